@@ -1,0 +1,24 @@
+"""The package's error and warning, and the check that every whole-number argument goes through."""
+
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """A bad argument. The message names the argument, its value and what is allowed."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result is less accurate than asked, or comes from a model outside its measured range."""
+
+
+def brief(value: object) -> str:
+    """Quote a value for a message, cut to a length that can be read."""
+    text = "a huge integer" if isinstance(value, int) and value.bit_length() > 200 else repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    """Return `value` as an int, or refuse it."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} is {brief(value)}; it must be a whole number from {least} to {most}")
+    return int(value)

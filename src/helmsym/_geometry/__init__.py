@@ -1,0 +1,1 @@
+"""Cells, lattices, zones and paths, and the parsing of the numbers that describe them."""

@@ -1,0 +1,171 @@
+"""Numbers as people write them: ``0.26``, ``pi/12``, ``15deg``, ``31.2cm``, ``1.2kHz``, or a SymPy number.
+
+Text is read by the small grammar below and is never evaluated as code.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any, Literal
+
+from helmsym._errors import InputError, brief
+
+Kind = Literal["number", "angle", "length", "frequency", "speed"]
+
+_LONGEST_TEXT = 200
+_DEGREE = "pi/180"
+_UNITS: dict[Kind, dict[str, str]] = {
+    "number": {},
+    "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
+    "length": {"m": "1", "dm": "0.1", "cm": "0.01", "mm": "0.001", "um": "1e-6", "μm": "1e-6", "nm": "1e-9"}
+    | {"km": "1000", "in": "0.0254", "ft": "0.3048"},
+    "frequency": {"Hz": "1", "kHz": "1000", "MHz": "1e6", "GHz": "1e9"},
+    "speed": {"m/s": "1", "km/s": "1000", "ft/s": "0.3048"},
+}
+_EXAMPLES: dict[Kind, str] = {
+    "number": "0.5, 1/2 or sqrt(3)/2",
+    "angle": "0.26, pi/12 or 15deg",
+    "length": "0.312, 31.2cm or 312mm",
+    "frequency": "60, 60Hz or 1.2kHz",
+    "speed": "343 or 343m/s",
+}
+_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3}(?![0-9]))?|pi|sqrt|\S")
+_SPELLINGS = str.maketrans({"π": "pi", "Π": "pi", "√": "sqrt", "−": "-", "×": "*", "·": "*", "⁄": "/", "º": "°"})
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A real number in SI units or radians, which remembers its exact value."""
+
+    value: float
+    source: Any  # a float, a Fraction, text without a unit, or a SymPy number
+
+    def exact(self, digits: int) -> Fraction:
+        """The number itself if it is rational, and otherwise good to `digits` digits."""
+        if isinstance(self.source, str):
+            return _Reader(self.source, digits + 10).read()
+        if isinstance(self.source, float | Fraction):
+            return Fraction(self.source)
+        return Fraction(str(self.source.evalf(digits + 10)))
+
+
+def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
+    """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
+    try:
+        source = _source(value, kind)
+        number = source if isinstance(source, float) else float(Quantity(0.0, source).exact(25))
+    except (ValueError, ArithmeticError, TypeError):
+        number = math.nan
+    if not math.isfinite(number):
+        hint = " (write the decimal mark as a point)" if isinstance(value, str) and "," in value else ""
+        raise InputError(f"{name} is {brief(value)}; it must be a finite real number, such as {_EXAMPLES[kind]}{hint}")
+    return Quantity(number, source)
+
+
+def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
+    """As `quantity`, for an argument that must be above zero."""
+    result = quantity(name, value, kind)
+    if result.value <= 0:
+        raise InputError(f"{name} is {brief(value)}; it must be greater than 0")
+    return result
+
+
+def _source(value: object, kind: Kind) -> Any:
+    if isinstance(value, bool):
+        raise TypeError
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, str):
+        return _without_unit(value, kind)
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal):
+        return _without_unit(str(value), "number")
+    if hasattr(value, "_mpf_") and math.isfinite(float(value)):  # type: ignore[arg-type]
+        sign, mantissa, exponent, _ = value._mpf_
+        return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
+    if hasattr(value, "evalf"):
+        return value
+    if isinstance(value, Real):
+        return float(value)
+    if getattr(value, "shape", None) == () and (item := value.item()) is not value:  # type: ignore[attr-defined]
+        return _source(item, kind)
+    raise TypeError
+
+
+def _without_unit(text: str, kind: Kind) -> str:
+    # Normalising would turn 10² into 102 and 1½ into 11/2.
+    if len(text) > _LONGEST_TEXT or any(unicodedata.category(character) == "No" for character in text):
+        raise ValueError
+    text = unicodedata.normalize("NFKC", text.translate(_SPELLINGS)).strip()
+    if text.endswith(("mHz", "mhz", "Mm")):  # milli or mega: do not guess
+        raise ValueError
+    text = text.lower()
+    for unit in sorted(_UNITS[kind], key=len, reverse=True):
+        if text.endswith(unit.lower()):
+            number = text[: -len(unit)]
+            _Reader(number, 5).read()  # it must stand alone, before brackets are put round it
+            return f"({number})*({_UNITS[kind][unit]})"
+    return text
+
+
+class _Reader:
+    """sum = product {± product};  product = factor {(* | /) factor};  factor = ± factor | atom {pi | sqrt atom}."""
+
+    def __init__(self, text: str, digits: int) -> None:
+        self.tokens = ["", *reversed(_TOKEN.findall(text))]
+        self.digits = digits
+
+    def read(self) -> Fraction:
+        value = self._sum()
+        if self.tokens != [""]:
+            raise ValueError
+        return value
+
+    def _sum(self) -> Fraction:
+        value = self._product()
+        while self.tokens[-1] in ("+", "-"):
+            value += self._product()
+        return value
+
+    def _product(self) -> Fraction:
+        value = self._factor()
+        while self.tokens[-1] in ("*", "/"):
+            value = value * self._factor() if self.tokens.pop() == "*" else value / self._factor(divisor=True)
+        return value
+
+    def _factor(self, divisor: bool = False) -> Fraction:
+        if self.tokens[-1] in ("+", "-"):
+            return (-1 if self.tokens.pop() == "-" else 1) * self._factor(divisor)
+        value = self._atom()
+        while self.tokens[-1] in ("pi", "sqrt") and not divisor:  # 1/2pi has two readings, and is refused
+            value *= self._atom()
+        return value
+
+    def _atom(self) -> Fraction:
+        token = self.tokens.pop()
+        if token == "pi":
+            return pi_to(self.digits)
+        if token == "sqrt":
+            square, scale = self._atom(), 10**self.digits
+            return Fraction(math.isqrt(square.numerator * square.denominator * scale**2), square.denominator * scale)
+        if token == "(":
+            value = self._sum()
+            if self.tokens.pop() != ")":
+                raise ValueError
+            return value
+        return Fraction(token)
+
+
+def pi_to(digits: int) -> Fraction:
+    """π to at least `digits` digits."""
+    from mpmath.libmp import pi_fixed
+
+    bits = 4 * digits + 10
+    return Fraction(int(pi_fixed(bits)), 1 << bits)

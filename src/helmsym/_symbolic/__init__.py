@@ -1,0 +1,1 @@
+"""Derivations. Nothing here sees a printed equation or a numerical solver."""
