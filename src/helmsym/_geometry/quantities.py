@@ -20,6 +20,7 @@ Kind = Literal["number", "angle", "length", "frequency", "speed"]
 
 _LONGEST_TEXT = 200
 _DEGREE = "pi/180"
+_DOUBLE_PI = Fraction(math.pi)
 _UNITS: dict[Kind, dict[str, str]] = {
     "number": {},
     "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
@@ -49,7 +50,7 @@ class Quantity:
     def exact(self, digits: int) -> Fraction:
         """The number itself if it is rational, and otherwise good to `digits` digits."""
         if isinstance(self.source, str):
-            return _Reader(self.source, digits + 10).read()
+            return _Reader(self.source, digits + 10, pi_to(digits + 10)).read()
         if isinstance(self.source, float | Fraction):
             return Fraction(self.source)
         return Fraction(str(self.source.evalf(digits + 10)))
@@ -59,7 +60,8 @@ def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
     try:
         source = _source(value, kind)
-        number = source if isinstance(source, float) else float(Quantity(0.0, source).exact(25))
+        # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
+        number = float(_Reader(source).read() if isinstance(source, str) else source)
     except (ValueError, ArithmeticError, TypeError):
         number = math.nan
     if not math.isfinite(number):
@@ -110,7 +112,7 @@ def _without_unit(text: str, kind: Kind) -> str:
     for unit in sorted(_UNITS[kind], key=len, reverse=True):
         if text.endswith(unit.lower()):
             number = text[: -len(unit)]
-            _Reader(number, 5).read()  # it must stand alone, before brackets are put round it
+            _Reader(number).read()  # it must stand alone, before brackets are put round it
             return f"({number})*({_UNITS[kind][unit]})"
     return text
 
@@ -118,9 +120,10 @@ def _without_unit(text: str, kind: Kind) -> str:
 class _Reader:
     """sum = product {± product};  product = factor {(* | /) factor};  factor = ± factor | atom {pi | sqrt atom}."""
 
-    def __init__(self, text: str, digits: int) -> None:
+    def __init__(self, text: str, digits: int = 25, pi: Fraction = _DOUBLE_PI) -> None:
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
         self.digits = digits
+        self.pi = pi
 
     def read(self) -> Fraction:
         value = self._sum()
@@ -151,7 +154,7 @@ class _Reader:
     def _atom(self) -> Fraction:
         token = self.tokens.pop()
         if token == "pi":
-            return pi_to(self.digits)
+            return self.pi
         if token == "sqrt":
             square, scale = self._atom(), 10**self.digits
             return Fraction(math.isqrt(square.numerator * square.denominator * scale**2), square.denominator * scale)

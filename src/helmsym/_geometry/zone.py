@@ -34,7 +34,7 @@ def _faces(lattice: Lattice, digits: int) -> list[ExactVector]:
 
 def faces(lattice: Lattice) -> Floats:
     """The reciprocal vectors G, one of each pair ±G, such that the zone is |bloch · G| ≤ G²/2. Period 1."""
-    return 2 * np.pi * np.array(_faces(lattice, 20), dtype=float)
+    return np.array([(2 * math.pi * x, 2 * math.pi * y) for x, y in _faces(lattice, 20)])
 
 
 def _corner(first: ExactVector, second: ExactVector) -> ExactVector:
@@ -56,7 +56,10 @@ def _points_over_pi(lattice: Lattice, digits: int) -> dict[str, ExactVector]:
     if lattice.name == "hexagonal":
         names, ring = ["K", "M", "K2", "M2", "K3", "M3"], [corners[0], second, corners[1], third, corners[2], back]
     else:
-        names, ring = ["X", "H", "M", "H2", "Y", "H3"], [first, corners[0], second, corners[1], third, corners[2]]
+        # X and Y are half the reciprocal basis; the third face is M.
+        (ax, ay), (bx, by) = lattice.basis
+        names = ["X", "H", "M", "H2", "Y", "H3"] if ax * bx + ay * by > 0 else ["X", "H", "Y", "H2", "M", "H3"]
+        ring = [first, corners[0], second, corners[1], third, corners[2]]
     return points | dict(zip(names, ring, strict=True))
 
 
@@ -92,7 +95,7 @@ def bloch_vectors(bloch: object, lattice: Lattice, period: float) -> Floats:
     bad element does not spoil an array.
     """
     if isinstance(bloch, str):
-        return np.array(named_points(lattice)[point_name(lattice, bloch)]) / period
+        return np.array([part / period for part in named_points(lattice)[point_name(lattice, bloch)]])
     if isinstance(bloch, list | tuple) and any(isinstance(item, str) for item in bloch):
         if len(bloch) == 2 and not any(_is_vector(item) for item in bloch):
             bloch = [quantity("a component of bloch", item).value for item in bloch]
