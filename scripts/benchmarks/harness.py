@@ -1,0 +1,59 @@
+"""What the benchmarks share: one thread, timing, peak memory, and tables that say whether a target is met.
+
+Import this before NumPy, so that the limit on threads takes effect.
+"""
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[_name] = "1"
+
+_missed: list[str] = []
+
+
+def best_time(call: Callable[[], object], repeats: int = 5) -> float:
+    """The shortest wall time of `repeats` calls, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def run_process(command: Sequence[str], env: Mapping[str, str] | None = None) -> tuple[float, float, str]:
+    """Run a command to its end. Return its seconds, its peak resident megabytes, and all that it printed."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=log, stderr=log, env={**os.environ, **(env or {})})
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        log.seek(0)
+        output = log.read()
+    if process.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{output}")
+    return seconds, usage.ru_maxrss / 1024, output
+
+
+def target(met: bool, text: str) -> str:
+    """A table cell for a target. A miss is remembered for `exit_status`."""
+    if not met:
+        _missed.append(text)
+    return f"{text}: {'met' if met else 'MISSED'}"
+
+
+def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print a Markdown table."""
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+    print(flush=True)
+
+
+def exit_status() -> int:
+    return 1 if _missed else 0
