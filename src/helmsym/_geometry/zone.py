@@ -71,14 +71,15 @@ def named_points(lattice: Lattice) -> dict[str, tuple[float, float]]:
     return {name: (math.pi * float(x), math.pi * float(y)) for name, (x, y) in _points_over_pi(lattice, 20).items()}
 
 
-def point_name(lattice: Lattice, text: str) -> str:
+def point_name(lattice: Lattice, text: str, argument: str = "bloch") -> str:
     """The proper spelling of a point's name, given in any case, and with G or Gamma for Γ."""
     name = text.strip().upper()
     names = list(named_points(lattice))
     if name in _GAMMA:
         return "Γ"
     if name not in names:
-        raise InputError(f"bloch is {brief(text)}; the points of this lattice are G (for Γ), {', '.join(names[1:])}")
+        others = ", ".join(names[1:])
+        raise InputError(f"{argument} is {brief(text)}; the points of this lattice are G (for Γ), {others}")
     return name
 
 

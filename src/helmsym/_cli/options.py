@@ -1,0 +1,83 @@
+"""Options that several commands share, and reading them."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from helmsym._geometry.cell import Cell
+    from helmsym._laws.law import Law
+
+MODELS = "exact, multipole, a law's name such as first-order, or a law's file"
+CELL_OPTIONS = {
+    "radius": ("LENGTH", "outer radius, such as 0.3 or 31.2cm"),
+    "half_angle": ("ANGLE", "half the angle of the aperture, such as 0.26, pi/12 or 15deg; 0 is a solid cylinder"),
+    "orientation": ("ANGLE", "direction that the aperture faces (default: 0, along x)"),
+    "neck_aspect": ("NUMBER", "wall thickness over the aperture's width (default: 0, a thin wall)"),
+    "period": ("LENGTH", "lattice period (default: 1)"),
+    "lattice": ("LATTICE", "square (the default), hexagonal, rectangular:HEIGHT, or two vectors such as '1,0;0.3,1.2'"),
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_cell_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("cell")
+    for name, (metavar, summary) in CELL_OPTIONS.items():
+        group.add_argument(flag(name), metavar=metavar, required=name in ("radius", "half_angle"), help=summary)
+
+
+def add_model_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", help=f"{MODELS} (default: the most accurate for the cell)")
+
+
+def add_sound_speed_option(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    summary = "in m/s, such as 343: gives frequencies in hertz, and every length without a unit is then in metres"
+    parser.add_argument("--sound-speed", metavar="SPEED", required=required, help=summary)
+
+
+def add_format_option(parser: argparse.ArgumentParser, formats: tuple[str, ...] = ("table", "csv", "json")) -> None:
+    parser.add_argument("--format", type=str.lower, choices=formats, help=f"of the output (default: {formats[0]})")
+
+
+def given_options(arguments: argparse.Namespace, *names: str) -> dict[str, str]:
+    """Those of the options `names` that were given, to pass on as keywords."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def read_cell(arguments: argparse.Namespace) -> Cell:
+    from helmsym._geometry.cell import Cell
+    from helmsym._geometry.units import has_length_unit
+
+    if arguments.period is None and (arguments.sound_speed is not None or has_length_unit(arguments.radius)):
+        warnings.warn("no --period is given, so it is 1 m", stacklevel=1)
+    warn_of_mixed_units(given_options(arguments, "radius", "period"))
+    return Cell(**given_options(arguments, *CELL_OPTIONS))
+
+
+def warn_of_mixed_units(lengths: dict[str, str]) -> None:
+    """Beside ``--radius 30cm``, ``--period 100`` is 100 m, which may not be what was meant."""
+    from helmsym._geometry.units import has_length_unit, is_bare_number
+
+    if any(map(has_length_unit, lengths.values())):
+        for name, text in lengths.items():
+            if is_bare_number(text):
+                warnings.warn(f"{flag(name)} {text} has no unit, so it is read as {text} m", stacklevel=1)
+
+
+def read_model(text: str | None) -> str | Law | None:
+    """The `model` argument that ``--model`` stands for: a file is loaded, and a name is left for the library."""
+    if text is None:
+        return None
+    name = text.strip().lower()
+    looks_like_file = name.endswith(".json") or os.sep in text
+    if name in ("exact", "multipole") or not (looks_like_file or os.path.isfile(text)):
+        return name
+    from helmsym._laws.storage import load_law
+
+    return load_law(text)

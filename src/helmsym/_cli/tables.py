@@ -1,0 +1,51 @@
+"""Printing rows to standard output: aligned for reading, or as CSV or JSON with every digit."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+
+Row = Mapping[str, object]
+
+
+def print_table(rows: Sequence[Row], form: str | None, columns: Sequence[str] = (), upright: bool = False) -> None:
+    """Print rows of text, numbers and None. NaN counts as None, which is null in JSON and empty in CSV.
+
+    `columns` is needed only if there may be no rows. `upright` prints an aligned table with one column to a line.
+    """
+    columns = list(columns or rows[0])
+    values = [[_plain(row.get(column)) for column in columns] for row in rows]
+    if form == "json":
+        objects = (json.dumps(dict(zip(columns, row, strict=True)), allow_nan=False) for row in values)
+        print("[" + ",\n ".join(objects) + "]")
+    elif form == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *([*map(_inert, row)] for row in values)])
+    else:
+        lines = [columns, *([*map(_shown, row)] for row in values)]
+        numeric = [
+            not upright and any(isinstance(row[at], int | float) for row in values) for at in range(len(columns))
+        ]
+        if upright:
+            lines, numeric = [list(line) for line in zip(*lines, strict=True)], [False] * len(lines)
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        for line in lines:
+            cells = zip(line, widths, numeric, strict=True)
+            print("  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip())
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None  # the sum turns −0 into 0
+    return value
+
+
+def _shown(value: object) -> str:
+    return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from taking text for a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages: typeset equations, inline figures, and the reports built from them."""
