@@ -106,6 +106,8 @@ def bloch_vectors(bloch: object, lattice: Lattice, period: float) -> Floats:
         raw = np.asarray(bloch)
         if raw.dtype.kind not in "iufO" or raw.shape[-1:] != (2,):
             raise TypeError
+        if raw.dtype.kind == "O" and any(item is None for item in raw.flat):  # NumPy would read None as NaN
+            raise TypeError
         vectors = raw.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
