@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from helmsym.symbols import k_B
+
 
 @dataclass(frozen=True)
 class Step:
@@ -21,3 +23,8 @@ class Formula:
     relation: sp.Expr
     definitions: dict[sp.Symbol, sp.Expr]
     steps: tuple[Step, ...] = ()
+
+
+def is_explicit(formula: Formula) -> bool:
+    """Whether a polynomial relation is linear in k_B²."""
+    return all(power.exp <= 2 for power in formula.relation.atoms(sp.Pow) if power.base == k_B)

@@ -1,0 +1,1 @@
+"""The Law object: deriving one, storing it, and finding the shipped ones."""

@@ -1,0 +1,148 @@
+"""The part K⁰ of the aperture's matrix that knows nothing of the lattice, as a series in b².
+
+With the Wronskian, the symmetric form's r_n and the diagonal that it takes from W combine to
+
+    K⁰_pq = Σ_n J_p(nθ) J_q(nθ) (u_n + 1/|n|),   for p + q even, and no 1/|n| at n = 0,
+    u_n = ½ [J_n(a)/(a J_n′(a)) − Z_n(b)/(b Z_n′(b))] − 1/|n|,   Z = J for |n| ≤ L and Y beyond.
+
+The point aperture puts 1 for each J_0(nθ), and −2 log(θ C(q) √q √(b/a)) for the sum of 1/|n|.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cache
+from math import comb, factorial, log
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import fmpq
+
+from helmsym._symbolic.bessel import harmonic
+from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
+from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
+from helmsym.symbols import alpha, b, nu, theta_ap
+
+Series = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
+
+G = sp.EulerGamma + sp.log(b / 2)
+F = sp.Symbol("F", real=True)
+
+
+def resonance(modes: int) -> sp.Expr:
+    """F, which holds the terms of K⁰ that count as b⁻²: K⁰_00 = (2 − 2F)/b² + …. It is f_eps without −b²/8."""
+    if modes:
+        return 1 + b**2 * sp.log(theta_ap / 2)
+    return (1 + alpha**-2) / 2 + b**2 * (sp.log(theta_ap) + nu - sp.log(alpha) / 2)
+
+
+def mode_symbol(p: int, n: int) -> sp.Symbol:
+    return sp.Symbol(f"V_{p}_{n}", real=True)
+
+
+def mode_definitions(modes: int, last: int) -> dict[sp.Symbol, sp.Expr]:
+    """V_pn = J_p(nθ), the share of the aperture's mode p in the multipole n, for 1 ≤ n ≤ last."""
+    return {mode_symbol(p, n): sp.besselj(p, n * theta_ap) for n in range(1, last + 1) for p in range(modes)}
+
+
+def mode_weight(modes: int, p: int, n: int) -> sp.Expr:
+    """J_p(nθ) for any integer n, or 1 for the point aperture."""
+    if modes == 0 or n == 0:
+        return sp.Integer(p == 0)
+    return mode_symbol(p, abs(n)) * (-1) ** (p * (n < 0))
+
+
+def local_series(modes: int, p: int, q: int, truncation: int, count: int) -> Series:
+    """K⁰_pq without its term in F, below the power `count` of b²."""
+    series: Series = defaultdict(lambda: sp.S.Zero)
+    if (p + q) % 2 or count == 0:
+        return {}
+    for j in range(count):
+        inner = alpha ** (2 * j) if modes == 0 else 1
+        for n in range(max(truncation, j) + 1):
+            weight = mode_weight(modes, p, n) * mode_weight(modes, q, n) * (1 if n else sp.S.Half)
+            outer = outside_ratio(n, count) if n > truncation else {(j, 0): inside_ratio(n, count)[j]}
+            series[j, 0] += weight * inner * inside_ratio(n, count)[j]
+            for (power, logs), value in outer.items():
+                if power == j:
+                    series[j, logs] -= weight * value
+            if modes and n > j:  # ApertureSum starts at j + 1
+                series[j, 0] -= weight * _beyond_coefficient(j).as_expr().subs("n", n)
+            elif n and j == 0:
+                series[j, 0] -= sp.Rational(2, n)
+        if modes:
+            series[j, 0] += ApertureSum(p, q, j, theta_ap) + (2 * sp.log(theta_ap / 2) if j == p == q == 0 else 0)
+        elif j:
+            inside, outside = (sum_beyond(ratio_coefficient(j, sign), max(truncation, j)) for sign in (1, -1))
+            series[j, 0] += inner * in_sympy(inside) - in_sympy(outside)
+    return {powers: value for powers, value in series.items() if value != 0}
+
+
+def _beyond_coefficient(j: int) -> Any:
+    """The coefficient of b²ʲ in 2(u_n + 1/n) for a thin wall and large n."""
+    return ratio_coefficient(j, 1) - ratio_coefficient(j, -1)
+
+
+class ApertureSum(sp.Function):  # type: ignore[misc]
+    """``ApertureSum(p, q, j, θ)``: the sum over n > j of J_p(nθ) J_q(nθ) times a rational function of n.
+
+    That function is the coefficient of b²ʲ in J_n/(b J_n′) − Y_n/(b Y_n′). ``evalf`` takes 0 < θ ≤ 2.
+    """
+
+    nargs = 4
+    is_real = True
+
+    def _eval_evalf(self, prec: int) -> sp.Float | None:
+        p, q, j, angle = self.args
+        if not angle.is_number or not 0 < angle <= 2:
+            return None
+        bits = 64 * (prec // 64 + 2)
+        mp = mpmath.mp.clone()
+        mp.prec = bits
+        theta = mp.mpf(angle.evalf(bits // 3)._mpf_)
+        count = 8 * int(log(2) * bits / log(3.14 / max(float(theta), 0.3)) / 16 + j + 2)
+        plain, logarithmic = aperture_series(int(p), int(q), int(j), count, bits)
+        value = mp.polyval(plain[::-1], theta**2) + mp.log(2 / theta) * mp.polyval(logarithmic[::-1], theta**2)
+        return sp.Float._new(value._mpf_, prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        p, q, j, angle = self.args
+        theta, weight = printer._print(angle), printer._print(sp.factor(_beyond_coefficient(int(j)).as_expr()))
+        text = rf"\sum_{{n > {j}}} {weight} J_{{{p}}}(n{theta}) J_{{{q}}}(n{theta})"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+@cache
+def aperture_series(p: int, q: int, j: int, count: int, bits: int) -> tuple[list[Any], list[Any]]:
+    """A and B, as `count` mpmath coefficients each, in ApertureSum = A(θ²) + B(θ²) log(2/θ), for θ < π."""
+    mp = mpmath.mp.clone()
+    mp.prec = bits + 8 * j + 32
+    zetas = {0: mp.one} | {e: mp.zeta(e) for e in range(2, 2 * j + 3)}
+    terms = [_residue(p, q, j, 2 * half) for half in range(count)]
+
+    def number(value: Any) -> Any:
+        return mp.mpf(int(value.p)) / int(value.q)
+
+    plain = [mp.fsum(number(c) * zetas[e] for e, c in term.items() if e != 1) for term in terms]
+    return plain, [number(term.get(1, fmpq(0))) for term in terms]
+
+
+@cache
+def _residue(p: int, q: int, j: int, m: int) -> ZetaSum:
+    """The term θ^m of the sum, as a residue of its Mellin transform; the key 1 holds the factor of log(2/θ).
+
+    The transform is that of J_p J_q (DLMF 10.22.57), times the Dirichlet series of the rational function.
+    """
+    moment = sum_beyond(_beyond_coefficient(j), j, m)
+    pole, k = moment.get(1, fmpq(0)), (m - p - q) // 2
+    if k < 0:  # only the Dirichlet series has a pole here
+        if min(p, q) + k < 0:
+            return {}
+        below = 2 ** (m + 1) * factorial(p + k) * factorial(q + k) * factorial(p + q + k)
+        return {0: pole * fmpq(factorial(m) * factorial(-k - 1), below)}
+    taylor = fmpq((-1) ** k * comb(m, k), 2**m * factorial(p + k) * factorial(q + k))
+    digammas = sum(map(harmonic, (k, p + k, q + k, p + q + k))) / 2 - harmonic(m)
+    term = {e: taylor * c for e, c in moment.items()}
+    term[0] += taylor * pole * fmpq(*digammas.as_integer_ratio())
+    return term

@@ -1,0 +1,88 @@
+"""The account of a higher-order derivation that goes into a law's file and its report."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from helmsym._geometry.lattice import Lattice
+from helmsym._symbolic.formula import Formula, Step
+from helmsym._symbolic.higher.constants import symmetry
+from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, equation_lines, series_lines
+from helmsym._symbolic.higher.radial import j_series, y_series
+from helmsym.symbols import b
+
+
+def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> list[Step]:
+    aperture = f"{modes} Chebyshev modes of flux through a finite aperture" if modes else "a point aperture"
+    bessel = [
+        line
+        for n in range(2)
+        for name, series in (("j", j_series), ("y", y_series))
+        for line in equation_lines(
+            f"{name}_{n}", sp.Add(*(sp.Rational(c) * b ** (2 * j) for j, c in enumerate(series(n, order // 2 + 2))))
+        )
+    ]
+    return [
+        Step(
+            "The symmetric form",
+            f"The unknowns are the jump of the field across the wall, in the multipoles |n| ≤ {truncation}, and "
+            f"{aperture}. K holds what does not depend on the lattice, summed over every n.",
+            (aligned(list(DETERMINANT)),),
+        ),
+        Step(
+            "The Bessel factors",
+            "Each is a power series in b². The logarithm of b in Y cancels against the one in the lattice sum s₀. "
+            "The first two pairs are shown.",
+            (
+                r"b J_n'(b) = b^n j_n, \qquad "
+                r"\pi b Y_n'(b) = b^{-n} y_n + 2 \left(\gamma + \log \frac{b}{2}\right) b^n j_n",
+                aligned(bessel),
+            ),
+        ),
+        Step(
+            "The lattice sums",
+            "Lengths are in units of √(area/π), κ is the wavenumber, and p is the Bloch vector as a complex number. "
+            "Expanding a term binomially leaves a static sum over the lattice points (ρ, φ), which vanishes unless μ "
+            f"is a multiple of {symmetry(lattice)[0]}.",
+            (
+                r"s_m = \frac{\pi \kappa^m S_m}{i^m} = \sum_G \frac{4 (p + G)^m}{\kappa^2 - |p + G|^2}, \qquad "
+                r"\sigma_{\mu,n} + i \tau_{\mu,n} = \sum_{\rho > 0} \frac{e^{i \mu \varphi}}{\rho^n}",
+            ),
+        ),
+    ]
+
+
+def series_steps(
+    formula: Formula, order: int, truncation: int, modes: int, lattice: Lattice, terms: int
+) -> tuple[Step, ...]:
+    return (
+        *_shared_steps(order, truncation, modes, lattice),
+        Step(
+            "The law",
+            f"Clear the pole at G = 0 and expand the determinant through b^{order}, holding f and F fixed. "
+            f"Odd orders cancel. Multiplied out, the law has {terms} terms.",
+            (aligned(series_lines(formula.relation, brief=True)),),
+        ),
+        Step("Its named groups", "These complete the law.", (aligned(definition_lines(formula.definitions, True)),)),
+    )
+
+
+def uniform_steps(
+    formula: Formula, order: int, truncation: int, modes: int, lattice: Lattice, poles: int
+) -> tuple[Step, ...]:
+    shown = {symbol: value for symbol, value in formula.definitions.items() if symbol.name in ("e_0", "e_1", "F")}
+    size = formula.relation.arg.rows
+    return (
+        *_shared_steps(order, truncation, modes, lattice),
+        Step(
+            "The law",
+            f"Keep the pole at G = 0 and the {poles} nearest ones as they are, and expand the rest of each sum to "
+            f"degree {order}; the constants c are the static sums without the kept points. Expand K to the same "
+            f"order. The law is the determinant above, of size {size}, and is not multiplied out.",
+            (
+                rf"s_m = \sum_{{i=0}}^{{{poles}}} \frac{{4 (p + G_i)^m}}{{\kappa^2 - |p + G_i|^2}} + e_m"
+                r" + \delta_{m0} \log f",
+                aligned(definition_lines(shown, brief=True)),
+            ),
+        ),
+    )
