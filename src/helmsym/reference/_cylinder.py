@@ -58,7 +58,8 @@ def large_order_term(j: int) -> tuple[int, ...]:
     twice = np.zeros(j // 2 + 2, dtype=object)
     for total, shift, weight, least in ((j - 1, 1, 4, 1), (j + 1, 0, -1, 2)):
         for i in range(least, total - least + 1):
-            product = np.convolve(*(np.array(large_order_term(index), dtype=object) for index in (i, total - i)))
+            first, second = (np.array(large_order_term(index), dtype=object) for index in (i, total - i))
+            product = np.convolve(first, second)
             twice[shift : shift + len(product)] += weight * product
     for power, coefficient in enumerate(large_order_term(j - 1)):
         twice[power] -= 2 * power * coefficient

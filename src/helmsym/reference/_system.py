@@ -15,6 +15,7 @@ from fractions import Fraction
 from helmsym.reference._aperture import Aperture, neck_constant
 from helmsym.reference._cylinder import bessel_j, bessel_y, disc_modes, large_order_term, slopes
 from helmsym.reference._ewald import Context, EwaldTable, Number
+from helmsym.reference._inertia import inertia
 
 Vector = tuple[Fraction, Fraction]
 
@@ -82,16 +83,19 @@ class System:
             inside = j if a == b else bessel_j(ctx, a, top)
             inside_slope = j_slope if a == b else slopes(a, inside, top)
             count += disc_modes(inside, inside_slope) - aperture.size
-            outside = [j[n] / j_slope[n] if n < kept or self.printed else y[n] / y_slope[n] for n in range(top + 1)]
-            outside[kept:] = [-ratio for ratio in outside[kept:]] if self.printed else outside[kept:]
+            outside = [j[n] / j_slope[n] for n in range(kept)]
+            outside += [-j[n] / j_slope[n] if self.printed else y[n] / y_slope[n] for n in range(kept, top + 1)]
             terms = [(inside[n] / inside_slope[n] - outside[n]) / 2 for n in range(top + 1)]
-            matrix += self._border(aperture, aperture.block(terms, self._series(aperture, a, b)), j_slope)
+            # With this corner the Schur complement is −πK/2.
+            block = aperture.block(terms, self._series(aperture, a, b))
+            border, corner = self._border(aperture, j_slope), [[-ctx.pi / 2 * x for x in row] for row in block]
         else:
+            border, corner = [], []
             inside_slope = [b**n for n in range(kept)]  # takes out the powers of k, as the inner slopes would
-        pivots = _pivots(ctx, matrix)
-        cleared = [(j_slope[n] * inside_slope[n]) ** (2 if n else 1) for n in range(kept)]
-        size = abs(ctx.fprod(pivots + cleared + [light - k * k for light in self.poles]))
-        return Sample(k, count + sum(pivot < 0 for pivot in pivots), size / b**2)
+        negative, size = inertia(ctx, matrix, border, corner)
+        size *= ctx.fprod((j_slope[n] * inside_slope[n]) ** (2 if n else 1) for n in range(kept))
+        size *= ctx.fprod(light - k * k for light in self.poles)
+        return Sample(k, count + negative, abs(size) / b**2)
 
     def _harmonics(self) -> list[tuple[int, bool]]:
         """The basis iⁿ cos nθ, iⁿ sin nθ, in which T is real, as (n, whether it is a sine)."""
@@ -120,26 +124,11 @@ class System:
             for j, term in ((j, large_order_term(j)) for j in range(1, aperture.powers + 1))
         ]
 
-    def _border(self, aperture: Aperture, block: list[list[Number]], j_slope: list[Number]) -> list[list[Number]]:
-        """Rows that make −πK/2 the Schur complement. Even modes couple to cosines, and odd modes to sines."""
+    def _border(self, aperture: Aperture, j_slope: list[Number]) -> list[list[Number]]:
+        """The rows of V, scaled as T is. Even modes couple to cosines, and odd modes to sines."""
         ctx = self.ctx
         weights = [(1, ctx.j, -1, -ctx.j)[n % 4] / j_slope[n] for n in range(self.truncation + 1)]
         return [
             [weights[n] * aperture.coupling[n][p] if sine == p % 2 else ctx.zero for n, sine in self._harmonics()]
-            + [-ctx.pi / 2 * entry for entry in row]
-            for p, row in enumerate(block)
+            for p in range(aperture.size)
         ]
-
-
-def _pivots(ctx: Context, matrix: list[list[Number]]) -> list[Number]:
-    """D in the factors L D Lᴴ of a Hermitian matrix, given by its lower triangle."""
-    factors: list[list[Number]] = []
-    pivots: list[Number] = []
-    for row in matrix:
-        reduced: list[Number] = []
-        for entry, factor in zip(row, factors, strict=False):
-            reduced.append(entry - ctx.fdot(reduced, factor))
-        factors.append([entry.conjugate() / pivot for entry, pivot in zip(reduced, pivots, strict=True)])
-        # A pivot that rounds to zero is as good as any other of the size of the rounding.
-        pivots.append((row[-1] - ctx.fdot(reduced, factors[-1])).real or ctx.eps * (abs(row[-1]) or 1))
-    return pivots
