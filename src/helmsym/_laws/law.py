@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from helmsym._errors import InputError, whole_number
+from helmsym._files import digest, write_whole
 from helmsym._geometry.lattice import Basis, Lattice
 from helmsym._laws.options import SHIPPED, WIDEST_FINITE_APERTURE, Options
 
@@ -94,9 +95,9 @@ class Law:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the law as JSON, for `load_law`."""
-        from helmsym._laws.storage import save_law
+        from helmsym._laws.storage import law_text
 
-        save_law(self, path)
+        write_whole(path, law_text(self))
 
     def emit(self, target: str) -> str:
         """The source of an evaluator: "numpy", "numba", "c", "fortran", "matlab" or "mpmath"."""
@@ -160,8 +161,6 @@ class Law:
     @cached_property
     def _key(self) -> str:
         """A hash of the mathematics; the wording of the steps does not enter."""
-        from helmsym._laws.storage import digest
-
         return digest({name: value for name, value in self._record.items() if name not in ("steps", "checksum")})
 
     @cached_property

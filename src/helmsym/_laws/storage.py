@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from helmsym._errors import InputError, brief, whole_number
-from helmsym._files import write_whole
+from helmsym._errors import brief, whole_number
+from helmsym._files import compact, digest, read_record
 from helmsym._geometry.lattice import as_lattice
 from helmsym._laws import tree
 from helmsym._laws.law import Law
@@ -20,16 +17,7 @@ if TYPE_CHECKING:
 
 FORMAT = "helmsym-law"
 VERSION = 1
-LARGEST_FILE = 200 * 2**20
 _KINDS = ("positive", "real", "complex")
-
-
-def _compact(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"), sort_keys=True)
-
-
-def digest(value: object) -> str:
-    return hashlib.sha256(_compact(value).encode()).hexdigest()
 
 
 def to_record(options: Options, explicit: bool, formula: Formula) -> dict[str, Any]:
@@ -56,54 +44,21 @@ def to_record(options: Options, explicit: bool, formula: Formula) -> dict[str, A
 def law_text(law: Law) -> str:
     """The file's content: one line a field, and one line a definition or step."""
     fields = [
-        f' "{name}": [\n  ' + ",\n  ".join(map(_compact, value)) + "\n ]"
+        f' "{name}": [\n  ' + ",\n  ".join(map(compact, value)) + "\n ]"
         if name in ("definitions", "steps")
-        else f' "{name}": {_compact(value)}'
+        else f' "{name}": {compact(value)}'
         for name, value in law._record.items()
     ]
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 
-def save_law(law: Law, path: str | os.PathLike[str]) -> None:
-    write_whole(_path(path), law_text(law))
-
-
-def _path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is {brief(path)}; it must be the name of a file")
-    return Path(path)
-
-
 def load_law(path: str | os.PathLike[str]) -> Law:
     """Read a law that `Law.save` or ``helmsym derive`` wrote. A damaged file, or a newer format, is refused."""
-    try:
-        with _path(path).open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read the law file {path}: {error.strerror}") from error
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"{path} is larger than {LARGEST_FILE >> 20} MB, the limit for a law file")
-    try:
-        record = json.loads(data)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged or is not a law file: it is not JSON ({error})") from None
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise InputError(f'{path} is not a law file: it lacks "format": "{FORMAT}"')
-    version = record.get("version")
-    if isinstance(version, int) and version > VERSION:
-        raise InputError(f"{path} has the newer format version {version}; this helmsym reads up to {VERSION}: upgrade")
-    try:
-        if record.get("checksum") != digest({name: value for name, value in record.items() if name != "checksum"}):
-            raise ValueError("its checksum does not match its content")
-        return from_record(record)
-    except (ValueError, TypeError, KeyError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"the law file {path} is damaged: {cause}") from None
+    return read_record(path, "law file", FORMAT, VERSION, from_record)
 
 
 def from_record(record: dict[str, Any]) -> Law:
     """Check a record's structure at once, and leave building its expressions until they are wanted."""
-    whole_number("version", record["version"], 1, VERSION)
     if not isinstance(record["uniform"], bool) or not isinstance(record["explicit"], bool):
         raise ValueError("uniform and explicit must be true or false")
     if record["name"] in PAPER_LAWS:

@@ -6,11 +6,13 @@ SymPy's own ``series`` drops terms of ``bessely``, so the series are built from 
 """
 
 from fractions import Fraction
+from functools import cache
 from math import factorial
 
 Coefficients = dict[int, Fraction]  # power -> coefficient
 
 
+@cache
 def harmonic(n: int) -> Fraction:
     """1 + 1/2 + … + 1/n."""
     return sum((Fraction(1, j) for j in range(1, n + 1)), Fraction(0))

@@ -12,14 +12,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from functools import cache
-from math import comb, factorial, log
+from math import comb, factorial
 from typing import Any
 
-import mpmath
 import sympy as sp
 from flint import fmpq
 
 from helmsym._symbolic.bessel import harmonic
+from helmsym._symbolic.higher.constants import context
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
 from helmsym.symbols import alpha, b, nu, theta_ap
@@ -79,6 +79,7 @@ def local_series(modes: int, p: int, q: int, truncation: int, count: int) -> Ser
     return {powers: value for powers, value in series.items() if value != 0}
 
 
+@cache
 def _beyond_coefficient(j: int) -> Any:
     """The coefficient of b²ʲ in 2(u_n + 1/n) for a thin wall and large n."""
     return ratio_coefficient(j, 1) - ratio_coefficient(j, -1)
@@ -97,12 +98,10 @@ class ApertureSum(sp.Function):  # type: ignore[misc]
         p, q, j, angle = self.args
         if not angle.is_number or not 0 < angle <= 2:
             return None
-        bits = 64 * (prec // 64 + 2)
-        mp = mpmath.mp.clone()
-        mp.prec = bits
+        bits = 64 * (prec // 64 + 1) + 8 * int(j) + 16
+        mp = context(bits)
         theta = mp.mpf(angle.evalf(bits // 3)._mpf_)
-        count = 8 * int(log(2) * bits / log(3.14 / max(float(theta), 0.3)) / 16 + j + 2)
-        plain, logarithmic = aperture_series(int(p), int(q), int(j), count, bits)
+        plain, logarithmic = aperture_series(int(p), int(q), int(j), float(theta), bits)
         value = mp.polyval(plain[::-1], theta**2) + mp.log(2 / theta) * mp.polyval(logarithmic[::-1], theta**2)
         return sp.Float._new(value._mpf_, prec)
 
@@ -113,22 +112,28 @@ class ApertureSum(sp.Function):  # type: ignore[misc]
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
+def aperture_series(p: int, q: int, j: int, widest: float, bits: int) -> tuple[list[Any], list[Any]]:
+    """The coefficients of A and B in ApertureSum = A(θ²) + B(θ²) log(2/θ). They converge for θ < π.
+
+    The terms that are left out are below 2^−bits for every θ up to `widest`.
+    """
+    terms = []
+    while True:
+        m = 2 * len(terms)
+        terms.append(_coefficients(p, q, j, m, bits))
+        size = (abs(terms[-1][0]) + abs(terms[-1][1])) * context(bits).mpf(widest) ** m
+        if m > p + q + 2 * j and size < context(bits).ldexp(1, -bits):
+            return [term[0] for term in terms], [term[1] for term in terms]
+
+
 @cache
-def aperture_series(p: int, q: int, j: int, count: int, bits: int) -> tuple[list[Any], list[Any]]:
-    """A and B, as `count` mpmath coefficients each, in ApertureSum = A(θ²) + B(θ²) log(2/θ), for θ < π."""
-    mp = mpmath.mp.clone()
-    mp.prec = bits + 8 * j + 32
-    zetas = {0: mp.one} | {e: mp.zeta(e) for e in range(2, 2 * j + 3)}
-    terms = [_residue(p, q, j, 2 * half) for half in range(count)]
-
-    def number(value: Any) -> Any:
-        return mp.mpf(int(value.p)) / int(value.q)
-
-    plain = [mp.fsum(number(c) * zetas[e] for e, c in term.items() if e != 1) for term in terms]
-    return plain, [number(term.get(1, fmpq(0))) for term in terms]
+def _coefficients(p: int, q: int, j: int, m: int, bits: int) -> tuple[Any, Any]:
+    mp = context(bits + 64)
+    parts = {e: mp.mpf(int(c.p)) / int(c.q) for e, c in _residue(p, q, j, m).items()}
+    logarithmic = parts.pop(1, mp.zero)
+    return mp.fsum(c * (mp.zeta(e) if e else 1) for e, c in parts.items()), logarithmic
 
 
-@cache
 def _residue(p: int, q: int, j: int, m: int) -> ZetaSum:
     """The term θ^m of the sum, as a residue of its Mellin transform; the key 1 holds the factor of log(2/θ).
 

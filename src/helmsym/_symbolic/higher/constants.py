@@ -80,7 +80,8 @@ class LatticeSum(sp.Function):  # type: ignore[misc]
 
 
 @cache
-def _context(bits: int) -> Any:
+def context(bits: int) -> Any:
+    """An mpmath context of that precision, which leaves the global one alone."""
     mp = mpmath.mp.clone()
     mp.prec = bits
     return mp
@@ -89,7 +90,7 @@ def _context(bits: int) -> Any:
 @cache
 def _points(basis: ExactBasis, reach: float, bits: int) -> list[tuple[Any, Any]]:
     """(ρ², exp(iφ)) for one of each pair of opposite points."""
-    mp = _context(bits)
+    mp = context(bits)
     ax, ay, bx, by = (mp.mpf(part.evalf(bits // 3)._mpf_) if part else mp.zero for part in basis)
     unit = mp.sqrt((ax * by - ay * bx) / mp.pi)
     pairs = [pair for pair in indices_within(tuple(map(float, basis)), reach) if pair > (0, 0)]
@@ -100,7 +101,7 @@ def _points(basis: ExactBasis, reach: float, bits: int) -> list[tuple[Any, Any]]
 @cache
 def _upper_gamma(s: int, x: Any, bits: int) -> Any:
     """Γ(s, x) for a whole number s, by its recurrence from Γ(0, x) or Γ(1, x)."""
-    mp = _context(bits)
+    mp = context(bits)
     if s in (0, 1):
         return mp.exp(-x) if s else mp.e1(x)
     if s > 1:
@@ -111,7 +112,7 @@ def _upper_gamma(s: int, x: Any, bits: int) -> Any:
 @cache
 def _ewald(harmonic: int, power: int, reach: float, basis: ExactBasis, bits: int) -> Any:
     """Riemann's splitting of the theta integral. Both halves run over the same points, and fall as exp(−ρ²)."""
-    mp = _context(bits)
+    mp = context(bits)
     s, dual = (harmonic + power) // 2, (harmonic + 2 - power) // 2
     far = math.sqrt(0.7 * bits + 32 * (max(harmonic, abs(power)) // 8 + 1))
     total = 2 * mp.fsum(
