@@ -1,0 +1,109 @@
+"""Main programs for the runners.
+
+For each function NAME they read rows of seven doubles from NAME.in, and write rows of results to NAME.out. C and
+Fortran also pass each run of rows that share a cell to the batch entry point, and write NAME.batch.
+"""
+
+from collections.abc import Mapping
+
+OUTPUTS = {"wavenumber": 1, "group_velocity": 2, "geometry_gradient": 4, "bloch_squared": 1}
+
+_C_MAIN = """\
+#include <stdio.h>
+#include <string.h>
+#define HELMSYM_DECLARATIONS_ONLY
+#include "law.c"
+
+int main(void)
+{{
+{blocks}    return 0;
+}}
+"""
+_C_BLOCK = """\
+    {{
+        static double in[{n} + 1][7], out[{n} + 1][{m}], first[{n} + 1], second[{n} + 1], batch[{m}][{n} + 1];
+        FILE *given = fopen("{name}.in", "rb"), *plain = fopen("{name}.out", "wb"), *batched = fopen("{name}.batch", "wb");
+        if (!given || !plain || !batched || fread(in, sizeof in[0], {n}, given) != {n}) return 1;
+        for (int i = 0, start = 0; i < {n}; i++) {{
+            const double *a = in[i];
+            {plain};
+            first[i] = a[0], second[i] = a[1];
+            if (i + 1 < {n} && !memcmp(a + 2, in[i + 1] + 2, 5 * sizeof *a)) continue;
+            helmsym_{name}_batch(i + 1 - start, first + start, second + start, a[2], a[3], a[4], a[5], a[6], {batch});
+            start = i + 1;
+        }}
+        fwrite(out, sizeof out[0], {n}, plain);
+        for (int i = 0; i < {n} * {m}; i++) fwrite(&batch[i % {m}][i / {m}], sizeof(double), 1, batched);
+        if (fclose(given) | fclose(plain) | fclose(batched)) return 1;
+    }}
+"""
+_FORTRAN_MAIN = """\
+program main
+    use, intrinsic :: iso_fortran_env, only: dp => real64
+    use {module}
+    implicit none
+{blocks}end program main
+"""
+_FORTRAN_BLOCK = """\
+    block
+        real(dp), allocatable :: a(:, :), out(:, :), batch(:, :)
+        integer :: unit, i, start
+        allocate (a(7, {n}), out({m}, {n}), batch({m}, {n}))
+        open (newunit=unit, file="{name}.in", access="stream")
+        read (unit) a
+        close (unit)
+        {plain}
+        start = 1
+        do i = 1, size(a, 2)
+            if (i < size(a, 2) .and. all(a(3:, i) == a(3:, min(i + 1, size(a, 2))))) cycle
+            call helmsym_{name}_batch(i + 1 - start, a(1, start:i), a(2, start:i), &
+                a(3, i), a(4, i), a(5, i), a(6, i), a(7, i), {batch})
+            start = i + 1
+        end do
+        open (newunit=unit, file="{name}.out", access="stream")
+        write (unit) out
+        close (unit)
+        open (newunit=unit, file="{name}.batch", access="stream")
+        write (unit) batch
+        close (unit)
+    end block
+"""
+_MATLAB_BLOCK = """\
+file = fopen('{name}.in', 'r');
+a = num2cell(reshape(fread(file, Inf, 'double'), 7, []), 2);
+fclose(file);
+out = cell({m}, 1);
+[out{{:}}] = law.{name}(a{{:}});
+file = fopen('{name}.out', 'w');
+fwrite(file, vertcat(out{{:}}), 'double');
+fclose(file);
+"""
+
+
+def c(counts: Mapping[str, int]) -> str:
+    blocks = []
+    for name, n in counts.items():
+        m = OUTPUTS[name]
+        call = f"helmsym_{name}({_listed('a[{}]', range(7))}"
+        plain = f"out[i][0] = {call})" if m == 1 else f"{call}, {_listed('&out[i][{}]', range(m))})"
+        blocks.append(_C_BLOCK.format(name=name, n=n, m=m, plain=plain, batch=_listed("batch[{}] + start", range(m))))
+    return _C_MAIN.format(blocks="".join(blocks))
+
+
+def fortran(module: str, counts: Mapping[str, int]) -> str:
+    blocks = []
+    for name, n in counts.items():
+        m = OUTPUTS[name]
+        call, results = f"helmsym_{name}({_listed('a({}, :)', range(1, 8))}", range(1, m + 1)
+        plain = f"out(1, :) = {call})" if m == 1 else f"call {call}, &\n{_listed('out({}, :)', results)})"
+        batch = "&\n" + _listed("batch({}, start:i)", results)
+        blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, plain=plain, batch=batch))
+    return _FORTRAN_MAIN.format(module=module, blocks="".join(blocks))
+
+
+def matlab(function: str, counts: Mapping[str, int]) -> str:
+    return f"law = {function}();\n" + "".join(_MATLAB_BLOCK.format(name=name, m=OUTPUTS[name]) for name in counts)
+
+
+def _listed(template: str, indices: range) -> str:
+    return ", ".join(map(template.format, indices))

@@ -1,0 +1,45 @@
+"""Importing generated Python."""
+
+import contextlib
+import hashlib
+import re
+import sys
+import threading
+from pathlib import Path
+from types import ModuleType
+
+from platformdirs import user_cache_path
+
+from helmsym._errors import InputError
+from helmsym._files import write_whole
+
+_LOCK = threading.Lock()
+
+
+def load_source(source: str) -> ModuleType:
+    """The module with this text. Its refusals are InputErrors.
+
+    Numba's disk cache needs a source file, so one is kept in the user's cache folder under a hash of the code. Where
+    that cannot be written, the module still works, and is compiled in each process.
+    """
+    code = re.sub(r'\A""".*?"""', "", source, count=1, flags=re.DOTALL)  # a new certificate needs no new compilation
+    name = f"helmsym_generated_{hashlib.sha256(code.encode()).hexdigest()[:24]}"
+    with _LOCK:
+        if name not in sys.modules:
+            module = ModuleType(name)
+            path = _cached_copy(name, code) if "import numba" in code else None
+            if path:
+                module.__file__ = str(path)
+            exec(compile(code, path or f"<{name}>", "exec"), vars(module))
+            vars(module)["_Refusal"] = InputError
+            sys.modules[name] = module
+        return sys.modules[name]
+
+
+def _cached_copy(name: str, code: str) -> Path | None:
+    with contextlib.suppress(OSError, InputError):
+        path = user_cache_path("helmsym", ensure_exists=True) / f"{name}.py"
+        if not (path.is_file() and path.read_bytes() == code.encode()):
+            write_whole(path, code)
+        return path
+    return None

@@ -1,0 +1,187 @@
+"""Fortran 2008: a module of elemental procedures."""
+
+from fractions import Fraction
+from typing import ClassVar
+
+from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, unused_parameters
+from helmsym._codegen.printers.layout import filled, indented
+from helmsym._codegen.program import Call, Entry, Kind, Loop, Routine, Storage, Value
+
+_TYPES = {"real": "real(dp)", "int": "integer", "bool": "logical"}
+_LONGEST_PIECE = 600  # numbers; a statement may have only 255 continuation lines
+_LONGEST_NAME = 63
+
+
+class FortranPrinter(Printer):
+    """Inner routines are recursive, which keeps their work arrays on the stack and makes them safe in threads."""
+
+    continuation = " &"
+    comment = "!"
+    syntax: ClassVar[Syntax] = {
+        **SYNTAX,
+        "round": "anint({})",
+        "isnan": "ieee_is_nan({})",
+        "real": "real({}, dp)",
+        "and": ("{} .and. {}", LOGIC),
+        "or": ("{} .or. {}", LOGIC),
+        "not": (".not. {}", LOGIC),
+        "select": "merge({1}, {2}, {0})",
+        "pi": f"{SYNTAX['pi']}_dp",
+        "epsilon": "epsilon(1.0_dp)",
+        "nan": "nan",
+        "true": ".true.",
+        "false": ".false.",
+    }
+
+    def file(self, name: str, header: list[str]) -> list[str]:
+        module = f"helmsym_{name}"[:_LONGEST_NAME]
+        opening = [
+            "use, intrinsic :: iso_fortran_env, only: dp => real64, int64",
+            "use, intrinsic :: ieee_arithmetic, only: ieee_is_nan",
+            "implicit none",
+            "private",
+            *(f"public :: helmsym_{entry.name}, helmsym_{entry.name}_batch" for entry in self.entries),
+            "",
+            "real(dp), parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)",
+            *(line for key, table in self.tables.items() for line in self.table(key, table)),
+        ]
+        parts = [part(entry) for entry in self.entries for part in (self.public, self.batch)]
+        parts += map(self.routine, self.routines)
+        procedures = [line for part in parts for line in ("", *part)]
+        lines = [f"module {module}", *indented(opening), "", "contains", *indented(procedures), f"end module {module}"]
+        return [*self.remark(header), "", *self.code(lines)]
+
+    def table(self, name: str, table: Storage) -> list[str]:
+        def constant(key: str, items: list[str], size: int | None) -> list[str]:
+            rows = [f"{row} &" for row in indented(filled(items))]
+            return [f"{_TYPES[table.kind]}, parameter :: {key}(0:{(size or 0) - 1}) = [ &", *rows, "]"]
+
+        items = self.table_items(table)
+        if len(items) <= _LONGEST_PIECE:
+            return constant(name, items, table.size)
+        starts = range(0, len(items), _LONGEST_PIECE)
+        pieces = {self.globals((name, i), f"{name}_part"): items[i : i + _LONGEST_PIECE] for i in starts}
+        lines = [line for key, piece in pieces.items() for line in constant(key, piece, len(piece))]
+        return lines + constant(name, list(pieces), table.size)
+
+    def public(self, entry: Entry) -> list[str]:
+        point, cell, results, shared = self.signature(entry)
+        name, arguments = f"helmsym_{entry.name}", ", ".join(point + cell)
+        if len(results) == 1:
+            kind, opening = "function", f"{name}({arguments}) result({results[0]})"
+        else:
+            kind, opening = "subroutine", f"{name}({arguments}, {', '.join(results)})"
+        body = [
+            f"real(dp), intent(in) :: {arguments}",
+            f"real(dp){', intent(out)' * (kind == 'subroutine')} :: {', '.join(results)}",
+            f"call {self.once(entry)}({arguments}, {', '.join(results)})",
+        ]
+        once = [
+            f"real(dp), intent(in) :: {arguments}",
+            f"real(dp), intent(out) :: {', '.join(results)}",
+            *self.set_up(entry, cell, shared),
+            self.invoke(entry.kernel, *shared, *point, *results),
+        ]
+        return [
+            *self.remark([entry.summary]),
+            *(f"elemental {kind} {opening}", *indented(body), f"end {kind} {name}", ""),
+            *_subroutine(self.once(entry), [*point, *cell, *results], once),
+        ]
+
+    def once(self, entry: Entry) -> str:
+        """An elemental procedure may not be recursive, so another holds its work arrays."""
+        return f"one_{entry.name}"
+
+    def batch(self, entry: Entry) -> list[str]:
+        point, cell, results, shared = self.signature(entry)
+        arguments = [*shared, *(f"{name}(i)" for name in point + results)]
+        careful = self.invoke(entry.kernel, *arguments)
+        passes = [careful]
+        if entry.quick:
+            passes = [self.invoke(entry.quick, *arguments), f"if (ieee_is_nan({results[0]}(i))) {careful}"]
+        body = [
+            "integer, intent(in) :: n",
+            f"real(dp), intent(in) :: {', '.join([*(f'{name}(n)' for name in point), *cell])}",
+            f"real(dp), intent(out) :: {', '.join(f'{name}(n)' for name in results)}",
+            "integer :: i",
+            *self.set_up(entry, cell, shared),
+            *(line for one in passes for line in ("do i = 1, n", f"    {one}", "end do")),
+        ]
+        return [
+            *self.remark(["The same at n points of one cell."]),
+            *_subroutine(f"helmsym_{entry.name}_batch", ["n", *point, *cell, *results], body),
+        ]
+
+    def set_up(self, entry: Entry, cell: list[str], shared: list[str]) -> list[str]:
+        arrays = ", ".join(f"{name}({array.size})" for name, array in zip(shared, entry.shared, strict=True))
+        return [f"real(dp) :: {arrays}", self.invoke(entry.setup, *cell, *shared)]
+
+    def invoke(self, routine: Routine, *arguments: str) -> str:
+        return f"call {self.routine_name(routine)}({', '.join(arguments)})"
+
+    def routine(self, routine: Routine) -> list[str]:
+        self.begin(routine)
+        self.locals: dict[str, list[str]] = {kind: [] for kind in _TYPES}
+        self.returned = [result for result in routine.results.values() if isinstance(result, Storage)]
+        outputs = self.outputs(routine)
+        ends = list(zip(outputs, routine.results.values(), strict=True))
+        body = [line[4:] for line in self.block(routine.body)]
+        body += [f"{name} = {self.text(result)}" for name, result in ends if isinstance(result, Value)]
+        declarations = [
+            f"real(dp), intent(in) :: {', '.join(_sized(self.name(item), item) for item in routine.parameters)}",
+            f"real(dp), intent(out) :: {', '.join(_sized(name, result) for name, result in ends)}",
+            *(
+                f"{_TYPES[kind]} :: {row.rstrip(',')}"
+                for kind, names in self.locals.items()
+                for row in filled(names, 96)
+            ),
+            *(f"associate (unused => {self.name(item)}); end associate" for item in unused_parameters(routine)),
+        ]
+        arguments = [*map(self.name, routine.parameters), *outputs]
+        return [
+            *self.remark([routine.summary]),
+            *_subroutine(self.routine_name(routine), arguments, declarations + body),
+        ]
+
+    def call(self, call: Call) -> list[str]:
+        self.locals["real"] += [
+            _sized(self.name(result), result) for result in call.results if result not in self.returned
+        ]
+        return [self.invoke(call.routine, *map(self.text, (*call.arguments, *call.results)))]
+
+    def real(self, number: Fraction) -> str:
+        return f"{super().real(number)}_dp"
+
+    def element(self, storage: Storage, index: Value) -> str:
+        return f"{self.name(storage)}({self.text(index)})"
+
+    def declare_array(self, storage: Storage) -> list[str]:
+        if storage not in self.returned:
+            self.locals["real"].append(_sized(self.name(storage), storage))
+        return [f"{self.name(storage)} = 0.0_dp"]
+
+    def define(self, name: str, kind: Kind, text: str, changes: bool) -> str:
+        self.locals[kind].append(name)
+        return self.assign(name, text)
+
+    def assign(self, target: str, text: str) -> str:
+        return f"{target} = {text}"
+
+    def loop(self, loop: Loop) -> list[str]:
+        self.locals["int"].append(self.name(loop.index))
+        bounds = f"{self.text(loop.start)}, {self.last_index(loop)}{', -1' * (loop.step < 0)}"
+        return [f"do {self.name(loop.index)} = {bounds}", *self.block(loop.body), "end do"]
+
+    def branch(self, condition: str, body: list[str]) -> list[str]:
+        return [f"if ({condition}) then", *body, "end if"]
+
+    def leave(self, condition: Value) -> list[str]:
+        return [f"if ({self.text(condition)}) exit"]
+
+
+def _sized(name: str, thing: Value | Storage) -> str:
+    return f"{name}(0:{thing.size - 1})" if isinstance(thing, Storage) and thing.size else name
+
+
+def _subroutine(name: str, arguments: list[str], body: list[str]) -> list[str]:
+    return [f"pure recursive subroutine {name}({', '.join(arguments)})", *indented(body), f"end subroutine {name}"]

@@ -1,0 +1,114 @@
+"""What printers decide alike in every language: names, which values get a line of their own, and line breaks."""
+
+import keyword
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+
+from helmsym._codegen.program import Loop, Routine, Statement, Storage, Store, Value, When, operands, walk
+
+WIDTH = 120
+_LARGEST_EXPRESSION = 7  # operations
+# Keywords of every target, and each name that a printer or its helpers use. Fortran ignores case, so all are lower.
+_RESERVED = frozenset(
+    """
+    abs alignas alignof and and_eq anint any arguments as asm assert associate async auto await bitand bitor block bool
+    break call case catch cells char class classdef compl concept const constexpr consteval constinit contains continue
+    cos count decltype def default del delete do double dp e elif else elseif end enum eps epsilon errno except exit exp
+    explicit export extern fabs false finally float for friend from function functools gamma global goto i ieee_is_nan
+    if import in inf inline int intrinsic is isnan kind lambda len linux log logical long max merge min missed mp mpf
+    mutable n namespace nan nearest_whole new noexcept nonlocal not not_eq np nullptr num2cell numba operator or or_eq
+    otherwise parfor pass persistent pi pick private protected public raise range real real_log real_sqrt register
+    requires restrict return round short signed sin size size_t sizeof spmd sqrt start static stop struct switch sys
+    template this throw transfer true try typedef typeid typename typeof union unix unsigned until unused using
+    virtual void volatile while with xor xor_eq yield zeros broadcast same evaluate select where move stack within clear spread flags
+    minus lifted unary compiled routine blocks divide name method sign ir models
+    """.split()  # noqa: SIM905
+) | {word.lower() for word in keyword.kwlist}
+
+
+class Names:
+    """Identifiers that are legal, and distinct, in every target."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self.taken = set(_RESERVED) | set(taken)
+        self._given: dict[object, str] = {}
+        self._counts: Counter[str] = Counter()
+
+    def __call__(self, thing: object, wish: str | None) -> str:
+        if thing not in self._given:
+            stem = re.sub(r"[^a-z0-9]+", "_", (wish or "").lower()).strip("_")[:40]
+            name = stem if stem[:1].isalpha() else ""
+            stem = name or "t"
+            while not name or name in self.taken:
+                self._counts[stem] += 1
+                name = f"{stem}{'_' if stem[-1].isdigit() else ''}{self._counts[stem]}"
+            self.taken.add(name)
+            self._given[thing] = name
+        return self._given[thing]
+
+
+def inlined(routine: Routine) -> set[Value]:
+    """The values that are written where they are used, and not assigned to a name first.
+
+    These are small expressions with one use in their own block, and plain reads, unless a store comes in between.
+    """
+    results = [result for result in routine.results.values() if isinstance(result, Value)]
+    uses = Counter([*results, *(value for statement in walk(routine.body) for value in operands(statement))])
+    stores: Counter[Storage] = Counter()
+    candidates: dict[Value, tuple[int | None, int, dict[Storage, int]]] = {}  # block, size, stores seen by its reads
+    refused: set[Value] = set()
+
+    def absorb(values: Iterable[Value], block: int) -> tuple[int, dict[Storage, int]]:
+        size, reads = 0, {}
+        for value in values:
+            if value in candidates and value not in refused:
+                home, own, seen = candidates[value]
+                fresh = all(stores[storage] == count for storage, count in seen.items())
+                if fresh and home in (None, block) and size + own < _LARGEST_EXPRESSION:
+                    size, reads = size + own, reads | seen
+                else:
+                    refused.add(value)
+        return size, reads
+
+    def visit(body: list[Statement]) -> None:
+        for statement in body:
+            if isinstance(statement, Loop):  # its stores also come before its next pass, and C tests bounds anew
+                stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Store))
+            size, reads = absorb(operands(statement), id(body))
+            if isinstance(statement, Value) and statement.label is None:
+                if isinstance(statement.data, Storage):
+                    reads[statement.data] = stores[statement.data]
+                if statement.op == "load" and all(arg.op in ("number", "given") for arg in statement.args):
+                    candidates[statement] = None, 0, reads
+                elif uses[statement] == 1:
+                    candidates[statement] = id(body), size + 1, reads
+            elif isinstance(statement, Store):
+                stores[statement.storage] += 1
+            elif isinstance(statement, Loop | When):
+                visit(statement.body)
+
+    visit(routine.body)
+    absorb(results, id(routine.body))
+    return set(candidates) - refused
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [f"    {line}" if line else line for line in lines]
+
+
+def filled(items: Iterable[str], width: int = WIDTH - 12) -> list[str]:
+    """A list with commas, on as many lines as it needs."""
+    return textwrap.wrap(", ".join(items), width, break_long_words=False, break_on_hyphens=False)
+
+
+def broken(line: str, mark: str) -> list[str]:
+    """A line of code, continued with `mark` at spaces if it is too long."""
+    if len(line) <= WIDTH:
+        return [line]
+    margin = " " * (len(line) - len(line.lstrip()) + 8)
+    *parts, last = textwrap.wrap(
+        line, WIDTH - len(mark), subsequent_indent=margin, break_long_words=False, break_on_hyphens=False
+    )
+    return [*(part + mark for part in parts), last]

@@ -1,0 +1,53 @@
+"""Branches and early exits for languages that work on whole arrays of points at once."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+from helmsym._codegen.printers.base import SUM, Printer
+from helmsym._codegen.program import Declare, Entry, Leave, Loop, Statement, Storage, Value, When
+
+
+class MaskedPrinter(Printer):
+    """Runs a block if any point needs it. A store then changes those points alone, so no point affects another."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        super().__init__(entries)
+        self.masks: list[str] = []
+        self.depths: dict[Storage, int] = {}
+
+    @abstractmethod
+    def leave_unless(self, condition: str) -> list[str]: ...
+
+    def form(self, op: str, *operands: str) -> str:
+        form = self.syntax[op]
+        return (form if isinstance(form, str) else form[0]).format(*operands)
+
+    def statement(self, statement: Statement) -> list[str]:
+        if isinstance(statement, Declare):
+            self.depths[statement.storage] = len(self.masks)
+        if not (isinstance(statement, Loop) and any(isinstance(inner, Leave) for inner in statement.body)):
+            return super().statement(statement)
+        mask = self.names(statement, "going")
+        opening = self.assign(mask, self.masks[-1] if self.masks else self.form("true"))
+        self.masks.append(mask)
+        lines = [opening, *self.loop(statement)]
+        self.masks.pop()
+        return lines
+
+    def when(self, when: When) -> list[str]:
+        mask, condition = self.names(when, "chosen"), self.text(when.condition, SUM)
+        opening = self.assign(mask, self.form("and", self.masks[-1], condition) if self.masks else condition)
+        self.masks.append(mask)
+        body = self.block(when.body)
+        self.masks.pop()
+        return [opening, *self.branch(self.form("any", mask), body)]
+
+    def leave(self, condition: Value) -> list[str]:
+        mask = self.masks[-1]
+        staying = self.form("and", mask, self.form("not", self.text(condition, SUM)))
+        return [self.assign(mask, staying), *self.leave_unless(self.form("any", mask))]
+
+    def store(self, storage: Storage, target: str, value: Value) -> str:
+        if self.depths[storage] == len(self.masks):
+            return super().store(storage, target, value)
+        return self.assign(target, self.form("select", self.masks[-1], self.text(value), target))

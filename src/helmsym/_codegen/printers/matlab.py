@@ -1,0 +1,84 @@
+"""MATLAB and Octave. A file has one public function, so that one returns the others as handles."""
+
+from typing import ClassVar
+
+from helmsym._codegen.printers.base import LOGIC, PRODUCT, SYNTAX, Syntax, runtime, tables_of
+from helmsym._codegen.printers.layout import filled, indented
+from helmsym._codegen.printers.masked import MaskedPrinter
+from helmsym._codegen.program import Call, Entry, Loop, Routine, Storage, Value
+
+
+class MatlabPrinter(MaskedPrinter):
+    """A work array is a cell array, and each of its elements is a scalar or a column over the points."""
+
+    continuation = " ..."
+    comment = "%"
+    syntax: ClassVar[Syntax] = {
+        **SYNTAX,
+        "mul": ("{} .* {}", PRODUCT),
+        "div": ("{} ./ {}", PRODUCT),
+        "sqrt": "real_sqrt({})",
+        "log": "real_log({})",
+        "real": "({})",
+        "not": ("~{}", LOGIC),
+        "select": "pick({}, {}, {})",
+        "any": "any({})",
+        "pi": "pi",
+        "epsilon": "eps",
+        "nan": "NaN",
+        "true": "true",
+        "false": "false",
+    }
+
+    def file(self, name: str, header: list[str]) -> list[str]:
+        handles = [f"    law.{entry.name} = @{entry.name};" for entry in self.entries]
+        parts = [*map(self.public, self.entries), runtime("matlab"), *map(self.routine, self.routines)]
+        for key, table in self.tables.items():
+            rows = [f"{row} ..." for row in filled(self.table_items(table), 104)]
+            parts.append(_function(["values"], f"{key}_table", [], indented(["values = [ ...", *indented(rows), "];"])))
+        lines = [f"function law = {name}()", *self.remark(header), *handles, "end"]
+        return lines + [line for part in parts for line in ("", *self.code(part))]
+
+    def public(self, entry: Entry) -> list[str]:
+        point, cell, results, shared = self.signature(entry)
+        routines = f"@{self.routine_name(entry.setup)}, {len(shared)}, @{self.routine_name(entry.kernel)}"
+        body = f"[{', '.join(results)}] = evaluate({routines}, {', '.join(point + cell)});"
+        return _function(results, entry.name, point + cell, indented([*self.remark([entry.summary]), body]))
+
+    def routine(self, routine: Routine) -> list[str]:
+        self.begin(routine)
+        outputs = self.outputs(routine)
+        tables = dict.fromkeys(map(self.name, tables_of(routine)))
+        body = [*indented([*self.remark([routine.summary]), *(f"{name} = {name}_table();" for name in tables)])]
+        body += self.block(routine.body)
+        ends = zip(outputs, routine.results.values(), strict=True)
+        body += [f"    {name} = {self.text(result)};" for name, result in ends if isinstance(result, Value)]
+        return _function(outputs, self.routine_name(routine), list(map(self.name, routine.parameters)), body)
+
+    def call(self, call: Call) -> list[str]:
+        results, arguments = (", ".join(map(self.text, items)) for items in (call.results, call.arguments))
+        return [f"[{results}] = {self.routine_name(call.routine)}({arguments});"]
+
+    def element(self, storage: Storage, index: Value) -> str:
+        position = self.shifted(index, 1)
+        return self.name(storage) + (f"({position})" if storage.values else f"{{{position}}}")
+
+    def declare_array(self, storage: Storage) -> list[str]:
+        return [f"{self.name(storage)} = num2cell(zeros(1, {storage.size}));"]
+
+    def assign(self, target: str, text: str) -> str:
+        return f"{target} = {text};"
+
+    def loop(self, loop: Loop) -> list[str]:
+        bounds = f"{self.text(loop.start)}:{'-1:' * (loop.step < 0)}{self.last_index(loop)}"
+        return [f"for {self.name(loop.index)} = {bounds}", *self.block(loop.body), "end"]
+
+    def branch(self, condition: str, body: list[str]) -> list[str]:
+        return [f"if {condition}", *body, "end"]
+
+    def leave_unless(self, condition: str) -> list[str]:
+        return [f"if ~{condition}, break; end"]
+
+
+def _function(results: list[str], name: str, arguments: list[str], body: list[str]) -> list[str]:
+    return [f"function [{', '.join(results)}] = {name}({', '.join(arguments)})", *body, "end"]

@@ -1,0 +1,123 @@
+"""The Numba target: masked code like NumPy's, on vectors of a few points that stay in the processor's registers."""
+
+from typing import ClassVar
+
+from helmsym._codegen.printers.base import SYNTAX, Syntax
+from helmsym._codegen.printers.layout import indented
+from helmsym._codegen.printers.python import ArrayPrinter
+from helmsym._codegen.program import FUNCTIONS, Call, Entry, Routine, Storage, Value, walk
+
+_LARGEST_ON_STACK = 512  # vectors in one array; a thread's stack may be as small as half a megabyte
+
+
+class NumbaPrinter(ArrayPrinter):
+    """The caller provides the arrays that a routine returns."""
+
+    preamble = ("numba_imports", "arrays", "numba", "numba_lanes")
+    syntax: ClassVar[Syntax] = {
+        **SYNTAX,
+        **{name: f"_{name}({{}})" for name in (*FUNCTIONS, "isnan", "not", "any")},
+        "neg": "_minus({})",
+        "int neg": SYNTAX["neg"],
+        "real": "float({})",
+        "select": "_where({}, {}, {})",
+        "pi": "np.pi",
+        "nan": "np.nan",
+        "true": "_flags(True)",
+        "false": "_flags(False)",
+    }
+
+    def file(self, name: str, header: list[str]) -> list[str]:
+        lines = super().file(name, header)
+        return lines + [line for entry in self.entries for line in ("", "", *self.code(self.batch(entry)))]
+
+    def evaluator(self, entry: Entry) -> str:
+        return f"_{entry.name}_batch, {2**17 if entry.quick else 2**12}"
+
+    def begin(self, routine: Routine | None = None) -> None:
+        super().begin(routine)
+        self.on_heap: list[str] = []
+        self.vectors: set[Value] = set()
+        for value in walk(routine.body) if routine else ():
+            if isinstance(value, Value) and self.is_vector(value):
+                self.vectors.add(value)
+
+    def is_vector(self, value: Value) -> bool:
+        if isinstance(value.data, Storage):
+            return value.data.values is None
+        return any(arg in self.vectors or (arg.op == "given" and arg.kind != "int") for arg in value.args)
+
+    def held(self, thing: Value | Storage) -> str:
+        """Numba needs one type for each variable and argument, so scalars are spread."""
+        if isinstance(thing, Storage) or thing in self.vectors or thing.op in ("given", "true", "false"):
+            return self.text(thing)
+        return f"{'_flags' if thing.kind == 'bool' else '_spread'}({self.text(thing)})"
+
+    def routine(self, routine: Routine) -> list[str]:
+        self.begin(routine)
+        self.returned = [result for result in routine.results.values() if isinstance(result, Storage)]
+        body = self.block(routine.body)
+        values = [self.held(result) for result in routine.results.values() if isinstance(result, Value)]
+        return [
+            "@_inline" if routine.inline else "@_routine",
+            f"def {self.routine_name(routine)}({', '.join(map(self.name, (*routine.parameters, *self.returned)))}):",
+            f'    """{routine.summary}"""',
+            *self.with_heap(body),
+            *([f"    return {', '.join(values)}"] if values else []),
+        ]
+
+    def allocate(self, name: str, size: int | None) -> list[str]:
+        if (size or 0) <= _LARGEST_ON_STACK:
+            return [f"{name} = _stack({size})"]
+        space = self.names((name, "space"), f"{name}_space")
+        self.on_heap.append(f"{space} = np.empty({size} * _LANES + _LANES)")
+        return [f"{name} = _within({space})"]
+
+    def with_heap(self, body: list[str]) -> list[str]:
+        """Allocate first. Mention each array again at the end, because Numba frees it after its last mention."""
+        ends = [f"_within({line.partition(' ')[0]})" for line in self.on_heap]
+        return [*indented(self.on_heap), *body, *indented(ends)]
+
+    def declare_array(self, storage: Storage) -> list[str]:
+        room = [] if storage in self.returned else self.allocate(self.name(storage), storage.size)
+        return [*room, f"_clear({self.name(storage)}, {storage.size})"]
+
+    def call(self, call: Call) -> list[str]:
+        arrays = [result for result in call.results if isinstance(result, Storage)]
+        values = ", ".join(self.name(result) for result in call.results if isinstance(result, Value))
+        text = f"{self.routine_name(call.routine)}({', '.join(map(self.held, (*call.arguments, *arrays)))})"
+        room = [line for a in arrays if a not in self.returned for line in self.allocate(self.name(a), a.size)]
+        return [*room, f"{values} = {text}" if values else text]
+
+    def batch(self, entry: Entry) -> list[str]:
+        """The loop over one block. Each argument but the first may have a single element, which then serves all."""
+        (first, second), cell, results, shared = self.signature(entry)
+        found = [self.names((name, "found"), f"{name}_found") for name in results]
+
+        def groups(other: str) -> list[str]:
+            arguments = ", ".join([*shared, f"_move({first}, i, None)", other])
+            return [
+                "for i in range(start, stop, _LANES):",
+                f"    {', '.join(found)} = {self.routine_name(entry.kernel)}({arguments})",
+                *(f"    _move({name}, i, {value})" for name, value in zip(results, found, strict=True)),
+            ]
+
+        points = groups(f"_move({second}, i, None)")
+        if entry.kernel.inline:  # then the work on a single second argument leaves the loop
+            single = [f"same = _move({second}, 0, None)", *groups("same")]
+            points = [f"if {second}.size == 1:", *indented(single), "else:", *indented(points)]
+        given = [f"_move({name}, start, None)" for name in cell]
+        body = [
+            *(
+                line
+                for name, array in zip(shared, entry.shared, strict=True)
+                for line in self.allocate(name, array.size)
+            ),
+            "stop = 0",
+            f"while stop < {first}.size:",
+            f"    start, stop = stop, _end_of_cells(stop, {first}.size, ({', '.join(cell)}))",
+            f"    {self.routine_name(entry.setup)}({', '.join(given + shared)})",
+            *indented(points),
+        ]
+        opening = f"def _{entry.name}_batch({', '.join([first, second, *cell, *results])}):"
+        return [opening, *self.with_heap(indented(body))]

@@ -1,0 +1,153 @@
+"""Python's syntax, and the NumPy and mpmath targets. Their fixed parts are in the `runtime` folder."""
+
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import ClassVar
+
+from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, runtime
+from helmsym._codegen.printers.layout import filled, indented
+from helmsym._codegen.printers.masked import MaskedPrinter
+from helmsym._codegen.program import DIGITS, FUNCTIONS, NAMED, Call, Entry, Loop, Routine, Storage, Value
+
+
+class PythonPrinter(Printer):
+    continuation = " \\"
+    comment = "#"
+    preamble: ClassVar[tuple[str, ...]]
+
+    def file(self, name: str, header: list[str]) -> list[str]:
+        lines = [f'"""{header[0]}', *header[1:], '"""', "", "# fmt: off", *runtime(self.preamble[0]), ""]
+        lines.append("__all__ = [" + ", ".join(f'"{name}"' for name in sorted(e.name for e in self.entries)) + "]")
+        parts = [self.public(entry) for entry in self.entries]
+        parts += [runtime(name) for name in self.preamble[1:]]
+        parts += [self.code(self.routine(routine)) for routine in self.routines]
+        parts += [self.table(name, table) for name, table in self.tables.items()]
+        return lines + [line for part in parts for line in ("", "", *part)]
+
+    def public(self, entry: Entry) -> list[str]:
+        point, cell, _, _ = self.signature(entry)
+        arguments = ", ".join(point + cell)
+        given = filled(f"{name}={name}" for name in point + cell)
+        return [
+            f"def {entry.name}({arguments}):",
+            f'    """{entry.summary}"""',
+            "    return _evaluate(",
+            *indented(indented([f"{self.evaluator(entry)}, {len(entry.kernel.results)},", *given])),
+            "    )",
+        ]
+
+    def evaluator(self, entry: Entry) -> str:
+        return f"{self.routine_name(entry.setup)}, {self.routine_name(entry.kernel)}"
+
+    def table(self, name: str, table: Storage) -> list[str]:
+        return [f"{name} = np.array([", *indented(filled(self.table_items(table))), "])"]
+
+    def routine_name(self, routine: Routine) -> str:
+        return "_" + super().routine_name(routine)
+
+    def routine(self, routine: Routine) -> list[str]:
+        self.begin(routine)
+        return [
+            f"def {self.routine_name(routine)}({', '.join(map(self.name, routine.parameters))}):",
+            f'    """{routine.summary}"""',
+            *self.block(routine.body),
+            f"    return {_tuple([self.held(result) for result in routine.results.values()])}",
+        ]
+
+    def call(self, call: Call) -> list[str]:
+        arguments = ", ".join(map(self.held, call.arguments))
+        return [f"{_tuple(list(map(self.name, call.results)))} = {self.routine_name(call.routine)}({arguments})"]
+
+    def element(self, storage: Storage, index: Value) -> str:
+        return f"{self.name(storage)}[{self.text(index)}]"
+
+    def assign(self, target: str, text: str) -> str:
+        return f"{target} = {text}"
+
+    def loop(self, loop: Loop) -> list[str]:
+        bounds = [self.text(loop.start), self.text(loop.stop), "-1"]
+        bounds = bounds if loop.step < 0 else bounds[bounds[0] == "0" : 2]
+        return [f"for {self.name(loop.index)} in range({', '.join(bounds)}):", *self.block(loop.body)]
+
+    def branch(self, condition: str, body: list[str]) -> list[str]:
+        return [f"if {condition}:", *body]
+
+    def leave(self, condition: Value) -> list[str]:
+        return self.branch(self.text(condition), ["    break"])
+
+
+class ArrayPrinter(MaskedPrinter, PythonPrinter):
+    def leave_unless(self, condition: str) -> list[str]:
+        return self.branch(f"not {condition}", ["    break"])
+
+
+class NumpyPrinter(ArrayPrinter):
+    """A work array is a list, and each of its elements is a scalar or an array over the points."""
+
+    preamble = ("numpy_imports", "arrays", "numpy")
+    syntax: ClassVar[Syntax] = {
+        **SYNTAX,
+        **{name: f"np.{name}({{}})" for name in (*FUNCTIONS, "isnan")},
+        "round": "np.rint({})",
+        "real": "np.float64({})",
+        "pi": "np.pi",
+        "nan": "np.nan",
+        "not": "np.logical_not({})",
+        "select": "np.where({}, {}, {})",
+        "any": "np.any({})",
+        "true": "np.True_",
+        "false": "np.False_",
+    }
+
+    def declare_array(self, storage: Storage) -> list[str]:
+        return [f"{self.name(storage)} = [np.float64(0)] * {storage.size}"]
+
+    def held(self, thing: Value | Storage) -> str:
+        """Python's own floats raise an error on division by zero."""
+        constant = isinstance(thing, Value) and thing.op in ("number", *NAMED)
+        return f"np.float64({self.text(thing)})" if constant else self.text(thing)
+
+
+class MpmathPrinter(PythonPrinter):
+    """Numbers are read at the caller's precision, each time that they are used."""
+
+    preamble = ("mpmath_imports", "mpmath")
+    syntax: ClassVar[Syntax] = {
+        **SYNTAX,
+        **{name: f"mp.{name}({{}})" for name in ("exp", "sin", "cos", "isnan")},
+        "not": ("not {}", LOGIC),
+        "select": ("{1} if {0} else {2}", LOGIC),
+        "true": "True",
+        "false": "False",
+        "div": "_divide({}, {})",
+        "sqrt": "_real(mp.sqrt({}))",
+        "log": "_real(mp.log({}))",
+        "round": "mp.nint({})",
+        "real": "mpf({})",
+        "pi": "mp.pi",
+        "nan": "mp.nan",
+        "epsilon": "mp.eps",
+    }
+
+    def real(self, number: Fraction) -> str:
+        return f"mpf({number})" if number.denominator == 1 else f"mpf({self.spelled(number)})"
+
+    def spelled(self, number: Fraction) -> str:
+        if number.denominator < 10 ** (DIGITS // 2):
+            return f'"{number}"'
+        return f'"{Context(prec=DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator))}"'
+
+    def table(self, name: str, table: Storage) -> list[str]:
+        items = self.table_items(table) if table.kind == "int" else map(self.spelled, table.values or ())
+        return [f"{name} = [", *indented(filled(items)), "]"]
+
+    def element(self, storage: Storage, index: Value) -> str:
+        text = super().element(storage, index)
+        return f"mpf({text})" if storage.values and storage.kind == "real" else text
+
+    def declare_array(self, storage: Storage) -> list[str]:
+        return [f"{self.name(storage)} = [mp.zero] * {storage.size}"]
+
+
+def _tuple(items: list[str]) -> str:
+    return f"({items[0]},)" if len(items) == 1 else ", ".join(items)

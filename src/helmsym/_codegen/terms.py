@@ -1,0 +1,114 @@
+"""Sorting a polynomial law by its powers of k and of the Bloch vector, without expanding its coefficients."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import reduce
+from typing import NamedTuple
+
+import sympy as sp
+
+from helmsym._errors import InputError
+from helmsym.symbols import R, b, k_B, theta_B
+
+_VARIABLES = (b, k_B, theta_B)
+_LARGEST_POWER = 200
+
+
+class Term(NamedTuple):
+    """(k²)^i (|Bloch vector|²)^j (log b)^logs, times cos 2mθ_B, or for negative m, sin 2|m|θ_B."""
+
+    i: int
+    j: int
+    m: int
+    logs: int
+
+
+Key = tuple[int, int, int, int]  # the powers of b and k_B, the signed harmonic, and the power of log b
+Sum = dict[Key, sp.Expr]
+_ONE = (0, 0, 0, 0)
+
+
+def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[Term, sp.Expr]:
+    """k² times the relation, term by term, for a period of 1. The coefficients depend on the geometry alone."""
+    terms = {}
+    for (of_b, of_k_b, harmonic, logs), coefficient in _Sorter(definitions).sorted(relation).items():
+        i, j = (2 + of_b - of_k_b) // 2, of_k_b // 2
+        even = of_b % 2 == of_k_b % 2 == harmonic % 2 == 0
+        if even and min(i, j) >= 0 and i + j > (logs > 0) and abs(harmonic) <= of_k_b:
+            terms[Term(i, j, harmonic // 2, logs)] = coefficient * R**of_b
+        elif sp.expand(coefficient) != 0:
+            raise _refusal(b**of_b * k_B**of_k_b * sp.log(b) ** logs * sp.cos(harmonic * theta_B))
+    if Term(1, 0, 0, 0) not in terms or Term(0, 1, 0, 0) not in terms:
+        raise InputError("the law has no branch that starts from k = 0 with a finite speed")
+    return dict(sorted(terms.items()))
+
+
+def _refusal(expr: sp.Expr) -> InputError:
+    return InputError(f"the law has a term in {str(expr):.80}; it must be an even polynomial in k and the Bloch vector")
+
+
+class _Sorter:
+    def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.definitions = definitions
+        self.done: dict[sp.Expr, Sum] = {b: {(1, 0, 0, 0): sp.S.One}, k_B: {(0, 1, 0, 0): sp.S.One}}
+        self.done[sp.log(b)] = {(0, 0, 0, 1): sp.S.One}
+        self.varies: dict[sp.Expr, bool] = dict.fromkeys(_VARIABLES, True)
+
+    def varying(self, expr: sp.Expr) -> bool:
+        if expr not in self.varies:
+            parts = [self.definitions[expr]] if expr in self.definitions else expr.args
+            self.varies[expr] = any(map(self.varying, parts))
+        return self.varies[expr]
+
+    def sorted(self, expr: sp.Expr) -> Sum:
+        if not self.varying(expr):
+            return {_ONE: expr}
+        if expr not in self.done:
+            self.done[expr] = self._sort(expr)
+        return self.done[expr]
+
+    def _sort(self, expr: sp.Expr) -> Sum:
+        if expr in self.definitions:
+            return self.sorted(self.definitions[expr])
+        if expr.is_Add:
+            return _gathered([pair for term in expr.args for pair in self.sorted(term).items()])
+        if expr.is_Mul:
+            return reduce(_times, map(self.sorted, expr.args))
+        if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= _LARGEST_POWER:
+            return reduce(_times, [self.sorted(expr.base)] * int(expr.exp))
+        if expr.func in (sp.cos, sp.sin):
+            angle = sp.expand(expr.args[0])
+            multiple, phase = angle.coeff(theta_B), angle.subs(theta_B, 0)
+            if multiple.is_Integer and not self.varying(phase) and angle == multiple * theta_B + phase:
+                n, cos, sin = int(multiple), sp.cos(phase), sp.sin(phase)
+                with_cos, with_sin = (cos, -sin) if expr.func is sp.cos else (sin, cos)
+                return _gathered([((0, 0, abs(n), 0), with_cos), ((0, 0, -abs(n), 0), with_sin * sp.sign(n))])
+        raise _refusal(expr)
+
+
+def _gathered(pairs: list[tuple[Key, sp.Expr]]) -> Sum:
+    groups = defaultdict(list)
+    for key, coefficient in pairs:
+        groups[key].append(coefficient)
+    return {key: total for key, group in groups.items() if (total := sp.Add(*group)) != 0}
+
+
+def _times(left: Sum, right: Sum) -> Sum:
+    return _gathered(
+        [
+            ((p + q, r + s, harmonic, l + o), sp.Mul(weight, x, y))
+            for (p, r, m, l), x in left.items()
+            for (q, s, n, o), y in right.items()
+            for harmonic, weight in _harmonics(m, n)
+        ]
+    )
+
+
+def _harmonics(m: int, n: int) -> list[tuple[int, sp.Expr]]:
+    """The product of two cosines or sines as a sum of them."""
+    if m == 0 or n == 0:
+        return [(m + n, sp.S.One)]
+    half, total = sp.S.Half, abs(m) + abs(n)
+    if m * n > 0:
+        return [(abs(m - n), half), (total, half if m > 0 else -half)]
+    return [(-total, half), (-abs(m + n), half * sp.sign(-m - n))]
