@@ -1,0 +1,46 @@
+"""``helmsym sweep``."""
+
+import argparse
+import sys
+
+from helmsym._cli.options import add_format_option, add_model_option, add_sound_speed_option, read_model
+from helmsym._cli.tables import print_table
+from helmsym._errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 every row done, 1 some rows have an error, 2 the table or an option is refused."
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV or Excel (.xlsx) table, or - for standard input, with columns radius and half_angle, and perhaps "
+        "orientation, neck_aspect, period and lattice; other columns pass through",
+    )
+    add_model_option(parser)
+    add_sound_speed_option(parser)
+    add_format_option(parser, ("csv", "json", "table"))
+    parser.add_argument("--out", metavar="FILE", help="a .csv or .json file to write, instead of standard output")
+    parser.add_argument("--resume", action="store_true", help="continue an interrupted sweep to --out")
+    parser.add_argument("--workers", type=int, metavar="N", help="processes to use (default: one a core)")
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold cells")
+    parser.add_argument("--encoding", metavar="NAME", help="of a file that is not Unicode or Windows-1252: cp1251, say")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from helmsym._sweep.run import open_job, output_path, to_file, to_list, to_stream
+
+    if arguments.resume and arguments.out is None:
+        raise InputError("--resume is given without --out; only a sweep to a file can resume")
+    target = None if arguments.out is None else output_path(arguments.out, arguments.file, arguments.format)
+    model = read_model(arguments.model)
+    reading = arguments.sheet, arguments.encoding
+    with open_job(arguments.file, model, arguments.sound_speed, None, arguments.workers, *reading) as job:
+        if target is not None:
+            failed = to_file(job, *target, arguments.resume, progress=True)
+        elif arguments.format == "table":
+            rows = to_list(job, progress=True)
+            print_table(rows, "table", job.names)
+            failed = any(row["error"] for row in rows)
+        else:
+            failed = to_stream(job, sys.stdout, arguments.format or "csv")
+    return 1 if failed else 0

@@ -1,0 +1,38 @@
+"""What a running sweep says on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_LOG_EVERY = 5.0  # seconds
+
+
+@contextmanager
+def progress_meter(done: int, total: int) -> Iterator[Callable[[int], None]]:
+    """Give a function that is told how many rows are done: a bar in a terminal, and now and then a line in a log."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+        ) as bar:
+            task = bar.add_task("sweep", total=total, completed=done)
+            yield lambda rows: bar.update(task, completed=rows)
+        return
+
+    last = time.monotonic()
+
+    def log(rows: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_EVERY and rows < total:
+            last = time.monotonic()
+            say(f"{rows} of {total} rows done")
+
+    yield log
+
+
+def say(message: str) -> None:
+    print(f"helmsym: {message}", file=sys.stderr, flush=True)

@@ -1,0 +1,99 @@
+"""From a table's rows to rows of results, in order, a chunk at a time."""
+
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._sweep import pool
+from helmsym._sweep.columns import RESULTS
+from helmsym._sweep.solving import Answer, Arguments, Model, chunk_size, solve
+from helmsym._sweep.table import Table
+from helmsym._sweep.values import Row, as_number
+
+_WORTH_A_POOL = 3.0  # seconds of work left; starting processes takes one or two
+
+
+@dataclass(frozen=True)
+class Job:
+    """A sweep, with its arguments checked."""
+
+    table: Table
+    model: Model
+    sound_speed: float | None
+    executor: Executor | None
+    workers: int
+
+    @cached_property
+    def hertz(self) -> float | None:
+        return None if self.sound_speed is None else hertz_per_wavenumber(self.sound_speed)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The output's columns."""
+        added = [name for name in RESULTS if self.hertz is not None or not name.endswith("_hz")]
+        return [column.name for column in self.table.columns] + added
+
+
+@dataclass(frozen=True)
+class Result:
+    row: Row
+    answer: Answer
+
+    @property
+    def warning(self) -> str | None:
+        return "; ".join((*self.row.notes, *self.answer.notes)) or None
+
+
+def as_fields(job: Job, result: Result) -> list[object]:
+    """The output row, with the input's values as they were written."""
+    answer = result.answer
+    edges = [answer.lower, answer.upper]
+    if job.hertz is not None:
+        edges += [None if edge is None else edge * job.hertz for edge in edges]
+    return [*result.row.values, *edges, answer.model, answer.outcome, result.warning, answer.error]
+
+
+def as_mapping(job: Job, result: Result) -> dict[str, object]:
+    """The output row, in which the cell's plain numbers are numbers. Text that only passes through stays text."""
+    row = dict(zip(job.names, as_fields(job, result), strict=True))
+    return row | {column.name: as_number(row[column.name]) for column in job.table.columns if column.argument}
+
+
+def results(job: Job, skip: int) -> Generator[list[Result]]:
+    """The results of all but the first `skip` rows."""
+    with closing(_answered(job, skip)) as chunks:
+        for rows, answers in chunks:
+            solved = iter(answers)
+            yield [Result(row, Answer("error", error=row.problem) if row.problem else next(solved)) for row in rows]
+
+
+def _tasks(job: Job, skip: int) -> Iterator[tuple[list[Row], tuple[Model, list[Arguments]]]]:
+    rows = islice(job.table.rows(), skip, None)
+    while chunk := list(islice(rows, chunk_size(job.model))):
+        yield chunk, (job.model, [row.arguments for row in chunk if row.problem is None])
+
+
+def _answered(job: Job, skip: int) -> Generator[tuple[list[Row], list[Answer]]]:
+    tasks = _tasks(job, skip)
+    if job.executor is not None:
+        yield from pool.in_order(job.executor, job.workers, solve, tasks)
+        return
+
+    # Start in this process. A short sweep then needs no workers, and the solver is compiled once, not once a core.
+    left, warm = job.table.count - skip, False
+    for rows, task in tasks:
+        start = time.perf_counter()
+        answers = solve(task)
+        left -= len(rows)
+        seconds_left = (time.perf_counter() - start) * left / len(rows)
+        yield rows, answers
+        if warm and job.workers > 1 and seconds_left > _WORTH_A_POOL:
+            workers = min(job.workers, -(-left // len(rows)))
+            with pool.local_processes(workers) as processes:
+                yield from pool.in_order(processes, workers, solve, tasks)
+        warm = warm or any(answer.error is None for answer in answers)

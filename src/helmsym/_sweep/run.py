@@ -1,0 +1,151 @@
+"""A sweep from start to finish: its arguments, where its rows go, and what it reports."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from helmsym import __version__
+from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
+from helmsym._geometry.quantities import positive
+from helmsym._laws.law import Law
+from helmsym._sweep import pool, store, writing
+from helmsym._sweep.progress import progress_meter, say
+from helmsym._sweep.results import Job, Result, as_fields, as_mapping, results
+from helmsym._sweep.solving import read_model
+from helmsym._sweep.table import open_table
+
+MOST_WORKERS = 4096
+_MOST_MESSAGES = 10  # of each kind; every row still has its own in the results
+
+
+@contextmanager
+def open_job(
+    source: object,
+    model: object,
+    sound_speed: object,
+    executor: Executor | None,
+    workers: int | None,
+    sheet: str | None,
+    encoding: str | None,
+) -> Iterator[Job]:
+    """Check the arguments, then survey the table."""
+    checked = read_model(model)
+    speed = None if sound_speed is None else positive("sound_speed", sound_speed, "speed").value
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is {brief(executor)}; it must be a concurrent.futures.Executor (Dask: client.get_executor())"
+        )
+    workers = pool.core_count() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
+    with open_table(source, sheet, encoding) as table:
+        units = {column.argument: column.unit for column in table.columns}
+        if "period" not in units and (speed is not None or units["radius"]):
+            warnings.warn("there is no column period, so it is 1 m", stacklevel=1)
+        yield Job(table, checked, speed, executor, workers)
+
+
+def output_path(out: object, source: object, form: str | None) -> tuple[Path, str]:
+    """Check `out` before any work is done. Its format is `form`, or else follows its name."""
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f"out is {brief(out)}; it must be a path ending in .csv or .json")
+    path, shown = Path(os.path.realpath(out)), brief(os.fspath(out))
+    suffix = Path(out).suffix.lower().removeprefix(".")
+    form = form or suffix
+    if form not in writing.FORMATS or suffix.startswith(("xls", "ods")):
+        raise InputError(
+            f"out is {shown}; results are written to a file as CSV or JSON, so it must end in .csv or .json"
+        )
+    if suffix in writing.FORMATS and suffix != form:
+        raise InputError(f"out is {shown}, but format is {form}; they must agree")
+    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
+        raise InputError(f"out is {shown}; it must be an ordinary file, in a folder that exists")
+    if isinstance(source, str | os.PathLike):
+        store.refuse_overwriting(source, path)
+    return path, form
+
+
+def to_list(job: Job, progress: bool) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
+    _run(job, 0, lambda chunk: rows.extend(as_mapping(job, result) for result in chunk), progress)
+    return rows
+
+
+def to_stream(job: Job, stream: TextIO, form: str) -> int:
+    """Write rows as they are done. Return how many have an error."""
+    first = True
+
+    def take(chunk: list[Result]) -> None:
+        nonlocal first
+        stream.write(_text(job, chunk, form, first))
+        stream.flush()
+        first = False
+
+    stream.write(writing.opening(form, job.names))
+    try:
+        return _run(job, 0, take, progress=True)
+    finally:
+        stream.write(writing.ending(form))
+
+
+def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> int:
+    """Write rows so that the sweep can resume. Return how many have an error, those of earlier runs included."""
+    model = f"{job.model.name} {job.model._key[:12]}" if isinstance(job.model, Law) else job.model
+    options: dict[str, object] = {"model": model, "sound_speed": job.sound_speed, "format": form}
+    wanted = store.Record(job.table.digest, options | {"helmsym": __version__})
+    if resume and (record := store.finished(path, wanted)):
+        if progress:
+            say(f"{path} is already complete: {record.rows} rows, {record.failed} with an error")
+        return record.failed
+
+    with store.open_store(path, wanted, resume, writing.ending(form)) as kept:
+
+        def take(chunk: list[Result]) -> None:
+            failed = sum(result.answer.error is not None for result in chunk)
+            kept.append(_text(job, chunk, form, first=not kept.record.rows), len(chunk), failed)
+
+        if not kept.record.size:
+            kept.append(writing.opening(form, job.names))
+        if progress and kept.record.rows:
+            say(f"resuming after {kept.record.rows} rows, {kept.record.failed} of them with an error")
+        try:
+            _run(job, kept.record.rows, take, progress)
+        except BaseException:
+            if progress:
+                say(f"{kept.record.rows} rows are kept in {store.partial_path(path)}; to go on, add --resume")
+            raise
+    return kept.record.failed
+
+
+def _text(job: Job, chunk: list[Result], form: str, first: bool) -> str:
+    if form == "csv":
+        return writing.csv_lines(as_fields(job, result) for result in chunk)
+    return writing.json_lines((as_mapping(job, result) for result in chunk), first)
+
+
+def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bool) -> int:
+    """Hand the rows after the first `done` to `take`, and tell the user of trouble. Return how many have an error."""
+    outcomes: Counter[str] = Counter()
+    warned = 0
+    with ExitStack() as stack:
+        advance = stack.enter_context(progress_meter(done, job.table.count)) if progress else None
+        for chunk in stack.enter_context(closing(results(job, done))):
+            take(chunk)
+            for result in chunk:
+                outcomes[result.answer.outcome] += 1
+                if progress and result.answer.error and outcomes["error"] <= _MOST_MESSAGES:
+                    say(f"error: row {result.row.number}: {result.answer.error}")
+                if result.warning and (warned := warned + 1) <= _MOST_MESSAGES:
+                    category = AccuracyWarning if result.answer.notes else UserWarning
+                    warnings.warn(f"row {result.row.number}: {result.warning}", category, stacklevel=4)
+            if advance:
+                advance(done + outcomes.total())
+    if warned > _MOST_MESSAGES:
+        warnings.warn(f"{warned} rows have a warning; see the column warning", stacklevel=4)
+    if progress:
+        counts = ", ".join(f"{outcome}: {count}" for outcome, count in sorted(outcomes.items()))
+        say(f"rows done: {outcomes.total()}" + (f" ({counts})" if counts else ""))
+    return outcomes["error"]

@@ -1,0 +1,194 @@
+"""The table of cells, from a file or from Python.
+
+A file is read twice: once to find any fault that stops the whole sweep, before work starts, and then row by row.
+"""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import IO
+
+from helmsym._errors import InputError, brief
+from helmsym._geometry.cell import Cell
+from helmsym._sweep import delimited
+from helmsym._sweep.columns import DEFAULTS, REQUIRED, Column, arguments_named, read_header, with_units
+from helmsym._sweep.values import Row, decimal_marks, read_row
+
+HEADER_WITHIN = 100  # rows
+
+Records = Callable[[], Iterator[list[object]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`digest` changes with the headings or any value, and not with how the file was saved."""
+
+    columns: list[Column]
+    count: int
+    digest: str
+    rows: Callable[[], Iterator[Row]]
+
+
+@dataclass(frozen=True)
+class _Header:
+    """The row that names most of `Cell`'s arguments, in one reading of a file."""
+
+    records: Records
+    number: int
+    headings: list[str]
+    arguments: set[str]
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        return self.arguments >= set(REQUIRED), len(self.arguments)
+
+
+@contextmanager
+def open_table(source: object, sheet: str | None, encoding: str | None) -> Iterator[Table]:
+    """Read a path (``-`` is standard input), or an iterable of cells and mappings."""
+    if not isinstance(source, str | os.PathLike):
+        yield _from_objects(source)
+        return
+    name = "standard input" if source == "-" else os.fspath(source)
+    # A copy can be read twice even if the source is a pipe, and cannot be edited while the sweep runs.
+    with tempfile.TemporaryFile() as copy:
+        try:
+            if source == "-":
+                shutil.copyfileobj(sys.stdin.buffer, copy)
+            else:
+                with open(source, "rb") as file:
+                    shutil.copyfileobj(file, copy)
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror}") from error
+        copy.seek(0)
+        start = copy.read(4)
+        if start == b"\xd0\xcf\x11\xe0":
+            raise InputError(f"{name} is an old or password-protected Excel file; save it as a plain .xlsx or as CSV")
+        if start == b"PK\x03\x04":
+            yield _from_workbook(copy, name, sheet)
+        elif sheet is not None:
+            raise InputError(f"sheet is {brief(sheet)}, but {name} is not an Excel workbook")
+        else:
+            yield _from_text(copy, name, encoding)
+
+
+def _from_text(file: IO[bytes], name: str, encoding: str | None) -> Table:
+    encoding = delimited.find_encoding(file, name, encoding)
+    readings, faults = {}, []
+    for separator in delimited.SEPARATORS:
+        try:
+            readings[separator] = _find_header(partial(delimited.records, file, name, encoding, separator))
+        except InputError as fault:  # with the wrong separator, quotes are misread
+            faults.append(fault)
+    if faults and not any(header.arguments for header in readings.values()):
+        raise faults[0]
+    separator = max(readings, key=lambda separator: readings[separator].rank)
+    # Semicolons part the fields where the comma is the decimal mark, so there 1.500 is not plainly one and a half.
+    return _from_records(readings[separator], name, {".", ","} if separator == ";" else {"."}, ragged=False)
+
+
+def _from_workbook(file: IO[bytes], name: str, sheet: str | None) -> Table:
+    from helmsym._sweep.workbook import Workbook
+
+    book = Workbook(file, name)
+    titles = [title for title in book.sheets if sheet is None or title.casefold() == str(sheet).casefold()]
+    if not titles:
+        raise InputError(f"sheet is {brief(sheet)}; the sheets of {name} are {brief(book.sheets)}")
+    headers = {title: _find_header(partial(book.records, title)) for title in titles}
+    if len(tables := [title for title in titles if headers[title].rank[0]]) > 1:
+        raise InputError(f"{name} has tables of cells on the sheets {brief(tables)}; choose one with --sheet")
+    return _from_records(max(headers.values(), key=lambda header: header.rank), name, {"."}, ragged=True)
+
+
+def _find_header(records: Records) -> _Header:
+    best = _Header(records, 0, [], set())
+    for number, fields in enumerate(islice(records(), HEADER_WITHIN), 1):
+        header = _Header(records, number, [str(field) for field in fields], arguments_named(fields))
+        if header.rank[0]:
+            return header
+        if header.rank > best.rank or not any(best.headings):
+            best = header
+    return best
+
+
+def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: bool) -> Table:
+    """Survey the rows below a header. If they are `ragged`, a value beyond the last heading is a column of its own."""
+    if not any(header.headings):
+        raise InputError(f"{name} is empty; it must be a table with columns radius and half_angle")
+    if not header.arguments:
+        raise InputError(
+            f"{name} has no header in its first {HEADER_WITHIN} rows (it starts {brief(header.headings)}); a row must "
+            "name the columns radius and half_angle, parted by commas, semicolons or tabs"
+        )
+
+    def below(start: int) -> Iterator[tuple[int, list[object]]]:
+        for number, fields in islice(enumerate(header.records(), 1), start, None):
+            while fields and fields[-1] == "":
+                fields.pop()
+            if fields:
+                yield number, fields
+
+    start, headings = header.number, header.headings
+    for number, fields in islice(below(start), 1):
+        if joined := with_units(headings, fields):
+            start, headings = number, joined
+    where = f"{name}, row {header.number}"
+    delimited.check_decoded(list(headings), where)
+    columns = read_header(headings, where)
+
+    count, marks, digest = 0, set(), hashlib.sha256(repr(columns).encode())
+    used = {place for place, heading in enumerate(headings) if heading}
+    for number, fields in below(start):
+        delimited.check_decoded(fields, f"{name}, row {number}")
+        count += 1
+        marks |= decimal_marks(columns, fields)
+        digest.update(repr(fields).encode())
+        used.update(place for place, field in enumerate(fields if ragged else fields[: len(headings)]) if field != "")
+    width = max(len(headings), max(used) + 1)
+    columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
+    places = sorted(used)
+    kept = [columns[place] for place in places]
+
+    def rows() -> Iterator[Row]:
+        for number, fields in below(start):
+            padded = fields + [""] * width
+            row = read_row(number, kept, [padded[place] for place in places], marks or usual_marks)
+            if len(fields) > width:
+                problem = (
+                    f"the row has {len(fields)} fields and the header {width}, so {fields[width:]} is left over; "
+                    "a value that holds the separator must be in quotes"
+                )
+                row = replace(row, problem=problem)
+            yield row
+
+    return Table(kept, count, digest.hexdigest(), rows)
+
+
+def _from_objects(source: object) -> Table:
+    allowed = "a Cell, or a mapping from column names to values (from a DataFrame: to_dict('records'))"
+    if not isinstance(source, Iterable) or isinstance(source, Mapping):
+        raise InputError(f"table is {brief(source)}; it must be a path, or an iterable of rows, each {allowed}")
+    mappings: list[dict[str, object]] = []
+    for number, item in enumerate(source, 1):
+        if isinstance(item, Cell):
+            mappings.append({name: getattr(item, name) for name in (*REQUIRED, *DEFAULTS)})
+        elif isinstance(item, Mapping):
+            mappings.append({str(name): value for name, value in item.items()})
+        else:
+            raise InputError(f"row {number} of table is {brief(item)}; it must be {allowed}")
+    headings = list(dict.fromkeys(name for mapping in mappings for name in mapping)) if mappings else list(REQUIRED)
+    columns = read_header(headings, "table")
+    records = [[mapping.get(name) for name in headings] for mapping in mappings]
+    marks = {mark for fields in records for mark in decimal_marks(columns, fields)} or {"."}
+
+    def rows() -> Iterator[Row]:
+        return (read_row(number, columns, fields, marks) for number, fields in enumerate(records, 1))
+
+    return Table(columns, len(records), hashlib.sha256(repr((columns, records)).encode()).hexdigest(), rows)
