@@ -136,7 +136,7 @@ class Assembly:
         kx, ky = b.parameter("kx"), b.parameter("ky")
         x, y = fold(b, self.domain.lattice, scale, kx, ky)
         square, certain = self.explicit.quick_root(b, state, x * scale.period, y * scale.period)
-        k = b.select(certain & near_enough(b, scale, kx, ky), b.sqrt(square) * scale.inverse, b.nan)
+        k = _only_if(b, certain & near_enough(b, scale, kx, ky), b.sqrt(square) * scale.inverse)
         summary = "k in a fixed number of steps, or NaN where that is not certainly band 1."
         return replace(b.finish("quick_wavenumber", summary, k=k), inline=True)
 
@@ -234,16 +234,21 @@ class Assembly:
         def along(x: Value, y: Value, norm: Operand, allowed: Value) -> Value:
             scaled = k * scale.period
             top, bottom = explicit.bloch_squared(b, state, scaled * scaled, x, y)
-            return top * b.select(allowed, k * k * norm, b.nan) / bottom
+            return _only_if(b, allowed, top * (k * k * norm) / bottom)
 
         if quick:
-            x, y = _turned(b, direction)
+            x, y = (b.real(1), b.real(0)) if explicit.isotropic else _turned(b, direction)
             square = along(x, y, x * x + y * y, (k >= 0) & (abs(direction) <= _FARTHEST_DIRECTION))
             summary = "|Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large."
             return replace(b.finish("quick_bloch_squared", summary, square=square), inline=True)
         found = b.call(shortcut, cell, k, direction)[0] if shortcut else None
         square = _unless_found(b, "square", found, lambda: along(b.cos(direction), b.sin(direction), 1, k >= 0))
         return replace(b.finish("bloch_squared_at", "|Bloch vector|^2 at one k.", square=square), inline=True)
+
+
+def _only_if(b: Builder, condition: Value, value: Value) -> Value:
+    """`value` or NaN. Given a plain choice, GCC moves the work into a branch, and then cannot vectorise it."""
+    return value + b.select(condition, 0, b.nan)
 
 
 def _unless_found(b: Builder, name: str, found: Value | None, careful: Callable[[], Value]) -> Value:
@@ -267,4 +272,8 @@ def _turned(b: Builder, angle: Value) -> tuple[Value, Value]:
     t = b.let("reduced", angle - turns * leading - turns * (pi - leading))
     n = 11  # the convergent is the odd part of a reverse Bessel polynomial of it, over the even part
     terms = [Fraction((-1) ** (j // 2) * 2**j * math.comb(n, j), math.perm(2 * n, j)) for j in range(n + 1)]
-    return b.let("x", b.horner(terms[::2], t * t)), b.let("y", t * b.horner(terms[1::2], t * t))
+    u = t * t
+    x, y = (  # by Estrin's scheme, whose steps do not wait for each other as Horner's do
+        b.horner([part[i] + part[i + 1] * u for i in (0, 2, 4)], u * u) for part in (terms[::2], terms[1::2])
+    )
+    return b.let("x", x), b.let("y", t * y)

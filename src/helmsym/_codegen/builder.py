@@ -44,7 +44,8 @@ _EXACT: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "abs": abs,
 }
-_CONDITIONS = ("lt", "le", "gt", "ge", "and", "or", "not", "isnan")
+_MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+_CONDITIONS = (*_MIRRORED, "and", "or", "not", "isnan")
 
 
 @dataclass(frozen=True)
@@ -264,7 +265,7 @@ class Builder:
 
     def _simplified(self, op: str, args: list[Value]) -> Value | None:
         """Fold constants and drop neutral terms. A product with the constant 0 is 0, whatever the other factor."""
-        numbers = [arg.data if arg.op == "number" else None for arg in args]
+        numbers: list[Any] = [arg.data if arg.op == "number" else None for arg in args]
         x, y, left, right = args[0], args[-1], numbers[0], numbers[-1]
         if op in _EXACT and None not in numbers and (op, right) != ("div", 0):
             return self._number(_EXACT[op](*numbers), x.kind)
@@ -282,6 +283,8 @@ class Builder:
             return self.apply("sub" if op == "add" else "add", x, -y)
         if op == "add" and x.op == "neg":
             return y - x.args[0]
+        if op in _MIRRORED and left is not None and right is None:
+            return self.apply(_MIRRORED[op], y, x)
         if op == "and" and self.true in args:
             return y if x is self.true else x
         return None

@@ -14,7 +14,8 @@ _LAGUERRE_STEPS = {1: 1, 2: 1, 3: 3}  # by degree; it is exact for a quadratic
 
 def explicit_forms(terms: Sequence[Term]) -> Explicit:
     quick = max(term.i for term in terms) in _LAGUERRE_STEPS and not any(term.logs for term in terms)
-    return Explicit(partial(_bloch_squared, terms), partial(_quick_root, terms) if quick else None)
+    isotropic = not any(term.m for term in terms)
+    return Explicit(partial(_bloch_squared, terms), partial(_quick_root, terms) if quick else None, isotropic)
 
 
 def _sides(

@@ -29,7 +29,7 @@ _USE = {
     "numba": "Arguments broadcast. Several results come as a tuple. Needs NumPy and Numba only.",
     "c": (
         "Each name has the prefix helmsym_. A _batch function takes n points of one cell; its outputs must not overlap "
-        "its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3, and without "
+        "its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 -fno-math-errno, not with "
         "-ffast-math, which breaks the tests for NaN."
     ),
     "fortran": (
@@ -76,7 +76,7 @@ def header(
     sections = {
         "Law": _wrapped(_description(law)),
         "Functions": [*"\n".join(functions).splitlines(), *_wrapped(_USE[target].format(name=identifier(law.name)))],
-        "Arguments": [line for line in _ARGUMENTS.splitlines() if line.split()[0] in used],
+        "Arguments": [line for line in _ARGUMENTS.splitlines() if line.split()[0].rstrip(",") in used],
         "Domain": _wrapped(_domain(law)),
         "Certified errors": _errors(certified, target),
         "Operations": _wrapped("; ".join(f"{count} for {part}" for part, count in counts.items()) + "."),

@@ -83,7 +83,8 @@ def shape_symbols(shape: Shape) -> dict[sp.Symbol, Value]:
 
 class _Lowering:
     def __init__(self, b: Builder, known: Mapping[sp.Symbol, Value], definitions: Definitions | None) -> None:
-        self.b, self.done = b, dict(known)
+        self.b = b
+        self.done: dict[sp.Expr, Value] = dict(known)
         self.definitions = dict(definitions or {})
         self.fixed: dict[sp.Symbol, sp.Expr] = {}  # the definitions that are mere numbers
         for symbol, expr in self.definitions.items():

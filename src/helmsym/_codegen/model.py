@@ -77,6 +77,7 @@ class Explicit:
     bloch_squared: Callable[[Builder, State, Value, Value, Value], tuple[Value, Value]]
     # (b, cell, kx, ky) -> k², and a condition under which that is certainly band 1.
     quick_root: Callable[[Builder, State, Value, Value], tuple[Value, Value]] | None
+    isotropic: bool
 
 
 def array_in(state: State, name: str) -> Array:

@@ -70,6 +70,7 @@ class Printer(ABC):
         self.tables = {name: table for table, name in self.table_names.items()}
         self.names = Names()
         self.inlined: set[Value] = set()
+        self.used: set[object] = set()
 
     @abstractmethod
     def file(self, name: str, header: list[str]) -> list[str]:
@@ -129,6 +130,7 @@ class Printer(ABC):
         """Start on a new function, with names of its own."""
         self.names = Names(self.globals.taken)
         self.inlined = inlined(routine) if routine else set()
+        self.used = _used(routine) if routine else set()
         for parameter in routine.parameters if routine else ():
             self.name(parameter)
 
@@ -234,10 +236,10 @@ def tables_of(routine: Routine) -> list[Storage]:
     return list(dict.fromkeys(data for data in loaded if isinstance(data, Storage) and data.values is not None))
 
 
-def unused_parameters(routine: Routine) -> list[Value | Storage]:
-    """Compilers warn of these."""
+def _used(routine: Routine) -> set[object]:
+    """The values and arrays that are read. Compilers and linters warn of the others."""
     used: set[object] = set(routine.results.values())
     for statement in walk(routine.body):
         used.update(statement.arguments if isinstance(statement, Call) else operands(statement))
         used.add(statement.data if isinstance(statement, Value) else None)
-    return [parameter for parameter in routine.parameters if parameter not in used]
+    return used

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, runtime, unused_parameters
+from helmsym._codegen.printers.base import COMPARISON, LOGIC, PRODUCT, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 
@@ -18,8 +18,8 @@ class CPrinter(Printer):
         **SYNTAX,
         "abs": "fabs({})",
         "round": "HELMSYM_ROUND({})",
-        "isnan": "(isnan({}) != 0)",
-        "real": "((double)({}))",
+        "isnan": ("isnan({}) != 0", COMPARISON),
+        "real": ("(double){}", PRODUCT),
         "not": ("!{}", LOGIC),
         "select": "pick({}, {}, {})",
         "nan": "NAN",
@@ -114,7 +114,7 @@ class CPrinter(Printer):
             *self.remark([routine.summary]),
             f"static {'HELMSYM_INLINE ' * routine.inline}void {self.routine_name(routine)}({', '.join(parameters)})",
             "{",
-            *(f"    (void){self.name(item)};" for item in unused_parameters(routine)),
+            *(f"    (void){self.name(item)};" for item in routine.parameters if item not in self.used),
             *body,
             *(f"    *{name} = {self.text(result)};" for name, result in ends if isinstance(result, Value)),
             "}",

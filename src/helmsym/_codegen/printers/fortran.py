@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import ClassVar
 
-from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, unused_parameters
+from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 
@@ -135,7 +135,11 @@ class FortranPrinter(Printer):
                 for kind, names in self.locals.items()
                 for row in filled(names, 96)
             ),
-            *(f"associate (unused => {self.name(item)}); end associate" for item in unused_parameters(routine)),
+            *(
+                f"associate (unused => {self.name(item)}); end associate"
+                for item in routine.parameters
+                if item not in self.used
+            ),
         ]
         arguments = [*map(self.name, routine.parameters), *outputs]
         return [

@@ -61,7 +61,7 @@ def inlined(routine: Routine) -> set[Value]:
     refused: set[Value] = set()
 
     def absorb(values: Iterable[Value], block: int) -> tuple[int, dict[Storage, int]]:
-        size, reads = 0, {}
+        size, reads = 0, dict[Storage, int]()
         for value in values:
             if value in candidates and value not in refused:
                 home, own, seen = candidates[value]
@@ -104,11 +104,12 @@ def filled(items: Iterable[str], width: int = WIDTH - 12) -> list[str]:
 
 
 def broken(line: str, mark: str) -> list[str]:
-    """A line of code, continued with `mark` at spaces if it is too long."""
+    """A line of code, continued with `mark` if it is too long: after commas, or failing that at any space."""
     if len(line) <= WIDTH:
         return [line]
     margin = " " * (len(line) - len(line.lstrip()) + 8)
-    *parts, last = textwrap.wrap(
-        line, WIDTH - len(mark), subsequent_indent=margin, break_long_words=False, break_on_hyphens=False
-    )
-    return [*(part + mark for part in parts), last]
+    wrapper = textwrap.TextWrapper(WIDTH - len(mark), "", margin, break_long_words=False, break_on_hyphens=False)
+    parts = [part.replace("\0", " ") for part in wrapper.wrap(re.sub(r"(?<=[^, ]) ", "\0", line))]
+    if max(map(len, parts)) > wrapper.width:
+        parts = wrapper.wrap(line)
+    return [*(part + mark for part in parts[:-1]), parts[-1]]

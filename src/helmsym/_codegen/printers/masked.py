@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
-from helmsym._codegen.printers.base import SUM, Printer
+from helmsym._codegen.printers.base import LOGIC, SUM, Printer
 from helmsym._codegen.program import Declare, Entry, Leave, Loop, Statement, Storage, Value, When
 
 
@@ -35,7 +35,7 @@ class MaskedPrinter(Printer):
         return lines
 
     def when(self, when: When) -> list[str]:
-        mask, condition = self.names(when, "chosen"), self.text(when.condition, SUM)
+        mask, condition = self.names(when, "chosen"), self.text(when.condition, SUM if self.masks else LOGIC)
         opening = self.assign(mask, self.form("and", self.masks[-1], condition) if self.masks else condition)
         self.masks.append(mask)
         body = self.block(when.body)
@@ -44,7 +44,8 @@ class MaskedPrinter(Printer):
 
     def leave(self, condition: Value) -> list[str]:
         mask = self.masks[-1]
-        staying = self.form("and", mask, self.form("not", self.text(condition, SUM)))
+        least = LOGIC if isinstance(self.syntax["not"], str) else SUM
+        staying = self.form("and", mask, self.form("not", self.text(condition, least)))
         return [self.assign(mask, staying), *self.leave_unless(self.form("any", mask))]
 
     def store(self, storage: Storage, target: str, value: Value) -> str:

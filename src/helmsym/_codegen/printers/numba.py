@@ -84,7 +84,7 @@ class NumbaPrinter(ArrayPrinter):
 
     def call(self, call: Call) -> list[str]:
         arrays = [result for result in call.results if isinstance(result, Storage)]
-        values = ", ".join(self.name(result) for result in call.results if isinstance(result, Value))
+        values = ", ".join(self.bound(result) for result in call.results if isinstance(result, Value))
         text = f"{self.routine_name(call.routine)}({', '.join(map(self.held, (*call.arguments, *arrays)))})"
         room = [line for a in arrays if a not in self.returned for line in self.allocate(self.name(a), a.size)]
         return [*room, f"{values} = {text}" if values else text]
@@ -113,7 +113,7 @@ class NumbaPrinter(ArrayPrinter):
                 for name, array in zip(shared, entry.shared, strict=True)
                 for line in self.allocate(name, array.size)
             ),
-            "stop = 0",
+            "stop = np.intp(0)",
             f"while stop < {first}.size:",
             f"    start, stop = stop, _end_of_cells(stop, {first}.size, ({', '.join(cell)}))",
             f"    {self.routine_name(entry.setup)}({', '.join(given + shared)})",

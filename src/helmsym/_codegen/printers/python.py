@@ -18,7 +18,7 @@ class PythonPrinter(Printer):
     def file(self, name: str, header: list[str]) -> list[str]:
         lines = [f'"""{header[0]}', *header[1:], '"""', "", "# fmt: off", *runtime(self.preamble[0]), ""]
         lines.append("__all__ = [" + ", ".join(f'"{name}"' for name in sorted(e.name for e in self.entries)) + "]")
-        parts = [self.public(entry) for entry in self.entries]
+        parts = [self.code(self.public(entry)) for entry in self.entries]
         parts += [runtime(name) for name in self.preamble[1:]]
         parts += [self.code(self.routine(routine)) for routine in self.routines]
         parts += [self.table(name, table) for name, table in self.tables.items()]
@@ -56,7 +56,10 @@ class PythonPrinter(Printer):
 
     def call(self, call: Call) -> list[str]:
         arguments = ", ".join(map(self.held, call.arguments))
-        return [f"{_tuple(list(map(self.name, call.results)))} = {self.routine_name(call.routine)}({arguments})"]
+        return [f"{_tuple(list(map(self.bound, call.results)))} = {self.routine_name(call.routine)}({arguments})"]
+
+    def bound(self, thing: Value | Storage) -> str:
+        return self.name(thing) if thing in self.used else "_"
 
     def element(self, storage: Storage, index: Value) -> str:
         return f"{self.name(storage)}[{self.text(index)}]"
@@ -67,7 +70,7 @@ class PythonPrinter(Printer):
     def loop(self, loop: Loop) -> list[str]:
         bounds = [self.text(loop.start), self.text(loop.stop), "-1"]
         bounds = bounds if loop.step < 0 else bounds[bounds[0] == "0" : 2]
-        return [f"for {self.name(loop.index)} in range({', '.join(bounds)}):", *self.block(loop.body)]
+        return [f"for {self.bound(loop.index)} in range({', '.join(bounds)}):", *self.block(loop.body)]
 
     def branch(self, condition: str, body: list[str]) -> list[str]:
         return [f"if {condition}:", *body]
@@ -130,10 +133,12 @@ class MpmathPrinter(PythonPrinter):
     }
 
     def real(self, number: Fraction) -> str:
-        return f"mpf({number})" if number.denominator == 1 else f"mpf({self.spelled(number)})"
+        return (
+            f"mpf({number})" if number.denominator == 1 and abs(number) < 10**DIGITS else f"mpf({self.spelled(number)})"
+        )
 
     def spelled(self, number: Fraction) -> str:
-        if number.denominator < 10 ** (DIGITS // 2):
+        if number.denominator < 10 ** (DIGITS // 2) and abs(number.numerator) < 10**DIGITS:
             return f'"{number}"'
         return f'"{Context(prec=DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator))}"'
 
