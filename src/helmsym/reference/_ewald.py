@@ -10,12 +10,16 @@ All that does not depend on k goes in a table, so that each new k costs two dot 
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, count
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 Context = Any  # an mpmath.MPContext of our own: the global one is never touched
 Number = Any  # its mpf or mpc
+Integers = NDArray[Any]  # Python integers of any length
 
 
 def dot(first: Number, second: Number) -> Number:
@@ -39,75 +43,75 @@ def points_within(basis: tuple[Number, Number], centre: Number, reach: float) ->
 
 
 class EwaldTable:
-    """σ_0 … σ_order for every k up to `ceiling`, to `digits` digits of max(1, |σ_m|, |Y_m(k · shortest vector)|)."""
+    """σ_0 … σ_order for every k near and below `ceiling`, to `digits` digits of max(1, |σ_m|, |Y_m(k d)|).
+
+    d is the length of the lattice's shortest vector. The table is kept in fixed point, with d as the unit of length.
+    """
 
     def __init__(
         self, ctx: Context, basis: tuple[Number, Number], bloch: Number, order: int, ceiling: Number, digits: int
     ) -> None:
-        self.ctx = ctx
+        self.ctx, self.unit = ctx, min(map(abs, basis))
+        basis, bloch, ceiling = (basis[0] / self.unit, basis[1] / self.unit), bloch * self.unit, ceiling * self.unit
         area = dot(1j * basis[0], basis[1])
         # The two halves cancel to within exp(z), so z is kept below 3.
         self.time = min(area / (4 * ctx.pi), 3 / ceiling**2)
-        time, largest_z = float(self.time), float(ceiling**2 * self.time)
-        decay = digits * math.log(10) + largest_z
-        shortest = float(min(map(abs, basis)))
+        time, log_z = float(self.time), float(ctx.log(ceiling**2 * self.time))
+        decay = digits * math.log(10) + math.exp(log_z)
+        self.terms = next(j for j in count(2) if j * log_z - math.lgamma(j + 1) < -decay)
 
-        # Whatever m is, a term is smaller than S_m by exp(|Q| shortest/2 − |Q|² t) or exp(|R| (shortest − |R|)/4t).
-        direct_reach = shortest / 2 + math.sqrt(shortest**2 / 4 + 4 * time * decay)
+        # Whatever m is, a term is smaller than S_m by exp(|Q|/2 − |Q|² t), or by exp(|R| (1 − |R|)/4t).
+        reach = 0.5 + math.sqrt(0.25 + 4 * time * decay)
         dual = reciprocal_basis(ctx, basis)
-        waves = [bloch + m * dual[0] + n * dual[1] for m, n in points_within(dual, bloch, direct_reach / (2 * time))]
-        self.light = [dot(wave, wave) for wave in waves]
+        waves = [bloch + m * dual[0] + n * dual[1] for m, n in points_within(dual, bloch, reach / (2 * time))]
+        sites = [m * basis[0] + n * basis[1] for m, n in points_within(basis, 0, reach) if (m, n) > (0, 0)]
+        squares = [dot(wave, wave) for wave in waves]
+        self.light = [square / self.unit**2 for square in squares]
 
-        self.terms = 2
-        while largest_z**self.terms / math.factorial(self.terms) > math.exp(-decay):
-            self.terms += 1
-        sites = [m * basis[0] + n * basis[1] for m, n in points_within(basis, 0, direct_reach) if (m, n) > (0, 0)]
-        powers = [ctx.mpc(-4 / area * ctx.exp(-square * self.time)) for square in self.light]
-        self.rows = []
-        for series in self._direct_series(sites, bloch, order):
-            row = powers + series
-            self.rows.append(([entry.real for entry in row], [entry.imag for entry in row]))
-            powers = [power * wave for power, wave in zip(powers, waves, strict=True)]
+        # The extra bits are for what the powers of Q and of R magnify, and for a small k².
+        self.bits = ctx.prec + int(reach / time + 2 * decay) + 3 * max(0, -ctx.mag(ceiling))
+        self.squares = self._fixed(squares)
+        reciprocal = self._powers([-4 / area * ctx.exp(-square * self.time) for square in squares], waves)
+        self.rows = np.array(
+            [np.hstack(pair) for pair in zip(reciprocal, self._direct(sites, bloch, order), strict=False)]
+        )
 
-    def _direct_series(self, sites: list[Number], bloch: Number, order: int) -> Iterator[list[Number]]:
+    def _fixed(self, values: Iterable[Number]) -> Integers:
+        return np.array([int(value.to_fixed(self.bits)) for value in values], dtype=object)
+
+    def _powers(self, weights: list[Number], vectors: list[Number]) -> Iterator[Integers]:
+        """weight × vector^m for m = 0, 1, …: a row of real parts, and a row of imaginary parts."""
+        x, y = self._fixed(vector.real for vector in vectors), self._fixed(vector.imag for vector in vectors)
+        real, imaginary = self._fixed(weights), 0 * x
+        while True:
+            yield np.array([real, imaginary])
+            real, imaginary = (real * x - imaginary * y) >> self.bits, (real * y + imaginary * x) >> self.bits
+
+    def _direct(self, sites: list[Number], bloch: Number, order: int) -> Iterator[Integers]:
         """For each m, the coefficients of z^j/j!. `sites` holds one of each pair ±R."""
-        ctx = self.ctx
-        shells = defaultdict(list)  # sites at one distance share their exponential integrals
-        for site in sites:
-            shells[int(ctx.nint(ctx.ldexp(dot(site, site) / self.time, ctx.prec - 16)))].append(site)
-        integrals, phases, steps, powers = [], [], [], []
-        for shell in shells.values():
-            integrals.append(self._exponential_integrals(dot(shell[0], shell[0]) / (4 * self.time), order))
-            phases.append(list(zip(*(ctx.cos_sin(dot(bloch, site)) for site in shell), strict=True)))
-            steps.append([site / (2 * self.time) for site in shell])
-            powers.append([ctx.mpc(-2 / ctx.pi)] * len(shell))
-        for m in range(order + 1):
-            weights = [ctx.fdot(phase[m % 2], power) for phase, power in zip(phases, powers, strict=True)]
-            weights = [-weight for weight in weights] if m % 4 > 1 else weights
-            yield [ctx.fdot(weights, [table[j + 1 - m] for table in integrals]) for j in range(self.terms)]
-            powers = [[a * b for a, b in zip(*pair, strict=True)] for pair in zip(powers, steps, strict=True)]
-
-    def _exponential_integrals(self, x: Number, order: int) -> dict[int, Number]:
-        """E_n(x) for n from 1 − order to the number of terms."""
-        decay, table = self.ctx.exp(-x), {1: self.ctx.e1(x)}
+        ctx, bits = self.ctx, self.bits
+        with ctx.workprec(bits):
+            arguments = [dot(site, site) / (4 * self.time) for site in sites]
+            x, decay = self._fixed(arguments), self._fixed(ctx.exp(-argument) for argument in arguments)
+            integrals = {1: self._fixed(map(ctx.e1, arguments))}
         for n in range(1, self.terms):
-            table[n + 1] = (decay - x * table[n]) / n
+            integrals[n + 1] = (decay - (x * integrals[n] >> bits)) // n
         for n in range(0, -order, -1):
-            table[n] = (decay - n * table[n + 1]) / x
-        return table
+            integrals[n] = ((decay - n * integrals[n + 1]) << bits) // x
+        cosine, sine = (self._fixed(wave(dot(bloch, site)) for site in sites) for wave in (ctx.cos, ctx.sin))
+        powers = self._powers([-2 / ctx.pi] * len(sites), [site / (2 * self.time) for site in sites])
+        for m, power in zip(range(order + 1), powers, strict=False):
+            yield (power * cosine >> bits) @ np.transpose([integrals[j + 1 - m] for j in range(self.terms)]) >> bits
+            cosine, sine = sine, -cosine
 
     def sums(self, k: Number) -> tuple[list[Number], list[Number]]:
         """The real and the imaginary parts of σ_0 … σ_order. On a light line, raises ZeroDivisionError."""
-        ctx, square = self.ctx, k * k
-        z = square * self.time
-        growth, series = ctx.exp(z), [ctx.one]
-        for j in range(1, self.terms):
-            series.append(series[-1] * z / j)
-        vector = [growth / (light - square) for light in self.light] + series
-        real, imaginary, scale = [], [], ctx.one
-        for cosines, sines in self.rows:
-            real.append(ctx.fdot(cosines, vector) * scale)
-            imaginary.append(ctx.fdot(sines, vector) * scale)
-            scale /= k
+        ctx, bits, k = self.ctx, self.bits, k * self.unit
+        z = k * k * self.time
+        growth, square = self._fixed([ctx.exp(z), k * k])
+        series = self._fixed(accumulate(range(1, self.terms), lambda term, j: term * z / j, initial=ctx.one))
+        totals = self.rows @ np.hstack([(growth << bits) // (self.squares - square), series])
+        scales = list(accumulate(range(1, len(totals)), lambda scale, _: scale / k, initial=ctx.ldexp(1, -2 * bits)))
+        real, imaginary = ([scale * total for scale, total in zip(scales, part, strict=True)] for part in totals.T)
         real[0] -= ctx.ei(z) / ctx.pi
         return real, imaginary

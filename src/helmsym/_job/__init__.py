@@ -1,0 +1,1 @@
+"""The main job: derive, generate, validate and report."""
