@@ -1,0 +1,76 @@
+"""The flux through an aperture: a basis for it in a thin wall, and the paper's constant for a thick one.
+
+With σ = sin(θ_ap/2) and s = sin(θ/2)/σ, the even basis functions are T_p(s) ds/√(1 − s²), and the odd ones are the
+fluxes whose static potential on the aperture is T_p(s) cos(θ/2). For a narrow aperture both are the usual Chebyshev
+modes with their edge singularity. Unlike those, they solve the static problem exactly at any width, so few are
+needed even when almost no wall is left, and their static Galerkin matrix has a closed form.
+"""
+
+import math
+
+import numpy as np
+
+from helmsym._solver.jit import Floats, entry
+
+
+def fourier_coefficients(half_angle: float, modes: int, order: int) -> Floats:
+    """V[p, n] for n = 0 … order: the cosine (p even) or sine (p odd) coefficient of basis function p."""
+    table = np.empty((modes, order + 1))
+    _by_recurrence(math.sin(half_angle / 2), math.cos(half_angle), np.zeros((modes + 2, order + 2)), table)
+    return table
+
+
+@entry
+def _by_recurrence(sigma: float, x: float, jacobi: Floats, table: Floats) -> None:
+    """jacobi[p, n + 1] becomes σᵖ P_m^(p,0)(x), with m = n − ⌈p/2⌉; each V is a sum of two or three of those."""
+    modes, order = table.shape[0], table.shape[1] - 1
+    for p in range(modes + 2):
+        start = (p + 1) // 2 + 1
+        before, value = 0.0, sigma**p
+        for m in range(order + 2 - start):
+            jacobi[p, start + m] = value
+            c = 2.0 * m + p
+            if m == 0:
+                before, value = value, value * (p + (p + 2) * x) / 2
+            else:
+                scale = 1 / (2.0 * (m + 1) * (m + p + 1) * c)
+                ahead, behind = (c + 1) * (c * (c + 2) * x + p * p) * scale, 2 * (c + 2) * m * (m + p) * scale
+                before, value = value, ahead * value - behind * before
+    for p in range(modes):
+        for n in range(order + 1):
+            if p % 2 == 0:
+                table[p, n] = (jacobi[p, n + 1] + jacobi[p, n]) / (2 if n else 1)
+            else:
+                sides = (p + 1) * jacobi[p + 2, n + 1] + (p - 1) * jacobi[max(p - 2, 0), n + 1]
+                table[p, n] = (1 - sigma**2 / 2) * jacobi[p, n + 1] + sigma**2 / (4 * p) * sides
+
+
+def static_matrix(half_angle: float, modes: int) -> Floats:
+    """G_pq = 2 Σ_(n ≥ 1) V_pn V_qn / n for p and q of like parity, in closed form."""
+    sigma = math.sin(half_angle / 2)
+    matrix = np.zeros((modes, modes))
+    matrix[0, 0] = -2 * math.log(sigma) if sigma else -2 * (math.log(half_angle) - math.log(2))
+    for p in range(1, modes):
+        matrix[p, p] = (1 - sigma**2 / 2 * (p % 2)) / p
+        if p % 2 and p > 1:
+            matrix[p, p - 2] = matrix[p - 2, p] = sigma**2 * (p - 1) / (4 * p * (p - 2))
+    return matrix
+
+
+def neck_logarithm(neck_aspect: float) -> float:
+    """log(C(q) √q), with q from eq:scmapqh. It is −log 2 for a thin wall."""
+    if neck_aspect == 0:
+        return -math.log(2)
+    if neck_aspect > 7:  # q² is below rounding, so the long neck's limit is exact
+        return math.log(4 / math.pi) - 1 - math.pi * neck_aspect / 2
+
+    from scipy.special import ellipe, ellipkm1  # slow to import, and thin walls do without
+
+    low, high = -30.0, 0.0
+    for _ in range(60):
+        log_q = (low + high) / 2
+        m, rest = math.exp(2 * log_q), -math.expm1(2 * log_q)
+        inverse_c = 2 * ellipe(m) - rest * ellipkm1(rest)
+        aspect = ((1 + m) * ellipkm1(m) - 2 * ellipe(rest)) / (2 * inverse_c)
+        low, high = (log_q, high) if aspect > neck_aspect else (low, log_q)
+    return log_q / 2 - math.log(inverse_c)

@@ -1,0 +1,86 @@
+"""Bessel functions scaled so that no order overflows, and so that each is an entire function of x².
+
+With a_n = (x/2)ⁿ/n!, and Y_n stripped of its term (2/π)(log(x/2) + γ) J_n, which the lattice sum S₀ takes instead:
+
+    J = J_n/a_n,    dJ = x J_n′/a_n,    Y = π a_n Y_n,    dY = π a_n x Y_n′,    J·dY − dJ·Y = 2.
+"""
+
+import math
+
+import numpy as np
+
+from helmsym._solver.jit import Floats, entry, inlined, kernel
+
+J, DJ, Y, DY = range(4)
+
+
+def scaled_bessel(squares: Floats, order: int) -> Floats:
+    """J, dJ, Y and dY for n = 0 … order at each x² in `squares`, with shape (4, order + 1, len(squares))."""
+    table = np.empty((4, order + 1, len(squares)))
+    _tabulate(squares, bessel_room(float(squares.max()), order), table)
+    return table
+
+
+def bessel_room(square: float, order: int) -> Floats:
+    """An array for `bessel_pair` to fill up to order + 1, long enough for its series to converge at x² = square."""
+    return np.empty((2, max(order, 24 + int(square / 2)) + 2))
+
+
+@entry
+def _tabulate(squares: Floats, pair: Floats, table: Floats) -> None:
+    first, second = pair[0], pair[1]
+    for column in range(len(squares)):
+        t = squares[column] / 4
+        bessel_pair(t, first, second)
+        for n in range(table.shape[1]):
+            table[J, n, column] = first[n]
+            table[DJ, n, column] = n * first[n] - 2 * t * first[n + 1] / (n + 1)
+            table[Y, n, column] = second[n]
+            table[DY, n, column] = n * second[n] - 2 * (n + 1) * second[n + 1]
+
+
+@inlined
+def bessel_pair(t: float, first: Floats, second: Floats) -> None:
+    """Fill `first` with the scaled J, and `second` with the scaled Y, at x² = 4t."""
+    top = len(first) - 2
+    first[top], first[top + 1] = _power_series(t, top), _power_series(t, top + 1)
+    for n in range(top, 0, -1):
+        first[n - 1] = first[n] - t / (n * (n + 1)) * first[n + 1]
+
+    # Neumann's series start the upward recurrence.
+    second[0], second[1] = 0.0, -first[0] - 2 * t * first[1]
+    term = 1.0
+    for m in range(1, min(top // 2, 60) + 1):
+        term *= -t / (2 * m * (2 * m - 1))
+        second[0] -= 4 * term * first[2 * m] / m
+        second[1] -= 2 * t * term * first[2 * m + 1] / (m * (m + 1))
+    for n in range(1, top + 1):
+        second[n + 1] = n / (n + 1) * second[n] - t / (n * (n + 1)) * second[n - 1]
+
+
+@kernel
+def _power_series(t: float, n: int) -> float:
+    total = 1.0
+    for m in range(16, 0, -1):
+        total = 1 - t / (m * (m + n)) * total
+    return total
+
+
+@kernel
+def zeros_below(n: int, square: float, derivative: float) -> int:
+    """How many zeros J_n′ has below x = √square, counting x = 0 for n = 0. `derivative` has the sign of J_n′(x).
+
+    The WKB phase names the nearest zero, and the sign says on which side x lies. So the count changes exactly where
+    the computed derivative does.
+    """
+    nearest = 0
+    if square > n * n:
+        rest = math.sqrt(square - n * n)
+        nearest = int((rest - n * math.atan2(rest, n)) / math.pi + 0.25)
+    return nearest + int((derivative < 0) == (nearest % 2 == 0))
+
+
+def ratio_series(n: Floats) -> Floats:
+    """The coefficients of x² and x⁴ in J_n/(x J_n′) − 1/n. At −n they are those of Y_n/(x Y_n′) + 1/n."""
+    first = 0.5 / (n * n * (n + 1))
+    return np.array([first, first * (3 * n + 4) / (4 * n * (n + 1) * (n + 2))])

@@ -1,0 +1,149 @@
+"""Null vectors of the band matrix, and the group velocity by the Hellmann–Feynman theorem.
+
+With M x = 0 on a band, dz/d(bloch) = −(xᴴ ∂M/∂bloch x)/(xᴴ ∂M/∂z x). The derivatives of M are exact: the kernels
+that build it are run on dual numbers.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._solver.bessel import DJ, scaled_bessel
+from helmsym._solver.ewald import NEAR, Ewald
+from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
+from helmsym._solver.lanes import LANES, Packs, dual, lane, lane_slope, pack
+from helmsym._solver.matrix import Memory, allocate, assemble, prepare, workspace
+from helmsym._solver.plans import Plan
+from helmsym._solver.solve import Solver, own_blochs, windows
+from helmsym._solver.walls import Resonator, Wall, resonant_order
+
+_POLISH = 1e-13  # a null vector's error is its root's over the distance to the next band, so roots are polished
+_TOUCHING = 2e-9  # bands whose z agree to this are degenerate
+_BATCH_BYTES = 4e6
+
+
+class Roots(NamedTuple):
+    """Bands at some Bloch vectors, with enough bands above them to complete every degenerate set."""
+
+    plan: Plan
+    rows: Integers
+    squares: Floats
+    labels: Integers  # equal for degenerate bands, and rising along each row
+
+
+def complete_roots(solver: Solver, blochs: Complexes, count: int) -> Iterator[Roots]:
+    """The first `count` bands at each finite Bloch vector, and those that touch them."""
+    pending, extra = np.arange(len(blochs)), 1
+    while len(pending):
+        unfinished = [pending[:0]]
+        for plan, rows, squares in windows(solver, blochs[pending], count + extra, _POLISH):
+            labels = np.cumsum(np.diff(squares, prepend=-1.0) > _TOUCHING * squares, axis=1)
+            done = labels[:, -1] > labels[:, count - 1]
+            yield Roots(plan, pending[rows[done]], squares[done], labels[done])
+            unfinished.append(pending[rows[~done]])
+        pending, extra = np.concatenate(unfinished), 3 * extra
+
+
+def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
+    """dk/d(kx, ky), of shape (len(vectors), count, 2). Degenerate bands share their mean, and k = 0 gives NaN."""
+    blochs = own_blochs(solver, vectors)[0]
+    result = np.full((len(blochs), count), complex(math.nan, math.nan))
+    for plan, rows, squares, labels in complete_roots(solver, blochs, count):
+        same = labels[:, :count, None] == labels[:, None]
+        trapped = trapped_order(solver.problem.resonator, squares, plan.ewald.top) > 0
+        sharing, moving = same.sum(axis=2), (same & ~trapped[:, None]).sum(axis=2)
+        result[rows] = np.where(moving == 0, 0.0, result[rows])
+        for size in np.unique(moving[moving > 0]):
+            row, band = np.nonzero((moving == size) & (squares[:, :count] > 0))
+            z = squares[row, band]
+            slopes = _summed_slopes(plan, blochs[rows[row]], z, size)
+            result[rows[row], band] = slopes / (2 * np.sqrt(z) * sharing[row, band] * solver.turn)
+    return result.view(float).reshape(len(blochs), count, 2)
+
+
+def trapped_order(resonator: Resonator, squares: Floats, top: float) -> Integers:
+    """n where z is that of the cavity's mode J_n sin nθ, which a point aperture leaves untouched; 0 elsewhere."""
+    if resonator.kind in ("exact", "solid") or not squares.size:
+        return np.zeros(squares.shape, np.int64)
+    order = resonant_order(resonator.radius, top)
+    sides = np.multiply.outer([1 - 10 * _POLISH, 1 + 10 * _POLISH], squares * resonator.inner_radius**2)
+    below, above = scaled_bessel(sides.ravel(), order)[DJ, 1:].reshape(order, 2, *squares.shape).swapaxes(0, 1)
+    crossed = below * above <= 0
+    return np.where(crossed.any(axis=0), crossed.argmax(axis=0) + 1, 0)
+
+
+def _summed_slopes(plan: Plan, blochs: Complexes, squares: Floats, size: int) -> Complexes:
+    """dz/dkx + i dz/dky, summed over the `size` bands that meet at each root."""
+    memory, slopes = allocate(plan.ewald, plan.wall, duals=True), np.empty(len(blochs), complex)
+    step = 1 + int(_BATCH_BYTES / (64 * (plan.wall.coupling.shape[1] + 16) ** 2))
+    for part in (slice(start, start + step) for start in range(0, len(blochs), step)):
+        matrices = hermitian_matrices(plan, memory, blochs[part], squares[part])
+        vectors = null_vectors(matrices, squares[part], size)[:, None]
+        forms = (vectors.conj() * (matrices[:, 2:] @ vectors)).real.sum(axis=(2, 3))
+        slopes[part] = forms[:, 0] + 1j * forms[:, 1]
+    return slopes
+
+
+def null_vectors(matrices: Complexes, squares: Floats, size: int) -> Complexes:
+    """`size` columns that span each matrix's null space, with −xᴴ ∂M/∂z x the identity. By inverse iteration."""
+    matrix, slope = matrices[:, 0], matrices[:, 1]
+    # Near Γ the rows differ in size by many orders. The shift keeps an exact root from being exactly singular.
+    scale = np.abs(matrix).max(axis=2, keepdims=True) ** -0.5
+    shifted = (matrix + slope * (1e-14 * squares[:, None, None])) * scale * scale.swapaxes(1, 2)
+    vectors = np.cos(np.outer(np.arange(1, matrix.shape[1] + 1) ** 2, np.arange(1, size + 1))) + 0j
+    vectors = scale * np.linalg.solve(shifted, vectors)
+    vectors = scale * np.linalg.solve(shifted, scale * (slope @ (scale * np.linalg.qr(vectors / scale).Q)))
+    vectors = scale * np.linalg.qr(vectors / scale).Q
+    energies, mixtures = np.linalg.eigh(-vectors.conj().swapaxes(1, 2) @ slope @ vectors)
+    normal: Complexes = vectors @ mixtures / np.sqrt(energies[:, None])
+    return normal
+
+
+def hermitian_matrices(plan: Plan, memory: Memory, blochs: Complexes, squares: Floats) -> Complexes:
+    """M and its derivatives by z, kx and ky, of shape (len(blochs), 4, rows, rows), with one row an aperture mode."""
+    ewald, wall = plan.ewald, plan.wall
+    size = wall.coupling.shape[1] + near_lines(ewald, blochs) + len(wall.tail)
+    matrices = np.zeros((len(blochs), 4, size, size), complex)
+    _differentiate(ewald, wall, memory, np.eye(3, LANES), blochs, squares, matrices)
+    return matrices
+
+
+def near_lines(ewald: Ewald, blochs: Complexes) -> int:
+    """At least as many rows as `prepare` gives to light lines at any of these Bloch vectors."""
+    near = np.abs(blochs[:, None] + ewald.reciprocal) ** 2 < NEAR * ewald.top * (1 + 1e-12)
+    return int(near.sum(axis=1).max()) | 1
+
+
+@entry
+def _differentiate(
+    ewald: Ewald, wall: Wall, memory: Memory, seeds: Floats, blochs: Complexes, squares: Floats, out: Complexes
+) -> None:
+    """Lanes 0, 1 and 2 carry the derivatives by z, kx and ky."""
+    work, slots = workspace(memory, dual(0.0, 0.0)), 0
+    for root in range(len(blochs)):
+        if root == 0 or blochs[root] != blochs[root - 1]:
+            x, y = dual(blochs[root].real, pack(seeds, 1)), dual(blochs[root].imag, pack(seeds, 2))
+            slots = prepare(ewald, wall.bessel.shape[1] - 1, x, y, work)
+        assemble(ewald, wall, slots, dual(squares[root], pack(seeds, 0)), work)
+        _unpack(work.matrix, wall.coupling.shape[1] + slots, len(wall.tail), out[root])
+
+
+@kernel
+def _unpack(matrix: Packs, first: int, modes: int, out: Complexes) -> None:
+    """The aperture's rows go last; spare rows before them are those of the identity."""
+    last = out.shape[1] - modes
+    for row in range(first, last):
+        out[0, row, row] = 1.0
+    for row in range(first + modes):
+        source, target = row + max(row - first, 0), row if row < first else row - first + last
+        for column in range(row + 1):
+            real = imaginary = matrix[source, column + max(column - first, 0)]
+            place, sign = column if column < first else column - first + last, 0.0
+            if column < first <= row:
+                imaginary, sign = matrix[source + 1, column], 1.0
+            for part in range(4):
+                x = lane_slope(real, part - 1) if part else lane(real, 0)
+                y = sign * (lane_slope(imaginary, part - 1) if part else lane(imaginary, 0))
+                out[part, target, place], out[part, place, target] = complex(x, y), complex(x, -y)

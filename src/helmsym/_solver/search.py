@@ -1,0 +1,231 @@
+"""Finding bands: the count brackets each one, and interpolation of the determinant converges inside the bracket.
+
+Each Bloch vector is solved from nothing, first at a low truncation, whose roots only say where the full one should
+look. A band is returned only between two samples of the full system whose counts lie on either side of it.
+"""
+
+import math
+
+import numpy as np
+
+from helmsym._solver.count import BELOW, LOG_SIZE, NOISE, Z, take_samples
+from helmsym._solver.ewald import Ewald
+from helmsym._solver.jit import Complexes, Floats, entry, inlined, kernel
+from helmsym._solver.lanes import LANES, pack
+from helmsym._solver.matrix import Memory, allocate, prepare, workspace
+from helmsym._solver.walls import Wall
+
+ROOT, CLEARANCE, ERROR = range(3)  # of each band: z; a distance free of other bands; its relative rounding error
+_BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES = range(6)  # the state of a lane
+_MOST_SAMPLES = 400
+_WIDEST_SPREAD = 0.4
+
+
+def find_bands(
+    ewald: Ewald, rough: Wall, wall: Wall, spread: float, tolerance: float, blochs: Complexes, count: int
+) -> Floats:
+    """For each Bloch vector and band: z, NaN above the window, and the other two numbers of `ROOT`'s row.
+
+    `spread` is how far, relatively, the roots with `rough` are from those with `wall`; at 0, `rough` is not used.
+    """
+    padded = np.resize(blochs, -(-len(blochs) // LANES) * LANES)
+    vectors = np.ascontiguousarray(padded.view(float).reshape(-1, LANES, 2).transpose(0, 2, 1))
+    found = np.zeros((len(padded), count, 3))
+    found[:, 1:, ROOT] = math.nan
+    found[:, 0, ROOT] = np.minimum(np.abs(padded) ** 2, ewald.top / 2) / 2  # a guess, exact at Γ
+    stages = np.array([(_WIDEST_SPREAD, spread / 8), (spread or _WIDEST_SPREAD, tolerance)])
+    lanes = np.empty((LANES, 6)), np.empty((LANES, _MOST_SAMPLES, 4)), np.empty((4, LANES))
+    _search(ewald, (rough, wall), stages, vectors, allocate(ewald, wall), found, *lanes)
+    return found[: len(blochs)]
+
+
+@entry
+def _search(
+    ewald: Ewald,
+    walls: tuple[Wall, Wall],
+    stages: Floats,
+    vectors: Floats,
+    memory: Memory,
+    found: Floats,
+    state: Floats,
+    kept: Floats,
+    latest: Floats,
+) -> None:
+    """Replace the guesses in `found` by roots. The lanes take their samples together, each on its own band."""
+    work = workspace(memory, pack(vectors, 0))
+    for batch in range(len(vectors)):
+        x, y = pack(vectors, 2 * batch), pack(vectors, 2 * batch + 1)
+        slots = prepare(ewald, walls[1].bessel.shape[1] - 1, x, y, work)
+        for stage in range(0 if stages[0, 1] else 1, 2):
+            started = False
+            while _step(started, stages[stage], ewald.top, found[batch * LANES :], state, kept, latest):
+                take_samples(ewald, walls[stage], slots, work, latest)
+                started = True
+
+
+@inlined
+def _step(started: bool, stage: Floats, top: float, found: Floats, state: Floats, kept: Floats, latest: Floats) -> bool:
+    """Store the latest samples and choose where to take the next. False when every lane has all its bands."""
+    busy = False
+    for index in range(LANES):
+        _store(started, latest[:, index], found[index], state[index], kept[index])
+        z = 0.0
+        while z == 0 and state[index, _BAND] < found.shape[1]:
+            z = _advance(kept[index], state[index], found[index], stage[0], stage[1], top)
+        busy |= z > 0
+        latest[Z, index] = z if z else top
+    return busy
+
+
+@kernel
+def _store(started: bool, sample: Floats, found: Floats, state: Floats, kept: Floats) -> None:
+    if not started:
+        state[_BAND] = found[0, ROOT] == 0  # at Γ, band 1 is known
+        state[_KEPT] = state[_FAILURES] = state[_DODGES] = 0
+        state[_STEP] = state[_STEP_BEFORE] = math.inf
+    elif not math.isfinite(sample[LOG_SIZE]):  # a pivot was exactly zero
+        state[_FAILURES] += 1
+    elif state[_BAND] < len(found):
+        for part in range(4):
+            kept[int(state[_KEPT]), part] = sample[part]
+        state[_KEPT], state[_FAILURES] = state[_KEPT] + 1, 0
+
+
+@kernel
+def _advance(kept: Floats, state: Floats, found: Floats, spread: float, tolerance: float, top: float) -> float:
+    """The z at which this lane wants its next sample, or 0 if it has just finished a band."""
+    band, size = int(state[_BAND]), int(state[_KEPT])
+    low, high, below, above = np.int64(-1), np.int64(-1), 0.0, math.inf
+    for place in range(size):
+        if kept[place, BELOW] > band and kept[place, Z] < above:
+            high, above = place, kept[place, Z]
+    for place in range(size):
+        if below < kept[place, Z] < above:
+            low, below = place, kept[place, Z]
+    if below >= top or size == _MOST_SAMPLES or state[_FAILURES] > 20:
+        for rest in range(band, len(found)):
+            found[rest, ROOT] = math.nan
+        state[_BAND] = len(found)
+        return 0.0
+    if above - below <= tolerance * below:  # bands closer together than the tolerance end here
+        noise = max(kept[low, NOISE], kept[high, NOISE]) * tolerance
+        if noise > tolerance and state[_DODGES] < 6:
+            return _dodge(kept, state, below, tolerance)
+        _finish(kept, state, found, (below + above) / 2, 0.0, noise, below)
+        return 0.0
+
+    z = _near_guess(found[band, ROOT], spread, below, min(above, top))
+    if z == 0 and low >= 0 and high >= 0 and kept[high, BELOW] - kept[low, BELOW] == 1:
+        root, nearest, product, noise = _interpolate_root(kept, size, low, high)
+        clearance = min(max(_clearance(kept, size, band, root), found[band, CLEARANCE] - 2 * spread * root), root / 4)
+        if product <= tolerance * root * clearance**2:  # the quadratic's error, if the next term is as large as can be
+            if noise * nearest > tolerance * root and state[_DODGES] < 6:
+                return _dodge(kept, state, root, tolerance)
+            _finish(kept, state, found, root, clearance, noise * nearest / root, below)
+            return 0.0
+        if nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
+            z = min(max(root, below * (1 + tolerance / 3)), above * (1 - tolerance / 3))
+        state[_STEP_BEFORE], state[_STEP] = state[_STEP], nearest if z else above - below
+    if z == 0:
+        z = top if high < 0 else (below + above) / 2 if above < 4 * below else 0.4 * above
+    return z * (1 + state[_FAILURES] * tolerance / 64)
+
+
+@kernel
+def _dodge(kept: Floats, state: Floats, root: float, tolerance: float) -> float:
+    """A pivot vanishes near this root, and spoils the samples there. Drop them, and take one from further off."""
+    size, distance = 0, tolerance**0.5 * root
+    for place in range(int(state[_KEPT])):
+        gap = abs(kept[place, Z] - root)
+        if gap > distance / 4 and kept[place, NOISE] * min(gap, distance) <= tolerance * root:
+            for part in range(4):
+                kept[size, part] = kept[place, part]
+            size += 1
+    state[_KEPT], state[_DODGES] = size, state[_DODGES] + 1
+    state[_STEP] = state[_STEP_BEFORE] = math.inf
+    return root + distance * (1 + state[_DODGES]) / (2 if int(state[_DODGES]) & 1 else -2)
+
+
+@kernel
+def _near_guess(guess: float, spread: float, below: float, above: float) -> float:
+    """The next of a widening sequence of points on both sides of `guess` that is still inside the bracket, or 0."""
+    while spread < 0.5:
+        if below * (1 + spread / 4) < guess * (1 + spread) < above / (1 + spread / 4):
+            return guess * (1 + spread)
+        if below * (1 + spread / 4) < guess * (1 - spread) < above / (1 + spread / 4):
+            return guess * (1 - spread)
+        spread *= 6
+    return 0.0
+
+
+@kernel
+def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[float, float, float, float]:
+    """The root in the bracket by Muller's method, from the three samples nearest to it.
+
+    Also its distance from the nearest, the product of its distances from all three (infinite if the quadratic is of
+    no use), and the worst relative noise among them.
+    """
+    below, above = kept[low, Z], kept[high, Z]
+    root = below + (above - below) / (1 + math.exp(kept[high, LOG_SIZE] - kept[low, LOG_SIZE]))
+    first = low if root - below < above - root else high
+    second = third = np.int64(-1)
+    for place in range(size):
+        distance = abs(kept[place, Z] - root)
+        if place == first:
+            continue
+        if second < 0 or distance < abs(kept[second, Z] - root):
+            second, third = place, second
+        elif third < 0 or distance < abs(kept[third, Z] - root):
+            third = place
+    if third < 0:
+        return root, abs(root - kept[first, Z]), math.inf, 0.0
+
+    # In units of the first sample's value, and with the origin there.
+    origin = kept[first, Z]
+    x1, x2 = kept[second, Z] - origin, kept[third, Z] - origin
+    slope1, slope2 = (_ratio(kept, second, first) - 1) / x1, (_ratio(kept, third, first) - 1) / x2
+    curvature = (slope2 - slope1) / (x2 - x1)
+    slope = slope1 - curvature * x1
+    pivot = -(slope + math.copysign(math.sqrt(slope * slope - 4 * curvature), slope)) / 2
+    step = 1 / pivot
+    if not below <= origin + step <= above:
+        step = pivot / curvature
+    if not below <= origin + step <= above:
+        return (below + above) / 2, (above - below) / 2, math.inf, 0.0
+    noise = max(kept[first, NOISE], kept[second, NOISE], kept[third, NOISE])
+    return origin + step, abs(step), abs(step * (step - x1) * (step - x2)), noise
+
+
+@kernel
+def _ratio(kept: Floats, place: int, other: int) -> float:
+    """The ratio of two samples' determinants, whose sign changes at each band."""
+    size = math.exp(kept[place, LOG_SIZE] - kept[other, LOG_SIZE])
+    return -size if int(kept[place, BELOW] - kept[other, BELOW]) & 1 else size
+
+
+@kernel
+def _clearance(kept: Floats, size: int, band: int, root: float) -> float:
+    """How far on both sides of a root the counts show that there is no other."""
+    left = right = 0.0
+    for place in range(size):
+        if kept[place, BELOW] == band:
+            left = max(left, root - kept[place, Z])
+        elif kept[place, BELOW] == band + 1:
+            right = max(right, kept[place, Z] - root)
+    return min(left, right)
+
+
+@kernel
+def _finish(
+    kept: Floats, state: Floats, found: Floats, root: float, clearance: float, error: float, below: float
+) -> None:
+    """Record a band, and keep only the samples that the next one can use."""
+    band, size = int(state[_BAND]), 0
+    found[band, ROOT], found[band, CLEARANCE], found[band, ERROR] = root, clearance, error
+    for place in range(int(state[_KEPT])):
+        if kept[place, Z] >= below and kept[place, NOISE] < 0.1:
+            for part in range(4):
+                kept[size, part] = kept[place, part]
+            size += 1
+    state[_BAND], state[_KEPT], state[_DODGES] = band + 1, size, 0
+    state[_STEP] = state[_STEP_BEFORE] = math.inf

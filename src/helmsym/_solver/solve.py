@@ -1,0 +1,108 @@
+"""Bands of one cell at many Bloch vectors: units, windows in z, threads, and what went short of the tolerance."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numba
+import numpy as np
+
+from helmsym._geometry.cell import Cell, inner_radius, lattice_of
+from helmsym._geometry.lattice import Lattice
+from helmsym._geometry.zone import fold
+from helmsym._solver.jit import Complexes, Floats, Integers
+from helmsym._solver.plans import Plan, Problem, make_plan
+from helmsym._solver.search import ERROR, ROOT
+from helmsym._solver.walls import Kind, Resonator
+
+LINEAR = 1e-12  # below this length of the Bloch vector, band 1 is a cone to within rounding
+_WINDOWS = 6
+_CHUNK = 512  # Bloch vectors at a time, which bounds the memory and the wait after Ctrl-C
+_LEAST_SHARE = 64  # fewer Bloch vectors than this are not worth a thread
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One cell with one model. `errors` gathers the estimated relative errors of all that it has solved."""
+
+    problem: Problem
+    lattice: Lattice
+    period: float
+    unit: float  # the solver's unit of length, √(area of a cell), in the user's
+    turn: complex  # takes the user's directions to the solver's
+    errors: set[float] = field(default_factory=set)
+
+
+def make_solver(cell: Cell, kind: Kind, truncation: int | None, tolerance: float) -> Solver:
+    lattice, turn = lattice_of(cell), cmath.rect(1.0, -cell.orientation)
+    unit = cell.period * math.sqrt(lattice.area)
+    first, second = (unit_basis(lattice) * turn).tolist()
+    resonator = Resonator(kind, cell.radius / unit, inner_radius(cell) / unit, cell.half_angle, cell.neck_aspect)
+    return Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
+
+
+def unit_basis(lattice: Lattice) -> Complexes:
+    """The basis as complex numbers, scaled to a cell of area 1."""
+    return np.array([complex(*vector) for vector in lattice.basis]) / math.sqrt(lattice.area)
+
+
+def unit_blochs(vectors: Floats, lattice: Lattice, period: float) -> Complexes:
+    """Rows (kx, ky) as complex numbers, folded into the zone of a cell of area 1."""
+    folded = fold(vectors * period, lattice) * math.sqrt(lattice.area)
+    return np.ascontiguousarray(folded).view(np.complex128)[:, 0]
+
+
+def own_blochs(solver: Solver, vectors: Floats) -> tuple[Complexes, Floats]:
+    """Bloch vectors in the solver's frame. Those too short to square are lengthened; the second result undoes that."""
+    blochs = unit_blochs(vectors, solver.lattice, solver.period)
+    lengths = np.abs(blochs)
+    shrink = np.where((lengths > 0) & (lengths < LINEAR), lengths / LINEAR, 1.0)
+    return (blochs.view(float).reshape(-1, 2) / shrink[:, None]).view(np.complex128)[:, 0] * solver.turn, shrink
+
+
+def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> Iterator[tuple[Plan, Integers, Floats]]:
+    """Solve in ever wider windows of z. Yield each plan, the rows whose bands all fit its window, and their z.
+
+    The windows depend on `count` alone, so a Bloch vector's bands do not depend on what it is solved with. Rows
+    with a NaN are never yielded.
+    """
+    rows = np.flatnonzero(np.isfinite(blochs))
+    top = float(max(7 + 7 * count, 13 * count - 5))  # a little above Weyl's estimate
+    for _ in range(_WINDOWS):
+        if not len(rows):
+            return
+        plan = make_plan(solver.problem, top, count)
+        found = plan.find(blochs[rows], count, tolerance)
+        fits = np.isfinite(found[:, -1, ROOT])
+        if fits.any():
+            solver.errors.add(max(plan.error, found[fits, :, ERROR].max() / 2))
+            yield plan, rows[fits], found[fits, :, ROOT]
+        rows, top = rows[~fits], 1.8 * top
+    if len(rows):
+        solver.errors.add(math.inf)
+
+
+def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:
+    """k on the first `count` bands at rows (kx, ky), in the user's units."""
+    blochs, shrink = own_blochs(solver, vectors)
+    k = np.full((len(blochs), count), math.nan)
+    for _, rows, squares in windows(solver, blochs, count, max(solver.problem.tolerance / 10, 1e-13)):
+        k[rows] = np.sqrt(squares) / solver.unit
+    k[:, 0] *= shrink
+    return k
+
+
+def in_chunks(task: Callable[[slice], None], size: int) -> None:
+    """Run `task` over slices that cover `size` rows, on several threads if there are enough of them."""
+    threads = min(numba.config.NUMBA_NUM_THREADS, size // _LEAST_SHARE)
+    step = min(_CHUNK, -(-size // threads)) if threads > 1 else _CHUNK
+    parts = [slice(start, start + step) for start in range(0, size, step)]
+    if threads <= 1:
+        for part in parts:
+            task(part)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        for _ in pool.map(task, parts):
+            pass

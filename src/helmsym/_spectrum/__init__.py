@@ -1,0 +1,1 @@
+"""The spectrum of a cell, with any model: bands, velocities, gaps and fields."""
