@@ -681,7 +681,8 @@ static void law_gradient_at(const double *cell, const double *by_radius, const d
     double unchanged[6] = {0.0};
     double change;
     law_relation_change(cell, length, ux, uy, s, unchanged, 1.0, &change);
-    const double factor = (-length) / (2.0 * sqrt(s) * change);
+    const double t3 = -length;
+    const double factor = t3 / (2.0 * sqrt(s) * change);
     double change1;
     law_relation_change(cell, length, ux, uy, s, by_radius, 0.0, &change1);
     double change2;
@@ -690,11 +691,13 @@ static void law_gradient_at(const double *cell, const double *by_radius, const d
     law_relation_change(cell, length, ux, uy, s, by_orientation, 0.0, &change3);
     double change4;
     law_relation_change(cell, length, ux, uy, s, by_neck_aspect, 0.0, &change4);
-    const double t3 = factor * change4 / pick((length <= 0.0) & (neck_rate[0] <= 0.0), 1.0, neck_rate[0]);
+    const double t4 = factor * change4;
+    const int t5 = (fabs(t4) <= 0.0) & (neck_rate[0] <= 0.0);
+    const double t6 = pick(t5, t3, t4) / pick(t5 & (length <= 0.0), 1.0, neck_rate[0]);
     *dk_dradius = factor * change1;
     *dk_dhalf_angle = factor * change2;
     *dk_dorientation = factor * change3;
-    *dk_dneck_aspect = t3;
+    *dk_dneck_aspect = t6;
 }
 
 // |Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large.

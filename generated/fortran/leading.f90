@@ -771,8 +771,9 @@ contains
         real(dp), intent(in) :: cell(0:5), by_radius(0:5), by_half_angle(0:5), by_orientation(0:5), &
                 by_neck_aspect(0:5), neck_rate(0:0), kx, ky
         real(dp), intent(out) :: dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect
-        real(dp) :: length, ux, uy, k, t1, t2, s, s1, unchanged(0:5), change, factor, change1, change2, change3
-        real(dp) :: change4, t3
+        real(dp) :: length, ux, uy, k, t1, t2, s, s1, unchanged(0:5), change, t3, factor, change1, change2, change3
+        real(dp) :: change4, t4, t6
+        logical :: t5
         call folded(cell, kx, ky, length, ux, uy)
         call quick_wavenumber(cell, kx, ky, k)
         t1 = k / length
@@ -784,16 +785,19 @@ contains
         end if
         unchanged = 0.0_dp
         call relation_change(cell, length, ux, uy, s, unchanged, 1.0_dp, change)
-        factor = (-length) / (2.0_dp * sqrt(s) * change)
+        t3 = -length
+        factor = t3 / (2.0_dp * sqrt(s) * change)
         call relation_change(cell, length, ux, uy, s, by_radius, 0.0_dp, change1)
         call relation_change(cell, length, ux, uy, s, by_half_angle, 0.0_dp, change2)
         call relation_change(cell, length, ux, uy, s, by_orientation, 0.0_dp, change3)
         call relation_change(cell, length, ux, uy, s, by_neck_aspect, 0.0_dp, change4)
-        t3 = factor * change4 / merge(1.0_dp, neck_rate(0), (length <= 0.0_dp) .and. (neck_rate(0) <= 0.0_dp))
+        t4 = factor * change4
+        t5 = (abs(t4) <= 0.0_dp) .and. (neck_rate(0) <= 0.0_dp)
+        t6 = merge(t3, t4, t5) / merge(1.0_dp, neck_rate(0), t5 .and. (length <= 0.0_dp))
         dk_dradius = factor * change1
         dk_dhalf_angle = factor * change2
         dk_dorientation = factor * change3
-        dk_dneck_aspect = t3
+        dk_dneck_aspect = t6
     end subroutine gradient_at
 
     ! |Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large.

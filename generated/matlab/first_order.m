@@ -798,16 +798,19 @@ function [dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect] = gradie
     end
     unchanged = num2cell(zeros(1, 10));
     [change] = relation_change(cell, length, ux, uy, s, unchanged, 1.0);
-    factor = (-length) ./ (2.0 .* real_sqrt(s) .* change);
+    t3 = -length;
+    factor = t3 ./ (2.0 .* real_sqrt(s) .* change);
     [change1] = relation_change(cell, length, ux, uy, s, by_radius, 0.0);
     [change2] = relation_change(cell, length, ux, uy, s, by_half_angle, 0.0);
     [change3] = relation_change(cell, length, ux, uy, s, by_orientation, 0.0);
     [change4] = relation_change(cell, length, ux, uy, s, by_neck_aspect, 0.0);
-    t3 = factor .* change4 ./ pick((length <= 0.0) & (neck_rate{1} <= 0.0), 1.0, neck_rate{1});
+    t4 = factor .* change4;
+    t5 = (abs(t4) <= 0.0) & (neck_rate{1} <= 0.0);
+    t6 = pick(t5, t3, t4) ./ pick(t5 & (length <= 0.0), 1.0, neck_rate{1});
     dk_dradius = factor .* change1;
     dk_dhalf_angle = factor .* change2;
     dk_dorientation = factor .* change3;
-    dk_dneck_aspect = t3;
+    dk_dneck_aspect = t6;
 end
 
 function [square] = quick_bloch_squared(cell, k, direction)

@@ -631,13 +631,16 @@ def _gradient_at(cell, by_radius, by_half_angle, by_orientation, by_neck_aspect,
     (s,) = _band_one(cell, length, ux, uy)
     unchanged = [mp.zero] * 10
     (change,) = _relation_change(cell, length, ux, uy, s, unchanged, mpf(1))
-    factor = _divide(-length, mpf(2) * _real(mp.sqrt(s)) * change)
+    t1 = -length
+    factor = _divide(t1, mpf(2) * _real(mp.sqrt(s)) * change)
     (change1,) = _relation_change(cell, length, ux, uy, s, by_radius, mpf(0))
     (change2,) = _relation_change(cell, length, ux, uy, s, by_half_angle, mpf(0))
     (change3,) = _relation_change(cell, length, ux, uy, s, by_orientation, mpf(0))
     (change4,) = _relation_change(cell, length, ux, uy, s, by_neck_aspect, mpf(0))
-    t1 = _divide(factor * change4, mpf(1) if ((length <= mpf(0)) & (neck_rate[0] <= mpf(0))) else neck_rate[0])
-    return factor * change1, factor * change2, factor * change3, t1
+    t2 = factor * change4
+    t3 = (abs(t2) <= mpf(0)) & (neck_rate[0] <= mpf(0))
+    t4 = _divide(t1 if t3 else t2, mpf(1) if (t3 & (length <= mpf(0))) else neck_rate[0])
+    return factor * change1, factor * change2, factor * change3, t4
 
 
 def _bloch_squared_at(cell, k, direction):

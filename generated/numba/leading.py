@@ -45,13 +45,15 @@ import functools
 import operator
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import MappingProxyType
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core.typing import templates
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 __all__ = ["bloch_squared", "geometry_gradient", "group_velocity", "wavenumber"]
 
@@ -140,7 +142,7 @@ def _blocks(arrays, shape, start, stop):
         start += blocks[0].size
 
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 _routine = numba.njit(**_OPTIONS, no_cpython_wrapper=True)
 _inline = numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
 
@@ -228,11 +230,14 @@ def _lifted(result, build):
 
 
 def _operator(function, result, build):
-    def typer(x, y):
-        kinds = [kind for kind in (x, y) if not isinstance(kind, types.Number | types.Boolean)]
-        return result if kinds and all(isinstance(kind, _Vector) for kind in kinds) else None
+    @templates.infer_global(function)
+    class Typing(templates.AbstractTemplate):
+        metadata = MappingProxyType({"target": "cpu"})  # tried before Numba's own rules, which compiles faster
 
-    type_callable(function)(lambda context: typer)
+        def generic(self, kinds, keywords):
+            others = [kind for kind in kinds if not isinstance(kind, types.Number | types.Boolean)]
+            return result(*kinds) if others and all(isinstance(kind, _Vector) for kind in others) else None
+
     for kinds in (_Vector, types.Any), (types.Number, _Vector), (types.Boolean, _Vector):
         lower_builtin(function, *kinds)(_lifted(result, build)()[1])
 
@@ -850,13 +855,16 @@ def _gradient_at(cell, by_radius, by_half_angle, by_orientation, by_neck_aspect,
     unchanged = _stack(6)
     _clear(unchanged, 6)
     change = _relation_change(cell, length, ux, uy, s, unchanged, _spread(1.0))
-    factor = _minus(length) / (2.0 * _sqrt(s) * change)
+    t3 = _minus(length)
+    factor = t3 / (2.0 * _sqrt(s) * change)
     change1 = _relation_change(cell, length, ux, uy, s, by_radius, _spread(0.0))
     change2 = _relation_change(cell, length, ux, uy, s, by_half_angle, _spread(0.0))
     change3 = _relation_change(cell, length, ux, uy, s, by_orientation, _spread(0.0))
     change4 = _relation_change(cell, length, ux, uy, s, by_neck_aspect, _spread(0.0))
-    t3 = factor * change4 / _where((length <= 0.0) & (neck_rate[0] <= 0.0), 1.0, neck_rate[0])
-    return factor * change1, factor * change2, factor * change3, t3
+    t4 = factor * change4
+    t5 = (_abs(t4) <= 0.0) & (neck_rate[0] <= 0.0)
+    t6 = _where(t5, t3, t4) / _where(t5 & (length <= 0.0), 1.0, neck_rate[0])
+    return factor * change1, factor * change2, factor * change3, t6
 
 
 @_inline

@@ -625,13 +625,16 @@ def _gradient_at(cell, by_radius, by_half_angle, by_orientation, by_neck_aspect,
         s = np.where(chosen, s1, s)
     unchanged = [np.float64(0)] * 6
     (change,) = _relation_change(cell, length, ux, uy, s, unchanged, np.float64(1.0))
-    factor = (-length) / (2.0 * np.sqrt(s) * change)
+    t3 = -length
+    factor = t3 / (2.0 * np.sqrt(s) * change)
     (change1,) = _relation_change(cell, length, ux, uy, s, by_radius, np.float64(0.0))
     (change2,) = _relation_change(cell, length, ux, uy, s, by_half_angle, np.float64(0.0))
     (change3,) = _relation_change(cell, length, ux, uy, s, by_orientation, np.float64(0.0))
     (change4,) = _relation_change(cell, length, ux, uy, s, by_neck_aspect, np.float64(0.0))
-    t3 = factor * change4 / np.where((length <= 0.0) & (neck_rate[0] <= 0.0), 1.0, neck_rate[0])
-    return factor * change1, factor * change2, factor * change3, t3
+    t4 = factor * change4
+    t5 = (np.abs(t4) <= 0.0) & (neck_rate[0] <= 0.0)
+    t6 = np.where(t5, t3, t4) / np.where(t5 & (length <= 0.0), 1.0, neck_rate[0])
+    return factor * change1, factor * change2, factor * change3, t6
 
 
 def _quick_bloch_squared(cell, k, direction):

@@ -63,7 +63,7 @@ class Assembly:
         return entries
 
     def _constants(self) -> Routine:
-        b = Builder()
+        b = Builder(17 if self.shortcuts else DIGITS)
         period, ratio, half_angle, orientation, alpha, nu = map(b.parameter, ("period", *_SHAPE))
         if not self.domain.thick:
             alpha, nu = b.real(1), -b.log(2)
@@ -222,7 +222,9 @@ class Assembly:
         (by_s,) = b.call(self._change, cell, *point, b.array("unchanged", self.size), 1)
         factor = b.let("factor", -length / (2 * b.sqrt(s) * by_s))
         slopes = [factor * b.call(self._change, cell, *point, change, 0)[0] for change in changes]
-        slopes[3] = slopes[3] / b.select((length <= 0) & (rate <= 0), 1, rate)
+        # At a thin wall `rate` is 0 and the slope is −∞, also where k³ underflows; but at Γ it is 0.
+        lost = (abs(slopes[3]) <= 0) & (rate <= 0)
+        slopes[3] = b.select(lost, -length, slopes[3]) / b.select(lost & (length <= 0), 1, rate)
         results = {f"dk_d{name}": slope for name, slope in zip(_CELL, slopes, strict=False)}
         return b.finish("gradient_at", "The geometry gradient at one Bloch vector.", **results)
 

@@ -20,6 +20,7 @@ from fractions import Fraction
 from typing import Any
 
 from helmsym._codegen.program import (
+    DIGITS,
     Call,
     Declare,
     Kind,
@@ -91,7 +92,8 @@ class Variable:
 class Builder:
     """One routine in the making. A Value may be used only in the block that made it, and in blocks inside that."""
 
-    def __init__(self) -> None:
+    def __init__(self, digits: int = DIGITS) -> None:
+        self.digits = digits  # what the target needs, for those who cut a series
         self._parameters: list[Value | Storage] = []
         self._blocks: list[list[Statement]] = [[]]
         self._known: list[dict[object, Value]] = [{}]

@@ -6,11 +6,13 @@ from fractions import Fraction
 import sympy as sp
 
 from helmsym import symbols
+from helmsym._codegen import special
 from helmsym._codegen.builder import Array, Builder
 from helmsym._codegen.model import Shape
 from helmsym._codegen.monomials import Monomials
 from helmsym._codegen.program import DIGITS, Value
 from helmsym._errors import InputError
+from helmsym._symbolic.higher.aperture import ApertureSum
 
 Lower = Callable[[sp.Expr], Value]
 Handler = Callable[[Builder, sp.Expr, Lower], Value]
@@ -63,6 +65,8 @@ HANDLERS: dict[type, Handler] = {
     sp.sin: _function("sin"),
     sp.cos: _function("cos"),
     sp.Abs: _function("abs"),
+    sp.besselj: special.bessel,
+    ApertureSum: special.aperture_sum,
 }
 
 
