@@ -10,6 +10,7 @@ from helmsym._symbolic.series import Series, bessel_series, determinant, expand
 from helmsym.symbols import alpha, b, f, f_eps, k_B, nu, theta_ap, theta_B
 
 H_SCALE = 4 * sp.I / (sp.pi * b**2)  # h_ε over f_ε, by definition
+NECK = {a: alpha * b, epsilon: b * theta_ap, C_q: sp.exp(nu) / sp.sqrt(q)}  # in the symbols of a law
 THIN = {alpha: sp.S.One, nu: -sp.log(2)}
 
 
@@ -39,23 +40,23 @@ def lattice_sum_limit(order: int) -> sp.Expr:
     return 4 / (d**2 * (1 - k_B**2)) * wave / bessel_series(J(order, r)).leading()
 
 
-def _order_of(factor: sp.Expr) -> int:
+def order_of(factor: sp.Expr) -> int:
+    """The power of b that a symbol stands for."""
     if factor.func is sp.conjugate:
-        return _order_of(factor.args[0])
+        return order_of(factor.args[0])
     return lattice_sum_order(int(factor.args[0])) if factor.func == S else {b: 1, h_eps: -2}.get(factor, 0)
 
 
 @cache
 def resonance_factor(truncation: int = 1, thick: bool = True) -> sp.Expr:
     """f_ε = πb² h_ε/(4i) through b², from the terms |n| ≤ L of h_ε. Those with n ≠ 0 turn out to add nothing."""
-    neck = {a: alpha * b, epsilon: b * theta_ap, C_q: sp.exp(nu) / sp.sqrt(q)}
-    series = expand(truncate(match(thick).h_eps, truncation).xreplace(neck) / H_SCALE, _order_of)
+    series = expand(truncate(match(thick).h_eps, truncation).xreplace(NECK) / H_SCALE, order_of)
     return sp.Add(series.term(0), series.term(1), b**2 * sp.expand(series.term(2) / b**2))
 
 
 @cache
 def matrix_series(truncation: int) -> tuple[tuple[Series, ...], ...]:
-    return tuple(tuple(expand(entry, _order_of) for entry in row) for row in system_matrix(truncation).tolist())
+    return tuple(tuple(expand(entry, order_of) for entry in row) for row in system_matrix(truncation).tolist())
 
 
 def matrix_term(truncation: int, step: int) -> sp.ImmutableMatrix:
@@ -68,10 +69,15 @@ def exact_determinant(matrix: sp.ImmutableMatrix) -> sp.Expr:
     return determinant([[Series({0: entry}) for entry in row] for row in matrix.tolist()]).term(0)
 
 
+def determinant_series(truncation: int, terms: int) -> Series:
+    """The determinant at truncation L, from the first `terms` powers of b in each entry, and as far as they fix it."""
+    return determinant([[entry.below(entry.order + terms) for entry in row] for row in matrix_series(truncation)])
+
+
 @cache
 def leading_determinant(truncation: int) -> sp.Expr:
-    """The leading term of the determinant at truncation L, in the lattice sums and h_ε."""
-    return determinant([[entry.below(entry.order + 1) for entry in row] for row in matrix_series(truncation)]).leading()
+    """The leading term of the determinant, in the lattice sums and h_ε."""
+    return determinant_series(truncation, 1).leading()
 
 
 def with_limits(expression: sp.Expr) -> sp.Expr:
