@@ -2,8 +2,11 @@
 
 import codecs
 import datetime
+import io
 import math
+import re
 import warnings
+import zipfile
 
 import openpyxl
 import pytest
@@ -68,6 +71,7 @@ def cells(rows):
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace(",", "\t").replace(".", ","),
         CLEAN.replace("0.3", '"0,3"'),
+        CLEAN.replace("\n", "\n,-,-,-\n", 1),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Barrier study: radius, half angle and more\n\n" + CLEAN,
         CLEAN.replace("\n", "\n,,,\n  \n"),
@@ -140,6 +144,7 @@ def test_decimal_marks_that_the_table_settles(read, content, period):
         ('radius,half_angle,period\n0.3,1,"1,250"', "may mean"),
         ("radius,half_angle\n0,3,0,25", r"4 fields and the header 2, so ['0', '25'] is left over"),
         ("radius,half_angle (deg)\n0.3,pi/12", "half_angle is 'pi/12' in a column of deg"),
+        ("radius,half_angle,orientation\n0.3,0.2,(0.5)", "may mean a negative number"),
         ("radius,half_angle\n,0.2", "radius is empty"),
     ],
 )
@@ -183,6 +188,11 @@ def test_defaults_and_likely_degrees_are_noted(read):
     assert "orientation is empty" in rows[0].notes[0]
     assert "45deg" in rows[1].notes[0]
     assert rows[2].notes == []
+
+
+def test_a_row_of_totals_is_pointed_out(read):
+    _, rows = read(CLEAN + "Total,0.45,0.5,0\n")
+    assert [bool(row.notes) for row in rows] == [False, False, True]
 
 
 def test_no_column_is_lost_or_overwritten(read):
@@ -247,9 +257,14 @@ def test_a_unit_that_only_the_number_format_shows(read):
     assert cells(read(book)[1]) == [hs.Cell(0.3, 0.2, "3deg")]
 
 
-def test_a_formula_that_was_never_calculated_is_not_a_default(read):
-    _, rows = read({"Cells": [["radius", "half_angle", "period"], [0.3, 0.2, 2], [0.3, 0.2, "=2*C2"], [0.3, 0.2, 3]]})
-    assert [row.arguments["period"] for row in rows] == [2, "=2*C2", 3]
+def test_a_formula_gives_its_stored_result_and_never_a_default(read):
+    periods = [2, "=2*C2", "=3*C2", 7]
+    fresh, calculated = io.BytesIO(), io.BytesIO()
+    workbook({"Cells": [["radius", "half_angle", "period"], *([0.3, 0.2, period] for period in periods)]}).save(fresh)
+    with zipfile.ZipFile(fresh) as source, zipfile.ZipFile(calculated, "w") as target:
+        for name in source.namelist():  # store a result for the second formula, as Excel would
+            target.writestr(name, re.sub(rb"(3\*C2</f>)<v ?(/>|></v>)", rb"\1<v>6</v>", source.read(name)))
+    assert [row.arguments["period"] for row in read(calculated.getvalue())[1]] == [2, "=2*C2", 6, 7]
 
 
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)

@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 from helmsym._codegen.emit import stored_or_emitted
 from helmsym._codegen.loading import load_source
 from helmsym._errors import InputError
-from helmsym._geometry.cell import Cell
+from helmsym._geometry.cell import Cell, inner_radius, lattice_of
 from helmsym._geometry.zone import Floats, corners
 from helmsym._laws import shipped
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law
+from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII
 
 # k at the points (s, t) of some triangles, each with a row of its own: see `_tops`.
 Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
 
-_COMPILE_FROM = 200_000  # points; for fewer, the NumPy module is done before Numba has started
+# For fewer Bloch vectors or cells than these, the NumPy module is done before Numba has started.
+_MANY_VECTORS, _MANY_CELLS = 200_000, 100
 _RINGS, _SPOKES = np.linspace(1 / 3, 1, 3), np.linspace(0, 1, 9)
 _FINEST_STEP = 1e-6  # k is stationary at its top, so its error is about the square of this
 _COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any(step)]).T
@@ -73,15 +75,29 @@ def law_band_tops(law: Law | str, cells: Sequence[Cell]) -> tuple[Floats, Floats
 
 
 def law_error(law: Law | str, cell: Cell) -> float | None:
-    """The worst relative error of k in the law's certificate; None for a law that is not shipped.
+    """The worst relative error of k in the law's certificate. None if it is not shipped, or `cell` is `uncertified`.
 
     For a thin wall it is measured against the true geometry, and for a thick one against the multipole model.
     """
     law = as_law(law)
-    if not law._shipped:
+    if not law._shipped or uncertified(cell):
         return None
     certificate = json.loads((shipped.generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
     return float(certificate["formula" if cell.neck_aspect else "geometry"]["worst"])
+
+
+def uncertified(cell: Cell) -> str | None:
+    """What puts a cell outside the range over which certificates measure a law's error, if anything does."""
+    ranges = (
+        ("the radius over the neighbours' distance", cell.radius / cell.period / lattice_of(cell).shortest, *RADII),
+        ("half_angle", cell.half_angle, *HALF_ANGLES),
+        ("neck_aspect", cell.neck_aspect, 0, LONGEST_NECK),
+        ("the wall's thickness over the radius", 1 - inner_radius(cell) / cell.radius, 0, 0.5),
+    )
+    for name, value, least, most in ranges:
+        if not 0.999 * least <= value <= 1.001 * most:
+            return f"{name} is {value:.3g}, outside {least:.3g} to {most:.3g}"
+    return None
 
 
 @lru_cache(maxsize=8)
@@ -96,7 +112,7 @@ def _geometry(cell: Cell) -> tuple[float, ...]:
 def _call(law: Law, function: str, cell: Cell, vectors: Floats) -> Any:
     if (reason := refusal(law, cell)) is not None:
         raise InputError(reason)
-    module = law.compile() if vectors.size // 2 >= _COMPILE_FROM else _numpy_module(law)
+    module = law.compile() if vectors.size // 2 >= _MANY_VECTORS else _numpy_module(law)
     return getattr(module, function)(vectors[..., 0], vectors[..., 1], *_geometry(cell))
 
 
@@ -117,7 +133,7 @@ def _tops(law: Law, shapes: Floats) -> tuple[Floats, Floats]:
     ring = corners(law._lattice)
     count = len(ring) // 2
     corner, side = ring[:count], np.diff(ring, axis=0)[:count]
-    wavenumber = _numpy_module(law).wavenumber
+    wavenumber = (law.compile() if len(shapes) >= _MANY_CELLS else _numpy_module(law)).wavenumber
 
     def points(triangles: NDArray[np.intp], s: Floats, t: Floats) -> Floats:
         return s[..., None] * (corner[triangles % count, None] + t[..., None] * side[triangles % count, None])

@@ -79,13 +79,11 @@ def with_units(headings: Sequence[str], row: Sequence[object]) -> list[str] | No
     """The headings joined with `row`, if that is a row of units and not of data."""
     units = [str(value).strip("()[] ") for value in row] + [""] * len(headings)
     under = [
-        (unit, column.argument)
+        (unit, KINDS[column.argument])
         for heading, unit in zip(headings, units, strict=False)
-        if (column := _recognised(heading)) and unit not in _NO_UNIT and column.argument in KINDS
+        if (column := _recognised(heading)) and unit and column.argument in KINDS
     ]
-    if not under or any(re.search(r"\d|pi|π", unit, re.I) for unit, _ in under):
-        return None
-    if not any(is_unit(unit, KINDS[str(argument)]) for unit, argument in under):
+    if not under or not all(unit in ("-", "–") or is_unit(unit, kind) for unit, kind in under):
         return None
     return [name if unit in _NO_UNIT else f"{name} ({unit})" for name, unit in zip(headings, units, strict=False)]
 

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 Chunk = TypeVar("Chunk")
@@ -26,19 +26,24 @@ def core_count() -> int:
 
 
 def in_order(
-    executor: Executor, workers: int, solve: Callable[[Task], Answer], work: Iterable[tuple[Chunk, Task]]
+    executor: Executor | None, workers: int, solve: Callable[[Task], Answer], work: Iterable[tuple[Chunk, Task]]
 ) -> Generator[tuple[Chunk, Answer]]:
-    """Yield each chunk with the answer to its task. Only the task travels. Closing cancels what is unfinished."""
+    """Yield each chunk with the answer to its task. Only the task travels. Closing cancels what is unfinished.
+
+    Without an executor, `workers` processes are started here.
+    """
     pending: deque[tuple[Chunk, Future[Answer]]] = deque()
     try:
-        for chunk, task in work:
-            pending.append((chunk, executor.submit(solve, task)))
-            if len(pending) >= _AHEAD * workers:
+        # Our own pool must stop before its tasks are cancelled, or loky trips over them.
+        with _local_processes(workers) if executor is None else nullcontext(executor) as running:
+            for chunk, task in work:
+                pending.append((chunk, running.submit(solve, task)))
+                if len(pending) >= _AHEAD * workers:
+                    yield pending[0][0], pending[0][1].result()
+                    pending.popleft()
+            while pending:
                 yield pending[0][0], pending[0][1].result()
                 pending.popleft()
-        while pending:
-            yield pending[0][0], pending[0][1].result()
-            pending.popleft()
     except BrokenExecutor as error:
         raise ChildProcessError("a worker was killed, perhaps for lack of memory; try fewer workers") from error
     finally:
@@ -47,7 +52,7 @@ def in_order(
 
 
 @contextmanager
-def local_processes(workers: int) -> Iterator[Executor]:
+def _local_processes(workers: int) -> Iterator[Executor]:
     """A pool of one-thread processes that ends with the sweep, however that ends.
 
     loky's workers do not import the user's script again, so a script needs no ``if __name__ == "__main__"``.

@@ -9,16 +9,15 @@ _LOG_EVERY = 5.0  # seconds
 
 
 @contextmanager
-def progress_meter(done: int, total: int) -> Iterator[Callable[[int], None]]:
+def progress_meter(done: int, total: int, rows_on_screen: bool) -> Iterator[Callable[[int], None]]:
     """Give a function that is told how many rows are done: a bar in a terminal, and now and then a line in a log."""
-    if sys.stderr.isatty():
+    if sys.stderr.isatty() and not rows_on_screen:
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
 
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(
-            *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
-        ) as bar:
+        console = Console(stderr=True, soft_wrap=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
             task = bar.add_task("sweep", total=total, completed=done)
             yield lambda rows: bar.update(task, completed=rows)
         return

@@ -1,5 +1,6 @@
 """From a table's rows to rows of results, in order, a chunk at a time."""
 
+import math
 import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import Executor
@@ -93,7 +94,5 @@ def _answered(job: Job, skip: int) -> Generator[tuple[list[Row], list[Answer]]]:
         seconds_left = (time.perf_counter() - start) * left / len(rows)
         yield rows, answers
         if warm and job.workers > 1 and seconds_left > _WORTH_A_POOL:
-            workers = min(job.workers, -(-left // len(rows)))
-            with pool.local_processes(workers) as processes:
-                yield from pool.in_order(processes, workers, solve, tasks)
+            yield from pool.in_order(None, min(job.workers, math.ceil(left / len(rows))), solve, tasks)
         warm = warm or any(answer.error is None for answer in answers)

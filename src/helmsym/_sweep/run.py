@@ -13,10 +13,10 @@ from helmsym import __version__
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.quantities import positive
 from helmsym._laws.law import Law
+from helmsym._spectrum.models import read_model
 from helmsym._sweep import pool, store, writing
 from helmsym._sweep.progress import progress_meter, say
 from helmsym._sweep.results import Job, Result, as_fields, as_mapping, results
-from helmsym._sweep.solving import read_model
 from helmsym._sweep.table import open_table
 
 MOST_WORKERS = 4096
@@ -86,7 +86,7 @@ def to_stream(job: Job, stream: TextIO, form: str) -> int:
 
     stream.write(writing.opening(form, job.names))
     try:
-        return _run(job, 0, take, progress=True)
+        return _run(job, 0, take, progress=True, on_screen=stream.isatty())
     finally:
         stream.write(writing.ending(form))
 
@@ -114,7 +114,7 @@ def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> in
         try:
             _run(job, kept.record.rows, take, progress)
         except BaseException:
-            if progress:
+            if progress and kept.record.rows:
                 say(f"{kept.record.rows} rows are kept in {store.partial_path(path)}; to go on, add --resume")
             raise
     return kept.record.failed
@@ -126,12 +126,12 @@ def _text(job: Job, chunk: list[Result], form: str, first: bool) -> str:
     return writing.json_lines((as_mapping(job, result) for result in chunk), first)
 
 
-def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bool) -> int:
+def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bool, on_screen: bool = False) -> int:
     """Hand the rows after the first `done` to `take`, and tell the user of trouble. Return how many have an error."""
     outcomes: Counter[str] = Counter()
     warned = 0
     with ExitStack() as stack:
-        advance = stack.enter_context(progress_meter(done, job.table.count)) if progress else None
+        advance = stack.enter_context(progress_meter(done, job.table.count, on_screen)) if progress else None
         for chunk in stack.enter_context(closing(results(job, done))):
             take(chunk)
             for result in chunk:

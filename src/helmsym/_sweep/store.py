@@ -60,7 +60,9 @@ def read_record(results: Path) -> Record:
             if data != _as_json(record):
                 raise ValueError
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"cannot resume {results}: its record {path.name} is missing or damaged") from None
+        raise InputError(
+            f"cannot resume {results}: its record {path.name} is missing or damaged; delete the results to start again"
+        ) from None
     if newer:
         raise InputError(
             f"cannot resume {results}: its record has format version {data['version']}, and this helmsym reads up to "
@@ -141,8 +143,15 @@ def open_store(out: Path, wanted: Record, resume: bool, ending: str) -> Iterator
         store = Store(path, file, record, digest)
         try:
             yield store
+        except BaseException:
+            if not store.record.rows:  # there is nothing to keep, and it would stand in the next sweep's way
+                file.close()
+                path.unlink()
+                record_path(path).unlink()
+            raise
         finally:
-            file.write(ending.encode())
+            if not file.closed:
+                file.write(ending.encode())
     digest.update(ending.encode())
     _write_record(out, replace(store.record, size=path.stat().st_size, sha256=digest.hexdigest()))
     if out.exists():

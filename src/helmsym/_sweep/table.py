@@ -4,6 +4,7 @@ A file is read twice: once to find any fault that stops the whole sweep, before 
 """
 
 import hashlib
+import json
 import os
 import shutil
 import sys
@@ -143,13 +144,13 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
     delimited.check_decoded(list(headings), where)
     columns = read_header(headings, where)
 
-    count, marks, digest = 0, set(), hashlib.sha256(repr(columns).encode())
+    count, marks, digest = 0, set(), hashlib.sha256(json.dumps([column.name for column in columns]).encode())
     used = {place for place, heading in enumerate(headings) if heading}
     for number, fields in below(start):
         delimited.check_decoded(fields, f"{name}, row {number}")
         count += 1
         marks |= decimal_marks(columns, fields)
-        digest.update(repr(fields).encode())
+        digest.update(json.dumps(fields).encode())
         used.update(place for place, field in enumerate(fields if ragged else fields[: len(headings)]) if field != "")
     width = max(len(headings), max(used) + 1)
     columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
@@ -191,4 +192,4 @@ def _from_objects(source: object) -> Table:
     def rows() -> Iterator[Row]:
         return (read_row(number, columns, fields, marks) for number, fields in enumerate(records, 1))
 
-    return Table(columns, len(records), hashlib.sha256(repr((columns, records)).encode()).hexdigest(), rows)
+    return Table(columns, len(records), hashlib.sha256(repr((headings, records)).encode()).hexdigest(), rows)

@@ -14,6 +14,8 @@ _DIGITS = re.compile(r"[0-9.,]*[0-9](?:[.,]+[0-9]+| [0-9]{3}(?![0-9]))*")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,500: one and a half, or fifteen hundred
 _DECIMAL = re.compile(r"[0-9]*([.,])[0-9]+")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([., ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?")
+_IN_BRACKETS = re.compile(r"\([0-9., ]+\)")  # as accountants write a negative number
+_SUMMARIES = ("total", "totals", "sum", "average", "mean")
 _HAS_UNIT = re.compile(r"(?:[^\W\d]|°)(?<!pi)(?<!π)$", re.I)
 
 
@@ -49,6 +51,8 @@ def read_row(number: int, columns: Sequence[Column], fields: Sequence[object], m
     values = list(fields)
     arguments: dict[str, object] = {}
     notes, problems = [], []
+    if isinstance(label := values[0], str) and columns[0].argument is None and label.lower().strip(":") in _SUMMARIES:
+        notes.append(f"a row labelled {brief(label)} is solved as a cell, like the others")
     for place, column in enumerate(columns):
         argument, value = column.argument, values[place]
         if argument is None or (value is None and argument in DEFAULTS):
@@ -62,11 +66,11 @@ def read_row(number: int, columns: Sequence[Column], fields: Sequence[object], m
         try:
             if isinstance(value, str) and _holds_one_number(column, value):
                 value = values[place] = _with_point(argument, value, marks)
-            value = arguments[argument] = _with_unit(column, value)
+            value = arguments[argument] = as_number(_with_unit(column, value))
         except InputError as error:
             problems.append(str(error))
-        if argument == "orientation" and isinstance(angle := as_number(value), int | float) and abs(angle) > 7:
-            notes.append(f"orientation {angle:g} is read as radians; for degrees, write {angle:g}deg")
+        if argument == "orientation" and isinstance(value, int | float) and 7 < abs(value) <= 360:
+            notes.append(f"orientation {value:g} is read as radians; for degrees, write {value:g}deg")
     return Row(number, values, arguments, notes, "; ".join(problems) or None)
 
 
@@ -109,7 +113,10 @@ def _with_point(argument: str, text: str, marks: set[str]) -> str:
             return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[4] else "")
         return digits
 
-    return _DIGITS.sub(rewrite, _tidy(text))
+    plain = _tidy(text)
+    if _IN_BRACKETS.fullmatch(plain):
+        raise InputError(f"{argument} is {brief(text)}, which may mean a negative number; write it without brackets")
+    return _DIGITS.sub(rewrite, plain)
 
 
 def _with_unit(column: Column, value: object) -> object:
