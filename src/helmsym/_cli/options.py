@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from helmsym._geometry.cell import Cell
     from helmsym._laws.law import Law
 
-MODELS = "exact, multipole, a law's name such as first-order, or a law's file"
+_MODELS = "exact, multipole, a law's name such as first-order, or a law's file"
 CELL_OPTIONS = {
     "radius": ("LENGTH", "outer radius, such as 0.3 or 31.2cm"),
     "half_angle": ("ANGLE", "half the angle of the aperture, such as 0.26, pi/12 or 15deg; 0 is a solid cylinder"),
@@ -32,8 +32,17 @@ def add_cell_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag(name), metavar=metavar, required=name in ("radius", "half_angle"), help=summary)
 
 
-def add_model_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--model", help=f"{MODELS} (default: the most accurate for the cell)")
+def add_model_option(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    summary = f"{_MODELS} (default: the most accurate for the cell)"
+    if several:
+        parser.add_argument("--model", nargs="+", action="extend", help=f"one or more of: {summary}")
+    else:
+        parser.add_argument("--model", help=summary)
+
+
+def add_truncation_option(parser: argparse.ArgumentParser) -> None:
+    summary = "solve the multipole model as the paper prints it, cut at this order (default: converged)"
+    parser.add_argument("--truncation", type=int, metavar="L", help=summary)
 
 
 def add_sound_speed_option(parser: argparse.ArgumentParser, required: bool = False) -> None:
@@ -58,6 +67,13 @@ def read_cell(arguments: argparse.Namespace) -> Cell:
         warnings.warn("no --period is given, so it is 1 m", stacklevel=1)
     warn_of_mixed_units(given_options(arguments, "radius", "period"))
     return Cell(**given_options(arguments, *CELL_OPTIONS))
+
+
+def read_hertz(arguments: argparse.Namespace) -> float:
+    """Hertz per unit of wavenumber, or 0 without a sound speed."""
+    from helmsym._geometry.units import hertz_per_wavenumber
+
+    return 0.0 if arguments.sound_speed is None else hertz_per_wavenumber(arguments.sound_speed)
 
 
 def warn_of_mixed_units(lengths: dict[str, str]) -> None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import math
-import sys
 from collections.abc import Mapping, Sequence
+
+from helmsym._sweep.writing import csv_lines
 
 Row = Mapping[str, object]
 
@@ -22,7 +22,7 @@ def print_table(rows: Sequence[Row], form: str | None, columns: Sequence[str] = 
         objects = (json.dumps(dict(zip(columns, row, strict=True)), allow_nan=False) for row in values)
         print("[" + ",\n ".join(objects) + "]")
     elif form == "csv":
-        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *([*map(_inert, row)] for row in values)])
+        print(csv_lines([columns, *values]), end="")
     else:
         lines = [columns, *([*map(_shown, row)] for row in values)]
         numeric = [
@@ -44,8 +44,3 @@ def _plain(value: object) -> object:
 
 def _shown(value: object) -> str:
     return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
-
-
-def _inert(value: object) -> object:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -70,7 +70,7 @@ def band_diagram(
             style: dict[str, Any] = {**_MARKER, **group.style}
             ax.plot(*drawn[-1].T, linestyle="", label=group.label, clip_on=False, zorder=3, **style)
         for index, (lower, upper) in enumerate(gaps):
-            shade_gap(ax, lower, upper, labelled=index == 0)
+            shade_gap(ax, lower, upper, None if index else "band gap")
 
         occupied = np.concatenate(drawn)
         highest = max([np.nanmax(occupied[:, 1], initial=0.0), *(upper for _, upper in gaps)])

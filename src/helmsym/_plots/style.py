@@ -44,6 +44,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.formatter.use_mathtext": True,
     "lines.linewidth": 1.4,
     "xtick.direction": "in",
+    "xtick.major.pad": 5,
     "ytick.direction": "in",
     "legend.frameon": False,
     "legend.fontsize": 10,
@@ -109,8 +110,8 @@ def label_wavenumbers(ax: Axes, cell: Cell | None, sound_speed: object) -> None:
     left.set_ylabel("Frequency (Hz)")
 
 
-def shade_gap(ax: Axes, lower: float, upper: float, labelled: bool = True) -> None:
-    ax.axhspan(lower, upper, color="0.89", linewidth=0, zorder=0, label="band gap" if labelled else None)
+def shade_gap(ax: Axes, lower: float, upper: float, label: str | None) -> None:
+    ax.axhspan(lower, upper, color="0.89", linewidth=0, zorder=0, label=label)
 
 
 def legend_above(ax: Axes) -> None:

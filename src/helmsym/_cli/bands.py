@@ -1,0 +1,149 @@
+"""``helmsym bands``: a table of bands for one cell, and its figures."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import sys
+from typing import TYPE_CHECKING
+
+from helmsym._cli import options
+from helmsym._cli.tables import Row, print_table
+from helmsym._errors import InputError, brief
+
+if TYPE_CHECKING:
+    from helmsym._geometry.cell import Cell
+    from helmsym._geometry.zone import Floats
+
+_FIGURES = {
+    "plot": "band diagram along the path",
+    "contours": "iso-frequency contours of one band",
+    "field": "field of one band at the one point given with --at",
+    "decay": "decay rate in the first gap, from a law (default: leading)",
+}
+_TABLE_POINTS, _PLOT_POINTS = 41, 201
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser._negative_number_matcher = re.compile("-[^-h]")  # so that in --at X -pi,0 the pair is not an option
+    options.add_cell_options(parser)
+    where = parser.add_argument_group("Bloch vectors")
+    where.add_argument("--path", help="corners, such as GXMG (default: a path that suits the cell's symmetry)")
+    summary = f"on the path (default: {_TABLE_POINTS} in the table, {_PLOT_POINTS} in the diagram)"
+    where.add_argument("--points", type=int, metavar="N", help=summary)
+    summary = "tabulate these points and not the path: names, or pairs such as pi/2,0"
+    where.add_argument("--at", nargs="+", action="extend", metavar="POINT", help=summary)
+    parser.add_argument("--count", type=int, default=2, metavar="N", help="bands (default: 2; a law has only band 1)")
+    options.add_model_option(parser, several=True)
+    options.add_truncation_option(parser)
+    options.add_sound_speed_option(parser)
+    options.add_format_option(parser)
+    figures = parser.add_argument_group("figures", "Each FILE ends in .png, .pdf or .svg.")
+    for name, summary in _FIGURES.items():
+        figures.add_argument(f"--{name}", metavar="FILE", help=summary)
+    figures.add_argument("--band", type=int, metavar="N", help="for --contours and --field (default: 1)")
+    figures.add_argument("--direction", metavar="ANGLE", help="of the decay, for --decay (default: 0, along x)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
+    models: list[object] = [options.read_model(text) for text in arguments.model or [None]]
+    files = options.given_options(arguments, *_FIGURES)
+    _check_figures(arguments, files)
+    places, bloch = _given_points(cell, arguments.at) if arguments.at else _path_points(cell, arguments)
+
+    from helmsym._plots.overlay import solve_each
+
+    solved = solve_each(cell, bloch, arguments.count, models, arguments.truncation)
+    count = max(k.shape[1] for _, k in solved)
+    rows: list[Row] = []
+    for name, k in solved:
+        for place, (kx, ky), values in zip(places, bloch.tolist(), k.tolist(), strict=True):
+            values += [float("nan")] * (count - len(values))
+            row = {"model": name, **place, "kx": kx, "ky": ky}
+            row |= {f"k{band}": value for band, value in enumerate(values, 1)}
+            rows.append(row | {f"f{band}_hz": hertz * value for band, value in enumerate(values, 1) if hertz})
+    if files:
+        _draw(arguments, files, cell, models, bloch[0])
+    print_table(rows, arguments.format)
+    return 0
+
+
+def _check_figures(arguments: argparse.Namespace, files: dict[str, str]) -> None:
+    """Refuse, before anything is solved, a figure that cannot be made and an option that nothing would use."""
+    users = {"band": ["contours", "field"], "direction": ["decay"]}
+    if arguments.at:
+        users |= {"path": ["plot"], "points": ["plot"]}
+    for option, figures in users.items():
+        if getattr(arguments, option) is not None and files.keys().isdisjoint(figures):
+            raise InputError(f"--{option} has no effect here without {' or '.join(map(options.flag, figures))}")
+    if "field" in files and (len(arguments.at or ()) != 1 or arguments.truncation is not None):
+        raise InputError("--field needs exactly one Bloch vector, such as --at X, and takes no --truncation")
+    if len({os.path.realpath(file) for file in files.values()}) < len(files):
+        raise InputError("two figures are to go to the same file; give each its own")
+    for file in files.values():
+        from helmsym._plots.style import figure_format
+
+        figure_format(file)
+        if not os.path.isdir(os.path.dirname(file) or "."):
+            raise InputError(f"cannot write {file}: its folder does not exist")
+
+
+def _given_points(cell: Cell, words: list[str]) -> tuple[list[Row], Floats]:
+    from helmsym._geometry.cell import lattice_of
+    from helmsym._geometry.quantities import quantity
+    from helmsym._geometry.zone import bloch_vectors, point_name
+
+    lattice = lattice_of(cell)
+    places: list[Row] = []
+    points: list[object] = []
+    for word in words:
+        text = word.strip()
+        parts = re.split("[,;]", text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text)
+        for point in parts if all(part.strip()[:1].upper() in tuple("GΓXYMKH") for part in parts) else [parts]:
+            if isinstance(point, str):
+                places.append({"point": point_name(lattice, point, "--at")})
+                points.append(point)
+            elif len(point) == 2:
+                places.append({"point": ""})
+                points.append([quantity("a component of --at", part).value for part in point])
+            else:
+                raise InputError(
+                    f"--at is {brief(word)}; each point must be a name such as X, or a pair such as pi/2,0.5"
+                )
+    return places, bloch_vectors(points, lattice, cell.period)
+
+
+def _path_points(cell: Cell, arguments: argparse.Namespace) -> tuple[list[Row], Floats]:
+    from helmsym._geometry.paths import corner_rows, path
+
+    route = path(cell, arguments.path, _TABLE_POINTS if arguments.points is None else arguments.points)
+    names = dict(zip(corner_rows(route), route.labels, strict=True))
+    return [
+        {"point": names.get(row, ""), "distance": at} for row, at in enumerate(route.distance.tolist())
+    ], route.bloch
+
+
+def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, models: list[object], at: Floats) -> None:
+    import helmsym as hs
+    from helmsym._plots.overlay import is_law, truncations
+    from helmsym._plots.style import save_figure
+
+    speed, band = arguments.sound_speed, 1 if arguments.band is None else arguments.band
+    laws, solvers = ([model for model in models if is_law(model) == wanted] for wanted in (True, False))
+    figures = {}
+    if "plot" in files:
+        route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
+        figures["plot"] = hs.plot_bands(cell, route, arguments.count, models, arguments.truncation, sound_speed=speed)
+    if "contours" in files:
+        truncation = truncations(models, arguments.truncation)[0]
+        figures["contours"] = hs.plot_contours(cell, band, models[0], truncation, sound_speed=speed)
+    if "field" in files:
+        figures["field"] = hs.plot_field(cell, at, band, (solvers or laws)[0], sound_speed=speed)
+    if "decay" in files:
+        direction = 0 if arguments.direction is None else arguments.direction
+        figures["decay"] = hs.plot_decay(cell, direction, *laws[:1], sound_speed=speed)
+    for name, figure in figures.items():
+        save_figure(figure, files[name])
+        print(f"Wrote {files[name]}", file=sys.stderr)

@@ -1,0 +1,46 @@
+"""``helmsym gaps``: the band gaps of one cell."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+
+from helmsym._cli import options
+from helmsym._cli.tables import print_table
+
+_EDGES = ("lower", "upper", "width", "centre")
+_PLACES = ("lower_kx", "lower_ky", "upper_kx", "upper_ky")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_cell_options(parser)
+    parser.add_argument("--count", type=int, default=2, metavar="N", help="look between the first N bands (default: 2)")
+    options.add_model_option(parser)
+    options.add_truncation_option(parser)
+    options.add_sound_speed_option(parser)
+    options.add_format_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
+    model = options.read_model(arguments.model)
+
+    from helmsym._spectrum.api import gaps
+    from helmsym._spectrum.models import describe_model
+
+    name, error = describe_model(cell, model, arguments.truncation)
+    found = gaps(cell, arguments.count, model, arguments.truncation)
+    columns = ["band", *_EDGES, *(f"{edge}_hz" for edge in _EDGES if hertz), *_PLACES, "model", "expected_error"]
+    rows = []
+    for gap in found:
+        edges = [getattr(gap, edge) for edge in _EDGES]
+        frequencies = [hertz * k for k in edges if hertz]
+        values = [gap.band, *edges, *frequencies, *gap.lower_bloch, *gap.upper_bloch, name, error]
+        rows.append(dict(zip(columns, values, strict=True)))
+    if not found:
+        print(f"There is no gap among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
+    elif math.isnan(found[0].upper):
+        print("A law gives only the top of band 1, and cannot tell whether a gap opens above it.", file=sys.stderr)
+    print_table(rows, arguments.format, columns, upright=bool(rows))
+    return 0

@@ -1,0 +1,188 @@
+"""The radius that puts the first gap's lower edge at a wanted frequency."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from helmsym._design import estimate
+from helmsym._design.result import COARSE, RADII, Design, check_one_aperture, confirmed, tried_edges, widest_searched
+from helmsym._errors import AccuracyWarning, InputError, brief
+from helmsym._geometry.cell import Cell
+from helmsym._geometry.lattice import as_lattice
+from helmsym._geometry.quantities import positive, quantity
+from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._spectrum.edges import Gap
+from helmsym._spectrum.models import TOLERANCE
+
+_SCANNED = 20
+_SIZES = (1e-30, 1e30)  # of k and the aperture in SI units, so that their products stay within a double
+
+
+def design_radius(
+    frequency: object,
+    sound_speed: object,
+    *,
+    half_aperture: object = None,
+    half_angle: object = None,
+    neck_aspect: object = 0.0,
+    period: object = None,
+    orientation: object = None,
+    lattice: object = None,
+    model: object = None,
+) -> Design:
+    """Find the radius that puts the first gap's lower edge at `frequency`.
+
+    Numbers are in hertz, metres and radians, or are text with a unit, such as ``"1cm"``.
+
+    Parameters
+    ----------
+    frequency, sound_speed
+        The wanted edge, and the speed of sound in the fluid.
+    half_aperture, half_angle
+        One of the two: half the aperture's arc length, or half its angle.
+    neck_aspect
+        As in `Cell`.
+    period
+        If it is given, the bands are solved, and of several radii the one with the widest gap is returned. If not,
+        the result is the paper's cut-off estimate, which knows nothing of the lattice or of whether a gap opens.
+    orientation, lattice, model
+        As in `Cell` and `gaps`. They need a period.
+
+    Raises
+    ------
+    InputError
+        If no radius will do. The message gives the frequencies that can be reached.
+    """
+    hertz = hertz_per_wavenumber(sound_speed)
+    k = positive("frequency", frequency, "frequency").value / hertz
+    check_one_aperture(half_aperture, half_angle)
+    length = 0.0 if half_aperture is None else positive("half_aperture", half_aperture, "length").value
+    angle = 0.0 if half_angle is None else quantity("half_angle", half_angle, "angle").value
+    neck = quantity("neck_aspect", neck_aspect).value
+    if not 0 <= neck <= 1000:
+        raise InputError(f"neck_aspect is {brief(neck_aspect)}; it must be from 0 (a thin wall) to 1000")
+    for name, size in (("2π frequency / sound_speed", k), ("half_aperture", length or 1)):
+        if not _SIZES[0] <= size <= _SIZES[1]:
+            raise InputError(f"{name} is {size:g}; in SI units it must be from {_SIZES[0]:g} to {_SIZES[1]:g}")
+
+    if period is None:
+        for name, value in (("orientation", orientation), ("lattice", lattice), ("model", model)):
+            if value is not None:
+                raise InputError(f"{name} is {brief(value)}, but the cut-off estimate ignores it; give a period too")
+        return _estimated(k, length, angle, neck, hertz)
+
+    def cell_at(radius: float) -> Cell:
+        return Cell(
+            radius, length / radius or half_angle, 0 if orientation is None else orientation, neck, period, grid
+        )
+
+    grid = as_lattice("square" if lattice is None else lattice)
+    spacing = positive("period", period, "length").value * grid.shortest
+    smallest = max(RADII[0] * spacing, length / widest_searched(neck))
+    if smallest >= RADII[1] * spacing:
+        raise InputError(
+            f"half_aperture is {brief(half_aperture)}; with period {brief(period)} and neck_aspect {neck:g} it must be "
+            f"below {length * RADII[1] * spacing / smallest:.4g} m to fit a resonator"
+        )
+    return _solved(k, cell_at, (smallest, RADII[1] * spacing), model, hertz)
+
+
+def _estimated(k: float, length: float, angle: float, neck: float, hertz: float) -> Design:
+    if length:
+        radius = estimate.radius_for_half_aperture(k, length, neck)
+        angle = length / radius
+    else:
+        radius = estimate.radius_for_half_angle(k, angle, neck)
+    if angle > min(math.pi / 4, widest_searched(neck)):
+        message = f"the cut-off estimate is for an aperture much smaller than the cavity, but half_angle is {angle:.3g}"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return Design(radius, angle, None, k * hertz, math.nan, "cut-off estimate", math.nan)
+
+
+def _solved(
+    k: float, cell_at: Callable[[float], Cell], limits: tuple[float, float], model: object, hertz: float
+) -> Design:
+    @cache
+    def edges(radius: float) -> Gap:
+        return tried_edges(cell_at(radius), model, TOLERANCE)
+
+    stretches = _open_stretches(lambda radius: tried_edges(cell_at(radius), model, COARSE), limits)
+    roots = [
+        brentq(lambda radius: edges(radius).lower - k, left, right, xtol=1e-11 * left)
+        for stretch in stretches
+        for (left, first), (right, second) in pairwise(stretch)
+        if min(first, second) * (1 - 3 * COARSE) <= k <= max(first, second) * (1 + 3 * COARSE)
+        and (edges(left).lower - k) * (edges(right).lower - k) <= 0
+    ]
+    # A root must be one, not a jump of the model, and must have a gap above it.
+    roots = [root for root in roots if abs(edges(root).lower / k - 1) < 1e-7 and not edges(root).width <= 0]
+    if not roots:
+        raise InputError(f"frequency is {k * hertz:g} Hz, but {_reach(stretches, limits, hertz)}")
+    best = max(roots, key=lambda root: edges(root).width)
+    if others := [f"{root:.6g} m" for root in roots if not math.isclose(root, best, rel_tol=1e-6)]:
+        warnings.warn(f"a radius of {' or '.join(others)} puts the lower edge at the same frequency", stacklevel=3)
+    return confirmed(cell_at(best), model, hertz)
+
+
+def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) -> list[list[tuple[float, float]]]:
+    """Runs of (radius, lower edge) over which the gap is open, with the edge monotonic between neighbours."""
+    found: dict[float, Gap | None] = {}
+    refusals = []
+
+    def lower(radius: float) -> float:
+        """NaN where there is no gap. A law cannot tell, but may have no answer."""
+        if radius not in found:
+            try:
+                found[radius] = solve(radius)
+            except InputError as refusal:
+                found[radius] = None
+                refusals.append(refusal)
+        gap = found[radius]
+        return math.nan if gap is None or gap.width <= 0 else gap.lower
+
+    scanned = (np.linspace(math.sqrt(limits[0]), math.sqrt(limits[1]), _SCANNED) ** 2).tolist()
+    scanned.insert(-1, 0.2 * scanned[-2] + 0.8 * scanned[-1])  # so that a turn within the last step shows
+    for left, right in pairwise(scanned):
+        if math.isnan(lower(left)) != math.isnan(lower(right)):
+            for _ in range(10):
+                middle = (left + right) / 2
+                left, right = (
+                    (middle, right) if math.isnan(lower(middle)) == math.isnan(lower(left)) else (left, middle)
+                )
+    if not any(found.values()):
+        raise refusals[0]
+
+    for left, middle, right in zip(scanned, scanned[1:], scanned[2:], strict=False):
+        rise, fall = lower(middle) - lower(left), lower(middle) - lower(right)
+        if rise * fall > 0:
+            sign = -math.copysign(1, rise)
+            minimize_scalar(lambda r, s=sign: s * lower(r), bounds=(left, right), options={"xatol": 2e-3 * left})
+
+    stretches: list[list[tuple[float, float]]] = [[]]
+    for radius in sorted(found):
+        if math.isnan(lower(radius)):
+            stretches.append([])
+        else:
+            stretches[-1].append((radius, lower(radius)))
+    return [stretch for stretch in stretches if stretch]
+
+
+def _reach(stretches: list[list[tuple[float, float]]], limits: tuple[float, float], hertz: float) -> str:
+    searched = f"radii from {limits[0]:.4g} to {limits[1]:.4g} m"
+    if not stretches:
+        return f"no gap opens above band 1 for {searched}; try a narrower aperture"
+    spans = []
+    for stretch in stretches:
+        ends = (pick(stretch, key=lambda point: point[1]) for pick in (min, max))
+        spans.append("from " + " to ".join(f"{k * hertz:.4g} Hz (radius {radius:.4g} m)" for radius, k in ends))
+    return (
+        f"with this period and aperture, {searched} put the first gap's lower edge only {' or '.join(spans)}; "
+        "a longer period or a narrower aperture lowers it"
+    )

@@ -1,0 +1,89 @@
+"""Iso-frequency contours of one band over the Brillouin zone."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+
+from helmsym._errors import whole_number
+from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._geometry.zone import Floats, corners, named_points
+from helmsym._plots.diagram import point_label
+from helmsym._plots.style import axes_for, length_unit
+from helmsym._spectrum.api import bands
+from helmsym._spectrum.models import MOST_BANDS, describe_model
+
+_GRID = 101  # odd, so that Γ is on it
+_LEVELS = 11
+
+
+def plot_contours(
+    cell: Cell,
+    band: int = 1,
+    model: object = None,
+    truncation: int | None = None,
+    *,
+    sound_speed: object = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw the contours of one band over the zone. They enclose about equal areas, so a flat band shows its shape.
+
+    `band` counts from 1. The other arguments are those of `plot_bands`, with one model.
+    """
+    lattice = lattice_of(as_cell(cell))
+    zone = corners(lattice) / cell.period
+    scale = 1.0 if sound_speed is None else hertz_per_wavenumber(sound_speed)
+    band = whole_number("band", band, 1, MOST_BANDS)
+    x, y = (np.linspace(-reach, reach, _GRID) for reach in zone.max(axis=0))
+    grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    half = bands(cell, grid[: len(grid) // 2 + 1], band, model, truncation, tolerance=1e-6)[:, -1]
+    values = scale * np.concatenate([half, half[-2::-1]]).reshape(_GRID, _GRID)  # by time reversal
+    levels, decimals = _levels(values)
+
+    unit = length_unit(cell, sound_speed)
+    with axes_for(ax, (4.9, 3.9)) as (figure, ax):
+        outline = ax.add_patch(Polygon(zone, fill=False, edgecolor="black", linewidth=0.8, zorder=3))
+        colours = colormaps["viridis"]
+        filled = ax.contourf(x, y, values, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
+        lines = ax.contour(x, y, values, levels[1:-1], colors="white", linewidths=0.5)
+        filled.set_clip_path(outline)
+        lines.set_clip_path(outline)
+        for name, point in named_points(lattice).items():
+            place = np.divide(point, cell.period)
+            right, up = 10 * place / math.hypot(*place) if name != "Γ" else (7, 7)
+            ax.plot(*place, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.7, zorder=4)
+            colour = "white" if name == "Γ" and values[_GRID // 2, _GRID // 2] < np.median(values) else "black"
+            ax.annotate(
+                point_label(name),
+                tuple(place),
+                (right, up),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                color=colour,
+            )
+        reach = 1.2 * zone.max()  # a square frame, so that the colour bar has room however flat the zone is
+        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
+        ax.set(xlabel=f"$k_x$ (rad/{unit})", ylabel=f"$k_y$ (rad/{unit})")
+        ax.set_title(f"Band {band} ({describe_model(cell, model, truncation)[0]})")
+        label = f"Wavenumber $k$ (rad/{unit})" if sound_speed is None else "Frequency (Hz)"
+        bar = ax.inset_axes((1.04, 0, 0.045, 1))
+        figure.colorbar(filled, cax=bar, ticks=levels, format=f"%.{max(decimals, 0)}f", label=label)
+        return figure
+
+
+def _levels(values: Floats) -> tuple[Floats, int]:
+    """Quantiles of the values, rounded to the fewest decimals that keep them apart, and that number of decimals."""
+    quantiles = np.quantile(values, np.linspace(0, 1, _LEVELS + 1))
+    step = max(np.diff(quantiles).min(), 1e-5 * quantiles[-1])
+    decimals = math.ceil(-math.log10(step))
+    steps = quantiles * 10.0**decimals
+    return np.unique([np.floor(steps[0]), *np.rint(steps[1:-1]), np.ceil(steps[-1])]) / 10.0**decimals, decimals

@@ -1,0 +1,61 @@
+"""The pressure field of one Bloch mode over the unit cell."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+
+from helmsym._errors import InputError, brief
+from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._geometry.zone import bloch_vectors, point_name
+from helmsym._plots.diagram import point_label
+from helmsym._plots.sketch import cell_outline, draw_wall
+from helmsym._plots.style import axes_for, length_unit
+from helmsym._spectrum.api import bands, mode_field
+
+_GRID = 300
+
+
+def plot_field(
+    cell: Cell,
+    bloch: object,
+    band: int = 1,
+    model: object = None,
+    *,
+    sound_speed: object = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw a mode's pressure at the instant when it is largest, scaled so that its peak is 1.
+
+    `bloch` is one pair or one point's name, and `band` counts from 1. The other arguments are those of `plot_bands`,
+    with one model, which cannot be a law.
+    """
+    lattice = lattice_of(as_cell(cell))
+    vector = bloch_vectors(bloch, lattice, cell.period)
+    if vector.shape != (2,) or not np.isfinite(vector).all():
+        raise InputError(f"bloch is {brief(bloch)}; here it must be one finite pair (kx, ky) or one point's name")
+    unit = length_unit(cell, sound_speed)
+    hertz = None if sound_speed is None else hertz_per_wavenumber(sound_speed)
+    outline = cell_outline(cell)
+    right, top = outline.max(axis=0)
+    centres = (np.arange(_GRID) + 0.5) * 2 / _GRID - 1
+    field = mode_field(cell, vector, right * centres, top * centres[:, None], band, model)
+    pressure = (field / field.flat[np.nanargmax(abs(field))]).real
+    k = bands(cell, vector, band, model)[-1]
+
+    place = point_label(point_name(lattice, bloch)) if isinstance(bloch, str) else "({:.3g}, {:.3g})".format(*vector)
+    with axes_for(ax, (4.9, 3.9)) as (figure, ax):
+        colours = colormaps["RdBu_r"].with_extremes(bad="0.8")
+        image = ax.imshow(pressure, colours, vmin=-1, vmax=1, origin="lower", extent=(-right, right, -top, top))
+        image.set_clip_path(ax.add_patch(Polygon(outline, fill=False, edgecolor="0.35", linewidth=0.6)))
+        draw_wall(ax, cell, linewidth=2.2)
+        reach = outline.max()
+        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")
+        value = f"{hertz * k:.5g} Hz" if hertz else f"$k$ = {k:.5g} rad/{unit}"
+        ax.set_title(f"Band {band} at {place}: {value}")
+        figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label="Pressure over its peak")
+        return figure

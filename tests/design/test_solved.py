@@ -1,0 +1,107 @@
+"""Designs that solve the bands. Wanted edges come from ``fem_bands.csv``, so the right geometry is known."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+import helmsym as hs
+from helmsym._design.bounds import Bounds, read_range
+from helmsym._geometry.lattice import as_lattice
+
+SPEED = 2 * math.pi * 100  # so that a wavenumber of 1 rad/m is 100 Hz
+EDGES = {0.3: (152.274374352, 193.369376651), 0.4: (113.641528788, 174.545911422)}  # by radius, at half-angle π/12
+
+
+def hertz_in(message):
+    return [float(number) for number in re.findall(r"([0-9.]+) Hz", str(message))]
+
+
+@pytest.mark.parametrize("aperture", [{"half_angle": "15deg"}, {"half_aperture": 0.15 * math.pi / 12}])
+def test_the_radius_of_a_finite_element_cell_is_recovered(aperture):
+    design = hs.design_radius(2 * EDGES[0.3][0], SPEED, period="50cm", **aperture)
+    assert design.radius == pytest.approx(0.15, rel=1e-7)
+    assert design.upper_hz == pytest.approx(2 * EDGES[0.3][1], rel=1e-7)
+    assert design.model == "exact"
+
+
+@pytest.mark.parametrize("frequency", [10, 377.588])  # the second is the top of band 1 at radius 0.1, which has no gap
+def test_an_impossible_edge_is_answered_with_a_range_that_is_possible(frequency):
+    with pytest.raises(hs.InputError, match="lower edge only from") as refusal:
+        hs.design_radius(frequency, SPEED, half_angle="pi/12", period=1)
+    _, lowest, highest = hertz_in(refusal.value)
+    assert 50 < lowest < 96.46  # the edge at radius 0.45
+    assert 220.66 < highest < 314.16  # the edge at radius 0.2, and the light line at X
+
+
+def test_a_law_designs_its_own_edge():
+    design = hs.design_radius(150, SPEED, half_angle="pi/12", period=1, model="first-order")
+    edge = np.linspace(0, math.pi, 201)
+    boundary = np.concatenate([np.c_[edge, np.full(201, math.pi)], np.c_[np.full(201, math.pi), edge]])
+    assert hs.bands(design.cell, boundary, model="first-order").max() == pytest.approx(1.5, rel=1e-6)
+    assert math.isnan(design.upper_hz)
+
+
+def test_the_widest_gap_is_stopped_by_the_range_that_it_must_cover():
+    # The gap widens with the radius, but its upper edge falls, and is the wanted one at radius 0.4.
+    design = hs.design_gap((160, EDGES[0.4][1]), SPEED, period=1, radius=(0.2, 0.43), half_angle="pi/12")
+    assert design.radius == pytest.approx(0.4, abs=1e-3)
+    assert design.upper_hz >= EDGES[0.4][1]
+
+
+def test_the_widest_gap_has_the_shortest_period_that_still_covers():
+    design = hs.design_gap("120Hz..150Hz", SPEED, period="0.5..2", radius="10cm..40cm", half_angle="pi/12")
+    assert design.lower_hz == pytest.approx(120, rel=1e-3)
+    assert design.lower_hz <= 120
+    assert design.upper_hz - design.lower_hz > 120 * (172.707 / 96.464 - 1)  # what radius/period 0.45 would give
+
+
+@pytest.mark.slow
+def test_the_search_beats_a_grid():
+    radii, angles = np.linspace(0.15, 0.45, 13), np.geomspace(0.02, 1.2, 13)
+    gaps = [gap for radius in radii for angle in angles for gap in hs.gaps(hs.Cell(radius, angle), tolerance=1e-5)]
+    best = max(gap.width for gap in gaps if gap.lower <= 1.7 and gap.upper >= 2.1)
+    design = hs.design_gap((170, 210), SPEED, period=1, radius=(0.15, 0.45), half_angle=(0.02, 1.2))
+    assert design.lower_hz <= 170 < 210 <= design.upper_hz
+    assert design.upper_hz - design.lower_hz >= 100 * best
+
+
+def test_an_impossible_cover_is_answered_with_what_is_possible():
+    with pytest.raises(hs.InputError, match="no lower than") as refusal:
+        hs.design_gap((50, 60), SPEED, period=1, radius=(0.3, 0.4), half_angle="pi/12")
+    assert hertz_in(refusal.value)[1:3] == pytest.approx([EDGES[0.4][0], EDGES[0.3][1]], abs=0.1)
+
+
+def test_bounds_with_no_gap():
+    with pytest.raises(hs.InputError, match="no cell within these bounds has a gap"):
+        hs.design_gap((300, 310), SPEED, period=1, radius=(0.05, 0.1), half_angle="pi/12")
+
+
+def test_a_law_cannot_give_a_width():
+    with pytest.raises(hs.InputError, match="no upper edge"):
+        hs.design_gap((160, 170), SPEED, period=1, radius=0.3, half_angle=0.2, model="leading")
+
+
+@pytest.mark.parametrize("by_length", [True, False])
+def test_every_point_of_the_cube_is_a_cell_within_the_bounds(by_length):
+    bounds = Bounds((0.1, 2), (0.1, 5), (0.05, 1), (0.5, 8), (-1, 1), as_lattice("hexagonal"), by_length)
+    for position in np.random.default_rng(0).uniform(-0.5, 1.5, (200, 5)).clip(0, 1):
+        cell = bounds.cell_at(position)
+        aperture = cell.half_angle * (cell.radius if by_length else 1)
+        assert 0.1 <= cell.radius < cell.period / 2 <= 1
+        assert 0.05 - 1e-12 <= aperture <= 1
+        assert 0.5 <= cell.neck_aspect <= 8
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"), [("10cm..0.3m", (0.1, 0.3)), ("1:2", (1, 2)), (3, (3, 3)), ([1, "2"], (1, 2))]
+)
+def test_ranges(value, expected):
+    assert read_range("period", value, "length") == expected
+
+
+@pytest.mark.parametrize("value", ["10..30cm", "2..1", "1...5", "1..2..3", "..2", "0..1", (), None])
+def test_bad_ranges(value):
+    with pytest.raises(hs.InputError, match="period is"):
+        read_range("period", value, "length")
