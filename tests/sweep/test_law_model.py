@@ -76,6 +76,17 @@ def test_a_top_is_found_anywhere_in_the_zone(monkeypatch, peak):
     assert np.abs(bloch) == pytest.approx(2 * np.abs(peak), abs=1e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [(0.3607, 1.2378, 3.7886), (0.4223, 0.1381, 3.0284), (0.3, 0.26, 0.5)])
+def test_a_uniform_law_is_nowhere_above_its_top(shape):
+    """The first two ripple near M, which is a peak but not the highest."""
+    cell, line = hs.Cell(*shape), np.linspace(-PI, PI, 81)
+    k = laws.law_bands("uniform-thin", cell, np.stack(np.meshgrid(line, line[40:]), axis=-1))
+    top, bloch = laws.law_band_top("uniform-thin", cell)
+    assert k.max() <= top * (1 + 1e-12)
+    assert laws.law_bands("uniform-thin", cell, bloch) == pytest.approx(top, rel=1e-12)
+
+
 def test_a_band_that_does_not_cover_the_zone_is_refused(monkeypatch):
     def short(kx, ky, *_geometry):
         return np.where(np.hypot(kx, ky) < 4, np.hypot(kx, ky), np.nan)

@@ -124,6 +124,14 @@ def test_results_can_be_swept_again_beside_the_old_ones(command):
     assert float(row["gap_lower"]) == hs.gaps(hs.Cell(0.3, 0.2, "-pi/6"), model="first-order")[0].lower
 
 
+def test_a_law_s_file_is_a_model_and_is_not_overwritten(command, tmp_path):
+    hs.law("leading").save(path := str(tmp_path / "law.json"))
+    status, _, err = command("radius,half_angle\n0.3,0.2\n", "--model", path, "--out", path)
+    assert status == 2 and "overwrite" in err
+    (row,) = parsed(command("radius,half_angle\n0.3,0.2\n", "--model", path)[1])
+    assert float(row["gap_lower"]) == pytest.approx(leading_top(0.3, 0.2), rel=1e-12)
+
+
 def test_a_table_with_no_rows(command):
     assert command("radius,half_angle\n", "--format", "json")[:2] == (0, "[]\n")
     header = "radius,half_angle,gap_lower,gap_upper,model,outcome,warning,error\n"

@@ -28,10 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from helmsym._sweep.run import open_job, output_path, to_file, to_list, to_stream
+    from helmsym._sweep.store import refuse_overwriting
 
     if arguments.resume and arguments.out is None:
         raise InputError("--resume is given without --out; only a sweep to a file can resume")
     target = None if arguments.out is None else output_path(arguments.out, arguments.file, arguments.format)
+    if target is not None and arguments.model is not None:
+        refuse_overwriting(arguments.model, target[0])  # it may be a law's file
     model = read_model(arguments.model)
     reading = arguments.sheet, arguments.encoding
     with open_job(arguments.file, model, arguments.sound_speed, None, arguments.workers, *reading) as job:

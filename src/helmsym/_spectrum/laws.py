@@ -24,8 +24,9 @@ Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
 
 # For fewer Bloch vectors or cells than these, the NumPy module is done before Numba has started.
 _MANY_VECTORS, _MANY_CELLS = 200_000, 100
-_RINGS, _SPOKES = np.linspace(1 / 3, 1, 3), np.linspace(0, 1, 9)
-_FINEST_STEP = 1e-6  # k is stationary at its top, so its error is about the square of this
+# The grid crowds towards the boundary and its corners, where the band is flat and a law may ripple.
+_RINGS, _SPOKES = np.array([0.4, 0.7, 0.85, 0.92, 0.97, 1.0]), np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
+_FIRST_STEP, _FINEST_STEP = 1 / 32, 1e-6  # k is stationary at its top, so its error is about the last step squared
 _COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any(step)]).T
 
 
@@ -175,7 +176,7 @@ def _climb(heights: Heights, triangles: NDArray[np.intp], k: Floats, s: Floats, 
 
     # Most starts are a corner or a point of symmetry, and already at the top: one short step shows it.
     which = np.flatnonzero(move(np.arange(k.size), np.full(k.size, 1e-4)))
-    step = np.full(which.size, _SPOKES[1] / 2)
+    step = np.full(which.size, _FIRST_STEP)
     while which.size:
         step *= np.where(move(which, step), 1.0, 0.25)
         which, step = which[step > _FINEST_STEP], step[step > _FINEST_STEP]
