@@ -45,3 +45,10 @@ def against_the_paper(*labels):
             print(textwrap.fill(line, 110, initial_indent="  - ", subsequent_indent="    "))
     if len(found) != len(labels) or any(finding.verdict == FAILS for finding in found):
         sys.exit("a claim failed, or is not in the audit")
+
+
+def require(holds, text):
+    """Print a statement that the script has computed, or stop with an error if it is false."""
+    if not holds:
+        sys.exit(f"This does not hold: {text}")
+    step(text)

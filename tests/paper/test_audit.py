@@ -55,6 +55,7 @@ def test_the_verdicts(findings):
         ("static-anisotropy", ["1.790 along", "1.748 across"]),
         ("truncation-convergence", ["e-6, where", "e-9."]),
         ("gap-centre", ["1.282, 1.303, 1.404, 1.613"]),
+        ("llewellyn-smith-signs", ["s_1 | rejects | agrees | agrees | rejects", "s_6 | rejects | rejects | agrees"]),
         ("q-at-h-4", ["1.8878e-6"]),  # 4 exp(−2 − 4π)
     ],
 )

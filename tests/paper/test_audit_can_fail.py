@@ -14,6 +14,8 @@ CLAIMS = {claim.label: claim for claims in SECTIONS.values() for claim in claims
 
 def mutants(node):
     """Copies of an expression with the sign of one term flipped, or one numerical factor doubled."""
+    if node.is_Pow and node.base == -1:  # no sign in that exponent matters
+        return
     for index, part in enumerate(node.args):
         if isinstance(part, sp.Tuple):  # the limits of a sum or an integral
             continue

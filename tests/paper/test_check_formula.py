@@ -65,7 +65,7 @@ def test_series_laws():
     assert hs.check_formula(LLEWELLYN_SMITH, hs.derive(order=0, truncation=1))
     assert hs.check_formula(sp.expand(law.relation * (1 + b**2)), law)
     assert hs.check_formula(law.relation.xreplace(law.definitions), law)
-    assert hs.check_formula(hs.derive(order=4, truncation=1).relation.subs(b**4, 0) + b**4, law).order == 4
+    assert hs.check_formula(law.relation, hs.derive(order=4, truncation=1)).order == 4
 
 
 def test_the_difference_from_an_implicit_law_is_that_of_the_roots():

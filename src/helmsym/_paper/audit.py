@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 
 from helmsym._paper import caveats, limits, results, sign, thick, thin
-from helmsym._paper.evidence import Caveat, Check, Claim, Evidence
+from helmsym._paper.evidence import Caveat, Check, Claim, Evidence, Shown, Table
 from helmsym._paper.numeric import DIGITS
 from helmsym._paper.printed import PRINTED
 from helmsym._paper.slips import SLIPS
@@ -34,7 +34,7 @@ class Finding:
     verdict
         ``"holds"``, ``"holds with a caveat"`` or ``"fails"``.
     evidence
-        One line for each check, then one for each caveat.
+        One line for each check, caveat and row of a table.
     slips
         Plain slips in the text nearby. They do not affect the verdict.
     """
@@ -55,14 +55,25 @@ def judge(section: str, claim: Claim, printed: Mapping[str, sp.Basic]) -> Findin
             item for item in claim.gather(*printed.values()) if not isinstance(item, Caveat) or item.present
         )
     checks = [item for item in details if isinstance(item, Check)]
-    notes = [f"Caveat: {item.text}" for item in details if isinstance(item, Caveat)]
-    verdict = (
-        FAILS if not checks or not all(check.passed for check in checks) else HOLDS_WITH_CAVEAT if notes else HOLDS
-    )
-    lines = [check.text if check.passed else f"Failed: {check.text}" for check in checks]
-    return Finding(
-        claim.label, section, claim.title, verdict, "\n".join(lines + notes), SLIPS.get(claim.label, ()), details
-    )
+    if not checks or not all(check.passed for check in checks):
+        verdict = FAILS
+    else:
+        verdict = HOLDS_WITH_CAVEAT if any(isinstance(item, Caveat) for item in details) else HOLDS
+    evidence = "\n".join(line for item in details for line in _lines(item))
+    return Finding(claim.label, section, claim.title, verdict, evidence, SLIPS.get(claim.label, ()), details)
+
+
+def _lines(item: Evidence) -> list[str]:
+    match item:
+        case Check(text, passed):
+            return [text if passed else f"Failed: {text}"]
+        case Caveat(text):
+            return [f"Caveat: {text}"]
+        case Shown(latex):
+            return [f"Equation: {latex}"]
+        case Table(caption, header, rows):
+            return [f"Table: {caption}", *(" | ".join(row) for row in (header, *rows))]
+    return []
 
 
 def findings(labels: Container[str] | None = None) -> Iterator[Finding]:

@@ -119,7 +119,7 @@ def lattice_limits(*printed: sp.Expr) -> Iterator[Evidence]:
     exact = reference.lattice_sums(float(k), (float(k), float(k)), 2)
     values = {d: k, k_B: mpmath.sqrt(2), theta_B: mpmath.pi / 4}
     residuals = [number(limit, values) / value - 1 for limit, value in zip(printed, exact, strict=True)]
-    yield within("Relative to Ewald's method at d = 1e-6, where O(d² log d) is left", residuals, 1e-10)
+    yield within("Relative to Ewald's method at d = 9.5e-7, where O(d² log d) is left", residuals, 1e-10)
 
 
 _COUPLING = dJ(n, b) * (-1) ** (m + n) * S(m - n) * sp.exp(-sp.I * (m - n) * theta_0) * dJ(m, b)

@@ -72,9 +72,10 @@ def neck_parameter(aspect_of_q: sp.Expr, aspect: float) -> Any:
 @cache
 def _neck(aspect: float) -> tuple[Any, Any]:
     scale, aspect_of_q = neck_constants()
+    if not aspect:  # q is 1, where K is infinite but its factor q² − 1 wins
+        return mpmath.mpf(1), number(scale.xreplace({sp.elliptic_k(q**2): 0}).subs(q, 1), {})
     with mpmath.workdps(DIGITS):
-        # K is infinite at a thin wall's q = 1, so that end is approached.
-        parameter = neck_parameter(aspect_of_q, aspect) if aspect else 1 - mpmath.mpf(10) ** (10 - DIGITS)
+        parameter = neck_parameter(aspect_of_q, aspect)
         return parameter, number(scale, {q: parameter})
 
 

@@ -141,14 +141,19 @@ def rayleigh(coefficient: sp.Expr) -> Iterator[Evidence]:
     pair = [(side * place, mpmath.expj(side * 0.75)) for side in (1, -1)]
     amplitudes = {-2: 0.5j, -1: 0.25, 0: 1, 1: 0.75 - 0.5j, 2: -0.125}
     wave = function(Y(n, r) * sp.exp(sp.I * n * theta), [n, r, theta])
-    sums = [sum(phase * wave(order, *mpmath.polar(at)) for at, phase in pair) for order in range(19)]
+    sums = [sum(phase * wave(order, *mpmath.polar(at)) for at, phase in pair) for order in range(40)]
     direct = sum(
         phase * size * wave(i, *mpmath.polar(point - at)) for at, phase in pair for i, size in amplitudes.items()
     )
     regular = truncate(coefficient, 2).replace(d_n, lambda order: sp.nsimplify(amplitudes[order]))
     weight = function(regular, [n], sums)
     series = sum(weight(i) * mpmath.besselj(i, abs(point)) * mpmath.expj(i * mpmath.arg(point)) for i in range(-16, 17))
-    yield within("The field of two opposite neighbours, summed directly and by the identity", series - direct, 1e-22)
+    yield within(
+        "The field of two opposite neighbours, summed directly and by the identity, with the sum of order −m taken as "
+        "the conjugate of S_m",
+        series - direct,
+        1e-22,
+    )
 
 
 def determinant_at_root(matrix: sp.Matrix, impedance: sp.Expr, cell: Cell) -> Check:
