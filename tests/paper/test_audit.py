@@ -69,7 +69,7 @@ def test_both_reports_hold_every_claim_and_slip(findings, tmp_path):
     page, source = ((tmp_path / name).read_text(encoding="utf-8") for name in ("audit.html", "audit.tex"))
     assert all(f'id="{label}"' in page and f"hypertarget{{{label}}}" in source for label in findings)
     assert all("We do not have that formula" in text and "Slips in the text" in text for text in (page, source))
-    assert "&lt;sub" not in page and "http" not in page
+    assert "&lt;sub" not in page and "://" not in page
     assert page.count("<figure>") == len(list(tmp_path.glob("*.pdf"))) == 8
     assert "Overfull" not in compile_latex(tmp_path)
 

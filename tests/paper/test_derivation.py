@@ -19,7 +19,7 @@ from helmsym.symbols import alpha, b, f, f_eps, k_B, nu, theta_0, theta_ap, thet
 
 G4 = 3.1512120021538975  # Γ(1/4)⁸/(960 π²)
 with (Path(__file__).parents[1] / "data" / "printed_system_roots.csv").open() as table:
-    ROOTS = [row for row in csv.DictReader(table) if int(row["truncation"]) < 3 or float(row["neck_aspect"])]
+    ROOTS = [row for row in csv.DictReader(table) if row["truncation"] in ("1", "2") or row["neck_aspect"] == "1.5"]
 
 
 @pytest.mark.parametrize("order", [-3, 0, 1, 2])

@@ -296,7 +296,8 @@ def branches() -> Iterator[Evidence]:
     )
     steps = np.linspace(0.01, math.pi, 60).tolist()
     yield Caveat(
-        "The extra root also spoils the second band: all along ΓX the first-order law's upper two roots are complex.",
+        "The extra root also spoils the second band: all along ΓX the first-order law's upper two roots are complex, "
+        "so it gives the gap no upper edge at Γ.",
         all(len(roots(law_relation("first-order"), MAIN_EXAMPLE, (kx, 0))) == 1 for kx in steps),
     )
     wide, corner = Cell(0.4, math.pi / 4, math.pi / 4), (math.pi, -math.pi)
