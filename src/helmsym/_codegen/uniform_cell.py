@@ -24,8 +24,8 @@ def cell_state(b: Builder, shape: Shape, parts: Parts) -> State:
     if parts.finite:
         _finite_aperture(b, shape.theta_ap, parts, shares, local)
     else:
-        for place, value in zip(parts.local, lower(b, list(parts.local.values()), known), strict=True):
-            local[parts.local_place(*place)] = value
+        for key, value in zip(parts.local, lower(b, list(parts.local.values()), known), strict=True):
+            local[parts.local_place(*key)] = value
 
     # U_np in the real basis is (−i)ⁿ V_pn times (cos, sin) of nθ₀, turned a quarter for odd p. Only its real part, or
     # for odd n its imaginary part, is kept.
@@ -44,7 +44,9 @@ def cell_state(b: Builder, shape: Shape, parts: Parts) -> State:
 
 def _finite_aperture(b: Builder, theta: Value, parts: Parts, shares: Array, local: Array) -> None:
     """Each coefficient of K⁰_pq is a series in θ² and log(2/θ), plus a weighted sum of V_pn V_qn."""
-    layout, weights, series = [], [], []
+    layout: list[int] = []
+    weights: list[Fraction] = []
+    series: list[Fraction] = []
     for (p, q, logs, j), value in parts.local.items():
         products = {mode_symbol(p, n) * mode_symbol(q, n): n for n in range(1, parts.shared_orders)}
         own_weights, own_series = [Fraction(0)] * parts.shared_orders, [Fraction(0)] * 2
@@ -54,10 +56,11 @@ def _finite_aperture(b: Builder, theta: Value, parts: Parts, shares: Array, loca
             if factor in products:
                 own_weights[products[factor]] += constant(number)
                 continue
-            added = aperture_table(b, factor) if isinstance(factor, ApertureSum) else {1: [1], logarithm: [0, 1]}[factor]
+            simple = {1: [Fraction(1)], logarithm: [Fraction(0), Fraction(1)]}
+            added = aperture_table(b, factor) if isinstance(factor, ApertureSum) else simple[factor]
             own_series += [Fraction(0)] * (len(added) - len(own_series))
-            for i, coefficient in enumerate(added):
-                own_series[i] += constant(number) * coefficient
+            for power, part in enumerate(added):
+                own_series[power] += constant(number) * part
         first = len(series) // 2
         weights, series = weights + own_weights, series + own_series
         rows = (p * parts.shared_orders, q * parts.shared_orders)

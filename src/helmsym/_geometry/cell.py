@@ -66,9 +66,11 @@ class Cell:
         vars(self).update(lattice=reduced.spec, _lattice=reduced, _given=given)
 
         if not 0 <= self.half_angle < math.pi:
-            degrees = f"{self.half_angle:g}" if math.pi <= self.half_angle < 180 else "15"
+            bare = not isinstance(half_angle, str) or half_angle.strip()[-1].isdigit()
+            degrees = f"{self.half_angle:g}" if bare and math.pi <= self.half_angle < 180 else "15"
             raise InputError(
-                f"half_angle is {brief(half_angle)}; it must be in [0, π) radians (for degrees, write '{degrees}deg')"
+                f"half_angle is {brief(half_angle)}; it must be in [0, π) radians (for degrees, write '{degrees}deg', "
+                "below 180)"
             )
         if self.neck_aspect < 0:
             raise InputError(f"neck_aspect is {brief(neck_aspect)}; it must be 0 (a thin wall) or more")

@@ -1,6 +1,7 @@
-"""Wavenumbers and frequencies. A sound speed is in metres per second, so it puts every length in metres."""
+"""Hertz, and telling which text has a unit. A sound speed is in m/s, so it puts every length in metres."""
 
 import math
+import re
 
 from helmsym._errors import InputError
 from helmsym._geometry.quantities import Kind, positive, quantity
@@ -9,6 +10,11 @@ from helmsym._geometry.quantities import Kind, positive, quantity
 def hertz_per_wavenumber(sound_speed: object) -> float:
     """What a wavenumber in radians per metre is multiplied by to give a frequency in hertz."""
     return positive("sound_speed", sound_speed, "speed").value / (2 * math.pi)
+
+
+def range_ends(text: str) -> list[str]:
+    """Split a range such as ``10cm..30cm`` or ``1:2``. Three dots are not split, since 1...5 has two readings."""
+    return re.split(r"(?<!\.)\.\.(?!\.)|:", text)
 
 
 def is_bare_number(text: str) -> bool:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +34,12 @@ def _faces(lattice: Lattice, digits: int) -> list[ExactVector]:
     return [first, second, (second[0] - first[0], second[1] - first[1])]
 
 
+@lru_cache(maxsize=256)
 def faces(lattice: Lattice) -> Floats:
     """The reciprocal vectors G, one of each pair ±G, such that the zone is |bloch · G| ≤ G²/2. Period 1."""
-    return np.array([(2 * math.pi * x, 2 * math.pi * y) for x, y in _faces(lattice, 20)])
+    rows = np.array([(2 * math.pi * x, 2 * math.pi * y) for x, y in _faces(lattice, 20)])
+    rows.flags.writeable = False
+    return rows
 
 
 def _corner(first: ExactVector, second: ExactVector) -> ExactVector:
@@ -63,7 +68,8 @@ def _points_over_pi(lattice: Lattice, digits: int) -> dict[str, ExactVector]:
     return points | dict(zip(names, ring, strict=True))
 
 
-def named_points(lattice: Lattice) -> dict[str, tuple[float, float]]:
+@lru_cache(maxsize=256)
+def named_points(lattice: Lattice) -> Mapping[str, tuple[float, float]]:
     """Γ, then the face centres and corners of half the zone's boundary, anticlockwise. Period 1.
 
     Time reversal gives the other half.

@@ -29,7 +29,9 @@ class Options:
         if shipped:
             return shipped[0]
         lattice = "" if self.lattice.name == "square" else f"-{self.lattice.name or 'bravais'}"
-        return f"{'uniform' if self.uniform else 'series'}-{self.order}-{self.truncation}-{self.aperture_modes}{lattice}"
+        return (
+            f"{'uniform' if self.uniform else 'series'}-{self.order}-{self.truncation}-{self.aperture_modes}{lattice}"
+        )
 
     @property
     def command(self) -> str:

@@ -117,7 +117,7 @@ def aperture_series(p: int, q: int, j: int, widest: float, bits: int) -> tuple[l
 
     The terms that are left out are below 2^−bits for every θ up to `widest`.
     """
-    terms = []
+    terms: list[tuple[Any, Any]] = []
     while True:
         m = 2 * len(terms)
         terms.append(_coefficients(p, q, j, m, bits))

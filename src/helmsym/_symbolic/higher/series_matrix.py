@@ -125,7 +125,9 @@ class SeriesMatrix:
         harmonic, power = constant
         value = self._variables[_sigma(abs(harmonic), power, 0)]
         if harmonic and not self._mirror:
-            value = value + (-1 if (harmonic < 0) != conjugated else 1) * self._variables[_sigma(abs(harmonic), power, 1)]
+            value = (
+                value + (-1 if (harmonic < 0) != conjugated else 1) * self._variables[_sigma(abs(harmonic), power, 1)]
+            )
         return value
 
     def _multipole(self, n: int, m: int) -> Graded:

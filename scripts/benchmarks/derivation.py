@@ -1,0 +1,100 @@
+"""How long higher-order laws take to derive and to make ready, and how fast the uniform law then is."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+import harness
+import numpy as np
+
+import helmsym as hs
+
+os.environ["NUMBA_NUM_THREADS"] = "1"
+
+PLAIN_LIMIT = 60
+
+DERIVE = """
+import time, helmsym as hs
+start = time.perf_counter()
+law = hs.derive({options}, progress=lambda text: None)
+derived = time.perf_counter()
+if {compile}:
+    from helmsym._codegen.loading import load_source
+    load_source(law.emit("numba")).wavenumber(1, 1, 0.3, 0.26, 0, 0, 1)
+print(derived - start, time.perf_counter() - derived)
+"""
+
+# The determinant of T as one would first write it. Its task is the easier: the lattice sums are only their poles, the
+# aperture is left out, and Y is only its singular part (`series` loses terms of bessely).
+PLAIN = """
+import time, sympy as sp
+order, L = {order}, {truncation}
+start = time.perf_counter()
+b, f, k_B, w = sp.symbols("b f k_B w", positive=True)
+def slope(n):
+    return sp.series(sp.besselj(abs(n), b), b, 0, abs(n) + order + 3).removeO().diff(b)
+def y_slope(n):
+    n = abs(n)
+    singular = sum(sp.factorial(n - j - 1) / sp.factorial(j) * (b / 2) ** (2 * j - n) for j in range(n))
+    return -singular.diff(b) if n else 2 / b
+def lattice(m):
+    return 4 * f * k_B ** abs(m) * w**m / (b**2 * (1 - k_B**2))
+rows = range(-L, L + 1)
+def entry(n, m):
+    return b**2 * slope(n) * (y_slope(n) * int(n == m) + lattice(m - n) * slope(m))
+matrix = sp.Matrix([[entry(n, m) for m in rows] for n in rows])
+sp.series(matrix.det(), b, 0, order + 3)
+print(time.perf_counter() - start)
+"""
+
+
+def derived(options: str, compile: bool = False) -> tuple[float, float, float]:
+    """Seconds to derive, further seconds to a first compiled root, and peak megabytes; in a new process, cold."""
+    with tempfile.TemporaryDirectory() as cache:
+        program = DERIVE.format(options=options, compile=compile)
+        _, megabytes, output = harness.run_process([sys.executable, "-c", program], {"XDG_CACHE_HOME": cache})
+    first, second = map(float, output.split()[-2:])
+    return first, second, megabytes
+
+
+def plain(order: int, truncation: int) -> float | None:
+    command = [sys.executable, "-c", PLAIN.format(order=order, truncation=truncation)]
+    try:
+        return float(subprocess.run(command, capture_output=True, check=True, timeout=PLAIN_LIMIT).stdout)
+    except subprocess.TimeoutExpired:
+        return None
+
+
+def main() -> None:
+    rows = []
+    for name, options in (("uniform (8, 7, 3)", "8, 7, 3, True"), ("series (4, 3, 0)", "4, 3")):
+        derive, ready, megabytes = derived(options, compile=True)
+        met = derive <= 20 and ready <= 20 and megabytes <= 2000
+        rows.append([name, derive, ready, round(megabytes), harness.target(met, "20 s, 20 s, 2 GB")])
+    harness.table("Deriving a law, cold", ["law", "derive (s)", "then compile (s)", "peak (MB)", "target"], rows)
+
+    rows, beyond = [], []
+    for order, truncation in [(0, 1), (2, 1), (4, 1), (0, 2), (2, 2), (0, 3), (2, 3), (4, 3), (6, 3), (4, 5), (6, 5)]:
+        skipped = any(order >= n and truncation >= l for n, l in beyond)
+        peer = None if skipped else plain(order, truncation)
+        beyond += [(order, truncation)] * (peer is None)
+        series, uniform = (derived(f"{order}, {truncation}, 0, {kind}")[0] for kind in (False, True))
+        shown = "not tried" if skipped else f"over {PLAIN_LIMIT}" if peer is None else peer
+        rows.append([order, truncation, series, uniform, shown])
+    header = ["order", "L", "series law (s)", "uniform law (s)", "plain `series` and `det` (s)"]
+    harness.table("Growth with order and truncation", header, rows)
+
+    cell, bloch = hs.Cell(0.3, "pi/12"), np.random.default_rng(0).uniform(-np.pi, np.pi, (20_000, 2))
+    kx, ky = bloch.T.copy()
+    law = hs.law("uniform-thin").compile()
+    ours = harness.best_time(lambda: law.wavenumber(kx, ky, 0.3, np.pi / 12, 0, 0, 1))
+    exact = harness.best_time(lambda: hs.bands(cell, bloch, model="exact"))
+    row = [1e6 * ours / len(bloch), 1e6 * exact / len(bloch), ours / exact, harness.target(3 * ours <= exact, "1/3")]
+    header = ["uniform-thin (µs)", "exact solver (µs)", "ratio", "target"]
+    harness.table("One root of band 1, among 20,000 of one cell", header, [row])
+
+
+if __name__ == "__main__":
+    main()
+    sys.exit(harness.exit_status())
