@@ -38,8 +38,13 @@ def test_an_oblique_constant_agrees_with_a_direct_sum():
 
 @pytest.mark.parametrize(
     ("lattice", "expected"),
-    [("square", (4, True)), ("hexagonal", (6, True)), ("rectangular:1.4", (2, True)), (OBLIQUE, (2, False))]
-    + [(((0.8, 0.6), (-0.6, 0.8)), (4, False))],
+    [
+        ("square", (4, True)),
+        ("hexagonal", (6, True)),
+        ("rectangular:1.4", (2, True)),
+        (OBLIQUE, (2, False)),
+        (((0.8, 0.6), (-0.6, 0.8)), (4, False)),
+    ],
 )
 def test_symmetry(lattice, expected):
     assert symmetry(as_lattice(lattice)) == expected

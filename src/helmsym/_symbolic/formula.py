@@ -27,4 +27,13 @@ class Formula:
 
 def is_explicit(formula: Formula) -> bool:
     """Whether a polynomial relation is linear in k_B²."""
-    return all(power.exp <= 2 for power in formula.relation.atoms(sp.Pow) if power.base == k_B)
+
+    def degree(node: sp.Expr) -> int:
+        if node in formula.definitions:
+            return degree(formula.definitions[node])
+        if node.is_Pow and node.exp.is_Integer:
+            return degree(node.base) * int(node.exp)
+        parts = [degree(part) for part in node.args] or [int(node == k_B)]
+        return sum(parts) if node.is_Mul else max(parts)
+
+    return degree(formula.relation) <= 2
