@@ -44,6 +44,7 @@ def test_the_three_formats_agree(command, rows):
     assert (header, shown[4], missing[5]) == (list(exact), "1.344344", "-")
 
 
+@pytest.mark.slow
 def test_every_figure_is_written(command):
     files = {"plot": "a.pdf", "contours": "b.svg", "field": "c.svg", "decay": "d.pdf"}
     status, out, _ = command(f"bands {METRIC} --at X " + " ".join(f"--{name} {file}" for name, file in files.items()))
@@ -93,7 +94,11 @@ def test_a_design_checked_by_the_gaps_command(rows):
 
 @pytest.mark.parametrize(
     ("options", "warning"),
-    [("--radius 30cm --period 2", "--period 2 has no unit, so it is read as 2 m"), ("--radius 30cm", "so it is 1 m")],
+    [
+        ("--radius 30cm --period 2", "--period 2 has no unit, so it is read as 2 m"),
+        ("--radius 30cm", "so it is 1 m"),
+        ("--radius 0.3 --orientation 45", "for degrees, write 45deg"),
+    ],
 )
 def test_doubtful_units_are_warned_of(command, options, warning):
     assert warning in command(f"bands {options} --half-angle 0.2 --at X")[2]
@@ -109,6 +114,7 @@ DESIGN = "design --sound-speed 343"
         ("gaps --radius 0.3 --half-angle 15", "15deg"),
         ("gaps --radius 0.3", "--half-angle"),
         (f"gaps {CELL} --sound-speed -343", "sound_speed"),
+        (f"bands {CELL} --sound-speed 1e-320 --contours a.png", "from 1e-06"),
         (f"gaps {CELL} --count 1000", "count is 1000"),
         (f"gaps {CELL} --model best", "first-order"),
         (f"gaps {CELL} --model missing.json", "missing.json"),

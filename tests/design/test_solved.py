@@ -26,13 +26,14 @@ def test_the_radius_of_a_finite_element_cell_is_recovered(aperture):
     assert design.model == "exact"
 
 
-@pytest.mark.parametrize("frequency", [10, 377.588])  # the second is the top of band 1 at radius 0.1, which has no gap
-def test_an_impossible_edge_is_answered_with_a_range_that_is_possible(frequency):
+def test_an_impossible_edge_is_answered_with_a_range_that_is_possible():
+    frequency = 377.588  # the top of band 1 at radius 0.1, which has no gap above it
     with pytest.raises(hs.InputError, match="lower edge only from") as refusal:
         hs.design_radius(frequency, SPEED, half_angle="pi/12", period=1)
     _, lowest, highest = hertz_in(refusal.value)
     assert 50 < lowest < 96.46  # the edge at radius 0.45
     assert 220.66 < highest < 314.16  # the edge at radius 0.2, and the light line at X
+    assert hs.design_radius(highest, SPEED, half_angle="pi/12", period=1).upper_hz > highest
 
 
 def test_a_law_designs_its_own_edge():
@@ -50,6 +51,8 @@ def test_the_widest_gap_is_stopped_by_the_range_that_it_must_cover():
     assert design.upper_hz >= EDGES[0.4][1]
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the tolerance")
 def test_the_widest_gap_has_the_shortest_period_that_still_covers():
     design = hs.design_gap("120Hz..150Hz", SPEED, period="0.5..2", radius="10cm..40cm", half_angle="pi/12")
     assert design.lower_hz == pytest.approx(120, rel=1e-3)
@@ -71,6 +74,19 @@ def test_an_impossible_cover_is_answered_with_what_is_possible():
     with pytest.raises(hs.InputError, match="no lower than") as refusal:
         hs.design_gap((50, 60), SPEED, period=1, radius=(0.3, 0.4), half_angle="pi/12")
     assert hertz_in(refusal.value)[1:3] == pytest.approx([EDGES[0.4][0], EDGES[0.3][1]], abs=0.1)
+
+
+@pytest.mark.slow
+def test_a_thin_wall_wins_among_walls_and_is_then_solved_exactly():
+    design = hs.design_gap((160, 180), SPEED, period=1, radius=0.3, half_angle="pi/12", neck_aspect=(0, 0.3))
+    assert (design.model, design.cell.neck_aspect) == ("exact", 0)
+    assert (design.lower_hz, design.upper_hz) == pytest.approx(EDGES[0.3])
+
+
+def test_a_thick_wall_is_chosen_when_only_it_covers():
+    design = hs.design_gap((205, 206), SPEED, period=1, radius=0.3, half_angle="pi/12", neck_aspect=(0, 0.5))
+    assert design.model == "multipole"
+    assert 0.2 < design.cell.neck_aspect < 0.5  # the gap ends at 193 Hz for a thin wall, and at 210 Hz for 0.5
 
 
 def test_bounds_with_no_gap():

@@ -57,7 +57,8 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
     assert pipe.is_fifo()
 
 
-@pytest.mark.parametrize("name", [".", "missing/out.txt", "out.txt/below", "x" * 300], ids=range(4))
+@pytest.mark.parametrize("name", [".", "missing/out.txt", "out.txt/below", "loop", "x" * 300], ids=range(5))
 def test_what_cannot_be_written_is_named(earlier, name):
+    earlier.with_name("loop").symlink_to("loop")
     with pytest.raises(InputError, match="cannot write"):
         write_whole(earlier.parent / name, "text")

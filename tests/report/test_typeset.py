@@ -42,7 +42,7 @@ def test_aligned_equations_are_rows_and_columns():
 
 
 def test_only_a_sign_between_terms_is_spaced():
-    signs = [node for node in fromstring(equation("a = -b - c^{n-1}")).iter("mo") if node.text == "−"]
+    signs = [node for node in fromstring(equation(r"a = -b \quad - c^{n-1}")).iter("mo") if node.text == "−"]
     assert [node.get("lspace") for node in signs] == ["0em", "0.22em", "0em"]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 
 from helmsym._cli import options
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     given = options.given_options(arguments, "radius", *_SHARED)
-    options.warn_of_mixed_units(options.given_options(arguments, "radius", "half_aperture", "period"))
+    options.warn_of_doubtful_units(arguments, "radius", "half_aperture", "period")
     model = options.read_model(arguments.model)
     if arguments.cover is None:
         from helmsym._design.radius import design_radius
@@ -58,6 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
     else:
         row |= {name: getattr(design.cell, name) for name in ("orientation", "neck_aspect", "period")}
+        if math.isnan(design.upper_hz):
+            print(options.LAW_NOTE, file=sys.stderr)
     row |= {name: getattr(design, name) for name in ("lower_hz", "upper_hz", "model", "expected_error")}
     print("Lengths are in metres, and angles in radians.", file=sys.stderr)
     print_table([row], arguments.format, upright=True)

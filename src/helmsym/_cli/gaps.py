@@ -41,6 +41,6 @@ def run(arguments: argparse.Namespace) -> int:
     if not found:
         print(f"There is no gap among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
     elif math.isnan(found[0].upper):
-        print("A law gives only the top of band 1, and cannot tell whether a gap opens above it.", file=sys.stderr)
+        print(options.LAW_NOTE, file=sys.stderr)
     print_table(rows, arguments.format, columns, upright=bool(rows))
     return 0

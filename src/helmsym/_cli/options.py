@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import warnings
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from helmsym._laws.law import Law
 
 _MODELS = "exact, multipole, a law's name such as first-order, or a law's file"
+LAW_NOTE = "A law gives only the top of band 1, and cannot tell whether a gap opens above it."
 CELL_OPTIONS = {
     "radius": ("LENGTH", "outer radius, such as 0.3 or 31.2cm"),
     "half_angle": ("ANGLE", "half the angle of the aperture, such as 0.26, pi/12 or 15deg; 0 is a solid cylinder"),
@@ -65,7 +67,7 @@ def read_cell(arguments: argparse.Namespace) -> Cell:
 
     if arguments.period is None and (arguments.sound_speed is not None or has_length_unit(arguments.radius)):
         warnings.warn("no --period is given, so it is 1 m", stacklevel=1)
-    warn_of_mixed_units(given_options(arguments, "radius", "period"))
+    warn_of_doubtful_units(arguments, "radius", "period")
     return Cell(**given_options(arguments, *CELL_OPTIONS))
 
 
@@ -76,14 +78,19 @@ def read_hertz(arguments: argparse.Namespace) -> float:
     return 0.0 if arguments.sound_speed is None else hertz_per_wavenumber(arguments.sound_speed)
 
 
-def warn_of_mixed_units(lengths: dict[str, str]) -> None:
-    """Beside ``--radius 30cm``, ``--period 100`` is 100 m, which may not be what was meant."""
-    from helmsym._geometry.units import has_length_unit, is_bare_number
+def warn_of_doubtful_units(arguments: argparse.Namespace, *lengths: str) -> None:
+    """Beside ``--radius 30cm``, ``--period 100`` is 100 m; and ``--orientation 45`` is in radians. Say so."""
+    from helmsym._geometry.quantities import quantity
+    from helmsym._geometry.units import has_length_unit, is_bare_number, range_ends
 
-    if any(map(has_length_unit, lengths.values())):
-        for name, text in lengths.items():
+    given = [(name, end) for name, text in given_options(arguments, *lengths).items() for end in range_ends(text)]
+    if any(has_length_unit(text) for _, text in given):
+        for name, text in given:
             if is_bare_number(text):
                 warnings.warn(f"{flag(name)} {text} has no unit, so it is read as {text} m", stacklevel=1)
+    for text in range_ends(arguments.orientation or "0"):
+        if is_bare_number(text) and abs(quantity("orientation", text).value) > 2 * math.pi:
+            warnings.warn(f"--orientation {text} is read in radians; for degrees, write {text}deg", stacklevel=1)
 
 
 def read_model(text: str | None) -> str | Law | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,14 +13,14 @@ from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import Kind, positive, quantity
-from helmsym._geometry.units import is_bare_number
+from helmsym._geometry.units import is_bare_number, range_ends
 
 Range = tuple[float, float]
 
 
 def read_range(name: str, value: object, kind: Kind, above_zero: bool = True) -> Range:
     """Read one value, a pair, or text such as ``"10cm..30cm"``."""
-    ends = re.split(r"(?<!\.)\.\.(?!\.)|:", value) if isinstance(value, str) else value
+    ends = range_ends(value) if isinstance(value, str) else value
     ends = ends.tolist() if isinstance(ends, np.ndarray) else ends
     ends = ends if isinstance(ends, list | tuple) else [ends]
     if len(ends) not in (1, 2):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from itertools import pairwise
 
@@ -115,7 +116,7 @@ def _solved(
 
     stretches = _open_stretches(lambda radius: tried_edges(cell_at(radius), model, COARSE), limits)
     roots = [
-        brentq(lambda radius: edges(radius).lower - k, left, right, xtol=1e-11 * left)
+        brentq(lambda radius: edges(radius).lower - k, left, right, xtol=TOLERANCE * left / 10)
         for stretch in stretches
         for (left, first), (right, second) in pairwise(stretch)
         if min(first, second) * (1 - 3 * COARSE) <= k <= max(first, second) * (1 + 3 * COARSE)
@@ -180,8 +181,13 @@ def _reach(stretches: list[list[tuple[float, float]]], limits: tuple[float, floa
         return f"no gap opens above band 1 for {searched}; try a narrower aperture"
     spans = []
     for stretch in stretches:
-        ends = (pick(stretch, key=lambda point: point[1]) for pick in (min, max))
-        spans.append("from " + " to ".join(f"{k * hertz:.4g} Hz (radius {radius:.4g} m)" for radius, k in ends))
+        ends = []
+        for pick, margin, rounding in ((min, COARSE, ROUND_CEILING), (max, -COARSE, ROUND_FLOOR)):
+            radius, k = pick(stretch, key=lambda point: point[1])
+            # Rounded inwards, so that the frequency quoted can be asked for.
+            frequency = Context(4, rounding).create_decimal(k * hertz * (1 + margin))
+            ends.append(f"{frequency:f} Hz (radius {radius:.4g} m)")
+        spans.append("from " + " to ".join(ends))
     return (
         f"with this period and aperture, {searched} put the first gap's lower edge only {' or '.join(spans)}; "
         "a longer period or a narrower aperture lowers it"

@@ -3,13 +3,18 @@
 import math
 import re
 
-from helmsym._errors import InputError
+from helmsym._errors import InputError, brief
 from helmsym._geometry.quantities import Kind, positive, quantity
+
+_SPEEDS = (1e-6, 1e15)
 
 
 def hertz_per_wavenumber(sound_speed: object) -> float:
     """What a wavenumber in radians per metre is multiplied by to give a frequency in hertz."""
-    return positive("sound_speed", sound_speed, "speed").value / (2 * math.pi)
+    speed = positive("sound_speed", sound_speed, "speed").value
+    if not _SPEEDS[0] <= speed <= _SPEEDS[1]:
+        raise InputError(f"sound_speed is {brief(sound_speed)}; it must be from {_SPEEDS[0]:g} to {_SPEEDS[1]:g} m/s")
+    return speed / (2 * math.pi)
 
 
 def range_ends(text: str) -> list[str]:

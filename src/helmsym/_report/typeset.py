@@ -118,20 +118,22 @@ def _kind(node: Element | None) -> str:
 def _space(node: Element, script: bool) -> None:
     """Give every operator its space in eighteenths of an em, by TeX's rules."""
     if node.tag in _ROWS:
-        kinds = [_kind(child) for child in (None, *node, None)]
-        for child, before, kind, after in zip(node, kinds, kinds[1:], kinds[2:], strict=False):
-            follows_value = before in ("plain", "group", "close", "space")
+        kinds = [_kind(child) for child in (*node, None)]
+        follows_value = False
+        for child, kind, after in zip(node, kinds, kinds[1:], strict=False):
             left = right = 0
             if kind == "relation" and not script:
                 left = right = 5
             elif kind in ("sign", "product") and follows_value and not script:
                 left = right = 4
             elif kind in ("name", "large"):
-                left, right = 3 * follows_value, 0 if kind == "name" and after in ("open", "group") else 3
+                left, right = 3 * follows_value, 0 if kind == "name" and after in ("open", "group", "relation") else 3
             elif kind == "comma":
                 right = 3
             if (core := _core(child)).tag == "mo":
                 core.attrib.update(lspace=f"{left / 18:.2g}em", rspace=f"{right / 18:.2g}em")
+            if child.tag != "mspace":
+                follows_value = kind in ("plain", "group", "close")
     for index, child in enumerate(node):
         _space(child, script or (index > 0 and _core(node) is not node))
 
