@@ -25,7 +25,7 @@ from helmsym.symbols import f
 
 # The first variables of every polynomial: i p/κ, i conj(p)/κ, exp(i theta_0) and √f. The others are SymPy symbols.
 FRAME = ("bloch", "conjugate", "turn", "root")
-LOGARITHM = sp.Symbol("lambda", real=True)
+LOGARITHM = sp.Symbol("chi", real=True)
 _G = sp.Symbol("g", real=True)
 
 
