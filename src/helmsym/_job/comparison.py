@@ -1,12 +1,11 @@
 """Band 1 of some laws, and of the full system, along a path: the numbers behind the report's band diagram."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._codegen.emit import emit
 from helmsym._codegen.loading import load_source
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import Path, path
@@ -17,8 +16,8 @@ from helmsym._validation.samples import arguments
 
 _DIGITS = 4  # finer than a figure can show
 _MARKERS = {
-    "multipole": ("full system", {"marker": "o", "color": "black"}),
-    "exact": ("true geometry", {"marker": "+", "color": "black"}),
+    "multipole": ("full system", {"markersize": 6, "markerfacecolor": "none"}),
+    "exact": ("true geometry", {"marker": "x"}),
 }
 
 
@@ -30,10 +29,10 @@ class Comparison:
     points: list[Points]
 
 
-def comparisons(laws: Sequence[Law], progress: Callable[[str], None]) -> list[Comparison]:
-    """For the paper's main example, and for a thick wall if the laws cover one. They share a lattice."""
+def comparisons(laws: Sequence[Law], sources: Mapping[str, str], progress: Callable[[str], None]) -> list[Comparison]:
+    """For the paper's main example, and for a thick wall if the laws cover one. `sources` is their NumPy code."""
     lattice, thick = laws[0]._lattice, all(law.thick for law in laws)
-    evaluators = {law.name: load_source(emit(law, "numpy")).wavenumber for law in laws}
+    evaluators = {name: load_source(source).wavenumber for name, source in sources.items()}
     walls = [(math.pi / 12, 0, ["multipole", "exact"] if thick else ["exact"])]
     walls += [(math.pi / 48, 1, ["multipole"])] * thick
     found = []

@@ -36,9 +36,10 @@ def run_job(wanted: Sequence[Options], targets: list[str], folder: Path, stage: 
 
     laws = [derive_law(options, stage(f"Deriving {options.name}")) for options in wanted]
     stage("Generating code")
+    sources = {law.name: emit(law, "numpy") for law in laws}
     with precompiling(laws if "numba" in targets else []):
         measured = [measure(law, stage(f"Validating the formula of {law.name}")) for law in laws]
-        diagrams = comparisons(laws, stage("Solving for the band diagram"))
+        diagrams = comparisons(laws, sources, stage("Solving for the band diagram"))
         if "numba" in targets:
             stage("Compiling with Numba")
     certificates = [certify(each, targets, stage(f"Validating the code of {each.law.name}")) for each in measured]

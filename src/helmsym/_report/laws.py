@@ -11,7 +11,6 @@ from helmsym._laws.law import Law
 from helmsym._plots.diagram import band_diagram
 from helmsym._plots.style import styled_figure
 from helmsym._report.page import render_page
-from helmsym._symbolic.higher.display import law_latex
 from helmsym._validation.certificate import NOT_ASKED, Certificate, Place, short
 
 if TYPE_CHECKING:
@@ -29,7 +28,6 @@ def laws_page(
     sections = [
         {
             "law": law,
-            "latex": law_latex(law._formula, brief=True),
             "steps": [step for step in law._steps if step not in shared],
             "certificate": certificate,
             "runs": {target: run for target, run in certificate.targets.items() if run.reason != NOT_ASKED},

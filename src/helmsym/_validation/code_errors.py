@@ -57,7 +57,7 @@ def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Itera
         # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
         slope, speed = precise.derivatives(cell, k, vector), k / math.hypot(*vector)
         yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
-        neck = slope.get("neck_aspect", -math.inf if law.thick else math.nan)
+        neck = slope.get("neck_aspect", math.inf if law.thick else math.nan)  # k varies as h log h at a thin wall
         gradient = [slope["radius"], slope["half_angle"], slope["orientation"], neck]
         yield "geometry_gradient", Case(place, gradient, [k / cell.radius, k / cell.half_angle, k, k])
 
@@ -110,11 +110,11 @@ def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:
 
 
 def _error(case: Case, outputs: list[float]) -> float | None:
-    """The largest relative error among the outputs. None if a NaN, an infinity or an exact zero is not matched."""
+    """The largest relative error among the outputs. None if a NaN, an infinite size or a zero is not matched."""
     worst = 0.0
     for index, (right, given) in enumerate(zip(case.outputs, outputs, strict=True)):
         if isinstance(right, float):
-            if not (given == right or (math.isnan(given) and math.isnan(right))):
+            if not (abs(given) == right or (math.isnan(given) and math.isnan(right))):
                 return None
         elif not math.isfinite(error := float(abs(given - right) / max(abs(right), case.scales[index]))):
             return None

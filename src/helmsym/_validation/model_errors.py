@@ -51,7 +51,8 @@ def convergence(law: Law, progress: Callable[[str], None]) -> Convergence:
         limits.append(_limit(law, precise, name, cases, digits))
     orders = [limit.order for limit in limits if limit.order is not None]
     observed = min(orders) if len(orders) == len(limits) else None
-    model = f"the symmetric form at truncation {law.truncation} with {law.aperture_modes} aperture modes"
+    aperture = f"aperture modes P = {law.aperture_modes}" if law.aperture_modes else "a point aperture"
+    model = f"the symmetric form at truncation L = {law.truncation}, with {aperture}"
     return Convergence(observed is not None and observed > expected - ORDER_SLACK, expected, observed, model, limits)
 
 
