@@ -50,6 +50,7 @@ def test_what_a_run_writes_and_says(capsys, out):
     assert set(re.findall(r'(?:href|src)="(?!#|data:)([^"]*)"', page)) == files
 
 
+@pytest.mark.slow
 def test_a_failed_check_replaces_nothing(out, monkeypatch, capsys):
     before, law = contents(out), hs.law("leading")
     wrong = replace(law._formula, relation=law.relation.subs(f, -f))

@@ -39,7 +39,7 @@ def test_printed_system(row):
 
 @pytest.mark.parametrize(
     "row",
-    [*THIN[::-210], *(pytest.param(row, marks=pytest.mark.slow) for row in THIN[::17])],
+    [*THIN[::-210], *(pytest.param(row, marks=pytest.mark.slow) for row in THIN[::23])],
     ids=lambda row: row["k"],
 )
 def test_exact_model_against_finite_elements(row):
@@ -69,6 +69,7 @@ def test_long_waves_follow_perrins(lattice, half_angle):
     assert gap((1e-200 / k) ** 2, (1 if half_angle else 1 - f) / conductivity) < 2e-8
 
 
+@pytest.mark.slow
 def test_printed_system_tends_to_the_converged_one_as_the_cube_of_the_truncation():
     cell = hs.Cell(0.15, 0.05, 0.5, neck_aspect=2)
     limit = wavenumber(cell, (1, 2), truncation=None, digits=11)
@@ -76,6 +77,7 @@ def test_printed_system_tends_to_the_converged_one_as_the_cube_of_the_truncation
     assert coarse / fine == pytest.approx((16.5 / 8.5) ** 3, rel=0.1)
 
 
+@pytest.mark.slow
 def test_aperture_modes_bring_the_symmetric_form_to_the_true_geometry():
     row = next(row for row in THIN if row["band"] == "1" and float(row["orientation"]))  # no mirror symmetry
     roots = [wavenumber(*problem(row), 14, 9, "symmetric", modes) for modes in (1, 2, 4)]

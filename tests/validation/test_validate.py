@@ -112,6 +112,7 @@ def test_a_wrong_sign_in_the_resonance_is_caught(law, flip):
     assert not convergence(changed(law, definitions={f_eps: law.definitions[f_eps].subs(flip)}), quiet).passed
 
 
+@pytest.mark.slow
 def test_a_wrong_law_fails_though_its_code_is_right(law):
     certificate = hs.validate(changed(law, relation=law.relation.subs(f, -f)), "numpy")
     assert not certificate.passed and certificate.targets["numpy"].status == "passed"

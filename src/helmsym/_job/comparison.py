@@ -15,7 +15,7 @@ from helmsym._validation.model_errors import solve
 from helmsym._validation.samples import arguments
 
 _DIGITS = 4  # finer than a figure can show
-_MARKERS = {
+_MARKERS: dict[str, tuple[str, dict[str, object]]] = {
     "multipole": ("full system", {"markersize": 6, "markerfacecolor": "none"}),
     "exact": ("true geometry", {"marker": "x"}),
 }

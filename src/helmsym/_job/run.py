@@ -46,7 +46,7 @@ def run_job(wanted: Sequence[Options], targets: list[str], folder: Path, stage: 
     passed = all(certificate.passed for certificate in certificates)
 
     stage("Writing the report")
-    files = {}
+    files: dict[str, str] = {}
     for law, certificate in zip(laws, certificates, strict=True):
         named = paths[law.name]
         files |= {named["law"]: law_text(law), named["certificate"]: certificate_text(certificate)}
