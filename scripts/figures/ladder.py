@@ -43,7 +43,7 @@ def ladder():
     for name in ("leading", "first-order"):
         yield "the paper's laws", f"`{name}`", name, by_law(hs.law(name))
     for family, cases in (
-        ("series", [(2, 3, 0), (4, 3, 0), (4, 3, 2), (8, 3, 0)]),
+        ("series", [(2, 3, 0), (4, 3, 0), (6, 3, 2)]),
         ("uniform", [(4, 3, 2), (6, 5, 2), (8, 7, 0), (8, 7, 3), (12, 11, 4)]),
     ):
         for case in cases:

@@ -59,7 +59,7 @@ def series_steps(
         *_shared_steps(order, truncation, modes, lattice),
         Step(
             "The law",
-            f"Clear the pole at G = 0 and expand the determinant through b^{order}, holding f and F fixed. "
+            f"Clear the pole at G = 0 and expand the determinant through $b^{{{order}}}$, holding f and F fixed. "
             f"Odd orders cancel. Multiplied out, the law has {terms} terms.",
             (aligned(series_lines(formula.relation, brief=True)),),
         ),
