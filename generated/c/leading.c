@@ -13,8 +13,8 @@
 //     bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period)
 //         |Bloch vector|^2; negative in the gap.
 //     Each name has the prefix helmsym_. A _batch function takes n points of one cell; its outputs must not overlap
-//     its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 -fno-math-errno, not
-//     with -ffast-math, which breaks the tests for NaN.
+//     its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 -fno-math-errno, and
+//     without -ffast-math, which breaks the tests for NaN.
 //
 // Arguments:
 //     kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone
@@ -32,7 +32,10 @@
 //     vector, the result is NaN.
 //
 // Certified errors:
-//     None: this law has no certificate yet. The command below makes one.
+//     The formula's relative error in k: worst 3.3e-01, median 3.1e-02.
+//     Sampled over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to pi/6, thin walls and
+//     neck_aspect up to 2 (walls up to half the radius), any orientation, the whole zone with its edge
+//     This code against the formula at 50 digits, to within 1e-12: passed.
 //
 // Operations:
 //     36 for the cell's constants; 27 for the relation at a point; 59 for wavenumber without a search; 11 for
@@ -398,6 +401,8 @@ static void law_band_one(const double *cell, double length, double ux, double uy
     int seen_above = 0;
     double last_s = NAN;
     double last_value = NAN;
+    double last_slope = NAN;
+    double older_s = NAN;
     double last_move = high - low;
     double older_move = high - low;
     for (int i21 = 0; i21 < 200; i21++) {
@@ -414,31 +419,42 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         seen_above = seen_above | ((!below) & t13);
         const double gap = s1 - last_s;
         const double width = high - low;
-        const double step1 = relation * gap / (last_value - relation);
-        const double secant = s1 + step1;
+        const double slope1 = (relation - last_value) / gap;
+        const double span = s1 - older_s;
+        const double bend = (1.0 - last_slope / slope1) / span;
+        const double linear = (-relation) / slope1;
+        const double tilt = 1.0 + bend * gap;
+        const double t14 = tilt + sqrt(tilt * tilt + 4.0 * bend * linear);
+        const double curved = 2.0 * linear / t14;
+        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
+        const double step1 = pick(gentle, curved, linear);
+        const double t15 = fabs(span);
+        const double error = fabs(step1 * gap) * pick(gentle, pick(t15 < s1, t15, s1), s1);
+        const double target = s1 + step1;
         const double slack = sqrt(2.220446049250313e-16) * s1;
-        const double t14 = fabs(step1);
-        const int t15 = fabs(step1 * gap) <= 2.220446049250313e-16 * s1 * s1;
-        const int settled = (t14 <= slack / 8.0) & t15;
+        const double t16 = fabs(step1);
+        const int settled = (t16 <= slack) & (error <= 2.220446049250313e-16 * (s1 * s1 * s1));
         const int closed = (width <= 8.0 * 2.220446049250313e-16 * s1) & seen_below & seen_above;
-        root = pick(settled, secant, pick(closed, s1, NAN));
+        root = pick(settled, target, pick(closed, s1, NAN));
         if (settled | closed) break;
-        const int t16 = 2.0 * t14 <= older_move;
-        const int shrinking = (low - slack < secant) & (secant < high + slack) & t16;
-        const double t17 = 2.0 * 2.220446049250313e-16 * s1;
-        const double t18 = low + t17;
-        const double t19 = high - t17;
-        const double t20 = pick(t19 < secant, t19, secant);
-        const double t21 = 0.0009765625 * s1;
-        const double t22 = width / 2.0;
-        const double nudge = pick(t21 < t22, t21, t22);
+        const int t17 = 2.0 * t16 <= older_move;
+        const int shrinking = (low - slack < target) & (target < high + slack) & t17;
+        const double t18 = 2.0 * 2.220446049250313e-16 * s1;
+        const double t19 = low + t18;
+        const double t20 = high - t18;
+        const double t21 = pick(t20 < target, t20, target);
+        const double t22 = 0.0009765625 * s1;
+        const double t23 = width / 2.0;
+        const double nudge = pick(t22 < t23, t22, t23);
         const int alone = (isnan(last_value) != 0) & t13;
-        const double t23 = pick(alone, s1 + pick(below, nudge, -nudge), (low + high) / 2.0);
+        const double t24 = pick(alone, s1 + pick(below, nudge, -nudge), (low + high) / 2.0);
         older_move = last_move;
-        last_move = pick(shrinking, t14, width);
+        last_move = pick(shrinking, t16, width);
+        older_s = last_s;
         last_s = s1;
+        last_slope = slope1;
         last_value = relation;
-        s1 = pick(shrinking, pick(t18 > t20, t18, t20), t23);
+        s1 = pick(shrinking, pick(t19 > t21, t19, t21), t24);
     }
     *s = root;
 }

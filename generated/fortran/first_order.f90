@@ -31,7 +31,10 @@
 !     vector, the result is NaN.
 !
 ! Certified errors:
-!     None: this law has no certificate yet. The command below makes one.
+!     The formula's relative error in k: worst 2.3e-01, median 3.9e-02.
+!     Sampled over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to pi/6, thin walls and
+!     neck_aspect up to 2 (walls up to half the radius), any orientation, the whole zone with its edge
+!     This code against the formula at 50 digits, to within 1e-12: passed.
 !
 ! Operations:
 !     85 for the cell's constants; 50 for the relation at a point; 135 for wavenumber without a search; 58 for
@@ -431,11 +434,12 @@ contains
         real(dp) :: t1, harmonics(0:2), powers(0:2), grid(0:7), sums(0:3), t2, taylor(0:7), ends(0:3), sigma, t
         real(dp) :: attempt, guess, reach, slope, rest, h, t5, row, t6, r, bound, row1, row2, t7, excess, step
         real(dp) :: row3, delta, value, derivative, t10, t11, t12, root, s1, low, high, last_s, last_value
-        real(dp) :: last_move, older_move, relation, gap, width, step1, secant, slack, t14, t17, t18, t19, t20, t21
-        real(dp) :: t22, nudge, t23
+        real(dp) :: last_slope, older_s, last_move, older_move, relation, gap, width, slope1, span, bend, linear
+        real(dp) :: tilt, t14, curved, step1, t15, error, target, slack, t16, t18, t19, t20, t21, t22, t23, nudge
+        real(dp) :: t24
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, t3, i10, i11, i12, t4, i13, i14, i15, i16, i17, i18, i19
         integer :: i20, i21, i22
-        logical :: on_branch, t8, t9, arrived, seen_below, seen_above, below, t13, t15, settled, closed, t16
+        logical :: on_branch, t8, t9, arrived, seen_below, seen_above, below, t13, gentle, settled, closed, t17
         logical :: shrinking, alone
         t1 = length * cell(0)
         harmonics = 0.0_dp
@@ -550,6 +554,8 @@ contains
         seen_above = .false.
         last_s = nan
         last_value = nan
+        last_slope = nan
+        older_s = nan
         last_move = high - low
         older_move = high - low
         do i21 = 0, 199
@@ -566,31 +572,42 @@ contains
             seen_above = seen_above .or. ((.not. below) .and. t13)
             gap = s1 - last_s
             width = high - low
-            step1 = relation * gap / (last_value - relation)
-            secant = s1 + step1
+            slope1 = (relation - last_value) / gap
+            span = s1 - older_s
+            bend = (1.0_dp - last_slope / slope1) / span
+            linear = (-relation) / slope1
+            tilt = 1.0_dp + bend * gap
+            t14 = tilt + sqrt(tilt * tilt + 4.0_dp * bend * linear)
+            curved = 2.0_dp * linear / t14
+            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
+            step1 = merge(curved, linear, gentle)
+            t15 = abs(span)
+            error = abs(step1 * gap) * merge(merge(t15, s1, t15 < s1), s1, gentle)
+            target = s1 + step1
             slack = sqrt(epsilon(1.0_dp)) * s1
-            t14 = abs(step1)
-            t15 = abs(step1 * gap) <= epsilon(1.0_dp) * s1 * s1
-            settled = (t14 <= slack / 8.0_dp) .and. t15
+            t16 = abs(step1)
+            settled = (t16 <= slack) .and. (error <= epsilon(1.0_dp) * (s1 * s1 * s1))
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
-            root = merge(secant, merge(s1, nan, closed), settled)
+            root = merge(target, merge(s1, nan, closed), settled)
             if (settled .or. closed) exit
-            t16 = 2.0_dp * t14 <= older_move
-            shrinking = (low - slack < secant) .and. (secant < high + slack) .and. t16
-            t17 = 2.0_dp * epsilon(1.0_dp) * s1
-            t18 = low + t17
-            t19 = high - t17
-            t20 = merge(t19, secant, t19 < secant)
-            t21 = 0.0009765625_dp * s1
-            t22 = width / 2.0_dp
-            nudge = merge(t21, t22, t21 < t22)
+            t17 = 2.0_dp * t16 <= older_move
+            shrinking = (low - slack < target) .and. (target < high + slack) .and. t17
+            t18 = 2.0_dp * epsilon(1.0_dp) * s1
+            t19 = low + t18
+            t20 = high - t18
+            t21 = merge(t20, target, t20 < target)
+            t22 = 0.0009765625_dp * s1
+            t23 = width / 2.0_dp
+            nudge = merge(t22, t23, t22 < t23)
             alone = ieee_is_nan(last_value) .and. t13
-            t23 = merge(s1 + merge(nudge, -nudge, below), (low + high) / 2.0_dp, alone)
+            t24 = merge(s1 + merge(nudge, -nudge, below), (low + high) / 2.0_dp, alone)
             older_move = last_move
-            last_move = merge(t14, width, shrinking)
+            last_move = merge(t16, width, shrinking)
+            older_s = last_s
             last_s = s1
+            last_slope = slope1
             last_value = relation
-            s1 = merge(merge(t18, t20, t18 > t20), t23, shrinking)
+            s1 = merge(merge(t19, t21, t19 > t21), t24, shrinking)
         end do
         s = root
     end subroutine band_one

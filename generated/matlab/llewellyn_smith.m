@@ -31,7 +31,10 @@ function law = llewellyn_smith()
 %     vector, the result is NaN.
 %
 % Certified errors:
-%     None: this law has no certificate yet. The command below makes one.
+%     The formula's relative error in k: worst 3.4e-01, median 4.3e-02.
+%     Sampled over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to pi/6, thin walls and
+%     neck_aspect up to 2 (walls up to half the radius), any orientation, the whole zone with its edge
+%     This code against the formula at 50 digits, to within 1e-12: passed.
 %
 % Operations:
 %     32 for the cell's constants; 27 for the relation at a point; 59 for wavenumber without a search; 11 for
@@ -82,8 +85,8 @@ function varargout = evaluate(setup, count, kernel, varargin)
     for i = varying
         varargin{i} = reshape(varargin{i} + blank, [], 1);
     end
-    varargout = repmat({blank}, 1, nargout);
-    results = cell(1, nargout);
+    results = cell(1, max(nargout, 1));
+    varargout = repmat({blank}, size(results));
     shared = cell(1, count);
     block = varargin;
     for start = 1:8192:numel(blank)
@@ -95,7 +98,7 @@ function varargout = evaluate(setup, count, kernel, varargin)
             [shared{:}] = setup(block{3:end});
         end
         [results{:}] = kernel(shared{:}, block{1:2});
-        for i = 1:nargout
+        for i = 1:numel(results)
             varargout{i}(place) = results{i};
         end
     end
@@ -394,6 +397,8 @@ function [s] = band_one(cell, length, ux, uy)
     seen_above = false;
     last_s = NaN;
     last_value = NaN;
+    last_slope = NaN;
+    older_s = NaN;
     last_move = high - low;
     older_move = high - low;
     going1 = true;
@@ -412,32 +417,43 @@ function [s] = band_one(cell, length, ux, uy)
         seen_above = pick(going1, seen_above | ((~below) & t13), seen_above);
         gap = s1 - last_s;
         width = high - low;
-        step1 = relation .* gap ./ (last_value - relation);
-        secant = s1 + step1;
+        slope1 = (relation - last_value) ./ gap;
+        span = s1 - older_s;
+        bend = (1.0 - last_slope ./ slope1) ./ span;
+        linear = (-relation) ./ slope1;
+        tilt = 1.0 + bend .* gap;
+        t14 = tilt + real_sqrt(tilt .* tilt + 4.0 .* bend .* linear);
+        curved = 2.0 .* linear ./ t14;
+        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
+        step1 = pick(gentle, curved, linear);
+        t15 = abs(span);
+        error = abs(step1 .* gap) .* pick(gentle, pick(t15 < s1, t15, s1), s1);
+        target = s1 + step1;
         slack = real_sqrt(eps) .* s1;
-        t14 = abs(step1);
-        t15 = abs(step1 .* gap) <= eps .* s1 .* s1;
-        settled = (t14 <= slack ./ 8.0) & t15;
+        t16 = abs(step1);
+        settled = (t16 <= slack) & (error <= eps .* (s1 .* s1 .* s1));
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
-        root = pick(going1, pick(settled, secant, pick(closed, s1, NaN)), root);
+        root = pick(going1, pick(settled, target, pick(closed, s1, NaN)), root);
         going1 = going1 & ~(settled | closed);
         if ~any(going1), break; end
-        t16 = 2.0 .* t14 <= older_move;
-        shrinking = (low - slack < secant) & (secant < high + slack) & t16;
-        t17 = 2.0 .* eps .* s1;
-        t18 = low + t17;
-        t19 = high - t17;
-        t20 = pick(t19 < secant, t19, secant);
-        t21 = 0.0009765625 .* s1;
-        t22 = width ./ 2.0;
-        nudge = pick(t21 < t22, t21, t22);
+        t17 = 2.0 .* t16 <= older_move;
+        shrinking = (low - slack < target) & (target < high + slack) & t17;
+        t18 = 2.0 .* eps .* s1;
+        t19 = low + t18;
+        t20 = high - t18;
+        t21 = pick(t20 < target, t20, target);
+        t22 = 0.0009765625 .* s1;
+        t23 = width ./ 2.0;
+        nudge = pick(t22 < t23, t22, t23);
         alone = isnan(last_value) & t13;
-        t23 = pick(alone, s1 + pick(below, nudge, -nudge), (low + high) ./ 2.0);
+        t24 = pick(alone, s1 + pick(below, nudge, -nudge), (low + high) ./ 2.0);
         older_move = pick(going1, last_move, older_move);
-        last_move = pick(going1, pick(shrinking, t14, width), last_move);
+        last_move = pick(going1, pick(shrinking, t16, width), last_move);
+        older_s = pick(going1, last_s, older_s);
         last_s = pick(going1, s1, last_s);
+        last_slope = pick(going1, slope1, last_slope);
         last_value = pick(going1, relation, last_value);
-        s1 = pick(going1, pick(shrinking, pick(t18 > t20, t18, t20), t23), s1);
+        s1 = pick(going1, pick(shrinking, pick(t19 > t21, t19, t21), t24), s1);
     end
     s = root;
 end

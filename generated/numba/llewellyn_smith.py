@@ -30,7 +30,10 @@ Domain:
     vector, the result is NaN.
 
 Certified errors:
-    None: this law has no certificate yet. The command below makes one.
+    The formula's relative error in k: worst 3.4e-01, median 4.3e-02.
+    Sampled over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to pi/6, thin walls and
+    neck_aspect up to 2 (walls up to half the radius), any orientation, the whole zone with its edge
+    This code against the formula at 50 digits, to within 1e-12: passed.
 
 Operations:
     32 for the cell's constants; 27 for the relation at a point; 59 for wavenumber without a search; 11 for
@@ -586,6 +589,8 @@ def _band_one(cell, length, ux, uy):
     seen_above = _flags(False)
     last_s = _spread(np.nan)
     last_value = _spread(np.nan)
+    last_slope = _spread(np.nan)
+    older_s = _spread(np.nan)
     last_move = high - low
     older_move = high - low
     going1 = _flags(True)
@@ -604,33 +609,44 @@ def _band_one(cell, length, ux, uy):
         seen_above = _where(going1, seen_above | (_not(below) & t13), seen_above)
         gap = s - last_s
         width = high - low
-        step1 = relation * gap / (last_value - relation)
-        secant = s + step1
+        slope1 = (relation - last_value) / gap
+        span = s - older_s
+        bend = (1.0 - last_slope / slope1) / span
+        linear = _minus(relation) / slope1
+        tilt = 1.0 + bend * gap
+        t14 = tilt + _sqrt(tilt * tilt + 4.0 * bend * linear)
+        curved = 2.0 * linear / t14
+        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
+        step1 = _where(gentle, curved, linear)
+        t15 = _abs(span)
+        error = _abs(step1 * gap) * _where(gentle, _where(t15 < s, t15, s), s)
+        target = s + step1
         slack = _sqrt(2.220446049250313e-16) * s
-        t14 = _abs(step1)
-        t15 = _abs(step1 * gap) <= 2.220446049250313e-16 * s * s
-        settled = (t14 <= slack / 8.0) & t15
+        t16 = _abs(step1)
+        settled = (t16 <= slack) & (error <= 2.220446049250313e-16 * (s * s * s))
         closed = (width <= 8.0 * 2.220446049250313e-16 * s) & seen_below & seen_above
-        root = _where(going1, _where(settled, secant, _where(closed, s, np.nan)), root)
+        root = _where(going1, _where(settled, target, _where(closed, s, np.nan)), root)
         going1 = going1 & _not(settled | closed)
         if not _any(going1):
             break
-        t16 = 2.0 * t14 <= older_move
-        shrinking = (low - slack < secant) & (secant < high + slack) & t16
-        t17 = 2.0 * 2.220446049250313e-16 * s
-        t18 = low + t17
-        t19 = high - t17
-        t20 = _where(t19 < secant, t19, secant)
-        t21 = 0.0009765625 * s
-        t22 = width / 2.0
-        nudge = _where(t21 < t22, t21, t22)
+        t17 = 2.0 * t16 <= older_move
+        shrinking = (low - slack < target) & (target < high + slack) & t17
+        t18 = 2.0 * 2.220446049250313e-16 * s
+        t19 = low + t18
+        t20 = high - t18
+        t21 = _where(t20 < target, t20, target)
+        t22 = 0.0009765625 * s
+        t23 = width / 2.0
+        nudge = _where(t22 < t23, t22, t23)
         alone = _isnan(last_value) & t13
-        t23 = _where(alone, s + _where(below, nudge, _minus(nudge)), (low + high) / 2.0)
+        t24 = _where(alone, s + _where(below, nudge, _minus(nudge)), (low + high) / 2.0)
         older_move = _where(going1, last_move, older_move)
-        last_move = _where(going1, _where(shrinking, t14, width), last_move)
+        last_move = _where(going1, _where(shrinking, t16, width), last_move)
+        older_s = _where(going1, last_s, older_s)
         last_s = _where(going1, s, last_s)
+        last_slope = _where(going1, slope1, last_slope)
         last_value = _where(going1, relation, last_value)
-        s = _where(going1, _where(shrinking, _where(t18 > t20, t18, t20), t23), s)
+        s = _where(going1, _where(shrinking, _where(t19 > t21, t19, t21), t24), s)
     return root
 
 

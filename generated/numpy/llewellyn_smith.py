@@ -30,7 +30,10 @@ Domain:
     vector, the result is NaN.
 
 Certified errors:
-    None: this law has no certificate yet. The command below makes one.
+    The formula's relative error in k: worst 3.4e-01, median 4.3e-02.
+    Sampled over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to pi/6, thin walls and
+    neck_aspect up to 2 (walls up to half the radius), any orientation, the whole zone with its edge
+    This code against the formula at 50 digits, to within 1e-12: passed.
 
 Operations:
     32 for the cell's constants; 27 for the relation at a point; 59 for wavenumber without a search; 11 for
@@ -392,6 +395,8 @@ def _band_one(cell, length, ux, uy):
     seen_above = np.False_
     last_s = np.float64(np.nan)
     last_value = np.float64(np.nan)
+    last_slope = np.float64(np.nan)
+    older_s = np.float64(np.nan)
     last_move = high - low
     older_move = high - low
     going1 = np.True_
@@ -410,33 +415,44 @@ def _band_one(cell, length, ux, uy):
         seen_above = np.where(going1, seen_above | (np.logical_not(below) & t13), seen_above)
         gap = s - last_s
         width = high - low
-        step1 = relation * gap / (last_value - relation)
-        secant = s + step1
+        slope1 = (relation - last_value) / gap
+        span = s - older_s
+        bend = (1.0 - last_slope / slope1) / span
+        linear = (-relation) / slope1
+        tilt = 1.0 + bend * gap
+        t14 = tilt + np.sqrt(tilt * tilt + 4.0 * bend * linear)
+        curved = 2.0 * linear / t14
+        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & np.logical_not(np.isnan(curved))
+        step1 = np.where(gentle, curved, linear)
+        t15 = np.abs(span)
+        error = np.abs(step1 * gap) * np.where(gentle, np.where(t15 < s, t15, s), s)
+        target = s + step1
         slack = np.sqrt(2.220446049250313e-16) * s
-        t14 = np.abs(step1)
-        t15 = np.abs(step1 * gap) <= 2.220446049250313e-16 * s * s
-        settled = (t14 <= slack / 8.0) & t15
+        t16 = np.abs(step1)
+        settled = (t16 <= slack) & (error <= 2.220446049250313e-16 * (s * s * s))
         closed = (width <= 8.0 * 2.220446049250313e-16 * s) & seen_below & seen_above
-        root = np.where(going1, np.where(settled, secant, np.where(closed, s, np.nan)), root)
+        root = np.where(going1, np.where(settled, target, np.where(closed, s, np.nan)), root)
         going1 = going1 & np.logical_not(settled | closed)
         if not np.any(going1):
             break
-        t16 = 2.0 * t14 <= older_move
-        shrinking = (low - slack < secant) & (secant < high + slack) & t16
-        t17 = 2.0 * 2.220446049250313e-16 * s
-        t18 = low + t17
-        t19 = high - t17
-        t20 = np.where(t19 < secant, t19, secant)
-        t21 = 0.0009765625 * s
-        t22 = width / 2.0
-        nudge = np.where(t21 < t22, t21, t22)
+        t17 = 2.0 * t16 <= older_move
+        shrinking = (low - slack < target) & (target < high + slack) & t17
+        t18 = 2.0 * 2.220446049250313e-16 * s
+        t19 = low + t18
+        t20 = high - t18
+        t21 = np.where(t20 < target, t20, target)
+        t22 = 0.0009765625 * s
+        t23 = width / 2.0
+        nudge = np.where(t22 < t23, t22, t23)
         alone = np.isnan(last_value) & t13
-        t23 = np.where(alone, s + np.where(below, nudge, -nudge), (low + high) / 2.0)
+        t24 = np.where(alone, s + np.where(below, nudge, -nudge), (low + high) / 2.0)
         older_move = np.where(going1, last_move, older_move)
-        last_move = np.where(going1, np.where(shrinking, t14, width), last_move)
+        last_move = np.where(going1, np.where(shrinking, t16, width), last_move)
+        older_s = np.where(going1, last_s, older_s)
         last_s = np.where(going1, s, last_s)
+        last_slope = np.where(going1, slope1, last_slope)
         last_value = np.where(going1, relation, last_value)
-        s = np.where(going1, np.where(shrinking, np.where(t18 > t20, t18, t20), t23), s)
+        s = np.where(going1, np.where(shrinking, np.where(t19 > t21, t19, t21), t24), s)
     return (root,)
 
 

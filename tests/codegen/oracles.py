@@ -1,6 +1,7 @@
 """Expected values that owe nothing to the code generator."""
 
 import math
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -20,6 +21,7 @@ def made_up_law(relation, definitions=None, lattice="square"):
     return from_formula(Options(2, 1, 0, False, as_lattice(lattice)), Formula(relation, definitions or {}))
 
 
+@cache
 def neck_constant(h):
     """log(C(q) √q) from the paper's eq:scmapqh, with enough digits for 1 − q² to keep q²."""
     if h == 0:
@@ -54,6 +56,32 @@ def first_order_root(near, kx, ky, *cell):
         return first_order_squared(near * ratio, direction, *cell) / square - 1
 
     return near * mp.findroot(mismatch, (1, 1 + mp.mpf(1e-14)), tol=1e-100, verify=False)
+
+
+def first_order_band(kx, ky, radius, half_angle, orientation, h):
+    """k on the printed law's branch through 0, or NaN, for arrays. The law is |Bloch vector|² = A(z)/D(z), z = k²."""
+
+    def times(p, q):
+        return np.array(
+            [sum(p[i] * q[n - i] for i in range(len(p)) if 0 <= n - i < len(q)) for n in range(len(p) + len(q) - 1)]
+        )
+
+    def first_positive_root(p):
+        companion = np.tile(np.eye(len(p) - 1, k=-1), (p.shape[1], 1, 1))
+        companion[:, :, -1] = -(p[:-1] / p[-1]).T
+        roots = np.linalg.eigvals(companion)
+        return np.where((roots.imag == 0) & (roots.real > 0), roots.real, np.inf).min(axis=1)
+
+    f, inner, zero = np.pi * radius**2, 1 - 2 * h * half_angle, 0 * radius
+    logarithm = np.log(half_angle / np.sqrt(inner)) + np.array([float(neck_constant(x)) for x in h])
+    e, one = np.array([(1 + inner**-2) / 2, (logarithm - 1 / 8) * radius**2]), np.array([zero + 1, zero])
+    b2, wave = np.array([zero, radius**2, zero]), np.cos(2 * (orientation - np.arctan2(ky, kx)))
+    top = times([zero, f + 1], b2 * f * (2 * f - 1) + (f + 1) * times(e, 2 * e * f - 2 * e + (1 - 2 * f) * one))
+    bottom = np.array([*(b2 * f * (wave + f) + (f**2 - 1) * times(e, 2 * e - one)), zero])
+    slopes = [p[1:] * np.arange(1, 4)[:, None] for p in (top, bottom)]
+    turn = first_positive_root((times(slopes[0], bottom) - times(top, slopes[1]))[:5])
+    z = first_positive_root(top - (kx**2 + ky**2) * bottom)
+    return np.where(z < turn, np.sqrt(z), np.nan)
 
 
 def polynomial_of(law):

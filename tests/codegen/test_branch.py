@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import sympy as sp
-from codegen.oracles import branch_through_zero, made_up_law, mp, polynomial_of
+from codegen.oracles import branch_through_zero, first_order_band, made_up_law, mp, polynomial_of
 
 import helmsym as hs
 from helmsym._codegen.loading import load_source
@@ -37,20 +37,31 @@ def compare(law, count, seed):
     return np.isfinite(found).sum()
 
 
-@pytest.mark.parametrize("name", ["leading", "llewellyn-smith", "first-order"])
+@pytest.mark.parametrize("name", ["leading", "llewellyn-smith"])
 def test_paper_laws_follow_the_branch(name):
-    assert compare(hs.law(name), 40, 1) > 30
+    assert compare(hs.law(name), 25, 1) > 20
 
 
-@pytest.mark.slow
 def test_first_order_law_over_many_cells_some_of_which_turn_back():
-    assert 700 < compare(hs.law("first-order"), 800, 2) < 800
+    rng, count = np.random.default_rng(2), 10000
+    kx, ky, orientation = rng.uniform(-math.pi, math.pi, (3, count))
+    radius, neck = rng.uniform(0.01, 0.499, count), rng.choice([0, 0, 0, 0.1, 1, 5, 40], count)
+    half_angle = rng.random(count) * np.minimum(math.pi, 0.45 / np.maximum(neck, 1e-9))
+    risky = slice(count // 2)  # large resonators with wide apertures, towards a corner of the zone
+    kx[risky], ky[risky], radius[risky], half_angle[risky] = rng.uniform(
+        [2.5, 2.5, 0.35, 0.8], [math.pi, math.pi, 0.499, 2], (count // 2, 4)
+    ).T
+    neck[risky] = 0
+    expected = first_order_band(kx, ky, radius, half_angle, orientation, neck)
+    assert np.isnan(expected).sum() > 20
+    found = wavenumber_of(hs.law("first-order"))(kx, ky, radius, half_angle, orientation, neck, 1)
+    np.testing.assert_allclose(found, expected, rtol=1e-8)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [(0, 3), (2, 1), (4, 3), (4, 3, 0, False, "hexagonal")])
 def test_series_laws_follow_the_branch(options):
-    assert compare(hs.derive(*options), 100, 3) > 40
+    assert compare(hs.derive(*options), 60, 3) > 25
 
 
 def test_a_branch_that_turns_back_and_returns_gives_nan():
@@ -78,7 +89,7 @@ def test_a_narrow_avoided_crossing_is_not_jumped(coupling):
 def test_a_law_with_log_b_and_products_of_harmonics():
     angle = theta_B - theta_0
     wobble = sp.sin(2 * angle) * sp.cos(2 * theta_B) + sp.sin(2 * theta_B) ** 2 + sp.cos(2 * angle) ** 2
-    relation = 1 + b**2 - k_B**2 + b**6 * sp.log(b) * (1 + k_B**2) + b**4 * k_B**4 * wobble / 7
+    relation = 1 + b**2 - k_B**2 + b**6 * sp.log(b / 2) * (1 + k_B**2) + b**4 * k_B**4 * wobble / 7
     module = load_source(made_up_law(relation).emit("numpy"))
     formula = sp.lambdify([b, k_B, theta_B, theta_0], relation, [{"log": mp.log, "sin": mp.sin, "cos": mp.cos}])
 

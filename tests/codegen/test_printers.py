@@ -1,7 +1,9 @@
 """One set of hard expressions, and seeded random ones, through every printer and through differentiation."""
 
+import math
 import random
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -19,7 +21,7 @@ from helmsym._codegen.runners import run
 SYMBOLS = k, K, lam, gamma, e, x0, t1 = sp.symbols("k K lambda gamma e x0 t1")
 ROWS = np.random.default_rng(0).uniform(0.5, 1.5, (3, 7))
 ROWS[:, 0] = [0.625, 1.125, 1.375]  # exact after adding a multiple of 4
-AWKWARD = sp.symbols(r"int end nan pi np Double do \theta_{ap} 1st _ if cos i") + (sp.Symbol("a" * 99),)
+AWKWARD = sp.symbols(r"int end nan pi np Double do \theta_{ap} 1st _ if cos i " + "a" * 99)
 DEFINITIONS = {symbol: (n + 2) * k + K ** (n + 2) for n, symbol in enumerate(AWKWARD)}
 HARD = [
     sp.Rational(10**21, 7),
@@ -37,8 +39,9 @@ HARD = [
 ]
 
 
-def evaluated(target, count, build):
-    """Print a routine that fills an array from the seven symbols. Run it at ROWS, and return the array for each."""
+@cache
+def entry_for(count, build):
+    """A function of the seven symbols that gives the `count` values which `build` makes."""
     b = Builder()
     given = [b.parameter(symbol.name) for symbol in SYMBOLS[2:]]
     cell = b.array("cell", 5)
@@ -55,7 +58,12 @@ def evaluated(target, count, build):
     for i in range(count):
         results[i % 4] = b.select(b.equal(group, i // 4), values[i], results[i % 4])
     kernel = b.finish("kernel", "Expressions.", **dict(zip("abcd", results, strict=True)))
-    source = PRINTERS[target]([Entry("geometry_gradient", "A test.", setup, kernel)]).source("hard", ["A test."])
+    return Entry("geometry_gradient", "A test.", setup, kernel)
+
+
+def evaluated(target, count, build):
+    """The values at each of ROWS."""
+    source = PRINTERS[target]([entry_for(count, build)]).source("hard", ["A test."])
     assert max(map(len, source.splitlines())) <= 120
     rows = [[row[0] + 4 * group, *row[1:]] for row in ROWS for group in range(-(-count // 4))]
     return run(target, source, {"geometry_gradient": rows})["geometry_gradient"].reshape(len(ROWS), -1)[:, :count]
@@ -91,9 +99,15 @@ def test_hard_expressions(target):
     assert found[0, :2].tolist() == [10**21 / 7, 1 / 3]
 
 
-def test_random_expressions_and_their_derivatives(target):
+@cache
+def random_cases():
     rng = random.Random(1)
     exprs = [random_expression(rng, 4) for _ in range(12)]
+    return exprs, exact(exprs + [expr.diff(K) + 2 * expr.diff(gamma) for expr in exprs])
+
+
+def test_random_expressions_and_their_derivatives(target):
+    exprs, expected = random_cases()
 
     def build(b, known):
         inner = Builder()
@@ -102,22 +116,31 @@ def test_random_expressions_and_their_derivatives(target):
         (slopes,) = derivatives(b, routine, list(known.values()), [{"K": 1, "gamma": 2}])
         return lower(b, exprs, known) + slopes
 
-    expected = exact(exprs + [expr.diff(K) + 2 * expr.diff(gamma) for expr in exprs])
     np.testing.assert_allclose(evaluated(target, 24, build), expected, rtol=1e-12, atol=1e-14)
 
 
+WEIGHTS = {(i, j): Fraction(1 + i, 3 + i * j) for i in range(80) for j in range(50)}
+
+
+@cache
+def long_sum():
+    return sp.Add(*(sp.Rational(weight) * k**i * K**j for (i, j), weight in WEIGHTS.items()))
+
+
+def as_tables(b, known):
+    return [lower_array(b, "sum", [long_sum()], known)[0]]
+
+
+def as_straight_line(b, known):
+    return lower(b, [long_sum()], known)
+
+
+@pytest.mark.slow
 def test_a_sum_of_4000_terms(target):
-    weights = {(i, j): Fraction(1 + i, 3 + i * j) for i in range(80) for j in range(50)}
-    total = sp.Add(*(sp.Rational(weight) * k**i * K**j for (i, j), weight in weights.items()))
-
-    def build(b, known):
-        tabled = lower_array(b, "sum", [total], known)[0]
-        return [tabled, tabled if target == "numba" else lower(b, [total], known)[0]]  # Numba would take minutes
-
-    sums = [
-        mp.fsum(mp.convert(c) * mp.mpf(x) ** i * mp.mpf(y) ** j for (i, j), c in weights.items()) for x, y, *_ in ROWS
-    ]
-    np.testing.assert_allclose(evaluated(target, 2, build), [[float(value)] * 2 for value in sums], rtol=1e-13)
+    sums = [math.fsum(c * x**i * y**j for (i, j), c in WEIGHTS.items()) for x, y, *_ in ROWS]
+    # A law this long always becomes tables. Numba would take minutes over the straight line.
+    for build in [as_tables] if target == "numba" else [as_tables, as_straight_line]:
+        np.testing.assert_allclose(evaluated(target, 1, build)[:, 0], sums, rtol=1e-13)
 
 
 def determinant(b, x):

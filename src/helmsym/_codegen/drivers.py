@@ -22,7 +22,8 @@ int main(void)
 _C_BLOCK = """\
     {{
         static double in[{n} + 1][7], out[{n} + 1][{m}], first[{n} + 1], second[{n} + 1], batch[{m}][{n} + 1];
-        FILE *given = fopen("{name}.in", "rb"), *plain = fopen("{name}.out", "wb"), *batched = fopen("{name}.batch", "wb");
+        FILE *given = fopen("{name}.in", "rb");
+        FILE *plain = fopen("{name}.out", "wb"), *batched = fopen("{name}.batch", "wb");
         if (!given || !plain || !batched || fread(in, sizeof in[0], {n}, given) != {n}) return 1;
         for (int i = 0, start = 0; i < {n}; i++) {{
             const double *a = in[i];

@@ -29,8 +29,8 @@ _USE = {
     "numba": "Arguments broadcast. Several results come as a tuple. Needs NumPy and Numba only.",
     "c": (
         "Each name has the prefix helmsym_. A _batch function takes n points of one cell; its outputs must not overlap "
-        "its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 -fno-math-errno, not with "
-        "-ffast-math, which breaks the tests for NaN."
+        "its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 "
+        "-fno-math-errno, and without -ffast-math, which breaks the tests for NaN."
     ),
     "fortran": (
         "Each name has the prefix helmsym_, and is elemental. A _batch subroutine takes n points of one cell. Build "

@@ -77,7 +77,7 @@ def constant(expr: sp.Expr) -> Fraction:
         return Fraction(int(ratio.p), int(ratio.q))
     number = expr.evalf(DIGITS)
     if not (number.is_Float or number.is_Rational):
-        raise InputError(f"the law holds {str(expr):.80}, for which no code can be generated")
+        raise InputError(f"the law holds {expr!s:.80}, for which no code can be generated")
     return Fraction(str(number))
 
 

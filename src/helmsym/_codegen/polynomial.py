@@ -26,8 +26,8 @@ class PolynomialModel:
         self.terms = list(self.coefficients)
         self.rows, self.columns, _, self.layers = (1 + max(powers) for powers in zip(*self.terms, strict=True))
 
-    def explicit(self) -> Explicit:
-        return explicit_forms(self.terms)
+    def explicit(self) -> Explicit | None:
+        return explicit_forms(self.terms) if self.columns == 2 else None
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         terms = lower_array(b, "terms", list(self.coefficients.values()), shape_symbols(shape), self.definitions)

@@ -1,4 +1,4 @@
-"""The root search that every law shares: the secant method, kept inside a bracket by bisection."""
+"""The root search that every law shares: Muller's method, kept inside a bracket by bisection."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -16,7 +16,9 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
     root, trial = b.variable("root", b.nan), b.variable("s", bracket.guess)
     low, high = b.variable("low", bracket.low), b.variable("high", bracket.high)
     seen_below, seen_above = b.variable("seen_below", b.false), b.variable("seen_above", b.false)
-    last, last_value = b.variable("last_s", b.nan), b.variable("last_value", b.nan)
+    last, last_value, last_slope, older = (
+        b.variable(n, b.nan) for n in ("last_s", "last_value", "last_slope", "older_s")
+    )
     last_move, older_move = (b.variable(name, high.value - low.value) for name in ("last_move", "older_move"))
     for _ in b.range(_MOST_TRIALS):
         s = trial.value
@@ -29,26 +31,36 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         seen_below.set(seen_below.value | below)
         seen_above.set(seen_above.value | (~below & ~b.isnan(value)))
 
-        # After a secant step the error is about the step times the distance between the two trials.
+        # Step to the zero of the parabola through the last three trials, or failing that, of the line through two. The
+        # error is then about the step times the distances to the earlier trials.
         gap, width = b.let("gap", s - last.value), b.let("width", high.value - low.value)
-        step = b.let("step", value * gap / (last_value.value - value))
-        secant, slack = b.let("secant", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
-        settled = b.let("settled", (abs(step) <= slack / 8) & (abs(step * gap) <= b.epsilon * s * s))
+        slope, span = b.let("slope", (value - last_value.value) / gap), b.let("span", s - older.value)
+        bend = b.let("bend", (1 - last_slope.value / slope) / span)
+        linear, tilt = b.let("linear", -value / slope), b.let("tilt", 1 + bend * gap)
+        curved = b.let("curved", 2 * linear / (tilt + b.sqrt(tilt * tilt + 4 * bend * linear)))
+        # Between two trials that all but coincide, the bend is rounding error.
+        gentle = b.let("gentle", (4 * tilt > 1) & (tilt < 4) & ~b.isnan(curved))
+        step = b.let("step", b.select(gentle, curved, linear))
+        error = b.let("error", abs(step * gap) * b.select(gentle, b.smaller(abs(span), s), s))
+        target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
+        settled = b.let("settled", (abs(step) <= slack) & (error <= b.epsilon * s**3))
         closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
-        root.set(b.select(settled, secant, b.select(closed, s, b.nan)))
+        root.set(b.select(settled, target, b.select(closed, s, b.nan)))
         b.leave(settled | closed)
 
         # Rounding can put the root just beyond a trial that is an end of the bracket.
-        inside = (low.value - slack < secant) & (secant < high.value + slack)
+        inside = (low.value - slack < target) & (target < high.value + slack)
         shrinking = b.let("shrinking", inside & (2 * abs(step) <= older_move.value))
         margin = 2 * b.epsilon * s
-        secant = b.larger(low.value + margin, b.smaller(high.value - margin, secant))
+        target = b.larger(low.value + margin, b.smaller(high.value - margin, target))
         nudge = b.let("nudge", b.smaller(_NUDGE * s, width / 2))
         alone = b.let("alone", b.isnan(last_value.value) & ~b.isnan(value))
         fallback = b.select(alone, s + b.select(below, nudge, -nudge), (low.value + high.value) / 2)
         older_move.set(last_move.value)
         last_move.set(b.select(shrinking, abs(step), width))
+        older.set(last.value)
         last.set(s)
+        last_slope.set(slope)
         last_value.set(value)
-        trial.set(b.select(shrinking, secant, fallback))
+        trial.set(b.select(shrinking, target, fallback))
     return root.value

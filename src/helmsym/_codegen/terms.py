@@ -44,14 +44,13 @@ def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dic
 
 
 def _refusal(expr: sp.Expr) -> InputError:
-    return InputError(f"the law has a term in {str(expr):.80}; it must be an even polynomial in k and the Bloch vector")
+    return InputError(f"the law has a term in {expr!s:.80}; it must be an even polynomial in k and the Bloch vector")
 
 
 class _Sorter:
     def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.definitions = definitions
         self.done: dict[sp.Expr, Sum] = {b: {(1, 0, 0, 0): sp.S.One}, k_B: {(0, 1, 0, 0): sp.S.One}}
-        self.done[sp.log(b)] = {(0, 0, 0, 1): sp.S.One}
         self.varies: dict[sp.Expr, bool] = dict.fromkeys(_VARIABLES, True)
 
     def varying(self, expr: sp.Expr) -> bool:
@@ -76,6 +75,8 @@ class _Sorter:
             return reduce(_times, map(self.sorted, expr.args))
         if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= _LARGEST_POWER:
             return reduce(_times, [self.sorted(expr.base)] * int(expr.exp))
+        if expr.func is sp.log and not self.varying(expr.args[0] / b):
+            return _gathered([((0, 0, 0, 1), sp.S.One), (_ONE, sp.log(expr.args[0] / b))])
         if expr.func in (sp.cos, sp.sin):
             angle = sp.expand(expr.args[0])
             multiple, phase = angle.coeff(theta_B), angle.subs(theta_B, 0)

@@ -13,17 +13,16 @@ _LARGEST_EXPRESSION = 7  # operations
 # Keywords of every target, and each name that a printer or its helpers use. Fortran ignores case, so all are lower.
 _RESERVED = frozenset(
     """
-    abs alignas alignof and and_eq anint any arguments as asm assert associate async auto await bitand bitor block bool
-    break call case catch cells char class classdef compl concept const constexpr consteval constinit contains continue
-    cos count decltype def default del delete do double dp e elif else elseif end enum eps epsilon errno except exit exp
-    explicit export extern fabs false finally float for friend from function functools gamma global goto i ieee_is_nan
-    if import in inf inline int intrinsic is isnan kind lambda len linux log logical long max merge min missed mp mpf
-    mutable n namespace nan nearest_whole new noexcept nonlocal not not_eq np nullptr num2cell numba operator or or_eq
-    otherwise parfor pass persistent pi pick private protected public raise range real real_log real_sqrt register
-    requires restrict return round short signed sin size size_t sizeof spmd sqrt start static stop struct switch sys
-    template this throw transfer true try typedef typeid typename typeof union unix unsigned until unused using
-    virtual void volatile while with xor xor_eq yield zeros broadcast same evaluate select where move stack within clear spread flags
-    minus lifted unary compiled routine blocks divide name method sign ir models
+    abs alignas alignof and and_eq anint any arguments asm assert associate auto bitand bitor block blocks bool break
+    broadcast call case catch char class classdef clear compiled compl concept const consteval constexpr constinit
+    contains continue cos count decltype default delete divide do double dp e else elseif end enum eps epsilon errno
+    evaluate exit exp explicit export extern fabs false flags float for friend function functools gamma global goto i
+    ieee_is_nan if inf inline int intrinsic ir isnan kind len lifted linux log logical long max merge method min minus
+    models move mp mpf mutable n name namespace nan new noexcept not not_eq np nullptr num2cell numba operator or or_eq
+    otherwise parfor persistent pi pick private protected public range real real_log real_sqrt register requires
+    restrict return round routine same select short sign signed sin size size_t sizeof spmd spread sqrt stack start
+    static stop struct switch sys template this throw transfer true try typedef typeid typename typeof unary union unix
+    unsigned until unused using virtual void volatile where while within xor xor_eq zeros
     """.split()  # noqa: SIM905
 ) | {word.lower() for word in keyword.kwlist}
 
@@ -107,8 +106,10 @@ def broken(line: str, mark: str) -> list[str]:
     """A line of code, continued with `mark` if it is too long: after commas, or failing that at any space."""
     if len(line) <= WIDTH:
         return [line]
-    margin = " " * (len(line) - len(line.lstrip()) + 8)
-    wrapper = textwrap.TextWrapper(WIDTH - len(mark), "", margin, break_long_words=False, break_on_hyphens=False)
+    margin, line = " " * (len(line) - len(line.lstrip())), line.lstrip()
+    wrapper = textwrap.TextWrapper(
+        WIDTH - len(mark), margin, margin + " " * 8, break_long_words=False, break_on_hyphens=False
+    )
     parts = [part.replace("\0", " ") for part in wrapper.wrap(re.sub(r"(?<=[^, ]) ", "\0", line))]
     if max(map(len, parts)) > wrapper.width:
         parts = wrapper.wrap(line)

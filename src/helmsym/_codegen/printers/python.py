@@ -134,7 +134,9 @@ class MpmathPrinter(PythonPrinter):
 
     def real(self, number: Fraction) -> str:
         return (
-            f"mpf({number})" if number.denominator == 1 and abs(number) < 10**DIGITS else f"mpf({self.spelled(number)})"
+            f"mpf({number})"
+            if number.denominator == 1 and abs(number) < 10**DIGITS
+            else f"_number({self.spelled(number)})"
         )
 
     def spelled(self, number: Fraction) -> str:
@@ -148,7 +150,7 @@ class MpmathPrinter(PythonPrinter):
 
     def element(self, storage: Storage, index: Value) -> str:
         text = super().element(storage, index)
-        return f"mpf({text})" if storage.values and storage.kind == "real" else text
+        return f"_number({text})" if storage.values and storage.kind == "real" else text
 
     def declare_array(self, storage: Storage) -> list[str]:
         return [f"{self.name(storage)} = [mp.zero] * {storage.size}"]
