@@ -639,7 +639,7 @@ static void law_folded(const double *cell, double kx, double ky, double *length,
 static void law_band_one(const double *cell, double length, double ux, double uy, double *s)
 {
     const double t1 = length * cell[0] * 0.5641895835477563;
-    const double size1 = pick(2.220446049250313e-16 > t1, 2.220446049250313e-16, t1);
+    const double size1 = pick(t1 < 2.220446049250313e-16, 2.220446049250313e-16, t1);
     const double t2 = size1 * ux;
     const double t3 = size1 * uy;
     double terms[420] = {0.0};
@@ -963,7 +963,7 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
     double s;
     law_band_one(cell, length, ux, uy, &s);
     const double t1 = length * cell[0] * 0.5641895835477563;
-    const int t2 = 2.220446049250313e-16 > t1;
+    const int t2 = t1 < 2.220446049250313e-16;
     const double size1 = pick(t2, 2.220446049250313e-16, t1);
     const double t3 = pick(t2, 0.0, t1);
     const double t4 = size1 * ux;
@@ -1816,7 +1816,7 @@ static void law_relation_change(const double *cell, double length, double ux, do
         double d_s, double *change)
 {
     const double t1 = length * cell[0] * 0.5641895835477563;
-    const int t2 = 2.220446049250313e-16 > t1;
+    const int t2 = t1 < 2.220446049250313e-16;
     const double size1 = pick(t2, 2.220446049250313e-16, t1);
     const double t3 = pick(t2, 0.0, length * d_cell[0] * 0.5641895835477563);
     const double t4 = size1 * ux;

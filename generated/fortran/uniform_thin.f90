@@ -744,7 +744,7 @@ contains
         logical :: seen_below, seen_above, t48, t75, t97, below, t99, gentle, settled, closed, t103, shrinking
         logical :: alone
         t1 = length * cell(0) * 0.5641895835477563_dp
-        size1 = merge(epsilon(1.0_dp), t1, epsilon(1.0_dp) > t1)
+        size1 = merge(epsilon(1.0_dp), t1, t1 < epsilon(1.0_dp))
         t2 = size1 * ux
         t3 = size1 * uy
         terms = 0.0_dp
@@ -1102,7 +1102,7 @@ contains
         call folded(cell, kx, ky, length, ux, uy)
         call band_one(cell, length, ux, uy, s)
         t1 = length * cell(0) * 0.5641895835477563_dp
-        t2 = epsilon(1.0_dp) > t1
+        t2 = t1 < epsilon(1.0_dp)
         size1 = merge(epsilon(1.0_dp), t1, t2)
         t3 = merge(0.0_dp, t1, t2)
         t4 = size1 * ux
@@ -1992,7 +1992,7 @@ contains
         integer :: t148, t151, t154, t157, t160, t163, t166, t169, t176, t177, t178, t189, t192, t193, t196
         logical :: t2, t89, t147, t203
         t1 = length * cell(0) * 0.5641895835477563_dp
-        t2 = epsilon(1.0_dp) > t1
+        t2 = t1 < epsilon(1.0_dp)
         size1 = merge(epsilon(1.0_dp), t1, t2)
         t3 = merge(0.0_dp, length * d_cell(0) * 0.5641895835477563_dp, t2)
         t4 = size1 * ux

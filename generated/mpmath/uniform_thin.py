@@ -221,7 +221,7 @@ def _folded(cell, kx, ky):
 def _band_one(cell, length, ux, uy):
     """s = k^2 / |Bloch vector|^2 on band 1, or NaN."""
     t1 = length * cell[0] * _number("0.564189583547756286948079451560772585844050629328998856844086")
-    size1 = mp.eps if (mp.eps > t1) else t1
+    size1 = mp.eps if (t1 < mp.eps) else t1
     t2 = size1 * ux
     t3 = size1 * uy
     terms = [mp.zero] * 420
@@ -517,7 +517,7 @@ def _velocity_at(cell, kx, ky):
     length, ux, uy = _folded(cell, kx, ky)
     (s,) = _band_one(cell, length, ux, uy)
     t1 = length * cell[0] * _number("0.564189583547756286948079451560772585844050629328998856844086")
-    t2 = mp.eps > t1
+    t2 = t1 < mp.eps
     size1 = mp.eps if t2 else t1
     t3 = mpf(0) if t2 else t1
     t4 = size1 * ux
@@ -1334,7 +1334,7 @@ def _set_up_gradient(radius, half_angle, orientation, neck_aspect, period):
 def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     """The relation's derivative along a change of cell and s."""
     t1 = length * cell[0] * _number("0.564189583547756286948079451560772585844050629328998856844086")
-    t2 = mp.eps > t1
+    t2 = t1 < mp.eps
     size1 = mp.eps if t2 else t1
     t3 = mpf(0) if t2 else length * d_cell[0] * \
             _number("0.564189583547756286948079451560772585844050629328998856844086")

@@ -252,7 +252,7 @@ def _folded(cell, kx, ky):
 def _band_one(cell, length, ux, uy):
     """s = k^2 / |Bloch vector|^2 on band 1, or NaN."""
     t1 = length * cell[0] * 0.5641895835477563
-    size1 = np.where(2.220446049250313e-16 > t1, 2.220446049250313e-16, t1)
+    size1 = np.where(t1 < 2.220446049250313e-16, 2.220446049250313e-16, t1)
     t2 = size1 * ux
     t3 = size1 * uy
     terms = [np.float64(0)] * 420
@@ -550,7 +550,7 @@ def _velocity_at(cell, kx, ky):
     length, ux, uy = _folded(cell, kx, ky)
     (s,) = _band_one(cell, length, ux, uy)
     t1 = length * cell[0] * 0.5641895835477563
-    t2 = 2.220446049250313e-16 > t1
+    t2 = t1 < 2.220446049250313e-16
     size1 = np.where(t2, 2.220446049250313e-16, t1)
     t3 = np.where(t2, 0.0, t1)
     t4 = size1 * ux
@@ -1367,7 +1367,7 @@ def _set_up_gradient(radius, half_angle, orientation, neck_aspect, period):
 def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     """The relation's derivative along a change of cell and s."""
     t1 = length * cell[0] * 0.5641895835477563
-    t2 = 2.220446049250313e-16 > t1
+    t2 = t1 < 2.220446049250313e-16
     size1 = np.where(t2, 2.220446049250313e-16, t1)
     t3 = np.where(t2, 0.0, length * d_cell[0] * 0.5641895835477563)
     t4 = size1 * ux

@@ -21,6 +21,7 @@ from typing import Any
 
 from helmsym._codegen.program import (
     DIGITS,
+    NAMED,
     Call,
     Declare,
     Kind,
@@ -285,7 +286,7 @@ class Builder:
             return self.apply("sub" if op == "add" else "add", x, -y)
         if op == "add" and x.op == "neg":
             return y - x.args[0]
-        if op in _MIRRORED and left is not None and right is None:
+        if op in _MIRRORED and x.op in ("number", *NAMED) and y.op not in ("number", *NAMED):
             return self.apply(_MIRRORED[op], y, x)
         if op == "and" and self.true in args:
             return y if x is self.true else x
