@@ -106,6 +106,14 @@ void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direct
 #define HELMSYM_ROUND(x) rint(x)
 #endif
 
+// Unless the build is for a recent processor already, a vectorised loop gets a second, wider copy, chosen at run time.
+#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__x86_64__) && defined(__linux__) && defined(__GLIBC__) \
+    && !defined(__AVX__)
+#define HELMSYM_WIDE __attribute__((target_clones("fma", "default")))
+#else
+#define HELMSYM_WIDE
+#endif
+
 static HELMSYM_INLINE double pick(int condition, double yes, double no)
 {
     return condition ? yes : no;
@@ -903,6 +911,7 @@ double helmsym_wavenumber(double kx, double ky, double radius, double half_angle
     return k;
 }
 
+HELMSYM_WIDE
 void helmsym_wavenumber_batch(size_t n, const double *kx, const double *ky, double radius, double half_angle,
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k)
 {
@@ -969,6 +978,7 @@ double helmsym_bloch_squared(double k, double direction, double radius, double h
     return square;
 }
 
+HELMSYM_WIDE
 void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direction, double radius, double half_angle,
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square)
 {

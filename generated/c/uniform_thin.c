@@ -95,6 +95,14 @@ void helmsym_geometry_gradient_batch(size_t n, const double *kx, const double *k
 #define HELMSYM_ROUND(x) rint(x)
 #endif
 
+// Unless the build is for a recent processor already, a vectorised loop gets a second, wider copy, chosen at run time.
+#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__x86_64__) && defined(__linux__) && defined(__GLIBC__) \
+    && !defined(__AVX__)
+#define HELMSYM_WIDE __attribute__((target_clones("fma", "default")))
+#else
+#define HELMSYM_WIDE
+#endif
+
 static HELMSYM_INLINE double pick(int condition, double yes, double no)
 {
     return condition ? yes : no;

@@ -50,7 +50,9 @@ class CPrinter(Printer):
             ]
             for key, table in self.tables.items()
         ]
-        parts += [*map(self.routine, self.routines), *(function for pair in functions for function in pair)]
+        parts += map(self.routine, self.routines)
+        for entry, (plain, batch) in zip(self.entries, functions, strict=True):
+            parts += [plain, ["HELMSYM_WIDE", *batch] if entry.quick else batch]
         return [*lines, *(line for part in parts for line in ("", *self.code(part))), "", "#endif"]
 
     def public(self, entry: Entry) -> list[str]:
