@@ -22,8 +22,9 @@ from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII
 # k at the points (s, t) of some triangles, each with a row of its own: see `_tops`.
 Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
 
-# For fewer Bloch vectors or cells than these, the NumPy module is done before Numba has started.
-_MANY_VECTORS, _MANY_CELLS = 200_000, 100
+# For fewer Bloch vectors than these, the NumPy module is done before Numba has started.
+_MANY_IF_EXPLICIT, _MANY_OTHERWISE = 200_000, 2000
+_VECTORS_FOR_A_TOP = 2000  # what the search for one cell's top costs in NumPy, with its many small calls
 # The grid crowds towards the boundary and its corners, where the band is flat and a law may ripple.
 _RINGS, _SPOKES = np.array([0.4, 0.7, 0.85, 0.92, 0.97, 1.0]), np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
 _FIRST_STEP, _FINEST_STEP = 1 / 32, 1e-6  # k is stationary at its top, so its error is about the last step squared
@@ -101,6 +102,11 @@ def uncertified(cell: Cell) -> str | None:
     return None
 
 
+def _module(law: Law, vectors: int) -> Any:
+    many = _MANY_IF_EXPLICIT if law.explicit else _MANY_OTHERWISE
+    return law.compile() if vectors >= many else _numpy_module(law)
+
+
 @lru_cache(maxsize=8)
 def _numpy_module(law: Law) -> Any:
     return load_source(stored_or_emitted(law, "numpy"))
@@ -113,7 +119,7 @@ def _geometry(cell: Cell) -> tuple[float, ...]:
 def _call(law: Law, function: str, cell: Cell, vectors: Floats) -> Any:
     if (reason := refusal(law, cell)) is not None:
         raise InputError(reason)
-    module = law.compile() if vectors.size // 2 >= _MANY_VECTORS else _numpy_module(law)
+    module = _module(law, vectors.size // 2)
     return getattr(module, function)(vectors[..., 0], vectors[..., 1], *_geometry(cell))
 
 
@@ -134,7 +140,7 @@ def _tops(law: Law, shapes: Floats) -> tuple[Floats, Floats]:
     ring = corners(law._lattice)
     count = len(ring) // 2
     corner, side = ring[:count], np.diff(ring, axis=0)[:count]
-    wavenumber = (law.compile() if len(shapes) >= _MANY_CELLS else _numpy_module(law)).wavenumber
+    wavenumber = _module(law, len(shapes) * _VECTORS_FOR_A_TOP).wavenumber
 
     def points(triangles: NDArray[np.intp], s: Floats, t: Floats) -> Floats:
         return s[..., None] * (corner[triangles % count, None] + t[..., None] * side[triangles % count, None])
