@@ -29,6 +29,7 @@ class Ewald(NamedTuple):
     nodes: Floats
     node_weights: Floats  # Lagrange's, for nodes in units of top
     reciprocal: Complexes
+    reciprocal_reach: float  # Q² past which terms are dropped
     reciprocal_order: int  # past this order, only the near light lines add to the reciprocal sum
     direct: Complexes  # one of each pair ±R, nearest first
     direct_terms: Floats  # [l, R, node]
@@ -51,16 +52,16 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
 
     far_reciprocal, far_direct = reaches(radius, top, split, digits)
     dual = reciprocal_basis(basis)
-    corner = zone_radius(dual)
-    reciprocal = lattice_points(dual, max(far_reciprocal, math.sqrt(NEAR * top)) + corner, False)
+    far_reciprocal = max(far_reciprocal, math.sqrt(NEAR * top))
+    reciprocal = lattice_points(dual, far_reciprocal + abs(zone_corner(*dual.tolist())), False)
     direct = lattice_points(basis, far_direct, True)
-    terms, phases, reach, origin = _direct_tables(direct, radius, split, nodes, order, error)
+    tables = _direct_tables(direct, radius, split, nodes, order, error)
     size, reciprocal_order = 4 * math.pi * math.exp(top / (4 * split)), 0
     while size > error and reciprocal_order < order:  # the far terms fall as (ρη)^l / (l/2)!
         reciprocal_order += 2
         size *= 2 * radius**2 * split / reciprocal_order
     return Ewald(
-        radius, top, split, nodes, node_weights, reciprocal, reciprocal_order, direct, terms, phases, reach, origin
+        radius, top, split, nodes, node_weights, reciprocal, far_reciprocal**2, reciprocal_order, direct, *tables
     )
 
 
@@ -79,10 +80,11 @@ def reciprocal_basis(basis: Complexes) -> Complexes:
     return np.array([-2j * math.pi * basis[1], 2j * math.pi * basis[0]])
 
 
-def zone_radius(dual: Complexes) -> float:
-    """The distance from Γ to the zone's corners: the circumradius of an acute triangle of reciprocal points."""
-    first, second = complex(dual[0]), complex(dual[1])
-    return abs(first) * abs(second) * min(abs(first - second), abs(first + second)) / (8 * math.pi**2)
+def zone_corner(first: complex, second: complex) -> complex:
+    """A corner of the zone, from a reduced reciprocal basis: the centre of the circle through three lattice points."""
+    overlap = first.conjugate() * second
+    second, area = (second, overlap.imag) if overlap.real >= 0 else (-second, -overlap.imag)
+    return (abs(first) ** 2 * second - abs(second) ** 2 * first) / (2j * area)
 
 
 def lattice_points(basis: Complexes, reach: float, half: bool) -> Complexes:

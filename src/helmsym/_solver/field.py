@@ -14,11 +14,11 @@ from helmsym._solver.aperture import fourier_coefficients
 from helmsym._solver.bessel import DJ, DY, J, bessel_pair, bessel_room, scaled_bessel
 from helmsym._solver.ewald import SERIES_TERMS, exponential_integrals, lattice_points, reaches, screened_terms
 from helmsym._solver.jit import Complexes, Floats, entry
-from helmsym._solver.matrix import allocate
-from helmsym._solver.modes import complete_roots, hermitian_matrices, null_vectors, trapped_order
+from helmsym._solver.modes import Roots, complete_roots, hermitian_matrices, is_near, null_vectors, trapped_order
 from helmsym._solver.plans import Plan
 from helmsym._solver.solve import Solver, own_blochs, unit_blochs
 from helmsym._solver.walls import Resonator, resonant_order
+from helmsym._solver.workspace import allocate
 
 _FLUX_ORDER = 4096  # Fourier terms of the flux; points very near the wall need them all
 
@@ -41,8 +41,7 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     a, b = 0.0 if resonator.kind == "solid" else resonator.inner_radius, resonator.radius
     values = np.full(len(points), complex(math.nan, math.nan))
     blochs = own_blochs(solver, vector[None])[0]
-    roots = next((found for found in complete_roots(solver, blochs, band) if len(found.rows)), None)
-    if roots is None:
+    if (roots := _roots(solver, blochs, band)) is None:
         return values
 
     places = points * (solver.turn / solver.unit)
@@ -59,11 +58,21 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
         values[outside], values[inside] = 0.0, _fourier_bessel(series, z, a, offsets[inside], False)
     else:
         moving = same & (trapped == 0)
+        z = float(roots.squares[0, moving][0])
         mode = _mode(roots.plan, resonator, basis, complex(blochs[0]), z, moving.sum(), moving[: band - 1].sum())
         values[inside] = _fourier_bessel(mode.inside, z, a, offsets[inside], False)
         values[outside] = _lattice_field(roots.plan, basis, mode, offsets[outside])
     bloch = unit_blochs(vector[None], solver.lattice, solver.period)[0] * solver.turn
-    return values * np.exp(1j * (bloch.conjugate() * centres).real)
+    values *= np.exp(1j * (bloch.conjugate() * centres).real)
+    return values
+
+
+def _roots(solver: Solver, blochs: Complexes, band: int) -> Roots | None:
+    """All bands of a degenerate set are found by the same computation, so that they divide its modes alike."""
+    roots = next((found for found in complete_roots(solver, blochs, band) if len(found.rows)), None)
+    if roots is not None and roots.labels[0, band] == roots.labels[0, band - 1]:
+        return _roots(solver, blochs, int(np.count_nonzero(roots.labels[0] <= roots.labels[0, band])))
+    return roots
 
 
 def _nearest_centres(basis: Complexes, places: Complexes) -> Complexes:
@@ -103,7 +112,7 @@ def _mode(plan: Plan, resonator: Resonator, basis: Complexes, bloch: complex, z:
     # The near light lines' poles have their own unknowns, which stay finite when k is on the line.
     waves, rate = bloch + ewald.reciprocal, 1 / (4 * ewald.split)
     powers = np.cumprod(np.c_[np.ones(len(waves)), np.outer(waves, ewald.radius / 2 / np.arange(1, order + 1))], axis=1)
-    near, gap = memory.near[0, : len(waves), 0] > 0, np.abs(waves) ** 2 - z
+    near, gap = is_near(ewald, waves), np.abs(waves) ** 2 - z
     decay = np.where(near, np.expm1(-rate * gap), np.exp(-rate * gap))
     weights = np.divide(decay, gap, out=np.full(len(gap), -rate), where=gap != 0)
     amplitudes = -4 * math.pi * weights * (powers.real @ strengths[0] + powers.imag @ strengths[1])
@@ -114,7 +123,7 @@ def _mode(plan: Plan, resonator: Resonator, basis: Complexes, bloch: complex, z:
     outside = flux / outer[DY]
     outside[:, : order + 1] = 0
     inside = np.divide(flux, inner[DJ], out=np.zeros_like(flux), where=inner[DJ] != 0)
-    mode = Mode(z, bloch, waves, amplitudes, -strengths / turns, outside, inside)
+    mode = Mode(z, bloch, waves, amplitudes, np.ascontiguousarray(-strengths / turns), outside, inside)
     if resonator.kind == "exact":
         # Near a zero of J_n′ the flux says little about the inside. There, use the outside less the jump.
         low, count = resonant_order(ewald.radius, ewald.top) + 1, 4 * order + 16

@@ -1,7 +1,9 @@
 """Two number types for compiled code, so that one formula serves four Bloch vectors at once, or gives derivatives.
 
 A *pack* is four doubles in one SIMD register, its *lanes*. A *dual* is a pack with its derivative, which arithmetic
-carries along by the chain rule. Both mix with ordinary numbers. Lanes never affect each other.
+carries along by the chain rule. Both mix with ordinary numbers. Lanes never affect each other. A *grid* is
+a matrix of packs or duals, indexed by [row, column] or by place, with none of an array's checks: the kernels compile
+and run markedly faster on grids than on arrays.
 """
 
 import operator
@@ -11,13 +13,12 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
-from numba.np.arrayobj import populate_array
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 4
 
 Pack = Any  # a pack or a dual, in annotations
-Packs = Any  # an array of them
+Packs = Any  # a grid of them
 _Parts = list[Any]  # LLVM vectors: the value, then for a dual its derivative
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -36,6 +37,18 @@ class _PackModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, ir.ArrayType(_VECTOR, kind.parts))
 
 
+class GridType(types.Type):  # type: ignore[misc]
+    def __init__(self, element: PackType) -> None:
+        self.element = element
+        super().__init__(name=f"Grid({element})")
+
+
+@register_model(GridType)
+class _GridModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: GridType) -> None:
+        super().__init__(manager, kind, [("start", types.CPointer(kind.element)), ("columns", types.intp)])
+
+
 def _compiled(definition: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(definition)  # type: ignore[no-any-return]
 
@@ -49,10 +62,6 @@ def _split(context: Any, builder: Any, value: Any, kind: Any, count: int) -> _Pa
         for index in range(LANES):
             parts[0] = builder.insert_element(parts[0], number, ir.IntType(32)(index))
     return parts + [_VECTOR(None)] * (count - len(parts))
-
-
-def _widest(*kinds: Any) -> PackType:
-    return PackType(max(kind.parts for kind in kinds if isinstance(kind, PackType)))
 
 
 def _sum(builder: Any, x: _Parts, y: _Parts) -> _Parts:
@@ -75,22 +84,19 @@ def _quotient(builder: Any, x: _Parts, y: _Parts) -> _Parts:
 
 
 def _define_operators(rule: Callable[[Any, _Parts, _Parts], _Parts], *operators: Any) -> None:
-    @_compiled
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        result = _widest(left, right)
+    def result(left: Any, right: Any) -> PackType | None:
+        parts = [kind.parts for kind in (left, right) if isinstance(kind, PackType)]
+        return PackType(max(parts)) if parts else None
 
-        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            x, y = (_split(context, builder, *pair, result.parts) for pair in zip(values, signature.args, strict=True))
-            return cgutils.pack_array(builder, rule(builder, x, y))
-
-        return result(left, right), build
-
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba wants the same signature as the lambda's
-        if isinstance(left, PackType) or isinstance(right, PackType):
-            return lambda left, right: apply(left, right)
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        count = signature.return_type.parts
+        x, y = (_split(context, builder, *pair, count) for pair in zip(values, signature.args, strict=True))
+        return cgutils.pack_array(builder, rule(builder, x, y))
 
     for each in operators:
-        overload(each, jit_options={"forceinline": True})(choose)
+        type_callable(each)(lambda context: result)
+        for kinds in ((PackType, PackType), (PackType, types.Number), (types.Number, PackType)):
+            lower_builtin(each, *kinds)(build)
 
 
 _define_operators(_sum, operator.add, operator.iadd)
@@ -171,19 +177,45 @@ def constant(typing: Any, like: Any, number: Any) -> Any:
 
 
 @_compiled
-def views(typing: Any, buffer: Any, layout: Any, like: Any) -> Any:
-    """Matrices of the same type as `like` inside an aligned buffer: one for each (start, rows, columns) of `layout`."""
-    kind = types.Array(like, 2, "C")
+def grids(typing: Any, buffer: Any, layout: Any, like: Any) -> Any:
+    """Grids of the same type as `like` inside an aligned buffer: one for each (start, columns) in `layout`."""
+    kind = GridType(like)
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        element = context.get_data_type(like)
-        data = builder.bitcast(context.make_array(buffer)(context, builder, values[0]).data, element.as_pointer())
-        size, arrays = context.get_constant(types.intp, context.get_abi_sizeof(element)), []
+        data = context.make_array(buffer)(context, builder, values[0]).data
+        data, made = builder.bitcast(data, context.get_data_type(like).as_pointer()), []
         for place in cgutils.unpack_tuple(builder, values[1]):
-            start, rows, columns = cgutils.unpack_tuple(builder, place)
-            array, strides = context.make_array(kind)(context, builder), [builder.mul(columns, size), size]
-            populate_array(array, builder.gep(data, [start]), [rows, columns], strides, size, None)
-            arrays.append(array._getvalue())
-        return context.make_tuple(builder, signature.return_type, arrays)
+            start, columns = cgutils.unpack_tuple(builder, place)
+            made.append(cgutils.make_anonymous_struct(builder, [builder.gep(data, [start]), columns]))
+        return context.make_tuple(builder, signature.return_type, made)
 
     return types.UniTuple(kind, len(layout))(buffer, layout, like), build
+
+
+def _element(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    start, columns = (builder.extract_value(values[0], field) for field in range(2))
+    if isinstance(signature.args[1], types.Integer):
+        return builder.gep(start, [context.cast(builder, values[1], signature.args[1], types.intp)], inbounds=True)
+    indices = context.cast(builder, values[1], signature.args[1], types.UniTuple(types.intp, 2))
+    row, column = cgutils.unpack_tuple(builder, indices)
+    return builder.gep(start, [builder.add(builder.mul(row, columns), column)], inbounds=True)
+
+
+def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_element(context, builder, signature, values))
+
+
+def _store(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    parts = _split(context, builder, values[2], signature.args[2], signature.args[0].element.parts)
+    builder.store(cgutils.pack_array(builder, parts), _element(context, builder, signature, values))
+
+
+type_callable(operator.getitem)(
+    lambda context: lambda grid, index: grid.element if isinstance(grid, GridType) else None
+)
+type_callable(operator.setitem)(
+    lambda context: lambda grid, index, x: types.none if isinstance(grid, GridType) else None
+)
+for _index in (types.Integer, types.BaseTuple):
+    lower_builtin(operator.getitem, GridType, _index)(_load)
+    lower_builtin(operator.setitem, GridType, _index, types.Any)(_store)

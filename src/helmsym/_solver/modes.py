@@ -9,15 +9,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._solver.bessel import DJ, scaled_bessel
 from helmsym._solver.ewald import NEAR, Ewald
 from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
 from helmsym._solver.lanes import LANES, Packs, dual, lane, lane_slope, pack
-from helmsym._solver.matrix import Memory, allocate, assemble, prepare, workspace
+from helmsym._solver.matrix import assemble
 from helmsym._solver.plans import Plan
+from helmsym._solver.prepare import prepare
 from helmsym._solver.solve import Solver, own_blochs, windows
 from helmsym._solver.walls import Resonator, Wall, resonant_order
+from helmsym._solver.workspace import Memory, allocate, workspace
 
 _POLISH = 1e-13  # a null vector's error is its root's over the distance to the next band, so roots are polished
 _TOUCHING = 2e-9  # bands whose z agree to this are degenerate
@@ -39,7 +42,7 @@ def complete_roots(solver: Solver, blochs: Complexes, count: int) -> Iterator[Ro
     while len(pending):
         unfinished = [pending[:0]]
         for plan, rows, squares in windows(solver, blochs[pending], count + extra, _POLISH):
-            labels = np.cumsum(np.diff(squares, prepend=-1.0) > _TOUCHING * squares, axis=1)
+            labels = np.cumsum(np.diff(squares, prepend=-1.0) > _TOUCHING * squares, axis=1, dtype=np.int64)
             done = labels[:, -1] > labels[:, count - 1]
             yield Roots(plan, pending[rows[done]], squares[done], labels[done])
             unfinished.append(pending[rows[~done]])
@@ -89,13 +92,16 @@ def _summed_slopes(plan: Plan, blochs: Complexes, squares: Floats, size: int) ->
 def null_vectors(matrices: Complexes, squares: Floats, size: int) -> Complexes:
     """`size` columns that span each matrix's null space, with −xᴴ ∂M/∂z x the identity. By inverse iteration."""
     matrix, slope = matrices[:, 0], matrices[:, 1]
-    # Near Γ the rows differ in size by many orders. The shift keeps an exact root from being exactly singular.
-    scale = np.abs(matrix).max(axis=2, keepdims=True) ** -0.5
-    shifted = (matrix + slope * (1e-14 * squares[:, None, None])) * scale * scale.swapaxes(1, 2)
-    vectors = np.cos(np.outer(np.arange(1, matrix.shape[1] + 1) ** 2, np.arange(1, size + 1))) + 0j
-    vectors = scale * np.linalg.solve(shifted, vectors)
-    vectors = scale * np.linalg.solve(shifted, scale * (slope @ (scale * np.linalg.qr(vectors / scale).Q)))
-    vectors = scale * np.linalg.qr(vectors / scale).Q
+    # The rows differ in size by many orders, near Γ and near a zero of J_n′. The imaginary shift is of the size of
+    # rounding, and keeps an exact root from being exactly singular.
+    scale, index = np.abs(matrix).max(axis=2, keepdims=True) ** -0.5, np.arange(matrix.shape[1])
+    sizes = np.abs(matrix[:, index, index]) + squares[:, None] * np.minimum(np.abs(slope[:, index, index]), 1)
+    scaled = matrix * (scale * scale.swapaxes(1, 2))
+    scaled[:, index, index] += 2e-16j * sizes * scale[..., 0] ** 2
+    vectors: Complexes = np.cos(np.outer((index + 1) ** 2, np.arange(1, size + 1))) + 0j
+    for _ in range(2):
+        vectors = np.linalg.qr(np.linalg.solve(scaled, vectors)).Q
+    vectors = scale * vectors
     energies, mixtures = np.linalg.eigh(-vectors.conj().swapaxes(1, 2) @ slope @ vectors)
     normal: Complexes = vectors @ mixtures / np.sqrt(energies[:, None])
     return normal
@@ -104,16 +110,20 @@ def null_vectors(matrices: Complexes, squares: Floats, size: int) -> Complexes:
 def hermitian_matrices(plan: Plan, memory: Memory, blochs: Complexes, squares: Floats) -> Complexes:
     """M and its derivatives by z, kx and ky, of shape (len(blochs), 4, rows, rows), with one row an aperture mode."""
     ewald, wall = plan.ewald, plan.wall
-    size = wall.coupling.shape[1] + near_lines(ewald, blochs) + len(wall.tail)
+    lines = int(is_near(ewald, blochs[:, None] + ewald.reciprocal).sum(axis=1).max()) | 1
+    size = wall.coupling.shape[1] + lines + len(wall.tail)
     matrices = np.zeros((len(blochs), 4, size, size), complex)
     _differentiate(ewald, wall, memory, np.eye(3, LANES), blochs, squares, matrices)
+    for root in np.flatnonzero(~np.isfinite(np.einsum("nii->n", matrices[:, 1]))):  # some J_n′ was exactly zero
+        _differentiate(
+            ewald, wall, memory, np.eye(3, LANES), blochs[[root]], squares[[root]] * (1 + 1e-14), matrices[root:]
+        )
     return matrices
 
 
-def near_lines(ewald: Ewald, blochs: Complexes) -> int:
-    """At least as many rows as `prepare` gives to light lines at any of these Bloch vectors."""
-    near = np.abs(blochs[:, None] + ewald.reciprocal) ** 2 < NEAR * ewald.top * (1 + 1e-12)
-    return int(near.sum(axis=1).max()) | 1
+def is_near(ewald: Ewald, waves: Complexes) -> NDArray[np.bool_]:
+    """Which of these Q have a row in M. The arithmetic is that of `prepare`, to the last bit."""
+    return waves.real * waves.real + waves.imag * waves.imag < NEAR * ewald.top
 
 
 @entry
@@ -125,7 +135,7 @@ def _differentiate(
     for root in range(len(blochs)):
         if root == 0 or blochs[root] != blochs[root - 1]:
             x, y = dual(blochs[root].real, pack(seeds, 1)), dual(blochs[root].imag, pack(seeds, 2))
-            slots = prepare(ewald, wall.bessel.shape[1] - 1, x, y, work)
+            slots = prepare(ewald, wall.bessel.shape[1] - 1, x, y, memory.points, work)
         assemble(ewald, wall, slots, dual(squares[root], pack(seeds, 0)), work)
         _unpack(work.matrix, wall.coupling.shape[1] + slots, len(wall.tail), out[root])
 

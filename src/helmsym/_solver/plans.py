@@ -3,20 +3,20 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from helmsym._solver.ewald import Ewald, ewald_tables, lattice_points, reciprocal_basis
+from helmsym._solver.ewald import Ewald, ewald_tables, lattice_points, reciprocal_basis, zone_corner
 from helmsym._solver.jit import Complexes, Floats
 from helmsym._solver.search import ROOT, find_bands
 from helmsym._solver.walls import Resonator, Wall, resonant_order, wall_maker
 
 MOST_ORDER = 160
-MOST_MODES = 80
+MOST_MODES = 128
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
+_ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
 _MARGIN = 4  # how far inside the tolerance the probes must be, since other Bloch vectors may do worse
-_PROBES = np.array([(0.47, 0.03), (0.05, 0.45), (0.44, 0.48), (0.13, -0.09)])  # in the reciprocal basis
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,16 @@ class Plan:
 def make_plan(problem: Problem, top: float, count: int) -> Plan:
     """Estimate L and P from the geometry, then raise them until a larger system agrees at four Bloch vectors."""
     basis, resonator, tolerance = np.array(problem.basis), problem.resonator, problem.tolerance
-    singular = _singular_points(basis, resonator)
-    rate = resonator.radius / min(map(abs, singular))
-    rate = rate**2 if resonator.kind == "solid" else rate
-    rough_size = _estimate(resonator, singular, rate, top, _ROUGH)
-    order, modes = _estimate(resonator, singular, rate, top, tolerance / _MARGIN)
+    rate, mode_rate = _rates(basis, resonator)
+    rough_size = _estimate(resonator, rate, mode_rate, top, _ROUGH)
+    order, modes = _estimate(resonator, rate, mode_rate, top, tolerance / _MARGIN)
     probes, more = _probes(basis), max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
+    if resonator.kind == "solid":
+        more = max(more, 6)  # at points of symmetry, a mode may hold only every sixth order
     if problem.truncation is not None:
         order, more = problem.truncation, 0
 
+    error, allowed = math.inf, tolerance / _MARGIN
     while True:
         larger = (order + more, modes + max(2, modes // 4) * (resonator.kind == "exact"))
         ewald = ewald_tables(basis, resonator.radius, top, 2 * larger[0], tolerance / 100)
@@ -63,55 +64,66 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
         wall = rough = make_wall(order, modes)
         if rough_size[0] < 0.75 * order:
             rough = make_wall(rough_size[0], min(rough_size[1], modes))
-        guesses, roots, better = _solve_in_turn(ewald, (rough, wall, make_wall(*larger)), probes, count, tolerance)
-        spread = 0.0 if rough is wall else min(max(_worst_change(guesses, roots), 1e-5), 0.05)
-        error = _worst_change(roots, better) / 2 / (1 - min(rate**more, 0.9)) if more else 0.0
-        if error <= tolerance / _MARGIN or order >= MOST_ORDER or modes >= MOST_MODES:
+        probe = partial(_probe, ewald, rough, probes, count, tolerance / 40)
+        roots = probe(wall)
+        spread = 0.0 if rough is wall else min(max(_worst_change(probe(rough), roots), 1e-5), 0.05)
+        if problem.truncation is not None:
+            return Plan(ewald, rough, wall, spread, 0.0)
+
+        # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
+        better, share = probe(make_wall(*larger)), max(rate**more, 0.64 if resonator.half_angle > 2 else 0.0)
+        scale = 0.5 / (1 - min(share, 0.95))
+        before, error, last_error = (order, modes), scale * _worst_change(roots, better), error
+        if error > allowed and not 0.8 * last_error < error < _ROUNDING:
+            between = probe(make_wall(larger[0], modes))
+            order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
+            added = (larger[1] - modes) * _steps(scale * _worst_change(between, better), allowed)
+            modes = min(modes + added, MOST_MODES)
+        if (order, modes) == before:
             return Plan(ewald, rough, wall, spread, error)
-        steps = min(math.log10(error * _MARGIN / tolerance) + 0.3, 3)
-        order = min(order + math.ceil(steps * more), MOST_ORDER)
-        modes = min(modes + math.ceil(steps / 2 * (larger[1] - modes)), MOST_MODES)
 
 
-def _solve_in_turn(
-    ewald: Ewald, walls: tuple[Wall, Wall, Wall], probes: Complexes, count: int, tolerance: float
-) -> list[Floats]:
-    """z at the probes with each wall, the roots of one being the guesses for the next."""
-    roots = [find_bands(ewald, walls[0], walls[0], 0.0, tolerance / 40, probes, count)[..., ROOT]]
-    for wall in walls[1:]:
-        roots.append(find_bands(ewald, walls[0], wall, _ROUGH * 4, tolerance / 40, probes, count)[..., ROOT])
-    return roots
+def _steps(error: float, allowed: float) -> int:
+    """How many steps to take in L or in P, if each gains a digit and this one may have half of the allowed error."""
+    return min(math.ceil(math.log10(2 * error / allowed)), 3) if 2 * error > allowed else 0
+
+
+def _probe(ewald: Ewald, rough: Wall, probes: Complexes, count: int, tolerance: float, wall: Wall) -> Floats:
+    return find_bands(ewald, rough, wall, 0.0 if wall is rough else 4 * _ROUGH, tolerance, probes, count)[..., ROOT]
 
 
 def _probes(basis: Complexes) -> Complexes:
-    """Four Bloch vectors spread over the zone, off its lines of symmetry."""
-    dual = reciprocal_basis(basis)
-    shifted = (_PROBES @ dual)[:, None] - np.array([0, *dual, dual.sum()])
-    folded: Complexes = shifted[range(len(_PROBES)), np.abs(shifted).argmin(axis=1)]
-    return folded
+    """Γ and a corner of the zone, where standing waves meet the wall hardest, and two points off all symmetry."""
+    first, second = reciprocal_basis(basis).tolist()
+    corner = zone_corner(first, second)
+    return np.array([0, corner, 0.4 * first + 0.15 * corner, 0.35 * second - 0.25 * corner])
 
 
 def _worst_change(before: Floats, after: Floats) -> float:
     """Bands above the window are NaN, and are judged in the next window."""
-    return float(np.fmax.reduce(np.abs(before / after - 1), axis=None, initial=0.0))
+    return float(np.fmax.reduce(np.abs(before - after) / np.maximum(after, 1e-300), axis=None, initial=0.0))
 
 
-def _singular_points(basis: Complexes, resonator: Resonator) -> list[complex]:
-    """Where the field that comes from the neighbours stops being analytic: these points set the rate of convergence.
+def _rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
+    """The factors by which the error falls with each multipole order, and the flux with each aperture mode.
 
-    They are the neighbours' aperture edges, the images of this resonator's edges, and the limit of repeated images.
+    Both are set by where the field that comes from the neighbours stops being analytic: at their aperture edges, at
+    the images of this resonator's edges, and at the limit of repeated images. Lengths here are in radii.
     """
-    radius, points = resonator.radius, []
-    edge = cmath.rect(radius, resonator.half_angle if resonator.kind == "exact" else 0.0)
-    for point in lattice_points(basis, np.abs(basis).min() + 2 * radius, True).tolist():
-        for centre in (point, -point):
-            points.append(centre * (0.5 + math.sqrt(max(0.25 - (radius / abs(centre)) ** 2, 1e-12))))
-            for tip in (edge, edge.conjugate()) if resonator.kind != "solid" else ():
-                points += [centre + tip, centre + radius**2 / (tip - centre).conjugate()]
-    return points
+    half = lattice_points(basis, np.abs(basis).min() + 2 * resonator.radius, True) / resonator.radius
+    centres = np.concatenate([half, -half])
+    limits = centres * (0.5 + np.sqrt(np.maximum(0.25 - np.abs(centres) ** -2.0, 1e-12)))
+    if resonator.kind == "solid":
+        return float(np.abs(limits).min() ** -2.0), 0.0
+    width = resonator.half_angle if resonator.kind == "exact" else 0.0
+    tips = np.array([[cmath.rect(1.0, width)], [cmath.rect(1.0, -width)]])
+    points = np.concatenate([limits, *(centres + tips), *(centres + 1 / (tips - centres).conj())])
+    # A Chebyshev series in s = sin(θ/2)/sin(θ_ap/2) converges inside the ellipse through the nearest such point.
+    places = np.sinh(np.log(points) / 2) / (1j * max(math.sin(width / 2), 1e-20))
+    return float(1 / np.abs(points).min()), math.exp(-np.abs(np.arccosh(places).real).min())
 
 
-def _estimate(resonator: Resonator, singular: list[complex], rate: float, top: float, error: float) -> tuple[int, int]:
+def _estimate(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
     """L and P at which the first term left out is about `error`."""
     size, solid = resonator.radius * math.sqrt(top), resonator.kind == "solid"
     width = resonator.half_angle if resonator.kind == "exact" else 0.0
@@ -124,13 +136,9 @@ def _estimate(resonator: Resonator, singular: list[complex], rate: float, top: f
         order = n
     if resonator.kind != "exact":
         return order, int(not solid)
-
-    # Chebyshev series in s converge inside the ellipse through the nearest singular point.
-    sigma = max(math.sin(width / 2), 1e-20)
-    places = (cmath.sinh(cmath.log(point / resonator.radius) / 2) / (1j * sigma) for point in singular)
-    ellipse = min(abs(cmath.acosh(place).real) for place in places)
-    modes, wave = 1, size * sigma
-    while modes < MOST_MODES and max(math.exp(-ellipse * modes), wave) ** 2 > error * 4 * modes:
+    across = size * math.sin(width / 2)
+    modes, wave = 1, across
+    while modes < MOST_MODES and max(mode_rate**modes, wave) ** 2 > error * 4 * modes:
         modes += 1
-        wave *= size * sigma / modes
+        wave *= across / modes
     return order, max(min(modes, 2 * order + 1), 2)

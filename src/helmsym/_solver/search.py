@@ -7,18 +7,21 @@ look. A band is returned only between two samples of the full system whose count
 import math
 
 import numpy as np
+from numba import boolean, intp
 
-from helmsym._solver.count import BELOW, LOG_SIZE, NOISE, Z, take_samples
+from helmsym._solver.count import BELOW, GROWTH, LOG_SIZE, NOISE, Z, take_samples
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.jit import Complexes, Floats, entry, inlined, kernel
 from helmsym._solver.lanes import LANES, pack
-from helmsym._solver.matrix import Memory, allocate, prepare, workspace
+from helmsym._solver.prepare import prepare
 from helmsym._solver.walls import Wall
+from helmsym._solver.workspace import Memory, allocate, workspace
 
 ROOT, CLEARANCE, ERROR = range(3)  # of each band: z; a distance free of other bands; its relative rounding error
 _BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES = range(6)  # the state of a lane
 _MOST_SAMPLES = 400
 _WIDEST_SPREAD = 0.4
+_DODGE = 2e-5  # at this relative distance from a vanishing pivot, rounding and interpolation both cost about 1e-11
 
 
 def find_bands(
@@ -34,7 +37,7 @@ def find_bands(
     found[:, 1:, ROOT] = math.nan
     found[:, 0, ROOT] = np.minimum(np.abs(padded) ** 2, ewald.top / 2) / 2  # a guess, exact at Γ
     stages = np.array([(_WIDEST_SPREAD, spread / 8), (spread or _WIDEST_SPREAD, tolerance)])
-    lanes = np.empty((LANES, 6)), np.empty((LANES, _MOST_SAMPLES, 4)), np.empty((4, LANES))
+    lanes = np.empty((LANES, 6)), np.empty((LANES, _MOST_SAMPLES, 5)), np.empty((5, LANES))
     _search(ewald, (rough, wall), stages, vectors, allocate(ewald, wall), found, *lanes)
     return found[: len(blochs)]
 
@@ -55,12 +58,12 @@ def _search(
     work = workspace(memory, pack(vectors, 0))
     for batch in range(len(vectors)):
         x, y = pack(vectors, 2 * batch), pack(vectors, 2 * batch + 1)
-        slots = prepare(ewald, walls[1].bessel.shape[1] - 1, x, y, work)
+        slots = prepare(ewald, walls[1].bessel.shape[1] - 1, x, y, memory.points, work)
         for stage in range(0 if stages[0, 1] else 1, 2):
-            started = False
+            started = boolean(False)
             while _step(started, stages[stage], ewald.top, found[batch * LANES :], state, kept, latest):
                 take_samples(ewald, walls[stage], slots, work, latest)
-                started = True
+                started = boolean(True)
 
 
 @inlined
@@ -86,7 +89,7 @@ def _store(started: bool, sample: Floats, found: Floats, state: Floats, kept: Fl
     elif not math.isfinite(sample[LOG_SIZE]):  # a pivot was exactly zero
         state[_FAILURES] += 1
     elif state[_BAND] < len(found):
-        for part in range(4):
+        for part in range(5):
             kept[int(state[_KEPT]), part] = sample[part]
         state[_KEPT], state[_FAILURES] = state[_KEPT] + 1, 0
 
@@ -95,7 +98,7 @@ def _store(started: bool, sample: Floats, found: Floats, state: Floats, kept: Fl
 def _advance(kept: Floats, state: Floats, found: Floats, spread: float, tolerance: float, top: float) -> float:
     """The z at which this lane wants its next sample, or 0 if it has just finished a band."""
     band, size = int(state[_BAND]), int(state[_KEPT])
-    low, high, below, above = np.int64(-1), np.int64(-1), 0.0, math.inf
+    low, high, below, above = intp(-1), intp(-1), 0.0, math.inf
     for place in range(size):
         if kept[place, BELOW] > band and kept[place, Z] < above:
             high, above = place, kept[place, Z]
@@ -107,43 +110,58 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
             found[rest, ROOT] = math.nan
         state[_BAND] = len(found)
         return 0.0
-    if above - below <= tolerance * below:  # bands closer together than the tolerance end here
-        noise = max(kept[low, NOISE], kept[high, NOISE]) * tolerance
-        if noise > tolerance and state[_DODGES] < 6:
-            return _dodge(kept, state, below, tolerance)
-        _finish(kept, state, found, (below + above) / 2, 0.0, noise, below)
-        return 0.0
+    if 0 < state[_DODGES] < 3:
+        return _dodge(state, found[band, ROOT])
 
-    z = _near_guess(found[band, ROOT], spread, below, min(above, top))
-    if z == 0 and low >= 0 and high >= 0 and kept[high, BELOW] - kept[low, BELOW] == 1:
-        root, nearest, product, noise = _interpolate_root(kept, size, low, high)
-        clearance = min(max(_clearance(kept, size, band, root), found[band, CLEARANCE] - 2 * spread * root), root / 4)
-        if product <= tolerance * root * clearance**2:  # the quadratic's error, if the next term is as large as can be
-            if noise * nearest > tolerance * root and state[_DODGES] < 6:
-                return _dodge(kept, state, root, tolerance)
-            _finish(kept, state, found, root, clearance, noise * nearest / root, below)
-            return 0.0
-        if nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
-            z = min(max(root, below * (1 + tolerance / 3)), above * (1 - tolerance / 3))
+    root, error, clearance, z = 0.0, 0.0, 0.0, _near_guess(found[band, ROOT], spread, below, min(above, top))
+    dodged, state[_DODGES] = state[_DODGES] == 3, 4 if state[_DODGES] else 0
+    if above - below <= tolerance * below:  # bands closer together than the tolerance end here
+        root, error = (below + above) / 2, min(kept[low, NOISE], kept[high, NOISE]) * tolerance
+    elif (z == 0 or dodged) and low >= 0 and high >= 0 and kept[high, BELOW] - kept[low, BELOW] == 1:
+        estimate, nearest, product, straight, noise = _interpolate_root(kept, size, low, high)
+        shift = max(spread * estimate, abs(estimate - found[band, ROOT]))
+        clearance = max(_clearance(kept, size, band, estimate), found[band, CLEARANCE] - 4 * shift)
+        # The quadratic's error is the product over the square of the scale on which the determinant bends.
+        misfit = product / (estimate * min(clearance, straight, estimate / 4) ** 2)
+        error = noise * nearest / estimate + (misfit + kept[low, GROWTH] if dodged else 0.0)
+        if misfit < tolerance or (dodged and error < found[band, ERROR]):
+            root = estimate
+        elif nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
+            z = min(max(estimate, below * (1 + tolerance / 3)), above * (1 - tolerance / 3))
         state[_STEP_BEFORE], state[_STEP] = state[_STEP], nearest if z else above - below
-    if z == 0:
-        z = top if high < 0 else (below + above) / 2 if above < 4 * below else 0.4 * above
-    return z * (1 + state[_FAILURES] * tolerance / 64)
+    if root == 0:
+        z = z if z else top if high < 0 else (below + above) / 2 if above < 4 * below else 0.4 * above
+        return z * (1 + int(state[_FAILURES]) * tolerance / 64)
+
+    growth = kept[low if root - below < above - root else high, GROWTH]
+    found[band, ROOT], found[band, ERROR] = root, error
+    state[_STEP] = state[_STEP_BEFORE] = math.inf
+    if state[_DODGES] == 0 and max(error, growth) > max(tolerance, 1e-11):
+        found[band, ERROR] = max(error, growth)
+        _drop(kept, state, root * (1 - _DODGE / 2), root * (1 + _DODGE / 2))
+        return _dodge(state, root)
+    _drop(kept, state, 0.0, below)
+    found[band, CLEARANCE], state[_BAND], state[_DODGES] = clearance, band + 1, 0
+    return 0.0
 
 
 @kernel
-def _dodge(kept: Floats, state: Floats, root: float, tolerance: float) -> float:
-    """A pivot vanishes near this root, and spoils the samples there. Drop them, and take one from further off."""
-    size, distance = 0, tolerance**0.5 * root
+def _dodge(state: Floats, root: float) -> float:
+    """A pivot vanishes near this root, and spoils the samples there. Take three from further off, and interpolate."""
+    state[_DODGES] += 1
+    return root * (1 + _DODGE * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1])
+
+
+@kernel
+def _drop(kept: Floats, state: Floats, start: float, stop: float) -> None:
+    """Forget the samples strictly between two values of z, and those whose count may be wrong."""
+    size = 0
     for place in range(int(state[_KEPT])):
-        gap = abs(kept[place, Z] - root)
-        if gap > distance / 4 and kept[place, NOISE] * min(gap, distance) <= tolerance * root:
-            for part in range(4):
+        if not start < kept[place, Z] < stop and kept[place, NOISE] < 0.1:
+            for part in range(5):
                 kept[size, part] = kept[place, part]
             size += 1
-    state[_KEPT], state[_DODGES] = size, state[_DODGES] + 1
-    state[_STEP] = state[_STEP_BEFORE] = math.inf
-    return root + distance * (1 + state[_DODGES]) / (2 if int(state[_DODGES]) & 1 else -2)
+    state[_KEPT] = size
 
 
 @kernel
@@ -159,16 +177,16 @@ def _near_guess(guess: float, spread: float, below: float, above: float) -> floa
 
 
 @kernel
-def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[float, float, float, float]:
+def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[float, float, float, float, float]:
     """The root in the bracket by Muller's method, from the three samples nearest to it.
 
-    Also its distance from the nearest, the product of its distances from all three (infinite if the quadratic is of
-    no use), and the worst relative noise among them.
+    Also: its distance from the nearest; the product of its distances from all three; the distance over which the
+    quadratic is nearly straight, or 0 if the samples span more than that; and the worst relative noise among them.
     """
     below, above = kept[low, Z], kept[high, Z]
     root = below + (above - below) / (1 + math.exp(kept[high, LOG_SIZE] - kept[low, LOG_SIZE]))
     first = low if root - below < above - root else high
-    second = third = np.int64(-1)
+    second = third = intp(-1)
     for place in range(size):
         distance = abs(kept[place, Z] - root)
         if place == first:
@@ -178,7 +196,7 @@ def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[flo
         elif third < 0 or distance < abs(kept[third, Z] - root):
             third = place
     if third < 0:
-        return root, abs(root - kept[first, Z]), math.inf, 0.0
+        return root, abs(root - kept[first, Z]), math.inf, 0.0, 0.0
 
     # In units of the first sample's value, and with the origin there.
     origin = kept[first, Z]
@@ -191,9 +209,11 @@ def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[flo
     if not below <= origin + step <= above:
         step = pivot / curvature
     if not below <= origin + step <= above:
-        return (below + above) / 2, (above - below) / 2, math.inf, 0.0
+        return (below + above) / 2, (above - below) / 2, math.inf, 0.0, 0.0
     noise = max(kept[first, NOISE], kept[second, NOISE], kept[third, NOISE])
-    return origin + step, abs(step), abs(step * (step - x1) * (step - x2)), noise
+    straight = abs(slope / curvature + 2 * step)
+    straight = straight if straight > 2 * max(abs(x1), abs(x2)) else 0.0
+    return origin + step, abs(step), abs(step * (step - x1) * (step - x2)), straight, noise
 
 
 @kernel
@@ -213,19 +233,3 @@ def _clearance(kept: Floats, size: int, band: int, root: float) -> float:
         elif kept[place, BELOW] == band + 1:
             right = max(right, kept[place, Z] - root)
     return min(left, right)
-
-
-@kernel
-def _finish(
-    kept: Floats, state: Floats, found: Floats, root: float, clearance: float, error: float, below: float
-) -> None:
-    """Record a band, and keep only the samples that the next one can use."""
-    band, size = int(state[_BAND]), 0
-    found[band, ROOT], found[band, CLEARANCE], found[band, ERROR] = root, clearance, error
-    for place in range(int(state[_KEPT])):
-        if kept[place, Z] >= below and kept[place, NOISE] < 0.1:
-            for part in range(4):
-                kept[size, part] = kept[place, part]
-            size += 1
-    state[_BAND], state[_KEPT], state[_DODGES] = band + 1, size, 0
-    state[_STEP] = state[_STEP_BEFORE] = math.inf

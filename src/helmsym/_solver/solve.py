@@ -45,7 +45,7 @@ def make_solver(cell: Cell, kind: Kind, truncation: int | None, tolerance: float
 
 def unit_basis(lattice: Lattice) -> Complexes:
     """The basis as complex numbers, scaled to a cell of area 1."""
-    return np.array([complex(*vector) for vector in lattice.basis]) / math.sqrt(lattice.area)
+    return np.array([complex(*vector) / math.sqrt(lattice.area) for vector in lattice.basis])
 
 
 def unit_blochs(vectors: Floats, lattice: Lattice, period: float) -> Complexes:

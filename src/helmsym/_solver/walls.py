@@ -82,8 +82,8 @@ def _thin_walls(
     resonator: Resonator, squares: Floats, outer: Floats, bessel: Floats, most_modes: int, error: float
 ) -> Callable[[int, int], Wall]:
     # Past order N, the sum over r_n leaves about b²/N², and less once the coefficients V begin to fall.
-    exact, size = outer.shape[1] - 1, squares[-1] / error
-    last = max(exact + 1, int(min(size / 2, (size / (5 * resonator.half_angle)) ** (2 / 3)) ** 0.5))
+    exact, size = outer.shape[1] - 1, float(squares[-1]) / error
+    last = max(exact + 1, int(min(size / 2, (size / (5 * max(resonator.half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
     coefficients = fourier_coefficients(resonator.half_angle, most_modes, last)
     n = np.arange(1.0, last + 1)
     far, powers = coefficients[:, exact + 1 :], np.array([squares, squares**2])

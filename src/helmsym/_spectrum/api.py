@@ -281,13 +281,13 @@ def _shortfalls(cell: Cell, solver: Solver) -> list[str]:
         messages.append("some bands could not be found, and are NaN")
     elif error > tolerance:
         messages.append(
-            f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.1g}. "
+            f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
             "This happens when the cylinders nearly touch, or the tolerance is near rounding"
         )
     if cell.neck_aspect and cell.half_angle and (reason := outside_measured_range(cell)):
         messages.append(
-            f"the thick-wall model has not been checked against finite elements for this cell ({reason}), "
-            "and may be far from the true geometry"
+            f"this cell is outside the range of the thick-wall model ({reason}), so the result may be far from that "
+            "of the true geometry"
         )
     return messages
 

@@ -71,10 +71,12 @@ class _Survey:
         return k.reshape(*points.shape[:-1], -1)
 
     def heights(self, k: Floats) -> Floats:
-        return k[..., self.columns] * self.signs
+        heights: Floats = k[..., self.columns] * self.signs
+        return heights
 
     def open_pairs(self) -> NDArray[np.bool_]:
-        return -self.best[1::2] > self.best[::2] * (1 + 4 * self.tolerance)
+        apart: NDArray[np.bool_] = -self.best[1::2] > self.best[::2] * (1 + 4 * self.tolerance)
+        return apart
 
 
 def find_edges(bands: Bands, lattice: Lattice, period: float, count: int, tolerance: float, closed: bool) -> list[Gap]:
@@ -85,7 +87,7 @@ def find_edges(bands: Bands, lattice: Lattice, period: float, count: int, tolera
 
     def climb_edges(starts: Floats, edges: NDArray[np.intp]) -> None:
         def height(k: Floats, who: NDArray[np.intp]) -> Floats:
-            return k[np.arange(len(who)), :, survey.columns[edges[who]]] * survey.signs[edges[who], None]
+            return survey.heights(k)[np.arange(len(who)), :, edges[who]]
 
         _climb(survey, height, starts, steps / 2, np.abs(survey.best[edges]) * tolerance / 2, 0.0)
 
@@ -123,7 +125,7 @@ def _grid(survey: _Survey, lattice: Lattice, count: int) -> tuple[Floats, Floats
     indices = np.indices(shape)
     points = np.moveaxis(indices, 0, -1) @ steps
     # By time reversal, each point has the same bands as its opposite.
-    own, opposite = np.ravel_multi_index(indices, shape), np.ravel_multi_index(-indices, shape, mode="wrap")
+    own, opposite = (np.asarray(np.ravel_multi_index(sign * indices, shape, "wrap")) for sign in (1, -1))
     k = np.empty((own.size, count))
     k[own[own <= opposite]] = survey(points[own <= opposite])
     return points, k[np.minimum(own, opposite)], steps

@@ -18,11 +18,12 @@ TOLERANCE = 1e-9
 TOLERANCE_RANGE = (1e-12, 1e-2)
 LEAST_RADIUS = 1e-12  # in periods
 
-# Where scripts/peer/point_aperture.py has compared the point aperture with finite elements.
-MEASURED_HALF_ANGLE = math.pi / 8
-MEASURED_NECK = 0.6  # the wall's thickness over the radius
-MEASURED_NECK_ASPECT = 8.0
+# The point aperture's range: where scripts/peer/point_aperture.py has compared it with finite elements.
+MEASURED_HALF_ANGLE = math.pi / 4
+MEASURED_NECK_ASPECT = 30.0
+MEASURED_THICKNESS = 0.6  # of the wall, in radii
 MEASURED_RADIUS = 0.45  # over the distance between neighbours
+USEFUL_ERROR = 0.12
 
 
 class Numerical(NamedTuple):
@@ -99,25 +100,29 @@ def describe_model(
 
 
 def aperture_error(cell: Cell) -> float:
-    """A bound on the point aperture's measured error in bands 1 and 2; NaN outside the measured range.
-
-    The model leaves out two things: the aperture's width, and the volume of the neck beside that of the cavity.
-    """
-    if outside_measured_range(cell):
-        return math.nan
-    neck_volume = 4 * cell.neck_aspect * cell.half_angle**2 / math.pi * (cell.radius / inner_radius(cell)) ** 2
-    return 0.5 * cell.half_angle**2 + 0.5 * neck_volume
+    """A bound, fitted to measurements, on the point aperture's error in bands 1 and 2; NaN outside its range."""
+    return math.nan if outside_measured_range(cell) else _fitted_bound(cell)
 
 
 def outside_measured_range(cell: Cell) -> str | None:
-    """What puts a cell outside the range in which the point aperture's error has been measured, if anything does."""
-    spacing = cell.period * lattice_of(cell).shortest
+    """What puts a cell outside the range in which the point aperture is known to be of use, if anything does."""
     limits = (
         ("half_angle", cell.half_angle, MEASURED_HALF_ANGLE),
         ("neck_aspect", cell.neck_aspect, MEASURED_NECK_ASPECT),
-        ("the wall's thickness over the radius", 1 - inner_radius(cell) / cell.radius, MEASURED_NECK),
-        ("the radius over the neighbours' distance", cell.radius / spacing, MEASURED_RADIUS),
+        ("the wall's thickness in radii", 1 - inner_radius(cell) / cell.radius, MEASURED_THICKNESS),
+        ("the radius over the distance between neighbours", _relative_radius(cell), MEASURED_RADIUS),
+        ("the bound on its relative error", _fitted_bound(cell), USEFUL_ERROR),
     )
-    return next(
-        (f"{name} is {value:.3g}, above {most:.3g}" for name, value, most in limits if value > most * 1.0001), None
-    )
+    faults = (f"{name} is {value:.3g}, above {most:.3g}" for name, value, most in limits if value > most * (1 + 1e-9))
+    return next(faults, None)
+
+
+def _fitted_bound(cell: Cell) -> float:
+    """The model leaves out the aperture's width, which the nearest neighbour sees, and the volume of the neck."""
+    radius = _relative_radius(cell)
+    neck_over_cavity = 4 / math.pi * cell.neck_aspect * (cell.half_angle * cell.radius / inner_radius(cell)) ** 2
+    return 0.6 * cell.half_angle**2 * radius / max(1 - 2 * radius, 1e-16) + 0.3 * neck_over_cavity
+
+
+def _relative_radius(cell: Cell) -> float:
+    return cell.radius / (cell.period * lattice_of(cell).shortest)

@@ -1,0 +1,130 @@
+"""The solver against results from outside it: finite elements, mpmath, and published limits."""
+
+import csv
+import math
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.special import yv
+
+import helmsym as hs
+from helmsym._spectrum.models import describe_model
+
+DATA = Path(__file__).parents[1] / "data"
+SHAPE = ("radius", "half_angle", "orientation", "neck_aspect")
+
+
+def read(name):
+    with (DATA / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def finite_elements(thick):
+    """Each cell with its Bloch vectors and the four bands at each."""
+    rows = defaultdict(list)
+    for row in read("fem_bands.csv"):
+        if bool(float(row["neck_aspect"])) == thick:
+            cell = hs.Cell(*(float(row[name]) for name in SHAPE), lattice=row["lattice"])
+            rows[cell].append([float(row[name]) for name in ("kx", "ky", "k")])
+    tables = {cell: np.reshape(numbers, (-1, 4, 3)) for cell, numbers in rows.items()}
+    return [(cell, table[:, 0, :2], table[..., 2]) for cell, table in tables.items()]
+
+
+@pytest.mark.parametrize(("cell", "bloch", "expected"), finite_elements(thick=False))
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
+def test_thin_walls_match_finite_elements_within_the_tolerance(cell, bloch, expected, tolerance):
+    np.testing.assert_allclose(hs.bands(cell, bloch, 4, tolerance=tolerance), expected, rtol=tolerance)
+
+
+@pytest.mark.parametrize(("cell", "bloch", "expected"), finite_elements(thick=True))
+def test_thick_walls_are_within_their_quoted_error_and_it_is_not_idle(cell, bloch, expected):
+    name, bound = describe_model(cell)
+    error = np.abs(hs.bands(cell, bloch[1:], 2) / expected[1:, :2] - 1).max()
+    assert name == "multipole"
+    assert bound / 5 < error < bound
+
+
+@pytest.mark.parametrize("row", read("printed_system_roots.csv"))
+def test_the_printed_system(row):
+    cell, bloch = hs.Cell(*(float(row[name]) for name in SHAPE)), (float(row["kx"]), float(row["ky"]))
+    k = hs.bands(cell, bloch, int(row["band"]), "multipole", int(row["truncation"]), tolerance=1e-12)
+    assert k[-1] == pytest.approx(float(row["k"]), rel=1e-12)
+
+
+OBLIQUE = ((1, 0), (0.31, 1.17))
+AGAINST_MPMATH = [
+    (hs.Cell(0.3, "pi/12", 0.4), "multipole", None, 1),
+    (hs.Cell(0.25, 0.1, 1.0, 1.5, lattice=OBLIQUE), "multipole", None, 2),
+    (hs.Cell(0.02, "pi/12"), "multipole", 20, 1),
+    *(
+        pytest.param(*case, marks=pytest.mark.slow)
+        for case in [
+            (hs.Cell(0.35, 0.05, 2.0, 3.0, lattice="hexagonal"), "multipole", None, 6),
+            (hs.Cell(0.4, 0.2, 0.3), "multipole", None, 4),
+            (hs.Cell(0.4, 0.1, 0.3, 1.0), "multipole", 1, 7),
+            (hs.Cell(0.4, 0.1, 0.3), "multipole", 2, 8),
+            (hs.Cell(0.3, 0, lattice=OBLIQUE), "multipole", None, 10),
+            (hs.Cell(0.3, 1e-6, 0.7), "exact", None, 3),
+            (hs.Cell(0.2, 2.2, 0.7, lattice=OBLIQUE), "exact", None, 2),
+        ]
+    ),
+]
+
+
+@pytest.mark.parametrize(("cell", "model", "truncation", "band"), AGAINST_MPMATH)
+def test_against_mpmath(cell, model, truncation, band):
+    expected = hs.reference.wavenumber(cell, (1.1, 2.3), band, truncation, digits=11, model=model)
+    assert hs.bands(cell, (1.1, 2.3), band, model, truncation)[-1] == pytest.approx(float(expected), rel=1e-9)
+
+
+def perrins_conductivity(lattice, f):
+    if lattice == "square":
+        return 1 - 2 * f / (1 + f - 0.305827 * f**4 / (1 - 1.402958 * f**8) - 0.013362 * f**8)
+    return 1 - 2 * f / (1 + f - 0.075422 * f**6 / (1 - 1.060283 * f**12) - 0.000076 * f**12)
+
+
+@pytest.mark.parametrize(("lattice", "area"), [("square", 1), ("hexagonal", math.sqrt(3) / 2)])
+@pytest.mark.parametrize("radius", [0.1, 0.2, 0.3])
+def test_long_waves_follow_perrins(lattice, area, radius):
+    f, bloch = math.pi * radius**2 / area, (0.6e-7, 0.8e-7)
+    sigma = perrins_conductivity(lattice, f)
+    (closed,) = hs.bands(hs.Cell(radius, 0, lattice=lattice), bloch)
+    (opened,) = hs.bands(hs.Cell(radius, 0.1, lattice=lattice), bloch, model="multipole")
+    assert (1e-7 / closed) ** 2 == pytest.approx((1 - f) / sigma, rel=1e-7)
+    assert (1e-7 / opened) ** 2 == pytest.approx(1 / sigma, rel=1e-7)
+
+
+@pytest.mark.parametrize("lattice", ["square", "hexagonal", OBLIQUE, ((1, 0), (0.2, 9))])
+@pytest.mark.parametrize(("radius", "half_angle"), [(1e-6, 0), (1e-6, 0.3), (0.3, math.pi - 1e-6)])
+def test_the_empty_lattice(lattice, radius, half_angle):
+    cell = hs.Cell(radius, half_angle, 0.3, lattice=lattice)
+    whole = np.mgrid[-15:16, -15:16].reshape(2, -1).T
+    bloch = np.array([(0, 0), (math.pi, 0), (0.7, 0.2), cell._lattice.reciprocal.sum(axis=0) / 2])
+    free = np.sort(np.linalg.norm(bloch[:, None] + whole @ cell._lattice.reciprocal, axis=-1))[:, :12]
+    np.testing.assert_allclose(hs.bands(cell, bloch, 12), free, rtol=1e-9)
+
+
+def test_lattice_sums_match_treams():
+    for row in read("lattice_sums.csv"):
+        k, m, expected = float(row["k"]), int(row["m"]), complex(float(row["re"]), float(row["im"]))
+        found = hs.lattice_sums(k, (float(row["kx"]), float(row["ky"])), 8, row["lattice"])[m]
+        assert abs(found - expected) < 1e-10 * max(1, abs(expected), abs(yv(m, k)))
+
+
+@pytest.mark.parametrize(
+    ("k", "order", "lattice"),
+    [
+        (1e-3, 12, OBLIQUE),
+        (13.3, 20, "hexagonal"),
+        pytest.param(2.2, 100, "square", marks=pytest.mark.slow),
+        pytest.param(61.7, 70, OBLIQUE, marks=pytest.mark.slow),
+        pytest.param(7.1, 30, ((1, 0), (0.2, 9)), marks=pytest.mark.slow),
+    ],
+)
+def test_lattice_sums_match_mpmath(k, order, lattice):
+    expected = np.array(hs.reference.lattice_sums(k, (0.9, 0.2), order, lattice, digits=15), complex)
+    scale = np.maximum(np.maximum(np.abs(expected), np.abs(yv(np.arange(order + 1), k))), 1)
+    found = hs.lattice_sums(k / 0.05, (0.9 / 0.05, 0.2 / 0.05), order, lattice, period=0.05)
+    assert (np.abs(found - expected) / scale).max() < 1e-11
