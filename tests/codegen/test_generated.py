@@ -65,6 +65,7 @@ def test_all_languages_agree(name):
 def test_certificates_are_fresh_and_every_target_passes_here(name):
     def without_rounding_errors(text):
         record = json.loads(text)
+        del record["checksum"]  # it covers them
         return record | {"targets": {target: run["status"] for target, run in record["targets"].items()}}
 
     stored = without_rounding_errors((GENERATED / "certificates" / f"{name}.json").read_text(encoding="utf-8"))
