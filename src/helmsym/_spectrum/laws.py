@@ -17,7 +17,7 @@ from helmsym._geometry.zone import Floats, corners
 from helmsym._laws import shipped
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law
-from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII
+from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII, THICKEST_WALL
 
 # k at the points (s, t) of some triangles, each with a row of its own: see `_tops`.
 Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
@@ -94,7 +94,7 @@ def uncertified(cell: Cell) -> str | None:
         ("the radius over the neighbours' distance", cell.radius / cell.period / lattice_of(cell).shortest, *RADII),
         ("half_angle", cell.half_angle, *HALF_ANGLES),
         ("neck_aspect", cell.neck_aspect, 0, LONGEST_NECK),
-        ("the wall's thickness over the radius", 1 - inner_radius(cell) / cell.radius, 0, 0.5),
+        ("the wall's thickness over the radius", 1 - inner_radius(cell) / cell.radius, 0, THICKEST_WALL),
     )
     for name, value, least, most in ranges:
         if not 0.999 * least <= value <= 1.001 * most:

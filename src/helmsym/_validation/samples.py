@@ -13,6 +13,7 @@ SEED = 2022
 RADII = (0.1, 0.4)  # over the distance between neighbours
 HALF_ANGLES = (math.pi / 48, math.pi / 6)
 LONGEST_NECK = 2.0
+THICKEST_WALL = 0.5  # in radii
 _SAMPLES = 28
 
 
@@ -53,7 +54,7 @@ def domain_rays(law: Law) -> list[Ray]:
     ring = corners(lattice).tolist()
 
     def cell(radius: float, half_angle: float, orientation: float, wall: float) -> Cell:
-        neck = math.floor(1000 * wall * min(LONGEST_NECK, 0.25 / half_angle)) / 1000
+        neck = math.floor(1000 * wall * min(LONGEST_NECK, THICKEST_WALL / (2 * half_angle))) / 1000
         return Cell(radius * lattice.shortest, half_angle, orientation, neck, lattice=law.lattice)
 
     face_and_corner = list(named_points(lattice).values())[1:3]

@@ -10,7 +10,7 @@ from helmsym._symbolic.higher.constants import symmetry
 HIGHEST_ORDER = 20
 HIGHEST_TRUNCATION = 20
 MOST_MODES = 8
-MOST_TERMS = 250_000
+MOST_TERMS = 150_000
 _BYTES_A_TERM = 3000
 
 
