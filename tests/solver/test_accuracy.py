@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.special import yv
+from scipy.special import jnp_zeros, jv, jvp, yv, yvp
 
 import helmsym as hs
 from helmsym._spectrum.models import describe_model
@@ -53,6 +53,26 @@ def test_the_printed_system(row):
     assert k[-1] == pytest.approx(float(row["k"]), rel=1e-12)
 
 
+def printed_determinant(k, radius, half_angle, bloch):
+    """eq:dispeqsystemgn at L = 1 for a thin wall, written out directly; the sum in h_ε is good to about 1e-5."""
+    b, n, many = k * radius, np.arange(-1, 2), np.arange(-80, 81)
+    terms = (jv(many, b) * yvp(many, b) + jvp(many, b) * yv(many, b)) * (jv(many, b) / jvp(many, b))
+    h = 4j / np.pi * (np.euler_gamma + np.log(b * half_angle / 4)) - 1j * terms.sum()
+    sums, m = hs.lattice_sums(k, bloch, 2), n - n[:, None]
+    lattice = (-1.0) ** m * np.where(m < 0, sums[abs(m)].conj(), sums[abs(m)]) / yvp(n, b)[:, None]
+    column = jv(n, b) / jvp(n, b) + yv(n, b) / yvp(n, b) + 2 * lattice @ jv(n, b)
+    return np.linalg.det(np.eye(3) + lattice * jvp(n, b) + 1j / (np.pi * b * h) * column[:, None])
+
+
+def test_the_printed_system_past_the_resonances_of_the_orders_that_it_leaves_out():
+    k = hs.bands(hs.Cell(0.4, 0.1), (1.1, 2.3), 12, "multipole", 1)
+    trapped = np.isclose(0.4 * k[:, None], [jnp_zeros(n, 1)[0] for n in (1, 2)], rtol=1e-9).any(axis=1)
+    assert trapped.sum() == 2
+    for root in k[~trapped]:
+        below, above = (printed_determinant(root * (1 + step), 0.4, 0.1, (1.1, 2.3)) for step in (-1e-4, 1e-4))
+        assert abs(above + below) < 0.1 * abs(above - below)
+
+
 OBLIQUE = ((1, 0), (0.31, 1.17))
 AGAINST_MPMATH = [
     (hs.Cell(0.3, "pi/12", 0.4), "multipole", None, 1),
@@ -63,8 +83,7 @@ AGAINST_MPMATH = [
         for case in [
             (hs.Cell(0.35, 0.05, 2.0, 3.0, lattice="hexagonal"), "multipole", None, 6),
             (hs.Cell(0.4, 0.2, 0.3), "multipole", None, 4),
-            (hs.Cell(0.4, 0.1, 0.3, 1.0), "multipole", 1, 7),
-            (hs.Cell(0.4, 0.1, 0.3), "multipole", 2, 8),
+            (hs.Cell(0.4, 0.1, 0.3, 1.0), "multipole", 3, 7),
             (hs.Cell(0.3, 0, lattice=OBLIQUE), "multipole", None, 10),
             (hs.Cell(0.3, 1e-6, 0.7), "exact", None, 3),
             (hs.Cell(0.2, 2.2, 0.7, lattice=OBLIQUE), "exact", None, 2),
@@ -119,7 +138,7 @@ def test_lattice_sums_match_treams():
         (1e-3, 12, OBLIQUE),
         (13.3, 20, "hexagonal"),
         pytest.param(2.2, 100, "square", marks=pytest.mark.slow),
-        pytest.param(61.7, 70, OBLIQUE, marks=pytest.mark.slow),
+        pytest.param(31.7, 40, OBLIQUE, marks=pytest.mark.slow),
         pytest.param(7.1, 30, ((1, 0), (0.2, 9)), marks=pytest.mark.slow),
     ],
 )

@@ -27,7 +27,7 @@ _DODGE = 2e-5  # at this relative distance from a vanishing pivot, rounding and 
 def find_bands(
     ewald: Ewald, rough: Wall, wall: Wall, spread: float, tolerance: float, blochs: Complexes, count: int
 ) -> Floats:
-    """For each Bloch vector and band: z, NaN above the window, and the other two numbers of `ROOT`'s row.
+    """For each Bloch vector and band: the three numbers ROOT, CLEARANCE and ERROR. ROOT is NaN above the window.
 
     `spread` is how far, relatively, the roots with `rough` are from those with `wall`; at 0, `rough` is not used.
     """
@@ -124,7 +124,7 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
         # The quadratic's error is the product over the square of the scale on which the determinant bends.
         misfit = product / (estimate * min(clearance, straight, estimate / 4) ** 2)
         error = noise * nearest / estimate + (misfit + kept[low, GROWTH] if dodged else 0.0)
-        if misfit < tolerance or (dodged and error < found[band, ERROR]):
+        if misfit < tolerance or (dodged and error < min(found[band, ERROR], max(tolerance, 1e-10))):
             root = estimate
         elif nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
             z = min(max(estimate, below * (1 + tolerance / 3)), above * (1 - tolerance / 3))
