@@ -54,14 +54,14 @@ def test_the_printed_system(row):
 
 
 def printed_determinant(k, radius, half_angle, bloch):
-    """eq:dispeqsystemgn at L = 1 for a thin wall, written out directly; the sum in h_ε is good to about 1e-5."""
+    """h_ε times the determinant of eq:dispeqsystemgn, at L = 1 and for a thin wall; h_ε is good to about 1e-4."""
     b, n, many = k * radius, np.arange(-1, 2), np.arange(-80, 81)
     terms = (jv(many, b) * yvp(many, b) + jvp(many, b) * yv(many, b)) * (jv(many, b) / jvp(many, b))
     h = 4j / np.pi * (np.euler_gamma + np.log(b * half_angle / 4)) - 1j * terms.sum()
     sums, m = hs.lattice_sums(k, bloch, 2), n - n[:, None]
     lattice = (-1.0) ** m * np.where(m < 0, sums[abs(m)].conj(), sums[abs(m)]) / yvp(n, b)[:, None]
     column = jv(n, b) / jvp(n, b) + yv(n, b) / yvp(n, b) + 2 * lattice @ jv(n, b)
-    return np.linalg.det(np.eye(3) + lattice * jvp(n, b) + 1j / (np.pi * b * h) * column[:, None])
+    return h * np.linalg.det(np.eye(3) + lattice * jvp(n, b) + 1j / (np.pi * b * h) * column[:, None])
 
 
 def test_the_printed_system_past_the_resonances_of_the_orders_that_it_leaves_out():
