@@ -138,3 +138,16 @@ def test_a_shipped_law_is_used_without_sympy():
     k, imported = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.split()
     assert float(k) == pytest.approx(1.34434406661, rel=2e-5)
     assert imported == b"False"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda cell: hs.bands(cell, "X", model="first-order"),
+        lambda cell: hs.group_velocity(cell, "X", model="first-order"),
+        lambda cell: hs.gaps(cell, count=1, model="first-order"),
+    ],
+)
+def test_a_law_warns_outside_the_range_of_the_thick_wall_model(call):
+    with pytest.warns(hs.AccuracyWarning, match="thickness"):
+        call(hs.Cell(0.3, 0.1, neck_aspect=4))

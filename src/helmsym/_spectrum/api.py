@@ -72,7 +72,9 @@ def bands(
     if not isinstance(chosen, Numerical):
         from helmsym._spectrum.laws import law_bands
 
-        return law_bands(chosen, cell, vectors)[..., None]
+        first = law_bands(chosen, cell, vectors)
+        _warn(_wall_warnings(cell))
+        return first[..., None]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
     k = np.empty((len(rows), count))
@@ -104,7 +106,9 @@ def group_velocity(
     if not isinstance(chosen, Numerical):
         from helmsym._spectrum.laws import law_velocity
 
-        return law_velocity(chosen, cell, vectors)[..., None, :]
+        first = law_velocity(chosen, cell, vectors)
+        _warn(_wall_warnings(cell))
+        return first[..., None, :]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
     velocity = np.empty((len(rows), count, 2))
@@ -152,14 +156,14 @@ def edges_and_warnings(
 ) -> tuple[list[Gap], list[str]]:
     """`band_edges`, or `gaps` if not `closed`, with the warnings returned: catching them is not safe in threads."""
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
-    count = whole_number("count", count, 2, MOST_BANDS)
+    count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
     if not isinstance(chosen, Numerical):
         from helmsym._spectrum.laws import law_band_top
 
         if count > 2:
-            raise InputError(f"count is {count}, but a law gives only the first gap's lower edge; it must be 2")
+            raise InputError(f"count is {count}, but a law gives only the first gap's lower edge; it must be 1 or 2")
         top, (x, y) = law_band_top(chosen, cell)
-        return [Gap(top, math.nan, 1, (float(x), float(y)), (math.nan, math.nan))], []
+        return [Gap(top, math.nan, 1, (float(x), float(y)), (math.nan, math.nan))], _wall_warnings(cell)
 
     solver = make_solver(cell, *chosen)
 
@@ -284,12 +288,17 @@ def _shortfalls(cell: Cell, solver: Solver) -> list[str]:
             f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
             "This happens when the cylinders nearly touch, or the tolerance is near rounding"
         )
+    return messages + _wall_warnings(cell)
+
+
+def _wall_warnings(cell: Cell) -> list[str]:
+    """A law of thick walls stands on the same point aperture as the solver, and shares its range."""
     if cell.neck_aspect and cell.half_angle and (reason := outside_measured_range(cell)):
-        messages.append(
+        return [
             f"this cell is outside the range of the thick-wall model ({reason}), so the result may be far from that "
             "of the true geometry"
-        )
-    return messages
+        ]
+    return []
 
 
 def _warn(messages: list[str]) -> None:
