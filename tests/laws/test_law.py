@@ -151,3 +151,9 @@ def test_a_shipped_law_is_used_without_sympy():
 def test_a_law_warns_outside_the_range_of_the_thick_wall_model(call):
     with pytest.warns(hs.AccuracyWarning, match="thickness"):
         call(hs.Cell(0.3, 0.1, neck_aspect=4))
+
+
+@pytest.mark.parametrize("model", ["first-order", "multipole"])
+def test_a_point_aperture_warns_when_the_aperture_is_wide(model):
+    with pytest.warns(hs.AccuracyWarning, match="above π/4"):
+        hs.bands(hs.Cell(0.3, 1.2), "X", model=model)

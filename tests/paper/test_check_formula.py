@@ -108,3 +108,10 @@ def test_bad_laws_are_refused():
         hs.check_formula(LEADING, "second-order")
     with pytest.raises(hs.InputError, match="a uniform law"):
         hs.check_formula(LEADING, hs.derive(order=2, truncation=1, uniform=True))
+
+
+def test_one_law_against_another():
+    assert hs.check_formula(hs.derive(order=0), "llewellyn-smith")
+    assert hs.check_formula(hs.law("llewellyn-smith"), "leading").order == 2
+    with pytest.raises(hs.InputError, match="formula is uniform-thin"):
+        hs.check_formula(hs.law("uniform-thin"), "leading")

@@ -76,7 +76,7 @@ def check_formula(formula: object, law: Law | str) -> Comparison:
     formula
         A SymPy equation, an expression that is zero on the band, or (if it has no ``k_B``) an expression for k_B². It
         is written in ``helmsym.symbols`` and the keys of ``law.definitions``, and is rational in ``b`` and ``k_B``.
-        One that has neither ``alpha`` nor ``nu`` need only hold for a thin wall.
+        One that has neither ``alpha`` nor ``nu`` need only hold for a thin wall. It may also be another law.
     law
         A law, or the name of a shipped one. A uniform law is not a series in b, and is refused.
 
@@ -91,8 +91,11 @@ def check_formula(formula: object, law: Law | str) -> Comparison:
     Coefficients are compared to 75 digits at a generic geometry, so the form in which they are written does not matter.
     """
     chosen = law if isinstance(law, Law) else shipped_law(law)
-    if chosen.uniform:
-        raise InputError(f"law is {chosen.name}, a uniform law; it must be one of the paper's, or a series law")
+    for name, given in (("law", chosen), ("formula", formula)):
+        if isinstance(given, Law) and given.uniform:
+            raise InputError(f"{name} is {given.name}, a uniform law; it must be one of the paper's, or a series law")
+    if isinstance(formula, Law):
+        formula = formula.relation.subs(list(formula.definitions.items())[::-1])
     definitions = {f_eps: resonance_factor(), **chosen.definitions}
     relation = _relation(formula, definitions)
     with mpmath.workdps(DIGITS):
@@ -114,7 +117,11 @@ def _relation(formula: object, definitions: dict[sp.Symbol, sp.Expr]) -> sp.Expr
     given: Any = formula
     known = {name: getattr(symbols, name) for name in symbols.__all__} | {symbol.name: symbol for symbol in definitions}
     if unknown := sorted(str(symbol) for symbol in given.free_symbols if str(symbol) not in known):
-        raise InputError(f"formula has the unknown {', '.join(unknown)}; its symbols must be among {', '.join(known)}")
+        names = ", ".join(name for name in known if name != f_eps.name)
+        raise InputError(
+            f"formula has the unknown {', '.join(unknown)}; its symbols must be among {names}. To compare two laws, "
+            "pass the law itself and not its relation"
+        )
     if given.has(*_NOT_ANALYTIC, sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"formula is {brief(formula)}; it must be finite and analytic, with no Abs, Piecewise or O(…)")
     if given.has(sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Subs):

@@ -19,7 +19,14 @@ from helmsym._solver.modes import velocities
 from helmsym._solver.solve import Solver, in_chunks, make_solver, unit_basis, unit_blochs, wavenumbers
 from helmsym._solver.sums import ewald_sums
 from helmsym._spectrum.edges import Gap, find_edges
-from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, Numerical, choose_model, outside_measured_range
+from helmsym._spectrum.models import (
+    MEASURED_HALF_ANGLE,
+    MOST_BANDS,
+    TOLERANCE,
+    Numerical,
+    choose_model,
+    outside_measured_range,
+)
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -65,7 +72,7 @@ def bands(
     Warns
     -----
     AccuracyWarning
-        If the tolerance is not reached, or a thick wall is outside the range where its model has been measured.
+        If the tolerance is not reached, or a point aperture is used outside the range where it has been measured.
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count, vectors = _band_count("count", count, chosen), bloch_vectors(bloch, lattice_of(cell), cell.period)
@@ -73,7 +80,7 @@ def bands(
         from helmsym._spectrum.laws import law_bands
 
         first = law_bands(chosen, cell, vectors)
-        _warn(_wall_warnings(cell))
+        _warn(_range_warnings(cell, chosen.aperture_modes == 0))
         return first[..., None]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -107,7 +114,7 @@ def group_velocity(
         from helmsym._spectrum.laws import law_velocity
 
         first = law_velocity(chosen, cell, vectors)
-        _warn(_wall_warnings(cell))
+        _warn(_range_warnings(cell, chosen.aperture_modes == 0))
         return first[..., None, :]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -163,7 +170,8 @@ def edges_and_warnings(
         if count > 2:
             raise InputError(f"count is {count}, but a law gives only the first gap's lower edge; it must be 1 or 2")
         top, (x, y) = law_band_top(chosen, cell)
-        return [Gap(top, math.nan, 1, (float(x), float(y)), (math.nan, math.nan))], _wall_warnings(cell)
+        gap = Gap(top, math.nan, 1, (float(x), float(y)), (math.nan, math.nan))
+        return [gap], _range_warnings(cell, chosen.aperture_modes == 0)
 
     solver = make_solver(cell, *chosen)
 
@@ -288,12 +296,17 @@ def _shortfalls(cell: Cell, solver: Solver) -> list[str]:
             f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
             "This happens when the cylinders nearly touch, or the tolerance is near rounding"
         )
-    return messages + _wall_warnings(cell)
+    return messages + _range_warnings(cell, solver.problem.resonator.kind in ("multipole", "printed"))
 
 
-def _wall_warnings(cell: Cell) -> list[str]:
-    """A law of thick walls stands on the same point aperture as the solver, and shares its range."""
-    if cell.neck_aspect and cell.half_angle and (reason := outside_measured_range(cell)):
+def _range_warnings(cell: Cell, point_aperture: bool) -> list[str]:
+    """Where a point aperture, in the solver or in a law, is outside its measured range."""
+    if point_aperture and not cell.neck_aspect and cell.half_angle > MEASURED_HALF_ANGLE * (1 + 1e-9):
+        return [
+            f"half_angle is {cell.half_angle:.3g}, above π/4, so this model's point aperture may be far from the true "
+            "geometry; the default model is exact for a thin wall"
+        ]
+    if point_aperture and cell.neck_aspect and (reason := outside_measured_range(cell)):
         return [
             f"this cell is outside the range of the thick-wall model ({reason}), so the result may be far from that "
             "of the true geometry"

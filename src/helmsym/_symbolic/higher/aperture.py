@@ -107,7 +107,11 @@ class ApertureSum(sp.Function):  # type: ignore[misc]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         p, q, j, angle = self.args
-        theta, weight = printer._print(angle), printer._print(sp.factor(_beyond_coefficient(int(j)).as_expr()))
+        theta = printer._print(angle)
+        if j < 2:
+            weight = printer._print(sp.factor(_beyond_coefficient(int(j)).as_expr()))
+        else:  # too long for a line, so it is named as a coefficient
+            weight = rf"[b^{{{2 * j}}}] \left(\frac{{J_n}}{{b J_n'}} - \frac{{Y_n}}{{b Y_n'}}\right)"
         text = rf"\sum_{{n > {j}}} {weight} J_{{{p}}}(n{theta}) J_{{{q}}}(n{theta})"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 

@@ -10,7 +10,8 @@ import sympy as sp
 from helmsym import symbols as sym
 from helmsym._symbolic.formula import Formula
 
-_WIDEST_LINE = 150  # characters of LaTeX that is mostly markup
+_WIDEST_LINE = 130  # characters of LaTeX that is mostly markup
+_LONGEST_BRACKET = 18  # in numbers and symbols; a line may break inside a longer one
 _MOST_LINES_IN_BRIEF = 24
 _NAMES = {
     sym.k_B: r"k_\mathrm{B}",
@@ -66,7 +67,11 @@ def _pieces(expression: sp.Expr) -> list[str]:
     """The signed terms of a sum, between any two of which a line may break."""
     pieces = []
     for term in sorted(sp.Add.make_args(expression), key=_reading_order):
-        brackets = [factor for factor in sp.Mul.make_args(term) if factor.is_Add and _size(factor, 30) == 30]
+        brackets = [
+            factor
+            for factor in sp.Mul.make_args(term)
+            if factor.is_Add and _size(factor, _LONGEST_BRACKET) == _LONGEST_BRACKET
+        ]
         rest = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if factor not in brackets))
         negative = rest.as_coeff_Mul()[0].is_negative
         size = rest.func(-rest.args[0], *rest.args[1:]) if negative and rest.is_Mul else -rest if negative else rest
