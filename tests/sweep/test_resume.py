@@ -172,7 +172,12 @@ def test_a_newer_or_damaged_record_is_refused(sample, old, new, message):
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
 def test_a_real_interruption_with_workers_running(tmp_path, how):
     cells, out = write_cells(tmp_path / "cells.csv", 8000), tmp_path / "out.csv"
-    script = "import sys, helmsym._sweep.results as r, helmsym._cli.main as m; r._WORTH_A_POOL = 0; sys.exit(m.main())"
+    script = (
+        "import signal, sys, helmsym._sweep.results as r, helmsym._cli.main as m\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits it ignored\n"
+        "r._WORTH_A_POOL = 0\n"
+        "sys.exit(m.main())"
+    )
     words = [sys.executable, "-c", script, "sweep", cells, "--model", "leading", "--out", out, "--workers", "2"]
     process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True)
     partial = store.partial_path(out)
