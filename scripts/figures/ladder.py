@@ -57,7 +57,7 @@ def ladder():
 
 def cost(solve, geometry):
     times = []
-    for _ in range(5):
+    for _ in range(15):
         start = time.perf_counter()
         solve(geometry, POINTS)
         times.append(time.perf_counter() - start)
@@ -81,7 +81,9 @@ def main():
         for (family, points), colour, marker in zip(families.items(), COLOURS, "os^D", strict=False):
             ax.plot(*list(zip(*points, strict=True))[:2], marker, color=colour, label=family, markersize=5)
             for x, y, label in points:
-                ax.annotate(label, (x, y), (5, 0), textcoords="offset points", va="center", fontsize=8, color=colour)
+                crowded = any(1 < u / x < 2.5 and 0.6 < v / y < 1.6 for u, v, _ in points)
+                side = {"xytext": (-5 if crowded else 5, 0), "ha": "right" if crowded else "left", "va": "center"}
+                ax.annotate(label, (x, y), textcoords="offset points", fontsize=8, color=colour, **side)
         ax.set_xlim(right=4 * ax.get_xlim()[1])
         legend_above(ax)
         save_figure(figure, ROOT / "docs" / "images" / "ladder.png", dpi=150)

@@ -99,7 +99,7 @@ def series_lines(relation: sp.Expr, brief: bool) -> list[str]:
         group = terms / sym.b**order
         if brief and _size(group, 700) == 700:
             count = len(sp.Add.make_args(group))
-            lines.append(rf"D_{{{order}}} &= \text{{a sum of {count} harmonics, too long to show here}}")
+            lines.append(rf"D_{{{order}}} &= \text{{a sum of {count} collected terms, too long to show here}}")
         else:
             lines += equation_lines(f"D_{{{order}}}", group)
     return lines

@@ -31,8 +31,8 @@ def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> 
         ),
         Step(
             "The Bessel factors",
-            "Each is a power series in b². The logarithm of b in Y cancels against the one in the lattice sum s₀. "
-            "The first two pairs are shown.",
+            "Each is a power series in b². The logarithm in Y cancels the one in the lattice sum s₀, and leaves log f "
+            "in its place. The first two pairs are shown.",
             (
                 r"b J_n'(b) = b^n j_n, \qquad "
                 r"\pi b Y_n'(b) = b^{-n} y_n + 2 \left(\gamma + \log \frac{b}{2}\right) b^n j_n",
