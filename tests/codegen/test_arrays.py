@@ -92,7 +92,7 @@ def test_the_compiled_law_pickles_and_shows_its_functions():
     assert names == ["bloch_squared", "geometry_gradient", "group_velocity", "wavenumber"]
 
 
-SESSION = """
+PROGRAM = """
 import os, sys
 import numpy as np
 import helmsym as hs
@@ -108,20 +108,20 @@ print("value", first[-1])
 
 
 @pytest.mark.slow
-def test_a_session_needs_no_sympy_may_fork_and_survives_any_cache(tmp_path):
-    def session(cache):
+def test_a_process_needs_no_sympy_may_fork_and_survives_any_cache(tmp_path):
+    def run(cache):
         environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
         environment |= {"XDG_CACHE_HOME": str(cache), "NUMBA_DEBUG_CACHE": "1", "NUMBA_NUM_THREADS": "2"}
-        return subprocess.check_output([sys.executable, "-c", SESSION], env=environment, text=True, timeout=300)
+        return subprocess.check_output([sys.executable, "-c", PROGRAM], env=environment, text=True, timeout=300)
 
-    cold, warm = session(tmp_path), session(tmp_path)
+    cold, warm = run(tmp_path), run(tmp_path)
     assert "data saved" in cold
     assert "data loaded" in warm
     assert "data saved" not in warm
     for path in tmp_path.rglob("*.nb[ic]"):
         path.write_bytes(b"damaged")
     (tmp_path / "file").touch()
-    values = {text.partition("value")[2] for text in (cold, warm, session(tmp_path), session(tmp_path / "file"))}
+    values = {text.partition("value")[2] for text in (cold, warm, run(tmp_path), run(tmp_path / "file"))}
     assert len(values) == 1
 
 

@@ -294,7 +294,7 @@ def _shortfalls(cell: Cell, solver: Solver) -> list[str]:
     elif error > tolerance:
         messages.append(
             f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
-            "This happens when the cylinders nearly touch, or the tolerance is near rounding"
+            "This happens when the cylinders nearly touch, in high bands, or when the tolerance is near rounding"
         )
     return messages + _range_warnings(cell, solver.problem.resonator.kind in ("multipole", "printed"))
 
