@@ -4,6 +4,7 @@ import sympy as sp
 from _show import against_the_paper, step
 
 from helmsym._paper import sign
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.longwave import THIN
 from helmsym._symbolic.paper_laws import dominant_resonance_factor, llewellyn_smith_fraction
 
@@ -14,7 +15,7 @@ step("For a narrow aperture, the 1/8 in f_ε is small beside the logarithm.", ("
 
 top, bottom = llewellyn_smith_fraction()
 step(
-    "Solve the leading law for 2 (1 − f_ε).", ("the corrected form", sp.Eq(sp.factor(2 * (1 - dominant)), top / bottom))
+    "Solve the leading law for 2 (1 − f_ε).", ("the corrected form", sp.Eq(factorise(2 * (1 - dominant)), top / bottom))
 )
 
 for name, form in sign.variants().items():

@@ -3,6 +3,7 @@
 import sympy as sp
 from _show import entries, step
 
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.longwave import lattice_sum_limit, lattice_sum_order, leading_determinant, matrix_term
 from helmsym._symbolic.paper_laws import band_fraction, factored
 
@@ -23,7 +24,7 @@ for truncation in (2, 3):
     laws[truncation] = numerator / denominator
     step("The factor that can vanish gives the law.", ("k_B² =", laws[truncation]))
 
-change = {truncation: sp.factor(laws[truncation] - laws[1]) for truncation in (2, 3)}
+change = {truncation: factorise(laws[truncation] - laws[1]) for truncation in (2, 3)}
 step(
     "L = 2 leaves the leading law as it is. L = 3 couples the dipoles to the third harmonic, which is Rayleigh's term.",
     *((f"k_B² at L = {truncation}, less that at L = 1", difference) for truncation, difference in change.items()),

@@ -4,6 +4,7 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
+from helmsym._symbolic.factoring import factorise
 from helmsym.symbols import f, k_B
 
 PUBLISHED = {"square": (0.305827, 1.402958, 0.013362), "hexagonal": (0.075422, 1.060283, 0.000076)}
@@ -14,7 +15,7 @@ def interaction(truncation, lattice):
     law = hs.derive(order=0, truncation=truncation, lattice=lattice)
     static = law.relation.subs(sp.Symbol("F", real=True), 1)
     top, bottom = static.coeff(k_B, 2), -static.coeff(k_B, 0)
-    return sp.factor(sp.cancel(1 + f - 2 * f * bottom / (bottom - top))), law.definitions
+    return factorise(sp.cancel(1 + f - 2 * f * bottom / (bottom - top))), law.definitions
 
 
 for lattice, turns in (("square", 4), ("hexagonal", 6)):

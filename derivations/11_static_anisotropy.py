@@ -5,6 +5,7 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
+from helmsym._symbolic.factoring import factorise
 from helmsym.symbols import f, k_B, theta_0, theta_ap, theta_B
 
 F = sp.Symbol("F", real=True)
@@ -19,10 +20,10 @@ def speed_squared(truncation, modes):
 
 def principal(speed):
     """The squared speeds along and across an aperture that faces the x axis."""
-    return [sp.factor(speed.subs({theta_0: 0, theta_B: direction})) for direction in (0, sp.pi / 2)]
+    return [factorise(speed.subs({theta_0: 0, theta_B: direction})) for direction in (0, sp.pi / 2)]
 
 
-step("With one mode of flux through the aperture, no direction is left.", ("c² =", sp.factor(speed_squared(1, 1)[0])))
+step("With one mode of flux through the aperture, no direction is left.", ("c² =", factorise(speed_squared(1, 1)[0])))
 
 speed, definitions = speed_squared(1, 2)
 along, across = principal(speed)
@@ -39,7 +40,7 @@ step(
 )
 
 share, stiffness = sp.Symbol("V_1_1", real=True), sp.Symbol("t_1_1_0", real=True)
-difference = sp.factor(sp.cancel((across - along) / share**2).subs({share: 0, stiffness: 1}) * (theta_ap / 2) ** 2)
+difference = factorise(sp.cancel((across - along) / share**2).subs({share: 0, stiffness: 1}) * (theta_ap / 2) ** 2)
 step(
     "For a narrow aperture V₁₁ = J₁(θ) → θ/2 and t₁₁₀ → 1. The anisotropy is of second order in the half-angle.",
     ("C across − C along ≈", difference),

@@ -5,6 +5,7 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
+from helmsym._symbolic.factoring import factorise
 from helmsym.symbols import b, f_eps, k_B, theta_0, theta_B
 
 F, x = sp.Symbol("F", real=True), sp.Symbol("x")
@@ -15,7 +16,7 @@ def explicit(relation):
     expanded = sp.expand(relation).subs(k_B, sp.sqrt(x))
     leading, second = expanded.coeff(b, 0), expanded.coeff(b, 2)
     slope = leading.coeff(x, 1)
-    first = sp.factor(-leading.coeff(x, 0) / slope)
+    first = factorise(-leading.coeff(x, 0) / slope)
     return first, (-second / slope).subs(x, first)
 
 
@@ -24,8 +25,8 @@ def by_harmonic(expression):
     waves = {"cos 2(θ_B − θ₀)": sp.cos(2 * theta_B - 2 * theta_0), "cos 4θ_B": sp.cos(4 * theta_B)}
     marks = sp.symbols("w0:2")
     marked = expression.subs(dict(zip(waves.values(), marks, strict=True)))
-    parts = {name: sp.factor(marked.diff(mark)) for name, mark in zip(waves, marks, strict=True)}
-    return parts | {"1": sp.factor(marked.subs(dict.fromkeys(marks, 0)))}
+    parts = {name: factorise(marked.diff(mark)) for name, mark in zip(waves, marks, strict=True)}
+    return parts | {"1": factorise(marked.subs(dict.fromkeys(marks, 0)))}
 
 
 consistent, paper = hs.derive(order=2, truncation=1), hs.law("first-order")
@@ -46,7 +47,7 @@ for name in kept:
         f"The factor of {name} in K₂:",
         ("consistent", kept[name]),
         ("the paper's", printed[name]),
-        ("dropped by the paper", sp.factor(kept[name] - printed[name])),
+        ("dropped by the paper", factorise(kept[name] - printed[name])),
     )
 require(
     printed["cos 4θ_B"] == 0 and kept["cos 4θ_B"] != 0, "Only the consistent law sees the lattice's four-fold axis."

@@ -7,6 +7,7 @@ from _show import require, step
 
 import helmsym as hs
 from helmsym._geometry.lattice import as_lattice
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.higher.aperture import F, local_series, resonance
 from helmsym._symbolic.higher.constants import static_sum
 from helmsym._symbolic.higher.radial import j_series, y_series
@@ -38,10 +39,10 @@ step(
 
 stiffness = sp.expand(sp.expand_log((balance + 1 / (alpha * b) ** 2).subs(s_0, static), force=True))
 with_poles = sp.together((balance - balance.subs(s_0, static)).subs(s_0, lattice_sum) + B - 1 / (alpha * b) ** 2)
-quadratic = sp.collect(sp.expand(sp.numer(with_poles).subs(b, sp.sqrt(z))), z, sp.factor)
+quadratic = sp.collect(sp.expand(sp.numer(with_poles).subs(b, sp.sqrt(z))), z, factorise)
 top, middle, bottom = sp.Poly(quadratic, z).all_coeffs()
 sign = sp.sign(bottom.subs({f: 1, alpha: 1}))
-root = sp.factor(2 * sign * bottom) / (-sign * middle + sp.sqrt(sp.factor(middle**2 - 4 * top * bottom)))
+root = factorise(2 * sign * bottom) / (-sign * middle + sp.sqrt(factorise(middle**2 - 4 * top * bottom)))
 step(
     "That leaves a quadratic for z = (k · radius)², and band 1 is its smaller root.",
     ("0 =", quadratic),

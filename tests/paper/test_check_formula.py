@@ -65,7 +65,12 @@ def test_series_laws():
     assert hs.check_formula(LLEWELLYN_SMITH, hs.derive(order=0, truncation=1))
     assert hs.check_formula(sp.expand(law.relation * (1 + b**2)), law)
     assert hs.check_formula(law.relation.xreplace(law.definitions), law)
-    assert hs.check_formula(law.relation, hs.derive(order=4, truncation=1)).order == 4
+
+
+def test_the_difference_is_factored_without_sympys_random_search(monkeypatch):
+    laws = hs.derive(order=2, truncation=1), hs.derive(order=4, truncation=1)
+    monkeypatch.setattr("sympy.polys.factortools.dmp_zz_wang", lambda *_: pytest.fail("this search can stall"))
+    assert hs.check_formula(laws[0].relation, laws[1]).order == 4
 
 
 def test_the_difference_from_an_implicit_law_is_that_of_the_roots():

@@ -38,6 +38,7 @@ from helmsym._paper.numeric import (
     scaled_geometry,
     written_out,
 )
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.longwave import determinant_series, exact_determinant, matrix_term, order_of, resonance_factor
 from helmsym._symbolic.matching import system_matrix
@@ -52,7 +53,7 @@ _X, _Y = (math.pi, 0.0), (0.0, math.pi)
 
 
 def _static(fraction: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
-    return sp.factor((fraction[0] / fraction[1]).subs(f_eps, resonance_factor()).subs(b, 0))
+    return factorise((fraction[0] / fraction[1]).subs(f_eps, resonance_factor()).subs(b, 0))
 
 
 def _slope(x: list[float], y: list[float]) -> float:

@@ -15,6 +15,7 @@ from helmsym._laws.law import Law
 from helmsym._laws.shipped import law as shipped_law
 from helmsym._paper.branch import DIGITS, Relation, fraction, parting
 from helmsym._paper.numeric import written_out
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._symbolic.longwave import THIN, resonance_factor
@@ -173,6 +174,6 @@ class _Pair:
     def difference(self) -> tuple[int, sp.Expr]:
         order, coefficient = parting(self._formula, self._law)
         coefficient = written_out(Formula(coefficient, self._unfamiliar)).xreplace({_LOG_B: sp.log(b)})
-        if sp.count_ops(coefficient) < 1000:  # beyond that, factoring takes minutes
-            coefficient = sp.factor(coefficient)
+        if sp.count_ops(coefficient) < 1000:  # a longer one is slow to multiply out
+            coefficient = factorise(coefficient)
         return order, b**order * coefficient

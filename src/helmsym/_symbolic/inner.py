@@ -8,6 +8,7 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.notation import C1, C2, C_q, distance, epsilon, q
 
 Z, W = sp.symbols("Z W")
@@ -77,4 +78,4 @@ def neck_constants() -> tuple[sp.Expr, sp.Expr]:
     # On the branch that tends to W², y is −|y| between −q and q, and i|y| between q and 1.
     width = -2 * (c0 * K(q**2) + c2 * (K(q**2) - E(q**2))).subs(weights)
     length = -(c0 * K(1 - q**2) + c2 * E(1 - q**2)).subs(weights)
-    return sp.factor(2 / width), sp.factor(length / width)
+    return factorise(2 / width), factorise(length / width)

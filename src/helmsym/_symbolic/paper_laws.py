@@ -4,6 +4,7 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.longwave import (
     H_SCALE,
@@ -33,11 +34,11 @@ def factored(determinant: sp.Expr) -> sp.Expr:
     pole = sp.Dummy()  # while this is one symbol, every term is a monomial and nothing needs multiplying out
     monomials = sp.Add.make_args(with_limits(determinant).xreplace({1 - k_B**2: pole}))
     real = sp.Add(*(sp.expand(sp.powsimp(term).replace(sp.exp, _euler)) for term in monomials))
-    return sp.factor(sp.together(real).xreplace({pole: 1 - k_B**2}))
+    return factorise(sp.together(real).xreplace({pole: 1 - k_B**2}))
 
 
 def _by_powers(polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    return sp.Add(*(sp.factor(weight) * symbol**p for (p,), weight in sp.Poly(polynomial, symbol).terms()))
+    return sp.Add(*(factorise(weight) * symbol**p for (p,), weight in sp.Poly(polynomial, symbol).terms()))
 
 
 def band_fraction(determinant: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -46,7 +47,7 @@ def band_fraction(determinant: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     slope, odd, constant = sp.Poly(band, k_B).all_coeffs()
     if odd != 0:
         raise ArithmeticError("the determinant is not linear in k_B²")
-    if sp.factor(slope.subs(b, 0)).could_extract_minus_sign():
+    if factorise(slope.subs(b, 0)).could_extract_minus_sign():
         slope, constant = -slope, -constant
     return _by_powers(-constant, b), _by_powers(slope, b)
 
@@ -80,7 +81,7 @@ def llewellyn_smith_fraction() -> tuple[sp.Expr, sp.Expr]:
 def cutoff_wavenumber() -> sp.Expr:
     """The estimate of band 1's top: the k at which the leading law's k_B is infinite. `THIN` gives the thin wall's."""
     slope, _, constant = sp.Poly(leading_fraction()[1].subs(f_eps, resonance_factor()), b).all_coeffs()
-    scale, logarithms = sp.factor(-slope / constant).as_independent(theta_ap, as_Add=False)  # together, 1/b²
+    scale, logarithms = factorise(-slope / constant).as_independent(theta_ap, as_Add=False)  # together, 1/b²
     return 1 / (radius * sp.sqrt(abs(scale)) * sp.sqrt(sp.sign(scale) * logarithms))
 
 
@@ -97,7 +98,7 @@ def _shared_steps() -> tuple[Step, ...]:
             "As b tends to 0 at a fixed filling fraction, each lattice sum is led by one pole, and the aperture by its "
             "resonance factor. A thin wall has α = 1 and ν = −log 2.",
             (
-                *(equation(S(order), sp.factor(lattice_sum_limit(order)), r"\sim") for order in range(3)),
+                *(equation(S(order), factorise(lattice_sum_limit(order)), r"\sim") for order in range(3)),
                 equation(h_eps, H_SCALE * f_eps, r"\sim"),
                 equation(f_eps, resonance_factor()),
             ),
@@ -112,7 +113,7 @@ def _shared_steps() -> tuple[Step, ...]:
 
 def _solved(name: str, determinant: sp.Expr, fraction: tuple[sp.Expr, sp.Expr]) -> Step:
     quotient = rf"k_B^2 = \frac{{{tex(fraction[0])}}}{{{tex(fraction[1])}}}"
-    scale = sp.factor(factored(determinant) / (k_B**2 * fraction[1] - fraction[0]))
+    scale = factorise(factored(determinant) / (k_B**2 * fraction[1] - fraction[0]))
     return Step(
         f"The determinant of {name}",
         "With the limits put in, the determinant is linear in the square of the Bloch wavenumber, but for the factor "
@@ -142,7 +143,7 @@ def _llewellyn_smith() -> Formula:
         (
             rf"\Omega = 2 (1 - {tex(f_eps)}) = \frac{{{tex(top)}}}{{{tex(bottom)}}}",
             equation(Omega, meaning, r"\sim"),
-            equation(Omega, sp.logcombine(sp.factor(meaning.subs(THIN) / (2 * b**2))) * 2 * b**2, r"\sim"),
+            equation(Omega, sp.logcombine(factorise(meaning.subs(THIN) / (2 * b**2))) * 2 * b**2, r"\sim"),
         ),
     )
     relation = Omega * bottom * sp.denom(sp.together(top)) - sp.collect(sp.expand(sp.numer(sp.together(top))), k_B)

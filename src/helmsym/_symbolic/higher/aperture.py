@@ -19,6 +19,7 @@ import sympy as sp
 from flint import fmpq
 
 from helmsym._symbolic.bessel import harmonic
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.higher.constants import context
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
@@ -109,7 +110,7 @@ class ApertureSum(sp.Function):  # type: ignore[misc]
         p, q, j, angle = self.args
         theta = printer._print(angle)
         if j < 2:
-            weight = printer._print(sp.factor(_beyond_coefficient(int(j)).as_expr()))
+            weight = printer._print(factorise(_beyond_coefficient(int(j)).as_expr()))
         else:  # too long for a line, so it is named as a coefficient
             weight = rf"[b^{{{2 * j}}}] \left(\frac{{J_n}}{{b J_n'}} - \frac{{Y_n}}{{b Y_n'}}\right)"
         text = rf"\sum_{{n > {j}}} {weight} J_{{{p}}}(n{theta}) J_{{{q}}}(n{theta})"
