@@ -7,14 +7,14 @@ import argparse
 import json
 import sys
 
-from helmsym._codegen.emit import emit
 from helmsym._codegen.header import certified_from
 from helmsym._codegen.targets import TARGETS, file_name
 from helmsym._files import write_whole
+from helmsym._laws.code import emit
 from helmsym._laws.deriving import derive_named
+from helmsym._laws.law import load_law, record_of
 from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import generated_folder, law_file
-from helmsym._laws.storage import load_law
 
 
 def regenerate(name: str, certify: bool) -> bool:
@@ -33,7 +33,7 @@ def regenerate(name: str, certify: bool) -> bool:
         certified = certified_from(json.loads(text))
         passed = certificate.passed and set(certified.runs.values()) == {"passed"}
     for target in TARGETS:
-        write_whole(folder / target / file_name(name, target), emit(law, target, certified))
+        write_whole(folder / target / file_name(name, target), emit(record_of(law), target, certified))
     print(f"{name}: {dict(certified.runs) if certified else 'written'}{'' if passed else ' FAILED'}", file=sys.stderr)
     return passed
 

@@ -17,11 +17,12 @@ import sympy as sp
 from scipy.optimize import brentq
 
 import helmsym as hs
-from helmsym._codegen.emit import stored_or_emitted
-from helmsym._codegen.loading import load_source
 from helmsym._codegen.programs import program_of
-from helmsym._codegen.runners import execute, find_tool
+from helmsym._codegen.running.loading import load_source
+from helmsym._codegen.running.runners import execute, find_tool
 from helmsym._codegen.targets import TARGETS, identifier
+from helmsym._laws.code import specification, stored_or_emitted
+from helmsym._laws.law import record_of
 from helmsym._laws.options import PAPER_LAWS, SHIPPED
 
 POINTS = 10**6
@@ -121,7 +122,7 @@ def external(law, target, function, count, options=OPTIMISE):
     with tempfile.TemporaryDirectory() as path:
         folder, tool, said = Path(path), find_tool(target), ""
         np.array([column[:count] for column in (*points, *varying(law))]).tofile(folder / "in")
-        (folder / law_file).write_text(stored_or_emitted(law, target))
+        (folder / law_file).write_text(stored_or_emitted(record_of(law), target))
         (folder / main).write_text(timer)
         if target != "matlab":
             said = execute([*tool, *options, "-ffree-line-length-0" if target == "fortran" else "-fopt-info-vec",
@@ -136,7 +137,7 @@ def varying(law):
 
 def is_vectorised(law, said):
     """Whether GCC reports the first loop of bloch_squared's batch function as vectorised."""
-    lines = stored_or_emitted(law, "c").splitlines()
+    lines = stored_or_emitted(record_of(law), "c").splitlines()
     line = next(i for i, text in enumerate(lines) if "law_quick_bloch_squared(cell, k[i]" in text)
     return any(f"law.c:{line}:" in report and "loop vectorized" in report for report in said.splitlines())
 
@@ -205,7 +206,7 @@ def every_target():
 def timed(law, target, function, count):
     if target in ("c", "fortran", "matlab"):
         return external(law, target, function, count)[:2]
-    call = getattr(load_source(stored_or_emitted(law, target)), function)
+    call = getattr(load_source(stored_or_emitted(record_of(law), target)), function)
     call = np.vectorize(call, otypes=[float]) if target == "mpmath" else call
     points = [column[:count] for column in ((K, DIRECTION) if function == "bloch_squared" else (KX, KY))]
     cells = [column[:count] for column in varying(law)]
@@ -222,9 +223,9 @@ def operations():
         k, square = sp.symbols("k square")
         linear = relation.subs(symbols.k_B**2, square).subs(symbols.b, k * symbols.R)
         shared, (result,) = sp.cse(-(k**2) * linear.subs(square, 0) / linear.diff(square))
-        ours = program_of(law)[1]
+        ours = program_of(specification(record_of(law)))[1]
         theirs = sp.count_ops([result, *(expr for _, expr in shared)])
-        plain = program_of(law, False)[1]["bloch_squared"]
+        plain = program_of(specification(record_of(law)), False)[1]["bloch_squared"]
         rows.append([name, theirs, plain, ours["bloch_squared"], ours["the cell's constants"]])
     header = ["law", "SymPy's cse", "ours", "ours, with sin and cos spelled out", "ours, once a cell"]
     harness.table("Operations a point in bloch_squared", header, rows)

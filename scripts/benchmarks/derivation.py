@@ -20,7 +20,7 @@ start = time.perf_counter()
 law = hs.derive({options}, progress=lambda text: None)
 derived = time.perf_counter()
 if {compile}:
-    from helmsym._codegen.loading import load_source
+    from helmsym._codegen.running.loading import load_source
     load_source(law.emit("numba")).wavenumber(1, 1, 0.3, 0.26, 0, 0, 1)
 print(derived - start, time.perf_counter() - derived)
 """

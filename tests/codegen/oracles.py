@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from helmsym._geometry.lattice import as_lattice
-from helmsym._laws.law import from_formula
+from helmsym._laws.law import from_formula, record_of
 from helmsym._laws.options import Options
 from helmsym._symbolic.formula import Formula
 from helmsym.symbols import R, alpha, b, f, k_B, nu, theta_0, theta_ap, theta_B
@@ -97,7 +97,13 @@ def polynomial_of(law):
     k, length = np.meshgrid(*[scale * np.exp(1j * np.pi * np.arange(size) / size)] * 2, indexing="ij")
 
     def coefficients(direction, radius, half_angle, orientation, h):
-        cell = orientation, half_angle, math.pi * radius**2 / law._lattice.area, radius, 1 - 2 * h * half_angle
+        cell = (
+            orientation,
+            half_angle,
+            math.pi * radius**2 / record_of(law).lattice.area,
+            radius,
+            1 - 2 * h * half_angle,
+        )
         values = k**2 * function(k * radius, length / k, direction, *cell, float(neck_constant(h)))
         scaled = np.fft.fft2(values).real / size**2
         scaled[abs(scaled) < 1e-14 * abs(scaled).max()] = 0

@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 
 import helmsym as hs
-from helmsym._codegen.emit import stored_or_emitted
-from helmsym._codegen.loading import load_source
-from helmsym._codegen.runners import execute, find_tool
+from helmsym._codegen.running.loading import load_source
+from helmsym._codegen.running.runners import execute, find_tool
+from helmsym._laws.code import stored_or_emitted
+from helmsym._laws.law import record_of
 
 CELL = (0.3, math.pi / 12, 0.4, 0.5, 1)
 
@@ -23,7 +24,11 @@ CELL = (0.3, math.pi / 12, 0.4, 0.5, 1)
 @pytest.fixture(params=["numpy", "compiled"])
 def law(request):
     leading = hs.law("leading")
-    return leading.compile() if request.param == "compiled" else load_source(stored_or_emitted(leading, "numpy"))
+    return (
+        leading.compile()
+        if request.param == "compiled"
+        else load_source(stored_or_emitted(record_of(leading), "numpy"))
+    )
 
 
 def one_by_one(function, *arguments):
@@ -146,5 +151,5 @@ def test_matlab_expands_its_arguments(tmp_path):
     law.wavenumber(1, 2, 0.3, 0.2, 0, 0, 1); printf('%.17g', law.group_velocity(1, 2, 0.3, 0.2, 0, 0, 1));
     """
     printed = execute([*find_tool("matlab"), "--no-history", "--quiet", "--eval", script], tmp_path)
-    numpy = load_source(stored_or_emitted(hs.law("leading"), "numpy"))
+    numpy = load_source(stored_or_emitted(record_of(hs.law("leading")), "numpy"))
     assert float(printed) == pytest.approx(numpy.group_velocity(1, 2, 0.3, 0.2, 0, 0, 1)[0], rel=1e-14)

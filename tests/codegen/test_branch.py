@@ -8,7 +8,8 @@ import sympy as sp
 from codegen.oracles import branch_through_zero, first_order_band, made_up_law, mp, polynomial_of
 
 import helmsym as hs
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running.loading import load_source
+from helmsym._laws.law import record_of
 from helmsym.symbols import R, b, k_B, theta_0, theta_B
 
 Z, W = (b / R) ** 2, (b * k_B / R) ** 2  # k² and |Bloch vector|²
@@ -22,7 +23,7 @@ def compare(law, count, seed):
     """Over the whole domain. Return how many of the points the branch reaches."""
     rng = np.random.default_rng(seed)
     radius = np.where(rng.random(count) < 0.7, rng.uniform(0.01, 0.499, count), 10 ** rng.uniform(-2, -1, count))
-    half_angle = law._widest_aperture * np.where(
+    half_angle = record_of(law).widest_aperture * np.where(
         rng.random(count) < 0.5, rng.random(count), 10 ** rng.uniform(-3, 0, count)
     )
     neck = np.minimum(rng.uniform(0, 0.9, count) / (2 * half_angle), 40) * (rng.random(count) < 0.5) * law.thick

@@ -9,11 +9,12 @@ import pytest
 from codegen.oracles import first_order_root, first_order_squared, made_up_law, mp, neck_constant
 
 import helmsym as hs
-from helmsym._codegen.emit import stored_or_emitted
-from helmsym._codegen.loading import load_source
-from helmsym._codegen.runners import run
+from helmsym._codegen.running.loading import load_source
+from helmsym._codegen.running.runners import run
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.zone import named_points
+from helmsym._laws.code import stored_or_emitted
+from helmsym._laws.law import record_of
 from helmsym.symbols import b, k_B, nu
 
 PI, NAN, INF = math.pi, math.nan, math.inf
@@ -50,7 +51,7 @@ def results(target):
     """function -> group -> results. All rows go through one call, so that bad ones sit among the good."""
     rows = np.concatenate(list(GROUPS.values()))
     names = ["wavenumber", "group_velocity", "geometry_gradient", "bloch_squared"]
-    found = run(target, stored_or_emitted(hs.law("first-order"), target), dict.fromkeys(names, rows))
+    found = run(target, stored_or_emitted(record_of(hs.law("first-order")), target), dict.fromkeys(names, rows))
     ends = np.cumsum([len(group) for group in GROUPS.values()])
     return {name: dict(zip(GROUPS, np.split(found[name], ends[:-1]), strict=True)) for name in names}
 
@@ -58,7 +59,9 @@ def results(target):
 @cache
 def truth(row):
     """k, and its derivatives by the first six arguments, from central differences of the printed law."""
-    k = first_order_root(load_source(stored_or_emitted(hs.law("first-order"), "numpy")).wavenumber(*row), *row)
+    k = first_order_root(
+        load_source(stored_or_emitted(record_of(hs.law("first-order")), "numpy")).wavenumber(*row), *row
+    )
 
     def mismatch(k, kx, ky, *cell):
         return first_order_squared(k, mp.atan2(ky, kx), *cell) - kx**2 - ky**2
@@ -132,7 +135,7 @@ def test_folding_finds_the_nearest_reciprocal_vector(lattice):
 
 
 def test_mpmath_keeps_full_precision_for_integer_arguments():
-    module = load_source(stored_or_emitted(hs.law("first-order"), "mpmath"))
+    module = load_source(stored_or_emitted(record_of(hs.law("first-order")), "mpmath"))
     with module.mp.workdps(50):
         k, square = module.wavenumber(1, 0, 1, 1, 2, 0, 3), module.bloch_squared(1, 2, 1, "0.125", 1, 1, 3)
         assert abs(first_order_root(k, 1, 0, 1, 1, 2, 0, 3) / k - 1) < 1e-50

@@ -14,11 +14,12 @@ import pytest
 from codegen.oracles import first_order_root, mp
 
 import helmsym as hs
-from helmsym._codegen.emit import emit, stored_or_emitted
 from helmsym._codegen.header import Certified
-from helmsym._codegen.runners import C_FLAGS, MissingTool, RunError, execute, find_tool, run
+from helmsym._codegen.running.runners import C_FLAGS, MissingTool, RunError, execute, find_tool, run
 from helmsym._codegen.targets import TARGETS, file_name
+from helmsym._laws.code import emit, stored_or_emitted
 from helmsym._laws.deriving import derive_named
+from helmsym._laws.law import record_of
 from helmsym._laws.options import PAPER_LAWS, SHIPPED
 from helmsym._validation.certificate import certificate_text
 
@@ -56,7 +57,9 @@ def test_law_files_are_fresh(name, tmp_path):
 def test_all_languages_agree(name):
     law = hs.law(name)
     rows = [[1e-9, 0, 0.3, 0.2, 1, 0, 1], [3.1, -3.1, 0.2, 0.1, 2, law.thick, 1], [9, 20, 0.1, 0.5, 3, 0, 0.25]]
-    found = [run(target, stored_or_emitted(law, target), {"wavenumber": rows})["wavenumber"] for target in TARGETS]
+    found = [
+        run(target, stored_or_emitted(record_of(law), target), {"wavenumber": rows})["wavenumber"] for target in TARGETS
+    ]
     np.testing.assert_allclose(found, [found[TARGETS.index("mpmath")]] * len(TARGETS), rtol=1e-12, equal_nan=False)
 
 
@@ -82,7 +85,7 @@ def test_the_bytes_do_not_depend_on_the_process():
 
 def test_the_header_rounds_errors_up_and_keeps_text_as_text():
     certified = Certified(0.03101, 0.002, 'up to π """ */ \\\nimport os ??/', 1e-12, {"c": "passed"})
-    text = emit(hs.law("leading"), "numpy", certified)
+    text = emit(record_of(hs.law("leading")), "numpy", certified)
     assert "worst 3.2e-02, median 2.0e-03" in text
     assert "1e-12: not run" in text
     assert "Sampled over: up to pi ___ */ _ import os ?_/" in text

@@ -10,13 +10,13 @@ import pytest
 import sympy as sp
 from codegen.oracles import mp
 
-from helmsym._codegen.builder import Builder
-from helmsym._codegen.counting import operation_count
-from helmsym._codegen.forward import derivatives
 from helmsym._codegen.lowering import lower, lower_array
-from helmsym._codegen.program import Entry
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.counting import operation_count
+from helmsym._codegen.neutral.forward import derivatives
+from helmsym._codegen.neutral.program import Entry
 from helmsym._codegen.programs import PRINTERS
-from helmsym._codegen.runners import run
+from helmsym._codegen.running.runners import run
 
 SYMBOLS = k, K, lam, gamma, e, x0, t1 = sp.symbols("k K lambda gamma e x0 t1")
 ROWS = np.random.default_rng(0).uniform(0.5, 1.5, (3, 7))

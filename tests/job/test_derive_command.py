@@ -12,7 +12,7 @@ import pytest
 import helmsym as hs
 from helmsym._cli.main import main
 from helmsym._job import run as job
-from helmsym._laws.law import from_formula
+from helmsym._laws.law import from_formula, record_of
 from helmsym.symbols import f
 
 QUICK = ["derive", "--order", "0", "--target", "numpy"]
@@ -36,7 +36,7 @@ def test_what_a_run_writes_and_says(capsys, out):
     files = {"numpy/series_0_1_0.py", "laws/series-0-1-0.json", "certificates/series-0-1-0.json"}
     assert set(contents(out)) == files | {"report.html"}
     certificate = hs.load_certificate(out / "certificates/series-0-1-0.json")
-    assert certificate.law["key"] == hs.load_law(out / "laws/series-0-1-0.json")._key
+    assert certificate.law["key"] == record_of(hs.load_law(out / "laws/series-0-1-0.json")).key
 
     evaluator = runpy.run_path(out / "numpy/series_0_1_0.py")
     assert "1e-12: passed" in " ".join(evaluator["__doc__"].split())
@@ -53,7 +53,7 @@ def test_what_a_run_writes_and_says(capsys, out):
 @pytest.mark.slow
 def test_a_failed_check_replaces_nothing(out, monkeypatch, capsys):
     before, law = contents(out), hs.law("leading")
-    wrong = replace(law._formula, relation=law.relation.subs(f, -f))
+    wrong = replace(record_of(law).formula, relation=law.relation.subs(f, -f))
     monkeypatch.setattr(job, "derive_law", lambda options, progress: from_formula(options, wrong))
     assert main(QUICK) == 1
     assert "FAILED" in capsys.readouterr().out

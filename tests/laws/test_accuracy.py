@@ -10,7 +10,8 @@ import sympy as sp
 from scipy.special import ellipe, ellipk, ellipkm1
 
 import helmsym as hs
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running.loading import load_source
+from helmsym._laws.law import record_of
 from helmsym._symbolic.evaluate import evaluator, neck_constant
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym.symbols import alpha, b, f, f_eps, k_B, nu, theta_ap
@@ -24,7 +25,7 @@ def formula_error(law, geometry, bloch):
     cell = hs.Cell(*geometry, lattice=law.lattice)
     options = {"truncation": law.truncation, "aperture_modes": law.aperture_modes, "model": "symmetric", "digits": 26}
     k = hs.reference.wavenumber(cell, bloch, **options)
-    relation = evaluator(law._formula, exact_area(law._lattice).evalf(50), 40)(*geometry, 1)
+    relation = evaluator(record_of(law).formula, exact_area(record_of(law).lattice).evalf(50), 40)(*geometry, 1)
     with mpmath.workdps(40):
         here, beside = relation(k, *bloch), relation(k * (1 + mpmath.mpf("1e-12")), *bloch)
         return float(abs(here / (beside - here)) * 1e-12)

@@ -11,6 +11,7 @@ import sympy as sp
 
 import helmsym as hs
 from helmsym._files import digest
+from helmsym._laws.law import record_of
 from helmsym._report.typeset import equation
 from helmsym.symbols import b
 
@@ -66,7 +67,7 @@ def test_version_1_files_open(name, tolerance):
     law = hs.load_law(SAMPLES / f"law-v1-{name}.json")
     k = hs.bands(hs.Cell(0.3, "pi/12"), ("pi/2", 0), model=law)[0]
     assert k == pytest.approx(1.03176250623, rel=tolerance)
-    assert law._steps and "aligned" in law.latex()
+    assert record_of(law).formula.steps and "aligned" in law.latex()
 
 
 def resealed(record, **changes):

@@ -11,7 +11,7 @@ import pytest
 import sympy as sp
 
 import helmsym as hs
-from helmsym._laws.law import from_formula
+from helmsym._laws.law import from_formula, record_of
 from helmsym._symbolic.formula import Formula
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.formula import PreciseLaw
@@ -26,7 +26,7 @@ def quiet(text):
 
 
 def changed(law, **parts):
-    return from_formula(law._options, replace(law._formula, **parts))
+    return from_formula(record_of(law).options, replace(record_of(law).formula, **parts))
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +121,7 @@ def test_a_wrong_law_fails_though_its_code_is_right(law):
 
 def test_a_band_that_turns_back_is_counted_and_named(law):
     """Here |bloch|² = k² (2 − 20 b²), whose largest value is 1/(20 radius²): short of the zone's edge."""
-    short = from_formula(law._options, Formula(k_B**2 - 2 + 20 * b**2, {}))
+    short = from_formula(record_of(law).options, Formula(k_B**2 - 2 + 20 * b**2, {}))
     errors = model_errors(short, PreciseLaw(short, 20), "multipole", quiet)
     assert 16 <= len(errors.missing) < errors.samples and f"NO ROOT at {len(errors.missing)} of" in errors.domain
     assert all(math.hypot(place["kx"], place["ky"]) * place["radius"] > 20**-0.5 for place in errors.missing)

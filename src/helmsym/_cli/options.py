@@ -101,6 +101,6 @@ def read_model(text: str | None) -> str | Law | None:
     looks_like_file = name.endswith(".json") or os.sep in text
     if name in ("exact", "multipole") or not (looks_like_file or os.path.isfile(text)):
         return name
-    from helmsym._laws.storage import load_law
+    from helmsym._laws.law import load_law
 
     return load_law(text)

@@ -2,33 +2,26 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.forward import derivatives
+from helmsym._codegen.kernels.neck import neck_routine
+from helmsym._codegen.kernels.search import search
+from helmsym._codegen.kernels.zone import Scale, area, fold, near_enough, polar
 from helmsym._codegen.model import Bloch, Bracket, Explicit, Model, Shape, State
-from helmsym._codegen.neck import neck_routine
-from helmsym._codegen.program import DIGITS, Entry, Operand, Routine, Value
-from helmsym._codegen.search import search
-from helmsym._codegen.zone import Scale, area, fold, near_enough, polar
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.forward import derivatives
+from helmsym._codegen.neutral.program import DIGITS, Entry, Operand, Routine, Value
+from helmsym._codegen.specification import Domain
 from helmsym._geometry.cell import PERIOD_RANGE
-from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import pi_to
 
 _CELL = ("radius", "half_angle", "orientation", "neck_aspect", "period")
 _SHAPE = ("ratio", "half_angle", "orientation", "alpha", "nu")
 _POINT = ("length", "ux", "uy", "s")
 _FARTHEST_DIRECTION = 10**5  # up to which `_turned` reduces an angle exactly
-
-
-@dataclass(frozen=True)
-class Domain:
-    lattice: Lattice
-    thick: bool
-    widest_aperture: float
 
 
 class Assembly:

@@ -6,11 +6,11 @@ from fractions import Fraction
 import sympy as sp
 
 from helmsym import symbols
-from helmsym._codegen import special
-from helmsym._codegen.builder import Array, Builder
+from helmsym._codegen.kernels import special
 from helmsym._codegen.model import Shape
 from helmsym._codegen.monomials import Monomials
-from helmsym._codegen.program import DIGITS, Value
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import DIGITS, Value
 from helmsym._errors import InputError
 from helmsym._symbolic.higher.aperture import ApertureSum
 

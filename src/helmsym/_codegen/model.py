@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.program import Operand, Value
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Value
 
 State = dict[str, Value | Array]  # real values and arrays, handed from one stage to the next; read-only there
 

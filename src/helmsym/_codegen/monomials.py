@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 from gmpy2 import mpq
 
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.program import Value
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
 
 Polynomial = dict[int, Any]  # exponents, packed into one integer so that multiplying is adding -> a rational
 _BITS = 20

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running.loading import load_source
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import Path, path
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._plots.diagram import Curve, Points
 from helmsym._validation.model_errors import solve
 from helmsym._validation.samples import arguments
@@ -31,7 +31,7 @@ class Comparison:
 
 def comparisons(laws: Sequence[Law], sources: Mapping[str, str], progress: Callable[[str], None]) -> list[Comparison]:
     """For the paper's main example, and for a thick wall if the laws cover one. `sources` is their NumPy code."""
-    lattice, thick = laws[0]._lattice, all(law.thick for law in laws)
+    lattice, thick = record_of(laws[0]).lattice, all(law.thick for law in laws)
     evaluators = {name: load_source(source).wavenumber for name, source in sources.items()}
     walls = [(math.pi / 12, 0, ["multipole", "exact"] if thick else ["exact"])]
     walls += [(math.pi / 48, 1, ["multipole"])] * thick

@@ -7,8 +7,8 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from helmsym._codegen.emit import emit
-from helmsym._laws.law import Law
+from helmsym._laws.code import emit
+from helmsym._laws.law import Law, record_of
 
 
 @contextmanager
@@ -18,7 +18,7 @@ def precompiling(laws: Sequence[Law]) -> Iterator[None]:
         yield
         return
     with tempfile.TemporaryFile("w+", encoding="utf-8") as sources:
-        json.dump([(emit(law, "numba"), law.explicit) for law in laws], sources)
+        json.dump([(emit(record_of(law), "numba"), law.explicit) for law in laws], sources)
         sources.seek(0)
         command = [sys.executable, "-P", "-m", __name__]
         with subprocess.Popen(command, stdin=sources, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
@@ -32,7 +32,7 @@ def precompiling(laws: Sequence[Law]) -> Iterator[None]:
 def _compile_all() -> None:
     import numpy as np
 
-    from helmsym._codegen.runners import run
+    from helmsym._codegen.running.runners import run
 
     for source, explicit in json.load(sys.stdin):
         functions = ["wavenumber", "group_velocity", "geometry_gradient"] + ["bloch_squared"] * explicit

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from helmsym._codegen.emit import emit
 from helmsym._codegen.header import certified_from
 from helmsym._codegen.targets import file_name
 from helmsym._job.comparison import comparisons
 from helmsym._job.precompile import precompiling
 from helmsym._job.publish import check_room, publish
+from helmsym._laws.code import emit
 from helmsym._laws.deriving import derive_law
+from helmsym._laws.law import record_of
 from helmsym._laws.options import Options
 from helmsym._laws.storage import law_text
 from helmsym._report.laws import laws_page
@@ -36,7 +37,7 @@ def run_job(wanted: Sequence[Options], targets: list[str], folder: Path, stage: 
 
     laws = [derive_law(options, stage(f"Deriving {options.name}")) for options in wanted]
     stage("Generating code")
-    sources = {law.name: emit(law, "numpy") for law in laws}
+    sources = {law.name: emit(record_of(law), "numpy") for law in laws}
     with precompiling(laws if "numba" in targets else []):
         measured = [measure(law, stage(f"Validating the formula of {law.name}")) for law in laws]
         diagrams = comparisons(laws, sources, stage("Solving for the band diagram"))
@@ -49,9 +50,11 @@ def run_job(wanted: Sequence[Options], targets: list[str], folder: Path, stage: 
     files: dict[str, str] = {}
     for law, certificate in zip(laws, certificates, strict=True):
         named = paths[law.name]
-        files |= {named["law"]: law_text(law), named["certificate"]: certificate_text(certificate)}
+        files |= {named["law"]: law_text(record_of(law).content), named["certificate"]: certificate_text(certificate)}
         if passed:
-            files |= {named[target]: emit(law, target, certified_from(asdict(certificate))) for target in targets}
+            files |= {
+                named[target]: emit(record_of(law), target, certified_from(asdict(certificate))) for target in targets
+            }
     written = {name: {kind: path for kind, path in named.items() if path in files} for name, named in paths.items()}
     files[REPORT] = laws_page(laws, certificates, diagrams, written)
     folder = folder if passed else folder / FAILED

@@ -1,12 +1,12 @@
 """Why a law does not apply to a cell."""
 
 from helmsym._geometry.cell import Cell, lattice_of
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 
 
 def refusal(law: Law, cell: Cell) -> str | None:
     """The reason that `cell` is outside the law's domain, or None if it is inside."""
-    if not lattice_of(cell).same_as(law._lattice):
+    if not lattice_of(cell).same_as(record_of(law).lattice):
         return (
             f"lattice is {cell.lattice!r}, but the law {law.name} was derived for {law.lattice!r}; "
             "derive a law for this lattice, or use the default model"
@@ -18,6 +18,6 @@ def refusal(law: Law, cell: Cell) -> str | None:
             f"neck_aspect is {cell.neck_aspect:g}, but the law {law.name} was derived for thin walls "
             "(neck_aspect 0); a law with aperture_modes=0 covers thick walls"
         )
-    if cell.half_angle > law._widest_aperture:
+    if cell.half_angle > record_of(law).widest_aperture:
         return f"half_angle is {cell.half_angle:g}; for the law {law.name} it must be at most π/2"
     return None

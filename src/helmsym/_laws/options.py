@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
+from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE
 from helmsym._geometry.lattice import Lattice, as_lattice
 
 PAPER_LAWS = ("leading", "llewellyn-smith", "first-order")
-# Past this half-angle the series that generated code sums for a finite aperture would be too long.
-WIDEST_FINITE_APERTURE = math.pi / 2
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,20 @@ class Options:
         return (
             f"{'uniform' if self.uniform else 'series'}-{self.order}-{self.truncation}-{self.aperture_modes}{lattice}"
         )
+
+    @property
+    def widest_aperture(self) -> float:
+        """The largest half-angle in the law's domain."""
+        return WIDEST_FINITE_APERTURE if self.aperture_modes else WIDEST_POINT_APERTURE
+
+    @property
+    def description(self) -> str:
+        spec = self.lattice.spec
+        lattice = f"{spec} lattice" if isinstance(spec, str) else f"lattice with basis {spec}"
+        aperture = f"{self.aperture_modes} aperture modes" if self.aperture_modes else "point aperture"
+        kind = "Uniform" if self.uniform else "Series"
+        source = "After Smith and Abrahams (2022)" if self.order is None else f"{kind} law of order {self.order}"
+        return f"{source}; truncation L = {self.truncation}; {aperture}; {lattice}."
 
     @property
     def command(self) -> str:

@@ -4,9 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from helmsym._errors import InputError, brief
-from helmsym._laws.law import Law
 from helmsym._laws.options import SHIPPED
-from helmsym._laws.storage import load_law
+from helmsym._laws.record import Record, read
 
 
 def generated_folder() -> Path:
@@ -27,18 +26,10 @@ def shipped_name(name: object) -> str:
     return word
 
 
-def law(name: str) -> Law:
-    """A ready-made law for the square lattice.
-
-    Parameters
-    ----------
-    name
-        ``"leading"``, ``"llewellyn-smith"`` or ``"first-order"`` for the paper's laws; ``"uniform-thin"`` or
-        ``"uniform-thick"`` for the recommended ones.
-    """
-    return _load(shipped_name(name))
-
-
 @cache
-def _load(name: str) -> Law:
-    return load_law(law_file(name))
+def shipped_record(name: str) -> Record:
+    return read(law_file(name))
+
+
+def is_shipped(record: Record) -> bool:
+    return record.name in SHIPPED and law_file(record.name).is_file() and shipped_record(record.name) == record

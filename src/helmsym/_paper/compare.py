@@ -11,8 +11,8 @@ import sympy as sp
 
 from helmsym import symbols
 from helmsym._errors import InputError, brief
-from helmsym._laws.law import Law
-from helmsym._laws.shipped import law as shipped_law
+from helmsym._laws.law import Law, record_of
+from helmsym._laws.law import law as shipped_law
 from helmsym._paper.branch import DIGITS, Relation, fraction, parting
 from helmsym._paper.numeric import written_out
 from helmsym._symbolic.factoring import factorise
@@ -142,7 +142,7 @@ class _Pair:
     """A formula and a law in the same symbols, for one kind of wall."""
 
     def __init__(self, relation: sp.Expr, law: Law, definitions: dict[sp.Symbol, sp.Expr], thick: bool) -> None:
-        common = {R: sp.sqrt(f * exact_area(law._lattice) / sp.pi), **({} if thick else THIN)}
+        common = {R: sp.sqrt(f * exact_area(record_of(law).lattice) / sp.pi), **({} if thick else THIN)}
 
         def plain(expression: sp.Expr) -> sp.Expr:
             apart = sp.S(expression.xreplace(common)).replace(sp.log, lambda x: sp.expand_log(sp.log(x)))

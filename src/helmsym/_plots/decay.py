@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helmsym._codegen.emit import stored_or_emitted
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running.loading import load_source
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.zone import Floats, faces
+from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.domain import refusal
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._plots.sketch import inset_cell
 from helmsym._plots.style import axes_for, label_wavenumbers, length_unit, line_style, shade_gap
 from helmsym._spectrum.api import band_edges
@@ -54,7 +54,7 @@ def plot_decay(
         raise InputError(f"model is {brief(model)}; the decay needs a law that is explicit in k_B², such as leading")
     if reason := refusal(law, as_cell(cell)):
         raise InputError(reason)
-    code = load_source(stored_or_emitted(law, "numpy"))
+    code = load_source(stored_or_emitted(record_of(law), "numpy"))
 
     def bloch_squared(k: Floats) -> Floats:
         geometry = (cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._plots.diagram import band_diagram
 from helmsym._plots.style import styled_figure
 from helmsym._report.page import render_page
@@ -24,11 +24,15 @@ def laws_page(
     files: Mapping[str, Mapping[str, str]],
 ) -> str:
     """The page, as HTML. `files` gives each law's files by kind, relative to the page."""
-    shared = [step for step in laws[0]._steps if len(laws) > 1 and all(step in law._steps for law in laws)]
+    shared = [
+        step
+        for step in record_of(laws[0]).formula.steps
+        if len(laws) > 1 and all(step in record_of(law).formula.steps for law in laws)
+    ]
     sections = [
         {
             "law": law,
-            "steps": [step for step in law._steps if step not in shared],
+            "steps": [step for step in record_of(law).formula.steps if step not in shared],
             "certificate": certificate,
             "runs": {target: run for target, run in certificate.targets.items() if run.reason != NOT_ASKED},
             "files": files[law.name],
@@ -37,7 +41,7 @@ def laws_page(
     ]
     return render_page(
         "laws.html",
-        command=laws[0]._command,
+        command=record_of(laws[0]).command,
         sections=sections,
         shared=shared,
         diagrams=[(_diagram(comparison), comparison.cell) for comparison in comparisons],

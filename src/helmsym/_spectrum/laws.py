@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._codegen.emit import stored_or_emitted
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running.loading import load_source
 from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell, inner_radius, lattice_of
 from helmsym._geometry.zone import Floats, corners
-from helmsym._laws import shipped
+from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.domain import refusal
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
+from helmsym._laws.law import law as shipped_law
+from helmsym._laws.shipped import generated_folder, is_shipped
 from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII, THICKEST_WALL
 
 # k at the points (s, t) of some triangles, each with a row of its own: see `_tops`.
@@ -32,7 +33,7 @@ _COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any
 
 
 def as_law(law: Law | str) -> Law:
-    return law if isinstance(law, Law) else shipped.law(law)
+    return law if isinstance(law, Law) else shipped_law(law)
 
 
 def law_bands(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
@@ -82,9 +83,9 @@ def law_error(law: Law | str, cell: Cell) -> float | None:
     For a thin wall it is measured against the true geometry, and for a thick one against the multipole model.
     """
     law = as_law(law)
-    if not law._shipped or uncertified(cell):
+    if not is_shipped(record_of(law)) or uncertified(cell):
         return None
-    certificate = json.loads((shipped.generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
+    certificate = json.loads((generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
     return float(certificate["formula" if cell.neck_aspect else "geometry"]["worst"])
 
 
@@ -109,7 +110,7 @@ def _module(law: Law, vectors: int) -> Any:
 
 @lru_cache(maxsize=8)
 def _numpy_module(law: Law) -> Any:
-    return load_source(stored_or_emitted(law, "numpy"))
+    return load_source(stored_or_emitted(record_of(law), "numpy"))
 
 
 def _geometry(cell: Cell) -> tuple[float, ...]:
@@ -137,7 +138,7 @@ def _tops(law: Law, shapes: Floats) -> tuple[Floats, Floats]:
     points are s·(corner + t·side) for s and t in [0, 1]. Every peak of a coarse grid on each is climbed. If the band
     is missing at any point tried, the top is NaN and the place is that point.
     """
-    ring = corners(law._lattice)
+    ring = corners(record_of(law).lattice)
     count = len(ring) // 2
     corner, side = ring[:count], np.diff(ring, axis=0)[:count]
     wavenumber = _module(law, len(shapes) * _VECTORS_FOR_A_TOP).wavenumber

@@ -41,20 +41,21 @@ def read_model(model: object) -> Law | str | None:
     if isinstance(model, str) and model.strip().lower() in ("exact", "multipole"):
         return model.strip().lower()
 
-    from helmsym._laws import shipped
     from helmsym._laws.law import Law
+    from helmsym._laws.law import law as shipped_law
     from helmsym._laws.options import SHIPPED
+    from helmsym._laws.shipped import shipped_name
 
     if isinstance(model, Law):
         return model
     try:
-        name = shipped.shipped_name(model)
+        name = shipped_name(model)
     except InputError:
         names = ", ".join(map(repr, SHIPPED))
         raise InputError(
             f"model is {brief(model)}; it must be None, 'exact', 'multipole', a law, or one of {names}"
         ) from None
-    return shipped.law(name)
+    return shipped_law(name)
 
 
 def choose_model(cell: Cell, model: object, truncation: object, tolerance: object) -> Numerical | Law:

@@ -12,7 +12,7 @@ from typing import TextIO
 from helmsym import __version__
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.quantities import positive
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._spectrum.models import read_model
 from helmsym._sweep import pool, store, writing
 from helmsym._sweep.progress import progress_meter, say
@@ -93,7 +93,7 @@ def to_stream(job: Job, stream: TextIO, form: str) -> int:
 
 def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> int:
     """Write rows so that the sweep can resume. Return how many have an error, those of earlier runs included."""
-    model = f"{job.model.name} {job.model._key[:12]}" if isinstance(job.model, Law) else job.model
+    model = f"{job.model.name} {record_of(job.model).key[:12]}" if isinstance(job.model, Law) else job.model
     options: dict[str, object] = {"model": model, "sound_speed": job.sound_speed, "format": form}
     wanted = store.Record(job.table.digest, options | {"helmsym": __version__})
     if resume and (record := store.finished(path, wanted)):

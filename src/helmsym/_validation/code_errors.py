@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._codegen.drivers import OUTPUTS
-from helmsym._codegen.runners import MissingTool, RunError, run
-from helmsym._laws.law import Law
+from helmsym._codegen.running.drivers import OUTPUTS
+from helmsym._codegen.running.runners import MissingTool, RunError, run
+from helmsym._laws.law import Law, record_of
 from helmsym._validation.certificate import Place, Run, short, summarise
 from helmsym._validation.formula import Number, PreciseLaw
 from helmsym._validation.samples import Ray, arguments, code_rays
@@ -63,7 +63,7 @@ def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Itera
 
     if roots[1] is not None:
         # The shift's rounding moves k by a few units in its last place, far less than the tolerance.
-        kx, ky = (np.array(vectors[1]) + np.array([1, -2]) @ law._lattice.reciprocal / cell.period).tolist()
+        kx, ky = (np.array(vectors[1]) + np.array([1, -2]) @ record_of(law).lattice.reciprocal / cell.period).tolist()
         yield "wavenumber", Case({"kx": kx, "ky": ky, **shape}, [roots[1]], [roots[1]])
     if law.explicit:
         direction = math.atan2(ray.edge[1], ray.edge[0])
@@ -78,7 +78,12 @@ def _without_formula(law: Law, ray: Ray) -> Iterator[tuple[str, Case]]:
     """Γ, and cells outside the law's domain."""
     inside = {"kx": ray.edge[0] / 2, "ky": ray.edge[1] / 2, **arguments(ray.cell)}
     yield "wavenumber", Case(inside | {"kx": 0.0, "ky": 0.0}, [0.0])
-    outside = [{"radius": 0.51 * law._lattice.shortest}, {"radius": -0.1}, {"half_angle": 0.0}, {"half_angle": 15.0}]
+    outside = [
+        {"radius": 0.51 * record_of(law).lattice.shortest},
+        {"radius": -0.1},
+        {"half_angle": 0.0},
+        {"half_angle": 15.0},
+    ]
     for change in [*outside, {"neck_aspect": 100.0 if law.thick else 0.5}, {"period": 0.0}]:
         yield from _undefined(inside | change)
 

@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 
 from helmsym._geometry.cell import Cell
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._validation.samples import arguments
@@ -27,7 +27,9 @@ class PreciseLaw:
     def __init__(self, law: Law, digits: int) -> None:
         self.ctx = mpmath.MPContext()
         self.ctx.dps = digits
-        self._for_geometry = cache(evaluator(law._formula, exact_area(law._lattice).evalf(digits + 10), digits))
+        self._for_geometry = cache(
+            evaluator(record_of(law).formula, exact_area(record_of(law).lattice).evalf(digits + 10), digits)
+        )
         self._small = self.ctx.mpf(10) ** -(digits // 2)
 
     def relation(self, cell: Cell, k: Number, kx: Number, ky: Number, **changed: Number) -> Number:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from helmsym import reference
 from helmsym._geometry.cell import Cell
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._validation.certificate import Convergence, Limit, ModelErrors, rounded, summarise
 from helmsym._validation.formula import Number, PreciseLaw
 from helmsym._validation.samples import arguments, domain, domain_rays
@@ -62,7 +62,7 @@ def _limits(law: Law) -> dict[str, list[tuple[Cell, float]]]:
     In a fixed cell the resonance fades as k², which would hide a fault in its terms. It stays of order 1 if the
     aperture closes, or the neck lengthens, as k falls: the limit in which the laws are derived.
     """
-    spacing = law._lattice.shortest
+    spacing = record_of(law).lattice.shortest
 
     def case(length: float, half_angle: float, neck_aspect: float = 0.0) -> tuple[Cell, float]:
         return Cell(0.3 * spacing, half_angle, 0.4, neck_aspect, lattice=law.lattice), length / spacing

@@ -7,7 +7,7 @@ from itertools import product
 
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.zone import corners, named_points
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 
 SEED = 2022
 RADII = (0.1, 0.4)  # over the distance between neighbours
@@ -50,7 +50,7 @@ def domain_rays(law: Law) -> list[Ray]:
     Errors are largest at the domain's corners, on the zone's edge, with the aperture facing along the Bloch vector.
     Random samples would miss those, so they come first.
     """
-    draw, lattice = random.Random(SEED), law._lattice
+    draw, lattice = random.Random(SEED), record_of(law).lattice
     ring = corners(lattice).tolist()
 
     def cell(radius: float, half_angle: float, orientation: float, wall: float) -> Cell:
@@ -73,14 +73,19 @@ def domain_rays(law: Law) -> list[Ray]:
 
 def code_rays(law: Law) -> list[Ray]:
     """Some of the domain's cells, and others that try only the code: extreme sizes and necks, and other periods."""
-    shapes = [(0.05, 0.2, 0.0, 0.05), (0.45, 1e-6, 0.0, 7.0), (0.3, min(1.5, law._widest_aperture), 0.0, 1.0)]
+    shapes = [(0.05, 0.2, 0.0, 0.05), (0.45, 1e-6, 0.0, 7.0), (0.3, min(1.5, record_of(law).widest_aperture), 0.0, 1.0)]
     if law.thick:
         shapes += [(0.3, 0.1, 1e-9, 1.0), (0.25, 0.05, 4.0, 0.3), (0.35, 0.005, 30.0, 1.0)]
     usual = domain_rays(law)
     rays = usual[::3]
     for ray, (radius, half_angle, neck, period) in zip(reversed(usual), shapes, strict=False):
         cell = Cell(
-            radius * law._lattice.shortest * period, half_angle, ray.cell.orientation, neck, period, law.lattice
+            radius * record_of(law).lattice.shortest * period,
+            half_angle,
+            ray.cell.orientation,
+            neck,
+            period,
+            law.lattice,
         )
         rays.append(replace(ray, cell=cell, edge=ray.at(1 / period)))
     return rays

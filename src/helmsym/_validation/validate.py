@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from helmsym._codegen.emit import emit
 from helmsym._codegen.targets import TARGETS
 from helmsym._errors import InputError, brief
-from helmsym._laws.law import Law
-from helmsym._laws.shipped import law as shipped_law
+from helmsym._laws.code import emit
+from helmsym._laws.law import Law, record_of
+from helmsym._laws.law import law as shipped_law
 from helmsym._validation.certificate import NOT_ASKED, Certificate, Convergence, ModelErrors, Run
 from helmsym._validation.code_errors import DIGITS, Cases, check_code, expected_values, tolerance
 from helmsym._validation.formula import PreciseLaw
@@ -65,10 +65,10 @@ def certify(measured: Measured, targets: list[str], progress: Callable[[str], No
     # The NumPy form needs no compiler, so running it always means that no certificate passes without any code run.
     for target in dict.fromkeys(["numpy", *targets]):
         progress(f"running the {target} code")
-        runs[target] = check_code(target, emit(law, target), measured.cases, tolerance(law))
+        runs[target] = check_code(target, emit(record_of(law), target), measured.cases, tolerance(law))
     options = {name: getattr(law, name) for name in ("name", "order", "truncation", "aperture_modes", "uniform")}
     lattice = law.lattice if isinstance(law.lattice, str) else [list(vector) for vector in law.lattice]
-    identity = options | {"lattice": lattice, "key": law._key}
+    identity = options | {"lattice": lattice, "key": record_of(law).key}
     passed = measured.convergence.passed and all(run.status != "failed" for run in runs.values())
     return Certificate(
         identity, passed, tolerance(law), measured.formula, measured.geometry, measured.convergence, runs

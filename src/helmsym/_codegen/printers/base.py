@@ -7,8 +7,7 @@ from fractions import Fraction
 from importlib.resources import files
 from typing import ClassVar
 
-from helmsym._codegen.printers.layout import Names, broken, indented, inlined
-from helmsym._codegen.program import (
+from helmsym._codegen.neutral.program import (
     FUNCTIONS,
     Call,
     Declare,
@@ -26,6 +25,7 @@ from helmsym._codegen.program import (
     routines_of,
     walk,
 )
+from helmsym._codegen.printers.layout import Names, broken, indented, inlined
 
 LOGIC, COMPARISON, SUM, PRODUCT, ATOM = range(5)  # how tightly an expression binds
 Syntax = Mapping[str, str | tuple[str, int]]  # an operation's template; with its binding, unless it is a call

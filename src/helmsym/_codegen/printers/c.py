@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import COMPARISON, LOGIC, PRODUCT, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
-from helmsym._codegen.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 
 _TYPES = {"real": "double", "int": "int", "bool": "int"}
 

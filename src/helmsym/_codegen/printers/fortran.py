@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import ClassVar
 
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.layout import filled, indented
-from helmsym._codegen.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 
 _TYPES = {"real": "real(dp)", "int": "integer", "bool": "logical"}
 _LONGEST_PIECE = 600  # numbers; a statement may have only 255 continuation lines

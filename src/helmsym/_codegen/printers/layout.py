@@ -6,7 +6,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
-from helmsym._codegen.program import Loop, Routine, Statement, Storage, Store, Value, When, operands, walk
+from helmsym._codegen.neutral.program import Loop, Routine, Statement, Storage, Store, Value, When, operands, walk
 
 WIDTH = 120
 _LARGEST_EXPRESSION = 7  # operations

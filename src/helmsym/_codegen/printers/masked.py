@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
+from helmsym._codegen.neutral.program import Declare, Entry, Leave, Loop, Statement, Storage, Value, When
 from helmsym._codegen.printers.base import LOGIC, SUM, Printer
-from helmsym._codegen.program import Declare, Entry, Leave, Loop, Statement, Storage, Value, When
 
 
 class MaskedPrinter(Printer):

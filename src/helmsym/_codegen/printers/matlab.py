@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
+from helmsym._codegen.neutral.program import Call, Entry, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import LOGIC, PRODUCT, SYNTAX, Syntax, runtime, tables_of
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
-from helmsym._codegen.program import Call, Entry, Loop, Routine, Storage, Value
 
 
 class MatlabPrinter(MaskedPrinter):

@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
+from helmsym._codegen.neutral.program import FUNCTIONS, Call, Entry, Routine, Storage, Value, walk
 from helmsym._codegen.printers.base import SYNTAX, Syntax
 from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.python import ArrayPrinter
-from helmsym._codegen.program import FUNCTIONS, Call, Entry, Routine, Storage, Value, walk
 
 _LARGEST_ON_STACK = 512  # vectors in one array; a thread's stack may be as small as half a megabyte
 

@@ -4,10 +4,10 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import ClassVar
 
+from helmsym._codegen.neutral.program import DIGITS, FUNCTIONS, NAMED, Call, Entry, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
-from helmsym._codegen.program import DIGITS, FUNCTIONS, NAMED, Call, Entry, Loop, Routine, Storage, Value
 
 
 class PythonPrinter(Printer):

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from helmsym._codegen.builder import Builder
-from helmsym._codegen.program import Value
-from helmsym._laws.options import WIDEST_FINITE_APERTURE
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
+from helmsym._domain import WIDEST_FINITE_APERTURE
 from helmsym._symbolic.higher.aperture import aperture_series
 
 _MOST_BESSEL_ORDERS = 400

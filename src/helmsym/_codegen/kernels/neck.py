@@ -10,8 +10,8 @@ Newton's method in v converges at once; and dν/dh = −2K(p)E(p)/π, which is �
 
 from fractions import Fraction
 
-from helmsym._codegen.builder import Builder
-from helmsym._codegen.program import Routine, Value
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Routine, Value
 
 _MOST_STEPS = 40  # both iterations double their digits at each step
 

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import sympy as sp
 
-from helmsym._codegen.builder import Array, Builder
+from helmsym._codegen.kernels.special import aperture_table, bessel_j
+from helmsym._codegen.kinds.uniform_parts import Parts
 from helmsym._codegen.lowering import constant, lower, shape_symbols
 from helmsym._codegen.model import Shape, State
-from helmsym._codegen.program import Value
-from helmsym._codegen.special import aperture_table, bessel_j
-from helmsym._codegen.uniform_parts import Parts
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
 from helmsym._symbolic.higher.aperture import ApertureSum, mode_symbol
 from helmsym.symbols import theta_ap
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from helmsym._codegen.builder import Builder
+    from helmsym._codegen.neutral.builder import Builder
 
 Kind = Literal["real", "int", "bool"]
 Number = int | float | Fraction

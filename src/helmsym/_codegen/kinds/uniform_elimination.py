@@ -7,8 +7,8 @@ definite once the monopole is eliminated, so the elimination is stable where it 
 
 from collections.abc import Sequence
 
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.program import Operand, Value
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Value
 
 Index = Value | int
 

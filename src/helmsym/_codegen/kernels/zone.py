@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from helmsym._codegen.builder import Builder
-from helmsym._codegen.program import DIGITS, Value
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import DIGITS, Value
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import BOUNDARY_SLACK, FARTHEST_BLOCH
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from helmsym._codegen.program import Call, Leave, Loop, Routine, Statement, Storage, Value, When
+from helmsym._codegen.neutral.program import Call, Leave, Loop, Routine, Statement, Storage, Value, When
 
 _FREE = ("load", "real", "select", "neg")
 

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from helmsym._codegen.lowering import constant
-from helmsym._laws.law import Law
+from helmsym._codegen.specification import Specification
 from helmsym._symbolic.higher.aperture import F
 from helmsym._symbolic.higher.uniform_law import BLOCH, KAPPA, named
 from helmsym.symbols import b
@@ -45,7 +45,7 @@ class Parts:
         return ((p * self.apertures + q) * self.local_shape[0] + logs) * self.local_shape[1] + j
 
 
-def parts_of(law: Law) -> Parts:
+def parts_of(law: Specification) -> Parts:
     definitions, orders, apertures = law.definitions, law.truncation + 1, max(law.aperture_modes, 1)
     numbers = {symbol: _complex(value) for symbol, value in definitions.items() if symbol.name[:2] in ("G_", "c_")}
     poles = [(Fraction(0), Fraction(0)), *(value for symbol, value in numbers.items() if symbol.name[0] == "G")]

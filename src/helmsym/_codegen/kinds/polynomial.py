@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from helmsym._codegen.branch import Grid, follow
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.explicit import explicit_forms
+from helmsym._codegen.kinds.branch import Grid, follow
+from helmsym._codegen.kinds.explicit import explicit_forms
+from helmsym._codegen.kinds.terms import Term, terms_of
 from helmsym._codegen.lowering import lower_array, shape_symbols
 from helmsym._codegen.model import Bloch, Bracket, Explicit, Shape, State, Trial, array_in, value_in
-from helmsym._codegen.program import Value
-from helmsym._codegen.terms import Term, terms_of
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
 
 
 class PolynomialModel:

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from helmsym._codegen import drivers
-from helmsym._codegen.loading import load_source
+from helmsym._codegen.running import drivers
+from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import as_target
 
 Floats = NDArray[np.float64]

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from helmsym._codegen.program import (
+from helmsym._codegen.neutral.program import (
     DIGITS,
     NAMED,
     Call,

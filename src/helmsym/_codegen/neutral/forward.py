@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from helmsym._codegen.builder import Array, Builder
-from helmsym._codegen.program import (
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import (
     Call,
     Declare,
     Leave,

@@ -12,9 +12,9 @@ by ρ. Where the branch turns back, p[1, 0] tends to 0 and the steps die out.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from helmsym._codegen.builder import Array, Builder
 from helmsym._codegen.model import Bracket
-from helmsym._codegen.program import Value
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
 
 _MOST_STEPS = 2000
 

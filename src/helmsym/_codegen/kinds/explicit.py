@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
-from helmsym._codegen.builder import Builder
+from helmsym._codegen.kinds.terms import Term
 from helmsym._codegen.model import Explicit, State, array_in, value_in
-from helmsym._codegen.program import Value
-from helmsym._codegen.terms import Term
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
 
 _LAGUERRE_STEPS = {1: 1, 2: 1, 3: 3}  # by degree; it is exact for a quadratic
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from helmsym._codegen.builder import Builder
 from helmsym._codegen.model import Bracket, Trial
-from helmsym._codegen.program import Value
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
 
 _MOST_TRIALS = 200
 _NUDGE = Fraction(1, 1024)  # the second trial's relative distance from the first

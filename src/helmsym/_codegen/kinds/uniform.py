@@ -7,28 +7,28 @@ from fractions import Fraction
 
 import sympy as sp
 
-from helmsym._codegen.builder import Array, Builder
+from helmsym._codegen.kinds.uniform_cell import cell_state
+from helmsym._codegen.kinds.uniform_elimination import Blocks, Index
+from helmsym._codegen.kinds.uniform_parts import parts_of
 from helmsym._codegen.lowering import constant
 from helmsym._codegen.model import Bloch, Bracket, Model, Shape, State, Trial, array_in, value_in
-from helmsym._codegen.program import Operand, Value
-from helmsym._codegen.uniform_cell import cell_state
-from helmsym._codegen.uniform_elimination import Blocks, Index
-from helmsym._codegen.uniform_parts import parts_of
-from helmsym._laws.law import Law
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Value
+from helmsym._codegen.specification import Specification
 from helmsym._symbolic.higher.constants import exact_area
 
 # The series in b² have their first singularity at b = 1.84, where J₁′ vanishes. No resonator's band 1 comes near.
 _LARGEST_B = Fraction(3, 2)
 
 
-def uniform_model(law: Law) -> Model:
+def uniform_model(law: Specification) -> Model:
     return _Uniform(law)
 
 
 class _Uniform:
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: Specification) -> None:
         self.parts = parts_of(law)
-        self.unit = constant(sp.sqrt(exact_area(law._lattice) / sp.pi))
+        self.unit = constant(sp.sqrt(exact_area(law.domain.lattice) / sp.pi))
         self.width = 2 * (2 * law.truncation + 1)  # the real and imaginary parts of s_0 … s_2L
         self.poles = len(self.parts.poles)
         self.kappas = max(key[1] for key in self.parts.remainders) + 1

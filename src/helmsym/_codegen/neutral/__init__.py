@@ -1,0 +1,1 @@
+"""The neutral program: its statements, writing one, differentiating one, and counting its operations."""

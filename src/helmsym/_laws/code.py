@@ -1,0 +1,77 @@
+"""A law's generated code: as text, and as callables. A shipped law's files are read, which needs no SymPy."""
+
+from __future__ import annotations
+
+import json
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from helmsym._codegen.header import Certified, certified_from
+from helmsym._codegen.running.loading import load_source
+from helmsym._codegen.targets import as_target, file_name
+from helmsym._laws.record import Record
+from helmsym._laws.shipped import generated_folder, is_shipped
+
+if TYPE_CHECKING:
+    from helmsym._codegen.specification import Specification
+
+
+@lru_cache(maxsize=8)
+def specification(record: Record) -> Specification:
+    from helmsym._codegen.specification import Domain, Specification
+
+    formula, options = record.formula, record.options
+    return Specification(
+        name=record.name,
+        relation=formula.relation,
+        definitions=formula.definitions,
+        parameters=(),
+        domain=Domain(record.lattice, record.thick, record.widest_aperture),
+        explicit=record.explicit,
+        description=options.description,
+        command=record.command,
+        uniform=options.uniform,
+        truncation=options.truncation,
+        aperture_modes=options.aperture_modes,
+    )
+
+
+def emit(record: Record, target: str, certified: Certified | None = None) -> str:
+    """Generate one file. A shipped law's header quotes its shipped certificate, unless `certified` is given."""
+    from helmsym._codegen.emit import source_text
+
+    return source_text(specification(record), target, certified or _shipped_certificate(record))
+
+
+def stored_or_emitted(record: Record, target: str) -> str:
+    """As `emit`, but a shipped law's file is read."""
+    path = generated_folder() / as_target(target) / file_name(record.name, as_target(target))
+    return path.read_text(encoding="utf-8") if is_shipped(record) and path.is_file() else emit(record, target)
+
+
+def _shipped_certificate(record: Record) -> Certified | None:
+    path = generated_folder() / "certificates" / f"{record.name}.json"
+    if not (is_shipped(record) and path.is_file()):
+        return None
+    content = json.loads(path.read_text(encoding="utf-8"))
+    return certified_from(content) if content["law"]["key"] == record.key else None
+
+
+class CompiledLaw:
+    """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk."""
+
+    def __init__(self, record: Record) -> None:
+        module = load_source(stored_or_emitted(record, "numba"))
+        self._record = record
+        vars(self).update({name: getattr(module, name) for name in module.__all__})
+
+    def __repr__(self) -> str:
+        return f"<compiled helmsym law {self._record.name}: {', '.join(n for n in vars(self) if n != '_record')}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return compile_law, (self._record,)
+
+
+@lru_cache(maxsize=32)
+def compile_law(record: Record) -> CompiledLaw:
+    return CompiledLaw(record)

@@ -1,0 +1,21 @@
+"""What the public functions accept. This imports neither SymPy nor Numba."""
+
+import os
+from collections.abc import Sequence
+from typing import Any, SupportsFloat, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Number: TypeAlias = float | str | SupportsFloat
+"""A real number, or text such as "pi/12", "15deg" or "31.2cm". Fractions and SymPy numbers stay exact."""
+
+LatticeLike: TypeAlias = str | Sequence[Sequence[Number]] | NDArray[Any]
+"""A lattice's name, or two basis vectors in periods."""
+
+BlochLike: TypeAlias = str | Sequence[str | Sequence[Number]] | Sequence[Number] | ArrayLike
+"""A named point such as "X", a vector (kx, ky), a list of either, or an array of shape (..., 2)."""
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+Floats: TypeAlias = NDArray[np.float64]
