@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from helmsym._errors import InputError, brief
+from helmsym._geometry.dimensions import Dimensions, read_dimensions
 from helmsym._geometry.lattice import Basis, Lattice, as_lattice
 from helmsym._geometry.quantities import Quantity, positive, quantity
+
+if TYPE_CHECKING:
+    from helmsym._types import LatticeLike, Number
 
 PERIOD_RANGE = (1e-100, 1e100)
 
@@ -17,23 +21,38 @@ PERIOD_RANGE = (1e-100, 1e100)
 class Cell:
     """A rigid cylindrical shell with one aperture, repeated on a lattice.
 
+    Give the size, the aperture and, unless it is thin, the wall, each in one way. Every dimension is then an attribute,
+    however the cell was given.
+
     Each number is a float, or an exact value such as ``"pi/12"``, ``"15deg"``, a Fraction or a SymPy number.
-    Lengths are in any one unit; text with a unit, such as ``"31.2cm"``, is converted to metres.
+    Lengths are in any one unit; one with a unit, such as ``"31.2cm"`` or a Pint quantity, is converted to metres.
 
     Parameters
     ----------
-    radius
-        The outer radius.
+    radius, diameter
+        The size, on the outside.
     half_angle
         Half the angle that the aperture subtends at the centre, in [0, π). 0 is a solid cylinder.
+    slit
+        The aperture's full width, between the neck's parallel walls: 2 `radius` sin `half_angle`.
+    wall, inner_radius
+        The wall's thickness, which is `radius` − `inner_radius`. By default it is 0: a thin wall.
+    neck_aspect
+        The wall's thickness over the aperture's arc length, 2 `radius` `half_angle`: the paper's h.
     orientation
         The direction that the aperture faces, anticlockwise from the x axis.
-    neck_aspect
-        The wall's thickness over the aperture's arc length: the paper's h. 0 is a thin wall.
     period
         The unit of the lattice's basis.
     lattice
         ``"square"``, ``"hexagonal"``, or two basis vectors in periods. The attribute holds the reduced basis.
+
+    Examples
+    --------
+    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
+    >>> round(tube.inner_radius, 6), round(tube.half_angle, 6), round(tube.neck_aspect, 6)
+    (0.0518, 0.109308, 0.266136)
+    >>> round(hs.Cell(radius=0.3, half_angle="30deg").slit, 6)
+    0.3
     """
 
     radius: float
@@ -43,49 +62,67 @@ class Cell:
     period: float
     lattice: str | Basis
     _lattice: Lattice = field(init=False, compare=False, repr=False)
+    _dimensions: Dimensions = field(init=False, compare=False, repr=False)
     _given: dict[str, Quantity] = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
-        radius: object,
-        half_angle: object,
-        orientation: object = 0.0,
-        neck_aspect: object = 0.0,
-        period: object = 1.0,
-        lattice: object = "square",
+        radius: Number | None = None,
+        half_angle: Number | None = None,
+        orientation: Number = 0.0,
+        neck_aspect: Number | None = None,
+        period: Number = 1.0,
+        lattice: LatticeLike = "square",
+        *,
+        diameter: Number | None = None,
+        slit: Number | None = None,
+        wall: Number | None = None,
+        inner_radius: Number | None = None,
     ) -> None:
-        given = {
-            "radius": positive("radius", radius, "length"),
-            "half_angle": quantity("half_angle", half_angle, "angle"),
-            "orientation": quantity("orientation", orientation, "angle"),
-            "neck_aspect": quantity("neck_aspect", neck_aspect),
-            "period": positive("period", period, "length"),
-        }
+        size = {"radius": radius, "diameter": diameter, "half_angle": half_angle, "slit": slit}
+        tube = read_dimensions(size | {"neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius})
+        facing, step = quantity("orientation", orientation, "angle"), positive("period", period, "length")
         reduced = as_lattice(lattice)
-        vars(self).update({name: number.value for name, number in given.items()})
-        vars(self).update(lattice=reduced.spec, _lattice=reduced, _given=given)
-
-        if not 0 <= self.half_angle < math.pi:
-            bare = not isinstance(half_angle, str) or half_angle.strip()[-1].isdigit()
-            degrees = f"{self.half_angle:g}" if bare and math.pi <= self.half_angle < 180 else "15"
-            raise InputError(
-                f"half_angle is {brief(half_angle)}; it must be in [0, π) radians (for degrees, write '{degrees}deg', "
-                "below 180)"
-            )
-        if self.neck_aspect < 0:
-            raise InputError(f"neck_aspect is {brief(neck_aspect)}; it must be 0 (a thin wall) or more")
+        vars(self).update(
+            radius=tube.radius,
+            half_angle=tube.half_angle,
+            orientation=facing.value,
+            neck_aspect=tube.neck_aspect,
+            period=step.value,
+            lattice=reduced.spec,
+            _lattice=reduced,
+            _dimensions=tube,
+            _given={"orientation": facing, "period": step},
+        )
         if not PERIOD_RANGE[0] <= self.period <= PERIOD_RANGE[1]:
             raise InputError(f"period is {brief(period)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
         if self.radius >= (largest := self.period * reduced.shortest / 2):
+            name, largest = ("radius", largest) if diameter is None else ("diameter", 2 * largest)
             raise InputError(
-                f"radius is {brief(radius)}, so the cylinders touch or overlap; with period {self.period:g} on this "
-                f"lattice it must be below {largest:g}"
+                f"{name} is {brief(size[name])}, so the cylinders touch or overlap; with period "
+                f"{step.in_same_unit(self.period, 'length')} on this lattice it must be below "
+                f"{tube.given[name].in_same_unit(largest, 'length')}"
             )
-        if inner_radius(self) <= 0:
-            raise InputError(
-                f"neck_aspect is {brief(neck_aspect)}, so the neck is longer than the radius; with half_angle "
-                f"{self.half_angle:g} it must be below {1 / (2 * self.half_angle):g}"
-            )
+
+    @property
+    def diameter(self) -> float:
+        """The outer diameter."""
+        return 2 * self.radius
+
+    @property
+    def slit(self) -> float:
+        """The aperture's full width: 2 `radius` sin `half_angle`."""
+        return self._dimensions.slit
+
+    @property
+    def wall(self) -> float:
+        """The wall's thickness: `radius` − `inner_radius`."""
+        return self._dimensions.wall
+
+    @property
+    def inner_radius(self) -> float:
+        """The cavity's radius."""
+        return self._dimensions.inner_radius
 
 
 def lattice_of(cell: Cell) -> Lattice:
@@ -93,12 +130,17 @@ def lattice_of(cell: Cell) -> Lattice:
 
 
 def exact_value(cell: Cell, name: str, digits: int) -> Fraction:
-    """The cell's number `name` as it was given, good to `digits` digits."""
-    return cell._given[name].exact(digits)
+    """Any number of the cell, as it follows from those that were given, good to `digits` digits."""
+    return cell._given[name].exact(digits) if name in cell._given else cell._dimensions.exact(name, digits)
 
 
 def inner_radius(cell: Cell) -> float:
-    return cell.radius * (1 - 2 * cell.neck_aspect * cell.half_angle)
+    return cell.inner_radius
+
+
+def neck_meets_cavity(cell: Cell) -> bool:
+    """Whether a thick wall has a true geometry: its neck's parallel walls must end on the cavity. True if thin."""
+    return cell._dimensions.neck_meets_cavity
 
 
 def as_cell(value: object) -> Cell:

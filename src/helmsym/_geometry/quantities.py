@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any, Literal
+from typing import Any
+
+import numpy as np
 
 from helmsym._errors import InputError, brief
-
-Kind = Literal["number", "angle", "length", "frequency", "speed"]
+from helmsym._geometry.arrays import Kind as Kind
+from helmsym._geometry.arrays import plain
 
 _LONGEST_TEXT = 200
 _DEGREE = "pi/180"
@@ -26,6 +28,7 @@ _UNITS: dict[Kind, dict[str, str]] = {
     "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
     "length": {"m": "1", "dm": "0.1", "cm": "0.01", "mm": "0.001", "um": "1e-6", "μm": "1e-6", "nm": "1e-9"}
     | {"km": "1000", "in": "0.0254", "ft": "0.3048"},
+    "wavenumber": {},
     "frequency": {"Hz": "1", "kHz": "1000", "MHz": "1e6", "GHz": "1e9"},
     "speed": {"m/s": "1", "km/s": "1000", "ft/s": "0.3048"},
 }
@@ -33,6 +36,7 @@ _EXAMPLES: dict[Kind, str] = {
     "number": "0.5, 1/2 or sqrt(3)/2",
     "angle": "0.26, pi/12 or 15deg",
     "length": "0.312, 31.2cm or 312mm",
+    "wavenumber": "0.5 or pi/2",
     "frequency": "60, 60Hz or 1.2kHz",
     "speed": "343 or 343m/s",
 }
@@ -46,6 +50,13 @@ class Quantity:
 
     value: float
     source: Any  # a float, a Fraction, text without a unit, or a SymPy number
+    unit: str = ""  # the one that it was written with
+
+    def in_same_unit(self, value: float, kind: Kind) -> str:
+        """Another `value` of this kind, as text in the unit that this one was written with."""
+        if not self.unit:
+            return f"{value:.6g}"
+        return f"{value / float(_Reader(_UNITS[kind][self.unit]).read()):.6g}{self.unit}"
 
     def exact(self, digits: int) -> Fraction:
         """The number itself if it is rational, and otherwise good to `digits` digits."""
@@ -58,8 +69,11 @@ class Quantity:
 
 def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
+    if type(value) is float and math.isfinite(value):
+        return Quantity(value, value)
+    bare = plain(name, value, kind)
     try:
-        source = _source(value, kind)
+        source, unit = _without_unit(bare, kind) if isinstance(bare, str) else (_source(bare, kind), "")
         # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
         number = float(_Reader(source).read() if isinstance(source, str) else source)
     except (ValueError, ArithmeticError, TypeError):
@@ -67,7 +81,7 @@ def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     if not math.isfinite(number):
         hint = " (write the decimal mark as a point)" if isinstance(value, str) and "," in value else ""
         raise InputError(f"{name} is {brief(value)}; it must be a finite real number, such as {_EXAMPLES[kind]}{hint}")
-    return Quantity(number, source)
+    return Quantity(number, source, unit)
 
 
 def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
@@ -79,16 +93,16 @@ def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
 
 
 def _source(value: object, kind: Kind) -> Any:
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.timedelta64):
         raise TypeError
     if isinstance(value, float):
         return float(value)
     if isinstance(value, str):
-        return _without_unit(value, kind)
+        return _without_unit(value, kind)[0]
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Decimal):
-        return _without_unit(str(value), "number")
+        return _without_unit(str(value), "number")[0]
     if hasattr(value, "_mpf_") and math.isfinite(float(value)):  # type: ignore[arg-type]
         sign, mantissa, exponent, _ = value._mpf_
         return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
@@ -101,7 +115,8 @@ def _source(value: object, kind: Kind) -> Any:
     raise TypeError
 
 
-def _without_unit(text: str, kind: Kind) -> str:
+def _without_unit(text: str, kind: Kind) -> tuple[str, str]:
+    """The text as an expression in SI units or radians, and the unit that it had."""
     # Normalising would turn 10² into 102 and 1½ into 11/2.
     if len(text) > _LONGEST_TEXT or any(unicodedata.category(character) == "No" for character in text):
         raise ValueError
@@ -113,8 +128,8 @@ def _without_unit(text: str, kind: Kind) -> str:
         if text.endswith(unit.lower()):
             number = text[: -len(unit)]
             _Reader(number).read()  # it must stand alone, before brackets are put round it
-            return f"({number})*({_UNITS[kind][unit]})"
-    return text
+            return f"({number})*({_UNITS[kind][unit]})", unit
+    return text, ""
 
 
 class _Reader:

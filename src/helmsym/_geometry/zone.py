@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helmsym._errors import InputError, brief
+from helmsym._geometry.arrays import plain
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import pi_to, quantity
 
@@ -103,6 +104,7 @@ def bloch_vectors(bloch: object, lattice: Lattice, period: float) -> Floats:
     """
     if isinstance(bloch, str):
         return np.array([part / period for part in named_points(lattice)[point_name(lattice, bloch)]])
+    bloch = plain("bloch", bloch, "wavenumber")
     if isinstance(bloch, list | tuple) and any(isinstance(item, str) for item in bloch):
         if len(bloch) == 2 and not any(_is_vector(item) for item in bloch):
             bloch = [quantity("a component of bloch", item).value for item in bloch]
@@ -141,7 +143,7 @@ def exact_bloch(bloch: object, lattice: Lattice, period: Fraction, digits: int) 
         return x * pi_to(digits) / period, y * pi_to(digits) / period
     if bloch_vectors(bloch, lattice, float(period)).shape != (2,):
         raise InputError(f"bloch is {brief(bloch)}; here it must be one pair (kx, ky) or one point's name")
-    x, y = (quantity("a component of bloch", part).exact(digits) for part in bloch)  # type: ignore[attr-defined]
+    x, y = (quantity("a component of bloch", part).exact(digits) for part in plain("bloch", bloch, "wavenumber"))
     return x, y
 
 
