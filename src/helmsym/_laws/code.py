@@ -25,7 +25,7 @@ def specification(record: Record) -> Specification:
         name=record.name,
         relation=formula.relation,
         definitions=formula.definitions,
-        parameters=(),
+        parameters=formula.parameters,
         domain=Domain(record.lattice, record.thick, record.widest_aperture),
         explicit=record.explicit,
         description=options.description,

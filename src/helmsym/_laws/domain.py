@@ -11,6 +11,8 @@ def refusal(law: Law, cell: Cell) -> str | None:
             f"lattice is {cell.lattice!r}, but the law {law.name} was derived for {law.lattice!r}; "
             "derive a law for this lattice, or use the default model"
         )
+    if names := record_of(law).parameter_names:
+        return f"the law {law.name} has no value for {', '.join(names)}; give each one with law.with_parameters"
     if cell.half_angle == 0:
         return f"half_angle is 0, a solid cylinder, but the law {law.name} needs an aperture; use the default model"
     if cell.neck_aspect > 0 and not law.thick:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from helmsym._errors import InputError, whole_number
 from helmsym._files import write_whole
-from helmsym._geometry.lattice import Basis
+from helmsym._geometry.lattice import Basis, as_lattice
 from helmsym._laws.code import compile_law, emit
 from helmsym._laws.options import Options
 from helmsym._laws.record import Record, read
 from helmsym._laws.shipped import shipped_name, shipped_record
 from helmsym._laws.storage import law_text
-from helmsym._types import PathLike
+from helmsym._types import LatticeLike, Number, PathLike
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -22,41 +23,115 @@ if TYPE_CHECKING:
 
 
 class Law:
-    """A dispersion law for band 1. Get one from `law`, `derive` or `load_law`."""
+    """A dispersion law: a relation between k and the Bloch vector.
+
+    Get one from `law`, `derive`, `load_law` or `Law.from_relation`. Two laws are equal if they have the same name,
+    options and formula.
+
+    Examples
+    --------
+    >>> law = hs.law("leading")
+    >>> law.name, law.truncation, law.explicit
+    ('leading', 1, True)
+    """
 
     def __init__(self, record: Record) -> None:
         self._record = record
 
-    @property
-    def explicit(self) -> bool:
-        """Whether the relation is linear in k_B², so that the generated code has ``bloch_squared``."""
-        return self._record.explicit
+    @classmethod
+    def from_relation(
+        cls,
+        relation: sp.Expr | sp.Equality,
+        name: str,
+        definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
+        parameters: Sequence[sp.Symbol] = (),
+        lattice: LatticeLike = "square",
+    ) -> Law:
+        """Make a law of your own relation, to generate code from, plot, save and validate.
+
+        Parameters
+        ----------
+        relation
+            An expression that is zero on the band, or an equation. It is dimensionless, in ``helmsym.symbols``, the
+            keys of `definitions` and `parameters`. It may hold rational and elementary functions, and a
+            ``sympy.Determinant``. A float stands for the decimal fraction that it prints as.
+        name
+            One line of at most 60 characters, which every file keeps.
+        definitions
+            Named groups, in any order. One of the package's own, such as ``f_eps``, may be left out.
+        parameters
+            Up to 20 symbols of your own. They follow ``period`` in every generated function, in this order.
+        lattice
+            As for `Cell`. It sets the zone, and the area in ``f``.
+
+        Returns
+        -------
+        Law
+            It covers thick walls only if the relation depends on the wall, through ``alpha`` or ``nu``.
+
+        Raises
+        ------
+        InputError
+            For an unknown symbol, an unsupported function, or a relation with no branch through k = 0.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import f, k_B
+        >>> law = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
+        >>> hs.bands(hs.Cell(0.3, "15deg"), (1, 0), model=law).round(6)
+        array([0.747771])
+        """
+        from helmsym._laws.own import own_record
+
+        return cls(own_record(relation, name, definitions, parameters, as_lattice(lattice)))
+
+    def with_parameters(self, values: Mapping[sp.Symbol | str, Number] | None = None, /, **named: Number) -> Law:
+        """The same law with numbers for some of its parameters, given by symbol or by name.
+
+        `bands`, the plots and the commands need a number for every one. To vary them quickly, use `compile` instead.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> from helmsym.symbols import k_B
+        >>> n = sympy.Symbol("n", positive=True)
+        >>> law = hs.Law.from_relation(k_B**2 - n**2, "index", parameters=[n])
+        >>> law.with_parameters(n=1.5).definitions
+        {n: 3/2}
+        """
+        from helmsym._laws.own import with_values
+
+        given = {**(values or {}), **named}
+        return Law(with_values(self._record, given)) if given else self
 
     @property
     def name(self) -> str:
-        return self._record.options.name
+        """The name that the law has in tables, plots and files."""
+        return self._record.name
 
     @property
     def order(self) -> int | None:
-        """The order N in b; None for the paper's laws."""
+        """The order N in b; None for the paper's laws and for your own."""
         return self._record.options.order
 
     @property
     def truncation(self) -> int:
-        """The highest multipole L."""
+        """The highest multipole L; 0 for your own law."""
         return self._record.options.truncation
 
     @property
     def aperture_modes(self) -> int:
-        """The number P of aperture modes; 0 for the point aperture."""
+        """The number P of aperture modes; 0 for the point aperture, and for your own law."""
         return self._record.options.aperture_modes
 
     @property
     def uniform(self) -> bool:
+        """Whether the law keeps the nearest poles of the lattice sums, and so holds to the zone's edge."""
         return self._record.options.uniform
 
     @property
     def lattice(self) -> str | Basis:
+        """The lattice's name, or its reduced basis in periods."""
         return self._record.lattice.spec
 
     @property
@@ -65,8 +140,13 @@ class Law:
         return self._record.thick
 
     @property
+    def explicit(self) -> bool:
+        """Whether the relation is linear in k_B², so that the generated code has ``bloch_squared``."""
+        return self._record.explicit
+
+    @property
     def relation(self) -> sp.Expr:
-        """A SymPy expression that is zero on the band, in ``helmsym.symbols`` and the keys of `definitions`."""
+        """A SymPy expression that is zero on the band, in ``helmsym.symbols``, `parameters` and `definitions`."""
         return self._record.formula.relation
 
     @property
@@ -74,8 +154,20 @@ class Law:
         """The named groups and constants, each in terms of ``helmsym.symbols`` and those before it."""
         return dict(self._record.formula.definitions)
 
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """Your own symbols, which follow ``period`` in the generated functions."""
+        return self._record.formula.parameters if self._record.parameter_names else ()
+
     def correction(self, order: int) -> sp.Expr:
-        """The terms of one order alone, for a series law. Those of orders 0, 2, … add up to `relation`."""
+        """The terms of one order in b alone, for a series law. Those of orders 0, 2, … add up to `relation`.
+
+        Examples
+        --------
+        >>> law = hs.derive(order=2)
+        >>> law.correction(0) + law.correction(2) == law.relation
+        True
+        """
         from helmsym._symbolic.higher.display import by_order
 
         if self.order is None or self.uniform:
@@ -83,30 +175,64 @@ class Law:
         return by_order(self.relation).get(whole_number("order", order, 0, self.order), 0 * self.relation)
 
     def latex(self) -> str:
-        """The law and its definitions, for use inside a LaTeX display."""
-        from helmsym._symbolic.higher.display import law_latex
+        r"""The law and its definitions as one ``aligned`` block, for use inside a LaTeX display.
 
-        return law_latex(self._record.formula)
+        Examples
+        --------
+        >>> hs.law("leading").latex().splitlines()[0]
+        '\\begin{aligned}'
+        """
+        return self._latex(brief=False)
 
     def save(self, path: PathLike) -> None:
-        """Write the law as JSON, for `load_law`."""
+        """Write the law as JSON, for `load_law`.
+
+        Examples
+        --------
+        >>> hs.law("leading").save("leading.json")
+        """
         write_whole(path, law_text(self._record.content))
 
     def emit(self, target: str) -> str:
-        """The source of an evaluator: "numpy", "numba", "c", "fortran", "matlab" or "mpmath"."""
+        """The source of an evaluator, as one self-contained file.
+
+        Parameters
+        ----------
+        target
+            "numpy", "numba", "c", "fortran", "matlab" or "mpmath".
+
+        Examples
+        --------
+        >>> "helmsym_wavenumber" in hs.law("leading").emit("c")
+        True
+        """
         return emit(self._record, target)
 
     def compile(self) -> Any:
-        """The generated functions, compiled by Numba, as the attributes of one object."""
+        """The generated functions, compiled by Numba, as the attributes of one object.
+
+        Their arguments broadcast. Lengths are in any one unit, wavenumbers in radians per that unit, and angles in
+        radians.
+
+        Examples
+        --------
+        >>> fast = hs.law("first-order").compile()
+        >>> fast.wavenumber([0, 1], 0, 0.3, 0.26, 0, 0, 1).round(5)
+        array([0.     , 0.71197])
+        """
         return compile_law(self._record)
+
+    def _latex(self, brief: bool) -> str:
+        from helmsym._symbolic.higher.display import law_latex, own_latex
+
+        formula = self._record.formula
+        return own_latex(formula) if self._record.options.own else law_latex(formula, brief)
 
     def __repr__(self) -> str:
         return f"<helmsym law {self.name}>"
 
     def _repr_latex_(self) -> str:
-        from helmsym._symbolic.higher.display import law_latex
-
-        return f"$${law_latex(self._record.formula, brief=True)}$$"
+        return f"$${self._latex(brief=True)}$$"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Law) and self._record == other._record
@@ -123,6 +249,11 @@ def law(name: str) -> Law:
     name
         ``"leading"``, ``"llewellyn-smith"`` or ``"first-order"`` for the paper's laws; ``"uniform-thin"`` or
         ``"uniform-thick"`` for the recommended ones.
+
+    Examples
+    --------
+    >>> hs.law("first-order")
+    <helmsym law first-order>
     """
     return _shipped_law(shipped_name(name))
 
@@ -133,7 +264,14 @@ def _shipped_law(name: str) -> Law:
 
 
 def load_law(path: PathLike) -> Law:
-    """Read a law that `Law.save` or ``helmsym derive`` wrote. A damaged file, or a newer format, is refused."""
+    """Read a law that `Law.save` or ``helmsym derive`` wrote. A damaged file, or a newer format, is refused.
+
+    Examples
+    --------
+    >>> hs.law("leading").save("leading.json")
+    >>> hs.load_law("leading.json") == hs.law("leading")
+    True
+    """
     return Law(read(path))
 
 

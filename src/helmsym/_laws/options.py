@@ -7,12 +7,30 @@ from dataclasses import dataclass
 from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE
 from helmsym._geometry.lattice import Lattice, as_lattice
 
-PAPER_LAWS = ("leading", "llewellyn-smith", "first-order")
+_PAPER_EQUATIONS = {
+    "leading": "eq:dispeqdipoleleading",
+    "llewellyn-smith": "eq:correctedsls",
+    "first-order": "eq:dispeqfirstorder",
+}
+PAPER_LAWS = tuple(_PAPER_EQUATIONS)
+
+
+@dataclass(frozen=True)
+class Own:
+    """What is known of a user's own law without its formula: names, and the walls and apertures that it covers."""
+
+    name: str
+    parameters: tuple[str, ...]
+    thick: bool
+    widest_aperture: float
 
 
 @dataclass(frozen=True)
 class Options:
-    """`order` is None for the paper's laws, which `paper_name` then tells apart."""
+    """`order` is None for the paper's laws, which `paper_name` tells apart, and for a user's, which have `own`.
+
+    `true_wall` says that a law with aperture modes takes a thick wall on its true geometry.
+    """
 
     order: int | None
     truncation: int
@@ -20,38 +38,56 @@ class Options:
     uniform: bool
     lattice: Lattice
     paper_name: str | None = None
+    true_wall: bool = False
+    own: Own | None = None
 
     @property
     def name(self) -> str:
+        if self.own:
+            return self.own.name
         shipped = [name for name, options in SHIPPED.items() if options == self]
         if shipped:
             return shipped[0]
-        lattice = "" if self.lattice.name == "square" else f"-{self.lattice.name or 'bravais'}"
-        return (
-            f"{'uniform' if self.uniform else 'series'}-{self.order}-{self.truncation}-{self.aperture_modes}{lattice}"
-        )
+        words = ["uniform" if self.uniform else "series", self.order, self.truncation, self.aperture_modes]
+        words += ["thick"] * self.true_wall + [self.lattice.name or "bravais"] * (self.lattice.name != "square")
+        return "-".join(map(str, words))
+
+    @property
+    def thick(self) -> bool:
+        """Whether the law covers thick walls as well as thin ones."""
+        return self.own.thick if self.own else self.true_wall or self.aperture_modes == 0
 
     @property
     def widest_aperture(self) -> float:
         """The largest half-angle in the law's domain."""
+        if self.own:
+            return self.own.widest_aperture
         return WIDEST_FINITE_APERTURE if self.aperture_modes else WIDEST_POINT_APERTURE
 
     @property
     def description(self) -> str:
         spec = self.lattice.spec
         lattice = f"{spec} lattice" if isinstance(spec, str) else f"lattice with basis {spec}"
+        if self.own:
+            return f"A relation supplied by its author; {lattice}."
         aperture = f"{self.aperture_modes} aperture modes" if self.aperture_modes else "point aperture"
-        kind = "Uniform" if self.uniform else "Series"
-        source = "After Smith and Abrahams (2022)" if self.order is None else f"{kind} law of order {self.order}"
-        return f"{source}; truncation L = {self.truncation}; {aperture}; {lattice}."
+        if self.paper_name:
+            source = f"Smith and Abrahams (2022), {_PAPER_EQUATIONS[self.paper_name]}"
+        else:
+            source = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
+        wall = "; thin and thick walls" * self.true_wall
+        return f"{source}; truncation L = {self.truncation}; {aperture}{wall}; {lattice}."
 
     @property
     def command(self) -> str:
-        """The command that derives this law again."""
+        """The command that derives this law again. A user's law has none."""
+        if self.own:
+            return ""
         if self.paper_name:
             return "helmsym derive"
         words = [f"helmsym derive --order {self.order} --truncation {self.truncation}"]
-        words += [f"--aperture-modes {self.aperture_modes}"] * (self.aperture_modes > 0) + ["--uniform"] * self.uniform
+        words += [f"--aperture-modes {self.aperture_modes}"] * (self.aperture_modes > 0)
+        words += ["--thick"] * self.true_wall + ["--uniform"] * self.uniform
         if self.lattice.name != "square":
             basis = ",".join(repr(part) for vector in self.lattice.basis for part in vector)
             words.append(f"--lattice {self.lattice.name or basis}")

@@ -24,7 +24,8 @@ class Record:
     def __init__(self, options: Options, explicit: bool, build: Callable[[], Formula]) -> None:
         self.options, self.explicit, self._build = options, explicit, build
         self.name, self.lattice, self.command = options.name, options.lattice, options.command
-        self.thick, self.widest_aperture = options.aperture_modes == 0, options.widest_aperture
+        self.thick, self.widest_aperture = options.thick, options.widest_aperture
+        self.parameter_names = options.own.parameters if options.own else ()
 
     @cached_property
     def formula(self) -> Formula:

@@ -1,27 +1,31 @@
-"""Law files. The format is described in ``docs/deriving.md``."""
+"""The content of a law file. The format is described in ``docs/deriving.md``."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from helmsym._domain import WIDEST_POINT_APERTURE
 from helmsym._errors import brief, whole_number
 from helmsym._files import compact, digest
 from helmsym._geometry.lattice import as_lattice
 from helmsym._laws import tree
-from helmsym._laws.options import PAPER_LAWS, SHIPPED, Options
+from helmsym._laws.options import PAPER_LAWS, SHIPPED, Options, Own
 
 if TYPE_CHECKING:
+    import sympy as sp
+
     from helmsym._symbolic.formula import Formula
 
 FORMAT = "helmsym-law"
-VERSION = 1
-_KINDS = ("positive", "real", "complex")
+VERSION = 2
+_KINDS: dict[str, dict[str, bool]] = {"positive": {"positive": True}, "real": {"real": True}, "complex": {}}
 
 
 def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, Any]:
+    """A law that version 1 can hold is written in it, and so keeps the hash that sweeps and certificates know it by."""
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if options.own or options.true_wall else 1,
         "name": options.name,
         "order": options.order,
         "truncation": options.truncation,
@@ -29,18 +33,28 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
         "uniform": options.uniform,
         "lattice": options.lattice.spec,
         "explicit": explicit,
+    }
+    if content["version"] == 2:
+        content |= {"thick": options.thick, "widest_aperture": options.widest_aperture}
+        content["parameters"] = [[symbol.name, _kind(symbol)] for symbol in formula.parameters]
+    content |= {
         "relation": tree.to_tree(formula.relation),
         "definitions": [
-            [symbol.name, _KINDS[0 if symbol.is_positive else 1 if symbol.is_real else 2], tree.to_tree(value)]
-            for symbol, value in formula.definitions.items()
+            [symbol.name, _kind(symbol), tree.to_tree(value)] for symbol, value in formula.definitions.items()
         ],
         "steps": [[step.title, step.text, list(step.equations)] for step in formula.steps],
     }
     return content | {"checksum": digest(content)}
 
 
+def _kind(symbol: sp.Symbol) -> str | dict[str, bool]:
+    """A symbol's assumptions. SymPy tells symbols apart by them, so they must come back exactly."""
+    named = (kind for kind, assumptions in _KINDS.items() if type(symbol)(symbol.name, **assumptions) == symbol)
+    return next(named, None) or dict(symbol.assumptions0)
+
+
 def law_text(content: dict[str, Any]) -> str:
-    """The file's content: one line a field, and one line a definition or step."""
+    """The file's text: one line a field, and one line a definition or step."""
     fields = [
         f' "{name}": [\n  ' + ",\n  ".join(map(compact, value)) + "\n ]"
         if name in ("definitions", "steps")
@@ -52,26 +66,45 @@ def law_text(content: dict[str, Any]) -> str:
 
 def checked(content: dict[str, Any]) -> Options:
     """Check the structure of a file's content at once, and leave building its expressions until they are wanted."""
-    if not isinstance(content["uniform"], bool) or not isinstance(content["explicit"], bool):
-        raise ValueError("uniform and explicit must be true or false")
-    if content["name"] in PAPER_LAWS:
-        options = SHIPPED[content["name"]]
-    else:
-        order, truncation, modes = (
-            whole_number(name, content[name], 0, 99) for name in ("order", "truncation", "aperture_modes")
-        )
-        options = Options(order, truncation, modes, content["uniform"], as_lattice(content["lattice"]))
+    if not all(isinstance(content.get(name, False), bool) for name in ("uniform", "explicit", "thick")):
+        raise ValueError("uniform, explicit and thick must be true or false")
+    given: set[str] = set()
     names = set(tree.BASE_SYMBOLS)
-    for name, kind, value in content["definitions"]:
-        tree.check(value, names)
-        if not tree.NAME.fullmatch(name) or name in names or name in tree.CONSTANTS or kind not in _KINDS:
+    for name, kind, *value in _symbols(content):
+        for part in value:
+            tree.check(part, names)
+        assumed = isinstance(kind, dict) and all(isinstance(flag, bool) for flag in kind.values())
+        if not tree.is_name(name) or name in given or not (assumed or kind in _KINDS):
             raise ValueError(f"the definition of {brief(name)} is malformed")
+        given.add(name)
         names.add(name)
     tree.check(content["relation"], names)
     for title, text, equations in content["steps"]:
         if not all(isinstance(part, str) for part in (title, text, *equations)):
             raise ValueError("a step is not text")
-    return options
+    return _options(content)
+
+
+def _symbols(content: dict[str, Any]) -> list[tuple[Any, ...]]:
+    parameters = [(name, kind) for name, kind in (content["parameters"] if content["version"] > 1 else ())]
+    return [*parameters, *((name, kind, value) for name, kind, value in content["definitions"])]
+
+
+def _options(content: dict[str, Any]) -> Options:
+    if content["version"] == 1 and content["name"] in PAPER_LAWS:
+        return SHIPPED[content["name"]]
+    lattice = as_lattice(content["lattice"])
+    if content["version"] > 1 and content["order"] is None:
+        if not tree.is_name(content["name"]) or not 0 < content["widest_aperture"] <= WIDEST_POINT_APERTURE:
+            raise ValueError("its name or its widest aperture is malformed")
+        parameters = tuple(name for name, _ in content["parameters"])
+        own = Own(content["name"], parameters, content["thick"], content["widest_aperture"])
+        return Options(None, 0, 0, False, lattice, own=own)
+    order, truncation, modes = (
+        whole_number(name, content[name], 0, 99) for name in ("order", "truncation", "aperture_modes")
+    )
+    true_wall = content["version"] > 1 and content["thick"]
+    return Options(order, truncation, modes, content["uniform"], lattice, true_wall=true_wall)
 
 
 def formula_of(content: dict[str, Any]) -> Formula:
@@ -81,10 +114,11 @@ def formula_of(content: dict[str, Any]) -> Formula:
     from helmsym._symbolic.formula import Formula, Step
 
     symbols = {name: getattr(base, name) for name in tree.BASE_SYMBOLS}
-    for name, kind, _ in content["definitions"]:
-        symbols[name] = sp.Symbol(name) if kind == "complex" else sp.Symbol(name, **{kind: True})
+    for name, kind, *_ in _symbols(content):
+        symbols[name] = sp.Symbol(name, **(kind if isinstance(kind, dict) else _KINDS[kind]))
     return Formula(
         tree.from_tree(content["relation"], symbols),
         {symbols[name]: tree.from_tree(value, symbols) for name, _, value in content["definitions"]},
         tuple(Step(title, text, tuple(equations)) for title, text, equations in content["steps"]),
+        tuple(symbols[name] for name, _, *value in _symbols(content) if not value),
     )

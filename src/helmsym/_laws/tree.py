@@ -1,6 +1,7 @@
 """Expressions as JSON. Only the operations listed here can be named, so reading a file runs nothing from it.
 
-A number is the text ``"-3/7"``, a symbol or constant is its name, and an operation is ``[head, *arguments]``.
+A number is the text ``"-3/7"``, a symbol or constant is its name, and an operation is ``[head, *arguments]``. A symbol
+whose name could be taken for something else is ``["Symbol", name]``.
 """
 
 from __future__ import annotations
@@ -12,20 +13,27 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import sympy as sp
 
-NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 BASE_SYMBOLS = ("b", "k_B", "theta_B", "theta_0", "theta_ap", "f", "R", "alpha", "nu")
-CONSTANTS = ("pi", "EulerGamma", "Catalan", "I")
+CONSTANTS = ("pi", "EulerGamma", "Catalan", "I", "E")
+ELEMENTARY = (
+    *("log", "exp", "Abs", "conjugate", "re", "im"),
+    *("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh"),
+)
 
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
-_DEEPEST = 40
+_DEEPEST = 100
 _LARGEST_INDEX = 400
+_LONGEST_NAME = 60
 _ANY = range(2, 10**7)
 # head -> (how many arguments, which of them are small numbers)
 _HEADS: dict[str, tuple[Collection[int], tuple[int, ...]]] = {
     "Add": (_ANY, ()),
     "Mul": (_ANY, ()),
-    "Pow": ((2,), (1,)),
-    **dict.fromkeys(("log", "exp", "cos", "sin", "conjugate"), ((1,), ())),
+    "Pow": ((2,), ()),
+    **dict.fromkeys(ELEMENTARY, ((1,), ())),
+    "atan2": ((2,), ()),
     "gamma": ((1,), (0,)),
     "zeta": ((1, 2), (0,)),
     "besselj": ((2,), (0,)),
@@ -33,38 +41,63 @@ _HEADS: dict[str, tuple[Collection[int], tuple[int, ...]]] = {
     "LatticeSum": ((8,), (0, 1, 2)),
     "Determinant": ([size * size for size in range(1, 100)], ()),
 }
+OPERATIONS = frozenset(_HEADS)
+
+
+def is_name(text: object) -> bool:
+    """Whether this can name a law or a symbol: a short line of text."""
+    return isinstance(text, str) and 0 < len(text) <= _LONGEST_NAME and text.isprintable() and bool(text.strip())
+
+
+def _is_plain(name: str) -> bool:
+    return bool(_PLAIN_NAME.fullmatch(name)) and name not in CONSTANTS
 
 
 def check(tree: object, names: Collection[str], depth: int = 0, power: int = 1) -> None:
     """Raise ValueError unless `tree` is an expression in `names`. This needs no SymPy."""
     if isinstance(tree, str):
-        if tree not in names and tree not in CONSTANTS and not _NUMBER.fullmatch(tree):
+        if not (tree in CONSTANTS or _NUMBER.fullmatch(tree) or (tree in names and _is_plain(tree))):
             raise ValueError(f"{tree[:40]!r} is neither a number nor a defined symbol")
         return
-    if not isinstance(tree, list) or not tree or not isinstance(tree[0], str) or tree[0] not in _HEADS:
+    if not isinstance(tree, list) or not tree or not isinstance(tree[0], str):
         raise ValueError("an expression has an unknown operation")
     head, *arguments = tree
+    if head == "Symbol" and len(arguments) == 1 and is_name(arguments[0]) and arguments[0] in names:
+        return
+    if head not in _HEADS:
+        raise ValueError(f"an expression has the unknown operation {head[:40]!r}")
     counts, indices = _HEADS[head]
-    if depth > _DEEPEST or len(arguments) not in counts:
+    if depth > _DEEPEST:
+        raise ValueError(f"an expression is nested more than {_DEEPEST} deep")
+    if len(arguments) not in counts:
         raise ValueError(f"an operation {head} is malformed")
+    if head == "Pow" and isinstance(arguments[1], str) and (exponent := _NUMBER.fullmatch(arguments[1])):
+        power *= _size(exponent[0])
+        if power > _LARGEST_INDEX:
+            raise ValueError(f"an exponent is above {_LARGEST_INDEX}")
     for place in indices:
         index = arguments[place]
         if not isinstance(index, str) or not _NUMBER.fullmatch(index):
             raise ValueError(f"an index of {head} is not a number")
-        size = max(1, abs(int(index.partition("/")[0])))
-        power *= size if head == "Pow" else 1
-        if max(size, power) > _LARGEST_INDEX:
+        if _size(index) > _LARGEST_INDEX:
             raise ValueError(f"an index of {head} is above {_LARGEST_INDEX}")
     for argument in arguments:
         check(argument, names, depth + 1, power)
 
 
+def _size(number: str) -> int:
+    top, _, bottom = number.partition("/")
+    return max(1, abs(int(top)) // int(bottom or 1))
+
+
 def to_tree(expression: sp.Expr) -> Any:
     head = type(expression).__name__
+    if expression.is_Symbol:
+        return expression.name if _is_plain(expression.name) else ["Symbol", expression.name]
     if expression.is_Rational:
         return f"{expression.p}" if expression.q == 1 else f"{expression.p}/{expression.q}"
     if expression.is_Atom:
-        return expression.name if expression.is_Symbol else str(expression)
+        return str(expression)
     return [head, *map(to_tree, expression.arg if head == "Determinant" else expression.args)]
 
 
@@ -79,14 +112,21 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         size = round(len(entries) ** 0.5)
         return sp.Determinant(sp.ImmutableMatrix(size, size, entries))
 
-    own = {"ApertureSum": ApertureSum, "LatticeSum": LatticeSum, "Determinant": determinant}
-    leaves = {name: getattr(sp, name) for name in CONSTANTS} | dict(symbols)
+    def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
+        return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
+
+    own = {"ApertureSum": ApertureSum, "LatticeSum": LatticeSum, "Determinant": determinant, "Pow": power}
+    leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
+    leaves |= {name: getattr(sp, name) for name in CONSTANTS}
 
     def build(node: Any) -> sp.Expr:
-        if not isinstance(node, str):
-            return (own.get(node[0]) or getattr(sp, node[0]))(*map(build, node[1:]))
-        if node not in leaves:
-            leaves[node] = sp.Rational(*map(int, node.split("/")))
-        return leaves[node]
+        if isinstance(node, str):
+            if node not in leaves:
+                leaves[node] = sp.Rational(*map(int, node.split("/")))
+            return leaves[node]
+        if node[0] == "Symbol":
+            return symbols[node[1]]
+        return (own.get(node[0]) or getattr(sp, node[0]))(*map(build, node[1:]))
 
     return build(tree)

@@ -18,11 +18,12 @@ class Step:
 
 @dataclass(frozen=True)
 class Formula:
-    """`relation` is zero on the band. Each definition uses only ``helmsym.symbols`` and earlier definitions."""
+    """`relation` is zero on the band. Each definition uses ``helmsym.symbols``, `parameters` and those before it."""
 
     relation: sp.Expr
     definitions: dict[sp.Symbol, sp.Expr]
     steps: tuple[Step, ...] = ()
+    parameters: tuple[sp.Symbol, ...] = ()
 
 
 def is_explicit(formula: Formula) -> bool:
@@ -31,9 +32,9 @@ def is_explicit(formula: Formula) -> bool:
     def degree(node: sp.Expr) -> int:
         if node in formula.definitions:
             return degree(formula.definitions[node])
-        if node.is_Pow and node.exp.is_Integer:
+        if node.is_Pow and node.exp.is_Integer and node.exp > 0:
             return degree(node.base) * int(node.exp)
         parts = [degree(part) for part in node.args] or [int(node == k_B)]
-        return sum(parts) if node.is_Mul else max(parts)
+        return sum(parts) if node.is_Mul else max(parts) * (1 if node.is_Add or node.is_Atom else 3)
 
     return degree(formula.relation) <= 2

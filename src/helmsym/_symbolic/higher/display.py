@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 
 import sympy as sp
@@ -19,6 +20,10 @@ _NAMES = {
     sym.theta_ap: r"\theta_\mathrm{ap}",
     sym.f_eps: r"f_\varepsilon",
 }
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστφχψω"
+}
 DETERMINANT = (
     r"0 &= \det \begin{pmatrix} A & U \\ U^\dagger & -K \end{pmatrix}",
     r"A_{nm} &= j_{|n|} \left( \delta_{nm} y_{|n|} + j_{|m|} b^{|n|+|m|} \kappa^{-|m-n|} s_{m-n} \right),"
@@ -32,11 +37,25 @@ def tex(expression: sp.Expr) -> str:
     return str(sp.latex(expression, symbol_names=names))
 
 
+def escaped(text: str) -> str:
+    """Any text, as text in a formula. What LaTeX would act on, or could not set, is shown by its code point."""
+    safe = "".join(c if c.isascii() and (c.isalnum() or c in " .,+-()'") else f"[U+{ord(c):04X}]" for c in text)
+    return rf"\text{{{safe}}}"
+
+
 def _indexed(name: str) -> str:
+    name = "".join(_GREEK.get(letter, letter) for letter in name)
+    if name.startswith("\\") and name[1:].partition("_")[0] in _GREEK.values():
+        name = name[1:]
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+        return escaped(name)
     letter, *indices = name.split("_")
     base = re.sub("^t(g+)$", lambda match: "t" + "'" * len(match[1]), letter)
     subscript = ",".join(re.sub("^m(?=[0-9])", "-", index) for index in indices)
-    return str(sp.latex(sp.Symbol(base))) + (f"_{{{subscript}}}" if indices else "")
+    if not indices:
+        return str(sp.latex(sp.Symbol(base)))
+    shown = str(sp.latex(sp.Symbol(base)))
+    return f"{{{shown}}}_{{{subscript}}}" if "_" in shown else f"{shown}_{{{subscript}}}"
 
 
 def by_order(relation: sp.Expr) -> dict[int, sp.Expr]:
@@ -116,6 +135,11 @@ def definition_lines(definitions: dict[sp.Symbol, sp.Expr], brief: bool) -> list
 
 def aligned(lines: list[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+
+def own_latex(formula: Formula) -> str:
+    """A user's law, as it was written."""
+    return aligned(equation_lines("0", formula.relation) + definition_lines(formula.definitions, brief=False))
 
 
 def law_latex(formula: Formula, brief: bool = False) -> str:
