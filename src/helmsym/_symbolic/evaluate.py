@@ -12,6 +12,7 @@ import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.neck import neck_constant
 
 _GUARD_DIGITS = 25
 _OF_POINT = (sym.b, sym.k_B, sym.theta_B)
@@ -66,29 +67,6 @@ def evaluator(formula: Formula, area: Any, digits: int) -> Callable[..., Callabl
         return relation
 
     return for_geometry
-
-
-def neck_constant(height: Any, mp: Any) -> Any:
-    """nu = log(C(q) √q), where q solves ``eq:scmapqh`` for the neck aspect `height`, in the context `mp`."""
-    if height == 0:
-        return -mp.log(2)
-
-    def width_and_length(log_q: Any) -> tuple[Any, Any]:
-        m = mp.exp(2 * log_q)
-        return 2 * mp.ellipe(m) + (m - 1) * mp.ellipk(m), (1 + m) * mp.ellipk(1 - m) - 2 * mp.ellipe(1 - m)
-
-    def mismatch(log_q: Any) -> Any:
-        width, length = width_and_length(log_q)
-        return mp.sqrt(length / (2 * width * height)) - 1
-
-    long_neck = mp.log(4) - 2 - mp.pi * height
-    if 2 * long_neck < -mp.prec:  # q² is below the working precision, and the limit is exact
-        return long_neck / 2 - mp.log(mp.pi / 2)
-    # 1 − q² must keep q² for a long neck, and `length` cancels to O(h) for a short one.
-    with mp.extraprec(int(10 * height + 2 * max(0, -mp.mag(height))) + 20):
-        start = long_neck if height > 0.5 else -mp.sqrt(16 * height / mp.pi)
-        log_q = mp.findroot(mismatch, (start, 1.01 * start), tol=mp.eps ** mp.mpf(0.9), verify=False)
-        return log_q / 2 - mp.log(width_and_length(log_q)[0])
 
 
 def _flatten(formula: Formula, digits: int) -> tuple[dict[int, Any], list[Instruction], list[Instruction], int]:

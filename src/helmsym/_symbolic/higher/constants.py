@@ -15,11 +15,12 @@ import math
 from functools import cache
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice, as_lattice
+from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import context as context
 
 ExactBasis = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
 
@@ -58,19 +59,34 @@ def indices_within(basis: tuple[float, ...], reach: float) -> list[tuple[int, in
     return [(i, j) for i, j in pairs if 0 < abs(i * first + j * second) <= radius]
 
 
-class LatticeSum(sp.Function):  # type: ignore[misc]
+class LatticeSum(Numerical):
     """``LatticeSum(μ, n, part, reach, ax, ay, bx, by)``: the real (part 0) or imaginary (1) part of σ(μ, n).
 
-    The terms of the points within `reach` of the origin are left out. ``evalf`` gives any number of digits.
+    The terms of the points within `reach` of the origin are left out. ``evalf`` gives any number of digits, and
+    ``doit`` a closed form where one is known.
     """
 
     nargs = 8
     is_real = True
 
-    def _eval_evalf(self, prec: int) -> sp.Float:
+    @staticmethod
+    def _value(mp: Any, *arguments: Any) -> Any:
+        harmonic, power, part, reach, *basis = arguments
+        value = _ewald(int(harmonic), int(power), float(reach), tuple(basis), mp.prec + 64)
+        return value.imag if part else value.real
+
+    def doit(self, **hints: Any) -> sp.Expr:
         harmonic, power, part, reach, *basis = self.args
-        value = _ewald(int(harmonic), int(power), float(reach), tuple(basis), 64 * (prec // 64 + 2))
-        return sp.Float._new((value.imag if part else value.real)._mpf_, prec)
+        for lattice in map(as_lattice, ("square", "hexagonal")):
+            if tuple(basis) == exact_basis(lattice) and not reach and not part:
+                return static_sum(lattice, int(harmonic), int(power), 0)
+        return self
+
+    def _pretty(self, printer: Any) -> Any:
+        harmonic, power, part, reach = self.args[:4]
+        if reach:
+            return printer._print_Function(self)
+        return printer._print(sp.Symbol(f"{'tau' if part else 'sigma'}_{harmonic}_{power}"))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         harmonic, power, part, reach = self.args[:4]
@@ -80,18 +96,10 @@ class LatticeSum(sp.Function):  # type: ignore[misc]
 
 
 @cache
-def context(bits: int) -> Any:
-    """An mpmath context of that precision, which leaves the global one alone."""
-    mp = mpmath.mp.clone()
-    mp.prec = bits
-    return mp
-
-
-@cache
-def _points(basis: ExactBasis, reach: float, bits: int) -> list[tuple[Any, Any]]:
+def lattice_points(basis: tuple[Any, ...], reach: float, bits: int) -> list[tuple[Any, Any]]:
     """(ρ², exp(iφ)) for one of each pair of opposite points."""
     mp = context(bits)
-    ax, ay, bx, by = (mp.mpf(part.evalf(bits // 3)._mpf_) if part else mp.zero for part in basis)
+    ax, ay, bx, by = map(mp.convert, basis)
     unit = mp.sqrt((ax * by - ay * bx) / mp.pi)
     pairs = [pair for pair in indices_within(tuple(map(float, basis)), reach) if pair > (0, 0)]
     points = [mp.mpc(i * ax + j * bx, i * ay + j * by) / unit for i, j in pairs]
@@ -99,30 +107,30 @@ def _points(basis: ExactBasis, reach: float, bits: int) -> list[tuple[Any, Any]]
 
 
 @cache
-def _upper_gamma(s: int, x: Any, bits: int) -> Any:
+def upper_gamma(s: int, x: Any, bits: int) -> Any:
     """Γ(s, x) for a whole number s, by its recurrence from Γ(0, x) or Γ(1, x)."""
     mp = context(bits)
     if s in (0, 1):
         return mp.exp(-x) if s else mp.e1(x)
     if s > 1:
-        return (s - 1) * _upper_gamma(s - 1, x, bits) + x ** (s - 1) * _upper_gamma(1, x, bits)
-    return (_upper_gamma(s + 1, x, bits) - x**s * _upper_gamma(1, x, bits)) / s
+        return (s - 1) * upper_gamma(s - 1, x, bits) + x ** (s - 1) * upper_gamma(1, x, bits)
+    return (upper_gamma(s + 1, x, bits) - x**s * upper_gamma(1, x, bits)) / s
 
 
 @cache
-def _ewald(harmonic: int, power: int, reach: float, basis: ExactBasis, bits: int) -> Any:
+def _ewald(harmonic: int, power: int, reach: float, basis: tuple[Any, ...], bits: int) -> Any:
     """Riemann's splitting of the theta integral. Both halves run over the same points, and fall as exp(−ρ²)."""
     mp = context(bits)
     s, dual = (harmonic + power) // 2, (harmonic + 2 - power) // 2
     far = math.sqrt(0.7 * bits + 32 * (max(harmonic, abs(power)) // 8 + 1))
     total = 2 * mp.fsum(
         phase**harmonic
-        * (_upper_gamma(s, x, bits) / x ** (power // 2) + _upper_gamma(dual, x, bits) / x ** (1 - power // 2))
-        for x, phase in _points(basis, far, bits)
+        * (upper_gamma(s, x, bits) / x ** (power // 2) + upper_gamma(dual, x, bits) / x ** (1 - power // 2))
+        for x, phase in lattice_points(basis, far, bits)
     )
     if harmonic == 0:
         total += mp.mpf(1) / (s * (s - 1)) if s > 1 else -1 - mp.euler
-    near = 2 * mp.fsum(phase**harmonic / x ** (power // 2) for x, phase in _points(basis, reach, bits))
+    near = 2 * mp.fsum(phase**harmonic / x ** (power // 2) for x, phase in lattice_points(basis, reach, bits))
     return mp.mpc(total / mp.factorial(s - 1) - near)
 
 
