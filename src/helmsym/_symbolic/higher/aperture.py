@@ -6,11 +6,14 @@ With the Wronskian, the symmetric form's r_n and the diagonal that it takes from
     u_n = ½ [J_n(a)/(a J_n′(a)) − Z_n(b)/(b Z_n′(b))] − 1/|n|,   Z = J for |n| ≤ L and Y beyond.
 
 The point aperture puts 1 for each J_0(nθ), and −2 log(θ C(q) √q √(b/a)) for the sum of 1/|n|.
+A thick wall's finite aperture has the same form, with the constants of `thick_wall` for the cavity, the neck and Y.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from math import comb, factorial
 from typing import Any
@@ -20,15 +23,71 @@ from flint import fmpq
 
 from helmsym._symbolic.bessel import harmonic
 from helmsym._symbolic.factoring import factorise
+from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.constants import context
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
 from helmsym.symbols import alpha, b, nu, theta_ap
 
-Series = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
+LocalSeries = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
+Series = LocalSeries
 
 G = sp.EulerGamma + sp.log(b / 2)
 F = sp.Symbol("F", real=True)
+
+
+@dataclass(frozen=True)
+class Wall:
+    """What a derivation knows of the wall: K⁰ and V.
+
+    With no `modes` it is the paper's point aperture, in a wall of any thickness. Otherwise the aperture is finite, and
+    the wall has no thickness unless it is `thick`.
+    """
+
+    modes: int
+    thick: bool = False
+
+    def definitions(
+        self, truncation: int, count: int, progress: Callable[[str], None], mapped: bool = False
+    ) -> dict[sp.Symbol, sp.Expr]:
+        """F first, then every other symbol in `weight` and `local`. `mapped` is as there."""
+        definitions = {F: resonance(self.modes)} | mode_definitions(self.modes, max(truncation, count - 1))
+        if self.thick:
+            definitions[F] = (1 + 1 / thick_wall.AIR) / 2 + b**2 * resonance(0).coeff(b, 2)
+            definitions |= thick_wall.constants(self.modes, count, mapped, progress)
+        return definitions
+
+    def weight(self, p: int, n: int) -> sp.Expr:
+        """V_np without its phase: J_p(nθ) for any integer n, or 1 for the point aperture."""
+        return mode_weight(self.modes, p, n)
+
+    def local(self, p: int, q: int, truncation: int, count: int, mapped: bool = False) -> LocalSeries:
+        """K⁰_pq for p ≤ q, without the (2 − 2F)/b² of K⁰_00, below the power `count` of b².
+
+        If `mapped`, which is for a thick wall, the powers are of `thick_wall.W` instead.
+        """
+        if not self.thick or (p + q) % 2:
+            return local_series(self.modes, p, q, truncation, count)
+        series: LocalSeries = defaultdict(lambda: sp.S.Zero)
+        for j in range(count):
+            series[j, 0] += thick_wall.constant_symbol(p, q, j)
+        for n in range(max(truncation, count - 1) + 1):
+            weight = self.weight(p, n) * self.weight(q, n)
+            for (power, logs), value in _outside_change(n, truncation, count).items():
+                for j in range(power, count) if mapped else (power,):
+                    series[j, logs] += weight * value * (thick_wall.share_in_w(power, j) if mapped else 1)
+        return {powers: value for powers, value in series.items() if value != 0}
+
+
+def _outside_change(n: int, truncation: int, count: int) -> LocalSeries:
+    """What the multipoles ±n add to a thick resonator's constants, which hold −Y_n/(b Y_n′) below b²ⁿ."""
+    if n > truncation:
+        return {powers: -value for powers, value in outside_ratio(n, count).items() if powers[0] >= n}
+    held = outside_ratio(n, count) if n else {}
+    return {
+        (j, 0): (held.get((j, 0), 0) if j < n else 0) - inside_ratio(n, count)[j] / (1 if n else 2)
+        for j in range(count)
+    }
 
 
 def resonance(modes: int) -> sp.Expr:
@@ -54,9 +113,9 @@ def mode_weight(modes: int, p: int, n: int) -> sp.Expr:
     return mode_symbol(p, abs(n)) * (-1) ** (p * (n < 0))
 
 
-def local_series(modes: int, p: int, q: int, truncation: int, count: int) -> Series:
+def local_series(modes: int, p: int, q: int, truncation: int, count: int) -> LocalSeries:
     """K⁰_pq without its term in F, below the power `count` of b²."""
-    series: Series = defaultdict(lambda: sp.S.Zero)
+    series: LocalSeries = defaultdict(lambda: sp.S.Zero)
     if (p + q) % 2 or count == 0:
         return {}
     for j in range(count):

@@ -15,7 +15,8 @@ import sympy as sp
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import corners
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.higher import aperture
+from helmsym._symbolic.higher import aperture, thick_wall
+from helmsym._symbolic.higher.aperture import Wall
 from helmsym._symbolic.higher.constants import LatticeSum, exact_area, exact_basis, indices_within, symmetry
 from helmsym._symbolic.higher.lattice_series import regular_terms
 from helmsym._symbolic.higher.radial import j_series, y_series
@@ -36,7 +37,8 @@ def named(letter: str, *indices: int) -> sp.Symbol:
     return sp.Symbol(name) if letter in "Gces" else sp.Symbol(name, real=True)
 
 
-def uniform_law(order: int, truncation: int, modes: int, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
+def uniform_law(order: int, truncation: int, wall: Wall, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
+    wall = Wall(wall) if isinstance(wall, int) else wall
     progress("lattice sums")
     definitions = {KAPPA: b / sp.sqrt(f), BLOCH: KAPPA * k_B * sp.exp(sp.I * theta_B)}
     definitions |= _lattice_sums(order, 2 * truncation, lattice)
@@ -45,16 +47,16 @@ def uniform_law(order: int, truncation: int, modes: int, lattice: Lattice, progr
         definitions[named("j", n)] = _in_b(j_series(n, order // 2 + 2))
         definitions[named("y", n)] = _in_b(y_series(n, order // 2 + 2))
     progress("the aperture")
-    definitions |= _aperture(order, truncation, modes)
+    definitions |= _aperture(order, truncation, wall, progress)
 
-    orders, apertures = range(-truncation, truncation + 1), range(max(modes, 1))
+    orders, apertures = range(-truncation, truncation + 1), range(max(wall.modes, 1))
     multipoles = sp.Matrix([[_multipole(n, m) for m in orders] for n in orders])
-    border = sp.Matrix([[_border(modes, n, p) for p in apertures] for n in orders])
+    border = sp.Matrix([[_border(wall, n, p) for p in apertures] for n in orders])
     local = sp.Matrix([[0 if (p + q) % 2 else named("K", *sorted((p, q))) for q in apertures] for p in apertures])
     matrix = sp.ImmutableMatrix(sp.BlockMatrix([[multipoles, border], [border.H, -local]]))
     formula = Formula(sp.Determinant(matrix), definitions)
     poles = sum(symbol.name.startswith("G_") for symbol in definitions)
-    return Formula(formula.relation, definitions, uniform_steps(formula, order, truncation, modes, lattice, poles))
+    return Formula(formula.relation, definitions, uniform_steps(formula, order, truncation, wall.modes, lattice, poles))
 
 
 def _in_b(coefficients: list[Fraction]) -> sp.Expr:
@@ -100,14 +102,17 @@ def _lattice_sums(order: int, last: int, lattice: Lattice) -> Definitions:
     return definitions
 
 
-def _aperture(order: int, truncation: int, modes: int) -> Definitions:
+def _aperture(order: int, truncation: int, wall: Wall, progress: Callable[[str], None]) -> Definitions:
     """K_pq = K⁰_pq for p ≤ q."""
-    definitions = aperture.mode_definitions(modes, max(truncation, order // 2))
-    definitions[aperture.F] = aperture.resonance(modes)
-    for q in range(max(modes, 1)):
+    count, variable = order // 2 + 1, thick_wall.W if wall.thick else b**2
+    definitions = wall.definitions(truncation, count, progress, mapped=wall.thick)
+    definitions[aperture.F] = definitions.pop(aperture.F)  # the order is part of a released law's key
+    if wall.thick:
+        definitions[thick_wall.W] = thick_wall.MAPPED
+    for q in range(max(wall.modes, 1)):
         for p in range(q % 2, q + 1, 2):
-            series = aperture.local_series(modes, p, q, truncation, order // 2 + 1)
-            terms = [b ** (2 * j) * aperture.G**logs * value for (j, logs), value in series.items()]
+            series = wall.local(p, q, truncation, count, mapped=wall.thick)
+            terms = [variable**j * aperture.G**logs * value for (j, logs), value in series.items()]
             definitions[named("K", p, q)] = sp.Add(*terms, (2 - 2 * aperture.F) / b**2 if q == 0 else 0)
     return definitions
 
@@ -119,5 +124,5 @@ def _multipole(n: int, m: int) -> sp.Expr:
     return named("j", abs(n)) * (coupling + (named("y", abs(n)) if n == m else 0))
 
 
-def _border(modes: int, n: int, p: int) -> sp.Expr:
-    return (-sp.I) ** abs(n) * sp.exp(-sp.I * n * theta_0) * aperture.mode_weight(modes, p, n)
+def _border(wall: Wall, n: int, p: int) -> sp.Expr:
+    return (-sp.I) ** abs(n) * sp.exp(-sp.I * n * theta_0) * wall.weight(p, n)

@@ -1,0 +1,123 @@
+"""The constants Z_pqj of a thick wall: the series of `thick_resonator`, less what is known of it, in tables.
+
+    K⁰_pq (of the resonator alone) = Σ_j Z_pqj xʲ − δ_p0 δ_q0 [1/(A b²) + 2 (log θ + ν − ½ log α)],
+
+where A is the area of cavity and neck over that of the disc. In a series law x is b². That series converges only up to
+the cavity's first closed resonance, at b = 1.84 or, with the longest necks, 1.75, and band 2 comes to b = 1.3. So a
+uniform law takes for x the variable w, which maps the plane of b², cut from 3 to ∞, onto the unit disc: every resonance
+lies on the cut, and at b = 1.3 a term is a fifth of the one before.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from helmsym._symbolic.evaluate import neck_constant
+from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.higher.thick_resonator import resonator_series
+from helmsym._symbolic.higher.wall_table import WallTable, fitted, nodes, shape_at
+from helmsym._types import Floats
+from helmsym.symbols import alpha, b, theta_ap
+
+h = sp.Symbol("h", nonnegative=True)
+W = sp.Symbol("w", positive=True)
+_CUT = 3
+MAPPED = b**2 / _CUT / (1 + sp.sqrt(1 - b**2 / _CUT)) ** 2
+
+_GRID = 20, 28
+_PLACES = 7  # decimals of the coefficients that matter most
+_CHECKS = 24
+_SINE = sp.sin(theta_ap)
+_NECK = theta_ap + _SINE * (sp.cos(theta_ap) - sp.sqrt(alpha**2 - _SINE**2)) - alpha**2 * sp.asin(_SINE / alpha)
+AIR = alpha**2 + _NECK / sp.pi
+
+_solved: dict[tuple[int, int], Floats] = {}
+
+
+def constant_symbol(p: int, q: int, j: int) -> sp.Symbol:
+    return sp.Symbol(f"Z_{p}_{q}_{j}", real=True)
+
+
+@cache
+def share_in_w(power: int, j: int) -> sp.Rational:
+    """The coefficient of wʲ in (b²)^power, since b² = 12 w/(1 + w)²."""
+    return (4 * _CUT) ** power * sp.binomial(-2 * power, j - power) if j >= power else sp.S.Zero
+
+
+def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], None]) -> dict[sp.Symbol, sp.Expr]:
+    """Z_pqj for p ≤ q < modes and j < count, in powers of w if `mapped`, and otherwise of b²."""
+    if (modes, count) not in _solved:
+        columns = []
+        for number, y in enumerate(nodes(_GRID[1]), start=1):
+            progress(f"the thick wall's tables, column {number} of {_GRID[1]}")
+            columns.append([_tabulated(*shape_at(x, y), modes, count) for x in nodes(_GRID[0])])
+        _solved[modes, count] = np.swapaxes(columns, 0, 1)
+    values = _in_w(_solved[modes, count]) if mapped else _solved[modes, count]
+    return {
+        constant_symbol(p, q, j): (1 + 2 * h if q == 0 else 1)
+        * fitted(values[..., j, p, q], _PLACES + round(math.log10(_weight(p, q, j, mapped))), theta_ap, h)
+        for p, q, j in _indices(modes, count)
+    }
+
+
+def table_error(formula: Formula) -> float | None:
+    """The worst sampled error that a law's tables bring to K⁰, against direct solves between their nodes.
+
+    It is that of an entry K⁰_pq for b up to about 1.2 (0.7 in a series law), over (1 + p)² (1 + q)², as higher modes
+    carry less flux. That of K⁰_00, which grows with the neck's length, is also over 1 + 2h. None if it has no tables.
+    """
+    tables = {
+        tuple(map(int, symbol.name.split("_")[1:])): value
+        for symbol, value in formula.definitions.items()
+        if symbol.name.startswith("Z_") and value.has(WallTable)
+    }
+    if not tables:
+        return None
+    modes, count = (1 + max(key[place] for key in tables) for place in (1, 2))
+    mapped, worst = W in formula.definitions, 0.0
+    edges = [(x, y) for x in (1e-3, 1.0) for y in (1e-3, 0.5, 1 - 1e-3)]
+    for x, y in np.vstack([edges, np.random.default_rng(0).random((_CHECKS, 2))]):
+        angle, aspect = map(float, shape_at(x, y))
+        solved, errors = _tabulated(angle, aspect, modes, count), np.zeros((modes, modes))
+        solved = _in_w(solved) if mapped else solved
+        for (p, q, j), value in tables.items():
+            (table,) = value.atoms(WallTable)
+            number = WallTable._value(mpmath.fp, angle, aspect, *table.args[2:])
+            number *= float(value.xreplace({table: 1, h: 0}))
+            errors[p, q] += abs(number - solved[j, p, q]) * _weight(p, q, j, mapped)
+        worst = max(worst, errors.max())
+    return worst
+
+
+def _indices(modes: int, count: int) -> Iterator[tuple[int, int, int]]:
+    return ((p, q, j) for q in range(modes) for p in range(q % 2, q + 1, 2) for j in range(count))
+
+
+def _weight(p: int, q: int, j: int, mapped: bool) -> float:
+    """Roughly how much an error in Z_pqj matters, beside one in Z_000."""
+    return (0.16 if mapped else 0.5) ** j / ((1 + p) * (1 + q)) ** 2
+
+
+def _in_w(series: Floats) -> Floats:
+    powers = range(series.shape[-3])
+    return np.asarray(np.einsum("ij,...ipq->...jpq", [[float(share_in_w(i, j)) for j in powers] for i in powers], series))
+
+
+@cache
+def _neck_constant(aspect: float) -> float:
+    return float(neck_constant(mpmath.mpf(aspect), mpmath.mp.clone()))
+
+
+def _tabulated(angle: float, aspect: float, modes: int, count: int) -> Floats:
+    """Z by (j, p, q), with Z_00j over 1 + 2h so that it is bounded."""
+    wall = 2 * aspect * angle
+    series = resonator_series(angle, wall, modes, count)
+    series[0, 0, 0] += 2 * (math.log(angle) + _neck_constant(aspect)) - math.log(1 - wall)
+    series[:, 0, 0] /= 1 + 2 * aspect
+    return series
