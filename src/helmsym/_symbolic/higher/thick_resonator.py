@@ -193,7 +193,11 @@ def _along(length: float) -> tuple[Floats, ...]:
     points = np.concatenate([share * s**3, share + rest * s, 1 - share * s**3])
     values, slopes = np.zeros((2, 3, s.size, 1 + _MIDDLE_DEGREE + 2 * _END_DEGREE))
     mouths = np.zeros((2, values.shape[-1]))
-    centre, inner, outer = slice(1, 1 + _MIDDLE_DEGREE), slice(-2 * _END_DEGREE, -_END_DEGREE), slice(-_END_DEGREE, None)
+    centre, inner, outer = (
+        slice(1, 1 + _MIDDLE_DEGREE),
+        slice(-2 * _END_DEGREE, -_END_DEGREE),
+        slice(-_END_DEGREE, None),
+    )
     values[..., 0] = mouths[:, 0] = values[2, :, 1] = mouths[1, 1] = 1
     values[1, :, centre], slopes[1, :, centre] = middle, middle_slope / rest
     values[0, :, inner], slopes[0, :, inner], mouths[0, inner] = end, end_slope / share, mouth

@@ -106,7 +106,9 @@ def _weight(p: int, q: int, j: int, mapped: bool) -> float:
 
 def _in_w(series: Floats) -> Floats:
     powers = range(series.shape[-3])
-    return np.asarray(np.einsum("ij,...ipq->...jpq", [[float(share_in_w(i, j)) for j in powers] for i in powers], series))
+    return np.asarray(
+        np.einsum("ij,...ipq->...jpq", [[float(share_in_w(i, j)) for j in powers] for i in powers], series)
+    )
 
 
 @cache
