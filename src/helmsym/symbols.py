@@ -67,7 +67,7 @@ C_1, C_2 = _sp.symbols("C_1 C_2")
 h_eps = h_varepsilon = _sp.Symbol("h_varepsilon")
 
 _INDICES = r"(_m?[0-9]+)+"  # "m" is a minus sign
-_REAL_FAMILIES = _re.compile(r"(sigma|tau|V|tg*|K|d|j|y|A|Delta)" + _INDICES)
+_REAL_FAMILIES = _re.compile(r"(sigma|tau|V|tg*|K|d|j|y|Z|A|Delta)" + _INDICES)
 _COMPLEX_FAMILIES = _re.compile(r"[Gces]" + _INDICES)
 
 __all__ = [

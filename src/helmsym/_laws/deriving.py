@@ -23,6 +23,7 @@ def derive(
     uniform: bool = False,
     lattice: object = "square",
     *,
+    thick: bool = False,
     progress: Progress | None = None,
 ) -> Law:
     """Derive a law for band 1.
@@ -34,24 +35,36 @@ def derive(
     truncation
         The highest multipole L.
     aperture_modes
-        0 for the paper's point aperture, thin or thick; P ≥ 1 for a thin wall's finite aperture.
+        0 for the paper's point aperture, thin or thick; P ≥ 1 for a finite aperture with P modes of flux.
     uniform
         Keep the nearest poles of the lattice sums, so that the law holds to the edge of the zone. The law is then a
         small determinant, and otherwise a polynomial.
     lattice
         As for `Cell`.
+    thick
+        Let a finite aperture be in a wall of any thickness, zero included, on its true geometry. The law then holds
+        tables of the wall's constants, which cover half_angle + wall/radius ≤ 0.9 and take some seconds to make.
     progress
         Called with a line of text at each stage. By default a long derivation reports on standard error.
     """
-    return derive_law(checked_options(order, truncation, aperture_modes, uniform, lattice), progress)
+    return derive_law(checked_options(order, truncation, aperture_modes, uniform, lattice, thick), progress)
 
 
-def checked_options(order: object, truncation: object, modes: object, uniform: object, lattice: object) -> Options:
+def checked_options(
+    order: object, truncation: object, modes: object, uniform: object, lattice: object, thick: object = False
+) -> Options:
     """Refuse options past the limits, before any work is done."""
-    if uniform not in (True, False):
-        raise InputError(f"uniform is {brief(uniform)}; it must be True or False")
+    for name, flag in (("uniform", uniform), ("thick", thick)):
+        if flag not in (True, False):
+            raise InputError(f"{name} is {brief(flag)}; it must be True or False")
     reduced = as_lattice(lattice)
-    return Options(*checked_indices(order, truncation, modes, bool(uniform), reduced), bool(uniform), reduced)
+    indices = checked_indices(order, truncation, modes, bool(uniform), reduced)
+    if thick and not indices[2]:
+        raise InputError(
+            "thick needs a finite aperture, so give aperture_modes of 1 or more; the point aperture, aperture_modes 0, "
+            "has the paper's model of a thick wall without it"
+        )
+    return Options(*indices, bool(uniform), reduced, true_wall=bool(thick))
 
 
 def derive_named(name: str, progress: Progress | None = None) -> Law:
@@ -65,11 +78,12 @@ def derive_law(options: Options, progress: Progress | None = None) -> Law:
 
         return from_formula(options, derive_paper_law(options.name))
 
+    from helmsym._symbolic.higher.aperture import Wall
     from helmsym._symbolic.higher.series_law import series_law
     from helmsym._symbolic.higher.uniform_law import uniform_law
 
     engine = uniform_law if options.uniform else series_law
-    indices = options.order, options.truncation, options.aperture_modes
+    indices = options.order, options.truncation, Wall(options.aperture_modes, options.true_wall)
     return from_formula(options, engine(*indices, options.lattice, progress or _report_when_slow(options.name)))
 
 

@@ -1,5 +1,6 @@
 """Why a law does not apply to a cell."""
 
+from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._laws.law import Law, record_of
 
@@ -18,8 +19,15 @@ def refusal(law: Law, cell: Cell) -> str | None:
     if cell.neck_aspect > 0 and not law.thick:
         return (
             f"neck_aspect is {cell.neck_aspect:g}, but the law {law.name} was derived for thin walls "
-            "(neck_aspect 0); a law with aperture_modes=0 covers thick walls"
+            "(neck_aspect 0); the law uniform covers thick walls, as does one derived with thick=True"
         )
-    if cell.half_angle > record_of(law).widest_aperture:
+    if record_of(law).options.tabulated:
+        span = cell.half_angle * (1 + 2 * cell.neck_aspect)
+        if span > WIDEST_TABULATED * (1 + TABULATED_SLACK):
+            return (
+                f"half_angle + wall/radius is {span:.6g}, but the tables of the law {law.name} end at "
+                f"{WIDEST_TABULATED}; use the default model"
+            )
+    elif cell.half_angle > record_of(law).widest_aperture:
         return f"half_angle is {cell.half_angle:g}; for the law {law.name} it must be at most π/2"
     return None

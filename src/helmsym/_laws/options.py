@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE
+from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._geometry.lattice import Lattice, as_lattice
 
 _PAPER_EQUATIONS = {
@@ -62,7 +62,14 @@ class Options:
         """The largest half-angle in the law's domain."""
         if self.own:
             return self.own.widest_aperture
+        if self.true_wall:
+            return WIDEST_TABULATED
         return WIDEST_FINITE_APERTURE if self.aperture_modes else WIDEST_POINT_APERTURE
+
+    @property
+    def tabulated(self) -> bool:
+        """Whether the law holds a thick wall's tables. Its `widest_aperture` then bounds half_angle + wall/radius."""
+        return self.widest_aperture == WIDEST_TABULATED
 
     @property
     def description(self) -> str:

@@ -11,7 +11,7 @@ from fractions import Fraction
 import sympy as sp
 
 from helmsym import symbols as base
-from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE
+from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
@@ -22,10 +22,11 @@ from helmsym._laws.shipped import shipped_record
 from helmsym._symbolic.formula import Formula, Step, is_explicit
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.display import own_latex
+from helmsym._symbolic.higher.wall_table import WallTable
 
 MOST_PARAMETERS = 20
 _BASE = {getattr(base, name) for name in tree.BASE_SYMBOLS}
-_OF_WALL = {base.alpha, base.nu}
+_OF_WALL = {base.h, base.alpha, base.nu}
 
 
 def own_record(relation: object, name: object, definitions: object, parameters: object, lattice: Lattice) -> Record:
@@ -45,6 +46,7 @@ def own_record(relation: object, name: object, definitions: object, parameters: 
     parts = [whole, *(value for key, value in named.items() if key in used)]
     finite = any(part.has(ApertureSum, sp.besselj) for part in parts)
     widest = WIDEST_FINITE_APERTURE if finite else WIDEST_POINT_APERTURE
+    widest = WIDEST_TABULATED if any(part.has(WallTable) for part in parts) else widest
     own = Own(name, tuple(symbol.name for symbol in free), bool(used & _OF_WALL), widest)
     step = Step("The relation", "It was supplied by its author, and is zero on the band.", (own_latex(formula),))
     formula = replace(formula, steps=(step,))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import sympy as sp
 
-BASE_SYMBOLS = ("b", "k_B", "theta_B", "theta_0", "theta_ap", "f", "R", "alpha", "nu")
+BASE_SYMBOLS = ("b", "k_B", "theta_B", "theta_0", "theta_ap", "f", "R", "h", "alpha", "nu")
 CONSTANTS = ("pi", "EulerGamma", "Catalan", "I", "E")
 ELEMENTARY = (
     *("log", "exp", "Abs", "conjugate", "re", "im"),
@@ -23,6 +23,7 @@ ELEMENTARY = (
 
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
+_INTEGER = re.compile(r"-?[0-9]{1,15}")
 _DEEPEST = 100
 _LARGEST_INDEX = 400
 _LONGEST_NAME = 60
@@ -38,6 +39,7 @@ _HEADS: dict[str, tuple[Collection[int], tuple[int, ...]]] = {
     "zeta": ((1, 2), (0,)),
     "besselj": ((2,), (0,)),
     "ApertureSum": ((4,), (0, 1, 2)),
+    "WallTable": (range(3, 10**4), ()),
     "LatticeSum": ((8,), (0, 1, 2)),
     "Determinant": ([size * size for size in range(1, 100)], ()),
 }
@@ -75,6 +77,8 @@ def check(tree: object, names: Collection[str], depth: int = 0, power: int = 1) 
         power *= _size(exponent[0])
         if power > _LARGEST_INDEX:
             raise ValueError(f"an exponent is above {_LARGEST_INDEX}")
+    if head == "WallTable" and not all(isinstance(part, str) and _INTEGER.fullmatch(part) for part in arguments[2:]):
+        raise ValueError("a table holds something other than integers")
     for place in indices:
         index = arguments[place]
         if not isinstance(index, str) or not _NUMBER.fullmatch(index):
@@ -107,6 +111,7 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
 
     from helmsym._symbolic.higher.aperture import ApertureSum
     from helmsym._symbolic.higher.constants import LatticeSum
+    from helmsym._symbolic.higher.wall_table import WallTable
 
     def determinant(*entries: sp.Expr) -> sp.Expr:
         size = round(len(entries) ** 0.5)
@@ -116,7 +121,8 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
         return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
 
-    own = {"ApertureSum": ApertureSum, "LatticeSum": LatticeSum, "Determinant": determinant, "Pow": power}
+    own = {function.__name__: function for function in (ApertureSum, LatticeSum, WallTable)}
+    own |= {"Determinant": determinant, "Pow": power}
     leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
     leaves |= {name: getattr(sp, name) for name in CONSTANTS}
 

@@ -24,16 +24,15 @@ from flint import fmpq
 from helmsym._symbolic.bessel import harmonic
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.higher import thick_wall
-from helmsym._symbolic.higher.constants import context
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
+from helmsym._symbolic.numerical import Numerical, context
+from helmsym.symbols import F as F
 from helmsym.symbols import alpha, b, nu, theta_ap
 
 LocalSeries = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
-Series = LocalSeries
 
 G = sp.EulerGamma + sp.log(b / 2)
-F = sp.Symbol("F", real=True)
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Wall:
     def local(self, p: int, q: int, truncation: int, count: int, mapped: bool = False) -> LocalSeries:
         """K⁰_pq for p ≤ q, without the (2 − 2F)/b² of K⁰_00, below the power `count` of b².
 
-        If `mapped`, which is for a thick wall, the powers are of `thick_wall.W` instead.
+        If `mapped`, which is for a thick wall, the powers are of w instead.
         """
         if not self.thick or (p + q) % 2:
             return local_series(self.modes, p, q, truncation, count)
@@ -145,7 +144,7 @@ def _beyond_coefficient(j: int) -> Any:
     return ratio_coefficient(j, 1) - ratio_coefficient(j, -1)
 
 
-class ApertureSum(sp.Function):  # type: ignore[misc]
+class ApertureSum(Numerical):
     """``ApertureSum(p, q, j, θ)``: the sum over n > j of J_p(nθ) J_q(nθ) times a rational function of n.
 
     That function is the coefficient of b²ʲ in J_n/(b J_n′) − Y_n/(b Y_n′). ``evalf`` takes 0 < θ ≤ 2.
@@ -154,16 +153,16 @@ class ApertureSum(sp.Function):  # type: ignore[misc]
     nargs = 4
     is_real = True
 
-    def _eval_evalf(self, prec: int) -> sp.Float | None:
-        p, q, j, angle = self.args
-        if not angle.is_number or not 0 < angle <= 2:
+    @staticmethod
+    def _value(mp: Any, *arguments: Any) -> Any:
+        (p, q, j), angle = map(int, arguments[:3]), arguments[3]
+        if not 0 < angle <= 2:
             return None
-        bits = 64 * (prec // 64 + 1) + 8 * int(j) + 16
+        bits = mp.prec + 8 * j + 16
         mp = context(bits)
-        theta = mp.mpf(angle.evalf(bits // 3)._mpf_)
-        plain, logarithmic = aperture_series(int(p), int(q), int(j), float(theta), bits)
-        value = mp.polyval(plain[::-1], theta**2) + mp.log(2 / theta) * mp.polyval(logarithmic[::-1], theta**2)
-        return sp.Float._new(value._mpf_, prec)
+        theta = mp.convert(angle)
+        plain, logarithmic = aperture_series(p, q, j, float(theta), bits)
+        return mp.polyval(plain[::-1], theta**2) + mp.log(2 / theta) * mp.polyval(logarithmic[::-1], theta**2)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         p, q, j, angle = self.args

@@ -11,7 +11,7 @@ import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.higher.aperture import F
+from helmsym._symbolic.higher.aperture import F, Wall
 from helmsym._symbolic.higher.graded import Graded, determinant
 from helmsym._symbolic.higher.series_matrix import FRAME, SeriesMatrix
 from helmsym._symbolic.higher.steps import series_steps
@@ -24,9 +24,9 @@ _ROOT = FRAME.index("root")
 _LONGEST_FACTORED = 40
 
 
-def series_law(order: int, truncation: int, modes: int, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
+def series_law(order: int, truncation: int, wall: Wall, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
     progress("Bessel and lattice series")
-    matrix = SeriesMatrix(order, truncation, modes, lattice)
+    matrix = SeriesMatrix(order, truncation, wall, lattice, progress)
     series = determinant(matrix.rows(), matrix.last, matrix.ring.constant(1), progress)
     progress("collecting harmonics")
     harmonics = _normalised(_harmonics(series, matrix))
@@ -47,7 +47,7 @@ def series_law(order: int, truncation: int, modes: int, lattice: Lattice, progre
         needed |= value.free_symbols if symbol in needed else set()
     formula = Formula(relation, {symbol: value for symbol, value in matrix.definitions.items() if symbol in needed})
     terms = sum(map(len, harmonics.values()))
-    return Formula(relation, formula.definitions, series_steps(formula, order, truncation, modes, lattice, terms))
+    return Formula(relation, formula.definitions, series_steps(formula, order, truncation, wall.modes, lattice, terms))
 
 
 def _harmonics(series: Graded, matrix: SeriesMatrix) -> Harmonics:

@@ -7,7 +7,7 @@ powers of i and of b², so that every coefficient is rational and no degree is n
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -50,17 +50,18 @@ class SeriesMatrix:
         The determinant carries exp(i theta_0) to this power, which keeps its exponents from being negative.
     """
 
-    def __init__(self, order: int, truncation: int, modes: int, lattice: Lattice) -> None:
+    def __init__(
+        self, order: int, truncation: int, wall: aperture.Wall, lattice: Lattice, progress: Callable[[str], None]
+    ) -> None:
         self.last = order + 2  # the determinant starts at degree 2, as κ² − |p|² does
-        self._truncation, self._modes, self._apertures = truncation, modes, range(max(modes, 1))
+        self._truncation, self._wall, self._apertures = truncation, wall, range(max(wall.modes, 1))
         self.shift = 2 * truncation * len(self._apertures)
         self._rotations, self._mirror = symmetry(lattice)
         self._sums = [
             [reflected(term) for term in regular_terms(m, order, self._rotations)] for m in range(2 * truncation + 1)
         ]
 
-        self.definitions = {aperture.F: aperture.resonance(modes), _G: aperture.G}
-        self.definitions |= aperture.mode_definitions(modes, max(truncation, order // 2))
+        self.definitions = {aperture.F: sp.nan, _G: aperture.G} | wall.definitions(truncation, order // 2 + 1, progress)
         self._local = {(p, q): self._named_local(p, q, order) for q in self._apertures for p in range(q + 1)}
         self.definitions[LOGARITHM] = sp.log(f) - static_sum(lattice, 0, 2, 0)
         used = {(abs(term.constant[0]), term.constant[1]) for terms in self._sums for term in terms if term.constant}
@@ -76,12 +77,12 @@ class SeriesMatrix:
         self._variables = dict(zip(self.definitions, others, strict=True))
         self._radial = cache(self._radial_factor)
 
-    def _named_local(self, p: int, q: int, order: int) -> aperture.Series:
+    def _named_local(self, p: int, q: int, order: int) -> aperture.LocalSeries:
         """K⁰_pq, with a new symbol for each coefficient that is not a plain fraction."""
-        series = aperture.local_series(self._modes, p, q, self._truncation, order // 2 + 1)
+        series = self._wall.local(p, q, self._truncation, order // 2 + 1)
         for (j, logs), value in series.items():
             if not value.is_Rational:
-                name = "_".join(map(str, ["t" + "g" * logs, *((p, q) if self._modes > 1 else ()), j]))
+                name = "_".join(map(str, ["t" + "g" * logs, *((p, q) if self._wall.modes > 1 else ()), j]))
                 series[j, logs] = sp.Symbol(name, real=True)
                 self.definitions[series[j, logs]] = value
         return series
@@ -115,7 +116,7 @@ class SeriesMatrix:
         return _rational(coefficient) * (self._variables[symbol] if symbol != 1 else self.ring.constant(1))
 
     def _weight(self, p: int, n: int) -> Any:
-        return self._symbol(aperture.mode_weight(self._modes, p, n))
+        return self._symbol(self._wall.weight(p, n))
 
     def _constant(self, constant: tuple[int, int] | None, conjugated: bool) -> Any:
         if constant is None:

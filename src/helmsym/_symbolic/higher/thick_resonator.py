@@ -123,7 +123,7 @@ def _side(half_angle: float, inner: float, sign: int, count: int) -> Floats:
 
 @cache
 def _multipole_factors(sign: int, count: int) -> Floats:
-    """The coefficient of x²ʲ in J_n/(x J_n′), or in −Y_n/(x Y_n′), by j and n ≥ 0; n = 0 counts half, and 1/n is out."""
+    """The coefficient of x²ʲ in J_n/(x J_n′), or in −Y_n/(x Y_n′), by j and n; n = 0 counts half, and 1/n is out."""
     factors = np.zeros((count, _MULTIPOLES + 1))
     for j in range(1, count):
         first, ratio = 1 if sign > 0 else j + 1, ratio_coefficient(j, sign)
@@ -167,7 +167,7 @@ def _across(parity: int) -> tuple[Floats, Floats]:
 def _elements() -> tuple[Floats, ...]:
     """On [0, 1]: a Gauss rule, then values and slopes of the functions of an end element and of the middle one.
 
-    An end element is stretched as s³ towards its mouth at s = 0. Its functions are 0 at s = 1, and its slopes are in s³.
+    An end element is stretched as s³ towards its mouth at s = 0. Its functions are 0 at s = 1. Slopes are in s³.
     """
     nodes, weights = _rule(2 * _END_DEGREE + 4)
     s, unit = (nodes + 1) / 2, [0, 1]

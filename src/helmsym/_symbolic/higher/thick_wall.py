@@ -18,15 +18,12 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from helmsym._symbolic.evaluate import neck_constant
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.higher.thick_resonator import resonator_series
 from helmsym._symbolic.higher.wall_table import WallTable, fitted, nodes, shape_at
+from helmsym._symbolic.neck import neck_constant
 from helmsym._types import Floats
-from helmsym.symbols import alpha, b, theta_ap
+from helmsym.symbols import alpha, b, h, theta_ap, w
 
-h = sp.Symbol("h", nonnegative=True)
-W = sp.Symbol("w", positive=True)
 _CUT = 3
 MAPPED = b**2 / _CUT / (1 + sp.sqrt(1 - b**2 / _CUT)) ** 2
 
@@ -61,7 +58,7 @@ def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], No
     values = _in_w(_solved[modes, count]) if mapped else _solved[modes, count]
     return {
         constant_symbol(p, q, j): (1 + 2 * h if q == 0 else 1)
-        * fitted(values[..., j, p, q], _PLACES + round(math.log10(_weight(p, q, j, mapped))), theta_ap, h)
+        * fitted(values[..., j, p, q], _PLACES + round(math.log10(_weight(p, q, j, mapped))))
         for p, q, j in _indices(modes, count)
     }
 
@@ -80,7 +77,7 @@ def table_error(formula: Formula) -> float | None:
     if not tables:
         return None
     modes, count = (1 + max(key[place] for key in tables) for place in (1, 2))
-    mapped, worst = W in formula.definitions, 0.0
+    mapped, worst = w in formula.definitions, 0.0
     edges = [(x, y) for x in (1e-3, 1.0) for y in (1e-3, 0.5, 1 - 1e-3)]
     for x, y in np.vstack([edges, np.random.default_rng(0).random((_CHECKS, 2))]):
         angle, aspect = map(float, shape_at(x, y))
@@ -88,11 +85,11 @@ def table_error(formula: Formula) -> float | None:
         solved = _in_w(solved) if mapped else solved
         for (p, q, j), value in tables.items():
             (table,) = value.atoms(WallTable)
-            number = WallTable._value(mpmath.fp, angle, aspect, *table.args[2:])
+            number = WallTable._in_numpy(angle, aspect, *table.args[2:])
             number *= float(value.xreplace({table: 1, h: 0}))
             errors[p, q] += abs(number - solved[j, p, q]) * _weight(p, q, j, mapped)
         worst = max(worst, errors.max())
-    return worst
+    return float(worst)
 
 
 def _indices(modes: int, count: int) -> Iterator[tuple[int, int, int]]:
@@ -118,6 +115,8 @@ def _neck_constant(aspect: float) -> float:
 
 def _tabulated(angle: float, aspect: float, modes: int, count: int) -> Floats:
     """Z by (j, p, q), with Z_00j over 1 + 2h so that it is bounded."""
+    from helmsym._symbolic.higher.thick_resonator import resonator_series  # SciPy is slow to import
+
     wall = 2 * aspect * angle
     series = resonator_series(angle, wall, modes, count)
     series[0, 0, 0] += 2 * (math.log(angle) + _neck_constant(aspect)) - math.log(1 - wall)

@@ -21,7 +21,7 @@ from helmsym._symbolic.higher.constants import LatticeSum, exact_area, exact_bas
 from helmsym._symbolic.higher.lattice_series import regular_terms
 from helmsym._symbolic.higher.radial import j_series, y_series
 from helmsym._symbolic.higher.steps import uniform_steps
-from helmsym.symbols import b, f, k_B, theta_0, theta_B
+from helmsym.symbols import b, f, k_B, theta_0, theta_B, w
 
 # Poles nearer than this many radii of the zone are kept: eight on the square lattice and six on the hexagonal.
 _KEPT_RADII = 2.8
@@ -38,7 +38,6 @@ def named(letter: str, *indices: int) -> sp.Symbol:
 
 
 def uniform_law(order: int, truncation: int, wall: Wall, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
-    wall = Wall(wall) if isinstance(wall, int) else wall
     progress("lattice sums")
     definitions = {KAPPA: b / sp.sqrt(f), BLOCH: KAPPA * k_B * sp.exp(sp.I * theta_B)}
     definitions |= _lattice_sums(order, 2 * truncation, lattice)
@@ -104,11 +103,11 @@ def _lattice_sums(order: int, last: int, lattice: Lattice) -> Definitions:
 
 def _aperture(order: int, truncation: int, wall: Wall, progress: Callable[[str], None]) -> Definitions:
     """K_pq = K⁰_pq for p ≤ q."""
-    count, variable = order // 2 + 1, thick_wall.W if wall.thick else b**2
+    count, variable = order // 2 + 1, w if wall.thick else b**2
     definitions = wall.definitions(truncation, count, progress, mapped=wall.thick)
     definitions[aperture.F] = definitions.pop(aperture.F)  # the order is part of a released law's key
     if wall.thick:
-        definitions[thick_wall.W] = thick_wall.MAPPED
+        definitions[w] = thick_wall.MAPPED
     for q in range(max(wall.modes, 1)):
         for p in range(q % 2, q + 1, 2):
             series = wall.local(p, q, truncation, count, mapped=wall.thick)

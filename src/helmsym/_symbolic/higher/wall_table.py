@@ -16,16 +16,17 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.fft import dctn
+from numpy.polynomial.chebyshev import chebvander
 
+from helmsym import symbols
 from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
-from helmsym._symbolic.higher.constants import context
+from helmsym._symbolic.numerical import Numerical
 from helmsym._types import Floats
 
 _NEGLIGIBLE = 2  # a row ends at its last integer above this
 
 
-class WallTable(sp.Function):  # type: ignore[misc]
+class WallTable(Numerical):
     """``WallTable(θ, h, *integers)``: Σ c_ij T_i(2x − 1) T_j(2y − 1), or NaN if θ (1 + 2h) > 0.9.
 
     The integers are the rows of c in turn, from i = 0, each preceded by its length.
@@ -35,23 +36,20 @@ class WallTable(sp.Function):  # type: ignore[misc]
 
     @property
     def rows(self) -> list[list[int]]:
-        return list(_rows([int(number) for number in self.args[2:]]))
+        return list(_rows(self.args[2:]))
 
     @staticmethod
-    def _value(mp: Any, theta: Any, h: Any, *integers: Any) -> Any:
+    def _value(mp: Any, *arguments: Any) -> Any:
+        theta, h, *integers = arguments
         x, root = theta * (1 + 2 * h) / mp.mpf(repr(WIDEST_TABULATED)), mp.sqrt(2 * abs(h))
-        if not (h >= 0 and 0 < x <= 1 + TABULATED_SLACK):
-            return mp.nan
-        rows = _rows([int(number) for number in integers])
-        along = (root - 1) / (root + 1)
-        return mp.mpf(_clenshaw([_clenshaw(row, along) for row in rows], 2 * x - 1))
+        return _series(integers, x, root) if h >= 0 and 0 < x <= 1 + TABULATED_SLACK else mp.nan
 
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.is_number:
-            return None
-        mp = context(64 * (prec // 64 + 2))
-        value = self._value(mp, *(mp.mpf(sp.N(x, mp.dps)) for x in self.args[:2]), *self.args[2:])
-        return sp.Float._new(value._mpf_, prec)
+    @classmethod
+    def _in_numpy(cls, *arguments: Any) -> Any:
+        theta, h, *integers = arguments
+        x, root = np.multiply(theta, 1 + 2 * np.asarray(h)) / WIDEST_TABULATED, np.sqrt(2 * np.abs(h))
+        inside = np.greater_equal(h, 0) & (x > 0) & (x <= 1 + TABULATED_SLACK)
+        return np.where(inside, _series(integers, x, root), np.nan)[()]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         theta, h = map(printer._print, self.args[:2])
@@ -59,16 +57,21 @@ class WallTable(sp.Function):  # type: ignore[misc]
         return rf"\operatorname{{table}}{power}\left({theta}, {h}\right)"
 
 
-def _rows(integers: Sequence[int]) -> Iterator[list[int]]:
+def _rows(integers: Sequence[Any]) -> Iterator[list[int]]:
     start = 0
     while start < len(integers):
-        stop = start + 1 + max(integers[start], 0)
-        yield list(integers[start + 1 : stop])
+        stop = start + 1 + max(int(integers[start]), 0)
+        yield [int(number) for number in integers[start + 1 : stop]]
         start = stop
 
 
+def _series(integers: Sequence[Any], x: Any, root: Any) -> Any:
+    along = (root - 1) / (root + 1)
+    return _clenshaw([_clenshaw(row, along) for row in _rows(integers)], 2 * x - 1)
+
+
 def _clenshaw(coefficients: Sequence[Any], x: Any) -> Any:
-    here = above = 0
+    here = above = 0 * x
     for coefficient in reversed(coefficients):
         here, above = 2 * x * here - above + coefficient, here
     return here - x * above
@@ -81,17 +84,16 @@ def shape_at(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def nodes(count: int) -> Floats:
-    """The Chebyshev points of the first kind on [0, 1], in the order that `fitted` takes."""
+    """The Chebyshev points of the first kind on [0, 1]."""
     return (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
 
 
-def fitted(values: Floats, places: int, theta: sp.Symbol, h: sp.Symbol) -> sp.Expr:
+def fitted(values: Floats, places: int) -> sp.Expr:
     """The table through `values` at the `nodes` in x and y, with its coefficients rounded to that many decimals."""
-    coefficients = dctn(values) / values.size * 10.0**places
-    coefficients[0] /= 2
-    coefficients[:, 0] /= 2
+    in_x, in_y = (np.linalg.inv(chebvander(2 * nodes(count) - 1, count - 1)) for count in values.shape)
+    coefficients = in_x @ values @ in_y.T * 10.0**places
     rows = [row[: np.flatnonzero(abs(row) > _NEGLIGIBLE).max(initial=-1) + 1] for row in np.rint(coefficients)]
     while rows and not rows[-1].size:
         rows.pop()
     integers = [int(number) for row in rows for number in (row.size, *row)]
-    return WallTable(theta, h, *integers) / sp.Integer(10) ** places if rows else sp.S.Zero
+    return WallTable(symbols.theta_ap, symbols.h, *integers) / sp.Integer(10) ** places if rows else sp.S.Zero

@@ -1,0 +1,53 @@
+"""The tables of a thick wall's law, all in one loop. They are summed once a cell."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import accumulate, groupby
+
+import sympy as sp
+
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
+from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
+
+
+def wall_tables(b: Builder, calls: Sequence[sp.Expr], lower: Callable[[sp.Expr], Value]) -> Array:
+    """The value of each ``WallTable``, or NaN for a shape that it does not cover."""
+    values = b.array("wall_constants", len(calls))
+    start = 0
+    for arguments, group in groupby(calls, lambda call: call.args[:2]):
+        tables = [call.rows for call in group]
+        _sum(b, tables, *map(lower, arguments), into=values, start=start)
+        start += len(tables)
+    return values
+
+
+def _sum(b: Builder, tables: list[list[list[int]]], theta: Value, h: Value, *, into: Array, start: int) -> None:
+    rows = [row for table in tables for row in table]
+    coefficients = b.table("wall_coefficients", [number for row in rows for number in row] or [0])
+    row_starts = b.table("wall_row_start", accumulate(map(len, rows), initial=0), "int")
+    first_rows = b.table("wall_first_row", accumulate(map(len, tables), initial=0), "int")
+
+    span = b.let("span", theta * (1 + 2 * h) / Fraction(repr(WIDEST_TABULATED)))
+    covered = (h >= 0) & (span > 0) & (span <= 1 + Fraction(repr(TABULATED_SLACK)))
+    # The floor keeps the root's slope finite for a thin wall.
+    root = b.let("root_aspect", b.sqrt(b.larger(2 * h, b.epsilon * b.epsilon * b.epsilon)))
+    across = _chebyshev(b, "in_span", 2 * span - 1, max(map(len, tables)))
+    along = _chebyshev(b, "in_aspect", (root - 1) / (root + 1), max(map(len, rows)))
+    for table in b.range(len(tables)):
+        total, first = b.variable("total"), first_rows[table]
+        for row in b.range(first, first_rows[table + 1]):
+            part, offset = b.variable("row_total"), row_starts[row]
+            for place in b.range(offset, row_starts[row + 1]):
+                part.add(coefficients[place] * along[place - offset])
+            total.add(part.value * across[row - first])
+        into[start + table] = b.select(covered, total.value, b.nan)
+
+
+def _chebyshev(b: Builder, name: str, x: Value, count: int) -> Array:
+    """T_0(x), T_1(x), …"""
+    values = b.array(name, max(count, 2))
+    values[0], values[1] = 1, x
+    for n in b.range(2, values.size):
+        values[n] = 2 * x * values[n - 1] - values[n - 2]
+    return values
