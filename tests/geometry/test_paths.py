@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import helmsym as hs
-from helmsym._geometry.paths import corner_rows, distances_at
+from helmsym._geometry.paths import corner_names, distances_at, pieces
 
 PI = math.pi
 CELL = hs.Cell(0.3, "pi/12")
@@ -43,7 +43,7 @@ def test_spellings(through):
 def test_corners_are_sampled_exactly_and_distance_is_length(points):
     path = hs.path(hs.Cell(0.1, 0.2, period=0.5), "GXMG", points)
     assert np.asarray(path).shape == (points, 2)
-    assert path.bloch[corner_rows(path)].tolist() == [[0, 0], [2 * PI, 0], [2 * PI, 2 * PI], [0, 0]]
+    assert path.bloch[list(corner_names(path))].tolist() == [[0, 0], [2 * PI, 0], [2 * PI, 2 * PI], [0, 0]]
     assert path.ticks == pytest.approx(2 * PI * np.array([0, 1, 2, 2 + math.sqrt(2)]))
     assert np.diff(path.distance) == pytest.approx(np.hypot(*np.diff(path.bloch, axis=0).T))
 
@@ -78,3 +78,23 @@ def test_finding_a_vector_on_the_path():
 def test_bad_paths_are_refused(through, points, message):
     with pytest.raises(hs.InputError, match=message):
         hs.path(CELL, through, points)
+
+
+@pytest.mark.parametrize("through", ["GX|YG", "GX,YG", "G-X | Y-G", "G,X|Y,G", "ΓX; YΓ", ["G", "X", "|", "Y", "G"]])
+def test_a_break_adds_no_leg(through):
+    path = hs.path(hs.Cell(0.3, 0.2), through, points=6)
+    assert path.bloch.tolist() == [[0, 0], [PI / 2, 0], [PI, 0], [0, PI], [0, PI / 2], [0, 0]]
+    assert (path.ticks, path.labels) == ((0, PI, 2 * PI), ("Γ", "X|Y", "Γ"))
+    assert corner_names(path) == {0: "Γ", 2: "X", 3: "Y", 5: "Γ"}
+    assert pieces(path) == [slice(0, 3), slice(3, 6)]
+    assert distances_at(path, np.array([0, 1.0])) == pytest.approx([2 * PI - 1])
+    assert distances_at(path, np.array([PI / 2, PI / 2])) == []
+
+
+def test_commas_between_single_corners_are_no_breaks():
+    cell = hs.Cell(0.3, 0.2)
+    assert hs.path(cell, "G, X, Y, G").ticks[-1] == pytest.approx((2 + math.sqrt(2)) * PI)
+    with pytest.warns(UserWarning, match="joined at its commas"):
+        assert hs.path(cell, "GX,Y").labels == ("Γ", "X", "Y")
+    with pytest.raises(hs.InputError, match="each side of a break"):
+        hs.path(cell, "GX|Y")

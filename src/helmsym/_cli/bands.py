@@ -116,10 +116,10 @@ def _given_points(cell: Cell, words: list[str]) -> tuple[list[Row], Floats]:
 
 
 def _path_points(cell: Cell, arguments: argparse.Namespace) -> tuple[list[Row], Floats]:
-    from helmsym._geometry.paths import corner_rows, path
+    from helmsym._geometry.paths import corner_names, path
 
     route = path(cell, arguments.path, _TABLE_POINTS if arguments.points is None else arguments.points)
-    names = dict(zip(corner_rows(route), route.labels, strict=True))
+    names = corner_names(route)
     return [
         {"point": names.get(row, ""), "distance": at} for row, at in enumerate(route.distance.tolist())
     ], route.bloch

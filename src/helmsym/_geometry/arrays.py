@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from helmsym._errors import InputError, brief
+from helmsym._types import Floats
 
 Kind = Literal["number", "angle", "length", "wavenumber", "frequency", "speed"]
 
@@ -49,6 +50,21 @@ def plain(name: str, value: Any, kind: Kind, _depth: int = 0) -> Any:
             f"{name} is of type {type(value).__name__}, which may carry more than its numbers; give plain numbers"
         )
     return value
+
+
+def reals(name: str, value: object, kind: Kind, least: float, most: float) -> Floats:
+    """Read a real number or array, in SI units or radians. NaN passes through."""
+    bare = plain(name, value, kind)
+    try:
+        raw = np.asarray(bare)
+        if raw.dtype.kind not in "iufO" or (raw.dtype.kind == "O" and any(item is None for item in raw.flat)):
+            raise TypeError  # NumPy would read None as NaN
+        numbers = raw.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} is {brief(value)}; it must be a real number or an array of them") from None
+    if (bad := (numbers < least) | (numbers > most)).any():
+        raise InputError(f"{name} has the value {numbers[bad][0]:g}; it must be from {least:g} to {most:g}")
+    return numbers
 
 
 def _unit(value: Any) -> Any:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helmsym._errors import InputError, brief
+from helmsym._geometry.arrays import plain
 from helmsym._geometry.quantities import Quantity, quantity
 
 Basis = tuple[tuple[float, float], tuple[float, float]]
@@ -62,6 +63,8 @@ class Lattice:
 
     def same_as(self, other: Lattice) -> bool:
         """Whether both have the same points, up to rounding."""
+        if self.basis == other.basis:
+            return True
         change = np.array(self.basis) @ np.linalg.inv(other.basis)
         whole = np.rint(change)
         return bool(np.abs(change - whole).max() < 1e-13 and abs(abs(np.linalg.det(whole)) - 1) < 0.5)
@@ -73,7 +76,7 @@ def as_lattice(value: object) -> Lattice:
         return value
     if isinstance(value, str):
         return _from_text(value)
-    return _from_vectors(value, value)
+    return _from_vectors(plain("lattice", value, "number"), value)
 
 
 @lru_cache(maxsize=256)

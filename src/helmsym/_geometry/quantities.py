@@ -8,11 +8,11 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,12 @@ _UNITS: dict[Kind, dict[str, str]] = {
     "number": {},
     "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
     "length": {"m": "1", "dm": "0.1", "cm": "0.01", "mm": "0.001", "um": "1e-6", "μm": "1e-6", "nm": "1e-9"}
-    | {"km": "1000", "in": "0.0254", "ft": "0.3048"},
+    | {"km": "1000", "ft": "0.3048", **dict.fromkeys(("in", "inch", "inches", '"'), "0.0254")}
+    | {
+        prefix + word: size
+        for prefix, size in (("", "1"), ("centi", "0.01"), ("milli", "0.001"))
+        for word in ("metre", "metres", "meter", "meters")
+    },
     "wavenumber": {},
     "frequency": {"Hz": "1", "kHz": "1000", "MHz": "1e6", "GHz": "1e9"},
     "speed": {"m/s": "1", "km/s": "1000", "ft/s": "0.3048"},
@@ -41,11 +46,11 @@ _EXAMPLES: dict[Kind, str] = {
     "speed": "343 or 343m/s",
 }
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3}(?![0-9]))?|pi|sqrt|\S")
+_DECIMAL = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{0,30}))? ?([a-z°]*)")
 _SPELLINGS = str.maketrans({"π": "pi", "Π": "pi", "√": "sqrt", "−": "-", "×": "*", "·": "*", "⁄": "/", "º": "°"})
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(NamedTuple):
     """A real number in SI units or radians, which remembers its exact value."""
 
     value: float
@@ -56,7 +61,8 @@ class Quantity:
         """Another `value` of this kind, as text in the unit that this one was written with."""
         if not self.unit:
             return f"{value:.6g}"
-        return f"{value / float(_Reader(_UNITS[kind][self.unit]).read()):.6g}{self.unit}"
+        above, below = _size(_UNITS[kind][self.unit])
+        return f"{value / (above / below):.6g}{self.unit}"
 
     def exact(self, digits: int) -> Fraction:
         """The number itself if it is rational, and otherwise good to `digits` digits."""
@@ -71,6 +77,11 @@ def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
     if type(value) is float and math.isfinite(value):
         return Quantity(value, value)
+    if type(value) is str and (match := _DECIMAL.fullmatch(value)) and (unit := match[3]) in _UNITS[kind]:
+        # A table's usual value, in whole numbers: the same double as below, many times sooner.
+        (above, below), decimals = _size(size := _UNITS[kind][unit]), match[2] or ""
+        number = int(match[1] + decimals) * above / (below * 10 ** len(decimals))
+        return Quantity(number, f"({match[1]}.{decimals})*({size})", unit)
     bare = plain(name, value, kind)
     try:
         source, unit = _without_unit(bare, kind) if isinstance(bare, str) else (_source(bare, kind), "")
@@ -90,6 +101,11 @@ def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
     if result.value <= 0:
         raise InputError(f"{name} is {brief(value)}; it must be greater than 0")
     return result
+
+
+@cache
+def _size(unit: str) -> tuple[int, int]:
+    return _Reader(unit).read().as_integer_ratio()
 
 
 def _source(value: object, kind: Kind) -> Any:
