@@ -19,6 +19,7 @@ from helmsym._types import LatticeLike, Number, PathLike
 if TYPE_CHECKING:
     import sympy as sp
 
+    from helmsym._laws.series import Series
     from helmsym._symbolic.formula import Formula
 
 
@@ -173,6 +174,21 @@ class Law:
         if self.order is None or self.uniform:
             raise InputError(f"the law {self.name} is not a series in b; only a series law from derive has corrections")
         return by_order(self.relation).get(whole_number("order", order, 0, self.order), 0 * self.relation)
+
+    def series(self) -> Series:
+        """A series law solved for k_B² = K₀ + b² K₂ + b⁴ K₄ + …, collected by harmonic, in named groups.
+
+        It agrees with the law up to terms of order b^(N+2). It is made for laws up to order 8, of at most 15,000 terms.
+
+        Examples
+        --------
+        >>> series = hs.derive(order=2).series()
+        >>> series.terms[0], series.definitions[hs.symbols.rho]
+        (beta*rho, (f + 1)/(1 - f))
+        """
+        from helmsym._laws.series import explicit_series
+
+        return explicit_series(self._record)
 
     def latex(self) -> str:
         r"""The law and its definitions as one ``aligned`` block, for use inside a LaTeX display.

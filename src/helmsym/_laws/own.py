@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 
@@ -18,8 +19,8 @@ from helmsym._geometry.quantities import quantity
 from helmsym._laws import tree
 from helmsym._laws.options import SHIPPED, Options, Own
 from helmsym._laws.record import Record
-from helmsym._laws.shipped import shipped_record
 from helmsym._symbolic.formula import Formula, Step, is_explicit
+from helmsym._symbolic.groups import standard_definitions
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.display import own_latex
 from helmsym._symbolic.higher.wall_table import WallTable
@@ -36,7 +37,7 @@ def own_record(relation: object, name: object, definitions: object, parameters: 
         raise InputError(f"name is {name!r}, which is that of a ready-made law; choose another")
     free = _parameters(parameters)
     whole = _expression("relation", relation)
-    named = _in_order(_with_standard(whole, _definitions(definitions), free))
+    named = _in_order(_with_standard(whole, _definitions(definitions), free, lattice))
     formula = Formula(whole, named, (), free)
     used = _used(formula)
     _check_symbols(formula, used)
@@ -77,8 +78,8 @@ def _sign_of(symbol: sp.Symbol) -> dict[str, bool]:
     return {sign: True for sign in signs if symbol.assumptions0.get(sign)}
 
 
-def _symbol(label: str, value: object) -> sp.Symbol:
-    if type(value) is not sp.Symbol:
+def _symbol(label: str, value: Any) -> sp.Symbol:
+    if not isinstance(value, sp.Symbol) or value.is_Dummy:
         raise InputError(f"{label} is {brief(value)}; it must be a SymPy Symbol")
     if not tree.is_name(value.name):
         raise InputError(f"{label} is named {brief(value.name)}; a name is one line of at most 60 characters")
@@ -110,7 +111,7 @@ def _definitions(given: object) -> dict[sp.Symbol, sp.Expr]:
     }
 
 
-def _expression(label: str, value: object) -> sp.Expr:
+def _expression(label: str, value: Any) -> sp.Expr:
     """Text is refused, since reading it would run it. A float becomes the decimal fraction that it prints as."""
     if isinstance(value, sp.Equality):
         value = value.lhs - value.rhs
@@ -129,13 +130,12 @@ def _expression(label: str, value: object) -> sp.Expr:
 
 
 def _with_standard(
-    relation: sp.Expr, definitions: dict[sp.Symbol, sp.Expr], parameters: tuple[sp.Symbol, ...]
+    relation: sp.Expr, definitions: dict[sp.Symbol, sp.Expr], parameters: tuple[sp.Symbol, ...], lattice: Lattice
 ) -> dict[sp.Symbol, sp.Expr]:
     """Add the package's own meaning of a named group that the user did not define."""
     seen = relation.free_symbols.union(*(value.free_symbols for value in definitions.values()))
     wanted = seen - set(definitions) - set(parameters)
-    standard = shipped_record("leading").formula.definitions
-    return {symbol: value for symbol, value in standard.items() if symbol in wanted} | definitions
+    return standard_definitions(wanted, lattice) | definitions
 
 
 def _in_order(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:

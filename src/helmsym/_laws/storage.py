@@ -23,7 +23,7 @@ _KINDS: dict[str, dict[str, bool]] = {"positive": {"positive": True}, "real": {"
 
 def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, Any]:
     """A law that version 1 can hold is written in it, and so keeps the hash that sweeps and certificates know it by."""
-    content = {
+    content: dict[str, Any] = {
         "format": FORMAT,
         "version": 2 if options.own or options.true_wall else 1,
         "name": options.name,

@@ -1,61 +1,22 @@
-"""Laws in LaTeX, laid out so that a person can read them: by order, one harmonic a line, long brackets named."""
+"""Laws in LaTeX, laid out so that a person can read them: order by order, and then the definitions."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import defaultdict
 
 import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.lines import equation_lines, tex
 
-_WIDEST_LINE = 130  # characters of LaTeX that is mostly markup
-_LONGEST_BRACKET = 18  # in numbers and symbols; a line may break inside a longer one
 _MOST_LINES_IN_BRIEF = 24
-_NAMES = {
-    sym.k_B: r"k_\mathrm{B}",
-    sym.theta_B: r"\theta_\mathrm{B}",
-    sym.theta_ap: r"\theta_\mathrm{ap}",
-    sym.f_eps: r"f_\varepsilon",
-}
-_GREEK = {
-    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδεζηθικλμνξπρστφχψω"
-}
 DETERMINANT = (
     r"0 &= \det \begin{pmatrix} A & U \\ U^\dagger & -K \end{pmatrix}",
     r"A_{nm} &= j_{|n|} \left( \delta_{nm} y_{|n|} + j_{|m|} b^{|n|+|m|} \kappa^{-|m-n|} s_{m-n} \right),"
     r"\quad s_{-m} = \overline{s_m}",
     r"U_{np} &= (-i)^{|n|} e^{-in\theta_0} V_{p,n}",
 )
-
-
-def tex(expression: sp.Expr) -> str:
-    names = {symbol: _NAMES.get(symbol) or _indexed(symbol.name) for symbol in expression.free_symbols}
-    return str(sp.latex(expression, symbol_names=names))
-
-
-def escaped(text: str) -> str:
-    """Any text, as text in a formula. What LaTeX would act on, or could not set, is shown by its code point."""
-    safe = "".join(c if c.isascii() and (c.isalnum() or c in " .,+-()'") else f"[U+{ord(c):04X}]" for c in text)
-    return rf"\text{{{safe}}}"
-
-
-def _indexed(name: str) -> str:
-    name = "".join(_GREEK.get(letter, letter) for letter in name)
-    if name.startswith("\\") and name[1:].partition("_")[0] in _GREEK.values():
-        name = name[1:]
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
-        return escaped(name)
-    letter, *indices = name.split("_")
-    base = re.sub("^t(g+)$", lambda match: "t" + "'" * len(match[1]), letter)
-    subscript = ",".join(re.sub("^m(?=[0-9])", "-", index) for index in indices)
-    if not indices:
-        return str(sp.latex(sp.Symbol(base)))
-    shown = str(sp.latex(sp.Symbol(base)))
-    return f"{{{shown}}}_{{{subscript}}}" if "_" in shown else f"{shown}_{{{subscript}}}"
 
 
 def by_order(relation: sp.Expr) -> dict[int, sp.Expr]:
@@ -72,44 +33,6 @@ def _size(expression: sp.Expr, most: int) -> int:
     return sum(1 for _ in zip(leaves, range(most), strict=False))
 
 
-def equation_lines(left: str, right: sp.Expr) -> list[str]:
-    """``left = right`` as rows of an ``aligned`` block. A long sum runs over several, and a long bracket is opened."""
-    rows = [""]
-    for piece in _pieces(right):
-        if rows[-1] and len(rows[-1]) + len(piece) > _WIDEST_LINE:
-            rows.append("")
-        rows[-1] += piece
-    return [f"{left} &= {rows[0].removeprefix(' + ')}", *(rf"&\quad {row}" for row in rows[1:])]
-
-
-def _pieces(expression: sp.Expr) -> list[str]:
-    """The signed terms of a sum, between any two of which a line may break."""
-    pieces = []
-    for term in sorted(sp.Add.make_args(expression), key=_reading_order):
-        brackets = [
-            factor
-            for factor in sp.Mul.make_args(term)
-            if factor.is_Add and _size(factor, _LONGEST_BRACKET) == _LONGEST_BRACKET
-        ]
-        rest = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if factor not in brackets))
-        negative = rest.as_coeff_Mul()[0].is_negative
-        size = rest.func(-rest.args[0], *rest.args[1:]) if negative and rest.is_Mul else -rest if negative else rest
-        shown = "" if brackets and size == 1 else tex(size)
-        pieces.append((" - " if negative else " + ") + (rf"\left({shown}\right)" if size.is_Add else shown))
-        for bracket in brackets:
-            first, *others = _pieces(bracket)
-            pieces[-1] += r" \bigl[" + first.removeprefix(" + ")
-            pieces += others
-            pieces[-1] += r"\bigr]"
-    return pieces
-
-
-def _reading_order(term: sp.Expr) -> tuple[object, ...]:
-    powers = term.as_powers_dict()
-    waves = sorted(str(factor) for factor in powers if isinstance(factor, sp.cos | sp.sin))
-    return powers.get(sym.b, 0), powers.get(sym.k_B, 0), waves, powers.get(sym.f, 0)
-
-
 def series_lines(relation: sp.Expr, brief: bool) -> list[str]:
     """A series law as D_0 + b² D_2 + …. In brief, an order that is too long is only described."""
     orders = by_order(relation)
@@ -118,7 +41,7 @@ def series_lines(relation: sp.Expr, brief: bool) -> list[str]:
         group = terms / sym.b**order
         if brief and _size(group, 700) == 700:
             count = len(sp.Add.make_args(group))
-            lines.append(rf"D_{{{order}}} &= \text{{a sum of {count} collected terms, too long to show here}}")
+            lines.append(rf"D_{{{order}}} &= \text{{a sum of {count} collected terms: see law.correction({order})}}")
         else:
             lines += equation_lines(f"D_{{{order}}}", group)
     return lines
