@@ -23,6 +23,7 @@ from flint import fmpq
 
 from helmsym._symbolic.bessel import harmonic
 from helmsym._symbolic.factoring import factorise
+from helmsym._symbolic.formula import Step
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
@@ -45,6 +46,11 @@ class Wall:
 
     modes: int
     thick: bool = False
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """What the account of a derivation must say of this wall."""
+        return (thick_wall.STEP,) if self.thick else ()
 
     def definitions(
         self, truncation: int, count: int, progress: Callable[[str], None], mapped: bool = False

@@ -18,7 +18,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.higher.wall_table import WallTable, fitted, nodes, shape_at
 from helmsym._symbolic.neck import neck_constant
 from helmsym._types import Floats
@@ -33,6 +33,18 @@ _CHECKS = 24
 _SINE = sp.sin(theta_ap)
 _NECK = theta_ap + _SINE * (sp.cos(theta_ap) - sp.sqrt(alpha**2 - _SINE**2)) - alpha**2 * sp.asin(_SINE / alpha)
 AIR = alpha**2 + _NECK / sp.pi
+
+STEP = Step(
+    "The thick wall",
+    "The neck has parallel walls, and its mouths are arcs. Eliminating the neck and the cavity leaves the thin wall's "
+    "law with other constants in K. A is the area of cavity and neck over that of the disc. The constants Z depend only "
+    "on the wall's shape. They are solved for numerically, and kept as Chebyshev tables for half-angle + wall/radius "
+    "up to 0.9. A uniform law expands K in w, which converges on band 2 as well, and a series law in b².",
+    (
+        r"F = \frac{1 + 1/A}{2} + b^2 \left(\log \theta_{ap} + \nu - \frac{\log \alpha}{2}\right), \qquad "
+        r"w = \frac{1 - \sqrt{1 - b^2/3}}{1 + \sqrt{1 - b^2/3}}",
+    ),
+)
 
 _solved: dict[tuple[int, int], Floats] = {}
 

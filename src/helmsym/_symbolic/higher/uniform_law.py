@@ -55,7 +55,8 @@ def uniform_law(order: int, truncation: int, wall: Wall, lattice: Lattice, progr
     matrix = sp.ImmutableMatrix(sp.BlockMatrix([[multipoles, border], [border.H, -local]]))
     formula = Formula(sp.Determinant(matrix), definitions)
     poles = sum(symbol.name.startswith("G_") for symbol in definitions)
-    return Formula(formula.relation, definitions, uniform_steps(formula, order, truncation, wall.modes, lattice, poles))
+    *first, last = uniform_steps(formula, order, truncation, wall.modes, lattice, poles)
+    return Formula(formula.relation, definitions, (*first, *wall.steps, last))
 
 
 def _in_b(coefficients: list[Fraction]) -> sp.Expr:
