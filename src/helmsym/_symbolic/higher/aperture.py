@@ -58,7 +58,7 @@ class Wall:
         """F first, then every other symbol in `weight` and `local`. `mapped` is as there."""
         definitions = {F: resonance(self.modes)} | mode_definitions(self.modes, max(truncation, count - 1))
         if self.thick:
-            definitions[F] = (1 + 1 / thick_wall.AIR) / 2 + b**2 * resonance(0).coeff(b, 2)
+            definitions[F] = thick_wall.RESONANCE
             definitions |= thick_wall.constants(self.modes, count, mapped, progress)
         return definitions
 

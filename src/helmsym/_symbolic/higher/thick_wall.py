@@ -1,11 +1,15 @@
 """The constants Z_pqj of a thick wall: the series of `thick_resonator`, less what is known of it, in tables.
 
-    K⁰_pq (of the resonator alone) = Σ_j Z_pqj xʲ − δ_p0 δ_q0 [1/(A b²) + 2 (log θ + ν − ½ log α)],
+    K⁰_pq = Σ_j Z_pqj xʲ − δ_p0 δ_q0 (2F − 1)/b²,      2F − 1 = [1 + 2 α² b² (log θ + ν − ½ log α)] / A,
 
-where A is the area of cavity and neck over that of the disc. In a series law x is b². That series converges only up to
-the cavity's first closed resonance, at b = 1.84 or, with the longest necks, 1.75, and band 2 comes to b = 1.3. So a
-uniform law takes for x the variable w, which maps the plane of b², cut from 3 to ∞, onto the unit disc: every resonance
-lies on the cut, and at b = 1.3 a term is a fifth of the one before.
+for the resonator alone, where A is the area of cavity and neck over that of the disc. The paper has α² for A. The air
+in the neck softens the spring, and as it is squeezed less of it moves, so to first order the mass falls by the same
+factor.
+
+In a series law x is b². That series converges only up to the cavity's first closed resonance, at b = 1.84 or, with the
+longest necks, 1.75, and band 2 comes to b = 1.3. So a uniform law takes for x the variable w, which maps the plane of
+b², cut from 3 to ∞, onto the unit disc: every resonance lies on the cut, and at b = 1.3 a term is a fifth of the one
+before.
 """
 
 from __future__ import annotations
@@ -13,6 +17,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import cast
 
 import mpmath
 import numpy as np
@@ -22,7 +27,7 @@ from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.higher.wall_table import WallTable, fitted, nodes, shape_at
 from helmsym._symbolic.neck import neck_constant
 from helmsym._types import Floats
-from helmsym.symbols import alpha, b, h, theta_ap, w
+from helmsym.symbols import alpha, b, h, nu, theta_ap, w
 
 _CUT = 3
 MAPPED = b**2 / _CUT / (1 + sp.sqrt(1 - b**2 / _CUT)) ** 2
@@ -32,16 +37,18 @@ _PLACES = 7  # decimals of the coefficients that matter most
 _CHECKS = 24
 _SINE = sp.sin(theta_ap)
 _NECK = theta_ap + _SINE * (sp.cos(theta_ap) - sp.sqrt(alpha**2 - _SINE**2)) - alpha**2 * sp.asin(_SINE / alpha)
-AIR = alpha**2 + _NECK / sp.pi
+_AIR = alpha**2 + _NECK / sp.pi
+_MASS = alpha**2 * (sp.log(theta_ap) + nu - sp.log(alpha) / 2) / _AIR
+RESONANCE = (1 + 1 / _AIR) / 2 + b**2 * _MASS
 
 STEP = Step(
     "The thick wall",
     "The neck has parallel walls, and its mouths are arcs. Eliminating the neck and the cavity leaves the thin wall's "
-    "law with other constants in K. A is the area of cavity and neck over that of the disc. The constants Z depend only "
-    "on the wall's shape. They are solved for numerically, and kept as Chebyshev tables for half-angle + wall/radius "
-    "up to 0.9. A uniform law expands K in w, which converges on band 2 as well, and a series law in b².",
+    "law with other constants in K. A is the area of cavity and neck over that of the disc. The constants Z depend on "
+    "the wall's shape alone. They are solved for numerically, and kept as Chebyshev tables for half-angle + "
+    "wall/radius up to 0.9. A uniform law expands K in w, which converges on band 2 as well, and a series law in b².",
     (
-        r"F = \frac{1 + 1/A}{2} + b^2 \left(\log \theta_{ap} + \nu - \frac{\log \alpha}{2}\right), \qquad "
+        r"2F - 1 = \frac{1 + 2 \alpha^2 b^2 \left(\log \theta_{ap} + \nu - \frac{1}{2} \log \alpha\right)}{A}, \qquad "
         r"w = \frac{1 - \sqrt{1 - b^2/3}}{1 + \sqrt{1 - b^2/3}}",
     ),
 )
@@ -125,12 +132,17 @@ def _neck_constant(aspect: float) -> float:
     return float(neck_constant(mpmath.mpf(aspect), mpmath.mp.clone()))
 
 
+@cache
+def _mass() -> Callable[[float, float, float], float]:
+    return cast(Callable[[float, float, float], float], sp.lambdify((theta_ap, alpha, nu), _MASS, "math"))
+
+
 def _tabulated(angle: float, aspect: float, modes: int, count: int) -> Floats:
     """Z by (j, p, q), with Z_00j over 1 + 2h so that it is bounded."""
     from helmsym._symbolic.higher.thick_resonator import resonator_series  # SciPy is slow to import
 
     wall = 2 * aspect * angle
     series = resonator_series(angle, wall, modes, count)
-    series[0, 0, 0] += 2 * (math.log(angle) + _neck_constant(aspect)) - math.log(1 - wall)
+    series[0, 0, 0] += 2 * _mass()(angle, 1 - wall, _neck_constant(aspect))
     series[:, 0, 0] /= 1 + 2 * aspect
     return series
