@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from helmsym._solver.bessel import ratio_series
 from helmsym._solver.jit import Floats, entry
 
 
@@ -45,6 +46,19 @@ def _by_recurrence(sigma: float, x: float, jacobi: Floats, table: Floats) -> Non
                 table[p, n] = (1 - sigma**2 / 2) * jacobi[p, n + 1] + sigma**2 / (4 * p) * sides
 
 
+def far_sums(half_angle: float, modes: int, exact: int, size: float, sides: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """V up to order `exact`, and the coefficients [power, p, q] of x² and x⁴ in what the orders past it add to K.
+
+    Side 1 is a disc's inside and −1 its outside. `size` is the greatest x² over the error allowed. Only p and q of like
+    parity mean anything.
+    """
+    # Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
+    last = max(exact + 1, int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
+    coefficients, n = fourier_coefficients(half_angle, modes, last), np.arange(exact + 1.0, last + 1)
+    series, far = sum(side * ratio_series(side * n) for side in sides), coefficients[:, exact + 1 :]
+    return coefficients[:, : exact + 1], np.array([(far * weights) @ far.T for weights in np.asarray(series)])
+
+
 def static_matrix(half_angle: float, modes: int) -> Floats:
     """G_pq = 2 Σ_(n ≥ 1) V_pn V_qn / n for p and q of like parity, in closed form."""
     sigma = math.sin(half_angle / 2)
@@ -74,3 +88,13 @@ def neck_logarithm(neck_aspect: float) -> float:
         aspect = ((1 + m) * ellipkm1(m) - 2 * ellipe(rest)) / (2 * inverse_c)
         low, high = (log_q, high) if aspect > neck_aspect else (low, log_q)
     return log_q / 2 - math.log(inverse_c)
+
+
+def moment_matrix(half_angle: float, angles: Floats, modes: int) -> Floats:
+    """[p, point]: how much of basis function p there is in a unit of flux through each of these points."""
+    p = np.arange(modes)[:, None]
+    potentials = np.cos(p * np.arccos(np.minimum(np.sin(angles / 2) / math.sin(half_angle / 2), 1)))
+    potentials[1:] *= np.where(p & 2, -2, 2)[1:]
+    odd = static_matrix(half_angle, modes)[1::2, 1::2]
+    potentials[1::2] = np.linalg.solve(odd, potentials[1::2] * np.cos(angles / 2) / p[1::2])
+    return potentials

@@ -26,9 +26,9 @@ def take_samples(ewald: Ewald, wall: Wall, slots: int, work: Work, samples: Floa
     """Fill in the rows of `samples`, of shape (5, LANES), from its row of z."""
     assemble(ewald, wall, slots, pack(samples, Z), work)
     first = 2 * wall.bessel.shape[1] - 1 + slots
-    size = first + len(wall.coupling)
-    _eliminate(work.matrix, work.rows, intp(0), first, size)  # a literal 0 would be compiled separately
-    _join_parts(work.matrix, work.rows, first, size)
+    coupled, size = first + len(wall.coupling), first + 2 * len(wall.tail)
+    _eliminate(work.matrix, work.rows, intp(0), first, coupled)  # a literal 0 would be compiled separately
+    _join_parts(work.matrix, work.rows, first, coupled, size)
     _eliminate(work.matrix, work.rows, first, size, size)
     _read_pivots(work.rows, first, size, wall.discs, work.discs, samples)
 
@@ -100,10 +100,10 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
 
 
 @kernel
-def _join_parts(matrix: Packs, rows: Packs, first: int, size: int) -> None:
+def _join_parts(matrix: Packs, rows: Packs, first: int, coupled: int, size: int) -> None:
     """Form the Hermitian −K from the products of real and imaginary parts, each entry as a real 2 × 2 block."""
     for p in range(first, size, 2):
-        rows[_MASS, p] += rows[_MASS, p + 1]
+        rows[_MASS, p] = rows[_MASS, p] + rows[_MASS, p + 1] if p < coupled else magnitude(matrix[p, p])
         for q in range(first, p + 1, 2):
             imaginary = matrix[p + 1, q] - matrix[p, q + 1] if q < p else constant(matrix[p, q], 0.0)
             matrix[p, q] = matrix[p + 1, q + 1] = matrix[p, q] + matrix[p + 1, q + 1]

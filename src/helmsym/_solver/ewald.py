@@ -9,9 +9,10 @@ with F_l as in `screened_terms`, less Ei(z/4η²) for l = 0. Its only singularit
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
 
@@ -42,14 +43,7 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
     """Tables for σ₀ … σ_order, each good to about `error` in its effect on the band matrix."""
     digits = -math.log(error)
     split = splitting(top)
-    # The nearest light line left in the tables limits Chebyshev interpolation; so do the Bessel functions' swings.
-    rate = math.acosh(2 * NEAR - 1)
-    count = 4 * math.ceil(max(digits / rate, 7 + 1.2 * radius * math.sqrt(top)) / 4)
-    angles = (np.arange(count) + 0.5) * (math.pi / count)
-    nodes = top * np.sin(angles / 2) ** 2
-    node_weights = np.sin(angles) * (-(4.0 ** (count - 1)) / count)
-    node_weights[1::2] *= -1
-
+    nodes, node_weights = window_nodes(radius, top, error)
     far_reciprocal, far_direct = reaches(radius, top, split, digits)
     dual = reciprocal_basis(basis)
     far_reciprocal = max(far_reciprocal, math.sqrt(NEAR * top))
@@ -63,6 +57,27 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
     return Ewald(
         radius, top, split, nodes, node_weights, reciprocal, far_reciprocal**2, reciprocal_order, direct, *tables
     )
+
+
+def window_nodes(radius: float, top: float, error: float) -> tuple[Floats, Floats]:
+    """Chebyshev's nodes in 0 ≤ z ≤ top, and their weights in Lagrange's formula, for nodes in units of top."""
+    # The nearest light line left in the tables limits Chebyshev interpolation; so do the Bessel functions' swings.
+    rate = math.acosh(2 * NEAR - 1)
+    count = 4 * math.ceil(max(-math.log(error) / rate, 7 + 1.2 * radius * math.sqrt(top)) / 4)
+    angles = (np.arange(count) + 0.5) * (math.pi / count)
+    nodes = top * np.sin(angles / 2) ** 2
+    node_weights = np.sin(angles) * (-(4.0 ** (count - 1)) / count)
+    node_weights[1::2] *= -1
+    return nodes, node_weights
+
+
+def lagrange_basis(nodes: Floats, weights: Floats, top: float, z: NDArray[Any]) -> NDArray[Any]:
+    """[z, node]: what each node's value adds to a table's value at each z, which may be complex."""
+    factors = np.ones((2, len(z), len(nodes)), z.dtype)
+    factors[0, :, 1:], factors[1, :, 1:] = (z[:, None] - nodes[:-1]) / top, (z[:, None] - nodes[:0:-1]) / top
+    below, above = np.cumprod(factors, axis=2)
+    basis: NDArray[Any] = below * above[:, ::-1] * weights
+    return basis
 
 
 def splitting(z: float) -> float:

@@ -38,7 +38,7 @@ class Mode(NamedTuple):
 def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) -> Complexes:
     """The field of one band at `points`, x + iy in the user's units, with mean square 1 over a cell."""
     resonator, basis = solver.problem.resonator, np.array(solver.problem.basis)
-    a, b = 0.0 if resonator.kind == "solid" else resonator.inner_radius, resonator.radius
+    a, b = getattr(resonator, "inner_radius", resonator.radius * bool(resonator.width)), resonator.radius
     values = np.full(len(points), complex(math.nan, math.nan))
     blochs = own_blochs(solver, vector[None])[0]
     if (roots := _roots(solver, blochs, band)) is None:
@@ -98,11 +98,13 @@ def _mode(plan: Plan, resonator: Resonator, basis: Complexes, bloch: complex, z:
 
     # The flux r ∂u/∂r on the wall's circle, and the strengths of the multipoles iⁿ (cos nθ, sin nθ) outside it.
     shapes = np.ones((modes, _FLUX_ORDER + 1))
-    if resonator.kind == "exact":
+    if resonator.width:
         shapes = fourier_coefficients(resonator.half_angle, modes, _FLUX_ORDER)
     flux = np.array([-2 * vector[len(vector) - modes :][parity::2] @ shapes[parity::2] for parity in (0, 1)])
     flux[:, 0] /= 2
-    both = scaled_bessel(z * np.array([resonator.radius, resonator.inner_radius]) ** 2, _FLUX_ORDER)
+    both = scaled_bessel(
+        z * np.array([resonator.radius, getattr(resonator, "inner_radius", resonator.radius)]) ** 2, _FLUX_ORDER
+    )
     outer, inner, turns = both[..., 0], both[..., 1], 1j ** np.arange(order + 1)
     if wall.exterior:
         strengths = unknowns + flux[:, : order + 1] / turns * outer[J, : order + 1] / 2
@@ -124,7 +126,7 @@ def _mode(plan: Plan, resonator: Resonator, basis: Complexes, bloch: complex, z:
     outside[:, : order + 1] = 0
     inside = np.divide(flux, inner[DJ], out=np.zeros_like(flux), where=inner[DJ] != 0)
     mode = Mode(z, bloch, waves, amplitudes, np.ascontiguousarray(-strengths / turns), outside, inside)
-    if resonator.kind == "exact":
+    if resonator.width:
         # Near a zero of J_n′ the flux says little about the inside. There, use the outside less the jump.
         low, count = resonant_order(ewald.radius, ewald.top) + 1, 4 * order + 16
         angles = np.arange(count) * (2 * math.pi / count)

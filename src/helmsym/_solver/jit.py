@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import re
 import sys
 from collections.abc import Callable
 from functools import cache, wraps
@@ -67,5 +68,7 @@ def _announce() -> None:
 
 @cache
 def _source_digest() -> str:
+    """Of the files that hold compiled code, or the constants that it reads."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+    compiled = (source for source in sources if re.search(rb"@(entry|kernel|inlined|_compiled)\b| = range\(", source))
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]

@@ -4,7 +4,8 @@ Its rows are, in order:
 
 - the multipoles iⁿ cos nθ and iⁿ sin nθ, from n = L down to 0, in which T is real and symmetric;
 - one row for each near light line, with Q² − z on the diagonal. Eliminating it would put back that pole of T;
-- two rows for each aperture mode: the real and the imaginary part of its coupling to the rest.
+- two rows for each aperture mode: the real and the imaginary part of its coupling to the rest;
+- two for each resonance inside a thick wall, which couples to the aperture modes only.
 
 Only the lower triangle is filled.
 """
@@ -61,15 +62,15 @@ def _interpolate(basis: Packs, table: Floats) -> Pack:
 
 
 @kernel
-def _interpolate_bessel(table: Floats, exterior: bool, z: Pack, work: Work) -> None:
+def _interpolate_bessel(table: Floats, exterior: int, z: Pack, work: Work) -> None:
     """Also the factor that each multipole's row has: J_n′ if the unknown is the jump, and 1/√2 for the monopole."""
     orders = table.shape[1]
     for kind in range(4):
-        for n in range(orders if exterior or kind in (DJ, DY) else 0):
+        for n in range(orders if kind in (DJ, DY) else exterior):
             work.bessel[kind, n] = _interpolate(work.basis, table[kind, n])
     work.bessel[DJ, 0] *= z
     for n in range(orders):
-        work.scales[n] = constant(z, 1.0) if exterior else work.bessel[DJ, n]
+        work.scales[n] = constant(z, 1.0) if n < exterior else work.bessel[DJ, n]
     work.scales[0] *= math.sqrt(0.5)
 
 
@@ -116,14 +117,15 @@ def _light_lines(order: int, slots: int, z: Pack, work: Work) -> None:
 @kernel
 def _aperture_rows(wall: Wall, first: int, z: Pack, work: Work) -> None:
     matrix, (rows, multipoles) = work.matrix, wall.coupling.shape
-    for row in range(rows + 2):  # the last two are padding for the factorisation
+    for row in range(2 * len(wall.tail) + 2):  # the last two are padding for the factorisation
         filled = multipoles if row < rows else 0
         for column in range(filled):
             matrix[first + row, column] = wall.coupling[row, column]
         for column in range(filled, first + row + 1):
             matrix[first + row, column] = 0.0
     for p in range(len(wall.tail)):
-        for q in range(p & 1, p + 1, 2):
+        start, step = (p & 1, 2) if 2 * p < rows else (0, 1)  # aperture modes of unlike parity do not meet here
+        for q in range(start, p + 1, step):
             matrix[first + 2 * p, first + 2 * q] -= _interpolate(work.basis, wall.tail[p, q])
     for term in range(len(wall.discs)):
         derivative = _interpolate(work.basis, wall.disc_tables[term, 1])
@@ -134,24 +136,33 @@ def _aperture_rows(wall: Wall, first: int, z: Pack, work: Work) -> None:
 
 
 @kernel
-def _wall_terms(coupling: Floats, exterior: bool, order: int, first: int, work: Work) -> None:
-    """Add the wall's own diagonal, and first couple a point aperture as a source Y₀, whose multipoles are J_n(b).
+def _wall_terms(coupling: Floats, exterior: int, order: int, first: int, work: Work) -> None:
+    """Add the wall's own diagonal, and first couple the aperture to the exterior multipoles as a sheet of sources Y₀.
 
-    The source is a congruence of the symmetric form, after which the zeros of J_n′(b) no longer have to cancel in K.
+    The sources are a congruence of the symmetric form, after which the zeros of J_n′(b) no longer have to cancel in K.
     """
-    matrix, source = work.matrix, work.rows
-    for part in range(len(coupling) if exterior else 0):
-        for column in range(first):
-            matrix[first + part, column] = 0.0
-        for n in range(part, order + 1, 2):
-            own = 2 * (order - n)
-            source[n] = work.bessel[J, n] * (coupling[part, own] / 2)
-            for column in range(first):
-                matrix[first + part, column] -= matrix[max(column, own), min(column, own)] * source[n]
-        for n in range(part, order + 1, 2):
-            own = 2 * (order - n)
-            matrix[first, first] -= matrix[first + part, own] * source[n]
-            matrix[first + part, own] -= work.bessel[Y, n] * (coupling[part, own] / 2)
+    matrix = work.matrix
+    for row in range(len(coupling) if exterior else 0):
+        target, sine, start = first + row, (row >> 1) & 1, row & 1
+        start += 2 * (sine and not start)  # there is no sine of order 0
+        for n in range(start, exterior, 2):
+            matrix[target, 2 * (order - n) + sine] = 0.0
+        for n in range(start, exterior, 2):
+            own = 2 * (order - n) + sine
+            source = work.bessel[J, n] * (coupling[row, own] / 2)
+            for column in range(own):
+                matrix[target, column] -= matrix[own, column] * source
+            for column in range(own, first):
+                matrix[target, column] -= matrix[column, own] * source
+        for other in range(row + 1):
+            other_sine, other_start = (other >> 1) & 1, other & 1
+            for n in range(other_start + 2 * (other_sine and not other_start), exterior, 2):
+                own = 2 * (order - n) + other_sine
+                matrix[target, first + other] -= matrix[target, own] * (work.bessel[J, n] * (coupling[other, own] / 2))
+        for n in range(start, exterior, 2):
+            own = 2 * (order - n) + sine
+            matrix[target, own] -= work.bessel[Y, n] * (coupling[row, own] / 2)
     for column in range(2 * order + 1):
-        regular, singular = work.bessel[DJ, order - (column >> 1)], work.bessel[DY, order - (column >> 1)]
-        matrix[column, column] += singular / regular if exterior else singular * regular
+        n = order - (column >> 1)
+        regular, singular = work.bessel[DJ, n], work.bessel[DY, n]
+        matrix[column, column] += singular / regular if n < exterior else singular * regular

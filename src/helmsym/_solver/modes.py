@@ -17,6 +17,7 @@ from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
 from helmsym._solver.lanes import LANES, Packs, dual, lane, lane_slope, pack
 from helmsym._solver.matrix import assemble
 from helmsym._solver.plans import Plan
+from helmsym._solver.point_wall import PointAperture
 from helmsym._solver.prepare import prepare
 from helmsym._solver.solve import Solver, own_blochs, windows
 from helmsym._solver.walls import Resonator, Wall, resonant_order
@@ -68,7 +69,7 @@ def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
 
 def trapped_order(resonator: Resonator, squares: Floats, top: float) -> Integers:
     """n where z is that of the cavity's mode J_n sin nθ, which a point aperture leaves untouched; 0 elsewhere."""
-    if resonator.kind in ("exact", "solid") or not squares.size:
+    if not isinstance(resonator, PointAperture) or not squares.size:
         return np.zeros(squares.shape, np.int64)
     order = resonant_order(resonator.radius, top)
     sides = np.multiply.outer([1 - 10 * _POLISH, 1 + 10 * _POLISH], squares * resonator.inner_radius**2)
@@ -149,10 +150,14 @@ def _unpack(matrix: Packs, first: int, modes: int, out: Complexes) -> None:
     for row in range(first + modes):
         source, target = row + max(row - first, 0), row if row < first else row - first + last
         for column in range(row + 1):
-            real = imaginary = matrix[source, column + max(column - first, 0)]
-            place, sign = column if column < first else column - first + last, 0.0
-            if column < first <= row:
-                imaginary, sign = matrix[source + 1, column], 1.0
+            origin, place = column + max(column - first, 0), column if column < first else column - first + last
+            real = imaginary = matrix[source, origin]
+            sign = 1.0 if row >= first and column < row else 0.0
+            if row >= first:
+                imaginary = matrix[source + 1, origin]
+            if column >= first:  # as in `count`, from the products of real and imaginary parts
+                real += matrix[source + 1, origin + 1]
+                imaginary -= matrix[source, origin + 1] if column < row else imaginary
             for part in range(4):
                 x = lane_slope(real, part - 1) if part else lane(real, 0)
                 y = sign * (lane_slope(imaginary, part - 1) if part else lane(imaginary, 0))

@@ -10,7 +10,7 @@ import numpy as np
 from helmsym._solver.ewald import Ewald, ewald_tables, lattice_points, reciprocal_basis, zone_corner
 from helmsym._solver.jit import Complexes, Floats
 from helmsym._solver.search import ROOT, find_bands
-from helmsym._solver.walls import Resonator, Wall, resonant_order, wall_maker
+from helmsym._solver.walls import Resonator, Wall, Window, resonant_order
 
 MOST_ORDER = 160
 MOST_MODES = 128
@@ -47,20 +47,20 @@ class Plan:
 def make_plan(problem: Problem, top: float, count: int) -> Plan:
     """Estimate L and P from the geometry, then raise them until a larger system agrees at four Bloch vectors."""
     basis, resonator, tolerance = np.array(problem.basis), problem.resonator, problem.tolerance
-    rate, mode_rate = _rates(basis, resonator)
-    rough_size = _estimate(resonator, rate, mode_rate, top, _ROUGH)
-    order, modes = _estimate(resonator, rate, mode_rate, top, tolerance / _MARGIN)
+    rate, mode_rate = convergence_rates(basis, resonator)
+    rough_size = estimate_sizes(resonator, rate, mode_rate, top, _ROUGH)
+    order, modes = estimate_sizes(resonator, rate, mode_rate, top, tolerance / _MARGIN)
     probes, more = _probes(basis), max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
-    if resonator.kind == "solid":
+    if resonator.fixed_modes == 0:
         more = max(more, 6)  # at points of symmetry, a mode may hold only every sixth order
     if problem.truncation is not None:
         order, more = problem.truncation, 0
 
     error, allowed = math.inf, tolerance / _MARGIN
     while True:
-        larger = (order + more, modes + max(2, modes // 4) * (resonator.kind == "exact"))
+        larger = (order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
         ewald = ewald_tables(basis, resonator.radius, top, 2 * larger[0], tolerance / 100)
-        make_wall = wall_maker(resonator, ewald.nodes, top, larger, tolerance / 20)
+        make_wall = resonator.walls(Window(top, ewald.nodes, tolerance / 20), *larger)
         wall = rough = make_wall(order, modes)
         if rough_size[0] < 0.75 * order:
             rough = make_wall(rough_size[0], min(rough_size[1], modes))
@@ -71,7 +71,7 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
             return Plan(ewald, rough, wall, spread, 0.0)
 
         # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
-        better, share = probe(make_wall(*larger)), max(rate**more, 0.64 if resonator.half_angle > 2 else 0.0)
+        better, share = probe(make_wall(*larger)), max(rate**more, 0.64 if resonator.width > 2 else 0.0)
         scale = 0.5 / (1 - min(share, 0.95))
         before, error, last_error = (order, modes), scale * _worst_change(roots, better), error
         if error > allowed and not 0.8 * last_error < error < _ROUNDING:
@@ -104,7 +104,7 @@ def _worst_change(before: Floats, after: Floats) -> float:
     return float(np.fmax.reduce(np.abs(before - after) / np.maximum(after, 1e-300), axis=None, initial=0.0))
 
 
-def _rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
+def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
     """The factors by which the error falls with each multipole order, and the flux with each aperture mode.
 
     Both are set by where the field that comes from the neighbours stops being analytic: at their aperture edges, at
@@ -113,9 +113,9 @@ def _rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
     half = lattice_points(basis, np.abs(basis).min() + 2 * resonator.radius, True) / resonator.radius
     centres = np.concatenate([half, -half])
     limits = centres * (0.5 + np.sqrt(np.maximum(0.25 - np.abs(centres) ** -2.0, 1e-12)))
-    if resonator.kind == "solid":
+    if resonator.fixed_modes == 0:
         return float(np.abs(limits).min() ** -2.0), 0.0
-    width = resonator.half_angle if resonator.kind == "exact" else 0.0
+    width = resonator.width
     tips = np.array([[cmath.rect(1.0, width)], [cmath.rect(1.0, -width)]])
     points = np.concatenate([limits, *(centres + tips), *(centres + 1 / (tips - centres).conj())])
     # A Chebyshev series in s = sin(θ/2)/sin(θ_ap/2) converges inside the ellipse through the nearest such point.
@@ -123,10 +123,10 @@ def _rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
     return float(1 / np.abs(points).min()), math.exp(-np.abs(np.arccosh(places).real).min())
 
 
-def _estimate(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
+def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
     """L and P at which the first term left out is about `error`."""
-    size, solid = resonator.radius * math.sqrt(top), resonator.kind == "solid"
-    width = resonator.half_angle if resonator.kind == "exact" else 0.0
+    size, solid = resonator.radius * math.sqrt(top), resonator.fixed_modes == 0
+    width = resonator.width
     order = resonant_order(resonator.radius, top)
     while order < MOST_ORDER:
         n = order + 1
@@ -134,8 +134,8 @@ def _estimate(resonator: Resonator, rate: float, mode_rate: float, top: float, e
         if max(rate**n, plane_wave) <= error * n * max(1.0, 3 * n * min(width, 1.0)):
             break
         order = n
-    if resonator.kind != "exact":
-        return order, int(not solid)
+    if resonator.fixed_modes is not None:
+        return order, resonator.fixed_modes
     across = size * math.sin(width / 2)
     modes, wave = 1, across
     while modes < MOST_MODES and max(mode_rate**modes, wave) ** 2 > error * 4 * modes:

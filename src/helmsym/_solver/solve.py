@@ -9,15 +9,19 @@ from dataclasses import dataclass, field
 import numba
 import numpy as np
 
-from helmsym._geometry.cell import Cell, inner_radius, lattice_of
+from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
 from helmsym._solver.jit import Complexes, Floats, Integers
 from helmsym._solver.plans import Plan, Problem, make_plan
 from helmsym._solver.search import ERROR, ROOT
-from helmsym._solver.walls import Kind, Resonator
+from helmsym._solver.point_wall import PointAperture, Solid
+from helmsym._solver.thick_wall import ThickWall
+from helmsym._solver.thin_wall import ThinWall
+from helmsym._solver.walls import Resonator
 
 LINEAR = 1e-12  # below this length of the Bloch vector, band 1 is a cone to within rounding
+_THINNEST = 1e-15  # a neck aspect h moves the bands by about h log h, which below this is rounding
 _WINDOWS = 6
 _CHUNK = 512  # Bloch vectors at a time, which bounds the memory and the wait after Ctrl-C
 _LEAST_SHARE = 64  # fewer Bloch vectors than this are not worth a thread
@@ -35,12 +39,23 @@ class Solver:
     errors: set[float] = field(default_factory=set)
 
 
-def make_solver(cell: Cell, kind: Kind, truncation: int | None, tolerance: float) -> Solver:
+def make_solver(cell: Cell, point_aperture: bool, truncation: int | None, tolerance: float) -> Solver:
     lattice, turn = lattice_of(cell), cmath.rect(1.0, -cell.orientation)
     unit = cell.period * math.sqrt(lattice.area)
     first, second = (unit_basis(lattice) * turn).tolist()
-    resonator = Resonator(kind, cell.radius / unit, inner_radius(cell) / unit, cell.half_angle, cell.neck_aspect)
+    resonator = _resonator(cell, unit, point_aperture, truncation is not None)
     return Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
+
+
+def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> Resonator:
+    radius = cell.radius / unit
+    if cell.half_angle == 0:
+        return Solid(radius)
+    if point_aperture:
+        return PointAperture(radius, cell.inner_radius / unit, cell.half_angle, cell.neck_aspect, printed)
+    if cell.neck_aspect < _THINNEST:
+        return ThinWall(radius, cell.half_angle)
+    return ThickWall(radius, cell.half_angle, cell.wall / cell.radius)
 
 
 def unit_basis(lattice: Lattice) -> Complexes:

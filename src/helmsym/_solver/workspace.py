@@ -42,7 +42,7 @@ def allocate(ewald: Ewald, wall: Wall, duals: bool = False) -> Memory:
     nodes, orders = len(ewald.nodes), wall.bessel.shape[1]
     # A light line is near only if |G| ≤ |Q| + |bloch| ≤ 2|Q|.
     slots = int(np.abs(ewald.reciprocal).searchsorted(2.001 * (NEAR * ewald.top) ** 0.5)) | 1
-    size, terms = 2 * orders + slots + len(wall.coupling) + 1, max(len(ewald.reciprocal) + slots, len(ewald.direct))
+    size, terms = 2 * orders + slots + 2 * len(wall.tail) + 1, max(len(ewald.reciprocal) + slots, len(ewald.direct))
     shapes = Work(
         lines=(slots, 2),
         waves=(slots, 2 * orders),

@@ -9,19 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
-from helmsym._geometry.cell import PERIOD_RANGE, Cell, as_cell, lattice_of
+from helmsym._geometry.cell import PERIOD_RANGE, Cell, as_cell, lattice_of, neck_meets_cavity
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.quantities import positive
 from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.field import mode_values
 from helmsym._solver.jit import Complexes, Floats
 from helmsym._solver.modes import velocities
+from helmsym._solver.point_wall import PointAperture
 from helmsym._solver.solve import Solver, in_chunks, make_solver, unit_basis, unit_blochs, wavenumbers
 from helmsym._solver.sums import ewald_sums
 from helmsym._spectrum.edges import Gap, find_edges
 from helmsym._spectrum.models import (
     MEASURED_HALF_ANGLE,
     MOST_BANDS,
+    NO_NECK,
     TOLERANCE,
     Numerical,
     choose_model,
@@ -296,11 +298,13 @@ def _shortfalls(cell: Cell, solver: Solver) -> list[str]:
             f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
             "This happens when the cylinders nearly touch, in high bands, or when the tolerance is near rounding"
         )
-    return messages + _range_warnings(cell, solver.problem.resonator.kind in ("multipole", "printed"))
+    return messages + _range_warnings(cell, isinstance(solver.problem.resonator, PointAperture))
 
 
 def _range_warnings(cell: Cell, point_aperture: bool) -> list[str]:
     """Where a point aperture, in the solver or in a law, is outside its measured range."""
+    if point_aperture and not neck_meets_cavity(cell):
+        return [f"{NO_NECK}; the result is that of the paper's point aperture, outside the range of that model"]
     if point_aperture and not cell.neck_aspect and cell.half_angle > MEASURED_HALF_ANGLE * (1 + 1e-9):
         return [
             f"half_angle is {cell.half_angle:.3g}, above π/4, so this model's point aperture may be far from the true "

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from numbers import Real
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from helmsym._errors import InputError, brief, whole_number
-from helmsym._geometry.cell import Cell, inner_radius, lattice_of
+from helmsym._geometry.cell import Cell, lattice_of, neck_meets_cavity
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -24,12 +24,13 @@ MEASURED_NECK_ASPECT = 30.0
 MEASURED_THICKNESS = 0.6  # of the wall, in radii
 MEASURED_RADIUS = 0.45  # over the distance between neighbours
 USEFUL_ERROR = 0.12
+NO_NECK = "the neck's parallel sides do not meet the cavity, so this cell has no true geometry"
 
 
 class Numerical(NamedTuple):
     """A model that the solver solves."""
 
-    kind: Literal["solid", "exact", "multipole", "printed"]
+    point_aperture: bool  # the paper's model, and not the true geometry
     truncation: int | None
     tolerance: float
 
@@ -72,15 +73,10 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     if cell.radius < LEAST_RADIUS * cell.period:
         raise InputError(f"radius is {cell.radius:g}; the solver needs at least {LEAST_RADIUS:g} of the period")
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
-    if cell.half_angle == 0:
-        return Numerical("solid", order, float(tolerance))
-    if chosen == "exact" and cell.neck_aspect:
-        raise InputError(
-            f"model is 'exact', which is for thin walls, but neck_aspect is {cell.neck_aspect:g}; use 'multipole'"
-        )
-    if chosen == "multipole" or cell.neck_aspect:
-        return Numerical("multipole" if order is None else "printed", order, float(tolerance))
-    return Numerical("exact", None, float(tolerance))
+    if chosen == "exact" and not neck_meets_cavity(cell):
+        raise InputError(f"model is 'exact', but {NO_NECK}; use 'multipole', or a thinner wall or a narrower slit")
+    point_aperture = cell.half_angle > 0 and (chosen == "multipole" or not neck_meets_cavity(cell))
+    return Numerical(point_aperture, order, float(tolerance))
 
 
 def describe_model(
@@ -95,7 +91,7 @@ def describe_model(
         return chosen.name, math.nan if error is None else error + (aperture_error(cell) if cell.neck_aspect else 0)
     if chosen.truncation is not None:
         return f"multipole, L = {chosen.truncation}", math.nan
-    if chosen.kind == "multipole":
+    if chosen.point_aperture:
         return "multipole", max(aperture_error(cell), chosen.tolerance)
     return "exact", chosen.tolerance
 
@@ -110,7 +106,7 @@ def outside_measured_range(cell: Cell) -> str | None:
     limits = (
         ("half_angle", cell.half_angle, MEASURED_HALF_ANGLE),
         ("neck_aspect", cell.neck_aspect, MEASURED_NECK_ASPECT),
-        ("the wall's thickness in radii", 1 - inner_radius(cell) / cell.radius, MEASURED_THICKNESS),
+        ("the wall's thickness in radii", 1 - cell.inner_radius / cell.radius, MEASURED_THICKNESS),
         ("the radius over the distance between neighbours", _relative_radius(cell), MEASURED_RADIUS),
         ("the bound on its relative error", _fitted_bound(cell), USEFUL_ERROR),
     )
@@ -121,7 +117,7 @@ def outside_measured_range(cell: Cell) -> str | None:
 def _fitted_bound(cell: Cell) -> float:
     """The model leaves out the aperture's width, which the nearest neighbour sees, and the volume of the neck."""
     radius = _relative_radius(cell)
-    neck_over_cavity = 4 / math.pi * cell.neck_aspect * (cell.half_angle * cell.radius / inner_radius(cell)) ** 2
+    neck_over_cavity = 4 / math.pi * cell.neck_aspect * (cell.half_angle * cell.radius / cell.inner_radius) ** 2
     return 0.6 * cell.half_angle**2 * radius / max(1 - 2 * radius, 1e-16) + 0.3 * neck_over_cavity
 
 

@@ -1,0 +1,115 @@
+"""The shape of a thick wall's neck, and the quadrature on its two mouths.
+
+Positions are complex, and in half-widths of the neck. Each function on the neck is even or odd about its axis, so it
+is held on the upper half only.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._solver.jit import Complexes, Floats
+
+OUTER, INNER = range(2)
+EVEN, ODD = range(2)
+
+
+@dataclass(frozen=True)
+class Neck:
+    """A neck with parallel sides, between two arcs. `wall` is the wall's thickness over its outer radius."""
+
+    half_angle: float
+    wall: float
+
+    @cached_property
+    def length(self) -> float:
+        """From corner to corner."""
+        width, inner = math.sin(self.half_angle), 1 - self.wall
+        across = math.cos(self.half_angle) + math.sqrt(max((inner - width) * (inner + width), 0.0))
+        return self.wall / width * (2 - self.wall) / across
+
+    @cached_property
+    def flare(self) -> float:
+        """By how much the inner mouth's half-angle exceeds the outer one's."""
+        width = math.sin(self.half_angle)
+        return math.asin(min(width * (width * self.length) / (1 - self.wall), 1.0))
+
+    @cached_property
+    def half_angles(self) -> Floats:
+        return np.array([self.half_angle, self.half_angle + self.flare])
+
+    @cached_property
+    def radii(self) -> Floats:
+        return np.array([1, 1 - self.wall]) / math.sin(self.half_angle)
+
+
+def neck_frame(neck: Neck, s: Floats, sigma: Floats) -> tuple[Complexes, Complexes, Complexes]:
+    """The position from the outer corner at the neck's coordinates s and σ, and its derivatives by each.
+
+    s runs from −1 on the inner mouth to 1 on the outer, along the straight line that joins the points at σ times the
+    half-angle of each. Nothing here cancels in a thin wall.
+    """
+    (outer, inner), (half, inner_half) = neck.radii, neck.half_angles
+    turn, flared = np.exp(1j * half * sigma), np.expm1(1j * neck.flare * sigma)
+    along = turn * (neck.wall * outer - inner * flared) / 2
+    across = 0.5j * turn * (outer * half * (1 + s) + inner * inner_half * (flared + 1) * (1 - s))
+    places = outer * np.exp(1j * half) * np.expm1(1j * half * (sigma - 1)) - along * (1 - s)
+    return places, np.broadcast_to(along, across.shape), across
+
+
+class Mouths(NamedTuple):
+    """Points on the mouths, [mouth, point], evenly spaced in τ, where tanh τ = tan(θ/2)/tan(half-angle/2).
+
+    So they crowd towards the corner geometrically, and the trapezoidal rule converges whatever the singularity there.
+    """
+
+    step: float
+    angles: Floats
+    from_outer: Complexes  # the position from the outer corner
+    from_inner: Complexes  # and from the inner one; the difference would lose the points that are nearest to a corner
+    arcs: Complexes  # the piece of the mouth that each point stands for, anticlockwise
+
+
+def mouth_points(neck: Neck, step: float, nearest: float) -> Mouths:
+    """Points that come within about `nearest` of the corner."""
+    count = 8 * math.ceil(-math.log(nearest) / (16 * step))  # few different counts, for the cache of kernels
+    tau, half, radii = (np.arange(count) + 0.5) * step, neck.half_angles[:, None], neck.radii[:, None]
+    slope, along, rest = np.tan(half / 2), np.tanh(tau), 2 / (1 + np.exp(2 * tau))
+    angles, behind = 2 * np.arctan(slope * along), 2 * np.arctan(slope * rest / (1 + slope * slope * along))
+    places = -2j * (radii * np.sin(behind / 2)) * np.exp(1j * (half - behind / 2))
+    arcs = 2j * step * (radii * slope) * rest * (1 + along) / (1 + (slope * along) ** 2) * np.exp(1j * angles)
+    arcs[:, -1] /= -math.expm1(-2 * step)  # the last point also stands for all that would follow it
+    shift = np.array([[0.0], [neck.length]])
+    return Mouths(step, angles, places - shift, places + shift[::-1], arcs)
+
+
+def mouth_energy(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Floats:
+    """G/2 summed over both mouths: the static energy in the cavity and outside, of fluxes [mouth, point, flow].
+
+    With s = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|s − s′|, plus a term in θ and the like one in θ′.
+    """
+    flows = flux.shape[-1]
+    pressure = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
+    energy: Floats = flux.reshape(-1, flows).T @ pressure.reshape(-1, flows)
+    if parity == EVEN:
+        stretch = np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
+        part = 2 * flux.sum(axis=1).T @ (stretch[:, None] @ flux)[:, 0]
+        energy -= part + part.T
+    return energy
+
+
+@lru_cache(maxsize=4)
+def _log_kernels(step: float, count: int) -> Floats:
+    """Quadrature for −log|tanh τ − tanh τ′| on even and on odd fluxes, by integrating their sinc interpolants."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    t = np.arange(2 * count)[:, None] + (nodes + 1) / 2
+    lags, index = step * np.arange(1, 2 * count + 1), np.arange(count)
+    # ∫ sinc(t − m) log|t| dt = ∫₀ᵐ (1 − cos πt)/t dt − γ − log π.
+    line = np.r_[0, np.cumsum((1 - np.cos(math.pi * t)) / t @ weights / 2) + np.log(np.sinh(lags) / lags)]
+    line += math.log(step / math.pi) - np.euler_gamma
+    own, mirrored = line[np.abs(index - index[:, None])], line[index + index[:, None] + 1]
+    ends = np.log(np.cosh((index + 0.5) * step))
+    return np.array([4 * (ends + ends[:, None]) - 2 * (own + mirrored), 2 * (mirrored - own)])
