@@ -26,7 +26,7 @@ class _Tables(NamedTuple):
 
 
 def multipole_order(solver: Solver, k: float) -> int:
-    """An estimate of the L that the solver's tolerance needs up to the wavenumber k, with the neighbours that it has."""
+    """An estimate of the L that the solver's tolerance needs up to the wavenumber k, given the neighbours."""
     return _sizes(solver.problem, _top(k * solver.unit))[0]
 
 

@@ -14,8 +14,8 @@ from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
 from helmsym._solver.jit import Complexes, Floats, Integers
 from helmsym._solver.plans import Plan, Problem, make_plan
-from helmsym._solver.search import ERROR, ROOT
 from helmsym._solver.point_wall import PointAperture, Solid
+from helmsym._solver.search import ERROR, ROOT
 from helmsym._solver.thick_wall import ThickWall
 from helmsym._solver.thin_wall import ThinWall
 from helmsym._solver.walls import Resonator

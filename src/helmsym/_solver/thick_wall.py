@@ -93,7 +93,7 @@ class ThickWall(Resonator):
                 rows = np.r_[parity:modes:2, start : start + half.resonances]
                 kept, start = len(rows) - half.resonances, start + half.resonances
                 block, followers = _eliminate(half.matrix, kept, half.resonances)
-                # The eliminated flows follow the kept ones, and what little the lattice sees of them hardly depends on z.
+                # The eliminated flows follow the kept ones, and the little that the lattice sees hardly depends on z.
                 own = half.coefficients[:kept, : order + 1].copy()
                 own += followers[len(nodes) // 3, : half.flows - kept, :kept].T @ half.coefficients[kept:, : order + 1]
                 coefficients[parity::2], block = own, block.transpose(1, 2, 0)
@@ -196,7 +196,7 @@ def solve_shape(neck: Neck, sizes: Sizes) -> Shape:
 
 
 def _eliminate(matrix: Floats, first: int, last: int) -> tuple[Floats, Floats]:
-    """At each node, the Schur complement on the `first` and the `last` rows, and the other unknowns in terms of those."""
+    """At each node, the Schur complement on the `first` and the `last` rows, and the rest in terms of those."""
     size = matrix.shape[-1]
     kept, middle = np.r_[:first, size - last : size], slice(first, size - last)
     columns = matrix[:, middle, kept]

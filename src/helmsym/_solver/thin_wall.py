@@ -11,7 +11,7 @@ from helmsym._solver.walls import Resonator, Wall, WallMaker, Window, bessel_tab
 
 @dataclass(frozen=True)
 class ThinWall(Resonator):
-    """The flux modes are those of `aperture`. The poles of the cavity and of the outside cancel, so K⁰ has none left."""
+    """The flux modes are those of `aperture`. The poles of the cavity and of the outside cancel in K⁰."""
 
     half_angle: float
 

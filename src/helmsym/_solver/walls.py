@@ -22,7 +22,7 @@ ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of Wall.discs
 class Wall(NamedTuple):
     """A resonator at one truncation L, with P aperture modes. The last axis of each table runs over the nodes.
 
-    The unknown of order n is the field's jump across the wall's circle, or for n < `exterior`, the multipole outside it.
+    The unknown of order n is the field's jump across the wall's circle, or for n < `exterior`, the multipole itself.
 
     A *disc term* is a J_n′ whose zeros are in or near the window, and so cannot be left in a table. Its row of `discs`
     holds n; the squared radius; the weight of J_n/(x J_n′) in K₀₀; what each zero adds to the count of bands; and the
@@ -72,7 +72,7 @@ def resonant_order(radius: float, top: float) -> int:
 
 
 def wall_bessel(radius: float, window: Window, most_order: int) -> Floats:
-    """The scaled Bessel functions at the nodes, up to an order past which two terms of their series in x² are enough."""
+    """The scaled Bessel functions at the nodes, up to an order past which two terms of their series are enough."""
     size = radius * math.sqrt(window.top)
     order = max(most_order + 4, resonant_order(radius, window.top), int(size * (0.1 / window.error) ** (1 / 6)) + 4)
     return scaled_bessel(window.nodes * radius**2, order)
