@@ -27,6 +27,27 @@ def test_points_in_any_spelling_and_results_in_hertz(rows):
     assert [row["f1_hz"] / HERTZ for row in table] == pytest.approx([X, 0, M, X, M, X, M])
 
 
+def test_a_negative_value_may_stand_anywhere(rows):
+    table = rows(f"bands {CELL} --at -1,1 1,1 -1,-1 --orientation -pi --count 1")
+    assert [(row["kx"], row["ky"]) for row in table] == [(-1, 1), (1, 1), (-1, -1)]
+
+
+@pytest.mark.parametrize("path", ["'GX|YG'", "GX,YG"])
+def test_a_path_may_break(rows, path):
+    corners = [row for row in rows(f"bands {CELL} --path {path} --count 1") if row["point"]]
+    assert [(row["point"], row["distance"] / math.pi) for row in corners] == [*zip("ΓXYΓ", (0, 1, 1, 2), strict=True)]
+
+
+def test_a_long_table_shows_its_progress_and_warns_once(command, monkeypatch):
+    monkeypatch.setattr("helmsym._sweep.progress._LOG_EVERY", 0)
+    _, out, err = command("bands --radius 0.3 --half-angle 1 --model multipole --points 200 --path GX --format csv")
+    assert "64 of 200 points done" in err and err.count("point aperture") == 1
+    cell = hs.Cell(0.3, 1)
+    with pytest.warns(hs.AccuracyWarning):
+        whole = hs.bands(cell, hs.path(cell, "GX", 200), model="multipole")[:, 0]
+    assert [float(row["k1"]) for row in csv.DictReader(out.splitlines())] == pytest.approx(whole, rel=1e-8)
+
+
 def test_models_are_overlaid_and_a_law_may_be_a_file(rows):
     hs.law("first-order").save("law.json")
     exact, named, from_file = rows(f"bands {CELL} --at X --model Exact first-order --model law.json")
@@ -98,10 +119,13 @@ def test_a_design_checked_by_the_gaps_command(rows):
         ("--radius 30cm --period 2", "--period 2 has no unit, so it is read as 2 m"),
         ("--radius 30cm", "so it is 1 m"),
         ("--radius 0.3 --orientation 45", "for degrees, write 45deg"),
+        ("--radius 0.3 --half-angle 3", "for degrees, write 3deg"),
+        ("--diameter 60cm --wall 0.01 --period 1m", "--wall 0.01 has no unit"),
+        ("--radius 55 --period 160 --sound-speed 343", "in metres (--radius 55, --period 160)"),
     ],
 )
 def test_doubtful_units_are_warned_of(command, options, warning):
-    assert warning in command(f"bands {options} --half-angle 0.2 --at X")[2]
+    assert warning in command(f"bands --half-angle 0.2 {options} --at X")[2]
 
 
 DESIGN = "design --sound-speed 343"
@@ -113,6 +137,9 @@ DESIGN = "design --sound-speed 343"
         ("gaps --radius 0,3 --half-angle 0.2", "decimal mark"),
         ("gaps --radius 0.3 --half-angle 15", "15deg"),
         ("gaps --radius 0.3", "--half-angle"),
+        (f"gaps {CELL} --diameter 0.6", "--radius is '0.3' and --diameter is '0.6'"),
+        ("gaps --diameter 11cm --slit 120mm --period 16cm", "with diameter 11cm it must be below 110mm"),
+        (f"gaps {CELL} --wall -1mm", "wall is '-1mm'"),
         (f"gaps {CELL} --sound-speed -343", "sound_speed"),
         (f"bands {CELL} --sound-speed 1e-320 --contours a.png", "from 1e-06"),
         (f"gaps {CELL} --count 1000", "count is 1000"),
@@ -140,6 +167,8 @@ DESIGN = "design --sound-speed 343"
         (f"{DESIGN} --frequency 60 --half-aperture 2m --period 1m", "to fit"),
         (f"{DESIGN} --frequency 60 --half-angle 15 --period 1m", "15deg"),
         (f"{DESIGN} --cover 60..80 --half-angle 0.1", "--period"),
+        (f"{DESIGN} --cover 500..700 --diameter 11cm --wall 6cm", "with diameter 11cm, there is no room to fit"),
+        (f"{DESIGN} --cover 500..700 --diameter 11cm --period 5cm..9cm", "at least 11.22cm"),
         (f"{DESIGN} --cover 1..2kHz --half-angle 0.1 --period 1", "both ends"),
         (f"{DESIGN} --cover 60..80 --half-angle 5..20 --period 1", "15deg"),
         (f"{DESIGN} --cover 60..80 --half-angle 0.1 --period 1..2 --radius 3", "at least 6.1"),

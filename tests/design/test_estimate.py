@@ -20,10 +20,14 @@ def test_the_papers_example():
     assert math.isnan(design.upper_hz)
 
 
-@pytest.mark.parametrize("neck_aspect", [0, 0.3, 4, 30])
-@pytest.mark.parametrize("aperture", [{"half_aperture": 0.002}, {"half_angle": 0.01}])
-def test_the_derived_estimate_has_the_wanted_frequency_at_that_radius(aperture, neck_aspect):
-    design = hs.design_radius(100, 343, neck_aspect=neck_aspect, **aperture)
+@pytest.mark.parametrize(
+    "wall", [*({"neck_aspect": h} for h in (0, 0.3, 4, 30)), {"wall": 0.01}, {"inner_radius": 0.12}]
+)
+@pytest.mark.parametrize("aperture", [{"half_aperture": 0.002}, {"half_angle": 0.01}, {"slit": 0.004}])
+def test_the_derived_estimate_has_the_wanted_frequency_at_that_radius(aperture, wall):
+    design = hs.design_radius(100, 343, **wall, **aperture)
+    assert {name: getattr(design, name) for name in wall | aperture} == pytest.approx(wall | aperture)
+    neck_aspect = design.neck_aspect
     context = mpmath.mp.clone()
     context.dps = 30
     values = {
@@ -50,6 +54,9 @@ def test_an_aperture_as_large_as_the_resonator_is_warned_of(frequency):
         ({"half_angle": 0}, "above 0"),
         ({"half_angle": 0.3, "neck_aspect": 2}, r"below 0\.2"),
         ({"half_angle": 0.1, "neck_aspect": -1}, "neck_aspect is -1"),
+        ({"slit": "1cm", "wall": 0.1, "neck_aspect": 1}, "in one way"),
+        ({"slit": "12cm", "inner_radius": "5cm"}, "no resonator has slit 12cm and inner_radius 5cm"),
+        ({"slit": "1cm", "inner_radius": "2m"}, "lower than this frequency at every radius"),
         ({"half_aperture": 1e-300}, "half_aperture is 1e-300"),
         ({"half_aperture": 0.01, "lattice": "hexagonal"}, "give a period"),
     ],

@@ -1,5 +1,6 @@
 """Designs that solve the bands. Wanted edges come from ``fem_bands.csv``, so the right geometry is known."""
 
+import itertools
 import math
 import re
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import helmsym as hs
-from helmsym._design.bounds import Bounds, read_range
+from helmsym._design.bounds import Bounds, Shell, read_range, read_span
 from helmsym._geometry.lattice import as_lattice
 
 SPEED = 2 * math.pi * 100  # so that a wavenumber of 1 rad/m is 100 Hz
@@ -18,7 +19,10 @@ def hertz_in(message):
     return [float(number) for number in re.findall(r"([0-9.]+) Hz", str(message))]
 
 
-@pytest.mark.parametrize("aperture", [{"half_angle": "15deg"}, {"half_aperture": 0.15 * math.pi / 12}])
+@pytest.mark.parametrize(
+    "aperture",
+    [{"half_angle": "15deg"}, {"half_aperture": 0.15 * math.pi / 12}, {"slit": 0.3 * math.sin(math.pi / 12)}],
+)
 def test_the_radius_of_a_finite_element_cell_is_recovered(aperture):
     design = hs.design_radius(2 * EDGES[0.3][0], SPEED, period="50cm", **aperture)
     assert design.radius == pytest.approx(0.15, rel=1e-7)
@@ -99,15 +103,21 @@ def test_a_law_cannot_give_a_width():
         hs.design_gap((160, 170), SPEED, period=1, radius=0.3, half_angle=0.2, model="leading")
 
 
-@pytest.mark.parametrize("by_length", [True, False])
-def test_every_point_of_the_cube_is_a_cell_within_the_bounds(by_length):
-    bounds = Bounds((0.1, 2), (0.1, 5), (0.05, 1), (0.5, 8), (-1, 1), as_lattice("hexagonal"), by_length)
-    for position in np.random.default_rng(0).uniform(-0.5, 1.5, (200, 5)).clip(0, 1):
-        cell = bounds.cell_at(position)
-        aperture = cell.half_angle * (cell.radius if by_length else 1)
-        assert 0.1 <= cell.radius < cell.period / 2 <= 1
-        assert 0.05 - 1e-12 <= aperture <= 1
-        assert 0.5 <= cell.neck_aspect <= 8
+SIZES = {"radius": (0.1, 5), "diameter": (0.3, 0.9)}
+APERTURES = {"half_aperture": (0.05, 1), "half_angle": (0.05, 1), "slit": (0.05, 3)}
+WALLS = {"neck_aspect": (0.5, 8), "wall": (0, 2), "inner_radius": (0.2, 0.3)}
+
+
+@pytest.mark.parametrize("names", [*itertools.product(SIZES, APERTURES, WALLS)])
+def test_every_point_of_the_cube_is_a_cell_within_the_bounds(names):
+    size, *shell = spans = [read_span(name, (SIZES | APERTURES | WALLS)[name]) for name in names]
+    period, orientation = read_span("period", (0.1, 2)), read_span("orientation", (-1, 1))
+    bounds = Bounds(period, size, Shell(*shell), orientation, as_lattice("hexagonal"))
+    cells = [bounds.cell_at(position) for position in np.random.default_rng(0).uniform(-0.5, 1.5, (60, 5)).clip(0, 1)]
+    for span in (*spans, period, orientation):
+        values = [getattr(cell, span.name, cell.radius * cell.half_angle) for cell in cells]
+        assert span.low - 1e-12 <= min(values) < max(values) <= span.high + 1e-12
+    assert all(cell.slit < 2 * cell.inner_radius for cell in cells)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import argparse
 import os
 import re
 import sys
+import time
+import warnings
 from typing import TYPE_CHECKING
 
 from helmsym._cli import options
@@ -23,18 +25,21 @@ _FIGURES = {
     "decay": "decay rate in the first gap, from a law (default: leading)",
 }
 _TABLE_POINTS, _PLOT_POINTS = 41, 201
+_FIRST_PART = 64
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile("-[^-h]")  # so that in --at X -pi,0 the pair is not an option
     options.add_cell_options(parser)
     where = parser.add_argument_group("Bloch vectors")
-    where.add_argument("--path", help="corners, such as GXMG (default: a path that suits the cell's symmetry)")
+    where.add_argument(
+        "--path", help="corners, such as GXMG, or 'GX|YG' with a break (default: a path that suits the cell's symmetry)"
+    )
     summary = f"on the path (default: {_TABLE_POINTS} in the table, {_PLOT_POINTS} in the diagram)"
     where.add_argument("--points", type=int, metavar="N", help=summary)
     summary = "tabulate these points and not the path: names, or pairs such as pi/2,0"
     where.add_argument("--at", nargs="+", action="extend", metavar="POINT", help=summary)
-    parser.add_argument("--count", type=int, default=2, metavar="N", help="bands (default: 2; a law has only band 1)")
+    parser.add_argument("--count", type=int, default=2, metavar="N", help="bands (default: 2; a law has 1 or 2)")
     options.add_model_option(parser, several=True)
     options.add_truncation_option(parser)
     options.add_sound_speed_option(parser)
@@ -52,10 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     files = options.given_options(arguments, *_FIGURES)
     _check_figures(arguments, files)
     places, bloch = _given_points(cell, arguments.at) if arguments.at else _path_points(cell, arguments)
-
-    from helmsym._plots.overlay import solve_each
-
-    solved = solve_each(cell, bloch, arguments.count, models, arguments.truncation)
+    solved = _solve(cell, bloch, arguments, models)
     count = max(k.shape[1] for _, k in solved)
     rows: list[Row] = []
     for name, k in solved:
@@ -68,6 +70,27 @@ def run(arguments: argparse.Namespace) -> int:
         _draw(arguments, files, cell, models, bloch[0])
     print_table(rows, arguments.format)
     return 0
+
+
+def _solve(cell: Cell, bloch: Floats, arguments: argparse.Namespace, models: list[object]) -> list[tuple[str, Floats]]:
+    """Each model's name and bands. A long table is solved in parts of about a second, to show its progress."""
+    import numpy as np
+
+    from helmsym._plots.overlay import solve_each
+    from helmsym._sweep.progress import progress_meter
+
+    parts, done, size = [], 0, _FIRST_PART
+    with warnings.catch_warnings(record=True) as caught, progress_meter(0, len(bloch), noun="points") as advance:
+        while done < len(bloch):
+            start = time.monotonic()
+            parts.append(solve_each(cell, bloch[done : done + size], arguments.count, models, arguments.truncation))
+            advance(done := min(done + size, len(bloch)))
+            size *= 2 if time.monotonic() - start < 1 else 1
+    # Each part warns anew, perhaps with an estimate of its own: keep the largest.
+    caught.sort(key=lambda warning: [*map(float, _NUMBER.findall(str(warning.message)))])
+    for warning in {_NUMBER.sub("", str(warning.message)): warning for warning in caught}.values():
+        warnings.warn(warning.message, stacklevel=1)
+    return [(each[0][0], np.concatenate([k for _, k in each])) for each in zip(*parts, strict=True)]
 
 
 def _check_figures(arguments: argparse.Namespace, files: dict[str, str]) -> None:
@@ -133,6 +156,7 @@ def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, mode
     speed, band = arguments.sound_speed, 1 if arguments.band is None else arguments.band
     laws, solvers = ([model for model in models if is_law(model) == wanted] for wanted in (True, False))
     figures = {}
+    print(f"Drawing {', '.join(files.values())}...", file=sys.stderr)
     if "plot" in files:
         route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
         figures["plot"] = hs.plot_bands(cell, route, arguments.count, models, arguments.truncation, sound_speed=speed)

@@ -10,7 +10,9 @@ from helmsym._cli import options
 from helmsym._cli.tables import print_table
 from helmsym._errors import InputError
 
-_SHARED = ("half_aperture", "half_angle", "neck_aspect", "period", "orientation", "lattice")
+_IN_THE_PAPER = ("radius", "half_angle", "half_aperture")
+_AS_DRAWN = ("diameter", "slit", "wall", "inner_radius")
+_GAP = ("lower_hz", "upper_hz", "model", "expected_error")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,10 +20,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     goal.add_argument("--frequency", help="find the radius that puts the first gap's lower edge here, such as 60Hz")
     goal.add_argument("--cover", metavar="LOW..HIGH", help="find the widest first gap that covers these frequencies")
     options.add_sound_speed_option(parser, required=True)
-    cell = parser.add_argument_group("cell", "With --cover, each number may be a range, such as 10cm..30cm.")
-    cell.add_argument("--half-aperture", metavar="LENGTH", help="half the aperture's arc length; or give --half-angle")
+    cell = parser.add_argument_group(
+        "cell",
+        "A dimension that is given is held fixed. With --cover, each may be a range to search, such as 10cm..30cm; "
+        "and the aperture, and the size or the period, may be left out, to be any that fits.",
+    )
+    cell.add_argument("--half-aperture", metavar="LENGTH", help="half the aperture's arc length")
     summaries = {
-        "radius": "with --cover only (default: any that fits)",
+        "radius": "outer radius; with --cover only",
+        "diameter": "outer diameter; with --cover only",
         "period": "lattice period; without it, --frequency gives the paper's estimate",
     }
     for name, (metavar, summary) in options.CELL_OPTIONS.items():
@@ -31,28 +38,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    given = options.given_options(arguments, "radius", *_SHARED)
-    options.warn_of_doubtful_units(arguments, "radius", "half_aperture", "period")
+    from helmsym._design.bounds import APERTURES
+    from helmsym._geometry.dimensions import WAYS
+
+    given = options.given_options(arguments, "half_aperture", *options.CELL_OPTIONS)
+    options.check_ways(given, WAYS | {"aperture": APERTURES}, needed=())
+    options.warn_of_doubtful_units(arguments)
     model = options.read_model(arguments.model)
+    size = [name for name in WAYS["size"] if name in given]
     if arguments.cover is None:
         from helmsym._design.radius import design_radius
 
-        if "radius" in given:
-            raise InputError("--radius is what --frequency finds; leave it out, or bound it and use --cover")
+        if size:
+            raise InputError(f"--{size[0]} is what --frequency finds; leave it out, or keep it and use --cover")
         design = design_radius(arguments.frequency, arguments.sound_speed, model=model, **given)
     else:
         from helmsym._design.widest import design_gap
 
-        if "period" not in given:
-            raise InputError("--cover needs --period: one length, or a range such as 0.5m..1m")
+        if "period" not in given and not size:
+            raise InputError("--cover needs --period, --radius or --diameter: one length, or a range such as 0.5m..1m")
         print("Searching within the bounds...", file=sys.stderr)
         design = design_gap(arguments.cover, arguments.sound_speed, model=model, **given)
 
-    row: dict[str, object] = {
-        "radius": design.radius,
-        "half_angle": design.half_angle,
-        "half_aperture": design.radius * design.half_angle,
-    }
+    row: dict[str, object] = {name: getattr(design, name) for name in _IN_THE_PAPER}
     if design.cell is None:
         print(
             "This is the paper's cut-off estimate, which ignores the lattice; give --period to solve.", file=sys.stderr
@@ -61,7 +69,9 @@ def run(arguments: argparse.Namespace) -> int:
         row |= {name: getattr(design.cell, name) for name in ("orientation", "neck_aspect", "period")}
         if math.isnan(design.upper_hz):
             print(options.LAW_NOTE, file=sys.stderr)
-    row |= {name: getattr(design, name) for name in ("lower_hz", "upper_hz", "model", "expected_error")}
+    # A program may read the columns of CSV by their places, so there the newer ones come last.
+    rest = (*_GAP, *_AS_DRAWN, "neck_aspect") if arguments.format == "csv" else ("neck_aspect", *_AS_DRAWN, *_GAP)
+    row |= {name: getattr(design, name) for name in rest}
     print("Lengths are in metres, and angles in radians.", file=sys.stderr)
     print_table([row], arguments.format, upright=True)
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -38,16 +39,18 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _attach_negative_values(words: Sequence[str]) -> list[str]:
-    """Join ``--orientation -pi/6`` into one word: argparse would take the value for an option."""
-    joined: list[str] = []
-    for word in words:
-        after_option = joined and joined[-1].startswith("--") and joined[-1] != "--" and "=" not in joined[-1]
-        if after_option and word.startswith("-") and not word.startswith("--") and word not in ("-", "-h"):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    """argparse would take a value such as ``-pi/6`` or ``-1,1`` for an option, so it sees a space before each."""
+    values = {f" {word}": word for word in words[1:] if re.match("-[^-]", word) and word != "-h"}
+    spaced = [f" {word}" if f" {word}" in values else word for word in words]
+    arguments = _parser(words[0] if words else None).parse_args(spaced)
+
+    def restored(value: object) -> object:
+        if isinstance(value, list):
+            return [*map(restored, value)]
+        return values.get(value, value) if isinstance(value, str) else value
+
+    return argparse.Namespace(**{name: restored(value) for name, value in vars(arguments).items()})
 
 
 def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
@@ -55,11 +58,10 @@ def _show_warning(message: Warning | str, *_where: object, **_more: object) -> N
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = _attach_negative_values(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    arguments = _parser(words[0] if words else None).parse_args(words)
+    arguments = _parse(sys.argv[1:] if argv is None else argv)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -25,10 +25,10 @@ def print_table(rows: Sequence[Row], form: str | None, columns: Sequence[str] = 
         print(csv_lines([columns, *values]), end="")
     else:
         lines = [columns, *([*map(_shown, row)] for row in values)]
-        numeric = [
-            not upright and any(isinstance(row[at], int | float) for row in values) for at in range(len(columns))
-        ]
+        numeric = [any(isinstance(row[at], int | float) for row in values) for at in range(len(columns))]
         if upright:
+            if "expected_error" in columns and any(row[columns.index("expected_error")] for row in values):
+                lines = [[*line, "relative" if place else "error_kind"] for place, line in enumerate(lines)]
             lines, numeric = [list(line) for line in zip(*lines, strict=True)], [False] * len(lines)
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for line in lines:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
+import numpy as np
 from scipy.optimize import brentq
 
+from helmsym._design.bounds import Shell
 from helmsym._errors import InputError
 from helmsym._solver.aperture import neck_logarithm
 
@@ -47,3 +50,33 @@ def radius_for_half_aperture(k: float, half_aperture: float, neck_aspect: float)
     nu = neck_logarithm(neck_aspect)
     inner: float = brentq(excess, min(wanted, 1) * 1e-9, wanted + 1, xtol=1e-300, maxiter=1000)
     return half_aperture * (inner + 2 * neck_aspect)
+
+
+def shape_at(shell: Shell, radius: float) -> tuple[float, float]:
+    """The half-angle and the neck's aspect of a fixed shell."""
+    angle = shell.half_angle(radius, shell.aperture.low)
+    if shell.wall.name == "neck_aspect":
+        return angle, shell.wall.low
+    return angle, shell.thickness(radius, angle, shell.wall.low) / (2 * angle)
+
+
+def radius_for(k: float, shell: Shell) -> float:
+    """The smallest radius whose estimate is `k`."""
+    if shell.wall.name == "neck_aspect" and shell.aperture.name != "slit":
+        solve = radius_for_half_angle if shell.aperture.name == "half_angle" else radius_for_half_aperture
+        return solve(k, shell.aperture.low, shell.wall.low)
+
+    def excess(radius: float) -> float:
+        angle, neck = shape_at(shell, radius)
+        return (k * radius * (1 - 2 * neck * angle) / 2) ** 2 * _bracket(angle, neck) - 1
+
+    lengths = [span.low for span in (shell.aperture, shell.wall) if span.name not in ("half_angle", "neck_aspect")]
+    scale = max(1 / k, *lengths)
+    if not shell.aperture.low or (limits := shell.radii(1e-9 * scale, 1e3 * scale)) is None:
+        raise InputError(f"no resonator has {shell}")
+    scanned = np.geomspace(*limits, 100).tolist()
+    for left, right in pairwise(scanned):
+        if excess(left) * excess(right) <= 0:
+            return float(brentq(excess, left, right, xtol=1e-15 * left))
+    way = "lower" if excess(limits[0]) > 0 else "higher"
+    raise InputError(f"with {shell}, the cut-off estimate is {way} than this frequency at every radius that fits")

@@ -4,41 +4,51 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from helmsym._design import estimate
-from helmsym._design.result import COARSE, RADII, Design, check_one_aperture, confirmed, tried_edges, widest_searched
+from helmsym._design.bounds import APERTURES, RADII, THIN, Shell, Span, read_span
+from helmsym._design.result import COARSE, Design, confirmed, tried_edges
 from helmsym._errors import AccuracyWarning, InputError, brief
 from helmsym._geometry.cell import Cell
+from helmsym._geometry.dimensions import KINDS, WAYS, one_way
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.quantities import positive, quantity
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.models import TOLERANCE
+from helmsym._types import LatticeLike, Number
+
+if TYPE_CHECKING:
+    from helmsym._laws.law import Law
 
 _SCANNED = 20
 _SIZES = (1e-30, 1e30)  # of k and the aperture in SI units, so that their products stay within a double
 
 
 def design_radius(
-    frequency: object,
-    sound_speed: object,
+    frequency: Number,
+    sound_speed: Number,
     *,
-    half_aperture: object = None,
-    half_angle: object = None,
-    neck_aspect: object = 0.0,
-    period: object = None,
-    orientation: object = None,
-    lattice: object = None,
-    model: object = None,
+    half_aperture: Number | None = None,
+    half_angle: Number | None = None,
+    slit: Number | None = None,
+    neck_aspect: Number | None = None,
+    wall: Number | None = None,
+    inner_radius: Number | None = None,
+    period: Number | None = None,
+    orientation: Number | None = None,
+    lattice: LatticeLike | None = None,
+    model: str | Law | None = None,
 ) -> Design:
-    """Find the radius that puts the first gap's lower edge at `frequency`.
+    """Find the radius that puts the first gap's lower edge at `frequency`, with the dimensions given held fixed.
 
     Numbers are in hertz, metres and radians, or are text with a unit, such as ``"1cm"``.
 
@@ -46,10 +56,10 @@ def design_radius(
     ----------
     frequency, sound_speed
         The wanted edge, and the speed of sound in the fluid.
-    half_aperture, half_angle
-        One of the two: half the aperture's arc length, or half its angle.
-    neck_aspect
-        As in `Cell`.
+    half_aperture, half_angle, slit
+        One of the three: half the aperture's arc length, half its angle, or its full width.
+    neck_aspect, wall, inner_radius
+        At most one of the three, as in `Cell`.
     period
         If it is given, the bands are solved, and of several radii the one with the widest gap is returned. If not,
         the result is the paper's cut-off estimate, which knows nothing of the lattice or of whether a gap opens.
@@ -60,16 +70,23 @@ def design_radius(
     ------
     InputError
         If no radius will do. The message gives the frequencies that can be reached.
+
+    Examples
+    --------
+    >>> round(hs.design_radius("60Hz", 343.21, half_aperture="1cm").radius, 3)
+    0.312
     """
     hertz = hertz_per_wavenumber(sound_speed)
     k = positive("frequency", frequency, "frequency").value / hertz
-    check_one_aperture(half_aperture, half_angle)
-    length = 0.0 if half_aperture is None else positive("half_aperture", half_aperture, "length").value
-    angle = 0.0 if half_angle is None else quantity("half_angle", half_angle, "angle").value
-    neck = quantity("neck_aspect", neck_aspect).value
-    if not 0 <= neck <= 1000:
+    given = {"half_aperture": half_aperture, "half_angle": half_angle, "slit": slit}
+    given |= {"neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}
+    if (aperture := _fixed("aperture", APERTURES, given)) is None:
+        raise InputError("the aperture is missing; give it as slit or half_aperture, a length, or as half_angle")
+    shell = Shell(aperture, _fixed("wall", WAYS["wall"], given) or THIN)
+    if shell.wall.name == "neck_aspect" and shell.wall.low > 1000:
         raise InputError(f"neck_aspect is {brief(neck_aspect)}; it must be from 0 (a thin wall) to 1000")
-    for name, size in (("2π frequency / sound_speed", k), ("half_aperture", length or 1)):
+    lengths = [(span.name, span.low) for span in (aperture, shell.wall) if KINDS[span.name] == "length" and span.low]
+    for name, size in (("2π frequency / sound_speed", k), *lengths):
         if not _SIZES[0] <= size <= _SIZES[1]:
             raise InputError(f"{name} is {size:g}; in SI units it must be from {_SIZES[0]:g} to {_SIZES[1]:g}")
 
@@ -77,34 +94,38 @@ def design_radius(
         for name, value in (("orientation", orientation), ("lattice", lattice), ("model", model)):
             if value is not None:
                 raise InputError(f"{name} is {brief(value)}, but the cut-off estimate ignores it; give a period too")
-        return _estimated(k, length, angle, neck, hertz)
+        return _estimated(k, shell, hertz)
 
     def cell_at(radius: float) -> Cell:
-        return Cell(
-            radius, length / radius or half_angle, 0 if orientation is None else orientation, neck, period, grid
-        )
+        arguments = shell.arguments(radius, aperture.low, shell.wall.low)
+        return Cell(radius, orientation=facing, period=period, lattice=grid.spec, **arguments)
 
     grid = as_lattice("square" if lattice is None else lattice)
+    facing = 0.0 if orientation is None else quantity("orientation", orientation, "angle").value
     spacing = positive("period", period, "length").value * grid.shortest
-    smallest = max(RADII[0] * spacing, length / widest_searched(neck))
-    if smallest >= RADII[1] * spacing:
-        raise InputError(
-            f"half_aperture is {brief(half_aperture)}; with period {brief(period)} and neck_aspect {neck:g} it must be "
-            f"below {length * RADII[1] * spacing / smallest:.4g} m to fit a resonator"
-        )
-    return _solved(k, cell_at, (smallest, RADII[1] * spacing), model, hertz)
+    limits = shell.radii(RADII[0] * spacing, RADII[1] * spacing)
+    if limits is None or limits[0] == limits[1]:
+        raise InputError(f"period is {brief(period)}, which leaves no room to fit {shell}")
+    return _solved(k, cell_at, limits, model, hertz)
 
 
-def _estimated(k: float, length: float, angle: float, neck: float, hertz: float) -> Design:
-    if length:
-        radius = estimate.radius_for_half_aperture(k, length, neck)
-        angle = length / radius
-    else:
-        radius = estimate.radius_for_half_angle(k, angle, neck)
-    if angle > min(math.pi / 4, widest_searched(neck)):
+def _fixed(what: str, names: tuple[str, ...], given: Mapping[str, object]) -> Span | None:
+    if (name := one_way(what, names, given, needed=False)) is None:
+        return None
+    value = quantity(name, given[name], KINDS[name]).value  # refuses a range
+    # The estimate and `Cell` each have their own limits on the half-angle.
+    return (
+        Span(name, value, value, given[name]) if name == "half_angle" and value >= 0 else read_span(name, given[name])
+    )
+
+
+def _estimated(k: float, shell: Shell, hertz: float) -> Design:
+    radius = estimate.radius_for(k, shell)
+    angle, neck = estimate.shape_at(shell, radius)
+    if angle > min(math.pi / 4, 1 / (2 * neck + 1)):
         message = f"the cut-off estimate is for an aperture much smaller than the cavity, but half_angle is {angle:.3g}"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return Design(radius, angle, None, k * hertz, math.nan, "cut-off estimate", math.nan)
+    return Design(radius, angle, None, k * hertz, math.nan, "cut-off estimate", math.nan, neck)
 
 
 def _solved(
@@ -138,7 +159,7 @@ def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) 
     refusals = []
 
     def lower(radius: float) -> float:
-        """NaN where there is no gap. A law cannot tell, but may have no answer."""
+        """NaN where there is no gap. A law with one band cannot tell, but may have no answer."""
         if radius not in found:
             try:
                 found[radius] = solve(radius)
@@ -149,6 +170,7 @@ def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) 
         return math.nan if gap is None or gap.width <= 0 else gap.lower
 
     scanned = (np.linspace(math.sqrt(limits[0]), math.sqrt(limits[1]), _SCANNED) ** 2).tolist()
+    scanned[0], scanned[-1] = limits  # rounding must not take them past what fits
     scanned.insert(-1, 0.2 * scanned[-2] + 0.8 * scanned[-1])  # so that a turn within the last step shows
     for left, right in pairwise(scanned):
         if math.isnan(lower(left)) != math.isnan(lower(right)):
@@ -189,6 +211,6 @@ def _reach(stretches: list[list[tuple[float, float]]], limits: tuple[float, floa
             ends.append(f"{frequency:f} Hz (radius {radius:.4g} m)")
         spans.append("from " + " to ".join(ends))
     return (
-        f"with this period and aperture, {searched} put the first gap's lower edge only {' or '.join(spans)}; "
+        f"with these dimensions, {searched} put the first gap's lower edge only {' or '.join(spans)}; "
         "a longer period or a narrower aperture lowers it"
     )

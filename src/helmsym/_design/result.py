@@ -1,18 +1,16 @@
-"""What a design returns, and the limits that both searches keep to."""
+"""What a design returns, and how its cells are solved."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
 from helmsym._spectrum.api import band_edges, edges_and_warnings
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.models import describe_model
 
 COARSE = 1e-4  # the solver's tolerance while searching
-RADII = (0.01, 0.49)  # the radii searched, over the distance between neighbours
 
 
 @dataclass(frozen=True)
@@ -21,14 +19,20 @@ class Design:
 
     Attributes
     ----------
-    radius, half_angle
-        The resonator.
+    radius, diameter, half_angle, slit, half_aperture, neck_aspect, wall, inner_radius
+        The resonator, as in `Cell`. `half_aperture` is half the aperture's arc length.
     cell
         The whole cell, or None for the cut-off estimate, which has no lattice.
     lower_hz, upper_hz
-        The gap's edges. The upper one is NaN for a law and for the estimate.
+        The gap's edges. The upper one is NaN for the estimate, and for a law that has only band 1.
     model, expected_error
         What was solved, and its relative error against the true geometry; NaN if that is unknown.
+
+    Examples
+    --------
+    >>> design = hs.design_radius("500Hz", 343, slit="12mm", wall="3mm")
+    >>> design.model, round(design.diameter, 4), round(design.wall, 4)
+    ('cut-off estimate', 0.0971, 0.003)
     """
 
     radius: float
@@ -38,6 +42,32 @@ class Design:
     upper_hz: float
     model: str
     expected_error: float
+    neck_aspect: float = 0.0
+
+    @property
+    def diameter(self) -> float:
+        """The outer diameter."""
+        return 2 * self.radius
+
+    @property
+    def half_aperture(self) -> float:
+        """Half the aperture's arc length."""
+        return self.radius * self.half_angle
+
+    @property
+    def slit(self) -> float:
+        """The aperture's full width."""
+        return self.cell.slit if self.cell else self.diameter * math.sin(self.half_angle)
+
+    @property
+    def wall(self) -> float:
+        """The wall's thickness."""
+        return self.cell.wall if self.cell else 2 * self.half_aperture * self.neck_aspect
+
+    @property
+    def inner_radius(self) -> float:
+        """The cavity's radius."""
+        return self.cell.inner_radius if self.cell else self.radius - self.wall
 
 
 def tried_edges(cell: Cell, model: object, tolerance: float) -> Gap:
@@ -50,14 +80,5 @@ def confirmed(cell: Cell, model: object, hertz: float) -> Design:
     """Solve a cell at full accuracy."""
     edges = band_edges(cell, 2, model)[0]
     name, error = describe_model(cell, model)
-    return Design(cell.radius, cell.half_angle, cell, hertz * edges.lower, hertz * edges.upper, name, error)
-
-
-def widest_searched(neck_aspect: float) -> float:
-    """The largest half-angle searched. A thick wall's neck must be narrower than the cavity that it opens into."""
-    return 1 / (2 * neck_aspect + 1) if neck_aspect else 0.9 * math.pi
-
-
-def check_one_aperture(half_aperture: object, half_angle: object) -> None:
-    if (half_aperture is None) == (half_angle is None):
-        raise InputError("give the aperture in one way: as half_aperture, a length, or as half_angle")
+    lower, upper = hertz * edges.lower, hertz * edges.upper
+    return Design(cell.radius, cell.half_angle, cell, lower, upper, name, error, cell.neck_aspect)

@@ -8,23 +8,44 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from scipy.optimize import Bounds as Box
 from scipy.optimize import NonlinearConstraint, minimize
 from scipy.stats import qmc
 
-from helmsym._design.bounds import Bounds, Range, read_range
-from helmsym._design.result import COARSE, Design, check_one_aperture, confirmed, tried_edges
+from helmsym._design.bounds import (
+    APERTURES,
+    RADII,
+    THIN,
+    Bounds,
+    Range,
+    Shell,
+    chosen_span,
+    in_radii,
+    read_range,
+    read_span,
+)
+from helmsym._design.result import COARSE, Design, confirmed, tried_edges
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell
+from helmsym._geometry.dimensions import WAYS
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._types import Floats, LatticeLike, Number
+
+if TYPE_CHECKING:
+    from helmsym._laws.law import Law
+
+Bounded: TypeAlias = Number | Sequence[Number] | Floats
 
 _SAMPLES = 16  # for each free number, beside the corners of the bounds
 _STARTS = 3
+_ANY_HALF_ANGLE = (0.005, 1.5)
+_SPARSEST = 0.05  # the least radius over the distance between neighbours, if the period is left out
 _MARGIN = 2 * COARSE  # the search covers this much more than asked, so that its own error cannot undo the cover
 
 
@@ -40,22 +61,26 @@ Measure = Callable[[_Trial], float]
 
 
 def design_gap(
-    cover: object,
-    sound_speed: object,
+    cover: Bounded,
+    sound_speed: Number,
     *,
-    period: object,
-    radius: object = None,
-    half_aperture: object = None,
-    half_angle: object = None,
-    neck_aspect: object = 0.0,
-    orientation: object = 0.0,
-    lattice: object = "square",
-    model: object = None,
+    period: Bounded | None = None,
+    radius: Bounded | None = None,
+    diameter: Bounded | None = None,
+    half_aperture: Bounded | None = None,
+    half_angle: Bounded | None = None,
+    slit: Bounded | None = None,
+    neck_aspect: Bounded | None = None,
+    wall: Bounded | None = None,
+    inner_radius: Bounded | None = None,
+    orientation: Bounded = 0.0,
+    lattice: LatticeLike = "square",
+    model: str | Law | None = None,
 ) -> Design:
     """Find the cell whose first gap is widest in hertz, among those that cover a range of frequencies.
 
-    Each number of the cell is one value, or bounds as a pair or as text such as ``"10cm..30cm"``. Numbers without a
-    unit are in hertz, metres and radians.
+    Each dimension is one value, which is held fixed, or bounds to search, as a pair or as text such as
+    ``"10cm..30cm"``. Numbers without a unit are in hertz, metres and radians.
 
     Parameters
     ----------
@@ -63,61 +88,64 @@ def design_gap(
         The lowest and highest frequency that must lie in the gap.
     sound_speed
         The speed of sound in the fluid.
-    period, radius, neck_aspect, orientation, lattice
-        As in `Cell`. By default the radius is any that fits.
-    half_aperture, half_angle
-        One of the two: half the aperture's arc length, or half its angle.
+    period, radius, diameter
+        As in `Cell`. Either the period or the size may be left out, and is then any that fits the other.
+    half_aperture, half_angle, slit
+        At most one of the three: half the aperture's arc length, half its angle, or its full width. By default it is
+        any that fits.
+    neck_aspect, wall, inner_radius
+        At most one of the three, as in `Cell`. By default the wall is thin.
+    orientation, lattice
+        As in `Cell`.
     model
-        As in `gaps`, but not a law, which has no upper edge.
+        As in `gaps`. A law must have band 2, as the uniform laws do.
 
     Raises
     ------
     InputError
         If no cell will do. The message gives the frequencies that can be reached, and the nearest gap.
+
+    Examples
+    --------
+    >>> design = hs.design_gap((170, 210), 343, period="50cm", diameter="20cm..36cm", slit="10cm")
+    >>> round(design.diameter, 2), design.lower_hz <= 170 < 210 <= design.upper_hz
+    (0.36, True)
     """
     hertz = hertz_per_wavenumber(sound_speed)
     wanted = read_range("cover", cover, "frequency")
-    check_one_aperture(half_aperture, half_angle)
-    if half_aperture is not None:
-        aperture = read_range("half_aperture", half_aperture, "length")
-    else:
-        aperture = read_range("half_angle", half_angle, "angle", above_zero=False)
-        if aperture != (0, 0) and not 0 < aperture[0] <= aperture[1] < math.pi:
-            raise InputError(
-                f"half_angle is {brief(half_angle)}; it must lie between 0 and π radians (for degrees, write '15deg'), "
-                "or be 0 alone, for a solid cylinder"
-            )
-    bounds = Bounds(
-        read_range("period", period, "length"),
-        None if radius is None else read_range("radius", radius, "length"),
-        aperture,
-        read_range("neck_aspect", neck_aspect, "number", above_zero=False),
-        read_range("orientation", orientation, "angle", above_zero=False),
-        as_lattice(lattice),
-        by_length=half_aperture is not None,
-    )
-    # Thin and thick walls have different default models. Compared by one, neither wins by the other's error.
-    both_walls = model is None and bounds.neck_aspect[0] == 0 < bounds.neck_aspect[1]
-    search = final = _Search(bounds, "multipole" if both_walls else model, hertz, wanted)
-    if both_walls and search.ranked[0].cell.neck_aspect < 1e-3 * bounds.neck_aspect[1]:
-        final = _Search(replace(bounds, neck_aspect=(0, 0)), None, hertz, wanted)
-    for trial in final.ranked[:5]:
+    given = {"radius": radius, "diameter": diameter, "half_aperture": half_aperture, "half_angle": half_angle}
+    given |= {"slit": slit, "neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}
+    size, grid = chosen_span("size", WAYS["size"], given), as_lattice(lattice)
+    aperture = chosen_span("aperture", APERTURES, given) or read_span("half_angle", _ANY_HALF_ANGLE)
+    shell = Shell(aperture, chosen_span("wall", WAYS["wall"], given) or THIN)
+    if period is None:
+        if size is None:
+            raise InputError("the period and the size are both missing; give period, or radius or diameter")
+        least, most = (in_radii(size, end) / grid.shortest for end in (size.low, size.high))
+        period = least / RADII[1] * (1 + 1e-12), most / _SPARSEST
+    bounds = Bounds(read_span("period", period), size, shell, read_span("orientation", orientation), grid)
+
+    search = _Search(bounds, model, hertz, wanted)
+    for trial in search.ranked[:5]:
         if trial.lower < wanted[0] * (1 + _MARGIN) and trial.upper > wanted[1] * (1 - _MARGIN):
-            design = confirmed(trial.cell, final.model, hertz)
+            design = confirmed(trial.cell, model, hertz)
             if design.lower_hz <= wanted[0] and wanted[1] <= design.upper_hz:
                 return design
-    raise InputError(f"cover is {wanted[0]:g} to {wanted[1]:g} Hz, but {_reach(search, final.ranked)}")
+    raise InputError(f"cover is {wanted[0]:g} to {wanted[1]:g} Hz, but {_reach(search)}")
 
 
 class _Search:
     """The cells tried, each solved once. `ranked` has those that cover, widest first, then the nearest misses."""
 
     def __init__(self, bounds: Bounds, model: object, hertz: float, wanted: Range) -> None:
-        self.bounds, self.model, self.hertz = bounds, model, hertz
+        self.bounds, self.model, self.hertz, self.wanted = bounds, model, hertz, wanted
+        self.refusals: list[InputError] = []
         self.trials: dict[tuple[float, ...], _Trial] = {}
         axes = len(bounds.free)
         inside = qmc.Halton(axes, scramble=False).random(_SAMPLES * axes).tolist() if axes else []
         self.samples = [self.trial(place) for place in [*itertools.product((0.0, 1.0), repeat=axes), *inside]]
+        if len(self.refusals) == len(self.trials):
+            raise self.refusals[0]
         low, high = wanted
         covering: list[Measure] = [
             lambda trial: math.log(low / trial.lower) - _MARGIN,
@@ -129,12 +157,17 @@ class _Search:
         position = tuple(np.clip(np.asarray(place), 0, 1).tolist())
         if position not in self.trials:
             cell = self.bounds.cell_at(position)
-            edges = tried_edges(cell, self.model, COARSE)
-            if math.isnan(edges.upper):
+            try:
+                edges = tried_edges(cell, self.model, COARSE)
+                lower, upper = edges.lower * self.hertz, edges.upper * self.hertz
+            except InputError as refusal:  # a law has no answer for some cells: they count as far from any gap
+                self.refusals.append(refusal)
+                lower, upper = 10 * self.wanted[1], self.wanted[0] / 10
+            if math.isnan(upper):
                 raise InputError(
-                    f"model is {brief(self.model)}; a law gives no upper edge, so here it must be exact or multipole"
+                    f"model is {brief(self.model)}, a law that gives no upper edge; use a uniform law, or the default"
                 )
-            self.trials[position] = _Trial(position, cell, edges.lower * self.hertz, edges.upper * self.hertz)
+            self.trials[position] = _Trial(position, cell, lower, upper)
         return self.trials[position]
 
     def best(self, gain: Measure, conditions: list[Measure], starts: int = 1) -> list[_Trial]:
@@ -162,7 +195,7 @@ class _Search:
         return sorted(self.trials.values(), key=rank)
 
 
-def _reach(search: _Search, ranked: list[_Trial]) -> str:
+def _reach(search: _Search) -> str:
     def opening(trial: _Trial) -> float:
         return math.log(trial.upper / trial.lower)
 
@@ -171,10 +204,13 @@ def _reach(search: _Search, ranked: list[_Trial]) -> str:
         return "no cell within these bounds has a gap above band 1; allow a narrower aperture or a larger radius"
     lowest = search.best(lambda trial: -math.log(trial.lower), [opening])[0]
     highest = search.best(lambda trial: math.log(trial.upper), [opening])[0]
-    nearest = next((trial for trial in ranked if opening(trial) > 0), broadest)
+    nearest = next((trial for trial in search.ranked if opening(trial) > 0), broadest)
+    bounds, cell = search.bounds, nearest.cell
+    spans = (bounds.size or read_span("radius", 1.0), bounds.shell.aperture, bounds.shell.wall, bounds.period)
+    half_aperture = cell.radius * cell.half_angle  # the one dimension that a cell lacks
+    place = [f"{span.name} {span.show(getattr(cell, span.name, half_aperture))}" for span in spans if span != THIN]
     return (
         f"within these bounds the first gap starts no lower than {lowest.lower:.4g} Hz, ends no higher than "
         f"{highest.upper:.4g} Hz, and spans at most a factor of {broadest.upper / broadest.lower:.3g}; the nearest "
-        f"is {nearest.lower:.4g} to {nearest.upper:.4g} Hz, at radius {nearest.cell.radius:.4g} m, half_angle "
-        f"{nearest.cell.half_angle:.4g} and period {nearest.cell.period:.4g} m"
+        f"is {nearest.lower:.4g} to {nearest.upper:.4g} Hz, at {', '.join(place)}"
     )

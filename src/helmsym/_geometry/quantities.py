@@ -57,12 +57,10 @@ class Quantity(NamedTuple):
     source: Any  # a float, a Fraction, text without a unit, or a SymPy number
     unit: str = ""  # the one that it was written with
 
-    def in_same_unit(self, value: float, kind: Kind) -> str:
+    def in_same_unit(self, value: float, kind: Kind, digits: int = 6) -> str:
         """Another `value` of this kind, as text in the unit that this one was written with."""
-        if not self.unit:
-            return f"{value:.6g}"
-        above, below = _size(_UNITS[kind][self.unit])
-        return f"{value / (above / below):.6g}{self.unit}"
+        above, below = _size(_UNITS[kind].get(self.unit, "1"))
+        return f"{value / (above / below):.{digits}g}{self.unit}"
 
     def exact(self, digits: int) -> Fraction:
         """The number itself if it is rational, and otherwise good to `digits` digits."""

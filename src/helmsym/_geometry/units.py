@@ -17,6 +17,11 @@ def hertz_per_wavenumber(sound_speed: object) -> float:
     return speed / (2 * math.pi)
 
 
+def too_long_for_metres(name: str, length: float) -> bool:
+    """Whether a bare length of a cell was more likely meant in centimetres or millimetres."""
+    return length >= (3 if name == "period" else 1)
+
+
 def range_ends(text: str) -> list[str]:
     """Split a range such as ``10cm..30cm`` or ``1:2``. Three dots are not split, since 1...5 has two readings."""
     return re.split(r"(?<!\.)\.\.(?!\.)|:", text)
