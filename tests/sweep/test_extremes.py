@@ -1,0 +1,51 @@
+"""The search over the zone, on made-up bands whose extremes are known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from helmsym._geometry.lattice import as_lattice
+from helmsym._spectrum.extremes import extremes
+
+PI = math.pi
+PLACES = [(1.3, 2.1), (-2.9, 0.7), (PI, 0.3), (PI - 1e-3, PI - 2e-3)]
+
+
+def bowl(kx, ky, x, y, *_rest):
+    """0 at ±(x, y), which are given where a cell's radius and half-angle would be."""
+    return np.minimum(*((kx - sign * x) ** 2 + 3 * (ky - sign * y) ** 2 for sign in (1, -1)))
+
+
+def search(band, places, *options):
+    return extremes(band, as_lattice("square"), np.pad(places, ((0, 0), (0, 2))), *options)
+
+
+def test_a_top_is_found_anywhere():
+    k, bloch = search(lambda *arguments: 40 - bowl(*arguments), PLACES, True)
+    assert k == pytest.approx(40, abs=1e-9)
+    assert np.abs(bloch) == pytest.approx(np.abs(PLACES), abs=1e-4)
+
+
+def test_a_bottom_is_found_anywhere_the_centre_included():
+    places = [*PLACES, (0, 0), (0.1, 0.05), (0, PI)]
+    k, bloch = search(lambda *arguments: 2 + bowl(*arguments), places, False)
+    assert k == pytest.approx(2, abs=1e-9)
+    assert np.abs(bloch) == pytest.approx(np.abs(places), abs=1e-4)
+
+
+def test_an_explicit_law_has_its_top_anywhere_on_the_boundary():
+    places = [(PI, 0.3), (-1.7, PI), (PI, PI)]
+    k, bloch = search(lambda *arguments: 40 - bowl(*arguments), places, True, True)
+    assert k == pytest.approx(40, abs=1e-9)
+    assert np.abs(bloch) == pytest.approx(np.abs(places), abs=1e-4)
+
+
+@pytest.mark.parametrize("highest", [True, False])
+def test_a_band_with_a_hole_has_no_extreme_and_spares_the_others(highest):
+    def band(kx, ky, reach, *_rest):
+        return np.where(np.hypot(kx, ky) < reach, 1 + np.hypot(kx, ky), np.nan)
+
+    k, bloch = search(band, [(4.0, 0), (9, 0)], highest)
+    assert np.isnan(k[0]) and np.hypot(*bloch[0]) >= 4
+    assert k[1] == pytest.approx(1 + highest * math.hypot(PI, PI))
