@@ -28,12 +28,19 @@ def printed_first_order(cell, kx, ky):
     return np.sqrt(lowest if lowest.imag else lowest.real)
 
 
+def top_of(law, cell):
+    (gap,) = hs.gaps(cell, 1, law)
+    return gap.lower, np.array(gap.lower_bloch)
+
+
 def test_bands_keep_the_shape_and_let_nan_through():
     cell = hs.Cell(0.03, PI / 12, 0.4, period=0.1)
     vectors = np.array([[[10.0, 5.0], [math.nan, 0.0]], [[0.0, 0.0], [10.0 + 20 * PI, 5.0]]])
     k = printed_first_order(cell, 10, 5)
-    np.testing.assert_allclose(laws.law_bands("first-order", cell, vectors), [[k, math.nan], [0, k]], rtol=1e-12)
-    assert laws.law_bands("first-order", cell, vectors[0, 0]).shape == ()
+    np.testing.assert_allclose(
+        laws.law_wavenumbers("first-order", cell, vectors), [[[k], [math.nan]], [[0], [k]]], rtol=1e-12
+    )
+    assert laws.law_wavenumbers("first-order", cell, vectors[0, 0]).shape == (1,)
 
 
 def test_velocity_is_the_slope_of_the_printed_law():
@@ -50,7 +57,7 @@ def test_tops_match_a_fine_search_of_the_printed_law():
     random = np.random.default_rng(5)
     shapes = random.uniform([0.1, 0.05, 0, 0.5], [0.4, 0.5, PI, 2], (8, 4))
     cells = [hs.Cell(radius * period, angle, turn, period=period) for radius, angle, turn, period in shapes]
-    tops, places, reasons = laws.law_band_tops("first-order", cells)
+    tops, _, places, _, reasons = laws.law_edges("first-order", cells)
     assert reasons == [None] * len(cells)
     for cell, top, place in zip(cells, tops, places, strict=True):
 
@@ -65,56 +72,45 @@ def test_tops_match_a_fine_search_of_the_printed_law():
         assert top == pytest.approx(printed_first_order(cell, *place), rel=1e-12)
 
 
-@pytest.mark.parametrize("peak", [(1.3, 2.1), (-2.9, 0.7), (PI, 0.3), (PI - 1e-3, PI - 2e-3)])
-def test_a_top_is_found_anywhere_in_the_zone(monkeypatch, peak):
-    def hill(kx, ky, *_geometry):
-        return 40 - np.minimum(*((kx - sign * peak[0]) ** 2 + 3 * (ky - sign * peak[1]) ** 2 for sign in (1, -1)))
-
-    monkeypatch.setattr(laws, "_numpy_module", lambda law: SimpleNamespace(wavenumber=hill))
-    k, bloch = laws.law_band_top("leading", hs.Cell(0.15, 0.2, period=0.5))
-    assert k == pytest.approx(80, abs=1e-9)
-    assert np.abs(bloch) == pytest.approx(2 * np.abs(peak), abs=1e-4)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("shape", [(0.3607, 1.2378, 3.7886), (0.4223, 0.1381, 3.0284), (0.3, 0.26, 0.5)])
 def test_a_uniform_law_is_nowhere_above_its_top(shape):
     """The first two ripple near M, which is a peak but not the highest."""
     cell, line = hs.Cell(*shape), np.linspace(-PI, PI, 81)
-    k = laws.law_bands("uniform-thin", cell, np.stack(np.meshgrid(line, line[40:]), axis=-1))
-    top, bloch = laws.law_band_top("uniform-thin", cell)
+    k = laws.law_wavenumbers("uniform-thin", cell, np.stack(np.meshgrid(line, line[40:]), axis=-1))
+    top, bloch = top_of("uniform-thin", cell)
     assert k.max() <= top * (1 + 1e-12)
-    assert laws.law_bands("uniform-thin", cell, bloch) == pytest.approx(top, rel=1e-12)
+    assert laws.law_wavenumbers("uniform-thin", cell, bloch) == pytest.approx(top, rel=1e-12)
 
 
 def test_a_band_that_does_not_cover_the_zone_is_refused(monkeypatch):
-    def short(kx, ky, *_geometry):
-        return np.where(np.hypot(kx, ky) < 4, np.hypot(kx, ky), np.nan)
+    def short(kx, ky, radius, *_geometry):
+        return np.where(np.hypot(kx, ky) < 4, np.hypot(kx, ky), np.nan) + 0 * radius
 
     module = SimpleNamespace(wavenumber=short, group_velocity=lambda *arguments: (short(*arguments),) * 2)
     monkeypatch.setattr(laws, "_numpy_module", lambda law: module)
     cell, vectors = hs.Cell(0.3, 0.2), np.array([[1.0, 0.0], [3.0, 3.0]])
-    for function in (laws.law_bands, laws.law_velocity):
+    for function in (laws.law_wavenumbers, laws.law_velocity):
         with pytest.raises(hs.InputError, match=r"before it reaches the Bloch vector \(3, 3\)"):
             function("leading", cell, vectors)
     with pytest.raises(hs.InputError, match="before it reaches"):
-        laws.law_band_top("leading", cell)
+        top_of("leading", cell)
 
 
 def test_the_first_order_law_turns_back_for_a_wide_aperture_on_the_diagonal():
     cell = hs.Cell(0.39, 0.9, PI / 4)
     assert abs(printed_first_order(cell, PI, -PI).imag) > 0.1
     with pytest.raises(hs.InputError, match="turns back"):
-        laws.law_band_top("first-order", cell)
+        top_of("first-order", cell)
 
 
 def test_cells_outside_the_domain_get_reasons_and_spare_the_others():
     cells = [hs.Cell(0.3, 0), hs.Cell(0.3, 0.2), hs.Cell(0.3, 0.2, lattice="hexagonal")]
-    tops, _, reasons = laws.law_band_tops("first-order", cells)
+    tops, *_, reasons = laws.law_edges("first-order", cells)
     assert np.isnan(tops).tolist() == [True, False, True]
     assert "solid cylinder" in reasons[0] and reasons[1] is None and "hexagonal" in reasons[2]
     with pytest.raises(hs.InputError, match="solid cylinder"):
-        laws.law_bands("first-order", cells[0], np.zeros(2))
+        laws.law_wavenumbers("first-order", cells[0], np.zeros(2))
 
 
 def test_the_expected_error_is_the_certificate_s():

@@ -60,7 +60,8 @@ def bands(
         How many bands, up to 30. A degenerate band is counted as often as it occurs.
     model
         None for the most accurate model of this cell; ``"exact"`` for a thin wall with its true aperture;
-        ``"multipole"`` for the paper's point aperture; or a law or its name, which gives band 1 only.
+        ``"multipole"`` for the paper's point aperture; or a law or its name. A uniform law gives bands 1 and 2,
+        and any other band 1.
     truncation
         With ``model="multipole"``, solve the paper's system as printed at this L, and not its limit.
     tolerance
@@ -77,13 +78,13 @@ def bands(
         If the tolerance is not reached, or a point aperture is used outside the range where it has been measured.
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
-    count, vectors = _band_count("count", count, chosen), bloch_vectors(bloch, lattice_of(cell), cell.period)
+    count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_bands
+        from helmsym._spectrum.laws import law_wavenumbers
 
-        first = law_bands(chosen, cell, vectors)
+        k = law_wavenumbers(chosen, cell, vectors, count)
         _warn(_range_warnings(cell, chosen.aperture_modes == 0))
-        return first[..., None]
+        return k
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
     k = np.empty((len(rows), count))
@@ -137,8 +138,8 @@ def gaps(
     -------
     list of Gap
         In ascending order, and empty if there is none. Each has `lower`, `upper`, `width` and `centre` as wavenumbers,
-        the `band` below it, and the Bloch vectors `lower_bloch` and `upper_bloch` of its edges. A law gives one gap,
-        with only its lower edge; the upper one is NaN.
+        the `band` below it, and the Bloch vectors `lower_bloch` and `upper_bloch` of its edges. A law gives only the
+        first gap. Unless it is uniform and `count` is 2, there is always that one, and its upper edge is NaN.
     """
     found, messages = edges_and_warnings(cell, count, model, truncation, tolerance=tolerance, closed=False)
     _warn(messages)
@@ -167,13 +168,9 @@ def edges_and_warnings(
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_band_top
+        from helmsym._spectrum.laws import law_gaps
 
-        if count > 2:
-            raise InputError(f"count is {count}, but a law gives only the first gap's lower edge; it must be 1 or 2")
-        top, (x, y) = law_band_top(chosen, cell)
-        gap = Gap(top, math.nan, 1, (float(x), float(y)), (math.nan, math.nan))
-        return [gap], _range_warnings(cell, chosen.aperture_modes == 0)
+        return law_gaps(chosen, cell, count, closed), _range_warnings(cell, chosen.aperture_modes == 0)
 
     solver = make_solver(cell, *chosen)
 
@@ -262,7 +259,7 @@ def lattice_sums(k: object, bloch: object, order: int, lattice: object = "square
 def _band_count(name: str, value: object, chosen: Numerical | Law) -> int:
     number = whole_number(name, value, 1, MOST_BANDS)
     if number > 1 and not isinstance(chosen, Numerical):
-        raise InputError(f"{name} is {number}, but a law gives band 1 only; use the default model for more")
+        raise InputError(f"{name} is {number}, but a law gives this for band 1 only; use the default model for more")
     return number
 
 

@@ -1,47 +1,66 @@
-"""A law as the model: band 1, its group velocity and its top, from the law's generated code."""
+"""A law as the model: its bands, the group velocity and the edges of the gap, from the law's generated code."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from helmsym._codegen.running.loading import load_source
-from helmsym._errors import InputError
+from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell, inner_radius, lattice_of
-from helmsym._geometry.zone import Floats, corners
 from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
 from helmsym._laws.shipped import generated_folder, is_shipped
+from helmsym._spectrum.edges import Gap
+from helmsym._spectrum.extremes import extremes
+from helmsym._spectrum.models import MOST_BANDS, TOLERANCE
+from helmsym._types import Floats
 from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII, THICKEST_WALL
-
-# k at the points (s, t) of some triangles, each with a row of its own: see `_tops`.
-Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
 
 # For fewer Bloch vectors than these, the NumPy module is done before Numba has started.
 _MANY_IF_EXPLICIT, _MANY_OTHERWISE = 200_000, 2000
 _VECTORS_FOR_A_TOP = 2000  # what the search for one cell's top costs in NumPy, with its many small calls
-# The grid crowds towards the boundary and its corners, where the band is flat and a law may ripple.
-_RINGS, _SPOKES = np.array([0.4, 0.7, 0.85, 0.92, 0.97, 1.0]), np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
-_FIRST_STEP, _FINEST_STEP = 1 / 32, 1e-6  # k is stationary at its top, so its error is about the last step squared
-_COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any(step)]).T
+_FUNCTIONS = "wavenumber", "second_wavenumber"
+
+
+class LawEdges(NamedTuple):
+    """The top of band 1 and the bottom of band 2 for some cells, and Bloch vectors where they are reached.
+
+    No gap opens where `upper` is not above `lower`. `upper` is NaN where the law gives no band 2 over the whole zone.
+    `lower` is NaN where it gives no band 1, and there is then a reason.
+    """
+
+    lower: Floats
+    upper: Floats
+    lower_bloch: Floats
+    upper_bloch: Floats
+    reasons: list[str | None]
 
 
 def as_law(law: Law | str) -> Law:
     return law if isinstance(law, Law) else shipped_law(law)
 
 
-def law_bands(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
-    """k on band 1 at Bloch vectors of shape (..., 2)."""
+def law_band_count(law: Law | str) -> int:
+    """How many bands a law gives: 2 if it is uniform, and otherwise 1."""
     law = as_law(law)
-    k = np.asarray(_call(law, "wavenumber", cell, vectors))
-    if (missed := np.isnan(k) & np.isfinite(vectors).all(axis=-1)).any():
-        raise InputError(_out_of_reach(law, vectors[missed][0]))
+    return 2 if law.uniform and hasattr(_numpy_module(law), _FUNCTIONS[1]) else 1
+
+
+def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1) -> Floats:
+    """k on the first `count` bands, of shape (..., count), at Bloch vectors of shape (..., 2)."""
+    law = as_law(law)
+    if whole_number("count", count, 1, MOST_BANDS) > law_band_count(law):
+        gives = "bands 1 and 2" if law.uniform else "band 1 only (a uniform law gives two)"
+        raise InputError(f"count is {count}, but the law {law.name} gives {gives}; use the default model for more")
+    k = np.stack([_call(law, function, cell, vectors) for function in _FUNCTIONS[:count]], axis=-1)
+    for band in range(count):
+        if (missed := np.isnan(k[..., band]) & np.isfinite(vectors).all(axis=-1)).any():
+            raise InputError(_out_of_reach(law, vectors[missed][0], band + 1))
     return k
 
 
@@ -50,31 +69,45 @@ def law_velocity(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
     law = as_law(law)
     velocity = np.stack(_call(law, "group_velocity", cell, vectors), axis=-1)
     if (undefined := np.isnan(velocity).any(axis=-1)).any():
-        law_bands(law, cell, vectors[undefined])  # refuses those that are out of the band's reach
+        law_wavenumbers(law, cell, vectors[undefined])  # refuses those that are out of the band's reach
     return velocity
 
 
-def law_band_top(law: Law | str, cell: Cell) -> tuple[float, Floats]:
-    """The greatest k on band 1 over the closed zone, and a Bloch vector where it is reached."""
-    (k,), (bloch,), (reason,) = law_band_tops(law, [cell])
+def law_gaps(law: Law | str, cell: Cell, count: int, closed: bool) -> list[Gap]:
+    """The first gap, or nothing if it does not open and `closed` is false.
+
+    With a `count` of 1, or without band 2, it has only its lower edge, and cannot be known to be closed.
+    """
+    if count > 2:
+        raise InputError(f"count is {count}, but a law gives only the first gap; it must be 1 or 2")
+    (lower,), (upper,), ((x, y),), ((u, v),), (reason,) = law_edges(law, [cell], count)
     if reason is not None:
         raise InputError(reason)
-    return float(k), bloch
+    if upper <= lower * (1 + 4 * TOLERANCE) and not closed:
+        return []
+    return [Gap(float(lower), float(upper), 1, (float(x), float(y)), (float(u), float(v)))]
+
+
+def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges:
+    """The first gap's edges for many cells at once; only the lower if `count` is 1."""
+    law = as_law(law)
+    reasons = [refusal(law, cell) for cell in cells]
+    k, bloch = np.full((2, len(cells)), np.nan), np.full((2, len(cells), 2), np.nan)
+    if inside := [index for index, reason in enumerate(reasons) if reason is None]:
+        radius, *angles, period = np.array([_geometry(cells[index]) for index in inside]).T
+        shapes, module = np.column_stack([radius / period, *angles]), _module(law, len(inside) * _VECTORS_FOR_A_TOP)
+        for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
+            edges, places = extremes(getattr(module, function), record_of(law).lattice, shapes, band == 0, law.explicit)
+            k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
+    for index in np.flatnonzero(np.isnan(k[0])):
+        reasons[index] = reasons[index] or _out_of_reach(law, bloch[0, index], 1)
+    bloch[np.isnan(k)] = np.nan
+    return LawEdges(k[0], k[1], bloch[0], bloch[1], reasons)
 
 
 def law_band_tops(law: Law | str, cells: Sequence[Cell]) -> tuple[Floats, Floats, list[str | None]]:
-    """`law_band_top` for many cells at once. Where the law gives none, k is NaN and there is a reason."""
-    law = as_law(law)
-    reasons = [refusal(law, cell) for cell in cells]
-    k, bloch = np.full(len(cells), np.nan), np.full((len(cells), 2), np.nan)
-    if inside := [index for index, reason in enumerate(reasons) if reason is None]:
-        radius, *angles, period = np.array([_geometry(cells[index]) for index in inside]).T
-        tops, places = _tops(law, np.column_stack([radius / period, *angles]))
-        k[inside], bloch[inside] = tops / period, places / period[:, None]
-    for index in inside:
-        if np.isnan(k[index]):
-            reasons[index] = _out_of_reach(law, bloch[index])
-    return k, bloch, reasons
+    edges = law_edges(law, cells, 1)
+    return edges.lower, edges.lower_bloch, edges.reasons
 
 
 def law_error(law: Law | str, cell: Cell) -> float | None:
@@ -124,67 +157,9 @@ def _call(law: Law, function: str, cell: Cell, vectors: Floats) -> Any:
     return getattr(module, function)(vectors[..., 0], vectors[..., 1], *_geometry(cell))
 
 
-def _out_of_reach(law: Law, bloch: Floats) -> str:
+def _out_of_reach(law: Law, bloch: Floats, band: int) -> str:
+    fault = "turns back before it reaches" if band == 1 else "is too high for its series at"
     return (
-        f"for this cell, band 1 of the law {law.name} turns back before it reaches the Bloch vector "
-        f"({bloch[0]:.6g}, {bloch[1]:.6g}); use the default model, or a uniform law"
+        f"for this cell, band {band} of the law {law.name} {fault} the Bloch vector ({bloch[0]:.6g}, {bloch[1]:.6g}); "
+        f"use the default model{'' if law.uniform else ', or a uniform law'}"
     )
-
-
-def _tops(law: Law, shapes: Floats) -> tuple[Floats, Floats]:
-    """The top of band 1, and its place, for rows (radius, half_angle, orientation, neck_aspect) at period 1.
-
-    A law is even but not periodic, so half of the closed zone is searched: the triangles from Γ to a side, whose
-    points are s·(corner + t·side) for s and t in [0, 1]. Every peak of a coarse grid on each is climbed. If the band
-    is missing at any point tried, the top is NaN and the place is that point.
-    """
-    ring = corners(record_of(law).lattice)
-    count = len(ring) // 2
-    corner, side = ring[:count], np.diff(ring, axis=0)[:count]
-    wavenumber = _module(law, len(shapes) * _VECTORS_FOR_A_TOP).wavenumber
-
-    def points(triangles: NDArray[np.intp], s: Floats, t: Floats) -> Floats:
-        return s[..., None] * (corner[triangles % count, None] + t[..., None] * side[triangles % count, None])
-
-    def heights(triangles: NDArray[np.intp], s: Floats, t: Floats) -> Floats:
-        vectors = points(triangles, s, t)
-        k = wavenumber(vectors[..., 0], vectors[..., 1], *shapes[triangles // count].T[..., None], 1.0)
-        return np.where(np.isnan(k), np.inf, k)  # so that a missing band wins every comparison
-
-    s, t = (part.ravel() for part in np.meshgrid(_RINGS, _SPOKES, indexing="ij"))
-    grid = heights(np.arange(len(shapes) * count), s[None], t[None])
-    triangles, nodes = np.nonzero(_peaks(grid.reshape(-1, _RINGS.size, _SPOKES.size)).reshape(grid.shape))
-    k, s, t = _climb(heights, triangles, grid[triangles, nodes], s[nodes], t[nodes])
-
-    owners = triangles // count
-    best = np.lexsort((-k, owners))[np.searchsorted(owners, np.arange(len(shapes)))]
-    return np.where(np.isinf(k), np.nan, k)[best], points(triangles, s[:, None], t[:, None])[best, 0]
-
-
-def _peaks(grids: Floats) -> NDArray[np.bool_]:
-    """The nodes of each grid that are as high as their eight neighbours."""
-    padded = np.pad(grids, ((0, 0), (1, 1), (1, 1)), mode="edge")
-    highest = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), axis=(1, 2)).max(axis=(-2, -1))
-    return np.asarray(grids >= highest)
-
-
-def _climb(heights: Heights, triangles: NDArray[np.intp], k: Floats, s: Floats, t: Floats) -> tuple[Floats, ...]:
-    """A compass search from each start, inside its triangle. It needs no derivative, so a kink does not trouble it."""
-
-    def move(which: NDArray[np.intp], step: Floats) -> NDArray[np.bool_]:
-        s_near = np.clip(s[which, None] + step[:, None] * _COMPASS[0], 0, 1)
-        t_near = np.clip(t[which, None] + step[:, None] * _COMPASS[1], 0, 1)
-        near = heights(triangles[which], s_near, t_near)
-        best = np.arange(which.size), near.argmax(axis=1)
-        gained: NDArray[np.bool_] = near[best] > k[which] * (1 + 1e-14)
-        for old, new in ((k, near), (s, s_near), (t, t_near)):
-            old[which[gained]] = new[best][gained]
-        return gained
-
-    # Most starts are a corner or a point of symmetry, and already at the top: one short step shows it.
-    which = np.flatnonzero(move(np.arange(k.size), np.full(k.size, 1e-4)))
-    step = np.full(which.size, _FIRST_STEP)
-    while which.size:
-        step *= np.where(move(which, step), 1.0, 0.25)
-        which, step = which[step > _FINEST_STEP], step[step > _FINEST_STEP]
-    return k, s, t

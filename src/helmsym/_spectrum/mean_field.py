@@ -1,0 +1,119 @@
+"""How an array answers the mean of its own field, to second order in the Bloch vector p. The cell's area is 1.
+
+Let each resonator be replaced by the point multipoles that radiate its field. The result is a sum of plane waves
+exp(i(p + G)·x), and the one with G = 0 is the mean field. If it has amplitude 1, then with U its multipoles, t the
+resonator's scattering matrix, and Λ the lattice's coupling through all the other waves,
+
+    Σ(k, p) = 4i U† (1 − tΛ)⁻¹ t U,      and the bands are where k² − |p|² = Σ.
+
+Multipoles are scaled as in `_solver.response`. A function of p is kept as its Taylor coefficients of orders 0, 1 and 2
+along each of three directions, on the first two axes of an array. Vectors in the plane are complex numbers.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from helmsym._types import Floats
+
+Complexes = NDArray[np.complex128]
+
+_DIRECTIONS = np.exp(1j * np.pi * np.arange(3) / 3)
+_SPLIT = 1 / (4 * math.pi)  # Ewald's parameter: both halves then fall as exp(−πr²)
+_POWERS = 32  # of k² in the direct half
+
+
+def self_energy(basis: Complexes, radius: float, k: Floats, scattering: Complexes) -> tuple[Floats, Floats, Floats]:
+    """Σ₀ and the tensor Σ₂ in Σ = Σ₀ + p·Σ₂p + …, for k below the shortest reciprocal vector; and a third number.
+
+    That is the size of the term in p² of log det(1 − tΛ). Σ has a pole, and its series fails, at p² near its inverse.
+    """
+    order = scattering.shape[-1] // 2
+    coupling = _coupling(basis, radius, k, order)
+    wave = np.zeros((3, 3, 1, 2 * order + 1, 1), complex)
+    for n in range(-2, 3):
+        wave[abs(n), :, 0, order + n, 0] = (0.5j * radius) ** abs(n) * _DIRECTIONS**-n / math.factorial(abs(n))
+    dressed = np.linalg.solve(np.eye(2 * order + 1) - scattering @ coupling[0, 0], scattering)
+    sources: list[Complexes] = []
+    for power in range(3):
+        sources.append(dressed @ (wave[power] + sum(coupling[power - i] @ part for i, part in enumerate(sources))))
+    constant, along = (
+        -4 * sum(wave[power - i].conj() * sources[i] for i in range(power + 1)).sum(axis=(-2, -1)).imag
+        for power in (0, 2)
+    )
+    first = dressed @ coupling[1]
+    shift = np.einsum("kij,dkji->dk", dressed, coupling[2]) + np.einsum("dkij,dkji->dk", first, first) / 2
+    units = np.column_stack([_DIRECTIONS.real, _DIRECTIONS.imag])
+    duals = (4 * units[:, :, None] * units[:, None] - np.eye(2)) / 3
+    return constant[0], np.einsum("dk,dij->kij", along, duals), abs(shift).max(axis=0)
+
+
+def _coupling(basis: Complexes, radius: float, k: Floats, order: int) -> Complexes:
+    """Λ, of shape (3, 3, len(k), 2L + 1, 2L + 1)."""
+    n, m = np.meshgrid(*[np.arange(-order, order + 1)] * 2, indexing="ij")
+    step, shared = abs(m - n), (abs(n) + abs(m) - abs(m - n)) // 2
+    sums = _sums(basis, radius, k, 2 * order)[..., m - n + 2 * order]
+    matrix: Complexes = sums * (k[:, None, None] * radius / 2) ** (2 * shared)
+    # Two multipoles of one sense share powers of |p + G|², which the sums take as k². For G = 0 that must be undone.
+    for power in range(3):
+        present = (step <= power) & ((power - step) % 2 == 0) & (shared > (power - step) // 2)
+        rest = (k[:, None, None] * radius / 2) ** np.maximum(2 * shared - 2 - (power - step), 0)
+        size = present * (radius / 2) ** (2 + power) * rest / special.factorial(step)
+        matrix[power] += size * _DIRECTIONS[:, None, None, None] ** (m - n)
+    factorials = special.gammaln(step + 1) - special.gammaln(abs(n) + 1) - special.gammaln(abs(m) + 1)
+    return np.asarray(4j * 1j ** ((abs(n) - abs(m)) % 4) * np.exp(factorials) * matrix)
+
+
+def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
+    """Σ over G ≠ 0 of (radius·w/2)^l / l! / (k² − |w|²), where w = p + G, less the resonator's own field.
+
+    The last axis is l, from −last to last; a negative l means the conjugate of w.
+    """
+    orders, squares = np.arange(last + 1), k[:, None] ** 2
+    reach = 3.7 + math.sqrt(last / math.pi) / 2
+    points = _points(basis, reach + max(abs(basis)))
+    turn = _DIRECTIONS[:, None, None]
+
+    # The reciprocal half. The wave G = 0 brings only the part that the direct half should not have counted.
+    vectors = 2j * math.pi * points
+    detuning, slope = squares - abs(vectors) ** 2, 2 * (vectors * turn.conj()).real
+    rate, weight = _SPLIT - 1 / detuning, np.exp(_SPLIT * detuning) / detuning
+    weights = [weight + 0 * slope, -weight * rate * slope, weight * ((rate**2 + detuning**-2) * slope**2 / 2 - rate)]
+    powers = np.cumprod(np.c_[np.ones(vectors.size), radius * vectors[:, None] / (2 * orders[1:])], axis=1)
+    sums = np.array([part @ powers for part in weights])
+    sums[0, ..., 0] += _SPLIT * special.exprel(_SPLIT * k**2)
+    sums[2, ..., 0] -= _SPLIT**2 * special.hyp1f1(2, 3, _SPLIT * k**2) / 2
+    shift = radius * turn / 2
+    sums[2, ..., 1:] += shift * sums[1, ..., :-1]
+    sums[2, ..., 2:] += shift**2 / 2 * sums[0, ..., :-2]
+    sums[1, ..., 1:] += shift * sums[0, ..., :-1]
+
+    terms = np.arange(_POWERS)
+    series = (_SPLIT * squares) ** terms / special.factorial(terms)
+    phases = (1j * (points * turn[..., 0].conj()).real) ** np.arange(3)[:, None, None] / [[[1]], [[1]], [[2]]]
+    direct = np.einsum("adr,rlj->adjl", phases, _screened(points, radius, orders, terms), optimize=True)
+    sums -= series @ direct
+    whole: Complexes = np.concatenate([sums[..., :0:-1].conj(), sums], axis=-1)
+    whole[0, ..., last] += 0.25j - special.expi(_SPLIT * k**2) / (4 * math.pi)
+    return whole
+
+
+def _screened(points: Complexes, radius: float, orders: NDArray[Any], terms: NDArray[Any]) -> Complexes:
+    """(−iπ radius R)^l / l! · E_(j+1−l)(π|R|²) / 4π, by R, l and j. Logarithms keep high orders in range."""
+    x, index = math.pi * abs(points[:, None]) ** 2, np.arange(-orders[-1], terms[-1] + 1)
+    growing = -index[index < 0]
+    with np.errstate(divide="ignore"):
+        early = np.log(special.gammaincc(growing, x)) + special.gammaln(growing) - growing * np.log(x)
+        integrals = np.hstack([early, np.log(special.expn(terms + 1, x))])
+    scales = orders * np.log(-1j * math.pi * radius * points[:, None]) - special.gammaln(orders + 1)
+    return np.asarray(np.exp(scales[..., None] + integrals[:, orders[-1] + terms - orders[:, None]]) / (4 * math.pi))
+
+
+def _points(basis: Complexes, reach: float) -> Complexes:
+    """The lattice's points within `reach` of the origin, but for the origin."""
+    across, up = (int(reach * abs(vector)) + 1 for vector in basis[::-1])
+    points = np.arange(-across, across + 1)[:, None] * basis[0] + np.arange(-up, up + 1) * basis[1]
+    return np.asarray(points[(abs(points) > 0) & (abs(points) <= reach)])

@@ -1,0 +1,134 @@
+"""The uniform fluid that an array stands for."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from helmsym._errors import AccuracyWarning, InputError
+from helmsym._geometry.arrays import reals
+from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._solver.plans import MOST_ORDER
+from helmsym._solver.response import multipole_order, scattering_matrices
+from helmsym._solver.solve import Solver, make_solver
+from helmsym._spectrum.mean_field import self_energy
+from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
+from helmsym._types import Floats
+
+_ACCURACY = 1e-7
+_MOST_DETUNING = 0.05
+_LOWEST = 1e-12  # k times the cell's size, below which the medium is taken as static
+_ENTRIES_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class EffectiveMedium:
+    """What `effective_medium` returns. Density and modulus are real, and relative to those of the fluid.
+
+    Attributes
+    ----------
+    density : ndarray of shape (..., 2, 2)
+        The symmetric density tensor, in the x and y axes.
+    bulk_modulus : ndarray of shape (...)
+        It is negative in the upper part of the resonator's gap, and infinite at the gap's upper edge.
+    valid : bool ndarray of shape (...)
+        Where the medium describes the array in every direction: the Bloch vector that it predicts, real or imaginary,
+        is less than half way to the zone's nearest edge, and is too small to detune a resonance.
+
+    Examples
+    --------
+    >>> medium = hs.effective_medium(hs.Cell(0.3, "pi/12"), [0.5, 1.6, 1.92])
+    >>> medium.bulk_modulus.round(2), medium.valid
+    (array([  0.97,   0.32, -19.  ]), array([ True, False,  True]))
+    """
+
+    density: Floats
+    bulk_modulus: Floats
+    valid: NDArray[np.bool_]
+
+
+def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
+    """The density tensor ρ and the bulk modulus B of the uniform fluid that the array stands for, against frequency.
+
+    A wave with the Bloch vector p has p·ρ⁻¹p = k²/B, but for terms in p⁴. That fixes only the ratio of the two. Their
+    sizes are those that also give the array's mean pressure when a source of wave vector p drives it. The true geometry
+    is solved, to about 1e-7.
+
+    The medium describes the array while the Bloch vector that it predicts is small beside the zone: at low frequency,
+    and on either side of the bottom of band 2. It fails where band 1 flattens, around the zero of B, and
+    `valid` is false there.
+
+    Parameters
+    ----------
+    cell
+        The resonator and its lattice.
+    k
+        The wavenumber in the fluid, in radians per unit length, or an array of them. It is from 0 up to the length of
+        the shortest reciprocal vector, which is 2π/period on the square lattice. NaN gives NaN.
+
+    Returns
+    -------
+    EffectiveMedium
+        With `density` of shape (..., 2, 2) and `bulk_modulus` of shape (...), where ... is the shape of `k`; and
+        `valid`.
+
+    Examples
+    --------
+    >>> medium = hs.effective_medium(hs.Cell(0.3, "pi/12"), 0.0)
+    >>> medium.density.diagonal().round(3), medium.bulk_modulus.round(3)
+    (array([1.79 , 1.748]), np.float64(1.0))
+    """
+    lattice = lattice_of(as_cell(cell))
+    given = reals("k", k, "wavenumber", 0, math.inf)
+    limit = np.hypot(*lattice.reciprocal.T).min() / cell.period
+    if (high := given >= limit).any():
+        raise InputError(
+            f"k has the value {given[high][0]:g}, but from {limit:g} on the array diffracts even a wave of zero Bloch "
+            "vector, so no uniform fluid stands for it"
+        )
+    known, density, valid = ~np.isnan(given), np.full((*given.shape, 2, 2), np.nan), np.zeros(given.shape, bool)
+    modulus = np.full(given.shape, np.nan)
+    if known.any():
+        values, detuning = _converged(cell, given[known])
+        with np.errstate(divide="ignore"):
+            modulus[known] = 1 / values[:, 0]
+        density[known] = np.linalg.inv(values[:, 1:].reshape(-1, 2, 2))
+        squares = given[known] ** 2 * abs(values[:, 0]) * abs(np.linalg.eigvalsh(density[known])).max(axis=1)
+        valid[known] = (squares < (limit / 4) ** 2) & (squares * detuning < _MOST_DETUNING)
+    return EffectiveMedium((density + density.swapaxes(-1, -2)) / 2, modulus[()], valid[()])
+
+
+def _converged(cell: Cell, k: Floats) -> tuple[Floats, Floats]:
+    """`_inverses`, with more multipoles until they settle."""
+    chosen = choose_model(cell, None, None, TOLERANCE)
+    assert isinstance(chosen, Numerical)
+    solver = make_solver(cell, *chosen)
+    order = min(max(multipole_order(solver, float(k.max())), 3), MOST_ORDER - 1)
+    values, _ = _inverses(cell, solver, k, order)
+    while True:
+        order, before = min(order + order // 4 + 2, MOST_ORDER), values
+        values, detuning = _inverses(cell, solver, k, order)
+        # Near a pole it is the reciprocal that can be accurate.
+        error = (abs(values - before).max(axis=1) / (1 + abs(values).max(axis=1)) ** 2).max()
+        if error <= _ACCURACY:
+            return values, detuning
+        if order == MOST_ORDER:
+            text = f"the effective medium is good only to about {error:.1g}, since the cylinders nearly touch"
+            warnings.warn(text, AccuracyWarning, stacklevel=3)
+            return values, detuning
+
+
+def _inverses(cell: Cell, solver: Solver, k: Floats, order: int) -> tuple[Floats, Floats]:
+    """Rows of 1/B and the entries of ρ⁻¹; and the detuning of the array's resonances, over the Bloch vector squared."""
+    lattice = lattice_of(cell)
+    root = math.sqrt(lattice.area)
+    unit, basis = cell.period * root, np.array(lattice.basis) @ [1, 1j] / root
+    rows, parts = [], min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
+    for part in np.array_split(np.maximum(k * unit, _LOWEST), parts):
+        scattering = scattering_matrices(solver, part / unit, order)
+        constant, tensor, detuning = self_energy(basis, cell.radius / unit, part, scattering)
+        rows.append(np.column_stack([1 - constant / part**2, (np.eye(2) + tensor).reshape(-1, 4), detuning * unit**2]))
+    table = np.vstack(rows)
+    return table[:, :-1], table[:, -1]
