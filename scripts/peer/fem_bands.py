@@ -133,6 +133,7 @@ class Cell:
     sign: Floats
     shift: Floats
     area: float  # of the curved mesh, as a check on the geometry
+    space: ng.H1
 
     @property
     def ndof(self) -> int:
@@ -215,7 +216,7 @@ def assemble(
     source, sign, shift = bloch_map(space, basis, size)
     column = np.unique(source, return_inverse=True)[1]
     area = ng.Integrate(1, mesh, order=2 * order)
-    return Cell(matrix(ng.grad(u) * ng.grad(v)), matrix(u * v), column, sign, shift, area)
+    return Cell(matrix(ng.grad(u) * ng.grad(v)), matrix(u * v), column, sign, shift, area, space)
 
 
 def bands(

@@ -54,7 +54,7 @@ def test_the_field_peaks_in_the_cavity_and_is_mirrored_about_the_aperture():
 
 
 def test_the_decay_is_that_of_the_printed_leading_law():
-    ax = hs.plot_decay(CELL).axes[0]
+    ax = hs.plot_decay(CELL, model="leading").axes[0]
     rate, k = ax.lines[0].get_xydata()[20:].T
     b, f = 0.3 * k, math.pi * 0.09
     f_eps = 1 - b**2 / 8 + b**2 * math.log(math.pi / 24)
@@ -62,6 +62,20 @@ def test_the_decay_is_that_of_the_printed_leading_law():
         (1 + f) / (1 - f) * (1 - 2 * f * (1 - f_eps) / (1 - 2 * f_eps)), abs=1e-9
     )
     assert rate[-1] < 0.01
+
+
+def test_the_exact_decay_fills_the_stop_band_of_its_direction():
+    ax = hs.plot_decay(CELL).axes[0]
+    rate, k = ax.lines[0].get_xydata()[:-1].T
+    assert shading(ax) == [pytest.approx((1.34434407, GAP[1]))]
+    assert (k[0], k[-1]) == pytest.approx(shading(ax)[0])
+    assert np.interp([1.45, 1.7], k, rate) == pytest.approx([1.14040612, 3.4776606], rel=3e-3)  # finite elements
+
+
+def test_a_direction_without_rows_draws_a_law_over_the_complete_gap():
+    with pytest.warns(hs.AccuracyWarning, match="0deg and 45deg. So only a law's decay"):
+        ax = hs.plot_decay(CELL, 0.3).axes[0]
+    assert [line.get_label() for line in ax.lines] == ["leading law"]
     assert shading(ax) == [pytest.approx(GAP)]
 
 
@@ -81,10 +95,11 @@ def test_the_decay_stops_before_the_first_order_laws_spurious_branch():
         (lambda: hs.plot_contours(CELL, 2, "leading"), "band 1"),
         (lambda: hs.plot_field(CELL, ["X", "M"]), "one finite pair"),
         (lambda: hs.plot_field(CELL, "X", model="leading"), "law"),
-        (lambda: hs.plot_decay(CELL, model="exact"), "such as leading"),
+        (lambda: hs.plot_decay(CELL, model="multipole"), "such as leading"),
         (lambda: hs.plot_decay(CELL, model="first-order"), "no gap that ends in a second band"),
-        (lambda: hs.plot_decay(hs.Cell(0.1, "pi/12")), "no gap above band 1"),
-        (lambda: hs.plot_decay(hs.Cell(0.3, 0.2, lattice="hexagonal")), "derived for 'square'"),
+        (lambda: hs.plot_decay(hs.Cell(0.3, 0, lattice="hexagonal")), "no gap above band 1"),
+        (lambda: hs.plot_decay(hs.Cell(0.3, 0.2, lattice="hexagonal"), 0, "leading"), "derived for 'square'"),
+        (lambda: hs.plot_decay(hs.Cell(0.3, 0.2, lattice="hexagonal"), 0.3), "0deg and 30deg"),
     ],
 )
 def test_refusals(draw, message):

@@ -1,8 +1,9 @@
-"""The rate at which a wave decays inside the first gap, from a law that is explicit in the Bloch vector."""
+"""The rate at which a wave decays inside the stop bands: exactly, and by a law that is explicit in the Bloch vector."""
 
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -10,83 +11,158 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from helmsym._codegen.running.loading import load_source
-from helmsym._errors import InputError, brief
+from helmsym._errors import AccuracyWarning, InputError, brief
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.quantities import quantity
-from helmsym._geometry.zone import Floats, faces
+from helmsym._geometry.rows import rows_of
+from helmsym._geometry.zone import faces
 from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law, record_of
 from helmsym._plots.sketch import inset_cell
-from helmsym._plots.style import axes_for, label_wavenumbers, length_unit, line_style, shade_gap
-from helmsym._spectrum.api import band_edges
-from helmsym._spectrum.models import describe_model, read_model
+from helmsym._plots.style import (
+    TOLERANCE,
+    axes_for,
+    label_wavenumbers,
+    legend_above,
+    length_unit,
+    line_style,
+    shade_gap,
+)
+from helmsym._spectrum.api import gaps
+from helmsym._spectrum.barrier import bloch_wavenumber
+from helmsym._spectrum.models import read_model
+from helmsym._types import Floats, Number
 
 _DECIBELS = 20 / math.log(10)  # in one neper
 
 
 def plot_decay(
     cell: Cell,
-    direction: object = 0.0,
-    model: object = "leading",
+    direction: Number = 0.0,
+    model: Law | str | None = None,
     *,
-    sound_speed: object = None,
+    count: int = 2,
+    sound_speed: Number | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw the decay rate κ against frequency where a law's Bloch vector is imaginary: amplitude falls as exp(−κx).
+    """Draw the decay rate κ against frequency, over the stop bands of `direction`: amplitude falls as exp(−κx).
 
-    The shading is the solver's gap, so the figure shows how far the law's gap is from it. The axis stops at the
-    zone's half-width, since a long-wave law says nothing of a faster decay.
+    The curve is the imaginary part of `bloch_wavenumber`, for sound that arrives head-on.
 
     Parameters
     ----------
     direction
-        The angle from the x axis along which the wave decays.
+        The angle from the x axis along which the wave decays. If it is not normal to a short lattice vector there is
+        no exact curve: a warning says so, and a law (by default the leading one) is drawn over the complete gap.
     model
-        A law that has ``bloch_squared``, or its name. The first-order law is refused for the many cells in which
-        its spurious pole comes before the end of its gap.
+        A law that has ``bloch_squared``, or its name, to draw beside the exact curve, from its pole to its second
+        band. The first-order law is refused for the many cells in which its spurious pole comes before that band.
+    count
+        The stop bands among the first `count` bands are drawn.
     cell, sound_speed, ax
         As in `plot_bands`.
+
+    Examples
+    --------
+    >>> figure = hs.plot_decay(hs.Cell(radius=0.3, half_angle="pi/12"), model="leading")
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['leading law', 'exact', 'stop band, 0°']
     """
-    angle = quantity("direction", direction, "angle").value
+    angle, law = quantity("direction", direction, "angle").value, _read_law(as_cell(cell), model)
+    try:
+        rows_of(lattice_of(cell), direction)
+        exact = True
+    except InputError as error:
+        if law is None and refusal(law := _leading(), cell):
+            raise
+        warnings.warn(f"{error}. So only a law's decay is drawn, over the complete gap", AccuracyWarning, stacklevel=2)
+        exact = False
+    found = gaps(cell, count, tolerance=TOLERANCE, direction=angle if exact else None)
+    stops = [(gap.lower, gap.upper) for gap in found]
+    if not stops:
+        raise InputError(
+            f"this cell has no gap above band 1{f' or any other below band {count}' if count > 2 else ''} in this "
+            "direction, so there is no decay to draw; a larger count looks at higher bands"
+        )
+
+    curves = {}
+    if law is not None:
+        curves[f"{law.name} law"] = _law_curve(law, cell, angle, 2 * stops[0][1]), line_style(int(exact))
+    fastest = np.hypot(*faces(lattice_of(cell)).T).min() / (2 * cell.period)  # a long-wave law says nothing past it
+    if exact:
+        points = np.concatenate([_exact_curve(cell, angle, *stop) for stop in stops])
+        curves["exact"], fastest = (points, line_style(0)), 1.08 * np.nanmax(points[:, 0])
+
+    unit, drawn = length_unit(cell, sound_speed), np.concatenate([points for points, _ in curves.values()])
+    with axes_for(ax) as (figure, ax):
+        for label, (points, style) in curves.items():
+            ax.plot(*points.T, label=label, **style)
+        shading = f"stop band, {math.degrees(angle):.4g}°" if exact else "complete gap"
+        for index, stop in enumerate(stops):
+            shade_gap(ax, *stop, None if index else shading)
+        low, high = min(np.nanmin(drawn[:, 1]), stops[0][0]), max(np.nanmax(drawn[:, 1]), stops[-1][1])
+        ax.set(xlim=(0, fastest), ylim=(max(0, low - 0.08 * (high - low)), high + 0.08 * (high - low)))
+        ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{unit})")
+        top = ax.secondary_xaxis("top", (lambda x: np.multiply(x, _DECIBELS), lambda x: np.divide(x, _DECIBELS)))
+        top.set_xlabel(f"Attenuation (dB/{unit})")
+        label_wavenumbers(ax, cell, sound_speed)
+        legend_above(ax, points=32)
+        inset_cell(ax, cell, drawn)
+        return figure
+
+
+def _leading() -> Law:
+    law = read_model("leading")
+    assert isinstance(law, Law)
+    return law
+
+
+def _read_law(cell: Cell, model: Law | str | None) -> Law | None:
     law = read_model(model)
+    if law is None or law == "exact":
+        return None
     if not isinstance(law, Law) or not law.explicit:
-        raise InputError(f"model is {brief(model)}; the decay needs a law that is explicit in k_B², such as leading")
-    if reason := refusal(law, as_cell(cell)):
+        raise InputError(
+            f"model is {brief(model)}; beside the exact decay there can be a law that is explicit in k_B², such as "
+            "leading"
+        )
+    if reason := refusal(law, cell):
         raise InputError(reason)
+    return law
+
+
+def _exact_curve(cell: Cell, angle: float, lower: float, upper: float) -> Floats:
+    """Rows (κ, k) across one stop band, and a last one of NaN. Points are added where the curve is steep."""
+
+    def rate(k: Floats) -> Floats:
+        return bloch_wavenumber(cell, k, angle, tolerance=TOLERANCE).imag
+
+    k = lower + (upper - lower) * np.sin(np.linspace(0, math.pi / 2, 61)) ** 2
+    rates = np.pad(rate(k[1:-1]), 1)
+    for _ in range(8):
+        steep = np.flatnonzero(abs(np.diff(rates)) > 0.04 * rates.max())
+        middles = (k[steep] + k[steep + 1]) / 2
+        k, rates = np.insert(k, steep + 1, middles), np.insert(rates, steep + 1, rate(middles))
+    return np.pad(np.column_stack([rates, k]), ((0, 1), (0, 0)), constant_values=math.nan)
+
+
+def _law_curve(law: Law, cell: Cell, angle: float, reach: float) -> Floats:
+    """Rows (κ, k) from the law's pole to its second band."""
     code = load_source(stored_or_emitted(record_of(law), "numpy"))
 
     def bloch_squared(k: Floats) -> Floats:
         geometry = (cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period)
         return np.asarray(code.bloch_squared(k, angle, *geometry))
 
-    gap = band_edges(cell, 2, tolerance=1e-6)[0]
-    if gap.width <= 0:
-        raise InputError("this cell has no gap above band 1, whatever a law says, so there is no decay to draw")
-    k = _first_negative_stretch(bloch_squared, 2 * gap.upper)
+    k = _first_negative_stretch(bloch_squared, reach)
     rate = np.sqrt(-bloch_squared(k))
     if not len(k) or rate[-1] > 0.1 * rate[len(k) // 2]:
         raise InputError(
             f"for this cell and direction the law {law.name} has no gap that ends in a second band, so it gives no "
-            "decay rate; try another law"
+            "decay rate; try another law, or none"
         )
-    fastest = np.hypot(*faces(lattice_of(cell)).T).min() / (2 * cell.period)
-
-    unit = length_unit(cell, sound_speed)
-    with axes_for(ax) as (figure, ax):
-        ax.plot(rate, k, label=f"{law.name} law, {math.degrees(angle):.4g}°", **line_style(0))
-        ax.axhline(k[0], color="black", linestyle=":", linewidth=1, label="the law's pole")
-        shade_gap(ax, gap.lower, gap.upper, f"gap ({describe_model(cell)[0]})")
-        low, high = min(k[0], gap.lower), max(k[-1], gap.upper)
-        ax.set(xlim=(0, fastest), ylim=(max(0, low - 0.08 * (high - low)), high + 0.2 * (high - low)))
-        ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{unit})")
-        top = ax.secondary_xaxis("top", (lambda x: np.multiply(x, _DECIBELS), lambda x: np.divide(x, _DECIBELS)))
-        top.set_xlabel(f"Attenuation (dB/{unit})")
-        label_wavenumbers(ax, cell, sound_speed)
-        ax.legend(loc="upper center", ncols=3, fontsize="small", handlelength=1.5, columnspacing=1, handletextpad=0.5)
-        pole = np.linspace((0, k[0]), (fastest, k[0]), 50)
-        inset_cell(ax, cell, np.concatenate([np.column_stack([rate, k]), pole]))
-        return figure
+    return np.column_stack([rate, k])
 
 
 def _first_negative_stretch(function: Callable[[Floats], Floats], reach: float) -> Floats:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from helmsym._geometry.cell import Cell
-from helmsym._geometry.paths import Path, distances_at
+from helmsym._geometry.paths import Path, distances_at, pieces
 from helmsym._plots.sketch import inset_cell
 from helmsym._plots.style import axes_for, label_wavenumbers, legend_above, line_style, shade_gap
 
@@ -55,10 +55,13 @@ def band_diagram(
         drawn = []
         for index, curve in enumerate(curves):
             k = np.reshape(curve.k, (len(path), -1))
-            lines = ax.plot(path.distance, k, **{**line_style(index), **curve.style})
-            lines[0].set_label(curve.label)
-            dense = np.linspace(0, path.ticks[-1], 300)
-            drawn += [np.column_stack([dense, np.interp(dense, path.distance, band)]) for band in k.T]
+            breaks = [piece.start for piece in pieces(path)[1:]]
+            x, broken = (np.insert(part, breaks, np.nan, axis=0) for part in (path.distance, k.astype(float)))
+            ax.plot(x, broken, **{**line_style(index), **curve.style})[0].set_label(curve.label)
+            for piece in pieces(path):
+                along = path.distance[piece]
+                dense = np.linspace(along[0], along[-1], 2 + int(298 * np.ptp(along) / path.ticks[-1]))
+                drawn += [np.column_stack([dense, np.interp(dense, along, band)]) for band in k[piece].T]
         for group in points:
             places = [
                 (distance, value)
@@ -98,5 +101,5 @@ def _tick_labels(path: Path) -> list[str]:
 
 
 def point_label(name: str) -> str:
-    """Set the digit of a name such as M2 as a subscript."""
-    return re.sub(r"^([A-Z])(\d)$", r"\1$_\2$", name)
+    """Set the digit of a name such as M2, or M2|Y at a break, as a subscript."""
+    return re.sub(r"(?<![^|])([A-Z])(\d)(?![^|])", r"\1$_\2$", name)

@@ -17,6 +17,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from helmsym._errors import InputError, brief
 from helmsym._files import write_whole
@@ -27,6 +28,8 @@ from helmsym._geometry.units import hertz_per_wavenumber
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.3)), (0, (2.5, 1.5)), (0, (8, 2, 2, 2)))
 SIZE = (5.2, 3.7)  # inches
+SHADE: dict[str, Any] = {"color": "0.89", "linewidth": 0, "zorder": 0}  # of a gap
+TOLERANCE = 1e-6  # of what is solved only to be drawn
 
 # No dates or versions, so that the same figure is the same bytes.
 _METADATA: dict[str, dict[str, None]] = {
@@ -97,9 +100,13 @@ def length_unit(cell: Cell | None, sound_speed: object) -> str:
     return "period" if cell is not None and cell.period == 1 else "unit length"
 
 
+def wavenumber_label(cell: Cell | None, sound_speed: object) -> str:
+    return f"Wavenumber $k$ (rad/{length_unit(cell, sound_speed)})"
+
+
 def label_wavenumbers(ax: Axes, cell: Cell | None, sound_speed: object) -> None:
     """Label a vertical axis of k. With a sound speed it moves to the right, and the left side reads in hertz."""
-    ax.set_ylabel(f"Wavenumber $k$ (rad/{length_unit(cell, sound_speed)})")
+    ax.set_ylabel(wavenumber_label(cell, sound_speed))
     if sound_speed is None:
         ax.tick_params(right=True)
         return
@@ -111,16 +118,17 @@ def label_wavenumbers(ax: Axes, cell: Cell | None, sound_speed: object) -> None:
 
 
 def shade_gap(ax: Axes, lower: float, upper: float, label: str | None) -> None:
-    ax.axhspan(lower, upper, color="0.89", linewidth=0, zorder=0, label=label)
+    ax.axhspan(lower, upper, label=label, **SHADE)
 
 
-def legend_above(ax: Axes) -> None:
-    """Put the legend where it hides nothing, in as few rows as fit."""
+def legend_above(ax: Axes, points: float = 0.0) -> None:
+    """Put the legend where it hides nothing, `points` above the axes, in as few rows as fit."""
     _, labels = ax.get_legend_handles_labels()
     if labels:
         rows = math.ceil(len(labels) / max(1, 76 // (max(map(len, labels)) + 9)))
         columns = math.ceil(len(labels) / rows)
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, borderaxespad=0.1)
+        raised = ax.transAxes + ScaledTranslation(0, points / 72, ax.figure.dpi_scale_trans)
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), bbox_transform=raised, ncols=columns, borderaxespad=0.1)
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:
@@ -129,6 +137,13 @@ def figure_format(path: str | os.PathLike[str]) -> str:
     if suffix not in _METADATA:
         raise InputError(f"the figure's file is {brief(os.fspath(path))}; its name must end in .png, .pdf or .svg")
     return suffix
+
+
+def check_figure_file(path: str) -> None:
+    """Refuse a figure's file before anything is solved for it."""
+    figure_format(path)
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"cannot write {path}: its folder does not exist")
 
 
 def figure_bytes(figure: Figure, suffix: str, dpi: int = 300) -> bytes:

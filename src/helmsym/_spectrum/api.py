@@ -12,6 +12,7 @@ from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.cell import PERIOD_RANGE, Cell, as_cell, lattice_of, neck_meets_cavity
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.quantities import positive
+from helmsym._geometry.rows import rows_of
 from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.field import mode_values
 from helmsym._solver.jit import Complexes, Floats
@@ -19,6 +20,7 @@ from helmsym._solver.modes import velocities
 from helmsym._solver.point_wall import PointAperture
 from helmsym._solver.solve import Solver, in_chunks, make_solver, unit_basis, unit_blochs, wavenumbers
 from helmsym._solver.sums import ewald_sums
+from helmsym._spectrum.direction import edges_along
 from helmsym._spectrum.edges import Gap, find_edges
 from helmsym._spectrum.models import (
     MEASURED_HALF_ANGLE,
@@ -29,6 +31,7 @@ from helmsym._spectrum.models import (
     choose_model,
     outside_measured_range,
 )
+from helmsym._types import Number
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -128,9 +131,18 @@ def group_velocity(
 
 
 def gaps(
-    cell: Cell, count: int = 2, model: object = None, truncation: int | None = None, *, tolerance: float = TOLERANCE
+    cell: Cell,
+    count: int = 2,
+    model: object = None,
+    truncation: int | None = None,
+    *,
+    direction: Number | None = None,
+    tolerance: float = TOLERANCE,
 ) -> list[Gap]:
     """The complete band gaps among the first `count` bands, from their extremes over the whole zone.
+
+    With `direction`, an angle from the x axis, they are the stop bands for sound that travels that way: the extremes
+    are over the Bloch vectors along it. It must be normal to a short lattice vector, as in `transmission`.
 
     The other arguments are those of `bands`. Bands that overlap, or come within four times the tolerance, have no gap.
 
@@ -141,16 +153,22 @@ def gaps(
         the `band` below it, and the Bloch vectors `lower_bloch` and `upper_bloch` of its edges. A law gives only the
         first gap. Unless it is uniform and `count` is 2, there is always that one, and its upper edge is NaN.
     """
-    found, messages = edges_and_warnings(cell, count, model, truncation, tolerance=tolerance, closed=False)
+    found, messages = edges_and_warnings(cell, count, model, truncation, direction, tolerance=tolerance, closed=False)
     _warn(messages)
     return found
 
 
 def band_edges(
-    cell: Cell, count: int = 2, model: object = None, truncation: int | None = None, *, tolerance: float = TOLERANCE
+    cell: Cell,
+    count: int = 2,
+    model: object = None,
+    truncation: int | None = None,
+    *,
+    direction: Number | None = None,
+    tolerance: float = TOLERANCE,
 ) -> list[Gap]:
     """As `gaps`, with an entry for every pair of neighbouring bands: where they overlap, its width is negative."""
-    found, messages = edges_and_warnings(cell, count, model, truncation, tolerance=tolerance)
+    found, messages = edges_and_warnings(cell, count, model, truncation, direction, tolerance=tolerance)
     _warn(messages)
     return found
 
@@ -160,6 +178,7 @@ def edges_and_warnings(
     count: int = 2,
     model: object = None,
     truncation: int | None = None,
+    direction: Number | None = None,
     *,
     tolerance: float = TOLERANCE,
     closed: bool = True,
@@ -167,16 +186,28 @@ def edges_and_warnings(
     """`band_edges`, or `gaps` if not `closed`, with the warnings returned: catching them is not safe in threads."""
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
+    rows = None if direction is None else rows_of(lattice_of(cell), direction)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_gaps
+        from helmsym._spectrum.laws import law_band_count, law_gaps, law_wavenumbers
 
-        return law_gaps(chosen, cell, count, closed), _range_warnings(cell, chosen.aperture_modes == 0)
+        if rows is None or count > 2:
+            found = law_gaps(chosen, cell, count, closed)
+        else:
+            known = min(count, law_band_count(chosen))
+
+            def by_law(points: Floats) -> Floats:
+                return law_wavenumbers(chosen, cell, points / cell.period, known)
+
+            found = edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
+        return found, _range_warnings(cell, chosen.aperture_modes == 0)
 
     solver = make_solver(cell, *chosen)
 
     def solve(points: Floats) -> Floats:
         return wavenumbers(solver, points / cell.period, count)
 
+    if rows is not None:
+        return edges_along(solve, rows, cell.period, count, chosen.tolerance, closed), _shortfalls(cell, solver)
     return find_edges(solve, lattice_of(cell), cell.period, count, chosen.tolerance, closed), _shortfalls(cell, solver)
 
 

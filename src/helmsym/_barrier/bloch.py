@@ -1,0 +1,41 @@
+"""The forward Bloch wave that decays most slowly, from the scattering matrix of one row."""
+
+import math
+
+import numpy as np
+
+from helmsym._barrier.orders import Numbers, Waves, least_decay
+from helmsym._barrier.row import Row, row_slab
+from helmsym._barrier.stack import Slab
+
+_LOSS = 1e-9  # the imaginary part given to k: far above rounding, and far below the width of a band
+_PIVOT = 1.3 + 0.9j  # any number that is unlikely to be a Bloch factor
+_ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at a band's edge
+
+
+def slowest_wavenumbers(row: Row, waves: Waves) -> Numbers:
+    """The wavenumber along x. With a little loss every forward wave decays, which tells it from a backward one."""
+    k, spacing = np.sqrt(waves.k_squared), row.rows.spacing
+    floor = np.minimum(k, least_decay(row.rows.pitch))
+    lossy = Waves(waves.along, waves.square + 2j * k * _LOSS)
+    factors, damped = (_bloch_factors(row_slab(row, each, floor)[0]) for each in (waves, lossy))
+    every = np.arange(len(k))
+    slowest = damped[every, np.where(abs(damped) < 1, abs(damped), 0.0).argmax(axis=1)]
+    logarithm = np.log(factors[every, abs(factors - slowest[:, None]).argmin(axis=1)])
+    decay, phase = np.where(-logarithm.real > _ROUNDING, -logarithm.real, 0.0), logarithm.imag
+    # A decaying wave at the centre or the edge of the zone is there exactly, and the edge counts as +π.
+    standing = (decay > 0) & (abs(np.sin(phase)) < _ROUNDING)
+    phase = np.where(standing, math.pi * (abs(phase) > 1), phase)
+    return np.asarray((phase + 1j * decay) / spacing)
+
+
+def _bloch_factors(slab: Slab) -> Numbers:
+    """Every λ for which the waves on the right of a row can be λ times those on its left.
+
+    The pencil has many factors near 0 and ∞, so it is solved for 1/(λ − a pivot), which is bounded.
+    """
+    one = np.broadcast_to(np.eye(slab.left.shape[1]), slab.left.shape)
+    before = np.block([[slab.forward, 0 * one], [-slab.left, one]])
+    after = np.block([[one, -slab.right], [0 * one, slab.backward]])
+    inverses = np.linalg.eigvals(np.linalg.solve(before - _PIVOT * after, after))
+    return np.asarray(_PIVOT + 1 / np.where(abs(inverses) < 1e-30, 1e-30, inverses))

@@ -1,0 +1,92 @@
+"""Choosing how many multipoles and diffraction orders a row needs for a tolerance, and checking the choice."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from helmsym._barrier.orders import Numbers, Waves, least_decay
+from helmsym._barrier.row import Row, row_slab
+from helmsym._barrier.stack import repeat
+from helmsym._barrier.sums import Split, splitting
+from helmsym._geometry.rows import Rows
+from helmsym._solver.plans import MOST_ORDER
+from helmsym._solver.response import multipole_order, scattering_matrices
+from helmsym._solver.solve import Solver
+
+MOST_REACH = 200
+_FAINT = 0.01  # roughly the strength of a field's singularities, beside that of the wave
+_PATIENCE = 2  # steps that may fail to halve the error: it falls in waves, but not below rounding
+_PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
+_INCIDENCE = 0.37  # any angle that has no symmetry
+
+
+def make_row(solver: Solver, rows: Rows, top: float) -> tuple[Row, float]:
+    """A row for k up to `top`, in the solver's units, and the estimated error of its amplitudes.
+
+    Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
+    """
+    radius, allowed = solver.problem.resonator.radius, solver.problem.tolerance
+    response = partial(_response, solver, rows.direction)
+
+    def row(order: int, reach: int, stretch: float = 1.0) -> Row:
+        return Row(rows, Split(rows.pitch, radius, top, stretch * splitting(radius, top), order), reach, response)
+
+    order = min(multipole_order(solver, top / solver.unit), MOST_ORDER)
+    clearance = _clearance(solver, rows)
+    digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
+    fastest = math.hypot(top, math.log(allowed / _FAINT) / clearance)
+    reach = min(max(int(fastest * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
+    least, stalls = math.inf, 0
+    while True:
+        more_order, more_reach = order + max(3, order // 6), reach + min(math.ceil(digit), MOST_REACH // 4)
+        # Another split rounds differently, so the estimate covers the rounding in the sums too.
+        own, better = _probe(row(order, reach)), _probe(row(more_order, more_reach, 1.1))
+        error, before = _change(own, better), (order, reach)
+        least, stalls = min(least, error), stalls + (error > least / 2)
+        if error > allowed and stalls < _PATIENCE:
+            between = _probe(row(more_order, reach))
+            order = _raised(order, more_order, MOST_ORDER, _change(own, between) / allowed)
+            reach = _raised(reach, more_reach, MOST_REACH, _change(between, better) / allowed)
+        if (order, reach) == before:
+            return row(order, reach), error
+
+
+def _response(solver: Solver, direction: float, k: Numbers, order: int) -> Numbers:
+    """The solver's own wall, turned to the rows' frame and scaled to their multipoles."""
+    turn = np.exp(1j * direction * np.arange(-order, order + 1))
+    return scattering_matrices(solver, k / solver.unit, order) * (1j / math.pi * turn[:, None] / turn)
+
+
+def _clearance(solver: Solver, rows: Rows) -> float:
+    """The distance along x between the singularities of two rows that exchange closed orders.
+
+    A resonator's field is singular at its aperture's corners, and at the images of its neighbours.
+    """
+    resonator, nearest = solver.problem.resonator, solver.lattice.shortest / math.sqrt(solver.lattice.area)
+    radius = resonator.radius
+    image = radius**2 / (nearest - radius)
+    facing = -np.angle(solver.turn) - rows.direction
+    corners = radius * np.cos(facing + np.array([-1, 1]) * resonator.width) * (resonator.width > 0)
+    apart = rows.spacing * (2 if 2 * radius > rows.spacing else 1)
+    return float(max(apart - max(image, corners.max()) - max(image, -corners.min()), 1e-6))
+
+
+def _probe(row: Row) -> Numbers:
+    """The amplitudes that pass and return from a few rows, among the orders that propagate."""
+    k = row.split.top * _PROBES
+    waves = Waves(k * math.sin(_INCIDENCE), (k * math.cos(_INCIDENCE)) ** 2)
+    slab, ports = row_slab(row, waves, np.minimum(k, least_decay(row.rows.pitch)))
+    slab, travels = repeat(slab, 3 if row.interleaved else 2), ports.normal.real > 0
+    at = np.nonzero(travels[:, :, None] & travels[:, None])
+    return np.concatenate([slab.forward[at] * np.exp(slab.level[at[0]]), slab.left[at], slab.right[at]])
+
+
+def _change(before: Numbers, after: Numbers) -> float:
+    return float(abs(before - after).max())
+
+
+def _raised(size: int, larger: int, most: int, excess: float) -> int:
+    """A size whose step to `larger` changes the result by `excess` times what is allowed. Each step gains a digit."""
+    steps = min(math.ceil(math.log10(2 * excess)), 3) if 2 * excess > 1 else 0
+    return min(size + steps * (larger - size), most)
