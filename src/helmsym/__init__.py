@@ -35,7 +35,7 @@ _HOMES = {
     "plot_field": "_plots.field",
     "plot_decay": "_plots.decay",
 }
-_MODULES = ("reference", "symbols")
+_MODULES = ("reference", "symbolic", "symbols")
 
 __all__ = [*_HOMES, *_MODULES]
 

@@ -10,42 +10,14 @@ import sympy as sp
 
 import helmsym as hs
 from helmsym._paper.numeric import DIGITS, number, scaled_geometry, written_out
-from helmsym._symbolic.longwave import lattice_sum_order, leading_determinant, static_sum, with_limits
-from helmsym._symbolic.matching import match, system_matrix
-from helmsym._symbolic.notation import J, Y, dJ, dY, h_eps
+from helmsym._symbolic.longwave import leading_determinant, with_limits
+from helmsym._symbolic.matching import paper_matching, printed_matrix
+from helmsym._symbolic.notation import h_eps
 from helmsym._symbolic.paper_laws import PAPER_LAWS, band_fraction, derive_paper_law
-from helmsym._symbolic.series import Series, bessel_series, determinant, expand
 from helmsym.symbols import alpha, b, f, f_eps, k_B, nu, theta_0, theta_ap, theta_B
 
-G4 = 3.1512120021538975  # Γ(1/4)⁸/(960 π²)
 with (Path(__file__).parents[1] / "data" / "printed_system_roots.csv").open() as table:
     ROOTS = [row for row in csv.DictReader(table) if row["truncation"] in ("1", "2") or row["neck_aspect"] == "1.5"]
-
-
-@pytest.mark.parametrize("order", [-3, 0, 1, 2])
-@pytest.mark.parametrize(
-    ("call", "exact", "slope"),
-    [(J, mpmath.besselj, 0), (dJ, mpmath.besselj, 1), (Y, mpmath.bessely, 0), (dY, mpmath.bessely, 1)],
-)
-def test_a_bessel_series_is_right_up_to_its_remainder(call, exact, slope, order):
-    series, x = bessel_series(call(order, b)), sp.Rational(1, 10**6)
-    with mpmath.workdps(60):
-        miss = sp.Add(*series.terms.values()).subs(b, x).evalf(60) - exact(order, mpmath.mpf(1) / 10**6, slope)
-    assert series.error >= series.order + 4
-    assert abs(miss) < 20 * x**series.error  # the remainder may carry a logarithm
-
-
-def test_a_term_lost_to_cancellation_is_not_reported_as_zero():
-    cut = Series({0: sp.S.One, 1: b}, error=2)
-    with pytest.raises(ArithmeticError, match="lost"):
-        determinant([[cut, cut], [cut, cut]]).leading()
-    with pytest.raises(ArithmeticError, match="reciprocal"):
-        (cut + -cut).reciprocal()
-
-
-def test_the_series_of_a_quotient():
-    series = expand(J(1, b) / dJ(1, b), lambda factor: 0)
-    assert series == Series({1: b, 3: b**3 / 4}, error=5)
 
 
 @pytest.mark.parametrize("row", ROOTS, ids=lambda row: f"L{row['truncation']}-h{row['neck_aspect']}")
@@ -55,8 +27,8 @@ def test_the_derived_matrix_is_singular_at_roots_computed_elsewhere(row):
 
     def det(k):
         values = scaled_geometry(cell, mpmath.mpf(k))
-        values[h_eps] = number(match(True).h_eps, values)
-        return mpmath.det(number(system_matrix(truncation), values, hs.reference.lattice_sums(k, bloch, 6)))
+        values[h_eps] = number(paper_matching(True).h_eps, values)
+        return mpmath.det(number(printed_matrix(truncation), values, hs.reference.lattice_sums(k, bloch, 6)))
 
     with mpmath.workdps(DIGITS):
         assert abs(det(row["k"]) / det(row["k"][:8])) < 1e-20
@@ -65,7 +37,8 @@ def test_the_derived_matrix_is_singular_at_roots_computed_elsewhere(row):
 def test_the_orders_of_the_lattice_sums():
     large, small = (hs.reference.lattice_sums(k, (1.5 * k, 0.5 * k), 9, digits=40) for k in (2**-10, 2**-11))
     measured = [round(math.log2(abs(x / y))) for x, y in zip(large, small, strict=True)]
-    assert [lattice_sum_order(order) for order in range(10)] == measured
+    series = [hs.symbolic.expand(hs.symbolic.lattice_sum(order), 0, relative=True) for order in range(10)]
+    assert [one.order for one in series] == measured
 
 
 @pytest.mark.parametrize("truncation", [1, 2, pytest.param(3, marks=pytest.mark.slow)])
@@ -75,8 +48,8 @@ def test_a_leading_determinant_is_the_limit_of_the_whole_one(truncation):
     with mpmath.workdps(DIGITS):
         sums = hs.reference.lattice_sums(k, (k, 0.75 * k), 6)
         impedance = 4j * 0.8 / (math.pi * values[b] ** 2)
-        whole = mpmath.det(number(system_matrix(truncation), {**values, h_eps: impedance}, sums))
-        leading = number(with_limits(leading_determinant(truncation)), {**values, static_sum(4): G4})
+        whole = mpmath.det(number(printed_matrix(truncation), {**values, h_eps: impedance}, sums))
+        leading = number(with_limits(leading_determinant(truncation)), values)
     assert abs(leading / whole - 1) < 1e-8
 
 
@@ -84,7 +57,7 @@ def test_a_leading_determinant_is_the_limit_of_the_whole_one(truncation):
 def test_the_third_truncation_gives_rayleighs_term():
     numerator, denominator = band_fraction(leading_determinant(3))
     conductivity = 1 - 2 * f / (1 + f - 0.305827 * f**4)  # Perrins, McKenzie and McPhedran (1979)
-    product = (numerator / denominator * conductivity).subs({f_eps: 1, static_sum(4): G4, f: 0.7})
+    product = (numerator / denominator * conductivity).subs({f_eps: 1, f: 0.7})
     assert float(product) == pytest.approx(1, abs=1e-6)
 
 

@@ -40,11 +40,11 @@ from helmsym._paper.numeric import (
 )
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.longwave import determinant_series, exact_determinant, matrix_term, order_of, resonance_factor
-from helmsym._symbolic.matching import system_matrix
+from helmsym._symbolic.longwave import determinant_series, in_orders, matrix_term, resonance_factor
+from helmsym._symbolic.matching import printed_matrix
+from helmsym._symbolic.minors import exact_determinant
 from helmsym._symbolic.notation import h_eps
 from helmsym._symbolic.paper_laws import factored, first_order_fraction, leading_fraction
-from helmsym._symbolic.series import expand
 from helmsym.symbols import alpha, b, f, f_eps, theta_B
 
 TITLE = "How far the results can be trusted"
@@ -101,7 +101,7 @@ def accuracy() -> Iterator[Evidence]:
 
 @claim("first-order-consistency", "The first-order law carries the expansion one order further")
 def consistency() -> Iterator[Evidence]:
-    kept, true = expand(exact_determinant(matrix_term(1, 0) + matrix_term(1, 1)), order_of), determinant_series(1, 3)
+    kept, true = in_orders(exact_determinant(matrix_term(1, 0) + matrix_term(1, 1)), 2), determinant_series(1, 2)
     for order in (0, 1):
         what = f"The term of order {order} in det(A_0 + A_1), against the whole determinant's"
         yield identical(what, true.term(order), kept.term(order))
@@ -110,7 +110,7 @@ def consistency() -> Iterator[Evidence]:
         "entries of A_1, and matrix terms that are as large were dropped.",
         factored(true.term(1)) == 0 and reduced(true.term(2) - kept.term(2)) != 0,
     )
-    aperture = system_matrix(1).diff(h_eps)  # of rank 1 if all its columns are alike
+    aperture = printed_matrix(1).diff(h_eps)  # of rank 1 if all its columns are alike
     degree = sp.degree(first_order_fraction()[1], f_eps)
     yield Caveat(
         "The aperture adds a matrix of rank 1, so the true determinant is linear in 1/h_ε. The law has degree "

@@ -18,7 +18,8 @@ from helmsym._paper.numeric import written_out
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.constants import exact_area
-from helmsym._symbolic.longwave import THIN, resonance_factor
+from helmsym._symbolic.longwave import resonance_factor
+from helmsym._symbolic.notation import THIN
 from helmsym.symbols import R, alpha, b, f, f_eps, k_B, nu, theta_0, theta_ap, theta_B
 
 _LOG_B = sp.Dummy()  # log b counts as order 0

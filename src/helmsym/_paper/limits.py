@@ -15,9 +15,9 @@ from helmsym._geometry.cell import Cell
 from helmsym._paper.evidence import Caveat, Evidence, Shown, claim, identical, short, within
 from helmsym._paper.numeric import function, number, scaled_geometry
 from helmsym._paper.printed import Q_p, R_p, p, phi_p, r_xi, theta_p, xi
-from helmsym._symbolic.longwave import H_SCALE, NECK, THIN, lattice_sum_limit, resonance_factor
-from helmsym._symbolic.matching import match, orders, system_matrix
-from helmsym._symbolic.notation import C_q, J, S, Y, a, d, dJ, dY, h_eps, m, n, q, tex, total, truncate
+from helmsym._symbolic.longwave import H_SCALE, lattice_sum_limit, resonance_factor
+from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
+from helmsym._symbolic.notation import NECK, THIN, C_q, J, S, Y, a, d, dJ, dY, h_eps, m, n, q, tex, total, truncate
 from helmsym._symbolic.paper_laws import dominant_resonance_factor
 from helmsym.symbols import b, k_B, theta_0, theta_ap, theta_B
 
@@ -30,7 +30,7 @@ def _impedance_evidence(thick: bool, printed: sp.Expr) -> Iterator[Evidence]:
         derived = H_SCALE * resonance_factor(truncation, thick)
         yield identical(f"Against the series of the terms |n| ≤ {truncation} of h_ε", derived, printed.xreplace(NECK))
     values = scaled_geometry(Cell(0.25, 0.125, neck_aspect=int(thick)), 4e-5)
-    whole = number(match(thick).h_eps, values)
+    whole = number(paper_matching(thick).h_eps, values)
     yield within("Against the whole sum at b = 1e-5, where O(b²) is left", whole - number(printed, values), 1e-8)
 
 
@@ -146,11 +146,11 @@ def same_model() -> Iterator[Evidence]:
     )
     values = scaled_geometry(Cell(0.3125, 0.125, 0.5, neck_aspect=1), _K)
     sums = reference.lattice_sums(_K, _BLOCH, 6)
-    impedance, every_delta = number(match(True).h_eps, values), number(total(_DELTA), values)
+    impedance, every_delta = number(paper_matching(True).h_eps, values), number(total(_DELTA), values)
     uncut = number(total(_R_N - sp.Piecewise((0, sp.Eq(n, 0)), (1 / abs(n), True))) - _NECK_LOG, values)
     residuals = []
     for truncation in (1, 2, 3):
-        matrix = function(system_matrix(truncation), [h_eps, b, theta_0], sums)
+        matrix = function(printed_matrix(truncation), [h_eps, b, theta_0], sums)
         opened, closed = (mpmath.det(matrix(h, values[b], values[theta_0])) for h in (impedance, mpmath.inf))
         tail = every_delta - number(truncate(total(_DELTA), truncation), values)
         scalar = _symmetric_form(truncation, values, sums) + uncut

@@ -22,9 +22,10 @@ from helmsym._paper.numeric import (
 )
 from helmsym._paper.printed import inner_radius, speed
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.longwave import H_SCALE, NECK, THIN, exact_determinant, matrix_term, resonance_factor
+from helmsym._symbolic.longwave import H_SCALE, matrix_term, resonance_factor
 from helmsym._symbolic.matching import orders, system_row
-from helmsym._symbolic.notation import C_q, S, a, h_eps, q, radius
+from helmsym._symbolic.minors import exact_determinant
+from helmsym._symbolic.notation import NECK, THIN, C_q, S, a, h_eps, q, radius
 from helmsym._symbolic.paper_laws import (
     band_fraction,
     cutoff_wavenumber,

@@ -24,7 +24,7 @@ from helmsym._paper.evidence import (
 )
 from helmsym._paper.numeric import first_band
 from helmsym._paper.printed import llewellyn_smith
-from helmsym._symbolic.longwave import THIN
+from helmsym._symbolic.notation import THIN
 from helmsym._symbolic.paper_laws import derive_paper_law
 from helmsym.symbols import b, f, k_B, theta_ap
 

@@ -13,7 +13,7 @@ from helmsym._paper.numeric import function, neck_parameter, number
 from helmsym._paper.printed import zeta
 from helmsym._paper.thin import determinant_at_root, interior_evidence, near_evidence
 from helmsym._symbolic.inner import W, neck_constants, neck_map_slope, thick_far_field, thin_far_field
-from helmsym._symbolic.matching import match, system_matrix
+from helmsym._symbolic.matching import paper_matching, printed_matrix
 from helmsym._symbolic.notation import C1, C_q, a, q
 from helmsym.symbols import b
 
@@ -97,8 +97,8 @@ def near_field(outside: sp.Expr, inside: sp.Expr) -> Iterator[Evidence]:
 
 @claim("eq:hepsfullthick", "The neck's impedance")
 def impedance(printed: sp.Expr) -> Iterator[Evidence]:
-    yield identical("Against the matching conditions", match(True).h_eps, printed)
-    yield determinant_at_root(system_matrix(1), printed, Cell(0.3125, 0.125, 0.5, neck_aspect=1))
+    yield identical("Against the matching conditions", paper_matching(True).h_eps, printed)
+    yield determinant_at_root(printed_matrix(1), printed, Cell(0.3125, 0.125, 0.5, neck_aspect=1))
 
 
 @claim("thin-wall-limit", "A thick wall becomes the thin one as q → 1")
@@ -112,7 +112,7 @@ def thin_limit(scale: sp.Expr, aspect: sp.Expr) -> Iterator[Evidence]:
     for side in ("outside", "inside"):
         thick_form, thin_form = (getattr(field, side) for field in (thick_far_field(), thin_far_field()))
         yield identical(f"The far field {side}, with C_1 reversed", thick_form.subs(thin).subs(C1, -C1), thin_form)
-    yield identical("h_ε", match(True).h_eps.xreplace(thin), match(False).h_eps)
+    yield identical("h_ε", paper_matching(True).h_eps.xreplace(thin), paper_matching(False).h_eps)
 
 
 @claim("q-at-h-4", "The value of q at h = 4")

@@ -14,8 +14,8 @@ from helmsym._paper.numeric import MAIN_EXAMPLE, function, number, scaled_geomet
 from helmsym._paper.printed import R1, R2, H, Theta1, Theta2, d_n, slit_root
 from helmsym._symbolic.inner import Z, slit_potential, thin_far_field
 from helmsym._symbolic.matching import (
-    match,
     outer_near_field,
+    paper_matching,
     regular_and_singular,
     system_row,
     truncated_matrix,
@@ -111,13 +111,15 @@ def near_field(outside: sp.Expr, inside: sp.Expr) -> Iterator[Evidence]:
 @claim("eq:Abnrel", "The strengths of the sources")
 def sources(inner: sp.Expr, outer: sp.Expr) -> Iterator[Evidence]:
     for wall, thick in (("thin", False), ("thick", True)):
-        yield identical(f"B, against the four matching conditions of a {wall} wall", match(thick).inner_source, inner)
-        yield identical(f"A, for a {wall} wall", match(thick).outer_source, outer)
+        yield identical(
+            f"B, against the four matching conditions of a {wall} wall", paper_matching(thick).inner_source, inner
+        )
+        yield identical(f"A, for a {wall} wall", paper_matching(thick).outer_source, outer)
 
 
 @claim("eq:hepsfull", "The aperture's impedance")
 def impedance(printed: sp.Expr) -> Iterator[Evidence]:
-    yield identical("Against the matching conditions", match(False).h_eps, printed)
+    yield identical("Against the matching conditions", paper_matching(False).h_eps, printed)
     point = {b: 0.5, epsilon: 0.125}
     whole, cut = number(printed, point), number(truncate(printed, 1), point)
     yield within("Its real part, which a lossless wall cannot have, at b = 0.5", mpmath.re(whole), 1e-25)
@@ -176,7 +178,7 @@ def determinant_at_root(matrix: sp.Matrix, impedance: sp.Expr, cell: Cell) -> Ch
 @claim("eq:dispeqsystemgn", "The infinite system")
 def system(row: sp.Expr) -> Iterator[Evidence]:
     yield identical("Row n, against Rayleigh's identity with the derived fields and sources", system_row(), row)
-    yield determinant_at_root(truncated_matrix(row, 2), match(False).h_eps, Cell(0.3125, 0.25, 0.5))
+    yield determinant_at_root(truncated_matrix(row, 2), paper_matching(False).h_eps, Cell(0.3125, 0.25, 0.5))
     narrow, wide = (
         worst_error(lambda cell, bloch: reference.wavenumber(cell, bloch, truncation=7, digits=6), cell)
         for cell in (Cell(0.3, math.pi / 48), MAIN_EXAMPLE)

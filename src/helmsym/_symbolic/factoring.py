@@ -7,11 +7,22 @@ of an hour, or more, on a polynomial that usually takes it a second.
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
+from helmsym._symbolic.arguments import as_expression
+
 
 def factorise(expression: sp.Expr) -> sp.Expr:
-    """An expression as a product of irreducible factors. A sum whose coefficients are not all rational stays whole."""
+    """An expression as a product of irreducible factors, as ``sympy.factor`` gives, but without its random stalls.
+
+    A sum whose coefficients are not all rational stays whole.
+
+    Examples
+    --------
+    >>> from helmsym.symbols import f
+    >>> hs.symbolic.factorise(1 / f - f)
+    -(f - 1)*(f + 1)/f
+    """
     factors = []
-    for term in sp.Mul.make_args(sp.together(expression)):
+    for term in sp.Mul.make_args(sp.together(as_expression("expression", expression))):
         base, exponent = term.as_base_exp()
         factors += [part**exponent for part in _parts(base)] if base.is_Add and exponent.is_Integer else [term]
     # Multiplied in the usual way, a number would be spread over a lone sum.

@@ -3,8 +3,8 @@
 Lengths here are in half-widths of the aperture: Z = (x̃ + iỹ)/ε, with the exterior above and the interior below.
 """
 
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,9 +14,17 @@ from helmsym._symbolic.notation import C1, C2, C_q, distance, epsilon, q
 Z, W = sp.symbols("Z W")
 
 
-@dataclass(frozen=True)
-class FarField:
-    """The inner solution far from the aperture, on each side, in terms of the outer distance."""
+class FarField(NamedTuple):
+    """The inner solution far from the aperture, on each side of the wall, in terms of ``distance``.
+
+    Examples
+    --------
+    >>> from helmsym.symbols import C_2
+    >>> outside, inside = hs.symbolic.far_field()
+    >>> heavier = hs.symbolic.FarField(outside, C_2 + 3 * (inside - C_2))
+    >>> heavier.inside.diff(C_2)
+    1
+    """
 
     outside: sp.Expr
     inside: sp.Expr

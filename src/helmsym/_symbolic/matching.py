@@ -5,6 +5,8 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._errors import InputError
+from helmsym._symbolic.functions import Bessel, Tail
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
 from helmsym._symbolic.notation import (
     C1,
@@ -59,20 +61,37 @@ def outer_near_field(wall: sp.Expr) -> FarField:
     return FarField(outside, B * (source_near() + total(_at_aperture(interior_mode(wall), wall, B))))
 
 
+def matched(inner: FarField, outside: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """B/A and h_ε, from the outer fields of unit sources: equate the logarithms and the constants on both sides.
+
+    The four conditions fix everything in proportion to A. h_ε is defined as the drive that a unit source balances.
+    """
+    source, drive, logarithm = sp.Dummy(), sp.Dummy(), sp.Dummy(real=True)
+    gaps = [outside + drive - inner.outside, source * inside - inner.inside]
+    # Sums and functions are named while the equations are solved, so that nothing inside them is rearranged.
+    whole = {part for gap in gaps for part in gap.atoms(sp.Sum, Bessel, Tail) if not part.has(distance)}
+    names = {part: sp.Dummy() for part in sorted(whole, key=sp.default_sort_key)}
+    gaps = [sp.expand(gap.xreplace(names).subs(distance, sp.exp(logarithm))) for gap in gaps]
+    conditions = [*(gap.diff(logarithm) for gap in gaps), *(gap.subs(logarithm, 0) for gap in gaps)]
+    if any(slope.has(logarithm) for slope in conditions):
+        raise InputError("each field must be a constant plus a multiple of log(distance)")
+    try:
+        matrix, right = sp.linear_eq_to_matrix(conditions, [C1, source, C2, drive])
+        _, ratio, _, balanced = sp.expand(matrix.LUsolve(right))
+    except ValueError:
+        raise InputError(
+            "the matching has no single solution: the far fields must be linear in C_1 and C_2, and depend on both, "
+            "and the outer fields must hold log(distance)"
+        ) from None
+    return ratio, (-balanced).xreplace({name: part for part, name in names.items()})
+
+
 @cache
-def match(thick: bool) -> Matching:
-    """Equate the logarithms and the constants on both sides, and solve for A, B, C₁ and C₂."""
+def paper_matching(thick: bool) -> Matching:
+    """The matching in the paper's notation, with its sums over all n."""
     inner, outer = thick_far_field() if thick else thin_far_field(), outer_near_field(a if thick else b)
-    sums = {s: sp.Dummy() for s in (outer.outside + outer.inside).atoms(sp.Sum)}
-    gaps = [
-        sp.expand((x - y).xreplace(sums)) for x, y in ((outer.outside, inner.outside), (outer.inside, inner.inside))
-    ]
-    conditions = [gap.coeff(sp.log(distance), power) for power in (1, 0) for gap in gaps]
-    # The four conditions fix everything in proportion to A. h_ε is defined as the drive that a unit source balances.
-    matrix, right = sp.linear_eq_to_matrix(conditions, [C1, B, C2, sums[_drive()]])
-    _, inner_source, _, drive = sp.expand(matrix.LUsolve(right))
-    impedance = sp.expand(-drive / A).xreplace({dummy: value for value, dummy in sums.items()})
-    return Matching(inner_source, -_drive() / h_eps, impedance)
+    ratio, impedance = matched(inner, (outer.outside - _drive()).subs(A, 1), outer.inside.subs(B, 1))
+    return Matching(ratio * A, -_drive() / h_eps, impedance)
 
 
 def regular_and_singular() -> tuple[sp.Expr, sp.Expr]:
@@ -86,9 +105,9 @@ def system_row() -> sp.Expr:
     """Row n of the infinite system: Rayleigh's identity, with bₙ = Jₙ′ gₙ exp(−inθ₀). The wall enters by h_ε alone."""
     phase = sp.exp(-sp.I * n * theta_0)
     scaled = {b_n(n): dJ(n, b) * g(n) * phase}
-    (drive,) = match(True).outer_source.atoms(sp.Sum)
+    (drive,) = paper_matching(True).outer_source.atoms(sp.Sum)
     weight, amplitude = drive.function.xreplace(scaled).as_independent(n)
-    source = match(True).outer_source.xreplace({drive: weight * total(amplitude.subs(n, j), j)})
+    source = paper_matching(True).outer_source.xreplace({drive: weight * total(amplitude.subs(n, j), j)})
     regular, singular = (part.xreplace(scaled) for part in regular_and_singular())
 
     def own(part: sp.Expr) -> sp.Expr:
@@ -114,6 +133,6 @@ def truncated_matrix(row: sp.Expr, truncation: int) -> sp.ImmutableMatrix:
 
 
 @cache
-def system_matrix(truncation: int) -> sp.ImmutableMatrix:
-    """The multipole matrix at truncation L, with exact Bessel functions and lattice sums."""
+def printed_matrix(truncation: int) -> sp.ImmutableMatrix:
+    """The multipole matrix at truncation L, with names for h_ε and the lattice sums."""
     return truncated_matrix(system_row(), truncation)

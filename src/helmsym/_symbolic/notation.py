@@ -1,6 +1,6 @@
 """The symbols of the multipole system, its infinite sums, and how both are typeset.
 
-Bessel functions are inert: SymPy knows nothing about them but what `wronskian` and the series say.
+Here S(m) is only a name, as it is in the paper's equations; `bloch_sum` has the function that it stands for.
 """
 
 import re
@@ -9,23 +9,26 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from helmsym.symbols import b, theta_ap
+from helmsym._symbolic.functions import Bessel, J, Y, dJ, dY
+from helmsym.symbols import C_1, C_2, alpha, b, distance, h_eps, nu, theta_ap
+
+__all__ = ["J", "Y", "dJ", "dY", "distance", "h_eps"]  # the audit takes all of the paper's notation from here
 
 n, m, j = sp.symbols("n m j", integer=True)
 a = sp.Symbol("a", positive=True)  # the inner radius
 r = sp.Symbol("r", positive=True)
 theta = sp.Symbol("theta", real=True)
-distance = sp.Symbol("rtilde", positive=True)  # from the aperture
 epsilon = sp.Symbol("varepsilon", positive=True)  # half the aperture's arc length
 d = sp.Symbol("d", positive=True)  # the period
 q = sp.Symbol("q", positive=True)  # the parameter of the neck's conformal map
 C_q = sp.Symbol("Ccal", positive=True)  # that map's scale
-h_eps = sp.Symbol("h_varepsilon")
 A, B = sp.symbols("A B")  # the strengths of the aperture's sources, outside and inside
-C1, C2 = sp.symbols("C_1 C_2")  # the constants of the inner solution
+C1, C2 = C_1, C_2  # the constants of the inner solution
 radius = sp.Symbol("bbar", positive=True)  # in the user's unit
 
-J, dJ, Y, dY = (sp.Function(name) for name in ("J", "dJ", "Y", "dY"))  # of an order and an argument
+NECK = {a: alpha * b, epsilon: b * theta_ap, C_q: sp.exp(nu) / sp.sqrt(q)}  # in the symbols of a law
+THIN = {alpha: sp.S.One, nu: -sp.log(2)}
+
 S = sp.Function("S")  # the lattice sum of an order
 b_n, g = sp.Function("b"), sp.Function("g")  # multipole amplitudes, before and after scaling
 
@@ -99,7 +102,7 @@ def tex(expression: sp.Basic) -> str:
         name = re.sub(r"^d(\w)$", r"\1^{\\prime}", call.func.__name__)
         return sp.Symbol(f"{{{name}{mark}_{{{sp.latex(order)}}}{argument}}}")
 
-    names = {call: subscripted(call) for call in expression.atoms(AppliedUndef)}
+    names = {call: subscripted(call) for call in expression.atoms(AppliedUndef, Bessel)}
     names |= {sp.conjugate(call): subscripted(call, "^{*}") for call in expression.atoms(S)}
     return str(
         _Printer({"symbol_names": {theta_ap: r"\theta_{\mathrm{ap}}"}}).doprint(expression.xreplace(names))

@@ -26,8 +26,8 @@ def _working(bits: int) -> Any:
 class Numerical(sp.Function):  # type: ignore[misc]
     """A function that a subclass defines by `_value`."""
 
-    @staticmethod
-    def _value(mp: Any, *arguments: Any) -> Any:
+    @classmethod
+    def _value(cls, mp: Any, *arguments: Any) -> Any:
         """The value in the context `mp`, at arguments that are numbers of that context; None where there is none."""
         raise NotImplementedError
 

@@ -4,8 +4,8 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._symbolic.expansion import expand
 from helmsym._symbolic.notation import A, B, J, Y, b_n, distance, dJ, dY, hankel, hankel_slope, n, r, theta
-from helmsym._symbolic.series import bessel_series
 from helmsym.symbols import b, theta_0
 
 _PHASE = sp.exp(-sp.I * n * theta_0)
@@ -13,7 +13,7 @@ _PHASE = sp.exp(-sp.I * n * theta_0)
 
 def source_near() -> sp.Expr:
     """H₀ close to its source."""
-    return bessel_series(J(0, distance)).leading() + sp.I * bessel_series(Y(0, distance)).leading()
+    return expand(hankel(0, b), 0).expr.subs(b, distance)
 
 
 def source_mode() -> sp.Expr:

@@ -4,12 +4,11 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._symbolic.expansion import determinant
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.longwave import (
     H_SCALE,
-    THIN,
-    exact_determinant,
     lattice_sum_limit,
     leading_determinant,
     matrix_term,
@@ -17,39 +16,27 @@ from helmsym._symbolic.longwave import (
     with_limits,
 )
 from helmsym._symbolic.matching import system_row
-from helmsym._symbolic.notation import S, equation, h_eps, radius, tex
-from helmsym.symbols import b, f_eps, k_B, theta_ap
-
-Omega = sp.Symbol("Omega", real=True)  # 2 (1 − f_ε) at leading order; 1 at the cut-off
-
-
-def _euler(exponent: sp.Expr) -> sp.Expr:
-    angle = sp.expand(exponent / sp.I)
-    return sp.cos(angle) + sp.I * sp.sin(angle)
+from helmsym._symbolic.notation import THIN, S, equation, h_eps, radius, tex
+from helmsym._symbolic.quotients import simplified
+from helmsym._symbolic.solving import bloch_squared
+from helmsym.symbols import Omega, b, f_eps, k_B, theta_ap
 
 
 @cache
-def factored(determinant: sp.Expr) -> sp.Expr:
+def factored(whole: sp.Expr) -> sp.Expr:
     """A determinant with the long-wave limits put in, as a product of real factors."""
-    pole = sp.Dummy()  # while this is one symbol, every term is a monomial and nothing needs multiplying out
-    monomials = sp.Add.make_args(with_limits(determinant).xreplace({1 - k_B**2: pole}))
-    real = sp.Add(*(sp.expand(sp.powsimp(term).replace(sp.exp, _euler)) for term in monomials))
-    return factorise(sp.together(real).xreplace({pole: 1 - k_B**2}))
+    return factorise(simplified(with_limits(whole)))
 
 
 def _by_powers(polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return sp.Add(*(factorise(weight) * symbol**p for (p,), weight in sp.Poly(polynomial, symbol).terms()))
 
 
-def band_fraction(determinant: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def band_fraction(whole: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """Solve a determinant for k_B²: the numerator and the denominator, each collected in powers of b."""
-    (band,) = (factor for factor in sp.Mul.make_args(sp.numer(factored(determinant))) if factor.has(k_B))
-    slope, odd, constant = sp.Poly(band, k_B).all_coeffs()
-    if odd != 0:
-        raise ArithmeticError("the determinant is not linear in k_B²")
-    if factorise(slope.subs(b, 0)).could_extract_minus_sign():
-        slope, constant = -slope, -constant
-    return _by_powers(-constant, b), _by_powers(slope, b)
+    top, bottom = sp.fraction(bloch_squared(with_limits(whole)))
+    sign = -1 if factorise(bottom.subs(b, 0)).could_extract_minus_sign() else 1
+    return _by_powers(sign * top, b), _by_powers(sign * bottom, b)
 
 
 @cache
@@ -59,7 +46,7 @@ def leading_fraction() -> tuple[sp.Expr, sp.Expr]:
 
 @cache
 def first_order_fraction() -> tuple[sp.Expr, sp.Expr]:
-    return band_fraction(exact_determinant(matrix_term(1, 0) + matrix_term(1, 1)))
+    return band_fraction(determinant(matrix_term(1, 0) + matrix_term(1, 1)))
 
 
 def dominant_resonance_factor() -> sp.Expr:
@@ -111,9 +98,9 @@ def _shared_steps() -> tuple[Step, ...]:
     )
 
 
-def _solved(name: str, determinant: sp.Expr, fraction: tuple[sp.Expr, sp.Expr]) -> Step:
+def _solved(name: str, whole: sp.Expr, fraction: tuple[sp.Expr, sp.Expr]) -> Step:
     quotient = rf"k_B^2 = \frac{{{tex(fraction[0])}}}{{{tex(fraction[1])}}}"
-    scale = factorise(factored(determinant) / (k_B**2 * fraction[1] - fraction[0]))
+    scale = factorise(factored(whole) / (k_B**2 * fraction[1] - fraction[0]))
     return Step(
         f"The determinant of {name}",
         "With the limits put in, the determinant is linear in the square of the Bloch wavenumber, but for the factor "
@@ -158,8 +145,8 @@ def _first_order() -> Formula:
         "Each entry's next power of b makes up the correction.",
         (equation("A_1", matrix_term(1, 1)),),
     )
-    determinant = exact_determinant(matrix_term(1, 0) + matrix_term(1, 1))
-    steps = (*_shared_steps(), correction, _solved("A₀ + A₁", determinant, first_order_fraction()))
+    whole = determinant(matrix_term(1, 0) + matrix_term(1, 1))
+    steps = (*_shared_steps(), correction, _solved("A₀ + A₁", whole, first_order_fraction()))
     return Formula(k_B**2 * denominator - numerator, {f_eps: resonance_factor()}, steps)
 
 

@@ -61,5 +61,4 @@ def determinant(matrix: list[list[Graded]], last: int, one: Any, progress: Calla
                     entry = entries[(used >> column).bit_count() % 2]
                     add_product(following.setdefault(grown, {}), entry, minor, allowed[grown])
         minors = following
-    (result,) = minors.values()
-    return {degree: part for degree, part in result.items() if part}
+    return {degree: part for result in minors.values() for degree, part in result.items() if part}

@@ -64,3 +64,28 @@ def sum_beyond(function: Any, after: int, power: int = 0) -> ZetaSum:
 def in_sympy(total: ZetaSum) -> sp.Expr:
     """A convergent sum as a SymPy number."""
     return sp.Add(*(sp.Rational(int(c.p), int(c.q)) * (sp.zeta(e) if e else 1) for e, c in total.items() if c))
+
+
+def cosine_sum(function: Any, after: int, angle: sp.Expr, period: int) -> sp.Expr:
+    """Σ cos(n · angle) function(n) over n > after, for a function that falls as n⁻² and a cosine of that period."""
+    if period == 1:
+        return in_sympy(sum_beyond(function, after))
+    terms = (
+        sp.cos(n * angle) * sp.Rational(int(c.p), int(c.q)) * _progression(exponent, n - pole, period)
+        for n in range(after + 1, after + 1 + period)
+        for pole, exponent, c in _partial_fractions(function)
+    )
+    return sp.expand(sp.Add(*terms))
+
+
+@cache
+def _progression(exponent: int, first: int, step: int) -> sp.Expr:
+    """Σ n^−exponent over n = first, first + step, …, less a constant that cancels where the sum diverges."""
+    if first > step:
+        return _progression(exponent, first - step, step) - sp.Rational(1, first - step) ** exponent
+    offset = sp.Rational(first, step)
+    if exponent == 1:
+        return -sp.expand_func(sp.digamma(offset)) / step
+    riemann = {sp.S.One: 1, sp.S.Half: 2**exponent - 1}.get(offset)
+    hurwitz = riemann * sp.zeta(exponent) if riemann else sp.zeta(exponent, offset)
+    return hurwitz / step**exponent

@@ -1,0 +1,79 @@
+"""The series of each special function in its own argument, built from exact coefficients.
+
+SymPy's own ``series`` drops terms of ``bessely``, so nothing here rests on it.
+"""
+
+from collections import defaultdict
+from functools import cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from helmsym._geometry.lattice import as_lattice
+from helmsym._symbolic.bessel import bessel_j, bessel_y_rest
+from helmsym._symbolic.functions import period_of
+from helmsym._symbolic.higher.constants import ExactBasis, LatticeSum, symmetry
+from helmsym._symbolic.higher.lattice_series import Term, reflected, regular_terms
+from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
+from helmsym._symbolic.higher.rational_sums import cosine_sum
+
+
+class Ascending(NamedTuple):
+    """Σ terms[p, l] · xᵖ (γ + log(x/2))ˡ, with a remainder of order x to the power `error`."""
+
+    terms: dict[tuple[int, int], sp.Expr]
+    error: int
+
+
+@cache
+def of_bessel(singular: bool, slope: int, order: int, depth: int) -> Ascending:
+    """J, Y, J′ or Y′, for at least `depth` powers from its first."""
+    n, sign = abs(order), (-1) ** abs(order) if order < 0 else 1
+    first = -n if singular else n or 2 * slope  # the constant in J₀ does not survive differentiation
+    last = first + depth - 1
+    terms = {(p, int(singular)): sp.Rational(c) * (2 / sp.pi if singular else 1) for p, c in bessel_j(n, last).items()}
+    if singular:
+        terms |= {(p, 0): sp.Rational(c) / sp.pi for p, c in bessel_y_rest(n, last).items()}
+    if slope:
+        slopes = {(p - 1, logs): p * c for (p, logs), c in terms.items()}
+        terms = slopes | {(p - 1, 0): slopes.get((p - 1, 0), 0) + c for (p, logs), c in terms.items() if logs}
+    return Ascending({powers: sign * c for powers, c in terms.items() if c}, last + 1 - slope)
+
+
+@cache
+def of_tail(singular: bool, after: int, angle: sp.Expr, depth: int) -> Ascending:
+    """`JTail` or `YTail`. The coefficient of x²ʲ in a term is rational in n, but for the n up to j."""
+    count, period = (depth + 3) // 2, period_of(angle)
+    terms: dict[tuple[int, int], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for j in range(1, count):
+        terms[2 * j, 0] = cosine_sum(ratio_coefficient(j, -1 if singular else 1), max(after, j), angle, period)
+        for n in range(after + 1, j + 1):
+            ratio = outside_ratio(n, count) if singular else {(j, 0): inside_ratio(n, count)[j]}
+            for (power, logs), value in ratio.items():
+                if power == j:
+                    terms[2 * j, logs] += sp.cos(n * angle) * value
+    return Ascending(dict(terms), 2 * count)
+
+
+@cache
+def of_bloch_sum(m: int, slowness: sp.Expr, direction: sp.Expr, basis: ExactBasis, depth: int) -> Ascending:
+    """Sₘ = iᵐ sₘ/(π κᵐ) in κ: the pole at the origin of the reciprocal lattice, and the terms of `lattice_series`."""
+    rotations, mirror = symmetry(as_lattice([[float(x) for x in basis[:2]], [float(x) for x in basis[2:]]]))
+
+    def static(term: Term) -> sp.Expr:
+        if term.constant is None:
+            return sp.S.One
+        harmonic, power = term.constant
+        real, imaginary = (LatticeSum(abs(harmonic), power, part, 0, *basis) for part in (0, 1))
+        return real if mirror else real + sp.I * sp.sign(harmonic) * imaginary
+
+    scale = sp.I**m / sp.pi
+    first = min([m - 2, *(term.degree for term in regular_terms(m, m - 2, rotations))])
+    terms: dict[tuple[int, int], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    terms[-2, 0] = 4 * scale * slowness**m * sp.exp(sp.I * m * direction) / (1 - slowness**2)
+    if m == 0:
+        terms[0, 1] = -2 * scale
+    for term in map(reflected, regular_terms(m, first + depth - 1, rotations)):
+        wave = slowness ** (term.bloch + term.conjugate) * sp.exp(sp.I * (term.bloch - term.conjugate) * direction)
+        terms[term.degree - m, 0] += sp.expand_mul(scale * sp.Rational(term.coefficient) * wave * static(term))
+    return Ascending(dict(terms), first + depth - m)

@@ -1,0 +1,187 @@
+"""Bessel functions as the paper writes them, and the sums of their ratios over the high multipoles.
+
+SymPy knows nothing of J and Y but their derivatives and values, so it never rewrites an equation of the paper.
+"""
+
+from math import comb, factorial
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from helmsym._errors import InputError
+from helmsym._symbolic.numerical import Numerical, context
+
+FINEST_ANGLE = 12  # an angle is a whole number of turns over at most this
+
+
+class Bessel(Numerical):
+    """A Bessel function of an order and an argument. `singular` tells Y from J, and `slope` marks a derivative."""
+
+    nargs = 2
+    singular: ClassVar[bool]
+    slope: ClassVar[int]
+    _diff_wrt = True
+
+    @classmethod
+    def _value(cls, mp: Any, *arguments: Any) -> Any:
+        order, x = arguments
+        function = mp.bessely if cls.singular else mp.besselj
+        return (function(order - 1, x) - function(order + 1, x)) / 2 if cls.slope else function(order, x)
+
+    @classmethod
+    def _in_numpy(cls, *arguments: Any) -> Any:
+        from scipy import special
+
+        return (special.yvp if cls.singular else special.jvp)(*arguments, cls.slope)
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        if argindex != 2:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        order, x = self.args
+        plain, slope = (Y, dY) if self.singular else (J, dJ)
+        return -self / x - (1 - order**2 / x**2) * plain(order, x) if self.slope else slope(order, x)
+
+    def _eval_is_real(self) -> bool | None:
+        order, x = self.args
+        return True if order.is_integer and x.is_positive else None
+
+    def _eval_rewrite_as_besselj(self, order: sp.Expr, x: sp.Expr, **hints: Any) -> sp.Expr:
+        function = sp.bessely if self.singular else sp.besselj
+        return (function(order - 1, x) - function(order + 1, x)) / 2 if self.slope else function(order, x)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        order, x = map(printer._print, self.args)
+        name = "JY"[self.singular] + "'" * self.slope
+        return rf"{name}_{{{order}}}\left({x}\right)" + ("" if exp is None else f"^{{{exp}}}")
+
+
+class J(Bessel):
+    """``J(n, x)``: the Bessel function Jₙ(x), which SymPy leaves as it is written.
+
+    Like `Y`, `dJ` and `dY`, it has ``evalf``, ``diff`` and LaTeX, and lambdifies for NumPy and mpmath.
+    ``rewrite(sympy.besselj)`` turns all four into SymPy's own functions.
+
+    Examples
+    --------
+    >>> hs.symbolic.J(0, 1).evalf(6)
+    0.765198
+    """
+
+    singular, slope = False, 0
+
+
+class dJ(Bessel):
+    """``dJ(n, x)``: the derivative Jₙ′(x).
+
+    Examples
+    --------
+    >>> hs.symbolic.dJ(0, 1).evalf(6)
+    -0.440051
+    """
+
+    singular, slope = False, 1
+
+
+class Y(Bessel):
+    """``Y(n, x)``: the Bessel function Yₙ(x).
+
+    Examples
+    --------
+    >>> hs.symbolic.Y(1, 1).evalf(6)
+    -0.781213
+    """
+
+    singular, slope = True, 0
+
+
+class dY(Bessel):
+    """``dY(n, x)``: the derivative Yₙ′(x).
+
+    Examples
+    --------
+    >>> hs.symbolic.dY(0, 1).evalf(6)
+    0.781213
+    """
+
+    singular, slope = True, 1
+
+
+def period_of(angle: sp.Expr) -> int:
+    """The period in n of cos(n · angle)."""
+    turns = angle / (2 * sp.pi)
+    if not turns.is_Rational or turns.q > FINEST_ANGLE:
+        raise InputError(
+            f"an angle between two apertures is {angle}; it must be exactly 2π p/q with whole p and q, and q at most "
+            f"{FINEST_ANGLE}, such as sympy.pi or 2 * sympy.pi / 3"
+        )
+    return int(turns.q)
+
+
+class Tail(Numerical):
+    """``(L, x, angle)``: the sum over n > L of cos(n · angle) [Zₙ(x)/(x Zₙ′(x)) − its limit ±1/n as x → 0]."""
+
+    nargs = 3
+    singular: ClassVar[bool]
+
+    @classmethod
+    def _value(cls, mp: Any, *arguments: Any) -> Any:
+        """The partial sums at whole periods of the cosine have a series in 1/n, which is extrapolated to 0."""
+        last, x, angle = int(arguments[0]), arguments[1], arguments[2]
+        turns = float(angle / (2 * mp.pi))
+        periods = [q for q in range(1, FINEST_ANGLE + 1) if abs(q * turns - round(q * turns)) < 1e-12]
+        if not periods or not 0 < abs(x) < 1000:
+            return None
+        period, degree = periods[0], mp.prec // 5 + 4
+        first = 2 * degree + last + 4 * int(abs(x))
+        wide = context(mp.prec + 64 * (degree // 12 + 1))  # the weights alternate, and reach 2^(4 degree)
+        terms = cls._terms(wide, wide.convert(x), period * (first + degree))
+        cosines = [wide.cospi(wide.mpf(2 * r * round(period * turns)) / period) for r in range(period)]
+        partial, total = wide.zero, wide.zero
+        for n in range(last + 1, len(terms)):
+            partial += cosines[n % period] * terms[n]
+            if n % period == 0 and (node := n // period - first) >= 0:
+                total += (-1) ** (degree - node) * comb(degree, node) * (first + node) ** degree * partial
+        return mp.convert(total / factorial(degree))
+
+    @staticmethod
+    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+        """The brackets for n = 0 … count, of which the first is not used."""
+        raise NotImplementedError
+
+    def _eval_is_real(self) -> bool | None:
+        return True if self.args[1].is_positive else None
+
+    def _eval_rewrite_as_Sum(self, last: sp.Expr, x: sp.Expr, angle: sp.Expr, **hints: Any) -> sp.Expr:
+        n = sp.Symbol("n", integer=True)
+        bracket = Y(n, x) / (x * dY(n, x)) + 1 / n if self.singular else J(n, x) / (x * dJ(n, x)) - 1 / n
+        return sp.Sum(sp.cos(n * angle) * bracket, (n, last + 1, sp.oo))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = printer._print(self.rewrite(sp.Sum))
+        return rf"\left({text}\right)" + ("" if exp is None else f"^{{{exp}}}")
+
+
+class JTail(Tail):
+    singular = False
+
+    @staticmethod
+    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+        """x Jₙ₊₁/Jₙ recurs downwards from any start that is high enough."""
+        ratio, terms = mp.zero, []
+        for n in range(count + mp.prec // 4, 0, -1):
+            terms.append(ratio / (n * (n - ratio)))
+            ratio = x * x / (2 * n - ratio)
+        return [mp.zero, *terms[: -count - 1 : -1]]
+
+
+class YTail(Tail):
+    singular = True
+
+    @staticmethod
+    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+        """x Yₙ₋₁/Yₙ recurs upwards."""
+        ratio, terms = x * mp.bessely(0, x) / mp.bessely(1, x), [mp.zero]
+        for n in range(1, count + 1):
+            terms.append(ratio / (n * (ratio - n)))
+            ratio = x * x / (2 * n - ratio)
+        return terms

@@ -1,0 +1,143 @@
+"""From a determinant to a law: clearing its denominators, and solving it for k_B²."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from functools import reduce
+from operator import add, mul
+from typing import Any, overload
+
+import sympy as sp
+
+from helmsym._errors import InputError
+from helmsym._symbolic.arguments import as_expression
+from helmsym._symbolic.higher.graded import Graded, product
+from helmsym._symbolic.quotients import Field, Quotient, common_denominator, simplified
+from helmsym._symbolic.series import Series
+from helmsym.symbols import b, k_B
+
+
+def _coefficients(series: Series, waves: bool) -> tuple[Field, dict[int, Quotient]]:
+    """The terms from the first, without their powers of b and without their common denominator."""
+    if not isinstance(series, Series) or not series.terms or series.expr.is_Matrix:
+        raise InputError("this needs the series of a determinant, with at least one term that is not zero")
+    first = int(series.order)
+    terms = {order - first: term / b**order for order, term in series.terms.items()}
+    terms = terms if waves else {order: simplified(term) for order, term in terms.items()}
+    field = Field([k_B, *terms.values()], waves)
+    values = {order: field(term).cancelled() for order, term in terms.items()}
+    common = common_denominator(values.values())
+    return field, {order: value.over(common).numerator() for order, value in values.items()}
+
+
+def cleared(series: Series) -> Series:
+    """The series of a determinant as a law: without denominators, starting at order 0.
+
+    A common factor is dropped too, unless it holds ``k_B``. Neither step moves a band.
+
+    Parameters
+    ----------
+    series
+        From `determinant` or `expand`.
+
+    Returns
+    -------
+    Series
+        Its ``expr`` is a relation for `Law.from_relation`.
+
+    Examples
+    --------
+    >>> from helmsym.symbols import b, f, k_B
+    >>> series = hs.symbolic.expand(f * (k_B**2 - 2) / (b**2 * (1 - k_B**2)), 0, relative=True)
+    >>> hs.symbolic.cleared(series).expr
+    k_B**2 - 2
+    """
+    field, terms = _coefficients(series, waves=True)
+    parts = [part for term in terms.values() for part in (term.real, term.imaginary) if part]
+    varying = [place for place, generator in enumerate(field.generators) if generator.has(k_B)]
+    _, factors = reduce(lambda x, y: x.gcd(y), sorted(parts, key=len)).factor()
+    plain = [x**times for x, times in factors if all(x.degrees()[place] == 0 for place in (*varying, *field.angles))]
+    divisor = reduce(mul, plain, field.ring.constant(1))
+
+    # The denominators held powers of exp(iθ). Centring the harmonics puts them back, and makes a real law real again.
+    first = terms[0].real or terms[0].imaginary
+    monomials = [*terms[0].real.monoms(), *terms[0].imaginary.monoms()]
+    middle = [(min(e) + max(e)) // 2 if i in field.angles else 0 for i, e in enumerate(zip(*monomials, strict=True))]
+    divisor *= field.ring.term((first / divisor).factor()[0], middle)
+    scale = (field.of(divisor) * field(sp.S.One if terms[0].real else sp.I)) ** -1
+    law = {order: b**order * field.expression(term * scale) for order, term in terms.items()}
+    return Series(law, series.error - series.order)
+
+
+@overload
+def bloch_squared(relation: Series) -> Series: ...
+@overload
+def bloch_squared(relation: sp.Expr) -> sp.Expr: ...
+def bloch_squared(relation: sp.Expr | sp.Eq | Series) -> sp.Expr | Series:
+    """Solve for k_B², the square of the Bloch vector's length over k.
+
+    Parameters
+    ----------
+    relation
+        An expression that is zero on the band, or an equation; its numerator must be linear in k_B². Or a `Series`,
+        of which only the first term must be so.
+
+    Returns
+    -------
+    sympy.Expr or Series
+        For a series, k_B² = K₀ + b² K₂ + …, to as many orders as the relation fixes.
+
+    Examples
+    --------
+    >>> from helmsym.symbols import alpha
+    >>> thin_walls = hs.symbolic.symmetric_matrix(1).subs(alpha, 1)
+    >>> hs.symbolic.bloch_squared(hs.symbolic.determinant(thin_walls, order=0)).expr
+    -(f + 1)/(f - 1)
+    """
+    if not isinstance(relation, Series):
+        difference = relation.lhs - relation.rhs if isinstance(relation, sp.Eq) else relation
+        return bloch_squared(Series({0: as_expression("relation", difference)}, 1)).expr
+    field, terms = _coefficients(relation, waves=False)
+    by_power = _by_bloch_power(field, terms)
+    first = {power: weights[0] for power, weights in by_power.items() if 0 in weights}
+    if sorted(first) != [0, 1]:
+        raise InputError(
+            f"the relation has the powers {sorted(2 * power for power in first)} of k_B, where it must have 0 and 2 "
+            "alone. Solve its series instead, or give it to Law.from_relation as it is"
+        )
+    error = relation.error - relation.order
+    if error == math.inf and len(terms) > 1:  # an exact relation still has an endless root
+        error = max(terms) + 1
+    slope = -(first[1] ** -1)
+    root = {0: (first[0] * slope).cancelled()}
+    for order in range(1, int(error) if len(terms) > 1 else 1):
+        residual: list[Quotient] = []
+        power: Graded = {0: field(sp.S.One)}
+        for exponent in range(max(by_power) + 1):
+            weights = by_power.get(exponent, {})
+            residual += [weights[order - at] * part for at, part in power.items() if order - at in weights]
+            power = product(power, root, order)
+        if residual and (correction := (reduce(add, residual) * slope).cancelled()):
+            root[order] = correction
+    return Series({order: b**order * field.expression(term) for order, term in root.items()}, error)
+
+
+def _by_bloch_power(field: Field, terms: dict[int, Quotient]) -> dict[int, Graded]:
+    """The series that multiplies each power of k_B², once any common power of k_B is divided out."""
+    if [generator for generator in field.generators if generator.has(k_B)] != [k_B]:
+        raise InputError("the relation holds k_B under a root or in a function; it must be rational in k_B²")
+    place = field.generators.index(k_B)
+    groups: dict[tuple[int, int], tuple[dict[Any, Any], ...]] = defaultdict(lambda: ({}, {}))
+    for order, term in terms.items():
+        for side, polynomial in enumerate((term.real, term.imaginary)):
+            for powers, weight in polynomial.terms():
+                groups[int(powers[place]), order][side][(*powers[:place], 0, *powers[place + 1 :])] = weight
+    lowest = min((power for power, _ in groups), default=0)
+    by_power: dict[int, Graded] = defaultdict(dict)
+    for (power, order), (real, imaginary) in groups.items():
+        if (power - lowest) % 2:
+            raise InputError("the relation holds odd and even powers of k_B; it must be rational in k_B²")
+        parts = field.ring.from_dict(real), field.ring.from_dict(imaginary), field.ring.constant(1)
+        by_power[(power - lowest) // 2][order] = Quotient(*parts)
+    return dict(by_power)
