@@ -98,7 +98,7 @@ def test_a_matrix_is_typeset_in_the_papers_notation():
     assert "Tail" not in text and "Bloch" not in text
 
 
-@pytest.mark.parametrize("options", [(4, 3), (2, 1, 2), (2, 1, 0, False, [(1, 0), (0.25, 1.125)])], ids=str)
+@pytest.mark.parametrize("options", [(2, 1), (0, 1, 2), (2, 1, 0, False, [(1, 0), (0.25, 1.125)])], ids=str)
 def test_a_series_law_written_out_lambdifies(options):
     law = hs.derive(*options)
     cell = hs.Cell(0.3, 0.26, 0.3, lattice=law.lattice)
