@@ -28,14 +28,19 @@ def make_row(solver: Solver, rows: Rows, top: float) -> tuple[Row, float]:
     """
     radius, allowed = solver.problem.resonator.radius, solver.problem.tolerance
     response = partial(_response, solver, rows.direction)
+    order, efolds = min(multipole_order(solver, top / solver.unit), MOST_ORDER), math.log(_FAINT / allowed)
+    clearance = rows.spacing - _protrusion(solver, rows)
+    # An order that decays at the rate γ is made of multipoles near γb. Staggered rows may need more than there are.
+    staggered = rows.spacing < 0.999 * _nearest(solver)
+    interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
+    clearance = max(clearance + rows.spacing * interleaved, 1e-9)
 
     def row(order: int, reach: int, stretch: float = 1.0) -> Row:
-        return Row(rows, Split(rows.pitch, radius, top, stretch * splitting(radius, top), order), reach, response)
+        split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
+        return Row(rows, split, reach, interleaved, response)
 
-    order = min(multipole_order(solver, top / solver.unit), MOST_ORDER)
-    clearance = _clearance(solver, rows)
     digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
-    fastest = math.hypot(top, math.log(allowed / _FAINT) / clearance)
+    fastest = math.hypot(top, efolds / clearance)
     reach = min(max(int(fastest * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
     least, stalls = math.inf, 0
     while True:
@@ -58,18 +63,18 @@ def _response(solver: Solver, direction: float, k: Numbers, order: int) -> Numbe
     return scattering_matrices(solver, k / solver.unit, order) * (1j / math.pi * turn[:, None] / turn)
 
 
-def _clearance(solver: Solver, rows: Rows) -> float:
-    """The distance along x between the singularities of two rows that exchange closed orders.
+def _nearest(solver: Solver) -> float:
+    return solver.lattice.shortest / math.sqrt(solver.lattice.area)
 
-    A resonator's field is singular at its aperture's corners, and at the images of its neighbours.
-    """
-    resonator, nearest = solver.problem.resonator, solver.lattice.shortest / math.sqrt(solver.lattice.area)
+
+def _protrusion(solver: Solver, rows: Rows) -> float:
+    """The width along x of a row's singularities: its apertures' corners, and the images of its neighbours."""
+    resonator = solver.problem.resonator
     radius = resonator.radius
-    image = radius**2 / (nearest - radius)
+    image = radius**2 / (_nearest(solver) - radius)
     facing = -np.angle(solver.turn) - rows.direction
     corners = radius * np.cos(facing + np.array([-1, 1]) * resonator.width) * (resonator.width > 0)
-    apart = rows.spacing * (2 if 2 * radius > rows.spacing else 1)
-    return float(max(apart - max(image, corners.max()) - max(image, -corners.min()), 1e-6))
+    return float(max(image, corners.max()) + max(image, -corners.min()))
 
 
 def _probe(row: Row) -> Numbers:

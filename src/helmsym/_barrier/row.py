@@ -29,11 +29,8 @@ class Row:
     rows: Rows
     split: Split
     reach: int  # the ports hold the orders −reach … reach
+    interleaved: bool  # or so nearly that it is treated as such
     response: Callable[[Numbers, int], Numbers]
-
-    @property
-    def interleaved(self) -> bool:
-        return 2 * self.split.radius > self.rows.spacing
 
     @property
     def size(self) -> int:
