@@ -35,7 +35,7 @@ class EffectiveMedium:
         It is negative in the upper part of the resonator's gap, and infinite at the gap's upper edge.
     valid : bool ndarray of shape (...)
         Where the medium describes the array in every direction: the Bloch vector that it predicts, real or imaginary,
-        is less than half way to the zone's nearest edge, and is too small to detune a resonance.
+        is less than a third of the way to the zone's nearest edge, and is too small to detune a resonance.
 
     Examples
     --------
@@ -95,8 +95,10 @@ def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
         with np.errstate(divide="ignore"):
             modulus[known] = 1 / values[:, 0]
         density[known] = np.linalg.inv(values[:, 1:].reshape(-1, 2, 2))
-        squares = given[known] ** 2 * abs(values[:, 0]) * abs(np.linalg.eigvalsh(density[known])).max(axis=1)
-        valid[known] = (squares < (limit / 4) ** 2) & (squares * detuning < _MOST_DETUNING)
+        lightest, heaviest = np.sort(abs(np.linalg.eigvalsh(density[known]))).T
+        squares = given[known] ** 2 * abs(values[:, 0]) * heaviest
+        # In the heavy direction the terms in p² nearly cancel, so those in p⁴ count for more.
+        valid[known] = (squares < (limit / 6) ** 2) & (squares * detuning * heaviest < _MOST_DETUNING * lightest)
     return EffectiveMedium((density + density.swapaxes(-1, -2)) / 2, modulus[()], valid[()])
 
 
