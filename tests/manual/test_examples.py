@@ -1,5 +1,6 @@
-"""Every example in the README and the manual runs, and so does every derivation."""
+"""Every example in the README and the manual prints what is shown, and every derivation runs."""
 
+import doctest
 import os
 import re
 import subprocess
@@ -10,36 +11,66 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# A block of code, and the block of text right after it, which is its output. "..." there stands for anything.
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
+SEPARATOR = "\x1e"
 
 
 def run(command, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    environment = os.environ | {"PATH": path, "COLUMNS": "120", "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
     return done.stdout
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda p: p.name)
-def test_the_examples_on_a_page_run(page, tmp_path):
-    """A page's blocks run in order, in an empty folder. Its Python blocks share their names."""
-    program = [
+def mismatches(text, folder):
+    """Run a page's blocks in order, in an empty folder. Its Python blocks share their names."""
+    examples = EXAMPLE.findall(text)
+    blocks = [
         code if language == "python" else f"__import__('subprocess').run(['bash', '-ec', {code!r}], check=True)\n"
-        for language, code in BLOCK.findall(page.read_text())
+        for language, code, _ in examples
     ]
-    run([sys.executable, "-c", "".join(program)], tmp_path)
+    outputs = run([sys.executable, "-c", f"print(end={SEPARATOR!r})\n".join(blocks)], folder).split(SEPARATOR)
+    checker, flags = doctest.OutputChecker(), doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    return [
+        f"{code}\nshows\n{shown}\nbut prints\n{printed}"
+        for (_, code, shown), printed in zip(examples, outputs, strict=True)
+        if shown and not checker.check_output(shown, printed, flags)
+    ]
+
+
+def test_a_wrong_output_would_be_seen(tmp_path):
+    page = "```python\nx = 2\n```\n\n```python\nprint(x + 1)\n```\n\n```text\n3\n```\n"
+    assert mismatches(page, tmp_path) == []
+    assert len(mismatches(page.replace("3", "4"), tmp_path)) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name)
+def test_the_examples_on_a_page_print_what_it_shows(page, tmp_path):
+    wrong = mismatches(page.read_text("utf-8"), tmp_path)
+    assert not wrong, "\n".join(wrong)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("script", sorted((ROOT / "derivations").glob("[0-9]*.py")), ids=lambda p: p.name)
 def test_a_derivation_runs_and_is_listed(script, tmp_path):
     assert run([sys.executable, script], tmp_path)
-    assert script.name in (ROOT / "derivations" / "README.md").read_text()
+    assert script.name in (ROOT / "derivations" / "README.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "derivations" / "README.md"], ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    broken = []
+    for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", text):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}

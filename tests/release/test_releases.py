@@ -1,0 +1,105 @@
+"""What worked at a release still works. Each file in ``tests/data/releases`` was written by that release."""
+
+import json
+import shutil
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+from release import surface
+
+import helmsym as hs
+
+RELEASES = sorted((surface.DATA / "releases").glob("*.json"))
+FORMATS = surface.DATA / "formats"
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+@cache
+def today(part):
+    return getattr(surface, part)()
+
+
+def still_accepts(old, new):
+    """Every call that fitted the parameters `old` means the same to `new`."""
+    now = {name: (kind, default) for name, kind, default in new}
+    positional = [name for name, kind, _ in old if kind != "KEYWORD_ONLY"]
+    kept = all(
+        name in now and now[name][0] in (kind, "POSITIONAL_OR_KEYWORD") and default in ("required", now[name][1])
+        for name, kind, default in old
+    )
+    added = now.keys() - {name for name, _, _ in old}
+    optional = all(now[name][1] != "required" or now[name][0].startswith("VAR") for name in added)
+    return kept and optional and list(now)[: len(positional)] == positional
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        [["b", "POSITIONAL_OR_KEYWORD", "1"], ["a", "POSITIONAL_OR_KEYWORD", "required"]],
+        [["a", "POSITIONAL_OR_KEYWORD", "required"], ["b", "POSITIONAL_OR_KEYWORD", "2"]],
+        [["a", "POSITIONAL_OR_KEYWORD", "required"], ["b", "KEYWORD_ONLY", "1"]],
+        [["a", "POSITIONAL_OR_KEYWORD", "required"]],
+    ],
+)
+def test_a_break_would_be_seen(new):
+    old = [["a", "POSITIONAL_OR_KEYWORD", "required"], ["b", "POSITIONAL_OR_KEYWORD", "1"]]
+    assert still_accepts(old, old) and not still_accepts(old, new)
+
+
+@pytest.mark.slow
+def test_every_name_and_argument_is_still_there(release):
+    broken = [
+        f"{thing}.{name}"
+        for thing, members in release["python"].items()
+        for name, old in members.items()
+        if name not in today("python")[thing] or (old and not still_accepts(old, today("python")[thing][name]))
+    ]
+    assert broken == []
+
+
+def test_every_flag_is_still_there(release):
+    missing = {command: set(flags) - set(today("flags")[command]) for command, flags in release["flags"].items()}
+    assert missing == {command: set() for command in missing}
+
+
+@pytest.mark.slow
+def test_generated_functions_keep_their_signatures(release):
+    for file, functions in release["generated"].items():
+        assert {name: today("generated")[file].get(name) for name in functions} == functions, file
+
+
+def test_laws_keep_the_hashes_that_sweeps_and_certificates_store(release):
+    assert today("keys") == release["keys"]
+
+
+@pytest.mark.slow
+def test_laws_and_models_keep_their_values(release):
+    for name, old in release["values"].items():
+        old, new = (np.array(values, dtype=float) for values in (old, today("values")[name]))
+        tolerance = 2e-9 if name in ("multipole", "printed") else 1e-10
+        np.testing.assert_allclose(new, old, rtol=tolerance, atol=1e-13, err_msg=name)
+
+
+def test_stored_laws_and_certificates_open_whole(tmp_path):
+    for path in FORMATS.glob("law-*.json"):
+        hs.load_law(path).save(tmp_path / "again.json")
+        assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+    stored = json.loads((FORMATS / "certificate-1.json").read_text())
+    certificate = hs.load_certificate(FORMATS / "certificate-1.json")
+    assert (certificate.passed, certificate.formula.worst) == (stored["passed"], stored["formula"]["worst"])
+
+
+def test_a_stopped_sweep_resumes(tmp_path):
+    folder = shutil.copytree(FORMATS / "sweep-1", tmp_path / "sweep")
+    kept = (folder / "stopped.partial.csv").read_text().splitlines()
+    command = [sys.executable, "-m", "helmsym", "sweep", "cells.csv", "--out", "stopped.csv", "--sound-speed", "343"]
+    subprocess.run([*command, "--resume"], cwd=folder, capture_output=True)
+    finished = (folder / "stopped.csv").read_text().splitlines()
+    assert finished[: len(kept)] == kept and len(finished) == len((folder / "done.csv").read_text().splitlines())
