@@ -7,11 +7,14 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
 
+_ROOT = Path(__file__).parents[2]
 _missed: list[str] = []
 
 
@@ -38,6 +41,15 @@ def run_process(command: Sequence[str], env: Mapping[str, str] | None = None) ->
     if process.returncode:
         raise RuntimeError(f"{' '.join(command)} failed:\n{output}")
     return seconds, usage.ru_maxrss / 1024, output
+
+
+@contextmanager
+def release(commit: str) -> Iterator[dict[str, str]]:
+    """Unpack an earlier commit, and give the environment in which Python imports helmsym from it."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", commit], cwd=_ROOT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield {"PYTHONPATH": os.path.join(folder, "src")}
 
 
 def target(met: bool, text: str) -> str:

@@ -4,11 +4,29 @@ from numbers import Integral
 
 
 class InputError(ValueError):
-    """A bad argument. The message names the argument, its value and what is allowed."""
+    """A bad argument. The message names the argument, its value and what is allowed.
+
+    Examples
+    --------
+    >>> try:
+    ...     hs.path(hs.Cell(0.3, "15deg"), points=0)
+    ... except hs.InputError as error:
+    ...     print(str(error)[:11])
+    points is 0
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A result is less accurate than asked, or comes from a model outside its measured range."""
+    """A result is less accurate than asked, or comes from a model outside its measured range.
+
+    Examples
+    --------
+    To make it an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=hs.AccuracyWarning):
+    ...     k = hs.bands(hs.Cell(0.3, "15deg"), "X")
+    """
 
 
 def brief(value: object) -> str:

@@ -10,7 +10,6 @@ import inspect
 import io
 import json
 import re
-import sys
 import tempfile
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -122,8 +121,5 @@ def values():
 
 if __name__ == "__main__":
     parts = {part.__name__: part() for part in (python, flags, generated, keys, values)}
-    rows = [
-        f" {json.dumps(title)}: {{\n" + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) + "\n }"
-        for title, part in parts.items()
-    ]
-    sys.stdout.write("{\n" + ",\n".join(rows) + "\n}\n")
+    lines = {title: [f"{json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()] for title, part in parts.items()}
+    print("{" + ",".join(f'\n"{title}": {{\n ' + ",\n ".join(rows) + "}" for title, rows in lines.items()) + "}")

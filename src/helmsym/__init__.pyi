@@ -1,0 +1,33 @@
+from . import reference as reference
+from . import symbolic as symbolic
+from . import symbols as symbols
+from ._design.radius import design_radius as design_radius
+from ._design.widest import design_gap as design_gap
+from ._errors import AccuracyWarning as AccuracyWarning
+from ._errors import InputError as InputError
+from ._geometry.cell import Cell as Cell
+from ._geometry.paths import path as path
+from ._laws.deriving import derive as derive
+from ._laws.law import Law as Law
+from ._laws.law import law as law
+from ._laws.law import load_law as load_law
+from ._paper.audit import audit as audit
+from ._paper.compare import check_formula as check_formula
+from ._plots.bands import plot_bands as plot_bands
+from ._plots.contours import plot_contours as plot_contours
+from ._plots.decay import plot_decay as plot_decay
+from ._plots.field import plot_field as plot_field
+from ._plots.transmission import plot_transmission as plot_transmission
+from ._spectrum.api import bands as bands
+from ._spectrum.api import gaps as gaps
+from ._spectrum.api import group_velocity as group_velocity
+from ._spectrum.api import lattice_sums as lattice_sums
+from ._spectrum.api import mode_field as mode_field
+from ._spectrum.barrier import bloch_wavenumber as bloch_wavenumber
+from ._spectrum.barrier import transmission as transmission
+from ._spectrum.medium import effective_medium as effective_medium
+from ._sweep.api import sweep as sweep
+from ._validation.certificate import load_certificate as load_certificate
+from ._validation.validate import validate as validate
+
+__version__: str
