@@ -172,6 +172,69 @@ def test_another_word_for_a_missing_column_earns_a_warning(read, heading):
     assert names[2] == heading
 
 
+@pytest.mark.parametrize(
+    ("heading", "value"),
+    [
+        *(
+            (heading, "2")
+            for heading in ("Wandstärke", "r_i", "t (mm)", "walll", "wall (gauge)", "Number of slits", "c")
+        ),
+        ("Innenradius", "25 cm"),
+        ("Medium", "helium"),
+        ("Gitter", "hexagonal"),
+        ("ID (furlong)", "2"),
+    ],
+)
+def test_a_column_that_might_matter_is_named_however_it_is_spelt(read, heading, value):
+    with pytest.warns(UserWarning, match=re.escape(f"'{heading}' only passes through")):
+        read(f"radius,half_angle,{heading}\n0.3,0.2,{value}\n")
+
+
+def test_labels_pass_in_silence(read):
+    names, _ = read(",ID,Sample no.,colour,radius,half_angle\n0,17,3,red,0.3,0.2\n")
+    assert names[:4] == ["column_1", "ID", "Sample no.", "colour"]
+
+
+def test_a_value_above_the_table_is_named(read):
+    with pytest.warns(UserWarning, match="row 1 says 'Wall thickness: 3 mm'"):
+        read("Wall thickness:,3 mm\n" + CLEAN)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "diameter,slit,wall,period\n110mm,12mm,3.2mm,16cm",
+        "Outer diameter [mm],Slot width [mm],Wall thickness [mm],Period [mm]\n110,12,3.2,160",
+        "OD (mm);ID (mm);slit_mm;period_m\n110;103,6;12;0,16",
+        "Radius,Inner radius,Slit,Period\ncm,cm,mm,mm\n5.5,5.18,12,160",
+        "radius,diameter,slit,wall,inner_radius,period\n0.055,0.11,0.012,0.0032,0.0518,0.16",
+        "radius,diameter,slit,wall,inner_radius,period\n,0.11,0.012,,0.0518,0.16",
+    ],
+)
+def test_a_tube_in_the_words_of_a_drawing(read, table):
+    _, rows = read(table)
+    (cell,) = cells(rows)
+    assert (cell.radius, cell.slit, cell.wall, cell.period) == pytest.approx((0.055, 0.012, 0.0032, 0.16), rel=1e-13)
+    assert rows[0].notes == []
+
+
+def test_two_columns_for_one_dimension_must_agree(read):
+    table = "diameter (mm),slit (mm),wall (mm),inner radius (mm),period (mm)\n"
+    _, (rounded, apart, thin) = read(table + "110,12,3.2,51.79,160\n110,12,3.2,51.5,160\n110,12,,,160")
+    assert rounded.problem is None and "makes it 51.8mm, which is used" in rounded.notes[0]
+    assert "inner_radius is '51.5mm', but wall '3.2mm' makes it 51.8mm" in apart.problem
+    assert thin.notes == ["wall is empty, so the wall is taken as thin"]
+
+
+@pytest.mark.parametrize(
+    ("angles", "doubted"),
+    [("3 2 5", 2), ("1 2 3", 3), ("0.7 10 20", 1), ("0.1 0.2 0.3 0.4 15", 0), ("0.4 1.7 2.9", 0), ("1", 0)],
+)
+def test_a_column_that_looks_like_degrees(read, angles, doubted):
+    _, rows = read("radius,half_angle\n" + "".join(f"0.3,{angle}\n" for angle in angles.split()))
+    assert sum("looks like degrees" in "".join(row.notes) for row in rows) == doubted
+
+
 def test_a_like_name_passes_through_beside_the_real_column(read):
     names, rows = read("radius,half_angle,period,periods,radius_error,latitude\n0.3,0.2,2,7,0.01,51\n")
     assert names[3:] == ["periods", "radius_error", "latitude"]

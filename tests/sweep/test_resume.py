@@ -15,6 +15,7 @@ import pytest
 import helmsym as hs
 from helmsym._sweep import results, store
 
+NEEDS_GROUPS = pytest.mark.skipif(os.name != "posix", reason="Ctrl-C cannot be sent to one group of processes")
 SAMPLES = Path(__file__).parents[1] / "data" / "formats" / "sweep-1"
 
 
@@ -38,7 +39,7 @@ def solved(monkeypatch):
     return seen
 
 
-def interrupt(cells, out):
+def interrupt(cells, out, model="leading", resume=False):
     """Sweep, and press Ctrl-C during the second chunk."""
     solve, calls = results.solve, iter([True])
 
@@ -49,7 +50,7 @@ def interrupt(cells, out):
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(results, "solve", once)
-        hs.sweep(cells, "leading", out=out)
+        hs.sweep(cells, model, out=out, resume=resume)
     return store.partial_path(out)
 
 
@@ -117,7 +118,10 @@ def test_the_same_table_saved_another_way_resumes(cells):
 def test_the_input_is_never_overwritten(cells):
     before = cells.read_bytes()
     os.link(cells, cells.with_name("hard.csv"))
-    cells.with_name("soft.csv").symlink_to(cells)
+    try:
+        cells.with_name("soft.csv").symlink_to(cells)
+    except OSError:  # Windows lets only some users make one
+        os.link(cells, cells.with_name("soft.csv"))
     os.link(cells, cells.with_name("out.partial.csv"))
     for name in ("cells.csv", "hard.csv", "soft.csv", "out.csv"):
         with pytest.raises(hs.InputError, match="overwrite the input"):
@@ -127,8 +131,8 @@ def test_the_input_is_never_overwritten(cells):
 
 @pytest.fixture
 def sample(tmp_path, monkeypatch):
-    """Files that version 1 of the format left, read by the release that wrote them."""
-    monkeypatch.setattr("helmsym._sweep.run.__version__", "0.1.0")
+    """Files that version 1 of the format left, read by a later release."""
+    monkeypatch.setattr("helmsym._sweep.run.__version__", "9.0")
     return Path(shutil.copytree(SAMPLES, tmp_path / "sample"))
 
 
@@ -150,6 +154,39 @@ def test_the_stored_samples_resume(sample, solved):
     assert float(rows[2]["gap_upper_hz"]) == pytest.approx(stored[2]["gap_upper_hz"], rel=1e-8)
 
 
+# The top of band 1 at radius 0.3, half-angle π/48 and neck aspect 1: from fem_bands.csv, and by the point aperture.
+TRUE_TOP, POINT_APERTURE_TOP = 1.17734721691, 1.178739174075405
+
+
+def table_in(path):
+    with path.open(encoding="utf-8") as file:
+        return json.load(file) if path.suffix == ".json" else list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("name", ["thick-stopped.csv", "thick-stopped.json"])
+def test_a_sweep_begun_with_the_earlier_default_for_thick_walls_keeps_it(sample, name):
+    with pytest.warns(hs.AccuracyWarning, match="thick rows use that"):
+        interrupt(sample / "thick.csv", sample / name, None, resume=True)
+    with pytest.warns(hs.AccuracyWarning, match="thick rows use that"):
+        assert hs.sweep(sample / "thick.csv", out=sample / name, resume=True) == 0
+    rows = table_in(sample / name)
+    assert [row["model"] for row in rows] == ["multipole", "exact", "multipole", "multipole", "multipole"]
+    assert float(rows[4]["gap_lower"]) == pytest.approx(POINT_APERTURE_TOP, rel=1e-8)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sweep_begun_with_exact_thick_walls_keeps_them(sample):
+    assert hs.sweep(sample / "thick.csv", out=sample / "exact-stopped.csv", resume=True) == 0
+    assert float(table_in(sample / "exact-stopped.csv")[4]["gap_lower"]) == pytest.approx(TRUE_TOP, rel=1e-8)
+
+
+def test_rows_that_were_solved_without_their_wall_are_solved_again(sample):
+    with pytest.warns(UserWarning, match="did not read the column 'Wall'"):
+        assert hs.sweep(sample / "walls.csv", out=sample / "walls-stopped.csv", resume=True) == 0
+    thick, thin, last = (float(row["gap_lower"]) for row in table_in(sample / "walls-stopped.csv"))
+    assert last == pytest.approx(TRUE_TOP, rel=1e-8) and abs(thick / thin - 1) > 0.01
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -169,9 +206,9 @@ def test_a_newer_or_damaged_record_is_refused(sample, old, new, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
+@pytest.mark.parametrize("how", [pytest.param("Ctrl-C", marks=NEEDS_GROUPS), "kill", "neither"])
 def test_a_real_interruption_with_workers_running(tmp_path, how):
-    cells, out = write_cells(tmp_path / "cells.csv", 8000), tmp_path / "out.csv"
+    cells, out = write_cells(tmp_path / "cells.csv", 20_000), tmp_path / "out.csv"
     script = (
         "import signal, sys, helmsym._sweep.results as r, helmsym._cli.main as m\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits it ignored\n"
@@ -179,9 +216,13 @@ def test_a_real_interruption_with_workers_running(tmp_path, how):
         "sys.exit(m.main())"
     )
     words = [sys.executable, "-c", script, "sweep", cells, "--model", "leading", "--out", out, "--workers", "2"]
-    process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    slim = os.environ | {"PATH": os.path.dirname(sys.executable)}  # as in a container without pgrep
+    process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True, env=slim)
+    if how == "neither":
+        assert "rows done: 20000" in process.communicate(timeout=120)[1]
+        return
     partial = store.partial_path(out)
-    while not partial.exists() or store.read_record(partial).rows < 1000:
+    while not partial.exists() or store.read_record(partial).rows < 3000:
         assert process.poll() is None
         time.sleep(0.02)
     if how == "kill":

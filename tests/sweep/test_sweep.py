@@ -9,6 +9,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
@@ -60,12 +62,12 @@ def test_both_edges_agree_with_finite_elements_and_no_gap_is_no_error():
     with open(Path(__file__).parents[1] / "data" / "fem_bands.csv", encoding="utf-8") as file:
         cell = ["square", "0.3", repr(PI / 12), "0.0", "0.0"]
         known = [row for row in csv.DictReader(file) if list(row.values())[:5] == cell]
-    gap, none, bad = hs.sweep([hs.Cell(0.3, PI / 12), hs.Cell(0.1, 0), hs.Cell(0.3, 0.1, neck_aspect=1)], "exact")
+    gap, none, bad = hs.sweep([hs.Cell(0.3, PI / 12), hs.Cell(0.1, 0), hs.Cell(0.3, 1, neck_aspect=0.4)], "exact")
     assert gap["gap_lower"] == pytest.approx(max(float(row["k"]) for row in known if row["band"] == "1"), rel=1e-8)
     assert gap["gap_upper"] == pytest.approx(min(float(row["k"]) for row in known if row["band"] == "2"), rel=1e-8)
     assert (gap["outcome"], gap["model"]) == ("gap", "exact")
     assert (none["outcome"], none["gap_lower"], none["gap_upper"], none["error"]) == ("no gap", None, None, None)
-    assert bad["outcome"] == "error" and "neck_aspect" in bad["error"]
+    assert bad["outcome"] == "error" and "cavity" in bad["error"]
 
 
 def test_each_row_keeps_its_own_warning_among_threads():
@@ -73,6 +75,41 @@ def test_each_row_keeps_its_own_warning_among_threads():
     with ThreadPoolExecutor(3) as threads, pytest.warns(hs.AccuracyWarning, match="row [246]: "):
         rows = hs.sweep(cells, executor=threads)
     assert [bool(row["warning"]) for row in rows] == [False, True] * 3
+
+
+def test_a_tube_as_it_is_drawn_agrees_with_finite_elements(command):
+    # Radius 0.3, half-angle π/48 and neck aspect 1 in fem_bands.csv, at a period of 100 mm.
+    slit, wall = 60 * math.sin(PI / 48), 60 * PI / 48
+    table = f"OD (mm);Slit width (mm);Wall thickness (mm);Period (cm)\n60;{slit};{wall};10\n".replace(".", ",")
+    status, out, err = command(table, "--sound-speed", "343")
+    assert (status, "warning" in err) == (0, False)
+    assert float(parsed(out)[0]["gap_lower_hz"]) == pytest.approx(11.7734721691 * 343 / (2 * PI), rel=1e-8)
+
+
+@pytest.mark.parametrize("speed", [None, 343])
+def test_a_row_s_own_sound_speed_is_used(speed):
+    rows = [{"radius": 0.3, "half_angle": 0.2, "period": 1, "Speed of sound (m/s)": c} for c in (1480, 343, None, -1)]
+    with pytest.warns(UserWarning):
+        water, air, empty, bad = hs.sweep(rows, "leading", sound_speed=speed)
+    cycles = leading_top(0.3, 0.2) / (2 * PI)
+    assert (water["gap_lower_hz"], air["gap_lower_hz"]) == pytest.approx((1480 * cycles, 343 * cycles))
+    assert ("1480 m/s, is used" in str(water["warning"])) == bool(speed) and air["warning"] is None
+    assert empty["gap_lower_hz"] == (speed and air["gap_lower_hz"]) and "empty" in empty["warning"]
+    assert "sound_speed is '-1m/s'" in bad["error"]
+
+
+def test_bare_lengths_that_are_long_for_metres(command):
+    table = "radius,half_angle,period\n55,0.2,160\n"
+    assert "read as metres" in command(table, "--model", "leading", "--sound-speed", "343")[2]
+    assert "read as metres" in command(table.replace("55", "55mm"), "--model", "leading")[2]
+    assert "warning" not in command(table, "--model", "leading")[2]
+
+
+@pytest.mark.parametrize("missing", [math.nan, np.float32("nan"), None, pd.NA, np.ma.masked])
+def test_a_missing_value_of_a_data_frame_is_the_default_with_a_warning(missing):
+    with pytest.warns(UserWarning, match="orientation is empty"):
+        (row,) = hs.sweep([{"radius": 0.3, "half_angle": 0.2, "orientation": missing}], "leading")
+    assert row["gap_lower"] == pytest.approx(leading_top(0.3, 0.2), rel=1e-12)
 
 
 def test_a_law_outside_its_certified_range_says_so():

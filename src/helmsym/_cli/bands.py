@@ -22,7 +22,7 @@ _FIGURES = {
     "plot": "band diagram along the path",
     "contours": "iso-frequency contours of one band",
     "field": "field of one band at the one point given with --at",
-    "decay": "decay rate in the first gap, from a law (default: leading)",
+    "decay": "exact decay rate in the stop bands along --direction; a law in --model is drawn beside it",
 }
 _TABLE_POINTS, _PLOT_POINTS = 41, 201
 _FIRST_PART = 64
@@ -106,11 +106,9 @@ def _check_figures(arguments: argparse.Namespace, files: dict[str, str]) -> None
     if len({os.path.realpath(file) for file in files.values()}) < len(files):
         raise InputError("two figures are to go to the same file; give each its own")
     for file in files.values():
-        from helmsym._plots.style import figure_format
+        from helmsym._plots.style import check_figure_file
 
-        figure_format(file)
-        if not os.path.isdir(os.path.dirname(file) or "."):
-            raise InputError(f"cannot write {file}: its folder does not exist")
+        check_figure_file(file)
 
 
 def _given_points(cell: Cell, words: list[str]) -> tuple[list[Row], Floats]:
@@ -167,7 +165,7 @@ def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, mode
         figures["field"] = hs.plot_field(cell, at, band, (solvers or laws)[0], sound_speed=speed)
     if "decay" in files:
         direction = 0 if arguments.direction is None else arguments.direction
-        figures["decay"] = hs.plot_decay(cell, direction, *laws[:1], sound_speed=speed)
+        figures["decay"] = hs.plot_decay(cell, direction, *laws[:1], count=max(arguments.count, 2), sound_speed=speed)
     for name, figure in figures.items():
         save_figure(figure, files[name])
         print(f"Wrote {files[name]}", file=sys.stderr)

@@ -16,6 +16,8 @@ _PLACES = ("lower_kx", "lower_ky", "upper_kx", "upper_ky")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_cell_options(parser)
     parser.add_argument("--count", type=int, default=2, metavar="N", help="look between the first N bands (default: 2)")
+    summary = "give the stop bands for sound that travels this way (default: the gaps for all directions)"
+    parser.add_argument("--direction", metavar="ANGLE", help=summary)
     options.add_model_option(parser)
     options.add_truncation_option(parser)
     options.add_sound_speed_option(parser)
@@ -30,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     from helmsym._spectrum.models import describe_model
 
     name, error = describe_model(cell, model, arguments.truncation)
-    found = gaps(cell, arguments.count, model, arguments.truncation)
+    found = gaps(cell, arguments.count, model, arguments.truncation, direction=arguments.direction)
     columns = ["band", *_EDGES, *(f"{edge}_hz" for edge in _EDGES if hertz), *_PLACES, "model", "expected_error"]
     rows = []
     for gap in found:
@@ -39,7 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
         values = [gap.band, *edges, *frequencies, *gap.lower_bloch, *gap.upper_bloch, name, error]
         rows.append(dict(zip(columns, values, strict=True)))
     if not found:
-        print(f"There is no gap among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
+        along = "" if arguments.direction is None else " along that direction"
+        print(f"There is no gap{along} among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
     elif math.isnan(found[0].upper):
         print(options.LAW_NOTE, file=sys.stderr)
     print_table(rows, arguments.format, columns, upright=bool(rows))

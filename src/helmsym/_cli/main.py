@@ -16,6 +16,7 @@ _COMMANDS = {
     "audit": "check the paper, equation by equation",
     "bands": "band table and plots for one cell",
     "gaps": "band gaps of one cell",
+    "transmission": "loss through a barrier of a few rows",
     "design": "find the geometry that gives a wanted gap",
     "sweep": "gap edges for every row of a table",
 }

@@ -13,8 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="CSV or Excel (.xlsx) table, or - for standard input, with columns radius and half_angle, and perhaps "
-        "orientation, neck_aspect, period and lattice; other columns pass through",
+        help="CSV or Excel (.xlsx) table, or - for standard input, with columns radius or diameter, half_angle or "
+        "slit, and perhaps wall, inner_radius, neck_aspect, orientation, period, lattice and sound_speed; other "
+        "columns pass through",
     )
     add_model_option(parser)
     add_sound_speed_option(parser)

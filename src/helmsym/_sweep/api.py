@@ -30,12 +30,13 @@ def sweep(
     Parameters
     ----------
     table
-        A CSV or Excel file whose columns are named as `Cell`'s arguments; or cells, or mappings with such keys.
-        Other columns pass through.
+        A CSV or Excel file whose columns are named as `Cell`'s arguments, or ``sound_speed``; or cells, or mappings
+        with such keys. Other columns pass through, with a warning if they might bear on the answer.
     model
-        As for `gaps`. A law gives the lower edge only.
+        As for `gaps`. A law that is not uniform gives the lower edge only.
     sound_speed
-        In m/s. The edges are then in hertz too, and lengths without a unit are in metres.
+        In m/s, for rows that have none of their own. The edges are then in hertz too, and lengths without a unit are
+        in metres.
     out
         A ``.csv`` or ``.json`` file. Rows go to disk as they are done, and are not held in memory.
     resume
@@ -56,6 +57,13 @@ def sweep(
     list of dict, or int
         Without `out`, the rows in order, each with ``gap_lower``, ``gap_upper``, ``model``, ``outcome``, ``warning``
         and ``error`` added, None where there is no value. With `out`, the number of rows that have an error.
+        The edges are in radians per unit length, and with a sound speed ``gap_lower_hz`` and ``gap_upper_hz`` too.
+
+    Examples
+    --------
+    >>> tubes = [{"diameter": "30cm", "slit": slit, "period": "50cm"} for slit in ("4cm", "8cm")]
+    >>> [round(row["gap_lower_hz"]) for row in hs.sweep(tubes, sound_speed=343)]
+    [146, 167]
     """
     if resume and out is None:
         raise InputError("resume is given without out; only a sweep to a file can resume")

@@ -74,7 +74,7 @@ def records(file: IO[bytes], name: str, encoding: str, separator: str) -> Iterat
                 if len(lines) > 1:  # a stray quote would swallow the rows below it
                     next(parse(lines, strict=True))
                 lines.clear()
-                yield [field.strip() for field in fields]
+                yield [*map(str.strip, fields)]
                 number += 1
         except csv.Error:
             raise InputError(

@@ -2,12 +2,13 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TypeVar
 
 Chunk = TypeVar("Chunk")
@@ -39,16 +40,22 @@ def in_order(
             for chunk, task in work:
                 pending.append((chunk, running.submit(solve, task)))
                 if len(pending) >= _AHEAD * workers:
-                    yield pending[0][0], pending[0][1].result()
+                    yield pending[0][0], _result(pending[0][1])
                     pending.popleft()
             while pending:
-                yield pending[0][0], pending[0][1].result()
+                yield pending[0][0], _result(pending[0][1])
                 pending.popleft()
     except BrokenExecutor as error:
         raise ChildProcessError("a worker was killed, perhaps for lack of memory; try fewer workers") from error
     finally:
         for _, future in pending:
             future.cancel()
+
+
+def _result(future: Future[Answer]) -> Answer:
+    while not future.done():
+        wait([future], 0.25)  # on Windows, Ctrl-C does not end a wait that has no limit
+    return future.result()
 
 
 @contextmanager
@@ -59,13 +66,15 @@ def _local_processes(workers: int) -> Iterator[Executor]:
     """
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
-        with _interrupts_ignored():  # Ctrl-C goes to the workers too. They inherit this, and leave it to us.
+        with _interrupts_ignored():  # on POSIX the workers inherit this, which covers the time until they have started
             pool.submit(int)
         yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
+    except BaseException:
+        pool.shutdown(kill_workers=True)  # through psutil
+        raise
+    pool.shutdown()
 
 
 @contextmanager
@@ -81,13 +90,22 @@ def _interrupts_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _end_with(parent: int) -> None:
-    """Run in each worker: a sweep that is killed outright cannot stop its workers, so they watch for that."""
+def _start_worker(parent: int) -> None:
+    """Ctrl-C reaches the workers too, and they leave it to the sweep.
+
+    A sweep that is killed outright cannot stop its workers, so they watch for that.
+    """
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        if sys.platform == "win32":  # where an orphan keeps its parent's number
+            import psutil
+
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.5)
         os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._sweep import pool
@@ -31,32 +32,43 @@ class Job:
 
     @cached_property
     def hertz(self) -> float | None:
+        """The frequency for a wavenumber of 1, in a row that has no sound speed of its own."""
         return None if self.sound_speed is None else hertz_per_wavenumber(self.sound_speed)
+
+    @cached_property
+    def in_hertz(self) -> bool:
+        return self.sound_speed is not None or bool(self.table.has("sound_speed"))
 
     @cached_property
     def names(self) -> list[str]:
         """The output's columns."""
-        added = [name for name in RESULTS if self.hertz is not None or not name.endswith("_hz")]
+        added = [name for name in RESULTS if self.in_hertz or not name.endswith("_hz")]
         return [column.name for column in self.table.columns] + added
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     row: Row
     answer: Answer
-
-    @property
-    def warning(self) -> str | None:
-        return "; ".join((*self.row.notes, *self.answer.notes)) or None
+    warning: str | None
 
 
 def as_fields(job: Job, result: Result) -> list[object]:
     """The output row, with the input's values as they were written."""
-    answer = result.answer
-    edges = [answer.lower, answer.upper]
-    if job.hertz is not None:
-        edges += [None if edge is None else edge * job.hertz for edge in edges]
-    return [*result.row.values, *edges, answer.model, answer.outcome, result.warning, answer.error]
+    row, (outcome, lower, upper, model, _, error), warning = result
+    if not job.in_hertz:
+        return [*row.values, lower, upper, model, outcome, warning, error]
+    hertz = row.hertz or job.hertz
+    return [
+        *row.values,
+        lower,
+        upper,
+        hertz and lower and lower * hertz,
+        hertz and upper and upper * hertz,
+        model,
+        outcome,
+        warning,
+        error,
+    ]
 
 
 def as_mapping(job: Job, result: Result) -> dict[str, object]:
@@ -67,15 +79,29 @@ def as_mapping(job: Job, result: Result) -> dict[str, object]:
 
 def results(job: Job, skip: int) -> Generator[list[Result]]:
     """The results of all but the first `skip` rows."""
+    speeds = bool(job.table.has("sound_speed"))
     with closing(_answered(job, skip)) as chunks:
         for rows, answers in chunks:
-            solved = iter(answers)
-            yield [Result(row, Answer("error", error=row.problem) if row.problem else next(solved)) for row in rows]
+            solved, chunk = iter(answers), []
+            for row in rows:
+                answer = Answer("error", error=row.problem) if row.problem else next(solved)
+                if speeds and not row.problem:
+                    row.notes.extend(_speed_notes(job, row))
+                chunk.append(Result(row, answer, "; ".join((*row.notes, *answer.notes)) or None))
+            yield chunk
+
+
+def _speed_notes(job: Job, row: Row) -> Iterator[str]:
+    if row.hertz is None:
+        used = "there is no frequency" if job.sound_speed is None else f"it is taken as {job.sound_speed:g} m/s"
+        yield f"sound_speed is empty, so {used}"
+    elif job.hertz is not None and not math.isclose(row.hertz, job.hertz):
+        yield f"the row's sound speed, {2 * math.pi * row.hertz:g} m/s, is used, and not {job.sound_speed:g} m/s"
 
 
 def _tasks(job: Job, skip: int) -> Iterator[tuple[list[Row], tuple[Model, list[Arguments]]]]:
     rows = islice(job.table.rows(), skip, None)
-    while chunk := list(islice(rows, chunk_size(job.model))):
+    while chunk := list(islice(rows, chunk_size(job.model, job.table.count))):
         yield chunk, (job.model, [row.arguments for row in chunk if row.problem is None])
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -15,8 +16,10 @@ from helmsym._geometry.quantities import positive
 from helmsym._laws.law import Law, record_of
 from helmsym._spectrum.models import read_model
 from helmsym._sweep import pool, store, writing
+from helmsym._sweep.migration import carry_over
 from helmsym._sweep.progress import progress_meter, say
 from helmsym._sweep.results import Job, Result, as_fields, as_mapping, results
+from helmsym._sweep.solving import EARLIER_DEFAULT
 from helmsym._sweep.table import open_table
 
 MOST_WORKERS = 4096
@@ -42,9 +45,7 @@ def open_job(
         )
     workers = pool.core_count() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
     with open_table(source, sheet, encoding) as table:
-        units = {column.argument: column.unit for column in table.columns}
-        if "period" not in units and (speed is not None or units["radius"]):
-            warnings.warn("there is no column period, so it is 1 m", stacklevel=1)
+        table.survey.warn_of_metres(speed is not None or bool(table.has("sound_speed")))
         yield Job(table, checked, speed, executor, workers)
 
 
@@ -94,14 +95,18 @@ def to_stream(job: Job, stream: TextIO, form: str) -> int:
 def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> int:
     """Write rows so that the sweep can resume. Return how many have an error, those of earlier runs included."""
     model = f"{job.model.name} {record_of(job.model).key[:12]}" if isinstance(job.model, Law) else job.model
-    options: dict[str, object] = {"model": model, "sound_speed": job.sound_speed, "format": form}
-    wanted = store.Record(job.table.digest, options | {"helmsym": __version__})
-    if resume and (record := store.finished(path, wanted)):
+    wanted = store.Record(job.table.digest, {"model": model, "sound_speed": job.sound_speed, "format": form})
+    earlier = store.earlier_results(path, wanted) if resume else None
+    thick_walls, afresh = carry_over(job, earlier, form)
+    if earlier and earlier.path == path and not afresh:
         if progress:
-            say(f"{path} is already complete: {record.rows} rows, {record.failed} with an error")
-        return record.failed
+            say(f"{path} is already complete: {earlier.record.rows} rows, {earlier.record.failed} with an error")
+        return earlier.record.failed
+    if thick_walls == "multipole":
+        job = replace(job, model=EARLIER_DEFAULT)
 
-    with store.open_store(path, wanted, resume, writing.ending(form)) as kept:
+    notes = {"helmsym": __version__, "thick_walls": thick_walls}
+    with store.open_store(path, wanted, notes, resume, afresh, writing.ending(form)) as kept:
 
         def take(chunk: list[Result]) -> None:
             failed = sum(result.answer.error is not None for result in chunk)
@@ -129,14 +134,14 @@ def _text(job: Job, chunk: list[Result], form: str, first: bool) -> str:
 def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bool, on_screen: bool = False) -> int:
     """Hand the rows after the first `done` to `take`, and tell the user of trouble. Return how many have an error."""
     outcomes: Counter[str] = Counter()
-    warned = 0
+    failed = warned = 0
     with ExitStack() as stack:
         advance = stack.enter_context(progress_meter(done, job.table.count, on_screen)) if progress else None
         for chunk in stack.enter_context(closing(results(job, done))):
             take(chunk)
+            outcomes.update([result.answer.outcome for result in chunk])
             for result in chunk:
-                outcomes[result.answer.outcome] += 1
-                if progress and result.answer.error and outcomes["error"] <= _MOST_MESSAGES:
+                if result.answer.error and (failed := failed + 1) <= _MOST_MESSAGES and progress:
                     say(f"error: row {result.row.number}: {result.answer.error}")
                 if result.warning and (warned := warned + 1) <= _MOST_MESSAGES:
                     category = AccuracyWarning if result.answer.notes else UserWarning
@@ -148,4 +153,4 @@ def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bo
     if progress:
         counts = ", ".join(f"{outcome}: {count}" for outcome, count in sorted(outcomes.items()))
         say(f"rows done: {outcomes.total()}" + (f" ({counts})" if counts else ""))
-    return outcomes["error"]
+    return failed

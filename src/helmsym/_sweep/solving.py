@@ -1,20 +1,21 @@
 """The work on a chunk of rows. It may run in another process, or on another machine."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
 from helmsym._laws.law import Law
-from helmsym._spectrum.models import describe_model
+from helmsym._spectrum.models import TOLERANCE, describe_model
 
 Model = str | Law | None
 Arguments = dict[str, Any]
 
+EARLIER_DEFAULT = "multipole if thick"  # the model with which a sweep that helmsym 0.1.0 began goes on
 
-@dataclass(frozen=True)
-class Answer:
+
+class Answer(NamedTuple):
     """What is found for one cell. `notes` are its warnings."""
 
     outcome: Literal["gap", "no gap", "lower edge only", "error"]
@@ -25,44 +26,51 @@ class Answer:
     error: str | None = None
 
 
-def chunk_size(model: Model) -> int:
+def chunk_size(model: Model, rows: int) -> int:
     """Rows to a task: enough to outweigh sending it, and few enough that an interruption loses little."""
-    return 256 if isinstance(model, Law) else 2
+    if not isinstance(model, Law):
+        return 2
+    return min(max(rows // 32, 256), 2048) if model.explicit else 256
 
 
 def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
     """One answer for each set of `Cell`'s arguments."""
     model, rows = task
-    answers: dict[int, Answer] = {}
-    cells = {}
+    cells, refused = [], {}
     for index, arguments in enumerate(rows):
         try:
-            cells[index] = Cell(**arguments)
+            cells.append(Cell(**arguments))
         except InputError as error:
-            answers[index] = Answer("error", error=str(error))
-    if isinstance(model, Law):
-        answers.update(zip(cells, _lower_edges(model, list(cells.values())), strict=True))
-    else:
-        answers.update((index, _both_edges(model, cell)) for index, cell in cells.items())
-    return [answers[index] for index in range(len(rows))]
+            refused[index] = Answer("error", error=str(error))
+    answers = _from_law(model, cells) if isinstance(model, Law) else (_from_solver(model, cell) for cell in cells)
+    return [refused.get(index) or next(answers) for index in range(len(rows))]
 
 
-def _lower_edges(law: Law, cells: list[Cell]) -> Iterator[Answer]:
-    from helmsym._spectrum.laws import law_band_tops, uncertified
+def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
+    from helmsym._spectrum.laws import law_edges, uncertified
 
-    tops, _, reasons = law_band_tops(law, cells)
-    for cell, top, reason in zip(cells, tops.tolist(), reasons, strict=True):
+    edges, name = law_edges(law, cells), law.name
+    for cell, lower, upper, reason in zip(
+        cells, edges.lower.tolist(), edges.upper.tolist(), edges.reasons, strict=True
+    ):
         if reason is not None:
             yield Answer("error", error=reason)
+            continue
+        doubt = uncertified(cell)
+        notes = (f"the law's error has not been measured for this cell ({doubt})",) if doubt else ()
+        if math.isnan(upper):
+            yield Answer("lower edge only", lower, None, name, notes)
+        elif upper > lower * (1 + 4 * TOLERANCE):
+            yield Answer("gap", lower, upper, name, notes)
         else:
-            doubt = uncertified(cell)
-            notes = (f"the law's error has not been measured for this cell ({doubt})",) if doubt else ()
-            yield Answer("lower edge only", top, model=law.name, notes=notes)
+            yield Answer("no gap", None, None, name, notes)
 
 
-def _both_edges(model: str | None, cell: Cell) -> Answer:
+def _from_solver(model: str | None, cell: Cell) -> Answer:
     from helmsym._spectrum.api import edges_and_warnings
 
+    if model == EARLIER_DEFAULT:
+        model = "multipole" if cell.neck_aspect else None
     try:
         name, _ = describe_model(cell, model)
         gaps, notes = edges_and_warnings(cell, 2, model, closed=False)

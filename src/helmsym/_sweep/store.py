@@ -8,11 +8,11 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from helmsym._errors import InputError, brief
 from helmsym._files import write_whole
@@ -43,9 +43,12 @@ def record_path(results: Path) -> Path:
 
 def refuse_overwriting(source: str | os.PathLike[str], out: Path) -> None:
     """Refuse an `out` for which any file that a sweep writes is `source`, under whatever name."""
-    source = "/dev/stdin" if source == "-" else os.fspath(source)
+    try:
+        status = os.fstat(0) if source == "-" else os.stat(source)
+    except (OSError, ValueError):
+        return  # reading it will say why
     for path in (out, partial_path(out), record_path(out), record_path(partial_path(out))):
-        if path.exists() and os.path.exists(source) and path.samefile(source):
+        if path.exists() and os.path.samestat(path.stat(), status):
             raise InputError(f"out is {brief(str(out))}, which would overwrite the input {source}; choose another name")
 
 
@@ -98,12 +101,18 @@ def _resumable(results: Path, file: IO[bytes], wanted: Record) -> tuple[Record, 
     return record, digest
 
 
-def finished(out: Path, wanted: Record) -> Record | None:
-    """The record of `out`, if resuming has nothing left to do."""
-    if partial_path(out).exists() or not out.exists():
-        return None
-    with out.open("rb") as file:
-        return _resumable(out, file, wanted)[0]
+class Earlier(NamedTuple):
+    path: Path
+    record: Record
+
+
+def earlier_results(out: Path, wanted: Record) -> Earlier | None:
+    """What an earlier run of the same sweep left: its partial file, or else `out`."""
+    for path in (partial_path(out), out):
+        if path.exists():
+            with path.open("rb") as file:
+                return Earlier(path, _resumable(path, file, wanted)[0])
+    return None
 
 
 class Store:
@@ -127,17 +136,26 @@ class Store:
 
 
 @contextmanager
-def open_store(out: Path, wanted: Record, resume: bool, ending: str) -> Iterator[Store]:
-    """Start or resume the partial file. Close it with `ending`, and if all went well, move it to `out`."""
+def open_store(
+    out: Path, wanted: Record, notes: Mapping[str, object], resume: bool, afresh: bool, ending: str
+) -> Iterator[Store]:
+    """Start or resume the partial file. Close it with `ending`, and if all went well, move it to `out`.
+
+    `notes` are stored with the options, but need not be the same as before. `afresh` drops the rows that were kept.
+    """
     path = partial_path(out)
     fresh = not path.exists()
     if not fresh and not resume:
         raise InputError(f"{path} holds an unfinished sweep; continue it with --resume, or delete it to start again")
+    empty = replace(wanted, options={**wanted.options, **notes})
     if fresh:
-        _write_record(path, wanted)
+        _write_record(path, empty)
     with path.open("x+b" if fresh else "r+b") as file:
         _lock(file, path)
+        if afresh:
+            _write_record(path, empty)
         record, digest = _resumable(path, file, wanted)
+        record = replace(record, options=empty.options)
         file.truncate(record.size)  # whatever follows was cut off in mid-row, or is the ending
         file.seek(record.size)
         store = Store(path, file, record, digest)

@@ -6,23 +6,29 @@ A file is read twice: once to find any fault that stops the whole sweep, before 
 import hashlib
 import json
 import os
+import re
 import shutil
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import IO
+from json.encoder import encode_basestring_ascii
+from typing import IO, Any
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell
 from helmsym._sweep import delimited
-from helmsym._sweep.columns import DEFAULTS, REQUIRED, Column, arguments_named, read_header, with_units
-from helmsym._sweep.values import Row, decimal_marks, read_row
+from helmsym._sweep.columns import NEEDED, read_header
+from helmsym._sweep.headings import RENAMED, REQUIRED, WAYS, Column, arguments_named, split_heading, with_units
+from helmsym._sweep.survey import Survey
+from helmsym._sweep.values import ABSENT, WHOLE_ROW, Fields, Row, RowReader
 
 HEADER_WITHIN = 100  # rows
+_BLOCK = 1024  # rows that are surveyed at once
 
 Records = Callable[[], Iterator[list[object]]]
 
@@ -35,6 +41,11 @@ class Table:
     count: int
     digest: str
     rows: Callable[[], Iterator[Row]]
+    survey: Survey
+
+    def has(self, *arguments: str) -> list[Column]:
+        """The columns that give any of these."""
+        return [column for column in self.columns if column.argument in arguments]
 
 
 @dataclass(frozen=True)
@@ -48,13 +59,16 @@ class _Header:
 
     @property
     def rank(self) -> tuple[bool, int]:
-        return self.arguments >= set(REQUIRED), len(self.arguments)
+        return all(self.arguments.intersection(WAYS[what]) for what in REQUIRED), len(self.arguments)
 
 
 @contextmanager
 def open_table(source: object, sheet: str | None, encoding: str | None) -> Iterator[Table]:
     """Read a path (``-`` is standard input), or an iterable of cells and mappings."""
     if not isinstance(source, str | os.PathLike):
+        for name, value in (("sheet", sheet), ("encoding", encoding)):
+            if value is not None:
+                _warn(f"{name} is {brief(value)}, but has no effect: the table is not a file")
         yield _from_objects(source)
         return
     name = "standard input" if source == "-" else os.fspath(source)
@@ -103,9 +117,16 @@ def _from_workbook(file: IO[bytes], name: str, sheet: str | None) -> Table:
     if not titles:
         raise InputError(f"sheet is {brief(sheet)}; the sheets of {name} are {brief(book.sheets)}")
     headers = {title: _find_header(partial(book.records, title)) for title in titles}
-    if len(tables := [title for title in titles if headers[title].rank[0]]) > 1:
+    tables = [title for title in titles if headers[title].rank[0]]
+    if len(tables := [title for title in tables if title not in book.hidden] or tables) > 1:
         raise InputError(f"{name} has tables of cells on the sheets {brief(tables)}; choose one with --sheet")
-    return _from_records(max(headers.values(), key=lambda header: header.rank), name, {"."}, ragged=True)
+    title = tables[0] if tables else max(headers, key=lambda title: headers[title].rank)
+    if title in book.hidden and sheet is None:
+        _warn(f"the table is read from the sheet {brief(title)}, which is hidden")
+    header = headers[title]
+    used = {place for place, heading in enumerate(header.headings) if arguments_named([heading])}
+    header = replace(header, records=partial(book.records, title, header.number, used))
+    return _from_records(header, name, {"."}, ragged=True)
 
 
 def _find_header(records: Records) -> _Header:
@@ -122,11 +143,11 @@ def _find_header(records: Records) -> _Header:
 def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: bool) -> Table:
     """Survey the rows below a header. If they are `ragged`, a value beyond the last heading is a column of its own."""
     if not any(header.headings):
-        raise InputError(f"{name} is empty; it must be a table with columns radius and half_angle")
+        raise InputError(f"{name} is empty; it must be a table with the columns {NEEDED}")
     if not header.arguments:
         raise InputError(
             f"{name} has no header in its first {HEADER_WITHIN} rows (it starts {brief(header.headings)}); a row must "
-            "name the columns radius and half_angle, parted by commas, semicolons or tabs"
+            f"name the columns {NEEDED}, parted by commas, semicolons or tabs"
         )
 
     def below(start: int) -> Iterator[tuple[int, list[object]]]:
@@ -144,32 +165,67 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
     delimited.check_decoded(list(headings), where)
     columns = read_header(headings, where)
 
-    count, marks, digest = 0, set(), hashlib.sha256(json.dumps([column.name for column in columns]).encode())
+    _warn_of_preamble(header)
+
+    count, survey = 0, Survey(columns)
+    digest = hashlib.sha256(json.dumps([column.name for column in columns]).encode())
+    numbered = below(start)
+    while block := list(islice(numbered, _BLOCK)):
+        records = [fields for _, fields in block]
+        text = "".join(map(_as_json, records))
+        if "\\udc" in text:
+            for number, fields in block:
+                delimited.check_decoded(fields, f"{name}, row {number}")
+        count += len(block)
+        digest.update(text.encode())
+        survey.add(records)
     used = {place for place, heading in enumerate(headings) if heading}
-    for number, fields in below(start):
-        delimited.check_decoded(fields, f"{name}, row {number}")
-        count += 1
-        marks |= decimal_marks(columns, fields)
-        digest.update(json.dumps(fields).encode())
-        used.update(place for place, field in enumerate(fields if ragged else fields[: len(headings)]) if field != "")
+    used |= {place for place in survey.filled if ragged or place < len(headings)}
     width = max(len(headings), max(used) + 1)
     columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
+    survey.warn_of_columns(columns)
     places = sorted(used)
     kept = [columns[place] for place in places]
+    reader = RowReader(kept, survey.marks or usual_marks, survey.like_degrees())
+    moved = {WHOLE_ROW: WHOLE_ROW} | {place: index for index, place in enumerate(places)}
 
     def rows() -> Iterator[Row]:
         for number, fields in below(start):
+            if type(fields) is list and len(fields) == width == len(places):
+                yield reader.read(number, fields)
+                continue
+            doubts = fields.doubts if isinstance(fields, Fields) else {}
             padded = fields + [""] * width
-            row = read_row(number, kept, [padded[place] for place in places], marks or usual_marks)
+            row = reader.read(
+                number, [padded[at] for at in places], {moved[at]: doubts[at] for at in doubts if at in moved}
+            )
             if len(fields) > width:
                 problem = (
                     f"the row has {len(fields)} fields and the header {width}, so {fields[width:]} is left over; "
                     "a value that holds the separator must be in quotes"
                 )
-                row = replace(row, problem=problem)
+                row = row._replace(problem=problem)
             yield row
 
-    return Table(kept, count, digest.hexdigest(), rows)
+    return Table(kept, count, digest.hexdigest(), rows, survey)
+
+
+def _as_json(fields: list[Any]) -> str:
+    """What `json.dumps` gives, several times sooner for a row of text."""
+    try:
+        return f"[{', '.join(map(encode_basestring_ascii, fields))}]"
+    except TypeError:
+        return json.dumps(fields)
+
+
+def _warn_of_preamble(header: _Header) -> None:
+    """People put what all rows share above the table, as in ``Wall thickness: 3.2 mm``."""
+    for number, fields in enumerate(islice(header.records(), header.number - 1), 1):
+        for place in range(len(fields)):
+            text = " ".join(filter(None, map(str, fields[place : place + 2])))
+            argument, rest = split_heading(text)
+            if argument and re.match(r"[^0-9]{0,12}[0-9]", rest) and fields[place] != "":
+                _warn(f"row {number} says {brief(text)}, but only the table below it is read; give {argument} a column")
 
 
 def _from_objects(source: object) -> Table:
@@ -179,17 +235,26 @@ def _from_objects(source: object) -> Table:
     mappings: list[dict[str, object]] = []
     for number, item in enumerate(source, 1):
         if isinstance(item, Cell):
-            mappings.append({name: getattr(item, name) for name in (*REQUIRED, *DEFAULTS)})
+            mappings.append({name: getattr(item, name) for name in RENAMED})
         elif isinstance(item, Mapping):
             mappings.append({str(name): value for name, value in item.items()})
         else:
             raise InputError(f"row {number} of table is {brief(item)}; it must be {allowed}")
-    headings = list(dict.fromkeys(name for mapping in mappings for name in mapping)) if mappings else list(REQUIRED)
+    headings = list(dict.fromkeys(name for mapping in mappings for name in mapping)) if mappings else list(RENAMED[:2])
     columns = read_header(headings, "table")
     records = [[mapping.get(name) for name in headings] for mapping in mappings]
-    marks = {mark for fields in records for mark in decimal_marks(columns, fields)} or {"."}
+    survey = Survey(columns)
+    survey.add(records)
+    survey.warn_of_columns(columns)
+    reader = RowReader(columns, survey.marks or {"."}, survey.like_degrees())
 
     def rows() -> Iterator[Row]:
-        return (read_row(number, columns, fields, marks) for number, fields in enumerate(records, 1))
+        for number, mapping in enumerate(mappings, 1):
+            row = reader.read(number, [mapping.get(name, ABSENT) for name in headings])
+            yield row._replace(values=[None if value is ABSENT else value for value in row.values])
 
-    return Table(columns, len(records), hashlib.sha256(repr((headings, records)).encode()).hexdigest(), rows)
+    return Table(columns, len(records), hashlib.sha256(repr((headings, records)).encode()).hexdigest(), rows, survey)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)

@@ -1,122 +1,172 @@
-"""The numbers in a table: decimal marks, digit groups and units, turned into what `Cell` takes."""
+"""From the fields of a row to the arguments of `Cell`."""
 
 import math
 import re
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from helmsym._errors import InputError, brief
-from helmsym._sweep.columns import DEFAULTS, Column
+from helmsym._geometry.cell import Cell
+from helmsym._geometry.quantities import positive, quantity
+from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._sweep.digits import with_point
+from helmsym._sweep.headings import KINDS, REQUIRED, WAYS, Column
 
-PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_DIGITS = re.compile(r"[0-9.,]*[0-9](?:[.,]+[0-9]+| [0-9]{3}(?![0-9]))*")
-_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,500: one and a half, or fifteen hundred
-_DECIMAL = re.compile(r"[0-9]*([.,])[0-9]+")
-_GROUPED = re.compile(r"([1-9][0-9]{0,2}([., ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?")
-_IN_BRACKETS = re.compile(r"\([0-9., ]+\)")  # as accountants write a negative number
+DEFAULTS = {"orientation": "0", "wall": "0", "period": "1", "lattice": "square"}
+ABSENT = object()  # the value of a key that a mapping lacks
+WHOLE_ROW = -1
+
+_PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
-_HAS_UNIT = re.compile(r"(?:[^\W\d]|°)(?<!pi)(?<!π)$", re.I)
+_HAS_UNIT = re.compile(r"(?:[^\W\d]|°|\")(?<!pi)(?<!π)$", re.I)
+_AGREED, _ROUNDED = 1e-5, 1e-2  # how far two columns that give one dimension may differ: in silence, and at all
 
 
-@dataclass(frozen=True)
-class Row:
+class Fields(list[object]):
+    """A record with doubts about some of its values, each under its place or under `WHOLE_ROW`."""
+
+    doubts: dict[int, str]
+
+
+class Row(NamedTuple):
     """A row of the input.
 
     `values` are what the output repeats, one for each column. `arguments` go to `Cell`, unless there is a `problem`.
+    `hertz` is the frequency for a wavenumber of 1, if the row has a sound speed.
     """
 
     number: int
     values: list[object]
-    arguments: dict[str, object]
+    arguments: dict[str, Any]
     notes: list[str]
     problem: str | None
+    hertz: float | None
 
 
-def decimal_marks(columns: Sequence[Column], fields: Sequence[object]) -> set[str]:
-    """The decimal marks that a row's cell arguments use beyond doubt."""
-    marks = set()
-    for column, field in zip(columns, fields, strict=False):
-        if isinstance(field, str) and _holds_one_number(column, field):
-            for digits in _DIGITS.findall(_tidy(field)):
-                if (match := _DECIMAL.fullmatch(digits)) and not _EITHER.fullmatch(digits):
-                    marks.add(match[1])
-                elif (match := _GROUPED.fullmatch(digits)) and match[3]:
-                    marks.add(match[3])
-    return marks
+class RowReader:
+    """`marks` are the decimal marks that the table may be using, and `like_degrees` its doubtful columns of angles."""
 
+    def __init__(self, columns: Sequence[Column], marks: set[str], like_degrees: Collection[str]) -> None:
+        self._columns, self._marks, self._like_degrees = columns, marks, like_degrees
+        self._used = [(at, column.argument, column.unit) for at, column in enumerate(columns) if column.argument]
+        self._places = {argument: place for place, argument, _ in self._used}
+        groups = {what: [name for name in ways if name in self._places] for what, ways in WAYS.items()}
+        self._groups = {what: names for what, names in groups.items() if names}
+        self._needs_cell = len(self._groups) < len(self._used) or "inner_diameter" in self._places
+        self._labelled = columns[0].argument is None
+        self._is_simple = re.compile(r"-?[0-9]{1,20}" + (r"(?:\.[0-9]{1,30})?" if marks == {"."} else "")).fullmatch
 
-def read_row(number: int, columns: Sequence[Column], fields: Sequence[object], marks: set[str]) -> Row:
-    """Read the cell's arguments from a row. `marks` are the decimal marks that the whole table may be using."""
-    values = list(fields)
-    arguments: dict[str, object] = {}
-    notes, problems = [], []
-    if isinstance(label := values[0], str) and columns[0].argument is None and label.lower().strip(":") in _SUMMARIES:
-        notes.append(f"a row labelled {brief(label)} is solved as a cell, like the others")
-    for place, column in enumerate(columns):
-        argument, value = column.argument, values[place]
-        if argument is None or (value is None and argument in DEFAULTS):
-            continue
-        if value is None or (isinstance(value, str) and not value.strip()):
-            if argument in DEFAULTS:
-                notes.append(f"{argument} is empty, so it is taken as {DEFAULTS[argument]}")
-            else:
-                problems.append(f"{argument} is empty")
-            continue
+    def read(self, number: int, values: list[object], doubts: Mapping[int, str] | None = None) -> Row:
+        """Read one value for each column. The list becomes the row's."""
+        arguments: dict[str, Any] = {}
+        notes, problems, hertz = [], [], None
+        if self._labelled and isinstance(label := values[0], str) and label.lower().strip(":") in _SUMMARIES:
+            notes.append(f"a row labelled {brief(label)} is solved as a cell, like the others")
+        for place, argument, unit in self._used:
+            if type(value := values[place]) is str and self._is_simple(value):
+                arguments[argument] = value + unit if unit else float(value)
+            elif not _is_empty(value):
+                arguments[argument] = value
+                try:
+                    arguments[argument] = self._value(place, argument, values)
+                except InputError as error:
+                    problems.append(str(error))
+        if len(arguments) < len(self._used):
+            self._report_empty(values, arguments, notes, problems)
+        if doubts:
+            names = {WHOLE_ROW: "the row"} | {at: name for name, at in self._places.items() if name in arguments}
+            notes += [f"{names[place]} {doubt}" for place, doubt in doubts.items() if place in names]
+        for name in self._like_degrees:
+            if (
+                type(angle := arguments.get(name)) in (int, float)
+                and angle
+                and (name != "half_angle" or angle < math.pi)
+            ):
+                notes.append(
+                    f"{name} {angle:g} is read as radians, but its column looks like degrees; write {angle:g}deg, "
+                    "or put (deg) or (rad) in the heading"
+                )
         try:
-            if isinstance(value, str) and _holds_one_number(column, value):
-                value = values[place] = _with_point(argument, value, marks)
-            value = arguments[argument] = as_number(_with_unit(column, value))
+            if "sound_speed" in arguments and not problems:
+                hertz = hertz_per_wavenumber(arguments.pop("sound_speed"))
+            if self._needs_cell and not problems:
+                notes += self._reconcile(arguments)
         except InputError as error:
             problems.append(str(error))
-        if argument == "orientation" and isinstance(value, int | float) and 7 < abs(value) <= 360:
-            notes.append(f"orientation {value:g} is read as radians; for degrees, write {value:g}deg")
-    return Row(number, values, arguments, notes, "; ".join(problems) or None)
+        return Row(number, values, arguments, notes, "; ".join(problems) or None, hertz)
+
+    def _value(self, place: int, argument: str, values: list[object]) -> object:
+        column, value = self._columns[place], values[place]
+        if isinstance(value, str) and value.startswith("="):
+            raise InputError(
+                f"{argument} is the formula {brief(value)}, with no result stored; recalculate it in a spreadsheet "
+                "program, and save"
+            )
+        if isinstance(value, str) and holds_one_number(column, value):
+            value = values[place] = with_point(argument, value, self._marks)
+        return as_number(_with_unit(column, value))
+
+    def _report_empty(
+        self, values: list[object], arguments: dict[str, Any], notes: list[str], problems: list[str]
+    ) -> None:
+        for what, names in self._groups.items():
+            if arguments.keys().isdisjoint(names):
+                shown = [name for name in names if values[self._places[name]] is not ABSENT]
+                if what in REQUIRED:
+                    problems.append(f"{(shown or names)[0]} is empty")
+                elif shown and what == "wall":
+                    notes.append(f"{shown[0]} is empty, so the wall is taken as thin")
+                elif shown and what in DEFAULTS:
+                    notes.append(f"{what} is empty, so it is taken as {DEFAULTS[what]}")
+
+    def _reconcile(self, arguments: dict[str, Any]) -> list[str]:
+        """Leave one way to give each dimension, and check the others against it."""
+        spare = []
+        for names in self._groups.values():
+            given = [name for name in names if name in arguments]
+            spare += [(name, arguments.pop(name), given[0], arguments[given[0]]) for name in given[1:]]
+        if "inner_diameter" in arguments:
+            bore = positive("inner_diameter", arguments.pop("inner_diameter"), "length")
+            half = bore.value / 2
+            arguments["inner_radius"] = bore.in_same_unit(half, "length", 15) if bore.unit else half
+        notes = []
+        for name, written, used, first in spare:
+            cell, read = Cell(**arguments), quantity(name, written, kind := KINDS.get(name, "number"))
+            share = 0.5 if name == "inner_diameter" else 1
+            right = getattr(cell, name.replace("inner_diameter", "inner_radius")) / share
+            # An inner size is judged by the wall that it leaves.
+            scale = max(cell.wall, 1e-9 * cell.radius) / share if name.startswith("inner") else right
+            if abs(read.value - right) > _AGREED * scale:
+                conflict = (
+                    f"{name} is {brief(written)}, but {used} {brief(first)} makes it {read.in_same_unit(right, kind)}"
+                )
+                if abs(read.value - right) > _ROUNDED * scale:
+                    raise InputError(f"{conflict}; give only one of them")
+                notes.append(f"{conflict}, which is used")
+        return notes
 
 
 def as_number(value: object) -> object:
     """Text that is a plain finite number as a float, and anything else as it is."""
-    if isinstance(value, str) and PLAIN_NUMBER.fullmatch(value) and math.isfinite(float(value)):
+    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value) and math.isfinite(float(value)):
         return float(value)
     return value
 
 
-def _holds_one_number(column: Column, text: str) -> bool:
+def holds_one_number(column: Column, text: str) -> bool:
     """In a pair of basis vectors, commas part the components."""
     return ":" in text if column.argument == "lattice" else column.argument is not None
 
 
-def _tidy(text: str) -> str:
-    """Drop the apostrophe that guards -pi/6 in a spreadsheet, and make digits, spaces and minus signs plain."""
-    text = text.strip().removeprefix("'")
-    if text.isascii():
-        return text
-    plain = (
-        unicodedata.normalize("NFKC", sign) if unicodedata.category(sign) in ("Nd", "Zs") else sign for sign in text
-    )
-    return "".join(plain).replace("−", "-").replace("．", ".")
-
-
-def _with_point(argument: str, text: str, marks: set[str]) -> str:
-    """The text with a decimal point and no digit groups."""
-
-    def rewrite(found: re.Match[str]) -> str:
-        digits = found[0]
-        if (either := _EITHER.fullmatch(digits)) and marks != {either[1]}:
-            small, large = digits.replace(",", "."), digits.replace(either[1], "")
-            raise InputError(
-                f"{argument} is {brief(text)}, which may mean {small} or {large}; write {small}0 or {large}"
-            )
-        if _DECIMAL.fullmatch(digits):
-            return digits.replace(",", ".")
-        if grouped := _GROUPED.fullmatch(digits):
-            return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[4] else "")
-        return digits
-
-    plain = _tidy(text)
-    if _IN_BRACKETS.fullmatch(plain):
-        raise InputError(f"{argument} is {brief(text)}, which may mean a negative number; write it without brackets")
-    return _DIGITS.sub(rewrite, plain)
+def _is_empty(value: object) -> bool:
+    """Data frames and masked arrays each have their own ways to say that a value is missing."""
+    if isinstance(value, str):
+        return not value.strip()
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or value is ABSENT or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
 
 
 def _with_unit(column: Column, value: object) -> object:
@@ -125,4 +175,4 @@ def _with_unit(column: Column, value: object) -> object:
         return value
     if re.search("pi|π", text, re.I) and not column.unit.lower().startswith("rad"):
         raise InputError(f"{column.argument} is {brief(value)} in a column of {column.unit}; give it its own unit")
-    return f"{text}{column.unit}" if PLAIN_NUMBER.fullmatch(text) else f"({text}){column.unit}"
+    return f"{text}{column.unit}" if _PLAIN_NUMBER.fullmatch(text) else f"({text}){column.unit}"

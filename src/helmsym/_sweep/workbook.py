@@ -1,18 +1,20 @@
-"""The records of an Excel workbook's sheets."""
+"""The records of an Excel workbook's sheets, as a person sees them."""
 
 import datetime
-import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 from typing import IO, Any
+from zipfile import ZipFile
 
 import openpyxl
 
-from helmsym._errors import InputError
-from helmsym._sweep.columns import is_unit
+from helmsym._errors import InputError, brief
+from helmsym._sweep.number_formats import as_shown, shows_text, text_as_shown
+from helmsym._sweep.sheet_layout import Box, Layout, Package
+from helmsym._sweep.values import WHOLE_ROW, Fields
 
 
 class Workbook:
@@ -22,6 +24,10 @@ class Workbook:
         self._file, self._name = file, name
         self._formulas = self._load(data_only=False)
         self.sheets: list[str] = [sheet.title for sheet in self._formulas.worksheets]
+        self.hidden = {sheet.title for sheet in self._formulas.worksheets if sheet.sheet_state != "visible"}
+        self._layouts: dict[str, Layout] = {}
+        with self._reading():
+            self._package = Package(ZipFile(file))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -41,8 +47,49 @@ class Workbook:
     def _results(self) -> Any:
         return self._load(data_only=True)
 
-    def records(self, sheet: str) -> Iterator[list[object]]:
-        """Every row of a sheet, empty ones too."""
+    def _layout(self, sheet: str) -> Layout:
+        if sheet not in self._layouts:
+            with self._reading():
+                layout = self._layouts[sheet] = self._package.layout(sheet)
+                formats = [*filter(shows_text, self._package.conditional_formats(layout))]
+            if formats:
+                message = f"the sheet's conditional format {brief(formats[0])} is not read; put units in the headings"
+                warnings.warn(message, stacklevel=2)
+        return self._layouts[sheet]
+
+    def records(self, sheet: str, header: int = 0, used: Collection[int] = ()) -> Iterator[list[object]]:
+        """Every row of a sheet, empty ones too.
+
+        Below the row `header`, a merged cell in one of the `used` columns gives its value to each row that it spans.
+        """
+        layout = self._layout(sheet) if header else Layout()
+        merged = _by_first_row([box for box in layout.merged if box[1] > header and box[0] - 1 in used])
+        arrays = _by_first_row(layout.arrays)
+        spanning: dict[int, tuple[int, object, str | None]] = {}  # by place: the last row, the value and its doubt
+        formulas: dict[int, tuple[int, str]] = {}  # by place: the last row that a formula fills, and its text
+        for number, (cells, stored) in enumerate(self._cells(sheet), 1):
+            for left, _, right, bottom in arrays.get(number, ()):
+                formulas |= dict.fromkeys(range(left - 1, right), (bottom, _formula(cells[left - 1])))
+            fields, doubts = Fields(), {}
+            for place, (cell, result) in enumerate(zip(cells, stored, strict=True)):
+                bottom, formula = formulas.get(place, (0, ""))
+                formula = formula if number <= bottom else _formula(cell) if cell.data_type == "f" else ""
+                value, doubt = self._value(formula, result)
+                fields.append(value)
+                doubts[place] = doubt or ("is in a hidden column" if place + 1 in layout.hidden_columns else None)
+            fields += [""] * (max(used, default=-1) + 1 - len(fields))
+            for left, _, _, bottom in merged.get(number, ()):
+                spanning[left - 1] = bottom, fields[left - 1], doubts.get(left - 1)
+            if any(field != "" for field in fields):
+                for place, (bottom, value, doubt) in spanning.items():
+                    if number <= bottom:
+                        fields[place], doubts[place] = value, doubt
+            if number in layout.hidden_rows:
+                doubts[WHOLE_ROW] = "is hidden, or filtered out, but is solved like the others"
+            fields.doubts = {place: doubt for place, doubt in doubts.items() if doubt}
+            yield fields
+
+    def _cells(self, sheet: str) -> Iterator[tuple[Any, Any]]:
         # openpyxl gives formulas or their results, and a formula that was never calculated looks like an empty cell.
         # So from the first formula on, both are read in step.
         results = None
@@ -50,8 +97,25 @@ class Workbook:
             for index, cells in enumerate(_rows(self._formulas[sheet])):
                 if results is None and any(cell.data_type == "f" for cell in cells):
                     results = islice(_rows(self._results[sheet]), index, None)
-                stored = cells if results is None else next(results)
-                yield [_value(cell, result) for cell, result in zip(cells, stored, strict=True)]
+                yield cells, cells if results is None else next(results)
+
+    def _value(self, formula: str, result: Any) -> tuple[object, str | None]:
+        """A cell's value, or its formula if that was never calculated; and any doubt about it."""
+        value, doubt = result.value, None
+        if formula and self._package.uncalculated:
+            if not value:  # what a program that cannot calculate puts in a result's place
+                return formula, None
+            doubt = f"is the result stored with {brief(formula)}, which the workbook says is yet to be calculated"
+        if value is None:
+            return formula if result.data_type == "n" else "", None
+        if isinstance(value, bool):
+            return value, doubt
+        if isinstance(value, int | float):
+            value, unknown = as_shown(value, result.number_format)
+            return value, unknown or doubt
+        if isinstance(value, datetime.datetime):
+            return value.isoformat(" ").removesuffix(" 00:00:00"), doubt
+        return text_as_shown(str(value).strip(), result.number_format), doubt
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
@@ -59,23 +123,13 @@ def _rows(sheet: Any) -> Iterator[Any]:
     yield from sheet.iter_rows()
 
 
-def _value(cell: Any, result: Any) -> object:
-    value = result.value
-    if value is None:
-        uncalculated = cell.data_type == "f" and result.data_type == "n"
-        return getattr(cell.value, "text", str(cell.value)) if uncalculated else ""
-    if isinstance(value, bool):
-        return value
-    if isinstance(value, int | float):
-        unit = _shown_unit(result.number_format)
-        return f"{value:.15g}{unit}" if unit else value
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value).strip()
+def _formula(cell: Any) -> str:
+    text = cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", None)
+    return text or "="
 
 
-@lru_cache(maxsize=256)
-def _shown_unit(number_format: str) -> str:
-    """The unit that a format such as ``0.0"°"`` shows after a number: the user sees 15°, and means it."""
-    unit = re.split(r"[0#?]|General", re.sub(r'["\\ ]', "", number_format.partition(";")[0]))[-1]
-    return unit if is_unit(unit, "length") or is_unit(unit, "angle") else ""
+def _by_first_row(boxes: list[Box]) -> dict[int, list[Box]]:
+    rows: dict[int, list[Box]] = {}
+    for box in boxes:
+        rows.setdefault(box[1], []).append(box)
+    return rows

@@ -1,12 +1,12 @@
 """Rows as CSV or JSON text, a few at a time."""
 
 import csv
-import io
 import json
 import math
 import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from types import SimpleNamespace
 
 FORMATS = ("csv", "json")
 
@@ -24,12 +24,18 @@ def ending(form: str) -> str:
 
 def csv_lines(rows: Iterable[Iterable[object]]) -> str:
     """CSV in which no text is taken for a formula. None is an empty field."""
-    lines = []
-    for row in rows:
-        line = io.StringIO()
-        csv.writer(line).writerow(map(_inert, row))  # with its own line end, it quotes a lone carriage return too
-        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
-    return "".join(lines)
+    lines: list[str] = []
+    # With its own line end, the writer quotes a lone carriage return too.
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(
+        [
+            value
+            if value is None or type(value) is float or (type(value) is str and value[:1].isalnum())
+            else _inert(value)
+            for value in row
+        ]
+        for row in rows
+    )
+    return "".join([line[:-2] + "\n" for line in lines])
 
 
 def json_lines(rows: Iterable[dict[str, object]], first: bool) -> str:
@@ -40,7 +46,7 @@ def json_lines(rows: Iterable[dict[str, object]], first: bool) -> str:
 
 def _inert(value: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run. A signed number is left a number."""
-    if value is None or isinstance(value, float):
+    if isinstance(value, float):
         return value
     text = str(value)
     runs = text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_START)

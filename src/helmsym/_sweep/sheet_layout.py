@@ -1,0 +1,97 @@
+"""What openpyxl's streaming reader leaves out of a workbook, and a person sees: merged cells, and what is hidden."""
+
+import posixpath
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from openpyxl.utils.cell import range_boundaries
+
+Box = tuple[int, int, int, int]  # first column, first row, last column, last row; from 1
+
+_TRUE = ("1", "true")
+
+
+@dataclass
+class Layout:
+    """Of one sheet. `arrays` are the ranges that one formula fills."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[Box] = field(default_factory=list)
+    arrays: list[Box] = field(default_factory=list)
+    conditional_styles: set[int] = field(default_factory=set)
+
+
+class Package:
+    """The parts of an .xlsx file."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
+        related = self._related(main)
+        self._styles = [part for kind, part in related.values() if kind == "styles"]
+        self._sheets: dict[str, str] = {}
+        # Programs that cannot calculate ask for it to be done on opening, or say that it was not done on saving.
+        self.uncalculated = False
+        for tag, values in self._elements(main, "sheet", "calcPr"):
+            if tag == "calcPr":
+                self.uncalculated = values.get("fullCalcOnLoad") in _TRUE or values.get("calcOnSave") in ("0", "false")
+            elif key := next((value for name, value in values.items() if name.endswith(":id")), None):
+                self._sheets[values["name"]] = related[key][1]
+
+    def layout(self, sheet: str) -> Layout:
+        layout, row = Layout(), 0
+        for tag, values in self._elements(self._sheets[sheet], "row", "col", "mergeCell", "f", "cfRule"):
+            if tag == "row":
+                row = int(float(values.get("r", row + 1)))
+                if values.get("hidden") in _TRUE:
+                    layout.hidden_rows.add(row)
+            elif tag == "col" and values.get("hidden") in _TRUE:
+                layout.hidden_columns.update(range(int(values["min"]), min(int(values["max"]), 1 << 14) + 1))
+            elif tag == "mergeCell":
+                layout.merged.append(range_boundaries(values["ref"]))
+            elif tag == "f" and values.get("t") == "array" and "ref" in values:
+                layout.arrays.append(range_boundaries(values["ref"]))
+            elif tag == "cfRule" and "dxfId" in values:
+                layout.conditional_styles.add(int(values["dxfId"]))
+        return layout
+
+    def conditional_formats(self, layout: Layout) -> Iterator[str]:
+        """The number formats that the sheet's rules may put in place of a cell's own."""
+        for part in self._styles if layout.conditional_styles else ():
+            style = -1
+            for tag, values in self._elements(part, "dxf", "numFmt"):
+                style += tag == "dxf"
+                if tag == "numFmt" and style in layout.conditional_styles:
+                    yield values.get("formatCode", "")
+
+    def _related(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the name of each part that `part` refers to."""
+        folder, name = posixpath.split(part)
+        return {
+            values["Id"]: (
+                posixpath.basename(values["Type"]),
+                posixpath.normpath(posixpath.join(folder, values["Target"])).lstrip("/"),
+            )
+            for _, values in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+        }
+
+    def _elements(self, part: str, *tags: str) -> Iterator[tuple[str, dict[str, str]]]:
+        """The elements with these tags, and their attributes, as a stream."""
+        found: list[tuple[str, dict[str, str]]] = []
+
+        def start(name: str, values: dict[str, str]) -> None:
+            if (tag := name.rpartition(":")[2]) in tags:
+                found.append((tag, values))
+
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = start
+        with self._archive.open(part) as stream:
+            while block := stream.read(1 << 16):
+                parser.Parse(block)
+                yield from found
+                found.clear()
+        parser.Parse(b"", True)
+        yield from found
