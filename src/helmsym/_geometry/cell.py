@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from helmsym._errors import InputError, brief
 from helmsym._geometry.dimensions import Dimensions, read_dimensions
 from helmsym._geometry.lattice import Basis, Lattice, as_lattice
-from helmsym._geometry.quantities import Quantity, positive, quantity
+from helmsym._geometry.quantities import positive, quantity
 
 if TYPE_CHECKING:
     from helmsym._types import LatticeLike, Number
@@ -63,7 +63,6 @@ class Cell:
     lattice: str | Basis
     _lattice: Lattice = field(init=False, compare=False, repr=False)
     _dimensions: Dimensions = field(init=False, compare=False, repr=False)
-    _given: dict[str, Quantity] = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
@@ -79,10 +78,12 @@ class Cell:
         wall: Number | None = None,
         inner_radius: Number | None = None,
     ) -> None:
-        size = {"radius": radius, "diameter": diameter, "half_angle": half_angle, "slit": slit}
-        tube = read_dimensions(size | {"neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius})
+        values = {"radius": radius, "diameter": diameter, "half_angle": half_angle, "slit": slit,
+                  "neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}  # fmt: skip
+        tube = read_dimensions({name: value for name, value in values.items() if value is not None})
         facing, step = quantity("orientation", orientation, "angle"), positive("period", period, "length")
         reduced = as_lattice(lattice)
+        tube.given["orientation"], tube.given["period"] = facing, step
         vars(self).update(
             radius=tube.radius,
             half_angle=tube.half_angle,
@@ -92,14 +93,13 @@ class Cell:
             lattice=reduced.spec,
             _lattice=reduced,
             _dimensions=tube,
-            _given={"orientation": facing, "period": step},
         )
         if not PERIOD_RANGE[0] <= self.period <= PERIOD_RANGE[1]:
             raise InputError(f"period is {brief(period)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
         if self.radius >= (largest := self.period * reduced.shortest / 2):
             name, largest = ("radius", largest) if diameter is None else ("diameter", 2 * largest)
             raise InputError(
-                f"{name} is {brief(size[name])}, so the cylinders touch or overlap; with period "
+                f"{name} is {brief(values[name])}, so the cylinders touch or overlap; with period "
                 f"{step.in_same_unit(self.period, 'length')} on this lattice it must be below "
                 f"{tube.given[name].in_same_unit(largest, 'length')}"
             )
@@ -131,7 +131,7 @@ def lattice_of(cell: Cell) -> Lattice:
 
 def exact_value(cell: Cell, name: str, digits: int) -> Fraction:
     """Any number of the cell, as it follows from those that were given, good to `digits` digits."""
-    return cell._given[name].exact(digits) if name in cell._given else cell._dimensions.exact(name, digits)
+    return cell._dimensions.exact(name, digits)
 
 
 def inner_radius(cell: Cell) -> float:

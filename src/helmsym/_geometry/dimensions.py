@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from helmsym._errors import InputError, brief
@@ -21,11 +23,12 @@ KINDS: dict[str, Kind] = {
     "orientation": "angle",
     "neck_aspect": "number",
 }
+_COMPLETE = {*product(*WAYS.values()), *product(WAYS["size"], WAYS["aperture"])}
 _NONE = Quantity(0.0, 0.0)
 
 
 class Dimensions(NamedTuple):
-    """`given` has the three that the others follow from."""
+    """`given` has the three that the others follow from; a cell adds its orientation and period."""
 
     given: dict[str, Quantity]
     radius: float
@@ -74,24 +77,17 @@ def one_way(what: str, names: Collection[str], values: Mapping[str, object], nee
     return given[0] if given else None
 
 
-def read_dimensions(values: Mapping[str, object]) -> Dimensions:
-    """Read the arguments of `Cell` that describe the resonator. Those that were left out are None."""
-    size, aperture, shell = (one_way(what, ways, values, what != "wall") for what, ways in WAYS.items())
-    assert size and aperture
+def read_dimensions(values: dict[str, object]) -> Dimensions:
+    """Read those arguments of `Cell` that describe the resonator and were given, in the order of `WAYS`."""
+    if (names := tuple(values)) not in _COMPLETE:
+        for what, ways in WAYS.items():
+            one_way(what, ways, values, needed=what != "wall")
+    size, aperture, shell = names if len(names) == 3 else (*names, "neck_aspect")
     outer = positive(size, values[size], "length")
     opening = quantity(aperture, values[aperture], KINDS[aperture])
-    thickness = _NONE if shell is None else quantity(shell, values[shell], KINDS[shell])
-    shell = shell or "neck_aspect"
+    thickness = quantity(shell, values[shell], KINDS[shell]) if shell in values else _NONE
     given = {size: outer, aperture: opening, shell: thickness}
-
-    def refusal(name: str, consequence: str, others: tuple[str, ...], relation: str, limit: float) -> InputError:
-        """The limit is in the unit of the argument that passes it, and the others are quoted as they were given."""
-        context = " and ".join(f"{key} {given[key].in_same_unit(given[key].value, KINDS[key])}" for key in others)
-        in_metres = KINDS[name] == "length" and not given[name].unit and outer.unit
-        return InputError(
-            f"{name} is {brief(values[name])}{' (in metres, as it has no unit)' if in_metres else ''}{consequence}; "
-            f"with {context} it must be {relation} {given[name].in_same_unit(limit, KINDS[name])}"
-        )
+    refusal = partial(_refusal, values, given)
 
     radius = outer.value / 2 if size == "diameter" else outer.value
     if aperture == "half_angle":
@@ -126,13 +122,31 @@ def read_dimensions(values: Mapping[str, object]) -> Dimensions:
         raise InputError(f"{aperture} is {brief(values[aperture])}, which is too narrow; 0 is a solid cylinder")
     tube = Dimensions(given, radius, half_angle, neck_aspect, slit, wall, inner)
     # In the paper's terms such a cell still has the paper's model. As a drawing it means nothing.
-    if not tube.neck_meets_cavity and (aperture, shell) != ("half_angle", "neck_aspect"):
+    if (aperture, shell) != ("half_angle", "neck_aspect") and not tube.neck_meets_cavity:
         if shell == "neck_aspect":
             longest = (1 - slit / (2 * radius)) / (2 * half_angle)
             raise refusal(shell, ", so the slit is wider than the cavity", (size, aperture), "below", longest)
         widest = 2 * inner if aperture == "slit" else math.asin(inner / radius)
         raise refusal(aperture, ", so the opening is wider than the cavity", (size, shell), "below", widest)
     return tube
+
+
+def _refusal(
+    values: Mapping[str, object],
+    given: Mapping[str, Quantity],
+    name: str,
+    consequence: str,
+    others: tuple[str, ...],
+    relation: str,
+    limit: float,
+) -> InputError:
+    """The limit is in the unit of the argument that passes it, and the others are quoted in theirs."""
+    context = " and ".join(f"{key} {given[key].in_same_unit(given[key].value, KINDS[key])}" for key in others)
+    in_metres = KINDS[name] == "length" and not given[name].unit and given[others[0]].unit
+    return InputError(
+        f"{name} is {brief(values[name])}{' (in metres, as it has no unit)' if in_metres else ''}{consequence}; "
+        f"with {context} it must be {relation} {given[name].in_same_unit(limit, KINDS[name])}"
+    )
 
 
 def _checked_half_angle(angle: Quantity, value: object) -> float:

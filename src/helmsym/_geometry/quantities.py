@@ -74,7 +74,7 @@ class Quantity(NamedTuple):
 def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
     if type(value) is float and math.isfinite(value):
-        return Quantity(value, value)
+        return Quantity(value, value, "")
     if type(value) is str and (match := _DECIMAL.fullmatch(value)) and (unit := match[3]) in _UNITS[kind]:
         # A table's usual value, in whole numbers: the same double as below, many times sooner.
         (above, below), decimals = _size(size := _UNITS[kind][unit]), match[2] or ""

@@ -1,5 +1,6 @@
 """Running chunks of work on an executor, in order and with few in flight, so that memory does not grow."""
 
+import gc
 import os
 import signal
 import sys
@@ -16,6 +17,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _AHEAD = 4  # chunks in flight for each worker, so that one slow chunk does not leave the others idle
+_YOUNG_OBJECTS = 100_000  # more than the chunks in flight hold
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 
@@ -24,6 +26,17 @@ def core_count() -> int:
     import loky
 
     return int(loky.cpu_count())
+
+
+@contextmanager
+def fewer_collections() -> Iterator[None]:
+    """Short-lived rows would set off the garbage collector, for a fifth of the time of a sweep with a law."""
+    young, *older = gc.get_threshold()
+    gc.set_threshold(young and max(young, _YOUNG_OBJECTS), *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, *older)
 
 
 def in_order(
@@ -107,5 +120,6 @@ def _start_worker(parent: int) -> None:
                 time.sleep(0.5)
         os._exit(1)
 
+    gc.set_threshold(_YOUNG_OBJECTS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -44,7 +44,7 @@ def open_job(
             f"executor is {brief(executor)}; it must be a concurrent.futures.Executor (Dask: client.get_executor())"
         )
     workers = pool.core_count() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
-    with open_table(source, sheet, encoding) as table:
+    with pool.fewer_collections(), open_table(source, sheet, encoding) as table:
         table.survey.warn_of_metres(speed is not None or bool(table.has("sound_speed")))
         yield Job(table, checked, speed, executor, workers)
 
