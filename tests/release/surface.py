@@ -25,7 +25,7 @@ DECLARATIONS = {
     "numpy": r"^def ([a-z]\w*)\((.*?)\):",
     "numba": r"^def ([a-z]\w*)\((.*?)\):",
     "mpmath": r"^def ([a-z]\w*)\((.*?)\):",
-    "c": r"^(?:double|void) (helmsym_\w+)\((.*?)\);",
+    "c": r"^(?:double|void) (helmsym_\w+)\(([^)]*)\);",
     "fortran": r"(?:function|subroutine) (helmsym_\w+)\((.*?)\)",
     "matlab": r"^function [^=]*= ([a-z_]+)\((k[x,].*?period)\)",
 }

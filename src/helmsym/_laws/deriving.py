@@ -10,6 +10,7 @@ from helmsym._laws.law import Law, from_formula
 from helmsym._laws.options import SHIPPED, Options
 from helmsym._laws.shipped import shipped_name
 from helmsym._symbolic.higher.limits import checked_indices
+from helmsym._types import LatticeLike
 
 Progress = Callable[[str], None]
 
@@ -21,12 +22,12 @@ def derive(
     truncation: int = 1,
     aperture_modes: int = 0,
     uniform: bool = False,
-    lattice: object = "square",
+    lattice: LatticeLike = "square",
     *,
     thick: bool = False,
     progress: Progress | None = None,
 ) -> Law:
-    """Derive a law for band 1.
+    """Derive a dispersion law: a relation between k and the Bloch vector, in the dimensionless ``helmsym.symbols``.
 
     Parameters
     ----------
@@ -46,6 +47,14 @@ def derive(
         tables of the wall's constants, which cover half_angle + wall/radius ≤ 0.9 and take some seconds to make.
     progress
         Called with a line of text at each stage. By default a long derivation reports on standard error.
+
+    Examples
+    --------
+    >>> law = hs.derive(order=2, truncation=1)
+    >>> law
+    <helmsym law series-2-1-0>
+    >>> list(law.definitions)
+    [F, chi, sigma_4_2]
     """
     return derive_law(checked_options(order, truncation, aperture_modes, uniform, lattice, thick), progress)
 
