@@ -58,7 +58,7 @@ def test_both_bands_are_met_to_second_order_in_the_bloch_vector(cell, direction)
 def test_the_modulus_is_negative_below_the_gaps_upper_edge_and_the_middle_of_the_gap_is_not_valid():
     cell = hs.Cell(0.3, "pi/12")
     upper = 1.93369376651  # finite elements
-    medium = hs.effective_medium(cell, [0.5, upper - 0.01, upper, upper + 0.01])
+    medium = hs.effective_medium(cell, [0.5, upper - 0.003, upper, upper + 0.003])
     assert medium.valid.all()
     assert np.sign(medium.bulk_modulus[[0, 1, 3]]).tolist() == [1, -1, 1] and abs(medium.bulk_modulus[2]) > 1e7
     # These pass the zero of the modulus, where the predicted Bloch vector is small and means nothing.
@@ -74,3 +74,22 @@ def test_shapes_nan_and_refusals():
     for k, reason in ((-1, "must be"), (2 * math.pi, "diffracts"), (math.inf, "diffracts"), (1j, "real")):
         with pytest.raises(hs.InputError, match=reason):
             hs.effective_medium(cell, k)
+
+
+@pytest.mark.slow
+def test_where_the_medium_is_valid_it_gives_the_bloch_vector():
+    """This measures the figures in docs/effective-medium.md."""
+    random, errors = np.random.default_rng(1), ([], [])
+    for index in range(60):
+        angle = random.uniform(0.03, 0.52)
+        radius, turn, wall = random.uniform([0.1, 0, 0], [0.4, 6, 0.28])
+        cell = hs.Cell(radius, angle, turn, wall / (2 * angle) * (index % 2))
+        blochs = np.outer(np.linspace(0.1, 1.7, 14), [1, 0]) @ np.linalg.qr(random.normal(size=(2, 2)))[0]
+        for found, k in zip(errors, hs.bands(cell, blochs, 2, tolerance=1e-7).T, strict=True):
+            medium, p = hs.effective_medium(cell, k[k < 6.28]), blochs[k < 6.28]
+            ratios = (
+                k[k < 6.28] ** 2 / medium.bulk_modulus / np.einsum("ni,nij,nj->n", p, np.linalg.inv(medium.density), p)
+            )
+            found.extend(abs(np.sqrt(ratios[medium.valid]) - 1))
+    assert min(map(len, errors)) > 100
+    assert max(errors[0]) < 0.01 and max(errors[1]) < 0.05

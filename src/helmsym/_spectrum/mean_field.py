@@ -41,8 +41,7 @@ def self_energy(basis: Complexes, radius: float, k: Floats, scattering: Complexe
     for power in range(3):
         sources.append(dressed @ (wave[power] + sum(coupling[power - i] @ part for i, part in enumerate(sources))))
     constant, along = (
-        -4 * sum(wave[power - i].conj() * sources[i] for i in range(power + 1)).sum(axis=(-2, -1)).imag
-        for power in (0, 2)
+        -4 * (wave[power::-1].conj() * sources[: power + 1]).sum(axis=(0, -2, -1)).imag for power in (0, 2)
     )
     first = dressed @ coupling[1]
     shift = np.einsum("kij,dkji->dk", dressed, coupling[2]) + np.einsum("dkij,dkji->dk", first, first) / 2

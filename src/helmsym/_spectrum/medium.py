@@ -39,9 +39,9 @@ class EffectiveMedium:
 
     Examples
     --------
-    >>> medium = hs.effective_medium(hs.Cell(0.3, "pi/12"), [0.5, 1.6, 1.92])
-    >>> medium.bulk_modulus.round(2), medium.valid
-    (array([  0.97,   0.32, -19.  ]), array([ True, False,  True]))
+    >>> medium = hs.effective_medium(hs.Cell(0.3, "pi/12"), [0.5, 1.6, 1.93])
+    >>> medium.bulk_modulus.round(1), medium.valid
+    (array([  1. ,   0.3, -76.7]), array([ True, False,  True]))
     """
 
     density: Floats
@@ -57,7 +57,7 @@ def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
     is solved, to about 1e-7.
 
     The medium describes the array while the Bloch vector that it predicts is small beside the zone: at low frequency,
-    and on either side of the bottom of band 2. It fails where band 1 flattens, around the zero of B, and
+    and close to the bottom of band 2. It fails where band 1 flattens, around the zero of B, and
     `valid` is false there.
 
     Parameters

@@ -99,7 +99,7 @@ def _half_rule(points: int) -> tuple[Floats, Floats]:
 
 @cache
 def _flux(points: int) -> Floats:
-    return legendre.legvander(_half_rule(points)[0], 2 * _FLUX_MODES - 1)
+    return np.asarray(legendre.legvander(_half_rule(points)[0], 2 * _FLUX_MODES - 1), float)
 
 
 def _side(half_angle: float, inner: float, sign: int, count: int) -> Floats:
@@ -202,7 +202,13 @@ def _along(length: float) -> tuple[Floats, ...]:
     values[1, :, centre], slopes[1, :, centre] = middle, middle_slope / rest
     values[0, :, inner], slopes[0, :, inner], mouths[0, inner] = end, end_slope / share, mouth
     values[2, :, outer], slopes[2, :, outer], mouths[1, outer] = end, -end_slope / share, mouth
-    return points, np.concatenate([bunched, rest * weights, bunched]), np.vstack(values), np.vstack(slopes), mouths
+    return (
+        points,
+        np.concatenate([bunched, rest * weights, bunched]),
+        np.vstack([*values]),
+        np.vstack([*slopes]),
+        mouths,
+    )
 
 
 def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floats, float]:
@@ -217,7 +223,7 @@ def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floa
     spread = -lean * length / np.sqrt(1 - y**2)
 
     def term(first: Floats, weight: Floats, second: Floats, left: Floats, power: int, right: Floats) -> Floats:
-        return np.kron((first.T * weight * dy) @ second, (left.T * xi**power * dxi) @ right)
+        return np.asarray(np.kron((first.T * weight * dy) @ second, (left.T * xi**power * dxi) @ right), float)
 
     shear = term(u_slope, lean, u, v, 0, v_slope) + term(u_slope, spread, u, v, 1, v_slope)
     stiffness = term(u_slope, length, u_slope, v, 0, v) - shear - shear.T
@@ -232,7 +238,8 @@ def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floa
         stiffness, mass = stiffness[1:, 1:], mass[1:, 1:] - area * np.outer(means, means)
         loads = loads[1:] - np.outer(means, loads[0])
 
-    factor, series = cho_factor(stiffness, check_finite=False), []
+    factor = cho_factor(stiffness, check_finite=False)
+    series: list[Floats] = []
     response = cho_solve(factor, loads, check_finite=False)
     while len(series) < count:
         series.append(loads.T @ response)

@@ -77,7 +77,7 @@ def _clenshaw(coefficients: Sequence[Any], x: Any) -> Any:
     return here - x * above
 
 
-def shape_at(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def shape_at(x: float, y: float) -> tuple[float, float]:
     """θ and h at these coordinates."""
     h = (y / (1 - y)) ** 2 / 2
     return WIDEST_TABULATED * x / (1 + 2 * h), h
@@ -85,7 +85,7 @@ def shape_at(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def nodes(count: int) -> Floats:
     """The Chebyshev points of the first kind on [0, 1]."""
-    return (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
+    return np.asarray(1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
 
 
 def fitted(values: Floats, places: int) -> sp.Expr:
