@@ -32,7 +32,7 @@ def out(tmp_path, monkeypatch):
 
 def test_what_a_run_writes_and_says(capsys, out):
     said = capsys.readouterr()
-    assert "Deriving series-0-1-0" in said.err and said.out.startswith("series-0-1-0: passed")
+    assert "Deriving series-0-1-0" in said.err and said.out.startswith("series-0-1-0: up to ")
     files = {"numpy/series_0_1_0.py", "laws/series-0-1-0.json", "certificates/series-0-1-0.json"}
     assert set(contents(out)) == files | {"report.html"}
     certificate = hs.load_certificate(out / "certificates/series-0-1-0.json")
@@ -46,7 +46,7 @@ def test_what_a_run_writes_and_says(capsys, out):
     )
 
     page = (out / "report.html").read_text(encoding="utf-8")
-    assert "<math" in page and "<script" not in page and page.count("<figure>") == 2
+    assert "<math" in page and "<script" not in page and page.count("<figure>") == 3
     assert set(re.findall(r'(?:href|src)="(?!#|data:)([^"]*)"', page)) == files
 
 

@@ -22,8 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     law = parser.add_argument_group("law", "With none of these, the paper's three laws are derived.")
     law.add_argument("--order", type=int, metavar="N", help="order in k·radius: 0, 2, 4, …")
     law.add_argument("--truncation", type=int, metavar="L", help="highest multipole (default: 1)")
+    law.add_argument("--aperture-modes", type=int, metavar="P", help="modes across the aperture (default: 0, a point)")
     law.add_argument(
-        "--aperture-modes", type=int, metavar="P", help="modes across a thin wall's aperture (default: 0, a point)"
+        "--thick", action="store_true", default=None, help="thick walls too, on their true geometry; needs P ≥ 1"
     )
     law.add_argument("--uniform", action="store_true", default=None, help="a law that holds to the edge of the zone")
     law.add_argument(
@@ -36,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="languages to write and run: numpy, numba, c, fortran, matlab, mpmath (default: numpy numba)",
     )
+    parser.add_argument(
+        "--bound",
+        metavar="ERROR",
+        help="fail a law whose relative error in k exceeds this, such as 1e-3 or 1%%, or that lacks a root",
+    )
     parser.add_argument("--out", default="helmsym-out", metavar="DIR", help="output folder (default: helmsym-out)")
 
 
@@ -44,11 +50,14 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.out.strip():
         raise InputError("--out is empty; it must be the name of a folder")
 
-    from helmsym._job.run import run_job
-    from helmsym._validation.validate import DEFAULT_TARGETS, chosen_targets
+    from helmsym._validation.arguments import DEFAULT_TARGETS, checked_bound, chosen_targets
 
     targets = chosen_targets(arguments.target or DEFAULT_TARGETS, "--target")
-    outcome = run_job(wanted, targets, Path(arguments.out).expanduser(), _Progress().stage)
+    bound = checked_bound(arguments.bound, "--bound")
+
+    from helmsym._job.run import run_job
+
+    outcome = run_job(wanted, targets, bound, Path(arguments.out).expanduser(), _Progress().stage)
     _summarise(outcome)
     return 0 if outcome.passed else 1
 
@@ -58,11 +67,11 @@ def _wanted(arguments: argparse.Namespace) -> list[Options]:
     from helmsym._geometry.lattice import as_lattice
     from helmsym._laws.options import PAPER_LAWS, SHIPPED
 
-    given = given_options(arguments, "truncation", "aperture_modes", "uniform", "lattice")
+    given = given_options(arguments, "truncation", "aperture_modes", "uniform", "lattice", "thick")
     if arguments.order is not None:
         from helmsym._laws.deriving import checked_options
 
-        defaults = {"truncation": 1, "aperture_modes": 0, "uniform": False, "lattice": "square"}
+        defaults = {"truncation": 1, "aperture_modes": 0, "uniform": False, "lattice": "square", "thick": False}
         return [checked_options(arguments.order, *(defaults | given).values())]
     if "lattice" in given and as_lattice(given["lattice"]).name == "square":
         del given["lattice"]
@@ -95,7 +104,7 @@ def _summarise(outcome: Outcome) -> None:
 
     for certificate in outcome.certificates:
         print(f"{certificate}\n")
-    print(f"Errors are relative, in k, over {outcome.certificates[0].formula.domain.partition(';')[0]}.")
+    print(f"Errors are relative, in k, over {outcome.certificates[0].geometry.domain}.")
     if outcome.passed:
         print(f"Wrote the evaluators, laws and certificates to {outcome.folder}. Open {outcome.folder / REPORT}")
     else:

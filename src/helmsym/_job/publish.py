@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import tempfile
+import uuid
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -29,7 +29,9 @@ def check_room(folder: Path, names: Iterable[str]) -> None:
 def publish(folder: Path, files: Mapping[str, str]) -> None:
     """Write `files` in full beside their places, and only then move them in. Any failure puts the old ones back."""
     folder.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=".helmsym-", dir=folder))
+    # Not mkdtemp: on Windows its folder is for the owner alone, and files keep that access when they are moved out.
+    staging = folder / f".helmsym-{uuid.uuid4().hex}"
+    staging.mkdir()
     moves: list[tuple[Path, Path]] = []
     kept = []
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._geometry.lattice import Lattice, as_lattice
 
-_PAPER_EQUATIONS = {
+PAPER_EQUATIONS = {
     "leading": "eq:dispeqdipoleleading",
     "llewellyn-smith": "eq:correctedsls",
     "first-order": "eq:dispeqfirstorder",
 }
-PAPER_LAWS = tuple(_PAPER_EQUATIONS)
+PAPER_LAWS = tuple(PAPER_EQUATIONS)
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Options:
             return f"A relation supplied by its author; {lattice}."
         aperture = f"{self.aperture_modes} aperture modes" if self.aperture_modes else "point aperture"
         if self.paper_name:
-            source = f"Smith and Abrahams (2022), {_PAPER_EQUATIONS[self.paper_name]}"
+            source = f"Smith and Abrahams (2022), {PAPER_EQUATIONS[self.paper_name]}"
         else:
             source = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
         wall = "; thin and thick walls" * self.true_wall

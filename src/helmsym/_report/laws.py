@@ -1,59 +1,103 @@
 """The report of ``helmsym derive``."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Any
 
-from matplotlib.figure import Figure
-
+from helmsym._geometry.cell import Cell
+from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
-from helmsym._plots.diagram import band_diagram
-from helmsym._plots.style import styled_figure
+from helmsym._laws.options import SHIPPED
+from helmsym._laws.shipped import generated_folder
+from helmsym._report.figures import comparison, error_maps
+from helmsym._report.glossary import glossary
 from helmsym._report.page import render_page
-from helmsym._validation.certificate import NOT_ASKED, Certificate, Place, short
+from helmsym._report.statement import statement
+from helmsym._validation.certificate import Certificate, load_certificate
+from helmsym._validation.findings import NOT_ASKED, Place, Verdict
+from helmsym._validation.maps import region_within
+from helmsym._validation.verdicts import headline, percent, short
 
-if TYPE_CHECKING:
-    from helmsym._job.comparison import Comparison
+RECOMMENDED = "uniform" if "uniform" in SHIPPED else "uniform-thin"
+_GOOD = (1e-2, 1e-3)
 
 
-def laws_page(
-    laws: Sequence[Law],
-    certificates: Sequence[Certificate],
-    comparisons: Sequence[Comparison],
-    files: Mapping[str, Mapping[str, str]],
-) -> str:
-    """The page, as HTML. `files` gives each law's files by kind, relative to the page."""
-    shared = [
-        step
-        for step in record_of(laws[0]).formula.steps
-        if len(laws) > 1 and all(step in record_of(law).formula.steps for law in laws)
-    ]
-    sections = [
+@dataclass(frozen=True)
+class Section:
+    """A law, its NumPy code and its certificate. `files` gives its files by kind, relative to the page."""
+
+    law: Law
+    module: Any
+    certificate: Certificate
+    files: Mapping[str, str]
+
+
+def laws_page(sections: Sequence[Section]) -> str:
+    """The page, as HTML."""
+    records = [record_of(section.law) for section in sections]
+    steps = [record.formula.steps for record in records]
+    shared = [step for step in steps[0] if len(steps) > 1 and all(step in others for others in steps)]
+    parts = [
         {
-            "law": law,
-            "steps": [step for step in record_of(law).formula.steps if step not in shared],
-            "certificate": certificate,
-            "runs": {target: run for target, run in certificate.targets.items() if run.reason != NOT_ASKED},
-            "files": files[law.name],
+            **vars(section),
+            "statement": statement(section.law),
+            "steps": [step for step in own if step not in shared],
+            "runs": {target: run for target, run in section.certificate.targets.items() if run.reason != NOT_ASKED},
+            "map": error_maps(panels) if (panels := _panels(section.certificate)) else None,
+            "regions": [(title, [_region(table, error, thick) for error in _GOOD]) for title, table, thick in panels],
         }
-        for law, certificate in zip(laws, certificates, strict=True)
+        for section, own in zip(sections, steps, strict=True)
     ]
+    shown = [step for section in sections for step in statement(section.law)] + [step for own in steps for step in own]
+    spacing, lattice = records[0].lattice.shortest, records[0].lattice.spec
+    walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * all(record.thick for record in records)
+    cells = [Cell(0.3 * spacing, half_angle, 0, neck_aspect, lattice=lattice) for half_angle, neck_aspect in walls]
     return render_page(
         "laws.html",
-        command=record_of(laws[0]).command,
-        sections=sections,
+        command=records[0].command,
+        sections=parts,
         shared=shared,
-        diagrams=[(_diagram(comparison), comparison.cell) for comparison in comparisons],
+        from_paper=bool(records[0].options.paper_name),
+        recommended=load_certificate(generated_folder() / "certificates" / f"{RECOMMENDED}.json"),
+        symbols=glossary(equation for step in shown for equation in step.equations),
+        diagrams=[(comparison({each.law.name: each.module for each in sections}, cell), cell) for cell in cells],
         short=short,
+        percent=percent,
+        headline=headline,
         place=_place,
+        tone=_tone,
     )
 
 
-def _diagram(comparison: Comparison) -> Figure:
-    with styled_figure((7.2, 4.0)) as figure:
-        ax = figure.add_subplot()
-        return band_diagram(comparison.path, comparison.curves, comparison.points, cell=comparison.cell, ax=ax)
+def _panels(certificate: Certificate) -> list[tuple[str, ErrorMap, bool]]:
+    """The maps to show: a title, the table, and whether it is for every wall."""
+    panels = []
+    for table in sorted(certificate.maps, key=lambda table: (table.band, table.reach)):
+        where = "whole zone" if table.reach == 1 else "inner half zone"
+        thick = len(table.walls) > 1
+        if thick and table.band == 1 and table.reach == 1 and not certificate.second_band:
+            panels.append((f"Band 1, {where},\nthin wall", table, False))
+        panels.append((f"Band {table.band}, {where},\n{'any' if thick else 'thin'} wall", table, thick))
+    return panels
+
+
+def _region(table: ErrorMap, error: float, thick: bool) -> str:
+    box = region_within(table, error, thick)
+    if box is None:
+        return "nowhere"
+    if box == (table.radii[0], table.radii[-1], *(math.degrees(table.half_angles[end]) for end in (0, -1))):
+        return "everywhere"
+    return "radius {:.3g} to {:.3g}, half-angle {:.3g}° to {:.3g}°".format(*box)
+
+
+def _tone(certificate: Certificate, verdict: Verdict) -> str:
+    """The class of a verdict's badge. Nothing is green beside a law that is more than 1% off, or lacks roots."""
+    if verdict.passed is False:
+        return "bad"
+    if all(not errors.missing and (errors.worst or 0) <= _GOOD[0] for errors in certificate.bands):
+        return "good"
+    return "warn" if verdict is certificate.verdicts["accuracy"] else "plain"
 
 
 def _place(place: Place | None) -> str:

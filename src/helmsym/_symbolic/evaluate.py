@@ -1,6 +1,6 @@
 """A law's relation at any precision, straight from its SymPy form. Generated code is measured against this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -16,63 +16,81 @@ from helmsym._symbolic.neck import neck_constant
 
 _GUARD_DIGITS = 25
 _OF_POINT = (sym.b, sym.k_B, sym.theta_B)
-_OF_GEOMETRY = (sym.theta_0, sym.theta_ap, sym.f, sym.R, sym.alpha, sym.nu)
+_OF_GEOMETRY = (sym.theta_0, sym.theta_ap, sym.f, sym.R, sym.h, sym.alpha, sym.nu)
 _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Add: lambda *terms: reduce(add, terms),
     sp.Mul: lambda *factors: reduce(mul, factors),
-    sp.Pow: lambda base, exponent: base**exponent,
+    sp.Pow: lambda base, exponent: _power(base, exponent),
     sp.log: gmpy2.log,
     sp.exp: gmpy2.exp,
     sp.cos: gmpy2.cos,
     sp.sin: gmpy2.sin,
+    sp.Abs: abs,
     sp.conjugate: lambda value: value.conjugate(),
-    sp.besselj: lambda order, argument: gmpy2.jn(int(order), argument),
     sp.Determinant: lambda *entries: _determinant(entries),
 }
 
+Functions = Mapping[type, Callable[..., Any]]
 Instruction = tuple[int, Callable[..., Any], list[int]]  # result's slot, operation, arguments' slots
 
 
-def evaluator(formula: Formula, area: Any, digits: int) -> Callable[..., Callable[..., Any]]:
+def evaluator(
+    formula: Formula, area: Any, digits: int, functions: Functions | None = None, real: bool = True
+) -> Callable[..., Callable[..., Any]]:
     """Prepare `formula` for a lattice whose cell has `area` square periods.
 
-    ``evaluator(...)(radius, half_angle, orientation, neck_aspect, period)(k, kx, ky)`` is the relation's value, an
-    mpmath number. Arguments are ints, floats, Fractions or mpmath numbers; the Bloch vector is not folded.
+    ``evaluator(...)(radius, half_angle, orientation, neck_aspect, period, *parameters)(k, kx, ky)`` is the relation's
+    value, an mpmath number. Arguments are ints, floats, Fractions or mpmath numbers; the Bloch vector is not folded.
+    `functions` evaluate some SymPy functions in their stead, on mpmath numbers. Unless `real`, it may be complex.
     """
     working = digits + _GUARD_DIGITS
     bits = int(3.33 * working)
     mp = mpmath.mp.clone()
     mp.prec = bits
-    with gmpy2.context(precision=bits):
-        constants, geometry_part, point_part, result = _flatten(formula, working)
+    given_functions = {head: _on_mpmath(function, mp) for head, function in (functions or {}).items()}
+    with gmpy2.context(precision=bits, allow_complex=not real):
+        constants, geometry_part, point_part, result = _flatten(formula, _OPERATIONS | given_functions, mp)
 
-    def for_geometry(radius: Any, half_angle: Any, orientation: Any, neck_aspect: Any, period: Any) -> Any:
-        with gmpy2.context(precision=bits):
+    wanted = {result, *(slot for _, _, slots in point_part for slot in slots)}
+
+    def for_geometry(radius: Any, half_angle: Any, orientation: Any, neck_aspect: Any, period: Any, *own: Any) -> Any:
+        with gmpy2.context(precision=bits, allow_complex=not real):
             outer, angle, height = _number(radius), _number(half_angle), _number(neck_aspect)
             ratio = outer / _number(period)
             fraction = gmpy2.const_pi() * ratio**2 / _number(area)
             neck = _number(neck_constant(_to_mpmath(height, mp), mp))
-            given = [_number(orientation), angle, fraction, ratio, 1 - 2 * height * angle, neck]
+            given = [
+                _number(orientation),
+                angle,
+                fraction,
+                ratio,
+                height,
+                1 - 2 * height * angle,
+                neck,
+                *map(_number, own),
+            ]
             known = constants | dict(enumerate(given, start=len(_OF_POINT)))
             _run(geometry_part, known)
-            needed = {slot: known[slot] for _, _, slots in point_part for slot in slots if slot in known}
+            needed = {slot: known[slot] for slot in wanted if slot in known}
 
         def relation(k: Any, kx: Any, ky: Any) -> Any:
-            with gmpy2.context(precision=bits):
+            with gmpy2.context(precision=bits, allow_complex=not real):
                 k, kx, ky = _number(k), _number(kx), _number(ky)
                 values = needed | dict(enumerate([k * outer, gmpy2.hypot(kx, ky) / k, gmpy2.atan2(ky, kx)]))
                 _run(point_part, values)
-                return _to_mpmath(values[result].real, mp)
+                return _to_mpmath(values[result].real if real else values[result], mp)
 
         return relation
 
     return for_geometry
 
 
-def _flatten(formula: Formula, digits: int) -> tuple[dict[int, Any], list[Instruction], list[Instruction], int]:
+def _flatten(
+    formula: Formula, operations: Functions, mp: Any
+) -> tuple[dict[int, Any], list[Instruction], list[Instruction], int]:
     """Number the distinct subexpressions, and sort them into constants, those of the geometry, and the rest."""
-    slots = {symbol: slot for slot, symbol in enumerate(_OF_POINT + _OF_GEOMETRY)}
-    levels = [2] * len(_OF_POINT) + [1] * len(_OF_GEOMETRY)
+    slots = {symbol: slot for slot, symbol in enumerate(_OF_POINT + _OF_GEOMETRY + formula.parameters)}
+    levels = [2] * len(_OF_POINT) + [1] * (len(_OF_GEOMETRY) + len(formula.parameters))
     constants: dict[int, Any] = {}
     parts: tuple[list[Instruction], ...] = ([], [], [])
 
@@ -82,13 +100,17 @@ def _flatten(formula: Formula, digits: int) -> tuple[dict[int, Any], list[Instru
         if node in formula.definitions:
             slots[node] = visit(formula.definitions[node])
             return slots[node]
-        operation = _OPERATIONS.get(type(node))
+        operation = operations.get(type(node))
         if operation is None and not node.free_symbols:
-            constants[len(levels)], level = _constant(node, digits), 0
+            constants[len(levels)], level = _constant(node, mp), 0
         else:
-            arguments = [visit(part) for part in (node.arg if isinstance(node, sp.Determinant) else node.args)]
+            inputs = node.arg if isinstance(node, sp.Determinant) else node.args
+            if operation is None:
+                inputs = [part for part in inputs if part.free_symbols]
+                operation = _on_mpmath(_lambdified(node), mp)
+            arguments = [visit(part) for part in inputs]
             level = max(levels[slot] for slot in arguments)
-            parts[level].append((len(levels), operation or _through_sympy(type(node), digits), arguments))
+            parts[level].append((len(levels), operation, arguments))
         slots[node] = len(levels)
         levels.append(level)
         return slots[node]
@@ -103,20 +125,36 @@ def _run(instructions: list[Instruction], values: dict[int, Any]) -> None:
         values[slot] = operation(*[values[argument] for argument in arguments])
 
 
-def _constant(node: sp.Expr, digits: int) -> Any:
+def _constant(node: sp.Expr, mp: Any) -> Any:
     if node.is_Integer:
         return gmpy2.mpfr(int(node))
-    return gmpy2.mpc(0, 1) if node is sp.I else _number(node.evalf(digits))
+    return gmpy2.mpc(0, 1) if node is sp.I else _number(node._to_mpmath(mp.prec, allow_ints=False))
 
 
-def _through_sympy(function: type, digits: int) -> Callable[..., Any]:
+def _lambdified(call: sp.Expr) -> Callable[..., Any]:
+    """A function of those arguments of `call` that are not constants."""
+    arguments = [sp.Dummy() if part.free_symbols else part for part in call.args]
+    function: Callable[..., Any] = sp.lambdify([x for x in arguments if x.is_Dummy], call.func(*arguments), "mpmath")
+    return function
+
+
+def _on_mpmath(function: Callable[..., Any], mp: Any) -> Callable[..., Any]:
+    """A function of mpmath numbers as an operation. Outside its real domain it is NaN, as gmpy2's own are."""
+
     def call(*arguments: Any) -> Any:
-        return _constant(function(*(sp.Rational(*map(int, value.as_integer_ratio())) for value in arguments)), digits)
+        if not all(map(gmpy2.is_finite, arguments)):
+            return gmpy2.nan()
+        with mpmath.workprec(mp.prec):
+            value = mpmath.mpmathify(function(*(_to_mpmath(argument, mpmath.mp) for argument in arguments)))
+        stays_real = not gmpy2.get_context().allow_complex and not any(argument.imag for argument in arguments)
+        return _number(value) if mpmath.isfinite(value) and not (stays_real and value.imag) else gmpy2.nan()
 
     return call
 
 
 def _number(value: Any) -> Any:
+    if hasattr(value, "_mpc_"):
+        return gmpy2.mpc(_number(value.real), _number(value.imag))
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         return gmpy2.mpfr(-int(mantissa) if sign else int(mantissa)) * gmpy2.mpfr(2) ** int(exponent)
@@ -124,7 +162,19 @@ def _number(value: Any) -> Any:
 
 
 def _to_mpmath(value: Any, mp: Any) -> Any:
+    if isinstance(value, gmpy2.mpc):
+        return mp.mpc(_to_mpmath(value.real, mp), _to_mpmath(value.imag, mp))
     return mp.mpf(tuple(map(int, value.as_mantissa_exp()))) if gmpy2.is_finite(value) else mp.nan
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """By squaring where that can be done. gmpy2's own power of a complex number is a hundred times slower."""
+    if not (isinstance(base, gmpy2.mpc) and isinstance(exponent, gmpy2.mpfr) and exponent.is_integer() and exponent):
+        return base**exponent
+    value = base
+    for bit in f"{abs(int(exponent)):b}"[1:]:
+        value = value * value * base if bit == "1" else value * value
+    return value if exponent > 0 else 1 / value
 
 
 def _determinant(entries: tuple[Any, ...]) -> Any:

@@ -1,91 +1,55 @@
 """Certificates and their files. The format is described in ``docs/validation.md``."""
 
 import json
-import os
-import statistics
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from helmsym._files import digest, read_record, write_whole
+from helmsym._laws.error_map import ErrorMap
+from helmsym._types import PathLike
+from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict
+from helmsym._validation.verdicts import summary, verdicts
 
 FORMAT = "helmsym-certificate"
-VERSION = 1
-
-Place = dict[str, float]  # the arguments of a generated function, by name
-
-
-@dataclass(frozen=True)
-class Errors:
-    """The worst and the median of some relative errors, and where the worst is.
-
-    `missing` lists the samples that have no error, because one side gave a number and the other did not. They are
-    among `samples`, and not in `worst` or `median`, which are None if no sample is left.
-    """
-
-    samples: int
-    worst: float | None
-    median: float | None
-    where: Place | None
-    missing: list[Place]
-
-
-@dataclass(frozen=True)
-class ModelErrors(Errors):
-    """The error of k from the law's formula, against a `model` solved in mpmath over `domain`."""
-
-    model: str
-    domain: str
-
-
-@dataclass(frozen=True)
-class Run:
-    """One language: "passed", "failed" or "not run", why if it did not pass, and each function's errors."""
-
-    status: str
-    reason: str
-    errors: dict[str, Errors]
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The error of k as k → 0 in one way, and the power of k that the last two errors show."""
-
-    name: str
-    wavenumbers: list[float]
-    errors: list[float | None]
-    order: float | None
-
-
-@dataclass(frozen=True)
-class Convergence:
-    """The order that the law must have, and the lowest that was observed."""
-
-    passed: bool
-    expected: int
-    observed: float | None
-    model: str
-    limits: list[Limit]
+VERSION = 2
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """What `validate` measured. ``print`` it for a summary.
+    """What `validate` measured. ``print`` it for a summary. All errors are relative.
 
     Attributes
     ----------
     law
-        The law's name and options, and `key`, a hash of its formula.
+        The law's name and options, the ranges of its `parameters`, and `key`, a hash of its formula.
     passed
-        Whether the law converges at its order, and no target failed.
+        Whether none of the `verdicts` failed. Unless there was a bound, that says nothing of the law's accuracy.
+    verdicts
+        For "code", "order" and "accuracy": a `text`, and `passed`, which is None if nothing was demanded.
     tolerance, targets
         The generated code against its own formula, language by language, and the bound that it is held to.
-    formula
-        The formula against the converged system.
     geometry
-        The formula against the true thin-walled geometry.
+        The error of k on band 1 against the true geometry, or against the system that was supplied.
+    second_band
+        The same for band 2, if the law gives it.
+    formula
+        The error on band 1 against what the law tends to as its order and truncation grow. That is `geometry`
+        again, unless the law has a point aperture.
+    decay
+        The error of the decay rate inside the gap, if the law has ``bloch_squared``.
+    maps
+        The worst error on a grid of radii, half-angles and walls.
+    tables
+        The error of the law's tables of constants, if it has any.
     convergence
         The formula against the system at its own truncation, as k → 0.
+
+    Examples
+    --------
+    >>> certificate = hs.validate("leading", "numpy", bound=0.01)  # doctest: +SKIP
+    >>> certificate.verdicts["code"].passed, certificate.verdicts["accuracy"].passed  # doctest: +SKIP
+    (True, False)
     """
 
     law: dict[str, Any]
@@ -95,71 +59,65 @@ class Certificate:
     geometry: ModelErrors
     convergence: Convergence
     targets: dict[str, Run]
+    verdicts: dict[str, Verdict]
+    second_band: ModelErrors | None = None
+    decay: ModelErrors | None = None
+    tables: float | None = None
+    maps: list[ErrorMap] = field(default_factory=list)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    @property
+    def bands(self) -> list[ModelErrors]:
+        """The errors of each band that the law gives: `geometry`, then any `second_band`."""
+        return [self.geometry, *filter(None, [self.second_band])]
+
+    def save(self, path: PathLike) -> None:
         """Write the certificate as JSON, for `load_certificate`."""
         write_whole(path, certificate_text(self))
 
     def __repr__(self) -> str:
-        order = self.convergence
-        lines = [f"{self.law['name']}: {'passed' if self.passed else 'FAILED'}"]
-        for target, run in self.targets.items():
-            if run.status == "passed":
-                lines.append(f"  {target} code against its formula: within {self.tolerance:g}")
-            elif run.reason != NOT_ASKED:
-                lines.append(f"  {target} code: {run.status}: {run.reason}")
-        for title, errors in (("converged system", self.formula), ("true thin wall", self.geometry)):
-            gaps = f"; no root at {len(errors.missing)} of {errors.samples} samples" if errors.missing else ""
-            lines.append(
-                f"  formula against the {title}: worst {short(errors.worst)}, median {short(errors.median)}{gaps}"
-            )
-        observed = "no root" if order.observed is None else f"{order.observed:.2f}"
-        return "\n".join([*lines, f"  order as k → 0: {observed} (expected {order.expected})"])
-
-
-NOT_ASKED = "it was not asked for"
-
-
-def short(error: float | None) -> str:
-    return "none" if error is None else f"{error:.1e}".replace("e-0", "e-").replace("e+00", "")
-
-
-def rounded(value: float) -> float:
-    """Three digits are all that an error means, and are the same on every machine."""
-    return float(f"{value:.3g}")
-
-
-def summarise(measured: Sequence[tuple[Place, float | None]]) -> Errors:
-    missing = [place for place, error in measured if error is None]
-    found = [(error, place) for place, error in measured if error is not None]
-    if not found:
-        return Errors(len(measured), None, None, None, missing)
-    worst, where = max(found, key=lambda pair: pair[0])
-    return Errors(len(measured), rounded(worst), rounded(statistics.median(e for e, _ in found)), where, missing)
+        return summary(self.law["name"], self.verdicts, self.bands, self.decay)
 
 
 def certificate_text(certificate: Certificate) -> str:
     record = {"format": FORMAT, "version": VERSION, **asdict(certificate)}
-    return json.dumps(record | {"checksum": digest(record)}, indent=1, allow_nan=False) + "\n"
+    text = json.dumps(record | {"checksum": digest(record)}, indent=1, allow_nan=False)
+    # A list of numbers stays on one line. No string can match, since a string holds no raw line break.
+    return re.sub(r'\[\n[^][{}"]*\]', lambda found: json.dumps(json.loads(found[0])), text) + "\n"
 
 
-def load_certificate(path: str | os.PathLike[str]) -> Certificate:
-    """Read a certificate. A damaged file, or a newer format, is refused."""
+def load_certificate(path: PathLike) -> Certificate:
+    """Read a certificate that `Certificate.save` or ``helmsym derive`` wrote.
+
+    Parameters
+    ----------
+    path
+        A file of any format up to the present one. A damaged file, or a newer format, is refused.
+
+    Examples
+    --------
+    >>> hs.validate("leading", "numpy").save("leading.json")  # doctest: +SKIP
+    >>> hs.load_certificate("leading.json").convergence.expected  # doctest: +SKIP
+    2
+    """
     return read_record(path, "certificate", FORMAT, VERSION, _from_record)
 
 
 def _from_record(record: dict[str, Any]) -> Certificate:
     limits = [Limit(**limit) for limit in record["convergence"]["limits"]]
+    convergence = Convergence(**record["convergence"] | {"limits": limits})
     targets = {
         target: Run(**run | {"errors": {name: Errors(**errors) for name, errors in dict(run["errors"]).items()}})
         for target, run in dict(record["targets"]).items()
     }
+    formula, geometry = ModelErrors(**record["formula"]), ModelErrors(**record["geometry"])
+    first = record["law"], record["passed"], record["tolerance"], formula, geometry, convergence, targets
+    if record["version"] == 1:
+        return Certificate(*first, verdicts(record["tolerance"], targets, convergence, [geometry]))
     return Certificate(
-        record["law"],
-        record["passed"],
-        record["tolerance"],
-        ModelErrors(**record["formula"]),
-        ModelErrors(**record["geometry"]),
-        Convergence(**record["convergence"] | {"limits": limits}),
-        targets,
+        *first,
+        {name: Verdict(**verdict) for name, verdict in dict(record["verdicts"]).items()},
+        record["second_band"] and ModelErrors(**record["second_band"]),
+        record["decay"] and ModelErrors(**record["decay"]),
+        record["tables"],
+        [ErrorMap(**table) for table in record["maps"]],
     )

@@ -4,15 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from helmsym._codegen.running.drivers import OUTPUTS
 from helmsym._codegen.running.runners import MissingTool, RunError, run
 from helmsym._laws.law import Law, record_of
-from helmsym._validation.certificate import Place, Run, short, summarise
-from helmsym._validation.formula import Number, PreciseLaw
-from helmsym._validation.samples import Ray, arguments, code_rays
+from helmsym._validation.domain import Ranges
+from helmsym._validation.findings import Place, Run, summarise
+from helmsym._validation.precise import Number, PreciseLaw
+from helmsym._validation.samples import Ray, code_rays
+from helmsym._validation.verdicts import short
 
 DIGITS = 50
 
@@ -30,67 +32,83 @@ Cases = dict[str, list[Case]]  # by function
 
 
 def tolerance(law: Law) -> float:
-    return 1e-10 if law.uniform else 1e-12
+    """A determinant loses more digits than a polynomial, and a user's relation may be written in any form."""
+    return 1e-10 if law.uniform or record_of(law).options.own else 1e-12
 
 
-def expected_values(law: Law, precise: PreciseLaw, progress: Callable[[str], None]) -> Cases:
-    rays, cases = code_rays(law), defaultdict(list)
+def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[str], None]) -> Cases:
+    """What each function must give. `module` is the law's NumPy code, which only says where to look for band 2."""
+    precise, rays, cases = PreciseLaw(law, DIGITS), code_rays(law, ranges), defaultdict(list)
+    second = getattr(module, "second_wavenumber", None)
     for index, ray in enumerate(rays):
         progress(f"formula at {DIGITS} digits, cell {index + 1} of {len(rays)}")
         for function, case in _on_ray(law, precise, ray, near_gamma=(1e-200, 1e-12, 1e-6, 1e-3)[index % 4]):
             cases[function].append(case)
-    for function, case in _without_formula(law, rays[0]):
-        cases[function].append(case)
-    return cases
+        if second:
+            cases["second_wavenumber"] += _second_band(precise, second, ray)
+
+    inside = {"kx": rays[0].edge[0] / 2, "ky": rays[0].edge[1] / 2, **rays[0].shape}
+    cases["wavenumber"].append(Case(inside | {"kx": 0.0, "ky": 0.0}, [0.0]))
+    for change in _outside(law):
+        for function, case in _undefined(law, inside | change):
+            cases[function].append(case)
+        if second:
+            cases["second_wavenumber"].append(Case(inside | change, [math.nan]))
+    return dict(cases)
 
 
 def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
-    cell, shape = ray.cell, arguments(ray.cell)
-    vectors = [ray.at(fraction) for fraction in (near_gamma, min(ray.fraction, 0.7), 0.999, 1)]
-    places = [{"kx": kx, "ky": ky, **shape} for kx, ky in vectors]
-    roots = precise.band(cell, vectors)
-    for vector, place, k in zip(vectors, places, roots, strict=True):
+    shape, record = ray.shape, record_of(law)
+    vectors = [ray.at(fraction) for fraction in (near_gamma, ray.fraction, 0.999, 1)]
+    roots = precise.band(shape, vectors)
+    for vector, k in zip(vectors, roots, strict=True):
+        place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:
-            yield from _undefined(place)
+            yield from _undefined(law, place)
             continue
         yield "wavenumber", Case(place, [k], [k])
         # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
-        slope, speed = precise.derivatives(cell, k, vector), k / math.hypot(*vector)
+        slope, speed = precise.derivatives(shape, k, vector), k / math.hypot(*vector)
         yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
-        neck = slope.get("neck_aspect", math.inf if law.thick else math.nan)  # k varies as h log h at a thin wall
-        gradient = [slope["radius"], slope["half_angle"], slope["orientation"], neck]
-        yield "geometry_gradient", Case(place, gradient, [k / cell.radius, k / cell.half_angle, k, k])
+        slope.setdefault("neck_aspect", math.inf if law.thick else math.nan)  # k varies as h log h at a thin wall
+        sizes = {"radius": shape["radius"], "half_angle": shape["half_angle"], "orientation": 1, "neck_aspect": 1}
+        sizes |= {name: abs(shape[name]) or 1 for name in record.parameter_names}
+        yield "geometry_gradient", Case(place, [slope[name] for name in sizes], [k / size for size in sizes.values()])
 
     if roots[1] is not None:
         # The shift's rounding moves k by a few units in its last place, far less than the tolerance.
-        kx, ky = (np.array(vectors[1]) + np.array([1, -2]) @ record_of(law).lattice.reciprocal / cell.period).tolist()
+        kx, ky = (np.array(vectors[1]) + np.array([1, -2]) @ record.lattice.reciprocal / shape["period"]).tolist()
         yield "wavenumber", Case({"kx": kx, "ky": ky, **shape}, [roots[1]], [roots[1]])
     if law.explicit:
         direction = math.atan2(ray.edge[1], ray.edge[0])
         band = [float(k) for k in roots if k is not None and k > 1e-100]  # a smaller k² would underflow
         for k in band + [factor * k for k in band[-1:] for factor in (1.05, 1.3)]:
             # At a pole, the rounding of k alone changes the result by its derivative.
-            value, change = precise.bloch_squared(cell, k, direction)
-            yield "bloch_squared", Case({"k": k, "direction": direction, **shape}, [value], [abs(change)])
+            value, change = precise.bloch_squared(shape, k, direction)
+            if precise.ctx.isfinite(value):
+                yield "bloch_squared", Case({"k": k, "direction": direction, **shape}, [value], [abs(change)])
 
 
-def _without_formula(law: Law, ray: Ray) -> Iterator[tuple[str, Case]]:
-    """Γ, and cells outside the law's domain."""
-    inside = {"kx": ray.edge[0] / 2, "ky": ray.edge[1] / 2, **arguments(ray.cell)}
-    yield "wavenumber", Case(inside | {"kx": 0.0, "ky": 0.0}, [0.0])
-    outside = [
-        {"radius": 0.51 * record_of(law).lattice.shortest},
-        {"radius": -0.1},
-        {"half_angle": 0.0},
-        {"half_angle": 15.0},
-    ]
-    for change in [*outside, {"neck_aspect": 100.0 if law.thick else 0.5}, {"period": 0.0}]:
-        yield from _undefined(inside | change)
+def _second_band(precise: PreciseLaw, second: Callable[..., Any], ray: Ray) -> Iterator[Case]:
+    """The root of the formula next to the code's. That it is the second is shown by the search against the solver."""
+    for kx, ky in (ray.at(fraction) for fraction in (0, ray.fraction, 1)):
+        guess = float(second(kx, ky, *ray.shape.values()))
+        # A relation in k_B and θ_B has no value at Γ itself.
+        k = precise.polished(ray.shape, (kx, ky) if kx or ky else ray.at(1e-20), guess) if guess > 0 else None
+        yield Case({"kx": kx, "ky": ky, **ray.shape}, [math.nan if k is None else k], [k])
 
 
-def _undefined(place: Place) -> Iterator[tuple[str, Case]]:
-    for function in ("wavenumber", "group_velocity", "geometry_gradient"):
-        yield function, Case(place, [math.nan] * OUTPUTS[function])
+def _outside(law: Law) -> list[Place]:
+    """Changes that take a cell out of the law's domain."""
+    radii = [{"radius": 0.51 * record_of(law).lattice.shortest}, {"radius": -0.1}]
+    angles = [{"half_angle": 0.0}, {"half_angle": 15.0}]
+    return [*radii, *angles, {"neck_aspect": 100.0 if law.thick else 0.5}, {"period": 0.0}]
+
+
+def _undefined(law: Law, place: Place) -> Iterator[tuple[str, Case]]:
+    outputs = {"wavenumber": 1, "group_velocity": 2, "geometry_gradient": 4 + len(record_of(law).parameter_names)}
+    for function, count in outputs.items():
+        yield function, Case(place, [math.nan] * count)
 
 
 def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:

@@ -1,83 +1,179 @@
-"""``validate``: all the measurements of one law, and the verdict."""
+"""``validate``: all the measurements of one law, and the verdicts."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import TARGETS
 from helmsym._errors import InputError, brief
 from helmsym._laws.code import emit
+from helmsym._laws.error_map import ErrorMap, rounded_up
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
-from helmsym._validation.certificate import NOT_ASKED, Certificate, Convergence, ModelErrors, Run
-from helmsym._validation.code_errors import DIGITS, Cases, check_code, expected_values, tolerance
-from helmsym._validation.formula import PreciseLaw
-from helmsym._validation.model_errors import convergence, model_errors, own_model
+from helmsym._symbolic.higher.thick_wall import table_error
+from helmsym._types import Number
+from helmsym._validation import arguments
+from helmsym._validation.accuracy import FUNCTIONS, searched_errors
+from helmsym._validation.bounds import bound_on
+from helmsym._validation.certificate import Certificate
+from helmsym._validation.code_errors import check_code, expected_values, tolerance
+from helmsym._validation.domain import Ranges
+from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run
+from helmsym._validation.order import convergence
+from helmsym._validation.survey import Survey, surveys_for
+from helmsym._validation.system import System, read_system, system_errors
+from helmsym._validation.verdicts import none_failed, verdicts
 
-DEFAULT_TARGETS = ("numpy", "numba")
+if TYPE_CHECKING:
+    import sympy as sp
+
+Progress = Callable[[str], None]
 
 
 def validate(
-    law: Law | str, targets: Iterable[str] | str = DEFAULT_TARGETS, *, progress: Callable[[str], None] | None = None
+    law: Law | str,
+    targets: Iterable[str] | str = arguments.DEFAULT_TARGETS,
+    *,
+    bound: float | str | None = None,
+    system: sp.MatrixBase | sp.Expr | None = None,
+    parameters: Mapping[sp.Symbol | str, Number | tuple[Number, Number]] | None = None,
+    order: int | None = None,
+    progress: Progress | None = None,
 ) -> Certificate:
     """Measure a law's errors, and return its certificate.
 
-    The generated code is run and compared with the law's formula at 50 digits. The formula is compared with seeded
-    mpmath solves of the converged system and of the true thin-walled geometry, and its order is observed as k → 0.
-    A failed check does not raise: see ``certificate.passed``.
+    There are three verdicts. The **code** is run and compared with the law's formula at 50 digits. The **order** of the
+    formula's error is observed as k → 0. Its **accuracy** is the worst relative error of k against the true geometry,
+    which is searched for with the fast solver and confirmed in mpmath. A failed check does not raise.
 
     Parameters
     ----------
     law
         A law, or a name that `law` takes.
     targets
-        The languages to run, as `Law.emit` names them; NumPy always is. One whose compiler is missing is recorded
-        as "not run".
+        The languages to run, as `Law.emit` names them; NumPy always is. One whose compiler is missing or broken is
+        recorded as "not run".
+    bound
+        The relative error of k that is allowed, such as ``1e-3`` or ``"1%"``. The law fails if any band that it gives
+        is worse, or lacks a root, anywhere in the domain. By default a shipped law is held to its own bound, and any
+        other law's accuracy is measured but not judged.
+    system
+        For a law of your own system: its square matrix, unexpanded, in the law's symbols and the functions of
+        `helmsym.symbolic`. It is solved in mpmath, and takes the true geometry's place. The worst error is then that of
+        64 samples, and not of a search.
+    parameters
+        For each of the law's own parameters, by symbol or by name: a number, or a range (low, high) to sample.
+    order
+        The order N in b that the law claims, so that its error must fall as k^(N + 2). By default it is ``law.order``,
+        or 0 if the law states none.
     progress
         Called with a line of text at each stage.
+
+    Returns
+    -------
+    Certificate
+        ``print`` it for a summary. ``passed`` is true if none of its ``verdicts`` failed.
+
+    Examples
+    --------
+    >>> certificate = hs.validate("leading", "numpy", bound="1%")  # doctest: +SKIP
+    >>> certificate.passed, certificate.verdicts["code"].passed  # doctest: +SKIP
+    (False, True)
     """
     if not isinstance(law, Law | str):
         raise InputError(f"law is {brief(law)}; it must be a Law, or a name that helmsym.law takes")
     law = shipped_law(law) if isinstance(law, str) else law
-    chosen, report = chosen_targets(targets), progress or (lambda text: None)
-    return certify(measure(law, report), chosen, report)
+    chosen, report = arguments.chosen_targets(targets), progress or (lambda text: None)
+    trial = Trial(
+        law,
+        arguments.checked_bound(bound),
+        arguments.parameter_ranges(law, parameters),
+        None if system is None else read_system(system, law),
+        arguments.checked_order(order),
+    )
+    accuracy = trial.accuracy(report)
+    return trial.certificate(trial.code(chosen, report), trial.convergence(report), accuracy)
 
 
 @dataclass(frozen=True)
-class Measured:
-    """All that is known of a law before any of its code is run."""
+class Accuracy:
+    """The fields of a certificate that come from comparing the law with a solved system across its domain."""
+
+    formula: ModelErrors
+    bands: list[ModelErrors]
+    maps: list[ErrorMap]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A law and what is asked of it. The three checks may be made in any order."""
 
     law: Law
-    formula: ModelErrors
-    geometry: ModelErrors
-    convergence: Convergence
-    cases: Cases
+    bound: float | None
+    ranges: Ranges
+    system: System | None = None
+    order: int | None = None
 
+    @cached_property
+    def module(self) -> Any:
+        """The law's NumPy code, which needs no compiler."""
+        return load_source(emit(record_of(self.law), "numpy"))
 
-def measure(law: Law, progress: Callable[[str], None]) -> Measured:
-    precise, model = PreciseLaw(law, DIGITS), own_model(law)
-    formula = model_errors(law, precise, model, progress)
-    geometry = formula if model == "exact" else model_errors(law, precise, "exact", progress)
-    return Measured(law, formula, geometry, convergence(law, progress), expected_values(law, precise, progress))
+    def code(self, targets: list[str], progress: Progress) -> dict[str, Run]:
+        cases = expected_values(self.law, self.module, self.ranges, progress)
+        runs = dict.fromkeys(TARGETS, Run("not run", NOT_ASKED, {}))
+        # NumPy is always run, so that no certificate passes without any code run.
+        for target in dict.fromkeys(["numpy", *targets]):
+            progress(f"running the {target} code")
+            step = 3 if target == "mpmath" and self.law.uniform else 1  # there a root takes up to a second
+            some = {function: group[::step] for function, group in cases.items()}
+            runs[target] = check_code(target, emit(record_of(self.law), target), some, tolerance(self.law))
+        return runs
 
+    def convergence(self, progress: Progress) -> Convergence:
+        return convergence(self.law, progress, self.ranges, self.system, self.order)
 
-def certify(measured: Measured, targets: list[str], progress: Callable[[str], None]) -> Certificate:
-    law, runs = measured.law, dict.fromkeys(TARGETS, Run("not run", NOT_ASKED, {}))
-    # The NumPy form needs no compiler, so running it always means that no certificate passes without any code run.
-    for target in dict.fromkeys(["numpy", *targets]):
-        progress(f"running the {target} code")
-        runs[target] = check_code(target, emit(record_of(law), target), measured.cases, tolerance(law))
-    options = {name: getattr(law, name) for name in ("name", "order", "truncation", "aperture_modes", "uniform")}
-    lattice = law.lattice if isinstance(law.lattice, str) else [list(vector) for vector in law.lattice]
-    identity = options | {"lattice": lattice, "key": record_of(law).key}
-    passed = measured.convergence.passed and all(run.status != "failed" for run in runs.values())
-    return Certificate(
-        identity, passed, tolerance(law), measured.formula, measured.geometry, measured.convergence, runs
-    )
+    def accuracy(self, progress: Progress, surveys: list[Survey] | None = None) -> Accuracy:
+        """`surveys` are those for this law, if they have been made already."""
+        if self.system:
+            errors = replace(system_errors(self.law, self.system, self.ranges, progress), bound=self.bound)
+            return Accuracy(errors, [errors], [])
+        progress("surveying the domain with the fast solver")
+        true, *own = surveys or surveys_for(record_of(self.law).options)
+        bands, maps = [], []
+        for band in range(1, 1 + sum(hasattr(self.module, function) for function in FUNCTIONS)):
+            errors, made = searched_errors(self.law, self.module, true, band, self.ranges, progress)
+            bands.append(replace(errors, bound=bound_on(self.law, band, self.bound)))
+            maps += made
+        formula = searched_errors(self.law, self.module, own[0], 1, self.ranges, progress)[0] if own else bands[0]
+        return Accuracy(formula, bands, maps)
 
-
-def chosen_targets(targets: object, argument: str = "targets") -> list[str]:
-    """The targets without repeats, in their usual order."""
-    names = list(targets) if isinstance(targets, Iterable) and not isinstance(targets, str) else [targets]
-    if not names or not all(isinstance(name, str) and name.lower() in TARGETS for name in names):
-        raise InputError(f"{argument} is {brief(targets)}; it must be one or more of {', '.join(TARGETS)}")
-    return [target for target in TARGETS if target in (str(name).lower() for name in names)]
+    def certificate(self, runs: dict[str, Run], order: Convergence, accuracy: Accuracy) -> Certificate:
+        law = self.law
+        identity = {name: getattr(law, name) for name in ("name", "order", "truncation", "aperture_modes", "uniform")}
+        identity |= {
+            "thick": law.thick,
+            "lattice": law.lattice if isinstance(law.lattice, str) else [list(vector) for vector in law.lattice],
+            "parameters": {name: list(ends) for name, ends in self.ranges.items()},
+            "key": record_of(law).key,
+        }
+        judged = verdicts(tolerance(law), runs, order, accuracy.bands)
+        first, *second = accuracy.bands
+        tables = table_error(record_of(law).formula) if record_of(law).options.true_wall else None
+        return Certificate(
+            law=identity,
+            passed=none_failed(judged),
+            tolerance=tolerance(law),
+            formula=accuracy.formula,
+            geometry=first,
+            convergence=order,
+            targets=runs,
+            verdicts=judged,
+            second_band=second[0] if second else None,
+            tables=None if tables is None else rounded_up(tables, 2),
+            maps=accuracy.maps,
+        )

@@ -1,0 +1,93 @@
+"""The domain of a certificate, and the coordinates in which it is sampled.
+
+A cell is a row (radius, half_angle, wall, orientation): the radius is over the distance between neighbours, and the
+wall is a share of the thickest. A Bloch vector is a spot (reach, turn): `reach` of the way from Γ to the point that
+lies `turn` sides around the zone's boundary. In these coordinates the domain is a box, and its faces are easy to reach.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from helmsym._geometry.cell import Cell
+from helmsym._geometry.lattice import Lattice
+from helmsym._geometry.zone import corners
+from helmsym._laws.error_map import SLIT_LIMITS_WALL, THICKEST_WALL, WIDEST_SLIT, thickest_wall
+from helmsym._laws.options import Options
+from helmsym._types import Floats
+
+SEED = 2022
+LEAST_REACH = 1e-4  # band 1 is a cone this near Γ, and band 2 is flat
+
+_RADII = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
+_HALF_ANGLES = (math.pi / 48, 0.12, 0.2, SLIT_LIMITS_WALL, 0.4, math.pi / 6)
+_WALLS = (0.0, 0.1, 0.4, 0.7, 1.0)  # crowded towards the thin wall, where k varies as h log h
+# A law that is meant for every real tube is also certified for thin tubes and narrow slits.
+_SMALL_RADII, _NARROW_ANGLES = (0.02, 0.05), (math.pi / 1000, 0.012, 0.033)
+
+Shape = dict[str, float]  # the arguments of a generated function that follow the Bloch vector
+Ranges = Mapping[str, tuple[float, float]]  # of a law's own parameters, in their order
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A lattice, and the nodes of a grid of cells. The domain is the box that they span."""
+
+    lattice: Lattice
+    radii: tuple[float, ...]
+    half_angles: tuple[float, ...]
+    walls: tuple[float, ...]
+
+    @property
+    def thick(self) -> bool:
+        return self.walls[-1] > 0
+
+    @property
+    def sides(self) -> int:
+        return len(corners(self.lattice))
+
+    @property
+    def box(self) -> Floats:
+        """The least cell and the greatest."""
+        return np.array([(axis[0], axis[-1]) for axis in (self.radii, self.half_angles, self.walls, (0, math.tau))]).T
+
+    @property
+    def text(self) -> str:
+        walls = "thin walls"
+        if self.thick:
+            walls = f"walls from 0 to {THICKEST_WALL:g} of the radius with the slit at most {WIDEST_SLIT:g} of the "
+            walls += "inner diameter"
+        least, most = (f"pi/{math.pi / self.half_angles[end]:.0f}" for end in (0, -1))
+        return (
+            f"radius {self.radii[0]:g} to {self.radii[-1]:g} of the distance between neighbours, half_angle {least} to "
+            f"{most}, {walls}, any orientation, the whole zone with its edge"
+        )
+
+    def shape(self, row: Sequence[float]) -> Shape:
+        radius, half_angle, wall, orientation = map(float, row)
+        return {
+            "radius": radius * self.lattice.shortest,
+            "half_angle": half_angle,
+            "orientation": orientation,
+            "neck_aspect": wall * thickest_wall(half_angle) / (2 * half_angle),
+            "period": 1.0,
+        }
+
+    def vectors(self, spots: Floats) -> Floats:
+        """The Bloch vectors of spots of shape (..., 2)."""
+        ring = corners(self.lattice)
+        side, along = np.divmod(spots[..., 1], 1)
+        start, end = (ring[(side.astype(int) + step) % len(ring)] for step in (0, 1))
+        return np.asarray(spots[..., :1] * (start + along[..., None] * (end - start)))
+
+
+def domain_of(options: Options) -> Domain:
+    radii, angles = (_SMALL_RADII, _NARROW_ANGLES) if options.true_wall and options.uniform else ((), ())
+    return Domain(options.lattice, radii + _RADII, angles + _HALF_ANGLES, _WALLS if options.thick else _WALLS[:1])
+
+
+def cell_of(shape: Shape, lattice: Lattice) -> Cell:
+    sizes = (shape[name] for name in ("radius", "half_angle", "orientation", "neck_aspect", "period"))
+    return Cell(*sizes, lattice=lattice.spec)

@@ -1,0 +1,105 @@
+"""The parts of a certificate."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from helmsym._laws.error_map import rounded_up
+
+NOT_ASKED = "it was not asked for"
+
+Place = dict[str, float]  # the arguments of a generated function, by name
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The worst and the median of some relative errors, and where the worst is.
+
+    `missing` lists the samples that have no error, because one side gave a number and the other did not. They are
+    among `samples`, and not in `worst` or `median`, which are None if no sample is left.
+    """
+
+    samples: int
+    worst: float | None
+    median: float | None
+    where: Place | None
+    missing: list[Place]
+
+
+@dataclass(frozen=True)
+class ModelErrors(Errors):
+    """The error of a law against a `model`, over `domain`.
+
+    Attributes
+    ----------
+    searched
+        Whether the worst was climbed to. If not, it is only the worst of the samples.
+    confirmed
+        The error at `where` when both the law and the model are solved in mpmath, after a search.
+    profile
+        The median error in each part of the zone, or of the gap.
+    bound
+        What `worst` was held to, if anything.
+    """
+
+    model: str
+    domain: str
+    searched: bool = False
+    confirmed: float | None = None
+    profile: dict[str, float | None] = field(default_factory=dict)
+    bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """One language: "passed", "failed" or "not run", why if it did not pass, and each function's errors."""
+
+    status: str
+    reason: str
+    errors: dict[str, Errors]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The error of k as k → 0 in one way, and the power of k that the last two errors show.
+
+    An error is None without a root, and 0 if it is too small for the digits in use. Then there is no `order`.
+    """
+
+    name: str
+    wavenumbers: list[float]
+    errors: list[float | None]
+    order: float | None
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """The order that the law must have, and the lowest that was observed."""
+
+    passed: bool
+    expected: int
+    observed: float | None
+    model: str
+    limits: list[Limit]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of one kind of check, in a line of `text`. `passed` is None if it was measured, and not judged."""
+
+    passed: bool | None
+    text: str
+
+
+def rounded(value: float) -> float:
+    """Three digits are all that an error means, and are the same on every machine."""
+    return float(f"{value:.3g}")
+
+
+def summarise(measured: Sequence[tuple[Place, float | None]]) -> Errors:
+    missing = [place for place, error in measured if error is None]
+    found = [(error, place) for place, error in measured if error is not None]
+    if not found:
+        return Errors(len(measured), None, None, None, missing)
+    worst, where = max(found, key=lambda pair: pair[0])
+    return Errors(len(measured), rounded_up(worst, 3), rounded(statistics.median(e for e, _ in found)), where, missing)

@@ -1,0 +1,151 @@
+"""Band 1 of a relation in many digits, found without help from the generated code."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+
+from helmsym._laws.law import Law, record_of
+from helmsym._symbolic.evaluate import evaluator
+from helmsym._symbolic.higher.constants import exact_area
+from helmsym._validation.domain import Shape
+
+Number = Any  # an mpmath number
+Curve = Callable[[Number], Number]  # a relation at one Bloch vector, as a function of k
+Vector = tuple[float, float]
+
+_TRUST = 0.02  # how far a root may lie from its prediction, and still be the same branch
+_SHORTEST_STEP = 1e-4
+_START = 1e-3  # of the way to the zone's edge; the band is straight up to here
+_SLOWEST, _FASTEST = 2**-6, 2**4  # the range of k over |Bloch vector| in which band 1 is looked for
+
+
+class Relation(ABC):
+    """A function that is zero on the band, at `digits` digits. Roots and derivatives are good to about half of them.
+
+    It may be complex, as a determinant is, provided that its phase changes slowly.
+    """
+
+    def __init__(self, digits: int) -> None:
+        self.ctx = mpmath.MPContext()
+        self.ctx.dps = digits
+        self._small = self.ctx.mpf(10) ** -(digits // 2)
+
+    @abstractmethod
+    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve: ...
+
+    def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
+        """k at `vectors`, which lie in order along one ray from Γ. None where band 1 has turned back or ended.
+
+        Band 1 is the branch through k = 0, so it is followed from there in steps short enough to stay on it.
+        """
+        lengths = [self.ctx.hypot(*vector) for vector in vectors]
+        ux, uy = (part / lengths[-1] for part in vectors[-1])
+        at = _START * lengths[-1]
+        k, slope = self._long_wave(self.curve(shape, at * ux, at * uy), at)
+        power, step = 1, 0.1
+        roots: list[Number | None] = []
+        for vector, length in zip(vectors, lengths, strict=True):
+            while k is not None and at < length:
+                ahead = min(at + step * lengths[-1], length)
+                curve = self.curve(shape, ahead * ux, ahead * uy)
+                found, new_slope = self._root(curve, k * (ahead / at) ** power, slope, 1e-4)
+                if found is not None:
+                    power = self.ctx.log(found / k) / self.ctx.log(ahead / at) if ahead > 1.001 * at else power
+                    at, k, slope, step = ahead, found, new_slope, 1.4 * step
+                else:
+                    step = (ahead - at) / lengths[-1] / 2
+                    k = k if step > _SHORTEST_STEP else None
+            roots.append(k and self._root(self.curve(shape, *vector), k * length / at, slope, self._small)[0])
+        return roots
+
+    def polished(self, shape: Shape, vector: Vector, guess: float) -> Number | None:
+        """The root next to `guess`, on whatever band."""
+        return self._root(self.curve(shape, *vector), self.ctx.mpf(guess), None, self._small)[0]
+
+    def _long_wave(self, curve: Curve, length: Number) -> tuple[Number | None, Number]:
+        """The lowest root at a short Bloch vector, and the relation's slope there.
+
+        The scan closes in on the light line k = length from each side, because the relation may have a pole there.
+        """
+        gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
+        below = [_SLOWEST, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
+        for speeds in (below, [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]):
+            for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
+                if (first * second.conjugate()).real < 0:
+                    for _ in range(7):
+                        middle = (low + high) / 2
+                        low, high = (middle, high) if (curve(middle) * first.conjugate()).real > 0 else (low, middle)
+                    root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
+                    if root is not None:  # otherwise the sign changed at a pole
+                        return root, slope
+        return None, None
+
+    def _root(self, curve: Curve, guess: Number, along: Number | None, tolerance: Number) -> tuple[Any, Any]:
+        """The secant method along the real axis: a root and the slope there, or None twice.
+
+        It gives up if it strays from `guess`, or if the slope is against `along`, which shows a neighbouring branch.
+        """
+        old, new = guess * (1 - self._small), guess
+        old_value = curve(old)
+        for _ in range(60):
+            value = curve(new)
+            slope = (value - old_value) / (new - old)
+            if not (slope * (slope if along is None else along).conjugate()).real > 0:
+                break
+            step = value / slope
+            old, old_value, new = new, value, new - step.real
+            if not abs(new / guess - 1) < _TRUST:
+                break
+            if abs(step / old) < tolerance:
+                return new, slope
+            if new == old:  # the root is off the real axis
+                break
+        return None, None
+
+
+class PreciseLaw(Relation):
+    """A law's relation, straight from its SymPy form."""
+
+    def __init__(self, law: Law, digits: int) -> None:
+        super().__init__(digits)
+        record = record_of(law)
+        area = exact_area(record.lattice).evalf(digits + 10)
+        self._for_shape = lru_cache(maxsize=64)(evaluator(record.formula, area, digits))
+
+    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
+        relation = self._for_shape(*shape.values())
+        return lambda k: self.ctx.convert(relation(k, kx, ky))
+
+    def derivatives(self, shape: Shape, k: Number, vector: Vector) -> dict[str, Number]:
+        """dk/d(each argument but the period) at a root, by implicit differentiation.
+
+        At a thin wall, neck_aspect is left out.
+        """
+        start = {"k": k, "kx": vector[0], "ky": vector[1], **shape}
+        sizes = {name: abs(value) or 1 for name, value in start.items()} | {"kx": k, "ky": k, "orientation": 1}
+        del sizes["period"]
+        if not shape["neck_aspect"]:
+            del sizes["neck_aspect"]
+
+        def value(point: dict[str, Number]) -> Number:
+            return self.curve({name: point[name] for name in shape}, point["kx"], point["ky"])(point["k"])
+
+        here = value(start)
+        steps = {name: self._small * size for name, size in sizes.items()}
+        slopes = {name: (value(start | {name: start[name] + step}) - here) / step for name, step in steps.items()}
+        return {name: -slope / slopes["k"] for name, slope in slopes.items()}
+
+    def bloch_squared(self, shape: Shape, k: float, direction: float) -> tuple[Number, Number]:
+        """|Bloch vector|² of a relation that is linear in it, and its derivative with respect to log k²."""
+        cosine, sine = self.ctx.cos_sin(direction)
+
+        def solved(k: Number) -> Number:
+            first, second = (self.curve(shape, n * k * cosine, n * k * sine)(k) for n in (1, 2))
+            return k * k * (1 + 3 * first / (first - second))
+
+        value = solved(self.ctx.mpf(k))
+        return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)

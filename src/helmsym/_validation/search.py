@@ -1,0 +1,123 @@
+"""The search for a law's worst error: a survey of the domain, and then a climb from its worst samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+
+from helmsym._types import Floats
+from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape
+from helmsym._validation.findings import Place
+from helmsym._validation.survey import SCATTERED_CELLS, Survey, true_bands
+
+Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
+
+_NODE_STARTS, _SCATTERED_STARTS = 4, 2
+_FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
+_MOST_ROUNDS = 40
+_HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
+_PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Cells (n, 4 + parameters), their spots (n, m, 2) and the errors there (n, m), which are NaN without a root."""
+
+    cells: Floats
+    spots: Floats
+    errors: Floats
+
+
+@dataclass
+class Search:
+    """One band of a law against one model of the solver. `found` gathers every sample that is taken."""
+
+    domain: Domain
+    model: str
+    band: int
+    function: Callable[..., Floats]  # the law's generated function for that band
+    ranges: Ranges
+    found: list[Samples] = field(default_factory=list)
+
+    def shape(self, row: Floats) -> Shape:
+        return self.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
+
+    def place(self, row: Floats, spot: Floats) -> Place:
+        kx, ky = self.domain.vectors(spot).tolist()
+        return {"kx": kx, "ky": ky, **self.shape(row)}
+
+    def start(self, survey: Survey) -> Samples:
+        """The errors at the survey's samples, with seeded values of any parameters."""
+        parameters = np.random.default_rng(SEED).uniform(*self._box()[:, 4:], (len(survey.cells), len(self.ranges)))
+        return self._compare(np.hstack([survey.cells, parameters]), survey.spots, survey.k)
+
+    def measure(self, cells: Floats, spots: Floats) -> Samples:
+        return self._compare(cells, spots, true_bands(self.domain, self.model, cells[:, :4], spots))
+
+    def climb(self, scale: Scale = lambda cells: np.ones(len(cells)), finest: float = _FINEST_STEP) -> None:
+        """A compass search from each of the survey's highest samples. It needs no slope, so a kink does no harm.
+
+        A new cell costs as much as a hundred Bloch vectors, so each is tried on a whole patch of them.
+        """
+        surveyed = self.found[0]
+        heights = _heights(surveyed, scale)
+        order = np.argsort(-heights.max(axis=1), kind="stable")
+        on_grid = order < len(order) - SCATTERED_CELLS
+        starts = np.concatenate([order[on_grid][:_NODE_STARTS], order[~on_grid][:_SCATTERED_STARTS]])
+        cells, spots = surveyed.cells[starts], surveyed.spots[starts, heights[starts].argmax(axis=1)]
+        best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
+
+        for done in range(_MOST_ROUNDS):
+            hopeful = best * (1 + _HOPE * steps) >= best.max() * (done >= 2)
+            # Two at the very same height have met, or are mirror images.
+            alone = ~np.tril(np.isclose(best[:, None], best, rtol=1e-6, atol=0), -1).any(axis=1)
+            if not (active := np.flatnonzero((steps > finest) & hopeful & alone)).size:
+                break
+            near = [self._neighbours(cells[index], steps[index]) for index in active]
+            owners = np.repeat(active, [len(rows) for rows in near])
+            patches = spots[owners, None] + steps[owners, None, None] * _PATCH
+            patches[..., 0] = patches[..., 0].clip(LEAST_REACH, 1)
+            tried = self.measure(np.concatenate(near), patches)
+            heights = _heights(tried, scale)
+            for index in active:
+                own = np.where(owners[:, None] == index, heights, -1)
+                row, column = np.unravel_index(own.argmax(), own.shape)
+                if own[row, column] < best[index] * (1 + 1e-4):
+                    steps[index] /= 4
+                if own[row, column] > best[index]:
+                    best[index], cells[index], spots[index] = own[row, column], tried.cells[row], patches[row, column]
+
+    def worst(self) -> tuple[float, Place] | None:
+        """The largest error of all the samples, and its place. None if the law has a root at none of them."""
+        found = max(self.found, key=lambda samples: np.nan_to_num(samples.errors, nan=-1).max())
+        if np.isnan(found.errors).all():
+            return None
+        row, column = np.unravel_index(np.nanargmax(found.errors), found.errors.shape)
+        return float(found.errors[row, column]), self.place(found.cells[row], found.spots[row, column])
+
+    def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
+        vectors, shapes = self.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
+        k = self.function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
+        self.found.append(
+            Samples(cells, spots, np.where(np.isfinite(k), abs(k / true[..., self.band - 1] - 1), np.nan))
+        )
+        return self.found[-1]
+
+    def _box(self) -> Floats:
+        return np.hstack([self.domain.box, np.reshape(list(self.ranges.values()), (-1, 2)).T])
+
+    def _neighbours(self, cell: Floats, step: float) -> Floats:
+        """The cell itself, and those a step away along each coordinate."""
+        least, most = self._box()
+        lengths = most - least
+        least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
+        moves = step * np.diag(lengths)
+        return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)
+
+
+def _heights(samples: Samples, scale: Scale) -> Floats:
+    return np.nan_to_num(samples.errors / scale(samples.cells)[:, None], nan=0.0)

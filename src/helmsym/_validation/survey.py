@@ -1,0 +1,80 @@
+"""The fast solver's bands across a domain. They do not depend on any law, so all laws share them."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+
+from helmsym._errors import AccuracyWarning
+from helmsym._laws.options import Options
+from helmsym._types import Floats
+from helmsym._validation.domain import LEAST_REACH, SEED, Domain, cell_of, domain_of
+
+TOLERANCE = 1e-8
+SCATTERED_CELLS = 256
+
+# Spots on each side of half the zone, by reach. Errors peak at the zone's edge, and band 2's at Γ too.
+_RINGS = {1.0: 8, 0.85: 4, 0.5: 4, 0.25: 2, LEAST_REACH: 2}
+_TURN_STEP = math.pi / 8  # between the orientations at a node of the grid
+# The orientations that are not alike by the lattice's symmetry. On any lattice, a half turn changes no band.
+_DISTINCT_TURN = {"square": math.pi / 4, "hexagonal": math.pi / 6}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Cells (n, 4), their spots (n, m, 2) and their bands there (n, m, bands).
+
+    First come the domain's nodes, each at several orientations, and then `SCATTERED_CELLS` seeded cells. The first half
+    of each scattered cell's spots are uniform over the zone, and the others are on its edge.
+    """
+
+    domain: Domain
+    model: str
+    cells: Floats
+    spots: Floats
+    k: Floats
+
+
+def true_bands(domain: Domain, model: str, cells: Floats, spots: Floats) -> Floats:
+    """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
+    from helmsym._spectrum.api import bands
+
+    count = 2 if model == "exact" else 1
+    with warnings.catch_warnings():
+        if model == "multipole":  # it warns of its distance from the true geometry, which is not in question here
+            warnings.simplefilter("ignore", AccuracyWarning)
+        pairs = zip(cells.tolist(), domain.vectors(spots), strict=True)
+        solved = [
+            bands(cell_of(domain.shape(row), domain.lattice), vectors, count, model, tolerance=TOLERANCE)
+            for row, vectors in pairs
+        ]
+    return np.array(solved)
+
+
+def surveys_for(options: Options) -> list[Survey]:
+    """Of the true geometry, and then of the model that the law tends to as its indices grow, if that is another."""
+    models = ["exact"] if options.aperture_modes or options.own else ["exact", "multipole"]
+    domain = domain_of(options)
+    return [_survey(replace(domain, walls=(0.0,)) if model == "exact" else domain, model) for model in models]
+
+
+@lru_cache(maxsize=8)
+def _survey(domain: Domain, model: str) -> Survey:
+    span = _DISTINCT_TURN.get(domain.lattice.name or "", math.pi)
+    orientations = np.linspace(0, span, 1 + math.ceil(span / _TURN_STEP - 1e-9))
+    nodes = np.array(list(product(domain.radii, domain.half_angles, domain.walls, orientations)))
+    regular = np.array(
+        [(reach, step / each) for reach, each in _RINGS.items() for step in range(each * domain.sides // 2)]
+    )
+
+    draw, count = np.random.default_rng(SEED), len(regular)
+    scattered = draw.uniform(*domain.box, (SCATTERED_CELLS, 4))
+    reach = np.where(np.arange(count) < count // 2, np.sqrt(draw.random((SCATTERED_CELLS, count))), 1.0)
+    loose = np.stack([reach, draw.uniform(0, domain.sides, reach.shape)], axis=-1)
+
+    cells = np.concatenate([nodes, scattered])
+    spots = np.concatenate([np.broadcast_to(regular, (len(nodes), count, 2)), loose])
+    return Survey(domain, model, cells, spots, true_bands(domain, model, cells, spots))

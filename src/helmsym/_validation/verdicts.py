@@ -1,0 +1,100 @@
+"""Judging a law's code, order and accuracy apart from each other, and saying the outcome in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from helmsym._laws.error_map import NOISE, rounded_up
+from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run, Verdict
+
+ORDER_SLACK = 0.5  # orders are even, so a wrong term costs 2
+
+
+def verdicts(
+    tolerance: float, targets: Mapping[str, Run], convergence: Convergence, bands: Sequence[ModelErrors]
+) -> dict[str, Verdict]:
+    return {"code": _code(tolerance, targets), "order": _order(convergence), "accuracy": _accuracy(bands)}
+
+
+def none_failed(judged: Mapping[str, Verdict]) -> bool:
+    return all(verdict.passed is not False for verdict in judged.values())
+
+
+def is_confirmed(errors: ModelErrors) -> bool:
+    """Whether mpmath found the worst error that the fast solver and the generated code found."""
+    if errors.confirmed is None or errors.worst is None:
+        return False
+    return math.isclose(errors.confirmed, errors.worst, rel_tol=0.03, abs_tol=NOISE)
+
+
+def _code(tolerance: float, targets: Mapping[str, Run]) -> Verdict:
+    right = [target for target, run in targets.items() if run.status == "passed"]
+    parts = [f"agrees with the formula to {tolerance:g} in {', '.join(right)}"] * bool(right)
+    parts += [
+        f"{target} {run.status}: {run.reason}"
+        for target, run in targets.items()
+        if run.status != "passed" and run.reason != NOT_ASKED
+    ]
+    return Verdict(bool(right) and all(run.status != "failed" for run in targets.values()), "; ".join(parts))
+
+
+def _order(convergence: Convergence) -> Verdict:
+    observed, expected, limits = convergence.observed, convergence.expected, convergence.limits
+    if lost := [limit.name for limit in limits if None in limit.errors]:
+        text = f"no root as k → 0 {lost[0]}, against {convergence.model}"
+    elif observed is None:
+        text = f"as k → 0 the error falls below what can be measured, against {convergence.model}"
+    else:
+        text = f"{observed + 0.0:.2f} as k → 0, where {expected} is due"
+        if not convergence.passed:
+            text += f", {next(limit.name for limit in limits if limit.order == observed)}, against {convergence.model}"
+    return Verdict(convergence.passed, text)
+
+
+def _accuracy(bands: Sequence[ModelErrors]) -> Verdict:
+    parts, held = [], []
+    for number, errors in enumerate(bands, start=1):
+        words = [f"worst {percent(errors.worst)}, median {percent(errors.median, up=False)}"] * bool(errors.where)
+        words += [f"NO ROOT at {len(errors.missing):,} of {errors.samples:,} samples"] * bool(errors.missing)
+        if errors.searched and errors.where and not is_confirmed(errors):
+            words.append(f"NOT CONFIRMED: mpmath finds {percent(errors.confirmed)} there")
+        if errors.bound is not None:
+            held.append(not errors.missing and errors.worst is not None and errors.worst <= errors.bound)
+            words.append(f"{'within' if held[-1] else 'NOT within'} the bound of {percent(errors.bound, up=False)}")
+        parts.append(f"band {number}: {', '.join(words)}")
+    return Verdict(all(held) if held else None, "; ".join(parts + ["no bound was asked for"] * (not held)))
+
+
+def headline(bands: Sequence[ModelErrors]) -> str:
+    """The accuracy in a few words, over all the law's bands."""
+    worst = max((errors.worst for errors in bands if errors.worst is not None), default=None)
+    if worst is None:
+        return "NO ROOT anywhere"
+    sampled = "" if bands[0].searched else f" at {bands[0].samples} samples"
+    lacking = ", and NO ROOT in part of its domain" * any(errors.missing for errors in bands)
+    return f"up to {percent(worst)} from {bands[0].model}{sampled}{lacking}"
+
+
+def summary(name: str, judged: Mapping[str, Verdict], bands: Sequence[ModelErrors], decay: ModelErrors | None) -> str:
+    failed = [kind for kind, verdict in judged.items() if verdict.passed is False]
+    lines = [f"{name}: {'FAILED on ' + ' and '.join(failed) + '; ' if failed else ''}{headline(bands)}"]
+    for kind, verdict in judged.items():
+        text = verdict.text.replace("; band", "\n" + " " * 12 + "band")
+        lines.append(f"  {kind:<10}{'FAILED: ' * (verdict.passed is False)}{text}")
+    if decay and decay.where:
+        errors = f"worst {percent(decay.worst)}, median {percent(decay.median, up=False)}"
+        lines.append(f"  {'in a gap':<10}decay rate: {errors}")
+    return "\n".join(lines)
+
+
+def short(error: float | None, up: bool = True) -> str:
+    """Two digits. A worst case is rounded up, so that the text is still true."""
+    if error is None:
+        return "none"
+    return f"{rounded_up(error, 2) if up else error:.1e}".replace("e-0", "e-").replace("e+00", "")
+
+
+def percent(error: float | None, up: bool = True) -> str:
+    """As `short`, but in per cent from 0.1% on."""
+    if error is None or error < 1e-3:
+        return short(error, up)
+    return f"{100 * (rounded_up(error, 2) if up else float(f'{error:.2g}')):g}%"
