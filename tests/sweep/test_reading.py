@@ -111,6 +111,7 @@ def test_another_code_page_must_be_named(read, name, encoding):
         "radius / cm,half angle in degrees,PERIOD [MM]",
         '"Radius\n(cm)",Half-angle (°),"period, mm"',
         "radius,half_angle,period\ncm,[deg],(mm)",
+        "radius (cm),half_angle,period_mm\ncm,deg,mm",
     ],
 )
 def test_units_in_the_header(read, header):
@@ -193,6 +194,11 @@ def test_a_column_that_might_matter_is_named_however_it_is_spelt(read, heading, 
 def test_labels_pass_in_silence(read):
     names, _ = read(",ID,Sample no.,colour,radius,half_angle\n0,17,3,red,0.3,0.2\n")
     assert names[:4] == ["column_1", "ID", "Sample no.", "colour"]
+
+
+def test_id_beside_od_is_not_taken_for_a_label(read):
+    with pytest.warns(UserWarning, match="'ID' only passes through; there is no column wall"):
+        read("OD,ID,slit\n0.6,0.5,0.1\n")
 
 
 def test_a_value_above_the_table_is_named(read):

@@ -29,7 +29,7 @@ _SPELLINGS = {
     "inner_radius": f"{_INNER} radius|radius {_INNER}",
     "inner_diameter": f"{_INNER} diameter|diameter {_INNER}|(?:id|bore){_WITH_UNIT}",
     "radius": f"{_OUTER} radius|radius {_OUTER}|radius",
-    "diameter": f"{_OUTER} diameter|diameter {_OUTER}|diameter|od{_WITH_UNIT}",
+    "diameter": f"{_OUTER} diameter|diameter {_OUTER}|diameter|od",
     "half_angle": "half angle",
     "slit": f"sl[io]t width|slit|slot{_WITH_UNIT}",
     "wall": "wall thickness|wall",
@@ -106,4 +106,7 @@ def with_units(headings: Sequence[str], row: Sequence[object]) -> list[str] | No
     ]
     if not under or not all(unit in ("-", "–") or is_unit(unit, kind) for unit, kind in under):
         return None
-    return [name if unit in _NO_UNIT else f"{name} ({unit})" for name, unit in zip(headings, units, strict=False)]
+    return [
+        name if unit in _NO_UNIT or ((column := recognised(name)) and column.unit == unit) else f"{name} ({unit})"
+        for name, unit in zip(headings, units, strict=False)
+    ]

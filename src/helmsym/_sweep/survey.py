@@ -145,6 +145,8 @@ class Survey:
             if column.argument or recognised(name) or name.casefold().removeprefix("input_") in RESULTS:
                 continue
             words = set(re.findall(r"[^\W_]+", re.split(r"[(\[]", name)[0].casefold()))
+            if words == {"id"} and any(other.name.casefold().startswith("od") for other in self._lengths.values()):
+                words.add("inner")  # beside OD, it may be the inner diameter
             if what := next((what for what in absent if words & {what, *_OTHER_WORDS[what]}), None):
                 default = f"every cell has {what} {DEFAULTS[what]}" if what in DEFAULTS else "no row has its own"
                 _warn(f"column {brief(name)} only passes through; there is no column {what}, so {default}")

@@ -10,7 +10,7 @@ import numpy as np
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.quantities import positive, quantity
-from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._geometry.units import hertz_per_wavenumber, is_bare_number
 from helmsym._sweep.digits import with_point
 from helmsym._sweep.headings import KINDS, REQUIRED, WAYS, Column
 
@@ -175,4 +175,6 @@ def _with_unit(column: Column, value: object) -> object:
         return value
     if re.search("pi|π", text, re.I) and not column.unit.lower().startswith("rad"):
         raise InputError(f"{column.argument} is {brief(value)} in a column of {column.unit}; give it its own unit")
-    return f"{text}{column.unit}" if _PLAIN_NUMBER.fullmatch(text) else f"({text}){column.unit}"
+    if _PLAIN_NUMBER.fullmatch(text):
+        return f"{text}{column.unit}"
+    return f"({text}){column.unit}" if is_bare_number(text) else value  # so that a refusal quotes what is there
