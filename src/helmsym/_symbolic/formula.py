@@ -30,11 +30,16 @@ def is_explicit(formula: Formula) -> bool:
     """Whether a polynomial relation is linear in k_B²."""
 
     def degree(node: sp.Expr) -> int:
+        """The degree in k_B, or as soon as it is known to be above 2, any number that is."""
         if node in formula.definitions:
             return degree(formula.definitions[node])
         if node.is_Pow and node.exp.is_Integer and node.exp > 0:
             return degree(node.base) * int(node.exp)
-        parts = [degree(part) for part in node.args] or [int(node == k_B)]
-        return sum(parts) if node.is_Mul else max(parts) * (1 if node.is_Add or node.is_Atom else 3)
+        found = int(node.is_Symbol and node == k_B)
+        for part in node.args:
+            found = max(found, degree(part)) if node.is_Add else found + degree(part) * (1 if node.is_Mul else 3)
+            if found > 2:
+                break
+        return found
 
     return degree(formula.relation) <= 2

@@ -1,170 +1,124 @@
-"""The bordered matrix whose determinant is (κ² − |p|²) det T det K, with polynomial entries graded by order.
+"""The symmetric form as a matrix of polynomials, graded by order. Its determinant is (κ² − |p|²) det T det K.
 
-Its rows are the multipoles −L … L, one row for the pole at G = 0, which has rank one, and the aperture's modes.
-The degree of a term counts κ and the Bloch vector p together, so κ itself is left out. Rows and columns are scaled by
-powers of i and of b², so that every coefficient is rational and no degree is negative.
+In the units of `lattice_series`, where b = √f κ, and with the factors j and y of `radial`, the symmetric form is
+
+    ⎡ A    U  ⎤      A_nm = j_n (δ_nm y_n + j_m √f^(|n|+|m|) κ^(2r) s_(m−n)),   2r = |n| + |m| − |m − n|,
+    ⎣ U†  −K⁰ ⎦      U_np = (−i)^|n| exp(−inθ₀) V_np.
+
+Three changes make every entry a polynomial with rational coefficients.
+
+1. The pole of s at G = 0 puts 4 p^(m−n) κ^(2r)/(κ² − |p|²) into A. With |p| for κ in its numerator, that is a column
+   times a row over κ² − |p|², so one more row and column take it out. What the change leaves is a polynomial.
+2. Row n is multiplied by i^|n| and column m by (−i)^|m|. The variable i p/κ takes up the powers of i that are left.
+3. The monopole's row is divided by b², and the column of the aperture's mode 0 is multiplied by it. U and U† are
+   multiplied by exp(iLθ₀), and K⁰ by its square. Then no exponent is negative.
+
+The degree of a term counts κ and p together, so κ itself need not be a variable.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
-from typing import Any
 
-import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx
-
-from helmsym._geometry.lattice import Lattice
-from helmsym._symbolic.higher import aperture
-from helmsym._symbolic.higher.constants import static_sum, symmetry
+from helmsym._symbolic.higher.aperture import Wall
 from helmsym._symbolic.higher.graded import Graded, add_product, product
-from helmsym._symbolic.higher.lattice_series import Term, reflected, regular_terms
+from helmsym._symbolic.higher.lattice_series import Term
 from helmsym._symbolic.higher.radial import j_series, y_series
-from helmsym.symbols import f
+from helmsym._symbolic.higher.series_ring import SeriesRing, rational
+from helmsym.symbols import F, g
 
-# The first variables of every polynomial: i p/κ, i conj(p)/κ, exp(i theta_0) and √f. The others are SymPy symbols.
-FRAME = ("bloch", "conjugate", "turn", "root")
-LOGARITHM = sp.Symbol("chi", real=True)
-_G = sp.Symbol("g", real=True)
-
-
-def _sigma(harmonic: int, power: int, part: int) -> sp.Symbol:
-    return sp.Symbol(f"{'tau' if part else 'sigma'}_{harmonic}_{power}", real=True)
-
-
-def _rational(value: Any) -> Any:
-    return fmpq(int(value.numerator), int(value.denominator))
+LOWEST_DEGREE = 2  # of the determinant, as of κ² − |p|²
 
 
 class SeriesMatrix:
-    """The matrix, and the meaning of its variables.
+    """The matrix of one law.
 
     Attributes
     ----------
-    definitions
-        A symbol for each variable after `FRAME`, in order.
-    imaginary
-        The symbols that stand for i times their definition.
-    shift
-        The determinant carries exp(i theta_0) to this power, which keeps its exponents from being negative.
+    last
+        The highest degree that is kept.
+    turns
+        The power of exp(iθ₀) that the determinant carries.
     """
 
-    def __init__(
-        self, order: int, truncation: int, wall: aperture.Wall, lattice: Lattice, progress: Callable[[str], None]
-    ) -> None:
-        self.last = order + 2  # the determinant starts at degree 2, as κ² − |p|² does
-        self._truncation, self._wall, self._apertures = truncation, wall, range(max(wall.modes, 1))
-        self.shift = 2 * truncation * len(self._apertures)
-        self._rotations, self._mirror = symmetry(lattice)
-        self._sums = [
-            [reflected(term) for term in regular_terms(m, order, self._rotations)] for m in range(2 * truncation + 1)
-        ]
-
-        self.definitions = {aperture.F: sp.nan, _G: aperture.G} | wall.definitions(truncation, order // 2 + 1, progress)
-        self._local = {(p, q): self._named_local(p, q, order) for q in self._apertures for p in range(q + 1)}
-        self.definitions[LOGARITHM] = sp.log(f) - static_sum(lattice, 0, 2, 0)
-        used = {(abs(term.constant[0]), term.constant[1]) for terms in self._sums for term in terms if term.constant}
-        self.imaginary = set()
-        for harmonic, power in sorted(used - {(0, 2)}):
-            self.definitions[_sigma(harmonic, power, 0)] = static_sum(lattice, harmonic, power, 0)
-            if harmonic and not self._mirror:
-                self.definitions[_sigma(harmonic, power, 1)] = static_sum(lattice, harmonic, power, 1)
-                self.imaginary.add(_sigma(harmonic, power, 1))
-
-        self.ring = fmpq_mpoly_ctx.get(("x", len(FRAME) + len(self.definitions)), "lex")
-        self._bloch, self._conjugate, self._turn, self._root, *others = self.ring.gens()
-        self._variables = dict(zip(self.definitions, others, strict=True))
-        self._radial = cache(self._radial_factor)
-
-    def _named_local(self, p: int, q: int, order: int) -> aperture.LocalSeries:
-        """K⁰_pq, with a new symbol for each coefficient that is not a plain fraction."""
-        series = self._wall.local(p, q, self._truncation, order // 2 + 1)
-        for (j, logs), value in series.items():
-            if not value.is_Rational:
-                name = "_".join(map(str, ["t" + "g" * logs, *((p, q) if self._wall.modes > 1 else ()), j]))
-                series[j, logs] = sp.Symbol(name, real=True)
-                self.definitions[series[j, logs]] = value
-        return series
+    def __init__(self, order: int, truncation: int, wall: Wall, ring: SeriesRing) -> None:
+        self._truncation, self._wall, self._ring = truncation, wall, ring
+        self._modes = range(max(wall.modes, 1))
+        self.last = LOWEST_DEGREE + order
+        self.turns = 2 * truncation * len(self._modes)
 
     def rows(self) -> list[list[Graded]]:
+        """The rows and columns are the multipoles, then the pole, then the aperture's modes."""
         # The lattice couples a multipole most strongly to those of its own symmetry class. Taking the classes in turn
         # keeps the number of minors small.
         multipoles = range(-self._truncation, self._truncation + 1)
-        orders = sorted(multipoles, key=lambda n: (n % 2, -(n % self._rotations), -abs(n)))
-        rows = [
-            [*(self._multipole(n, m) for m in orders), self._pole_column(n)]
-            + [self._aperture_column(n, p) for p in self._apertures]
+        orders = sorted(multipoles, key=lambda n: (n % 2, -(n % self._ring.rotations), -abs(n)))
+        modes, denominator = self._modes, {2: -1 - self._ring.bloch * self._ring.conjugate}  # |p|² − κ²
+        upper = [
+            [*(self._multipole(n, m) for m in orders), self._pole_column(n), *(self._mode_column(n, p) for p in modes)]
             for n in orders
         ]
-        corner = {2: -1 - self._bloch * self._conjugate}
-        rows.append([*map(self._pole_row, orders), corner, *({} for _ in self._apertures)])
-        for p in self._apertures:
-            weights = [self._weight(p, m) * self._turn ** (self._truncation + m) for m in orders]
-            rows.append([*({0: w} if w else {} for w in weights), {}, *(self._corner(p, q) for q in self._apertures)])
-        return rows
+        middle = [*map(self._pole_row, orders), denominator, *({} for _ in modes)]
+        lower = [[*(self._mode_row(p, m) for m in orders), {}, *(self._local(p, q) for q in modes)] for p in modes]
+        return [*upper, middle, *lower]
 
     def _in_b(self, coefficients: Iterable[Fraction]) -> Graded:
-        return {2 * j: _rational(c) * self._root ** (2 * j) for j, c in enumerate(coefficients) if c}
+        """The series with these coefficients of 1, b², b⁴, …"""
+        return {2 * j: rational(c) * self._ring.root ** (2 * j) for j, c in enumerate(coefficients) if c}
 
-    def _radial_factor(self, n: int, row: bool) -> Graded:
-        """j_n. The monopole's row is divided by b²."""
-        return self._in_b(j_series(abs(n), self.last // 2 + 2)[int(row and n == 0) :])
+    def _column_factor(self, m: int) -> Graded:
+        return self._in_b(j_series(abs(m), self.last // 2 + 2))
 
-    def _symbol(self, value: sp.Expr) -> Any:
-        coefficient, symbol = value.as_coeff_Mul()
-        return _rational(coefficient) * (self._variables[symbol] if symbol != 1 else self.ring.constant(1))
-
-    def _weight(self, p: int, n: int) -> Any:
-        return self._symbol(self._wall.weight(p, n))
-
-    def _constant(self, constant: tuple[int, int] | None, conjugated: bool) -> Any:
-        if constant is None:
-            return 1
-        if constant == (0, 2):  # it only occurs beside log f
-            return -self._variables[LOGARITHM]
-        harmonic, power = constant
-        value = self._variables[_sigma(abs(harmonic), power, 0)]
-        if harmonic and not self._mirror:
-            value = (
-                value + (-1 if (harmonic < 0) != conjugated else 1) * self._variables[_sigma(abs(harmonic), power, 1)]
-            )
-        return value
+    def _row_factor(self, n: int) -> Graded:
+        """j_n, or j_0/b²."""
+        return self._column_factor(n) if n else self._in_b(j_series(0, self.last // 2 + 2)[1:])
 
     def _multipole(self, n: int, m: int) -> Graded:
-        """π b² T_nm, without the rank-one part of the pole at G = 0."""
-        step, total = abs(m - n), abs(n) + abs(m)
-        shared = (total - step) // 2
-        pole_remainder = [Term(Fraction(4), shared - 1 - i, step + i, i, None) for i in range(shared)]
-        regular = [term._replace(kappa=term.kappa + shared) for term in self._sums[step]]
-        along, against = (self._bloch, self._conjugate) if m >= n else (self._conjugate, self._bloch)
-        coupling: Graded = {}
-        for term in regular + pole_remainder:
-            sign = -1 if (abs(n) - abs(m) - term.bloch - term.conjugate) % 4 else 1
-            monomial = along**term.bloch * against**term.conjugate * self._constant(term.constant, m < n)
-            add_product(coupling, {term.degree: sign * _rational(term.coefficient)}, {0: monomial}, self.last)
+        """A_nm, without the part that the pole's row and column carry."""
         entry = self._in_b(y_series(abs(n), self.last // 2 + 1)) if n == m else {}
-        add_product(entry, product(coupling, {0: self._root**total}, self.last), self._radial(m, False), self.last)
-        return product(self._radial(n, True), entry, self.last)
+        add_product(entry, self._coupling(n, m), self._column_factor(m), self.last)
+        return product(self._row_factor(n), entry, self.last)
+
+    def _coupling(self, n: int, m: int) -> Graded:
+        """√f^(|n|+|m|) κ^(2r) s_(m−n), likewise. For m < n the sum is conjugated."""
+        ring, step = self._ring, abs(m - n)
+        r = (abs(n) + abs(m) - step) // 2
+        regular = [term._replace(kappa=term.kappa + r) for term in ring.lattice_terms[step]]
+        left_by_pole = [Term(Fraction(4), r - 1 - i, step + i, i, None) for i in range(r)]
+        along, against = (ring.bloch, ring.conjugate) if m >= n else (ring.conjugate, ring.bloch)
+        coupling: Graded = {}
+        for term in regular + left_by_pole:
+            power_of_i = abs(n) - abs(m) - term.bloch - term.conjugate  # always even
+            weight = rational(term.coefficient) * (-1 if power_of_i % 4 else 1)
+            monomial = along**term.bloch * against**term.conjugate * ring.constant(term, conjugated=m < n)
+            add_product(coupling, {term.degree: weight * monomial}, {0: ring.root ** (abs(n) + abs(m))}, self.last)
+        return coupling
 
     def _pole_column(self, n: int) -> Graded:
-        power = (self._root * (self._conjugate if n > 0 else self._bloch)) ** abs(n)
-        return product(self._radial(n, True), {abs(n): power}, self.last)
+        vector = self._ring.conjugate if n > 0 else self._ring.bloch
+        return product(self._row_factor(n), {abs(n): (self._ring.root * vector) ** abs(n)}, self.last)
 
     def _pole_row(self, m: int) -> Graded:
-        power = (-self._root * (self._bloch if m > 0 else self._conjugate)) ** abs(m)
-        return product(self._radial(m, False), {abs(m): 4 * power}, self.last)
+        vector = self._ring.bloch if m > 0 else self._ring.conjugate
+        return product(self._column_factor(m), {abs(m): 4 * (-self._ring.root * vector) ** abs(m)}, self.last)
 
-    def _aperture_column(self, n: int, p: int) -> Graded:
-        """The column of the mode p = 0 is multiplied by b²."""
-        weight = self._weight(p, n) * self._turn ** (self._truncation - n)
-        degree = 2 * (p == 0 and n != 0)
-        return {degree: weight * self._root**degree} if weight else {}
+    def _mode_column(self, n: int, p: int) -> Graded:
+        """U_np. Only the monopole sees the mode 0 alone, and there the two factors b² cancel."""
+        weight = self._ring.polynomial(self._wall.weight(p, n)) * self._ring.turn ** (self._truncation - n)
+        degree = 2 if p == 0 and n != 0 else 0
+        return {degree: weight * self._ring.root**degree} if weight else {}
 
-    def _corner(self, p: int, q: int) -> Graded:
-        entry: Graded = {0: 2 - 2 * self._variables[aperture.F]} if p == q == 0 else {}
-        for (j, logs), value in self._local[min(p, q), max(p, q)].items():
-            degree = 2 * (j + (q == 0))
-            term = self._symbol(value) * self._variables[_G] ** logs
-            add_product(entry, {degree: self._root**degree}, {0: term}, self.last)
-        return product(entry, {0: -(self._turn ** (2 * self._truncation))}, self.last)
+    def _mode_row(self, p: int, m: int) -> Graded:
+        weight = self._ring.polynomial(self._wall.weight(p, m)) * self._ring.turn ** (self._truncation + m)
+        return {0: weight} if weight else {}
+
+    def _local(self, p: int, q: int) -> Graded:
+        """−K⁰_pq. K⁰_00 starts with (2 − 2F)/b²."""
+        ring = self._ring
+        entry: Graded = {0: 2 - 2 * ring.polynomial(F)} if p == q == 0 else {}
+        for (j, logs), value in ring.local[min(p, q), max(p, q)].items():
+            degree = 2 * j + (2 if q == 0 else 0)
+            term = ring.polynomial(value) * ring.polynomial(g) ** logs
+            add_product(entry, {degree: ring.root**degree}, {0: term}, self.last)
+        return product(entry, {0: -(ring.turn ** (2 * self._truncation))}, self.last)

@@ -6,6 +6,7 @@ import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula, Step
+from helmsym._symbolic.higher.aperture import Wall
 from helmsym._symbolic.higher.constants import symmetry
 from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, equation_lines, series_lines
 from helmsym._symbolic.higher.radial import j_series, y_series
@@ -53,10 +54,11 @@ def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> 
 
 
 def series_steps(
-    formula: Formula, order: int, truncation: int, modes: int, lattice: Lattice, terms: int
+    formula: Formula, order: int, truncation: int, wall: Wall, lattice: Lattice, terms: int
 ) -> tuple[Step, ...]:
     return (
-        *_shared_steps(order, truncation, modes, lattice),
+        *_shared_steps(order, truncation, wall.modes, lattice),
+        *wall.steps,
         Step(
             "The law",
             f"Clear the pole at G = 0 and expand the determinant through $b^{{{order}}}$, holding f and F fixed. "
