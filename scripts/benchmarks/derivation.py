@@ -12,7 +12,8 @@ import helmsym as hs
 
 os.environ["NUMBA_NUM_THREADS"] = "1"
 
-PLAIN_LIMIT = 60
+PLAIN_LIMIT = 5
+RELEASE = "9d3aa84"
 
 DERIVE = """
 import time, helmsym as hs
@@ -23,6 +24,15 @@ if {compile}:
     from helmsym._codegen.running.loading import load_source
     load_source(law.emit("numba")).wavenumber(1, 1, 0.3, 0.26, 0, 0, 1)
 print(derived - start, time.perf_counter() - derived)
+"""
+
+# The time includes the relation's hash, which visits every node, so that nothing can have been put off.
+SERIES = """
+import time, sympy, helmsym as hs
+hs.derive(0, 1)
+start = time.perf_counter()
+hash(hs.derive(6, 5, 0, progress=lambda text: None).relation)
+print(time.perf_counter() - start)
 """
 
 # The determinant of T as one would first write it. Its task is the easier: the lattice sums are only their poles, the
@@ -66,7 +76,17 @@ def plain(order: int, truncation: int) -> float | None:
         return None
 
 
+def series_law(env: dict[str, str] | None = None) -> float:
+    return float(harness.run_process([sys.executable, "-c", SERIES], env)[2].split()[-1])
+
+
 def main() -> None:
+    with harness.release(RELEASE) as env:
+        released, today = (min(series_law(chosen) for _ in range(2)) for chosen in (env, None))
+    row = [today, released, released / today, harness.target(released >= 4 * today, "4 times")]
+    header = ["today (s)", f"{RELEASE} (s)", "ratio", "target"]
+    harness.table("Deriving the series law (6, 5, 0) to a whole SymPy relation", header, [row])
+
     rows = []
     for name, options in (("uniform (8, 7, 3)", "8, 7, 3, True"), ("series (4, 3, 0)", "4, 3")):
         derive, ready, megabytes = derived(options, compile=True)
@@ -75,7 +95,7 @@ def main() -> None:
     harness.table("Deriving a law, cold", ["law", "derive (s)", "then compile (s)", "peak (MB)", "target"], rows)
 
     rows, beyond = [], []
-    for order, truncation in [(0, 1), (2, 1), (4, 1), (0, 2), (2, 2), (0, 3), (2, 3), (4, 3), (6, 3), (4, 5), (6, 5)]:
+    for order, truncation in [(0, 1), (2, 1), (0, 2), (4, 3), (4, 5)]:
         skipped = any(order >= n and truncation >= l for n, l in beyond)
         peer = None if skipped else plain(order, truncation)
         beyond += [(order, truncation)] * (peer is None)

@@ -25,6 +25,7 @@ POINT |= {theta_0: sp.S.One, theta_ap: sp.Rational(1, 5), nu: -sp.S.One}
         J(1, sp.sin(b) + b**2) * Y(0, 2 * sp.tan(b)),
         dJ(1, 2 + b) + sp.cot(b) + sp.exp(b) ** alpha,
         sp.sqrt(b**2 + b**3) * sp.log(3 * b**2 + b**4) + sp.asin(b / 2 + f),
+        sp.log((alpha / f**2) ** (alpha * b**2)) / b**2 + b**b,
         1 / (J(0, b) - 1 + b**2 / 4),
         1 / (b * (1 / (1 - f) - f / (1 - f) - 1) + b**2),
         *(tail(last, b, angle) for tail in (JTail, YTail) for last, angle in ((0, 0), (1, sp.pi), (0, sp.pi / 2))),
@@ -148,3 +149,12 @@ def test_a_thin_walls_own_far_field_gives_the_same_impedance():
 def test_what_cannot_be_done_is_refused_with_its_cause(call, cause):
     with pytest.raises(hs.InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("options", [(6, 1), (2, 3), (2, 1, 2, False, OBLIQUE)], ids=str)
+def test_a_series_law_is_the_tree_that_sympys_constructors_build(options):
+    def rebuilt(node):
+        return node.func(*map(rebuilt, node.args)) if node.args else node
+
+    relation = hs.derive(*options).relation
+    assert sp.srepr(rebuilt(relation), order="none") == sp.srepr(relation, order="none")

@@ -69,6 +69,8 @@ class _Expander:
             return constant(sp.expand(node))
         if node.is_Pow and not node.exp.has(*self._varying):
             return self._power(self(node.base), node.exp, node)
+        if node.is_Pow:
+            return self._function(sp.exp(node.exp * sp.log(node.base), evaluate=False))
         if node.func is sp.log:
             return self._logarithm(self(node.args[0]))
         if node.func is sp.conjugate:

@@ -3,15 +3,27 @@
 SymPy knows nothing of J and Y but their derivatives and values, so it never rewrites an equation of the paper.
 """
 
+from functools import lru_cache
 from math import comb, factorial
 from typing import Any, ClassVar
 
+import gmpy2
 import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.numerical import Numerical, context
 
 FINEST_ANGLE = 12  # an angle is a whole number of turns over at most this
+
+
+@lru_cache(maxsize=256)
+def _bessel(mp: Any, singular: bool, order: Any, x: Any) -> Any:
+    """J or Y. At whole orders mpmath takes Y as a limit, and MPFR is a hundred times faster."""
+    if not (mp.isint(order) and isinstance(x, mp.mpf) and x > 0):
+        return (mp.bessely if singular else mp.besselj)(order, x)
+    with gmpy2.context(precision=mp.prec):
+        argument = gmpy2.mpfr(int(x.man)) * gmpy2.mpfr(2) ** int(x.exp)
+        return mp.mpf(tuple(map(int, (gmpy2.yn if singular else gmpy2.jn)(int(order), argument).as_mantissa_exp())))
 
 
 class Bessel(Numerical):
@@ -25,8 +37,9 @@ class Bessel(Numerical):
     @classmethod
     def _value(cls, mp: Any, *arguments: Any) -> Any:
         order, x = arguments
-        function = mp.bessely if cls.singular else mp.besselj
-        return (function(order - 1, x) - function(order + 1, x)) / 2 if cls.slope else function(order, x)
+        if cls.slope:
+            return (_bessel(mp, cls.singular, order - 1, x) - _bessel(mp, cls.singular, order + 1, x)) / 2
+        return _bessel(mp, cls.singular, order, x)
 
     @classmethod
     def _in_numpy(cls, *arguments: Any) -> Any:
@@ -180,7 +193,7 @@ class YTail(Tail):
     @staticmethod
     def _terms(mp: Any, x: Any, count: int) -> list[Any]:
         """x Yₙ₋₁/Yₙ recurs upwards."""
-        ratio, terms = x * mp.bessely(0, x) / mp.bessely(1, x), [mp.zero]
+        ratio, terms = x * _bessel(mp, True, 0, x) / _bessel(mp, True, 1, x), [mp.zero]
         for n in range(1, count + 1):
             terms.append(ratio / (n * (ratio - n)))
             ratio = x * x / (2 * n - ratio)

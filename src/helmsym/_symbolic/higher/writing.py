@@ -44,7 +44,7 @@ def uncollected() -> Iterator[None]:
 
 
 def _number(p: int, q: int) -> Node:
-    value = sp.Integer(p) if q == 1 else sp.Rational(p, q)
+    value = sp.Rational.from_coprime_ints(p, q)
     return (_RANKS[type(value)], p, q), value, ()
 
 
@@ -53,7 +53,10 @@ def _joined(kind: Any, nodes: Iterable[Node]) -> Node:
     parts: list[Node] = []
     for node in nodes:
         parts += node[2] if type(node[1]) is kind else (node,)
-    parts.sort()
+    return _of_sorted(kind, sorted(parts))
+
+
+def _of_sorted(kind: Any, parts: list[Node]) -> Node:
     if kind is sp.Mul and len(parts) > 1 and parts[0][1] is sp.S.One:
         del parts[0]
     if len(parts) == 1:
@@ -100,7 +103,7 @@ class Writer:
         nested: dict[int, dict[int, list[Node]]] = defaultdict(lambda: defaultdict(list))
         for (outer, varying, constant), weight in zip(packed.monoms(), packed.coeffs(), strict=True):
             factors = [self._number(int(weight.p), int(weight.q)), *self._monomial(2, int(constant))]
-            nested[int(outer)][int(varying)].append(_joined(sp.Mul, factors))
+            nested[int(outer)][int(varying)].append(_of_sorted(sp.Mul, factors))
 
         def collected(level: int, brackets: dict[int, list[Node]]) -> list[Node]:
             return [_joined(sp.Mul, [_joined(sp.Add, x), *self._monomial(level, key)]) for key, x in brackets.items()]
