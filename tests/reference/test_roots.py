@@ -148,7 +148,6 @@ def test_the_global_precision_is_neither_used_nor_changed():
         ({"model": "fem"}, "model is 'fem'"),
         ({"model": "exact", "truncation": 7}, "always converged"),
         ({"aperture_modes": 2}, "only model='symmetric'"),
-        ({"model": "exact", "cell": hs.Cell(0.3, 0.1, 0, 1)}, "needs a thin wall"),
         ({"model": "exact", "cell": hs.Cell(0.3, 3.1)}, "half_angle is 3.1"),
         ({"truncation": None, "cell": hs.Cell(0.499, 0.1)}, "fewer digits"),
         ({"cell": hs.Cell(1e-13, 0.1)}, "radius is 1e-13"),

@@ -1,4 +1,4 @@
-"""The full system in mpmath, at any precision: the answer that everything else in helmsym is checked against.
+"""The full system in mpmath: the answer that everything else in helmsym is checked against.
 
 It shares no code with the derivations, the generated evaluators or the fast solver. It works in a context of its
 own, so it neither reads nor changes ``mpmath.mp.dps``. Results carry all their digits: print them with

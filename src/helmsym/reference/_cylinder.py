@@ -1,7 +1,7 @@
 """Bessel functions of all orders at one argument, and what the system needs from them."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -30,21 +30,51 @@ def bessel_y(ctx: Context, x: Number, j: list[Number], top: int) -> list[Number]
     return values
 
 
-def slopes(x: Number, values: list[Number], top: int) -> list[Number]:
-    """x Z_n′(x) for n up to `top`, where `values` are the Z_n(x)."""
-    return [n * values[n] - x * values[n + 1] for n in range(top + 1)]
+class Circle:
+    """The Bessel functions of orders up to `top`, on the circle where k r = x."""
+
+    def __init__(self, ctx: Context, x: Number, top: int) -> None:
+        self.ctx, self.x, self.top = ctx, x, top
+        self.j = bessel_j(ctx, x, top)
+        self.j_slopes = self._slopes(self.j)
+        self.j_ratios = [value / slope for value, slope in zip(self.j, self.j_slopes, strict=False)]
+
+    @cached_property
+    def y(self) -> list[Number]:
+        return bessel_y(self.ctx, self.x, self.j, self.top)
+
+    @cached_property
+    def y_slopes(self) -> list[Number]:
+        return self._slopes(self.y)
+
+    @cached_property
+    def y_ratios(self) -> list[Number]:
+        return [value / slope for value, slope in zip(self.y, self.y_slopes, strict=False)]
+
+    def _slopes(self, values: list[Number]) -> list[Number]:
+        """x Z_n′(x), where `values` are the Z_n(x)."""
+        return [n * values[n] - self.x * values[n + 1] for n in range(self.top + 1)]
+
+    def slope_product(self, truncation: int) -> Number:
+        """The product of x J_n′(x) over |n| ≤ `truncation`."""
+        return self.j_slopes[0] * self.ctx.fprod(self.j_slopes[1 : truncation + 1]) ** 2
+
+    def disc_modes(self) -> int:
+        """How many zeros of J_n′ lie below x, over all integers n, with that of J_0′ at 0.
+
+        J_n has as many zeros below x as J_n(x), J_(n+1)(x), … has changes of sign, and those of J_n′ interlace them.
+        """
+        j, zeros, total = self.j, 0, 0
+        for n in reversed(range(self.top + 1)):
+            zeros += (j[n] < 0) != (j[n + 1] < 0)
+            total += (2 if n else 1) * (zeros + ((j[n] < 0) != (self.j_slopes[n] < 0)))
+        return total
 
 
-def disc_modes(j: list[Number], slope: list[Number]) -> int:
-    """How many zeros of J_n′ lie below x, over all integers n, with that of J_0′ at 0.
-
-    J_n has as many zeros below x as J_n(x), J_(n+1)(x), … has changes of sign, and those of J_n′ interlace them.
-    """
-    zeros = total = 0
-    for n in reversed(range(len(slope))):
-        zeros += (j[n] < 0) != (j[n + 1] < 0)
-        total += (2 if n else 1) * (zeros + ((j[n] < 0) != (slope[n] < 0)))
-    return total
+def large_order_series(ctx: Context, x: Number, powers: int) -> list[Number]:
+    """The coefficients of 1/n … 1/n^powers in J_n/(x J_n′)."""
+    squares = [(x * x / 4) ** power for power in range(powers // 2 + 1)]
+    return [ctx.fdot(large_order_term(j), squares) for j in range(1, powers + 1)]
 
 
 @cache

@@ -17,16 +17,16 @@ def inertia(ctx: Context, matrix: Triangle, border: list[list[Number]], corner: 
     parts = [[entry.real for entry in row] for row in border] + [[entry.imag for entry in row] for row in border]
     twice = corner + [[ctx.zero] * size + row for row in corner]
     lower = [part + [entry / 2 for entry in row] for part, row in zip(parts, twice, strict=True)]
-    pivots, rest = _eliminate(ctx, matrix + lower, len(matrix))
+    pivots, rest = eliminate(ctx, matrix + lower, len(matrix))
     # The Schur complement is X + iY. The real matrix [[X, −Y], [Y, X]] has each of its eigenvalues twice.
     x = [[rest[p][q] + rest[size + p][size + q] for q in range(p + 1)] for p in range(size)]
     y = [[rest[size + p][q] - rest[size + q][p] for q in range(size)] for p in range(size)]
-    doubled, _ = _eliminate(ctx, x + [left + right for left, right in zip(y, x, strict=True)], 2 * size)
+    doubled, _ = eliminate(ctx, x + [left + right for left, right in zip(y, x, strict=True)], 2 * size)
     negative = sum(pivot < 0 for pivot in pivots) + sum(pivot < 0 for pivot in doubled) // 2
     return negative, abs(ctx.fprod(pivots)) * ctx.sqrt(abs(ctx.fprod(doubled)))
 
 
-def _eliminate(ctx: Context, matrix: Triangle, steps: int) -> tuple[list[Number], Triangle]:
+def eliminate(ctx: Context, matrix: Triangle, steps: int) -> tuple[list[Number], Triangle]:
     """The first `steps` pivots of L D Lᵀ, and the Schur complement that they leave."""
     bits = ctx.prec + 20
     scales = [ctx.mag(row[-1]) // 2 if row[-1] else 0 for row in matrix]

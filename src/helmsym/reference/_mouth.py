@@ -1,8 +1,8 @@
 """The flux through a mouth of the neck, in double precision. Lengths are in outer radii.
 
-A mouth is the arc |y| < w of a circle. Put y = w ψ(σ), where ψ maps (−1, 1) to itself and is flat to sixth order at
+A mouth is the arc |y| < w of a circle. Put y = w ψ(σ), where ψ maps (−1, 1) to itself and is flat to fifth order at
 both ends. Mode p carries the flux P_p(σ) dσ, a Legendre polynomial, so only mode 0 has a net flux. In σ, the
-singularities of a square corner and of a thin wall's edge are both polynomials, and those of other angles are mild.
+singularity at a corner is mild, whatever the corner's angle.
 """
 
 import math
@@ -10,12 +10,11 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from numpy.typing import NDArray
 from scipy.special import betainc, roots_legendre, zeta
 
-Floats = NDArray[np.float64]
+from helmsym._types import Floats
 
-FLATNESS = 6
+FLATNESS = 5
 POWERS = 7  # of 1/n, whose sums over all harmonics n are taken in closed form
 
 
@@ -48,12 +47,11 @@ class Mouth:
         self.sums = self._sums()
 
     def harmonics(self, last: int) -> Floats:
-        """∫ flux cos nθ for even modes and ∫ flux sin nθ for odd ones, with a row for each n up to `last`."""
+        """∫ flux cos nθ for even modes and ∫ flux sin nθ for odd ones, with a row for each n from 1 to `last`."""
         theta, weighted = self._rule(2 * last * self.angle)
-        phases = np.outer(np.arange(last + 1), theta)
-        result = np.where(np.arange(self.count) % 2, np.sin(phases) @ weighted, np.cos(phases) @ weighted)
-        result[0] = np.arange(self.count) == 0
-        return result
+        phases = np.outer(np.arange(1, last + 1), theta)
+        odd = np.arange(self.count) % 2
+        return np.asarray(np.where(odd, np.sin(phases) @ weighted, np.cos(phases) @ weighted))
 
     def moments(self, count: int) -> Floats:
         """∫ flux T_p(θ/half-angle), with a row for each p below `count`."""

@@ -12,15 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 from scipy.linalg import cholesky, qr, solve_triangular
 from scipy.special import betainc, betaincinv
 
-from helmsym.reference._mouth import FLATNESS, Floats, flux_modes, gauss, stretch, stretch_slope
+from helmsym._types import Floats
+from helmsym.reference._mouth import FLATNESS, flux_modes, gauss, stretch, stretch_slope
+
+Complexes = NDArray[np.complex128]
 
 _POLYNOMIAL_FLATNESS = 3
-_CROWDING = 4.0
+_CROWDING = 5.0  # how fast the poles close in on a corner
 _DEPENDENT = 1e-7  # a combination of unit trial functions that is smaller than this is mostly rounding
-_POWERS = 4
+_POWERS = 4  # of E, at each mouth
 
 
 class Sizes(NamedTuple):
@@ -73,17 +77,26 @@ class _Grid:
         self.width, self.thickness, self.nodes, self.half = width, thickness, nodes, slice(nodes // 2, None)
         sigma, weights = gauss(nodes)
         t, dt = stretch(sigma), weights * stretch_slope(sigma)
-        self.y, self.dy, self.tau, self.dtau = width * t[self.half], 2 * width * dt[self.half], (1 + t) / 2, dt / 2
-        self.inner, outer, self.length = self.spans(self.y)
+        self.y, self.dy = width * t[self.half], 2 * width * dt[self.half]
+        self.tau, self.dtau = betainc(FLATNESS, FLATNESS, (1 + sigma) / 2), dt / 2
+        self.inner, self.outer, self.length = self.spans(self.y)
         self.areas = np.outer(self.dy * self.length, self.dtau)
         # Along a line of fixed τ, dx/dy is lean + τ spread.
-        self.lean, self.spread = -self.y / self.inner, self.y * self.length / (self.inner * outer)
+        self.lean, self.spread = -self.y / self.inner, self.y * self.length / (self.inner * self.outer)
         self.shear = (self.lean[:, None] + np.outer(self.spread, self.tau))[..., None]
 
     def spans(self, y: Floats) -> tuple[Floats, Floats, Floats]:
         """x on the inner mouth, x on the outer, and their difference."""
         inner, outer = (np.sqrt((radius - y) * (radius + y)) for radius in (1 - self.thickness, 1))
         return inner, outer, self.thickness * (2 - self.thickness) / (inner + outer)
+
+    def from_corner(self, outer: bool) -> tuple[float, Complexes]:
+        """x at one mouth's corner, and each point z less that corner, with a last row of τ for the outer mouth."""
+        rest = self.tau[::-1]  # 1 − τ, with its own digits; likewise (w − y)/2w
+        corner, to_wall = float(self.spans(np.array(self.width))[outer]), 2 * self.width * rest[self.half]
+        bulge = to_wall * (self.width + self.y) / ((self.outer if outer else self.inner) + corner)
+        along = -np.append(rest, 0) if outer else np.append(self.tau, 1)
+        return corner, (bulge - 1j * to_wall)[:, None] + np.outer(self.length, along)
 
     def fluxes(self, count: int) -> Floats:
         """The flux modes times the weights of a rule over a mouth."""
@@ -146,7 +159,8 @@ class _Polynomials:
         return np.vstack([self.v, self.ends[1]]) @ plain, np.array([by_x, self.v @ sloped - self.grid.shear * by_x])
 
     def _tested(self, across: Floats, along: Floats, fields: Floats) -> Floats:
-        return self.combine.T @ (along.T @ np.tensordot(across.T, fields, 1)).reshape(len(self.combine), -1)
+        products: Floats = along.T @ np.tensordot(across.T, fields, 1)
+        return self.combine.T @ products.reshape(len(self.combine), -1)
 
 
 @cache
@@ -184,15 +198,15 @@ def _corner_functions(grid: _Grid, parity: int, poles: int) -> tuple[Floats, Flo
     bisects the angle outside each corner, and y → −y takes E to minus its conjugate.
     """
     w, sign = grid.width, (-1) ** parity
-    z = grid.inner[:, None] + np.outer(grid.length, np.append(grid.tau, 1)) + 1j * grid.y[:, None]
     distances = 1.5 * np.exp(-_CROWDING * (math.sqrt(poles) - np.sqrt(np.arange(1, poles + 1))))
     orders = np.arange(2 - parity, 2 * _POWERS + 1, 2)
     values, slopes = [], []
-    for x, side in zip(grid.spans(np.array(w))[:2], (-1, 1), strict=True):
+    for side in (-1, 1):
+        x, z = grid.from_corner(outer=side > 0)
         rate = side * math.pi / (2 * w)
         ray = np.exp(1j * ((2 - side) * math.pi / 4 + math.atan2(w, x) / 2))
         gaps = np.expm1(rate * w * ray * distances)
-        less_one = np.expm1(rate * (z - x - 1j * w))[..., None]
+        less_one = np.expm1(rate * z)[..., None]
         e = less_one + 1
         near, far = 1 / (gaps - less_one), 1 / (gaps.conj() + 2 + less_one)
         near_slope, far_slope, powers = rate * e * near * near, -rate * e * far * far, e**orders

@@ -1,4 +1,4 @@
-"""Raising the truncation, the aperture modes and the precision until a root no longer moves."""
+"""Raising the truncation, the aperture modes, the neck's level and the precision until a root no longer moves."""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ from itertools import count
 from helmsym._errors import InputError
 from helmsym.reference._ewald import Context, Number, points_within, reciprocal_basis
 from helmsym.reference._search import locate
-from helmsym.reference._system import Problem, Sample, System, plane, real
+from helmsym.reference._system import Discretisation, Problem, Sample, System, plane, real
 
 MOST_TRUNCATION = 200
 MOST_MODES = 80
 _MOST_STAGES = 8
+_MOST_LEVEL = 8
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,14 @@ def converged_root(ctx: Context, problem: Problem, model: Model, band: int, digi
     # A small cylinder puts the root within its area of a pole.
     guard = 8 + max(0, -2 * int(ctx.log10(real(ctx, problem.radius))))
 
+    level = _first_level(problem, digits) if modes and problem.neck_aspect else 0
     rough = min(truncation, int(b) + 2 + band // 3), min(modes, 2)
-    k = _solve(ctx, problem, Model(*rough, model.printed), band, guess * 0.87, 0.25, 4, guard)
+    k = _solve(ctx, problem, Discretisation(*rough, level, model.printed), band, guess * 0.87, 0.25, 4, guard)
     width = 1e-3
     for stage in count():
         earlier = k
-        k = _solve(ctx, problem, Model(truncation, modes, model.printed), band, k, width, digits + 1, guard, stage)
+        sizes = Discretisation(truncation, modes, level, model.printed)
+        k = _solve(ctx, problem, sizes, band, k, width, digits + 1, guard, stage)
         if stage and abs(k / earlier - 1) < ctx.mpf(10) ** -digits / 2:
             return k
         width = 0
@@ -46,6 +49,9 @@ def converged_root(ctx: Context, problem: Problem, model: Model, band: int, digi
             truncation += max(truncation // 4, 2 if problem.half_angle else 6)
         if model.modes is None:
             modes += max(modes // 4, 2)
+        level += bool(level)
+        if level > _MOST_LEVEL:
+            raise InputError(f"digits is {digits}, but this thick wall did not converge that far; ask for fewer digits")
         _check_sizes(truncation if stage < _MOST_STAGES else math.inf, modes, digits)
 
 
@@ -76,14 +82,19 @@ def _sizes(problem: Problem, model: Model, b: float, digits: int) -> tuple[int, 
     if modes is None:
         angle = float(problem.half_angle)
         rate = 2 * min(math.acosh(2 * math.pi / angle - 1), math.asinh(room / angle))
-        modes = math.ceil(b * angle + max(digits - 1, 1) * math.log(10) / rate)
+        modes = math.ceil(b * angle + max(digits - 1, 1) * math.log(10) / rate) + bool(problem.neck_aspect)
     return truncation, modes
+
+
+def _first_level(problem: Problem, digits: int) -> int:
+    """How finely to resolve a thick wall at first. A wide neck has sharp corners, and converges later."""
+    return max(1, digits - 7 + int(5 * max(0.0, float(problem.half_angle) - 0.6)))
 
 
 def _solve(
     ctx: Context,
     problem: Problem,
-    model: Model,
+    sizes: Discretisation,
     band: int,
     guess: Number,
     width: float,
@@ -92,8 +103,6 @@ def _solve(
     stage: int = 0,
 ) -> Number:
     """The root of one finite system. Each later `stage` has more guard digits."""
-    assert model.truncation is not None and model.modes is not None
-    truncation, modes = model.truncation, model.modes
     # A root on a pole of the matrix, as at a degenerate light line, costs as many digits as it is found to.
     ctx.dps = (2 + stage // 2) * digits + guard + 4 * stage
     tolerance = ctx.mpf(10) ** -digits
@@ -103,7 +112,7 @@ def _solve(
         if not systems or k > systems[-1][0]:
             ceiling = k * (1.05 + 2 * width)
             accuracy = digits + 1 + (2 << stage)
-            systems.append((ceiling, System(ctx, problem, truncation, modes, model.printed, ceiling, accuracy)))
+            systems.append((ceiling, System(ctx, problem, sizes, ceiling, accuracy)))
         try:
             return systems[-1][1].sample(k)
         except ZeroDivisionError:

@@ -4,18 +4,23 @@ Eliminating the g_n from eq:dispeqsystemgn leaves the Hermitian matrix
 
     T_nm = J_n′ Y_n′ δ_nm + J_n′ (−1)^(m+n) S_(m−n) exp(−i(m−n)θ₀) J_m′,        |n|, |m| ≤ L,
 
-and one equation, det K = 0, with K = Vᴴ T⁻¹ V / (πb²) + Σ_n V_nᴴ ρ_n V_n. Write A_n = J_n(a)/(a J_n′(a)), and B_n and
-C_n for the same ratio of J_n and of Y_n at b. For |n| ≤ L, ρ_n = (A_n − B_n)/2. Beyond L the printed system has
-ρ_n = (A_n + B_n)/2, and the symmetric form, which keeps the tail of Σ g_q, has (A_n − C_n)/2.
+and one equation, det K = 0, with
+
+    K = K⁰ + Vᴴ T⁻¹ V / (πb²) + Σ_(|n|≤L) V_nᴴ ½(C_n − B_n) V_n.
+
+The wall supplies K⁰ and V. B_n is J_n(b)/(b J_n′(b)) and C_n is the same ratio of Y_n, so the last sum takes from T⁻¹
+what K⁰ already holds: a cylinder without neighbours.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
 
 from helmsym.reference._aperture import Aperture, neck_constant
-from helmsym.reference._cylinder import bessel_j, bessel_y, disc_modes, large_order_term, slopes
+from helmsym.reference._cylinder import Circle
 from helmsym.reference._ewald import Context, EwaldTable, Number
-from helmsym.reference._inertia import inertia
+from helmsym.reference._inertia import Triangle, inertia
+from helmsym.reference._thick import Thick
+from helmsym.reference._walls import Shell, Solid, Wall
 
 Vector = tuple[Fraction, Fraction]
 
@@ -30,6 +35,16 @@ class Problem:
     neck_aspect: Fraction
     basis: tuple[Vector, Vector]
     bloch: Vector
+
+
+@dataclass(frozen=True)
+class Discretisation:
+    """One finite system. 0 `modes` is the point aperture, and `level` is how finely a thick wall's neck is resolved."""
+
+    truncation: int
+    modes: int
+    level: int
+    printed: bool
 
 
 @dataclass(frozen=True)
@@ -49,53 +64,46 @@ def plane(ctx: Context, vector: Vector) -> Number:
     return ctx.mpc(real(ctx, vector[0]), real(ctx, vector[1]))
 
 
+def wall_of(ctx: Context, problem: Problem, sizes: Discretisation, largest_b: float, digits: int) -> Wall:
+    if not problem.half_angle:
+        return Solid(sizes.truncation)
+    angle, thickness = real(ctx, problem.half_angle), 2 * problem.neck_aspect * problem.half_angle
+    if sizes.modes and thickness:
+        return Thick(ctx, angle, real(ctx, thickness), sizes.modes, sizes.level, sizes.truncation, largest_b)
+    inner = real(ctx, 1 - thickness)
+    point_log = ctx.log(ctx.sqrt(inner) / angle) - neck_constant(ctx, real(ctx, problem.neck_aspect))
+    aperture = Aperture(ctx, angle, point_log, sizes.modes, sizes.truncation, largest_b, digits)
+    return Shell(ctx, aperture, inner, sizes.truncation, sizes.printed)
+
+
 class System:
     """The system for k up to `ceiling`, with its infinite sums good to `digits` digits."""
 
-    def __init__(
-        self, ctx: Context, problem: Problem, truncation: int, modes: int, printed: bool, ceiling: Number, digits: int
-    ) -> None:
-        self.ctx, self.truncation, self.printed = ctx, truncation, printed
-        self.radius = real(ctx, problem.radius)
-        self.inner = real(ctx, 1 - 2 * problem.neck_aspect * problem.half_angle)
+    def __init__(self, ctx: Context, problem: Problem, sizes: Discretisation, ceiling: Number, digits: int) -> None:
+        self.ctx, self.truncation, self.radius = ctx, sizes.truncation, real(ctx, problem.radius)
         with ctx.extradps(len(str(int(problem.orientation)))):
             turn = ctx.expj(-real(ctx, problem.orientation))  # the aperture now faces along x
         first, second, bloch = (plane(ctx, vector) * turn for vector in (*problem.basis, problem.bloch))
-        self.table = EwaldTable(ctx, (first, second), bloch, 2 * truncation, ceiling, digits)
+        self.table = EwaldTable(ctx, (first, second), bloch, 2 * self.truncation, ceiling, digits)
         self.poles = [light for light in self.table.light if light < 4 * ceiling**2]
-        self.aperture = None
-        if problem.half_angle:
-            angle = real(ctx, problem.half_angle)
-            point_log = ctx.log(ctx.sqrt(self.inner) / angle) - neck_constant(ctx, real(ctx, problem.neck_aspect))
-            self.aperture = Aperture(ctx, angle, point_log, modes, truncation, float(ceiling * self.radius), digits)
+        self.wall = wall_of(ctx, problem, sizes, float(ceiling * self.radius), digits)
+        rows = self.wall.coupling[: self.truncation + 1]
+        self.products = {
+            (p, q): [row[p] * row[q] * (2 if n else 1) for n, row in enumerate(rows)]
+            for p in range(self.wall.modes)
+            for q in range(p % 2, p + 1, 2)  # the terms at ±n cancel if p + q is odd
+        }
 
     def sample(self, k: Number) -> Sample:
-        """Count as N_free + neg(T) − neg(K) + N_disc(a) − N_disc(b), which holds while b is below L + 1."""
-        ctx, aperture, kept = self.ctx, self.aperture, self.truncation + 1
-        b, top = k * self.radius, aperture.last if aperture else self.truncation
-        j = bessel_j(ctx, b, top)
-        y = bessel_y(ctx, b, j, top)
-        j_slope, y_slope = slopes(b, j, top), slopes(b, y, top)
-        matrix = self._multipoles(k, [y_slope[n] / j_slope[n] for n in range(kept)])
-        count = sum(light < k * k for light in self.poles) - disc_modes(j, j_slope)
-        if aperture:
-            a = b * self.inner
-            inside = j if a == b else bessel_j(ctx, a, top)
-            inside_slope = j_slope if a == b else slopes(a, inside, top)
-            count += disc_modes(inside, inside_slope) - aperture.size
-            outside = [j[n] / j_slope[n] for n in range(kept)]
-            outside += [-j[n] / j_slope[n] if self.printed else y[n] / y_slope[n] for n in range(kept, top + 1)]
-            terms = [(inside[n] / inside_slope[n] - outside[n]) / 2 for n in range(top + 1)]
-            # With this corner the Schur complement is −πK/2.
-            block = aperture.block(terms, self._series(aperture, a, b))
-            border, corner = self._border(aperture, j_slope), [[-ctx.pi / 2 * x for x in row] for row in block]
-        else:
-            border, corner = [], []
-            inside_slope = [b**n for n in range(kept)]  # takes out the powers of k, as the inner slopes would
-        negative, size = inertia(ctx, matrix, border, corner)
-        size *= ctx.fprod((j_slope[n] * inside_slope[n]) ** (2 if n else 1) for n in range(kept))
-        size *= ctx.fprod(light - k * k for light in self.poles)
-        return Sample(k, count + negative, abs(size) / b**2)
+        """Count as N_free + neg(T) − neg(K) − N_disc(b) + the wall's own count, which holds while b is below L + 1."""
+        ctx, kept = self.ctx, range(self.truncation + 1)
+        outer = Circle(ctx, k * self.radius, self.wall.last)
+        alone = self.wall.response(outer)
+        matrix = self._multipoles(k, [outer.y_slopes[n] / outer.j_slopes[n] for n in kept])
+        negative, size = inertia(ctx, matrix, self._border(outer.j_slopes), self._corner(alone.matrix, outer))
+        count = sum(light < k * k for light in self.poles) + negative - self.wall.modes - outer.disc_modes()
+        size *= alone.factor * outer.slope_product(self.truncation) * ctx.fprod(light - k * k for light in self.poles)
+        return Sample(k, count + alone.count, abs(size) / outer.x**2)
 
     def _harmonics(self) -> list[tuple[int, bool]]:
         """The basis iⁿ cos nθ, iⁿ sin nθ, in which T is real, as (n, whether it is a sine)."""
@@ -116,19 +124,20 @@ class System:
             matrix.append(row)
         return matrix
 
-    def _series(self, aperture: Aperture, a: Number, b: Number) -> list[Number]:
-        """The coefficients of ρ_n in powers of 1/n."""
-        inner, outer = ([(x * x / 4) ** power for power in range(aperture.powers // 2 + 1)] for x in (a, b))
+    def _corner(self, alone: Triangle, outer: Circle) -> Triangle:
+        """With this corner the Schur complement is −πK/2."""
+        ctx = self.ctx
+        lone = [(outer.y_ratios[n] - outer.j_ratios[n]) / 2 for n in range(self.truncation + 1)]
         return [
-            (self.ctx.fdot(term, inner) + (1 if self.printed or j % 2 else -1) * self.ctx.fdot(term, outer)) / 2
-            for j, term in ((j, large_order_term(j)) for j in range(1, aperture.powers + 1))
+            [-ctx.pi / 2 * (entry + ctx.fdot(self.products.get((p, q), ()), lone)) for q, entry in enumerate(row)]
+            for p, row in enumerate(alone)
         ]
 
-    def _border(self, aperture: Aperture, j_slope: list[Number]) -> list[list[Number]]:
+    def _border(self, j_slopes: list[Number]) -> list[list[Number]]:
         """The rows of V, scaled as T is. Even modes couple to cosines, and odd modes to sines."""
         ctx = self.ctx
-        weights = [(1, ctx.j, -1, -ctx.j)[n % 4] / j_slope[n] for n in range(self.truncation + 1)]
+        weights = [(1, ctx.j, -1, -ctx.j)[n % 4] / j_slopes[n] for n in range(self.truncation + 1)]
         return [
-            [weights[n] * aperture.coupling[n][p] if sine == p % 2 else ctx.zero for n, sine in self._harmonics()]
-            for p in range(aperture.size)
+            [weights[n] * self.wall.coupling[n][p] if sine == p % 2 else ctx.zero for n, sine in self._harmonics()]
+            for p in range(self.wall.modes)
         ]
