@@ -10,6 +10,7 @@ import helmsym as hs
 
 CELL = "--radius 0.3 --half-angle pi/12"
 METRIC = "--radius 15cm --half-angle 15deg --period 500mm --sound-speed 343m/s"
+THICK = "--radius 0.3 --half-angle pi/48 --neck-aspect 1"
 HERTZ = 2 * 343 / (2 * math.pi)  # of METRIC, for a wavenumber of 1 rad/period
 X, M, SECOND_AT_GAMMA = 1.34434406661, 1.52274374352, 1.93369376651
 
@@ -84,11 +85,47 @@ def test_gaps_in_hertz_with_the_model_and_its_error(rows):
 
 @pytest.mark.parametrize(
     ("options", "true"),
-    [(f"{CELL} --model first-order", M), ("--radius 0.3 --half-angle pi/48 --neck-aspect 1", 1.17734721691)],
+    [(f"{CELL} --model first-order", M), (THICK, 1.17734721691), (f"{THICK} --model multipole", 1.17734721691)],
 )
 def test_the_expected_error_covers_the_true_one(rows, options, true):
     (gap,) = rows(f"gaps {options}")
     assert abs(gap["lower"] / true - 1) < gap["expected_error"] < 1
+
+
+def test_each_gap_has_its_own_error_to_two_digits(command, rows):
+    cell = "--radius 0.4 --half-angle pi/12 --neck-aspect 0.5 --count 4"
+    rough, true = rows(f"gaps {cell} --model multipole"), {gap["band"]: gap for gap in rows(f"gaps {cell}")}
+    assert len({gap["expected_error"] for gap in rough}) == len(rough) > 1
+    for gap in rough:
+        error = max(abs(gap[edge] / true[gap["band"]][edge] - 1) for edge in ("lower", "upper"))
+        assert error <= gap["expected_error"] == float(f"{gap['expected_error']:.2g}") < 1.11 * error
+    assert "relative" in command(f"gaps {THICK}")[1]
+
+
+def test_a_law_s_error_is_for_the_cell_and_is_missing_outside_its_domain(command, rows):
+    errors = [
+        rows(f"gaps --radius {radius} --half-angle 0.1 --model first-order")[0]["expected_error"]
+        for radius in (0.2, 0.4, 0.45)
+    ]
+    assert errors[0] != errors[1] and errors[2] is None
+    assert "not been measured" in command("gaps --radius 0.45 --half-angle 0.1 --model first-order")[2]
+
+
+def test_the_stop_band_along_one_direction(rows):
+    assert rows(f"gaps {CELL} --direction 0deg")[0]["lower"] == pytest.approx(X)
+
+
+@pytest.mark.parametrize("bounds", ["--slit 5mm..40mm --period 16cm", pytest.param("", marks=pytest.mark.slow)])
+def test_a_real_tube_is_designed_and_confirmed_from_the_printed_dimensions(command, rows, bounds):
+    cover = (500, 700) if not bounds else (430, 520)
+    _, out, err = command(
+        f"design --cover {cover[0]}..{cover[1]} --sound-speed 343 --diameter 110mm --wall 3.2mm {bounds}"
+    )
+    shown = dict(line.split(maxsplit=1) for line in out.splitlines())
+    assert (shown["diameter"], shown["wall"], shown["inner_radius"]) == ("0.11", "0.0032", "0.0518"), err
+    dimensions = " ".join(f"--{name} {shown[name]}" for name in ("diameter", "wall", "slit", "period"))
+    (gap,) = rows(f"gaps {dimensions} --sound-speed 343")
+    assert gap["lower_hz"] <= cover[0] < cover[1] <= gap["upper_hz"]
 
 
 def test_no_gap_is_an_empty_table_and_a_note(command):

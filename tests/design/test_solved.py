@@ -30,6 +30,13 @@ def test_the_radius_of_a_finite_element_cell_is_recovered(aperture):
     assert design.model == "exact"
 
 
+@pytest.mark.parametrize("wall", [{"wall": math.pi / 80}, {"inner_radius": 0.3 - math.pi / 80}])
+def test_the_radius_of_a_thick_tube_is_recovered(wall):
+    """Half-angle π/48 and neck aspect 1."""
+    design = hs.design_radius(117.734721691, SPEED, period=1, slit=0.6 * math.sin(math.pi / 48), **wall)
+    assert (design.radius, design.neck_aspect, design.upper_hz) == pytest.approx((0.3, 1, 138.589166215), rel=1e-6)
+
+
 def test_an_impossible_edge_is_answered_with_a_range_that_is_possible():
     frequency = 377.588  # the top of band 1 at radius 0.1, which has no gap above it
     with pytest.raises(hs.InputError, match="lower edge only from") as refusal:
@@ -81,7 +88,7 @@ def test_an_impossible_cover_is_answered_with_what_is_possible():
 
 
 @pytest.mark.slow
-def test_a_thin_wall_wins_among_walls_and_is_then_solved_exactly():
+def test_a_thin_wall_may_win_among_walls():
     design = hs.design_gap((160, 180), SPEED, period=1, radius=0.3, half_angle="pi/12", neck_aspect=(0, 0.3))
     assert (design.model, design.cell.neck_aspect) == ("exact", 0)
     assert (design.lower_hz, design.upper_hz) == pytest.approx(EDGES[0.3])
@@ -89,7 +96,7 @@ def test_a_thin_wall_wins_among_walls_and_is_then_solved_exactly():
 
 def test_a_thick_wall_is_chosen_when_only_it_covers():
     design = hs.design_gap((205, 206), SPEED, period=1, radius=0.3, half_angle="pi/12", neck_aspect=(0, 0.5))
-    assert design.model == "multipole"
+    assert design.model == "exact"
     assert 0.2 < design.cell.neck_aspect < 0.5  # the gap ends at 193 Hz for a thin wall, and at 210 Hz for 0.5
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from helmsym import Cell, InputError
-from helmsym._geometry.cell import as_cell, exact_value, inner_radius
+from helmsym._geometry.cell import as_cell, exact_value
 
 
 def test_text_and_numbers_make_the_same_cell():
@@ -33,7 +33,7 @@ def test_a_cell_can_be_sent_to_another_process():
 
 
 def test_the_wall_is_neck_aspect_times_the_apertures_arc():
-    assert inner_radius(Cell(0.4, 0.1, neck_aspect=2)) == pytest.approx(0.4 - 2 * (2 * 0.4 * 0.1))
+    assert Cell(0.4, 0.1, neck_aspect=2).inner_radius == pytest.approx(0.4 - 2 * (2 * 0.4 * 0.1))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from helmsym._cli import options
 from helmsym._cli.tables import print_table
 
 _EDGES = ("lower", "upper", "width", "centre")
+_QUICK_COUNT = 8
 _PLACES = ("lower_kx", "lower_ky", "upper_kx", "upper_ky")
 
 
@@ -28,14 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
     cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
     model = options.read_model(arguments.model)
 
-    from helmsym._spectrum.api import gaps
-    from helmsym._spectrum.models import describe_model
+    from helmsym._spectrum.gap_errors import reported_gaps
 
-    name, error = describe_model(cell, model, arguments.truncation)
-    found = gaps(cell, arguments.count, model, arguments.truncation, direction=arguments.direction)
+    if arguments.count > _QUICK_COUNT:
+        print(f"Searching the zone for the edges of {arguments.count} bands...", file=sys.stderr)
+    name, found, errors = reported_gaps(cell, arguments.count, model, arguments.truncation, arguments.direction)
     columns = ["band", *_EDGES, *(f"{edge}_hz" for edge in _EDGES if hertz), *_PLACES, "model", "expected_error"]
     rows = []
-    for gap in found:
+    for gap, error in zip(found, errors, strict=True):
         edges = [getattr(gap, edge) for edge in _EDGES]
         frequencies = [hertz * k for k in edges if hertz]
         values = [gap.band, *edges, *frequencies, *gap.lower_bloch, *gap.upper_bloch, name, error]

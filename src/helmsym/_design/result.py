@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 
 from helmsym._geometry.cell import Cell
-from helmsym._spectrum.api import band_edges, edges_and_warnings
+from helmsym._spectrum.api import edges_and_warnings
 from helmsym._spectrum.edges import Gap
-from helmsym._spectrum.models import describe_model
+from helmsym._spectrum.gap_errors import reported_gaps
 
 COARSE = 1e-4  # the solver's tolerance while searching
 
@@ -78,7 +78,6 @@ def tried_edges(cell: Cell, model: object, tolerance: float) -> Gap:
 
 def confirmed(cell: Cell, model: object, hertz: float) -> Design:
     """Solve a cell at full accuracy."""
-    edges = band_edges(cell, 2, model)[0]
-    name, error = describe_model(cell, model)
+    name, (edges,), (error,) = reported_gaps(cell, 2, model, closed=True)
     lower, upper = hertz * edges.lower, hertz * edges.upper
     return Design(cell.radius, cell.half_angle, cell, lower, upper, name, error, cell.neck_aspect)

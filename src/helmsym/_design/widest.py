@@ -160,13 +160,13 @@ class _Search:
             try:
                 edges = tried_edges(cell, self.model, COARSE)
                 lower, upper = edges.lower * self.hertz, edges.upper * self.hertz
+                if math.isnan(upper):
+                    raise InputError(
+                        f"model is {brief(self.model)}, a law that gives no upper edge; use 'uniform', or the default"
+                    )
             except InputError as refusal:  # a law has no answer for some cells: they count as far from any gap
                 self.refusals.append(refusal)
                 lower, upper = 10 * self.wanted[1], self.wanted[0] / 10
-            if math.isnan(upper):
-                raise InputError(
-                    f"model is {brief(self.model)}, a law that gives no upper edge; use a uniform law, or the default"
-                )
             self.trials[position] = _Trial(position, cell, lower, upper)
         return self.trials[position]
 

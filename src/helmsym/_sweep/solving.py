@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
+from helmsym._laws.expected import uncertified
 from helmsym._laws.law import Law
 from helmsym._spectrum.models import TOLERANCE, describe_model
 
@@ -47,7 +48,7 @@ def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
 
 
 def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
-    from helmsym._spectrum.laws import law_edges, uncertified
+    from helmsym._spectrum.laws import law_edges
 
     edges, name = law_edges(law, cells), law.name
     for cell, lower, upper, reason in zip(
@@ -56,7 +57,7 @@ def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
         if reason is not None:
             yield Answer("error", error=reason)
             continue
-        doubt = uncertified(cell)
+        doubt = uncertified(law, cell)
         notes = (f"the law's error has not been measured for this cell ({doubt})",) if doubt else ()
         if math.isnan(upper):
             yield Answer("lower edge only", lower, None, name, notes)

@@ -1,0 +1,54 @@
+"""Gaps as the commands report them: each with the relative error to expect of its edges, against the true geometry."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+from helmsym._errors import AccuracyWarning
+from helmsym._geometry.cell import Cell, neck_meets_cavity
+from helmsym._laws.error_map import rounded_up
+from helmsym._laws.expected import expected_error, uncertified
+from helmsym._laws.law import Law
+from helmsym._spectrum.api import edges_and_warnings
+from helmsym._spectrum.edges import Gap
+from helmsym._spectrum.models import TOLERANCE, describe_model, read_model
+from helmsym._types import Number
+
+
+class Reported(NamedTuple):
+    """The model's name, its gaps, and their errors: rounded up to two digits, or NaN where nothing is known."""
+
+    model: str
+    gaps: list[Gap]
+    errors: list[float]
+
+
+def reported_gaps(
+    cell: Cell,
+    count: int,
+    model: object,
+    truncation: int | None = None,
+    direction: Number | None = None,
+    closed: bool = False,
+) -> Reported:
+    """The arguments are those of `edges_and_warnings`. The warnings are given."""
+    chosen = read_model(model)
+    name, _ = describe_model(cell, chosen, truncation)
+    found, messages = edges_and_warnings(cell, count, chosen, truncation, direction, closed=closed)
+    errors = [math.nan] * len(found)
+    if isinstance(chosen, Law):
+        errors = [expected_error(chosen, cell, 1 if math.isnan(gap.upper) else 2) for gap in found]
+        if not messages and (doubt := uncertified(chosen, cell)):
+            messages = [f"the law's error has not been measured for this cell ({doubt})"]
+    elif name == "exact":
+        errors = errors if messages else [TOLERANCE] * len(found)  # a warning gives its own estimate
+    elif found and neck_meets_cavity(cell):
+        true, doubts = edges_and_warnings(cell, count, "exact", None, direction)
+        errors = errors if doubts else [_error(gap, true[gap.band - 1]) for gap in found]
+    for message in messages:
+        warnings.warn(message, AccuracyWarning, stacklevel=4)
+    return Reported(name, found, errors)
+
+
+def _error(gap: Gap, true: Gap) -> float:
+    return rounded_up(max(abs(gap.lower / true.lower - 1), abs(gap.upper / true.upper - 1)) + TOLERANCE, 2)
