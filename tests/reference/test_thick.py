@@ -56,8 +56,8 @@ def test_a_narrow_neck_is_the_papers_point_aperture(half_angle):
 
 def test_aperture_modes_bring_the_symmetric_form_to_the_true_geometry():
     row = THICK[11]  # off the mirror line, where the odd modes count too
-    errors = [gap(wavenumber(*problem(row), 16, 8, "symmetric", modes), row["k"]) for modes in (1, 3, 5)]
-    assert errors[0] > 10 * errors[1] > 100 * errors[2] and errors[2] < 1e-7
+    errors = [gap(wavenumber(*problem(row), 24, 8, "symmetric", modes), row["k"]) for modes in (1, 3, 5)]
+    assert errors[0] > 10 * errors[1] > 100 * errors[2] and errors[2] < 2e-9
 
 
 @pytest.mark.slow
