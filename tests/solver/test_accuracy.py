@@ -21,29 +21,46 @@ def read(name):
         return list(csv.DictReader(file))
 
 
-def finite_elements(thick):
-    """Each cell with its Bloch vectors and the four bands at each."""
+def finite_elements(name):
+    """Each cell with its rows: the Bloch vector, the band and k."""
     rows = defaultdict(list)
-    for row in read("fem_bands.csv"):
-        if bool(float(row["neck_aspect"])) == thick:
-            cell = hs.Cell(*(float(row[name]) for name in SHAPE), lattice=row["lattice"])
-            rows[cell].append([float(row[name]) for name in ("kx", "ky", "k")])
-    tables = {cell: np.reshape(numbers, (-1, 4, 3)) for cell, numbers in rows.items()}
-    return [(cell, table[:, 0, :2], table[..., 2]) for cell, table in tables.items()]
+    for row in read(name):
+        cell = hs.Cell(*(float(row[name]) for name in SHAPE), lattice=row["lattice"])
+        rows[cell].append([float(row[name]) for name in ("kx", "ky", "band", "k")])
+    return [(cell, np.array(numbers)) for cell, numbers in rows.items()]
 
 
-@pytest.mark.parametrize(("cell", "bloch", "expected"), finite_elements(thick=False))
+def solve_rows(cell, rows, **options):
+    band = rows[:, 2].astype(int)
+    return hs.bands(cell, rows[:, :2], band.max(), **options)[np.arange(len(rows)), band - 1]
+
+
+@pytest.mark.parametrize(("cell", "rows"), finite_elements("fem_bands.csv") + finite_elements("fem_thick_bands.csv"))
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
-def test_thin_walls_match_finite_elements_within_the_tolerance(cell, bloch, expected, tolerance):
-    np.testing.assert_allclose(hs.bands(cell, bloch, 4, tolerance=tolerance), expected, rtol=tolerance)
+def test_every_wall_matches_finite_elements_within_the_tolerance(cell, rows, tolerance):
+    assert describe_model(cell, tolerance=tolerance) == ("exact", tolerance)
+    np.testing.assert_allclose(solve_rows(cell, rows, tolerance=tolerance), rows[:, 3], rtol=tolerance)
 
 
-@pytest.mark.parametrize(("cell", "bloch", "expected"), finite_elements(thick=True))
-def test_thick_walls_are_within_their_quoted_error_and_it_is_not_idle(cell, bloch, expected):
-    name, bound = describe_model(cell)
-    error = np.abs(hs.bands(cell, bloch[1:], 2) / expected[1:, :2] - 1).max()
+@pytest.mark.parametrize(("cell", "rows"), [case for case in finite_elements("fem_bands.csv") if case[0].neck_aspect])
+def test_the_point_aperture_is_within_its_quoted_error_and_it_is_not_idle(cell, rows):
+    rows = rows[(rows[:, 2] <= 2) & (rows[:, 3] > 0)]
+    name, bound = describe_model(cell, "multipole")
     assert name == "multipole"
-    assert bound / 5 < error < bound
+    assert bound / 5 < np.abs(solve_rows(cell, rows, model="multipole") / rows[:, 3] - 1).max() < bound
+
+
+def test_a_thinning_wall_goes_over_into_the_thin_wall_as_h_log_h():
+    """Blunt edges narrow the aperture by the share h log(1/h)/π, and all other changes are O(h)."""
+    aspects, bloch = 10.0 ** -np.arange(4, 10), (1.1, 2.3)
+    thin = hs.bands(hs.Cell(0.3, "pi/12", 0.4), bloch, 3, tolerance=1e-12)
+    thick = np.array([hs.bands(hs.Cell(0.3, "pi/12", 0.4, h), bloch, 3, tolerance=1e-12) for h in aspects])
+    per_decade = np.diff((thick / thin - 1) / aspects[:, None], axis=0)
+    np.testing.assert_allclose(per_decade[:, :2], per_decade[[2] * 5, :2], rtol=0.01)
+    narrower = hs.bands(hs.Cell(0.3, math.pi / 12 * (1 - 1e-6), 0.4), bloch, 3, tolerance=1e-12)
+    np.testing.assert_allclose(per_decade[2], (narrower / thin - 1) / 1e-6 * math.log(10) / math.pi, rtol=0.05)
+    for h in (1e-13, 2e-15, 1e-300):
+        np.testing.assert_allclose(hs.bands(hs.Cell(0.3, "pi/12", 0.4, h), bloch, 3), thin, rtol=1e-9)
 
 
 @pytest.mark.parametrize("row", read("printed_system_roots.csv"))
@@ -116,9 +133,9 @@ def test_long_waves_follow_perrins(lattice, area, radius):
 
 
 @pytest.mark.parametrize("lattice", ["square", "hexagonal", OBLIQUE, ((1, 0), (0.2, 9))])
-@pytest.mark.parametrize(("radius", "half_angle"), [(1e-6, 0), (1e-6, 0.3), (0.3, math.pi - 1e-6)])
+@pytest.mark.parametrize(("radius", "half_angle"), [(1e-6, 0), (1e-6, 0.3), (1e-6, 0.2), (0.3, math.pi - 1e-6)])
 def test_the_empty_lattice(lattice, radius, half_angle):
-    cell = hs.Cell(radius, half_angle, 0.3, lattice=lattice)
+    cell = hs.Cell(radius, half_angle, 0.3, 0.5 * (half_angle == 0.2), lattice=lattice)
     whole = np.mgrid[-15:16, -15:16].reshape(2, -1).T
     bloch = np.array([(0, 0), (math.pi, 0), (0.7, 0.2), cell._lattice.reciprocal.sum(axis=0) / 2])
     free = np.sort(np.linalg.norm(bloch[:, None] + whole @ cell._lattice.reciprocal, axis=-1))[:, :12]

@@ -1,9 +1,7 @@
 """Inputs that break band solvers, and inputs that must be refused."""
 
 import math
-import os
-import subprocess
-import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from scipy.special import jnp_zeros, ynp_zeros
 import helmsym as hs
 
 CELL = hs.Cell(0.3, "pi/12")
+MODELS = ("exact", "multipole")
 
 
 def test_gamma_and_near_it():
@@ -22,13 +21,14 @@ def test_gamma_and_near_it():
     np.testing.assert_allclose([at[1:], near[1:]], [[1.93369376651, 5.47738428991, 6.14391990021]] * 2, rtol=1e-9)
 
 
-@pytest.mark.parametrize("cell", [CELL, hs.Cell(0.3, 0), hs.Cell(0.3, 0.1, 0.5, 2)])
-def test_tiny_bloch_vectors_keep_their_relative_accuracy(cell):
+@pytest.mark.parametrize("cell", [CELL, hs.Cell(0.3, 0), hs.Cell(0.3, 0.1, 0.5, 2), hs.Cell(0.3, 0.2, 0.5, 1e-7)])
+@pytest.mark.parametrize("model", MODELS)
+def test_tiny_bloch_vectors_keep_their_relative_accuracy(cell, model):
     lengths = np.array([1e-6, 1e-9, 1e-12, 1e-13, 1e-200, 1e-305])
     bloch = np.outer(lengths, (0.6, 0.8))
-    speeds = hs.bands(cell, bloch)[:, 0] / lengths
+    speeds = hs.bands(cell, bloch, 1, model)[:, 0] / lengths
     np.testing.assert_allclose(speeds, speeds[0], rtol=2e-10)
-    np.testing.assert_allclose(hs.group_velocity(cell, bloch)[:, 0] @ (0.6, 0.8), speeds, rtol=1e-9)
+    np.testing.assert_allclose(hs.group_velocity(cell, bloch, 1, model)[:, 0] @ (0.6, 0.8), speeds, rtol=1e-9)
 
 
 def test_vectors_outside_the_zone_are_folded():
@@ -62,20 +62,28 @@ def test_a_root_beside_a_light_line_is_found_once():
 
 def test_a_mode_that_the_aperture_does_not_touch_is_found():
     cell = hs.Cell(0.45, 0.1, 0.3, 0.5)
-    trapped, k = jnp_zeros(1, 1)[0] / 0.405, hs.bands(cell, (1.1, 2.3), 6)
+    trapped, k = jnp_zeros(1, 1)[0] / 0.405, hs.bands(cell, (1.1, 2.3), 6, "multipole")
     flat = np.abs(k / trapped - 1) < 1e-9
     assert flat.sum() == 1
-    assert not hs.group_velocity(cell, (1.1, 2.3), 6)[flat].any()
+    assert not hs.group_velocity(cell, (1.1, 2.3), 6, "multipole")[flat].any()
 
 
-@pytest.mark.parametrize("cell", [hs.Cell(0.4, 0.7, 0.4), hs.Cell(0.4, 0.2, 0.4, 0.5), hs.Cell(0.4, 0)])
+@pytest.mark.filterwarnings("ignore:this cell is outside the range")
+@pytest.mark.parametrize(
+    ("cell", "model"),
+    [
+        (hs.Cell(0.4, 0.7, 0.4), None),
+        (hs.Cell(0.4, 0), None),
+        *((hs.Cell(0.4, 0.2, 0.4, 0.5), model) for model in MODELS),
+    ],
+)
 @pytest.mark.parametrize("pole", ["J1'", "J2'", "Y0'", "light line"])
-def test_a_band_passes_smoothly_through_a_pole_of_the_formulation(cell, pole):
+def test_a_band_passes_smoothly_through_a_pole_of_the_formulation(cell, model, pole):
     direction = np.array([3, 1.7])
     zeros = {"J1'": jnp_zeros(1, 1)[0], "J2'": jnp_zeros(2, 1)[0], "Y0'": ynp_zeros(0, 1)[0]}
 
     def bands(s):
-        return hs.bands(cell, np.multiply.outer(s, direction), 7, tolerance=1e-10)
+        return hs.bands(cell, np.multiply.outer(s, direction), 7, model, tolerance=1e-10)
 
     def distance(s):
         place = zeros[pole] / 0.4 + 0 * s if pole in zeros else np.hypot(3 * s - 2 * np.pi, 1.7 * s)
@@ -89,7 +97,7 @@ def test_a_band_passes_smoothly_through_a_pole_of_the_formulation(cell, pole):
     near = crossing + np.r_[0, 10.0 ** -np.arange(4, 16), -(10.0 ** -np.arange(4, 16))]
     curve = np.polynomial.Chebyshev.fit(far, bands(far)[:, band], 7)
     np.testing.assert_allclose(bands(near)[:, band], curve(near), rtol=1e-10)
-    slopes = hs.group_velocity(cell, np.outer(near, direction), 7)[:, band] @ direction
+    slopes = hs.group_velocity(cell, np.outer(near, direction), 7, model)[:, band] @ direction
     np.testing.assert_allclose(slopes, curve.deriv()(near), atol=1e-6)
 
 
@@ -118,15 +126,30 @@ def test_nearly_touching_cylinders_say_that_the_tolerance_is_not_reached():
 
 @pytest.mark.parametrize(
     ("shape", "reason"),
-    [((0.1, 1.0, 0, 0.1), "half_angle"), ((0.3, 0.1, 0, 4), "thickness"), ((0.44, 0.4, 0, 0.1), "bound")],
+    [((0.1, 1.0, 0, 0.05), "half_angle"), ((0.3, 0.1, 0, 4), "thickness"), ((0.44, 0.4, 0, 0.1), "bound")],
 )
-def test_a_thick_wall_outside_its_range_warns(shape, reason):
+def test_a_point_aperture_outside_its_range_warns(shape, reason):
     with pytest.warns(hs.AccuracyWarning, match=reason) as caught:
-        hs.bands(hs.Cell(*shape), "X")
+        hs.bands(hs.Cell(*shape), "X", model="multipole")
     assert caught[0].filename == __file__
 
 
-THICK = hs.Cell(0.3, 0.1, 0, 1)
+NO_NECK = hs.Cell(0.3, 0.6, 0, 0.5)
+
+
+def test_a_neck_that_misses_the_cavity_keeps_the_point_aperture_with_a_warning():
+    with pytest.warns(hs.AccuracyWarning, match="do not meet the cavity"):
+        assert hs.bands(NO_NECK, "X") == hs.bands(NO_NECK, "X", model="multipole")
+
+
+def test_a_pivot_that_vanishes_beside_a_root_costs_no_accuracy():
+    """Here the first step aside from the root lands on the vanishing pivot."""
+    cell, bloch = hs.Cell(0.2652, 0.26), (math.pi / 3, 2 * math.pi / 3)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        hs.gaps(cell)
+        k = hs.bands(cell, bloch, 2)
+    np.testing.assert_allclose(k, hs.bands(cell, bloch, 4, tolerance=1e-11)[:2], rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -142,10 +165,10 @@ THICK = hs.Cell(0.3, 0.1, 0, 1)
         (lambda: hs.bands(CELL, "X", tolerance=0), "tolerance is 0"),
         (lambda: hs.bands(CELL, "X", tolerance="fine"), "tolerance is 'fine'"),
         (lambda: hs.bands(CELL, "X", 2, "first-order"), "band 1 only"),
-        (lambda: hs.bands(THICK, "X", model="exact"), "thin walls"),
+        (lambda: hs.bands(NO_NECK, "X", model="exact"), "do not meet the cavity"),
         (lambda: hs.bands(hs.Cell(1e-13, 0.1), "X"), "radius is 1e-13"),
         (lambda: hs.gaps(CELL, 1), "from 2 to 30"),
-        (lambda: hs.gaps(CELL, 3, "leading"), "lower edge"),
+        (lambda: hs.gaps(CELL, 3, "leading"), "only the first gap"),
         (lambda: hs.mode_field(CELL, ["X", "M"], 0, 0), "one pair"),
         (lambda: hs.mode_field(CELL, "X", [0, 1], [0, 1, 2]), "broadcast"),
         (lambda: hs.mode_field(CELL, "X", math.inf, 0), "x has the value inf"),
@@ -158,13 +181,3 @@ THICK = hs.Cell(0.3, 0.1, 0, 1)
 def test_refusals_name_the_cause(call, message):
     with pytest.raises(hs.InputError, match=message):
         call()
-
-
-@pytest.mark.slow
-def test_compiling_is_announced_once_and_kept(tmp_path):
-    command = [sys.executable, "-c", "import helmsym as hs; print(hs.bands(hs.Cell(0.3, 'pi/12'), 'X')[0])"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (subprocess.run(command, env=environment, capture_output=True, text=True) for _ in range(2))
-    assert first.stderr.count("compiling") == 1
-    assert second.stderr == ""
-    assert float(first.stdout) == float(second.stdout) == pytest.approx(1.34434406661, rel=1e-9)

@@ -17,16 +17,16 @@ from helmsym._solver.solve import make_solver, own_blochs
 from helmsym._solver.workspace import allocate, workspace
 from helmsym._spectrum.models import choose_model
 
-pytestmark = pytest.mark.filterwarnings("ignore:this cell is outside the range")
-SEEDS = range(12)
+SEEDS = range(15)
 
 
 def random_case(seed, lattice=None):
-    """A solid, thin or thick cell in turn, and some Bloch vectors."""
+    """In turn a solid cell, two thin ones and two thick ones, and some Bloch vectors."""
     rng = np.random.default_rng(seed)
     lattice = lattice or ((1, 0), (rng.uniform(-0.5, 0.5), rng.uniform(1, 3)))
-    half_angle = (0, 10 ** rng.uniform(-6, 0), rng.uniform(1, 2.8), rng.uniform(0.02, 0.4))[seed % 4]
-    neck_aspect = rng.uniform(0, 0.35) / half_angle if seed % 4 == 3 else 0
+    half_angle = (0, 10 ** rng.uniform(-6, 0), rng.uniform(1, 2.8), 10 ** rng.uniform(-3, -0.5), rng.uniform(0.3, 1))
+    half_angle, share = half_angle[seed % 5], (rng.uniform(0.1, 0.9), 10 ** rng.uniform(-6, 0))[seed % 5 == 4]
+    neck_aspect = share * (1 - math.sin(half_angle)) / (2 * half_angle) if seed % 5 >= 3 else 0
     cell = hs.Cell(rng.uniform(0.02, 0.42), half_angle, rng.uniform(0, 7), neck_aspect, lattice=lattice)
     return cell, rng.uniform(-5, 5, (7, 2))
 
@@ -76,13 +76,14 @@ def fill_samples(ewald, wall, memory, vectors, samples):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_count_never_falls_and_steps_at_each_band(seed):
     cell, bloch = random_case(seed)
+    bloch = np.resize(bloch, (LANES, 2))
     solver = make_solver(cell, *choose_model(cell, None, None, 1e-6))
-    plan, blochs = make_plan(solver.problem, 150.0, 10), own_blochs(solver, bloch[:LANES])[0]
+    plan, blochs = make_plan(solver.problem, 150.0, 10), own_blochs(solver, bloch)[0]
     squares = np.linspace(0.01, 150, 600)
     samples = np.zeros((len(squares), 5, LANES))
     samples[:, Z] = squares[:, None]
     fill_samples(plan.ewald, plan.wall, allocate(plan.ewald, plan.wall), np.array([blochs.real, blochs.imag]), samples)
     assert (np.diff(samples[:, BELOW], axis=0) >= 0).all()
-    roots = (hs.bands(cell, bloch[:LANES], 20) * solver.unit) ** 2
+    roots = (hs.bands(cell, bloch, 20) * solver.unit) ** 2
     assert (roots[:, -1] > 150).all()
     np.testing.assert_array_equal(samples[:, BELOW], (roots < squares[:, None, None]).sum(axis=-1))

@@ -10,7 +10,7 @@ from numba import intp
 from helmsym._solver.bessel import zeros_below
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.jit import Floats, inlined, kernel
-from helmsym._solver.lanes import LANES, Packs, constant, lane, magnitude, pack
+from helmsym._solver.lanes import LANES, Pack, Packs, constant, lane, larger, magnitude, negative, pack, smaller
 from helmsym._solver.matrix import assemble
 from helmsym._solver.walls import COUNT, ORDER, POWER, SQUARE, Wall
 from helmsym._solver.workspace import Work
@@ -26,33 +26,54 @@ def take_samples(ewald: Ewald, wall: Wall, slots: int, work: Work, samples: Floa
     """Fill in the rows of `samples`, of shape (5, LANES), from its row of z."""
     assemble(ewald, wall, slots, pack(samples, Z), work)
     first = 2 * wall.bessel.shape[1] - 1 + slots
+    factorise(wall, first, work)
+    _read_pivots(work.rows, first, first + 2 * len(wall.tail), wall.discs, work.discs, samples)
+
+
+@inlined
+def factorise(wall: Wall, first: int, work: Work) -> None:
+    """Overwrite `work.matrix`, whose aperture modes begin at row `first`, by L below its diagonal and D on it."""
     coupled, size = first + len(wall.coupling), first + 2 * len(wall.tail)
     _eliminate(work.matrix, work.rows, intp(0), first, coupled)  # a literal 0 would be compiled separately
     _join_parts(work.matrix, work.rows, first, coupled, size)
     _eliminate(work.matrix, work.rows, first, size, size)
-    _read_pivots(work.rows, first, size, wall.discs, work.discs, samples)
+
+
+@inlined
+def cancellations(rows: Packs, first: int, size: int) -> tuple[Pack, Pack]:
+    """The greatest ratio of a pivot's mass to the pivot, and the next greatest."""
+    worst = second = constant(rows[0], 0.0)
+    for row in range(size):
+        if row < first or row & 1 == 0:  # K's pivots come twice
+            ratio = rows[_MASS, row] / magnitude(rows[_PIVOT, row])
+            worst, second = larger(ratio, worst), larger(smaller(ratio, worst), second)
+    return worst, second
 
 
 @kernel
 def _read_pivots(rows: Packs, first: int, size: int, discs: Floats, derivatives: Packs, samples: Floats) -> None:
+    # The pivots are multiplied in groups, which are too small to overflow, and each group is left in row 0.
+    negatives, groups = constant(rows[0], (first - size) / 2), (size + 7) // 8
+    for group in range(groups):
+        product = constant(negatives, 1.0)
+        for row in range(8 * group, min(8 * group + 8, size)):
+            if row < first or row & 1 == 0:
+                negatives, product = negatives + negative(rows[_PIVOT, row]), product * rows[_PIVOT, row]
+        rows[0, group] = magnitude(product)
+    worst, second = cancellations(rows, first, size)
     for index in range(LANES):
-        below, log_size, product, worst, second = 0.0, 0.0, 1.0, 0.0, 0.0
-        for row in range(size):
-            if row < first or row & 1 == 0:  # K's pivots come twice
-                pivot, mass = lane(rows[_PIVOT, row], index), lane(rows[_MASS, row], index)
-                below += (pivot < 0) - (row >= first)
-                product *= abs(pivot)
-                if mass > second * abs(pivot):
-                    worst, second = max(worst, mass / abs(pivot)), min(worst, mass / abs(pivot))
-                if not 1e-100 < product < 1e100:
-                    log_size, product = log_size + math.log(product), 1.0
+        below, log_size, total = lane(negatives, index), 0.0, 1.0
+        for group in range(groups):
+            total *= lane(rows[0, group], index)
+            if not 1e-100 < total < 1e100:
+                log_size, total = log_size + math.log(total), 1.0
         for term in range(len(discs)):
             derivative = lane(derivatives[term], index)
             zeros = zeros_below(int(discs[term, ORDER]), samples[Z, index] * discs[term, SQUARE], derivative)
             below += discs[term, COUNT] * zeros
             log_size += discs[term, POWER] * math.log(abs(derivative))
-        samples[BELOW, index], samples[LOG_SIZE, index] = below, log_size + math.log(product)
-        samples[NOISE, index], samples[GROWTH, index] = 4e-16 * worst, 2e-16 * second
+        samples[BELOW, index], samples[LOG_SIZE, index] = below, log_size + math.log(total)
+        samples[NOISE, index], samples[GROWTH, index] = 4e-16 * lane(worst, index), 2e-16 * lane(second, index)
 
 
 @kernel

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
 
 NEAR = 2.5  # light lines below NEAR times the top of the window are kept out of the tables
-SERIES_TERMS = 40  # enough for the exponential series in z/4η², as `splitting` chooses η
+_SERIES_TERMS = 40  # enough for the exponential series in z/4η², as `splitting` chooses η
 EULER = float(np.euler_gamma)
 
 
@@ -120,7 +120,7 @@ def _direct_tables(
 ) -> tuple[Floats, Complexes, Integers, Floats]:
     lengths, orders = np.abs(direct), np.arange(order + 1)
     terms, origin = np.empty((len(direct), len(nodes), order + 1)), np.empty(len(nodes))
-    _tabulate(lengths, radius, split, nodes, np.empty(SERIES_TERMS), terms, origin)
+    _tabulate(lengths, radius, split, nodes, np.empty(_SERIES_TERMS), terms, origin)
     # Each pair ±R gives e^(i bloch·R) + (−1)^l e^(−i bloch·R), which is 2 cos or 2i sin.
     phases = np.where(orders & 2, 2, -2)[:, None] * (direct / lengths) ** orders[:, None]
     # The matrix holds σ_l times binomial coefficients, whose sum is 2^l.

@@ -7,27 +7,29 @@ scale: however thin the wall, no more are needed. The inner corner has a like se
 approximation of Gopal and Trefethen (2019).
 """
 
+import contextlib
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from helmsym._solver.aperture import moment_matrix
-from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.neck import EVEN, INNER, ODD, OUTER, Mouths, Neck, mouth_energy
+from helmsym._solver.jit import Complexes, Floats, entry
+from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_energy
 
 _POWERS = 3
 _CROWDING = 5.8
 _FARTHEST = 3.0
+_MOST_RETRIES = 30
 _RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
 
 
 class Flows(NamedTuple):
-    """Flows of one parity with unit static energy. The first j of them are all that the first j outer moments drive."""
+    """Flows of one parity, nearly orthonormal. The first j of them are all that the first j outer moments drive."""
 
-    parity: int
     distances: tuple[Floats, Floats]  # of the poles
     mixtures: Floats  # [trial function, flow]
+    energy: Floats  # [flow, flow]: K⁰ at k = 0, but for its poles there
     inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
     flux: Floats  # [mouth, point, flow], away from the resonator's centre
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
@@ -46,56 +48,79 @@ def pole_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
 
 
 def trial_functions(
-    neck: Neck, distances: tuple[Floats, Floats], from_outer: Complexes, from_inner: Complexes, parity: int
-) -> tuple[Complexes, Complexes]:
-    """Each trial potential's analytic function, and its derivative, along a new last axis.
+    neck: Neck, distances: tuple[Floats, Floats], from_outer: Complexes, from_inner: Complexes, arcs: Complexes
+) -> list[tuple[Floats, Floats]]:
+    """For each parity, the trial potentials at these points and their fluxes through `arcs`, along a new last axis.
 
     The even ones begin with x, and with x²/2: that one is not harmonic, and lets the neck itself be compressed.
     """
-    size = sum(map(len, distances)) + 2 * _POWERS + 2 * (parity == EVEN)
-    values, slopes = np.empty((2, *from_outer.shape, size), complex)
-    start = 0
-    if parity == EVEN:
-        x = from_outer.real + neck.length / 2
-        values[..., 0], values[..., 1], slopes[..., 0], slopes[..., 1], start = x, x * x / 2, 1, x, 2
+    size, start = sum(map(len, distances)) + 2 * _POWERS + 2, 2
+    table = np.empty((2, 2, from_outer.size, size))
+    x, rise = from_outer.real.ravel() + neck.length / 2, arcs.imag.ravel()
+    table[EVEN, :, :, 0], table[EVEN, :, :, 1] = (x, rise), (x * x / 2, x * rise)
     for poles, places, rate in ((distances[OUTER], from_outer, math.pi), (distances[INNER], from_inner, -math.pi)):
-        power = 0.5 if parity == ODD else 1.0
-        less, lead = np.expm1(rate * places)[..., None], np.exp(power * rate * places)[..., None]
-        fractions, middle = 1 / (poles - less), start + len(poles)
-        values[..., start:middle] = lead * fractions
-        slopes[..., start:middle] = values[..., start:middle] * (rate * (less + 1) * fractions + rate * power)
-        start = middle + _POWERS
-        values[..., middle:start] = lead * (less + 1) ** np.arange(_POWERS)
-        slopes[..., middle:start] = values[..., middle:start] * (rate * (np.arange(_POWERS) + power))
-    return values, slopes
+        less = np.expm1(rate / 2 * places.ravel())
+        _tabulate(poles, less + 1, less * (less + 2), rate * arcs.ravel(), start, table)
+        start += len(poles) + _POWERS
+    even, odd = table.reshape(2, 2, *from_outer.shape, size)
+    return [(even[0], even[1]), (odd[0, ..., 2:], odd[1, ..., 2:])]
 
 
-def potentials(neck: Neck, flows: Flows, places: Complexes) -> Floats:
-    """Each flow's potential at points in the neck, along a new last axis."""
-    values = trial_functions(neck, flows.distances, places, places + neck.length, flows.parity)[0]
-    return values.real @ flows.mixtures
+@entry
+def _tabulate(poles: Floats, etas: Complexes, lesses: Complexes, arcs: Complexes, start: int, table: Floats) -> None:
+    """Each function is η² or η times a factor: 1/(1 + d − η²), or a power of η². `lesses` holds η² − 1."""
+    for point in range(len(etas)):
+        eta, less, arc = etas[point], lesses[point], arcs[point]
+        square, power = eta * eta, 1 + 0j
+        for term in range(len(poles) + _POWERS):
+            if term < len(poles):
+                gap = poles[term] - less.real
+                factor = complex(gap, less.imag) * (1 / (gap * gap + less.imag * less.imag))
+                growth = square * factor
+            else:
+                factor, growth = power, complex(term - len(poles))
+                power *= square
+            even, odd, column = square * factor, eta * factor, start + term
+            table[0, 0, point, column], table[0, 1, point, column] = even.real, (even * (growth + 1) * arc).imag
+            table[1, 0, point, column], table[1, 1, point, column] = odd.real, (odd * (growth + 0.5) * arc).imag
+
+
+def potentials(neck: Neck, flows: list[Flows], places: Complexes) -> list[Floats]:
+    """For each parity, each flow's potential at points in the neck, along a new last axis."""
+    trials = trial_functions(neck, flows[EVEN].distances, places, places + neck.length, places)
+    return [pressure @ half.mixtures for (pressure, _), half in zip(trials, flows, strict=True)]
+
+
+def flux_moments(neck: Neck, mouths: Mouths, fluxes: list[Floats], moments: int) -> list[Floats]:
+    """For each parity, fluxes [mouth, point, flow] in the basis of `aperture`: [mouth, p of that parity, flow]."""
+    measures = np.array([moment_matrix(neck.half_angles[mouth], mouths.angles[mouth], moments) for mouth in range(2)])
+    return [2 * measures[:, parity::2] @ flux for parity, flux in enumerate(fluxes)]
 
 
 def static_flows(neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], moments: int) -> list[Flows]:
     """For each parity, the flows that pressures of degree below `moments` on either mouth would drive at k = 0."""
-    measures = np.array([moment_matrix(neck.half_angles[mouth], mouths.angles[mouth], moments) for mouth in range(2)])
-    found = []
-    for parity in (EVEN, ODD):
-        values, slopes = trial_functions(neck, distances, mouths.from_outer, mouths.from_inner, parity)
-        flux, pressure = np.ascontiguousarray((slopes * mouths.arcs[..., None]).imag), values.real.copy()
+    trials, found = trial_functions(neck, distances, mouths.from_outer, mouths.from_inner, mouths.arcs), []
+    for parity, loads in enumerate(flux_moments(neck, mouths, [flux for _, flux in trials], moments)):
+        pressure, flux = trials[parity]
         inside = math.pi * (pressure[OUTER].T @ flux[OUTER] - pressure[INNER].T @ flux[INNER])
-        if (
-            parity == EVEN
-        ):  # Green's identity gives the energy of x²/2 only with it as the pressure, and ∫x² is ⅔ of that
+        if parity == EVEN:  # Green's identity gives an energy with x²/2 only as the pressure; its own is ⅔ of that
             inside[1, 1] *= 2 / 3
             inside[:, 1] = inside[1]
-        energy = inside + inside.T + mouth_energy(neck, mouths, parity, flux)
-        loads = 2 * measures[:, parity::2] @ flux
+        springs = _springs(neck, parity, loads)
+        energy = inside + inside.T + mouth_energy(neck, mouths, parity, flux) + np.outer(springs, springs)
         mixtures = _driven(energy, loads.reshape(-1, len(energy)))
-        flux = flux @ mixtures
-        inside = (np.eye(flux.shape[-1]) - mouth_energy(neck, mouths, parity, flux)) / math.pi
-        found.append(Flows(parity, distances, mixtures, inside, flux, loads @ mixtures))
+        flux, springs = flux @ mixtures, springs @ mixtures
+        whole = np.eye(len(springs)) - np.outer(springs, springs)
+        inside = (whole - mouth_energy(neck, mouths, parity, flux)) / math.pi
+        found.append(Flows(distances, mixtures, whole, inside, flux, loads @ mixtures))
     return found
+
+
+def _springs(neck: Neck, parity: int, moments: Floats) -> Floats:
+    """While the flows are chosen, compressing the neck costs the square of this. Otherwise a thin one swallows them."""
+    stiffness = math.sqrt(neck.length + 1 / neck.length) * (parity == EVEN)
+    springs: Floats = stiffness * (moments[OUTER, 0] - moments[INNER, 0])
+    return springs
 
 
 def _driven(energy: Floats, loads: Floats) -> Floats:
@@ -106,8 +131,7 @@ def _driven(energy: Floats, loads: Floats) -> Floats:
 
 def ridged_factor(energy: Floats, ridge: Floats) -> Floats:
     """Cholesky's factor, after adding `ridge` to the diagonal, or as much more as rounding and quadrature need."""
-    while True:
-        try:
-            return np.linalg.cholesky(energy + np.diag(ridge))
-        except np.linalg.LinAlgError:
-            ridge = 4 * ridge
+    for power in range(_MOST_RETRIES):
+        with contextlib.suppress(np.linalg.LinAlgError):
+            return np.linalg.cholesky(energy + np.diag(ridge * 4.0**power))
+    raise ArithmeticError("the energy of the flows through the neck is not positive")

@@ -4,7 +4,8 @@ import contextlib
 import hashlib
 import re
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
@@ -12,6 +13,9 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from helmsym._jit_cache import keep_on_disk
+from helmsym._solver.lanes import LANES
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -22,35 +26,50 @@ T = TypeVar("T")
 
 # Compiled code allocates nothing, so it needs no reference counts: they would double the time to compile it.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_SWITCH = threading.RLock()
 
 
 def kernel(function: Callable[P, T]) -> Callable[P, T]:
     """Compile a function that only other compiled functions call."""
-    return cast("Callable[P, T]", numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast("Callable[P, T]", _dispatcher(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Callable[P, T]) -> Callable[P, T]:
     """As `kernel`, for a short function that calls long ones, which each level of calls would compile again."""
-    return cast("Callable[P, T]", numba.njit(function, inline="always", **_OPTIONS))
+    return cast("Callable[P, T]", _dispatcher(function, inline="always"))
 
 
 def entry(function: Callable[P, T]) -> Callable[P, T]:
     """Compile a function that Python calls. It releases the GIL, is kept on disk, and says when it is compiled."""
     # Numba would notice a change to this function's own file only, and not to the kernels that it calls.
     function.__qualname__ += f"_{_source_digest()}"
-    compiled = numba.njit(function, nogil=True, **_OPTIONS)
-    # Numba tries the package's folder, then the user's cache. If neither can be written, each process compiles.
-    with contextlib.suppress(RuntimeError):
-        compiled.enable_caching()
+    compiled = _dispatcher(function, nogil=True)
+    keep_on_disk(compiled)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if compiled.overloads:
+        if compiled.overloads and not numba.config.DISABLE_JIT:
             return compiled(*arguments)
-        with numba.core.event.install_listener("numba:compile", _Announcer()):
+        with _compiler_on(), numba.core.event.install_listener("numba:compile", _Announcer()):
             return compiled(*arguments)
 
     return cast("Callable[P, T]", call)
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    with _compiler_on():
+        return numba.njit(function, **options, **_OPTIONS)
+
+
+@contextlib.contextmanager
+def _compiler_on() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for debugging one's own code. The kernels have no meaning as Python, so they ignore it."""
+    with _SWITCH:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
 
 
 class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
@@ -70,5 +89,5 @@ def _announce() -> None:
 def _source_digest() -> str:
     """Of the files that hold compiled code, or the constants that it reads."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    compiled = (source for source in sources if re.search(rb"@(entry|kernel|inlined|_compiled)\b| = range\(", source))
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+    compiled = (source for source in sources if re.search(rb"@(entry|kernel|inlined|_compiled)\b| = range\(\d", source))
+    return hashlib.sha256(b"".join(compiled) + bytes([LANES])).hexdigest()[:12]

@@ -38,6 +38,12 @@ class Neck:
         return math.asin(min(width * (width * self.length) / (1 - self.wall), 1.0))
 
     @cached_property
+    def area(self) -> float:
+        nodes, weights = np.polynomial.legendre.leggauss(12)
+        _, along, across = neck_frame(self, np.zeros(len(nodes)), nodes)
+        return float(2 * (along.conj() * across).imag @ weights)
+
+    @cached_property
     def half_angles(self) -> Floats:
         return np.array([self.half_angle, self.half_angle + self.flare])
 
@@ -58,6 +64,16 @@ def neck_frame(neck: Neck, s: Floats, sigma: Floats) -> tuple[Complexes, Complex
     across = 0.5j * turn * (outer * half * (1 + s) + inner * inner_half * (flared + 1) * (1 - s))
     places = outer * np.exp(1j * half) * np.expm1(1j * half * (sigma - 1)) - along * (1 - s)
     return places, np.broadcast_to(along, across.shape), across
+
+
+def neck_coordinates(neck: Neck, places: Complexes) -> tuple[Floats, Floats]:
+    """s and σ of points in the upper half of the neck, by bisection for the line of constant σ through each."""
+    sigma, mouth = np.full(len(places), 0.5), np.ones(len(places))
+    for halving in range(2, 46):
+        outer, along, _ = neck_frame(neck, mouth, sigma)
+        offsets = (places - outer) / along
+        sigma += np.copysign(0.5**halving, offsets.imag)
+    return 1 + offsets.real, sigma
 
 
 class Mouths(NamedTuple):

@@ -9,12 +9,13 @@ import numpy as np
 
 from helmsym._solver.ewald import Ewald, ewald_tables, lattice_points, reciprocal_basis, zone_corner
 from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.search import ROOT, find_bands
+from helmsym._solver.search import ROOT, Guesses, blind_guesses, find_bands
 from helmsym._solver.walls import Resonator, Wall, Window, resonant_order
 
 MOST_ORDER = 160
 MOST_MODES = 128
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
+_GUESS_SPREAD = 0.12
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
 _MARGIN = 4  # how far inside the tolerance the probes must be, since other Bloch vectors may do worse
 
@@ -34,13 +35,25 @@ class Plan:
     """All that is needed to find bands in the window 0 ≤ z ≤ ewald.top. `error` is the truncation's, in k."""
 
     ewald: Ewald
+    window: Window
+    most_modes: int  # that the walls were made for
     rough: Wall
     wall: Wall
     spread: float
     error: float
+    probes: Complexes
+    probed: Floats  # z[probe, band]
 
-    def find(self, blochs: Complexes, count: int, tolerance: float) -> Floats:
-        return find_bands(self.ewald, self.rough, self.wall, self.spread, tolerance, blochs, count)
+    def find(self, blochs: Complexes, tolerance: float) -> Floats:
+        return find_bands(self.ewald, self.rough, self.wall, self.spread, tolerance, blochs, self._guesses(blochs))
+
+    def _guesses(self, blochs: Complexes) -> Guesses:
+        """The probes' bands as functions of the Bloch vector's length alone. Band 1 is about 1/(α/length² + β)."""
+        lengths, known = np.abs(blochs) ** 2, np.abs(self.probes) ** 2
+        order = known.argsort()
+        first = lengths / np.interp(lengths, known[order[1:]], known[order[1:]] / self.probed[order[1:], 0])
+        others = (np.interp(lengths, known[order], band) for band in self.probed[order, 1:].T)
+        return Guesses(np.column_stack([np.where(lengths > 0, first, 0.0), *others]), _GUESS_SPREAD)
 
 
 @lru_cache(maxsize=8)
@@ -60,27 +73,32 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
     while True:
         larger = (order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
         ewald = ewald_tables(basis, resonator.radius, top, 2 * larger[0], tolerance / 100)
-        make_wall = resonator.walls(Window(top, ewald.nodes, tolerance / 20), *larger)
+        window = Window(top, ewald.nodes, ewald.node_weights, tolerance / 20)
+        make_wall = resonator.walls(window, *larger)
         wall = rough = make_wall(order, modes)
         if rough_size[0] < 0.75 * order:
             rough = make_wall(rough_size[0], min(rough_size[1], modes))
-        probe = partial(_probe, ewald, rough, probes, count, tolerance / 40)
-        roots = probe(wall)
-        spread = 0.0 if rough is wall else min(max(_worst_change(probe(rough), roots), 1e-5), 0.05)
+        probe = partial(_probe, ewald, probes, tolerance / 40)
+        roots = first = probe(rough, blind_guesses(probes, count, top))
+        spread = 0.0
+        if rough is not wall:
+            roots = probe(wall, Guesses(first, 4 * _ROUGH))
+            spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
+        plan, near = partial(Plan, ewald, window, larger[1], rough, wall, spread), Guesses(roots, 1e-6)
         if problem.truncation is not None:
-            return Plan(ewald, rough, wall, spread, 0.0)
+            return plan(0.0, probes, roots)
 
         # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
-        better, share = probe(make_wall(*larger)), max(rate**more, 0.64 if resonator.width > 2 else 0.0)
+        better, share = probe(make_wall(*larger), near), max(rate**more, 0.64 if resonator.width > 2 else 0.0)
         scale = 0.5 / (1 - min(share, 0.95))
         before, error, last_error = (order, modes), scale * _worst_change(roots, better), error
         if error > allowed and not 0.8 * last_error < error < _ROUNDING:
-            between = probe(make_wall(larger[0], modes))
+            between = probe(make_wall(larger[0], modes), near)
             order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
             added = (larger[1] - modes) * _steps(scale * _worst_change(between, better), allowed)
             modes = min(modes + added, MOST_MODES)
         if (order, modes) == before:
-            return Plan(ewald, rough, wall, spread, error)
+            return plan(error, probes, roots)
 
 
 def _steps(error: float, allowed: float) -> int:
@@ -88,8 +106,8 @@ def _steps(error: float, allowed: float) -> int:
     return min(math.ceil(math.log10(2 * error / allowed)), 3) if 2 * error > allowed else 0
 
 
-def _probe(ewald: Ewald, rough: Wall, probes: Complexes, count: int, tolerance: float, wall: Wall) -> Floats:
-    return find_bands(ewald, rough, wall, 0.0 if wall is rough else 4 * _ROUGH, tolerance, probes, count)[..., ROOT]
+def _probe(ewald: Ewald, probes: Complexes, tolerance: float, wall: Wall, guesses: Guesses) -> Floats:
+    return find_bands(ewald, wall, wall, 0.0, tolerance, probes, guesses)[..., ROOT]
 
 
 def _probes(basis: Complexes) -> Complexes:
@@ -137,8 +155,11 @@ def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: flo
     if resonator.fixed_modes is not None:
         return order, resonator.fixed_modes
     across = size * math.sin(width / 2)
-    modes, wave = 1, across
-    while modes < MOST_MODES and max(mode_rate**modes, wave) ** 2 > error * 4 * modes:
-        modes += 1
-        wave *= across / modes
+    modes, wave = 1, across  # `wave` is how hard a plane wave drives the first mode left out
+    while modes < MOST_MODES:
+        after = wave * across / (modes + 1)
+        drives = (modes, max(mode_rate**modes, wave)), (modes + 1, max(mode_rate ** (modes + 1), after))
+        if all(resonator.omission(mode, drive, across) <= error for mode, drive in drives):
+            break
+        modes, wave = modes + 1, after
     return order, max(min(modes, 2 * order + 1), 2)

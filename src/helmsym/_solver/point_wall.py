@@ -50,6 +50,10 @@ class PointAperture(Resonator):
 
     fixed_modes = 1
 
+    @property
+    def cavity(self) -> float:
+        return self.inner_radius
+
     def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
         a, b, nodes = self.inner_radius, self.radius, window.nodes
         outer, resonant = wall_bessel(b, window, most_order), resonant_order(b, window.top)

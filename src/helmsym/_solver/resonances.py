@@ -5,12 +5,13 @@ Each then gives its part of K as a sum of poles in z, so those in or near the wi
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._solver.flows import Flows, potentials, ridged_factor
-from helmsym._solver.jit import Complexes, Floats
+from helmsym._solver.jit import Floats
 from helmsym._solver.neck import EVEN, Mouths, Neck, neck_frame
 
 _RIDGE = 3e-13  # the smooth flows are nearly polynomials
@@ -29,7 +30,7 @@ class NeckModes(NamedTuple):
     modes: Modes
     area: float
     degrees: tuple[int, int]
-    shapes: Floats  # [function, mode]
+    shapes: Floats  # [function, mode]; if even, without the first function, which is 1
     means: Floats  # of the functions over the neck; the modes are made of the functions less these
 
 
@@ -46,46 +47,53 @@ def disc_modes(n: int, size: int) -> Modes:
     return Modes(softness, shapes.T @ (rim * scale)[:, None])
 
 
-def neck_modes(neck: Neck, mouths: Mouths, flows: Flows, degrees: tuple[int, int]) -> NeckModes:
+def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
     """The flows' potentials hold the corners' singularities, so what is left for the polynomials is nearly smooth."""
-    parity, first = flows.parity, int(flows.parity == EVEN)
-    (s, lengthwise), (sigma, crosswise) = _crowded_rule(degrees[0], None), _crowded_rule(degrees[1], parity)
-    places, along, across = neck_frame(neck, s[:, None], sigma)
-    weights = ((along.conj() * across).imag * np.outer(lengthwise, crosswise)).ravel()
-    values = neck_functions(neck, flows, degrees, s[:, None], sigma, places).reshape(len(weights), -1)
-    means = weights @ values / weights.sum() if parity == EVEN else np.zeros(values.shape[1])
-    values = (values - means)[:, first:]
+    s, sigma, rule, polynomials = _crowded_rule(degrees)
+    places, along, across = neck_frame(neck, s, sigma)
+    weights, metric, found = (along.conj() * across).imag.ravel() * rule, _metric(neck, degrees), []
+    area, signs = float(weights.sum()), (-1.0) ** np.arange(degrees[0] + 1)[:, None, None]
+    traces = _chebyshev(mouths.angles / neck.half_angles[:, None], np.arange(degrees[1] + 1))
+    for parity, singular in enumerate(potentials(neck, flows, places.ravel())):
+        values, first = np.hstack([polynomials[parity], singular]), int(parity == EVEN)
+        means = weights @ values * (first / area)
+        values = (values - means)[:, first:] * np.sqrt(weights)[:, None]
 
-    # By Green's identity, a flow's energy with a polynomial is that polynomial's load on the mouths.
-    outer, inner = 2 * _chebyshev(mouths.angles / neck.half_angles[:, None], degrees[1], parity).mT @ flows.flux
-    loads = (outer - (-1.0) ** np.arange(degrees[0] + 1)[:, None, None] * inner).reshape(-1, len(flows.inside))
-    loads = np.vstack([(loads - np.outer(means[: len(loads)], loads[0]))[first:], flows.inside])
-    stiffness = _stiffness(neck, parity, degrees)[first:, first:]
-    energy = np.hstack([np.vstack([stiffness, loads[: len(stiffness)].T]), loads])
+        # By Green's identity, a flow's energy with a polynomial is that polynomial's load on the mouths.
+        outer, inner = 2 * traces[..., parity::2].mT @ flows[parity].flux
+        loads = (outer - signs * inner).reshape(-1, singular.shape[1])
+        loads = np.vstack([(loads - means[: len(loads), None] * loads[0])[first:], flows[parity].inside])
+        stiffness = _stiffness(metric, parity, degrees)[first:, first:]
+        energy = np.hstack([np.vstack([stiffness, loads[: len(stiffness)].T]), loads])
 
-    whiten = np.linalg.inv(ridged_factor(energy, _RIDGE * np.r_[np.diag(stiffness), np.ones(loads.shape[1])]))
-    softness, vectors = np.linalg.eigh(whiten @ (values.T @ (values * weights[:, None])) @ whiten.T)
-    shapes = whiten.T @ vectors
-    modes = Modes(softness, shapes.T @ loads)
-    return NeckModes(modes, float(weights.sum()), degrees, np.vstack([np.zeros((first, len(shapes))), shapes]), means)
-
-
-def neck_functions(
-    neck: Neck, flows: Flows, degrees: tuple[int, int], s: Floats, sigma: Floats, places: Complexes
-) -> Floats:
-    """The functions of `NeckModes`, along a new last axis, at `places`, whose coordinates are s and σ."""
-    products = _chebyshev(s, degrees[0], None)[..., None] * _chebyshev(sigma, degrees[1], flows.parity)[..., None, :]
-    return np.concatenate([products.reshape(*places.shape, -1), potentials(neck, flows, places)], axis=-1)
+        ridge = _RIDGE * np.concatenate([np.diag(stiffness), np.ones(loads.shape[1])])
+        whiten = np.linalg.inv(ridged_factor(energy, ridge))
+        softness, vectors = np.linalg.eigh(whiten @ (values.T @ values) @ whiten.T)
+        shapes = whiten.T @ vectors
+        found.append(NeckModes(Modes(softness, shapes.T @ loads), area, degrees, shapes, means))
+    return found
 
 
-def _stiffness(neck: Neck, parity: int, degrees: tuple[int, int]) -> Floats:
+def neck_polynomials(degrees: tuple[int, int], parity: int, s: Floats, sigma: Floats) -> Floats:
+    """The polynomials of `NeckModes` at the neck's coordinates s and σ, along a new last axis."""
+    lengthwise, crosswise = _chebyshev(s, _orders(degrees[0], None)), _chebyshev(sigma, _orders(degrees[1], parity))
+    products = lengthwise[..., None] * crosswise[..., None, :]
+    return products.reshape(*products.shape[:-2], -1)
+
+
+def _metric(neck: Neck, degrees: tuple[int, int]) -> Floats:
+    """At Gauss's points, the factors of φ_σ φ′_σ, φ_s φ′_σ, φ_σ φ′_s and φ_s φ′_s in the energy."""
+    _, along, across = neck_frame(neck, _products(degrees[0], None)[0][:, None], _products(degrees[1], EVEN)[0])
+    product, long, wide = along.conj() * across, np.abs(along), np.abs(across)
+    skew = -product.real / product.imag
+    return np.array([long * (long / product.imag), skew, skew, wide * (wide / product.imag)])
+
+
+def _stiffness(metric: Floats, parity: int, degrees: tuple[int, int]) -> Floats:
     """∫∇φ·∇φ′ of the polynomials."""
-    (s, lengthwise), (sigma, crosswise) = _products(degrees[0], None), _products(degrees[1], parity)
-    _, along, across = neck_frame(neck, s[:, None], sigma)
-    product, rows, columns = along.conj() * across, degrees[0] + 1, math.isqrt(crosswise.shape[-1])
-    skew, long, wide = -product.real, np.abs(along), np.abs(across)
-    metric = np.array([long * (long / product.imag), *[skew / product.imag] * 2, wide * (wide / product.imag)])
-    pairs = (lengthwise.mT @ metric @ crosswise[::-1]).sum(axis=0)
+    lengthwise, crosswise = _products(degrees[0], None)[1], _products(degrees[1], parity)[1]
+    rows, columns = degrees[0] + 1, math.isqrt(crosswise.shape[-1])
+    pairs = (lengthwise.mT @ (metric @ crosswise[::-1])).sum(axis=0)
     stiffness: Floats = pairs.reshape(rows, rows, columns, columns).swapaxes(1, 2).reshape(rows * columns, -1)
     return stiffness
 
@@ -94,8 +102,9 @@ def _orders(degree: int, parity: int | None) -> Floats:
     return np.arange(degree + 1.0) if parity is None else np.arange(parity, degree + 1.0, 2)
 
 
-def _chebyshev(x: Floats, degree: int, parity: int | None) -> Floats:
-    return np.cos(np.arccos(np.clip(x, -1, 1))[..., None] * _orders(degree, parity))
+def _chebyshev(x: Floats, orders: NDArray[Any]) -> Floats:
+    values: Floats = np.cos(np.arccos(np.clip(x, -1, 1))[..., None] * orders)
+    return values
 
 
 def _gauss(pairs: int, parity: int | None) -> tuple[Floats, Floats]:
@@ -104,11 +113,14 @@ def _gauss(pairs: int, parity: int | None) -> tuple[Floats, Floats]:
     return (nodes, weights) if parity is None else (nodes[pairs:], 2 * weights[pairs:])
 
 
-@lru_cache(maxsize=64)
-def _crowded_rule(degree: int, parity: int | None) -> tuple[Floats, Floats]:
-    """A rule for products of the functions, with its points drawn towards the singular corners."""
-    nodes, weights = _gauss(3 * degree // 4 + (5 if parity is None else 10), parity)
-    return np.sin(nodes * math.pi / 2), weights * np.cos(nodes * math.pi / 2) * math.pi / 2
+@lru_cache(maxsize=8)
+def _crowded_rule(degrees: tuple[int, int]) -> tuple[Floats, Floats, Floats, list[Floats]]:
+    """A grid of s and σ drawn towards the singular corners, its weights, and on it the polynomials of each parity."""
+    rules = _gauss(3 * degrees[0] // 4 + 5, None), _gauss(3 * degrees[1] // 4 + 10, EVEN)
+    s, sigma = (np.sin(nodes * math.pi / 2) for nodes, _ in rules)
+    weights = np.outer(*(weights * np.cos(nodes * math.pi / 2) * math.pi / 2 for nodes, weights in rules)).ravel()
+    values = [neck_polynomials(degrees, parity, s[:, None], sigma).reshape(len(weights), -1) for parity in range(2)]
+    return s[:, None], sigma, weights, values
 
 
 @lru_cache(maxsize=64)

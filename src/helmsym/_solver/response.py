@@ -12,9 +12,10 @@ from helmsym._solver.ewald import lagrange_basis, window_nodes
 from helmsym._solver.jit import Complexes, Floats
 from helmsym._solver.plans import MOST_MODES, Problem, convergence_rates, estimate_sizes
 from helmsym._solver.solve import Solver
-from helmsym._solver.walls import ORDER, WEIGHT, Wall, Window, coupling_rows, resonant_order
+from helmsym._solver.walls import ORDER, WEIGHT, Wall, Window, both_signs, coupling_rows, resonant_order
 
 _LOWEST_TOP = 20.0
+_NEAR_ZERO = 1e-4
 
 
 class _Tables(NamedTuple):
@@ -55,14 +56,22 @@ def scattering_matrices(solver: Solver, k: NDArray[Any], order: int) -> Complexe
     outgoing = squares * (2 * (np.log(halves) + np.euler_gamma) - 1j * math.pi)
     exterior, slope = np.arange(size) < wall.exterior, bessel[DY] + bessel[DJ] * outgoing
     # With the multipoles eliminated, a flux V raises the pressure `pressure`·V, and sends out the wave V/slope.
-    pressure = np.where(exterior, -(bessel[Y] + bessel[J] * outgoing) / (2 * slope), 1 / (slope * bessel[DJ]))
-    pressure += np.where(exterior, bessel[J] * bessel[Y] / 4, 0.0)
-    pressure[:, 1:] *= 2
-    modes = np.arange(len(coefficients))
-    corner -= (coefficients * pressure[:, None]) @ coefficients.T * (modes[:, None] % 2 == modes % 2)
-
-    phases = np.where(modes % 2, -1j * np.sign(n)[:, None], 1) * solver.turn ** n[:, None]
+    # That has a pole at a zero of J_n′ in a thin wall, where the cavity resonates. There, the multipole is kept.
+    resonant = ~exterior & (np.abs(bessel[DJ]) < _NEAR_ZERO) & (np.abs(halves) > 0.5)
+    pressure = np.where(exterior, bessel[J] * bessel[Y] / 4 - (bessel[Y] + bessel[J] * outgoing) / (2 * slope), 0.0)
+    np.divide(1, slope * bessel[DJ], out=pressure, where=~exterior & ~resonant)
+    signs, parities = both_signs(size - 1), np.arange(len(coefficients)) % 2
+    corner -= (coefficients * (pressure * signs)[:, None]) @ coefficients.T * (parities[:, None] == parities)
     waves = coefficients.T[np.abs(n)] / slope[:, np.abs(n), None]
+    for kept in np.flatnonzero(resonant.any(axis=0)):
+        rows, here = len(coefficients), resonant[:, kept]
+        corner, waves = np.pad(corner, ((0, 0), (0, 2), (0, 2))), np.pad(waves, ((0, 0), (0, 0), (0, 2)))
+        corner[here, -2:, :rows] = coefficients[:, kept] * (parities == [[0], [1]])
+        corner[:, :rows, -2:] = corner[:, -2:, :rows].mT
+        corner[:, -1, -1] = corner[:, -2, -2] = np.where(here, (slope * bessel[DJ])[:, kept] / signs[kept], 1)
+        corner[:, -1, -1] += kept == 0  # there is no sine of order 0
+
+    phases = np.where(np.arange(corner.shape[1]) % 2, -1j * np.sign(n)[:, None], 1) * solver.turn ** n[:, None]
     matrices: Complexes = (waves * (1j * math.pi * phases)) @ np.linalg.solve(corner, (waves * phases.conj()).mT)
     matrices[:, n + order, n + order] += 1j * math.pi * (bessel[DJ] / slope)[:, np.abs(n)]
     return matrices
@@ -76,8 +85,7 @@ def _top(k: float) -> float:
 def _sizes(problem: Problem, top: float) -> tuple[int, int]:
     rates = convergence_rates(np.array(problem.basis), problem.resonator)
     order = estimate_sizes(problem.resonator, *rates, top, problem.tolerance / 4)[0]
-    # Aperture modes cost little here, so there are enough of them for an error of the first order in what they omit.
-    return problem.truncation or order, estimate_sizes(problem.resonator, *rates, top, problem.tolerance**2)[1]
+    return problem.truncation or order, estimate_sizes(problem.resonator, *rates, top, problem.tolerance / 1000)[1]
 
 
 @lru_cache(maxsize=16)
@@ -88,7 +96,7 @@ def _tables(problem: Problem, top: float, order: int) -> _Tables:
     if problem.truncation is None:
         order = max(order, resonant_order(resonator.radius, top))
     nodes, weights = window_nodes(resonator.radius, top, problem.tolerance / 1000)
-    wall = resonator.walls(Window(top, nodes, problem.tolerance / 20), order, modes)(order, modes)
+    wall = resonator.walls(Window(top, nodes, weights, problem.tolerance / 20), order, modes)(order, modes)
 
     rows, unit = len(wall.tail), coupling_rows(np.ones((modes, order + 1)), order)
     signed = np.divide(wall.coupling, unit, out=np.zeros((2 * modes, 2 * order + 1)), where=unit != 0)

@@ -5,9 +5,11 @@ look. A band is returned only between two samples of the full system whose count
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import boolean, intp
+from numpy.typing import NDArray
 
 from helmsym._solver.count import BELOW, GROWTH, LOG_SIZE, NOISE, Z, take_samples
 from helmsym._solver.ewald import Ewald
@@ -18,26 +20,44 @@ from helmsym._solver.walls import Wall
 from helmsym._solver.workspace import Memory, allocate, workspace
 
 ROOT, CLEARANCE, ERROR = range(3)  # of each band: z; a distance free of other bands; its relative rounding error
-_BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES = range(6)  # the state of a lane
+_BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES, _DISTANCE = range(7)  # the state of a lane
 _MOST_SAMPLES = 400
 _WIDEST_SPREAD = 0.4
 _DODGE = 2e-5  # at this relative distance from a vanishing pivot, rounding and interpolation both cost about 1e-11
+_SECOND_DODGE = 1e-4  # for when a sample of the first lands on the vanishing pivot
+
+
+class Guesses(NamedTuple):
+    """z[vector, band] near which to look first, or NaN; and how far from it, relatively, to look."""
+
+    squares: Floats
+    spread: float
+
+
+def blind_guesses(blochs: Complexes, count: int, top: float) -> Guesses:
+    squares = np.full((len(blochs), count), math.nan)
+    squares[:, 0] = np.minimum(np.abs(blochs) ** 2, top / 2) / 2  # it must be exact at Γ
+    return Guesses(squares, _WIDEST_SPREAD)
+
+
+def in_packs(rows: NDArray[Any]) -> Floats:
+    """[pack, column, lane], from rows of real numbers. The last pack is filled with copies."""
+    padded = rows.take(np.arange(-(-len(rows) // LANES) * LANES), axis=0, mode="clip")
+    return np.ascontiguousarray(padded.reshape(-1, LANES, rows.shape[1]).transpose(0, 2, 1))
 
 
 def find_bands(
-    ewald: Ewald, rough: Wall, wall: Wall, spread: float, tolerance: float, blochs: Complexes, count: int
+    ewald: Ewald, rough: Wall, wall: Wall, spread: float, tolerance: float, blochs: Complexes, guesses: Guesses
 ) -> Floats:
     """For each Bloch vector and band: the three numbers ROOT, CLEARANCE and ERROR. ROOT is NaN above the window.
 
     `spread` is how far, relatively, the roots with `rough` are from those with `wall`; at 0, `rough` is not used.
     """
-    padded = np.resize(blochs, -(-len(blochs) // LANES) * LANES)
-    vectors = np.ascontiguousarray(padded.view(float).reshape(-1, LANES, 2).transpose(0, 2, 1))
-    found = np.zeros((len(padded), count, 3))
-    found[:, 1:, ROOT] = math.nan
-    found[:, 0, ROOT] = np.minimum(np.abs(padded) ** 2, ewald.top / 2) / 2  # a guess, exact at Γ
-    stages = np.array([(_WIDEST_SPREAD, spread / 8), (spread or _WIDEST_SPREAD, tolerance)])
-    lanes = np.empty((LANES, 6)), np.empty((LANES, _MOST_SAMPLES, 5)), np.empty((5, LANES))
+    vectors = in_packs(blochs[:, None].view(float))
+    found = np.zeros((len(vectors) * LANES, guesses.squares.shape[1], 3))
+    found[: len(blochs), :, ROOT], found[len(blochs) :, :, ROOT] = guesses.squares, guesses.squares[-1]
+    stages = np.array([(guesses.spread, spread / 8), (spread or guesses.spread, tolerance)])
+    lanes = np.empty((LANES, 7)), np.empty((LANES, _MOST_SAMPLES, 5)), np.empty((5, LANES))
     _search(ewald, (rough, wall), stages, vectors, allocate(ewald, wall), found, *lanes)
     return found[: len(blochs)]
 
@@ -123,7 +143,7 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
         clearance = max(_clearance(kept, size, band, estimate), found[band, CLEARANCE] - 4 * shift)
         # The quadratic's error is the product over the square of the scale on which the determinant bends.
         misfit = product / (estimate * min(clearance, straight, estimate / 4) ** 2)
-        error = noise * nearest / estimate + (misfit + kept[low, GROWTH] if dodged else 0.0)
+        error = noise * nearest / estimate + (misfit + max(kept[low, GROWTH], kept[high, GROWTH]) if dodged else 0.0)
         if misfit < tolerance or (dodged and error < min(found[band, ERROR], max(tolerance, 1e-10))):
             root = estimate
         elif nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
@@ -134,11 +154,17 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
         return z * (1 + int(state[_FAILURES]) * tolerance / 64)
 
     growth = kept[low if root - below < above - root else high, GROWTH]
-    found[band, ROOT], found[band, ERROR] = root, error
     state[_STEP] = state[_STEP_BEFORE] = math.inf
+    distance = 0.0
     if state[_DODGES] == 0 and max(error, growth) > max(tolerance, 1e-11):
-        found[band, ERROR] = max(error, growth)
-        _drop(kept, state, root * (1 - _DODGE / 2), root * (1 + _DODGE / 2))
+        distance, error = _DODGE, max(error, growth)
+    elif dodged and state[_DISTANCE] == _DODGE and error > max(tolerance, 1e-10):
+        distance = _SECOND_DODGE
+    if state[_DODGES] == 0 or error < found[band, ERROR]:
+        found[band, ROOT], found[band, ERROR] = root, error
+    if distance:
+        state[_DISTANCE], state[_DODGES] = distance, 0
+        _drop(kept, state, root * (1 - distance / 2), root * (1 + distance / 2))
         return _dodge(state, root)
     _drop(kept, state, 0.0, below)
     found[band, CLEARANCE], state[_BAND], state[_DODGES] = clearance, band + 1, 0
@@ -149,7 +175,7 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
 def _dodge(state: Floats, root: float) -> float:
     """A pivot vanishes near this root, and spoils the samples there. Take three from further off, and interpolate."""
     state[_DODGES] += 1
-    return root * (1 + _DODGE * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1])
+    return root * (1 + state[_DISTANCE] * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1])
 
 
 @kernel
@@ -226,7 +252,7 @@ def _ratio(kept: Floats, place: int, other: int) -> float:
 @kernel
 def _clearance(kept: Floats, size: int, band: int, root: float) -> float:
     """How far on both sides of a root the counts show that there is no other."""
-    left = right = 0.0
+    left, right = 0.0 if band else root, 0.0
     for place in range(size):
         if kept[place, BELOW] == band:
             left = max(left, root - kept[place, Z])

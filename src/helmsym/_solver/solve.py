@@ -78,7 +78,7 @@ def own_blochs(solver: Solver, vectors: Floats) -> tuple[Complexes, Floats]:
 
 
 def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> Iterator[tuple[Plan, Integers, Floats]]:
-    """Solve in ever wider windows of z. Yield each plan, the rows whose bands all fit its window, and their z.
+    """Solve in ever wider windows of z. Yield each plan, the rows whose bands all fit its window, and what was found.
 
     The windows depend on `count` alone, so a Bloch vector's bands do not depend on what it is solved with. Rows
     with a NaN are never yielded.
@@ -89,11 +89,11 @@ def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> 
         if not len(rows):
             return
         plan = make_plan(solver.problem, top, count)
-        found = plan.find(blochs[rows], count, tolerance)
+        found = plan.find(blochs[rows], tolerance)
         fits = np.isfinite(found[:, -1, ROOT])
         if fits.any():
             solver.errors.add(max(plan.error, found[fits, :, ERROR].max() / 2))
-            yield plan, rows[fits], found[fits, :, ROOT]
+            yield plan, rows[fits], found[fits]
         rows, top = rows[~fits], 1.8 * top
     if len(rows):
         solver.errors.add(math.inf)
@@ -103,8 +103,8 @@ def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:
     """k on the first `count` bands at rows (kx, ky), in the user's units."""
     blochs, shrink = own_blochs(solver, vectors)
     k = np.full((len(blochs), count), math.nan)
-    for _, rows, squares in windows(solver, blochs, count, max(solver.problem.tolerance / 10, 1e-13)):
-        k[rows] = np.sqrt(squares) / solver.unit
+    for _, rows, found in windows(solver, blochs, count, max(solver.problem.tolerance / 10, 1e-13)):
+        k[rows] = np.sqrt(found[..., ROOT]) / solver.unit
     k[:, 0] *= shrink
     return k
 

@@ -4,9 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._solver.aperture import far_sums, static_matrix
+from helmsym._solver.aperture import far_sums, fourier_coefficients, static_matrix
 from helmsym._solver.bessel import DJ, DY
-from helmsym._solver.walls import Resonator, Wall, WallMaker, Window, bessel_table, coupling_rows, wall_bessel
+from helmsym._solver.jit import Complexes
+from helmsym._solver.walls import (
+    FLUX_ORDER,
+    Openings,
+    Resonator,
+    Wall,
+    WallMaker,
+    Window,
+    bessel_table,
+    coupling_rows,
+    flux_series,
+    wall_bessel,
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +30,14 @@ class ThinWall(Resonator):
     @property
     def width(self) -> float:
         return self.half_angle
+
+    @property
+    def cavity(self) -> float:
+        return self.radius
+
+    def openings(self, window: Window, most_modes: int, z: float, flux: Complexes, rest: Complexes) -> Openings:
+        series = flux_series(fourier_coefficients(self.half_angle, len(flux), FLUX_ORDER), flux)
+        return Openings(series, series, np.empty((2, 0), complex))
 
     def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
         bessel, squares = wall_bessel(self.radius, window, most_order), window.nodes * self.radius**2

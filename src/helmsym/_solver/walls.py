@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._solver.bessel import DJ, J, scaled_bessel
 from helmsym._solver.ewald import NEAR
-from helmsym._solver.jit import Floats
+from helmsym._solver.jit import Complexes, Floats
 
 ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of Wall.discs
+FLUX_ORDER = 4096  # Fourier terms of the flux in a field; points very near the wall need them all
 
 
 class Wall(NamedTuple):
@@ -42,7 +44,17 @@ class Window(NamedTuple):
 
     top: float
     nodes: Floats
+    weights: Floats  # Lagrange's, for nodes in units of top
     error: float
+
+
+class Openings(NamedTuple):
+    """A mode's field at the wall. Each series has a row of cosine and a row of sine coefficients, by order n."""
+
+    outer: Complexes  # the flux r ∂u/∂r on the outer circle
+    inner: Complexes  # and on the cavity's rim
+    rim: Complexes  # the lowest orders of u on that rim, if the wall knows them: at a resonance, the flux does not
+    neck: Callable[[Complexes], Complexes] | None = None  # u at points in the neck
 
 
 WallMaker = Callable[[int, int], Wall]  # of L and P
@@ -60,6 +72,28 @@ class Resonator(ABC):
     def width(self) -> float:
         """The aperture's half-angle, if the model gives it one."""
         return 0.0
+
+    @property
+    def cavity(self) -> float:
+        """The cavity's radius."""
+        return 0.0
+
+    @property
+    def solid_area(self) -> float:
+        return math.pi * (self.radius**2 - self.cavity**2)
+
+    def in_neck(self, offsets: Complexes) -> NDArray[np.bool_]:
+        """Which of these points, from the centre, are in a neck that the model resolves."""
+        return np.zeros(offsets.shape, bool)
+
+    def omission(self, mode: int, drive: float, across: float) -> float:
+        """The error from leaving out an aperture mode that the lattice drives this hard. `across` is about k·slit/4."""
+        return drive * drive / (4 * mode)
+
+    def openings(self, window: Window, most_modes: int, z: float, flux: Complexes, rest: Complexes) -> Openings:
+        """From the amplitudes of the aperture modes, and of the `rest` of the rows of `Wall.tail`."""
+        series = flux_series(np.ones((len(flux), FLUX_ORDER + 1)), flux)
+        return Openings(series, series, np.empty((2, 0), complex))
 
     @abstractmethod
     def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
@@ -94,6 +128,14 @@ def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[tupl
     """The disc terms of the first `orders` exterior multipoles, whose diagonal has J_n′ as its denominator."""
     discs = [(n, radius**2, 0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1))]
     return [tuple(map(float, disc)) for disc in discs], [table[[J, DJ], n] for n in range(orders)]
+
+
+def flux_series(coefficients: Floats, amplitudes: Complexes) -> Complexes:
+    """The Fourier series of the flux with these amplitudes of the modes V[p, n]."""
+    parts = np.stack([amplitudes.real, amplitudes.imag])
+    series = np.array([(1, 1j) @ (parts[:, parity::2] @ coefficients[parity::2]) for parity in (0, 1)]) / math.pi
+    series[:, 0] /= 2
+    return series
 
 
 def coupling_rows(coefficients: Floats, order: int) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from helmsym._solver.ewald import NEAR, Ewald
 from helmsym._solver.jit import Floats, kernel
-from helmsym._solver.lanes import LANES, Pack, Packs, grids
+from helmsym._solver.lanes import DUAL_PARTS, LANES, Pack, Packs, grids
 from helmsym._solver.walls import Wall
 
 
@@ -27,6 +27,7 @@ class Work(NamedTuple):
     discs: Packs  # the scaled J_n′ of each of the wall's disc terms, at z
     matrix: Packs
     rows: Packs  # four rows for the factorisation
+    vectors: Packs  # [part, row]: two complex vectors, for `slopes`
 
 
 class Memory(NamedTuple):
@@ -58,12 +59,13 @@ def allocate(ewald: Ewald, wall: Wall, duals: bool = False) -> Memory:
         discs=(1, len(wall.discs)),
         matrix=(size, size | 1),  # an odd stride spreads a column over the cache
         rows=(4, size),
+        vectors=(4, size),
     )
     layout, total = [], 0
     for rows, columns in shapes:
         layout.append((total, columns))
         total += rows * columns
-    buffer = np.empty((total + 2) * LANES * (1 + duals))
+    buffer = np.empty((total + 2) * LANES * (DUAL_PARTS if duals else 1))
     aligned = buffer[-buffer.__array_interface__["data"][0] % (16 * LANES) // 8 :]
     return Memory(aligned, tuple(layout), np.empty((terms, 3, LANES)))
 

@@ -1,4 +1,4 @@
-"""Gaps, group velocities and fields."""
+"""Gaps and group velocities."""
 
 import math
 
@@ -64,11 +64,12 @@ def test_a_law_gives_band_1_and_the_lower_edge():
 
 
 @pytest.mark.parametrize("cell", [*KINDS, hs.Cell(0.03, "pi/12", period=0.1)])
-def test_group_velocity_is_the_slope_of_the_angular_frequency(cell):
+@pytest.mark.parametrize("model", ["exact", "multipole"])
+def test_group_velocity_is_the_slope_of_the_angular_frequency(cell, model):
     bloch, steps = np.array([1.1, 2.3]) / cell.period, 1e-4 / cell.period * np.eye(2)
-    ahead, behind = (343 * hs.bands(cell, bloch + sign * steps, 6, tolerance=1e-10) for sign in (1, -1))
+    ahead, behind = (343 * hs.bands(cell, bloch + sign * steps, 6, model, tolerance=1e-10) for sign in (1, -1))
     np.testing.assert_allclose(
-        343 * hs.group_velocity(cell, bloch, 6), (ahead - behind).T / (2 * steps[0, 0]), atol=2e-4
+        343 * hs.group_velocity(cell, bloch, 6, model), (ahead - behind).T / (2 * steps[0, 0]), atol=2e-4
     )
 
 
@@ -80,57 +81,3 @@ def test_velocity_at_gamma_and_at_a_degeneracy():
     for count in (1, 2):
         velocity = hs.group_velocity(hs.Cell(1e-7, 0), (math.pi, 1), count)
         np.testing.assert_allclose(velocity, [(0, 1 / math.hypot(math.pi, 1))] * count, atol=1e-9)
-
-
-@pytest.mark.parametrize("cell", KINDS)
-@pytest.mark.parametrize("band", [1, 3, 4])
-def test_the_field_solves_the_boundary_value_problem(cell, band):
-    bloch, (first, second) = np.array([1.1, 2.3]), np.array(cell._lattice.basis) @ (1, 1j)
-    k, inner = hs.bands(cell, bloch, band)[-1], cell.radius * (1 - 2 * cell.neck_aspect * cell.half_angle)
-
-    def u(places):
-        return hs.mode_field(cell, bloch, np.real(places), np.imag(places), band)
-
-    h, places = 1e-3, np.array([0.45 + 0.4j, -0.47 + 0.1j, *([0.1 - 0.05j] if cell.half_angle else [])])
-    laplacian = (u(places[:, None] + h * np.array([1, -1, 1j, -1j])).sum(axis=1) - 4 * u(places)) / h**2
-    np.testing.assert_allclose(laplacian, -(k**2) * u(places), atol=5e-3)
-
-    # The two sides of a cell's face are computed from different resonators.
-    for face in (first / 2 + 0.1j * first, second / 2):
-        assert u(face * (1 + 1e-10)) == pytest.approx(u(face * (1 - 1e-10)), abs=1e-6)
-    shift = 3 * first - 2 * second
-    np.testing.assert_allclose(u(places + shift), u(places) * np.exp(1j * bloch @ (shift.real, shift.imag)), atol=1e-9)
-
-    rays = np.exp(1j * (cell.orientation + np.array([[1.5], [3.0], [-2.0]])))
-    for radius, side in [(cell.radius, 1), *([(inner, -1)] if cell.half_angle else [])]:
-        slope = u(rays * (radius + side * (1e-12 + 1e-4 * np.arange(3)))) @ (-1.5, 2, -0.5) / 1e-4
-        np.testing.assert_allclose(slope, 0, atol=1e-3)
-
-
-@pytest.mark.parametrize("half_angle", [0.3, 2.5])
-def test_the_field_is_continuous_through_the_aperture_and_jumps_across_the_wall(half_angle):
-    cell, angles = hs.Cell(0.3, half_angle, 0.4), 0.4 + np.array([0, 0.6 * half_angle, -0.5 * half_angle, math.pi])
-    radii = 0.3 + np.array([[1e-10], [-1e-10]])
-    outside, inside = hs.mode_field(
-        cell, (1.1, 2.3), radii * np.cos(angles), radii * np.sin(angles), 2, tolerance=1e-11
-    )
-    np.testing.assert_allclose(outside[:3], inside[:3], atol=1e-6)
-    assert abs(outside[3] - inside[3]) > 0.1
-
-
-@pytest.mark.parametrize(
-    ("cell", "bloch"),
-    [
-        (hs.Cell(0.4, 0.5, 0.3), (1.1, 2.3)),
-        (hs.Cell(0.4, 1e-7), "G"),
-        (hs.Cell(0.3, 0), "M"),
-        (hs.Cell(0.45, 0.02, 0, 1), "X"),
-    ],
-)
-def test_modes_are_orthonormal(cell, bloch):
-    x, y = (np.mgrid[:70, :70] + 0.5) / 70 - 0.5
-    fields = np.array([hs.mode_field(cell, bloch, x, y, band).ravel() for band in range(1, 5)])
-    radius, inner = np.hypot(x, y).ravel(), cell.radius * (1 - 2 * cell.neck_aspect * cell.half_angle)
-    solid = (radius < cell.radius) & (radius >= (inner if cell.half_angle else 0))
-    assert (np.isnan(fields) == solid).all()
-    np.testing.assert_allclose(fields[:, ~solid].conj() @ fields[:, ~solid].T / x.size, np.eye(4), atol=0.02)
