@@ -17,7 +17,7 @@ def main():
         "bands": hs.plot_bands(cell, model=["exact", "first-order"], sound_speed=343),
         "contours": hs.plot_contours(cell, sound_speed=343),
         "field": hs.plot_field(cell, "X", sound_speed=343),
-        "decay": hs.plot_decay(cell, sound_speed=343),
+        "decay": hs.plot_decay(cell, model="leading", sound_speed=343),
     }
     for name, figure in figures.items():
         save_figure(figure, folder / f"{name}.png", dpi=130)

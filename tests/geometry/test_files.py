@@ -9,6 +9,8 @@ import pytest
 from helmsym import InputError
 from helmsym._files import write_whole
 
+POSIX = pytest.mark.skipif(os.name != "posix", reason="Windows has no such pipes, and lets few users make links")
+
 
 @pytest.fixture
 def earlier(tmp_path):
@@ -19,9 +21,10 @@ def earlier(tmp_path):
 
 def test_text_is_utf8_with_its_line_ends_and_the_mode_is_kept(earlier):
     earlier.chmod(0o640)
+    mode = earlier.stat().st_mode
     write_whole(earlier, "Γ\r\n\n")
     assert earlier.read_bytes() == b"\xce\x93\r\n\n"
-    assert earlier.stat().st_mode & 0o777 == 0o640
+    assert earlier.stat().st_mode == mode
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
@@ -40,6 +43,7 @@ def test_a_failure_half_way_leaves_the_earlier_file(earlier, monkeypatch, failur
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
+@POSIX
 def test_a_link_is_followed(earlier):
     link = earlier.with_name("link")
     link.symlink_to(earlier)
@@ -48,6 +52,7 @@ def test_a_link_is_followed(earlier):
     assert earlier.read_text() == "later"
 
 
+@POSIX
 def test_a_pipe_is_written_and_not_replaced(tmp_path):
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
@@ -57,8 +62,9 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
     assert pipe.is_fifo()
 
 
-@pytest.mark.parametrize("name", [".", "missing/out.txt", "out.txt/below", "loop", "x" * 300], ids=range(5))
+@pytest.mark.parametrize("name", [".", "missing/out.txt", "out.txt/below", pytest.param("loop", marks=POSIX), "x" * 300], ids=range(5))
 def test_what_cannot_be_written_is_named(earlier, name):
-    earlier.with_name("loop").symlink_to("loop")
+    if name == "loop":
+        earlier.with_name("loop").symlink_to("loop")
     with pytest.raises(InputError, match="cannot write"):
         write_whole(earlier.parent / name, "text")

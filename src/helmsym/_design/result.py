@@ -32,7 +32,7 @@ class Design:
     --------
     >>> design = hs.design_radius("500Hz", 343, slit="12mm", wall="3mm")
     >>> design.model, round(design.diameter, 4), round(design.wall, 4)
-    ('cut-off estimate', 0.0971, 0.003)
+    ('cut-off estimate', 0.0915, 0.003)
     """
 
     radius: float

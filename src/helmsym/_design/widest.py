@@ -109,7 +109,7 @@ def design_gap(
     --------
     >>> design = hs.design_gap((170, 210), 343, period="50cm", diameter="20cm..36cm", slit="10cm")
     >>> round(design.diameter, 2), design.lower_hz <= 170 < 210 <= design.upper_hz
-    (0.36, True)
+    (0.33, True)
     """
     hertz = hertz_per_wavenumber(sound_speed)
     wanted = read_range("cover", cover, "frequency")

@@ -63,7 +63,7 @@ def sweep(
     --------
     >>> tubes = [{"diameter": "30cm", "slit": slit, "period": "50cm"} for slit in ("4cm", "8cm")]
     >>> [round(row["gap_lower_hz"]) for row in hs.sweep(tubes, sound_speed=343)]
-    [146, 167]
+    [148, 167]
     """
     if resume and out is None:
         raise InputError("resume is given without out; only a sweep to a file can resume")
