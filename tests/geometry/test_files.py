@@ -62,7 +62,9 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
     assert pipe.is_fifo()
 
 
-@pytest.mark.parametrize("name", [".", "missing/out.txt", "out.txt/below", pytest.param("loop", marks=POSIX), "x" * 300], ids=range(5))
+@pytest.mark.parametrize(
+    "name", [".", "missing/out.txt", "out.txt/below", pytest.param("loop", marks=POSIX), "x" * 300], ids=range(5)
+)
 def test_what_cannot_be_written_is_named(earlier, name):
     if name == "loop":
         earlier.with_name("loop").symlink_to("loop")

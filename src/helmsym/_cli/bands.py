@@ -17,6 +17,7 @@ from helmsym._errors import InputError, brief
 if TYPE_CHECKING:
     from helmsym._geometry.cell import Cell
     from helmsym._geometry.zone import Floats
+    from helmsym._sweep.solving import Model
 
 _FIGURES = {
     "plot": "band diagram along the path",
@@ -53,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
-    models: list[object] = [options.read_model(text) for text in arguments.model or [None]]
+    models: list[Model] = [options.read_model(text) for text in arguments.model or [None]]
     files = options.given_options(arguments, *_FIGURES)
     _check_figures(arguments, files)
     places, bloch = _given_points(cell, arguments.at) if arguments.at else _path_points(cell, arguments)
@@ -72,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _solve(cell: Cell, bloch: Floats, arguments: argparse.Namespace, models: list[object]) -> list[tuple[str, Floats]]:
+def _solve(cell: Cell, bloch: Floats, arguments: argparse.Namespace, models: list[Model]) -> list[tuple[str, Floats]]:
     """Each model's name and bands. A long table is solved in parts of about a second, to show its progress."""
     import numpy as np
 
@@ -146,7 +147,7 @@ def _path_points(cell: Cell, arguments: argparse.Namespace) -> tuple[list[Row], 
     ], route.bloch
 
 
-def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, models: list[object], at: Floats) -> None:
+def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, models: list[Model], at: Floats) -> None:
     import helmsym as hs
     from helmsym._plots.overlay import is_law, truncations
     from helmsym._plots.style import save_figure

@@ -42,7 +42,8 @@ def plain(name: str, value: Any, kind: Kind, _depth: int = 0) -> Any:
     if not isinstance(value, np.ndarray):
         return value
     if hasattr(value, "mask") and hasattr(value, "filled"):
-        return plain(name, value.astype(float).filled(np.nan), kind, _depth + 1) if value.dtype.kind in "iuf" else None
+        masked: Any = value
+        return plain(name, masked.astype(float).filled(np.nan), kind, _depth + 1) if value.dtype.kind in "iuf" else None
     if value.dtype == np.object_:
         return plain(name, value.tolist(), kind, _depth + 1) if any(map(_unit, value.flat)) else value
     if type(value).__array_ufunc__ is not np.ndarray.__array_ufunc__:

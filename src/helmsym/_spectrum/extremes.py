@@ -94,7 +94,8 @@ def _climb(heights: Heights, triangles: NDArray[np.intp], k: Floats, s: Floats, 
         gained: NDArray[np.bool_] = near[best] > k[which] * (1 + 1e-14 * np.sign(k[which]))
         for old, new in ((k, near), (s, s_near), (t, t_near)):
             old[which[gained]] = new[best][gained]
-        return gained & (np.abs(compass).max(axis=0) == 1)[best[1]]
+        gained &= np.abs(compass).max(axis=0)[best[1]] == 1
+        return gained
 
     if not k.size:
         return

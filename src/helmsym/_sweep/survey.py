@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from numbers import Number
+from typing import Any
 
 import numpy as np
 
@@ -49,9 +50,9 @@ class _Seen:
     all_halves: bool = True
     some_with_unit: bool = False
 
-    def add(self, values: Sequence[object], text: str) -> None:
+    def add(self, values: Sequence[Any], text: str) -> None:
         try:
-            sizes = np.abs([*map(float, values)])  # type: ignore[arg-type]
+            sizes = np.abs([*map(float, values)])
         except (TypeError, ValueError, OverflowError):
             sizes = np.abs([*map(_bare, values)])
             self.some_with_unit |= bool(_WITH_UNIT.search(text))
@@ -60,9 +61,9 @@ class _Seen:
             self.largest, self.all_halves = max(self.largest, sizes.max()), self.all_halves and not (sizes % 0.5).any()
 
 
-def _bare(value: object) -> float:
+def _bare(value: Any) -> float:
     try:
-        return float(value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value)  # type: ignore[arg-type]
+        return float(value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
@@ -78,7 +79,7 @@ class Survey:
         self.filled: set[int] = set()
         self.marks: set[str] = set()
 
-    def add(self, rows: Sequence[Sequence[object]]) -> None:
+    def add(self, rows: Sequence[Sequence[Any]]) -> None:
         for place, values in enumerate(zip_longest(*rows, fillvalue="")):
             column = self._columns[place] if place < len(self._columns) else Column("")
             try:
