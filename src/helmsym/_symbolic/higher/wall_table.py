@@ -85,7 +85,7 @@ def shape_at(x: float, y: float) -> tuple[float, float]:
 
 def nodes(count: int) -> Floats:
     """The Chebyshev points of the first kind on [0, 1]."""
-    return np.asarray(1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
+    return np.asarray((1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2)
 
 
 def fitted(values: Floats, places: int) -> sp.Expr:
