@@ -1,6 +1,5 @@
 """A law as the model, against the paper's printed laws solved here by plain root-finding."""
 
-import json
 import math
 import subprocess
 import sys
@@ -11,7 +10,6 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import helmsym as hs
-from helmsym._laws.shipped import generated_folder
 from helmsym._spectrum import laws
 
 PI = math.pi
@@ -111,13 +109,6 @@ def test_cells_outside_the_domain_get_reasons_and_spare_the_others():
     assert "solid cylinder" in reasons[0] and reasons[1] is None and "hexagonal" in reasons[2]
     with pytest.raises(hs.InputError, match="solid cylinder"):
         laws.law_wavenumbers("first-order", cells[0], np.zeros(2))
-
-
-def test_the_expected_error_is_the_certificate_s():
-    certificate = json.loads((generated_folder() / "certificates" / "first-order.json").read_text(encoding="utf-8"))
-    assert laws.law_error("first-order", hs.Cell(0.3, 0.2)) == certificate["geometry"]["worst"]
-    assert laws.law_error("first-order", hs.Cell(0.3, 0.2, neck_aspect=1)) == certificate["formula"]["worst"]
-    assert laws.law_error("first-order", hs.Cell(0.48, 0.2)) is None
 
 
 def test_a_shipped_law_needs_neither_sympy_nor_a_compiler():

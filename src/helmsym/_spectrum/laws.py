@@ -1,6 +1,5 @@
 """A law as the model: its bands, the group velocity and the edges of the gap, from the law's generated code."""
 
-import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -9,17 +8,15 @@ import numpy as np
 
 from helmsym._codegen.running.loading import load_source
 from helmsym._errors import InputError, whole_number
-from helmsym._geometry.cell import Cell, inner_radius, lattice_of
+from helmsym._geometry.cell import Cell
 from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
-from helmsym._laws.shipped import generated_folder, is_shipped
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.extremes import extremes
 from helmsym._spectrum.models import MOST_BANDS, TOLERANCE
 from helmsym._types import Floats
-from helmsym._validation.samples import HALF_ANGLES, LONGEST_NECK, RADII, THICKEST_WALL
 
 # For fewer Bloch vectors than these, the NumPy module is done before Numba has started.
 _MANY_IF_EXPLICIT, _MANY_OTHERWISE = 200_000, 2000
@@ -103,37 +100,6 @@ def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges
         reasons[index] = reasons[index] or _out_of_reach(law, bloch[0, index], 1)
     bloch[np.isnan(k)] = np.nan
     return LawEdges(k[0], k[1], bloch[0], bloch[1], reasons)
-
-
-def law_band_tops(law: Law | str, cells: Sequence[Cell]) -> tuple[Floats, Floats, list[str | None]]:
-    edges = law_edges(law, cells, 1)
-    return edges.lower, edges.lower_bloch, edges.reasons
-
-
-def law_error(law: Law | str, cell: Cell) -> float | None:
-    """The worst relative error of k in the law's certificate. None if it is not shipped, or `cell` is `uncertified`.
-
-    For a thin wall it is measured against the true geometry, and for a thick one against the multipole model.
-    """
-    law = as_law(law)
-    if not is_shipped(record_of(law)) or uncertified(cell):
-        return None
-    certificate = json.loads((generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
-    return float(certificate["formula" if cell.neck_aspect else "geometry"]["worst"])
-
-
-def uncertified(cell: Cell) -> str | None:
-    """What puts a cell outside the range over which certificates measure a law's error, if anything does."""
-    ranges = (
-        ("the radius over the neighbours' distance", cell.radius / cell.period / lattice_of(cell).shortest, *RADII),
-        ("half_angle", cell.half_angle, *HALF_ANGLES),
-        ("neck_aspect", cell.neck_aspect, 0, LONGEST_NECK),
-        ("the wall's thickness over the radius", 1 - inner_radius(cell) / cell.radius, 0, THICKEST_WALL),
-    )
-    for name, value, least, most in ranges:
-        if not 0.999 * least <= value <= 1.001 * most:
-            return f"{name} is {value:.3g}, outside {least:.3g} to {most:.3g}"
-    return None
 
 
 def _module(law: Law, vectors: int) -> Any:

@@ -85,10 +85,9 @@ def describe_model(
     """The model's name, and the relative error to expect of it on the first gap; NaN if that has not been measured."""
     chosen = choose_model(cell, model, truncation, tolerance)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_error
+        from helmsym._laws.expected import expected_error
 
-        error = law_error(chosen, cell)
-        return chosen.name, math.nan if error is None else error + (aperture_error(cell) if cell.neck_aspect else 0)
+        return chosen.name, expected_error(chosen, cell)
     if chosen.truncation is not None:
         return f"multipole, L = {chosen.truncation}", math.nan
     if chosen.point_aperture:
