@@ -206,6 +206,11 @@ DESIGN = "design --sound-speed 343"
         (f"{DESIGN} --cover 60..80 --half-angle 0.1", "--period"),
         (f"{DESIGN} --cover 500..700 --diameter 11cm --wall 6cm", "with diameter 11cm, there is no room to fit"),
         (f"{DESIGN} --cover 500..700 --diameter 11cm --period 5cm..9cm", "at least 11.22cm"),
+        (
+            f"{DESIGN} --cover 60..80 --period 1 --half-angle 1.2..1.5 --neck-aspect 0.3",
+            "no room to fit half_angle 1.2",
+        ),
+        (f"{DESIGN} --frequency 500 --half-angle 15 --wall 3mm --period 20cm", "15deg"),
         (f"{DESIGN} --cover 1..2kHz --half-angle 0.1 --period 1", "both ends"),
         (f"{DESIGN} --cover 60..80 --half-angle 5..20 --period 1", "15deg"),
         (f"{DESIGN} --cover 60..80 --half-angle 0.1 --period 1..2 --radius 3", "at least 6.1"),

@@ -67,6 +67,16 @@ def test_labelled_arrays_without_a_unit_are_plain():
         assert reals("x", values, "length", 0, 9).tolist() == [1, 2]
 
 
+def test_a_unit_that_is_only_a_label_must_be_the_right_one():
+    class Labelled(np.ndarray):
+        units = "m"
+
+    assert reals("x", np.ones(2).view(Labelled), "length", 0, 9).tolist() == [1, 1]
+    Labelled.units = "mm"
+    with pytest.raises(hs.InputError, match="x has the unit 'mm'"):
+        reals("x", np.ones(2).view(Labelled), "length", 0, 9)
+
+
 def test_an_array_with_arithmetic_of_its_own_is_refused():
     class Measured(np.ndarray):
         def __array_ufunc__(self, *arguments, **options):

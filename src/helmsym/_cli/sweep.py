@@ -1,11 +1,14 @@
 """``helmsym sweep``."""
 
 import argparse
+import os
 import sys
 
 from helmsym._cli.options import add_format_option, add_model_option, add_sound_speed_option, read_model
 from helmsym._cli.tables import print_table
 from helmsym._errors import InputError
+
+_QUICKLY_READ = 500_000  # bytes; a workbook of this size takes seconds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     if target is not None and arguments.model is not None:
         refuse_overwriting(arguments.model, target[0])  # it may be a law's file
     model = read_model(arguments.model)
+    if os.path.isfile(arguments.file) and os.path.getsize(arguments.file) > _QUICKLY_READ:
+        print(f"helmsym: reading {arguments.file}", file=sys.stderr)
     reading = arguments.sheet, arguments.encoding
     with open_job(arguments.file, model, arguments.sound_speed, None, arguments.workers, *reading) as job:
         if target is not None:

@@ -100,6 +100,11 @@ class Shell:
     aperture: Span
     wall: Span
 
+    @property
+    def is_one_shape(self) -> bool:
+        spans = self.aperture, self.wall
+        return all(span.fixed and span.name in ("half_angle", "neck_aspect") for span in spans)
+
     def half_angle(self, radius: float, aperture: float) -> float:
         if self.aperture.name == "slit":
             return math.asin(aperture / (2 * radius)) if aperture < 2 * radius else math.inf
@@ -127,7 +132,7 @@ class Shell:
 
     def radii(self, least: float, most: float) -> Range | None:
         """Those radii from `least` to `most` that some aperture and wall within the bounds fit."""
-        if self.aperture.name == "half_angle" and self.wall.name == "neck_aspect":
+        if self.is_one_shape:
             return least, most  # the shape is the same at every size, and `Cell` judges it
 
         def fits(radius: float) -> bool:

@@ -72,7 +72,9 @@ def radius_for(k: float, shell: Shell) -> float:
 
     lengths = [span.low for span in (shell.aperture, shell.wall) if span.name not in ("half_angle", "neck_aspect")]
     scale = max(1 / k, *lengths)
-    if not shell.aperture.low or (limits := shell.radii(1e-9 * scale, 1e3 * scale)) is None:
+    if not shell.aperture.low:
+        raise InputError(f"{shell.aperture.name} is 0, a solid cylinder, which has no cut-off; give a period too")
+    if (limits := shell.radii(1e-9 * scale, 1e3 * scale)) is None:
         raise InputError(f"no resonator has {shell}")
     scanned = np.geomspace(*limits, 100).tolist()
     for left, right in pairwise(scanned):

@@ -113,10 +113,9 @@ def _fixed(what: str, names: tuple[str, ...], given: Mapping[str, object]) -> Sp
     if (name := one_way(what, names, given, needed=False)) is None:
         return None
     value = quantity(name, given[name], KINDS[name]).value  # refuses a range
-    # The estimate and `Cell` each have their own limits on the half-angle.
-    return (
-        Span(name, value, value, given[name]) if name == "half_angle" and value >= 0 else read_span(name, given[name])
-    )
+    if name == "half_angle" and value >= 0 and given["wall"] is given["inner_radius"] is None:
+        return Span(name, value, value, given[name])  # the estimate and `Cell` each have their own limits on it
+    return read_span(name, given[name])
 
 
 def _estimated(k: float, shell: Shell, hertz: float) -> Design:

@@ -79,6 +79,8 @@ def _unit(value: Any) -> Any:
 
 
 def _converted(name: str, value: Any, unit: Any, kind: Kind) -> Any:
+    if isinstance(unit, str) and unit in (*_SI[kind], "", "1"):  # a mere label, as xarray's, and nothing to convert
+        return np.asarray(value)
     value = getattr(value, "quantity", value)  # an Astropy column
     convert = getattr(value, "m_as", None) or getattr(value, "to_value", None)
     # Pint takes a radian for 1, so it would turn radians a second into as many hertz, and an angle into a number.
