@@ -13,6 +13,7 @@ from helmsym._laws.code import emit
 from helmsym._laws.deriving import derive_law
 from helmsym._laws.law import record_of
 from helmsym._laws.options import Options
+from helmsym._laws.series import refusal
 from helmsym._laws.storage import law_text
 from helmsym._report.laws import Section, laws_page
 from helmsym._validation.certificate import Certificate, certificate_text
@@ -40,12 +41,13 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         trials = [Trial(derive_law(options, stage(f"Deriving {options.name}")), bound, {}) for options in wanted]
         runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
         orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
-        stage("Surveying the domain with the fast solver, which is compiled once")
+        progress = stage("Surveying the domain with the fast solver")
+        points = [trial.point_aperture_errors(progress) for trial in trials]
         surveys = wait_for_surveys()
     certificates = []
-    for trial, run, order, solved in zip(trials, runs, orders, surveys, strict=True):
-        accuracy = trial.accuracy(stage(f"Searching for the worst error of {trial.law.name}"), solved)
-        certificates.append(_with_print(trial, trial.certificate(run, order, accuracy)))
+    for trial, run, order, point, survey in zip(trials, runs, orders, points, surveys, strict=True):
+        accuracy = trial.accuracy(stage(f"Searching for the worst error of {trial.law.name}"), survey)
+        certificates.append(_with_print(trial, trial.certificate(run, order, accuracy, point)))
     passed = all(certificate.passed for certificate in certificates)
 
     stage("Writing the report")
@@ -56,6 +58,8 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         files |= {named["law"]: law_text(record.content), named["certificate"]: certificate_text(certificate)}
         if passed:
             files |= {named[target]: emit(record, target, certified_from(asdict(certificate))) for target in targets}
+        if "LaTeX" in named and not refusal(record):
+            files[named["LaTeX"]] = trial.law.series().document()
         written = {kind: path for kind, path in named.items() if path in files}
         sections.append(Section(trial.law, trial.module, certificate, written))
     files[REPORT] = laws_page(sections)
@@ -75,4 +79,5 @@ def _with_print(trial: Trial, certificate: Certificate) -> Certificate:
 def _paths(options: Options, targets: list[str]) -> dict[str, str]:
     name = options.name
     code = {target: f"{target}/{file_name(name, target)}" for target in targets}
-    return code | {"law": f"laws/{name}.json", "certificate": f"certificates/{name}.json"}
+    series = {"LaTeX": f"{name}.tex"} if options.order is not None and not options.uniform else {}
+    return series | code | {"law": f"laws/{name}.json", "certificate": f"certificates/{name}.json"}

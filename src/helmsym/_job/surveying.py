@@ -1,4 +1,4 @@
-"""Compiling the solver and surveying the domain in a second process, while the first derives and runs the code."""
+"""Compiling the solver and surveying the true geometry in a second process, while the first derives and runs code."""
 
 import pickle
 import subprocess
@@ -8,21 +8,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from helmsym._laws.options import Options
-from helmsym._validation.survey import Survey, surveys_for
+from helmsym._validation.survey import Survey, survey_for
 
 
 @contextmanager
-def surveying(wanted: Sequence[Options]) -> Iterator[Callable[[], list[list[Survey]]]]:
-    """Yield a function that waits for each law's surveys. If the other process fails, this one makes them."""
+def surveying(wanted: Sequence[Options]) -> Iterator[Callable[[], list[Survey]]]:
+    """Yield a function that waits for each law's survey. If the other process fails, this one makes them."""
     with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as answer:
         pickle.dump(list(wanted), question)
         question.seek(0)
         command = [sys.executable, "-P", "-m", __name__]
         with subprocess.Popen(command, stdin=question, stdout=answer, stderr=subprocess.DEVNULL) as process:
 
-            def surveys() -> list[list[Survey]]:
+            def surveys() -> list[Survey]:
                 if process.wait():
-                    return [surveys_for(options) for options in wanted]
+                    return _surveys(wanted)
                 answer.seek(0)
                 return list(pickle.load(answer))
 
@@ -32,5 +32,9 @@ def surveying(wanted: Sequence[Options]) -> Iterator[Callable[[], list[list[Surv
                 process.kill()
 
 
+def _surveys(wanted: Sequence[Options]) -> list[Survey]:
+    return [survey_for(options, "exact") for options in wanted]
+
+
 if __name__ == "__main__":
-    pickle.dump([surveys_for(options) for options in pickle.load(sys.stdin.buffer)], sys.stdout.buffer)
+    pickle.dump(_surveys(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

@@ -1,14 +1,12 @@
 """The figures of the report of ``helmsym derive``."""
 
-import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
 from helmsym._geometry.cell import Cell
@@ -17,10 +15,11 @@ from helmsym._laws.error_map import ErrorMap, estimate
 from helmsym._plots.diagram import Curve, Points, band_diagram
 from helmsym._plots.style import styled_figure
 from helmsym._spectrum.api import bands
+from helmsym._types import Floats
 from helmsym._validation.accuracy import FUNCTIONS
 from helmsym._validation.verdicts import percent
 
-_LEVELS = (1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3)
+_MOST_LEVELS = 12
 _MARKED = {1e-3: "dashed", 1e-2: "solid"}
 
 
@@ -41,30 +40,40 @@ def comparison(modules: Mapping[str, Any], cell: Cell) -> Figure:
 
 def error_maps(panels: Sequence[tuple[str, ErrorMap, bool]]) -> Figure:
     """Side by side, each titled map over radius and half-angle: for every wall if its flag is set, else a thin one."""
-    norm = BoundaryNorm(_LEVELS, 256, extend="both")
-    with styled_figure((7.6 if len(panels) > 2 else 6.2, 2.9)) as figure:
+    grids = [_grid(table, thick) for _, table, thick in panels]
+    levels = _levels(np.concatenate([errors.compressed() for *_, errors in grids]))
+    colours = colormaps["YlOrRd"](np.linspace(0, 0.85, len(levels) - 1))
+    with styled_figure((7.8 if len(panels) > 2 else 6.4, 3.1)) as figure:
         axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-        for ax, (title, table, thick) in zip(axes, panels, strict=True):
-            filled = _draw_map(ax, table, thick, norm)
+        for ax, (title, *_), grid in zip(axes, panels, grids, strict=True):
+            ax.patch.set(hatch="xx", edgecolor="0.6")  # shows through where the law lacks a root
+            filled = ax.contourf(*grid, levels, colors=colours.tolist())
+            for level, dashes in _MARKED.items():
+                if (grid[2] < level).any() and (grid[2] > level).any():
+                    lines = ax.contour(*grid, [level], colors="black", linewidths=1, linestyles=dashes)
+                    ax.clabel(lines, fmt=percent, fontsize=9)
             ax.set(title=title, xlabel="Radius / spacing")
+        figure.set_layout_engine("constrained", wspace=0.08)
         axes[0].set_ylabel("Half-angle (degrees)")
-        bar = figure.colorbar(filled, ax=axes, ticks=_LEVELS, label="Expected error in $k$", pad=0.02)
-        bar.set_ticklabels([percent(x) if x >= 1e-3 else f"$10^{{{math.log10(x):.0f}}}$" for x in _LEVELS])
+        bar = figure.colorbar(filled, ax=axes, ticks=levels, label="Expected error in $k$", pad=0.02)
+        bar.set_ticklabels([percent(level).replace(".0e", "e") for level in levels])
         return figure
 
 
-def _draw_map(ax: Axes, table: ErrorMap, thick: bool, norm: BoundaryNorm) -> Any:
-    radii, angles = (np.linspace(axis[0], axis[-1], 37) for axis in (table.radii, table.half_angles))
-    walls = table.walls if thick else table.walls[:1]
-    errors = np.reshape(
-        [estimate(table, x, y, wall) for y, x, wall in product(angles.tolist(), radii.tolist(), walls)],
-        (len(angles), len(radii), -1),
-    ).max(axis=-1)
-    grid = radii, np.degrees(angles), np.ma.masked_invalid(errors)
-    ax.patch.set(hatch="xx", edgecolor="0.6")  # shows through where the law lacks a root
-    filled = ax.contourf(*grid, _LEVELS, cmap=colormaps["YlOrRd"], norm=norm, extend="both")
-    for level, dashes in _MARKED.items():
-        if (errors < level).any() and (errors > level).any():
-            lines = ax.contour(*grid, [level], colors="black", linewidths=1, linestyles=dashes)
-            ax.clabel(lines, fmt=percent, fontsize=9)
-    return filled
+def _grid(table: ErrorMap, thick: bool) -> tuple[Floats, Floats, Any]:
+    """Radii, half-angles in degrees, and the errors, which are masked where the law may lack a root."""
+    radii, angles = (np.linspace(axis[0], axis[-1], 41) for axis in (table.radii, table.half_angles))
+    cells = product(angles.tolist(), radii.tolist(), table.walls if thick else table.walls[:1])
+    errors = np.reshape([estimate(table, x, y, wall) for y, x, wall in cells], (len(angles), len(radii), -1))
+    return radii, np.degrees(angles), np.ma.masked_invalid(errors.max(axis=-1))
+
+
+def _levels(errors: Floats) -> list[float]:
+    """Round numbers that span the errors, as closely as the colour bar has room for."""
+    least, most = (errors.min(), errors.max()) if errors.size else (0.1, 1)
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        marks = [float(f"{step}e{power}") for power in range(-8, 9) for step in steps]
+        levels = marks[bisect_left(marks, least) - 1 : bisect_left(marks, most) + 1]
+        if len(levels) <= _MOST_LEVELS:
+            break
+    return levels

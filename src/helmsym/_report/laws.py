@@ -36,20 +36,21 @@ class Section:
 def laws_page(sections: Sequence[Section]) -> str:
     """The page, as HTML."""
     records = [record_of(section.law) for section in sections]
-    steps = [record.formula.steps for record in records]
+    statements = [statement(section.law) for section in sections]
+    steps = [each.steps for each in statements]
     shared = [step for step in steps[0] if len(steps) > 1 and all(step in others for others in steps)]
     parts = [
         {
             **vars(section),
-            "statement": statement(section.law),
-            "steps": [step for step in own if step not in shared],
+            "statement": stated,
+            "steps": [step for step in stated.steps if step not in shared],
             "runs": {target: run for target, run in section.certificate.targets.items() if run.reason != NOT_ASKED},
             "map": error_maps(panels) if (panels := _panels(section.certificate)) else None,
             "regions": [(title, [_region(table, error, thick) for error in _GOOD]) for title, table, thick in panels],
         }
-        for section, own in zip(sections, steps, strict=True)
+        for section, stated in zip(sections, statements, strict=True)
     ]
-    shown = [step for section in sections for step in statement(section.law)] + [step for own in steps for step in own]
+    shown = [step for each in statements for step in each.parts + each.appendix + each.steps]
     spacing, lattice = records[0].lattice.shortest, records[0].lattice.spec
     walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * all(record.thick for record in records)
     cells = [Cell(0.3 * spacing, half_angle, 0, neck_aspect, lattice=lattice) for half_angle, neck_aspect in walls]

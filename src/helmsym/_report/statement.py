@@ -1,23 +1,50 @@
 """A law as a reader would quote it, for the top of the report."""
 
+from dataclasses import dataclass, replace
+
+from helmsym._laws import series_latex
 from helmsym._laws.law import Law, record_of
+from helmsym._laws.series import refusal
 from helmsym._symbolic.formula import Step
+from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, series_lines
 from helmsym._symbolic.notation import equation, tex
 from helmsym.symbols import k_B
 
 _IN_THE_PAPER = {
-    "leading": "The paper's leading-order law.",
-    "llewellyn-smith": "The paper's correction of the law of Llewellyn Smith and Davis.",
+    "leading": "The paper's leading-order law, in terms of the resonance factor below it.",
+    "llewellyn-smith": "The paper's correction of the law of Llewellyn Smith and Davis. The two sides are equal on the "
+    "band.",
     "first-order": "The paper's first-order law.",
 }
 
 
-def statement(law: Law) -> list[Step]:
-    """The law and its definitions, in one or more untitled parts."""
+@dataclass(frozen=True)
+class Statement:
+    """Paragraphs with their equations; what is too long for them, in full; and the rest of the derivation."""
+
+    parts: list[Step]
+    appendix: list[Step]
+    steps: list[Step]
+
+
+def statement(law: Law) -> Statement:
     record = record_of(law)
+    steps = list(record.formula.steps)
     if record.options.paper_name:
-        return [Step("", _IN_THE_PAPER[law.name], _papers(law))]
-    return [step for step in record.formula.steps if step.title == "The law"]
+        return Statement([Step("", _IN_THE_PAPER[law.name], _papers(law))], [], steps)
+    (own,) = (step for step in steps if step.title == "The law")
+    before = steps[: steps.index(own)]
+    if law.uniform:
+        text = f"{record.options.description} It is a determinant, whose entries the derivation below builds up."
+        return Statement([Step("", text, (aligned(list(DETERMINANT)),))], [], steps)
+    if reason := refusal(record):
+        text = f"This law is left implicit, since {reason}. The appendix holds it."
+        whole = series_lines(law.relation, brief=False), definition_lines(law.definitions, brief=False)
+        appendix = [Step("The relation and its named groups", own.text, tuple(map(aligned, whole)))]
+        return Statement([Step("", text)], appendix, before)
+    solved = "Solving it for $k_\\mathrm{B}^2$, order by order, gives the series at the top of this page. The code and "
+    solved += "the errors are those of the relation itself, which differs from that series beyond its order."
+    return replace(_series(law), steps=[*before, Step(own.title, f"{own.text} {solved}")])
 
 
 def _papers(law: Law) -> tuple[str, ...]:
@@ -25,5 +52,31 @@ def _papers(law: Law) -> tuple[str, ...]:
     ((factor, meaning),) = law.definitions.items()
     unknown = factor if law.name == "llewellyn-smith" else k_B**2
     rest, term = law.relation.as_independent(factor if unknown == factor else k_B, as_Add=True)
-    solved = rf"{tex(unknown)} = \frac{{{tex(-rest)}}}{{{tex(term / unknown)}}}"
-    return solved, equation(factor, meaning)
+    return rf"{tex(unknown)} = \frac{{{tex(-rest)}}}{{{tex(term / unknown)}}}", equation(factor, meaning)
+
+
+def _series(law: Law) -> Statement:
+    series, options = law.series(), record_of(law).options
+    layout = series_latex.layout(series.terms, series.definitions, series.constants, options)
+
+    def shown(*equations: series_latex.Equation) -> tuple[str, ...]:
+        return tuple(map(aligned, equations))
+
+    parts = [
+        Step("", f"{options.description} Orders are counted with $f$ and $F$ fixed.", shown(layout.series)),
+        Step("", "The leading term is the dipole's response times the monopole's.", shown(*layout.responses)),
+    ]
+    appendix = []
+    for order in layout.orders:
+        text = f"The term in $b^{{{order.order}}}$ is a sum of harmonics of the two directions"
+        if order.long:
+            parts.append(Step("", f"{text}. The appendix has its amplitudes.", shown(order.term)))
+            appendix.append(Step(f"The amplitudes of order {order.order}", "", shown(*order.amplitudes)))
+        else:
+            parts.append(Step("", f"{text}, with these amplitudes.", shown(order.term, *order.amplitudes)))
+    for text, equations in (
+        ("The other groups are:", layout.groups),
+        ("The lattice's constants are:", layout.constants),
+    ):
+        parts += [Step("", text, shown(*equations))] * bool(equations)
+    return Statement(parts, appendix, [])

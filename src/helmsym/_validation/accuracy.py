@@ -32,8 +32,8 @@ def searched_errors(
     law: Law, module: Any, solved: Survey, band: int, ranges: Ranges, progress: Callable[[str], None]
 ) -> tuple[ModelErrors, list[ErrorMap]]:
     """The errors of one band, from the law's NumPy `module`. Against the true geometry they come with maps."""
-    domain, model = solved.domain, solved.model
-    search = Search(domain, model, band, getattr(module, FUNCTIONS[band - 1]), ranges)
+    domain, model = solved.truth.domain, solved.truth.model
+    search = Search(solved.truth, band, getattr(module, FUNCTIONS[band - 1]), ranges)
     progress(f"band {band} against {MODELS[model]}: climbing to the worst case")
     surveyed = search.start(solved)
     search.climb()

@@ -20,10 +20,10 @@ def error_map(search: Search, reach: float = 1.0) -> ErrorMap:
 
     For the whole zone, the search also climbs to where the error is largest in proportion to the table.
     """
-    domain, surveyed = search.domain, search.found[0]
+    domain, surveyed = search.truth.domain, search.found[0]
     axes = [list(axis) for axis in (domain.radii, domain.half_angles, domain.walls)]
     within = _worst_within(surveyed, reach)
-    worst = within[:-SCATTERED_CELLS].reshape(*map(len, axes), -1).max(axis=-1)
+    worst = within[:-SCATTERED_CELLS].reshape(*map(len, axes[1:] + axes[:1]), -1).max(axis=-1).transpose(2, 0, 1)
     for cell in surveyed.cells[np.isnan(within)]:
         nearest = (np.abs(np.subtract(axis, value)).argmin() for axis, value in zip(axes, cell, strict=False))
         worst[tuple(nearest)] = np.nan

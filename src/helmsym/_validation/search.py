@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape
+from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, Shape
 from helmsym._validation.findings import Place
-from helmsym._validation.survey import SCATTERED_CELLS, Survey, true_bands
+from helmsym._validation.survey import SCATTERED_CELLS, Survey, Truth
 
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
@@ -36,18 +36,17 @@ class Samples:
 class Search:
     """One band of a law against one model of the solver. `found` gathers every sample that is taken."""
 
-    domain: Domain
-    model: str
+    truth: Truth
     band: int
     function: Callable[..., Floats]  # the law's generated function for that band
     ranges: Ranges
     found: list[Samples] = field(default_factory=list)
 
     def shape(self, row: Floats) -> Shape:
-        return self.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
+        return self.truth.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
 
     def place(self, row: Floats, spot: Floats) -> Place:
-        kx, ky = self.domain.vectors(spot).tolist()
+        kx, ky = self.truth.domain.vectors(spot).tolist()
         return {"kx": kx, "ky": ky, **self.shape(row)}
 
     def start(self, survey: Survey) -> Samples:
@@ -56,7 +55,7 @@ class Search:
         return self._compare(np.hstack([survey.cells, parameters]), survey.spots, survey.k)
 
     def measure(self, cells: Floats, spots: Floats) -> Samples:
-        return self._compare(cells, spots, true_bands(self.domain, self.model, cells[:, :4], spots))
+        return self._compare(cells, spots, self.truth.bands(cells[:, :4], spots))
 
     def climb(self, scale: Scale = lambda cells: np.ones(len(cells)), finest: float = _FINEST_STEP) -> None:
         """A compass search from each of the survey's highest samples. It needs no slope, so a kink does no harm.
@@ -100,7 +99,7 @@ class Search:
         return float(found.errors[row, column]), self.place(found.cells[row], found.spots[row, column])
 
     def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
-        vectors, shapes = self.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
+        vectors, shapes = self.truth.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
         k = self.function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
         self.found.append(
             Samples(cells, spots, np.where(np.isfinite(k), abs(k / true[..., self.band - 1] - 1), np.nan))
@@ -108,7 +107,7 @@ class Search:
         return self.found[-1]
 
     def _box(self) -> Floats:
-        return np.hstack([self.domain.box, np.reshape(list(self.ranges.values()), (-1, 2)).T])
+        return np.hstack([self.truth.domain.box, np.reshape(list(self.ranges.values()), (-1, 2)).T])
 
     def _neighbours(self, cell: Floats, step: float) -> Floats:
         """The cell itself, and those a step away along each coordinate."""

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
@@ -13,7 +13,6 @@ from helmsym._laws.options import Options
 from helmsym._types import Floats
 from helmsym._validation.domain import LEAST_REACH, SEED, Domain, cell_of, domain_of
 
-TOLERANCE = 1e-8
 SCATTERED_CELLS = 256
 
 # Spots on each side of half the zone, by reach. Errors peak at the zone's edge, and band 2's at Γ too.
@@ -24,48 +23,55 @@ _DISTINCT_TURN = {"square": math.pi / 4, "hexagonal": math.pi / 6}
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Cells (n, 4), their spots (n, m, 2) and their bands there (n, m, bands).
-
-    First come the domain's nodes, each at several orientations, and then `SCATTERED_CELLS` seeded cells. The first half
-    of each scattered cell's spots are uniform over the zone, and the others are on its edge.
-    """
+class Truth:
+    """A model of the solver, over a domain."""
 
     domain: Domain
     model: str
+    tolerance: float
+
+    def bands(self, cells: Floats, spots: Floats) -> Floats:
+        """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
+        from helmsym._spectrum.api import bands
+
+        domain, count = self.domain, 2 if self.model == "exact" else 1
+        with warnings.catch_warnings():
+            if self.model == "multipole":  # it warns of its distance from the true geometry, which is not in question
+                warnings.simplefilter("ignore", AccuracyWarning)
+            solved = [
+                bands(cell_of(domain.shape(row), domain.lattice), vectors, count, self.model, tolerance=self.tolerance)
+                for row, vectors in zip(cells.tolist(), domain.vectors(spots), strict=True)
+            ]
+        return np.array(solved)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Cells (n, 4), their spots (n, m, 2) and their bands there (n, m, bands).
+
+    First come the domain's nodes by half-angle, wall, radius and orientation, and then `SCATTERED_CELLS` seeded cells. The first half
+    of each scattered cell's spots are uniform over the zone, and the others are on its edge.
+    """
+
+    truth: Truth
     cells: Floats
     spots: Floats
     k: Floats
 
 
-def true_bands(domain: Domain, model: str, cells: Floats, spots: Floats) -> Floats:
-    """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
-    from helmsym._spectrum.api import bands
-
-    count = 2 if model == "exact" else 1
-    with warnings.catch_warnings():
-        if model == "multipole":  # it warns of its distance from the true geometry, which is not in question here
-            warnings.simplefilter("ignore", AccuracyWarning)
-        pairs = zip(cells.tolist(), domain.vectors(spots), strict=True)
-        solved = [
-            bands(cell_of(domain.shape(row), domain.lattice), vectors, count, model, tolerance=TOLERANCE)
-            for row, vectors in pairs
-        ]
-    return np.array(solved)
-
-
-def surveys_for(options: Options) -> list[Survey]:
-    """Of the true geometry, and then of the model that the law tends to as its indices grow, if that is another."""
-    models = ["exact"] if options.aperture_modes or options.own else ["exact", "multipole"]
-    domain = domain_of(options)
-    return [_survey(replace(domain, walls=(0.0,)) if model == "exact" else domain, model) for model in models]
+def survey_for(options: Options, model: str) -> Survey:
+    """`model` is "exact" or "multipole". Only a uniform law can come close enough to need the finer tolerance."""
+    return _survey(Truth(domain_of(options), model, 1e-8 if options.uniform or options.own else 1e-6))
 
 
 @lru_cache(maxsize=8)
-def _survey(domain: Domain, model: str) -> Survey:
+def _survey(truth: Truth) -> Survey:
+    domain = truth.domain
     span = _DISTINCT_TURN.get(domain.lattice.name or "", math.pi)
     orientations = np.linspace(0, span, 1 + math.ceil(span / _TURN_STEP - 1e-9))
-    nodes = np.array(list(product(domain.radii, domain.half_angles, domain.walls, orientations)))
+    # The wall varies slowest, since the solver keeps what it has worked out for the last few walls.
+    shapes = product(domain.half_angles, domain.walls, domain.radii, orientations)
+    nodes = np.array([(radius, half_angle, wall, orientation) for half_angle, wall, radius, orientation in shapes])
     regular = np.array(
         [(reach, step / each) for reach, each in _RINGS.items() for step in range(each * domain.sides // 2)]
     )
@@ -77,4 +83,4 @@ def _survey(domain: Domain, model: str) -> Survey:
 
     cells = np.concatenate([nodes, scattered])
     spots = np.concatenate([np.broadcast_to(regular, (len(nodes), count, 2)), loose])
-    return Survey(domain, model, cells, spots, true_bands(domain, model, cells, spots))
+    return Survey(truth, cells, spots, truth.bands(cells, spots))

@@ -21,10 +21,11 @@ from helmsym._validation.accuracy import FUNCTIONS, searched_errors
 from helmsym._validation.bounds import bound_on
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.code_errors import check_code, expected_values, tolerance
+from helmsym._validation.decay import decay_errors
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run
 from helmsym._validation.order import convergence
-from helmsym._validation.survey import Survey, surveys_for
+from helmsym._validation.survey import Survey, survey_for
 from helmsym._validation.system import System, read_system, system_errors
 from helmsym._validation.verdicts import none_failed, verdicts
 
@@ -95,22 +96,22 @@ def validate(
         None if system is None else read_system(system, law),
         arguments.checked_order(order),
     )
-    accuracy = trial.accuracy(report)
-    return trial.certificate(trial.code(chosen, report), trial.convergence(report), accuracy)
+    accuracy, point = trial.accuracy(report), trial.point_aperture_errors(report)
+    return trial.certificate(trial.code(chosen, report), trial.convergence(report), accuracy, point)
 
 
 @dataclass(frozen=True)
 class Accuracy:
     """The fields of a certificate that come from comparing the law with a solved system across its domain."""
 
-    formula: ModelErrors
     bands: list[ModelErrors]
     maps: list[ErrorMap]
+    decay: ModelErrors | None = None
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A law and what is asked of it. The three checks may be made in any order."""
+    """A law and what is asked of it. The checks may be made in any order."""
 
     law: Law
     bound: float | None
@@ -137,22 +138,31 @@ class Trial:
     def convergence(self, progress: Progress) -> Convergence:
         return convergence(self.law, progress, self.ranges, self.system, self.order)
 
-    def accuracy(self, progress: Progress, surveys: list[Survey] | None = None) -> Accuracy:
-        """`surveys` are those for this law, if they have been made already."""
-        if self.system:
-            errors = replace(system_errors(self.law, self.system, self.ranges, progress), bound=self.bound)
-            return Accuracy(errors, [errors], [])
-        progress("surveying the domain with the fast solver")
-        true, *own = surveys or surveys_for(record_of(self.law).options)
-        bands, maps = [], []
-        for band in range(1, 1 + sum(hasattr(self.module, function) for function in FUNCTIONS)):
-            errors, made = searched_errors(self.law, self.module, true, band, self.ranges, progress)
-            bands.append(replace(errors, bound=bound_on(self.law, band, self.bound)))
-            maps += made
-        formula = searched_errors(self.law, self.module, own[0], 1, self.ranges, progress)[0] if own else bands[0]
-        return Accuracy(formula, bands, maps)
+    def point_aperture_errors(self, progress: Progress) -> ModelErrors | None:
+        """Against the model that the law tends to as its indices grow. None if that is the true geometry."""
+        options = record_of(self.law).options
+        if options.aperture_modes or options.own or self.system:
+            return None
+        progress("surveying the point-aperture system with the fast solver")
+        return searched_errors(self.law, self.module, survey_for(options, "multipole"), 1, self.ranges, progress)[0]
 
-    def certificate(self, runs: dict[str, Run], order: Convergence, accuracy: Accuracy) -> Certificate:
+    def accuracy(self, progress: Progress, survey: Survey | None = None) -> Accuracy:
+        """`survey` is that of the true geometry, if it has been made already."""
+        law, module = self.law, self.module
+        if self.system:
+            return Accuracy([replace(system_errors(law, self.system, self.ranges, progress), bound=self.bound)], [])
+        progress("surveying the true geometry with the fast solver")
+        survey = survey or survey_for(record_of(law).options, "exact")
+        bands, maps = [], []
+        for band in range(1, 1 + sum(hasattr(module, function) for function in FUNCTIONS)):
+            errors, made = searched_errors(law, module, survey, band, self.ranges, progress)
+            bands.append(replace(errors, bound=bound_on(law, band, self.bound)))
+            maps += made
+        return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.ranges) if law.explicit else None)
+
+    def certificate(
+        self, runs: dict[str, Run], order: Convergence, accuracy: Accuracy, point: ModelErrors | None
+    ) -> Certificate:
         law = self.law
         identity = {name: getattr(law, name) for name in ("name", "order", "truncation", "aperture_modes", "uniform")}
         identity |= {
@@ -168,12 +178,13 @@ class Trial:
             law=identity,
             passed=none_failed(judged),
             tolerance=tolerance(law),
-            formula=accuracy.formula,
+            formula=point or first,
             geometry=first,
             convergence=order,
             targets=runs,
             verdicts=judged,
             second_band=second[0] if second else None,
+            decay=accuracy.decay,
             tables=None if tables is None else rounded_up(tables, 2),
             maps=accuracy.maps,
         )
