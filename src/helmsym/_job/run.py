@@ -13,9 +13,9 @@ from helmsym._laws.code import emit
 from helmsym._laws.deriving import derive_law
 from helmsym._laws.law import record_of
 from helmsym._laws.options import Options
-from helmsym._laws.series import refusal
 from helmsym._laws.storage import law_text
 from helmsym._report.laws import Section, laws_page
+from helmsym._report.statement import document
 from helmsym._validation.certificate import Certificate, certificate_text
 from helmsym._validation.validate import Trial
 from helmsym._validation.verdicts import none_failed
@@ -58,8 +58,8 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         files |= {named["law"]: law_text(record.content), named["certificate"]: certificate_text(certificate)}
         if passed:
             files |= {named[target]: emit(record, target, certified_from(asdict(certificate))) for target in targets}
-        if "LaTeX" in named and not refusal(record):
-            files[named["LaTeX"]] = trial.law.series().document()
+        if "LaTeX" in named:
+            files[named["LaTeX"]] = document(trial.law)
         written = {kind: path for kind, path in named.items() if path in files}
         sections.append(Section(trial.law, trial.module, certificate, written))
     files[REPORT] = laws_page(sections)

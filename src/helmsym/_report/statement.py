@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from helmsym import __version__
 from helmsym._laws import series_latex
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.series import refusal
 from helmsym._symbolic.formula import Step
-from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, series_lines
+from helmsym._symbolic.higher.display import DETERMINANT, aligned
 from helmsym._symbolic.notation import equation, tex
 from helmsym.symbols import k_B
 
@@ -38,13 +39,22 @@ def statement(law: Law) -> Statement:
         text = f"{record.options.description} It is a determinant, whose entries the derivation below builds up."
         return Statement([Step("", text, (aligned(list(DETERMINANT)),))], [], steps)
     if reason := refusal(record):
-        text = f"This law is left implicit, since {reason}. The appendix holds it."
-        whole = series_lines(law.relation, brief=False), definition_lines(law.definitions, brief=False)
-        appendix = [Step("The relation and its named groups", own.text, tuple(map(aligned, whole)))]
-        return Statement([Step("", text)], appendix, before)
+        return Statement(
+            [Step("", f"This law is left implicit, since {reason}.")], [], [*before, Step(own.title, own.text)]
+        )
     solved = "Solving it for $k_\\mathrm{B}^2$, order by order, gives the series at the top of this page. The code and "
     solved += "the errors are those of the relation itself, which differs from that series beyond its order."
     return replace(_series(law), steps=[*before, Step(own.title, f"{own.text} {solved}")])
+
+
+def document(law: Law) -> str:
+    """A series law as a LaTeX file: solved for k_B², or else as its relation in full."""
+    signature = f"% Written by helmsym {__version__}.\n"
+    if not refusal(record_of(law)):
+        return signature + law.series().document()
+    preamble = r"\documentclass{article}", r"\usepackage[margin=20mm]{geometry}", r"\usepackage{amsmath}"
+    body = r"\allowdisplaybreaks", law.latex().replace("{aligned}", "{align*}")
+    return signature + "\n".join([*preamble, r"\begin{document}", *body, r"\end{document}", ""])
 
 
 def _papers(law: Law) -> tuple[str, ...]:

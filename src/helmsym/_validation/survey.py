@@ -49,8 +49,8 @@ class Truth:
 class Survey:
     """Cells (n, 4), their spots (n, m, 2) and their bands there (n, m, bands).
 
-    First come the domain's nodes by half-angle, wall, radius and orientation, and then `SCATTERED_CELLS` seeded cells. The first half
-    of each scattered cell's spots are uniform over the zone, and the others are on its edge.
+    First come the domain's nodes by half-angle, wall, radius and orientation, and then `SCATTERED_CELLS` seeded cells.
+    The first half of each scattered cell's spots are uniform over the zone, and the others are on its edge.
     """
 
     truth: Truth
