@@ -10,7 +10,7 @@ from helmsym._geometry.quantities import quantity
 from helmsym._laws.law import Law, record_of
 from helmsym._validation.domain import Ranges
 
-DEFAULT_TARGETS = ("numpy", "numba")
+DEFAULT_TARGETS: tuple[str, ...] = ("numpy", "numba")
 HIGHEST_ORDER = 40
 
 

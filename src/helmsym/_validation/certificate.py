@@ -47,9 +47,11 @@ class Certificate:
 
     Examples
     --------
-    >>> certificate = hs.validate("leading", "numpy", bound=0.01)  # doctest: +SKIP
-    >>> certificate.verdicts["code"].passed, certificate.verdicts["accuracy"].passed  # doctest: +SKIP
-    (True, False)
+    >>> from helmsym.symbols import f, k_B
+    >>> static = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
+    >>> certificate = hs.validate(static, "numpy")
+    >>> certificate.convergence.observed, certificate.geometry.where["radius"]
+    (2.0, 0.4)
     """
 
     law: dict[str, Any]
@@ -71,7 +73,14 @@ class Certificate:
         return [self.geometry, *filter(None, [self.second_band])]
 
     def save(self, path: PathLike) -> None:
-        """Write the certificate as JSON, for `load_certificate`."""
+        """Write the certificate as JSON, for `load_certificate`.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import f, k_B
+        >>> static = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
+        >>> hs.validate(static, "numpy").save("static.json")
+        """
         write_whole(path, certificate_text(self))
 
     def __repr__(self) -> str:
@@ -95,9 +104,11 @@ def load_certificate(path: PathLike) -> Certificate:
 
     Examples
     --------
-    >>> hs.validate("leading", "numpy").save("leading.json")  # doctest: +SKIP
-    >>> hs.load_certificate("leading.json").convergence.expected  # doctest: +SKIP
-    2
+    >>> from helmsym.symbols import f, k_B
+    >>> static = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
+    >>> hs.validate(static, "numpy").save("static.json")
+    >>> hs.load_certificate("static.json").law["name"]
+    'static'
     """
     return read_record(path, "certificate", FORMAT, VERSION, _from_record)
 

@@ -89,5 +89,5 @@ def domain_of(options: Options) -> Domain:
 
 
 def cell_of(shape: Shape, lattice: Lattice) -> Cell:
-    sizes = (shape[name] for name in ("radius", "half_angle", "orientation", "neck_aspect", "period"))
-    return Cell(*sizes, lattice=lattice.spec)
+    radius, half_angle, orientation, neck_aspect, period, *_ = shape.values()
+    return Cell(radius, half_angle, orientation, neck_aspect, period, lattice.spec)

@@ -58,7 +58,8 @@ def region_within(table: ErrorMap, error: float, thick: bool) -> tuple[float, fl
     )
     boxes = []
     for low, high in combinations(range(len(radii)), 2):
-        for inside, run in groupby(zip(good[low : high + 1].all(axis=0), degrees, strict=True), lambda pair: pair[0]):
+        columns = np.ravel(good[low : high + 1].all(axis=0))
+        for inside, run in groupby(zip(columns, degrees, strict=True), lambda pair: pair[0]):
             angles = [angle for _, angle in run]
             if inside and len(angles) > 1:
                 boxes.append((radii[low], radii[high], angles[0], angles[-1]))

@@ -14,6 +14,7 @@ from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.precise import Number, PreciseLaw, Vector
 from helmsym._validation.system import SUPPLIED, PreciseSystem, System
 from helmsym._validation.verdicts import ORDER_SLACK
+from helmsym.symbols import theta_ap
 
 Case = tuple[Shape, Vector]
 Truth = Callable[[Shape, Vector], Number | None]
@@ -91,10 +92,10 @@ def _cases(law: Law, ranges: Ranges) -> dict[str, list[Case]]:
         vector = length / spacing * math.cos(1.1), length / spacing * math.sin(1.1)  # on no mirror line of the cell
         return shape | {"period": 1.0} | parameters, vector
 
-    cases = {
-        "in a fixed cell": [case(0.04 / n, narrowing * math.pi / 12) for n in (1, 2, 4)],
-        "with b² log(half_angle) fixed": [case(0.32 / n, 2 * math.exp(-40 * n * n)) for n in (1, 2, 4)],
-    }
+    cases = {"in a fixed cell": [case(0.04 / n, narrowing * math.pi / 12) for n in (1, 2, 4)]}
+    if not any(part.has(theta_ap) for part in (law.relation, *law.definitions.values())):
+        return cases  # a user's law that leaves the resonance out
+    cases["with b² log(half_angle) fixed"] = [case(0.32 / n, 2 * math.exp(-40 * n * n)) for n in (1, 2, 4)]
     if law.thick:
         necks = [case(0.04 / n, narrowing * 6e-5 / n**2, 2000 * n * n) for n in (1, 2, 4)]
         cases["with b² neck_aspect and the wall's thickness fixed"] = necks

@@ -31,7 +31,8 @@ def corner_rays(law: Law, ranges: Ranges) -> list[Ray]:
     domain, draw = domain_of(record_of(law).options), random.Random(SEED)
     face_and_corner = list(named_points(domain.lattice).values())[1:3]
     rays = []
-    for index, (radius, half_angle, edge) in enumerate(product(*domain.box.T[:2], face_and_corner)):
+    radii, half_angles, *_ = domain.box.T.tolist()
+    for index, (radius, half_angle, edge) in enumerate(product(radii, half_angles, face_and_corner)):
         wall = domain.walls[-1] * (index.bit_count() % 2)  # any two of the others meet both walls
         shape = domain.shape([radius, half_angle, wall, math.atan2(edge[1], edge[0])])
         rays.append(Ray(shape | {name: draw.choice(ends) for name, ends in ranges.items()}, edge, 0.7))

@@ -51,7 +51,8 @@ class Search:
 
     def start(self, survey: Survey) -> Samples:
         """The errors at the survey's samples, with seeded values of any parameters."""
-        parameters = np.random.default_rng(SEED).uniform(*self._box()[:, 4:], (len(survey.cells), len(self.ranges)))
+        least, most = self._box()[:, 4:]
+        parameters = np.random.default_rng(SEED).uniform(least, most, (len(survey.cells), len(self.ranges)))
         return self._compare(np.hstack([survey.cells, parameters]), survey.spots, survey.k)
 
     def measure(self, cells: Floats, spots: Floats) -> Samples:

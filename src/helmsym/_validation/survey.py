@@ -77,7 +77,7 @@ def _survey(truth: Truth) -> Survey:
     )
 
     draw, count = np.random.default_rng(SEED), len(regular)
-    scattered = draw.uniform(*domain.box, (SCATTERED_CELLS, 4))
+    scattered = draw.uniform(domain.box[0], domain.box[1], (SCATTERED_CELLS, 4))
     reach = np.where(np.arange(count) < count // 2, np.sqrt(draw.random((SCATTERED_CELLS, count))), 1.0)
     loose = np.stack([reach, draw.uniform(0, domain.sides, reach.shape)], axis=-1)
 

@@ -81,9 +81,13 @@ def validate(
 
     Examples
     --------
-    >>> certificate = hs.validate("leading", "numpy", bound="1%")  # doctest: +SKIP
-    >>> certificate.passed, certificate.verdicts["code"].passed  # doctest: +SKIP
-    (False, True)
+    The long-wave limit has right code and the right order, and is far from accurate:
+
+    >>> from helmsym.symbols import f, k_B
+    >>> static = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
+    >>> certificate = hs.validate(static, "numpy", bound="1%")
+    >>> {kind: verdict.passed for kind, verdict in certificate.verdicts.items()}
+    {'code': True, 'order': True, 'accuracy': False}
     """
     if not isinstance(law, Law | str):
         raise InputError(f"law is {brief(law)}; it must be a Law, or a name that helmsym.law takes")
