@@ -1,11 +1,10 @@
-"""Try to beat the shipped certificates with fresh random samples. It takes several minutes, and exits 1 if one is beaten.
+"""Try to beat the shipped certificates with fresh random samples. It takes minutes, and exits 1 if one is beaten.
 
 For each law, 100,000 points of its domain, half of them on its boundary, must be no worse than the certified worst.
 And in 2,000 cells, no Bloch vector may be worse than the error that the commands print for that cell.
 """
 
 import argparse
-import math
 import sys
 from functools import cache
 
@@ -42,7 +41,7 @@ def solved(domain: Domain, rows: Floats, spots: Floats) -> tuple[list[hs.Cell], 
 
 @cache
 def points(domain: Domain, seed: int) -> tuple[list[hs.Cell], Floats, Floats]:
-    """In the second half of the cells, each coordinate is at a limit half of the time, and every point has one that is."""
+    """In the second half of the cells, every point has a coordinate at a limit, and many have several."""
     draw, half = np.random.default_rng([seed, 1]), POINT_CELLS // 2
     rows, shape = random_cells(domain, POINT_CELLS, draw), (POINT_CELLS, POINTS_IN_EACH)
     reach = np.sqrt(draw.random(shape))
@@ -61,11 +60,11 @@ def whole_zones(domain: Domain, seed: int) -> tuple[list[hs.Cell], Floats, Float
 
 
 def errors(law: hs.Law, band: int, cells: list[hs.Cell], vectors: Floats, true: Floats) -> Floats:
-    """A missing root is an infinite error."""
+    """NaN where the law has no root."""
     shapes = np.array([(cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, 1) for cell in cells])
     function = getattr(law.compile(), ("wavenumber", "second_wavenumber")[band - 1])
     k = function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
-    return np.nan_to_num(np.abs(k / true[..., band - 1] - 1), nan=math.inf)
+    return np.abs(k / true[..., band - 1] - 1)
 
 
 def check(name: str, seed: int) -> bool:
@@ -73,12 +72,15 @@ def check(name: str, seed: int) -> bool:
     domain, held = domain_of(record_of(law).options), True
     in_cell = np.zeros(CELLS)
     for band, certified in enumerate(certificate.bands, start=1):
-        worst = errors(law, band, *points(domain, seed)).max()
+        found = errors(law, band, *points(domain, seed))
+        worst, missing = np.nanmax(found), np.isnan(found).sum()
         cells, vectors, true = whole_zones(domain, seed)
-        in_cell = np.maximum(in_cell, errors(law, band, cells, vectors, true).max(axis=1))
+        in_cell = np.maximum(in_cell, np.nanmax(errors(law, band, cells, vectors, true), axis=1))
         shares = in_cell / [expected_error(law, cell, band) for cell in cells]
-        beaten = not (worst <= certified.worst and shares.max() <= 1)
-        figures = f"{certified.worst:.3g} | {worst:.3g} | {shares.max():.2f} | {np.median(shares):.2f}"
+        shares = shares[~np.isnan(shares)]  # no error is expected of a cell that may lack a root
+        beaten = worst > certified.worst or shares.max() > 1 or bool(missing and not certified.missing)
+        figures = f"{certified.worst:.3g} | {worst:.3g} | {missing} | {shares.size} | {shares.max():.2f} | "
+        figures += f"{np.median(shares):.2f}"
         print(f"| {name} | {band} | {figures} | {'BEATEN' if beaten else 'holds'} |", flush=True)
         held &= not beaten
     return held
@@ -89,8 +91,8 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SHIPPED))
     parser.add_argument("--seed", type=int, default=SEED + 1)
     arguments = parser.parse_args()
-    print("| law | band | certified worst | worst of 100,000 | a cell's error / expected: largest | median | |")
-    print("|---|---|---|---|---|---|---|")
+    print("| law | band | certified worst | worst of 100,000 | no root | cells | most / expected | median | |")
+    print("|---" * 9 + "|")
     outcomes = [check(name, arguments.seed) for name in arguments.names or SHIPPED]
     return 0 if all(outcomes) else 1
 

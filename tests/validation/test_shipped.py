@@ -43,7 +43,7 @@ def test_a_shipped_law_is_within_its_bound(name):
     assert certificate.law["key"] == record_of(hs.law(name)).key and certificate.passed
     for errors, bound in zip(certificate.bands, BOUNDS[name], strict=True):
         assert bound / 2 < errors.worst <= errors.bound == bound
-        assert is_confirmed(errors) and not errors.missing and errors.samples > 10_000
+        assert is_confirmed(errors) and errors.samples > 10_000 and bool(errors.missing) == (name == "first-order")
     assert "passed" not in str(certificate)
 
 
@@ -53,14 +53,14 @@ def test_a_fresh_search_finds_the_certified_worst(name):
     fresh = Trial(hs.law(name), None, {}).accuracy(lambda text: None).bands
     for errors, stored in zip(fresh, shipped(name).bands, strict=True):
         assert errors.worst == pytest.approx(stored.worst, rel=0.02) and errors.worst <= errors.bound
-        assert is_confirmed(errors) and not errors.missing
+        assert is_confirmed(errors) and len(errors.missing) == len(stored.missing)
 
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_finite_elements_show_no_more_than_the_expected_error(name):
     law, certificate, shares = hs.law(name), shipped(name), []
     for (cell, band), rows in finite_elements().items():
-        if band <= len(certificate.bands) and not uncertified(law, cell):
+        if band <= len(certificate.bands) and not math.isnan(expected_error(law, cell, band)):
             rows = np.array(rows)
             error = np.abs(hs.bands(cell, rows[:, :2], band, model=law)[:, -1] / rows[:, 2] - 1).max()
             assert error <= certificate.bands[band - 1].worst

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from helmsym._codegen.header import certified_from
 from helmsym._codegen.targets import file_name
+from helmsym._job.background import background
 from helmsym._job.printed import against_print
 from helmsym._job.publish import check_room, publish
-from helmsym._job.surveying import surveying
 from helmsym._laws.code import emit
 from helmsym._laws.deriving import derive_law
 from helmsym._laws.law import record_of
@@ -17,7 +18,8 @@ from helmsym._laws.storage import law_text
 from helmsym._report.laws import Section, laws_page
 from helmsym._report.statement import document
 from helmsym._validation.certificate import Certificate, certificate_text
-from helmsym._validation.validate import Trial
+from helmsym._validation.survey import survey_for
+from helmsym._validation.validate import Trial, silent
 from helmsym._validation.verdicts import none_failed
 
 REPORT = "report.html"
@@ -37,17 +39,7 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
     paths = [_paths(options, targets) for options in wanted]
     check_room(folder, [REPORT, *(path for named in paths for path in named.values())])
 
-    with surveying(wanted) as wait_for_surveys:
-        trials = [Trial(derive_law(options, stage(f"Deriving {options.name}")), bound, {}) for options in wanted]
-        runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
-        orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
-        progress = stage("Surveying the domain with the fast solver")
-        points = [trial.point_aperture_errors(progress) for trial in trials]
-        surveys = wait_for_surveys()
-    certificates = []
-    for trial, run, order, point, survey in zip(trials, runs, orders, points, surveys, strict=True):
-        accuracy = trial.accuracy(stage(f"Searching for the worst error of {trial.law.name}"), survey)
-        certificates.append(_with_print(trial, trial.certificate(run, order, accuracy, point)))
+    trials, certificates = _derive_and_certify(wanted, targets, bound, stage)
     passed = all(certificate.passed for certificate in certificates)
 
     stage("Writing the report")
@@ -66,6 +58,24 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
     folder = folder if passed else folder / FAILED
     publish(folder, files)
     return Outcome(certificates, passed, folder)
+
+
+def _derive_and_certify(
+    wanted: Sequence[Options], targets: list[str], bound: float | None, stage: Stage
+) -> tuple[list[Trial], list[Certificate]]:
+    """The second process compiles the solver and surveys the true geometry, and then searches all laws but the last."""
+    with background() as submit:
+        survey = submit(partial(survey_for, wanted[-1], "exact"))
+        trials = [Trial(derive_law(options, stage(f"Deriving {options.name}")), bound, {}) for options in wanted]
+        searches = [submit(partial(trial.accuracy, silent)) for trial in trials[:-1]]
+        runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
+        orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
+        progress = stage("Searching for the worst errors with the fast solver")
+        points = [trial.point_aperture_errors(progress) for trial in trials]
+        last = trials[-1].accuracy(progress, survey())
+        accuracies = [*(search() for search in searches), last]
+    found = zip(trials, runs, orders, accuracies, points, strict=True)
+    return trials, [_with_print(each[0], Trial.certificate(*each)) for each in found]
 
 
 def _with_print(trial: Trial, certificate: Certificate) -> Certificate:

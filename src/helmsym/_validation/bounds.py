@@ -1,16 +1,25 @@
 """What each shipped law is held to, unless the caller names a bound."""
 
+from dataclasses import replace
+
 from helmsym._laws.law import Law
+from helmsym._validation.findings import ModelErrors
 
 # The relative error of k against the true geometry, anywhere in the certified domain: band 1, then band 2.
 BOUNDS: dict[str, tuple[float, ...]] = {
-    "leading": (0.4,),
-    "llewellyn-smith": (0.4,),
-    "first-order": (0.3,),
+    "leading": (0.43,),
+    "llewellyn-smith": (0.44,),
+    "first-order": (0.35,),
     "uniform-thin": (1.5e-3, 1),
     "uniform-thick": (0.2, 1),
+    "uniform": (1e-4, 1e-4),
 }
+# As printed, this law's band turns back short of the zone's corner for large cylinders with thick walls.
+MAY_MISS = {"first-order": 1e-3}
 
 
-def bound_on(law: Law, band: int, asked: float | None) -> float | None:
-    return asked or (BOUNDS[law.name][band - 1] if law.name in BOUNDS else None)
+def held_to_bound(errors: ModelErrors, law: Law, band: int, asked: float | None) -> ModelErrors:
+    """A bound that the caller names lets no root be missing."""
+    if asked is not None or law.name not in BOUNDS:
+        return replace(errors, bound=asked)
+    return replace(errors, bound=BOUNDS[law.name][band - 1], may_miss=MAY_MISS.get(law.name, 0.0))

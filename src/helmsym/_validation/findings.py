@@ -38,8 +38,8 @@ class ModelErrors(Errors):
         The error at `where` when both the law and the model are solved in mpmath, after a search.
     profile
         The median error in each part of the zone, or of the gap.
-    bound
-        What `worst` was held to, if anything.
+    bound, may_miss
+        What `worst` was held to, if anything, and the share of the samples that may then be `missing`.
     """
 
     model: str
@@ -48,6 +48,7 @@ class ModelErrors(Errors):
     confirmed: float | None = None
     profile: dict[str, float | None] = field(default_factory=dict)
     bound: float | None = None
+    may_miss: float = 0.0
 
 
 @dataclass(frozen=True)

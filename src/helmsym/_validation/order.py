@@ -40,7 +40,7 @@ def convergence(
         truncation, modes = _indices(law, precise, cases["in a fixed cell"][-1])
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
         model = f"the symmetric form at truncation L = {truncation}, with {aperture}"
-        model += ", for very narrow slits, down to the error of the law's tables" * tabulated
+        model += " for narrow slits, down to the error of the law's tables" * tabulated
         model += " (for a law of another system, pass it as system=)" * bool(record_of(law).options.own)
         truth = _symmetric(law, truncation, modes, digits)
 
@@ -48,10 +48,19 @@ def convergence(
     for name, steps in cases.items():
         progress(f"order as k → 0, {name}")
         limits.append(_limit(name, steps, precise, truth, 10.0 ** (4 - digits), _TABLE_FLOOR * tabulated))
+    if tabulated and law.aperture_modes:
+        limits.append(_in_a_true_neck(law, precise, cases["in a fixed cell"]))
     observed = min((limit.order for limit in limits if limit.order is not None), default=None)
     rooted = not any(None in limit.errors for limit in limits)
     passed = rooted and (observed is None or observed > expected - ORDER_SLACK)
     return Convergence(passed, expected, observed if rooted else None, model, limits)
+
+
+def _in_a_true_neck(law: Law, precise: PreciseLaw, cases: list[Case]) -> Limit:
+    """Only a wide neck tries the aperture modes. There the tables' error does not fade, and hides all but low orders."""
+    wide = [(shape | {"half_angle": math.pi / 12, "neck_aspect": 0.5}, vector) for shape, vector in cases]
+    truth = _symmetric(law, law.truncation, law.aperture_modes, 7)
+    return _limit("in a fixed cell with a wide neck", wide, precise, truth, _TABLE_FLOOR, 0)
 
 
 def _symmetric(law: Law, truncation: int, modes: int, digits: int) -> Truth:
@@ -84,7 +93,7 @@ def _cases(law: Law, ranges: Ranges) -> dict[str, list[Case]]:
     """
     spacing = record_of(law).lattice.shortest
     parameters = {name: low + 0.618 * (high - low) for name, (low, high) in ranges.items()}  # no special value
-    # The reference has no truncated form of a true neck. One that is narrow enough is a point aperture.
+    # A true neck that is this narrow is a point aperture, which the reference solves to any number of digits.
     narrowing = 1e-8 if record_of(law).options.tabulated else 1
 
     def case(length: float, half_angle: float, neck_aspect: float = 0.0) -> Case:

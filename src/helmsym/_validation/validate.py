@@ -18,7 +18,7 @@ from helmsym._symbolic.higher.thick_wall import table_error
 from helmsym._types import Number
 from helmsym._validation import arguments
 from helmsym._validation.accuracy import FUNCTIONS, searched_errors
-from helmsym._validation.bounds import bound_on
+from helmsym._validation.bounds import held_to_bound
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.code_errors import check_code, expected_values, tolerance
 from helmsym._validation.decay import decay_errors
@@ -92,7 +92,7 @@ def validate(
     if not isinstance(law, Law | str):
         raise InputError(f"law is {brief(law)}; it must be a Law, or a name that helmsym.law takes")
     law = shipped_law(law) if isinstance(law, str) else law
-    chosen, report = arguments.chosen_targets(targets), progress or (lambda text: None)
+    chosen, report = arguments.chosen_targets(targets), progress or silent
     trial = Trial(
         law,
         arguments.checked_bound(bound),
@@ -102,6 +102,10 @@ def validate(
     )
     accuracy, point = trial.accuracy(report), trial.point_aperture_errors(report)
     return trial.certificate(trial.code(chosen, report), trial.convergence(report), accuracy, point)
+
+
+def silent(text: str) -> None:
+    """Takes lines of progress, and shows none."""
 
 
 @dataclass(frozen=True)
@@ -160,7 +164,7 @@ class Trial:
         bands, maps = [], []
         for band in range(1, 1 + sum(hasattr(module, function) for function in FUNCTIONS)):
             errors, made = searched_errors(law, module, survey, band, self.ranges, progress)
-            bands.append(replace(errors, bound=bound_on(law, band, self.bound)))
+            bands.append(held_to_bound(errors, law, band, self.bound))
             maps += made
         return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.ranges) if law.explicit else None)
 

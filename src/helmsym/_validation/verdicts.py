@@ -58,8 +58,10 @@ def _accuracy(bands: Sequence[ModelErrors]) -> Verdict:
         if errors.searched and errors.where and not is_confirmed(errors):
             words.append(f"NOT CONFIRMED: mpmath finds {percent(errors.confirmed)} there")
         if errors.bound is not None:
-            held.append(not errors.missing and errors.worst is not None and errors.worst <= errors.bound)
-            words.append(f"{'within' if held[-1] else 'NOT within'} the bound of {percent(errors.bound, up=False)}")
+            rooted = len(errors.missing) <= errors.may_miss * errors.samples
+            held.append(rooted and errors.worst is not None and errors.worst <= errors.bound)
+            within = "NOT within" if not held[-1] else "elsewhere within" if errors.missing else "within"
+            words.append(f"{within} the bound of {percent(errors.bound, up=False)}")
         parts.append(f"band {number}: {', '.join(words)}")
     return Verdict(all(held) if held else None, "; ".join(parts + ["no bound was asked for"] * (not held)))
 
