@@ -79,3 +79,7 @@ def test_a_page_is_escaped_and_needs_no_other_file(monkeypatch):
     assert "<h1>&#34;&gt;&lt;script&gt;</h1>" in html
     assert "<msup>" in html
     assert re.findall(r'(?:src="|href="|url\()(\w+)', html) == ["data", "data"]
+
+
+def test_a_sized_brace_has_no_backslash():
+    assert "\\" not in typeset.equation(r"x \bigl\{ 1 + y \bigr\}")

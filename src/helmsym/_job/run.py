@@ -7,6 +7,7 @@ from pathlib import Path
 
 from helmsym._codegen.header import certified_from
 from helmsym._codegen.targets import file_name
+from helmsym._geometry.cell import Cell
 from helmsym._job.background import background
 from helmsym._job.printed import against_print
 from helmsym._job.publish import check_room, publish
@@ -17,6 +18,7 @@ from helmsym._laws.options import Options
 from helmsym._laws.storage import law_text
 from helmsym._report.laws import Section, laws_page
 from helmsym._report.statement import document
+from helmsym._spectrum.api import bands
 from helmsym._validation.certificate import Certificate, certificate_text
 from helmsym._validation.survey import survey_for
 from helmsym._validation.validate import Trial, silent
@@ -65,12 +67,14 @@ def _derive_and_certify(
 ) -> tuple[list[Trial], list[Certificate]]:
     """The second process compiles the solver and surveys the true geometry, and then searches all laws but the last."""
     with background() as submit:
+        compiled = submit(partial(bands, Cell(0.3, 0.2, 0, 1), "X"))
         survey = submit(partial(survey_for, wanted[-1], "exact"))
         trials = [Trial(derive_law(options, stage(f"Deriving {options.name}")), bound, {}) for options in wanted]
         searches = [submit(partial(trial.accuracy, silent)) for trial in trials[:-1]]
         runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
         orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
-        progress = stage("Searching for the worst errors with the fast solver")
+        progress = stage("Searching for the worst errors with the fast solver, which is compiled once")
+        compiled()
         points = [trial.point_aperture_errors(progress) for trial in trials]
         last = trials[-1].accuracy(progress, survey())
         accuracies = [*(search() for search in searches), last]

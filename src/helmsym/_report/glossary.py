@@ -20,7 +20,7 @@ _SYMBOLS = (
         r"f_\varepsilon",
         "the resonance factor: 1 for long waves in a thin wall, ½ at the cut-off",
     ),
-    (r"(?<![\\A-Za-z])F", "F", "the resonance factor of the higher laws, $f_\\varepsilon + b^2/8$"),
+    (r"(?<![\\A-Za-z])F", "F", "the resonance factor: 1 for long waves in a thin wall, ½ at the resonance"),
     (
         r"\\Omega",
         r"\Omega",
@@ -76,7 +76,7 @@ _SYMBOLS = (
     (r"\\gamma", r"\gamma", "Euler's constant"),
     (r"\\delta", r"\delta_{nm}", "1 if $n = m$, and otherwise 0"),
     (r"U_", "A,\\ U,\\ K", "the blocks of the matrix: multipoles, their coupling to the aperture, and the aperture"),
-    (r"V_", "V_{p,n}", "how much of harmonic $n$ there is in the aperture's flux mode $p$"),
+    (r"V_", "V_{p,n}", "how much of harmonic $n$ there is in the aperture's flux mode $p$; 1 for a point aperture"),
     (r"(?<![\\A-Za-z])w(?![a-z])", "w", "the function of $b$ in which a thick wall's response is a polynomial"),
 )
 

@@ -42,8 +42,7 @@ def statement(law: Law) -> Statement:
         return Statement(
             [Step("", f"This law is left implicit, since {reason}.")], [], [*before, Step(own.title, own.text)]
         )
-    solved = "Solving it for $k_\\mathrm{B}^2$, order by order, gives the series at the top of this page. The code and "
-    solved += "the errors are those of the relation itself, which differs from that series beyond its order."
+    solved = "Solving it for $k_\\mathrm{B}^2$, order by order, gives the series at the top of this page."
     return replace(_series(law), steps=[*before, Step(own.title, f"{own.text} {solved}")])
 
 
@@ -70,10 +69,14 @@ def _series(law: Law) -> Statement:
     layout = series_latex.layout(series.terms, series.definitions, series.constants, options)
 
     def shown(*equations: series_latex.Equation) -> tuple[str, ...]:
-        return tuple(map(aligned, equations))
+        return (aligned([row for rows in equations for row in rows]),)
 
+    opening = (
+        f"{options.description} Orders are counted with $f$ and $F$ fixed. The code and the errors are those of the "
+        "relation that this series solves. The two agree to this order, and part near the resonance."
+    )
     parts = [
-        Step("", f"{options.description} Orders are counted with $f$ and $F$ fixed.", shown(layout.series)),
+        Step("", opening, shown(layout.series)),
         Step("", "The leading term is the dipole's response times the monopole's.", shown(*layout.responses)),
     ]
     appendix = []
@@ -81,7 +84,7 @@ def _series(law: Law) -> Statement:
         text = f"The term in $b^{{{order.order}}}$ is a sum of harmonics of the two directions"
         if order.long:
             parts.append(Step("", f"{text}. The appendix has its amplitudes.", shown(order.term)))
-            appendix.append(Step(f"The amplitudes of order {order.order}", "", shown(*order.amplitudes)))
+            appendix.append(Step(f"The amplitudes of order {order.order}", "", tuple(map(aligned, order.amplitudes))))
         else:
             parts.append(Step("", f"{text}, with these amplitudes.", shown(order.term, *order.amplitudes)))
     for text, equations in (

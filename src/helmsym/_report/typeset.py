@@ -69,6 +69,8 @@ def _mend(node: Element, display: bool) -> None:
     if node.tag != "math":
         node.attrib = {name: value for name, value in node.attrib.items() if name in _ATTRIBUTES}
     text = node.text = html.unescape(node.text or "").replace("~", "∼")
+    if node.tag == "mo" and text in (r"\{", r"\}"):  # the converter keeps the backslash after \bigl
+        text = node.text = text[1]
     if node.tag == "mi" and text.startswith("\\"):
         raise ValueError(f"cannot typeset the LaTeX command {text}")
     if node.tag == "mi" and (text in _RELATIONS | _SIGNS | _PRODUCTS or text in _FUNCTIONS):

@@ -57,7 +57,7 @@ def convergence(
 
 
 def _in_a_true_neck(law: Law, precise: PreciseLaw, cases: list[Case]) -> Limit:
-    """Only a wide neck tries the aperture modes. There the tables' error does not fade, and hides all but low orders."""
+    """Only a wide neck tries the aperture modes. There the tables' error does not fade, and hides the order."""
     wide = [(shape | {"half_angle": math.pi / 12, "neck_aspect": 0.5}, vector) for shape, vector in cases]
     truth = _symmetric(law, law.truncation, law.aperture_modes, 7)
     return _limit("in a fixed cell with a wide neck", wide, precise, truth, _TABLE_FLOOR, 0)

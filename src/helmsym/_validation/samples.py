@@ -11,8 +11,6 @@ from helmsym._geometry.zone import named_points
 from helmsym._laws.law import Law, record_of
 from helmsym._validation.domain import SEED, Ranges, Shape, domain_of
 
-RADII, HALF_ANGLES, LONGEST_NECK, THICKEST_WALL = (0.1, 0.4), (math.pi / 48, math.pi / 6), 2.0, 0.5
-
 
 @dataclass(frozen=True)
 class Ray:
