@@ -44,7 +44,7 @@ def pole_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
         return distances
 
     bulge = math.exp(math.pi * math.tan(half_angle / 2))
-    return crowded(max(1 - half_angle / (math.pi / 2), 0.08), _FARTHEST * bulge), crowded(1.0, _FARTHEST)
+    return crowded(1 - half_angle / (math.pi / 2), _FARTHEST * bulge), crowded(1.0, _FARTHEST)
 
 
 def trial_functions(

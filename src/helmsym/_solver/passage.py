@@ -70,7 +70,9 @@ def choose_sizes(neck: Neck, radius: float, window: Window, most_modes: int) -> 
     moments = max((0.05 * across**2 / window.error) ** (1 / 5.7) + 2 * across, most_modes + 4)
     lengthwise = 2 + 0.25 * digits + 2 * along + (0.3 * digits + 2) * min(along, 1) ** 0.5
     crosswise = 2 + 0.3 * digits + 2 * across + (0.3 * digits + 1) * min(across, 1) ** 0.5 + 3 * bend
-    return Sizes(max(int((digits - 3.8) / 0.27), 6), 4 * math.ceil(moments / 4), (int(lengthwise), int(crosswise) | 1))
+    poles, steps = max(int((digits - 3.8) / 0.27), 6), window.fineness
+    degrees = int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps
+    return Sizes(poles + 5 * steps, 4 * math.ceil(moments * (1 + 0.4 * steps) / 4), degrees)
 
 
 @lru_cache(maxsize=4)
@@ -83,7 +85,7 @@ def solve_shape(neck: Neck, sizes: Sizes) -> Shape:
 
 def mouths_for(neck: Neck, distances: tuple[Floats, Floats], moments: int) -> Mouths:
     """Enough points to resolve the highest moment, and the poles, which a wide outer mouth comes close to."""
-    step = min(0.1 * max(math.pi / 2 - neck.half_angle, 0.15), 2 * math.pi / (moments + 28))
+    step = min(0.1 * (math.pi / 2 - neck.half_angle), 2 * math.pi / (moments + 28))
     return mouth_points(neck, 2 ** (math.floor(6 * math.log2(step)) / 6), 1e-4 * distances[INNER][0])
 
 

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from helmsym._solver.walls import Resonator, Wall, Window, resonant_order
 
 MOST_ORDER = 160
 MOST_MODES = 128
+_MOST_FINENESS = 4
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
 _GUESS_SPREAD = 0.12
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
@@ -84,9 +85,9 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
         if rough is not wall:
             roots = probe(wall, Guesses(first, 4 * _ROUGH))
             spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
-        plan, near = partial(Plan, ewald, window, larger[1], rough, wall, spread), Guesses(roots, 1e-6)
+        plan, near = Plan(ewald, window, larger[1], rough, wall, spread, 0.0, probes, roots), Guesses(roots, 1e-6)
         if problem.truncation is not None:
-            return plan(0.0, probes, roots)
+            return plan
 
         # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
         better, share = probe(make_wall(*larger), near), max(rate**more, 0.64 if resonator.width > 2 else 0.0)
@@ -98,7 +99,23 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
             added = (larger[1] - modes) * _steps(scale * _worst_change(between, better), allowed)
             modes = min(modes + added, MOST_MODES)
         if (order, modes) == before:
-            return plan(error, probes, roots)
+            plan = replace(plan, error=error)
+            return _refined(plan, resonator, tolerance) if resonator.doubtful else plan
+
+
+def _refined(plan: Plan, resonator: Resonator, tolerance: float) -> Plan:
+    """Resolve the wall's own shape more finely until the probes stop moving. The last move counts as its error."""
+    order, modes = plan.wall.bessel.shape[1] - 1, len(plan.wall.coupling) // 2
+    for fineness in range(1, _MOST_FINENESS + 1):
+        window = plan.window._replace(fineness=fineness)
+        wall = resonator.walls(window, order, plan.most_modes)(order, modes)
+        roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))
+        change = _worst_change(plan.probed, roots) / 2
+        rough = wall if plan.rough is plan.wall else plan.rough
+        plan = replace(plan, window=window, rough=rough, wall=wall, probed=roots)
+        if change <= tolerance / 2:
+            break
+    return replace(plan, error=max(plan.error, change))
 
 
 def _steps(error: float, allowed: float) -> int:

@@ -15,6 +15,7 @@ from helmsym._solver.solve import Solver
 from helmsym._solver.walls import ORDER, WEIGHT, Wall, Window, both_signs, coupling_rows, resonant_order
 
 _LOWEST_TOP = 20.0
+_DOUBTFUL_FINENESS = 3
 _NEAR_ZERO = 1e-4
 
 
@@ -96,7 +97,8 @@ def _tables(problem: Problem, top: float, order: int) -> _Tables:
     if problem.truncation is None:
         order = max(order, resonant_order(resonator.radius, top))
     nodes, weights = window_nodes(resonator.radius, top, problem.tolerance / 1000)
-    wall = resonator.walls(Window(top, nodes, weights, problem.tolerance / 20), order, modes)(order, modes)
+    window = Window(top, nodes, weights, problem.tolerance / 20, _DOUBTFUL_FINENESS * resonator.doubtful)
+    wall = resonator.walls(window, order, modes)(order, modes)
 
     rows, unit = len(wall.tail), coupling_rows(np.ones((modes, order + 1)), order)
     signed = np.divide(wall.coupling, unit, out=np.zeros((2 * modes, 2 * order + 1)), where=unit != 0)

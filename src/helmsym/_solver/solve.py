@@ -22,6 +22,7 @@ from helmsym._solver.walls import Resonator
 
 LINEAR = 1e-12  # below this length of the Bloch vector, band 1 is a cone to within rounding
 _THINNEST = 1e-15  # a neck aspect h moves the bands by about h log h, which below this is rounding
+WIDEST_NECK = 1.45  # past this half-angle, a wall that leaves a neck is under 0.8% of the radius, and is taken as thin
 _WINDOWS = 6
 _CHUNK = 512  # Bloch vectors at a time, which bounds the memory and the wait after Ctrl-C
 _LEAST_SHARE = 64  # fewer Bloch vectors than this are not worth a thread
@@ -44,7 +45,10 @@ def make_solver(cell: Cell, point_aperture: bool, truncation: int | None, tolera
     unit = cell.period * math.sqrt(lattice.area)
     first, second = (unit_basis(lattice) * turn).tolist()
     resonator = _resonator(cell, unit, point_aperture, truncation is not None)
-    return Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
+    solver = Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
+    if isinstance(resonator, ThinWall) and cell.neck_aspect:
+        solver.errors.add(3 * cell.neck_aspect * (3 - math.log(cell.neck_aspect)))
+    return solver
 
 
 def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> Resonator:
@@ -53,7 +57,7 @@ def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> 
         return Solid(radius)
     if point_aperture:
         return PointAperture(radius, cell.inner_radius / unit, cell.half_angle, cell.neck_aspect, printed)
-    if cell.neck_aspect < _THINNEST:
+    if cell.neck_aspect < _THINNEST or cell.half_angle > WIDEST_NECK:
         return ThinWall(radius, cell.half_angle)
     return ThickWall(radius, cell.half_angle, cell.wall / cell.radius)
 

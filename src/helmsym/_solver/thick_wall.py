@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from helmsym._solver.bessel import DJ, DY, J, Y
 from helmsym._solver.ewald import lagrange_basis
 from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.neck import Neck
+from helmsym._solver.neck import INNER, Neck
 from helmsym._solver.passage import Half, solve_passage
 from helmsym._solver.passage_field import cavity_rim, mouth_series, neck_field
 from helmsym._solver.walls import (
@@ -31,6 +31,8 @@ from helmsym._solver.walls import (
     wall_bessel,
 )
 
+_WIDEST_FITTED = 0.85  # of the inner mouth's half-angle, for `passage.choose_sizes`
+
 
 @dataclass(frozen=True)
 class ThickWall(Resonator):
@@ -46,6 +48,10 @@ class ThickWall(Resonator):
     @property
     def width(self) -> float:
         return self.half_angle
+
+    @property
+    def doubtful(self) -> bool:
+        return bool(self.neck.half_angles[INNER] > _WIDEST_FITTED)
 
     @property
     def cavity(self) -> float:

@@ -46,6 +46,7 @@ class Window(NamedTuple):
     nodes: Floats
     weights: Floats  # Lagrange's, for nodes in units of top
     error: float
+    fineness: int = 0  # how many steps finer than usual a wall is to resolve its own shape
 
 
 class Openings(NamedTuple):
@@ -72,6 +73,11 @@ class Resonator(ABC):
     def width(self) -> float:
         """The aperture's half-angle, if the model gives it one."""
         return 0.0
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the usual resolution of the wall's own shape must be checked against a finer one."""
+        return False
 
     @property
     def cavity(self) -> float:
