@@ -82,4 +82,4 @@ def test_a_page_is_escaped_and_needs_no_other_file(monkeypatch):
 
 
 def test_a_sized_brace_has_no_backslash():
-    assert "\\" not in typeset.equation(r"x \bigl\{ 1 + y \bigr\}")
+    assert "\\" not in equation(r"x \bigl\{ 1 + y \bigr\}")
