@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import numpy as np
 import sympy as sp
 from _show import require, step
@@ -51,7 +52,9 @@ step(
 )
 
 symbols = (k, kappa, beta, D, B, rho_xx, rho_xy, rho_yy)
-slab = sp.lambdify(symbols, share.subs(Z, admittance).subs(q, sp.sqrt(q_squared)))
+# In mpmath, since the share underflows near the medium's resonance.
+exactly = sp.lambdify(symbols, share.subs(Z, admittance).subs(q, sp.sqrt(q_squared)), "mpmath")
+slab = np.vectorize(lambda *values: float(-10 * mpmath.log10(exactly(*values).real)))
 
 
 def losses(cell, wavenumbers, rows, incidence):
@@ -59,14 +62,14 @@ def losses(cell, wavenumbers, rows, incidence):
     medium = hs.effective_medium(cell, wavenumbers)
     components = wavenumbers * math.cos(incidence), wavenumbers * math.sin(incidence)
     density = (medium.density[:, i, j] for i, j in ((0, 0), (0, 1), (1, 1)))
-    estimate = slab(wavenumbers, *components, rows, medium.bulk_modulus + 0j, *density).real
-    return -10 * np.log10(estimate), hs.transmission(cell, wavenumbers, rows, incidence=incidence).loss_db
+    estimate = slab(wavenumbers, *components, rows, medium.bulk_modulus, *density)
+    return estimate, hs.transmission(cell, wavenumbers, rows, incidence=incidence).loss_db
 
 
 step(
     "Against the exact rows, on the square lattice with period 1 and D the number of rows. Each entry is the worst "
     "error of the loss in decibels, over 1, 3 and 10 rows, at incidences of 0° and 40°, and at 40 wavenumbers. The "
-    "largest exact loss is in brackets. The head-on stop band runs from k₁ to k₂, and m is its middle."
+    "largest exact loss is in brackets. The head-on stop band runs from k₁ to k₂, and m is three quarters of the way up it."
 )
 CELLS = {
     "radius 0.15, thin wall": hs.Cell(0.15, "pi/48", orientation=0.6),
@@ -80,7 +83,7 @@ print(
 falls = []
 for name, cell in CELLS.items():
     gap = hs.gaps(cell, direction=0)[0]
-    ends = (0, gap.lower / 4, gap.lower / 2, gap.lower, gap.centre, gap.upper)
+    ends = (0, gap.lower / 4, gap.lower / 2, gap.lower, gap.upper - gap.width / 4, gap.upper)
     wavenumbers = np.linspace(ends[:-1], ends[1:], 81, axis=1)[:, 1::2]
     cases = [losses(cell, wavenumbers.ravel(), rows, angle) for rows in (1, 3, 10) for angle in (0, math.radians(40))]
     estimate, exact = np.reshape(cases, (-1, 2, *wavenumbers.shape)).swapaxes(0, 1)

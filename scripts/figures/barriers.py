@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import helmsym as hs
-from helmsym._plots.style import COLOURS, legend_above, save_figure, styled_figure
+from helmsym._plots.style import COLOURS, save_figure, styled_figure
 
 SPEED = 343
 # Read by eye from a COMSOL plot in JakobEliasWagner/Helmholtz-Sonic-Crystals, in hertz.
@@ -31,9 +31,12 @@ def main() -> None:
     with styled_figure((7.0, 3.7)) as figure:
         ax = figure.add_subplot()
         hs.plot_transmission(public, wavenumbers(1000, 20000, 2001), 10, sound_speed=SPEED, ax=ax)
-        level = np.full(len(PUBLIC_STOP_BANDS), 0.87 * ax.get_ylim()[1])
+        level = np.full(len(PUBLIC_STOP_BANDS), 125)
         ax.hlines(level, *np.transpose(PUBLIC_STOP_BANDS), color=COLOURS[1], linewidth=3, label="COMSOL, read by eye")
-        legend_above(ax)
+        ax.set_ylim(0, 150)
+        for inset in list(ax.child_axes):
+            inset.remove()
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0.1)
     save_figure(figure, folder / "public_case.png", dpi=130)
 
 

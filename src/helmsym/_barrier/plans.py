@@ -60,7 +60,7 @@ def make_row(solver: Solver, rows: Rows, top: float) -> tuple[Row, float]:
 def _response(solver: Solver, direction: float, k: Numbers, order: int) -> Numbers:
     """The solver's own wall, turned to the rows' frame and scaled to their multipoles."""
     turn = np.exp(1j * direction * np.arange(-order, order + 1))
-    return scattering_matrices(solver, k / solver.unit, order) * (1j / math.pi * turn[:, None] / turn)
+    return np.asarray(scattering_matrices(solver, k / solver.unit, order) * (1j / math.pi * turn[:, None] / turn))
 
 
 def _nearest(solver: Solver) -> float:

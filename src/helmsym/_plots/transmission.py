@@ -69,10 +69,10 @@ def plot_transmission(
 
     with axes_for(ax) as (figure, ax):
         label = f"{rows:,} row{'s' * (rows != 1)}, direction {math.degrees(normal):.4g}°"
-        label += f", incidence {math.degrees(oblique):.4g}°" if oblique else ", head-on"
+        shading = f"stop band, incidence {math.degrees(oblique):.3g}°" if oblique else "stop band, head-on"
         ax.plot(scale * wavenumbers, loss, label=label, **line_style(0))
         for index, (lower, upper) in enumerate(stops):
-            ax.axvspan(scale * lower, scale * upper, label=None if index else "stop band", **SHADE)
+            ax.axvspan(scale * lower, scale * upper, label=None if index else shading, **SHADE)
         ax.set(xlim=scale * wavenumbers[[0, -1]], ylim=(0, 1.15 * loss.max() or 1), ylabel="Transmission loss (dB)")
         ax.set_xlabel(wavenumber_label(cell, None) if sound_speed is None else "Frequency (Hz)")
         note = "No viscous or thermal losses, so a narrow peak is overstated"

@@ -94,7 +94,7 @@ def transmission(
     >>> cell = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
     >>> k = 2 * np.pi * np.array([300, 400, 1000]) / 343
     >>> hs.transmission(cell, k, rows=3).loss_db.round(2)
-    array([0, 0, 0])
+    array([ 1.81, 62.48, 15.59])
     """
     barrier, wavenumbers = _read(cell, k, direction, incidence, tolerance)
     logarithm, reflected = shares(barrier, wavenumbers.ravel(), whole_number("rows", rows, 1, MOST_ROWS))
