@@ -69,7 +69,8 @@ def losses(cell, wavenumbers, rows, incidence):
 step(
     "Against the exact rows, on the square lattice with period 1 and D the number of rows. Each entry is the worst "
     "error of the loss in decibels, over 1, 3 and 10 rows, at incidences of 0° and 40°, and at 40 wavenumbers. The "
-    "largest exact loss is in brackets. The head-on stop band runs from k₁ to k₂, and m is three quarters of the way up it."
+    "largest exact loss is in brackets. The head-on stop band runs from k₁ to k₂, and m is three quarters of the "
+    "way up it."
 )
 CELLS = {
     "radius 0.15, thin wall": hs.Cell(0.15, "pi/48", orientation=0.6),

@@ -55,7 +55,7 @@ def finite_elements(mesh: fem_bands.Cell, k: float, incidence: float) -> float:
     return fem_rows.Row(mesh, "square", k, incidence).powers(10)[0]
 
 
-def t_matrices(radius: float, k: float, incidence: float, order: int = 10, reach: int = 3) -> float:
+def t_matrices(radius: float, k: float, incidence: float, order: int = 12, reach: int = 4) -> float:
     """Ten rows by acoustotreams. These sizes give about seven digits."""
     air, rigid, along = (
         acoustotreams.AcousticMaterial(),

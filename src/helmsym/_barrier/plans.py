@@ -1,7 +1,8 @@
 """Choosing how many multipoles and diffraction orders a row needs for a tolerance, and checking the choice."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,13 @@ def make_row(solver: Solver, rows: Rows, top: float) -> tuple[Row, float]:
 
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
     """
+    return _planned((solver.problem, solver.lattice, solver.period, solver.unit, solver.turn), rows, top)
+
+
+@lru_cache(maxsize=16)
+def _planned(fields: tuple[Any, ...], rows: Rows, top: float) -> tuple[Row, float]:
+    """The solver comes as its fields, since it holds a set and so cannot be a key."""
+    solver = Solver(*fields)
     radius, allowed = solver.problem.resonator.radius, solver.problem.tolerance
     response = partial(_response, solver, rows.direction)
     order, efolds = min(multipole_order(solver, top / solver.unit), MOST_ORDER), math.log(_FAINT / allowed)

@@ -6,10 +6,11 @@ import argparse
 import sys
 
 from helmsym._cli import options
-from helmsym._cli.tables import print_table
+from helmsym._cli.tables import Row, print_table
 from helmsym._errors import InputError, whole_number
 
 _TABLE_POINTS, _PLOT_POINTS, _MOST_POINTS = 41, 801, 100_000
+_PART = 500  # frequencies between reports of progress
 _LOSSLESS = "The model has no viscous or thermal losses, so it overstates a narrow peak."
 
 
@@ -52,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_figure_file(arguments.plot)
 
     from helmsym._spectrum.barrier import highest_wavenumber, transmission
+    from helmsym._sweep.progress import progress_meter
 
     if low < 0 or high / hertz > highest_wavenumber(cell):
         raise InputError(
@@ -60,7 +62,12 @@ def run(arguments: argparse.Namespace) -> int:
         )
     barrier = (arguments.rows, arguments.direction, arguments.incidence)
     frequencies = np.linspace(low, high, 1 if low == high else points or _TABLE_POINTS)
-    result = transmission(cell, frequencies / hertz, *barrier)
+    rows: list[Row] = []
+    with progress_meter(0, len(frequencies), noun="frequencies") as advance:
+        for part in np.split(frequencies, range(_PART, len(frequencies), _PART)):
+            columns = {"frequency_hz": part, "k": part / hertz, **vars(transmission(cell, part / hertz, *barrier))}
+            rows += [dict(zip(columns, row, strict=True)) for row in np.column_stack([*columns.values()]).tolist()]
+            advance(len(rows))
     if arguments.plot is not None:
         from helmsym._plots.style import save_figure
         from helmsym._plots.transmission import plot_transmission
@@ -68,8 +75,6 @@ def run(arguments: argparse.Namespace) -> int:
         k = np.linspace(low, high, points or _PLOT_POINTS) / hertz
         save_figure(plot_transmission(cell, k, *barrier, sound_speed=arguments.sound_speed), arguments.plot)
         print(f"Wrote {arguments.plot}", file=sys.stderr)
-    columns = {"frequency_hz": frequencies, "k": frequencies / hertz, **vars(result)}
-    rows = [dict(zip(columns, values, strict=True)) for values in np.column_stack(list(columns.values())).tolist()]
     print(_LOSSLESS, file=sys.stderr)
     print_table(rows, arguments.format)
     return 0
