@@ -102,11 +102,3 @@ def test_a_law_with_log_b_and_products_of_harmonics():
     slopes = [float(mp.diff(root, (2.5, -1), order, h=1e-20)) for order in ((1, 0), (0, 1))]
     assert module.group_velocity(*arguments) == pytest.approx(slopes, rel=1e-13)
     assert module.wavenumber([0, 1e-200], 0, *arguments[2:]).tolist() == [0, 1e-200]
-
-
-@pytest.mark.parametrize(
-    "relation", [k_B**2 - 1 + b, k_B**4 - 1, k_B**2 - sp.exp(b), k_B**2 - b**2, k_B**2 - sp.cos(theta_B)]
-)
-def test_a_relation_that_is_not_an_even_polynomial_is_refused(relation):
-    with pytest.raises(hs.InputError, match="the law has"):
-        made_up_law(relation).emit("c")

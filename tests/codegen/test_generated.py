@@ -14,7 +14,7 @@ import pytest
 from codegen.oracles import first_order_root, mp
 
 import helmsym as hs
-from helmsym._codegen.header import Certified
+from helmsym._codegen.certified import Certified, Errors
 from helmsym._codegen.running.runners import C_FLAGS, MissingTool, RunError, execute, find_tool, run
 from helmsym._codegen.targets import TARGETS, file_name
 from helmsym._laws.code import emit, stored_or_emitted
@@ -42,7 +42,7 @@ def test_code_is_fresh_and_certified(name):
         stored = (GENERATED / target / file_name(name, target)).read_bytes()
         fresh = law.emit(target).encode("ascii") == stored  # kept out of the assertion, whose diff would be slow
         assert fresh, f"{target} is stale: run scripts/regenerate.py"
-        assert re.search(rb"to within 1e-1[02]: passed", stored)
+        assert re.search(r"agrees with the formula to 1e-1[02]", re.sub(r"\n[/!% ]*", " ", stored.decode()))
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[] if n in PAPER_LAWS else pytest.mark.slow) for n in SHIPPED])
@@ -84,12 +84,14 @@ def test_the_bytes_do_not_depend_on_the_process():
 
 
 def test_the_header_rounds_errors_up_and_keeps_text_as_text():
-    certified = Certified(0.03101, 0.002, 'up to π """ */ \\\nimport os ??/', 1e-12, {"c": "passed"})
+    certified = Certified(
+        (Errors(0.03101, 0.002, "it", 'to π """ */ \\\nimport os ??/', 9, 2),), None, 1e-12, {"c": "passed"}
+    )
     text = emit(record_of(hs.law("leading")), "numpy", certified)
-    assert "worst 3.2e-02, median 2.0e-03" in text
-    assert "1e-12: not run" in text
-    assert "Sampled over: up to pi ___ */ _ import os ?_/" in text
-    for word in "kx, ky ", "direction ", "period ", "Domain:", "Operations:", "helmsym derive --target numpy":
+    assert "worst found 3.2e-02, median 2.0e-03; NO ROOT at 2 of 9" in text
+    assert "was not run" in " ".join(text.split())
+    assert "over: to pi ___ */ _ import os ?_/" in text
+    for word in "kx, ky ", "direction ", "f_epsilon = b**2*", "Domain:", "Operations:", "helmsym derive --target numpy":
         assert word in text
 
 

@@ -10,12 +10,12 @@ import pytest
 import sympy as sp
 from codegen.oracles import mp
 
-from helmsym._codegen.lowering import lower, lower_array
+from helmsym._codegen.lowering.expressions import lower, lower_array
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.forward import derivatives
 from helmsym._codegen.neutral.program import Entry
-from helmsym._codegen.programs import PRINTERS
+from helmsym._codegen.stages import PRINTERS
 from helmsym._codegen.running.runners import run
 
 SYMBOLS = k, K, lam, gamma, e, x0, t1 = sp.symbols("k K lambda gamma e x0 t1")
@@ -63,7 +63,7 @@ def entry_for(count, build):
 
 def evaluated(target, count, build):
     """The values at each of ROWS."""
-    source = PRINTERS[target]([entry_for(count, build)]).source("hard", ["A test."])
+    source = PRINTERS[target]([entry_for(count, build)], "hard").source(["A test."])
     assert max(map(len, source.splitlines())) <= 120
     rows = [[row[0] + 4 * group, *row[1:]] for row in ROWS for group in range(-(-count // 4))]
     return run(target, source, {"geometry_gradient": rows})["geometry_gradient"].reshape(len(ROWS), -1)[:, :count]
@@ -113,7 +113,7 @@ def test_random_expressions_and_their_derivatives(target):
         inner = Builder()
         values = lower(inner, exprs, {symbol: inner.parameter(symbol.name) for symbol in SYMBOLS})
         routine = inner.finish("f", "", **{f"r{i}": value for i, value in enumerate(values)})
-        (slopes,) = derivatives(b, routine, list(known.values()), [{"K": 1, "gamma": 2}])
+        (slopes,) = derivatives(b, routine, list(known.values()), [{1: 1, 3: 2}])
         return lower(b, exprs, known) + slopes
 
     np.testing.assert_allclose(evaluated(target, 24, build), expected, rtol=1e-12, atol=1e-14)
@@ -172,7 +172,7 @@ def test_loops_arrays_and_early_exits(target):
             x.set(2 * before)
             with b.when(before < 1.2):
                 y.add(before)
-        ((slope,),) = derivatives(b, routine, [known[k]], [{"x": 1}])
+        ((slope,),) = derivatives(b, routine, [known[k]], [{0: 1}])
         return [determinant(b, known[k]), slope, x.value, y.value, b.sqrt(1 - known[k]), 1 / (y.value - 1)]
 
     def expected(x):

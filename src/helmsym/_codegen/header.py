@@ -1,33 +1,44 @@
 """The comment at the top of a generated file: plain ASCII that is the same on every machine."""
 
-from __future__ import annotations
-
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context, Decimal
-from typing import TYPE_CHECKING, Any
+
+import sympy as sp
 
 from helmsym import __version__
-from helmsym._codegen.neutral.program import DIGITS, Entry
-from helmsym._codegen.targets import identifier
+from helmsym._codegen.certified import Certified, Errors
+from helmsym._codegen.lowering.graph import is_within, nodes
+from helmsym._codegen.names import spelled
+from helmsym._codegen.neutral.program import DIGITS
+from helmsym._codegen.printers.base import Printer
+from helmsym._codegen.specification import Specification
 from helmsym._geometry.zone import FARTHEST_BLOCH
 
-if TYPE_CHECKING:
-    from helmsym._codegen.specification import Specification
-
+_LONGEST_SHOWN = 250  # operations, in the relation or in one definition
+_MOST_SHOWN = 60  # lines of definitions
 _WIDTH = 116
-_SPELLINGS = str.maketrans({"π": "pi", "Γ": "Gamma", "θ": "theta", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "x"})
+_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "x"})
 _ARGUMENTS = """\
 kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone
 k            the wavenumber, in radians per unit of length
 direction    the angle of the Bloch vector from the x axis, in radians
-radius       the outer radius, in any unit of length
-half_angle   half the angle that the aperture subtends, in radians
-orientation  the angle that the aperture faces, from the x axis, in radians
-neck_aspect  the wall's thickness over the aperture's arc length; 0 is a thin wall
-period       the lattice's period, in the same unit as the radius"""
+radius       the outer radius, in the same unit of length as the lattice's period
+half_angle   half the angle that the aperture subtends; it faces the angle orientation; both are in radians
+neck_aspect  the wall's thickness over the aperture's arc length; 0 is a thin wall"""
+_SYMBOLS = {
+    "b": "b = k radius",
+    "k_B": "k_B = |Bloch vector| / k",
+    "theta_B": "theta_B is its direction",
+    "f": "f is the filling fraction",
+    "R": "R = radius / period",
+    "theta_ap": "theta_ap = half_angle",
+    "theta_0": "theta_0 = orientation",
+    "h": "h = neck_aspect",
+    "alpha": "alpha = 1 - 2 neck_aspect half_angle",
+    "nu": "nu = log(C(q) sqrt(q)) is the neck's constant",
+}
 _USE = {
     "numpy": "Arguments broadcast. Several results come as a tuple. Needs NumPy only.",
     "numba": "Arguments broadcast. Several results come as a tuple. Needs NumPy and Numba only.",
@@ -48,74 +59,107 @@ _USE = {
 }
 
 
-@dataclass(frozen=True)
-class Certified:
-    """What a header quotes from a certificate.
-
-    `worst` and `median` are the formula's relative errors in k over `domain`. `runs` gives "passed", "failed" or
-    "not run" for a target's code, held to `tolerance`. The code's measured errors differ between machines.
-    """
-
-    worst: float
-    median: float
-    domain: str
-    tolerance: float
-    runs: Mapping[str, str]
-
-
-def certified_from(record: Mapping[str, Any]) -> Certified:
-    """From the JSON of a certificate."""
-    formula, runs = record["formula"], {target: run["status"] for target, run in record["targets"].items()}
-    return Certified(formula["worst"], formula["median"], formula["domain"], record["tolerance"], runs)
-
-
 def header(
-    law: Specification, target: str, entries: Sequence[Entry], counts: Mapping[str, int], certified: Certified | None
+    law: Specification,
+    target: str,
+    printer: Printer,
+    method: str,
+    counts: Mapping[str, int],
+    certified: Certified | None,
 ) -> list[str]:
+    arguments = {entry.name: printer.arguments(entry) for entry in printer.entries}
     functions = [
-        f"{entry.name}({', '.join(entry.point_arguments + entry.cell_arguments)})\n    {entry.summary}"
-        for entry in entries
+        line
+        for entry in printer.entries
+        for line in _wrapped(f"{entry.name}({', '.join(arguments[entry.name])}): {entry.summary}", "    ")
     ]
-    used = {name for entry in entries for name in entry.point_arguments + entry.cell_arguments}
+    used = {name for entry in printer.entries for name in entry.point_arguments}
+    meanings = [line for line in _ARGUMENTS.splitlines() if line.split()[0].rstrip(",") in used or line[0] in "rhn"]
+    printed = next(iter(arguments.values()))[7:]
+    meanings += [line for pair in zip(printed, law.parameters, strict=True) for line in _wrapped(_parameter(*pair))]
+    again = f"{law.command} --target {target}" if law.command else f"law.emit('{target}')"
     sections = {
-        "Law": _wrapped(law.description),
-        "Functions": [*"\n".join(functions).splitlines(), *_wrapped(_USE[target].format(name=identifier(law.name)))],
-        "Arguments": [line for line in _ARGUMENTS.splitlines() if line.split()[0].rstrip(",") in used],
+        "Law": [*_wrapped(law.description), *_formula(law), *_wrapped(method)],
+        "Functions": [*functions, *_wrapped(_USE[target].format(name=printer.module))],
+        "Arguments": meanings,
         "Domain": _wrapped(_domain(law)),
         "Certified errors": _errors(certified, target),
         "Operations": _wrapped("; ".join(f"{count} for {part}" for part, count in counts.items()) + "."),
-        f"Generated by helmsym {__version__}. Do not edit; to make it again": [f"{law.command} --target {target}"],
     }
-    lines = [f"Band 1 of a two-dimensional array of Helmholtz resonators: the law {law.name}."]
+    lines = _wrapped(f"Waves in a two-dimensional array of Helmholtz resonators: the law {law.name}.")
     for title, body in sections.items():
         lines += ["", f"{title}:", *(f"    {line}" for line in body)]
+    lines += ["", *_wrapped(f"Generated by helmsym {__version__}. Do not edit; to make it again: {again}", "    ")]
     # Nothing may end a comment or a docstring, or continue its line.
     return [re.sub(r'[^ -~]|["\\]|(?<=\?)\?', "_", line) for line in lines]
 
 
-def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text.translate(_SPELLINGS), _WIDTH - 4, break_on_hyphens=False)
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    text = "".join(letter if letter.isascii() else spelled(letter) or letter for letter in text.translate(_SPELLINGS))
+    return textwrap.wrap(text, _WIDTH - 4, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _formula(law: Specification) -> list[str]:
+    """The relation and its definitions, as far as they are short enough to be read."""
+
+    def shown(name: str, expr: sp.Expr) -> list[str]:
+        size = sum(len(node.args) for node in nodes([expr], {})) if is_within(_LONGEST_SHOWN, [expr], {}) else None
+        if size is not None and size <= 2 * _LONGEST_SHOWN:
+            return _wrapped(f"{name} = {sp.sstr(expr)}".replace("\n", " "), "        ")
+        if isinstance(expr, sp.Determinant):
+            return [f"{name} = the determinant of a matrix of {expr.arg.rows} rows; law.relation gives it"]
+        return _wrapped(f"{name} = a long expression; law.{'relation' if name == '0' else 'definitions'} gives it")
+
+    used = {node for node in nodes([law.relation], law.definitions) if node.is_Symbol}
+    named = [symbol for symbol in law.definitions if symbol in used]
+    lines = [line for symbol in named[: _MOST_SHOWN + 1] for line in shown(symbol.name, law.definitions[symbol])]
+    if len(lines) > _MOST_SHOWN:
+        lines = [f"It has {len(named)} named parts, which law.definitions gives; law.latex() typesets them."]
+    base = {symbol.name for symbol in used - {*named, *law.parameters}}
+    legend = "; ".join(meaning for name, meaning in _SYMBOLS.items() if name in base)
+    return [*shown("0", law.relation), *lines, *_wrapped(f"Here {legend}.")]
+
+
+def _parameter(name: str, symbol: sp.Symbol) -> str:
+    signs = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
+    kind = next((sign for sign in signs if getattr(symbol, f"is_{sign}")), "real")
+    return f"{name:<12} the relation's parameter {symbol.name}; {kind}{' and whole' * bool(symbol.is_integer)}"
 
 
 def _domain(law: Specification) -> str:
-    widest = "< pi" if law.domain.widest_aperture > 3.14159 else f"<= {law.domain.widest_aperture!r}"
-    wall = "0 <= neck_aspect < 1 / (2 half_angle)" if law.domain.thick else "neck_aspect = 0"
+    domain = law.domain
+    widest = "< pi" if domain.widest_aperture > 3.14159 else f"<= {domain.widest_aperture!r}"
+    wall = "0 <= neck_aspect < 1 / (2 half_angle)" if domain.thick else "neck_aspect = 0"
+    wall = f"0 <= neck_aspect; half_angle (1 + 2 neck_aspect) {widest}" if domain.tabulated else wall
     return (
-        f"0 < radius < {law.domain.lattice.shortest / 2:g} period; 0 < half_angle {widest}; {wall}; k >= 0; "
-        f"|kx| and |ky| at most {FARTHEST_BLOCH:.0e} / period. Outside it, and where the law's branch through k = 0 "
-        "turns back before it reaches the Bloch vector, the result is NaN."
+        f"0 < radius < {domain.lattice.shortest / 2:g} period; 0 < half_angle {widest}; {wall}; k >= 0; |kx| and |ky| "
+        f"at most {FARTHEST_BLOCH:.0e} / period. Outside it, and where the band ends before the Bloch vector, the "
+        "result is NaN."
     )
 
 
 def _errors(certified: Certified | None, target: str) -> list[str]:
     if certified is None:
-        return _wrapped("None: this law has no certificate yet. The command below makes one.")
-    verdict = certified.runs.get(target, "not run")
-    return [
-        *_wrapped(f"The formula's relative error in k: worst {_up(certified.worst)}, median {_up(certified.median)}."),
-        *_wrapped(f"Sampled over: {certified.domain}"),
-        *_wrapped(f"This code against the formula at 50 digits, to within {certified.tolerance:.0e}: {verdict}."),
-    ]
+        return _wrapped("None: this law has no certificate yet. helmsym.validate makes one.")
+    tolerance = f"the formula to {certified.tolerance:.0e}"
+    verdicts = {
+        "passed": f"This code agrees with {tolerance}.",
+        "failed": f"This code does NOT AGREE with {tolerance}.",
+    }
+    sentences = [_band(number, errors) for number, errors in enumerate(certified.bands, 1)]
+    sentences += [f"Its tables are good to about {_up(certified.tables)}."] if certified.tables else []
+    sentences.append(verdicts.get(certified.runs.get(target, ""), "This code was not run against the formula."))
+    return _wrapped(" ".join([*sentences, f"Searched over: {certified.bands[0].domain}."]))
+
+
+def _band(number: int, errors: Errors) -> str:
+    missing = f"NO ROOT at {errors.missing} of {errors.samples} samples" if errors.missing else ""
+    figures = (
+        ""
+        if errors.worst is None or errors.median is None
+        else f"worst found {_up(errors.worst)}, median {_up(errors.median)}"
+    )
+    return f"Relative error of band {number} against {errors.model}: {'; '.join(filter(None, [figures, missing]))}."
 
 
 def _up(error: float) -> str:

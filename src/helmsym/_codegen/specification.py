@@ -9,19 +9,23 @@ from helmsym._geometry.lattice import Lattice
 
 @dataclass(frozen=True)
 class Domain:
-    """The cells for which the code gives numbers. `thick` is false if `neck_aspect` must be 0."""
+    """The cells for which the code gives numbers. `thick` is false if `neck_aspect` must be 0.
+
+    If the law is `tabulated`, `widest_aperture` bounds half_angle (1 + 2 neck_aspect), and not the half-angle alone.
+    """
 
     lattice: Lattice
     thick: bool
     widest_aperture: float
+    tabulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Specification:
     """`relation` is zero on the band. It uses ``helmsym.symbols``, `parameters` and the keys of `definitions`.
 
-    `explicit` says that it is linear in k_B². `description` and `command`, which makes the file again, are only quoted
-    in the header.
+    Each definition uses only those before it. `description`, and the `command` that makes the file again, are only
+    quoted in the header.
     """
 
     name: str
@@ -29,9 +33,5 @@ class Specification:
     definitions: dict[sp.Symbol, sp.Expr]
     parameters: tuple[sp.Symbol, ...]
     domain: Domain
-    explicit: bool
     description: str
     command: str
-    uniform: bool
-    truncation: int
-    aperture_modes: int

@@ -1,5 +1,8 @@
-"""The languages that code is generated in."""
+"""The languages that code is generated in, and what can be asked of each."""
 
+from collections.abc import Iterable
+
+from helmsym._codegen.names import identifier
 from helmsym._errors import InputError, brief
 
 _EXTENSIONS = {"numpy": "py", "numba": "py", "c": "c", "fortran": "f90", "matlab": "m", "mpmath": "py"}
@@ -13,9 +16,14 @@ def as_target(target: object) -> str:
     return word
 
 
-def identifier(name: str) -> str:
-    """A law's name as the name of a module or function."""
-    return "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
+def chosen_functions(given: object, offered: tuple[str, ...], law: str) -> tuple[str, ...]:
+    """Those of a law's functions that are asked for, in their usual order. None asks for all."""
+    if given is None:
+        return offered
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not names or not all(isinstance(name, str) and name in offered for name in names):
+        raise InputError(f"functions is {brief(given)}; the law {law} has {', '.join(offered)}")
+    return tuple(name for name in offered if name in names)
 
 
 def file_name(name: str, target: str) -> str:

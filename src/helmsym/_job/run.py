@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from helmsym._codegen.header import certified_from
+from helmsym._codegen.certified import certified_from
 from helmsym._codegen.targets import file_name
 from helmsym._geometry.cell import Cell
 from helmsym._job.background import background

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from helmsym._codegen.header import Certified, certified_from
+from helmsym._codegen.certified import Certified, certified_from
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import as_target, file_name
 from helmsym._laws.record import Record
@@ -26,21 +27,26 @@ def specification(record: Record) -> Specification:
         relation=formula.relation,
         definitions=formula.definitions,
         parameters=formula.parameters,
-        domain=Domain(record.lattice, record.thick, record.widest_aperture),
-        explicit=record.explicit,
+        domain=Domain(record.lattice, record.thick, record.widest_aperture, options.tabulated),
         description=options.description,
         command=record.command,
-        uniform=options.uniform,
-        truncation=options.truncation,
-        aperture_modes=options.aperture_modes,
     )
 
 
-def emit(record: Record, target: str, certified: Certified | None = None) -> str:
+def emit(
+    record: Record, target: str, certified: Certified | None = None, functions: Iterable[str] | None = None
+) -> str:
     """Generate one file. A shipped law's header quotes its shipped certificate, unless `certified` is given."""
-    from helmsym._codegen.emit import source_text
+    from helmsym._codegen.stages import source_text
 
-    return source_text(specification(record), target, certified or _shipped_certificate(record))
+    return source_text(specification(record), target, certified or _shipped_certificate(record), functions)
+
+
+def checked_functions(record: Record) -> tuple[str, ...]:
+    """The names of the functions that the law gets. Raises InputError, with the cause, if it can have no code."""
+    from helmsym._codegen.stages import check
+
+    return check(specification(record))
 
 
 def stored_or_emitted(record: Record, target: str) -> str:

@@ -1,14 +1,35 @@
-"""The root search that every law shares: Muller's method, kept inside a bracket by bisection."""
+"""The search for a root that is alone in a known interval: Muller's method, kept inside a bracket by bisection."""
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
-from helmsym._codegen.model import Bracket, Trial
 from helmsym._codegen.neutral.builder import Builder
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import Operand, Value
 
 _MOST_TRIALS = 200
 _NUDGE = Fraction(1, 1024)  # the second trial's relative distance from the first
+_STRIDE = Fraction(3, 2)  # until a trial has been above the root, s grows by at most this factor
+
+
+class Trial(NamedTuple):
+    """The residual at a trial s. Near the root it is smooth in s, and has a simple zero there.
+
+    `below` holds exactly when s is below the root; by default, where `value` is negative. `trusted` holds when no other
+    zero or pole lies between s and the root; by default, everywhere in the bracket. The search bisects until it holds.
+    """
+
+    value: Value
+    below: Value | None = None
+    trusted: Value | None = None
+
+
+class Bracket(NamedTuple):
+    """The root is sought in low < s < high; the ends are never evaluated. A NaN guess, or no root there, gives NaN."""
+
+    low: Operand
+    guess: Operand
+    high: Operand
 
 
 def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> Value:
@@ -29,7 +50,7 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         low.set(b.select(below, s, low.value))
         high.set(b.select(below, high.value, s))
         seen_below.set(seen_below.value | below)
-        seen_above.set(seen_above.value | (~below & ~b.isnan(value)))
+        seen_above.set(seen_above.value | ~(below | b.isnan(value)))
 
         # Step to the zero of the parabola through the last three trials, or failing that, of the line through two. The
         # error is then about the step times the distances to the earlier trials.
@@ -43,7 +64,8 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         step = b.let("step", b.select(gentle, curved, linear))
         error = b.let("error", abs(step * gap) * b.select(gentle, b.smaller(abs(span), s), s))
         target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
-        settled = b.let("settled", (abs(step) <= slack) & (error <= b.epsilon * s**3))
+        toward = b.let("toward", b.select(below, step, -step) >= 0)  # if not, this is the next root on the other side
+        settled = b.let("settled", toward & (abs(step) <= slack) & (error <= b.epsilon * s**3))
         closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
         root.set(b.select(settled, target, b.select(closed, s, b.nan)))
         b.leave(settled | closed)
@@ -62,5 +84,6 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         last.set(s)
         last_slope.set(slope)
         last_value.set(value)
-        trial.set(b.select(shrinking, target, fallback))
+        target = b.let("next_s", b.select(shrinking, target, fallback))
+        trial.set(b.select(high.value < bracket.high, target, b.smaller(_STRIDE * s, target)))
     return root.value

@@ -1,31 +1,55 @@
 """The functions of the half-angle in a finite-aperture law, from arithmetic and a logarithm. They run once a cell."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
 
-from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._domain import WIDEST_FINITE_APERTURE
+from helmsym._errors import InputError
 from helmsym._symbolic.higher.aperture import aperture_series
+
+Lower = Callable[[sp.Expr], Value]
 
 _MOST_BESSEL_ORDERS = 400
 
 
-def bessel(b: Builder, expr: sp.Expr, lower: Callable[[sp.Expr], Value]) -> Value:
-    """``besselj(p, x)`` for a whole p ≥ 0."""
-    return bessel_j(b, b.real(int(expr.args[0])), lower(expr.args[1]))
+def bessel(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
+    """Each ``besselj(p, x)``, for a whole p ≥ 0. It is NaN where |x| is above about 240."""
+    if wrong := [call for call in calls if not (call.order.is_Integer and call.order >= 0)]:
+        raise InputError(f"the law holds the unsupported function {wrong[0]}; its order must be a whole number")
+    multiples, bases = zip(*(call.argument.as_coeff_Mul(rational=True) for call in calls), strict=True)
+    orders = b.table("bessel_orders", [int(call.order) for call in calls])
+    scales = b.table("bessel_multiples", [Fraction(multiple.p, multiple.q) for multiple in multiples])
+    base, values = _arguments(b, "bessel", bases, lower), b.array("bessel", len(calls))
+    for i in b.range(len(calls)):
+        values[i] = _bessel_j(b, orders[i], scales[i] * base(i))
+    return values
 
 
-def bessel_j(b: Builder, order: Value, x: Value) -> Value:
+def _arguments(b: Builder, name: str, exprs: Sequence[sp.Expr], lower: Lower) -> Callable[[Value], Value]:
+    """A way to read the i-th of `exprs` in a loop. Usually they are all the same."""
+    distinct = list(dict.fromkeys(exprs))
+    given = list(map(lower, distinct))
+    if len(given) == 1:
+        return lambda i: given[0]
+    values, places = b.array(f"{name}_arguments", len(given)), b.table(f"{name}_of", map(distinct.index, exprs), "int")
+    for place, value in enumerate(given):
+        values[place] = value
+    return lambda i: values[places[i]]
+
+
+def _bessel_j(b: Builder, order: Value, x: Value) -> Value:
     """Miller's backward recurrence, for n! (2/x)ⁿ J_n(x), which neither overflows nor divides by x.
 
     J_0 + 2 J_2 + 2 J_4 + … = 1 fixes the scale. The start is high enough that J_n is below rounding there.
     """
     square = b.let("square", x * x / 4)
-    n = b.variable("n", 2 * b.apply("round", (3 * x / 2 + order - b.log(b.epsilon) * Fraction(4, 5)) / 2))
+    n = b.variable("n", 2 * b.apply("round", (3 * abs(x) / 2 + order - b.log(b.epsilon) * Fraction(4, 5)) / 2))
     above, here, total, kept = (b.variable(*pair) for pair in (("above", 0), ("here", 1), ("total", 0), ("kept", 0)))
     for _ in b.range(_MOST_BESSEL_ORDERS // 2):
         m, even = n.value, here.value
@@ -39,23 +63,26 @@ def bessel_j(b: Builder, order: Value, x: Value) -> Value:
         above.set(odd)
         here.set(lower)
         n.set(m - 2)
-    return kept.value / (here.value + total.value)
+    return b.only_if(n.value <= 0, kept.value / (here.value + total.value))
 
 
-def aperture_sum(b: Builder, expr: sp.Expr, lower: Callable[[sp.Expr], Value]) -> Value:
-    """``ApertureSum(p, q, j, θ)``, by its series."""
-    table, theta = b.table("aperture_series", aperture_table(b, expr)), lower(expr.args[3])
-    square, logarithm, total = theta * theta, b.log(2 / theta), b.variable("series")
-    for i in b.range(table.size // 2 - 1, -1, -1):
-        total.set(total.value * square + (table[2 * i] + table[2 * i + 1] * logarithm))
-    return total.value
-
-
-def aperture_table(b: Builder, expr: sp.Expr) -> list[Fraction]:
-    """The coefficients of 1, log(2/θ), θ², θ² log(2/θ), … in an ``ApertureSum``, as far as the target needs them."""
-    p, q, j = map(int, expr.args[:3])
-    plain, logarithmic = aperture_series(p, q, j, WIDEST_FINITE_APERTURE, 10 * b.digits // 3)
-    return [_fraction(c) for pair in zip(plain, logarithmic, strict=True) for c in pair]
+def aperture_sum(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
+    """Each ``ApertureSum(p, q, j, θ)``, by its series A(θ²) + B(θ²) log(2/θ), as far as the target needs it."""
+    series = [aperture_series(*map(int, call.args[:3]), WIDEST_FINITE_APERTURE, 10 * b.digits // 3) for call in calls]
+    starts = b.table("aperture_starts", accumulate((len(pair[0]) for pair in series), initial=0), "int")
+    plain, logarithmic = (
+        b.table(name, [_fraction(c) for pair in series for c in pair[part]])
+        for part, name in enumerate(("aperture_series", "aperture_log_series"))
+    )
+    angle, values = _arguments(b, "aperture", [call.args[3] for call in calls], lower), b.array("aperture", len(calls))
+    for i in b.range(len(calls)):
+        theta = angle(i)
+        square, total = theta * theta, b.variable("series")
+        logarithm = b.only_if(theta <= WIDEST_FINITE_APERTURE, b.log(2 / theta))
+        for j in b.range(starts[i + 1] - 1, starts[i] - 1, -1):
+            total.set(total.value * square + (plain[j] + logarithmic[j] * logarithm))
+        values[i] = total.value
+    return values
 
 
 def _fraction(number: Any) -> Fraction:

@@ -66,9 +66,14 @@ def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tu
     return b.let("x", b.select(inside, kx, x - shift_x)), b.let("y", b.select(inside, ky, y - shift_y))
 
 
+def rescaled(b: Builder, x: Value, y: Value) -> tuple[Value, Value, Value]:
+    """The vector as size · (u, v), where (u, v) can be squared without underflow. For (0, 0) it is (1, 0)."""
+    size = b.let("size", abs(x) + abs(y))
+    return size, b.let("u", b.select(size <= 0, 1, x / size)), b.let("v", b.select(size <= 0, 0, y / size))
+
+
 def polar(b: Builder, x: Value, y: Value) -> tuple[Value, Value, Value]:
-    """The length and the unit vector, without underflow. The direction of (0, 0) is (1, 0)."""
-    size = abs(x) + abs(y)
-    u, v = b.select(size <= 0, 1, x / size), b.select(size <= 0, 0, y / size)
-    norm = b.sqrt(u * u + v * v)
+    """The length and the unit vector."""
+    size, u, v = rescaled(b, x, y)
+    norm = b.let("norm", b.sqrt(u * u + v * v))
     return b.let("length", size * norm), b.let("ux", u / norm), b.let("uy", v / norm)

@@ -12,7 +12,7 @@ by ρ. Where the branch turns back, p[1, 0] tends to 0 and the steps die out.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from helmsym._codegen.model import Bracket
+from helmsym._codegen.kernels.search import Bracket
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 
@@ -54,8 +54,8 @@ def follow(b: Builder, grid: Grid) -> Bracket:
         excess = b.let("excess", b.larger(1, (bound.value + row(1, h, 1)) / slope))
         on_branch = b.let("on_branch", 8 * offset * (excess - 1) <= radius)  # if not, only correct σ this time
         step = b.let("step", b.select(on_branch, h / excess, 0))
-        stalled = (excess > 1) & ~(h > 64 * b.epsilon * t.value)
-        b.leave(stalled | ~((slope > 0) & (excess >= 1)))
+        moving = b.let("moving", (excess <= 1) | (h > 64 * b.epsilon * t.value))
+        b.leave(~(moving & (slope > 0) & (excess >= 1)))
 
         for i in b.range(rows):
             ends[i] = row(i, step, 0, lambda x: x)
@@ -74,7 +74,7 @@ def follow(b: Builder, grid: Grid) -> Bracket:
         arrived = b.let("arrived", (t.value >= 1) & (abs(delta.value) <= slack) if grid.drifts else t.value >= 1)
         guess.set(b.select(arrived & (sigma.value > 0), sigma.value, b.nan))
         reach.set(b.larger(offset + travel / excess - abs(delta.value), 8 * slack))
-        b.leave(arrived | ~(sigma.value >= 0))
+        b.leave(~(~arrived & (sigma.value >= 0)))
     return Bracket(b.larger(guess.value - reach.value, 0), guess.value, guess.value + reach.value)
 
 

@@ -1,56 +1,59 @@
 """Shortcuts for a law that is linear in |Bloch vector|²: A(z) − D(z) = 0, with z = k² and D quadratic in (kx, ky)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from fractions import Fraction
-from functools import partial
 
 from helmsym._codegen.kinds.terms import Term
-from helmsym._codegen.model import Explicit, State, array_in, value_in
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 
-_LAGUERRE_STEPS = {1: 1, 2: 1, 3: 3}  # by degree; it is exact for a quadratic
+Coefficients = Mapping[Term, Value]
+
+LAGUERRE_STEPS = {2: 1, 3: 3}  # by the degree in z; the method is exact for a quadratic
 
 
-def explicit_forms(terms: Sequence[Term]) -> Explicit:
-    quick = max(term.i for term in terms) in _LAGUERRE_STEPS and not any(term.logs for term in terms)
-    isotropic = not any(term.m for term in terms)
-    return Explicit(partial(_bloch_squared, terms), partial(_quick_root, terms) if quick else None, isotropic)
-
-
-def _sides(
-    terms: Sequence[Term], b: Builder, cell: State, x: Value, y: Value, log_b: Value
-) -> tuple[list[Value], list[Value]]:
+def sides(b: Builder, terms: Coefficients, x: Value, y: Value, log_b: Value) -> tuple[list[Value], list[Value]]:
     """The coefficients of A and of D, lowest power first."""
     forms = {0: x * x + y * y, 1: x * x - y * y, -1: 2 * x * y}
     top, bottom = ([b.real(0)] * (1 + max(term.i for term in terms if term.j == j)) for j in (0, 1))
-    for place, term in enumerate(terms):
-        coefficient = b.real(1) if term == (1, 0, 0, 0) else array_in(cell, "terms")[place] * log_b**term.logs
+    for term, coefficient in terms.items():
         if term.j:
-            bottom[term.i] -= coefficient * forms[term.m]
+            bottom[term.i] -= coefficient * log_b**term.logs * forms[term.m]
         else:
-            top[term.i] += coefficient
+            top[term.i] += coefficient * log_b**term.logs
     return top, bottom
 
 
-def _bloch_squared(terms: Sequence[Term], b: Builder, cell: State, z: Value, x: Value, y: Value) -> tuple[Value, Value]:
-    square = value_in(cell, "ratio") ** 2 * z if "ratio" in cell else b.real(1)
-    top, bottom = _sides(terms, b, cell, x, y, b.log(b.select(square > 0, square, 1)) / 2)
-    return b.let("top", b.horner(top[1:], z)), b.let("bottom", b.horner(bottom, z))
+def is_quadratic(term: Term) -> bool:
+    return not term.logs and (term.i, term.j) in ((1, 0), (2, 0), (0, 1), (1, 1))
 
 
-def _quick_root(terms: Sequence[Term], b: Builder, cell: State, x: Value, y: Value) -> tuple[Value, Value]:
+def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Value) -> Value:
+    """s = (k/size)² at the Bloch vector size · (x, y), from A s² + (1 + B) s + C = 0.
+
+    At √t times that vector the discriminant is 1 − 2gt + B²t², with g = 2AC − B. It has a zero in 0 < t < 1/g if
+    g ≥ |B|. The branch ends there, even if the roots are real again at t = 1.
+    """
+    top, bottom = ([*side, b.real(0)] for side in sides(b, terms, x, y, b.real(1)))
+    A, B, C = b.let("A", top[2] * size**2), b.let("B", -bottom[1] * size**2), b.let("C", -bottom[0])
+    linear, g = b.let("linear", 1 + B), b.let("g", 2 * A * C - B)
+    root = b.let("root", b.sqrt(linear * linear - 4 * A * C))
+    s = b.let("s", b.select(linear > 0, -2 * C, root - linear) / b.select(linear > 0, linear + root, 2 * A))
+    return b.only_if((C < 0) & ((g < abs(B)) | (g < 1)), s)
+
+
+def quick_root(b: Builder, terms: Coefficients, x: Value, y: Value) -> tuple[Value, Value]:
     """Laguerre's method from 0, then a Newton step that shows whether it has converged.
 
     The root is band 1 if A/D rises all the way to it: if D and A'D − AD' are positive on [0, z].
     """
-    top, bottom = _sides(terms, b, cell, x, y, b.real(1))
+    top, bottom = sides(b, terms, x, y, b.real(1))
     n = max(len(top), len(bottom)) - 1
     p = [b.let(f"p{i}", _at(b, top, i) - _at(b, bottom, i)) for i in range(n + 1)]
     z = b.real(0)
-    for _ in range(_LAGUERRE_STEPS[n]):
+    for _ in range(LAGUERRE_STEPS[n]):
         value, slope, half_curve = _taylor(b, p, z)
-        spread = b.sqrt(slope * slope - Fraction(2 * n, n - 1) * half_curve * value) * (n - 1) if n > 1 else 0
+        spread = b.sqrt(slope * slope - Fraction(2 * n, n - 1) * half_curve * value) * (n - 1)
         z = b.let("z", z - n * value / (slope + spread))
     value, slope, half_curve = _taylor(b, p, z)
     step = b.let("step", value / slope)

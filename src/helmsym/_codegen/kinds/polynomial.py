@@ -1,87 +1,209 @@
-"""The model of a law that is a polynomial P(k², |Bloch vector|²), with coefficients that depend on the direction."""
+"""A law that is a polynomial P(k², |Bloch vector|²), with coefficients that depend on the direction.
 
-from collections.abc import Mapping
+P is scaled so that its term in k² alone is k². Then it rises through band 1, all along the branch. At a point with
+w = |Bloch vector|², the ray from Γ is P(σw, tw)/w = Σ grid[i, j] σ^i t^j, and σ is s at t = 1.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable
 
 import sympy as sp
 
+from helmsym._codegen.kernels.search import Trial, search
+from helmsym._codegen.kinds import explicit
 from helmsym._codegen.kinds.branch import Grid, follow
-from helmsym._codegen.kinds.explicit import explicit_forms
+from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.terms import Term, terms_of
-from helmsym._codegen.lowering import lower_array, shape_symbols
-from helmsym._codegen.model import Bloch, Bracket, Explicit, Shape, State, Trial, array_in, value_in
+from helmsym._codegen.kinds.written import Written, is_short
+from helmsym._codegen.lowering.expressions import lower, lower_array
+from helmsym._codegen.lowering.graph import Definitions, holds
 from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
+from helmsym.symbols import R
+
+_UNIT = Term(1, 0, 0, 0)
 
 
-class PolynomialModel:
-    """P is scaled so that its term in k² alone is k². Then it rises through band 1, all along the branch.
+def polynomial_model(relation: sp.Expr, definitions: Definitions) -> Model:
+    if holds([sp.I], definitions)(relation):
+        raise Unrecognised
+    terms = terms_of(relation, definitions)
+    if is_short(relation, definitions) and not any(term.logs for term in terms):
+        return _Short(Written(relation, definitions))
+    return _Long(terms, definitions)
 
-    At a point with w = |Bloch vector|², the ray from Γ is P(σw, tw)/w = Σ grid[i, j] σ^i t^j, and σ is s at t = 1.
-    There is one such grid for each power of log b.
-    """
 
-    def __init__(self, relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
-        self.definitions = definitions
-        self.coefficients = terms_of(relation, definitions)
-        self.terms = list(self.coefficients)
-        self.rows, self.columns, _, self.layers = (1 + max(powers) for powers in zip(*self.terms, strict=True))
+class _Polynomial(Model):
+    homogeneous = True
 
-    def explicit(self) -> Explicit | None:
-        return explicit_forms(self.terms) if self.columns == 2 else None
+    def __init__(self, terms: dict[Term, sp.Expr]) -> None:
+        self.terms = terms
+        self.rows, self.columns, _, self.layers = (1 + max(powers) for powers in zip(*terms, strict=True))
+        self.explicit = self.columns == 2
+        self.isotropic = not any(term.m for term in terms)
+        self.closed = all(map(explicit.is_quadratic, terms))
+        self.quick = self.explicit and not self.closed and self.layers == 1 and self.rows - 1 in explicit.LAGUERRE_STEPS
+        self.method = (
+            "The relation is a quadratic in k^2, and is solved in closed form."
+            if self.closed
+            else "Band 1 is followed from Gamma, in steps within which Rouche's theorem allows just one root."
+        )
 
-    def geometry(self, b: Builder, shape: Shape) -> State:
-        terms = lower_array(b, "terms", list(self.coefficients.values()), shape_symbols(shape), self.definitions)
-        scale = b.let("scale", 1 / terms[self.terms.index(Term(1, 0, 0, 0))])
-        for i in b.range(terms.size):
-            terms[i] *= scale
-        return {"terms": terms, "ratio": shape.R} if self.layers > 1 else {"terms": terms}
+    @abstractmethod
+    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+        """Those of P."""
 
-    def point(self, b: Builder, cell: State, bloch: Bloch) -> State:
-        length, ux, uy = bloch
-        highest = max(abs(term.m) for term in self.terms)
-        harmonics = b.array("harmonics", 2 * highest + 1)
-        cos, sin, cos_2, sin_2 = b.real(1), b.real(0), (ux - uy) * (ux + uy), 2 * ux * uy
-        harmonics[highest] = 1
-        for m in range(1, highest + 1):
-            cos, sin = cos * cos_2 - sin * sin_2, sin * cos_2 + cos * sin_2
-            harmonics[highest + m], harmonics[highest - m] = cos, sin
-        powers = b.array("powers", max(term.i + term.j for term in self.terms))
-        powers[0] = 1
-        for n in b.range(1, powers.size):
-            powers[n] = powers[n - 1] * (length * length)
+    @abstractmethod
+    def followed(self, b: Builder, cell: State, bloch: Bloch) -> Value:
+        """s at the end of the ray."""
 
-        places = [(term.logs * self.rows + term.i) * self.columns + term.j for term in self.terms]
-        place = b.table("term_places", places, "int")
-        harmonic = b.table("term_harmonics", [highest + term.m for term in self.terms], "int")
-        power = b.table("term_powers", [term.i + term.j - 1 for term in self.terms], "int")
-        grid, sums = b.array("grid", self.layers * self.rows * self.columns), b.array("sums", self.layers * self.rows)
-        for n in b.range(len(self.terms)):
-            grid[place[n]] += array_in(cell, "terms")[n] * harmonics[harmonic[n]] * powers[power[n]]
-        for i in b.range(sums.size):
-            for j in b.range(self.columns):
-                sums[i] += grid[i * self.columns + j]
-        point: State = {"grid": grid, "sums": sums}
-        return point | {"size": (value_in(cell, "ratio") * length) ** 2} if self.layers > 1 else point
+    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        if self.closed:
+            return explicit.quadratic_root(b, self.coefficients(b, cell), *bloch)
+        return self.followed(b, cell, bloch)
 
-    def bracket(self, b: Builder, cell: State, point: State) -> Bracket:
-        def load(grid: Array, s: Value) -> None:
-            logarithm = self._log_b(b, point, s)
-            for n in b.range(grid.size):
-                layers = [array_in(point, "grid")[n + layer * grid.size] for layer in range(self.layers)]
-                grid[n] = b.horner(layers, logarithm)
+    def quick_root(self, b: Builder, cell: State, kx: Value, ky: Value) -> tuple[Value, Value]:
+        return explicit.quick_root(b, self.coefficients(b, cell), kx, ky)
 
-        return follow(b, Grid(self.rows, self.columns, load, drifts=self.layers > 1))
+    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+        z = b.let("z", k * k)
+        top, bottom = explicit.sides(b, self.coefficients(b, cell), x, y, self.log_b(b, cell, z))
+        return b.let("top", b.horner(top[1:], z)), b.let("bottom", b.horner(bottom, z))
 
-    def residual(self, b: Builder, cell: State, point: State, s: Value) -> Trial:
-        total, logarithm = b.variable("relation"), self._log_b(b, point, s)
-        for i in b.range(self.rows - 1, -1, -1):
-            layers = [array_in(point, "sums")[i + layer * self.rows] for layer in range(self.layers)]
-            total.set(total.value * s + b.horner(layers, logarithm))
-        return Trial(total.value)
-
-    def _log_b(self, b: Builder, point: State, s: Value) -> Value:
+    def log_b(self, b: Builder, cell: State, z: Value) -> Value:
         """It comes with a positive power of b, so any finite value will do where b² is 0."""
         if self.layers == 1:
             return b.real(0)
-        square = value_in(point, "size") * s
+        square = cell[R] ** 2 * z
         return b.let("log_b", b.log(b.select(square > 0, square, 1)) / 2)
+
+    def harmonics(self, b: Builder, bloch: Bloch) -> dict[int, Value]:
+        """cos 2mθ_B for each m ≥ 0, and sin 2mθ_B under −m."""
+        waves, turn = {0: b.real(1)}, Complex(bloch.ux, bloch.uy).power(2)
+        wave = turn
+        for m in range(1, max(abs(term.m) for term in self.terms) + 1):
+            (waves[m], waves[-m]), wave = wave, wave.times(turn)
+        return waves
+
+
+class _Short(_Polynomial):
+    """The relation is printed as it is written, and each coefficient has a name."""
+
+    def __init__(self, written: Written) -> None:
+        super().__init__(terms_of(written.relation, written.hoisted.definitions))
+        self.written = written
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        return self.written.constants(b, shape)
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        if self.closed and self.isotropic:
+            values = self._from_corners(b, cell)
+        else:
+            values = dict(zip(self.terms, lower(b, list(self.terms.values()), cell), strict=True))
+        scale = b.let("scale", 1 / values[_UNIT])
+        scaled: State = {term: values[term] * scale for term in self.terms if term != _UNIT}
+        return scaled if self.closed else scaled | {"scale": scale}
+
+    def _from_corners(self, b: Builder, cell: State) -> dict[Term, Value]:
+        """The relation is linear in b² and in k_B², so four of its values give all its coefficients."""
+        at = {
+            (i, j): b.call(self.written.routine, *self.written.arguments(cell, i, j))[0] for i in (0, 1) for j in (0, 1)
+        }
+        for (i, j), value in at.items():
+            value.label = f"at_{i}_{j}"
+        return {
+            _UNIT: at[0, 0],
+            Term(2, 0, 0, 0): (at[1, 0] - at[0, 0]) * cell[R] ** 2,
+            Term(0, 1, 0, 0): at[0, 1] - at[0, 0],
+            Term(1, 1, 0, 0): (at[1, 1] - at[1, 0] - (at[0, 1] - at[0, 0])) * cell[R] ** 2,
+        }
+
+    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+        return {term: b.real(1) if term == _UNIT else cell[term] for term in self.terms}
+
+    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+        return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
+
+    def followed(self, b: Builder, cell: State, bloch: Bloch) -> Value:
+        waves, w = self.harmonics(b, bloch), b.let("w", bloch.length**2)
+        entries = [b.real(0)] * (self.rows * self.columns)
+        for term, coefficient in self.coefficients(b, cell).items():
+            entries[term.i * self.columns + term.j] += coefficient * waves[term.m] * w ** (term.i + term.j - 1)
+
+        def load(grid: Array, s: Value) -> None:
+            for place, entry in enumerate(entries):
+                grid[place] = entry
+
+        bracket = follow(b, Grid(self.rows, self.columns, load, drifts=False))
+        return search(b, bracket, lambda s: Trial(s * cell["scale"] * self.residual(b, cell, bloch)(s).value))
+
+
+class _Long(_Polynomial):
+    """The coefficients are an array, which loops over tables put together. Each power of log b has a grid."""
+
+    def __init__(self, terms: dict[Term, sp.Expr], definitions: Definitions) -> None:
+        super().__init__(terms)
+        self.definitions = definitions
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        terms = lower_array(b, "terms", list(self.terms.values()), shape, self.definitions)
+        scale = b.let("scale", 1 / terms[list(self.terms).index(_UNIT)])
+        for i in b.range(terms.size):
+            terms[i] *= scale
+        return {"terms": terms, R: shape[R]} if self.layers > 1 else {"terms": terms}
+
+    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+        return {term: b.real(1) if term == _UNIT else cell["terms"][place] for place, term in enumerate(self.terms)}
+
+    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+        return self._summed(b, cell, bloch, self._grids(b, cell, bloch))
+
+    def followed(self, b: Builder, cell: State, bloch: Bloch) -> Value:
+        grids = self._grids(b, cell, bloch)
+
+        def load(grid: Array, s: Value) -> None:
+            logarithm = self.log_b(b, cell, s * bloch.length**2)
+            for n in b.range(grid.size):
+                grid[n] = b.horner([grids[n + layer * grid.size] for layer in range(self.layers)], logarithm)
+
+        residual = self._summed(b, cell, bloch, grids)
+        return search(b, follow(b, Grid(self.rows, self.columns, load, drifts=self.layers > 1)), residual)
+
+    def _grids(self, b: Builder, cell: State, bloch: Bloch) -> Array:
+        def table(name: str, values: Iterable[int]) -> Array:
+            return b.table(f"term_{name}", values, "int")
+
+        waves = self.harmonics(b, bloch)
+        harmonics, highest = b.array("harmonics", len(waves)), max(waves)
+        for m, wave in waves.items():
+            harmonics[highest + m] = wave
+        powers = b.array("powers", max(term.i + term.j for term in self.terms))
+        powers[0] = 1
+        for n in b.range(1, powers.size):
+            powers[n] = powers[n - 1] * bloch.length**2
+
+        place = table("places", ((term.logs * self.rows + term.i) * self.columns + term.j for term in self.terms))
+        harmonic = table("harmonics", (highest + term.m for term in self.terms))
+        power = table("powers", (term.i + term.j - 1 for term in self.terms))
+        grids = b.array("grid", self.layers * self.rows * self.columns)
+        for n in b.range(len(self.terms)):
+            grids[place[n]] += cell["terms"][n] * harmonics[harmonic[n]] * powers[power[n]]
+        return grids
+
+    def _summed(self, b: Builder, cell: State, bloch: Bloch, grids: Array) -> Residual:
+        """The relation at t = 1."""
+        sums = b.array("sums", self.layers * self.rows)
+        for i in b.range(sums.size):
+            for j in b.range(self.columns):
+                sums[i] += grids[i * self.columns + j]
+
+        def residual(s: Value) -> Trial:
+            total, logarithm = b.variable("relation"), self.log_b(b, cell, s * bloch.length**2)
+            for i in b.range(self.rows - 1, -1, -1):
+                layers = [sums[i + layer * self.rows] for layer in range(self.layers)]
+                total.set(total.value * s + b.horner(layers, logarithm))
+            return Trial(total.value)
+
+        return residual

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from helmsym._errors import InputError
+from helmsym._codegen.kinds.model import Unrecognised
+from helmsym._codegen.lowering.graph import VARIABLES, holds
 from helmsym.symbols import R, b, k_B, theta_B
 
-_VARIABLES = (b, k_B, theta_B)
 _LARGEST_POWER = 200
 
 
@@ -21,6 +21,12 @@ class Term(NamedTuple):
     j: int
     m: int
     logs: int
+
+    @property
+    def name(self) -> str:
+        """For the coefficient in generated code, such as of_k2_bloch2_cos2."""
+        wave = f"_{'cos' if self.m > 0 else 'sin'}{2 * abs(self.m)}" if self.m else ""
+        return "of" + f"_k{2 * self.i}" * (self.i > 0) + f"_bloch{2 * self.j}" * (self.j > 0) + wave
 
 
 Key = tuple[int, int, int, int]  # the powers of b and k_B, the signed harmonic, and the power of log b
@@ -37,27 +43,17 @@ def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dic
         if even and min(i, j) >= 0 and i + j > (logs > 0) and abs(harmonic) <= of_k_b:
             terms[Term(i, j, harmonic // 2, logs)] = coefficient * R**of_b
         elif sp.expand(coefficient) != 0:
-            raise _refusal(b**of_b * k_B**of_k_b * sp.log(b) ** logs * sp.cos(harmonic * theta_B))
+            raise Unrecognised
     if Term(1, 0, 0, 0) not in terms or Term(0, 1, 0, 0) not in terms:
-        raise InputError("the law has no branch that starts from k = 0 with a finite speed")
+        raise Unrecognised
     return dict(sorted(terms.items()))
-
-
-def _refusal(expr: sp.Expr) -> InputError:
-    return InputError(f"the law has a term in {expr!s:.80}; it must be an even polynomial in k and the Bloch vector")
 
 
 class _Sorter:
     def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.definitions = definitions
         self.done: dict[sp.Expr, Sum] = {b: {(1, 0, 0, 0): sp.S.One}, k_B: {(0, 1, 0, 0): sp.S.One}}
-        self.varies: dict[sp.Expr, bool] = dict.fromkeys(_VARIABLES, True)
-
-    def varying(self, expr: sp.Expr) -> bool:
-        if expr not in self.varies:
-            parts = [self.definitions[expr]] if expr in self.definitions else expr.args
-            self.varies[expr] = any(map(self.varying, parts))
-        return self.varies[expr]
+        self.varying = holds(VARIABLES, definitions)
 
     def sorted(self, expr: sp.Expr) -> Sum:
         if not self.varying(expr):
@@ -84,7 +80,7 @@ class _Sorter:
                 n, cos, sin = int(multiple), sp.cos(phase), sp.sin(phase)
                 with_cos, with_sin = (cos, -sin) if expr.func is sp.cos else (sin, cos)
                 return _gathered([((0, 0, abs(n), 0), with_cos), ((0, 0, -abs(n), 0), with_sin * sp.sign(n))])
-        raise _refusal(expr)
+        raise Unrecognised
 
 
 def _gathered(pairs: list[tuple[Key, sp.Expr]]) -> Sum:

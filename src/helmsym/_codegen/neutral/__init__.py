@@ -1,1 +1,1 @@
-"""The neutral program: its statements, writing one, differentiating one, and counting its operations."""
+"""The neutral program: its statements, and writing, differentiating, running and measuring one."""

@@ -45,6 +45,7 @@ _EXACT: dict[str, Callable[..., Any]] = {
     "div": operator.truediv,
     "neg": operator.neg,
     "abs": abs,
+    "square": lambda x: x * x,
 }
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _CONDITIONS = (*_MIRRORED, "and", "or", "not", "isnan")
@@ -93,8 +94,9 @@ class Variable:
 class Builder:
     """One routine in the making. A Value may be used only in the block that made it, and in blocks inside that."""
 
-    def __init__(self, digits: int = DIGITS) -> None:
+    def __init__(self, digits: int = DIGITS, sharing: bool = True) -> None:
         self.digits = digits  # what the target needs, for those who cut a series
+        self.sharing = sharing  # without it a formula stays in one piece, and the compiler finds what it repeats
         self._parameters: list[Value | Storage] = []
         self._blocks: list[list[Statement]] = [[]]
         self._known: list[dict[object, Value]] = [{}]
@@ -144,6 +146,11 @@ class Builder:
         first, last = map(self.value, (0, start) if stop is None else (start, stop))
         if (first.kind, last.kind, abs(step)) != ("int", "int", 1):
             raise TypeError("a loop has integer bounds and a step of 1 or -1")
+        if isinstance(first.data, Fraction) and isinstance(last.data, Fraction):
+            turns = range(int(first.data), int(last.data), step)
+            if len(turns) < 2:
+                yield from map(self.value, turns)
+                return
         loop = Loop(Value(self, "given", "int", label="i"), first, last, step)
         with self._inside(loop):
             self._visible[-1].add(loop.index)
@@ -193,6 +200,10 @@ class Builder:
     def equal(self, x: Operand, y: Operand) -> Value:
         return (self.value(x) <= y) & (self.value(x) >= y)
 
+    def only_if(self, condition: Value, value: Value) -> Value:
+        """`value` or NaN. Given a plain choice, GCC moves the work into a branch, and then cannot vectorise it."""
+        return value + self.select(condition, 0, self.nan)
+
     def isnan(self, x: Operand) -> Value:
         return self.apply("isnan", self.real(x))
 
@@ -201,6 +212,8 @@ class Builder:
         first, second = self.real(yes), self.real(no)
         if first is second or condition is self.true:
             return first
+        if condition.op == "not":
+            return self.select(condition.args[0], second, first)
         if first.kind == "bool":
             return (condition & first) | (~condition & second)
         return self._operation("select", "real", (self.value(condition), first, second))
@@ -249,8 +262,11 @@ class Builder:
         return self._operation(op, "bool" if op in _CONDITIONS else args[0].kind, tuple(args))
 
     def load(self, storage: Storage, index: Value | None) -> Value:
-        if storage.values is not None and index is not None and isinstance(index.data, Fraction):
-            return self._number(storage.values[int(index.data)], storage.kind)
+        if storage.values is not None and index is not None:
+            if isinstance(index.data, Fraction):
+                return self._number(storage.values[int(index.data)], storage.kind)
+            if all(value == storage.values[0] for value in storage.values):
+                return self._number(storage.values[0], storage.kind)
         args = () if index is None else (index,)
         if not storage.writable:
             return self._operation("load", storage.kind, args, storage)
@@ -286,10 +302,18 @@ class Builder:
             return self.apply("sub" if op == "add" else "add", x, -y)
         if op == "add" and x.op == "neg":
             return y - x.args[0]
+        if op in ("mul", "div") and x.kind == "real" and (_is_negated(x) or _is_negated(y)):  # for a sum to absorb
+            return -self.apply(op, *((-x, y) if _is_negated(x) else (x, -y)))
+        if op == "mul" and x is y and x.kind == "real":
+            return self.apply("square", x)
+        if op in ("square", "abs") and x.op == "neg":
+            return self.apply(op, x.args[0])
         if op in _MIRRORED and x.op in ("number", *NAMED) and y.op not in ("number", *NAMED):
             return self.apply(_MIRRORED[op], y, x)
         if op == "and" and self.true in args:
             return y if x is self.true else x
+        if op == "or" and self.false in args:
+            return y if x is self.false else x
         return None
 
     def _number(self, number: Fraction, kind: Kind) -> Value:
@@ -300,7 +324,7 @@ class Builder:
 
     def _operation(self, op: str, kind: Kind, args: tuple[Value, ...], storage: Storage | None = None) -> Value:
         key = (op, frozenset(args) if op in ("add", "mul") else args, storage)
-        for known in self._known:
+        for known in self._known if self.sharing else ():
             if key in known:
                 return known[key]
         value = self._known[-1][key] = Value(self, op, kind, args, storage)
@@ -319,3 +343,7 @@ class Builder:
         self._visible.append(set())
         yield
         del self._blocks[-1], self._known[-1], self._visible[-1]
+
+
+def _is_negated(value: Value) -> bool:
+    return value.op == "neg" or (isinstance(value.data, Fraction) and value.data < 0)

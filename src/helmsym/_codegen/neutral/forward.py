@@ -1,7 +1,10 @@
 """Forward-mode differentiation: copy a routine into another, with a tangent beside each value that has one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -21,7 +24,7 @@ from helmsym._codegen.neutral.program import (
     walk,
 )
 
-Direction = Mapping[str, Operand | Array]  # a parameter's name -> its tangent; the others have none
+Direction = Mapping[int, Operand | Array]  # a parameter's place -> its tangent; the others have none
 
 
 def derivatives(
@@ -29,7 +32,7 @@ def derivatives(
 ) -> list[list[Any]]:
     """Evaluate `routine` inside `b`. Return, for each direction, the derivatives of its results.
 
-    The values themselves are computed once for all directions. The routine must not call another.
+    The values themselves are computed once for all directions. A routine that it calls may take and give numbers only.
     """
     copy = _Copy(b, routine, arguments, directions)
     copy.block(routine.body)
@@ -52,6 +55,8 @@ def _varying(routine: Routine, seeds: set[Value | Storage]) -> set[Value | Stora
             inputs = not varying.isdisjoint(operands(statement))
             if isinstance(statement, Declare | Store) and inputs:
                 varying.add(statement.storage)
+            elif isinstance(statement, Call) and inputs:
+                varying.update(statement.results)
             elif isinstance(statement, Value) and statement.kind == "real" and statement.op != "round":
                 varying.update([statement] if inputs or statement.data in varying else [])
     return varying
@@ -65,10 +70,10 @@ class _Copy:
             return item.storage if isinstance(item, Array) else b.real(item)
 
         self.b = b
-        named = {item.label if isinstance(item, Value) else item.name: item for item in routine.parameters}
         self.copies: dict[object, Any] = dict(zip(routine.parameters, map(held, arguments), strict=True))
         self.tangents: list[dict[Any, Any]] = [
-            {named[name]: held(tangent) for name, tangent in direction.items()} for direction in directions
+            {routine.parameters[place]: held(tangent) for place, tangent in direction.items()}
+            for direction in directions
         ]
         self.varying = [_varying(routine, set(tangents)) for tangents in self.tangents]
 
@@ -79,29 +84,47 @@ class _Copy:
         return copy
 
     def block(self, body: list[Statement]) -> None:
-        for statement in body:
-            match statement:
-                case Value():
-                    self.operation(statement)
-                case Declare():
-                    self.declare(statement)
-                case Store(storage, index, value):
-                    position = None if index is None else self.copied(index)
-                    for tangents in self.tangents:
-                        if storage in tangents:
-                            self.b.store(tangents[storage], position, tangents.get(value, 0))
-                    self.b.store(self.copies[storage], position, self.copied(value))
-                case Loop():
-                    for i in self.b.range(self.copied(statement.start), self.copied(statement.stop), statement.step):
-                        self.copies[statement.index] = i
-                        self.block(statement.body)
-                case When():
-                    with self.b.when(self.copied(statement.condition)):
-                        self.block(statement.body)
-                case Leave():
-                    self.b.leave(self.copied(statement.condition))
-                case Call():
-                    raise TypeError("a routine that calls another cannot be differentiated")
+        """In each run of plain operations the values come first, so that a formula is still found in one piece."""
+        for plain, run in groupby(body, lambda statement: isinstance(statement, Value)):
+            statements: list[Any] = list(run)
+            for step in (self.operation, self.tangent) if plain else (self.statement,):
+                for statement in statements:
+                    step(statement)
+
+    def statement(self, statement: Statement) -> None:
+        match statement:
+            case Declare():
+                self.declare(statement)
+            case Store(storage, index, value):
+                position = None if index is None else self.copied(index)
+                for tangents in self.tangents:
+                    if storage in tangents:
+                        self.b.store(tangents[storage], position, tangents.get(value, 0))
+                self.b.store(self.copies[storage], position, self.copied(value))
+            case Loop():
+                for i in self.b.range(self.copied(statement.start), self.copied(statement.stop), statement.step):
+                    self.copies[statement.index] = i
+                    self.block(statement.body)
+            case When():
+                with self.b.when(self.copied(statement.condition)):
+                    self.block(statement.body)
+            case Leave():
+                self.b.leave(self.copied(statement.condition))
+            case Call():
+                self.call(statement)
+
+    def call(self, call: Call) -> None:
+        given: list[Any] = list(call.arguments)
+        arguments, count = list(map(self.copied, given)), len(call.results)
+        places = tuple(i for i, argument in enumerate(given) if any(argument in each for each in self.tangents))
+        if not places:
+            self.copies.update(zip(call.results, self.b.call(call.routine, *arguments), strict=True))
+            return
+        for tangents in reversed([each for each in self.tangents if not each.keys().isdisjoint(given)]):
+            changes = [tangents.get(given[i], 0) for i in places]
+            found = self.b.call(with_change(call.routine, places), *arguments, *changes)
+            self.copies.update(zip(call.results, found[:count], strict=True))
+            tangents.update(zip(call.results, found[count:], strict=True))
 
     def declare(self, statement: Declare) -> None:
         storage, start = statement.storage, statement.start
@@ -117,20 +140,40 @@ class _Copy:
     def operation(self, value: Value) -> None:
         b, args = self.b, [self.copied(arg) for arg in value.args]
         if isinstance(value.data, Storage):
-            index = args[0] if args else None
-            self.copies[value] = b.load(self.copies.get(value.data, value.data), index)
-            for tangents in self.tangents:
-                if value.data in tangents:
-                    tangents[value] = b.load(tangents[value.data], index)
-            return
-        result = b.select(*args) if value.op == "select" else b.real(*args) if value.op == "real" else None
-        result = self.copies[value] = b.apply(value.op, *args) if result is None else result
-        if value.label:
-            b.let(value.label, result)
+            result = b.load(self.copies.get(value.data, value.data), args[0] if args else None)
+        elif value.op in ("select", "real"):
+            result = getattr(b, value.op)(*args)
+        else:
+            result = b.apply(value.op, *args)
+        self.copies[value] = b.let(value.label, result) if value.label else result
+
+    def tangent(self, value: Value) -> None:
+        b, args = self.b, [self.copied(arg) for arg in value.args]
         for tangents, varying in zip(self.tangents, self.varying, strict=True):
-            if value in varying:
+            if isinstance(value.data, Storage):
+                if value.data in tangents:
+                    tangents[value] = b.load(tangents[value.data], args[0] if args else None)
+            elif value in varying:
                 changes = [b.value(tangents.get(arg, 0)) for arg in value.args]
-                tangents[value] = _tangent(b, value.op, result, args, changes)
+                change = _tangent(b, value.op, self.copies[value], args, changes)
+                tangents[value] = b.let(f"d_{value.label}", change) if value.label else change
+
+
+@lru_cache(maxsize=32)
+def with_change(routine: Routine, places: tuple[int, ...]) -> Routine:
+    """The routine with further parameters, the tangents of those at `places`, and the tangents of its results."""
+    b = Builder(sharing=not routine.formula)
+    names = [str(item.label) for item in routine.parameters if isinstance(item, Value)]
+    given = list(map(b.parameter, names))
+    copy = _Copy(b, routine, given, [{place: b.parameter(f"d_{names[place]}") for place in places}])
+    copy.block(routine.body)
+    ends = {key: end for key, end in routine.results.items() if isinstance(end, Value)}
+    results = {key: copy.copied(end) for key, end in ends.items()}
+    results |= {f"d_{key}": copy.tangents[0].get(end, 0) for key, end in ends.items()}
+    summary = f"The same as {routine.name}, and its derivative along the changes d_ of its arguments."
+    return replace(
+        b.finish(f"{routine.name}_slope", summary, **results), inline=routine.inline, formula=routine.formula
+    )
 
 
 def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: list[Value]) -> Value:
@@ -139,7 +182,9 @@ def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: lis
         case "add" | "sub" | "neg":
             return b.apply(op, *changes)
         case "mul":
-            return 2 * x * dx if x is y else dx * y + x * dy
+            return dx * y + x * dy
+        case "square":
+            return 2 * x * dx
         case "div":
             return (dx - result * dy) / y
         case "select":
@@ -156,4 +201,12 @@ def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: lis
             return b.cos(x) * dx
         case "cos":
             return -(b.sin(x) * dx)
+        case "atan":
+            return dx / (1 + x * x)
+        case "sinh":
+            return b.sqrt(1 + result * result) * dx
+        case "tanh":
+            return dx / (1 + b.apply("sinh", x) ** 2)
+        case "asinh":
+            return dx / b.sqrt(1 + x * x)
     raise NotImplementedError(op)

@@ -9,16 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    from helmsym._codegen.neutral.builder import Builder
+from typing import Literal, Protocol
 
 Kind = Literal["real", "int", "bool"]
 Number = int | float | Fraction
 
 DIGITS = 60  # an irrational constant is held as a fraction that is good to this many digits
-FUNCTIONS = ("sqrt", "log", "exp", "sin", "cos", "abs", "round")  # round: to a nearest whole number
+# "round" gives a nearest whole number. The other elementary functions are written in terms of these.
+FUNCTIONS = ("sqrt", "log", "exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "abs", "round", "square")
 NAMED = ("pi", "nan", "epsilon")  # constants that follow the target's precision
 
 
@@ -33,6 +31,16 @@ class Storage:
     writable: bool = False
 
 
+class Maker(Protocol):
+    """What a Value needs of the builder that made it."""
+
+    def apply(self, op: str, *operands: Operand) -> Value: ...
+
+    def value(self, operand: Operand) -> Value: ...
+
+    def real(self, operand: Operand) -> Value: ...
+
+
 @dataclass(eq=False, repr=False)
 class Value:
     """One operation and its result. Python's operators on it append further operations to its builder.
@@ -41,7 +49,7 @@ class Value:
     and ``~``; ``==`` is identity, so use `Builder.equal`.
     """
 
-    builder: Builder
+    builder: Maker
     op: str
     kind: Kind
     args: tuple[Value, ...] = ()
@@ -173,6 +181,7 @@ class Routine:
     body: list[Statement]
     results: dict[str, Value | Storage]
     inline: bool = False  # it must become part of its caller's loop, for the compiler to vectorise that
+    formula: bool = False  # it is to be read beside the formula on paper, so its lines may be long
 
 
 @dataclass(frozen=True)
@@ -180,7 +189,8 @@ class Entry:
     """A public function, split so that a batch of points can share the work that depends on the cell alone.
 
     `setup` takes the cell's arguments and returns arrays. `kernel` takes those arrays and the point's arguments.
-    `quick`, if given, does the same as `kernel` without branches, or returns NaN where it cannot.
+    `quick`, if given, does the same as `kernel` without branches, or returns NaN where it cannot. A `kernel` that has
+    no branches is its own `quick`.
     """
 
     name: str
@@ -225,6 +235,15 @@ def walk(body: list[Statement]) -> Iterator[Statement]:
         yield statement
         if isinstance(statement, Loop | When):
             yield from walk(statement.body)
+
+
+def read_by(routine: Routine) -> set[object]:
+    """The values and arrays that a routine reads."""
+    used: set[object] = set(routine.results.values())
+    for statement in walk(routine.body):
+        used.update(statement.arguments if isinstance(statement, Call) else operands(statement))
+        used.add(statement.data if isinstance(statement, Value) else None)
+    return used
 
 
 def routines_of(roots: list[Routine]) -> list[Routine]:

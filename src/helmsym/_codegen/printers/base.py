@@ -7,6 +7,7 @@ from fractions import Fraction
 from importlib.resources import files
 from typing import ClassVar
 
+from helmsym._codegen.names import Names, identifier
 from helmsym._codegen.neutral.program import (
     FUNCTIONS,
     Call,
@@ -21,13 +22,13 @@ from helmsym._codegen.neutral.program import (
     Store,
     Value,
     When,
-    operands,
+    read_by,
     routines_of,
     walk,
 )
-from helmsym._codegen.printers.layout import Names, broken, indented, inlined
+from helmsym._codegen.printers.layout import broken, indented, inlined
 
-LOGIC, COMPARISON, SUM, PRODUCT, ATOM = range(5)  # how tightly an expression binds
+LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly an expression binds
 Syntax = Mapping[str, str | tuple[str, int]]  # an operation's template; with its binding, unless it is a call
 
 SYNTAX: Syntax = {
@@ -43,7 +44,6 @@ SYNTAX: Syntax = {
     "and": ("{} & {}", LOGIC),
     "or": ("{} | {}", LOGIC),
     "pi": repr(math.pi),
-    "epsilon": repr(math.ulp(1.0)),
     **{name: f"{name}({{}})" for name in (*FUNCTIONS, "isnan")},
 }
 
@@ -55,11 +55,11 @@ class Printer(ABC):
     continuation: ClassVar[str]
     comment: ClassVar[str]
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
-        self.entries = entries
+    def __init__(self, entries: Sequence[Entry], law: str) -> None:
+        self.entries, self.module = entries, identifier(law)
         parts = [part for entry in entries for part in (entry.setup, entry.kernel, entry.quick) if part]
         self.routines = routines_of(parts)
-        self.globals = Names(entry.name for entry in entries)
+        self.globals = Names([self.module, *(entry.name for entry in entries)])
         for routine in self.routines:
             self.routine_name(routine)
         self.table_names = {  # equal tables share a name
@@ -73,7 +73,7 @@ class Printer(ABC):
         self.used: set[object] = set()
 
     @abstractmethod
-    def file(self, name: str, header: list[str]) -> list[str]:
+    def file(self, header: list[str]) -> list[str]:
         """The whole file. `header` is plain text, for the opening comment."""
 
     @abstractmethod
@@ -117,8 +117,8 @@ class Printer(ABC):
         """The shortest literal that reads back as the nearest double."""
         return repr(float(number))
 
-    def source(self, name: str, header: list[str]) -> str:
-        return "\n".join(self.file(name, header)) + "\n"
+    def source(self, header: list[str]) -> str:
+        return "\n".join(self.file(header)) + "\n"
 
     def remark(self, lines: Sequence[str]) -> list[str]:
         return [f"{self.comment} {line}".rstrip() for line in lines]
@@ -130,7 +130,7 @@ class Printer(ABC):
         """Start on a new function, with names of its own."""
         self.names = Names(self.globals.taken)
         self.inlined = inlined(routine) if routine else set()
-        self.used = _used(routine) if routine else set()
+        self.used = read_by(routine) if routine else set()
         for parameter in routine.parameters if routine else ():
             self.name(parameter)
 
@@ -149,10 +149,17 @@ class Printer(ABC):
         """Begin a public function. Name its point's arguments, its cell's, its results and its shared arrays."""
         self.begin()
         groups = entry.point_arguments, entry.cell_arguments, entry.kernel.results, [s.name for s in entry.shared]
+        for name in {"k", "kx", "ky", "direction"} - {*entry.point_arguments, *entry.kernel.results}:
+            self.names(name, name)  # so that a parameter has the same name in every function
         point, cell, results, shared = (
             [self.names((group, i), wish) for i, wish in enumerate(wishes)] for group, wishes in enumerate(groups)
         )
         return point, cell, results, shared
+
+    def arguments(self, entry: Entry) -> list[str]:
+        """A public function's arguments, as they are printed."""
+        point, cell, _, _ = self.signature(entry)
+        return point + cell
 
     def outputs(self, routine: Routine) -> list[str]:
         """Names for the results, in languages that return them by assignment."""
@@ -185,6 +192,8 @@ class Printer(ABC):
         if binding == LOGIC:  # languages rank these differently
             chained = value.op in ("and", "or") and value.args[0].op == value.op
             needs = [LOGIC if chained else SUM, SUM, SUM]
+        elif value.op in ("neg", "square"):
+            needs = [PRODUCT if value.op == "neg" else ATOM]
         else:  # floating-point sums and products are not associative
             needs = [binding, binding + 1] if len(value.args) == 2 else [binding + 1]
         return template.format(*map(self.text, value.args, needs)), binding
@@ -234,12 +243,3 @@ def runtime(name: str) -> list[str]:
 def tables_of(routine: Routine) -> list[Storage]:
     loaded = [statement.data for statement in walk(routine.body) if isinstance(statement, Value)]
     return list(dict.fromkeys(data for data in loaded if isinstance(data, Storage) and data.values is not None))
-
-
-def _used(routine: Routine) -> set[object]:
-    """The values and arrays that are read. Compilers and linters warn of the others."""
-    used: set[object] = set(routine.results.values())
-    for statement in walk(routine.body):
-        used.update(statement.arguments if isinstance(statement, Call) else operands(statement))
-        used.add(statement.data if isinstance(statement, Value) else None)
-    return used

@@ -22,12 +22,13 @@ class CPrinter(Printer):
         "real": ("(double){}", PRODUCT),
         "not": ("!{}", LOGIC),
         "select": "pick({}, {}, {})",
+        "epsilon": "DBL_EPSILON",
         "nan": "NAN",
         "true": "1",
         "false": "0",
     }
 
-    def file(self, name: str, header: list[str]) -> list[str]:
+    def file(self, header: list[str]) -> list[str]:
         lines = [*self.remark(header), "", *runtime("c"), "", "#ifdef __cplusplus", 'extern "C" {', "#endif"]
         functions = [(self.public(entry), self.batch(entry)) for entry in self.entries]
         for entry, pair in zip(self.entries, functions, strict=True):
@@ -78,7 +79,9 @@ class CPrinter(Printer):
         ]
         arguments = [*shared, *(f"{name}[i]" for name in point), *(f"&{name}[i]" for name in results)]
         loops = ["for (size_t i = 0; i < n; i++)", "    " + self.invoke(entry.kernel, *arguments)]
-        if entry.quick:
+        if entry.quick is entry.kernel:
+            loops[0] += "  // free of branches, so that it is vectorised"
+        elif entry.quick:
             loops = [
                 "for (size_t start = 0; start < n; start += 512) {",
                 "    const size_t stop = n - start < 512 ? n : start + 512;",

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
-from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax
+from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.layout import filled, indented
 
 _TYPES = {"real": "real(dp)", "int": "integer", "bool": "logical"}
@@ -19,6 +19,7 @@ class FortranPrinter(Printer):
     comment = "!"
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
+        "square": ("{}**2", POWER),
         "round": "anint({})",
         "isnan": "ieee_is_nan({})",
         "real": "real({}, dp)",
@@ -33,8 +34,8 @@ class FortranPrinter(Printer):
         "false": ".false.",
     }
 
-    def file(self, name: str, header: list[str]) -> list[str]:
-        module = f"helmsym_{name}"[:_LONGEST_NAME]
+    def file(self, header: list[str]) -> list[str]:
+        module = f"helmsym_{self.module}"[:_LONGEST_NAME]
         opening = [
             "use, intrinsic :: iso_fortran_env, only: dp => real64, int64",
             "use, intrinsic :: ieee_arithmetic, only: ieee_is_nan",
@@ -97,7 +98,7 @@ class FortranPrinter(Printer):
         arguments = [*shared, *(f"{name}(i)" for name in point + results)]
         careful = self.invoke(entry.kernel, *arguments)
         passes = [careful]
-        if entry.quick:
+        if entry.quick and entry.quick is not entry.kernel:
             passes = [self.invoke(entry.quick, *arguments), f"if (ieee_is_nan({results[0]}(i))) {careful}"]
         body = [
             "integer, intent(in) :: n",

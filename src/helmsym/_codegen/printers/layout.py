@@ -1,6 +1,5 @@
-"""What printers decide alike in every language: names, which values get a line of their own, and line breaks."""
+"""What printers decide alike in every language: which values get a line of their own, and line breaks."""
 
-import keyword
 import re
 import textwrap
 from collections import Counter
@@ -9,43 +8,8 @@ from collections.abc import Iterable
 from helmsym._codegen.neutral.program import Loop, Routine, Statement, Storage, Store, Value, When, operands, walk
 
 WIDTH = 120
-_LARGEST_EXPRESSION = 7  # operations
-# Keywords of every target, and each name that a printer or its helpers use. Fortran ignores case, so all are lower.
-_RESERVED = frozenset(
-    """
-    abs alignas alignof and and_eq anint any arguments asm assert associate auto bitand bitor block blocks bool break
-    broadcast call case catch char class classdef clear compiled compl concept const consteval constexpr constinit
-    contains continue cos count decltype default delete divide do double dp e else elseif end enum eps epsilon errno
-    evaluate exit exp explicit export extern fabs false flags float for friend function functools gamma global goto i
-    ieee_is_nan if inf inline int intrinsic ir isnan kind len lifted linux log logical long max merge method min minus
-    models move mp mpf mutable n name namespace nan new noexcept not not_eq np nullptr num2cell numba operator or or_eq
-    otherwise parfor persistent pi pick private protected public range real real_log real_sqrt register requires
-    restrict return round routine same select short sign signed sin size size_t sizeof spmd spread sqrt stack start
-    static stop struct switch sys template this throw transfer true try typedef typeid typename typeof unary union unix
-    unsigned until unused using virtual void volatile where while within xor xor_eq zeros
-    """.split()  # noqa: SIM905
-) | {word.lower() for word in keyword.kwlist}
-
-
-class Names:
-    """Identifiers that are legal, and distinct, in every target."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self.taken = set(_RESERVED) | set(taken)
-        self._given: dict[object, str] = {}
-        self._counts: Counter[str] = Counter()
-
-    def __call__(self, thing: object, wish: str | None) -> str:
-        if thing not in self._given:
-            stem = re.sub(r"[^a-z0-9]+", "_", (wish or "").lower()).strip("_")[:40]
-            name = stem if stem[:1].isalpha() else ""
-            stem = name or "t"
-            while not name or name in self.taken:
-                self._counts[stem] += 1
-                name = f"{stem}{'_' if stem[-1].isdigit() else ''}{self._counts[stem]}"
-            self.taken.add(name)
-            self._given[thing] = name
-        return self._given[thing]
+_LARGEST_EXPRESSION = 12  # operations; or for a routine that is one formula,
+_LARGEST_FORMULA = 60
 
 
 def inlined(routine: Routine) -> set[Value]:
@@ -58,6 +22,7 @@ def inlined(routine: Routine) -> set[Value]:
     stores: Counter[Storage] = Counter()
     candidates: dict[Value, tuple[int | None, int, dict[Storage, int]]] = {}  # block, size, stores seen by its reads
     refused: set[Value] = set()
+    largest = _LARGEST_FORMULA if routine.formula else _LARGEST_EXPRESSION
 
     def absorb(values: Iterable[Value], block: int) -> tuple[int, dict[Storage, int]]:
         size, reads = 0, dict[Storage, int]()
@@ -65,7 +30,7 @@ def inlined(routine: Routine) -> set[Value]:
             if value in candidates and value not in refused:
                 home, own, seen = candidates[value]
                 fresh = all(stores[storage] == count for storage, count in seen.items())
-                if fresh and home in (None, block) and size + own < _LARGEST_EXPRESSION:
+                if fresh and home in (None, block) and (size + own < largest or value.op == "not"):
                     size, reads = size + own, reads | seen
                 else:
                     refused.add(value)

@@ -10,8 +10,8 @@ from helmsym._codegen.printers.base import LOGIC, SUM, Printer
 class MaskedPrinter(Printer):
     """Runs a block if any point needs it. A store then changes those points alone, so no point affects another."""
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
-        super().__init__(entries)
+    def __init__(self, entries: Sequence[Entry], law: str) -> None:
+        super().__init__(entries, law)
         self.masks: list[str] = []
         self.depths: dict[Storage, int] = {}
 
@@ -45,8 +45,11 @@ class MaskedPrinter(Printer):
     def leave(self, condition: Value) -> list[str]:
         mask = self.masks[-1]
         least = LOGIC if isinstance(self.syntax["not"], str) else SUM
-        staying = self.form("and", mask, self.form("not", self.text(condition, least)))
-        return [self.assign(mask, staying), *self.leave_unless(self.form("any", mask))]
+        if condition.op == "not" and condition in self.inlined:
+            staying = self.text(condition.args[0], LOGIC if condition.args[0].op == "and" else SUM)
+        else:
+            staying = self.form("not", self.text(condition, least))
+        return [self.assign(mask, self.form("and", mask, staying)), *self.leave_unless(self.form("any", mask))]
 
     def store(self, storage: Storage, target: str, value: Value) -> str:
         if self.depths[storage] == len(self.masks):

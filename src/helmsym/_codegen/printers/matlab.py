@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from helmsym._codegen.neutral.program import Call, Entry, Loop, Routine, Storage, Value
-from helmsym._codegen.printers.base import LOGIC, PRODUCT, SYNTAX, Syntax, runtime, tables_of
+from helmsym._codegen.printers.base import LOGIC, POWER, PRODUCT, SYNTAX, Syntax, runtime, tables_of
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
 
@@ -17,6 +17,7 @@ class MatlabPrinter(MaskedPrinter):
         **SYNTAX,
         "mul": ("{} .* {}", PRODUCT),
         "div": ("{} ./ {}", PRODUCT),
+        "square": ("{}.^2", POWER),
         "sqrt": "real_sqrt({})",
         "log": "real_log({})",
         "real": "({})",
@@ -30,13 +31,13 @@ class MatlabPrinter(MaskedPrinter):
         "false": "false",
     }
 
-    def file(self, name: str, header: list[str]) -> list[str]:
+    def file(self, header: list[str]) -> list[str]:
         handles = [f"    law.{entry.name} = @{entry.name};" for entry in self.entries]
         parts = [*map(self.public, self.entries), runtime("matlab"), *map(self.routine, self.routines)]
         for key, table in self.tables.items():
             rows = [f"{row} ..." for row in filled(self.table_items(table), 104)]
             parts.append(_function(["values"], f"{key}_table", [], indented(["values = [ ...", *indented(rows), "];"])))
-        lines = [f"function law = {name}()", *self.remark(header), *handles, "end"]
+        lines = [f"function law = {self.module}()", *self.remark(header), *handles, "end"]
         return lines + [line for part in parts for line in ("", *self.code(part))]
 
     def public(self, entry: Entry) -> list[str]:

@@ -13,7 +13,7 @@ _LARGEST_ON_STACK = 512  # vectors in one array; a thread's stack may be as smal
 class NumbaPrinter(ArrayPrinter):
     """The caller provides the arrays that a routine returns."""
 
-    preamble = ("numba_imports", "arrays", "numba", "numba_lanes")
+    preamble = ("numba_imports", "arrays", "blocks", "numba", "numba_lanes")
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"_{name}({{}})" for name in (*FUNCTIONS, "isnan", "not", "any")},
@@ -21,14 +21,15 @@ class NumbaPrinter(ArrayPrinter):
         "int neg": SYNTAX["neg"],
         "real": "float({})",
         "select": "_where({}, {}, {})",
+        "epsilon": "_EPSILON",
         "pi": "np.pi",
         "nan": "np.nan",
         "true": "_flags(True)",
         "false": "_flags(False)",
     }
 
-    def file(self, name: str, header: list[str]) -> list[str]:
-        lines = super().file(name, header)
+    def file(self, header: list[str]) -> list[str]:
+        lines = super().file(header)
         return lines + [line for entry in self.entries for line in ("", "", *self.code(self.batch(entry)))]
 
     def evaluator(self, entry: Entry) -> str:

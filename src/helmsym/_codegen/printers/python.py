@@ -4,8 +4,9 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import ClassVar
 
+from helmsym._codegen.names import is_python_name
 from helmsym._codegen.neutral.program import DIGITS, FUNCTIONS, NAMED, Call, Entry, Loop, Routine, Storage, Value
-from helmsym._codegen.printers.base import LOGIC, SYNTAX, Printer, Syntax, runtime
+from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
 
@@ -15,7 +16,7 @@ class PythonPrinter(Printer):
     comment = "#"
     preamble: ClassVar[tuple[str, ...]]
 
-    def file(self, name: str, header: list[str]) -> list[str]:
+    def file(self, header: list[str]) -> list[str]:
         lines = [f'"""{header[0]}', *header[1:], '"""', "", "# fmt: off", *runtime(self.preamble[0]), ""]
         lines.append("__all__ = [" + ", ".join(f'"{name}"' for name in sorted(e.name for e in self.entries)) + "]")
         parts = [self.code(self.public(entry)) for entry in self.entries]
@@ -25,16 +26,18 @@ class PythonPrinter(Printer):
         return lines + [line for part in parts for line in ("", "", *part)]
 
     def public(self, entry: Entry) -> list[str]:
-        point, cell, _, _ = self.signature(entry)
-        arguments = ", ".join(point + cell)
-        given = filled(f"{name}={name}" for name in point + cell)
-        return [
-            f"def {entry.name}({arguments}):",
-            f'    """{entry.summary}"""',
-            "    return _evaluate(",
-            *indented(indented([f"{self.evaluator(entry)}, {len(entry.kernel.results)},", *given])),
-            "    )",
-        ]
+        names = self.arguments(entry)
+        call = [self.evaluator(entry), str(len(entry.kernel.results)), *(f"{name}={name}" for name in names)]
+        opening = [f"def {entry.name}({', '.join(names)}):", f'    """{entry.summary}"""']
+        return [*opening, f"    return _evaluate({', '.join(call)})"]
+
+    def arguments(self, entry: Entry) -> list[str]:
+        """They can be given by keyword, so a name that only other languages refuse is kept."""
+        wishes, names = entry.point_arguments + entry.cell_arguments, super().arguments(entry)
+        for place, wish in enumerate(wishes):
+            if is_python_name(wish) and wish not in (*names, "k", "kx", "ky", "direction"):
+                names[place] = wish
+        return names
 
     def evaluator(self, entry: Entry) -> str:
         return f"{self.routine_name(entry.setup)}, {self.routine_name(entry.kernel)}"
@@ -51,12 +54,12 @@ class PythonPrinter(Printer):
             f"def {self.routine_name(routine)}({', '.join(map(self.name, routine.parameters))}):",
             f'    """{routine.summary}"""',
             *self.block(routine.body),
-            f"    return {_tuple([self.held(result) for result in routine.results.values()])}",
+            f"    return {', '.join(map(self.held, routine.results.values()))}",
         ]
 
     def call(self, call: Call) -> list[str]:
         arguments = ", ".join(map(self.held, call.arguments))
-        return [f"{_tuple(list(map(self.bound, call.results)))} = {self.routine_name(call.routine)}({arguments})"]
+        return [f"{', '.join(map(self.bound, call.results))} = {self.routine_name(call.routine)}({arguments})"]
 
     def bound(self, thing: Value | Storage) -> str:
         return self.name(thing) if thing in self.used else "_"
@@ -91,11 +94,15 @@ class NumpyPrinter(ArrayPrinter):
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"np.{name}({{}})" for name in (*FUNCTIONS, "isnan")},
+        "square": ("{}**2", POWER),
+        "atan": "np.arctan({})",
+        "asinh": "np.arcsinh({})",
+        "epsilon": "_EPSILON",
         "round": "np.rint({})",
         "real": "np.float64({})",
         "pi": "np.pi",
         "nan": "np.nan",
-        "not": "np.logical_not({})",
+        "not": ("~{}", POWER),
         "select": "np.where({}, {}, {})",
         "any": "np.any({})",
         "true": "np.True_",
@@ -117,7 +124,8 @@ class MpmathPrinter(PythonPrinter):
     preamble = ("mpmath_imports", "mpmath")
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
-        **{name: f"mp.{name}({{}})" for name in ("exp", "sin", "cos", "isnan")},
+        **{name: f"mp.{name}({{}})" for name in ("exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "isnan")},
+        "square": ("{}**2", POWER),
         "not": ("not {}", LOGIC),
         "select": ("{1} if {0} else {2}", LOGIC),
         "true": "True",
@@ -154,7 +162,3 @@ class MpmathPrinter(PythonPrinter):
 
     def declare_array(self, storage: Storage) -> list[str]:
         return [f"{self.name(storage)} = [mp.zero] * {storage.size}"]
-
-
-def _tuple(items: list[str]) -> str:
-    return f"({items[0]},)" if len(items) == 1 else ", ".join(items)

@@ -1,12 +1,12 @@
 """Main programs for the runners.
 
-For each function NAME they read rows of seven doubles from NAME.in, and write rows of results to NAME.out. C and
-Fortran also pass each run of rows that share a cell to the batch entry point, and write NAME.batch.
+For each function NAME they read rows of arguments, as doubles, from NAME.in, and write rows of results to NAME.out.
+C and Fortran also pass each run of rows that share a cell to the batch entry point, and write NAME.batch.
 """
 
 from collections.abc import Mapping
 
-OUTPUTS = {"wavenumber": 1, "group_velocity": 2, "geometry_gradient": 4, "bloch_squared": 1}
+Shapes = Mapping[str, tuple[int, int]]  # for each function, the numbers of rows and of arguments
 
 _C_MAIN = """\
 #include <stdio.h>
@@ -21,7 +21,7 @@ int main(void)
 """
 _C_BLOCK = """\
     {{
-        static double in[{n} + 1][7], out[{n} + 1][{m}], first[{n} + 1], second[{n} + 1], batch[{m}][{n} + 1];
+        static double in[{n} + 1][{width}], out[{n} + 1][{m}], first[{n} + 1], second[{n} + 1], batch[{m}][{n} + 1];
         FILE *given = fopen("{name}.in", "rb");
         FILE *plain = fopen("{name}.out", "wb"), *batched = fopen("{name}.batch", "wb");
         if (!given || !plain || !batched || fread(in, sizeof in[0], {n}, given) != {n}) return 1;
@@ -29,8 +29,8 @@ _C_BLOCK = """\
             const double *a = in[i];
             {plain};
             first[i] = a[0], second[i] = a[1];
-            if (i + 1 < {n} && !memcmp(a + 2, in[i + 1] + 2, 5 * sizeof *a)) continue;
-            helmsym_{name}_batch(i + 1 - start, first + start, second + start, a[2], a[3], a[4], a[5], a[6], {batch});
+            if (i + 1 < {n} && !memcmp(a + 2, in[i + 1] + 2, ({width} - 2) * sizeof *a)) continue;
+            helmsym_{name}_batch(i + 1 - start, first + start, second + start, {cell}, {batch});
             start = i + 1;
         }}
         fwrite(out, sizeof out[0], {n}, plain);
@@ -49,7 +49,7 @@ _FORTRAN_BLOCK = """\
     block
         real(dp), allocatable :: a(:, :), out(:, :), batch(:, :)
         integer :: unit, i, start
-        allocate (a(7, {n}), out({m}, {n}), batch({m}, {n}))
+        allocate (a({width}, {n}), out({m}, {n}), batch({m}, {n}))
         open (newunit=unit, file="{name}.in", access="stream")
         read (unit) a
         close (unit)
@@ -58,7 +58,8 @@ _FORTRAN_BLOCK = """\
         do i = 1, size(a, 2)
             if (i < size(a, 2) .and. all(a(3:, i) == a(3:, min(i + 1, size(a, 2))))) cycle
             call helmsym_{name}_batch(i + 1 - start, a(1, start:i), a(2, start:i), &
-                a(3, i), a(4, i), a(5, i), a(6, i), a(7, i), {batch})
+                {cell}, &
+                {batch})
             start = i + 1
         end do
         open (newunit=unit, file="{name}.out", access="stream")
@@ -71,7 +72,7 @@ _FORTRAN_BLOCK = """\
 """
 _MATLAB_BLOCK = """\
 file = fopen('{name}.in', 'r');
-a = num2cell(reshape(fread(file, Inf, 'double'), 7, []), 2);
+a = num2cell(reshape(fread(file, Inf, 'double'), {width}, []), 2);
 fclose(file);
 out = cell({m}, 1);
 [out{{:}}] = law.{name}(a{{:}});
@@ -81,30 +82,40 @@ fclose(file);
 """
 
 
-def c(counts: Mapping[str, int]) -> str:
+def outputs(function: str, width: int) -> int:
+    """How many results a function of `width` arguments has. The gradient has one for each but kx, ky and the period."""
+    return {"group_velocity": 2, "geometry_gradient": width - 3}.get(function, 1)
+
+
+def c(shapes: Shapes) -> str:
     blocks = []
-    for name, n in counts.items():
-        m = OUTPUTS[name]
-        call = f"helmsym_{name}({_listed('a[{}]', range(7))}"
+    for name, (n, width) in shapes.items():
+        m = outputs(name, width)
+        call = f"helmsym_{name}({_listed('a[{}]', range(width))}"
         plain = f"out[i][0] = {call})" if m == 1 else f"{call}, {_listed('&out[i][{}]', range(m))})"
-        blocks.append(_C_BLOCK.format(name=name, n=n, m=m, plain=plain, batch=_listed("batch[{}] + start", range(m))))
+        cell, batch = _listed("a[{}]", range(2, width)), _listed("batch[{}] + start", range(m))
+        blocks.append(_C_BLOCK.format(name=name, n=n, m=m, width=width, plain=plain, cell=cell, batch=batch))
     return _C_MAIN.format(blocks="".join(blocks))
 
 
-def fortran(module: str, counts: Mapping[str, int]) -> str:
+def fortran(module: str, shapes: Shapes) -> str:
+    def listed(template: str, first: int, last: int) -> str:
+        return _listed(template, range(first, last + 1), ", &\n")
+
     blocks = []
-    for name, n in counts.items():
-        m = OUTPUTS[name]
-        call, results = f"helmsym_{name}({_listed('a({}, :)', range(1, 8))}", range(1, m + 1)
-        plain = f"out(1, :) = {call})" if m == 1 else f"call {call}, &\n{_listed('out({}, :)', results)})"
-        batch = "&\n" + _listed("batch({}, start:i)", results)
-        blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, plain=plain, batch=batch))
+    for name, (n, width) in shapes.items():
+        m = outputs(name, width)
+        call = f"helmsym_{name}({listed('a({}, :)', 1, width)}"
+        plain = f"out(1, :) = {call})" if m == 1 else f"call {call}, {listed('out({}, :)', 1, m)})"
+        cell, batch = listed("a({}, i)", 3, width), listed("batch({}, start:i)", 1, m)
+        blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, width=width, plain=plain, cell=cell, batch=batch))
     return _FORTRAN_MAIN.format(module=module, blocks="".join(blocks))
 
 
-def matlab(function: str, counts: Mapping[str, int]) -> str:
-    return f"law = {function}();\n" + "".join(_MATLAB_BLOCK.format(name=name, m=OUTPUTS[name]) for name in counts)
+def matlab(function: str, shapes: Shapes) -> str:
+    blocks = [_MATLAB_BLOCK.format(name=name, width=n, m=outputs(name, n)) for name, (_, n) in shapes.items()]
+    return f"law = feval('{function}');\n" + "".join(blocks)
 
 
-def _listed(template: str, indices: range) -> str:
-    return ", ".join(map(template.format, indices))
+def _listed(template: str, indices: range, separator: str = ", ") -> str:
+    return separator.join(map(template.format, indices))

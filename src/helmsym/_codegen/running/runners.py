@@ -39,12 +39,12 @@ class RunError(Exception):
 
 
 def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-    """Call each named function of `source` on its rows of seven arguments. Return one row of results for each.
+    """Call each named function of `source` on its rows of arguments. Return one row of results for each.
 
     In C and Fortran the batch entry points are run too, and must agree with the plain ones.
     """
     target = as_target(target)
-    rows = {name: np.ascontiguousarray(given, dtype=np.float64).reshape(-1, 7) for name, given in calls.items()}
+    rows = {name: np.array(given, dtype=np.float64, order="C", ndmin=2) for name, given in calls.items()}
     if target not in _TOOLS:
         try:
             return _run_python(target, source, rows)
@@ -55,10 +55,10 @@ def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, F
         folder = Path(name)
         for function, given in rows.items():
             given.tofile(folder / f"{function}.in")
-        counts = {function: len(given) for function, given in rows.items()}
-        for command in _COMMANDS[target](tool, folder, source, counts):
+        shapes = {function: (len(given), given.shape[1]) for function, given in rows.items()}
+        for command in _COMMANDS[target](tool, folder, source, shapes):
             execute(command, folder)
-        return {function: _results(folder, function, count) for function, count in counts.items()}
+        return {function: _results(folder, function, *shape) for function, shape in shapes.items()}
 
 
 def find_tool(target: str) -> list[str]:
@@ -89,7 +89,7 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
     module = load_source(source)
     results = {}
     for name, rows in calls.items():
-        function, shape = getattr(module, name), (len(rows), drivers.OUTPUTS[name])
+        function, shape = getattr(module, name), (len(rows), drivers.outputs(name, rows.shape[1]))
         if target == "mpmath":
             with module.mp.workdps(_MPMATH_DIGITS):
                 results[name] = np.array([function(*row) for row in rows.tolist()], dtype=np.float64).reshape(shape)
@@ -98,10 +98,10 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
     return results
 
 
-def _results(folder: Path, function: str, count: int) -> Floats:
+def _results(folder: Path, function: str, count: int, width: int) -> Floats:
     def read(suffix: str) -> Floats:
         try:
-            return np.fromfile(folder / f"{function}.{suffix}").reshape(count, drivers.OUTPUTS[function])
+            return np.fromfile(folder / f"{function}.{suffix}").reshape(count, drivers.outputs(function, width))
         except (OSError, ValueError) as error:
             raise RunError(f"{function} gave no results") from error
 
@@ -113,22 +113,22 @@ def _results(folder: Path, function: str, count: int) -> Floats:
     return plain
 
 
-def _c(tool: list[str], folder: Path, source: str, counts: Mapping[str, int]) -> list[list[str]]:
+def _c(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
     (folder / "law.c").write_text(source, encoding="utf-8")
-    (folder / "main.c").write_text(drivers.c(counts), encoding="utf-8")
+    (folder / "main.c").write_text(drivers.c(shapes), encoding="utf-8")
     return [[*tool, *C_FLAGS, "law.c", "main.c", "-lm", "-o", "main.exe"], [str(folder / "main.exe")]]
 
 
-def _fortran(tool: list[str], folder: Path, source: str, counts: Mapping[str, int]) -> list[list[str]]:
+def _fortran(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
     (folder / "law.f90").write_text(source, encoding="utf-8")
-    (folder / "main.f90").write_text(drivers.fortran(_found(r"^module (\w+)", source), counts), encoding="utf-8")
+    (folder / "main.f90").write_text(drivers.fortran(_found(r"^module (\w+)", source), shapes), encoding="utf-8")
     return [[*tool, *FORTRAN_FLAGS, "law.f90", "main.f90", "-o", "main.exe"], [str(folder / "main.exe")]]
 
 
-def _matlab(tool: list[str], folder: Path, source: str, counts: Mapping[str, int]) -> list[list[str]]:
+def _matlab(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
     name = _found(r"^function law = (\w+)", source)
     (folder / f"{name}.m").write_text(source, encoding="utf-8")
-    (folder / "main.m").write_text(drivers.matlab(name, counts), encoding="utf-8")
+    (folder / "main.m").write_text(drivers.matlab(name, shapes), encoding="utf-8")
     return [[*tool, "--norc", "--no-history", "--quiet", "main.m"]]
 
 
@@ -138,7 +138,7 @@ def _found(pattern: str, source: str) -> str:
     raise RunError("the source is not a generated file")
 
 
-_COMMANDS: dict[str, Callable[[list[str], Path, str, Mapping[str, int]], list[list[str]]]] = {
+_COMMANDS: dict[str, Callable[[list[str], Path, str, drivers.Shapes], list[list[str]]]] = {
     "c": _c,
     "fortran": _fortran,
     "matlab": _matlab,

@@ -1,0 +1,99 @@
+"""From a Bloch vector to k: fold it, and ask the model for its root."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from helmsym._codegen.assembly.cell import Cell, Opened
+from helmsym._codegen.kernels.zone import fold, near_enough, polar, rescaled
+from helmsym._codegen.kinds.model import Bloch
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Routine, Value
+
+
+class Bands:
+    """With `shortcuts`, the routines may use what is accurate in double precision only."""
+
+    def __init__(self, cell: Cell, shortcuts: bool) -> None:
+        self.cell, self.model, self.shortcuts = cell, cell.model, shortcuts
+
+    @cached_property
+    def wavenumber(self) -> Routine:
+        b = Builder()
+        cell, kx, ky = self.begin(b)
+
+        def solved(length: Value, ux: Value, uy: Value) -> Value:
+            return length * b.sqrt(b.call(self._band_one, cell.array, length * cell.scale.period, ux, uy)[0])
+
+        if self.model.closed:
+            k = solved(*rescaled(b, *b.call(self._folded, cell.array, kx, ky)))
+        else:
+            k = unless_found(
+                b, "k", self._quickly(b, cell.array, kx, ky), lambda: solved(*self._polar(b, cell, kx, ky))
+            )
+        return replace(b.finish("wavenumber_at", "k at one Bloch vector.", k=k), inline=self.model.closed)
+
+    @cached_property
+    def quick_wavenumber(self) -> Routine | None:
+        if not (self.shortcuts and self.model.quick):
+            return None
+        b = Builder()
+        cell, kx, ky = self.begin(b)
+        x, y = (part * cell.scale.period for part in b.call(self._folded, cell.array, kx, ky))
+        square, certain = self.model.quick_root(b, cell.state, x, y)
+        summary = "k in a fixed number of steps, or NaN where that is not certainly band 1."
+        k = b.only_if(certain, b.sqrt(square) * cell.scale.inverse)
+        return replace(b.finish("quick_wavenumber", summary, k=k), inline=True)
+
+    @cached_property
+    def second_wavenumber(self) -> Routine:
+        """At Γ, s is infinite on band 2; but a Bloch vector of the size of rounding error gives the same k."""
+        b = Builder()
+        cell, kx, ky = self.begin(b)
+        length, ux, uy = self._polar(b, cell, kx, ky)
+        length = b.larger(b.epsilon, length * cell.scale.period)
+        s = self.model.root(b, cell.state, Bloch(length, ux, uy), 2)
+        k = length * b.sqrt(s) * cell.scale.inverse
+        return b.finish("second_wavenumber_at", "k on band 2 at one Bloch vector.", k=k)
+
+    def begin(self, b: Builder) -> tuple[Opened, Value, Value]:
+        return self.cell.open(b), b.parameter("kx"), b.parameter("ky")
+
+    def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value) -> tuple[Value, list[Value]]:
+        """The folded vector's length; and that in periods, its direction, and s on band 1."""
+        length, ux, uy = self._polar(b, cell, kx, ky)
+        bloch, k = [b.let("size", length * cell.scale.period), ux, uy], self._quickly(b, cell.array, kx, ky)
+        found = None if k is None else (k / length) ** 2
+        return length, [*bloch, unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])]
+
+    def _quickly(self, b: Builder, cell: Array, kx: Value, ky: Value) -> Value | None:
+        return b.call(self.quick_wavenumber, cell, kx, ky)[0] if self.quick_wavenumber else None
+
+    def _polar(self, b: Builder, cell: Opened, kx: Value, ky: Value) -> tuple[Value, Value, Value]:
+        return polar(b, *b.call(self._folded, cell.array, kx, ky))
+
+    @cached_property
+    def _folded(self) -> Routine:
+        b = Builder()
+        cell, kx, ky = self.begin(b)
+        x, y = fold(b, self.cell.law.domain.lattice, cell.scale, kx, ky)
+        x = b.only_if(near_enough(b, cell.scale, kx, ky), x)
+        return replace(b.finish("folded", "The Bloch vector, folded into the first zone.", x=x, y=y), inline=True)
+
+    @cached_property
+    def _band_one(self) -> Routine:
+        b = Builder()
+        state = self.cell.open(b).state
+        s = self.model.root(b, state, Bloch(*map(b.parameter, Bloch._fields)), 1)
+        summary = "s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN."
+        return replace(b.finish("band_one", summary, s=s), inline=self.model.closed)
+
+
+def unless_found(b: Builder, name: str, found: Value | None, careful: Callable[[], Value]) -> Value:
+    """`found`, but where it is missing or NaN, what `careful()` computes."""
+    if found is None:
+        return careful()
+    result = b.variable(name, found)
+    with b.when(b.isnan(found)):
+        result.set(careful())
+    return result.value

@@ -1,0 +1,168 @@
+"""The work that is done once for a cell: checking it, and computing its constants and their derivatives."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+
+from helmsym._codegen.kernels.neck import neck_routine
+from helmsym._codegen.kernels.zone import Scale, area
+from helmsym._codegen.kinds.model import Model, Shape, State
+from helmsym._codegen.lowering.graph import holds
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.forward import derivatives
+from helmsym._codegen.neutral.program import Operand, Routine, Value, read_by
+from helmsym._codegen.specification import Specification
+from helmsym._geometry.cell import PERIOD_RANGE
+from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
+
+GEOMETRY = ("radius", "half_angle", "orientation", "neck_aspect")
+_PERIOD = sp.Dummy("period")
+_THIN: dict[sp.Symbol, Callable[[Builder], Value]] = {
+    alpha: lambda b: b.real(1),
+    nu: lambda b: -b.log(2),
+    h: lambda b: b.real(0),
+}
+
+
+class Opened(NamedTuple):
+    array: Array
+    scale: Scale
+    state: State
+
+
+class Cell:
+    """All that the points of one cell share is in one array: the period, its inverse, then the model's state."""
+
+    def __init__(self, law: Specification, model: Model, digits: int) -> None:
+        self.law, self.model, self.digits = law, model, digits
+        self.neck = neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
+        self.places: dict[object, tuple[int, int | None]] = {}
+        summary = "All that depends on the cell alone. Lengths are in periods."
+        self.constants, self._given, self.size = self._routine("constants", summary, whole=True)
+
+    def open(self, b: Builder) -> Opened:
+        """Begin a routine whose first parameter is the cell's array."""
+        array = b.array_parameter("cell", self.size)
+        state: State = {
+            key: array[start] if size is None else replace(array, size=size, offset=start)
+            for key, (start, size) in self.places.items()
+        }
+        return Opened(array, Scale(array[0], array[1]), state)
+
+    @cached_property
+    def set_up(self) -> Routine:
+        b = Builder()
+        shape, _, _ = self._checked(b)
+        (cell,) = b.call(self.constants, *(shape[symbol] for symbol in self._given))
+        return b.finish("set_up", "Check the cell, and compute its constants.", cell=cell)
+
+    @cached_property
+    def set_up_gradient(self) -> Routine:
+        """Its arrays are the cell's, then its change by each argument but the period, and last the neck's rate."""
+        b = Builder()
+        shape, directions, rate = self._checked(b)
+        (cell,) = b.call(self.constants, *(shape[symbol] for symbol in self._given))
+        change, given = self._change()
+        arrays = {
+            f"by_{name}": b.call(change, *map(shape.__getitem__, given), *(direction.get(key, 0) for key in given))[0]
+            for name, direction in directions.items()
+        }
+        rates = b.array("neck_rate", 1)
+        rates[0] = rate
+        summary = "Check the cell, and compute its constants and their derivatives."
+        return b.finish("set_up_gradient", summary, cell=cell, **arrays, neck_rate=rates)
+
+    def _checked(self, b: Builder) -> tuple[Shape, dict[str, dict[sp.Symbol, Operand]], Operand]:
+        """Take the cell's arguments. Return its shape, how that changes with each argument, and the neck's rate.
+
+        The change with `neck_aspect` is multiplied by the rate, −dh/dν, which is 0 where dν/dh is infinite.
+        """
+        domain = self.law.domain
+        radius, half_angle, orientation, neck_aspect, period = map(b.parameter, (*GEOMETRY, "period"))
+        parameters = {symbol: b.parameter(symbol.name) for symbol in self.law.parameters}
+        inner = b.let("alpha", 1 - 2 * neck_aspect * half_angle)
+        least, most = PERIOD_RANGE
+        valid = (period >= least) & (period <= most) & (radius > 0) & (radius < period * (domain.lattice.shortest / 2))
+        valid = b.let("sized", valid) & (half_angle > 0) & (half_angle <= domain.widest_aperture)
+        valid = valid & (neck_aspect >= 0) & ((inner > 0) if domain.thick else (neck_aspect <= 0))
+        valid = b.let("shaped", valid) & (orientation - orientation <= 0)  # false for an infinity
+        for symbol, value in parameters.items():
+            valid &= _allowed(b, symbol, value)
+        period = b.let("checked_period", b.select(valid, period, b.nan))
+
+        log_neck, rate = b.call(self.neck, neck_aspect) if self.neck else (b.real(0), 1 if domain.thick else b.nan)
+        shape = {_PERIOD: period, R: radius / period, theta_ap: half_angle, theta_0: orientation}
+        shape |= {alpha: inner, nu: log_neck, h: neck_aspect, **parameters}
+        changes: list[dict[sp.Symbol, Operand]] = [
+            {R: 1 / period},
+            {theta_ap: 1, alpha: -2 * neck_aspect},
+            {theta_0: 1},
+            {alpha: -2 * half_angle * rate, nu: -1, h: rate},
+            *({symbol: 1} for symbol in parameters),
+        ]
+        return shape, dict(zip(varied_names(self.law), changes, strict=True)), rate
+
+    def _routine(self, name: str, summary: str, whole: bool) -> tuple[Routine, list[sp.Symbol], int]:
+        """The routine that fills the array, the symbols that it takes, and the array's size."""
+        b, thick = Builder(self.digits), self.law.domain.thick
+        symbols = (_PERIOD, R, theta_ap, theta_0, *[alpha, nu, h] * thick, *self.law.parameters)
+        given = {symbol: b.parameter(symbol.name) for symbol in symbols}
+        shape = {symbol: value(b) for symbol, value in _THIN.items()} | given
+        shape[f] = b.let("f", b.pi * shape[R] ** 2 / area(self.law.domain.lattice))
+        state = self.model.geometry(b, shape)
+        state |= self.model.preparation(b, shape, state) if whole else {}
+
+        size = 2
+        for key, item in state.items():
+            self.places[key] = size, item.size if isinstance(item, Array) else None
+            size += item.size if isinstance(item, Array) else 1
+        cell = b.array("cell", size)
+        if whole:
+            cell[0], cell[1] = given[_PERIOD], 1 / given[_PERIOD]
+        for key, item in state.items():
+            if isinstance(item, Array):
+                for i in b.range(item.size):
+                    cell[self.places[key][0] + i] = item[i]
+            else:
+                cell[self.places[key][0]] = b.let(getattr(key, "name", key), item)
+        routine = b.finish(name, summary, cell=cell)
+        used = read_by(routine)
+        given = {symbol: value for symbol, value in given.items() if value in used}
+        return replace(routine, parameters=tuple(given.values())), list(given), size
+
+    def _change(self) -> tuple[Routine, list[sp.Symbol]]:
+        """The derivative of the model's geometry, which is the first part of the array."""
+        geometry, symbols, _ = self._routine("geometry", "", whole=False)
+        b = Builder()
+        values = [b.parameter(symbol.name) for symbol in symbols]
+        direction = {place: b.parameter(f"d_{symbol.name}") for place, symbol in enumerate(symbols)}
+        ((change,),) = derivatives(b, geometry, values, [direction])
+        summary = "The derivative of the constants that the relation reads, along a change of shape."
+        return b.finish("constants_slope", summary, d_cell=change), symbols
+
+
+def varied_names(law: Specification) -> list[str]:
+    """What the gradient is taken by. A parameter that is named like another argument gets an underscore."""
+    names = list(GEOMETRY)
+    for symbol in law.parameters:
+        names.append(symbol.name)
+        while names.count(names[-1]) > 1:
+            names[-1] += "_"
+    return names
+
+
+def _allowed(b: Builder, symbol: sp.Symbol, value: Value) -> Value:
+    """A parameter is finite, and has what its symbol assumes, since SymPy may have simplified by that."""
+    conditions = [
+        (symbol.is_nonnegative, value >= 0),
+        (symbol.is_nonpositive, value <= 0),
+        (symbol.is_nonzero, abs(value) > 0),
+        (symbol.is_integer, b.equal(value, b.apply("round", value))),
+    ]
+    allowed = value - value <= 0
+    for assumed, condition in conditions:
+        allowed = allowed & condition if assumed else allowed
+    return allowed

@@ -1,0 +1,127 @@
+"""Following a root of any relation from Γ, for a law that has no structure to prove which root is band 1.
+
+A scan finds the lowest root at a very short Bloch vector. Each step then extrapolates log s and the logarithm of the
+relation's slope, and corrects s by Newton's method. The step is halved unless both end near their predictions, and the
+slope and every denominator keep their signs. Passing another branch changes the slope's sign, however narrow the gap
+between them, and passing a resonance changes a denominator's. Where the branch turns back, the steps die out.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from helmsym._codegen.neutral.builder import Builder, Variable
+from helmsym._codegen.neutral.program import Value
+
+# The scan covers these values of s = 1/k_B², a wave from a thousandth of the fluid's speed to 32 times it.
+SLOWEST, FASTEST = Fraction(1, 2**20), 2**10
+_MOST_STEPS = 3000
+_MOST_CORRECTIONS = 8
+_STRIDE = Fraction(1, 4)  # the longest step in log s or log |Bloch vector|, but for where they are far below 0
+_SCANNED = Fraction(1, 2**20)  # how closely the scan encloses a root
+_UNRESOLVED = Fraction(1, 2**40)  # a shorter step may pass the zero of a denominator, which is then no pole
+_TRUST_IN_ROOT, _TRUST_IN_SLOPE = (
+    Fraction(1, 64),
+    Fraction(1, 4),
+)  # how far the logarithms may be from their predictions
+
+
+class Sample(NamedTuple):
+    value: Value
+    slope: Value  # by s
+    denominators: Sequence[Value]
+
+
+class _Sides:
+    """On which side of zero some numbers were at the last accepted point. NaN is a side of its own."""
+
+    def __init__(self, b: Builder, count: int) -> None:
+        self.b, self.sides = b, [b.variable("side") for _ in range(count)]
+
+    def changed(self, numbers: Sequence[Value]) -> Value:
+        changed = self.b.false
+        for side, number in zip(self.sides, numbers, strict=True):
+            changed |= abs(self._side(number) - side.value) > 0
+        return changed
+
+    def keep(self, accepted: Value, numbers: Sequence[Value]) -> None:
+        _keep(self.b, accepted, *zip(self.sides, map(self._side, numbers), strict=True))
+
+    def _side(self, number: Value) -> Value:
+        return self.b.select(number < 0, -1, self.b.select(number >= 0, 1, 0))
+
+
+def _keep(b: Builder, accepted: Value, *updates: tuple[Variable, Value]) -> None:
+    for variable, value in updates:
+        variable.set(b.select(accepted, value, variable.value))
+
+
+def lowest_root(b: Builder, relation: Callable[[Value], Sequence[Value]], denominators: int) -> Value:
+    """The first s at which `relation`, a value and its denominators, changes sign other than through a pole."""
+    s, step, root = b.variable("scanned", SLOWEST), b.variable("step"), b.variable("lowest", b.nan)
+    walls, signs = _Sides(b, denominators + 1), _Sides(b, 1)
+    for _ in b.range(_MOST_STEPS):
+        ahead, first = b.let("ahead", s.value * (1 + step.value)), step.value <= 0
+        value, *others = relation(ahead)
+        others.append(value - value)  # NaN where the relation is not defined
+        blocked, crossed = b.let("blocked", walls.changed(others)), b.let("crossed", signs.changed([value]))
+        found = b.let("found", crossed & ~blocked & (step.value > 0) & (step.value < _SCANNED))
+        root.set(b.select(found, ahead, b.nan))
+        b.leave(found | (ahead > FASTEST))
+        passed = b.let("passed", ~(blocked | crossed) | (step.value < _UNRESOLVED))
+        walls.keep(passed, others)
+        signs.keep(passed, [value])
+        _keep(b, passed, (s, ahead))
+        longer = b.smaller(b.select(first, 1, 3 * step.value / 2), b.select(ahead < Fraction(1, 256), 1, _STRIDE))
+        step.set(b.select(passed, longer, step.value / 2))
+    return root.value
+
+
+def follow(
+    b: Builder, relation: Callable[[Value, Value], Sample], denominators: int, start: Value, guess: Value, end: Value
+) -> Value:
+    """s at the length `end` of the Bloch vector, on the branch that is near `guess` at the length `start`; or NaN."""
+    at, s, steepness = b.variable("length", start), b.variable("s", guess), b.variable("steepness")
+    drift, steepening, attempt = b.variable("drift"), b.variable("steepening"), b.variable("attempt")
+    root, walls, signs = b.variable("root", b.nan), _Sides(b, denominators), _Sides(b, 1)
+    for _ in b.range(_MOST_STEPS):
+        first, rest = b.let("first", attempt.value <= 0), b.let("rest", b.log(end / at.value))
+        step = b.let("step", b.smaller(attempt.value, rest))
+        ahead = b.let("ahead", b.select(step < rest, at.value * b.exp(step), end))
+        t, converged, last = _corrected(b, relation, denominators, ahead, s.value * b.exp(drift.value * step))
+        moved, steep = b.let("moved", b.log(t / s.value)), b.let("steep", b.log(abs(last.slope)))
+        miss = b.let(
+            "miss",
+            abs(moved - drift.value * step) / _TRUST_IN_ROOT
+            + abs(steep - steepness.value - steepening.value * step) / _TRUST_IN_SLOPE,
+        )
+        clear = b.let("clear", ~walls.changed(last.denominators) | (step < _UNRESOLVED))
+        accepted = b.let("accepted", converged & (first | ((miss <= 1) & clear & ~signs.changed([last.slope]))))
+        arrived = b.let("arrived", accepted & (step >= rest))
+        root.set(b.select(arrived, t, b.nan))
+        b.leave(~(~arrived & (accepted | (step > 64 * b.epsilon))))
+
+        walls.keep(accepted, last.denominators)
+        signs.keep(accepted, [last.slope])
+        _keep(b, accepted & (step > 0), (drift, moved / step), (steepening, (steep - steepness.value) / step))
+        _keep(b, accepted, (at, ahead), (s, t), (steepness, steep))
+        longer = b.select(first, _STRIDE / 8, step * b.select(4 * miss < 1, 2, 1))
+        attempt.set(b.select(accepted, b.smaller(longer, _STRIDE + b.larger(0, -b.log(ahead) / 2)), step / 2))
+    return root.value
+
+
+def _corrected(
+    b: Builder, relation: Callable[[Value, Value], Sample], denominators: int, length: Value, guess: Value
+) -> tuple[Value, Value, Sample]:
+    """Newton's method: the root, whether it has half the digits at least, and the last sample."""
+    t, correction = b.variable("trial", guess), b.variable("correction")
+    kept = [b.variable(name) for name in ("value", "slope", *["denominator"] * denominators)]
+    for _ in b.range(_MOST_CORRECTIONS):
+        sample = relation(length, t.value)
+        for variable, value in zip(kept, (sample.value, sample.slope, *sample.denominators), strict=True):
+            variable.set(value)
+        correction.set(sample.value / sample.slope)
+        t.add(-correction.value)
+        b.leave(~(abs(correction.value) > 16 * b.epsilon * t.value))
+    value, slope, *others = (variable.value for variable in kept)
+    return t.value, abs(correction.value) <= b.sqrt(b.epsilon) * t.value, Sample(value, slope, others)

@@ -1,0 +1,114 @@
+"""Any other relation. It is printed as it is written, and band 1 is followed from Γ."""
+
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from helmsym._codegen.kernels.continuation import Sample, follow, lowest_root
+from helmsym._codegen.kernels.search import Trial
+from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
+from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.written import Written
+from helmsym._codegen.lowering.graph import Definitions, holds, parts_of
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.forward import with_change
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.specification import Specification
+from helmsym._errors import InputError
+from helmsym.symbols import R, k_B
+
+START = Fraction(1, 2**13)  # the length of Bloch vector at which the branch is picked up
+
+
+class General(Model):
+    method = (
+        "Band 1 is the lowest root at a very short Bloch vector, followed from there in steps that must pass no pole "
+        "and no other root."
+    )
+
+    def __init__(self, law: Specification) -> None:
+        self.written = Written(_real_relation(law), law.definitions, poles=True)
+        self.denominators = len(self.written.routine.results) - 1
+        self.explicit = _powers_of_k_B(law.relation, law.definitions) == {0, 2}
+        self.isotropic = not self.written.directed
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        return self.written.constants(b, shape)
+
+    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+        bloch = bloch._replace(length=self._floored(b, bloch.length))
+        return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
+
+    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        def at(length: Value, s: Value) -> list[Value]:
+            return self.written.at(b, cell, bloch._replace(length=length), s)
+
+        def sample(length: Value, s: Value) -> Sample:
+            speed = b.let("speed", b.sqrt(s))
+            size, inverse = cell[R] * length * speed, 1 / speed
+            arguments = self.written.arguments(cell, size, inverse, *bloch[1:])
+            found = b.call(with_change(self.written.routine, (0, 1)), *arguments, size, -inverse)
+            return Sample(found[0], found[self.denominators + 1] / (2 * s), found[1 : self.denominators + 1])
+
+        end = b.let("end", self._floored(b, bloch.length))
+        start = b.let("start", b.smaller(START, end))
+        return follow(
+            b, sample, self.denominators, start, lowest_root(b, lambda s: at(start, s), self.denominators), end
+        )
+
+    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+        """The relation is A + B k_B², and its slope at k_B = 1 is 2B."""
+        size = cell[R] * self._floored(b, k)
+        constant = b.call(self.written.routine, *self.written.arguments(cell, size, 0, x, y))[0]
+        found = b.call(with_change(self.written.routine, (0, 1)), *self.written.arguments(cell, size, 1, x, y), 0, 1)
+        return -2 * constant, found[self.denominators + 1]
+
+    def _floored(self, b: Builder, length: Value) -> Value:
+        """The relation may divide by b. Below this floor, s is its limit at Γ to the last digit."""
+        return b.larger(b.epsilon, length)
+
+
+def _real_relation(law: Specification) -> sp.Expr:
+    """A relation with complex parts must be real as a whole, or imaginary."""
+    if not holds([sp.I], law.definitions)(law.relation):
+        return law.relation
+    parts = [sp.re(law.relation, evaluate=False), sp.im(law.relation, evaluate=False)]
+    written = [Written(part, law.definitions) for part in parts]
+
+    def both(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+        return [part.at(b, part.constants(b, shape), bloch, s)[0] for part in written]
+
+    values = probe(law, both)
+    real, imaginary = np.abs(
+        np.hstack([values(cell, 1.0, np.linspace(0.11, 0.9, 9)) for cell in sample_cells(law)[:4]])
+    )
+    for part, own, other in (parts[0], real, imaginary), (parts[1], imaginary, real):
+        if not (other > 1e-6 * own).any():
+            return part
+    raise InputError(
+        "the relation is complex, so its zeros are not a band of real k; divide it by its phase, or use a Hermitian "
+        "matrix"
+    )
+
+
+def _powers_of_k_B(relation: sp.Expr, definitions: Definitions) -> frozenset[int]:
+    """The powers of k_B that the relation can hold. A negative one stands for anything that is not a polynomial."""
+    depends = holds([k_B], definitions)
+
+    @cache
+    def powers(expr: sp.Expr) -> frozenset[int]:
+        parts = parts_of(expr, definitions)
+        if expr == k_B or not depends(expr):
+            return frozenset([int(expr == k_B)])
+        if expr.is_Add or expr.is_Symbol or expr.func in (sp.re, sp.im, sp.conjugate):
+            return frozenset().union(*map(powers, parts))
+        if not (expr.is_Mul or (expr.is_Pow and expr.exp == 2)):
+            return frozenset([-1])
+        total = frozenset([0])
+        for factor in parts if expr.is_Mul else [expr.base] * 2:
+            total = frozenset(-1 if min(i, j) < 0 else i + j for i in total for j in powers(factor))
+        return total
+
+    return powers(relation)

@@ -1,0 +1,67 @@
+"""What a kind of law supplies. The domain, folding, q(h) and the derivatives are then the same for all.
+
+Lengths are in periods. The unknown is s = k²/|Bloch vector|², which stays finite at Γ on band 1.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from helmsym._codegen.kernels.search import Trial
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
+
+Shape = Mapping[sp.Symbol, Value]  # a cell, as the values of ``helmsym.symbols`` and of the law's parameters
+# The Values and Arrays that all points of a cell share. A key is a name, or has one.
+State = dict[Any, Any]
+Residual = Callable[[Value], Trial]
+
+
+class Unrecognised(Exception):
+    """The relation has not the structure that this kind of law needs."""
+
+
+class Bloch(NamedTuple):
+    """A folded Bloch vector. At Γ, `length` is 0 and (ux, uy) is (1, 0). The square of `length` may underflow."""
+
+    length: Value
+    ux: Value
+    uy: Value
+
+
+class Model(ABC):
+    """Each method appends to the builder that it is given, and may be called several times."""
+
+    method: str  # how a root is chosen, for the header
+    bands = 1
+    explicit = False  # it has `bloch_squared`
+    isotropic = False
+    homogeneous = False  # `bloch_squared` takes any vector along ±(cos, sin), with a factor x² + y² in its denominator
+    quick = False  # it has `quick_root`
+    closed = False  # `root` has no loop or branch, and (ux, uy) need not be a unit vector there
+
+    @abstractmethod
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        """What `residual` needs of the cell. The gradient differentiates this."""
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        """What the other methods need of the cell besides."""
+        return {}
+
+    @abstractmethod
+    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+        """Do the work that depends on the Bloch vector, and return the relation as a function of s."""
+
+    @abstractmethod
+    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        """s on that band, or NaN."""
+
+    def quick_root(self, b: Builder, cell: State, kx: Value, ky: Value) -> tuple[Value, Value]:
+        """k² without a loop or branch, and a condition under which that is certainly band 1."""
+        raise NotImplementedError
+
+    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+        """k_B² in the direction (x, y), as a numerator and a denominator."""
+        raise NotImplementedError

@@ -1,0 +1,55 @@
+"""Trying a law at a few cells while its code is being made, for what its formula does not show."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from helmsym._codegen.kinds.model import Bloch, Shape
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.interpreter import interpret
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.specification import Specification
+from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
+
+Cell = dict[sp.Symbol, float]
+
+_DIRECTION = 0.3  # of the Bloch vector; no lattice has a mirror along it
+_CELLS = 24
+
+
+def sample_cells(law: Specification) -> list[Cell]:
+    """Mild cells first, the same at every call. Later ones range further, in the parameters too."""
+    generator, cells = np.random.default_rng(0), []
+    for number in range(_CELLS):
+        spread = 0.05 + 0.9 * number / _CELLS
+        size, opening = 1 + spread * generator.uniform(-1, 1, 2)
+        radius, half_angle = 0.2 * size * law.domain.lattice.shortest, 0.2 * opening
+        aspect = spread * (number % 2) * law.domain.thick
+        cell = {
+            R: radius,
+            f: math.pi * radius**2 / law.domain.lattice.area,
+            theta_ap: half_angle,
+            theta_0: 0.7 + number,
+        }
+        cell |= {h: aspect, alpha: 1 - 2 * aspect * half_angle, nu: -math.log(2) - math.pi * aspect / 2}
+        for symbol in law.parameters:
+            negative = symbol.is_nonpositive or (not symbol.is_nonnegative and generator.random() < spread / 2)
+            cell[symbol] = (-1 if negative else 1) * 1000 ** (spread * generator.uniform(-1, 1))
+        cells.append(cell)
+    return cells
+
+
+def probe(
+    law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]
+) -> Callable[[Cell, Any, Any], list[Any]]:
+    """What `build` computes, as a function of a cell, the Bloch vector's length and s."""
+    b, symbols = Builder(17), list(sample_cells(law)[0])
+    shape = {symbol: b.parameter(symbol.name) for symbol in symbols}
+    length, ux, uy, s = map(b.parameter, ("length", "ux", "uy", "s"))
+    results = build(b, shape, Bloch(length, ux, uy), s)
+    routine = b.finish("probe", "", **{f"result_{place}": value for place, value in enumerate(results)})
+    direction = math.cos(_DIRECTION), math.sin(_DIRECTION)
+    return lambda cell, length, s: interpret(routine, *map(cell.__getitem__, symbols), length, *direction, s)

@@ -1,0 +1,168 @@
+"""SymPy expressions as straight lines of code, with the names that their definitions have."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+import sympy as sp
+
+from helmsym._codegen.kernels import special
+from helmsym._codegen.kernels.wall_table import wall_tables
+from helmsym._codegen.lowering.determinant import determinant
+from helmsym._codegen.lowering.elementary import OF_COMPLEX, OF_REALS
+from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
+from helmsym._codegen.lowering.monomials import Monomials
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.numbers import Complex, constant, real
+from helmsym._codegen.neutral.program import Value
+from helmsym._errors import InputError
+from helmsym._symbolic.higher.aperture import ApertureSum
+from helmsym._symbolic.higher.wall_table import WallTable
+
+Known = Mapping[sp.Symbol, Value]
+# A special function. It gets all its calls at once, to work through them in one loop, and a way to lower an argument.
+Family = Callable[[Builder, Sequence[sp.Expr], Callable[[sp.Expr], Value]], Array]
+
+FAMILIES: dict[type, Family] = {
+    sp.besselj: special.bessel,
+    ApertureSum: special.aperture_sum,
+    WallTable: wall_tables,
+}
+
+_LONGEST_STRAIGHT_LINE = 300  # operations; Numba compiles a few hundred a second
+_LARGEST_GROUP = 20  # in a long law, a definition with more operations is multiplied out with the rest
+_LONGEST_ORDERED = 20  # terms; SymPy is slow to put more in the order in which it prints them
+
+
+class Lowering:
+    """Appends expressions in the `known` symbols and those of `definitions` to one routine."""
+
+    def __init__(self, b: Builder, known: Known, definitions: Definitions | None = None) -> None:
+        self.b = b
+        self.done: dict[sp.Expr, Complex] = {symbol: real(value) for symbol, value in known.items()}
+        self.done |= {sp.pi: real(b.pi), sp.I: Complex(b.real(0), b.real(1))}
+        self.definitions = {symbol: expr for symbol, expr in (definitions or {}).items() if symbol not in known}
+        self.fixed: dict[sp.Symbol, sp.Expr] = {}  # the definitions that are mere real numbers
+        for symbol, expr in self.definitions.items():
+            if expr.free_symbols <= self.fixed.keys() and not expr.has(sp.I):
+                self.fixed[symbol] = expr.xreplace(self.fixed)
+
+    def real(self, expr: sp.Expr) -> Value:
+        value = self.complex(expr)
+        if not value.is_real:
+            raise InputError(f"the law holds {expr!s:.80}, which is complex, where code needs a real number")
+        return value.re
+
+    def complex(self, expr: sp.Expr) -> Complex:
+        if expr in self.done:
+            return self.done[expr]
+        value = self._lowered(expr)
+        if self.b.sharing or expr.is_Symbol:
+            self.done[expr] = value
+        return value
+
+    def gather(self, exprs: Sequence[sp.Expr]) -> None:
+        """Lower the special functions in `exprs`, a family at a time."""
+        found = [expr for expr in nodes(exprs, self.definitions) if expr.func in FAMILIES and expr.free_symbols]
+        for function, family in FAMILIES.items():
+            if calls := [call for call in found if call.func is function and call not in self.done]:
+                values = family(self.b, calls, self.real)
+                self.done |= {call: real(values[place]) for place, call in enumerate(calls)}
+
+    def number(self, expr: sp.Expr) -> Fraction | None:
+        return constant(self.fixed.get(expr, expr)) if expr in self.fixed or expr.is_number else None
+
+    def opened(self, expr: sp.Expr) -> sp.Expr:
+        large = expr in self.definitions and not is_within(_LARGEST_GROUP, [expr], self.unfixed)
+        return self.definitions[expr] if large else expr
+
+    @property
+    def unfixed(self) -> Definitions:
+        return {symbol: expr for symbol, expr in self.definitions.items() if symbol not in self.fixed}
+
+    def _lowered(self, expr: sp.Expr) -> Complex:
+        b = self.b
+        if expr in self.fixed or (expr.is_number and not _is_spelled_out(expr)):
+            return real(b.value(constant(self.fixed.get(expr, expr))))
+        if expr in self.definitions:
+            value = self.complex(self.definitions[expr])
+            names = (expr.name, "") if value.is_real else (f"re_{expr.name}", f"im_{expr.name}")
+            return Complex(*map(b.let, names, value))
+        if expr.is_Add:
+            return self._sum(expr)
+        if expr.is_Mul:
+            return self._product(expr)
+        if expr.is_Pow:
+            return self._power(expr.base, expr.exp)
+        if isinstance(expr, sp.Determinant):
+            return determinant(b, [list(map(self.complex, row)) for row in expr.arg.tolist()])
+        if expr.func in FAMILIES:
+            return real(FAMILIES[expr.func](b, [expr], self.real)[0])
+        if expr.func not in OF_REALS and expr.func not in OF_COMPLEX:
+            raise InputError(f"the law holds the unsupported function {expr.func.__name__}, in {expr!s:.80}")
+        return self._function(expr.func, *map(self.complex, expr.args))
+
+    def _function(self, function: type, *arguments: Complex) -> Complex:
+        if function in OF_REALS and all(argument.is_real for argument in arguments):
+            return real(OF_REALS[function](self.b, *(argument.re for argument in arguments)))
+        if function not in OF_COMPLEX:
+            raise InputError(f"the law holds {function.__name__} of a complex number, which is unsupported")
+        return OF_COMPLEX[function](self.b, *arguments)
+
+    def _sum(self, expr: sp.Expr) -> Complex:
+        total = real(self.b.real(0))
+        for term in sorted(
+            expr.as_ordered_terms() if len(expr.args) <= _LONGEST_ORDERED else expr.args, key=_is_negative
+        ):
+            total = total.plus(self.complex(term))
+        return total
+
+    def _product(self, expr: sp.Expr) -> Complex:
+        top = bottom = real(self.b.real(1))
+        for factor in expr.args:
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                bottom = bottom.times(self.complex(factor.base**-factor.exp))
+            else:
+                top = top.times(self.complex(factor))
+        return top.over(bottom)
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Complex:
+        value = self.complex(base)
+        if exponent.is_Integer:
+            return value.power(int(exponent))
+        if exponent.is_Rational and exponent.q == 2 and value.is_real:
+            return real(self.b.sqrt(value.re) ** int(exponent.p))
+        return self._function(sp.exp, self.complex(exponent).times(self._function(sp.log, value)))
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0] < 0)
+
+
+def _is_spelled_out(number: sp.Expr) -> bool:
+    """Such constants as 2π and log 2 stay as they are, and so are exact at any precision in mpmath."""
+    if isinstance(number, sp.Determinant) or number.has(sp.I):
+        return True
+    plain = number.is_Add or number.is_Mul or number.is_Pow or number.func in OF_REALS
+    return bool(plain and all(arg.is_Rational or arg is sp.pi for arg in number.args))
+
+
+def lower(b: Builder, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions | None = None) -> list[Value]:
+    """Straight-line code for real expressions."""
+    lowering = Lowering(b, known, definitions)
+    lowering.gather(exprs)
+    return list(map(lowering.real, exprs))
+
+
+def lower_array(
+    b: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions | None = None
+) -> Array:
+    """As `lower`, into an array. Long expressions become tables of monomials and a loop, which compile at once."""
+    lowering = Lowering(b, known, definitions)
+    lowering.gather(exprs)
+    result = b.array(name, len(exprs))
+    if is_within(_LONGEST_STRAIGHT_LINE, exprs, lowering.unfixed):
+        for i, expr in enumerate(exprs):
+            result[i] = lowering.real(expr)
+    else:
+        Monomials(lowering.number, lowering.opened).evaluate(b, exprs, lowering.real, result)
+    return result

@@ -1,0 +1,48 @@
+"""Questions about an expression that look through its named definitions."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
+
+import sympy as sp
+
+from helmsym.symbols import b, k_B, theta_B
+
+Definitions = Mapping[sp.Symbol, sp.Expr]
+VARIABLES = (b, k_B, theta_B)  # all other symbols belong to the cell
+
+
+def parts_of(expr: sp.Expr, definitions: Definitions) -> tuple[sp.Expr, ...]:
+    if expr in definitions:
+        return (definitions[expr],)
+    return tuple(expr.arg) if isinstance(expr, sp.Determinant) else tuple(expr.args)
+
+
+def nodes(exprs: Iterable[sp.Expr], definitions: Definitions) -> Iterator[sp.Expr]:
+    """Each distinct subexpression once, in an order that is the same in every process."""
+    seen, stack = set(), list(exprs)[::-1]
+    while stack:
+        if (expr := stack.pop()) not in seen:
+            seen.add(expr)
+            yield expr
+            stack += parts_of(expr, definitions)[::-1]
+
+
+def holds(leaves: Iterable[sp.Expr], definitions: Definitions) -> Callable[[sp.Expr], bool]:
+    """A test of whether an expression depends on any of `leaves`."""
+    wanted = frozenset(leaves)
+
+    @cache
+    def test(expr: sp.Expr) -> bool:
+        return expr in wanted or any(map(test, parts_of(expr, definitions)))
+
+    return test
+
+
+def is_within(limit: int, exprs: Iterable[sp.Expr], definitions: Definitions) -> bool:
+    """Whether there are at most `limit` sums and products in all, counting shared ones once."""
+    for expr in nodes(exprs, definitions):
+        if expr.is_Add or expr.is_Mul or expr.is_Pow:
+            limit -= len(expr.args) - 1
+        if limit < 0:
+            return False
+    return True

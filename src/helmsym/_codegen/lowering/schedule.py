@@ -1,0 +1,161 @@
+"""Staged polynomials as a few loops over tables. Each stage fills one array, and reads those of the stages before it.
+
+An element of an array is a sum of terms: a coefficient from an earlier stage, times two elements of its own array.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Monomial, Pole, Polynomial, Staging
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Value
+
+_ONE = -1  # as an atom; it is the first element of every array
+_NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
+
+
+class _Sum(NamedTuple):
+    """The coefficients are rationals if `source` is NUMBER, and otherwise atoms of that stage."""
+
+    source: int
+    terms: list[tuple[Any, int, int]]
+
+    @property
+    def loop(self) -> tuple[int, bool]:
+        """Sums that are alike in this can share a loop: the source, and whether it is more than a plain product."""
+        return self.source, self.source > NUMBER or len(self.terms) != 1 or self.terms[0][0] != 1
+
+
+class Schedule:
+    """An array holds 1, then the stage's `leaves`, then at the trial its `poles`, and then the sums."""
+
+    def __init__(self, staging: Staging, results: Sequence[Polynomial]) -> None:
+        self._staging, self._sums = staging, dict[int, _Sum]()
+        self._leaves: dict[int, sp.Expr] = {}
+        self.poles: dict[int, Pole] = {}
+        source = max(self._source(result, TRIAL) for result in results)
+        self._results = [self._split(result, TRIAL, source) for result in results]
+
+        self._places, self._loops, self.leaves = {_ONE: 0}, dict[int, list[list[int]]](), dict[int, list[sp.Expr]]()
+        self._sizes = {}
+        for stage in _NAMES:
+            leaves = [atom for atom in self._leaves if staging.atoms[atom].stage == stage]
+            self.leaves[stage], self._loops[stage] = [self._leaves[atom] for atom in leaves], self._batched(stage)
+            atoms = [
+                *leaves,
+                *(self.poles if stage == TRIAL else ()),
+                *(a for loop in self._loops[stage] for a in loop),
+            ]
+            self._places |= {atom: place for place, atom in enumerate(atoms, 1)}
+            self._sizes[stage] = len(atoms) + 1
+
+    def place(self, atom: int) -> int:
+        return self._places[atom]
+
+    def begin(self, b: Builder, stage: int, leaves: Sequence[Value]) -> Array:
+        """The stage's array, with the values of its leaves."""
+        own = b.array(f"at_{_NAMES[stage]}", self._sizes[stage])
+        for place, value in enumerate([b.real(1), *leaves]):
+            own[place] = value
+        return own
+
+    def complete(self, b: Builder, arrays: Mapping[int, Array]) -> None:
+        """Fill in the sums of the last of these stages."""
+        stage = max(arrays)
+        for loop in self._loops[stage]:
+            self._evaluate(
+                b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays, arrays[stage], self.place(loop[0])
+            )
+
+    def results(self, b: Builder, name: str, arrays: Mapping[int, Array]) -> Array:
+        values = b.array(name, len(self._results))
+        self._evaluate(b, name, self._results, arrays, values, 0)
+        return values
+
+    def _evaluate(
+        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array], into: Array, start: int
+    ) -> None:
+        def places(role: str, atoms: Sequence[int]) -> Array:
+            return b.table(f"{name}_{role}", map(self.place, atoms), "int")
+
+        def term(j: Value) -> Value:
+            if source == NUMBER:
+                total = b.table(f"{name}_weights", [Fraction(int(c.numerator), int(c.denominator)) for c in weights])[j]
+            else:
+                total = arrays[source][places("weights", weights)[j]]
+            for role, atoms in ("left", lefts), ("right", rights):
+                total *= arrays[max(arrays)][places(role, atoms)[j]] if set(atoms) != {_ONE} else 1
+            return total
+
+        source, (weights, lefts, rights) = sums[0].source, zip(*(t for each in sums for t in each.terms), strict=True)
+        starts = b.table(f"{name}_starts", accumulate((len(each.terms) for each in sums), initial=0), "int")
+        for i in b.range(len(sums)):
+            if all(len(each.terms) == 1 for each in sums):
+                into[start + i] = term(i)
+            else:
+                total = b.variable("total")
+                for j in b.range(starts[i], starts[i + 1]):
+                    total.add(term(j))
+                into[start + i] = total.value
+
+    def _grouped(self, polynomial: Polynomial, stage: int) -> dict[Monomial, Polynomial]:
+        """The coefficient of each monomial in the atoms of that stage."""
+        groups: dict[Monomial, Polynomial] = defaultdict(dict)
+        for monomial, coefficient in polynomial.items():
+            own = tuple(item for item in monomial if self._staging.atoms[item[0]].stage == stage)
+            groups[own][tuple(item for item in monomial if item not in own)] = coefficient
+        return groups
+
+    def _source(self, polynomial: Polynomial, stage: int) -> int:
+        return self._staging.stage(*self._grouped(polynomial, stage).values())
+
+    def _split(self, polynomial: Polynomial, stage: int, source: int) -> _Sum:
+        terms = []
+        for own, rest in self._grouped(polynomial, stage).items():
+            weight = rest[()] if source == NUMBER else self._needed(self._staging.node(rest, source))
+            # The longest atom goes last, so that many terms share the product of the others.
+            factors = sorted(own, key=lambda item: (self._length(item[0]), item))
+            if len(own) == 1 and polynomial == {own: 1} and abs(own[0][1]) > 1:
+                atom, power = own[0]
+                factors = [(atom, power // 2), (atom, power - power // 2)]
+            terms.append((weight, self._product(factors[:-1], stage), self._product(factors[-1:], stage)))
+        return _Sum(source, terms)
+
+    def _length(self, atom: int) -> int:
+        meaning = self._staging.atoms[atom].meaning
+        return len(meaning) if isinstance(meaning, dict) else 0
+
+    def _product(self, factors: list[tuple[int, int]], stage: int) -> int:
+        if len(factors) == 1 and factors[0][1] == -1:
+            return self._needed(self._staging.leaf(sp.S.One / self._staging.atoms[factors[0][0]].meaning, stage))
+        return self._needed(self._staging.node({tuple(sorted(factors)): 1}, stage)) if factors else _ONE
+
+    def _needed(self, atom: int) -> int:
+        """Note that the atom is to be computed, after all that it depends on."""
+        stage, meaning = self._staging.atoms[atom]
+        if isinstance(meaning, Pole):
+            self.poles[atom] = Pole(meaning.weight, self._needed(meaning.place))
+        elif not isinstance(meaning, dict):
+            self._leaves[atom] = meaning
+        elif atom not in self._sums:
+            self._sums[atom] = self._split(meaning, stage, self._source(meaning, stage))
+        return atom
+
+    def _batched(self, stage: int) -> list[list[int]]:
+        """The stage's sums, in as few loops as their order allows."""
+        waiting = {atom: each for atom, each in self._sums.items() if self._staging.atoms[atom].stage == stage}
+        loops = []
+        while waiting:
+            for kind in sorted({each.loop for each in waiting.values()}):
+                loop = []
+                for atom, each in list(waiting.items()):
+                    if each.loop == kind and not any(a in waiting or c in waiting for _, a, c in each.terms):
+                        loop.append(atom)
+                        del waiting[atom]
+                loops += [loop] * bool(loop)
+        return loops
