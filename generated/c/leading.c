@@ -33,9 +33,10 @@
 //     most 1e+06 / period. Outside it, and where the band ends before the Bloch vector, the result is NaN.
 //
 // Certified errors:
-//     Relative error of band 1 against the true geometry: worst found 2.0e-01, median 1.5e-02. This code agrees with
+//     Relative error of band 1 against the true geometry: worst found 4.2e-01, median 1.6e-02. This code agrees with
 //     the formula to 1e-12. Searched over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to
-//     pi/6, thin walls, any orientation, the whole zone with its edge.
+//     pi/6, walls from 0 to 0.6 of the radius with the slit at most 0.7 of the inner diameter, any orientation, the
+//     whole zone with its edge.
 //
 // Operations:
 //     98 for the cell's constants; 23 for the relation at a point; 47 for wavenumber; 11 for bloch_squared.
@@ -246,17 +247,17 @@ static HELMSYM_INLINE void law_folded(const double *cell, double kx, double ky, 
 static HELMSYM_INLINE void law_band_one(const double *cell, double length, double ux, double uy, double *s)
 {
     const double t1 = square(ux) + square(uy);
-    const double C = cell[6] * t1;
+    const double c0 = cell[6] * t1;
     const double t2 = square(length);
-    const double A = cell[8] * t2;
-    const double B = cell[7] * t1 * t2;
-    const double linear = 1.0 + B;
-    const double t3 = 2.0 * A;
-    const double g = t3 * C - B;
-    const double root = sqrt(square(linear) - 4.0 * A * C);
-    const int t4 = linear > 0.0;
-    const double s1 = pick(t4, -2.0 * C, root - linear) / pick(t4, linear + root, t3);
-    *s = s1 + pick((C < 0.0) & ((g < fabs(B)) | (g < 1.0)), 0.0, NAN);
+    const double c2 = cell[8] * t2;
+    const double c1 = cell[7] * t1 * t2;
+    const double linear = 1.0 + c1;
+    const double root = sqrt(square(linear) - 4.0 * c2 * c0);
+    const double t3 = 2.0 * c0;
+    const double g = t3 * c2 - c1;
+    const int no_cancellation = linear > 0.0;
+    const double s1 = pick(no_cancellation, -t3, root - linear) / pick(no_cancellation, linear + root, 2.0 * c2);
+    *s = s1 + pick((c0 < 0.0) & ((g < fabs(c1)) | (g < 1.0)), 0.0, NAN);
 }
 
 // k at one Bloch vector.

@@ -32,9 +32,10 @@
 !     most 1e+06 / period. Outside it, and where the band ends before the Bloch vector, the result is NaN.
 !
 ! Certified errors:
-!     Relative error of band 1 against the true geometry: worst found 2.0e-01, median 1.5e-02. This code agrees with
+!     Relative error of band 1 against the true geometry: worst found 4.2e-01, median 1.6e-02. This code agrees with
 !     the formula to 1e-12. Searched over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to
-!     pi/6, thin walls, any orientation, the whole zone with its edge.
+!     pi/6, walls from 0 to 0.6 of the radius with the slit at most 0.7 of the inner diameter, any orientation, the
+!     whole zone with its edge.
 !
 ! Operations:
 !     98 for the cell's constants; 23 for the relation at a point; 47 for wavenumber; 11 for bloch_squared.
@@ -313,20 +314,20 @@ contains
     pure recursive subroutine band_one(cell, length, ux, uy, s)
         real(dp), intent(in) :: cell(0:8), length, ux, uy
         real(dp), intent(out) :: s
-        real(dp) :: t1, C, t2, A, B, linear, t3, g, root, s1
-        logical :: t4
+        real(dp) :: t1, c0, t2, c2, c1, linear, root, t3, g, s1
+        logical :: no_cancellation
         t1 = ux**2 + uy**2
-        C = cell(6) * t1
+        c0 = cell(6) * t1
         t2 = length**2
-        A = cell(8) * t2
-        B = cell(7) * t1 * t2
-        linear = 1.0_dp + B
-        t3 = 2.0_dp * A
-        g = t3 * C - B
-        root = sqrt(linear**2 - 4.0_dp * A * C)
-        t4 = linear > 0.0_dp
-        s1 = merge(-2.0_dp * C, root - linear, t4) / merge(linear + root, t3, t4)
-        s = s1 + merge(0.0_dp, nan, (C < 0.0_dp) .and. ((g < abs(B)) .or. (g < 1.0_dp)))
+        c2 = cell(8) * t2
+        c1 = cell(7) * t1 * t2
+        linear = 1.0_dp + c1
+        root = sqrt(linear**2 - 4.0_dp * c2 * c0)
+        t3 = 2.0_dp * c0
+        g = t3 * c2 - c1
+        no_cancellation = linear > 0.0_dp
+        s1 = merge(-t3, root - linear, no_cancellation) / merge(linear + root, 2.0_dp * c2, no_cancellation)
+        s = s1 + merge(0.0_dp, nan, (c0 < 0.0_dp) .and. ((g < abs(c1)) .or. (g < 1.0_dp)))
     end subroutine band_one
 
     ! k at one Bloch vector.

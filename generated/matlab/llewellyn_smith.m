@@ -32,9 +32,10 @@ function law = llewellyn_smith()
 %     most 1e+06 / period. Outside it, and where the band ends before the Bloch vector, the result is NaN.
 %
 % Certified errors:
-%     Relative error of band 1 against the true geometry: worst found 2.4e-01, median 1.7e-02. This code agrees with
+%     Relative error of band 1 against the true geometry: worst found 4.3e-01, median 2.0e-02. This code agrees with
 %     the formula to 1e-12. Searched over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to
-%     pi/6, thin walls, any orientation, the whole zone with its edge.
+%     pi/6, walls from 0 to 0.6 of the radius with the slit at most 0.7 of the inner diameter, any orientation, the
+%     whole zone with its edge.
 %
 % Operations:
 %     82 for the cell's constants; 19 for the relation at a point; 47 for wavenumber; 11 for bloch_squared.
@@ -237,17 +238,17 @@ end
 function [s] = band_one(cell, length, ux, uy)
     % s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
     t1 = ux.^2 + uy.^2;
-    C = cell{7} .* t1;
+    c0 = cell{7} .* t1;
     t2 = length.^2;
-    A = cell{9} .* t2;
-    B = cell{8} .* t1 .* t2;
-    linear = 1.0 + B;
-    t3 = 2.0 .* A;
-    g = t3 .* C - B;
-    root = real_sqrt(linear.^2 - 4.0 .* A .* C);
-    t4 = linear > 0.0;
-    s1 = pick(t4, -2.0 .* C, root - linear) ./ pick(t4, linear + root, t3);
-    s = s1 + pick((C < 0.0) & ((g < abs(B)) | (g < 1.0)), 0.0, NaN);
+    c2 = cell{9} .* t2;
+    c1 = cell{8} .* t1 .* t2;
+    linear = 1.0 + c1;
+    root = real_sqrt(linear.^2 - 4.0 .* c2 .* c0);
+    t3 = 2.0 .* c0;
+    g = t3 .* c2 - c1;
+    no_cancellation = linear > 0.0;
+    s1 = pick(no_cancellation, -t3, root - linear) ./ pick(no_cancellation, linear + root, 2.0 .* c2);
+    s = s1 + pick((c0 < 0.0) & ((g < abs(c1)) | (g < 1.0)), 0.0, NaN);
 end
 
 function [k] = wavenumber_at(cell, kx, ky)

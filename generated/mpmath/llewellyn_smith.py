@@ -32,9 +32,10 @@ Domain:
     most 1e+06 / period. Outside it, and where the band ends before the Bloch vector, the result is NaN.
 
 Certified errors:
-    Relative error of band 1 against the true geometry: worst found 2.4e-01, median 1.7e-02. This code agrees with
+    Relative error of band 1 against the true geometry: worst found 4.3e-01, median 2.0e-02. This code agrees with
     the formula to 1e-12. Searched over: radius 0.1 to 0.4 of the distance between neighbours, half_angle pi/48 to
-    pi/6, thin walls, any orientation, the whole zone with its edge.
+    pi/6, walls from 0 to 0.6 of the radius with the slit at most 0.7 of the inner diameter, any orientation, the
+    whole zone with its edge.
 
 Operations:
     82 for the cell's constants; 19 for the relation at a point; 47 for wavenumber; 11 for bloch_squared.
@@ -215,17 +216,17 @@ def _folded(cell, kx, ky):
 def _band_one(cell, length, ux, uy):
     """s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN."""
     t1 = ux**2 + uy**2
-    C = cell[6] * t1
+    c0 = cell[6] * t1
     t2 = length**2
-    A = cell[8] * t2
-    B = cell[7] * t1 * t2
-    linear = mpf(1) + B
-    t3 = mpf(2) * A
-    g = t3 * C - B
-    root = _real(mp.sqrt(linear**2 - mpf(4) * A * C))
-    t4 = linear > mpf(0)
-    s = _divide(-mpf(2) * C if t4 else root - linear, linear + root if t4 else t3)
-    return s + (mpf(0) if ((C < mpf(0)) & ((g < abs(B)) | (g < mpf(1)))) else mp.nan)
+    c2 = cell[8] * t2
+    c1 = cell[7] * t1 * t2
+    linear = mpf(1) + c1
+    root = _real(mp.sqrt(linear**2 - mpf(4) * c2 * c0))
+    t3 = mpf(2) * c0
+    g = t3 * c2 - c1
+    no_cancellation = linear > mpf(0)
+    s = _divide(-t3 if no_cancellation else root - linear, linear + root if no_cancellation else mpf(2) * c2)
+    return s + (mpf(0) if ((c0 < mpf(0)) & ((g < abs(c1)) | (g < mpf(1)))) else mp.nan)
 
 
 def _wavenumber_at(cell, kx, ky):

@@ -15,8 +15,8 @@ from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.forward import derivatives
 from helmsym._codegen.neutral.program import Entry
-from helmsym._codegen.stages import PRINTERS
 from helmsym._codegen.running.runners import run
+from helmsym._codegen.stages import PRINTERS
 
 SYMBOLS = k, K, lam, gamma, e, x0, t1 = sp.symbols("k K lambda gamma e x0 t1")
 ROWS = np.random.default_rng(0).uniform(0.5, 1.5, (3, 7))

@@ -29,17 +29,18 @@ def is_quadratic(term: Term) -> bool:
 
 
 def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Value) -> Value:
-    """s = (k/size)² at the Bloch vector size · (x, y), from A s² + (1 + B) s + C = 0.
+    """s = (k/size)² at the Bloch vector size · (x, y), from c₂ s² + (1 + c₁) s + c₀ = 0.
 
-    At √t times that vector the discriminant is 1 − 2gt + B²t², with g = 2AC − B. It has a zero in 0 < t < 1/g if
-    g ≥ |B|. The branch ends there, even if the roots are real again at t = 1.
+    At √t times that vector the discriminant is 1 − 2gt + c₁²t², with g = 2c₂c₀ − c₁. It has a zero in 0 < t < 1/g if
+    g ≥ |c₁|. The branch ends there, even if the roots are real again at t = 1.
     """
     top, bottom = ([*side, b.real(0)] for side in sides(b, terms, x, y, b.real(1)))
-    A, B, C = b.let("A", top[2] * size**2), b.let("B", -bottom[1] * size**2), b.let("C", -bottom[0])
-    linear, g = b.let("linear", 1 + B), b.let("g", 2 * A * C - B)
-    root = b.let("root", b.sqrt(linear * linear - 4 * A * C))
-    s = b.let("s", b.select(linear > 0, -2 * C, root - linear) / b.select(linear > 0, linear + root, 2 * A))
-    return b.only_if((C < 0) & ((g < abs(B)) | (g < 1)), s)
+    c2, c1, c0 = b.let("c2", top[2] * size**2), b.let("c1", -bottom[1] * size**2), b.let("c0", -bottom[0])
+    linear = b.let("linear", 1 + c1)
+    root = b.let("root", b.sqrt(linear * linear - 4 * c2 * c0))
+    g, rising = b.let("g", 2 * c0 * c2 - c1), b.let("no_cancellation", linear > 0)
+    s = b.let("s", b.select(rising, -2 * c0, root - linear) / b.select(rising, linear + root, 2 * c2))
+    return b.only_if((c0 < 0) & ((g < abs(c1)) | (g < 1)), s)
 
 
 def quick_root(b: Builder, terms: Coefficients, x: Value, y: Value) -> tuple[Value, Value]:
