@@ -1,7 +1,7 @@
 """Measure the error that a thick wall's sizes leave, over seeded random cells.
 
-The solver checks its multipoles and aperture modes as it runs, but it takes the resolution of the neck from a fitted
-rule, `choose_sizes`. This solves each cell again with that resolution much finer and all else the same, and prints the
+The solver checks its multipoles and aperture modes as it runs. Unless the neck is wide, it takes the neck's resolution
+from a fitted rule, `choose_sizes`. This solves each cell again with that resolution much finer, and prints the
 change as a share of the tolerance. It exits with 1 if any share is above a half.
 
     python scripts/check_thick_sizes.py [CELLS [SEED]]
@@ -30,7 +30,7 @@ def finer(neck: Neck, radius: float, window: Window, most_modes: int) -> passage
 
 def random_cell(rng: np.random.Generator) -> hs.Cell:
     """Walls from a millionth of the most that the slit allows to all of it, and slits of any width."""
-    half_angle = rng.choice([10 ** rng.uniform(-4, -1), rng.uniform(0.1, 0.8), rng.uniform(0.1, 1.5)])
+    half_angle = rng.choice([10 ** rng.uniform(-4, -1), rng.uniform(0.1, 0.8), rng.uniform(0.1, 1.45)])
     share = rng.choice([10 ** rng.uniform(-6, 0), rng.uniform(0, 1), 1 - 10 ** rng.uniform(-4, -1)])
     radius, lattice = rng.uniform(0.1, 0.44), str(rng.choice(["square", "hexagonal"]))
     return hs.Cell(

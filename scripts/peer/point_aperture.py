@@ -1,6 +1,6 @@
-"""Measure the point aperture, the only model of a thick wall, against finite elements on the true geometry.
+"""Measure the paper's point aperture against finite elements on the true geometry.
 
-Prints the tables of docs/solver.md, and exits with 1 if the bound that helmsym quotes fails. Needs NGSolve.
+Prints the tables of docs/solver.md, and exits with 1 if the bound that marks its range fails. Needs NGSolve.
 """
 
 import csv

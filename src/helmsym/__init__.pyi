@@ -21,10 +21,10 @@ from ._plots.transmission import plot_transmission as plot_transmission
 from ._spectrum.api import bands as bands
 from ._spectrum.api import gaps as gaps
 from ._spectrum.api import group_velocity as group_velocity
-from ._spectrum.api import lattice_sums as lattice_sums
-from ._spectrum.api import mode_field as mode_field
 from ._spectrum.barrier import bloch_wavenumber as bloch_wavenumber
 from ._spectrum.barrier import transmission as transmission
+from ._spectrum.fields import lattice_sums as lattice_sums
+from ._spectrum.fields import mode_field as mode_field
 from ._spectrum.medium import effective_medium as effective_medium
 from ._sweep.api import sweep as sweep
 from ._validation.certificate import load_certificate as load_certificate

@@ -10,7 +10,7 @@ import pytest
 from scipy.special import jnp_zeros, jv, jvp, yv, yvp
 
 import helmsym as hs
-from helmsym._spectrum.models import describe_model
+from helmsym._spectrum.models import aperture_error, model_name
 
 DATA = Path(__file__).parents[1] / "data"
 SHAPE = ("radius", "half_angle", "orientation", "neck_aspect")
@@ -38,15 +38,14 @@ def solve_rows(cell, rows, **options):
 @pytest.mark.parametrize(("cell", "rows"), finite_elements("fem_bands.csv") + finite_elements("fem_thick_bands.csv"))
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
 def test_every_wall_matches_finite_elements_within_the_tolerance(cell, rows, tolerance):
-    assert describe_model(cell, tolerance=tolerance) == ("exact", tolerance)
+    assert model_name(cell) == "exact"
     np.testing.assert_allclose(solve_rows(cell, rows, tolerance=tolerance), rows[:, 3], rtol=tolerance)
 
 
 @pytest.mark.parametrize(("cell", "rows"), [case for case in finite_elements("fem_bands.csv") if case[0].neck_aspect])
 def test_the_point_aperture_is_within_its_quoted_error_and_it_is_not_idle(cell, rows):
     rows = rows[(rows[:, 2] <= 2) & (rows[:, 3] > 0)]
-    name, bound = describe_model(cell, "multipole")
-    assert name == "multipole"
+    bound = aperture_error(cell)
     assert bound / 5 < np.abs(solve_rows(cell, rows, model="multipole") / rows[:, 3] - 1).max() < bound
 
 

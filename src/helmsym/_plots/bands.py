@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from helmsym._geometry import paths
 from helmsym._geometry.cell import Cell, as_cell
 from helmsym._plots.diagram import Curve, band_diagram
-from helmsym._plots.overlay import is_law, solve_each, truncations
+from helmsym._plots.overlay import is_law, most_bands, solve_each, truncations
 from helmsym._spectrum.api import gaps
+from helmsym._types import Number
+
+if TYPE_CHECKING:
+    from helmsym._laws.law import Law
 
 
 def plot_bands(
     cell: Cell,
-    path: object = None,
+    path: paths.Path | str | Sequence[str | Sequence[Number]] | None = None,
     count: int = 2,
-    model: object = None,
+    model: Law | str | Sequence[Law | str | None] | None = None,
     truncation: int | None = None,
     *,
-    sound_speed: object = None,
+    sound_speed: Number | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw a band diagram, with the gaps shaded and the cell inset.
@@ -27,19 +34,27 @@ def plot_bands(
     Parameters
     ----------
     cell, count, truncation
-        As in `bands`. A law draws band 1 only.
+        As in `bands`. A uniform law draws up to two bands, and any other law one.
     path
         A path from `path`, or the corners that it takes, such as ``"GXMG"``.
     model
-        One model, or a list to overlay. The gaps are those of the first that is not a law, over the whole zone.
+        One model, or a list to overlay. The gaps are over the whole zone, from the first model that is not a law, or
+        else from the first uniform law.
     sound_speed
         In m/s, with the cell in metres. It adds an axis in hertz.
     ax
         Matplotlib axes to draw on. By default there is a new figure, for ``savefig`` or for Jupyter to show.
+
+    Examples
+    --------
+    >>> figure = hs.plot_bands(hs.Cell(radius=0.3, half_angle="pi/12"), "GXMG", model=["exact", "first-order"])
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['exact', 'first-order', 'band gap']
     """
     route = path if isinstance(path, paths.Path) else paths.path(as_cell(cell), path)
-    models = list(model) if isinstance(model, list | tuple) else [model]
+    models = list(model) if isinstance(model, Sequence) and not isinstance(model, str) else [model]
     curves = [Curve(name, k) for name, k in solve_each(cell, route.bloch, count, models, truncation)]
-    solvers = [pair for pair in zip(models, truncations(models, truncation), strict=True) if not is_law(pair[0])]
-    shaded = [(gap.lower, gap.upper) for gap in gaps(cell, count, *solvers[0])] if solvers and count > 1 else []
+    pairs = sorted(zip(models, truncations(models, truncation), strict=True), key=lambda pair: is_law(pair[0]))
+    shading = [(bands, *pair) for pair in pairs if (bands := min(count, most_bands(pair[0]))) > 1]
+    shaded = [(gap.lower, gap.upper) for gap in gaps(cell, *shading[0])] if shading else []
     return band_diagram(route, curves, gaps=shaded, cell=cell, sound_speed=sound_speed, ax=ax)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,9 +17,13 @@ from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._geometry.zone import Floats, corners, named_points
 from helmsym._plots.diagram import point_label
-from helmsym._plots.style import axes_for, length_unit
+from helmsym._plots.style import TOLERANCE, axes_for, length_unit
 from helmsym._spectrum.api import bands
-from helmsym._spectrum.models import MOST_BANDS, describe_model
+from helmsym._spectrum.models import MOST_BANDS, model_name
+from helmsym._types import Number
+
+if TYPE_CHECKING:
+    from helmsym._laws.law import Law
 
 _GRID = 101  # odd, so that Γ is on it
 _LEVELS = 11
@@ -27,15 +32,21 @@ _LEVELS = 11
 def plot_contours(
     cell: Cell,
     band: int = 1,
-    model: object = None,
+    model: Law | str | None = None,
     truncation: int | None = None,
     *,
-    sound_speed: object = None,
+    sound_speed: Number | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the contours of one band over the zone. They enclose about equal areas, so a flat band shows its shape.
 
     `band` counts from 1. The other arguments are those of `plot_bands`, with one model.
+
+    Examples
+    --------
+    >>> figure = hs.plot_contours(hs.Cell(radius=0.3, half_angle="pi/12"), band=2)
+    >>> figure.axes[0].get_title()
+    'Band 2 (exact)'
     """
     lattice = lattice_of(as_cell(cell))
     zone = corners(lattice) / cell.period
@@ -43,7 +54,7 @@ def plot_contours(
     band = whole_number("band", band, 1, MOST_BANDS)
     x, y = (np.linspace(-reach, reach, _GRID) for reach in zone.max(axis=0))
     grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    half = bands(cell, grid[: len(grid) // 2 + 1], band, model, truncation, tolerance=1e-6)[:, -1]
+    half = bands(cell, grid[: len(grid) // 2 + 1], band, model, truncation, tolerance=TOLERANCE)[:, -1]
     values = scale * np.concatenate([half, half[-2::-1]]).reshape(_GRID, _GRID)  # by time reversal
     levels, decimals = _levels(values)
 
@@ -73,7 +84,7 @@ def plot_contours(
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
         ax.set(xlabel=f"$k_x$ (rad/{unit})", ylabel=f"$k_y$ (rad/{unit})")
-        ax.set_title(f"Band {band} ({describe_model(cell, model, truncation)[0]})")
+        ax.set_title(f"Band {band} ({model_name(cell, model, truncation)})")
         label = f"Wavenumber $k$ (rad/{unit})" if sound_speed is None else "Frequency (Hz)"
         bar = ax.inset_axes((1.04, 0, 0.045, 1))
         figure.colorbar(filled, cax=bar, ticks=levels, format=f"%.{max(decimals, 0)}f", label=label)

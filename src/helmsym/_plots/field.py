@@ -15,24 +15,32 @@ from helmsym._geometry.zone import bloch_vectors, point_name
 from helmsym._plots.diagram import point_label
 from helmsym._plots.sketch import cell_outline, draw_wall
 from helmsym._plots.style import axes_for, length_unit
-from helmsym._spectrum.api import bands, mode_field
+from helmsym._spectrum.api import bands
+from helmsym._spectrum.fields import mode_field
+from helmsym._types import BlochLike, Number
 
 _GRID = 300
 
 
 def plot_field(
     cell: Cell,
-    bloch: object,
+    bloch: BlochLike,
     band: int = 1,
-    model: object = None,
+    model: str | None = None,
     *,
-    sound_speed: object = None,
+    sound_speed: Number | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw a mode's pressure at the instant when it is largest, scaled so that its peak is 1.
 
     `bloch` is one pair or one point's name, and `band` counts from 1. The other arguments are those of `plot_bands`,
     with one model, which cannot be a law.
+
+    Examples
+    --------
+    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
+    >>> hs.plot_field(tube, "X", sound_speed=343).axes[0].get_title()
+    'Band 1 at X: 353.31 Hz'
     """
     lattice = lattice_of(as_cell(cell))
     vector = bloch_vectors(bloch, lattice, cell.period)

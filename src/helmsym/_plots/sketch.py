@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from helmsym._geometry.cell import Cell, inner_radius, lattice_of
+from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.zone import Floats, corners
 
@@ -30,7 +30,7 @@ def draw_wall(ax: Axes, cell: Cell, linewidth: float = 1.3) -> None:
         angles = cell.orientation + np.linspace(opening, 2 * math.pi - opening, 181)
         return np.column_stack([radius * np.cos(angles), radius * np.sin(angles)])
 
-    outer, inner = arc(cell.radius, cell.half_angle), inner_radius(cell)
+    outer, inner = arc(cell.radius, cell.half_angle), cell.inner_radius
     if cell.half_angle > 0 and cell.neck_aspect == 0:
         ax.plot(*outer.T, color="black", linewidth=linewidth, solid_capstyle="butt")
         return

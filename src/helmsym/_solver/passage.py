@@ -20,6 +20,7 @@ from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_points
 from helmsym._solver.resonances import Modes, NeckModes, disc_modes, neck_modes
 from helmsym._solver.walls import Window, resonant_order, wall_bessel
 
+WIDEST_FITTED = 0.85  # the inner mouth's half-angle, past which `choose_sizes` is only a start
 _LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
 
 
@@ -64,10 +65,12 @@ class Passage(NamedTuple):
 
 def choose_sizes(neck: Neck, radius: float, window: Window, most_modes: int) -> Sizes:
     """Sizes for the window's error. The constants are fitted, and scripts/check_thick_sizes.py measures them."""
-    digits, bend = -math.log10(window.error), neck.half_angles[INNER]
+    bend = neck.half_angles[INNER]
+    error = min(window.error, 1e-10) if bend > WIDEST_FITTED else window.error  # coarse sizes would seem to agree
+    digits = -math.log10(error)
     across = math.sqrt(window.top) * radius * math.sin(neck.half_angle)
     along = across * neck.length / 2
-    moments = max((0.05 * across**2 / window.error) ** (1 / 5.7) + 2 * across, most_modes + 4)
+    moments = max((0.05 * across**2 / error) ** (1 / 5.7) + 2 * across, most_modes + 4)
     lengthwise = 2 + 0.25 * digits + 2 * along + (0.3 * digits + 2) * min(along, 1) ** 0.5
     crosswise = 2 + 0.3 * digits + 2 * across + (0.3 * digits + 1) * min(across, 1) ** 0.5 + 3 * bend
     poles, steps = max(int((digits - 3.8) / 0.27), 6), window.fineness

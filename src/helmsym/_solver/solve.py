@@ -46,8 +46,8 @@ def make_solver(cell: Cell, point_aperture: bool, truncation: int | None, tolera
     first, second = (unit_basis(lattice) * turn).tolist()
     resonator = _resonator(cell, unit, point_aperture, truncation is not None)
     solver = Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
-    if isinstance(resonator, ThinWall) and cell.neck_aspect:
-        solver.errors.add(3 * cell.neck_aspect * (3 - math.log(cell.neck_aspect)))
+    if isinstance(resonator, ThinWall) and cell.neck_aspect:  # a thick wall taken as thin: about h log h
+        solver.errors.add(cell.neck_aspect / 2 * (3 - math.log(cell.neck_aspect)))
     return solver
 
 

@@ -15,7 +15,7 @@ from helmsym._solver.bessel import DJ, DY, J, Y
 from helmsym._solver.ewald import lagrange_basis
 from helmsym._solver.jit import Complexes, Floats
 from helmsym._solver.neck import INNER, Neck
-from helmsym._solver.passage import Half, solve_passage
+from helmsym._solver.passage import WIDEST_FITTED, Half, solve_passage
 from helmsym._solver.passage_field import cavity_rim, mouth_series, neck_field
 from helmsym._solver.walls import (
     Openings,
@@ -30,8 +30,6 @@ from helmsym._solver.walls import (
     resonant_order,
     wall_bessel,
 )
-
-_WIDEST_FITTED = 0.85  # of the inner mouth's half-angle, for `passage.choose_sizes`
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class ThickWall(Resonator):
 
     @property
     def doubtful(self) -> bool:
-        return bool(self.neck.half_angles[INNER] > _WIDEST_FITTED)
+        return bool(self.neck.half_angles[INNER] > WIDEST_FITTED)
 
     @property
     def cavity(self) -> float:

@@ -5,13 +5,13 @@ import warnings
 from typing import NamedTuple
 
 from helmsym._errors import AccuracyWarning
-from helmsym._geometry.cell import Cell, neck_meets_cavity
+from helmsym._geometry.cell import Cell
 from helmsym._laws.error_map import rounded_up
 from helmsym._laws.expected import expected_error, uncertified
 from helmsym._laws.law import Law
 from helmsym._spectrum.api import edges_and_warnings
 from helmsym._spectrum.edges import Gap
-from helmsym._spectrum.models import TOLERANCE, describe_model, read_model
+from helmsym._spectrum.models import TOLERANCE, model_name, read_model, why_not_exact
 from helmsym._types import Number
 
 
@@ -33,7 +33,7 @@ def reported_gaps(
 ) -> Reported:
     """The arguments are those of `edges_and_warnings`. The warnings are given."""
     chosen = read_model(model)
-    name, _ = describe_model(cell, chosen, truncation)
+    name = model_name(cell, chosen, truncation)
     found, messages = edges_and_warnings(cell, count, chosen, truncation, direction, closed=closed)
     errors = [math.nan] * len(found)
     if isinstance(chosen, Law):
@@ -42,7 +42,7 @@ def reported_gaps(
             messages = [f"the law's error has not been measured for this cell ({doubt})"]
     elif name == "exact":
         errors = errors if messages else [TOLERANCE] * len(found)  # a warning gives its own estimate
-    elif found and neck_meets_cavity(cell):
+    elif found and not why_not_exact(cell):
         true, doubts = edges_and_warnings(cell, count, "exact", None, direction)
         errors = errors if doubts else [_error(gap, true[gap.band - 1]) for gap in found]
     for message in messages:

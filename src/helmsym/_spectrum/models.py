@@ -1,4 +1,4 @@
-"""Which model solves a cell, and how far it is from the true geometry. Importing this does not load Numba."""
+"""Which model solves a cell, and where the point aperture is of use. Importing this does not load Numba."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ MOST_TRUNCATION = 100
 TOLERANCE = 1e-9
 TOLERANCE_RANGE = (1e-12, 1e-2)
 LEAST_RADIUS = 1e-12  # in periods
+LONGEST_NECK = 1e8  # of neck_aspect, for the true geometry; past it, rounding in the neck's flows begins to show
 
 # The point aperture's range: where scripts/peer/point_aperture.py has compared it with finite elements.
 MEASURED_HALF_ANGLE = math.pi / 4
@@ -73,31 +74,27 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     if cell.radius < LEAST_RADIUS * cell.period:
         raise InputError(f"radius is {cell.radius:g}; the solver needs at least {LEAST_RADIUS:g} of the period")
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
-    if chosen == "exact" and not neck_meets_cavity(cell):
-        raise InputError(f"model is 'exact', but {NO_NECK}; use 'multipole', or a thinner wall or a narrower slit")
-    point_aperture = cell.half_angle > 0 and (chosen == "multipole" or not neck_meets_cavity(cell))
-    return Numerical(point_aperture, order, float(tolerance))
+    obstacle = why_not_exact(cell)
+    if chosen == "exact" and obstacle:
+        raise InputError(f"model is 'exact', but {obstacle}; use 'multipole', or a thinner wall")
+    return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, float(tolerance))
 
 
-def describe_model(
-    cell: Cell, model: object = None, truncation: object = None, tolerance: object = TOLERANCE
-) -> tuple[str, float]:
-    """The model's name, and the relative error to expect of it on the first gap; NaN if that has not been measured."""
-    chosen = choose_model(cell, model, truncation, tolerance)
+def why_not_exact(cell: Cell) -> str | None:
+    """What keeps the solver from a cell's true geometry, if anything does."""
+    if cell.half_angle and cell.neck_aspect > LONGEST_NECK:
+        return f"neck_aspect is {cell.neck_aspect:g}, and the true geometry is solved up to {LONGEST_NECK:g}"
+    return None if neck_meets_cavity(cell) else NO_NECK
+
+
+def model_name(cell: Cell, model: object = None, truncation: object = None) -> str:
+    """What a table or a legend calls the model that these arguments choose."""
+    chosen = choose_model(cell, model, truncation, TOLERANCE)
     if not isinstance(chosen, Numerical):
-        from helmsym._laws.expected import expected_error
-
-        return chosen.name, expected_error(chosen, cell)
+        return chosen.name
     if chosen.truncation is not None:
-        return f"multipole, L = {chosen.truncation}", math.nan
-    if chosen.point_aperture:
-        return "multipole", max(aperture_error(cell), chosen.tolerance)
-    return "exact", chosen.tolerance
-
-
-def aperture_error(cell: Cell) -> float:
-    """A bound, fitted to measurements, on the point aperture's error in bands 1 and 2; NaN outside its range."""
-    return math.nan if outside_measured_range(cell) else _fitted_bound(cell)
+        return f"multipole, L = {chosen.truncation}"
+    return "multipole" if chosen.point_aperture else "exact"
 
 
 def outside_measured_range(cell: Cell) -> str | None:
@@ -107,14 +104,17 @@ def outside_measured_range(cell: Cell) -> str | None:
         ("neck_aspect", cell.neck_aspect, MEASURED_NECK_ASPECT),
         ("the wall's thickness in radii", 1 - cell.inner_radius / cell.radius, MEASURED_THICKNESS),
         ("the radius over the distance between neighbours", _relative_radius(cell), MEASURED_RADIUS),
-        ("the bound on its relative error", _fitted_bound(cell), USEFUL_ERROR),
+        ("the bound on its relative error", aperture_error(cell), USEFUL_ERROR),
     )
     faults = (f"{name} is {value:.3g}, above {most:.3g}" for name, value, most in limits if value > most * (1 + 1e-9))
     return next(faults, None)
 
 
-def _fitted_bound(cell: Cell) -> float:
-    """The model leaves out the aperture's width, which the nearest neighbour sees, and the volume of the neck."""
+def aperture_error(cell: Cell) -> float:
+    """A bound on the point aperture's error in bands 1 and 2, fitted to measurements over its range.
+
+    The model leaves out the aperture's width, which the nearest neighbour sees, and the volume of the neck.
+    """
     radius = _relative_radius(cell)
     neck_over_cavity = 4 / math.pi * cell.neck_aspect * (cell.half_angle * cell.radius / cell.inner_radius) ** 2
     return 0.6 * cell.half_angle**2 * radius / max(1 - 2 * radius, 1e-16) + 0.3 * neck_over_cavity

@@ -8,7 +8,7 @@ from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
 from helmsym._laws.expected import uncertified
 from helmsym._laws.law import Law
-from helmsym._spectrum.models import TOLERANCE, describe_model
+from helmsym._spectrum.models import TOLERANCE, model_name
 
 Model = str | Law | None
 Arguments = dict[str, Any]
@@ -73,7 +73,7 @@ def _from_solver(model: str | None, cell: Cell) -> Answer:
     if model == EARLIER_DEFAULT:
         model = "multipole" if cell.neck_aspect else None
     try:
-        name, _ = describe_model(cell, model)
+        name = model_name(cell, model)
         gaps, notes = edges_and_warnings(cell, 2, model, closed=False)
     except InputError as error:
         return Answer("error", error=str(error))
