@@ -209,20 +209,22 @@ class Law:
         """
         write_whole(path, law_text(self._record.content))
 
-    def emit(self, target: str) -> str:
+    def emit(self, target: str, functions: str | Sequence[str] | None = None) -> str:
         """The source of an evaluator, as one self-contained file.
 
         Parameters
         ----------
         target
             "numpy", "numba", "c", "fortran", "matlab" or "mpmath".
+        functions
+            The names of the functions wanted, such as ``["wavenumber"]``. By default, all that the law has.
 
         Examples
         --------
         >>> "helmsym_wavenumber" in hs.law("leading").emit("c")
         True
         """
-        return emit(self._record, target)
+        return emit(self._record, target, functions=functions)
 
     def compile(self) -> Any:
         """The generated functions, compiled by Numba, as the attributes of one object.

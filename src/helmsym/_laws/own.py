@@ -17,9 +17,10 @@ from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
 from helmsym._laws import tree
+from helmsym._laws.code import checked_functions
 from helmsym._laws.options import SHIPPED, Options, Own
 from helmsym._laws.record import Record
-from helmsym._symbolic.formula import Formula, Step, is_explicit
+from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.groups import standard_definitions
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.display import own_latex
@@ -51,7 +52,9 @@ def own_record(relation: object, name: object, definitions: object, parameters: 
     own = Own(name, tuple(symbol.name for symbol in free), bool(used & _OF_WALL), widest)
     step = Step("The relation", "It was supplied by its author, and is zero on the band.", (own_latex(formula),))
     formula = replace(formula, steps=(step,))
-    return Record(Options(None, 0, 0, False, lattice, own=own), is_explicit(formula), lambda: formula)
+    options = Options(None, 0, 0, False, lattice, own=own)
+    functions = checked_functions(Record(options, False, lambda: formula))
+    return Record(options, "bloch_squared" in functions, lambda: formula)
 
 
 def with_values(record: Record, values: Mapping[sp.Symbol | str, object]) -> Record:
