@@ -22,6 +22,7 @@ _RINGS_FOR_A_TOP = np.array([0.4, 0.7, 0.85, 0.92, 0.97, 1.0])
 _RINGS_FOR_A_BOTTOM = np.array([0.04, 0.2, 0.45, 0.7, 0.9, 1.0])
 _SPOKES = np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
 _FIRST_STEP, _FINEST_STEP = 1 / 32, 1e-6  # k is stationary at its top, so its error is about the last step squared
+_PROBE = 1e-5  # a step that shows whether a start is at the top already
 _COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any(step)]).T
 # Generated code does eight points of one cell at the cost of one, so a search along the boundary looks further.
 _ALONG = np.array([np.zeros(8), [-1, -0.75, -0.5, -0.25, 0.25, 0.5, 0.75, 1]])
@@ -53,15 +54,18 @@ def extremes(
 
     on_boundary = explicit and highest
     rings = np.ones(1) if on_boundary else _RINGS_FOR_A_TOP if highest else _RINGS_FOR_A_BOTTOM
-    sides, s, t = (part.ravel() for part in np.meshgrid(np.arange(count), rings, _SPOKES, indexing="ij"))
+    spokes = np.insert(_SPOKES, [1, -1], [_PROBE, 1 - _PROBE]) if on_boundary else _SPOKES
+    sides, s, t = (part.ravel() for part in np.meshgrid(np.arange(count), rings, spokes, indexing="ij"))
     grid = heights_at(*points(sides, s, t), columns)
-    peaks = _peaks(grid.reshape(-1, count, rings.size, _SPOKES.size))
+    peaks = _peaks(grid.reshape(-1, count, rings.size, spokes.size))
     at_centre = np.full(len(shapes), -np.inf) if highest else heights_at(np.zeros(1), np.zeros(1), columns)[:, 0]
     peaks[:, :, 0] &= grid.reshape(peaks.shape)[:, :, 0] > at_centre[:, None, None]
 
     owners, nodes = np.nonzero(peaks.reshape(grid.shape))
     k, sides, s, t = grid[owners, nodes], sides[nodes], s[nodes], t[nodes]
-    _climb(heights, owners * count + sides, k, s, t, _ALONG if on_boundary else _COMPASS)
+    # On the boundary, a corner that is a peak is higher than the probe beside it, and so is a top already.
+    starts = np.flatnonzero((t > 0) & (t < 1)) if on_boundary else np.arange(k.size)
+    _climb(heights, owners * count + sides, starts, k, s, t, _ALONG if on_boundary else _COMPASS)
 
     best, places = at_centre, np.zeros((len(shapes), 2))
     np.maximum.at(best, owners, k)
@@ -82,7 +86,15 @@ def _peaks(grids: Floats) -> NDArray[np.bool_]:
     return np.ascontiguousarray(grids >= highest)
 
 
-def _climb(heights: Heights, triangles: NDArray[np.intp], k: Floats, s: Floats, t: Floats, compass: Floats) -> None:
+def _climb(
+    heights: Heights,
+    triangles: NDArray[np.intp],
+    starts: NDArray[np.intp],
+    k: Floats,
+    s: Floats,
+    t: Floats,
+    compass: Floats,
+) -> None:
     """Move each start uphill in place, inside its triangle. It needs no derivative, so a kink does not trouble it."""
 
     def move(which: NDArray[np.intp], step: Floats) -> NDArray[np.bool_]:
@@ -97,11 +109,11 @@ def _climb(heights: Heights, triangles: NDArray[np.intp], k: Floats, s: Floats, 
         gained &= np.abs(compass).max(axis=0)[best[1]] == 1
         return gained
 
-    if not k.size:
+    if not starts.size:
         return
     # Most starts are a corner or a point of symmetry, and already at the top: one short step shows it.
     before = k.copy()
-    move(np.arange(k.size), np.full(k.size, 1e-4))
+    move(starts, np.full(starts.size, _PROBE))
     which = np.flatnonzero(k > before)
     step = np.full(which.size, _FIRST_STEP)
     while which.size:

@@ -64,8 +64,8 @@ def records(file: IO[bytes], name: str, encoding: str, separator: str) -> Iterat
 
     def remembered() -> Iterator[str]:
         for line in text:
-            lines.append(line.removeprefix("\ufeff"))
-            yield lines[-1]
+            lines.append(line := line.removeprefix("\ufeff"))
+            yield line
 
     number = 1
     with text:

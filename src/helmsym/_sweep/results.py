@@ -87,7 +87,8 @@ def results(job: Job, skip: int) -> Generator[list[Result]]:
                 answer = Answer("error", error=row.problem) if row.problem else next(solved)
                 if speeds and not row.problem:
                     row.notes.extend(_speed_notes(job, row))
-                chunk.append(Result(row, answer, "; ".join((*row.notes, *answer.notes)) or None))
+                warning = "; ".join((*row.notes, *answer.notes)) if row.notes or answer.notes else None
+                chunk.append(Result(row, answer, warning))
             yield chunk
 
 
