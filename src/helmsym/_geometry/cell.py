@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from helmsym._errors import InputError, brief
-from helmsym._geometry.dimensions import Dimensions, read_dimensions
+from helmsym._geometry.dimensions import NAMES, Dimensions, read_dimensions
 from helmsym._geometry.lattice import Basis, Lattice, as_lattice
 from helmsym._geometry.quantities import positive, quantity
 
@@ -78,22 +78,16 @@ class Cell:
         wall: Number | None = None,
         inner_radius: Number | None = None,
     ) -> None:
-        values = {"radius": radius, "diameter": diameter, "half_angle": half_angle, "slit": slit,
-                  "neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}  # fmt: skip
-        tube = read_dimensions({name: value for name, value in values.items() if value is not None})
+        given = radius, diameter, half_angle, slit, neck_aspect, wall, inner_radius
+        values = {name: value for name, value in zip(NAMES, given, strict=True) if value is not None}
+        tube = read_dimensions(values)
         facing, step = quantity("orientation", orientation, "angle"), positive("period", period, "length")
         reduced = as_lattice(lattice)
         tube.given["orientation"], tube.given["period"] = facing, step
-        vars(self).update(
-            radius=tube.radius,
-            half_angle=tube.half_angle,
-            orientation=facing.value,
-            neck_aspect=tube.neck_aspect,
-            period=step.value,
-            lattice=reduced.spec,
-            _lattice=reduced,
-            _dimensions=tube,
-        )
+        state = vars(self)  # the class is frozen
+        state["radius"], state["half_angle"], state["neck_aspect"] = tube.radius, tube.half_angle, tube.neck_aspect
+        state["orientation"], state["period"], state["lattice"] = facing.value, step.value, reduced.spec
+        state["_lattice"], state["_dimensions"] = reduced, tube
         if not PERIOD_RANGE[0] <= self.period <= PERIOD_RANGE[1]:
             raise InputError(f"period is {brief(period)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
         if self.radius >= (largest := self.period * reduced.shortest / 2):
@@ -132,10 +126,6 @@ def lattice_of(cell: Cell) -> Lattice:
 def exact_value(cell: Cell, name: str, digits: int) -> Fraction:
     """Any number of the cell, as it follows from those that were given, good to `digits` digits."""
     return cell._dimensions.exact(name, digits)
-
-
-def inner_radius(cell: Cell) -> float:
-    return cell.inner_radius
 
 
 def neck_meets_cavity(cell: Cell) -> bool:

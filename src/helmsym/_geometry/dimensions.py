@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import product
-from typing import NamedTuple
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.quantities import Kind, Quantity, positive, quantity
@@ -17,6 +17,7 @@ WAYS = {
     "aperture": ("half_angle", "slit"),
     "wall": ("neck_aspect", "wall", "inner_radius"),
 }
+NAMES = tuple(name for ways in WAYS.values() for name in ways)
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("radius", "diameter", "slit", "wall", "inner_radius", "period", "half_aperture"), "length"),
     "half_angle": "angle",
@@ -27,7 +28,8 @@ _COMPLETE = {*product(*WAYS.values()), *product(WAYS["size"], WAYS["aperture"])}
 _NONE = Quantity(0.0, 0.0)
 
 
-class Dimensions(NamedTuple):
+@dataclass
+class Dimensions:
     """`given` has the three that the others follow from; a cell adds its orientation and period."""
 
     given: dict[str, Quantity]

@@ -38,7 +38,7 @@ class Lattice:
         """The reduced basis, good to `digits` digits."""
         return _combine(self.change, [part.exact(digits + 20) for part in self.given])
 
-    @property
+    @cached_property
     def spec(self) -> str | Basis:
         """The lattice as `Cell` takes it."""
         return self.name or self.basis
@@ -48,7 +48,7 @@ class Lattice:
         (ax, ay), (bx, by) = self.basis
         return ax * by - ay * bx
 
-    @property
+    @cached_property
     def shortest(self) -> float:
         """The distance between nearest neighbours."""
         return 1.0 if self.name else min(math.hypot(*vector) for vector in self.basis)

@@ -8,11 +8,12 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from numbers import Rational, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,8 @@ _DECIMAL = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{0,30}))? ?([a-z°]*)")
 _SPELLINGS = str.maketrans({"π": "pi", "Π": "pi", "√": "sqrt", "−": "-", "×": "*", "·": "*", "⁄": "/", "º": "°"})
 
 
-class Quantity(NamedTuple):
+@dataclass
+class Quantity:
     """A real number in SI units or radians, which remembers its exact value."""
 
     value: float
@@ -74,7 +76,7 @@ class Quantity(NamedTuple):
 def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
     if type(value) is float and math.isfinite(value):
-        return Quantity(value, value, "")
+        return Quantity(value, value)
     if type(value) is str and (match := _DECIMAL.fullmatch(value)) and (unit := match[3]) in _UNITS[kind]:
         # A table's usual value, in whole numbers: the same double as below, many times sooner.
         (above, below), decimals = _size(size := _UNITS[kind][unit]), match[2] or ""
