@@ -73,6 +73,24 @@ def test_the_difference_is_factored_without_sympys_random_search(monkeypatch):
     assert hs.check_formula(laws[0].relation, laws[1]).order == 4
 
 
+def test_a_long_difference_prints_in_a_few_lines_of_named_groups():
+    outcome = hs.check_formula(hs.derive(2, 1), hs.derive(4, 1))
+    lines = str(outcome).splitlines()
+    assert len(lines) <= 12 and max(map(len, lines)) <= 110 and "sigma_4_2" in str(outcome)
+    assert outcome.difference.free_symbols == {b, f, alpha, theta_0, theta_B}
+
+
+def test_the_printed_lines_are_the_difference():
+    law = hs.derive(2, 1)
+    outcome = hs.check_formula(hs.derive(0, 1), law)
+    _, total, *lines, _ = str(outcome).replace("\n      ", " ").splitlines()
+    names = {symbol.name: symbol for symbol in (b, f, alpha, theta_0, theta_B, hs.symbols.beta, *law.definitions)}
+    meanings = [[sp.parse_expr(side.strip(), names) for side in line.split("=")] for line in lines]
+    printed = sp.parse_expr(total.strip(), names).subs(meanings).xreplace(law.definitions)
+    point = {b: 0.5, f: 0.375, alpha: 0.75, theta_0: 0.5, theta_B: 1.25}
+    assert float(printed.subs(point)) == pytest.approx(float(outcome.difference.subs(point)), rel=1e-12)
+
+
 def test_the_difference_from_an_implicit_law_is_that_of_the_roots():
     law = hs.derive(order=2, truncation=1, lattice="hexagonal")
     outcome = hs.check_formula(LEADING.subs(f_eps, THIN), law)

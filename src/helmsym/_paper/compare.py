@@ -14,6 +14,7 @@ from helmsym._errors import InputError, brief
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
 from helmsym._paper.branch import DIGITS, Relation, fraction, parting
+from helmsym._paper.long_difference import in_lines
 from helmsym._paper.numeric import written_out
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
@@ -37,12 +38,15 @@ _POINT = {
         (_LOG_B, sp.Rational(-1, 2), 31),
     )
 }
+_LONGEST_IN_ONE_LINE = 60  # operations
 _NOT_ANALYTIC = (sp.Abs, sp.sign, sp.Piecewise, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Heaviside, sp.Mod, sp.Order)
 
 
 @dataclass(frozen=True)
 class Comparison:
     """The outcome of `check_formula`. It is true if the two are equal, and prints as a sentence.
+
+    A long difference prints by harmonic, in the law's named groups.
 
     Attributes
     ----------
@@ -56,9 +60,10 @@ class Comparison:
 
     equal: bool
     order: int | None
-    difference: sp.Expr
+    difference: sp.Expr = field(repr=False)
     thick: bool
     _fixed: sp.Symbol = field(repr=False)
+    _named: sp.Expr = field(repr=False, compare=False)  # the coefficient of b^order, with the names of constants kept
 
     def __bool__(self) -> bool:
         return self.equal
@@ -67,10 +72,13 @@ class Comparison:
         wall = "for any wall" if self.thick else "for a thin wall"
         if self.equal:
             return f"equal {wall}"
-        return f"k_B² differs {wall} at order {self.order} in b, with {self._fixed} fixed, by {self.difference}"
+        opening = f"k_B² differs {wall} at order {self.order} in b, with {self._fixed} fixed, by"
+        if sp.count_ops(self.difference) <= _LONGEST_IN_ONE_LINE:
+            return f"{opening} {self.difference}"
+        return f"{opening}\n{in_lines(b**self.order, self._named)}"
 
 
-def check_formula(formula: object, law: Law | str) -> Comparison:
+def check_formula(formula: sp.Basic | Law | float, law: Law | str) -> Comparison:
     """Say whether a formula is the same dispersion relation as a law, and if not, where they part.
 
     Parameters
@@ -91,23 +99,49 @@ def check_formula(formula: object, law: Law | str) -> Comparison:
     Notes
     -----
     Coefficients are compared to 75 digits at a generic geometry, so the form in which they are written does not matter.
+
+    Examples
+    --------
+    >>> from helmsym.symbols import f
+    >>> print(hs.check_formula((1 + f) / (1 - f), "leading").order)
+    2
+    >>> print(hs.check_formula(hs.derive(order=0), "llewellyn-smith"))
+    equal for any wall
     """
     chosen = law if isinstance(law, Law) else shipped_law(law)
     for name, given in (("law", chosen), ("formula", formula)):
         if isinstance(given, Law) and given.uniform:
             raise InputError(f"{name} is {given.name}, a uniform law; it must be one of the paper's, or a series law")
-    if isinstance(formula, Law):
-        formula = formula.relation.subs(list(formula.definitions.items())[::-1])
     definitions = {f_eps: resonance_factor(), **chosen.definitions}
+    two_laws = isinstance(formula, Law)
+    if isinstance(formula, Law):
+        formula = _in_shared_names(formula, definitions)
     relation = _relation(formula, definitions)
     with mpmath.workdps(DIGITS):
         pair = _Pair(relation, chosen, definitions, thick=chosen.thick)
         # The wall enters the paper's laws through f_ε alone, so a formula in f_ε gains nothing from a thin one.
-        may_be_thin = not relation.has(alpha, nu) and not (pair.scaled and chosen.order is None)
+        may_be_thin = not written_out(Formula(relation, pair.constants)).has(alpha, nu) and not (
+            pair.scaled and chosen.order is None
+        )
         if pair.thick and not pair.equal and may_be_thin:
             pair = _Pair(relation, chosen, definitions, thick=False)
-        order, difference = (None, sp.S.Zero) if pair.equal else pair.difference()
-    return Comparison(pair.equal, order, difference, pair.thick, f_eps if pair.scaled else theta_ap)
+        order, named = (None, sp.S.Zero) if pair.equal else pair.difference()
+    plain = named if relation.has(*pair.constants) and not two_laws else written_out(Formula(named, pair.constants))
+    plain, named = (part.xreplace({_LOG_B: sp.log(b)}) for part in (plain, named))
+    if sp.count_ops(plain) < 1000:  # a longer one is slow to multiply out
+        plain = factorise(plain)
+    return Comparison(
+        pair.equal, order, b ** (order or 0) * plain, pair.thick, f_eps if pair.scaled else theta_ap, named
+    )
+
+
+def _in_shared_names(law: Law, definitions: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A law's relation, written out but for the constants that mean the same in `definitions`."""
+    relation = law.relation
+    for symbol, meaning in reversed(law.definitions.items()):
+        if meaning.has(b, *law.definitions) or definitions.get(symbol) != meaning:
+            relation = relation.xreplace({symbol: meaning})
+    return relation
 
 
 def _relation(formula: object, definitions: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -159,7 +193,7 @@ class _Pair:
         if self.scaled:
             logarithm = {sp.log(theta_ap): sp.log(theta_ap) + sp.expand((f_eps - meanings[f_eps]) / b**2)}
             resonance = {symbol: sp.expand(meaning.xreplace(logarithm)) for symbol, meaning in resonance.items()}
-        self._unfamiliar = {} if relation.has(*constants) else constants
+        self.constants = constants
 
         values = {symbol: value.evalf(DIGITS) for symbol, value in (_POINT | {sp.pi: sp.pi}).items()}
         for symbol, meaning in constants.items():
@@ -173,8 +207,4 @@ class _Pair:
         self.equal = self._formula.vanishes_on(self._law)
 
     def difference(self) -> tuple[int, sp.Expr]:
-        order, coefficient = parting(self._formula, self._law)
-        coefficient = written_out(Formula(coefficient, self._unfamiliar)).xreplace({_LOG_B: sp.log(b)})
-        if sp.count_ops(coefficient) < 1000:  # a longer one is slow to multiply out
-            coefficient = factorise(coefficient)
-        return order, b**order * coefficient
+        return parting(self._formula, self._law)
