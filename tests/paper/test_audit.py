@@ -6,21 +6,25 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import sympy as sp
 
 import helmsym as hs
 from helmsym._cli.main import main
-from helmsym._paper import audit, caveats
-from helmsym._paper.numeric import finite_elements, gap_edges
+from helmsym._paper import audit, bands, words_laws
+from helmsym._paper.bands import finite_elements
+from helmsym._paper.manuscript import NUMBERS, SYMBOLS
 from helmsym._paper.printed import PRINTED
 from helmsym._report.audit import write_reports
-from helmsym.symbols import f
+from helmsym.symbols import f, theta_B
 
 CAVEATS = {
     *("eq:hepsfull", "eq:schwarz-christ-thick", "q-at-h-4", "eq:convergentSmY", "design-60-Hz"),
     *("eq:dispeqfirstorder", "eq:dispeqfirstorderthick", "eq:maxeval1stband", "eq:maxeval1stbandthick"),
-    *("law-accuracy", "first-order-consistency", "static-anisotropy", "truncation-convergence"),
-    *("gap-centre", "neck-volume", "law-branches"),
+    *("law-accuracy", "first-order-consistency", "law-branches", "cutoff-accuracy", "orientation", "radius-accuracy"),
+    *("cutoff-best", "aperture-accuracy", "aperture-gap", "thick-system", "gap-centre", "thick-cutoff"),
+    *("gap-closes-at-y", "thick-radius"),
 }
+CLAIMS = [claim for claims in audit.SECTIONS.values() for claim in claims]
 
 
 @pytest.fixture(scope="module")
@@ -42,10 +46,10 @@ def compile_latex(folder):
 
 @pytest.mark.slow
 def test_the_verdicts(findings):
-    assert {label for label, finding in findings.items() if finding.verdict != "holds"} == CAVEATS
-    assert {findings[label].verdict for label in CAVEATS} == {"holds with a caveat"}
-    assert findings["first-order-consistency"].evidence.count("Caveat: ") == 4
-    assert findings["law-branches"].evidence.count("Caveat: ") == 4
+    others = {label: finding.verdict for label, finding in findings.items() if finding.verdict != "holds"}
+    assert others == dict.fromkeys(CAVEATS, "holds with a caveat") | {"static-anisotropy": "not supported as stated"}
+    assert "from k = 0.6 on" in findings["static-anisotropy"].instead
+    assert not any(finding.instead for finding in findings.values() if finding.verdict == "holds")
 
 
 @pytest.mark.slow
@@ -53,8 +57,9 @@ def test_the_verdicts(findings):
     ("label", "figures"),
     [
         ("static-anisotropy", ["1.790 along", "1.748 across"]),
-        ("truncation-convergence", ["e-6, where", "e-9."]),
-        ("gap-centre", ["1.282, 1.303, 1.404, 1.613"]),
+        ("thick-model-error", ["θ_ap = π/24, h = 2 | 1.749 | 2.9% | 9.0%"]),
+        ("symmetric-convergence", ["e-6, where", "e-9."]),
+        ("gap-centre", ["1.362, 1.282, 1.303, 1.404 and 1.613"]),
         ("llewellyn-smith-signs", ["s_1 | rejects | agrees | agrees | rejects", "s_6 | rejects | rejects | agrees"]),
         ("q-at-h-4", ["1.8878e-6"]),  # 4 exp(−2 − 4π)
     ],
@@ -70,7 +75,7 @@ def test_both_reports_hold_every_claim_and_slip(findings, tmp_path):
     assert all(f'id="{label}"' in page and f"hypertarget{{{label}}}" in source for label in findings)
     assert all("We do not have that formula" in text and "Slips in the text" in text for text in (page, source))
     assert "&lt;sub" not in page and "://" not in page
-    assert page.count("<figure>") == len(list(tmp_path.glob("*.pdf"))) == 8
+    assert page.count("<figure>") == len(list(tmp_path.glob("*.pdf"))) == 9
     assert "Overfull" not in compile_latex(tmp_path)
 
 
@@ -85,7 +90,8 @@ def test_the_command_prints_a_table(short_audit, capsys):
     assert main(["audit"]) == 0
     table = capsys.readouterr().out
     assert "Slips in the text" in table
-    assert table.endswith("Of 2 claims, 1 hold, 1 hold with a caveat, and 0 fail.\n")
+    assert "eq:disprelneucyl (34)" in table and "(abstract; §6.5, on Figure 10)" in " ".join(table.split())
+    assert table.endswith("prints: 1 (holds: 1).\nClaims that it makes in words: 1 (holds with a caveat: 1).\n")
 
 
 def test_the_command_prints_and_writes_the_same_json(short_audit, capsys, tmp_path):
@@ -93,7 +99,8 @@ def test_the_command_prints_and_writes_the_same_json(short_audit, capsys, tmp_pa
     assert main(["audit", "--json", "--out", str(folder)]) == 0
     rows = json.loads(capsys.readouterr().out)
     assert rows == json.loads((folder / "audit.json").read_text())
-    assert [list(row) for row in rows] == [["label", "section", "claim", "verdict", "evidence", "slips"]] * 2
+    names = ["label", "section", "claim", "verdict", "evidence", "slips", "kind", "place", "instead"]
+    assert [list(row) for row in rows] == [names] * 2
     assert {path.name for path in folder.iterdir()} >= {"audit.html", "audit.tex", "audit-gap-centre-1.pdf"}
 
 
@@ -103,9 +110,59 @@ def test_a_failed_claim_gives_status_1(short_audit, monkeypatch, capsys):
     assert "Failed: " in capsys.readouterr().out
 
 
-def test_a_claim_in_words_can_fail(short_audit, monkeypatch):
-    monkeypatch.setattr(caveats, "gap_edges", lambda cell: (gap_edges(cell)[0], 2 + cell.neck_aspect))
-    assert [finding.verdict for finding in hs.audit()] == ["holds", "fails"]
+@pytest.mark.parametrize(
+    ("edges", "verdict"),
+    [
+        (lambda h: (1 + h, 2 + h), "holds"),
+        (lambda h: (1, 2 + h + 9 * (h == 0)), "holds with a caveat"),
+        (lambda h: (1, 9 - h), "not supported as stated"),
+    ],
+)
+def test_the_verdict_on_words_follows_the_measurement(short_audit, monkeypatch, capsys, edges, verdict):
+    monkeypatch.setattr(bands, "gap_edges", lambda cell: edges(cell.neck_aspect))
+    assert hs.audit("gap-centre")[0].verdict == verdict
+    assert main(["audit"]) == 0 and f"words: 1 ({verdict}: 1)" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_a_law_with_the_true_slopes_would_bear_out_the_claim_of_anisotropy(monkeypatch):
+    monkeypatch.setattr(words_laws, "law_band", lambda _, cell, bloch: bands.true_band(cell, bloch, 7))
+    monkeypatch.setattr(words_laws, "static_limit", lambda _: 1.769 + 0.021 * sp.cos(2 * theta_B))
+    assert hs.audit("static-anisotropy")[0].verdict == "holds"
+
+
+@pytest.mark.slow
+def test_no_claim_on_a_figure_survives_wrong_bands(monkeypatch):
+    """With band 1 raised by a factor that grows with the thinness of the wall, and band 2 left as it is."""
+    true = finite_elements()
+    wrong = {
+        cell: {bloch: (first * (3 - cell.neck_aspect / 3), second) for bloch, (first, second) in pairs.items()}
+        for cell, pairs in true.items()
+    }
+    monkeypatch.setattr(bands, "finite_elements", lambda: wrong)
+    labels = ["law-accuracy", "system-accuracy", "first-order-improves", "gap-from-system", "radius-gap"]
+    labels += ["thick-system", "thick-law", "gap-width", "thick-cutoff", "thick-radius"]
+    assert {finding.verdict for finding in hs.audit(labels)} == {"not supported as stated"}
+
+
+def test_every_claim_of_the_paper_has_its_place():
+    assert all(bool(claim.place) == (claim.kind != "ours") for claim in CLAIMS)
+    assert all(claim.place.startswith(f"({NUMBERS[claim.label]})") for claim in CLAIMS if claim.label.startswith("eq:"))
+    assert len({claim.label for claim in CLAIMS}) == len(CLAIMS)
+
+
+def test_every_symbol_of_a_printed_equation_is_defined():
+    parts = [part for parts in PRINTED.values() for part in parts.values()]
+    used = {symbol.name for part in parts for symbol in part.atoms(sp.Symbol)}
+    used |= {call.func.__name__ for part in parts for call in part.atoms(sp.Function)}
+    elementary = {"exp", "log", "cos", "re", "conjugate", "factorial", "KroneckerDelta", r"\sqrt{Z^2 - 1}"}
+    assert used - elementary == {name for names, _, _ in SYMBOLS for name in names.split()}
+
+
+@pytest.mark.parametrize("labels", ["eq:nothing", ["gap-centre", "gap"], 3])
+def test_an_unknown_label_is_refused(labels):
+    with pytest.raises(hs.InputError, match="each must be one of eq:PhiCjfinal"):
+        hs.audit(labels)
 
 
 def test_a_bad_folder_is_refused_before_the_work(monkeypatch, capsys, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from helmsym._paper.audit import SECTIONS, judge
-from helmsym._paper.evidence import Caveat, Check, Claim, within
+from helmsym._paper.evidence import GOOD, IN_WORDS, Assertion, Caveat, Check, Claim, Grade, within
 from helmsym._paper.numeric import DIGITS
 from helmsym._paper.printed import PRINTED
 
@@ -67,3 +67,33 @@ def test_no_sign_or_coefficient_escapes(label):
 )
 def test_the_verdict_follows_from_the_evidence(evidence, verdict):
     assert judge("", Claim("label", "title", lambda: evidence), {}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("grades", "verdict"),
+    [
+        ([("", "TRUE"), ("", "TRUE")], "holds"),
+        ([("", "TRUE"), ("", "ROUGHLY")], "holds with a caveat"),
+        ([("", "TRUE"), ("", "FALSE")], "not supported as stated"),
+        ([("a", "TRUE"), ("b", "TRUE")], "holds"),
+        ([("a", "TRUE"), ("b", "FALSE")], "holds with a caveat"),
+        ([("a", "FALSE"), ("b", "FALSE")], "not supported as stated"),
+        ([("", "FALSE"), ("a", "TRUE"), ("b", "TRUE")], "not supported as stated"),
+        ([("a", "TRUE"), ("a", "FALSE"), ("b", "FALSE")], "not supported as stated"),
+    ],
+)
+def test_the_verdict_on_words_does_not_depend_on_their_order(grades, verdict):
+    evidence = [Assertion("", "found", Grade[grade], reading) for reading, grade in grades]
+    for step in (1, -1):
+        assert judge("", Claim("label", "title", lambda step=step: evidence[::step], IN_WORDS), {}).verdict == verdict
+
+
+@pytest.mark.parametrize("remark", [Caveat("", True), Caveat("", False), Check("", True)])
+def test_a_measurement_of_words_cannot_be_filed_as_a_remark(remark):
+    with pytest.raises(TypeError, match="assertions alone"):
+        judge("", Claim("label", "title", lambda: [Assertion("", "", Grade.TRUE), remark], IN_WORDS), {})
+
+
+def test_a_word_is_graded_by_its_bound():
+    grades = [GOOD.grade(error).name for error in (0.05, -0.07, 0.11, float("nan"))]
+    assert grades == ["TRUE", "ROUGHLY", "FALSE", "FALSE"]

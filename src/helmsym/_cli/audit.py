@@ -26,5 +26,5 @@ def run(arguments: argparse.Namespace) -> int:
     print(report.json_text(found) if arguments.json else report.terminal_text(found), end="")
     if arguments.out is not None:
         print(f"helmsym: wrote audit.html, audit.tex and audit.json to {arguments.out}", file=sys.stderr)
-    # A caveat or a slip is a finding about the paper. Only a claim that the run refutes is a failed check.
+    # What is found of the paper's words is a result. Only an equation, or a result of ours, is a check that can fail.
     return int(any(finding.verdict == FAILS for finding in found))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 import sympy as sp
 
+from helmsym._paper.manuscript import place
 from helmsym._paper.printed import spelled
 from helmsym._symbolic.notation import wronskian
 
 
 @dataclass(frozen=True)
 class Check:
-    """Something that must be so for the claim to hold."""
+    """Something that must be so for an equation, or a result of ours, to hold."""
 
     text: str
     passed: bool
@@ -22,10 +24,51 @@ class Check:
 
 @dataclass(frozen=True)
 class Caveat:
-    """A limit on a claim. It counts only if the run finds it `present`."""
+    """A limit on the use of an equation. It counts only if the run finds it `present`."""
 
     text: str
     present: bool
+
+
+class Grade(IntEnum):
+    FALSE = 0
+    ROUGHLY = 1
+    TRUE = 2
+
+
+@dataclass(frozen=True)
+class Assertion:
+    """One thing that a sentence of the paper says, and what was `found`.
+
+    If the sentence can be read in several ways, `reading` names the one that this belongs to; without a name it belongs
+    to all. `instead` is what is true if this is not.
+    """
+
+    says: str
+    found: str
+    grade: Grade
+    reading: str = ""
+    instead: str = ""
+
+
+class Word(NamedTuple):
+    """Words of praise, as a bound on a relative error. Up to twice the bound, they are roughly true."""
+
+    words: str
+    bound: float
+
+    def grade(self, error: float) -> Grade:
+        return Grade(int(abs(error) <= self.bound) + int(abs(error) <= 2 * self.bound))
+
+
+EXCELLENT = Word("excellent, indistinguishable, almost", 0.01)
+GOOD = Word("accurate, well, very good, minor, small", 0.05)
+FAIR = Word("reasonable, moderate, approximately", 0.1)
+WORDS = (EXCELLENT, GOOD, FAIR)
+
+
+def whether(fact: object) -> Grade:
+    return Grade.TRUE if fact else Grade.FALSE
 
 
 @dataclass(frozen=True)
@@ -62,7 +105,9 @@ class Plot:
     scales: tuple[str, str] = ("linear", "linear")
 
 
-Evidence = Check | Caveat | Shown | Table | Plot
+Evidence = Check | Caveat | Assertion | Shown | Table | Plot
+Gather = Callable[..., Iterable[Evidence]]
+EQUATION, IN_WORDS, OURS = KINDS = ("equation", "words", "ours")
 
 
 @dataclass(frozen=True)
@@ -71,11 +116,24 @@ class Claim:
 
     label: str
     title: str
-    gather: Callable[..., Iterable[Evidence]]
+    gather: Gather
+    kind: str = EQUATION
+    place: str = ""
 
 
-def claim(label: str, title: str) -> Callable[[Callable[..., Iterable[Evidence]]], Claim]:
-    return lambda gather: Claim(label, title, gather)
+def claim(label: str, title: str) -> Callable[[Gather], Claim]:
+    """An equation or a value that the paper prints."""
+    return lambda gather: Claim(label, title, gather, EQUATION, place(label))
+
+
+def statement(label: str, where: str, title: str) -> Callable[[Gather], Claim]:
+    """What the paper says in words. Its evidence is assertions, and never a check or a caveat."""
+    return lambda gather: Claim(label, title, gather, IN_WORDS, where)
+
+
+def result(label: str, title: str) -> Callable[[Gather], Claim]:
+    """A result of ours, which the paper does not claim."""
+    return lambda gather: Claim(label, title, gather, OURS)
 
 
 def reduced(expression: sp.Expr) -> sp.Expr:
@@ -109,4 +167,10 @@ def short(value: float) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.{1 if abs(fraction) >= 0.01 else 2}f}%"
+    return f"{100 * fraction:.{1 if abs(fraction) >= 0.01 else 2}f}%".replace("-", "−")
+
+
+def listed(values: Iterable[float], form: Callable[[float], str] = "{:.3f}".format) -> str:
+    """As in "1.282, 1.303 and 1.404"."""
+    *first, last = map(form, values)
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,4 +1,4 @@
-"""Claims about the lattice sums, the long-wave limits, and the symmetric form of the system."""
+"""Claims about the lattice sums and the long-wave limits."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,14 +12,14 @@ from scipy import special
 
 from helmsym import reference
 from helmsym._geometry.cell import Cell
-from helmsym._paper.evidence import Caveat, Evidence, Shown, claim, identical, short, within
-from helmsym._paper.numeric import function, number, scaled_geometry
+from helmsym._paper.evidence import Caveat, Evidence, claim, identical, short, within
+from helmsym._paper.numeric import number, scaled_geometry
 from helmsym._paper.printed import Q_p, R_p, p, phi_p, r_xi, theta_p, xi
 from helmsym._symbolic.longwave import H_SCALE, lattice_sum_limit, resonance_factor
-from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
-from helmsym._symbolic.notation import NECK, THIN, C_q, J, S, Y, a, d, dJ, dY, h_eps, m, n, q, tex, total, truncate
+from helmsym._symbolic.matching import paper_matching
+from helmsym._symbolic.notation import NECK, THIN, d, m
 from helmsym._symbolic.paper_laws import dominant_resonance_factor
-from helmsym.symbols import b, k_B, theta_0, theta_ap, theta_B
+from helmsym.symbols import k_B, theta_B
 
 TITLE = "Limits and lattice sums"
 _K, _BLOCH = 2.0, (0.75, 0.5)  # far from every light line
@@ -120,46 +120,3 @@ def lattice_limits(*printed: sp.Expr) -> Iterator[Evidence]:
     values = {d: k, k_B: mpmath.sqrt(2), theta_B: mpmath.pi / 4}
     residuals = [number(limit, values) / value - 1 for limit, value in zip(printed, exact, strict=True)]
     yield within("Relative to Ewald's method at d = 9.5e-7, where O(d² log d) is left", residuals, 1e-10)
-
-
-_COUPLING = dJ(n, b) * (-1) ** (m + n) * S(m - n) * sp.exp(-sp.I * (m - n) * theta_0) * dJ(m, b)
-_R_N = (J(n, a) / (a * dJ(n, a)) - Y(n, b) / (b * dY(n, b))) / 2
-_DELTA = (J(n, b) / dJ(n, b) + Y(n, b) / dY(n, b)) / (2 * b)
-_NECK_LOG = 2 * sp.log(theta_ap * C_q * sp.sqrt(q * b / a))
-
-
-def _symmetric_form(truncation: int, values: Mapping[sp.Symbol, Any], sums: list[Any]) -> Any:
-    """Σ Wₙₘ, the part of the symmetric form's scalar that is cut at L."""
-    own = sp.diag(*(dJ(i, b) * dY(i, b) for i in orders(truncation)))
-    coupling = sp.Matrix([[_COUPLING.subs({n: i, m: k}) for k in orders(truncation)] for i in orders(truncation)])
-    response = number(own + coupling, values, sums) ** -1 - number(own, values) ** -1
-    return mpmath.fsum(response) / (mpmath.pi * values[b] ** 2)
-
-
-@claim("symmetric-form", "The symmetric form K = 0 is the same model")
-def same_model() -> Iterator[Evidence]:
-    yield Shown(rf"T_{{nm}} = D_{{nm}} + {tex(_COUPLING)}, \qquad D = \mathrm{{diag}}({tex(dJ(n, b) * dY(n, b))})")
-    yield Shown(rf"r_n = {tex(_R_N)} - \frac{{1 - \delta_{{n0}}}}{{|n|}}")
-    yield Shown(rf"K = \frac{{1}}{{\pi b^2}} \sum_{{n,m}} (T^{{-1}} - D^{{-1}})_{{nm}} + \sum_n r_n - {tex(_NECK_LOG)}")
-    yield Shown(
-        r"\frac{i \pi h_\varepsilon}{2} \frac{\det M}{\det M_0} = K + \sum_{|n| > L} t_n, \qquad t_n = " + tex(_DELTA)
-    )
-    values = scaled_geometry(Cell(0.3125, 0.125, 0.5, neck_aspect=1), _K)
-    sums = reference.lattice_sums(_K, _BLOCH, 6)
-    impedance, every_delta = number(paper_matching(True).h_eps, values), number(total(_DELTA), values)
-    uncut = number(total(_R_N - sp.Piecewise((0, sp.Eq(n, 0)), (1 / abs(n), True))) - _NECK_LOG, values)
-    residuals = []
-    for truncation in (1, 2, 3):
-        matrix = function(printed_matrix(truncation), [h_eps, b, theta_0], sums)
-        opened, closed = (mpmath.det(matrix(h, values[b], values[theta_0])) for h in (impedance, mpmath.inf))
-        tail = every_delta - number(truncate(total(_DELTA), truncation), values)
-        scalar = _symmetric_form(truncation, values, sums) + uncut
-        residuals.append(0.5j * mpmath.pi * impedance * opened / closed - scalar - tail)
-    yield within(
-        "With M the paper's matrix at truncation L and M_0 that of closed cylinders, the last identity holds at any k, "
-        "root or not. For a thick wall, at L = 1, 2 and 3",
-        residuals,
-        1e-24,
-    )
-    ratio = number((_DELTA / (-(b**2) / (2 * n**4))).subs(n, 200), values)
-    yield within("The tail vanishes as L⁻³, since t_n ~ −b²/(2n⁴). Relative to that, at n = 200", ratio - 1, 1e-3)

@@ -1,10 +1,8 @@
 """Numbers from symbolic expressions: at the caller's mpmath precision, and in doubles where a law meets a band."""
 
-import csv
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from importlib.resources import files
 from typing import Any
 
 import mpmath
@@ -14,9 +12,8 @@ import sympy as sp
 from helmsym._geometry.cell import Cell
 from helmsym._paper.printed import spelled
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.inner import neck_constants
+from helmsym._symbolic.neck import neck_parameter
 from helmsym._symbolic.notation import C_q, a, epsilon, n, q
-from helmsym._symbolic.paper_laws import derive_paper_law
 from helmsym.symbols import R, alpha, b, f, k_B, nu, theta_0, theta_ap, theta_B
 
 DIGITS = 60  # extrapolating a sum costs about half of them
@@ -62,21 +59,11 @@ def number(expression: sp.Basic, values: Values, sums: Sequence[Any] = ()) -> An
     return function(expression, list(known), sums)(*known.values())
 
 
-def neck_parameter(aspect_of_q: sp.Expr, aspect: float) -> Any:
-    """The q at which a formula for h(q) equals `aspect`. q falls exponentially, so the unknown is log q."""
-    with mpmath.workdps(DIGITS):
-        h = function(aspect_of_q, [q])
-        return mpmath.exp(mpmath.findroot(lambda x: h(mpmath.exp(x)) - aspect, (-0.01, -20), solver="anderson"))
-
-
 @cache
 def _neck(aspect: float) -> tuple[Any, Any]:
-    scale, aspect_of_q = neck_constants()
-    if not aspect:  # q is 1, where K is infinite but its factor q² − 1 wins
-        return mpmath.mpf(1), number(scale.xreplace({sp.elliptic_k(q**2): 0}).subs(q, 1), {})
     with mpmath.workdps(DIGITS):
-        parameter = neck_parameter(aspect_of_q, aspect)
-        return parameter, number(scale, {q: parameter})
+        log_q, scale = neck_parameter(mpmath.mpf(aspect), mpmath.mp)
+        return mpmath.exp(log_q), scale
 
 
 def scaled_geometry(cell: Cell, k: Any) -> dict[sp.Symbol, Any]:
@@ -106,12 +93,6 @@ def written_out(formula: Formula) -> sp.Expr:
     return relation
 
 
-@cache
-def law_relation(name: str) -> sp.Expr:
-    """One of the paper's laws, freshly derived, in the base symbols."""
-    return written_out(derive_paper_law(name))
-
-
 _SHAPE = (alpha, nu, f, R, theta_ap, theta_0)
 
 
@@ -136,45 +117,3 @@ def roots(relation: sp.Expr, cell: Cell, bloch: Vector) -> list[float]:
 def first_band(relation: sp.Expr, cell: Cell, bloch: Vector) -> float:
     """The lowest root, or NaN if there is none."""
     return min(roots(relation, cell, bloch), default=math.nan)
-
-
-@cache
-def finite_elements() -> dict[Cell, dict[Vector, tuple[float, float]]]:
-    """Bands 1 and 2 of the cells in the paper's figures, at nine Bloch vectors each.
-
-    NGSolve hp finite elements on the true geometry, of order 11 with 17 levels of refinement at the corners, good to
-    1e-9. Every cell has period 1, the square lattice and orientation 0.
-    """
-    bands: dict[Cell, dict[Vector, tuple[float, float]]] = {}
-    _, *rows = csv.reader((files("helmsym._paper") / "finite_elements.csv").read_text(encoding="utf-8").splitlines())
-    for size, half_angle, aspect, kx, ky, first, second in (map(float, row) for row in rows):
-        bands.setdefault(Cell(size, half_angle, neck_aspect=aspect), {})[kx, ky] = (first, second)
-    return bands
-
-
-def worst_error(solve: Callable[[Cell, Vector], Any], cell: Cell) -> float:
-    """The worst relative error of band 1 against finite elements, over the eight nonzero Bloch vectors."""
-    bands = finite_elements()[cell]
-    return float(np.max([abs(float(solve(cell, bloch)) / k - 1) for bloch, (k, _) in bands.items() if k]))
-
-
-def law_band(name: str, cell: Cell, bloch: Vector) -> float:
-    return first_band(law_relation(name), cell, bloch)
-
-
-def law_error(name: str, cell: Cell) -> float:
-    return worst_error(lambda *point: law_band(name, *point), cell)
-
-
-def gap_edges(cell: Cell) -> tuple[float, float]:
-    """The top of band 1 and the bottom of band 2, by finite elements, over the nine Bloch vectors."""
-    first, second = zip(*finite_elements()[cell].values(), strict=True)
-    return max(first), min(second)
-
-
-def cell_name(cell: Cell) -> str:
-    wall = f", h = {cell.neck_aspect:g}" if cell.neck_aspect else ""
-    return f"radius {cell.radius:g}, θ_ap = π/{math.pi / cell.half_angle:.0f}{wall}"
-
-
-MAIN_EXAMPLE = Cell(0.3, math.pi / 12)

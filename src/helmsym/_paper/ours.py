@@ -1,194 +1,105 @@
-"""What the paper says of its results in words, and how far that is so."""
+"""Results of our own about the paper's model and laws. The paper claims none of them."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
 from helmsym import reference
 from helmsym._geometry.cell import Cell
 from helmsym._laws.deriving import derive
+from helmsym._paper.bands import (
+    FIGURES,
+    LAWS,
+    LONG_WAVE,
+    MAIN_EXAMPLE,
+    X,
+    Y,
+    cell_name,
+    figure_cells,
+    finite_elements,
+    law_band,
+    law_relation,
+    measured,
+    power_law,
+    rises,
+    static_limit,
+    system_band,
+    true_band,
+)
 from helmsym._paper.evidence import (
-    Caveat,
     Check,
     Curve,
     Evidence,
     Plot,
+    Shown,
     Table,
-    claim,
     identical,
+    listed,
     percent,
-    reduced,
+    result,
     short,
     within,
 )
-from helmsym._paper.numeric import (
-    MAIN_EXAMPLE,
-    cell_name,
-    finite_elements,
-    first_band,
-    gap_edges,
-    law_band,
-    law_error,
-    law_relation,
-    number,
-    roots,
-    scaled_geometry,
-    written_out,
-)
-from helmsym._symbolic.factoring import factorise
+from helmsym._paper.numeric import first_band, function, number, roots, scaled_geometry, written_out
+from helmsym._symbolic import notation
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.longwave import determinant_series, in_orders, matrix_term, resonance_factor
-from helmsym._symbolic.matching import printed_matrix
-from helmsym._symbolic.minors import exact_determinant
-from helmsym._symbolic.notation import h_eps
-from helmsym._symbolic.paper_laws import factored, first_order_fraction, leading_fraction
-from helmsym.symbols import alpha, b, f, f_eps, theta_B
+from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
+from helmsym._symbolic.notation import C_q, J, S, a, dJ, dY, h_eps, m, n, q, tex, total, truncate
+from helmsym._symbolic.paper_laws import first_order_fraction, leading_fraction
+from helmsym.symbols import alpha, b, f, f_eps, theta_0, theta_ap
 
-TITLE = "How far the results can be trusted"
-_LAWS = ("leading", "first-order")
-_X, _Y = (math.pi, 0.0), (0.0, math.pi)
+TITLE = "Our own results"
+INTRODUCTION = "The paper claims none of these, and they are not counted for it or against it."
 
-
-def _static(fraction: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
-    return factorise((fraction[0] / fraction[1]).subs(f_eps, resonance_factor()).subs(b, 0))
-
-
-def _slope(x: list[float], y: list[float]) -> float:
-    """The power of x that y follows between the last two points."""
-    return math.log(y[-1] / y[-2]) / math.log(x[-1] / x[-2])
+_K, _BLOCH = 2.0, (0.75, 0.5)  # far from every light line
+_COUPLING = dJ(n, b) * (-1) ** (m + n) * S(m - n) * sp.exp(-sp.I * (m - n) * theta_0) * dJ(m, b)
+_R_N = (J(n, a) / (a * dJ(n, a)) - notation.Y(n, b) / (b * dY(n, b))) / 2
+_DELTA = (J(n, b) / dJ(n, b) + notation.Y(n, b) / dY(n, b)) / (2 * b)
+_NECK_LOG = 2 * sp.log(theta_ap * C_q * sp.sqrt(q * b / a))
 
 
-@claim("law-accuracy", "The first-order law improves on the leading law")
-def accuracy() -> Iterator[Evidence]:
-    errors = {cell: [law_error(name, cell) for name in _LAWS] for cell in finite_elements()}
-    leading, first = errors[MAIN_EXAMPLE]
-    yield Check(
-        f"For the paper's main example ({cell_name(MAIN_EXAMPLE)}), the worst error of band 1 against finite elements "
-        f"falls from {percent(leading)} to {percent(first)}.",
-        first < leading,
-    )
-    advised = {cell: error for cell, (_, error) in errors.items() if cell.half_angle <= math.pi / 4}
-    worst = max(advised, key=advised.__getitem__)
-    yield Caveat(
-        f"Over the {len(advised)} cells of the paper's figures with θ_ap ≤ π/4, the first-order law's worst error runs "
-        f"from {percent(min(advised.values()))} to {percent(advised[worst])} ({cell_name(worst)}).",
-        advised[worst] > 0.01,
-    )
-    cells = sorted(errors, key=lambda cell: (cell.neck_aspect > 0, cell.half_angle, cell.radius, cell.neck_aspect))
-    yield Table(
-        "The worst error of band 1 against finite elements, over eight Bloch vectors that include X, Y and M.",
-        ("cell", *_LAWS),
-        [(cell_name(cell), *map(percent, errors[cell])) for cell in cells],
-    )
-    path = np.linspace(-math.pi, math.pi, 80).tolist()
-    known = {ky - kx: k for (kx, ky), (k, _) in finite_elements()[MAIN_EXAMPLE].items() if kx * ky == 0}
-    yield Plot(
-        f"Band 1 for {cell_name(MAIN_EXAMPLE)}, from X (left) through Γ to Y (right). The aperture faces along x.",
-        "Bloch wavenumber (rad/period): $-k_x$, then $k_y$",
-        "Wavenumber $k$ (rad/period)",
-        [
-            *(
-                Curve(name, path, [law_band(name, MAIN_EXAMPLE, (max(-t, 0), max(t, 0))) for t in path])
-                for name in _LAWS
-            ),
-            Curve("finite elements", list(known), list(known.values()), line=False, marks=True),
-        ],
-    )
+def _symmetric_form(truncation: int, values: Mapping[sp.Symbol, Any], sums: list[Any]) -> Any:
+    """Σ Wₙₘ, the part of the symmetric form's scalar that is cut at L."""
+    own = sp.diag(*(dJ(i, b) * dY(i, b) for i in orders(truncation)))
+    coupling = sp.Matrix([[_COUPLING.subs({n: i, m: k}) for k in orders(truncation)] for i in orders(truncation)])
+    response = number(own + coupling, values, sums) ** -1 - number(own, values) ** -1
+    return mpmath.fsum(response) / (mpmath.pi * values[b] ** 2)
 
 
-@claim("first-order-consistency", "The first-order law carries the expansion one order further")
-def consistency() -> Iterator[Evidence]:
-    kept, true = in_orders(exact_determinant(matrix_term(1, 0) + matrix_term(1, 1)), 2), determinant_series(1, 2)
-    for order in (0, 1):
-        what = f"The term of order {order} in det(A_0 + A_1), against the whole determinant's"
-        yield identical(what, true.term(order), kept.term(order))
-    yield Caveat(
-        "It is not a consistent expansion. The determinant has no term of order b. The law's b² terms are products of "
-        "entries of A_1, and matrix terms that are as large were dropped.",
-        factored(true.term(1)) == 0 and reduced(true.term(2) - kept.term(2)) != 0,
+@result("symmetric-form", "The system has a symmetric form, K = 0")
+def same_model() -> Iterator[Evidence]:
+    yield Shown(rf"T_{{nm}} = D_{{nm}} + {tex(_COUPLING)}, \qquad D = \mathrm{{diag}}({tex(dJ(n, b) * dY(n, b))})")
+    yield Shown(rf"r_n = {tex(_R_N)} - \frac{{1 - \delta_{{n0}}}}{{|n|}}")
+    yield Shown(rf"K = \frac{{1}}{{\pi b^2}} \sum_{{n,m}} (T^{{-1}} - D^{{-1}})_{{nm}} + \sum_n r_n - {tex(_NECK_LOG)}")
+    yield Shown(
+        r"\frac{i \pi h_\varepsilon}{2} \frac{\det M}{\det M_0} = K + \sum_{|n| > L} t_n, \qquad t_n = " + tex(_DELTA)
     )
-    aperture = printed_matrix(1).diff(h_eps)  # of rank 1 if all its columns are alike
-    degree = sp.degree(first_order_fraction()[1], f_eps)
-    yield Caveat(
-        "The aperture adds a matrix of rank 1, so the true determinant is linear in 1/h_ε. The law has degree "
-        f"{degree} in f_ε, which is an artefact.",
-        degree > 1 and all(aperture.col(i) == aperture.col(0) for i in range(aperture.cols)),
+    values = scaled_geometry(Cell(0.3125, 0.125, 0.5, neck_aspect=1), _K)
+    sums = reference.lattice_sums(_K, _BLOCH, 6)
+    impedance, every_delta = number(paper_matching(True).h_eps, values), number(total(_DELTA), values)
+    uncut = number(total(_R_N - sp.Piecewise((0, sp.Eq(n, 0)), (1 / abs(n), True))) - _NECK_LOG, values)
+    residuals = []
+    for truncation in (1, 2, 3):
+        matrix = function(printed_matrix(truncation), [h_eps, b, theta_0], sums)
+        opened, closed = (mpmath.det(matrix(h, values[b], values[theta_0])) for h in (impedance, mpmath.inf))
+        tail = every_delta - number(truncate(total(_DELTA), truncation), values)
+        scalar = _symmetric_form(truncation, values, sums) + uncut
+        residuals.append(0.5j * mpmath.pi * impedance * opened / closed - scalar - tail)
+    yield within(
+        "With M the paper's matrix at truncation L and M_0 that of closed cylinders, the last identity holds at any k, "
+        "root or not. For a thick wall, at L = 1, 2 and 3",
+        residuals,
+        1e-24,
     )
-    law = derive(order=2, truncation=1)
-    constants = {symbol: meaning.evalf() for symbol, meaning in law.definitions.items() if meaning.is_number}
-    consistent = written_out(Formula(law.relation, law.definitions | constants))
-    errors_at_x = [
-        abs(k / float(reference.wavenumber(MAIN_EXAMPLE, _X, truncation=1, digits=6)) - 1)
-        for k in (law_band("first-order", MAIN_EXAMPLE, _X), first_band(consistent, MAIN_EXAMPLE, _X))
-    ]
-    yield Caveat(
-        f"Its success at the zone edge is luck. At X, for {cell_name(MAIN_EXAMPLE)}, it is {percent(errors_at_x[0])} "
-        f"from the system at L = 1, and the consistent law of order b² is {percent(errors_at_x[1])} from it.",
-        errors_at_x[0] < errors_at_x[1],
-    )
-    sizes = [0.8, 0.4, 0.2, 0.1, 0.05]
-    exact = [float(reference.wavenumber(MAIN_EXAMPLE, (kx, 0), truncation=1, digits=12)) for kx in sizes]
-    errors = {
-        name: [abs(law_band(name, MAIN_EXAMPLE, (kx, 0)) / k - 1) for kx, k in zip(sizes, exact, strict=True)]
-        for name in _LAWS
-    }
-    leading, first = (_slope(exact, errors[name]) for name in _LAWS)
-    yield Caveat(
-        f"Against the system at L = 1, its error falls as b to the power {first:.2f}, and the leading law's as b to "
-        f"the power {leading:.2f}: no order is gained.",
-        first < leading + 0.5,
-    )
-    yield Plot(
-        f"The error of each law against the mpmath system at L = 1, along ΓX, for {cell_name(MAIN_EXAMPLE)}.",
-        "$b$",
-        "Relative error of $k$",
-        [Curve(name, [k * MAIN_EXAMPLE.radius for k in exact], errors[name], marks=True) for name in _LAWS],
-        ("log", "log"),
-    )
+    ratio = number((_DELTA / (-(b**2) / (2 * n**4))).subs(n, 200), values)
+    yield within("The tail vanishes as L⁻³, since t_n ~ −b²/(2n⁴). Relative to that, at n = 200", ratio - 1, 1e-3)
 
 
-@claim("static-anisotropy", "The first-order law captures the low-frequency anisotropy")
-def anisotropy() -> Iterator[Evidence]:
-    bands = finite_elements()[MAIN_EXAMPLE]
-    law, true = (
-        law_band("first-order", MAIN_EXAMPLE, _Y) / law_band("first-order", MAIN_EXAMPLE, _X),
-        bands[_Y][0] / bands[_X][0],
-    )
-    yield Check(
-        f"For {cell_name(MAIN_EXAMPLE)}, k at Y over k at X is {law:.3f} by the law and {true:.3f} by finite elements, "
-        "which is closer than an isotropic law comes.",
-        abs(law - true) < abs(1 - true),
-    )
-    angles = [math.pi / parts for parts in (6, 12, 24, 48)]
-    along, across = (
-        [float(1e-3 / reference.wavenumber(Cell(0.3, angle), bloch, model="exact", digits=7)) ** 2 for angle in angles]
-        for bloch in ((1e-3, 0), (0, 1e-3))
-    )
-    gaps = [x - y for x, y in zip(along, across, strict=True)]
-    static = _static(first_order_fraction())
-    yield Caveat(
-        f"As k → 0 both laws are isotropic, with k_B² = {float(number(static, scaled_geometry(MAIN_EXAMPLE, 1))):.3f} "
-        f"there. The real array is not: k_B² tends to {along[1]:.3f} along the aperture's axis and {across[1]:.3f} "
-        f"across it. That difference goes as θ_ap to the power {_slope(angles, gaps):.2f}, and a point aperture lacks "
-        "it.",
-        not static.has(theta_B) and static == _static(leading_fraction()) and gaps[1] > 1e-4,
-    )
-    yield Plot(
-        "The static k_B² of radius 0.3, by the exact solution of a finite aperture in mpmath, and by the laws.",
-        r"Half-angle $\theta_\mathrm{ap}$",
-        r"$k_B^2$ as $k \to 0$",
-        [
-            Curve("along the axis", angles, along, marks=True),
-            Curve("across it", angles, across, marks=True),
-            Curve("both laws", angles, [float(number(static, scaled_geometry(MAIN_EXAMPLE, 1)))] * len(angles)),
-        ],
-    )
-
-
-@claim("truncation-convergence", "A higher truncation is more accurate")
+@result("symmetric-convergence", "The printed system converges as L⁻³, and the symmetric form much faster")
 def convergence() -> Iterator[Evidence]:
     cell, bloch, levels = Cell(0.3125, 0.25, 0.5), (1.25, 2.5), [1, 2, 3, 5, 8, 12, 16, 20]
     limit = reference.wavenumber(cell, bloch, truncation=None, digits=13)
@@ -196,11 +107,13 @@ def convergence() -> Iterator[Evidence]:
         [float(abs(reference.wavenumber(cell, bloch, 1, level, 13, model) / limit - 1)) for level in levels]
         for model in ("multipole", "symmetric")
     )
-    yield within("For radius 0.3125 and θ_ap = 0.25, the root at L = 20 against the converged one", printed[-1], 1e-6)
-    power, at = _slope([*map(float, levels)], printed), levels.index(16)
-    yield Caveat(
-        f"The printed system converges slowly, as 1/L to the power {-power:.1f}, since it cuts the sum of the g_n at "
-        f"L. At L = 16 its error is {short(printed[at])}, where the symmetric form's is {short(symmetric[at])}.",
+    power, at = -power_law(levels, printed), levels.index(16)
+    yield Check(
+        f"The printed system cuts the sum of the g_n at L, and its error falls as 1/L to the power {power:.1f}.",
+        abs(power - 3) < 0.5,
+    )
+    yield Check(
+        f"At L = 16 its error is {short(printed[at])}, where the symmetric form's is {short(symmetric[at])}.",
         printed[at] > 100 * symmetric[at],
     )
     yield Plot(
@@ -213,111 +126,62 @@ def convergence() -> Iterator[Evidence]:
     )
 
 
-@claim("gap-centre", "Thicker walls narrow the first gap and raise its centre")
-def gap_centre() -> Iterator[Evidence]:
-    aspects = range(5)
-    lower, upper = zip(*(gap_edges(Cell(0.3, math.pi / 48, neck_aspect=h)) for h in aspects), strict=True)
-    widths, centres = np.subtract(upper, lower).tolist(), (np.add(upper, lower) / 2).tolist()
+@result("aperture-anisotropy", "The anisotropy as k → 0 comes from the aperture’s width, and goes as its square")
+def anisotropy() -> Iterator[Evidence]:
+    angles = [math.pi / parts for parts in (6, 12, 24, 48)]
+    along, across = (
+        [(1e-3 / true_band(Cell(0.3, angle), bloch, 7)) ** 2 for angle in angles] for bloch in ((1e-3, 0), (0, 1e-3))
+    )
+    power = power_law(angles, np.subtract(along, across).tolist())
     yield Check(
-        "By finite elements at radius 0.3 and θ_ap = π/48, the gap's width for h = 0 to 4 is "
-        f"{', '.join(f'{width:.3f}' for width in widths)}.",
-        all(x > y for x, y in pairwise(widths)),
+        f"At radius 0.3, the true k_B² along the aperture's axis less that across it goes as θ_ap to the power "
+        f"{power:.2f}. A point aperture cannot have it, at any order or truncation.",
+        abs(power - 2) < 0.1,
     )
-    yield Check("Its centre rises from h = 1 to 4, the walls that the paper plots.", centres[1:] == sorted(centres[1:]))
-    yield Caveat(
-        f"From a thin wall the centre first falls. It is at k = {', '.join(f'{k:.3f}' for k in centres)} for h = 0 to "
-        "4.",
-        centres != sorted(centres),
-    )
+    static = float(number(static_limit(leading_fraction()), scaled_geometry(MAIN_EXAMPLE, 1)))
     yield Plot(
-        "The first gap by finite elements, over nine Bloch vectors, for radius 0.3 and θ_ap = π/48.",
-        "Neck aspect $h$",
-        "Wavenumber $k$ (rad/period)",
+        "The static k_B² of radius 0.3, on the true geometry by the reference, and by the laws.",
+        r"Half-angle $\theta_\mathrm{ap}$",
+        r"$k_B^2$ as $k \to 0$",
         [
-            Curve(name, aspects, k, marks=True)
-            for name, k in (("upper edge", upper), ("centre", centres), ("lower edge", lower))
+            Curve("along the axis", angles, along, marks=True),
+            Curve("across it", angles, across, marks=True),
+            Curve("both laws", angles, [static] * len(angles)),
         ],
     )
 
 
-@claim("neck-volume", "The thick-wall model describes the neck")
-def neck_volume() -> Iterator[Evidence]:
-    cells = [Cell(0.3, math.pi / 48, neck_aspect=h) for h in (1, 2, 3, 4)]
-    bloch = (0.3, 0.1)
-    errors = [
-        float(reference.wavenumber(cell, bloch, truncation=7, digits=8)) / finite_elements()[cell][bloch][0] - 1
-        for cell in cells
-    ]
-    yield within(
-        "The system at L = 7 against finite elements, at radius 0.3, θ_ap = π/48, h = 1 to 4 and Bloch vector "
-        "(0.3, 0.1)",
-        errors,
-        0.01,
-    )
-    fluid = 1 - f + f * alpha**2
-    shares = [
-        4 * cell.neck_aspect * (cell.radius * cell.half_angle) ** 2 / float(number(fluid, scaled_geometry(cell, 1)))
-        for cell in cells
-    ]
-    yield Caveat(
-        "It leaves out the neck's volume: the static k_B² is (1 + f)/(1 − f) times the share of the cell that lies "
-        f"outside the wall or within the cavity. That alone makes long waves too fast by {percent(shares[-1] / 2)} at "
-        f"h = 4, and the error found there is {percent(errors[-1])}.",
-        reduced(_static(leading_fraction()) - fluid * (1 + f) / (1 - f)) == 0,
-    )
-    yield Plot(
-        "The error of long waves in the thick-wall system, beside half the neck's share of the fluid's area.",
-        "Neck aspect $h$",
-        "Error of $k$ (%)",
-        [
-            Curve(name, [cell.neck_aspect for cell in cells], np.multiply(values, scale).tolist(), marks=True)
-            for name, values, scale in (
-                ("against finite elements", errors, 100),
-                ("from the missing volume", shares, 50),
-            )
-        ],
-    )
-
-
-@claim("law-branches", "Solving a law for k gives the first band over the whole zone")
-def branches() -> Iterator[Evidence]:
-    found = {name: roots(law_relation(name), MAIN_EXAMPLE, _Y) for name in _LAWS}
-    first, second = finite_elements()[MAIN_EXAMPLE][_Y]
-    listed = {name: ", ".join(f"{k:.3f}" for k in ks) for name, ks in found.items()}
+@result("first-order-roots", "The first-order law has a spurious root, and no law is periodic")
+def spurious_root() -> Iterator[Evidence]:
+    aperture = printed_matrix(1).diff(h_eps)  # of rank 1 if all its columns are alike
+    degree = sp.degree(first_order_fraction()[1], f_eps)
     yield Check(
-        f"At Y, for {cell_name(MAIN_EXAMPLE)}, finite elements put bands 1 and 2 at k = {first:.3f} and {second:.3f}. "
-        "Each law's lowest root is the one nearest to band 1.",
-        all(min(ks, key=lambda k: abs(k - first)) == ks[0] for ks in found.values()),
+        "The aperture adds a matrix of rank 1, so the true determinant is linear in 1/h_ε. The law has degree "
+        f"{degree} in f_ε.",
+        degree > 1 and all(aperture.col(i) == aperture.col(0) for i in range(aperture.cols)),
     )
-    yield Caveat(
-        f"In k², the leading law is a quadratic, with roots k = {listed['leading']} there. The first-order law is a "
-        f"cubic, with roots {listed['first-order']}: the square of f_ε has added one. Follow the branch that starts at "
-        "k = 0.",
-        [len(ks) for ks in found.values()] == [2, 3],
+    leading, first = (roots(law_relation(name), MAIN_EXAMPLE, Y) for name in LAWS)
+    yield Check(
+        f"At Y, the main example has bands 1 and 2 at k = {listed(finite_elements()[MAIN_EXAMPLE][Y])}. In k² the "
+        f"leading law is a quadratic, with roots {listed(leading)}. The first-order law is a cubic, with roots "
+        f"{listed(first)}. Follow the branch that starts at k = 0.",
+        (len(leading), len(first)) == (2, 3),
     )
     steps = np.linspace(0.01, math.pi, 60).tolist()
-    yield Caveat(
-        "The extra root also spoils the second band: all along ΓX the first-order law's upper two roots are complex, "
-        "so it gives the gap no upper edge at Γ.",
+    yield Check(
+        "All along ΓX the first-order law's upper two roots are complex, so it gives the gap no upper edge at Γ.",
         all(len(roots(law_relation("first-order"), MAIN_EXAMPLE, (kx, 0))) == 1 for kx in steps),
     )
-    wide, corner = Cell(0.4, math.pi / 4, math.pi / 4), (math.pi, -math.pi)
-    yield Caveat(
-        f"It can even merge with band 1. For {cell_name(wide)} and θ_0 = π/4, the law has no band 1 at the corner (π, "
-        "−π).",
-        len(roots(law_relation("first-order"), wide, corner)) == 1
-        and law_band("first-order", wide, corner) > 2 * law_band("leading", wide, corner),
-    )
     inside, outside = (law_band("first-order", MAIN_EXAMPLE, (kx, 0)) for kx in (math.pi / 2, 3 * math.pi / 2))
-    yield Caveat(
-        "The laws know nothing of the zone, so fold the Bloch vector first. The equivalent vectors (π/2, 0) and "
-        f"(3π/2, 0) give k = {inside:.3f} and {outside:.3f}.",
+    yield Check(
+        f"The equivalent Bloch vectors (π/2, 0) and (3π/2, 0) give k = {inside:.3f} and {outside:.3f}, so fold the "
+        "vector into the zone first.",
         abs(outside / inside - 1) > 1e-6,
     )
     every = [roots(law_relation("first-order"), MAIN_EXAMPLE, (0, ky)) for ky in steps]
     known = [(ky, k) for (kx, ky), pair in finite_elements()[MAIN_EXAMPLE].items() for k in pair if kx == 0]
     yield Plot(
-        f"Every real root of the first-order law along ΓY, for {cell_name(MAIN_EXAMPLE)}.",
+        "Every real root of the first-order law along ΓY, for the main example.",
         "Bloch wavenumber (rad/period)",
         "Wavenumber $k$ (rad/period)",
         [
@@ -326,5 +190,78 @@ def branches() -> Iterator[Evidence]:
                 for i, name in enumerate(("lowest root", "middle root", "highest root"))
             ),
             Curve("finite elements", [ky for ky, _ in known], [k for _, k in known], line=False, marks=True),
+        ],
+    )
+
+
+@result("consistent-law", "At X, the first-order law is closer than the consistent law of its order")
+def consistent_law() -> Iterator[Evidence]:
+    law = derive(order=2, truncation=1)
+    constants = {symbol: meaning.evalf() for symbol, meaning in law.definitions.items() if meaning.is_number}
+    consistent = written_out(Formula(law.relation, law.definitions | constants))
+    papers, ours = (
+        abs(k / system_band(MAIN_EXAMPLE, X, 1) - 1)
+        for k in (law_band("first-order", MAIN_EXAMPLE, X), first_band(consistent, MAIN_EXAMPLE, X))
+    )
+    yield Check(
+        f"For the main example it is {percent(papers)} from the system at L = 1, and the law that keeps every term of "
+        f"order b² is {percent(ours)} from it. Its success at the zone's edge does not come from its order.",
+        papers < ours,
+    )
+
+
+@result("thick-model-error", "The error of the paper’s model of a thick wall, against the true geometry")
+def thick_model() -> Iterator[Evidence]:
+    cells = [cell for cell in figure_cells() if cell.neck_aspect]
+    yield within(
+        "The reference's true band 1 at X against finite elements, for every cell below",
+        [true_band(cell, X) / measured(cell, X) - 1 for cell in cells],
+        1e-4,
+    )
+    errors = {cell: system_band(cell, X, None) / true_band(cell, X) - 1 for cell in cells}
+    worst = max(errors, key=errors.__getitem__)
+    yield Check(
+        f"With L converged, the paper's system is {percent(min(errors.values()))} to {percent(errors[worst])} "
+        f"({cell_name(worst)}) too high at X. At a fixed aperture the error grows with the neck's length.",
+        all(rises(errors[cell] for cell in FIGURES[figure]) for figure in (8, 9)) and min(errors.values()) > 0,
+    )
+    yield Table(
+        "Band 1 at X for the thick walls of the figures: k on the true geometry, and the errors against it.",
+        ("cell", "true k", "system", "first-order law"),
+        [
+            (
+                cell_name(cell),
+                f"{true_band(cell, X):.3f}",
+                percent(errors[cell]),
+                percent(law_band("first-order", cell, X) / true_band(cell, X) - 1),
+            )
+            for cell in cells
+        ],
+    )
+
+
+@result("neck-volume", "The paper’s model of a thick wall leaves out the neck’s volume")
+def neck_volume() -> Iterator[Evidence]:
+    cells, fluid = FIGURES[8], 1 - f + f * alpha**2
+    yield identical(
+        "The static k_B², against (1 + f)/(1 − f) times the share of the cell that is outside the wall or in the "
+        "cavity",
+        static_limit(leading_fraction()),
+        fluid * (1 + f) / (1 - f),
+    )
+    errors = [system_band(cell, LONG_WAVE, None, digits=5) / true_band(cell, LONG_WAVE, 5) - 1 for cell in cells]
+    shares = [cell.slit * cell.wall / 2 / float(number(fluid, scaled_geometry(cell, 1))) for cell in cells]
+    yield Check(
+        f"At radius 0.3, θ_ap = π/48 and h = 4, the missing fluid makes long waves too fast by {percent(shares[-1])}, "
+        f"and the error against the reference is {percent(errors[-1])}.",
+        rises(errors) and abs(errors[-1] / shares[-1] - 1) < 0.2,
+    )
+    yield Plot(
+        "The error of the thick-wall system at Bloch vector (0.3, 0.1), beside half the neck's share of the fluid.",
+        "Neck aspect $h$",
+        "Error of $k$ (%)",
+        [
+            Curve(name, [int(cell.neck_aspect) for cell in cells], [100 * value for value in values], marks=True)
+            for name, values in (("against the true geometry", errors), ("from the missing volume", shares))
         ],
     )

@@ -8,18 +8,10 @@ import sympy as sp
 
 from helmsym import reference
 from helmsym._geometry.cell import Cell
+from helmsym._paper import sign
+from helmsym._paper.bands import MAIN_EXAMPLE, cell_name, cutoff_error, figure_cells, gap_width, law_error
 from helmsym._paper.evidence import Caveat, Check, Evidence, claim, identical, percent, within
-from helmsym._paper.numeric import (
-    MAIN_EXAMPLE,
-    cell_name,
-    finite_elements,
-    first_band,
-    gap_edges,
-    law_error,
-    number,
-    scaled_geometry,
-    written_out,
-)
+from helmsym._paper.numeric import first_band, number, scaled_geometry, written_out
 from helmsym._paper.printed import inner_radius, speed
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.longwave import H_SCALE, matrix_term, resonance_factor
@@ -84,8 +76,7 @@ def correction_matrix(*entries: sp.Expr) -> Iterator[Evidence]:
 def _accuracy_caveat(cell: Cell) -> Caveat:
     error = law_error("first-order", cell)
     return Caveat(
-        f"It is {percent(error)} from finite elements at {cell_name(cell)}. See law-accuracy and "
-        "first-order-consistency.",
+        f"It is up to {percent(error)} from finite elements at {cell_name(cell)}. The claims in words say more.",
         error > 0.01,
     )
 
@@ -127,6 +118,15 @@ def closed_aperture(printed: sp.Expr) -> Iterator[Evidence]:
     yield within("Against solid cylinders of radius 0.3 in mpmath, at L = 1 and k = 1e-4", residual, 1e-8)
 
 
+@claim("eq:correctedsls", "Llewellyn Smith’s form of the leading law, corrected")
+def corrected(form: sp.Eq) -> Iterator[Evidence]:
+    yield identical(
+        "Its k_B², against the leading law with the dominant f_ε", sign.derived_law(), sign.form_bloch_squared(form)
+    )
+    what = "Band 1 against the mpmath system at L = 5, for radius 0.3 and θ_ap = 1e-30, where waves are long"
+    yield within(what, sign.trial(form).error, sign.TOLERANCE)
+
+
 @claim("low-frequency-limit", "The sound speed of the array at low frequency")
 def low_frequency(law: sp.Expr, phase: sp.Expr) -> Iterator[Evidence]:
     derived = _ratio(leading_fraction()).subs(f_eps, resonance_factor()).subs(THIN).subs(b, 0)
@@ -135,19 +135,15 @@ def low_frequency(law: sp.Expr, phase: sp.Expr) -> Iterator[Evidence]:
 
 
 def _cutoff_caveat(thick: bool) -> Caveat:
-    cells = [cell for cell in finite_elements() if (cell.neck_aspect > 0) == thick]
-    gapped = [cell for cell in cells if gap_edges(cell)[0] < gap_edges(cell)[1]]
     errors = {
-        cell: float(number(cutoff_wavenumber(), {**scaled_geometry(cell, 1), radius: cell.radius})) / gap_edges(cell)[0]
-        - 1
-        for cell in gapped
+        cell: cutoff_error(cell) for cell in figure_cells() if (cell.neck_aspect > 0) == thick and gap_width(cell) > 0
     }
-    best, worst = (pick(errors, key=lambda cell: abs(errors[cell])) for pick in (min, max))
+    best, worst = (pick(errors, key=errors.__getitem__) for pick in (min, max))
     return Caveat(
-        f"The estimate ignores the period. Over the {len(gapped)} cells of the paper's figures that have a gap, it "
-        f"differs from the top of band 1 by finite elements by {percent(abs(errors[best]))} ({cell_name(best)}) to "
-        f"{percent(abs(errors[worst]))} ({cell_name(worst)}).",
-        abs(errors[worst]) > 0.01,
+        f"The estimate ignores the period. Over the {len(errors)} cells of the paper's figures that have a gap, it "
+        f"differs from the top of band 1 by finite elements by {percent(errors[best])} ({cell_name(best)}) to "
+        f"{percent(errors[worst])} ({cell_name(worst)}).",
+        errors[worst] > 0.01,
     )
 
 

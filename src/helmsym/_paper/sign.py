@@ -16,11 +16,9 @@ from helmsym._paper.evidence import (
     Plot,
     Shown,
     Table,
-    claim,
-    identical,
     percent,
     reduced,
-    within,
+    result,
 )
 from helmsym._paper.numeric import first_band
 from helmsym._paper.printed import llewellyn_smith
@@ -28,10 +26,11 @@ from helmsym._symbolic.notation import THIN
 from helmsym._symbolic.paper_laws import derive_paper_law
 from helmsym.symbols import b, f, k_B, theta_ap
 
-TITLE = "The Llewellyn Smith sign"
+TITLE = "Our own results: the Llewellyn Smith sign"
 INTRODUCTION = (
     "The paper corrects a sign in the law of Llewellyn Smith and Davis (2010). We do not have that formula as it was "
-    "first printed, so we cannot say which sign it had. Instead, each sign of the corrected form is flipped in turn."
+    "first printed, so we cannot say which sign it had. Instead, each of the six signs s_1 to s_6 of (36) is flipped "
+    "in turn."
 )
 SIGNS = [f"s_{place}" for place in range(1, 7)]
 # So narrow an aperture resonates while b is small, where the law is accurate and only a wrong sign can spoil it.
@@ -54,6 +53,10 @@ class Trial:
 def _bloch_squared(relation: sp.Expr) -> sp.Expr:
     slope, _, constant = sp.Poly(relation, k_B).all_coeffs()
     return -constant / slope
+
+
+def form_bloch_squared(form: sp.Eq) -> sp.Expr:
+    return _bloch_squared(_cleared(form))
 
 
 def _cleared(form: sp.Eq) -> sp.Expr:
@@ -90,16 +93,7 @@ def variants() -> dict[str, sp.Eq]:
     return {name: llewellyn_smith([-1 if i == flipped else 1 for i in range(6)]) for flipped, name in enumerate(SIGNS)}
 
 
-@claim("eq:correctedsls", "The corrected form")
-def corrected(form: sp.Eq) -> Iterator[Evidence]:
-    yield identical(
-        "Its k_B², against the leading law with the dominant f_ε", derived_law(), _bloch_squared(_cleared(form))
-    )
-    what = "Band 1 against the mpmath system at L = 5, for radius 0.3 and θ_ap = 1e-30, where waves are long"
-    yield within(what, trial(form).error, TOLERANCE)
-
-
-@claim("llewellyn-smith-signs", "No other choice of a sign is right")
+@result("llewellyn-smith-signs", "No other choice of a sign in Llewellyn Smith’s form is right")
 def other_signs() -> Iterator[Evidence]:
     forms = {"none": llewellyn_smith(), **variants()}
     trials = {name: trial(form) for name, form in forms.items()}

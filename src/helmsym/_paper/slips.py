@@ -29,6 +29,10 @@ SLIPS: dict[str, tuple[str, ...]] = {
         "The thick wall's numerical section twice cites eq:hepsfullthick as the first-order law. It means this "
         "equation.",
     ),
+    "thick-radius": (
+        "On Figure 11, the first band is said to widen with the filling fraction. The next sentence shows that the gap "
+        "is meant, and that is what is tested.",
+    ),
     "eq:disprelneucyl": (
         "A closing aperture is twice said to give f_ε → ∞. It gives f_ε → −∞; the laws have the same limit either way.",
     ),

@@ -9,7 +9,7 @@ import sympy as sp
 
 from helmsym._geometry.cell import Cell
 from helmsym._paper.evidence import Caveat, Evidence, claim, identical, within
-from helmsym._paper.numeric import function, neck_parameter, number
+from helmsym._paper.numeric import function, number, scaled_geometry
 from helmsym._paper.printed import zeta
 from helmsym._paper.thin import determinant_at_root, interior_evidence, near_evidence
 from helmsym._symbolic.inner import W, neck_constants, neck_map_slope, thick_far_field, thin_far_field
@@ -117,7 +117,10 @@ def thin_limit(scale: sp.Expr, aspect: sp.Expr) -> Iterator[Evidence]:
 
 @claim("q-at-h-4", "The value of q at h = 4")
 def long_neck(printed: sp.Expr) -> Iterator[Evidence]:
-    found = neck_parameter(neck_constants()[1], 4)
+    found = scaled_geometry(Cell(0.3, 0.1, neck_aspect=4), 1)[q]
+    yield within(
+        "The derived h(q) at the q that is found, against 4", number(neck_constants()[1], {q: found}) - 4, 1e-30
+    )
     miss = abs(found - float(printed))
     yield within(
         f"The derived h(q) = 4 gives q = {mpmath.nstr(found, 8)}; to a unit of the last printed place", miss, 1e-10

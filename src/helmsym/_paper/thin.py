@@ -9,8 +9,9 @@ import sympy as sp
 
 from helmsym import reference
 from helmsym._geometry.cell import Cell
+from helmsym._paper.bands import MAIN_EXAMPLE, system_error
 from helmsym._paper.evidence import Caveat, Check, Evidence, claim, identical, short, within
-from helmsym._paper.numeric import MAIN_EXAMPLE, function, number, scaled_geometry, worst_error
+from helmsym._paper.numeric import function, number, scaled_geometry
 from helmsym._paper.printed import R1, R2, H, Theta1, Theta2, d_n, slit_root
 from helmsym._symbolic.inner import Z, slit_potential, thin_far_field
 from helmsym._symbolic.matching import (
@@ -179,10 +180,7 @@ def determinant_at_root(matrix: sp.Matrix, impedance: sp.Expr, cell: Cell) -> Ch
 def system(row: sp.Expr) -> Iterator[Evidence]:
     yield identical("Row n, against Rayleigh's identity with the derived fields and sources", system_row(), row)
     yield determinant_at_root(truncated_matrix(row, 2), paper_matching(False).h_eps, Cell(0.3125, 0.25, 0.5))
-    narrow, wide = (
-        worst_error(lambda cell, bloch: reference.wavenumber(cell, bloch, truncation=7, digits=6), cell)
-        for cell in (Cell(0.3, math.pi / 48), MAIN_EXAMPLE)
-    )
+    narrow, wide = (system_error(cell, 7) for cell in (Cell(0.3, math.pi / 48), MAIN_EXAMPLE))
     yield within("Band 1 at L = 7 against finite elements, for radius 0.3 and the narrow θ_ap = π/48", narrow, 1e-3)
     yield Check(
         f"At four times that aperture the error is {short(wide)}, so it falls as the aperture closes.", wide > narrow

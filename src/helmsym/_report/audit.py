@@ -18,9 +18,9 @@ from markupsafe import Markup, escape
 
 from helmsym._errors import InputError
 from helmsym._files import write_whole
-from helmsym._paper import sign
-from helmsym._paper.audit import VERDICTS, Finding
-from helmsym._paper.evidence import Caveat, Check, Plot, Shown, Table
+from helmsym._paper.audit import GRADES, INTRODUCTIONS, NOT_SUPPORTED, UNTESTED, VERDICTS, Finding
+from helmsym._paper.evidence import EQUATION, KINDS, Assertion, Caveat, Check, Grade, Plot, Shown, Table
+from helmsym._paper.manuscript import CITATION, MANUSCRIPT, SYMBOLS
 from helmsym._paper.printed import PRINTED
 from helmsym._report.audit_latex import POWER_OF_TEN, SUBSCRIPT, power_of_ten, render_latex
 from helmsym._symbolic.notation import tex
@@ -28,38 +28,55 @@ from helmsym._symbolic.notation import tex
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_COUNTED = ("Equations and values that the paper prints", "Claims that it makes in words", "Our own results")
+_STYLES = dict(zip(VERDICTS, ("good", "warn", "bad", "bad"), strict=True))
+_GRADE_STYLES = {Grade.TRUE: "good", Grade.ROUGHLY: "warn", Grade.FALSE: "bad"}
+
 
 def json_text(findings: Sequence[Finding]) -> str:
     names = [field.name for field in fields(Finding) if not field.name.startswith("_")]
     return json.dumps([{name: getattr(finding, name) for name in names} for finding in findings], indent=1) + "\n"
 
 
-def _tally(findings: Sequence[Finding]) -> str:
-    holds, caveats, fails = map(Counter(finding.verdict for finding in findings).__getitem__, VERDICTS)
-    return f"Of {len(findings)} claims, {holds} hold, {caveats} hold with a caveat, and {fails} fail."
+def _tally(findings: Sequence[Finding]) -> list[tuple[str, list[int]]]:
+    """For each kind of claim that there is, its name and how many have each verdict."""
+    counts = Counter((finding.kind, finding.verdict) for finding in findings)
+    rows = [(name, [counts[kind, verdict] for verdict in VERDICTS]) for kind, name in zip(KINDS, _COUNTED, strict=True)]
+    return [(name, row) for name, row in rows if any(row)]
+
+
+def _where(finding: Finding) -> str:
+    """The label, with an equation's number beside it."""
+    return f"{finding.label} {finding.place.partition(',')[0]}" if finding.kind == EQUATION else finding.label
 
 
 def terminal_text(findings: Sequence[Finding]) -> str:
-    """One row for each claim, with its caveats and failed checks beneath it."""
-    width = max(60, min(shutil.get_terminal_size((120, 24)).columns, 120))
-    label, verdict = max(len(finding.label) for finding in findings) + 2, max(map(len, VERDICTS)) + 2
+    """One row for each claim. Beneath it is whatever kept it from plainly holding."""
+    width = max(80, min(shutil.get_terminal_size((120, 24)).columns, 120))
+    label, verdict = max(len(_where(finding)) for finding in findings) + 2, max(map(len, VERDICTS)) + 2
 
     def wrapped(text: str, first: str) -> str:
         return textwrap.fill(
             text, width, initial_indent=first, subsequent_indent=" " * len(first), break_on_hyphens=False
         )
 
+    marks = ("Caveat", "Failed", "Instead", GRADES[Grade.FALSE], GRADES[Grade.ROUGHLY], f"{GRADES[Grade.TRUE]} (")
     lines = []
     for section, group in groupby(findings, lambda finding: finding.section):
         lines += [section, "-" * len(section)]
+        lines += [wrapped(INTRODUCTIONS[section], "")] if section in INTRODUCTIONS else []
         for finding in group:
-            lines.append(wrapped(finding.claim, f"{finding.label:{label}}{finding.verdict:{verdict}}"))
-            notes = [line for line in finding.evidence.splitlines() if line.startswith(("Caveat: ", "Failed: "))]
-            lines += [wrapped(note, "    ") for note in notes]
-        lines += [wrapped(sign.INTRODUCTION, "")] * (section == sign.TITLE) + [""]
+            place = f" ({finding.place})" if finding.place and finding.kind != EQUATION else ""
+            lines.append(wrapped(finding.claim + place, f"{_where(finding):{label}}{finding.verdict:{verdict}}"))
+            lines += [wrapped(line, "    ") for line in finding.evidence.splitlines() if line.startswith(marks)]
+        lines.append("")
     lines += ["Slips in the text", "-----------------"]
-    lines += [wrapped(slip, f"{finding.label:{label}}") for finding in findings for slip in finding.slips]
-    return "\n".join([*lines, "", _tally(findings), ""])
+    lines += [wrapped(slip, f"{_where(finding):{label}}") for finding in findings for slip in finding.slips]
+    lines.append("")
+    for name, row in _tally(findings):
+        counted = "; ".join(f"{verdict}: {count}" for verdict, count in zip(VERDICTS, row, strict=True) if count)
+        lines.append(wrapped(f"{name}: {sum(row)} ({counted}).", ""))
+    return "\n".join([*lines, ""])
 
 
 def _draw(plot: Plot) -> Figure:
@@ -86,6 +103,17 @@ def _caption(text: str) -> str:
     return re.sub(rf"(\w){SUBSCRIPT}", r"$\1_{\\text{\2}}$", text)
 
 
+def _readings(finding: Finding) -> list[tuple[str, list[tuple[Assertion, str, str]]]]:
+    """The assertions, with each one's grade and style: first those of every reading, then each reading's own."""
+    assertions = sorted(
+        (item for item in finding._details if isinstance(item, Assertion)), key=lambda x: bool(x.reading)
+    )
+    return [
+        (reading, [(item, GRADES[item.grade].lower(), _GRADE_STYLES[item.grade]) for item in group])
+        for reading, group in groupby(assertions, lambda item: item.reading)
+    ]
+
+
 def _entry(finding: Finding) -> dict[str, Any]:
     """What both reports show of one finding."""
     checks, caveats, tables = (
@@ -94,7 +122,9 @@ def _entry(finding: Finding) -> dict[str, Any]:
     plots = [item for item in finding._details if isinstance(item, Plot)]
     return {
         "finding": finding,
-        "style": dict(zip(VERDICTS, ("good", "warn", "bad"), strict=True))[finding.verdict],
+        "style": _STYLES[finding.verdict],
+        "where": _where(finding),
+        "readings": _readings(finding),
         "equations": [f"{left} {tex(right)}" for left, right in PRINTED.get(finding.label, {}).items()]
         + [item.latex for item in finding._details if isinstance(item, Shown)],
         "checks": checks,
@@ -123,10 +153,15 @@ def write_reports(findings: Sequence[Finding], folder: str | Path) -> None:
     entries = [_entry(finding) for finding in findings]
     values = {
         "sections": [(title, list(group)) for title, group in groupby(entries, lambda entry: entry["finding"].section)],
-        "introductions": {sign.TITLE: sign.INTRODUCTION},
-        "slips": [(finding.label, slip) for finding in findings for slip in finding.slips],
+        "introductions": INTRODUCTIONS,
+        "slips": [(finding.label, _where(finding), slip) for finding in findings for slip in finding.slips],
         "tally": _tally(findings),
+        "verdicts": VERDICTS,
+        "unsupported": [finding for finding in findings if finding.verdict == NOT_SUPPORTED],
+        "opening": _OPENING,
         "preface": _PREFACE,
+        "untested": UNTESTED,
+        "symbols": [(shown, meaning) for _, shown, meaning in SYMBOLS],
     }
     files: dict[str, str | bytes] = {
         name: figure_bytes(figure, "pdf") for entry in entries for name, figure, _ in entry["plots"]
@@ -138,13 +173,18 @@ def write_reports(findings: Sequence[Finding], folder: str | Path) -> None:
         write_whole(Path(folder) / name, content)
 
 
+_OPENING = (
+    f"The paper is {CITATION}. This run derived its equations again, and tested what it says of them. Places and "
+    f"numbers are those of the submitted manuscript, {MANUSCRIPT}, and may differ in the journal."
+)
 _PREFACE = (
-    "This run derived again the equations of Smith and Abrahams, “Two-dimensional Helmholtz resonator arrays. Part I” "
-    "(Proc. R. Soc. A, 2022), and compared each with the submitted manuscript. A claim holds if all its checks pass: a "
-    "symbolic difference is zero, or a residual is within its tolerance. A caveat is shown only if the run measured "
-    "it.",
-    "Claims go by the paper’s LaTeX labels. Each equation is typeset from the very expression that was checked, so its "
-    "terms may stand in another order than the paper’s. Lengths in equations are scaled by the wavenumber k, sums run "
-    "over all integers, Bessel functions without an argument are taken at b, H is the Hankel function of the first "
-    "kind, and c is the fluid’s sound speed. Cells have period 1.",
+    "An equation holds if all its checks pass: a symbolic difference is zero, or a residual is within its tolerance. A "
+    "caveat is a limit on its use that the run measured. Each equation is typeset from the very expression that was "
+    "checked, so its terms may stand in another order than the paper’s.",
+    "A claim in words is split into assertions, and each is measured. It holds if all are true. It holds with a caveat "
+    "if one is only roughly true, or if the sentence is true in one reading and false in another. It is not supported "
+    "as stated if it is false in every reading, and we then say what is true instead.",
+    "Cells are on the square lattice of period 1, with θ_0 = 0 unless another is given. The main example is the "
+    "paper’s: a thin wall of radius 0.3 and θ_ap = π/12. The true geometry is the wall as drawn, with no "
+    "approximation. The reference is helmsym’s solver in mpmath, which shares no code with the derivation.",
 )

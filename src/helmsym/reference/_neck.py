@@ -159,8 +159,8 @@ class _Polynomials:
         return np.vstack([self.v, self.ends[1]]) @ plain, np.array([by_x, self.v @ sloped - self.grid.shear * by_x])
 
     def _tested(self, across: Floats, along: Floats, fields: Floats) -> Floats:
-        products: Floats = along.T @ np.tensordot(across.T, fields, 1)
-        return self.combine.T @ products.reshape(len(self.combine), -1)
+        products = along.T @ np.tensordot(across.T, fields, 1)
+        return np.asarray(self.combine.T @ products.reshape(len(self.combine), -1))
 
 
 @cache

@@ -12,7 +12,7 @@ from helmsym.reference._system import Discretisation, Problem, Sample, System, p
 MOST_TRUNCATION = 200
 MOST_MODES = 80
 _MOST_STAGES = 8
-_MOST_LEVEL = 8
+_MOST_LEVEL = 9
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _sizes(problem: Problem, model: Model, b: float, digits: int) -> tuple[int, 
 
 def _first_level(problem: Problem, digits: int) -> int:
     """How finely to resolve a thick wall at first. A wide neck has sharp corners, and converges later."""
-    return max(1, digits - 7 + int(5 * max(0.0, float(problem.half_angle) - 0.6)))
+    return max(1 + (digits > 5), digits - 6 + int(5 * max(0.0, float(problem.half_angle) - 0.6)))
 
 
 def _solve(

@@ -28,10 +28,10 @@ from helmsym.reference._walls import Response
 _THINNEST = 1e-18  # in half-widths of the neck: a thinner wall differs from this one by less than rounding
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _shape(width: float, thickness: float, level: int) -> tuple[Mouth, Mouth, list[NeckModes]]:
     """All that depends on the shape alone. Each level has about a tenth of the error of the one before, or less."""
-    sizes = Sizes(fluxes=12 + 16 * level, poles=8 + 4 * level, degree=8 + 4 * level, nodes=36 + 24 * level)
+    sizes = Sizes(fluxes=max(20, 16 * level - 4), poles=4 + 4 * level, degree=4 + 4 * level, nodes=12 + 24 * level)
     outer, inner = (Mouth(width / radius, sizes.fluxes) for radius in (1, 1 - thickness))
     return outer, inner, [neck_modes(width, thickness, parity, sizes) for parity in (0, 1)]
 
