@@ -13,7 +13,7 @@ import sympy as sp
 from helmsym._codegen.kernels.hermitian import eliminate
 from helmsym._codegen.kernels.search import Bracket, Trial, search
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
-from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.probing import Probe, probe, sample_cells
 from helmsym._codegen.kinds.real_form import real_form
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.hoisting import Hoisted
@@ -22,12 +22,17 @@ from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
+from helmsym._geometry.zone import corners
 from helmsym._symbolic.higher.constants import exact_area
-from helmsym.symbols import R, alpha, f, h, theta_ap
+from helmsym.symbols import R, alpha, f, h, theta_0, theta_ap
 
 # The series in b² have their first singularity at b = 1.84, where J₁′ vanishes. No resonator's band 1 comes near.
 _LARGEST_B = {1: Fraction(3, 2), 2: Fraction(2)}
 _AT_REST = Fraction(1, 2**20)  # an s below every band
+_NEARER, _HIGHER = (
+    Fraction(9, 10),
+    Fraction(101, 100),
+)  # band 1 has fallen if, this much nearer Γ, it is this much higher
 
 
 class Counted(Model):
@@ -51,22 +56,17 @@ class Counted(Model):
         functions = [leaf for leaf in self.schedule.leaves[TRIAL] if not leaf.has(K)]
         self.hoisted = Hoisted(functions, law.definitions)
         self.functions = dict(zip(functions, self.hoisted.exprs, strict=True))
-        at_rest = self._at_rest(law)
-        self.at_rest = None if law.parameters else at_rest  # a parameter could change it
-
-    def _at_rest(self, law: Specification) -> int:
-        """The negative eigenvalues below band 1. At one mild cell, check too that the count rises from there."""
 
         def count(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
             cell = self.geometry(b, shape)
             return list(self._determinant(b, cell, bloch, self._point(b, cell, bloch), s))
 
-        length = 1 / max(np.hypot(*vector) for vector in law.domain.lattice.basis)
-        s = np.array([float(_AT_REST), *np.linspace(0.05, 1.2, 20)])
-        values, counts = probe(law, count)(sample_cells(law)[0], length, s)
-        if not (np.isfinite(values).all() and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]):
-            raise Unrecognised
-        return int(counts[0])
+        counted = probe(law, count)
+        at_rest = _at_rest(law, counted)
+        self.at_rest = None if law.parameters else at_rest  # a parameter could change it
+        self.falls = bool(law.parameters) or _falls(law, counted, at_rest)
+        if self.falls:
+            self.method += " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         leaves, constants = self.schedule.leaves[CELL], self.hoisted.constants
@@ -91,15 +91,23 @@ class Counted(Model):
         return lambda s: Trial(self._determinant(b, cell, bloch, point, s)[0])
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        def trials(bloch: Bloch, point: Array) -> Residual:
+            def trial(s: Value) -> Trial:
+                value, count = self._determinant(b, cell, bloch, point, s)
+                bands = b.let("bands_below", count - (cell["at_rest"] if self.at_rest is None else self.at_rest))
+                return Trial(value, (bands < band) & ~b.isnan(value), (bands >= band - 1) & (bands <= band))
+
+            return trial
+
         bloch = _floored(b, bloch)
         point = self._point(b, cell, bloch)
-
-        def trial(s: Value) -> Trial:
-            value, count = self._determinant(b, cell, bloch, point, s)
-            bands = b.let("bands_below", count - (cell["at_rest"] if self.at_rest is None else self.at_rest))
-            return Trial(value, (bands < band) & ~b.isnan(value), (bands >= band - 1) & (bands <= band))
-
-        return search(b, self._bracket(b, cell, bloch, point, band), trial)
+        s = search(b, self._bracket(b, cell, bloch, point, band), trials(bloch, point))
+        if band > 1 or not self.falls:
+            return s
+        nearer = bloch._replace(length=bloch.length * _NEARER)
+        fallen = trials(nearer, self._point(b, cell, nearer))(s * (_HIGHER / _NEARER) ** 2).below
+        assert fallen is not None
+        return b.select(fallen, b.nan, s)
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
         """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s."""
@@ -152,6 +160,30 @@ class Counted(Model):
         self.schedule.complete(b, arrays)
         determinant, negatives = eliminate(b, self.schedule.results(b, "matrix", arrays), *self.sizes)
         return determinant * cleared.value, negatives + passed.value
+
+
+def _at_rest(law: Specification, counted: Probe) -> int:
+    """The negative eigenvalues below band 1. At one mild cell, check too that the count rises from there."""
+    length = 1 / max(np.hypot(*vector) for vector in law.domain.lattice.basis)
+    values, counts = counted(sample_cells(law)[0], length, np.array([float(_AT_REST), *np.linspace(0.05, 1.2, 20)]))
+    if not (np.isfinite(values).all() and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]):
+        raise Unrecognised
+    return int(counts[0])
+
+
+def _falls(law: Specification, counted: Probe, at_rest: int) -> bool:
+    """Whether band 1 of a large resonator turns downward on the way to a corner of the zone.
+
+    A law of low order does that, since its lattice sums of high order are far off there. Its root is then no guide.
+    """
+    lattice = law.domain.lattice
+    radius, (x, y) = 0.42 * lattice.shortest, corners(lattice)[:3].T[:, :, None, None, None]
+    orientation = np.arctan2(y, x) + np.array([0, np.pi / 2])[:, None, None]
+    cell = sample_cells(law)[0] | {R: radius, f: np.pi * radius**2 / lattice.area, theta_ap: 0.55, theta_0: orientation}
+    length = np.hypot(x, y) * np.array([0.7, 0.85, 1])[:, None]
+    k = np.geomspace(0.1, 1, 120) * min(float(_LARGEST_B[1]) / radius, length.max())
+    below = counted(cell, length, (k / length) ** 2, np.arctan2(y, x))[1] <= at_rest
+    return bool((np.diff(below.cumprod(axis=-1).sum(axis=-1)) < 0).any())
 
 
 def _floored(b: Builder, bloch: Bloch) -> Bloch:

@@ -14,7 +14,8 @@ from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
 from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
 
-Cell = dict[sp.Symbol, float]
+Cell = dict[sp.Symbol, Any]  # numbers or arrays
+Probe = Callable[..., list[Any]]
 
 _DIRECTION = 0.3  # of the Bloch vector; no lattice has a mirror along it
 _CELLS = 24
@@ -42,14 +43,15 @@ def sample_cells(law: Specification) -> list[Cell]:
     return cells
 
 
-def probe(
-    law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]
-) -> Callable[[Cell, Any, Any], list[Any]]:
-    """What `build` computes, as a function of a cell, the Bloch vector's length and s."""
+def probe(law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]) -> Probe:
+    """What `build` computes, as a function of a cell, the Bloch vector's length, s and a direction."""
     b, symbols = Builder(17), list(sample_cells(law)[0])
     shape = {symbol: b.parameter(symbol.name) for symbol in symbols}
     length, ux, uy, s = map(b.parameter, ("length", "ux", "uy", "s"))
     results = build(b, shape, Bloch(length, ux, uy), s)
     routine = b.finish("probe", "", **{f"result_{place}": value for place, value in enumerate(results)})
-    direction = math.cos(_DIRECTION), math.sin(_DIRECTION)
-    return lambda cell, length, s: interpret(routine, *map(cell.__getitem__, symbols), length, *direction, s)
+
+    def tried(cell: Cell, length: Any, s: Any, direction: Any = _DIRECTION) -> list[Any]:
+        return interpret(routine, *map(cell.__getitem__, symbols), length, np.cos(direction), np.sin(direction), s)
+
+    return tried
