@@ -10,7 +10,7 @@ BOUNDS: dict[str, tuple[float, ...]] = {
     "leading": (0.43,),
     "llewellyn-smith": (0.44,),
     "first-order": (0.35,),
-    "uniform-thin": (1.5e-3, 1),
+    "uniform-thin": (1.3e-3, 1.1e-3),
     "uniform-thick": (0.2, 1),
     "uniform": (1e-4, 1e-4),
 }

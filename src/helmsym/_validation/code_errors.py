@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from helmsym._codegen.running.runners import MissingTool, RunError, run
 from helmsym._laws.law import Law, record_of
@@ -17,6 +18,7 @@ from helmsym._validation.samples import Ray, code_rays
 from helmsym._validation.verdicts import short
 
 DIGITS = 50
+_FALL = 1.005
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,11 @@ def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[s
 def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
     shape, record = ray.shape, record_of(law)
     vectors = [ray.at(fraction) for fraction in (near_gamma, ray.fraction, 0.999, 1)]
-    roots = precise.band(shape, vectors)
+    roots = precise.band(shape, [*vectors[:2], ray.at(0.9), *vectors[2:]])
+    inner = roots.pop(2)
+    # Where a determinant's band 1 has turned downwards, the code may give its root or NaN.
+    if law.relation.has(sp.Determinant) and inner and any(k and inner > _FALL * k for k in roots[2:]):
+        vectors, roots = vectors[:2], roots[:2]
     for vector, k in zip(vectors, roots, strict=True):
         place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:

@@ -20,7 +20,7 @@ Vector = tuple[float, float]
 _TRUST = 0.02  # how far a root may lie from its prediction, and still be the same branch
 _SHORTEST_STEP = 1e-4
 _START = 1e-3  # of the way to the zone's edge; the band is straight up to here
-_SLOWEST, _FASTEST = 2**-6, 2**4  # the range of k over |Bloch vector| in which band 1 is looked for
+_SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
 class Relation(ABC):
@@ -72,7 +72,7 @@ class Relation(ABC):
         The scan closes in on the light line k = length from each side, because the relation may have a pole there.
         """
         gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
-        below = [_SLOWEST, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
+        below = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
         for speeds in (below, [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]):
             for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
                 if (first * second.conjugate()).real < 0:
