@@ -1,20 +1,29 @@
 """The leading matrix at L = 1, its determinant, and the leading law."""
 
-from _show import against_the_paper, entries, step
+import sympy as sp
+from _show import against_the_paper, entries, require, step
 
-from helmsym._symbolic.longwave import exact_determinant, matrix_term
-from helmsym._symbolic.matching import system_matrix
-from helmsym._symbolic.paper_laws import band_fraction, factored
+import helmsym as hs
+from helmsym import symbolic
+from helmsym.symbols import b, f_eps, h_eps
 
-step("Cut the system at L = 1. Its middle entry, for example, is this.", ("M(0, 0) =", system_matrix(1)[1, 1]))
+matrix = symbolic.system_matrix(1, impedance=h_eps)
+step("Cut the system at L = 1. Its middle entry, for example, is this.", ("M(0, 0) =", matrix[1, 1]))
 
-leading = matrix_term(1, 0)
+sums = [symbolic.lattice_sum(m) for m in range(3)]
+large = dict.fromkeys([*sums, h_eps], -2)
+leading = matrix.applyfunc(lambda entry: symbolic.expand(entry, 0, relative=True, keep=large).expr)
 step("With the lattice sums and h_ε all of order b⁻², keep each entry's leading term.", *entries("A₀", leading))
 
-determinant = exact_determinant(leading)
-step("Put the long-wave limits into the determinant.", ("det A₀ =", factored(determinant)))
+limits = {S: symbolic.expand(S, -2).expr for S in sums} | {h_eps: 4 * sp.I * f_eps / (sp.pi * b**2)}
+determinant = symbolic.factorise(symbolic.determinant(leading.xreplace(limits)))
+step("Put in the long-wave limits, and take the determinant.", ("det A₀ =", determinant))
 
-numerator, denominator = band_fraction(determinant)
-step("One factor can vanish, and it is linear in k_B².", ("k_B² =", numerator / denominator))
+law = symbolic.bloch_squared(determinant)
+step("One factor can vanish, and it is linear in k_B².", ("k_B² =", law))
+require(law == symbolic.bloch_squared(hs.law("leading").relation), 'That is hs.law("leading").')
+
+closed = symbolic.bloch_squared(symbolic.determinant(leading.subs(1 / h_eps, 0).xreplace(limits)))
+step("As the aperture closes h_ε → ∞, which leaves an array of rigid cylinders.", ("k_B² =", closed))
 
 against_the_paper("eq:systemdipole", "eq:dipdispeq", "eq:dispeqdipoleleading", "eq:disprelneucyl")

@@ -1,32 +1,34 @@
 """The matrices at L = 2 and L = 3, and their leading determinants."""
 
 import sympy as sp
-from _show import entries, step
+from _show import entries, require, step
 
-from helmsym._symbolic.factoring import factorise
-from helmsym._symbolic.longwave import lattice_sum_limit, lattice_sum_order, leading_determinant, matrix_term
-from helmsym._symbolic.paper_laws import band_fraction, factored
+from helmsym import symbolic
+from helmsym.symbols import b, f_eps, h_eps
 
+sums = {S: symbolic.expand(S, 0, relative=True) for S in map(symbolic.lattice_sum, range(7))}
 step(
     "Higher lattice sums can be larger than b⁻². On a square lattice the neighbours' static field survives in S(4), "
-    "with G₄ = Σ′ (p + is)⁻⁴ = 3.1512.",
-    ("the powers of b in S(0) … S(6)", sp.Tuple(*map(lattice_sum_order, range(7)))),
-    ("S(4) ~", lattice_sum_limit(4)),
+    "through the constant σ₄₄ = Σ′ exp(4iφ)/ρ⁴.",
+    ("the powers of b in S(0) … S(6)", sp.Tuple(*(series.order for series in sums.values()))),
+    ("S(4) ~", sums[symbolic.lattice_sum(4)].expr),
 )
+powers = {S: series.order for S, series in sums.items()} | {h_eps: -2}
+limits = {S: series.expr for S, series in sums.items()} | {h_eps: 4 * sp.I * f_eps / (sp.pi * b**2)}
 
-numerator, denominator = band_fraction(leading_determinant(1))
-laws = {1: numerator / denominator}
-for truncation in (2, 3):
-    step(f"Each entry's leading term at L = {truncation}.", *entries("A₀", matrix_term(truncation, 0)))
-    determinant = leading_determinant(truncation)
-    step("The leading term of the determinant, with the limits put in.", ("det ~", factored(determinant)))
-    numerator, denominator = band_fraction(determinant)
-    laws[truncation] = numerator / denominator
+laws = {}
+for truncation in (1, 2, 3):
+    matrix = symbolic.system_matrix(truncation, impedance=h_eps)
+    leading = matrix.applyfunc(lambda entry: symbolic.expand(entry, 0, relative=True, keep=powers).expr)
+    step(f"Each entry's leading term at L = {truncation}.", *entries("A₀", leading))
+    determinant = symbolic.determinant(leading.xreplace(limits), order=0).expr
+    step("The leading term of the determinant, with the limits put in.", ("det ~", determinant))
+    laws[truncation] = symbolic.bloch_squared(determinant)
     step("The factor that can vanish gives the law.", ("k_B² =", laws[truncation]))
 
-change = {truncation: factorise(laws[truncation] - laws[1]) for truncation in (2, 3)}
+change = {truncation: symbolic.factorise(laws[truncation] - laws[1]) for truncation in (2, 3)}
+require(change[2] == 0 and change[3] != 0, "L = 2 leaves the leading law as it is, and L = 3 does not.")
 step(
-    "L = 2 leaves the leading law as it is. L = 3 couples the dipoles to the third harmonic, which is Rayleigh's term.",
-    *((f"k_B² at L = {truncation}, less that at L = 1", difference) for truncation, difference in change.items()),
+    "It couples the dipoles to the third harmonic, which is Rayleigh's term.",
+    ("k_B² at L = 3, less that at L = 1", change[3]),
 )
-assert change[2] == 0 and change[3] != 0

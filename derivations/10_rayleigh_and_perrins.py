@@ -4,8 +4,8 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
-from helmsym._symbolic.factoring import factorise
-from helmsym.symbols import f, k_B
+from helmsym.symbolic import bloch_squared, factorise
+from helmsym.symbols import F, f
 
 PUBLISHED = {"square": (0.305827, 1.402958, 0.013362), "hexagonal": (0.075422, 1.060283, 0.000076)}
 
@@ -13,9 +13,8 @@ PUBLISHED = {"square": (0.305827, 1.402958, 0.013362), "hexagonal": (0.075422, 1
 def interaction(truncation, lattice):
     """X in 1/k_B² = 1 − 2f/(1 + f − X) as k → 0, where F = 1, and the definitions of its lattice constants."""
     law = hs.derive(order=0, truncation=truncation, lattice=lattice)
-    static = law.relation.subs(sp.Symbol("F", real=True), 1)
-    top, bottom = static.coeff(k_B, 2), -static.coeff(k_B, 0)
-    return factorise(sp.cancel(1 + f - 2 * f * bottom / (bottom - top))), law.definitions
+    conductivity = 1 / bloch_squared(law.relation.subs(F, 1))
+    return factorise(1 + f - 2 * f / (1 - conductivity)), law.definitions
 
 
 for lattice, turns in (("square", 4), ("hexagonal", 6)):

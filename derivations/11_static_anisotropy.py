@@ -5,10 +5,8 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
-from helmsym._symbolic.factoring import factorise
-from helmsym.symbols import f, k_B, theta_0, theta_ap, theta_B
-
-F = sp.Symbol("F", real=True)
+from helmsym.symbolic import factorise
+from helmsym.symbols import V_1_1, F, f, k_B, t_1_1_0, theta_0, theta_ap, theta_B
 
 
 def speed_squared(truncation, modes):
@@ -39,8 +37,7 @@ step(
     *((f"{symbol} =", value) for symbol, value in definitions.items() if symbol in across.free_symbols),
 )
 
-share, stiffness = sp.Symbol("V_1_1", real=True), sp.Symbol("t_1_1_0", real=True)
-difference = factorise(sp.cancel((across - along) / share**2).subs({share: 0, stiffness: 1}) * (theta_ap / 2) ** 2)
+difference = factorise(sp.cancel((across - along) / V_1_1**2).subs({V_1_1: 0, t_1_1_0: 1}) * (theta_ap / 2) ** 2)
 step(
     "For a narrow aperture V₁₁ = J₁(θ) → θ/2 and t₁₁₀ → 1. The anisotropy is of second order in the half-angle.",
     ("C across − C along ≈", difference),

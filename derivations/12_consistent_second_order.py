@@ -5,19 +5,14 @@ import sympy as sp
 from _show import require, step
 
 import helmsym as hs
-from helmsym._symbolic.factoring import factorise
-from helmsym.symbols import b, f_eps, k_B, theta_0, theta_B
-
-F, x = sp.Symbol("F", real=True), sp.Symbol("x")
+from helmsym.symbolic import bloch_squared, expand, factorise
+from helmsym.symbols import F, b, f_eps, theta_0, theta_B
 
 
 def explicit(relation):
-    """K₀ and K₂ in k_B² = K₀ + b² K₂ + …, by one step of Newton's method from the root of order 0."""
-    expanded = sp.expand(relation).subs(k_B, sp.sqrt(x))
-    leading, second = expanded.coeff(b, 0), expanded.coeff(b, 2)
-    slope = leading.coeff(x, 1)
-    first = factorise(-leading.coeff(x, 0) / slope)
-    return first, (-second / slope).subs(x, first)
+    """K₀ and K₂ in k_B² = K₀ + b² K₂ + …"""
+    root = bloch_squared(expand(relation, 2))
+    return root.term(0), root.term(2) / b**2
 
 
 def by_harmonic(expression):

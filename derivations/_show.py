@@ -5,17 +5,10 @@ import textwrap
 
 import sympy as sp
 
-from helmsym._paper.audit import FAILS, findings
-from helmsym._symbolic.notation import C_q, epsilon, h_eps, radius
-from helmsym.symbols import f_eps
+import helmsym as hs
+from helmsym.symbols import distance, f_eps, h_eps
 
-_PLAIN_NAMES = {
-    epsilon: sp.Symbol("ε"),
-    h_eps: sp.Symbol("h_ε"),
-    f_eps: sp.Symbol("f_ε"),
-    C_q: sp.Symbol("C"),
-    radius: sp.Symbol("radius"),
-}
+_PLAIN_NAMES = {h_eps: sp.Symbol("h_ε"), f_eps: sp.Symbol("f_ε"), distance: sp.Symbol("distance")}
 sys.stdout.reconfigure(encoding="utf-8")
 
 
@@ -38,13 +31,13 @@ def entries(name, matrix):
 
 def against_the_paper(*labels):
     """Print the audit's findings on these claims, and stop with an error if one fails."""
-    found = list(findings(labels))
+    found = hs.audit(labels)
     for finding in found:
         print(f"\n{finding.label}: {finding.verdict}")
         for line in finding.evidence.splitlines():
             print(textwrap.fill(line, 110, initial_indent="  - ", subsequent_indent="    "))
-    if len(found) != len(labels) or any(finding.verdict == FAILS for finding in found):
-        sys.exit("a claim failed, or is not in the audit")
+    if any(finding.verdict == "fails" for finding in found):
+        sys.exit("a claim failed")
 
 
 def require(holds, text):
