@@ -27,7 +27,10 @@ require(
     all(sp.simplify(expand(lattice_sum(m), -2).expr / limit) == 1 for m, limit in limits.items()),
     "Those are the first terms of the sums' whole series.",
 )
-step("The next term of S(0) holds a logarithm, and a constant of the lattice.", ("order 0", expand(lattice_sum(0), 0).term(0)))
+step(
+    "The next term of S(0) holds a logarithm, and a constant of the lattice.",
+    ("order 0", expand(lattice_sum(0), 0).term(0)),
+)
 
 factor = expand(symbolic.match(symbolic.far_field()) * sp.pi * b**2 / (4 * sp.I), 2).expr
 step(

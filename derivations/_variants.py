@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import sympy as sp
+from _show import require, step
 from scipy.optimize import brentq
 
 import helmsym as hs
@@ -22,12 +23,10 @@ def root_of(system, cell, bloch, near):
 
 
 def against_finite_elements(apertures, law, system):
-    """Print the errors of band 1, by the law's code and by an unexpanded system, and return the worst of each.
-
-    The law's is taken inside the zone, where a series in b holds. scripts/peer/fem_variants.py made the table.
-    """
+    """Print the errors of band 1, by the law's code and by an unexpanded system, and require both to be small."""
     with Path(__file__).with_name("variants_fem.csv").open(encoding="utf-8") as table:
         rows = [{name: float(text) for name, text in row.items()} for row in csv.DictReader(table)]
+    step("Relative errors of k against finite elements: of the law, and of the unexpanded system at L = 3.")
     print("\n  radius  half-angle  density  speed     kx     ky   k by elements      law   system")
     wavenumber, inner, everywhere = law.compile().wavenumber, [], []
     for row in (row for row in rows if row["apertures"] == apertures):
@@ -40,5 +39,7 @@ def against_finite_elements(apertures, law, system):
             f"{by_law:+8.1e} {by_system:+8.1e}",
         )
         inner += [by_law] if np.hypot(*bloch) < np.pi / 2 else []
-        everywhere.append(by_system)
-    return np.abs(inner).max(), np.abs(everywhere).max()
+        everywhere.append(by_system / cell.half_angle**2)
+    worst, share = np.abs(inner).max(), np.abs(everywhere).max()
+    require(worst < 1e-2, f"In the inner half of the zone, where a series in b holds, the law is within {worst:.1e}.")
+    require(share < 1, f"A point aperture neglects O(θ_ap²), and the system is within {share:.2f} θ_ap² everywhere.")
