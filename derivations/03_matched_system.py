@@ -50,8 +50,8 @@ step(
 rows = [sum((-1) ** abs(m + n) * lattice_sum(m - n) * singular[m] for m in orders) - regular[n] for n in orders]
 matrix = sp.Matrix([row / (phase[n] * dY(n, b)) for n, row in zip(orders, rows, strict=True)]).jacobian([*g.values()])
 step(
-    "The regular part comes from the other cylinders: cₙ = Σ (−1)^(m+n) S(m − n) dₘ. Over Yₙ′ exp(−inθ₀), that is row n "
-    "of the system.",
+    "The regular part comes from the other cylinders: cₙ = Σ (−1)^(m+n) S(m − n) dₘ. Over Yₙ′ exp(−inθ₀), that is row "
+    "n of the system.",
     ("M(0, 0) =", sp.expand(matrix[1, 1])),
 )
 require(sp.expand(matrix - symbolic.system_matrix(1, h_eps)).is_zero_matrix, "That is symbolic.system_matrix(1).")

@@ -9,7 +9,7 @@ from helmsym.symbols import b, f_eps, h_eps
 sums = {S: symbolic.expand(S, 0, relative=True) for S in map(symbolic.lattice_sum, range(7))}
 step(
     "Higher lattice sums can be larger than b⁻². On a square lattice the neighbours' static field survives in S(4), "
-    "through the constant σ₄₄ = Σ′ exp(4iφ)/ρ⁴.",
+    "through the constant σ₄₄ = Σ′ exp(4iφ)/r⁴.",
     ("the powers of b in S(0) … S(6)", sp.Tuple(*(series.order for series in sums.values()))),
     ("S(4) ~", sums[symbolic.lattice_sum(4)].expr),
 )

@@ -35,8 +35,8 @@ series = symbolic.cleared(symbolic.determinant(held, order=2))
 leading = symbolic.bloch_squared(series).leading()
 along, across = (symbolic.factorise(leading.subs({theta_0: 0, theta_B: angle})) for angle in (0, sp.pi / 2))
 step(
-    "With Λ = log(2/θ_ap), hold F = 1 − b²Λ/2 fixed in the first, which resonates, and Λ in the second, which does not. "
-    "Expand the determinant at L = 1 through b². Flow through the cavity makes the array anisotropic even as k → 0.",
+    "With Λ = log(2/θ_ap), hold F = 1 − b²Λ/2 fixed in the first, which resonates, and Λ in the second, which does "
+    "not. Expand the determinant at L = 1 through b². Flow through the cavity makes even long waves anisotropic.",
     ("at order 0, along the apertures' axis, k_B² =", along),
     ("across it, k_B² =", across),
 )

@@ -46,7 +46,7 @@ class _Expander:
     """The series of expressions, with every infinite series cut `depth` orders from its first term."""
 
     def __init__(self, depth: int, keep: Mapping[sp.Expr, int]) -> None:
-        self._depth = depth
+        self._depth, self._keep = depth, keep
         self._known = {node: Series({order: node}) for node, order in keep.items()}
         self._varying = (b, *keep)
 
@@ -64,6 +64,8 @@ class _Expander:
             return reduce(mul, map(self, node.args))
         if isinstance(node, sp.Determinant):
             rows = as_matrix("a determinant", node.arg).tolist()
+            if len(rows) > 8 and self._depth > 5:  # what is far too large is refused sooner at a lower order
+                _Expander(self._depth - 2, self._keep)(node)
             return series_determinant([[self(entry) for entry in row] for row in rows], self._depth)
         if not node.has(*self._varying):
             return constant(sp.expand(node))
@@ -276,7 +278,7 @@ def determinant(
     Parameters
     ----------
     matrix
-        A square SymPy matrix of up to 20 rows. A result of over 150,000 terms is refused.
+        A square SymPy matrix of up to 20 rows. It is refused as soon as it proves to have over 150,000 terms.
     order
         How many orders to give beyond the first that does not vanish. Each entry is expanded as far as that needs.
         None gives the exact determinant, and expands nothing.

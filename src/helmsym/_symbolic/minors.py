@@ -8,12 +8,13 @@ import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.higher import graded
-from helmsym._symbolic.quotients import Field, Quotient, common_denominator
+from helmsym._symbolic.quotients import Field, Quotient, common_denominator, too_large
 from helmsym._symbolic.series import Series
 from helmsym._types import Floats
 from helmsym.symbols import b
 
 MOST_ROWS = 20
+MOST_WORK = 20_000_000
 _NEVER = 1e6  # the order of an entry that is exactly zero
 
 
@@ -65,5 +66,8 @@ def _by_minors(rows: list[list[dict[int, sp.Expr]]], last: int) -> dict[int, sp.
         common = common_denominator([one, *(term for entry in entries for term in entry.values())])
         matrix.append([{d: term.over(common).numerator() for d, term in entry.items() if term} for entry in entries])
         denominator *= common
-    terms = graded.determinant(matrix, last, one, lambda text: None)
+    try:
+        terms = graded.determinant(matrix, last, one, lambda text: None, MOST_WORK)
+    except OverflowError:
+        raise too_large(f"its minors take over {MOST_WORK:,} products of terms") from None
     return {d: field.expression(Quotient(term.real, term.imaginary, denominator)) for d, term in terms.items()}

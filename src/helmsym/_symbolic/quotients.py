@@ -29,8 +29,8 @@ class Quotient:
     imaginary: Any
     denominator: Any
 
-    def __bool__(self) -> bool:
-        return bool(self.real or self.imaginary)
+    def __len__(self) -> int:
+        return len(self.real) + len(self.imaginary)
 
     def __neg__(self) -> Quotient:
         return Quotient(-self.real, -self.imaginary, self.denominator)
@@ -44,7 +44,6 @@ class Quotient:
     def __mul__(self, other: Quotient) -> Quotient:
         real = self.real * other.real - self.imaginary * other.imaginary
         imaginary = self.real * other.imaginary + self.imaginary * other.real
-        _check_size(len(real) + len(imaginary), 10 * MOST_TERMS)
         return Quotient(real, imaginary, self.denominator * other.denominator)
 
     def __pow__(self, exponent: int) -> Quotient:
@@ -79,12 +78,11 @@ def common_denominator(quotients: Iterable[Quotient]) -> Any:
     return reduce(lambda x, y: x * (y / x.gcd(y)), (quotient.denominator for quotient in quotients))
 
 
-def _check_size(terms: int, most: int) -> None:
-    if terms > most:
-        raise InputError(
-            f"multiplied out, the result has over {most:,} terms. Lower the order or the truncation, or put numbers "
-            "in for some of the symbols"
-        )
+def too_large(size: str) -> InputError:
+    return InputError(
+        f"multiplied out, this is too large: {size}. Lower the order or the truncation, or put numbers in for some of "
+        "the symbols. Law.from_relation takes an unevaluated sympy.Determinant of expanded entries as it is"
+    )
 
 
 class Field:
@@ -158,7 +156,8 @@ class Field:
     def expression(self, value: Quotient) -> sp.Expr:
         """A quotient in SymPy: for each harmonic of the angles, a product of factors. It is real where it can be."""
         value = value.cancelled()
-        _check_size(len(value.real) + len(value.imaginary), MOST_TERMS)
+        if len(value) > MOST_TERMS:
+            raise too_large(f"it has over {MOST_TERMS:,} terms")
         monomial = value.denominator.term_content().monoms()[0]
         turned = self.ring.term(exp_vec=[e if place in self.angles else 0 for place, e in enumerate(monomial)])
         below = value.denominator / turned

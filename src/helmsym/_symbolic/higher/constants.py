@@ -3,10 +3,10 @@
 Lengths are in units of ℓ = √(area/π), so that the radius is √f and the reciprocal lattice is the lattice turned a
 quarter and doubled. One family of constants then serves both:
 
-    σ(μ, n) = Σ′ exp(iμφ) / ρⁿ,   over the lattice points (ρ, φ) other than the origin, for even μ ≥ 0 and even n.
+    σ(μ, n) = Σ′ exp(iμφ) / rⁿ,   over the lattice points (r, φ) other than the origin, for even μ ≥ 0 and even n.
 
 Where the sum diverges it means its analytic continuation in n. σ(0, 2) is the finite part, chosen so that
-Σ′ exp(iG·r)/G² over the reciprocal lattice tends to σ(0, 2)/4 − (log r)/2 as r → 0.
+Σ′ exp(iG·x)/G² over the reciprocal lattice tends to σ(0, 2)/4 − (log |x|)/2 as x → 0.
 """
 
 from __future__ import annotations
@@ -19,8 +19,7 @@ import numpy as np
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice, as_lattice
-from helmsym._symbolic.numerical import Numerical
-from helmsym._symbolic.numerical import context as context
+from helmsym._symbolic.numerical import Numerical, context
 
 ExactBasis = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
 
@@ -91,13 +90,13 @@ class LatticeSum(Numerical):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         harmonic, power, part, reach = self.args[:4]
         angular = ("\\sin" if part else "\\cos") + f" {harmonic}\\varphi" if harmonic else "1"
-        text = rf"\sum_{{\rho > {float(reach):.3g}}} \frac{{{angular}}}{{\rho^{{{power}}}}}"
+        text = rf"\sum_{{r > {float(reach):.3g}}} \frac{{{angular}}}{{r^{{{power}}}}}"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
 @cache
 def lattice_points(basis: tuple[Any, ...], reach: float, bits: int) -> list[tuple[Any, Any]]:
-    """(ρ², exp(iφ)) for one of each pair of opposite points."""
+    """(r², exp(iφ)) for one of each pair of opposite points."""
     mp = context(bits)
     ax, ay, bx, by = map(mp.convert, basis)
     unit = mp.sqrt((ax * by - ay * bx) / mp.pi)
@@ -119,7 +118,7 @@ def upper_gamma(s: int, x: Any, bits: int) -> Any:
 
 @cache
 def _ewald(harmonic: int, power: int, reach: float, basis: tuple[Any, ...], bits: int) -> Any:
-    """Riemann's splitting of the theta integral. Both halves run over the same points, and fall as exp(−ρ²)."""
+    """Riemann's splitting of the theta integral. Both halves run over the same points, and fall as exp(−r²)."""
     mp = context(bits)
     s, dual = (harmonic + power) // 2, (harmonic + 2 - power) // 2
     far = math.sqrt(0.7 * bits + 32 * (max(harmonic, abs(power)) // 8 + 1))

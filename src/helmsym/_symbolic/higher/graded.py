@@ -4,6 +4,7 @@ An entry is {degree: polynomial}. Expansion by minors multiplies only a small en
 polynomials in many variables. A first pass over the degrees alone finds how much of each minor can still matter.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -22,6 +23,10 @@ def add_product(total: Graded, first: Graded, second: Graded, last: int) -> None
         for j, right in second.items():
             if i + j <= last:
                 total[i + j] = total[i + j] + left * right if i + j in total else left * right
+
+
+def _work(first: Graded, second: Graded, last: int) -> int:
+    return sum(len(left) * len(right) for i, left in first.items() for j, right in second.items() if i + j <= last)
 
 
 def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
@@ -46,8 +51,14 @@ def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
     return allowed[::-1]
 
 
-def determinant(matrix: list[list[Graded]], last: int, one: Any, progress: Callable[[str], None]) -> Graded:
-    """The determinant through the degree `last`. No entry has a negative degree."""
+def determinant(
+    matrix: list[list[Graded]], last: int, one: Any, progress: Callable[[str], None], most_work: float = math.inf
+) -> Graded:
+    """The determinant through the degree `last`. No entry has a negative degree.
+
+    It raises OverflowError rather than form more than `most_work` products of two terms.
+    """
+    work = 0
     minors: dict[int, Graded] = {0: {0: one}}
     for number, (row, allowed) in enumerate(zip(matrix, _allowances(matrix, last)[1:], strict=True), start=1):
         progress(f"determinant, row {number} of {len(matrix)}")
@@ -59,6 +70,8 @@ def determinant(matrix: list[list[Graded]], last: int, one: Any, progress: Calla
                 grown = used | 1 << column
                 if grown != used and grown in allowed:
                     entry = entries[(used >> column).bit_count() % 2]
+                    if most_work < math.inf and (work := work + _work(entry, minor, allowed[grown])) > most_work:
+                        raise OverflowError
                     add_product(following.setdefault(grown, {}), entry, minor, allowed[grown])
         minors = following
     return {degree: part for result in minors.values() for degree, part in result.items() if part}

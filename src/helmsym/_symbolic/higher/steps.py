@@ -8,8 +8,9 @@ from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.higher.aperture import Wall
 from helmsym._symbolic.higher.constants import symmetry
-from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, equation_lines, series_lines
+from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, series_lines
 from helmsym._symbolic.higher.radial import j_series, y_series
+from helmsym._symbolic.lines import equation_lines
 from helmsym.symbols import b
 
 
@@ -43,11 +44,11 @@ def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> 
         Step(
             "The lattice sums",
             "Lengths are in units of √(area/π), κ is the wavenumber, and p is the Bloch vector as a complex number. "
-            "Expanding a term binomially leaves a static sum over the lattice points (ρ, φ), which vanishes unless μ "
+            "Expanding a term binomially leaves a static sum over the lattice points (r, φ), which vanishes unless μ "
             f"is a multiple of {symmetry(lattice)[0]}.",
             (
                 r"s_m = \frac{\pi \kappa^m S_m}{i^m} = \sum_G \frac{4 (p + G)^m}{\kappa^2 - |p + G|^2}, \qquad "
-                r"\sigma_{\mu,n} + i \tau_{\mu,n} = \sum_{\rho > 0} \frac{e^{i \mu \varphi}}{\rho^n}",
+                r"\sigma_{\mu,n} + i \tau_{\mu,n} = \sum_{r > 0} \frac{e^{i \mu \varphi}}{r^n}",
             ),
         ),
     ]
