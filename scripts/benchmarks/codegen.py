@@ -14,12 +14,12 @@ os.environ["NUMBA_NUM_THREADS"] = "1"
 
 import numpy as np
 import sympy as sp
+from helmsym._codegen.programs import program_of
 from scipy.optimize import brentq
 
 import helmsym as hs
-from helmsym._codegen.programs import program_of
 from helmsym._codegen.running.loading import load_source
-from helmsym._codegen.running.runners import execute, find_tool
+from helmsym._codegen.running.toolchain import execute, find_tool
 from helmsym._codegen.targets import TARGETS, identifier
 from helmsym._laws.code import specification, stored_or_emitted
 from helmsym._laws.law import record_of

@@ -14,7 +14,7 @@ import pytest
 
 import helmsym as hs
 from helmsym._codegen.running.loading import load_source
-from helmsym._codegen.running.runners import execute, find_tool
+from helmsym._codegen.running.toolchain import execute, find_tool
 from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.law import record_of
 

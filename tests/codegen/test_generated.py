@@ -15,7 +15,8 @@ from codegen.oracles import first_order_root, mp
 
 import helmsym as hs
 from helmsym._codegen.certified import Certified, Errors
-from helmsym._codegen.running.runners import C_FLAGS, MissingTool, RunError, execute, find_tool, run
+from helmsym._codegen.running.runners import run
+from helmsym._codegen.running.toolchain import MissingTool, RunError, execute, find_tool
 from helmsym._codegen.targets import TARGETS, file_name
 from helmsym._laws.code import emit, stored_or_emitted
 from helmsym._laws.deriving import derive_named
@@ -127,7 +128,9 @@ def test_a_warning_or_a_wrong_batch_fails_the_run(old, new, message):
 @pytest.mark.slow
 def test_c_is_usable_from_cpp_and_its_batch_loops_vectorise(tmp_path):
     law = GENERATED / "c" / "first_order.c"
-    report = execute([*find_tool("c"), *C_FLAGS, "-fno-math-errno", "-fopt-info-vec", "-c", str(law)], tmp_path)
+    report = execute(
+        [*find_tool("c"), "-std=c99", "-O3", "-fno-math-errno", "-fopt-info-vec", "-c", str(law)], tmp_path
+    )
     loops = [n for n, line in enumerate(law.read_text().splitlines(), 1) if "so that it is vectorised" in line]
     assert len(loops) == 2
     assert all(re.search(rf":{n}:\d+: optimized: loop vectorized", report) for n in loops)
@@ -135,7 +138,7 @@ def test_c_is_usable_from_cpp_and_its_batch_loops_vectorise(tmp_path):
     main = f'#include "{law}"\nint main() {{ return !(helmsym_wavenumber(1, 2, 0.3, 0.2, 0, 0, 1) > 1); }}\n'
     (tmp_path / "main.cpp").write_text(main)
     for extra in [], ["-DHELMSYM_DECLARATIONS_ONLY", "first_order.o"]:
-        execute(["g++", *C_FLAGS[2:], "main.cpp", *extra, "-o", "main"], tmp_path)
+        execute(["g++", *find_tool("c")[1:], "main.cpp", *extra, "-o", "main"], tmp_path)
         execute([str(tmp_path / "main")], tmp_path)
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache, update_wrapper
 from typing import TYPE_CHECKING, Any
 
 from helmsym._codegen.certified import Certified, certified_from
@@ -63,13 +63,30 @@ def _shipped_certificate(record: Record) -> Certified | None:
     return certified_from(content) if content["law"]["key"] == record.key else None
 
 
+class _Function:
+    """A generated function that can be pickled. Its module is not on the path, so it travels as its law and name."""
+
+    def __init__(self, record: Record, name: str, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._record, self._name, self._function = record, name, function
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._function(*arguments, **named)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (compile_law(self._record), self._name)
+
+    def __repr__(self) -> str:
+        return f"<{self._name} of the helmsym law {self._record.name}>"
+
+
 class CompiledLaw:
     """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk."""
 
     def __init__(self, record: Record) -> None:
         module = load_source(stored_or_emitted(record, "numba"))
         self._record = record
-        vars(self).update({name: getattr(module, name) for name in module.__all__})
+        vars(self).update({name: _Function(record, name, getattr(module, name)) for name in module.__all__})
 
     def __repr__(self) -> str:
         return f"<compiled helmsym law {self._record.name}: {', '.join(n for n in vars(self) if n != '_record')}>"

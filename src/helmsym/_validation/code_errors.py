@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from helmsym._codegen.running.runners import MissingTool, RunError, run
+from helmsym._codegen.running.runners import run
+from helmsym._codegen.running.toolchain import MissingTool, RunError
 from helmsym._laws.law import Law, record_of
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import Place, Run, summarise

@@ -1,12 +1,8 @@
 """Compiling and running generated source on arrays of arguments, as a user would."""
 
-import os
 import re
-import shlex
-import shutil
-import subprocess
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,28 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from helmsym._codegen.running import drivers
 from helmsym._codegen.running.loading import load_source
+from helmsym._codegen.running.toolchain import EXTERNAL, RunError, build_and_run, working_tool
 from helmsym._codegen.targets import as_target
 
 Floats = NDArray[np.float64]
 Calls = Mapping[str, Floats]
 
-C_FLAGS = ("-std=c99", "-O3", "-Wall", "-Wextra", "-pedantic", "-Werror")
-FORTRAN_FLAGS = ("-std=f2008", "-O2", "-Wall", "-Werror")
-_TOOLS = {
-    "c": ("CC", "cc", "gcc", "clang"),
-    "fortran": ("FC", "gfortran"),
-    "matlab": ("OCTAVE", "octave-cli", "octave"),
-}
-_LONGEST_RUN = 900  # seconds
 _MPMATH_DIGITS = 30
-
-
-class MissingTool(Exception):
-    """The target's compiler or interpreter is not installed."""
-
-
-class RunError(Exception):
-    """The source did not compile without warnings, or did not run."""
 
 
 def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, Floats]:
@@ -45,44 +26,22 @@ def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, F
     """
     target = as_target(target)
     rows = {name: np.array(given, dtype=np.float64, order="C", ndmin=2) for name, given in calls.items()}
-    if target not in _TOOLS:
+    if target not in EXTERNAL:
         try:
             return _run_python(target, source, rows)
         except Exception as error:
             raise RunError(f"{type(error).__name__}: {error}") from error
-    tool = find_tool(target)
+    tool = working_tool(target)
     with tempfile.TemporaryDirectory(prefix="helmsym-") as name:
         folder = Path(name)
         for function, given in rows.items():
             given.tofile(folder / f"{function}.in")
         shapes = {function: (len(given), given.shape[1]) for function, given in rows.items()}
-        for command in _COMMANDS[target](tool, folder, source, shapes):
-            execute(command, folder)
+        files = _FILES[target](source, shapes)
+        for file, text in files.items():
+            (folder / file).write_text(text, encoding="utf-8")
+        build_and_run(target, tool, folder, list(files))
         return {function: _results(folder, function, *shape) for function, shape in shapes.items()}
-
-
-def find_tool(target: str) -> list[str]:
-    """The command in the usual environment variable if that is set, and otherwise the first usual one on PATH."""
-    variable, *usual = _TOOLS[target]
-    chosen = shlex.split(os.environ.get(variable, ""))
-    candidates = [chosen] if chosen else [[name] for name in usual]
-    for program, *options in candidates:
-        if path := shutil.which(program):
-            return [os.path.abspath(path), *options]
-    raise MissingTool(f"{' or '.join(command[0] for command in candidates)} was not found")
-
-
-def execute(command: list[str], folder: Path) -> str:
-    """Run a command to its end, and return all that it printed."""
-    try:
-        done = subprocess.run(
-            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=_LONGEST_RUN
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise RunError(f"{Path(command[0]).name} did not finish: {error}") from error
-    if done.returncode:
-        raise RunError(f"{Path(command[0]).name} failed: {(done.stderr or done.stdout).strip()[:2000]}")
-    return done.stdout + done.stderr
 
 
 def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
@@ -113,23 +72,17 @@ def _results(folder: Path, function: str, count: int, width: int) -> Floats:
     return plain
 
 
-def _c(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
-    (folder / "law.c").write_text(source, encoding="utf-8")
-    (folder / "main.c").write_text(drivers.c(shapes), encoding="utf-8")
-    return [[*tool, *C_FLAGS, "law.c", "main.c", "-lm", "-o", "main.exe"], [str(folder / "main.exe")]]
+def _c(source: str, shapes: drivers.Shapes) -> dict[str, str]:
+    return {"law.c": source, "main.c": drivers.c(shapes)}
 
 
-def _fortran(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
-    (folder / "law.f90").write_text(source, encoding="utf-8")
-    (folder / "main.f90").write_text(drivers.fortran(_found(r"^module (\w+)", source), shapes), encoding="utf-8")
-    return [[*tool, *FORTRAN_FLAGS, "law.f90", "main.f90", "-o", "main.exe"], [str(folder / "main.exe")]]
+def _fortran(source: str, shapes: drivers.Shapes) -> dict[str, str]:
+    return {"law.f90": source, "main.f90": drivers.fortran(_found(r"^module (\w+)", source), shapes)}
 
 
-def _matlab(tool: list[str], folder: Path, source: str, shapes: drivers.Shapes) -> list[list[str]]:
+def _matlab(source: str, shapes: drivers.Shapes) -> dict[str, str]:
     name = _found(r"^function law = (\w+)", source)
-    (folder / f"{name}.m").write_text(source, encoding="utf-8")
-    (folder / "main.m").write_text(drivers.matlab(name, shapes), encoding="utf-8")
-    return [[*tool, "--norc", "--no-history", "--quiet", "main.m"]]
+    return {f"{name}.m": source, "helmsym_main.m": drivers.matlab(name, shapes)}
 
 
 def _found(pattern: str, source: str) -> str:
@@ -138,8 +91,4 @@ def _found(pattern: str, source: str) -> str:
     raise RunError("the source is not a generated file")
 
 
-_COMMANDS: dict[str, Callable[[list[str], Path, str, drivers.Shapes], list[list[str]]]] = {
-    "c": _c,
-    "fortran": _fortran,
-    "matlab": _matlab,
-}
+_FILES = {"c": _c, "fortran": _fortran, "matlab": _matlab}
