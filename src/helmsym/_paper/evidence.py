@@ -172,5 +172,5 @@ def percent(fraction: float) -> str:
 
 def listed(values: Iterable[float], form: Callable[[float], str] = "{:.3f}".format) -> str:
     """As in "1.282, 1.303 and 1.404"."""
-    *first, last = map(form, values)
+    *first, last = [*map(form, values)] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last

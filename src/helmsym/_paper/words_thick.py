@@ -120,7 +120,7 @@ def width() -> Iterator[Evidence]:
         "At other radii too, the thin wall has the wider gap.",
         f"The walls of Figure 11 keep {listed((max(thick, 0) / thin for thick, thin in pairs), '{:.0%}'.format)} of "
         "the thin wall's width, where it has a gap.",
-        whether(all(thick < thin for thick, thin in pairs)),
+        whether(pairs and all(thick < thin for thick, thin in pairs)),
     )
 
 
