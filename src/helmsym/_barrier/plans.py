@@ -38,8 +38,9 @@ def _planned(fields: tuple[Any, ...], rows: Rows, top: float) -> tuple[Row, floa
     response = partial(_response, solver, rows.direction)
     order, efolds = min(multipole_order(solver, top / solver.unit), MOST_ORDER), math.log(_FAINT / allowed)
     clearance = rows.spacing - _protrusion(solver, rows)
-    # An order that decays at the rate γ is made of multipoles near γb. Staggered rows may need more than there are.
-    staggered = rows.spacing < 0.999 * _nearest(solver)
+    # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
+    # staggered rows may need more of them than there are.
+    staggered = rows.spacing < 0.999 * _nearest(solver) and solver.problem.resonator.width > 0
     interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
     clearance = max(clearance + rows.spacing * interleaved, 1e-9)
 
