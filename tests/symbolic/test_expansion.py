@@ -158,3 +158,12 @@ def test_a_series_law_is_the_tree_that_sympys_constructors_build(options):
 
     relation = hs.derive(*options).relation
     assert sp.srepr(rebuilt(relation), order="none") == sp.srepr(relation, order="none")
+
+
+def test_shutting_all_apertures_but_one_leaves_a_turned_resonator():
+    shut, angles = sp.Symbol("shut"), (0, 2 * sp.pi / 3, sp.pi)
+    three = symbolic.symmetric_matrix(1, sp.diag(shut, h_eps, shut), angles=angles)
+    turned = symbolic.symmetric_matrix(1, h_eps).subs(theta_0, theta_0 + angles[1])
+    limit = symbolic.determinant(three).diff(shut, 2) / (2 * (sp.I * sp.pi / 2) ** 2)
+    point = POINT | {b: sp.S.Half, h_eps: 3 * sp.I}
+    assert complex(limit.xreplace(point)) == pytest.approx(complex(turned.xreplace(point).evalf().det()))

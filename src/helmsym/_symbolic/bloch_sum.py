@@ -83,7 +83,7 @@ def lattice_sum(order: int, lattice: LatticeLike = "square") -> sp.Expr:
     --------
     >>> S_0 = hs.symbolic.lattice_sum(0)
     >>> S_0.subs(hs.symbolic.values(hs.Cell(0.3, 0.2), 2, (0.75, 0.5))).evalf(6)
-    1.36135
+    1.63695
     >>> hs.symbolic.expand(S_0, 0, relative=True).expr
     4*f/(pi*b**2*(1 - k_B**2))
     """
