@@ -43,7 +43,7 @@ def test_the_papers_laws_equal_their_printed_equations(name, changed):
 @pytest.mark.parametrize("fault", ["degrees", "100 b²", "flipped b²"])
 def test_a_wrong_term_in_b_squared_differs_from_print(wrong, fault):
     verdict = against_print(wrong[fault])
-    assert verdict.passed is False and "differs from the printed" in verdict.text
+    assert verdict.passed is False and "differs from equation" in verdict.text
 
 
 @pytest.mark.slow

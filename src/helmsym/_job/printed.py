@@ -7,6 +7,7 @@ import sympy as sp
 
 from helmsym._laws.law import Law
 from helmsym._laws.options import PAPER_EQUATIONS
+from helmsym._paper.manuscript import NUMBERS
 from helmsym._paper.printed import PRINTED
 from helmsym._symbolic.notation import C_q, a, epsilon, q
 from helmsym._validation.findings import Verdict
@@ -30,4 +31,7 @@ def against_print(law: Law) -> Verdict:
         squared, walls = printed.subs(f_eps, resonance), "thin and thick walls"
     left = relation.subs(k_B**2, squared).replace(sp.log, lambda x: sp.expand_log(sp.log(x)))
     equal = sp.expand(sp.numer(sp.together(left))) == 0 and relation.has(k_B)
-    return Verdict(bool(equal), f"{'equals' if equal else 'differs from'} the printed {label}, for {walls}")
+    return Verdict(
+        bool(equal),
+        f"{'equals' if equal else 'differs from'} equation ({NUMBERS[label]}) of the manuscript, for {walls}",
+    )

@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 THICKEST_WALL = 0.6  # in radii
 WIDEST_SLIT = 0.7  # of the inner diameter
 SLIT_LIMITS_WALL = math.asin(WIDEST_SLIT * (1 - THICKEST_WALL))  # above this half-angle
-NOISE = 1e-7  # ten times the tolerance of the solves that a map is made from
+NOISE = 2e-7  # more than the tolerance of the finest solves that a map is made from
 
 
 def thickest_wall(half_angle: float) -> float:

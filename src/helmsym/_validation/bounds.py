@@ -11,7 +11,7 @@ BOUNDS: dict[str, tuple[float, ...]] = {
     "llewellyn-smith": (0.44,),
     "first-order": (0.35,),
     "uniform-thin": (1.3e-3, 1.1e-3),
-    "uniform-thick": (0.2, 1),
+    "uniform-thick": (0.13, 0.14),
     "uniform": (1e-4, 1e-4),
 }
 # As printed, this law's band turns back short of the zone's corner for large cylinders with thick walls.

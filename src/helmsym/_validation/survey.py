@@ -60,8 +60,10 @@ class Survey:
 
 
 def survey_for(options: Options, model: str) -> Survey:
-    """`model` is "exact" or "multipole". Only a uniform law can come close enough to need the finer tolerance."""
-    return _survey(Truth(domain_of(options), model, 1e-8 if options.uniform or options.own else 1e-6))
+    """`model` is "exact" or "multipole". Few laws can come close enough to need the finer tolerance."""
+    return _survey(
+        Truth(domain_of(options), model, 1e-7 if (options.uniform and options.aperture_modes) or options.own else 1e-6)
+    )
 
 
 @lru_cache(maxsize=8)
