@@ -111,6 +111,24 @@ def test_a_law_s_error_is_for_the_cell_and_is_missing_outside_its_domain(command
     assert "not been measured" in command("gaps --radius 0.45 --half-angle 0.1 --model first-order")[2]
 
 
+@pytest.mark.slow
+def test_a_uniform_law_gives_both_edges_in_every_command(command, rows):
+    law = "--model uniform-thin"
+    (gap,) = rows(f"gaps {CELL} {law}")
+    assert (gap["lower"], gap["upper"]) == pytest.approx((M, SECOND_AT_GAMMA), rel=1e-3)
+    assert rows(f"gaps --radius 0.1 --half-angle pi/12 {law}") == []
+    assert rows(f"bands {CELL} --at G {law}")[0]["k2"] == pytest.approx(gap["upper"])
+
+    Path("cells.csv").write_text("radius,half_angle\n0.3,pi/12\n0.1,pi/12\n")
+    opened, closed = rows(f"sweep cells.csv {law}")
+    assert (opened["outcome"], opened["gap_upper"], closed["outcome"]) == ("gap", pytest.approx(gap["upper"]), "no gap")
+
+    # The gap widens with the radius, and its upper edge falls to the wanted one at 15 cm.
+    cover = f"--cover 190..{HERTZ * SECOND_AT_GAMMA}"
+    (design,) = rows(f"design {cover} --sound-speed 343 --period 50cm --half-angle 15deg --radius 10cm..20cm {law}")
+    assert (design["radius"], design["model"]) == (pytest.approx(0.15, rel=5e-3), "uniform-thin")
+
+
 def test_the_stop_band_along_one_direction(rows):
     assert rows(f"gaps {CELL} --direction 0deg")[0]["lower"] == pytest.approx(X)
 
