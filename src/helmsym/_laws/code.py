@@ -69,6 +69,10 @@ class _Function:
     def __init__(self, record: Record, name: str, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self._record, self._name, self._function = record, name, function
+        if in_numba := function.__globals__.get(f"_{name}_in_numba"):
+            from numba.extending import overload
+
+            overload(self, jit_options=function.__globals__["_OPTIONS"])(in_numba)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self._function(*arguments, **named)
@@ -81,10 +85,15 @@ class _Function:
 
 
 class CompiledLaw:
-    """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk."""
+    """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk.
+
+    Where NUMBA_DISABLE_JIT forbids compiling, they are the NumPy ones.
+    """
 
     def __init__(self, record: Record) -> None:
-        module = load_source(stored_or_emitted(record, "numba"))
+        import numba
+
+        module = load_source(stored_or_emitted(record, "numpy" if numba.config.DISABLE_JIT else "numba"))
         self._record = record
         vars(self).update({name: _Function(record, name, getattr(module, name)) for name in module.__all__})
 

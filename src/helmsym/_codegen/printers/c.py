@@ -1,12 +1,32 @@
 """C99, which also compiles as C++."""
 
+import re
 from typing import ClassVar
 
 from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import COMPARISON, LOGIC, PRODUCT, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
 
+_FIRST_NAMES = ("wavenumber", "group_velocity", "geometry_gradient", "bloch_squared")
 _TYPES = {"real": "double", "int": "int", "bool": "int"}
+
+
+def _renaming(names: list[str]) -> list[str]:
+    """Every law exports the same names, so all but one in a program must be renamed.
+
+    A build may also rename them one by one, with -Dhelmsym_wavenumber=… and so on. The names that such a build does not
+    know of must then move too, or they would clash.
+    """
+    lines = ["// To link several laws, give each its own prefix in place of helmsym_: -DHELMSYM_PREFIX=thin_"]
+    lines += [
+        "#ifdef HELMSYM_PREFIX",
+        *(f"#define helmsym_{name} HELMSYM_JOIN(HELMSYM_PREFIX, {name})" for name in names),
+    ]
+    later = [name for name in names if name.removesuffix("_batch") not in _FIRST_NAMES]
+    if later:
+        lines.append(f"#elif defined(helmsym_wavenumber) && !defined(helmsym_{later[0]})")
+        lines += [f"#define helmsym_{name} HELMSYM_JOIN(helmsym_wavenumber, _{name})" for name in later]
+    return [*lines, "#endif"]
 
 
 class CPrinter(Printer):
@@ -29,8 +49,12 @@ class CPrinter(Printer):
     }
 
     def file(self, header: list[str]) -> list[str]:
-        lines = [*self.remark(header), "", *runtime("c"), "", "#ifdef __cplusplus", 'extern "C" {', "#endif"]
         functions = [(self.public(entry), self.batch(entry)) for entry in self.entries]
+        names = [
+            name for pair in functions for function in pair for name in re.findall(r"helmsym_(\w+)\(", function[0])
+        ]
+        lines = [*self.remark(header), "", *runtime("c"), "", *_renaming(names)]
+        lines += ["", "#ifdef __cplusplus", 'extern "C" {', "#endif"]
         for entry, pair in zip(self.entries, functions, strict=True):
             lines += ["", *self.remark([entry.summary]), *self.code([f"{function[0]};" for function in pair])]
         lines += [
@@ -54,7 +78,8 @@ class CPrinter(Printer):
         parts += map(self.routine, self.routines)
         for entry, (plain, batch) in zip(self.entries, functions, strict=True):
             parts += [plain, ["HELMSYM_WIDE", *batch] if entry.quick else batch]
-        return [*lines, *(line for part in parts for line in ("", *self.code(part))), "", "#endif"]
+        lines += [*(line for part in parts for line in ("", *self.code(part))), "", "#endif"]
+        return [*lines, "", "#ifdef HELMSYM_PREFIX", *(f"#undef helmsym_{name}" for name in names), "#endif"]
 
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)

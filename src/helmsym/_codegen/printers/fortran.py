@@ -7,13 +7,16 @@ from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, S
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.layout import filled, indented
 
-_TYPES = {"real": "real(dp)", "int": "integer", "bool": "logical"}
+_TYPES = {"real": "double precision", "int": "integer", "bool": "logical"}
 _LONGEST_PIECE = 600  # numbers; a statement may have only 255 continuation lines
 _LONGEST_NAME = 63
 
 
 class FortranPrinter(Printer):
-    """Inner routines are recursive, which keeps their work arrays on the stack and makes them safe in threads."""
+    """Inner routines are recursive, which keeps their work arrays on the stack and makes them safe in threads.
+
+    Reals are declared "double precision", which is real64: f2py takes any named kind for single precision.
+    """
 
     continuation = " &"
     comment = "!"
@@ -43,7 +46,7 @@ class FortranPrinter(Printer):
             "private",
             *(f"public :: helmsym_{entry.name}, helmsym_{entry.name}_batch" for entry in self.entries),
             "",
-            "real(dp), parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)",
+            "double precision, parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)",
             *(line for key, table in self.tables.items() for line in self.table(key, table)),
         ]
         parts = [part(entry) for entry in self.entries for part in (self.public, self.batch)]
@@ -73,13 +76,13 @@ class FortranPrinter(Printer):
         else:
             kind, opening = "subroutine", f"{name}({arguments}, {', '.join(results)})"
         body = [
-            f"real(dp), intent(in) :: {arguments}",
-            f"real(dp){', intent(out)' * (kind == 'subroutine')} :: {', '.join(results)}",
+            f"double precision, intent(in) :: {arguments}",
+            f"double precision{', intent(out)' * (kind == 'subroutine')} :: {', '.join(results)}",
             f"call {self.once(entry)}({arguments}, {', '.join(results)})",
         ]
         once = [
-            f"real(dp), intent(in) :: {arguments}",
-            f"real(dp), intent(out) :: {', '.join(results)}",
+            f"double precision, intent(in) :: {arguments}",
+            f"double precision, intent(out) :: {', '.join(results)}",
             *self.set_up(entry, cell, shared),
             self.invoke(entry.kernel, *shared, *point, *results),
         ]
@@ -102,8 +105,8 @@ class FortranPrinter(Printer):
             passes = [self.invoke(entry.quick, *arguments), f"if (ieee_is_nan({results[0]}(i))) {careful}"]
         body = [
             "integer, intent(in) :: n",
-            f"real(dp), intent(in) :: {', '.join([*(f'{name}(n)' for name in point), *cell])}",
-            f"real(dp), intent(out) :: {', '.join(f'{name}(n)' for name in results)}",
+            f"double precision, intent(in) :: {', '.join([*(f'{name}(n)' for name in point), *cell])}",
+            f"double precision, intent(out) :: {', '.join(f'{name}(n)' for name in results)}",
             "integer :: i",
             *self.set_up(entry, cell, shared),
             *(line for one in passes for line in ("do i = 1, n", f"    {one}", "end do")),
@@ -115,7 +118,7 @@ class FortranPrinter(Printer):
 
     def set_up(self, entry: Entry, cell: list[str], shared: list[str]) -> list[str]:
         arrays = ", ".join(f"{name}({array.size})" for name, array in zip(shared, entry.shared, strict=True))
-        return [f"real(dp) :: {arrays}", self.invoke(entry.setup, *cell, *shared)]
+        return [f"double precision :: {arrays}", self.invoke(entry.setup, *cell, *shared)]
 
     def invoke(self, routine: Routine, *arguments: str) -> str:
         return f"call {self.routine_name(routine)}({', '.join(arguments)})"
@@ -129,8 +132,8 @@ class FortranPrinter(Printer):
         body = [line[4:] for line in self.block(routine.body)]
         body += [f"{name} = {self.text(result)}" for name, result in ends if isinstance(result, Value)]
         declarations = [
-            f"real(dp), intent(in) :: {', '.join(_sized(self.name(item), item) for item in routine.parameters)}",
-            f"real(dp), intent(out) :: {', '.join(_sized(name, result) for name, result in ends)}",
+            f"double precision, intent(in) :: {', '.join(_sized(self.name(item), item) for item in routine.parameters)}",
+            f"double precision, intent(out) :: {', '.join(_sized(name, result) for name, result in ends)}",
             *(
                 f"{_TYPES[kind]} :: {row.rstrip(',')}"
                 for kind, names in self.locals.items()

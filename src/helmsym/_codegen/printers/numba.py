@@ -10,6 +10,10 @@ from helmsym._codegen.printers.python import ArrayPrinter
 _LARGEST_ON_STACK = 512  # vectors in one array; a thread's stack may be as small as half a megabyte
 
 
+def _spread(name: str) -> str:
+    return f"_spread({name})"
+
+
 class NumbaPrinter(ArrayPrinter):
     """The caller provides the arrays that a routine returns."""
 
@@ -30,7 +34,24 @@ class NumbaPrinter(ArrayPrinter):
 
     def file(self, header: list[str]) -> list[str]:
         lines = super().file(header)
-        return lines + [line for entry in self.entries for line in ("", "", *self.code(self.batch(entry)))]
+        parts = [part(entry) for entry in self.entries for part in (self.batch, self.scalar)]
+        return lines + [line for part in parts for line in ("", "", *self.code(part))]
+
+    def scalar(self, entry: Entry) -> list[str]:
+        """What the public function means when it is called, with scalars, from the user's own compiled code."""
+        names = self.arguments(entry)
+        _, _, results, shared = self.signature(entry)
+        found = [self.names((name, "found"), f"{name}_found") for name in results]
+        sizes = zip(shared, entry.shared, strict=True)
+        body = [
+            *(line for name, array in sizes for line in self.allocate(name, array.size)),
+            f"{self.routine_name(entry.setup)}({', '.join([*map(_spread, names[2:]), *shared])})",
+            f"{', '.join(found)} = {self.routine_name(entry.kernel)}({', '.join([*shared, *map(_spread, names[:2])])})",
+        ]
+        result = f"    return {', '.join(f'_first({name})' for name in found)}"
+        inner = [f"def scalar({', '.join(names)}):", *self.with_heap(indented(body)), result]
+        opening = [f"@overload({entry.name}, jit_options=_OPTIONS)", f"def _{entry.name}_in_numba({', '.join(names)}):"]
+        return [*opening, *indented([*inner, "return scalar"])]
 
     def evaluator(self, entry: Entry) -> str:
         return f"_{entry.name}_batch, {2**17 if entry.quick else 2**12}"

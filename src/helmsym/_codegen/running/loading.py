@@ -17,7 +17,7 @@ _LOCK = threading.Lock()
 
 
 def load_source(source: str) -> ModuleType:
-    """The module with this text. Its refusals are InputErrors.
+    """The module with this text. Its refusals are InputErrors, and a damaged cache of it is made again.
 
     Numba's disk cache needs a source file, so one is kept in the user's cache folder under a hash of the code. Where
     that cannot be written, the module still works, and is compiled in each process.
@@ -32,6 +32,10 @@ def load_source(source: str) -> ModuleType:
                 module.__file__ = str(path)
             exec(compile(code, path or f"<{name}>", "exec"), vars(module))
             vars(module)["_Refusal"] = InputError
+            if path:
+                from helmsym._jit_cache import keep_on_disk  # imports Numba
+
+                vars(module)["_keep_on_disk"] = keep_on_disk
             sys.modules[name] = module
         return sys.modules[name]
 
