@@ -19,7 +19,7 @@ from helmsym._types import LatticeLike, Number, PathLike
 if TYPE_CHECKING:
     import sympy as sp
 
-    from helmsym._laws.series import Series
+    from helmsym._laws.series import ExplicitSeries
     from helmsym._symbolic.formula import Formula
 
 
@@ -175,7 +175,7 @@ class Law:
             raise InputError(f"the law {self.name} is not a series in b; only a series law from derive has corrections")
         return by_order(self.relation).get(whole_number("order", order, 0, self.order), 0 * self.relation)
 
-    def series(self) -> Series:
+    def series(self) -> ExplicitSeries:
         """A series law solved for k_B² = K₀ + b² K₂ + b⁴ K₄ + …, collected by harmonic, in named groups.
 
         It agrees with the law up to terms of order b^(N+2). It is made for laws up to order 8, of at most 15,000 terms.

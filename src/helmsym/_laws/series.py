@@ -22,7 +22,7 @@ _LONGEST_PUT_IN = 320  # terms; a longer order enters the later ones by the name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Series:
+class ExplicitSeries:
     """k_B² = K₀ + b² K₂ + b⁴ K₄ + …, from `Law.series`. The orders are counted with f and F fixed.
 
     Attributes
@@ -80,9 +80,9 @@ class Series:
         return f"$${series_latex.block(self._layout, brief=True)}$$"
 
 
-def explicit_series(record: Record) -> Series:
+def explicit_series(record: Record) -> ExplicitSeries:
     terms, definitions, constants = _solved(record)
-    return Series(dict(terms), dict(definitions), dict(constants), record.options)
+    return ExplicitSeries(dict(terms), dict(definitions), dict(constants), record.options)
 
 
 def refusal(record: Record) -> str | None:

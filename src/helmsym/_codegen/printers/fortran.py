@@ -131,8 +131,9 @@ class FortranPrinter(Printer):
         ends = list(zip(outputs, routine.results.values(), strict=True))
         body = [line[4:] for line in self.block(routine.body)]
         body += [f"{name} = {self.text(result)}" for name, result in ends if isinstance(result, Value)]
+        inputs = [_sized(self.name(item), item) for item in routine.parameters]
         declarations = [
-            f"double precision, intent(in) :: {', '.join(_sized(self.name(item), item) for item in routine.parameters)}",
+            f"double precision, intent(in) :: {', '.join(inputs)}",
             f"double precision, intent(out) :: {', '.join(_sized(name, result) for name, result in ends)}",
             *(
                 f"{_TYPES[kind]} :: {row.rstrip(',')}"
