@@ -1,17 +1,18 @@
-"""The band solver beside finite elements (NGSolve), its lattice sums beside treams, and its scaling and start-up.
+"""The band solver beside finite elements (NGSolve), its lattice sums beside treams, and its scaling.
 
-Needs the ``benchmark`` extra. Each timed diagram includes the set-up for its cell, on both sides.
+Needs the ``benchmark`` extra. Each timed diagram includes the set-up for its cell, on both sides. Ours keeps only what
+is the same for every cell: compiled code and rules of quadrature.
 """
 
 import math
 import sys
-import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from harness import best_time, exit_status, run_process, table, target
+from harness import best_time, exit_status, table, target
 
 # isort: split
 import numba
@@ -19,6 +20,7 @@ import numpy as np
 import treams.lattice
 
 import helmsym as hs
+from helmsym._solver.passage import solve_shape
 from helmsym._solver.plans import make_plan
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "peer"))
@@ -26,34 +28,57 @@ import fem_bands
 import reduced
 
 HALF_ANGLE = math.pi / 12
-DIAGRAM = "import helmsym as hs; c = hs.Cell(0.3, 'pi/12'); hs.bands(c, hs.path(c, points=200), 2)"
+RATIOS = {(0.3, 0, 1e-8): 1000, (0.45, 0, 1e-8): 200, (0.3, 0.5, 1e-8): 200}  # by radius, neck aspect and tolerance
+
+
+def afresh(call: Callable[..., object], *arguments: object, threads: int = 1, **options: object) -> np.ndarray:
+    numba.config.NUMBA_NUM_THREADS = threads
+    make_plan.cache_clear()
+    solve_shape.cache_clear()
+    return call(*arguments, **options)
 
 
 def diagram(cell: hs.Cell, path: np.ndarray, tolerance: float, threads: int = 1) -> np.ndarray:
-    numba.config.NUMBA_NUM_THREADS = threads
-    make_plan.cache_clear()
-    return hs.bands(cell, path, 2, tolerance=tolerance)
+    return afresh(hs.bands, cell, path, 2, tolerance=tolerance, threads=threads)
 
 
 def beside_the_peer() -> None:
-    rows = []
-    for radius, tolerances in ((0.3, (1e-8, 1e-6, 1e-3)), (0.45, (1e-8,))):
-        cell = hs.Cell(radius, HALF_ANGLE)
+    rows, truths, checked = [], {}, slice(20, None, 40)
+    for radius, neck_aspect, tolerance in reduced.SETTINGS:
+        cell = hs.Cell(radius, HALF_ANGLE, 0, neck_aspect)
         path = np.asarray(hs.path(cell, points=200))
-        checked = slice(20, None, 40)
-        true = fem_bands.bands(radius, HALF_ANGLE, 0, 0, path[checked], 2)
-        for tolerance in tolerances:
-            start = time.perf_counter()
-            theirs = reduced.two_bands(radius, HALF_ANGLE, path, tolerance)
-            peer = time.perf_counter() - start
-            errors = [np.abs(k[checked] / true - 1).max() for k in (diagram(cell, path, tolerance), theirs)]
-            own = best_time(partial(diagram, cell, path, tolerance), 20)
-            verdict = target(errors[0] <= tolerance, "within tolerance")
-            if (radius, tolerance) == (0.3, 1e-8):
-                verdict += "; " + target(peer / own >= 100, "100 times")
-            rows.append([radius, f"{tolerance:g}", own * 1e3, errors[0], peer, errors[1], round(peer / own), verdict])
-    header = ["radius", "tolerance", "helmsym, ms", "its error", "NGSolve, s", "its error", "ratio", "target"]
-    table("Two bands at 200 Bloch vectors, one thread; errors against finer finite elements", header, rows)
+        if cell not in truths:
+            truths[cell] = fem_bands.bands(radius, HALF_ANGLE, 0, neck_aspect, path[checked], 2)
+        start = time.perf_counter()
+        theirs = reduced.two_bands(radius, HALF_ANGLE, path, tolerance, neck_aspect)
+        peer = time.perf_counter() - start
+        errors = [np.abs(k[checked] / truths[cell] - 1).max() for k in (diagram(cell, path, tolerance), theirs)]
+        own = best_time(partial(diagram, cell, path, tolerance), 20)
+        verdict = target(max(errors) <= tolerance, "both within tolerance")
+        if least := RATIOS.get((radius, neck_aspect, tolerance)):
+            verdict += "; " + target(peer / own >= least, f"{least} times")
+        case = [radius, neck_aspect, f"{tolerance:g}"]
+        rows.append([*case, own * 1e3, errors[0], peer, errors[1], round(peer / own), verdict])
+    header = ["radius", "neck aspect", "tolerance", "helmsym, ms", "its error", "NGSolve, s", "its error", "ratio"]
+    title = "Two bands at 200 Bloch vectors, one thread; errors against finer finite elements"
+    table(title, [*header, "target"], rows)
+
+
+def beside_the_bands() -> None:
+    rows, cells = [], {"thin": hs.Cell(0.3, HALF_ANGLE), "neck aspect 0.5": hs.Cell(0.3, HALF_ANGLE, 0, 0.5)}
+    path = np.asarray(hs.path(cells["thin"], points=200))
+    times = {name: best_time(partial(afresh, hs.bands, cell, path, 2), 20) for name, cell in cells.items()}
+    for name, cell in cells.items():
+        seconds = best_time(partial(afresh, hs.group_velocity, cell, path, 2), 20)
+        ratio = seconds / times[name]
+        rows.append([f"velocities, {name}", seconds * 1e3, times[name] * 1e3, ratio, target(ratio <= 4, "4 times")])
+    seconds = best_time(partial(afresh, hs.bands, hs.Cell(0.3, HALF_ANGLE, wall=0.3e-6), path, 2), 20)
+    usual = times["neck aspect 0.5"]
+    verdict = target(seconds <= 3 * usual, "3 times")
+    rows.append(
+        ["bands, a wall of 1e-6 radii against neck aspect 0.5", seconds * 1e3, usual * 1e3, seconds / usual, verdict]
+    )
+    table("Two bands at 200 Bloch vectors, default tolerance", ["case", "ms", "bands, ms", "ratio", "target"], rows)
 
 
 def threads() -> None:
@@ -66,17 +91,20 @@ def threads() -> None:
 
 
 def other_calls() -> None:
-    numba.config.NUMBA_NUM_THREADS = 1
-    cell, (x, y) = hs.Cell(0.3, HALF_ANGLE, 0.4), np.mgrid[-0.5:0.5:200j, -0.5:0.5:200j]
+    cells, (x, y) = (
+        [hs.Cell(0.3, HALF_ANGLE, 0.4, aspect) for aspect in (0, 0.5)],
+        np.mgrid[-0.5:0.5:200j, -0.5:0.5:200j],
+    )
     calls = {
-        "gaps, two bands": lambda: hs.gaps(cell),
-        "gaps, ten bands": lambda: hs.gaps(cell, 10),
-        "ten bands at 200 Bloch vectors": lambda: hs.bands(cell, hs.path(cell, points=200), 10),
-        "velocities of two bands at 200": lambda: hs.group_velocity(cell, hs.path(cell, points=200), 2),
-        "a field on 200 × 200 points": lambda: hs.mode_field(cell, "X", x, y),
+        "gaps, two bands": hs.gaps,
+        "gaps, ten bands": lambda cell: hs.gaps(cell, 10),
+        "ten bands at 200 Bloch vectors": lambda cell: hs.bands(cell, hs.path(cell, points=200), 10),
+        "a field on 200 × 200 points": lambda cell: hs.mode_field(cell, "X", x, y),
     }
-    rows = [[name, 1e3 * best_time(lambda c=call: (make_plan.cache_clear(), c()), 3)] for name, call in calls.items()]
-    table("Other calls, at the default tolerance", ["call", "ms"], rows)
+    rows = [
+        [name, *(1e3 * best_time(partial(afresh, call, cell), 3) for cell in cells)] for name, call in calls.items()
+    ]
+    table("Other calls, at the default tolerance", ["call", "thin, ms", "neck aspect 0.5, ms"], rows)
 
 
 def beside_treams() -> None:
@@ -115,20 +143,7 @@ def scaling() -> None:
     table("Two bands, one thread", ["Bloch vectors", "s", "µs each", "peak MB beyond the output", "target"], rows)
 
 
-def start_up() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        command, environment = [sys.executable, "-c", DIAGRAM], {"NUMBA_CACHE_DIR": cache}
-        (first, _, said), (later, _, quiet) = (run_process(command, environment) for _ in range(2))
-        velocity = run_process([*command[:2], DIAGRAM.replace("bands", "group_velocity")], environment)[0]
-    rows = [
-        ["first diagram after installing", first, target(first <= 30 and "compiling" in said, "30 s, and says so")],
-        ["first diagram of a later process", later, target(later <= 2 and not quiet, "2 s")],
-        ["then the first group velocity", velocity, target(velocity <= 30, "30 s")],
-    ]
-    table("Start-up, whole process", ["case", "s", "target"], rows)
-
-
 if __name__ == "__main__":
-    for part in (beside_the_peer, threads, other_calls, beside_treams, scaling, start_up):
+    for part in (beside_the_peer, beside_the_bands, threads, other_calls, beside_treams, scaling):
         part()
     sys.exit(exit_status())

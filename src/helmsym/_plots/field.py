@@ -63,6 +63,7 @@ def plot_field(
         draw_wall(ax, cell, linewidth=2.2)
         reach = outline.max()
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")
+        ax.locator_params(nbins=5, steps=[1, 2, 2.5, 5, 10])
         value = f"{hertz * k:.5g} Hz" if hertz else f"$k$ = {k:.5g} rad/{unit}"
         ax.set_title(f"Band {band} at {place}: {value}")
         figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label="Pressure over its peak")

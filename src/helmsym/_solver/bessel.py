@@ -22,7 +22,7 @@ def scaled_bessel(squares: Floats, order: int) -> Floats:
 
 
 def bessel_room(square: float, order: int) -> Floats:
-    """An array for `bessel_pair` to fill up to order + 1, long enough for its series to converge at x² = square."""
+    """Rows for the scaled J and Y up to order + 1, long enough for their series to converge at x² = square."""
     return np.empty((2, max(order, 24 + int(square / 2)) + 2))
 
 
@@ -31,7 +31,8 @@ def _tabulate(squares: Floats, pair: Floats, table: Floats) -> None:
     first, second = pair[0], pair[1]
     for column in range(len(squares)):
         t = squares[column] / 4
-        bessel_pair(t, first, second)
+        scaled_j(t, first)
+        scaled_y(t, first, second)
         for n in range(table.shape[1]):
             table[J, n, column] = first[n]
             table[DJ, n, column] = n * first[n] - 2 * t * first[n + 1] / (n + 1)
@@ -40,22 +41,26 @@ def _tabulate(squares: Floats, pair: Floats, table: Floats) -> None:
 
 
 @inlined
-def bessel_pair(t: float, first: Floats, second: Floats) -> None:
-    """Fill `first` with the scaled J, and `second` with the scaled Y, at x² = 4t."""
+def scaled_j(t: float, first: Floats) -> None:
+    """Fill `first` with the scaled J at x² = 4t."""
     top = len(first) - 2
     first[top], first[top + 1] = _power_series(t, top), _power_series(t, top + 1)
     for n in range(top, 0, -1):
         first[n - 1] = first[n] - t / (n * (n + 1)) * first[n + 1]
 
-    # Neumann's series start the upward recurrence.
+
+@inlined
+def scaled_y(t: float, first: Floats, second: Floats) -> None:
+    """Fill `second` with the scaled Y, given the scaled J in `first`. Neumann's series start the upward recurrence."""
     second[0], second[1] = 0.0, -first[0] - 2 * t * first[1]
-    term = 1.0
-    for m in range(1, min(top // 2, 60) + 1):
+    term, m = 1.0, 1
+    while 2 * m + 1 < len(first) and abs(term) > 1e-20:
         term *= -t / (2 * m * (2 * m - 1))
         second[0] -= 4 * term * first[2 * m] / m
         second[1] -= 2 * t * term * first[2 * m + 1] / (m * (m + 1))
-    for n in range(1, top + 1):
-        second[n + 1] = n / (n + 1) * second[n] - t / (n * (n + 1)) * second[n - 1]
+        m += 1
+    for n in range(1, len(second) - 1):
+        second[n + 1] = (n * n * second[n] - t * second[n - 1]) * (1 / (n * (n + 1)))
 
 
 @kernel

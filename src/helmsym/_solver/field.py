@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.bessel import DJ, DY, J, bessel_pair, bessel_room, scaled_bessel
+from helmsym._solver.bessel import DJ, DY, J, bessel_room, scaled_bessel, scaled_j, scaled_y
 from helmsym._solver.ewald import exponential_integrals, lattice_points, reaches, reciprocal_basis, screened_terms
 from helmsym._solver.jit import Complexes, Floats, entry, kernel
 from helmsym._solver.modes import Roots, complete_roots, null_vectors, trapped_order
@@ -238,5 +238,8 @@ def _sum_series(
         step = offsets[index] * (radius / square if singular else 1 / radius)
         least = 26 + int(z * square / 2)
         orders = int(min(least - 16 + _DIGITS / max(-math.log(abs(step)), 1e-9), series.shape[1]))
-        bessel_pair(z * square / 4, room[0, : max(orders, least)], room[1, : max(orders, least)])
+        regular = room[0, : least if singular else max(orders, least)]
+        scaled_j(z * square / 4, regular)
+        if singular:
+            scaled_y(z * square / 4, regular, room[1, :orders])
         values[index] = _angular_sum(series, room[int(singular)], orders, step)

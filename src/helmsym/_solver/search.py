@@ -58,7 +58,7 @@ def find_bands(
     found[: len(blochs), :, ROOT], found[len(blochs) :, :, ROOT] = guesses.squares, guesses.squares[-1]
     stages = np.array([(guesses.spread, spread / 8), (spread or guesses.spread, tolerance)])
     lanes = np.empty((LANES, 7)), np.empty((LANES, _MOST_SAMPLES, 5)), np.empty((5, LANES))
-    _search(ewald, (rough, wall), stages, vectors, allocate(ewald, wall), found, *lanes)
+    _search(ewald, (rough, wall), stages, vectors, allocate(ewald, rough, wall), found, *lanes)
     return found[: len(blochs)]
 
 

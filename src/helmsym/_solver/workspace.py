@@ -38,12 +38,13 @@ class Memory(NamedTuple):
     points: Floats  # [term, part, lane]: G's x and y, and 1 if the lane uses this term. The near lines come first.
 
 
-def allocate(ewald: Ewald, wall: Wall, duals: bool = False) -> Memory:
-    """Room for `wall`, or any smaller one."""
-    nodes, orders = len(ewald.nodes), wall.bessel.shape[1]
+def allocate(ewald: Ewald, *walls: Wall, duals: bool = False) -> Memory:
+    """Room for any of `walls`."""
+    nodes, orders = len(ewald.nodes), max(wall.bessel.shape[1] for wall in walls)
+    rest, discs = max(len(wall.tail) for wall in walls), max(len(wall.discs) for wall in walls)
     # A light line is near only if |G| ≤ |Q| + |bloch| ≤ 2|Q|.
     slots = int(np.abs(ewald.reciprocal).searchsorted(2.001 * (NEAR * ewald.top) ** 0.5)) | 1
-    size, terms = 2 * orders + slots + 2 * len(wall.tail) + 1, max(len(ewald.reciprocal) + slots, len(ewald.direct))
+    size, terms = 2 * orders + slots + 2 * rest + 1, max(len(ewald.reciprocal) + slots, len(ewald.direct))
     shapes = Work(
         lines=(slots, 2),
         waves=(slots, 2 * orders),
@@ -56,7 +57,7 @@ def allocate(ewald: Ewald, wall: Wall, duals: bool = False) -> Memory:
         toeplitz=(orders, 2),
         bessel=(4, orders),
         scales=(1, orders),
-        discs=(1, len(wall.discs)),
+        discs=(1, discs),
         matrix=(size, size | 1),  # an odd stride spreads a column over the cache
         rows=(4, size),
         vectors=(4, size),

@@ -19,7 +19,7 @@ _MOST_STEPS = 80
 
 @dataclass(frozen=True)
 class Gap:
-    """The wavenumbers between two neighbouring bands, at which no wave propagates in any direction.
+    """The wavenumbers between two neighbouring bands, at which no wave propagates: in any direction, or as asked.
 
     Attributes
     ----------

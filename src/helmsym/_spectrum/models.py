@@ -17,6 +17,7 @@ MOST_TRUNCATION = 100
 TOLERANCE = 1e-9
 TOLERANCE_RANGE = (1e-12, 1e-2)
 LEAST_RADIUS = 1e-12  # in periods
+NARROWEST_NECK = 1e-100  # of half_angle; a point aperture is exact to rounding long before this
 LONGEST_NECK = 1e8  # of neck_aspect, for the true geometry; past it, rounding in the neck's flows begins to show
 
 # The point aperture's range: where scripts/peer/point_aperture.py has compared it with finite elements.
@@ -76,7 +77,7 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
     obstacle = why_not_exact(cell)
     if chosen == "exact" and obstacle:
-        raise InputError(f"model is 'exact', but {obstacle}; use 'multipole', or a thinner wall")
+        raise InputError(f"model is 'exact', but {obstacle}; use 'multipole'")
     return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, float(tolerance))
 
 
@@ -84,6 +85,8 @@ def why_not_exact(cell: Cell) -> str | None:
     """What keeps the solver from a cell's true geometry, if anything does."""
     if cell.half_angle and cell.neck_aspect > LONGEST_NECK:
         return f"neck_aspect is {cell.neck_aspect:g}, and the true geometry is solved up to {LONGEST_NECK:g}"
+    if cell.neck_aspect and 0 < cell.half_angle < NARROWEST_NECK:
+        return f"half_angle is {cell.half_angle:g}, and a thick wall's true geometry is solved from {NARROWEST_NECK:g}"
     return None if neck_meets_cavity(cell) else NO_NECK
 
 
