@@ -1,6 +1,6 @@
 """Measure the error that a thick wall's sizes leave, over seeded random cells.
 
-The solver checks its multipoles and aperture modes as it runs. Unless the neck is wide, it takes the neck's resolution
+The solver checks its multipoles and aperture modes as it runs. Where `is_fitted`, it takes the neck's resolution
 from a fitted rule, `choose_sizes`. This solves each cell again with that resolution much finer, and prints the
 change as a share of the tolerance. It exits with 1 if any share is above a half.
 

@@ -20,7 +20,7 @@ from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_points
 from helmsym._solver.resonances import Modes, NeckModes, disc_modes, neck_modes
 from helmsym._solver.walls import Window, resonant_order, wall_bessel
 
-WIDEST_FITTED = 0.85  # the inner mouth's half-angle, past which `choose_sizes` is only a start
+_WIDEST_FITTED = 0.85  # of the inner mouth's half-angle
 _LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
 
 
@@ -63,10 +63,16 @@ class Passage(NamedTuple):
     discs: list[Modes]  # the cavity's modes of each order that may have one near the window
 
 
+def is_fitted(neck: Neck, radius: float, window: Window) -> bool:
+    """Whether `choose_sizes` can be trusted. For wide necks, short waves and tiny errors, it is only a start."""
+    across = math.sqrt(window.top) * radius * math.sin(neck.half_angle)
+    return bool(neck.half_angles[INNER] <= _WIDEST_FITTED and across <= 2 and window.error > 2e-11)
+
+
 def choose_sizes(neck: Neck, radius: float, window: Window, most_modes: int) -> Sizes:
     """Sizes for the window's error. The constants are fitted, and scripts/check_thick_sizes.py measures them."""
     bend = neck.half_angles[INNER]
-    error = min(window.error, 1e-10) if bend > WIDEST_FITTED else window.error  # coarse sizes would seem to agree
+    error = min(window.error, 1e-10) if bend > _WIDEST_FITTED else window.error  # coarse sizes would seem to agree
     digits = -math.log10(error)
     across = math.sqrt(window.top) * radius * math.sin(neck.half_angle)
     along = across * neck.length / 2

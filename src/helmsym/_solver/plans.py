@@ -70,7 +70,7 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
     if problem.truncation is not None:
         order, more = problem.truncation, 0
 
-    error, allowed = math.inf, tolerance / _MARGIN
+    error, allowed, guesses = math.inf, tolerance / _MARGIN, blind_guesses(probes, count, top)
     while True:
         larger = (order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
         ewald = ewald_tables(basis, resonator.radius, top, 2 * larger[0], tolerance / 100)
@@ -80,8 +80,8 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
         if rough_size[0] < 0.75 * order:
             rough = make_wall(rough_size[0], min(rough_size[1], modes))
         probe = partial(_probe, ewald, probes, tolerance / 40)
-        roots = first = probe(rough, blind_guesses(probes, count, top))
-        spread = 0.0
+        roots = first = probe(rough, guesses)
+        spread, guesses = 0.0, Guesses(first, 1e-6)
         if rough is not wall:
             roots = probe(wall, Guesses(first, 4 * _ROUGH))
             spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
@@ -100,7 +100,7 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
             modes = min(modes + added, MOST_MODES)
         if (order, modes) == before:
             plan = replace(plan, error=error)
-            return _refined(plan, resonator, tolerance) if resonator.doubtful else plan
+            return _refined(plan, resonator, tolerance) if resonator.doubtful(window) else plan
 
 
 def _refined(plan: Plan, resonator: Resonator, tolerance: float) -> Plan:

@@ -97,7 +97,8 @@ def _tables(problem: Problem, top: float, order: int) -> _Tables:
     if problem.truncation is None:
         order = max(order, resonant_order(resonator.radius, top))
     nodes, weights = window_nodes(resonator.radius, top, problem.tolerance / 1000)
-    window = Window(top, nodes, weights, problem.tolerance / 20, _DOUBTFUL_FINENESS * resonator.doubtful)
+    window = Window(top, nodes, weights, problem.tolerance / 20)
+    window = window._replace(fineness=_DOUBTFUL_FINENESS * resonator.doubtful(window))
     wall = resonator.walls(window, order, modes)(order, modes)
 
     rows, unit = len(wall.tail), coupling_rows(np.ones((modes, order + 1)), order)

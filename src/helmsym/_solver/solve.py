@@ -84,11 +84,11 @@ def own_blochs(solver: Solver, vectors: Floats) -> tuple[Complexes, Floats]:
 def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> Iterator[tuple[Plan, Integers, Floats]]:
     """Solve in ever wider windows of z. Yield each plan, the rows whose bands all fit its window, and what was found.
 
-    The windows depend on `count` alone, so a Bloch vector's bands do not depend on what it is solved with. Rows
+    The windows depend on the cell and `count`, so a Bloch vector's bands do not depend on what it is solved with. Rows
     with a NaN are never yielded.
     """
     rows = np.flatnonzero(np.isfinite(blochs))
-    top = float(max(7 + 7 * count, 13 * count - 5))  # a little above Weyl's estimate
+    top = _first_top(solver.problem.resonator, count)
     for _ in range(_WINDOWS):
         if not len(rows):
             return
@@ -101,6 +101,13 @@ def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> 
         rows, top = rows[~fits], 1.8 * top
     if len(rows):
         solver.errors.add(math.inf)
+
+
+def _first_top(resonator: Resonator, count: int) -> float:
+    """A little above Weyl's estimate of z, from the fluid's area and the length of its walls."""
+    area, walls = 1 - resonator.solid_area, 2 * math.pi * (resonator.radius + resonator.cavity)
+    k = (math.sqrt(walls**2 + 16 * math.pi * area * count) - walls) / (2 * area)
+    return max(7.0 + 7 * count, 13.0 * count - 5, 1.15 * k * k)
 
 
 def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:

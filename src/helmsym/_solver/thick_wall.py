@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from helmsym._solver.bessel import DJ, DY, J, Y
 from helmsym._solver.ewald import lagrange_basis
 from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.neck import INNER, Neck
-from helmsym._solver.passage import WIDEST_FITTED, Half, solve_passage
+from helmsym._solver.neck import Neck
+from helmsym._solver.passage import Half, is_fitted, solve_passage
 from helmsym._solver.passage_field import cavity_rim, mouth_series, neck_field
 from helmsym._solver.walls import (
     Openings,
@@ -47,9 +47,8 @@ class ThickWall(Resonator):
     def width(self) -> float:
         return self.half_angle
 
-    @property
-    def doubtful(self) -> bool:
-        return bool(self.neck.half_angles[INNER] > WIDEST_FITTED)
+    def doubtful(self, window: Window) -> bool:
+        return not is_fitted(self.neck, self.radius, window)
 
     @property
     def cavity(self) -> float:

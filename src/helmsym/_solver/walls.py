@@ -74,8 +74,7 @@ class Resonator(ABC):
         """The aperture's half-angle, if the model gives it one."""
         return 0.0
 
-    @property
-    def doubtful(self) -> bool:
+    def doubtful(self, window: Window) -> bool:
         """Whether the usual resolution of the wall's own shape must be checked against a finer one."""
         return False
 
