@@ -8,7 +8,7 @@ import re
 import sys
 import time
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from helmsym._cli import options
 from helmsym._cli.tables import Row, print_table
@@ -163,7 +163,8 @@ def _draw(arguments: argparse.Namespace, files: dict[str, str], cell: Cell, mode
         truncation = truncations(models, arguments.truncation)[0]
         figures["contours"] = hs.plot_contours(cell, band, models[0], truncation, sound_speed=speed)
     if "field" in files:
-        figures["field"] = hs.plot_field(cell, at, band, (solvers or laws)[0], sound_speed=speed)
+        model: Any = (solvers or laws)[0]  # a law is refused there, with the reason
+        figures["field"] = hs.plot_field(cell, at, band, model, sound_speed=speed)
     if "decay" in files:
         direction = 0 if arguments.direction is None else arguments.direction
         figures["decay"] = hs.plot_decay(cell, direction, *laws[:1], count=max(arguments.count, 2), sound_speed=speed)

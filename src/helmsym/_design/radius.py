@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -22,12 +21,10 @@ from helmsym._geometry.dimensions import KINDS, WAYS, one_way
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.quantities import positive, quantity
 from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._laws.law import Law
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.models import TOLERANCE
 from helmsym._types import LatticeLike, Number
-
-if TYPE_CHECKING:
-    from helmsym._laws.law import Law
 
 _SCANNED = 20
 _SIZES = (1e-30, 1e30)  # of k and the aperture in SI units, so that their products stay within a double
@@ -128,7 +125,7 @@ def _estimated(k: float, shell: Shell, hertz: float) -> Design:
 
 
 def _solved(
-    k: float, cell_at: Callable[[float], Cell], limits: tuple[float, float], model: object, hertz: float
+    k: float, cell_at: Callable[[float], Cell], limits: tuple[float, float], model: str | Law | None, hertz: float
 ) -> Design:
     @cache
     def edges(radius: float) -> Gap:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from helmsym._geometry.cell import Cell
+from helmsym._laws.law import Law
 from helmsym._spectrum.api import edges_and_warnings
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.gap_errors import reported_gaps
@@ -70,13 +71,13 @@ class Design:
         return self.cell.inner_radius if self.cell else self.radius - self.wall
 
 
-def tried_edges(cell: Cell, model: object, tolerance: float) -> Gap:
+def tried_edges(cell: Cell, model: str | Law | None, tolerance: float) -> Gap:
     """The top of band 1 and the bottom of band 2. A cell that is only tried earns no warning."""
     (edges,), _ = edges_and_warnings(cell, 2, model, tolerance=tolerance)
     return edges
 
 
-def confirmed(cell: Cell, model: object, hertz: float) -> Design:
+def confirmed(cell: Cell, model: str | Law | None, hertz: float) -> Design:
     """Solve a cell at full accuracy."""
     name, (edges,), (error,) = reported_gaps(cell, 2, model, closed=True)
     lower, upper = hertz * edges.lower, hertz * edges.upper

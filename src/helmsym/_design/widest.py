@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy.optimize import Bounds as Box
@@ -35,10 +35,8 @@ from helmsym._geometry.cell import Cell
 from helmsym._geometry.dimensions import WAYS
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._laws.law import Law
 from helmsym._types import Floats, LatticeLike, Number
-
-if TYPE_CHECKING:
-    from helmsym._laws.law import Law
 
 Bounded: TypeAlias = Number | Sequence[Number] | Floats
 
@@ -137,7 +135,7 @@ def design_gap(
 class _Search:
     """The cells tried, each solved once. `ranked` has those that cover, widest first, then the nearest misses."""
 
-    def __init__(self, bounds: Bounds, model: object, hertz: float, wanted: Range) -> None:
+    def __init__(self, bounds: Bounds, model: str | Law | None, hertz: float, wanted: Range) -> None:
         self.bounds, self.model, self.hertz, self.wanted = bounds, model, hertz, wanted
         self.refusals: list[InputError] = []
         self.trials: dict[tuple[float, ...], _Trial] = {}

@@ -79,7 +79,7 @@ def one_way(what: str, names: Collection[str], values: Mapping[str, object], nee
     return given[0] if given else None
 
 
-def read_dimensions(values: dict[str, object]) -> Dimensions:
+def read_dimensions(values: Mapping[str, object]) -> Dimensions:
     """Read those arguments of `Cell` that describe the resonator and were given, in the order of `WAYS`."""
     if (names := tuple(values)) not in _COMPLETE:
         for what, ways in WAYS.items():
