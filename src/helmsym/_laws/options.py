@@ -103,6 +103,7 @@ class Options:
 
 _SQUARE = as_lattice("square")
 SHIPPED = {name: Options(None, 1, 0, False, _SQUARE, name) for name in PAPER_LAWS} | {
+    "uniform": Options(10, 12, 5, True, _SQUARE, true_wall=True),
     "uniform-thin": Options(8, 7, 3, True, _SQUARE),
     "uniform-thick": Options(8, 7, 0, True, _SQUARE),
 }

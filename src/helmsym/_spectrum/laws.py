@@ -44,8 +44,7 @@ def as_law(law: Law | str) -> Law:
 
 def law_band_count(law: Law | str) -> int:
     """How many bands a law gives: 2 if it is uniform, and otherwise 1."""
-    law = as_law(law)
-    return 2 if law.uniform and hasattr(_numpy_module(law), _FUNCTIONS[1]) else 1
+    return 2 if as_law(law).uniform else 1
 
 
 def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1) -> Floats:

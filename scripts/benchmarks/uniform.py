@@ -1,0 +1,59 @@
+"""The law `uniform`: how long it takes to derive, and its speed beside the exact solver's."""
+
+import os
+import sys
+
+import harness
+import numpy as np
+
+import helmsym as hs
+
+os.environ["NUMBA_NUM_THREADS"] = "1"
+
+DERIVE = """
+import helmsym as hs
+law = hs.law("uniform")
+hs.derive(law.order, law.truncation, law.aperture_modes, uniform=True, thick=True, progress=lambda text: None)
+"""
+RANDOM = np.random.default_rng(0)
+POINTS = RANDOM.uniform(-np.pi, np.pi, (10_000, 2))
+
+
+def one_cell(name: str, neck_aspect: float, count: int) -> list[object]:
+    code, cell = hs.law("uniform").compile(), hs.Cell(0.3, np.pi / 12, 0.0, neck_aspect)
+    functions = (code.wavenumber, code.second_wavenumber)[:count]
+    arguments = (*POINTS.T.copy(), cell.radius, cell.half_angle, 0.0, neck_aspect, 1.0)
+    law = harness.best_time(lambda: [function(*arguments) for function in functions], 9)
+    exact = harness.best_time(lambda: hs.bands(cell, POINTS, count, "exact"), 5)
+    scale = 1e6 / (count * len(POINTS))
+    return [name, scale * law, scale * exact, exact / law, harness.target(exact >= 3 * law, "3 times")]
+
+
+def new_cells() -> list[object]:
+    """The solver keeps what it can of a cell, so it never sees one twice."""
+    radius, angle, turn, wall = RANDOM.uniform([0.1, 0.05, 0, 0.02], [0.4, 0.4, np.pi, 0.4], (len(POINTS), 4)).T.copy()
+    shapes = radius, angle, turn, wall / (2 * angle)
+    wavenumber = hs.law("uniform").compile().wavenumber
+    law = harness.best_time(lambda: wavenumber(*POINTS.T, *shapes, 1.0)) / len(POINTS)
+    cells = iter([hs.Cell(*shape) for shape in np.transpose(shapes)[:150]])
+    exact = harness.best_time(lambda: [hs.bands(next(cells), point, 1, "exact") for point in POINTS[:50]], 3) / 50
+    row = ["a new thick cell at each point", 1e6 * law, 1e6 * exact, exact / law]
+    return [*row, harness.target(exact >= 20 * law, "20 times")]
+
+
+def main() -> None:
+    seconds, megabytes, _ = harness.run_process([sys.executable, "-c", DERIVE])
+    met = harness.target(seconds <= 60 and megabytes <= 2000, "60 s, 2 GB")
+    harness.table("Deriving `uniform`, cold", ["seconds", "peak (MB)", "target"], [[seconds, round(megabytes), met]])
+    rows = [
+        one_cell(f"{wall} wall, {bands}", neck_aspect, count)
+        for wall, neck_aspect in (("thin", 0.0), ("thick", 0.5))
+        for count, bands in ((1, "band 1"), (2, "bands 1 and 2"))
+    ]
+    header = ["case", "`uniform` (µs a root)", "exact solver (µs a root)", "ratio", "target"]
+    harness.table("`uniform`, compiled, on one thread", header, [*rows, new_cells()])
+
+
+if __name__ == "__main__":
+    main()
+    sys.exit(harness.exit_status())
