@@ -18,7 +18,10 @@ def eliminate(b: Builder, matrix: Array, real_rows: int, complex_rows: int) -> t
     size = real_rows + complex_rows
     starts = b.table("row_start", [2 * row * (row + 1) for row in range(size)], "int")
     before = b.table("pivots_before", [min(row, real_rows) for row in range(size)], "int")
-    scaled, inverses = b.array("scaled_row", 4 * real_rows), b.array("inverse_pivots", 4 * size)
+    scaled, inverses = (
+        b.array("scaled_row", 4 * real_rows, cleared=False),
+        b.array("inverse_pivots", 4 * size, cleared=False),
+    )
     product, negatives = b.variable("determinant", 1), b.variable("negatives")
 
     def reduced(row: Value, column: Value, pivots: Value) -> list[Value]:
@@ -35,7 +38,7 @@ def eliminate(b: Builder, matrix: Array, real_rows: int, complex_rows: int) -> t
     for row in b.range(size):
         for column in b.range(before[row]):
             block = reduced(row, column, column)
-            first, both, second, _ = _four(inverses, 4 * column)
+            first, both, second = (inverses[4 * column + place] for place in range(3))
             _put(scaled, 4 * column, block)
             factors = [block[i] * u + block[i + 1] * v for i in (0, 2) for u, v in ((first, both), (both, second))]
             _put(matrix, starts[row] + 4 * column, factors)

@@ -8,8 +8,8 @@ from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Operand, Value
 
 _MOST_TRIALS = 200
-_NUDGE = Fraction(1, 1024)  # the second trial's relative distance from the first
-_STRIDE = Fraction(3, 2)  # until a trial has been above the root, s grows by at most this factor
+_STRIDE = 5  # no step is longer than this many blind ones, so that the search does not leap to a far root
+_NUDGE = Fraction(1, 64)  # the second trial's relative distance from the first; each later blind step is thrice as long
 
 
 class Trial(NamedTuple):
@@ -41,6 +41,7 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         b.variable(n, b.nan) for n in ("last_s", "last_value", "last_slope", "older_s")
     )
     last_move, older_move = (b.variable(name, high.value - low.value) for name in ("last_move", "older_move"))
+    nudge = b.variable("nudge", _NUDGE)
     for _ in b.range(_MOST_TRIALS):
         s = trial.value
         b.leave(~((low.value < s) & (s < high.value)))
@@ -71,19 +72,19 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         b.leave(settled | closed)
 
         # Rounding can put the root just beyond a trial that is an end of the bracket.
-        inside = (low.value - slack < target) & (target < high.value + slack)
+        inside = b.let("inside", (low.value - slack < target) & (target < high.value + slack))
+        inside &= abs(step) <= _STRIDE * nudge.value * s
         shrinking = b.let("shrinking", inside & (2 * abs(step) <= older_move.value))
         margin = 2 * b.epsilon * s
         target = b.larger(low.value + margin, b.smaller(high.value - margin, target))
-        nudge = b.let("nudge", b.smaller(_NUDGE * s, width / 2))
-        alone = b.let("alone", b.isnan(last_value.value) & ~b.isnan(value))
-        fallback = b.select(alone, s + b.select(below, nudge, -nudge), (low.value + high.value) / 2)
+        blind = b.let("blind", b.smaller(nudge.value * s, width / 2))
+        fallback = s + b.select(below, blind, -blind)
+        nudge.set(3 * nudge.value)
         older_move.set(last_move.value)
         last_move.set(b.select(shrinking, abs(step), width))
         older.set(last.value)
         last.set(s)
         last_slope.set(slope)
         last_value.set(value)
-        target = b.let("next_s", b.select(shrinking, target, fallback))
-        trial.set(b.select(high.value < bracket.high, target, b.smaller(_STRIDE * s, target)))
+        trial.set(b.select(shrinking, target, fallback))
     return root.value

@@ -18,7 +18,7 @@ from helmsym._codegen.kinds.real_form import real_form
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.lowering.schedule import Schedule
-from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Staging
+from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Staging, exact
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
@@ -147,9 +147,7 @@ class Counted(Model):
         lowering = self.hoisted.lowering(b, known | {K: k}, b.let("b", cell[R] * k), 1 / speed, *bloch[1:])
         own = self.schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
 
-        weights = [
-            Fraction(int(pole.weight.numerator), int(pole.weight.denominator)) for pole in self.schedule.poles.values()
-        ]
+        weights = [exact(pole.weight) for pole in self.schedule.poles.values()]
         cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
         for i in b.range(len(weights)):
             gap = b.let("gap", k * k - point[self._pole_places(b)[i]])

@@ -4,18 +4,18 @@ An element of an array is a sum of terms: a coefficient from an earlier stage, t
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Monomial, Pole, Polynomial, Staging
+from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Monomial, Pole, Polynomial, Staging, exact
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 
 _ONE = -1  # as an atom; it is the first element of every array
+_MOST_WRITTEN_OUT = 2  # terms of a sum that needs no inner loop
 _NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
 
 
@@ -59,7 +59,7 @@ class Schedule:
 
     def begin(self, b: Builder, stage: int, leaves: Sequence[Value]) -> Array:
         """The stage's array, with the values of its leaves."""
-        own = b.array(f"at_{_NAMES[stage]}", self._sizes[stage])
+        own = b.array(f"at_{_NAMES[stage]}", self._sizes[stage], cleared=False)
         for place, value in enumerate([b.real(1), *leaves]):
             own[place] = value
         return own
@@ -68,40 +68,53 @@ class Schedule:
         """Fill in the sums of the last of these stages."""
         stage = max(arrays)
         for loop in self._loops[stage]:
-            self._evaluate(
-                b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays, arrays[stage], self.place(loop[0])
-            )
+            first = self.place(loop[0])
+            for i, value in self._values(b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays):
+                arrays[stage][first + i] = value
 
     def results(self, b: Builder, name: str, arrays: Mapping[int, Array]) -> Array:
-        values = b.array(name, len(self._results))
-        self._evaluate(b, name, self._results, arrays, values, 0)
+        """They do not depend on each other, so those with one term, with two and with more each get a loop."""
+        values = b.array(name, len(self._results), cleared=False)
+        for length in range(_MOST_WRITTEN_OUT + 2):
+            chosen = [
+                i for i, each in enumerate(self._results) if min(len(each.terms), _MOST_WRITTEN_OUT + 1) == length
+            ]
+            places = b.table(f"{name}_places", chosen, "int")
+            for i, value in self._values(b, name, [self._results[i] for i in chosen], arrays) if chosen else ():
+                values[places[i]] = value
         return values
 
-    def _evaluate(
-        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array], into: Array, start: int
-    ) -> None:
+    def _values(
+        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array]
+    ) -> Iterator[tuple[Value, Value]]:
+        """A loop that gives the number and the value of each sum."""
+
         def places(role: str, atoms: Sequence[int]) -> Array:
             return b.table(f"{name}_{role}", map(self.place, atoms), "int")
 
         def term(j: Value) -> Value:
             if source == NUMBER:
-                total = b.table(f"{name}_weights", [Fraction(int(c.numerator), int(c.denominator)) for c in weights])[j]
+                total = b.table(f"{name}_weights", map(exact, weights))[j]
             else:
                 total = arrays[source][places("weights", weights)[j]]
             for role, atoms in ("left", lefts), ("right", rights):
                 total *= arrays[max(arrays)][places(role, atoms)[j]] if set(atoms) != {_ONE} else 1
             return total
 
+        if not sums[0].terms:
+            yield from ((i, b.real(0)) for i in b.range(len(sums)))
+            return
         source, (weights, lefts, rights) = sums[0].source, zip(*(t for each in sums for t in each.terms), strict=True)
-        starts = b.table(f"{name}_starts", accumulate((len(each.terms) for each in sums), initial=0), "int")
+        lengths = [len(each.terms) for each in sums]
+        starts = b.table(f"{name}_starts", accumulate(lengths, initial=0), "int")
         for i in b.range(len(sums)):
-            if all(len(each.terms) == 1 for each in sums):
-                into[start + i] = term(i)
+            if min(lengths) == max(lengths) <= _MOST_WRITTEN_OUT:
+                yield i, sum((term(lengths[0] * i + j) for j in range(lengths[0])), b.real(0))
             else:
                 total = b.variable("total")
                 for j in b.range(starts[i], starts[i + 1]):
                     total.add(term(j))
-                into[start + i] = total.value
+                yield i, total.value
 
     def _grouped(self, polynomial: Polynomial, stage: int) -> dict[Monomial, Polynomial]:
         """The coefficient of each monomial in the atoms of that stage."""

@@ -144,6 +144,10 @@ class Staging:
         return {((pole, 1),): scale / self.atoms[pole].meaning[0]}
 
 
+def exact(coefficient: Any) -> Fraction:
+    return Fraction(int(coefficient.numerator), int(coefficient.denominator))
+
+
 def _single(atom: int) -> Polynomial:
     return {((atom, 1),): mpq(1)}
 

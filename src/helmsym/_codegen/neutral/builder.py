@@ -122,9 +122,9 @@ class Builder:
         exact = tuple(Fraction(value) for value in values)
         return Array(self, Storage(name, len(exact), kind, exact), len(exact))
 
-    def array(self, name: str, size: int) -> Array:
-        """A work array of real zeros."""
-        storage = Storage(name, size, writable=True)
+    def array(self, name: str, size: int, cleared: bool = True) -> Array:
+        """A work array of real zeros. Unless it is `cleared`, each element must be written before it is read."""
+        storage = Storage(name, size, writable=True, cleared=cleared)
         self._append(Declare(storage), storage)
         return Array(self, storage, size)
 

@@ -130,7 +130,9 @@ class _Copy:
         storage, start = statement.storage, statement.start
 
         def made(name: str, first: Operand) -> Storage:
-            return (self.b.variable(name, first) if storage.size is None else self.b.array(name, storage.size)).storage
+            if storage.size is None:
+                return self.b.variable(name, first).storage
+            return self.b.array(name, storage.size, storage.cleared).storage
 
         self.copies[storage] = made(storage.name, 0 if start is None else self.copied(start))
         for tangents, varying in zip(self.tangents, self.varying, strict=True):

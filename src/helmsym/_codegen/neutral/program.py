@@ -29,6 +29,7 @@ class Storage:
     kind: Kind = "real"
     values: tuple[Fraction, ...] | None = None
     writable: bool = False
+    cleared: bool = True  # if not, a printer may save the time that it takes to fill an array with zeros
 
 
 class Maker(Protocol):

@@ -102,7 +102,16 @@ class NumbaPrinter(ArrayPrinter):
 
     def declare_array(self, storage: Storage) -> list[str]:
         room = [] if storage in self.returned else self.allocate(self.name(storage), storage.size)
-        return [*room, f"_clear({self.name(storage)}, {storage.size})"]
+        return room + [f"_clear({self.name(storage)}, {storage.size})"] * storage.cleared
+
+    def table(self, name: str, table: Storage) -> list[str]:
+        """An index that cannot be negative saves Numba's test for that."""
+        *lines, end = super().table(name, table)
+        return [*lines, "], np.uint16)" if _is_unsigned(table) else end]
+
+    def element(self, storage: Storage, index: Value) -> str:
+        text = super().element(storage, index)
+        return f"np.intp({text})" if _is_unsigned(storage) else text
 
     def call(self, call: Call) -> list[str]:
         arrays = [result for result in call.results if isinstance(result, Storage)]
@@ -143,3 +152,7 @@ class NumbaPrinter(ArrayPrinter):
         ]
         opening = f"def _{entry.name}_batch({', '.join([first, second, *cell, *results])}):"
         return [opening, *self.with_heap(indented(body))]
+
+
+def _is_unsigned(table: Storage) -> bool:
+    return table.kind == "int" and all(0 <= value < 2**16 for value in table.values or ())
