@@ -78,7 +78,15 @@ class Bands:
         cell, kx, ky = self.begin(b)
         x, y = fold(b, self.cell.law.domain.lattice, cell.scale, kx, ky)
         x = b.only_if(near_enough(b, cell.scale, kx, ky), x)
-        return replace(b.finish("folded", "The Bloch vector, folded into the first zone.", x=x, y=y), inline=True)
+        return replace(
+            b.finish(
+                "folded",
+                "The Bloch vector in the first zone. The factor just below 1/2 keeps the boundary in place.",
+                x=x,
+                y=y,
+            ),
+            inline=True,
+        )
 
     @cached_property
     def _band_one(self) -> Routine:

@@ -13,13 +13,14 @@ from helmsym._codegen.kinds.model import Model, Shape, State
 from helmsym._codegen.lowering.graph import holds
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.forward import derivatives
-from helmsym._codegen.neutral.program import Operand, Routine, Value, read_by
+from helmsym._codegen.neutral.program import Loop, Operand, Routine, Value, read_by
 from helmsym._codegen.specification import Specification
 from helmsym._geometry.cell import PERIOD_RANGE
 from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
 
 GEOMETRY = ("radius", "half_angle", "orientation", "neck_aspect")
 _PERIOD = sp.Dummy("period")
+_LONGEST_INLINED = 200  # statements; so short a set-up is worth keeping in registers when every point has its own cell
 _THIN: dict[sp.Symbol, Callable[[Builder], Value]] = {
     alpha: lambda b: b.real(1),
     nu: lambda b: -b.log(2),
@@ -57,7 +58,8 @@ class Cell:
         b = Builder()
         shape, _, _ = self._checked(b)
         (cell,) = b.call(self.constants, *(shape[symbol] for symbol in self._given))
-        return b.finish("set_up", "Check the cell, and compute its constants.", cell=cell)
+        routine = b.finish("set_up", "Check the cell, and compute its constants.", cell=cell)
+        return replace(routine, inline=self.constants.inline)
 
     @cached_property
     def set_up_gradient(self) -> Routine:
@@ -131,7 +133,8 @@ class Cell:
         routine = b.finish(name, summary, cell=cell)
         used = read_by(routine)
         given = {symbol: value for symbol, value in given.items() if value in used}
-        return replace(routine, parameters=tuple(given.values())), list(given), size
+        short = len(routine.body) <= _LONGEST_INLINED and not any(isinstance(each, Loop) for each in routine.body)
+        return replace(routine, parameters=tuple(given.values()), inline=short), list(given), size
 
     def _change(self) -> tuple[Routine, list[sp.Symbol]]:
         """The derivative of the model's geometry, which is the first part of the array."""

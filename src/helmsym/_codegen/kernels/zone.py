@@ -28,7 +28,7 @@ def area(lattice: Lattice) -> Fraction:
 
 def near_enough(b: Builder, scale: Scale, kx: Value, ky: Value) -> Value:
     """False also for NaN and infinities."""
-    limit = FARTHEST_BLOCH * scale.inverse
+    limit = b.let("farthest", FARTHEST_BLOCH * scale.inverse)
     return (abs(kx) <= limit) & (abs(ky) <= limit)
 
 
@@ -38,8 +38,8 @@ def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tu
     size = area(lattice)
     first, second = (by / size, -bx / size), (-ay / size, ax / size)
     turn = b.let("turn", 2 * b.pi * scale.inverse)
-    share = b.let("share", scale.period * (_SHRINK / (2 * b.pi)))
-    m, n = (b.let("cells_away", b.apply("round", (kx * x + ky * y) * share)) for x, y in basis)
+    share = b.let("share", scale.period * (_SHRINK / 2) / b.pi)
+    m, n = (b.apply("round", (kx * x + ky * y) * share) for x, y in basis)
     x, y = kx - (m * first[0] + n * second[0]) * turn, ky - (m * first[1] + n * second[1]) * turn
     overlap = ax * bx + ay * by
     if abs(overlap) < 1e-14 * size:
@@ -68,7 +68,7 @@ def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tu
 
 def rescaled(b: Builder, x: Value, y: Value) -> tuple[Value, Value, Value]:
     """The vector as size · (u, v), where (u, v) can be squared without underflow. For (0, 0) it is (1, 0)."""
-    size = b.let("size", abs(x) + abs(y))
+    size = b.let("extent", abs(x) + abs(y))
     return size, b.let("u", b.select(size <= 0, 1, x / size)), b.let("v", b.select(size <= 0, 0, y / size))
 
 

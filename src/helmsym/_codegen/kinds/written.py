@@ -29,7 +29,7 @@ class Written:
         variables += map(b.parameter, ("cos_theta_B", "sin_theta_B")) if self.directed else (b.real(1), b.real(0))
         constants = {symbol: b.parameter(symbol.name) for symbol in self.hoisted.constants}
         lowering = self.hoisted.lowering(b, constants, *variables)
-        results = {"value": b.let("value", lowering.complex(self.relation).re)}
+        results = {"value": lowering.complex(self.relation).re}
         for place, denominator in enumerate(_denominators(self.relation, own) if poles else ()):
             value = lowering.complex(denominator)
             results[f"denominator_{place + 1}"] = value.re + value.im  # either may be 0 throughout

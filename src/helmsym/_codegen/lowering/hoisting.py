@@ -48,7 +48,10 @@ class Hoisted:
             return expr
         if expr.is_Add or expr.is_Mul:
             rest = [part for part in expr.args if self._stays(part)]
-            steady = expr.func(*(part for part in expr.args if not self._stays(part)))
+            others = [part for part in expr.args if not self._stays(part)]
+            if expr.is_Mul and len(others) == 2 and others[0].is_Number and others[1].is_Add:
+                rest.append(others.pop(0))  # or SymPy would turn −(f + 1) into (−f − 1)
+            steady = expr.func(*others)
             power = rest[0].as_coeff_exponent(b)[1] if expr.is_Mul and len(rest) == 1 else 0
             own = self._visit(steady, owner, f"_{power}" if power or expr.is_Add else "")
             return expr.func(own, *(self._visit(part, owner) for part in rest))

@@ -16,7 +16,8 @@ class MaskedPrinter(Printer):
         self.depths: dict[Storage, int] = {}
 
     @abstractmethod
-    def leave_unless(self, condition: str) -> list[str]: ...
+    def leave_unless(self, mask: str, staying: str) -> list[str]:
+        """Set the mask to `staying`, and end the loop if no point is left."""
 
     def form(self, op: str, *operands: str) -> str:
         form = self.syntax[op]
@@ -49,7 +50,7 @@ class MaskedPrinter(Printer):
             staying = self.text(condition.args[0], LOGIC if condition.args[0].op == "and" else SUM)
         else:
             staying = self.form("not", self.text(condition, least))
-        return [self.assign(mask, self.form("and", mask, staying)), *self.leave_unless(self.form("any", mask))]
+        return self.leave_unless(mask, self.form("and", mask, staying))
 
     def store(self, storage: Storage, target: str, value: Value) -> str:
         if self.depths[storage] == len(self.masks):

@@ -77,8 +77,8 @@ class MatlabPrinter(MaskedPrinter):
     def branch(self, condition: str, body: list[str]) -> list[str]:
         return [f"if {condition}", *body, "end"]
 
-    def leave_unless(self, condition: str) -> list[str]:
-        return [f"if ~{condition}, break; end"]
+    def leave_unless(self, mask: str, staying: str) -> list[str]:
+        return [self.assign(mask, staying), f"if ~any({mask}), break; end"]
 
 
 def _function(results: list[str], name: str, arguments: list[str], body: list[str]) -> list[str]:

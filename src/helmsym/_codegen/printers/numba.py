@@ -17,7 +17,7 @@ def _spread(name: str) -> str:
 class NumbaPrinter(ArrayPrinter):
     """The caller provides the arrays that a routine returns."""
 
-    preamble = ("numba_imports", "arrays", "blocks", "numba", "numba_lanes")
+    preamble = ("numba_imports", "arrays", "blocks", "numba", "numba_lanes", "numba_functions")
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"_{name}({{}})" for name in (*FUNCTIONS, "isnan", "not", "any")},
@@ -146,7 +146,9 @@ class NumbaPrinter(ArrayPrinter):
             ),
             "stop = np.intp(0)",
             f"while stop < {first}.size:",
-            f"    start, stop = stop, _end_of_cells(stop, {first}.size, ({', '.join(cell)}))",
+            f"    start, stop = stop, {first}.size  # the points that share the cells of one group, in whole groups",
+            *(f"    stop = _end_of_run({name}, start, stop)" for name in cell),
+            f"    stop = stop if stop == {first}.size else start + max((stop - start) // _LANES, 1) * _LANES",
             f"    {self.routine_name(entry.setup)}({', '.join(given + shared)})",
             *indented(points),
         ]

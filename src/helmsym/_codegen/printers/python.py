@@ -5,7 +5,20 @@ from fractions import Fraction
 from typing import ClassVar
 
 from helmsym._codegen.names import is_python_name
-from helmsym._codegen.neutral.program import DIGITS, FUNCTIONS, NAMED, Call, Entry, Loop, Routine, Storage, Value
+from helmsym._codegen.neutral.program import (
+    DIGITS,
+    FUNCTIONS,
+    NAMED,
+    Call,
+    Declare,
+    Entry,
+    Loop,
+    Routine,
+    Statement,
+    Storage,
+    Store,
+    Value,
+)
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
@@ -83,8 +96,8 @@ class PythonPrinter(Printer):
 
 
 class ArrayPrinter(MaskedPrinter, PythonPrinter):
-    def leave_unless(self, condition: str) -> list[str]:
-        return self.branch(f"not {condition}", ["    break"])
+    def leave_unless(self, mask: str, staying: str) -> list[str]:
+        return [self.assign(mask, staying), *self.branch(f"not {self.form('any', mask)}", ["    break"])]
 
 
 class NumpyPrinter(ArrayPrinter):
@@ -111,6 +124,38 @@ class NumpyPrinter(ArrayPrinter):
 
     def declare_array(self, storage: Storage) -> list[str]:
         return [f"{self.name(storage)} = [np.float64(0)] * {storage.size}"]
+
+    def leave_unless(self, mask: str, staying: str) -> list[str]:
+        return self.branch(f"not np.any({mask} := {staying})", ["    break"])
+
+    def block(self, body: list[Statement]) -> list[str]:
+        """An array that is filled as soon as it is made is written as a list, and neighbouring variables share a line."""
+        rest, lines = [statement for statement in body if statement not in self.inlined], []
+        while rest:
+            count, first = 1, rest[0]
+            elements = _elements(first.storage, rest[1:]) if isinstance(first, Declare) else []
+            if isinstance(first, Declare) and elements and all(map(self.is_plain, elements)):
+                count += len(elements)
+                lines.append(f"{self.name(first.storage)} = [{', '.join(map(self.held, elements))}]")
+            elif (
+                len(
+                    pair := [
+                        s for s in rest[:2] if isinstance(s, Declare) and s.start is not None and self.is_plain(s.start)
+                    ]
+                )
+                == 2
+            ):
+                count += 1
+                names, starts = zip(*(self.statement(each)[0].split(" = ", 1) for each in pair), strict=True)
+                lines.append(f"{', '.join(names)} = {', '.join(starts)}")
+            else:
+                lines += self.statement(first)
+            del rest[:count]
+        return indented(lines)
+
+    def is_plain(self, value: Value) -> bool:
+        """Whether its text reads no variable."""
+        return value not in self.inlined or (value.op != "load" and all(map(self.is_plain, value.args)))
 
     def held(self, thing: Value | Storage) -> str:
         """Python's own floats raise an error on division by zero."""
@@ -162,3 +207,10 @@ class MpmathPrinter(PythonPrinter):
 
     def declare_array(self, storage: Storage) -> list[str]:
         return [f"{self.name(storage)} = [mp.zero] * {storage.size}"]
+
+
+def _elements(array: Storage, following: list[Statement]) -> list[Value]:
+    """What the next statements store in the array, if they fill it in order."""
+    stores = [each for each in following[: array.size or 0] if isinstance(each, Store) and each.storage is array]
+    in_order = [store.index.data for store in stores if store.index is not None] == list(range(array.size or 0))
+    return [store.value for store in stores] if in_order else []
