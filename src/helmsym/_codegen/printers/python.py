@@ -18,6 +18,7 @@ from helmsym._codegen.neutral.program import (
     Storage,
     Store,
     Value,
+    When,
 )
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax, runtime
 from helmsym._codegen.printers.layout import filled, indented
@@ -63,12 +64,11 @@ class PythonPrinter(Printer):
 
     def routine(self, routine: Routine) -> list[str]:
         self.begin(routine)
-        return [
-            f"def {self.routine_name(routine)}({', '.join(map(self.name, routine.parameters))}):",
-            f'    """{routine.summary}"""',
-            *self.block(routine.body),
-            f"    return {', '.join(map(self.held, routine.results.values()))}",
-        ]
+        opening = f"def {self.routine_name(routine)}({', '.join(map(self.name, routine.parameters))}):"
+        body, results = self.block(routine.body), ", ".join(map(self.held, routine.results.values()))
+        if body and body[-1].startswith(f"    {results} = "):
+            results = body.pop().partition(" = ")[2]
+        return [opening, f'    """{routine.summary}"""', *body, f"    return {results}"]
 
     def call(self, call: Call) -> list[str]:
         arguments = ", ".join(map(self.held, call.arguments))
@@ -128,8 +128,12 @@ class NumpyPrinter(ArrayPrinter):
     def leave_unless(self, mask: str, staying: str) -> list[str]:
         return self.branch(f"not np.any({mask} := {staying})", ["    break"])
 
+    def when(self, when: When) -> list[str]:
+        opening, _, *body = super().when(when)
+        return self.branch(f"np.any({opening.replace(' = ', ' := ', 1)})", body)
+
     def block(self, body: list[Statement]) -> list[str]:
-        """An array that is filled as soon as it is made is written as a list, and neighbouring variables share a line."""
+        """An array that is filled as soon as it is made becomes a list, and neighbouring variables share a line."""
         rest, lines = [statement for statement in body if statement not in self.inlined], []
         while rest:
             count, first = 1, rest[0]
