@@ -1,7 +1,9 @@
 """``helmsym derive`` from end to end."""
 
+import os
 import re
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,55 +13,75 @@ import pytest
 
 import helmsym as hs
 from helmsym._cli.main import main
-from helmsym._job import run as job
+from helmsym._job.run import run_job
+from helmsym._laws import deriving
 from helmsym._laws.law import from_formula, record_of
-from helmsym.symbols import f
+from helmsym.symbols import b, f_eps
 
 QUICK = ["derive", "--order", "0", "--target", "numpy"]
+UTF8 = os.environ | {"PYTHONUTF8": "1"}
 
 
 def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    """The default folder after one run, and what that run said."""
+    folder = tmp_path_factory.mktemp("job")
+    command = [sys.executable, "-m", "helmsym", *QUICK]
+    said = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=True, env=UTF8)
+    return folder / "helmsym-out", said
+
+
 @pytest.fixture
-def out(tmp_path, monkeypatch):
-    """The default folder, after one run."""
+def out(first_run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert main(QUICK) == 0
-    return tmp_path / "helmsym-out"
+    return shutil.copytree(first_run[0], tmp_path / "helmsym-out")
 
 
-def test_what_a_run_writes_and_says(capsys, out):
-    said = capsys.readouterr()
-    assert "Deriving series-0-1-0" in said.err and said.out.startswith("series-0-1-0: up to ")
-    files = {"numpy/series_0_1_0.py", "laws/series-0-1-0.json", "certificates/series-0-1-0.json"}
+@pytest.mark.slow
+def test_what_a_run_writes_and_says(first_run):
+    out, said = first_run
+    assert "Deriving series-0-1-0" in said.stderr and re.match(r"series-0-1-0: up to \d\d% from", said.stdout)
+    files = {"series-0-1-0.tex", "numpy/series_0_1_0.py", "laws/series-0-1-0.json", "certificates/series-0-1-0.json"}
     assert set(contents(out)) == files | {"report.html"}
+    assert all(b"helmsym" in data for data in contents(out).values())  # or the next run would keep it as the user's
     certificate = hs.load_certificate(out / "certificates/series-0-1-0.json")
     assert certificate.law["key"] == record_of(hs.load_law(out / "laws/series-0-1-0.json")).key
 
     evaluator = runpy.run_path(out / "numpy/series_0_1_0.py")
-    assert "1e-12: passed" in " ".join(evaluator["__doc__"].split())
+    assert "true geometry" in " ".join(evaluator["__doc__"].split())
     filling = 0.09 * 3.141592653589793
     assert evaluator["wavenumber"](1e-9, 0, 0.3, 0.2, 0, 0, 1) == pytest.approx(
         1e-9 / ((1 + filling) / (1 - filling)) ** 0.5
     )
 
     page = (out / "report.html").read_text(encoding="utf-8")
-    assert "<math" in page and "<script" not in page and page.count("<figure>") == 3
+    assert "<script" not in page and page.count("<figure>") == 3 and "too long" not in page
+    assert page.index("<math") < page.index("Verdicts") and "passed" not in page and 'class="good"' not in page
     assert set(re.findall(r'(?:href|src)="(?!#|data:)([^"]*)"', page)) == files
 
 
 @pytest.mark.slow
-def test_a_failed_check_replaces_nothing(out, monkeypatch, capsys):
-    before, law = contents(out), hs.law("leading")
-    wrong = replace(record_of(law).formula, relation=law.relation.subs(f, -f))
-    monkeypatch.setattr(job, "derive_law", lambda options, progress: from_formula(options, wrong))
-    assert main(QUICK) == 1
-    assert "FAILED" in capsys.readouterr().out
+def test_a_law_that_is_worse_than_asked_fails_and_replaces_nothing(out, capsys):
+    before = contents(out)
+    assert main([*QUICK, "--bound", "1%"]) == 1
+    assert "FAILED on accuracy" in capsys.readouterr().out
     assert {name: data for name, data in contents(out).items() if not name.startswith("failed/")} == before
     assert not hs.load_certificate(out / "failed/certificates/series-0-1-0.json").passed
     assert not (out / "failed/numpy").exists()
+
+
+@pytest.mark.slow
+def test_a_slightly_wrong_term_in_a_law_of_the_papers_fails_the_job(tmp_path, monkeypatch):
+    law = hs.law("leading")
+    wrong = replace(record_of(law).formula, definitions={f_eps: law.definitions[f_eps] - b**2 / 100})
+    monkeypatch.setattr(deriving, "derive_law", lambda options, progress: from_formula(options, wrong))
+    outcome = run_job([record_of(law).options], ["numpy"], None, tmp_path, lambda title: lambda text: None)
+    failed = [kind for kind, verdict in outcome.certificates[0].verdicts.items() if not verdict.passed]
+    assert failed == ["paper"] and not outcome.passed and outcome.folder == tmp_path / "failed"
 
 
 @pytest.mark.parametrize(
@@ -70,6 +92,9 @@ def test_a_failed_check_replaces_nothing(out, monkeypatch, capsys):
         (["--lattice", "hexagonal"], "--lattice needs --order"),
         (["--order", "1000"], "order is 1000"),
         (["--order", "2", "--lattice", "round"], "lattice is 'round'"),
+        (["--thick"], "--thick needs --order"),
+        (["--order", "2", "--thick"], "aperture_modes"),
+        (["--bound", "5"], "--bound is '5'"),
         (["--target", "rust"], "--target is"),
         (["--out", __file__], "not a folder"),
         (["--out", ""], "--out is empty"),
@@ -105,3 +130,4 @@ def test_the_main_job_certifies_the_papers_laws_in_both_python_forms(tmp_path):
         certificate = hs.load_certificate(tmp_path / f"new/folder/certificates/{name}.json")
         assert {target for target, run in certificate.targets.items() if run.status == "passed"} == {"numpy", "numba"}
         assert hs.load_law(tmp_path / f"new/folder/laws/{name}.json") == hs.law(name)
+        assert certificate.verdicts["paper"].passed and certificate.geometry.worst <= certificate.geometry.bound

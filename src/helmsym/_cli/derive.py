@@ -100,7 +100,7 @@ class _Progress:
 
 
 def _summarise(outcome: Outcome) -> None:
-    from helmsym._job.run import REPORT
+    from helmsym._job.layout import REPORT
 
     for certificate in outcome.certificates:
         print(f"{certificate}\n")

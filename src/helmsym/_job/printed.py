@@ -3,6 +3,8 @@
 The order as k → 0 cannot see a wrong term in b², since the error of these laws is of that order anyway.
 """
 
+from dataclasses import replace
+
 import sympy as sp
 
 from helmsym._laws.law import Law
@@ -10,7 +12,9 @@ from helmsym._laws.options import PAPER_EQUATIONS
 from helmsym._paper.manuscript import NUMBERS
 from helmsym._paper.printed import PRINTED
 from helmsym._symbolic.notation import C_q, a, epsilon, q
+from helmsym._validation.certificate import Certificate
 from helmsym._validation.findings import Verdict
+from helmsym._validation.verdicts import none_failed
 from helmsym.symbols import alpha, b, f_eps, k_B, nu, theta_ap
 
 # The paper's symbols in ours.
@@ -18,8 +22,18 @@ _RENAMED = {a: alpha * b, epsilon: b * theta_ap, C_q: sp.exp(nu) / sp.sqrt(q)}
 _THIN = {alpha: 1, nu: -sp.log(2)}
 
 
-def against_print(law: Law) -> Verdict:
-    """Whether the two give the same k_B², exactly, with the resonance factor written out on both sides."""
+def with_verdict(certificate: Certificate, printed: Verdict | None) -> Certificate:
+    judged = certificate.verdicts | ({"paper": printed} if printed else {})
+    return replace(certificate, verdicts=judged, passed=none_failed(judged))
+
+
+def against_print(law: Law) -> Verdict | None:
+    """Whether the two give the same k_B², exactly, with the resonance factor written out on both sides.
+
+    None for a law that the paper does not print.
+    """
+    if law.name not in PAPER_EQUATIONS:
+        return None
     label = PAPER_EQUATIONS[law.name]
     (printed,) = PRINTED[label].values()
     relation = law.relation.subs(list(law.definitions.items())[::-1])

@@ -10,6 +10,7 @@ from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import generated_folder
+from helmsym._paper.manuscript import CITATION
 from helmsym._report.figures import comparison, error_maps
 from helmsym._report.glossary import glossary
 from helmsym._report.page import render_page
@@ -56,6 +57,7 @@ def laws_page(sections: Sequence[Section]) -> str:
     cells = [Cell(0.3 * spacing, half_angle, 0, neck_aspect, lattice=lattice) for half_angle, neck_aspect in walls]
     return render_page(
         "laws.html",
+        citation=CITATION,
         command=records[0].command,
         sections=parts,
         shared=shared,

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from helmsym._errors import AccuracyWarning
+from helmsym._geometry.cell import Cell
 from helmsym._laws.options import Options
 from helmsym._types import Floats
 from helmsym._validation.domain import LEAST_REACH, SEED, Domain, cell_of, domain_of
@@ -60,10 +61,16 @@ class Survey:
 
 
 def survey_for(options: Options, model: str) -> Survey:
-    """`model` is "exact" or "multipole". Few laws can come close enough to need the finer tolerance."""
-    return _survey(
-        Truth(domain_of(options), model, 1e-7 if (options.uniform and options.aperture_modes) or options.own else 1e-6)
-    )
+    """`model` is "exact" or "multipole". The solver's tolerance is far below the errors that such a law can reach."""
+    close = options.own or (options.uniform and options.aperture_modes)
+    return _survey(Truth(domain_of(options), model, 1e-5 if options.paper_name else 1e-7 if close else 1e-6))
+
+
+def compile_solver() -> None:
+    """Fill the solver's cache on disk, so that another process need not compile it too."""
+    from helmsym._spectrum.api import bands
+
+    bands(Cell(0.3, 0.2, neck_aspect=1), "X")
 
 
 @lru_cache(maxsize=8)
