@@ -25,7 +25,7 @@ def test_the_page_opens_with_the_laws_and_shows_nothing_green_beside_their_error
     verdicts = sections[0].certificate.verdicts
     verdicts["code"] = replace(verdicts["code"], text="<b>a compiler's words</b>")
     page = laws_page(sections)
-    opening = page[: page.index("<h2 id=\"symbols\">")]
+    opening = page[: page.index('<h2 id="symbols">')]
     assert opening.count('class="equation"') == 6 and "Abrahams" in opening and 'law("uniform")' in opening
     assert 'class="good"' not in page and "passed" not in page and "<b>" not in page
     assert len(re.findall(r"up to \d\d% from the true geometry", opening)) == 3 and "NO ROOT" in opening

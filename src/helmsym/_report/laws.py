@@ -8,7 +8,6 @@ from typing import Any
 from helmsym._geometry.cell import Cell
 from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
-from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import generated_folder
 from helmsym._paper.manuscript import CITATION
 from helmsym._report.figures import comparison, error_maps
@@ -20,7 +19,7 @@ from helmsym._validation.findings import NOT_ASKED, Place, Verdict
 from helmsym._validation.maps import region_within
 from helmsym._validation.verdicts import headline, percent, short
 
-RECOMMENDED = "uniform" if "uniform" in SHIPPED else "uniform-thin"
+RECOMMENDED = "uniform"
 _GOOD = (1e-2, 1e-3)
 
 
