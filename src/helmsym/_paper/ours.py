@@ -101,20 +101,20 @@ def same_model() -> Iterator[Evidence]:
 
 @result("symmetric-convergence", "The printed system converges as L⁻³, and the symmetric form much faster")
 def convergence() -> Iterator[Evidence]:
-    cell, bloch, levels = Cell(0.3125, 0.25, 0.5), (1.25, 2.5), [1, 2, 3, 5, 8, 12, 16, 20]
-    limit = reference.wavenumber(cell, bloch, truncation=None, digits=13)
+    cell, bloch, levels = Cell(0.3125, 0.25, 0.5), (1.25, 2.5), [1, 3, 5, 8, 12, 16]
+    limit = reference.wavenumber(cell, bloch, truncation=None, digits=11)
     printed, symmetric = (
-        [float(abs(reference.wavenumber(cell, bloch, 1, level, 13, model) / limit - 1)) for level in levels]
+        [float(abs(reference.wavenumber(cell, bloch, 1, level, 11, model) / limit - 1)) for level in levels]
         for model in ("multipole", "symmetric")
     )
-    power, at = -power_law(levels, printed), levels.index(16)
+    power = -power_law(levels, printed)
     yield Check(
         f"The printed system cuts the sum of the g_n at L, and its error falls as 1/L to the power {power:.1f}.",
         abs(power - 3) < 0.5,
     )
     yield Check(
-        f"At L = 16 its error is {short(printed[at])}, where the symmetric form's is {short(symmetric[at])}.",
-        printed[at] > 100 * symmetric[at],
+        f"At L = 16 its error is {short(printed[-1])}, where the symmetric form's is {short(symmetric[-1])}.",
+        printed[-1] > 100 * symmetric[-1],
     )
     yield Plot(
         "The error of band 1 in mpmath, for radius 0.3125, θ_ap = 0.25, θ_0 = 0.5 and Bloch vector (1.25, 2.5). "

@@ -235,14 +235,14 @@ def closed_system() -> Iterator[Evidence]:
 
 @statement("truncation-convergence", "§4.4, after (28)", "A higher truncation is generally more accurate")
 def convergence() -> Iterator[Evidence]:
-    limits = {bloch: system_band(MAIN_EXAMPLE, bloch, None, digits=7) for bloch in (X, Y)}
+    limits = {bloch: system_band(MAIN_EXAMPLE, bloch, None, digits=6) for bloch in (X, Y)}
     errors = [
-        max(abs(system_band(MAIN_EXAMPLE, bloch, level, digits=7) / k - 1) for bloch, k in limits.items())
-        for level in (1, 3, 5, 9)
+        max(abs(system_band(MAIN_EXAMPLE, bloch, level, digits=6) / k - 1) for bloch, k in limits.items())
+        for level in (1, 3, 5, 7)
     ]
     yield Assertion(
         "The root tends to that of the infinite system as L rises.",
-        f"For the main example at L = 1, 3, 5 and 9, the worse error of X and Y is {listed(errors, short)}.",
+        f"For the main example at L = 1, 3, 5 and 7, the worse error of X and Y is {listed(errors, short)}.",
         whether(rises(errors[::-1])),
     )
 

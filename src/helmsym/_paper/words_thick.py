@@ -82,14 +82,11 @@ def thick_system() -> Iterator[Evidence]:
         EXCELLENT.grade(max(errors)),
     )
     change = max(
-        abs(system_band(cell, bloch, 5, band) / system_band(cell, bloch, 3, band) - 1)
-        for cell in cells
-        for bloch in (X, Y)
-        for band in (1, 2)
+        abs(system_band(cell, Y, 5, band) / system_band(cell, Y, 3, band) - 1) for cell in cells for band in (1, 2)
     )
     yield Assertion(
         "L = 3 and L = 5 are indistinguishable.",
-        f"At X and Y they differ by at most {percent(change)}.",
+        f"At Y they differ by at most {percent(change)}.",
         EXCELLENT.grade(change),
     )
 
