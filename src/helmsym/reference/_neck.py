@@ -139,7 +139,7 @@ class _Polynomials:
         if self.even:
             mouth[0] = np.arange(mouth.shape[1]) == 0  # exactly, or a long neck would magnify the rounding
         factors = self.ends[1] - self.ends[0], self.ends[1]
-        return self.combine.T @ np.hstack([np.kron(mouth, factor[:, None]) for factor in factors])
+        return np.asarray(self.combine.T @ np.hstack([np.kron(mouth, factor[:, None]) for factor in factors]))
 
     def tested(self, fields: Floats) -> Floats:
         """The sum over the grid of each function times each field."""
@@ -156,7 +156,8 @@ class _Polynomials:
         products = (self.combine @ coefficients).reshape(self.u.shape[1], self.v.shape[1], -1)
         plain, sloped = np.tensordot(self.u, products, 1), np.tensordot(self.du, products, 1)
         by_x = self.dv @ plain / self.grid.length[:, None, None]
-        return np.vstack([self.v, self.ends[1]]) @ plain, np.array([by_x, self.v @ sloped - self.grid.shear * by_x])
+        values = np.vstack([self.v, self.ends[1]]) @ plain
+        return np.asarray(values), np.array([by_x, self.v @ sloped - self.grid.shear * by_x])
 
     def _tested(self, across: Floats, along: Floats, fields: Floats) -> Floats:
         products = along.T @ np.tensordot(across.T, fields, 1)
