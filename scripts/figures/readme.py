@@ -12,4 +12,4 @@ ROOT = Path(__file__).resolve().parents[2]
 example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[0]
 with tempfile.TemporaryDirectory() as folder:
     subprocess.run([sys.executable, "-c", example], cwd=folder, check=True)
-    shutil.copyfile(Path(folder, "bands.png"), ROOT / "docs" / "images" / "readme.png")
+    shutil.copyfile(Path(folder, "loss.png"), ROOT / "docs" / "images" / "readme.png")
