@@ -113,6 +113,7 @@ print("value", first[-1])
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it forks")
 def test_a_process_needs_no_sympy_may_fork_and_survives_any_cache(tmp_path):
     def run(cache):
         environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}

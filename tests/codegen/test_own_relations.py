@@ -114,7 +114,7 @@ def test_the_lowest_root_is_taken_even_beside_a_pole():
     assert k == pytest.approx((1 + 1e-8) ** -0.5, rel=1e-15)
 
 
-@pytest.mark.parametrize("size", [2, 6])
+@pytest.mark.parametrize("size", [2, pytest.param(6, marks=pytest.mark.slow)])
 def test_a_complex_determinant_that_needs_pivoting(size):
     def entry(i, j):
         return int(i != j) * (1 + b * (i + j) / 9) * sp.exp(sp.I * (i - j) * (theta_B + theta_0 * (i + j)))
@@ -127,6 +127,15 @@ def test_a_complex_determinant_that_needs_pivoting(size):
     values = [matrix.subs({b: 0.3 * x, k_B: 1 / x, theta_B: math.atan2(4, 3), theta_0: 0.4}) for x in (k, 1.01 * k)]
     at_root, beside = (abs(np.linalg.det(np.array(value.evalf(), complex))) for value in values)
     assert at_root < 1e-11 * beside
+
+
+def test_a_relation_that_cancels_as_b_vanishes_is_right_near_gamma_too():
+    law = hs.Law.from_relation(k_B**2 - 4 * (1 - sp.cos(b)) / b**2, "own")
+    assert "loses digits" in law.emit("numpy")
+    length = np.array([1e-200, 1e-9, 1e-5, 1e-3, 0.1, 3])
+    for radius in 0.3, 0.01:
+        k = load_source(law.emit("numpy")).wavenumber(length, 0, radius, *CELL[1:])
+        np.testing.assert_allclose(k, 2 * np.arcsin(length * radius / 8**0.5) / radius, rtol=1e-7)
 
 
 def test_a_rational_quadratic_is_solved_in_closed_form():

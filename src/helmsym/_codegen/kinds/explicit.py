@@ -38,7 +38,7 @@ def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Va
     c2, c1, c0 = b.let("c2", top[2] * size**2), b.let("c1", -bottom[1] * size**2), b.let("c0", -bottom[0])
     linear = b.let("linear", 1 + c1)
     root = b.let("root", b.sqrt(linear * linear - 4 * c2 * c0))
-    g, rising = b.let("g", 2 * c0 * c2 - c1), b.let("no_cancellation", linear > 0)
+    g, rising = b.let("g", 2 * (c2 * c0) - c1), b.let("no_cancellation", linear > 0)
     s = b.let("s", b.select(rising, -2 * c0, root - linear) / b.select(rising, linear + root, 2 * c2))
     return b.only_if((c0 < 0) & ((g < abs(c1)) | (g < 1)), s)
 

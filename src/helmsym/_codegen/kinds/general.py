@@ -20,6 +20,8 @@ from helmsym._errors import InputError
 from helmsym.symbols import R, k_B
 
 START = Fraction(1, 2**13)  # the length of Bloch vector at which the branch is picked up
+_DOUBLE = 52  # bits
+_MOST_NOISE = 1e-8  # in a fourth difference of the relation, which has about eight times the noise of one value
 
 
 class General(Model):
@@ -33,12 +35,18 @@ class General(Model):
         self.denominators = len(self.written.routine.results) - 1
         self.explicit = _powers_of_k_B(law.relation, law.definitions) == {0, 2}
         self.isotropic = not self.written.directed
+        self.floor = _noise_floor(law, self.written)
+        if self.floor:
+            self.method += (
+                f" As written, the relation loses digits as b -> 0: in double precision it has about 9 left at b = "
+                f"{2.0**-self.floor:.0e}, and below that k_B is held at its value there."
+            )
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         return self.written.constants(b, shape)
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
-        bloch = bloch._replace(length=self._floored(b, bloch.length))
+        bloch = bloch._replace(length=self._floored(b, cell, bloch.length))
         return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
@@ -52,22 +60,40 @@ class General(Model):
             found = b.call(with_change(self.written.routine, (0, 1)), *arguments, size, -inverse)
             return Sample(found[0], found[self.denominators + 1] / (2 * s), found[1 : self.denominators + 1])
 
-        end = b.let("end", self._floored(b, bloch.length))
-        start = b.let("start", b.smaller(START, end))
+        end = b.let("end", self._floored(b, cell, bloch.length))
+        start = b.let("start", self._floored(b, cell, b.smaller(START, end)))
         return follow(
             b, sample, self.denominators, start, lowest_root(b, lambda s: at(start, s), self.denominators), end
         )
 
     def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
         """The relation is A + B k_B², and its slope at k_B = 1 is 2B."""
-        size = cell[R] * self._floored(b, k)
+        size = cell[R] * self._floored(b, cell, k)
         constant = b.call(self.written.routine, *self.written.arguments(cell, size, 0, x, y))[0]
         found = b.call(with_change(self.written.routine, (0, 1)), *self.written.arguments(cell, size, 1, x, y), 0, 1)
         return -2 * constant, found[self.denominators + 1]
 
-    def _floored(self, b: Builder, length: Value) -> Value:
-        """The relation may divide by b. Below this floor, s is its limit at Γ to the last digit."""
-        return b.larger(b.epsilon, length)
+    def _floored(self, b: Builder, cell: State, length: Value) -> Value:
+        """The relation may divide by b. Below ε, s is its limit at Γ to the last digit; a noisy one must stop sooner."""
+        if not self.floor:
+            return b.larger(b.epsilon, length)
+        return b.larger(b.let("least_b", b.exp(b.log(b.epsilon) * Fraction(self.floor, _DOUBLE))) / cell[R], length)
+
+
+def _noise_floor(law: Specification, written: Written) -> int | None:
+    """The n for which rounding spoils the relation below b = 2⁻ⁿ, as in (1 − cos b)/b²; or None if it never does."""
+    values = probe(law, lambda b, shape, bloch, s: written.at(b, written.constants(b, shape), bloch, s)[:1])
+    powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
+    sizes = 2.0 ** -powers[:, None] * (1 + np.arange(12) / 2**13)
+    for cell in sample_cells(law):
+        value = values(cell, sizes / (cell[R] * np.sqrt(s)), s)[0] + np.zeros_like(sizes * s)
+        defined = value[np.isfinite(value[:, 0]).all(axis=-1)]
+        if defined.size:
+            with np.errstate(all="ignore"):
+                noise = np.abs(np.diff(defined, 4)).max(axis=(0, 2)) / np.abs(defined).max(axis=(0, 2))
+            spoilt = powers[~(noise < _MOST_NOISE)]
+            return int(spoilt[0]) - 1 if spoilt.size else None
+    return None
 
 
 def _real_relation(law: Specification) -> sp.Expr:

@@ -54,7 +54,7 @@ def require_branch(law: Specification, model: Model) -> None:
         return [model.root(b, cell | model.preparation(b, shape, cell), bloch, 1)]
 
     roots = probe(law, root)
-    for cell in sample_cells(law):
+    for cell in sample_cells(law)[:: 1 if law.parameters else 5]:
         (near,) = roots(cell, float(START), 0)
         if near > 0 and np.isclose(near, roots(cell, float(START) / 16, 0)[0], rtol=0.25, atol=0):
             return
