@@ -34,6 +34,14 @@ class Opened(NamedTuple):
     state: State
 
 
+class Filler(NamedTuple):
+    """A routine that fills an array of that size from the values of those symbols."""
+
+    routine: Routine
+    symbols: list[sp.Symbol]
+    size: int
+
+
 class Cell:
     """All that the points of one cell share is in one array: the period, its inverse, then the model's state."""
 
@@ -67,7 +75,7 @@ class Cell:
         b = Builder()
         shape, directions, rate = self._checked(b)
         (cell,) = b.call(self.constants, *(shape[symbol] for symbol in self._given))
-        change, given = self._change()
+        change, given, _ = self.change
         arrays = {
             f"by_{name}": b.call(change, *map(shape.__getitem__, given), *(direction.get(key, 0) for key in given))[0]
             for name, direction in directions.items()
@@ -103,12 +111,12 @@ class Cell:
             {theta_ap: 1, alpha: -2 * neck_aspect},
             {theta_0: 1},
             {alpha: -2 * half_angle * rate, nu: -1, h: rate},
-            *({symbol: 1} for symbol in parameters),
         ]
+        changes += [{symbol: 1} for symbol in parameters]
         return shape, dict(zip(varied_names(self.law), changes, strict=True)), rate
 
-    def _routine(self, name: str, summary: str, whole: bool) -> tuple[Routine, list[sp.Symbol], int]:
-        """The routine that fills the array, the symbols that it takes, and the array's size."""
+    def _routine(self, name: str, summary: str, whole: bool) -> Filler:
+        """For the model's geometry; and if `whole`, for the period and its preparation too."""
         b, thick = Builder(self.digits), self.law.domain.thick
         symbols = (_PERIOD, R, theta_ap, theta_0, *[alpha, nu, h] * thick, *self.law.parameters)
         given = {symbol: b.parameter(symbol.name) for symbol in symbols}
@@ -129,22 +137,23 @@ class Cell:
                 for i in b.range(item.size):
                     cell[self.places[key][0] + i] = item[i]
             else:
-                cell[self.places[key][0]] = b.let(getattr(key, "name", key), item)
+                cell[self.places[key][0]] = b.let(str(getattr(key, "name", key)), item)
         routine = b.finish(name, summary, cell=cell)
         used = read_by(routine)
         given = {symbol: value for symbol, value in given.items() if value in used}
         short = len(routine.body) <= _LONGEST_INLINED and not any(isinstance(each, Loop) for each in routine.body)
-        return replace(routine, parameters=tuple(given.values()), inline=short), list(given), size
+        return Filler(replace(routine, parameters=tuple(given.values()), inline=short), list(given), size)
 
-    def _change(self) -> tuple[Routine, list[sp.Symbol]]:
+    @cached_property
+    def change(self) -> Filler:
         """The derivative of the model's geometry, which is the first part of the array."""
-        geometry, symbols, _ = self._routine("geometry", "", whole=False)
+        geometry, symbols, size = self._routine("geometry", "", whole=False)
         b = Builder()
         values = [b.parameter(symbol.name) for symbol in symbols]
         direction = {place: b.parameter(f"d_{symbol.name}") for place, symbol in enumerate(symbols)}
         ((change,),) = derivatives(b, geometry, values, [direction])
         summary = "The derivative of the constants that the relation reads, along a change of shape."
-        return b.finish("constants_slope", summary, d_cell=change), symbols
+        return Filler(b.finish("constants_slope", summary, d_cell=change), symbols, size)
 
 
 def varied_names(law: Specification) -> list[str]:

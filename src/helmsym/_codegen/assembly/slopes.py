@@ -43,10 +43,10 @@ class Slopes:
     def gradient(self) -> Routine:
         b, names = Builder(), varied_names(self.cell.law)
         cell = self.cell.open(b)
-        changes = [b.array_parameter(f"by_{name}", self._size) for name in names]
+        changes = [b.array_parameter(f"by_{name}", self.cell.change.size) for name in names]
         rate = b.array_parameter("neck_rate", 1)[0]
         length, point = self.bands.on_band(b, cell, b.parameter("kx"), b.parameter("ky"))
-        (by_s,) = b.call(self._change, cell.array, *point, b.array("unchanged", self._size), 1)
+        (by_s,) = b.call(self._change, cell.array, *point, b.array("unchanged", self.cell.change.size), 1)
         factor = b.let("factor", -length / (2 * b.sqrt(point[-1]) * by_s))
         slopes = [factor * b.call(self._change, cell.array, *point, change, 0)[0] for change in changes]
         # At a thin wall `rate` is 0 and the slope is −∞, also where k³ underflows; but at Γ it is 0.
@@ -55,14 +55,10 @@ class Slopes:
         results = {f"dk_d{name}": slope for name, slope in zip(names, slopes, strict=True)}
         return b.finish("gradient_at", "The geometry gradient at one Bloch vector.", **results)
 
-    @property
-    def _size(self) -> int:
-        return self.cell.set_up_gradient.results["by_radius"].size  # type: ignore[union-attr, return-value]
-
     @cached_property
     def _change(self) -> Routine:
         b = Builder()
         cell, point = b.array_parameter("cell", self.cell.size), list(map(b.parameter, (*Bloch._fields, "s")))
-        direction: Direction = {_CELL: b.array_parameter("d_cell", self._size), _S: b.parameter("d_s")}
+        direction: Direction = {_CELL: b.array_parameter("d_cell", self.cell.change.size), _S: b.parameter("d_s")}
         ((change,),) = derivatives(b, self.residual, [cell, *point], [direction])
         return b.finish("relation_change", "The relation's derivative along a change of cell and s.", change=change)

@@ -68,7 +68,8 @@ def _bessel_j(b: Builder, order: Value, x: Value) -> Value:
 
 def aperture_sum(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
     """Each ``ApertureSum(p, q, j, θ)``, by its series A(θ²) + B(θ²) log(2/θ), as far as the target needs it."""
-    series = [aperture_series(*map(int, call.args[:3]), WIDEST_FINITE_APERTURE, 10 * b.digits // 3) for call in calls]
+    indices, bits = [map(int, call.args[:3]) for call in calls], 10 * b.digits // 3
+    series = [aperture_series(p, q, j, WIDEST_FINITE_APERTURE, bits) for p, q, j in indices]
     starts = b.table("aperture_starts", accumulate((len(pair[0]) for pair in series), initial=0), "int")
     plain, logarithmic = (
         b.table(name, [_fraction(c) for pair in series for c in pair[part]])

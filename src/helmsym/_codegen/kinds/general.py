@@ -74,7 +74,7 @@ class General(Model):
         return -2 * constant, found[self.denominators + 1]
 
     def _floored(self, b: Builder, cell: State, length: Value) -> Value:
-        """The relation may divide by b. Below ε, s is its limit at Γ to the last digit; a noisy one must stop sooner."""
+        """The relation may divide by b. Below ε, s is its limit at Γ to the last digit; a noisy one stops sooner."""
         if not self.floor:
             return b.larger(b.epsilon, length)
         return b.larger(b.let("least_b", b.exp(b.log(b.epsilon) * Fraction(self.floor, _DOUBLE))) / cell[R], length)

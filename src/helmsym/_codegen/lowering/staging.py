@@ -46,7 +46,7 @@ class Staging:
 
     def __init__(self, definitions: Definitions, area: sp.Expr) -> None:
         self.atoms: list[Atom] = []
-        self.poles: dict[int, int] = {}  # its place -> the pole
+        self._poles: dict[int, Pole] = {}  # by place
         self._definitions, self._numbers = definitions, dict[Any, int]()
         self._varies, self._complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
         self._scaled = {b: R * K, k_B: LENGTH / K, f: sp.pi * R**2 / area}
@@ -140,8 +140,8 @@ class Staging:
         if im or square not in re or self.stage(rest) != POINT:
             return None
         place, scale = self.node(_sum([rest], [-1 / re[square]]), POINT), mpq(weight.p, weight.q) / re[square]
-        pole = self.poles.setdefault(place, self._atom(("pole", place), Atom(TRIAL, Pole(scale, place))))
-        return {((pole, 1),): scale / self.atoms[pole].meaning[0]}
+        pole = self._poles.setdefault(place, Pole(scale, place))
+        return {((self._atom(pole, Atom(TRIAL, pole)), 1),): scale / pole.weight}
 
 
 def exact(coefficient: Any) -> Fraction:
