@@ -12,9 +12,8 @@ import helmsym as hs
 from helmsym._paper.numeric import DIGITS, number, scaled_geometry, written_out
 from helmsym._symbolic.longwave import leading_determinant, with_limits
 from helmsym._symbolic.matching import paper_matching, printed_matrix
-from helmsym._symbolic.notation import h_eps
 from helmsym._symbolic.paper_laws import PAPER_LAWS, band_fraction, derive_paper_law
-from helmsym.symbols import alpha, b, f, f_eps, k_B, nu, theta_0, theta_ap, theta_B
+from helmsym.symbols import alpha, b, f, f_eps, h_eps, k_B, nu, theta_0, theta_ap, theta_B
 
 with (Path(__file__).parents[1] / "data" / "printed_system_roots.csv").open() as table:
     ROOTS = [row for row in csv.DictReader(table) if row["truncation"] in ("1", "2") or row["neck_aspect"] == "1.5"]

@@ -47,10 +47,11 @@ from helmsym._paper.evidence import (
 from helmsym._paper.numeric import first_band, function, number, roots, scaled_geometry, written_out
 from helmsym._symbolic import notation
 from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.functions import J, dJ, dY
 from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
-from helmsym._symbolic.notation import C_q, J, S, a, dJ, dY, h_eps, m, n, q, tex, total, truncate
+from helmsym._symbolic.notation import C_q, S, a, m, n, q, tex, total, truncate
 from helmsym._symbolic.paper_laws import first_order_fraction, leading_fraction
-from helmsym.symbols import alpha, b, f, f_eps, theta_0, theta_ap
+from helmsym.symbols import alpha, b, f, f_eps, h_eps, theta_0, theta_ap
 
 TITLE = "Our own results"
 INTRODUCTION = "The paper claims none of these, and they are not counted for it or against it."

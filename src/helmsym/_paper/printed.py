@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 from sympy import EulerGamma, I, Rational, cos, exp, log, pi, sqrt
 
+from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.inner import W, Z
 from helmsym._symbolic.notation import (
     C1,
@@ -17,18 +18,12 @@ from helmsym._symbolic.notation import (
     A,
     B,
     C_q,
-    J,
     S,
-    Y,
     a,
     b_n,
     d,
-    distance,
-    dJ,
-    dY,
     epsilon,
     g,
-    h_eps,
     hankel,
     hankel_slope,
     j,
@@ -40,7 +35,7 @@ from helmsym._symbolic.notation import (
     theta,
     total,
 )
-from helmsym.symbols import b, f, f_eps, k_B, theta_0, theta_ap, theta_B
+from helmsym.symbols import b, distance, f, f_eps, h_eps, k_B, theta_0, theta_ap, theta_B
 
 H, dH, Q, d_n = (sp.Function(name) for name in ("H", "dH", "Q", "d"))
 R1, R2, xi, zeta, R_p, Q_p = sp.symbols("R_1 R_2 xi zeta R_p Q_p", positive=True)

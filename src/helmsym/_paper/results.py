@@ -17,14 +17,14 @@ from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.longwave import H_SCALE, matrix_term, resonance_factor
 from helmsym._symbolic.matching import orders, system_row
 from helmsym._symbolic.minors import exact_determinant
-from helmsym._symbolic.notation import NECK, THIN, C_q, S, a, h_eps, q, radius
+from helmsym._symbolic.notation import NECK, THIN, C_q, S, a, q, radius
 from helmsym._symbolic.paper_laws import (
     band_fraction,
     cutoff_wavenumber,
     first_order_fraction,
     leading_fraction,
 )
-from helmsym.symbols import alpha, b, f_eps, k_B, theta_ap
+from helmsym.symbols import alpha, b, f_eps, h_eps, k_B, theta_ap
 
 TITLE = "The results"
 

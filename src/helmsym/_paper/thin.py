@@ -13,6 +13,7 @@ from helmsym._paper.bands import MAIN_EXAMPLE, system_error
 from helmsym._paper.evidence import Caveat, Check, Evidence, claim, identical, short, within
 from helmsym._paper.numeric import function, number, scaled_geometry
 from helmsym._paper.printed import R1, R2, H, Theta1, Theta2, d_n, slit_root
+from helmsym._symbolic.functions import Y
 from helmsym._symbolic.inner import Z, slit_potential, thin_far_field
 from helmsym._symbolic.matching import (
     outer_near_field,
@@ -21,9 +22,9 @@ from helmsym._symbolic.matching import (
     system_row,
     truncated_matrix,
 )
-from helmsym._symbolic.notation import C1, C2, A, B, Y, distance, epsilon, h_eps, n, r, theta, total, truncate
+from helmsym._symbolic.notation import C1, C2, A, B, epsilon, n, r, theta, total, truncate
 from helmsym._symbolic.outer import exterior_mode, high_order_limit, interior_mode, source_mode, source_slopes
-from helmsym.symbols import b, theta_0
+from helmsym.symbols import b, distance, h_eps, theta_0
 
 TITLE = "From the aperture to the system"
 _CONSTANTS = {C1: 1.25, C2: 0.375}

@@ -46,11 +46,12 @@ from helmsym._paper.evidence import (
 )
 from helmsym._paper.numeric import number, roots, scaled_geometry
 from helmsym._symbolic.expansion import determinant
+from helmsym._symbolic.functions import dJ, dY
 from helmsym._symbolic.longwave import determinant_series, in_orders, matrix_term
 from helmsym._symbolic.matching import paper_matching, printed_matrix
-from helmsym._symbolic.notation import THIN, S, dJ, dY, epsilon, h_eps
+from helmsym._symbolic.notation import THIN, S, epsilon
 from helmsym._symbolic.paper_laws import band_fraction, factored, first_order_fraction, leading_fraction
-from helmsym.symbols import b, f, theta_0, theta_B
+from helmsym.symbols import b, f, h_eps, theta_0, theta_B
 
 TITLE = "In words: the system and the laws"
 INTRODUCTION = (

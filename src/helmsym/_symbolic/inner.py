@@ -9,7 +9,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from helmsym._symbolic.factoring import factorise
-from helmsym._symbolic.notation import C1, C2, C_q, distance, epsilon, q
+from helmsym._symbolic.notation import C1, C2, C_q, epsilon, q
+from helmsym.symbols import distance
 
 Z, W = sp.symbols("Z W")
 

@@ -6,34 +6,11 @@ from functools import cache
 import sympy as sp
 
 from helmsym._errors import InputError
-from helmsym._symbolic.functions import Bessel, Tail
+from helmsym._symbolic.functions import Bessel, J, Tail, Y, dJ, dY
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
-from helmsym._symbolic.notation import (
-    C1,
-    C2,
-    A,
-    B,
-    J,
-    S,
-    Y,
-    a,
-    b_n,
-    distance,
-    dJ,
-    dY,
-    g,
-    h_eps,
-    j,
-    m,
-    n,
-    r,
-    theta,
-    total,
-    truncate,
-    wronskian,
-)
+from helmsym._symbolic.notation import C1, C2, A, B, S, a, b_n, g, j, m, n, r, theta, total, truncate, wronskian
 from helmsym._symbolic.outer import exterior_mode, interior_mode, source_mode, source_near
-from helmsym.symbols import b, theta_0
+from helmsym.symbols import b, distance, h_eps, theta_0
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from helmsym._symbolic.functions import Bessel, J, Y, dJ, dY
-from helmsym.symbols import C_1, C_2, alpha, b, distance, h_eps, nu, theta_ap
-
-__all__ = ["J", "Y", "dJ", "dY", "distance", "h_eps"]  # the audit takes all of the paper's notation from here
+from helmsym.symbols import C_1, C_2, alpha, b, nu, theta_ap
 
 n, m, j = sp.symbols("n m j", integer=True)
 a = sp.Symbol("a", positive=True)  # the inner radius

@@ -5,8 +5,9 @@ from functools import cache
 import sympy as sp
 
 from helmsym._symbolic.expansion import expand
-from helmsym._symbolic.notation import A, B, J, Y, b_n, distance, dJ, dY, hankel, hankel_slope, n, r, theta
-from helmsym.symbols import b, theta_0
+from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._symbolic.notation import A, B, b_n, hankel, hankel_slope, n, r, theta
+from helmsym.symbols import b, distance, theta_0
 
 _PHASE = sp.exp(-sp.I * n * theta_0)
 

@@ -16,10 +16,10 @@ from helmsym._symbolic.longwave import (
     with_limits,
 )
 from helmsym._symbolic.matching import system_row
-from helmsym._symbolic.notation import THIN, S, equation, h_eps, radius, tex
+from helmsym._symbolic.notation import THIN, S, equation, radius, tex
 from helmsym._symbolic.quotients import simplified
 from helmsym._symbolic.solving import bloch_squared
-from helmsym.symbols import Omega, b, f_eps, k_B, theta_ap
+from helmsym.symbols import Omega, b, f_eps, h_eps, k_B, theta_ap
 
 
 @cache
