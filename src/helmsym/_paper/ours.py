@@ -45,7 +45,7 @@ from helmsym._paper.evidence import (
     within,
 )
 from helmsym._paper.numeric import first_band, function, number, roots, scaled_geometry, written_out
-from helmsym._symbolic import notation
+from helmsym._symbolic import functions
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.functions import J, dJ, dY
 from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
@@ -58,8 +58,8 @@ INTRODUCTION = "The paper claims none of these, and they are not counted for it 
 
 _K, _BLOCH = 2.0, (0.75, 0.5)  # far from every light line
 _COUPLING = dJ(n, b) * (-1) ** (m + n) * S(m - n) * sp.exp(-sp.I * (m - n) * theta_0) * dJ(m, b)
-_R_N = (J(n, a) / (a * dJ(n, a)) - notation.Y(n, b) / (b * dY(n, b))) / 2
-_DELTA = (J(n, b) / dJ(n, b) + notation.Y(n, b) / dY(n, b)) / (2 * b)
+_R_N = (J(n, a) / (a * dJ(n, a)) - functions.Y(n, b) / (b * dY(n, b))) / 2
+_DELTA = (J(n, b) / dJ(n, b) + functions.Y(n, b) / dY(n, b)) / (2 * b)
 _NECK_LOG = 2 * sp.log(theta_ap * C_q * sp.sqrt(q * b / a))
 
 

@@ -13,8 +13,6 @@ from sympy import EulerGamma, I, Rational, cos, exp, log, pi, sqrt
 from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.inner import W, Z
 from helmsym._symbolic.notation import (
-    C1,
-    C2,
     A,
     B,
     C_q,
@@ -35,7 +33,7 @@ from helmsym._symbolic.notation import (
     theta,
     total,
 )
-from helmsym.symbols import b, distance, f, f_eps, h_eps, k_B, theta_0, theta_ap, theta_B
+from helmsym.symbols import C_1, C_2, b, distance, f, f_eps, h_eps, k_B, theta_0, theta_ap, theta_B
 
 H, dH, Q, d_n = (sp.Function(name) for name in ("H", "dH", "Q", "d"))
 R1, R2, xi, zeta, R_p, Q_p = sp.symbols("R_1 R_2 xi zeta R_p Q_p", positive=True)
@@ -102,14 +100,14 @@ _reciprocal = Q_p**-r_xi * J(m + r_xi, Q_p * xi) / (Q_p**2 - 1) * exp(I * m * th
 
 PRINTED: Mapping[str, Mapping[str, sp.Basic]] = {
     "eq:PhiCjfinal": {
-        r"\Phi =": C1 * sp.re(log(I * Z + I * slit_root), evaluate=False) + C2,
+        r"\Phi =": C_1 * sp.re(log(I * Z + I * slit_root), evaluate=False) + C_2,
         r"\sqrt{Z^2 - 1} =": sqrt(R1 * R2) * exp(I * (Theta1 + Theta2) / 2),
         r"Z \to i\infty: \quad \sqrt{Z^2 - 1} \approx": -Z + 1 / (2 * Z),
         r"Z \to -i\infty: \quad \sqrt{Z^2 - 1} \approx": Z,
     },
     "eq:rhsasy": {
-        r"\text{above:} \quad \Phi \sim": -C1 * (log(distance) - log(epsilon / 2)) + C2,
-        r"\text{below:} \quad \Phi \sim": C1 * (log(distance) - log(epsilon / 2)) + C2,
+        r"\text{above:} \quad \Phi \sim": -C_1 * (log(distance) - log(epsilon / 2)) + C_2,
+        r"\text{below:} \quad \Phi \sim": C_1 * (log(distance) - log(epsilon / 2)) + C_2,
     },
     "eq:gadh0": {
         r"r > b: \quad H_0(\tilde{r}) =": total(J(n, b) * H(n, r) * exp(I * n * (theta - theta_0))),
@@ -150,8 +148,8 @@ PRINTED: Mapping[str, Mapping[str, sp.Basic]] = {
         r"\mathcal{C} =": 1 / _legendre,
     },
     "eq:rhsasythick": {
-        r"\text{above:} \quad \Phi \sim": C1 * (log(distance) - log(C_q * epsilon)) + C2,
-        r"\text{below:} \quad \Phi \sim": C1 * (log(q * C_q * epsilon) - log(distance)) + C2,
+        r"\text{above:} \quad \Phi \sim": C_1 * (log(distance) - log(C_q * epsilon)) + C_2,
+        r"\text{below:} \quad \Phi \sim": C_1 * (log(q * C_q * epsilon) - log(distance)) + C_2,
     },
     "eq:genformneumannsatBthick": {r"\phi_{\text{int}} =": _interior(a)},
     "eq:outerasympsbothdirthick": {

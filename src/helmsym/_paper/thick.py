@@ -14,8 +14,8 @@ from helmsym._paper.printed import zeta
 from helmsym._paper.thin import determinant_at_root, interior_evidence, near_evidence
 from helmsym._symbolic.inner import W, neck_constants, neck_map_slope, thick_far_field, thin_far_field
 from helmsym._symbolic.matching import paper_matching, printed_matrix
-from helmsym._symbolic.notation import C1, C_q, a, q
-from helmsym.symbols import b
+from helmsym._symbolic.notation import C_q, a, q
+from helmsym.symbols import C_1, b
 
 TITLE = "The thick wall"
 _Q = 0.25
@@ -111,7 +111,7 @@ def thin_limit(scale: sp.Expr, aspect: sp.Expr) -> Iterator[Evidence]:
     thin = {q: 1, C_q: scale, a: b}
     for side in ("outside", "inside"):
         thick_form, thin_form = (getattr(field, side) for field in (thick_far_field(), thin_far_field()))
-        yield identical(f"The far field {side}, with C_1 reversed", thick_form.subs(thin).subs(C1, -C1), thin_form)
+        yield identical(f"The far field {side}, with C_1 reversed", thick_form.subs(thin).subs(C_1, -C_1), thin_form)
     yield identical("h_ε", paper_matching(True).h_eps.xreplace(thin), paper_matching(False).h_eps)
 
 

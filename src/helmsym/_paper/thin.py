@@ -22,12 +22,12 @@ from helmsym._symbolic.matching import (
     system_row,
     truncated_matrix,
 )
-from helmsym._symbolic.notation import C1, C2, A, B, epsilon, n, r, theta, total, truncate
+from helmsym._symbolic.notation import A, B, epsilon, n, r, theta, total, truncate
 from helmsym._symbolic.outer import exterior_mode, high_order_limit, interior_mode, source_mode, source_slopes
-from helmsym.symbols import b, distance, h_eps, theta_0
+from helmsym.symbols import C_1, C_2, b, distance, h_eps, theta_0
 
 TITLE = "From the aperture to the system"
-_CONSTANTS = {C1: 1.25, C2: 0.375}
+_CONSTANTS = {C_1: 1.25, C_2: 0.375}
 _DIRECTIONS = (0.05, 1.0, 2.0, 3.1)
 
 
@@ -41,7 +41,7 @@ def inner_solution(potential: sp.Expr, root: sp.Expr, above: sp.Expr, below: sp.
         return number(potential, {Z: z, slit_root: branch(z), **_CONSTANTS})
 
     points = [mpmath.mpc(x, y) for x in (-2.5, 0.25, 1.5) for y in (-0.75, 0.5)]
-    derived = function(_CONSTANTS[C1] * slit_potential() + _CONSTANTS[C2], [Z])
+    derived = function(_CONSTANTS[C_1] * slit_potential() + _CONSTANTS[C_2], [Z])
     residuals = [field(z) - derived(z).real for z in points]
     yield within("Against Re(i arcsin Z), at six points on both sides of the wall", residuals, 1e-40)
     step = mpmath.mpf("1e-20")
@@ -58,7 +58,7 @@ def inner_solution(potential: sp.Expr, root: sp.Expr, above: sp.Expr, below: sp.
 def far_field(above: sp.Expr, below: sp.Expr) -> Iterator[Evidence]:
     yield identical("Above the wall, against the limit of the slit's potential", thin_far_field().outside, above)
     yield identical("Below the wall", thin_far_field().inside, below)
-    potential = function(_CONSTANTS[C1] * slit_potential() + _CONSTANTS[C2], [Z])
+    potential = function(_CONSTANTS[C_1] * slit_potential() + _CONSTANTS[C_2], [Z])
     residuals = [
         potential(1e12 * mpmath.expj(side * angle)).real - number(form, {distance: 2e12, epsilon: 2, **_CONSTANTS})
         for side, form in ((1, above), (-1, below))

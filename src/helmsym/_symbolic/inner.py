@@ -9,8 +9,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from helmsym._symbolic.factoring import factorise
-from helmsym._symbolic.notation import C1, C2, C_q, epsilon, q
-from helmsym.symbols import distance
+from helmsym._symbolic.notation import C_q, epsilon, q
+from helmsym.symbols import C_1, C_2, distance
 
 Z, W = sp.symbols("Z W")
 
@@ -43,7 +43,7 @@ def thin_far_field() -> FarField:
         potential = slit_potential().subs(Z, side * sp.I * rho)
         slope = sp.limit(rho * potential.diff(rho), rho, sp.oo)
         constant = sp.limit(potential.rewrite(sp.log) - slope * sp.log(rho), rho, sp.oo)
-        return C1 * (slope * sp.log(distance / epsilon) + constant) + C2
+        return C_1 * (slope * sp.log(distance / epsilon) + constant) + C_2
 
     return FarField(far(1), far(-1))
 
@@ -66,7 +66,7 @@ def thick_far_field() -> FarField:
 
     def far(leading: sp.Expr) -> sp.Expr:
         (modulus,) = sp.solve(abs(sp.integrate(leading, w)) - distance / epsilon, w)
-        return C1 * sp.log(modulus) + C2
+        return C_1 * sp.log(modulus) + C_2
 
     at_infinity = stretch.subs(w, 1 / w).as_leading_term(w).subs(w, 1 / w)
     return FarField(far(at_infinity), far(stretch.as_leading_term(w)))

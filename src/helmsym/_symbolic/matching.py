@@ -8,9 +8,9 @@ import sympy as sp
 from helmsym._errors import InputError
 from helmsym._symbolic.functions import Bessel, J, Tail, Y, dJ, dY
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
-from helmsym._symbolic.notation import C1, C2, A, B, S, a, b_n, g, j, m, n, r, theta, total, truncate, wronskian
+from helmsym._symbolic.notation import A, B, S, a, b_n, g, j, m, n, r, theta, total, truncate, wronskian
 from helmsym._symbolic.outer import exterior_mode, interior_mode, source_mode, source_near
-from helmsym.symbols import b, distance, h_eps, theta_0
+from helmsym.symbols import C_1, C_2, b, distance, h_eps, theta_0
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def matched(inner: FarField, outside: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr
     if any(slope.has(logarithm) for slope in conditions):
         raise InputError("each field must be a constant plus a multiple of log(distance)")
     try:
-        matrix, right = sp.linear_eq_to_matrix(conditions, [C1, source, C2, drive])
+        matrix, right = sp.linear_eq_to_matrix(conditions, [C_1, source, C_2, drive])
         _, ratio, _, balanced = sp.expand(matrix.LUsolve(right))
     except ValueError:
         raise InputError(

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from helmsym._symbolic.functions import Bessel, J, Y, dJ, dY
-from helmsym.symbols import C_1, C_2, alpha, b, nu, theta_ap
+from helmsym.symbols import alpha, b, nu, theta_ap
 
 n, m, j = sp.symbols("n m j", integer=True)
 a = sp.Symbol("a", positive=True)  # the inner radius
@@ -21,7 +21,6 @@ d = sp.Symbol("d", positive=True)  # the period
 q = sp.Symbol("q", positive=True)  # the parameter of the neck's conformal map
 C_q = sp.Symbol("Ccal", positive=True)  # that map's scale
 A, B = sp.symbols("A B")  # the strengths of the aperture's sources, outside and inside
-C1, C2 = C_1, C_2  # the constants of the inner solution
 radius = sp.Symbol("bbar", positive=True)  # in the user's unit
 
 NECK = {a: alpha * b, epsilon: b * theta_ap, C_q: sp.exp(nu) / sp.sqrt(q)}  # in the symbols of a law
