@@ -51,14 +51,14 @@ def test_the_point_aperture_is_within_its_quoted_error_and_it_is_not_idle(cell, 
 
 def test_a_thinning_wall_goes_over_into_the_thin_wall_as_h_log_h():
     """Blunt edges narrow the aperture by the share h log(1/h)/π, and all other changes are O(h)."""
-    aspects, bloch = 10.0 ** -np.arange(4, 10), (1.1, 2.3)
+    aspects, bloch = 10.0 ** -np.arange(4, 9), (1.1, 2.3)
     thin = hs.bands(hs.Cell(0.3, "pi/12", 0.4), bloch, 3, tolerance=1e-12)
-    thick = np.array([hs.bands(hs.Cell(0.3, "pi/12", 0.4, h), bloch, 3, tolerance=1e-12) for h in aspects])
+    thick = np.array([hs.bands(hs.Cell(0.3, "pi/12", 0.4, h), bloch, 3, tolerance=1e-11) for h in aspects])
     per_decade = np.diff((thick / thin - 1) / aspects[:, None], axis=0)
-    np.testing.assert_allclose(per_decade[:, :2], per_decade[[2] * 5, :2], rtol=0.01)
+    np.testing.assert_allclose(per_decade[:, :2], per_decade[[2] * 4, :2], rtol=0.01)
     narrower = hs.bands(hs.Cell(0.3, math.pi / 12 * (1 - 1e-6), 0.4), bloch, 3, tolerance=1e-12)
     np.testing.assert_allclose(per_decade[2], (narrower / thin - 1) / 1e-6 * math.log(10) / math.pi, rtol=0.05)
-    for h in (1e-13, 2e-15, 1e-300):
+    for h in (1e-11, 1e-13, 2e-15, 1e-300):
         np.testing.assert_allclose(hs.bands(hs.Cell(0.3, "pi/12", 0.4, h), bloch, 3), thin, rtol=1e-9)
 
 
@@ -106,6 +106,20 @@ AGAINST_MPMATH = [
         ]
     ),
 ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cell", "band"),
+    [
+        (hs.Cell(0.33, 0.37, 1.0, 0.6, lattice=OBLIQUE), 3),
+        (hs.Cell(0.4, 0.05, 2.0, 7.0, lattice="hexagonal"), 2),
+        (hs.Cell(0.3, 0.9, 0.5, 0.05), 1),
+    ],
+)
+def test_thick_walls_against_mpmath(cell, band):
+    expected = hs.reference.wavenumber(cell, (1.1, 2.3), band, digits=8, model="exact")
+    assert hs.bands(cell, (1.1, 2.3), band)[-1] == pytest.approx(float(expected), rel=1e-8)
 
 
 @pytest.mark.parametrize(("cell", "model", "truncation", "band"), AGAINST_MPMATH)

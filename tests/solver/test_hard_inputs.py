@@ -142,6 +142,28 @@ def test_a_neck_that_misses_the_cavity_keeps_the_point_aperture_with_a_warning()
         assert hs.bands(NO_NECK, "X") == hs.bands(NO_NECK, "X", model="multipole")
 
 
+@pytest.mark.parametrize(("half_angle", "neck_aspect"), [(1e-30, 1e29), (5e-324, 1)])
+@pytest.mark.filterwarnings("ignore:this cell is outside the range")
+def test_a_neck_past_the_limits_keeps_the_point_aperture(half_angle, neck_aspect):
+    cell = hs.Cell(0.3, half_angle, 0, neck_aspect)
+    assert hs.bands(cell, "X") == hs.bands(cell, "X", model="multipole")
+    with pytest.raises(hs.InputError, match="true geometry is solved"):
+        hs.bands(cell, "X", model="exact")
+
+
+@pytest.mark.slow
+def test_the_widest_necks_say_how_far_off_they_may_be():
+    """Half-angles of 1.449 and 1.451 are solved in different ways, and must agree within the quoted error."""
+
+    def shift(half_angle):
+        thin, thick = (hs.bands(hs.Cell(0.3, half_angle, 0.3, h), "X", 2, tolerance=1e-4) for h in (0, 2e-3))
+        return np.abs(thick / thin - 1).max()
+
+    with pytest.warns(hs.AccuracyWarning, match="estimated at 0.0092"):
+        assert shift(1.451) == 0
+    assert 1e-4 < shift(1.449) < 0.0092
+
+
 def test_a_pivot_that_vanishes_beside_a_root_costs_no_accuracy():
     """Here the first step aside from the root lands on the vanishing pivot."""
     cell, bloch = hs.Cell(0.2652, 0.26), (math.pi / 3, 2 * math.pi / 3)

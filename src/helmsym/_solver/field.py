@@ -156,7 +156,8 @@ def _lattice_field(
     radius: float, basis: Complexes, mode: Mode, offsets: Complexes, own_aperture: bool = True
 ) -> Complexes:
     """The field outside the resonators, at points no nearer to another centre than to the origin."""
-    farthest, values = float(np.abs(offsets).max(initial=0.0)), np.exp(1j * (mode.bloch.conjugate() * offsets).real)
+    farthest = float(np.abs(offsets).max(initial=0.0))
+    values: Complexes = np.exp(1j * (mode.bloch.conjugate() * offsets).real)
     for part in (slice(start, start + _CHUNK) for start in range(0, len(offsets), _CHUNK)):
         first, second = (
             _harmonics((step.conjugate() * offsets[part]).real, size)

@@ -19,6 +19,7 @@ from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_energy
 
 _POWERS = 3
 _CROWDING = 5.8
+_DEEPEST = 32.0  # about log(farthest d/nearest d): poles nearer still would add nothing but rounding
 _FARTHEST = 3.0
 _MOST_RETRIES = 30
 _RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
@@ -40,7 +41,7 @@ def pole_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
 
     def crowded(room: float, farthest: float) -> Floats:
         ranks = np.sqrt(np.arange(1, int(poles / room) + 1) * room)
-        distances: Floats = farthest * np.exp(_CROWDING * (ranks - ranks[-1]))
+        distances: Floats = farthest * np.exp(min(_CROWDING, _DEEPEST / ranks[-1]) * (ranks - ranks[-1]))
         return distances
 
     bulge = math.exp(math.pi * math.tan(half_angle / 2))
@@ -133,5 +134,5 @@ def ridged_factor(energy: Floats, ridge: Floats) -> Floats:
     """Cholesky's factor, after adding `ridge` to the diagonal, or as much more as rounding and quadrature need."""
     for power in range(_MOST_RETRIES):
         with contextlib.suppress(np.linalg.LinAlgError):
-            return np.linalg.cholesky(energy + np.diag(ridge * 4.0**power))
+            return np.asarray(np.linalg.cholesky(energy + np.diag(ridge * 4.0**power)), float)
     raise ArithmeticError("the energy of the flows through the neck is not positive")

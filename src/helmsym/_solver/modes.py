@@ -54,7 +54,8 @@ def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
         result[rows] = slopes * np.where(moving, z, math.nan) ** -0.5 / 2
         hard[rows] = (moving & (np.isnan(slopes) | (found[..., CLEARANCE] < _APART * z))).any(axis=1)
     result[hard] = _careful_velocities(solver, blochs[hard], count)
-    return (result / solver.turn).view(float).reshape(len(blochs), count, 2)
+    result /= solver.turn
+    return result.view(float).reshape(len(blochs), count, 2)
 
 
 def _careful_velocities(solver: Solver, blochs: Complexes, count: int) -> Complexes:

@@ -49,7 +49,8 @@ class Neck:
 
     @cached_property
     def radii(self) -> Floats:
-        return np.array([1, 1 - self.wall]) / math.sin(self.half_angle)
+        outer = 1 / math.sin(self.half_angle)
+        return np.array([outer, outer * (1 - self.wall)])
 
 
 def neck_frame(neck: Neck, s: Floats, sigma: Floats) -> tuple[Complexes, Complexes, Complexes]:

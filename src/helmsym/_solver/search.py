@@ -175,7 +175,8 @@ def _advance(kept: Floats, state: Floats, found: Floats, spread: float, toleranc
 def _dodge(state: Floats, root: float) -> float:
     """A pivot vanishes near this root, and spoils the samples there. Take three from further off, and interpolate."""
     state[_DODGES] += 1
-    return root * (1 + state[_DISTANCE] * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1])
+    step: float = state[_DISTANCE] * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1]
+    return root * (1 + step)
 
 
 @kernel

@@ -119,5 +119,5 @@ def _eliminate(half: Half, matrix: Floats, first: int) -> tuple[Floats, Floats]:
     size = matrix.shape[-1]
     kept, middle = [*range(first), *range(size - half.resonances, size)], slice(first, size - half.resonances)
     columns = matrix[:, :, kept]
-    followers = -np.linalg.solve(matrix[:, middle, middle], columns[:, middle])
+    followers = -np.asarray(np.linalg.solve(matrix[:, middle, middle], columns[:, middle]), float)
     return columns[:, kept] + columns[:, middle].mT @ followers, followers

@@ -138,7 +138,8 @@ def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[tupl
 def flux_series(coefficients: Floats, amplitudes: Complexes) -> Complexes:
     """The Fourier series of the flux with these amplitudes of the modes V[p, n]."""
     parts = np.stack([amplitudes.real, amplitudes.imag])
-    series = np.array([(1, 1j) @ (parts[:, parity::2] @ coefficients[parity::2]) for parity in (0, 1)]) / math.pi
+    real, imaginary = np.stack([parts[:, parity::2] @ coefficients[parity::2] for parity in (0, 1)], axis=1)
+    series: Complexes = (real + 1j * imaginary) / math.pi
     series[:, 0] /= 2
     return series
 
