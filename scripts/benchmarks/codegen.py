@@ -1,74 +1,69 @@
-"""The generated evaluators beside SymPy's lambdify and SciPy's brentq, on one thread."""
+"""The generated evaluators beside what a user could write with SymPy, Numba, SciPy or wrenfold, on one thread.
+
+Needs GCC, gfortran and Octave. The rows for wrenfold are left out unless it is installed.
+"""
 
 import harness  # isort: skip
 
+import ctypes
 import math
 import os
+import re
 import sys
 import tempfile
 import tracemalloc
-from functools import partial
+from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 
 os.environ["NUMBA_NUM_THREADS"] = "1"
 
+import numba
 import numpy as np
 import sympy as sp
-from helmsym._codegen.programs import program_of
 from scipy.optimize import brentq
 
 import helmsym as hs
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.running.toolchain import execute, find_tool
+from helmsym._codegen.stages import assemble
 from helmsym._codegen.targets import TARGETS, identifier
-from helmsym._laws.code import specification, stored_or_emitted
+from helmsym._laws.code import specification
 from helmsym._laws.law import record_of
-from helmsym._laws.options import PAPER_LAWS, SHIPPED
 
 POINTS = 10**6
 CELL = (0.3, math.pi / 12, 0.3, 0.0, 1.0)
-OPTIMISE = ("-O3", "-march=native", "-fno-math-errno")
+NATIVE = ("-O3", "-march=native")
+ADVISED = (*NATIVE, "-fno-math-errno")
 RNG = np.random.default_rng(1)
 KX, KY = RNG.uniform(-math.pi, math.pi, (2, POINTS))
 K, DIRECTION = RNG.uniform(0.01, 1.2, POINTS), RNG.uniform(-math.pi, math.pi, POINTS)
-RANGES = ((0.2, 0.4), (0.1, 0.3), (-3, 3), (0, 1), (1, 1.1))
+RANGES = ((0.2, 0.4), (0.1, 0.3), (-3, 3), (0, 0.9), (1, 1.1))
 CELLS = [RNG.uniform(*bounds, POINTS) for bounds in RANGES]
+THIN_CELLS = [*CELLS[:3], 0 * CELLS[3], CELLS[4]]
+UNIFORM = ("uniform-thin", "uniform-thick")
 
-# Each reads N rows of seven arguments, column after column, and prints the best seconds of a batch and of single calls.
-C_TIMER = """
-#include <stdio.h>
-#include <time.h>
-#define HELMSYM_DECLARATIONS_ONLY
-#include "law.c"
-static double a[7][COUNT], out[COUNT];
-int main(void) {
-    double best[2] = {1e9, 1e9};
-    if (fread(a, sizeof a, 1, fopen("in", "rb")) != 1) return 1;
-    for (int run = 0; run < 10; run++) {
-        clock_t start = clock();
-        if (run > 1) helmsym_NAME_batch(COUNT, a[0], a[1], CELL, out);
-        else for (int i = 0; i < COUNT; i++)
-            out[i] = helmsym_NAME(a[0][i], a[1][i], a[2][i], a[3][i], a[4][i], a[5][i], a[6][i]);
-        double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
-        if (seconds < best[run < 2]) best[run < 2] = seconds;
-    }
-    printf("%g %g", best[0], best[1]);
+C_PEER = """
+#include <math.h>
+#include <stddef.h>
+void peer(size_t n, ARRAYS, double *restrict out) {
+    for (size_t i = 0; i < n; i++) { BODY }
 }
 """
-FORTRAN_TIMER = """
-program main
+# The same two entry points as in C, so that one caller times both.
+FORTRAN_BINDING = """
+subroutine batch(n, x, y, r, t, o, h, p, out) bind(c, name="timed_NAME_batch")
     use helmsym_LAW
-    real(8) :: a(COUNT, 7), out(COUNT), start, finish, best(2) = 1d9
-    open (10, file="in", access="stream"); read (10) a
-    do i = 1, 6
-        call cpu_time(start)
-        if (i > 2) call helmsym_NAME_batch(COUNT, a(:, 1), a(:, 2), CELL, out)
-        if (i <= 2) out = helmsym_NAME(a(:, 1), a(:, 2), a(:, 3), a(:, 4), a(:, 5), a(:, 6), a(:, 7))
-        call cpu_time(finish)
-        best(merge(1, 2, i > 2)) = min(best(merge(1, 2, i > 2)), finish - start)
-        write (11) sum(out)
-    end do
-    print *, best
+    integer(8), value :: n
+    real(8), value :: r, t, o, h, p
+    real(8) :: x(n), y(n), out(n)
+    call helmsym_NAME_batch(int(n), x, y, r, t, o, h, p, out)
+end
+subroutine cells(n, x, y, r, t, o, h, p, out) bind(c, name="timed_NAME_cells")
+    use helmsym_LAW
+    integer(8), value :: n
+    real(8), dimension(n) :: x, y, r, t, o, h, p, out
+    out = helmsym_NAME(x, y, r, t, o, h, p)
 end
 """
 MATLAB_TIMER = """
@@ -108,67 +103,129 @@ def nanoseconds(call, count=POINTS, repeats=7):
     return harness.best_time(call, repeats) / count * 1e9
 
 
-def external(law, target, function, count, options=OPTIMISE):
-    """Nanoseconds a point for one cell and for varying cells, and what the compiler said."""
-    name, points = identifier(law.name), (K, DIRECTION) if function == "bloch_squared" else (KX, KY)
-    timer, law_file, main = {
-        "c": (C_TIMER, "law.c", "main.c"),
-        "fortran": (FORTRAN_TIMER, "law.f90", "main.f90"),
-        "matlab": (MATLAB_TIMER, f"{name}.m", "main.m"),
-    }[target]
-    cell = ", ".join(f"{value!r}{'d0' * (target == 'fortran')}" for value in CELL)
-    for word, text in {"LAW": name, "NAME": function, "COUNT": str(count), "CELL": cell}.items():
-        timer = timer.replace(word, text)
+def in_turns(calls, count=POINTS, repeats=9):
+    """Nanoseconds a point for each call. They take turns, so that a slow spell of the machine falls on all alike."""
+    return np.min([[harness.best_time(call, 1) for call in calls] for _ in range(repeats)], axis=0) / count * 1e9
+
+
+def library(target, text, options):
+    """Compile C or Fortran, and load it."""
     with tempfile.TemporaryDirectory() as path:
-        folder, tool, said = Path(path), find_tool(target), ""
-        np.array([column[:count] for column in (*points, *varying(law))]).tofile(folder / "in")
-        (folder / law_file).write_text(stored_or_emitted(record_of(law), target))
-        (folder / main).write_text(timer)
-        if target != "matlab":
-            said = execute([*tool, *options, "-ffree-line-length-0" if target == "fortran" else "-fopt-info-vec",
-                            law_file, main, "-lm", "-o", "main"], folder)  # fmt: skip
-        printed = execute([*tool, "-q", "--no-history", main] if target == "matlab" else ["./main"], folder)
-    return *(float(word) / count * 1e9 for word in printed.split()[:2]), said
+        source = Path(path) / ("law.c" if target == "c" else "law.f90")
+        source.write_text(text)
+        execute([*find_tool(target), *options, "-fPIC", "-shared", source.name, "-lm", "-o", "law.so"], source.parent)
+        return ctypes.CDLL(str(source.with_suffix(".so")))
 
 
-def varying(law):
-    return [column * (law.thick or i != 3) for i, column in enumerate(CELLS)]
+def on_arrays(function, *arguments):
+    """A call of `function(n, arguments, out)` that returns `out`."""
+    out = np.empty(len(arguments[0]))
+    given = [item.ctypes if isinstance(item, np.ndarray) else ctypes.c_double(item) for item in (*arguments, out)]
+
+    def call():
+        function(ctypes.c_size_t(out.size), *given)
+        return out
+
+    return call
 
 
-def is_vectorised(law, said):
-    """Whether GCC reports the first loop of bloch_squared's batch function as vectorised."""
-    lines = stored_or_emitted(record_of(law), "c").splitlines()
-    line = next(i for i, text in enumerate(lines) if "law_quick_bloch_squared(cell, k[i]" in text)
-    return any(f"law.c:{line}:" in report and "loop vectorized" in report for report in said.splitlines())
+@cache
+def built(name, target, function, options=ADVISED):
+    """The entry points of C or Fortran for one cell and for arrays of cells."""
+    text, prefix = hs.law(name).emit(target, functions=[function]), "helmsym"
+    if target == "fortran":
+        text, prefix = text + FORTRAN_BINDING.replace("LAW", identifier(name)).replace("NAME", function), "timed"
+    loaded = library(target, text, options)
+    return [getattr(loaded, f"{prefix}_{function}_{form}") for form in ("batch", "cells")]
 
 
-def against_peers():
-    law, thin = hs.law("first-order"), CELL[:3] + CELL[4:]
-    compiled, printed = law.compile(), sp.lambdify(*printed_law(), cse=True)
-    np.testing.assert_allclose(compiled.bloch_squared(K, DIRECTION, *CELL), printed(K, DIRECTION, *thin), rtol=1e-9)
-    rows, peers = [], {}
+@cache
+def sympy_steps():
+    """The printed law as C statements, the last of which sets `out[i]`; and their operations."""
+    shared, (result,) = sp.cse(printed_law()[1])
+    lines = [f"const double {symbol} = {sp.ccode(expr)};" for symbol, expr in shared]
+    return " ".join([*lines, f"out[i] = {sp.ccode(result)};"]), sp.count_ops([result, *(expr for _, expr in shared)])
 
-    def row(what, ours, peer, least):
-        verdict = harness.target(peer >= least * ours, f"{least}") if least else ""
-        rows.append([what, ours, peer, f"{peer / ours:,.0f}" if peer > 9 * ours else f"{peer / ours:.1f}", verdict])
 
+@cache
+def wrenfold_steps():
+    """The same from wrenfold. The body of its C++ function is C, but for the spelling of casts and functions."""
+    from wrenfold import code_generation, sym, sympy_conversion
+    from wrenfold.type_annotations import FloatScalar as Real
+
+    def law(k: Real, d: Real, r: Real, t: Real, o: Real, p: Real):
+        arguments, formula = printed_law()
+        pairs = zip(map(sympy_conversion.from_sympy, arguments), (k, d, r, t, o, p), strict=True)
+        return sym.subs(sympy_conversion.from_sympy(formula), list(pairs))
+
+    text = code_generation.generate_function(law, code_generation.CppGenerator())
+    body = re.sub(r"//.*|std::|static_cast<\w+>", "", text[text.index("{") + 1 : text.rindex("}")])
+    return body.replace("Scalar", "double").replace("return", "out[i] ="), int(re.search(r"total: (\d+)", text)[1])
+
+
+def c_peer(steps, options):
+    names = list(map(str, printed_law()[0]))
+    reads = "".join(f"const double {name} = all_{name}[i]; " for name in names)
+    text = C_PEER.replace("ARRAYS", ", ".join(f"const double *all_{name}" for name in names))
+    peer = library("c", text.replace("BODY", reads + steps), options).peer
+    return on_arrays(peer, K, DIRECTION, *CELLS[:3], CELLS[4])
+
+
+def compared(what, ours, peer, least=0):
+    """A row of a table, once both are seen to give the same values. Poles of the law magnify rounding errors."""
+    np.testing.assert_allclose(ours(), peer(), rtol=1e-7)
+    return ratio(what, *in_turns([ours, peer], repeats=7), least)
+
+
+def ratio(what, ours, peer, least):
+    times = f"{peer / ours:,.0f}" if peer > 20 * ours else f"{peer / ours:.1f}"
+    return [what, ours, peer, times, harness.target(peer >= least * ours, f"{least}") if least else ""]
+
+
+def one_cell():
+    compiled, printed = hs.law("first-order").compile(), sp.lambdify(*printed_law(), cse=True)
+    thin, rows = CELL[:3] + CELL[4:], []
     for what, direction in ("one direction", 0.4), ("array of directions", DIRECTION):
-        peers[what] = nanoseconds(partial(printed, K, direction, *thin))
-        ours = nanoseconds(partial(compiled.bloch_squared, K, direction, *CELL), repeats=21)
-        row(f"Numba bloch_squared, {what}", ours, peers[what], 10)
-    for options in OPTIMISE, ("-O3",):
-        ours, _, said = external(law, "c", "bloch_squared", POINTS, options)
-        row(f"C bloch_squared_batch, {' '.join(options)}", ours, peers["array of directions"], 10)
-        rows[-1][-1] += "; " + harness.target(is_vectorised(law, said), "vectorised")
+        ours, peer = partial(compiled.bloch_squared, K, direction, *CELL), partial(printed, K, direction, *thin)
+        rows.append(compared(f"Numba bloch_squared, {what}", ours, peer, 10))
+    for options in NATIVE, ("-O3",):
+        ours = on_arrays(built("first-order", "c", "bloch_squared", options)[0], K, DIRECTION, *CELL)
+        rows.append(compared(f"C bloch_squared_batch, {' '.join(options)}", ours, peer, 10))
     solve = by_brentq(printed, 2000)
     np.testing.assert_allclose(compiled.wavenumber(KX[:2000], KY[:2000], *CELL), solve(), rtol=1e-12)
     ours = nanoseconds(partial(compiled.wavenumber, KX, KY, *CELL))
-    row("Numba wavenumber, against brentq", ours, nanoseconds(solve, 2000, 3), 500)
-    cells = [*CELLS[:3], 0.0, CELLS[4]]
-    ours = nanoseconds(partial(compiled.bloch_squared, K, DIRECTION, *cells), repeats=3)
-    row("Numba bloch_squared, all varying", ours, nanoseconds(partial(printed, K, DIRECTION, *cells[:3], cells[4])), 0)
-    title = "The first-order law on 10⁶ points, against lambdify(cse=True) of the printed law"
+    rows.append(ratio("Numba wavenumber, against brentq", ours, nanoseconds(solve, 2000, 3), 500))
+    title = "The first-order law at 10⁶ points of one cell, against lambdify(cse=True) of the printed law"
     harness.table(title, ["case", "ours, ns", "peer, ns", "ratio", "target"], rows)
+
+
+def every_argument_varying():
+    ufunc = numba.vectorize([numba.float64(*[numba.float64] * 6)])(sp.lambdify(*printed_law(), "math", cse=True))
+    ours = partial(hs.law("first-order").compile().bloch_squared, K, DIRECTION, *THIN_CELLS)
+    rows = [compared("Numba, against numba.vectorize", ours, partial(ufunc, K, DIRECTION, *CELLS[:3], CELLS[4]), 2)]
+    ours = on_arrays(built("first-order", "c", "bloch_squared", NATIVE)[1], K, DIRECTION, *THIN_CELLS)
+    peers = [("SymPy's ccode with cse", sympy_steps, NATIVE, 2)]
+    peers += [("wrenfold", wrenfold_steps, NATIVE, 0)] if find_spec("wrenfold") else []
+    peers += [("the same ccode with -ffast-math, which allows no NaN", sympy_steps, (*NATIVE, "-ffast-math"), 0)]
+    for what, steps, options, least in peers:
+        rows.append(compared(f"C, against {what}", ours, c_peer(steps()[0], options), least))
+    title = "First-order bloch_squared at 10⁶ points, every argument varying, thin walls; C at -O3 -march=native"
+    harness.table(title, ["case", "ours, ns", "peer, ns", "ratio", "target"], rows)
+
+
+def uniform_laws():
+    rows, count = [], 10**4
+    for name in UNIFORM:
+        arguments = KX[:count], KY[:count], *CELL[:3], 0.5 * hs.law(name).thick, 1.0
+        calls = [partial(hs.law(name).compile().wavenumber, *arguments)]
+        calls += [on_arrays(built(name, target, "wavenumber")[0], *arguments) for target in ("c", "fortran")]
+        np.testing.assert_allclose([call() for call in calls[1:]], [calls[0]()] * 2, rtol=1e-10)
+        first, *others = in_turns(calls, count)
+        for language, time in zip(("C", "Fortran"), others, strict=True):
+            verdict = harness.target(time <= 1.5 * first, "at most 1.5")
+            rows.append([name, language, time, first, f"{time / first:.2f}", verdict])
+    title = f"A uniform law's wavenumber at 10⁴ points of one cell, at {' '.join(ADVISED)}, beside Numba"
+    harness.table(title, ["law", "language", "ns", "Numba, ns", "share of Numba's time", "target"], rows)
 
 
 def memory():
@@ -188,52 +245,53 @@ def memory():
     harness.table("Peak memory of compiled wavenumber", ["arguments", "output, MB", "beyond it, MB", "target"], rows)
 
 
+def operations():
+    counts = assemble(specification(record_of(hs.law("first-order"))), ("bloch_squared",), True)[1]
+    rows = [["SymPy's cse, thin walls", sympy_steps()[1], 0]]
+    rows += [["wrenfold, thin walls", wrenfold_steps()[1], 0]] if find_spec("wrenfold") else []
+    rows.append(["ours, with sin and cos spelled out", counts["bloch_squared"], counts["the cell's constants"]])
+    harness.table("Operations in the first-order bloch_squared", ["generator", "at each point", "once a cell"], rows)
+
+
 def every_target():
     rows = []
-    for name in SHIPPED:
-        law = hs.law(name)
-        for function in ["wavenumber", "bloch_squared"][: 1 + law.explicit]:
-            cells = []
-            for target in TARGETS:
-                count = {"mpmath": 3, "matlab": 8192, "numpy": 8192}.get(target, 10**4 if law.uniform else 2 * 10**5)
-                one, many = timed(law, target, function, count)
-                cells.append(f"{one:,.{int(one < 20)}f} / {many:,.0f}")
-            rows.append([name, function, *cells])
+    cases = [("leading", "wavenumber"), ("first-order", "wavenumber"), ("first-order", "bloch_squared")]
+    for name, function in [*cases, *((name, "wavenumber") for name in UNIFORM)]:
+        times = [timed(name, target, function) for target in TARGETS]
+        rows.append([name, function, *(f"{one:,.{int(one < 20)}f} / {many:,.0f}" for one, many in times)])
     title = "Nanoseconds a point: one cell / every argument varying (matlab is Octave; mpmath at 15 digits)"
     harness.table(title, ["law", "function", *TARGETS], rows)
 
 
-def timed(law, target, function, count):
-    if target in ("c", "fortran", "matlab"):
-        return external(law, target, function, count)[:2]
-    call = getattr(load_source(stored_or_emitted(record_of(law), target)), function)
-    call = np.vectorize(call, otypes=[float]) if target == "mpmath" else call
+def timed(name, target, function):
+    law, short = hs.law(name), name not in UNIFORM
+    count = {"mpmath": 3 if short else 1, "matlab": 8192, "numpy": 8192}.get(target, 2 * 10**5 if short else 10**4)
     points = [column[:count] for column in ((K, DIRECTION) if function == "bloch_squared" else (KX, KY))]
-    cells = [column[:count] for column in varying(law)]
-    return [nanoseconds(partial(call, *points, *cell), count, 2) for cell in (CELL, cells)]
+    cells = [column[:count] for column in (CELLS if law.thick else THIN_CELLS)]
+    if target == "matlab":
+        return in_octave(law, function, np.array(points + cells))
+    if target in ("c", "fortran"):
+        batch, each = built(name, target, function)
+        return in_turns([on_arrays(batch, *points, *CELL), on_arrays(each, *points, *cells)], count, 3)
+    call = getattr(law.compile() if target == "numba" else load_source(law.emit(target, [function])), function)
+    call = np.vectorize(call, otypes=[float]) if target == "mpmath" else call
+    return in_turns([partial(call, *points, *cell) for cell in (CELL, cells)], count, 3 if target == "numba" else 2)
 
 
-def operations():
-    rows = []
-    for name in PAPER_LAWS:
-        law, symbols = hs.law(name), hs.symbols
-        relation = law.relation
-        for symbol, meaning in reversed(law.definitions.items()):
-            relation = relation.xreplace({symbol: meaning})
-        k, square = sp.symbols("k square")
-        linear = relation.subs(symbols.k_B**2, square).subs(symbols.b, k * symbols.R)
-        shared, (result,) = sp.cse(-(k**2) * linear.subs(square, 0) / linear.diff(square))
-        ours = program_of(specification(record_of(law)))[1]
-        theirs = sp.count_ops([result, *(expr for _, expr in shared)])
-        plain = program_of(specification(record_of(law)), False)[1]["bloch_squared"]
-        rows.append([name, theirs, plain, ours["bloch_squared"], ours["the cell's constants"]])
-    header = ["law", "SymPy's cse", "ours", "ours, with sin and cos spelled out", "ours, once a cell"]
-    harness.table("Operations a point in bloch_squared", header, rows)
+def in_octave(law, function, columns):
+    name, timer, count = identifier(law.name), MATLAB_TIMER, columns.shape[1]
+    for word, text in {"LAW": name, "NAME": function, "COUNT": str(count), "CELL": str(CELL)[1:-1]}.items():
+        timer = timer.replace(word, text)
+    with tempfile.TemporaryDirectory() as path:
+        folder = Path(path)
+        columns.tofile(folder / "in")
+        (folder / f"{name}.m").write_text(law.emit("matlab", [function]))
+        (folder / "main.m").write_text(timer)
+        printed = execute([*find_tool("matlab"), "-q", "--no-history", "main.m"], folder)
+    return [float(word) / count * 1e9 for word in printed.split()[:2]]
 
 
 if __name__ == "__main__":
-    against_peers()
-    memory()
-    operations()
-    every_target()
+    for section in one_cell, every_argument_varying, uniform_laws, memory, operations, every_target:
+        section()
     sys.exit(harness.exit_status())

@@ -118,6 +118,7 @@ def test_a_missing_compiler_is_reported(language, monkeypatch, tmp_path):
     [
         ("#include <math.h>", "#include <math.h>\nstatic int idle;", "idle"),
         ("ky[i], &k[i]", "0 * ky[i], &k[i]", "batch"),
+        ("law_read(radius + i, n - i)", "law_read(radius + i, n - i) * 1.000001", "cells"),
     ],
 )
 def test_a_warning_or_a_wrong_batch_fails_the_run(old, new, message):

@@ -152,7 +152,7 @@ def test_f2py_makes_a_working_module(tmp_path, monkeypatch):
     execute([sys.executable, "-m", "numpy.f2py", "-c", source, "-m", "laws", "--backend", "meson"], tmp_path)
     program = f"""from laws import helmsym_first_order as law
 print(law.helmsym_wavenumber{POINT}, law.helmsym_wavenumber_batch([2, 1], [0, 0], *{POINT[2:]})[1])
-print(*law.helmsym_group_velocity{POINT})"""
+print(*(v[0] for v in law.helmsym_group_velocity_batch([1], [0], *{POINT[2:]})))"""
     first, second, *velocity = map(float, execute([sys.executable, "-c", program], tmp_path).split())
     assert [first, second] == [K, K]
     assert velocity == pytest.approx(load_source(hs.law("first-order").emit("numpy")).group_velocity(*POINT), abs=1e-14)

@@ -26,7 +26,7 @@ DECLARATIONS = {
     "numba": r"^def ([a-z]\w*)\((.*?)\):",
     "mpmath": r"^def ([a-z]\w*)\((.*?)\):",
     "c": r"^(?:double|void) (helmsym_\w+)\(([^)]*)\);",
-    "fortran": r"(?:function|subroutine) (helmsym_\w+)\((.*?)\)",
+    "fortran": r"(?:function|subroutine) ((?:helmsym|law_each)_\w+)\((.*?)\)",
     "matlab": r"^function [^=]*= ([a-z_]+)\((k[x,].*?period)\)",
 }
 
@@ -83,6 +83,7 @@ def flags():
 def generated():
     def declared(law, target):
         found = re.findall(DECLARATIONS[target], law.emit(target), re.MULTILINE | re.DOTALL)
+        found = [(name.replace("law_each_", "helmsym_"), rest) for name, rest in found]  # behind a generic name
         public = ("wavenumber", "group_velocity", "geometry_gradient", "bloch_squared")
         return {
             name: re.sub(r"HELMSYM_RESTRICT|&|\.\.\.|\s", "", arguments)

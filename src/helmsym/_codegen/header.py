@@ -43,9 +43,10 @@ _USE = {
     "numpy": "Arguments broadcast. Several results come as a tuple. Needs NumPy only.",
     "numba": "Arguments broadcast. Several results come as a tuple. Needs NumPy and Numba only.",
     "c": (
-        "Each name has the prefix helmsym_. A _batch function takes n points of one cell; its outputs must not overlap "
-        "its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 "
-        "-fno-math-errno, and without -ffast-math, which breaks the tests for NaN."
+        "Each name has the prefix helmsym_. A _batch function takes n points of one cell, and a _cells function n of "
+        "every argument; their outputs must not overlap their inputs. To use this file as a header, define "
+        "HELMSYM_DECLARATIONS_ONLY. Build with -O3 -march=native -fno-math-errno, and without -ffast-math, which "
+        "breaks the tests for NaN."
     ),
     "fortran": (
         "Each name has the prefix helmsym_, and is elemental. A _batch subroutine takes n points of one cell. Build "

@@ -1,15 +1,19 @@
 """Fortran 2008: a module of elemental procedures."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Value
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax
+from helmsym._codegen.printers.lanes import in_lanes, varying
 from helmsym._codegen.printers.layout import filled, indented
+from helmsym._codegen.printers.masked import MaskedPrinter
 
 _TYPES = {"real": "double precision", "int": "integer", "bool": "logical"}
 _LONGEST_PIECE = 600  # numbers; a statement may have only 255 continuation lines
 _LONGEST_NAME = 63
+_LANES = 8
 
 
 class FortranPrinter(Printer):
@@ -37,6 +41,10 @@ class FortranPrinter(Printer):
         "false": ".false.",
     }
 
+    @cached_property
+    def lanes(self) -> "_LanesPrinter":
+        return _LanesPrinter(self.entries, self.module)
+
     def file(self, header: list[str]) -> list[str]:
         module = f"helmsym_{self.module}"[:_LONGEST_NAME]
         opening = [
@@ -48,9 +56,11 @@ class FortranPrinter(Printer):
             "",
             "double precision, parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)",
             *(line for key, table in self.tables.items() for line in self.table(key, table)),
+            *(line for entry in self.entries if len(entry.kernel.results) > 1 for line in _generic(entry.name)),
         ]
         parts = [part(entry) for entry in self.entries for part in (self.public, self.batch)]
         parts += map(self.routine, self.routines)
+        parts += map(self.lanes.routine, dict.fromkeys(part for entry in self.entries for part in _in_lanes(entry)))
         procedures = [line for part in parts for line in ("", *part)]
         lines = [f"module {module}", *indented(opening), "", "contains", *indented(procedures), f"end module {module}"]
         return [*self.remark(header), "", *self.code(lines)]
@@ -74,6 +84,7 @@ class FortranPrinter(Printer):
         if len(results) == 1:
             kind, opening = "function", f"{name}({arguments}) result({results[0]})"
         else:
+            name = f"law_each_{entry.name}"
             kind, opening = "subroutine", f"{name}({arguments}, {', '.join(results)})"
         body = [
             f"double precision, intent(in) :: {arguments}",
@@ -108,9 +119,12 @@ class FortranPrinter(Printer):
             f"double precision, intent(in) :: {', '.join([*(f'{name}(n)' for name in point), *cell])}",
             f"double precision, intent(out) :: {', '.join(f'{name}(n)' for name in results)}",
             "integer :: i",
-            *self.set_up(entry, cell, shared),
-            *(line for one in passes for line in ("do i = 1, n", f"    {one}", "end do")),
         ]
+        if _in_lanes(entry):
+            body += self.lanes.groups(entry, self.set_up(entry, cell, shared))
+        else:
+            body += self.set_up(entry, cell, shared)
+            body += [line for one in passes for line in ("do i = 1, n", f"    {one}", "end do")]
         return [
             *self.remark(["The same at n points of one cell."]),
             *_subroutine(f"helmsym_{entry.name}_batch", ["n", *point, *cell, *results], body),
@@ -131,10 +145,10 @@ class FortranPrinter(Printer):
         ends = list(zip(outputs, routine.results.values(), strict=True))
         body = [line[4:] for line in self.block(routine.body)]
         body += [f"{name} = {self.text(result)}" for name, result in ends if isinstance(result, Value)]
-        inputs = [_sized(self.name(item), item) for item in routine.parameters]
+        inputs = [self.sized(self.name(item), item) for item in routine.parameters]
         declarations = [
             f"double precision, intent(in) :: {', '.join(inputs)}",
-            f"double precision, intent(out) :: {', '.join(_sized(name, result) for name, result in ends)}",
+            f"double precision, intent(out) :: {', '.join(self.sized(name, result) for name, result in ends)}",
             *(
                 f"{_TYPES[kind]} :: {row.rstrip(',')}"
                 for kind, names in self.locals.items()
@@ -154,9 +168,15 @@ class FortranPrinter(Printer):
 
     def call(self, call: Call) -> list[str]:
         self.locals["real"] += [
-            _sized(self.name(result), result) for result in call.results if result not in self.returned
+            self.sized(self.name(result), result) for result in call.results if result not in self.returned
         ]
-        return [self.invoke(call.routine, *map(self.text, (*call.arguments, *call.results)))]
+        return [self.invoke(call.routine, *map(self.argument, call.arguments), *map(self.text, call.results))]
+
+    def argument(self, thing: Value | Storage) -> str:
+        return self.text(thing)
+
+    def sized(self, name: str, thing: Value | Storage) -> str:
+        return f"{name}(0:{thing.size - 1})" if isinstance(thing, Storage) and thing.size else name
 
     def real(self, number: Fraction) -> str:
         return f"{super().real(number)}_dp"
@@ -166,8 +186,8 @@ class FortranPrinter(Printer):
 
     def declare_array(self, storage: Storage) -> list[str]:
         if storage not in self.returned:
-            self.locals["real"].append(_sized(self.name(storage), storage))
-        return [f"{self.name(storage)} = 0.0_dp"]
+            self.locals["real"].append(self.sized(self.name(storage), storage))
+        return [f"{self.name(storage)} = 0.0_dp"] * storage.cleared
 
     def define(self, name: str, kind: Kind, text: str, changes: bool) -> str:
         self.locals[kind].append(name)
@@ -188,8 +208,76 @@ class FortranPrinter(Printer):
         return [f"if ({self.text(condition)}) exit"]
 
 
-def _sized(name: str, thing: Value | Storage) -> str:
-    return f"{name}(0:{thing.size - 1})" if isinstance(thing, Storage) and thing.size else name
+class _LanesPrinter(MaskedPrinter, FortranPrinter):
+    """The same routines on a group of points, in array syntax. Compilers do not vectorise a loop over searches."""
+
+    syntax: ClassVar[Syntax] = {**FortranPrinter.syntax, "any": "any({})"}
+
+    def groups(self, entry: Entry, set_up: list[str]) -> list[str]:
+        """The body of a batch. In the last group, the last point repeats."""
+        point, _, results, shared = self.signature(entry)
+        wide = {name: self.names((name, "group"), f"{name}_group") for name in shared + results}
+        lane, places, last = (self.names(name, name) for name in ("lane", "places", "last"))
+        arrays = [self.sized(wide[name], array) for name, array in zip(shared, entry.shared, strict=True)]
+        arguments = [*map(wide.__getitem__, shared), *(f"{name}({places})" for name in point)]
+        each = [
+            f"{last} = min({_LANES - 1}, n - i)",
+            f"{places} = [(i + min({lane}, {last}), {lane} = 0, {_LANES - 1})]",
+            self.invoke(entry.kernel, *arguments, *map(wide.__getitem__, results)),
+            *(f"{name}(i:i + {last}) = {wide[name]}(:{last} + 1)" for name in results),
+        ]
+        return [
+            f"integer :: {lane}, {last}, {places}({_LANES})",
+            f"double precision :: {', '.join([*arrays, *(f'{wide[name]}({_LANES})' for name in results)])}",
+            *set_up,
+            f"do i = 1, {_LANES}",
+            *(f"    {wide[name]}(i, :) = {name}" for name in shared),
+            "end do",
+            f"do i = 1, n, {_LANES}",
+            *indented(each),
+            "end do",
+        ]
+
+    def routine_name(self, routine: Routine) -> str:
+        return f"law_{super().routine_name(routine)}_lanes"  # no variable's name begins so
+
+    def begin(self, routine: Routine | None = None) -> None:
+        super().begin(routine)
+        self.vectors = varying(routine) if routine else set()
+
+    def statement(self, statement: Statement) -> list[str]:
+        if isinstance(statement, Value) and statement not in self.vectors and statement not in self.inlined:
+            text = self.expression(statement)[0]
+            return [FortranPrinter.define(self, self.name(statement), statement.kind, text, changes=False)]
+        return super().statement(statement)
+
+    def define(self, name: str, kind: Kind, text: str, changes: bool) -> str:
+        self.locals[kind].append(f"{name}({_LANES})")
+        return self.assign(name, text)
+
+    def argument(self, thing: Value | Storage) -> str:
+        varies = isinstance(thing, Storage) or thing in self.vectors or thing.op == "given"
+        return self.text(thing) if varies else f"spread({self.text(thing)}, 1, {_LANES})"
+
+    def sized(self, name: str, thing: Value | Storage) -> str:
+        return (
+            f"{name}({_LANES},0:{thing.size - 1})" if isinstance(thing, Storage) and thing.size else f"{name}({_LANES})"
+        )
+
+    def element(self, storage: Storage, index: Value) -> str:
+        return super().element(storage, index) if storage.values else f"{self.name(storage)}(:, {self.text(index)})"
+
+    def leave_unless(self, mask: str, staying: str) -> list[str]:
+        return [self.assign(mask, staying), f"if (.not. any({mask})) exit"]
+
+
+def _in_lanes(entry: Entry) -> list[Routine]:
+    return [] if entry.quick else in_lanes(entry, [entry.kernel])
+
+
+def _generic(name: str) -> list[str]:
+    """f2py fails on a public elemental subroutine, but passes over a generic name."""
+    return ["", f"interface helmsym_{name}", f"    module procedure law_each_{name}", "end interface"]
 
 
 def _subroutine(name: str, arguments: list[str], body: list[str]) -> list[str]:

@@ -29,7 +29,7 @@ class MaskedPrinter(Printer):
         if not (isinstance(statement, Loop) and any(isinstance(inner, Leave) for inner in statement.body)):
             return super().statement(statement)
         mask = self.names(statement, "going")
-        opening = self.assign(mask, self.masks[-1] if self.masks else self.form("true"))
+        opening = self.define(mask, "bool", self.masks[-1] if self.masks else self.form("true"), changes=True)
         self.masks.append(mask)
         lines = [opening, *self.loop(statement)]
         self.masks.pop()
@@ -37,7 +37,8 @@ class MaskedPrinter(Printer):
 
     def when(self, when: When) -> list[str]:
         mask, condition = self.names(when, "chosen"), self.text(when.condition, SUM if self.masks else LOGIC)
-        opening = self.assign(mask, self.form("and", self.masks[-1], condition) if self.masks else condition)
+        chosen = self.form("and", self.masks[-1], condition) if self.masks else condition
+        opening = self.define(mask, "bool", chosen, changes=False)
         self.masks.append(mask)
         body = self.block(when.body)
         self.masks.pop()
@@ -52,7 +53,11 @@ class MaskedPrinter(Printer):
             staying = self.form("not", self.text(condition, least))
         return self.leave_unless(mask, self.form("and", mask, staying))
 
+    def is_masked(self, storage: Storage) -> bool:
+        """Whether it holds values of points that have no part in this block."""
+        return self.depths[storage] != len(self.masks)
+
     def store(self, storage: Storage, target: str, value: Value) -> str:
-        if self.depths[storage] == len(self.masks):
+        if not self.is_masked(storage):
             return super().store(storage, target, value)
         return self.assign(target, self.form("select", self.masks[-1], self.text(value), target))

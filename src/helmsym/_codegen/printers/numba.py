@@ -2,8 +2,9 @@
 
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import FUNCTIONS, Call, Entry, Routine, Storage, Value, walk
+from helmsym._codegen.neutral.program import FUNCTIONS, Call, Entry, Routine, Storage, Value
 from helmsym._codegen.printers.base import SYNTAX, Syntax
+from helmsym._codegen.printers.lanes import varying
 from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.python import ArrayPrinter
 
@@ -59,15 +60,7 @@ class NumbaPrinter(ArrayPrinter):
     def begin(self, routine: Routine | None = None) -> None:
         super().begin(routine)
         self.on_heap: list[str] = []
-        self.vectors: set[Value] = set()
-        for value in walk(routine.body) if routine else ():
-            if isinstance(value, Value) and self.is_vector(value):
-                self.vectors.add(value)
-
-    def is_vector(self, value: Value) -> bool:
-        if isinstance(value.data, Storage):
-            return value.data.values is None
-        return any(arg in self.vectors or (arg.op == "given" and arg.kind != "int") for arg in value.args)
+        self.vectors = varying(routine) if routine else set()
 
     def held(self, thing: Value | Storage) -> str:
         """Numba needs one type for each variable and argument, so scalars are spread."""
@@ -124,6 +117,7 @@ class NumbaPrinter(ArrayPrinter):
         """The loop over one block. Each argument but the first may have a single element, which then serves all."""
         (first, second), cell, results, shared = self.signature(entry)
         found = [self.names((name, "found"), f"{name}_found") for name in results]
+        step = self.names("step", "step")
 
         def groups(other: str) -> list[str]:
             arguments = ", ".join([*shared, f"_move({first}, i, None)", other])
@@ -138,18 +132,18 @@ class NumbaPrinter(ArrayPrinter):
             single = [f"same = _move({second}, 0, None)", *groups("same")]
             points = [f"if {second}.size == 1:", *indented(single), "else:", *indented(points)]
         given = [f"_move({name}, start, None)" for name in cell]
+        changes = [f"_any({now} != _move({name}, start - _LANES, None))" for name, now in zip(cell, given, strict=True)]
         body = [
             *(
                 line
                 for name, array in zip(shared, entry.shared, strict=True)
                 for line in self.allocate(name, array.size)
             ),
-            "stop = np.intp(0)",
-            f"while stop < {first}.size:",
-            f"    start, stop = stop, {first}.size  # the points that share the cells of one group, in whole groups",
-            *(f"    stop = _end_of_run({name}, start, stop)" for name in cell),
-            f"    stop = stop if stop == {first}.size else start + max((stop - start) // _LANES, 1) * _LANES",
-            f"    {self.routine_name(entry.setup)}({', '.join(given + shared)})",
+            f"{step} = _LANES if max({', '.join(f'{name}.size' for name in cell)}) > 1 else {first}.size + _LANES",
+            f"for start in range(0, {first}.size, {step}):",
+            f"    stop = min(start + {step}, {first}.size)",
+            f"    if start == 0 or {' or '.join(changes)}:",
+            f"        {self.routine_name(entry.setup)}({', '.join(given + shared)})",
             *indented(points),
         ]
         opening = f"def _{entry.name}_batch({', '.join([first, second, *cell, *results])}):"

@@ -2,6 +2,7 @@
 
 For each function NAME they read rows of arguments, as doubles, from NAME.in, and write rows of results to NAME.out.
 C and Fortran also pass each run of rows that share a cell to the batch entry point, and write NAME.batch.
+C passes all the rows to the entry point for arrays of cells, and writes NAME.cells.
 """
 
 from collections.abc import Mapping
@@ -21,21 +22,24 @@ int main(void)
 """
 _C_BLOCK = """\
     {{
-        static double in[{n} + 1][{width}], out[{n} + 1][{m}], first[{n} + 1], second[{n} + 1], batch[{m}][{n} + 1];
-        FILE *given = fopen("{name}.in", "rb");
+        static double in[{n} + 1][{width}], out[{n} + 1][{m}], columns[{width}][{n} + 1], batch[{m}][{n} + 1];
+        FILE *given = fopen("{name}.in", "rb"), *cells = fopen("{name}.cells", "wb");
         FILE *plain = fopen("{name}.out", "wb"), *batched = fopen("{name}.batch", "wb");
-        if (!given || !plain || !batched || fread(in, sizeof in[0], {n}, given) != {n}) return 1;
+        if (!given || !plain || !batched || !cells || fread(in, sizeof in[0], {n}, given) != {n}) return 1;
         for (int i = 0, start = 0; i < {n}; i++) {{
             const double *a = in[i];
             {plain};
-            first[i] = a[0], second[i] = a[1];
+            for (int j = 0; j < {width}; j++) columns[j][i] = a[j];
             if (i + 1 < {n} && !memcmp(a + 2, in[i + 1] + 2, ({width} - 2) * sizeof *a)) continue;
-            helmsym_{name}_batch(i + 1 - start, first + start, second + start, {cell}, {batch});
+            helmsym_{name}_batch(i + 1 - start, columns[0] + start, columns[1] + start, {cell}, {batch});
             start = i + 1;
         }}
         fwrite(out, sizeof out[0], {n}, plain);
         for (int i = 0; i < {n} * {m}; i++) fwrite(&batch[i % {m}][i / {m}], sizeof(double), 1, batched);
-        if (fclose(given) | fclose(plain) | fclose(batched)) return 1;
+        memset(batch, 0, sizeof batch);
+        helmsym_{name}_cells({n}, {columns});
+        for (int i = 0; i < {n} * {m}; i++) fwrite(&batch[i % {m}][i / {m}], sizeof(double), 1, cells);
+        if (fclose(given) | fclose(plain) | fclose(batched) | fclose(cells)) return 1;
     }}
 """
 _FORTRAN_MAIN = """\
@@ -94,7 +98,9 @@ def c(shapes: Shapes) -> str:
         call = f"helmsym_{name}({_listed('a[{}]', range(width))}"
         plain = f"out[i][0] = {call})" if m == 1 else f"{call}, {_listed('&out[i][{}]', range(m))})"
         cell, batch = _listed("a[{}]", range(2, width)), _listed("batch[{}] + start", range(m))
-        blocks.append(_C_BLOCK.format(name=name, n=n, m=m, width=width, plain=plain, cell=cell, batch=batch))
+        columns = f"{_listed('columns[{}]', range(width))}, {_listed('batch[{}]', range(m))}"
+        calls = {"plain": plain, "cell": cell, "batch": batch, "columns": columns}
+        blocks.append(_C_BLOCK.format(name=name, n=n, m=m, width=width, **calls))
     return _C_MAIN.format(blocks="".join(blocks))
 
 

@@ -22,7 +22,7 @@ _MPMATH_DIGITS = 30
 def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     """Call each named function of `source` on its rows of arguments. Return one row of results for each.
 
-    In C and Fortran the batch entry points are run too, and must agree with the plain ones.
+    In C and Fortran the entry points for arrays are run too, and must agree with the plain ones.
     """
     target = as_target(target)
     rows = {name: np.array(given, dtype=np.float64, order="C", ndmin=2) for name, given in calls.items()}
@@ -65,10 +65,14 @@ def _results(folder: Path, function: str, count: int, width: int) -> Floats:
             raise RunError(f"{function} gave no results") from error
 
     plain = read("out")
-    if (folder / f"{function}.batch").exists():
-        size = np.where(np.isfinite(plain), np.abs(plain), 0).max(axis=1, keepdims=True)
-        if not np.isclose(read("batch"), plain, rtol=0, atol=1e-12 * size, equal_nan=True).all():
-            raise RunError(f"{function} and its batch form disagree")
+    size = np.where(np.isfinite(plain), np.abs(plain), 0).max(axis=1, keepdims=True)
+    # For arrays of cells, the constants come from a log, sin and cos that round in their own way. A velocity is at most
+    # about 1, and where it vanishes, only those errors are left of it.
+    floor = 0.01 * (function == "group_velocity")
+    for form, tolerance in ("batch", 1e-12 * size), ("cells", 1e-10 * np.maximum(size, floor)):
+        ran = (folder / f"{function}.{form}").exists()
+        if ran and not np.isclose(read(form), plain, rtol=0, atol=tolerance, equal_nan=True).all():
+            raise RunError(f"{function} and its {form} form disagree")
     return plain
 
 

@@ -1,0 +1,110 @@
+"""The entry points that work on a group of points at once give what one point at a time gives."""
+
+import ctypes
+import os
+import platform
+
+import numpy as np
+import pytest
+from codegen.oracles import mp
+
+import helmsym as hs
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Entry
+from helmsym._codegen.running.runners import run
+from helmsym._codegen.running.toolchain import execute, find_tool
+from helmsym._codegen.stages import PRINTERS
+
+RNG = np.random.default_rng(2)
+# The widest vectors that this processor has; the narrowest; and none, as with a compiler that is not GCC.
+BUILDS = ["-march=native" if platform.machine() == "x86_64" else "-O3", "-O1", "-U__GCC_IEC_559"]
+
+
+def entry_of(function, room=1):
+    """`function` of the first argument, by way of a work array."""
+    b = Builder()
+    given, cell = [b.parameter(name) for name in "abcde"], b.array("cell", 1)
+    cell[0] = given[0]
+    setup = b.finish("set_up", "Keep an argument.", cell=cell)
+    b = Builder()
+    _, x, _, work = b.array_parameter("cell", 1), b.parameter("x"), b.parameter("y"), b.array("work", room)
+    work[room - 1] = b.apply(function, x)
+    return Entry(function, "A test.", setup, b.finish(f"{function}_at", "A test.", value=work[room - 1]))
+
+
+@pytest.fixture(scope="module", params=BUILDS[:2])
+def elementary(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lanes")
+    (folder / "f.c").write_text(PRINTERS["c"]([*map(entry_of, ("log", "sin", "cos"))], "f").source(["A test."]))
+    execute([*find_tool("c"), "-O2", request.param, "-fPIC", "-shared", "f.c", "-lm", "-o", "f.so"], folder)
+
+    def evaluate(function, given):
+        x, out = np.array(given, float), np.full(len(given) + 8, 7.0)
+        getattr(ctypes.CDLL(str(folder / "f.so")), f"helmsym_{function}_cells")(
+            ctypes.c_size_t(x.size), *[x.ctypes] * 7, out.ctypes
+        )
+        assert (out[x.size :] == 7).all()
+        return out[: x.size]
+
+    return evaluate
+
+
+@pytest.mark.parametrize("function", ["log", "sin", "cos"])
+def test_elementary_functions_are_good_to_two_ulps(elementary, function):
+    if function == "log":
+        x = [*np.exp(RNG.uniform(-740, 709, 300)), *RNG.uniform(0.5, 2, 600), *(1 + RNG.normal(0, 1e-9, 51))]
+    else:
+        zeros = RNG.integers(-63000, 63000, 300) * (np.pi / 2)
+        x = [*RNG.uniform(-7, 7, 600), *zeros, *10 ** RNG.uniform(-300, 300, 51), *RNG.uniform(9e4, 2e5, 50)]
+    exact = [getattr(mp, function)(mp.mpf(value)) for value in x]
+    errors = [
+        abs(found - true) / np.spacing(abs(float(true)))
+        for found, true in zip(elementary(function, x), exact, strict=True)
+    ]
+    assert max(errors) < 2
+
+
+@pytest.mark.parametrize("function", ["log", "sin", "cos"])
+def test_special_arguments_and_every_length(elementary, function):
+    x = [0.0, 1.0, -1.0, np.nan, np.inf, -np.inf, 5e-324, -0.0, 1.7976931348623157e308, 0.5, -np.nan]
+    with np.errstate(all="ignore"):
+        for count in range(len(x) + 1):
+            np.testing.assert_allclose(elementary(function, x[:count]), getattr(np, function)(x[:count]), rtol=5e-16)
+
+
+@pytest.mark.parametrize("target", ["c", "fortran"])
+def test_large_work_arrays_are_not_multiplied_by_the_lanes(target):
+    small, large = (PRINTERS[target]([entry_of("log", room)], "f").source(["A test."]) for room in (100, 10**4))
+    assert "_lanes" in small and "_lanes" not in large
+
+
+def mixed_rows(thick):
+    """Runs of points that share a cell, of every length up to a group and more, with bad values among them."""
+    rows = []
+    for count in 1, 7, 8, 9, 19:
+        cell = RNG.uniform([0.1, 0.05, -3, 0, 1], [0.45, 0.3, 3, thick * (count != 7), 1.1])
+        rows += [[*RNG.uniform(-4, 4, 2), *cell] for _ in range(count)]
+    rows = np.array(rows)
+    rows[0, 2], rows[3, :2], rows[10, 0], rows[20, :2] = 0.7, 0, np.nan, (1e-9, 0)
+    return rows
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("target", "flag"), [*(("c", flag) for flag in BUILDS), ("fortran", BUILDS[0])])
+@pytest.mark.parametrize(("name", "function"), [("first-order", "geometry_gradient"), ("uniform-thick", "wavenumber")])
+def test_groups_agree_with_single_points(name, function, target, flag, monkeypatch):
+    """The runner compares the forms for arrays with the plain one, and a warning stops the compiler."""
+    variable = "CC" if target == "c" else "FC"
+    monkeypatch.setenv(variable, f"{os.environ[variable]} {flag}")
+    calls = {function: mixed_rows(thick=1)}
+    found, expected = (run(each, hs.law(name).emit(each, function), calls)[function] for each in (target, "numpy"))
+    assert np.isnan(found[[0, 10]]).all() and np.isfinite(found[11:]).all()
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-13)
+
+
+@pytest.mark.slow
+def test_numba_sets_up_each_cell_that_changes():
+    law, rows = hs.law("first-order"), mixed_rows(thick=1)
+    rows = np.repeat(rows, RNG.integers(1, 30, len(rows)), axis=0)
+    expected = run("numpy", law.emit("numpy"), {"wavenumber": rows})["wavenumber"][:, 0]
+    np.testing.assert_allclose(law.compile().wavenumber(*rows.T), expected, rtol=1e-13)
