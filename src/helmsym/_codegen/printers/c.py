@@ -242,7 +242,7 @@ class _LanesPrinter(MaskedPrinter, CPrinter):
     }
     functions: ClassVar[dict[str, str]] = {
         **{name: f"law_each({name}, {{}})" for name in FUNCTIONS},
-        **{name: f"law_{name}({{}})" for name in ("log", "abs", "round", "square", "isnan")},
+        **{name: f"law_{name}({{}})" for name in ("sqrt", "log", "abs", "round", "square", "isnan")},
         "sin": "law_sine({}, 0.0, sin)",
         "cos": "law_sine({}, 1.0, cos)",
     }
@@ -293,6 +293,10 @@ class _LanesPrinter(MaskedPrinter, CPrinter):
         if value.kind == "bool" and self.is_masked(storage):
             return self.assign(target, f"law_switch({self.masks[-1]}, {self.text(value)}, {target})")
         return super().store(storage, target, value)
+
+    def loop(self, loop: Loop) -> list[str]:
+        """Left to itself, GCC unrolls loops over tables, and then takes ten times as long to compile them."""
+        return ["#pragma GCC unroll 1", *super().loop(loop)]
 
     def leave_unless(self, mask: str, staying: str) -> list[str]:
         return [self.assign(mask, staying), f"if (!law_any({mask})) break;"]
