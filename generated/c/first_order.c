@@ -17,9 +17,10 @@
 //         half_angle, orientation and neck_aspect.
 //     bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period): |Bloch vector|^2; negative in
 //         the gap.
-//     Each name has the prefix helmsym_. A _batch function takes n points of one cell; its outputs must not overlap
-//     its inputs. To use this file as a header, define HELMSYM_DECLARATIONS_ONLY. Build with -O3 -fno-math-errno, and
-//     without -ffast-math, which breaks the tests for NaN.
+//     Each name has the prefix helmsym_. A _batch function takes n points of one cell, and a _cells function n of
+//     every argument; their outputs must not overlap their inputs. To use this file as a header, define
+//     HELMSYM_DECLARATIONS_ONLY. Build with -O3 -march=native -fno-math-errno, and without -ffast-math, which breaks
+//     the tests for NaN.
 // Arguments:
 //     kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone
 //     k            the wavenumber, in radians per unit of length
@@ -55,12 +56,21 @@
 #ifdef HELMSYM_PREFIX
 #define helmsym_wavenumber HELMSYM_JOIN(HELMSYM_PREFIX, wavenumber)
 #define helmsym_wavenumber_batch HELMSYM_JOIN(HELMSYM_PREFIX, wavenumber_batch)
+#define helmsym_wavenumber_cells HELMSYM_JOIN(HELMSYM_PREFIX, wavenumber_cells)
 #define helmsym_group_velocity HELMSYM_JOIN(HELMSYM_PREFIX, group_velocity)
 #define helmsym_group_velocity_batch HELMSYM_JOIN(HELMSYM_PREFIX, group_velocity_batch)
+#define helmsym_group_velocity_cells HELMSYM_JOIN(HELMSYM_PREFIX, group_velocity_cells)
 #define helmsym_geometry_gradient HELMSYM_JOIN(HELMSYM_PREFIX, geometry_gradient)
 #define helmsym_geometry_gradient_batch HELMSYM_JOIN(HELMSYM_PREFIX, geometry_gradient_batch)
+#define helmsym_geometry_gradient_cells HELMSYM_JOIN(HELMSYM_PREFIX, geometry_gradient_cells)
 #define helmsym_bloch_squared HELMSYM_JOIN(HELMSYM_PREFIX, bloch_squared)
 #define helmsym_bloch_squared_batch HELMSYM_JOIN(HELMSYM_PREFIX, bloch_squared_batch)
+#define helmsym_bloch_squared_cells HELMSYM_JOIN(HELMSYM_PREFIX, bloch_squared_cells)
+#elif defined(helmsym_wavenumber) && !defined(helmsym_wavenumber_cells)
+#define helmsym_wavenumber_cells HELMSYM_JOIN(helmsym_wavenumber, _wavenumber_cells)
+#define helmsym_group_velocity_cells HELMSYM_JOIN(helmsym_wavenumber, _group_velocity_cells)
+#define helmsym_geometry_gradient_cells HELMSYM_JOIN(helmsym_wavenumber, _geometry_gradient_cells)
+#define helmsym_bloch_squared_cells HELMSYM_JOIN(helmsym_wavenumber, _bloch_squared_cells)
 #endif
 
 #ifdef __cplusplus
@@ -72,6 +82,9 @@ double helmsym_wavenumber(double kx, double ky, double radius, double half_angle
         double neck_aspect, double period);
 void helmsym_wavenumber_batch(size_t n, const double *kx, const double *ky, double radius, double half_angle,
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k);
+void helmsym_wavenumber_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT k);
 
 // dk/dkx and dk/dky on band 1; NaN at k = 0.
 void helmsym_group_velocity(double kx, double ky, double radius, double half_angle, double orientation,
@@ -79,6 +92,9 @@ void helmsym_group_velocity(double kx, double ky, double radius, double half_ang
 void helmsym_group_velocity_batch(size_t n, const double *kx, const double *ky, double radius, double half_angle,
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT dk_dkx,
         double *HELMSYM_RESTRICT dk_dky);
+void helmsym_group_velocity_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT dk_dkx, double *HELMSYM_RESTRICT dk_dky);
 
 // The derivatives of k by radius, half_angle, orientation and neck_aspect.
 void helmsym_geometry_gradient(double kx, double ky, double radius, double half_angle, double orientation,
@@ -88,12 +104,19 @@ void helmsym_geometry_gradient_batch(size_t n, const double *kx, const double *k
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT dk_dradius,
         double *HELMSYM_RESTRICT dk_dhalf_angle, double *HELMSYM_RESTRICT dk_dorientation,
         double *HELMSYM_RESTRICT dk_dneck_aspect);
+void helmsym_geometry_gradient_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT dk_dradius, double *HELMSYM_RESTRICT dk_dhalf_angle,
+        double *HELMSYM_RESTRICT dk_dorientation, double *HELMSYM_RESTRICT dk_dneck_aspect);
 
 // |Bloch vector|^2; negative in the gap.
 double helmsym_bloch_squared(double k, double direction, double radius, double half_angle, double orientation,
         double neck_aspect, double period);
 void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direction, double radius, double half_angle,
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square1);
+void helmsym_bloch_squared_cells(size_t n, const double *k, const double *direction, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT square1);
 
 #ifdef __cplusplus
 }
@@ -217,7 +240,6 @@ static HELMSYM_INLINE void law_constants(double period, double R, double theta_a
     const double of_k4 = -t1 * (c_2 - t8 * t11 * f_epsilon_0 - t9 * f_epsilon_2) * t13;
     const double of_k4_bloch2 = -2.0 * t12 * square(f_epsilon_2) * t3 * t5 * t13;
     const double of_k6 = t12 * t8 * t11 * f_epsilon_2 * t13;
-    for (int i = 0; i < 17; i++) cell[i] = 0.0;
     cell[0] = period;
     cell[1] = 1.0 / period;
     cell[2] = R;
@@ -638,7 +660,6 @@ static void law_set_up_gradient(double radius, double half_angle, double orienta
     law_constants_slope(t2, half_angle, orientation, alpha, nu, 0.0, 1.0, 0.0, -t1, 0.0, d_cell1);
     law_constants_slope(t2, half_angle, orientation, alpha, nu, 0.0, 0.0, 1.0, 0.0, 0.0, d_cell2);
     law_constants_slope(t2, half_angle, orientation, alpha, nu, 0.0, 0.0, 0.0, -2.0 * half_angle * rate, -1.0, d_cell3);
-    for (int i = 0; i < 1; i++) neck_rate[i] = 0.0;
     neck_rate[0] = rate;
 }
 
@@ -783,6 +804,832 @@ static HELMSYM_INLINE void law_bloch_squared_at(const double *cell, double k, do
     *square1 = square3;
 }
 
+// Compilers do not vectorise a loop that holds a root search or a call of log. So with GCC, arrays are worked a group
+// of points at a time, in vectors as wide as the processor's. Other compilers take a point at a time.
+#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__GCC_IEC_559) && __GCC_IEC_559 > 0
+#if defined(__SSE2_MATH__) && defined(__AVX512F__)
+#define HELMSYM_LANES 8
+#define HELMSYM_ANY(x) __builtin_ia32_ptestmq512(x, x, 255)
+#define HELMSYM_SQRT(x) __builtin_ia32_sqrtpd512_mask(x, x, 255, 4)
+#elif defined(__SSE2_MATH__) && defined(__AVX__)
+#define HELMSYM_LANES 4
+#define HELMSYM_ANY(x) __builtin_ia32_movmskpd256((law_real)x)
+#define HELMSYM_SQRT(x) __builtin_ia32_sqrtpd256(x)
+#elif defined(__SSE2_MATH__) || defined(__aarch64__)
+#define HELMSYM_LANES 2
+#define HELMSYM_ANY(x) (x[0] | x[1])
+#define HELMSYM_SQRT(x) law_each(sqrt, x)
+#endif
+#endif
+
+#ifdef HELMSYM_LANES
+#include <string.h>
+
+typedef double law_real __attribute__((vector_size(8 * HELMSYM_LANES)));
+typedef long long law_logical __attribute__((vector_size(8 * HELMSYM_LANES)));  // a true lane has every bit set
+typedef unsigned long long law_unsigned __attribute__((vector_size(8 * HELMSYM_LANES)));
+
+static const law_real law_zeros = {0.0};
+
+// These take scalars too.
+#define law_spread(x) ((x) - law_zeros)
+#define law_select(condition, yes, no) law_merge(condition, law_spread(yes), law_spread(no))
+
+static HELMSYM_INLINE law_logical law_switch(law_logical condition, law_logical yes, law_logical no)
+{
+    return (condition & yes) | (~condition & no);
+}
+
+static HELMSYM_INLINE law_real law_merge(law_logical condition, law_real yes, law_real no)
+{
+    return (law_real)law_switch(condition, (law_logical)yes, (law_logical)no);
+}
+
+static HELMSYM_INLINE law_logical law_flags(int condition)
+{
+    return law_spread(condition ? 1.0 : 0.0) > 0.0;
+}
+
+static HELMSYM_INLINE int law_any(law_logical condition)
+{
+    return HELMSYM_ANY(condition) != 0;
+}
+
+// The last group of an array that has `left` elements from here on. Past the end, the last one repeats.
+static __attribute__((noinline, cold)) law_real law_rest(const double *array, size_t left)
+{
+    law_real group = law_zeros;
+    for (size_t i = 0; i < HELMSYM_LANES; i++) group[i] = array[i < left ? i : left - 1];
+    return group;
+}
+
+static HELMSYM_INLINE law_real law_read(const double *array, size_t left)
+{
+    law_real group;
+    if (__builtin_expect(left < HELMSYM_LANES, 0)) return law_rest(array, left);
+    memcpy(&group, array, sizeof group);
+    return group;
+}
+
+static HELMSYM_INLINE void law_write(double *array, size_t left, law_real group)
+{
+    if (left >= HELMSYM_LANES) memcpy(array, &group, sizeof group);
+    else for (size_t i = 0; i < left; i++) array[i] = group[i];
+}
+
+// A function of <math.h>, a lane at a time.
+static __attribute__((noinline, unused)) law_real law_each(double (*function)(double), law_real x)
+{
+    for (int i = 0; i < HELMSYM_LANES; i++) x[i] = function(x[i]);
+    return x;
+}
+
+static HELMSYM_INLINE law_real law_sqrt(law_real x)
+{
+    return HELMSYM_SQRT(x);
+}
+
+static HELMSYM_INLINE law_real law_square(law_real x)
+{
+    return x * x;
+}
+
+static HELMSYM_INLINE law_real law_abs(law_real x)
+{
+    return (law_real)((law_unsigned)x << 1 >> 1);
+}
+
+static HELMSYM_INLINE law_real law_round(law_real x)
+{
+    return (x + 6755399441055744.0) - 6755399441055744.0;
+}
+
+static HELMSYM_INLINE law_logical law_isnan(law_real x)
+{
+    return x != x;
+}
+
+// x = 2^e (1 + f) with 1 + f within a factor sqrt(2) of 1, and log(1 + f) = 2 atanh(s) with s = f / (2 + f).
+static HELMSYM_INLINE law_real law_log(law_real x)
+{
+    const law_unsigned biased = ((law_unsigned)x + 0x00095f619980c433) >> 52;
+    const law_real e = (law_real)(biased | 0x4330000000000000) - (4503599627370496.0 + 1023.0);
+    const law_real f = (law_real)((law_unsigned)x - ((biased - 1023) << 52)) - 1.0;
+    const law_real s = f / (2.0 + f), z = s * s, w = z * z;
+    const law_real odd = 2.0 / 3 + w * (2.0 / 7 + w * (2.0 / 11 + w * (2.0 / 15 + w * (2.0 / 19))));
+    const law_real even = 2.0 / 5 + w * (2.0 / 9 + w * (2.0 / 13 + w * (2.0 / 17 + w * (2.0 / 21))));
+    const law_real y = e * 0.6931471803691238 + (f - (s * (f - (z * odd + w * even)) - e * 1.9082149292705877e-10));
+    const law_logical unusual = ~((x >= DBL_MIN) & (x <= DBL_MAX));
+    return __builtin_expect(law_any(unusual), 0) ? law_merge(unusual, law_each(log, x), y) : y;
+}
+
+// sin(x + quarters pi / 2), by Taylor's series about the nearest multiple of pi / 2. That is taken off in three parts,
+// of which the first two have exact products.
+static HELMSYM_INLINE law_real law_sine(law_real x, double quarters, double (*function)(double))
+{
+    const law_real n = law_round(x * 0.6366197723675814);
+    const law_real r = x - n * 1.5707963267341256 - n * 6.077100506303966e-11 - n * 2.0222662487959506e-21;
+    const law_real z = r * r, w = z * z;
+    const law_real sine = r + r * z * (
+        (-1.0 / 6 + w * (-1.0 / 5040 + w * (-1.0 / 39916800 + w * (-1.0 / 1307674368000.0))))
+        + z * (1.0 / 120 + w * (1.0 / 362880 + w * (1.0 / 6227020800.0 + w * (1.0 / 355687428096000.0)))));
+    const law_real cosine = 1.0 - (0.5 * z - w * (
+        (1.0 / 24 + w * (1.0 / 40320 + w * (1.0 / 479001600 + w * (1.0 / 20922789888000.0))))
+        - z * (1.0 / 720 + w * (1.0 / 3628800 + w * (1.0 / 87178291200.0)))));
+    const law_real quadrant = (n + quarters) - 4.0 * law_round(0.25 * (n + quarters)), away = law_abs(quadrant);
+    const law_real y = law_merge(away == 1.0, cosine * quadrant, sine * (1.0 - away));
+    const law_logical distant = law_abs(x) > 1e5;
+    return __builtin_expect(law_any(distant), 0) ? law_merge(distant, law_each(function, x), y) : y;
+}
+
+// nu and -dh/dnu, by Newton's method on h = (K(kappa) - E(kappa)) / E(p), p^2 = 1 - kappa^2 = exp(-v).
+static HELMSYM_INLINE void law_neck_lanes(law_real neck_aspect, law_real *nu, law_real *rate)
+{
+    law_real nu1 = law_spread(-log(2.0));
+    law_real rate1 = law_spread(0.0);
+    const law_logical chosen = neck_aspect > 0.0;
+    if (law_any(chosen)) {
+        const double long_neck = -log(DBL_EPSILON) / 2.0;
+        const law_real short_neck = law_select(neck_aspect < long_neck, neck_aspect, long_neck);
+        law_real v = law_select(short_neck < 0.4, 4.0 * short_neck / 3.141592653589793,
+                3.141592653589793 * short_neck + 2.0 - log(16.0));
+        law_logical going = chosen;
+        #pragma GCC unroll 1
+        for (int i1 = 0; i1 < 40; i1++) {
+            const law_real p = law_each(exp, -v / 2.0);
+            const law_real t1 = law_square(p);
+            const law_real kappa2 = law_select(t1 < 1.0, (t1 - 1.0) * v / law_log(t1), v);
+            law_real a = law_spread(1.0);
+            law_real g = p;
+            law_real other_a = law_spread(1.0);
+            law_real other_g = law_sqrt(kappa2);
+            law_real weight = law_spread(0.5);
+            law_real deficit = kappa2 / 2.0;
+            law_logical going1 = going;
+            #pragma GCC unroll 1
+            for (int i2 = 0; i2 < 40; i2++) {
+                const law_real gap = a - g;
+                const law_real other_gap = other_a - other_g;
+                weight = law_select(going1, 2.0 * weight, weight);
+                deficit = law_select(going1, deficit + weight * gap * gap / 4.0, deficit);
+                const law_real mean = (a + g) / 2.0;
+                g = law_select(going1, law_sqrt(a * g), g);
+                a = law_select(going1, mean, a);
+                const law_real mean1 = (other_a + other_g) / 2.0;
+                other_g = law_select(going1, law_sqrt(other_a * other_g), other_g);
+                other_a = law_select(going1, mean1, other_a);
+                going1 = going1 & (law_square(gap) + law_square(other_gap) > DBL_EPSILON * law_square(a * other_a));
+                if (!law_any(going1)) break;
+            }
+            const law_real k_of_p = 3.141592653589793 / (2.0 * other_a);
+            const law_real e_of_p = a + k_of_p * deficit;
+            const law_real miss = short_neck - 3.141592653589793 * deficit / (2.0 * a * e_of_p);
+            rate1 = law_select(going, 3.141592653589793 / (2.0 * k_of_p * e_of_p), rate1);
+            nu1 = law_select(going, -v / 2.0 - law_log(2.0 * e_of_p) - (miss + (neck_aspect - short_neck)) / rate1,
+                    nu1);
+            going = going & (law_abs(miss) > 64.0 * DBL_EPSILON * short_neck);
+            if (!law_any(going)) break;
+            v = law_select(going, v + 4.0 * miss * e_of_p * e_of_p / 3.141592653589793, v);
+        }
+    }
+    *nu = nu1;
+    *rate = rate1;
+}
+
+// All that depends on the cell alone. Lengths are in periods.
+static HELMSYM_INLINE void law_constants_lanes(law_real period, law_real R, law_real theta_ap, law_real theta_0,
+        law_real alpha, law_real nu, law_real *cell)
+{
+    const law_real t1 = law_square(R);
+    const law_real f = 3.141592653589793 * t1;
+    const law_real t2 = 2.0 * theta_0;
+    const law_real cos_2_theta_0 = law_sine(t2, 1.0, cos);
+    const law_real sin_2_theta_0 = law_sine(t2, 0.0, sin);
+    const law_real f_epsilon_0 = 0.5 + 0.5 / law_square(alpha);
+    const law_real f_epsilon_2 = nu + law_log(theta_ap) - 0.5 * law_log(alpha) - 0.125;
+    const law_real t3 = f + 1.0;
+    const law_real t4 = 2.0 * f;
+    const law_real c_2 = -f * t3 * (t4 - 1.0);
+    const law_real t5 = f - 1.0;
+    const law_real t6 = 2.0 * f_epsilon_0;
+    const law_real t7 = t3 * t5 * (t6 - 1.0);
+    const law_real t8 = law_square(t3);
+    const law_real t9 = t8 * (t4 * f_epsilon_0 + 1.0 - t6 - t4);
+    const law_real t10 = f * t1;
+    const law_real t11 = t4 * f_epsilon_2 - 2.0 * f_epsilon_2;
+    const law_real t12 = law_square(t1);
+    const law_real t13 = 1.0 / (t9 * f_epsilon_0);
+    const law_real scale = -t13;
+    const law_real of_bloch2 = -t7 * f_epsilon_0 * t13;
+    const law_real of_k2_bloch2_sin2 = -t10 * sin_2_theta_0 * t13;
+    const law_real of_k2_bloch2 = -t1 * (2.0 * t3 * t5 * f_epsilon_0 * f_epsilon_2 + t7 * f_epsilon_2 + law_square(f)) *
+            t13;
+    const law_real of_k2_bloch2_cos2 = -t10 * cos_2_theta_0 * t13;
+    const law_real of_k4 = -t1 * (c_2 - t8 * t11 * f_epsilon_0 - t9 * f_epsilon_2) * t13;
+    const law_real of_k4_bloch2 = -2.0 * t12 * law_square(f_epsilon_2) * t3 * t5 * t13;
+    const law_real of_k6 = t12 * t8 * t11 * f_epsilon_2 * t13;
+    cell[0] = period;
+    cell[1] = 1.0 / period;
+    cell[2] = R;
+    cell[3] = f;
+    cell[4] = cos_2_theta_0;
+    cell[5] = sin_2_theta_0;
+    cell[6] = f_epsilon_0;
+    cell[7] = f_epsilon_2;
+    cell[8] = c_2;
+    cell[9] = of_bloch2;
+    cell[10] = of_k2_bloch2_sin2;
+    cell[11] = of_k2_bloch2;
+    cell[12] = of_k2_bloch2_cos2;
+    cell[13] = of_k4;
+    cell[14] = of_k4_bloch2;
+    cell[15] = of_k6;
+    cell[16] = scale;
+}
+
+// Check the cell, and compute its constants.
+static HELMSYM_INLINE void law_set_up_lanes(law_real radius, law_real half_angle, law_real orientation,
+        law_real neck_aspect, law_real period, law_real *cell)
+{
+    const law_real alpha = 1.0 - 2.0 * neck_aspect * half_angle;
+    const law_logical sized = (period >= 1e-100) & (period <= 1e+100) & (radius > 0.0) & (radius < period * 0.5);
+    const law_logical shaped = sized & (half_angle > 0.0) & (half_angle <= 3.1415926535897927) & (neck_aspect >= 0.0) &
+            (alpha > 0.0);
+    const law_real checked_period = law_select(shaped & (orientation - orientation <= 0.0), period, NAN);
+    law_real nu;
+    law_real rate;
+    law_neck_lanes(neck_aspect, &nu, &rate);
+    law_constants_lanes(checked_period, radius / checked_period, half_angle, orientation, alpha, nu, cell);
+}
+
+// The Bloch vector in the first zone. The factor just below 1/2 keeps the boundary in place.
+static HELMSYM_INLINE void law_folded_lanes(const law_real *cell, law_real kx, law_real ky, law_real *x, law_real *y)
+{
+    const law_real turn = 2.0 * 3.141592653589793 * cell[1];
+    const law_real share = cell[0] * 0.4999999999999 / 3.141592653589793;
+    const law_real x1 = kx - law_round(kx * share) * turn;
+    const law_real y1 = ky - law_round(ky * share) * turn;
+    const law_real farthest = 1000000.0 * cell[1];
+    *x = x1 + law_select((law_abs(kx) <= farthest) & (law_abs(ky) <= farthest), 0.0, NAN);
+    *y = y1;
+}
+
+// k in a fixed number of steps, or NaN where that is not certainly band 1.
+static HELMSYM_INLINE void law_quick_wavenumber_lanes(const law_real *cell, law_real kx, law_real ky, law_real *k)
+{
+    law_real x;
+    law_real y;
+    law_folded_lanes(cell, kx, ky, &x, &y);
+    const law_real t1 = x * cell[0];
+    const law_real t2 = y * cell[0];
+    const law_real t3 = law_square(t1);
+    const law_real t4 = law_square(t2);
+    const law_real t5 = t3 + t4;
+    const law_real p0 = cell[9] * t5;
+    const law_real t6 = -cell[10] * (2.0 * t1 * t2) - cell[11] * t5 - cell[12] * (t3 - t4);
+    const law_real t7 = cell[14] * t5;
+    const law_real p1 = 1.0 - t6;
+    const law_real p2 = cell[13] + t7;
+    const law_real t8 = 3.0 * p0 / (p1 + law_sqrt(law_square(p1) - 3.0 * p2 * p0) * 2.0);
+    const law_real z = -t8;
+    const law_real t9 = cell[15] * t8;
+    const law_real t10 = p2 - t9;
+    const law_real t11 = p1 - t10 * t8;
+    const law_real t12 = t10 - t9;
+    const law_real t13 = p0 - t11 * t8;
+    const law_real t14 = t11 - t12 * t8;
+    const law_real z1 = z - 3.0 * t13 / (t14 + law_sqrt(law_square(t14) - 3.0 * (t12 - t9) * t13) * 2.0);
+    const law_real t15 = cell[15] * z1;
+    const law_real t16 = t15 + p2;
+    const law_real t17 = t16 * z1 + p1;
+    const law_real t18 = t15 + t16;
+    const law_real t19 = t17 * z1 + p0;
+    const law_real t20 = t18 * z1 + t17;
+    const law_real z2 = z1 - 3.0 * t19 / (t20 + law_sqrt(law_square(t20) - 3.0 * (t15 + t18) * t19) * 2.0);
+    const law_real t21 = cell[15] * z2;
+    const law_real t22 = t21 + p2;
+    const law_real t23 = t22 * z2 + p1;
+    const law_real t24 = t21 + t22;
+    const law_real t25 = t24 * z2 + t23;
+    const law_real step = (t23 * z2 + p0) / t25;
+    const law_logical t26 = z2 > 1e-100;
+    const law_logical t27 = (law_abs(step) <= z2 * 9.5367431640625e-07) & (law_abs(t21 + t24) * step * step <=
+            DBL_EPSILON * z2 * t25) & t26;
+    const law_real t28 = law_square(z2);
+    const law_real t29 = t6 * z2 - p0;
+    const law_logical t30 = -p0 > 0.0;
+    const law_real t31 = -2.0 * cell[13] * p0 * z2 - p0;
+    const law_real t32 = (t7 + cell[13] * t6 - 3.0 * cell[15] * p0) * t28 + t31;
+    const law_real t33 = 2.0 * cell[15] * t6 * (t28 * z2) + t32;
+    const law_real t34 = t31 - p0;
+    const law_real t35 = t32 + t34;
+    const law_real t36 = t34 - p0;
+    const law_logical t37 = t36 - p0 > 0.0;
+    const law_logical t38 = (t33 - cell[15] * t7 * law_square(t28) > 0.0) & (t33 + t35 > 0.0) & (t35 + t36 > 0.0) & t37;
+    const law_logical certain = t27 & ((t29 - t7 * t28 > 0.0) & (t29 - p0 > 0.0) & t30) & (t38 & t30);
+    *k = law_sqrt(z2 - step) * cell[1] + law_select(certain, 0.0, NAN);
+}
+
+// The law's relation, which is zero on the band.
+static HELMSYM_INLINE void law_relation_lanes(law_real b, law_real k_B, law_real cos_theta_B, law_real sin_theta_B,
+        law_real f, law_real cos_2_theta_0, law_real sin_2_theta_0, law_real f_epsilon_0, law_real f_epsilon_2,
+        law_real c_2, law_real *value)
+{
+    const law_real cos_2_theta_B = law_square(cos_theta_B) - law_square(sin_theta_B);
+    const law_real sin_2_theta_B = 2.0 * cos_theta_B * sin_theta_B;
+    const law_real f_epsilon = f_epsilon_0 + law_square(b) * f_epsilon_2;
+    *value = law_square(b) * c_2 + law_square(k_B) * (f * law_square(b) * (cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0
+            * sin_2_theta_B + f) + f_epsilon * (f + 1.0) * (f - 1.0) * (2.0 * f_epsilon - 1.0)) - f_epsilon *
+            law_square(f + 1.0) * (2.0 * f_epsilon * f + 1.0 - 2.0 * f - 2.0 * f_epsilon);
+}
+
+// s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
+static void law_band_one_lanes(const law_real *cell, law_real length, law_real ux, law_real uy, law_real *s)
+{
+    const law_real w = law_square(length);
+    const law_real t1 = cell[10] * (2.0 * ux * uy) * w + cell[11] * w + cell[12] * (law_square(ux) - law_square(uy)) *
+            w;
+    const law_real t2 = cell[13] * w;
+    const law_real t3 = law_square(w);
+    const law_real t4 = cell[14] * t3;
+    const law_real t5 = cell[15] * t3;
+    law_real taylor[8] = {{0.0}};
+    law_real ends[4] = {{0.0}};
+    law_real sigma = law_spread(0.0);
+    law_real t = law_spread(0.0);
+    law_real attempt = law_spread(1.0);
+    law_real guess = law_spread(NAN);
+    law_real reach = law_spread(0.0);
+    law_logical going = law_flags(1);
+    #pragma GCC unroll 1
+    for (int i1 = 0; i1 < 2000; i1++) {
+        taylor[0] = law_select(going, 0.0, taylor[0]);
+        taylor[1] = law_select(going, cell[9], taylor[1]);
+        taylor[2] = law_select(going, 1.0, taylor[2]);
+        taylor[3] = law_select(going, t1, taylor[3]);
+        taylor[4] = law_select(going, t2, taylor[4]);
+        taylor[5] = law_select(going, t4, taylor[5]);
+        taylor[6] = law_select(going, t5, taylor[6]);
+        taylor[7] = law_select(going, 0.0, taylor[7]);
+        #pragma GCC unroll 1
+        for (int i2 = 0; i2 < 3; i2++) {
+            #pragma GCC unroll 1
+            for (int i3 = 2; i3 > i2 - 1; i3--) {
+                #pragma GCC unroll 1
+                for (int i4 = 0; i4 < 2; i4++) {
+                    const int t6 = i3 * 2 + i4;
+                    taylor[t6] = law_select(going, taylor[t6] + sigma * taylor[t6 + 2], taylor[t6]);
+                }
+            }
+        }
+        #pragma GCC unroll 1
+        for (int i5 = 0; i5 < 4; i5++) {
+            const int t7 = i5 * 2;
+            taylor[t7] = law_select(going, taylor[t7] + t * taylor[t7 + 1], taylor[t7]);
+        }
+        const law_real slope = taylor[2] / 2.0;
+        const law_real rest = 1.0 - t;
+        const law_real h = law_select(attempt < rest, attempt, rest);
+        const law_real t8 = law_abs(taylor[0]) / slope;
+        law_real row = law_spread(0.0);
+        row = row * h + law_abs(taylor[1]);
+        const law_real t9 = row * h / slope;
+        const law_real r = t8 + t9;
+        law_real bound = law_spread(0.0);
+        #pragma GCC unroll 1
+        for (int i6 = 3; i6 > 1; i6--) {
+            law_real row1 = law_spread(0.0);
+            #pragma GCC unroll 1
+            for (int i7 = 1; i7 > -1; i7--) {
+                row1 = row1 * h + law_abs(taylor[i6 * 2 + i7]);
+            }
+            bound = (bound + (double)i6 * row1) * r;
+        }
+        law_real row2 = law_spread(0.0);
+        row2 = row2 * h + law_abs(taylor[3]);
+        const law_real t10 = (bound + row2 * h) / slope;
+        const law_real excess = law_select(t10 < 1.0, 1.0, t10);
+        const law_logical on_branch = 8.0 * t8 * (excess - 1.0) <= r;
+        const law_real step = law_select(on_branch, h / excess, 0.0);
+        const law_logical moving = (excess <= 1.0) | (h > 64.0 * DBL_EPSILON * t);
+        going = going & moving & (slope > 0.0) & (excess >= 1.0);
+        if (!law_any(going)) break;
+        #pragma GCC unroll 1
+        for (int i8 = 0; i8 < 4; i8++) {
+            law_real row3 = law_spread(0.0);
+            #pragma GCC unroll 1
+            for (int i9 = 1; i9 > -1; i9--) {
+                row3 = row3 * step + taylor[i8 * 2 + i9];
+            }
+            ends[i8] = law_select(going, row3, ends[i8]);
+        }
+        law_real delta = law_spread(0.0);
+        #pragma GCC unroll 1
+        for (int i10 = 0; i10 < 3; i10++) {
+            law_real value = law_spread(0.0);
+            law_real derivative = law_spread(0.0);
+            #pragma GCC unroll 1
+            for (int i11 = 3; i11 > -1; i11--) {
+                derivative = derivative * delta + value;
+                value = value * delta + ends[i11];
+            }
+            delta = delta - value / derivative;
+        }
+        sigma = law_select(going, sigma + delta, sigma);
+        t = law_select(going, law_select(step < rest, t + step, 1.0), t);
+        attempt = law_select(going, law_select(on_branch, 2.0 * h, h / 2.0) / law_sqrt(excess), attempt);
+        const law_logical arrived = t >= 1.0;
+        guess = law_select(going, law_select(arrived & (sigma > 0.0), sigma, NAN), guess);
+        const law_real t11 = t8 + t9 / excess - law_abs(delta);
+        const law_real t12 = 8.0 * (sqrt(DBL_EPSILON) * sigma);
+        reach = law_select(going, law_select(t11 > t12, t11, t12), reach);
+        going = going & ~arrived & (sigma >= 0.0);
+        if (!law_any(going)) break;
+    }
+    const law_real t13 = guess - reach;
+    law_real root = law_spread(NAN);
+    law_real s1 = guess;
+    law_real low = law_select(t13 > 0.0, t13, 0.0);
+    law_real high = guess + reach;
+    law_logical seen_below = law_flags(0);
+    law_logical seen_above = law_flags(0);
+    law_real last_s = law_spread(NAN);
+    law_real last_value = law_spread(NAN);
+    law_real last_slope = law_spread(NAN);
+    law_real older_s = law_spread(NAN);
+    law_real last_move = high - low;
+    law_real older_move = high - low;
+    law_real nudge = law_spread(0.015625);
+    law_logical going1 = law_flags(1);
+    #pragma GCC unroll 1
+    for (int i12 = 0; i12 < 200; i12++) {
+        going1 = going1 & (low < s1) & (s1 < high);
+        if (!law_any(going1)) break;
+        const law_real speed = law_sqrt(s1);
+        law_real value1;
+        law_relation_lanes(cell[2] * length * speed, 1.0 / speed, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7],
+                cell[8], &value1);
+        const law_real value2 = s1 * cell[16] * value1;
+        const law_logical below = value2 < 0.0;
+        low = law_select(going1, law_select(below, s1, low), low);
+        high = law_select(going1, law_select(below, high, s1), high);
+        seen_below = law_switch(going1, seen_below | below, seen_below);
+        seen_above = law_switch(going1, seen_above | ~(below | law_isnan(value2)), seen_above);
+        const law_real gap = s1 - last_s;
+        const law_real width = high - low;
+        const law_real slope1 = (value2 - last_value) / gap;
+        const law_real span = s1 - older_s;
+        const law_real bend = (1.0 - last_slope / slope1) / span;
+        const law_real t14 = value2 / slope1;
+        const law_real linear = -t14;
+        const law_real tilt = 1.0 + bend * gap;
+        const law_real curved = -2.0 * t14 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend * t14));
+        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
+        const law_real step1 = law_select(gentle, curved, linear);
+        const law_real t15 = law_abs(span);
+        const law_real error = law_abs(step1 * gap) * law_select(gentle, law_select(t15 < s1, t15, s1), s1);
+        const law_real target = s1 + step1;
+        const law_real slack = sqrt(DBL_EPSILON) * s1;
+        const law_logical toward = law_select(below, step1, -step1) >= 0.0;
+        const law_real t16 = law_abs(step1);
+        const law_logical settled = toward & (t16 <= slack) & (error <= DBL_EPSILON * (law_square(s1) * s1));
+        const law_logical closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
+        root = law_select(going1, law_select(settled, target, law_select(closed, s1, NAN)), root);
+        going1 = going1 & ~(settled | closed);
+        if (!law_any(going1)) break;
+        const law_logical inside = (low - slack < target) & (target < high + slack);
+        const law_logical shrinking = inside & (t16 <= 5.0 * nudge * s1) & (2.0 * t16 <= older_move);
+        const law_real t17 = 2.0 * DBL_EPSILON * s1;
+        const law_real t18 = low + t17;
+        const law_real t19 = high - t17;
+        const law_real t20 = law_select(t19 < target, t19, target);
+        const law_real t21 = nudge * s1;
+        const law_real t22 = width / 2.0;
+        const law_real blind = law_select(t21 < t22, t21, t22);
+        nudge = law_select(going1, 3.0 * nudge, nudge);
+        older_move = law_select(going1, last_move, older_move);
+        last_move = law_select(going1, law_select(shrinking, t16, width), last_move);
+        older_s = law_select(going1, last_s, older_s);
+        last_s = law_select(going1, s1, last_s);
+        last_slope = law_select(going1, slope1, last_slope);
+        last_value = law_select(going1, value2, last_value);
+        s1 = law_select(going1, law_select(shrinking, law_select(t18 > t20, t18, t20), s1 + law_select(below, blind,
+                -blind)), s1);
+    }
+    *s = root;
+}
+
+// k at one Bloch vector.
+static void law_wavenumber_at_lanes(const law_real *cell, law_real kx, law_real ky, law_real *k)
+{
+    law_real k1;
+    law_quick_wavenumber_lanes(cell, kx, ky, &k1);
+    law_real k2 = k1;
+    const law_logical chosen = law_isnan(k1);
+    if (law_any(chosen)) {
+        law_real x;
+        law_real y;
+        law_folded_lanes(cell, kx, ky, &x, &y);
+        const law_real extent = law_abs(x) + law_abs(y);
+        const law_logical t1 = extent <= 0.0;
+        const law_real u = law_select(t1, 1.0, x / extent);
+        const law_real v = law_select(t1, 0.0, y / extent);
+        const law_real norm = law_sqrt(law_square(u) + law_square(v));
+        const law_real length = extent * norm;
+        const law_real ux = u / norm;
+        const law_real uy = v / norm;
+        law_real s;
+        law_band_one_lanes(cell, length * cell[0], ux, uy, &s);
+        k2 = law_select(chosen, length * law_sqrt(s), k2);
+    }
+    *k = k2;
+}
+
+// The same as relation, and its derivative along the changes d_ of its arguments.
+static HELMSYM_INLINE void law_relation_slope_lanes(law_real b, law_real k_B, law_real cos_theta_B,
+        law_real sin_theta_B, law_real f, law_real cos_2_theta_0, law_real sin_2_theta_0, law_real f_epsilon_0,
+        law_real f_epsilon_2, law_real c_2, law_real d_b, law_real d_k_B, law_real d_cos_theta_B,
+        law_real d_sin_theta_B, law_real *value, law_real *d_value)
+{
+    const law_real t1 = law_square(k_B);
+    const law_real t2 = f * law_square(b);
+    const law_real cos_2_theta_B = law_square(cos_theta_B) - law_square(sin_theta_B);
+    const law_real t3 = 2.0 * cos_theta_B;
+    const law_real sin_2_theta_B = t3 * sin_theta_B;
+    const law_real t4 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f;
+    const law_real f_epsilon = f_epsilon_0 + law_square(b) * f_epsilon_2;
+    const law_real t5 = f + 1.0;
+    const law_real t6 = f - 1.0;
+    const law_real t7 = f_epsilon * t5 * t6;
+    const law_real t8 = 2.0 * f_epsilon - 1.0;
+    const law_real t9 = t2 * t4 + t7 * t8;
+    const law_real t10 = law_square(f + 1.0);
+    const law_real t11 = f_epsilon * t10;
+    const law_real t12 = 2.0 * f_epsilon * f + 1.0 - 2.0 * f - 2.0 * f_epsilon;
+    const law_real d_cos_2_theta_B = 2.0 * cos_theta_B * d_cos_theta_B - 2.0 * sin_theta_B * d_sin_theta_B;
+    const law_real d_sin_2_theta_B = 2.0 * d_cos_theta_B * sin_theta_B + t3 * d_sin_theta_B;
+    const law_real d_f_epsilon = 2.0 * b * d_b * f_epsilon_2;
+    *value = law_square(b) * c_2 + t1 * t9 - t11 * t12;
+    *d_value = 2.0 * b * d_b * c_2 + (2.0 * k_B * d_k_B * t9 + t1 * (f * (2.0 * b * d_b) * t4 + t2 * (cos_2_theta_0 *
+            d_cos_2_theta_B + sin_2_theta_0 * d_sin_2_theta_B) + (d_f_epsilon * t5 * t6 * t8 + t7 * (2.0 *
+            d_f_epsilon)))) - (d_f_epsilon * t10 * t12 + t11 * (2.0 * d_f_epsilon * f - 2.0 * d_f_epsilon));
+}
+
+// The group velocity at one Bloch vector.
+static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky, law_real *dk_dkx, law_real *dk_dky)
+{
+    law_real x;
+    law_real y;
+    law_folded_lanes(cell, kx, ky, &x, &y);
+    const law_real extent = law_abs(x) + law_abs(y);
+    const law_logical t1 = extent <= 0.0;
+    const law_real u = law_select(t1, 1.0, x / extent);
+    const law_real v = law_select(t1, 0.0, y / extent);
+    const law_real norm = law_sqrt(law_square(u) + law_square(v));
+    const law_real length = extent * norm;
+    const law_real ux = u / norm;
+    const law_real uy = v / norm;
+    const law_real size1 = length * cell[0];
+    law_real k;
+    law_quick_wavenumber_lanes(cell, kx, ky, &k);
+    const law_real t2 = law_square(k / length);
+    law_real s = t2;
+    const law_logical chosen = law_isnan(t2);
+    if (law_any(chosen)) {
+        law_real s1;
+        law_band_one_lanes(cell, size1, ux, uy, &s1);
+        s = law_select(chosen, s1, s);
+    }
+    const law_real speed = law_sqrt(s);
+    const law_real t3 = cell[2] * size1;
+    const law_real t4 = t3 * speed;
+    const law_real t5 = 1.0 / speed;
+    const law_real d_speed = 1.0 / (2.0 * speed);
+    law_real value;
+    law_real d_value;
+    law_relation_slope_lanes(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], law_spread(0.0),
+            law_spread(0.0), -uy, ux, &value, &d_value);
+    law_real value1;
+    law_real d_value1;
+    law_relation_slope_lanes(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t4, law_spread(0.0),
+            law_spread(0.0), law_spread(0.0), &value1, &d_value1);
+    law_real value2;
+    law_real d_value2;
+    law_relation_slope_lanes(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t3 * d_speed,
+            -t5 * d_speed / speed, law_spread(0.0), law_spread(0.0), &value2, &d_value2);
+    const law_real phase_speed = law_select(length > 0.0, speed, NAN);
+    const law_real t6 = 1.0 / (2.0 * phase_speed * d_value2);
+    const law_real along = phase_speed - t6 * d_value1;
+    const law_real t7 = t6 * d_value;
+    *dk_dkx = along * ux + t7 * uy;
+    *dk_dky = along * uy - t7 * ux;
+}
+
+// The derivative of the constants that the relation reads, along a change of shape.
+static void law_constants_slope_lanes(law_real R, law_real theta_ap, law_real theta_0, law_real alpha, law_real nu,
+        law_real d_R, law_real d_theta_ap, law_real d_theta_0, law_real d_alpha, law_real d_nu, law_real *d_cell)
+{
+    (void)nu;
+    const law_real f = 3.141592653589793 * law_square(R);
+    const law_real t1 = 2.0 * theta_0;
+    const law_real cos_2_theta_0 = law_sine(t1, 1.0, cos);
+    const law_real sin_2_theta_0 = law_sine(t1, 0.0, sin);
+    const law_real t2 = law_square(alpha);
+    const law_real t3 = f + 1.0;
+    const law_real d_f = 3.141592653589793 * (2.0 * R * d_R);
+    const law_real t4 = 2.0 * d_theta_0;
+    const law_real d_cos_2_theta_0 = -sin_2_theta_0 * t4;
+    const law_real d_sin_2_theta_0 = cos_2_theta_0 * t4;
+    const law_real d_f_epsilon_0 = -0.5 / t2 * (2.0 * alpha * d_alpha) / t2;
+    const law_real d_f_epsilon_2 = d_nu + d_theta_ap / theta_ap - 0.5 * (d_alpha / alpha);
+    const law_real d_c_2 = -((d_f * t3 + f * d_f) * (2.0 * f - 1.0) + f * t3 * (2.0 * d_f));
+    for (int i = 0; i < 9; i++) d_cell[i] = law_zeros;
+    d_cell[2] = d_R;
+    d_cell[3] = d_f;
+    d_cell[4] = d_cos_2_theta_0;
+    d_cell[5] = d_sin_2_theta_0;
+    d_cell[6] = d_f_epsilon_0;
+    d_cell[7] = d_f_epsilon_2;
+    d_cell[8] = d_c_2;
+}
+
+// Check the cell, and compute its constants and their derivatives.
+static void law_set_up_gradient_lanes(law_real radius, law_real half_angle, law_real orientation, law_real neck_aspect,
+        law_real period, law_real *cell, law_real *d_cell, law_real *d_cell1, law_real *d_cell2, law_real *d_cell3,
+        law_real *neck_rate)
+{
+    const law_real t1 = 2.0 * neck_aspect;
+    const law_real alpha = 1.0 - t1 * half_angle;
+    const law_logical sized = (period >= 1e-100) & (period <= 1e+100) & (radius > 0.0) & (radius < period * 0.5);
+    const law_logical shaped = sized & (half_angle > 0.0) & (half_angle <= 3.1415926535897927) & (neck_aspect >= 0.0) &
+            (alpha > 0.0);
+    const law_real checked_period = law_select(shaped & (orientation - orientation <= 0.0), period, NAN);
+    law_real nu;
+    law_real rate;
+    law_neck_lanes(neck_aspect, &nu, &rate);
+    const law_real t2 = radius / checked_period;
+    law_constants_lanes(checked_period, t2, half_angle, orientation, alpha, nu, cell);
+    law_constants_slope_lanes(t2, half_angle, orientation, alpha, nu, 1.0 / checked_period, law_spread(0.0),
+            law_spread(0.0), law_spread(0.0), law_spread(0.0), d_cell);
+    law_constants_slope_lanes(t2, half_angle, orientation, alpha, nu, law_spread(0.0), law_spread(1.0), law_spread(0.0),
+            -t1, law_spread(0.0), d_cell1);
+    law_constants_slope_lanes(t2, half_angle, orientation, alpha, nu, law_spread(0.0), law_spread(0.0), law_spread(1.0),
+            law_spread(0.0), law_spread(0.0), d_cell2);
+    law_constants_slope_lanes(t2, half_angle, orientation, alpha, nu, law_spread(0.0), law_spread(0.0), law_spread(0.0),
+            -2.0 * half_angle * rate, law_spread(-1.0), d_cell3);
+    neck_rate[0] = rate;
+}
+
+// The same as relation, and its derivative along the changes d_ of its arguments.
+static HELMSYM_INLINE void law_relation_slope1_lanes(law_real b, law_real k_B, law_real cos_theta_B,
+        law_real sin_theta_B, law_real f, law_real cos_2_theta_0, law_real sin_2_theta_0, law_real f_epsilon_0,
+        law_real f_epsilon_2, law_real c_2, law_real d_b, law_real d_k_B, law_real d_f, law_real d_cos_2_theta_0,
+        law_real d_sin_2_theta_0, law_real d_f_epsilon_0, law_real d_f_epsilon_2, law_real d_c_2, law_real *value,
+        law_real *d_value)
+{
+    const law_real t1 = law_square(b);
+    const law_real t2 = law_square(k_B);
+    const law_real t3 = law_square(b);
+    const law_real t4 = f * t3;
+    const law_real cos_2_theta_B = law_square(cos_theta_B) - law_square(sin_theta_B);
+    const law_real sin_2_theta_B = 2.0 * cos_theta_B * sin_theta_B;
+    const law_real t5 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f;
+    const law_real t6 = law_square(b);
+    const law_real f_epsilon = f_epsilon_0 + t6 * f_epsilon_2;
+    const law_real t7 = f + 1.0;
+    const law_real t8 = f_epsilon * t7;
+    const law_real t9 = f - 1.0;
+    const law_real t10 = t8 * t9;
+    const law_real t11 = 2.0 * f_epsilon - 1.0;
+    const law_real t12 = t4 * t5 + t10 * t11;
+    const law_real t13 = f + 1.0;
+    const law_real t14 = law_square(t13);
+    const law_real t15 = f_epsilon * t14;
+    const law_real t16 = 2.0 * f_epsilon;
+    const law_real t17 = t16 * f + 1.0 - 2.0 * f - 2.0 * f_epsilon;
+    const law_real d_f_epsilon = d_f_epsilon_0 + (2.0 * b * d_b * f_epsilon_2 + t6 * d_f_epsilon_2);
+    *value = t1 * c_2 + t2 * t12 - t15 * t17;
+    *d_value = 2.0 * b * d_b * c_2 + t1 * d_c_2 + (2.0 * k_B * d_k_B * t12 + t2 * ((d_f * t3 + f * (2.0 * b * d_b)) * t5
+            + t4 * (d_cos_2_theta_0 * cos_2_theta_B + d_sin_2_theta_0 * sin_2_theta_B + d_f) + (((d_f_epsilon * t7 +
+            f_epsilon * d_f) * t9 + t8 * d_f) * t11 + t10 * (2.0 * d_f_epsilon)))) - ((d_f_epsilon * t14 + f_epsilon *
+            (2.0 * t13 * d_f)) * t17 + t15 * (2.0 * d_f_epsilon * f + t16 * d_f - 2.0 * d_f - 2.0 * d_f_epsilon));
+}
+
+// The relation's derivative along a change of cell and s.
+static void law_relation_change_lanes(const law_real *cell, law_real length, law_real ux, law_real uy, law_real s,
+        const law_real *d_cell, law_real d_s, law_real *change)
+{
+    const law_real speed = law_sqrt(s);
+    const law_real t1 = cell[2] * length;
+    const law_real t2 = 1.0 / speed;
+    const law_real d_speed = d_s / (2.0 * speed);
+    law_real value;
+    law_real d_value;
+    law_relation_slope1_lanes(t1 * speed, t2, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8],
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5],
+            d_cell[6], d_cell[7], d_cell[8], &value, &d_value);
+    *change = d_value;
+}
+
+// The geometry gradient at one Bloch vector.
+static void law_gradient_at_lanes(const law_real *cell, const law_real *by_radius, const law_real *by_half_angle,
+        const law_real *by_orientation, const law_real *by_neck_aspect, const law_real *neck_rate, law_real kx,
+        law_real ky, law_real *dk_dradius, law_real *dk_dhalf_angle, law_real *dk_dorientation,
+        law_real *dk_dneck_aspect)
+{
+    law_real x;
+    law_real y;
+    law_folded_lanes(cell, kx, ky, &x, &y);
+    const law_real extent = law_abs(x) + law_abs(y);
+    const law_logical t1 = extent <= 0.0;
+    const law_real u = law_select(t1, 1.0, x / extent);
+    const law_real v = law_select(t1, 0.0, y / extent);
+    const law_real norm = law_sqrt(law_square(u) + law_square(v));
+    const law_real length = extent * norm;
+    const law_real ux = u / norm;
+    const law_real uy = v / norm;
+    const law_real size1 = length * cell[0];
+    law_real k;
+    law_quick_wavenumber_lanes(cell, kx, ky, &k);
+    const law_real t2 = law_square(k / length);
+    law_real s = t2;
+    const law_logical chosen = law_isnan(t2);
+    if (law_any(chosen)) {
+        law_real s1;
+        law_band_one_lanes(cell, size1, ux, uy, &s1);
+        s = law_select(chosen, s1, s);
+    }
+    law_real unchanged[9] = {{0.0}};
+    law_real change;
+    law_relation_change_lanes(cell, size1, ux, uy, s, unchanged, law_spread(1.0), &change);
+    const law_real t3 = length / (2.0 * law_sqrt(s) * change);
+    law_real change1;
+    law_relation_change_lanes(cell, size1, ux, uy, s, by_radius, law_spread(0.0), &change1);
+    law_real change2;
+    law_relation_change_lanes(cell, size1, ux, uy, s, by_half_angle, law_spread(0.0), &change2);
+    law_real change3;
+    law_relation_change_lanes(cell, size1, ux, uy, s, by_orientation, law_spread(0.0), &change3);
+    law_real change4;
+    law_relation_change_lanes(cell, size1, ux, uy, s, by_neck_aspect, law_spread(0.0), &change4);
+    const law_real t4 = t3 * change4;
+    const law_logical lost = (law_abs(t4) <= 0.0) & (neck_rate[0] <= 0.0);
+    const law_real t5 = law_select(lost, -length, -t4) / law_select(lost & (length <= 0.0), 1.0, neck_rate[0]);
+    *dk_dradius = -t3 * change1;
+    *dk_dhalf_angle = -t3 * change2;
+    *dk_dorientation = -t3 * change3;
+    *dk_dneck_aspect = t5;
+}
+
+// |Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large.
+static HELMSYM_INLINE void law_quick_bloch_squared_lanes(const law_real *cell, law_real k, law_real direction,
+        law_real *square1)
+{
+    const law_real t1 = k * cell[0];
+    const law_real half_turns = law_round(direction * 0.3183098861837907);
+    const law_real reduced = direction - half_turns * 3.1415926534682512 - half_turns * 1.2154201013012384e-10;
+    const law_real t2 = law_square(reduced);
+    const law_real t3 = law_square(t2);
+    const law_real x = ((3.2761642668763414e-06 - 4.800240684067899e-09 * t2) * t3 + (0.03007518796992481 -
+            0.0005503955968352253 * t2)) * t3 + (1.0 - 0.47619047619047616 * t2);
+    const law_real y = reduced * (((1.5600782223220672e-07 - 7.273091945557423e-11 * t2) * t3 + (0.004678362573099415 -
+            4.9142464003145115e-05 * t2)) * t3 + (1.0 - 0.14285714285714285 * t2));
+    const law_real t4 = law_square(x);
+    const law_real t5 = law_square(y);
+    const law_real t6 = t4 + t5;
+    const law_real z = law_square(t1);
+    const law_real top = (cell[15] * z + cell[13]) * z + 1.0;
+    const law_real t7 = -cell[10] * (2.0 * x * y) - cell[11] * t6 - cell[12] * (t4 - t5) - cell[14] * t6 * z;
+    const law_real bottom = t7 * z - cell[9] * t6;
+    *square1 = top * (law_square(k) * t6) / bottom + law_select((t1 >= 0.0) & (law_abs(direction) <= 100000.0), 0.0,
+            NAN);
+}
+
+// |Bloch vector|^2 at one k.
+static HELMSYM_INLINE void law_bloch_squared_at_lanes(const law_real *cell, law_real k, law_real direction,
+        law_real *square1)
+{
+    const law_real t1 = k * cell[0];
+    law_real square2;
+    law_quick_bloch_squared_lanes(cell, k, direction, &square2);
+    law_real square3 = square2;
+    const law_logical chosen = law_isnan(square2);
+    if (law_any(chosen)) {
+        const law_real t2 = law_sine(direction, 1.0, cos);
+        const law_real t3 = law_sine(direction, 0.0, sin);
+        const law_real z = law_square(t1);
+        const law_real t4 = law_square(t2);
+        const law_real t5 = law_square(t3);
+        const law_real t6 = t4 + t5;
+        const law_real top = (cell[15] * z + cell[13]) * z + 1.0;
+        const law_real t7 = -cell[10] * (2.0 * t2 * t3) - cell[11] * t6 - cell[12] * (t4 - t5) - cell[14] * t6 * z;
+        const law_real bottom = t7 * z - cell[9] * t6;
+        square3 = law_select(chosen, top * law_square(k) / bottom + law_select(t1 >= 0.0, 0.0, NAN), square3);
+    }
+    *square1 = square3;
+}
+
+#endif
+
 double helmsym_wavenumber(double kx, double ky, double radius, double half_angle, double orientation,
         double neck_aspect, double period)
 {
@@ -808,6 +1655,28 @@ void helmsym_wavenumber_batch(size_t n, const double *kx, const double *ky, doub
     }
 }
 
+void helmsym_wavenumber_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT k)
+{
+#ifdef HELMSYM_LANES
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real cell[17];
+        law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+        law_real k_found;
+        law_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_write(k + i, n - i, k_found);
+    }
+#else
+    for (size_t i = 0; i < n; i++) {
+        double cell[17];
+        law_set_up(radius[i], half_angle[i], orientation[i], neck_aspect[i], period[i], cell);
+        law_wavenumber_at(cell, kx[i], ky[i], &k[i]);
+    }
+#endif
+}
+
 void helmsym_group_velocity(double kx, double ky, double radius, double half_angle, double orientation,
         double neck_aspect, double period, double *dk_dkx, double *dk_dky)
 {
@@ -820,10 +1689,45 @@ void helmsym_group_velocity_batch(size_t n, const double *kx, const double *ky, 
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT dk_dkx,
         double *HELMSYM_RESTRICT dk_dky)
 {
+#ifdef HELMSYM_LANES
+    law_real cell[17];
+    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
+            law_spread(period), cell);
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real dk_dkx_found, dk_dky_found;
+        law_velocity_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found, &dk_dky_found);
+        law_write(dk_dkx + i, n - i, dk_dkx_found);
+        law_write(dk_dky + i, n - i, dk_dky_found);
+    }
+#else
     double cell[17];
     law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
     for (size_t i = 0; i < n; i++)
         law_velocity_at(cell, kx[i], ky[i], &dk_dkx[i], &dk_dky[i]);
+#endif
+}
+
+void helmsym_group_velocity_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT dk_dkx, double *HELMSYM_RESTRICT dk_dky)
+{
+#ifdef HELMSYM_LANES
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real cell[17];
+        law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+        law_real dk_dkx_found, dk_dky_found;
+        law_velocity_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found, &dk_dky_found);
+        law_write(dk_dkx + i, n - i, dk_dkx_found);
+        law_write(dk_dky + i, n - i, dk_dky_found);
+    }
+#else
+    for (size_t i = 0; i < n; i++) {
+        double cell[17];
+        law_set_up(radius[i], half_angle[i], orientation[i], neck_aspect[i], period[i], cell);
+        law_velocity_at(cell, kx[i], ky[i], &dk_dkx[i], &dk_dky[i]);
+    }
+#endif
 }
 
 void helmsym_geometry_gradient(double kx, double ky, double radius, double half_angle, double orientation,
@@ -842,12 +1746,59 @@ void helmsym_geometry_gradient_batch(size_t n, const double *kx, const double *k
         double *HELMSYM_RESTRICT dk_dhalf_angle, double *HELMSYM_RESTRICT dk_dorientation,
         double *HELMSYM_RESTRICT dk_dneck_aspect)
 {
+#ifdef HELMSYM_LANES
+    law_real cell[17], d_cell[9], d_cell1[9], d_cell2[9], d_cell3[9], neck_rate[1];
+    law_set_up_gradient_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation),
+            law_spread(neck_aspect), law_spread(period), cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate);
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real dk_dradius_found, dk_dhalf_angle_found, dk_dorientation_found, dk_dneck_aspect_found;
+        law_gradient_at_lanes(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, law_read(kx + i, n - i),
+                law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found, &dk_dorientation_found,
+                &dk_dneck_aspect_found);
+        law_write(dk_dradius + i, n - i, dk_dradius_found);
+        law_write(dk_dhalf_angle + i, n - i, dk_dhalf_angle_found);
+        law_write(dk_dorientation + i, n - i, dk_dorientation_found);
+        law_write(dk_dneck_aspect + i, n - i, dk_dneck_aspect_found);
+    }
+#else
     double cell[17], d_cell[9], d_cell1[9], d_cell2[9], d_cell3[9], neck_rate[1];
     law_set_up_gradient(radius, half_angle, orientation, neck_aspect, period, cell, d_cell, d_cell1, d_cell2, d_cell3,
             neck_rate);
     for (size_t i = 0; i < n; i++)
         law_gradient_at(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, kx[i], ky[i], &dk_dradius[i],
                 &dk_dhalf_angle[i], &dk_dorientation[i], &dk_dneck_aspect[i]);
+#endif
+}
+
+void helmsym_geometry_gradient_cells(size_t n, const double *kx, const double *ky, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT dk_dradius, double *HELMSYM_RESTRICT dk_dhalf_angle,
+        double *HELMSYM_RESTRICT dk_dorientation, double *HELMSYM_RESTRICT dk_dneck_aspect)
+{
+#ifdef HELMSYM_LANES
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real cell[17], d_cell[9], d_cell1[9], d_cell2[9], d_cell3[9], neck_rate[1];
+        law_set_up_gradient_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i),
+                law_read(orientation + i, n - i), law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell,
+                d_cell, d_cell1, d_cell2, d_cell3, neck_rate);
+        law_real dk_dradius_found, dk_dhalf_angle_found, dk_dorientation_found, dk_dneck_aspect_found;
+        law_gradient_at_lanes(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, law_read(kx + i, n - i),
+                law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found, &dk_dorientation_found,
+                &dk_dneck_aspect_found);
+        law_write(dk_dradius + i, n - i, dk_dradius_found);
+        law_write(dk_dhalf_angle + i, n - i, dk_dhalf_angle_found);
+        law_write(dk_dorientation + i, n - i, dk_dorientation_found);
+        law_write(dk_dneck_aspect + i, n - i, dk_dneck_aspect_found);
+    }
+#else
+    for (size_t i = 0; i < n; i++) {
+        double cell[17], d_cell[9], d_cell1[9], d_cell2[9], d_cell3[9], neck_rate[1];
+        law_set_up_gradient(radius[i], half_angle[i], orientation[i], neck_aspect[i], period[i], cell, d_cell, d_cell1,
+                d_cell2, d_cell3, neck_rate);
+        law_gradient_at(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, kx[i], ky[i], &dk_dradius[i],
+                &dk_dhalf_angle[i], &dk_dorientation[i], &dk_dneck_aspect[i]);
+    }
+#endif
 }
 
 double helmsym_bloch_squared(double k, double direction, double radius, double half_angle, double orientation,
@@ -875,15 +1826,41 @@ void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direct
     }
 }
 
+void helmsym_bloch_squared_cells(size_t n, const double *k, const double *direction, const double *radius,
+        const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
+        double *HELMSYM_RESTRICT square1)
+{
+#ifdef HELMSYM_LANES
+    for (size_t i = 0; i < n; i += HELMSYM_LANES) {
+        law_real cell[17];
+        law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+        law_real square1_found;
+        law_bloch_squared_at_lanes(cell, law_read(k + i, n - i), law_read(direction + i, n - i), &square1_found);
+        law_write(square1 + i, n - i, square1_found);
+    }
+#else
+    for (size_t i = 0; i < n; i++) {
+        double cell[17];
+        law_set_up(radius[i], half_angle[i], orientation[i], neck_aspect[i], period[i], cell);
+        law_bloch_squared_at(cell, k[i], direction[i], &square1[i]);
+    }
+#endif
+}
+
 #endif
 
 #ifdef HELMSYM_PREFIX
 #undef helmsym_wavenumber
 #undef helmsym_wavenumber_batch
+#undef helmsym_wavenumber_cells
 #undef helmsym_group_velocity
 #undef helmsym_group_velocity_batch
+#undef helmsym_group_velocity_cells
 #undef helmsym_geometry_gradient
 #undef helmsym_geometry_gradient_batch
+#undef helmsym_geometry_gradient_cells
 #undef helmsym_bloch_squared
 #undef helmsym_bloch_squared_batch
+#undef helmsym_bloch_squared_cells
 #endif

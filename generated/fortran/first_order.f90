@@ -51,6 +51,14 @@ module helmsym_first_order
 
     double precision, parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)
 
+    interface helmsym_group_velocity
+        module procedure law_each_group_velocity
+    end interface
+
+    interface helmsym_geometry_gradient
+        module procedure law_each_geometry_gradient
+    end interface
+
 contains
 
     ! k on band 1.
@@ -86,12 +94,12 @@ contains
     end subroutine helmsym_wavenumber_batch
 
     ! dk/dkx and dk/dky on band 1; NaN at k = 0.
-    elemental subroutine helmsym_group_velocity(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dkx, &
+    elemental subroutine law_each_group_velocity(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dkx, &
             dk_dky)
         double precision, intent(in) :: kx, ky, radius, half_angle, orientation, neck_aspect, period
         double precision, intent(out) :: dk_dkx, dk_dky
         call one_group_velocity(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dkx, dk_dky)
-    end subroutine helmsym_group_velocity
+    end subroutine law_each_group_velocity
 
     pure recursive subroutine one_group_velocity(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dkx, &
             dk_dky)
@@ -109,21 +117,30 @@ contains
         double precision, intent(in) :: kx(n), ky(n), radius, half_angle, orientation, neck_aspect, period
         double precision, intent(out) :: dk_dkx(n), dk_dky(n)
         integer :: i
+        integer :: lane, last, places(8)
+        double precision :: cell_group(8,0:16), dk_dkx_group(8), dk_dky_group(8)
         double precision :: cell(17)
         call set_up(radius, half_angle, orientation, neck_aspect, period, cell)
-        do i = 1, n
-            call velocity_at(cell, kx(i), ky(i), dk_dkx(i), dk_dky(i))
+        do i = 1, 8
+            cell_group(i, :) = cell
+        end do
+        do i = 1, n, 8
+            last = min(7, n - i)
+            places = [(i + min(lane, last), lane = 0, 7)]
+            call law_velocity_at_lanes(cell_group, kx(places), ky(places), dk_dkx_group, dk_dky_group)
+            dk_dkx(i:i + last) = dk_dkx_group(:last + 1)
+            dk_dky(i:i + last) = dk_dky_group(:last + 1)
         end do
     end subroutine helmsym_group_velocity_batch
 
     ! The derivatives of k by radius, half_angle, orientation and neck_aspect.
-    elemental subroutine helmsym_geometry_gradient(kx, ky, radius, half_angle, orientation, neck_aspect, period, &
+    elemental subroutine law_each_geometry_gradient(kx, ky, radius, half_angle, orientation, neck_aspect, period, &
             dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect)
         double precision, intent(in) :: kx, ky, radius, half_angle, orientation, neck_aspect, period
         double precision, intent(out) :: dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect
         call one_geometry_gradient(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dradius, &
                 dk_dhalf_angle, dk_dorientation, dk_dneck_aspect)
-    end subroutine helmsym_geometry_gradient
+    end subroutine law_each_geometry_gradient
 
     pure recursive subroutine one_geometry_gradient(kx, ky, radius, half_angle, orientation, neck_aspect, period, &
             dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect)
@@ -143,12 +160,31 @@ contains
         double precision, intent(in) :: kx(n), ky(n), radius, half_angle, orientation, neck_aspect, period
         double precision, intent(out) :: dk_dradius(n), dk_dhalf_angle(n), dk_dorientation(n), dk_dneck_aspect(n)
         integer :: i
+        integer :: lane, last, places(8)
+        double precision :: cell_group(8,0:16), d_cell_group(8,0:8), d_cell1_group(8,0:8), d_cell2_group(8,0:8), &
+                d_cell3_group(8,0:8), neck_rate_group(8,0:0), dk_dradius_group(8), dk_dhalf_angle_group(8), &
+                dk_dorientation_group(8), dk_dneck_aspect_group(8)
         double precision :: cell(17), d_cell(9), d_cell1(9), d_cell2(9), d_cell3(9), neck_rate(1)
         call set_up_gradient(radius, half_angle, orientation, neck_aspect, period, cell, d_cell, d_cell1, d_cell2, &
                 d_cell3, neck_rate)
-        do i = 1, n
-            call gradient_at(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, kx(i), ky(i), dk_dradius(i), &
-                    dk_dhalf_angle(i), dk_dorientation(i), dk_dneck_aspect(i))
+        do i = 1, 8
+            cell_group(i, :) = cell
+            d_cell_group(i, :) = d_cell
+            d_cell1_group(i, :) = d_cell1
+            d_cell2_group(i, :) = d_cell2
+            d_cell3_group(i, :) = d_cell3
+            neck_rate_group(i, :) = neck_rate
+        end do
+        do i = 1, n, 8
+            last = min(7, n - i)
+            places = [(i + min(lane, last), lane = 0, 7)]
+            call law_gradient_at_lanes(cell_group, d_cell_group, d_cell1_group, d_cell2_group, d_cell3_group, &
+                    neck_rate_group, kx(places), ky(places), dk_dradius_group, dk_dhalf_angle_group, &
+                    dk_dorientation_group, dk_dneck_aspect_group)
+            dk_dradius(i:i + last) = dk_dradius_group(:last + 1)
+            dk_dhalf_angle(i:i + last) = dk_dhalf_angle_group(:last + 1)
+            dk_dorientation(i:i + last) = dk_dorientation_group(:last + 1)
+            dk_dneck_aspect(i:i + last) = dk_dneck_aspect_group(:last + 1)
         end do
     end subroutine helmsym_geometry_gradient_batch
 
@@ -865,4 +901,451 @@ contains
         end if
         square1 = square3
     end subroutine bloch_squared_at
+
+    ! The Bloch vector in the first zone. The factor just below 1/2 keeps the boundary in place.
+    pure recursive subroutine law_folded_lanes(cell, kx, ky, x, y)
+        double precision, intent(in) :: cell(8,0:16), kx(8), ky(8)
+        double precision, intent(out) :: x(8), y(8)
+        double precision :: turn(8), share(8), x1(8), y1(8), farthest(8)
+        turn = 2.0_dp * 3.141592653589793_dp * cell(:, 1)
+        share = cell(:, 0) * 0.4999999999999_dp / 3.141592653589793_dp
+        x1 = kx - anint(kx * share) * turn
+        y1 = ky - anint(ky * share) * turn
+        farthest = 1000000.0_dp * cell(:, 1)
+        x = x1 + merge(0.0_dp, nan, (abs(kx) <= farthest) .and. (abs(ky) <= farthest))
+        y = y1
+    end subroutine law_folded_lanes
+
+    ! k in a fixed number of steps, or NaN where that is not certainly band 1.
+    pure recursive subroutine law_quick_wavenumber_lanes(cell, kx, ky, k)
+        double precision, intent(in) :: cell(8,0:16), kx(8), ky(8)
+        double precision, intent(out) :: k(8)
+        double precision :: x(8), y(8), t1(8), t2(8), t3(8), t4(8), t5(8), p0(8), t6(8), t7(8), p1(8), p2(8), t8(8), &
+                z(8)
+        double precision :: t9(8), t10(8), t11(8), t12(8), t13(8), t14(8), z1(8), t15(8), t16(8), t17(8), t18(8), t19(8)
+        double precision :: t20(8), z2(8), t21(8), t22(8), t23(8), t24(8), t25(8), step(8), t28(8), t29(8), t31(8), &
+                t32(8)
+        double precision :: t33(8), t34(8), t35(8), t36(8)
+        logical :: t26(8), t27(8), t30(8), t37(8), t38(8), certain(8)
+        call law_folded_lanes(cell, kx, ky, x, y)
+        t1 = x * cell(:, 0)
+        t2 = y * cell(:, 0)
+        t3 = t1**2
+        t4 = t2**2
+        t5 = t3 + t4
+        p0 = cell(:, 9) * t5
+        t6 = -cell(:, 10) * (2.0_dp * t1 * t2) - cell(:, 11) * t5 - cell(:, 12) * (t3 - t4)
+        t7 = cell(:, 14) * t5
+        p1 = 1.0_dp - t6
+        p2 = cell(:, 13) + t7
+        t8 = 3.0_dp * p0 / (p1 + sqrt(p1**2 - 3.0_dp * p2 * p0) * 2.0_dp)
+        z = -t8
+        t9 = cell(:, 15) * t8
+        t10 = p2 - t9
+        t11 = p1 - t10 * t8
+        t12 = t10 - t9
+        t13 = p0 - t11 * t8
+        t14 = t11 - t12 * t8
+        z1 = z - 3.0_dp * t13 / (t14 + sqrt(t14**2 - 3.0_dp * (t12 - t9) * t13) * 2.0_dp)
+        t15 = cell(:, 15) * z1
+        t16 = t15 + p2
+        t17 = t16 * z1 + p1
+        t18 = t15 + t16
+        t19 = t17 * z1 + p0
+        t20 = t18 * z1 + t17
+        z2 = z1 - 3.0_dp * t19 / (t20 + sqrt(t20**2 - 3.0_dp * (t15 + t18) * t19) * 2.0_dp)
+        t21 = cell(:, 15) * z2
+        t22 = t21 + p2
+        t23 = t22 * z2 + p1
+        t24 = t21 + t22
+        t25 = t24 * z2 + t23
+        step = (t23 * z2 + p0) / t25
+        t26 = z2 > 1e-100_dp
+        t27 = (abs(step) <= z2 * 9.5367431640625e-07_dp) .and. (abs(t21 + t24) * step * step <= epsilon(1.0_dp) * z2 * &
+                t25) .and. t26
+        t28 = z2**2
+        t29 = t6 * z2 - p0
+        t30 = -p0 > 0.0_dp
+        t31 = -2.0_dp * cell(:, 13) * p0 * z2 - p0
+        t32 = (t7 + cell(:, 13) * t6 - 3.0_dp * cell(:, 15) * p0) * t28 + t31
+        t33 = 2.0_dp * cell(:, 15) * t6 * (t28 * z2) + t32
+        t34 = t31 - p0
+        t35 = t32 + t34
+        t36 = t34 - p0
+        t37 = t36 - p0 > 0.0_dp
+        t38 = (t33 - cell(:, 15) * t7 * t28**2 > 0.0_dp) .and. (t33 + t35 > 0.0_dp) .and. (t35 + t36 > 0.0_dp) .and. t37
+        certain = t27 .and. ((t29 - t7 * t28 > 0.0_dp) .and. (t29 - p0 > 0.0_dp) .and. t30) .and. (t38 .and. t30)
+        k = sqrt(z2 - step) * cell(:, 1) + merge(0.0_dp, nan, certain)
+    end subroutine law_quick_wavenumber_lanes
+
+    ! The law's relation, which is zero on the band.
+    pure recursive subroutine law_relation_lanes(b, k_B, cos_theta_B, sin_theta_B, f, cos_2_theta_0, sin_2_theta_0, &
+            f_epsilon_0, f_epsilon_2, c_2, value)
+        double precision, intent(in) :: b(8), k_B(8), cos_theta_B(8), sin_theta_B(8), f(8), cos_2_theta_0(8), &
+                sin_2_theta_0(8), f_epsilon_0(8), f_epsilon_2(8), c_2(8)
+        double precision, intent(out) :: value(8)
+        double precision :: cos_2_theta_B(8), sin_2_theta_B(8), f_epsilon(8)
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        sin_2_theta_B = 2.0_dp * cos_theta_B * sin_theta_B
+        f_epsilon = f_epsilon_0 + b**2 * f_epsilon_2
+        value = b**2 * c_2 + k_B**2 * (f * b**2 * (cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f) &
+                + f_epsilon * (f + 1.0_dp) * (f - 1.0_dp) * (2.0_dp * f_epsilon - 1.0_dp)) - f_epsilon * (f + &
+                1.0_dp)**2 * (2.0_dp * f_epsilon * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon)
+    end subroutine law_relation_lanes
+
+    ! s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
+    pure recursive subroutine law_band_one_lanes(cell, length, ux, uy, s)
+        double precision, intent(in) :: cell(8,0:16), length(8), ux(8), uy(8)
+        double precision, intent(out) :: s(8)
+        double precision :: w(8), t1(8), t2(8), t3(8), t4(8), t5(8), taylor(8,0:7), ends(8,0:3), sigma(8), t(8), &
+                attempt(8)
+        double precision :: guess(8), reach(8), slope(8), rest(8), h(8), t8(8), row(8), t9(8), r(8), bound(8), row1(8)
+        double precision :: row2(8), t10(8), excess(8), step(8), row3(8), delta(8), value(8), derivative(8), t11(8), &
+                t12(8)
+        double precision :: t13(8), root(8), s1(8), low(8), high(8), last_s(8), last_value(8), last_slope(8), older_s(8)
+        double precision :: last_move(8), older_move(8), nudge(8), speed(8), value1(8), value2(8), gap(8), width(8)
+        double precision :: slope1(8), span(8), bend(8), t14(8), linear(8), tilt(8), curved(8), step1(8), t15(8), &
+                error(8)
+        double precision :: target(8), slack(8), t16(8), t17(8), t18(8), t19(8), t20(8), t21(8), t22(8), blind(8)
+        integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12
+        logical :: going(8), on_branch(8), moving(8), arrived(8), seen_below(8), seen_above(8), going1(8)
+        logical :: below(8), gentle(8), toward(8), settled(8), closed(8), inside(8), shrinking(8)
+        w = length**2
+        t1 = cell(:, 10) * (2.0_dp * ux * uy) * w + cell(:, 11) * w + cell(:, 12) * (ux**2 - uy**2) * w
+        t2 = cell(:, 13) * w
+        t3 = w**2
+        t4 = cell(:, 14) * t3
+        t5 = cell(:, 15) * t3
+        taylor = 0.0_dp
+        ends = 0.0_dp
+        sigma = 0.0_dp
+        t = 0.0_dp
+        attempt = 1.0_dp
+        guess = nan
+        reach = 0.0_dp
+        going = .true.
+        do i1 = 0, 1999
+            taylor(:, 0) = merge(0.0_dp, taylor(:, 0), going)
+            taylor(:, 1) = merge(cell(:, 9), taylor(:, 1), going)
+            taylor(:, 2) = merge(1.0_dp, taylor(:, 2), going)
+            taylor(:, 3) = merge(t1, taylor(:, 3), going)
+            taylor(:, 4) = merge(t2, taylor(:, 4), going)
+            taylor(:, 5) = merge(t4, taylor(:, 5), going)
+            taylor(:, 6) = merge(t5, taylor(:, 6), going)
+            taylor(:, 7) = merge(0.0_dp, taylor(:, 7), going)
+            do i2 = 0, 2
+                do i3 = 2, i2 - 1 + 1, -1
+                    do i4 = 0, 1
+                        t6 = i3 * 2 + i4
+                        taylor(:, t6) = merge(taylor(:, t6) + sigma * taylor(:, t6 + 2), taylor(:, t6), going)
+                    end do
+                end do
+            end do
+            do i5 = 0, 3
+                t7 = i5 * 2
+                taylor(:, t7) = merge(taylor(:, t7) + t * taylor(:, t7 + 1), taylor(:, t7), going)
+            end do
+            slope = taylor(:, 2) / 2.0_dp
+            rest = 1.0_dp - t
+            h = merge(attempt, rest, attempt < rest)
+            t8 = abs(taylor(:, 0)) / slope
+            row = 0.0_dp
+            row = row * h + abs(taylor(:, 1))
+            t9 = row * h / slope
+            r = t8 + t9
+            bound = 0.0_dp
+            do i6 = 3, 2, -1
+                row1 = 0.0_dp
+                do i7 = 1, 0, -1
+                    row1 = row1 * h + abs(taylor(:, i6 * 2 + i7))
+                end do
+                bound = (bound + real(i6, dp) * row1) * r
+            end do
+            row2 = 0.0_dp
+            row2 = row2 * h + abs(taylor(:, 3))
+            t10 = (bound + row2 * h) / slope
+            excess = merge(1.0_dp, t10, t10 < 1.0_dp)
+            on_branch = 8.0_dp * t8 * (excess - 1.0_dp) <= r
+            step = merge(h / excess, 0.0_dp, on_branch)
+            moving = (excess <= 1.0_dp) .or. (h > 64.0_dp * epsilon(1.0_dp) * t)
+            going = going .and. moving .and. (slope > 0.0_dp) .and. (excess >= 1.0_dp)
+            if (.not. any(going)) exit
+            do i8 = 0, 3
+                row3 = 0.0_dp
+                do i9 = 1, 0, -1
+                    row3 = row3 * step + taylor(:, i8 * 2 + i9)
+                end do
+                ends(:, i8) = merge(row3, ends(:, i8), going)
+            end do
+            delta = 0.0_dp
+            do i10 = 0, 2
+                value = 0.0_dp
+                derivative = 0.0_dp
+                do i11 = 3, 0, -1
+                    derivative = derivative * delta + value
+                    value = value * delta + ends(:, i11)
+                end do
+                delta = delta - value / derivative
+            end do
+            sigma = merge(sigma + delta, sigma, going)
+            t = merge(merge(t + step, 1.0_dp, step < rest), t, going)
+            attempt = merge(merge(2.0_dp * h, h / 2.0_dp, on_branch) / sqrt(excess), attempt, going)
+            arrived = t >= 1.0_dp
+            guess = merge(merge(sigma, nan, arrived .and. (sigma > 0.0_dp)), guess, going)
+            t11 = t8 + t9 / excess - abs(delta)
+            t12 = 8.0_dp * (sqrt(epsilon(1.0_dp)) * sigma)
+            reach = merge(merge(t11, t12, t11 > t12), reach, going)
+            going = going .and. (.not. arrived) .and. (sigma >= 0.0_dp)
+            if (.not. any(going)) exit
+        end do
+        t13 = guess - reach
+        root = nan
+        s1 = guess
+        low = merge(t13, 0.0_dp, t13 > 0.0_dp)
+        high = guess + reach
+        seen_below = .false.
+        seen_above = .false.
+        last_s = nan
+        last_value = nan
+        last_slope = nan
+        older_s = nan
+        last_move = high - low
+        older_move = high - low
+        nudge = 0.015625_dp
+        going1 = .true.
+        do i12 = 0, 199
+            going1 = going1 .and. (low < s1) .and. (s1 < high)
+            if (.not. any(going1)) exit
+            speed = sqrt(s1)
+            call law_relation_lanes(cell(:, 2) * length * speed, 1.0_dp / speed, ux, uy, cell(:, 3), cell(:, 4), &
+                    cell(:, 5), cell(:, 6), cell(:, 7), cell(:, 8), value1)
+            value2 = s1 * cell(:, 16) * value1
+            below = value2 < 0.0_dp
+            low = merge(merge(s1, low, below), low, going1)
+            high = merge(merge(high, s1, below), high, going1)
+            seen_below = merge(seen_below .or. below, seen_below, going1)
+            seen_above = merge(seen_above .or. (.not. (below .or. ieee_is_nan(value2))), seen_above, going1)
+            gap = s1 - last_s
+            width = high - low
+            slope1 = (value2 - last_value) / gap
+            span = s1 - older_s
+            bend = (1.0_dp - last_slope / slope1) / span
+            t14 = value2 / slope1
+            linear = -t14
+            tilt = 1.0_dp + bend * gap
+            curved = -2.0_dp * t14 / (tilt + sqrt(tilt**2 - 4.0_dp * bend * t14))
+            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
+            step1 = merge(curved, linear, gentle)
+            t15 = abs(span)
+            error = abs(step1 * gap) * merge(merge(t15, s1, t15 < s1), s1, gentle)
+            target = s1 + step1
+            slack = sqrt(epsilon(1.0_dp)) * s1
+            toward = merge(step1, -step1, below) >= 0.0_dp
+            t16 = abs(step1)
+            settled = toward .and. (t16 <= slack) .and. (error <= epsilon(1.0_dp) * (s1**2 * s1))
+            closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
+            root = merge(merge(target, merge(s1, nan, closed), settled), root, going1)
+            going1 = going1 .and. .not. (settled .or. closed)
+            if (.not. any(going1)) exit
+            inside = (low - slack < target) .and. (target < high + slack)
+            shrinking = inside .and. (t16 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t16 <= older_move)
+            t17 = 2.0_dp * epsilon(1.0_dp) * s1
+            t18 = low + t17
+            t19 = high - t17
+            t20 = merge(t19, target, t19 < target)
+            t21 = nudge * s1
+            t22 = width / 2.0_dp
+            blind = merge(t21, t22, t21 < t22)
+            nudge = merge(3.0_dp * nudge, nudge, going1)
+            older_move = merge(last_move, older_move, going1)
+            last_move = merge(merge(t16, width, shrinking), last_move, going1)
+            older_s = merge(last_s, older_s, going1)
+            last_s = merge(s1, last_s, going1)
+            last_slope = merge(slope1, last_slope, going1)
+            last_value = merge(value2, last_value, going1)
+            s1 = merge(merge(merge(t18, t20, t18 > t20), s1 + merge(blind, -blind, below), shrinking), s1, going1)
+        end do
+        s = root
+    end subroutine law_band_one_lanes
+
+    ! The same as relation, and its derivative along the changes d_ of its arguments.
+    pure recursive subroutine law_relation_slope_lanes(b, k_B, cos_theta_B, sin_theta_B, f, cos_2_theta_0, &
+            sin_2_theta_0, f_epsilon_0, f_epsilon_2, c_2, d_b, d_k_B, d_cos_theta_B, d_sin_theta_B, value, d_value)
+        double precision, intent(in) :: b(8), k_B(8), cos_theta_B(8), sin_theta_B(8), f(8), cos_2_theta_0(8), &
+                sin_2_theta_0(8), f_epsilon_0(8), f_epsilon_2(8), c_2(8), d_b(8), d_k_B(8), d_cos_theta_B(8), &
+                d_sin_theta_B(8)
+        double precision, intent(out) :: value(8), d_value(8)
+        double precision :: t1(8), t2(8), cos_2_theta_B(8), t3(8), sin_2_theta_B(8), t4(8), f_epsilon(8), t5(8), t6(8)
+        double precision :: t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), d_cos_2_theta_B(8), d_sin_2_theta_B(8)
+        double precision :: d_f_epsilon(8)
+        t1 = k_B**2
+        t2 = f * b**2
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        t3 = 2.0_dp * cos_theta_B
+        sin_2_theta_B = t3 * sin_theta_B
+        t4 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f
+        f_epsilon = f_epsilon_0 + b**2 * f_epsilon_2
+        t5 = f + 1.0_dp
+        t6 = f - 1.0_dp
+        t7 = f_epsilon * t5 * t6
+        t8 = 2.0_dp * f_epsilon - 1.0_dp
+        t9 = t2 * t4 + t7 * t8
+        t10 = (f + 1.0_dp)**2
+        t11 = f_epsilon * t10
+        t12 = 2.0_dp * f_epsilon * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon
+        d_cos_2_theta_B = 2.0_dp * cos_theta_B * d_cos_theta_B - 2.0_dp * sin_theta_B * d_sin_theta_B
+        d_sin_2_theta_B = 2.0_dp * d_cos_theta_B * sin_theta_B + t3 * d_sin_theta_B
+        d_f_epsilon = 2.0_dp * b * d_b * f_epsilon_2
+        value = b**2 * c_2 + t1 * t9 - t11 * t12
+        d_value = 2.0_dp * b * d_b * c_2 + (2.0_dp * k_B * d_k_B * t9 + t1 * (f * (2.0_dp * b * d_b) * t4 + t2 * &
+                (cos_2_theta_0 * d_cos_2_theta_B + sin_2_theta_0 * d_sin_2_theta_B) + (d_f_epsilon * t5 * t6 * t8 + t7 &
+                * (2.0_dp * d_f_epsilon)))) - (d_f_epsilon * t10 * t12 + t11 * (2.0_dp * d_f_epsilon * f - 2.0_dp * &
+                d_f_epsilon))
+    end subroutine law_relation_slope_lanes
+
+    ! The group velocity at one Bloch vector.
+    pure recursive subroutine law_velocity_at_lanes(cell, kx, ky, dk_dkx, dk_dky)
+        double precision, intent(in) :: cell(8,0:16), kx(8), ky(8)
+        double precision, intent(out) :: dk_dkx(8), dk_dky(8)
+        double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), k(8), t2(8)
+        double precision :: s(8), s1(8), speed(8), t3(8), t4(8), t5(8), d_speed(8), value(8), d_value(8), value1(8)
+        double precision :: d_value1(8), value2(8), d_value2(8), phase_speed(8), t6(8), along(8), t7(8)
+        logical :: t1(8), chosen(8)
+        call law_folded_lanes(cell, kx, ky, x, y)
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
+        call law_quick_wavenumber_lanes(cell, kx, ky, k)
+        t2 = (k / length)**2
+        s = t2
+        chosen = ieee_is_nan(t2)
+        if (any(chosen)) then
+            call law_band_one_lanes(cell, size1, ux, uy, s1)
+            s = merge(s1, s, chosen)
+        end if
+        speed = sqrt(s)
+        t3 = cell(:, 2) * size1
+        t4 = t3 * speed
+        t5 = 1.0_dp / speed
+        d_speed = 1.0_dp / (2.0_dp * speed)
+        call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
+                cell(:, 8), spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), -uy, ux, value, d_value)
+        call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
+                cell(:, 8), t4, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value1, d_value1)
+        call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
+                cell(:, 8), t3 * d_speed, -t5 * d_speed / speed, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value2, &
+                d_value2)
+        phase_speed = merge(speed, nan, length > 0.0_dp)
+        t6 = 1.0_dp / (2.0_dp * phase_speed * d_value2)
+        along = phase_speed - t6 * d_value1
+        t7 = t6 * d_value
+        dk_dkx = along * ux + t7 * uy
+        dk_dky = along * uy - t7 * ux
+    end subroutine law_velocity_at_lanes
+
+    ! The same as relation, and its derivative along the changes d_ of its arguments.
+    pure recursive subroutine law_relation_slope1_lanes(b, k_B, cos_theta_B, sin_theta_B, f, cos_2_theta_0, &
+            sin_2_theta_0, f_epsilon_0, f_epsilon_2, c_2, d_b, d_k_B, d_f, d_cos_2_theta_0, d_sin_2_theta_0, &
+            d_f_epsilon_0, d_f_epsilon_2, d_c_2, value, d_value)
+        double precision, intent(in) :: b(8), k_B(8), cos_theta_B(8), sin_theta_B(8), f(8), cos_2_theta_0(8), &
+                sin_2_theta_0(8), f_epsilon_0(8), f_epsilon_2(8), c_2(8), d_b(8), d_k_B(8), d_f(8), &
+                d_cos_2_theta_0(8), d_sin_2_theta_0(8), d_f_epsilon_0(8), d_f_epsilon_2(8), d_c_2(8)
+        double precision, intent(out) :: value(8), d_value(8)
+        double precision :: t1(8), t2(8), t3(8), t4(8), cos_2_theta_B(8), sin_2_theta_B(8), t5(8), t6(8), f_epsilon(8)
+        double precision :: t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8), t17(8)
+        double precision :: d_f_epsilon(8)
+        t1 = b**2
+        t2 = k_B**2
+        t3 = b**2
+        t4 = f * t3
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        sin_2_theta_B = 2.0_dp * cos_theta_B * sin_theta_B
+        t5 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f
+        t6 = b**2
+        f_epsilon = f_epsilon_0 + t6 * f_epsilon_2
+        t7 = f + 1.0_dp
+        t8 = f_epsilon * t7
+        t9 = f - 1.0_dp
+        t10 = t8 * t9
+        t11 = 2.0_dp * f_epsilon - 1.0_dp
+        t12 = t4 * t5 + t10 * t11
+        t13 = f + 1.0_dp
+        t14 = t13**2
+        t15 = f_epsilon * t14
+        t16 = 2.0_dp * f_epsilon
+        t17 = t16 * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon
+        d_f_epsilon = d_f_epsilon_0 + (2.0_dp * b * d_b * f_epsilon_2 + t6 * d_f_epsilon_2)
+        value = t1 * c_2 + t2 * t12 - t15 * t17
+        d_value = 2.0_dp * b * d_b * c_2 + t1 * d_c_2 + (2.0_dp * k_B * d_k_B * t12 + t2 * ((d_f * t3 + f * (2.0_dp * &
+                b * d_b)) * t5 + t4 * (d_cos_2_theta_0 * cos_2_theta_B + d_sin_2_theta_0 * sin_2_theta_B + d_f) + &
+                (((d_f_epsilon * t7 + f_epsilon * d_f) * t9 + t8 * d_f) * t11 + t10 * (2.0_dp * d_f_epsilon)))) - &
+                ((d_f_epsilon * t14 + f_epsilon * (2.0_dp * t13 * d_f)) * t17 + t15 * (2.0_dp * d_f_epsilon * f + t16 &
+                * d_f - 2.0_dp * d_f - 2.0_dp * d_f_epsilon))
+    end subroutine law_relation_slope1_lanes
+
+    ! The relation's derivative along a change of cell and s.
+    pure recursive subroutine law_relation_change_lanes(cell, length, ux, uy, s, d_cell, d_s, change)
+        double precision, intent(in) :: cell(8,0:16), length(8), ux(8), uy(8), s(8), d_cell(8,0:8), d_s(8)
+        double precision, intent(out) :: change(8)
+        double precision :: speed(8), t1(8), t2(8), d_speed(8), value(8), d_value(8)
+        speed = sqrt(s)
+        t1 = cell(:, 2) * length
+        t2 = 1.0_dp / speed
+        d_speed = d_s / (2.0_dp * speed)
+        call law_relation_slope1_lanes(t1 * speed, t2, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, &
+                7), cell(:, 8), d_cell(:, 2) * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell(:, 3), &
+                d_cell(:, 4), d_cell(:, 5), d_cell(:, 6), d_cell(:, 7), d_cell(:, 8), value, d_value)
+        change = d_value
+    end subroutine law_relation_change_lanes
+
+    ! The geometry gradient at one Bloch vector.
+    pure recursive subroutine law_gradient_at_lanes(cell, by_radius, by_half_angle, by_orientation, by_neck_aspect, &
+            neck_rate, kx, ky, dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect)
+        double precision, intent(in) :: cell(8,0:16), by_radius(8,0:8), by_half_angle(8,0:8), by_orientation(8,0:8), &
+                by_neck_aspect(8,0:8), neck_rate(8,0:0), kx(8), ky(8)
+        double precision, intent(out) :: dk_dradius(8), dk_dhalf_angle(8), dk_dorientation(8), dk_dneck_aspect(8)
+        double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), k(8), t2(8)
+        double precision :: s(8), s1(8), unchanged(8,0:8), change(8), t3(8), change1(8), change2(8), change3(8), &
+                change4(8)
+        double precision :: t4(8), t5(8)
+        logical :: t1(8), chosen(8), lost(8)
+        call law_folded_lanes(cell, kx, ky, x, y)
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
+        call law_quick_wavenumber_lanes(cell, kx, ky, k)
+        t2 = (k / length)**2
+        s = t2
+        chosen = ieee_is_nan(t2)
+        if (any(chosen)) then
+            call law_band_one_lanes(cell, size1, ux, uy, s1)
+            s = merge(s1, s, chosen)
+        end if
+        unchanged = 0.0_dp
+        call law_relation_change_lanes(cell, size1, ux, uy, s, unchanged, spread(1.0_dp, 1, 8), change)
+        t3 = length / (2.0_dp * sqrt(s) * change)
+        call law_relation_change_lanes(cell, size1, ux, uy, s, by_radius, spread(0.0_dp, 1, 8), change1)
+        call law_relation_change_lanes(cell, size1, ux, uy, s, by_half_angle, spread(0.0_dp, 1, 8), change2)
+        call law_relation_change_lanes(cell, size1, ux, uy, s, by_orientation, spread(0.0_dp, 1, 8), change3)
+        call law_relation_change_lanes(cell, size1, ux, uy, s, by_neck_aspect, spread(0.0_dp, 1, 8), change4)
+        t4 = t3 * change4
+        lost = (abs(t4) <= 0.0_dp) .and. (neck_rate(:, 0) <= 0.0_dp)
+        t5 = merge(-length, -t4, lost) / merge(1.0_dp, neck_rate(:, 0), lost .and. (length <= 0.0_dp))
+        dk_dradius = -t3 * change1
+        dk_dhalf_angle = -t3 * change2
+        dk_dorientation = -t3 * change3
+        dk_dneck_aspect = t5
+    end subroutine law_gradient_at_lanes
 end module helmsym_first_order

@@ -193,15 +193,6 @@ def _evaluate(batch, piece, count, /, **arguments):
     return outputs[0][()] if count == 1 else tuple(output[()] for output in outputs)
 
 
-@_inline
-def _end_of_run(array, start, stop):
-    """The first place before `stop` where a cell's argument is not what it is at `start`."""
-    for i in range(start + 1, min(stop, array.size)):
-        if array[i] != array[start]:
-            return i
-    return stop
-
-
 # Compilers do not vectorise a loop that holds a root search. So each real value here is a vector over a group of
 # points, in a type that this section teaches to Numba. Scalars mix with it, as they do with NumPy's arrays.
 _LANES = 8
@@ -274,6 +265,7 @@ for _name, _method in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("trued
     _operator(getattr(operator, _name), _REALS, functools.partial(getattr(ir.IRBuilder, _method), flags=["contract"]))
 for _name, _sign in ("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="):
     _operator(getattr(operator, _name), _MASK, lambda builder, x, y, sign=_sign: builder.fcmp_ordered(sign, x, y))
+_operator(operator.ne, _MASK, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
 _operator(operator.and_, _MASK, ir.IRBuilder.and_)
 _operator(operator.or_, _MASK, ir.IRBuilder.or_)
 _sqrt, _exp, _abs, _round = map(_function, ("sqrt", "exp", "fabs", "rint"))
@@ -1024,17 +1016,17 @@ def _bloch_squared_at(cell, k, direction):
 
 def _wavenumber_batch(kx, ky, radius, half_angle, orientation, neck_aspect, period, k):
     cell = _stack(17)
-    stop = np.intp(0)
-    while stop < kx.size:
-        start, stop = stop, kx.size  # the points that share the cells of one group, in whole groups
-        stop = _end_of_run(radius, start, stop)
-        stop = _end_of_run(half_angle, start, stop)
-        stop = _end_of_run(orientation, start, stop)
-        stop = _end_of_run(neck_aspect, start, stop)
-        stop = _end_of_run(period, start, stop)
-        stop = stop if stop == kx.size else start + max((stop - start) // _LANES, 1) * _LANES
-        _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
-                _move(neck_aspect, start, None), _move(period, start, None), cell)
+    step = _LANES if max(radius.size, half_angle.size, orientation.size, neck_aspect.size, \
+            period.size) > 1 else kx.size + _LANES
+    for start in range(0, kx.size, step):
+        stop = min(start + step, kx.size)
+        if start == 0 or _any(_move(radius, start, None) != _move(radius, start - _LANES, \
+                None)) or _any(_move(half_angle, start, None) != _move(half_angle, start - _LANES, \
+                None)) or _any(_move(orientation, start, None) != _move(orientation, start - _LANES, \
+                None)) or _any(_move(neck_aspect, start, None) != _move(neck_aspect, start - _LANES, \
+                None)) or _any(_move(period, start, None) != _move(period, start - _LANES, None)):
+            _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
+                    _move(neck_aspect, start, None), _move(period, start, None), cell)
         for i in range(start, stop, _LANES):
             k_found = _wavenumber_at(cell, _move(kx, i, None), _move(ky, i, None))
             _move(k, i, k_found)
@@ -1052,17 +1044,17 @@ def _wavenumber_in_numba(kx, ky, radius, half_angle, orientation, neck_aspect, p
 
 def _group_velocity_batch(kx, ky, radius, half_angle, orientation, neck_aspect, period, dk_dkx, dk_dky):
     cell = _stack(17)
-    stop = np.intp(0)
-    while stop < kx.size:
-        start, stop = stop, kx.size  # the points that share the cells of one group, in whole groups
-        stop = _end_of_run(radius, start, stop)
-        stop = _end_of_run(half_angle, start, stop)
-        stop = _end_of_run(orientation, start, stop)
-        stop = _end_of_run(neck_aspect, start, stop)
-        stop = _end_of_run(period, start, stop)
-        stop = stop if stop == kx.size else start + max((stop - start) // _LANES, 1) * _LANES
-        _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
-                _move(neck_aspect, start, None), _move(period, start, None), cell)
+    step = _LANES if max(radius.size, half_angle.size, orientation.size, neck_aspect.size, \
+            period.size) > 1 else kx.size + _LANES
+    for start in range(0, kx.size, step):
+        stop = min(start + step, kx.size)
+        if start == 0 or _any(_move(radius, start, None) != _move(radius, start - _LANES, \
+                None)) or _any(_move(half_angle, start, None) != _move(half_angle, start - _LANES, \
+                None)) or _any(_move(orientation, start, None) != _move(orientation, start - _LANES, \
+                None)) or _any(_move(neck_aspect, start, None) != _move(neck_aspect, start - _LANES, \
+                None)) or _any(_move(period, start, None) != _move(period, start - _LANES, None)):
+            _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
+                    _move(neck_aspect, start, None), _move(period, start, None), cell)
         for i in range(start, stop, _LANES):
             dk_dkx_found, dk_dky_found = _velocity_at(cell, _move(kx, i, None), _move(ky, i, None))
             _move(dk_dkx, i, dk_dkx_found)
@@ -1087,18 +1079,18 @@ def _geometry_gradient_batch(kx, ky, radius, half_angle, orientation, neck_aspec
     d_cell2 = _stack(9)
     d_cell3 = _stack(9)
     neck_rate = _stack(1)
-    stop = np.intp(0)
-    while stop < kx.size:
-        start, stop = stop, kx.size  # the points that share the cells of one group, in whole groups
-        stop = _end_of_run(radius, start, stop)
-        stop = _end_of_run(half_angle, start, stop)
-        stop = _end_of_run(orientation, start, stop)
-        stop = _end_of_run(neck_aspect, start, stop)
-        stop = _end_of_run(period, start, stop)
-        stop = stop if stop == kx.size else start + max((stop - start) // _LANES, 1) * _LANES
-        _set_up_gradient(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
-                _move(neck_aspect, start, None), _move(period, start, None), cell, d_cell, d_cell1, d_cell2, d_cell3, \
-                neck_rate)
+    step = _LANES if max(radius.size, half_angle.size, orientation.size, neck_aspect.size, \
+            period.size) > 1 else kx.size + _LANES
+    for start in range(0, kx.size, step):
+        stop = min(start + step, kx.size)
+        if start == 0 or _any(_move(radius, start, None) != _move(radius, start - _LANES, \
+                None)) or _any(_move(half_angle, start, None) != _move(half_angle, start - _LANES, \
+                None)) or _any(_move(orientation, start, None) != _move(orientation, start - _LANES, \
+                None)) or _any(_move(neck_aspect, start, None) != _move(neck_aspect, start - _LANES, \
+                None)) or _any(_move(period, start, None) != _move(period, start - _LANES, None)):
+            _set_up_gradient(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, \
+                    None), _move(neck_aspect, start, None), _move(period, start, None), cell, d_cell, d_cell1, \
+                    d_cell2, d_cell3, neck_rate)
         for i in range(start, stop, _LANES):
             dk_dradius_found, dk_dhalf_angle_found, dk_dorientation_found, dk_dneck_aspect_found = _gradient_at(cell, \
                     d_cell, d_cell1, d_cell2, d_cell3, neck_rate, _move(kx, i, None), _move(ky, i, None))
@@ -1128,17 +1120,17 @@ def _geometry_gradient_in_numba(kx, ky, radius, half_angle, orientation, neck_as
 
 def _bloch_squared_batch(k, direction, radius, half_angle, orientation, neck_aspect, period, square1):
     cell = _stack(17)
-    stop = np.intp(0)
-    while stop < k.size:
-        start, stop = stop, k.size  # the points that share the cells of one group, in whole groups
-        stop = _end_of_run(radius, start, stop)
-        stop = _end_of_run(half_angle, start, stop)
-        stop = _end_of_run(orientation, start, stop)
-        stop = _end_of_run(neck_aspect, start, stop)
-        stop = _end_of_run(period, start, stop)
-        stop = stop if stop == k.size else start + max((stop - start) // _LANES, 1) * _LANES
-        _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
-                _move(neck_aspect, start, None), _move(period, start, None), cell)
+    step = _LANES if max(radius.size, half_angle.size, orientation.size, neck_aspect.size, \
+            period.size) > 1 else k.size + _LANES
+    for start in range(0, k.size, step):
+        stop = min(start + step, k.size)
+        if start == 0 or _any(_move(radius, start, None) != _move(radius, start - _LANES, \
+                None)) or _any(_move(half_angle, start, None) != _move(half_angle, start - _LANES, \
+                None)) or _any(_move(orientation, start, None) != _move(orientation, start - _LANES, \
+                None)) or _any(_move(neck_aspect, start, None) != _move(neck_aspect, start - _LANES, \
+                None)) or _any(_move(period, start, None) != _move(period, start - _LANES, None)):
+            _set_up(_move(radius, start, None), _move(half_angle, start, None), _move(orientation, start, None), \
+                    _move(neck_aspect, start, None), _move(period, start, None), cell)
         if direction.size == 1:
             same = _move(direction, 0, None)
             for i in range(start, stop, _LANES):
