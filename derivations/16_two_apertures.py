@@ -53,5 +53,6 @@ law = hs.Law.from_relation(series.expr, "two-apertures", definitions)
 certificate = hs.validate(law, "numpy", system=system(1, breathing, through), order=2)
 require(certificate.passed, "Its code agrees with its formula, and its error against its own system falls as k⁴.")
 print(f"\n{certificate}")
+step("Two apertures raise the band, so b is not small at the zone's edge. There the cut series can lose its real root.")
 
 against_finite_elements(2, law, system(3, breathing, through))
