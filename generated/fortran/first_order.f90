@@ -999,14 +999,15 @@ contains
         double precision, intent(out) :: s(8)
         double precision :: w(8), t1(8), t2(8), t3(8), t4(8), t5(8), taylor(8,0:7), ends(8,0:3), sigma(8), t(8), &
                 attempt(8)
-        double precision :: guess(8), reach(8), slope(8), rest(8), h(8), t8(8), row(8), t9(8), r(8), bound(8), row1(8)
-        double precision :: row2(8), t10(8), excess(8), step(8), row3(8), delta(8), value(8), derivative(8), t11(8), &
-                t12(8)
-        double precision :: t13(8), root(8), s1(8), low(8), high(8), last_s(8), last_value(8), last_slope(8), older_s(8)
-        double precision :: last_move(8), older_move(8), nudge(8), speed(8), value1(8), value2(8), gap(8), width(8)
-        double precision :: slope1(8), span(8), bend(8), t14(8), linear(8), tilt(8), curved(8), step1(8), t15(8), &
-                error(8)
-        double precision :: target(8), slack(8), t16(8), t17(8), t18(8), t19(8), t20(8), t21(8), t22(8), blind(8)
+        double precision :: guess(8), reach(8), column(8), column1(8), slope(8), rest(8), h(8), t8(8), row(8), t9(8), &
+                r(8)
+        double precision :: bound(8), row1(8), row2(8), t10(8), excess(8), step(8), row3(8), delta(8), value(8)
+        double precision :: derivative(8), t11(8), t12(8), t13(8), root(8), s1(8), low(8), high(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), speed(8)
+        double precision :: value1(8), value2(8), gap(8), width(8), slope1(8), span(8), bend(8), t14(8), linear(8), &
+                tilt(8)
+        double precision :: curved(8), step1(8), t15(8), error(8), target(8), slack(8), t16(8), t17(8), t18(8), t19(8)
+        double precision :: t20(8), t21(8), t22(8), blind(8)
         integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12
         logical :: going(8), on_branch(8), moving(8), arrived(8), seen_below(8), seen_above(8), going1(8)
         logical :: below(8), gentle(8), toward(8), settled(8), closed(8), inside(8), shrinking(8)
@@ -1037,13 +1038,15 @@ contains
                 do i3 = 2, i2 - 1 + 1, -1
                     do i4 = 0, 1
                         t6 = i3 * 2 + i4
-                        taylor(:, t6) = merge(taylor(:, t6) + sigma * taylor(:, t6 + 2), taylor(:, t6), going)
+                        column = taylor(:, t6) + sigma * taylor(:, t6 + 2)
+                        taylor(:, t6) = merge(column, taylor(:, t6), going)
                     end do
                 end do
             end do
             do i5 = 0, 3
                 t7 = i5 * 2
-                taylor(:, t7) = merge(taylor(:, t7) + t * taylor(:, t7 + 1), taylor(:, t7), going)
+                column1 = taylor(:, t7) + t * taylor(:, t7 + 1)
+                taylor(:, t7) = merge(column1, taylor(:, t7), going)
             end do
             slope = taylor(:, 2) / 2.0_dp
             rest = 1.0_dp - t

@@ -4861,24 +4861,21 @@ contains
     pure recursive subroutine law_band_one_lanes(cell, length, ux, uy, s)
         double precision, intent(in) :: cell(8,0:823), length(8), ux(8), uy(8)
         double precision, intent(out) :: s(8)
-        double precision :: size1(8), at_point(8,0:731), total(8), total1(8), total2(8), t1, first_line(8), &
-                second_line(8)
-        double precision :: t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), &
-                t13(8)
-        double precision :: t14(8), root(8), s1(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8), &
-                older_s(8)
-        double precision :: last_move(8), older_move(8), nudge(8), k(8), b(8), at_trial(8,0:344), cleared(8)
-        double precision :: lines_passed(8), gap(8), total3(8), total4(8), total5(8), matrix(8,0:683), t17(8), total6(8)
-        double precision :: scaled_row(8,0:51), inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), &
-                entry1(8)
-        double precision :: entry2(8), entry3(8), t24(8), t25(8), t26(8), t27(8), t29(8), t30(8), t31(8), t32(8), t33(8)
-        double precision :: t35(8), t37(8), entry4(8), entry5(8), entry6(8), entry7(8), t43(8), t44(8), t45(8), t46(8)
-        double precision :: t48(8), t49(8), t50(8), t51(8), t54(8), t55(8), t56(8), pivot(8), t58(8), pivot1(8), t61(8)
-        double precision :: t64(8), t65(8), t67(8), t68(8), t71(8), bands_below(8), value(8), gap1(8), width(8), &
-                slope(8)
-        double precision :: span(8), bend(8), t72(8), linear(8), tilt(8), curved(8), step(8), t73(8), error(8), &
-                target(8)
-        double precision :: slack(8), t74(8), t75(8), t76(8), t77(8), t78(8), t79(8), t80(8), blind(8)
+        double precision :: size1(8), at_point(8,0:731), column(8), total(8), column1(8), total1(8), total2(8), t1
+        double precision :: first_line(8), second_line(8), t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), &
+                t9(8)
+        double precision :: t10(8), t11(8), t12(8), t13(8), t14(8), root(8), s1(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k(8), b(8)
+        double precision :: at_trial(8,0:344), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:683), t17(8), total6(8), scaled_row(8,0:51)
+        double precision :: inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t24(8), t25(8), t26(8), t27(8), t29(8), t30(8), t31(8), t32(8), t33(8), t35(8), t37(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t43(8), t44(8), t45(8), t46(8), t48(8), t49(8)
+        double precision :: t50(8), t51(8), t54(8), t55(8), t56(8), pivot(8), t58(8), pivot1(8), t61(8), t64(8), t65(8)
+        double precision :: t67(8), t68(8), column4(8), column5(8), t71(8), bands_below(8), value(8), gap1(8), width(8)
+        double precision :: slope(8), span(8), bend(8), t72(8), linear(8), tilt(8), curved(8), step(8), t73(8), error(8)
+        double precision :: target(8), slack(8), t74(8), t75(8), t76(8), t77(8), t78(8), t79(8), t80(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: t15, t16, i22, i23, i24, i25, t18, t19, t20, t21, t22, i26, t23, t28, t34, t36, i27, t38, t39
         integer :: t40, t41, i28, t42, t47, t52, t53, i29, t59, t60, t62, i30, t63, i31, t66, t69, t70
@@ -4890,7 +4887,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 304
             total = 0.0_dp
@@ -4900,7 +4898,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 10
-            at_point(:, 324 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 324 + i4) = column1
         end do
         do i5 = 0, 395
             total1 = 0.0_dp
@@ -4968,7 +4967,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 21
-                at_trial(:, 13 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 13 + i11) = column2
             end do
             do i12 = 0, 13
                 total3 = 0.0_dp
@@ -4985,7 +4985,8 @@ contains
                 at_trial(:, 49 + i14) = total4
             end do
             do i16 = 0, 233
-                at_trial(:, 98 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 98 + i16) = column3
             end do
             do i17 = 0, 12
                 total5 = 0.0_dp
@@ -5122,9 +5123,11 @@ contains
                         t67 = matrix(:, t66) + matrix(:, t66 + 3)
                         t68 = matrix(:, t66 + 2) - matrix(:, t66 + 1)
                         t69 = row_start(i30) + 4 * i31
-                        matrix(:, t69) = matrix(:, t69) - (t64 * t67 + t65 * t68)
+                        column4 = matrix(:, t69) - (t64 * t67 + t65 * t68)
+                        matrix(:, t69) = column4
                         t70 = t69 + 2
-                        matrix(:, t70) = matrix(:, t70) - (t65 * t67 - t64 * t68)
+                        column5 = matrix(:, t70) - (t65 * t67 - t64 * t68)
+                        matrix(:, t70) = column5
                     end do
                 end do
             end do
@@ -5203,22 +5206,20 @@ contains
         double precision, intent(in) :: cell(8,0:823), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), t2(8), t3(8), size1(8)
-        double precision :: at_point(8,0:731), total(8), total1(8), total2(8), t4, first_line(8), second_line(8), t5(8)
-        double precision :: t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8)
-        double precision :: t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8)
-        double precision :: older_s(8), last_move(8), older_move(8), nudge(8), k1(8), b(8), at_trial(8,0:344), &
-                cleared(8)
-        double precision :: lines_passed(8), gap(8), total3(8), total4(8), total5(8), matrix(8,0:683), t21(8), total6(8)
-        double precision :: scaled_row(8,0:51), inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), &
-                entry1(8)
-        double precision :: entry2(8), entry3(8), t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8)
-        double precision :: t39(8), t41(8), entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8)
-        double precision :: t52(8), t53(8), t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t65(8)
-        double precision :: t68(8), t69(8), t71(8), t72(8), t75(8), bands_below(8), value(8), gap1(8), width(8), &
-                slope(8)
-        double precision :: span(8), bend(8), t76(8), linear(8), tilt(8), curved(8), step(8), t77(8), error(8), &
-                target(8)
-        double precision :: slack(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), blind(8)
+        double precision :: at_point(8,0:731), column(8), total(8), column1(8), total1(8), total2(8), t4, first_line(8)
+        double precision :: second_line(8), t5(8), t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8)
+        double precision :: t14(8), t15(8), t16(8), t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k1(8), b(8)
+        double precision :: at_trial(8,0:344), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:683), t21(8), total6(8), scaled_row(8,0:51)
+        double precision :: inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8), t39(8), t41(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8), t52(8), t53(8)
+        double precision :: t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t65(8), t68(8), t69(8)
+        double precision :: t71(8), t72(8), column4(8), column5(8), t75(8), bands_below(8), value(8), gap1(8), width(8)
+        double precision :: slope(8), span(8), bend(8), t76(8), linear(8), tilt(8), curved(8), step(8), t77(8), error(8)
+        double precision :: target(8), slack(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: t19, t20, i22, i23, i24, i25, t22, t23, t24, t25, t26, i26, t27, t32, t38, t40, i27, t42, t43
         integer :: t44, t45, i28, t46, t51, t56, t57, i29, t63, t64, t66, i30, t67, i31, t70, t73, t74
@@ -5241,7 +5242,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 304
             total = 0.0_dp
@@ -5251,7 +5253,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 10
-            at_point(:, 324 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 324 + i4) = column1
         end do
         do i5 = 0, 395
             total1 = 0.0_dp
@@ -5320,7 +5323,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 21
-                at_trial(:, 13 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 13 + i11) = column2
             end do
             do i12 = 0, 13
                 total3 = 0.0_dp
@@ -5337,7 +5341,8 @@ contains
                 at_trial(:, 49 + i14) = total4
             end do
             do i16 = 0, 233
-                at_trial(:, 98 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 98 + i16) = column3
             end do
             do i17 = 0, 12
                 total5 = 0.0_dp
@@ -5474,9 +5479,11 @@ contains
                         t71 = matrix(:, t70) + matrix(:, t70 + 3)
                         t72 = matrix(:, t70 + 2) - matrix(:, t70 + 1)
                         t73 = row_start(i30) + 4 * i31
-                        matrix(:, t73) = matrix(:, t73) - (t68 * t71 + t69 * t72)
+                        column4 = matrix(:, t73) - (t68 * t71 + t69 * t72)
+                        matrix(:, t73) = column4
                         t74 = t73 + 2
-                        matrix(:, t74) = matrix(:, t74) - (t69 * t71 - t68 * t72)
+                        column5 = matrix(:, t74) - (t69 * t71 - t68 * t72)
+                        matrix(:, t74) = column5
                     end do
                 end do
             end do

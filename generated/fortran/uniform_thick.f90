@@ -2735,15 +2735,13 @@ contains
     pure recursive subroutine law_band_one_lanes(cell, length, ux, uy, s)
         double precision, intent(in) :: cell(8,0:246), length(8), ux(8), uy(8)
         double precision, intent(out) :: s(8)
-        double precision :: size1(8), at_point(8,0:408), total(8), total1(8), total2(8), t1, first_line(8), &
-                second_line(8)
-        double precision :: t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), &
-                t13(8)
-        double precision :: t14(8), root(8), s1(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8), &
-                older_s(8)
-        double precision :: last_move(8), older_move(8), nudge(8), k(8), at_trial(8,0:152), cleared(8), lines_passed(8)
-        double precision :: gap(8), total3(8), total4(8), total5(8), matrix(8,0:179), t17(8), total6(8), &
-                scaled_row(8,0:31)
+        double precision :: size1(8), at_point(8,0:408), column(8), total(8), column1(8), total1(8), total2(8), t1
+        double precision :: first_line(8), second_line(8), t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), &
+                t9(8)
+        double precision :: t10(8), t11(8), t12(8), t13(8), t14(8), root(8), s1(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k(8)
+        double precision :: at_trial(8,0:152), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:179), t17(8), total6(8), scaled_row(8,0:31)
         double precision :: inverse_pivots(8,0:35), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
                 entry3(8)
         double precision :: t24(8), t25(8), t26(8), t27(8), t29(8), t30(8), t31(8), t32(8), t33(8), t35(8), t37(8)
@@ -2765,7 +2763,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 159
             total = 0.0_dp
@@ -2775,7 +2774,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 8
-            at_point(:, 179 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 179 + i4) = column1
         end do
         do i5 = 0, 219
             total1 = 0.0_dp
@@ -2841,7 +2841,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 10
-                at_trial(:, 12 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 12 + i11) = column2
             end do
             do i12 = 0, 8
                 total3 = 0.0_dp
@@ -2858,7 +2859,8 @@ contains
                 at_trial(:, 32 + i14) = total4
             end do
             do i16 = 0, 83
-                at_trial(:, 61 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 61 + i16) = column3
             end do
             do i17 = 0, 7
                 total5 = 0.0_dp
@@ -3054,19 +3056,22 @@ contains
         double precision, intent(in) :: cell(8,0:246), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), t2(8), t3(8), size1(8)
-        double precision :: at_point(8,0:408), total(8), total1(8), total2(8), t4, first_line(8), second_line(8), t5(8)
-        double precision :: t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8)
-        double precision :: t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8)
-        double precision :: older_s(8), last_move(8), older_move(8), nudge(8), k1(8), at_trial(8,0:152), cleared(8)
-        double precision :: lines_passed(8), gap(8), total3(8), total4(8), total5(8), matrix(8,0:179), t21(8), total6(8)
-        double precision :: scaled_row(8,0:31), inverse_pivots(8,0:35), determinant(8), negatives(8), entry(8), &
-                entry1(8)
-        double precision :: entry2(8), entry3(8), t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8)
-        double precision :: t39(8), t41(8), entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8)
-        double precision :: t52(8), t53(8), t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t63(8)
-        double precision :: bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8), t64(8), linear(8)
-        double precision :: tilt(8), curved(8), step(8), t65(8), error(8), target(8), slack(8), t66(8), t67(8), t68(8)
-        double precision :: t69(8), t70(8), t71(8), t72(8), blind(8)
+        double precision :: at_point(8,0:408), column(8), total(8), column1(8), total1(8), total2(8), t4, first_line(8)
+        double precision :: second_line(8), t5(8), t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8)
+        double precision :: t14(8), t15(8), t16(8), t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k1(8)
+        double precision :: at_trial(8,0:152), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:179), t21(8), total6(8), scaled_row(8,0:31)
+        double precision :: inverse_pivots(8,0:35), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8), t39(8), t41(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8), t52(8), t53(8)
+        double precision :: t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t63(8), bands_below(8)
+        double precision :: value(8), gap1(8), width(8), slope(8), span(8), bend(8), t64(8), linear(8), tilt(8), &
+                curved(8)
+        double precision :: step(8), t65(8), error(8), target(8), slack(8), t66(8), t67(8), t68(8), t69(8), t70(8), &
+                t71(8)
+        double precision :: t72(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: t19, t20, i22, i23, i24, t22, t23, t24, t25, t26, i25, t27, t32, t38, t40, i26, t42, t43, t44
         integer :: t45, i27, t46, t51, t56, t57
@@ -3089,7 +3094,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 159
             total = 0.0_dp
@@ -3099,7 +3105,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 8
-            at_point(:, 179 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 179 + i4) = column1
         end do
         do i5 = 0, 219
             total1 = 0.0_dp
@@ -3166,7 +3173,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 10
-                at_trial(:, 12 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 12 + i11) = column2
             end do
             do i12 = 0, 8
                 total3 = 0.0_dp
@@ -3183,7 +3191,8 @@ contains
                 at_trial(:, 32 + i14) = total4
             end do
             do i16 = 0, 83
-                at_trial(:, 61 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 61 + i16) = column3
             end do
             do i17 = 0, 7
                 total5 = 0.0_dp
@@ -3361,42 +3370,44 @@ contains
         double precision, intent(out) :: dk_dkx(8), dk_dky(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), s(8), &
                 size2(8)
-        double precision :: d_size(8), at_point(8,0:408), d_at_point(8,0:408), d_at_point1(8,0:408), t3(8), t4(8), &
-                total(8)
-        double precision :: d_total(8), d_total1(8), t6(8), t7(8), t9(8), t10(8), total1(8), d_total2(8), d_total3(8)
-        double precision :: t12(8), t13(8), total2(8), d_total4(8), d_total5(8), t15(8), t16(8), t17(8), t18(8), k(8)
-        double precision :: t19(8), d_k(8), d_k1(8), at_trial(8,0:152), d_at_trial(8,0:152), d_at_trial1(8,0:152)
-        double precision :: d_at_trial2(8,0:152), cleared(8), d_cleared(8), d_cleared1(8), d_cleared2(8), gap(8), t20(8)
-        double precision :: t22(8), d_gap(8), t23(8), d_gap1(8), t24(8), t25(8), total3(8), d_total6(8), d_total7(8)
+        double precision :: d_size(8), at_point(8,0:408), d_at_point(8,0:408), d_at_point1(8,0:408), t3(8), t4(8)
+        double precision :: column(8), column1(8), total(8), d_total(8), d_total1(8), t6(8), t7(8), t9(8), t10(8)
+        double precision :: column2(8), column3(8), total1(8), d_total2(8), d_total3(8), t12(8), t13(8), total2(8)
+        double precision :: d_total4(8), d_total5(8), t15(8), t16(8), t17(8), t18(8), k(8), t19(8), d_k(8), d_k1(8)
+        double precision :: at_trial(8,0:152), d_at_trial(8,0:152), d_at_trial1(8,0:152), d_at_trial2(8,0:152), &
+                cleared(8)
+        double precision :: d_cleared(8), d_cleared1(8), d_cleared2(8), gap(8), t20(8), t22(8), d_gap(8), t23(8), &
+                d_gap1(8)
+        double precision :: t24(8), t25(8), column4(8), column5(8), column6(8), total3(8), d_total6(8), d_total7(8)
         double precision :: d_total8(8), t27(8), total4(8), d_total9(8), d_total10(8), d_total11(8), t29(8), t30(8), &
                 t32(8)
-        double precision :: t33(8), total5(8), d_total12(8), d_total13(8), d_total14(8), t35(8), t36(8), t37(8)
-        double precision :: matrix(8,0:179), d_matrix(8,0:179), d_matrix1(8,0:179), d_matrix2(8,0:179), t39(8), t40(8)
-        double precision :: t41(8), t43(8), t45(8), t47(8), t49(8), t51(8), t53(8), t54(8), t55(8), t56(8), total6(8)
-        double precision :: d_total15(8), d_total16(8), d_total17(8), t57(8), t58(8), t59(8), scaled_row(8,0:31)
-        double precision :: d_scaled_row(8,0:31), d_scaled_row1(8,0:31), d_scaled_row2(8,0:31), inverse_pivots(8,0:35)
-        double precision :: d_inverse_pivots(8,0:35), d_inverse_pivots1(8,0:35), d_inverse_pivots2(8,0:35), &
-                determinant(8)
-        double precision :: d_determinant(8), d_determinant1(8), d_determinant2(8), entry(8), d_entry(8), d_entry1(8)
-        double precision :: d_entry2(8), entry1(8), d_entry3(8), d_entry4(8), d_entry5(8), entry2(8), d_entry6(8)
-        double precision :: d_entry7(8), d_entry8(8), entry3(8), d_entry9(8), d_entry10(8), d_entry11(8), t66(8), t68(8)
-        double precision :: t70(8), t72(8), t74(8), t76(8), t78(8), t80(8), t81(8), t82(8), t83(8), t84(8), t85(8), &
-                t86(8)
-        double precision :: t87(8), t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), t94(8), t95(8), t96(8), t97(8), &
-                t98(8)
-        double precision :: t99(8), t100(8), t101(8), t102(8), t103(8), t104(8), t105(8), t107(8), t109(8), t110(8)
-        double precision :: t111(8), t112(8), t113(8), t114(8), t115(8), t116(8), t117(8), t118(8), entry4(8), &
-                d_entry12(8)
-        double precision :: d_entry13(8), d_entry14(8), entry5(8), d_entry15(8), d_entry16(8), d_entry17(8), entry6(8)
-        double precision :: d_entry18(8), d_entry19(8), d_entry20(8), entry7(8), d_entry21(8), d_entry22(8), &
-                d_entry23(8)
-        double precision :: t125(8), t127(8), t129(8), t131(8), t133(8), t135(8), t137(8), t139(8), t140(8), t141(8)
-        double precision :: t142(8), t143(8), t144(8), t145(8), t146(8), t147(8), t148(8), t149(8), t150(8), t151(8)
-        double precision :: t152(8), t153(8), t154(8), t155(8), t156(8), t157(8), t158(8), t159(8), t160(8), t161(8)
-        double precision :: t162(8), t163(8), t166(8), t168(8), t170(8), pivot(8), t172(8), t173(8), t174(8), t175(8)
-        double precision :: t176(8), t177(8), t178(8), t179(8), t180(8), t181(8), t182(8), d_pivot(8), d_pivot1(8)
-        double precision :: d_pivot2(8), t183(8), t184(8), t185(8), pivot1(8), d_pivot3(8), d_pivot4(8), d_pivot5(8)
-        double precision :: phase_speed(8), t188(8), along(8), t189(8)
+        double precision :: t33(8), column7(8), column8(8), column9(8), total5(8), d_total12(8), d_total13(8), &
+                d_total14(8)
+        double precision :: t35(8), t36(8), t37(8), matrix(8,0:179), d_matrix(8,0:179), d_matrix1(8,0:179)
+        double precision :: d_matrix2(8,0:179), t39(8), t40(8), t41(8), t43(8), t45(8), t47(8), t49(8), t51(8), t53(8)
+        double precision :: t54(8), t55(8), t56(8), total6(8), d_total15(8), d_total16(8), d_total17(8), t57(8), t58(8)
+        double precision :: t59(8), scaled_row(8,0:31), d_scaled_row(8,0:31), d_scaled_row1(8,0:31), &
+                d_scaled_row2(8,0:31)
+        double precision :: inverse_pivots(8,0:35), d_inverse_pivots(8,0:35), d_inverse_pivots1(8,0:35)
+        double precision :: d_inverse_pivots2(8,0:35), determinant(8), d_determinant(8), d_determinant1(8)
+        double precision :: d_determinant2(8), entry(8), d_entry(8), d_entry1(8), d_entry2(8), entry1(8), d_entry3(8)
+        double precision :: d_entry4(8), d_entry5(8), entry2(8), d_entry6(8), d_entry7(8), d_entry8(8), entry3(8)
+        double precision :: d_entry9(8), d_entry10(8), d_entry11(8), t66(8), t68(8), t70(8), t72(8), t74(8), t76(8), &
+                t78(8)
+        double precision :: t80(8), t81(8), t82(8), t83(8), t84(8), t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), &
+                t91(8)
+        double precision :: t92(8), t93(8), t94(8), t95(8), t96(8), t97(8), t98(8), t99(8), t100(8), t101(8), t102(8)
+        double precision :: t103(8), t104(8), t105(8), t107(8), t109(8), t110(8), t111(8), t112(8), t113(8), t114(8)
+        double precision :: t115(8), t116(8), t117(8), t118(8), entry4(8), d_entry12(8), d_entry13(8), d_entry14(8)
+        double precision :: entry5(8), d_entry15(8), d_entry16(8), d_entry17(8), entry6(8), d_entry18(8), d_entry19(8)
+        double precision :: d_entry20(8), entry7(8), d_entry21(8), d_entry22(8), d_entry23(8), t125(8), t127(8), t129(8)
+        double precision :: t131(8), t133(8), t135(8), t137(8), t139(8), t140(8), t141(8), t142(8), t143(8), t144(8)
+        double precision :: t145(8), t146(8), t147(8), t148(8), t149(8), t150(8), t151(8), t152(8), t153(8), t154(8)
+        double precision :: t155(8), t156(8), t157(8), t158(8), t159(8), t160(8), t161(8), t162(8), t163(8), t166(8)
+        double precision :: t168(8), t170(8), pivot(8), t172(8), t173(8), t174(8), t175(8), t176(8), t177(8), t178(8)
+        double precision :: t179(8), t180(8), t181(8), t182(8), d_pivot(8), d_pivot1(8), d_pivot2(8), t183(8), t184(8)
+        double precision :: t185(8), pivot1(8), d_pivot3(8), d_pivot4(8), d_pivot5(8), phase_speed(8), t188(8), along(8)
+        double precision :: t189(8)
         integer :: i1, t5, i2, i3, t8, i4, t11, i5, i6, t14, i7, i8, t21, i9, t26, i10, i11, t28, i12, i13, t31
         integer :: i14, t34, i15, i16, t38, i17, i18, i19, t42, t44, t46, t48, t50, t52, i20, i21, i22, t60, t61
         integer :: t62, t63, t64, i23, t65, t67, t69, t71, t73, t75, t77, t79, t106, t108, t119, i24, t120, t121
@@ -3433,8 +3444,10 @@ contains
             t3 = at_point(:, point_left(i1))
             t4 = at_point(:, point_right(i1))
             t5 = 4 + i1
-            d_at_point(:, t5) = d_at_point(:, point_left(i1)) * t4 + t3 * d_at_point(:, point_right(i1))
-            d_at_point1(:, t5) = d_at_point1(:, point_left(i1)) * t4 + t3 * d_at_point1(:, point_right(i1))
+            column = d_at_point(:, point_left(i1)) * t4 + t3 * d_at_point(:, point_right(i1))
+            d_at_point(:, t5) = column
+            column1 = d_at_point1(:, point_left(i1)) * t4 + t3 * d_at_point1(:, point_right(i1))
+            d_at_point1(:, t5) = column1
             at_point(:, t5) = t3 * t4
         end do
         do i2 = 0, 159
@@ -3459,8 +3472,10 @@ contains
             t9 = at_point(:, point_left2(i4))
             t10 = at_point(:, point_right2(i4))
             t11 = 179 + i4
-            d_at_point(:, t11) = d_at_point(:, point_left2(i4)) * t10 + t9 * d_at_point(:, point_right2(i4))
-            d_at_point1(:, t11) = d_at_point1(:, point_left2(i4)) * t10 + t9 * d_at_point1(:, point_right2(i4))
+            column2 = d_at_point(:, point_left2(i4)) * t10 + t9 * d_at_point(:, point_right2(i4))
+            d_at_point(:, t11) = column2
+            column3 = d_at_point1(:, point_left2(i4)) * t10 + t9 * d_at_point1(:, point_right2(i4))
+            d_at_point1(:, t11) = column3
             at_point(:, t11) = t9 * t10
         end do
         do i5 = 0, 219
@@ -3537,9 +3552,12 @@ contains
             t24 = at_trial(:, trial_left(i9))
             t25 = at_trial(:, trial_right(i9))
             t26 = 12 + i9
-            d_at_trial(:, t26) = d_at_trial(:, trial_left(i9)) * t25 + t24 * d_at_trial(:, trial_right(i9))
-            d_at_trial1(:, t26) = d_at_trial1(:, trial_left(i9)) * t25 + t24 * d_at_trial1(:, trial_right(i9))
-            d_at_trial2(:, t26) = d_at_trial2(:, trial_left(i9)) * t25 + t24 * d_at_trial2(:, trial_right(i9))
+            column4 = d_at_trial(:, trial_left(i9)) * t25 + t24 * d_at_trial(:, trial_right(i9))
+            d_at_trial(:, t26) = column4
+            column5 = d_at_trial1(:, trial_left(i9)) * t25 + t24 * d_at_trial1(:, trial_right(i9))
+            d_at_trial1(:, t26) = column5
+            column6 = d_at_trial2(:, trial_left(i9)) * t25 + t24 * d_at_trial2(:, trial_right(i9))
+            d_at_trial2(:, t26) = column6
             at_trial(:, t26) = t24 * t25
         end do
         do i10 = 0, 8
@@ -3585,9 +3603,12 @@ contains
             t32 = at_trial(:, trial_left1(i14))
             t33 = at_trial(:, trial_right3(i14))
             t34 = 61 + i14
-            d_at_trial(:, t34) = d_at_trial(:, trial_left1(i14)) * t33 + t32 * d_at_trial(:, trial_right3(i14))
-            d_at_trial1(:, t34) = d_at_trial1(:, trial_left1(i14)) * t33 + t32 * d_at_trial1(:, trial_right3(i14))
-            d_at_trial2(:, t34) = d_at_trial2(:, trial_left1(i14)) * t33 + t32 * d_at_trial2(:, trial_right3(i14))
+            column7 = d_at_trial(:, trial_left1(i14)) * t33 + t32 * d_at_trial(:, trial_right3(i14))
+            d_at_trial(:, t34) = column7
+            column8 = d_at_trial1(:, trial_left1(i14)) * t33 + t32 * d_at_trial1(:, trial_right3(i14))
+            d_at_trial1(:, t34) = column8
+            column9 = d_at_trial2(:, trial_left1(i14)) * t33 + t32 * d_at_trial2(:, trial_right3(i14))
+            d_at_trial2(:, t34) = column9
             at_trial(:, t34) = t32 * t33
         end do
         do i15 = 0, 7
@@ -3966,24 +3987,27 @@ contains
     pure recursive subroutine law_relation_change_lanes(cell, length, ux, uy, s, d_cell, d_s, change)
         double precision, intent(in) :: cell(8,0:246), length(8), ux(8), uy(8), s(8), d_cell(8,0:243), d_s(8)
         double precision, intent(out) :: change(8)
-        double precision :: size1(8), at_point(8,0:408), d_at_point(8,0:408), t1(8), t2(8), total(8), d_total(8), t4(8)
-        double precision :: t5(8), t7(8), t8(8), total1(8), d_total1(8), t10(8), t11(8), total2(8), d_total2(8), t14(8)
-        double precision :: t15(8), t16(8), t17(8), t18(8), k(8), t19(8), d_k(8), at_trial(8,0:152), d_at_trial(8,0:152)
-        double precision :: cleared(8), d_cleared(8), gap(8), t20(8), d_gap(8), t22(8), t23(8), total3(8), d_total3(8)
-        double precision :: t26(8), t27(8), total4(8), d_total4(8), t29(8), t30(8), t32(8), t33(8), total5(8), &
-                d_total5(8)
-        double precision :: t36(8), t37(8), t38(8), t39(8), matrix(8,0:179), d_matrix(8,0:179), t42(8), t43(8), t44(8)
-        double precision :: t45(8), t48(8), t50(8), t51(8), t53(8), t56(8), t58(8), t59(8), t61(8), t62(8), total6(8)
-        double precision :: d_total6(8), t64(8), t65(8), t66(8), t67(8), scaled_row(8,0:31), d_scaled_row(8,0:31)
-        double precision :: inverse_pivots(8,0:35), d_inverse_pivots(8,0:35), determinant(8), d_determinant(8), entry(8)
-        double precision :: d_entry(8), entry1(8), d_entry1(8), entry2(8), d_entry2(8), entry3(8), d_entry3(8), t74(8)
-        double precision :: t76(8), t78(8), t80(8), t82(8), t84(8), t86(8), t88(8), t89(8), t90(8), t91(8), t92(8), &
-                t93(8)
-        double precision :: t94(8), t95(8), t96(8), t97(8), t99(8), t101(8), t102(8), t103(8), t104(8), entry4(8)
-        double precision :: d_entry4(8), entry5(8), d_entry5(8), entry6(8), d_entry6(8), entry7(8), d_entry7(8), t111(8)
-        double precision :: t113(8), t115(8), t117(8), t119(8), t121(8), t123(8), t125(8), t126(8), t127(8), t128(8)
-        double precision :: t129(8), t130(8), t131(8), t132(8), t133(8), t136(8), t138(8), t140(8), pivot(8), t142(8)
-        double precision :: t143(8), t144(8), t145(8), d_pivot(8), t146(8), pivot1(8), d_pivot1(8)
+        double precision :: size1(8), at_point(8,0:408), d_at_point(8,0:408), t1(8), t2(8), column(8), total(8), &
+                d_total(8)
+        double precision :: t4(8), t5(8), t7(8), t8(8), column1(8), total1(8), d_total1(8), t10(8), t11(8), total2(8)
+        double precision :: d_total2(8), t14(8), t15(8), t16(8), t17(8), t18(8), k(8), t19(8), d_k(8), at_trial(8,0:152)
+        double precision :: d_at_trial(8,0:152), cleared(8), d_cleared(8), gap(8), t20(8), d_gap(8), t22(8), t23(8)
+        double precision :: column2(8), total3(8), d_total3(8), t26(8), t27(8), total4(8), d_total4(8), t29(8), t30(8)
+        double precision :: t32(8), t33(8), column3(8), total5(8), d_total5(8), t36(8), t37(8), t38(8), t39(8)
+        double precision :: matrix(8,0:179), d_matrix(8,0:179), t42(8), t43(8), t44(8), t45(8), t48(8), t50(8), t51(8)
+        double precision :: t53(8), t56(8), t58(8), t59(8), t61(8), t62(8), total6(8), d_total6(8), t64(8), t65(8), &
+                t66(8)
+        double precision :: t67(8), scaled_row(8,0:31), d_scaled_row(8,0:31), inverse_pivots(8,0:35)
+        double precision :: d_inverse_pivots(8,0:35), determinant(8), d_determinant(8), entry(8), d_entry(8), entry1(8)
+        double precision :: d_entry1(8), entry2(8), d_entry2(8), entry3(8), d_entry3(8), t74(8), t76(8), t78(8), t80(8)
+        double precision :: t82(8), t84(8), t86(8), t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), t94(8), t95(8), &
+                t96(8)
+        double precision :: t97(8), t99(8), t101(8), t102(8), t103(8), t104(8), entry4(8), d_entry4(8), entry5(8)
+        double precision :: d_entry5(8), entry6(8), d_entry6(8), entry7(8), d_entry7(8), t111(8), t113(8), t115(8), &
+                t117(8)
+        double precision :: t119(8), t121(8), t123(8), t125(8), t126(8), t127(8), t128(8), t129(8), t130(8), t131(8)
+        double precision :: t132(8), t133(8), t136(8), t138(8), t140(8), pivot(8), t142(8), t143(8), t144(8), t145(8)
+        double precision :: d_pivot(8), t146(8), pivot1(8), d_pivot1(8)
         integer :: i1, t3, i2, i3, t6, i4, t9, i5, i6, t12, i7, t13, i8, t21, i9, t24, i10, i11, t25, t28, i12
         integer :: i13, t31, i14, t34, i15, i16, t35, t40, i17, i18, t41, i19, t46, t47, t49, t52, t54, t55, t57
         integer :: t60, i20, t63, i21, i22, t68, t69, t70, t71, t72, i23, t73, t75, t77, t79, t81, t83, t85, t87
@@ -4003,7 +4027,8 @@ contains
             t1 = at_point(:, point_left(i1))
             t2 = at_point(:, point_right(i1))
             t3 = 4 + i1
-            d_at_point(:, t3) = d_at_point(:, point_left(i1)) * t2 + t1 * d_at_point(:, point_right(i1))
+            column = d_at_point(:, point_left(i1)) * t2 + t1 * d_at_point(:, point_right(i1))
+            d_at_point(:, t3) = column
             at_point(:, t3) = t1 * t2
         end do
         do i2 = 0, 159
@@ -4024,7 +4049,8 @@ contains
             t7 = at_point(:, point_left2(i4))
             t8 = at_point(:, point_right2(i4))
             t9 = 179 + i4
-            d_at_point(:, t9) = d_at_point(:, point_left2(i4)) * t8 + t7 * d_at_point(:, point_right2(i4))
+            column1 = d_at_point(:, point_left2(i4)) * t8 + t7 * d_at_point(:, point_right2(i4))
+            d_at_point(:, t9) = column1
             at_point(:, t9) = t7 * t8
         end do
         do i5 = 0, 219
@@ -4081,7 +4107,8 @@ contains
             t22 = at_trial(:, trial_left(i9))
             t23 = at_trial(:, trial_right(i9))
             t24 = 12 + i9
-            d_at_trial(:, t24) = d_at_trial(:, trial_left(i9)) * t23 + t22 * d_at_trial(:, trial_right(i9))
+            column2 = d_at_trial(:, trial_left(i9)) * t23 + t22 * d_at_trial(:, trial_right(i9))
+            d_at_trial(:, t24) = column2
             at_trial(:, t24) = t22 * t23
         end do
         do i10 = 0, 8
@@ -4116,7 +4143,8 @@ contains
             t32 = at_trial(:, trial_left1(i14))
             t33 = at_trial(:, trial_right3(i14))
             t34 = 61 + i14
-            d_at_trial(:, t34) = d_at_trial(:, trial_left1(i14)) * t33 + t32 * d_at_trial(:, trial_right3(i14))
+            column3 = d_at_trial(:, trial_left1(i14)) * t33 + t32 * d_at_trial(:, trial_right3(i14))
+            d_at_trial(:, t34) = column3
             at_trial(:, t34) = t32 * t33
         end do
         do i15 = 0, 7

@@ -3296,25 +3296,21 @@ contains
     pure recursive subroutine law_band_one_lanes(cell, length, ux, uy, s)
         double precision, intent(in) :: cell(8,0:347), length(8), ux(8), uy(8)
         double precision, intent(out) :: s(8)
-        double precision :: size1(8), at_point(8,0:408), total(8), total1(8), total2(8), t1, first_line(8), &
-                second_line(8)
-        double precision :: t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), &
-                t13(8)
-        double precision :: t14(8), root(8), s1(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8), &
-                older_s(8)
-        double precision :: last_move(8), older_move(8), nudge(8), k(8), at_trial(8,0:149), cleared(8), lines_passed(8)
-        double precision :: gap(8), total3(8), total4(8), total5(8), matrix(8,0:263), t17(8), total6(8), &
-                scaled_row(8,0:31)
+        double precision :: size1(8), at_point(8,0:408), column(8), total(8), column1(8), total1(8), total2(8), t1
+        double precision :: first_line(8), second_line(8), t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), &
+                t9(8)
+        double precision :: t10(8), t11(8), t12(8), t13(8), t14(8), root(8), s1(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k(8)
+        double precision :: at_trial(8,0:149), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:263), t17(8), total6(8), scaled_row(8,0:31)
         double precision :: inverse_pivots(8,0:43), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
                 entry3(8)
         double precision :: t24(8), t25(8), t26(8), t27(8), t29(8), t30(8), t31(8), t32(8), t33(8), t35(8), t37(8)
         double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t43(8), t44(8), t45(8), t46(8), t48(8), t49(8)
         double precision :: t50(8), t51(8), t54(8), t55(8), t56(8), pivot(8), t58(8), pivot1(8), t61(8), t64(8), t65(8)
-        double precision :: t67(8), t68(8), t71(8), bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), &
-                bend(8)
-        double precision :: t72(8), linear(8), tilt(8), curved(8), step(8), t73(8), error(8), target(8), slack(8), &
-                t74(8)
-        double precision :: t75(8), t76(8), t77(8), t78(8), t79(8), t80(8), blind(8)
+        double precision :: t67(8), t68(8), column4(8), column5(8), t71(8), bands_below(8), value(8), gap1(8), width(8)
+        double precision :: slope(8), span(8), bend(8), t72(8), linear(8), tilt(8), curved(8), step(8), t73(8), error(8)
+        double precision :: target(8), slack(8), t74(8), t75(8), t76(8), t77(8), t78(8), t79(8), t80(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: t15, t16, i22, i23, i24, i25, t18, t19, t20, t21, t22, i26, t23, t28, t34, t36, i27, t38, t39
         integer :: t40, t41, i28, t42, t47, t52, t53, i29, t59, t60, t62, i30, t63, i31, t66, t69, t70
@@ -3326,7 +3322,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 159
             total = 0.0_dp
@@ -3336,7 +3333,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 8
-            at_point(:, 179 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 179 + i4) = column1
         end do
         do i5 = 0, 219
             total1 = 0.0_dp
@@ -3401,7 +3399,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 9
-                at_trial(:, 11 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 11 + i11) = column2
             end do
             do i12 = 0, 7
                 total3 = 0.0_dp
@@ -3418,7 +3417,8 @@ contains
                 at_trial(:, 29 + i14) = total4
             end do
             do i16 = 0, 83
-                at_trial(:, 58 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 58 + i16) = column3
             end do
             do i17 = 0, 7
                 total5 = 0.0_dp
@@ -3554,9 +3554,11 @@ contains
                         t67 = matrix(:, t66) + matrix(:, t66 + 3)
                         t68 = matrix(:, t66 + 2) - matrix(:, t66 + 1)
                         t69 = row_start(i30) + 4 * i31
-                        matrix(:, t69) = matrix(:, t69) - (t64 * t67 + t65 * t68)
+                        column4 = matrix(:, t69) - (t64 * t67 + t65 * t68)
+                        matrix(:, t69) = column4
                         t70 = t69 + 2
-                        matrix(:, t70) = matrix(:, t70) - (t65 * t67 - t64 * t68)
+                        column5 = matrix(:, t70) - (t65 * t67 - t64 * t68)
+                        matrix(:, t70) = column5
                     end do
                 end do
             end do
@@ -3635,21 +3637,20 @@ contains
         double precision, intent(in) :: cell(8,0:347), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), t2(8), t3(8), size1(8)
-        double precision :: at_point(8,0:408), total(8), total1(8), total2(8), t4, first_line(8), second_line(8), t5(8)
-        double precision :: t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8)
-        double precision :: t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8), last_value(8), last_slope(8)
-        double precision :: older_s(8), last_move(8), older_move(8), nudge(8), k1(8), at_trial(8,0:149), cleared(8)
-        double precision :: lines_passed(8), gap(8), total3(8), total4(8), total5(8), matrix(8,0:263), t21(8), total6(8)
-        double precision :: scaled_row(8,0:31), inverse_pivots(8,0:43), determinant(8), negatives(8), entry(8), &
-                entry1(8)
-        double precision :: entry2(8), entry3(8), t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8)
-        double precision :: t39(8), t41(8), entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8)
-        double precision :: t52(8), t53(8), t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t65(8)
-        double precision :: t68(8), t69(8), t71(8), t72(8), t75(8), bands_below(8), value(8), gap1(8), width(8), &
-                slope(8)
-        double precision :: span(8), bend(8), t76(8), linear(8), tilt(8), curved(8), step(8), t77(8), error(8), &
-                target(8)
-        double precision :: slack(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), blind(8)
+        double precision :: at_point(8,0:408), column(8), total(8), column1(8), total1(8), total2(8), t4, first_line(8)
+        double precision :: second_line(8), t5(8), t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8)
+        double precision :: t14(8), t15(8), t16(8), t17(8), t18(8), root(8), s(8), low(8), high1(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k1(8)
+        double precision :: at_trial(8,0:149), cleared(8), lines_passed(8), gap(8), column2(8), total3(8), total4(8)
+        double precision :: column3(8), total5(8), matrix(8,0:263), t21(8), total6(8), scaled_row(8,0:31)
+        double precision :: inverse_pivots(8,0:43), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t28(8), t29(8), t30(8), t31(8), t33(8), t34(8), t35(8), t36(8), t37(8), t39(8), t41(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t47(8), t48(8), t49(8), t50(8), t52(8), t53(8)
+        double precision :: t54(8), t55(8), t58(8), t59(8), t60(8), pivot(8), t62(8), pivot1(8), t65(8), t68(8), t69(8)
+        double precision :: t71(8), t72(8), column4(8), column5(8), t75(8), bands_below(8), value(8), gap1(8), width(8)
+        double precision :: slope(8), span(8), bend(8), t76(8), linear(8), tilt(8), curved(8), step(8), t77(8), error(8)
+        double precision :: target(8), slack(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: t19, t20, i22, i23, i24, i25, t22, t23, t24, t25, t26, i26, t27, t32, t38, t40, i27, t42, t43
         integer :: t44, t45, i28, t46, t51, t56, t57, i29, t63, t64, t66, i30, t67, i31, t70, t73, t74
@@ -3672,7 +3673,8 @@ contains
         at_point(:, 2) = ux
         at_point(:, 3) = uy
         do i1 = 0, 14
-            at_point(:, 4 + i1) = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 4 + i1) = column
         end do
         do i2 = 0, 159
             total = 0.0_dp
@@ -3682,7 +3684,8 @@ contains
             at_point(:, 19 + i2) = total
         end do
         do i4 = 0, 8
-            at_point(:, 179 + i4) = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 179 + i4) = column1
         end do
         do i5 = 0, 219
             total1 = 0.0_dp
@@ -3748,7 +3751,8 @@ contains
                 lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 9
-                at_trial(:, 11 + i11) = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 11 + i11) = column2
             end do
             do i12 = 0, 7
                 total3 = 0.0_dp
@@ -3765,7 +3769,8 @@ contains
                 at_trial(:, 29 + i14) = total4
             end do
             do i16 = 0, 83
-                at_trial(:, 58 + i16) = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 58 + i16) = column3
             end do
             do i17 = 0, 7
                 total5 = 0.0_dp
@@ -3901,9 +3906,11 @@ contains
                         t71 = matrix(:, t70) + matrix(:, t70 + 3)
                         t72 = matrix(:, t70 + 2) - matrix(:, t70 + 1)
                         t73 = row_start(i30) + 4 * i31
-                        matrix(:, t73) = matrix(:, t73) - (t68 * t71 + t69 * t72)
+                        column4 = matrix(:, t73) - (t68 * t71 + t69 * t72)
+                        matrix(:, t73) = column4
                         t74 = t73 + 2
-                        matrix(:, t74) = matrix(:, t74) - (t69 * t71 - t68 * t72)
+                        column5 = matrix(:, t74) - (t69 * t71 - t68 * t72)
+                        matrix(:, t74) = column5
                     end do
                 end do
             end do
@@ -3964,44 +3971,49 @@ contains
         double precision, intent(out) :: dk_dkx(8), dk_dky(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), s(8), &
                 size2(8)
-        double precision :: d_size(8), at_point(8,0:408), d_at_point(8,0:408), d_at_point1(8,0:408), t3(8), t4(8), &
-                total(8)
-        double precision :: d_total(8), d_total1(8), t6(8), t7(8), t9(8), t10(8), total1(8), d_total2(8), d_total3(8)
-        double precision :: t12(8), t13(8), total2(8), d_total4(8), d_total5(8), t15(8), t16(8), t17(8), t18(8), k(8)
-        double precision :: d_k(8), d_k1(8), at_trial(8,0:149), d_at_trial(8,0:149), d_at_trial1(8,0:149)
-        double precision :: d_at_trial2(8,0:149), cleared(8), d_cleared(8), d_cleared1(8), d_cleared2(8), gap(8), t19(8)
-        double precision :: t21(8), d_gap(8), t22(8), d_gap1(8), t23(8), t24(8), total3(8), d_total6(8), d_total7(8)
+        double precision :: d_size(8), at_point(8,0:408), d_at_point(8,0:408), d_at_point1(8,0:408), t3(8), t4(8)
+        double precision :: column(8), column1(8), total(8), d_total(8), d_total1(8), t6(8), t7(8), t9(8), t10(8)
+        double precision :: column2(8), column3(8), total1(8), d_total2(8), d_total3(8), t12(8), t13(8), total2(8)
+        double precision :: d_total4(8), d_total5(8), t15(8), t16(8), t17(8), t18(8), k(8), d_k(8), d_k1(8)
+        double precision :: at_trial(8,0:149), d_at_trial(8,0:149), d_at_trial1(8,0:149), d_at_trial2(8,0:149), &
+                cleared(8)
+        double precision :: d_cleared(8), d_cleared1(8), d_cleared2(8), gap(8), t19(8), t21(8), d_gap(8), t22(8), &
+                d_gap1(8)
+        double precision :: t23(8), t24(8), column4(8), column5(8), column6(8), total3(8), d_total6(8), d_total7(8)
         double precision :: d_total8(8), t26(8), total4(8), d_total9(8), d_total10(8), d_total11(8), t28(8), t29(8), &
                 t31(8)
-        double precision :: t32(8), total5(8), d_total12(8), d_total13(8), d_total14(8), t34(8), t35(8), t36(8)
-        double precision :: matrix(8,0:263), d_matrix(8,0:263), d_matrix1(8,0:263), d_matrix2(8,0:263), t38(8), t39(8)
-        double precision :: t40(8), t42(8), t44(8), t46(8), t48(8), t50(8), t52(8), t53(8), t54(8), t55(8), total6(8)
-        double precision :: d_total15(8), d_total16(8), d_total17(8), t56(8), scaled_row(8,0:31), d_scaled_row(8,0:31)
-        double precision :: d_scaled_row1(8,0:31), d_scaled_row2(8,0:31), inverse_pivots(8,0:43), &
-                d_inverse_pivots(8,0:43)
-        double precision :: d_inverse_pivots1(8,0:43), d_inverse_pivots2(8,0:43), determinant(8), d_determinant(8)
-        double precision :: d_determinant1(8), d_determinant2(8), entry(8), d_entry(8), d_entry1(8), d_entry2(8), &
-                entry1(8)
-        double precision :: d_entry3(8), d_entry4(8), d_entry5(8), entry2(8), d_entry6(8), d_entry7(8), d_entry8(8)
-        double precision :: entry3(8), d_entry9(8), d_entry10(8), d_entry11(8), t63(8), t65(8), t67(8), t69(8), t71(8)
-        double precision :: t73(8), t75(8), t77(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), t85(8), &
-                t86(8)
-        double precision :: t87(8), t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), t94(8), t95(8), t96(8), t97(8), &
-                t98(8)
-        double precision :: t99(8), t100(8), t101(8), t102(8), t104(8), t106(8), t107(8), t108(8), t109(8), t110(8)
-        double precision :: t111(8), t112(8), t113(8), t114(8), t115(8), entry4(8), d_entry12(8), d_entry13(8)
-        double precision :: d_entry14(8), entry5(8), d_entry15(8), d_entry16(8), d_entry17(8), entry6(8), d_entry18(8)
-        double precision :: d_entry19(8), d_entry20(8), entry7(8), d_entry21(8), d_entry22(8), d_entry23(8), t122(8)
-        double precision :: t124(8), t126(8), t128(8), t130(8), t132(8), t134(8), t136(8), t137(8), t138(8), t139(8)
-        double precision :: t140(8), t141(8), t142(8), t143(8), t144(8), t145(8), t146(8), t147(8), t148(8), t149(8)
-        double precision :: t150(8), t151(8), t152(8), t153(8), t154(8), t155(8), t156(8), t157(8), t158(8), t159(8)
-        double precision :: t160(8), t163(8), t165(8), t167(8), pivot(8), t169(8), t170(8), t171(8), t172(8), t173(8)
-        double precision :: t174(8), t175(8), t176(8), t177(8), t178(8), t179(8), d_pivot(8), d_pivot1(8), d_pivot2(8)
-        double precision :: t180(8), t181(8), t182(8), pivot1(8), d_pivot3(8), d_pivot4(8), d_pivot5(8), t188(8), &
-                t190(8)
-        double precision :: t191(8), t192(8), t197(8), t198(8), t199(8), t200(8), t201(8), t202(8), t203(8), t204(8)
-        double precision :: t205(8), t206(8), t211(8), t212(8), t214(8), t215(8), t216(8), t217(8), t218(8), t219(8)
-        double precision :: phase_speed(8), t221(8), along(8), t222(8)
+        double precision :: t32(8), column7(8), column8(8), column9(8), total5(8), d_total12(8), d_total13(8), &
+                d_total14(8)
+        double precision :: t34(8), t35(8), t36(8), matrix(8,0:263), d_matrix(8,0:263), d_matrix1(8,0:263)
+        double precision :: d_matrix2(8,0:263), t38(8), t39(8), t40(8), t42(8), t44(8), t46(8), t48(8), t50(8), t52(8)
+        double precision :: t53(8), t54(8), t55(8), total6(8), d_total15(8), d_total16(8), d_total17(8), t56(8)
+        double precision :: scaled_row(8,0:31), d_scaled_row(8,0:31), d_scaled_row1(8,0:31), d_scaled_row2(8,0:31)
+        double precision :: inverse_pivots(8,0:43), d_inverse_pivots(8,0:43), d_inverse_pivots1(8,0:43)
+        double precision :: d_inverse_pivots2(8,0:43), determinant(8), d_determinant(8), d_determinant1(8)
+        double precision :: d_determinant2(8), entry(8), d_entry(8), d_entry1(8), d_entry2(8), entry1(8), d_entry3(8)
+        double precision :: d_entry4(8), d_entry5(8), entry2(8), d_entry6(8), d_entry7(8), d_entry8(8), entry3(8)
+        double precision :: d_entry9(8), d_entry10(8), d_entry11(8), t63(8), t65(8), t67(8), t69(8), t71(8), t73(8), &
+                t75(8)
+        double precision :: t77(8), t78(8), t79(8), t80(8), t81(8), t82(8), t83(8), t84(8), t85(8), t86(8), t87(8), &
+                t88(8)
+        double precision :: t89(8), t90(8), t91(8), t92(8), t93(8), t94(8), t95(8), t96(8), t97(8), t98(8), t99(8), &
+                t100(8)
+        double precision :: t101(8), t102(8), t104(8), t106(8), t107(8), t108(8), t109(8), t110(8), t111(8), t112(8)
+        double precision :: t113(8), t114(8), t115(8), entry4(8), d_entry12(8), d_entry13(8), d_entry14(8), entry5(8)
+        double precision :: d_entry15(8), d_entry16(8), d_entry17(8), entry6(8), d_entry18(8), d_entry19(8), &
+                d_entry20(8)
+        double precision :: entry7(8), d_entry21(8), d_entry22(8), d_entry23(8), t122(8), t124(8), t126(8), t128(8)
+        double precision :: t130(8), t132(8), t134(8), t136(8), t137(8), t138(8), t139(8), t140(8), t141(8), t142(8)
+        double precision :: t143(8), t144(8), t145(8), t146(8), t147(8), t148(8), t149(8), t150(8), t151(8), t152(8)
+        double precision :: t153(8), t154(8), t155(8), t156(8), t157(8), t158(8), t159(8), t160(8), t163(8), t165(8)
+        double precision :: t167(8), pivot(8), t169(8), t170(8), t171(8), t172(8), t173(8), t174(8), t175(8), t176(8)
+        double precision :: t177(8), t178(8), t179(8), d_pivot(8), d_pivot1(8), d_pivot2(8), t180(8), t181(8), t182(8)
+        double precision :: pivot1(8), d_pivot3(8), d_pivot4(8), d_pivot5(8), t188(8), t190(8), t191(8), t192(8), &
+                t197(8)
+        double precision :: t198(8), t199(8), t200(8), t201(8), t202(8), t203(8), t204(8), t205(8), t206(8), t211(8)
+        double precision :: t212(8), t214(8), t215(8), t216(8), t217(8), t218(8), t219(8), column10(8), column11(8)
+        double precision :: column12(8), column13(8), column14(8), column15(8), column16(8), column17(8), phase_speed(8)
+        double precision :: t221(8), along(8), t222(8)
         integer :: i1, t5, i2, i3, t8, i4, t11, i5, i6, t14, i7, i8, t20, i9, t25, i10, i11, t27, i12, i13, t30
         integer :: i14, t33, i15, i16, t37, i17, i18, i19, t41, t43, t45, t47, t49, t51, i20, i21, i22, i23, t57
         integer :: t58, t59, t60, t61, i24, t62, t64, t66, t68, t70, t72, t74, t76, t103, t105, t116, i25, t117
@@ -4039,8 +4051,10 @@ contains
             t3 = at_point(:, point_left(i1))
             t4 = at_point(:, point_right(i1))
             t5 = 4 + i1
-            d_at_point(:, t5) = d_at_point(:, point_left(i1)) * t4 + t3 * d_at_point(:, point_right(i1))
-            d_at_point1(:, t5) = d_at_point1(:, point_left(i1)) * t4 + t3 * d_at_point1(:, point_right(i1))
+            column = d_at_point(:, point_left(i1)) * t4 + t3 * d_at_point(:, point_right(i1))
+            d_at_point(:, t5) = column
+            column1 = d_at_point1(:, point_left(i1)) * t4 + t3 * d_at_point1(:, point_right(i1))
+            d_at_point1(:, t5) = column1
             at_point(:, t5) = t3 * t4
         end do
         do i2 = 0, 159
@@ -4065,8 +4079,10 @@ contains
             t9 = at_point(:, point_left2(i4))
             t10 = at_point(:, point_right2(i4))
             t11 = 179 + i4
-            d_at_point(:, t11) = d_at_point(:, point_left2(i4)) * t10 + t9 * d_at_point(:, point_right2(i4))
-            d_at_point1(:, t11) = d_at_point1(:, point_left2(i4)) * t10 + t9 * d_at_point1(:, point_right2(i4))
+            column2 = d_at_point(:, point_left2(i4)) * t10 + t9 * d_at_point(:, point_right2(i4))
+            d_at_point(:, t11) = column2
+            column3 = d_at_point1(:, point_left2(i4)) * t10 + t9 * d_at_point1(:, point_right2(i4))
+            d_at_point1(:, t11) = column3
             at_point(:, t11) = t9 * t10
         end do
         do i5 = 0, 219
@@ -4138,9 +4154,12 @@ contains
             t23 = at_trial(:, trial_left(i9))
             t24 = at_trial(:, trial_right(i9))
             t25 = 11 + i9
-            d_at_trial(:, t25) = d_at_trial(:, trial_left(i9)) * t24 + t23 * d_at_trial(:, trial_right(i9))
-            d_at_trial1(:, t25) = d_at_trial1(:, trial_left(i9)) * t24 + t23 * d_at_trial1(:, trial_right(i9))
-            d_at_trial2(:, t25) = d_at_trial2(:, trial_left(i9)) * t24 + t23 * d_at_trial2(:, trial_right(i9))
+            column4 = d_at_trial(:, trial_left(i9)) * t24 + t23 * d_at_trial(:, trial_right(i9))
+            d_at_trial(:, t25) = column4
+            column5 = d_at_trial1(:, trial_left(i9)) * t24 + t23 * d_at_trial1(:, trial_right(i9))
+            d_at_trial1(:, t25) = column5
+            column6 = d_at_trial2(:, trial_left(i9)) * t24 + t23 * d_at_trial2(:, trial_right(i9))
+            d_at_trial2(:, t25) = column6
             at_trial(:, t25) = t23 * t24
         end do
         do i10 = 0, 7
@@ -4186,9 +4205,12 @@ contains
             t31 = at_trial(:, trial_left1(i14))
             t32 = at_trial(:, trial_right3(i14))
             t33 = 58 + i14
-            d_at_trial(:, t33) = d_at_trial(:, trial_left1(i14)) * t32 + t31 * d_at_trial(:, trial_right3(i14))
-            d_at_trial1(:, t33) = d_at_trial1(:, trial_left1(i14)) * t32 + t31 * d_at_trial1(:, trial_right3(i14))
-            d_at_trial2(:, t33) = d_at_trial2(:, trial_left1(i14)) * t32 + t31 * d_at_trial2(:, trial_right3(i14))
+            column7 = d_at_trial(:, trial_left1(i14)) * t32 + t31 * d_at_trial(:, trial_right3(i14))
+            d_at_trial(:, t33) = column7
+            column8 = d_at_trial1(:, trial_left1(i14)) * t32 + t31 * d_at_trial1(:, trial_right3(i14))
+            d_at_trial1(:, t33) = column8
+            column9 = d_at_trial2(:, trial_left1(i14)) * t32 + t31 * d_at_trial2(:, trial_right3(i14))
+            d_at_trial2(:, t33) = column9
             at_trial(:, t33) = t31 * t32
         end do
         do i15 = 0, 7
@@ -4590,15 +4612,23 @@ contains
                     t217 = d_matrix(:, t209) - d_matrix(:, t208)
                     t218 = d_matrix1(:, t209) - d_matrix1(:, t208)
                     t219 = d_matrix2(:, t209) - d_matrix2(:, t208)
-                    d_matrix(:, t213) = d_matrix(:, t213) - (t201 * t211 + t199 * t214 + (t204 * t212 + t200 * t217))
-                    d_matrix1(:, t213) = d_matrix1(:, t213) - (t202 * t211 + t199 * t215 + (t205 * t212 + t200 * t218))
-                    d_matrix2(:, t213) = d_matrix2(:, t213) - (t203 * t211 + t199 * t216 + (t206 * t212 + t200 * t219))
-                    matrix(:, t213) = matrix(:, t213) - (t199 * t211 + t200 * t212)
+                    column10 = d_matrix(:, t213) - (t201 * t211 + t199 * t214 + (t204 * t212 + t200 * t217))
+                    d_matrix(:, t213) = column10
+                    column11 = d_matrix1(:, t213) - (t202 * t211 + t199 * t215 + (t205 * t212 + t200 * t218))
+                    d_matrix1(:, t213) = column11
+                    column12 = d_matrix2(:, t213) - (t203 * t211 + t199 * t216 + (t206 * t212 + t200 * t219))
+                    d_matrix2(:, t213) = column12
+                    column13 = matrix(:, t213) - (t199 * t211 + t200 * t212)
+                    matrix(:, t213) = column13
                     t220 = t213 + 2
-                    d_matrix(:, t220) = d_matrix(:, t220) - (t204 * t211 + t200 * t214 - (t201 * t212 + t199 * t217))
-                    d_matrix1(:, t220) = d_matrix1(:, t220) - (t205 * t211 + t200 * t215 - (t202 * t212 + t199 * t218))
-                    d_matrix2(:, t220) = d_matrix2(:, t220) - (t206 * t211 + t200 * t216 - (t203 * t212 + t199 * t219))
-                    matrix(:, t220) = matrix(:, t220) - (t200 * t211 - t199 * t212)
+                    column14 = d_matrix(:, t220) - (t204 * t211 + t200 * t214 - (t201 * t212 + t199 * t217))
+                    d_matrix(:, t220) = column14
+                    column15 = d_matrix1(:, t220) - (t205 * t211 + t200 * t215 - (t202 * t212 + t199 * t218))
+                    d_matrix1(:, t220) = column15
+                    column16 = d_matrix2(:, t220) - (t206 * t211 + t200 * t216 - (t203 * t212 + t199 * t219))
+                    d_matrix2(:, t220) = column16
+                    column17 = matrix(:, t220) - (t200 * t211 - t199 * t212)
+                    matrix(:, t220) = column17
                 end do
             end do
         end do
@@ -4614,27 +4644,27 @@ contains
     pure recursive subroutine law_relation_change_lanes(cell, length, ux, uy, s, d_cell, d_s, change)
         double precision, intent(in) :: cell(8,0:347), length(8), ux(8), uy(8), s(8), d_cell(8,0:344), d_s(8)
         double precision, intent(out) :: change(8)
-        double precision :: size1(8), at_point(8,0:408), d_at_point(8,0:408), t1(8), t2(8), total(8), d_total(8), t4(8)
-        double precision :: t5(8), t7(8), t8(8), total1(8), d_total1(8), t10(8), t11(8), total2(8), d_total2(8), t14(8)
-        double precision :: t15(8), t16(8), t17(8), t18(8), k(8), d_k(8), at_trial(8,0:149), d_at_trial(8,0:149)
-        double precision :: cleared(8), d_cleared(8), gap(8), t19(8), d_gap(8), t21(8), t22(8), total3(8), d_total3(8)
-        double precision :: t25(8), t26(8), total4(8), d_total4(8), t28(8), t29(8), t31(8), t32(8), total5(8), &
-                d_total5(8)
-        double precision :: t35(8), t36(8), t37(8), t38(8), matrix(8,0:263), d_matrix(8,0:263), t41(8), t42(8), t43(8)
-        double precision :: t44(8), t47(8), t49(8), t50(8), t52(8), t55(8), t57(8), t58(8), t60(8), t61(8), total6(8)
-        double precision :: d_total6(8), t63(8), t64(8), scaled_row(8,0:31), d_scaled_row(8,0:31), &
-                inverse_pivots(8,0:43)
-        double precision :: d_inverse_pivots(8,0:43), determinant(8), d_determinant(8), entry(8), d_entry(8), entry1(8)
-        double precision :: d_entry1(8), entry2(8), d_entry2(8), entry3(8), d_entry3(8), t71(8), t73(8), t75(8), t77(8)
-        double precision :: t79(8), t81(8), t83(8), t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), t91(8), t92(8), &
-                t93(8)
-        double precision :: t94(8), t96(8), t98(8), t99(8), t100(8), t101(8), entry4(8), d_entry4(8), entry5(8)
-        double precision :: d_entry5(8), entry6(8), d_entry6(8), entry7(8), d_entry7(8), t108(8), t110(8), t112(8), &
-                t114(8)
-        double precision :: t116(8), t118(8), t120(8), t122(8), t123(8), t124(8), t125(8), t126(8), t127(8), t128(8)
-        double precision :: t129(8), t130(8), t133(8), t135(8), t137(8), pivot(8), t139(8), t140(8), t141(8), t142(8)
-        double precision :: d_pivot(8), t143(8), pivot1(8), d_pivot1(8), t149(8), t151(8), t156(8), t157(8), t158(8)
-        double precision :: t159(8), t160(8), t161(8), t166(8), t167(8), t169(8), t170(8)
+        double precision :: size1(8), at_point(8,0:408), d_at_point(8,0:408), t1(8), t2(8), column(8), total(8), &
+                d_total(8)
+        double precision :: t4(8), t5(8), t7(8), t8(8), column1(8), total1(8), d_total1(8), t10(8), t11(8), total2(8)
+        double precision :: d_total2(8), t14(8), t15(8), t16(8), t17(8), t18(8), k(8), d_k(8), at_trial(8,0:149)
+        double precision :: d_at_trial(8,0:149), cleared(8), d_cleared(8), gap(8), t19(8), d_gap(8), t21(8), t22(8)
+        double precision :: column2(8), total3(8), d_total3(8), t25(8), t26(8), total4(8), d_total4(8), t28(8), t29(8)
+        double precision :: t31(8), t32(8), column3(8), total5(8), d_total5(8), t35(8), t36(8), t37(8), t38(8)
+        double precision :: matrix(8,0:263), d_matrix(8,0:263), t41(8), t42(8), t43(8), t44(8), t47(8), t49(8), t50(8)
+        double precision :: t52(8), t55(8), t57(8), t58(8), t60(8), t61(8), total6(8), d_total6(8), t63(8), t64(8)
+        double precision :: scaled_row(8,0:31), d_scaled_row(8,0:31), inverse_pivots(8,0:43), d_inverse_pivots(8,0:43)
+        double precision :: determinant(8), d_determinant(8), entry(8), d_entry(8), entry1(8), d_entry1(8), entry2(8)
+        double precision :: d_entry2(8), entry3(8), d_entry3(8), t71(8), t73(8), t75(8), t77(8), t79(8), t81(8), t83(8)
+        double precision :: t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), t94(8), t96(8), &
+                t98(8)
+        double precision :: t99(8), t100(8), t101(8), entry4(8), d_entry4(8), entry5(8), d_entry5(8), entry6(8)
+        double precision :: d_entry6(8), entry7(8), d_entry7(8), t108(8), t110(8), t112(8), t114(8), t116(8), t118(8)
+        double precision :: t120(8), t122(8), t123(8), t124(8), t125(8), t126(8), t127(8), t128(8), t129(8), t130(8)
+        double precision :: t133(8), t135(8), t137(8), pivot(8), t139(8), t140(8), t141(8), t142(8), d_pivot(8), t143(8)
+        double precision :: pivot1(8), d_pivot1(8), t149(8), t151(8), t156(8), t157(8), t158(8), t159(8), t160(8), &
+                t161(8)
+        double precision :: t166(8), t167(8), t169(8), t170(8), column4(8), column5(8), column6(8), column7(8)
         integer :: i1, t3, i2, i3, t6, i4, t9, i5, i6, t12, i7, t13, i8, t20, i9, t23, i10, i11, t24, t27, i12
         integer :: i13, t30, i14, t33, i15, i16, t34, t39, i17, i18, t40, i19, t45, t46, t48, t51, t53, t54, t56
         integer :: t59, i20, i21, t62, i22, i23, t65, t66, t67, t68, t69, i24, t70, t72, t74, t76, t78, t80, t82
@@ -4655,7 +4685,8 @@ contains
             t1 = at_point(:, point_left(i1))
             t2 = at_point(:, point_right(i1))
             t3 = 4 + i1
-            d_at_point(:, t3) = d_at_point(:, point_left(i1)) * t2 + t1 * d_at_point(:, point_right(i1))
+            column = d_at_point(:, point_left(i1)) * t2 + t1 * d_at_point(:, point_right(i1))
+            d_at_point(:, t3) = column
             at_point(:, t3) = t1 * t2
         end do
         do i2 = 0, 159
@@ -4676,7 +4707,8 @@ contains
             t7 = at_point(:, point_left2(i4))
             t8 = at_point(:, point_right2(i4))
             t9 = 179 + i4
-            d_at_point(:, t9) = d_at_point(:, point_left2(i4)) * t8 + t7 * d_at_point(:, point_right2(i4))
+            column1 = d_at_point(:, point_left2(i4)) * t8 + t7 * d_at_point(:, point_right2(i4))
+            d_at_point(:, t9) = column1
             at_point(:, t9) = t7 * t8
         end do
         do i5 = 0, 219
@@ -4730,7 +4762,8 @@ contains
             t21 = at_trial(:, trial_left(i9))
             t22 = at_trial(:, trial_right(i9))
             t23 = 11 + i9
-            d_at_trial(:, t23) = d_at_trial(:, trial_left(i9)) * t22 + t21 * d_at_trial(:, trial_right(i9))
+            column2 = d_at_trial(:, trial_left(i9)) * t22 + t21 * d_at_trial(:, trial_right(i9))
+            d_at_trial(:, t23) = column2
             at_trial(:, t23) = t21 * t22
         end do
         do i10 = 0, 7
@@ -4765,7 +4798,8 @@ contains
             t31 = at_trial(:, trial_left1(i14))
             t32 = at_trial(:, trial_right3(i14))
             t33 = 58 + i14
-            d_at_trial(:, t33) = d_at_trial(:, trial_left1(i14)) * t32 + t31 * d_at_trial(:, trial_right3(i14))
+            column3 = d_at_trial(:, trial_left1(i14)) * t32 + t31 * d_at_trial(:, trial_right3(i14))
+            d_at_trial(:, t33) = column3
             at_trial(:, t33) = t31 * t32
         end do
         do i15 = 0, 7
@@ -5025,11 +5059,15 @@ contains
                     t168 = row_start(i28) + 4 * i29
                     t169 = d_matrix(:, t162) + d_matrix(:, t165)
                     t170 = d_matrix(:, t164) - d_matrix(:, t163)
-                    d_matrix(:, t168) = d_matrix(:, t168) - (t160 * t166 + t158 * t169 + (t161 * t167 + t159 * t170))
-                    matrix(:, t168) = matrix(:, t168) - (t158 * t166 + t159 * t167)
+                    column4 = d_matrix(:, t168) - (t160 * t166 + t158 * t169 + (t161 * t167 + t159 * t170))
+                    d_matrix(:, t168) = column4
+                    column5 = matrix(:, t168) - (t158 * t166 + t159 * t167)
+                    matrix(:, t168) = column5
                     t171 = t168 + 2
-                    d_matrix(:, t171) = d_matrix(:, t171) - (t161 * t166 + t159 * t169 - (t160 * t167 + t158 * t170))
-                    matrix(:, t171) = matrix(:, t171) - (t159 * t166 - t158 * t167)
+                    column6 = d_matrix(:, t171) - (t161 * t166 + t159 * t169 - (t160 * t167 + t158 * t170))
+                    d_matrix(:, t171) = column6
+                    column7 = matrix(:, t171) - (t159 * t166 - t158 * t167)
+                    matrix(:, t171) = column7
                 end do
             end do
         end do

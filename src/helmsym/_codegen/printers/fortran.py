@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Value
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Store, Value
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.lanes import in_lanes, varying
 from helmsym._codegen.printers.layout import filled, indented
@@ -249,6 +249,15 @@ class _LanesPrinter(MaskedPrinter, FortranPrinter):
         if isinstance(statement, Value) and statement not in self.vectors and statement not in self.inlined:
             text = self.expression(statement)[0]
             return [FortranPrinter.define(self, self.name(statement), statement.kind, text, changes=False)]
+        if isinstance(statement, Store) and statement.index is not None:
+            text = self.text(statement.value)
+            if f"{self.name(statement.storage)}(:" in text:  # lest the columns overlap, GCC would go lane by lane
+                name = self.names(statement, "column")
+                target = self.element(statement.storage, statement.index)
+                stored = (
+                    self.form("select", self.masks[-1], name, target) if self.is_masked(statement.storage) else name
+                )
+                return [self.define(name, "real", text, changes=False), self.assign(target, stored)]
         return super().statement(statement)
 
     def define(self, name: str, kind: Kind, text: str, changes: bool) -> str:
