@@ -50,3 +50,12 @@ def test_an_obstacle_is_refused_beforehand(tmp_path, obstacle, message):
     (tmp_path / obstacle).touch()
     with pytest.raises(InputError, match=message):
         check_room(tmp_path, NEW)
+
+
+def test_files_are_staged_in_a_folder_with_ordinary_access(tmp_path, monkeypatch):
+    """On Windows a file keeps the access of the folder that it was made in."""
+    move, modes = shutil.move, set()
+    (tmp_path / "ordinary").mkdir()
+    monkeypatch.setattr(shutil, "move", lambda old, new: (modes.add(old.parent.stat().st_mode), move(old, new)))
+    publish(tmp_path, OLD)
+    assert modes == {(tmp_path / "ordinary").stat().st_mode}
