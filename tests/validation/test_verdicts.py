@@ -93,7 +93,7 @@ def test_a_band_that_turns_back_is_counted_and_fails_any_bound():
 
 @pytest.mark.slow
 def test_the_search_finds_a_worst_case_between_its_samples():
-    """The static law's k is too large by a factor that peaks at 40, at a radius and an orientation off the grid."""
+    """The static law, spoilt by a factor that peaks at a radius and an orientation off the grid."""
     peak = 1 + 39 / (1 + 300 * (f - sp.pi * sp.Rational(237, 1000) ** 2) ** 2 + sp.sin(hs.symbols.theta_0 - 1) ** 2)
     law = hs.Law.from_relation(k_B**2 * sp.sqrt(peak) - (1 + f) / (1 - f), "peaked")
     errors = hs.validate(law, "numpy").geometry
