@@ -5606,12 +5606,13 @@ void helmsym_wavenumber_batch(size_t n, const double *kx, const double *ky, doub
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[824];
-    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
-            law_spread(period), cell);
+    double cell[824];
+    law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
+    law_real cell_group[824];
+    for (int i = 0; i < 824; i++) cell_group[i] = law_spread(cell[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real k_found;
-        law_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -5627,12 +5628,12 @@ void helmsym_wavenumber_cells(size_t n, const double *kx, const double *ky, cons
         double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[824];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[824];
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
-                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
         law_real k_found;
-        law_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -5658,12 +5659,13 @@ void helmsym_second_wavenumber_batch(size_t n, const double *kx, const double *k
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[824];
-    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
-            law_spread(period), cell);
+    double cell[824];
+    law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
+    law_real cell_group[824];
+    for (int i = 0; i < 824; i++) cell_group[i] = law_spread(cell[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real k_found;
-        law_second_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_second_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -5679,12 +5681,12 @@ void helmsym_second_wavenumber_cells(size_t n, const double *kx, const double *k
         double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[824];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[824];
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
-                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
         law_real k_found;
-        law_second_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_second_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else

@@ -4719,12 +4719,13 @@ void helmsym_wavenumber_batch(size_t n, const double *kx, const double *ky, doub
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[247];
-    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
-            law_spread(period), cell);
+    double cell[247];
+    law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
+    law_real cell_group[247];
+    for (int i = 0; i < 247; i++) cell_group[i] = law_spread(cell[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real k_found;
-        law_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -4740,12 +4741,12 @@ void helmsym_wavenumber_cells(size_t n, const double *kx, const double *ky, cons
         double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[247];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[247];
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
-                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
         law_real k_found;
-        law_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -4771,12 +4772,13 @@ void helmsym_second_wavenumber_batch(size_t n, const double *kx, const double *k
         double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[247];
-    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
-            law_spread(period), cell);
+    double cell[247];
+    law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
+    law_real cell_group[247];
+    for (int i = 0; i < 247; i++) cell_group[i] = law_spread(cell[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real k_found;
-        law_second_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_second_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -4792,12 +4794,12 @@ void helmsym_second_wavenumber_cells(size_t n, const double *kx, const double *k
         double *HELMSYM_RESTRICT k)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[247];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[247];
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
-                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
         law_real k_found;
-        law_second_wavenumber_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
+        law_second_wavenumber_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &k_found);
         law_write(k + i, n - i, k_found);
     }
 #else
@@ -4822,12 +4824,14 @@ void helmsym_group_velocity_batch(size_t n, const double *kx, const double *ky, 
         double *HELMSYM_RESTRICT dk_dky)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[247];
-    law_set_up_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation), law_spread(neck_aspect),
-            law_spread(period), cell);
+    double cell[247];
+    law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
+    law_real cell_group[247];
+    for (int i = 0; i < 247; i++) cell_group[i] = law_spread(cell[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real dk_dkx_found, dk_dky_found;
-        law_velocity_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found, &dk_dky_found);
+        law_velocity_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found,
+                &dk_dky_found);
         law_write(dk_dkx + i, n - i, dk_dkx_found);
         law_write(dk_dky + i, n - i, dk_dky_found);
     }
@@ -4844,12 +4848,13 @@ void helmsym_group_velocity_cells(size_t n, const double *kx, const double *ky, 
         double *HELMSYM_RESTRICT dk_dkx, double *HELMSYM_RESTRICT dk_dky)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[247];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[247];
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
-                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell);
+                law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
         law_real dk_dkx_found, dk_dky_found;
-        law_velocity_at_lanes(cell, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found, &dk_dky_found);
+        law_velocity_at_lanes(cell_group, law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dkx_found,
+                &dk_dky_found);
         law_write(dk_dkx + i, n - i, dk_dkx_found);
         law_write(dk_dky + i, n - i, dk_dky_found);
     }
@@ -4879,14 +4884,22 @@ void helmsym_geometry_gradient_batch(size_t n, const double *kx, const double *k
         double *HELMSYM_RESTRICT dk_dneck_aspect)
 {
 #ifdef HELMSYM_LANES
-    law_real cell[247], d_cell[244], d_cell1[244], d_cell2[244], d_cell3[244], neck_rate[1];
-    law_set_up_gradient_lanes(law_spread(radius), law_spread(half_angle), law_spread(orientation),
-            law_spread(neck_aspect), law_spread(period), cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate);
+    double cell[247], d_cell[244], d_cell1[244], d_cell2[244], d_cell3[244], neck_rate[1];
+    law_set_up_gradient(radius, half_angle, orientation, neck_aspect, period, cell, d_cell, d_cell1, d_cell2, d_cell3,
+            neck_rate);
+    law_real cell_group[247], d_cell_group[244], d_cell1_group[244], d_cell2_group[244], d_cell3_group[244],
+            neck_rate_group[1];
+    for (int i = 0; i < 247; i++) cell_group[i] = law_spread(cell[i]);
+    for (int i = 0; i < 244; i++) d_cell_group[i] = law_spread(d_cell[i]);
+    for (int i = 0; i < 244; i++) d_cell1_group[i] = law_spread(d_cell1[i]);
+    for (int i = 0; i < 244; i++) d_cell2_group[i] = law_spread(d_cell2[i]);
+    for (int i = 0; i < 244; i++) d_cell3_group[i] = law_spread(d_cell3[i]);
+    for (int i = 0; i < 1; i++) neck_rate_group[i] = law_spread(neck_rate[i]);
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_real dk_dradius_found, dk_dhalf_angle_found, dk_dorientation_found, dk_dneck_aspect_found;
-        law_gradient_at_lanes(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, law_read(kx + i, n - i),
-                law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found, &dk_dorientation_found,
-                &dk_dneck_aspect_found);
+        law_gradient_at_lanes(cell_group, d_cell_group, d_cell1_group, d_cell2_group, d_cell3_group, neck_rate_group,
+                law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found,
+                &dk_dorientation_found, &dk_dneck_aspect_found);
         law_write(dk_dradius + i, n - i, dk_dradius_found);
         law_write(dk_dhalf_angle + i, n - i, dk_dhalf_angle_found);
         law_write(dk_dorientation + i, n - i, dk_dorientation_found);
@@ -4908,15 +4921,16 @@ void helmsym_geometry_gradient_cells(size_t n, const double *kx, const double *k
         double *HELMSYM_RESTRICT dk_dorientation, double *HELMSYM_RESTRICT dk_dneck_aspect)
 {
 #ifdef HELMSYM_LANES
+    law_real cell_group[247], d_cell_group[244], d_cell1_group[244], d_cell2_group[244], d_cell3_group[244],
+            neck_rate_group[1];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
-        law_real cell[247], d_cell[244], d_cell1[244], d_cell2[244], d_cell3[244], neck_rate[1];
         law_set_up_gradient_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i),
-                law_read(orientation + i, n - i), law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell,
-                d_cell, d_cell1, d_cell2, d_cell3, neck_rate);
+                law_read(orientation + i, n - i), law_read(neck_aspect + i, n - i), law_read(period + i, n - i),
+                cell_group, d_cell_group, d_cell1_group, d_cell2_group, d_cell3_group, neck_rate_group);
         law_real dk_dradius_found, dk_dhalf_angle_found, dk_dorientation_found, dk_dneck_aspect_found;
-        law_gradient_at_lanes(cell, d_cell, d_cell1, d_cell2, d_cell3, neck_rate, law_read(kx + i, n - i),
-                law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found, &dk_dorientation_found,
-                &dk_dneck_aspect_found);
+        law_gradient_at_lanes(cell_group, d_cell_group, d_cell1_group, d_cell2_group, d_cell3_group, neck_rate_group,
+                law_read(kx + i, n - i), law_read(ky + i, n - i), &dk_dradius_found, &dk_dhalf_angle_found,
+                &dk_dorientation_found, &dk_dneck_aspect_found);
         law_write(dk_dradius + i, n - i, dk_dradius_found);
         law_write(dk_dhalf_angle + i, n - i, dk_dhalf_angle_found);
         law_write(dk_dorientation + i, n - i, dk_dorientation_found);

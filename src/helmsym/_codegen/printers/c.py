@@ -140,7 +140,7 @@ class CPrinter(Printer):
                 f"        if (isnan({results[0]}[i])) {self.invoke(entry.kernel, *arguments)}",
                 "}",
             ]
-        grouped = [] if entry.quick else self.lanes.groups(entry, one_cell=True)
+        grouped = [] if entry.quick else self.lanes.groups(entry, self.set_up(entry, cell, shared))
         body = _either(grouped, self.set_up(entry, cell, shared) + loops)
         return [f"void helmsym_{entry.name}_batch({', '.join(parameters)})", "{", *body, "}"]
 
@@ -156,7 +156,7 @@ class CPrinter(Printer):
             self.invoke(entry.kernel, *shared, *(f"{name}[i]" for name in point), *(f"&{name}[i]" for name in results)),
         ]
         loop = ["for (size_t i = 0; i < n; i++) {", *indented(each), "}"]
-        body = _either(self.lanes.groups(entry, one_cell=False), loop)
+        body = _either(self.lanes.groups(entry), loop)
         return [f"void helmsym_{entry.name}_cells({', '.join(parameters)})", "{", *body, "}"]
 
     def set_up(self, entry: Entry, cell: list[str], shared: list[str]) -> list[str]:
@@ -247,20 +247,28 @@ class _LanesPrinter(MaskedPrinter, CPrinter):
         "cos": "law_sine({}, 1.0, cos)",
     }
 
-    def groups(self, entry: Entry, one_cell: bool) -> list[str]:
-        """The body of a function on arrays, or nothing if the entry is too large."""
+    def groups(self, entry: Entry, once: list[str] | None = None) -> list[str]:
+        """The body of a function on arrays, or nothing if the entry is too large. `once` sets up a single cell."""
         if not _in_lanes(entry):
             return []
         point, cell, results, shared = self.signature(entry)
         found = [self.names((name, "found"), f"{name}_found") for name in results]
         read = {name: f"law_read({name} + i, n - i)" for name in point + cell}
-        set_up = self.set_up(entry, [f"law_spread({name})" if one_cell else read[name] for name in cell], shared)
+        wide = [self.names((name, "group"), f"{name}_group") for name in shared]
         each = [
             f"law_real {', '.join(found)};",
-            self.invoke(entry.kernel, *shared, *(read[name] for name in point), *(f"&{name}" for name in found)),
+            self.invoke(entry.kernel, *wide, *(read[name] for name in point), *(f"&{name}" for name in found)),
             *(f"law_write({name} + i, n - i, {value});" for name, value in zip(results, found, strict=True)),
         ]
-        before, each = (set_up, each) if one_cell else ([], set_up + each)
+        declaration, call = self.set_up(entry, [read[name] for name in cell], wide)
+        before = [*(once or []), declaration]
+        if once:
+            before += [
+                f"for (int i = 0; i < {array.size}; i++) {group}[i] = law_spread({name}[i]);"
+                for name, group, array in zip(shared, wide, entry.shared, strict=True)
+            ]
+        else:
+            each.insert(0, call)
         return [*before, "for (size_t i = 0; i < n; i += HELMSYM_LANES) {", *indented(each), "}"]
 
     def routine_name(self, routine: Routine) -> str:
