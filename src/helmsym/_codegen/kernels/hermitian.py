@@ -1,34 +1,57 @@
-"""The determinant and the inertia of a Hermitian matrix with a real leading part, as L D L† without pivoting.
+"""The determinant and the inertia of a Hermitian matrix [[T, V†], [V, K]] with T real, as L D L† without pivoting.
 
-The matrix is held as its lower triangle of real 2 × 2 blocks, row after row, each block by rows. A block row is either
-two rows of the real part, or the real and imaginary parts of one complex row. Between two complex rows, the block
-[[a, b], [c, d]] stands for the entry a + d + i(c − b), which is how eliminating the real part leaves it.
+The real and the imaginary part of each row of V are rows of one real symmetric matrix. Its lower triangle is held as
+2 × 2 blocks, row after row, each block by rows. Eliminating T leaves in the corner the four real products from which each
+entry of the complex K − V T⁻¹ V† is put together, and that small matrix is eliminated last.
 
-Working by blocks keeps four sums in registers, and makes the loops a quarter as long. For an array of resonators the
-real part is positive definite up to band 1, once the monopole is eliminated, so there the elimination is stable.
+Working by blocks keeps four sums in registers, and makes the loops a quarter as long. For an array of resonators T is
+positive definite up to band 1, once the monopole is eliminated, so there the elimination is stable.
 """
+
+from itertools import accumulate
+from typing import NamedTuple
 
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
 
 
-def eliminate(b: Builder, matrix: Array, real_rows: int, complex_rows: int) -> tuple[Value, Value]:
-    """The determinant, and the number of negative eigenvalues. The sizes count block rows; `matrix` is overwritten."""
-    size = real_rows + complex_rows
-    starts = b.table("row_start", [2 * row * (row + 1) for row in range(size)], "int")
-    before = b.table("pivots_before", [min(row, real_rows) for row in range(size)], "int")
-    scaled, inverses = (
-        b.array("scaled_row", 4 * real_rows, cleared=False),
-        b.array("inverse_pivots", 4 * size, cleared=False),
-    )
+class Layout(NamedTuple):
+    """T has `pivots` block rows. Block row i is zero before the block column `firsts[i]`, and is held from there on.
+
+    `border` gives, for each row of V, the numbers of the rows that hold its real and its imaginary part.
+    """
+
+    pivots: int
+    firsts: list[int]
+    border: list[tuple[int, int]]
+
+    @property
+    def starts(self) -> list[int]:
+        """Where each block row would begin if it were held whole."""
+        held = accumulate((row + 1 - first for row, first in enumerate(self.firsts)), initial=0)
+        return [4 * (before - first) for before, first in zip(held, self.firsts, strict=False)]
+
+    def place(self, i: int, j: int) -> int:
+        """Of the entry in these rows and columns, or of its mirror image."""
+        i, j = max(i, j), min(i, j)
+        return self.starts[i // 2] + 4 * (j // 2) + 2 * (i % 2) + j % 2
+
+
+def eliminate(b: Builder, matrix: Array, layout: Layout) -> tuple[Value, Value]:
+    """The determinant, and the number of negative eigenvalues. `matrix` is overwritten."""
+    size, pivots = len(layout.firsts), layout.pivots
+    starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
+    before = b.table("pivots_before", [min(row, pivots) for row in range(size)], "int")
+    scaled = b.array("scaled_row", 4 * pivots, cleared=False)
+    inverses = b.array("inverse_pivots", 4 * size, cleared=False)
     product, negatives = b.variable("determinant", 1), b.variable("negatives")
 
-    def reduced(row: Value, column: Value, pivots: Value) -> list[Value]:
-        """A block, less what the first pivots take from it. `scaled` is its row of L D."""
+    def reduced(row: Value, column: Value, stop: Value) -> list[Value]:
+        """A block, less what the pivots before `stop` take from it. `scaled` is its row of L D."""
         sums = [b.variable("entry", value) for value in _four(matrix, starts[row] + 4 * column)]
         start = starts[column]
-        for k in b.range(pivots):
+        for k in b.range(firsts[row], stop):  # no row starts sooner than one above it
             left, right = _four(scaled, 4 * k), _four(matrix, start + 4 * k)
             for place, total in enumerate(sums):
                 i, j = 2 * (place // 2), 2 * (place % 2)
@@ -36,7 +59,7 @@ def eliminate(b: Builder, matrix: Array, real_rows: int, complex_rows: int) -> t
         return [total.value for total in sums]
 
     for row in b.range(size):
-        for column in b.range(before[row]):
+        for column in b.range(firsts[row], before[row]):
             block = reduced(row, column, column)
             first, both, second = (inverses[4 * column + place] for place in range(3))
             _put(scaled, 4 * column, block)
@@ -45,27 +68,38 @@ def eliminate(b: Builder, matrix: Array, real_rows: int, complex_rows: int) -> t
         for column in b.range(before[row], row + 1):
             _put(matrix, starts[row] + 4 * column, reduced(row, column, before[row]))
         first, _, both, second = _four(matrix, starts[row] + 4 * row)
-        pivot = b.let("pivot", b.select(row < real_rows, first * second - both * both, 1))
+        pivot = b.let("pivot", b.select(row < pivots, first * second - both * both, 1))
         inverse = 1 / pivot
         _put(inverses, 4 * row, [second * inverse, -both * inverse, first * inverse])
         product.set(product.value * pivot)
-        negatives.add(b.select(pivot < 0, 1, b.select((row < real_rows) & (first < 0), 2, 0)))
+        negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
 
-    def entry(row: Value, column: Value) -> Complex:
-        block = _four(matrix, starts[row] + 4 * column)
-        return Complex(block[0] + block[3], block[2] - block[1])
-
-    for k in b.range(real_rows, size):
-        pivot = b.let("pivot", entry(k, k).re)
+    count = len(layout.border)
+    real, imaginary = _corner(b, matrix, layout)
+    for k in b.range(count):
+        pivot = b.let("pivot", real[k * (count + 1)])
         product.set(product.value * pivot)
         negatives.add(b.select(pivot < 0, 1, 0))
         inverse = 1 / pivot
-        for row in b.range(k + 1, size):
-            factor = Complex(*(part * inverse for part in entry(row, k)))
+        for row in b.range(k + 1, count) if count > 1 else ():
+            factor = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
             for column in b.range(k + 1, row + 1):
-                for place, part in zip((0, 2), factor.times(entry(column, k).conjugate()), strict=True):
-                    matrix[starts[row] + 4 * column + place] -= part
+                taken = factor.times(Complex(real[column * count + k], -imaginary[column * count + k]))
+                real[row * count + column] -= taken.re
+                imaginary[row * count + column] -= taken.im
     return product.value, negatives.value
+
+
+def _corner(b: Builder, matrix: Array, layout: Layout) -> tuple[Array, Array]:
+    """The complex matrix. For rows x + iy and u + iv of V, its entry is (x, u) + (y, v) + i((y, u) − (x, v))."""
+    pairs = [(*left, *right) for left in layout.border for right in layout.border]
+    places = [layout.place(*entry) for x, y, u, v in pairs for entry in ((x, u), (y, v), (y, u), (x, v))]
+    table = b.table("corner_places", places, "int")
+    real, imaginary = (b.array(name, len(pairs), cleared=False) for name in ("real_part", "imaginary_part"))
+    for i in b.range(len(pairs)):
+        parts = [matrix[table[4 * i + part]] for part in range(4)]
+        real[i], imaginary[i] = parts[0] + parts[1], parts[2] - parts[3]
+    return real, imaginary
 
 
 def _four(array: Array, start: Value) -> list[Value]:

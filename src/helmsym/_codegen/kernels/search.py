@@ -8,6 +8,7 @@ from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Operand, Value
 
 _MOST_TRIALS = 200
+_SPARE = 16  # the estimate of the error is about this much too large
 _STRIDE = 5  # no step is longer than this many blind ones, so that the search does not leap to a far root
 _NUDGE = Fraction(1, 64)  # the second trial's relative distance from the first; each later blind step is thrice as long
 
@@ -30,6 +31,7 @@ class Bracket(NamedTuple):
     low: Operand
     guess: Operand
     high: Operand
+    bend: Value | None = None  # an estimate of the residual's f″/2f′, for the first step
 
 
 def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> Value:
@@ -58,6 +60,8 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         gap, width = b.let("gap", s - last.value), b.let("width", high.value - low.value)
         slope, span = b.let("slope", (value - last_value.value) / gap), b.let("span", s - older.value)
         bend = b.let("bend", (1 - last_slope.value / slope) / span)
+        if bracket.bend is not None:
+            bend = b.let("bend", b.select(b.isnan(older.value), bracket.bend, bend))
         linear, tilt = b.let("linear", -value / slope), b.let("tilt", 1 + bend * gap)
         curved = b.let("curved", 2 * linear / (tilt + b.sqrt(tilt * tilt + 4 * bend * linear)))
         # Between two trials that all but coincide, the bend is rounding error.
@@ -66,7 +70,9 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         error = b.let("error", abs(step * gap) * b.select(gentle, b.smaller(abs(span), s), s))
         target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
         toward = b.let("toward", b.select(below, step, -step) >= 0)  # if not, this is the next root on the other side
-        settled = b.let("settled", toward & (abs(step) <= slack) & (error <= b.epsilon * s**3))
+        # Among roots that lie close together the estimate fails; but the next step shrinks at least as this one has.
+        fast = b.let("fast", step * step <= _SPARE**2 * b.epsilon * s * abs(gap))
+        settled = b.let("settled", toward & fast & (error <= _SPARE * b.epsilon * s**3))
         closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
         root.set(b.select(settled, target, b.select(closed, s, b.nan)))
         b.leave(settled | closed)

@@ -49,7 +49,7 @@ class Counted(Model):
             rows = [list(map(staging.expanded, row)) for row in law.relation.arg.tolist()]
         except NotReal:
             raise Unrecognised from None
-        entries, self.sizes = real_form(rows)
+        entries, self.layout = real_form(rows)
         self.definitions, self.schedule = law.definitions, Schedule(staging, entries)
         if len(self.schedule.poles) < 2:
             raise Unrecognised
@@ -123,12 +123,9 @@ class Counted(Model):
         leading, constant = 2 * (1 - fraction**2) * inertia, (1 - fraction) * (2 * static - 1)
         linear = (1 + fraction) * (2 * static * (1 - fraction) + 2 * fraction - 1) + 2 * (1 - fraction) * inertia
         both = linear + b.sqrt(abs(linear * linear - 4 * leading * constant))
-        guess = (
-            2 * constant / both
-            if band == 1
-            else b.smaller(both / (2 * leading), second.value * (1 - fraction) / square)
-        )
-        return Bracket(0, b.smaller(high * (1 - 4 * b.epsilon), guess), high)
+        roots = [2 * constant / both, b.smaller(both / (2 * leading), second.value * (1 - fraction) / square)]
+        guess, other = roots if band == 1 else reversed(roots)
+        return Bracket(0, b.smaller(high * (1 - 4 * b.epsilon), guess), high, 1 / (guess - other))
 
     def _pole_places(self, b: Builder) -> Array:
         return b.table("light_lines", [self.schedule.place(pole.place) for pole in self.schedule.poles.values()], "int")
@@ -151,12 +148,12 @@ class Counted(Model):
         cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
         for i in b.range(len(weights)):
             gap = b.let("gap", k * k - point[self._pole_places(b)[i]])
-            own[1 + len(leaves) + i] = b.table("pole_weights", weights)[i] / gap
+            own[self.schedule.place(next(iter(self.schedule.poles))) + i] = b.table("pole_weights", weights)[i] / gap
             cleared.set(cleared.value * gap)
             passed.add(b.select(gap > 0, 1, 0))
         arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
         self.schedule.complete(b, arrays)
-        determinant, negatives = eliminate(b, self.schedule.results(b, "matrix", arrays), *self.sizes)
+        determinant, negatives = eliminate(b, self.schedule.results(b, "matrix", arrays), self.layout)
         return determinant * cleared.value, negatives + passed.value
 
 

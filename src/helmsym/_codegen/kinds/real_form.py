@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
+from helmsym._codegen.kernels.hermitian import Layout
 from helmsym._codegen.kinds.model import Unrecognised
 from helmsym._codegen.lowering.staging import Pair, Polynomial, combination, conjugate, times
 
@@ -16,8 +17,8 @@ _I: Pair = {}, {(): mpq(1)}
 Vector = dict[int, Pair]
 
 
-def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], tuple[int, int]]:
-    """The entries in the layout of `kernels.hermitian`, and the numbers of real and of complex block rows."""
+def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], Layout]:
+    """The entries as `kernels.hermitian` holds them."""
     size = len(matrix)
     if size < 2 or any(matrix[i][j] != conjugate(matrix[j][i]) for i in range(size) for j in range(i + 1)):
         raise Unrecognised
@@ -37,10 +38,26 @@ def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], tuple
         terms = [times(times(conjugate(x), y), matrix[i][j]) for i, x in left.items() for j, y in right.items()]
         return combination(terms) if left or right else _ONE
 
-    entries = []
-    for number, row in enumerate(real):
-        entries += [entry(left, right)[0] for column in real[: number + 1] for left in row for right in column]
-    for number, i in enumerate(others):
-        entries += [entry({i: _ONE}, right)[part] for column in real for part in (0, 1) for right in column]
-        entries += [part for j in others[: number + 1] for part in (matrix[i][j][0], {}, matrix[i][j][1], {})]
-    return entries, (len(real), len(others))
+    def support(i: int, part: int) -> set[int]:
+        return {n for n, pair in enumerate(real) if any(entry({i: _ONE}, vector)[part] for vector in pair)}
+
+    # The real part of a border row may meet only the even orders, and its imaginary part only the odd. With the even
+    # orders first, half of these parts then begin with zeros, which elimination keeps and need not work on.
+    supports = {(i, part): support(i, part) for i in others for part in (0, 1)}
+    early = {0}
+    for _ in supports:
+        early = early.union(*(columns for columns in supports.values() if columns & early))
+    basis = [vector for n in sorted(range(len(real)), key=lambda n: n not in early) for vector in real[n]]
+    parts = sorted(supports, key=lambda key: not supports[key] & early)
+    firsts = [0] * len(real) + [0 if supports[key] & early else len(early) for key in parts[::2]]
+    rows = {key: len(basis) + place for place, key in enumerate(parts)}
+    layout = Layout(len(real), firsts, [(rows[i, 0], rows[i, 1]) for i in others])
+
+    # The upper entry of a block on the diagonal is never used.
+    entries = {layout.place(i, j): entry(basis[i], basis[j])[0] for i in range(len(basis)) for j in range(i + 1)}
+    for (i, part), row in rows.items():
+        entries |= {
+            layout.place(row, j): entry({i: _ONE}, basis[j])[part] for j in range(2 * firsts[row // 2], len(basis))
+        }
+        entries |= {layout.place(row, rows[j, 0]): matrix[i][j][part] for j in others if j >= i and (j > i or not part)}
+    return [entries.get(place, {}) for place in range(layout.starts[-1] + 4 * len(firsts))], layout

@@ -4,8 +4,8 @@ An element of an array is a sum of terms: a coefficient from an earlier stage, t
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import accumulate, permutations
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -14,8 +14,8 @@ from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Monomi
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 
-_ONE = -1  # as an atom; it is the first element of every array
-_MOST_WRITTEN_OUT = 2  # terms of a sum that needs no inner loop
+_ONE, _ZERO = -1, -2  # as atoms; they are the first elements of every array
+_ABREAST = 4  # sums that are accumulated side by side
 _NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
 
 
@@ -32,16 +32,26 @@ class _Sum(NamedTuple):
 
 
 class Schedule:
-    """An array holds 1, then the stage's `leaves`, then at the trial its `poles`, and then the sums."""
+    """An array holds 1 and 0, then the stage's `leaves`, then at the trial its `poles`, and then the sums."""
 
     def __init__(self, staging: Staging, results: Sequence[Polynomial]) -> None:
         self._staging, self._sums = staging, dict[int, _Sum]()
         self._leaves: dict[int, sp.Expr] = {}
         self.poles: dict[int, Pole] = {}
         source = max(self._source(result, TRIAL) for result in results)
-        self._results = [self._split(result, TRIAL, source) for result in results]
+        self._size, twins = len(results), _twins(results)
+        paired = {place for pair in twins for place in pair}
+        self._results = {i: self._split(each, TRIAL, source) for i, each in enumerate(results) if i not in paired}
+        self._twins = {
+            pair: _Sum(source, [self._split(part, TRIAL, source).terms[0] for part in parts])
+            for pair, parts in twins.items()
+        }
 
-        self._places, self._loops, self.leaves = {_ONE: 0}, dict[int, list[list[int]]](), dict[int, list[sp.Expr]]()
+        self._places, self._loops, self.leaves = (
+            {_ONE: 0, _ZERO: 1},
+            dict[int, list[list[int]]](),
+            dict[int, list[sp.Expr]](),
+        )
         self._sizes = {}
         for stage in _NAMES:
             leaves = [atom for atom in self._leaves if staging.atoms[atom].stage == stage]
@@ -51,8 +61,8 @@ class Schedule:
                 *(self.poles if stage == TRIAL else ()),
                 *(a for loop in self._loops[stage] for a in loop),
             ]
-            self._places |= {atom: place for place, atom in enumerate(atoms, 1)}
-            self._sizes[stage] = len(atoms) + 1
+            self._places |= {atom: place for place, atom in enumerate(atoms, 2)}
+            self._sizes[stage] = len(atoms) + 2
 
     def place(self, atom: int) -> int:
         return self._places[atom]
@@ -60,7 +70,7 @@ class Schedule:
     def begin(self, b: Builder, stage: int, leaves: Sequence[Value]) -> Array:
         """The stage's array, with the values of its leaves."""
         own = b.array(f"at_{_NAMES[stage]}", self._sizes[stage], cleared=False)
-        for place, value in enumerate([b.real(1), *leaves]):
+        for place, value in enumerate([b.real(1), b.real(0), *leaves]):
             own[place] = value
         return own
 
@@ -68,26 +78,50 @@ class Schedule:
         """Fill in the sums of the last of these stages."""
         stage = max(arrays)
         for loop in self._loops[stage]:
+            if self._side_by_side(b, loop, arrays):
+                continue
             first = self.place(loop[0])
             for i, value in self._values(b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays):
                 arrays[stage][first + i] = value
 
     def results(self, b: Builder, name: str, arrays: Mapping[int, Array]) -> Array:
-        """They do not depend on each other, so those with one term, with two and with more each get a loop."""
-        values = b.array(name, len(self._results), cleared=False)
-        for length in range(_MOST_WRITTEN_OUT + 2):
-            chosen = [
-                i for i, each in enumerate(self._results) if min(len(each.terms), _MOST_WRITTEN_OUT + 1) == length
-            ]
+        """They do not depend on each other, so each sort gets a loop: zeros, single terms, twins, and the others."""
+        values = b.array(name, self._size, cleared=False)
+        for length in range(3):
+            chosen = {place: each for place, each in self._results.items() if min(len(each.terms), 2) == length}
             places = b.table(f"{name}_places", chosen, "int")
-            for i, value in self._values(b, name, [self._results[i] for i in chosen], arrays) if chosen else ():
+            for i, value in self._values(b, name, list(chosen.values()), arrays) if chosen else ():
                 values[places[i]] = value
+        if self._twins:
+            term = self._terms(b, name, list(self._twins.values()), arrays)
+            places = b.table(f"{name}_places", [place for pair in self._twins for place in pair], "int")
+            for i in b.range(len(self._twins)):
+                x, y = term(2 * i), term(2 * i + 1)
+                values[places[2 * i]], values[places[2 * i + 1]] = x + y, x - y
         return values
 
     def _values(
         self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array]
     ) -> Iterator[tuple[Value, Value]]:
-        """A loop that gives the number and the value of each sum."""
+        """Loops that give the number and the value of each sum."""
+        lengths = [len(each.terms) for each in sums]
+        if max(lengths) < 2:
+            for i in b.range(len(sums)):
+                yield i, self._terms(b, name, sums, arrays)(i) if max(lengths) else b.real(0)
+            return
+        term, starts = (
+            self._terms(b, name, sums, arrays),
+            b.table(f"{name}_starts", accumulate(lengths, initial=0), "int"),
+        )
+        for i in b.range(len(sums)):
+            total = b.variable("total")
+            for j in b.range(starts[i], starts[i + 1]):
+                total.add(term(j))
+            yield i, total.value
+
+    def _terms(self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array]) -> Callable[[Value], Value]:
+        """A way to compute the j-th of all the terms of these sums."""
+        source, (weights, lefts, rights) = sums[0].source, zip(*(t for each in sums for t in each.terms), strict=True)
 
         def places(role: str, atoms: Sequence[int]) -> Array:
             return b.table(f"{name}_{role}", map(self.place, atoms), "int")
@@ -101,20 +135,39 @@ class Schedule:
                 total *= arrays[max(arrays)][places(role, atoms)[j]] if set(atoms) != {_ONE} else 1
             return total
 
-        if not sums[0].terms:
-            yield from ((i, b.real(0)) for i in b.range(len(sums)))
-            return
-        source, (weights, lefts, rights) = sums[0].source, zip(*(t for each in sums for t in each.terms), strict=True)
-        lengths = [len(each.terms) for each in sums]
-        starts = b.table(f"{name}_starts", accumulate(lengths, initial=0), "int")
-        for i in b.range(len(sums)):
-            if min(lengths) == max(lengths) <= _MOST_WRITTEN_OUT:
-                yield i, sum((term(lengths[0] * i + j) for j in range(lengths[0])), b.real(0))
-            else:
-                total = b.variable("total")
-                for j in b.range(starts[i], starts[i + 1]):
-                    total.add(term(j))
-                yield i, total.value
+        return term
+
+    def _side_by_side(self, b: Builder, atoms: list[int], arrays: Mapping[int, Array]) -> bool:
+        """Sum them as a matrix times a vector, several rows at once, if they nearly all have the same factors."""
+        sums, own = [self._sums[atom] for atom in atoms], arrays[max(arrays)]
+        factors = list(dict.fromkeys(right for each in sums for _, _, right in each.terms))
+        plain = all(left == _ONE and right not in atoms for each in sums for _, left, right in each.terms)
+        if not plain or sums[0].source == NUMBER or len(sums) < _ABREAST:
+            return False
+        if 2 * sum(len(each.terms) for each in sums) < len(sums) * len(factors):
+            return False
+        # The last group overlaps the one before it, and a missing term reads the 0 that every array has.
+        firsts = [min(first, len(sums) - _ABREAST) for first in range(0, len(sums), _ABREAST)]
+        rows = [{right: self.place(weight) for weight, _, right in each.terms} for each in sums]
+        groups = [
+            [factor for factor in factors if any(factor in row for row in rows[i : i + _ABREAST])] for i in firsts
+        ]
+        columns = [(first, factor) for first, group in zip(firsts, groups, strict=True) for factor in group]
+        name, zero = _NAMES[max(arrays)], self.place(_ZERO)
+        starts = b.table(f"{name}_starts", accumulate(map(len, groups), initial=0), "int")
+        targets = b.table(f"{name}_places", [self.place(atoms[first]) for first in firsts], "int")
+        rights = b.table(f"{name}_right", [self.place(factor) for _, factor in columns], "int")
+        places = [row.get(factor, zero) for first, factor in columns for row in rows[first : first + _ABREAST]]
+        weights = b.table(f"{name}_weights", places, "int")
+        for i in b.range(len(firsts)):
+            totals = [b.variable("total") for _ in range(_ABREAST)]
+            for j in b.range(starts[i], starts[i + 1]):
+                factor = own[rights[j]]
+                for row, total in enumerate(totals):
+                    total.add(arrays[sums[0].source][weights[_ABREAST * j + row]] * factor)
+            for row, total in enumerate(totals):
+                own[targets[i] + row] = total.value
+        return True
 
     def _grouped(self, polynomial: Polynomial, stage: int) -> dict[Monomial, Polynomial]:
         """The coefficient of each monomial in the atoms of that stage."""
@@ -172,3 +225,17 @@ class Schedule:
                         del waiting[atom]
                 loops += [loop] * bool(loop)
         return loops
+
+
+def _twins(results: Sequence[Polynomial]) -> dict[tuple[int, int], list[Polynomial]]:
+    """The places of results that are x + y and x − y for single terms x and y, and those terms."""
+    waiting, twins = dict[frozenset[Any], int](), {}
+    for place, result in enumerate(results):
+        if len(result) == 2:
+            for x, y in permutations(result.items()):
+                if (other := waiting.pop(frozenset([x, (y[0], -y[1])]), None)) is not None:
+                    twins[place, other] = [dict([x]), dict([y])]
+                    break
+            else:
+                waiting[frozenset(result.items())] = place
+    return twins
