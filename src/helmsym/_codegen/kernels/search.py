@@ -9,6 +9,7 @@ from helmsym._codegen.neutral.program import Operand, Value
 
 _MOST_TRIALS = 200
 _SPARE = 16  # the estimate of the error is about this much too large
+_SLOWEST = 2**13  # the error, in units of ε, if convergence were only linear from here on
 _STRIDE = 5  # no step is longer than this many blind ones, so that the search does not leap to a far root
 _NUDGE = Fraction(1, 64)  # the second trial's relative distance from the first; each later blind step is thrice as long
 
@@ -49,11 +50,11 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         b.leave(~((low.value < s) & (s < high.value)))
         value, below, trusted = residual(s)
         below = b.let("below", value < 0 if below is None else below)
+        seen_above.set(seen_above.value | ~(below | b.isnan(value)))
         value = b.let("value", value if trusted is None else b.select(trusted, value, b.nan))
         low.set(b.select(below, s, low.value))
         high.set(b.select(below, high.value, s))
         seen_below.set(seen_below.value | below)
-        seen_above.set(seen_above.value | ~(below | b.isnan(value)))
 
         # Step to the zero of the parabola through the last three trials, or failing that, of the line through two. The
         # error is then about the step times the distances to the earlier trials.
@@ -71,7 +72,7 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
         toward = b.let("toward", b.select(below, step, -step) >= 0)  # if not, this is the next root on the other side
         # Among roots that lie close together the estimate fails; but the next step shrinks at least as this one has.
-        fast = b.let("fast", step * step <= _SPARE**2 * b.epsilon * s * abs(gap))
+        fast = b.let("fast", step * step <= _SLOWEST * b.epsilon * s * abs(gap))
         settled = b.let("settled", toward & fast & (error <= _SPARE * b.epsilon * s**3))
         closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
         root.set(b.select(settled, target, b.select(closed, s, b.nan)))

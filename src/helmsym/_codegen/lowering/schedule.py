@@ -85,12 +85,14 @@ class Schedule:
                 arrays[stage][first + i] = value
 
     def results(self, b: Builder, name: str, arrays: Mapping[int, Array]) -> Array:
-        """They do not depend on each other, so each sort gets a loop: zeros, single terms, twins, and the others."""
+        """They do not depend on each other, so each sort gets a loop: copies, single terms, longer sums and twins."""
         values = b.array(name, self._size, cleared=False)
-        for length in range(3):
-            chosen = {place: each for place, each in self._results.items() if min(len(each.terms), 2) == length}
+        sorts: dict[tuple[bool, bool], dict[int, _Sum]] = defaultdict(dict)
+        for place, each in self._results.items():
+            sorts[len(each.terms) > 1, each.terms[0][1:] == (_ONE, _ONE)][place] = each
+        for chosen in sorts.values():
             places = b.table(f"{name}_places", chosen, "int")
-            for i, value in self._values(b, name, list(chosen.values()), arrays) if chosen else ():
+            for i, value in self._values(b, name, list(chosen.values()), arrays):
                 values[places[i]] = value
         if self._twins:
             term = self._terms(b, name, list(self._twins.values()), arrays)
@@ -107,7 +109,7 @@ class Schedule:
         lengths = [len(each.terms) for each in sums]
         if max(lengths) < 2:
             for i in b.range(len(sums)):
-                yield i, self._terms(b, name, sums, arrays)(i) if max(lengths) else b.real(0)
+                yield i, self._terms(b, name, sums, arrays)(i)
             return
         term, starts = (
             self._terms(b, name, sums, arrays),
@@ -190,7 +192,7 @@ class Schedule:
                 atom, power = own[0]
                 factors = [(atom, power // 2), (atom, power - power // 2)]
             terms.append((weight, self._product(factors[:-1], stage), self._product(factors[-1:], stage)))
-        return _Sum(source, terms)
+        return _Sum(source, terms or [(0 if source == NUMBER else _ZERO, _ONE, _ONE)])
 
     def _length(self, atom: int) -> int:
         meaning = self._staging.atoms[atom].meaning
