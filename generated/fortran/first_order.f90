@@ -445,8 +445,8 @@ contains
         double precision :: speed, value1, value2, gap, width, slope1, span, bend, t14, linear, tilt, curved, step1, t15
         double precision :: error, target, slack, t16, t17, t18, t19, t20, t21, t22, blind
         integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12
-        logical :: on_branch, moving, arrived, seen_below, seen_above, below, gentle, toward, settled, closed
-        logical :: inside, shrinking
+        logical :: on_branch, moving, arrived, seen_below, seen_above, below, gentle, toward, fast, settled
+        logical :: closed, inside, shrinking
         w = length**2
         t1 = cell(10) * (2.0_dp * ux * uy) * w + cell(11) * w + cell(12) * (ux**2 - uy**2) * w
         t2 = cell(13) * w
@@ -553,10 +553,10 @@ contains
                     cell(7), cell(8), value1)
             value2 = s1 * cell(16) * value1
             below = value2 < 0.0_dp
+            seen_above = seen_above .or. (.not. (below .or. ieee_is_nan(value2)))
             low = merge(s1, low, below)
             high = merge(high, s1, below)
             seen_below = seen_below .or. below
-            seen_above = seen_above .or. (.not. (below .or. ieee_is_nan(value2)))
             gap = s1 - last_s
             width = high - low
             slope1 = (value2 - last_value) / gap
@@ -573,12 +573,13 @@ contains
             target = s1 + step1
             slack = sqrt(epsilon(1.0_dp)) * s1
             toward = merge(step1, -step1, below) >= 0.0_dp
-            t16 = abs(step1)
-            settled = toward .and. (t16 <= slack) .and. (error <= epsilon(1.0_dp) * (s1**2 * s1))
+            fast = step1**2 <= 8192.0_dp * epsilon(1.0_dp) * s1 * abs(gap)
+            settled = toward .and. fast .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(target, merge(s1, nan, closed), settled)
             if (settled .or. closed) exit
             inside = (low - slack < target) .and. (target < high + slack)
+            t16 = abs(step1)
             shrinking = inside .and. (t16 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t16 <= older_move)
             t17 = 2.0_dp * epsilon(1.0_dp) * s1
             t18 = low + t17
@@ -1010,7 +1011,7 @@ contains
         double precision :: t20(8), t21(8), t22(8), blind(8)
         integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12
         logical :: going(8), on_branch(8), moving(8), arrived(8), seen_below(8), seen_above(8), going1(8)
-        logical :: below(8), gentle(8), toward(8), settled(8), closed(8), inside(8), shrinking(8)
+        logical :: below(8), gentle(8), toward(8), fast(8), settled(8), closed(8), inside(8), shrinking(8)
         w = length**2
         t1 = cell(:, 10) * (2.0_dp * ux * uy) * w + cell(:, 11) * w + cell(:, 12) * (ux**2 - uy**2) * w
         t2 = cell(:, 13) * w
@@ -1124,10 +1125,10 @@ contains
                     cell(:, 5), cell(:, 6), cell(:, 7), cell(:, 8), value1)
             value2 = s1 * cell(:, 16) * value1
             below = value2 < 0.0_dp
+            seen_above = merge(seen_above .or. (.not. (below .or. ieee_is_nan(value2))), seen_above, going1)
             low = merge(merge(s1, low, below), low, going1)
             high = merge(merge(high, s1, below), high, going1)
             seen_below = merge(seen_below .or. below, seen_below, going1)
-            seen_above = merge(seen_above .or. (.not. (below .or. ieee_is_nan(value2))), seen_above, going1)
             gap = s1 - last_s
             width = high - low
             slope1 = (value2 - last_value) / gap
@@ -1144,13 +1145,14 @@ contains
             target = s1 + step1
             slack = sqrt(epsilon(1.0_dp)) * s1
             toward = merge(step1, -step1, below) >= 0.0_dp
-            t16 = abs(step1)
-            settled = toward .and. (t16 <= slack) .and. (error <= epsilon(1.0_dp) * (s1**2 * s1))
+            fast = step1**2 <= 8192.0_dp * epsilon(1.0_dp) * s1 * abs(gap)
+            settled = toward .and. fast .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(merge(target, merge(s1, nan, closed), settled), root, going1)
             going1 = going1 .and. .not. (settled .or. closed)
             if (.not. any(going1)) exit
             inside = (low - slack < target) .and. (target < high + slack)
+            t16 = abs(step1)
             shrinking = inside .and. (t16 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t16 <= older_move)
             t17 = 2.0_dp * epsilon(1.0_dp) * s1
             t18 = low + t17

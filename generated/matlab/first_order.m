@@ -417,10 +417,10 @@ function [s] = band_one(cell, length, ux, uy)
                 cell{8}, cell{9});
         value2 = s1 .* cell{17} .* value1;
         below = value2 < 0.0;
+        seen_above = pick(going1, seen_above | (~(below | isnan(value2))), seen_above);
         low = pick(going1, pick(below, s1, low), low);
         high = pick(going1, pick(below, high, s1), high);
         seen_below = pick(going1, seen_below | below, seen_below);
-        seen_above = pick(going1, seen_above | (~(below | isnan(value2))), seen_above);
         gap = s1 - last_s;
         width = high - low;
         slope1 = (value2 - last_value) ./ gap;
@@ -437,13 +437,14 @@ function [s] = band_one(cell, length, ux, uy)
         target = s1 + step1;
         slack = real_sqrt(eps) .* s1;
         toward = pick(below, step1, -step1) >= 0.0;
-        t16 = abs(step1);
-        settled = toward & (t16 <= slack) & (error <= eps .* (s1.^2 .* s1));
+        fast = step1.^2 <= 8192.0 .* eps .* s1 .* abs(gap);
+        settled = toward & fast & (error <= 16.0 .* eps .* (s1.^2 .* s1));
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
         root = pick(going1, pick(settled, target, pick(closed, s1, NaN)), root);
         going1 = going1 & ~(settled | closed);
         if ~any(going1), break; end
         inside = (low - slack < target) & (target < high + slack);
+        t16 = abs(step1);
         shrinking = inside & (t16 <= 5.0 .* nudge .* s1) & (2.0 .* t16 <= older_move);
         t17 = 2.0 .* eps .* s1;
         t18 = low + t17;

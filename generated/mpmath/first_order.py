@@ -327,10 +327,10 @@ def _band_one(cell, length, ux, uy):
                 cell[6], cell[7], cell[8])
         value2 = s * cell[16] * value1
         below = value2 < mpf(0)
+        seen_above = seen_above | (not (below | mp.isnan(value2)))
         low = s if below else low
         high = high if below else s
         seen_below = seen_below | below
-        seen_above = seen_above | (not (below | mp.isnan(value2)))
         gap = s - last_s
         width = high - low
         slope1 = _divide(value2 - last_value, gap)
@@ -347,13 +347,14 @@ def _band_one(cell, length, ux, uy):
         target = s + step1
         slack = _real(mp.sqrt(mp.eps)) * s
         toward = (step1 if below else -step1) >= mpf(0)
-        t16 = abs(step1)
-        settled = toward & (t16 <= slack) & (error <= mp.eps * (s**2 * s))
+        fast = step1**2 <= mpf(8192) * mp.eps * s * abs(gap)
+        settled = toward & fast & (error <= mpf(16) * mp.eps * (s**2 * s))
         closed = (width <= mpf(8) * mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else mp.nan)
         if settled | closed:
             break
         inside = (low - slack < target) & (target < high + slack)
+        t16 = abs(step1)
         shrinking = inside & (t16 <= mpf(5) * nudge * s) & (mpf(2) * t16 <= older_move)
         t17 = mpf(2) * mp.eps * s
         t18 = low + t17

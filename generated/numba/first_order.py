@@ -708,10 +708,10 @@ def _band_one(cell, length, ux, uy):
                 cell[8])
         value2 = s * cell[16] * value1
         below = value2 < 0.0
+        seen_above = _where(going1, seen_above | _not(below | _isnan(value2)), seen_above)
         low = _where(going1, _where(below, s, low), low)
         high = _where(going1, _where(below, high, s), high)
         seen_below = _where(going1, seen_below | below, seen_below)
-        seen_above = _where(going1, seen_above | _not(below | _isnan(value2)), seen_above)
         gap = s - last_s
         width = high - low
         slope1 = (value2 - last_value) / gap
@@ -728,14 +728,15 @@ def _band_one(cell, length, ux, uy):
         target = s + step1
         slack = _sqrt(_EPSILON) * s
         toward = _where(below, step1, _minus(step1)) >= 0.0
-        t16 = _abs(step1)
-        settled = toward & (t16 <= slack) & (error <= _EPSILON * (_square(s) * s))
+        fast = _square(step1) <= 8192.0 * _EPSILON * s * _abs(gap)
+        settled = toward & fast & (error <= 16.0 * _EPSILON * (_square(s) * s))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going1, _where(settled, target, _where(closed, s, np.nan)), root)
         going1 = going1 & _not(settled | closed)
         if not _any(going1):
             break
         inside = (low - slack < target) & (target < high + slack)
+        t16 = _abs(step1)
         shrinking = inside & (t16 <= 5.0 * nudge * s) & (2.0 * t16 <= older_move)
         t17 = 2.0 * _EPSILON * s
         t18 = low + t17

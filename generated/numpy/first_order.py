@@ -368,10 +368,10 @@ def _band_one(cell, length, ux, uy):
                 cell[8])
         value2 = s * cell[16] * value1
         below = value2 < 0.0
+        seen_above = np.where(going1, seen_above | ~(below | np.isnan(value2)), seen_above)
         low = np.where(going1, np.where(below, s, low), low)
         high = np.where(going1, np.where(below, high, s), high)
         seen_below = np.where(going1, seen_below | below, seen_below)
-        seen_above = np.where(going1, seen_above | ~(below | np.isnan(value2)), seen_above)
         gap = s - last_s
         width = high - low
         slope1 = (value2 - last_value) / gap
@@ -388,13 +388,14 @@ def _band_one(cell, length, ux, uy):
         target = s + step1
         slack = np.sqrt(_EPSILON) * s
         toward = np.where(below, step1, -step1) >= 0.0
-        t16 = np.abs(step1)
-        settled = toward & (t16 <= slack) & (error <= _EPSILON * (s**2 * s))
+        fast = step1**2 <= 8192.0 * _EPSILON * s * np.abs(gap)
+        settled = toward & fast & (error <= 16.0 * _EPSILON * (s**2 * s))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going1, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going1 := going1 & ~(settled | closed)):
             break
         inside = (low - slack < target) & (target < high + slack)
+        t16 = np.abs(step1)
         shrinking = inside & (t16 <= 5.0 * nudge * s) & (2.0 * t16 <= older_move)
         t17 = 2.0 * _EPSILON * s
         t18 = low + t17

@@ -1,8 +1,8 @@
 """The determinant and the inertia of a Hermitian matrix [[T, V†], [V, K]] with T real, as L D L† without pivoting.
 
 The real and the imaginary part of each row of V are rows of one real symmetric matrix. Its lower triangle is held as
-2 × 2 blocks, row after row, each block by rows. Eliminating T leaves in the corner the four real products from which each
-entry of the complex K − V T⁻¹ V† is put together, and that small matrix is eliminated last.
+2 × 2 blocks, row after row, each block by rows. Eliminating T leaves in the corner the four real products from which
+each entry of the complex K − V T⁻¹ V† is put together, and that small matrix is eliminated last.
 
 Working by blocks keeps four sums in registers, and makes the loops a quarter as long. For an array of resonators T is
 positive definite up to band 1, once the monopole is eliminated, so there the elimination is stable.
