@@ -109,10 +109,10 @@ void helmsym_geometry_gradient_cells(size_t n, const double *kx, const double *k
 double helmsym_bloch_squared(double k, double direction, double radius, double half_angle, double orientation,
         double neck_aspect, double period);
 void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direction, double radius, double half_angle,
-        double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square1);
+        double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square);
 void helmsym_bloch_squared_cells(size_t n, const double *k, const double *direction, const double *radius,
         const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
-        double *HELMSYM_RESTRICT square1);
+        double *HELMSYM_RESTRICT square);
 
 #ifdef __cplusplus
 }
@@ -1136,39 +1136,39 @@ double helmsym_bloch_squared(double k, double direction, double radius, double h
 {
     double cell[9];
     law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
-    double square1;
-    law_bloch_squared_at(cell, k, direction, &square1);
-    return square1;
+    double square;
+    law_bloch_squared_at(cell, k, direction, &square);
+    return square;
 }
 
 HELMSYM_WIDE
 void helmsym_bloch_squared_batch(size_t n, const double *k, const double *direction, double radius, double half_angle,
-        double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square1)
+        double orientation, double neck_aspect, double period, double *HELMSYM_RESTRICT square)
 {
     double cell[9];
     law_set_up(radius, half_angle, orientation, neck_aspect, period, cell);
     for (size_t i = 0; i < n; i++)  // free of branches, so that it is vectorised
-        law_bloch_squared_at(cell, k[i], direction[i], &square1[i]);
+        law_bloch_squared_at(cell, k[i], direction[i], &square[i]);
 }
 
 void helmsym_bloch_squared_cells(size_t n, const double *k, const double *direction, const double *radius,
         const double *half_angle, const double *orientation, const double *neck_aspect, const double *period,
-        double *HELMSYM_RESTRICT square1)
+        double *HELMSYM_RESTRICT square)
 {
 #ifdef HELMSYM_LANES
     law_real cell_group[9];
     for (size_t i = 0; i < n; i += HELMSYM_LANES) {
         law_set_up_lanes(law_read(radius + i, n - i), law_read(half_angle + i, n - i), law_read(orientation + i, n - i),
                 law_read(neck_aspect + i, n - i), law_read(period + i, n - i), cell_group);
-        law_real square1_found;
-        law_bloch_squared_at_lanes(cell_group, law_read(k + i, n - i), law_read(direction + i, n - i), &square1_found);
-        law_write(square1 + i, n - i, square1_found);
+        law_real square_found;
+        law_bloch_squared_at_lanes(cell_group, law_read(k + i, n - i), law_read(direction + i, n - i), &square_found);
+        law_write(square + i, n - i, square_found);
     }
 #else
     for (size_t i = 0; i < n; i++) {
         double cell[9];
         law_set_up(radius[i], half_angle[i], orientation[i], neck_aspect[i], period[i], cell);
-        law_bloch_squared_at(cell, k[i], direction[i], &square1[i]);
+        law_bloch_squared_at(cell, k[i], direction[i], &square[i]);
     }
 #endif
 }

@@ -183,32 +183,32 @@ contains
 
     ! |Bloch vector|^2; negative in the gap.
     elemental function helmsym_bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, &
-            period) result(square1)
+            period) result(square)
         double precision, intent(in) :: k, direction, radius, half_angle, orientation, neck_aspect, period
-        double precision :: square1
-        call one_bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period, square1)
+        double precision :: square
+        call one_bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period, square)
     end function helmsym_bloch_squared
 
     pure recursive subroutine one_bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period, &
-            square1)
+            square)
         double precision, intent(in) :: k, direction, radius, half_angle, orientation, neck_aspect, period
-        double precision, intent(out) :: square1
+        double precision, intent(out) :: square
         double precision :: cell(9)
         call set_up(radius, half_angle, orientation, neck_aspect, period, cell)
-        call bloch_squared_at(cell, k, direction, square1)
+        call bloch_squared_at(cell, k, direction, square)
     end subroutine one_bloch_squared
 
     ! The same at n points of one cell.
     pure recursive subroutine helmsym_bloch_squared_batch(n, k, direction, radius, half_angle, orientation, &
-            neck_aspect, period, square1)
+            neck_aspect, period, square)
         integer, intent(in) :: n
         double precision, intent(in) :: k(n), direction(n), radius, half_angle, orientation, neck_aspect, period
-        double precision, intent(out) :: square1(n)
+        double precision, intent(out) :: square(n)
         integer :: i
         double precision :: cell(9)
         call set_up(radius, half_angle, orientation, neck_aspect, period, cell)
         do i = 1, n
-            call bloch_squared_at(cell, k(i), direction(i), square1(i))
+            call bloch_squared_at(cell, k(i), direction(i), square(i))
         end do
     end subroutine helmsym_bloch_squared_batch
 

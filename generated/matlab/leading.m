@@ -57,9 +57,9 @@ function [dk_dradius, dk_dhalf_angle, dk_dorientation, dk_dneck_aspect] = geomet
             ky, radius, half_angle, orientation, neck_aspect, period);
 end
 
-function [square1] = bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period)
+function [square] = bloch_squared(k, direction, radius, half_angle, orientation, neck_aspect, period)
     % |Bloch vector|^2; negative in the gap.
-    [square1] = evaluate(@set_up, 1, @bloch_squared_at, k, direction, radius, half_angle, orientation, neck_aspect, ...
+    [square] = evaluate(@set_up, 1, @bloch_squared_at, k, direction, radius, half_angle, orientation, neck_aspect, ...
             period);
 end
 

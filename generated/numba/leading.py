@@ -797,7 +797,7 @@ def _geometry_gradient_in_numba(kx, ky, radius, half_angle, orientation, neck_as
     return scalar
 
 
-def _bloch_squared_batch(k, direction, radius, half_angle, orientation, neck_aspect, period, square1):
+def _bloch_squared_batch(k, direction, radius, half_angle, orientation, neck_aspect, period, square):
     cell = _stack(9)
     step = _LANES if max(radius.size, half_angle.size, orientation.size, neck_aspect.size, \
             period.size) > 1 else k.size + _LANES
@@ -813,12 +813,12 @@ def _bloch_squared_batch(k, direction, radius, half_angle, orientation, neck_asp
         if direction.size == 1:
             same = _move(direction, 0, None)
             for i in range(start, stop, _LANES):
-                square1_found = _bloch_squared_at(cell, _move(k, i, None), same)
-                _move(square1, i, square1_found)
+                square_found = _bloch_squared_at(cell, _move(k, i, None), same)
+                _move(square, i, square_found)
         else:
             for i in range(start, stop, _LANES):
-                square1_found = _bloch_squared_at(cell, _move(k, i, None), _move(direction, i, None))
-                _move(square1, i, square1_found)
+                square_found = _bloch_squared_at(cell, _move(k, i, None), _move(direction, i, None))
+                _move(square, i, square_found)
 
 
 @overload(bloch_squared, jit_options=_OPTIONS)
@@ -826,6 +826,6 @@ def _bloch_squared_in_numba(k, direction, radius, half_angle, orientation, neck_
     def scalar(k, direction, radius, half_angle, orientation, neck_aspect, period):
         cell = _stack(9)
         _set_up(_spread(radius), _spread(half_angle), _spread(orientation), _spread(neck_aspect), _spread(period), cell)
-        square1_found = _bloch_squared_at(cell, _spread(k), _spread(direction))
-        return _first(square1_found)
+        square_found = _bloch_squared_at(cell, _spread(k), _spread(direction))
+        return _first(square_found)
     return scalar
