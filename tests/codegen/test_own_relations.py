@@ -138,6 +138,23 @@ def test_a_relation_that_cancels_as_b_vanishes_is_right_near_gamma_too():
         np.testing.assert_allclose(k, 2 * np.arcsin(length * radius / 8**0.5) / radius, rtol=1e-7)
 
 
+@pytest.mark.parametrize(
+    "extra",
+    [
+        b**2 * sp.log(b),
+        1 / sp.log(b),
+        sp.Abs(sp.exp(sp.I * theta_0) * f + sp.I * b, evaluate=False),
+        sp.atan2(b, k_B) + theta_B**2,
+        sp.besselj(0, 3 * theta_ap) * sp.besselj(1, R),
+        k_B**2 * f * sp.cos(2 * theta_B - theta_0),
+    ],
+)
+def test_the_root_satisfies_the_relation(extra):
+    k = code(k_B**2 - 2 - extra).wavenumber(0.6, 0.8, *CELL)
+    values = {b: 0.3 * k, k_B: 1 / k, theta_B: math.atan2(4, 3), f: 0.09 * math.pi, R: 0.3, theta_ap: 0.2, theta_0: 0.4}
+    assert complex(extra.subs(values).evalf()) == pytest.approx(k**-2 - 2, abs=1e-14)
+
+
 def test_a_rational_quadratic_is_solved_in_closed_form():
     assert "closed form" in hs.Law.from_relation(sp.Eq(k_B**2, 1 + f / (1 - Z)), "own").emit("c")
 

@@ -86,7 +86,7 @@ def _noise_floor(law: Specification, written: Written) -> int | None:
     powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
     sizes = 2.0 ** -powers[:, None] * (1 + np.arange(12) / 2**13)
     for cell in sample_cells(law):
-        value = values(cell, sizes / (cell[R] * np.sqrt(s)), s)[0] + np.zeros_like(sizes * s)
+        value = values(cell, sizes / (cell[R] * np.sqrt(s)), s)[0]
         defined = value[np.isfinite(value[:, 0]).all(axis=-1)]
         if defined.size:
             with np.errstate(all="ignore"):

@@ -52,6 +52,7 @@ def probe(law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Se
     routine = b.finish("probe", "", **{f"result_{place}": value for place, value in enumerate(results)})
 
     def tried(cell: Cell, length: Any, s: Any, direction: Any = _DIRECTION) -> list[Any]:
-        return interpret(routine, *map(cell.__getitem__, symbols), length, np.cos(direction), np.sin(direction), s)
+        arguments = *map(cell.__getitem__, symbols), length, np.cos(direction), np.sin(direction), s
+        return [np.broadcast_to(result, np.broadcast(*arguments).shape) for result in interpret(routine, *arguments)]
 
     return tried

@@ -140,6 +140,7 @@ class NumpyPrinter(ArrayPrinter):
             elements = _elements(first.storage, rest[1:]) if isinstance(first, Declare) else []
             if isinstance(first, Declare) and elements and all(map(self.is_plain, elements)):
                 count += len(elements)
+                self.depths[first.storage] = len(self.masks)
                 lines.append(f"{self.name(first.storage)} = [{', '.join(map(self.held, elements))}]")
             elif (
                 len(
