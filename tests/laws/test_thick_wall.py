@@ -12,6 +12,8 @@ import sympy as sp
 
 import helmsym as hs
 from helmsym import symbols as sym
+from helmsym._codegen.running.loading import load_source
+from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.law import record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.aperture import ApertureSum
@@ -116,3 +118,40 @@ def test_a_thick_series_law_gains_two_powers_of_b_with_each_order():
         law = hs.derive(order, 3, 3, thick=True)
         coarse, fine = (distance(law, shape, x * direction, hs.bands(cell, x * direction)[0]) for x in sizes)
         assert math.log2(coarse / fine) == pytest.approx(order + 2, abs=0.4)
+
+
+def test_uniform_meets_finite_elements_on_both_bands():
+    rows = finite_elements("square")
+    radius, angle, _, aspect = rows[:, :4].T
+    wall = 2 * angle * aspect
+    rows = rows[(radius <= 0.4) & (angle <= math.pi / 6) & (wall <= 0.6) & (np.sin(angle) <= 0.7 * (1 - wall))]
+    code = load_source(stored_or_emitted(record_of(hs.law("uniform")), "numpy"))
+    for band, function in enumerate((code.wavenumber, code.second_wavenumber), start=1):
+        *shape, kx, ky, _, k = rows[rows[:, 6] == band].T
+        assert (shape[3] > 0).sum() > 100
+        np.testing.assert_allclose(function(kx, ky, *shape, 1), k, rtol=1e-4)
+
+
+def test_uniform_refuses_what_its_tables_do_not_cover():
+    for cell in (hs.Cell(0.3, 0.91), hs.Cell(0.3, 0.1, 0, 4.01)):
+        with pytest.raises(hs.InputError, match=r"wall/radius is 0\.9\d+, but the tables"):
+            hs.bands(cell, "X", model="uniform")
+    with pytest.raises(hs.InputError, match="gives bands 1 and 2"):
+        hs.bands(hs.Cell(0.3, 0.2), "X", count=3, model="uniform")
+    with pytest.raises(hs.InputError, match="band 1 only"):
+        hs.bands(hs.Cell(0.3, 0.2), "X", count=2, model="leading")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cell", "opens"),
+    [(hs.Cell(0.3, "pi/12", 0.4, 0.5), True), (hs.Cell(0.2, "pi/6"), True), (hs.Cell(0.1, "pi/12", 0, 0.5), False)],
+)
+def test_uniform_finds_both_edges_or_that_no_gap_opens(cell, opens):
+    """In the second cell band 2 is lowest at the zone's edge."""
+    found, true = (hs.gaps(cell, model=model) for model in ("uniform", "exact"))
+    assert len(found) == len(true) == opens
+    for gap, other in zip(found, true, strict=True):
+        assert (gap.lower, gap.upper) == pytest.approx((other.lower, other.upper), rel=1e-5)
+    (lower_only,) = hs.gaps(cell, count=1, model="uniform")
+    assert math.isnan(lower_only.upper)
