@@ -104,13 +104,13 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
 
 
 def _refined(plan: Plan, resonator: Resonator, tolerance: float) -> Plan:
-    """Resolve the wall's own shape more finely until the probes stop moving. The last move counts as its error."""
+    """Resolve the wall's own shape more finely until the probes stop moving. Twice the last move is its error."""
     order, modes = plan.wall.bessel.shape[1] - 1, len(plan.wall.coupling) // 2
     for fineness in range(1, _MOST_FINENESS + 1):
         window = plan.window._replace(fineness=fineness)
         wall = resonator.walls(window, order, plan.most_modes)(order, modes)
         roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))
-        change = _worst_change(plan.probed, roots) / 2
+        change = _worst_change(plan.probed, roots)  # in z, which moves twice as far as k
         rough = wall if plan.rough is plan.wall else plan.rough
         plan = replace(plan, window=window, rough=rough, wall=wall, probed=roots)
         if change <= tolerance / 2:
