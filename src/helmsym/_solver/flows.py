@@ -32,6 +32,7 @@ class Flows(NamedTuple):
     mixtures: Floats  # [trial function, flow]
     energy: Floats  # [flow, flow]: K⁰ at k = 0, but for its poles there
     inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
+    noise: Floats  # about how much of each flow's energy is rounding and quadrature
     flux: Floats  # [mouth, point, flow], away from the resonator's centre
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
 
@@ -113,7 +114,7 @@ def static_flows(neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], m
         flux, springs = flux @ mixtures, springs @ mixtures
         whole = np.eye(len(springs)) - np.outer(springs, springs)
         inside = (whole - mouth_energy(neck, mouths, parity, flux)) / math.pi
-        found.append(Flows(distances, mixtures, whole, inside, flux, loads @ mixtures))
+        found.append(Flows(distances, mixtures, whole, inside, _RIDGE * np.diag(energy) @ mixtures**2, flux, loads @ mixtures))
     return found
 
 

@@ -94,7 +94,9 @@ def solve_shape(neck: Neck, sizes: Sizes) -> Shape:
 
 def mouths_for(neck: Neck, distances: tuple[Floats, Floats], moments: int) -> Mouths:
     """Enough points to resolve the highest moment, and the poles, which a wide outer mouth comes close to."""
-    step = min(0.1 * (math.pi / 2 - neck.half_angle), 2 * math.pi / (moments + 28))
+    bend = neck.half_angles[INNER]
+    fastest = (moments + 28 + 20 * bend**2) / math.cos(bend / 2)  # radians per unit of τ, with a margin
+    step = min(0.1 * (math.pi / 2 - neck.half_angle), 2 * math.pi / fastest)
     return mouth_points(neck, 2 ** (math.floor(6 * math.log2(step)) / 6), 1e-4 * distances[INNER][0])
 
 

@@ -96,8 +96,10 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
         if error > allowed and not 0.8 * last_error < error < _ROUNDING:
             between = probe(make_wall(larger[0], modes), near)
             order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
-            added = (larger[1] - modes) * _steps(scale * _worst_change(between, better), allowed)
-            modes = min(modes + added, MOST_MODES)
+            steps = _steps(scale * _worst_change(between, better), allowed)
+            if mode_rate < 0.3:  # then a step in P gains two digits or more
+                steps = (steps + 1) // 2
+            modes = min(modes + (larger[1] - modes) * steps, MOST_MODES)
         if (order, modes) == before:
             plan = replace(plan, error=error)
             return _refined(plan, resonator, tolerance) if resonator.doubtful(window) else plan

@@ -66,7 +66,7 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
         stiffness = _stiffness(metric, parity, degrees)[first:, first:]
         energy = np.hstack([np.vstack([stiffness, loads[: len(stiffness)].T]), loads])
 
-        ridge = _RIDGE * np.concatenate([np.diag(stiffness), np.ones(loads.shape[1])])
+        ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])
         whiten = np.linalg.inv(ridged_factor(energy, ridge))
         softness, vectors = np.linalg.eigh(whiten @ (values.T @ values) @ whiten.T)
         shapes = whiten.T @ vectors
