@@ -14,7 +14,7 @@ from helmsym._solver.walls import Resonator, Wall, Window, resonant_order
 
 MOST_ORDER = 160
 MOST_MODES = 128
-_MOST_FINENESS = 4
+_FINENESSES = (2, 4)  # neighbouring ones can agree by chance
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
 _GUESS_SPREAD = 0.12
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
@@ -108,7 +108,7 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
 def _refined(plan: Plan, resonator: Resonator, tolerance: float) -> Plan:
     """Resolve the wall's own shape more finely until the probes stop moving. Twice the last move is its error."""
     order, modes = plan.wall.bessel.shape[1] - 1, len(plan.wall.coupling) // 2
-    for fineness in range(1, _MOST_FINENESS + 1):
+    for fineness in _FINENESSES:
         window = plan.window._replace(fineness=fineness)
         wall = resonator.walls(window, order, plan.most_modes)(order, modes)
         roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))
