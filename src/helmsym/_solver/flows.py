@@ -114,7 +114,8 @@ def static_flows(neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], m
         flux, springs = flux @ mixtures, springs @ mixtures
         whole = np.eye(len(springs)) - np.outer(springs, springs)
         inside = (whole - mouth_energy(neck, mouths, parity, flux)) / math.pi
-        found.append(Flows(distances, mixtures, whole, inside, _RIDGE * np.diag(energy) @ mixtures**2, flux, loads @ mixtures))
+        noise = _RIDGE * np.diag(energy) @ mixtures**2
+        found.append(Flows(distances, mixtures, whole, inside, noise, flux, loads @ mixtures))
     return found
 
 
