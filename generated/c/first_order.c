@@ -593,7 +593,7 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
     const double t3 = cell[2] * size1;
     const double t4 = t3 * speed;
     const double t5 = 1.0 / speed;
-    const double d_speed = 1.0 / (2.0 * speed);
+    const double d_speed = t5 * 0.5;
     double value;
     double d_value;
     law_relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], 0.0, 0.0, -uy, ux, &value,
@@ -605,7 +605,7 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
     double value2;
     double d_value2;
     law_relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t3 * d_speed,
-            -t5 * d_speed / speed, 0.0, 0.0, &value2, &d_value2);
+            -t5 * d_speed * t5, 0.0, 0.0, &value2, &d_value2);
     const double phase_speed = pick(length > 0.0, speed, NAN);
     const double t6 = 1.0 / (2.0 * phase_speed * d_value2);
     const double along = phase_speed - t6 * d_value1;
@@ -699,18 +699,18 @@ static HELMSYM_INLINE void law_relation_slope1(double b, double k_B, double cos_
 }
 
 // The relation's derivative along a change of cell and s.
-static void law_relation_change(const double *cell, double length, double ux, double uy, double s, const double *d_cell,
-        double d_s, double *change)
+static HELMSYM_INLINE void law_relation_change(const double *cell, double length, double ux, double uy, double s,
+        const double *d_cell, double d_s, double *change)
 {
     const double speed = sqrt(s);
     const double t1 = cell[2] * length;
     const double t2 = 1.0 / speed;
-    const double d_speed = d_s / (2.0 * speed);
+    const double d_speed = d_s * t2 * 0.5;
     double value;
     double d_value;
     law_relation_slope1(t1 * speed, t2, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8],
-            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5],
-            d_cell[6], d_cell[7], d_cell[8], &value, &d_value);
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5], d_cell[6],
+            d_cell[7], d_cell[8], &value, &d_value);
     *change = d_value;
 }
 
@@ -1406,7 +1406,7 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
     const law_real t3 = cell[2] * size1;
     const law_real t4 = t3 * speed;
     const law_real t5 = 1.0 / speed;
-    const law_real d_speed = 1.0 / (2.0 * speed);
+    const law_real d_speed = t5 * 0.5;
     law_real value;
     law_real d_value;
     law_relation_slope_lanes(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], law_spread(0.0),
@@ -1418,7 +1418,7 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
     law_real value2;
     law_real d_value2;
     law_relation_slope_lanes(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t3 * d_speed,
-            -t5 * d_speed / speed, law_spread(0.0), law_spread(0.0), &value2, &d_value2);
+            -t5 * d_speed * t5, law_spread(0.0), law_spread(0.0), &value2, &d_value2);
     const law_real phase_speed = law_select(length > 0.0, speed, NAN);
     const law_real t6 = 1.0 / (2.0 * phase_speed * d_value2);
     const law_real along = phase_speed - t6 * d_value1;
@@ -1518,18 +1518,18 @@ static HELMSYM_INLINE void law_relation_slope1_lanes(law_real b, law_real k_B, l
 }
 
 // The relation's derivative along a change of cell and s.
-static void law_relation_change_lanes(const law_real *cell, law_real length, law_real ux, law_real uy, law_real s,
-        const law_real *d_cell, law_real d_s, law_real *change)
+static HELMSYM_INLINE void law_relation_change_lanes(const law_real *cell, law_real length, law_real ux, law_real uy,
+        law_real s, const law_real *d_cell, law_real d_s, law_real *change)
 {
     const law_real speed = law_sqrt(s);
     const law_real t1 = cell[2] * length;
     const law_real t2 = 1.0 / speed;
-    const law_real d_speed = d_s / (2.0 * speed);
+    const law_real d_speed = d_s * t2 * 0.5;
     law_real value;
     law_real d_value;
     law_relation_slope1_lanes(t1 * speed, t2, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8],
-            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5],
-            d_cell[6], d_cell[7], d_cell[8], &value, &d_value);
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5], d_cell[6],
+            d_cell[7], d_cell[8], &value, &d_value);
     *change = d_value;
 }
 

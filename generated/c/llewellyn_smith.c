@@ -337,13 +337,13 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
     const double t2 = cell[2] * size1;
     const double t3 = t2 * speed;
     const double t4 = 1.0 / speed;
-    const double d_speed = 1.0 / (2.0 * speed);
+    const double d_speed = t4 * 0.5;
     double value;
     double d_value;
     law_relation_slope(t3, t4, cell[3], cell[4], cell[5], t3, 0.0, &value, &d_value);
     double value1;
     double d_value1;
-    law_relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed / speed, &value1, &d_value1);
+    law_relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed * t4, &value1, &d_value1);
     const double phase_speed = pick(length > 0.0, speed, NAN);
     const double along = phase_speed - 1.0 / (2.0 * phase_speed * d_value1) * d_value;
     *dk_dkx = along * ux;
@@ -355,9 +355,9 @@ static void law_constants_slope(double R, double theta_ap, double alpha, double 
         double d_alpha, double d_nu, double *d_cell)
 {
     (void)nu;
-    const double t1 = square(alpha);
+    const double t1 = 1.0 / square(alpha);
     const double d_f = 3.141592653589793 * (2.0 * R * d_R);
-    const double d_Omega_0 = 1.0 / t1 * (2.0 * alpha * d_alpha) / t1;
+    const double d_Omega_0 = t1 * (2.0 * alpha * d_alpha) * t1;
     const double d_Omega_2 = d_alpha / alpha - 2.0 * d_nu - 2.0 * (d_theta_ap / theta_ap);
     for (int i = 0; i < 6; i++) d_cell[i] = 0.0;
     d_cell[2] = d_R;
@@ -406,19 +406,19 @@ static HELMSYM_INLINE void law_relation_slope1(double b, double k_B, double f, d
 }
 
 // The relation's derivative along a change of cell and s.
-static void law_relation_change(const double *cell, double length, double ux, double uy, double s, const double *d_cell,
-        double d_s, double *change)
+static HELMSYM_INLINE void law_relation_change(const double *cell, double length, double ux, double uy, double s,
+        const double *d_cell, double d_s, double *change)
 {
     (void)ux;
     (void)uy;
     const double speed = sqrt(s);
     const double t1 = cell[2] * length;
     const double t2 = 1.0 / speed;
-    const double d_speed = d_s / (2.0 * speed);
+    const double d_speed = d_s * t2 * 0.5;
     double value;
     double d_value;
     law_relation_slope1(t1 * speed, t2, cell[3], cell[4], cell[5], d_cell[2] * length * speed + t1 * d_speed,
-            -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5], &value, &d_value);
+            -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5], &value, &d_value);
     *change = d_value;
 }
 
@@ -799,14 +799,13 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
     const law_real t2 = cell[2] * size1;
     const law_real t3 = t2 * speed;
     const law_real t4 = 1.0 / speed;
-    const law_real d_speed = 1.0 / (2.0 * speed);
+    const law_real d_speed = t4 * 0.5;
     law_real value;
     law_real d_value;
     law_relation_slope_lanes(t3, t4, cell[3], cell[4], cell[5], t3, law_spread(0.0), &value, &d_value);
     law_real value1;
     law_real d_value1;
-    law_relation_slope_lanes(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed / speed, &value1,
-            &d_value1);
+    law_relation_slope_lanes(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed * t4, &value1, &d_value1);
     const law_real phase_speed = law_select(length > 0.0, speed, NAN);
     const law_real along = phase_speed - 1.0 / (2.0 * phase_speed * d_value1) * d_value;
     *dk_dkx = along * ux;
@@ -818,9 +817,9 @@ static void law_constants_slope_lanes(law_real R, law_real theta_ap, law_real al
         law_real d_theta_ap, law_real d_alpha, law_real d_nu, law_real *d_cell)
 {
     (void)nu;
-    const law_real t1 = law_square(alpha);
+    const law_real t1 = 1.0 / law_square(alpha);
     const law_real d_f = 3.141592653589793 * (2.0 * R * d_R);
-    const law_real d_Omega_0 = 1.0 / t1 * (2.0 * alpha * d_alpha) / t1;
+    const law_real d_Omega_0 = t1 * (2.0 * alpha * d_alpha) * t1;
     const law_real d_Omega_2 = d_alpha / alpha - 2.0 * d_nu - 2.0 * (d_theta_ap / theta_ap);
     for (int i = 0; i < 6; i++) d_cell[i] = law_zeros;
     d_cell[2] = d_R;
@@ -875,19 +874,19 @@ static HELMSYM_INLINE void law_relation_slope1_lanes(law_real b, law_real k_B, l
 }
 
 // The relation's derivative along a change of cell and s.
-static void law_relation_change_lanes(const law_real *cell, law_real length, law_real ux, law_real uy, law_real s,
-        const law_real *d_cell, law_real d_s, law_real *change)
+static HELMSYM_INLINE void law_relation_change_lanes(const law_real *cell, law_real length, law_real ux, law_real uy,
+        law_real s, const law_real *d_cell, law_real d_s, law_real *change)
 {
     (void)ux;
     (void)uy;
     const law_real speed = law_sqrt(s);
     const law_real t1 = cell[2] * length;
     const law_real t2 = 1.0 / speed;
-    const law_real d_speed = d_s / (2.0 * speed);
+    const law_real d_speed = d_s * t2 * 0.5;
     law_real value;
     law_real d_value;
     law_relation_slope1_lanes(t1 * speed, t2, cell[3], cell[4], cell[5], d_cell[2] * length * speed + t1 * d_speed,
-            -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5], &value, &d_value);
+            -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5], &value, &d_value);
     *change = d_value;
 }
 

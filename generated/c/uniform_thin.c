@@ -1991,7 +1991,7 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
     at_point[409] = total2;
     const double t18 = sqrt(s);
     const double k = size2 * t18;
-    const double d_k = size2 * (1.0 / (2.0 * t18));
+    const double d_k = size2 * (1.0 / t18 * 0.5);
     const double d_k1 = d_size * t18;
     double at_trial[151];
     double d_at_trial[151];
@@ -2545,9 +2545,9 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
         const double d_pivot = pick(t199, t201 * t198 + t194 * t207 - t210 * t204, 0.0);
         const double d_pivot1 = pick(t199, t202 * t198 + t194 * t208 - t210 * t205, 0.0);
         const double d_pivot2 = pick(t199, t203 * t198 + t194 * t209 - t210 * t206, 0.0);
-        const double t211 = t200 * d_pivot / pivot;
-        const double t212 = t200 * d_pivot1 / pivot;
-        const double t213 = t200 * d_pivot2 / pivot;
+        const double t211 = t200 * d_pivot * t200;
+        const double t212 = t200 * d_pivot1 * t200;
+        const double t213 = t200 * d_pivot2 * t200;
         d_inverse_pivots[t192] = t207 * t200 - t198 * t211;
         d_inverse_pivots1[t192] = t208 * t200 - t198 * t212;
         d_inverse_pivots2[t192] = t209 * t200 - t198 * t213;
@@ -2602,9 +2602,9 @@ static void law_velocity_at(const double *cell, double kx, double ky, double *dk
         determinant = determinant * t222;
         const double t226 = 1.0 / t222;
         const int t227 = i29 + 1;
-        const double t228 = t226 * t223 / t222;
-        const double t229 = t226 * t224 / t222;
-        const double t230 = t226 * t225 / t222;
+        const double t228 = t226 * t223 * t226;
+        const double t229 = t226 * t224 * t226;
+        const double t230 = t226 * t225 * t226;
         for (int i30 = t227; i30 < 3; i30++) {
             const int t231 = i30 * 3;
             const int t232 = t231 + i29;
@@ -2987,7 +2987,7 @@ static void law_relation_change(const double *cell, double length, double ux, do
     at_point[409] = total2;
     const double t18 = sqrt(s);
     const double k = size1 * t18;
-    const double d_k = size1 * (d_s / (2.0 * t18));
+    const double d_k = size1 * (d_s * (1.0 / t18) * 0.5);
     double at_trial[151];
     double d_at_trial[151];
     d_at_trial[0] = 0.0;
@@ -3343,7 +3343,7 @@ static void law_relation_change(const double *cell, double length, double ux, do
         const double t171 = d_matrix[t164];
         const double t172 = d_matrix[t166];
         const double d_pivot = pick(t168, t170 * t167 + t163 * t172 - 2.0 * t165 * t171, 0.0);
-        const double t173 = t169 * d_pivot / pivot;
+        const double t173 = t169 * d_pivot * t169;
         d_inverse_pivots[t161] = t172 * t169 - t167 * t173;
         inverse_pivots[t161] = t167 * t169;
         const int t174 = t161 + 1;
@@ -3378,7 +3378,7 @@ static void law_relation_change(const double *cell, double length, double ux, do
         determinant = determinant * t182;
         const double t184 = 1.0 / t182;
         const int t185 = i29 + 1;
-        const double t186 = t184 * t183 / t182;
+        const double t186 = t184 * t183 * t184;
         for (int i30 = t185; i30 < 3; i30++) {
             const int t187 = i30 * 3;
             const int t188 = t187 + i29;
@@ -4642,7 +4642,7 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
     at_point[409] = total2;
     const law_real t18 = law_sqrt(s);
     const law_real k = size2 * t18;
-    const law_real d_k = size2 * (1.0 / (2.0 * t18));
+    const law_real d_k = size2 * (1.0 / t18 * 0.5);
     const law_real d_k1 = d_size * t18;
     law_real at_trial[151];
     law_real d_at_trial[151];
@@ -5216,9 +5216,9 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
         const law_real d_pivot = law_select(t199, t201 * t198 + t194 * t207 - t210 * t204, 0.0);
         const law_real d_pivot1 = law_select(t199, t202 * t198 + t194 * t208 - t210 * t205, 0.0);
         const law_real d_pivot2 = law_select(t199, t203 * t198 + t194 * t209 - t210 * t206, 0.0);
-        const law_real t211 = t200 * d_pivot / pivot;
-        const law_real t212 = t200 * d_pivot1 / pivot;
-        const law_real t213 = t200 * d_pivot2 / pivot;
+        const law_real t211 = t200 * d_pivot * t200;
+        const law_real t212 = t200 * d_pivot1 * t200;
+        const law_real t213 = t200 * d_pivot2 * t200;
         d_inverse_pivots[t192] = t207 * t200 - t198 * t211;
         d_inverse_pivots1[t192] = t208 * t200 - t198 * t212;
         d_inverse_pivots2[t192] = t209 * t200 - t198 * t213;
@@ -5275,9 +5275,9 @@ static void law_velocity_at_lanes(const law_real *cell, law_real kx, law_real ky
         determinant = determinant * t222;
         const law_real t226 = 1.0 / t222;
         const int t227 = i29 + 1;
-        const law_real t228 = t226 * t223 / t222;
-        const law_real t229 = t226 * t224 / t222;
-        const law_real t230 = t226 * t225 / t222;
+        const law_real t228 = t226 * t223 * t226;
+        const law_real t229 = t226 * t224 * t226;
+        const law_real t230 = t226 * t225 * t226;
         #pragma GCC unroll 1
         for (int i30 = t227; i30 < 3; i30++) {
             const int t231 = i30 * 3;
@@ -5682,7 +5682,7 @@ static void law_relation_change_lanes(const law_real *cell, law_real length, law
     at_point[409] = total2;
     const law_real t18 = law_sqrt(s);
     const law_real k = size1 * t18;
-    const law_real d_k = size1 * (d_s / (2.0 * t18));
+    const law_real d_k = size1 * (d_s * (1.0 / t18) * 0.5);
     law_real at_trial[151];
     law_real d_at_trial[151];
     d_at_trial[0] = law_spread(0.0);
@@ -6058,7 +6058,7 @@ static void law_relation_change_lanes(const law_real *cell, law_real length, law
         const law_real t171 = d_matrix[t164];
         const law_real t172 = d_matrix[t166];
         const law_real d_pivot = law_select(t168, t170 * t167 + t163 * t172 - 2.0 * t165 * t171, 0.0);
-        const law_real t173 = t169 * d_pivot / pivot;
+        const law_real t173 = t169 * d_pivot * t169;
         d_inverse_pivots[t161] = t172 * t169 - t167 * t173;
         inverse_pivots[t161] = t167 * t169;
         const int t174 = t161 + 1;
@@ -6095,7 +6095,7 @@ static void law_relation_change_lanes(const law_real *cell, law_real length, law
         determinant = determinant * t182;
         const law_real t184 = 1.0 / t182;
         const int t185 = i29 + 1;
-        const law_real t186 = t184 * t183 / t182;
+        const law_real t186 = t184 * t183 * t184;
         #pragma GCC unroll 1
         for (int i30 = t185; i30 < 3; i30++) {
             const int t187 = i30 * 3;

@@ -685,13 +685,13 @@ contains
         t3 = cell(2) * size1
         t4 = t3 * speed
         t5 = 1.0_dp / speed
-        d_speed = 1.0_dp / (2.0_dp * speed)
+        d_speed = t5 * 0.5_dp
         call relation_slope(t4, t5, ux, uy, cell(3), cell(4), cell(5), cell(6), cell(7), cell(8), 0.0_dp, 0.0_dp, -uy, &
                 ux, value, d_value)
         call relation_slope(t4, t5, ux, uy, cell(3), cell(4), cell(5), cell(6), cell(7), cell(8), t4, 0.0_dp, 0.0_dp, &
                 0.0_dp, value1, d_value1)
         call relation_slope(t4, t5, ux, uy, cell(3), cell(4), cell(5), cell(6), cell(7), cell(8), t3 * d_speed, &
-                -t5 * d_speed / speed, 0.0_dp, 0.0_dp, value2, d_value2)
+                -t5 * d_speed * t5, 0.0_dp, 0.0_dp, value2, d_value2)
         phase_speed = merge(speed, nan, length > 0.0_dp)
         t6 = 1.0_dp / (2.0_dp * phase_speed * d_value2)
         along = phase_speed - t6 * d_value1
@@ -807,9 +807,9 @@ contains
         speed = sqrt(s)
         t1 = cell(2) * length
         t2 = 1.0_dp / speed
-        d_speed = d_s / (2.0_dp * speed)
+        d_speed = d_s * t2 * 0.5_dp
         call relation_slope1(t1 * speed, t2, ux, uy, cell(3), cell(4), cell(5), cell(6), cell(7), cell(8), &
-                d_cell(2) * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell(3), d_cell(4), d_cell(5), &
+                d_cell(2) * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell(3), d_cell(4), d_cell(5), &
                 d_cell(6), d_cell(7), d_cell(8), value, d_value)
         change = d_value
     end subroutine relation_change
@@ -1238,13 +1238,13 @@ contains
         t3 = cell(:, 2) * size1
         t4 = t3 * speed
         t5 = 1.0_dp / speed
-        d_speed = 1.0_dp / (2.0_dp * speed)
+        d_speed = t5 * 0.5_dp
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
                 cell(:, 8), spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), -uy, ux, value, d_value)
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
                 cell(:, 8), t4, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value1, d_value1)
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
-                cell(:, 8), t3 * d_speed, -t5 * d_speed / speed, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value2, &
+                cell(:, 8), t3 * d_speed, -t5 * d_speed * t5, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value2, &
                 d_value2)
         phase_speed = merge(speed, nan, length > 0.0_dp)
         t6 = 1.0_dp / (2.0_dp * phase_speed * d_value2)
@@ -1302,9 +1302,9 @@ contains
         speed = sqrt(s)
         t1 = cell(:, 2) * length
         t2 = 1.0_dp / speed
-        d_speed = d_s / (2.0_dp * speed)
+        d_speed = d_s * t2 * 0.5_dp
         call law_relation_slope1_lanes(t1 * speed, t2, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, &
-                7), cell(:, 8), d_cell(:, 2) * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell(:, 3), &
+                7), cell(:, 8), d_cell(:, 2) * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell(:, 3), &
                 d_cell(:, 4), d_cell(:, 5), d_cell(:, 6), d_cell(:, 7), d_cell(:, 8), value, d_value)
         change = d_value
     end subroutine law_relation_change_lanes

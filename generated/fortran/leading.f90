@@ -406,9 +406,9 @@ contains
         t2 = cell(2) * size1
         t3 = t2 * speed
         t4 = 1.0_dp / speed
-        d_speed = 1.0_dp / (2.0_dp * speed)
+        d_speed = t4 * 0.5_dp
         call relation_slope(t3, t4, cell(3), cell(4), cell(5), t3, 0.0_dp, value, d_value)
-        call relation_slope(t3, t4, cell(3), cell(4), cell(5), t2 * d_speed, -t4 * d_speed / speed, value1, d_value1)
+        call relation_slope(t3, t4, cell(3), cell(4), cell(5), t2 * d_speed, -t4 * d_speed * t4, value1, d_value1)
         phase_speed = merge(speed, nan, length > 0.0_dp)
         along = phase_speed - 1.0_dp / (2.0_dp * phase_speed * d_value1) * d_value
         dk_dkx = along * ux
@@ -490,9 +490,9 @@ contains
         speed = sqrt(s)
         t1 = cell(2) * length
         t2 = 1.0_dp / speed
-        d_speed = d_s / (2.0_dp * speed)
+        d_speed = d_s * t2 * 0.5_dp
         call relation_slope1(t1 * speed, t2, cell(3), cell(4), cell(5), d_cell(2) * length * speed + t1 * d_speed, &
-                -t2 * d_speed / speed, d_cell(3), d_cell(4), d_cell(5), value, d_value)
+                -t2 * d_speed * t2, d_cell(3), d_cell(4), d_cell(5), value, d_value)
         change = d_value
     end subroutine relation_change
 
@@ -618,10 +618,10 @@ contains
         t2 = cell(:, 2) * size1
         t3 = t2 * speed
         t4 = 1.0_dp / speed
-        d_speed = 1.0_dp / (2.0_dp * speed)
+        d_speed = t4 * 0.5_dp
         call law_relation_slope_lanes(t3, t4, cell(:, 3), cell(:, 4), cell(:, 5), t3, spread(0.0_dp, 1, 8), value, &
                 d_value)
-        call law_relation_slope_lanes(t3, t4, cell(:, 3), cell(:, 4), cell(:, 5), t2 * d_speed, -t4 * d_speed / speed, &
+        call law_relation_slope_lanes(t3, t4, cell(:, 3), cell(:, 4), cell(:, 5), t2 * d_speed, -t4 * d_speed * t4, &
                 value1, d_value1)
         phase_speed = merge(speed, nan, length > 0.0_dp)
         along = phase_speed - 1.0_dp / (2.0_dp * phase_speed * d_value1) * d_value
@@ -661,9 +661,9 @@ contains
         speed = sqrt(s)
         t1 = cell(:, 2) * length
         t2 = 1.0_dp / speed
-        d_speed = d_s / (2.0_dp * speed)
+        d_speed = d_s * t2 * 0.5_dp
         call law_relation_slope1_lanes(t1 * speed, t2, cell(:, 3), cell(:, 4), cell(:, 5), d_cell(:, &
-                2) * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell(:, 3), d_cell(:, 4), d_cell(:, 5), &
+                2) * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell(:, 3), d_cell(:, 4), d_cell(:, 5), &
                 value, d_value)
         change = d_value
     end subroutine law_relation_change_lanes

@@ -3184,48 +3184,48 @@ contains
         double precision :: d_at_point(0:732), d_at_point1(0:732), t3, t4, total, d_total, d_total1, t6, t7, t9, t10
         double precision :: total1, d_total2, d_total3, t12, t13, total2, d_total4, d_total5, t15, t16, t17, t18, k, &
                 b, t19
-        double precision :: t20, t21, t22, t23, d_k, d_k1, d_b, d_b1, t24, t25, t26, at_trial(0:345), d_at_trial(0:345)
-        double precision :: d_at_trial1(0:345), d_at_trial2(0:345), cleared, d_cleared, d_cleared1, d_cleared2, gap, t27
-        double precision :: t29, d_gap, t30, d_gap1, t31, t32, total3, d_total6, d_total7, d_total8, total4, d_total9
+        double precision :: t20, t21, t22, d_k, d_k1, d_b, d_b1, t23, t24, t25, at_trial(0:345), d_at_trial(0:345)
+        double precision :: d_at_trial1(0:345), d_at_trial2(0:345), cleared, d_cleared, d_cleared1, d_cleared2, gap, t26
+        double precision :: t28, d_gap, t29, d_gap1, t30, t31, total3, d_total6, d_total7, d_total8, total4, d_total9
         double precision :: d_total10, d_total11, total5, d_total12, d_total13, d_total14, total6, d_total15, d_total16
-        double precision :: d_total17, t34, t36, t37, t38, t39, t40, t41, t42, total7, d_total18, d_total19, d_total20
+        double precision :: d_total17, t33, t35, t36, t37, t38, t39, t40, t41, total7, d_total18, d_total19, d_total20
         double precision :: total8, d_total21, d_total22, d_total23, total9, d_total24, d_total25, d_total26, total10
-        double precision :: d_total27, d_total28, d_total29, t46, t49, t50, t51, t52, t54, t56, t58, t62, t63, total11
-        double precision :: d_total30, d_total31, d_total32, t65, t66, t67, matrix(0:627), d_matrix(0:627)
-        double precision :: d_matrix1(0:627), d_matrix2(0:627), t69, t70, t71, total12, d_total33, d_total34, d_total35
-        double precision :: t72, t73, t74, t76, t78, t80, t81, t83, t85, t87, t88, t90, t91, t92, t93, t94, t95
+        double precision :: d_total27, d_total28, d_total29, t45, t48, t49, t50, t51, t53, t55, t57, t61, t62, total11
+        double precision :: d_total30, d_total31, d_total32, t64, t65, t66, matrix(0:627), d_matrix(0:627)
+        double precision :: d_matrix1(0:627), d_matrix2(0:627), t68, t69, t70, total12, d_total33, d_total34, d_total35
+        double precision :: t71, t72, t73, t75, t77, t79, t80, t82, t84, t86, t87, t89, t90, t91, t92, t93, t94
         double precision :: scaled_row(0:51), d_scaled_row(0:51), d_scaled_row1(0:51), d_scaled_row2(0:51)
         double precision :: inverse_pivots(0:71), d_inverse_pivots(0:71), d_inverse_pivots1(0:71), &
                 d_inverse_pivots2(0:71)
         double precision :: determinant, d_determinant, d_determinant1, d_determinant2, entry, d_entry, d_entry1, &
                 d_entry2
         double precision :: entry1, d_entry3, d_entry4, d_entry5, entry2, d_entry6, d_entry7, d_entry8, entry3, d_entry9
-        double precision :: d_entry10, d_entry11, t103, t105, t107, t109, t111, t113, t115, t117, t118, t119, t120, t121
-        double precision :: t122, t123, t124, t125, t126, t127, t128, t129, t130, t131, t132, t133, t134, t135, t136, &
-                t137
-        double precision :: t138, t139, t140, t141, t142, t144, t146, t147, t148, t149, t150, t151, t152, t153, t154, &
-                t155
+        double precision :: d_entry10, d_entry11, t102, t104, t106, t108, t110, t112, t114, t116, t117, t118, t119, t120
+        double precision :: t121, t122, t123, t124, t125, t126, t127, t128, t129, t130, t131, t132, t133, t134, t135, &
+                t136
+        double precision :: t137, t138, t139, t140, t141, t143, t145, t146, t147, t148, t149, t150, t151, t152, t153, &
+                t154
         double precision :: entry4, d_entry12, d_entry13, d_entry14, entry5, d_entry15, d_entry16, d_entry17, entry6
-        double precision :: d_entry18, d_entry19, d_entry20, entry7, d_entry21, d_entry22, d_entry23, t162, t164, t166
-        double precision :: t168, t170, t172, t174, t176, t177, t178, t179, t180, t181, t182, t183, t184, t185, t186, &
-                t187
-        double precision :: t188, t189, t190, t191, t192, t193, t194, t195, t196, t197, t198, t199, t200, t203, t205, &
-                t207
-        double precision :: pivot, t209, t210, t211, t212, t213, t214, t215, t216, t217, t218, t219, d_pivot, d_pivot1
-        double precision :: d_pivot2, t220, t221, t222, real_part(0:24), d_real_part(0:24), d_real_part1(0:24)
+        double precision :: d_entry18, d_entry19, d_entry20, entry7, d_entry21, d_entry22, d_entry23, t161, t163, t165
+        double precision :: t167, t169, t171, t173, t175, t176, t177, t178, t179, t180, t181, t182, t183, t184, t185, &
+                t186
+        double precision :: t187, t188, t189, t190, t191, t192, t193, t194, t195, t196, t197, t198, t199, t202, t204, &
+                t206
+        double precision :: pivot, t208, t209, t210, t211, t212, t213, t214, t215, t216, t217, t218, d_pivot, d_pivot1
+        double precision :: d_pivot2, t219, t220, t221, real_part(0:24), d_real_part(0:24), d_real_part1(0:24)
         double precision :: d_real_part2(0:24), imaginary_part(0:24), d_imaginary_part(0:24), d_imaginary_part1(0:24)
-        double precision :: d_imaginary_part2(0:24), t231, t232, t233, t234, t235, t237, t238, t239, t242, t243, t244, &
-                t245
-        double precision :: t246, t247, t248, t249, t250, t251, t253, t254, t256, t257, t258, t259, t260, t261, &
+        double precision :: d_imaginary_part2(0:24), t230, t231, t232, t233, t234, t236, t237, t238, t241, t242, t243, &
+                t244
+        double precision :: t245, t246, t247, t248, t249, t250, t252, t253, t255, t256, t257, t258, t259, t260, &
                 phase_speed
-        double precision :: t262, along, t263
-        integer :: i1, t5, i2, i3, t8, i4, t11, i5, i6, t14, i7, i8, t28, i9, t33, i10, i11, t35, t43, t44, t45
-        integer :: i12, i13, t47, t48, t53, t55, t57, t59, t60, t61, i14, t64, i15, i16, t68, i17, i18, i19, i20
-        integer :: i21, t75, t77, t79, t82, t84, t86, t89, t96, i22, i23, t97, t98, t99, t100, t101, i24, t102
-        integer :: t104, t106, t108, t110, t112, t114, t116, t143, t145, t156, i25, t157, t158, t159, t160, i26
-        integer :: t161, t163, t165, t167, t169, t171, t173, t175, t201, t202, t204, t206, t223, t224, i27, t225
-        integer :: t226, t227, t228, t229, i28, t230, t236, i29, t240, t241, i30, t252, t255
-        logical :: t1, t2, t208
+        double precision :: t261, along, t262
+        integer :: i1, t5, i2, i3, t8, i4, t11, i5, i6, t14, i7, i8, t27, i9, t32, i10, i11, t34, t42, t43, t44
+        integer :: i12, i13, t46, t47, t52, t54, t56, t58, t59, t60, i14, t63, i15, i16, t67, i17, i18, i19, i20
+        integer :: i21, t74, t76, t78, t81, t83, t85, t88, t95, i22, i23, t96, t97, t98, t99, t100, i24, t101
+        integer :: t103, t105, t107, t109, t111, t113, t115, t142, t144, t155, i25, t156, t157, t158, t159, i26
+        integer :: t160, t162, t164, t166, t168, t170, t172, t174, t200, t201, t203, t205, t222, t223, i27, t224
+        integer :: t225, t226, t227, t228, i28, t229, t235, i29, t239, t240, i30, t251, t254
+        logical :: t1, t2, t207
         call folded(cell, kx, ky, x, y)
         extent = abs(x) + abs(y)
         t1 = extent <= 0.0_dp
@@ -3326,16 +3326,15 @@ contains
         b = cell(2) * k
         t19 = sqrt(1.0_dp - 0.3333333333333333_dp * b**2)
         t20 = t19 + 1.0_dp
-        t21 = t20**2
-        t22 = 1.0_dp / t21
-        t23 = 1.0_dp / k
-        d_k = size2 * (1.0_dp / (2.0_dp * t18))
+        t21 = 1.0_dp / t20**2
+        t22 = 1.0_dp / k
+        d_k = size2 * (1.0_dp / t18 * 0.5_dp)
         d_k1 = d_size * t18
         d_b = cell(2) * d_k
         d_b1 = cell(2) * d_k1
-        t24 = 2.0_dp * b
-        t25 = 2.0_dp * t19
-        t26 = 2.0_dp * t20
+        t23 = 2.0_dp * b
+        t24 = 1.0_dp / t19
+        t25 = 2.0_dp * t20
         d_at_trial(0) = 0.0_dp
         d_at_trial1(0) = 0.0_dp
         d_at_trial2(0) = 0.0_dp
@@ -3348,43 +3347,43 @@ contains
         d_at_trial1(2) = d_k1
         d_at_trial2(2) = 0.0_dp
         at_trial(2) = k
-        d_at_trial(3) = t22 * (t26 * (0.3333333333333333_dp * (t24 * d_b) / t25)) / t21
-        d_at_trial1(3) = t22 * (t26 * (0.3333333333333333_dp * (t24 * d_b1) / t25)) / t21
+        d_at_trial(3) = t21 * (t25 * (0.3333333333333333_dp * (t23 * d_b) * t24 * 0.5_dp)) * t21
+        d_at_trial1(3) = t21 * (t25 * (0.3333333333333333_dp * (t23 * d_b1) * t24 * 0.5_dp)) * t21
         d_at_trial2(3) = 0.0_dp
-        at_trial(3) = t22
-        d_at_trial(4) = -t23 * d_k / k
-        d_at_trial1(4) = -t23 * d_k1 / k
+        at_trial(3) = t21
+        d_at_trial(4) = -t22 * d_k * t22
+        d_at_trial1(4) = -t22 * d_k1 * t22
         d_at_trial2(4) = 0.0_dp
-        at_trial(4) = t23
+        at_trial(4) = t22
         cleared = 1.0_dp
         d_cleared = 0.0_dp
         d_cleared1 = 0.0_dp
         d_cleared2 = 0.0_dp
         do i8 = 0, 8
             gap = k**2 - at_point(light_lines(i8))
-            t27 = 12.566370614359172_dp / gap
-            t28 = 5 + i8
-            t29 = 2.0_dp * k
-            d_gap = t29 * d_k
-            t30 = d_at_point1(light_lines(i8))
-            d_gap1 = t29 * d_k1 - d_at_point(light_lines(i8))
-            d_at_trial(t28) = -t27 * d_gap / gap
-            d_at_trial1(t28) = -t27 * d_gap1 / gap
-            d_at_trial2(t28) = t27 * t30 / gap
-            at_trial(t28) = t27
+            t26 = 12.566370614359172_dp / gap
+            t27 = 5 + i8
+            t28 = 2.0_dp * k
+            d_gap = t28 * d_k
+            t29 = d_at_point1(light_lines(i8))
+            d_gap1 = t28 * d_k1 - d_at_point(light_lines(i8))
+            d_at_trial(t27) = -t26 * d_gap / gap
+            d_at_trial1(t27) = -t26 * d_gap1 / gap
+            d_at_trial2(t27) = t26 * t29 / gap
+            at_trial(t27) = t26
             d_cleared = d_cleared * gap + cleared * d_gap
             d_cleared1 = d_cleared1 * gap + cleared * d_gap1
-            d_cleared2 = d_cleared2 * gap - cleared * t30
+            d_cleared2 = d_cleared2 * gap - cleared * t29
             cleared = cleared * gap
         end do
         do i9 = 0, 21
-            t31 = at_trial(trial_left(i9))
-            t32 = at_trial(trial_right(i9))
-            t33 = 14 + i9
-            d_at_trial(t33) = d_at_trial(trial_left(i9)) * t32 + t31 * d_at_trial(trial_right(i9))
-            d_at_trial1(t33) = d_at_trial1(trial_left(i9)) * t32 + t31 * d_at_trial1(trial_right(i9))
-            d_at_trial2(t33) = d_at_trial2(trial_left(i9)) * t32 + t31 * d_at_trial2(trial_right(i9))
-            at_trial(t33) = t31 * t32
+            t30 = at_trial(trial_left(i9))
+            t31 = at_trial(trial_right(i9))
+            t32 = 14 + i9
+            d_at_trial(t32) = d_at_trial(trial_left(i9)) * t31 + t30 * d_at_trial(trial_right(i9))
+            d_at_trial1(t32) = d_at_trial1(trial_left(i9)) * t31 + t30 * d_at_trial1(trial_right(i9))
+            d_at_trial2(t32) = d_at_trial2(trial_left(i9)) * t31 + t30 * d_at_trial2(trial_right(i9))
+            at_trial(t32) = t30 * t31
         end do
         do i10 = 0, 3
             total3 = 0.0_dp
@@ -3404,51 +3403,51 @@ contains
             d_total16 = 0.0_dp
             d_total17 = 0.0_dp
             do i11 = trial_starts(i10), trial_starts(i10 + 1) - 1
-                t34 = at_trial(trial_right1(i11))
-                t35 = 4 * i11
-                t36 = cell(trial_weights(t35) + 3)
-                t37 = d_at_trial(trial_right1(i11))
-                t38 = d_at_trial1(trial_right1(i11))
-                t39 = d_at_trial2(trial_right1(i11))
-                d_total6 = d_total6 + t36 * t37
-                d_total7 = d_total7 + t36 * t38
-                d_total8 = d_total8 + t36 * t39
-                total3 = total3 + t36 * t34
-                t40 = cell(trial_weights(t35 + 1) + 3)
-                d_total9 = d_total9 + t40 * t37
-                d_total10 = d_total10 + t40 * t38
-                d_total11 = d_total11 + t40 * t39
-                total4 = total4 + t40 * t34
-                t41 = cell(trial_weights(t35 + 2) + 3)
-                d_total12 = d_total12 + t41 * t37
-                d_total13 = d_total13 + t41 * t38
-                d_total14 = d_total14 + t41 * t39
-                total5 = total5 + t41 * t34
-                t42 = cell(trial_weights(t35 + 3) + 3)
-                d_total15 = d_total15 + t42 * t37
-                d_total16 = d_total16 + t42 * t38
-                d_total17 = d_total17 + t42 * t39
-                total6 = total6 + t42 * t34
+                t33 = at_trial(trial_right1(i11))
+                t34 = 4 * i11
+                t35 = cell(trial_weights(t34) + 3)
+                t36 = d_at_trial(trial_right1(i11))
+                t37 = d_at_trial1(trial_right1(i11))
+                t38 = d_at_trial2(trial_right1(i11))
+                d_total6 = d_total6 + t35 * t36
+                d_total7 = d_total7 + t35 * t37
+                d_total8 = d_total8 + t35 * t38
+                total3 = total3 + t35 * t33
+                t39 = cell(trial_weights(t34 + 1) + 3)
+                d_total9 = d_total9 + t39 * t36
+                d_total10 = d_total10 + t39 * t37
+                d_total11 = d_total11 + t39 * t38
+                total4 = total4 + t39 * t33
+                t40 = cell(trial_weights(t34 + 2) + 3)
+                d_total12 = d_total12 + t40 * t36
+                d_total13 = d_total13 + t40 * t37
+                d_total14 = d_total14 + t40 * t38
+                total5 = total5 + t40 * t33
+                t41 = cell(trial_weights(t34 + 3) + 3)
+                d_total15 = d_total15 + t41 * t36
+                d_total16 = d_total16 + t41 * t37
+                d_total17 = d_total17 + t41 * t38
+                total6 = total6 + t41 * t33
             end do
             d_at_trial(trial_places(i10)) = d_total6
             d_at_trial1(trial_places(i10)) = d_total7
             d_at_trial2(trial_places(i10)) = d_total8
             at_trial(trial_places(i10)) = total3
-            t43 = trial_places(i10) + 1
-            d_at_trial(t43) = d_total9
-            d_at_trial1(t43) = d_total10
-            d_at_trial2(t43) = d_total11
-            at_trial(t43) = total4
-            t44 = trial_places(i10) + 2
-            d_at_trial(t44) = d_total12
-            d_at_trial1(t44) = d_total13
-            d_at_trial2(t44) = d_total14
-            at_trial(t44) = total5
-            t45 = trial_places(i10) + 3
-            d_at_trial(t45) = d_total15
-            d_at_trial1(t45) = d_total16
-            d_at_trial2(t45) = d_total17
-            at_trial(t45) = total6
+            t42 = trial_places(i10) + 1
+            d_at_trial(t42) = d_total9
+            d_at_trial1(t42) = d_total10
+            d_at_trial2(t42) = d_total11
+            at_trial(t42) = total4
+            t43 = trial_places(i10) + 2
+            d_at_trial(t43) = d_total12
+            d_at_trial1(t43) = d_total13
+            d_at_trial2(t43) = d_total14
+            at_trial(t43) = total5
+            t44 = trial_places(i10) + 3
+            d_at_trial(t44) = d_total15
+            d_at_trial1(t44) = d_total16
+            d_at_trial2(t44) = d_total17
+            at_trial(t44) = total6
         end do
         do i12 = 0, 12
             total7 = 0.0_dp
@@ -3468,64 +3467,64 @@ contains
             d_total28 = 0.0_dp
             d_total29 = 0.0_dp
             do i13 = trial_starts1(i12), trial_starts1(i12 + 1) - 1
-                t46 = at_trial(trial_right2(i13))
-                t47 = 4 * i13
-                t48 = trial_weights1(t47)
-                t49 = at_point(t48)
-                t50 = d_at_trial(trial_right2(i13))
-                t51 = d_at_trial1(trial_right2(i13))
-                t52 = d_at_trial2(trial_right2(i13))
-                d_total18 = d_total18 + t49 * t50
-                d_total19 = d_total19 + (d_at_point(t48) * t46 + t49 * t51)
-                d_total20 = d_total20 + (d_at_point1(t48) * t46 + t49 * t52)
-                total7 = total7 + t49 * t46
-                t53 = trial_weights1(t47 + 1)
-                t54 = at_point(t53)
-                d_total21 = d_total21 + t54 * t50
-                d_total22 = d_total22 + (d_at_point(t53) * t46 + t54 * t51)
-                d_total23 = d_total23 + (d_at_point1(t53) * t46 + t54 * t52)
-                total8 = total8 + t54 * t46
-                t55 = trial_weights1(t47 + 2)
-                t56 = at_point(t55)
-                d_total24 = d_total24 + t56 * t50
-                d_total25 = d_total25 + (d_at_point(t55) * t46 + t56 * t51)
-                d_total26 = d_total26 + (d_at_point1(t55) * t46 + t56 * t52)
-                total9 = total9 + t56 * t46
-                t57 = trial_weights1(t47 + 3)
-                t58 = at_point(t57)
-                d_total27 = d_total27 + t58 * t50
-                d_total28 = d_total28 + (d_at_point(t57) * t46 + t58 * t51)
-                d_total29 = d_total29 + (d_at_point1(t57) * t46 + t58 * t52)
-                total10 = total10 + t58 * t46
+                t45 = at_trial(trial_right2(i13))
+                t46 = 4 * i13
+                t47 = trial_weights1(t46)
+                t48 = at_point(t47)
+                t49 = d_at_trial(trial_right2(i13))
+                t50 = d_at_trial1(trial_right2(i13))
+                t51 = d_at_trial2(trial_right2(i13))
+                d_total18 = d_total18 + t48 * t49
+                d_total19 = d_total19 + (d_at_point(t47) * t45 + t48 * t50)
+                d_total20 = d_total20 + (d_at_point1(t47) * t45 + t48 * t51)
+                total7 = total7 + t48 * t45
+                t52 = trial_weights1(t46 + 1)
+                t53 = at_point(t52)
+                d_total21 = d_total21 + t53 * t49
+                d_total22 = d_total22 + (d_at_point(t52) * t45 + t53 * t50)
+                d_total23 = d_total23 + (d_at_point1(t52) * t45 + t53 * t51)
+                total8 = total8 + t53 * t45
+                t54 = trial_weights1(t46 + 2)
+                t55 = at_point(t54)
+                d_total24 = d_total24 + t55 * t49
+                d_total25 = d_total25 + (d_at_point(t54) * t45 + t55 * t50)
+                d_total26 = d_total26 + (d_at_point1(t54) * t45 + t55 * t51)
+                total9 = total9 + t55 * t45
+                t56 = trial_weights1(t46 + 3)
+                t57 = at_point(t56)
+                d_total27 = d_total27 + t57 * t49
+                d_total28 = d_total28 + (d_at_point(t56) * t45 + t57 * t50)
+                d_total29 = d_total29 + (d_at_point1(t56) * t45 + t57 * t51)
+                total10 = total10 + t57 * t45
             end do
             d_at_trial(trial_places1(i12)) = d_total18
             d_at_trial1(trial_places1(i12)) = d_total19
             d_at_trial2(trial_places1(i12)) = d_total20
             at_trial(trial_places1(i12)) = total7
-            t59 = trial_places1(i12) + 1
-            d_at_trial(t59) = d_total21
-            d_at_trial1(t59) = d_total22
-            d_at_trial2(t59) = d_total23
-            at_trial(t59) = total8
-            t60 = trial_places1(i12) + 2
-            d_at_trial(t60) = d_total24
-            d_at_trial1(t60) = d_total25
-            d_at_trial2(t60) = d_total26
-            at_trial(t60) = total9
-            t61 = trial_places1(i12) + 3
-            d_at_trial(t61) = d_total27
-            d_at_trial1(t61) = d_total28
-            d_at_trial2(t61) = d_total29
-            at_trial(t61) = total10
+            t58 = trial_places1(i12) + 1
+            d_at_trial(t58) = d_total21
+            d_at_trial1(t58) = d_total22
+            d_at_trial2(t58) = d_total23
+            at_trial(t58) = total8
+            t59 = trial_places1(i12) + 2
+            d_at_trial(t59) = d_total24
+            d_at_trial1(t59) = d_total25
+            d_at_trial2(t59) = d_total26
+            at_trial(t59) = total9
+            t60 = trial_places1(i12) + 3
+            d_at_trial(t60) = d_total27
+            d_at_trial1(t60) = d_total28
+            d_at_trial2(t60) = d_total29
+            at_trial(t60) = total10
         end do
         do i14 = 0, 233
-            t62 = at_trial(trial_left1(i14))
-            t63 = at_trial(trial_right3(i14))
-            t64 = 99 + i14
-            d_at_trial(t64) = d_at_trial(trial_left1(i14)) * t63 + t62 * d_at_trial(trial_right3(i14))
-            d_at_trial1(t64) = d_at_trial1(trial_left1(i14)) * t63 + t62 * d_at_trial1(trial_right3(i14))
-            d_at_trial2(t64) = d_at_trial2(trial_left1(i14)) * t63 + t62 * d_at_trial2(trial_right3(i14))
-            at_trial(t64) = t62 * t63
+            t61 = at_trial(trial_left1(i14))
+            t62 = at_trial(trial_right3(i14))
+            t63 = 99 + i14
+            d_at_trial(t63) = d_at_trial(trial_left1(i14)) * t62 + t61 * d_at_trial(trial_right3(i14))
+            d_at_trial1(t63) = d_at_trial1(trial_left1(i14)) * t62 + t61 * d_at_trial1(trial_right3(i14))
+            d_at_trial2(t63) = d_at_trial2(trial_left1(i14)) * t62 + t61 * d_at_trial2(trial_right3(i14))
+            at_trial(t63) = t61 * t62
         end do
         do i15 = 0, 12
             total11 = 0.0_dp
@@ -3533,33 +3532,33 @@ contains
             d_total31 = 0.0_dp
             d_total32 = 0.0_dp
             do i16 = trial_starts2(i15), trial_starts2(i15 + 1) - 1
-                t65 = cell(trial_weights2(i16) + 3)
-                t66 = t65 * at_trial(trial_left2(i16))
-                t67 = at_trial(trial_right4(i16))
-                d_total30 = d_total30 + (t65 * d_at_trial(trial_left2(i16)) * t67 + t66 * d_at_trial(trial_right4(i16)))
-                d_total31 = d_total31 + (t65 * d_at_trial1(trial_left2(i16)) * t67 + t66 * &
+                t64 = cell(trial_weights2(i16) + 3)
+                t65 = t64 * at_trial(trial_left2(i16))
+                t66 = at_trial(trial_right4(i16))
+                d_total30 = d_total30 + (t64 * d_at_trial(trial_left2(i16)) * t66 + t65 * d_at_trial(trial_right4(i16)))
+                d_total31 = d_total31 + (t64 * d_at_trial1(trial_left2(i16)) * t66 + t65 * &
                         d_at_trial1(trial_right4(i16)))
-                d_total32 = d_total32 + (t65 * d_at_trial2(trial_left2(i16)) * t67 + t66 * &
+                d_total32 = d_total32 + (t64 * d_at_trial2(trial_left2(i16)) * t66 + t65 * &
                         d_at_trial2(trial_right4(i16)))
-                total11 = total11 + t66 * t67
+                total11 = total11 + t65 * t66
             end do
-            t68 = 333 + i15
-            d_at_trial(t68) = d_total30
-            d_at_trial1(t68) = d_total31
-            d_at_trial2(t68) = d_total32
-            at_trial(t68) = total11
+            t67 = 333 + i15
+            d_at_trial(t67) = d_total30
+            d_at_trial1(t67) = d_total31
+            d_at_trial2(t67) = d_total32
+            at_trial(t67) = total11
         end do
         do i17 = 0, 36
-            t69 = cell(matrix_weights(i17) + 3)
-            t70 = t69 * at_trial(matrix_left(i17))
-            t71 = at_trial(matrix_right(i17))
-            d_matrix(matrix_places(i17)) = t69 * d_at_trial(matrix_left(i17)) * t71 + t70 * &
+            t68 = cell(matrix_weights(i17) + 3)
+            t69 = t68 * at_trial(matrix_left(i17))
+            t70 = at_trial(matrix_right(i17))
+            d_matrix(matrix_places(i17)) = t68 * d_at_trial(matrix_left(i17)) * t70 + t69 * &
                     d_at_trial(matrix_right(i17))
-            d_matrix1(matrix_places(i17)) = t69 * d_at_trial1(matrix_left(i17)) * t71 + t70 * &
+            d_matrix1(matrix_places(i17)) = t68 * d_at_trial1(matrix_left(i17)) * t70 + t69 * &
                     d_at_trial1(matrix_right(i17))
-            d_matrix2(matrix_places(i17)) = t69 * d_at_trial2(matrix_left(i17)) * t71 + t70 * &
+            d_matrix2(matrix_places(i17)) = t68 * d_at_trial2(matrix_left(i17)) * t70 + t69 * &
                     d_at_trial2(matrix_right(i17))
-            matrix(matrix_places(i17)) = t70 * t71
+            matrix(matrix_places(i17)) = t69 * t70
         end do
         do i18 = 0, 293
             d_matrix(matrix_places1(i18)) = 0.0_dp
@@ -3573,16 +3572,16 @@ contains
             d_total34 = 0.0_dp
             d_total35 = 0.0_dp
             do i20 = matrix_starts(i19), matrix_starts(i19 + 1) - 1
-                t72 = cell(matrix_weights2(i20) + 3)
-                t73 = t72 * at_trial(matrix_left1(i20))
-                t74 = at_trial(matrix_right1(i20))
-                d_total33 = d_total33 + (t72 * d_at_trial(matrix_left1(i20)) * t74 + t73 * &
+                t71 = cell(matrix_weights2(i20) + 3)
+                t72 = t71 * at_trial(matrix_left1(i20))
+                t73 = at_trial(matrix_right1(i20))
+                d_total33 = d_total33 + (t71 * d_at_trial(matrix_left1(i20)) * t73 + t72 * &
                         d_at_trial(matrix_right1(i20)))
-                d_total34 = d_total34 + (t72 * d_at_trial1(matrix_left1(i20)) * t74 + t73 * &
+                d_total34 = d_total34 + (t71 * d_at_trial1(matrix_left1(i20)) * t73 + t72 * &
                         d_at_trial1(matrix_right1(i20)))
-                d_total35 = d_total35 + (t72 * d_at_trial2(matrix_left1(i20)) * t74 + t73 * &
+                d_total35 = d_total35 + (t71 * d_at_trial2(matrix_left1(i20)) * t73 + t72 * &
                         d_at_trial2(matrix_right1(i20)))
-                total12 = total12 + t73 * t74
+                total12 = total12 + t72 * t73
             end do
             d_matrix(matrix_places2(i19)) = d_total33
             d_matrix1(matrix_places2(i19)) = d_total34
@@ -3590,36 +3589,36 @@ contains
             matrix(matrix_places2(i19)) = total12
         end do
         do i21 = 0, 143
-            t75 = 2 * i21
-            t76 = cell(matrix_weights3(t75) + 3)
-            t77 = matrix_left2(t75)
-            t78 = t76 * at_trial(t77)
-            t79 = matrix_right2(t75)
-            t80 = at_trial(t79)
-            t81 = t78 * t80
-            t82 = t75 + 1
-            t83 = cell(matrix_weights3(t82) + 3)
-            t84 = matrix_left2(t82)
-            t85 = t83 * at_trial(t84)
-            t86 = matrix_right2(t82)
-            t87 = at_trial(t86)
-            t88 = t85 * t87
-            t89 = matrix_places3(t75)
-            t90 = t76 * d_at_trial(t77) * t80 + t78 * d_at_trial(t79)
-            t91 = t76 * d_at_trial1(t77) * t80 + t78 * d_at_trial1(t79)
-            t92 = t76 * d_at_trial2(t77) * t80 + t78 * d_at_trial2(t79)
-            t93 = t83 * d_at_trial(t84) * t87 + t85 * d_at_trial(t86)
-            t94 = t83 * d_at_trial1(t84) * t87 + t85 * d_at_trial1(t86)
-            t95 = t83 * d_at_trial2(t84) * t87 + t85 * d_at_trial2(t86)
-            d_matrix(t89) = t90 + t93
-            d_matrix1(t89) = t91 + t94
-            d_matrix2(t89) = t92 + t95
-            matrix(t89) = t81 + t88
-            t96 = matrix_places3(t82)
-            d_matrix(t96) = t90 - t93
-            d_matrix1(t96) = t91 - t94
-            d_matrix2(t96) = t92 - t95
-            matrix(t96) = t81 - t88
+            t74 = 2 * i21
+            t75 = cell(matrix_weights3(t74) + 3)
+            t76 = matrix_left2(t74)
+            t77 = t75 * at_trial(t76)
+            t78 = matrix_right2(t74)
+            t79 = at_trial(t78)
+            t80 = t77 * t79
+            t81 = t74 + 1
+            t82 = cell(matrix_weights3(t81) + 3)
+            t83 = matrix_left2(t81)
+            t84 = t82 * at_trial(t83)
+            t85 = matrix_right2(t81)
+            t86 = at_trial(t85)
+            t87 = t84 * t86
+            t88 = matrix_places3(t74)
+            t89 = t75 * d_at_trial(t76) * t79 + t77 * d_at_trial(t78)
+            t90 = t75 * d_at_trial1(t76) * t79 + t77 * d_at_trial1(t78)
+            t91 = t75 * d_at_trial2(t76) * t79 + t77 * d_at_trial2(t78)
+            t92 = t82 * d_at_trial(t83) * t86 + t84 * d_at_trial(t85)
+            t93 = t82 * d_at_trial1(t83) * t86 + t84 * d_at_trial1(t85)
+            t94 = t82 * d_at_trial2(t83) * t86 + t84 * d_at_trial2(t85)
+            d_matrix(t88) = t89 + t92
+            d_matrix1(t88) = t90 + t93
+            d_matrix2(t88) = t91 + t94
+            matrix(t88) = t80 + t87
+            t95 = matrix_places3(t81)
+            d_matrix(t95) = t89 - t92
+            d_matrix1(t95) = t90 - t93
+            d_matrix2(t95) = t91 - t94
+            matrix(t95) = t80 - t87
         end do
         determinant = 1.0_dp
         d_determinant = 0.0_dp
@@ -3627,348 +3626,348 @@ contains
         d_determinant2 = 0.0_dp
         do i22 = 0, 17
             do i23 = first_column(i22), pivots_before(i22) - 1
-                t97 = 4 * i23
-                t98 = row_start(i22) + t97
-                t99 = t98 + 1
-                t100 = t98 + 2
-                t101 = t98 + 3
-                entry = matrix(t98)
-                d_entry = d_matrix(t98)
-                d_entry1 = d_matrix1(t98)
-                d_entry2 = d_matrix2(t98)
-                entry1 = matrix(t99)
-                d_entry3 = d_matrix(t99)
-                d_entry4 = d_matrix1(t99)
-                d_entry5 = d_matrix2(t99)
-                entry2 = matrix(t100)
-                d_entry6 = d_matrix(t100)
-                d_entry7 = d_matrix1(t100)
-                d_entry8 = d_matrix2(t100)
-                entry3 = matrix(t101)
-                d_entry9 = d_matrix(t101)
-                d_entry10 = d_matrix1(t101)
-                d_entry11 = d_matrix2(t101)
+                t96 = 4 * i23
+                t97 = row_start(i22) + t96
+                t98 = t97 + 1
+                t99 = t97 + 2
+                t100 = t97 + 3
+                entry = matrix(t97)
+                d_entry = d_matrix(t97)
+                d_entry1 = d_matrix1(t97)
+                d_entry2 = d_matrix2(t97)
+                entry1 = matrix(t98)
+                d_entry3 = d_matrix(t98)
+                d_entry4 = d_matrix1(t98)
+                d_entry5 = d_matrix2(t98)
+                entry2 = matrix(t99)
+                d_entry6 = d_matrix(t99)
+                d_entry7 = d_matrix1(t99)
+                d_entry8 = d_matrix2(t99)
+                entry3 = matrix(t100)
+                d_entry9 = d_matrix(t100)
+                d_entry10 = d_matrix1(t100)
+                d_entry11 = d_matrix2(t100)
                 do i24 = first_column(i22), i23 - 1
-                    t102 = 4 * i24
-                    t103 = scaled_row(t102)
-                    t104 = t102 + 1
-                    t105 = scaled_row(t104)
-                    t106 = t102 + 2
-                    t107 = scaled_row(t106)
-                    t108 = t102 + 3
-                    t109 = scaled_row(t108)
-                    t110 = row_start(i23) + t102
-                    t111 = matrix(t110)
-                    t112 = t110 + 1
-                    t113 = matrix(t112)
-                    t114 = t110 + 2
-                    t115 = matrix(t114)
-                    t116 = t110 + 3
-                    t117 = matrix(t116)
-                    t118 = d_scaled_row(t102)
-                    t119 = d_scaled_row1(t102)
-                    t120 = d_scaled_row2(t102)
-                    t121 = d_scaled_row(t104)
-                    t122 = d_scaled_row1(t104)
-                    t123 = d_scaled_row2(t104)
-                    t124 = d_scaled_row(t106)
-                    t125 = d_scaled_row1(t106)
-                    t126 = d_scaled_row2(t106)
-                    t127 = d_scaled_row(t108)
-                    t128 = d_scaled_row1(t108)
-                    t129 = d_scaled_row2(t108)
-                    t130 = d_matrix(t110)
-                    t131 = d_matrix1(t110)
-                    t132 = d_matrix2(t110)
-                    t133 = d_matrix(t112)
-                    t134 = d_matrix1(t112)
-                    t135 = d_matrix2(t112)
-                    t136 = d_matrix(t114)
-                    t137 = d_matrix1(t114)
-                    t138 = d_matrix2(t114)
-                    t139 = d_matrix(t116)
-                    t140 = d_matrix1(t116)
-                    t141 = d_matrix2(t116)
-                    d_entry = d_entry - (t118 * t111 + t103 * t130) - (t121 * t113 + t105 * t133)
-                    d_entry1 = d_entry1 - (t119 * t111 + t103 * t131) - (t122 * t113 + t105 * t134)
-                    d_entry2 = d_entry2 - (t120 * t111 + t103 * t132) - (t123 * t113 + t105 * t135)
-                    entry = entry - t103 * t111 - t105 * t113
-                    d_entry3 = d_entry3 - (t118 * t115 + t103 * t136) - (t121 * t117 + t105 * t139)
-                    d_entry4 = d_entry4 - (t119 * t115 + t103 * t137) - (t122 * t117 + t105 * t140)
-                    d_entry5 = d_entry5 - (t120 * t115 + t103 * t138) - (t123 * t117 + t105 * t141)
-                    entry1 = entry1 - t103 * t115 - t105 * t117
-                    d_entry6 = d_entry6 - (t124 * t111 + t107 * t130) - (t127 * t113 + t109 * t133)
-                    d_entry7 = d_entry7 - (t125 * t111 + t107 * t131) - (t128 * t113 + t109 * t134)
-                    d_entry8 = d_entry8 - (t126 * t111 + t107 * t132) - (t129 * t113 + t109 * t135)
-                    entry2 = entry2 - t107 * t111 - t109 * t113
-                    d_entry9 = d_entry9 - (t124 * t115 + t107 * t136) - (t127 * t117 + t109 * t139)
-                    d_entry10 = d_entry10 - (t125 * t115 + t107 * t137) - (t128 * t117 + t109 * t140)
-                    d_entry11 = d_entry11 - (t126 * t115 + t107 * t138) - (t129 * t117 + t109 * t141)
-                    entry3 = entry3 - t107 * t115 - t109 * t117
+                    t101 = 4 * i24
+                    t102 = scaled_row(t101)
+                    t103 = t101 + 1
+                    t104 = scaled_row(t103)
+                    t105 = t101 + 2
+                    t106 = scaled_row(t105)
+                    t107 = t101 + 3
+                    t108 = scaled_row(t107)
+                    t109 = row_start(i23) + t101
+                    t110 = matrix(t109)
+                    t111 = t109 + 1
+                    t112 = matrix(t111)
+                    t113 = t109 + 2
+                    t114 = matrix(t113)
+                    t115 = t109 + 3
+                    t116 = matrix(t115)
+                    t117 = d_scaled_row(t101)
+                    t118 = d_scaled_row1(t101)
+                    t119 = d_scaled_row2(t101)
+                    t120 = d_scaled_row(t103)
+                    t121 = d_scaled_row1(t103)
+                    t122 = d_scaled_row2(t103)
+                    t123 = d_scaled_row(t105)
+                    t124 = d_scaled_row1(t105)
+                    t125 = d_scaled_row2(t105)
+                    t126 = d_scaled_row(t107)
+                    t127 = d_scaled_row1(t107)
+                    t128 = d_scaled_row2(t107)
+                    t129 = d_matrix(t109)
+                    t130 = d_matrix1(t109)
+                    t131 = d_matrix2(t109)
+                    t132 = d_matrix(t111)
+                    t133 = d_matrix1(t111)
+                    t134 = d_matrix2(t111)
+                    t135 = d_matrix(t113)
+                    t136 = d_matrix1(t113)
+                    t137 = d_matrix2(t113)
+                    t138 = d_matrix(t115)
+                    t139 = d_matrix1(t115)
+                    t140 = d_matrix2(t115)
+                    d_entry = d_entry - (t117 * t110 + t102 * t129) - (t120 * t112 + t104 * t132)
+                    d_entry1 = d_entry1 - (t118 * t110 + t102 * t130) - (t121 * t112 + t104 * t133)
+                    d_entry2 = d_entry2 - (t119 * t110 + t102 * t131) - (t122 * t112 + t104 * t134)
+                    entry = entry - t102 * t110 - t104 * t112
+                    d_entry3 = d_entry3 - (t117 * t114 + t102 * t135) - (t120 * t116 + t104 * t138)
+                    d_entry4 = d_entry4 - (t118 * t114 + t102 * t136) - (t121 * t116 + t104 * t139)
+                    d_entry5 = d_entry5 - (t119 * t114 + t102 * t137) - (t122 * t116 + t104 * t140)
+                    entry1 = entry1 - t102 * t114 - t104 * t116
+                    d_entry6 = d_entry6 - (t123 * t110 + t106 * t129) - (t126 * t112 + t108 * t132)
+                    d_entry7 = d_entry7 - (t124 * t110 + t106 * t130) - (t127 * t112 + t108 * t133)
+                    d_entry8 = d_entry8 - (t125 * t110 + t106 * t131) - (t128 * t112 + t108 * t134)
+                    entry2 = entry2 - t106 * t110 - t108 * t112
+                    d_entry9 = d_entry9 - (t123 * t114 + t106 * t135) - (t126 * t116 + t108 * t138)
+                    d_entry10 = d_entry10 - (t124 * t114 + t106 * t136) - (t127 * t116 + t108 * t139)
+                    d_entry11 = d_entry11 - (t125 * t114 + t106 * t137) - (t128 * t116 + t108 * t140)
+                    entry3 = entry3 - t106 * t114 - t108 * t116
                 end do
-                t142 = inverse_pivots(t97)
-                t143 = t97 + 1
-                t144 = inverse_pivots(t143)
-                t145 = t97 + 2
-                t146 = inverse_pivots(t145)
-                t147 = d_inverse_pivots(t97)
-                t148 = d_inverse_pivots1(t97)
-                t149 = d_inverse_pivots2(t97)
-                t150 = d_inverse_pivots(t143)
-                t151 = d_inverse_pivots1(t143)
-                t152 = d_inverse_pivots2(t143)
-                t153 = d_inverse_pivots(t145)
-                t154 = d_inverse_pivots1(t145)
-                t155 = d_inverse_pivots2(t145)
-                d_scaled_row(t97) = d_entry
-                d_scaled_row1(t97) = d_entry1
-                d_scaled_row2(t97) = d_entry2
-                scaled_row(t97) = entry
-                d_scaled_row(t143) = d_entry3
-                d_scaled_row1(t143) = d_entry4
-                d_scaled_row2(t143) = d_entry5
-                scaled_row(t143) = entry1
-                d_scaled_row(t145) = d_entry6
-                d_scaled_row1(t145) = d_entry7
-                d_scaled_row2(t145) = d_entry8
-                scaled_row(t145) = entry2
-                t156 = t97 + 3
-                d_scaled_row(t156) = d_entry9
-                d_scaled_row1(t156) = d_entry10
-                d_scaled_row2(t156) = d_entry11
-                scaled_row(t156) = entry3
-                d_matrix(t98) = d_entry * t142 + entry * t147 + (d_entry3 * t144 + entry1 * t150)
-                d_matrix1(t98) = d_entry1 * t142 + entry * t148 + (d_entry4 * t144 + entry1 * t151)
-                d_matrix2(t98) = d_entry2 * t142 + entry * t149 + (d_entry5 * t144 + entry1 * t152)
-                matrix(t98) = entry * t142 + entry1 * t144
-                d_matrix(t99) = d_entry * t144 + entry * t150 + (d_entry3 * t146 + entry1 * t153)
-                d_matrix1(t99) = d_entry1 * t144 + entry * t151 + (d_entry4 * t146 + entry1 * t154)
-                d_matrix2(t99) = d_entry2 * t144 + entry * t152 + (d_entry5 * t146 + entry1 * t155)
-                matrix(t99) = entry * t144 + entry1 * t146
-                d_matrix(t100) = d_entry6 * t142 + entry2 * t147 + (d_entry9 * t144 + entry3 * t150)
-                d_matrix1(t100) = d_entry7 * t142 + entry2 * t148 + (d_entry10 * t144 + entry3 * t151)
-                d_matrix2(t100) = d_entry8 * t142 + entry2 * t149 + (d_entry11 * t144 + entry3 * t152)
-                matrix(t100) = entry2 * t142 + entry3 * t144
-                d_matrix(t101) = d_entry6 * t144 + entry2 * t150 + (d_entry9 * t146 + entry3 * t153)
-                d_matrix1(t101) = d_entry7 * t144 + entry2 * t151 + (d_entry10 * t146 + entry3 * t154)
-                d_matrix2(t101) = d_entry8 * t144 + entry2 * t152 + (d_entry11 * t146 + entry3 * t155)
-                matrix(t101) = entry2 * t144 + entry3 * t146
+                t141 = inverse_pivots(t96)
+                t142 = t96 + 1
+                t143 = inverse_pivots(t142)
+                t144 = t96 + 2
+                t145 = inverse_pivots(t144)
+                t146 = d_inverse_pivots(t96)
+                t147 = d_inverse_pivots1(t96)
+                t148 = d_inverse_pivots2(t96)
+                t149 = d_inverse_pivots(t142)
+                t150 = d_inverse_pivots1(t142)
+                t151 = d_inverse_pivots2(t142)
+                t152 = d_inverse_pivots(t144)
+                t153 = d_inverse_pivots1(t144)
+                t154 = d_inverse_pivots2(t144)
+                d_scaled_row(t96) = d_entry
+                d_scaled_row1(t96) = d_entry1
+                d_scaled_row2(t96) = d_entry2
+                scaled_row(t96) = entry
+                d_scaled_row(t142) = d_entry3
+                d_scaled_row1(t142) = d_entry4
+                d_scaled_row2(t142) = d_entry5
+                scaled_row(t142) = entry1
+                d_scaled_row(t144) = d_entry6
+                d_scaled_row1(t144) = d_entry7
+                d_scaled_row2(t144) = d_entry8
+                scaled_row(t144) = entry2
+                t155 = t96 + 3
+                d_scaled_row(t155) = d_entry9
+                d_scaled_row1(t155) = d_entry10
+                d_scaled_row2(t155) = d_entry11
+                scaled_row(t155) = entry3
+                d_matrix(t97) = d_entry * t141 + entry * t146 + (d_entry3 * t143 + entry1 * t149)
+                d_matrix1(t97) = d_entry1 * t141 + entry * t147 + (d_entry4 * t143 + entry1 * t150)
+                d_matrix2(t97) = d_entry2 * t141 + entry * t148 + (d_entry5 * t143 + entry1 * t151)
+                matrix(t97) = entry * t141 + entry1 * t143
+                d_matrix(t98) = d_entry * t143 + entry * t149 + (d_entry3 * t145 + entry1 * t152)
+                d_matrix1(t98) = d_entry1 * t143 + entry * t150 + (d_entry4 * t145 + entry1 * t153)
+                d_matrix2(t98) = d_entry2 * t143 + entry * t151 + (d_entry5 * t145 + entry1 * t154)
+                matrix(t98) = entry * t143 + entry1 * t145
+                d_matrix(t99) = d_entry6 * t141 + entry2 * t146 + (d_entry9 * t143 + entry3 * t149)
+                d_matrix1(t99) = d_entry7 * t141 + entry2 * t147 + (d_entry10 * t143 + entry3 * t150)
+                d_matrix2(t99) = d_entry8 * t141 + entry2 * t148 + (d_entry11 * t143 + entry3 * t151)
+                matrix(t99) = entry2 * t141 + entry3 * t143
+                d_matrix(t100) = d_entry6 * t143 + entry2 * t149 + (d_entry9 * t145 + entry3 * t152)
+                d_matrix1(t100) = d_entry7 * t143 + entry2 * t150 + (d_entry10 * t145 + entry3 * t153)
+                d_matrix2(t100) = d_entry8 * t143 + entry2 * t151 + (d_entry11 * t145 + entry3 * t154)
+                matrix(t100) = entry2 * t143 + entry3 * t145
             end do
             do i25 = pivots_before(i22), i22 + 1 - 1
-                t157 = row_start(i22) + 4 * i25
-                t158 = t157 + 1
-                t159 = t157 + 2
-                t160 = t157 + 3
-                entry4 = matrix(t157)
-                d_entry12 = d_matrix(t157)
-                d_entry13 = d_matrix1(t157)
-                d_entry14 = d_matrix2(t157)
-                entry5 = matrix(t158)
-                d_entry15 = d_matrix(t158)
-                d_entry16 = d_matrix1(t158)
-                d_entry17 = d_matrix2(t158)
-                entry6 = matrix(t159)
-                d_entry18 = d_matrix(t159)
-                d_entry19 = d_matrix1(t159)
-                d_entry20 = d_matrix2(t159)
-                entry7 = matrix(t160)
-                d_entry21 = d_matrix(t160)
-                d_entry22 = d_matrix1(t160)
-                d_entry23 = d_matrix2(t160)
+                t156 = row_start(i22) + 4 * i25
+                t157 = t156 + 1
+                t158 = t156 + 2
+                t159 = t156 + 3
+                entry4 = matrix(t156)
+                d_entry12 = d_matrix(t156)
+                d_entry13 = d_matrix1(t156)
+                d_entry14 = d_matrix2(t156)
+                entry5 = matrix(t157)
+                d_entry15 = d_matrix(t157)
+                d_entry16 = d_matrix1(t157)
+                d_entry17 = d_matrix2(t157)
+                entry6 = matrix(t158)
+                d_entry18 = d_matrix(t158)
+                d_entry19 = d_matrix1(t158)
+                d_entry20 = d_matrix2(t158)
+                entry7 = matrix(t159)
+                d_entry21 = d_matrix(t159)
+                d_entry22 = d_matrix1(t159)
+                d_entry23 = d_matrix2(t159)
                 do i26 = first_column(i22), pivots_before(i22) - 1
-                    t161 = 4 * i26
-                    t162 = scaled_row(t161)
-                    t163 = t161 + 1
-                    t164 = scaled_row(t163)
-                    t165 = t161 + 2
-                    t166 = scaled_row(t165)
-                    t167 = t161 + 3
-                    t168 = scaled_row(t167)
-                    t169 = row_start(i25) + t161
-                    t170 = matrix(t169)
-                    t171 = t169 + 1
-                    t172 = matrix(t171)
-                    t173 = t169 + 2
-                    t174 = matrix(t173)
-                    t175 = t169 + 3
-                    t176 = matrix(t175)
-                    t177 = d_scaled_row(t161)
-                    t178 = d_scaled_row1(t161)
-                    t179 = d_scaled_row2(t161)
-                    t180 = d_scaled_row(t163)
-                    t181 = d_scaled_row1(t163)
-                    t182 = d_scaled_row2(t163)
-                    t183 = d_scaled_row(t165)
-                    t184 = d_scaled_row1(t165)
-                    t185 = d_scaled_row2(t165)
-                    t186 = d_scaled_row(t167)
-                    t187 = d_scaled_row1(t167)
-                    t188 = d_scaled_row2(t167)
-                    t189 = d_matrix(t169)
-                    t190 = d_matrix1(t169)
-                    t191 = d_matrix2(t169)
-                    t192 = d_matrix(t171)
-                    t193 = d_matrix1(t171)
-                    t194 = d_matrix2(t171)
-                    t195 = d_matrix(t173)
-                    t196 = d_matrix1(t173)
-                    t197 = d_matrix2(t173)
-                    t198 = d_matrix(t175)
-                    t199 = d_matrix1(t175)
-                    t200 = d_matrix2(t175)
-                    d_entry12 = d_entry12 - (t177 * t170 + t162 * t189) - (t180 * t172 + t164 * t192)
-                    d_entry13 = d_entry13 - (t178 * t170 + t162 * t190) - (t181 * t172 + t164 * t193)
-                    d_entry14 = d_entry14 - (t179 * t170 + t162 * t191) - (t182 * t172 + t164 * t194)
-                    entry4 = entry4 - t162 * t170 - t164 * t172
-                    d_entry15 = d_entry15 - (t177 * t174 + t162 * t195) - (t180 * t176 + t164 * t198)
-                    d_entry16 = d_entry16 - (t178 * t174 + t162 * t196) - (t181 * t176 + t164 * t199)
-                    d_entry17 = d_entry17 - (t179 * t174 + t162 * t197) - (t182 * t176 + t164 * t200)
-                    entry5 = entry5 - t162 * t174 - t164 * t176
-                    d_entry18 = d_entry18 - (t183 * t170 + t166 * t189) - (t186 * t172 + t168 * t192)
-                    d_entry19 = d_entry19 - (t184 * t170 + t166 * t190) - (t187 * t172 + t168 * t193)
-                    d_entry20 = d_entry20 - (t185 * t170 + t166 * t191) - (t188 * t172 + t168 * t194)
-                    entry6 = entry6 - t166 * t170 - t168 * t172
-                    d_entry21 = d_entry21 - (t183 * t174 + t166 * t195) - (t186 * t176 + t168 * t198)
-                    d_entry22 = d_entry22 - (t184 * t174 + t166 * t196) - (t187 * t176 + t168 * t199)
-                    d_entry23 = d_entry23 - (t185 * t174 + t166 * t197) - (t188 * t176 + t168 * t200)
-                    entry7 = entry7 - t166 * t174 - t168 * t176
+                    t160 = 4 * i26
+                    t161 = scaled_row(t160)
+                    t162 = t160 + 1
+                    t163 = scaled_row(t162)
+                    t164 = t160 + 2
+                    t165 = scaled_row(t164)
+                    t166 = t160 + 3
+                    t167 = scaled_row(t166)
+                    t168 = row_start(i25) + t160
+                    t169 = matrix(t168)
+                    t170 = t168 + 1
+                    t171 = matrix(t170)
+                    t172 = t168 + 2
+                    t173 = matrix(t172)
+                    t174 = t168 + 3
+                    t175 = matrix(t174)
+                    t176 = d_scaled_row(t160)
+                    t177 = d_scaled_row1(t160)
+                    t178 = d_scaled_row2(t160)
+                    t179 = d_scaled_row(t162)
+                    t180 = d_scaled_row1(t162)
+                    t181 = d_scaled_row2(t162)
+                    t182 = d_scaled_row(t164)
+                    t183 = d_scaled_row1(t164)
+                    t184 = d_scaled_row2(t164)
+                    t185 = d_scaled_row(t166)
+                    t186 = d_scaled_row1(t166)
+                    t187 = d_scaled_row2(t166)
+                    t188 = d_matrix(t168)
+                    t189 = d_matrix1(t168)
+                    t190 = d_matrix2(t168)
+                    t191 = d_matrix(t170)
+                    t192 = d_matrix1(t170)
+                    t193 = d_matrix2(t170)
+                    t194 = d_matrix(t172)
+                    t195 = d_matrix1(t172)
+                    t196 = d_matrix2(t172)
+                    t197 = d_matrix(t174)
+                    t198 = d_matrix1(t174)
+                    t199 = d_matrix2(t174)
+                    d_entry12 = d_entry12 - (t176 * t169 + t161 * t188) - (t179 * t171 + t163 * t191)
+                    d_entry13 = d_entry13 - (t177 * t169 + t161 * t189) - (t180 * t171 + t163 * t192)
+                    d_entry14 = d_entry14 - (t178 * t169 + t161 * t190) - (t181 * t171 + t163 * t193)
+                    entry4 = entry4 - t161 * t169 - t163 * t171
+                    d_entry15 = d_entry15 - (t176 * t173 + t161 * t194) - (t179 * t175 + t163 * t197)
+                    d_entry16 = d_entry16 - (t177 * t173 + t161 * t195) - (t180 * t175 + t163 * t198)
+                    d_entry17 = d_entry17 - (t178 * t173 + t161 * t196) - (t181 * t175 + t163 * t199)
+                    entry5 = entry5 - t161 * t173 - t163 * t175
+                    d_entry18 = d_entry18 - (t182 * t169 + t165 * t188) - (t185 * t171 + t167 * t191)
+                    d_entry19 = d_entry19 - (t183 * t169 + t165 * t189) - (t186 * t171 + t167 * t192)
+                    d_entry20 = d_entry20 - (t184 * t169 + t165 * t190) - (t187 * t171 + t167 * t193)
+                    entry6 = entry6 - t165 * t169 - t167 * t171
+                    d_entry21 = d_entry21 - (t182 * t173 + t165 * t194) - (t185 * t175 + t167 * t197)
+                    d_entry22 = d_entry22 - (t183 * t173 + t165 * t195) - (t186 * t175 + t167 * t198)
+                    d_entry23 = d_entry23 - (t184 * t173 + t165 * t196) - (t187 * t175 + t167 * t199)
+                    entry7 = entry7 - t165 * t173 - t167 * t175
                 end do
-                d_matrix(t157) = d_entry12
-                d_matrix1(t157) = d_entry13
-                d_matrix2(t157) = d_entry14
-                matrix(t157) = entry4
-                d_matrix(t158) = d_entry15
-                d_matrix1(t158) = d_entry16
-                d_matrix2(t158) = d_entry17
-                matrix(t158) = entry5
-                d_matrix(t159) = d_entry18
-                d_matrix1(t159) = d_entry19
-                d_matrix2(t159) = d_entry20
-                matrix(t159) = entry6
-                d_matrix(t160) = d_entry21
-                d_matrix1(t160) = d_entry22
-                d_matrix2(t160) = d_entry23
-                matrix(t160) = entry7
+                d_matrix(t156) = d_entry12
+                d_matrix1(t156) = d_entry13
+                d_matrix2(t156) = d_entry14
+                matrix(t156) = entry4
+                d_matrix(t157) = d_entry15
+                d_matrix1(t157) = d_entry16
+                d_matrix2(t157) = d_entry17
+                matrix(t157) = entry5
+                d_matrix(t158) = d_entry18
+                d_matrix1(t158) = d_entry19
+                d_matrix2(t158) = d_entry20
+                matrix(t158) = entry6
+                d_matrix(t159) = d_entry21
+                d_matrix1(t159) = d_entry22
+                d_matrix2(t159) = d_entry23
+                matrix(t159) = entry7
             end do
-            t201 = 4 * i22
-            t202 = row_start(i22) + t201
-            t203 = matrix(t202)
-            t204 = t202 + 2
-            t205 = matrix(t204)
-            t206 = t202 + 3
-            t207 = matrix(t206)
-            t208 = i22 < 13
-            pivot = merge(t203 * t207 - t205**2, 1.0_dp, t208)
-            t209 = 1.0_dp / pivot
-            t210 = d_matrix(t202)
-            t211 = d_matrix1(t202)
-            t212 = d_matrix2(t202)
-            t213 = d_matrix(t204)
-            t214 = d_matrix1(t204)
-            t215 = d_matrix2(t204)
-            t216 = d_matrix(t206)
-            t217 = d_matrix1(t206)
-            t218 = d_matrix2(t206)
-            t219 = 2.0_dp * t205
-            d_pivot = merge(t210 * t207 + t203 * t216 - t219 * t213, 0.0_dp, t208)
-            d_pivot1 = merge(t211 * t207 + t203 * t217 - t219 * t214, 0.0_dp, t208)
-            d_pivot2 = merge(t212 * t207 + t203 * t218 - t219 * t215, 0.0_dp, t208)
-            t220 = t209 * d_pivot / pivot
-            t221 = t209 * d_pivot1 / pivot
-            t222 = t209 * d_pivot2 / pivot
-            d_inverse_pivots(t201) = t216 * t209 - t207 * t220
-            d_inverse_pivots1(t201) = t217 * t209 - t207 * t221
-            d_inverse_pivots2(t201) = t218 * t209 - t207 * t222
-            inverse_pivots(t201) = t207 * t209
-            t223 = t201 + 1
-            d_inverse_pivots(t223) = -(t213 * t209 - t205 * t220)
-            d_inverse_pivots1(t223) = -(t214 * t209 - t205 * t221)
-            d_inverse_pivots2(t223) = -(t215 * t209 - t205 * t222)
-            inverse_pivots(t223) = -t205 * t209
-            t224 = t201 + 2
-            d_inverse_pivots(t224) = t210 * t209 - t203 * t220
-            d_inverse_pivots1(t224) = t211 * t209 - t203 * t221
-            d_inverse_pivots2(t224) = t212 * t209 - t203 * t222
-            inverse_pivots(t224) = t203 * t209
+            t200 = 4 * i22
+            t201 = row_start(i22) + t200
+            t202 = matrix(t201)
+            t203 = t201 + 2
+            t204 = matrix(t203)
+            t205 = t201 + 3
+            t206 = matrix(t205)
+            t207 = i22 < 13
+            pivot = merge(t202 * t206 - t204**2, 1.0_dp, t207)
+            t208 = 1.0_dp / pivot
+            t209 = d_matrix(t201)
+            t210 = d_matrix1(t201)
+            t211 = d_matrix2(t201)
+            t212 = d_matrix(t203)
+            t213 = d_matrix1(t203)
+            t214 = d_matrix2(t203)
+            t215 = d_matrix(t205)
+            t216 = d_matrix1(t205)
+            t217 = d_matrix2(t205)
+            t218 = 2.0_dp * t204
+            d_pivot = merge(t209 * t206 + t202 * t215 - t218 * t212, 0.0_dp, t207)
+            d_pivot1 = merge(t210 * t206 + t202 * t216 - t218 * t213, 0.0_dp, t207)
+            d_pivot2 = merge(t211 * t206 + t202 * t217 - t218 * t214, 0.0_dp, t207)
+            t219 = t208 * d_pivot * t208
+            t220 = t208 * d_pivot1 * t208
+            t221 = t208 * d_pivot2 * t208
+            d_inverse_pivots(t200) = t215 * t208 - t206 * t219
+            d_inverse_pivots1(t200) = t216 * t208 - t206 * t220
+            d_inverse_pivots2(t200) = t217 * t208 - t206 * t221
+            inverse_pivots(t200) = t206 * t208
+            t222 = t200 + 1
+            d_inverse_pivots(t222) = -(t212 * t208 - t204 * t219)
+            d_inverse_pivots1(t222) = -(t213 * t208 - t204 * t220)
+            d_inverse_pivots2(t222) = -(t214 * t208 - t204 * t221)
+            inverse_pivots(t222) = -t204 * t208
+            t223 = t200 + 2
+            d_inverse_pivots(t223) = t209 * t208 - t202 * t219
+            d_inverse_pivots1(t223) = t210 * t208 - t202 * t220
+            d_inverse_pivots2(t223) = t211 * t208 - t202 * t221
+            inverse_pivots(t223) = t202 * t208
             d_determinant = d_determinant * pivot + determinant * d_pivot
             d_determinant1 = d_determinant1 * pivot + determinant * d_pivot1
             d_determinant2 = d_determinant2 * pivot + determinant * d_pivot2
             determinant = determinant * pivot
         end do
         do i27 = 0, 24
-            t225 = 4 * i27
-            t226 = corner_places(t225)
-            t227 = corner_places(t225 + 1)
-            t228 = corner_places(t225 + 2)
-            t229 = corner_places(t225 + 3)
-            d_real_part(i27) = d_matrix(t226) + d_matrix(t227)
-            d_real_part1(i27) = d_matrix1(t226) + d_matrix1(t227)
-            d_real_part2(i27) = d_matrix2(t226) + d_matrix2(t227)
-            real_part(i27) = matrix(t226) + matrix(t227)
-            d_imaginary_part(i27) = d_matrix(t228) - d_matrix(t229)
-            d_imaginary_part1(i27) = d_matrix1(t228) - d_matrix1(t229)
-            d_imaginary_part2(i27) = d_matrix2(t228) - d_matrix2(t229)
-            imaginary_part(i27) = matrix(t228) - matrix(t229)
+            t224 = 4 * i27
+            t225 = corner_places(t224)
+            t226 = corner_places(t224 + 1)
+            t227 = corner_places(t224 + 2)
+            t228 = corner_places(t224 + 3)
+            d_real_part(i27) = d_matrix(t225) + d_matrix(t226)
+            d_real_part1(i27) = d_matrix1(t225) + d_matrix1(t226)
+            d_real_part2(i27) = d_matrix2(t225) + d_matrix2(t226)
+            real_part(i27) = matrix(t225) + matrix(t226)
+            d_imaginary_part(i27) = d_matrix(t227) - d_matrix(t228)
+            d_imaginary_part1(i27) = d_matrix1(t227) - d_matrix1(t228)
+            d_imaginary_part2(i27) = d_matrix2(t227) - d_matrix2(t228)
+            imaginary_part(i27) = matrix(t227) - matrix(t228)
         end do
         do i28 = 0, 4
-            t230 = i28 * 6
-            t231 = real_part(t230)
-            t232 = d_real_part(t230)
-            t233 = d_real_part1(t230)
-            t234 = d_real_part2(t230)
-            d_determinant = d_determinant * t231 + determinant * t232
-            d_determinant1 = d_determinant1 * t231 + determinant * t233
-            d_determinant2 = d_determinant2 * t231 + determinant * t234
-            determinant = determinant * t231
-            t235 = 1.0_dp / t231
-            t236 = i28 + 1
-            t237 = t235 * t232 / t231
-            t238 = t235 * t233 / t231
-            t239 = t235 * t234 / t231
-            do i29 = t236, 4
-                t240 = i29 * 5
-                t241 = t240 + i28
-                t242 = real_part(t241)
-                t243 = t242 * t235
-                t244 = imaginary_part(t241)
-                t245 = t244 * t235
-                t246 = d_real_part(t241) * t235 - t242 * t237
-                t247 = d_real_part1(t241) * t235 - t242 * t238
-                t248 = d_real_part2(t241) * t235 - t242 * t239
-                t249 = d_imaginary_part(t241) * t235 - t244 * t237
-                t250 = d_imaginary_part1(t241) * t235 - t244 * t238
-                t251 = d_imaginary_part2(t241) * t235 - t244 * t239
-                do i30 = t236, i29 + 1 - 1
-                    t252 = i30 * 5 + i28
-                    t253 = real_part(t252)
-                    t254 = imaginary_part(t252)
-                    t255 = t240 + i30
-                    t256 = d_real_part(t252)
-                    t257 = d_real_part1(t252)
-                    t258 = d_real_part2(t252)
-                    t259 = d_imaginary_part(t252)
-                    t260 = d_imaginary_part1(t252)
-                    t261 = d_imaginary_part2(t252)
-                    d_real_part(t255) = d_real_part(t255) - (t246 * t253 + t243 * t256 + (t249 * t254 + t245 * t259))
-                    d_real_part1(t255) = d_real_part1(t255) - (t247 * t253 + t243 * t257 + (t250 * t254 + t245 * t260))
-                    d_real_part2(t255) = d_real_part2(t255) - (t248 * t253 + t243 * t258 + (t251 * t254 + t245 * t261))
-                    real_part(t255) = real_part(t255) - (t243 * t253 + t245 * t254)
-                    d_imaginary_part(t255) = d_imaginary_part(t255) - (t249 * t253 + t245 * t256 - (t246 * t254 + t243 &
-                            * t259))
-                    d_imaginary_part1(t255) = d_imaginary_part1(t255) - (t250 * t253 + t245 * t257 - (t247 * t254 + &
-                            t243 * t260))
-                    d_imaginary_part2(t255) = d_imaginary_part2(t255) - (t251 * t253 + t245 * t258 - (t248 * t254 + &
-                            t243 * t261))
-                    imaginary_part(t255) = imaginary_part(t255) - (t245 * t253 - t243 * t254)
+            t229 = i28 * 6
+            t230 = real_part(t229)
+            t231 = d_real_part(t229)
+            t232 = d_real_part1(t229)
+            t233 = d_real_part2(t229)
+            d_determinant = d_determinant * t230 + determinant * t231
+            d_determinant1 = d_determinant1 * t230 + determinant * t232
+            d_determinant2 = d_determinant2 * t230 + determinant * t233
+            determinant = determinant * t230
+            t234 = 1.0_dp / t230
+            t235 = i28 + 1
+            t236 = t234 * t231 * t234
+            t237 = t234 * t232 * t234
+            t238 = t234 * t233 * t234
+            do i29 = t235, 4
+                t239 = i29 * 5
+                t240 = t239 + i28
+                t241 = real_part(t240)
+                t242 = t241 * t234
+                t243 = imaginary_part(t240)
+                t244 = t243 * t234
+                t245 = d_real_part(t240) * t234 - t241 * t236
+                t246 = d_real_part1(t240) * t234 - t241 * t237
+                t247 = d_real_part2(t240) * t234 - t241 * t238
+                t248 = d_imaginary_part(t240) * t234 - t243 * t236
+                t249 = d_imaginary_part1(t240) * t234 - t243 * t237
+                t250 = d_imaginary_part2(t240) * t234 - t243 * t238
+                do i30 = t235, i29 + 1 - 1
+                    t251 = i30 * 5 + i28
+                    t252 = real_part(t251)
+                    t253 = imaginary_part(t251)
+                    t254 = t239 + i30
+                    t255 = d_real_part(t251)
+                    t256 = d_real_part1(t251)
+                    t257 = d_real_part2(t251)
+                    t258 = d_imaginary_part(t251)
+                    t259 = d_imaginary_part1(t251)
+                    t260 = d_imaginary_part2(t251)
+                    d_real_part(t254) = d_real_part(t254) - (t245 * t252 + t242 * t255 + (t248 * t253 + t244 * t258))
+                    d_real_part1(t254) = d_real_part1(t254) - (t246 * t252 + t242 * t256 + (t249 * t253 + t244 * t259))
+                    d_real_part2(t254) = d_real_part2(t254) - (t247 * t252 + t242 * t257 + (t250 * t253 + t244 * t260))
+                    real_part(t254) = real_part(t254) - (t242 * t252 + t244 * t253)
+                    d_imaginary_part(t254) = d_imaginary_part(t254) - (t248 * t252 + t244 * t255 - (t245 * t253 + t242 &
+                            * t258))
+                    d_imaginary_part1(t254) = d_imaginary_part1(t254) - (t249 * t252 + t244 * t256 - (t246 * t253 + &
+                            t242 * t259))
+                    d_imaginary_part2(t254) = d_imaginary_part2(t254) - (t250 * t252 + t244 * t257 - (t247 * t253 + &
+                            t242 * t260))
+                    imaginary_part(t254) = imaginary_part(t254) - (t244 * t252 - t242 * t253)
                 end do
             end do
         end do
         phase_speed = merge(t18, nan, length > 0.0_dp)
-        t262 = 1.0_dp / (2.0_dp * phase_speed * (d_determinant * cleared + determinant * d_cleared))
-        along = phase_speed - t262 * (d_determinant1 * cleared + determinant * d_cleared1)
-        t263 = t262 * (d_determinant2 * cleared + determinant * d_cleared2)
-        dk_dkx = along * ux + t263 * uy
-        dk_dky = along * uy - t263 * ux
+        t261 = 1.0_dp / (2.0_dp * phase_speed * (d_determinant * cleared + determinant * d_cleared))
+        along = phase_speed - t261 * (d_determinant1 * cleared + determinant * d_cleared1)
+        t262 = t261 * (d_determinant2 * cleared + determinant * d_cleared2)
+        dk_dkx = along * ux + t262 * uy
+        dk_dky = along * uy - t262 * ux
     end subroutine velocity_at
 
     ! The derivative of the constants that the relation reads, along a change of shape.
@@ -3988,9 +3987,9 @@ contains
                 t68
         double precision :: t69, t70, t71, t72, t73, t74, t75, t76, t77, t78, t79, t80, t81, t82, t83, t84, t85, t86, &
                 t87
-        double precision :: t88, t89, t90, t91, t92, t93, t94, t95, t96, t97, t98, t99, t100, at_cell(0:773)
-        double precision :: d_at_cell(0:773), t101, t102, total2, d_total2, t104, t105
-        integer :: i1, i2, i3, t22, t24, i4, t29, t31, i5, i6, i7, t32, t33, i8, t103, i9, i10, t106, i11
+        double precision :: t88, t89, t90, t91, t92, t93, t94, t95, t96, t97, t98, t99, at_cell(0:773), d_at_cell(0:773)
+        double precision :: t100, t101, total2, d_total2, t103, t104
+        integer :: i1, i2, i3, t22, t24, i4, t29, t31, i5, i6, i7, t32, t33, i8, t102, i9, i10, t105, i11
         logical :: t8, t9, t15, t17
         f = 3.141592653589793_dp * R**2
         d_f = 3.141592653589793_dp * (2.0_dp * R * d_R)
@@ -4054,7 +4053,7 @@ contains
         t18 = 2.0_dp * span - 1.0_dp
         t19 = 2.0_dp * d_h
         d_span = (d_theta_ap * t14 + theta_ap * t19) / 0.9_dp
-        d_root_aspect = merge(t19, 0.0_dp, t17) / (2.0_dp * root_aspect)
+        d_root_aspect = merge(t19, 0.0_dp, t17) * (1.0_dp / root_aspect) * 0.5_dp
         t20 = 2.0_dp * d_span
         in_span = 0.0_dp
         d_in_span = 0.0_dp
@@ -4154,24 +4153,23 @@ contains
         t80 = 1.0_dp + t79
         t81 = t76 / t80
         t82 = 2.0_dp * atan(t81)
-        t83 = t71 + (theta_ap + t75 * t73 - t71 * t82) / 3.141592653589793_dp
-        t84 = 1.0_dp / t83
-        t85 = 2.0_dp * d_theta_0
-        t86 = 4.0_dp * d_theta_0
-        t87 = 6.0_dp * d_theta_0
-        t88 = 8.0_dp * d_theta_0
-        t89 = 10.0_dp * d_theta_0
-        t90 = 12.0_dp * d_theta_0
-        t91 = 3.0_dp * d_theta_0
-        t92 = 5.0_dp * d_theta_0
-        t93 = 7.0_dp * d_theta_0
-        t94 = 9.0_dp * d_theta_0
-        t95 = 11.0_dp * d_theta_0
-        t96 = 2.0_dp * alpha * d_alpha
-        t97 = t72 * d_theta_ap
-        t98 = d_theta_ap + ((-t73 * d_theta_ap - (t96 - 2.0_dp * t73 * t97) / (2.0_dp * t74)) * t73 + t75 * t97)
-        t99 = (t97 - t76 * d_alpha) / alpha
-        t100 = 2.0_dp * ((t99 - t81 * ((t77 * t99 - t99 * t78) / (2.0_dp * t79))) / t80 / (1.0_dp + t81**2))
+        t83 = 1.0_dp / (t71 + (theta_ap + t75 * t73 - t71 * t82) / 3.141592653589793_dp)
+        t84 = 2.0_dp * d_theta_0
+        t85 = 4.0_dp * d_theta_0
+        t86 = 6.0_dp * d_theta_0
+        t87 = 8.0_dp * d_theta_0
+        t88 = 10.0_dp * d_theta_0
+        t89 = 12.0_dp * d_theta_0
+        t90 = 3.0_dp * d_theta_0
+        t91 = 5.0_dp * d_theta_0
+        t92 = 7.0_dp * d_theta_0
+        t93 = 9.0_dp * d_theta_0
+        t94 = 11.0_dp * d_theta_0
+        t95 = 2.0_dp * alpha * d_alpha
+        t96 = t72 * d_theta_ap
+        t97 = (-t73 * d_theta_ap - (t95 - 2.0_dp * t73 * t96) * (1.0_dp / t74) * 0.5_dp) * t73 + t75 * t96
+        t98 = (t96 - t76 * d_alpha) / alpha
+        t99 = (t98 - t81 * ((t77 * t98 - t98 * t78) * (1.0_dp / t79) * 0.5_dp)) / t80 / (1.0_dp + t81**2)
         d_at_cell(0) = 0.0_dp
         at_cell(0) = 1.0_dp
         d_at_cell(1) = 0.0_dp
@@ -4180,51 +4178,51 @@ contains
         at_cell(2) = R
         d_at_cell(3) = d_f / f
         at_cell(3) = log(f)
-        d_at_cell(4) = -t37 * t85
+        d_at_cell(4) = -t37 * t84
         at_cell(4) = t36
         d_at_cell(5) = d_bessel(0)
         at_cell(5) = bessel(0)
-        d_at_cell(6) = t36 * t85
+        d_at_cell(6) = t36 * t84
         at_cell(6) = t37
         d_at_cell(7) = d_bessel(1)
         at_cell(7) = bessel(1)
-        d_at_cell(8) = -t40 * t86
+        d_at_cell(8) = -t40 * t85
         at_cell(8) = t39
         d_at_cell(9) = d_bessel(2)
         at_cell(9) = bessel(2)
-        d_at_cell(10) = t39 * t86
+        d_at_cell(10) = t39 * t85
         at_cell(10) = t40
         d_at_cell(11) = d_bessel(3)
         at_cell(11) = bessel(3)
-        d_at_cell(12) = -t43 * t87
+        d_at_cell(12) = -t43 * t86
         at_cell(12) = t42
         d_at_cell(13) = d_bessel(4)
         at_cell(13) = bessel(4)
-        d_at_cell(14) = t42 * t87
+        d_at_cell(14) = t42 * t86
         at_cell(14) = t43
         d_at_cell(15) = d_bessel(5)
         at_cell(15) = bessel(5)
-        d_at_cell(16) = -t46 * t88
+        d_at_cell(16) = -t46 * t87
         at_cell(16) = t45
         d_at_cell(17) = d_bessel(6)
         at_cell(17) = bessel(6)
-        d_at_cell(18) = t45 * t88
+        d_at_cell(18) = t45 * t87
         at_cell(18) = t46
         d_at_cell(19) = d_bessel(7)
         at_cell(19) = bessel(7)
-        d_at_cell(20) = -t49 * t89
+        d_at_cell(20) = -t49 * t88
         at_cell(20) = t48
         d_at_cell(21) = d_bessel(8)
         at_cell(21) = bessel(8)
-        d_at_cell(22) = t48 * t89
+        d_at_cell(22) = t48 * t88
         at_cell(22) = t49
         d_at_cell(23) = d_bessel(9)
         at_cell(23) = bessel(9)
-        d_at_cell(24) = -t52 * t90
+        d_at_cell(24) = -t52 * t89
         at_cell(24) = t51
         d_at_cell(25) = d_bessel(10)
         at_cell(25) = bessel(10)
-        d_at_cell(26) = t51 * t90
+        d_at_cell(26) = t51 * t89
         at_cell(26) = t52
         d_at_cell(27) = d_bessel(11)
         at_cell(27) = bessel(11)
@@ -4316,25 +4314,25 @@ contains
         at_cell(70) = t53
         d_at_cell(71) = t53 * d_theta_0
         at_cell(71) = t54
-        d_at_cell(72) = -t57 * t91
+        d_at_cell(72) = -t57 * t90
         at_cell(72) = t56
-        d_at_cell(73) = t56 * t91
+        d_at_cell(73) = t56 * t90
         at_cell(73) = t57
-        d_at_cell(74) = -t60 * t92
+        d_at_cell(74) = -t60 * t91
         at_cell(74) = t59
-        d_at_cell(75) = t59 * t92
+        d_at_cell(75) = t59 * t91
         at_cell(75) = t60
-        d_at_cell(76) = -t63 * t93
+        d_at_cell(76) = -t63 * t92
         at_cell(76) = t62
-        d_at_cell(77) = t62 * t93
+        d_at_cell(77) = t62 * t92
         at_cell(77) = t63
-        d_at_cell(78) = -t66 * t94
+        d_at_cell(78) = -t66 * t93
         at_cell(78) = t65
-        d_at_cell(79) = t65 * t94
+        d_at_cell(79) = t65 * t93
         at_cell(79) = t66
-        d_at_cell(80) = -t69 * t95
+        d_at_cell(80) = -t69 * t94
         at_cell(80) = t68
-        d_at_cell(81) = t68 * t95
+        d_at_cell(81) = t68 * t94
         at_cell(81) = t69
         d_at_cell(82) = d_wall_constants(12)
         at_cell(82) = wall_constants(12)
@@ -4384,10 +4382,11 @@ contains
         at_cell(104) = wall_constants(27)
         d_at_cell(105) = d_wall_constants(28)
         at_cell(105) = wall_constants(28)
-        d_at_cell(106) = -t70 * d_R / R
+        d_at_cell(106) = -t70 * d_R * t70
         at_cell(106) = t70
-        d_at_cell(107) = -t84 * (t96 + (t98 - (t96 * t82 + t71 * t100)) / 3.141592653589793_dp) / t83
-        at_cell(107) = t84
+        d_at_cell(107) = -t83 * (t95 + (d_theta_ap + t97 - (t95 * t82 + t71 * (2.0_dp * t99))) / 3.141592653589793_dp) &
+                * t83
+        at_cell(107) = t83
         d_at_cell(108) = d_alpha
         at_cell(108) = alpha
         d_at_cell(109) = d_nu
@@ -4451,25 +4450,25 @@ contains
         d_at_cell(138) = d_wall_constants(43)
         at_cell(138) = wall_constants(43)
         do i8 = 0, 87
-            t101 = at_cell(cell_left(i8))
-            t102 = at_cell(cell_right(i8))
-            t103 = 139 + i8
-            d_at_cell(t103) = d_at_cell(cell_left(i8)) * t102 + t101 * d_at_cell(cell_right(i8))
-            at_cell(t103) = t101 * t102
+            t100 = at_cell(cell_left(i8))
+            t101 = at_cell(cell_right(i8))
+            t102 = 139 + i8
+            d_at_cell(t102) = d_at_cell(cell_left(i8)) * t101 + t100 * d_at_cell(cell_right(i8))
+            at_cell(t102) = t100 * t101
         end do
         do i9 = 0, 546
             total2 = 0.0_dp
             d_total2 = 0.0_dp
             do i10 = cell_starts(i9), cell_starts(i9 + 1) - 1
-                t104 = cell_weights(i10) * at_cell(cell_left1(i10))
-                t105 = at_cell(cell_right1(i10))
-                d_total2 = d_total2 + (cell_weights(i10) * d_at_cell(cell_left1(i10)) * t105 + t104 * &
+                t103 = cell_weights(i10) * at_cell(cell_left1(i10))
+                t104 = at_cell(cell_right1(i10))
+                d_total2 = d_total2 + (cell_weights(i10) * d_at_cell(cell_left1(i10)) * t104 + t103 * &
                         d_at_cell(cell_right1(i10)))
-                total2 = total2 + t104 * t105
+                total2 = total2 + t103 * t104
             end do
-            t106 = 227 + i9
-            d_at_cell(t106) = d_total2
-            at_cell(t106) = total2
+            t105 = 227 + i9
+            d_at_cell(t105) = d_total2
+            at_cell(t105) = total2
         end do
         d_cell = 0.0_dp
         d_cell(2) = d_R
@@ -4513,33 +4512,33 @@ contains
         double precision, intent(in) :: cell(0:779), length, ux, uy, s, d_cell(0:776), d_s
         double precision, intent(out) :: change
         double precision :: size1, at_point(0:732), d_at_point(0:732), t1, t2, total, d_total, t4, t5, t7, t8, total1
-        double precision :: d_total1, t10, t11, total2, d_total2, t14, t15, t16, t17, t18, k, b, t19, t20, t21, t22, t23
-        double precision :: d_k, d_b, at_trial(0:345), d_at_trial(0:345), cleared, d_cleared, gap, t24, d_gap, t26, t27
-        double precision :: total3, d_total3, total4, d_total4, total5, d_total5, total6, d_total6, t29, t32, t33, &
-                t35, t37
-        double precision :: t39, total7, d_total7, total8, d_total8, total9, d_total9, total10, d_total10, t43, t46, t47
-        double precision :: t49, t51, t53, t57, t58, total11, d_total11, t61, t62, t63, t64, matrix(0:627), &
-                d_matrix(0:627)
-        double precision :: t67, t68, t69, t70, total12, d_total12, t73, t74, t75, t76, t79, t81, t82, t84, t85, t88, &
+        double precision :: d_total1, t10, t11, total2, d_total2, t14, t15, t16, t17, t18, k, b, t19, t20, t21, t22, d_k
+        double precision :: d_b, at_trial(0:345), d_at_trial(0:345), cleared, d_cleared, gap, t23, d_gap, t25, t26, &
+                total3
+        double precision :: d_total3, total4, d_total4, total5, d_total5, total6, d_total6, t28, t31, t32, t34, t36, t38
+        double precision :: total7, d_total7, total8, d_total8, total9, d_total9, total10, d_total10, t42, t45, t46, t48
+        double precision :: t50, t52, t56, t57, total11, d_total11, t60, t61, t62, t63, matrix(0:627), &
+                d_matrix(0:627), t66
+        double precision :: t67, t68, t69, total12, d_total12, t72, t73, t74, t75, t78, t80, t81, t83, t84, t87, t89, &
                 t90
-        double precision :: t91, t93, t94, t96, t97, scaled_row(0:51), d_scaled_row(0:51), inverse_pivots(0:71)
+        double precision :: t92, t93, t95, t96, scaled_row(0:51), d_scaled_row(0:51), inverse_pivots(0:71)
         double precision :: d_inverse_pivots(0:71), determinant, d_determinant, entry, d_entry, entry1, d_entry1, entry2
-        double precision :: d_entry2, entry3, d_entry3, t105, t107, t109, t111, t113, t115, t117, t119, t120, t121, t122
-        double precision :: t123, t124, t125, t126, t127, t128, t130, t132, t133, t134, t135, entry4, d_entry4, entry5
-        double precision :: d_entry5, entry6, d_entry6, entry7, d_entry7, t142, t144, t146, t148, t150, t152, t154, t156
-        double precision :: t157, t158, t159, t160, t161, t162, t163, t164, t167, t169, t171, pivot, t173, t174, t175, &
-                t176
-        double precision :: d_pivot, t177, real_part(0:24), d_real_part(0:24), imaginary_part(0:24), &
+        double precision :: d_entry2, entry3, d_entry3, t104, t106, t108, t110, t112, t114, t116, t118, t119, t120, t121
+        double precision :: t122, t123, t124, t125, t126, t127, t129, t131, t132, t133, t134, entry4, d_entry4, entry5
+        double precision :: d_entry5, entry6, d_entry6, entry7, d_entry7, t141, t143, t145, t147, t149, t151, t153, t155
+        double precision :: t156, t157, t158, t159, t160, t161, t162, t163, t166, t168, t170, pivot, t172, t173, t174, &
+                t175
+        double precision :: d_pivot, t176, real_part(0:24), d_real_part(0:24), imaginary_part(0:24), &
                 d_imaginary_part(0:24)
-        double precision :: t186, t187, t188, t190, t193, t194, t195, t196, t197, t198, t200, t201, t203, t204
-        integer :: i1, t3, i2, i3, t6, i4, t9, i5, i6, t12, i7, t13, i8, t25, i9, t28, i10, i11, t30, t31, t34
-        integer :: t36, t38, t40, t41, t42, i12, i13, t44, t45, t48, t50, t52, t54, t55, t56, i14, t59, i15, i16
-        integer :: t60, t65, i17, t66, i18, t71, i19, i20, t72, i21, t77, t78, t80, t83, t86, t87, t89, t92, t95
-        integer :: t98, i22, i23, t99, t100, t101, t102, t103, i24, t104, t106, t108, t110, t112, t114, t116, t118
-        integer :: t129, t131, t136, i25, t137, t138, t139, t140, i26, t141, t143, t145, t147, t149, t151, t153
-        integer :: t155, t165, t166, t168, t170, t178, t179, i27, t180, t181, t182, t183, t184, i28, t185, t189
-        integer :: i29, t191, t192, i30, t199, t202
-        logical :: t172
+        double precision :: t185, t186, t187, t189, t192, t193, t194, t195, t196, t197, t199, t200, t202, t203
+        integer :: i1, t3, i2, i3, t6, i4, t9, i5, i6, t12, i7, t13, i8, t24, i9, t27, i10, i11, t29, t30, t33
+        integer :: t35, t37, t39, t40, t41, i12, i13, t43, t44, t47, t49, t51, t53, t54, t55, i14, t58, i15, i16
+        integer :: t59, t64, i17, t65, i18, t70, i19, i20, t71, i21, t76, t77, t79, t82, t85, t86, t88, t91, t94
+        integer :: t97, i22, i23, t98, t99, t100, t101, t102, i24, t103, t105, t107, t109, t111, t113, t115, t117
+        integer :: t128, t130, t135, i25, t136, t137, t138, t139, i26, t140, t142, t144, t146, t148, t150, t152
+        integer :: t154, t164, t165, t167, t169, t177, t178, i27, t179, t180, t181, t182, t183, i28, t184, t188
+        integer :: i29, t190, t191, i30, t198, t201
+        logical :: t171
         size1 = merge(epsilon(1.0_dp), length, length < epsilon(1.0_dp))
         d_at_point(0) = 0.0_dp
         at_point(0) = 1.0_dp
@@ -4612,10 +4611,9 @@ contains
         b = cell(2) * k
         t19 = sqrt(1.0_dp - 0.3333333333333333_dp * b**2)
         t20 = t19 + 1.0_dp
-        t21 = t20**2
-        t22 = 1.0_dp / t21
-        t23 = 1.0_dp / k
-        d_k = size1 * (d_s / (2.0_dp * t18))
+        t21 = 1.0_dp / t20**2
+        t22 = 1.0_dp / k
+        d_k = size1 * (d_s * (1.0_dp / t18) * 0.5_dp)
         d_b = d_cell(2) * k + cell(2) * d_k
         d_at_trial(0) = 0.0_dp
         at_trial(0) = 1.0_dp
@@ -4623,28 +4621,29 @@ contains
         at_trial(1) = 0.0_dp
         d_at_trial(2) = d_k
         at_trial(2) = k
-        d_at_trial(3) = t22 * (2.0_dp * t20 * (0.3333333333333333_dp * (2.0_dp * b * d_b) / (2.0_dp * t19))) / t21
-        at_trial(3) = t22
-        d_at_trial(4) = -t23 * d_k / k
-        at_trial(4) = t23
+        d_at_trial(3) = t21 * (2.0_dp * t20 * (0.3333333333333333_dp * (2.0_dp * b * d_b) * (1.0_dp / t19) * 0.5_dp)) &
+                * t21
+        at_trial(3) = t21
+        d_at_trial(4) = -t22 * d_k * t22
+        at_trial(4) = t22
         cleared = 1.0_dp
         d_cleared = 0.0_dp
         do i8 = 0, 8
             gap = k**2 - at_point(light_lines(i8))
-            t24 = 12.566370614359172_dp / gap
-            t25 = 5 + i8
+            t23 = 12.566370614359172_dp / gap
+            t24 = 5 + i8
             d_gap = 2.0_dp * k * d_k - d_at_point(light_lines(i8))
-            d_at_trial(t25) = -t24 * d_gap / gap
-            at_trial(t25) = t24
+            d_at_trial(t24) = -t23 * d_gap / gap
+            at_trial(t24) = t23
             d_cleared = d_cleared * gap + cleared * d_gap
             cleared = cleared * gap
         end do
         do i9 = 0, 21
-            t26 = at_trial(trial_left(i9))
-            t27 = at_trial(trial_right(i9))
-            t28 = 14 + i9
-            d_at_trial(t28) = d_at_trial(trial_left(i9)) * t27 + t26 * d_at_trial(trial_right(i9))
-            at_trial(t28) = t26 * t27
+            t25 = at_trial(trial_left(i9))
+            t26 = at_trial(trial_right(i9))
+            t27 = 14 + i9
+            d_at_trial(t27) = d_at_trial(trial_left(i9)) * t26 + t25 * d_at_trial(trial_right(i9))
+            at_trial(t27) = t25 * t26
         end do
         do i10 = 0, 3
             total3 = 0.0_dp
@@ -4656,37 +4655,37 @@ contains
             total6 = 0.0_dp
             d_total6 = 0.0_dp
             do i11 = trial_starts(i10), trial_starts(i10 + 1) - 1
-                t29 = at_trial(trial_right1(i11))
-                t30 = 4 * i11
-                t31 = trial_weights(t30) + 3
-                t32 = cell(t31)
-                t33 = d_at_trial(trial_right1(i11))
-                d_total3 = d_total3 + (d_cell(t31) * t29 + t32 * t33)
-                total3 = total3 + t32 * t29
-                t34 = trial_weights(t30 + 1) + 3
-                t35 = cell(t34)
-                d_total4 = d_total4 + (d_cell(t34) * t29 + t35 * t33)
-                total4 = total4 + t35 * t29
-                t36 = trial_weights(t30 + 2) + 3
-                t37 = cell(t36)
-                d_total5 = d_total5 + (d_cell(t36) * t29 + t37 * t33)
-                total5 = total5 + t37 * t29
-                t38 = trial_weights(t30 + 3) + 3
-                t39 = cell(t38)
-                d_total6 = d_total6 + (d_cell(t38) * t29 + t39 * t33)
-                total6 = total6 + t39 * t29
+                t28 = at_trial(trial_right1(i11))
+                t29 = 4 * i11
+                t30 = trial_weights(t29) + 3
+                t31 = cell(t30)
+                t32 = d_at_trial(trial_right1(i11))
+                d_total3 = d_total3 + (d_cell(t30) * t28 + t31 * t32)
+                total3 = total3 + t31 * t28
+                t33 = trial_weights(t29 + 1) + 3
+                t34 = cell(t33)
+                d_total4 = d_total4 + (d_cell(t33) * t28 + t34 * t32)
+                total4 = total4 + t34 * t28
+                t35 = trial_weights(t29 + 2) + 3
+                t36 = cell(t35)
+                d_total5 = d_total5 + (d_cell(t35) * t28 + t36 * t32)
+                total5 = total5 + t36 * t28
+                t37 = trial_weights(t29 + 3) + 3
+                t38 = cell(t37)
+                d_total6 = d_total6 + (d_cell(t37) * t28 + t38 * t32)
+                total6 = total6 + t38 * t28
             end do
             d_at_trial(trial_places(i10)) = d_total3
             at_trial(trial_places(i10)) = total3
-            t40 = trial_places(i10) + 1
-            d_at_trial(t40) = d_total4
-            at_trial(t40) = total4
-            t41 = trial_places(i10) + 2
-            d_at_trial(t41) = d_total5
-            at_trial(t41) = total5
-            t42 = trial_places(i10) + 3
-            d_at_trial(t42) = d_total6
-            at_trial(t42) = total6
+            t39 = trial_places(i10) + 1
+            d_at_trial(t39) = d_total4
+            at_trial(t39) = total4
+            t40 = trial_places(i10) + 2
+            d_at_trial(t40) = d_total5
+            at_trial(t40) = total5
+            t41 = trial_places(i10) + 3
+            d_at_trial(t41) = d_total6
+            at_trial(t41) = total6
         end do
         do i12 = 0, 12
             total7 = 0.0_dp
@@ -4698,321 +4697,321 @@ contains
             total10 = 0.0_dp
             d_total10 = 0.0_dp
             do i13 = trial_starts1(i12), trial_starts1(i12 + 1) - 1
-                t43 = at_trial(trial_right2(i13))
-                t44 = 4 * i13
-                t45 = trial_weights1(t44)
-                t46 = at_point(t45)
-                t47 = d_at_trial(trial_right2(i13))
-                d_total7 = d_total7 + (d_at_point(t45) * t43 + t46 * t47)
-                total7 = total7 + t46 * t43
-                t48 = trial_weights1(t44 + 1)
-                t49 = at_point(t48)
-                d_total8 = d_total8 + (d_at_point(t48) * t43 + t49 * t47)
-                total8 = total8 + t49 * t43
-                t50 = trial_weights1(t44 + 2)
-                t51 = at_point(t50)
-                d_total9 = d_total9 + (d_at_point(t50) * t43 + t51 * t47)
-                total9 = total9 + t51 * t43
-                t52 = trial_weights1(t44 + 3)
-                t53 = at_point(t52)
-                d_total10 = d_total10 + (d_at_point(t52) * t43 + t53 * t47)
-                total10 = total10 + t53 * t43
+                t42 = at_trial(trial_right2(i13))
+                t43 = 4 * i13
+                t44 = trial_weights1(t43)
+                t45 = at_point(t44)
+                t46 = d_at_trial(trial_right2(i13))
+                d_total7 = d_total7 + (d_at_point(t44) * t42 + t45 * t46)
+                total7 = total7 + t45 * t42
+                t47 = trial_weights1(t43 + 1)
+                t48 = at_point(t47)
+                d_total8 = d_total8 + (d_at_point(t47) * t42 + t48 * t46)
+                total8 = total8 + t48 * t42
+                t49 = trial_weights1(t43 + 2)
+                t50 = at_point(t49)
+                d_total9 = d_total9 + (d_at_point(t49) * t42 + t50 * t46)
+                total9 = total9 + t50 * t42
+                t51 = trial_weights1(t43 + 3)
+                t52 = at_point(t51)
+                d_total10 = d_total10 + (d_at_point(t51) * t42 + t52 * t46)
+                total10 = total10 + t52 * t42
             end do
             d_at_trial(trial_places1(i12)) = d_total7
             at_trial(trial_places1(i12)) = total7
-            t54 = trial_places1(i12) + 1
-            d_at_trial(t54) = d_total8
-            at_trial(t54) = total8
-            t55 = trial_places1(i12) + 2
-            d_at_trial(t55) = d_total9
-            at_trial(t55) = total9
-            t56 = trial_places1(i12) + 3
-            d_at_trial(t56) = d_total10
-            at_trial(t56) = total10
+            t53 = trial_places1(i12) + 1
+            d_at_trial(t53) = d_total8
+            at_trial(t53) = total8
+            t54 = trial_places1(i12) + 2
+            d_at_trial(t54) = d_total9
+            at_trial(t54) = total9
+            t55 = trial_places1(i12) + 3
+            d_at_trial(t55) = d_total10
+            at_trial(t55) = total10
         end do
         do i14 = 0, 233
-            t57 = at_trial(trial_left1(i14))
-            t58 = at_trial(trial_right3(i14))
-            t59 = 99 + i14
-            d_at_trial(t59) = d_at_trial(trial_left1(i14)) * t58 + t57 * d_at_trial(trial_right3(i14))
-            at_trial(t59) = t57 * t58
+            t56 = at_trial(trial_left1(i14))
+            t57 = at_trial(trial_right3(i14))
+            t58 = 99 + i14
+            d_at_trial(t58) = d_at_trial(trial_left1(i14)) * t57 + t56 * d_at_trial(trial_right3(i14))
+            at_trial(t58) = t56 * t57
         end do
         do i15 = 0, 12
             total11 = 0.0_dp
             d_total11 = 0.0_dp
             do i16 = trial_starts2(i15), trial_starts2(i15 + 1) - 1
-                t60 = trial_weights2(i16) + 3
-                t61 = cell(t60)
-                t62 = at_trial(trial_left2(i16))
-                t63 = t61 * t62
-                t64 = at_trial(trial_right4(i16))
-                d_total11 = d_total11 + ((d_cell(t60) * t62 + t61 * d_at_trial(trial_left2(i16))) * t64 + t63 * &
+                t59 = trial_weights2(i16) + 3
+                t60 = cell(t59)
+                t61 = at_trial(trial_left2(i16))
+                t62 = t60 * t61
+                t63 = at_trial(trial_right4(i16))
+                d_total11 = d_total11 + ((d_cell(t59) * t61 + t60 * d_at_trial(trial_left2(i16))) * t63 + t62 * &
                         d_at_trial(trial_right4(i16)))
-                total11 = total11 + t63 * t64
+                total11 = total11 + t62 * t63
             end do
-            t65 = 333 + i15
-            d_at_trial(t65) = d_total11
-            at_trial(t65) = total11
+            t64 = 333 + i15
+            d_at_trial(t64) = d_total11
+            at_trial(t64) = total11
         end do
         do i17 = 0, 36
-            t66 = matrix_weights(i17) + 3
-            t67 = cell(t66)
-            t68 = at_trial(matrix_left(i17))
-            t69 = t67 * t68
-            t70 = at_trial(matrix_right(i17))
-            d_matrix(matrix_places(i17)) = (d_cell(t66) * t68 + t67 * d_at_trial(matrix_left(i17))) * t70 + t69 * &
+            t65 = matrix_weights(i17) + 3
+            t66 = cell(t65)
+            t67 = at_trial(matrix_left(i17))
+            t68 = t66 * t67
+            t69 = at_trial(matrix_right(i17))
+            d_matrix(matrix_places(i17)) = (d_cell(t65) * t67 + t66 * d_at_trial(matrix_left(i17))) * t69 + t68 * &
                     d_at_trial(matrix_right(i17))
-            matrix(matrix_places(i17)) = t69 * t70
+            matrix(matrix_places(i17)) = t68 * t69
         end do
         do i18 = 0, 293
-            t71 = matrix_weights1(i18) + 3
-            d_matrix(matrix_places1(i18)) = d_cell(t71)
-            matrix(matrix_places1(i18)) = cell(t71)
+            t70 = matrix_weights1(i18) + 3
+            d_matrix(matrix_places1(i18)) = d_cell(t70)
+            matrix(matrix_places1(i18)) = cell(t70)
         end do
         do i19 = 0, 8
             total12 = 0.0_dp
             d_total12 = 0.0_dp
             do i20 = matrix_starts(i19), matrix_starts(i19 + 1) - 1
-                t72 = matrix_weights2(i20) + 3
-                t73 = cell(t72)
-                t74 = at_trial(matrix_left1(i20))
-                t75 = t73 * t74
-                t76 = at_trial(matrix_right1(i20))
-                d_total12 = d_total12 + ((d_cell(t72) * t74 + t73 * d_at_trial(matrix_left1(i20))) * t76 + t75 * &
+                t71 = matrix_weights2(i20) + 3
+                t72 = cell(t71)
+                t73 = at_trial(matrix_left1(i20))
+                t74 = t72 * t73
+                t75 = at_trial(matrix_right1(i20))
+                d_total12 = d_total12 + ((d_cell(t71) * t73 + t72 * d_at_trial(matrix_left1(i20))) * t75 + t74 * &
                         d_at_trial(matrix_right1(i20)))
-                total12 = total12 + t75 * t76
+                total12 = total12 + t74 * t75
             end do
             d_matrix(matrix_places2(i19)) = d_total12
             matrix(matrix_places2(i19)) = total12
         end do
         do i21 = 0, 143
-            t77 = 2 * i21
-            t78 = matrix_weights3(t77) + 3
-            t79 = cell(t78)
-            t80 = matrix_left2(t77)
-            t81 = at_trial(t80)
-            t82 = t79 * t81
-            t83 = matrix_right2(t77)
-            t84 = at_trial(t83)
-            t85 = t82 * t84
-            t86 = t77 + 1
-            t87 = matrix_weights3(t86) + 3
-            t88 = cell(t87)
-            t89 = matrix_left2(t86)
-            t90 = at_trial(t89)
-            t91 = t88 * t90
-            t92 = matrix_right2(t86)
-            t93 = at_trial(t92)
-            t94 = t91 * t93
-            t95 = matrix_places3(t77)
-            t96 = (d_cell(t78) * t81 + t79 * d_at_trial(t80)) * t84 + t82 * d_at_trial(t83)
-            t97 = (d_cell(t87) * t90 + t88 * d_at_trial(t89)) * t93 + t91 * d_at_trial(t92)
-            d_matrix(t95) = t96 + t97
-            matrix(t95) = t85 + t94
-            t98 = matrix_places3(t86)
-            d_matrix(t98) = t96 - t97
-            matrix(t98) = t85 - t94
+            t76 = 2 * i21
+            t77 = matrix_weights3(t76) + 3
+            t78 = cell(t77)
+            t79 = matrix_left2(t76)
+            t80 = at_trial(t79)
+            t81 = t78 * t80
+            t82 = matrix_right2(t76)
+            t83 = at_trial(t82)
+            t84 = t81 * t83
+            t85 = t76 + 1
+            t86 = matrix_weights3(t85) + 3
+            t87 = cell(t86)
+            t88 = matrix_left2(t85)
+            t89 = at_trial(t88)
+            t90 = t87 * t89
+            t91 = matrix_right2(t85)
+            t92 = at_trial(t91)
+            t93 = t90 * t92
+            t94 = matrix_places3(t76)
+            t95 = (d_cell(t77) * t80 + t78 * d_at_trial(t79)) * t83 + t81 * d_at_trial(t82)
+            t96 = (d_cell(t86) * t89 + t87 * d_at_trial(t88)) * t92 + t90 * d_at_trial(t91)
+            d_matrix(t94) = t95 + t96
+            matrix(t94) = t84 + t93
+            t97 = matrix_places3(t85)
+            d_matrix(t97) = t95 - t96
+            matrix(t97) = t84 - t93
         end do
         determinant = 1.0_dp
         d_determinant = 0.0_dp
         do i22 = 0, 17
             do i23 = first_column(i22), pivots_before(i22) - 1
-                t99 = 4 * i23
-                t100 = row_start(i22) + t99
-                t101 = t100 + 1
-                t102 = t100 + 2
-                t103 = t100 + 3
-                entry = matrix(t100)
-                d_entry = d_matrix(t100)
-                entry1 = matrix(t101)
-                d_entry1 = d_matrix(t101)
-                entry2 = matrix(t102)
-                d_entry2 = d_matrix(t102)
-                entry3 = matrix(t103)
-                d_entry3 = d_matrix(t103)
+                t98 = 4 * i23
+                t99 = row_start(i22) + t98
+                t100 = t99 + 1
+                t101 = t99 + 2
+                t102 = t99 + 3
+                entry = matrix(t99)
+                d_entry = d_matrix(t99)
+                entry1 = matrix(t100)
+                d_entry1 = d_matrix(t100)
+                entry2 = matrix(t101)
+                d_entry2 = d_matrix(t101)
+                entry3 = matrix(t102)
+                d_entry3 = d_matrix(t102)
                 do i24 = first_column(i22), i23 - 1
-                    t104 = 4 * i24
-                    t105 = scaled_row(t104)
-                    t106 = t104 + 1
-                    t107 = scaled_row(t106)
-                    t108 = t104 + 2
-                    t109 = scaled_row(t108)
-                    t110 = t104 + 3
-                    t111 = scaled_row(t110)
-                    t112 = row_start(i23) + t104
-                    t113 = matrix(t112)
-                    t114 = t112 + 1
-                    t115 = matrix(t114)
-                    t116 = t112 + 2
-                    t117 = matrix(t116)
-                    t118 = t112 + 3
-                    t119 = matrix(t118)
-                    t120 = d_scaled_row(t104)
-                    t121 = d_scaled_row(t106)
-                    t122 = d_scaled_row(t108)
-                    t123 = d_scaled_row(t110)
-                    t124 = d_matrix(t112)
-                    t125 = d_matrix(t114)
-                    t126 = d_matrix(t116)
-                    t127 = d_matrix(t118)
-                    d_entry = d_entry - (t120 * t113 + t105 * t124) - (t121 * t115 + t107 * t125)
-                    entry = entry - t105 * t113 - t107 * t115
-                    d_entry1 = d_entry1 - (t120 * t117 + t105 * t126) - (t121 * t119 + t107 * t127)
-                    entry1 = entry1 - t105 * t117 - t107 * t119
-                    d_entry2 = d_entry2 - (t122 * t113 + t109 * t124) - (t123 * t115 + t111 * t125)
-                    entry2 = entry2 - t109 * t113 - t111 * t115
-                    d_entry3 = d_entry3 - (t122 * t117 + t109 * t126) - (t123 * t119 + t111 * t127)
-                    entry3 = entry3 - t109 * t117 - t111 * t119
+                    t103 = 4 * i24
+                    t104 = scaled_row(t103)
+                    t105 = t103 + 1
+                    t106 = scaled_row(t105)
+                    t107 = t103 + 2
+                    t108 = scaled_row(t107)
+                    t109 = t103 + 3
+                    t110 = scaled_row(t109)
+                    t111 = row_start(i23) + t103
+                    t112 = matrix(t111)
+                    t113 = t111 + 1
+                    t114 = matrix(t113)
+                    t115 = t111 + 2
+                    t116 = matrix(t115)
+                    t117 = t111 + 3
+                    t118 = matrix(t117)
+                    t119 = d_scaled_row(t103)
+                    t120 = d_scaled_row(t105)
+                    t121 = d_scaled_row(t107)
+                    t122 = d_scaled_row(t109)
+                    t123 = d_matrix(t111)
+                    t124 = d_matrix(t113)
+                    t125 = d_matrix(t115)
+                    t126 = d_matrix(t117)
+                    d_entry = d_entry - (t119 * t112 + t104 * t123) - (t120 * t114 + t106 * t124)
+                    entry = entry - t104 * t112 - t106 * t114
+                    d_entry1 = d_entry1 - (t119 * t116 + t104 * t125) - (t120 * t118 + t106 * t126)
+                    entry1 = entry1 - t104 * t116 - t106 * t118
+                    d_entry2 = d_entry2 - (t121 * t112 + t108 * t123) - (t122 * t114 + t110 * t124)
+                    entry2 = entry2 - t108 * t112 - t110 * t114
+                    d_entry3 = d_entry3 - (t121 * t116 + t108 * t125) - (t122 * t118 + t110 * t126)
+                    entry3 = entry3 - t108 * t116 - t110 * t118
                 end do
-                t128 = inverse_pivots(t99)
-                t129 = t99 + 1
-                t130 = inverse_pivots(t129)
-                t131 = t99 + 2
-                t132 = inverse_pivots(t131)
-                t133 = d_inverse_pivots(t99)
-                t134 = d_inverse_pivots(t129)
-                t135 = d_inverse_pivots(t131)
-                d_scaled_row(t99) = d_entry
-                scaled_row(t99) = entry
-                d_scaled_row(t129) = d_entry1
-                scaled_row(t129) = entry1
-                d_scaled_row(t131) = d_entry2
-                scaled_row(t131) = entry2
-                t136 = t99 + 3
-                d_scaled_row(t136) = d_entry3
-                scaled_row(t136) = entry3
-                d_matrix(t100) = d_entry * t128 + entry * t133 + (d_entry1 * t130 + entry1 * t134)
-                matrix(t100) = entry * t128 + entry1 * t130
-                d_matrix(t101) = d_entry * t130 + entry * t134 + (d_entry1 * t132 + entry1 * t135)
-                matrix(t101) = entry * t130 + entry1 * t132
-                d_matrix(t102) = d_entry2 * t128 + entry2 * t133 + (d_entry3 * t130 + entry3 * t134)
-                matrix(t102) = entry2 * t128 + entry3 * t130
-                d_matrix(t103) = d_entry2 * t130 + entry2 * t134 + (d_entry3 * t132 + entry3 * t135)
-                matrix(t103) = entry2 * t130 + entry3 * t132
+                t127 = inverse_pivots(t98)
+                t128 = t98 + 1
+                t129 = inverse_pivots(t128)
+                t130 = t98 + 2
+                t131 = inverse_pivots(t130)
+                t132 = d_inverse_pivots(t98)
+                t133 = d_inverse_pivots(t128)
+                t134 = d_inverse_pivots(t130)
+                d_scaled_row(t98) = d_entry
+                scaled_row(t98) = entry
+                d_scaled_row(t128) = d_entry1
+                scaled_row(t128) = entry1
+                d_scaled_row(t130) = d_entry2
+                scaled_row(t130) = entry2
+                t135 = t98 + 3
+                d_scaled_row(t135) = d_entry3
+                scaled_row(t135) = entry3
+                d_matrix(t99) = d_entry * t127 + entry * t132 + (d_entry1 * t129 + entry1 * t133)
+                matrix(t99) = entry * t127 + entry1 * t129
+                d_matrix(t100) = d_entry * t129 + entry * t133 + (d_entry1 * t131 + entry1 * t134)
+                matrix(t100) = entry * t129 + entry1 * t131
+                d_matrix(t101) = d_entry2 * t127 + entry2 * t132 + (d_entry3 * t129 + entry3 * t133)
+                matrix(t101) = entry2 * t127 + entry3 * t129
+                d_matrix(t102) = d_entry2 * t129 + entry2 * t133 + (d_entry3 * t131 + entry3 * t134)
+                matrix(t102) = entry2 * t129 + entry3 * t131
             end do
             do i25 = pivots_before(i22), i22 + 1 - 1
-                t137 = row_start(i22) + 4 * i25
-                t138 = t137 + 1
-                t139 = t137 + 2
-                t140 = t137 + 3
-                entry4 = matrix(t137)
-                d_entry4 = d_matrix(t137)
-                entry5 = matrix(t138)
-                d_entry5 = d_matrix(t138)
-                entry6 = matrix(t139)
-                d_entry6 = d_matrix(t139)
-                entry7 = matrix(t140)
-                d_entry7 = d_matrix(t140)
+                t136 = row_start(i22) + 4 * i25
+                t137 = t136 + 1
+                t138 = t136 + 2
+                t139 = t136 + 3
+                entry4 = matrix(t136)
+                d_entry4 = d_matrix(t136)
+                entry5 = matrix(t137)
+                d_entry5 = d_matrix(t137)
+                entry6 = matrix(t138)
+                d_entry6 = d_matrix(t138)
+                entry7 = matrix(t139)
+                d_entry7 = d_matrix(t139)
                 do i26 = first_column(i22), pivots_before(i22) - 1
-                    t141 = 4 * i26
-                    t142 = scaled_row(t141)
-                    t143 = t141 + 1
-                    t144 = scaled_row(t143)
-                    t145 = t141 + 2
-                    t146 = scaled_row(t145)
-                    t147 = t141 + 3
-                    t148 = scaled_row(t147)
-                    t149 = row_start(i25) + t141
-                    t150 = matrix(t149)
-                    t151 = t149 + 1
-                    t152 = matrix(t151)
-                    t153 = t149 + 2
-                    t154 = matrix(t153)
-                    t155 = t149 + 3
-                    t156 = matrix(t155)
-                    t157 = d_scaled_row(t141)
-                    t158 = d_scaled_row(t143)
-                    t159 = d_scaled_row(t145)
-                    t160 = d_scaled_row(t147)
-                    t161 = d_matrix(t149)
-                    t162 = d_matrix(t151)
-                    t163 = d_matrix(t153)
-                    t164 = d_matrix(t155)
-                    d_entry4 = d_entry4 - (t157 * t150 + t142 * t161) - (t158 * t152 + t144 * t162)
-                    entry4 = entry4 - t142 * t150 - t144 * t152
-                    d_entry5 = d_entry5 - (t157 * t154 + t142 * t163) - (t158 * t156 + t144 * t164)
-                    entry5 = entry5 - t142 * t154 - t144 * t156
-                    d_entry6 = d_entry6 - (t159 * t150 + t146 * t161) - (t160 * t152 + t148 * t162)
-                    entry6 = entry6 - t146 * t150 - t148 * t152
-                    d_entry7 = d_entry7 - (t159 * t154 + t146 * t163) - (t160 * t156 + t148 * t164)
-                    entry7 = entry7 - t146 * t154 - t148 * t156
+                    t140 = 4 * i26
+                    t141 = scaled_row(t140)
+                    t142 = t140 + 1
+                    t143 = scaled_row(t142)
+                    t144 = t140 + 2
+                    t145 = scaled_row(t144)
+                    t146 = t140 + 3
+                    t147 = scaled_row(t146)
+                    t148 = row_start(i25) + t140
+                    t149 = matrix(t148)
+                    t150 = t148 + 1
+                    t151 = matrix(t150)
+                    t152 = t148 + 2
+                    t153 = matrix(t152)
+                    t154 = t148 + 3
+                    t155 = matrix(t154)
+                    t156 = d_scaled_row(t140)
+                    t157 = d_scaled_row(t142)
+                    t158 = d_scaled_row(t144)
+                    t159 = d_scaled_row(t146)
+                    t160 = d_matrix(t148)
+                    t161 = d_matrix(t150)
+                    t162 = d_matrix(t152)
+                    t163 = d_matrix(t154)
+                    d_entry4 = d_entry4 - (t156 * t149 + t141 * t160) - (t157 * t151 + t143 * t161)
+                    entry4 = entry4 - t141 * t149 - t143 * t151
+                    d_entry5 = d_entry5 - (t156 * t153 + t141 * t162) - (t157 * t155 + t143 * t163)
+                    entry5 = entry5 - t141 * t153 - t143 * t155
+                    d_entry6 = d_entry6 - (t158 * t149 + t145 * t160) - (t159 * t151 + t147 * t161)
+                    entry6 = entry6 - t145 * t149 - t147 * t151
+                    d_entry7 = d_entry7 - (t158 * t153 + t145 * t162) - (t159 * t155 + t147 * t163)
+                    entry7 = entry7 - t145 * t153 - t147 * t155
                 end do
-                d_matrix(t137) = d_entry4
-                matrix(t137) = entry4
-                d_matrix(t138) = d_entry5
-                matrix(t138) = entry5
-                d_matrix(t139) = d_entry6
-                matrix(t139) = entry6
-                d_matrix(t140) = d_entry7
-                matrix(t140) = entry7
+                d_matrix(t136) = d_entry4
+                matrix(t136) = entry4
+                d_matrix(t137) = d_entry5
+                matrix(t137) = entry5
+                d_matrix(t138) = d_entry6
+                matrix(t138) = entry6
+                d_matrix(t139) = d_entry7
+                matrix(t139) = entry7
             end do
-            t165 = 4 * i22
-            t166 = row_start(i22) + t165
-            t167 = matrix(t166)
-            t168 = t166 + 2
-            t169 = matrix(t168)
-            t170 = t166 + 3
-            t171 = matrix(t170)
-            t172 = i22 < 13
-            pivot = merge(t167 * t171 - t169**2, 1.0_dp, t172)
-            t173 = 1.0_dp / pivot
-            t174 = d_matrix(t166)
-            t175 = d_matrix(t168)
-            t176 = d_matrix(t170)
-            d_pivot = merge(t174 * t171 + t167 * t176 - 2.0_dp * t169 * t175, 0.0_dp, t172)
-            t177 = t173 * d_pivot / pivot
-            d_inverse_pivots(t165) = t176 * t173 - t171 * t177
-            inverse_pivots(t165) = t171 * t173
-            t178 = t165 + 1
-            d_inverse_pivots(t178) = -(t175 * t173 - t169 * t177)
-            inverse_pivots(t178) = -t169 * t173
-            t179 = t165 + 2
-            d_inverse_pivots(t179) = t174 * t173 - t167 * t177
-            inverse_pivots(t179) = t167 * t173
+            t164 = 4 * i22
+            t165 = row_start(i22) + t164
+            t166 = matrix(t165)
+            t167 = t165 + 2
+            t168 = matrix(t167)
+            t169 = t165 + 3
+            t170 = matrix(t169)
+            t171 = i22 < 13
+            pivot = merge(t166 * t170 - t168**2, 1.0_dp, t171)
+            t172 = 1.0_dp / pivot
+            t173 = d_matrix(t165)
+            t174 = d_matrix(t167)
+            t175 = d_matrix(t169)
+            d_pivot = merge(t173 * t170 + t166 * t175 - 2.0_dp * t168 * t174, 0.0_dp, t171)
+            t176 = t172 * d_pivot * t172
+            d_inverse_pivots(t164) = t175 * t172 - t170 * t176
+            inverse_pivots(t164) = t170 * t172
+            t177 = t164 + 1
+            d_inverse_pivots(t177) = -(t174 * t172 - t168 * t176)
+            inverse_pivots(t177) = -t168 * t172
+            t178 = t164 + 2
+            d_inverse_pivots(t178) = t173 * t172 - t166 * t176
+            inverse_pivots(t178) = t166 * t172
             d_determinant = d_determinant * pivot + determinant * d_pivot
             determinant = determinant * pivot
         end do
         do i27 = 0, 24
-            t180 = 4 * i27
-            t181 = corner_places(t180)
-            t182 = corner_places(t180 + 1)
-            t183 = corner_places(t180 + 2)
-            t184 = corner_places(t180 + 3)
-            d_real_part(i27) = d_matrix(t181) + d_matrix(t182)
-            real_part(i27) = matrix(t181) + matrix(t182)
-            d_imaginary_part(i27) = d_matrix(t183) - d_matrix(t184)
-            imaginary_part(i27) = matrix(t183) - matrix(t184)
+            t179 = 4 * i27
+            t180 = corner_places(t179)
+            t181 = corner_places(t179 + 1)
+            t182 = corner_places(t179 + 2)
+            t183 = corner_places(t179 + 3)
+            d_real_part(i27) = d_matrix(t180) + d_matrix(t181)
+            real_part(i27) = matrix(t180) + matrix(t181)
+            d_imaginary_part(i27) = d_matrix(t182) - d_matrix(t183)
+            imaginary_part(i27) = matrix(t182) - matrix(t183)
         end do
         do i28 = 0, 4
-            t185 = i28 * 6
-            t186 = real_part(t185)
-            t187 = d_real_part(t185)
-            d_determinant = d_determinant * t186 + determinant * t187
-            determinant = determinant * t186
-            t188 = 1.0_dp / t186
-            t189 = i28 + 1
-            t190 = t188 * t187 / t186
-            do i29 = t189, 4
-                t191 = i29 * 5
-                t192 = t191 + i28
-                t193 = real_part(t192)
-                t194 = t193 * t188
-                t195 = imaginary_part(t192)
-                t196 = t195 * t188
-                t197 = d_real_part(t192) * t188 - t193 * t190
-                t198 = d_imaginary_part(t192) * t188 - t195 * t190
-                do i30 = t189, i29 + 1 - 1
-                    t199 = i30 * 5 + i28
-                    t200 = real_part(t199)
-                    t201 = imaginary_part(t199)
-                    t202 = t191 + i30
-                    t203 = d_real_part(t199)
-                    t204 = d_imaginary_part(t199)
-                    d_real_part(t202) = d_real_part(t202) - (t197 * t200 + t194 * t203 + (t198 * t201 + t196 * t204))
-                    real_part(t202) = real_part(t202) - (t194 * t200 + t196 * t201)
-                    d_imaginary_part(t202) = d_imaginary_part(t202) - (t198 * t200 + t196 * t203 - (t197 * t201 + t194 &
-                            * t204))
-                    imaginary_part(t202) = imaginary_part(t202) - (t196 * t200 - t194 * t201)
+            t184 = i28 * 6
+            t185 = real_part(t184)
+            t186 = d_real_part(t184)
+            d_determinant = d_determinant * t185 + determinant * t186
+            determinant = determinant * t185
+            t187 = 1.0_dp / t185
+            t188 = i28 + 1
+            t189 = t187 * t186 * t187
+            do i29 = t188, 4
+                t190 = i29 * 5
+                t191 = t190 + i28
+                t192 = real_part(t191)
+                t193 = t192 * t187
+                t194 = imaginary_part(t191)
+                t195 = t194 * t187
+                t196 = d_real_part(t191) * t187 - t192 * t189
+                t197 = d_imaginary_part(t191) * t187 - t194 * t189
+                do i30 = t188, i29 + 1 - 1
+                    t198 = i30 * 5 + i28
+                    t199 = real_part(t198)
+                    t200 = imaginary_part(t198)
+                    t201 = t190 + i30
+                    t202 = d_real_part(t198)
+                    t203 = d_imaginary_part(t198)
+                    d_real_part(t201) = d_real_part(t201) - (t196 * t199 + t193 * t202 + (t197 * t200 + t195 * t203))
+                    real_part(t201) = real_part(t201) - (t193 * t199 + t195 * t200)
+                    d_imaginary_part(t201) = d_imaginary_part(t201) - (t197 * t199 + t195 * t202 - (t196 * t200 + t193 &
+                            * t203))
+                    imaginary_part(t201) = imaginary_part(t201) - (t195 * t199 - t193 * t200)
                 end do
             end do
         end do

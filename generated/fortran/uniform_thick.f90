@@ -1752,7 +1752,7 @@ contains
         t18 = sqrt(s)
         k = size2 * t18
         t19 = 1.0_dp / k
-        d_k = size2 * (1.0_dp / (2.0_dp * t18))
+        d_k = size2 * (1.0_dp / t18 * 0.5_dp)
         d_k1 = d_size * t18
         d_at_trial(0) = 0.0_dp
         d_at_trial1(0) = 0.0_dp
@@ -1766,8 +1766,8 @@ contains
         d_at_trial1(2) = d_k1
         d_at_trial2(2) = 0.0_dp
         at_trial(2) = k
-        d_at_trial(3) = -t19 * d_k / k
-        d_at_trial1(3) = -t19 * d_k1 / k
+        d_at_trial(3) = -t19 * d_k * t19
+        d_at_trial1(3) = -t19 * d_k1 * t19
         d_at_trial2(3) = 0.0_dp
         at_trial(3) = t19
         cleared = 1.0_dp
@@ -2282,9 +2282,9 @@ contains
             d_pivot = merge(t203 * t200 + t196 * t209 - t212 * t206, 0.0_dp, t201)
             d_pivot1 = merge(t204 * t200 + t196 * t210 - t212 * t207, 0.0_dp, t201)
             d_pivot2 = merge(t205 * t200 + t196 * t211 - t212 * t208, 0.0_dp, t201)
-            t213 = t202 * d_pivot / pivot
-            t214 = t202 * d_pivot1 / pivot
-            t215 = t202 * d_pivot2 / pivot
+            t213 = t202 * d_pivot * t202
+            t214 = t202 * d_pivot1 * t202
+            t215 = t202 * d_pivot2 * t202
             d_inverse_pivots(t194) = t209 * t202 - t200 * t213
             d_inverse_pivots1(t194) = t210 * t202 - t200 * t214
             d_inverse_pivots2(t194) = t211 * t202 - t200 * t215
@@ -2326,9 +2326,10 @@ contains
         double precision, intent(in) :: R, theta_ap, theta_0, alpha, nu, d_R, d_theta_ap, d_theta_0, d_alpha, d_nu
         double precision, intent(out) :: d_cell(0:229)
         double precision :: f, t1, t2, t3, t4, t5, t6, t7, t8, t9, t10, t11, t12, t13, t14, t15, t16, t17, t18, t19, t20
-        double precision :: t21, t22, t23, d_f, t24, t25, t26, t27, t28, t29, at_cell(0:226), d_at_cell(0:226), t30, t31
-        double precision :: total, d_total, t33, t34
-        integer :: i1, t32, i2, i3, t35, i4
+        double precision :: t21, t22, d_f, t23, t24, t25, t26, t27, t28, at_cell(0:226), d_at_cell(0:226), t29, t30, &
+                total
+        double precision :: d_total, t32, t33
+        integer :: i1, t31, i2, i3, t34, i4
         f = 3.141592653589793_dp * R**2
         t1 = 2.0_dp * theta_0
         t2 = cos(t1)
@@ -2351,15 +2352,14 @@ contains
         t19 = cos(t18)
         t20 = sin(t18)
         t21 = 1.0_dp / R
-        t22 = alpha**2
-        t23 = 1.0_dp / t22
+        t22 = 1.0_dp / alpha**2
         d_f = 3.141592653589793_dp * (2.0_dp * R * d_R)
-        t24 = 2.0_dp * d_theta_0
-        t25 = 4.0_dp * d_theta_0
-        t26 = 6.0_dp * d_theta_0
-        t27 = 3.0_dp * d_theta_0
-        t28 = 5.0_dp * d_theta_0
-        t29 = 7.0_dp * d_theta_0
+        t23 = 2.0_dp * d_theta_0
+        t24 = 4.0_dp * d_theta_0
+        t25 = 6.0_dp * d_theta_0
+        t26 = 3.0_dp * d_theta_0
+        t27 = 5.0_dp * d_theta_0
+        t28 = 7.0_dp * d_theta_0
         d_at_cell(0) = 0.0_dp
         at_cell(0) = 1.0_dp
         d_at_cell(1) = 0.0_dp
@@ -2368,38 +2368,38 @@ contains
         at_cell(2) = R
         d_at_cell(3) = d_f / f
         at_cell(3) = log(f)
-        d_at_cell(4) = -t3 * t24
+        d_at_cell(4) = -t3 * t23
         at_cell(4) = t2
-        d_at_cell(5) = t2 * t24
+        d_at_cell(5) = t2 * t23
         at_cell(5) = t3
-        d_at_cell(6) = -t6 * t25
+        d_at_cell(6) = -t6 * t24
         at_cell(6) = t5
-        d_at_cell(7) = t5 * t25
+        d_at_cell(7) = t5 * t24
         at_cell(7) = t6
-        d_at_cell(8) = -t9 * t26
+        d_at_cell(8) = -t9 * t25
         at_cell(8) = t8
-        d_at_cell(9) = t8 * t26
+        d_at_cell(9) = t8 * t25
         at_cell(9) = t9
         d_at_cell(10) = -t11 * d_theta_0
         at_cell(10) = t10
         d_at_cell(11) = t10 * d_theta_0
         at_cell(11) = t11
-        d_at_cell(12) = -t14 * t27
+        d_at_cell(12) = -t14 * t26
         at_cell(12) = t13
-        d_at_cell(13) = t13 * t27
+        d_at_cell(13) = t13 * t26
         at_cell(13) = t14
-        d_at_cell(14) = -t17 * t28
+        d_at_cell(14) = -t17 * t27
         at_cell(14) = t16
-        d_at_cell(15) = t16 * t28
+        d_at_cell(15) = t16 * t27
         at_cell(15) = t17
-        d_at_cell(16) = -t20 * t29
+        d_at_cell(16) = -t20 * t28
         at_cell(16) = t19
-        d_at_cell(17) = t19 * t29
+        d_at_cell(17) = t19 * t28
         at_cell(17) = t20
-        d_at_cell(18) = -t21 * d_R / R
+        d_at_cell(18) = -t21 * d_R * t21
         at_cell(18) = t21
-        d_at_cell(19) = -t23 * (2.0_dp * alpha * d_alpha) / t22
-        at_cell(19) = t23
+        d_at_cell(19) = -t22 * (2.0_dp * alpha * d_alpha) * t22
+        at_cell(19) = t22
         d_at_cell(20) = d_nu
         at_cell(20) = nu
         d_at_cell(21) = d_alpha / alpha
@@ -2409,25 +2409,25 @@ contains
         d_at_cell(23) = d_alpha
         at_cell(23) = alpha
         do i1 = 0, 19
-            t30 = at_cell(cell_left(i1))
-            t31 = at_cell(cell_right(i1))
-            t32 = 24 + i1
-            d_at_cell(t32) = d_at_cell(cell_left(i1)) * t31 + t30 * d_at_cell(cell_right(i1))
-            at_cell(t32) = t30 * t31
+            t29 = at_cell(cell_left(i1))
+            t30 = at_cell(cell_right(i1))
+            t31 = 24 + i1
+            d_at_cell(t31) = d_at_cell(cell_left(i1)) * t30 + t29 * d_at_cell(cell_right(i1))
+            at_cell(t31) = t29 * t30
         end do
         do i2 = 0, 182
             total = 0.0_dp
             d_total = 0.0_dp
             do i3 = cell_starts(i2), cell_starts(i2 + 1) - 1
-                t33 = cell_weights(i3) * at_cell(cell_left1(i3))
-                t34 = at_cell(cell_right1(i3))
-                d_total = d_total + (cell_weights(i3) * d_at_cell(cell_left1(i3)) * t34 + t33 * &
+                t32 = cell_weights(i3) * at_cell(cell_left1(i3))
+                t33 = at_cell(cell_right1(i3))
+                d_total = d_total + (cell_weights(i3) * d_at_cell(cell_left1(i3)) * t33 + t32 * &
                         d_at_cell(cell_right1(i3)))
-                total = total + t33 * t34
+                total = total + t32 * t33
             end do
-            t35 = 44 + i2
-            d_at_cell(t35) = d_total
-            at_cell(t35) = total
+            t34 = 44 + i2
+            d_at_cell(t34) = d_total
+            at_cell(t34) = total
         end do
         d_cell = 0.0_dp
         d_cell(2) = d_R
@@ -2561,14 +2561,14 @@ contains
         t18 = sqrt(s)
         k = size1 * t18
         t19 = 1.0_dp / k
-        d_k = size1 * (d_s / (2.0_dp * t18))
+        d_k = size1 * (d_s * (1.0_dp / t18) * 0.5_dp)
         d_at_trial(0) = 0.0_dp
         at_trial(0) = 1.0_dp
         d_at_trial(1) = 0.0_dp
         at_trial(1) = 0.0_dp
         d_at_trial(2) = d_k
         at_trial(2) = k
-        d_at_trial(3) = -t19 * d_k / k
+        d_at_trial(3) = -t19 * d_k * t19
         at_trial(3) = t19
         cleared = 1.0_dp
         d_cleared = 0.0_dp
@@ -2901,7 +2901,7 @@ contains
             t171 = d_matrix(t164)
             t172 = d_matrix(t166)
             d_pivot = merge(t170 * t167 + t163 * t172 - 2.0_dp * t165 * t171, 0.0_dp, t168)
-            t173 = t169 * d_pivot / pivot
+            t173 = t169 * d_pivot * t169
             d_inverse_pivots(t161) = t172 * t169 - t167 * t173
             inverse_pivots(t161) = t167 * t169
             t174 = t161 + 1
@@ -3831,7 +3831,7 @@ contains
         t18 = sqrt(s)
         k = size2 * t18
         t19 = 1.0_dp / k
-        d_k = size2 * (1.0_dp / (2.0_dp * t18))
+        d_k = size2 * (1.0_dp / t18 * 0.5_dp)
         d_k1 = d_size * t18
         d_at_trial(:, 0) = 0.0_dp
         d_at_trial1(:, 0) = 0.0_dp
@@ -3845,8 +3845,8 @@ contains
         d_at_trial1(:, 2) = d_k1
         d_at_trial2(:, 2) = 0.0_dp
         at_trial(:, 2) = k
-        d_at_trial(:, 3) = -t19 * d_k / k
-        d_at_trial1(:, 3) = -t19 * d_k1 / k
+        d_at_trial(:, 3) = -t19 * d_k * t19
+        d_at_trial1(:, 3) = -t19 * d_k1 * t19
         d_at_trial2(:, 3) = 0.0_dp
         at_trial(:, 3) = t19
         cleared = 1.0_dp
@@ -4371,9 +4371,9 @@ contains
             d_pivot = merge(t203 * t200 + t196 * t209 - t212 * t206, 0.0_dp, t201)
             d_pivot1 = merge(t204 * t200 + t196 * t210 - t212 * t207, 0.0_dp, t201)
             d_pivot2 = merge(t205 * t200 + t196 * t211 - t212 * t208, 0.0_dp, t201)
-            t213 = t202 * d_pivot / pivot
-            t214 = t202 * d_pivot1 / pivot
-            t215 = t202 * d_pivot2 / pivot
+            t213 = t202 * d_pivot * t202
+            t214 = t202 * d_pivot1 * t202
+            t215 = t202 * d_pivot2 * t202
             d_inverse_pivots(:, t194) = t209 * t202 - t200 * t213
             d_inverse_pivots1(:, t194) = t210 * t202 - t200 * t214
             d_inverse_pivots2(:, t194) = t211 * t202 - t200 * t215
@@ -4516,14 +4516,14 @@ contains
         t18 = sqrt(s)
         k = size1 * t18
         t19 = 1.0_dp / k
-        d_k = size1 * (d_s / (2.0_dp * t18))
+        d_k = size1 * (d_s * (1.0_dp / t18) * 0.5_dp)
         d_at_trial(:, 0) = 0.0_dp
         at_trial(:, 0) = 1.0_dp
         d_at_trial(:, 1) = 0.0_dp
         at_trial(:, 1) = 0.0_dp
         d_at_trial(:, 2) = d_k
         at_trial(:, 2) = k
-        d_at_trial(:, 3) = -t19 * d_k / k
+        d_at_trial(:, 3) = -t19 * d_k * t19
         at_trial(:, 3) = t19
         cleared = 1.0_dp
         d_cleared = 0.0_dp
@@ -4858,7 +4858,7 @@ contains
             t171 = d_matrix(:, t164)
             t172 = d_matrix(:, t166)
             d_pivot = merge(t170 * t167 + t163 * t172 - 2.0_dp * t165 * t171, 0.0_dp, t168)
-            t173 = t169 * d_pivot / pivot
+            t173 = t169 * d_pivot * t169
             d_inverse_pivots(:, t161) = t172 * t169 - t167 * t173
             inverse_pivots(:, t161) = t167 * t169
             t174 = t161 + 1

@@ -2131,7 +2131,7 @@ contains
         at_point(409) = total2
         t18 = sqrt(s)
         k = size2 * t18
-        d_k = size2 * (1.0_dp / (2.0_dp * t18))
+        d_k = size2 * (1.0_dp / t18 * 0.5_dp)
         d_k1 = d_size * t18
         d_at_trial(0) = 0.0_dp
         d_at_trial1(0) = 0.0_dp
@@ -2672,9 +2672,9 @@ contains
             d_pivot = merge(t201 * t198 + t194 * t207 - t210 * t204, 0.0_dp, t199)
             d_pivot1 = merge(t202 * t198 + t194 * t208 - t210 * t205, 0.0_dp, t199)
             d_pivot2 = merge(t203 * t198 + t194 * t209 - t210 * t206, 0.0_dp, t199)
-            t211 = t200 * d_pivot / pivot
-            t212 = t200 * d_pivot1 / pivot
-            t213 = t200 * d_pivot2 / pivot
+            t211 = t200 * d_pivot * t200
+            t212 = t200 * d_pivot1 * t200
+            t213 = t200 * d_pivot2 * t200
             d_inverse_pivots(t192) = t207 * t200 - t198 * t211
             d_inverse_pivots1(t192) = t208 * t200 - t198 * t212
             d_inverse_pivots2(t192) = t209 * t200 - t198 * t213
@@ -2721,9 +2721,9 @@ contains
             determinant = determinant * t222
             t226 = 1.0_dp / t222
             t227 = i29 + 1
-            t228 = t226 * t223 / t222
-            t229 = t226 * t224 / t222
-            t230 = t226 * t225 / t222
+            t228 = t226 * t223 * t226
+            t229 = t226 * t224 * t226
+            t230 = t226 * t225 * t226
             do i30 = t227, 2
                 t231 = i30 * 3
                 t232 = t231 + i29
@@ -3146,7 +3146,7 @@ contains
         at_point(409) = total2
         t18 = sqrt(s)
         k = size1 * t18
-        d_k = size1 * (d_s / (2.0_dp * t18))
+        d_k = size1 * (d_s * (1.0_dp / t18) * 0.5_dp)
         d_at_trial(0) = 0.0_dp
         at_trial(0) = 1.0_dp
         d_at_trial(1) = 0.0_dp
@@ -3494,7 +3494,7 @@ contains
             t171 = d_matrix(t164)
             t172 = d_matrix(t166)
             d_pivot = merge(t170 * t167 + t163 * t172 - 2.0_dp * t165 * t171, 0.0_dp, t168)
-            t173 = t169 * d_pivot / pivot
+            t173 = t169 * d_pivot * t169
             d_inverse_pivots(t161) = t172 * t169 - t167 * t173
             inverse_pivots(t161) = t167 * t169
             t174 = t161 + 1
@@ -3525,7 +3525,7 @@ contains
             determinant = determinant * t182
             t184 = 1.0_dp / t182
             t185 = i29 + 1
-            t186 = t184 * t183 / t182
+            t186 = t184 * t183 * t184
             do i30 = t185, 2
                 t187 = i30 * 3
                 t188 = t187 + i29
@@ -4537,7 +4537,7 @@ contains
         at_point(:, 409) = total2
         t18 = sqrt(s)
         k = size2 * t18
-        d_k = size2 * (1.0_dp / (2.0_dp * t18))
+        d_k = size2 * (1.0_dp / t18 * 0.5_dp)
         d_k1 = d_size * t18
         d_at_trial(:, 0) = 0.0_dp
         d_at_trial1(:, 0) = 0.0_dp
@@ -5085,9 +5085,9 @@ contains
             d_pivot = merge(t201 * t198 + t194 * t207 - t210 * t204, 0.0_dp, t199)
             d_pivot1 = merge(t202 * t198 + t194 * t208 - t210 * t205, 0.0_dp, t199)
             d_pivot2 = merge(t203 * t198 + t194 * t209 - t210 * t206, 0.0_dp, t199)
-            t211 = t200 * d_pivot / pivot
-            t212 = t200 * d_pivot1 / pivot
-            t213 = t200 * d_pivot2 / pivot
+            t211 = t200 * d_pivot * t200
+            t212 = t200 * d_pivot1 * t200
+            t213 = t200 * d_pivot2 * t200
             d_inverse_pivots(:, t192) = t207 * t200 - t198 * t211
             d_inverse_pivots1(:, t192) = t208 * t200 - t198 * t212
             d_inverse_pivots2(:, t192) = t209 * t200 - t198 * t213
@@ -5134,9 +5134,9 @@ contains
             determinant = determinant * t222
             t226 = 1.0_dp / t222
             t227 = i29 + 1
-            t228 = t226 * t223 / t222
-            t229 = t226 * t224 / t222
-            t230 = t226 * t225 / t222
+            t228 = t226 * t223 * t226
+            t229 = t226 * t224 * t226
+            t230 = t226 * t225 * t226
             do i30 = t227, 2
                 t231 = i30 * 3
                 t232 = t231 + i29
@@ -5301,7 +5301,7 @@ contains
         at_point(:, 409) = total2
         t18 = sqrt(s)
         k = size1 * t18
-        d_k = size1 * (d_s / (2.0_dp * t18))
+        d_k = size1 * (d_s * (1.0_dp / t18) * 0.5_dp)
         d_at_trial(:, 0) = 0.0_dp
         at_trial(:, 0) = 1.0_dp
         d_at_trial(:, 1) = 0.0_dp
@@ -5651,7 +5651,7 @@ contains
             t171 = d_matrix(:, t164)
             t172 = d_matrix(:, t166)
             d_pivot = merge(t170 * t167 + t163 * t172 - 2.0_dp * t165 * t171, 0.0_dp, t168)
-            t173 = t169 * d_pivot / pivot
+            t173 = t169 * d_pivot * t169
             d_inverse_pivots(:, t161) = t172 * t169 - t167 * t173
             inverse_pivots(:, t161) = t167 * t169
             t174 = t161 + 1
@@ -5682,7 +5682,7 @@ contains
             determinant = determinant * t182
             t184 = 1.0_dp / t182
             t185 = i29 + 1
-            t186 = t184 * t183 / t182
+            t186 = t184 * t183 * t184
             do i30 = t185, 2
                 t187 = i30 * 3
                 t188 = t187 + i29

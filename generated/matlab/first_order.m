@@ -538,13 +538,13 @@ function [dk_dkx, dk_dky] = velocity_at(cell, kx, ky)
     t3 = cell{3} .* size1;
     t4 = t3 .* speed;
     t5 = 1.0 ./ speed;
-    d_speed = 1.0 ./ (2.0 .* speed);
+    d_speed = t5 .* 0.5;
     [value, d_value] = relation_slope(t4, t5, ux, uy, cell{4}, cell{5}, cell{6}, cell{7}, cell{8}, cell{9}, 0.0, ...
             0.0, -uy, ux);
     [value1, d_value1] = relation_slope(t4, t5, ux, uy, cell{4}, cell{5}, cell{6}, cell{7}, cell{8}, cell{9}, t4, ...
             0.0, 0.0, 0.0);
     [value2, d_value2] = relation_slope(t4, t5, ux, uy, cell{4}, cell{5}, cell{6}, cell{7}, cell{8}, cell{9}, ...
-            t3 .* d_speed, -t5 .* d_speed ./ speed, 0.0, 0.0);
+            t3 .* d_speed, -t5 .* d_speed .* t5, 0.0, 0.0);
     phase_speed = pick(length > 0.0, speed, NaN);
     t6 = 1.0 ./ (2.0 .* phase_speed .* d_value2);
     along = phase_speed - t6 .* d_value1;
@@ -636,9 +636,9 @@ function [change] = relation_change(cell, length, ux, uy, s, d_cell, d_s)
     speed = real_sqrt(s);
     t1 = cell{3} .* length;
     t2 = 1.0 ./ speed;
-    d_speed = d_s ./ (2.0 .* speed);
+    d_speed = d_s .* t2 .* 0.5;
     [value, d_value] = relation_slope1(t1 .* speed, t2, ux, uy, cell{4}, cell{5}, cell{6}, cell{7}, cell{8}, ...
-            cell{9}, d_cell{3} .* length .* speed + t1 .* d_speed, -t2 .* d_speed ./ speed, d_cell{4}, d_cell{5}, ...
+            cell{9}, d_cell{3} .* length .* speed + t1 .* d_speed, -t2 .* d_speed .* t2, d_cell{4}, d_cell{5}, ...
             d_cell{6}, d_cell{7}, d_cell{8}, d_cell{9});
     change = d_value;
 end

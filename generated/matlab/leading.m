@@ -278,9 +278,9 @@ function [dk_dkx, dk_dky] = velocity_at(cell, kx, ky)
     t2 = cell{3} .* size1;
     t3 = t2 .* speed;
     t4 = 1.0 ./ speed;
-    d_speed = 1.0 ./ (2.0 .* speed);
+    d_speed = t4 .* 0.5;
     [value, d_value] = relation_slope(t3, t4, cell{4}, cell{5}, cell{6}, t3, 0.0);
-    [value1, d_value1] = relation_slope(t3, t4, cell{4}, cell{5}, cell{6}, t2 .* d_speed, -t4 .* d_speed ./ speed);
+    [value1, d_value1] = relation_slope(t3, t4, cell{4}, cell{5}, cell{6}, t2 .* d_speed, -t4 .* d_speed .* t4);
     phase_speed = pick(length > 0.0, speed, NaN);
     along = phase_speed - 1.0 ./ (2.0 .* phase_speed .* d_value1) .* d_value;
     dk_dkx = along .* ux;
@@ -342,9 +342,9 @@ function [change] = relation_change(cell, length, ux, uy, s, d_cell, d_s)
     speed = real_sqrt(s);
     t1 = cell{3} .* length;
     t2 = 1.0 ./ speed;
-    d_speed = d_s ./ (2.0 .* speed);
+    d_speed = d_s .* t2 .* 0.5;
     [value, d_value] = relation_slope1(t1 .* speed, t2, cell{4}, cell{5}, cell{6}, ...
-            d_cell{3} .* length .* speed + t1 .* d_speed, -t2 .* d_speed ./ speed, d_cell{4}, d_cell{5}, d_cell{6});
+            d_cell{3} .* length .* speed + t1 .* d_speed, -t2 .* d_speed .* t2, d_cell{4}, d_cell{5}, d_cell{6});
     change = d_value;
 end
 

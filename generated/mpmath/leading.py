@@ -255,9 +255,9 @@ def _velocity_at(cell, kx, ky):
     t2 = cell[2] * size1
     t3 = t2 * speed
     t4 = _divide(mpf(1), speed)
-    d_speed = _divide(mpf(1), mpf(2) * speed)
+    d_speed = t4 * _number("1/2")
     _, d_value = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t3, mpf(0))
-    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -_divide(t4 * d_speed, speed))
+    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed * t4)
     phase_speed = speed if (length > mpf(0)) else mp.nan
     along = phase_speed - _divide(mpf(1), mpf(2) * phase_speed * d_value1) * d_value
     return along * ux, along * uy
@@ -320,9 +320,9 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     speed = _real(mp.sqrt(s))
     t1 = cell[2] * length
     t2 = _divide(mpf(1), speed)
-    d_speed = _divide(d_s, mpf(2) * speed)
+    d_speed = d_s * t2 * _number("1/2")
     _, d_value = _relation_slope1(t1 * speed, t2, cell[3], cell[4], cell[5], \
-            d_cell[2] * length * speed + t1 * d_speed, -_divide(t2 * d_speed, speed), d_cell[3], d_cell[4], d_cell[5])
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5])
     return d_value
 
 

@@ -973,7 +973,7 @@ def _velocity_at(cell, kx, ky):
     at_point[409] = total2
     t18 = _real(mp.sqrt(s))
     k = size2 * t18
-    d_k = size2 * _divide(mpf(1), mpf(2) * t18)
+    d_k = size2 * (_divide(mpf(1), t18) * _number("1/2"))
     d_k1 = d_size * t18
     at_trial = [mp.zero] * 151
     d_at_trial = [mp.zero] * 151
@@ -1506,9 +1506,9 @@ def _velocity_at(cell, kx, ky):
         d_pivot = t201 * t198 + t194 * t207 - t210 * t204 if t199 else mpf(0)
         d_pivot1 = t202 * t198 + t194 * t208 - t210 * t205 if t199 else mpf(0)
         d_pivot2 = t203 * t198 + t194 * t209 - t210 * t206 if t199 else mpf(0)
-        t211 = _divide(t200 * d_pivot, pivot)
-        t212 = _divide(t200 * d_pivot1, pivot)
-        t213 = _divide(t200 * d_pivot2, pivot)
+        t211 = t200 * d_pivot * t200
+        t212 = t200 * d_pivot1 * t200
+        t213 = t200 * d_pivot2 * t200
         d_inverse_pivots[t192] = t207 * t200 - t198 * t211
         d_inverse_pivots1[t192] = t208 * t200 - t198 * t212
         d_inverse_pivots2[t192] = t209 * t200 - t198 * t213
@@ -1561,9 +1561,9 @@ def _velocity_at(cell, kx, ky):
         determinant = determinant * t222
         t226 = _divide(mpf(1), t222)
         t227 = i29 + 1
-        t228 = _divide(t226 * t223, t222)
-        t229 = _divide(t226 * t224, t222)
-        t230 = _divide(t226 * t225, t222)
+        t228 = t226 * t223 * t226
+        t229 = t226 * t224 * t226
+        t230 = t226 * t225 * t226
         for i30 in range(t227, 3):
             t231 = i30 * 3
             t232 = t231 + i29
@@ -1929,7 +1929,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     at_point[409] = total2
     t18 = _real(mp.sqrt(s))
     k = size1 * t18
-    d_k = size1 * _divide(d_s, mpf(2) * t18)
+    d_k = size1 * (d_s * _divide(mpf(1), t18) * _number("1/2"))
     at_trial = [mp.zero] * 151
     d_at_trial = [mp.zero] * 151
     d_at_trial[0] = mpf(0)
@@ -2266,7 +2266,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
         t171 = d_matrix[t164]
         t172 = d_matrix[t166]
         d_pivot = t170 * t167 + t163 * t172 - mpf(2) * t165 * t171 if t168 else mpf(0)
-        t173 = _divide(t169 * d_pivot, pivot)
+        t173 = t169 * d_pivot * t169
         d_inverse_pivots[t161] = t172 * t169 - t167 * t173
         inverse_pivots[t161] = t167 * t169
         t174 = t161 + 1
@@ -2299,7 +2299,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
         determinant = determinant * t182
         t184 = _divide(mpf(1), t182)
         t185 = i29 + 1
-        t186 = _divide(t184 * t183, t182)
+        t186 = t184 * t183 * t184
         for i30 in range(t185, 3):
             t187 = i30 * 3
             t188 = t187 + i29

@@ -829,13 +829,13 @@ def _velocity_at(cell, kx, ky):
     t3 = cell[2] * size1
     t4 = t3 * speed
     t5 = 1.0 / speed
-    d_speed = 1.0 / (2.0 * speed)
+    d_speed = t5 * 0.5
     _, d_value = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], _spread(0.0), \
             _spread(0.0), _minus(uy), ux)
     _, d_value1 = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t4, \
             _spread(0.0), _spread(0.0), _spread(0.0))
     _, d_value2 = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t3 * d_speed, \
-            _minus(t5 * d_speed / speed), _spread(0.0), _spread(0.0))
+            _minus(t5 * d_speed * t5), _spread(0.0), _spread(0.0))
     phase_speed = _where(length > 0.0, speed, np.nan)
     t6 = 1.0 / (2.0 * phase_speed * d_value2)
     along = phase_speed - t6 * d_value1
@@ -925,15 +925,15 @@ def _relation_slope1(b, k_B, cos_theta_B, sin_theta_B, f, cos_2_theta_0, sin_2_t
             2.0 * d_f - 2.0 * d_f_epsilon))
 
 
-@_routine
+@_inline
 def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     """The relation's derivative along a change of cell and s."""
     speed = _sqrt(s)
     t1 = cell[2] * length
     t2 = 1.0 / speed
-    d_speed = d_s / (2.0 * speed)
+    d_speed = d_s * t2 * 0.5
     _, d_value = _relation_slope1(t1 * speed, t2, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], \
-            d_cell[2] * length * speed + t1 * d_speed, _minus(t2 * d_speed / speed), d_cell[3], d_cell[4], d_cell[5], \
+            d_cell[2] * length * speed + t1 * d_speed, _minus(t2 * d_speed * t2), d_cell[3], d_cell[4], d_cell[5], \
             d_cell[6], d_cell[7], d_cell[8])
     return d_value
 

@@ -577,9 +577,9 @@ def _velocity_at(cell, kx, ky):
     t2 = cell[2] * size1
     t3 = t2 * speed
     t4 = 1.0 / speed
-    d_speed = 1.0 / (2.0 * speed)
+    d_speed = t4 * 0.5
     _, d_value = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t3, _spread(0.0))
-    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, _minus(t4 * d_speed / speed))
+    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, _minus(t4 * d_speed * t4))
     phase_speed = _where(length > 0.0, speed, np.nan)
     along = phase_speed - 1.0 / (2.0 * phase_speed * d_value1) * d_value
     return along * ux, along * uy
@@ -637,15 +637,15 @@ def _relation_slope1(b, k_B, f, f_epsilon_0, f_epsilon_2, d_b, d_k_B, d_f, d_f_e
             (2.0 * d_f_epsilon * f + t7 * d_f - 2.0 * d_f - 2.0 * d_f_epsilon))
 
 
-@_routine
+@_inline
 def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     """The relation's derivative along a change of cell and s."""
     speed = _sqrt(s)
     t1 = cell[2] * length
     t2 = 1.0 / speed
-    d_speed = d_s / (2.0 * speed)
+    d_speed = d_s * t2 * 0.5
     _, d_value = _relation_slope1(t1 * speed, t2, cell[3], cell[4], cell[5], \
-            d_cell[2] * length * speed + t1 * d_speed, _minus(t2 * d_speed / speed), d_cell[3], d_cell[4], d_cell[5])
+            d_cell[2] * length * speed + t1 * d_speed, _minus(t2 * d_speed * t2), d_cell[3], d_cell[4], d_cell[5])
     return d_value
 
 

@@ -1307,7 +1307,7 @@ def _velocity_at(cell, kx, ky):
     at_point[409] = total2
     t18 = _sqrt(s)
     k = size2 * t18
-    d_k = size2 * (1.0 / (2.0 * t18))
+    d_k = size2 * (1.0 / t18 * 0.5)
     d_k1 = d_size * t18
     at_trial = _stack(151)
     d_at_trial = _stack(151)
@@ -1846,9 +1846,9 @@ def _velocity_at(cell, kx, ky):
         d_pivot = _where(t199, t201 * t198 + t194 * t207 - t210 * t204, 0.0)
         d_pivot1 = _where(t199, t202 * t198 + t194 * t208 - t210 * t205, 0.0)
         d_pivot2 = _where(t199, t203 * t198 + t194 * t209 - t210 * t206, 0.0)
-        t211 = t200 * d_pivot / pivot
-        t212 = t200 * d_pivot1 / pivot
-        t213 = t200 * d_pivot2 / pivot
+        t211 = t200 * d_pivot * t200
+        t212 = t200 * d_pivot1 * t200
+        t213 = t200 * d_pivot2 * t200
         d_inverse_pivots[t192] = t207 * t200 - t198 * t211
         d_inverse_pivots1[t192] = t208 * t200 - t198 * t212
         d_inverse_pivots2[t192] = t209 * t200 - t198 * t213
@@ -1901,9 +1901,9 @@ def _velocity_at(cell, kx, ky):
         determinant = determinant * t222
         t226 = 1.0 / t222
         t227 = i29 + 1
-        t228 = t226 * t223 / t222
-        t229 = t226 * t224 / t222
-        t230 = t226 * t225 / t222
+        t228 = t226 * t223 * t226
+        t229 = t226 * t224 * t226
+        t230 = t226 * t225 * t226
         for i30 in range(t227, 3):
             t231 = i30 * 3
             t232 = t231 + i29
@@ -2274,7 +2274,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     at_point[409] = total2
     t18 = _sqrt(s)
     k = size1 * t18
-    d_k = size1 * (d_s / (2.0 * t18))
+    d_k = size1 * (d_s * (1.0 / t18) * 0.5)
     at_trial = _stack(151)
     d_at_trial = _stack(151)
     d_at_trial[0] = _spread(0.0)
@@ -2611,7 +2611,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
         t171 = d_matrix[t164]
         t172 = d_matrix[t166]
         d_pivot = _where(t168, t170 * t167 + t163 * t172 - 2.0 * t165 * t171, 0.0)
-        t173 = t169 * d_pivot / pivot
+        t173 = t169 * d_pivot * t169
         d_inverse_pivots[t161] = t172 * t169 - t167 * t173
         inverse_pivots[t161] = t167 * t169
         t174 = t161 + 1
@@ -2644,7 +2644,7 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
         determinant = determinant * t182
         t184 = 1.0 / t182
         t185 = i29 + 1
-        t186 = t184 * t183 / t182
+        t186 = t184 * t183 * t184
         for i30 in range(t185, 3):
             t187 = i30 * 3
             t188 = t187 + i29

@@ -483,13 +483,13 @@ def _velocity_at(cell, kx, ky):
     t3 = cell[2] * size1
     t4 = t3 * speed
     t5 = 1.0 / speed
-    d_speed = 1.0 / (2.0 * speed)
+    d_speed = t5 * 0.5
     _, d_value = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], \
             np.float64(0.0), np.float64(0.0), -uy, ux)
     _, d_value1 = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t4, \
             np.float64(0.0), np.float64(0.0), np.float64(0.0))
     _, d_value2 = _relation_slope(t4, t5, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], t3 * d_speed, \
-            -t5 * d_speed / speed, np.float64(0.0), np.float64(0.0))
+            -t5 * d_speed * t5, np.float64(0.0), np.float64(0.0))
     phase_speed = np.where(length > 0.0, speed, np.nan)
     t6 = 1.0 / (2.0 * phase_speed * d_value2)
     along = phase_speed - t6 * d_value1
@@ -581,10 +581,10 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     speed = np.sqrt(s)
     t1 = cell[2] * length
     t2 = 1.0 / speed
-    d_speed = d_s / (2.0 * speed)
+    d_speed = d_s * t2 * 0.5
     _, d_value = _relation_slope1(t1 * speed, t2, ux, uy, cell[3], cell[4], cell[5], cell[6], cell[7], cell[8], \
-            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5], \
-            d_cell[6], d_cell[7], d_cell[8])
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5], d_cell[6], \
+            d_cell[7], d_cell[8])
     return d_value
 
 

@@ -253,9 +253,9 @@ def _velocity_at(cell, kx, ky):
     t2 = cell[2] * size1
     t3 = t2 * speed
     t4 = 1.0 / speed
-    d_speed = 1.0 / (2.0 * speed)
+    d_speed = t4 * 0.5
     _, d_value = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t3, np.float64(0.0))
-    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed / speed)
+    _, d_value1 = _relation_slope(t3, t4, cell[3], cell[4], cell[5], t2 * d_speed, -t4 * d_speed * t4)
     phase_speed = np.where(length > 0.0, speed, np.nan)
     along = phase_speed - 1.0 / (2.0 * phase_speed * d_value1) * d_value
     return along * ux, along * uy
@@ -317,9 +317,9 @@ def _relation_change(cell, length, ux, uy, s, d_cell, d_s):
     speed = np.sqrt(s)
     t1 = cell[2] * length
     t2 = 1.0 / speed
-    d_speed = d_s / (2.0 * speed)
+    d_speed = d_s * t2 * 0.5
     _, d_value = _relation_slope1(t1 * speed, t2, cell[3], cell[4], cell[5], \
-            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed / speed, d_cell[3], d_cell[4], d_cell[5])
+            d_cell[2] * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell[3], d_cell[4], d_cell[5])
     return d_value
 
 

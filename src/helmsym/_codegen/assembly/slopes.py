@@ -1,5 +1,6 @@
 """The derivatives of k on band 1, by implicit differentiation of the relation."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from helmsym._codegen.assembly.bands import Bands
@@ -61,4 +62,5 @@ class Slopes:
         cell, point = b.array_parameter("cell", self.cell.size), list(map(b.parameter, (*Bloch._fields, "s")))
         direction: Direction = {_CELL: b.array_parameter("d_cell", self.cell.change.size), _S: b.parameter("d_s")}
         ((change,),) = derivatives(b, self.residual, [cell, *point], [direction])
-        return b.finish("relation_change", "The relation's derivative along a change of cell and s.", change=change)
+        routine = b.finish("relation_change", "The relation's derivative along a change of cell and s.", change=change)
+        return replace(routine, inline=self.cell.model.closed or self.cell.model.quick)

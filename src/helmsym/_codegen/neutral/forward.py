@@ -188,13 +188,13 @@ def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: lis
         case "square":
             return 2 * x * dx
         case "div":
-            return (dx - result * dy) / y
+            return -(result * dy * result) if x.data == 1 else (dx - result * dy) / y
         case "select":
             return b.select(x, changes[1], dy)
         case "abs":
             return b.select(x < 0, -dx, dx)
         case "sqrt":
-            return dx / (2 * result)
+            return dx * (1 / result) * Fraction(1, 2)  # the reciprocal is often at hand
         case "log":
             return dx / x
         case "exp":
