@@ -64,8 +64,16 @@ def test_finite_elements_show_no_more_than_the_expected_error(name):
             rows = np.array(rows)
             error = np.abs(hs.bands(cell, rows[:, :2], band, model=law)[:, -1] / rows[:, 2] - 1).max()
             assert error <= certificate.bands[band - 1].worst
-            shares.append(error / expected_error(law, cell, band))
-    assert len(shares) >= 6 and 0.5 < max(shares) <= 1 and np.median(shares) > 0.15
+            assert error <= expected_error(law, cell, band)
+            shares.append(error / (expected_error(law, cell, band) - (certificate.tables or 0)))
+    assert len(shares) >= 6 and max(shares) > 0.5 and np.median(shares) > 0.15  # so the promise is not an idle one
+
+
+@pytest.mark.parametrize("shape", [(0.28770, 0.51886, 0.00324), (0.19842, 0.00331, 0.05879), (0.07349, 0.04321, 2.726)])
+def test_ripples_between_the_nodes_of_a_map_are_within_the_expected_error(shape):
+    law, cell = hs.law("uniform"), hs.Cell(shape[0], shape[1], 0.3, shape[2])
+    bloch = hs.path(cell, points=40).bloch[1:-1]
+    assert np.abs(hs.bands(cell, bloch, model=law) / hs.bands(cell, bloch) - 1).max() < expected_error(law, cell) / 2
 
 
 def test_a_cell_that_few_samples_missed():

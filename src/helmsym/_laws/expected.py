@@ -14,10 +14,14 @@ _LOW, _HIGH = 1 - 1e-6, 1 + 1e-6  # so that rounding does not put a cell on the 
 
 
 class _Certified(NamedTuple):
-    """For each band, its map of the whole zone and its worst error anywhere."""
+    """For each band, its map of the whole zone and its worst error anywhere; and the error of the law's tables.
+
+    That last is added whole. Errors as small as it ripple faster than a map's grid can follow.
+    """
 
     maps: list[ErrorMap]
     worst: list[float]
+    tables: float
 
 
 def expected_error(law: Law, cell: Cell, bands: int = 1) -> float:
@@ -31,7 +35,7 @@ def expected_error(law: Law, cell: Cell, bands: int = 1) -> float:
         return math.nan
     radius, share = cell.radius / cell.period, 2 * cell.neck_aspect * cell.half_angle / thickest_wall(cell.half_angle)
     pairs = zip(certified.maps[:bands], certified.worst, strict=False)
-    errors = [min(estimate(table, radius, cell.half_angle, share), worst) for table, worst in pairs]
+    errors = [min(estimate(table, radius, cell.half_angle, share) + certified.tables, worst) for table, worst in pairs]
     return math.nan if math.isnan(sum(errors)) else rounded_up(max(errors), 2)
 
 
@@ -62,4 +66,5 @@ def _certified(law: Law) -> _Certified | None:
         return None
     content = json.loads((generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
     maps = [ErrorMap(**table) for table in content["maps"] if table["reach"] == 1]
-    return _Certified(maps, [content["geometry" if table.band == 1 else "second_band"]["worst"] for table in maps])
+    worst = [content["geometry" if table.band == 1 else "second_band"]["worst"] for table in maps]
+    return _Certified(maps, worst, content["tables"] or 0.0)
