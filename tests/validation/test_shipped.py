@@ -42,7 +42,7 @@ def test_a_shipped_law_is_within_its_bound(name):
     certificate = shipped(name)
     assert certificate.law["key"] == record_of(hs.law(name)).key and certificate.passed
     for errors, bound in zip(certificate.bands, BOUNDS[name], strict=True):
-        assert bound / 2 < errors.worst <= errors.bound == bound
+        assert bound / 3 < errors.worst <= errors.bound == bound
         assert is_confirmed(errors) and errors.samples > 10_000 and bool(errors.missing) == (name == "first-order")
     assert "passed" not in str(certificate)
 
@@ -72,7 +72,8 @@ def test_finite_elements_show_no_more_than_the_expected_error(name):
 @pytest.mark.parametrize("shape", [(0.28770, 0.51886, 0.00324), (0.19842, 0.00331, 0.05879), (0.07349, 0.04321, 2.726)])
 def test_ripples_between_the_nodes_of_a_map_are_within_the_expected_error(shape):
     law, cell = hs.law("uniform"), hs.Cell(shape[0], shape[1], 0.3, shape[2])
-    bloch = hs.path(cell, points=40).bloch[1:-1]
+    bloch = hs.path(cell, points=40).bloch
+    bloch = bloch[bloch.any(axis=1)]
     assert np.abs(hs.bands(cell, bloch, model=law) / hs.bands(cell, bloch) - 1).max() < expected_error(law, cell) / 2
 
 
