@@ -110,10 +110,6 @@ class FortranPrinter(Printer):
     def batch(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
         arguments = [*shared, *(f"{name}(i)" for name in point + results)]
-        careful = self.invoke(entry.kernel, *arguments)
-        passes = [careful]
-        if entry.quick and entry.quick is not entry.kernel:
-            passes = [self.invoke(entry.quick, *arguments), f"if (ieee_is_nan({results[0]}(i))) {careful}"]
         body = [
             "integer, intent(in) :: n",
             f"double precision, intent(in) :: {', '.join([*(f'{name}(n)' for name in point), *cell])}",
@@ -124,7 +120,7 @@ class FortranPrinter(Printer):
             body += self.lanes.groups(entry, self.set_up(entry, cell, shared))
         else:
             body += self.set_up(entry, cell, shared)
-            body += [line for one in passes for line in ("do i = 1, n", f"    {one}", "end do")]
+            body += ["do i = 1, n", f"    {self.invoke(entry.kernel, *arguments)}", "end do"]
         return [
             *self.remark(["The same at n points of one cell."]),
             *_subroutine(f"helmsym_{entry.name}_batch", ["n", *point, *cell, *results], body),
@@ -281,7 +277,7 @@ class _LanesPrinter(MaskedPrinter, FortranPrinter):
 
 
 def _in_lanes(entry: Entry) -> list[Routine]:
-    return [] if entry.quick else in_lanes(entry, [entry.kernel])
+    return in_lanes(entry, [entry.kernel])
 
 
 def _generic(name: str) -> list[str]:
