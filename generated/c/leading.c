@@ -484,7 +484,7 @@ static HELMSYM_INLINE void law_bloch_squared_at(const double *cell, double k, do
 #if defined(__SSE2_MATH__) && defined(__AVX512F__)
 #define HELMSYM_LANES 8
 #define HELMSYM_ANY(x) __builtin_ia32_ptestmq512(x, x, 255)
-#define HELMSYM_SQRT(x) __builtin_ia32_sqrtpd512_mask(x, x, 255, 4)
+#define HELMSYM_SQRT(x) __builtin_ia32_sqrtpd512_mask(x, x, -1, 4)
 #elif defined(__SSE2_MATH__) && defined(__AVX__)
 #define HELMSYM_LANES 4
 #define HELMSYM_ANY(x) __builtin_ia32_movmskpd256((law_real)x)
