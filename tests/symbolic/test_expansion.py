@@ -1,5 +1,6 @@
 """Series, determinants and their roots, against direct evaluation and against the laws of hs.derive."""
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -164,6 +165,8 @@ def test_shutting_all_apertures_but_one_leaves_a_turned_resonator():
     shut, angles = sp.Symbol("shut"), (0, 2 * sp.pi / 3, sp.pi)
     three = symbolic.symmetric_matrix(1, sp.diag(shut, h_eps, shut), angles=angles)
     turned = symbolic.symmetric_matrix(1, h_eps).subs(theta_0, theta_0 + angles[1])
-    limit = symbolic.determinant(three).diff(shut, 2) / (2 * (sp.I * sp.pi / 2) ** 2)
     point = POINT | {b: sp.S.Half, h_eps: 3 * sp.I}
-    assert complex(limit.xreplace(point)) == pytest.approx(complex(turned.xreplace(point).evalf().det()))
+    three, turned = (matrix.xreplace(point).evalf() for matrix in (three, turned))
+    below, middle, above = (np.linalg.det(np.array(three.subs(shut, value), complex)) for value in (-1, 0, 1))
+    limit = (below - 2 * middle + above) / (2 * (1j * np.pi / 2) ** 2)  # the determinant is quadratic in `shut`
+    assert limit == pytest.approx(np.linalg.det(np.array(turned, complex)))

@@ -121,7 +121,7 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
         return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
 
-    own = {function.__name__: function for function in (ApertureSum, LatticeSum, WallTable)}
+    own: dict[str, Any] = {function.__name__: function for function in (ApertureSum, LatticeSum, WallTable)}
     own |= {"Determinant": determinant, "Pow": power}
     leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
     leaves |= {name: getattr(sp, name) for name in CONSTANTS}
