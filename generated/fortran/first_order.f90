@@ -918,19 +918,13 @@ contains
         double precision, intent(in) :: cell(8,0:16), kx(8), ky(8)
         double precision, intent(out) :: x(8), y(8)
         double precision :: turn(8), share(8), x1(8), y1(8), farthest(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            turn(lane) = 2.0_dp * 3.141592653589793_dp * cell(lane, 1)
-            share(lane) = cell(lane, 0) * 0.4999999999999_dp / 3.141592653589793_dp
-            x1(lane) = kx(lane) - anint(kx(lane) * share(lane)) * turn(lane)
-            y1(lane) = ky(lane) - anint(ky(lane) * share(lane)) * turn(lane)
-            farthest(lane) = 1000000.0_dp * cell(lane, 1)
-            x(lane) = x1(lane) + merge(0.0_dp, nan, &
-                    (abs(kx(lane)) <= farthest(lane)) .and. (abs(ky(lane)) <= farthest(lane)))
-            y(lane) = y1(lane)
-        end do
+        turn = 2.0_dp * 3.141592653589793_dp * cell(:, 1)
+        share = cell(:, 0) * 0.4999999999999_dp / 3.141592653589793_dp
+        x1 = kx - anint(kx * share) * turn
+        y1 = ky - anint(ky * share) * turn
+        farthest = 1000000.0_dp * cell(:, 1)
+        x = x1 + merge(0.0_dp, nan, (abs(kx) <= farthest) .and. (abs(ky) <= farthest))
+        y = y1
     end subroutine law_folded_lanes
 
     ! k in a fixed number of steps, or NaN where that is not certainly band 1.
@@ -943,67 +937,56 @@ contains
         double precision :: t20(8), z2(8), t21(8), t22(8), t23(8), t24(8), t25(8), step(8), t28(8), t29(8), t31(8), &
                 t32(8)
         double precision :: t33(8), t34(8), t35(8), t36(8)
-        integer :: lane
         logical :: t26(8), t27(8), t30(8), t37(8), t38(8), certain(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = x(lane) * cell(lane, 0)
-            t2(lane) = y(lane) * cell(lane, 0)
-            t3(lane) = t1(lane)**2
-            t4(lane) = t2(lane)**2
-            t5(lane) = t3(lane) + t4(lane)
-            p0(lane) = cell(lane, 9) * t5(lane)
-            t6(lane) = -cell(lane, 10) * (2.0_dp * t1(lane) * t2(lane)) - cell(lane, 11) * t5(lane) - cell(lane, &
-                    12) * (t3(lane) - t4(lane))
-            t7(lane) = cell(lane, 14) * t5(lane)
-            p1(lane) = 1.0_dp - t6(lane)
-            p2(lane) = cell(lane, 13) + t7(lane)
-            t8(lane) = 3.0_dp * p0(lane) / (p1(lane) + sqrt(p1(lane)**2 - 3.0_dp * p2(lane) * p0(lane)) * 2.0_dp)
-            z(lane) = -t8(lane)
-            t9(lane) = cell(lane, 15) * t8(lane)
-            t10(lane) = p2(lane) - t9(lane)
-            t11(lane) = p1(lane) - t10(lane) * t8(lane)
-            t12(lane) = t10(lane) - t9(lane)
-            t13(lane) = p0(lane) - t11(lane) * t8(lane)
-            t14(lane) = t11(lane) - t12(lane) * t8(lane)
-            z1(lane) = z(lane) - 3.0_dp * t13(lane) / (t14(lane) + sqrt(t14(lane)**2 - 3.0_dp * (t12(lane) - t9(lane)) &
-                    * t13(lane)) * 2.0_dp)
-            t15(lane) = cell(lane, 15) * z1(lane)
-            t16(lane) = t15(lane) + p2(lane)
-            t17(lane) = t16(lane) * z1(lane) + p1(lane)
-            t18(lane) = t15(lane) + t16(lane)
-            t19(lane) = t17(lane) * z1(lane) + p0(lane)
-            t20(lane) = t18(lane) * z1(lane) + t17(lane)
-            z2(lane) = z1(lane) - 3.0_dp * t19(lane) / (t20(lane) + sqrt(t20(lane)**2 - 3.0_dp * (t15(lane) + &
-                    t18(lane)) * t19(lane)) * 2.0_dp)
-            t21(lane) = cell(lane, 15) * z2(lane)
-            t22(lane) = t21(lane) + p2(lane)
-            t23(lane) = t22(lane) * z2(lane) + p1(lane)
-            t24(lane) = t21(lane) + t22(lane)
-            t25(lane) = t24(lane) * z2(lane) + t23(lane)
-            step(lane) = (t23(lane) * z2(lane) + p0(lane)) / t25(lane)
-            t26(lane) = z2(lane) > 1e-100_dp
-            t27(lane) = (abs(step(lane)) <= z2(lane) * 9.5367431640625e-07_dp) .and. (abs(t21(lane) + t24(lane)) * &
-                    step(lane) * step(lane) <= epsilon(1.0_dp) * z2(lane) * t25(lane)) .and. t26(lane)
-            t28(lane) = z2(lane)**2
-            t29(lane) = t6(lane) * z2(lane) - p0(lane)
-            t30(lane) = -p0(lane) > 0.0_dp
-            t31(lane) = -2.0_dp * cell(lane, 13) * p0(lane) * z2(lane) - p0(lane)
-            t32(lane) = (t7(lane) + cell(lane, 13) * t6(lane) - 3.0_dp * cell(lane, &
-                    15) * p0(lane)) * t28(lane) + t31(lane)
-            t33(lane) = 2.0_dp * cell(lane, 15) * t6(lane) * (t28(lane) * z2(lane)) + t32(lane)
-            t34(lane) = t31(lane) - p0(lane)
-            t35(lane) = t32(lane) + t34(lane)
-            t36(lane) = t34(lane) - p0(lane)
-            t37(lane) = t36(lane) - p0(lane) > 0.0_dp
-            t38(lane) = (t33(lane) - cell(lane, 15) * t7(lane) * t28(lane)**2 > 0.0_dp) .and. (t33(lane) + t35(lane) > &
-                    0.0_dp) .and. (t35(lane) + t36(lane) > 0.0_dp) .and. t37(lane)
-            certain(lane) = t27(lane) .and. ((t29(lane) - t7(lane) * t28(lane) > 0.0_dp) .and. (t29(lane) - p0(lane) > &
-                    0.0_dp) .and. t30(lane)) .and. (t38(lane) .and. t30(lane))
-            k(lane) = sqrt(z2(lane) - step(lane)) * cell(lane, 1) + merge(0.0_dp, nan, certain(lane))
-        end do
+        t1 = x * cell(:, 0)
+        t2 = y * cell(:, 0)
+        t3 = t1**2
+        t4 = t2**2
+        t5 = t3 + t4
+        p0 = cell(:, 9) * t5
+        t6 = -cell(:, 10) * (2.0_dp * t1 * t2) - cell(:, 11) * t5 - cell(:, 12) * (t3 - t4)
+        t7 = cell(:, 14) * t5
+        p1 = 1.0_dp - t6
+        p2 = cell(:, 13) + t7
+        t8 = 3.0_dp * p0 / (p1 + sqrt(p1**2 - 3.0_dp * p2 * p0) * 2.0_dp)
+        z = -t8
+        t9 = cell(:, 15) * t8
+        t10 = p2 - t9
+        t11 = p1 - t10 * t8
+        t12 = t10 - t9
+        t13 = p0 - t11 * t8
+        t14 = t11 - t12 * t8
+        z1 = z - 3.0_dp * t13 / (t14 + sqrt(t14**2 - 3.0_dp * (t12 - t9) * t13) * 2.0_dp)
+        t15 = cell(:, 15) * z1
+        t16 = t15 + p2
+        t17 = t16 * z1 + p1
+        t18 = t15 + t16
+        t19 = t17 * z1 + p0
+        t20 = t18 * z1 + t17
+        z2 = z1 - 3.0_dp * t19 / (t20 + sqrt(t20**2 - 3.0_dp * (t15 + t18) * t19) * 2.0_dp)
+        t21 = cell(:, 15) * z2
+        t22 = t21 + p2
+        t23 = t22 * z2 + p1
+        t24 = t21 + t22
+        t25 = t24 * z2 + t23
+        step = (t23 * z2 + p0) / t25
+        t26 = z2 > 1e-100_dp
+        t27 = (abs(step) <= z2 * 9.5367431640625e-07_dp) .and. (abs(t21 + t24) * step * step <= epsilon(1.0_dp) * z2 * &
+                t25) .and. t26
+        t28 = z2**2
+        t29 = t6 * z2 - p0
+        t30 = -p0 > 0.0_dp
+        t31 = -2.0_dp * cell(:, 13) * p0 * z2 - p0
+        t32 = (t7 + cell(:, 13) * t6 - 3.0_dp * cell(:, 15) * p0) * t28 + t31
+        t33 = 2.0_dp * cell(:, 15) * t6 * (t28 * z2) + t32
+        t34 = t31 - p0
+        t35 = t32 + t34
+        t36 = t34 - p0
+        t37 = t36 - p0 > 0.0_dp
+        t38 = (t33 - cell(:, 15) * t7 * t28**2 > 0.0_dp) .and. (t33 + t35 > 0.0_dp) .and. (t35 + t36 > 0.0_dp) .and. t37
+        certain = t27 .and. ((t29 - t7 * t28 > 0.0_dp) .and. (t29 - p0 > 0.0_dp) .and. t30) .and. (t38 .and. t30)
+        k = sqrt(z2 - step) * cell(:, 1) + merge(0.0_dp, nan, certain)
     end subroutine law_quick_wavenumber_lanes
 
     ! The law's relation, which is zero on the band.
@@ -1013,19 +996,12 @@ contains
                 sin_2_theta_0(8), f_epsilon_0(8), f_epsilon_2(8), c_2(8)
         double precision, intent(out) :: value(8)
         double precision :: cos_2_theta_B(8), sin_2_theta_B(8), f_epsilon(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            cos_2_theta_B(lane) = cos_theta_B(lane)**2 - sin_theta_B(lane)**2
-            sin_2_theta_B(lane) = 2.0_dp * cos_theta_B(lane) * sin_theta_B(lane)
-            f_epsilon(lane) = f_epsilon_0(lane) + b(lane)**2 * f_epsilon_2(lane)
-            value(lane) = b(lane)**2 * c_2(lane) + k_B(lane)**2 * (f(lane) * b(lane)**2 * (cos_2_theta_0(lane) * &
-                    cos_2_theta_B(lane) + sin_2_theta_0(lane) * sin_2_theta_B(lane) + f(lane)) + f_epsilon(lane) * &
-                    (f(lane) + 1.0_dp) * (f(lane) - 1.0_dp) * (2.0_dp * f_epsilon(lane) - 1.0_dp)) - f_epsilon(lane) * &
-                    (f(lane) + 1.0_dp)**2 * (2.0_dp * f_epsilon(lane) * f(lane) + 1.0_dp - 2.0_dp * f(lane) - 2.0_dp * &
-                    f_epsilon(lane))
-        end do
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        sin_2_theta_B = 2.0_dp * cos_theta_B * sin_theta_B
+        f_epsilon = f_epsilon_0 + b**2 * f_epsilon_2
+        value = b**2 * c_2 + k_B**2 * (f * b**2 * (cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f) &
+                + f_epsilon * (f + 1.0_dp) * (f - 1.0_dp) * (2.0_dp * f_epsilon - 1.0_dp)) - f_epsilon * (f + &
+                1.0_dp)**2 * (2.0_dp * f_epsilon * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon)
     end subroutine law_relation_lanes
 
     ! s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
@@ -1034,285 +1010,177 @@ contains
         double precision, intent(out) :: s(8)
         double precision :: w(8), t1(8), t2(8), t3(8), t4(8), t5(8), taylor(8,0:7), ends(8,0:3), sigma(8), t(8), &
                 attempt(8)
-        double precision :: guess(8), reach(8), slope(8), rest(8), h(8), t8(8), row(8), t9(8), r(8), bound(8), row1(8)
-        double precision :: row2(8), t10(8), excess(8), step(8), row3(8), delta(8), value(8), derivative(8), t11(8), &
-                t12(8)
-        double precision :: t13(8), root(8), s1(8), low(8), high(8), last_s(8), last_value(8), last_slope(8), older_s(8)
-        double precision :: last_move(8), older_move(8), nudge(8), speed(8), value1(8), value2(8), gap(8), width(8)
-        double precision :: slope1(8), span(8), bend(8), t14(8), linear(8), tilt(8), curved(8), step1(8), t15(8), &
-                error(8)
-        double precision :: target(8), slack(8), t16(8), t17(8), t18(8), t19(8), t20(8), t21(8), t22(8), blind(8)
-        integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12, lane
+        double precision :: guess(8), reach(8), column(8), column1(8), slope(8), rest(8), h(8), t8(8), row(8), t9(8), &
+                r(8)
+        double precision :: bound(8), row1(8), row2(8), t10(8), excess(8), step(8), row3(8), delta(8), value(8)
+        double precision :: derivative(8), t11(8), t12(8), t13(8), root(8), s1(8), low(8), high(8), last_s(8)
+        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), speed(8)
+        double precision :: value1(8), value2(8), gap(8), width(8), slope1(8), span(8), bend(8), t14(8), linear(8), &
+                tilt(8)
+        double precision :: curved(8), step1(8), t15(8), error(8), target(8), slack(8), t16(8), t17(8), t18(8), t19(8)
+        double precision :: t20(8), t21(8), t22(8), blind(8)
+        integer :: i1, i2, i3, i4, t6, i5, t7, i6, i7, i8, i9, i10, i11, i12
         logical :: going(8), on_branch(8), moving(8), arrived(8), seen_below(8), seen_above(8), going1(8)
         logical :: below(8), gentle(8), toward(8), fast(8), settled(8), closed(8), inside(8), shrinking(8)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            w(lane) = length(lane)**2
-            t1(lane) = cell(lane, 10) * (2.0_dp * ux(lane) * uy(lane)) * w(lane) + cell(lane, &
-                    11) * w(lane) + cell(lane, 12) * (ux(lane)**2 - uy(lane)**2) * w(lane)
-            t2(lane) = cell(lane, 13) * w(lane)
-            t3(lane) = w(lane)**2
-            t4(lane) = cell(lane, 14) * t3(lane)
-            t5(lane) = cell(lane, 15) * t3(lane)
-        end do
+        w = length**2
+        t1 = cell(:, 10) * (2.0_dp * ux * uy) * w + cell(:, 11) * w + cell(:, 12) * (ux**2 - uy**2) * w
+        t2 = cell(:, 13) * w
+        t3 = w**2
+        t4 = cell(:, 14) * t3
+        t5 = cell(:, 15) * t3
         taylor = 0.0_dp
         ends = 0.0_dp
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            sigma(lane) = 0.0_dp
-            t(lane) = 0.0_dp
-            attempt(lane) = 1.0_dp
-            guess(lane) = nan
-            reach(lane) = 0.0_dp
-            going(lane) = .true.
-        end do
+        sigma = 0.0_dp
+        t = 0.0_dp
+        attempt = 1.0_dp
+        guess = nan
+        reach = 0.0_dp
+        going = .true.
         do i1 = 0, 1999
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                taylor(lane, 0) = merge(0.0_dp, taylor(lane, 0), going(lane))
-                taylor(lane, 1) = merge(cell(lane, 9), taylor(lane, 1), going(lane))
-                taylor(lane, 2) = merge(1.0_dp, taylor(lane, 2), going(lane))
-                taylor(lane, 3) = merge(t1(lane), taylor(lane, 3), going(lane))
-                taylor(lane, 4) = merge(t2(lane), taylor(lane, 4), going(lane))
-                taylor(lane, 5) = merge(t4(lane), taylor(lane, 5), going(lane))
-                taylor(lane, 6) = merge(t5(lane), taylor(lane, 6), going(lane))
-                taylor(lane, 7) = merge(0.0_dp, taylor(lane, 7), going(lane))
-            end do
+            taylor(:, 0) = merge(0.0_dp, taylor(:, 0), going)
+            taylor(:, 1) = merge(cell(:, 9), taylor(:, 1), going)
+            taylor(:, 2) = merge(1.0_dp, taylor(:, 2), going)
+            taylor(:, 3) = merge(t1, taylor(:, 3), going)
+            taylor(:, 4) = merge(t2, taylor(:, 4), going)
+            taylor(:, 5) = merge(t4, taylor(:, 5), going)
+            taylor(:, 6) = merge(t5, taylor(:, 6), going)
+            taylor(:, 7) = merge(0.0_dp, taylor(:, 7), going)
             do i2 = 0, 2
                 do i3 = 2, i2 - 1 + 1, -1
                     do i4 = 0, 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t6 = i3 * 2 + i4
-                            taylor(lane, t6) = merge(taylor(lane, t6) + sigma(lane) * taylor(lane, t6 + 2), &
-                                    taylor(lane, t6), going(lane))
-                        end do
+                        t6 = i3 * 2 + i4
+                        column = taylor(:, t6) + sigma * taylor(:, t6 + 2)
+                        taylor(:, t6) = merge(column, taylor(:, t6), going)
                     end do
                 end do
             end do
             do i5 = 0, 3
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t7 = i5 * 2
-                    taylor(lane, t7) = merge(taylor(lane, t7) + t(lane) * taylor(lane, t7 + 1), taylor(lane, t7), &
-                            going(lane))
-                end do
+                t7 = i5 * 2
+                column1 = taylor(:, t7) + t * taylor(:, t7 + 1)
+                taylor(:, t7) = merge(column1, taylor(:, t7), going)
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                slope(lane) = taylor(lane, 2) / 2.0_dp
-                rest(lane) = 1.0_dp - t(lane)
-                h(lane) = merge(attempt(lane), rest(lane), attempt(lane) < rest(lane))
-                t8(lane) = abs(taylor(lane, 0)) / slope(lane)
-                row(lane) = 0.0_dp
-                row(lane) = row(lane) * h(lane) + abs(taylor(lane, 1))
-                t9(lane) = row(lane) * h(lane) / slope(lane)
-                r(lane) = t8(lane) + t9(lane)
-                bound(lane) = 0.0_dp
-            end do
+            slope = taylor(:, 2) / 2.0_dp
+            rest = 1.0_dp - t
+            h = merge(attempt, rest, attempt < rest)
+            t8 = abs(taylor(:, 0)) / slope
+            row = 0.0_dp
+            row = row * h + abs(taylor(:, 1))
+            t9 = row * h / slope
+            r = t8 + t9
+            bound = 0.0_dp
             do i6 = 3, 2, -1
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    row1(lane) = 0.0_dp
-                end do
+                row1 = 0.0_dp
                 do i7 = 1, 0, -1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        row1(lane) = row1(lane) * h(lane) + abs(taylor(lane, i6 * 2 + i7))
-                    end do
+                    row1 = row1 * h + abs(taylor(:, i6 * 2 + i7))
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    bound(lane) = (bound(lane) + real(i6, dp) * row1(lane)) * r(lane)
-                end do
+                bound = (bound + real(i6, dp) * row1) * r
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                row2(lane) = 0.0_dp
-                row2(lane) = row2(lane) * h(lane) + abs(taylor(lane, 3))
-                t10(lane) = (bound(lane) + row2(lane) * h(lane)) / slope(lane)
-                excess(lane) = merge(1.0_dp, t10(lane), t10(lane) < 1.0_dp)
-                on_branch(lane) = 8.0_dp * t8(lane) * (excess(lane) - 1.0_dp) <= r(lane)
-                step(lane) = merge(h(lane) / excess(lane), 0.0_dp, on_branch(lane))
-                moving(lane) = (excess(lane) <= 1.0_dp) .or. (h(lane) > 64.0_dp * epsilon(1.0_dp) * t(lane))
-                going(lane) = going(lane) .and. moving(lane) .and. (slope(lane) > 0.0_dp) .and. (excess(lane) >= 1.0_dp)
-            end do
+            row2 = 0.0_dp
+            row2 = row2 * h + abs(taylor(:, 3))
+            t10 = (bound + row2 * h) / slope
+            excess = merge(1.0_dp, t10, t10 < 1.0_dp)
+            on_branch = 8.0_dp * t8 * (excess - 1.0_dp) <= r
+            step = merge(h / excess, 0.0_dp, on_branch)
+            moving = (excess <= 1.0_dp) .or. (h > 64.0_dp * epsilon(1.0_dp) * t)
+            going = going .and. moving .and. (slope > 0.0_dp) .and. (excess >= 1.0_dp)
             if (.not. any(going)) exit
             do i8 = 0, 3
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    row3(lane) = 0.0_dp
-                end do
+                row3 = 0.0_dp
                 do i9 = 1, 0, -1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        row3(lane) = row3(lane) * step(lane) + taylor(lane, i8 * 2 + i9)
-                    end do
+                    row3 = row3 * step + taylor(:, i8 * 2 + i9)
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    ends(lane, i8) = merge(row3(lane), ends(lane, i8), going(lane))
-                end do
+                ends(:, i8) = merge(row3, ends(:, i8), going)
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                delta(lane) = 0.0_dp
-            end do
+            delta = 0.0_dp
             do i10 = 0, 2
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    value(lane) = 0.0_dp
-                    derivative(lane) = 0.0_dp
-                end do
+                value = 0.0_dp
+                derivative = 0.0_dp
                 do i11 = 3, 0, -1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        derivative(lane) = derivative(lane) * delta(lane) + value(lane)
-                        value(lane) = value(lane) * delta(lane) + ends(lane, i11)
-                    end do
+                    derivative = derivative * delta + value
+                    value = value * delta + ends(:, i11)
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    delta(lane) = delta(lane) - value(lane) / derivative(lane)
-                end do
+                delta = delta - value / derivative
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                sigma(lane) = merge(sigma(lane) + delta(lane), sigma(lane), going(lane))
-                t(lane) = merge(merge(t(lane) + step(lane), 1.0_dp, step(lane) < rest(lane)), t(lane), going(lane))
-                attempt(lane) = merge(merge(2.0_dp * h(lane), h(lane) / 2.0_dp, on_branch(lane)) / sqrt(excess(lane)), &
-                        attempt(lane), going(lane))
-                arrived(lane) = t(lane) >= 1.0_dp
-                guess(lane) = merge(merge(sigma(lane), nan, arrived(lane) .and. (sigma(lane) > 0.0_dp)), guess(lane), &
-                        going(lane))
-                t11(lane) = t8(lane) + t9(lane) / excess(lane) - abs(delta(lane))
-                t12(lane) = 8.0_dp * (sqrt(epsilon(1.0_dp)) * sigma(lane))
-                reach(lane) = merge(merge(t11(lane), t12(lane), t11(lane) > t12(lane)), reach(lane), going(lane))
-                going(lane) = going(lane) .and. (.not. arrived(lane)) .and. (sigma(lane) >= 0.0_dp)
-            end do
+            sigma = merge(sigma + delta, sigma, going)
+            t = merge(merge(t + step, 1.0_dp, step < rest), t, going)
+            attempt = merge(merge(2.0_dp * h, h / 2.0_dp, on_branch) / sqrt(excess), attempt, going)
+            arrived = t >= 1.0_dp
+            guess = merge(merge(sigma, nan, arrived .and. (sigma > 0.0_dp)), guess, going)
+            t11 = t8 + t9 / excess - abs(delta)
+            t12 = 8.0_dp * (sqrt(epsilon(1.0_dp)) * sigma)
+            reach = merge(merge(t11, t12, t11 > t12), reach, going)
+            going = going .and. (.not. arrived) .and. (sigma >= 0.0_dp)
             if (.not. any(going)) exit
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t13(lane) = guess(lane) - reach(lane)
-            root(lane) = nan
-            s1(lane) = guess(lane)
-            low(lane) = merge(t13(lane), 0.0_dp, t13(lane) > 0.0_dp)
-            high(lane) = guess(lane) + reach(lane)
-            seen_below(lane) = .false.
-            seen_above(lane) = .false.
-            last_s(lane) = nan
-            last_value(lane) = nan
-            last_slope(lane) = nan
-            older_s(lane) = nan
-            last_move(lane) = high(lane) - low(lane)
-            older_move(lane) = high(lane) - low(lane)
-            nudge(lane) = 0.015625_dp
-            going1(lane) = .true.
-        end do
+        t13 = guess - reach
+        root = nan
+        s1 = guess
+        low = merge(t13, 0.0_dp, t13 > 0.0_dp)
+        high = guess + reach
+        seen_below = .false.
+        seen_above = .false.
+        last_s = nan
+        last_value = nan
+        last_slope = nan
+        older_s = nan
+        last_move = high - low
+        older_move = high - low
+        nudge = 0.015625_dp
+        going1 = .true.
         do i12 = 0, 199
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                going1(lane) = going1(lane) .and. (low(lane) < s1(lane)) .and. (s1(lane) < high(lane))
-            end do
+            going1 = going1 .and. (low < s1) .and. (s1 < high)
             if (.not. any(going1)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                speed(lane) = sqrt(s1(lane))
-            end do
+            speed = sqrt(s1)
             call law_relation_lanes(cell(:, 2) * length * speed, 1.0_dp / speed, ux, uy, cell(:, 3), cell(:, 4), &
                     cell(:, 5), cell(:, 6), cell(:, 7), cell(:, 8), value1)
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                value2(lane) = s1(lane) * cell(lane, 16) * value1(lane)
-                below(lane) = value2(lane) < 0.0_dp
-                seen_above(lane) = merge(seen_above(lane) .or. (.not. (below(lane) .or. ieee_is_nan(value2(lane)))), &
-                        seen_above(lane), going1(lane))
-                low(lane) = merge(merge(s1(lane), low(lane), below(lane)), low(lane), going1(lane))
-                high(lane) = merge(merge(high(lane), s1(lane), below(lane)), high(lane), going1(lane))
-                seen_below(lane) = merge(seen_below(lane) .or. below(lane), seen_below(lane), going1(lane))
-                gap(lane) = s1(lane) - last_s(lane)
-                width(lane) = high(lane) - low(lane)
-                slope1(lane) = (value2(lane) - last_value(lane)) / gap(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope1(lane)) / span(lane)
-                t14(lane) = value2(lane) / slope1(lane)
-                linear(lane) = -t14(lane)
-                tilt(lane) = 1.0_dp + bend(lane) * gap(lane)
-                curved(lane) = -2.0_dp * t14(lane) / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend(lane) * &
-                        t14(lane)))
-                gentle(lane) = (4.0_dp * tilt(lane) > 1.0_dp) .and. (tilt(lane) < 4.0_dp) .and. (.not. &
-                        ieee_is_nan(curved(lane)))
-                step1(lane) = merge(curved(lane), linear(lane), gentle(lane))
-                t15(lane) = abs(span(lane))
-                error(lane) = abs(step1(lane) * gap(lane)) * merge(merge(t15(lane), s1(lane), t15(lane) < s1(lane)), &
-                        s1(lane), gentle(lane))
-                target(lane) = s1(lane) + step1(lane)
-                slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = merge(step1(lane), -step1(lane), below(lane)) >= 0.0_dp
-                fast(lane) = step1(lane)**2 <= 8192.0_dp * epsilon(1.0_dp) * s1(lane) * abs(gap(lane))
-                settled(lane) = toward(lane) .and. fast(lane) .and. (error(lane) <= 16.0_dp * epsilon(1.0_dp) * &
-                        (s1(lane)**2 * s1(lane)))
-                closed(lane) = (width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)) .and. seen_below(lane) .and. &
-                        seen_above(lane)
-                root(lane) = merge(merge(target(lane), merge(s1(lane), nan, closed(lane)), settled(lane)), root(lane), &
-                        going1(lane))
-                going1(lane) = going1(lane) .and. .not. (settled(lane) .or. closed(lane))
-            end do
+            value2 = s1 * cell(:, 16) * value1
+            below = value2 < 0.0_dp
+            seen_above = merge(seen_above .or. (.not. (below .or. ieee_is_nan(value2))), seen_above, going1)
+            low = merge(merge(s1, low, below), low, going1)
+            high = merge(merge(high, s1, below), high, going1)
+            seen_below = merge(seen_below .or. below, seen_below, going1)
+            gap = s1 - last_s
+            width = high - low
+            slope1 = (value2 - last_value) / gap
+            span = s1 - older_s
+            bend = (1.0_dp - last_slope / slope1) / span
+            t14 = value2 / slope1
+            linear = -t14
+            tilt = 1.0_dp + bend * gap
+            curved = -2.0_dp * t14 / (tilt + sqrt(tilt**2 - 4.0_dp * bend * t14))
+            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
+            step1 = merge(curved, linear, gentle)
+            t15 = abs(span)
+            error = abs(step1 * gap) * merge(merge(t15, s1, t15 < s1), s1, gentle)
+            target = s1 + step1
+            slack = sqrt(epsilon(1.0_dp)) * s1
+            toward = merge(step1, -step1, below) >= 0.0_dp
+            fast = step1**2 <= 8192.0_dp * epsilon(1.0_dp) * s1 * abs(gap)
+            settled = toward .and. fast .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
+            root = merge(merge(target, merge(s1, nan, closed), settled), root, going1)
+            going1 = going1 .and. .not. (settled .or. closed)
             if (.not. any(going1)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                inside(lane) = (low(lane) - slack(lane) < target(lane)) .and. (target(lane) < high(lane) + slack(lane))
-                t16(lane) = abs(step1(lane))
-                shrinking(lane) = inside(lane) .and. (t16(lane) <= 5.0_dp * nudge(lane) * s1(lane)) .and. (2.0_dp * &
-                        t16(lane) <= older_move(lane))
-                t17(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t18(lane) = low(lane) + t17(lane)
-                t19(lane) = high(lane) - t17(lane)
-                t20(lane) = merge(t19(lane), target(lane), t19(lane) < target(lane))
-                t21(lane) = nudge(lane) * s1(lane)
-                t22(lane) = width(lane) / 2.0_dp
-                blind(lane) = merge(t21(lane), t22(lane), t21(lane) < t22(lane))
-                nudge(lane) = merge(3.0_dp * nudge(lane), nudge(lane), going1(lane))
-                older_move(lane) = merge(last_move(lane), older_move(lane), going1(lane))
-                last_move(lane) = merge(merge(t16(lane), width(lane), shrinking(lane)), last_move(lane), going1(lane))
-                older_s(lane) = merge(last_s(lane), older_s(lane), going1(lane))
-                last_s(lane) = merge(s1(lane), last_s(lane), going1(lane))
-                last_slope(lane) = merge(slope1(lane), last_slope(lane), going1(lane))
-                last_value(lane) = merge(value2(lane), last_value(lane), going1(lane))
-                s1(lane) = merge(merge(merge(t18(lane), t20(lane), t18(lane) > t20(lane)), &
-                        s1(lane) + merge(blind(lane), -blind(lane), below(lane)), shrinking(lane)), s1(lane), &
-                        going1(lane))
-            end do
+            inside = (low - slack < target) .and. (target < high + slack)
+            t16 = abs(step1)
+            shrinking = inside .and. (t16 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t16 <= older_move)
+            t17 = 2.0_dp * epsilon(1.0_dp) * s1
+            t18 = low + t17
+            t19 = high - t17
+            t20 = merge(t19, target, t19 < target)
+            t21 = nudge * s1
+            t22 = width / 2.0_dp
+            blind = merge(t21, t22, t21 < t22)
+            nudge = merge(3.0_dp * nudge, nudge, going1)
+            older_move = merge(last_move, older_move, going1)
+            last_move = merge(merge(t16, width, shrinking), last_move, going1)
+            older_s = merge(last_s, older_s, going1)
+            last_s = merge(s1, last_s, going1)
+            last_slope = merge(slope1, last_slope, going1)
+            last_value = merge(value2, last_value, going1)
+            s1 = merge(merge(merge(t18, t20, t18 > t20), s1 + merge(blind, -blind, below), shrinking), s1, going1)
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            s(lane) = root(lane)
-        end do
+        s = root
     end subroutine law_band_one_lanes
 
     ! k at one Bloch vector.
@@ -1320,41 +1188,24 @@ contains
         double precision, intent(in) :: cell(8,0:16), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: k1(8), k2(8), x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), s(8)
-        integer :: lane
         logical :: chosen(8), t1(8)
         call law_quick_wavenumber_lanes(cell, kx, ky, k1)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            k2(lane) = k1(lane)
-            chosen(lane) = ieee_is_nan(k1(lane))
-        end do
+        k2 = k1
+        chosen = ieee_is_nan(k1)
         if (any(chosen)) then
             call law_folded_lanes(cell, kx, ky, x, y)
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                extent(lane) = abs(x(lane)) + abs(y(lane))
-                t1(lane) = extent(lane) <= 0.0_dp
-                u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-                v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-                norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-                length(lane) = extent(lane) * norm(lane)
-                ux(lane) = u(lane) / norm(lane)
-                uy(lane) = v(lane) / norm(lane)
-            end do
+            extent = abs(x) + abs(y)
+            t1 = extent <= 0.0_dp
+            u = merge(1.0_dp, x / extent, t1)
+            v = merge(0.0_dp, y / extent, t1)
+            norm = sqrt(u**2 + v**2)
+            length = extent * norm
+            ux = u / norm
+            uy = v / norm
             call law_band_one_lanes(cell, length * cell(:, 0), ux, uy, s)
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                k2(lane) = merge(length(lane) * sqrt(s(lane)), k2(lane), chosen(lane))
-            end do
+            k2 = merge(length * sqrt(s), k2, chosen)
         end if
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            k(lane) = k2(lane)
-        end do
+        k = k2
     end subroutine law_wavenumber_at_lanes
 
     ! The same as relation, and its derivative along the changes d_ of its arguments.
@@ -1367,37 +1218,29 @@ contains
         double precision :: t1(8), t2(8), cos_2_theta_B(8), t3(8), sin_2_theta_B(8), t4(8), f_epsilon(8), t5(8), t6(8)
         double precision :: t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), d_cos_2_theta_B(8), d_sin_2_theta_B(8)
         double precision :: d_f_epsilon(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = k_B(lane)**2
-            t2(lane) = f(lane) * b(lane)**2
-            cos_2_theta_B(lane) = cos_theta_B(lane)**2 - sin_theta_B(lane)**2
-            t3(lane) = 2.0_dp * cos_theta_B(lane)
-            sin_2_theta_B(lane) = t3(lane) * sin_theta_B(lane)
-            t4(lane) = cos_2_theta_0(lane) * cos_2_theta_B(lane) + sin_2_theta_0(lane) * sin_2_theta_B(lane) + f(lane)
-            f_epsilon(lane) = f_epsilon_0(lane) + b(lane)**2 * f_epsilon_2(lane)
-            t5(lane) = f(lane) + 1.0_dp
-            t6(lane) = f(lane) - 1.0_dp
-            t7(lane) = f_epsilon(lane) * t5(lane) * t6(lane)
-            t8(lane) = 2.0_dp * f_epsilon(lane) - 1.0_dp
-            t9(lane) = t2(lane) * t4(lane) + t7(lane) * t8(lane)
-            t10(lane) = (f(lane) + 1.0_dp)**2
-            t11(lane) = f_epsilon(lane) * t10(lane)
-            t12(lane) = 2.0_dp * f_epsilon(lane) * f(lane) + 1.0_dp - 2.0_dp * f(lane) - 2.0_dp * f_epsilon(lane)
-            d_cos_2_theta_B(lane) = 2.0_dp * cos_theta_B(lane) * d_cos_theta_B(lane) - 2.0_dp * sin_theta_B(lane) * &
-                    d_sin_theta_B(lane)
-            d_sin_2_theta_B(lane) = 2.0_dp * d_cos_theta_B(lane) * sin_theta_B(lane) + t3(lane) * d_sin_theta_B(lane)
-            d_f_epsilon(lane) = 2.0_dp * b(lane) * d_b(lane) * f_epsilon_2(lane)
-            value(lane) = b(lane)**2 * c_2(lane) + t1(lane) * t9(lane) - t11(lane) * t12(lane)
-            d_value(lane) = 2.0_dp * b(lane) * d_b(lane) * c_2(lane) + (2.0_dp * k_B(lane) * d_k_B(lane) * t9(lane) + &
-                    t1(lane) * (f(lane) * (2.0_dp * b(lane) * d_b(lane)) * t4(lane) + t2(lane) * (cos_2_theta_0(lane) &
-                    * d_cos_2_theta_B(lane) + sin_2_theta_0(lane) * d_sin_2_theta_B(lane)) + (d_f_epsilon(lane) * &
-                    t5(lane) * t6(lane) * t8(lane) + t7(lane) * (2.0_dp * d_f_epsilon(lane))))) - (d_f_epsilon(lane) * &
-                    t10(lane) * t12(lane) + t11(lane) * (2.0_dp * d_f_epsilon(lane) * f(lane) - 2.0_dp * &
-                    d_f_epsilon(lane)))
-        end do
+        t1 = k_B**2
+        t2 = f * b**2
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        t3 = 2.0_dp * cos_theta_B
+        sin_2_theta_B = t3 * sin_theta_B
+        t4 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f
+        f_epsilon = f_epsilon_0 + b**2 * f_epsilon_2
+        t5 = f + 1.0_dp
+        t6 = f - 1.0_dp
+        t7 = f_epsilon * t5 * t6
+        t8 = 2.0_dp * f_epsilon - 1.0_dp
+        t9 = t2 * t4 + t7 * t8
+        t10 = (f + 1.0_dp)**2
+        t11 = f_epsilon * t10
+        t12 = 2.0_dp * f_epsilon * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon
+        d_cos_2_theta_B = 2.0_dp * cos_theta_B * d_cos_theta_B - 2.0_dp * sin_theta_B * d_sin_theta_B
+        d_sin_2_theta_B = 2.0_dp * d_cos_theta_B * sin_theta_B + t3 * d_sin_theta_B
+        d_f_epsilon = 2.0_dp * b * d_b * f_epsilon_2
+        value = b**2 * c_2 + t1 * t9 - t11 * t12
+        d_value = 2.0_dp * b * d_b * c_2 + (2.0_dp * k_B * d_k_B * t9 + t1 * (f * (2.0_dp * b * d_b) * t4 + t2 * &
+                (cos_2_theta_0 * d_cos_2_theta_B + sin_2_theta_0 * d_sin_2_theta_B) + (d_f_epsilon * t5 * t6 * t8 + t7 &
+                * (2.0_dp * d_f_epsilon)))) - (d_f_epsilon * t10 * t12 + t11 * (2.0_dp * d_f_epsilon * f - 2.0_dp * &
+                d_f_epsilon))
     end subroutine law_relation_slope_lanes
 
     ! The group velocity at one Bloch vector.
@@ -1407,47 +1250,30 @@ contains
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), k(8), t2(8)
         double precision :: s(8), s1(8), speed(8), t3(8), t4(8), t5(8), d_speed(8), value(8), d_value(8), value1(8)
         double precision :: d_value1(8), value2(8), d_value2(8), phase_speed(8), t6(8), along(8), t7(8)
-        integer :: lane
         logical :: t1(8), chosen(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-            size1(lane) = length(lane) * cell(lane, 0)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
         call law_quick_wavenumber_lanes(cell, kx, ky, k)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t2(lane) = (k(lane) / length(lane))**2
-            s(lane) = t2(lane)
-            chosen(lane) = ieee_is_nan(t2(lane))
-        end do
+        t2 = (k / length)**2
+        s = t2
+        chosen = ieee_is_nan(t2)
         if (any(chosen)) then
             call law_band_one_lanes(cell, size1, ux, uy, s1)
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                s(lane) = merge(s1(lane), s(lane), chosen(lane))
-            end do
+            s = merge(s1, s, chosen)
         end if
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            speed(lane) = sqrt(s(lane))
-            t3(lane) = cell(lane, 2) * size1(lane)
-            t4(lane) = t3(lane) * speed(lane)
-            t5(lane) = 1.0_dp / speed(lane)
-            d_speed(lane) = t5(lane) * 0.5_dp
-        end do
+        speed = sqrt(s)
+        t3 = cell(:, 2) * size1
+        t4 = t3 * speed
+        t5 = 1.0_dp / speed
+        d_speed = t5 * 0.5_dp
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
                 cell(:, 8), spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), -uy, ux, value, d_value)
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
@@ -1455,16 +1281,12 @@ contains
         call law_relation_slope_lanes(t4, t5, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, 7), &
                 cell(:, 8), t3 * d_speed, -t5 * d_speed * t5, spread(0.0_dp, 1, 8), spread(0.0_dp, 1, 8), value2, &
                 d_value2)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            phase_speed(lane) = merge(speed(lane), nan, length(lane) > 0.0_dp)
-            t6(lane) = 1.0_dp / (2.0_dp * phase_speed(lane) * d_value2(lane))
-            along(lane) = phase_speed(lane) - t6(lane) * d_value1(lane)
-            t7(lane) = t6(lane) * d_value(lane)
-            dk_dkx(lane) = along(lane) * ux(lane) + t7(lane) * uy(lane)
-            dk_dky(lane) = along(lane) * uy(lane) - t7(lane) * ux(lane)
-        end do
+        phase_speed = merge(speed, nan, length > 0.0_dp)
+        t6 = 1.0_dp / (2.0_dp * phase_speed * d_value2)
+        along = phase_speed - t6 * d_value1
+        t7 = t6 * d_value
+        dk_dkx = along * ux + t7 * uy
+        dk_dky = along * uy - t7 * ux
     end subroutine law_velocity_at_lanes
 
     ! The same as relation, and its derivative along the changes d_ of its arguments.
@@ -1478,42 +1300,33 @@ contains
         double precision :: t1(8), t2(8), t3(8), t4(8), cos_2_theta_B(8), sin_2_theta_B(8), t5(8), t6(8), f_epsilon(8)
         double precision :: t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8), t17(8)
         double precision :: d_f_epsilon(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = b(lane)**2
-            t2(lane) = k_B(lane)**2
-            t3(lane) = b(lane)**2
-            t4(lane) = f(lane) * t3(lane)
-            cos_2_theta_B(lane) = cos_theta_B(lane)**2 - sin_theta_B(lane)**2
-            sin_2_theta_B(lane) = 2.0_dp * cos_theta_B(lane) * sin_theta_B(lane)
-            t5(lane) = cos_2_theta_0(lane) * cos_2_theta_B(lane) + sin_2_theta_0(lane) * sin_2_theta_B(lane) + f(lane)
-            t6(lane) = b(lane)**2
-            f_epsilon(lane) = f_epsilon_0(lane) + t6(lane) * f_epsilon_2(lane)
-            t7(lane) = f(lane) + 1.0_dp
-            t8(lane) = f_epsilon(lane) * t7(lane)
-            t9(lane) = f(lane) - 1.0_dp
-            t10(lane) = t8(lane) * t9(lane)
-            t11(lane) = 2.0_dp * f_epsilon(lane) - 1.0_dp
-            t12(lane) = t4(lane) * t5(lane) + t10(lane) * t11(lane)
-            t13(lane) = f(lane) + 1.0_dp
-            t14(lane) = t13(lane)**2
-            t15(lane) = f_epsilon(lane) * t14(lane)
-            t16(lane) = 2.0_dp * f_epsilon(lane)
-            t17(lane) = t16(lane) * f(lane) + 1.0_dp - 2.0_dp * f(lane) - 2.0_dp * f_epsilon(lane)
-            d_f_epsilon(lane) = d_f_epsilon_0(lane) + (2.0_dp * b(lane) * d_b(lane) * f_epsilon_2(lane) + t6(lane) * &
-                    d_f_epsilon_2(lane))
-            value(lane) = t1(lane) * c_2(lane) + t2(lane) * t12(lane) - t15(lane) * t17(lane)
-            d_value(lane) = 2.0_dp * b(lane) * d_b(lane) * c_2(lane) + t1(lane) * d_c_2(lane) + (2.0_dp * k_B(lane) * &
-                    d_k_B(lane) * t12(lane) + t2(lane) * ((d_f(lane) * t3(lane) + f(lane) * (2.0_dp * b(lane) * &
-                    d_b(lane))) * t5(lane) + t4(lane) * (d_cos_2_theta_0(lane) * cos_2_theta_B(lane) + &
-                    d_sin_2_theta_0(lane) * sin_2_theta_B(lane) + d_f(lane)) + (((d_f_epsilon(lane) * t7(lane) + &
-                    f_epsilon(lane) * d_f(lane)) * t9(lane) + t8(lane) * d_f(lane)) * t11(lane) + t10(lane) * (2.0_dp &
-                    * d_f_epsilon(lane))))) - ((d_f_epsilon(lane) * t14(lane) + f_epsilon(lane) * (2.0_dp * t13(lane) &
-                    * d_f(lane))) * t17(lane) + t15(lane) * (2.0_dp * d_f_epsilon(lane) * f(lane) + t16(lane) * &
-                    d_f(lane) - 2.0_dp * d_f(lane) - 2.0_dp * d_f_epsilon(lane)))
-        end do
+        t1 = b**2
+        t2 = k_B**2
+        t3 = b**2
+        t4 = f * t3
+        cos_2_theta_B = cos_theta_B**2 - sin_theta_B**2
+        sin_2_theta_B = 2.0_dp * cos_theta_B * sin_theta_B
+        t5 = cos_2_theta_0 * cos_2_theta_B + sin_2_theta_0 * sin_2_theta_B + f
+        t6 = b**2
+        f_epsilon = f_epsilon_0 + t6 * f_epsilon_2
+        t7 = f + 1.0_dp
+        t8 = f_epsilon * t7
+        t9 = f - 1.0_dp
+        t10 = t8 * t9
+        t11 = 2.0_dp * f_epsilon - 1.0_dp
+        t12 = t4 * t5 + t10 * t11
+        t13 = f + 1.0_dp
+        t14 = t13**2
+        t15 = f_epsilon * t14
+        t16 = 2.0_dp * f_epsilon
+        t17 = t16 * f + 1.0_dp - 2.0_dp * f - 2.0_dp * f_epsilon
+        d_f_epsilon = d_f_epsilon_0 + (2.0_dp * b * d_b * f_epsilon_2 + t6 * d_f_epsilon_2)
+        value = t1 * c_2 + t2 * t12 - t15 * t17
+        d_value = 2.0_dp * b * d_b * c_2 + t1 * d_c_2 + (2.0_dp * k_B * d_k_B * t12 + t2 * ((d_f * t3 + f * (2.0_dp * &
+                b * d_b)) * t5 + t4 * (d_cos_2_theta_0 * cos_2_theta_B + d_sin_2_theta_0 * sin_2_theta_B + d_f) + &
+                (((d_f_epsilon * t7 + f_epsilon * d_f) * t9 + t8 * d_f) * t11 + t10 * (2.0_dp * d_f_epsilon)))) - &
+                ((d_f_epsilon * t14 + f_epsilon * (2.0_dp * t13 * d_f)) * t17 + t15 * (2.0_dp * d_f_epsilon * f + t16 &
+                * d_f - 2.0_dp * d_f - 2.0_dp * d_f_epsilon))
     end subroutine law_relation_slope1_lanes
 
     ! The relation's derivative along a change of cell and s.
@@ -1521,23 +1334,14 @@ contains
         double precision, intent(in) :: cell(8,0:16), length(8), ux(8), uy(8), s(8), d_cell(8,0:8), d_s(8)
         double precision, intent(out) :: change(8)
         double precision :: speed(8), t1(8), t2(8), d_speed(8), value(8), d_value(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            speed(lane) = sqrt(s(lane))
-            t1(lane) = cell(lane, 2) * length(lane)
-            t2(lane) = 1.0_dp / speed(lane)
-            d_speed(lane) = d_s(lane) * t2(lane) * 0.5_dp
-        end do
+        speed = sqrt(s)
+        t1 = cell(:, 2) * length
+        t2 = 1.0_dp / speed
+        d_speed = d_s * t2 * 0.5_dp
         call law_relation_slope1_lanes(t1 * speed, t2, ux, uy, cell(:, 3), cell(:, 4), cell(:, 5), cell(:, 6), cell(:, &
                 7), cell(:, 8), d_cell(:, 2) * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell(:, 3), &
                 d_cell(:, 4), d_cell(:, 5), d_cell(:, 6), d_cell(:, 7), d_cell(:, 8), value, d_value)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            change(lane) = d_value(lane)
-        end do
+        change = d_value
     end subroutine law_relation_change_lanes
 
     ! The geometry gradient at one Bloch vector.
@@ -1550,61 +1354,39 @@ contains
         double precision :: s(8), s1(8), unchanged(8,0:8), change(8), t3(8), change1(8), change2(8), change3(8), &
                 change4(8)
         double precision :: t4(8), t5(8)
-        integer :: lane
         logical :: t1(8), chosen(8), lost(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-            size1(lane) = length(lane) * cell(lane, 0)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
         call law_quick_wavenumber_lanes(cell, kx, ky, k)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t2(lane) = (k(lane) / length(lane))**2
-            s(lane) = t2(lane)
-            chosen(lane) = ieee_is_nan(t2(lane))
-        end do
+        t2 = (k / length)**2
+        s = t2
+        chosen = ieee_is_nan(t2)
         if (any(chosen)) then
             call law_band_one_lanes(cell, size1, ux, uy, s1)
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                s(lane) = merge(s1(lane), s(lane), chosen(lane))
-            end do
+            s = merge(s1, s, chosen)
         end if
         unchanged = 0.0_dp
         call law_relation_change_lanes(cell, size1, ux, uy, s, unchanged, spread(1.0_dp, 1, 8), change)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t3(lane) = length(lane) / (2.0_dp * sqrt(s(lane)) * change(lane))
-        end do
+        t3 = length / (2.0_dp * sqrt(s) * change)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_radius, spread(0.0_dp, 1, 8), change1)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_half_angle, spread(0.0_dp, 1, 8), change2)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_orientation, spread(0.0_dp, 1, 8), change3)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_neck_aspect, spread(0.0_dp, 1, 8), change4)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t4(lane) = t3(lane) * change4(lane)
-            lost(lane) = (abs(t4(lane)) <= 0.0_dp) .and. (neck_rate(lane, 0) <= 0.0_dp)
-            t5(lane) = merge(-length(lane), -t4(lane), lost(lane)) / merge(1.0_dp, neck_rate(lane, 0), &
-                    lost(lane) .and. (length(lane) <= 0.0_dp))
-            dk_dradius(lane) = -t3(lane) * change1(lane)
-            dk_dhalf_angle(lane) = -t3(lane) * change2(lane)
-            dk_dorientation(lane) = -t3(lane) * change3(lane)
-            dk_dneck_aspect(lane) = t5(lane)
-        end do
+        t4 = t3 * change4
+        lost = (abs(t4) <= 0.0_dp) .and. (neck_rate(:, 0) <= 0.0_dp)
+        t5 = merge(-length, -t4, lost) / merge(1.0_dp, neck_rate(:, 0), lost .and. (length <= 0.0_dp))
+        dk_dradius = -t3 * change1
+        dk_dhalf_angle = -t3 * change2
+        dk_dorientation = -t3 * change3
+        dk_dneck_aspect = t5
     end subroutine law_gradient_at_lanes
 
     ! |Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large.
@@ -1614,33 +1396,23 @@ contains
         double precision :: t1(8), half_turns(8), reduced(8), t2(8), t3(8), x(8), y(8), t4(8), t5(8), t6(8), z(8), &
                 top(8)
         double precision :: t7(8), bottom(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = k(lane) * cell(lane, 0)
-            half_turns(lane) = anint(direction(lane) * 0.3183098861837907_dp)
-            reduced(lane) = direction(lane) - half_turns(lane) * 3.1415926534682512_dp - half_turns(lane) * &
-                    1.2154201013012384e-10_dp
-            t2(lane) = reduced(lane)**2
-            t3(lane) = t2(lane)**2
-            x(lane) = ((3.2761642668763414e-06_dp - 4.800240684067899e-09_dp * t2(lane)) * t3(lane) + &
-                    (0.03007518796992481_dp - 0.0005503955968352253_dp * t2(lane))) * t3(lane) + (1.0_dp - &
-                    0.47619047619047616_dp * t2(lane))
-            y(lane) = reduced(lane) * (((1.5600782223220672e-07_dp - 7.273091945557423e-11_dp * t2(lane)) * t3(lane) + &
-                    (0.004678362573099415_dp - 4.9142464003145115e-05_dp * t2(lane))) * t3(lane) + (1.0_dp - &
-                    0.14285714285714285_dp * t2(lane)))
-            t4(lane) = x(lane)**2
-            t5(lane) = y(lane)**2
-            t6(lane) = t4(lane) + t5(lane)
-            z(lane) = t1(lane)**2
-            top(lane) = (cell(lane, 15) * z(lane) + cell(lane, 13)) * z(lane) + 1.0_dp
-            t7(lane) = -cell(lane, 10) * (2.0_dp * x(lane) * y(lane)) - cell(lane, 11) * t6(lane) - cell(lane, &
-                    12) * (t4(lane) - t5(lane)) - cell(lane, 14) * t6(lane) * z(lane)
-            bottom(lane) = t7(lane) * z(lane) - cell(lane, 9) * t6(lane)
-            square1(lane) = top(lane) * (k(lane)**2 * t6(lane)) / bottom(lane) + merge(0.0_dp, nan, &
-                    (t1(lane) >= 0.0_dp) .and. (abs(direction(lane)) <= 100000.0_dp))
-        end do
+        t1 = k * cell(:, 0)
+        half_turns = anint(direction * 0.3183098861837907_dp)
+        reduced = direction - half_turns * 3.1415926534682512_dp - half_turns * 1.2154201013012384e-10_dp
+        t2 = reduced**2
+        t3 = t2**2
+        x = ((3.2761642668763414e-06_dp - 4.800240684067899e-09_dp * t2) * t3 + (0.03007518796992481_dp - &
+                0.0005503955968352253_dp * t2)) * t3 + (1.0_dp - 0.47619047619047616_dp * t2)
+        y = reduced * (((1.5600782223220672e-07_dp - 7.273091945557423e-11_dp * t2) * t3 + (0.004678362573099415_dp - &
+                4.9142464003145115e-05_dp * t2)) * t3 + (1.0_dp - 0.14285714285714285_dp * t2))
+        t4 = x**2
+        t5 = y**2
+        t6 = t4 + t5
+        z = t1**2
+        top = (cell(:, 15) * z + cell(:, 13)) * z + 1.0_dp
+        t7 = -cell(:, 10) * (2.0_dp * x * y) - cell(:, 11) * t6 - cell(:, 12) * (t4 - t5) - cell(:, 14) * t6 * z
+        bottom = t7 * z - cell(:, 9) * t6
+        square1 = top * (k**2 * t6) / bottom + merge(0.0_dp, nan, (t1 >= 0.0_dp) .and. (abs(direction) <= 100000.0_dp))
     end subroutine law_quick_bloch_squared_lanes
 
     ! |Bloch vector|^2 at one k.
@@ -1649,42 +1421,23 @@ contains
         double precision, intent(out) :: square1(8)
         double precision :: t1(8), square2(8), square3(8), t2(8), t3(8), z(8), t4(8), t5(8), t6(8), top(8), t7(8), &
                 bottom(8)
-        integer :: lane
         logical :: chosen(8)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = k(lane) * cell(lane, 0)
-        end do
+        t1 = k * cell(:, 0)
         call law_quick_bloch_squared_lanes(cell, k, direction, square2)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            square3(lane) = square2(lane)
-            chosen(lane) = ieee_is_nan(square2(lane))
-        end do
+        square3 = square2
+        chosen = ieee_is_nan(square2)
         if (any(chosen)) then
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                t2(lane) = cos(direction(lane))
-                t3(lane) = sin(direction(lane))
-                z(lane) = t1(lane)**2
-                t4(lane) = t2(lane)**2
-                t5(lane) = t3(lane)**2
-                t6(lane) = t4(lane) + t5(lane)
-                top(lane) = (cell(lane, 15) * z(lane) + cell(lane, 13)) * z(lane) + 1.0_dp
-                t7(lane) = -cell(lane, 10) * (2.0_dp * t2(lane) * t3(lane)) - cell(lane, 11) * t6(lane) - cell(lane, &
-                        12) * (t4(lane) - t5(lane)) - cell(lane, 14) * t6(lane) * z(lane)
-                bottom(lane) = t7(lane) * z(lane) - cell(lane, 9) * t6(lane)
-                square3(lane) = merge(top(lane) * k(lane)**2 / bottom(lane) + merge(0.0_dp, nan, t1(lane) >= 0.0_dp), &
-                        square3(lane), chosen(lane))
-            end do
+            t2 = cos(direction)
+            t3 = sin(direction)
+            z = t1**2
+            t4 = t2**2
+            t5 = t3**2
+            t6 = t4 + t5
+            top = (cell(:, 15) * z + cell(:, 13)) * z + 1.0_dp
+            t7 = -cell(:, 10) * (2.0_dp * t2 * t3) - cell(:, 11) * t6 - cell(:, 12) * (t4 - t5) - cell(:, 14) * t6 * z
+            bottom = t7 * z - cell(:, 9) * t6
+            square3 = merge(top * k**2 / bottom + merge(0.0_dp, nan, t1 >= 0.0_dp), square3, chosen)
         end if
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            square1(lane) = square3(lane)
-        end do
+        square1 = square3
     end subroutine law_bloch_squared_at_lanes
 end module helmsym_first_order

@@ -560,19 +560,13 @@ contains
         double precision, intent(in) :: cell(8,0:8), kx(8), ky(8)
         double precision, intent(out) :: x(8), y(8)
         double precision :: turn(8), share(8), x1(8), y1(8), farthest(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            turn(lane) = 2.0_dp * 3.141592653589793_dp * cell(lane, 1)
-            share(lane) = cell(lane, 0) * 0.4999999999999_dp / 3.141592653589793_dp
-            x1(lane) = kx(lane) - anint(kx(lane) * share(lane)) * turn(lane)
-            y1(lane) = ky(lane) - anint(ky(lane) * share(lane)) * turn(lane)
-            farthest(lane) = 1000000.0_dp * cell(lane, 1)
-            x(lane) = x1(lane) + merge(0.0_dp, nan, &
-                    (abs(kx(lane)) <= farthest(lane)) .and. (abs(ky(lane)) <= farthest(lane)))
-            y(lane) = y1(lane)
-        end do
+        turn = 2.0_dp * 3.141592653589793_dp * cell(:, 1)
+        share = cell(:, 0) * 0.4999999999999_dp / 3.141592653589793_dp
+        x1 = kx - anint(kx * share) * turn
+        y1 = ky - anint(ky * share) * turn
+        farthest = 1000000.0_dp * cell(:, 1)
+        x = x1 + merge(0.0_dp, nan, (abs(kx) <= farthest) .and. (abs(ky) <= farthest))
+        y = y1
     end subroutine law_folded_lanes
 
     ! s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
@@ -580,26 +574,18 @@ contains
         double precision, intent(in) :: cell(8,0:8), length(8), ux(8), uy(8)
         double precision, intent(out) :: s(8)
         double precision :: t1(8), c0(8), t2(8), c2(8), c1(8), linear(8), root(8), g(8), s1(8)
-        integer :: lane
         logical :: no_cancellation(8)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = ux(lane)**2 + uy(lane)**2
-            c0(lane) = cell(lane, 6) * t1(lane)
-            t2(lane) = length(lane)**2
-            c2(lane) = cell(lane, 8) * t2(lane)
-            c1(lane) = cell(lane, 7) * t1(lane) * t2(lane)
-            linear(lane) = 1.0_dp + c1(lane)
-            root(lane) = sqrt(linear(lane)**2 - 4.0_dp * c2(lane) * c0(lane))
-            g(lane) = 2.0_dp * (c2(lane) * c0(lane)) - c1(lane)
-            no_cancellation(lane) = linear(lane) > 0.0_dp
-            s1(lane) = merge(-2.0_dp * c0(lane), root(lane) - linear(lane), &
-                    no_cancellation(lane)) / merge(linear(lane) + root(lane), 2.0_dp * c2(lane), &
-                    no_cancellation(lane))
-            s(lane) = s1(lane) + merge(0.0_dp, nan, &
-                    (c0(lane) < 0.0_dp) .and. ((g(lane) < abs(c1(lane))) .or. (g(lane) < 1.0_dp)))
-        end do
+        t1 = ux**2 + uy**2
+        c0 = cell(:, 6) * t1
+        t2 = length**2
+        c2 = cell(:, 8) * t2
+        c1 = cell(:, 7) * t1 * t2
+        linear = 1.0_dp + c1
+        root = sqrt(linear**2 - 4.0_dp * c2 * c0)
+        g = 2.0_dp * (c2 * c0) - c1
+        no_cancellation = linear > 0.0_dp
+        s1 = merge(-2.0_dp * c0, root - linear, no_cancellation) / merge(linear + root, 2.0_dp * c2, no_cancellation)
+        s = s1 + merge(0.0_dp, nan, (c0 < 0.0_dp) .and. ((g < abs(c1)) .or. (g < 1.0_dp)))
     end subroutine law_band_one_lanes
 
     ! k at one Bloch vector.
@@ -607,23 +593,14 @@ contains
         double precision, intent(in) :: cell(8,0:8), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), s(8)
-        integer :: lane
         logical :: t1(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
         call law_band_one_lanes(cell, extent * cell(:, 0), u, v, s)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            k(lane) = extent(lane) * sqrt(s(lane))
-        end do
+        k = extent * sqrt(s)
     end subroutine law_wavenumber_at_lanes
 
     ! The same as relation, and its derivative along the changes d_ of its arguments.
@@ -631,20 +608,14 @@ contains
         double precision, intent(in) :: b(8), k_B(8), f(8), Omega_0(8), Omega_2(8), d_b(8), d_k_B(8)
         double precision, intent(out) :: value(8), d_value(8)
         double precision :: Omega(8), t1(8), t2(8), t3(8), t4(8), d_Omega(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            Omega(lane) = Omega_0(lane) + b(lane)**2 * Omega_2(lane)
-            t1(lane) = f(lane) - 1.0_dp
-            t2(lane) = Omega(lane) * t1(lane)
-            t3(lane) = k_B(lane)**2 - f(lane) - 1.0_dp
-            t4(lane) = f(lane) - 1.0_dp
-            d_Omega(lane) = 2.0_dp * b(lane) * d_b(lane) * Omega_2(lane)
-            value(lane) = t2(lane) * t3(lane) - f(lane) - k_B(lane)**2 * t4(lane) - 1.0_dp
-            d_value(lane) = d_Omega(lane) * t1(lane) * t3(lane) + t2(lane) * (2.0_dp * k_B(lane) * d_k_B(lane)) - &
-                    2.0_dp * k_B(lane) * d_k_B(lane) * t4(lane)
-        end do
+        Omega = Omega_0 + b**2 * Omega_2
+        t1 = f - 1.0_dp
+        t2 = Omega * t1
+        t3 = k_B**2 - f - 1.0_dp
+        t4 = f - 1.0_dp
+        d_Omega = 2.0_dp * b * d_b * Omega_2
+        value = t2 * t3 - f - k_B**2 * t4 - 1.0_dp
+        d_value = d_Omega * t1 * t3 + t2 * (2.0_dp * k_B * d_k_B) - 2.0_dp * k_B * d_k_B * t4
     end subroutine law_relation_slope_lanes
 
     ! The group velocity at one Bloch vector.
@@ -656,44 +627,31 @@ contains
         double precision :: t2(8), t3(8), t4(8), d_speed(8), value(8), d_value(8), value1(8), d_value1(8), &
                 phase_speed(8)
         double precision :: along(8)
-        integer :: lane
         logical :: t1(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-            size1(lane) = length(lane) * cell(lane, 0)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
         call law_band_one_lanes(cell, size1, ux, uy, s)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            speed(lane) = sqrt(s(lane))
-            t2(lane) = cell(lane, 2) * size1(lane)
-            t3(lane) = t2(lane) * speed(lane)
-            t4(lane) = 1.0_dp / speed(lane)
-            d_speed(lane) = t4(lane) * 0.5_dp
-        end do
+        speed = sqrt(s)
+        t2 = cell(:, 2) * size1
+        t3 = t2 * speed
+        t4 = 1.0_dp / speed
+        d_speed = t4 * 0.5_dp
         call law_relation_slope_lanes(t3, t4, cell(:, 3), cell(:, 4), cell(:, 5), t3, spread(0.0_dp, 1, 8), value, &
                 d_value)
         call law_relation_slope_lanes(t3, t4, cell(:, 3), cell(:, 4), cell(:, 5), t2 * d_speed, -t4 * d_speed * t4, &
                 value1, d_value1)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            phase_speed(lane) = merge(speed(lane), nan, length(lane) > 0.0_dp)
-            along(lane) = phase_speed(lane) - 1.0_dp / (2.0_dp * phase_speed(lane) * d_value1(lane)) * d_value(lane)
-            dk_dkx(lane) = along(lane) * ux(lane)
-            dk_dky(lane) = along(lane) * uy(lane)
-        end do
+        phase_speed = merge(speed, nan, length > 0.0_dp)
+        along = phase_speed - 1.0_dp / (2.0_dp * phase_speed * d_value1) * d_value
+        dk_dkx = along * ux
+        dk_dky = along * uy
     end subroutine law_velocity_at_lanes
 
     ! The same as relation, and its derivative along the changes d_ of its arguments.
@@ -703,24 +661,17 @@ contains
                 d_Omega_0(8), d_Omega_2(8)
         double precision, intent(out) :: value(8), d_value(8)
         double precision :: t1(8), Omega(8), t2(8), t3(8), t4(8), t5(8), t6(8), d_Omega(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = b(lane)**2
-            Omega(lane) = Omega_0(lane) + t1(lane) * Omega_2(lane)
-            t2(lane) = f(lane) - 1.0_dp
-            t3(lane) = Omega(lane) * t2(lane)
-            t4(lane) = k_B(lane)**2 - f(lane) - 1.0_dp
-            t5(lane) = k_B(lane)**2
-            t6(lane) = f(lane) - 1.0_dp
-            d_Omega(lane) = d_Omega_0(lane) + (2.0_dp * b(lane) * d_b(lane) * Omega_2(lane) + t1(lane) * &
-                    d_Omega_2(lane))
-            value(lane) = t3(lane) * t4(lane) - f(lane) - t5(lane) * t6(lane) - 1.0_dp
-            d_value(lane) = (d_Omega(lane) * t2(lane) + Omega(lane) * d_f(lane)) * t4(lane) + t3(lane) * (2.0_dp * &
-                    k_B(lane) * d_k_B(lane) - d_f(lane)) - d_f(lane) - (2.0_dp * k_B(lane) * d_k_B(lane) * t6(lane) + &
-                    t5(lane) * d_f(lane))
-        end do
+        t1 = b**2
+        Omega = Omega_0 + t1 * Omega_2
+        t2 = f - 1.0_dp
+        t3 = Omega * t2
+        t4 = k_B**2 - f - 1.0_dp
+        t5 = k_B**2
+        t6 = f - 1.0_dp
+        d_Omega = d_Omega_0 + (2.0_dp * b * d_b * Omega_2 + t1 * d_Omega_2)
+        value = t3 * t4 - f - t5 * t6 - 1.0_dp
+        d_value = (d_Omega * t2 + Omega * d_f) * t4 + t3 * (2.0_dp * k_B * d_k_B - d_f) - d_f - (2.0_dp * k_B * d_k_B &
+                * t6 + t5 * d_f)
     end subroutine law_relation_slope1_lanes
 
     ! The relation's derivative along a change of cell and s.
@@ -728,25 +679,16 @@ contains
         double precision, intent(in) :: cell(8,0:8), length(8), ux(8), uy(8), s(8), d_cell(8,0:5), d_s(8)
         double precision, intent(out) :: change(8)
         double precision :: speed(8), t1(8), t2(8), d_speed(8), value(8), d_value(8)
-        integer :: lane
         associate (unused => ux); end associate
         associate (unused => uy); end associate
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            speed(lane) = sqrt(s(lane))
-            t1(lane) = cell(lane, 2) * length(lane)
-            t2(lane) = 1.0_dp / speed(lane)
-            d_speed(lane) = d_s(lane) * t2(lane) * 0.5_dp
-        end do
+        speed = sqrt(s)
+        t1 = cell(:, 2) * length
+        t2 = 1.0_dp / speed
+        d_speed = d_s * t2 * 0.5_dp
         call law_relation_slope1_lanes(t1 * speed, t2, cell(:, 3), cell(:, 4), cell(:, 5), d_cell(:, &
                 2) * length * speed + t1 * d_speed, -t2 * d_speed * t2, d_cell(:, 3), d_cell(:, 4), d_cell(:, 5), &
                 value, d_value)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            change(lane) = d_value(lane)
-        end do
+        change = d_value
     end subroutine law_relation_change_lanes
 
     ! The geometry gradient at one Bloch vector.
@@ -758,46 +700,32 @@ contains
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), size1(8), s(8)
         double precision :: unchanged(8,0:5), change(8), t2(8), change1(8), change2(8), change3(8), change4(8), t3(8), &
                 t4(8)
-        integer :: lane
         logical :: t1(8), lost(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-            size1(lane) = length(lane) * cell(lane, 0)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        size1 = length * cell(:, 0)
         call law_band_one_lanes(cell, size1, ux, uy, s)
         unchanged = 0.0_dp
         call law_relation_change_lanes(cell, size1, ux, uy, s, unchanged, spread(1.0_dp, 1, 8), change)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t2(lane) = length(lane) / (2.0_dp * sqrt(s(lane)) * change(lane))
-        end do
+        t2 = length / (2.0_dp * sqrt(s) * change)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_radius, spread(0.0_dp, 1, 8), change1)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_half_angle, spread(0.0_dp, 1, 8), change2)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_orientation, spread(0.0_dp, 1, 8), change3)
         call law_relation_change_lanes(cell, size1, ux, uy, s, by_neck_aspect, spread(0.0_dp, 1, 8), change4)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t3(lane) = t2(lane) * change4(lane)
-            lost(lane) = (abs(t3(lane)) <= 0.0_dp) .and. (neck_rate(lane, 0) <= 0.0_dp)
-            t4(lane) = merge(-length(lane), -t3(lane), lost(lane)) / merge(1.0_dp, neck_rate(lane, 0), &
-                    lost(lane) .and. (length(lane) <= 0.0_dp))
-            dk_dradius(lane) = -t2(lane) * change1(lane)
-            dk_dhalf_angle(lane) = -t2(lane) * change2(lane)
-            dk_dorientation(lane) = -t2(lane) * change3(lane)
-            dk_dneck_aspect(lane) = t4(lane)
-        end do
+        t3 = t2 * change4
+        lost = (abs(t3) <= 0.0_dp) .and. (neck_rate(:, 0) <= 0.0_dp)
+        t4 = merge(-length, -t3, lost) / merge(1.0_dp, neck_rate(:, 0), lost .and. (length <= 0.0_dp))
+        dk_dradius = -t2 * change1
+        dk_dhalf_angle = -t2 * change2
+        dk_dorientation = -t2 * change3
+        dk_dneck_aspect = t4
     end subroutine law_gradient_at_lanes
 
     ! |Bloch vector|^2 at one k.
@@ -805,16 +733,10 @@ contains
         double precision, intent(in) :: cell(8,0:8), k(8), direction(8)
         double precision, intent(out) :: square1(8)
         double precision :: t1(8), z(8), top(8), bottom(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t1(lane) = k(lane) * cell(lane, 0)
-            z(lane) = t1(lane)**2
-            top(lane) = cell(lane, 8) * z(lane) + 1.0_dp
-            bottom(lane) = -cell(lane, 7) * z(lane) - cell(lane, 6)
-            square1(lane) = top(lane) * k(lane)**2 / bottom(lane) + merge(0.0_dp, nan, &
-                    (t1(lane) >= 0.0_dp) .and. (direction(lane) - direction(lane) <= 0.0_dp))
-        end do
+        t1 = k * cell(:, 0)
+        z = t1**2
+        top = cell(:, 8) * z + 1.0_dp
+        bottom = -cell(:, 7) * z - cell(:, 6)
+        square1 = top * k**2 / bottom + merge(0.0_dp, nan, (t1 >= 0.0_dp) .and. (direction - direction <= 0.0_dp))
     end subroutine law_bloch_squared_at_lanes
 end module helmsym_llewellyn_smith

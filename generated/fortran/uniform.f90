@@ -5059,601 +5059,381 @@ contains
         double precision, intent(in) :: cell(8,0:779), kx(8), ky(8)
         double precision, intent(out) :: x(8), y(8)
         double precision :: turn(8), share(8), x1(8), y1(8), farthest(8)
-        integer :: lane
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            turn(lane) = 2.0_dp * 3.141592653589793_dp * cell(lane, 1)
-            share(lane) = cell(lane, 0) * 0.4999999999999_dp / 3.141592653589793_dp
-            x1(lane) = kx(lane) - anint(kx(lane) * share(lane)) * turn(lane)
-            y1(lane) = ky(lane) - anint(ky(lane) * share(lane)) * turn(lane)
-            farthest(lane) = 1000000.0_dp * cell(lane, 1)
-            x(lane) = x1(lane) + merge(0.0_dp, nan, &
-                    (abs(kx(lane)) <= farthest(lane)) .and. (abs(ky(lane)) <= farthest(lane)))
-            y(lane) = y1(lane)
-        end do
+        turn = 2.0_dp * 3.141592653589793_dp * cell(:, 1)
+        share = cell(:, 0) * 0.4999999999999_dp / 3.141592653589793_dp
+        x1 = kx - anint(kx * share) * turn
+        y1 = ky - anint(ky * share) * turn
+        farthest = 1000000.0_dp * cell(:, 1)
+        x = x1 + merge(0.0_dp, nan, (abs(kx) <= farthest) .and. (abs(ky) <= farthest))
+        y = y1
     end subroutine law_folded_lanes
 
     ! s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN.
     pure recursive subroutine law_band_one_lanes(cell, length, ux, uy, s)
         double precision, intent(in) :: cell(8,0:779), length(8), ux(8), uy(8)
         double precision, intent(out) :: s(8)
-        double precision :: size1(8), at_point(8,0:732), total(8), total1(8), total2(8), t1, first_line(8), &
-                second_line(8)
-        double precision :: t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), t9(8), t10(8), t11(8), t12(8), &
-                t13(8)
-        double precision :: t14(8), t15(8), t16(8), t17(8), t18(8), root(8), s1(8), low(8), high1(8), last_s(8)
-        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k(8), b(8)
-        double precision :: at_trial(8,0:345), cleared(8), lines_passed(8), gap(8), total3(8), total4(8), total5(8)
-        double precision :: total6(8), t19(8), total7(8), total8(8), total9(8), total10(8), t21(8), total11(8)
-        double precision :: matrix(8,0:627), total12(8), t24(8), t26(8), scaled_row(8,0:51), inverse_pivots(8,0:71)
-        double precision :: determinant(8), negatives(8), entry(8), entry1(8), entry2(8), entry3(8), t33(8), t34(8), &
-                t35(8)
-        double precision :: t36(8), t38(8), t39(8), t40(8), t41(8), t42(8), t44(8), t46(8), entry4(8), entry5(8), &
-                entry6(8)
-        double precision :: entry7(8), t52(8), t53(8), t54(8), t55(8), t57(8), t58(8), t59(8), t60(8), t63(8), t64(8)
-        double precision :: t65(8), pivot(8), t67(8), real_part(8,0:24), imaginary_part(8,0:24), t69(8), t70(8), t74(8)
-        double precision :: t75(8), t77(8), t78(8), t80(8), bands_below(8), value(8), gap1(8), width(8), slope(8), &
-                span(8)
-        double precision :: bend(8), bend1(8), t82(8), linear(8), tilt(8), curved(8), step(8), t83(8), error(8), &
-                target(8)
-        double precision :: slack(8), t84(8), t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), blind(8)
+        double precision :: size1(8), at_point(8,0:732), column(8), total(8), column1(8), total1(8), total2(8), t1
+        double precision :: first_line(8), second_line(8), t2(8), t3(8), t4(8), t5(8), t6(8), high(8), t7(8), t8(8), &
+                t9(8)
+        double precision :: t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8), t17(8), t18(8), root(8), s1(8), &
+                low(8)
+        double precision :: high1(8), last_s(8), last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8)
+        double precision :: nudge(8), k(8), b(8), at_trial(8,0:345), cleared(8), lines_passed(8), gap(8), column2(8)
+        double precision :: total3(8), total4(8), total5(8), total6(8), t19(8), total7(8), total8(8), total9(8), &
+                total10(8)
+        double precision :: t21(8), column3(8), total11(8), matrix(8,0:627), total12(8), t24(8), t26(8), &
+                scaled_row(8,0:51)
+        double precision :: inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t33(8), t34(8), t35(8), t36(8), t38(8), t39(8), t40(8), t41(8), t42(8), t44(8), t46(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t52(8), t53(8), t54(8), t55(8), t57(8), t58(8)
+        double precision :: t59(8), t60(8), t63(8), t64(8), t65(8), pivot(8), t67(8), real_part(8,0:24)
+        double precision :: imaginary_part(8,0:24), t69(8), t70(8), t74(8), t75(8), t77(8), t78(8), column4(8), &
+                column5(8)
+        double precision :: t80(8), bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8), bend1(8)
+        double precision :: t82(8), linear(8), tilt(8), curved(8), step(8), t83(8), error(8), target(8), slack(8), &
+                t84(8)
+        double precision :: t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, t20, i14, i15, t22, i16, i17, i18, i19
         integer :: i20, i21, i22, i23, t23, t25, i24, i25, t27, t28, t29, t30, t31, i26, t32, t37, t43, t45, i27
         integer :: t47, t48, t49, t50, i28, t51, t56, t61, t62, i29, t68, i30, t71, i31, t72, t73, i32, t76, t79
-        integer :: lane
         logical :: seen_below(8), seen_above(8), going(8), t66, t81(8), below(8), gentle(8), toward(8), fast(8)
         logical :: settled(8), closed(8), inside(8), shrinking(8)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            size1(lane) = merge(epsilon(1.0_dp), length(lane), length(lane) < epsilon(1.0_dp))
-            at_point(lane, 0) = 1.0_dp
-            at_point(lane, 1) = 0.0_dp
-            at_point(lane, 2) = size1(lane)
-            at_point(lane, 3) = ux(lane)
-            at_point(lane, 4) = uy(lane)
-        end do
+        size1 = merge(epsilon(1.0_dp), length, length < epsilon(1.0_dp))
+        at_point(:, 0) = 1.0_dp
+        at_point(:, 1) = 0.0_dp
+        at_point(:, 2) = size1
+        at_point(:, 3) = ux
+        at_point(:, 4) = uy
         do i1 = 0, 14
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 5 + i1) = at_point(lane, point_left(i1)) * at_point(lane, point_right(i1))
-            end do
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 5 + i1) = column
         end do
         do i2 = 0, 304
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total(lane) = 0.0_dp
-            end do
+            total = 0.0_dp
             do i3 = point_starts(i2), point_starts(i2 + 1) - 1
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total(lane) = total(lane) + point_weights(i3) * at_point(lane, point_left1(i3)) * at_point(lane, &
-                            point_right1(i3))
-                end do
+                total = total + point_weights(i3) * at_point(:, point_left1(i3)) * at_point(:, point_right1(i3))
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 20 + i2) = total(lane)
-            end do
+            at_point(:, 20 + i2) = total
         end do
         do i4 = 0, 10
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 325 + i4) = at_point(lane, point_left2(i4)) * at_point(lane, point_right2(i4))
-            end do
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 325 + i4) = column1
         end do
         do i5 = 0, 395
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total1(lane) = 0.0_dp
-            end do
+            total1 = 0.0_dp
             do i6 = point_starts1(i5), point_starts1(i5 + 1) - 1
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total1(lane) = total1(lane) + point_weights1(i6) * at_point(lane, &
-                            point_left3(i6)) * at_point(lane, point_right3(i6))
-                end do
+                total1 = total1 + point_weights1(i6) * at_point(:, point_left3(i6)) * at_point(:, point_right3(i6))
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 336 + i5) = total1(lane)
-            end do
+            at_point(:, 336 + i5) = total1
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            total2(lane) = 0.0_dp
-        end do
+        total2 = 0.0_dp
         do i7 = 0, 22
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total2(lane) = total2(lane) + cell(lane, point_weights2(i7) + 3) * at_point(lane, &
-                        point_left4(i7)) * at_point(lane, point_right4(i7))
-            end do
+            total2 = total2 + cell(:, point_weights2(i7) + 3) * at_point(:, point_left4(i7)) * at_point(:, &
+                    point_right4(i7))
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            at_point(lane, 732) = total2(lane)
-        end do
+        at_point(:, 732) = total2
         t1 = 1.0_dp / epsilon(1.0_dp)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            first_line(lane) = t1
-            second_line(lane) = t1
-        end do
+        first_line = t1
+        second_line = t1
         do i8 = 0, 8
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                t2(lane) = at_point(lane, light_lines(i8))
-                t3(lane) = merge(first_line(lane), t2(lane), first_line(lane) > t2(lane))
-                second_line(lane) = merge(second_line(lane), t3(lane), second_line(lane) < t3(lane))
-                first_line(lane) = merge(first_line(lane), t2(lane), first_line(lane) < t2(lane))
-            end do
+            t2 = at_point(:, light_lines(i8))
+            t3 = merge(first_line, t2, first_line > t2)
+            second_line = merge(second_line, t3, second_line < t3)
+            first_line = merge(first_line, t2, first_line < t2)
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t4(lane) = size1(lane)**2
-            t5(lane) = 2.0_dp * second_line(lane)
-            t6(lane) = (1.5_dp / cell(lane, 2))**2
-            high(lane) = merge(t5(lane), t6(lane), t5(lane) < t6(lane)) / t4(lane)
-            t7(lane) = cell(lane, 779) * cell(lane, 2)**2 * t4(lane)
-            t8(lane) = 2.0_dp * (1.0_dp - cell(lane, 777)**2) * t7(lane)
-            t9(lane) = 1.0_dp - cell(lane, 777)
-            t10(lane) = 2.0_dp * cell(lane, 778)
-            t11(lane) = t9(lane) * (t10(lane) - 1.0_dp)
-            t12(lane) = (1.0_dp + cell(lane, 777)) * (t10(lane) * t9(lane) + 2.0_dp * cell(lane, &
-                    777) - 1.0_dp) + 2.0_dp * t9(lane) * t7(lane)
-            t13(lane) = t12(lane) + sqrt(abs(t12(lane)**2 - 4.0_dp * t8(lane) * t11(lane)))
-            t14(lane) = 2.0_dp * t11(lane) / t13(lane)
-            t15(lane) = t13(lane) / (2.0_dp * t8(lane))
-            t16(lane) = second_line(lane) * t9(lane) / t4(lane)
-            t17(lane) = high(lane) * (1.0_dp - 4.0_dp * epsilon(1.0_dp))
-            t18(lane) = 1.0_dp / (t14(lane) - merge(t15(lane), t16(lane), t15(lane) < t16(lane)))
-            root(lane) = nan
-            s1(lane) = merge(t17(lane), t14(lane), t17(lane) < t14(lane))
-            low(lane) = 0.0_dp
-            high1(lane) = high(lane)
-            seen_below(lane) = .false.
-            seen_above(lane) = .false.
-            last_s(lane) = nan
-            last_value(lane) = nan
-            last_slope(lane) = nan
-            older_s(lane) = nan
-            last_move(lane) = high1(lane) - low(lane)
-            older_move(lane) = high1(lane) - low(lane)
-            nudge(lane) = 0.015625_dp
-            going(lane) = .true.
-        end do
+        t4 = size1**2
+        t5 = 2.0_dp * second_line
+        t6 = (1.5_dp / cell(:, 2))**2
+        high = merge(t5, t6, t5 < t6) / t4
+        t7 = cell(:, 779) * cell(:, 2)**2 * t4
+        t8 = 2.0_dp * (1.0_dp - cell(:, 777)**2) * t7
+        t9 = 1.0_dp - cell(:, 777)
+        t10 = 2.0_dp * cell(:, 778)
+        t11 = t9 * (t10 - 1.0_dp)
+        t12 = (1.0_dp + cell(:, 777)) * (t10 * t9 + 2.0_dp * cell(:, 777) - 1.0_dp) + 2.0_dp * t9 * t7
+        t13 = t12 + sqrt(abs(t12**2 - 4.0_dp * t8 * t11))
+        t14 = 2.0_dp * t11 / t13
+        t15 = t13 / (2.0_dp * t8)
+        t16 = second_line * t9 / t4
+        t17 = high * (1.0_dp - 4.0_dp * epsilon(1.0_dp))
+        t18 = 1.0_dp / (t14 - merge(t15, t16, t15 < t16))
+        root = nan
+        s1 = merge(t17, t14, t17 < t14)
+        low = 0.0_dp
+        high1 = high
+        seen_below = .false.
+        seen_above = .false.
+        last_s = nan
+        last_value = nan
+        last_slope = nan
+        older_s = nan
+        last_move = high1 - low
+        older_move = high1 - low
+        nudge = 0.015625_dp
+        going = .true.
         do i9 = 0, 199
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                going(lane) = going(lane) .and. (low(lane) < s1(lane)) .and. (s1(lane) < high1(lane))
-            end do
+            going = going .and. (low < s1) .and. (s1 < high1)
             if (.not. any(going)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                k(lane) = size1(lane) * sqrt(s1(lane))
-                b(lane) = cell(lane, 2) * k(lane)
-                at_trial(lane, 0) = 1.0_dp
-                at_trial(lane, 1) = 0.0_dp
-                at_trial(lane, 2) = k(lane)
-                at_trial(lane, 3) = 1.0_dp / (sqrt(1.0_dp - 0.3333333333333333_dp * b(lane)**2) + 1.0_dp)**2
-                at_trial(lane, 4) = 1.0_dp / k(lane)
-                cleared(lane) = 1.0_dp
-                lines_passed(lane) = 0.0_dp
-            end do
+            k = size1 * sqrt(s1)
+            b = cell(:, 2) * k
+            at_trial(:, 0) = 1.0_dp
+            at_trial(:, 1) = 0.0_dp
+            at_trial(:, 2) = k
+            at_trial(:, 3) = 1.0_dp / (sqrt(1.0_dp - 0.3333333333333333_dp * b**2) + 1.0_dp)**2
+            at_trial(:, 4) = 1.0_dp / k
+            cleared = 1.0_dp
+            lines_passed = 0.0_dp
             do i10 = 0, 8
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    gap(lane) = k(lane)**2 - at_point(lane, light_lines(i10))
-                    at_trial(lane, 5 + i10) = 12.566370614359172_dp / gap(lane)
-                    cleared(lane) = cleared(lane) * gap(lane)
-                    lines_passed(lane) = lines_passed(lane) + merge(1.0_dp, 0.0_dp, gap(lane) > 0.0_dp)
-                end do
+                gap = k**2 - at_point(:, light_lines(i10))
+                at_trial(:, 5 + i10) = 12.566370614359172_dp / gap
+                cleared = cleared * gap
+                lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 21
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 14 + i11) = at_trial(lane, trial_left(i11)) * at_trial(lane, trial_right(i11))
-                end do
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 14 + i11) = column2
             end do
             do i12 = 0, 3
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total3(lane) = 0.0_dp
-                    total4(lane) = 0.0_dp
-                    total5(lane) = 0.0_dp
-                    total6(lane) = 0.0_dp
-                end do
+                total3 = 0.0_dp
+                total4 = 0.0_dp
+                total5 = 0.0_dp
+                total6 = 0.0_dp
                 do i13 = trial_starts(i12), trial_starts(i12 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t19(lane) = at_trial(lane, trial_right1(i13))
-                        t20 = 4 * i13
-                        total3(lane) = total3(lane) + cell(lane, trial_weights(t20) + 3) * t19(lane)
-                        total4(lane) = total4(lane) + cell(lane, trial_weights(t20 + 1) + 3) * t19(lane)
-                        total5(lane) = total5(lane) + cell(lane, trial_weights(t20 + 2) + 3) * t19(lane)
-                        total6(lane) = total6(lane) + cell(lane, trial_weights(t20 + 3) + 3) * t19(lane)
-                    end do
+                    t19 = at_trial(:, trial_right1(i13))
+                    t20 = 4 * i13
+                    total3 = total3 + cell(:, trial_weights(t20) + 3) * t19
+                    total4 = total4 + cell(:, trial_weights(t20 + 1) + 3) * t19
+                    total5 = total5 + cell(:, trial_weights(t20 + 2) + 3) * t19
+                    total6 = total6 + cell(:, trial_weights(t20 + 3) + 3) * t19
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, trial_places(i12)) = total3(lane)
-                    at_trial(lane, trial_places(i12) + 1) = total4(lane)
-                    at_trial(lane, trial_places(i12) + 2) = total5(lane)
-                    at_trial(lane, trial_places(i12) + 3) = total6(lane)
-                end do
+                at_trial(:, trial_places(i12)) = total3
+                at_trial(:, trial_places(i12) + 1) = total4
+                at_trial(:, trial_places(i12) + 2) = total5
+                at_trial(:, trial_places(i12) + 3) = total6
             end do
             do i14 = 0, 12
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total7(lane) = 0.0_dp
-                    total8(lane) = 0.0_dp
-                    total9(lane) = 0.0_dp
-                    total10(lane) = 0.0_dp
-                end do
+                total7 = 0.0_dp
+                total8 = 0.0_dp
+                total9 = 0.0_dp
+                total10 = 0.0_dp
                 do i15 = trial_starts1(i14), trial_starts1(i14 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t21(lane) = at_trial(lane, trial_right2(i15))
-                        t22 = 4 * i15
-                        total7(lane) = total7(lane) + at_point(lane, trial_weights1(t22)) * t21(lane)
-                        total8(lane) = total8(lane) + at_point(lane, trial_weights1(t22 + 1)) * t21(lane)
-                        total9(lane) = total9(lane) + at_point(lane, trial_weights1(t22 + 2)) * t21(lane)
-                        total10(lane) = total10(lane) + at_point(lane, trial_weights1(t22 + 3)) * t21(lane)
-                    end do
+                    t21 = at_trial(:, trial_right2(i15))
+                    t22 = 4 * i15
+                    total7 = total7 + at_point(:, trial_weights1(t22)) * t21
+                    total8 = total8 + at_point(:, trial_weights1(t22 + 1)) * t21
+                    total9 = total9 + at_point(:, trial_weights1(t22 + 2)) * t21
+                    total10 = total10 + at_point(:, trial_weights1(t22 + 3)) * t21
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, trial_places1(i14)) = total7(lane)
-                    at_trial(lane, trial_places1(i14) + 1) = total8(lane)
-                    at_trial(lane, trial_places1(i14) + 2) = total9(lane)
-                    at_trial(lane, trial_places1(i14) + 3) = total10(lane)
-                end do
+                at_trial(:, trial_places1(i14)) = total7
+                at_trial(:, trial_places1(i14) + 1) = total8
+                at_trial(:, trial_places1(i14) + 2) = total9
+                at_trial(:, trial_places1(i14) + 3) = total10
             end do
             do i16 = 0, 233
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 99 + i16) = at_trial(lane, trial_left1(i16)) * at_trial(lane, trial_right3(i16))
-                end do
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 99 + i16) = column3
             end do
             do i17 = 0, 12
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total11(lane) = 0.0_dp
-                end do
+                total11 = 0.0_dp
                 do i18 = trial_starts2(i17), trial_starts2(i17 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        total11(lane) = total11(lane) + cell(lane, trial_weights2(i18) + 3) * at_trial(lane, &
-                                trial_left2(i18)) * at_trial(lane, trial_right4(i18))
-                    end do
+                    total11 = total11 + cell(:, trial_weights2(i18) + 3) * at_trial(:, trial_left2(i18)) * at_trial(:, &
+                            trial_right4(i18))
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 333 + i17) = total11(lane)
-                end do
+                at_trial(:, 333 + i17) = total11
             end do
             do i19 = 0, 36
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places(i19)) = cell(lane, matrix_weights(i19) + 3) * at_trial(lane, &
-                            matrix_left(i19)) * at_trial(lane, matrix_right(i19))
-                end do
+                matrix(:, matrix_places(i19)) = cell(:, matrix_weights(i19) + 3) * at_trial(:, &
+                        matrix_left(i19)) * at_trial(:, matrix_right(i19))
             end do
             do i20 = 0, 293
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places1(i20)) = cell(lane, matrix_weights1(i20) + 3)
-                end do
+                matrix(:, matrix_places1(i20)) = cell(:, matrix_weights1(i20) + 3)
             end do
             do i21 = 0, 8
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total12(lane) = 0.0_dp
-                end do
+                total12 = 0.0_dp
                 do i22 = matrix_starts(i21), matrix_starts(i21 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        total12(lane) = total12(lane) + cell(lane, matrix_weights2(i22) + 3) * at_trial(lane, &
-                                matrix_left1(i22)) * at_trial(lane, matrix_right1(i22))
-                    end do
+                    total12 = total12 + cell(:, matrix_weights2(i22) + 3) * at_trial(:, &
+                            matrix_left1(i22)) * at_trial(:, matrix_right1(i22))
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places2(i21)) = total12(lane)
-                end do
+                matrix(:, matrix_places2(i21)) = total12
             end do
             do i23 = 0, 143
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t23 = 2 * i23
-                    t24(lane) = cell(lane, matrix_weights3(t23) + 3) * at_trial(lane, &
-                            matrix_left2(t23)) * at_trial(lane, matrix_right2(t23))
-                    t25 = t23 + 1
-                    t26(lane) = cell(lane, matrix_weights3(t25) + 3) * at_trial(lane, &
-                            matrix_left2(t25)) * at_trial(lane, matrix_right2(t25))
-                    matrix(lane, matrix_places3(t23)) = t24(lane) + t26(lane)
-                    matrix(lane, matrix_places3(t25)) = t24(lane) - t26(lane)
-                end do
+                t23 = 2 * i23
+                t24 = cell(:, matrix_weights3(t23) + 3) * at_trial(:, matrix_left2(t23)) * at_trial(:, &
+                        matrix_right2(t23))
+                t25 = t23 + 1
+                t26 = cell(:, matrix_weights3(t25) + 3) * at_trial(:, matrix_left2(t25)) * at_trial(:, &
+                        matrix_right2(t25))
+                matrix(:, matrix_places3(t23)) = t24 + t26
+                matrix(:, matrix_places3(t25)) = t24 - t26
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                determinant(lane) = 1.0_dp
-                negatives(lane) = 0.0_dp
-            end do
+            determinant = 1.0_dp
+            negatives = 0.0_dp
             do i24 = 0, 17
                 do i25 = first_column(i24), pivots_before(i24) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t27 = 4 * i25
-                        t28 = row_start(i24) + t27
-                        t29 = t28 + 1
-                        t30 = t28 + 2
-                        t31 = t28 + 3
-                        entry(lane) = matrix(lane, t28)
-                        entry1(lane) = matrix(lane, t29)
-                        entry2(lane) = matrix(lane, t30)
-                        entry3(lane) = matrix(lane, t31)
-                    end do
+                    t27 = 4 * i25
+                    t28 = row_start(i24) + t27
+                    t29 = t28 + 1
+                    t30 = t28 + 2
+                    t31 = t28 + 3
+                    entry = matrix(:, t28)
+                    entry1 = matrix(:, t29)
+                    entry2 = matrix(:, t30)
+                    entry3 = matrix(:, t31)
                     do i26 = first_column(i24), i25 - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t32 = 4 * i26
-                            t33(lane) = scaled_row(lane, t32)
-                            t34(lane) = scaled_row(lane, t32 + 1)
-                            t35(lane) = scaled_row(lane, t32 + 2)
-                            t36(lane) = scaled_row(lane, t32 + 3)
-                            t37 = row_start(i25) + t32
-                            t38(lane) = matrix(lane, t37)
-                            t39(lane) = matrix(lane, t37 + 1)
-                            t40(lane) = matrix(lane, t37 + 2)
-                            t41(lane) = matrix(lane, t37 + 3)
-                            entry(lane) = entry(lane) - t33(lane) * t38(lane) - t34(lane) * t39(lane)
-                            entry1(lane) = entry1(lane) - t33(lane) * t40(lane) - t34(lane) * t41(lane)
-                            entry2(lane) = entry2(lane) - t35(lane) * t38(lane) - t36(lane) * t39(lane)
-                            entry3(lane) = entry3(lane) - t35(lane) * t40(lane) - t36(lane) * t41(lane)
-                        end do
+                        t32 = 4 * i26
+                        t33 = scaled_row(:, t32)
+                        t34 = scaled_row(:, t32 + 1)
+                        t35 = scaled_row(:, t32 + 2)
+                        t36 = scaled_row(:, t32 + 3)
+                        t37 = row_start(i25) + t32
+                        t38 = matrix(:, t37)
+                        t39 = matrix(:, t37 + 1)
+                        t40 = matrix(:, t37 + 2)
+                        t41 = matrix(:, t37 + 3)
+                        entry = entry - t33 * t38 - t34 * t39
+                        entry1 = entry1 - t33 * t40 - t34 * t41
+                        entry2 = entry2 - t35 * t38 - t36 * t39
+                        entry3 = entry3 - t35 * t40 - t36 * t41
                     end do
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t42(lane) = inverse_pivots(lane, t27)
-                        t43 = t27 + 1
-                        t44(lane) = inverse_pivots(lane, t43)
-                        t45 = t27 + 2
-                        t46(lane) = inverse_pivots(lane, t45)
-                        scaled_row(lane, t27) = entry(lane)
-                        scaled_row(lane, t43) = entry1(lane)
-                        scaled_row(lane, t45) = entry2(lane)
-                        scaled_row(lane, t27 + 3) = entry3(lane)
-                        matrix(lane, t28) = entry(lane) * t42(lane) + entry1(lane) * t44(lane)
-                        matrix(lane, t29) = entry(lane) * t44(lane) + entry1(lane) * t46(lane)
-                        matrix(lane, t30) = entry2(lane) * t42(lane) + entry3(lane) * t44(lane)
-                        matrix(lane, t31) = entry2(lane) * t44(lane) + entry3(lane) * t46(lane)
-                    end do
+                    t42 = inverse_pivots(:, t27)
+                    t43 = t27 + 1
+                    t44 = inverse_pivots(:, t43)
+                    t45 = t27 + 2
+                    t46 = inverse_pivots(:, t45)
+                    scaled_row(:, t27) = entry
+                    scaled_row(:, t43) = entry1
+                    scaled_row(:, t45) = entry2
+                    scaled_row(:, t27 + 3) = entry3
+                    matrix(:, t28) = entry * t42 + entry1 * t44
+                    matrix(:, t29) = entry * t44 + entry1 * t46
+                    matrix(:, t30) = entry2 * t42 + entry3 * t44
+                    matrix(:, t31) = entry2 * t44 + entry3 * t46
                 end do
                 do i27 = pivots_before(i24), i24 + 1 - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t47 = row_start(i24) + 4 * i27
-                        t48 = t47 + 1
-                        t49 = t47 + 2
-                        t50 = t47 + 3
-                        entry4(lane) = matrix(lane, t47)
-                        entry5(lane) = matrix(lane, t48)
-                        entry6(lane) = matrix(lane, t49)
-                        entry7(lane) = matrix(lane, t50)
-                    end do
+                    t47 = row_start(i24) + 4 * i27
+                    t48 = t47 + 1
+                    t49 = t47 + 2
+                    t50 = t47 + 3
+                    entry4 = matrix(:, t47)
+                    entry5 = matrix(:, t48)
+                    entry6 = matrix(:, t49)
+                    entry7 = matrix(:, t50)
                     do i28 = first_column(i24), pivots_before(i24) - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t51 = 4 * i28
-                            t52(lane) = scaled_row(lane, t51)
-                            t53(lane) = scaled_row(lane, t51 + 1)
-                            t54(lane) = scaled_row(lane, t51 + 2)
-                            t55(lane) = scaled_row(lane, t51 + 3)
-                            t56 = row_start(i27) + t51
-                            t57(lane) = matrix(lane, t56)
-                            t58(lane) = matrix(lane, t56 + 1)
-                            t59(lane) = matrix(lane, t56 + 2)
-                            t60(lane) = matrix(lane, t56 + 3)
-                            entry4(lane) = entry4(lane) - t52(lane) * t57(lane) - t53(lane) * t58(lane)
-                            entry5(lane) = entry5(lane) - t52(lane) * t59(lane) - t53(lane) * t60(lane)
-                            entry6(lane) = entry6(lane) - t54(lane) * t57(lane) - t55(lane) * t58(lane)
-                            entry7(lane) = entry7(lane) - t54(lane) * t59(lane) - t55(lane) * t60(lane)
-                        end do
+                        t51 = 4 * i28
+                        t52 = scaled_row(:, t51)
+                        t53 = scaled_row(:, t51 + 1)
+                        t54 = scaled_row(:, t51 + 2)
+                        t55 = scaled_row(:, t51 + 3)
+                        t56 = row_start(i27) + t51
+                        t57 = matrix(:, t56)
+                        t58 = matrix(:, t56 + 1)
+                        t59 = matrix(:, t56 + 2)
+                        t60 = matrix(:, t56 + 3)
+                        entry4 = entry4 - t52 * t57 - t53 * t58
+                        entry5 = entry5 - t52 * t59 - t53 * t60
+                        entry6 = entry6 - t54 * t57 - t55 * t58
+                        entry7 = entry7 - t54 * t59 - t55 * t60
                     end do
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        matrix(lane, t47) = entry4(lane)
-                        matrix(lane, t48) = entry5(lane)
-                        matrix(lane, t49) = entry6(lane)
-                        matrix(lane, t50) = entry7(lane)
-                    end do
+                    matrix(:, t47) = entry4
+                    matrix(:, t48) = entry5
+                    matrix(:, t49) = entry6
+                    matrix(:, t50) = entry7
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t61 = 4 * i24
-                    t62 = row_start(i24) + t61
-                    t63(lane) = matrix(lane, t62)
-                    t64(lane) = matrix(lane, t62 + 2)
-                    t65(lane) = matrix(lane, t62 + 3)
-                end do
+                t61 = 4 * i24
+                t62 = row_start(i24) + t61
+                t63 = matrix(:, t62)
+                t64 = matrix(:, t62 + 2)
+                t65 = matrix(:, t62 + 3)
                 t66 = i24 < 13
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    pivot(lane) = merge(t63(lane) * t65(lane) - t64(lane)**2, 1.0_dp, t66)
-                    t67(lane) = 1.0_dp / pivot(lane)
-                    inverse_pivots(lane, t61) = t65(lane) * t67(lane)
-                    inverse_pivots(lane, t61 + 1) = -t64(lane) * t67(lane)
-                    inverse_pivots(lane, t61 + 2) = t63(lane) * t67(lane)
-                    determinant(lane) = determinant(lane) * pivot(lane)
-                    negatives(lane) = negatives(lane) + merge(1.0_dp, merge(2.0_dp, 0.0_dp, &
-                            t66 .and. (t63(lane) < 0.0_dp)), pivot(lane) < 0.0_dp)
-                end do
+                pivot = merge(t63 * t65 - t64**2, 1.0_dp, t66)
+                t67 = 1.0_dp / pivot
+                inverse_pivots(:, t61) = t65 * t67
+                inverse_pivots(:, t61 + 1) = -t64 * t67
+                inverse_pivots(:, t61 + 2) = t63 * t67
+                determinant = determinant * pivot
+                negatives = negatives + merge(1.0_dp, merge(2.0_dp, 0.0_dp, t66 .and. (t63 < 0.0_dp)), pivot < 0.0_dp)
             end do
             do i29 = 0, 24
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t68 = 4 * i29
-                    real_part(lane, i29) = matrix(lane, corner_places(t68)) + matrix(lane, corner_places(t68 + 1))
-                    imaginary_part(lane, i29) = matrix(lane, corner_places(t68 + 2)) - matrix(lane, &
-                            corner_places(t68 + 3))
-                end do
+                t68 = 4 * i29
+                real_part(:, i29) = matrix(:, corner_places(t68)) + matrix(:, corner_places(t68 + 1))
+                imaginary_part(:, i29) = matrix(:, corner_places(t68 + 2)) - matrix(:, corner_places(t68 + 3))
             end do
             do i30 = 0, 4
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t69(lane) = real_part(lane, i30 * 6)
-                    determinant(lane) = determinant(lane) * t69(lane)
-                    negatives(lane) = negatives(lane) + merge(1.0_dp, 0.0_dp, t69(lane) < 0.0_dp)
-                    t70(lane) = 1.0_dp / t69(lane)
-                    t71 = i30 + 1
-                end do
+                t69 = real_part(:, i30 * 6)
+                determinant = determinant * t69
+                negatives = negatives + merge(1.0_dp, 0.0_dp, t69 < 0.0_dp)
+                t70 = 1.0_dp / t69
+                t71 = i30 + 1
                 do i31 = t71, 4
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t72 = i31 * 5
-                        t73 = t72 + i30
-                        t74(lane) = real_part(lane, t73) * t70(lane)
-                        t75(lane) = imaginary_part(lane, t73) * t70(lane)
-                    end do
+                    t72 = i31 * 5
+                    t73 = t72 + i30
+                    t74 = real_part(:, t73) * t70
+                    t75 = imaginary_part(:, t73) * t70
                     do i32 = t71, i31 + 1 - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t76 = i32 * 5 + i30
-                            t77(lane) = real_part(lane, t76)
-                            t78(lane) = imaginary_part(lane, t76)
-                            t79 = t72 + i32
-                            real_part(lane, t79) = real_part(lane, &
-                                    t79) - (t74(lane) * t77(lane) + t75(lane) * t78(lane))
-                            imaginary_part(lane, t79) = imaginary_part(lane, &
-                                    t79) - (t75(lane) * t77(lane) - t74(lane) * t78(lane))
-                        end do
+                        t76 = i32 * 5 + i30
+                        t77 = real_part(:, t76)
+                        t78 = imaginary_part(:, t76)
+                        t79 = t72 + i32
+                        column4 = real_part(:, t79) - (t74 * t77 + t75 * t78)
+                        real_part(:, t79) = column4
+                        column5 = imaginary_part(:, t79) - (t75 * t77 - t74 * t78)
+                        imaginary_part(:, t79) = column5
                     end do
                 end do
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                t80(lane) = determinant(lane) * cleared(lane)
-                bands_below(lane) = negatives(lane) + lines_passed(lane) - 5.0_dp
-                t81(lane) = ieee_is_nan(t80(lane))
-                below(lane) = (bands_below(lane) < 1.0_dp) .and. (.not. t81(lane))
-                seen_above(lane) = merge(seen_above(lane) .or. (.not. (below(lane) .or. t81(lane))), seen_above(lane), &
-                        going(lane))
-                value(lane) = merge(t80(lane), nan, (bands_below(lane) >= 0.0_dp) .and. (bands_below(lane) <= 1.0_dp))
-                low(lane) = merge(merge(s1(lane), low(lane), below(lane)), low(lane), going(lane))
-                high1(lane) = merge(merge(high1(lane), s1(lane), below(lane)), high1(lane), going(lane))
-                seen_below(lane) = merge(seen_below(lane) .or. below(lane), seen_below(lane), going(lane))
-                gap1(lane) = s1(lane) - last_s(lane)
-                width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
-                bend1(lane) = merge(t18(lane), bend(lane), ieee_is_nan(older_s(lane)))
-                t82(lane) = value(lane) / slope(lane)
-                linear(lane) = -t82(lane)
-                tilt(lane) = 1.0_dp + bend1(lane) * gap1(lane)
-                curved(lane) = -2.0_dp * t82(lane) / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * &
-                        t82(lane)))
-                gentle(lane) = (4.0_dp * tilt(lane) > 1.0_dp) .and. (tilt(lane) < 4.0_dp) .and. (.not. &
-                        ieee_is_nan(curved(lane)))
-                step(lane) = merge(curved(lane), linear(lane), gentle(lane))
-                t83(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) * merge(merge(t83(lane), s1(lane), t83(lane) < s1(lane)), &
-                        s1(lane), gentle(lane))
-                target(lane) = s1(lane) + step(lane)
-                slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = merge(step(lane), -step(lane), below(lane)) >= 0.0_dp
-                fast(lane) = step(lane)**2 <= 8192.0_dp * epsilon(1.0_dp) * s1(lane) * abs(gap1(lane))
-                settled(lane) = toward(lane) .and. fast(lane) .and. (error(lane) <= 16.0_dp * epsilon(1.0_dp) * &
-                        (s1(lane)**2 * s1(lane)))
-                closed(lane) = (width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)) .and. seen_below(lane) .and. &
-                        seen_above(lane)
-                root(lane) = merge(merge(target(lane), merge(s1(lane), nan, closed(lane)), settled(lane)), root(lane), &
-                        going(lane))
-                going(lane) = going(lane) .and. .not. (settled(lane) .or. closed(lane))
-            end do
+            t80 = determinant * cleared
+            bands_below = negatives + lines_passed - 5.0_dp
+            t81 = ieee_is_nan(t80)
+            below = (bands_below < 1.0_dp) .and. (.not. t81)
+            seen_above = merge(seen_above .or. (.not. (below .or. t81)), seen_above, going)
+            value = merge(t80, nan, (bands_below >= 0.0_dp) .and. (bands_below <= 1.0_dp))
+            low = merge(merge(s1, low, below), low, going)
+            high1 = merge(merge(high1, s1, below), high1, going)
+            seen_below = merge(seen_below .or. below, seen_below, going)
+            gap1 = s1 - last_s
+            width = high1 - low
+            slope = (value - last_value) / gap1
+            span = s1 - older_s
+            bend = (1.0_dp - last_slope / slope) / span
+            bend1 = merge(t18, bend, ieee_is_nan(older_s))
+            t82 = value / slope
+            linear = -t82
+            tilt = 1.0_dp + bend1 * gap1
+            curved = -2.0_dp * t82 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t82))
+            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, gentle)
+            t83 = abs(span)
+            error = abs(step * gap1) * merge(merge(t83, s1, t83 < s1), s1, gentle)
+            target = s1 + step
+            slack = sqrt(epsilon(1.0_dp)) * s1
+            toward = merge(step, -step, below) >= 0.0_dp
+            fast = step**2 <= 8192.0_dp * epsilon(1.0_dp) * s1 * abs(gap1)
+            settled = toward .and. fast .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
+            root = merge(merge(target, merge(s1, nan, closed), settled), root, going)
+            going = going .and. .not. (settled .or. closed)
             if (.not. any(going)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                inside(lane) = (low(lane) - slack(lane) < target(lane)) .and. (target(lane) < high1(lane) + slack(lane))
-                t84(lane) = abs(step(lane))
-                shrinking(lane) = inside(lane) .and. (t84(lane) <= 5.0_dp * nudge(lane) * s1(lane)) .and. (2.0_dp * &
-                        t84(lane) <= older_move(lane))
-                t85(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t86(lane) = low(lane) + t85(lane)
-                t87(lane) = high1(lane) - t85(lane)
-                t88(lane) = merge(t87(lane), target(lane), t87(lane) < target(lane))
-                t89(lane) = nudge(lane) * s1(lane)
-                t90(lane) = width(lane) / 2.0_dp
-                blind(lane) = merge(t89(lane), t90(lane), t89(lane) < t90(lane))
-                nudge(lane) = merge(3.0_dp * nudge(lane), nudge(lane), going(lane))
-                older_move(lane) = merge(last_move(lane), older_move(lane), going(lane))
-                last_move(lane) = merge(merge(t84(lane), width(lane), shrinking(lane)), last_move(lane), going(lane))
-                older_s(lane) = merge(last_s(lane), older_s(lane), going(lane))
-                last_s(lane) = merge(s1(lane), last_s(lane), going(lane))
-                last_slope(lane) = merge(slope(lane), last_slope(lane), going(lane))
-                last_value(lane) = merge(value(lane), last_value(lane), going(lane))
-                s1(lane) = merge(merge(merge(t86(lane), t88(lane), t86(lane) > t88(lane)), &
-                        s1(lane) + merge(blind(lane), -blind(lane), below(lane)), shrinking(lane)), s1(lane), &
-                        going(lane))
-            end do
+            inside = (low - slack < target) .and. (target < high1 + slack)
+            t84 = abs(step)
+            shrinking = inside .and. (t84 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t84 <= older_move)
+            t85 = 2.0_dp * epsilon(1.0_dp) * s1
+            t86 = low + t85
+            t87 = high1 - t85
+            t88 = merge(t87, target, t87 < target)
+            t89 = nudge * s1
+            t90 = width / 2.0_dp
+            blind = merge(t89, t90, t89 < t90)
+            nudge = merge(3.0_dp * nudge, nudge, going)
+            older_move = merge(last_move, older_move, going)
+            last_move = merge(merge(t84, width, shrinking), last_move, going)
+            older_s = merge(last_s, older_s, going)
+            last_s = merge(s1, last_s, going)
+            last_slope = merge(slope, last_slope, going)
+            last_value = merge(value, last_value, going)
+            s1 = merge(merge(merge(t86, t88, t86 > t88), s1 + merge(blind, -blind, below), shrinking), s1, going)
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            s(lane) = root(lane)
-        end do
+        s = root
     end subroutine law_band_one_lanes
 
     ! k at one Bloch vector.
@@ -5661,27 +5441,18 @@ contains
         double precision, intent(in) :: cell(8,0:779), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), s(8)
-        integer :: lane
         logical :: t1(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
         call law_band_one_lanes(cell, length * cell(:, 0), ux, uy, s)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            k(lane) = length(lane) * sqrt(s(lane))
-        end do
+        k = length * sqrt(s)
     end subroutine law_wavenumber_at_lanes
 
     ! k on band 2 at one Bloch vector.
@@ -5689,589 +5460,375 @@ contains
         double precision, intent(in) :: cell(8,0:779), kx(8), ky(8)
         double precision, intent(out) :: k(8)
         double precision :: x(8), y(8), extent(8), u(8), v(8), norm(8), length(8), ux(8), uy(8), t2(8), t3(8), size1(8)
-        double precision :: at_point(8,0:732), total(8), total1(8), total2(8), t4, first_line(8), second_line(8), t5(8)
-        double precision :: t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8)
-        double precision :: t17(8), t18(8), t19(8), t20(8), t21(8), root(8), s(8), low(8), high1(8), last_s(8)
-        double precision :: last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8), k1(8), b(8)
-        double precision :: at_trial(8,0:345), cleared(8), lines_passed(8), gap(8), total3(8), total4(8), total5(8)
-        double precision :: total6(8), t22(8), total7(8), total8(8), total9(8), total10(8), t24(8), total11(8)
-        double precision :: matrix(8,0:627), total12(8), t27(8), t29(8), scaled_row(8,0:51), inverse_pivots(8,0:71)
-        double precision :: determinant(8), negatives(8), entry(8), entry1(8), entry2(8), entry3(8), t36(8), t37(8), &
-                t38(8)
-        double precision :: t39(8), t41(8), t42(8), t43(8), t44(8), t45(8), t47(8), t49(8), entry4(8), entry5(8), &
-                entry6(8)
-        double precision :: entry7(8), t55(8), t56(8), t57(8), t58(8), t60(8), t61(8), t62(8), t63(8), t66(8), t67(8)
-        double precision :: t68(8), pivot(8), t70(8), real_part(8,0:24), imaginary_part(8,0:24), t72(8), t73(8), t77(8)
-        double precision :: t78(8), t80(8), t81(8), t83(8), bands_below(8), value(8), gap1(8), width(8), slope(8), &
-                span(8)
-        double precision :: bend(8), bend1(8), t85(8), linear(8), tilt(8), curved(8), step(8), t86(8), error(8), &
-                target(8)
-        double precision :: slack(8), t87(8), t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), blind(8)
+        double precision :: at_point(8,0:732), column(8), total(8), column1(8), total1(8), total2(8), t4, first_line(8)
+        double precision :: second_line(8), t5(8), t6(8), t7(8), t8(8), t9(8), high(8), t10(8), t11(8), t12(8), t13(8)
+        double precision :: t14(8), t15(8), t16(8), t17(8), t18(8), t19(8), t20(8), t21(8), root(8), s(8), low(8), &
+                high1(8)
+        double precision :: last_s(8), last_value(8), last_slope(8), older_s(8), last_move(8), older_move(8), nudge(8)
+        double precision :: k1(8), b(8), at_trial(8,0:345), cleared(8), lines_passed(8), gap(8), column2(8), total3(8)
+        double precision :: total4(8), total5(8), total6(8), t22(8), total7(8), total8(8), total9(8), total10(8), t24(8)
+        double precision :: column3(8), total11(8), matrix(8,0:627), total12(8), t27(8), t29(8), scaled_row(8,0:51)
+        double precision :: inverse_pivots(8,0:71), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), &
+                entry3(8)
+        double precision :: t36(8), t37(8), t38(8), t39(8), t41(8), t42(8), t43(8), t44(8), t45(8), t47(8), t49(8)
+        double precision :: entry4(8), entry5(8), entry6(8), entry7(8), t55(8), t56(8), t57(8), t58(8), t60(8), t61(8)
+        double precision :: t62(8), t63(8), t66(8), t67(8), t68(8), pivot(8), t70(8), real_part(8,0:24)
+        double precision :: imaginary_part(8,0:24), t72(8), t73(8), t77(8), t78(8), t80(8), t81(8), column4(8), &
+                column5(8)
+        double precision :: t83(8), bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8), bend1(8)
+        double precision :: t85(8), linear(8), tilt(8), curved(8), step(8), t86(8), error(8), target(8), slack(8), &
+                t87(8)
+        double precision :: t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), blind(8)
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, t23, i14, i15, t25, i16, i17, i18, i19
         integer :: i20, i21, i22, i23, t26, t28, i24, i25, t30, t31, t32, t33, t34, i26, t35, t40, t46, t48, i27
         integer :: t50, t51, t52, t53, i28, t54, t59, t64, t65, i29, t71, i30, t74, i31, t75, t76, i32, t79, t82
-        integer :: lane
         logical :: t1(8), seen_below(8), seen_above(8), going(8), t69, t84(8), below(8), gentle(8), toward(8)
         logical :: fast(8), settled(8), closed(8), inside(8), shrinking(8)
         call law_folded_lanes(cell, kx, ky, x, y)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            extent(lane) = abs(x(lane)) + abs(y(lane))
-            t1(lane) = extent(lane) <= 0.0_dp
-            u(lane) = merge(1.0_dp, x(lane) / extent(lane), t1(lane))
-            v(lane) = merge(0.0_dp, y(lane) / extent(lane), t1(lane))
-            norm(lane) = sqrt(u(lane)**2 + v(lane)**2)
-            length(lane) = extent(lane) * norm(lane)
-            ux(lane) = u(lane) / norm(lane)
-            uy(lane) = v(lane) / norm(lane)
-            t2(lane) = length(lane) * cell(lane, 0)
-            t3(lane) = merge(epsilon(1.0_dp), t2(lane), t2(lane) < epsilon(1.0_dp))
-            size1(lane) = merge(epsilon(1.0_dp), t3(lane), t3(lane) < epsilon(1.0_dp))
-            at_point(lane, 0) = 1.0_dp
-            at_point(lane, 1) = 0.0_dp
-            at_point(lane, 2) = size1(lane)
-            at_point(lane, 3) = ux(lane)
-            at_point(lane, 4) = uy(lane)
-        end do
+        extent = abs(x) + abs(y)
+        t1 = extent <= 0.0_dp
+        u = merge(1.0_dp, x / extent, t1)
+        v = merge(0.0_dp, y / extent, t1)
+        norm = sqrt(u**2 + v**2)
+        length = extent * norm
+        ux = u / norm
+        uy = v / norm
+        t2 = length * cell(:, 0)
+        t3 = merge(epsilon(1.0_dp), t2, t2 < epsilon(1.0_dp))
+        size1 = merge(epsilon(1.0_dp), t3, t3 < epsilon(1.0_dp))
+        at_point(:, 0) = 1.0_dp
+        at_point(:, 1) = 0.0_dp
+        at_point(:, 2) = size1
+        at_point(:, 3) = ux
+        at_point(:, 4) = uy
         do i1 = 0, 14
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 5 + i1) = at_point(lane, point_left(i1)) * at_point(lane, point_right(i1))
-            end do
+            column = at_point(:, point_left(i1)) * at_point(:, point_right(i1))
+            at_point(:, 5 + i1) = column
         end do
         do i2 = 0, 304
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total(lane) = 0.0_dp
-            end do
+            total = 0.0_dp
             do i3 = point_starts(i2), point_starts(i2 + 1) - 1
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total(lane) = total(lane) + point_weights(i3) * at_point(lane, point_left1(i3)) * at_point(lane, &
-                            point_right1(i3))
-                end do
+                total = total + point_weights(i3) * at_point(:, point_left1(i3)) * at_point(:, point_right1(i3))
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 20 + i2) = total(lane)
-            end do
+            at_point(:, 20 + i2) = total
         end do
         do i4 = 0, 10
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 325 + i4) = at_point(lane, point_left2(i4)) * at_point(lane, point_right2(i4))
-            end do
+            column1 = at_point(:, point_left2(i4)) * at_point(:, point_right2(i4))
+            at_point(:, 325 + i4) = column1
         end do
         do i5 = 0, 395
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total1(lane) = 0.0_dp
-            end do
+            total1 = 0.0_dp
             do i6 = point_starts1(i5), point_starts1(i5 + 1) - 1
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total1(lane) = total1(lane) + point_weights1(i6) * at_point(lane, &
-                            point_left3(i6)) * at_point(lane, point_right3(i6))
-                end do
+                total1 = total1 + point_weights1(i6) * at_point(:, point_left3(i6)) * at_point(:, point_right3(i6))
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                at_point(lane, 336 + i5) = total1(lane)
-            end do
+            at_point(:, 336 + i5) = total1
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            total2(lane) = 0.0_dp
-        end do
+        total2 = 0.0_dp
         do i7 = 0, 22
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                total2(lane) = total2(lane) + cell(lane, point_weights2(i7) + 3) * at_point(lane, &
-                        point_left4(i7)) * at_point(lane, point_right4(i7))
-            end do
+            total2 = total2 + cell(:, point_weights2(i7) + 3) * at_point(:, point_left4(i7)) * at_point(:, &
+                    point_right4(i7))
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            at_point(lane, 732) = total2(lane)
-        end do
+        at_point(:, 732) = total2
         t4 = 1.0_dp / epsilon(1.0_dp)
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            first_line(lane) = t4
-            second_line(lane) = t4
-        end do
+        first_line = t4
+        second_line = t4
         do i8 = 0, 8
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                t5(lane) = at_point(lane, light_lines(i8))
-                t6(lane) = merge(first_line(lane), t5(lane), first_line(lane) > t5(lane))
-                second_line(lane) = merge(second_line(lane), t6(lane), second_line(lane) < t6(lane))
-                first_line(lane) = merge(first_line(lane), t5(lane), first_line(lane) < t5(lane))
-            end do
+            t5 = at_point(:, light_lines(i8))
+            t6 = merge(first_line, t5, first_line > t5)
+            second_line = merge(second_line, t6, second_line < t6)
+            first_line = merge(first_line, t5, first_line < t5)
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            t7(lane) = size1(lane)**2
-            t8(lane) = 2.0_dp * second_line(lane)
-            t9(lane) = (2.0_dp / cell(lane, 2))**2
-            high(lane) = merge(t8(lane), t9(lane), t8(lane) < t9(lane)) / t7(lane)
-            t10(lane) = cell(lane, 779) * cell(lane, 2)**2 * t7(lane)
-            t11(lane) = 2.0_dp * (1.0_dp - cell(lane, 777)**2) * t10(lane)
-            t12(lane) = 1.0_dp - cell(lane, 777)
-            t13(lane) = 2.0_dp * cell(lane, 778)
-            t14(lane) = t12(lane) * (t13(lane) - 1.0_dp)
-            t15(lane) = (1.0_dp + cell(lane, 777)) * (t13(lane) * t12(lane) + 2.0_dp * cell(lane, &
-                    777) - 1.0_dp) + 2.0_dp * t12(lane) * t10(lane)
-            t16(lane) = t15(lane) + sqrt(abs(t15(lane)**2 - 4.0_dp * t11(lane) * t14(lane)))
-            t17(lane) = t16(lane) / (2.0_dp * t11(lane))
-            t18(lane) = second_line(lane) * t12(lane) / t7(lane)
-            t19(lane) = merge(t17(lane), t18(lane), t17(lane) < t18(lane))
-            t20(lane) = high(lane) * (1.0_dp - 4.0_dp * epsilon(1.0_dp))
-            t21(lane) = 1.0_dp / (t19(lane) - 2.0_dp * t14(lane) / t16(lane))
-            root(lane) = nan
-            s(lane) = merge(t20(lane), t19(lane), t20(lane) < t19(lane))
-            low(lane) = 0.0_dp
-            high1(lane) = high(lane)
-            seen_below(lane) = .false.
-            seen_above(lane) = .false.
-            last_s(lane) = nan
-            last_value(lane) = nan
-            last_slope(lane) = nan
-            older_s(lane) = nan
-            last_move(lane) = high1(lane) - low(lane)
-            older_move(lane) = high1(lane) - low(lane)
-            nudge(lane) = 0.015625_dp
-            going(lane) = .true.
-        end do
+        t7 = size1**2
+        t8 = 2.0_dp * second_line
+        t9 = (2.0_dp / cell(:, 2))**2
+        high = merge(t8, t9, t8 < t9) / t7
+        t10 = cell(:, 779) * cell(:, 2)**2 * t7
+        t11 = 2.0_dp * (1.0_dp - cell(:, 777)**2) * t10
+        t12 = 1.0_dp - cell(:, 777)
+        t13 = 2.0_dp * cell(:, 778)
+        t14 = t12 * (t13 - 1.0_dp)
+        t15 = (1.0_dp + cell(:, 777)) * (t13 * t12 + 2.0_dp * cell(:, 777) - 1.0_dp) + 2.0_dp * t12 * t10
+        t16 = t15 + sqrt(abs(t15**2 - 4.0_dp * t11 * t14))
+        t17 = t16 / (2.0_dp * t11)
+        t18 = second_line * t12 / t7
+        t19 = merge(t17, t18, t17 < t18)
+        t20 = high * (1.0_dp - 4.0_dp * epsilon(1.0_dp))
+        t21 = 1.0_dp / (t19 - 2.0_dp * t14 / t16)
+        root = nan
+        s = merge(t20, t19, t20 < t19)
+        low = 0.0_dp
+        high1 = high
+        seen_below = .false.
+        seen_above = .false.
+        last_s = nan
+        last_value = nan
+        last_slope = nan
+        older_s = nan
+        last_move = high1 - low
+        older_move = high1 - low
+        nudge = 0.015625_dp
+        going = .true.
         do i9 = 0, 199
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                going(lane) = going(lane) .and. (low(lane) < s(lane)) .and. (s(lane) < high1(lane))
-            end do
+            going = going .and. (low < s) .and. (s < high1)
             if (.not. any(going)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                k1(lane) = size1(lane) * sqrt(s(lane))
-                b(lane) = cell(lane, 2) * k1(lane)
-                at_trial(lane, 0) = 1.0_dp
-                at_trial(lane, 1) = 0.0_dp
-                at_trial(lane, 2) = k1(lane)
-                at_trial(lane, 3) = 1.0_dp / (sqrt(1.0_dp - 0.3333333333333333_dp * b(lane)**2) + 1.0_dp)**2
-                at_trial(lane, 4) = 1.0_dp / k1(lane)
-                cleared(lane) = 1.0_dp
-                lines_passed(lane) = 0.0_dp
-            end do
+            k1 = size1 * sqrt(s)
+            b = cell(:, 2) * k1
+            at_trial(:, 0) = 1.0_dp
+            at_trial(:, 1) = 0.0_dp
+            at_trial(:, 2) = k1
+            at_trial(:, 3) = 1.0_dp / (sqrt(1.0_dp - 0.3333333333333333_dp * b**2) + 1.0_dp)**2
+            at_trial(:, 4) = 1.0_dp / k1
+            cleared = 1.0_dp
+            lines_passed = 0.0_dp
             do i10 = 0, 8
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    gap(lane) = k1(lane)**2 - at_point(lane, light_lines(i10))
-                    at_trial(lane, 5 + i10) = 12.566370614359172_dp / gap(lane)
-                    cleared(lane) = cleared(lane) * gap(lane)
-                    lines_passed(lane) = lines_passed(lane) + merge(1.0_dp, 0.0_dp, gap(lane) > 0.0_dp)
-                end do
+                gap = k1**2 - at_point(:, light_lines(i10))
+                at_trial(:, 5 + i10) = 12.566370614359172_dp / gap
+                cleared = cleared * gap
+                lines_passed = lines_passed + merge(1.0_dp, 0.0_dp, gap > 0.0_dp)
             end do
             do i11 = 0, 21
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 14 + i11) = at_trial(lane, trial_left(i11)) * at_trial(lane, trial_right(i11))
-                end do
+                column2 = at_trial(:, trial_left(i11)) * at_trial(:, trial_right(i11))
+                at_trial(:, 14 + i11) = column2
             end do
             do i12 = 0, 3
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total3(lane) = 0.0_dp
-                    total4(lane) = 0.0_dp
-                    total5(lane) = 0.0_dp
-                    total6(lane) = 0.0_dp
-                end do
+                total3 = 0.0_dp
+                total4 = 0.0_dp
+                total5 = 0.0_dp
+                total6 = 0.0_dp
                 do i13 = trial_starts(i12), trial_starts(i12 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t22(lane) = at_trial(lane, trial_right1(i13))
-                        t23 = 4 * i13
-                        total3(lane) = total3(lane) + cell(lane, trial_weights(t23) + 3) * t22(lane)
-                        total4(lane) = total4(lane) + cell(lane, trial_weights(t23 + 1) + 3) * t22(lane)
-                        total5(lane) = total5(lane) + cell(lane, trial_weights(t23 + 2) + 3) * t22(lane)
-                        total6(lane) = total6(lane) + cell(lane, trial_weights(t23 + 3) + 3) * t22(lane)
-                    end do
+                    t22 = at_trial(:, trial_right1(i13))
+                    t23 = 4 * i13
+                    total3 = total3 + cell(:, trial_weights(t23) + 3) * t22
+                    total4 = total4 + cell(:, trial_weights(t23 + 1) + 3) * t22
+                    total5 = total5 + cell(:, trial_weights(t23 + 2) + 3) * t22
+                    total6 = total6 + cell(:, trial_weights(t23 + 3) + 3) * t22
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, trial_places(i12)) = total3(lane)
-                    at_trial(lane, trial_places(i12) + 1) = total4(lane)
-                    at_trial(lane, trial_places(i12) + 2) = total5(lane)
-                    at_trial(lane, trial_places(i12) + 3) = total6(lane)
-                end do
+                at_trial(:, trial_places(i12)) = total3
+                at_trial(:, trial_places(i12) + 1) = total4
+                at_trial(:, trial_places(i12) + 2) = total5
+                at_trial(:, trial_places(i12) + 3) = total6
             end do
             do i14 = 0, 12
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total7(lane) = 0.0_dp
-                    total8(lane) = 0.0_dp
-                    total9(lane) = 0.0_dp
-                    total10(lane) = 0.0_dp
-                end do
+                total7 = 0.0_dp
+                total8 = 0.0_dp
+                total9 = 0.0_dp
+                total10 = 0.0_dp
                 do i15 = trial_starts1(i14), trial_starts1(i14 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t24(lane) = at_trial(lane, trial_right2(i15))
-                        t25 = 4 * i15
-                        total7(lane) = total7(lane) + at_point(lane, trial_weights1(t25)) * t24(lane)
-                        total8(lane) = total8(lane) + at_point(lane, trial_weights1(t25 + 1)) * t24(lane)
-                        total9(lane) = total9(lane) + at_point(lane, trial_weights1(t25 + 2)) * t24(lane)
-                        total10(lane) = total10(lane) + at_point(lane, trial_weights1(t25 + 3)) * t24(lane)
-                    end do
+                    t24 = at_trial(:, trial_right2(i15))
+                    t25 = 4 * i15
+                    total7 = total7 + at_point(:, trial_weights1(t25)) * t24
+                    total8 = total8 + at_point(:, trial_weights1(t25 + 1)) * t24
+                    total9 = total9 + at_point(:, trial_weights1(t25 + 2)) * t24
+                    total10 = total10 + at_point(:, trial_weights1(t25 + 3)) * t24
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, trial_places1(i14)) = total7(lane)
-                    at_trial(lane, trial_places1(i14) + 1) = total8(lane)
-                    at_trial(lane, trial_places1(i14) + 2) = total9(lane)
-                    at_trial(lane, trial_places1(i14) + 3) = total10(lane)
-                end do
+                at_trial(:, trial_places1(i14)) = total7
+                at_trial(:, trial_places1(i14) + 1) = total8
+                at_trial(:, trial_places1(i14) + 2) = total9
+                at_trial(:, trial_places1(i14) + 3) = total10
             end do
             do i16 = 0, 233
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 99 + i16) = at_trial(lane, trial_left1(i16)) * at_trial(lane, trial_right3(i16))
-                end do
+                column3 = at_trial(:, trial_left1(i16)) * at_trial(:, trial_right3(i16))
+                at_trial(:, 99 + i16) = column3
             end do
             do i17 = 0, 12
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total11(lane) = 0.0_dp
-                end do
+                total11 = 0.0_dp
                 do i18 = trial_starts2(i17), trial_starts2(i17 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        total11(lane) = total11(lane) + cell(lane, trial_weights2(i18) + 3) * at_trial(lane, &
-                                trial_left2(i18)) * at_trial(lane, trial_right4(i18))
-                    end do
+                    total11 = total11 + cell(:, trial_weights2(i18) + 3) * at_trial(:, trial_left2(i18)) * at_trial(:, &
+                            trial_right4(i18))
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    at_trial(lane, 333 + i17) = total11(lane)
-                end do
+                at_trial(:, 333 + i17) = total11
             end do
             do i19 = 0, 36
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places(i19)) = cell(lane, matrix_weights(i19) + 3) * at_trial(lane, &
-                            matrix_left(i19)) * at_trial(lane, matrix_right(i19))
-                end do
+                matrix(:, matrix_places(i19)) = cell(:, matrix_weights(i19) + 3) * at_trial(:, &
+                        matrix_left(i19)) * at_trial(:, matrix_right(i19))
             end do
             do i20 = 0, 293
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places1(i20)) = cell(lane, matrix_weights1(i20) + 3)
-                end do
+                matrix(:, matrix_places1(i20)) = cell(:, matrix_weights1(i20) + 3)
             end do
             do i21 = 0, 8
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    total12(lane) = 0.0_dp
-                end do
+                total12 = 0.0_dp
                 do i22 = matrix_starts(i21), matrix_starts(i21 + 1) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        total12(lane) = total12(lane) + cell(lane, matrix_weights2(i22) + 3) * at_trial(lane, &
-                                matrix_left1(i22)) * at_trial(lane, matrix_right1(i22))
-                    end do
+                    total12 = total12 + cell(:, matrix_weights2(i22) + 3) * at_trial(:, &
+                            matrix_left1(i22)) * at_trial(:, matrix_right1(i22))
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    matrix(lane, matrix_places2(i21)) = total12(lane)
-                end do
+                matrix(:, matrix_places2(i21)) = total12
             end do
             do i23 = 0, 143
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t26 = 2 * i23
-                    t27(lane) = cell(lane, matrix_weights3(t26) + 3) * at_trial(lane, &
-                            matrix_left2(t26)) * at_trial(lane, matrix_right2(t26))
-                    t28 = t26 + 1
-                    t29(lane) = cell(lane, matrix_weights3(t28) + 3) * at_trial(lane, &
-                            matrix_left2(t28)) * at_trial(lane, matrix_right2(t28))
-                    matrix(lane, matrix_places3(t26)) = t27(lane) + t29(lane)
-                    matrix(lane, matrix_places3(t28)) = t27(lane) - t29(lane)
-                end do
+                t26 = 2 * i23
+                t27 = cell(:, matrix_weights3(t26) + 3) * at_trial(:, matrix_left2(t26)) * at_trial(:, &
+                        matrix_right2(t26))
+                t28 = t26 + 1
+                t29 = cell(:, matrix_weights3(t28) + 3) * at_trial(:, matrix_left2(t28)) * at_trial(:, &
+                        matrix_right2(t28))
+                matrix(:, matrix_places3(t26)) = t27 + t29
+                matrix(:, matrix_places3(t28)) = t27 - t29
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                determinant(lane) = 1.0_dp
-                negatives(lane) = 0.0_dp
-            end do
+            determinant = 1.0_dp
+            negatives = 0.0_dp
             do i24 = 0, 17
                 do i25 = first_column(i24), pivots_before(i24) - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t30 = 4 * i25
-                        t31 = row_start(i24) + t30
-                        t32 = t31 + 1
-                        t33 = t31 + 2
-                        t34 = t31 + 3
-                        entry(lane) = matrix(lane, t31)
-                        entry1(lane) = matrix(lane, t32)
-                        entry2(lane) = matrix(lane, t33)
-                        entry3(lane) = matrix(lane, t34)
-                    end do
+                    t30 = 4 * i25
+                    t31 = row_start(i24) + t30
+                    t32 = t31 + 1
+                    t33 = t31 + 2
+                    t34 = t31 + 3
+                    entry = matrix(:, t31)
+                    entry1 = matrix(:, t32)
+                    entry2 = matrix(:, t33)
+                    entry3 = matrix(:, t34)
                     do i26 = first_column(i24), i25 - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t35 = 4 * i26
-                            t36(lane) = scaled_row(lane, t35)
-                            t37(lane) = scaled_row(lane, t35 + 1)
-                            t38(lane) = scaled_row(lane, t35 + 2)
-                            t39(lane) = scaled_row(lane, t35 + 3)
-                            t40 = row_start(i25) + t35
-                            t41(lane) = matrix(lane, t40)
-                            t42(lane) = matrix(lane, t40 + 1)
-                            t43(lane) = matrix(lane, t40 + 2)
-                            t44(lane) = matrix(lane, t40 + 3)
-                            entry(lane) = entry(lane) - t36(lane) * t41(lane) - t37(lane) * t42(lane)
-                            entry1(lane) = entry1(lane) - t36(lane) * t43(lane) - t37(lane) * t44(lane)
-                            entry2(lane) = entry2(lane) - t38(lane) * t41(lane) - t39(lane) * t42(lane)
-                            entry3(lane) = entry3(lane) - t38(lane) * t43(lane) - t39(lane) * t44(lane)
-                        end do
+                        t35 = 4 * i26
+                        t36 = scaled_row(:, t35)
+                        t37 = scaled_row(:, t35 + 1)
+                        t38 = scaled_row(:, t35 + 2)
+                        t39 = scaled_row(:, t35 + 3)
+                        t40 = row_start(i25) + t35
+                        t41 = matrix(:, t40)
+                        t42 = matrix(:, t40 + 1)
+                        t43 = matrix(:, t40 + 2)
+                        t44 = matrix(:, t40 + 3)
+                        entry = entry - t36 * t41 - t37 * t42
+                        entry1 = entry1 - t36 * t43 - t37 * t44
+                        entry2 = entry2 - t38 * t41 - t39 * t42
+                        entry3 = entry3 - t38 * t43 - t39 * t44
                     end do
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t45(lane) = inverse_pivots(lane, t30)
-                        t46 = t30 + 1
-                        t47(lane) = inverse_pivots(lane, t46)
-                        t48 = t30 + 2
-                        t49(lane) = inverse_pivots(lane, t48)
-                        scaled_row(lane, t30) = entry(lane)
-                        scaled_row(lane, t46) = entry1(lane)
-                        scaled_row(lane, t48) = entry2(lane)
-                        scaled_row(lane, t30 + 3) = entry3(lane)
-                        matrix(lane, t31) = entry(lane) * t45(lane) + entry1(lane) * t47(lane)
-                        matrix(lane, t32) = entry(lane) * t47(lane) + entry1(lane) * t49(lane)
-                        matrix(lane, t33) = entry2(lane) * t45(lane) + entry3(lane) * t47(lane)
-                        matrix(lane, t34) = entry2(lane) * t47(lane) + entry3(lane) * t49(lane)
-                    end do
+                    t45 = inverse_pivots(:, t30)
+                    t46 = t30 + 1
+                    t47 = inverse_pivots(:, t46)
+                    t48 = t30 + 2
+                    t49 = inverse_pivots(:, t48)
+                    scaled_row(:, t30) = entry
+                    scaled_row(:, t46) = entry1
+                    scaled_row(:, t48) = entry2
+                    scaled_row(:, t30 + 3) = entry3
+                    matrix(:, t31) = entry * t45 + entry1 * t47
+                    matrix(:, t32) = entry * t47 + entry1 * t49
+                    matrix(:, t33) = entry2 * t45 + entry3 * t47
+                    matrix(:, t34) = entry2 * t47 + entry3 * t49
                 end do
                 do i27 = pivots_before(i24), i24 + 1 - 1
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t50 = row_start(i24) + 4 * i27
-                        t51 = t50 + 1
-                        t52 = t50 + 2
-                        t53 = t50 + 3
-                        entry4(lane) = matrix(lane, t50)
-                        entry5(lane) = matrix(lane, t51)
-                        entry6(lane) = matrix(lane, t52)
-                        entry7(lane) = matrix(lane, t53)
-                    end do
+                    t50 = row_start(i24) + 4 * i27
+                    t51 = t50 + 1
+                    t52 = t50 + 2
+                    t53 = t50 + 3
+                    entry4 = matrix(:, t50)
+                    entry5 = matrix(:, t51)
+                    entry6 = matrix(:, t52)
+                    entry7 = matrix(:, t53)
                     do i28 = first_column(i24), pivots_before(i24) - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t54 = 4 * i28
-                            t55(lane) = scaled_row(lane, t54)
-                            t56(lane) = scaled_row(lane, t54 + 1)
-                            t57(lane) = scaled_row(lane, t54 + 2)
-                            t58(lane) = scaled_row(lane, t54 + 3)
-                            t59 = row_start(i27) + t54
-                            t60(lane) = matrix(lane, t59)
-                            t61(lane) = matrix(lane, t59 + 1)
-                            t62(lane) = matrix(lane, t59 + 2)
-                            t63(lane) = matrix(lane, t59 + 3)
-                            entry4(lane) = entry4(lane) - t55(lane) * t60(lane) - t56(lane) * t61(lane)
-                            entry5(lane) = entry5(lane) - t55(lane) * t62(lane) - t56(lane) * t63(lane)
-                            entry6(lane) = entry6(lane) - t57(lane) * t60(lane) - t58(lane) * t61(lane)
-                            entry7(lane) = entry7(lane) - t57(lane) * t62(lane) - t58(lane) * t63(lane)
-                        end do
+                        t54 = 4 * i28
+                        t55 = scaled_row(:, t54)
+                        t56 = scaled_row(:, t54 + 1)
+                        t57 = scaled_row(:, t54 + 2)
+                        t58 = scaled_row(:, t54 + 3)
+                        t59 = row_start(i27) + t54
+                        t60 = matrix(:, t59)
+                        t61 = matrix(:, t59 + 1)
+                        t62 = matrix(:, t59 + 2)
+                        t63 = matrix(:, t59 + 3)
+                        entry4 = entry4 - t55 * t60 - t56 * t61
+                        entry5 = entry5 - t55 * t62 - t56 * t63
+                        entry6 = entry6 - t57 * t60 - t58 * t61
+                        entry7 = entry7 - t57 * t62 - t58 * t63
                     end do
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        matrix(lane, t50) = entry4(lane)
-                        matrix(lane, t51) = entry5(lane)
-                        matrix(lane, t52) = entry6(lane)
-                        matrix(lane, t53) = entry7(lane)
-                    end do
+                    matrix(:, t50) = entry4
+                    matrix(:, t51) = entry5
+                    matrix(:, t52) = entry6
+                    matrix(:, t53) = entry7
                 end do
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t64 = 4 * i24
-                    t65 = row_start(i24) + t64
-                    t66(lane) = matrix(lane, t65)
-                    t67(lane) = matrix(lane, t65 + 2)
-                    t68(lane) = matrix(lane, t65 + 3)
-                end do
+                t64 = 4 * i24
+                t65 = row_start(i24) + t64
+                t66 = matrix(:, t65)
+                t67 = matrix(:, t65 + 2)
+                t68 = matrix(:, t65 + 3)
                 t69 = i24 < 13
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    pivot(lane) = merge(t66(lane) * t68(lane) - t67(lane)**2, 1.0_dp, t69)
-                    t70(lane) = 1.0_dp / pivot(lane)
-                    inverse_pivots(lane, t64) = t68(lane) * t70(lane)
-                    inverse_pivots(lane, t64 + 1) = -t67(lane) * t70(lane)
-                    inverse_pivots(lane, t64 + 2) = t66(lane) * t70(lane)
-                    determinant(lane) = determinant(lane) * pivot(lane)
-                    negatives(lane) = negatives(lane) + merge(1.0_dp, merge(2.0_dp, 0.0_dp, &
-                            t69 .and. (t66(lane) < 0.0_dp)), pivot(lane) < 0.0_dp)
-                end do
+                pivot = merge(t66 * t68 - t67**2, 1.0_dp, t69)
+                t70 = 1.0_dp / pivot
+                inverse_pivots(:, t64) = t68 * t70
+                inverse_pivots(:, t64 + 1) = -t67 * t70
+                inverse_pivots(:, t64 + 2) = t66 * t70
+                determinant = determinant * pivot
+                negatives = negatives + merge(1.0_dp, merge(2.0_dp, 0.0_dp, t69 .and. (t66 < 0.0_dp)), pivot < 0.0_dp)
             end do
             do i29 = 0, 24
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t71 = 4 * i29
-                    real_part(lane, i29) = matrix(lane, corner_places(t71)) + matrix(lane, corner_places(t71 + 1))
-                    imaginary_part(lane, i29) = matrix(lane, corner_places(t71 + 2)) - matrix(lane, &
-                            corner_places(t71 + 3))
-                end do
+                t71 = 4 * i29
+                real_part(:, i29) = matrix(:, corner_places(t71)) + matrix(:, corner_places(t71 + 1))
+                imaginary_part(:, i29) = matrix(:, corner_places(t71 + 2)) - matrix(:, corner_places(t71 + 3))
             end do
             do i30 = 0, 4
-                !GCC$ ivdep
-                !GCC$ unroll 1
-                do lane = 1, 8
-                    t72(lane) = real_part(lane, i30 * 6)
-                    determinant(lane) = determinant(lane) * t72(lane)
-                    negatives(lane) = negatives(lane) + merge(1.0_dp, 0.0_dp, t72(lane) < 0.0_dp)
-                    t73(lane) = 1.0_dp / t72(lane)
-                    t74 = i30 + 1
-                end do
+                t72 = real_part(:, i30 * 6)
+                determinant = determinant * t72
+                negatives = negatives + merge(1.0_dp, 0.0_dp, t72 < 0.0_dp)
+                t73 = 1.0_dp / t72
+                t74 = i30 + 1
                 do i31 = t74, 4
-                    !GCC$ ivdep
-                    !GCC$ unroll 1
-                    do lane = 1, 8
-                        t75 = i31 * 5
-                        t76 = t75 + i30
-                        t77(lane) = real_part(lane, t76) * t73(lane)
-                        t78(lane) = imaginary_part(lane, t76) * t73(lane)
-                    end do
+                    t75 = i31 * 5
+                    t76 = t75 + i30
+                    t77 = real_part(:, t76) * t73
+                    t78 = imaginary_part(:, t76) * t73
                     do i32 = t74, i31 + 1 - 1
-                        !GCC$ ivdep
-                        !GCC$ unroll 1
-                        do lane = 1, 8
-                            t79 = i32 * 5 + i30
-                            t80(lane) = real_part(lane, t79)
-                            t81(lane) = imaginary_part(lane, t79)
-                            t82 = t75 + i32
-                            real_part(lane, t82) = real_part(lane, &
-                                    t82) - (t77(lane) * t80(lane) + t78(lane) * t81(lane))
-                            imaginary_part(lane, t82) = imaginary_part(lane, &
-                                    t82) - (t78(lane) * t80(lane) - t77(lane) * t81(lane))
-                        end do
+                        t79 = i32 * 5 + i30
+                        t80 = real_part(:, t79)
+                        t81 = imaginary_part(:, t79)
+                        t82 = t75 + i32
+                        column4 = real_part(:, t82) - (t77 * t80 + t78 * t81)
+                        real_part(:, t82) = column4
+                        column5 = imaginary_part(:, t82) - (t78 * t80 - t77 * t81)
+                        imaginary_part(:, t82) = column5
                     end do
                 end do
             end do
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                t83(lane) = determinant(lane) * cleared(lane)
-                bands_below(lane) = negatives(lane) + lines_passed(lane) - 5.0_dp
-                t84(lane) = ieee_is_nan(t83(lane))
-                below(lane) = (bands_below(lane) < 2.0_dp) .and. (.not. t84(lane))
-                seen_above(lane) = merge(seen_above(lane) .or. (.not. (below(lane) .or. t84(lane))), seen_above(lane), &
-                        going(lane))
-                value(lane) = merge(t83(lane), nan, (bands_below(lane) >= 1.0_dp) .and. (bands_below(lane) <= 2.0_dp))
-                low(lane) = merge(merge(s(lane), low(lane), below(lane)), low(lane), going(lane))
-                high1(lane) = merge(merge(high1(lane), s(lane), below(lane)), high1(lane), going(lane))
-                seen_below(lane) = merge(seen_below(lane) .or. below(lane), seen_below(lane), going(lane))
-                gap1(lane) = s(lane) - last_s(lane)
-                width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
-                bend1(lane) = merge(t21(lane), bend(lane), ieee_is_nan(older_s(lane)))
-                t85(lane) = value(lane) / slope(lane)
-                linear(lane) = -t85(lane)
-                tilt(lane) = 1.0_dp + bend1(lane) * gap1(lane)
-                curved(lane) = -2.0_dp * t85(lane) / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * &
-                        t85(lane)))
-                gentle(lane) = (4.0_dp * tilt(lane) > 1.0_dp) .and. (tilt(lane) < 4.0_dp) .and. (.not. &
-                        ieee_is_nan(curved(lane)))
-                step(lane) = merge(curved(lane), linear(lane), gentle(lane))
-                t86(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) * merge(merge(t86(lane), s(lane), t86(lane) < s(lane)), &
-                        s(lane), gentle(lane))
-                target(lane) = s(lane) + step(lane)
-                slack(lane) = sqrt(epsilon(1.0_dp)) * s(lane)
-                toward(lane) = merge(step(lane), -step(lane), below(lane)) >= 0.0_dp
-                fast(lane) = step(lane)**2 <= 8192.0_dp * epsilon(1.0_dp) * s(lane) * abs(gap1(lane))
-                settled(lane) = toward(lane) .and. fast(lane) .and. (error(lane) <= 16.0_dp * epsilon(1.0_dp) * &
-                        (s(lane)**2 * s(lane)))
-                closed(lane) = (width(lane) <= 8.0_dp * epsilon(1.0_dp) * s(lane)) .and. seen_below(lane) .and. &
-                        seen_above(lane)
-                root(lane) = merge(merge(target(lane), merge(s(lane), nan, closed(lane)), settled(lane)), root(lane), &
-                        going(lane))
-                going(lane) = going(lane) .and. .not. (settled(lane) .or. closed(lane))
-            end do
+            t83 = determinant * cleared
+            bands_below = negatives + lines_passed - 5.0_dp
+            t84 = ieee_is_nan(t83)
+            below = (bands_below < 2.0_dp) .and. (.not. t84)
+            seen_above = merge(seen_above .or. (.not. (below .or. t84)), seen_above, going)
+            value = merge(t83, nan, (bands_below >= 1.0_dp) .and. (bands_below <= 2.0_dp))
+            low = merge(merge(s, low, below), low, going)
+            high1 = merge(merge(high1, s, below), high1, going)
+            seen_below = merge(seen_below .or. below, seen_below, going)
+            gap1 = s - last_s
+            width = high1 - low
+            slope = (value - last_value) / gap1
+            span = s - older_s
+            bend = (1.0_dp - last_slope / slope) / span
+            bend1 = merge(t21, bend, ieee_is_nan(older_s))
+            t85 = value / slope
+            linear = -t85
+            tilt = 1.0_dp + bend1 * gap1
+            curved = -2.0_dp * t85 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t85))
+            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, gentle)
+            t86 = abs(span)
+            error = abs(step * gap1) * merge(merge(t86, s, t86 < s), s, gentle)
+            target = s + step
+            slack = sqrt(epsilon(1.0_dp)) * s
+            toward = merge(step, -step, below) >= 0.0_dp
+            fast = step**2 <= 8192.0_dp * epsilon(1.0_dp) * s * abs(gap1)
+            settled = toward .and. fast .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s**2 * s))
+            closed = (width <= 8.0_dp * epsilon(1.0_dp) * s) .and. seen_below .and. seen_above
+            root = merge(merge(target, merge(s, nan, closed), settled), root, going)
+            going = going .and. .not. (settled .or. closed)
             if (.not. any(going)) exit
-            !GCC$ ivdep
-            !GCC$ unroll 1
-            do lane = 1, 8
-                inside(lane) = (low(lane) - slack(lane) < target(lane)) .and. (target(lane) < high1(lane) + slack(lane))
-                t87(lane) = abs(step(lane))
-                shrinking(lane) = inside(lane) .and. (t87(lane) <= 5.0_dp * nudge(lane) * s(lane)) .and. (2.0_dp * &
-                        t87(lane) <= older_move(lane))
-                t88(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
-                t89(lane) = low(lane) + t88(lane)
-                t90(lane) = high1(lane) - t88(lane)
-                t91(lane) = merge(t90(lane), target(lane), t90(lane) < target(lane))
-                t92(lane) = nudge(lane) * s(lane)
-                t93(lane) = width(lane) / 2.0_dp
-                blind(lane) = merge(t92(lane), t93(lane), t92(lane) < t93(lane))
-                nudge(lane) = merge(3.0_dp * nudge(lane), nudge(lane), going(lane))
-                older_move(lane) = merge(last_move(lane), older_move(lane), going(lane))
-                last_move(lane) = merge(merge(t87(lane), width(lane), shrinking(lane)), last_move(lane), going(lane))
-                older_s(lane) = merge(last_s(lane), older_s(lane), going(lane))
-                last_s(lane) = merge(s(lane), last_s(lane), going(lane))
-                last_slope(lane) = merge(slope(lane), last_slope(lane), going(lane))
-                last_value(lane) = merge(value(lane), last_value(lane), going(lane))
-                s(lane) = merge(merge(merge(t89(lane), t91(lane), t89(lane) > t91(lane)), s(lane) + merge(blind(lane), &
-                        -blind(lane), below(lane)), shrinking(lane)), s(lane), going(lane))
-            end do
+            inside = (low - slack < target) .and. (target < high1 + slack)
+            t87 = abs(step)
+            shrinking = inside .and. (t87 <= 5.0_dp * nudge * s) .and. (2.0_dp * t87 <= older_move)
+            t88 = 2.0_dp * epsilon(1.0_dp) * s
+            t89 = low + t88
+            t90 = high1 - t88
+            t91 = merge(t90, target, t90 < target)
+            t92 = nudge * s
+            t93 = width / 2.0_dp
+            blind = merge(t92, t93, t92 < t93)
+            nudge = merge(3.0_dp * nudge, nudge, going)
+            older_move = merge(last_move, older_move, going)
+            last_move = merge(merge(t87, width, shrinking), last_move, going)
+            older_s = merge(last_s, older_s, going)
+            last_s = merge(s, last_s, going)
+            last_slope = merge(slope, last_slope, going)
+            last_value = merge(value, last_value, going)
+            s = merge(merge(merge(t89, t91, t89 > t91), s + merge(blind, -blind, below), shrinking), s, going)
         end do
-        !GCC$ ivdep
-        !GCC$ unroll 1
-        do lane = 1, 8
-            k(lane) = t3(lane) * sqrt(root(lane)) * cell(lane, 1)
-        end do
+        k = t3 * sqrt(root) * cell(:, 1)
     end subroutine law_second_wavenumber_at_lanes
 end module helmsym_uniform
