@@ -14,6 +14,14 @@ import helmsym as hs
 
 RELEASES = sorted((surface.DATA / "releases").glob("*.json"))
 FORMATS = surface.DATA / "formats"
+# Arguments whose default has become None, for "not given". A test below shows that leaving them out still works.
+NOW_NONE = {
+    "helmsym.Cell": "neck_aspect",
+    "helmsym.design_gap": "neck_aspect",
+    "helmsym.design_radius": "neck_aspect",
+    "helmsym.plot_decay": "model",
+    "reference.wavenumber": "digits",
+}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
@@ -55,13 +63,24 @@ def test_a_break_would_be_seen(new):
 
 @pytest.mark.slow
 def test_every_name_and_argument_is_still_there(release):
-    broken = [
-        f"{thing}.{name}"
-        for thing, members in release["python"].items()
-        for name, old in members.items()
-        if name not in today("python")[thing] or (old and not still_accepts(old, today("python")[thing][name]))
-    ]
+    broken = []
+    for thing, members in release["python"].items():
+        for name, old in members.items():
+            due = [[p, kind, "None" if NOW_NONE.get(f"{thing}.{name}") == p else d] for p, kind, d in old or ()]
+            if name not in today("python")[thing] or (old and not still_accepts(due, today("python")[thing][name])):
+                broken.append(f"{thing}.{name}")
     assert broken == []
+
+
+@pytest.mark.slow
+def test_what_is_left_out_means_what_it_did():
+    """But for the decay's figure, which draws the exact curve where it drew the leading law's."""
+    cell = hs.Cell(0.3, "pi/12")
+    assert cell == hs.Cell(0.3, "pi/12", 0.0, 0.0)
+    assert hs.design_radius(60, 343, half_aperture=0.01) == hs.design_radius(60, 343, half_aperture=0.01, neck_aspect=0)
+    assert hs.design_gap((170, 190), 343, period=0.5, radius=0.15, half_angle=(0.2, 0.3)).cell.neck_aspect == 0
+    assert hs.reference.wavenumber(cell, "X") == hs.reference.wavenumber(cell, "X", digits=30)
+    assert hs.plot_decay(cell).axes[0].lines
 
 
 def test_every_flag_is_still_there(release):

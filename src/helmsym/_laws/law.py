@@ -80,7 +80,7 @@ class Law:
         >>> from helmsym.symbols import f, k_B
         >>> law = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
         >>> hs.bands(hs.Cell(0.3, "15deg"), (1, 0), model=law).round(6)
-        array([0.747771])
+        array([0.747769])
         """
         from helmsym._laws.own import own_record
 

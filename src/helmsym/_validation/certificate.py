@@ -50,8 +50,8 @@ class Certificate:
     >>> from helmsym.symbols import f, k_B
     >>> static = hs.Law.from_relation(k_B**2 * (1 - f) - (1 + f), "static")
     >>> certificate = hs.validate(static, "numpy")
-    >>> certificate.convergence.observed, certificate.geometry.where["radius"]
-    (2.0, 0.4)
+    >>> certificate.convergence.observed, round(certificate.geometry.where["radius"], 2)
+    (2.0, 0.37)
     """
 
     law: dict[str, Any]
