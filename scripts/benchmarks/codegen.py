@@ -41,7 +41,7 @@ K, DIRECTION = RNG.uniform(0.01, 1.2, POINTS), RNG.uniform(-math.pi, math.pi, PO
 RANGES = ((0.2, 0.4), (0.1, 0.3), (-3, 3), (0, 0.9), (1, 1.1))
 CELLS = [RNG.uniform(*bounds, POINTS) for bounds in RANGES]
 THIN_CELLS = [*CELLS[:3], 0 * CELLS[3], CELLS[4]]
-UNIFORM = ("uniform-thin", "uniform-thick")
+UNIFORM = ("uniform", "uniform-thin", "uniform-thick")
 
 C_PEER = """
 #include <math.h>
@@ -104,8 +104,8 @@ def nanoseconds(call, count=POINTS, repeats=7):
 
 
 def in_turns(calls, count=POINTS, repeats=9):
-    """Nanoseconds a point for each call. They take turns, so that a slow spell of the machine falls on all alike."""
-    return np.min([[harness.best_time(call, 1) for call in calls] for _ in range(repeats)], axis=0) / count * 1e9
+    """Nanoseconds a point for each call."""
+    return np.array(harness.in_turns(calls, repeats)) / count * 1e9
 
 
 def library(target, text, options):

@@ -28,6 +28,12 @@ def best_time(call: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def in_turns(calls: Sequence[Callable[[], object]], repeats: int = 9) -> list[float]:
+    """The shortest time of each call. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[best_time(call, 1) for call in calls] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def run_process(command: Sequence[str], env: Mapping[str, str] | None = None) -> tuple[float, float, str]:
     """Run a command to its end. Return its seconds, its peak resident megabytes, and all that it printed."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as log:

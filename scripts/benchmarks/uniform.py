@@ -23,8 +23,8 @@ def one_cell(name: str, neck_aspect: float, count: int) -> list[object]:
     code, cell = hs.law("uniform").compile(), hs.Cell(0.3, np.pi / 12, 0.0, neck_aspect)
     functions = (code.wavenumber, code.second_wavenumber)[:count]
     arguments = (*POINTS.T.copy(), cell.radius, cell.half_angle, 0.0, neck_aspect, 1.0)
-    law = harness.best_time(lambda: [function(*arguments) for function in functions], 9)
-    exact = harness.best_time(lambda: hs.bands(cell, POINTS, count, "exact"), 5)
+    calls = [lambda: [function(*arguments) for function in functions], lambda: hs.bands(cell, POINTS, count, "exact")]
+    law, exact = harness.in_turns(calls)
     scale = 1e6 / (count * len(POINTS))
     return [name, scale * law, scale * exact, exact / law, harness.target(exact >= 3 * law, "3 times")]
 
