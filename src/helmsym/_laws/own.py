@@ -20,7 +20,8 @@ from helmsym._laws import tree
 from helmsym._laws.code import checked_functions
 from helmsym._laws.options import SHIPPED, Options, Own
 from helmsym._laws.record import Record
-from helmsym._symbolic.formula import Formula, Step
+from helmsym._laws.shipped import normalised
+from helmsym._symbolic.formula import Formula, Step, needed_symbols
 from helmsym._symbolic.groups import standard_definitions
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.display import own_latex
@@ -34,13 +35,13 @@ _OF_WALL = {base.h, base.alpha, base.nu}
 def own_record(relation: object, name: object, definitions: object, parameters: object, lattice: Lattice) -> Record:
     if not isinstance(name, str) or not tree.is_name(name):
         raise InputError(f"name is {brief(name)}; it must be one line of text, of at most 60 characters")
-    if name.strip().lower().replace("_", "-").replace(" ", "-") in SHIPPED:
+    if normalised(name) in SHIPPED:
         raise InputError(f"name is {name!r}, which is that of a ready-made law; choose another")
     free = _parameters(parameters)
     whole = _expression("relation", relation)
     named = _in_order(_with_standard(whole, _definitions(definitions), free, lattice))
     formula = Formula(whole, named, (), free)
-    used = _used(formula)
+    used = needed_symbols(whole.free_symbols, named)
     _check_symbols(formula, used)
     for label, value in {"relation": whole, **{f"the definition of {key}": named[key] for key in named}}.items():
         _check_operations(label, value)
@@ -159,13 +160,6 @@ def _in_order(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]
     for key in definitions:
         place(key)
     return ordered
-
-
-def _used(formula: Formula) -> set[sp.Symbol]:
-    used = set(formula.relation.free_symbols)
-    for key, value in reversed(formula.definitions.items()):
-        used |= value.free_symbols if key in used else set()
-    return used
 
 
 def _check_symbols(formula: Formula, used: set[sp.Symbol]) -> None:

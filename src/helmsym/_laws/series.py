@@ -14,6 +14,7 @@ from helmsym._laws.collecting import Collector
 from helmsym._laws.options import Options
 from helmsym._laws.record import Record
 from helmsym._laws.reversion import STEADY, reversion_of
+from helmsym._symbolic.formula import needed_symbols
 from helmsym.symbols import F, alpha, beta, chi, f, rho
 
 HIGHEST_ORDER = 8
@@ -136,8 +137,6 @@ def _solved(record: Record) -> tuple[dict[int, sp.Expr], dict[sp.Symbol, sp.Expr
             found[order] = {wave: law.variable(law.stand_ins[order, wave]) for wave in names}
             collector.shown |= {law.stand_ins[order, wave]: name for wave, name in names.items()}
 
-    needed = set().union(*(term.free_symbols for term in terms.values()))
-    for symbol, value in reversed(groups.items()):
-        needed |= value.free_symbols if symbol in needed else set()
+    needed = needed_symbols((symbol for term in terms.values() for symbol in term.free_symbols), groups)
     groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
     return terms, groups, {symbol: float(value) for symbol, value in groups.items() if not value.free_symbols}

@@ -18,9 +18,14 @@ def law_file(name: str) -> Path:
     return generated_folder() / "laws" / f"{name}.json"
 
 
+def normalised(name: str) -> str:
+    """A name as the shipped laws spell theirs: "First order" is "first-order"."""
+    return name.strip().lower().replace("_", "-").replace(" ", "-")
+
+
 def shipped_name(name: object) -> str:
     """The proper spelling of a shipped law's name."""
-    word = name.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(name, str) else ""
+    word = normalised(name) if isinstance(name, str) else ""
     if word not in SHIPPED:
         raise InputError(f"the law's name is {brief(name)}; it must be one of {', '.join(SHIPPED)}")
     return word

@@ -1,5 +1,6 @@
 """What a derivation hands over: a relation, the meaning of its symbols, and the steps that led to it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -24,6 +25,15 @@ class Formula:
     definitions: dict[sp.Symbol, sp.Expr]
     steps: tuple[Step, ...] = ()
     parameters: tuple[sp.Symbol, ...] = ()
+
+
+def needed_symbols(held: Iterable[sp.Symbol], definitions: dict[sp.Symbol, sp.Expr]) -> set[sp.Symbol]:
+    """The symbols `held`, and all that their meanings hold in turn. Each definition uses only those before it."""
+    needed = set(held)
+    for symbol, meaning in reversed(definitions.items()):
+        if symbol in needed:
+            needed |= meaning.free_symbols
+    return needed
 
 
 def is_explicit(formula: Formula) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
-from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.aperture import Wall
 from helmsym._symbolic.higher.graded import Graded, determinant
 from helmsym._symbolic.higher.series_matrix import LOWEST_DEGREE, SeriesMatrix
@@ -118,8 +118,6 @@ def _relation(harmonics: Harmonics, ring: SeriesRing, progress: Callable[[str], 
 def _needed_definitions(harmonics: Harmonics, ring: SeriesRing) -> dict[sp.Symbol, sp.Expr]:
     """The groups that the law holds, and those that their meanings hold."""
     degrees = [value.degrees()[FIRST_GROUP:] for value in harmonics.values()]
-    needed = {symbol for symbol, *each in zip(ring.definitions, *degrees, strict=True) if max(each) > 0}
-    for symbol, meaning in reversed(ring.definitions.items()):
-        if symbol in needed:
-            needed |= meaning.free_symbols
+    held = {symbol for symbol, *each in zip(ring.definitions, *degrees, strict=True) if max(each) > 0}
+    needed = needed_symbols(held, ring.definitions)
     return {symbol: meaning for symbol, meaning in ring.definitions.items() if symbol in needed}
