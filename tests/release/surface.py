@@ -15,10 +15,25 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 import numpy as np
+import sympy
 
 import helmsym as hs
 
-LAWS = ("leading", "llewellyn-smith", "first-order", "uniform-thin", "uniform-thick")
+LAWS = ("leading", "llewellyn-smith", "first-order", "uniform-thin", "uniform-thick", "uniform")
+# Options of ``derive``: every kind of law, wall and lattice, at orders below and above those at which log b enters.
+DERIVED = [
+    (4, 3),
+    (2, 2, 2, False, "hexagonal"),
+    (4, 3, 2, True),
+    (0, 1),
+    (8, 1),
+    (6, 1, 1),
+    (2, 2, 3, False, "rectangular:1.5"),
+    (2, 1, 0, False, [(1, 0), (0.25, 1.125)]),
+    (10, 2, 0, True, "hexagonal"),
+    (8, 1, 4, True, [(1, 0), (0.25, 1.125)]),
+    (0, 1, 0, True),
+]
 DATA = Path(__file__).parents[1] / "data"
 # How each language declares a public function: its name and its arguments.
 DECLARATIONS = {
@@ -52,6 +67,11 @@ def python():
         "helmsym": hs,
         "reference": hs.reference,
         "symbols": hs.symbols,
+        "symbolic": hs.symbolic,
+        "series": hs.symbolic.expand(hs.symbols.b, 1),
+        "explicit series": hs.derive(2).series(),
+        "transmission": hs.transmission(cell, 1.0, rows=2),
+        "medium": hs.effective_medium(cell, 0.5),
         "cell": cell,
         "path": hs.path(cell),
         "law": hs.law("leading"),
@@ -84,7 +104,7 @@ def generated():
     def declared(law, target):
         found = re.findall(DECLARATIONS[target], law.emit(target), re.MULTILINE | re.DOTALL)
         found = [(name.replace("law_each_", "helmsym_"), rest) for name, rest in found]  # behind a generic name
-        public = ("wavenumber", "group_velocity", "geometry_gradient", "bloch_squared")
+        public = ("wavenumber", "group_velocity", "geometry_gradient", "bloch_squared", "second_wavenumber")
         return {
             name: re.sub(r"HELMSYM_RESTRICT|&|\.\.\.|\s", "", arguments)
             for name, arguments in found
@@ -96,7 +116,9 @@ def generated():
 
 def keys():
     """Stopped sweeps and certificates know a law by a hash of its file without the steps."""
-    laws = [*map(hs.law, LAWS), hs.derive(4, 3), hs.derive(2, 2, 2, False, "hexagonal"), hs.derive(4, 3, 2, True)]
+    k_B, f, n = hs.symbols.k_B, hs.symbols.f, sympy.Symbol("n", positive=True)
+    own = hs.Law.from_relation(k_B**2 * (1 - f) - n * hs.symbols.F, "own", {hs.symbols.F: 1 + f}, [n])
+    laws = [*map(hs.law, LAWS), *(hs.derive(*options) for options in DERIVED), own]
     found = {}
     with tempfile.TemporaryDirectory() as folder:
         for law in laws:
@@ -111,7 +133,8 @@ def values():
     for name in LAWS:
         fast, neck = hs.law(name).compile(), 0.7 * hs.law(name).thick
         point = [0.4, 3.1, -8.0], [0.1, 2.9, 1.0], 0.32, 0.2, 0.6, neck, 1.1
-        for function in ("wavenumber", "group_velocity", "geometry_gradient"):
+        second = ["second_wavenumber"] * hs.law(name).uniform
+        for function in ("wavenumber", "group_velocity", "geometry_gradient", *second):
             results = np.ravel(getattr(fast, function)(*point))
             found[f"{name} {function}"] = [float(value) if np.isfinite(value) else None for value in results]
     thick = hs.Cell(0.3, 0.1, 0.5, 1.5)

@@ -1,5 +1,6 @@
 """What worked at a release still works. Each file in ``tests/data/releases`` was written by that release."""
 
+import csv
 import json
 import shutil
 import subprocess
@@ -95,7 +96,7 @@ def test_generated_functions_keep_their_signatures(release):
 
 
 def test_laws_keep_the_hashes_that_sweeps_and_certificates_store(release):
-    assert today("keys") == release["keys"]
+    assert {name: today("keys").get(name) for name in release["keys"]} == release["keys"]
 
 
 @pytest.mark.slow
@@ -115,10 +116,23 @@ def test_stored_laws_and_certificates_open_whole(tmp_path):
     assert (certificate.passed, certificate.formula.worst) == (stored["passed"], stored["formula"]["worst"])
 
 
-def test_a_stopped_sweep_resumes(tmp_path):
+@pytest.mark.parametrize(
+    ("arguments", "stopped", "done", "status"),
+    [
+        (["cells.csv", "--sound-speed", "343"], "stopped", "done.csv", 1),  # one of its rows has an error
+        (["thick.csv", "--model", "uniform"], "uniform-stopped", "uniform-done.csv", 0),
+    ],
+)
+def test_a_stopped_sweep_resumes(tmp_path, arguments, stopped, done, status):
     folder = shutil.copytree(FORMATS / "sweep-1", tmp_path / "sweep")
-    kept = (folder / "stopped.partial.csv").read_text().splitlines()
-    command = [sys.executable, "-m", "helmsym", "sweep", "cells.csv", "--out", "stopped.csv", "--sound-speed", "343"]
-    subprocess.run([*command, "--resume"], cwd=folder, capture_output=True)
-    finished = (folder / "stopped.csv").read_text().splitlines()
-    assert finished[: len(kept)] == kept and len(finished) == len((folder / "done.csv").read_text().splitlines())
+    kept = (folder / f"{stopped}.partial.csv").read_text().splitlines()
+    command = [sys.executable, "-m", "helmsym", "sweep", *arguments, "--out", f"{stopped}.csv", "--resume"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == status and "resuming after 2 rows" in run.stderr
+
+    finished, released = ((folder / name).read_text().splitlines() for name in (f"{stopped}.csv", done))
+    assert finished[: len(kept)] == kept
+    for row, old in zip(csv.DictReader(finished), csv.DictReader(released), strict=True):
+        assert (row["model"], row["outcome"]) == (old["model"], old["outcome"])
+        for edge in ("gap_lower", "gap_upper"):
+            assert float(row[edge] or "nan") == pytest.approx(float(old[edge] or "nan"), rel=1e-8, nan_ok=True)
