@@ -82,7 +82,7 @@ def resealed(record, **changes):
         (lambda text, record: "", "not JSON"),
         (lambda text, record: "[1]", "not a law file"),
         (lambda text, record: text.replace('"-1"', '"-2"', 1), "checksum"),
-        (lambda text, record: json.dumps(record | {"version": 3}), "newer format"),
+        (lambda text, record: json.dumps(record | {"version": 4}), "newer format"),
         (lambda text, record: resealed(record, relation=["eval", "b"]), "unknown operation"),
         (lambda text, record: resealed(record, relation="__import__('os')"), "neither a number nor"),
         (lambda text, record: resealed(record, relation=["Pow", "9", "999999999"]), "above 400"),

@@ -42,11 +42,18 @@ def emit(
     return source_text(specification(record), target, certified or _shipped_certificate(record), functions)
 
 
+@lru_cache(maxsize=32)
 def checked_functions(record: Record) -> tuple[str, ...]:
     """The names of the functions that the law gets. Raises InputError, with the cause, if it can have no code."""
     from helmsym._codegen.stages import check
 
     return check(specification(record))
+
+
+def band_count(record: Record) -> int:
+    """How many bands the law's code gives. For a user's law, that depends on what the generator makes of it."""
+    has_second = "second_wavenumber" in checked_functions(record) if record.options.own else record.options.uniform
+    return 2 if has_second else 1
 
 
 def stored_or_emitted(record: Record, target: str) -> str:

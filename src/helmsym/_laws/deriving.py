@@ -9,7 +9,7 @@ from helmsym._geometry.lattice import as_lattice
 from helmsym._laws.law import Law, from_formula
 from helmsym._laws.options import SHIPPED, Options
 from helmsym._laws.shipped import shipped_name
-from helmsym._symbolic.higher.limits import checked_indices
+from helmsym._symbolic.higher.limits import checked_indices, checked_modes
 from helmsym._types import LatticeLike
 
 Progress = Callable[[str], None]
@@ -63,16 +63,11 @@ def checked_options(
     order: object, truncation: object, modes: object, uniform: object, lattice: object, thick: object = False
 ) -> Options:
     """Refuse options past the limits, before any work is done."""
-    for name, flag in (("uniform", uniform), ("thick", thick)):
-        if flag not in (True, False):
-            raise InputError(f"{name} is {brief(flag)}; it must be True or False")
+    if uniform not in (True, False):
+        raise InputError(f"uniform is {brief(uniform)}; it must be True or False")
     reduced = as_lattice(lattice)
     indices = checked_indices(order, truncation, modes, bool(uniform), reduced)
-    if thick and not indices[2]:
-        raise InputError(
-            "thick needs a finite aperture, so give aperture_modes of 1 or more; the point aperture, aperture_modes 0, "
-            "has the paper's model of a thick wall without it"
-        )
+    checked_modes(modes, thick)
     return Options(*indices, bool(uniform), reduced, true_wall=bool(thick))
 
 

@@ -15,7 +15,12 @@ def refusal(law: Law, cell: Cell) -> str | None:
         )
     if names := record.parameter_names:
         return f"the law {law.name} has no value for {', '.join(names)}; give each one with law.with_parameters"
-    if cell.half_angle == 0:
+    if cell.half_angle > 0 and record.widest_aperture == 0:
+        return (
+            f"half_angle is {cell.half_angle:g}, but the system of the law {law.name} has no aperture; give a cell "
+            "with none, such as Cell(radius, 0)"
+        )
+    if cell.half_angle == 0 and not record.takes_solid:
         return f"half_angle is 0, a solid cylinder, but the law {law.name} needs an aperture; use the default model"
     if cell.neck_aspect > 0 and not record.thick:
         return (

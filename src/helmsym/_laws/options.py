@@ -17,18 +17,23 @@ PAPER_LAWS = tuple(PAPER_EQUATIONS)
 
 @dataclass(frozen=True)
 class Own:
-    """What is known of a user's own law without its formula: names, and the walls and apertures that it covers."""
+    """What is known of a user's own law without its formula: names, and the walls and apertures that it covers.
+
+    `widest_aperture` is 0 for a law that was derived from a system with no aperture.
+    """
 
     name: str
     parameters: tuple[str, ...]
     thick: bool
     widest_aperture: float
+    tabulated: bool
 
 
 @dataclass(frozen=True)
 class Options:
-    """`order` is None for the paper's laws, which `paper_name` tells apart, and for a user's, which have `own`.
+    """`order` is None for the paper's laws, which `paper_name` tells apart, and for a user's relation.
 
+    A user's law has `own`, and has an `order` too if it was derived from their system.
     `true_wall` says that a law with aperture modes takes a thick wall on its true geometry.
     """
 
@@ -69,19 +74,24 @@ class Options:
     @property
     def tabulated(self) -> bool:
         """Whether the law holds a thick wall's tables. Its `widest_aperture` then bounds half_angle + wall/radius."""
-        return self.widest_aperture == WIDEST_TABULATED
+        return self.own.tabulated if self.own else self.true_wall
+
+    @property
+    def own_system(self) -> bool:
+        """Whether the law was derived from a user's system, which its formula then keeps."""
+        return self.own is not None and self.order is not None
 
     @property
     def description(self) -> str:
         spec = self.lattice.spec
         lattice = f"{spec} lattice" if isinstance(spec, str) else f"lattice with basis {spec}"
+        kind = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
+        if self.own_system:
+            return f"{kind}, from a system supplied by its author; {lattice}."
         if self.own:
             return f"A relation supplied by its author; {lattice}."
         aperture = f"{self.aperture_modes} aperture modes" if self.aperture_modes else "point aperture"
-        if self.paper_name:
-            source = f"Smith and Abrahams (2022), {PAPER_EQUATIONS[self.paper_name]}"
-        else:
-            source = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
+        source = f"Smith and Abrahams (2022), {PAPER_EQUATIONS[self.paper_name]}" if self.paper_name else kind
         wall = "; thin and thick walls" * self.true_wall
         return f"{source}; truncation L = {self.truncation}; {aperture}{wall}; {lattice}."
 

@@ -49,8 +49,9 @@ def own_record(relation: object, name: object, definitions: object, parameters: 
     parts = [whole, *(value for key, value in named.items() if key in used)]
     finite = any(part.has(ApertureSum, sp.besselj) for part in parts)
     widest = WIDEST_FINITE_APERTURE if finite else WIDEST_POINT_APERTURE
-    widest = WIDEST_TABULATED if any(part.has(WallTable) for part in parts) else widest
-    own = Own(name, tuple(symbol.name for symbol in free), bool(used & _OF_WALL), widest)
+    tabulated = any(part.has(WallTable) for part in parts)
+    widest = WIDEST_TABULATED if tabulated else widest
+    own = Own(name, tuple(symbol.name for symbol in free), bool(used & _OF_WALL), widest, tabulated)
     step = Step("The relation", "It was supplied by its author, and is zero on the band.", (own_latex(formula),))
     formula = replace(formula, steps=(step,))
     options = Options(None, 0, 0, False, lattice, own=own)
@@ -184,7 +185,7 @@ def _check_symbols(formula: Formula, used: set[sp.Symbol]) -> None:
 
 
 def _check_operations(label: str, value: sp.Expr) -> None:
-    if unknown := sorted({type(node).__name__ for node in _operations(value)} - tree.OPERATIONS):
+    if unknown := sorted({type(node).__name__ for node in _operations(value)} - tree.IN_A_LAW.keys()):
         raise InputError(
             f"{label} holds the unsupported function {unknown[0]}; a law may hold arithmetic, powers, determinants, "
             f"atan2, {', '.join(tree.ELEMENTARY)}. Expand Bessel functions and lattice sums with helmsym.symbolic first"

@@ -32,6 +32,13 @@ class Record:
         return self._build()
 
     @cached_property
+    def takes_solid(self) -> bool:
+        """Whether the law takes a cell with no aperture, as a user's does if its formula has none."""
+        from helmsym._symbolic.formula import has_aperture
+
+        return self.options.own is not None and not has_aperture(self.formula)
+
+    @cached_property
     def content(self) -> dict[str, Any]:
         return storage.content_of(self.options, self.explicit, self.formula)
 

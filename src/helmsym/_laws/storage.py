@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from helmsym._domain import WIDEST_POINT_APERTURE
+from helmsym._domain import WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._errors import brief, whole_number
 from helmsym._files import compact, digest
 from helmsym._geometry.lattice import as_lattice
@@ -17,15 +17,15 @@ if TYPE_CHECKING:
     from helmsym._symbolic.formula import Formula
 
 FORMAT = "helmsym-law"
-VERSION = 2
+VERSION = 3
 _KINDS: dict[str, dict[str, bool]] = {"positive": {"positive": True}, "real": {"real": True}, "complex": {}}
 
 
 def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, Any]:
-    """A law that version 1 can hold is written in it, and so keeps the hash that sweeps and certificates know it by."""
+    """A law is written in the first version that can hold it, and so keeps the hash that sweeps know it by."""
     content: dict[str, Any] = {
         "format": FORMAT,
-        "version": 2 if options.own or options.true_wall else 1,
+        "version": 3 if options.own_system else 2 if options.own or options.true_wall else 1,
         "name": options.name,
         "order": options.order,
         "truncation": options.truncation,
@@ -34,9 +34,12 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
         "lattice": options.lattice.spec,
         "explicit": explicit,
     }
-    if content["version"] == 2:
+    if content["version"] >= 2:
         content |= {"thick": options.thick, "widest_aperture": options.widest_aperture}
         content["parameters"] = [[symbol.name, _kind(symbol)] for symbol in formula.parameters]
+    if formula.system is not None:
+        content |= {"tabulated": options.tabulated, "held": [symbol.name for symbol in formula.held]}
+        content["system"] = [list(map(tree.to_tree, row)) for row in formula.system.tolist()]
     content |= {
         "relation": tree.to_tree(formula.relation),
         "definitions": [
@@ -54,10 +57,10 @@ def _kind(symbol: sp.Symbol) -> str | dict[str, bool]:
 
 
 def law_text(content: dict[str, Any]) -> str:
-    """The file's text: one line a field, and one line a definition or step."""
+    """The file's text: one line a field, and one line a row of the system, a definition or a step."""
     fields = [
         f' "{name}": [\n  ' + ",\n  ".join(map(compact, value)) + "\n ]"
-        if name in ("definitions", "steps")
+        if name in ("system", "definitions", "steps")
         else f' "{name}": {compact(value)}'
         for name, value in content.items()
     ]
@@ -66,8 +69,8 @@ def law_text(content: dict[str, Any]) -> str:
 
 def checked(content: dict[str, Any]) -> Options:
     """Check the structure of a file's content at once, and leave building its expressions until they are wanted."""
-    if not all(isinstance(content.get(name, False), bool) for name in ("uniform", "explicit", "thick")):
-        raise ValueError("uniform, explicit and thick must be true or false")
+    if not all(isinstance(content.get(name, False), bool) for name in ("uniform", "explicit", "thick", "tabulated")):
+        raise ValueError("uniform, explicit, thick and tabulated must be true or false")
     given: set[str] = set()
     names = set(tree.BASE_SYMBOLS)
     for name, kind, *value in _symbols(content):
@@ -79,10 +82,23 @@ def checked(content: dict[str, Any]) -> Options:
         given.add(name)
         names.add(name)
     tree.check(content["relation"], names)
+    if content["version"] >= 3:
+        _check_system(content, names)
     for title, text, equations in content["steps"]:
         if not all(isinstance(part, str) for part in (title, text, *equations)):
             raise ValueError("a step is not text")
     return _options(content)
+
+
+def _check_system(content: dict[str, Any], names: set[str]) -> None:
+    rows = content["system"]
+    if not 0 < len(rows) <= tree.MOST_ROWS or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
+        raise ValueError(f"its system is not a square matrix of 1 to {tree.MOST_ROWS} rows")
+    for row in rows:
+        for entry in row:
+            tree.check(entry, names, tree.IN_A_SYSTEM)
+    if not set(content["held"]) <= {name for name, _, _ in content["definitions"]}:
+        raise ValueError("a group that it holds fixed has no definition")
 
 
 def _symbols(content: dict[str, Any]) -> list[tuple[Any, ...]]:
@@ -94,17 +110,24 @@ def _options(content: dict[str, Any]) -> Options:
     if content["version"] == 1 and content["name"] in PAPER_LAWS:
         return SHIPPED[content["name"]]
     lattice = as_lattice(content["lattice"])
-    if content["version"] > 1 and content["order"] is None:
-        if not tree.is_name(content["name"]) or not 0 < content["widest_aperture"] <= WIDEST_POINT_APERTURE:
-            raise ValueError("its name or its widest aperture is malformed")
-        parameters = tuple(name for name, _ in content["parameters"])
-        own = Own(content["name"], parameters, content["thick"], content["widest_aperture"])
-        return Options(None, 0, 0, False, lattice, own=own)
+    if content["version"] == 2 and content["order"] is None:
+        return Options(None, 0, 0, False, lattice, own=_own(content))
     order, truncation, modes = (
         whole_number(name, content[name], 0, 99) for name in ("order", "truncation", "aperture_modes")
     )
+    if content["version"] >= 3:
+        return Options(order, truncation, modes, content["uniform"], lattice, own=_own(content))
     true_wall = content["version"] > 1 and content["thick"]
     return Options(order, truncation, modes, content["uniform"], lattice, true_wall=true_wall)
+
+
+def _own(content: dict[str, Any]) -> Own:
+    widest = content["widest_aperture"]
+    if not tree.is_name(content["name"]) or not 0 <= widest <= WIDEST_POINT_APERTURE:
+        raise ValueError("its name or its widest aperture is malformed")
+    # Version 2 marks a law with tables only by its widest aperture.
+    tabulated = content["tabulated"] if content["version"] >= 3 else widest == WIDEST_TABULATED
+    return Own(content["name"], tuple(name for name, _ in content["parameters"]), content["thick"], widest, tabulated)
 
 
 def formula_of(content: dict[str, Any]) -> Formula:
@@ -116,9 +139,15 @@ def formula_of(content: dict[str, Any]) -> Formula:
     symbols = {name: getattr(base, name) for name in tree.BASE_SYMBOLS}
     for name, kind, *_ in _symbols(content):
         symbols[name] = sp.Symbol(name, **(kind if isinstance(kind, dict) else _KINDS[kind]))
+    system, held = None, []
+    if content["version"] >= 3:
+        system = tree.from_tree(["Determinant", *(entry for row in content["system"] for entry in row)], symbols).arg
+        held = [symbols[name] for name in content["held"]]
     return Formula(
         tree.from_tree(content["relation"], symbols),
         {symbols[name]: tree.from_tree(value, symbols) for name, _, value in content["definitions"]},
         tuple(Step(title, text, tuple(equations)) for title, text, equations in content["steps"]),
         tuple(symbols[name] for name, _, *value in _symbols(content) if not value),
+        system,
+        tuple(held),
     )

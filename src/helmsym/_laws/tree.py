@@ -24,12 +24,14 @@ ELEMENTARY = (
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
 _INTEGER = re.compile(r"-?[0-9]{1,15}")
+MOST_ROWS = 64  # of a system
 _DEEPEST = 100
 _LARGEST_INDEX = 400
 _LONGEST_NAME = 60
 _ANY = range(2, 10**7)
 # head -> (how many arguments, which of them are small numbers)
-_HEADS: dict[str, tuple[Collection[int], tuple[int, ...]]] = {
+Heads = Mapping[str, tuple[Collection[int], tuple[int, ...]]]
+IN_A_LAW: Heads = {
     "Add": (_ANY, ()),
     "Mul": (_ANY, ()),
     "Pow": ((2,), ()),
@@ -43,7 +45,14 @@ _HEADS: dict[str, tuple[Collection[int], tuple[int, ...]]] = {
     "LatticeSum": ((8,), (0, 1, 2)),
     "Determinant": ([size * size for size in range(1, 100)], ()),
 }
-OPERATIONS = frozenset(_HEADS)
+IN_A_SYSTEM: Heads = {
+    **IN_A_LAW,
+    **dict.fromkeys(("J", "Y", "dJ", "dY", "bessely", "hankel1", "hankel2"), ((2,), (0,))),
+    **dict.fromkeys(("JTail", "YTail"), ((3,), (0,))),
+    "BlochSum": ((8,), (0,)),
+    "ThinResonator": ((5,), (0, 1, 2)),
+    "ThickResonator": ((7,), (0, 1, 2, 6)),
+}
 
 
 def is_name(text: object) -> bool:
@@ -55,7 +64,7 @@ def _is_plain(name: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(name)) and name not in CONSTANTS
 
 
-def check(tree: object, names: Collection[str], depth: int = 0, power: int = 1) -> None:
+def check(tree: object, names: Collection[str], heads: Heads = IN_A_LAW, depth: int = 0, power: int = 1) -> None:
     """Raise ValueError unless `tree` is an expression in `names`. This needs no SymPy."""
     if isinstance(tree, str):
         if not (tree in CONSTANTS or _NUMBER.fullmatch(tree) or (tree in names and _is_plain(tree))):
@@ -66,9 +75,9 @@ def check(tree: object, names: Collection[str], depth: int = 0, power: int = 1) 
     head, *arguments = tree
     if head == "Symbol" and len(arguments) == 1 and is_name(arguments[0]) and arguments[0] in names:
         return
-    if head not in _HEADS:
+    if head not in heads:
         raise ValueError(f"an expression has the unknown operation {head[:40]!r}")
-    counts, indices = _HEADS[head]
+    counts, indices = heads[head]
     if depth > _DEEPEST:
         raise ValueError(f"an expression is nested more than {_DEEPEST} deep")
     if len(arguments) not in counts:
@@ -86,7 +95,7 @@ def check(tree: object, names: Collection[str], depth: int = 0, power: int = 1) 
         if _size(index) > _LARGEST_INDEX:
             raise ValueError(f"an index of {head} is above {_LARGEST_INDEX}")
     for argument in arguments:
-        check(argument, names, depth + 1, power)
+        check(argument, names, heads, depth + 1, power)
 
 
 def _size(number: str) -> int:
@@ -109,9 +118,12 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
     """Build the expression of a tree that passed `check`."""
     import sympy as sp
 
+    from helmsym._symbolic.bloch_sum import BlochSum
+    from helmsym._symbolic.functions import J, JTail, Y, YTail, dJ, dY
     from helmsym._symbolic.higher.aperture import ApertureSum
     from helmsym._symbolic.higher.constants import LatticeSum
     from helmsym._symbolic.higher.wall_table import WallTable
+    from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 
     def determinant(*entries: sp.Expr) -> sp.Expr:
         size = round(len(entries) ** 0.5)
@@ -121,7 +133,9 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
         return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
 
-    own: dict[str, Any] = {function.__name__: function for function in (ApertureSum, LatticeSum, WallTable)}
+    in_a_law = ApertureSum, LatticeSum, WallTable
+    in_a_system = J, Y, dJ, dY, JTail, YTail, BlochSum, ThinResonator, ThickResonator
+    own: dict[str, Any] = {function.__name__: function for function in (*in_a_law, *in_a_system)}
     own |= {"Determinant": determinant, "Pow": power}
     leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
     leaves |= {name: getattr(sp, name) for name in CONSTANTS}

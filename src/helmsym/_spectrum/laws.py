@@ -9,7 +9,7 @@ import numpy as np
 from helmsym._codegen.running.loading import load_source
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell
-from helmsym._laws.code import stored_or_emitted
+from helmsym._laws.code import band_count, stored_or_emitted
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
@@ -43,15 +43,14 @@ def as_law(law: Law | str) -> Law:
 
 
 def law_band_count(law: Law | str) -> int:
-    """How many bands a law gives: 2 if it is uniform, and otherwise 1."""
-    return 2 if as_law(law).uniform else 1
+    return band_count(record_of(as_law(law)))
 
 
 def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1) -> Floats:
     """k on the first `count` bands, of shape (..., count), at Bloch vectors of shape (..., 2)."""
     law = as_law(law)
     if whole_number("count", count, 1, MOST_BANDS) > law_band_count(law):
-        gives = "bands 1 and 2" if law.uniform else "band 1 only (a uniform law gives two)"
+        gives = "bands 1 and 2" if law_band_count(law) > 1 else "band 1 only (a uniform law gives two)"
         raise InputError(f"count is {count}, but the law {law.name} gives {gives}; use the default model for more")
     k = np.stack([_call(law, function, cell, vectors) for function in _FUNCTIONS[:count]], axis=-1)
     for band in range(count):
@@ -126,5 +125,5 @@ def _out_of_reach(law: Law, bloch: Floats, band: int) -> str:
     fault = "turns back before it reaches" if band == 1 else "is too high for its series at"
     return (
         f"for this cell, band {band} of the law {law.name} {fault} the Bloch vector ({bloch[0]:.6g}, {bloch[1]:.6g}); "
-        f"use the default model{'' if law.uniform else ', or a uniform law'}"
+        f"use the default model{'' if law_band_count(law) > 1 else ', or a uniform law'}"
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from helmsym.symbols import k_B
+from helmsym.symbols import alpha, h, k_B, nu, theta_ap
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,18 @@ class Step:
 
 @dataclass(frozen=True)
 class Formula:
-    """`relation` is zero on the band. Each definition uses ``helmsym.symbols``, `parameters` and those before it."""
+    """`relation` is zero on the band. Each definition uses ``helmsym.symbols``, `parameters` and those before it.
+
+    A law that was derived from a user's `system` keeps that matrix, in the same symbols, and the keys of the
+    definitions that were `held` fixed as b → 0.
+    """
 
     relation: sp.Expr
     definitions: dict[sp.Symbol, sp.Expr]
     steps: tuple[Step, ...] = ()
     parameters: tuple[sp.Symbol, ...] = ()
+    system: sp.ImmutableMatrix | None = None
+    held: tuple[sp.Symbol, ...] = ()
 
 
 def needed_symbols(held: Iterable[sp.Symbol], definitions: dict[sp.Symbol, sp.Expr]) -> set[sp.Symbol]:
@@ -34,6 +40,12 @@ def needed_symbols(held: Iterable[sp.Symbol], definitions: dict[sp.Symbol, sp.Ex
         if symbol in needed:
             needed |= meaning.free_symbols
     return needed
+
+
+def has_aperture(formula: Formula) -> bool:
+    """Whether the relation, or the system that it came from, depends on an aperture or its neck."""
+    held = formula.relation.free_symbols | (set() if formula.system is None else formula.system.free_symbols)
+    return bool(needed_symbols(held, formula.definitions) & {theta_ap, h, alpha, nu})
 
 
 def is_explicit(formula: Formula) -> bool:

@@ -11,14 +11,15 @@ from helmsym._errors import InputError, brief, whole_number
 from helmsym._symbolic.arguments import as_expression, as_matrix
 from helmsym._symbolic.bloch_sum import lattice_sum
 from helmsym._symbolic.functions import J, JTail, YTail, dJ, dY, period_of
+from helmsym._symbolic.higher.limits import HIGHEST_TRUNCATION, checked_modes
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
 from helmsym._symbolic.matching import matched, orders, printed_matrix
 from helmsym._symbolic.notation import NECK, A, S, n, r, theta, wronskian
 from helmsym._symbolic.outer import exterior_mode, source_mode
+from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym._types import LatticeLike
-from helmsym.symbols import C_1, C_2, alpha, b, distance, h_eps, theta_0
+from helmsym.symbols import C_1, C_2, alpha, b, distance, h, h_eps, theta_0, theta_ap
 
-HIGHEST_TRUNCATION = 20
 MOST_APERTURES = 6
 
 
@@ -167,12 +168,15 @@ def symmetric_matrix(
     impedance: sp.Expr | sp.MatrixBase | None = None,
     lattice: LatticeLike = "square",
     angles: Sequence[sp.Expr | int] = (0,),
+    *,
+    aperture_modes: int = 0,
+    thick: bool = False,
 ) -> sp.ImmutableMatrix:
     """The system in its symmetric form [[πb²T, V], [V†, −K⁰]], with nothing expanded. It is singular on a band.
 
     T couples the jumps of the field across the wall, V is the apertures' share in each multipole, and K⁰ is the
     resonator alone. K⁰ keeps the multipoles beyond L, which the printed system cuts, so this form converges much faster
-    in L. The laws of `derive` with a point aperture are its expansions.
+    in L. The laws of `derive` are its expansions.
 
     Parameters
     ----------
@@ -184,12 +188,14 @@ def symmetric_matrix(
         As for `Cell`.
     angles
         Where up to six apertures lie, from ``theta_0``. Any two differ by exactly 2π p/q, with q up to 12.
+    aperture_modes, thick
+        As for `derive`. With P modes there is one finite aperture, and it takes no `impedance` or `angles`.
 
     Returns
     -------
     sympy.ImmutableMatrix
-        With a row for each of the multipoles L, …, −L, and then one for each aperture. It is Hermitian for a lossless
-        resonator.
+        With a row for each of the multipoles L, …, −L, and then one for each aperture, or for each mode of a finite
+        one. It is Hermitian for a lossless resonator.
 
     Examples
     --------
@@ -200,6 +206,45 @@ def symmetric_matrix(
     True
     """
     last = whole_number("truncation", truncation, 1, HIGHEST_TRUNCATION)
+    modes = checked_modes(aperture_modes, thick)
+    if not modes:
+        shares, alone = _point_apertures(last, impedance, angles)
+    elif impedance is None and angles in ((0,), [0]):
+        shares, alone = _finite_aperture(last, modes, thick)
+    else:
+        raise InputError(f"aperture_modes is {modes}, a finite aperture; impedance and angles are for point apertures")
+    upper = _multipoles(last, lattice).row_join(shares)
+    return sp.ImmutableMatrix(upper.col_join(shares.H.row_join(-alone)))
+
+
+def _multipoles(last: int, lattice: LatticeLike) -> sp.Matrix:
+    """πb²T, where T_nm = Jₙ′ Yₙ′ δ_nm + (−1)^(m+n) Jₙ′ Jₘ′ S_(m−n) exp(−i(m − n)θ₀)."""
+    turned = {m: lattice_sum(m, lattice) * sp.exp(-sp.I * m * theta_0) for m in range(-2 * last, 2 * last + 1)}
+
+    def entry(n: int, m: int) -> sp.Expr:
+        coupling = (-1) ** abs(m + n) * turned[m - n] * dJ(m, b)
+        return sp.pi * b**2 * dJ(n, b) * (coupling + (dY(n, b) if n == m else 0))
+
+    return sp.Matrix([[entry(n, m) for m in orders(last)] for n in orders(last)])
+
+
+def _finite_aperture(last: int, modes: int, thick: bool) -> tuple[sp.Matrix, sp.Matrix]:
+    """V and K⁰. Mode p is scaled by iᵖ, which makes both real: V_np = J_p(nθ). Even and odd modes do not couple."""
+
+    def alone(p: int, q: int) -> sp.Expr:
+        if (p + q) % 2:
+            return sp.S.Zero
+        shared = min(p, q), max(p, q), last, b, theta_ap
+        return ThickResonator(*shared, h, modes) if thick else ThinResonator(*shared)
+
+    shares = sp.Matrix([[sp.besselj(p, n * theta_ap) for p in range(modes)] for n in orders(last)])
+    return shares, sp.Matrix(modes, modes, alone)
+
+
+def _point_apertures(
+    last: int, impedance: sp.Expr | sp.MatrixBase | None, angles: Sequence[sp.Expr | int]
+) -> tuple[sp.Matrix, sp.Matrix]:
+    """V and K⁰. An aperture at the angle φ has V_n = exp(−inφ)."""
     if not isinstance(angles, Sequence) or not 1 <= len(angles) <= MOST_APERTURES:
         raise InputError(f"angles is {brief(angles)}; it must be a sequence of 1 to {MOST_APERTURES} angles")
     places = [as_expression("an angle", angle) for angle in angles]
@@ -210,18 +255,11 @@ def symmetric_matrix(
     impedances = as_matrix("impedance", impedance) if is_matrix else sp.Matrix([_impedance(impedance)])
     if impedances.rows != len(places):
         raise InputError(f"impedance is {impedances.rows} × {impedances.rows}, and angles has {len(places)} apertures")
-    sums = {m: lattice_sum(m, lattice) for m in range(-2 * last, 2 * last + 1)}
-
-    def multipoles(n: int, m: int) -> sp.Expr:
-        coupling = (-1) ** abs(m + n) * sums[m - n] * sp.exp(-sp.I * (m - n) * theta_0) * dJ(m, b)
-        return sp.pi * b**2 * dJ(n, b) * (coupling + (dY(n, b) if n == m else 0))
 
     def carried(angle: sp.Expr) -> sp.Expr:
         """The part of iπh_ε/2 that T and the multipoles beyond L account for."""
         kept = (sp.cos(n * angle) * J(abs(n), b) / (b * dJ(abs(n), b)) for n in orders(last))
         return sp.Add(*kept, JTail(last, b, angle), YTail(last, b, angle))
 
-    own = sp.Matrix([[multipoles(n, m) for m in orders(last)] for n in orders(last)])
     shares = sp.Matrix([[sp.exp(-sp.I * n * angle) for angle in places] for n in orders(last)])
-    alone = sp.I * sp.pi * impedances / 2 - between.applyfunc(carried)
-    return sp.ImmutableMatrix(sp.Matrix.vstack(own.row_join(shares), shares.H.row_join(-alone)))
+    return shares, sp.I * sp.pi * impedances / 2 - between.applyfunc(carried)

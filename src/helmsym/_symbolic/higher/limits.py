@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from helmsym._errors import InputError, whole_number
+from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.higher.constants import symmetry
 
@@ -12,6 +12,18 @@ HIGHEST_TRUNCATION = 20
 MOST_MODES = 8
 MOST_TERMS = 150_000
 _BYTES_A_TERM = 3000
+
+
+def checked_modes(modes: object, thick: object) -> int:
+    count = whole_number("aperture_modes", modes, 0, MOST_MODES)
+    if thick not in (True, False):
+        raise InputError(f"thick is {brief(thick)}; it must be True or False")
+    if thick and not count:
+        raise InputError(
+            "thick needs a finite aperture, so give aperture_modes of 1 or more; the point aperture, aperture_modes 0, "
+            "has the paper's model of a thick wall without it"
+        )
+    return count
 
 
 def checked_indices(
