@@ -57,7 +57,12 @@ def of_tail(singular: bool, after: int, angle: sp.Expr, depth: int) -> Ascending
 
 @cache
 def of_bloch_sum(m: int, slowness: sp.Expr, direction: sp.Expr, basis: ExactBasis, depth: int) -> Ascending:
-    """Sₘ = iᵐ sₘ/(π κᵐ) in κ: the pole at the origin of the reciprocal lattice, and the terms of `lattice_series`."""
+    """Sₘ = iᵐ sₘ/(π κᵐ) in κ: the pole at the origin of the reciprocal lattice, and the terms of `lattice_series`.
+
+    S₋ₘ has the conjugate coefficients, and p and p̄ change places.
+    """
+    i = -sp.I if m < 0 else sp.I
+    m = abs(m)
     rotations, mirror = symmetry(as_lattice([[float(x) for x in basis[:2]], [float(x) for x in basis[2:]]]))
 
     def static(term: Term) -> sp.Expr:
@@ -65,15 +70,15 @@ def of_bloch_sum(m: int, slowness: sp.Expr, direction: sp.Expr, basis: ExactBasi
             return sp.S.One
         harmonic, power = term.constant
         real, imaginary = (LatticeSum(abs(harmonic), power, part, 0, *basis) for part in (0, 1))
-        return real if mirror else real + sp.I * sp.sign(harmonic) * imaginary
+        return real if mirror else real + i * sp.sign(harmonic) * imaginary
 
-    scale = sp.I**m / sp.pi
+    scale = i**m / sp.pi
     first = min([m - 2, *(term.degree for term in regular_terms(m, m - 2, rotations))])
     terms: dict[tuple[int, int], sp.Expr] = defaultdict(lambda: sp.S.Zero)
-    terms[-2, 0] = 4 * scale * slowness**m * sp.exp(sp.I * m * direction) / (1 - slowness**2)
+    terms[-2, 0] = 4 * scale * slowness**m * sp.exp(i * m * direction) / (1 - slowness**2)
     if m == 0:
         terms[0, 1] = -2 * scale
     for term in map(reflected, regular_terms(m, first + depth - 1, rotations)):
-        wave = slowness ** (term.bloch + term.conjugate) * sp.exp(sp.I * (term.bloch - term.conjugate) * direction)
+        wave = slowness ** (term.bloch + term.conjugate) * sp.exp(i * (term.bloch - term.conjugate) * direction)
         terms[term.degree - m, 0] += sp.expand_mul(scale * sp.Rational(term.coefficient) * wave * static(term))
     return Ascending(dict(terms), first + depth - m)

@@ -17,50 +17,93 @@ _LARGEST_WAVENUMBER = 40
 
 
 class BlochSum(Numerical):
-    """``BlochSum(m, κ, k_B, θ_B, ax, ay, bx, by)``: Sₘ for m ≥ 0, on the lattice of that basis."""
+    """``BlochSum(m, κ, k_B, θ_B, ax, ay, bx, by)``: Sₘ on the lattice of that basis, analytic in κ, k_B and θ_B.
+
+    The Bloch vector enters as two variables, p = κ k_B exp(iθ_B) and p̄ = κ k_B exp(−iθ_B). They are conjugates only
+    for a real Bloch vector, and only then is S₋ₘ the conjugate of Sₘ.
+    """
 
     nargs = 8
 
     @staticmethod
     def _value(mp: Any, *arguments: Any) -> Any:
-        """Ewald's split of Σ wᵐ/(κ² − |w|²) at exp(−|w|²/4), which makes both halves run over the same points."""
-        if not all(abs(size) < _LARGEST_WAVENUMBER for size in (arguments[1], arguments[1] * arguments[2])):
+        m, kappa, slowness, direction, *basis = arguments
+        if m < 0:  # Schwarz reflection
+            mirrored = BlochSum._value(mp, -m, mp.conj(kappa), mp.conj(slowness), mp.conj(direction), *basis)
+            return None if mirrored is None else mirrored.conjugate()
+        length = abs(kappa * slowness) * mp.exp(abs(direction.imag))  # the larger of |p| and |p̄|
+        if not kappa or max(abs(kappa), length) >= _LARGEST_WAVENUMBER:
             return None
-        m, scale = int(arguments[0]), float(abs(arguments[1]))
-        bits = mp.prec + 64 * int(scale**2 / 64 + 0.9)  # the halves cancel to exp(−κ²/4)
-        mp = context(bits)
-        kappa, slowness, direction, *basis = map(mp.convert, arguments[1:])
-        bloch, quarter = kappa * slowness * mp.expj(direction), kappa**2 / 4
-        reach = math.ceil(math.sqrt(0.7 * bits + 4 * m) + float(abs(bloch)) / 2)
-        halves = lattice_points(tuple(basis), reach, bits)
-        points = [(x, side * mp.sqrt(x) * phase) for x, phase in halves for side in (1, -1)]
-        waves = [bloch, *(bloch + 2j * point for _, point in points)]
-        if not kappa or any(abs(w) == kappa for w in waves):
-            return None
-        total = 4 * mp.fsum(w**m * mp.exp(quarter - abs(w) ** 2 / 4) / (kappa**2 - abs(w) ** 2) for w in waves)
+        is_real = not (kappa.imag or slowness.imag or direction.imag)
+        # The halves cancel to exp(−κ²/4), and the terms of a complex Bloch vector grow as exp(|p|²/4).
+        cancelled = float(abs(kappa) ** 2 + (0 if is_real else length**2))
+        bits = mp.prec + 64 * int(cancelled / 64 + 0.9)
+        reach = math.ceil(math.sqrt(0.7 * bits + 4 * int(m)) + float(length) / 2)
+        value = _ewald(int(m), arguments[1:], reach, bits)
+        return value.real if value is not None and m == 0 and is_real and kappa.real > 0 else value
 
-        weights = [mp.one]
-        while abs(weights[-1]) > mp.eps or len(weights) < scale**2:
-            weights.append(weights[-1] * quarter / len(weights))
-        radial = {
-            x: mp.fsum(weight * upper_gamma(m - j, x, bits) * x ** (j - m) for j, weight in enumerate(weights))
-            for x in {x for x, _ in halves}
-        }
-        total -= mp.fsum(mp.expj((bloch.conjugate() * at).real) * (-2j * at) ** m * radial[x] for x, at in points)
-        return (total - mp.ei(quarter)).real / mp.pi if m == 0 else mp.j**m * total / (mp.pi * kappa**m)
+    def _has_real_arguments(self) -> bool:
+        return bool(self.args[1].is_positive and all(argument.is_real for argument in self.args))
 
     def _eval_is_real(self) -> bool | None:
-        return True if self.args[0] == 0 and all(argument.is_real for argument in self.args) else None
+        return True if self.args[0] == 0 and self._has_real_arguments() else None
 
-    def _numpycode(self, printer: Any) -> str:
-        printer._module_format("numpy.conjugate")  # S₋ₘ needs it, and SymPy's "scipy" namespace lacks it
-        return super()._numpycode(printer)
+    def _eval_conjugate(self) -> sp.Expr | None:
+        return self.func(-self.args[0], *self.args[1:]) if self._has_real_arguments() else None
+
+    def _conjugate_of(self) -> sp.Expr | None:
+        """Sₘ, if this is S₋ₘ at a real Bloch vector. What is substituted for Sₘ alone then reaches S₋ₘ too."""
+        return self._eval_conjugate() if self.args[0].is_negative else None
+
+    def _eval_subs(self, old: sp.Expr, new: sp.Expr) -> sp.Expr | None:
+        return sp.conjugate(new) if old == self._conjugate_of() else None
+
+    def _xreplace(self, rule: Any) -> tuple[sp.Expr, bool]:
+        if self not in rule and (positive := self._conjugate_of()) is not None and positive in rule:
+            return sp.conjugate(rule[positive]), True
+        return super()._xreplace(rule)  # type: ignore[no-any-return]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return f"S_{{{self.args[0]}}}" + ("" if exp is None else f"^{{{exp}}}")
+        m = self.args[0]
+        name = f"S_{{{m}}}" if self._conjugate_of() is None else rf"\overline{{S_{{{-m}}}}}"
+        return name + ("" if exp is None else f"^{{{exp}}}")
 
     def _pretty(self, printer: Any) -> Any:
+        if self._conjugate_of() is not None:
+            return printer._print(sp.conjugate(sp.Symbol(f"S_{-self.args[0]}")))
         return printer._print(sp.Symbol(f"S_{self.args[0]}"))
+
+
+def _ewald(m: int, arguments: tuple[Any, ...], reach: int, bits: int) -> Any:
+    """Sₘ for m ≥ 0, from π κᵐ Sₘ/iᵐ = 4 Σ wᵐ/(κ² − w w̄), where w = p + G and w̄ = p̄ + conj(G); None on a light line.
+
+    Ewald's split at exp(−w w̄/4) makes both halves run over the same points.
+    """
+    mp = context(bits)
+    kappa, slowness, direction, *basis = map(mp.convert, arguments)
+    p = kappa * slowness * mp.expj(direction)
+    p_bar = kappa * slowness * mp.expj(-direction)
+    quarter = kappa**2 / 4
+    halves = lattice_points(tuple(basis), reach, bits)
+    points = [(x, side * mp.sqrt(x) * phase) for x, phase in halves for side in (1, -1)]
+
+    waves = [(p, kappa**2 * (1 - slowness**2))]  # w, and κ² − w w̄
+    waves += [(p + 2j * at, kappa**2 - (p + 2j * at) * (p_bar - 2j * at.conjugate())) for _, at in points]
+    if not all(gap for _, gap in waves):
+        return None
+    total = 4 * mp.fsum(w**m * mp.exp(gap / 4) / gap for w, gap in waves)
+
+    weights = [mp.one]  # (κ²/4)ʲ/j!
+    while abs(weights[-1]) > mp.eps or len(weights) < abs(kappa) ** 2:
+        weights.append(weights[-1] * quarter / len(weights))
+    radial = {
+        x: mp.fsum(weight * upper_gamma(m - j, x, bits) * x ** (j - m) for j, weight in enumerate(weights))
+        for x in {x for x, _ in halves}
+    }
+    total -= mp.fsum(mp.expj((p_bar * at + p * at.conjugate()) / 2) * (-2j * at) ** m * radial[x] for x, at in points)
+    if m == 0:  # Ei(κ²/4), with the branch cut of Y₀
+        total -= mp.euler + 2 * mp.log(kappa / 2) + mp.fsum(weight / j for j, weight in enumerate(weights) if j)
+    return mp.j**m * total / (mp.pi * kappa**m)
 
 
 def lattice_sum(order: int, lattice: LatticeLike = "square") -> sp.Expr:
@@ -69,7 +112,7 @@ def lattice_sum(order: int, lattice: LatticeLike = "square") -> sp.Expr:
     Parameters
     ----------
     order
-        m, from −100 to 100. S₋ₘ is the conjugate of Sₘ.
+        m, from −100 to 100. For a real Bloch vector S₋ₘ is the conjugate of Sₘ.
     lattice
         As for `Cell`.
 
@@ -77,7 +120,8 @@ def lattice_sum(order: int, lattice: LatticeLike = "square") -> sp.Expr:
     -------
     sympy.Expr
         A function of ``b``, ``f``, ``k_B`` and ``theta_B``, which is typeset as Sₘ. It has a value off the light
-        lines, while k and the Bloch vector are below 40/√(cell's area/π). A value takes some milliseconds.
+        lines, while k and the Bloch vector are below 40/√(cell's area/π). A value takes some milliseconds. It is
+        analytic in ``b``, ``k_B`` and ``theta_B``, so complex numbers may be put in for them.
 
     Examples
     --------
@@ -88,5 +132,4 @@ def lattice_sum(order: int, lattice: LatticeLike = "square") -> sp.Expr:
     4*f/(pi*b**2*(1 - k_B**2))
     """
     m = whole_number("order", order, -_HIGHEST_ORDER, _HIGHEST_ORDER)
-    value = BlochSum(abs(m), b / sp.sqrt(f), k_B, theta_B, *exact_basis(as_lattice(lattice)))
-    return sp.conjugate(value) if m < 0 else value
+    return BlochSum(m, b / sp.sqrt(f), k_B, theta_B, *exact_basis(as_lattice(lattice)))

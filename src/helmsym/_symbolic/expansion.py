@@ -248,6 +248,7 @@ def expand(
         as_expression("a key of keep", factor): whole_number(f"the order of {brief(factor)}", power, -999, 999)
         for factor, power in (keep or {}).items()
     }
+    kept = {sp.conjugate(factor): power for factor, power in kept.items() if isinstance(factor, BlochSum)} | kept
     is_matrix = isinstance(expression, sp.MatrixBase | sp.MatrixExpr)
     given = as_matrix("expression", expression, False) if is_matrix else as_expression("expression", expression)
     if hidden := sorted(map(str, given.free_symbols & _HIDING_B - set(kept))):

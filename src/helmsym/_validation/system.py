@@ -76,7 +76,7 @@ class PreciseSystem(Relation):
         self._digits = digits + _GUARD_DIGITS
         self._fine = self.ctx.clone()
         self._fine.dps = self._digits + 8
-        self._order = max((int(call.args[0]) for call in system.formula.relation.atoms(BlochSum)), default=0)
+        self._order = max((abs(int(call.args[0])) for call in system.formula.relation.atoms(BlochSum)), default=0)
         self._tables: list[tuple[Number, Number, EwaldTable]] = []
         self._sums = lru_cache(maxsize=4)(self._all_sums)
         area = exact_area(system.lattice).evalf(self._digits + 10)
@@ -88,7 +88,8 @@ class PreciseSystem(Relation):
         return lambda k: self.ctx.convert(determinant(k, kx, ky))
 
     def _sum(self, order: Number, *arguments: Number) -> Number:
-        return self._sums(*arguments)[int(order)]
+        value = self._sums(*arguments)[abs(int(order))]
+        return value.conjugate() if order < 0 else value  # the Bloch vector is real here
 
     def _all_sums(self, *arguments: Number) -> list[Number]:
         """S_0, S_1, … for the arguments of `BlochSum` after its order."""
