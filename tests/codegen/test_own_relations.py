@@ -180,3 +180,18 @@ def test_only_the_functions_asked_for_are_emitted():
     assert load_source(emit(record, "numpy", functions=["bloch_squared"])).__all__ == ["bloch_squared"]
     with pytest.raises(hs.InputError, match=r"second_wavenumber.*has wavenumber, group_velocity"):
         emit(record, "numpy", functions=["second_wavenumber"])
+
+
+def test_a_relation_with_no_aperture_takes_a_solid_cylinder(target):
+    source = hs.Law.from_relation(k_B**2 - 1 - f, "solid").emit(target)
+    rows = [(2, 0, 0.3, angle, 0, 0, 1) for angle in (0, 0.2, -0.1)]
+    found = run(target, source, dict.fromkeys(["wavenumber", "geometry_gradient"], rows))
+    index = math.sqrt(1 + 0.09 * math.pi)
+    expected = [2 / index, -0.6 * math.pi / index**3, 0, 0]
+    found = np.hstack(list(found.values()))[:, :4]
+    np.testing.assert_allclose(found, [expected, expected, [math.nan] * 4], rtol=1e-14)
+    assert "0 <= half_angle < pi" in source
+
+
+def test_a_relation_with_an_aperture_takes_no_solid_cylinder():
+    assert np.isnan(code(k_B**2 - 1 - theta_ap).wavenumber(2, 0, 0.3, 0, 0, 0, 1))

@@ -133,8 +133,9 @@ def _domain(law: Specification) -> str:
     widest = "< pi" if domain.widest_aperture > 3.14159 else f"<= {domain.widest_aperture!r}"
     wall = "0 <= neck_aspect < 1 / (2 half_angle)" if domain.thick else "neck_aspect = 0"
     wall = f"0 <= neck_aspect; half_angle (1 + 2 neck_aspect) {widest}" if domain.tabulated else wall
+    aperture = f"0 {'<=' if domain.solid else '<'} half_angle {widest}" if domain.widest_aperture else "half_angle = 0"
     return (
-        f"0 < radius < {domain.lattice.shortest / 2:g} period; 0 < half_angle {widest}; {wall}; k >= 0; |kx| and |ky| "
+        f"0 < radius < {domain.lattice.shortest / 2:g} period; {aperture}; {wall}; k >= 0; |kx| and |ky| "
         f"at most {FARTHEST_BLOCH:.0e} / period. Outside it, and where the band ends before the Bloch vector, the "
         "result is NaN."
     )

@@ -12,12 +12,14 @@ class Domain:
     """The cells for which the code gives numbers. `thick` is false if `neck_aspect` must be 0.
 
     If the law is `tabulated`, `widest_aperture` bounds half_angle (1 + 2 neck_aspect), and not the half-angle alone.
+    `solid` says that the relation holds nothing of an aperture, so that half_angle may be 0.
     """
 
     lattice: Lattice
     thick: bool
     widest_aperture: float
     tabulated: bool = False
+    solid: bool = False
 
 
 @dataclass(frozen=True, eq=False)

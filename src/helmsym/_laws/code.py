@@ -27,7 +27,7 @@ def specification(record: Record) -> Specification:
         relation=formula.relation,
         definitions=formula.definitions,
         parameters=formula.parameters,
-        domain=Domain(record.lattice, record.thick, record.widest_aperture, options.tabulated),
+        domain=Domain(record.lattice, record.thick, record.widest_aperture, options.tabulated, record.takes_solid),
         description=options.description,
         command=record.command,
     )

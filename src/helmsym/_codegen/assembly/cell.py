@@ -96,7 +96,8 @@ class Cell:
         inner = b.let("alpha", 1 - 2 * neck_aspect * half_angle)
         least, most = PERIOD_RANGE
         valid = (period >= least) & (period <= most) & (radius > 0) & (radius < period * (domain.lattice.shortest / 2))
-        valid = b.let("sized", valid) & (half_angle > 0) & (half_angle <= domain.widest_aperture)
+        valid = b.let("sized", valid) & ((half_angle >= 0) if domain.solid else (half_angle > 0))
+        valid = valid & (half_angle <= domain.widest_aperture)
         valid = valid & (neck_aspect >= 0) & ((inner > 0) if domain.thick else (neck_aspect <= 0))
         valid = b.let("shaped", valid) & (orientation - orientation <= 0)  # false for an infinity
         for symbol, value in parameters.items():

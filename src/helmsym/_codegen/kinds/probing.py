@@ -27,7 +27,8 @@ def sample_cells(law: Specification) -> list[Cell]:
     for number in range(_CELLS):
         spread = 0.05 + 0.9 * number / _CELLS
         size, opening = 1 + spread * generator.uniform(-1, 1, 2)
-        radius, half_angle = 0.2 * size * law.domain.lattice.shortest, 0.2 * opening
+        radius = 0.2 * size * law.domain.lattice.shortest
+        half_angle = min(0.2 * opening, law.domain.widest_aperture)
         aspect = spread * (number % 2) * law.domain.thick
         cell = {
             R: radius,
