@@ -10,6 +10,8 @@ import pytest
 from scipy.special import jnp_zeros, jv, jvp, yv, yvp
 
 import helmsym as hs
+from helmsym._solver import plans
+from helmsym._solver.thick_wall import ThickWall
 from helmsym._spectrum.models import aperture_error, model_name
 
 DATA = Path(__file__).parents[1] / "data"
@@ -177,3 +179,15 @@ def test_lattice_sums_match_mpmath(k, order, lattice):
     scale = np.maximum(np.maximum(np.abs(expected), np.abs(yv(np.arange(order + 1), k))), 1)
     found = hs.lattice_sums(k / 0.05, (0.9 / 0.05, 0.2 / 0.05), order, lattice, period=0.05)
     assert (np.abs(found - expected) / scale).max() < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("radius", "half_angle", "wall", "tolerance"), [(0.33, 0.55, 0.22, 1e-6), (0.22, 0.34, 0.28, 1e-9)]
+)
+def test_a_thick_wall_is_given_enough_aperture_modes_at_the_first_try(radius, half_angle, wall, tolerance):
+    """Its even modes fall more slowly than a thin wall's. Too few are found out, at the cost of a second plan."""
+    resonator, basis, top = ThickWall(radius, half_angle, wall), (1 + 0j, 1j), 30.0
+    rates = plans.convergence_rates(np.array(basis), resonator)
+    _, estimated = plans.estimate_sizes(resonator, *rates, top, tolerance / 4)
+    checked = plans.make_plan(plans.Problem(basis, resonator, None, tolerance), top, 2)
+    assert len(checked.wall.coupling) // 2 == estimated and checked.error < tolerance
