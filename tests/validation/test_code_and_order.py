@@ -8,8 +8,9 @@ import sympy as sp
 import helmsym as hs
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.order import convergence
+from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.validate import Trial
-from helmsym.symbols import alpha, f_eps, nu, theta_ap
+from helmsym.symbols import alpha, b, f, f_eps, h, k_B, nu, theta_ap
 
 
 def quiet(text):
@@ -81,3 +82,18 @@ def test_every_wrong_sign_in_the_leading_law_is_caught(changed):
 @pytest.mark.parametrize("flip", [{nu: -nu}, {sp.log(theta_ap): -sp.log(theta_ap)}, {alpha: 1 / alpha}], ids=str)
 def test_a_wrong_sign_in_the_resonance_is_caught(law, flip, changed):
     assert not convergence(changed(law, definitions={f_eps: law.definitions[f_eps].subs(flip)}), quiet, {}).passed
+
+
+@pytest.mark.parametrize("wall", [alpha, h**2 + h, 1 / (1 + nu**2)], ids=str)
+def test_the_slope_at_a_thin_wall_is_infinite_only_if_the_formula_makes_it_so(wall):
+    law = hs.Law.from_relation(k_B**2 - 1 - f * wall, "walled")
+    assert Trial(law, None, {}).code(["numpy"], quiet)["numpy"].status == "passed"
+
+
+def test_a_double_root_is_refined_and_a_complex_pair_is_not():
+    shape = {"radius": 0.5, "half_angle": 0.0, "orientation": 0.0, "neck_aspect": 0.0, "period": 1.0}
+    for lift, root in ((0, 2), (sp.Rational(1, 10**8), None)):
+        precise = PreciseLaw(hs.Law.from_relation((k_B**2 - 4) * ((b - 1) ** 2 + lift), "double"), 50)
+        found = precise.polished(shape, (1.0, 0.0), 2 + 1e-9)
+        assert found is None if root is None else abs(found - root) < 1e-14
+    assert precise.is_double(shape, (1.0, 0.0), 2) and not precise.is_double(shape, (1.0, 0.0), 0.5)

@@ -151,16 +151,22 @@ def test_refusals(arguments, message):
         hs.validate(**{"law": "leading"} | arguments)
 
 
+def is_within(old, new):
+    """Whether `new` is `old`, but for added fields."""
+    if isinstance(old, dict):
+        return all(name in new and is_within(part, new[name]) for name, part in old.items())
+    return len(old) == len(new) and all(map(is_within, old, new)) if isinstance(old, list) else old == new
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_every_format_loads_whole_and_saves_again(version, tmp_path):
     path = FORMATS / f"certificate-{version}.json"
     certificate, record = hs.load_certificate(path), json.loads(path.read_text())
     certificate.save(tmp_path / "saved.json")
     saved = json.loads((tmp_path / "saved.json").read_text())
-    assert hs.load_certificate(tmp_path / "saved.json") == certificate and saved["version"] == 2
+    assert hs.load_certificate(tmp_path / "saved.json") == certificate and saved["version"] == 3
     for name in record.keys() - {"version", "checksum"}:
-        part = record[name]
-        assert part.items() <= saved[name].items() if isinstance(part, dict) else part == saved[name]
+        assert is_within(record[name], saved[name]), name
 
 
 def test_an_old_certificate_says_that_it_only_sampled():
@@ -169,7 +175,7 @@ def test_an_old_certificate_says_that_it_only_sampled():
     assert str(old).startswith("leading: up to 20% from the converged finite-aperture system at 14 samples")
 
 
-@pytest.mark.parametrize(("change", "message"), [({"version": 3}, "newer format"), ({"passed": False}, "damaged")])
+@pytest.mark.parametrize(("change", "message"), [({"version": 4}, "newer format"), ({"passed": False}, "damaged")])
 def test_a_newer_or_altered_certificate_is_refused(tmp_path, change, message):
     record = json.loads((FORMATS / "certificate-2.json").read_text())
     (tmp_path / "other.json").write_text(json.dumps(record | change))

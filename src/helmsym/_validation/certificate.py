@@ -12,7 +12,7 @@ from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors
 from helmsym._validation.verdicts import summary, verdicts
 
 FORMAT = "helmsym-certificate"
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Certificate:
     passed
         Whether none of the `verdicts` failed. Unless there was a bound, that says nothing of the law's accuracy.
     verdicts
-        For "code", "order" and "accuracy": a `text`, and `passed`, which is None if nothing was demanded.
+        For "code", "order" and "accuracy": a `text`, and `passed`, which is None if nothing was demanded, or the order
+        could not be measured.
     tolerance, targets
         The generated code against its own formula, language by language, and the bound that it is held to.
     geometry

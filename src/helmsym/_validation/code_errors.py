@@ -11,12 +11,15 @@ import sympy as sp
 
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError
+from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
-from helmsym._validation.domain import Ranges
+from helmsym._symbolic.formula import needed_symbols
+from helmsym._validation.domain import Ranges, Shape
 from helmsym._validation.findings import Place, Run, summarise
-from helmsym._validation.precise import Number, PreciseLaw
+from helmsym._validation.precise import Number, PreciseLaw, Vector
 from helmsym._validation.samples import Ray, code_rays
 from helmsym._validation.verdicts import short
+from helmsym.symbols import nu
 
 DIGITS = 50
 _FALL = 1.005
@@ -40,12 +43,12 @@ def tolerance(law: Law) -> float:
 
 
 def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[str], None]) -> Cases:
-    """What each function must give. `module` is the law's NumPy code, which only says where to look for band 2."""
+    """What each function must give. `module` is the law's NumPy code, which only says where to look for a root."""
     precise, rays, cases = PreciseLaw(law, DIGITS), code_rays(law, ranges), defaultdict(list)
     second = getattr(module, "second_wavenumber", None)
     for index, ray in enumerate(rays):
         progress(f"formula at {DIGITS} digits, cell {index + 1} of {len(rays)}")
-        for function, case in _on_ray(law, precise, ray, near_gamma=(1e-200, 1e-12, 1e-6, 1e-3)[index % 4]):
+        for function, case in _on_ray(law, precise, module, ray, near_gamma=(1e-200, 1e-12, 1e-6, 1e-3)[index % 4]):
             cases[function].append(case)
         if second:
             cases["second_wavenumber"] += _second_band(precise, second, ray)
@@ -60,7 +63,7 @@ def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[s
     return dict(cases)
 
 
-def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
+def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
     shape, record = ray.shape, record_of(law)
     vectors = [ray.at(fraction) for fraction in (near_gamma, ray.fraction, 0.999, 1)]
     roots = precise.band(shape, [*vectors[:2], ray.at(0.9), *vectors[2:]])
@@ -69,16 +72,24 @@ def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Itera
     if law.relation.has(sp.Determinant) and inner and any(k and inner > _FALL * k for k in roots[2:]):
         vectors, roots = vectors[:2], roots[:2]
     for vector, k in zip(vectors, roots, strict=True):
+        if k is None and record.options.own and band_count(record) == 2:
+            # Band 1 cannot be followed through a pole, or up to band 2. The search shows that this root is the first.
+            k = _refined(precise, module.wavenumber, shape, vector)
         place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:
             yield from _undefined(law, place)
             continue
         yield "wavenumber", Case(place, [k], [k])
+        if precise.is_double(shape, vector, k):
+            continue
         # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
         slope, speed = precise.derivatives(shape, k, vector), k / math.hypot(*vector)
         yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
-        slope.setdefault("neck_aspect", math.inf if law.thick else math.nan)  # k varies as h log h at a thin wall
-        sizes = {"radius": shape["radius"], "half_angle": shape["half_angle"], "orientation": 1, "neck_aspect": 1}
+        if not law.thick:
+            slope["neck_aspect"] = math.nan
+        elif not shape["neck_aspect"] and _holds_a_neck(law):
+            slope["neck_aspect"] = math.inf
+        sizes = {"radius": shape["radius"], "half_angle": shape["half_angle"] or 1, "orientation": 1, "neck_aspect": 1}
         sizes |= {name: abs(shape[name]) or 1 for name in record.parameter_names}
         yield "geometry_gradient", Case(place, [slope[name] for name in sizes], [k / size for size in sizes.values()])
 
@@ -99,16 +110,27 @@ def _on_ray(law: Law, precise: PreciseLaw, ray: Ray, near_gamma: float) -> Itera
 def _second_band(precise: PreciseLaw, second: Callable[..., Any], ray: Ray) -> Iterator[Case]:
     """The root of the formula next to the code's. That it is the second is shown by the search against the solver."""
     for kx, ky in (ray.at(fraction) for fraction in (0, ray.fraction, 1)):
-        guess = float(second(kx, ky, *ray.shape.values()))
         # A relation in k_B and θ_B has no value at Γ itself.
-        k = precise.polished(ray.shape, (kx, ky) if kx or ky else ray.at(1e-20), guess) if guess > 0 else None
+        k = _refined(precise, second, ray.shape, (kx, ky) if kx or ky else ray.at(1e-20))
         yield Case({"kx": kx, "ky": ky, **ray.shape}, [math.nan if k is None else k], [k])
+
+
+def _refined(precise: PreciseLaw, function: Callable[..., Any], shape: Shape, vector: Vector) -> Number | None:
+    guess = float(function(*vector, *shape.values()))
+    return precise.polished(shape, vector, guess) if guess > 0 else None
+
+
+def _holds_a_neck(law: Law) -> bool:
+    """Then k varies as h log h or √h at a thin wall, though near Γ by less than any digits can show."""
+    return record_of(law).options.tabulated or nu in needed_symbols(law.relation.free_symbols, law.definitions)
 
 
 def _outside(law: Law) -> list[Place]:
     """Changes that take a cell out of the law's domain."""
-    radii = [{"radius": 0.51 * record_of(law).lattice.shortest}, {"radius": -0.1}]
-    angles = [{"half_angle": 0.0}, {"half_angle": 15.0}]
+    record = record_of(law)
+    radii = [{"radius": 0.51 * record.lattice.shortest}, {"radius": -0.1}]
+    too_narrow, too_wide = -0.1 if record.takes_solid else 0.0, 15.0 if record.widest_aperture else 0.1
+    angles = [{"half_angle": too_narrow}, {"half_angle": too_wide}]
     return [*radii, *angles, {"neck_aspect": 100.0 if law.thick else 0.5}, {"period": 0.0}]
 
 

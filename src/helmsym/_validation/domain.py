@@ -33,16 +33,24 @@ Ranges = Mapping[str, tuple[float, float]]  # of a law's own parameters, in thei
 
 @dataclass(frozen=True)
 class Domain:
-    """A lattice, and the nodes of a grid of cells. The domain is the box that they span."""
+    """A lattice, and the nodes of a grid of cells. The domain is the box that they span, with any orientation.
+
+    Unless the cell `turns`, nothing depends on its orientation, which is then left at 0.
+    """
 
     lattice: Lattice
     radii: tuple[float, ...]
     half_angles: tuple[float, ...]
     walls: tuple[float, ...]
+    turns: bool = True
 
     @property
     def thick(self) -> bool:
         return self.walls[-1] > 0
+
+    @property
+    def has_aperture(self) -> bool:
+        return self.half_angles[-1] > 0
 
     @property
     def sides(self) -> int:
@@ -51,19 +59,19 @@ class Domain:
     @property
     def box(self) -> Floats:
         """The least cell and the greatest."""
-        return np.array([(axis[0], axis[-1]) for axis in (self.radii, self.half_angles, self.walls, (0, math.tau))]).T
+        axes = self.radii, self.half_angles, self.walls, (0, math.tau if self.turns else 0)
+        return np.array([(axis[0], axis[-1]) for axis in axes]).T
 
     @property
     def text(self) -> str:
-        walls = "thin walls"
-        if self.thick:
-            walls = f"walls from 0 to {THICKEST_WALL:g} of the radius with the slit at most {WIDEST_SLIT:g} of the "
-            walls += "inner diameter"
-        least, most = (f"pi/{math.pi / self.half_angles[end]:.0f}" for end in (0, -1))
-        return (
-            f"radius {self.radii[0]:g} to {self.radii[-1]:g} of the distance between neighbours, half_angle {least} to "
-            f"{most}, {walls}, any orientation, the whole zone with its edge"
-        )
+        parts = [f"radius {self.radii[0]:g} to {self.radii[-1]:g} of the distance between neighbours"]
+        if self.has_aperture:
+            least, most = (f"pi/{math.pi / self.half_angles[end]:.0f}" for end in (0, -1))
+            thick = f"walls from 0 to {THICKEST_WALL:g} of the radius with the slit at most {WIDEST_SLIT:g} of the "
+            parts += [f"half_angle {least} to {most}", f"{thick}inner diameter" if self.thick else "thin walls"]
+        else:
+            parts.append("no aperture")
+        return ", ".join([*parts, "any orientation", "the whole zone with its edge"])
 
     def shape(self, row: Sequence[float]) -> Shape:
         radius, half_angle, wall, orientation = map(float, row)
@@ -71,7 +79,7 @@ class Domain:
             "radius": radius * self.lattice.shortest,
             "half_angle": half_angle,
             "orientation": orientation,
-            "neck_aspect": wall * thickest_wall(half_angle) / (2 * half_angle),
+            "neck_aspect": wall * thickest_wall(half_angle) / (2 * half_angle) if wall else 0.0,
             "period": 1.0,
         }
 
@@ -84,6 +92,8 @@ class Domain:
 
 
 def domain_of(options: Options) -> Domain:
+    if options.widest_aperture == 0:
+        return Domain(options.lattice, _RADII, (0.0,), (0.0,))
     radii, angles = (_SMALL_RADII, _NARROW_ANGLES) if options.true_wall and options.uniform else ((), ())
     return Domain(options.lattice, radii + _RADII, angles + _HALF_ANGLES, _WALLS if options.thick else _WALLS[:1])
 

@@ -40,6 +40,8 @@ class ModelErrors(Errors):
         The median error in each part of the zone, or of the gap.
     bound, may_miss
         What `worst` was held to, if anything, and the share of the samples that may then be `missing`.
+    unsolved, why_unsolved
+        The samples at which the model itself has no such band, and the reason. They too are among `samples` only.
     """
 
     model: str
@@ -49,6 +51,8 @@ class ModelErrors(Errors):
     profile: dict[str, float | None] = field(default_factory=dict)
     bound: float | None = None
     may_miss: float = 0.0
+    unsolved: list[Place] = field(default_factory=list)
+    why_unsolved: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,29 +68,57 @@ class Run:
 class Limit:
     """The error of k as k → 0 in one way, and the power of k that the last two errors show.
 
-    An error is None without a root, and 0 if it is too small for the digits in use. Then there is no `order`.
+    An error is None without a root, and 0 if it is too small for the digits in use.
+
+    Attributes
+    ----------
+    where
+        The last sample.
+    floor, of_tables
+        If the last error is below `floor` there is no `order`. It is set by the digits, or by the law's tables.
+    unsolved
+        Whether it is the system that lacks a root.
     """
 
     name: str
     wavenumbers: list[float]
     errors: list[float | None]
     order: float | None
+    where: Place | None = None
+    floor: float | None = None
+    unsolved: bool = False
+    of_tables: bool = False
+
+    @property
+    def lacks_root(self) -> bool:
+        """Whether the law lacks a root that the system has."""
+        return None in self.errors and not self.unsolved
+
+    @property
+    def exact(self) -> bool:
+        """Whether the law equals the system to all the digits in use."""
+        return self.errors[-1] == 0 and not self.of_tables
 
 
 @dataclass(frozen=True)
 class Convergence:
-    """The order that the law must have, and the lowest that was observed."""
+    """The power of k that the error must fall as, with the `reason`, and the lowest that was observed.
 
-    passed: bool
+    `passed` is None if the order could not be measured. Each of the `limits` is the worst from a number of `starts`.
+    """
+
+    passed: bool | None
     expected: int
     observed: float | None
     model: str
     limits: list[Limit]
+    reason: str = ""
+    starts: int = 1
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome of one kind of check, in a line of `text`. `passed` is None if it was measured, and not judged."""
+    """The outcome of one kind of check, in a line of `text`. `passed` is None if nothing was judged."""
 
     passed: bool | None
     text: str

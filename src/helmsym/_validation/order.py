@@ -4,121 +4,211 @@ Against the converged system the error stops at the floor of the law's truncatio
 """
 
 import math
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import pairwise, product
 
 from helmsym._laws.law import Law, record_of
+from helmsym._symbolic.system import symmetric_matrix
 from helmsym._validation.accuracy import solve
-from helmsym._validation.domain import Ranges, Shape, cell_of
+from helmsym._validation.claim import claim_of
+from helmsym._validation.domain import Ranges, Shape, cell_of, domain_of
 from helmsym._validation.findings import Convergence, Limit, rounded
+from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, spread_starts, usual_start
 from helmsym._validation.precise import Number, PreciseLaw, Vector
-from helmsym._validation.system import SUPPLIED, PreciseSystem, System
-from helmsym._validation.verdicts import ORDER_SLACK
-from helmsym.symbols import theta_ap
+from helmsym._validation.system import System, read_system
+from helmsym._validation.tabulated import with_tables
+from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
 
-Case = tuple[Shape, Vector]
-Truth = Callable[[Shape, Vector], Number | None]
+Root = Callable[[Shape, Vector, int], Number | None]  # band 1, to so many digits
 
 _TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is tried against
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
+_NARROWING = 1e-8  # a true neck that is this narrow is a point aperture, which the reference solves to any digits
+_WIDE_NECK = {"half_angle": math.pi / 12, "neck_aspect": 0.5}
+_MOST_DIGITS_AT_FIRST = 60
+_SHORTENINGS = (1, 4, 16, 64)  # of the Bloch vectors, until the order has settled
+# The most between the orders that the first two errors and the last two show; and that, if both are too low.
+_SETTLED, _SETTLED_LOW = 0.05, 0.3
 
 
 def convergence(
     law: Law, progress: Callable[[str], None], ranges: Ranges, system: System | None = None, order: int | None = None
 ) -> Convergence:
-    # The paper's first-order law keeps only some terms of order b², so its error is of that order too.
-    expected = 2 + ((law.order or 0) if order is None else order)
-    digits = max(4 * expected + 10, 30 * bool(record_of(law).options.own))
-    tabulated = record_of(law).options.tabulated and not system
-    digits = 18 if tabulated else digits
-    precise, cases = PreciseLaw(law, max(50, 2 * digits)), _cases(law, ranges)
-    truth: Truth
+    """For each way to the limit, the lowest order from any start counts."""
+    options, claim = record_of(law).options, claim_of(law, order)
+    domain = system.domain if system else domain_of(options)
+    usual = usual_start(domain, ranges)
+    starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
+    starts += spread_starts(domain, ranges) if options.own else []
+    digits = max(4 * claim.power + 10, 30 if options.own else 0)
+    gauge = _Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
+
+    limits: list[Limit] = []
     if system:
-        solved = PreciseSystem(system, digits)
-        model, truth = SUPPLIED, lambda shape, vector: solved.band(shape, [vector])[0]
+        model, truth = system.name, _in_system(law, system)
     else:
-        truncation, modes = _indices(law, precise, cases["in a fixed cell"][-1])
+        truncation, modes = _indices(law, gauge, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
         model = f"the symmetric form at truncation L = {truncation}, with {aperture}"
-        model += " for narrow slits, down to the error of the law's tables" * tabulated
-        model += " (for a law of another system, pass it as system=)" * bool(record_of(law).options.own)
-        truth = _symmetric(law, truncation, modes, digits)
+        model += " (for a law of another system, pass it as system=)" * bool(options.own)
+        truth = _in_our_system(law, truncation, modes)
+        if options.tabulated:
+            progress("the law's tables as k → 0")
+            limits += _against_true_necks(law, gauge, usual, truncation)
+    if truth:
+        model += f", and {OWN_TABLES}" * options.tabulated
+        for path in paths_of(law):
+            found = []
+            for number, start in enumerate(starts, start=1):
+                progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
+                found.append(gauge.settled(path, start, truth, digits))
+            limits += _lowest(found)
+    return _judged(limits, claim.power, model, claim.reason, len(starts))
 
-    limits = []
-    for name, steps in cases.items():
-        progress(f"order as k → 0, {name}")
-        limits.append(_limit(name, steps, precise, truth, 10.0 ** (4 - digits), _TABLE_FLOOR * tabulated))
-    if tabulated and law.aperture_modes:
-        limits.append(_in_a_true_neck(law, precise, cases["in a fixed cell"]))
+
+def _in_system(law: Law, system: System) -> Root | None:
+    """The roots to measure against. None if the error of the law's tables cannot be set aside."""
+    if not record_of(law).options.tabulated:
+        return system.first_band
+    matrix = with_tables(system.matrix, law.definitions)
+    return None if matrix is None else read_system(matrix, law).first_band
+
+
+def _in_our_system(law: Law, truncation: int, modes: int) -> Root | None:
+    """As `_in_system`, for the symmetric form. The reference solves it, unless it must be given the law's tables."""
+    if not record_of(law).options.tabulated:
+        return _symmetric(law, truncation, modes)
+    if not modes:
+        return None
+    matrix = symmetric_matrix(truncation, lattice=law.lattice, aperture_modes=modes, thick=True)
+    return _in_system(law, read_system(matrix, law))
+
+
+def _judged(limits: list[Limit], expected: int, model: str, reason: str, starts: int) -> Convergence:
+    """A law passes only by an order that was seen, or by equalling its system to all the digits that were tried."""
     observed = min((limit.order for limit in limits if limit.order is not None), default=None)
-    rooted = not any(None in limit.errors for limit in limits)
-    passed = rooted and (observed is None or observed > expected - ORDER_SLACK)
-    return Convergence(passed, expected, observed if rooted else None, model, limits)
+    passed: bool | None
+    if any(limit.lacks_root for limit in limits):
+        passed, observed = False, None
+    elif observed is not None and observed <= expected - ORDER_SLACK:
+        passed = False
+    elif any(limit.unsolved for limit in limits):
+        passed = None
+    else:
+        passed = True if observed is not None or any(limit.exact for limit in limits) else None
+    return Convergence(passed, expected, observed, model, limits, reason, starts)
 
 
-def _in_a_true_neck(law: Law, precise: PreciseLaw, cases: list[Case]) -> Limit:
-    """Only a wide neck tries the aperture modes. There the tables' error does not fade, and hides the order."""
-    wide = [(shape | {"half_angle": math.pi / 12, "neck_aspect": 0.5}, vector) for shape, vector in cases]
-    truth = _symmetric(law, law.truncation, law.aperture_modes, 7)
-    return _limit("in a fixed cell with a wide neck", wide, precise, truth, _TABLE_FLOOR, 0)
+def _lowest(found: list[Limit]) -> list[Limit]:
+    """The worst of one path's limits, and one in which the system has no root, if there is any."""
+
+    def height(limit: Limit) -> float:
+        return -math.inf if limit.lacks_root else math.inf if limit.order is None else limit.order
+
+    solved = sorted((limit for limit in found if not limit.unsolved), key=height)
+    return solved[:1] + [limit for limit in found if limit.unsolved][:1]
 
 
-def _symmetric(law: Law, truncation: int, modes: int, digits: int) -> Truth:
+@dataclass(frozen=True)
+class _Gauge:
+    """Measures a law, which `precise` gives at any digits, on a lattice of this `spacing`, against the `power` due."""
+
+    precise: Callable[[int], PreciseLaw]
+    spacing: float
+    power: int
+
+    def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
+        return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
+
+    def settled(self, path: Path, start: Start, truth: Root, digits: int) -> Limit:
+        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them."""
+        for shortening in _SHORTENINGS:
+            cases = path.cases(start, self.spacing, shortening)
+            first = min(digits, _MOST_DIGITS_AT_FIRST)
+            limit = self.limit(path.name, cases, truth, first)
+            if limit.exact:
+                limit = self.limit(path.name, cases, truth, max(digits, 2 * first))
+            if not all(limit.errors):
+                break
+            earlier, later = _orders(limit.wavenumbers, limit.errors)
+            too_low = max(earlier, later) <= self.power - ORDER_SLACK
+            if abs(later - earlier) < (_SETTLED_LOW if too_low else _SETTLED):
+                break
+        return limit
+
+    def limit(self, name: str, cases: list[Case], truth: Root, digits: int) -> Limit:
+        noise = 10.0 ** (2 - digits)
+        wavenumbers, errors, unsolved = [], [], False
+        for shape, vector in cases:
+            right, k = truth(shape, vector, digits), self.root(shape, vector, digits)
+            unsolved |= right is None
+            wavenumbers.append(float(right or k or math.hypot(*vector)))
+            error = None if k is None or right is None else float(abs(k / right - 1))
+            errors.append(0.0 if error is not None and error < noise else error)
+        order = None
+        if None not in errors and errors[-1]:
+            order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
+        shape, (kx, ky) = cases[-1]
+        shown = [error and rounded(error) for error in errors]
+        return Limit(
+            name, list(map(rounded, wavenumbers)), shown, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved
+        )
+
+
+def _orders(wavenumbers: list[float], errors: list[Number]) -> list[float]:
+    """The power of k from each error to the next."""
+    steps = zip(pairwise(wavenumbers), pairwise(errors), strict=True)
+    return [math.log(before / after, longer / shorter) for (longer, shorter), (before, after) in steps]
+
+
+def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) -> Iterator[Limit]:
+    """A law's tables against the reference's own neck. An error that is above theirs must fall at the law's order.
+
+    Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
+    """
+    for path in paths_of(law):
+        narrowed = [
+            (shape | {"half_angle": _NARROWING * shape["half_angle"]}, vector)
+            for shape, vector in path.cases(start, gauge.spacing)
+        ]
+        limit = gauge.limit(f"against a true, narrow neck, {path.name}", narrowed, _symmetric(law, truncation, 0), 18)
+        shape, _ = narrowed[-1]
+        size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
+        yield _above(limit, _TABLE_FLOOR * size)
+    if law.aperture_modes:
+        cases = FIXED.cases(replace(start, shape=start.shape | _WIDE_NECK), gauge.spacing)
+        truth = _symmetric(law, truncation, law.aperture_modes)
+        yield _above(gauge.limit(f"against a true, wide neck, {FIXED.name}", cases, truth, 10), _TABLE_FLOOR)
+
+
+def _above(limit: Limit, floor: float) -> Limit:
+    """An error that the tables may bring shows no order."""
+    last = limit.errors[-1]
+    return replace(limit, floor=rounded(floor), order=limit.order if last and last > floor else None, of_tables=True)
+
+
+def _symmetric(law: Law, truncation: int, modes: int) -> Root:
     lattice = record_of(law).lattice
-    return lambda shape, vector: solve(cell_of(shape, lattice), vector, 1, truncation, digits, "symmetric", modes)
+    return lambda shape, vector, digits: solve(
+        cell_of(shape, lattice), vector, 1, truncation, digits, "symmetric", modes
+    )
 
 
-def _indices(law: Law, precise: PreciseLaw, case: Case) -> tuple[int, int]:
+def _indices(law: Law, gauge: _Gauge, start: Start) -> tuple[int, int]:
     """The law's truncation and aperture modes. A user's relation does not state them, so they are the nearest."""
     if not record_of(law).options.own:
-        return law.truncation, 0 if law.thick else law.aperture_modes
-    (k,) = precise.band(case[0], [case[1]])
+        return law.truncation, law.aperture_modes
+    case = FIXED.cases(start, gauge.spacing)[-1]
+    k = gauge.root(*case, 20)
     if k is None:
         return 1, 0
 
     def distance(indices: tuple[int, int]) -> Number:
-        return abs(k - _symmetric(law, *indices, 20)(*case))
+        return abs(k - _symmetric(law, *indices)(*case, 20))
 
     modes = _MODES[:1] if law.thick else _MODES
     best = min(product([3], modes), key=distance)
     best = min(product(_TRUNCATIONS, best[1:]), key=distance)
     return min(product(best[:1], modes), key=distance)
-
-
-def _cases(law: Law, ranges: Ranges) -> dict[str, list[Case]]:
-    """For each way to the limit, three cells and Bloch vectors. Each vector is half the last.
-
-    In a fixed cell the resonance fades as k², which would hide a fault in its terms. It stays of order 1 if the
-    aperture closes, or the neck lengthens, as k falls: the limit in which the laws are derived.
-    """
-    spacing = record_of(law).lattice.shortest
-    parameters = {name: low + 0.618 * (high - low) for name, (low, high) in ranges.items()}  # no special value
-    # A true neck that is this narrow is a point aperture, which the reference solves to any number of digits.
-    narrowing = 1e-8 if record_of(law).options.tabulated else 1
-
-    def case(length: float, half_angle: float, neck_aspect: float = 0.0) -> Case:
-        shape = {"radius": 0.3 * spacing, "half_angle": half_angle, "orientation": 0.4, "neck_aspect": neck_aspect}
-        vector = length / spacing * math.cos(1.1), length / spacing * math.sin(1.1)  # on no mirror line of the cell
-        return shape | {"period": 1.0} | parameters, vector
-
-    cases = {"in a fixed cell": [case(0.04 / n, narrowing * math.pi / 12) for n in (1, 2, 4)]}
-    if not any(part.has(theta_ap) for part in (law.relation, *law.definitions.values())):
-        return cases  # a user's law that leaves the resonance out
-    cases["with b² log(half_angle) fixed"] = [case(0.32 / n, 2 * math.exp(-40 * n * n)) for n in (1, 2, 4)]
-    if law.thick:
-        necks = [case(0.04 / n, narrowing * 6e-5 / n**2, 2000 * n * n) for n in (1, 2, 4)]
-        cases["with b² neck_aspect and the wall's thickness fixed"] = necks
-    return cases
-
-
-def _limit(name: str, cases: list[Case], precise: PreciseLaw, truth: Truth, noise: float, of_tables: float) -> Limit:
-    wavenumbers, errors = [], []
-    for shape, vector in cases:
-        right, (k,) = truth(shape, vector), precise.band(shape, [vector])
-        wavenumbers.append(float(right or k or math.hypot(*vector)))
-        floor = noise + of_tables * (wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
-        error = None if k is None or right is None else float(abs(k / right - 1))
-        errors.append(error and error * (error > floor))
-    before, last = errors[-2:]
-    order = round(math.log((before or floor) / last, wavenumbers[-2] / wavenumbers[-1]), 2) if last else None
-    return Limit(name, [rounded(k) for k in wavenumbers], [error and rounded(error) for error in errors], order)

@@ -1,5 +1,6 @@
 """Band 1 of a relation in many digits, found without help from the generated code."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -20,6 +21,8 @@ Vector = tuple[float, float]
 _TRUST = 0.02  # how far a root may lie from its prediction, and still be the same branch
 _SHORTEST_STEP = 1e-4
 _START = 1e-3  # of the way to the zone's edge; the band is straight up to here
+_APART = 1e-13  # two roots that are nearer than this, on the real axis or off it, are one double root
+_NEAR = 1e-4  # rounding in the code's derivatives grows as the inverse of the distance to the next root
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
@@ -63,8 +66,32 @@ class Relation(ABC):
         return roots
 
     def polished(self, shape: Shape, vector: Vector, guess: float) -> Number | None:
-        """The root next to `guess`, on whatever band."""
-        return self._root(self.curve(shape, *vector), self.ctx.mpf(guess), None, self._small)[0]
+        """The root next to `guess`, on whatever band. Each step is to the root of a parabola, so it may be double."""
+        curve, k = self.curve(shape, *vector), self.ctx.mpf(guess)
+        for _ in range(60):
+            value, slope, bend = self._parabola(curve, k)
+            spread = self.ctx.sqrt(slope**2 - 4 * value * bend)
+            divisor = max(slope + spread, slope - spread, key=abs)
+            if not abs(divisor) > 0:
+                return k if value == 0 else None
+            step = 2 * value / divisor
+            k *= 1 - step.real
+            if not abs(k / guess - 1) < _TRUST:
+                return None
+            if abs(step.real) < self._small:
+                return k if abs(step) < _APART else None  # otherwise the root is off the real axis
+        return None
+
+    def is_double(self, shape: Shape, vector: Vector, k: Number) -> bool:
+        """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""
+        _, slope, bend = self._parabola(self.curve(shape, *vector), k)
+        return bool(abs(slope) < _NEAR * abs(bend))
+
+    def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:
+        """The coefficients of 1, x and x² in curve(k (1 + x))."""
+        x = self.ctx.cbrt(self.ctx.eps)
+        below, here, above = (curve(k * (1 + side * x)) for side in (-1, 0, 1))
+        return here, (above - below) / (2 * x), (above - 2 * here + below) / (2 * x * x)
 
     def _long_wave(self, curve: Curve, length: Number) -> tuple[Number | None, Number]:
         """The lowest root at a short Bloch vector, and the relation's slope there.
@@ -72,16 +99,16 @@ class Relation(ABC):
         The scan closes in on the light line k = length from each side, because the relation may have a pole there.
         """
         gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
-        below = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
-        for speeds in (below, [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]):
-            for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
-                if (first * second.conjugate()).real < 0:
-                    for _ in range(7):
-                        middle = (low + high) / 2
-                        low, high = (middle, high) if (curve(middle) * first.conjugate()).real > 0 else (low, middle)
-                    root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
-                    if root is not None:  # otherwise the sign changed at a pole
-                        return root, slope
+        speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
+        speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
+        for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
+            if (first * second.conjugate()).real < 0:
+                for _ in range(7):
+                    middle = (low + high) / 2
+                    low, high = (middle, high) if (curve(middle) * first.conjugate()).real > 0 else (low, middle)
+                root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
+                if root is not None:  # otherwise the sign changed at a pole
+                    return root, slope
         return None, None
 
     def _root(self, curve: Curve, guess: Number, along: Number | None, tolerance: Number) -> tuple[Any, Any]:
@@ -123,13 +150,11 @@ class PreciseLaw(Relation):
     def derivatives(self, shape: Shape, k: Number, vector: Vector) -> dict[str, Number]:
         """dk/d(each argument but the period) at a root, by implicit differentiation.
 
-        At a thin wall, neck_aspect is left out.
+        At a thin wall, that by neck_aspect is from above. It is infinite if the quotient of differences keeps growing.
         """
         start = {"k": k, "kx": vector[0], "ky": vector[1], **shape}
         sizes = {name: abs(value) or 1 for name, value in start.items()} | {"kx": k, "ky": k, "orientation": 1}
         del sizes["period"]
-        if not shape["neck_aspect"]:
-            del sizes["neck_aspect"]
 
         def value(point: dict[str, Number]) -> Number:
             return self.curve({name: point[name] for name in shape}, point["kx"], point["ky"])(point["k"])
@@ -137,7 +162,13 @@ class PreciseLaw(Relation):
         here = value(start)
         steps = {name: self._small * size for name, size in sizes.items()}
         slopes = {name: (value(start | {name: start[name] + step}) - here) / step for name, step in steps.items()}
-        return {name: -slope / slopes["k"] for name, slope in slopes.items()}
+        found = {name: -slope / slopes["k"] for name, slope in slopes.items()}
+        if not shape["neck_aspect"]:
+            step = self.ctx.sqrt(self._small)
+            rough = (here - value(start | {"neck_aspect": step})) / step / slopes["k"]
+            if abs(found["neck_aspect"]) > 1.01 * abs(rough):
+                found["neck_aspect"] = math.inf
+        return found
 
     def bloch_squared(self, shape: Shape, k: float, direction: float) -> tuple[Number, Number]:
         """|Bloch vector|² of a relation that is linear in it, and its derivative with respect to log k²."""

@@ -53,13 +53,14 @@ def random_rays(law: Law, ranges: Ranges, count: int) -> list[Ray]:
 def code_rays(law: Law, ranges: Ranges) -> list[Ray]:
     """Some of the domain's cells, and others that try only the code: extreme sizes and necks, and other periods."""
     record = record_of(law)
-    extremes = [(0.05, 0.2, 0.0, 0.05), (0.45, 1e-6, 0.0, 7.0), (0.3, min(1.5, record.widest_aperture), 0.0, 1.0)]
+    extremes = [(0.05, 0.2, 0.0, 0.05), (0.45, 0.0 if record.takes_solid else 1e-6, 0.0, 7.0), (0.3, 1.5, 0.0, 1.0)]
     if law.thick:
         extremes += [(0.3, 0.1, 1e-9, 1.0), (0.25, 0.05, 4.0, 0.3), (0.35, 0.005, 30.0, 1.0)]
     usual = random_rays(law, ranges, 5 + len(extremes))
     rays = corner_rays(law, ranges)[3:] + usual[:5]
     for ray, (radius, half_angle, neck, period) in zip(usual[5:], extremes, strict=True):
         radius *= record.lattice.shortest * period
+        half_angle = min(half_angle, record.widest_aperture)
         shape = ray.shape | {"radius": radius, "half_angle": half_angle, "neck_aspect": neck, "period": period}
         rays.append(Ray(shape, ray.at(1 / period), ray.fraction))
     return rays

@@ -17,7 +17,7 @@ from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.constants import exact_area
-from helmsym._validation.domain import Ranges, Shape, domain_of
+from helmsym._validation.domain import Domain, Ranges, Shape, domain_of
 from helmsym._validation.findings import ModelErrors, Place, summarise
 from helmsym._validation.precise import Curve, Number, PreciseLaw, Relation
 from helmsym._validation.samples import corner_rays, random_rays
@@ -38,6 +38,15 @@ class System:
 
     formula: Formula
     lattice: Lattice
+    domain: Domain
+    name: str = SUPPLIED
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return self.formula.relation.arg
+
+    def first_band(self, shape: Shape, vector: tuple[float, float], digits: int) -> Number | None:
+        return PreciseSystem(self, 2 * digits).band(shape, [vector])[0]
 
 
 def read_system(system: object, law: Law) -> System:
@@ -65,7 +74,9 @@ def read_system(system: object, law: Law) -> System:
         basis = [float(part) for part in call.args[-4:]]
         if not record.lattice.same_as(as_lattice([basis[:2], basis[2:]])):
             raise InputError(f"system has the lattice sums of another lattice than the law's, {law.lattice!r}")
-    return System(Formula(sp.Determinant(matrix), law.definitions, (), law.parameters), record.lattice)
+    return System(
+        Formula(sp.Determinant(matrix), law.definitions, (), law.parameters), record.lattice, domain_of(record.options)
+    )
 
 
 class PreciseSystem(Relation):

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 
 from helmsym._laws.error_map import NOISE, rounded_up
-from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run, Verdict
+from helmsym._validation.findings import NOT_ASKED, Convergence, Limit, ModelErrors, Run, Verdict
 
-ORDER_SLACK = 0.5  # orders are even, so a wrong term costs 2
+ORDER_SLACK = 0.5  # a wrong term costs a whole order or more
+OWN_TABLES = "the constants of the law's own tables"
 
 
 def verdicts(
@@ -38,16 +39,30 @@ def _code(tolerance: float, targets: Mapping[str, Run]) -> Verdict:
 
 
 def _order(convergence: Convergence) -> Verdict:
-    observed, expected, limits = convergence.observed, convergence.expected, convergence.limits
-    if lost := [limit.name for limit in limits if None in limit.errors]:
-        text = f"no root as k → 0 {lost[0]}, against {convergence.model}"
-    elif observed is None:
-        text = f"as k → 0 the error falls below what can be measured, against {convergence.model}"
+    observed, limits, model = convergence.observed, convergence.limits, convergence.model
+    due = f"{convergence.expected} is due" + f" ({convergence.reason})" * bool(convergence.reason)
+    seen = "" if observed is None else f"{observed + 0.0:.2f} as k → 0, where {due}"
+    if lost := [limit for limit in limits if limit.lacks_root]:
+        text = f"no root as k → 0 {_way(lost[0])}, against {model}"
+    elif convergence.passed is False:
+        text = f"{seen}, {_way(next(limit for limit in limits if limit.order == observed))}, against {model}"
+    elif unsolved := [limit for limit in limits if limit.unsolved]:
+        text = f"NOT MEASURED {_way(unsolved[0])}, where {model} has no root" + f"; elsewhere {seen}" * bool(seen)
+    elif seen:
+        text = seen + ", with the error of its tables set aside" * model.endswith(OWN_TABLES)
+    elif floors := [limit.floor for limit in limits if limit.exact and limit.floor]:
+        text = f"as k → 0 it equals {model}, to {max(floors):g}"
     else:
-        text = f"{observed + 0.0:.2f} as k → 0, where {expected} is due"
-        if not convergence.passed:
-            text += f", {next(limit.name for limit in limits if limit.order == observed)}, against {convergence.model}"
+        text = f"NOT MEASURED, since the error of the law's tables hides it, against {model}"
     return Verdict(convergence.passed, text)
+
+
+def _way(limit: Limit) -> str:
+    """The limit's name, and the values of any parameters, which follow the period."""
+    names = list(limit.where or ())
+    parameters = names[names.index("period") + 1 :] if names else []
+    values = ", ".join(f"{name} = {limit.where[name]:.4g}" for name in parameters if limit.where)
+    return f"{limit.name} at {values}" if values else limit.name
 
 
 def _accuracy(bands: Sequence[ModelErrors]) -> Verdict:

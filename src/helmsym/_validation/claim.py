@@ -1,0 +1,89 @@
+"""The power of k at which a law's error must fall, and why."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import sympy as sp
+
+from helmsym._laws.law import Law, record_of
+from helmsym._symbolic.formula import needed_symbols
+from helmsym._symbolic.longwave import resonance_factor
+from helmsym._validation.limits import held_groups
+from helmsym.symbols import b, f_eps, nu, theta_ap
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A law of order N has an error of the `power` N + 2, or N + 1 if it is a series with odd powers of b too."""
+
+    power: int
+    reason: str
+
+
+def claim_of(law: Law, given: int | None) -> Claim:
+    """`given` is the order that the caller claims, if any."""
+    if record_of(law).options.paper_name and given is None:
+        return Claim(2, "the paper's laws keep only some terms in b², so count as order 0")
+    powers = _powers_of_b(law) if record_of(law).options.own else set()
+    if given is not None:
+        order, reason = given, f"order {given} was claimed"
+    elif law.order is not None:
+        order, reason = law.order, f"it was derived to order {law.order}"
+    elif doubt := _doubt(law, powers):
+        order, reason = 0, f"order 0 is taken, since {doubt}; order= claims more"
+    else:
+        order = max(powers)
+        reason = f"order {order} is taken from its highest power of b"
+        reason += "; order= claims less" * bool(order)
+    has_odd_terms = any(power % 2 for power in powers if power <= order)
+    return Claim(order + (1 if has_odd_terms else 2), reason)
+
+
+def _doubt(law: Law, powers: set[int]) -> str | None:
+    """Why the highest power of b in a user's relation may not be its order."""
+    if not powers:
+        return "it is not written as a series in b"
+    if max(powers) == 0:
+        return None
+    definitions = law.definitions
+    used = needed_symbols(law.relation.free_symbols, definitions)
+    meanings = [definitions[symbol] for symbol in used if symbol in definitions]
+    if f_eps in used or resonance_factor() in meanings:
+        return "a law in the paper's f_eps may keep only some terms in b²"
+    logarithms = set().union(*(part.atoms(sp.log) for part in (law.relation, *meanings)))
+    if not held_groups(law) and (nu in used or any(part.has(theta_ap) for part in logarithms)):
+        return "its terms in b² log(half_angle) may count as order 0 or as order 2"
+    return None
+
+
+def _powers_of_b(law: Law) -> set[int]:
+    """The powers of b in the relation, counted from the lowest. There are none unless it is written as a series.
+
+    A group that is held fixed counts as b⁰, and so does log b. A product of two series is not taken for one, since
+    its highest terms are incomplete.
+    """
+    definitions, held = law.definitions, held_groups(law)
+
+    @cache
+    def powers(node: sp.Basic) -> set[int]:
+        if node in definitions and node not in held:
+            return powers(definitions[node])
+        if node.is_Atom:
+            return {int(node == b)}
+        parts = [powers(part) for part in (node.arg if isinstance(node, sp.Determinant) else node.args)]
+        if all(part == {0} for part in parts):
+            return {0}
+        if not all(parts):
+            return set()
+        if node.is_Add:
+            return set().union(*parts)
+        series_count = sum(len(part) > 1 for part in parts)
+        if node.is_Mul and series_count <= 1:
+            return {sum(choice) for choice in product(*parts)}
+        if node.is_Pow and node.exp.is_Integer and not series_count:
+            return {power * int(node.exp) for power in parts[0]}
+        return {0} if isinstance(node, sp.log) and not series_count else set()
+
+    found = powers(law.relation)
+    return {power - min(found) for power in found}
