@@ -11,13 +11,20 @@ from helmsym._solver.jit import Complexes, Floats, entry, kernel
 _DIGITS = 36.0  # terms below e^(−_DIGITS) are dropped
 
 
-def ewald_sums(basis: Complexes, k: Floats, blochs: Complexes, order: int, out: Complexes) -> None:
-    """Fill the rows of `out` with S₀ … S_order, for folded Bloch vectors and a reduced basis."""
-    _sums(basis, k, blochs, np.empty(2 * order + 60), np.empty(order + 2), out)
+def ewald_sums(
+    basis: Complexes, k: Floats, blochs: Complexes, order: int, out: Complexes, scaled: bool = False
+) -> None:
+    """Fill the rows of `out` with S₀ … S_order, for folded Bloch vectors and a reduced basis.
+
+    If `scaled`, each is multiplied by (kd/2)^l/l!, with d the distance between neighbours, and none overflows.
+    """
+    _sums(basis, k, blochs, scaled, np.empty(2 * order + 60), np.empty(order + 2), out)
 
 
 @entry
-def _sums(basis: Complexes, ks: Floats, blochs: Complexes, integrals: Floats, terms: Floats, out: Complexes) -> None:
+def _sums(
+    basis: Complexes, ks: Floats, blochs: Complexes, scaled: bool, integrals: Floats, terms: Floats, out: Complexes
+) -> None:
     nearest, orders = min(abs(basis[0]), abs(basis[1])), out.shape[1]
     for row in range(len(ks)):
         k, bloch, sums = ks[row], blochs[row], out[row]
@@ -37,7 +44,7 @@ def _sums(basis: Complexes, ks: Floats, blochs: Complexes, integrals: Floats, te
             low = high
         scale = 1.0
         for l in range(1, orders):  # from σ_l, whose size is near 1 at high orders
-            scale *= 2 * l / (k * nearest)
+            scale *= 1.0 if scaled else 2 * l / (k * nearest)
             turned = sums[l] * (1j if l & 1 else 1.0) * (-1.0 if l & 2 else 1.0)
             sums[l] = complex(turned.real * scale, turned.imag * scale)
 

@@ -3,15 +3,18 @@
 SymPy knows nothing of J and Y but their derivatives and values, so it never rewrites an equation of the paper.
 """
 
+import math
+from collections.abc import Callable
 from functools import lru_cache
-from math import comb, factorial
 from typing import Any, ClassVar
 
 import gmpy2
+import numpy as np
 import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.numerical import Numerical, context
+from helmsym._symbolic.ratios import LARGEST_ARGUMENT, Numbers, tail
 
 FINEST_ANGLE = 12  # an angle is a whole number of turns over at most this
 
@@ -130,34 +133,69 @@ def period_of(angle: sp.Expr) -> int:
     return int(turns.q)
 
 
+def _as_turns(angle: float) -> tuple[int, int] | None:
+    """p and q, if the angle is 2π p/q."""
+    turns = angle / math.tau
+    periods = (q for q in range(1, FINEST_ANGLE + 1) if abs(q * turns - round(q * turns)) < 1e-12)
+    return next(((round(q * turns), q) for q in periods), None)
+
+
+def where_defined(function: Callable[[Numbers], Numbers], x: Any, largest: float) -> Any:
+    """A function of a flat array at those `x` whose size is between 0 and `largest`, and NaN at the rest."""
+    points = np.asarray(x) * 1.0
+    inside = (np.abs(points) > 0) & (np.abs(points) < largest)
+    chosen = points[inside]
+    with np.errstate(under="ignore"):
+        found = function(chosen if np.all(chosen.real > 0) else chosen + 0j)
+    values = np.full(points.shape, np.nan, found.dtype)
+    values[inside] = found
+    return values[()]
+
+
 class Tail(Numerical):
     """``(L, x, angle)``: the sum over n > L of cos(n · angle) [Zₙ(x)/(x Zₙ′(x)) − its limit ±1/n as x → 0]."""
 
     nargs = 3
     singular: ClassVar[bool]
+    largest_argument = LARGEST_ARGUMENT
 
     @classmethod
     def _value(cls, mp: Any, *arguments: Any) -> Any:
         """The partial sums at whole periods of the cosine have a series in 1/n, which is extrapolated to 0."""
         last, x, angle = int(arguments[0]), arguments[1], arguments[2]
-        turns = float(angle / (2 * mp.pi))
-        periods = [q for q in range(1, FINEST_ANGLE + 1) if abs(q * turns - round(q * turns)) < 1e-12]
-        if not periods or not 0 < abs(x) < 1000:
+        fraction = _as_turns(float(angle))
+        if fraction is None or not 0 < abs(x) < LARGEST_ARGUMENT:
             return None
-        period, degree = periods[0], mp.prec // 5 + 4
+        turn, period = fraction
+        degree = mp.prec // 5 + 4
         first = 2 * degree + last + 4 * int(abs(x))
         wide = context(mp.prec + 64 * (degree // 12 + 1))  # the weights alternate, and reach 2^(4 degree)
-        terms = cls._terms(wide, wide.convert(x), period * (first + degree))
-        cosines = [wide.cospi(wide.mpf(2 * r * round(period * turns)) / period) for r in range(period)]
+        terms = cls.terms(wide, wide.convert(x), period * (first + degree))
+        cosines = [wide.cospi(wide.mpf(2 * r * turn) / period) for r in range(period)]
         partial, total = wide.zero, wide.zero
         for n in range(last + 1, len(terms)):
             partial += cosines[n % period] * terms[n]
             if n % period == 0 and (node := n // period - first) >= 0:
-                total += (-1) ** (degree - node) * comb(degree, node) * (first + node) ** degree * partial
-        return mp.convert(total / factorial(degree))
+                total += (-1) ** (degree - node) * math.comb(degree, node) * (first + node) ** degree * partial
+        return mp.convert(total / math.factorial(degree))
+
+    @classmethod
+    def _in_numpy(cls, *arguments: Any) -> Any:
+        last, x, angle = arguments
+        if np.ndim(last) or np.ndim(angle) or (fraction := _as_turns(float(np.real(angle)))) is None:
+            return super()._in_numpy(*arguments)
+        return where_defined(lambda points: tail(cls.singular, int(last), points, *fraction), x, LARGEST_ARGUMENT)
+
+    def denominators(self, highest: int) -> list[sp.Expr]:
+        """Functions whose zeros include every pole at which the `argument` is at most `highest`."""
+        return [(dY if self.singular else dJ)(n, self.argument) for n in range(int(self.args[0]) + 1, highest + 1)]
+
+    @property
+    def argument(self) -> sp.Expr:
+        return self.args[1]
 
     @staticmethod
-    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+    def terms(mp: Any, x: Any, count: int) -> list[Any]:
         """The brackets for n = 0 … count, of which the first is not used."""
         raise NotImplementedError
 
@@ -178,7 +216,7 @@ class JTail(Tail):
     singular = False
 
     @staticmethod
-    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+    def terms(mp: Any, x: Any, count: int) -> list[Any]:
         """x Jₙ₊₁/Jₙ recurs downwards from any start that is high enough."""
         ratio, terms = mp.zero, []
         for n in range(count + mp.prec // 4, 0, -1):
@@ -191,7 +229,7 @@ class YTail(Tail):
     singular = True
 
     @staticmethod
-    def _terms(mp: Any, x: Any, count: int) -> list[Any]:
+    def terms(mp: Any, x: Any, count: int) -> list[Any]:
         """x Yₙ₋₁/Yₙ recurs upwards."""
         ratio, terms = x * _bessel(mp, True, 0, x) / _bessel(mp, True, 1, x), [mp.zero]
         for n in range(1, count + 1):

@@ -1,12 +1,12 @@
-"""K⁰ of a thick resonator alone, on its true geometry, as a series in b². This is what the tables are fitted to.
+"""K⁰ of a thick resonator alone, on its true geometry, as a series in b² for the tables, and at any one b.
 
 The outer radius is 1. The neck has parallel walls at y = ±sin θ, and its mouths are arcs of the two circles. The
 unknowns are the fluxes through the mouths, in Legendre modes of σ, where y = ψ(σ) sin θ; the stretch ψ resolves the
 corners. Three operators turn flux into pressure: the outside's and the cavity's, which are sums over multipoles, and
 the neck's, from a Ritz element. Eliminating all but the first P Chebyshev moments of the outer flux leaves K⁰.
 
-The mirror symmetry parts the even modes from the odd. Everything is a power series in b², kept as an array whose first
-axis is the power, and is in double precision.
+The mirror symmetry parts the even modes from the odd. A power series in b² is kept as an array whose first axis is the
+power. Everything is in double precision.
 """
 
 import math
@@ -14,10 +14,15 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial, chebyshev, legendre
-from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
+from scipy.linalg import cho_factor, cho_solve, eigh, lu_factor, lu_solve
+from scipy.special import jv, jvp
 
 from helmsym._symbolic.higher.radial import inside_ratio, ratio_coefficient
+from helmsym._symbolic.ratios import brackets
 from helmsym._types import Floats
+
+LARGEST_B = 10  # of a direct solve
+HELD_ORDERS = 32  # from this n on, the terms of Y_n/(b Y_n′) from b²ⁿ on are below rounding
 
 _FLUX_MODES = 12  # of each parity
 _END_DEGREE, _MIDDLE_DEGREE = 13, 4  # along the neck
@@ -39,18 +44,99 @@ def resonator_series(half_angle: float, wall: float, modes: int, count: int) -> 
     for parity in range(min(modes, 2)):
         kept = np.arange(parity, modes, 2)
         out, inside = (side[:, parity::2, parity::2] for side in (outside, cavity))
-        # The unknowns are the outer flux, and its excess over the inner, which a thin wall makes small.
-        matrix = np.block([[out + inside, -inside], [-inside, inside]])
+        matrix = _both_sides(out, inside)
         neck, neck_area = _neck(half_angle, wall, parity, count + 1)
         pole = np.zeros_like(matrix[0])
-        if parity == 0:  # uniform pressure in the cavity and in the neck
-            inner_flux, excess = np.zeros((2, 2 * _FLUX_MODES))
-            inner_flux[[0, _FLUX_MODES]], excess[_FLUX_MODES] = (2, -2), 2
-            pole -= np.outer(inner_flux, inner_flux) / (1 - wall) ** 2 + np.pi * np.outer(excess, excess) / neck_area
+        if parity == 0:
+            pole -= _uniform_pressures(wall, neck_area)
         basis = _moment_basis(half_angle, kept)
         series = basis.T @ np.concatenate([pole[None], matrix + np.pi * neck]) @ basis
         result[:, kept[:, None], kept] = _eliminated(series, kept.size, parity == 0)
     return result
+
+
+class DirectSolve:
+    """The modes of one `parity` of the function that `resonator_series` expands, with its pole, at any real b."""
+
+    def __init__(self, half_angle: float, wall: float, modes: int, parity: int) -> None:
+        self._wall, self._parity = wall, parity
+        kept = np.arange(parity, modes, 2)
+        self._size, self._basis = kept.size, _moment_basis(half_angle, kept)
+        sines = (math.sin(half_angle) / radius for radius in (1.0, 1 - wall))
+        self._sides = [(_shares(sine)[:, parity::2], _static_part(sine)[parity::2, parity::2]) for sine in sines]
+        stiffness, mass, loads, self._neck_area = _neck_element(half_angle, wall, parity)
+        self._inverse_squares, shapes = eigh(mass, stiffness, check_finite=False)  # 1/b² at the neck's resonances
+        self._neck_loads = shapes.T @ loads
+
+    def values(self, b: Floats) -> Floats:
+        """[point, p // 2, q // 2]: the Schur complement on the modes that are kept."""
+        matrix, size = self._matrix(b), self._size
+        scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2)[:, size:, None]) ** -0.5
+        coupling = scale * matrix[:, size:, :size]
+        response = np.linalg.solve(scale * matrix[:, size:, size:] * scale.mT, coupling)
+        return np.asarray(matrix[:, :size, :size] - coupling.mT @ response)
+
+    def denominator(self, b: Floats) -> Floats:
+        """A function that is zero at the poles of `values`, and has none of its own up to `LARGEST_B`.
+
+        It is the determinant of the unknowns that are eliminated, times those of the cavity's and the neck's poles.
+        """
+        x = (1 - self._wall) * b
+        static = self._matrix(np.ones(1))[0, self._size :, self._size :]
+        eliminated = self._matrix(b)[:, self._size :, self._size :] / np.abs(np.diag(static))
+        n = np.arange(self._parity, LARGEST_B + 1)[:, None]
+        cavity = np.prod(jvp(n, x) / (x / 2) ** np.abs(n - 1), axis=0)
+        return np.asarray(np.linalg.det(eliminated) * cavity * np.prod(self._detunings(b), axis=1))
+
+    def _detunings(self, b: Floats) -> Floats:
+        return np.asarray(1 - b[:, None] ** 2 * self._inverse_squares)
+
+    def _matrix(self, b: Floats) -> Floats:
+        """Flux to pressure [point, unknown, unknown], in the `_moment_basis`."""
+        x = (1 - self._wall) * b
+        outside = -brackets(True, b, _MULTIPOLES + 1)
+        outside[:HELD_ORDERS] = -held_brackets(b)
+        cavity = brackets(False, x, _MULTIPOLES + 1)
+        cavity[0] = jv(2, x) / (2 * x * jv(1, x))  # half of J_0/(x J_0′) + 2/x²
+        out, inside = (
+            static + (shares.T * factors.T[:, None]) @ shares
+            for (shares, static), factors in zip(self._sides, (outside, cavity), strict=True)
+        )
+        neck = (self._neck_loads.T / self._detunings(b)[:, None]) @ self._neck_loads
+        matrix = self._basis.T @ (_both_sides(out, inside) + np.pi * neck) @ self._basis
+        if self._parity == 0:
+            pole = self._basis.T @ _uniform_pressures(self._wall, self._neck_area) @ self._basis
+            matrix -= pole / b[:, None, None] ** 2
+        return np.asarray(matrix)
+
+
+def held_brackets(b: Floats) -> Floats:
+    """[n, point]: the terms below b²ⁿ of Y_n/(b Y_n′) + 1/n, for n < `HELD_ORDERS`. Row 0 is zero."""
+    return np.asarray(_held_coefficients() @ np.vander(b * b, HELD_ORDERS, increasing=True).T)
+
+
+@cache
+def _held_coefficients() -> Floats:
+    """[n, power of b²], by the recurrence of `ratio_coefficient`."""
+    table = np.zeros((HELD_ORDERS, HELD_ORDERS))
+    for n, c in enumerate(table[1:], start=1):
+        c[0] = -1 / n
+        for j in range(1, n):
+            c[j] = (c[:j] @ c[:j][::-1] - n**2 * c[1:j] @ c[1:j][::-1]) / (2 * (j - n))
+    table[:, 0] = 0
+    return table
+
+
+def _both_sides(outside: Floats, cavity: Floats) -> Floats:
+    """The unknowns are the outer flux, and its excess over the inner, which a thin wall makes small."""
+    return np.block([[outside + cavity, -cavity], [-cavity, cavity]])
+
+
+def _uniform_pressures(wall: float, neck_area: float) -> Floats:
+    """The coefficient of −1/b², from a uniform pressure in the cavity and one in the neck."""
+    inner_flux, excess = np.zeros((2, 2 * _FLUX_MODES))
+    inner_flux[[0, _FLUX_MODES]], excess[_FLUX_MODES] = (2, -2), 2
+    return np.asarray(np.outer(inner_flux, inner_flux) / (1 - wall) ** 2 + np.pi * np.outer(excess, excess) / neck_area)
 
 
 def _moment_basis(half_angle: float, kept: np.ndarray) -> Floats:
@@ -106,19 +192,29 @@ def _side(half_angle: float, inner: float, sign: int, count: int) -> Floats:
     """Flux to pressure for the cavity (sign 1), without its pole, or for the outside (−1)."""
     radius = inner if sign > 0 else 1.0
     sine = math.sin(half_angle) / radius
+    shares = _shares(sine)
+    factors = _multipole_factors(sign, count) * radius ** (2.0 * np.arange(count))[:, None]
+    series = (shares.T * factors[:, None]) @ shares
+    series[0] += _static_part(sine)
+    return np.asarray(series)
+
+
+def _shares(sine: float) -> Floats:
+    """[n, flux mode]: the cosine or sine coefficients of each flux, on a mouth whose half-angle has that `sine`."""
     sigma, weights = _half_rule(_FINE)
     step = np.exp(1j * np.arcsin(sine * _STRETCH(sigma)))
     waves, loads = np.cumprod(np.broadcast_to(step, (_MULTIPOLES, step.size)), axis=0), _flux(_FINE) * weights[:, None]
     shares = np.empty((_MULTIPOLES + 1, 2 * _FLUX_MODES))
     shares[0] = np.eye(2 * _FLUX_MODES)[0] * 2
     shares[1:, 0::2], shares[1:, 1::2] = waves.real.copy() @ loads[:, 0::2], waves.imag.copy() @ loads[:, 1::2]
-    factors = _multipole_factors(sign, count) * radius ** (2.0 * np.arange(count))[:, None]
-    series = (shares.T * factors[:, None]) @ shares
+    return shares
 
+
+def _static_part(sine: float) -> Floats:
+    """The Galerkin matrix of −log|2 sin((θ − θ′)/2)| on that mouth."""
     sigma, weights = _rule(_COARSE)
     angles, loads = np.arcsin(sine * _STRETCH(sigma)), legendre.legvander(sigma, 2 * _FLUX_MODES - 1) * weights[:, None]
-    series[0] += _singular_part() - loads.T @ np.log(sine / np.cos((angles + angles[:, None]) / 2)) @ loads
-    return np.asarray(series)
+    return np.asarray(_singular_part() - loads.T @ np.log(sine / np.cos((angles + angles[:, None]) / 2)) @ loads)
 
 
 @cache
@@ -211,8 +307,8 @@ def _along(length: float) -> tuple[Floats, ...]:
     )
 
 
-def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floats, float]:
-    """Flux to pressure for the neck, without the pole of its uniform pressure; and the neck's area."""
+def _neck_element(half_angle: float, wall: float, parity: int) -> tuple[Floats, Floats, Floats, float]:
+    """The neck's stiffness, mass and loads, without its uniform pressure; and its area."""
     width, (sigma, sigma_weights) = math.sin(half_angle), _half_rule(_COARSE)
     y, dy = width * _STRETCH(sigma), width * _STRETCH.deriv()(sigma) * sigma_weights
     u, u_slope = _across(parity)
@@ -237,7 +333,12 @@ def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floa
         means = mass[1:, 0] / area
         stiffness, mass = stiffness[1:, 1:], mass[1:, 1:] - area * np.outer(means, means)
         loads = loads[1:] - np.outer(means, loads[0])
+    return stiffness, mass, loads, area
 
+
+def _neck(half_angle: float, wall: float, parity: int, count: int) -> tuple[Floats, float]:
+    """Flux to pressure for the neck, without the pole of its uniform pressure; and the neck's area."""
+    stiffness, mass, loads, area = _neck_element(half_angle, wall, parity)
     factor = cho_factor(stiffness, check_finite=False)
     series: list[Floats] = []
     response = cho_solve(factor, loads, check_finite=False)

@@ -1,0 +1,101 @@
+"""A determinant or a list of denominators as numbered functions of k, in double precision or in more digits."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from helmsym._symbolic.ratios import Numbers
+from helmsym._systems.precise import PreciseDeterminant
+from helmsym._systems.program import Program
+from helmsym._systems.reading import System
+from helmsym._systems.scaling import ANCHORS, Scaling
+from helmsym._systems.zeros import Integers, Logarithm
+from helmsym._types import Floats
+
+GENERIC = np.array([1.0937, 0.6719])  # a Bloch vector on no line of symmetry, at unit area
+_DIGITS = 24
+_NUMBERS_AT_ONCE = 1 << 17  # so that they stay in the processor's cache
+
+
+class Functions(NamedTuple):
+    """Two ways to the same logarithms."""
+
+    fast: Logarithm
+    precise: Logarithm
+
+    def mended(self, owners: Integers, k: Floats) -> Numbers:
+        """The fast way, and the precise one where that overflows or cancels to nothing."""
+        logs = self.fast(owners, k)
+        if (lost := ~np.isfinite(logs)).any():
+            logs[lost] = self.precise(owners[lost], k[lost])
+        return logs
+
+
+class Determinant:
+    """The determinant of a system's matrix. Lengths are in periods."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._program = Program(system, system.matrix.flat())
+        self.precise = cache(lambda digits: PreciseDeterminant(system, digits))
+
+    def entries(self, shape: Sequence[Any]) -> Callable[[Floats, Floats], Numbers]:
+        """The function of k and Bloch vectors that gives [point, row, column]."""
+        cell, size = self._program.for_cell([float(value) for value in shape]), self._system.matrix.rows
+        return lambda k, vectors: self._program(cell, k, vectors).T.reshape(len(k), size, size)
+
+    def for_cell(self, shape: Sequence[Any]) -> Callable[[Floats], Functions]:
+        """Given Bloch vectors, the result has one function for each."""
+        entries, unit = self.entries(shape), self._system.lattice.area**-0.5
+        scaling = Scaling(ANCHORS * unit, entries(ANCHORS * unit, np.tile(GENERIC * unit, (len(ANCHORS), 1))))
+        batch = max(16, _NUMBERS_AT_ONCE // self._program.size)
+
+        def at(vectors: Floats) -> Functions:
+            def fast(owners: Integers, k: Floats) -> Numbers:
+                logs = np.empty(len(k), complex)
+                order = np.argsort(k)  # equal k share their Bessel functions, and only the least need long doubles
+                for part in np.array_split(order, max(1, round(len(k) / batch))) if len(k) else ():
+                    logs[part] = scaling.log_determinants(k[part], entries(k[part], vectors[owners[part]]))
+                return logs
+
+            return Functions(fast, lambda owners, k: self.precise_logs(shape, vectors[owners], k))
+
+        return at
+
+    def precise_logs(self, shape: Sequence[Any], vectors: Floats, k: Floats) -> Numbers:
+        precise = self.precise(_DIGITS)
+        logs = np.empty(len(k), complex)
+        for index in np.lexsort((-k, *vectors.T)):  # one table of lattice sums serves the lower k at a Bloch vector
+            logs[index] = precise.ctx.log(precise.curve(shape, *vectors[index])(k[index]))
+        return logs
+
+
+class Scalars:
+    """Expressions that do not depend on the Bloch vector: one function for each. Lengths are in periods."""
+
+    def __init__(self, system: System, expressions: Sequence[sp.Expr]) -> None:
+        self.count = len(expressions)
+        self._program = Program(system, expressions)
+        self._alone = cache(lambda index: Determinant(replace(system, matrix=sp.ImmutableMatrix([expressions[index]]))))
+
+    def for_cell(self, shape: Sequence[Any]) -> Functions:
+        cell = self._program.for_cell([float(value) for value in shape])
+
+        def fast(owners: Integers, k: Floats) -> Numbers:
+            distinct, where = np.unique(k, return_inverse=True)
+            values = self._program(cell, distinct, np.zeros((len(distinct), 2)))[owners, where]
+            with np.errstate(all="ignore"):
+                return np.log(values).astype(complex)
+
+        def precise(owners: Integers, k: Floats) -> Numbers:
+            logs = np.empty(len(k), complex)
+            for owner in np.unique(owners):
+                own = k[owners == owner]
+                logs[owners == owner] = self._alone(owner).precise_logs(shape, np.zeros((len(own), 2)), own)
+            return logs
+
+        return Functions(fast, precise)

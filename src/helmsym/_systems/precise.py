@@ -1,0 +1,135 @@
+"""A system's determinant in many digits, with the reference's lattice sums, and its roots from near ones."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from helmsym._errors import InputError
+from helmsym._symbolic.bloch_sum import BlochSum
+from helmsym._symbolic.evaluate import evaluator
+from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._symbolic.higher.constants import exact_area
+from helmsym._symbolic.resonator import ThickPoles, ThickResonator
+from helmsym._systems.reading import System
+from helmsym._systems.special import COMPLEX_SUM
+from helmsym.reference._ewald import EwaldTable
+
+Number = Any  # an mpmath number
+Curve = Callable[[Number], Number]  # a determinant at one Bloch vector, as a function of k
+
+_GUARD_DIGITS = 8  # of the lattice sums, for what cancels in the determinant
+_FIRST_SPREAD = 1e-14  # of the points round a root that is known to double precision
+_FARTHEST = 1e-7  # that such a root may move
+
+
+def _ours(head: Any, *arguments: Number) -> Number:
+    return head._at(mpmath.mp.prec, arguments)
+
+
+# mpmath's own Bessel functions are slow at whole orders. The thick resonator is taken as the function that it is.
+_FUNCTIONS: dict[type, Callable[..., Number]] = {
+    **{head: partial(_ours, head) for head in (J, Y, dJ, dY, ThickResonator, ThickPoles)},
+    sp.besselj: partial(_ours, J),
+    sp.bessely: partial(_ours, Y),
+    sp.hankel1: lambda n, x: _ours(J, n, x) + 1j * _ours(Y, n, x),
+    sp.hankel2: lambda n, x: _ours(J, n, x) - 1j * _ours(Y, n, x),
+}
+
+
+class PreciseDeterminant:
+    """The determinant at `digits` digits, as numbers of the context `ctx`. It is NaN where it has no value."""
+
+    def __init__(self, system: System, digits: int) -> None:
+        self.ctx = mpmath.MPContext()
+        self.ctx.dps = digits
+        self._digits = digits + _GUARD_DIGITS
+        self._fine = self.ctx.clone()
+        self._fine.dps = self._digits + 8
+        sums = [part for part in system.parts(system.matrix.flat()) if isinstance(part, BlochSum)]
+        self._order = max((abs(int(call.args[0])) for call in sums), default=0)
+        self._tables: list[tuple[Number, Number, EwaldTable]] = []
+        self._sums = lru_cache(maxsize=4)(self._all_sums)
+        area = exact_area(system.lattice).evalf(digits + 40)
+        formula = Formula(sp.Determinant(system.matrix), system.definitions, (), system.parameters)
+        prepared = evaluator(formula, area, digits, {**_FUNCTIONS, BlochSum: self._sum}, real=False)
+        self._for_shape = lru_cache(maxsize=4)(prepared)
+
+    def curve(self, shape: Sequence[Any], kx: Any, ky: Any) -> Curve:
+        """For (radius, half_angle, orientation, neck_aspect, period, *parameters): floats, Fractions or mpmath's."""
+        determinant = self._for_shape(*shape)
+        return lambda k: self.ctx.convert(determinant(k, kx, ky))
+
+    def _sum(self, order: Number, *arguments: Number) -> Number:
+        value = self._sums(*arguments)[abs(int(order.real))]
+        return value.conjugate() if order.real < 0 else value
+
+    def _all_sums(self, *arguments: Number) -> list[Number]:
+        """S_0, S_1, … for the arguments of `BlochSum` after its order."""
+        ctx = self._fine
+        if any(argument.imag for argument in arguments):
+            raise InputError(COMPLEX_SUM)
+        kappa, k_B, theta_B, ax, ay, bx, by = (+ctx.convert(argument.real) for argument in arguments)
+        k = kappa * ctx.sqrt(ctx.pi / abs(ax * by - ay * bx))
+        bloch = k * k_B * ctx.expj(theta_B)
+        # A table serves every k below its ceiling at one Bloch vector, which is known here only to rounding.
+        usable = (
+            table
+            for vector, ceiling, table in self._tables
+            if abs(vector - bloch) <= abs(bloch) * 1e3 * ctx.eps and ceiling / 200 < k <= ceiling
+        )
+        if (table := next(usable, None)) is None:
+            ceiling = max(1.1 * k, min(max(abs(bloch), 4 * k), 100 * k, 6))
+            table = EwaldTable(ctx, (ctx.mpc(ax, ay), ctx.mpc(bx, by)), bloch, self._order, ceiling, self._digits)
+            self._tables = [(bloch, ceiling, table), *self._tables[:3]]
+        try:
+            return [ctx.mpc(*parts) * ctx.j**m for m, parts in enumerate(zip(*table.sums(k), strict=True))]
+        except ZeroDivisionError:  # on a light line
+            return [ctx.nan] * (self._order + 1)
+
+
+def polished(ctx: Any, curve: Curve, guesses: Sequence[Number], digits: int) -> list[Number] | None:
+    """The real roots, ascending, of a cluster that is known to double precision. None if they are not found.
+
+    Each is found by Muller's method, and is divided out before the next, so that a double root is found twice.
+    """
+    roots: list[Number] = []
+
+    def deflated(k: Number) -> Number:
+        return curve(k) / ctx.fprod(k - root for root in roots)
+
+    for guess in guesses:
+        root = _muller(ctx, deflated, ctx.convert(guess), ctx.mpf(10) ** -(digits + 2))
+        if root is None:
+            return None
+        roots.append(root)
+    return sorted(roots)
+
+
+def _muller(ctx: Any, curve: Curve, guess: Number, tolerance: Number) -> Number | None:
+    """Step to the nearer root of the parabola through the last three points, and keep to the real axis."""
+    points = [guess * (1 + _FIRST_SPREAD * ctx.mpf(offset)) for offset in (-1.1, 0.9, 0.13)]
+    values = [curve(point) for point in points]
+    for _ in range(10 * ctx.dps):  # a triple root gains a digit in about five steps
+        (x0, x1, x2), (f0, f1, f2) = points[-3:], values[-3:]
+        if not f2:
+            return x2
+        slope = (f2 - f1) / (x2 - x1)
+        bend = (slope - (f1 - f0) / (x1 - x0)) / (x2 - x0)
+        slope += bend * (x2 - x1)
+        root = ctx.sqrt(slope**2 - 4 * bend * f2)
+        below = max(slope + root, slope - root, key=abs)
+        if not (below and ctx.isfinite(below)):
+            return None
+        step = -2 * f2 / below
+        new = x2 + step.real
+        if abs(step) < tolerance * guess:
+            return new
+        if abs(new / guess - 1) > _FARTHEST or new in (x1, x2):
+            return None
+        points.append(new)
+        values.append(curve(new))
+    return None

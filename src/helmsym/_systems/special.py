@@ -1,0 +1,107 @@
+"""The special functions of a system, for arrays and in double precision. Each call gives many orders at once.
+
+Bessel functions and lattice sums of a high order overflow at a small k, so they come as NumPy's long doubles.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import special
+
+from helmsym._errors import InputError
+from helmsym._geometry.lattice import Lattice
+from helmsym._solver.solve import unit_basis, unit_blochs
+from helmsym._solver.sums import ewald_sums
+from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._symbolic.ratios import Numbers
+
+COMPLEX_SUM = "system has a lattice sum at a complex wavenumber, so it is lossy or evanescent; it has no real roots"
+
+# The shares of J and Y in each function, and whether it is their derivative.
+CYLINDER_FUNCTIONS: dict[type, tuple[complex, complex, bool]] = {
+    J: (1, 0, False),
+    Y: (0, 1, False),
+    dJ: (1, 0, True),
+    dY: (0, 1, True),
+    sp.besselj: (1, 0, False),
+    sp.bessely: (0, 1, False),
+    sp.hankel1: (1, 1j, False),
+    sp.hankel2: (1, -1j, False),
+}
+_TINY = 1e-280
+
+
+def real_if_positive(x: Numbers) -> Numbers:
+    """Doubles: real ones if none is on a branch cut or off the axis, since SciPy is then much faster."""
+    x = x.astype(complex) + 0.0  # SymPy's values on a cut are those from above, whatever the sign of a zero
+    return x.real if np.all(x.real > 0) and not x.imag.any() else x
+
+
+def once_each(function: Callable[[Numbers], Numbers], x: Numbers) -> Numbers:
+    """A function of a flat array, evaluated once at each distinct point. Bloch vectors share most of their k."""
+    distinct, where = np.unique(real_if_positive(x), return_inverse=True)
+    return np.asarray(function(distinct)[..., where])
+
+
+def cylinder_functions(heads: list[type], orders: list[int]) -> Callable[[Numbers], Numbers]:
+    """The function of x that gives [call, point], for calls of `CYLINDER_FUNCTIONS` at whole orders."""
+    top = max(map(abs, orders)) + 1
+    shares = np.zeros((2, len(heads), top + 1), complex)  # of J_0 … J_top, and of Y_0 … Y_top
+    for call, (head, order) in enumerate(zip(heads, orders, strict=True)):
+        *kinds, slope = CYLINDER_FUNCTIONS[head]
+        for n, weight in ((order - 1, 0.5), (order + 1, -0.5)) if slope else ((order, 1.0),):
+            shares[:, call, abs(n)] += np.array(kinds) * weight * (-1) ** min(n, 0)
+    shares = shares if shares.imag.any() else shares.real
+    tables = [(table, part) for table, part in zip((_bessel_j, _bessel_y), shares, strict=True) if part.any()]
+
+    def values(x: Numbers) -> Numbers:
+        return np.asarray(sum(part @ table(top, x) for table, part in tables))
+
+    return lambda x: once_each(values, x)
+
+
+def _widened(x: Numbers) -> Numbers:
+    return x.astype(np.clongdouble if np.iscomplexobj(x) else np.longdouble)
+
+
+def _bessel_j(top: int, x: Numbers) -> Numbers:
+    """[n, point]. Where it underflows, Jₙ = (x/2)ⁿ/n! ₀F₁(n + 1, −x²/4)."""
+    n = np.arange(top + 1)[:, None]
+    values = _widened(special.jv(n, x))
+    if (lost := (np.abs(values) < _TINY) & (np.abs(x) < n)).any():
+        leading = np.cumprod(np.where(n, _widened(x) / (2 * np.maximum(n, 1)), 1), axis=0)
+        values = np.where(lost, leading * special.hyp0f1(n + 1, -x * x / 4), values)
+    return values
+
+
+def _bessel_y(top: int, x: Numbers) -> Numbers:
+    """[n, point], by the upward recurrence."""
+    values = [_widened(special.yv(n, x)) for n in (0, 1)]
+    for n in range(1, top):
+        values.append(2 * n * values[n] / x - values[n - 1])
+    return np.array(values)
+
+
+def lattice_sums(lattice: Lattice, orders: list[int]) -> Callable[..., Numbers]:
+    """The function of `BlochSum`'s κ, k_B and θ_B that gives [order, point]."""
+    basis, signed = unit_basis(lattice), np.array(orders)
+    top, nearest = max(map(abs, orders)), np.abs(basis).min()
+
+    def sums(*arguments: Any) -> Numbers:
+        if any(argument.imag.any() for argument in arguments):
+            raise InputError(COMPLEX_SUM)
+        kappa, slowness, direction = (argument.real.astype(float) for argument in arguments)
+        k = kappa * math.sqrt(math.pi)  # at unit area
+        vectors = (k * slowness * [np.cos(direction), np.sin(direction)]).T / math.sqrt(lattice.area)
+        scaled = np.empty((len(k), top + 1), complex)
+        ewald_sums(basis, k, unit_blochs(vectors, lattice, 1.0), top, scaled, scaled=True)
+        growth = np.ones((top + 1, len(k)), np.longdouble)
+        growth[1:] = 2 * np.arange(1, top + 1)[:, None] / (k * nearest)
+        values: Numbers = (scaled.T * np.cumprod(growth, axis=0))[np.abs(signed)]
+        values[signed < 0] = values[signed < 0].conj()
+        return values
+
+    return sums
