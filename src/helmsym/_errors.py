@@ -1,5 +1,7 @@
 """The package's error and warning, and the check that every whole-number argument goes through."""
 
+import inspect
+import warnings
 from numbers import Integral
 
 
@@ -27,6 +29,14 @@ class AccuracyWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=hs.AccuracyWarning):
     ...     k = hs.bands(hs.Cell(0.3, "15deg"), "X")
     """
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that points at the user's line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("helmsym."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def brief(value: object) -> str:

@@ -20,6 +20,7 @@ A law's named groups can be imported as well, by the names that it prints; ``law
 ========== =========================================================================================
 f_eps      the paper's resonance factor, which prints as ``f_epsilon``
 F          the resonance factor of the higher laws, f_eps + b²/8
+Lambda     the logarithm in F, where a law of several apertures also holds that fixed
 Omega      2 (1 − F), in Llewellyn Smith's form
 chi, g     log f less a constant of the lattice, and γ + log(b/2)
 kappa, p   k and the Bloch vector, a complex number, times √(cell's area/π)
@@ -54,6 +55,7 @@ nu = _sp.Symbol("nu", real=True)
 
 f_eps = f_epsilon = _sp.Symbol("f_epsilon", real=True)
 F = _sp.Symbol("F", real=True)
+Lambda = _sp.Symbol("Lambda", real=True)
 Omega = _sp.Symbol("Omega", real=True)
 chi = _sp.Symbol("chi", real=True)
 g = _sp.Symbol("g", real=True)
@@ -67,13 +69,14 @@ C_1, C_2 = _sp.symbols("C_1 C_2")
 h_eps = h_varepsilon = _sp.Symbol("h_varepsilon")
 
 _INDICES = r"(_m?[0-9]+)+"  # "m" is a minus sign
-_REAL_FAMILIES = _re.compile(r"(sigma|tau|V|tg*|K|d|j|y|Z|A|Delta)" + _INDICES)
+_REAL_FAMILIES = _re.compile(r"(sigma|tau|V|tg*|K|d|j|y|J|Y|Z|A|Delta)" + _INDICES)
 _COMPLEX_FAMILIES = _re.compile(r"[Gces]" + _INDICES)
 
 __all__ = [
     "C_1",
     "C_2",
     "F",
+    "Lambda",
     "Omega",
     "R",
     "alpha",

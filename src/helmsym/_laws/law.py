@@ -59,11 +59,12 @@ class Law:
         name
             One line of at most 60 characters, which every file keeps.
         definitions
-            Named groups, in any order. One of the package's own, such as ``f_eps``, may be left out.
+            Named groups, in any order. One of the package's own, such as ``chi``, may be left out. For ``F`` and
+            ``f_eps``, which depend on the system, a warning then says which meaning was taken.
         parameters
             Up to 20 symbols of your own. They follow ``period`` in every generated function, in this order.
         lattice
-            As for `Cell`. It sets the zone, and the area in ``f``.
+            As for `Cell`. It sets the zone, and the area in ``f``. The sums of another lattice are refused.
 
         Returns
         -------
@@ -112,12 +113,12 @@ class Law:
 
     @property
     def order(self) -> int | None:
-        """The order N in b; None for the paper's laws and for your own."""
+        """The order N in b; None for the paper's laws, and for those of `from_relation`."""
         return self._record.options.order
 
     @property
     def truncation(self) -> int:
-        """The highest multipole L; 0 for your own law."""
+        """The highest multipole L; 0 for a law of `from_relation`."""
         return self._record.options.truncation
 
     @property
@@ -160,8 +161,19 @@ class Law:
         """Your own symbols, which follow ``period`` in the generated functions."""
         return self._record.formula.parameters if self._record.parameter_names else ()
 
+    @property
+    def system(self) -> sp.ImmutableMatrix | None:
+        """The matrix that you derived the law from, unexpanded; None for any other law."""
+        return self._record.formula.system if self._record.options.own_system else None
+
+    @property
+    def held(self) -> dict[sp.Symbol, sp.Expr]:
+        """Those of `definitions` that were held fixed as b → 0, in a law of your own `system`."""
+        formula = self._record.formula
+        return {group: formula.definitions[group] for group in formula.held} if self.system is not None else {}
+
     def correction(self, order: int) -> sp.Expr:
-        """The terms of one order in b alone, for a series law. Those of orders 0, 2, … add up to `relation`.
+        """The terms of one order in b alone, for a series law. Those of all orders add up to `relation`.
 
         Examples
         --------
@@ -173,7 +185,8 @@ class Law:
 
         if self.order is None or self.uniform:
             raise InputError(f"the law {self.name} is not a series in b; only a series law from derive has corrections")
-        return by_order(self.relation).get(whole_number("order", order, 0, self.order), 0 * self.relation)
+        terms = by_order(self.relation)  # a user's system may have odd orders, up to N + 1
+        return terms.get(whole_number("order", order, 0, max(self.order, *terms)), 0 * self.relation)
 
     def series(self) -> ExplicitSeries:
         """A series law solved for k_B² = K₀ + b² K₂ + b⁴ K₄ + …, collected by harmonic, in named groups.
@@ -241,12 +254,17 @@ class Law:
         return compile_law(self._record)
 
     def _latex(self, brief: bool) -> str:
-        from helmsym._symbolic.higher.display import law_latex, own_latex
+        from helmsym._symbolic.higher.display import law_latex, own_latex, system_latex
 
         formula = self._record.formula
+        if self._record.options.own_system:
+            return system_latex(formula, brief)
         return own_latex(formula) if self._record.options.own else law_latex(formula, brief)
 
     def __repr__(self) -> str:
+        if self._record.options.own_system and self.held:
+            groups = " and ".join(f"{group} = {meaning}" for group, meaning in self.held.items())
+            return f"<helmsym law {self.name}, with {groups} held fixed>"
         return f"<helmsym law {self.name}>"
 
     def _repr_latex_(self) -> str:

@@ -27,7 +27,7 @@ def _meaning(symbol: sp.Symbol, lattice: Lattice) -> sp.Expr | None:
         return sp.log(sym.f) - static_sum(lattice, 0, 2, 0)
     indexed = _INDEXED.fullmatch(symbol.name)
     if not indexed or symbol != getattr(sym, symbol.name):
-        return {sym.F: aperture.resonance(0), sym.g: aperture.G, sym.kappa: sym.b / sp.sqrt(sym.f)}.get(symbol)
+        return {sym.F: aperture.POINT_RESONANCE, sym.g: aperture.G, sym.kappa: sym.b / sp.sqrt(sym.f)}.get(symbol)
     family, first, second = indexed[1], int(indexed[2]), int(indexed[3])
     if family == "V":
         return sp.besselj(first, second * sym.theta_ap)

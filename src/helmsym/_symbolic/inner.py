@@ -65,7 +65,9 @@ def thick_far_field() -> FarField:
     stretch = C_q * abs(neck_map_slope().subs(W, sp.I * w))
 
     def far(leading: sp.Expr) -> sp.Expr:
-        (modulus,) = sp.solve(abs(sp.integrate(leading, w)) - distance / epsilon, w)
+        weight, power = leading.as_coeff_exponent(w)
+        integral = abs(weight / (power + 1))  # |Z| is this times |W|^(power + 1)
+        modulus = (distance / epsilon / integral) ** (1 / (power + 1))
         return C_1 * sp.log(modulus) + C_2
 
     at_infinity = stretch.subs(w, 1 / w).as_leading_term(w).subs(w, 1 / w)

@@ -18,7 +18,7 @@ from helmsym._symbolic.notation import NECK, A, S, n, r, theta, wronskian
 from helmsym._symbolic.outer import exterior_mode, source_mode
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym._types import LatticeLike
-from helmsym.symbols import C_1, C_2, alpha, b, distance, h, h_eps, theta_0, theta_ap
+from helmsym.symbols import C_1, C_2, alpha, b, distance, h, h_eps, nu, theta_0, theta_ap
 
 MOST_APERTURES = 6
 
@@ -106,7 +106,7 @@ def match(
         in log(``distance``).
     outside, inside
         The outer fields near the aperture, for a unit source. By default they are `wall_field` at ``b`` and at
-        ``alpha * b``.
+        ``alpha * b``; but inside a thin wall, whose far field holds no ``nu``, ``h`` or ``alpha``, at ``b`` again.
 
     Returns
     -------
@@ -124,7 +124,8 @@ def match(
         raise InputError(f"far is {brief(far)}; it must be a pair of expressions, the fields outside and inside")
     inner = FarField(as_expression("the far field outside", far[0]), as_expression("the far field inside", far[1]))
     outside = wall_field(b) if outside is None else as_expression("outside", outside)
-    inside = wall_field(alpha * b) if inside is None else as_expression("inside", inside)
+    cavity = alpha * b if any(side.has(nu, h, alpha) for side in inner) else b
+    inside = wall_field(cavity) if inside is None else as_expression("inside", inside)
     return matched(inner, outside, inside)[1]
 
 

@@ -1,19 +1,15 @@
-"""The part K⁰ of the aperture's matrix that knows nothing of the lattice, as a series in b².
+"""The series in b² of a finite aperture's K⁰, the part of its matrix that knows nothing of the lattice.
 
 With the Wronskian, the symmetric form's r_n and the diagonal that it takes from W combine to
 
-    K⁰_pq = Σ_n J_p(nθ) J_q(nθ) (u_n + 1/|n|),   for p + q even, and no 1/|n| at n = 0,
-    u_n = ½ [J_n(a)/(a J_n′(a)) − Z_n(b)/(b Z_n′(b))] − 1/|n|,   Z = J for |n| ≤ L and Y beyond.
+    K⁰_pq = Σ_n J_p(nθ) J_q(nθ) ½ [J_n(b)/(b J_n′(b)) − Z_n(b)/(b Z_n′(b))],   Z = J for |n| ≤ L and Y beyond,
 
-The point aperture puts 1 for each J_0(nθ), and −2 log(θ C(q) √q √(b/a)) for the sum of 1/|n|.
-A thick wall's finite aperture has the same form, with the constants of `thick_wall` for the cavity, the neck and Y.
+for a thin wall and even p + q. A thick wall has the constants of `thick_wall` for the cavity, the neck and Y.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from math import comb, factorial
 from typing import Any
@@ -23,65 +19,48 @@ from flint import fmpq
 
 from helmsym._symbolic.bessel import harmonic
 from helmsym._symbolic.factoring import factorise
-from helmsym._symbolic.formula import Step
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
-from helmsym._symbolic.higher.rational_sums import ZetaSum, in_sympy, sum_beyond
+from helmsym._symbolic.higher.rational_sums import ZetaSum, sum_beyond
 from helmsym._symbolic.numerical import Numerical, context
-from helmsym.symbols import F as F
 from helmsym.symbols import alpha, b, nu, theta_ap
 
 LocalSeries = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
 
 G = sp.EulerGamma + sp.log(b / 2)
+# F holds the terms of K⁰ that count as b⁻²: K⁰_00 = (2 − 2F)/b² + …. It is f_eps without −b²/8.
+THIN_RESONANCE = 1 + b**2 * sp.log(theta_ap / 2)
+POINT_RESONANCE = (1 + alpha**-2) / 2 + b**2 * (sp.log(theta_ap) + nu - sp.log(alpha) / 2)
 
 
-@dataclass(frozen=True)
-class Wall:
-    """What a derivation knows of the wall: K⁰ and V.
+def thin_series(p: int, q: int, truncation: int, count: int) -> LocalSeries:
+    """A thin wall's K⁰_pq without its term in F, below the power `count` of b²."""
+    series: LocalSeries = defaultdict(lambda: sp.S.Zero)
+    for j in range(count):
+        for n in range(max(truncation, j) + 1):
+            weight = _share(p, n) * _share(q, n)
+            if n > truncation:
+                series[j, 0] += weight * inside_ratio(n, count)[j]
+                for (power, logs), value in outside_ratio(n, count).items():
+                    if power == j:
+                        series[j, logs] -= weight * value
+            if n > j:  # ApertureSum starts at j + 1
+                series[j, 0] -= weight * _beyond_coefficient(j).as_expr().subs("n", n)
+        series[j, 0] += ApertureSum(p, q, j, theta_ap) + (2 * sp.log(theta_ap / 2) if j == p == q == 0 else 0)
+    return {powers: value for powers, value in series.items() if value != 0}
 
-    With no `modes` it is the paper's point aperture, in a wall of any thickness. Otherwise the aperture is finite, and
-    the wall has no thickness unless it is `thick`.
-    """
 
-    modes: int
-    thick: bool = False
-
-    @property
-    def steps(self) -> tuple[Step, ...]:
-        """What the account of a derivation must say of this wall."""
-        return (thick_wall.STEP,) if self.thick else ()
-
-    def definitions(
-        self, truncation: int, count: int, progress: Callable[[str], None], mapped: bool = False
-    ) -> dict[sp.Symbol, sp.Expr]:
-        """F first, then every other symbol in `weight` and `local`. `mapped` is as there."""
-        definitions = {F: resonance(self.modes)} | mode_definitions(self.modes, max(truncation, count - 1))
-        if self.thick:
-            definitions[F] = thick_wall.RESONANCE
-            definitions |= thick_wall.constants(self.modes, count, mapped, progress)
-        return definitions
-
-    def weight(self, p: int, n: int) -> sp.Expr:
-        """V_np without its phase: J_p(nθ) for any integer n, or 1 for the point aperture."""
-        return mode_weight(self.modes, p, n)
-
-    def local(self, p: int, q: int, truncation: int, count: int, mapped: bool = False) -> LocalSeries:
-        """K⁰_pq for p ≤ q, without the (2 − 2F)/b² of K⁰_00, below the power `count` of b².
-
-        If `mapped`, which is for a thick wall, the powers are of w instead.
-        """
-        if not self.thick or (p + q) % 2:
-            return local_series(self.modes, p, q, truncation, count)
-        series: LocalSeries = defaultdict(lambda: sp.S.Zero)
-        for j in range(count):
-            series[j, 0] += thick_wall.constant_symbol(p, q, j)
-        for n in range(max(truncation, count - 1) + 1):
-            weight = self.weight(p, n) * self.weight(q, n)
-            for (power, logs), value in _outside_change(n, truncation, count).items():
-                for j in range(power, count) if mapped else (power,):
-                    series[j, logs] += weight * value * (thick_wall.share_in_w(power, j) if mapped else 1)
-        return {powers: value for powers, value in series.items() if value != 0}
+def thick_series(p: int, q: int, truncation: int, count: int, mapped: bool) -> LocalSeries:
+    """The same for a thick wall. If `mapped`, the powers are of w instead."""
+    series: LocalSeries = defaultdict(lambda: sp.S.Zero)
+    for j in range(count):
+        series[j, 0] += thick_wall.constant_symbol(p, q, j)
+    for n in range(max(truncation, count - 1) + 1):
+        weight = _share(p, n) * _share(q, n)
+        for (power, logs), value in _outside_change(n, truncation, count).items():
+            for j in range(power, count) if mapped else (power,):
+                series[j, logs] += weight * value * (thick_wall.share_in_w(power, j) if mapped else 1)
+    return {powers: value for powers, value in series.items() if value != 0}
 
 
 def _outside_change(n: int, truncation: int, count: int) -> LocalSeries:
@@ -95,53 +74,9 @@ def _outside_change(n: int, truncation: int, count: int) -> LocalSeries:
     }
 
 
-def resonance(modes: int) -> sp.Expr:
-    """F, which holds the terms of K⁰ that count as b⁻²: K⁰_00 = (2 − 2F)/b² + …. It is f_eps without −b²/8."""
-    if modes:
-        return 1 + b**2 * sp.log(theta_ap / 2)
-    return (1 + alpha**-2) / 2 + b**2 * (sp.log(theta_ap) + nu - sp.log(alpha) / 2)
-
-
-def mode_symbol(p: int, n: int) -> sp.Symbol:
-    return sp.Symbol(f"V_{p}_{n}", real=True)
-
-
-def mode_definitions(modes: int, last: int) -> dict[sp.Symbol, sp.Expr]:
-    """V_pn = J_p(nθ), the share of the aperture's mode p in the multipole n, for 1 ≤ n ≤ last."""
-    return {mode_symbol(p, n): sp.besselj(p, n * theta_ap) for n in range(1, last + 1) for p in range(modes)}
-
-
-def mode_weight(modes: int, p: int, n: int) -> sp.Expr:
-    """J_p(nθ) for any integer n, or 1 for the point aperture."""
-    if modes == 0 or n == 0:
-        return sp.Integer(p == 0)
-    return mode_symbol(p, abs(n)) * (-1) ** (p * (n < 0))
-
-
-def local_series(modes: int, p: int, q: int, truncation: int, count: int) -> LocalSeries:
-    """K⁰_pq without its term in F, below the power `count` of b²."""
-    series: LocalSeries = defaultdict(lambda: sp.S.Zero)
-    if (p + q) % 2 or count == 0:
-        return {}
-    for j in range(count):
-        inner = alpha ** (2 * j) if modes == 0 else 1
-        for n in range(max(truncation, j) + 1):
-            weight = mode_weight(modes, p, n) * mode_weight(modes, q, n) * (1 if n else sp.S.Half)
-            outer = outside_ratio(n, count) if n > truncation else {(j, 0): inside_ratio(n, count)[j]}
-            series[j, 0] += weight * inner * inside_ratio(n, count)[j]
-            for (power, logs), value in outer.items():
-                if power == j:
-                    series[j, logs] -= weight * value
-            if modes and n > j:  # ApertureSum starts at j + 1
-                series[j, 0] -= weight * _beyond_coefficient(j).as_expr().subs("n", n)
-            elif n and j == 0:
-                series[j, 0] -= sp.Rational(2, n)
-        if modes:
-            series[j, 0] += ApertureSum(p, q, j, theta_ap) + (2 * sp.log(theta_ap / 2) if j == p == q == 0 else 0)
-        elif j:
-            inside, outside = (sum_beyond(ratio_coefficient(j, sign), max(truncation, j)) for sign in (1, -1))
-            series[j, 0] += inner * in_sympy(inside) - in_sympy(outside)
-    return {powers: value for powers, value in series.items() if value != 0}
+def _share(p: int, n: int) -> sp.Expr:
+    """V_pn = J_p(nθ), the share of the aperture's mode p in the multipole n ≥ 0."""
+    return sp.Symbol(f"V_{p}_{n}", real=True) if n else sp.Integer(p == 0)
 
 
 @cache

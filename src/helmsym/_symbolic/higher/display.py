@@ -56,6 +56,18 @@ def definition_lines(definitions: dict[sp.Symbol, sp.Expr], brief: bool) -> list
     return lines
 
 
+def matrix_lines(matrix: sp.ImmutableMatrix, brief: bool) -> list[str]:
+    """A determinant, entry by entry. In brief, a large one shows only its diagonal."""
+    places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
+    shown = [(i, j) for i, j in places if i == j] if brief and len(places) > _MOST_LINES_IN_BRIEF else places
+    lines = [rf"0 &= \det M, \quad \text{{of size {matrix.rows}}}"]
+    for i, j in shown:
+        lines += equation_lines(f"M_{{{i + 1},{j + 1}}}", matrix[i, j])
+    if len(shown) < len(places):
+        lines.append(rf"&\quad \text{{and {len(places) - len(shown)} more entries off the diagonal}}")
+    return lines
+
+
 def aligned(lines: list[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
@@ -63,6 +75,15 @@ def aligned(lines: list[str]) -> str:
 def own_latex(formula: Formula) -> str:
     """A user's law, as it was written."""
     return aligned(equation_lines("0", formula.relation) + definition_lines(formula.definitions, brief=False))
+
+
+def system_latex(formula: Formula, brief: bool) -> str:
+    """A law that was derived from a user's system."""
+    if isinstance(formula.relation, sp.Determinant):
+        lines = matrix_lines(formula.relation.arg, brief)
+    else:
+        lines = series_lines(formula.relation, brief)
+    return aligned(lines + definition_lines(formula.definitions, brief))
 
 
 def law_latex(formula: Formula, brief: bool = False) -> str:

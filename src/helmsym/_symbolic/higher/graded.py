@@ -5,28 +5,30 @@ polynomials in many variables. A first pass over the degrees alone finds how muc
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-Graded = dict[int, Any]  # degree -> FLINT polynomial
+from helmsym._symbolic.quotients import Quotient
+
+Graded = dict[int, Any]  # degree -> term
+Pieces = dict[tuple[int, int], Any]  # (degree, power of i) -> a FLINT polynomial that is not zero
+
+_MOST_MINORS = 500_000  # of one size
 
 
-def product(first: Graded, second: Graded, last: int) -> Graded:
+def product(first: Graded, second: Graded, last: float) -> Graded:
     result: Graded = {}
     add_product(result, first, second, last)
     return result
 
 
-def add_product(total: Graded, first: Graded, second: Graded, last: int) -> None:
+def add_product(total: Graded, first: Graded, second: Graded, last: float) -> None:
     """Add first · second to `total`, through the degree `last`."""
     for i, left in first.items():
         for j, right in second.items():
             if i + j <= last:
                 total[i + j] = total[i + j] + left * right if i + j in total else left * right
-
-
-def _work(first: Graded, second: Graded, last: int) -> int:
-    return sum(len(left) * len(right) for i, left in first.items() for j, right in second.items() if i + j <= last)
 
 
 def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
@@ -39,6 +41,8 @@ def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
             for bit, more in row.items():
                 if not used & bit and degree + more < following.get(used | bit, last + 1):
                     following[used | bit] = degree + more
+        if len(following) > _MOST_MINORS:
+            raise OverflowError
         reached.append(following)
     allowed = [dict.fromkeys(reached.pop(), last)]
     for row, states in zip(reversed(lowest), reversed(reached), strict=True):
@@ -52,26 +56,59 @@ def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
 
 
 def determinant(
-    matrix: list[list[Graded]], last: int, one: Any, progress: Callable[[str], None], most_work: float = math.inf
+    matrix: list[list[Graded]], last: int, one: Quotient, progress: Callable[[str], None], most_work: float = math.inf
 ) -> Graded:
-    """The determinant through the degree `last`. No entry has a negative degree.
+    """The determinant through the degree `last`. The terms are quotients over 1, and none has a negative degree.
 
-    It raises OverflowError rather than form more than `most_work` products of two terms.
+    It raises OverflowError rather than form more than `most_work` products of two terms, or too many minors.
     """
     work = 0
-    minors: dict[int, Graded] = {0: {0: one}}
+    minors = {0: _pieces({0: one})}
     for number, (row, allowed) in enumerate(zip(matrix, _allowances(matrix, last)[1:], strict=True), start=1):
         progress(f"determinant, row {number} of {len(matrix)}")
-        signed = [(entry, {degree: -part for degree, part in entry.items()}) for entry in row]
-        following: dict[int, Graded] = {}
-        while minors:
-            used, minor = minors.popitem()
-            for column, entries in enumerate(signed):
-                grown = used | 1 << column
-                if grown != used and grown in allowed:
-                    entry = entries[(used >> column).bit_count() % 2]
-                    if most_work < math.inf and (work := work + _work(entry, minor, allowed[grown])) > most_work:
-                        raise OverflowError
-                    add_product(following.setdefault(grown, {}), entry, minor, allowed[grown])
+        entries = [_pieces(entry) for entry in row]
+        following = {}
+        for columns, room in allowed.items():
+            factors = [
+                (entry, minors[rest], (rest >> column).bit_count())
+                for column, entry in enumerate(entries)
+                if (rest := columns ^ 1 << column) in minors
+            ]
+            if most_work < math.inf and (work := work + sum(_work(x, y, room) for x, y, _ in factors)) > most_work:
+                raise OverflowError
+            following[columns] = _sum_of_products(factors, room)
         minors = following
-    return {degree: part for result in minors.values() for degree, part in result.items() if part}
+    pieces, zero = next(iter(minors.values()), {}), one.imaginary
+    degrees = sorted({degree for degree, _ in pieces})
+    return {n: Quotient(pieces.get((n, 0), zero), pieces.get((n, 1), zero), one.denominator) for n in degrees}
+
+
+def _pieces(entry: Graded) -> Pieces:
+    parts = {(degree, 0): term.real for degree, term in entry.items()}
+    parts |= {(degree, 1): term.imaginary for degree, term in entry.items()}
+    return {key: polynomial for key, polynomial in parts.items() if polynomial}
+
+
+def _work(first: Pieces, second: Pieces, last: int) -> int:
+    return sum(len(x) * len(y) for (i, _), x in first.items() for (j, _), y in second.items() if i + j <= last)
+
+
+def _sum_of_products(factors: list[tuple[Pieces, Pieces, int]], last: int) -> Pieces:
+    """Σ (−1)ⁿ entry · minor through the degree `last`, for each (entry, minor, n)."""
+    products = defaultdict(list)
+    for entry, minor, swaps in factors:
+        for (i, first_turn), left in entry.items():
+            for (j, second_turn), right in minor.items():
+                if i + j <= last:
+                    half_turns, quarter_turn = divmod(first_turn + second_turn + 2 * swaps, 2)
+                    products[i + j, quarter_turn].append((-left if half_turns % 2 else left) * right)
+    sums = {key: _total(polynomials) for key, polynomials in products.items()}
+    return {key: polynomial for key, polynomial in sums.items() if polynomial}
+
+
+def _total(polynomials: list[Any]) -> Any:
+    """The shortest are added first, since each addition copies both of its terms."""
+    while len(polynomials) > 1:
+        polynomials.sort(key=len, reverse=True)
+        polynomials.append(polynomials.pop() + polynomials.pop())
+    return polynomials[0]

@@ -14,6 +14,13 @@ MOST_TERMS = 150_000
 _BYTES_A_TERM = 3000
 
 
+def checked_order(order: object) -> int:
+    n = whole_number("order", order, 0, HIGHEST_ORDER)
+    if n % 2:
+        raise InputError(f"order is {n}; it must be even, because a law holds the next odd order too: use {n - 1}")
+    return n
+
+
 def checked_modes(modes: object, thick: object) -> int:
     count = whole_number("aperture_modes", modes, 0, MOST_MODES)
     if thick not in (True, False):
@@ -35,9 +42,7 @@ def checked_indices(
         n, l, p = (whole_number(name, value, *ends) for value, (name, *ends) in zip(given, limits, strict=True))
     except InputError as error:
         raise InputError(f"{error}{_size_past_the_limits(given, uniform, lattice)}") from None
-    asked = n, l, p
-    if asked[0] % 2:
-        raise InputError(f"order is {order}; it must be even, because the odd orders vanish: use {asked[0] - 1}")
+    asked = checked_order(n), l, p
     if not uniform and (terms := 10 ** _digits_of_size(*asked, lattice)) > MOST_TERMS:
         raise InputError(
             f"the series law of order {order} with truncation {truncation} and aperture_modes {modes} would have an "

@@ -29,6 +29,16 @@ def y_series(n: int, count: int) -> list[Fraction]:
     return [power * rest.get(power, Fraction(0)) + 2 * regular.get(power, 0) for power in range(-n, last + 1, 2)]
 
 
+def part_series(family: str, n: int, count: int) -> list[Fraction]:
+    """The same for any of the parts j, y, J and Y, where J_n(b) = bⁿ J_n and π Y_n(b) = b⁻ⁿ (Y_n + 2g b²ⁿ J_n)."""
+    if family in "jy":
+        return (j_series if family == "j" else y_series)(n, count)
+    first = n if family == "J" else -n
+    last = first + 2 * count - 2
+    coefficients = (bessel_j if family == "J" else bessel_y_rest)(n, last)
+    return [coefficients.get(power, Fraction(0)) for power in range(first, last + 1, 2)]
+
+
 def _series(coefficients: list[Fraction]) -> sp.Poly:
     return sum((_RING(sp.QQ(c.numerator, c.denominator)) * _Z**j for j, c in enumerate(coefficients)), _RING.zero)
 

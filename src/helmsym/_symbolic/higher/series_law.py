@@ -1,123 +1,134 @@
-"""Series laws: the determinant of `series_matrix`, turned into real harmonics and handed over in SymPy."""
+"""Series laws: the determinant of a system, expanded in b with its groups held fixed."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple
 
 import sympy as sp
 
+from helmsym._errors import InputError
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula, needed_symbols
-from helmsym._symbolic.higher.aperture import Wall
-from helmsym._symbolic.higher.graded import Graded, determinant
-from helmsym._symbolic.higher.series_matrix import LOWEST_DEGREE, SeriesMatrix
-from helmsym._symbolic.higher.series_ring import BLOCH, CONJUGATE, FIRST_GROUP, ROOT, TURN, SeriesRing
-from helmsym._symbolic.higher.steps import series_steps
-from helmsym._symbolic.higher.writing import Writer, uncollected
-from helmsym.symbols import F, b, f, k_B, theta_0, theta_B
+from helmsym._symbolic.higher.block import multipole_block, truncation_of
+from helmsym._symbolic.higher.constants import symmetry
+from helmsym._symbolic.higher.graded import Graded
+from helmsym._symbolic.higher.harmonics import Harmonics, by_powers, first_order, real_harmonics
+from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
+from helmsym._symbolic.higher.normal_form import normal_form
+from helmsym._symbolic.higher.parts import Definitions, Parts, Progress
+from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant
+from helmsym._symbolic.higher.series_parts import series_parts
+from helmsym._symbolic.higher.series_relation import series_relation
+from helmsym._symbolic.higher.series_ring import SeriesRing
+from helmsym._symbolic.quotients import Field, Quotient, vanishes
+from helmsym.symbols import F, Lambda, b, f, k_B
 
-_LONGEST_FACTORED = 40
-
-
-class Harmonic(NamedTuple):
-    """κ^order k_B^power cos(bloch θ_B + turn θ₀), or the same with a sine."""
-
-    order: int
-    power: int
-    bloch: int
-    turn: int
-    sine: bool
-
-    def factors(self) -> tuple[sp.Expr, sp.Expr]:
-        return k_B**self.power, (sp.sin if self.sine else sp.cos)(self.bloch * theta_B + self.turn * theta_0)
+_MOST_CANCELLED = 24  # orders that may cancel before a determinant is taken to be zero
 
 
-Harmonics = dict[Harmonic, Any]  # each with its coefficient, a polynomial in √f and the named groups
+@dataclass(frozen=True)
+class _Expansion:
+    """A determinant's harmonics, counted from its first order. `groups` are the named variables of their field."""
+
+    harmonics: Harmonics
+    field: Field
+    groups: Definitions
 
 
-def series_law(order: int, truncation: int, wall: Wall, lattice: Lattice, progress: Callable[[str], None]) -> Formula:
-    progress("Bessel and lattice series")
-    ring = SeriesRing(order, truncation, wall, lattice, progress)
-    matrix = SeriesMatrix(order, truncation, wall, ring)
-    series = determinant(matrix.rows(), matrix.last, ring.context.constant(1), progress)
+def series_law(
+    system: sp.ImmutableMatrix, order: int, lattice: Lattice, usual: Definitions, progress: Progress, most_work: float
+) -> Formula:
+    """The law through b^(order + 1). `usual` is F, if that is to be held fixed.
+
+    Any other symbol of the system is held fixed as it stands.
+    """
+    held = dict(usual)
+    system = logarithm_held(system, F, usual[F]) if usual else system
+    expansion = _expanded(system, order, lattice, progress, most_work)
+    written_as: Definitions = {}
+    if usual and (count := _flows_without_resonance(expansion, usual[F])):
+        # F − F₀ is b²Λ, where Λ is the aperture's logarithm.
+        static = usual[F].xreplace({b: sp.S.Zero})
+        held[Lambda] = sp.expand((usual[F] - static) / b**2)
+        deeper = _expanded(system.xreplace({F: static + DEPARTURE}), order + 2 * count, lattice, progress, most_work)
+        expansion = _with_logarithm(deeper, count, order)
+        written_as[DEPARTURE] = F - static
+
     progress("collecting harmonics")
-    harmonics = _normalised(_real_harmonics(series, matrix.turns, ring))
-    formula = Formula(_relation(harmonics, ring, progress), _needed_definitions(harmonics, ring))
-    steps = series_steps(formula, order, truncation, wall, lattice, sum(map(len, harmonics.values())))
-    return Formula(formula.relation, formula.definitions, steps)
+    groups = held | expansion.groups
+    relation, present = series_relation(expansion.harmonics, expansion.field, groups, progress)
+    relation = relation.xreplace(written_as) if written_as else relation
+    needed = needed_symbols({*present, *held}, groups)
+    definitions = {symbol: meaning for symbol, meaning in groups.items() if symbol in needed}
+    return Formula(relation, definitions, held=tuple(held))
 
 
-def _by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Any]]:
-    """Each set of exponents that the variables at `places` have, with its coefficient."""
-    if not places:
-        yield (), polynomial
-        return
-    variable, exponent = polynomial.context().gen(places[0]), 0
-    while polynomial:
-        polynomial, coefficient = divmod(polynomial, variable)
-        if coefficient:
-            yield from (((exponent, *others), part) for others, part in _by_powers(coefficient, places[1:]))
-        exponent += 1
+def _expanded(
+    system: sp.ImmutableMatrix, order: int, lattice: Lattice, progress: Progress, most_work: float
+) -> _Expansion:
+    """Where first terms cancel, the parts are expanded further, until `order` + 1 orders beyond the first are known."""
+    block = multipole_block(system)
+    for depth in range(order, order + _MOST_CANCELLED + 1, 2):
+        progress("Bessel and lattice series")
+        parts = Parts(depth, truncation_of(block), False, progress)
+        form = normal_form(system, block, parts)
+        matrix = bordered(form, symmetry(lattice)[0]) if block else form.rows()
+        polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
+        ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
+        series = determinant(cleared_rows(matrix, ring), depth + 1, ring.field(sp.S.One), progress, most_work)
+        if series.error == math.inf:
+            break
+
+        terms = _without_light_line(series.terms, ring.field) if parts.sums and not block else series.terms
+        harmonics = real_harmonics(terms, ring.field)
+        if harmonics and first_order(harmonics) + order + 1 < series.error:
+            return _Expansion(_from_first(harmonics, order), ring.field, groups)
+    raise InputError(
+        f"the first {_MOST_CANCELLED} orders of the system's determinant cancel: it may be identically zero"
+    )
 
 
-def _real_harmonics(series: Graded, turns: int, ring: SeriesRing) -> Harmonics:
-    """Put back the powers of i. The determinant is real, so two conjugate terms give twice one real part."""
-    harmonics: Harmonics = defaultdict(lambda: ring.context.constant(0))
-    for degree, polynomial in series.items():
-        for (along, against, turn), whole in _by_powers(polynomial, (BLOCH, CONJUGATE, TURN)):
-            wave = (along - against, turn - turns)
-            if wave < (0, 0):
-                continue
-            for exponents, part in _by_powers(whole, ring.imaginary):
-                power_of_i = (along + against + sum(exponents)) % 4
-                sign = (1, -1, -1, 1)[power_of_i]  # Re(iⁿ exp(ix)) is cos x, −sin x, −cos x and sin x in turn
-                for place, exponent in zip(ring.imaginary, exponents, strict=True):
-                    part = part * ring.context.gen(place) ** exponent
-                harmonic = Harmonic(degree - LOWEST_DEGREE, along + against, *wave, sine=power_of_i % 2 == 1)
-                harmonics[harmonic] += sign * (1 if wave == (0, 0) else 2) * part
-    return dict(harmonics)
+def _from_first(harmonics: Harmonics, order: int) -> Harmonics:
+    """The terms through `order` + 1, counted from the first."""
+    first = first_order(harmonics)
+    counted = {harmonic._replace(order=harmonic.order - first): value for harmonic, value in harmonics.items()}
+    return {harmonic: value for harmonic, value in counted.items() if harmonic.order <= order + 1}
 
 
-def _normalised(harmonics: Harmonics) -> Harmonics:
-    """Divide by any factor common to every term, and scale so that a dilute array starts as (2F − 1) k_B²."""
-    common = reduce(lambda first, second: first.gcd(second), sorted(harmonics.values(), key=len))
-    leading = harmonics[Harmonic(0, 2, 0, 0, sine=False)] / common
-    # The term 2F k_B² has the least power of f, then the highest of F, which is the first group, then the least degree.
-    _, scale = min(leading.terms(), key=lambda term: (term[0][ROOT], -term[0][FIRST_GROUP], sum(term[0])))
-    return {harmonic: value / (common * scale / 2) for harmonic, value in harmonics.items()}
+def _without_light_line(series: Graded, field: Field) -> Graded:
+    """Each row was cleared of the pole at k_B = 1, though the determinant has that pole only once."""
+    line = field(1 - k_B**2).real
+    while series and not any(term.real % line or term.imaginary % line for term in series.values()):
+        series = {order: Quotient(x.real / line, x.imaginary / line, x.denominator) for order, x in series.items()}
+    return series
 
 
-def _least_root(polynomial: Any) -> int:
-    """The least power of √f in a polynomial."""
-    return int(polynomial.term_content().degrees()[ROOT])
+def _flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
+    """How often the first term has the factor F − F₀, which vanishes as b → 0 in a fixed cell.
+
+    Each is a pattern of flow that does not compress the cavity, such as that in at one aperture and out at another.
+    """
+    field = expansion.field
+    common = reduce(lambda x, y: x.gcd(y), (value for key, value in expansion.harmonics.items() if key.order == 0))
+    in_a_fixed_cell = {F: resonance.xreplace({b: sp.S.Zero})}
+    factors = [(field.expression(field.of(factor)), int(times)) for factor, times in common.factor()[1]]
+    return sum(times for factor, times in factors if factor.has(F) and vanishes(factor.xreplace(in_a_fixed_cell)))
 
 
-@uncollected()
-def _relation(harmonics: Harmonics, ring: SeriesRing, progress: Callable[[str], None]) -> sp.Expr:
-    """The law by powers of b. A coefficient is factorised if it is short, and otherwise collected."""
-    constants = {symbol for symbol, meaning in ring.definitions.items() if not meaning.free_symbols}
-    write = Writer([*[None] * ROOT, f, *ring.definitions], F, constants)
-    halving = [2 if place == ROOT else 1 for place in range(ring.context.nvars())]
-    lowest = min(_least_root(value) for harmonic, value in harmonics.items() if harmonic.order == 0)
-    orders = defaultdict(list)
-    for number, (harmonic, value) in enumerate(sorted(harmonics.items()), start=1):
-        progress(f"writing harmonic {number} of {len(harmonics)}")
-        least = _least_root(value)
-        in_f = (value / ring.root**least).deflate(halving)
-        content, parts = in_f.factor() if len(in_f) <= _LONGEST_FACTORED else (1, [(in_f, 1)])
-        # κ is b/√f, and the whole law is divided by the lowest power of f that it has at order 0.
-        scale = sp.Rational(str(content)), f ** sp.Rational(least - lowest - harmonic.order, 2)
-        brackets = [write(part) ** int(times) for part, times in parts]
-        orders[harmonic.order].append(sp.Mul(*scale, *brackets, *harmonic.factors()))
-    return sp.Add(*(b**order * sp.Add(*terms) for order, terms in orders.items()))
+def _with_logarithm(expansion: _Expansion, count: int, order: int) -> _Expansion:
+    """Write up to `count` factors F − F₀ of each term as b²Λ, and count Λ as order 0.
 
-
-def _needed_definitions(harmonics: Harmonics, ring: SeriesRing) -> dict[sp.Symbol, sp.Expr]:
-    """The groups that the law holds, and those that their meanings hold."""
-    degrees = [value.degrees()[FIRST_GROUP:] for value in harmonics.values()]
-    held = {symbol for symbol, *each in zip(ring.definitions, *degrees, strict=True) if max(each) > 0}
-    needed = needed_symbols(held, ring.definitions)
-    return {symbol: meaning for symbol, meaning in ring.definitions.items() if symbol in needed}
+    A term's order is then the lower of those that it has with F fixed and in a fixed cell, so the law holds in both.
+    """
+    field = expansion.field
+    variable, logarithm = field(DEPARTURE).real, field(f * Lambda).real  # b² is f κ²
+    harmonics: Harmonics = defaultdict(int)
+    for harmonic, value in expansion.harmonics.items():
+        for (power,), coefficient in by_powers(value, [field.generators.index(DEPARTURE)]):
+            taken = min(power, count)
+            lowered = harmonic._replace(order=harmonic.order - 2 * (count - taken))
+            harmonics[lowered] += coefficient * logarithm**taken * variable ** (power - taken)
+    return _Expansion(_from_first(harmonics, order), field, expansion.groups)

@@ -1,124 +1,108 @@
-"""The symmetric form as a matrix of polynomials, graded by order. Its determinant is (κ² − |p|²) det T det K.
+"""The passes that turn a system's normal form into a matrix of polynomials, graded by order, and its determinant.
 
-In the units of `lattice_series`, where b = √f κ, and with the factors j and y of `radial`, the symmetric form is
+1. `bordered` takes the pole at G = 0 out of the lattice sums, into one more row and column.
+2. `cleared_rows` multiplies each column and row by its denominators.
+3. `determinant` divides each row and column by a power of κ, so that the first term of the determinant has degree 0.
 
-    ⎡ A    U  ⎤      A_nm = j_n (δ_nm y_n + j_m √f^(|n|+|m|) κ^(2r) s_(m−n)),   2r = |n| + |m| − |m − n|,
-    ⎣ U†  −K⁰ ⎦      U_np = (−i)^|n| exp(−inθ₀) V_np.
-
-Three changes make every entry a polynomial with rational coefficients.
-
-1. The pole of s at G = 0 puts 4 p^(m−n) κ^(2r)/(κ² − |p|²) into A. With |p| for κ in its numerator, that is a column
-   times a row over κ² − |p|², so one more row and column take it out. What the change leaves is a polynomial.
-2. Row n is multiplied by i^|n| and column m by (−i)^|m|. The variable i p/κ takes up the powers of i that are left.
-3. The monopole's row is divided by b², and the column of the aperture's mode 0 is multiplied by it. U and U† are
-   multiplied by exp(iLθ₀), and K⁰ by its square. Then no exponent is negative.
-
-The degree of a term counts κ and p together, so κ itself need not be a variable.
+None of them moves a band.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from fractions import Fraction
+import math
+from collections import Counter
+from functools import reduce
+from operator import and_, or_
 
-from helmsym._symbolic.higher.aperture import Wall
-from helmsym._symbolic.higher.graded import Graded, add_product, product
-from helmsym._symbolic.higher.lattice_series import Term
-from helmsym._symbolic.higher.radial import j_series, y_series
-from helmsym._symbolic.higher.series_ring import SeriesRing, rational
-from helmsym.symbols import F, g
+import numpy as np
+import sympy as sp
 
-LOWEST_DEGREE = 2  # of the determinant, as of κ² − |p|²
+from helmsym._errors import InputError
+from helmsym._symbolic.higher import graded
+from helmsym._symbolic.higher.assignment import cheapest_assignment
+from helmsym._symbolic.higher.block import Rows
+from helmsym._symbolic.higher.normal_form import NormalForm
+from helmsym._symbolic.higher.parts import Progress, named_sum
+from helmsym._symbolic.higher.series_ring import Ratio, SeriesRing, Truncated
+from helmsym._symbolic.quotients import Quotient, common_denominator
+from helmsym.symbols import k_B, kappa, theta_B
+
+_NEVER = 10**6  # the degree of an entry that is exactly zero
 
 
-class SeriesMatrix:
-    """The matrix of one law.
+def pole(m: int) -> sp.Expr:
+    """The term G = 0 of s_m."""
+    return 4 * kappa ** (abs(m) - 2) * k_B ** abs(m) * sp.exp(sp.I * m * theta_B) / (1 - k_B**2)
 
-    Attributes
-    ----------
-    last
-        The highest degree that is kept.
-    turns
-        The power of exp(iθ₀) that the determinant carries.
+
+def bordered(form: NormalForm, rotations: int) -> Rows:
+    """A matrix in which s_m stands for the sum without its pole. Its determinant is κ²(k_B² − 1) times the form's.
+
+    The pole puts 4 ρ_n ρ_m k_B^|m−n| exp(i(m − n)θ_B)/(κ²(1 − k_B²)) into A_nm. With k_B^(|n|+|m|) for k_B^|m−n|, that
+    is a column times a row, over the new corner. The difference is a geometric sum in k_B², which has no pole.
     """
+    multipoles = range(len(form.orders))
+    rows = [[*row, sp.S.Zero] for row in form.rest]
+    last_row = [sp.S.Zero] * len(rows) + [kappa**2 * (k_B**2 - 1)]
+    for i, n in enumerate(form.orders):
+        rows[i][-1] = form.row_weights[i] * k_B ** abs(n) * sp.exp(-sp.I * n * theta_B)
+        last_row[i] = 4 * form.column_weights[i] * k_B ** abs(n) * sp.exp(sp.I * n * theta_B)
+        for j, m in enumerate(form.orders):
+            geometric = sp.Add(*(k_B**power for power in range(abs(m - n), abs(n) + abs(m), 2)))
+            left_by_pole = 4 * geometric * sp.exp(sp.I * (m - n) * theta_B) / kappa**2
+            coupling = named_sum(m - n) / kappa ** abs(m - n) + left_by_pole
+            rows[i][j] += form.row_weights[i] * form.column_weights[j] * coupling
+    rows.append(last_row)
 
-    def __init__(self, order: int, truncation: int, wall: Wall, ring: SeriesRing) -> None:
-        self._truncation, self._wall, self._ring = truncation, wall, ring
-        self._modes = range(max(wall.modes, 1))
-        self.last = LOWEST_DEGREE + order
-        self.turns = 2 * truncation * len(self._modes)
+    # The lattice couples a multipole most strongly to those of its own symmetry class. Taking the classes in turn
+    # keeps the number of minors small.
+    def by_class(i: int) -> tuple[int, int, int]:
+        n = form.orders[i]
+        return n % 2, -(n % rotations), -abs(n)
 
-    def rows(self) -> list[list[Graded]]:
-        """The rows and columns are the multipoles, then the pole, then the aperture's modes."""
-        # The lattice couples a multipole most strongly to those of its own symmetry class. Taking the classes in turn
-        # keeps the number of minors small.
-        multipoles = range(-self._truncation, self._truncation + 1)
-        orders = sorted(multipoles, key=lambda n: (n % 2, -(n % self._ring.rotations), -abs(n)))
-        modes, denominator = self._modes, {2: -1 - self._ring.bloch * self._ring.conjugate}  # |p|² − κ²
-        upper = [
-            [*(self._multipole(n, m) for m in orders), self._pole_column(n), *(self._mode_column(n, p) for p in modes)]
-            for n in orders
-        ]
-        middle = [*map(self._pole_row, orders), denominator, *({} for _ in modes)]
-        lower = [[*(self._mode_row(p, m) for m in orders), {}, *(self._local(p, q) for q in modes)] for p in modes]
-        return [*upper, middle, *lower]
+    places = [*sorted(multipoles, key=by_class), len(rows) - 1, *range(len(multipoles), len(rows) - 1)]
+    return [[rows[i][j] for j in places] for i in places]
 
-    def _in_b(self, coefficients: Iterable[Fraction]) -> Graded:
-        """The series with these coefficients of 1, b², b⁴, …"""
-        return {2 * j: rational(c) * self._ring.root ** (2 * j) for j, c in enumerate(coefficients) if c}
 
-    def _column_factor(self, m: int) -> Graded:
-        return self._in_b(j_series(abs(m), self.last // 2 + 2))
+def cleared_rows(matrix: Rows, ring: SeriesRing) -> list[list[Truncated]]:
+    """The entries' series, without any denominator."""
+    ratios = [list(map(ring.ratio, row)) for row in matrix]
+    for j in range(len(ratios)):
+        present = [row[j].divisors for row in ratios if row[j].top.order < math.inf]
+        shared = reduce(and_, present) if present else Counter()
+        for row in ratios:
+            row[j] = Ratio(row[j].top, row[j].divisors - shared)
 
-    def _row_factor(self, n: int) -> Graded:
-        """j_n, or j_0/b²."""
-        return self._column_factor(n) if n else self._in_b(j_series(0, self.last // 2 + 2)[1:])
+    rows = []
+    for row in ratios:
+        divisors = reduce(or_, (entry.divisors for entry in row))
+        entries = [entry.over(divisors) for entry in row]
+        terms = [{degree: term.cancelled() for degree, term in entry.terms.items()} for entry in entries]
+        common = common_denominator([ring.field(sp.S.One), *(term for entry in terms for term in entry.values())])
+        whole = [{degree: term.over(common).numerator() for degree, term in entry.items()} for entry in terms]
+        rows.append([Truncated(each, entry.error) for each, entry in zip(whole, entries, strict=True)])
+    return rows
 
-    def _multipole(self, n: int, m: int) -> Graded:
-        """A_nm, without the part that the pole's row and column carry."""
-        entry = self._in_b(y_series(abs(n), self.last // 2 + 1)) if n == m else {}
-        add_product(entry, self._coupling(n, m), self._column_factor(m), self.last)
-        return product(self._row_factor(n), entry, self.last)
 
-    def _coupling(self, n: int, m: int) -> Graded:
-        """√f^(|n|+|m|) κ^(2r) s_(m−n), likewise. For m < n the sum is conjugated."""
-        ring, step = self._ring, abs(m - n)
-        r = (abs(n) + abs(m) - step) // 2
-        regular = [term._replace(kappa=term.kappa + r) for term in ring.lattice_terms[step]]
-        left_by_pole = [Term(Fraction(4), r - 1 - i, step + i, i, None) for i in range(r)]
-        along, against = (ring.bloch, ring.conjugate) if m >= n else (ring.conjugate, ring.bloch)
-        coupling: Graded = {}
-        for term in regular + left_by_pole:
-            power_of_i = abs(n) - abs(m) - term.bloch - term.conjugate  # always even
-            weight = rational(term.coefficient) * (-1 if power_of_i % 4 else 1)
-            monomial = along**term.bloch * against**term.conjugate * ring.constant(term, conjugated=m < n)
-            add_product(coupling, {term.degree: weight * monomial}, {0: ring.root ** (abs(n) + abs(m))}, self.last)
-        return coupling
-
-    def _pole_column(self, n: int) -> Graded:
-        vector = self._ring.conjugate if n > 0 else self._ring.bloch
-        return product(self._row_factor(n), {abs(n): (self._ring.root * vector) ** abs(n)}, self.last)
-
-    def _pole_row(self, m: int) -> Graded:
-        vector = self._ring.bloch if m > 0 else self._ring.conjugate
-        return product(self._column_factor(m), {abs(m): 4 * (-self._ring.root * vector) ** abs(m)}, self.last)
-
-    def _mode_column(self, n: int, p: int) -> Graded:
-        """U_np. Only the monopole sees the mode 0 alone, and there the two factors b² cancel."""
-        weight = self._ring.polynomial(self._wall.weight(p, n)) * self._ring.turn ** (self._truncation - n)
-        degree = 2 if p == 0 and n != 0 else 0
-        return {degree: weight * self._ring.root**degree} if weight else {}
-
-    def _mode_row(self, p: int, m: int) -> Graded:
-        weight = self._ring.polynomial(self._wall.weight(p, m)) * self._ring.turn ** (self._truncation + m)
-        return {0: weight} if weight else {}
-
-    def _local(self, p: int, q: int) -> Graded:
-        """−K⁰_pq. K⁰_00 starts with (2 − 2F)/b²."""
-        ring = self._ring
-        entry: Graded = {0: 2 - 2 * ring.polynomial(F)} if p == q == 0 else {}
-        for (j, logs), value in ring.local[min(p, q), max(p, q)].items():
-            degree = 2 * j + (2 if q == 0 else 0)
-            term = ring.polynomial(value) * ring.polynomial(g) ** logs
-            add_product(entry, {degree: ring.root**degree}, {0: term}, self.last)
-        return product(entry, {0: -(ring.turn ** (2 * self._truncation))}, self.last)
+def determinant(
+    rows: list[list[Truncated]], last: int, one: Quotient, progress: Progress, most_work: float
+) -> Truncated:
+    """The determinant over the lowest power of κ that it can have, through the degree `last` if the entries allow."""
+    degrees = np.array([[min(entry.order, _NEVER) for entry in row] for row in rows], dtype=int)
+    row_shifts, column_shifts, cofactors = cheapest_assignment(degrees)
+    if row_shifts.sum() + column_shifts.sum() > _NEVER / 2:
+        return Truncated({})
+    shifts = row_shifts[:, None] + column_shifts
+    errors = np.array([[entry.error for entry in row] for row in rows]) - shifts + cofactors
+    error = int(min(last + 1, errors.min()))
+    shifted = [
+        [{degree - int(shifts[i, j]): term for degree, term in entry.terms.items()} for j, entry in enumerate(row)]
+        for i, row in enumerate(rows)
+    ]
+    try:
+        return Truncated(graded.determinant(shifted, error - 1, one, progress, most_work), error)
+    except OverflowError:
+        raise InputError(
+            "multiplied out, this series law is too large. Lower the order or the truncation, put numbers in for some "
+            "of the parameters, or ask for a uniform law, which is not multiplied out"
+        ) from None

@@ -1,101 +1,116 @@
-"""The polynomials that a series law is computed in: their variables, and what each one means."""
+"""Arithmetic on truncated series in κ = b/√f, whose coefficients are rational functions in FLINT.
+
+No series is ever inverted. A denominator that varies with b is carried along whole, to be cleared from its row: its
+first term may vanish for some value of a parameter, and near that value the series of its inverse is useless.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, reduce
+from operator import add, mul
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx
 
-from helmsym import symbols
-from helmsym._geometry.lattice import Lattice
-from helmsym._symbolic.higher import aperture
-from helmsym._symbolic.higher.constants import static_sum, symmetry
-from helmsym._symbolic.higher.lattice_series import Term, reflected, regular_terms
-from helmsym.symbols import F, chi, f, g
-
-# The places of the first four variables: i p/κ, i conj(p)/κ, exp(i theta_0) and √f. The named groups follow them.
-BLOCH, CONJUGATE, TURN, ROOT, FIRST_GROUP = range(5)
+from helmsym._errors import InputError
+from helmsym._symbolic.higher.graded import Graded, product
+from helmsym._symbolic.quotients import Field
+from helmsym.symbols import b, f, k_B, kappa
 
 
-def rational(value: Any) -> Any:
-    """A Fraction or a SymPy rational, in FLINT."""
-    return fmpq(int(value.numerator), int(value.denominator))
+@dataclass(frozen=True, eq=False)
+class Truncated:
+    """Σ terms[n] κⁿ, with a remainder of the order `error`."""
+
+    terms: Graded
+    error: float = math.inf
+
+    @property
+    def order(self) -> float:
+        return min(self.terms, default=self.error)
+
+    def below(self, error: float) -> Truncated:
+        error = min(error, self.error)
+        return Truncated({degree: term for degree, term in self.terms.items() if term and degree < error}, error)
+
+    def __add__(self, other: Truncated) -> Truncated:
+        shared = {degree: term + other.terms[degree] for degree, term in self.terms.items() if degree in other.terms}
+        return Truncated(self.terms | other.terms | shared, self.error).below(other.error)
+
+    def __mul__(self, other: Truncated) -> Truncated:
+        error = min(self.error + other.order, other.error + self.order)
+        return Truncated(product(self.terms, other.terms, error - 1)).below(error)
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A series over a product of others, each of which is counted as often as it divides."""
+
+    top: Truncated
+    divisors: Counter[Truncated]
+
+    def over(self, divisors: Counter[Truncated]) -> Truncated:
+        """The numerator, over a multiple of the denominator."""
+        return reduce(mul, (divisors - self.divisors).elements(), self.top)
+
+    def __add__(self, other: Ratio) -> Ratio:
+        divisors = self.divisors | other.divisors
+        return Ratio(self.over(divisors) + other.over(divisors), divisors)
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.top, self.divisors + other.divisors)
 
 
 class SeriesRing:
-    """The variables of one law, and the two series that bring most of them.
+    """The series of `expressions`, which are rational in b, κ and the parts, with any coefficients.
 
-    Attributes
-    ----------
-    definitions
-        The symbol and the meaning of each variable from `FIRST_GROUP` on, in order.
-    imaginary
-        The places of the variables that stand for i times their meaning: the imaginary parts of the constants σ.
-    lattice_terms
-        For m = 0 … 2L, the terms of s_m without its pole at G = 0.
-    local
-        K⁰_pq for p ≤ q. Each coefficient is a fraction, or one named group.
+    `parts` gives each part's polynomial, and the order of its remainder.
     """
 
-    def __init__(
-        self, order: int, truncation: int, wall: aperture.Wall, lattice: Lattice, progress: Callable[[str], None]
-    ) -> None:
-        self.rotations, self._mirror = symmetry(lattice)
-        self.lattice_terms = [
-            [reflected(term) for term in regular_terms(m, order, self.rotations)] for m in range(2 * truncation + 1)
-        ]
-        count = order // 2 + 1
-        of_wall = wall.definitions(truncation, count, progress)
-        self.definitions = {F: of_wall[F], g: aperture.G} | of_wall
-        self.local = {
-            (p, q): self._named(wall.local(p, q, truncation, count), (p, q) if wall.modes > 1 else ())
-            for q in range(max(wall.modes, 1))
-            for p in range(q + 1)
-        }
-        self._name_constants((term for terms in self.lattice_terms for term in terms), lattice)
+    def __init__(self, expressions: Iterable[sp.Expr], parts: Mapping[sp.Expr, tuple[sp.Expr, float]]) -> None:
+        self._parts = parts
+        self._varies = cache(self._varying)
+        seen: set[sp.Expr] = set()
+        coefficients = [leaf for expression in expressions for leaf in self._coefficients(expression, seen)]
+        self.field = Field([sp.sqrt(f), k_B, *coefficients])
+        self.ratio = cache(self._ratio)
 
-        self.context = fmpq_mpoly_ctx.get(("x", FIRST_GROUP + len(self.definitions)), "lex")
-        self.bloch, self.conjugate, self.turn, self.root, *groups = self.context.gens()
-        self._groups = dict(zip(self.definitions, groups, strict=True))
-        self.imaginary = [place for place, name in enumerate(self._groups, FIRST_GROUP) if name.name.startswith("tau")]
+    def _varying(self, node: sp.Expr) -> bool:
+        return node in (b, kappa) or node in self._parts or any(map(self._varies, node.args))
 
-    def _named(self, series: aperture.LocalSeries, modes: tuple[int, ...]) -> aperture.LocalSeries:
-        """The series with a new symbol t for each coefficient that is not a plain fraction."""
-        named = dict(series)
-        for (j, logs), value in series.items():
-            if not value.is_Rational:
-                named[j, logs] = _symbol("t" + "g" * logs, *modes, j)
-                self.definitions[named[j, logs]] = value
-        return named
+    def _coefficients(self, node: sp.Expr, seen: set[sp.Expr]) -> Iterator[sp.Expr]:
+        """The largest subexpressions that do not vary with b."""
+        if node in seen:
+            return
+        seen.add(node)
+        if not self._varies(node):
+            yield node
+            return
+        for part in self._parts[node][:1] if node in self._parts else node.args:
+            yield from self._coefficients(part, seen)
 
-    def _name_constants(self, terms: Iterable[Term], lattice: Lattice) -> None:
-        self.definitions[chi] = sp.log(f) - static_sum(lattice, 0, 2, 0)
-        used = {(abs(term.constant[0]), term.constant[1]) for term in terms if term.constant}
-        for harmonic, power in sorted(used - {(0, 2)}):
-            self.definitions[_symbol("sigma", harmonic, power)] = static_sum(lattice, harmonic, power, 0)
-            if harmonic and not self._mirror:
-                self.definitions[_symbol("tau", harmonic, power)] = static_sum(lattice, harmonic, power, 1)
+    def _monomial(self, degree: int, coefficient: sp.Expr) -> Ratio:
+        return Ratio(Truncated({degree: self.field(coefficient)}).below(math.inf), Counter())
 
-    def polynomial(self, value: sp.Expr) -> Any:
-        """A fraction, or a fraction times one named group."""
-        weight, symbol = value.as_coeff_Mul()
-        return rational(weight) * (self.context.constant(1) if symbol == 1 else self._groups[symbol])
+    def _ratio(self, node: sp.Expr) -> Ratio:
+        if not self._varies(node):
+            return self._monomial(0, node)
+        if node in self._parts:
+            polynomial, error = self._parts[node]
+            return Ratio(self.ratio(polynomial).top.below(error), Counter())
+        if node.is_Add or node.is_Mul:
+            total: Ratio = reduce(add if node.is_Add else mul, map(self.ratio, node.args))
+            return total
+        base, exponent = node.as_base_exp()
+        if base in (b, kappa):
+            return self._monomial(int(exponent), sp.sqrt(f) ** exponent if base == b else sp.S.One)
+        factor = self.ratio(base) if exponent > 0 else self._inverse(self.ratio(base))
+        return reduce(mul, [factor] * abs(int(exponent)))
 
-    def constant(self, term: Term, conjugated: bool) -> Any:
-        """The constant σ of a term of a lattice sum, or its conjugate."""
-        if term.constant is None:
-            return 1
-        if term.constant == (0, 2):  # it only occurs beside the log f that the Bessel factors leave
-            return -self._groups[chi]
-        harmonic, power = term.constant
-        real = self._groups[_symbol("sigma", abs(harmonic), power)]
-        if self._mirror or not harmonic:
-            return real
-        imaginary = self._groups[_symbol("tau", abs(harmonic), power)]
-        return real - imaginary if (harmonic < 0) != conjugated else real + imaginary
-
-
-def _symbol(family: str, *indices: int) -> sp.Symbol:
-    return getattr(symbols, "_".join([family, *map(str, indices)]))
+    def _inverse(self, ratio: Ratio) -> Ratio:
+        if ratio.top.order == math.inf:
+            raise InputError("the system divides by something that is identically zero")
+        return Ratio(self.ratio(sp.S.One).over(ratio.divisors), Counter([ratio.top]))

@@ -6,11 +6,11 @@ import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula, Step
-from helmsym._symbolic.higher.aperture import Wall
+from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.constants import symmetry
-from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, series_lines
+from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, matrix_lines, series_lines
 from helmsym._symbolic.higher.radial import j_series, y_series
-from helmsym._symbolic.lines import equation_lines
+from helmsym._symbolic.lines import equation_lines, tex
 from helmsym.symbols import b
 
 
@@ -55,15 +55,15 @@ def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> 
 
 
 def series_steps(
-    formula: Formula, order: int, truncation: int, wall: Wall, lattice: Lattice, terms: int
+    formula: Formula, order: int, truncation: int, modes: int, thick: bool, lattice: Lattice
 ) -> tuple[Step, ...]:
     return (
-        *_shared_steps(order, truncation, wall.modes, lattice),
-        *wall.steps,
+        *_shared_steps(order, truncation, modes, lattice),
+        *[thick_wall.STEP] * thick,
         Step(
             "The law",
             f"Clear the pole at G = 0 and expand the determinant through $b^{{{order}}}$, holding f and F fixed. "
-            f"Odd orders cancel. Multiplied out, the law has {terms} terms.",
+            "Odd orders cancel.",
             (aligned(series_lines(formula.relation, brief=True)),),
         ),
         Step("Its named groups", "These complete the law.", (aligned(definition_lines(formula.definitions, True)),)),
@@ -71,12 +71,14 @@ def series_steps(
 
 
 def uniform_steps(
-    formula: Formula, order: int, truncation: int, modes: int, lattice: Lattice, poles: int
+    formula: Formula, order: int, truncation: int, modes: int, thick: bool, lattice: Lattice
 ) -> tuple[Step, ...]:
     shown = {symbol: value for symbol, value in formula.definitions.items() if symbol.name in ("e_0", "e_1", "F")}
     size = formula.relation.arg.rows
+    poles = sum(symbol.name.startswith("G_") for symbol in formula.definitions)
     return (
         *_shared_steps(order, truncation, modes, lattice),
+        *[thick_wall.STEP] * thick,
         Step(
             "The law",
             f"Keep the pole at G = 0 and the {poles} nearest ones as they are, and expand the rest of each sum to "
@@ -89,3 +91,25 @@ def uniform_steps(
             ),
         ),
     )
+
+
+def own_steps(formula: Formula, order: int, uniform: bool, rows: int) -> tuple[Step, ...]:
+    """For a law of a user's system."""
+    steps = [Step("The system", f"It was supplied by its author: a matrix of size {rows}, singular on the band.")]
+    if formula.held:
+        held = [line for group in formula.held for line in equation_lines(tex(group), formula.definitions[group])]
+        steps.append(Step("The limit", "Besides f and the Bloch vector over k, this is held fixed:", (aligned(held),)))
+    if uniform:
+        text = (
+            f"Keep the nearest poles of each lattice sum as they are, and expand the rest to degree {order}. Replace "
+            "each Bessel function by its series, and scale the rows and columns. The law is the determinant of what "
+            "is left, and is not multiplied out."
+        )
+        lines = matrix_lines(formula.relation.arg, brief=True)
+    else:
+        text = f"Clear the denominators, and expand the determinant with a remainder of order $b^{{{order + 2}}}$."
+        lines = series_lines(formula.relation, brief=True)
+    steps.append(Step("The law", text, (aligned(lines),)))
+    if named := definition_lines(formula.definitions, brief=True):
+        steps.append(Step("Its named groups", "These complete the law.", (aligned(named),)))
+    return tuple(steps)

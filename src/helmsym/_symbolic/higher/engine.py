@@ -1,0 +1,83 @@
+"""From any system to a law. Our own laws and a user's take this one path.
+
+============== ================================================================================
+`held`         puts in the groups that are held fixed as b → 0
+`block`        finds the multipoles, which the lattice sums couple
+`parts`        writes each special function in named parts; `local` does the resonator's own
+`normal_form`  scales the rows and columns
+`uniform_law`  gives the parts their meanings, and leaves the determinant as it is
+`series_law`   or multiplies the determinant out, by the passes of `series_matrix`
+============== ================================================================================
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+
+from helmsym import symbols
+from helmsym._geometry.lattice import Lattice
+from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.higher.held import usual_groups, with_groups, written_out
+from helmsym._symbolic.higher.parts import Definitions, Progress
+from helmsym._symbolic.higher.series_law import series_law
+from helmsym._symbolic.higher.uniform_law import uniform_law
+from helmsym.symbols import b, k_B, theta_B
+
+
+def derived_formula(
+    system: sp.ImmutableMatrix,
+    order: int,
+    uniform: bool,
+    lattice: Lattice,
+    progress: Progress,
+    groups: Definitions | None = None,
+    parameters: Sequence[sp.Symbol] = (),
+    most_work: float = math.inf,
+) -> Formula:
+    """The law of a system in the base symbols, its author's `groups` and its `parameters`.
+
+    The groups that vary with b are held fixed. `most_work` limits the products of two terms in a series law.
+    """
+    meanings = written_out(groups or {})
+    held = tuple(group for group, meaning in meanings.items() if meaning.has(b))
+    opened = (k_B, theta_B, sp.I, b) if uniform else (k_B, theta_B, sp.I)
+    system = system.xreplace({group: meaning for group, meaning in meanings.items() if meaning.has(*opened)})
+    if not uniform:
+        system = with_groups(system, {group: meanings[group] for group in held}, parameters)
+    usual = usual_groups(system, meanings)
+
+    masks = _masks([*meanings, *parameters])
+    system = system.xreplace(masks)
+    if uniform:
+        law = uniform_law(system, order, lattice, usual, progress)
+    else:
+        law = series_law(system, order, lattice, usual, progress, most_work)
+    law = _unmasked(law, masks) if masks else law
+    return Formula(law.relation, (groups or {}) | law.definitions, (), tuple(parameters), held=held + law.held)
+
+
+def _masks(own: Iterable[sp.Symbol]) -> Definitions:
+    """A stand-in for each of an author's symbols that has the name of one of ours, such as ``g`` or ``kappa``."""
+    return {x: sp.Symbol(f"{x.name} (own)", **x.assumptions0) for x in own if hasattr(symbols, x.name)}
+
+
+def _unmasked(law: Formula, masks: Definitions) -> Formula:
+    """Give the author's symbols their names back. Ours make way."""
+    names = {mask: symbol for symbol, mask in masks.items()} | making_way(law.definitions, masks)
+    definitions = {names.get(symbol, symbol): meaning.xreplace(names) for symbol, meaning in law.definitions.items()}
+    return Formula(law.relation.xreplace(names), definitions, held=tuple(names.get(x, x) for x in law.held))
+
+
+def making_way(ours: Iterable[sp.Symbol], theirs: Iterable[sp.Symbol]) -> Definitions:
+    """A new name for each of our symbols that has the name of one of theirs."""
+    taken, renamed = {symbol.name for symbol in theirs}, {}
+    for symbol in ours:
+        name = symbol.name
+        while name in taken:
+            name += "_law"
+        if name != symbol.name:
+            renamed[symbol] = sp.Symbol(name, **symbol.assumptions0)
+    return renamed

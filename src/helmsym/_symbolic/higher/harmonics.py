@@ -1,0 +1,113 @@
+"""A determinant's series, sorted into real harmonics of the directions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from helmsym._errors import InputError, brief
+from helmsym._symbolic.higher.graded import Graded, add_product
+from helmsym._symbolic.quotients import Field, vanishes
+from helmsym.symbols import f, k_B, theta_0, theta_B
+
+
+class Harmonic(NamedTuple):
+    """κ^order k_B^power cos(angle), or the same with a sine."""
+
+    order: int
+    power: int
+    angle: sp.Expr
+    sine: bool
+
+    def factors(self) -> tuple[sp.Expr, sp.Expr]:
+        return k_B**self.power, (sp.sin if self.sine else sp.cos)(self.angle)
+
+
+Harmonics = dict[Harmonic, Any]  # each with its coefficient, a polynomial in the other variables of the field
+
+
+def real_harmonics(series: Graded, field: Field) -> Harmonics:
+    """The series, divided by its phase. Refuses one whose zeros are not real."""
+    if hidden := [x for x in field.generators if x != k_B and x.has(k_B)]:
+        raise InputError(f"the system holds {brief(hidden[0])}; a series law must be a polynomial in k_B, or uniform")
+    real, imaginary = _real_and_imaginary(series, field)
+    if real and imaginary and not _proportional(real, imaginary, max(series), field):
+        raise InputError(
+            "the system's determinant is complex, so its zeros are not a band of real k; laws with a loss are not made"
+        )
+    return min(filter(None, (real, imaginary)), key=first_order, default={})
+
+
+def first_order(harmonics: Harmonics) -> int:
+    return min(harmonic.order for harmonic in harmonics)
+
+
+def is_zero(polynomial: Any, field: Field) -> bool:
+    """Symbols are independent, but other variables need not be: the square of √3 is 3."""
+    present = [x for x, degree in zip(field.generators, polynomial.degrees(), strict=True) if degree > 0]
+    if all(x.is_Symbol or x in (sp.pi, sp.sqrt(f)) for x in present):
+        return not polynomial
+    return vanishes(field.expression(field.of(polynomial)))
+
+
+def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """Each set of exponents that the variables at `places` have, with its coefficient."""
+    if not places:
+        yield (), polynomial
+        return
+    variable, exponent = polynomial.context().gen(places[0]), 0
+    while polynomial:
+        polynomial, coefficient = divmod(polynomial, variable)
+        if coefficient:
+            yield from (((exponent, *others), part) for others, part in by_powers(coefficient, places[1:]))
+        exponent += 1
+
+
+def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmonics]:
+    """By exp(±ix) = cos x ± i sin x, where x has a positive multiple of θ_B, or failing that of θ₀."""
+    places = sorted(field.angles, key=lambda i: (not field.angles[i].has(theta_B), not field.angles[i].has(theta_0)))
+    terms = [
+        (order, power, wave, is_imaginary, coefficient)
+        for order, term in series.items()
+        for is_imaginary, polynomial in enumerate((term.real, term.imaginary))
+        for (power, *wave), coefficient in by_powers(polynomial, [field.generators.index(k_B), *places])
+        if not is_zero(coefficient, field)
+    ]
+    # Clearing the rows has multiplied all terms by one wave. The harmonics of a real function are centred on zero.
+    middle = [sp.Rational(min(each) + max(each), 2) for each in zip(*(term[2] for term in terms), strict=True)]
+    least_power = min((term[1] for term in terms), default=0)
+
+    parts: list[Harmonics] = [defaultdict(int), defaultdict(int)]
+    for order, power, wave, is_imaginary, coefficient in terms:
+        multiples = [times - centre for times, centre in zip(wave, middle, strict=True)]
+        sign = next((int(sp.sign(multiple)) for multiple in multiples if multiple), 0)
+        angle = sign * sp.Add(*(n * field.angles[place] for n, place in zip(multiples, places, strict=True)))
+        parts[is_imaginary][Harmonic(order, power - least_power, angle, False)] += coefficient
+        turned = -sign if is_imaginary else sign  # i · i = −1
+        parts[1 - is_imaginary][Harmonic(order, power - least_power, angle, True)] += turned * coefficient
+    real, imaginary = ({key: value for key, value in part.items() if not is_zero(value, field)} for part in parts)
+    return real, imaginary
+
+
+def _proportional(first: Harmonics, second: Harmonics, last: int, field: Field) -> bool:
+    """Whether the ratio of two series is the same for every harmonic, through the order `last`."""
+    left, right = _by_wave(first), _by_wave(second)
+    reference = min(first, key=lambda harmonic: harmonic.order)._replace(order=0)
+    through = last + min(first_order(first), first_order(second))
+    for wave in {*left, *right}:
+        difference: Graded = {}
+        add_product(difference, left[wave], right[reference], through)
+        add_product(difference, right[wave], {order: -value for order, value in left[reference].items()}, through)
+        if not all(is_zero(value, field) for value in difference.values()):
+            return False
+    return True
+
+
+def _by_wave(harmonics: Harmonics) -> dict[Harmonic, Graded]:
+    series: dict[Harmonic, Graded] = defaultdict(dict)
+    for harmonic, value in harmonics.items():
+        series[harmonic._replace(order=0)][harmonic.order] = value
+    return series

@@ -1,0 +1,90 @@
+"""The groups that are held fixed as b → 0.
+
+A series in b counts every other symbol as order 0. But a resonance lies where b² log θ_ap is of order 1, so a series
+that counted that as small would lose the gap. Such a group gets a name, and the name takes a symbol's place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from helmsym._errors import InputError, brief
+from helmsym._symbolic.higher import aperture, thick_wall
+from helmsym._symbolic.resonator import ThickResonator, ThinResonator
+from helmsym.symbols import F, alpha, h, nu, theta_ap
+
+Definitions = dict[sp.Symbol, sp.Expr]
+
+DEPARTURE = sp.Symbol("F - F_0", real=True)  # of F from its value F₀ at b = 0
+
+
+def usual_groups(system: sp.ImmutableMatrix, own: Definitions) -> Definitions:
+    """The resonance factor F of the system's kind of wall, if it has an aperture's logarithm.
+
+    An author who has `own` groups of the aperture has made the choice, except for a finite one, whose series holds F.
+    """
+    calls = system.atoms(ThinResonator, ThickResonator, sp.log)
+    if any(isinstance(call, ThickResonator) for call in calls):
+        return {F: thick_wall.RESONANCE}
+    if any(isinstance(call, ThinResonator) for call in calls):
+        return {F: aperture.THIN_RESONANCE}
+    if not any(call.has(theta_ap) for call in calls) or any(group.has(theta_ap, h, nu) for group in own.values()):
+        return {}
+    return {F: aperture.POINT_RESONANCE if nu in system.free_symbols else aperture.THIN_RESONANCE}
+
+
+def logarithm_held(expression: sp.Basic, group: sp.Symbol, meaning: sp.Expr) -> sp.Basic:
+    """The expression with log θ_ap written in terms of a group, whose meaning is linear in that logarithm."""
+    spelled = _spelled_logarithms(expression)
+    if not spelled.has(sp.log(theta_ap)):
+        return expression
+    logarithm = sp.Dummy()
+    linear = _spelled_logarithms(meaning).xreplace({sp.log(theta_ap): logarithm})
+    solution = sp.expand((group - linear.xreplace({logarithm: sp.S.Zero})) / linear.diff(logarithm))
+    return spelled.xreplace({sp.log(theta_ap): solution})
+
+
+def _spelled_logarithms(expression: sp.Basic) -> sp.Basic:
+    return expression.xreplace({call: sp.expand_log(call) for call in expression.atoms(sp.log) if call.has(theta_ap)})
+
+
+def with_groups(system: sp.ImmutableMatrix, groups: Definitions, parameters: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:
+    """The system in terms of an author's own groups. One that it holds already is left as the author has put it in."""
+    for group, meaning in groups.items():
+        if group not in system.free_symbols:
+            system = _substituted(system, group, meaning, parameters)
+    return system
+
+
+def written_out(groups: Definitions) -> Definitions:
+    """The meanings, each without the groups before it."""
+    meanings: Definitions = {}
+    for group, meaning in groups.items():
+        meanings[group] = meaning.xreplace(meanings)
+    return meanings
+
+
+def _substituted(
+    system: sp.ImmutableMatrix, group: sp.Symbol, meaning: sp.Expr, parameters: Sequence[sp.Symbol]
+) -> sp.ImmutableMatrix:
+    """Solve a group's meaning for the first symbol that it shares with the system, and put that in."""
+    logarithm = sp.Dummy()
+    in_logarithm = _spelled_logarithms(meaning).xreplace({sp.log(theta_ap): logarithm})
+    slope = in_logarithm.diff(logarithm)
+    if slope != 0 and not slope.has(logarithm) and _spelled_logarithms(system).has(sp.log(theta_ap)):
+        return logarithm_held(system, group, meaning)
+
+    shared = meaning.free_symbols & system.free_symbols
+    for unknown in (symbol for symbol in (*parameters, theta_ap, h, nu, alpha) if symbol in shared):
+        try:
+            solutions = sp.solve(meaning - group, unknown)
+        except NotImplementedError:
+            continue
+        if len(solutions) == 1:
+            return system.xreplace({unknown: solutions[0]})
+    raise InputError(
+        f"{group} = {brief(meaning)} cannot be held fixed: it has no single solution for a parameter or a dimension of "
+        f"the aperture that the system holds. Write the system in terms of {group} yourself, and keep its definition"
+    )
