@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
 import sympy as sp
 
 from helmsym import symbols
-from helmsym._laws.reversion import OVER_B, OVER_F, STEADY, Harmonics, Reversion
+from helmsym._laws.reversion import OVER_B, OVER_F, OVER_R, STEADY, Harmonics, Reversion
 from helmsym.symbols import beta, f, rho
 
 _LONGEST_FACTORISED = 3000
@@ -27,12 +28,17 @@ class Collector:
         self._law = law
         statics = [*law.static.values(), *law.slope.values()]
         common = reduce(lambda p, q: p.gcd(q), statics)
-        self._inner = {0, 1, 2, 3, 4} | {i for p in statics for i, degree in enumerate(p.degrees()) if degree > 0}
+        self._inner = {law.variables.index(symbol) for symbol in (beta, rho, OVER_F, OVER_B, f, OVER_R)}
+        self._inner |= {i for p in (*statics, *(law.monopole or ())) for i, n in enumerate(p.degrees()) if n > 0}
         self._names: list[tuple[Any, sp.Symbol]] = []
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
         self.shown: dict[sp.Symbol, sp.Expr] = {}  # what a variable is written as, if not as itself
         one = law.ring.constant(1)
         self._ratios = [(OVER_F, one, law.variable(f))]  # variables, as ratios of polynomials
+        if law.monopole:
+            residue, stiffness = law.monopole
+            self._ratios.append((OVER_R, one, residue))
+            self.definitions[beta] = 1 - f + f * self._expanded(residue) / self._expanded(stiffness)
 
         top, bottom = law.static[STEADY] / common, law.slope[STEADY] / common
         self._isotropic = (top, bottom) if len(statics) == 2 else None
@@ -73,23 +79,27 @@ class Collector:
         return [(self._monomial(outer), self._law.ring.from_dict(terms)) for outer, terms in groups.items()]
 
     def _cancelled(self, outer: sp.Expr, top: Any) -> sp.Expr:
-        one = self._law.ring.constant(1)
-        bottom = one
+        bottom = self._law.ring.constant(1)
         for symbol, over, under in self._ratios:
-            total, scale, variable = 0 * one, one, self._law.variable(symbol)
-            coefficients = []
-            while top != 0:
-                top, rest = divmod(top, variable)
-                coefficients.append(rest)
-            for place, coefficient in enumerate(reversed(coefficients)):
-                scale = scale * under if place else one
-                total = total * over + coefficient * scale
-            common = total.gcd(bottom * scale)
-            top, bottom = total / common, bottom * scale / common
+            top, bottom = _substituted(top, bottom, self._law.variable(symbol), over, under)
+        top, bottom = min([(top, bottom), *self._in_beta(top, bottom)], key=lambda pair: len(pair[0]))
         power = 0
         while self._isotropic and top != 0 and top % self._isotropic[0] == 0 and bottom % self._isotropic[1] == 0:
             top, bottom, power = top / self._isotropic[0], bottom / self._isotropic[1], power + 1
         return self._product(top, bottom, outer * rho**power)
+
+    def _in_beta(self, top: Any, bottom: Any) -> Iterator[tuple[Any, Any]]:
+        """The same ratio, with each parameter in turn eliminated by β = 1 − f + f r/M, where M is linear in it."""
+        if not self._law.monopole:
+            return
+        residue, stiffness = self._law.monopole
+        fraction = self._law.variable(f)
+        excess = self._law.variable(beta) - 1 + fraction
+        for place, degree in enumerate(stiffness.degrees()):
+            if degree > 0 and max(top.degrees()[place], bottom.degrees()[place]) > 0:
+                power = self._law.ring.gen(place) ** degree
+                slope, rest = divmod(stiffness, power)
+                yield _substituted(top, bottom, power, fraction * residue - rest * excess, slope * excess)
 
     def _product(self, top: Any, bottom: Any, outer: sp.Expr = sp.S.One) -> sp.Expr:
         (over, upper), (under, lower) = _factors(top), _factors(bottom)
@@ -106,11 +116,34 @@ class Collector:
         for kept in (everything - responses, {self._law.variables.index(f)}):
             if len(parts := self._split(polynomial, kept)) > 1:
                 return sp.Add(*(self._product(part, one, outer) for outer, part in parts))
+        return self._expanded(polynomial)
+
+    def _expanded(self, polynomial: Any) -> sp.Expr:
         return sp.Add(*(_number(number) * self._monomial(powers) for powers, number in polynomial.terms()))
 
     def _monomial(self, powers: tuple[int, ...]) -> sp.Expr:
         present = itertools.compress(zip(self._law.variables, powers, strict=True), powers)
         return sp.Mul(*(self.shown.get(symbol, symbol) ** int(n) for symbol, n in present))
+
+
+def _substituted(top: Any, bottom: Any, variable: Any, over: Any, under: Any) -> tuple[Any, Any]:
+    """top/bottom in lowest terms, with over/under for a variable."""
+
+    def by_horner(polynomial: Any) -> tuple[Any, Any]:
+        coefficients = []
+        while polynomial != 0:
+            polynomial, rest = divmod(polynomial, variable)
+            coefficients.append(rest)
+        total, scale = polynomial, under**0
+        for place, coefficient in enumerate(reversed(coefficients)):
+            scale = scale * under if place else scale
+            total = total * over + coefficient * scale
+        return total, scale
+
+    (top, top_scale), (bottom, bottom_scale) = by_horner(top), by_horner(bottom)
+    top, bottom = top * bottom_scale, bottom * top_scale
+    common = top.gcd(bottom)
+    return top / common, bottom / common
 
 
 def _factors(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:

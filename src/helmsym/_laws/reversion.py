@@ -1,10 +1,11 @@
 """Solving a series law for k_B², order by order, in FLINT's polynomials.
 
-Write x = k_B². Every order of the law is linear in F, and order 0 is (2F − 1)(A x − B β), where
+Write x = k_B². Order 0 of the law is linear in x. In most systems it is M (A x − B β), where
 
-    β = 1 − f + f/(2F − 1)   is the monopole's response, and   ρ = B/A   is the dipole's.
+    β = 1 − f + f r/M   is the monopole's response, and   ρ = B/A   is the dipole's.
 
-So the law is x = ρ β + b² G₂(x) + b⁴ G₄(x) + …, with G_n = −ρ D_n / ((2F − 1) B) a polynomial in x, β and ρ.
+Our own resonator has M = 2F − 1 and r = 1. Where there are no such factors, M and β are 1, and ρ is all of the root.
+So the law is x = ρ β + b² G₂(x) + b⁴ G₄(x) + …, with G_n = −ρ D_n/(M B) a polynomial in x, β and ρ.
 Putting the orders found so far into the right side gives the next.
 """
 
@@ -12,17 +13,19 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, reduce
-from operator import add
+from math import lcm
+from operator import add, mul
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
+from helmsym._errors import InputError
 from helmsym._symbolic.higher.display import by_order
-from helmsym.symbols import F, b, beta, f, k_B, rho, theta_0, theta_B
+from helmsym.symbols import b, beta, f, k_B, rho, theta_0, theta_B
 
 
 class Wave(NamedTuple):
@@ -40,25 +43,37 @@ class Wave(NamedTuple):
 STEADY = Wave(0, 0, False)
 Harmonics = dict[Wave, Any]  # the amplitude of each wave, a FLINT polynomial
 
-OVER_F, OVER_B = sp.Dummy("over_f"), sp.Dummy("over_B")  # 1/f and 1/B, since a polynomial has no denominator
+Term = tuple[int, int, Wave, sp.Expr]  # the order in b, the power of x, the wave and the coefficient
+
+# 1/f, 1/B and 1/r, since a polynomial has no denominator.
+OVER_F, OVER_B, OVER_R = sp.Dummy("over_f"), sp.Dummy("over_B"), sp.Dummy("over_r")
+
+
+class Monopole(NamedTuple):
+    """β = 1 − f + f `residue`/`stiffness`; these are the r and the M above."""
+
+    residue: Any
+    stiffness: Any
 
 
 @dataclass(frozen=True)
 class Reversion:
-    """A law as x = ρ β + Σ bⁿ `corrections`[n][j] xʲ, with ρ = `static` / `slope`.
+    """A law as x = ρ β + Σ bⁿ `corrections`[n][j] xʲ, with ρ = `static` / `slope`. `orders` are those n.
 
-    The polynomials are in `variables`: β, ρ, 1/f, 1/B, f, the law's named groups, and then `stand_ins`: one for
-    the amplitude of each wave of each order but the last, in case that is too long to multiply out.
+    The polynomials are in `variables`: β, ρ, 1/f, 1/B, f, 1/r, the law's groups and parameters, and then `stand_ins`:
+    one for the amplitude of each wave of each order but the last, in case that is too long to multiply out.
     """
 
-    variables: tuple[sp.Symbol, ...]
+    variables: tuple[sp.Expr, ...]
     ring: Any
+    monopole: Monopole | None
     static: Harmonics
     slope: Harmonics
+    orders: range
     corrections: dict[int, dict[int, Harmonics]]
     stand_ins: dict[tuple[int, Wave], sp.Symbol]
 
-    def variable(self, symbol: sp.Symbol) -> Any:
+    def variable(self, symbol: sp.Expr) -> Any:
         return self.ring.gen(self.variables.index(symbol))
 
     def term(self, order: int, earlier: dict[int, Harmonics]) -> Harmonics:
@@ -69,7 +84,7 @@ class Reversion:
             """The coefficient of b^degree in x^exponent."""
             if exponent == 0:
                 return {STEADY: self.ring.constant(1)} if degree == 0 else {}
-            return _total(_product(earlier[n], power(exponent - 1, degree - n)) for n in range(0, degree + 1, 2))
+            return _total(_product(earlier[n], power(exponent - 1, degree - n)) for n in earlier if n <= degree)
 
         return _total(
             _product(coefficient, power(exponent, order - n))
@@ -79,74 +94,116 @@ class Reversion:
         )
 
 
-def reversion_of(relation: sp.Expr) -> Reversion:
+def reversion_of(relation: sp.Expr, order: int) -> Reversion:
+    """Raises InputError, with the cause, for a law that is not of the form above."""
     terms = list(_terms(relation))
-    stand_ins = {key: sp.Dummy() for key in _possible_waves(terms)}
-    groups = sorted(relation.free_symbols - {f, F, k_B, theta_0, theta_B, b}, key=str)
-    variables = (beta, rho, OVER_F, OVER_B, f, *groups, *stand_ins.values())
+    step = 1 if any(n % 2 for n, *_ in terms) else 2
+    orders = range(step, order + 2, step)
+    stand_ins = {key: sp.Dummy() for key in _possible_waves(terms, orders[:-1])}
+    roots = _roots(coefficient for *_, coefficient in terms)
+    groups = sorted((base ** sp.Rational(1, root) for base, root in roots.items() if (base, root) != (f, 1)), key=str)
+    variables = (beta, rho, OVER_F, OVER_B, f, OVER_R, *groups, *stand_ins.values())
     ring = fmpq_mpoly_ctx.get(("v", len(variables)))
     gens = dict(zip(variables, ring.gens(), strict=True))
-    fraction = (gens[beta] - 1 + gens[f]) * gens[OVER_F]  # 1/(2F − 1)
 
     @cache
-    def linear(node: sp.Expr) -> tuple[Any, Any]:
-        """(u, v), with node = u + v (2F − 1)."""
-        zero = ring.constant(0)
-        if node == F:
-            return ring.constant(fmpq(1, 2)), ring.constant(fmpq(1, 2))
+    def polynomial(node: sp.Expr) -> Any:
         if node.is_Rational:
-            return ring.constant(fmpq(node.p, node.q)), zero
-        if node.is_Symbol:
-            return gens[node], zero
-        if node.is_Pow:
-            return (gens[OVER_F] if node.exp < 0 else linear(node.base)[0]) ** abs(int(node.exp)), zero
-        parts = [linear(part) for part in node.args]
-        if node.is_Add:
-            return reduce(add, (u for u, _ in parts)), reduce(add, (v for _, v in parts))
-        return reduce(lambda p, q: (p[0] * q[0], p[0] * q[1] + p[1] * q[0]), parts)
+            return ring.constant(fmpq(node.p, node.q))
+        if node.is_Add or node.is_Mul:
+            return reduce(add if node.is_Add else mul, map(polynomial, node.args))
+        base, exponent = _as_power(node)
+        if base == f and (exponent < 0 or roots[f] > 1):
+            whole = exponent // 1
+            rest = gens[sp.sqrt(f)] if exponent != whole else 1
+            return rest * (gens[OVER_F] if whole < 0 else gens[f]) ** abs(int(whole))
+        if base not in roots:  # a bracket
+            return polynomial(base) ** int(exponent)
+        return gens[base ** sp.Rational(1, roots[base])] ** int(exponent * roots[base])
 
-    orders: dict[int, dict[int, Harmonics]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
-    for order, exponent, wave, coefficient in terms:
-        u, v = linear(coefficient)
-        orders[order][exponent][wave] += u * fraction + v
-    leading = orders.pop(0)
-    static = {wave: _without_inverse(-value, gens) / gens[beta] for wave, value in leading[0].items()}
-    slope = {wave: _without_inverse(value, gens) for wave, value in leading[1].items()}
-    scale = -gens[rho] * gens[OVER_B]
+    law: dict[int, dict[int, Harmonics]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
+    for n, exponent, wave, coefficient in terms:
+        law[n][exponent][wave] += polynomial(coefficient)
+    leading = law.pop(0)
+    if sorted(leading) != [0, 1] or not all(STEADY in waves for waves in leading.values()):
+        raise InputError("its first term is not linear in k_B²")
+
+    monopole = _monopole(leading[0], leading[1], gens[f], variables.index(f))
+    residue, stiffness = monopole or Monopole(ring.constant(1), ring.constant(1))
+    above = (1 - gens[f]) * stiffness + gens[f] * residue if monopole else 1  # M β
+    static = {wave: -value / above for wave, value in leading[0].items()}
+    slope = {wave: value / stiffness for wave, value in leading[1].items()}
+    over_residue = 1 / residue.leading_coefficient() if residue.is_constant() else gens[OVER_R]
+    over_stiffness = (gens[beta] - 1 + gens[f]) * gens[OVER_F] * over_residue
+
+    def correction(value: Any) -> Any:
+        quotient, remainder = divmod(value, stiffness)
+        return -gens[rho] * gens[OVER_B] * (quotient + remainder * over_stiffness)
+
     corrections = {
-        order: {j: {wave: scale * value for wave, value in waves.items()} for j, waves in polynomial.items()}
-        for order, polynomial in orders.items()
+        n: {j: {wave: correction(value) for wave, value in waves.items()} for j, waves in powers.items()}
+        for n, powers in law.items()
     }
-    return Reversion(variables, ring, static, slope, corrections, stand_ins)
+    return Reversion(variables, ring, monopole, static, slope, orders, corrections, stand_ins)
 
 
-def _possible_waves(terms: list[tuple[int, int, Wave, sp.Expr]]) -> list[tuple[int, Wave]]:
-    """Each order of x but the first and last, with each wave that it can hold."""
+def _monopole(constant: Harmonics, slope: Harmonics, fraction: Any, place: int) -> Monopole | None:
+    """M β is the factor of the constant term that is linear in f, and whose value M at f = 0 divides the slope."""
+    common = reduce(lambda p, q: p.gcd(q), constant.values())
+    for factor, _ in common.factor()[1]:
+        stiffness = factor % fraction
+        if factor.degrees()[place] != 1 or stiffness.is_constant() or any(x % stiffness for x in slope.values()):
+            continue
+        sign = 1 if stiffness.leading_coefficient() > 0 else -1
+        return Monopole(sign * (factor - (1 - fraction) * stiffness) / fraction, sign * stiffness)
+    return None
+
+
+def _as_power(node: sp.Expr) -> tuple[sp.Expr, sp.Rational]:
+    is_plain = node.is_Pow and node.exp.is_Rational and (node.exp > 0 or node.base == f)
+    return (node.base, node.exp) if is_plain else (node, sp.S.One)
+
+
+def _roots(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
+    """What the coefficients are polynomials in: each symbol or function, and which root of it."""
+    roots: dict[sp.Expr, int] = {f: 1}
+    seen, waiting = set(), list(coefficients)
+    while waiting:
+        if (node := waiting.pop()) in seen or node.is_Rational:
+            continue
+        seen.add(node)
+        base, exponent = _as_power(node)
+        if (base.is_Add or base.is_Mul) and exponent.is_Integer:
+            waiting += base.args
+        else:
+            roots[base] = lcm(roots.get(base, 1), exponent.q)
+    if roots[f] > 2:
+        raise InputError("it holds a higher root of f than the square root")
+    return roots
+
+
+def _possible_waves(terms: list[Term], orders: range) -> list[tuple[int, Wave]]:
+    """Each of those orders of x, with each wave that it can hold."""
     waves: dict[int, set[Wave]] = defaultdict(set)
     for order, _, wave, _ in terms:
         waves[order].add(wave)
-    orders = range(2, max(waves), 2)
     for order in orders:
-        for first in range(2, order, 2):
+        for first in range(orders.step, order, orders.step):
             pairs = itertools.product(waves[first], waves[order - first])
             waves[order] |= {wave for p, q in pairs for wave in _product({p: 1}, {q: 1})}
     return [(order, wave) for order in orders for wave in sorted(waves[order])]
 
 
-def _without_inverse(polynomial: Any, gens: dict[sp.Symbol, Any]) -> Any:
-    """A polynomial that is linear in 1/f, and in which it cancels."""
-    inverse, rest = divmod(polynomial, gens[OVER_F])
-    return rest + inverse / gens[f]
-
-
-def _terms(relation: sp.Expr) -> Iterator[tuple[int, int, Wave, sp.Expr]]:
-    """The order in b, the power of x, the wave and the coefficient of each term."""
+def _terms(relation: sp.Expr) -> Iterator[Term]:
     for order, terms in by_order(relation).items():
         for term in sp.Add.make_args(terms / b**order):
             coefficient, rest = term.as_independent(k_B, theta_B, theta_0, as_Add=False)
-            power, angular = rest.as_coeff_exponent(k_B)[::-1]
-            angle = angular.args[0] if angular != 1 else sp.S.Zero
-            wave, sign = _wave(int(angle.coeff(theta_B)), int(angle.coeff(theta_0)), isinstance(angular, sp.sin))
+            angular, power = rest.as_coeff_exponent(k_B)
+            angle = angular.args[0] if isinstance(angular, sp.cos | sp.sin) else sp.S.Zero
+            bloch, turn = int(angle.coeff(theta_B)), int(angle.coeff(theta_0))
+            if power % 2 or angle != bloch * theta_B + turn * theta_0 or (angle == 0 and angular != 1):
+                raise InputError("it is not a sum of even powers of k_B times whole harmonics of θ_B and θ₀")
+            wave, sign = _wave(bloch, turn, isinstance(angular, sp.sin))
             yield order, int(power) // 2, wave, sign * coefficient
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
@@ -11,11 +12,13 @@ from helmsym import symbols
 from helmsym._errors import InputError
 from helmsym._laws import series_latex
 from helmsym._laws.collecting import Collector
-from helmsym._laws.options import Options
 from helmsym._laws.record import Record
-from helmsym._laws.reversion import STEADY, reversion_of
+from helmsym._laws.reversion import STEADY, Reversion, reversion_of
 from helmsym._symbolic.formula import needed_symbols
-from helmsym.symbols import F, alpha, beta, chi, f, rho
+from helmsym._symbolic.higher.engine import making_way, masks_for
+from helmsym.symbols import alpha, beta, chi, f, rho
+
+_OWN_NAMES = re.compile(r"rho|beta|(Delta|A)(_[0-9]+)+")
 
 HIGHEST_ORDER = 8
 MOST_TERMS = 15_000
@@ -24,13 +27,14 @@ _LONGEST_PUT_IN = 320  # terms; a longer order enters the later ones by the name
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExplicitSeries:
-    """k_B² = K₀ + b² K₂ + b⁴ K₄ + …, from `Law.series`. The orders are counted with f and F fixed.
+    """k_B² = K₀ + b² K₂ + b⁴ K₄ + …, from `Law.series`. The orders are counted with f and any group such as F fixed.
 
     Attributes
     ----------
     terms
         ``{0: K0, 2: K2, …}``. K₀ is ``rho * beta``, the dipole's response times the monopole's. Each later one is a sum
-        of harmonics of the two directions, with amplitudes ``A_n_i``.
+        of harmonics of the two directions, with amplitudes ``A_n_i``. If a system of your own has no such factors, K₀
+        is ``A_0_0``.
     definitions
         The named groups, each in terms of ``helmsym.symbols`` and those before it.
     constants
@@ -48,7 +52,8 @@ class ExplicitSeries:
     terms: dict[int, sp.Expr]
     definitions: dict[sp.Symbol, sp.Expr]
     constants: dict[sp.Symbol, float]
-    _options: Options = field(compare=False)
+    _record: Record
+    _leading: list[sp.Symbol]  # the groups of K₀
 
     def latex(self) -> str:
         """The series and all its groups as one ``aligned`` block, for use inside a LaTeX display.
@@ -58,7 +63,7 @@ class ExplicitSeries:
         >>> print(hs.derive(order=0).series().latex().splitlines()[1])
         k_\\mathrm{B}^2 &= K_{0} + O(b^{2}) \\\\
         """
-        return series_latex.block(self._layout)
+        return series_latex.block(layout_of(self))
 
     def document(self) -> str:
         """A whole LaTeX file that states the series and defines every symbol. Long amplitudes go in its appendix.
@@ -68,22 +73,22 @@ class ExplicitSeries:
         >>> hs.derive(order=2).series().document().splitlines()[0]
         '\\\\documentclass[11pt,a4paper]{article}'
         """
-        return series_latex.document(self._layout)
-
-    @property
-    def _layout(self) -> series_latex.Layout:
-        return series_latex.layout(self.terms, self.definitions, self.constants, self._options)
+        return series_latex.document(layout_of(self))
 
     def __repr__(self) -> str:
-        return f"<helmsym series of {self._options.name}>"
+        return f"<helmsym series of {self._record.name}>"
 
     def _repr_latex_(self) -> str:
-        return f"$${series_latex.block(self._layout, brief=True)}$$"
+        return f"$${series_latex.block(layout_of(self), brief=True)}$$"
 
 
 def explicit_series(record: Record) -> ExplicitSeries:
-    terms, definitions, constants = _solved(record)
-    return ExplicitSeries(dict(terms), dict(definitions), dict(constants), record.options)
+    kept = _solved(record)
+    return replace(kept, terms=dict(kept.terms), definitions=dict(kept.definitions), constants=dict(kept.constants))
+
+
+def layout_of(series: ExplicitSeries) -> series_latex.Layout:
+    return series_latex.layout(series.terms, series.definitions, series.constants, series._leading, series._record)
 
 
 def refusal(record: Record) -> str | None:
@@ -95,6 +100,10 @@ def refusal(record: Record) -> str | None:
         return f"the law {record.name} has order {options.order}; an explicit series goes to order {HIGHEST_ORDER}"
     if (count := _term_count(record.formula.relation)) > MOST_TERMS:
         return f"the law {record.name} has {count:,} terms; an explicit series is made from at most {MOST_TERMS:,}"
+    try:
+        _reversion(record)
+    except InputError as cause:
+        return f"the law {record.name} cannot be solved for k_B² order by order: {cause}"
     return None
 
 
@@ -118,25 +127,57 @@ def _tidied(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
 
 
 @lru_cache(maxsize=4)
-def _solved(record: Record) -> tuple[dict[int, sp.Expr], dict[sp.Symbol, sp.Expr], dict[sp.Symbol, float]]:
+def _reversion(record: Record) -> Reversion:
+    return reversion_of(record.formula.relation.xreplace(_masks(record)), record.options.order or 0)
+
+
+def _masks(record: Record) -> dict[sp.Symbol, sp.Symbol]:
+    """Stand-ins for those of a user's symbols that are named as the series' own."""
+    own = (*record.formula.parameters, *record.formula.definitions)
+    return masks_for(symbol for symbol in own if _OWN_NAMES.fullmatch(symbol.name))
+
+
+@lru_cache(maxsize=4)
+def _solved(record: Record) -> ExplicitSeries:
     if reason := refusal(record):
         raise InputError(reason)
-    law = reversion_of(record.formula.relation)
+    law, formula = _reversion(record), record.formula
     collector = Collector(law)
-    groups = _tidied(record.formula.definitions) | {beta: 1 - f + f / (2 * F - 1)} | collector.definitions
-    terms, found = {0: rho * beta}, {0: {STEADY: law.variable(rho) * law.variable(beta)}}
-    for order in range(2, (record.options.order or 0) + 1, 2):
+    terms, amplitudes = _terms(law, collector)
+
+    # Without a monopole's response, the variable ρ is the whole of K₀.
+    renamed = {} if law.monopole else {rho: symbols.A_0_0}
+    groups = {renamed.get(symbol, symbol): value for symbol, value in (collector.definitions | amplitudes).items()}
+    renamed |= {mask: symbol for symbol, mask in _masks(record).items()}
+    of_law = _tidied(formula.definitions)
+    making_room = making_way(groups, [*of_law, *formula.parameters])
+    renamed = {key: making_room.get(x, x) if key == rho else x for key, x in renamed.items()} | making_room
+    terms = {order: term.xreplace(renamed) for order, term in terms.items()}
+    groups = of_law | {renamed.get(symbol, symbol): value.xreplace(renamed) for symbol, value in groups.items()}
+
+    needed = needed_symbols([*formula.held, *(x for term in terms.values() for x in term.free_symbols)], groups)
+    groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
+    of_lattice = (symbol for symbol in groups if symbol.name.startswith(("sigma_", "tau_")))
+    constants = {symbol: float(groups[symbol]) for symbol in of_lattice if not groups[symbol].free_symbols}
+    responses = sorted(collector.definitions, key=lambda symbol: (symbol != rho, symbol == beta))
+    leading = [x for x in (renamed.get(symbol, symbol) for symbol in responses) if x in groups]
+    return ExplicitSeries(terms, groups, constants, record, leading)
+
+
+def _terms(law: Reversion, collector: Collector) -> tuple[dict[int, sp.Expr], dict[sp.Symbol, sp.Expr]]:
+    """Each K_n as a sum of harmonics, and the meanings of their amplitudes."""
+    terms = {0: rho * beta if law.monopole else rho}
+    found = {0: {STEADY: law.variable(rho) * (law.variable(beta) if law.monopole else 1)}}
+    meanings = {}
+    for order in law.orders:
         polynomials = law.term(order, found)
         amplitudes = {wave: collector.amplitude(value) for wave, value in sorted(polynomials.items())}
         waves = [wave for wave, amplitude in amplitudes.items() if amplitude != 0]
         names = {wave: getattr(symbols, f"A_{order}_{place}") for place, wave in enumerate(waves)}
-        groups |= {name: amplitudes[wave] for wave, name in names.items()}
+        meanings |= {name: amplitudes[wave] for wave, name in names.items()}
         terms[order] = sp.Add(*(name * wave.expression for wave, name in names.items()))
         found[order] = {wave: polynomials[wave] for wave in names}
-        if order != record.options.order and sum(map(len, found[order].values())) > _LONGEST_PUT_IN:
+        if order != law.orders[-1] and sum(map(len, found[order].values())) > _LONGEST_PUT_IN:
             found[order] = {wave: law.variable(law.stand_ins[order, wave]) for wave in names}
             collector.shown |= {law.stand_ins[order, wave]: name for wave, name in names.items()}
-
-    needed = needed_symbols((symbol for term in terms.values() for symbol in term.free_symbols), groups)
-    groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
-    return terms, groups, {symbol: float(value) for symbol, value in groups.items() if not value.free_symbols}
+    return terms, meanings

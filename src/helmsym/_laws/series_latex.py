@@ -9,11 +9,13 @@ from importlib.resources import files
 import jinja2
 import sympy as sp
 
+from helmsym import symbols
 from helmsym._laws.options import Options
+from helmsym._laws.record import Record
 from helmsym._symbolic.higher.constants import LatticeSum
 from helmsym._symbolic.higher.display import aligned
-from helmsym._symbolic.lines import equation_lines, tex
-from helmsym.symbols import F, beta, rho
+from helmsym._symbolic.lines import equation_lines, escaped, tex
+from helmsym.symbols import F
 
 _MOST_LINES_IN_TEXT = 36  # of one order's amplitudes; more go in the appendix
 _LONGEST_CLOSED_FORM = 200  # characters; a lattice constant with a longer one is given by its value alone
@@ -34,9 +36,14 @@ class Order:
 
 @dataclass(frozen=True)
 class Layout:
-    """`responses` are K₀, ρ, β and F; `groups` are the other named quantities, and `letters` their families."""
+    """`responses` are K₀, its factors and what is `held` fixed. `groups` are the other named quantities.
+
+    `letters` are the families of those that are the package's own. `held` and `parameters` are in LaTeX.
+    """
 
     options: Options
+    held: list[str]
+    parameters: list[str]
     series: Equation
     responses: list[Equation]
     orders: list[Order]
@@ -46,23 +53,36 @@ class Layout:
 
 
 def layout(
-    terms: dict[int, sp.Expr], definitions: dict[sp.Symbol, sp.Expr], values: dict[sp.Symbol, float], options: Options
+    terms: dict[int, sp.Expr],
+    definitions: dict[sp.Symbol, sp.Expr],
+    values: dict[sp.Symbol, float],
+    leading: list[sp.Symbol],
+    record: Record,
 ) -> Layout:
-    def equations(symbols: list[sp.Symbol]) -> list[Equation]:
-        return [equation_lines(tex(symbol), definitions[symbol]) for symbol in symbols]
+    options, formula = record.options, record.formula
+    held = list(formula.held) if options.own else [F]
 
-    amplitudes = {n: [s for s in definitions if s.name.startswith(f"A_{n}_")] for n in terms if n}
-    responses = [rho, *(symbol for symbol in definitions if symbol.name.startswith("Delta_")), beta, F]
-    placed = {*responses, *values, *(symbol for symbols in amplitudes.values() for symbol in symbols)}
+    def equations(named: list[sp.Symbol]) -> list[Equation]:
+        return [equation_lines(tex(symbol), definitions[symbol]) for symbol in named]
+
+    amplitudes = {n: [symbol for symbol in definitions if term.has(symbol)] for n, term in terms.items() if n}
+    responses = [*leading, *held]
+    placed = {*responses, *values, *(symbol for named in amplitudes.values() for symbol in named)}
     powers = " + ".join((f"b^{{{n}}} " if n else "") + f"K_{{{n}}}" for n in terms)
     return Layout(
         options,
-        [rf"k_\mathrm{{B}}^2 &= {powers} + O(b^{{{max(terms) + 2}}})"],
+        list(map(tex, held)),
+        list(map(tex, formula.parameters)),
+        [rf"k_\mathrm{{B}}^2 &= {powers} + O(b^{{{(options.order or 0) + 2}}})"],
         [equation_lines("K_{0}", terms[0]), *equations(responses)],
         [Order(n, equation_lines(f"K_{{{n}}}", terms[n]), equations(named)) for n, named in amplitudes.items()],
         equations([symbol for symbol in definitions if symbol not in placed]),
         [_constant(symbol, definitions[symbol], value) for symbol, value in values.items()],
-        {re.sub("^tg+$", "t", symbol.name.partition("_")[0]) for symbol in definitions},
+        {
+            re.sub("^tg+$", "t", symbol.name.partition("_")[0])
+            for symbol in definitions
+            if hasattr(symbols, symbol.name)
+        },
     )
 
 
@@ -92,7 +112,13 @@ def document(parts: Layout) -> str:
         undefined=jinja2.StrictUndefined,
     )
     template = files("helmsym._laws").joinpath("series.tex").read_text(encoding="utf-8")
-    return environment.from_string(template).render(vars(parts), display=_display, lattice=_lattice(parts.options))
+    words = {"lattice": _lattice(parts.options), "name": escaped(parts.options.name)}
+    return environment.from_string(template).render(vars(parts), display=_display, listed=_listed, **words)
+
+
+def _listed(formulas: list[str]) -> str:
+    *first, last = (f"${formula}$" for formula in formulas)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _display(equations: list[Equation], last: str = ".") -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from helmsym import __version__
 from helmsym._laws import series_latex
 from helmsym._laws.law import Law, record_of
-from helmsym._laws.series import refusal
+from helmsym._laws.series import layout_of, refusal
 from helmsym._symbolic.formula import Step
 from helmsym._symbolic.higher.display import DETERMINANT, aligned
 from helmsym._symbolic.notation import equation, tex
@@ -33,14 +33,18 @@ def statement(law: Law) -> Statement:
     steps = list(record.formula.steps)
     if record.options.paper_name:
         return Statement([Step("", _IN_THE_PAPER[law.name], _papers(law))], [], steps)
+    if record.options.own and not record.options.own_system:
+        return Statement([replace(step, title="") for step in steps], [], [])
     (own,) = (step for step in steps if step.title == "The law")
     before = steps[: steps.index(own)]
     if law.uniform:
         text = f"{record.options.description} It is a determinant, whose entries the derivation below builds up."
-        return Statement([Step("", text, (aligned(list(DETERMINANT)),))], [], steps)
+        return Statement([Step("", text, () if record.options.own else (aligned(list(DETERMINANT)),))], [], steps)
     if reason := refusal(record):
         return Statement(
-            [Step("", f"This law is left implicit, since {reason}.")], [], [*before, Step(own.title, own.text)]
+            [Step("", f"This law is left implicit, since {reason}.")],
+            [],
+            steps if record.options.own else [*before, Step(own.title, own.text)],
         )
     solved = "Solving it for $k_\\mathrm{B}^2$, order by order, gives the series at the top of this page."
     return replace(_series(law), steps=[*before, Step(own.title, f"{own.text} {solved}")])
@@ -65,19 +69,20 @@ def _papers(law: Law) -> tuple[str, ...]:
 
 
 def _series(law: Law) -> Statement:
-    series, options = law.series(), record_of(law).options
-    layout = series_latex.layout(series.terms, series.definitions, series.constants, options)
+    layout, options = layout_of(law.series()), record_of(law).options
+    fixed = " and ".join(f"${group}$" for group in ("f", *layout.held))
 
     def shown(*equations: series_latex.Equation) -> tuple[str, ...]:
         return (aligned([row for rows in equations for row in rows]),)
 
     opening = (
-        f"{options.description} Orders are counted with $f$ and $F$ fixed. The code and the errors are those of the "
-        "relation that this series solves. The two agree to this order, and part near the resonance."
+        f"{options.description} Orders are counted with {fixed} fixed. The code and the errors are those of the "
+        "relation that this series solves. The two agree to this order, and part near a resonance."
     )
+    factors = "" if options.own else " the dipole's response times the monopole's"
     parts = [
         Step("", opening, shown(layout.series)),
-        Step("", "The leading term is the dipole's response times the monopole's.", shown(*layout.responses)),
+        Step("", f"The leading term is{factors}:", shown(*layout.responses)),
     ]
     appendix = []
     for order in layout.orders:

@@ -49,7 +49,7 @@ def derived_formula(
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
     usual = usual_groups(system, meanings)
 
-    masks = _masks([*meanings, *parameters])
+    masks = masks_for(symbol for symbol in (*meanings, *parameters) if hasattr(symbols, symbol.name))
     system = system.xreplace(masks)
     if uniform:
         law = uniform_law(system, order, lattice, usual, progress)
@@ -59,9 +59,9 @@ def derived_formula(
     return Formula(law.relation, (groups or {}) | law.definitions, (), tuple(parameters), held=held + law.held)
 
 
-def _masks(own: Iterable[sp.Symbol]) -> Definitions:
-    """A stand-in for each of an author's symbols that has the name of one of ours, such as ``g`` or ``kappa``."""
-    return {x: sp.Symbol(f"{x.name} (own)", **x.assumptions0) for x in own if hasattr(symbols, x.name)}
+def masks_for(own: Iterable[sp.Symbol]) -> Definitions:
+    """Stand-ins for those of an author's symbols that have the names of ours, such as ``g`` or ``kappa``."""
+    return {symbol: sp.Symbol(f"{symbol.name} (own)", **symbol.assumptions0) for symbol in own}
 
 
 def _unmasked(law: Formula, masks: Definitions) -> Formula:
