@@ -71,7 +71,8 @@ def test_a_changed_entry_changes_the_code(changes):
 def test_a_matrix_that_is_no_longer_hermitian_is_followed_instead():
     matrix = changed({})
     matrix[:, 5] *= 1 + b
-    module = code(hs.Law.from_relation(sp.Determinant(matrix), "scaled", small_law().definitions))
+    with pytest.warns(UserWarning, match=r"not Hermitian.*\[0, 5\].*band 1 only"):
+        module = code(hs.Law.from_relation(sp.Determinant(matrix), "scaled", small_law().definitions))
     assert "second_wavenumber" not in module.__all__
     assert distance_to_root(matrix, module.wavenumber(0.2, 0.1, *CELL), 0.2, 0.1) < 1e-12
 

@@ -62,6 +62,11 @@ def check(law: Specification) -> tuple[str, ...]:
     return functions_of(model)
 
 
+def why_uncounted(law: Specification) -> str:
+    """For a determinant with poles on the light lines that has band 1 only, the cause; for any other law, nothing."""
+    return recognise(law).uncounted
+
+
 @lru_cache(maxsize=8)
 def recognise(law: Specification) -> Model:
     return model_of(law)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from helmsym._codegen.certified import Certified, certified_from
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import as_target, file_name
+from helmsym._errors import warn
 from helmsym._laws.record import Record
 from helmsym._laws.shipped import generated_folder, is_shipped
 
@@ -30,6 +31,7 @@ def specification(record: Record) -> Specification:
         domain=Domain(record.lattice, record.thick, record.widest_aperture, options.tabulated, record.takes_solid),
         description=options.description,
         command=record.command,
+        resonator=options.own is None,
     )
 
 
@@ -48,6 +50,17 @@ def checked_functions(record: Record) -> tuple[str, ...]:
     from helmsym._codegen.stages import check
 
     return check(specification(record))
+
+
+def warn_if_uncounted(record: Record) -> None:
+    """When a law is made, say why it has one band, if it looks like a uniform law."""
+    from helmsym._codegen.stages import why_uncounted
+
+    if cause := why_uncounted(specification(record)):
+        warn(
+            f"the bands of the law {record.name} cannot be counted, as those of a uniform law are, because {cause}. "
+            "It gives band 1 only, by a slower search that can end in NaN beside a pole or another band"
+        )
 
 
 def band_count(record: Record) -> int:

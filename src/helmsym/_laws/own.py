@@ -13,7 +13,7 @@ from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
 from helmsym._laws import own_input, tree
-from helmsym._laws.code import checked_functions
+from helmsym._laws.code import checked_functions, warn_if_uncounted
 from helmsym._laws.options import Options, Own
 from helmsym._laws.record import Record
 from helmsym._symbolic.formula import Formula, Step, has_aperture, needed_symbols
@@ -61,7 +61,9 @@ def _of_finite_aperture(part: sp.Basic) -> bool:
 
 def record_with_code(options: Options, formula: Formula) -> Record:
     """Refuses a law that can have no code."""
-    functions = checked_functions(Record(options, False, lambda: formula))
+    draft = Record(options, False, lambda: formula)
+    functions = checked_functions(draft)
+    warn_if_uncounted(draft)
     return Record(options, "bloch_squared" in functions, lambda: formula)
 
 

@@ -60,11 +60,12 @@ class Bands:
         return self.cell.open(b), b.parameter("kx"), b.parameter("ky")
 
     def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value) -> tuple[Value, list[Value]]:
-        """The folded vector's length; and that in periods, its direction, and s on band 1."""
+        """The folded vector's length; and that in periods, its direction, and s on band 1 if that has a derivative."""
         length, ux, uy = self._polar(b, cell, kx, ky)
         bloch, k = [b.let("size", length * cell.scale.period), ux, uy], self._quickly(b, cell.array, kx, ky)
         found = None if k is None else (k / length) ** 2
-        return length, [*bloch, unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])]
+        s = unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])
+        return length, [*bloch, b.select(self.model.is_simple(b, cell.state, Bloch(*bloch), s), s, b.nan)]
 
     def _quickly(self, b: Builder, cell: Array, kx: Value, ky: Value) -> Value | None:
         return b.call(self.quick_wavenumber, cell, kx, ky)[0] if self.quick_wavenumber else None

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import Operand, Value
 
 
 class Layout(NamedTuple):
@@ -38,8 +38,11 @@ class Layout(NamedTuple):
         return self.starts[i // 2] + 4 * (j // 2) + 2 * (i % 2) + j % 2
 
 
-def eliminate(b: Builder, matrix: Array, layout: Layout) -> tuple[Value, Value]:
-    """The determinant, and the number of negative eigenvalues. `matrix` is overwritten."""
+def eliminate(b: Builder, matrix: Array, layout: Layout, factor: Operand = 1) -> tuple[Value, Value]:
+    """The determinant, and the number of negative eigenvalues. `matrix` is overwritten.
+
+    The determinant is multiplied by `factor` at each block row, which can keep it from overflowing on the way.
+    """
     size, pivots = len(layout.firsts), layout.pivots
     starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
     before = b.table("pivots_before", [min(row, pivots) for row in range(size)], "int")
@@ -71,10 +74,12 @@ def eliminate(b: Builder, matrix: Array, layout: Layout) -> tuple[Value, Value]:
         pivot = b.let("pivot", b.select(row < pivots, first * second - both * both, 1))
         inverse = 1 / pivot
         _put(inverses, 4 * row, [second * inverse, -both * inverse, first * inverse])
-        product.set(product.value * pivot)
+        product.set(product.value * (pivot * factor))
         negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
 
     count = len(layout.border)
+    if not count:
+        return product.value, negatives.value
     real, imaginary = _corner(b, matrix, layout)
     for k in b.range(count):
         pivot = b.let("pivot", real[k * (count + 1)])
@@ -82,9 +87,9 @@ def eliminate(b: Builder, matrix: Array, layout: Layout) -> tuple[Value, Value]:
         negatives.add(b.select(pivot < 0, 1, 0))
         inverse = 1 / pivot
         for row in b.range(k + 1, count) if count > 1 else ():
-            factor = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
+            ratio = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
             for column in b.range(k + 1, row + 1):
-                taken = factor.times(Complex(real[column * count + k], -imaginary[column * count + k]))
+                taken = ratio.times(Complex(real[column * count + k], -imaginary[column * count + k]))
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
     return product.value, negatives.value

@@ -12,6 +12,8 @@ _SPARE = 16  # the estimate of the error is about this much too large
 _SLOWEST = 2**13  # the error, in units of ε, if convergence were only linear from here on
 _STRIDE = 5  # no step is longer than this many blind ones, so that the search does not leap to a far root
 _NUDGE = Fraction(1, 64)  # the second trial's relative distance from the first; each later blind step is thrice as long
+_CONFIRMED = 2**8  # in units of ε: `confirmed` encloses the root this closely on each side
+_FARTHEST = Fraction(1, 2**16)  # the relative error that it can correct
 
 
 class Trial(NamedTuple):
@@ -95,3 +97,27 @@ def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> 
         last_value.set(value)
         trial.set(b.select(shrinking, target, fallback))
     return root.value
+
+
+def confirmed(b: Builder, estimate: Value, residual: Callable[[Value], Trial]) -> Value:
+    """`estimate`, if `Trial.below` changes just there; otherwise the place near it where it does, by bisection.
+
+    At a double root, or two roots that all but coincide, `search` can stop with only half of the digits.
+    """
+    tolerance = b.let("tolerance", _CONFIRMED * b.epsilon * estimate)
+    low, high = b.variable("known_below", b.nan), b.variable("known_above", b.nan)
+    trial, reach = b.variable("check", estimate - tolerance), b.variable("reach", 2 * tolerance)
+    for _ in b.range(_MOST_TRIALS):
+        b.leave(~(reach.value < _FARTHEST * estimate))
+        s = trial.value
+        below = residual(s).below
+        assert below is not None
+        low.set(b.select(below, s, low.value))
+        high.set(b.select(below, high.value, s))
+        width = b.let("width", high.value - low.value)
+        b.leave(width <= 3 * tolerance)
+        outward = s + b.select(below, reach.value, -reach.value)
+        trial.set(b.select(b.isnan(width), outward, low.value + width / 2))
+        reach.set(b.select(b.isnan(width), 8 * reach.value, reach.value))
+    root = b.select((low.value <= estimate) & (estimate <= high.value), estimate, (low.value + high.value) / 2)
+    return b.only_if(high.value - low.value <= 3 * tolerance, root)

@@ -20,7 +20,7 @@ Residual = Callable[[Value], Trial]
 
 
 class Unrecognised(Exception):
-    """The relation has not the structure that this kind of law needs."""
+    """The relation has not the structure that this kind of law needs. The message, if any, says what it lacks."""
 
 
 class Bloch(NamedTuple):
@@ -36,6 +36,7 @@ class Model(ABC):
 
     method: str  # how a root is chosen, for the header
     bands = 1
+    uncounted = ""  # for a determinant with poles on the light lines that has one band only, why
     explicit = False  # it has `bloch_squared`
     isotropic = False
     homogeneous = False  # `bloch_squared` takes any vector along ±(cos, sin), with a factor x² + y² in its denominator
@@ -57,6 +58,10 @@ class Model(ABC):
     @abstractmethod
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         """s on that band, or NaN."""
+
+    def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
+        """Whether band 2 is clear of the root s of band 1. Where they touch, band 1 has no derivative."""
+        return b.true
 
     def quick_root(self, b: Builder, cell: State, kx: Value, ky: Value) -> tuple[Value, Value]:
         """k² without a loop or branch, and a condition under which that is certainly band 1."""

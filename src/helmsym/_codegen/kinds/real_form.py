@@ -5,6 +5,7 @@ block is real in the basis e_n + e_−n, i(e_n − e_−n): cosines and sines in
 """
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 
 from gmpy2 import mpq
 
@@ -20,11 +21,13 @@ Vector = dict[int, Pair]
 def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], Layout]:
     """The entries as `kernels.hermitian` holds them."""
     size = len(matrix)
-    if size < 2 or any(matrix[i][j] != conjugate(matrix[j][i]) for i in range(size) for j in range(i + 1)):
-        raise Unrecognised
+    for i, j in combinations_with_replacement(range(size), 2):
+        if matrix[i][j] != conjugate(matrix[j][i]):
+            fault = "is not real" if i == j else f"is not the conjugate of [{j}, {i}]"
+            raise Unrecognised(f"the matrix is not Hermitian as it is written: the entry [{i}, {j}] {fault}")
     last = next(
         n
-        for n in reversed(range(size - 1))
+        for n in reversed(range(size))
         if all(matrix[i][j] == matrix[n - j][n - i] for i in range(n + 1) for j in range(i + 1))
     )
     # From the middle outward. A middle row of its own is paired with a row of the identity, the empty vector.

@@ -9,9 +9,11 @@ import sympy as sp
 from helmsym._codegen.kernels.continuation import FASTEST, SLOWEST
 from helmsym._codegen.kinds.counted import Counted
 from helmsym._codegen.kinds.general import START, General
+from helmsym._codegen.kinds.matrix import has_light_lines
 from helmsym._codegen.kinds.model import Bloch, Model, Shape, Unrecognised
 from helmsym._codegen.kinds.polynomial import polynomial_model
 from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.surveyed import Surveyed
 from helmsym._codegen.kinds.written import is_short
 from helmsym._codegen.lowering.graph import VARIABLES, holds, nodes
 from helmsym._codegen.neutral.builder import Builder
@@ -22,8 +24,17 @@ from helmsym._errors import InputError
 
 def model_of(law: Specification) -> Model:
     """The kinds are tried from the one that can say most about its roots."""
-    with contextlib.suppress(Unrecognised):
-        return Counted(law)
+    if not has_light_lines(law):
+        return _with_one_band(law)
+    try:
+        return Counted(law) if law.resonator else Surveyed(law)
+    except Unrecognised as cause:
+        model = _with_one_band(law)
+        model.uncounted = str(cause)
+        return model
+
+
+def _with_one_band(law: Specification) -> Model:
     for form in _forms(law):
         with contextlib.suppress(Unrecognised):
             return polynomial_model(form, law.definitions)
@@ -46,7 +57,7 @@ def _forms(law: Specification) -> Iterator[sp.Expr]:
 
 def require_branch(law: Specification, model: Model) -> None:
     """Refuse a law unless, at some cell, k/|Bloch vector| has a finite limit at Γ."""
-    if isinstance(model, Counted):  # it was recognised by counting band 1
+    if model.bands > 1:  # it was recognised by counting band 1
         return
 
     def root(b: Builder, shape: Shape, bloch: Bloch, _: Value) -> list[Value]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from helmsym._codegen.kinds.model import Bloch, Shape, State
-from helmsym._codegen.lowering.elementary import DENOMINATORS
+from helmsym._codegen.lowering.elementary import denominator_of
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within, nodes
 from helmsym._codegen.lowering.hoisting import Hoisted
@@ -55,10 +55,6 @@ def is_short(relation: sp.Expr, definitions: Definitions) -> bool:
 
 def _denominators(relation: sp.Expr, definitions: Definitions) -> list[sp.Expr]:
     """All that the relation divides by, if it can pass through zero along a ray from Γ."""
-    found = [
-        node.base if node.is_Pow else DENOMINATORS[node.func](*node.args)
-        for node in nodes([relation], definitions)
-        if node.func in DENOMINATORS or (node.is_Pow and not node.exp.is_nonnegative)
-    ]
+    found = [expr for expr in map(denominator_of, nodes([relation], definitions)) if expr is not None]
     varies = holds(VARIABLES[:2], definitions)
     return [expr for expr in dict.fromkeys(found) if varies(expr) and expr not in VARIABLES]

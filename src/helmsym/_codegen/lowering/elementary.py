@@ -50,7 +50,7 @@ OF_REALS: dict[type, Callable[..., Value]] = {
     sp.atanh: lambda b, x: b.apply("asinh", x / _cosine(b, x)),
 }
 # Where these are zero, the function has a pole.
-DENOMINATORS = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.coth: sp.sinh, sp.csch: sp.sinh}
+_DENOMINATORS = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.coth: sp.sinh, sp.csch: sp.sinh}
 
 OF_COMPLEX: dict[type, Callable[[Builder, Complex], Complex]] = {
     sp.conjugate: lambda b, z: z.conjugate(),
@@ -60,3 +60,10 @@ OF_COMPLEX: dict[type, Callable[[Builder, Complex], Complex]] = {
     sp.exp: lambda b, z: Complex(b.cos(z.im), b.sin(z.im)).times(real(b.exp(z.re) if z.re.data != 0 else b.real(1))),
     sp.log: lambda b, z: Complex(b.log(z.re**2 + z.im**2) / 2, _atan2(b, z.im, z.re)),
 }
+
+
+def denominator_of(node: sp.Expr) -> sp.Expr | None:
+    """What the outermost operation divides by, if anything."""
+    if node.func in _DENOMINATORS:
+        return _DENOMINATORS[node.func](*node.args)
+    return node.base if node.is_Pow and not node.exp.is_nonnegative else None

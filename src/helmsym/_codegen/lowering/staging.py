@@ -46,7 +46,7 @@ class Staging:
 
     def __init__(self, definitions: Definitions, area: sp.Expr) -> None:
         self.atoms: list[Atom] = []
-        self._poles: dict[int, Pole] = {}  # by place
+        self.poles: dict[int, Pole] = {}  # by place
         self._definitions, self._numbers = definitions, dict[Any, int]()
         self._varies, self._complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
         self._scaled = {b: R * K, k_B: LENGTH / K, f: sp.pi * R**2 / area}
@@ -115,7 +115,7 @@ class Staging:
                 return self.expanded((UX + sp.sign(multiple) * sp.I * UY) ** abs(multiple))
             return self.expanded(sp.cos(angle) + sp.I * sp.sin(angle))
         if self._complex(expr) and (isinstance(expr, sp.Determinant) or any(self.expanded(a)[1] for a in expr.args)):
-            raise NotReal
+            raise NotReal(expr)
         return _single(self.leaf(expr, TRIAL if self._varies(expr) else CELL)), {}
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Pair | None:
@@ -140,7 +140,7 @@ class Staging:
         if im or square not in re or self.stage(rest) != POINT:
             return None
         place, scale = self.node(_sum([rest], [-1 / re[square]]), POINT), mpq(weight.p, weight.q) / re[square]
-        pole = self._poles.setdefault(place, Pole(scale, place))
+        pole = self.poles.setdefault(place, Pole(scale, place))
         return {((self._atom(pole, Atom(TRIAL, pole)), 1),): scale / pole.weight}
 
 

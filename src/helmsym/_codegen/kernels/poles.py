@@ -1,0 +1,135 @@
+"""The poles of a Hermitian matrix's entries, and what each does to the count of bands. They depend on the cell alone.
+
+At a pole of order m of the determinant, m eigenvalues pass through infinity, each in either direction. None of them is
+a band, so the count's jump there is measured, and is taken off above it.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Value
+
+MOST_POLES = 16
+ENOUGH_BANDS = 8  # a k with so many bands below it at one Bloch vector is taken to be above band 2 at all
+_WINDOW = Fraction(1, 2**30)  # a pole is measured at this relative distance on each side, and no root is given inside
+_FARTHER = 16  # a third sample is this many windows away
+_RESOLUTION = _WINDOW / 64  # of a pole's place
+_MOST_STEPS = 1000
+_FIRST_STEP, _LONGEST_STEP = Fraction(1, 2**12), Fraction(1, 8)  # relative
+_LONG_WAVE = Fraction(1, 64)  # below this k, each step may multiply k by four
+
+
+class Sample(NamedTuple):
+    """The matrix at one k: its determinant times e^`log_clearing`, and the count of bands, with the poles' jumps."""
+
+    residual: Value
+    bands: Value
+    log_clearing: Value
+
+
+class Poles(NamedTuple):
+    """By rising k; an unused place is NaN. `orders` are those of the residual's poles, and negative for its zeros."""
+
+    places: Array
+    jumps: Array
+    orders: Array
+
+
+def find_poles(
+    b: Builder,
+    denominators: Callable[[Value], Array],
+    inner: Sequence[bool],
+    sample: Callable[[Value], Sample],
+    low: Value,
+    high: Operand,
+) -> tuple[Poles, Value]:
+    """The poles above k = `low`, and the k below which all are known, which is at most `high`.
+
+    The search ends at a zero of a denominator that is no plain pole. A band may be hidden there: the resonance is too
+    narrow to resolve, or the determinant has a zero on top of the pole. Only at an `inner` one may nothing happen.
+    """
+    poles = Poles(*(b.array(f"pole_{name}", MOST_POLES) for name in Poles._fields))
+    for i in b.range(MOST_POLES):
+        poles.places[i] = b.nan
+    start, ceiling, jumped = b.variable("start", low), b.variable("ceiling", low), b.variable("jumped")
+    for i in b.range(MOST_POLES):
+        place, is_inner = _next_zero(b, denominators, inner, start.value, high)
+        ceiling.set(b.smaller(high, place * (1 - _WINDOW)))
+        b.leave(~(place < high))
+
+        below, above, farther = (sample(place * (1 + side * _WINDOW)) for side in (-1, 1, _FARTHER))
+        jump = b.let("jump", above.bands - below.bands)
+        left = b.let("order_left", b.log(abs(above.residual / farther.residual)) / b.log(_FARTHER))
+        order = b.let("order", left + (farther.log_clearing - above.log_clearing) / b.log(_FARTHER))
+        whole = b.apply("round", order)
+        pairs = b.let("pairs", (whole - abs(jump)) / 2)  # of eigenvalues that pass in opposite directions
+        lopsided = b.let("lopsided", abs(b.log(abs(above.residual / below.residual))))
+        clean = b.let("clean", (8 * abs(order - whole) < 1) & (2 * lopsided < 1))
+        plain = b.let("plain", (pairs >= 0) & b.equal(pairs, b.apply("round", pairs)) & ((whole > 0) | is_inner))
+        b.leave(~(clean & plain & (below.bands - jumped.value < ENOUGH_BANDS)))
+
+        poles.places[i] = place
+        poles.jumps[i] = jump
+        poles.orders[i] = b.apply("round", left)
+        jumped.add(jump)
+        start.set(place * (1 + _WINDOW))
+    return poles, ceiling.value
+
+
+def _next_zero(
+    b: Builder, denominators: Callable[[Value], Array], inner: Sequence[bool], start: Value, high: Operand
+) -> tuple[Value, Value]:
+    """The first k past `start` at which a denominator changes sign or ends, and whether an inner one does.
+
+    No step is longer than nine tenths of the way to a zero by the secant, so two zeros close together are not jumped.
+    The result is past `high` if there is none, and NaN if the steps run out.
+    """
+    here, step, zero = b.variable("here", start), b.variable("step", _FIRST_STEP), b.variable("zero", b.nan)
+    is_inner = b.variable("is_inner", b.false)
+    first, last = denominators(start), b.array("last_denominators", len(inner), cleared=False)
+    for j in b.range(len(inner)):
+        last[j] = first[j]
+    for _ in b.range(_MOST_STEPS):
+        ahead = b.let("ahead", here.value * (1 + step.value))
+        values, crossed, shrinkage = denominators(ahead), b.variable("crossed", b.false), b.variable("shrinkage")
+        is_inner.set(b.false)
+        for j in b.range(len(inner)):
+            ratio = b.let("ratio", last[j] / values[j])
+            changed = b.let("changed", ~((ratio > 0) & (abs(values[j]) > 0)))
+            crossed.set(crossed.value | changed)
+            is_inner.set(is_inner.value | (changed & (b.table("inner_denominators", map(int, inner))[j] > 0)))
+            shrinkage.set(b.larger(ratio - 1, shrinkage.value))
+        ended = b.let("ended", b.select(crossed.value, step.value <= _RESOLUTION, ahead > high))
+        zero.set(b.select(ended, ahead, b.nan))
+        b.leave(ended)
+
+        for j in b.range(len(inner)):
+            last[j] = b.select(crossed.value, last[j], values[j])
+        here.set(b.select(crossed.value, here.value, ahead))
+        growth = b.let("growth", 1 / b.larger(shrinkage.value * (1 + step.value) * Fraction(10, 9), Fraction(1, 4)))
+        longest = b.select(ahead < _LONG_WAVE, 3, _LONGEST_STEP)
+        longer = b.larger(b.smaller(growth * step.value, longest), _RESOLUTION)
+        step.set(b.select(crossed.value, step.value / 2, longer))
+    return zero.value, is_inner.value
+
+
+def without_poles(b: Builder, poles: Poles, k: Value, residual: Value, count: Value) -> tuple[Value, Value]:
+    """The residual's magnitude with no pole or zero at any of `poles`, and the count less their jumps below k."""
+    size, bands = b.variable("magnitude", abs(residual)), b.variable("bands", count)
+    for i in b.range(MOST_POLES):
+        place = poles.places[i]
+        b.leave(b.isnan(place))
+        bands.add(b.select(k > place, -poles.jumps[i], 0))
+        with b.when(abs(poles.orders[i]) > 0):
+            size.set(size.value * b.exp(poles.orders[i] * b.log(abs((k - place) / (k + place)))))
+    return size.value, bands.value
+
+
+def is_clear_of(b: Builder, poles: Poles, k: Value) -> Value:
+    """Whether k is outside the window of every pole. Inside one, the count is not known."""
+    inside = b.variable("inside", b.false)
+    for i in b.range(MOST_POLES):
+        inside.set(inside.value | (abs(k - poles.places[i]) <= _WINDOW * k))
+    return ~inside.value

@@ -1,0 +1,138 @@
+"""A Hermitian matrix with poles on the light lines, as a uniform law has: its determinant and its inertia.
+
+As k rises through a band, one eigenvalue of such a matrix turns negative. At a light line, one comes back through
+infinity. So the number of bands below k is the gain in negative eigenvalues since k = 0, plus the light lines passed.
+"""
+
+import contextlib
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from helmsym._codegen.kernels.hermitian import eliminate
+from helmsym._codegen.kernels.search import Trial
+from helmsym._codegen.kinds.model import Bloch, Shape, State, Unrecognised
+from helmsym._codegen.kinds.real_form import real_form
+from helmsym._codegen.lowering.expressions import lower
+from helmsym._codegen.lowering.graph import holds, nodes
+from helmsym._codegen.lowering.hoisting import Hoisted
+from helmsym._codegen.lowering.schedule import Schedule
+from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Staging, exact
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Value
+from helmsym._codegen.specification import Specification
+from helmsym._symbolic.higher.constants import exact_area
+from helmsym.symbols import R, k_B
+
+AT_REST = Fraction(1, 2**20)  # an s below every band
+# Band 1 has fallen if, this much nearer Γ, it is this much higher.
+_NEARER, _HIGHER = Fraction(9, 10), Fraction(101, 100)
+COUNTING = "Each band is chosen by counting: the signs of the matrix's pivots give the number of bands below a trial k."
+FALLING = " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
+
+
+class Factored(NamedTuple):
+    determinant: Value  # times k² − |Bloch vector + G|², for each light line
+    negatives: Value  # eigenvalues
+    lines_passed: Value
+
+
+class Matrix:
+    """`functions` are the parts of the entries that vary with k, and are neither polynomials nor light-line poles."""
+
+    def __init__(self, law: Specification) -> None:
+        if not isinstance(law.relation, sp.Determinant):
+            raise Unrecognised("the relation is not the determinant alone")
+        staging = Staging(law.definitions, exact_area(law.domain.lattice))
+        try:
+            rows = [list(map(staging.expanded, row)) for row in law.relation.arg.tolist()]
+        except NotReal as part:
+            raise Unrecognised(f"an entry holds {part!s:.80}, which is no polynomial in its complex parts") from None
+        entries, self.layout = real_form(rows)
+        self.definitions, self.schedule = law.definitions, Schedule(staging, entries)
+        if len(self.schedule.poles) < 2:
+            raise Unrecognised("the poles on the light lines cancel")
+        functions = [leaf for leaf in self.schedule.leaves[TRIAL] if not leaf.has(K)]
+        self.hoisted = Hoisted(functions, law.definitions)
+        self.functions = dict(zip(functions, self.hoisted.exprs, strict=True))
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        leaves, constants = self.schedule.leaves[CELL], self.hoisted.constants
+        values = lower(b, [*leaves, *constants.values()], shape, self.definitions)
+        own = self.schedule.begin(b, CELL, values[: len(leaves)])
+        self.schedule.complete(b, {CELL: own})
+        return {R: shape[R], **dict(zip(constants, values[len(leaves) :], strict=True)), "at_cell": own}
+
+    def point(self, b: Builder, cell: State, bloch: Bloch) -> Array:
+        """All that the trials at one Bloch vector share."""
+        known = dict(zip((LENGTH, UX, UY), bloch, strict=True))
+        point = self.schedule.begin(b, POINT, lower(b, self.schedule.leaves[POINT], known))
+        self.schedule.complete(b, {CELL: cell["at_cell"], POINT: point})
+        return point
+
+    def line(self, b: Builder, point: Array, number: Value | int) -> Value:
+        """k² on one of the light lines."""
+        places = [self.schedule.place(pole.place) for pole in self.schedule.poles.values()]
+        return point[b.table("light_lines", places, "int")[number]]
+
+    def lowest_lines(self, b: Builder, point: Array) -> tuple[Value, Value]:
+        """k² on the first light line, and on the second."""
+        first, second = b.variable("first_line", 1 / b.epsilon), b.variable("second_line", 1 / b.epsilon)
+        for i in b.range(len(self.schedule.poles)):
+            line = self.line(b, point, i)
+            second.set(b.smaller(second.value, b.larger(first.value, line)))
+            first.set(b.smaller(first.value, line))
+        return first.value, second.value
+
+    def factored(
+        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, log_factor: Value | None = None
+    ) -> Factored:
+        """The matrix at a trial s, with its determinant times e^`log_factor`."""
+        speed = b.sqrt(s)
+        k, leaves = b.let("k", bloch.length * speed), self.schedule.leaves[TRIAL]
+        known: dict[Any, Value] = {symbol: cell[symbol] for symbol in self.hoisted.constants}
+        lowering = self.hoisted.lowering(b, known | {K: k}, b.let("b", cell[R] * k), 1 / speed, *bloch[1:])
+        own = self.schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
+
+        weights = [exact(pole.weight) for pole in self.schedule.poles.values()]
+        cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
+        for i in b.range(len(weights)):
+            gap = b.let("gap", k * k - self.line(b, point, i))
+            own[self.schedule.place(next(iter(self.schedule.poles))) + i] = b.table("pole_weights", weights)[i] / gap
+            cleared.set(cleared.value * gap)
+            passed.add(b.select(gap > 0, 1, 0))
+        arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
+        self.schedule.complete(b, arrays)
+        entries = self.schedule.results(b, "matrix", arrays)
+        share = 1 if log_factor is None else b.let("share", b.exp(log_factor / len(self.layout.firsts)))
+        determinant, negatives = eliminate(b, entries, self.layout, share)
+        return Factored(determinant * cleared.value, negatives, passed.value)
+
+
+def has_light_lines(law: Specification) -> bool:
+    """Whether a determinant in the relation has poles on two light lines or more."""
+    determinants = [node for node in nodes([law.relation], law.definitions) if isinstance(node, sp.Determinant)]
+    staging, of_bloch = Staging(law.definitions, exact_area(law.domain.lattice)), holds([k_B], law.definitions)
+    for node in nodes(determinants, law.definitions):
+        if node.is_Pow and node.exp == -1 and of_bloch(node):
+            with contextlib.suppress(NotReal):
+                staging.expanded(node)
+    return len(staging.poles) > 1
+
+
+def trial_for(b: Builder, band: int, value: Value, bands_below: Operand) -> Trial:
+    """Band n is where the count steps from n − 1 to n."""
+    bands = b.let("bands_below", bands_below)
+    return Trial(value, (bands < band) & ~b.isnan(value), (bands >= band - 1) & (bands <= band))
+
+
+def unless_fallen(b: Builder, bloch: Bloch, s: Value, trials: Callable[[Bloch], Callable[[Value], Trial]]) -> Value:
+    """The root s of band 1, or NaN if the band has turned downward on its way from Γ.
+
+    A law of low order does that, since its lattice sums of high order are far off there. Its root is then no guide.
+    """
+    fallen = trials(bloch._replace(length=bloch.length * _NEARER))(s * (_HIGHER / _NEARER) ** 2).below
+    assert fallen is not None
+    return b.select(fallen, b.nan, s)

@@ -1,0 +1,264 @@
+"""Any law that is the determinant of a Hermitian matrix with poles on the light lines, such as a user's uniform law.
+
+Its bands are counted as `kinds.matrix` says. Nothing else is known of it beforehand, so each cell is surveyed once: for
+the poles of the entries, for the k up to which the count can be trusted, and for bands 1 and 2 at Γ.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from helmsym._codegen.kernels.continuation import FASTEST
+from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Poles, Sample, find_poles, is_clear_of, without_poles
+from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
+from helmsym._codegen.kinds.denominators import Denominators, with_denominators_collected
+from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, FALLING, Factored, Matrix, trial_for, unless_fallen
+from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
+from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Operand, Routine, Value
+from helmsym._codegen.specification import Specification
+from helmsym._geometry.lattice import Lattice
+
+_BESIDE_LINE = Fraction(1, 2**36)  # a relative distance in s at which a light line's pole outweighs all else
+_SKEW = Fraction(24, 25), Fraction(7, 25)  # a direction along which no lattice has a mirror
+_INSIDE = 1.137913  # a length well inside the zone; no round number, so that no pole is on its light line
+_MOST_TRIES = 4  # of one trial
+# The count is followed upward at Γ, from this k, in relative strides that are halved where it fails.
+_FIRST_K, _STRIDE, _SHORTEST_STRIDE = Fraction(1, 16), Fraction(1, 4), Fraction(1, 64)
+_MOST_STRIDES = 100
+
+
+class Surveyed(Model):
+    method = (
+        f"{COUNTING} Once for each cell, the poles of the entries are found, with the k up to which the count holds; "
+        f"a band above that k is NaN.{FALLING}"
+    )
+    bands = 2
+
+    def __init__(self, law: Specification) -> None:
+        law = with_denominators_collected(law)
+        self.matrix = Matrix(law)
+        self.denominators = Denominators(law, self.matrix.functions)
+        lattice = law.domain.lattice
+        self.reach = _first_dropped(lattice, len(self.matrix.schedule.poles))
+        self.inside = Fraction(round(10**6 * _INSIDE / max(np.hypot(*vector) for vector in lattice.basis)), 10**6)
+        self._places: dict[Any, tuple[int, int | None]] = {}
+        self._check(law)
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        """It is held in one array, which the routine that factors the matrix can be given.
+
+        Below `floor`, a band is at its limit at Γ to the last digit. A degenerate denominator D has ∂D/D ~ 1/b², which
+        gives the gradient an error of (ε/b)², so there the floor is higher.
+        """
+        state = self.matrix.geometry(b, shape) | self.denominators.geometry(b, shape)
+        degenerate = self.denominators.degenerate(b, shape)
+        state["floor"] = b.epsilon if degenerate is b.false else b.select(degenerate, b.sqrt(b.epsilon), b.epsilon)
+        self._size = 0
+        for key, item in state.items():
+            self._places[key] = self._size, item.size if isinstance(item, Array) else None
+            self._size += item.size if isinstance(item, Array) else 1
+        constants = b.array("constants", self._size, cleared=False)
+        for key, item in state.items():
+            if isinstance(item, Array):
+                _copy(b, item, constants, self._places[key][0])
+            else:
+                constants[self._places[key][0]] = item
+        return {"constants": constants}
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        constants = cell["constants"]
+        gamma, inside = (Bloch(b.real(length), *map(b.real, _SKEW)) for length in (self._floor(cell), self.inside))
+
+        # For −M in the place of M, eigenvalues turn positive at a band. A light line shows which it is.
+        below, above = (self._call(b, constants, inside, 1 + side * _BESIDE_LINE)[0] for side in (-1, 1))
+        sense = b.let("sense", below.negatives - above.negatives)
+        survey: State = {"sense": b.only_if(b.equal(abs(sense), 1), sense), "at_rest": 0}
+        survey["at_rest"] = self._sample(b, constants, survey, gamma, b.real(AT_REST)).bands
+
+        ceiling = b.real(self.reach)
+        if self.denominators.exprs:
+            poles, ceiling = find_poles(
+                b,
+                lambda k: b.call(self._denominators_at, constants, k)[0],
+                self.denominators.inner,
+                lambda k: self._sample(b, constants, survey, inside, (k / inside.length) ** 2),
+                gamma.length * b.sqrt(AT_REST),
+                self.reach,
+            )
+            survey |= poles._asdict()
+        survey |= self._ascent(b, constants, survey, gamma, ceiling)
+        high = b.smaller(FASTEST, (survey["ceiling"] / gamma.length) ** 2)
+        trials = self._trials(b, constants, survey, gamma, 1)
+        return survey | {"static": search(b, Bracket(AT_REST, Fraction(7, 9), high), trials)}
+
+    def _ascent(self, b: Builder, constants: Array, survey: State, gamma: Bloch, limit: Value) -> State:
+        """Follow the count upward at Γ. Where it falls, the law's series have failed, and that is the ceiling."""
+        k, stride = b.variable("k", b.smaller(_FIRST_K, limit / 2)), b.variable("stride", _STRIDE)
+        passed, second = b.variable("bands_passed", 1), b.variable("second", k.value)
+        for _ in b.range(_MOST_STRIDES):
+            ahead = b.let("ahead", b.smaller(k.value * (1 + stride.value), limit))
+            size, bands = self._counted(b, constants, survey, gamma, (ahead / gamma.length) ** 2)
+            sound = b.let("sound", (bands >= passed.value) & ~b.isnan(size))
+            second.set(b.select(sound & (passed.value < 2), (k.value + ahead) / 2, second.value))
+            k.set(b.select(sound, ahead, k.value))
+            passed.set(b.select(sound, bands, passed.value))
+            stride.set(b.select(sound, stride.value, stride.value / 2))
+            b.leave(~((k.value < limit) & (passed.value < ENOUGH_BANDS) & (stride.value >= _SHORTEST_STRIDE)))
+        return {"ceiling": k.value, "second": second.value}
+
+    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+        opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
+        return lambda s: Trial(self._factored(b, opened, bloch, s)[0].determinant)
+
+    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        constants = self._whole(b, cell)
+        bloch = self._floored(b, cell, bloch) if band == 1 else bloch  # on band 2, s has no limit at Γ
+        trials = self._trials(b, constants, cell, bloch, band)
+        s = confirmed(b, search(b, self._bracket(b, cell, bloch, band), trials), trials)
+        if self.denominators.exprs:
+            s = b.only_if(is_clear_of(b, _poles(cell), bloch.length * b.sqrt(s)), s)
+        if band > 1:
+            return s
+        return unless_fallen(b, bloch, s, lambda nearer: self._trials(b, constants, cell, nearer, 1))
+
+    def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
+        above = s * (1 + b.sqrt(b.epsilon))
+        return self._counted(b, self._whole(b, cell), cell, self._floored(b, cell, bloch), above)[1] < 2
+
+    def _bracket(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Bracket:
+        """Band 1 leaves Γ at the static speed, and levels off below band 2, which rises until it meets a light line."""
+        square = bloch.length**2
+        static, second = cell["static"], cell["second"] ** 2 / square
+        if band == 1:
+            guess = static / b.sqrt(1 + (static / second) ** 2)
+        else:
+            point = self.matrix.point(b, self._opened(cell["constants"]), bloch)
+            line = self.matrix.lowest_lines(b, point)[1] / square
+            guess = b.smaller(line * Fraction(33, 32), second + static / 2)
+        low = AT_REST * self._floor(cell) ** 2 / square
+        high = b.let("high", b.smaller(self.reach - bloch.length, cell["ceiling"]) ** 2 / square)
+        return Bracket(low, b.smaller(high * Fraction(63, 64), guess), high)
+
+    def _trials(self, b: Builder, constants: Array, survey: State, bloch: Bloch, band: int) -> Residual:
+        def trial(s: Value) -> Trial:
+            size, bands = self._counted(b, constants, survey, bloch, s)
+            return trial_for(b, band, b.select(bands < band, -size, size), bands)
+
+        return trial
+
+    def _counted(self, b: Builder, constants: Array, survey: State, bloch: Bloch, s: Value) -> tuple[Value, Value]:
+        """The magnitude of a residual that has no poles, and the number of bands below s."""
+        residual, count, _ = self._sample(b, constants, survey, bloch, s)
+        if not self.denominators.exprs:
+            return abs(residual), count
+        return without_poles(b, _poles(survey), bloch.length * b.sqrt(s), residual, count)
+
+    def _sample(self, b: Builder, constants: Array, survey: State, bloch: Bloch, s: Value) -> Sample:
+        factored, log_clearing = self._call(b, constants, bloch, s)
+        count = survey["sense"] * factored.negatives + factored.lines_passed - survey["at_rest"]
+        return Sample(factored.determinant, count, log_clearing)
+
+    def _call(self, b: Builder, constants: Array, bloch: Bloch, s: Operand) -> tuple[Factored, Value]:
+        *factored, log_clearing = b.call(self._factored_at, constants, *bloch, s)
+        return Factored(*factored), log_clearing
+
+    @cached_property
+    def _factored_at(self) -> Routine:
+        b = Builder()
+        cell = self._opened(b.array_parameter("constants", self._size))
+        factored, log_clearing = self._factored(b, cell, Bloch(*map(b.parameter, Bloch._fields)), b.parameter("s"))
+        summary = "The determinant at s = (k / length)^2, cleared of its poles, and what counts the bands below s."
+        return b.finish("factored", summary, **factored._asdict(), log_clearing=log_clearing)
+
+    @cached_property
+    def _denominators_at(self) -> Routine:
+        b = Builder()
+        cell = self._opened(b.array_parameter("constants", self._size))
+        summary = "What the entries divide by at k, apart from the light lines."
+        return b.finish("denominators_at", summary, denominators=self.denominators.at(b, cell, b.parameter("k")))
+
+    def _factored(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> tuple[Factored, Value]:
+        """The matrix, with its determinant times Π |denominator|^order; and the logarithm of that product.
+
+        A trial that falls exactly on a pole, or makes a pivot exactly 0, is moved by a few units of rounding.
+        """
+        point, trial = self.matrix.point(b, cell, bloch), b.variable("moved_s", s)
+        results, log_clearing = list(map(b.variable, Factored._fields)), b.variable("log_clearing")
+        for _ in b.range(_MOST_TRIES):
+            log_factor = None
+            if any(orders := self.denominators.orders):
+                values = self.denominators.at(b, cell, bloch.length * b.sqrt(trial.value))
+                log_factor = b.real(sum(order * b.log(abs(values[j])) for j, order in enumerate(orders)))
+                log_clearing.set(log_factor)
+            factored = self.matrix.factored(b, cell, bloch, point, trial.value, log_factor)
+            for variable, value in zip(results, factored, strict=True):
+                variable.set(value)
+            b.leave(factored.determinant - factored.determinant <= 0)  # it is finite
+            trial.set(trial.value * (1 + 4 * b.epsilon))
+        return Factored(*(variable.value for variable in results)), log_clearing.value
+
+    def _opened(self, constants: Array) -> State:
+        return {
+            key: constants[start] if size is None else replace(constants, size=size, offset=constants.offset + start)
+            for key, (start, size) in self._places.items()
+        }
+
+    def _whole(self, b: Builder, cell: State) -> Array:
+        """The constants in an array of their own, since a routine cannot be given a part of one."""
+        constants = b.array("constants", self._size, cleared=False)
+        _copy(b, cell["constants"], constants, 0)
+        return constants
+
+    def _floor(self, cell: State) -> Value:
+        floor: Value = cell["constants"][self._places["floor"][0]]
+        return floor
+
+    def _floored(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+        return bloch._replace(length=b.let("size", b.larger(self._floor(cell), bloch.length)))
+
+    def _check(self, law: Specification) -> None:
+        """At some cell, every light line must bring back one eigenvalue, and a band must leave Γ."""
+        lines = len(self.matrix.schedule.poles)
+
+        def build(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+            cell = self._opened(self.geometry(b, shape)["constants"])
+            point = self.matrix.point(b, cell, bloch)
+            return [
+                *self.matrix.factored(b, cell, bloch, point, s),
+                *(self.matrix.line(b, point, i) for i in range(lines)),
+            ]
+
+        tried, length = probe(law, build), float(self.inside)
+        cause = "its eigenvalues do not pass through infinity in one direction, one at each light line"
+        for cell in sample_cells(law):
+            _, at_gamma, passed, *_ = tried(cell, 1e-12, np.array([AT_REST, FASTEST], float))
+            places = np.sort(tried(cell, length, 1 / 2)[3:]) / length**2
+            beside = places[:, None] * np.array([1 - _BESIDE_LINE, 1 + _BESIDE_LINE], float)
+            values, negatives, *_ = tried(cell, length, beside)
+            senses = set(-np.diff(negatives[np.isfinite(values).all(axis=1)]).ravel())
+            if senses in ({1}, {-1}):
+                if np.diff(senses.pop() * at_gamma + passed)[0] > 0:
+                    return
+                cause = "the count of its eigenvalues finds no band that starts from k = 0"
+        raise Unrecognised(cause)
+
+
+def _poles(survey: State) -> Poles:
+    return Poles(*(survey[name] for name in Poles._fields))
+
+
+def _copy(b: Builder, source: Array, target: Array, start: int) -> None:
+    for i in b.range(source.size):
+        target[start + i] = source[i]
+
+
+def _first_dropped(lattice: Lattice, kept: int) -> Fraction:
+    """|G| for the nearest light line that is not kept. The lattice sums' series need k + |Bloch vector| below it."""
+    steps = np.arange(-kept, kept + 1)
+    vectors = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) @ lattice.reciprocal
+    return Fraction(int(100 * np.sort(np.hypot(*vectors.T))[kept]), 100)
