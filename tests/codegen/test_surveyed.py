@@ -12,6 +12,7 @@ from codegen.cylinders import bands_below, density, fluid_law, fluid_matrix, lat
 from scipy.optimize import brentq
 
 import helmsym as hs
+from helmsym import symbolic
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.running.runners import run
 from helmsym.symbols import b, f, k_B, s_0, theta_B
@@ -173,3 +174,60 @@ def test_a_matrix_that_cannot_be_counted_says_why_once_and_has_band_1(change, ca
     assert "second_wavenumber" not in module.__all__
     arguments = [1e-9, 1, PI, PI], [0, 2, 0, PI], 0.3, 0, 0, 0, 1, 0.3, 0.8
     np.testing.assert_allclose(module.wavenumber(*arguments), fluid_code(*SMALL).wavenumber(*arguments), rtol=1e-12)
+
+
+@cache
+def two_apertures():
+    """The system of a thin wall with two opposite apertures, and the code of its uniform law."""
+    far = symbolic.far_field(thick=False)
+    near = [symbolic.wall_field(b) + sign * symbolic.wall_field(b, sp.pi) for sign in (1, -1)]
+    even, odd = (symbolic.match(far, outside=field, inside=field) for field in near)
+    impedances = sp.Matrix([[even + odd, even - odd], [even - odd, even + odd]]) / 2
+    system = symbolic.symmetric_matrix(5, impedances, angles=(0, sp.pi))
+    return system, load_source(hs.derive(8, system=system, uniform=True).emit("numpy"))
+
+
+def test_two_apertures_keep_their_digits_near_gamma():
+    length = np.array([1e-7, 1e-10, 1e-13, 1e-200])
+    speeds = two_apertures()[1].wavenumber(0.6 * length, 0.8 * length, 0.3, 0.15, 0.4, 0, 1) / length
+    np.testing.assert_allclose(speeds, speeds[0], rtol=1e-13, equal_nan=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("radius", [0.3, 0.45])  # at the second, band 1 truly falls towards M
+def test_two_apertures_against_their_system(radius):
+    (system, module), vectors = two_apertures(), np.array([(1e-3, 0), (PI, 0), (PI, PI)])
+    exact = hs.solve_system(system, hs.Cell(radius, 0.15, orientation=0.4), vectors, count=2)
+    found = [
+        function(*vectors.T, radius, 0.15, 0.4, 0, 1) for function in (module.wavenumber, module.second_wavenumber)
+    ]
+    np.testing.assert_allclose(np.transpose(found), exact, rtol=2e-4 if radius < 0.4 else 2e-3, equal_nan=False)
+
+
+def test_a_copy_of_a_low_law_gives_nan_where_its_band_has_fallen_steeply():
+    low = hs.derive(2, 3, uniform=True)  # its relation has a root at 0.669 at M, where the true band is at 1.347
+    module = load_source(hs.Law.from_relation(low.relation, "low", low.definitions).emit("numpy"))
+    k = module.wavenumber([PI / 2, PI], [PI / 2, PI], 0.4, PI / 6, PI / 4, 0, 1)
+    assert np.isnan(k).tolist() == [False, True]
+
+
+def test_a_matrix_whose_terms_cancel_is_not_counted():
+    matrix = sp.diag(s_0 + 1 / b**2, sp.Matrix([[1 / b**2 + 1, 1 / b**2], [1 / b**2, 1 / b**2 + 1]]))
+    with pytest.warns(UserWarning, match="cancel as b → 0"):
+        hs.Law.from_relation(sp.Determinant(matrix), "cancelling", lattice_parts(*SMALL[:3]))
+
+
+@pytest.mark.parametrize("values", [{}, pytest.param({"density": 1, "speed": 0.5}, marks=pytest.mark.slow)])
+def test_a_derived_law_where_its_denominators_lose_their_leading_terms(values):
+    """At density 1 the static speed is exact: only the compressibility differs, and Wood's law averages it."""
+    inner = [(symbolic.J(n, b / speed), symbolic.dJ(n, b / speed) / (density * speed)) for n in (1, 0, 1)]
+    z = [
+        (symbolic.dY(n, b) * j - symbolic.Y(n, b) * dj) / (symbolic.dJ(n, b) * j - symbolic.J(n, b) * dj)
+        for n, (j, dj) in zip((1, 0, 1), inner, strict=True)
+    ]
+    system = sp.diag(*z) + sp.Matrix(3, 3, lambda n, m: (-1) ** (m + n) * symbolic.lattice_sum(m - n))
+    law = hs.derive(2, system=system, uniform=True, parameters=[density, speed]).with_parameters(values)
+    source, fluid = law.emit("numpy"), () if values else (1, 0.5)
+    k = load_source(source).wavenumber(1e-9, 0, 0.3, [0, 0.1], 0, 0, 1, *fluid)
+    np.testing.assert_allclose(k, [1e-9 / math.sqrt(1 + 3 * 0.09 * PI), math.nan], rtol=1e-13)
+    assert "half_angle = 0;" in source

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from helmsym._codegen.kernels.search import Bracket, Trial, search
-from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, FALLING, Matrix, trial_for, unless_fallen
+from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Matrix, trial_for, unless_fallen
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.probing import Probe, probe, sample_cells
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -20,6 +20,7 @@ from helmsym.symbols import R, alpha, f, h, theta_0, theta_ap
 
 # The series in b² have their first singularity at b = 1.84, where J₁′ vanishes. No resonator's band 1 comes near.
 _LARGEST_B = {1: Fraction(3, 2), 2: Fraction(2)}
+_FALLEN = Fraction(101, 100)  # its true band 1 does not fall
 
 
 class Counted(Model):
@@ -37,7 +38,7 @@ class Counted(Model):
         self.at_rest = _at_rest(law, counted)
         self.falls = _falls(law, counted, self.at_rest)
         if self.falls:
-            self.method += FALLING
+            self.method += " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         return self.matrix.geometry(b, shape)
@@ -66,7 +67,7 @@ class Counted(Model):
         s = search(b, self._bracket(b, cell, bloch, point, band), trials(bloch, point))
         if band > 1 or not self.falls:
             return s
-        return unless_fallen(b, bloch, s, lambda nearer: trials(nearer, self.matrix.point(b, cell, nearer)))
+        return unless_fallen(b, bloch, s, _FALLEN, lambda nearer: trials(nearer, self.matrix.point(b, cell, nearer)))
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
         """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s."""

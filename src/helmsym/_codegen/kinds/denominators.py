@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, reduce
+from itertools import starmap
 
 import sympy as sp
 
@@ -85,12 +86,19 @@ def with_denominators_collected(law: Specification) -> Specification:
     Where its leading terms cancel, they then do so once for the cell. Otherwise its sign at small b would be noise.
     """
     in_powers, changes = _Collector(law.definitions).in_powers, {}
+    names: dict[sp.Expr, sp.Symbol] = {}  # a name keeps a coefficient whole
+
+    def term(n: int, coefficient: sp.Expr) -> sp.Expr:
+        name = sp.Dummy(f"denominator_{abs(n)}", real=True)
+        return (coefficient if coefficient.is_Atom else names.setdefault(coefficient, name)) * b**n
+
     for node in nodes([law.relation], law.definitions):
         if node.is_Pow and node.exp.is_negative and len(powers := in_powers(node.base) or {}) > 1:
-            changes[node] = sp.Add(*(coefficient * b**n for n, coefficient in powers.items())) ** node.exp
+            changes[node] = sp.Add(*starmap(term, powers.items())) ** node.exp
     if not changes:
         return law
     definitions = {symbol: meaning.xreplace(changes) for symbol, meaning in law.definitions.items()}
+    definitions |= {name: coefficient for coefficient, name in names.items()}
     return replace(law, relation=law.relation.xreplace(changes), definitions=definitions)
 
 

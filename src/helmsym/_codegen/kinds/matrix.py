@@ -13,7 +13,7 @@ import sympy as sp
 
 from helmsym._codegen.kernels.hermitian import eliminate
 from helmsym._codegen.kernels.search import Trial
-from helmsym._codegen.kinds.model import Bloch, Shape, State, Unrecognised
+from helmsym._codegen.kinds.model import Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.real_form import real_form
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import holds, nodes
@@ -27,10 +27,8 @@ from helmsym._symbolic.higher.constants import exact_area
 from helmsym.symbols import R, k_B
 
 AT_REST = Fraction(1, 2**20)  # an s below every band
-# Band 1 has fallen if, this much nearer Γ, it is this much higher.
-_NEARER, _HIGHER = Fraction(9, 10), Fraction(101, 100)
+_NEARER = Fraction(9, 10)
 COUNTING = "Each band is chosen by counting: the signs of the matrix's pivots give the number of bands below a trial k."
-FALLING = " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
 
 
 class Factored(NamedTuple):
@@ -42,7 +40,7 @@ class Factored(NamedTuple):
 class Matrix:
     """`functions` are the parts of the entries that vary with k, and are neither polynomials nor light-line poles."""
 
-    def __init__(self, law: Specification) -> None:
+    def __init__(self, law: Specification, one_source: bool = False) -> None:
         if not isinstance(law.relation, sp.Determinant):
             raise Unrecognised("the relation is not the determinant alone")
         staging = Staging(law.definitions, exact_area(law.domain.lattice))
@@ -50,7 +48,7 @@ class Matrix:
             rows = [list(map(staging.expanded, row)) for row in law.relation.arg.tolist()]
         except NotReal as part:
             raise Unrecognised(f"an entry holds {part!s:.80}, which is no polynomial in its complex parts") from None
-        entries, self.layout = real_form(rows)
+        entries, self.layout = real_form(rows, one_source)
         self.definitions, self.schedule = law.definitions, Schedule(staging, entries)
         if len(self.schedule.poles) < 2:
             raise Unrecognised("the poles on the light lines cancel")
@@ -128,11 +126,11 @@ def trial_for(b: Builder, band: int, value: Value, bands_below: Operand) -> Tria
     return Trial(value, (bands < band) & ~b.isnan(value), (bands >= band - 1) & (bands <= band))
 
 
-def unless_fallen(b: Builder, bloch: Bloch, s: Value, trials: Callable[[Bloch], Callable[[Value], Trial]]) -> Value:
-    """The root s of band 1, or NaN if the band has turned downward on its way from Γ.
+def unless_fallen(b: Builder, bloch: Bloch, s: Value, higher: Fraction, trials: Callable[[Bloch], Residual]) -> Value:
+    """The root s of band 1, or NaN if k is over `higher` times as high at nine tenths of the Bloch vector.
 
     A law of low order does that, since its lattice sums of high order are far off there. Its root is then no guide.
     """
-    fallen = trials(bloch._replace(length=bloch.length * _NEARER))(s * (_HIGHER / _NEARER) ** 2).below
+    fallen = trials(bloch._replace(length=bloch.length * _NEARER))(s * (higher / _NEARER) ** 2).below
     assert fallen is not None
     return b.select(fallen, b.nan, s)

@@ -18,8 +18,8 @@ _I: Pair = {}, {(): mpq(1)}
 Vector = dict[int, Pair]
 
 
-def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], Layout]:
-    """The entries as `kernels.hermitian` holds them."""
+def real_form(matrix: Sequence[Sequence[Pair]], one_source: bool) -> tuple[list[Polynomial], Layout]:
+    """The entries as `kernels.hermitian` holds them. For `one_source`, see `_with_one_source`."""
     size = len(matrix)
     for i, j in combinations_with_replacement(range(size), 2):
         if matrix[i][j] != conjugate(matrix[j][i]):
@@ -30,6 +30,8 @@ def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], Layou
         for n in reversed(range(size))
         if all(matrix[i][j] == matrix[n - j][n - i] for i in range(n + 1) for j in range(i + 1))
     )
+    if one_source and last % 2 == 0:
+        matrix = _with_one_source(matrix, last // 2, range(last + 1, size))
     # From the middle outward. A middle row of its own is paired with a row of the identity, the empty vector.
     real: list[list[Vector]] = [
         [{i: _ONE}, {}] if 2 * i == last else [{i: _ONE, last - i: _ONE}, {i: _I, last - i: conjugate(_I)}]
@@ -64,3 +66,25 @@ def real_form(matrix: Sequence[Sequence[Pair]]) -> tuple[list[Polynomial], Layou
         }
         entries |= {layout.place(row, rows[j, 0]): matrix[i][j][part] for j in others if j >= i and (j > i or not part)}
     return [entries.get(place, {}) for place in range(layout.starts[-1] + 4 * len(firsts))], layout
+
+
+def _with_one_source(matrix: Sequence[Sequence[Pair]], monopole: int, border: range) -> list[list[Pair]]:
+    """A congruent matrix with the same determinant, in which only the first such row of the border meets the monopole.
+
+    Several apertures share the stiffness of one cavity, a term of rank one and of order 1/b². It would round away all
+    that tells them apart. For the sum of their flows and the differences, it is in one entry.
+    """
+    rows = [list(row) for row in matrix]
+    sources = [i for i in border if any(rows[i][monopole])]
+    for i in sources[1:]:
+        first, own = rows[sources[0]][monopole], rows[i][monopole]
+        if own == first:
+            weight: Pair = {(): mpq(-1)}, {}
+        elif list(first[0]) == [()] and not first[1]:
+            weight = times(own, ({(): -1 / first[0][()]}, {}))
+        else:
+            continue
+        rows[i] = [combination([x, times(weight, y)]) for x, y in zip(rows[i], rows[sources[0]], strict=True)]
+        for row in rows:
+            row[i] = combination([row[i], times(conjugate(weight), row[sources[0]])])
+    return rows

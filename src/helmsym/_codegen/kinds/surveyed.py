@@ -14,18 +14,19 @@ import numpy as np
 from helmsym._codegen.kernels.continuation import FASTEST
 from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Poles, Sample, find_poles, is_clear_of, without_poles
 from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
+from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
 from helmsym._codegen.kinds.denominators import Denominators, with_denominators_collected
-from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, FALLING, Factored, Matrix, trial_for, unless_fallen
-from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
-from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Factored, trial_for, unless_fallen
+from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 from helmsym._codegen.specification import Specification
 from helmsym._geometry.lattice import Lattice
 
-_BESIDE_LINE = Fraction(1, 2**36)  # a relative distance in s at which a light line's pole outweighs all else
+_STILL = Fraction(1, 2**32)  # an s below every band, well inside the zone
 _SKEW = Fraction(24, 25), Fraction(7, 25)  # a direction along which no lattice has a mirror
 _INSIDE = 1.137913  # a length well inside the zone; no round number, so that no pole is on its light line
+_FALLEN = Fraction(11, 10)  # a true band 1 can fall gently, as that of two opposite apertures does towards M
 _MOST_TRIES = 4  # of one trial
 # The count is followed upward at Γ, from this k, in relative strides that are halved where it fails.
 _FIRST_K, _STRIDE, _SHORTEST_STRIDE = Fraction(1, 16), Fraction(1, 4), Fraction(1, 64)
@@ -35,19 +36,17 @@ _MOST_STRIDES = 100
 class Surveyed(Model):
     method = (
         f"{COUNTING} Once for each cell, the poles of the entries are found, with the k up to which the count holds; "
-        f"a band above that k is NaN.{FALLING}"
+        "a band above that k is NaN. So is band 1 where it falls steeply on its way from Gamma, for the law has failed."
     )
     bands = 2
 
     def __init__(self, law: Specification) -> None:
-        law = with_denominators_collected(law)
-        self.matrix = Matrix(law)
-        self.denominators = Denominators(law, self.matrix.functions)
-        lattice = law.domain.lattice
-        self.reach = _first_dropped(lattice, len(self.matrix.schedule.poles))
+        law, lattice = with_denominators_collected(law), law.domain.lattice
         self.inside = Fraction(round(10**6 * _INSIDE / max(np.hypot(*vector) for vector in lattice.basis)), 10**6)
+        self.matrix = countable_matrix(law, float(self.inside))
+        self.denominators = Denominators(law, self.matrix.functions)
+        self.reach = _first_dropped(lattice, len(self.matrix.schedule.poles))
         self._places: dict[Any, tuple[int, int | None]] = {}
-        self._check(law)
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         """It is held in one array, which the routine that factors the matrix can be given.
@@ -75,7 +74,7 @@ class Surveyed(Model):
         gamma, inside = (Bloch(b.real(length), *map(b.real, _SKEW)) for length in (self._floor(cell), self.inside))
 
         # For −M in the place of M, eigenvalues turn positive at a band. A light line shows which it is.
-        below, above = (self._call(b, constants, inside, 1 + side * _BESIDE_LINE)[0] for side in (-1, 1))
+        below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE)[0] for side in (-1, 1))
         sense = b.let("sense", below.negatives - above.negatives)
         survey: State = {"sense": b.only_if(b.equal(abs(sense), 1), sense), "at_rest": 0}
         survey["at_rest"] = self._sample(b, constants, survey, gamma, b.real(AT_REST)).bands
@@ -94,7 +93,10 @@ class Surveyed(Model):
         survey |= self._ascent(b, constants, survey, gamma, ceiling)
         high = b.smaller(FASTEST, (survey["ceiling"] / gamma.length) ** 2)
         trials = self._trials(b, constants, survey, gamma, 1)
-        return survey | {"static": search(b, Bracket(AT_REST, Fraction(7, 9), high), trials)}
+        static = search(b, Bracket(AT_REST, Fraction(7, 9), high), trials)
+        # Were the count at rest spoilt by rounding, every band would take another's number. So it is taken again.
+        _, bands = self._counted(b, constants, survey, inside, b.real(_STILL))
+        return survey | {"static": b.only_if(b.equal(bands, 0), static)}
 
     def _ascent(self, b: Builder, constants: Array, survey: State, gamma: Bloch, limit: Value) -> State:
         """Follow the count upward at Γ. Where it falls, the law's series have failed, and that is the ceiling."""
@@ -124,14 +126,17 @@ class Surveyed(Model):
             s = b.only_if(is_clear_of(b, _poles(cell), bloch.length * b.sqrt(s)), s)
         if band > 1:
             return s
-        return unless_fallen(b, bloch, s, lambda nearer: self._trials(b, constants, cell, nearer, 1))
+        return unless_fallen(b, bloch, s, _FALLEN, lambda nearer: self._trials(b, constants, cell, nearer, 1))
 
     def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         above = s * (1 + b.sqrt(b.epsilon))
         return self._counted(b, self._whole(b, cell), cell, self._floored(b, cell, bloch), above)[1] < 2
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Bracket:
-        """Band 1 leaves Γ at the static speed, and levels off below band 2, which rises until it meets a light line."""
+        """Band 1 leaves Γ at the static speed, and levels off below band 2, which rises until it meets a light line.
+
+        Where the survey has failed, `static` is NaN, and so is the first trial.
+        """
         square = bloch.length**2
         static, second = cell["static"], cell["second"] ** 2 / square
         if band == 1:
@@ -220,32 +225,6 @@ class Surveyed(Model):
 
     def _floored(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
         return bloch._replace(length=b.let("size", b.larger(self._floor(cell), bloch.length)))
-
-    def _check(self, law: Specification) -> None:
-        """At some cell, every light line must bring back one eigenvalue, and a band must leave Γ."""
-        lines = len(self.matrix.schedule.poles)
-
-        def build(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-            cell = self._opened(self.geometry(b, shape)["constants"])
-            point = self.matrix.point(b, cell, bloch)
-            return [
-                *self.matrix.factored(b, cell, bloch, point, s),
-                *(self.matrix.line(b, point, i) for i in range(lines)),
-            ]
-
-        tried, length = probe(law, build), float(self.inside)
-        cause = "its eigenvalues do not pass through infinity in one direction, one at each light line"
-        for cell in sample_cells(law):
-            _, at_gamma, passed, *_ = tried(cell, 1e-12, np.array([AT_REST, FASTEST], float))
-            places = np.sort(tried(cell, length, 1 / 2)[3:]) / length**2
-            beside = places[:, None] * np.array([1 - _BESIDE_LINE, 1 + _BESIDE_LINE], float)
-            values, negatives, *_ = tried(cell, length, beside)
-            senses = set(-np.diff(negatives[np.isfinite(values).all(axis=1)]).ravel())
-            if senses in ({1}, {-1}):
-                if np.diff(senses.pop() * at_gamma + passed)[0] > 0:
-                    return
-                cause = "the count of its eigenvalues finds no band that starts from k = 0"
-        raise Unrecognised(cause)
 
 
 def _poles(survey: State) -> Poles:
