@@ -9,6 +9,7 @@ from helmsym import symbolic
 from helmsym._symbolic.functions import JTail, YTail
 from helmsym._symbolic.notation import wronskian
 from helmsym._symbolic.quotients import simplified, vanishes
+from helmsym._symbolic.resonator import ThinResonator
 from helmsym.symbolic import J, Y, dJ, dY
 from helmsym.symbols import C_1, C_2, F, alpha, b, distance, f, h_eps, k_B, nu, theta_0, theta_ap, theta_B
 
@@ -35,6 +36,8 @@ POINT |= {theta_0: sp.S.One, theta_ap: sp.Rational(1, 5), nu: -sp.S.One}
         symbolic.lattice_sum(6, "hexagonal"),
         *(symbolic.lattice_sum(order, OBLIQUE) for order in (0, -1, 2)),
         symbolic.system_matrix(1)[0, 1],
+        *(ThinResonator(*indices, b, theta_ap) for indices in ((0, 0, 1), (1, 1, 3), (0, 2, 1))),
+        ThinResonator(0, 0, 1, alpha * sp.sin(b), 2 * theta_ap),
     ],
     ids=lambda expression: str(expression)[:30],
 )
@@ -132,9 +135,10 @@ def test_a_thin_walls_own_far_field_gives_the_same_impedance():
         (lambda: symbolic.expand(sp.gamma(b), 2), "no expansion"),
         (lambda: symbolic.expand(JTail(0, b, 0).rewrite(sp.Sum), 2), "no expansion"),
         (lambda: symbolic.expand(1 / (J(1, b) + dJ(0, b)), 2), "identically zero"),
+        (lambda: symbolic.expand(symbolic.symmetric_matrix(1, aperture_modes=1, thick=True), 0), "hs.derive"),
         (lambda: symbolic.expand(b, 1.5), "whole number"),
         (lambda: symbolic.determinant(sp.ones(2, 3)), "square"),
-        (lambda: symbolic.determinant(sp.eye(21)), "at most 20"),
+        (lambda: symbolic.determinant(sp.eye(65)), "1 to 64 rows"),
         (lambda: symbolic.system_matrix(0), "truncation"),
         (lambda: symbolic.symmetric_matrix(1, angles=(0, 1)), "2π p/q"),
         (lambda: symbolic.symmetric_matrix(1, angles=(0, sp.pi)), "2 apertures"),

@@ -1,5 +1,6 @@
 """The checks on the expressions and matrices that a user hands to the symbolic functions."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -7,7 +8,7 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._errors import InputError, brief
 
-MOST_ROWS = 48
+MOST_ROWS = 64
 _RESERVED = ("b", "k_B", "theta_B", "theta_0", "theta_ap", "f", "rtilde", "C_1", "C_2", "h_varepsilon")
 
 
@@ -35,3 +36,9 @@ def as_matrix(name: str, value: Any, square: bool = True) -> sp.ImmutableMatrix:
     if square and not value.is_square:
         raise InputError(f"{name} has {value.rows} rows and {value.cols} columns; it must be square")
     return sp.ImmutableMatrix(*value.shape, [as_expression(name, entry) for entry in value])
+
+
+def without_floats(value: Any, kept: Iterable[sp.Expr] = ()) -> Any:
+    """An expression or a matrix with each float as the decimal that it prints: rounding hides cancellations."""
+    exact = {number: sp.Rational(str(number)) for number in value.atoms(sp.Float)}
+    return value.xreplace(exact | {factor: factor for factor in kept}) if exact else value

@@ -2,65 +2,97 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 import sympy as sp
+from sympy.combinatorics import Permutation
 
-from helmsym._errors import InputError
+from helmsym._symbolic.deciding.zeros import is_proved_zero, require_a_value
 from helmsym._symbolic.higher import graded
+from helmsym._symbolic.higher.assignment import cheapest_assignment
 from helmsym._symbolic.quotients import Field, Quotient, common_denominator, too_large
-from helmsym._symbolic.series import Series
-from helmsym._types import Floats
+from helmsym._symbolic.series import Series, as_order
 from helmsym.symbols import b
 
-MOST_ROWS = 20
 MOST_WORK = 20_000_000
-_NEVER = 1e6  # the order of an entry that is exactly zero
+MOST_MINORS = math.comb(20, 10)  # of one size: as many as a full matrix of 20 rows has
+_NEVER = 10**6  # the degree of an entry that is exactly zero
+
+Rows = list[list[dict[int, sp.Expr]]]  # each entry is {degree: term}
 
 
 def exact_determinant(matrix: sp.ImmutableMatrix) -> sp.Expr:
-    return _by_minors([[{0: entry} if entry != 0 else {} for entry in row] for row in matrix.tolist()], 0).get(
-        0, sp.S.Zero
-    )
+    for entry in set(matrix):
+        require_a_value(entry)
+    rows = [[{0: entry} if entry != 0 else {} for entry in row] for row in matrix.tolist()]
+    value = _by_minors(rows, 0).get(0, sp.S.Zero)
+    return sp.S.Zero if is_proved_zero(value) else value
 
 
 def series_determinant(rows: Sequence[Sequence[Series]], depth: int) -> Series:
     """The determinant as far as the entries fix it, and no further than `depth` orders from the lowest it can have."""
-    orders = np.array([[min(entry.order, _NEVER) for entry in row] for row in rows], dtype=float)
-    if (lowest := _lowest(orders)) > _NEVER / 2:
+    known = [order for row in rows for entry in row for order in (*entry.terms, entry.error) if order < math.inf]
+    steps = math.lcm(*(Fraction(order).denominator for order in known))  # of degree, in one order
+    degrees = np.array([[int(min(entry.order * steps, _NEVER)) for entry in row] for row in rows])
+    # With these shifts taken out, a minor that cannot reach the last degree shows it early.
+    row_shifts, column_shifts, cofactors = cheapest_assignment(degrees)
+    shifts = row_shifts[:, None] + column_shifts
+    if (lowest := int(shifts.trace())) > _NEVER / 2:
         return Series({})
-    remainders = (
-        entry.error + _lowest(np.delete(np.delete(orders, i, 0), j, 1))
-        for i, row in enumerate(rows)
-        for j, entry in enumerate(row)
-        if entry.error < math.inf
-    )
-    error = int(min([lowest + depth, *remainders]))
-    shifts = [int(shift) for shift in orders.min(axis=1)]
+    remainders = np.array([[float(entry.error * steps) for entry in row] for row in rows]) - shifts + cofactors
+    last = int(min(depth * steps, remainders.min())) - 1
     scaled = [
-        [{order - shift: term / b**order for order, term in entry.terms.items()} for entry in row]
-        for row, shift in zip(rows, shifts, strict=True)
+        [
+            {int(order * steps) - int(shifts[i, j]): term / b**order for order, term in entry.terms.items()}
+            for j, entry in enumerate(row)
+        ]
+        for i, row in enumerate(rows)
     ]
-    terms = _by_minors(scaled, error - 1 - sum(shifts))
-    terms = {degree + sum(shifts): terms[degree] for degree in sorted(terms) if terms[degree] != 0}
+    found = _by_minors(scaled, last)
+    terms = {as_order(Fraction(lowest + degree, steps)): term for degree, term in sorted(found.items()) if term != 0}
+    error = as_order(Fraction(lowest + last + 1, steps))
     return Series({order: b**order * term for order, term in terms.items()}, error)
 
 
-def _lowest(orders: Floats) -> float:
-    """The least order of a product of one entry from each row and column."""
-    from scipy.optimize import linear_sum_assignment
+def _sparse_first(rows: Rows) -> list[int]:
+    """An order of the rows in which each brings in the fewest new columns, which keeps the minors few."""
+    waiting = {i: {j for j, entry in enumerate(row) if entry} for i, row in enumerate(rows)}
+    order = []
+    while waiting:
+        order.append(min(waiting, key=lambda i: len(waiting[i])))
+        brought = waiting.pop(order[-1])
+        waiting = {i: columns - brought for i, columns in waiting.items()}
+    return order
 
-    return float(orders[linear_sum_assignment(orders)].sum())
+
+def _refuse_too_many_minors(rows: Rows, last: int) -> None:
+    """Count the sets of columns on which the first rows have a minor of degree `last` or less."""
+    reached = {0: 0}
+    for row in rows:
+        lowest = [(1 << column, min(entry)) for column, entry in enumerate(row) if entry]
+        following: dict[int, int] = {}
+        for used, degree in reached.items():
+            for bit, more in lowest:
+                if not used & bit and degree + more < following.get(used | bit, last + 1):
+                    following[used | bit] = degree + more
+            if len(following) > MOST_MINORS:
+                raise too_large(
+                    f"its {len(rows)} rows are so full that they have over {MOST_MINORS:,} minors of one size"
+                )
+        reached = following
 
 
-def _by_minors(rows: list[list[dict[int, sp.Expr]]], last: int) -> dict[int, sp.Expr]:
+def _by_minors(rows: Rows, last: int) -> dict[int, sp.Expr]:
     """Each row is cleared of its denominators, so that the minors are polynomials."""
-    if len(rows) > MOST_ROWS:
-        raise InputError(f"the matrix has {len(rows)} rows; a determinant is multiplied out for at most {MOST_ROWS}")
     rows = [[{degree: term for degree, term in entry.items() if degree <= last} for entry in row] for row in rows]
+    order = _sparse_first(rows)
+    rows = [rows[i] for i in order]
+    if math.comb(len(rows), len(rows) // 2) > MOST_MINORS:
+        _refuse_too_many_minors(rows, last)
     field = Field(term for row in rows for entry in row for term in entry.values())
     one = field(sp.S.One)
-    matrix, denominator = [], one.denominator
+    matrix, denominator = [], one.denominator * int(Permutation(order).signature())
     for row in rows:
         entries = [{degree: field(term).cancelled() for degree, term in entry.items()} for entry in row]
         common = common_denominator([one, *(term for entry in entries for term in entry.values())])

@@ -200,10 +200,12 @@ class Field:
             long = len(polynomial) > _LONGEST_FACTORED
             content, parts = (fmpq(1), [(monomial, 1), (polynomial / monomial, 1)]) if long else polynomial.factor()
             factors.append(sp.Rational(int(content.p), int(content.q)) ** sign)
-            factors += [self._polynomial(part) ** (sign * int(times)) for part, times in parts]
+            factors += [self.polynomial(part) ** (sign * int(times)) for part, times in parts]
         return factors
 
-    def _polynomial(self, polynomial: Any) -> sp.Expr:
+    def polynomial(self, polynomial: Any) -> sp.Expr:
+        """A polynomial of the ring in SymPy, term by term."""
+
         def term(powers: Powers, weight: Any) -> sp.Expr:
             factors = (generator ** int(e) for generator, e in zip(self.generators, powers, strict=False) if e)
             return sp.Mul(sp.Rational(int(weight.p), int(weight.q)), *factors)
@@ -212,10 +214,14 @@ class Field:
 
 
 def _as_power(node: sp.Expr) -> tuple[sp.Expr, sp.Rational]:
+    """The base and the exponent. √exp(x) is not exp(x/2), so it is a base of its own."""
+    if node is sp.E:
+        return sp.exp(1, evaluate=False), sp.S.One
     if node.func is sp.exp:
         exponent, rest = node.exp.as_coeff_Mul(rational=True)
-        return sp.exp(rest), exponent
-    return (node.base, node.exp) if node.is_Pow and node.exp.is_Rational else (node, sp.S.One)
+        return sp.exp(rest, evaluate=False), exponent
+    is_root = node.is_Pow and node.exp.is_Rational and node.base.func is not sp.exp
+    return (node.base, node.exp) if is_root else (node, sp.S.One)
 
 
 def _power(base: sp.Expr, exponent: sp.Rational) -> sp.Expr:
@@ -229,4 +235,7 @@ def simplified(expression: sp.Expr) -> sp.Expr:
 
 
 def vanishes(expression: sp.Expr) -> bool:
-    return not Field([expression])(expression)
+    """Whether it is zero, even in disguise. What cannot be decided is refused."""
+    from helmsym._symbolic.deciding.zeros import is_zero  # which is built on `Field`
+
+    return is_zero(expression)

@@ -10,11 +10,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym.symbols import b
+
+Order = Any  # a whole number; during an expansion, also a Fraction
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Series:
     >>> series = hs.symbolic.expand(hs.symbolic.J(1, b), 3)
     >>> series.terms, series.error
     ({1: b/2, 3: -b**3/16}, 4)
+    >>> print(series)
+    b/2 - b**3/16 + O(b**4)
     """
 
     terms: Mapping[int, sp.Expr]
@@ -50,7 +56,7 @@ class Series:
         """The sum of the terms, as a plain SymPy expression or matrix."""
         return sum(self.terms.values(), self._zero)
 
-    def term(self, order: float) -> sp.Expr:
+    def term(self, order: Order) -> sp.Expr:
         """The term of one order. An order that is lost in the remainder is refused.
 
         Examples
@@ -60,7 +66,7 @@ class Series:
         """
         if order >= self.error:
             raise InputError(f"the term of order {order} is lost in a remainder of order {self.error}")
-        return self.terms.get(int(order), self._zero)
+        return self.terms.get(order, self._zero)
 
     def leading(self) -> sp.Expr:
         """The first term.
@@ -91,8 +97,28 @@ class Series:
         return collected(products, error)
 
     def _repr_latex_(self) -> str:
-        remainder = "" if self.error == math.inf else rf" + O\left({sp.latex(b ** int(self.error))}\right)"
-        return rf"$\displaystyle {sp.latex(self.expr)}{remainder}$"
+        return rf"$\displaystyle {sp.latex(self)}$"
+
+    def __str__(self) -> str:
+        return str(sp.sstr(self))
+
+    def _printed(self, printer: Any) -> Any:
+        """The terms by rising order, and the remainder. SymPy's printers would take this for their own ``Series``."""
+        if self._zero.is_Matrix:
+            parts = [self.expr]
+        else:
+            parts = [part for order in sorted(self.terms) for part in self.terms[order].as_ordered_terms()]
+        if self.error < math.inf:
+            parts.append(sp.Order(b ** int(self.error), b))
+        if len(parts) < 2:
+            return printer._print(parts[0] if parts else self._zero)
+        return printer._print_Add(sp.Add._from_args(parts), order="none")
+
+    _latex = _pretty = _sympystr = _printed
+
+
+def as_order(power: Fraction) -> Order:
+    return int(power) if power.denominator == 1 else power
 
 
 def _no_matrices(parts: Iterable[Series]) -> None:

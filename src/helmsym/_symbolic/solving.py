@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import defaultdict
 from functools import reduce
 from operator import add, mul
@@ -10,18 +11,26 @@ from typing import Any, overload
 
 import sympy as sp
 
-from helmsym._errors import InputError
+from helmsym._errors import AccuracyWarning, InputError
 from helmsym._symbolic.arguments import as_expression
+from helmsym._symbolic.deciding.zeros import is_zero
+from helmsym._symbolic.expanding.leading import from_first
 from helmsym._symbolic.higher.graded import Graded, product
 from helmsym._symbolic.quotients import Field, Quotient, common_denominator, simplified
 from helmsym._symbolic.series import Series
+from helmsym._symbolic.uniformity import nonuniformity_in
 from helmsym.symbols import b, k_B
+
+
+def _checked(series: Series) -> Series:
+    """The series from its first term that is not zero."""
+    if not isinstance(series, Series) or series.expr.is_Matrix or not (series := from_first(series)).terms:
+        raise InputError("this needs the series of a determinant, with at least one term that is not zero")
+    return series
 
 
 def _coefficients(series: Series, waves: bool) -> tuple[Field, dict[int, Quotient]]:
     """The terms from the first, without their powers of b and without their common denominator."""
-    if not isinstance(series, Series) or not series.terms or series.expr.is_Matrix:
-        raise InputError("this needs the series of a determinant, with at least one term that is not zero")
     first = int(series.order)
     terms = {order - first: term / b**order for order, term in series.terms.items()}
     terms = terms if waves else {order: simplified(term) for order, term in terms.items()}
@@ -46,6 +55,12 @@ def cleared(series: Series) -> Series:
     Series
         Its ``expr`` is a relation for `Law.from_relation`.
 
+    Warns
+    -----
+    AccuracyWarning
+        If the first term has a factor that a later one lacks, and that vanishes at some value of a parameter. Near
+        there the root is wrong however small b is. Also if a later term is as large as the first below b = 0.3.
+
     Examples
     --------
     >>> from helmsym.symbols import b, f, k_B
@@ -53,7 +68,10 @@ def cleared(series: Series) -> Series:
     >>> hs.symbolic.cleared(series).expr
     k_B**2 - 2
     """
+    series = _checked(series)
     field, terms = _coefficients(series, waves=True)
+    if warning := nonuniformity_in(field, terms):
+        warnings.warn(warning, AccuracyWarning, stacklevel=2)
     parts = [part for term in terms.values() for part in (term.real, term.imaginary) if part]
     varying = [place for place, generator in enumerate(field.generators) if generator.has(k_B)]
     _, factors = reduce(lambda x, y: x.gcd(y), sorted(parts, key=len)).factor()
@@ -98,6 +116,7 @@ def bloch_squared(relation: sp.Expr | sp.Eq | Series) -> sp.Expr | Series:
     if not isinstance(relation, Series):
         difference = relation.lhs - relation.rhs if isinstance(relation, sp.Eq) else relation
         return bloch_squared(Series({0: as_expression("relation", difference)}, 1)).expr
+    relation = _checked(relation)
     field, terms = _coefficients(relation, waves=False)
     by_power = _by_bloch_power(field, terms)
     first = {power: weights[0] for power, weights in by_power.items() if 0 in weights}
@@ -133,11 +152,18 @@ def _by_bloch_power(field: Field, terms: dict[int, Quotient]) -> dict[int, Grade
         for side, polynomial in enumerate((term.real, term.imaginary)):
             for powers, weight in polynomial.terms():
                 groups[int(powers[place]), order][side][(*powers[:place], 0, *powers[place + 1 :])] = weight
-    lowest = min((power for power, _ in groups), default=0)
+    coefficients = {
+        key: Quotient(field.ring.from_dict(real), field.ring.from_dict(imaginary), field.ring.constant(1))
+        for key, (real, imaginary) in groups.items()
+    }
+    for power in [power for power, order in coefficients if order == 0]:
+        first = coefficients[power, 0]
+        if is_zero(field.polynomial(first.real) + sp.I * field.polynomial(first.imaginary)):
+            del coefficients[power, 0]
+    lowest = min((power for power, _ in coefficients), default=0)
     by_power: dict[int, Graded] = defaultdict(dict)
-    for (power, order), (real, imaginary) in groups.items():
+    for (power, order), value in coefficients.items():
         if (power - lowest) % 2:
             raise InputError("the relation holds odd and even powers of k_B; it must be rational in k_B²")
-        parts = field.ring.from_dict(real), field.ring.from_dict(imaginary), field.ring.constant(1)
-        by_power[(power - lowest) // 2][order] = Quotient(*parts)
+        by_power[(power - lowest) // 2][order] = value
     return dict(by_power)

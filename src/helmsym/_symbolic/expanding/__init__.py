@@ -1,0 +1,1 @@
+"""The parts of `expansion.expand`: the walk over an expression, functions of a series, and their branch cuts."""
