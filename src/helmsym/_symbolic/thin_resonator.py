@@ -62,7 +62,7 @@ def _shares(p: int, angle: float, stop: int) -> Numbers:
 
 def thin_value(mp: Any, p: int, q: int, last: int, x: Any, angle: Any) -> Any:
     """K⁰_pq at the precision of the context `mp`."""
-    stop = max(mp.prec // 2 + 32 * int(1 + abs(x) // 4), last + 1)
+    stop = max(mp.prec // 2 + 32 * (1 + int(abs(x)) // 4), last + 1)
     highest = mp.prec // 4 + 1
     wide = context(mp.prec + highest * stop.bit_length())  # a sum beyond `stop` is a difference, as small as stop⁻ˢ
     weights, beyond = _precise_weights(wide, p, q, wide.convert(angle), stop, highest)
