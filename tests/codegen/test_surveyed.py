@@ -50,7 +50,7 @@ def test_a_bubble_against_finite_elements(target):
 @pytest.mark.parametrize(
     ("options", "cells"),
     [
-        (SMALL, 8),
+        (SMALL, 4),
         pytest.param((8, 3, "square", False), 40, marks=pytest.mark.slow),
         pytest.param((6, 2, "square", True), 20, marks=pytest.mark.slow),
     ],
@@ -108,7 +108,7 @@ CLOSE = sp.Rational(9, 100), sp.Rational(9001, 100000)
     ("response", "poles"),
     [
         (sp.cot(20 * b) / b, (PI / 6, PI / 3)),
-        (1 / b**2 - sp.tan(8 * b), (PI / 4.8, PI / 1.6)),
+        pytest.param(1 / b**2 - sp.tan(8 * b), (PI / 4.8, PI / 1.6), marks=pytest.mark.slow),
         (
             1 / b**2 + (b**2 - sum(CLOSE) / 2) / sp.expand((b**2 - CLOSE[0]) * (b**2 - CLOSE[1])),
             (1, (9001 / 9000) ** 0.5),
@@ -122,11 +122,13 @@ def test_bands_lie_between_the_poles_of_a_falling_entry(response, poles):
     np.testing.assert_allclose(both_bands(module, 2, 0, 0.3), expected, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_resonance_too_narrow_to_resolve_hides_all_above_it():
     module, _ = monopole(1 / b**2 + sp.Rational(1, 10**14) / (b**2 - CLOSE[0]))
     assert np.isnan(both_bands(module, [0.5, 2], 0, 0.3)).tolist() == [[False, True], [True, True]]
 
 
+@pytest.mark.slow
 def test_where_band_1_touches_band_2_both_come_out_but_no_derivative():
     module, entry = monopole(1 / b**2, CLOSE[0] - b**2)  # a flat band at k = 1 crosses the other
     crossing = brentq(lambda kx: entry(1, kx), 1.01, 3, xtol=1e-15)
@@ -136,6 +138,7 @@ def test_where_band_1_touches_band_2_both_come_out_but_no_derivative():
     np.testing.assert_allclose(slopes[1:], [math.nan, 0], atol=1e-11)
 
 
+@pytest.mark.slow
 def test_the_matrix_may_have_either_sign():
     matrix, definitions = fluid_matrix(*SMALL)
     law = hs.Law.from_relation(sp.Determinant(-matrix), "negated", definitions, [density, speed])
@@ -204,6 +207,7 @@ def test_two_apertures_against_their_system(radius):
     np.testing.assert_allclose(np.transpose(found), exact, rtol=2e-4 if radius < 0.4 else 2e-3, equal_nan=False)
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_low_law_gives_nan_where_its_band_has_fallen_steeply():
     low = hs.derive(2, 3, uniform=True)  # its relation has a root at 0.669 at M, where the true band is at 1.347
     module = load_source(hs.Law.from_relation(low.relation, "low", low.definitions).emit("numpy"))

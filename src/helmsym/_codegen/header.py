@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 import sympy as sp
 
 from helmsym import __version__
+from helmsym._codegen.assembly.assumed import Signs
 from helmsym._codegen.certified import Certified, Errors
 from helmsym._codegen.lowering.graph import is_within, nodes
 from helmsym._codegen.names import spelled
@@ -83,7 +84,7 @@ def header(
         "Law": [*_wrapped(law.description), *_formula(law), *_wrapped(method)],
         "Functions": [*functions, *_wrapped(_USE[target].format(name=printer.module))],
         "Arguments": meanings,
-        "Domain": _wrapped(_domain(law)),
+        "Domain": _wrapped(_domain(law) + _signs(law)),
         "Certified errors": _errors(certified, target),
         "Operations": _wrapped("; ".join(f"{count} for {part}" for part, count in counts.items()) + "."),
     }
@@ -139,6 +140,11 @@ def _domain(law: Specification) -> str:
         f"at most {FARTHEST_BLOCH:.0e} / period. Outside it, and where the band ends before the Bloch vector, the "
         "result is NaN."
     )
+
+
+def _signs(law: Specification) -> str:
+    broken = [f"{symbol} {'<' if sign > 0 else '>'} 0" for symbol, sign in Signs(law).signs.items()]
+    return f" So it is where {' or '.join(broken)}, against what the symbol assumes." if broken else ""
 
 
 def _errors(certified: Certified | None, target: str) -> list[str]:

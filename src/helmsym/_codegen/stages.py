@@ -15,6 +15,7 @@ the numerical methods that are written in it. ``running`` compiles and runs the 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from helmsym._codegen.assembly.assumed import require_assumptions
 from helmsym._codegen.assembly.bands import Bands
 from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.assembly.inverse import bloch_squared
@@ -69,6 +70,7 @@ def why_uncounted(law: Specification) -> str:
 
 @lru_cache(maxsize=8)
 def recognise(law: Specification) -> Model:
+    require_assumptions(law)
     return model_of(law)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.kernels.zone import fold, near_enough, polar, rescaled
-from helmsym._codegen.kinds.model import Bloch
+from helmsym._codegen.kinds.model import Bloch, State
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Routine, Value
 
@@ -35,7 +35,7 @@ class Bands:
 
     @cached_property
     def quick_wavenumber(self) -> Routine | None:
-        if not (self.shortcuts and self.model.quick):
+        if self.cell.signs.signs or not (self.shortcuts and self.model.quick):
             return None
         b = Builder()
         cell, kx, ky = self.begin(b)
@@ -52,7 +52,7 @@ class Bands:
         cell, kx, ky = self.begin(b)
         length, ux, uy = self._polar(b, cell, kx, ky)
         length = b.larger(b.epsilon, length * cell.scale.period)
-        s = self.model.root(b, cell.state, Bloch(length, ux, uy), 2)
+        s = self._root(b, cell.state, Bloch(length, ux, uy), 2)
         k = length * b.sqrt(s) * cell.scale.inverse
         return b.finish("second_wavenumber_at", "k on band 2 at one Bloch vector.", k=k)
 
@@ -66,6 +66,11 @@ class Bands:
         found = None if k is None else (k / length) ** 2
         s = unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])
         return length, [*bloch, b.select(self.model.is_simple(b, cell.state, Bloch(*bloch), s), s, b.nan)]
+
+    def _root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        s = self.model.root(b, cell, bloch, band)
+        bloch = bloch._replace(length=b.larger(b.epsilon, bloch.length))
+        return b.select(self.cell.signs.hold(b, cell, bloch, bloch.length * b.sqrt(s)), s, b.nan)
 
     def _quickly(self, b: Builder, cell: Array, kx: Value, ky: Value) -> Value | None:
         return b.call(self.quick_wavenumber, cell, kx, ky)[0] if self.quick_wavenumber else None
@@ -93,7 +98,7 @@ class Bands:
     def _band_one(self) -> Routine:
         b = Builder()
         state = self.cell.open(b).state
-        s = self.model.root(b, state, Bloch(*map(b.parameter, Bloch._fields)), 1)
+        s = self._root(b, state, Bloch(*map(b.parameter, Bloch._fields)), 1)
         summary = "s = (k / length)^2 on band 1 at the Bloch vector length * (ux, uy), or NaN."
         return replace(b.finish("band_one", summary, s=s), inline=self.model.closed)
 

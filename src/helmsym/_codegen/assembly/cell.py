@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from helmsym._codegen.assembly.assumed import Signs
 from helmsym._codegen.kernels.neck import neck_routine
 from helmsym._codegen.kernels.zone import Scale, area
 from helmsym._codegen.kinds.model import Model, Shape, State
@@ -47,6 +48,7 @@ class Cell:
 
     def __init__(self, law: Specification, model: Model, digits: int) -> None:
         self.law, self.model, self.digits = law, model, digits
+        self.signs = Signs(law)
         self.neck = neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
         self.places: dict[object, tuple[int, int | None]] = {}
         summary = "All that depends on the cell alone. Lengths are in periods."
@@ -124,7 +126,9 @@ class Cell:
         shape = {symbol: value(b) for symbol, value in _THIN.items()} | given
         shape[f] = b.let("f", b.pi * shape[R] ** 2 / area(self.law.domain.lattice))
         state = self.model.geometry(b, shape)
-        state |= self.model.preparation(b, shape, state) if whole else {}
+        if whole:
+            state |= self.model.preparation(b, shape, state)
+            state |= {key: value for key, value in self.signs.constants(b, shape).items() if key not in state}
 
         size = 2
         for key, item in state.items():
@@ -174,6 +178,8 @@ def _allowed(b: Builder, symbol: sp.Symbol, value: Value) -> Value:
         (symbol.is_nonpositive, value <= 0),
         (symbol.is_nonzero, abs(value) > 0),
         (symbol.is_integer, b.equal(value, b.apply("round", value))),
+        (symbol.is_even, b.equal(value / 2, b.apply("round", value / 2))),
+        (symbol.is_odd, b.equal((value + 1) / 2, b.apply("round", (value + 1) / 2))),
     ]
     allowed = value - value <= 0
     for assumed, condition in conditions:

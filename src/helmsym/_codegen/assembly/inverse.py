@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from helmsym._codegen.assembly.bands import unless_found
 from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.kinds.model import Bloch
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import DIGITS, Routine, Value
 from helmsym._geometry.quantities import pi_to
@@ -30,6 +31,9 @@ def _routine(cell: Cell, shortcut: Routine | None, quick: bool) -> Routine:
 
     def along(x: Value, y: Value, norm: Value | int, allowed: Value) -> Value:
         top, bottom = cell.model.bloch_squared(b, state, scaled, x, y)
+        if cell.signs.signs:
+            bloch = Bloch(scaled * b.sqrt(top / bottom * norm / (x * x + y * y)), x, y)
+            allowed &= cell.signs.hold(b, state, bloch, scaled)
         return b.only_if((scaled >= 0) & allowed, top * (k * k * norm) / bottom)
 
     if quick:

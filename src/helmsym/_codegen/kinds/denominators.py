@@ -33,8 +33,9 @@ class Denominators:
         self.definitions = law.definitions
         self._in_powers = _Collector(law.definitions).in_powers
         self._varies = holds([b, k_B], law.definitions)
+        self._moves = holds([k_B, theta_B], law.definitions)
         self.exprs = list(self._within(functions))
-        if moving := list(filter(holds([k_B, theta_B], law.definitions), self.exprs)):
+        if moving := list(filter(self._moves, self.exprs)):
             raise Unrecognised(
                 f"an entry divides by {moving[0]!s:.80}, which depends on the Bloch vector and is no light line"
             )
@@ -51,8 +52,7 @@ class Denominators:
             expr = denominator_of(node)
             if expr is None or not self._varies(expr):
                 continue
-            powers = self._in_powers(expr)
-            if len(powers) == 1 if powers else expr.is_positive:
+            if len(self._in_powers(expr) or ()) == 1 or (self._moves(expr) and expr.is_positive):
                 continue
             power = int(-node.exp) if node.is_Pow and node.exp.is_Integer else 1
             found[expr] = max(power, found.get(expr, 0))

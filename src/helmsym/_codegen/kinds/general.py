@@ -16,7 +16,6 @@ from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.forward import with_change
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
-from helmsym._errors import InputError
 from helmsym.symbols import R, k_B
 
 START = Fraction(1, 2**13)  # the length of Bloch vector at which the branch is picked up
@@ -31,7 +30,7 @@ class General(Model):
     )
 
     def __init__(self, law: Specification) -> None:
-        self.written = Written(_real_relation(law), law.definitions, poles=True)
+        self.written = Written(law.relation, law.definitions, poles=True)
         self.denominators = len(self.written.routine.results) - 1
         self.explicit = _powers_of_k_B(law.relation, law.definitions) == {0, 2}
         self.isotropic = not self.written.directed
@@ -94,29 +93,6 @@ def _noise_floor(law: Specification, written: Written) -> int | None:
             spoilt = powers[~(noise < _MOST_NOISE)]
             return int(spoilt[0]) - 1 if spoilt.size else None
     return None
-
-
-def _real_relation(law: Specification) -> sp.Expr:
-    """A relation with complex parts must be real as a whole, or imaginary."""
-    if not holds([sp.I], law.definitions)(law.relation):
-        return law.relation
-    parts = [sp.re(law.relation, evaluate=False), sp.im(law.relation, evaluate=False)]
-    written = [Written(part, law.definitions) for part in parts]
-
-    def both(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-        return [part.at(b, part.constants(b, shape), bloch, s)[0] for part in written]
-
-    values = probe(law, both)
-    real, imaginary = np.abs(
-        np.hstack([values(cell, 1.0, np.linspace(0.11, 0.9, 9)) for cell in sample_cells(law)[:4]])
-    )
-    for part, own, other in (parts[0], real, imaginary), (parts[1], imaginary, real):
-        if not (other > 1e-6 * own).any():
-            return part
-    raise InputError(
-        "the relation is complex, so its zeros are not a band of real k; divide it by its phase, or use a Hermitian "
-        "matrix"
-    )
 
 
 def _powers_of_k_B(relation: sp.Expr, definitions: Definitions) -> frozenset[int]:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
@@ -13,6 +14,7 @@ from helmsym._codegen.kinds.matrix import has_light_lines
 from helmsym._codegen.kinds.model import Bloch, Model, Shape, Unrecognised
 from helmsym._codegen.kinds.polynomial import polynomial_model
 from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.reality import real_relation, require_real_definitions, undefined_part
 from helmsym._codegen.kinds.surveyed import Surveyed
 from helmsym._codegen.kinds.written import is_short
 from helmsym._codegen.lowering.graph import VARIABLES, holds, nodes
@@ -24,6 +26,8 @@ from helmsym._errors import InputError
 
 def model_of(law: Specification) -> Model:
     """The kinds are tried from the one that can say most about its roots."""
+    if not law.resonator:
+        require_real_definitions(law)
     if not has_light_lines(law):
         return _with_one_band(law)
     try:
@@ -35,6 +39,7 @@ def model_of(law: Specification) -> Model:
 
 
 def _with_one_band(law: Specification) -> Model:
+    law = law if law.resonator else replace(law, relation=real_relation(law))
     for form in _forms(law):
         with contextlib.suppress(Unrecognised):
             return polynomial_model(form, law.definitions)
@@ -69,6 +74,8 @@ def require_branch(law: Specification, model: Model) -> None:
         (near,) = roots(cell, float(START), 0)
         if near > 0 and np.isclose(near, roots(cell, float(START) / 16, 0)[0], rtol=0.25, atol=0):
             return
+    if cause := undefined_part(law):
+        raise InputError(f"the relation is {cause}")
     raise InputError(
         f"the relation has no branch through k = 0: as b → 0 it has no simple root that tends to a limit, with k_B² "
         f"between {1 / FASTEST:.0e} and {float(1 / SLOWEST):.0e}, at any of the cells"
