@@ -7,9 +7,10 @@ import sympy as sp
 
 import helmsym as hs
 from helmsym._validation.claim import claim_of
-from helmsym._validation.limits import CLOSING, FIXED, LENGTHENING, parameter_corners, paths_of
+from helmsym._validation.domain import parameter_corners
+from helmsym._validation.limits import CLOSING, FIXED, LENGTHENING, paths_of
 from helmsym._validation.order import convergence
-from helmsym._validation.system import read_system
+from helmsym._validation.system import system_truth
 from helmsym._validation.verdicts import verdicts
 from helmsym.symbols import F, alpha, b, f, f_eps, h, k_B, theta_0, theta_ap
 
@@ -22,7 +23,7 @@ def own(relation, definitions=None):
 
 
 def measured(law, system=None, order=None, **ranges):
-    found = convergence(law, lambda text: None, ranges, None if system is None else read_system(system, law), order)
+    found = convergence(law, lambda text: None, ranges, None if system is None else system_truth(system, law), order)
     return found, verdicts(1e-10, {}, found, [])["order"].text
 
 
@@ -88,6 +89,12 @@ def test_a_fault_that_is_zero_at_the_ends_or_in_the_usual_cell_is_found(fault):
     assert measured(own(right + fault / 10), right + b**2, d=(1, 2))[0].passed is False
 
 
+def test_a_fault_in_a_narrow_part_of_a_range_is_found():
+    dent = sp.Rational(1, 20) - abs(d - sp.Rational(17, 10))
+    found, text = measured(own(k_B**2 - 1 - d - (dent + abs(dent))), k_B**2 - 1 - d + b**2, d=(0.2, 3))
+    assert found.passed is False and abs(found.limits[0].where["d"] - 1.7) < 0.05 and "at d = 1." in text
+
+
 def test_every_end_of_many_parameters_is_in_a_corner():
     corners = parameter_corners({str(index): (index, index + 1) for index in range(20)})
     assert len(corners) == 8 and [*corners.min(axis=0)] == [*(corners.max(axis=0) - 1)] == [*range(20)]
@@ -107,6 +114,7 @@ def test_the_papers_first_order_law_under_another_name_passes():
     assert found.passed and found.expected == 2 and "f_eps" in text
 
 
+@pytest.mark.filterwarnings("ignore:.*has no definition")
 @pytest.mark.parametrize(
     ("relation", "given", "power"),
     [

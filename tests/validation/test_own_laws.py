@@ -9,8 +9,10 @@ import sympy as sp
 import helmsym as hs
 from helmsym import symbolic
 from helmsym._validation.order import convergence
-from helmsym._validation.system import PreciseSystem, read_system
-from helmsym.symbols import b, f, k_B
+from helmsym._validation.system import system_truth
+from helmsym._validation.validate import Trial, silent
+from helmsym._validation.verdicts import is_confirmed
+from helmsym.symbols import alpha, b, f, k_B, theta_ap
 
 n = sp.Symbol("n", positive=True)
 # A medium with the exact band sin(n b) = k_B b / 2, and its law through b²: k_B = 2 n (1 − n² b²/6).
@@ -22,34 +24,60 @@ def toy_law():
     return hs.Law.from_relation(k_B**2 - 4 * n**2 * (1 - (n * b) ** 2 / 3), "toy", parameters=[n])
 
 
-def test_a_law_is_measured_against_its_system_over_a_range_of_its_parameter(toy_law):
+def test_the_worst_error_against_a_system_is_searched_for_over_a_range_of_its_parameter(toy_law):
     certificate = hs.validate(toy_law, "numpy", system=TOY, parameters={n: (0.8, 1.5)}, order=2)
     assert certificate.verdicts["code"].passed and certificate.law["parameters"] == {"n": [0.8, 1.5]}
     assert certificate.convergence.observed == pytest.approx(4, abs=0.01) and certificate.passed
-    errors, place = certificate.geometry, certificate.geometry.where
-    half = math.hypot(place["kx"], place["ky"]) * place["radius"] / 2
-    given = math.sqrt(1.5 - math.sqrt(2.25 - 3 * half**2))  # n b, from x² − x⁴/3 = half²
-    assert errors.worst == pytest.approx(given / math.asin(half) - 1, rel=0.011) and not errors.searched
-    assert errors.missing and "at 64 samples" in str(certificate) and "true geometry" not in str(certificate)
+    # With x = n b, the law is x² − x⁴/3 = sin² x_true. It turns back at x² = 3/2, and is worst there.
+    errors, turning = certificate.geometry, math.sqrt(1.5) / math.asin(math.sqrt(0.75)) - 1
+    assert 0.9 * turning < errors.worst < 1.01 * turning and errors.searched and is_confirmed(errors)
+    assert errors.missing and not errors.unsolved and "true geometry" not in str(certificate)
+    assert all(math.hypot(place["kx"], place["ky"]) * place["radius"] / 2 > 0.866 for place in errors.missing)
+    assert "no aperture" in errors.domain and errors.where["half_angle"] == errors.where["orientation"] == 0
+
+
+def test_a_worst_case_between_the_samples_of_a_parameter_is_climbed_to():
+    peak = 1 / (1 + 400 * (n - sp.Rational(137, 100)) ** 2)
+    law = hs.Law.from_relation(k_B - 2 * n, "flat", parameters=[n])
+    errors = Trial(law, None, {"n": (1, 2)}, system_truth(k_B - 2 * n * (1 + peak / 10), law)).accuracy(silent).bands[0]
+    assert errors.worst == pytest.approx(0.1, rel=0.015) and errors.where["n"] == pytest.approx(1.37, abs=0.005)
+
+
+def test_samples_at_which_the_system_has_no_root_are_counted_and_fail_a_bound():
+    """Here |bloch| radius = 2 b/(1 + b²), which is at most 1."""
+    law = hs.Law.from_relation(k_B - 2, "straight")
+    certificate = hs.validate(law, "numpy", system=k_B * (1 + b**2) - 2, bound=1)
+    errors = certificate.geometry
+    assert errors.unsolved and not errors.missing and certificate.verdicts["accuracy"].passed is False
+    assert all(math.hypot(place["kx"], place["ky"]) * place["radius"] > 1 for place in errors.unsolved)
+    assert f"NOT COMPARED at {len(errors.unsolved):,} of {errors.samples:,} samples (the system" in str(certificate)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("wall", [alpha, theta_ap / (theta_ap + b**2)], ids=str)
+def test_a_law_passes_against_itself(wall):
+    relation = k_B**2 - 1 - f * wall
+    certificate = hs.validate(hs.Law.from_relation(relation, "itself"), "numpy", system=relation, bound=1e-9)
+    assert all(verdict.passed for verdict in certificate.verdicts.values()), certificate
 
 
 def test_a_law_that_is_not_its_systems_fails_on_order(toy_law):
     ranges = {"n": (1.2, 1.2)}
     for system, order, observed in ((TOY, 4, 4), (TOY.subs(n, 1.01 * n), 0, 0)):
-        found = convergence(toy_law, lambda text: None, ranges, read_system(system, toy_law), order)
+        found = convergence(toy_law, lambda text: None, ranges, system_truth(system, toy_law), order)
         assert not found.passed and found.observed == pytest.approx(observed, abs=0.05)
 
 
 def test_a_law_that_is_its_system_has_no_error_to_take_an_order_from(toy_law):
-    found = convergence(toy_law, lambda text: None, {"n": (1, 1)}, read_system(toy_law.relation, toy_law))
+    found = convergence(toy_law, lambda text: None, {"n": (1, 1)}, system_truth(toy_law.relation, toy_law))
     assert found.passed and found.observed is None and found.limits[0].errors == [0, 0, 0]
 
 
 @pytest.mark.parametrize(("maker", "model"), [("system_matrix", "multipole"), ("symmetric_matrix", "symmetric")])
 def test_the_papers_matrices_have_the_references_roots(maker, model):
     shape = {"radius": 0.3125, "half_angle": 0.125, "orientation": 0.5, "neck_aspect": 1.0, "period": 1.0}
-    system = read_system(getattr(symbolic, maker)(1), hs.law("leading"))
-    (k,) = PreciseSystem(system, 16).band(shape, [(1.0, 0.5)])
+    system = system_truth(getattr(symbolic, maker)(1), hs.law("leading"))
+    k = system.precise(shape, (1.0, 0.5), 12)
     right = hs.reference.wavenumber(hs.Cell(**shape), (1.0, 0.5), truncation=1, digits=12, model=model)
     assert abs(mpmath.mpf(k) / right - 1) < 1e-10
 
@@ -77,7 +105,7 @@ def test_a_relation_of_ours_under_another_name_finds_its_own_truncation():
         ({"system": sp.Function("G")(b) - k_B}, "no numerical value"),
         ({"system": 1 + symbolic.lattice_sum(0, "hexagonal") * f}, "another lattice"),
         ({"system": k_B**2 + 1}, "no band through k = 0"),
-        ({"system": k_B**2 - 2 - sp.I / 100}, "no band through k = 0"),
+        ({"system": k_B**2 - 2 - sp.I / 100}, "lossy"),
     ],
 )
 def test_refusals(toy_law, arguments, message):

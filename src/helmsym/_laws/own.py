@@ -77,11 +77,7 @@ def with_values(record: Record, values: Mapping[sp.Symbol | str, object]) -> Rec
         if symbol not in formula.parameters:
             known = ", ".join(by_name) or "none"
             raise InputError(f"{brief(key)} is not a parameter of the law {record.name}; its parameters are: {known}")
-        exact = isinstance(value, sp.Expr) and value.is_number and value.is_real
-        number = value if exact or isinstance(value, float) else quantity(str(symbol), value).exact(40)
-        fixed[symbol] = own_input.expression(str(symbol), number)
-        if not fixed[symbol].is_real or sp.failing_assumptions(fixed[symbol], **_sign_of(symbol)):
-            raise InputError(f"{symbol} is {brief(value)}, against what its symbol assumes")
+        fixed[symbol] = parameter_value(symbol, value)
     left = [symbol for symbol in formula.parameters if symbol not in fixed]
     formula = replace(formula, definitions=fixed | formula.definitions, parameters=tuple(left))
     own_input.check_operations(formula, "relation", tree.IN_A_LAW)
@@ -89,6 +85,16 @@ def with_values(record: Record, values: Mapping[sp.Symbol | str, object]) -> Rec
         formula = _with_its_step(formula)
     own = own_options(record.name, formula, record.lattice).own
     return record_with_code(replace(record.options, own=own), formula)
+
+
+def parameter_value(symbol: sp.Symbol, value: object) -> sp.Expr:
+    """An exact number that meets the symbol's assumptions."""
+    exact = isinstance(value, sp.Expr) and value.is_number and value.is_real
+    number = value if exact or isinstance(value, float) else quantity(str(symbol), value).exact(40)
+    checked = own_input.expression(str(symbol), number)
+    if not checked.is_real or sp.failing_assumptions(checked, **_sign_of(symbol)):
+        raise InputError(f"{symbol} is {brief(value)}, against what its symbol assumes")
+    return checked
 
 
 def _sign_of(symbol: sp.Symbol) -> dict[str, bool]:

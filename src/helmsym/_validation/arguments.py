@@ -8,10 +8,12 @@ from helmsym._codegen.targets import TARGETS
 from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.quantities import quantity
 from helmsym._laws.law import Law, record_of
+from helmsym._laws.own import parameter_value
 from helmsym._validation.domain import Ranges
 
 DEFAULT_TARGETS: tuple[str, ...] = ("numpy", "numba")
 HIGHEST_ORDER = 40
+_IN_PYTHON = "a number, or a pair (low, high), in parameters="
 
 
 def chosen_targets(targets: object, argument: str = "targets") -> list[str]:
@@ -44,8 +46,8 @@ def checked_order(order: object) -> int | None:
     return None if order is None else whole_number("order", order, 0, HIGHEST_ORDER)
 
 
-def parameter_ranges(law: Law, given: object) -> Ranges:
-    """The least and the greatest value of each of the law's parameters, in their order."""
+def parameter_ranges(law: Law, given: object, how: str = _IN_PYTHON) -> Ranges:
+    """The least and the greatest value of each of the law's parameters, in their order. `how` says how to give one."""
     names = record_of(law).parameter_names
     if not isinstance(given := {} if given is None else given, Mapping):
         raise InputError(f"parameters is {brief(given)}; it must be a dict from symbols to values or (low, high) pairs")
@@ -62,11 +64,8 @@ def parameter_ranges(law: Law, given: object) -> Ranges:
         if len(numbers) != 2 or numbers[0] > numbers[1]:
             raise InputError(f"the parameter {name} is {brief(value)}; it must be a number, or a pair (low, high)")
         for end in numbers:
-            law.with_parameters({name: end})  # refuses a value against the symbol's assumptions
+            parameter_value(law.parameters[names.index(name)], end)
         ranges[name] = (numbers[0], numbers[1])
     if lacking := [name for name in names if name not in ranges]:
-        raise InputError(
-            f"the law {law.name} has no value for {', '.join(lacking)}; give each a number, or a pair (low, high), "
-            "in parameters="
-        )
+        raise InputError(f"the law {law.name} has no value for {', '.join(lacking)}; give each {how}")
     return {name: ranges[name] for name in names}

@@ -11,12 +11,11 @@ import sympy as sp
 
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError
-from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
-from helmsym._validation.domain import Ranges, Shape
+from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import Place, Run, summarise
-from helmsym._validation.precise import Number, PreciseLaw, Vector
+from helmsym._validation.precise import Number, PreciseLaw
 from helmsym._validation.samples import Ray, code_rays
 from helmsym._validation.verdicts import short
 from helmsym.symbols import nu
@@ -72,9 +71,8 @@ def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: fl
     if law.relation.has(sp.Determinant) and inner and any(k and inner > _FALL * k for k in roots[2:]):
         vectors, roots = vectors[:2], roots[:2]
     for vector, k in zip(vectors, roots, strict=True):
-        if k is None and record.options.own and band_count(record) == 2:
-            # Band 1 cannot be followed through a pole, or up to band 2. The search shows that this root is the first.
-            k = _refined(precise, module.wavenumber, shape, vector)
+        if k is None and precise.may_lose_band:
+            k = precise.refined(module.wavenumber, shape, vector)
         place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:
             yield from _undefined(law, place)
@@ -111,13 +109,8 @@ def _second_band(precise: PreciseLaw, second: Callable[..., Any], ray: Ray) -> I
     """The root of the formula next to the code's. That it is the second is shown by the search against the solver."""
     for kx, ky in (ray.at(fraction) for fraction in (0, ray.fraction, 1)):
         # A relation in k_B and θ_B has no value at Γ itself.
-        k = _refined(precise, second, ray.shape, (kx, ky) if kx or ky else ray.at(1e-20))
+        k = precise.refined(second, ray.shape, (kx, ky) if kx or ky else ray.at(1e-20))
         yield Case({"kx": kx, "ky": ky, **ray.shape}, [math.nan if k is None else k], [k])
-
-
-def _refined(precise: PreciseLaw, function: Callable[..., Any], shape: Shape, vector: Vector) -> Number | None:
-    guess = float(function(*vector, *shape.values()))
-    return precise.polished(shape, vector, guess) if guess > 0 else None
 
 
 def _holds_a_neck(law: Law) -> bool:

@@ -8,6 +8,7 @@ lies `turn` sides around the zone's boundary. In these coordinates the domain is
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from helmsym._types import Floats
 SEED = 2022
 LEAST_REACH = 1e-4  # band 1 is a cone this near Γ, and band 2 is flat
 
+_MOST_CORNERS = 8  # of the parameters' ranges
 _RADII = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 _HALF_ANGLES = (math.pi / 48, 0.12, 0.2, SLIT_LIMITS_WALL, 0.4, math.pi / 6)
 _WALLS = (0.0, 0.1, 0.4, 0.7, 1.0)  # crowded towards the thin wall, where k varies as h log h
@@ -62,6 +64,10 @@ class Domain:
         axes = self.radii, self.half_angles, self.walls, (0, math.tau if self.turns else 0)
         return np.array([(axis[0], axis[-1]) for axis in axes]).T
 
+    def box_with(self, ranges: Ranges) -> Floats:
+        """`box`, with a column more for each of a law's parameters."""
+        return np.hstack([self.box, np.reshape(list(ranges.values()), (-1, 2)).T])
+
     @property
     def text(self) -> str:
         parts = [f"radius {self.radii[0]:g} to {self.radii[-1]:g} of the distance between neighbours"]
@@ -96,6 +102,22 @@ def domain_of(options: Options) -> Domain:
         return Domain(options.lattice, _RADII, (0.0,), (0.0,))
     radii, angles = (_SMALL_RADII, _NARROW_ANGLES) if options.true_wall and options.uniform else ((), ())
     return Domain(options.lattice, radii + _RADII, angles + _HALF_ANGLES, _WALLS if options.thick else _WALLS[:1])
+
+
+def ranges_text(ranges: Ranges) -> str:
+    """What a law's parameters add to the text of a domain."""
+    parts = (f"{name} {low:g}" + f" to {high:g}" * (low < high) for name, (low, high) in ranges.items())
+    return "".join(f", {part}" for part in parts)
+
+
+def parameter_corners(ranges: Ranges) -> Floats:
+    """As rows. If there are too many, they are seeded pairs of opposite corners, so that every end is among them."""
+    ends = [sorted(set(pair)) for pair in ranges.values()]
+    if math.prod(map(len, ends)) <= _MOST_CORNERS:
+        return np.array(list(product(*ends)))
+    low, high = np.transpose(list(ranges.values()))
+    is_high = np.random.default_rng(SEED).random((_MOST_CORNERS // 2, len(ends))) < 0.5
+    return np.asarray(np.where(np.vstack([is_high, ~is_high]), high, low), float)
 
 
 def cell_of(shape: Shape, lattice: Lattice) -> Cell:

@@ -9,7 +9,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -18,13 +17,13 @@ from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._types import Floats
-from helmsym._validation.domain import SEED, Domain, Ranges, Shape
+from helmsym._validation.domain import SEED, Domain, Ranges, Shape, parameter_corners
 from helmsym._validation.precise import Vector
 from helmsym.symbols import b, h, k_B, nu, theta_ap
 
 Case = tuple[Shape, Vector]
 
-_MOST_CORNERS = 8
+_INSIDE, _SCREENED = 3, 64  # points inside the parameters' ranges
 _NO_SPECIAL_SHARE = 0.618  # of a parameter's range
 
 
@@ -117,7 +116,7 @@ def spread_starts(domain: Domain, ranges: Ranges) -> list[Start]:
     draw = np.random.default_rng(SEED)
     low, high = np.reshape(list(ranges.values()), (-1, 2)).T
     if (low < high).any():
-        values = np.vstack([parameter_corners(ranges), low + (high - low) * _strata(4, len(ranges), draw)])
+        values = np.vstack([parameter_corners(ranges), low + (high - low) * _strata(_INSIDE, len(ranges), draw)])
     else:
         values = np.vstack([low, low])
     shares = _strata(len(values), 5, draw)
@@ -128,14 +127,12 @@ def spread_starts(domain: Domain, ranges: Ranges) -> list[Start]:
     ]
 
 
-def parameter_corners(ranges: Ranges) -> Floats:
-    """As rows. If there are too many, they are seeded pairs of opposite corners, so that every end is among them."""
-    ends = [sorted(set(pair)) for pair in ranges.values()]
-    if math.prod(map(len, ends)) <= _MOST_CORNERS:
-        return np.array(list(product(*ends)))
-    low, high = np.transpose(list(ranges.values()))
-    is_high = np.random.default_rng(SEED).random((_MOST_CORNERS // 2, len(ends))) < 0.5
-    return np.asarray(np.where(np.vstack([is_high, ~is_high]), high, low), float)
+def screened_starts(start: Start, ranges: Ranges) -> list[Start]:
+    """Many more values of the parameters, in one cell. A quick solve picks the worst of them for measuring."""
+    low, high = np.reshape(list(ranges.values()), (-1, 2)).T
+    count = _SCREENED if (low < high).any() else 0
+    values = low + (high - low) * _strata(count, len(ranges), np.random.default_rng(SEED))
+    return [Start(start.shape | dict(zip(ranges, row, strict=True)), start.direction) for row in values.tolist()]
 
 
 def _strata(count: int, axes: int, draw: np.random.Generator) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from helmsym._laws.error_map import ErrorMap, estimate, rounded_up
 from helmsym._types import Floats
 from helmsym._validation.search import Samples, Search
-from helmsym._validation.survey import SCATTERED_CELLS
 
 _ROOM = 1.25  # between the table and the highest sample, for those that were not taken
 _LEAST_MARGIN = 1.3
@@ -20,10 +19,12 @@ def error_map(search: Search, reach: float = 1.0) -> ErrorMap:
 
     For the whole zone, the search also climbs to where the error is largest in proportion to the table.
     """
-    domain, surveyed = search.truth.domain, search.found[0]
+    domain, surveyed = search.domain, search.found[0]
     axes = [list(axis) for axis in (domain.radii, domain.half_angles, domain.walls)]
     within = _worst_within(surveyed, reach)
-    worst = within[:-SCATTERED_CELLS].reshape(*map(len, axes[1:] + axes[:1]), -1).max(axis=-1).transpose(2, 0, 1)
+    worst = (
+        within[: -search.survey.scattered].reshape(*map(len, axes[1:] + axes[:1]), -1).max(axis=-1).transpose(2, 0, 1)
+    )
     for cell in surveyed.cells[np.isnan(within)]:
         nearest = (np.abs(np.subtract(axis, value)).argmin() for axis, value in zip(axes, cell, strict=False))
         worst[tuple(nearest)] = np.nan

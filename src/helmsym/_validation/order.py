@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import pairwise, product
 
+import numpy as np
+
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.system import symmetric_matrix
-from helmsym._validation.accuracy import solve
 from helmsym._validation.claim import claim_of
 from helmsym._validation.domain import Ranges, Shape, cell_of, domain_of
 from helmsym._validation.findings import Convergence, Limit, rounded
-from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, spread_starts, usual_start
-from helmsym._validation.precise import Number, PreciseLaw, Vector
-from helmsym._validation.system import System, read_system
-from helmsym._validation.tabulated import with_tables
+from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
+from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
+from helmsym._validation.survey import solve
+from helmsym._validation.system import SystemTruth
+from helmsym._validation.tabulated import root_with_tables
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
-
-Root = Callable[[Shape, Vector, int], Number | None]  # band 1, to so many digits
 
 _TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is tried against
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
@@ -34,7 +34,11 @@ _SETTLED, _SETTLED_LOW = 0.05, 0.3
 
 
 def convergence(
-    law: Law, progress: Callable[[str], None], ranges: Ranges, system: System | None = None, order: int | None = None
+    law: Law,
+    progress: Callable[[str], None],
+    ranges: Ranges,
+    system: SystemTruth | None = None,
+    order: int | None = None,
 ) -> Convergence:
     """For each way to the limit, the lowest order from any start counts."""
     options, claim = record_of(law).options, claim_of(law, order)
@@ -42,12 +46,16 @@ def convergence(
     usual = usual_start(domain, ranges)
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
-    digits = max(4 * claim.power + 10, 30 if options.own else 0)
+    digits = max(3 * claim.power + 12, 30 if options.own else 0)
     gauge = _Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
 
     limits: list[Limit] = []
     if system:
-        model, truth = system.name, _in_system(law, system)
+        model = system.name
+        truth = root_with_tables(system.matrix, law) if options.tabulated else system.precise
+        if screened := screened_starts(usual, ranges):
+            progress("the longest waves, across the parameters' ranges")
+            starts.append(max(screened, key=partial(gauge.rough_error, system)))
     else:
         truncation, modes = _indices(law, gauge, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
@@ -65,25 +73,17 @@ def convergence(
                 progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
                 found.append(gauge.settled(path, start, truth, digits))
             limits += _lowest(found)
-    return _judged(limits, claim.power, model, claim.reason, len(starts))
-
-
-def _in_system(law: Law, system: System) -> Root | None:
-    """The roots to measure against. None if the error of the law's tables cannot be set aside."""
-    if not record_of(law).options.tabulated:
-        return system.first_band
-    matrix = with_tables(system.matrix, law.definitions)
-    return None if matrix is None else read_system(matrix, law).first_band
+    return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 
 def _in_our_system(law: Law, truncation: int, modes: int) -> Root | None:
-    """As `_in_system`, for the symmetric form. The reference solves it, unless it must be given the law's tables."""
+    """The reference solves the symmetric form, unless that must have the law's tables. None if it cannot have them."""
     if not record_of(law).options.tabulated:
         return _symmetric(law, truncation, modes)
     if not modes:
         return None
     matrix = symmetric_matrix(truncation, lattice=law.lattice, aperture_modes=modes, thick=True)
-    return _in_system(law, read_system(matrix, law))
+    return root_with_tables(matrix, law)
 
 
 def _judged(limits: list[Limit], expected: int, model: str, reason: str, starts: int) -> Convergence:
@@ -122,6 +122,13 @@ class _Gauge:
     def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
         return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
 
+    def rough_error(self, system: SystemTruth, start: Start) -> float:
+        """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error."""
+        shape, vector = FIXED.cases(start, self.spacing, shortening=4)[-1]
+        right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
+        k = self.precise(20).polished(shape, vector, right) if right > 0 else None
+        return math.inf if k is None else float(abs(k / right - 1))
+
     def settled(self, path: Path, start: Start, truth: Root, digits: int) -> Limit:
         """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them."""
         for shortening in _SHORTENINGS:
@@ -151,10 +158,12 @@ class _Gauge:
         if None not in errors and errors[-1]:
             order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
         shape, (kx, ky) = cases[-1]
-        shown = [error and rounded(error) for error in errors]
-        return Limit(
-            name, list(map(rounded, wavenumbers)), shown, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved
-        )
+        return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
+
+
+def _rounded(limit: Limit) -> Limit:
+    errors = [error and rounded(error) for error in limit.errors]
+    return replace(limit, wavenumbers=list(map(rounded, limit.wavenumbers)), errors=errors)
 
 
 def _orders(wavenumbers: list[float], errors: list[Number]) -> list[float]:

@@ -1,7 +1,6 @@
-"""Band 1 of a relation in many digits, found without help from the generated code."""
+"""A law in many digits. Its band 1 is found without help from the generated code."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -9,6 +8,7 @@ from typing import Any
 
 import mpmath
 
+from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area
@@ -17,6 +17,7 @@ from helmsym._validation.domain import Shape
 Number = Any  # an mpmath number
 Curve = Callable[[Number], Number]  # a relation at one Bloch vector, as a function of k
 Vector = tuple[float, float]
+Root = Callable[[Shape, Vector, int], Number | None]  # band 1 of a system, to so many digits
 
 _TRUST = 0.02  # how far a root may lie from its prediction, and still be the same branch
 _SHORTEST_STEP = 1e-4
@@ -26,19 +27,22 @@ _NEAR = 1e-4  # rounding in the code's derivatives grows as the inverse of the d
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
-class Relation(ABC):
-    """A function that is zero on the band, at `digits` digits. Roots and derivatives are good to about half of them.
+class PreciseLaw:
+    """A law's relation, straight from its SymPy form. Roots and derivatives are good to about half of the `digits`."""
 
-    It may be complex, as a determinant is, provided that its phase changes slowly.
-    """
-
-    def __init__(self, digits: int) -> None:
+    def __init__(self, law: Law, digits: int) -> None:
         self.ctx = mpmath.MPContext()
         self.ctx.dps = digits
         self._small = self.ctx.mpf(10) ** -(digits // 2)
+        record = record_of(law)
+        area = exact_area(record.lattice).evalf(digits + 10)
+        self._for_shape = lru_cache(maxsize=64)(evaluator(record.formula, area, digits))
+        # In a user's determinant band 1 may cross a pole, or meet band 2, and cannot be followed there.
+        self.may_lose_band = record.options.own is not None and band_count(record) == 2
 
-    @abstractmethod
-    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve: ...
+    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
+        relation = self._for_shape(*shape.values())
+        return lambda k: self.ctx.convert(relation(k, kx, ky))
 
     def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
         """k at `vectors`, which lie in order along one ray from Γ. None where band 1 has turned back or ended.
@@ -82,70 +86,15 @@ class Relation(ABC):
                 return k if abs(step) < _APART else None  # otherwise the root is off the real axis
         return None
 
+    def refined(self, function: Callable[..., Any], shape: Shape, vector: Vector) -> Number | None:
+        """The root next to that of a generated `function`. Which band it is on is shown only by the search."""
+        guess = float(function(*vector, *shape.values()))
+        return self.polished(shape, vector, guess) if guess > 0 else None
+
     def is_double(self, shape: Shape, vector: Vector, k: Number) -> bool:
         """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""
         _, slope, bend = self._parabola(self.curve(shape, *vector), k)
         return bool(abs(slope) < _NEAR * abs(bend))
-
-    def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:
-        """The coefficients of 1, x and x² in curve(k (1 + x))."""
-        x = self.ctx.cbrt(self.ctx.eps)
-        below, here, above = (curve(k * (1 + side * x)) for side in (-1, 0, 1))
-        return here, (above - below) / (2 * x), (above - 2 * here + below) / (2 * x * x)
-
-    def _long_wave(self, curve: Curve, length: Number) -> tuple[Number | None, Number]:
-        """The lowest root at a short Bloch vector, and the relation's slope there.
-
-        The scan closes in on the light line k = length from each side, because the relation may have a pole there.
-        """
-        gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
-        speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
-        speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
-        for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
-            if (first * second.conjugate()).real < 0:
-                for _ in range(7):
-                    middle = (low + high) / 2
-                    low, high = (middle, high) if (curve(middle) * first.conjugate()).real > 0 else (low, middle)
-                root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
-                if root is not None:  # otherwise the sign changed at a pole
-                    return root, slope
-        return None, None
-
-    def _root(self, curve: Curve, guess: Number, along: Number | None, tolerance: Number) -> tuple[Any, Any]:
-        """The secant method along the real axis: a root and the slope there, or None twice.
-
-        It gives up if it strays from `guess`, or if the slope is against `along`, which shows a neighbouring branch.
-        """
-        old, new = guess * (1 - self._small), guess
-        old_value = curve(old)
-        for _ in range(60):
-            value = curve(new)
-            slope = (value - old_value) / (new - old)
-            if not (slope * (slope if along is None else along).conjugate()).real > 0:
-                break
-            step = value / slope
-            old, old_value, new = new, value, new - step.real
-            if not abs(new / guess - 1) < _TRUST:
-                break
-            if abs(step / old) < tolerance:
-                return new, slope
-            if new == old:  # the root is off the real axis
-                break
-        return None, None
-
-
-class PreciseLaw(Relation):
-    """A law's relation, straight from its SymPy form."""
-
-    def __init__(self, law: Law, digits: int) -> None:
-        super().__init__(digits)
-        record = record_of(law)
-        area = exact_area(record.lattice).evalf(digits + 10)
-        self._for_shape = lru_cache(maxsize=64)(evaluator(record.formula, area, digits))
-
-    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
-        relation = self._for_shape(*shape.values())
-        return lambda k: self.ctx.convert(relation(k, kx, ky))
 
     def derivatives(self, shape: Shape, k: Number, vector: Vector) -> dict[str, Number]:
         """dk/d(each argument but the period) at a root, by implicit differentiation.
@@ -180,3 +129,49 @@ class PreciseLaw(Relation):
 
         value = solved(self.ctx.mpf(k))
         return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)
+
+    def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:
+        """The coefficients of 1, x and x² in curve(k (1 + x))."""
+        x = self.ctx.cbrt(self.ctx.eps)
+        below, here, above = (curve(k * (1 + side * x)) for side in (-1, 0, 1))
+        return here, (above - below) / (2 * x), (above - 2 * here + below) / (2 * x * x)
+
+    def _long_wave(self, curve: Curve, length: Number) -> tuple[Number | None, Number]:
+        """The lowest root at a short Bloch vector, and the relation's slope there.
+
+        The scan closes in on the light line k = length from each side, because the relation may have a pole there.
+        """
+        gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
+        speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
+        speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
+        for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
+            if first * second < 0:
+                for _ in range(7):
+                    middle = (low + high) / 2
+                    low, high = (middle, high) if curve(middle) * first > 0 else (low, middle)
+                root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
+                if root is not None:  # otherwise the sign changed at a pole
+                    return root, slope
+        return None, None
+
+    def _root(self, curve: Curve, guess: Number, along: Number, tolerance: Number) -> tuple[Any, Any]:
+        """The secant method: a root and the slope there, or None twice.
+
+        It gives up if it strays from `guess`, or if the slope is against `along`, which shows a neighbouring branch.
+        """
+        old, new = guess * (1 - self._small), guess
+        old_value = curve(old)
+        for _ in range(60):
+            value = curve(new)
+            slope = (value - old_value) / (new - old)
+            if not slope * along > 0:
+                break
+            step = value / slope
+            old, old_value, new = new, value, new - step
+            if not abs(new / guess - 1) < _TRUST:
+                break
+            if abs(step / old) < tolerance:
+                return new, slope
+            if new == old:
+                break
+        return None, None

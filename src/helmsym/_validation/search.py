@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, Shape
+from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape
 from helmsym._validation.findings import Place
-from helmsym._validation.survey import SCATTERED_CELLS, Survey, Truth
+from helmsym._validation.survey import Survey
 
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
@@ -25,38 +26,47 @@ _PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
 
 @dataclass(frozen=True)
 class Samples:
-    """Cells (n, 4 + parameters), their spots (n, m, 2) and the errors there (n, m), which are NaN without a root."""
+    """Cells (n, 4 + parameters), their spots (n, m, 2) and the errors there (n, m), which are NaN without a root.
+
+    `unsolved` marks those at which it is the truth that has none.
+    """
 
     cells: Floats
     spots: Floats
     errors: Floats
+    unsolved: NDArray[np.bool_]
 
 
 @dataclass
 class Search:
-    """One band of a law against one model of the solver. `found` gathers every sample that is taken."""
+    """One band of a law against the truth of a `survey`. `found` gathers every sample that is taken."""
 
-    truth: Truth
+    survey: Survey
     band: int
     function: Callable[..., Floats]  # the law's generated function for that band
     ranges: Ranges
     found: list[Samples] = field(default_factory=list)
 
+    @property
+    def domain(self) -> Domain:
+        return self.survey.truth.domain
+
     def shape(self, row: Floats) -> Shape:
-        return self.truth.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
+        return self.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
 
     def place(self, row: Floats, spot: Floats) -> Place:
-        kx, ky = self.truth.domain.vectors(spot).tolist()
+        kx, ky = self.domain.vectors(spot).tolist()
         return {"kx": kx, "ky": ky, **self.shape(row)}
 
-    def start(self, survey: Survey) -> Samples:
-        """The errors at the survey's samples, with seeded values of any parameters."""
-        least, most = self._box()[:, 4:]
-        parameters = np.random.default_rng(SEED).uniform(least, most, (len(survey.cells), len(self.ranges)))
+    def start(self) -> Samples:
+        """The errors at the survey's samples. Any parameters that the truth knows nothing of get seeded values."""
+        survey = self.survey
+        least, most = self._box()[:, survey.cells.shape[1] :]
+        parameters = np.random.default_rng(SEED).uniform(least, most, (len(survey.cells), len(least)))
         return self._compare(np.hstack([survey.cells, parameters]), survey.spots, survey.k)
 
     def measure(self, cells: Floats, spots: Floats) -> Samples:
-        return self._compare(cells, spots, self.truth.bands(cells[:, :4], spots))
+        return self._compare(cells, spots, self.survey.truth.bands(cells, spots))
 
     def climb(self, scale: Scale = lambda cells: np.ones(len(cells)), finest: float = _FINEST_STEP) -> None:
         """A compass search from each of the survey's highest samples. It needs no slope, so a kink does no harm.
@@ -66,7 +76,7 @@ class Search:
         surveyed = self.found[0]
         heights = _heights(surveyed, scale)
         order = np.argsort(-heights.max(axis=1), kind="stable")
-        on_grid = order < len(order) - SCATTERED_CELLS
+        on_grid = order < len(order) - self.survey.scattered
         starts = np.concatenate([order[on_grid][:_NODE_STARTS], order[~on_grid][:_SCATTERED_STARTS]])
         cells, spots = surveyed.cells[starts], surveyed.spots[starts, heights[starts].argmax(axis=1)]
         best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
@@ -100,21 +110,22 @@ class Search:
         return float(found.errors[row, column]), self.place(found.cells[row], found.spots[row, column])
 
     def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
-        vectors, shapes = self.truth.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
+        vectors, shapes = self.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
         k = self.function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
-        self.found.append(
-            Samples(cells, spots, np.where(np.isfinite(k), abs(k / true[..., self.band - 1] - 1), np.nan))
-        )
+        right = true[..., self.band - 1]
+        errors = np.where(np.isfinite(k), abs(k / right - 1), np.nan)
+        self.found.append(Samples(cells, spots, errors, np.isnan(right)))
         return self.found[-1]
 
     def _box(self) -> Floats:
-        return np.hstack([self.truth.domain.box, np.reshape(list(self.ranges.values()), (-1, 2)).T])
+        return self.domain.box_with(self.ranges)
 
     def _neighbours(self, cell: Floats, step: float) -> Floats:
         """The cell itself, and those a step away along each coordinate."""
         least, most = self._box()
         lengths = most - least
-        least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
+        if self.domain.turns:
+            least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
         moves = step * np.diag(lengths)
         return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)
 

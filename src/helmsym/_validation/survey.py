@@ -1,20 +1,22 @@
-"""The fast solver's bands across a domain. They do not depend on any law, so all laws share them."""
+"""The true bands across a domain: of the geometry, which all laws share, or of a user's system."""
 
 import math
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any, Protocol
 
 import numpy as np
 
+from helmsym import reference
 from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
 from helmsym._laws.options import Options
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Domain, cell_of, domain_of
+from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape, cell_of, domain_of, parameter_corners
 
-SCATTERED_CELLS = 256
+_SCATTERED_CELLS, _SCATTERED_IN_A_SYSTEM = 256, 64
 
 # Spots on each side of half the zone, by reach. Errors peak at the zone's edge, and band 2's at Γ too.
 _RINGS = {1.0: 8, 0.85: 4, 0.5: 4, 0.25: 2, LEAST_REACH: 2}
@@ -23,13 +25,41 @@ _TURN_STEP = math.pi / 8  # between the orientations at a node of the grid
 _DISTINCT_TURN = {"square": math.pi / 4, "hexagonal": math.pi / 6}
 
 
+_MODELS = {"exact": "the true geometry", "multipole": "the converged point-aperture system"}
+
+solve = lru_cache(maxsize=1024)(reference.wavenumber)
+
+
+class Truth(Protocol):
+    """What a law is measured against."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def domain(self) -> Domain: ...
+
+    def bands(self, cells: Floats, spots: Floats) -> Floats:
+        """The bands (n, m, bands) of n cells at m spots each, in double precision. NaN where there is no such band."""
+
+    def precise(self, shape: Shape, vector: tuple[float, float], digits: int, band: int = 1) -> Any:
+        """One root in mpmath, or None."""
+
+
 @dataclass(frozen=True)
-class Truth:
-    """A model of the solver, over a domain."""
+class SolverTruth:
+    """A model of the fast solver, and the same of the reference."""
 
     domain: Domain
     model: str
     tolerance: float
+
+    @property
+    def name(self) -> str:
+        return _MODELS[self.model]
+
+    def precise(self, shape: Shape, vector: tuple[float, float], digits: int, band: int = 1) -> Any:
+        return solve(cell_of(shape, self.domain.lattice), vector, band, None, digits, self.model)
 
     def bands(self, cells: Floats, spots: Floats) -> Floats:
         """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
@@ -41,16 +71,16 @@ class Truth:
                 warnings.simplefilter("ignore", AccuracyWarning)
             solved = [
                 bands(cell_of(domain.shape(row), domain.lattice), vectors, count, self.model, tolerance=self.tolerance)
-                for row, vectors in zip(cells.tolist(), domain.vectors(spots), strict=True)
+                for row, vectors in zip(cells[:, :4].tolist(), domain.vectors(spots), strict=True)
             ]
         return np.array(solved)
 
 
 @dataclass(frozen=True)
 class Survey:
-    """Cells (n, 4), their spots (n, m, 2) and their bands there (n, m, bands).
+    """Cells (n, 4 + any parameters of the truth), their spots (n, m, 2) and their bands there (n, m, bands).
 
-    First come the domain's nodes by half-angle, wall, radius and orientation, and then `SCATTERED_CELLS` seeded cells.
+    First come nodes of a grid, and then as many seeded cells as are `scattered`.
     The first half of each scattered cell's spots are uniform over the zone, and the others are on its edge.
     """
 
@@ -58,12 +88,13 @@ class Survey:
     cells: Floats
     spots: Floats
     k: Floats
+    scattered: int
 
 
 def survey_for(options: Options, model: str) -> Survey:
     """`model` is "exact" or "multipole". The solver's tolerance is far below the errors that such a law can reach."""
     close = options.own or (options.uniform and options.aperture_modes)
-    return _survey(Truth(domain_of(options), model, 1e-5 if options.paper_name else 1e-7 if close else 1e-6))
+    return _survey(SolverTruth(domain_of(options), model, 1e-5 if options.paper_name else 1e-7 if close else 1e-6))
 
 
 def compile_solver() -> None:
@@ -74,22 +105,35 @@ def compile_solver() -> None:
 
 
 @lru_cache(maxsize=8)
-def _survey(truth: Truth) -> Survey:
+def _survey(truth: SolverTruth) -> Survey:
+    """Its nodes are by half-angle, wall, radius and orientation."""
     domain = truth.domain
     span = _DISTINCT_TURN.get(domain.lattice.name or "", math.pi)
     orientations = np.linspace(0, span, 1 + math.ceil(span / _TURN_STEP - 1e-9))
     # The wall varies slowest, since the solver keeps what it has worked out for the last few walls.
     shapes = product(domain.half_angles, domain.walls, domain.radii, orientations)
     nodes = np.array([(radius, half_angle, wall, orientation) for half_angle, wall, radius, orientation in shapes])
-    regular = np.array(
-        [(reach, step / each) for reach, each in _RINGS.items() for step in range(each * domain.sides // 2)]
-    )
+    return _surveyed(truth, nodes, domain.box, _SCATTERED_CELLS)
+
+
+def system_survey(truth: Truth, ranges: Ranges) -> Survey:
+    """A user's system is slower to solve, and varies with the parameters too. Its grid has only the corners."""
+    domain = truth.domain
+    ends = [sorted({axis[0], axis[-1]}) for axis in (domain.radii, domain.half_angles, domain.walls)]
+    orientations = (0, math.pi / 4, math.pi / 2) if domain.turns else (0,)
+    nodes = [[*cell, *values] for cell in product(*ends, orientations) for values in parameter_corners(ranges)]
+    return _surveyed(truth, np.array(nodes), domain.box_with(ranges), _SCATTERED_IN_A_SYSTEM)
+
+
+def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int) -> Survey:
+    sides = truth.domain.sides
+    regular = np.array([(reach, step / each) for reach, each in _RINGS.items() for step in range(each * sides // 2)])
 
     draw, count = np.random.default_rng(SEED), len(regular)
-    scattered = draw.uniform(domain.box[0], domain.box[1], (SCATTERED_CELLS, 4))
-    reach = np.where(np.arange(count) < count // 2, np.sqrt(draw.random((SCATTERED_CELLS, count))), 1.0)
-    loose = np.stack([reach, draw.uniform(0, domain.sides, reach.shape)], axis=-1)
+    seeded = draw.uniform(box[0], box[1], (scattered, box.shape[1]))
+    reach = np.where(np.arange(count) < count // 2, np.sqrt(draw.random((scattered, count))), 1.0)
+    loose = np.stack([reach, draw.uniform(0, sides, reach.shape)], axis=-1)
 
-    cells = np.concatenate([nodes, scattered])
+    cells = np.concatenate([nodes, seeded])
     spots = np.concatenate([np.broadcast_to(regular, (len(nodes), count, 2)), loose])
-    return Survey(truth, cells, spots, truth.bands(cells, spots))
+    return Survey(truth, cells, spots, truth.bands(cells, spots), scattered)

@@ -7,22 +7,50 @@ The tables hold the resonator's series, with each outgoing ratio C_n = Y_n/(b Y_
 over all integers n, where X = J for |n| ≤ L and Y beyond, and x is w in a uniform law and b² in a series.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from itertools import count, takewhile
 from math import factorial
+from typing import Any
 
 import sympy as sp
 from sympy.polys.ring_series import rs_mul, rs_series_inversion
 
+from helmsym._laws.law import Law, record_of
+from helmsym._symbolic.evaluate import evaluator
+from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.resonator import ThickResonator
+from helmsym._systems.solver import SystemSolver
+from helmsym._validation.domain import Shape
+from helmsym._validation.precise import Number, Root, Vector
 from helmsym.symbols import b, theta_ap, w
 
 _RING, _SQUARE = sp.ring("square", sp.QQ)
 
 
-def with_tables(matrix: sp.ImmutableMatrix, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.ImmutableMatrix | None:
+def root_with_tables(matrix: sp.ImmutableMatrix, law: Law) -> Root | None:
+    """Band 1 of `matrix`, with the constants Z that `law` has in each cell. None if it has none by that name."""
+    written = _with_constants(matrix, law.definitions)
+    if written is None:
+        return None
+    constants = sorted(written.free_symbols & law.definitions.keys() - matrix.free_symbols, key=str)
+    others = {symbol: meaning for symbol, meaning in law.definitions.items() if symbol not in constants}
+    solver = SystemSolver(written, others, [*law.parameters, *constants], record_of(law).lattice)
+
+    @cache
+    def tables(digits: int) -> list[Callable[..., Any]]:
+        return [evaluator(Formula(name, law.definitions, parameters=law.parameters), 1, digits) for name in constants]
+
+    def root(shape: Shape, vector: Vector, digits: int) -> Number | None:
+        values = [table(*shape.values())(1, 1, 0) for table in tables(digits)]  # they do not depend on the wave
+        return solver.precise([*shape.values(), *values], vector, 1, digits)
+
+    return root
+
+
+def _with_constants(matrix: sp.ImmutableMatrix, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.ImmutableMatrix | None:
     """`matrix` with each K⁰_pq of a thick wall as above. None if the law's `definitions` lack the constants Z."""
     variable = thick_wall.MAPPED if w in definitions else b**2
     written = {}

@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import TARGETS
 from helmsym._errors import InputError, brief
-from helmsym._laws.code import emit
+from helmsym._laws.code import band_count, emit
 from helmsym._laws.error_map import ErrorMap, rounded_up
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
 from helmsym._symbolic.higher.thick_wall import table_error
 from helmsym._types import Number
 from helmsym._validation import arguments
-from helmsym._validation.accuracy import FUNCTIONS, searched_errors
+from helmsym._validation.accuracy import searched_errors
 from helmsym._validation.bounds import held_to_bound
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.code_errors import check_code, expected_values, tolerance
@@ -25,8 +27,8 @@ from helmsym._validation.decay import decay_errors
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run
 from helmsym._validation.order import convergence
-from helmsym._validation.survey import Survey, survey_for
-from helmsym._validation.system import System, read_system, system_errors
+from helmsym._validation.survey import Survey, survey_for, system_survey
+from helmsym._validation.system import SystemTruth, remembered_system, system_truth
 from helmsym._validation.verdicts import none_failed, verdicts
 
 if TYPE_CHECKING:
@@ -64,13 +66,13 @@ def validate(
         other law's accuracy is measured but not judged.
     system
         For a law of your own system: its square matrix, unexpanded, in the law's symbols and the functions of
-        `helmsym.symbolic`. It is solved in mpmath, and takes the true geometry's place. The worst error is then that of
-        64 samples, and not of a search.
+        `helmsym.symbolic`. It takes the true geometry's place. By default it is the system that the law was derived
+        from, if that was your own.
     parameters
-        For each of the law's own parameters, by symbol or by name: a number, or a range (low, high) to sample.
+        For each of the law's own parameters, by symbol or by name: a number, or a range (low, high) to search.
     order
         The order N in b that the law claims, so that its error must fall as k^(N + 2). By default it is ``law.order``,
-        or 0 if the law states none.
+        or for a relation of your own that is written as a series, its highest power of b; and otherwise 0.
     progress
         Called with a line of text at each stage.
 
@@ -97,11 +99,10 @@ def validate(
         law,
         arguments.checked_bound(bound),
         arguments.parameter_ranges(law, parameters),
-        None if system is None else read_system(system, law),
+        remembered_system(law) if system is None else system_truth(system, law),
         arguments.checked_order(order),
     )
-    accuracy, point = trial.accuracy(report), trial.point_aperture_errors(report)
-    return trial.certificate(trial.code(chosen, report), trial.convergence(report), accuracy, point)
+    return trial.run(chosen, report)
 
 
 def silent(text: str) -> None:
@@ -124,13 +125,17 @@ class Trial:
     law: Law
     bound: float | None
     ranges: Ranges
-    system: System | None = None
+    system: SystemTruth | None = None
     order: int | None = None
 
     @cached_property
     def module(self) -> Any:
         """The law's NumPy code, which needs no compiler."""
         return load_source(emit(record_of(self.law), "numpy"))
+
+    def run(self, targets: list[str], progress: Progress) -> Certificate:
+        accuracy, point = self.accuracy(progress), self.point_aperture_errors(progress)
+        return self.certificate(self.code(targets, progress), self.convergence(progress), accuracy, point)
 
     def code(self, targets: list[str], progress: Progress) -> dict[str, Run]:
         cases = expected_values(self.law, self.module, self.ranges, progress)
@@ -152,21 +157,35 @@ class Trial:
         if options.aperture_modes or options.own or self.system:
             return None
         progress("surveying the point-aperture system with the fast solver")
-        return searched_errors(self.law, self.module, survey_for(options, "multipole"), 1, self.ranges, progress)[0]
+        survey = survey_for(options, "multipole")
+        return searched_errors(self.law, self.module, survey, 1, self.ranges, progress, mapped=False)[0]
 
     def accuracy(self, progress: Progress, survey: Survey | None = None) -> Accuracy:
         """`survey` is that of the true geometry, if it has been made already."""
         law, module = self.law, self.module
         if self.system:
-            return Accuracy([replace(system_errors(law, self.system, self.ranges, progress), bound=self.bound)], [])
-        progress("surveying the true geometry with the fast solver")
-        survey = survey or survey_for(record_of(law).options, "exact")
+            progress(f"surveying {self.system.name}")
+            survey = system_survey(self.system, self.ranges)
+            if np.isnan(survey.k[..., 0]).all():
+                raise InputError(
+                    "system has no band through k = 0 with a real k: its determinant has no zero in any cell"
+                )
+        else:
+            progress("surveying the true geometry with the fast solver")
+            survey = survey or survey_for(record_of(law).options, "exact")
+        mapped = not self.system and all(low == high for low, high in self.ranges.values())
         bands, maps = [], []
-        for band in range(1, 1 + sum(hasattr(module, function) for function in FUNCTIONS)):
-            errors, made = searched_errors(law, module, survey, band, self.ranges, progress)
-            bands.append(held_to_bound(errors, law, band, self.bound))
+        for band in range(1, 1 + band_count(record_of(law))):
+            errors, made = searched_errors(law, module, survey, band, self.ranges, progress, mapped)
+            if self.system:
+                bands.append(
+                    replace(errors, bound=self.bound, why_unsolved=self.system.why_unsolved(errors.unsolved, band))
+                )
+            else:
+                bands.append(held_to_bound(errors, law, band, self.bound))
             maps += made
-        return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.ranges) if law.explicit else None)
+        decays = law.explicit and not self.system
+        return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.ranges) if decays else None)
 
     def certificate(
         self, runs: dict[str, Run], order: Convergence, accuracy: Accuracy, point: ModelErrors | None

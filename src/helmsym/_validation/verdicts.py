@@ -70,10 +70,13 @@ def _accuracy(bands: Sequence[ModelErrors]) -> Verdict:
     for number, errors in enumerate(bands, start=1):
         words = [f"worst {percent(errors.worst)}, median {percent(errors.median, up=False)}"] * bool(errors.where)
         words += [f"NO ROOT at {len(errors.missing):,} of {errors.samples:,} samples"] * bool(errors.missing)
+        if errors.unsolved:
+            count = f"{len(errors.unsolved):,} of {errors.samples:,}"
+            words.append(f"NOT COMPARED at {count} samples ({errors.why_unsolved})")
         if errors.searched and errors.where and not is_confirmed(errors):
             words.append(f"NOT CONFIRMED: mpmath finds {percent(errors.confirmed)} there")
         if errors.bound is not None:
-            rooted = len(errors.missing) <= errors.may_miss * errors.samples
+            rooted = len(errors.missing) <= errors.may_miss * errors.samples and not errors.unsolved
             held.append(rooted and errors.worst is not None and errors.worst <= errors.bound)
             within = "NOT within" if not held[-1] else "elsewhere within" if errors.missing else "within"
             words.append(f"{within} the bound of {percent(errors.bound, up=False)}")
@@ -85,9 +88,10 @@ def headline(bands: Sequence[ModelErrors]) -> str:
     """The accuracy in a few words, over all the law's bands."""
     worst = max((errors.worst for errors in bands if errors.worst is not None), default=None)
     if worst is None:
-        return "NO ROOT anywhere"
+        return "NO ROOT anywhere" + f" that {bands[0].model} has one" * bool(bands[0].unsolved)
     sampled = "" if bands[0].searched else f" at {bands[0].samples} samples"
     lacking = ", and NO ROOT in part of its domain" * any(errors.missing for errors in bands)
+    lacking += ", and NOT COMPARED where that has no root" * any(errors.unsolved for errors in bands)
     return f"up to {percent(worst)} from {bands[0].model}{sampled}{lacking}"
 
 
