@@ -44,6 +44,7 @@ def test_a_law_with_tables_shows_its_order_and_no_higher(with_tables):
     assert measured(with_tables, order=with_tables.order + 2)[0].passed is False
 
 
+@pytest.mark.slow
 def test_a_wrong_table_fails_against_the_true_neck(with_tables, changed):
     constant = sp.Symbol("Z_0_0_0", real=True)
     definitions = with_tables.definitions
@@ -100,6 +101,7 @@ def test_every_end_of_many_parameters_is_in_a_corner():
     assert len(corners) == 8 and [*corners.min(axis=0)] == [*(corners.max(axis=0) - 1)] == [*range(20)]
 
 
+@pytest.mark.slow
 def test_a_series_is_held_to_its_highest_power(series):
     found, text = measured(own(series.relation, series.definitions))
     assert found.passed and found.expected == 4 and "order 2 is taken from its highest power of b" in text
@@ -164,6 +166,7 @@ def test_an_error_below_the_first_digits_is_still_measured():
     assert found.passed is False and found.observed == pytest.approx(0, abs=0.01)
 
 
+@pytest.mark.slow
 def test_two_terms_of_the_error_that_nearly_cancel_fail_no_right_law_and_hide_no_wrong_one():
     law = own(k_B**2 - 2)
     for square in (2, 4, 6, 10, 20, 40):  # the usual start has b² from 4e-6 to 7e-5

@@ -9,13 +9,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from helmsym._errors import InputError
+from helmsym._errors import InputError, brief
 
 if TYPE_CHECKING:
     from helmsym._job.run import Outcome
+    from helmsym._laws.law import Law
     from helmsym._laws.options import Options
+    from helmsym._validation.domain import Ranges
 
 _QUIET_SECONDS = 3
+_WITH_ORDER = ("truncation", "aperture_modes", "uniform", "lattice", "thick")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     law.add_argument("--uniform", action="store_true", default=None, help="a law that holds to the edge of the zone")
     law.add_argument(
         "--lattice", help="square (the default), hexagonal, rectangular:HEIGHT, or two vectors: '1,0;0.3,1.2'"
+    )
+    stored = parser.add_argument_group("a law of your own", "In the place of the options above.")
+    stored.add_argument("--law", action="append", metavar="FILE", help="a law's file, as law.save wrote it")
+    stored.add_argument(
+        "--parameter",
+        nargs="+",
+        action="extend",
+        metavar="NAME=LOW..HIGH",
+        help="the range, or the one value, over which to certify each of its parameters, such as c=0.2..0.7",
     )
     parser.add_argument(
         "--target",
@@ -46,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    wanted = _wanted(arguments)
+    wanted = _wanted(arguments) if arguments.law is None else _stored(arguments)
     if not arguments.out.strip():
         raise InputError("--out is empty; it must be the name of a folder")
 
@@ -55,9 +67,13 @@ def run(arguments: argparse.Namespace) -> int:
     targets = chosen_targets(arguments.target or DEFAULT_TARGETS, "--target")
     bound = checked_bound(arguments.bound, "--bound")
 
-    from helmsym._job.run import run_job
+    from helmsym._job.run import certify_law, run_job
 
-    outcome = run_job(wanted, targets, bound, Path(arguments.out).expanduser(), _Progress().stage)
+    folder, stage = Path(arguments.out).expanduser(), _Progress().stage
+    if isinstance(wanted, list):
+        outcome = run_job(wanted, targets, bound, folder, stage)
+    else:
+        outcome = certify_law(wanted, _ranges(wanted, arguments.parameter or []), targets, bound, folder, stage)
     _summarise(outcome)
     return 0 if outcome.passed else 1
 
@@ -67,7 +83,9 @@ def _wanted(arguments: argparse.Namespace) -> list[Options]:
     from helmsym._geometry.lattice import as_lattice
     from helmsym._laws.options import PAPER_LAWS, SHIPPED
 
-    given = given_options(arguments, "truncation", "aperture_modes", "uniform", "lattice", "thick")
+    if arguments.parameter:
+        raise InputError("--parameter needs --law; only a law of your own has parameters")
+    given = given_options(arguments, *_WITH_ORDER)
     if arguments.order is not None:
         from helmsym._laws.deriving import checked_options
 
@@ -78,6 +96,43 @@ def _wanted(arguments: argparse.Namespace) -> list[Options]:
     if given:
         raise InputError(f"{flag(next(iter(given)))} needs --order too; the paper's laws, the default, take no options")
     return [SHIPPED[name] for name in PAPER_LAWS]
+
+
+def _stored(arguments: argparse.Namespace) -> Law:
+    from helmsym._cli.options import flag, given_options
+    from helmsym._laws.law import load_law
+
+    if given := given_options(arguments, "order", *_WITH_ORDER):
+        raise InputError(
+            f"{flag(next(iter(given)))} is for deriving a law, and --law reads one that is derived already"
+        )
+    if len(arguments.law) > 1:
+        raise InputError(f"--law is given {len(arguments.law)} times; a run takes one law's file")
+    if not arguments.law[0].strip():
+        raise InputError("--law is empty; it must be the name of a law's file")
+    return load_law(Path(arguments.law[0]).expanduser())
+
+
+def _ranges(law: Law, words: list[str]) -> Ranges:
+    from helmsym._geometry.quantities import quantity
+    from helmsym._geometry.units import range_ends
+    from helmsym._validation.arguments import parameter_ranges
+
+    given = {}
+    for word in words:
+        name, _, text = (part.strip() for part in word.rpartition("="))
+        ends = range_ends(text)
+        if not name or len(ends) > 2:
+            raise InputError(
+                f"--parameter is {brief(word)}; it must be NAME=VALUE or NAME=LOW..HIGH, such as c=0.2..0.7"
+            )
+        if name in given:
+            raise InputError(f"--parameter gives {name} twice")
+        low, high = (quantity(f"--parameter {name}", end).value for end in (ends[0], ends[-1]))
+        if low > high:
+            raise InputError(f"--parameter is {brief(word)}; a range must have its lower end first")
+        given[name] = low, high
+    return parameter_ranges(law, given, "a value or a range, as --parameter NAME=LOW..HIGH")
 
 
 class _Progress:

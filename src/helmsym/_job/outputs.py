@@ -14,7 +14,10 @@ from helmsym._validation.certificate import Certificate, certificate_text
 from helmsym._validation.validate import Trial
 
 
-def output_files(trials: Sequence[Trial], certificates: Sequence[Certificate], targets: list[str]) -> dict[str, str]:
+def output_files(
+    trials: Sequence[Trial], certificates: Sequence[Certificate], targets: list[str], derived: bool
+) -> dict[str, str]:
+    """The laws were `derived` in this run, or else read from a file."""
     files: dict[str, str] = {}
     sections = []
     for trial, certificate in zip(trials, certificates, strict=True):
@@ -24,5 +27,5 @@ def output_files(trials: Sequence[Trial], certificates: Sequence[Certificate], t
         files |= {paths[target]: emit(record, target, certified_from(asdict(certificate))) for target in targets}
         if "LaTeX" in paths:
             files[paths["LaTeX"]] = document(trial.law)
-        sections.append(Section(trial.law, trial.module, certificate, paths))
-    return files | {REPORT: laws_page(sections)}
+        sections.append(Section(trial.law, trial.module, certificate, paths, trial.system))
+    return files | {REPORT: laws_page(sections, derived)}

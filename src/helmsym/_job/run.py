@@ -3,17 +3,25 @@
 The second process has the longer way to go, so it is started before SymPy and Matplotlib are imported.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from helmsym._job.background import background
 from helmsym._job.layout import FAILED, REPORT, paths_of
 from helmsym._job.publish import check_room, publish
+from helmsym._laws.law import Law, record_of
 from helmsym._laws.options import Options
 from helmsym._validation.certificate import Certificate
+from helmsym._validation.domain import Ranges
 from helmsym._validation.survey import compile_solver, survey_for
+
+if TYPE_CHECKING:
+    from helmsym._validation.validate import Trial
 
 Stage = Callable[[str], Callable[[str], None]]  # starts a stage, and returns what takes its lines of progress
 
@@ -31,7 +39,6 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
     with background() as submit:
         compiled, survey = submit(compile_solver), submit(partial(survey_for, wanted[-1], "exact"))
 
-        from helmsym._job.outputs import output_files
         from helmsym._job.printed import against_print, with_verdict
         from helmsym._laws.deriving import derive_law
         from helmsym._validation.validate import Trial, silent
@@ -47,9 +54,30 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         last = trials[-1].accuracy(progress, survey())
         accuracies = [*(search() for search in searches), last]
     certificates = list(map(with_verdict, map(Trial.certificate, trials, runs, orders, accuracies, points), printed))
-    passed = all(certificate.passed for certificate in certificates)
+    return _written(trials, certificates, targets, folder, stage, derived=True)
+
+
+def certify_law(
+    law: Law, ranges: Ranges, targets: list[str], bound: float | None, folder: Path, stage: Stage
+) -> Outcome:
+    """The same job for a law that was read from its file."""
+    from helmsym._job.printed import against_print, with_verdict
+    from helmsym._validation.system import remembered_system
+    from helmsym._validation.validate import Trial
+
+    check_room(folder, [REPORT, *paths_of(record_of(law).options, targets).values()])
+    trial = Trial(law, bound, ranges, remembered_system(law))
+    certificate = with_verdict(trial.run(targets, stage(f"Validating {law.name}")), against_print(law))
+    return _written([trial], [certificate], targets, folder, stage, derived=False)
+
+
+def _written(
+    trials: list[Trial], certificates: list[Certificate], targets: list[str], folder: Path, stage: Stage, derived: bool
+) -> Outcome:
+    from helmsym._job.outputs import output_files
 
     stage("Writing the report")
+    passed = all(certificate.passed for certificate in certificates)
     folder = folder if passed else folder / FAILED
-    publish(folder, output_files(trials, certificates, targets if passed else []))
+    publish(folder, output_files(trials, certificates, targets if passed else [], derived))
     return Outcome(certificates, passed, folder)

@@ -17,25 +17,30 @@ from helmsym._plots.style import styled_figure
 from helmsym._spectrum.api import bands
 from helmsym._types import Floats
 from helmsym._validation.accuracy import FUNCTIONS
+from helmsym._validation.domain import Shape
+from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import percent
 
 _MOST_LEVELS = 12
 _MARKED = {1e-3: "dashed", 1e-2: "solid"}
 
 
-def comparison(modules: Mapping[str, Any], cell: Cell) -> Figure:
-    """Each law's bands, from its NumPy code, over the solver's."""
+def comparison(modules: Mapping[str, Any], cell: Cell, parameters: Shape, system: SystemTruth | None) -> Figure:
+    """Each law's bands, from its NumPy code, over those of the user's `system`, or else of the true geometry."""
     fine = path(cell)
     coarse = path(cell, points=6 * len(fine.ticks) - 5).bloch
-    shape = cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period
+    shape = cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period, *parameters.values()
     given = {
         name: [getattr(module, function)(*fine.bloch.T, *shape) for function in FUNCTIONS if hasattr(module, function)]
         for name, module in modules.items()
     }
-    curves = [Curve(name, np.transpose(k)) for name, k in given.items()]
-    true = Points("true geometry", coarse, bands(cell, coarse, max(map(len, given.values())), tolerance=1e-6))
+    curves, count = [Curve(name, np.transpose(k)) for name, k in given.items()], max(map(len, given.values()))
+    if system:
+        true = Points("its system, unexpanded", coarse, system.solver.bands(shape, coarse, count))
+    else:
+        true = Points("true geometry", coarse, bands(cell, coarse, count, tolerance=1e-6))
     with styled_figure((7.2, 3.8)) as figure:
-        return band_diagram(fine, curves, [true], cell=cell, ax=figure.add_subplot())
+        return band_diagram(fine, curves, [true], cell=None if system else cell, ax=figure.add_subplot())
 
 
 def error_maps(panels: Sequence[tuple[str, ErrorMap, bool]]) -> Figure:

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from helmsym import symbols as sym
+from helmsym._symbolic.formula import Formula, needed_symbols
+from helmsym._symbolic.lines import tex
+
 # How the symbol appears in LaTeX without braces or spaces, how it is shown, and its meaning.
 _SYMBOLS = (
     (r"", r"k,\ \bar{b}", "the wavenumber $\\omega / c$, and the outer radius"),
@@ -79,6 +83,27 @@ _SYMBOLS = (
     (r"V_", "V_{p,n}", "how much of harmonic $n$ there is in the aperture's flux mode $p$; 1 for a point aperture"),
     (r"(?<![\\A-Za-z])w(?![a-z])", "w", "the function of $b$ in which a thick wall's response is a polynomial"),
 )
+
+# A user's law gives its own meaning to any other letter, and need not be of a resonator.
+_BASE = {
+    sym.b: "the wavenumber $k$ times the radius: the small parameter",
+    sym.k_B: "the length of the Bloch vector over $k$",
+    sym.theta_B: "the direction of the Bloch vector",
+    sym.f: "the filling fraction: the disc's area over the cell's",
+    sym.R: "the radius over the period",
+    sym.theta_0: "the cell's orientation",
+    sym.theta_ap: "the aperture's half-angle",
+    sym.h: "the neck aspect: the wall's thickness over the aperture's arc length",
+    sym.alpha: "the inner radius over the outer",
+    sym.nu: "the constant of the neck's conformal map, a function of the neck aspect alone",
+}
+
+
+def own_glossary(formula: Formula) -> list[tuple[str, str]]:
+    """The package's symbols that a user's law holds, and its parameters."""
+    used = needed_symbols(formula.relation.free_symbols, formula.definitions)
+    rows = [(tex(symbol), meaning) for symbol, meaning in _BASE.items() if symbol in used]
+    return rows + [(tex(symbol), "a parameter of the law") for symbol in formula.parameters]
 
 
 def glossary(equations: Iterable[str]) -> list[tuple[str, str]]:

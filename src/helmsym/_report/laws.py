@@ -1,9 +1,11 @@
 """The report of ``helmsym derive``."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from matplotlib.figure import Figure
 
 from helmsym._geometry.cell import Cell
 from helmsym._laws.error_map import ErrorMap
@@ -11,12 +13,14 @@ from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import generated_folder
 from helmsym._paper.manuscript import CITATION
 from helmsym._report.figures import comparison, error_maps
-from helmsym._report.glossary import glossary
+from helmsym._report.glossary import glossary, own_glossary
 from helmsym._report.page import render_page
 from helmsym._report.statement import statement
 from helmsym._validation.certificate import Certificate, load_certificate
+from helmsym._validation.domain import domain_of
 from helmsym._validation.findings import NOT_ASKED, Place, Verdict
 from helmsym._validation.maps import region_within
+from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import headline, percent, short
 
 RECOMMENDED = "uniform"
@@ -25,16 +29,20 @@ _GOOD = (1e-2, 1e-3)
 
 @dataclass(frozen=True)
 class Section:
-    """A law, its NumPy code and its certificate. `files` gives its files by kind, relative to the page."""
+    """A law, its NumPy code and its certificate. `files` gives its files by kind, relative to the page.
+
+    `system` is the user's, if the law was measured against that.
+    """
 
     law: Law
     module: Any
     certificate: Certificate
     files: Mapping[str, str]
+    system: SystemTruth | None = None
 
 
-def laws_page(sections: Sequence[Section]) -> str:
-    """The page, as HTML."""
+def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
+    """The page, as HTML. The laws were `derived` in this run, or else read from a file."""
     records = [record_of(section.law) for section in sections]
     statements = [statement(section.law) for section in sections]
     steps = [each.steps for each in statements]
@@ -51,9 +59,8 @@ def laws_page(sections: Sequence[Section]) -> str:
         for section, stated in zip(sections, statements, strict=True)
     ]
     shown = [step for each in statements for step in each.parts + each.appendix + each.steps]
-    spacing, lattice = records[0].lattice.shortest, records[0].lattice.spec
-    walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * all(record.thick for record in records)
-    cells = [Cell(0.3 * spacing, half_angle, 0, neck_aspect, lattice=lattice) for half_angle, neck_aspect in walls]
+    own = records[0].options.own is not None
+    equations = (equation for step in shown for equation in step.equations)
     return render_page(
         "laws.html",
         citation=CITATION,
@@ -62,14 +69,33 @@ def laws_page(sections: Sequence[Section]) -> str:
         shared=shared,
         from_paper=bool(records[0].options.paper_name),
         recommended=load_certificate(generated_folder() / "certificates" / f"{RECOMMENDED}.json"),
-        symbols=glossary(equation for step in shown for equation in step.equations),
-        diagrams=[(comparison({each.law.name: each.module for each in sections}, cell), cell) for cell in cells],
+        own=own,
+        derived=derived,
+        symbols=own_glossary(records[0].formula) if own else glossary(equations),
+        diagrams=list(_diagrams(sections)),
         short=short,
         percent=percent,
         headline=headline,
         place=_place,
         tone=_tone,
     )
+
+
+def _diagrams(sections: Sequence[Section]) -> Iterator[tuple[Figure, str, str]]:
+    """Band diagrams in a cell or two, each with its caption and the values of any parameters, which are mid-range."""
+    first, record = sections[0], record_of(sections[0].law)
+    # A user's name for a law could be taken for mathematics in a legend.
+    modules = {"the law" if record.options.own else each.law.name: each.module for each in sections}
+    parameters = {name: (low + high) / 2 for name, (low, high) in first.certificate.law["parameters"].items()}
+    domain = first.system.domain if first.system else domain_of(record.options)
+    walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * all(each.law.thick for each in sections)
+    for half_angle, neck_aspect in walls if domain.has_aperture else [(0, 0)]:
+        cell = Cell(0.3 * record.lattice.shortest, half_angle, 0, neck_aspect, lattice=record.lattice.spec)
+        caption = f"Radius {cell.radius:.3g}, with no aperture."
+        if half_angle:
+            caption = f"A {'thick' if neck_aspect else 'thin'} wall: radius {cell.radius:.3g}, half-angle "
+            caption += f"{math.degrees(half_angle):.3g}°, neck aspect {neck_aspect:g}."
+        yield comparison(modules, cell, parameters, first.system), caption, _place(parameters)
 
 
 def _panels(certificate: Certificate) -> list[tuple[str, ErrorMap, bool]]:
@@ -97,7 +123,9 @@ def _tone(certificate: Certificate, verdict: Verdict) -> str:
     """The class of a verdict's badge. Nothing is green beside a law that is more than 1% off, or lacks roots."""
     if verdict.passed is False:
         return "bad"
-    if all(not errors.missing and (errors.worst or 0) <= _GOOD[0] for errors in certificate.bands):
+    if verdict.passed is None and verdict is certificate.verdicts["order"]:
+        return "warn"
+    if all(not (errors.missing or errors.unsolved) and (errors.worst or 0) <= _GOOD[0] for errors in certificate.bands):
         return "good"
     return "warn" if verdict is certificate.verdicts["accuracy"] else "plain"
 

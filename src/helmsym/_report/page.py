@@ -32,6 +32,14 @@ def _figure(figure: Figure, caption: str) -> Markup:
     ).format(caption.replace("$", ""), data, typeset.prose(caption))
 
 
+def _equation_or_source(latex: str) -> Markup:
+    """A user's law may hold a command that cannot be typeset. That must not cost them the report."""
+    try:
+        return typeset.equation(latex)
+    except ValueError:
+        return Markup("<pre><code>{}</code></pre>").format(latex)
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -43,4 +51,5 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(equation=typeset.equation, inline=typeset.inline, prose=typeset.prose, figure=_figure)
+    environment.filters["equation_or_source"] = _equation_or_source
     return environment
