@@ -2,11 +2,11 @@
 
 import sympy as sp
 from _show import require, step
-from _variants import against_finite_elements
+from _variants import check_uniform_law
 
 import helmsym as hs
 from helmsym import symbolic
-from helmsym.symbols import C_2, F, alpha, b, distance, f, nu, theta_ap
+from helmsym.symbols import C_2, F, alpha, b, distance, f
 
 density, speed = sp.symbols("density speed", positive=True)  # of the cavity's fluid, over those of the fluid outside
 
@@ -26,31 +26,32 @@ step(
     ("h_ε ~", symbolic.expand(impedance, 0).expr),
 )
 
-system = symbolic.symmetric_matrix(1, impedance)
-resonance = 1 + b**2 * sp.log(theta_ap / 2)
-held = system.subs(sp.log(theta_ap), (F - 1) / b**2 + sp.log(2))
-series = symbolic.cleared(symbolic.determinant(held, order=2))
-root = symbolic.bloch_squared(series)
+parameters = [density, speed]
+law = hs.derive(2, system=symbolic.symmetric_matrix(1, impedance), name="another-fluid", parameters=parameters)
+series = law.series()
+leading = series.terms[0].xreplace(series.definitions)
 step(
-    "Expand the determinant at L = 1 through b², with F = 1 + b² log(θ_ap/2) held fixed to keep the resonance.",
-    ("at order 0, k_B² =", root.leading()),
+    "Expand the determinant at L = 1 through b². The aperture's logarithm is held fixed in F, to keep the resonance.",
+    ("F =", law.held[F]),
+    ("at order 0, k_B² =", leading),
 )
 
 wood = (1 - f + f / (density * speed**2)) * (1 + f) / (1 - f)
 require(
-    symbolic.factorise(root.leading().subs(F, 1) - wood) == 0,
+    symbolic.factorise(leading.subs(F, 1) - wood) == 0,
     "As k → 0 that is Wood's mean of the two compressibilities, times the density of an array of rigid cylinders.",
 )
 known = hs.derive(order=2, truncation=1)
-meanings = {
-    symbol: value.subs({alpha: 1, nu: -sp.log(2)}) for symbol, value in known.definitions.items() if symbol != F
-}
-ratio = series.expr.doit().subs({density: 1, speed: 1}) / known.relation.subs(meanings).subs(alpha, 1)
-require(symbolic.factorise(sp.expand_log(ratio)).is_number, "With one fluid it is the series law (2, 1, 0).")
+ours, theirs = (
+    each.relation.subs({t: value for t, value in each.definitions.items() if t.name.startswith("t_")})
+    for each in (law, known)
+)
+ratio = ours.subs({density: 1, speed: 1}) / theirs.subs(alpha, 1)
+require(symbolic.factorise(ratio).is_number, "With one fluid it is the series law (2, 1, 0).")
 
-law = hs.Law.from_relation(series.expr, "another-fluid", {F: resonance}, parameters=[density, speed])
-certificate = hs.validate(law, "numpy", system=system, parameters={density: (0.5, 2), speed: (0.7, 2)}, order=2)
+certificate = hs.validate(law, "numpy", parameters={density: (0.5, 2), speed: (0.7, 2)})
 require(certificate.passed, "Its code agrees with its formula, and its error against its own system falls as k⁴.")
 print(f"\n{certificate}")
 
-against_finite_elements(1, law, symbolic.symmetric_matrix(3, impedance))
+system = symbolic.symmetric_matrix(3, impedance)
+check_uniform_law(1, hs.derive(10, system=system, uniform=True, name="another-fluid", parameters=parameters))

@@ -1,45 +1,46 @@
-"""What the two worked variants share: the comparison with finite elements."""
+"""What the two worked variants share: a uniform law against its own system, and both against finite elements."""
 
 import csv
 from pathlib import Path
 
 import numpy as np
-import sympy as sp
 from _show import require, step
-from scipy.optimize import brentq
 
 import helmsym as hs
-from helmsym import symbolic
+
+# Half of the zone; the other half has the same bands. Γ itself is left out, where band 1 is 0.
+ZONE = np.array([(kx, ky) for kx in np.linspace(1e-3, np.pi, 9) for ky in np.linspace(-np.pi, np.pi, 17)])
 
 
-def root_of(system, cell, bloch, near):
-    """The k within 2% of `near` at which a Hermitian matrix is singular."""
-    matrix = sp.lambdify(list(symbolic.values(cell, near, bloch)), system, cse=True)
-
-    def determinant(k):
-        return np.linalg.det(matrix(*map(float, symbolic.values(cell, k, bloch).values()))).real
-
-    return brentq(determinant, 0.98 * near, 1.02 * near, rtol=1e-7)
-
-
-def against_finite_elements(apertures, law, system):
-    """Print the errors of band 1, by the law's code and by an unexpanded system, and require both to be small."""
+def check_uniform_law(apertures, law):
     with Path(__file__).with_name("variants_fem.csv").open(encoding="utf-8") as table:
         rows = [{name: float(text) for name, text in row.items()} for row in csv.DictReader(table)]
-    step("Relative errors of k against finite elements: of the law, and of the unexpanded system at L = 3.")
+    rows = [row for row in rows if row["apertures"] == apertures]
+
+    values = {symbol: rows[0][symbol.name] for symbol in law.parameters}
+    cells = [hs.Cell(0.3, half_angle, orientation) for half_angle in ("pi/48", "pi/12") for orientation in (0, 0.5)]
+    by_law = np.array([hs.bands(cell, ZONE, 2, law.with_parameters(values)) for cell in cells])
+    by_system = np.array([hs.solve_system(law.system, cell, ZONE, 2, parameters=values) for cell in cells])
+    first, second = np.abs(by_law / by_system - 1).max(axis=(0, 1))
+    require(
+        max(first, second) < 2e-4,
+        f"The uniform law of order {law.order} at L = {law.truncation} holds over the whole zone. In four cells of "
+        f"radius 0.3 it is within {first:.1e} of its system on band 1, and within {second:.1e} on band 2.",
+    )
+
+    step("Relative errors of k on band 1 against finite elements: of that law, and of its unexpanded system.")
     print("\n  radius  half-angle  density  speed     kx     ky   k by elements      law   system")
-    wavenumber, inner, everywhere = law.compile().wavenumber, [], []
-    for row in (row for row in rows if row["apertures"] == apertures):
-        cell, bloch, exact = hs.Cell(row["radius"], row["half_angle"]), (row["kx"], row["ky"]), row["k"]
-        own = {symbol: row[symbol.name] for symbol in law.parameters}
-        by_law = wavenumber(*bloch, cell.radius, cell.half_angle, 0, 0, 1, *own.values()) / exact - 1
-        by_system = root_of(system.xreplace(own), cell, bloch, exact) / exact - 1
+    ratios, shares = [], []
+    for row in rows:
+        cell, bloch = hs.Cell(row["radius"], row["half_angle"]), (row["kx"], row["ky"])
+        values = {symbol: row[symbol.name] for symbol in law.parameters}
+        of_law = hs.bands(cell, bloch, model=law.with_parameters(values))[0] / row["k"] - 1
+        of_system = hs.solve_system(law.system, cell, bloch, parameters=values)[0] / row["k"] - 1
         print(
             "  {radius:6}  {half_angle:10.4f}  {density:7}  {speed:5}  {kx:5.2f}  {ky:5.2f}  {k:14.6f}".format(**row),
-            f"{by_law:+8.1e} {by_system:+8.1e}",
+            f"{of_law:+8.1e} {of_system:+8.1e}",
         )
-        inner += [by_law] if np.hypot(*bloch) < np.pi / 2 else []
-        everywhere.append(by_system / cell.half_angle**2)
-    worst, share = np.abs(inner).max(), np.abs(everywhere).max()
-    require(worst < 1e-2, f"In the inner half of the zone, where a series in b holds, the law is within {worst:.1e}.")
-    require(share < 1, f"A point aperture neglects O(θ_ap²), and the system is within {share:.2f} θ_ap² everywhere.")
+        ratios.append(abs(of_law / of_system))
+        shares.append(abs(of_system) / cell.half_angle**2)
+    require(max(ratios) < 1.5, f"The law's error is at most {max(ratios):.3f} times the system's, at X too.")
+    require(max(shares) < 1, f"A point aperture neglects O(θ_ap²), and the system is within {max(shares):.2f} θ_ap².")

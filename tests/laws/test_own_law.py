@@ -31,9 +31,21 @@ def test_an_equation_with_definitions_in_any_order_is_solved():
 
 def test_the_package_s_groups_need_no_definition():
     leading = hs.law("leading")
-    law = hs.Law.from_relation(leading.relation, "leading again")
+    with pytest.warns(UserWarning, match="f_epsilon has no definition"):
+        law = hs.Law.from_relation(leading.relation, "leading again")
     assert law.definitions[f_eps] == leading.definitions[f_eps] and law.thick
-    assert F in hs.Law.from_relation(k_B**2 - F, "resonant").definitions
+    with pytest.warns(UserWarning, match=r"one aperture .* F = b\*\*2\*\(nu") as given:
+        assert F in hs.Law.from_relation(k_B**2 - F, "resonant").definitions
+    assert given[0].filename == __file__
+
+
+@pytest.mark.parametrize("options", [(2, 1, 0, False), (0, 5, 0, False), (2, 1, 0, True)])
+def test_the_sums_of_another_lattice_are_refused(options):
+    """They may be `LatticeSum` objects, or closed forms under the package's names."""
+    hexagonal = hs.derive(*options, "hexagonal")
+    with pytest.raises(hs.InputError, match="sums of the lattice 'hexagonal'"):
+        hs.Law.from_relation(hexagonal.relation, "mine", hexagonal.definitions)
+    assert hs.Law.from_relation(hexagonal.relation, "mine", hexagonal.definitions, lattice="hexagonal").thick
 
 
 def test_a_wall_that_the_relation_ignores_is_refused():

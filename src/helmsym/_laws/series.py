@@ -168,7 +168,7 @@ def _terms(law: Reversion, collector: Collector) -> tuple[dict[int, sp.Expr], di
     """Each K_n as a sum of harmonics, and the meanings of their amplitudes."""
     terms = {0: rho * beta if law.monopole else rho}
     found = {0: {STEADY: law.variable(rho) * (law.variable(beta) if law.monopole else 1)}}
-    meanings = {}
+    meanings: dict[sp.Symbol, sp.Expr] = {}
     for order in law.orders:
         polynomials = law.term(order, found)
         amplitudes = {wave: collector.amplitude(value) for wave, value in sorted(polynomials.items())}

@@ -60,10 +60,11 @@ def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[in
         return
     variable, exponent = polynomial.context().gen(places[0]), 0
     while polynomial:
-        polynomial, coefficient = divmod(polynomial, variable)
-        if coefficient:
-            yield from (((exponent, *others), part) for others, part in by_powers(coefficient, places[1:]))
-        exponent += 1
+        least = int(polynomial.term_content().degrees()[places[0]])
+        polynomial, lowest = divmod(polynomial, variable ** (least + 1))
+        for others, part in by_powers(lowest / variable**least if least else lowest, places[1:]):
+            yield (exponent + least, *others), part
+        exponent += least + 1
 
 
 def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmonics]:

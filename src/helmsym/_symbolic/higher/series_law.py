@@ -24,7 +24,7 @@ from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation
 from helmsym._symbolic.higher.series_ring import SeriesRing
 from helmsym._symbolic.quotients import Field, Quotient, vanishes
-from helmsym.symbols import F, Lambda, b, f, k_B
+from helmsym.symbols import F, Lambda, alpha, b, f, k_B
 
 _MOST_CANCELLED = 24  # orders that may cancel before a determinant is taken to be zero
 
@@ -112,7 +112,10 @@ def _flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
     Each is a pattern of flow that does not compress the cavity, such as that in at one aperture and out at another.
     """
     field = expansion.field
-    common = reduce(lambda x, y: x.gcd(y), (value for key, value in expansion.harmonics.items() if key.order == 0))
+    leading = sorted((value for key, value in expansion.harmonics.items() if key.order == 0), key=len)
+    if leading[0].subs({place: 1 for place, x in enumerate(field.generators) if x in (F, alpha)}):
+        return 0  # the factor would vanish in a thin wall, where F₀ is 1
+    common = reduce(lambda x, y: x.gcd(y), leading)
     in_a_fixed_cell = {F: resonance.xreplace({b: sp.S.Zero})}
     factors = [(field.expression(field.of(factor)), int(times)) for factor, times in common.factor()[1]]
     return sum(times for factor, times in factors if factor.has(F) and vanishes(factor.xreplace(in_a_fixed_cell)))

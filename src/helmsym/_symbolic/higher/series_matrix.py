@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from functools import reduce
+from functools import cache, reduce
 from operator import and_, or_
 
 import numpy as np
@@ -30,9 +30,14 @@ from helmsym.symbols import k_B, kappa, theta_B
 _NEVER = 10**6  # the degree of an entry that is exactly zero
 
 
+@cache
+def bloch_wave(power: int, harmonic: int) -> sp.Expr:
+    return k_B**power * sp.exp(sp.I * harmonic * theta_B)
+
+
 def pole(m: int) -> sp.Expr:
     """The term G = 0 of s_m."""
-    return 4 * kappa ** (abs(m) - 2) * k_B ** abs(m) * sp.exp(sp.I * m * theta_B) / (1 - k_B**2)
+    return 4 * kappa ** (abs(m) - 2) * bloch_wave(abs(m), m) / (1 - k_B**2)
 
 
 def bordered(form: NormalForm, rotations: int) -> Rows:
@@ -45,13 +50,13 @@ def bordered(form: NormalForm, rotations: int) -> Rows:
     rows = [[*row, sp.S.Zero] for row in form.rest]
     last_row = [sp.S.Zero] * len(rows) + [kappa**2 * (k_B**2 - 1)]
     for i, n in enumerate(form.orders):
-        rows[i][-1] = form.row_weights[i] * k_B ** abs(n) * sp.exp(-sp.I * n * theta_B)
-        last_row[i] = 4 * form.column_weights[i] * k_B ** abs(n) * sp.exp(sp.I * n * theta_B)
+        rows[i][-1] = form.row_weights[i] * bloch_wave(abs(n), -n)
+        last_row[i] = 4 * form.column_weights[i] * bloch_wave(abs(n), n)
         for j, m in enumerate(form.orders):
-            geometric = sp.Add(*(k_B**power for power in range(abs(m - n), abs(n) + abs(m), 2)))
-            left_by_pole = 4 * geometric * sp.exp(sp.I * (m - n) * theta_B) / kappa**2
-            coupling = named_sum(m - n) / kappa ** abs(m - n) + left_by_pole
-            rows[i][j] += form.row_weights[i] * form.column_weights[j] * coupling
+            # These go straight into FLINT, so SymPy need not tidy them.
+            coupling = _coupling(m - n, abs(n) + abs(m))
+            weighted = sp.Mul(form.row_weights[i], form.column_weights[j], coupling, evaluate=False)
+            rows[i][j] = sp.Add(rows[i][j], weighted, evaluate=False)
     rows.append(last_row)
 
     # The lattice couples a multipole most strongly to those of its own symmetry class. Taking the classes in turn
@@ -62,6 +67,13 @@ def bordered(form: NormalForm, rotations: int) -> Rows:
 
     places = [*sorted(multipoles, key=by_class), len(rows) - 1, *range(len(multipoles), len(rows) - 1)]
     return [[rows[i][j] for j in places] for i in places]
+
+
+@cache
+def _coupling(step: int, power: int) -> sp.Expr:
+    """s_step/κ^|step|, less the part of its pole that has k_B to the `power`."""
+    geometric = sp.Add(*(bloch_wave(exponent, step) for exponent in range(abs(step), power, 2)))
+    return named_sum(step) / kappa ** abs(step) + 4 * geometric / kappa**2
 
 
 def cleared_rows(matrix: Rows, ring: SeriesRing) -> list[list[Truncated]]:

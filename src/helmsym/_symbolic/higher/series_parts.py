@@ -10,7 +10,7 @@ from helmsym._symbolic.higher.constants import static_sum, symmetry
 from helmsym._symbolic.higher.held import DEPARTURE
 from helmsym._symbolic.higher.lattice_series import reflected, regular_terms
 from helmsym._symbolic.higher.parts import Definitions, Parts, named, named_sum
-from helmsym._symbolic.higher.series_matrix import pole
+from helmsym._symbolic.higher.series_matrix import bloch_wave, pole
 from helmsym.symbols import F, b, chi, f, g, k_B, kappa, theta_0, theta_ap, theta_B
 
 Polynomials = dict[sp.Expr, tuple[sp.Expr, float]]  # each part's polynomial, and the order of its remainder
@@ -49,9 +49,9 @@ def _is_of_wall(value: sp.Expr, groups: Definitions, j: int) -> bool:
 
 
 def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bool) -> tuple[Polynomials, Definitions]:
-    """s_m and s_−m through κ^order, and their constants. Every power of κ in s_m has the parity of m."""
+    """s_m and s_−m through κ^(order + 1), and their constants. Every power of κ in s_m has the parity of m."""
     rotations, mirror = symmetry(lattice)
-    series = {m: [reflected(term) for term in regular_terms(m, order, rotations)] for m in wanted}
+    series = {m: [reflected(term) for term in regular_terms(m, order + 1, rotations)] for m in wanted}
     used = {(abs(term.constant[0]), term.constant[1]) for terms in series.values() for term in terms if term.constant}
 
     definitions = {chi: sp.log(f) - static_sum(lattice, 0, 2, 0)}
@@ -69,8 +69,8 @@ def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bo
     for m in sorted({*wanted, *(-m for m in wanted)}):
         sign, terms = -1 if m < 0 else 1, [pole(m)] * with_poles
         for term in series[abs(m)]:
-            constant = constants[sign * term.constant[0], term.constant[1]] if term.constant else 1
-            wave = k_B ** (term.bloch + term.conjugate) * sp.exp(sp.I * sign * (term.bloch - term.conjugate) * theta_B)
-            terms.append(sp.Mul(sp.Rational(term.coefficient), constant, wave, kappa**term.degree))
-        polynomials[named_sum(m)] = sp.Add(*terms), order + 2 - (order + m) % 2
+            constant = constants[sign * term.constant[0], term.constant[1]] if term.constant else sp.S.One
+            wave = bloch_wave(term.bloch + term.conjugate, sign * (term.bloch - term.conjugate))
+            terms.append(sp.Mul(sp.Rational(term.coefficient), constant, wave, kappa**term.degree, evaluate=False))
+        polynomials[named_sum(m)] = sp.Add(*terms, evaluate=False), order + 2 + (order + m) % 2
     return polynomials, definitions

@@ -31,9 +31,10 @@ def series_relation(harmonics: Harmonics, field: Field, groups: Definitions, pro
     """A coefficient is factorised if it is short, and otherwise collected."""
     first = [sp.sqrt(f), F, *(group for group in groups if group != F)]
     variables = first + [generator for generator in field.generators if generator not in first]
-    ring = fmpq_mpoly_ctx.get(("x", len(variables)), "lex")
-    images = [ring.gen(variables.index(generator)) for generator in field.generators]
-    harmonics = _normalised({harmonic: value.compose(*images, ctx=ring) for harmonic, value in harmonics.items()})
+    # FLINT would ignore the new places if this were the field's own ring, so the variables get another name.
+    ring = fmpq_mpoly_ctx.get(("ordered", len(variables)), "lex")
+    places = {place: variables.index(generator) for place, generator in enumerate(field.generators)}
+    harmonics = _normalised({key: value.project_to_context(ring, places) for key, value in harmonics.items()})
 
     # A coefficient is a power of √f times a polynomial in f, unless the system has odd powers of its own.
     roots = {harmonic: int(value.term_content().degrees()[_ROOT]) for harmonic, value in harmonics.items()}
