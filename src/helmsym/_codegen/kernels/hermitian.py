@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
-from helmsym._codegen.neutral.program import Operand, Value
+from helmsym._codegen.neutral.program import Value
 
 
 class Layout(NamedTuple):
@@ -38,10 +38,10 @@ class Layout(NamedTuple):
         return self.starts[i // 2] + 4 * (j // 2) + 2 * (i % 2) + j % 2
 
 
-def eliminate(b: Builder, matrix: Array, layout: Layout, factor: Operand = 1) -> tuple[Value, Value]:
+def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> tuple[Value, Value]:
     """The determinant, and the number of negative eigenvalues. `matrix` is overwritten.
 
-    The determinant is multiplied by `factor` at each block row, which can keep it from overflowing on the way.
+    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way.
     """
     size, pivots = len(layout.firsts), layout.pivots
     starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
@@ -74,7 +74,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, factor: Operand = 1) ->
         pivot = b.let("pivot", b.select(row < pivots, first * second - both * both, 1))
         inverse = 1 / pivot
         _put(inverses, 4 * row, [second * inverse, -both * inverse, first * inverse])
-        product.set(product.value * (pivot * factor))
+        product.set(product.value * (pivot * (1 if clearing is None else clearing[row])))
         negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
 
     count = len(layout.border)

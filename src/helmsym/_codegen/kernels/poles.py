@@ -16,17 +16,25 @@ ENOUGH_BANDS = 8  # a k with so many bands below it at one Bloch vector is taken
 _WINDOW = Fraction(1, 2**30)  # a pole is measured at this relative distance on each side, and no root is given inside
 _FARTHER = 16  # a third sample is this many windows away
 _RESOLUTION = _WINDOW / 64  # of a pole's place
+_HIGHEST_ORDER = 100  # no matrix has more rows
 _MOST_STEPS = 1000
 _FIRST_STEP, _LONGEST_STEP = Fraction(1, 2**12), Fraction(1, 8)  # relative
 _LONG_WAVE = Fraction(1, 64)  # below this k, each step may multiply k by four
 
 
 class Sample(NamedTuple):
-    """The matrix at one k: its determinant times e^`log_clearing`, and the count of bands, with the poles' jumps."""
+    """The matrix at one k: its determinant times Π denominator^power, and the count of bands with the poles' jumps."""
 
     residual: Value
     bands: Value
-    log_clearing: Value
+
+
+class Divisors(NamedTuple):
+    """The denominators as a function of k; the power of each in the residual; and which stand inside another."""
+
+    at: Callable[[Value], Array]
+    powers: Sequence[int]
+    inner: Sequence[bool]
 
 
 class Poles(NamedTuple):
@@ -39,8 +47,7 @@ class Poles(NamedTuple):
 
 def find_poles(
     b: Builder,
-    denominators: Callable[[Value], Array],
-    inner: Sequence[bool],
+    divisors: Divisors,
     sample: Callable[[Value], Sample],
     low: Value,
     high: Operand,
@@ -55,14 +62,16 @@ def find_poles(
         poles.places[i] = b.nan
     start, ceiling, jumped = b.variable("start", low), b.variable("ceiling", low), b.variable("jumped")
     for i in b.range(MOST_POLES):
-        place, is_inner = _next_zero(b, denominators, inner, start.value, high)
+        place, is_inner = _next_zero(b, divisors, start.value, high)
         ceiling.set(b.smaller(high, place * (1 - _WINDOW)))
         b.leave(~(place < high))
 
         below, above, farther = (sample(place * (1 + side * _WINDOW)) for side in (-1, 1, _FARTHER))
         jump = b.let("jump", above.bands - below.bands)
         left = b.let("order_left", b.log(abs(above.residual / farther.residual)) / b.log(_FARTHER))
-        order = b.let("order", left + (farther.log_clearing - above.log_clearing) / b.log(_FARTHER))
+        near, far = (divisors.at(place * (1 + side * _WINDOW)) for side in (1, _FARTHER))
+        cleared = sum(power * b.log(abs(far[j] / near[j])) for j, power in enumerate(divisors.powers))
+        order = b.let("order", left + cleared / b.log(_FARTHER))
         whole = b.apply("round", order)
         pairs = b.let("pairs", (whole - abs(jump)) / 2)  # of eigenvalues that pass in opposite directions
         lopsided = b.let("lopsided", abs(b.log(abs(above.residual / below.residual))))
@@ -78,14 +87,13 @@ def find_poles(
     return poles, ceiling.value
 
 
-def _next_zero(
-    b: Builder, denominators: Callable[[Value], Array], inner: Sequence[bool], start: Value, high: Operand
-) -> tuple[Value, Value]:
+def _next_zero(b: Builder, divisors: Divisors, start: Value, high: Operand) -> tuple[Value, Value]:
     """The first k past `start` at which a denominator changes sign or ends, and whether an inner one does.
 
     No step is longer than nine tenths of the way to a zero by the secant, so two zeros close together are not jumped.
     The result is past `high` if there is none, and NaN if the steps run out.
     """
+    denominators, _, inner = divisors
     here, step, zero = b.variable("here", start), b.variable("step", _FIRST_STEP), b.variable("zero", b.nan)
     is_inner = b.variable("is_inner", b.false)
     first, last = denominators(start), b.array("last_denominators", len(inner), cleared=False)
@@ -122,8 +130,10 @@ def without_poles(b: Builder, poles: Poles, k: Value, residual: Value, count: Va
         place = poles.places[i]
         b.leave(b.isnan(place))
         bands.add(b.select(k > place, -poles.jumps[i], 0))
-        with b.when(abs(poles.orders[i]) > 0):
-            size.set(size.value * b.exp(poles.orders[i] * b.log(abs((k - place) / (k + place)))))
+        order, distance = poles.orders[i], b.let("distance", abs((k - place) / (k + place)))
+        for power in b.range(_HIGHEST_ORDER):
+            b.leave(~(b.real(power) < abs(order)))
+            size.set(b.select(order > 0, size.value * distance, size.value / distance))
     return size.value, bands.value
 
 

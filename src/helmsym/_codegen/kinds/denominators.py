@@ -26,7 +26,7 @@ class Denominators:
     """Those of `functions`, which are the parts of the entries of the law's matrix that are not polynomials.
 
     One that is `inner` stands inside another, as J does in 1/(1 − J′/J), so the entry may be finite at its zeros.
-    `orders` has the power of each in the product of the matrix's diagonal, and 0 for an inner one.
+    `powers` has the power of each in the product of the matrix's diagonal, and 0 for an inner one.
     """
 
     def __init__(self, law: Specification, functions: Iterable[sp.Expr]) -> None:
@@ -42,7 +42,7 @@ class Denominators:
         inner = self._within(self.exprs)
         self.inner = [expr in inner for expr in self.exprs]
         diagonal = [self._within([entry]) for entry in law.relation.arg.diagonal()]
-        self.orders = [0 if expr in inner else sum(row.get(expr, 0) for row in diagonal) for expr in self.exprs]
+        self.powers = [0 if expr in inner else sum(row.get(expr, 0) for row in diagonal) for expr in self.exprs]
         self.hoisted = Hoisted(self.exprs, law.definitions)
 
     def _within(self, exprs: Iterable[sp.Expr]) -> dict[sp.Expr, int]:

@@ -5,7 +5,8 @@ infinity. So the number of bands below k is the gain in negative eigenvalues sin
 """
 
 import contextlib
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -85,9 +86,9 @@ class Matrix:
         return first.value, second.value
 
     def factored(
-        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, log_factor: Value | None = None
+        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, factors: Sequence[Value] = ()
     ) -> Factored:
-        """The matrix at a trial s, with its determinant times e^`log_factor`."""
+        """The matrix at a trial s, with its determinant times all the `factors`."""
         speed = b.sqrt(s)
         k, leaves = b.let("k", bloch.length * speed), self.schedule.leaves[TRIAL]
         known: dict[Any, Value] = {symbol: cell[symbol] for symbol in self.hoisted.constants}
@@ -104,9 +105,15 @@ class Matrix:
         arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
         self.schedule.complete(b, arrays)
         entries = self.schedule.results(b, "matrix", arrays)
-        share = 1 if log_factor is None else b.let("share", b.exp(log_factor / len(self.layout.firsts)))
-        determinant, negatives = eliminate(b, entries, self.layout, share)
+        determinant, negatives = eliminate(b, entries, self.layout, self._shared(b, factors) if factors else None)
         return Factored(determinant * cleared.value, negatives, passed.value)
+
+    def _shared(self, b: Builder, factors: Sequence[Value]) -> Array:
+        """The factors, shared out among the block rows."""
+        shares = b.array("clearing", len(self.layout.firsts), cleared=False)
+        for row in range(shares.size):
+            shares[row] = math.prod(factors[row :: shares.size])
+        return shares
 
 
 def has_light_lines(law: Specification) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from helmsym._codegen.kernels.continuation import FASTEST
-from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Poles, Sample, find_poles, is_clear_of, without_poles
+from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Divisors, Poles, Sample, find_poles, is_clear_of, without_poles
 from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
 from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
 from helmsym._codegen.kinds.denominators import Denominators, with_denominators_collected
@@ -74,17 +74,17 @@ class Surveyed(Model):
         gamma, inside = (Bloch(b.real(length), *map(b.real, _SKEW)) for length in (self._floor(cell), self.inside))
 
         # For −M in the place of M, eigenvalues turn positive at a band. A light line shows which it is.
-        below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE)[0] for side in (-1, 1))
+        below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE) for side in (-1, 1))
         sense = b.let("sense", below.negatives - above.negatives)
         survey: State = {"sense": b.only_if(b.equal(abs(sense), 1), sense), "at_rest": 0}
         survey["at_rest"] = self._sample(b, constants, survey, gamma, b.real(AT_REST)).bands
 
         ceiling = b.real(self.reach)
         if self.denominators.exprs:
+            powers, inner = self.denominators.powers, self.denominators.inner
             poles, ceiling = find_poles(
                 b,
-                lambda k: b.call(self._denominators_at, constants, k)[0],
-                self.denominators.inner,
+                Divisors(lambda k: b.call(self._denominators_at, constants, k)[0], powers, inner),
                 lambda k: self._sample(b, constants, survey, inside, (k / inside.length) ** 2),
                 gamma.length * b.sqrt(AT_REST),
                 self.reach,
@@ -115,7 +115,7 @@ class Surveyed(Model):
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
-        return lambda s: Trial(self._factored(b, opened, bloch, s)[0].determinant)
+        return lambda s: Trial(self._factored(b, opened, bloch, s).determinant)
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         constants = self._whole(b, cell)
@@ -158,27 +158,26 @@ class Surveyed(Model):
 
     def _counted(self, b: Builder, constants: Array, survey: State, bloch: Bloch, s: Value) -> tuple[Value, Value]:
         """The magnitude of a residual that has no poles, and the number of bands below s."""
-        residual, count, _ = self._sample(b, constants, survey, bloch, s)
+        residual, count = self._sample(b, constants, survey, bloch, s)
         if not self.denominators.exprs:
             return abs(residual), count
         return without_poles(b, _poles(survey), bloch.length * b.sqrt(s), residual, count)
 
     def _sample(self, b: Builder, constants: Array, survey: State, bloch: Bloch, s: Value) -> Sample:
-        factored, log_clearing = self._call(b, constants, bloch, s)
+        factored = self._call(b, constants, bloch, s)
         count = survey["sense"] * factored.negatives + factored.lines_passed - survey["at_rest"]
-        return Sample(factored.determinant, count, log_clearing)
+        return Sample(factored.determinant, count)
 
-    def _call(self, b: Builder, constants: Array, bloch: Bloch, s: Operand) -> tuple[Factored, Value]:
-        *factored, log_clearing = b.call(self._factored_at, constants, *bloch, s)
-        return Factored(*factored), log_clearing
+    def _call(self, b: Builder, constants: Array, bloch: Bloch, s: Operand) -> Factored:
+        return Factored(*b.call(self._factored_at, constants, *bloch, s))
 
     @cached_property
     def _factored_at(self) -> Routine:
         b = Builder()
         cell = self._opened(b.array_parameter("constants", self._size))
-        factored, log_clearing = self._factored(b, cell, Bloch(*map(b.parameter, Bloch._fields)), b.parameter("s"))
+        factored = self._factored(b, cell, Bloch(*map(b.parameter, Bloch._fields)), b.parameter("s"))
         summary = "The determinant at s = (k / length)^2, cleared of its poles, and what counts the bands below s."
-        return b.finish("factored", summary, **factored._asdict(), log_clearing=log_clearing)
+        return b.finish("factored", summary, **factored._asdict())
 
     @cached_property
     def _denominators_at(self) -> Routine:
@@ -187,25 +186,24 @@ class Surveyed(Model):
         summary = "What the entries divide by at k, apart from the light lines."
         return b.finish("denominators_at", summary, denominators=self.denominators.at(b, cell, b.parameter("k")))
 
-    def _factored(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> tuple[Factored, Value]:
-        """The matrix, with its determinant times Π |denominator|^order; and the logarithm of that product.
+    def _factored(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Factored:
+        """The matrix, with its determinant times Π denominator^power.
 
         A trial that falls exactly on a pole, or makes a pivot exactly 0, is moved by a few units of rounding.
         """
         point, trial = self.matrix.point(b, cell, bloch), b.variable("moved_s", s)
-        results, log_clearing = list(map(b.variable, Factored._fields)), b.variable("log_clearing")
+        results = list(map(b.variable, Factored._fields))
         for _ in b.range(_MOST_TRIES):
-            log_factor = None
-            if any(orders := self.denominators.orders):
+            factors = []
+            if any(powers := self.denominators.powers):
                 values = self.denominators.at(b, cell, bloch.length * b.sqrt(trial.value))
-                log_factor = b.real(sum(order * b.log(abs(values[j])) for j, order in enumerate(orders)))
-                log_clearing.set(log_factor)
-            factored = self.matrix.factored(b, cell, bloch, point, trial.value, log_factor)
+                factors = [values[j] for j, power in enumerate(powers) for _ in range(power)]
+            factored = self.matrix.factored(b, cell, bloch, point, trial.value, factors)
             for variable, value in zip(results, factored, strict=True):
                 variable.set(value)
             b.leave(factored.determinant - factored.determinant <= 0)  # it is finite
             trial.set(trial.value * (1 + 4 * b.epsilon))
-        return Factored(*(variable.value for variable in results)), log_clearing.value
+        return Factored(*(variable.value for variable in results))
 
     def _opened(self, constants: Array) -> State:
         return {
