@@ -53,7 +53,7 @@ def test_a_complex_relation_is_refused_with_the_cause(extra, definitions, source
 def test_a_complex_definition_of_a_real_symbol_is_refused():
     law = hs.law("leading")
     definitions = {**law.definitions, f_eps: law.definitions[f_eps] + I * b**2}
-    with pytest.raises(hs.InputError, match=r"f_epsilon is declared real.*complex.*I\*b\*\*2"):
+    with pytest.raises(hs.InputError, match=r"complex.*f_epsilon is declared real.*I\*b\*\*2"):
         hs.Law.from_relation(law.relation, "lossy", definitions)
     with pytest.raises(hs.InputError, match="f_epsilon is declared real"):  # SymPy has already dropped the term
         law_of(sp.im(f_eps), {f_eps: 1 + I * b})

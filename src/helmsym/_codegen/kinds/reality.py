@@ -55,8 +55,8 @@ def require_real_definitions(law: Specification) -> None:
         for symbol in doubtful:
             if point.is_complex(symbol):
                 raise InputError(
-                    f"the symbol {symbol} is declared real, but its definition is complex, and a law that is complex "
-                    f"has no band of real k. Its imaginary part comes from {point.source(symbol)}"
+                    f"the law is complex, so its zeros are not a band of real k: {symbol} is declared real, but has an "
+                    f"imaginary part, which comes from {point.source(symbol)}"
                 )
 
 
