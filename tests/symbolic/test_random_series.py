@@ -151,7 +151,8 @@ def verdict(seed, of_determinant):
     small, slack = recipe.b.number, mp.mpf(10) ** (TINY // 2 + 1)
     if not abs(ours - case.number) <= slack * small ** min(series.error, 9):
         return f"wrong: {case.exact} is {mp.nstr(case.number, 8)} at {recipe.point}, and not {series}"
-    if series.terms and relative and abs(case.number) < small**series.order / slack:
+    is_special = recipe.point[z].is_real and series.expr.has(sp.im(z))  # a first term may vanish at a special value
+    if series.terms and relative and not is_special and abs(case.number) < small**series.order / slack:
         return f"wrong: {case.exact} starts later than {series}"
     return "agreed"
 

@@ -46,6 +46,8 @@ def short(value):
         (sqrt(pi * b / 2) * J(HALF, b), 3, b - b**3 / 6),
         (sp.atan2(b, b - 1), 1, pi - b),
         (1 / (J(0, 0.1 * b) - 1 + 0.0025 * b**2), -4, 640_000 / b**4),
+        (sp.asinh(sp.sign(I + b**2)), 1, I * pi / 2 + (1 - I) * b),
+        (sp.KroneckerDelta(n, 0) * cos(b), 1, sp.KroneckerDelta(n, 0)),
         (sp.Abs(p) - p + b, 1, sp.Abs(p) - p + b),
     ],
     ids=short,

@@ -38,7 +38,14 @@ def as_matrix(name: str, value: Any, square: bool = True) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(*value.shape, [as_expression(name, entry) for entry in value])
 
 
-def without_floats(value: Any, kept: Iterable[sp.Expr] = ()) -> Any:
-    """An expression or a matrix with each float as the decimal that it prints: rounding hides cancellations."""
-    exact = {number: sp.Rational(str(number)) for number in value.atoms(sp.Float)}
-    return value.xreplace(exact | {factor: factor for factor in kept}) if exact else value
+def safe_to_multiply(value: Any, kept: Iterable[sp.Expr] = ()) -> Any:
+    """An expression or a matrix without what SymPy's arithmetic would get wrong.
+
+    Rounding hides cancellations, so each float becomes the decimal that it prints, but in a factor that is `kept`.
+    SymPy takes sign(z)² for 1 even if z is complex, so that sign becomes z/|z|.
+    """
+    if exact := {number: sp.Rational(str(number)) for number in value.atoms(sp.Float)}:
+        value = value.xreplace(exact | {factor: factor for factor in kept})
+    if value.has(sp.sign):
+        value = value.replace(sp.sign, lambda z: sp.sign(z) if z.is_extended_real else z / sp.Abs(z))
+    return value

@@ -10,7 +10,7 @@ import sympy as sp
 
 from helmsym import symbols
 from helmsym._errors import InputError, brief, whole_number
-from helmsym._symbolic.arguments import as_expression, as_matrix, without_floats
+from helmsym._symbolic.arguments import as_expression, as_matrix, safe_to_multiply
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.expanding.expander import Expander, no_series
@@ -116,7 +116,7 @@ def expand(
     given = as_matrix("expression", expression, False) if is_matrix else as_expression("expression", expression)
     if hidden := sorted(map(str, given.free_symbols & _HIDING_B - set(kept))):
         raise InputError(f"{hidden[0]} varies with b: put in its meaning, or give its power of b in keep")
-    given = without_floats(given, kept)
+    given = safe_to_multiply(given, kept)
     series_of = _Deepening(kept)
     if not is_matrix:
         return series_of(given, order, relative)
@@ -166,5 +166,5 @@ def determinant(
     if order is None:
         if keep is not None:
             raise InputError("keep needs an order; the exact determinant expands nothing")
-        return exact_determinant(without_floats(matrix))
+        return exact_determinant(safe_to_multiply(matrix))
     return expand(sp.Determinant(matrix), order, relative=True, keep=keep)

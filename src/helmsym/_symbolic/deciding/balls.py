@@ -60,6 +60,8 @@ def ball(expression: sp.Expr, sample: int = 0, bits: int = BITS) -> Any:
             return _CONSTANTS[node]()
         if _is_unknown(node):
             return value(_number_for(node, sample))
+        if isinstance(node, sp.KroneckerDelta):  # random indices would never be equal
+            return acb(sample % 2)
         if node.func in _IN_ARB:
             return _IN_ARB[node.func](*map(value, node.args))
         if node.func in DERIVED:
@@ -100,8 +102,8 @@ def _number_for(unknown: sp.Expr, sample: int) -> sp.Expr:
 def _by_evalf(node: sp.Expr, sample: int) -> Any:
     """SymPy's value, in a ball far wider than its rounding."""
     unknowns = {part for part in sp.preorder_traversal(node) if _is_unknown(part) and not part.is_Symbol}
-    number = node.xreplace({unknown: _number_for(unknown, sample) for unknown in unknowns})
-    number = number.xreplace({symbol: _number_for(symbol, sample) for symbol in node.free_symbols})
+    point = {unknown: _number_for(unknown, sample) for unknown in (*unknowns, *node.free_symbols)}
+    number = node.xreplace({unknown: x if x.is_Integer else x.evalf(2 * _DIGITS) for unknown, x in point.items()})
     parts = (number.doit() if isinstance(number, sp.Determinant) else number).evalf(_DIGITS).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         return acb("nan")

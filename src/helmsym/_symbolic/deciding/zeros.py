@@ -21,9 +21,13 @@ def is_zero(expression: sp.Expr) -> bool:
 
     It is refused if it seems to be zero and that cannot be proved, or if it is zero over a part of its range only.
     """
+    if expression.is_Number and expression.is_finite:
+        return bool(expression.is_zero)
+    if not any(_may_be_zero(expression, BITS)):
+        return False
     if is_proved_zero(expression):
         return True
-    if not any(_may_be_zero(expression, BITS)) or not any(zeros := _may_be_zero(expression, _MOST_BITS)):
+    if not any(zeros := _may_be_zero(expression, _MOST_BITS)):
         return False
     if all(zeros):
         raise InputError(
@@ -38,14 +42,12 @@ def is_zero(expression: sp.Expr) -> bool:
 @lru_cache(maxsize=256)
 def is_proved_zero(expression: sp.Expr) -> bool:
     """As `is_zero`, but False for what cannot be decided."""
-    if expression.is_Number:
-        return bool(expression.is_zero)
     return seems_zero(expression) and (not Field([expression])(expression) or is_identity(expression))
 
 
 def seems_zero(expression: sp.Expr) -> bool:
     """Whether no sample tells the expression from zero."""
-    return all(_may_be_zero(expression, BITS))
+    return bool(ball(expression).contains(0)) and all(_may_be_zero(expression, BITS))
 
 
 def require_a_value(expression: sp.Expr) -> None:

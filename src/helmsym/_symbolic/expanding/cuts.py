@@ -10,7 +10,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from helmsym._errors import InputError, brief
-from helmsym._symbolic.deciding.signs import imaginary_sign, is_off_negative_axis, real_sign
+from helmsym._symbolic.deciding.signs import imaginary_sign, is_imaginary, is_off_negative_axis, is_real, real_sign
 from helmsym._symbolic.expanding.leading import TooShallow, coefficient_of, from_first, split
 from helmsym._symbolic.functions import Bessel, Tail
 from helmsym._symbolic.identities import DERIVED
@@ -54,7 +54,7 @@ class Cuts:
         side = next((sign for sign in signs if sign != 0), 0)
         if side == 1 or (side == 0 and series.error == math.inf):
             return False
-        if side == -1 and imaginary_sign(coefficient) == 0 and real_sign(coefficient) == -1:
+        if side == -1 and is_real(coefficient) and real_sign(coefficient) == -1:
             return True
         if self._keeps_its_angle(argument) or (first >= 0 and self.moves_along(argument, REAL)):
             return False
@@ -79,7 +79,7 @@ class Cuts:
 
     def _axis(self, node: sp.Expr) -> int | None:
         if node in self._varying or self._is_fixed(node):
-            return REAL if imaginary_sign(node) == 0 else IMAGINARY if real_sign(node) == 0 else None
+            return REAL if is_real(node) else IMAGINARY if is_imaginary(node) else None
         if node.is_Add or node.is_Mul:
             axes = [axis for part in node.args if (axis := self.axis(part)) is not None]
             if len(axes) < len(node.args):

@@ -17,7 +17,7 @@ from helmsym._errors import InputError, brief
 from helmsym._symbolic import ascending
 from helmsym._symbolic.arguments import as_matrix
 from helmsym._symbolic.bloch_sum import BlochSum
-from helmsym._symbolic.deciding.signs import imaginary_sign, is_off_negative_axis, real_sign
+from helmsym._symbolic.deciding.signs import is_imaginary, is_off_negative_axis, is_real
 from helmsym._symbolic.deciding.zeros import is_proved_zero, is_zero, require_a_value
 from helmsym._symbolic.expanding.cuts import BESSEL, CUT_WHERE_NEGATIVE, ENTIRE, IMAGINARY, REAL, Cuts, has_cut
 from helmsym._symbolic.expanding.leading import TooShallow, binomial_series, from_first, power_series, split
@@ -195,7 +195,7 @@ class Expander:
         if start is None or not isinstance(node, BESSEL):
             raise no_series(node)
         is_below = has_cut(node) and self._cuts.is_below(argument)
-        if is_below and imaginary_sign(node.args[0]) != 0:
+        if is_below and not is_real(node.args[0]):
             raise InputError(f"{brief(node)} approaches its branch cut from below, where its order must be real")
         return self._taylor(node, place, is_below)
 
@@ -230,9 +230,8 @@ def _termwise(function: type, series: Series) -> Series:
 def _tidied(value: sp.Expr) -> sp.Expr:
     """A value without a real or imaginary part that is zero in disguise, whose rounding would pick a cut's side."""
     if value.has(sp.I) and not value.is_Atom:
-        real, imaginary = value.as_real_imag()
-        if imaginary_sign(value) == 0:
-            return real
-        if real_sign(value) == 0:
-            return sp.I * imaginary
+        if is_real(value):
+            return value.as_real_imag()[0]
+        if is_imaginary(value):
+            return sp.I * value.as_real_imag()[1]
     return value
