@@ -136,7 +136,7 @@ def verdict(seed, of_determinant):
     recipe = Recipe(seed)
     try:
         case = recipe.matrix() if of_determinant else recipe.expression(recipe.random.choice([1, 1, 2, 2, 3]))
-    except (ZeroDivisionError, OverflowError):
+    except (ZeroDivisionError, OverflowError, ValueError):
         return "no case"
     order, relative = recipe.random.choice([0, 1, 2]), of_determinant or recipe.random.random() < 0.5
     try:
