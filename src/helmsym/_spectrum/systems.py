@@ -47,7 +47,8 @@ def solve_system(
     cell, bloch
         As for `bands`. A system with no aperture takes a cell with none, ``Cell(radius, 0)``.
     count
-        How many roots, up to 30. A double root is counted twice. A k at which an entry is infinite is no root.
+        How many roots, up to 30. A double root is counted twice. A k at which an entry is infinite is no root. They
+        are those of the matrix as it is written, so a factor of a whole row or column brings its zeros.
     parameters
         A real value for each other symbol.
     digits
@@ -164,7 +165,7 @@ def _in_digits(
 ) -> tuple[Roots, Any]:
     """What the search finds, and those roots refined."""
     folded = [(np.nan, np.nan) if vector is None else solver.folded(shape, vector, digits) for vector in vectors]
-    found = solver.roots(shape, np.array(folded, float), count + solver.CLUSTER_MARGIN)
+    found = solver.whole_clusters(shape, np.array(folded, float), count)
     k = np.full((len(vectors), count), mpmath.nan, object)
     for row, vector in enumerate(folded):
         guesses = np.concatenate([found.roots[row], found.unscattered[row]])

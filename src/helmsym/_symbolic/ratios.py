@@ -56,13 +56,20 @@ def first_asymptotic(x: Numbers) -> int:
 
 def brackets(singular: bool, x: Numbers, stop: int) -> Numbers:
     """[n, point]: u_n − 1/n, or v_n + 1/n if `singular`, for 1 ≤ n < stop. Row 0 is zero."""
-    first = min(first_asymptotic(x), stop)
-    recurred = (_by_upward_recurrence if singular else _by_downward_recurrence)(x, first)
-    if first == stop:
-        return recurred
+    first = first_asymptotic(x)
+    recurred = _recurred(singular, x.tobytes(), x.dtype)
+    if stop <= first:
+        return recurred[:stop].copy()
     return np.vstack(
         [recurred, np.arange(first, stop, dtype=float)[:, None] ** -POWERS @ asymptotic_terms(singular, x)]
     )
+
+
+@lru_cache(maxsize=8)
+def _recurred(singular: bool, points: bytes, number: Any) -> Numbers:
+    """The `brackets` below `first_asymptotic`. They are kept, as many entries of a matrix want them at the same x."""
+    x = np.frombuffer(points, number)
+    return (_by_upward_recurrence if singular else _by_downward_recurrence)(x, first_asymptotic(x))
 
 
 def _by_downward_recurrence(x: Numbers, stop: int) -> Numbers:
@@ -70,14 +77,13 @@ def _by_downward_recurrence(x: Numbers, stop: int) -> Numbers:
     from scipy.special import jv  # slow to import
 
     square, n = x * x, np.arange(1, stop)[:, None]
-    ratios = np.empty((stop, len(x)), square.dtype)
-    ratios[-1] = 0
-    for order in range(max(stop, first_asymptotic(x)) + 8, 0, -1):
-        ratios[min(order - 1, stop - 1)] = square / (2 * order - ratios[min(order, stop - 1)])
-    result = np.zeros_like(ratios)
-    result[1:] = ratios[1:] / (n * (n - ratios[1:]))
+    ratios = np.zeros((stop + 8, len(x)), square.dtype)
+    for order in range(len(ratios) - 1, 0, -1):
+        ratios[order - 1] = square / (2 * order - ratios[order])
+    result = np.zeros_like(ratios[:stop])
+    result[1:] = ratios[1:stop] / (n * (n - ratios[1:stop]))
     # A pole lies just where SciPy's Jₙ′ is zero, so that it cancels the same pole in another part of a matrix.
-    for order in range(1, min(int(np.abs(x).max(initial=0)) + 1, stop)):
+    for order in range(1, int(np.abs(x).max(initial=0)) + 1):
         past = np.abs(x) > order
         above = jv(order + 1, x[past])
         result[order, past] = 2 * above / (order * (jv(order - 1, x[past]) - above))
@@ -89,12 +95,12 @@ def _by_upward_recurrence(x: Numbers, stop: int) -> Numbers:
     from scipy.special import yv
 
     square, n = x * x, np.arange(1, stop)[:, None]
-    ratios = np.zeros((max(stop, 2), len(x)), square.dtype)
+    ratios = np.zeros((stop, len(x)), square.dtype)
     ratios[1] = x * yv(0, x) / yv(1, x)
     for order in range(1, stop - 1):
         ratios[order + 1] = square / (2 * order - ratios[order])
-    ratios[1:stop] /= n * (ratios[1:stop] - n)
-    return ratios[:stop]
+    ratios[1:] /= n * (ratios[1:] - n)
+    return ratios
 
 
 def tail(singular: bool, last: int, x: Numbers, turn: int, period: int) -> Numbers:

@@ -189,6 +189,12 @@ def _direct_solve(angle: float, aspect: float, modes: int, parity: int) -> Any:
     return DirectSolve(angle, wall, modes, parity) if has_neck else None
 
 
+@lru_cache(maxsize=4)
+def _solved(solve: Any, points: bytes) -> Numbers:
+    """One solve gives every entry of its parity."""
+    return np.asarray(solve.values(np.frombuffer(points)))
+
+
 def _without_kept_multipoles(p: int, q: int, last: int, x: Numbers, angle: float, aspect: float, modes: int) -> Numbers:
     """A thick wall's K⁰_pq, but for −J_p(nθ) J_q(nθ) J_n/(2b J_n′) at each |n| ≤ L."""
     from scipy.special import jv
@@ -201,4 +207,4 @@ def _without_kept_multipoles(p: int, q: int, last: int, x: Numbers, angle: float
     outside = brackets(True, x, n[-1] + 1)
     held = np.vstack([held_brackets(x), outside[HELD_ORDERS:]])
     changes = held[1:] - np.where(n[:, None] > last, outside[1:], 1 / n[:, None])
-    return np.asarray(solve.values(x)[:, p // 2, q // 2] + jv(p, n * angle) * jv(q, n * angle) @ changes)
+    return np.asarray(_solved(solve, x.tobytes())[:, p // 2, q // 2] + jv(p, n * angle) * jv(q, n * angle) @ changes)

@@ -18,7 +18,7 @@ from helmsym._types import Floats
 
 GENERIC = np.array([1.0937, 0.6719])  # a Bloch vector on no line of symmetry, at unit area
 _DIGITS = 24
-_NUMBERS_AT_ONCE = 1 << 17  # so that they stay in the processor's cache
+_NUMBERS_AT_ONCE = 1 << 18  # so that they stay in the processor's cache
 
 
 class Functions(NamedTuple):
@@ -78,7 +78,7 @@ class Scalars:
     """Expressions that do not depend on the Bloch vector: one function for each. Lengths are in periods."""
 
     def __init__(self, system: System, expressions: Sequence[sp.Expr]) -> None:
-        self.count = len(expressions)
+        self.expressions = expressions
         self._program = Program(system, expressions)
         self._alone = cache(lambda index: Determinant(replace(system, matrix=sp.ImmutableMatrix([expressions[index]]))))
 

@@ -12,7 +12,6 @@ from helmsym._symbolic.functions import Tail
 from helmsym._symbolic.resonator import Resonator
 from helmsym._systems.program import OF_POINT
 from helmsym._systems.reading import System
-from helmsym._systems.zeros import Integers, Logarithm
 from helmsym._types import Floats
 
 COINCIDENT = 1e-13  # poles that are as close as this, relatively, are one
@@ -86,12 +85,3 @@ def merged(places: Floats) -> tuple[Floats, Floats]:
     counts = np.zeros(distinct.shape)
     np.add.at(counts, (np.nonzero(np.isfinite(places))[0], columns[np.isfinite(places)]), 1)
     return distinct, counts
-
-
-def measured_orders(logarithm: Logarithm, owners: Integers, places: Floats, *distances: tuple[float, float]) -> Floats:
-    """[pair of distances, place]: the m of |D| ~ |k − place|⁻ᵐ. Both sides are used, so the place need not be exact."""
-    offsets = np.array(distances)
-    k = places * (1 + offsets[:, :, None, None] * np.array([[-1], [1]]))  # [pair, distance, side, place]
-    with np.errstate(all="ignore"):
-        sizes = logarithm(np.broadcast_to(owners, k.shape).ravel(), k.ravel()).real.reshape(k.shape).mean(axis=2)
-        return np.asarray((sizes[:, 1] - sizes[:, 0]) / np.log(offsets[:, :1] / offsets[:, 1:]))

@@ -1,7 +1,7 @@
 """A user's matrix, checked, with the meaning of its symbols."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -10,10 +10,12 @@ from sympy.core.function import AppliedUndef
 from helmsym import symbols
 from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice, as_lattice
-from helmsym._laws.tree import BASE_SYMBOLS
+from helmsym._laws.tree import BASE_SYMBOLS, MOST_ROWS
 from helmsym._symbolic.bloch_sum import BlochSum
 
-LARGEST = 64  # rows
+Parts = dict[sp.Expr, frozenset[sp.Symbol]]
+
+
 _WITHOUT_VALUE = AppliedUndef, sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit, sp.Order, sp.Piecewise
 
 
@@ -25,10 +27,13 @@ class System:
     definitions: dict[sp.Symbol, sp.Expr]
     parameters: tuple[sp.Symbol, ...]
     lattice: Lattice
+    _walked: dict[tuple[sp.Expr, ...], Parts] = field(default_factory=dict, compare=False, repr=False)
 
-    def parts(self, expressions: Iterable[sp.Expr]) -> dict[sp.Expr, frozenset[sp.Symbol]]:
+    def parts(self, expressions: Iterable[sp.Expr]) -> Parts:
         """Each distinct subexpression, after those that it is made of, with the symbols that it depends on."""
-        found: dict[sp.Expr, frozenset[sp.Symbol]] = {}
+        if (expressions := tuple(expressions)) in self._walked:
+            return self._walked[expressions]
+        found: Parts = {}
 
         def visit(node: sp.Expr) -> frozenset[sp.Symbol]:
             if (held := found.get(node)) is None:
@@ -41,6 +46,7 @@ class System:
 
         for expression in expressions:
             visit(expression)
+        self._walked[expressions] = found
         return found
 
 
@@ -53,8 +59,8 @@ def read_system(
     if not isinstance(system, sp.MatrixBase):
         raise InputError(f"system is {brief(system)}; it must be a square SymPy matrix, singular on the band")
     matrix: Any = sp.ImmutableMatrix(system)
-    if not (matrix.is_square and 0 < matrix.rows <= LARGEST):
-        raise InputError(f"system is {matrix.rows} by {matrix.cols}; it must be square, with 1 to {LARGEST} rows")
+    if not (matrix.is_square and 0 < matrix.rows <= MOST_ROWS):
+        raise InputError(f"system is {matrix.rows} by {matrix.cols}; it must be square, with 1 to {MOST_ROWS} rows")
     read = System(matrix, dict(definitions), tuple(parameters), lattice)
     parts = read.parts(matrix.flat())
     for part in parts:

@@ -13,12 +13,12 @@ from helmsym import symbols as sym
 from helmsym._errors import InputError
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.functions import Tail
-from helmsym._symbolic.resonator import Resonator
+from helmsym._symbolic.resonator import Resonator, ThickPoles
 from helmsym._systems.functions import GENERIC, Determinant, Functions, Scalars
-from helmsym._systems.poles import FAR, NEAR, denominators, light_lines, measured_orders, merged
+from helmsym._systems.poles import FAR, NEAR, denominators, light_lines, merged
 from helmsym._systems.program import Program
 from helmsym._systems.reading import System
-from helmsym._systems.zeros import Flags, Integers, Poles, Zeros, find_zeros
+from helmsym._systems.zeros import Flags, Integers, Poles, Zeros, find_zeros, measured_orders
 from helmsym._types import Floats
 
 # Wavenumbers here are times √(cell's area).
@@ -32,7 +32,9 @@ _LAST_SAMPLES = np.array([1.01, 1.12])  # over the top of a search
 _POLES_BEYOND = 1.25  # poles are found to this multiple of the top
 _MOST_POLES = 250  # of one denominator
 _WHOLE = 0.05  # how near to a whole number the order of a pole must be measured
+_TURNED = np.hypot(*GENERIC) * np.array([math.cos(1.37), math.sin(1.37)])  # as long as GENERIC, and as generic
 _LOSSLESS = 1e-7  # radians
+_TRIALS = np.array([0.37, 0.61, 0.93])  # where the determinant is tried, as fractions of some k
 
 
 class Roots(NamedTuple):
@@ -45,6 +47,15 @@ class Roots(NamedTuple):
 
 def no_roots(vectors: int, count: int) -> Roots:
     return Roots(np.full((vectors, count), np.inf), np.full((vectors, count), np.inf), np.full(vectors, np.inf))
+
+
+class _Candidates(NamedTuple):
+    """The zeros of the denominators, where the determinant may have poles."""
+
+    of_cell: Floats
+    of_vectors: Floats  # [vector, zero], padded with infinity
+    resonances: Floats  # of a thick wall's cavity: simple poles, even where a long neck makes them too weak to measure
+    unresolved: Floats  # by vector, the k past which some may be lost
 
 
 class Structure:
@@ -64,8 +75,8 @@ class Structure:
         # the size of that block, if the matrix can hold it all, and nothing else depends on the Bloch vector's length.
         self.multipoles = 1 + max((abs(int(call.args[0])) for call in sums), default=0)
         plain = (argument for part in parts if not isinstance(part, BlochSum) for argument in part.args)
-        has_length = sym.k_B in {*plain, *system.matrix.flat(), *(system.definitions.get(part) for part in parts)}
-        self.is_regular = len(families) == 1 and self.multipoles <= system.matrix.rows and not has_length
+        self.has_length = sym.k_B in {*plain, *system.matrix.flat(), *(system.definitions.get(part) for part in parts)}
+        self.is_regular = len(families) == 1 and self.multipoles <= system.matrix.rows and not self.has_length
         self.is_regular &= not any(varying for _, varying in self.layers(0))
 
     def _layers(self, highest: int) -> list[tuple[Scalars, list[Determinant]]]:
@@ -93,6 +104,8 @@ class CellSearch:
         limits = [call.largest_argument / rate for call, rate in zip(structure.series, rates, strict=True) if rate > 0]
         self._fastest = float(np.nan_to_num(rates).max(initial=0))  # the largest argument of a series, over k
         self.ceiling = min([CEILING * self._unit, *(limit / (1.13 * _POLES_BEYOND) for limit in limits)])
+        self._refuse_no_determinant()
+        self._refuse_losses(1.47 * self._unit)
         self.line_order = self._line_order() if structure.is_regular else 0
 
     def lowest(self, vectors: Floats, count: int) -> Roots:
@@ -101,7 +114,7 @@ class CellSearch:
         shrink = np.where((lengths > 0) & (lengths < _SHORTEST), lengths / _SHORTEST, 1.0)[:, None]
         found = no_roots(len(vectors), count)
         left = np.arange(len(vectors))
-        top = math.sqrt(4 * math.pi * (count + 1)) * self._unit  # Weyl's law, for one root more
+        top = math.sqrt(4 * math.pi * (count + 1.5)) * self._unit  # Weyl's law, with room to spare
         while len(left):
             top = min(top, self.ceiling)
             for whole, part in zip(found, self._below(vectors[left] / shrink[left], top, count), strict=True):
@@ -121,7 +134,7 @@ class CellSearch:
         tops = np.where(np.arange(len(rows)) < len(vectors), top, FLOOR * self._unit)
         floors = FLOOR * np.where(rows.any(axis=1), np.minimum(np.hypot(*rows.T), self._unit), self._unit)
         lines = self._light_lines(rows, _POLES_BEYOND * top)
-        of_cell, of_vectors, unresolved = self._denominators_zeros(rows, lines, floors, _POLES_BEYOND * top)
+        of_cell, of_vectors, resonances, unresolved = self._denominators_zeros(rows, lines, floors, _POLES_BEYOND * top)
 
         # The order of a pole of the cell is measured once, at a Bloch vector that is added for this.
         places, _ = merged(np.hstack([np.tile(of_cell, (len(rows), 1)), of_vectors]))
@@ -132,10 +145,13 @@ class CellSearch:
         else:
             places, _ = merged(np.hstack([places, lines]))
             probes = np.broadcast_to(np.arange(len(rows))[:, None], places.shape)
+        known = known.joined(np.tile(resonances, (len(rows), 1)), 1, are_bounds=True)
         probed = np.vstack([rows, self._generic])
         grid = _first_samples(floors, tops, self._unit)
         zeros, orders = _zeros_among(self._functions(probed), grid, tops, count, known, places, probes)
-        self._refuse_losses(zeros, top)
+        if np.isfinite(damped := zeros.damped.min()):
+            raise InputError(_lossy(f"its determinant has a complex zero near k·period = {damped:.6g}"))
+        self._refuse_losses(np.max(zeros.roots, where=np.isfinite(zeros.roots), initial=0) or top)
 
         # Where a denominator cancels, the matrix is finite, and it may be singular.
         is_root = (orders < 0) & (places < tops[:, None]) & ~_is_among(places, lines)
@@ -177,11 +193,9 @@ class CellSearch:
         poles = Poles(places, self.line_order * scattered, np.ones(places.shape, bool))
         return poles, _repeated(places, self.line_order * (waves - scattered))
 
-    def _denominators_zeros(
-        self, vectors: Floats, lines: Floats, floors: Floats, top: float
-    ) -> tuple[Floats, Floats, Floats]:
-        """Those of the cell, those of each Bloch vector, and by vector the k past which some may be lost."""
-        of_cell, of_vectors = np.zeros(0), np.zeros((len(vectors), 0))
+    def _denominators_zeros(self, vectors: Floats, lines: Floats, floors: Floats, top: float) -> _Candidates:
+        of_cell, of_vectors, resonances = np.zeros(0), np.zeros((len(vectors), 0)), np.zeros(0)
+        layers = self._structure.layers(int(self._fastest * top))
         unresolved = np.full(len(vectors), np.inf)
 
         def all_zeros(functions: Functions, floors: Floats, candidates: Floats) -> Zeros:
@@ -192,18 +206,22 @@ class CellSearch:
             zeros, _ = _zeros_among(functions, grid, tops, _MOST_POLES, _no_poles(len(floors)), places, probes)
             return zeros._replace(unresolved=np.minimum(zeros.unresolved, zeros.roots[:, -1]))
 
-        for scalars, determinants in self._structure.layers(int(self._fastest * top)):
+        for scalars, determinants in layers:
             earlier = np.hstack([np.tile(of_cell, (len(vectors), 1)), of_vectors, lines])
-            if scalars.count:
-                lowest = np.full(scalars.count, FLOOR * self._unit)
-                zeros = all_zeros(scalars.for_cell(self._shape), lowest, np.tile(of_cell, (scalars.count, 1)))
-                of_cell = np.append(of_cell, zeros.roots[np.isfinite(zeros.roots)])
+            if count := len(scalars.expressions):
+                lowest = np.full(count, FLOOR * self._unit)
+                zeros = all_zeros(scalars.for_cell(self._shape), lowest, np.tile(of_cell, (count, 1)))
+                is_sure = np.array(
+                    [[isinstance(node, ThickPoles) and len(layers) == 1] for node in scalars.expressions]
+                )
+                of_cell = np.append(of_cell, zeros.roots[np.isfinite(zeros.roots) & ~is_sure])
+                resonances = np.append(resonances, zeros.roots[np.isfinite(zeros.roots) & is_sure])
                 unresolved = np.minimum(unresolved, zeros.unresolved.min())
             for determinant in determinants:
                 zeros = all_zeros(determinant.for_cell(self._shape)(vectors), floors, earlier)
                 of_vectors, _ = merged(np.hstack([of_vectors, zeros.roots]))
                 unresolved = np.minimum(unresolved, zeros.unresolved)
-        return of_cell, of_vectors, unresolved
+        return _Candidates(of_cell, of_vectors, resonances, unresolved)
 
     def _is_finite(self, vectors: Floats, places: Floats) -> Flags:
         """Whether no entry of the matrix grows as each place is approached."""
@@ -212,18 +230,27 @@ class CellSearch:
         far, near = (np.abs(self._entries(places * (1 + distance), vectors)) for distance in (1e-4, 1e-6))
         return np.asarray(~(near > 10 * far).any(axis=(1, 2)))
 
-    def _refuse_losses(self, zeros: Zeros, top: float) -> None:
-        """Without losses, the phase of the determinant is that of the rows' scales, in any direction of travel."""
-        if np.isfinite(damped := zeros.damped.min()):
-            raise InputError(_lossy(f"its determinant has a complex zero near k·period = {damped:.6g}"))
-        highest = np.max(zeros.roots, where=np.isfinite(zeros.roots), initial=0) or top
-        k, owners = np.tile(highest * np.array([0.37, 0.61, 0.93]), 2), np.repeat([0, 1], 3)
-        functions = self._functions(np.vstack([self._generic, self._generic[:, ::-1] * [-1, 1]]))
+    @np.errstate(all="ignore")
+    def _refuse_no_determinant(self) -> None:
+        """One that is zero for every k is rounding noise, which changes wholly from a point to one beside it."""
+        k = np.outer([1, 1 + 1e-9], _TRIALS * self._unit).ravel()
+        for logarithm in self._functions(self._generic):
+            here, beside = logarithm(np.zeros(len(k), np.int64), k).real.reshape(2, -1)
+            if (np.abs(here - beside) < 1e-3).sum() > 1:
+                return
+        raise InputError("for this cell and these parameters, the system is singular at every k, or has no value")
+
+    @np.errstate(all="ignore")
+    def _refuse_losses(self, highest: float) -> None:
+        """Without losses, the phase of the determinant is that of the rows' scales, at any Bloch vector."""
+        k, owners = np.tile(highest * _TRIALS, 2), np.repeat([0, 1], 3)
+        other = _TURNED * (1 if self._structure.has_length else 1.9)  # a row's scale may hold k_B
+        functions = self._functions(np.vstack([GENERIC, other]) * self._unit)
         if all(_turns(np.subtract(*logarithm(owners, k).reshape(2, 3))) for logarithm in functions):
             raise InputError(_lossy("the phase of its determinant varies with both k and the Bloch vector"))
 
     def _refuse_turning_phase(self) -> None:
-        k = self._unit * np.array([0.37, 0.61, 0.93])
+        k = self._unit * _TRIALS
         if all(_turns(logarithm(np.zeros(3, np.int64), k)) for logarithm in self._functions(self._generic)):
             raise InputError(_lossy(f"its determinant is complex, with no zero up to k·period = {self.ceiling:.3g}"))
 
@@ -278,7 +305,7 @@ def _zeros_among(
     orders = np.zeros(places.shape)
     while True:
         orders[is_place] = measured[where.ravel()]
-        poles = known.with_measured(places, orders)
+        poles = known.joined(places, orders, are_bounds=False)
         zeros = _with_digits_as_needed(functions, grid, poles, tops, count)
         matters = places < 1.001 * np.minimum(zeros.roots[:, -1], tops)[:, None]
         asked = doubtful & np.isin(np.arange(len(at)), where.ravel()[matters[is_place]])
@@ -293,7 +320,7 @@ def _zeros_among(
 def _with_digits_as_needed(functions: Functions, grid: Floats, poles: Poles, tops: Floats, count: int) -> Zeros:
     """A function that cannot be made smooth in double precision may be lost in rounding, and is searched again."""
     zeros = find_zeros(functions.mended, grid, poles, tops, count)
-    if len(again := np.flatnonzero(np.isfinite(np.minimum(zeros.unresolved, zeros.damped)))):
+    if len(again := np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped))):
         own = poles.of(again)
         redone = find_zeros(lambda owners, k: functions.precise(again[owners], k), grid[again], own, tops[again], count)
         for whole, part in zip(zeros, redone, strict=True):

@@ -1,5 +1,6 @@
 """The lowest roots of a system, for any cell: in double precision, or to any number of digits."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -29,8 +30,6 @@ class SystemSolver:
     numbers. A system that is not valid, or is lossy, raises `InputError`.
     """
 
-    CLUSTER_MARGIN = 2  # how many more roots `refined` should be given, to see those that lie close above its own
-
     def __init__(
         self,
         system: object,
@@ -47,9 +46,7 @@ class SystemSolver:
 
         A plane wave that the system does not scatter is counted, so that the bands are continuous, as a law's are.
         """
-        found = self.roots(shape, vectors, count)
-        k = np.sort(np.hstack([found.roots, found.unscattered]), axis=1)[:, :count]
-        return np.where(k < found.unresolved[:, None], k, np.nan)
+        return _as_bands(self.roots(shape, vectors, count))[:, :count]
 
     def roots(self, shape: Sequence[Any], vectors: Floats, count: int) -> Roots:
         """All that the search finds. A Bloch vector that is NaN has no roots."""
@@ -61,6 +58,14 @@ class SystemSolver:
             rows = known[start : start + _VECTORS_AT_ONCE]
             for whole, part in zip(found, search.lowest(fold(vectors[rows], self.system.lattice), count), strict=True):
                 whole[rows] = part / period
+        return found
+
+    def whole_clusters(self, shape: Sequence[Any], vectors: Floats, count: int) -> Roots:
+        """As `roots`, with as many more as `refined` needs: all that lie very close above the last."""
+        for more in itertools.count(1, 2):
+            found = self.roots(shape, vectors, count + more)
+            if not (found.roots[:, -1] < found.roots[:, count - 1] * (1 + _CLUSTER)).any():
+                break
         return found
 
     def ceiling(self, shape: Sequence[Any]) -> float:
@@ -78,7 +83,7 @@ class SystemSolver:
     def precise(self, shape: Sequence[Any], vector: Sequence[Any], band: int, digits: int) -> Number | None:
         """Root number `band`, from 1, as `bands` counts them; None if there is none, or it cannot be refined."""
         folded = self.folded(shape, vector, digits)
-        (guesses,) = self.bands(shape, np.array([folded], float), band + self.CLUSTER_MARGIN)
+        (guesses,) = _as_bands(self.whole_clusters(shape, np.array([folded], float), band))
         return self.refined(shape, folded, guesses, band - 1, digits)
 
     def folded(self, shape: Sequence[Any], vector: Sequence[Any], digits: int) -> tuple[Number, Number]:
@@ -122,6 +127,11 @@ class SystemSolver:
     def _reciprocal(self, ctx: Any, period: Number) -> tuple[Number, Number]:
         ax, ay, bx, by = (period * ctx.convert(part.evalf(ctx.dps + 5)) for part in exact_basis(self.system.lattice))
         return reciprocal_basis(ctx, (ctx.mpc(ax, ay), ctx.mpc(bx, by)))
+
+
+def _as_bands(found: Roots) -> Floats:
+    k = np.sort(np.hstack([found.roots, found.unscattered]), axis=1)
+    return np.where(k < found.unresolved[:, None], k, np.nan)
 
 
 def _doublings(digits: int) -> tuple[int, int]:

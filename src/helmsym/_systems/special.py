@@ -37,7 +37,7 @@ _TINY = 1e-280
 def real_if_positive(x: Numbers) -> Numbers:
     """Doubles: real ones if none is on a branch cut or off the axis, since SciPy is then much faster."""
     x = x.astype(complex) + 0.0  # SymPy's values on a cut are those from above, whatever the sign of a zero
-    return x.real if np.all(x.real > 0) and not x.imag.any() else x
+    return np.asarray(x.real if np.all(x.real > 0) and not x.imag.any() else x)
 
 
 def once_each(function: Callable[[Numbers], Numbers], x: Numbers) -> Numbers:
@@ -49,16 +49,16 @@ def once_each(function: Callable[[Numbers], Numbers], x: Numbers) -> Numbers:
 def cylinder_functions(heads: list[type], orders: list[int]) -> Callable[[Numbers], Numbers]:
     """The function of x that gives [call, point], for calls of `CYLINDER_FUNCTIONS` at whole orders."""
     top = max(map(abs, orders)) + 1
-    shares = np.zeros((2, len(heads), top + 1), complex)  # of J_0 … J_top, and of Y_0 … Y_top
-    for call, (head, order) in enumerate(zip(heads, orders, strict=True)):
-        *kinds, slope = CYLINDER_FUNCTIONS[head]
-        for n, weight in ((order - 1, 0.5), (order + 1, -0.5)) if slope else ((order, 1.0),):
-            shares[:, call, abs(n)] += np.array(kinds) * weight * (-1) ** min(n, 0)
-    shares = shares if shares.imag.any() else shares.real
-    tables = [(table, part) for table, part in zip((_bessel_j, _bessel_y), shares, strict=True) if part.any()]
+    of_j, of_y, slopes = np.array([CYLINDER_FUNCTIONS[head] for head in heads], complex).T
+    tables = [(table, np.real_if_close(shares)) for table, shares in ((_bessel_j, of_j), (_bessel_y, of_y))]
+    # Each is (Z_(n−1) − Z_(n+1))/2 or (Z_n + Z_n)/2, and Z_(−n) = (−1)ⁿ Z_n.
+    is_slope = slopes.real.astype(int)
+    pairs = np.array([orders - is_slope, orders + is_slope])
+    weights = (-1.0) ** np.minimum(pairs, 0) * [np.ones(len(heads)), 1 - 2 * is_slope] / 2
+    terms = [(table, (weights * shares)[..., None]) for table, shares in tables if shares.any()]
 
     def values(x: Numbers) -> Numbers:
-        return np.asarray(sum(part @ table(top, x) for table, part in tables))
+        return np.asarray(sum((factors * table(top, x)[np.abs(pairs)]).sum(axis=0) for table, factors in terms))
 
     return lambda x: once_each(values, x)
 

@@ -30,8 +30,12 @@ _DOUBLE_KINK = 1.5
 _NARROWEST = 1e-10  # of a step in log k
 _TOLERANCE = 1e-12  # of Muller's last step; at a simple zero, what is left after it is rounding
 _AT_POLE = 1e-12
+_CLUSTER = (8e-11, 3e-11), (3e-11, 1e-11)  # the distances at which zeros that Muller's method cannot part are counted
+_QUICK = 7  # steps, within which it finds a simple zero
+_CHECKED = 2.37e-10  # each zero is confirmed by a sample this far from it
 _MOST_STEPS = 120
-_MOST_SAMPLES = 300  # more than the first ones; and a tenth of this for each zero
+_MOST_SAMPLES = 400  # more than the first ones; and a tenth of this for each zero that is wanted
+_SPARE_ZEROS = 40  # this many for each one that is wanted show that the function is noise
 _STEEP = 1e3  # the phase turns at the rate Re z/Im z beside a complex zero z
 
 
@@ -45,8 +49,9 @@ class Poles(NamedTuple):
     def of(self, functions: Integers) -> "Poles":
         return Poles(self.places[functions], self.orders[functions], self.bounds[functions])
 
-    def with_measured(self, places: Floats, orders: Floats) -> "Poles":
-        bounds = np.hstack([self.bounds, np.zeros(places.shape, bool)])
+    def joined(self, places: Floats, orders: Any, are_bounds: bool) -> "Poles":
+        orders = np.broadcast_to(orders, places.shape)
+        bounds = np.hstack([self.bounds, np.full(places.shape, are_bounds)])
         return Poles(np.hstack([self.places, places]), np.hstack([self.orders, orders]), bounds)
 
 
@@ -65,9 +70,44 @@ def find_zeros(logarithm: Logarithm, grid: Floats, poles: Poles, tops: Floats, c
     search.add_samples(owners, grid[owners, columns])
     while search.advance(grid.shape[1]):
         pass
+    search.confirm_zeros()
     roots = search.lowest_roots()
     roots[roots > tops[:, None]] = np.inf
     return Zeros(roots, search.unresolved, search.damped)
+
+
+class _Steps(NamedTuple):
+    """How log E behaves from each sample to the next."""
+
+    widths: Floats  # in log k; NaN at a function's last sample
+    slopes: Floats  # of log |E|
+    below_limit: Flags
+    rough: Flags  # it must be searched, or halved
+    flips: Flags  # E changes its sign
+    dents: Flags  # log |E| is bent at this sample as it is beside a double zero
+    steep: Flags  # the phase turns smoothly, but very fast
+    undefined: Flags
+
+
+def _judged(owners: Integers, k: Floats, logs: Numbers, limits: Floats) -> _Steps:
+    """The steps up to each function's limit matter, and one more, to judge the last by."""
+    is_step = np.append(owners[1:] == owners[:-1], False)
+    widths = np.where(is_step, np.log(np.roll(k, -1) / k), np.nan)
+    changes = np.roll(logs, -1) - logs
+    slopes = changes.real / widths
+    below_limit = is_step & (k < limits[owners])
+    matters = below_limit | (np.roll(below_limit, 1) & is_step)
+    turns = np.where(matters, np.abs(np.angle(np.exp(1j * changes.imag))), 0)
+    kinks = np.where(matters, (slopes - np.roll(slopes, 1)) * np.maximum(widths, np.roll(widths, 1)), 0)
+
+    # A kink is blamed on the longer step beside it, or on both if they are alike.
+    is_kinked = np.abs(kinks) > _ROUGH_KINK
+    rough = turns > np.pi / 4
+    rough |= is_kinked & (1.5 * widths > np.roll(widths, 1))
+    rough |= np.roll(is_kinked, -1) & (1.5 * widths > np.roll(widths, -1))
+    steep = below_limit & ~rough & (turns > np.maximum(0.1, _STEEP * widths))
+    undefined = below_limit & ~np.isfinite(changes)
+    return _Steps(widths, slopes, below_limit, rough, turns > np.pi / 2, kinks > _DOUBLE_KINK, steep, undefined)
 
 
 class _Search:
@@ -79,6 +119,8 @@ class _Search:
         self.owners, self.k, self.logs = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, complex)
         self.zeros = np.zeros((functions, 0))  # padded with infinity
         self.unresolved, self.damped = np.full((2, functions), np.inf)
+        self.failures = np.zeros(functions, int)  # rounds in which no zero was found
+        self.checks: list[tuple[Integers, Floats, Floats]] = []  # owners, k beside a zero, and log |E| expected there
 
     def add_samples(self, owners: Integers, k: Floats) -> None:
         logs = self.logarithm(owners, k) + self._pole_factors(owners, k)
@@ -97,6 +139,9 @@ class _Search:
         )
         return np.sort(roots, axis=1)[:, : self.count]
 
+    def _log_e(self, owners: Integers, k: Floats) -> Numbers:
+        return np.asarray(self.logarithm(owners, k) + self._pole_factors(owners, k) - self._zero_factors(owners, k))
+
     def _pole_factors(self, owners: Integers, k: Floats) -> Numbers:
         return _log_product(k, self.poles.places[owners], self.poles.orders[owners])
 
@@ -111,44 +156,54 @@ class _Search:
             return False
         owners, k = self.owners, self.k
         logs = self.logs - self._zero_factors(owners, k)
-        limits = np.minimum(self.lowest_roots()[:, -1], self.tops)
+        steps = _judged(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
 
-        # Step i runs from sample i to the next. Those up to the limit matter, and one more, to judge the last.
-        is_step = np.append(owners[1:] == owners[:-1], False)
-        widths = np.where(is_step, np.log(np.roll(k, -1) / k), np.nan)
-        changes = np.roll(logs, -1) - logs
-        slopes = changes.real / widths
-        turns = np.where(is_step, np.abs(np.angle(np.exp(1j * changes.imag))), 0)
-        below_limit = is_step & (k < limits[owners])
-        matters = below_limit | (np.roll(below_limit, 1) & is_step)
-        kinks = np.where(matters, (slopes - np.roll(slopes, 1)) * np.maximum(widths, np.roll(widths, 1)), 0)
+        found = np.isfinite(self.zeros).sum(axis=1)
+        allowed = first_samples + _MOST_SAMPLES * (1 + np.minimum(found, self.count) / 10)
+        has_room = (np.bincount(owners, minlength=len(found)) < allowed) & (found < _SPARE_ZEROS * self.count)
+        is_open = (steps.widths > _NARROWEST) & has_room[owners] & (k < self._lowest(steps.undefined)[owners])
+        is_active = np.isin(owners, owners[steps.rough & is_open])
+        self._finish(~is_active, steps, logs.real)
 
-        is_kinked = np.abs(kinks) > _ROUGH_KINK
-        rough = (turns > np.pi / 4) & matters
-        rough |= is_kinked & (1.5 * widths > np.roll(widths, 1))
-        rough |= np.roll(is_kinked, -1) & (1.5 * widths > np.roll(widths, -1))
-        allowed = first_samples + _MOST_SAMPLES * (1 + np.isfinite(self.zeros).sum(axis=1) / 10)
-        is_open = (widths > _NARROWEST) & (np.bincount(owners, minlength=len(allowed)) < allowed)[owners]
-        undefined = below_limit & ~np.isfinite(changes)
-        is_open &= _first_of(owners, k, undefined, len(allowed))[owners] > k
-
-        is_active = np.isin(owners, owners[rough & is_open])
-        failed = ~is_active & ((rough & below_limit) | undefined)
-        steep = ~is_active & below_limit & (turns > 0.1) & (turns > _STEEP * widths) & (widths > _NARROWEST)
-        self.unresolved = np.minimum(self.unresolved, _first_of(owners, k, failed, len(allowed)))
-        self.damped = np.minimum(self.damped, _first_of(owners, k, steep, len(allowed)))
-
-        flips = (turns > np.pi / 2) & matters & is_open
-        flips &= _rank(owners, flips) <= self.count
-        dents = (kinks > _DOUBLE_KINK) & is_open & ~np.isin(owners, owners[flips])
+        flips = steps.flips & is_open
+        flips &= _rank(owners, flips) <= self.count + self.failures[owners]
+        dents = steps.dents & is_open & ~np.isin(owners, owners[flips])
         dents &= _rank(owners, dents) == 1
-        lucky = self._look_for_zeros(logs, slopes, np.flatnonzero(flips), np.flatnonzero(dents))
+        lucky = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(flips), np.flatnonzero(dents))
 
-        halved = np.flatnonzero(rough & is_open & ~np.isin(owners, lucky))
+        halved = np.flatnonzero(steps.rough & is_open & ~np.isin(owners, lucky))
+        self.failures[owners[halved]] += 1
         self.owners, self.k, self.logs = owners[is_active], k[is_active], self.logs[is_active]
         if len(halved):
             self.add_samples(owners[halved], np.sqrt(k[halved] * k[halved + 1]))
         return bool(is_active.any())
+
+    def _lowest(self, flags: Flags) -> Floats:
+        """Each function's lowest flagged sample, or infinity."""
+        lowest = np.full(len(self.zeros), np.inf)
+        np.minimum.at(lowest, self.owners[flags], self.k[flags])
+        return lowest
+
+    def _finish(self, is_done: Flags, steps: _Steps, sizes: Floats) -> None:
+        """For the functions that are done, note what is left in doubt, and what log |E| must be beside each root."""
+        failed = (steps.rough & steps.below_limit) | steps.undefined
+        self.unresolved = np.minimum(self.unresolved, self._lowest(is_done & failed))
+        self.damped = np.minimum(self.damped, self._lowest(is_done & steps.steep))
+        roots = self.lowest_roots()[self.owners]
+        holds = (self.k[:, None] <= roots) & (roots < np.roll(self.k, -1)[:, None])
+        samples, columns = np.nonzero(holds & (is_done & steps.below_limit)[:, None])
+        beside = roots[samples, columns] * (1 + _CHECKED)
+        expected = sizes[samples] + steps.slopes[samples] * np.log(beside / self.k[samples])
+        self.checks.append((self.owners[samples], beside, expected))
+
+    @np.errstate(all="ignore")
+    def confirm_zeros(self) -> None:
+        """E must be as smooth just beside a root as it is far off. It is not, if rounding has moved the root."""
+        if any(len(k) for _, k, _ in self.checks):
+            owners, k, expected = map(np.concatenate, zip(*self.checks, strict=True))
+            sizes = self._log_e(owners, k).real
+            moved = ~(np.abs(sizes - expected) < _ROUGH_KINK)
+            np.minimum.at(self.unresolved, owners[moved], k[moved] * (1 - 2 * _CHECKED))
 
     def _look_for_zeros(self, logs: Numbers, slopes: Floats, flips: Integers, dents: Integers) -> Integers:
         """Search the steps `flips`, and both sides of the samples `dents`. Return the owners of the new zeros."""
@@ -162,12 +217,31 @@ class _Search:
         flattened = logs[triples] - powers * np.log(self.k[triples])
 
         def scaled(which: Integers, squares: Floats) -> Numbers:
-            these, k = owners[which], np.sqrt(squares)
-            found = self.logarithm(these, k) + self._pole_factors(these, k) - self._zero_factors(these, k)
+            k = np.sqrt(squares)
+            found = self._log_e(owners[which], k)
             return np.asarray(np.exp(found - powers[which] * np.log(k) - flattened[1, which]))
 
-        zeros = np.sqrt(_muller(scaled, self.k[triples] ** 2, np.exp(flattened - flattened[1]), *ends**2))
-        owners, zeros = owners[np.isfinite(zeros)], zeros[np.isfinite(zeros)]
+        squares, steps = _muller(scaled, self.k[triples] ** 2, np.exp(flattened - flattened[1]), *ends**2)
+        zeros, times = self._counted(owners, np.sqrt(squares), steps > _QUICK, ends)
+        self._add_zeros(np.repeat(owners, times), np.repeat(zeros, times))
+        return np.asarray(owners[times > 0])
+
+    def _counted(self, owners: Integers, zeros: Floats, is_slow: Flags, ends: Floats) -> tuple[Floats, Integers]:
+        """The zeros and their multiplicities. One that was found slowly may be multiple.
+
+        Where none was found, many may crowd on a pole between the `ends`, as they do if the scatterer is very weak.
+        """
+        times = np.isfinite(zeros).astype(np.int64)
+        places = self.poles.places[owners]
+        inside = self.poles.bounds[owners] & (ends[0][:, None] < places) & (places < ends[1][:, None])
+        zeros = np.where(times, zeros, np.min(places, axis=1, where=inside, initial=np.inf))
+        if (asked := np.isfinite(zeros) & (is_slow | (times == 0))).any():
+            orders = -measured_orders(self._log_e, owners[asked], zeros[asked], *_CLUSTER)
+            is_whole = (np.abs(orders - np.rint(orders[0])) < 0.25).all(axis=0)
+            times[asked] = np.maximum(times[asked], np.where(is_whole, np.rint(orders[0]), 0))
+        return zeros, times
+
+    def _add_zeros(self, owners: Integers, zeros: Floats) -> None:
         order = np.argsort(owners, kind="stable")
         owners, zeros = owners[order], zeros[order]
         columns = _rank(owners, np.ones(len(owners), bool)) - 1
@@ -175,7 +249,15 @@ class _Search:
         added[owners, columns] = zeros
         merged = np.sort(np.hstack([self.zeros, added]), axis=1)
         self.zeros = merged[:, np.isfinite(merged).any(axis=0)]
-        return np.asarray(owners)
+
+
+def measured_orders(logarithm: Logarithm, owners: Integers, places: Floats, *distances: tuple[float, float]) -> Floats:
+    """[pair of distances, place]: the m of |D| ~ |k − place|⁻ᵐ. Both sides are used, so the place need not be exact."""
+    offsets = np.array(distances)
+    k = places * (1 + offsets[:, :, None, None] * np.array([[-1], [1]]))  # [pair, distance, side, place]
+    with np.errstate(all="ignore"):
+        sizes = logarithm(np.broadcast_to(owners, k.shape).ravel(), k.ravel()).real.reshape(k.shape).mean(axis=2)
+        return np.asarray((sizes[:, 1] - sizes[:, 0]) / np.log(offsets[:, :1] / offsets[:, 1:]))
 
 
 def _log_product(k: Floats, places: Floats, powers: Floats) -> Numbers:
@@ -192,20 +274,15 @@ def _rank(owners: Integers, flags: Flags) -> Integers:
     return np.asarray(counts - (counts - flags)[np.searchsorted(owners, owners)])
 
 
-def _first_of(owners: Integers, k: Floats, flags: Flags, functions: int) -> Floats:
-    """The lowest flagged k of each function, or infinity."""
-    lowest = np.full(functions, np.inf)
-    np.minimum.at(lowest, owners[flags], k[flags])
-    return lowest
-
-
-def _muller(function: Callable[[Integers, Floats], Numbers], x: Floats, f: Numbers, low: Any, high: Any) -> Floats:
-    """A real zero between `low` and `high` from each column of three points x and values f, or NaN.
+def _muller(
+    function: Callable[[Integers, Floats], Numbers], x: Floats, f: Numbers, low: Floats, high: Floats
+) -> tuple[Floats, Integers]:
+    """A real zero between `low` and `high` from each column of three points x and values f, or NaN; and the steps.
 
     It steps to a root of the parabola through the points. It gives up when the values stop falling, as they do beside
     a pole or a complex zero, or in rounding noise.
     """
-    zeros = np.full(x.shape[1], np.nan)
+    zeros, taken = np.full(x.shape[1], np.nan), np.zeros(x.shape[1], np.int64)
     which, stalls = np.arange(x.shape[1]), np.zeros(x.shape[1], int)
     for number in range(_MOST_STEPS):
         # The point inside the range with the least value comes first, and then the nearer of the other two.
@@ -222,6 +299,7 @@ def _muller(function: Callable[[Integers, Floats], Numbers], x: Floats, f: Numbe
 
         converged = (size < _TOLERANCE * x[0]) & (number > 0)
         zeros[which[converged]] = new[converged]
+        taken[which] = number
         going = ~converged & np.isfinite(size) & (stalls < 3)
         if not going.any():
             break
@@ -229,4 +307,4 @@ def _muller(function: Callable[[Integers, Floats], Numbers], x: Floats, f: Numbe
         value = function(which, new)
         stalls = np.where(np.abs(value) < 0.7 * np.abs(f[0]), 0, stalls[going] + 1)
         x, f = np.vstack([x, new]), np.vstack([f, value])
-    return zeros
+    return zeros, taken

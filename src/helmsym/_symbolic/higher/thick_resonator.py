@@ -63,10 +63,14 @@ class DirectSolve:
         kept = np.arange(parity, modes, 2)
         self._size, self._basis = kept.size, _moment_basis(half_angle, kept)
         sines = (math.sin(half_angle) / radius for radius in (1.0, 1 - wall))
-        self._sides = [(_shares(sine)[:, parity::2], _static_part(sine)[parity::2, parity::2]) for sine in sines]
+        self._sides = []
+        for sine in sines:
+            shares = _shares(sine)[:, parity::2]
+            self._sides.append((shares[:, :, None] * shares[:, None], _static_part(sine)[parity::2, parity::2]))
         stiffness, mass, loads, self._neck_area = _neck_element(half_angle, wall, parity)
         self._inverse_squares, shapes = eigh(mass, stiffness, check_finite=False)  # 1/b² at the neck's resonances
         self._neck_loads = shapes.T @ loads
+        self._typical = np.abs(np.diag(self._matrix(np.ones(1))[0]))[self._size :]  # the size of each column
 
     def values(self, b: Floats) -> Floats:
         """[point, p // 2, q // 2]: the Schur complement on the modes that are kept."""
@@ -82,8 +86,7 @@ class DirectSolve:
         It is the determinant of the unknowns that are eliminated, times those of the cavity's and the neck's poles.
         """
         x = (1 - self._wall) * b
-        static = self._matrix(np.ones(1))[0, self._size :, self._size :]
-        eliminated = self._matrix(b)[:, self._size :, self._size :] / np.abs(np.diag(static))
+        eliminated = self._matrix(b)[:, self._size :, self._size :] / self._typical
         n = np.arange(self._parity, LARGEST_B + 1)[:, None]
         cavity = np.prod(jvp(n, x) / (x / 2) ** np.abs(n - 1), axis=0)
         return np.asarray(np.linalg.det(eliminated) * cavity * np.prod(self._detunings(b), axis=1))
@@ -99,8 +102,8 @@ class DirectSolve:
         cavity = brackets(False, x, _MULTIPOLES + 1)
         cavity[0] = jv(2, x) / (2 * x * jv(1, x))  # half of J_0/(x J_0′) + 2/x²
         out, inside = (
-            static + (shares.T * factors.T[:, None]) @ shares
-            for (shares, static), factors in zip(self._sides, (outside, cavity), strict=True)
+            static + np.tensordot(factors.T, products, 1)
+            for (products, static), factors in zip(self._sides, (outside, cavity), strict=True)
         )
         neck = (self._neck_loads.T / self._detunings(b)[:, None]) @ self._neck_loads
         matrix = self._basis.T @ (_both_sides(out, inside) + np.pi * neck) @ self._basis
