@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
-    models: list[Model] = [options.read_model(text) for text in arguments.model or [None]]
+    models = options.read_models(arguments.model or [None], arguments.parameter)
     files = options.given_options(arguments, *_FIGURES)
     _check_figures(arguments, files)
     places, bloch = _given_points(cell, arguments.at) if arguments.at else _path_points(cell, arguments)

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     given = options.given_options(arguments, "half_aperture", *options.CELL_OPTIONS)
     options.check_ways(given, WAYS | {"aperture": APERTURES}, needed=())
     options.warn_of_doubtful_units(arguments)
-    model = options.read_model(arguments.model)
+    (model,) = options.read_models([arguments.model], arguments.parameter)
     size = [name for name in WAYS["size"] if name in given]
     if arguments.cover is None:
         from helmsym._design.radius import design_radius
@@ -73,5 +73,6 @@ def run(arguments: argparse.Namespace) -> int:
     rest = (*_GAP, *_AS_DRAWN, "neck_aspect") if arguments.format == "csv" else ("neck_aspect", *_AS_DRAWN, *_GAP)
     row |= {name: getattr(design, name) for name in rest}
     print("Lengths are in metres, and angles in radians.", file=sys.stderr)
+    options.note_own_system(model)
     print_table([row], arguments.format, upright=True)
     return 0

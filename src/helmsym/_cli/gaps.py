@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
-    model = options.read_model(arguments.model)
+    (model,) = options.read_models([arguments.model], arguments.parameter)
 
     from helmsym._spectrum.gap_errors import reported_gaps
 
@@ -46,5 +46,6 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"There is no gap{along} among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
     elif math.isnan(found[0].upper):
         print(options.LAW_NOTE, file=sys.stderr)
+    options.note_own_system(model)
     print_table(rows, arguments.format, columns, upright=bool(rows))
     return 0

@@ -6,9 +6,12 @@ import argparse
 import math
 import os
 import re
+import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
+
+from helmsym._errors import InputError, brief
 
 if TYPE_CHECKING:
     from helmsym._geometry.cell import Cell
@@ -51,6 +54,8 @@ def add_model_option(parser: argparse.ArgumentParser, several: bool = False) -> 
         parser.add_argument("--model", nargs="+", action="extend", help=f"one or more of: {summary}")
     else:
         parser.add_argument("--model", help=summary)
+    summary = "a value for a parameter of a law's file, such as c=0.5; give each one"
+    parser.add_argument("--parameter", nargs="+", action="extend", metavar="NAME=VALUE", help=summary)
 
 
 def add_truncation_option(parser: argparse.ArgumentParser) -> None:
@@ -125,7 +130,44 @@ def warn_of_doubtful_units(arguments: argparse.Namespace) -> None:
             warnings.warn(f"{flag(name)} {text} is read in radians; for degrees, write {text}deg", stacklevel=1)
 
 
-def read_model(text: str | None) -> str | Law | None:
+def read_models(texts: Sequence[str | None], settings: Sequence[str] | None) -> list[str | Law | None]:
+    """The models of ``--model``, each law with its values from ``--parameter``."""
+    values: dict[str, str] = {}
+    for setting in settings or ():
+        name, _, value = (part.strip() for part in setting.rpartition("="))
+        if not (name and value):
+            raise InputError(f"--parameter is {brief(setting)}; it must be a name and a value, such as c=0.5")
+        if name in values:
+            raise InputError(f"--parameter gives {name} twice")
+        values[name] = value
+    models = [_read_model(text) for text in texts]
+    names = [() if isinstance(model, str | None) else _parameter_names(model) for model in models]
+    if unused := [name for name in values if not any(name in own for own in names)]:
+        known = ", ".join(name for own in names for name in own) or "none"
+        raise InputError(f"--parameter gives {brief(unused[0])}, which is not among the parameters of --model: {known}")
+    if missing := [name for own in names for name in own if name not in values]:
+        raise InputError(
+            f"the law has no value for {', '.join(missing)}; give each, as in --parameter {missing[0]}=0.5"
+        )
+    return [
+        model if isinstance(model, str | None) else model.with_parameters({name: values[name] for name in own})
+        for model, own in zip(models, names, strict=True)
+    ]
+
+
+def _parameter_names(law: Law) -> tuple[str, ...]:
+    from helmsym._laws.law import record_of
+
+    return record_of(law).parameter_names
+
+
+def note_own_system(model: str | Law | None) -> None:
+    """Say what ``expected_error`` means, where it is not against the true geometry."""
+    if not isinstance(model, str | None) and model.system is not None:
+        print("expected_error is against the law's own system, and not against any true geometry.", file=sys.stderr)
+
+
+def _read_model(text: str | None) -> str | Law | None:
     """The `model` argument that ``--model`` stands for: a file is loaded, and a name is left for the library."""
     if text is None:
         return None

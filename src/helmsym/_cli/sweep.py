@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from helmsym._cli.options import add_format_option, add_model_option, add_sound_speed_option, read_model
+from helmsym._cli.options import add_format_option, add_model_option, add_sound_speed_option, read_models
 from helmsym._cli.tables import print_table
 from helmsym._errors import InputError
 
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     target = None if arguments.out is None else output_path(arguments.out, arguments.file, arguments.format)
     if target is not None and arguments.model is not None:
         refuse_overwriting(arguments.model, target[0])  # it may be a law's file
-    model = read_model(arguments.model)
+    (model,) = read_models([arguments.model], arguments.parameter)
     if os.path.isfile(arguments.file) and os.path.getsize(arguments.file) > _QUICKLY_READ:
         print(f"helmsym: reading {arguments.file}", file=sys.stderr)
     reading = arguments.sheet, arguments.encoding

@@ -27,7 +27,8 @@ class Design:
     lower_hz, upper_hz
         The gap's edges. The upper one is NaN for the estimate, and for a law that has only band 1.
     model, expected_error
-        What was solved, and its relative error against the true geometry; NaN if that is unknown.
+        What was solved, and its relative error against the true geometry; NaN if that is unknown. For a law derived
+        from your own system, the error is against that system.
 
     Examples
     --------

@@ -35,7 +35,7 @@ from helmsym._geometry.cell import Cell
 from helmsym._geometry.dimensions import WAYS
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.units import hertz_per_wavenumber
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
 from helmsym._types import Floats, LatticeLike, Number
 
 Bounded: TypeAlias = Number | Sequence[Number] | Floats
@@ -90,7 +90,7 @@ def design_gap(
         As in `Cell`. Either the period or the size may be left out, and is then any that fits the other.
     half_aperture, half_angle, slit
         At most one of the three: half the aperture's arc length, half its angle, or its full width. By default it is
-        any that fits.
+        any that fits, or none for a law whose system has none.
     neck_aspect, wall, inner_radius
         At most one of the three, as in `Cell`. By default the wall is thin.
     orientation, lattice
@@ -114,7 +114,7 @@ def design_gap(
     given = {"radius": radius, "diameter": diameter, "half_aperture": half_aperture, "half_angle": half_angle}
     given |= {"slit": slit, "neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}
     size, grid = chosen_span("size", WAYS["size"], given), as_lattice(lattice)
-    aperture = chosen_span("aperture", APERTURES, given) or read_span("half_angle", _ANY_HALF_ANGLE)
+    aperture = chosen_span("aperture", APERTURES, given) or read_span("half_angle", _any_half_angle(model))
     shell = Shell(aperture, chosen_span("wall", WAYS["wall"], given) or THIN)
     if period is None:
         if size is None:
@@ -130,6 +130,10 @@ def design_gap(
             if design.lower_hz <= wanted[0] and wanted[1] <= design.upper_hz:
                 return design
     raise InputError(f"cover is {wanted[0]:g} to {wanted[1]:g} Hz, but {_reach(search)}")
+
+
+def _any_half_angle(model: object) -> Range:
+    return (0.0, 0.0) if isinstance(model, Law) and not record_of(model).widest_aperture else _ANY_HALF_ANGLE
 
 
 class _Search:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from helmsym._codegen.running.loading import load_source
-from helmsym._errors import AccuracyWarning, InputError, brief
+from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
@@ -31,7 +31,9 @@ from helmsym._plots.style import (
 )
 from helmsym._spectrum.api import gaps
 from helmsym._spectrum.barrier import bloch_wavenumber
-from helmsym._spectrum.models import read_model
+from helmsym._spectrum.edges import Gap, find_edges
+from helmsym._spectrum.law_errors import system_bands
+from helmsym._spectrum.models import MOST_BANDS, read_model
 from helmsym._types import Floats, Number
 
 _DECIBELS = 20 / math.log(10)  # in one neper
@@ -58,6 +60,7 @@ def plot_decay(
     model
         A law that has ``bloch_squared``, or its name, to draw beside the exact curve, from its pole to its second
         band. The first-order law is refused for the many cells in which its spurious pole comes before that band.
+        A law of your own system is drawn alone, over that system's complete gap.
     count
         The stop bands among the first `count` bands are drawn.
     cell, sound_speed, ax
@@ -70,15 +73,19 @@ def plot_decay(
     ['leading law', 'exact', 'stop band, 0°']
     """
     angle, law = quantity("direction", direction, "angle").value, _read_law(as_cell(cell), model)
-    try:
-        rows_of(lattice_of(cell), direction)
-        exact = True
-    except InputError as error:
-        if law is None and refusal(law := _leading(), cell):
-            raise
-        warnings.warn(f"{error}. So only a law's decay is drawn, over the complete gap", AccuracyWarning, stacklevel=2)
-        exact = False
-    found = gaps(cell, count, tolerance=TOLERANCE, direction=angle if exact else None)
+    if law is not None and law.system is not None:  # the cell's exact decay is not that of the user's system
+        exact, found = False, _system_gaps(law, cell, count)
+    else:
+        try:
+            rows_of(lattice_of(cell), direction)
+            exact = True
+        except InputError as error:
+            if law is None and refusal(law := _leading(), cell):
+                raise
+            message = f"{error}. So only a law's decay is drawn, over the complete gap"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            exact = False
+        found = gaps(cell, count, tolerance=TOLERANCE, direction=angle if exact else None)
     stops = [(gap.lower, gap.upper) for gap in found]
     if not stops:
         raise InputError(
@@ -110,6 +117,16 @@ def plot_decay(
         legend_above(ax, points=32)
         inset_cell(ax, cell, drawn)
         return figure
+
+
+def _system_gaps(law: Law, cell: Cell, count: int) -> list[Gap]:
+    """The complete gaps of the system that a law remembers."""
+    bands, count = system_bands(law, cell), whole_number("count", count, 2, MOST_BANDS)
+
+    def solve(points: Floats) -> Floats:
+        return bands(points / cell.period, count)
+
+    return find_edges(solve, lattice_of(cell), cell.period, count, TOLERANCE, False)
 
 
 def _leading() -> Law:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +22,7 @@ from helmsym._spectrum.models import (
     Numerical,
     choose_model,
 )
-from helmsym._spectrum.shortfalls import range_warnings, shortfalls, warn
+from helmsym._spectrum.shortfalls import shortfalls, warn
 from helmsym._types import BlochLike, Number
 
 if TYPE_CHECKING:
@@ -79,10 +80,10 @@ def bands(
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_wavenumbers
+        from helmsym._spectrum.laws import aperture_warnings, law_wavenumbers
 
         k = law_wavenumbers(chosen, cell, vectors, count)
-        warn(range_warnings(cell, chosen.aperture_modes == 0))
+        warn(aperture_warnings(chosen, cell))
         return k
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -119,12 +120,12 @@ def group_velocity(
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_velocity
+        from helmsym._spectrum.laws import aperture_warnings, law_velocity
 
         if count > 1:
             raise InputError(f"count is {count}, but a law gives this for band 1 only; use the default model for more")
         first = law_velocity(chosen, cell, vectors)
-        warn(range_warnings(cell, chosen.aperture_modes == 0))
+        warn(aperture_warnings(chosen, cell))
         return first[..., None, :]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -156,6 +157,13 @@ def gaps(
         In ascending order, and empty if there is none. Each has `lower`, `upper`, `width` and `centre` as wavenumbers,
         the `band` below it, and the Bloch vectors `lower_bloch` and `upper_bloch` of its edges. A law gives only the
         first gap. Unless it is uniform and `count` is 2, there is always that one, and its upper edge is NaN.
+        `expected_error` is the edges' relative error: the tolerance, or a shipped law's certified error. Any other law
+        of ours is measured against the true geometry, and a law of your own system against that system.
+
+    Warns
+    -----
+    AccuracyWarning
+        As `bands` does; and if a law that is not shipped is more than 1% off at the edges, or its error is not known.
 
     Examples
     --------
@@ -165,9 +173,37 @@ def gaps(
     >>> [(round(gap.lower, 6), round(gap.upper, 6)) for gap in hs.gaps(cell, direction=0)]
     [(1.344344, 1.933694)]
     """
-    found, messages = edges_and_warnings(cell, count, model, truncation, direction, tolerance=tolerance, closed=False)
+    found, messages = edges_with_errors(cell, count, model, truncation, direction, tolerance, closed=False)
     warn(messages)
     return found
+
+
+def edges_with_errors(
+    cell: Cell,
+    count: int,
+    model: Law | str | None,
+    truncation: int | None,
+    direction: Number | None,
+    tolerance: float,
+    closed: bool,
+) -> tuple[list[Gap], list[str]]:
+    """`edges_and_warnings`, with each gap's `expected_error`. That of the point aperture is left out."""
+    chosen = choose_model(as_cell(cell), model, truncation, tolerance)
+    if isinstance(chosen, Numerical):
+        found, messages = edges_and_warnings(
+            cell, count, model, truncation, direction, tolerance=tolerance, closed=closed
+        )
+        is_exact = not (chosen.point_aperture or chosen.truncation or messages)  # a warning gives its own estimate
+        return [replace(gap, expected_error=chosen.tolerance) if is_exact else gap for gap in found], messages
+
+    from helmsym._spectrum.law_errors import edge_error
+
+    # That a law finds no gap is as doubtful as its edges are, so they are measured then too.
+    (gap,), messages = edges_and_warnings(cell, count, chosen, None, direction)
+    error, warning = edge_error(chosen, cell, gap, whole_zone=direction is None)
+    is_shut = gap.upper <= gap.lower * (1 + 4 * TOLERANCE)
+    found = [] if is_shut and not closed else [replace(gap, expected_error=error)]
+    return found, [*messages, warning] if warning else messages
 
 
 def band_edges(
@@ -200,7 +236,7 @@ def edges_and_warnings(
     count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
     rows = None if direction is None else rows_of(lattice_of(cell), direction)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import law_band_count, law_gaps, law_wavenumbers
+        from helmsym._spectrum.laws import aperture_warnings, law_band_count, law_gaps, law_wavenumbers
 
         if rows is None or count > 2:
             found = law_gaps(chosen, cell, count, closed)
@@ -211,7 +247,7 @@ def edges_and_warnings(
                 return law_wavenumbers(chosen, cell, points / cell.period, known)
 
             found = edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
-        return found, range_warnings(cell, chosen.aperture_modes == 0)
+        return found, aperture_warnings(chosen, cell)
 
     solver = make_solver(cell, *chosen)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,11 +24,14 @@ class Gap:
     Attributes
     ----------
     lower, upper
-        The top of the band below and the bottom of the band above. A law gives no upper edge: it is NaN.
+        The top of the band below and the bottom of the band above. A law without band 2 gives NaN for the upper.
     band
         The number of the band below, from 1.
     lower_bloch, upper_bloch
         A Bloch vector (kx, ky) at which each edge is reached.
+    expected_error
+        The relative error to expect of the edges, or NaN if it is not known. It is against the true geometry, but for
+        a law derived from your own system it is against that system.
     """
 
     lower: float
@@ -36,6 +39,7 @@ class Gap:
     band: int
     lower_bloch: tuple[float, float]
     upper_bloch: tuple[float, float]
+    expected_error: float = field(default=math.nan, compare=False)
 
     @property
     def width(self) -> float:

@@ -1,16 +1,15 @@
-"""Gaps as the commands report them: each with the relative error to expect of its edges, against the true geometry."""
+"""Gaps as the commands report them: each with the relative error to expect of its edges."""
 
-import math
 import warnings
 from typing import NamedTuple
 
 from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
 from helmsym._laws.error_map import rounded_up
-from helmsym._laws.expected import expected_error, uncertified
 from helmsym._laws.law import Law
-from helmsym._spectrum.api import edges_and_warnings
+from helmsym._spectrum.api import edges_and_warnings, edges_with_errors
 from helmsym._spectrum.edges import Gap
+from helmsym._spectrum.law_errors import uncertified_warnings
 from helmsym._spectrum.models import TOLERANCE, model_name, read_model, why_not_exact
 from helmsym._types import Number
 
@@ -34,15 +33,11 @@ def reported_gaps(
     """The arguments are those of `edges_and_warnings`. The warnings are given."""
     chosen = read_model(model)
     name = model_name(cell, chosen, truncation)
-    found, messages = edges_and_warnings(cell, count, chosen, truncation, direction, closed=closed)
-    errors = [math.nan] * len(found)
+    found, messages = edges_with_errors(cell, count, chosen, truncation, direction, TOLERANCE, closed)
+    errors = [gap.expected_error for gap in found]
     if isinstance(chosen, Law):
-        errors = [expected_error(chosen, cell, 1 if math.isnan(gap.upper) else 2) for gap in found]
-        if not messages and (doubt := uncertified(chosen, cell)):
-            messages = [f"the law's error has not been measured for this cell ({doubt})"]
-    elif name == "exact":
-        errors = errors if messages else [TOLERANCE] * len(found)  # a warning gives its own estimate
-    elif found and not why_not_exact(cell):
+        messages = messages or uncertified_warnings(chosen, cell)
+    elif name != "exact" and found and not why_not_exact(cell):
         true, doubts = edges_and_warnings(cell, count, "exact", None, direction)
         errors = errors if doubts else [_error(gap, true[gap.band - 1]) for gap in found]
     for message in messages:

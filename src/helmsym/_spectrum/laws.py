@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from helmsym._codegen.running.loading import load_source
+from helmsym._domain import WIDEST_POINT_APERTURE
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell
 from helmsym._laws.code import band_count, stored_or_emitted
@@ -16,6 +17,7 @@ from helmsym._laws.law import law as shipped_law
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.extremes import extremes
 from helmsym._spectrum.models import MOST_BANDS, TOLERANCE
+from helmsym._spectrum.shortfalls import range_warnings
 from helmsym._types import Floats
 
 # For fewer Bloch vectors than these, the NumPy module is done before Numba has started.
@@ -46,12 +48,19 @@ def law_band_count(law: Law | str) -> int:
     return band_count(record_of(as_law(law)))
 
 
+def aperture_warnings(law: Law, cell: Cell) -> list[str]:
+    """Where a law's point aperture, if it has one, is outside its measured range."""
+    record = record_of(law)
+    has_none = record.options.own is not None and record.takes_solid  # asked only of a user's law, as it needs SymPy
+    return range_warnings(cell, record.widest_aperture == WIDEST_POINT_APERTURE and not has_none)
+
+
 def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1) -> Floats:
     """k on the first `count` bands, of shape (..., count), at Bloch vectors of shape (..., 2)."""
     law = as_law(law)
     if whole_number("count", count, 1, MOST_BANDS) > law_band_count(law):
         gives = "bands 1 and 2" if law_band_count(law) > 1 else "band 1 only (a uniform law gives two)"
-        raise InputError(f"count is {count}, but the law {law.name} gives {gives}; use the default model for more")
+        raise InputError(f"count is {count}, but the law {law.name} gives {gives}; use {_unexpanded(law)} for more")
     k = np.stack([_call(law, function, cell, vectors) for function in _FUNCTIONS[:count]], axis=-1)
     for band in range(count):
         if (missed := np.isnan(k[..., band]) & np.isfinite(vectors).all(axis=-1)).any():
@@ -121,9 +130,14 @@ def _call(law: Law, function: str, cell: Cell, vectors: Floats) -> Any:
     return getattr(module, function)(vectors[..., 0], vectors[..., 1], *_geometry(cell))
 
 
+def _unexpanded(law: Law) -> str:
+    """What solves the problem that a law approximates."""
+    return "solve_system" if record_of(law).options.own_system else "the default model"
+
+
 def _out_of_reach(law: Law, bloch: Floats, band: int) -> str:
     fault = "turns back before it reaches" if band == 1 else "is too high for its series at"
     return (
         f"for this cell, band {band} of the law {law.name} {fault} the Bloch vector ({bloch[0]:.6g}, {bloch[1]:.6g}); "
-        f"use the default model{'' if law_band_count(law) > 1 else ', or a uniform law'}"
+        f"use {_unexpanded(law)}{'' if law_band_count(law) > 1 else ', or a uniform law'}"
     )

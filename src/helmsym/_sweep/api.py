@@ -58,6 +58,7 @@ def sweep(
         Without `out`, the rows in order, each with ``gap_lower``, ``gap_upper``, ``model``, ``outcome``, ``warning``
         and ``error`` added, None where there is no value. With `out`, the number of rows that have an error.
         The edges are in radians per unit length, and with a sound speed ``gap_lower_hz`` and ``gap_upper_hz`` too.
+        A law derived from your own system adds ``error_against_system``, the edges' relative error against it.
 
     Examples
     --------

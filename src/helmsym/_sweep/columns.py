@@ -8,7 +8,18 @@ from difflib import SequenceMatcher
 from helmsym._errors import InputError, brief
 from helmsym._sweep.headings import KINDS, RENAMED, REQUIRED, WAYS, Column, recognised, split_heading
 
-RESULTS = ("gap_lower", "gap_upper", "gap_lower_hz", "gap_upper_hz", "model", "outcome", "warning", "error")
+SYSTEM_ERROR = "error_against_system"  # only for a law that remembers its system
+RESULTS = (
+    "gap_lower",
+    "gap_upper",
+    "gap_lower_hz",
+    "gap_upper_hz",
+    "model",
+    "outcome",
+    "warning",
+    "error",
+    SYSTEM_ERROR,
+)
 NEEDED = "radius or diameter, and half_angle or slit"
 
 

@@ -11,8 +11,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._laws.law import Law, record_of
 from helmsym._sweep import pool
-from helmsym._sweep.columns import RESULTS
+from helmsym._sweep.columns import RESULTS, SYSTEM_ERROR
 from helmsym._sweep.solving import Answer, Arguments, Model, chunk_size, solve
 from helmsym._sweep.table import Table
 from helmsym._sweep.values import Row, as_number
@@ -40,9 +41,15 @@ class Job:
         return self.sound_speed is not None or bool(self.table.has("sound_speed"))
 
     @cached_property
+    def has_system(self) -> bool:
+        return isinstance(self.model, Law) and record_of(self.model).options.own_system
+
+    @cached_property
     def names(self) -> list[str]:
         """The output's columns."""
         added = [name for name in RESULTS if self.in_hertz or not name.endswith("_hz")]
+        if not self.has_system:
+            added.remove(SYSTEM_ERROR)
         return [column.name for column in self.table.columns] + added
 
 
@@ -54,9 +61,10 @@ class Result(NamedTuple):
 
 def as_fields(job: Job, result: Result) -> list[object]:
     """The output row, with the input's values as they were written."""
-    row, (outcome, lower, upper, model, _, error), warning = result
+    row, (outcome, lower, upper, model, _, error, system_error), warning = result
+    last = [system_error] if job.has_system else []
     if not job.in_hertz:
-        return [*row.values, lower, upper, model, outcome, warning, error]
+        return [*row.values, lower, upper, model, outcome, warning, error, *last]
     hertz = row.hertz or job.hertz
     return [
         *row.values,
@@ -68,6 +76,7 @@ def as_fields(job: Job, result: Result) -> list[object]:
         outcome,
         warning,
         error,
+        *last,
     ]
 
 

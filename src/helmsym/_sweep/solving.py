@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
-from helmsym._laws.expected import uncertified
-from helmsym._laws.law import Law
+from helmsym._laws.law import Law, record_of
+from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.models import TOLERANCE, model_name
 
 Model = str | Law | None
@@ -25,12 +25,15 @@ class Answer(NamedTuple):
     model: str | None = None
     notes: tuple[str, ...] = ()
     error: str | None = None
+    system_error: float | None = None  # of the edges, against the system that a law remembers
 
 
 def chunk_size(model: Model, rows: int) -> int:
     """Rows to a task: enough to outweigh sending it, and few enough that an interruption loses little."""
     if not isinstance(model, Law):
         return 2
+    if record_of(model).options.own_system:
+        return 32
     return min(max(rows // 32, 256), 2048) if model.explicit else 256
 
 
@@ -48,23 +51,30 @@ def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
 
 
 def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
+    from helmsym._spectrum.edges import Gap
+    from helmsym._spectrum.law_errors import edge_error, uncertified_warnings, unknown_error
     from helmsym._spectrum.laws import law_edges
 
-    edges, name = law_edges(law, cells), law.name
-    for cell, lower, upper, reason in zip(
-        cells, edges.lower.tolist(), edges.upper.tolist(), edges.reasons, strict=True
-    ):
+    edges, name, record = law_edges(law, cells), law.name, record_of(law)
+    # Measuring one of our own laws would take as long as a sweep with the default model.
+    unmeasured = None if is_shipped(record) else unknown_error(law, "a sweep does not measure it, as gaps does").warning
+    rows = zip(cells, edges.lower.tolist(), edges.upper.tolist(), edges.reasons, strict=True)
+    for index, (cell, lower, upper, reason) in enumerate(rows):
         if reason is not None:
             yield Answer("error", error=reason)
             continue
-        doubt = uncertified(law, cell)
-        notes = (f"the law's error has not been measured for this cell ({doubt})",) if doubt else ()
+        system_error, warning = None, unmeasured
+        if record.options.own:
+            gap = Gap(lower, upper, 1, tuple(edges.lower_bloch[index]), tuple(edges.upper_bloch[index]))
+            measured, warning = edge_error(law, cell, gap)
+            system_error = None if math.isnan(measured) else measured
+        notes = (warning,) if warning else tuple(uncertified_warnings(law, cell))
         if math.isnan(upper):
-            yield Answer("lower edge only", lower, None, name, notes)
+            yield Answer("lower edge only", lower, None, name, notes, None, system_error)
         elif upper > lower * (1 + 4 * TOLERANCE):
-            yield Answer("gap", lower, upper, name, notes)
+            yield Answer("gap", lower, upper, name, notes, None, system_error)
         else:
-            yield Answer("no gap", None, None, name, notes)
+            yield Answer("no gap", None, None, name, notes, None, system_error)
 
 
 def _from_solver(model: str | None, cell: Cell) -> Answer:
