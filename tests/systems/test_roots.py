@@ -22,6 +22,7 @@ from systems.matrices import (
 
 import helmsym as hs
 from helmsym._geometry.lattice import as_lattice
+from helmsym._systems.functions import Determinant
 from helmsym._systems.solver import SystemSolver
 from helmsym.symbolic import J, dJ, far_field, lattice_sum, match, symmetric_matrix, system_matrix
 from helmsym.symbols import b, k_B, theta_B
@@ -172,6 +173,13 @@ TINY = sp.Rational(1, 10**10)
 )
 def test_expressions_with_known_roots_in_b(expression, roots):
     assert_allclose(0.3 * hs.solve_system(expression, RODS, (1, 0), len(roots)), roots, rtol=2e-12)
+
+
+def test_symbols_that_are_defined_as_numbers_need_no_more_than_double_precision(monkeypatch):
+    monkeypatch.delattr(Determinant, "precise_logs")
+    solver = SystemSolver(cylinders(5, fluid), {s: sp.S(text) for s, text in BUBBLE.items()}, (), as_lattice("square"))
+    vectors, bands = bands_in(table("fem_bubble.csv"))
+    assert_allclose(solver.bands((0.3, 0, 0, 0, 1), np.array(vectors), 2), np.array(bands)[:, :2], rtol=1e-4)
 
 
 def test_a_lattice_sum_may_be_in_a_denominator():

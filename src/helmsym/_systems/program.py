@@ -54,9 +54,10 @@ class Program:
                 depths[node] = depths[system.definitions[node]]
             elif not node.is_Symbol:
                 self._rows[node] = len(self._constants)
-                self._constants.append(0j if held else _constant(node))
-                depths[node] = 1 + max(depths[argument] for argument in node.args) if held else 0
-                if held:
+                is_number = not held and node.is_number  # a symbol may be defined as a number, and is then not held
+                self._constants.append(_constant(node) if is_number else 0j)
+                depths[node] = 0 if is_number else 1 + max(depths[argument] for argument in node.args)
+                if not is_number:
                     groups[not held.isdisjoint(OF_POINT), depths[node], _kind(node)].append(node)
         self._cell_steps: list[_Step] = []
         self._point_steps: list[_Step] = []
