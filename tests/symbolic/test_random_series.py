@@ -40,6 +40,7 @@ INVERSES = "asin acos atan acot asec acsc asinh acosh atanh acoth asech acsch"
 TAKE_LARGE_ARGUMENTS = f"Add Mul Pow log sqrt Abs conjugate re im arg sign {INVERSES}"
 FUNCTIONS = [(getattr(sp, name), getattr(mp, name)) for name in f"{SAME_NAME} {INVERSES} log sqrt log sqrt".split()]
 FUNCTIONS += [(sp.Abs, abs), (sp.conjugate, mp.conj), (sp.re, mp.re), (sp.im, mp.im)]
+WITH_A_CUT = [(getattr(sp, name), getattr(mp, name)) for name in ("log", "sqrt", "asin", "acos", "acosh", "atanh")]
 BESSEL = [(getattr(sp, f"bessel{kind}"), getattr(mp, f"bessel{kind}")) for kind in "jyyik"]
 BESSEL += [(sp.hankel1, mp.hankel1), (sp.hankel2, mp.hankel2)]
 BESSEL += [(symbolic.dY, lambda n, x: mp.bessely(n, x, derivative=1))]
@@ -104,9 +105,17 @@ class Recipe:
         terms = [self.times(self.constant(), Pair(b**power, self.b.number**power)) for power in powers]
         return self.disguised(self.plus(*terms))
 
+    def near_a_cut(self):
+        """It starts on the negative axis, and leaves it at some power of b, upwards or downwards."""
+        power = self.random.choice([1, 1, 2, 5])
+        step = self.times(self.fraction(1, -1, -2), Pair(sp.I * b**power, mp.j * self.b.number**power))
+        return self.disguised(self.plus(self.fraction(-2, -3, (-1, 2)), step, self.times(self.fraction(1, -1), self.b)))
+
     def expression(self, depth):
         if depth == 0:
             return self.polynomial()
+        if depth == 1 and self.random.random() < 0.25:
+            return self.apply(*self.random.choice(WITH_A_CUT), self.near_a_cut())
         inner, kind = self.expression(depth - 1), self.random.random()
         if kind < 0.5:
             return self.apply(*self.random.choice(FUNCTIONS), inner)

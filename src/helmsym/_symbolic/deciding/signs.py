@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from helmsym._errors import InputError, brief
 from helmsym._symbolic.deciding.balls import ball
 from helmsym._symbolic.deciding.zeros import is_proved_zero
 from helmsym._symbolic.quotients import simplified
@@ -10,12 +11,20 @@ from helmsym.symbols import b
 _LARGE = sp.Dummy(positive=True)  # −log b
 
 
+def real_and_imaginary(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    try:
+        real, imaginary = value.as_real_imag()
+    except TypeError:  # SymPy asks for the sign of a number that rounding has left complex
+        raise InputError(f"the real and imaginary parts of {brief(value)} cannot be found; simplify it first") from None
+    return real, imaginary
+
+
 def is_real(value: sp.Expr) -> bool:
     """Whether the imaginary part is certain to be zero."""
     part = ball(value).imag
     if not part.contains(0):
         return False
-    return bool(value.is_number and part.is_zero()) or is_proved_zero(value.as_real_imag()[1])
+    return bool(value.is_number and part.is_zero()) or is_proved_zero(real_and_imaginary(value)[1])
 
 
 def is_imaginary(value: sp.Expr) -> bool:
@@ -29,7 +38,7 @@ def imaginary_sign(value: sp.Expr) -> int | None:
     if value.is_number:
         part = ball(value).imag
         return 1 if part > 0 else -1 if part < 0 else None
-    return _sign(value.as_real_imag()[1])
+    return _sign(real_and_imaginary(value)[1])
 
 
 def real_sign(value: sp.Expr) -> int | None:
@@ -40,7 +49,7 @@ def is_off_negative_axis(value: sp.Expr) -> bool:
     """Whether the value, wherever it is not zero, is certain not to be a negative number."""
     if value.is_positive or imaginary_sign(value) in (1, -1) or real_sign(value) in (0, 1):
         return True
-    return bool(not value.is_number and simplified(value.as_real_imag()[0]).is_nonnegative)
+    return bool(not value.is_number and simplified(real_and_imaginary(value)[0]).is_nonnegative)
 
 
 def _sign(real: sp.Expr) -> int | None:

@@ -17,7 +17,7 @@ from helmsym._errors import InputError, brief
 from helmsym._symbolic import ascending
 from helmsym._symbolic.arguments import as_matrix
 from helmsym._symbolic.bloch_sum import BlochSum
-from helmsym._symbolic.deciding.signs import is_imaginary, is_off_negative_axis, is_real
+from helmsym._symbolic.deciding.signs import is_imaginary, is_off_negative_axis, is_real, real_and_imaginary
 from helmsym._symbolic.deciding.zeros import is_proved_zero, is_zero, require_a_value
 from helmsym._symbolic.expanding.cuts import BESSEL, CUT_WHERE_NEGATIVE, ENTIRE, IMAGINARY, REAL, Cuts, has_cut
 from helmsym._symbolic.expanding.leading import TooShallow, binomial_series, from_first, power_series, split
@@ -231,7 +231,7 @@ def _tidied(value: sp.Expr) -> sp.Expr:
     """A value without a real or imaginary part that is zero in disguise, whose rounding would pick a cut's side."""
     if value.has(sp.I) and not value.is_Atom:
         if is_real(value):
-            return value.as_real_imag()[0]
+            return real_and_imaginary(value)[0]
         if is_imaginary(value):
-            return sp.I * value.as_real_imag()[1]
+            return sp.I * real_and_imaginary(value)[1]
     return value
