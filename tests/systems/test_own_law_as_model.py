@@ -104,9 +104,9 @@ def test_a_design_by_a_series_law_warns_of_its_error():
     law = series().with_parameters(BUBBLE)
     with pytest.warns(hs.AccuracyWarning, match="% from the system"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "a radius of")
-        design = hs.design_radius(330, 2 * np.pi * HERTZ, half_angle=0, period=1, model=law)
+        design = hs.design_radius(400, 2 * np.pi * HERTZ, half_angle=0, period=1, model=law)
     (true,) = HERTZ * hs.solve_system(cylinders(1, fluid), design.cell, "M", 1, BUBBLE)
-    assert design.expected_error == pytest.approx(330 / true - 1, abs=0.011)
+    assert design.expected_error == pytest.approx(400 / true - 1, abs=0.011)
 
 
 @pytest.mark.slow

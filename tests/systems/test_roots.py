@@ -194,6 +194,12 @@ def test_a_double_root_in_many_digits_is_given_twice():
     assert first == pytest.approx(hs.bands(RODS, "M")[0], rel=1e-2)
 
 
+def test_a_system_may_be_written_as_derive_takes_it():
+    matrix = sp.ImmutableMatrix([[k_B, 2], [2, k_B]])
+    for system in (sp.Eq(k_B, 2), sp.Determinant(matrix), sp.BlockMatrix([[matrix]])):
+        assert_allclose(hs.solve_system(system, RODS, (1, 0)), [0.5])
+
+
 def test_arrays_keep_their_shape_and_their_nan():
     vectors = np.array([[[1, 0], [np.nan, 0]], [[0, 0], [1 + 2 * np.pi, 0]]])
     right = np.array([[[0.5], [np.nan]], [[0], [0.5]]])

@@ -16,7 +16,17 @@ from helmsym._symbolic.bloch_sum import BlochSum
 Parts = dict[sp.Expr, frozenset[sp.Symbol]]
 
 
-_WITHOUT_VALUE = AppliedUndef, sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit, sp.Order, sp.Piecewise
+_WITHOUT_VALUE = (
+    AppliedUndef,
+    sp.Sum,
+    sp.Product,
+    sp.Integral,
+    sp.Derivative,
+    sp.Limit,
+    sp.Order,
+    sp.Piecewise,
+    sp.MatrixExpr,
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +63,13 @@ class System:
 def read_system(
     system: object, definitions: Mapping[sp.Symbol, sp.Expr], parameters: Sequence[sp.Symbol], lattice: Lattice
 ) -> System:
-    """Check a `system` argument: a matrix, or one expression."""
+    """Check a `system` argument: a matrix or its determinant, or one expression or equation."""
+    if isinstance(system, sp.Equality):
+        system = system.lhs - system.rhs
+    if isinstance(system, sp.Determinant):
+        system = system.arg
+    if isinstance(system, sp.MatrixExpr):
+        system = system.as_explicit()
     if isinstance(system, sp.Expr) and not system.is_Matrix:
         system = sp.ImmutableMatrix([[system]])
     if not isinstance(system, sp.MatrixBase):
