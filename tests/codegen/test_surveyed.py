@@ -235,3 +235,22 @@ def test_a_derived_law_where_its_denominators_lose_their_leading_terms(values):
     k = load_source(source).wavenumber(1e-9, 0, 0.3, [0, 0.1], 0, 0, 1, *fluid)
     np.testing.assert_allclose(k, [1e-9 / math.sqrt(1 + 3 * 0.09 * PI), math.nan], rtol=1e-13)
     assert "half_angle = 0;" in source
+
+
+@pytest.mark.slow
+def test_the_gradient_keeps_its_digits_where_a_pivot_cancels_exactly():
+    """Near Γ the dipoles' pivot is 0 to rounding at the root, and on an axis it is often exactly so."""
+    rng, module = np.random.default_rng(0), fluid_code(8, 3, "square", False)
+    cell = rng.uniform(0.1, 0.45, 300), 0, 0, 0, 1, rng.uniform(1.5, 4, 300), rng.uniform(0.3, 0.8, 300)
+    near, nearer = (np.array(module.geometry_gradient(kx, 0, *cell))[[0, 4, 5]] / kx for kx in (1e-8, 3e-12))
+    np.testing.assert_allclose(nearer, near, rtol=0, atol=1e-12, equal_nan=False)
+
+
+def test_the_velocity_keeps_its_digits_where_band_1_crosses_the_light_line():
+    module, cell = fluid_code(*SMALL), (0.4, 0, 0, 0, 1, 3, 2)
+    kx = brentq(lambda kx: module.wavenumber(kx, 0, *cell) - kx, 0.1, 3, xtol=1e-6) + 1e-4
+    with mpmath.workdps(60):
+        k, step = module.wavenumber(kx, 0, *cell), mpmath.mpf(1e-20)
+        here, there = (precise_root(SMALL, k, kx + shift, 0, mpmath.mpf(0.4), 3, 2) for shift in (0 * step, step))
+        slope = float((there - here) / step)
+    assert module.group_velocity(kx, 0, *cell)[0] == pytest.approx(slope, abs=1e-10)

@@ -38,10 +38,11 @@ class Layout(NamedTuple):
         return self.starts[i // 2] + 4 * (j // 2) + 2 * (i % 2) + j % 2
 
 
-def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> tuple[Value, Value]:
-    """The determinant, and the number of negative eigenvalues. `matrix` is overwritten.
+def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> tuple[Value, Value, Value]:
+    """The determinant, the number of negative eigenvalues, and that of vanished pivots. `matrix` is overwritten.
 
-    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way.
+    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way. A pivot
+    has vanished if an entry on its diagonal has cancelled to below rounding error; later entries then grow unduly.
     """
     size, pivots = len(layout.firsts), layout.pivots
     starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
@@ -49,6 +50,9 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     scaled = b.array("scaled_row", 4 * pivots, cleared=False)
     inverses = b.array("inverse_pivots", 4 * size, cleared=False)
     product, negatives = b.variable("determinant", 1), b.variable("negatives")
+    vanished, given = b.variable("vanished"), b.array("given_diagonal", 2 * size, cleared=False)
+    for row in b.range(size):
+        _put(given, 2 * row, _four(matrix, starts[row] + 4 * row)[::3])
 
     def reduced(row: Value, column: Value, stop: Value) -> list[Value]:
         """A block, less what the pivots before `stop` take from it. `scaled` is its row of L D."""
@@ -76,10 +80,12 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         _put(inverses, 4 * row, [second * inverse, -both * inverse, first * inverse])
         product.set(product.value * (pivot * (1 if clearing is None else clearing[row])))
         negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
+        for place, entry in enumerate((first, second)):
+            vanished.add(b.select((row < pivots) & (256 * abs(entry) <= b.epsilon * abs(given[2 * row + place])), 1, 0))
 
     count = len(layout.border)
     if not count:
-        return product.value, negatives.value
+        return product.value, negatives.value, vanished.value
     real, imaginary = _corner(b, matrix, layout)
     for k in b.range(count):
         pivot = b.let("pivot", real[k * (count + 1)])
@@ -92,7 +98,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
                 taken = ratio.times(Complex(real[column * count + k], -imaginary[column * count + k]))
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
-    return product.value, negatives.value
+    return product.value, negatives.value, vanished.value
 
 
 def _corner(b: Builder, matrix: Array, layout: Layout) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from helmsym._codegen.kernels.continuation import FASTEST
-from helmsym._codegen.kinds.matrix import AT_REST, Matrix
+from helmsym._codegen.kinds.matrix import AT_REST, Factored, Matrix
 from helmsym._codegen.kinds.model import Bloch, Shape, Unrecognised
 from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.neutral.builder import Builder
@@ -54,7 +54,7 @@ def _probe(law: Specification, matrix: Matrix) -> Probe:
 
 def _first_fault(tried: Probe, cell: Cell, length: float) -> int | None:
     """Its place in `_FAULTS`."""
-    lines = np.array(tried(cell, length, 1 / 2)[3:]) / length**2
+    lines = np.array(tried(cell, length, 1 / 2)[len(Factored._fields) :]) / length**2
     values, negatives, *_ = tried(cell, length, np.outer(lines, np.array([1 - BESIDE_LINE, 1 + BESIDE_LINE], float)))
     senses = set(-np.diff(negatives[np.isfinite(values).all(axis=1)]).ravel())
     if senses not in ({1}, {-1}):

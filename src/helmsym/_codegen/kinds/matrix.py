@@ -36,6 +36,7 @@ class Factored(NamedTuple):
     determinant: Value  # times k² − |Bloch vector + G|², for each light line
     negatives: Value  # eigenvalues
     lines_passed: Value
+    vanished: Value  # pivots
 
 
 class Matrix:
@@ -105,8 +106,9 @@ class Matrix:
         arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
         self.schedule.complete(b, arrays)
         entries = self.schedule.results(b, "matrix", arrays)
-        determinant, negatives = eliminate(b, entries, self.layout, self._shared(b, factors) if factors else None)
-        return Factored(determinant * cleared.value, negatives, passed.value)
+        clearing = self._shared(b, factors) if factors else None
+        determinant, negatives, vanished = eliminate(b, entries, self.layout, clearing)
+        return Factored(determinant * cleared.value, negatives, passed.value, vanished)
 
     def _shared(self, b: Builder, factors: Sequence[Value]) -> Array:
         """The factors, shared out among the block rows."""

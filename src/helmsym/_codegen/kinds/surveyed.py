@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from helmsym._codegen.kernels.continuation import FASTEST
+from helmsym._codegen.kernels.crossing import across_line
 from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Divisors, Poles, Sample, find_poles, is_clear_of, without_poles
 from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
 from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
@@ -115,7 +116,15 @@ class Surveyed(Model):
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
-        return lambda s: Trial(self._factored(b, opened, bloch, s).determinant)
+
+        def determinant(s: Value) -> Value:
+            return self._factored(b, opened, bloch, s).determinant
+
+        if not all(self.denominators.powers):  # a pole is left in it, which interpolation could span
+            return lambda s: Trial(determinant(s))
+        point = self.matrix.point(b, opened, bloch)
+        lines = [self.matrix.line(b, point, i) / bloch.length**2 for i in range(len(self.matrix.schedule.poles))]
+        return lambda s: Trial(across_line(b, determinant, s, lines))
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         constants = self._whole(b, cell)
@@ -189,7 +198,7 @@ class Surveyed(Model):
     def _factored(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Factored:
         """The matrix, with its determinant times Π denominator^power.
 
-        A trial that falls exactly on a pole, or makes a pivot exactly 0, is moved by a few units of rounding.
+        A trial that falls exactly on a pole, or makes a pivot vanish, is moved by a few units of rounding.
         """
         point, trial = self.matrix.point(b, cell, bloch), b.variable("moved_s", s)
         results = list(map(b.variable, Factored._fields))
@@ -201,7 +210,8 @@ class Surveyed(Model):
             factored = self.matrix.factored(b, cell, bloch, point, trial.value, factors)
             for variable, value in zip(results, factored, strict=True):
                 variable.set(value)
-            b.leave(factored.determinant - factored.determinant <= 0)  # it is finite
+            finite = factored.determinant - factored.determinant <= 0
+            b.leave(finite & (factored.vanished <= 0))
             trial.set(trial.value * (1 + 4 * b.epsilon))
         return Factored(*(variable.value for variable in results))
 
