@@ -13,7 +13,7 @@ import helmsym as hs
 os.environ["NUMBA_NUM_THREADS"] = "1"
 
 PLAIN_LIMIT = 5
-RELEASE = "9d3aa84"
+RELEASE = "1b95096"
 
 DERIVE = """
 import time, helmsym as hs
@@ -26,13 +26,40 @@ if {compile}:
 print(derived - start, time.perf_counter() - derived)
 """
 
-# The time includes the relation's hash, which visits every node, so that nothing can have been put off.
-SERIES = """
-import time, sympy, helmsym as hs
-hs.derive(0, 1)
+# The time includes SymPy's import, and the relation's hash, which visits every node, so that nothing can be put off.
+WHOLE = """
+import time, helmsym as hs
 start = time.perf_counter()
-hash(hs.derive(6, 5, 0, progress=lambda text: None).relation)
+{preparation}
+hash(hs.derive({options}, progress=lambda text: None).relation)
 print(time.perf_counter() - start)
+"""
+OWN_LAWS = {
+    "series (2, 1, 0)": "2, 1",
+    "series (4, 3, 0)": "4, 3",
+    "series (4, 3, 2)": "4, 3, 2",
+    "series (6, 5, 0)": "6, 5",
+    "`uniform-thin`": "8, 7, 3, True",
+    "`uniform-thick`": "8, 7, 0, True",
+    "`uniform`": "10, 12, 5, True, thick=True",
+}
+FLUID = """
+import sympy as sp
+from helmsym.symbolic import J, Y, dJ, dY, lattice_sum
+b, (d, c) = hs.symbols.b, sp.symbols("d c", positive=True)
+def z(n):
+    pressure, velocity = J(n, b / c), dJ(n, b / c) / (d * c)
+    return (dY(n, b) * pressure - Y(n, b) * velocity) / (dJ(n, b) * pressure - J(n, b) * velocity)
+system = sp.Matrix(11, 11, lambda n, m: (-1) ** (m + n) * lattice_sum(m - n)) + sp.diag(*map(z, range(-5, 6)))
+"""
+FILLED = """
+import sympy as sp
+from helmsym import symbolic
+from helmsym.symbols import C_2, b, distance
+d, c = sp.symbols("d c", positive=True)
+outside, inside = symbolic.far_field(thick=False)
+cavity = symbolic.wall_field(b / c).subs(distance, distance / c)
+system = symbolic.symmetric_matrix(5, symbolic.match((outside, C_2 + d * (inside - C_2)), inside=cavity))
 """
 
 # The determinant of T as one would first write it. Its task is the easier: the lattice sums are only their poles, the
@@ -76,16 +103,33 @@ def plain(order: int, truncation: int) -> float | None:
         return None
 
 
-def series_law(env: dict[str, str] | None = None) -> float:
-    return float(harness.run_process([sys.executable, "-c", SERIES], env)[2].split()[-1])
+def whole(options: str, preparation: str = "", env: dict[str, str] | None = None) -> float:
+    program = WHOLE.format(options=options, preparation=preparation)
+    return float(harness.run_process([sys.executable, "-c", program], env)[2].split()[-1])
+
+
+def one_engine() -> None:
+    """Our own laws against the release that had our matrix typed in, and a user's laws against our largest."""
+    rows, times = [], {}
+    with harness.release(RELEASE) as env:
+        for name, options in OWN_LAWS.items():
+            rounds = [(whole(options, env=env), whole(options)) for _ in range(1 if "thick=" in options else 5)]
+            released, times[name] = np.min(rounds, axis=0).tolist()
+            ratio = times[name] / released
+            rows.append([name, times[name], released, ratio, harness.target(ratio <= 1.5, "at most 1.5")])
+    harness.table("Deriving our own laws, cold", ["law", "today (s)", f"{RELEASE} (s)", "ratio", "target"], rows)
+
+    rows = []
+    for name, preparation in ("a fluid cylinder", FLUID), ("a resonator filled with another fluid", FILLED):
+        seconds = min(whole("8, system=system, uniform=True, parameters=[d, c]", preparation) for _ in range(3))
+        ratio = seconds / times["`uniform`"]
+        rows.append([name, seconds, ratio, harness.target(ratio <= 2, "at most 2")])
+    header = ["system", "derive (s)", "over `uniform`'s time", "target"]
+    harness.table("Deriving a user's uniform law of order 8 at L = 5, cold", header, rows)
 
 
 def main() -> None:
-    with harness.release(RELEASE) as env:
-        released, today = (min(series_law(chosen) for _ in range(2)) for chosen in (env, None))
-    row = [today, released, released / today, harness.target(released >= 4 * today, "4 times")]
-    header = ["today (s)", f"{RELEASE} (s)", "ratio", "target"]
-    harness.table("Deriving the series law (6, 5, 0) to a whole SymPy relation", header, [row])
+    one_engine()
 
     rows = []
     for name, options in (("uniform (8, 7, 3)", "8, 7, 3, True"), ("series (4, 3, 0)", "4, 3")):

@@ -9,7 +9,8 @@
 `values`                                        numbers for the symbols of `helmsym.symbols`
 =============================================== ======================================================
 
-`Law.from_relation` turns the result into code, and `validate` checks it against the matrix that it came from.
+`derive` makes a law of any such matrix in one call, and `solve_system` finds its roots unexpanded. After taking the
+steps by hand, `Law.from_relation` turns the result into code, and `validate` checks it against the matrix.
 """
 
 from helmsym._symbolic.bloch_sum import lattice_sum

@@ -26,7 +26,7 @@ chi, g     log f less a constant of the lattice, and γ + log(b/2)
 kappa, p   k and the Bloch vector, a complex number, times √(cell's area/π)
 w          the variable in which a thick wall's response is a polynomial
 rho, beta  the array's dipole and monopole responses, in ``law.series()``
-families   ``sigma_4_4``, ``tau_2_2``, ``V_0_1``, ``t_1``, ``s_0``, ``K_0_0`` and the like, with any indices
+families   ``sigma_4_4``, ``tau_2_2``, ``V_0_1``, ``t_1``, ``s_0``, ``j_1``, ``K_0_0`` and the like, with any indices
 ========== =========================================================================================
 
 `helmsym.symbolic` also uses these:
