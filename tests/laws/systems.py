@@ -42,6 +42,10 @@ def fluid_without_denominators(last):
     return diagonal(last, regular) * sums(last) + diagonal(last, singular)
 
 
+def fluid_symmetric(last):
+    return fluid_without_denominators(last) * diagonal(last, regular)
+
+
 def fluid_by_t_matrix(last):
     return sp.eye(2 * last + 1) + sums(last) * diagonal(last, lambda n: regular(n) / singular(n))
 

@@ -49,6 +49,12 @@ def membrane(n):
     return (dY(n, b) + c * sp.tan(b) * Y(n, b)) / (dJ(n, b) + c * sp.tan(b) * J(n, b))
 
 
+def evanescent(n):
+    """A cylinder with a negative bulk modulus, round a core that adds a little of the singular field."""
+    field = sp.besseli(n, c * b) + b ** (2 * abs(n) + 8) * sp.besselk(n, c * b)
+    return (dY(n, b) * field - Y(n, b) * field.diff(b) / 3) / (dJ(n, b) * field - J(n, b) * field.diff(b) / 3)
+
+
 def by_hankel_functions():
     outgoing = systems.diagonal(1, lambda n: sp.hankel1(n, b).diff(b))
     return outgoing + systems.diagonal(1, lambda n: sp.besselj(n, b).diff(b)) * (sp.I * systems.sums(1) - sp.eye(3))
@@ -73,6 +79,7 @@ def case(name, system, order=2, cell=SOLID, values=None, marks=()):
         case("membrane", lambda: systems.cylinders(2, membrane), 4, values={c: 0.7}, marks=slow),
         case("roots", lambda: systems.fluid(1).subs(c, sp.sqrt(c / d)), values=FLUID, marks=slow),
         case("dispersive", lambda: systems.fluid(1).subs(c, c * sp.sqrt(1 + b**2)), values=FLUID, marks=slow),
+        case("modified", lambda: systems.cylinders(1, evanescent), values={c: 0.7}, marks=slow),
         case("Hankel", by_hankel_functions, marks=slow),
         case("one equation", lambda: lattice_sum(0) + systems.rigid(0), 4, marks=slow),
         case("multiplied out", lambda: systems.cylinders(1, systems.rigid).det("berkowitz"), marks=slow),
@@ -95,7 +102,13 @@ def test_a_series_law_holds_where_a_response_vanishes():
 
 
 @pytest.mark.parametrize(
-    "form", [systems.fluid_without_denominators, systems.fluid_by_t_matrix, systems.fluid_by_both_conditions]
+    "form",
+    [
+        systems.fluid_without_denominators,
+        systems.fluid_symmetric,
+        systems.fluid_by_t_matrix,
+        systems.fluid_by_both_conditions,
+    ],
 )
 def test_the_law_does_not_depend_on_how_the_system_is_written(form):
     usual, other = (hs.derive(2, system=system(1), parameters=[d, c]) for system in (systems.fluid, form))
@@ -222,9 +235,10 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
         ({"system": sp.eye(65) * k_B}, "1 to 64 rows"),
         ({"system": k_B**2 - d}, "symbol d is unknown"),
         ({"system": b - f}, "does not depend on k_B"),
-        ({"system": k_B**2 - sp.besselk(0, b)}, "unsupported function besselk"),
+        ({"system": k_B**2 - sp.airyai(b)}, "unsupported function airyai"),
         ({"system": k_B**2 - J(sp.S.Half, b), "uniform": True}, "whole number"),
         ({"system": k_B**2 - J(0, 1 + b), "uniform": True}, "must vanish with b"),
+        ({"system": k_B**2 - 2 - sp.sqrt(b)}, "whole powers of b"),
         ({"system": sp.sqrt(k_B) - 2}, "polynomial in k_B"),
         ({"system": sp.Matrix([[k_B, b], [k_B**2, k_B * b]])}, "identically zero"),
         ({"system": sp.Matrix([[k_B, b], [0, 0]])}, "identically zero"),
@@ -241,6 +255,11 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
 def test_what_cannot_be_derived_is_refused_with_the_cause(arguments, message):
     with pytest.raises(hs.InputError, match=message):
         hs.derive(2, **arguments)
+
+
+def test_a_first_term_that_can_vanish_is_named():
+    with pytest.warns(hs.AccuracyWarning, match="vanishes at d = 1"):
+        hs.derive(2, system=(d - 1) * (k_B**2 - 2) + b**2 * k_B**2, parameters=[d])
 
 
 def test_a_series_that_cannot_be_solved_says_why():

@@ -60,8 +60,8 @@ def derive(
         tables of the wall's constants, which cover half_angle + wall/radius ≤ 0.9 and take some seconds to make.
     system
         Your own square matrix of up to 64 rows, unexpanded, which is singular on the band. It may hold elementary
-        functions, the Bessel functions J, Y and H of whole order, and whatever `helmsym.symbolic` returns. It takes the
-        place of `truncation`, `aperture_modes` and `thick`, and the law remembers it.
+        functions, the Bessel functions J, Y, H, I and K of whole order, and whatever `helmsym.symbolic` returns. It
+        takes the place of `truncation`, `aperture_modes` and `thick`, and the law remembers it.
     name, parameters
         For a `system`, as for `Law.from_relation`. The default name is ``own-series-N`` or ``own-uniform-N``.
     definitions

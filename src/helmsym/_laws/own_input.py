@@ -171,7 +171,7 @@ def _check_operations(label: str, value: sp.Expr, heads: tree.Heads) -> None:
         special = (
             "Derive a law from Bessel functions and lattice sums with helmsym.derive(system=...)"
             if heads is tree.IN_A_LAW
-            else "A system may also hold the Bessel functions J, Y and H, and whatever helmsym.symbolic returns"
+            else "A system may also hold the Bessel functions J, Y, H, I and K, and whatever helmsym.symbolic returns"
         )
         raise InputError(
             f"{label} holds the unsupported function {unknown[0]}; a law may hold arithmetic, powers, determinants, "

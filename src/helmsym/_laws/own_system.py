@@ -6,16 +6,19 @@ from dataclasses import replace
 
 import sympy as sp
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.lattice import Lattice
 from helmsym._laws import own_input, tree
 from helmsym._laws.own import own_options, record_with_code
 from helmsym._laws.record import Record
 from helmsym._symbolic.bloch_sum import BlochSum
+from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.higher.display import by_order
 from helmsym._symbolic.higher.engine import derived_formula
 from helmsym._symbolic.higher.parts import Progress
 from helmsym._symbolic.higher.steps import own_steps
+from helmsym._symbolic.uniformity import nonuniformity
 from helmsym.symbols import b, f, k_B, theta_B
 
 # Products of two terms in a series law's determinant: about a minute. Our own laws are limited by an estimate instead.
@@ -40,11 +43,20 @@ def system_record(
     formula = derived_formula(system, order, uniform, lattice, progress, groups, free, _MOST_WORK)
     if k_B not in formula.relation.free_symbols | {x for y in formula.definitions.values() for x in y.free_symbols}:
         raise InputError(f"through order {order} the system's determinant does not depend on k_B, so it has no band")
+    if not uniform and formula.parameters and (doubt := _nonuniformity(formula)):
+        warn(doubt, AccuracyWarning)
     own_input.check_operations(formula, "law", tree.IN_A_LAW)
     formula = replace(formula, system=system, steps=own_steps(formula, order, uniform, system.rows))
     options = replace(own_options(title, formula, lattice), order=order, truncation=truncation, uniform=uniform)
     progress("trying the law's code")
     return record_with_code(options, formula)
+
+
+def _nonuniformity(formula: Formula) -> str | None:
+    """A warning if the first term has a factor in the parameters alone that may vanish. No later term has it."""
+    first = sp.Mul.make_args(factorise(by_order(formula.relation)[0]))
+    factors = [factor for factor in first if factor.free_symbols and factor.free_symbols <= set(formula.parameters)]
+    return nonuniformity({0: sp.Mul(*factors), 2: b**2}) if factors else None
 
 
 def _matrix(given: object) -> sp.ImmutableMatrix:

@@ -47,7 +47,7 @@ IN_A_LAW: Heads = {
 }
 IN_A_SYSTEM: Heads = {
     **IN_A_LAW,
-    **dict.fromkeys(("J", "Y", "dJ", "dY", "bessely", "hankel1", "hankel2"), ((2,), (0,))),
+    **dict.fromkeys(("J", "Y", "dJ", "dY", "bessely", "besseli", "besselk", "hankel1", "hankel2"), ((2,), (0,))),
     **dict.fromkeys(("JTail", "YTail"), ((3,), (0,))),
     "BlochSum": ((8,), (0,)),
     "ThinResonator": ((5,), (0, 1, 2)),

@@ -9,6 +9,7 @@ their block can be made real. And the entries stay of moderate size as b → 0. 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import sympy as sp
 
@@ -41,75 +42,83 @@ class NormalForm:
 
 def normal_form(system: sp.ImmutableMatrix, block: Block | None, parts: Parts) -> NormalForm:
     if block is None:
-        return NormalForm([], [], [], _rewritten(system.tolist(), 0, parts))
+        return NormalForm([], [], [], _in_parts(system.tolist(), 0, parts))
     orders, size = block.orders, len(block.rest)
+    multipoles, others = range(len(orders)), range(len(orders), size)
     parts.sums |= {abs(m - n) for n in orders for m in orders}
-    # The factor i^(m−n)/π of S_(m−n) goes into the weights.
-    r = [_in_factors(parts.rewritten(x) * sp.I**-n / sp.pi) for n, x in zip(orders, block.row_weights, strict=True)]
-    c = [_in_factors(parts.rewritten(x) * sp.I**m) for m, x in zip(orders, block.column_weights, strict=True)]
-    shared = _square_root(r[block.centre])
-    r, c = [weight / shared for weight in r], [weight * shared for weight in c]
-    rest = _rewritten(block.rest, len(orders), parts)
-    for i in range(len(orders)):
+    r, c = _given_weights(block, parts)
+    rest = _in_parts(block.rest, len(orders), parts)
+    for i in multipoles:
         rest[i][i] -= 2 * g * r[i] * c[i]  # the logarithm in S_0, which cancels against that in Y_n
 
-    row_weights, column_weights = _symmetric_weights(block, r, c)
-    row_scales = [new / old for new, old in zip(row_weights, r, strict=True)] + [sp.S.One] * (size - len(orders))
-    column_scales = [new / old for new, old in zip(column_weights, c, strict=True)] + [sp.S.One] * (size - len(orders))
+    row_weights, column_weights = _symmetric_weights(block, r, c, parts.uniform)
+    row_scales = [row_weights[i] / r[i] for i in multipoles] + [sp.S.One for _ in others]
+    column_scales = [column_weights[j] / c[j] for j in multipoles] + [sp.S.One for _ in others]
     rest = [[entry * row_scales[i] * column_scales[j] for j, entry in enumerate(row)] for i, row in enumerate(rest)]
-    for i in range(len(orders)):
+    for i in multipoles:
         rest[i][i] = simplified(rest[i][i])
-    for i in range(len(orders), size):
-        rest[i] = _mirrored(rest[i], [row[i] for row in rest[: len(orders)]])
+    for i in others:
+        rest[i] = _mirrored(rest[i], [rest[j][i] for j in multipoles])
     return NormalForm(orders, row_weights, column_weights, rest)
 
 
-def _rewritten(matrix: Rows, multipoles: int, parts: Parts) -> Rows:
-    """The entries in parts. Those that join two rows of other kinds than multipoles are the resonator's response."""
+def _given_weights(block: Block, parts: Parts) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The block's r_n and c_m in parts, with the factor i^(m−n)/π of S_(m−n) taken into them."""
+    r = [parts.rewritten(x) * sp.I**-n / sp.pi for n, x in zip(block.orders, block.row_weights, strict=True)]
+    c = [parts.rewritten(x) * sp.I**m for m, x in zip(block.orders, block.column_weights, strict=True)]
+    r, c = list(map(_in_factors, r)), list(map(_in_factors, c))
+    shared = _square_root(r[block.centre])  # the block has all of the monopole's r c in r
+    return [weight / shared for weight in r], [weight * shared for weight in c]
+
+
+def _in_parts(matrix: Rows, multipoles: int, parts: Parts) -> Rows:
+    """The entries in parts. Those past the `multipoles` in both row and column are the resonator's response, −K."""
     rows = [list(row) for row in matrix]
-    for j in range(len(rows)):
-        for i in range(j + 1):
-            for at, to in dict.fromkeys([(i, j), (j, i)]):
-                entry = matrix[at][to]
-                is_own = i >= multipoles
-                rows[at][to] = (
-                    parts.response(entry, at - multipoles, to - multipoles) if is_own else parts.rewritten(entry)
-                )
+    # Column by column, and the upper triangle first: an entry that comes twice is named for its first place.
+    for i, j in sorted(product(range(len(rows)), repeat=2), key=lambda place: (max(place), min(place), place[0])):
+        if min(i, j) < multipoles:
+            rows[i][j] = parts.rewritten(matrix[i][j])
+        else:
+            rows[i][j] = parts.response(matrix[i][j], i - multipoles, j - multipoles)
     return rows
 
 
-def _symmetric_weights(block: Block, r: list[sp.Expr], c: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """Weights whose products are ρ_n ρ_m.
+def _symmetric_weights(
+    block: Block, r: list[sp.Expr], c: list[sp.Expr], keep_zeros: bool
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """New weights for the rows and the columns, whose products are ρ_n ρ_m.
 
-    Where the author's rows and columns have the same weights but for phases, those are kept. Otherwise they are divided
-    out, since a factor that only the row or only the column has is no part of a Hermitian matrix.
+    Where the given r_n and c_n are the same but for phases, they are kept. Otherwise they are divided out, since a
+    factor that only the row or only the column has is no part of a Hermitian matrix. A weight that is a sum is divided
+    out too, unless its zeros are to stay roots: in a series, its first term could vanish at some value of a parameter.
     """
     common = _modulus(r[block.centre] / c[block.centre])
     moduli = [_modulus(weight) for weight in c]
     alike = all(_modulus(weight) == common * modulus for weight, modulus in zip(r, moduli, strict=True))
-    if not alike or any(modulus.has(sp.I) for modulus in (common, *moduli)):
+    unwanted = (sp.I,) if keep_zeros else (sp.I, sp.Add)
+    if not alike or any(modulus.has(*unwanted) for modulus in (common, *moduli)):
         common, moduli = sp.S.One, [sp.S.One] * len(c)
     powers = [modulus.as_powers_dict().get(b, 0) for modulus in moduli]
     weights = [x * b ** (abs(n) - power) for n, x, power in zip(block.orders, moduli, powers, strict=True)]
     return [common * weight for weight in weights], weights
 
 
-def _in_factors(product: sp.Expr) -> sp.Expr:
+def _in_factors(term: sp.Expr) -> sp.Expr:
     """A product in which every bracket is an irreducible factor, so that equal factors look alike."""
-    brackets = [factor for factor in sp.Mul.make_args(product) if factor.as_base_exp()[0].is_Add]
-    plain = [factor for factor in sp.Mul.make_args(product) if factor not in brackets]
-    return sp.Mul(*plain, simplified(sp.Mul(*brackets))) if brackets else product
+    brackets = [factor for factor in sp.Mul.make_args(term) if factor.as_base_exp()[0].is_Add]
+    plain = [factor for factor in sp.Mul.make_args(term) if factor not in brackets]
+    return sp.Mul(*plain, simplified(sp.Mul(*brackets))) if brackets else term
 
 
-def _square_root(product: sp.Expr) -> sp.Expr:
+def _square_root(term: sp.Expr) -> sp.Expr:
     """The largest product whose square divides this one."""
-    powers = _modulus(product).as_powers_dict()
+    powers = _modulus(term).as_powers_dict()
     return sp.Mul(*(base ** (power // 2) for base, power in powers.items() if sp.S(power).is_Integer))
 
 
-def _modulus(product: sp.Expr) -> sp.Expr:
+def _modulus(term: sp.Expr) -> sp.Expr:
     """A product without its sign and its factors i and exp(iφ)."""
-    number, factors = product.as_coeff_mul()
+    number, factors = term.as_coeff_mul()
     phases = [x for x in factors if x is sp.I or (x.func is sp.exp and (x.exp / sp.I).is_real)]
     return sp.Mul(abs(number), *(factor for factor in factors if factor not in phases))
 

@@ -38,6 +38,8 @@ _SPELLED: dict[type, Callable[..., sp.Expr]] = {
     sp.bessely: Y,
     sp.hankel1: lambda n, x: J(n, x) + sp.I * Y(n, x),
     sp.hankel2: lambda n, x: J(n, x) - sp.I * Y(n, x),
+    sp.besseli: lambda n, x: sp.I**-n * J(n, sp.I * x),
+    sp.besselk: lambda n, x: sp.pi / 2 * sp.I ** (n + 1) * (J(n, sp.I * x) + sp.I * Y(n, sp.I * x)),  # for x > 0
 }
 
 
@@ -72,7 +74,8 @@ class Parts:
     """
 
     def __init__(self, order: int, truncation: int, uniform: bool, progress: Progress) -> None:
-        self._order, self._truncation, self._uniform, self._progress = order, truncation, uniform, progress
+        self.uniform = uniform
+        self._order, self._truncation, self._progress = order, truncation, progress
         self.sums: set[int] = set()
         self.responses: dict[sp.Symbol, LocalSeries] = {}
         self.mapped: dict[sp.Symbol, sp.Expr] = {}
@@ -95,7 +98,7 @@ class Parts:
     def response(self, entry: sp.Expr, *indices: int) -> sp.Expr:
         """An entry that holds no lattice sum. Its terms that have a series in b² become −K, with those indices."""
         if entry not in self._entries:
-            response = sorted_response(-entry, self._truncation, keep_poles=self._uniform)
+            response = sorted_response(-entry, self._truncation, keep_poles=self.uniform)
             self._entries[entry] = -self._named(response, indices) if response else self.rewritten(entry)
         return self._entries[entry]
 
@@ -107,13 +110,15 @@ class Parts:
             return node.replace(lambda part: isinstance(part, sp.besselj | J), self._share)
         if node == b:
             return b
+        if node.func is sp.besselk and not node.args[1].is_positive:
+            raise InputError(f"the system holds {brief(node)}; declare its symbols so that its argument is positive")
         if node.func in _SPELLED:
             return self.rewritten(_SPELLED[node.func](*node.args))
         if isinstance(node, Tail | ThinResonator | ThickResonator):
             return self._inner_response(node)
-        if isinstance(node, Bessel) and (self._uniform or is_multiple_of_b(node.args[1])):
+        if isinstance(node, Bessel) and (self.uniform or is_multiple_of_b(node.args[1])):
             return self._bessel(node)
-        if self._uniform or node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
+        if self.uniform or node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
             return node.func(*map(self.rewritten, node.args))
         return self._expanded(node)
 
@@ -145,7 +150,7 @@ class Parts:
         number = self._arguments.index(x)
         if (number, n, family) not in self._series:
             count = self._order // 2 + 2  # j_0 starts at b²
-            if number and self._uniform:  # x may be several times b
+            if number and self.uniform:  # x may be several times b
                 count *= 2
             symbol = named(family, n, number) if number else named(family, n)
             self._series[number, n, family] = symbol, polynomial(part_series(family, n, count), self.rewritten(x))
@@ -154,6 +159,8 @@ class Parts:
 
     def _expanded(self, node: sp.Expr) -> sp.Symbol:
         series = expand(node, self._order + 1, relative=True)
+        if any(order % 1 for order in series.terms):
+            raise InputError(f"the system holds {brief(node)}, which has no series in whole powers of b")
         symbol = sp.Dummy()
         in_g = series.expr.xreplace({sp.log(b): g - sp.EulerGamma + sp.log(2)})
         self._series[-1, len(self._series), ""] = symbol, in_g
@@ -162,9 +169,9 @@ class Parts:
 
     def _inner_response(self, call: sp.Expr) -> sp.Expr:
         """A tail, or a finite aperture's function, that stands inside some other expression."""
-        if response := sorted_response(call, self._truncation, keep_poles=self._uniform):
+        if response := sorted_response(call, self._truncation, keep_poles=self.uniform):
             return self._named(response, (len(self.responses),))
-        if self._uniform:
+        if self.uniform:
             raise InputError(f"the system holds {brief(call)}; in a uniform law, its argument must be a multiple of b")
         return self._expanded(call)
 
@@ -174,7 +181,7 @@ class Parts:
         mapped = sp.S.Zero
         for call, coefficient in response.finite.items():
             for (j, logs), value in self._finite_aperture(call, count).items():
-                if j >= 0 and self._uniform and isinstance(call, ThickResonator):
+                if j >= 0 and self.uniform and isinstance(call, ThickResonator):
                     mapped += w**j * aperture.G**logs * (coefficient * value)
                 else:
                     series[j, logs] = series.get((j, logs), 0) + coefficient * value
@@ -194,8 +201,8 @@ class Parts:
         p, q, truncation = map(int, call.args[:3])
         self._shares |= {(n, mode) for n in range(1, max(truncation + 1, count)) for mode in (p, q)}
         if thick:
-            self._tables |= thick_wall.constants(int(call.args[6]), count, self._uniform, self._progress)
-            series = aperture.thick_series(p, q, truncation, count, mapped=self._uniform)
+            self._tables |= thick_wall.constants(int(call.args[6]), count, self.uniform, self._progress)
+            series = aperture.thick_series(p, q, truncation, count, mapped=self.uniform)
         else:
             series = aperture.thin_series(p, q, truncation, count)
         return series | ({(-1, 0): 2 - 2 * F} if q == 0 else {})
