@@ -14,6 +14,7 @@ os.environ["NUMBA_NUM_THREADS"] = "1"
 
 PLAIN_LIMIT = 5
 RELEASE = "1b95096"
+BYTECODE = tempfile.TemporaryDirectory()
 
 DERIVE = """
 import time, helmsym as hs
@@ -105,6 +106,8 @@ def plain(order: int, truncation: int) -> float | None:
 
 def whole(options: str, preparation: str = "", env: dict[str, str] | None = None) -> float:
     program = WHOLE.format(options=options, preparation=preparation)
+    # An installed package has its bytecode, so both sides keep theirs.
+    env = {**(env or {}), "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": BYTECODE.name}
     return float(harness.run_process([sys.executable, "-c", program], env)[2].split()[-1])
 
 
@@ -113,7 +116,7 @@ def one_engine() -> None:
     rows, times = [], {}
     with harness.release(RELEASE) as env:
         for name, options in OWN_LAWS.items():
-            rounds = [(whole(options, env=env), whole(options)) for _ in range(1 if "thick=" in options else 5)]
+            rounds = [(whole(options, env=env), whole(options)) for _ in range(2 if "thick=" in options else 5)]
             released, times[name] = np.min(rounds, axis=0).tolist()
             ratio = times[name] / released
             rows.append([name, times[name], released, ratio, harness.target(ratio <= 1.5, "at most 1.5")])

@@ -148,12 +148,14 @@ def derive_law(options: Options, progress: Progress | None = None) -> Law:
 
     from helmsym._symbolic.higher.engine import derived_formula
     from helmsym._symbolic.higher.steps import series_steps, uniform_steps
+    from helmsym._symbolic.higher.writing import uncollected
     from helmsym._symbolic.system import symmetric_matrix
 
     truncation, modes, thick, lattice = options.truncation, options.aperture_modes, options.true_wall, options.lattice
-    system = symmetric_matrix(truncation, lattice=lattice.spec, aperture_modes=modes, thick=thick)
     progress = progress or _report_when_slow(options.name)
-    formula = derived_formula(system, options.order, options.uniform, lattice, progress)
+    with uncollected():
+        system = symmetric_matrix(truncation, lattice=lattice.spec, aperture_modes=modes, thick=thick)
+        formula = derived_formula(system, options.order, options.uniform, lattice, progress)
     steps = (uniform_steps if options.uniform else series_steps)(
         formula, options.order, truncation, modes, thick, lattice
     )

@@ -48,8 +48,8 @@ def matched(inner: FarField, outside: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr
     # Sums and functions are named while the equations are solved, so that nothing inside them is rearranged.
     whole = {part for gap in gaps for part in gap.atoms(sp.Sum, Bessel, Tail) if not part.has(distance)}
     names = {part: sp.Dummy() for part in sorted(whole, key=sp.default_sort_key)}
-    gaps = [sp.expand(gap.xreplace(names).subs(distance, sp.exp(logarithm))) for gap in gaps]
-    conditions = [*(gap.diff(logarithm) for gap in gaps), *(gap.subs(logarithm, 0) for gap in gaps)]
+    gaps = [sp.expand(gap.xreplace(names | {distance: sp.exp(logarithm)})) for gap in gaps]
+    conditions = [*(gap.diff(logarithm) for gap in gaps), *(gap.xreplace({logarithm: sp.S.Zero}) for gap in gaps)]
     if any(slope.has(logarithm) for slope in conditions):
         raise InputError("each field must be a constant plus a multiple of log(distance)")
     try:
