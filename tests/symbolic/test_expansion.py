@@ -6,9 +6,10 @@ import sympy as sp
 
 import helmsym as hs
 from helmsym import symbolic
+from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.functions import JTail, YTail
 from helmsym._symbolic.notation import wronskian
-from helmsym._symbolic.quotients import simplified, vanishes
+from helmsym._symbolic.quotients import simplified
 from helmsym._symbolic.resonator import ThinResonator
 from helmsym.symbolic import J, Y, dJ, dY
 from helmsym.symbols import C_1, C_2, F, alpha, b, distance, f, h_eps, k_B, nu, theta_0, theta_ap, theta_B
@@ -80,10 +81,10 @@ def test_the_symmetric_form_is_the_matched_system():
     w = sp.Matrix([J(n, b) / dJ(n, b) for n in orders])
     own = sp.diag(*(dJ(n, b) * dY(n, b) for n in orders))
     difference = own * printed - t * (sp.eye(5) + s * w * ones.T) + s * ones * ones.T / (sp.pi * b)
-    assert all(vanishes(wronskian(entry)) for entry in difference)
+    assert all(is_zero(wronskian(entry)) for entry in difference)
     corner = symmetric[5, 5].xreplace({JTail(2, b, 0): 0, YTail(2, b, 0): 0})
     even = {call(-n, b): (-1) ** n * call(n, b) for call in (J, dJ) for n in (1, 2)}
-    assert vanishes(corner - (1 + s * sum(w.xreplace(even))) / (s * b))
+    assert is_zero(corner - (1 + s * sum(w.xreplace(even))) / (s * b))
 
 
 @pytest.mark.parametrize(
@@ -113,7 +114,7 @@ def test_the_printed_and_symmetric_systems_give_the_leading_law():
     impedance = 4 * sp.I * hs.symbols.f_eps / (sp.pi * b**2)
     paper = symbolic.bloch_squared(hs.law("leading").relation)
     for matrix in (symbolic.system_matrix(1, impedance), symbolic.symmetric_matrix(1, impedance)):
-        assert vanishes(symbolic.bloch_squared(symbolic.determinant(matrix, 0)).expr - paper)
+        assert is_zero(symbolic.bloch_squared(symbolic.determinant(matrix, 0)).expr - paper)
 
 
 def test_a_thin_walls_own_far_field_gives_the_same_impedance():

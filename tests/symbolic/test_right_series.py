@@ -7,7 +7,8 @@ from sympy import I, cos, log, pi, sin, sqrt
 
 import helmsym as hs
 from helmsym import symbolic
-from helmsym._symbolic.quotients import simplified, vanishes
+from helmsym._symbolic.deciding.zeros import is_zero
+from helmsym._symbolic.quotients import simplified
 from helmsym.symbolic import J, Series, Y, dJ, dY, expand
 from helmsym.symbols import b, f, k_B
 
@@ -112,7 +113,7 @@ def test_the_two_hankel_functions_are_told_apart():
     ids=short,
 )
 def test_a_zero_in_disguise_does_not_lead(zero):
-    assert vanishes(zero)
+    assert is_zero(zero)
     assert expand(1 / (zero + b), 0).terms == {-1: 1 / b}
     hidden = sum(term * sp.exp(index * b**3) for index, term in enumerate(zero.args))  # no part of this is the zero
     assert expand(hidden + b, 0, relative=True).terms == {1: b}

@@ -40,7 +40,8 @@ def system_record(
     own_input.check_formula("system", Formula(sp.Determinant(system), groups, (), free), lattice, tree.IN_A_SYSTEM)
     truncation = _truncation(system)
 
-    formula = derived_formula(system, order, uniform, lattice, progress, groups, free, _MOST_WORK)
+    last = order if uniform else order + 1  # the odd orders of our own system vanish, but those of another need not
+    formula = derived_formula(system, last, uniform, lattice, progress, groups, free, _MOST_WORK)
     if k_B not in formula.relation.free_symbols | {x for y in formula.definitions.values() for x in y.free_symbols}:
         raise InputError(f"through order {order} the system's determinant does not depend on k_B, so it has no band")
     if not uniform and formula.parameters and (doubt := _nonuniformity(formula)):

@@ -17,12 +17,11 @@ from helmsym._geometry.lattice import as_lattice
 from helmsym._symbolic.bessel import bessel_j, bessel_y_rest
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.deciding.zeros import is_zero
-from helmsym._symbolic.functions import Bessel, Tail, period_of
+from helmsym._symbolic.functions import Bessel, Tail
 from helmsym._symbolic.higher.aperture import thin_series
 from helmsym._symbolic.higher.constants import ExactBasis, LatticeSum, symmetry
 from helmsym._symbolic.higher.lattice_series import Term, reflected, regular_terms
-from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
-from helmsym._symbolic.higher.rational_sums import cosine_sum
+from helmsym._symbolic.higher.local import tail_summands
 from helmsym._symbolic.resonator import ThinResonator
 from helmsym._symbolic.series import Order
 
@@ -92,16 +91,12 @@ def of_fractional_bessel(singular: bool, slope: int, order: Fraction, depth: int
 
 @cache
 def of_tail(singular: bool, after: int, angle: sp.Expr, depth: int) -> Ascending:
-    """`JTail` or `YTail`. The coefficient of x²ʲ in a term is rational in n, but for the n up to j."""
-    count, period = (depth + 3) // 2, period_of(angle)
+    """`JTail` or `YTail`."""
+    count = (depth + 3) // 2
     terms: dict[tuple[int, int], sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for j in range(1, count):
-        terms[2 * j, 0] = cosine_sum(ratio_coefficient(j, -1 if singular else 1), max(after, j), angle, period)
-        for n in range(after + 1, j + 1):
-            ratio = outside_ratio(n, count) if singular else {(j, 0): inside_ratio(n, count)[j]}
-            for (power, logs), value in ratio.items():
-                if power == j:
-                    terms[2 * j, logs] += sp.cos(n * angle) * value
+        for logs, value in tail_summands(singular, after, angle, j, count):
+            terms[2 * j, logs] += value
     return Ascending(dict(terms), 2 * count)
 
 

@@ -4,20 +4,17 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-import numpy as np
 import sympy as sp
 from sympy.combinatorics import Permutation
 
 from helmsym._symbolic.deciding.zeros import is_proved_zero, require_a_value
 from helmsym._symbolic.higher import graded
-from helmsym._symbolic.higher.assignment import cheapest_assignment
+from helmsym._symbolic.higher.assignment import balanced
 from helmsym._symbolic.quotients import Field, Quotient, common_denominator, too_large
 from helmsym._symbolic.series import Series, as_order
 from helmsym.symbols import b
 
 MOST_WORK = 20_000_000
-MOST_MINORS = math.comb(20, 10)  # of one size: as many as a full matrix of 20 rows has
-_NEVER = 10**6  # the degree of an entry that is exactly zero
 
 Rows = list[list[dict[int, sp.Expr]]]  # each entry is {degree: term}
 
@@ -34,14 +31,11 @@ def series_determinant(rows: Sequence[Sequence[Series]], depth: int) -> Series:
     """The determinant as far as the entries fix it, and no further than `depth` orders from the lowest it can have."""
     known = [order for row in rows for entry in row for order in (*entry.terms, entry.error) if order < math.inf]
     steps = math.lcm(*(Fraction(order).denominator for order in known))  # of degree, in one order
-    degrees = np.array([[int(min(entry.order * steps, _NEVER)) for entry in row] for row in rows])
-    # With these shifts taken out, a minor that cannot reach the last degree shows it early.
-    row_shifts, column_shifts, cofactors = cheapest_assignment(degrees)
-    shifts = row_shifts[:, None] + column_shifts
-    if (lowest := int(shifts.trace())) > _NEVER / 2:
+    balance = balanced([[(entry.order * steps, entry.error * steps) for entry in row] for row in rows])
+    if balance is None:
         return Series({})
-    remainders = np.array([[float(entry.error * steps) for entry in row] for row in rows]) - shifts + cofactors
-    last = int(min(depth * steps, remainders.min())) - 1
+    shifts, lowest = balance.shifts, int(balance.shifts.trace())
+    last = int(min(depth * steps, balance.error)) - 1
     scaled = [
         [
             {int(order * steps) - int(shifts[i, j]): term / b**order for order, term in entry.terms.items()}
@@ -66,30 +60,11 @@ def _sparse_first(rows: Rows) -> list[int]:
     return order
 
 
-def _refuse_too_many_minors(rows: Rows, last: int) -> None:
-    """Count the sets of columns on which the first rows have a minor of degree `last` or less."""
-    reached = {0: 0}
-    for row in rows:
-        lowest = [(1 << column, min(entry)) for column, entry in enumerate(row) if entry]
-        following: dict[int, int] = {}
-        for used, degree in reached.items():
-            for bit, more in lowest:
-                if not used & bit and degree + more < following.get(used | bit, last + 1):
-                    following[used | bit] = degree + more
-            if len(following) > MOST_MINORS:
-                raise too_large(
-                    f"its {len(rows)} rows are so full that they have over {MOST_MINORS:,} minors of one size"
-                )
-        reached = following
-
-
 def _by_minors(rows: Rows, last: int) -> dict[int, sp.Expr]:
     """Each row is cleared of its denominators, so that the minors are polynomials."""
     rows = [[{degree: term for degree, term in entry.items() if degree <= last} for entry in row] for row in rows]
     order = _sparse_first(rows)
     rows = [rows[i] for i in order]
-    if math.comb(len(rows), len(rows) // 2) > MOST_MINORS:
-        _refuse_too_many_minors(rows, last)
     field = Field(term for row in rows for entry in row for term in entry.values())
     one = field(sp.S.One)
     matrix, denominator = [], one.denominator * int(Permutation(order).signature())
@@ -100,6 +75,6 @@ def _by_minors(rows: Rows, last: int) -> dict[int, sp.Expr]:
         denominator *= common
     try:
         terms = graded.determinant(matrix, last, one, lambda text: None, MOST_WORK)
-    except OverflowError:
-        raise too_large(f"its minors take over {MOST_WORK:,} products of terms") from None
+    except OverflowError as excess:
+        raise too_large(str(excess)) from None
     return {d: field.expression(Quotient(term.real, term.imaginary, denominator)) for d, term in terms.items()}

@@ -232,10 +232,3 @@ def simplified(expression: sp.Expr) -> sp.Expr:
     """An expression in the form of `Field.expression`, which is 0 if it vanishes as a rational function."""
     field = Field([expression])
     return field.expression(field(expression))
-
-
-def vanishes(expression: sp.Expr) -> bool:
-    """Whether it is zero, even in disguise. What cannot be decided is refused."""
-    from helmsym._symbolic.deciding.zeros import is_zero  # which is built on `Field`
-
-    return is_zero(expression)

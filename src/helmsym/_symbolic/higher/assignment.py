@@ -3,12 +3,15 @@
 SciPy's solver gives no dual variables, and takes longer to import than a small law takes to derive.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
+
+_NEVER = 10**6  # the degree of an entry that is exactly zero
 
 
 class Assignment(NamedTuple):
@@ -20,6 +23,26 @@ class Assignment(NamedTuple):
     rows: Integers
     columns: Integers
     cofactors: Integers
+
+
+class Balance(NamedTuple):
+    """What to take from each entry's degree, so that none is negative and the determinant can start at 0.
+
+    A minor that cannot reach a wanted degree then shows it early. `error` is the degree of the determinant's remainder.
+    """
+
+    shifts: Integers
+    error: float
+
+
+def balanced(entries: Sequence[Sequence[tuple[float, float]]]) -> Balance | None:
+    """From the degree of each entry's first term and of its remainder. None if zeros alone make the determinant 0."""
+    degrees, errors = np.moveaxis(np.array(entries, dtype=float), -1, 0)
+    rows, columns, cofactors = cheapest_assignment(np.minimum(degrees, _NEVER).astype(np.int64))
+    if rows.sum() + columns.sum() > _NEVER / 2:
+        return None
+    shifts = rows[:, None] + columns
+    return Balance(shifts, float((errors - shifts + cofactors).min()))
 
 
 def cheapest_assignment(costs: Integers) -> Assignment:

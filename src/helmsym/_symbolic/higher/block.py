@@ -16,7 +16,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from helmsym._symbolic.bloch_sum import BlochSum
-from helmsym._symbolic.quotients import vanishes
+from helmsym._symbolic.deciding.zeros import is_zero
 
 Rows = list[list[sp.Expr]]
 
@@ -100,7 +100,7 @@ def _one_row_each(matrix: Rows) -> Rows:
         if len(rows) <= len(columns) or not inner:
             return matrix
         column = inner[0]
-        pivots = [i for i, row in enumerate(matrix) if not vanishes(row[column])]
+        pivots = [i for i, row in enumerate(matrix) if not is_zero(row[column])]
         if not pivots:
             raise _OtherForm
         pivot_row = matrix.pop(min(pivots, key=lambda i: i in rows))
@@ -131,7 +131,7 @@ def _block(matrix: Rows) -> Block:
     for i, n, r in zip(rows, orders, row_weights, strict=True):
         for j, m, c in zip(columns, orders, column_weights, strict=True):
             weight, step, _ = coupling(i, j)
-            if step != m - n or not (weight == r * c or vanishes(weight - r * c)):
+            if step != m - n or not (weight == r * c or is_zero(weight - r * c)):
                 raise _OtherForm
 
     def rest(i: int, j: int) -> sp.Expr:

@@ -14,7 +14,7 @@ from helmsym._symbolic.quotients import Quotient
 Graded = dict[int, Any]  # degree -> term
 Pieces = dict[tuple[int, int], Any]  # (degree, power of i) -> a FLINT polynomial that is not zero
 
-_MOST_MINORS = 500_000  # of one size
+_MOST_MINORS = math.comb(20, 10)  # of one size: as many as a full matrix of 20 rows has
 
 
 def product(first: Graded, second: Graded, last: float) -> Graded:
@@ -31,7 +31,7 @@ def add_product(total: Graded, first: Graded, second: Graded, last: float) -> No
                 total[i + j] = total[i + j] + left * right if i + j in total else left * right
 
 
-def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
+def _allowances(matrix: list[list[Graded]], last: int, most_minors: float) -> list[dict[int, int]]:
     """After each row, the highest degree that is needed of the minor on each set of columns (a bit mask)."""
     lowest = [{1 << column: min(entry) for column, entry in enumerate(row) if entry} for row in matrix]
     reached = [{0: 0}]
@@ -41,8 +41,8 @@ def _allowances(matrix: list[list[Graded]], last: int) -> list[dict[int, int]]:
             for bit, more in row.items():
                 if not used & bit and degree + more < following.get(used | bit, last + 1):
                     following[used | bit] = degree + more
-        if len(following) > _MOST_MINORS:
-            raise OverflowError
+            if len(following) > most_minors:
+                raise OverflowError(f"its {len(matrix)} rows are so full that they have over {most_minors:,} minors")
         reached.append(following)
     allowed = [dict.fromkeys(reached.pop(), last)]
     for row, states in zip(reversed(lowest), reversed(reached), strict=True):
@@ -60,11 +60,12 @@ def determinant(
 ) -> Graded:
     """The determinant through the degree `last`. The terms are quotients over 1, and none has a negative degree.
 
-    It raises OverflowError rather than form more than `most_work` products of two terms, or too many minors.
+    Given `most_work`, it raises OverflowError rather than form more products of two terms, or too many minors.
     """
     work = 0
     minors = {0: _pieces({0: one})}
-    for number, (row, allowed) in enumerate(zip(matrix, _allowances(matrix, last)[1:], strict=True), start=1):
+    allowances = _allowances(matrix, last, _MOST_MINORS if most_work < math.inf else math.inf)
+    for number, (row, allowed) in enumerate(zip(matrix, allowances[1:], strict=True), start=1):
         progress(f"determinant, row {number} of {len(matrix)}")
         entries = [_pieces(entry) for entry in row]
         following = {}
@@ -75,7 +76,7 @@ def determinant(
                 if (rest := columns ^ 1 << column) in minors
             ]
             if most_work < math.inf and (work := work + sum(_work(x, y, room) for x, y, _ in factors)) > most_work:
-                raise OverflowError
+                raise OverflowError(f"its minors take over {most_work:,.0f} products of terms")
             following[columns] = _sum_of_products(factors, room)
         minors = following
     pieces, zero = next(iter(minors.values()), {}), one.imaginary

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from helmsym._errors import InputError, brief
+from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.higher.graded import Graded, add_product
-from helmsym._symbolic.quotients import Field, vanishes
+from helmsym._symbolic.quotients import Field
 from helmsym.symbols import f, k_B, theta_0, theta_B
 
 
@@ -45,12 +46,12 @@ def first_order(harmonics: Harmonics) -> int:
     return min(harmonic.order for harmonic in harmonics)
 
 
-def is_zero(polynomial: Any, field: Field) -> bool:
+def _vanishes(polynomial: Any, field: Field) -> bool:
     """Symbols are independent, but other variables need not be: the square of √3 is 3."""
     present = [x for x, degree in zip(field.generators, polynomial.degrees(), strict=True) if degree > 0]
     if all(x.is_Symbol or x in (sp.pi, sp.sqrt(f)) for x in present):
         return not polynomial
-    return vanishes(field.expression(field.of(polynomial)))
+    return is_zero(field.expression(field.of(polynomial)))
 
 
 def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Any]]:
@@ -75,7 +76,7 @@ def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmon
         for order, term in series.items()
         for is_imaginary, polynomial in enumerate((term.real, term.imaginary))
         for (power, *wave), coefficient in by_powers(polynomial, [field.generators.index(k_B), *places])
-        if not is_zero(coefficient, field)
+        if not _vanishes(coefficient, field)
     ]
     # Clearing the rows has multiplied all terms by one wave. The harmonics of a real function are centred on zero.
     middle = [sp.Rational(min(each) + max(each), 2) for each in zip(*(term[2] for term in terms), strict=True)]
@@ -89,7 +90,7 @@ def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmon
         parts[is_imaginary][Harmonic(order, power - least_power, angle, False)] += coefficient
         turned = -sign if is_imaginary else sign  # i · i = −1
         parts[1 - is_imaginary][Harmonic(order, power - least_power, angle, True)] += turned * coefficient
-    real, imaginary = ({key: value for key, value in part.items() if not is_zero(value, field)} for part in parts)
+    real, imaginary = ({key: value for key, value in part.items() if not _vanishes(value, field)} for part in parts)
     return real, imaginary
 
 
@@ -102,7 +103,7 @@ def _proportional(first: Harmonics, second: Harmonics, last: int, field: Field) 
         difference: Graded = {}
         add_product(difference, left[wave], right[reference], through)
         add_product(difference, right[wave], {order: -value for order, value in left[reference].items()}, through)
-        if not all(is_zero(value, field) for value in difference.values()):
+        if not all(_vanishes(value, field) for value in difference.values()):
             return False
     return True
 

@@ -124,7 +124,10 @@ def _summands(factor: sp.Expr, j: int, count: int) -> Iterator[tuple[int, sp.Exp
 
 
 def tail_summands(singular: bool, after: int, angle: sp.Expr, j: int, count: int) -> Iterator[tuple[int, sp.Expr]]:
-    """The same for x²ʲ in a tail, with powers of γ + log(x/2). Beyond n = j, the summand is rational in n."""
+    """What adds up to the coefficient of x²ʲ in a tail, each with its power of γ + log(x/2).
+
+    Beyond n = j the summand is rational in n, and its sum is in closed form.
+    """
     if j < 1:
         return
     for n in range(after + 1, j + 1):

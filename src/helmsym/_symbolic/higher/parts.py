@@ -158,7 +158,7 @@ class Parts:
         return self._series[number, n, family][0]
 
     def _expanded(self, node: sp.Expr) -> sp.Symbol:
-        series = expand(node, self._order + 1, relative=True)
+        series = expand(node, self._order, relative=True)
         if any(order % 1 for order in series.terms):
             raise InputError(f"the system holds {brief(node)}, which has no series in whole powers of b")
         symbol = sp.Dummy()

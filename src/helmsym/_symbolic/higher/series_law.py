@@ -11,6 +11,7 @@ import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._geometry.lattice import Lattice
+from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import symmetry
@@ -23,7 +24,7 @@ from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, deter
 from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation
 from helmsym._symbolic.higher.series_ring import SeriesRing
-from helmsym._symbolic.quotients import Field, Quotient, vanishes
+from helmsym._symbolic.quotients import Field, Quotient
 from helmsym.symbols import F, Lambda, alpha, b, f, k_B
 
 _MOST_CANCELLED = 24  # orders that may cancel before a determinant is taken to be zero
@@ -41,7 +42,7 @@ class _Expansion:
 def series_law(
     system: sp.ImmutableMatrix, order: int, lattice: Lattice, usual: Definitions, progress: Progress, most_work: float
 ) -> Formula:
-    """The law through b^(order + 1). `usual` is F, if that is to be held fixed.
+    """The law through b^order. `usual` is F, if that is to be held fixed.
 
     Any other symbol of the system is held fixed as it stands.
     """
@@ -69,7 +70,7 @@ def series_law(
 def _expanded(
     system: sp.ImmutableMatrix, order: int, lattice: Lattice, progress: Progress, most_work: float
 ) -> _Expansion:
-    """Where first terms cancel, the parts are expanded further, until `order` + 1 orders beyond the first are known."""
+    """Where first terms cancel, the parts are expanded further, until `order` orders beyond the first are known."""
     block = multipole_block(system)
     for depth in range(order, order + _MOST_CANCELLED + 1, 2):
         progress("Bessel and lattice series")
@@ -78,13 +79,13 @@ def _expanded(
         matrix = bordered(form, symmetry(lattice)[0]) if block else form.rows()
         polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
         ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
-        series = determinant(cleared_rows(matrix, ring), depth + 1, ring.field(sp.S.One), progress, most_work)
+        series = determinant(cleared_rows(matrix, ring), depth, ring.field(sp.S.One), progress, most_work)
         if series.error == math.inf:
             break
 
         terms = _without_light_line(series.terms, ring.field) if parts.sums and not block else series.terms
         harmonics = real_harmonics(terms, ring.field)
-        if harmonics and first_order(harmonics) + order + 1 < series.error:
+        if harmonics and first_order(harmonics) + order < series.error:
             return _Expansion(_from_first(harmonics, order), ring.field, groups)
     raise InputError(
         f"the first {_MOST_CANCELLED} orders of the system's determinant cancel: it may be identically zero"
@@ -92,10 +93,10 @@ def _expanded(
 
 
 def _from_first(harmonics: Harmonics, order: int) -> Harmonics:
-    """The terms through `order` + 1, counted from the first."""
+    """The terms through `order`, counted from the first."""
     first = first_order(harmonics)
     counted = {harmonic._replace(order=harmonic.order - first): value for harmonic, value in harmonics.items()}
-    return {harmonic: value for harmonic, value in counted.items() if harmonic.order <= order + 1}
+    return {harmonic: value for harmonic, value in counted.items() if harmonic.order <= order}
 
 
 def _without_light_line(series: Graded, field: Field) -> Graded:
@@ -118,7 +119,7 @@ def _flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
     common = reduce(lambda x, y: x.gcd(y), leading)
     in_a_fixed_cell = {F: resonance.xreplace({b: sp.S.Zero})}
     factors = [(field.expression(field.of(factor)), int(times)) for factor, times in common.factor()[1]]
-    return sum(times for factor, times in factors if factor.has(F) and vanishes(factor.xreplace(in_a_fixed_cell)))
+    return sum(times for factor, times in factors if factor.has(F) and is_zero(factor.xreplace(in_a_fixed_cell)))
 
 
 def _with_logarithm(expansion: _Expansion, count: int, order: int) -> _Expansion:

@@ -14,20 +14,17 @@ from collections import Counter
 from functools import cache, reduce
 from operator import and_, or_
 
-import numpy as np
 import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.higher import graded
-from helmsym._symbolic.higher.assignment import cheapest_assignment
+from helmsym._symbolic.higher.assignment import balanced
 from helmsym._symbolic.higher.block import Rows
 from helmsym._symbolic.higher.normal_form import NormalForm
 from helmsym._symbolic.higher.parts import Progress, named_sum
 from helmsym._symbolic.higher.series_ring import Ratio, SeriesRing, Truncated
 from helmsym._symbolic.quotients import Quotient, common_denominator
 from helmsym.symbols import k_B, kappa, theta_B
-
-_NEVER = 10**6  # the degree of an entry that is exactly zero
 
 
 @cache
@@ -100,21 +97,18 @@ def determinant(
     rows: list[list[Truncated]], last: int, one: Quotient, progress: Progress, most_work: float
 ) -> Truncated:
     """The determinant over the lowest power of κ that it can have, through the degree `last` if the entries allow."""
-    degrees = np.array([[min(entry.order, _NEVER) for entry in row] for row in rows], dtype=int)
-    row_shifts, column_shifts, cofactors = cheapest_assignment(degrees)
-    if row_shifts.sum() + column_shifts.sum() > _NEVER / 2:
+    balance = balanced([[(entry.order, entry.error) for entry in row] for row in rows])
+    if balance is None:
         return Truncated({})
-    shifts = row_shifts[:, None] + column_shifts
-    errors = np.array([[entry.error for entry in row] for row in rows]) - shifts + cofactors
-    error = int(min(last + 1, errors.min()))
+    shifts, error = balance.shifts, int(min(last + 1, balance.error))
     shifted = [
         [{degree - int(shifts[i, j]): term for degree, term in entry.terms.items()} for j, entry in enumerate(row)]
         for i, row in enumerate(rows)
     ]
     try:
         return Truncated(graded.determinant(shifted, error - 1, one, progress, most_work), error)
-    except OverflowError:
+    except OverflowError as excess:
         raise InputError(
-            "multiplied out, this series law is too large. Lower the order or the truncation, put numbers in for some "
-            "of the parameters, or ask for a uniform law, which is not multiplied out"
+            f"multiplied out, this series law is too large: {excess}. Lower the order or the truncation, put numbers "
+            "in for some of the parameters, or ask for a uniform law, which is not multiplied out"
         ) from None

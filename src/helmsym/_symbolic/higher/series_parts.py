@@ -49,9 +49,9 @@ def _is_of_wall(value: sp.Expr, groups: Definitions, j: int) -> bool:
 
 
 def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bool) -> tuple[Polynomials, Definitions]:
-    """s_m and s_−m through κ^(order + 1), and their constants. Every power of κ in s_m has the parity of m."""
+    """s_m and s_−m through κ^order, and their constants. Every power of κ in s_m has the parity of m."""
     rotations, mirror = symmetry(lattice)
-    series = {m: [reflected(term) for term in regular_terms(m, order + 1, rotations)] for m in wanted}
+    series = {m: [reflected(term) for term in regular_terms(m, order, rotations)] for m in wanted}
     used = {(abs(term.constant[0]), term.constant[1]) for terms in series.values() for term in terms if term.constant}
 
     definitions = {chi: sp.log(f) - static_sum(lattice, 0, 2, 0)}
@@ -72,5 +72,5 @@ def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bo
             constant = constants[sign * term.constant[0], term.constant[1]] if term.constant else sp.S.One
             wave = bloch_wave(term.bloch + term.conjugate, sign * (term.bloch - term.conjugate))
             terms.append(sp.Mul(sp.Rational(term.coefficient), constant, wave, kappa**term.degree, evaluate=False))
-        polynomials[named_sum(m)] = sp.Add(*terms, evaluate=False), order + 2 + (order + m) % 2
+        polynomials[named_sum(m)] = sp.Add(*terms, evaluate=False), order + 2 - (order + m) % 2
     return polynomials, definitions
