@@ -54,13 +54,13 @@ def matched(inner: FarField, outside: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr
         raise InputError("each field must be a constant plus a multiple of log(distance)")
     try:
         matrix, right = sp.linear_eq_to_matrix(conditions, [C_1, source, C_2, drive])
-        _, ratio, _, balanced = sp.expand(matrix.LUsolve(right))
+        _, ratio, _, balanced = matrix.LUsolve(right)
     except ValueError:
         raise InputError(
             "the matching has no single solution: the far fields must be linear in C_1 and C_2, and depend on both, "
             "and the outer fields must hold log(distance)"
         ) from None
-    return ratio, (-balanced).xreplace({name: part for part, name in names.items()})
+    return sp.expand(ratio), sp.expand(-balanced).xreplace({name: part for part, name in names.items()})
 
 
 @cache

@@ -38,9 +38,8 @@ def _wall_amplitude(source_slope: sp.Expr, other_slope: sp.Expr, wall: sp.Expr) 
 
     A point flux is the same in every mode. Only the source keeps a slope as n → ∞, so that limit is the flux.
     """
-    amplitude = sp.Dummy()
-    slope = (source_slope - high_order_limit(source_slope)) * _PHASE + other_slope + amplitude * dJ(n, wall)
-    return -slope.subs(amplitude, 0) / slope.diff(amplitude)
+    slope = (source_slope - high_order_limit(source_slope)) * _PHASE + other_slope
+    return -slope / dJ(n, wall)
 
 
 def source_slopes(wall: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

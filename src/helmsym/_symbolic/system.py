@@ -14,7 +14,7 @@ from helmsym._symbolic.functions import J, JTail, YTail, dJ, dY, period_of
 from helmsym._symbolic.higher.limits import HIGHEST_TRUNCATION, checked_modes
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
 from helmsym._symbolic.matching import matched, orders, printed_matrix
-from helmsym._symbolic.notation import NECK, A, S, n, r, theta, wronskian
+from helmsym._symbolic.notation import NECK, A, S, b_n, n, r, theta, wronskian
 from helmsym._symbolic.outer import exterior_mode, source_mode
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym._types import LatticeLike
@@ -50,7 +50,7 @@ def far_field(thick: bool = True) -> FarField:
 @cache
 def _source_weight() -> sp.Expr:
     """On the wall, mode n of a unit source and of its echo is this number times Jₙ/(b Jₙ′), by the Wronskian."""
-    mode = (source_mode() + exterior_mode().diff(A)).subs({r: b, theta: 0}).subs(theta_0, 0)
+    mode = (source_mode() + exterior_mode()).xreplace({A: 1, b_n(n): 0, r: b, theta: 0, theta_0: 0})
     return sp.expand(wronskian(mode) * b * dJ(n, b) / J(n, b))
 
 

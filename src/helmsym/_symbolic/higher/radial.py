@@ -76,6 +76,9 @@ def ratio_coefficient(j: int, sign: int) -> sp.polys.fields.FracElement:
     n = sign * INDEX
     if j == 0:
         return 1 / n
+    if sign < 0:  # the same function, of −n
+        inside, (index,) = ratio_coefficient(j, 1), INDEX_FIELD.ring.gens
+        return INDEX_FIELD.new(inside.numer.compose(index, -index), inside.denom.compose(index, -index))
     earlier = [ratio_coefficient(i, sign) for i in range(j)]
     lower = sum((earlier[i] * earlier[j - 1 - i] for i in range(j)), INDEX_FIELD.zero)
     same = sum((earlier[i] * earlier[j - i] for i in range(1, j)), INDEX_FIELD.zero)
