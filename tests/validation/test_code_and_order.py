@@ -90,6 +90,13 @@ def test_the_slope_at_a_thin_wall_is_infinite_only_if_the_formula_makes_it_so(wa
     assert Trial(law, None, {}).code(["numpy"], quiet)["numpy"].status == "passed"
 
 
+@pytest.mark.parametrize("slowness", [1, 2, 900])
+def test_a_band_is_found_on_the_light_line_on_a_point_of_the_scan_and_at_its_end(slowness):
+    shape = {"radius": 0.3, "half_angle": 0.0, "orientation": 0.0, "neck_aspect": 0.0, "period": 1.0}
+    (k,) = PreciseLaw(hs.Law.from_relation(k_B - slowness, "straight"), 30).band(shape, [(1.0, 0.0)])
+    assert k == pytest.approx(1 / slowness, rel=1e-14)
+
+
 def test_a_double_root_is_refined_and_a_complex_pair_is_not():
     shape = {"radius": 0.5, "half_angle": 0.0, "orientation": 0.0, "neck_aspect": 0.0, "period": 1.0}
     for lift, root in ((0, 2), (sp.Rational(1, 10**8), None)):

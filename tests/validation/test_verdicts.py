@@ -158,7 +158,7 @@ def is_within(old, new):
     return len(old) == len(new) and all(map(is_within, old, new)) if isinstance(old, list) else old == new
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_every_format_loads_whole_and_saves_again(version, tmp_path):
     path = FORMATS / f"certificate-{version}.json"
     certificate, record = hs.load_certificate(path), json.loads(path.read_text())

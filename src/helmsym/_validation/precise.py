@@ -145,8 +145,8 @@ class PreciseLaw:
         speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
         speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
         for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
-            if first * second < 0:
-                for _ in range(7):
+            if first * second <= 0:
+                for _ in range(12):
                     middle = (low + high) / 2
                     low, high = (middle, high) if curve(middle) * first > 0 else (low, middle)
                 root, slope = self._root(curve, (low + high) / 2, second - first, 1e-8)
