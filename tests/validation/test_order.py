@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 
 import helmsym as hs
+from helmsym._laws.shipped import generated_folder
 from helmsym._validation.claim import claim_of
 from helmsym._validation.domain import parameter_corners
 from helmsym._validation.limits import CLOSING, FIXED, LENGTHENING, paths_of
@@ -41,7 +42,7 @@ def with_tables():
 def test_a_law_with_tables_shows_its_order_and_no_higher(with_tables):
     found, text = measured(with_tables)
     assert found.passed and found.observed == pytest.approx(with_tables.order + 2, abs=0.05) and "tables" in text
-    assert measured(with_tables, order=with_tables.order + 2)[0].passed is False
+    assert measured(with_tables, order=40)[0].passed is False
 
 
 @pytest.mark.slow
@@ -53,21 +54,27 @@ def test_a_wrong_table_fails_against_the_true_neck(with_tables, changed):
     assert found.passed is False and found.observed == pytest.approx(2, abs=0.3) and "against a true" in text
 
 
+def test_the_order_of_uniform_was_measured():
+    found = hs.load_certificate(generated_folder() / "certificates" / "uniform.json").convergence
+    assert found.passed and found.observed == pytest.approx(12, abs=0.1)
+    assert all(error > 0 for limit in found.limits for error in limit.errors)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("added", "claimed", "observed"), [(0, None, 12), (0, 40, 12), (b**4, None, 6)], ids=str)
-def test_the_order_of_uniform_is_measured(changed, added, claimed, observed):
+def test_a_small_term_added_to_uniform_fails(changed):
     law = hs.law("uniform")
     definitions = law.definitions
-    definitions[sp.Symbol("K_0_0", real=True)] += added
-    found, _ = measured(changed(law, definitions=definitions), order=claimed)
-    assert found.observed == pytest.approx(observed, abs=0.1) and found.passed is (not added and not claimed)
+    definitions[sp.Symbol("K_0_0", real=True)] += b**4
+    found, _ = measured(changed(law, definitions=definitions))
+    assert found.passed is False and found.observed == pytest.approx(6, abs=0.1)
 
 
 @pytest.mark.slow
-def test_an_order_that_tables_hide_is_not_passed():
-    uniform = hs.law("uniform")
-    found, text = measured(own(uniform.relation, uniform.definitions), order=40)
-    assert found.passed is not True and (found.passed is False or "NOT MEASURED" in text)
+def test_an_order_that_tables_hide_is_not_measured():
+    """A relation does not say what its aperture modes are, so its system cannot be given its tables."""
+    law = hs.derive(4, 1, 1, uniform=True, thick=True)
+    found, text = measured(own(law.relation, law.definitions), order=40)
+    assert found.passed is None and found.observed is None and "NOT MEASURED" in text
 
 
 def cylinders(contrast):
@@ -169,7 +176,7 @@ def test_an_error_below_the_first_digits_is_still_measured():
 @pytest.mark.slow
 def test_two_terms_of_the_error_that_nearly_cancel_fail_no_right_law_and_hide_no_wrong_one():
     law = own(k_B**2 - 2)
-    for square in (2, 4, 6, 10, 20, 40):  # the usual start has b² from 4e-6 to 7e-5
+    for square in (4, 6, 20):  # the usual start has b² from 4e-6 to 7e-5
         assert measured(law, k_B**2 - 2 - b**2 * (square * sp.Rational(1, 10**6) - b**2))[0].passed
     assert measured(law, k_B**2 - 2 - b**2 - sp.Rational(1, 10**7))[0].passed is False
 

@@ -178,10 +178,7 @@ def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) 
     Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
     """
     for path in paths_of(law):
-        narrowed = [
-            (shape | {"half_angle": _NARROWING * shape["half_angle"]}, vector)
-            for shape, vector in path.cases(start, gauge.spacing)
-        ]
+        narrowed = list(map(_narrowed, path.cases(start, gauge.spacing)))
         limit = gauge.limit(f"against a true, narrow neck, {path.name}", narrowed, _symmetric(law, truncation, 0), 18)
         shape, _ = narrowed[-1]
         size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
@@ -190,6 +187,11 @@ def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) 
         cases = FIXED.cases(replace(start, shape=start.shape | _WIDE_NECK), gauge.spacing)
         truth = _symmetric(law, truncation, law.aperture_modes)
         yield _above(gauge.limit(f"against a true, wide neck, {FIXED.name}", cases, truth, 10), _TABLE_FLOOR)
+
+
+def _narrowed(case: Case) -> Case:
+    shape, vector = case
+    return shape | {"half_angle": _NARROWING * shape["half_angle"]}, vector
 
 
 def _above(limit: Limit, floor: float) -> Limit:
@@ -210,6 +212,7 @@ def _indices(law: Law, gauge: _Gauge, start: Start) -> tuple[int, int]:
     if not record_of(law).options.own:
         return law.truncation, law.aperture_modes
     case = FIXED.cases(start, gauge.spacing)[-1]
+    case = _narrowed(case) if record_of(law).options.tabulated else case
     k = gauge.root(*case, 20)
     if k is None:
         return 1, 0

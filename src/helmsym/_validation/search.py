@@ -17,7 +17,6 @@ from helmsym._validation.survey import Survey
 
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
-_NODE_STARTS, _SCATTERED_STARTS = 4, 2
 _FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
 _MOST_ROUNDS = 40
 _HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
@@ -77,7 +76,8 @@ class Search:
         heights = _heights(surveyed, scale)
         order = np.argsort(-heights.max(axis=1), kind="stable")
         on_grid = order < len(order) - self.survey.scattered
-        starts = np.concatenate([order[on_grid][:_NODE_STARTS], order[~on_grid][:_SCATTERED_STARTS]])
+        from_nodes, from_scattered = self.survey.climbers
+        starts = np.concatenate([order[on_grid][:from_nodes], order[~on_grid][:from_scattered]])
         cells, spots = surveyed.cells[starts], surveyed.spots[starts, heights[starts].argmax(axis=1)]
         best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
 

@@ -16,7 +16,8 @@ from helmsym._laws.options import Options
 from helmsym._types import Floats
 from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape, cell_of, domain_of, parameter_corners
 
-_SCATTERED_CELLS, _SCATTERED_IN_A_SYSTEM = 256, 64
+_SCATTERED_CELLS, _CLIMBERS = 256, (4, 2)
+_SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM = 64, (2, 1)
 
 # Spots on each side of half the zone, by reach. Errors peak at the zone's edge, and band 2's at Γ too.
 _RINGS = {1.0: 8, 0.85: 4, 0.5: 4, 0.25: 2, LEAST_REACH: 2}
@@ -89,6 +90,7 @@ class Survey:
     spots: Floats
     k: Floats
     scattered: int
+    climbers: tuple[int, int]  # how many of the nodes, and of the scattered cells, are worth a climb
 
 
 def survey_for(options: Options, model: str) -> Survey:
@@ -113,7 +115,7 @@ def _survey(truth: SolverTruth) -> Survey:
     # The wall varies slowest, since the solver keeps what it has worked out for the last few walls.
     shapes = product(domain.half_angles, domain.walls, domain.radii, orientations)
     nodes = np.array([(radius, half_angle, wall, orientation) for half_angle, wall, radius, orientation in shapes])
-    return _surveyed(truth, nodes, domain.box, _SCATTERED_CELLS)
+    return _surveyed(truth, nodes, domain.box, _SCATTERED_CELLS, _CLIMBERS)
 
 
 def system_survey(truth: Truth, ranges: Ranges) -> Survey:
@@ -122,10 +124,10 @@ def system_survey(truth: Truth, ranges: Ranges) -> Survey:
     ends = [sorted({axis[0], axis[-1]}) for axis in (domain.radii, domain.half_angles, domain.walls)]
     orientations = (0, math.pi / 4, math.pi / 2) if domain.turns else (0,)
     nodes = [[*cell, *values] for cell in product(*ends, orientations) for values in parameter_corners(ranges)]
-    return _surveyed(truth, np.array(nodes), domain.box_with(ranges), _SCATTERED_IN_A_SYSTEM)
+    return _surveyed(truth, np.array(nodes), domain.box_with(ranges), _SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM)
 
 
-def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int) -> Survey:
+def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers: tuple[int, int]) -> Survey:
     sides = truth.domain.sides
     regular = np.array([(reach, step / each) for reach, each in _RINGS.items() for step in range(each * sides // 2)])
 
@@ -136,4 +138,4 @@ def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int) -> Surve
 
     cells = np.concatenate([nodes, seeded])
     spots = np.concatenate([np.broadcast_to(regular, (len(nodes), count, 2)), loose])
-    return Survey(truth, cells, spots, truth.bands(cells, spots), scattered)
+    return Survey(truth, cells, spots, truth.bands(cells, spots), scattered, climbers)
