@@ -138,7 +138,7 @@ def test_the_papers_first_order_law_under_another_name_passes():
         (k_B**2 - 2 / (1 + b**2), None, 2),
         (k_B**2 - 2 * sp.cos(b), None, 2),
         (k_B**2 - 2 - b - b**2, None, 3),
-        (k_B**2 - 2 - b**3, 2, 4),
+        (k_B**2 - 2 - b, 2, 4),
     ],
     ids=str,
 )

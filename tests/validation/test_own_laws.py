@@ -104,6 +104,7 @@ def test_a_relation_of_ours_under_another_name_finds_its_own_truncation():
         ({"system": TOY.subs(n, sp.Symbol("n"))}, "the unknown n"),
         ({"system": sp.Function("G")(b) - k_B}, "no numerical value"),
         ({"system": 1 + symbolic.lattice_sum(0, "hexagonal") * f}, "another lattice"),
+        ({"system": k_B**2 - 2 + b / (n - 1)}, "undefined for long waves at n = 1"),
         ({"system": k_B**2 + 1}, "no band through k = 0"),
         ({"system": k_B**2 - 2 - sp.I / 100}, "lossy"),
     ],

@@ -15,7 +15,7 @@ from helmsym.symbols import b, f_eps, nu, theta_ap
 
 @dataclass(frozen=True)
 class Claim:
-    """A law of order N has an error of the `power` N + 2, or N + 1 if it is a series with odd powers of b too."""
+    """A law of order N has an error of the `power` N + 2, or N + 1 if N is read from a series with odd powers."""
 
     power: int
     reason: str
@@ -23,20 +23,17 @@ class Claim:
 
 def claim_of(law: Law, given: int | None) -> Claim:
     """`given` is the order that the caller claims, if any."""
-    if record_of(law).options.paper_name and given is None:
-        return Claim(2, "the paper's laws keep only some terms in b², so count as order 0")
-    powers = _powers_of_b(law) if record_of(law).options.own else set()
     if given is not None:
-        order, reason = given, f"order {given} was claimed"
-    elif law.order is not None:
-        order, reason = law.order, f"it was derived to order {law.order}"
-    elif doubt := _doubt(law, powers):
-        order, reason = 0, f"order 0 is taken, since {doubt}; order= claims more"
-    else:
-        order = max(powers)
-        reason = f"order {order} is taken from its highest power of b"
-        reason += "; order= claims less" * bool(order)
-    has_odd_terms = any(power % 2 for power in powers if power <= order)
+        return Claim(given + 2, f"order {given} was claimed")
+    if law.order is not None:
+        return Claim(law.order + 2, f"it was derived to order {law.order}")
+    if record_of(law).options.paper_name:
+        return Claim(2, "the paper's laws keep only some terms in b², so count as order 0")
+    powers = _powers_of_b(law)
+    if doubt := _doubt(law, powers):
+        return Claim(2, f"order 0 is taken, since {doubt}; order= claims more")
+    order, has_odd_terms = max(powers), any(power % 2 for power in powers)
+    reason = f"order {order} is taken from its highest power of b" + "; order= claims less" * bool(order)
     return Claim(order + (1 if has_odd_terms else 2), reason)
 
 

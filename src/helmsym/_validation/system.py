@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import mpmath
 import numpy as np
 import sympy as sp
 
+from helmsym._errors import InputError
 from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._systems.reading import read_system
 from helmsym._systems.solver import SystemSolver
 from helmsym._types import Floats
-from helmsym._validation.domain import Domain, Shape, domain_of
+from helmsym._validation.domain import Domain, Ranges, Shape, domain_of, parameter_corners
 from helmsym._validation.findings import Place
 from helmsym._validation.precise import Number, Vector
 from helmsym.symbols import alpha, h, nu, theta_0, theta_ap
@@ -39,6 +41,16 @@ class SystemTruth:
 
     def precise(self, shape: Shape, vector: Vector, digits: int, band: int = 1) -> Number | None:
         return self.solver.precise(list(shape.values()), vector, band, digits)
+
+    def check_ranges(self, ranges: Ranges) -> None:
+        """Refuse a corner at which the matrix has no value, as where a scatterer is of the fluid round it."""
+        for values in parameter_corners(ranges).tolist():
+            shape = [*self.domain.shape(self.domain.box.mean(axis=0).tolist()).values(), *values]
+            determinant = self.solver.determinant(shape, (0.9, 0.4), 15)
+            if not any(mpmath.isfinite(determinant(k)) for k in (0.37, 0.61)):
+                corner = ", ".join(f"{name} = {value:g}" for name, value in zip(ranges, values, strict=True))
+                advice = f" at {corner}; leave that out of the parameters' ranges" if corner else ""
+                raise InputError(f"system is infinite or undefined for long waves{advice}")
 
     def why_unsolved(self, places: list[Place], band: int) -> str:
         """The reasons that there is no such band at these places."""

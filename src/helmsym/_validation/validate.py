@@ -164,6 +164,7 @@ class Trial:
         """`survey` is that of the true geometry, if it has been made already."""
         law, module = self.law, self.module
         if self.system:
+            self.system.check_ranges(self.ranges)
             progress(f"surveying {self.system.name}")
             survey = system_survey(self.system, self.ranges)
             if np.isnan(survey.k[..., 0]).all():
