@@ -61,6 +61,24 @@ def test_a_law_passes_against_itself(wall):
     assert all(verdict.passed for verdict in certificate.verdicts.values()), certificate
 
 
+@pytest.mark.slow
+def test_a_uniform_law_with_poles_is_judged_on_both_bands_against_the_system_that_it_remembers():
+    """A light, soft cylinder. Its response has a pole below band 2, and bands 2 and 3 meet at M."""
+    inside, ratio = b / sp.sqrt(sp.Rational(2, 3)), 1 / (sp.Rational(3, 10) * sp.sqrt(sp.Rational(2, 3)))
+
+    def entry(row, column):
+        value, slope = symbolic.J(abs(row - 1), inside), ratio * symbolic.dJ(abs(row - 1), inside)
+        outgoing = symbolic.dY(abs(row - 1), b) * value - symbolic.Y(abs(row - 1), b) * slope
+        regular = symbolic.dJ(abs(row - 1), b) * value - symbolic.J(abs(row - 1), b) * slope
+        return (-1) ** (row + column) * symbolic.lattice_sum(column - row) + int(row == column) * outgoing / regular
+
+    law = hs.derive(8, system=sp.Matrix(3, 3, entry), uniform=True, name="bubble")
+    certificate = hs.validate(law, "numpy", bound=1e-3)
+    assert all(verdict.passed for verdict in certificate.verdicts.values()), certificate
+    assert certificate.convergence.observed == pytest.approx(10, abs=0.1) and len(certificate.bands) == 2
+    assert all(is_confirmed(errors) and errors.where["half_angle"] == 0 for errors in certificate.bands)
+
+
 def test_a_law_that_is_not_its_systems_fails_on_order(toy_law):
     ranges = {"n": (1.2, 1.2)}
     for system, order, observed in ((TOY, 4, 4), (TOY.subs(n, 1.01 * n), 0, 0)):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import mpmath
@@ -11,7 +11,7 @@ import mpmath
 from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
-from helmsym._symbolic.higher.constants import exact_area
+from helmsym._symbolic.higher.constants import exact_area, exact_basis
 from helmsym._validation.domain import Shape
 
 Number = Any  # an mpmath number
@@ -24,6 +24,7 @@ _SHORTEST_STEP = 1e-4
 _START = 1e-3  # of the way to the zone's edge; the band is straight up to here
 _APART = 1e-13  # two roots that are nearer than this, on the real axis or off it, are one double root
 _NEAR = 1e-4  # rounding in the code's derivatives grows as the inverse of the distance to the next root
+_ON_LINE = 1e-9  # a root that is this near to a light line is looked for with that line's pole multiplied out
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
@@ -37,6 +38,7 @@ class PreciseLaw:
         record = record_of(law)
         area = exact_area(record.lattice).evalf(digits + 10)
         self._for_shape = lru_cache(maxsize=64)(evaluator(record.formula, area, digits))
+        self._basis = [self.ctx.mpf(part.evalf(digits + 10)) for part in exact_basis(record.lattice)]
         # In a user's determinant band 1 may cross a pole, or meet band 2, and cannot be followed there.
         self.may_lose_band = record.options.own is not None and band_count(record) == 2
 
@@ -70,26 +72,21 @@ class PreciseLaw:
         return roots
 
     def polished(self, shape: Shape, vector: Vector, guess: float) -> Number | None:
-        """The root next to `guess`, on whatever band. Each step is to the root of a parabola, so it may be double."""
-        curve, k = self.curve(shape, *vector), self.ctx.mpf(guess)
-        for _ in range(60):
-            value, slope, bend = self._parabola(curve, k)
-            spread = self.ctx.sqrt(slope**2 - 4 * value * bend)
-            divisor = max(slope + spread, slope - spread, key=abs)
-            if not abs(divisor) > 0:
-                return k if value == 0 else None
-            step = 2 * value / divisor
-            k *= 1 - step.real
-            if not abs(k / guess - 1) < _TRUST:
-                return None
-            if abs(step.real) < self._small:
-                return k if abs(step) < _APART else None  # otherwise the root is off the real axis
-        return None
+        """The root next to `guess`, on whatever band."""
+        return self._nearest_root(self.curve(shape, *vector), guess)
 
     def refined(self, function: Callable[..., Any], shape: Shape, vector: Vector) -> Number | None:
-        """The root next to that of a generated `function`. Which band it is on is shown only by the search."""
+        """The root next to that of a generated `function`. Which band it is on is shown only by the search.
+
+        A law with two bands has a pole on each light line. Where more lines meet than its multipoles can scatter, as
+        four do at M for L = 1, a band passes through the meeting. It shows there only as a pole of too low an order.
+        """
         guess = float(function(*vector, *shape.values()))
-        return self.polished(shape, vector, guess) if guess > 0 else None
+        if not guess > 0:
+            return None
+        curve = self.curve(shape, *vector)
+        lines = [line for line in self._light_lines(shape, vector, guess) if abs(line / guess - 1) < _ON_LINE]
+        return self._nearest_root(lambda k: curve(k) * math.prod(k - line for line in lines), guess)
 
     def is_double(self, shape: Shape, vector: Vector, k: Number) -> bool:
         """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""
@@ -129,6 +126,34 @@ class PreciseLaw:
 
         value = solved(self.ctx.mpf(k))
         return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)
+
+    def _light_lines(self, shape: Shape, vector: Vector, k: float) -> list[Number]:
+        """|Bloch vector + G| for each reciprocal vector G that can put it below `k`, and for some more."""
+        ax, ay, bx, by = (shape["period"] * part for part in self._basis)
+        scale = 2 * self.ctx.pi / (ax * by - ay * bx)
+        longest = max(self.ctx.hypot(ax, ay), self.ctx.hypot(bx, by))
+        last = int((k + math.hypot(*vector)) * longest / (2 * math.pi)) + 1
+        return [
+            self.ctx.hypot(vector[0] + scale * (m * by - n * ay), vector[1] + scale * (n * ax - m * bx))
+            for m, n in product(range(-last, last + 1), repeat=2)
+        ]
+
+    def _nearest_root(self, curve: Curve, guess: float) -> Number | None:
+        """Each step is to the root of a parabola, so the root may be double."""
+        k = self.ctx.mpf(guess)
+        for _ in range(60):
+            value, slope, bend = self._parabola(curve, k)
+            spread = self.ctx.sqrt(slope**2 - 4 * value * bend)
+            divisor = max(slope + spread, slope - spread, key=abs)
+            if not abs(divisor) > 0:
+                return k if value == 0 else None
+            step = 2 * value / divisor
+            k *= 1 - step.real
+            if not abs(k / guess - 1) < _TRUST:
+                return None
+            if abs(step.real) < self._small:
+                return k if abs(step) < _APART else None  # otherwise the root is off the real axis
+        return None
 
     def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:
         """The coefficients of 1, x and x² in curve(k (1 + x))."""
