@@ -243,6 +243,7 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
         ({"system": sp.Matrix([[k_B, b], [k_B**2, k_B * b]])}, "identically zero"),
         ({"system": sp.Matrix([[k_B, b], [0, 0]])}, "identically zero"),
         ({"system": k_B**2 - 2 - sp.I * b**2}, "complex"),
+        ({"system": sp.eye(2) + sp.ones(2) / (k_B**2 - 2 + b**2)}, "whether its zero is a band"),
         ({"system": lattice_sum(0, "hexagonal") + systems.rigid(0)}, "lattice 'hexagonal'"),
         ({"system": lattice_sum(0).subs(f, 0.2) + systems.rigid(0)}, "other arguments"),
         ({"system": k_B**2 - 2, "truncation": 3}, "truncation belongs to our own system"),
@@ -255,6 +256,20 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
 def test_what_cannot_be_derived_is_refused_with_the_cause(arguments, message):
     with pytest.raises(hs.InputError, match=message):
         hs.derive(2, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("system", "relation"),
+    [
+        (sp.eye(2) + sp.ones(2) / (k_B**2 - 5), k_B**2 - 3),
+        (sp.eye(3) * (1 + b**2) + sp.ones(3) / (k_B**2 - 5), k_B**2 - 2 - 3 * b**2),
+        (sp.Matrix([[k_B**2 - 3, 1 / (k_B**2 - 5)], [0, 1]]), k_B**2 - 3),
+        (sp.Matrix([[1 + 2 / (k_B**2 - 5 + b**2)]]), k_B**2 - 3 + b**2),
+    ],
+)
+def test_a_pole_of_the_entries_does_not_become_a_band(system, relation):
+    roots = sp.solve(hs.derive(2, system=system).relation, k_B**2)
+    assert [sp.series(root, b, n=4).removeO() for root in roots] == sp.solve(relation, k_B**2)
 
 
 def test_a_first_term_that_can_vanish_is_named():

@@ -40,7 +40,11 @@ def convergence(
     system: SystemTruth | None = None,
     order: int | None = None,
 ) -> Convergence:
-    """For each way to the limit, the lowest order from any start counts."""
+    """The order of the law's error against the user's `system`, or else against ours at the law's own truncation.
+
+    k is taken to 0 along each of the law's paths (a fixed cell, a closing aperture, a lengthening neck), from each of
+    several starts: cells, directions and values of the parameters. The lowest order that is seen counts.
+    """
     options, claim = record_of(law).options, claim_of(law, order)
     domain = system.domain if system else domain_of(options)
     usual = usual_start(domain, ranges)
@@ -60,13 +64,15 @@ def convergence(
         truncation, modes = _indices(law, gauge, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
         model = f"the symmetric form at truncation L = {truncation}, with {aperture}"
-        model += " (for a law of another system, pass it as system=)" * bool(options.own)
+        if options.own:
+            model += " (for a law of another system, pass it as system=)"
         truth = _in_our_system(law, truncation, modes)
         if options.tabulated:
             progress("the law's tables as k → 0")
             limits += _against_true_necks(law, gauge, usual, truncation)
     if truth:
-        model += f", and {OWN_TABLES}" * options.tabulated
+        if options.tabulated:
+            model += f", and {OWN_TABLES}"
         for path in paths_of(law):
             found = []
             for number, start in enumerate(starts, start=1):
@@ -218,7 +224,8 @@ def _indices(law: Law, gauge: _Gauge, start: Start) -> tuple[int, int]:
         return 1, 0
 
     def distance(indices: tuple[int, int]) -> Number:
-        return abs(k - _symmetric(law, *indices)(*case, 20))
+        right = _symmetric(law, *indices)(*case, 20)
+        return math.inf if right is None else abs(k - right)
 
     modes = _MODES[:1] if law.thick else _MODES
     best = min(product([3], modes), key=distance)

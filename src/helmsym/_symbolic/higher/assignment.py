@@ -55,12 +55,15 @@ def cheapest_assignment(costs: Integers) -> Assignment:
         distances = reduced[row].copy()
         previous = np.full(size, -1)  # on the path to each column, the column before it
         settled = np.zeros(size, dtype=bool)
-        while owners[end := int(np.where(settled, np.inf, distances).argmin())] >= 0:
+        end = int(distances.argmin())
+        while owners[end] >= 0:  # Dijkstra's search, until the nearest column is a free one
             settled[end] = True
             through = distances[end] + reduced[owners[end]]
             previous[through < distances] = end
             distances = np.minimum(distances, through)
+            end = int(np.where(settled, np.inf, distances).argmin())
 
+        # Move the shifts so that the path costs nothing, and pass each column on it to the row before.
         slack = distances[end] - distances[settled]
         rows[owners[settled]] += slack
         columns[settled] -= slack
@@ -73,4 +76,5 @@ def cheapest_assignment(costs: Integers) -> Assignment:
     paths = (costs - rows[:, None] - columns)[owners]
     for column in range(size):
         paths = np.minimum(paths, paths[:, column, None] + paths[column])
-    return Assignment(rows, columns, paths.T[np.argsort(owners)])
+    column_of_row = np.argsort(owners)
+    return Assignment(rows, columns, paths.T[column_of_row])

@@ -20,7 +20,7 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula
-from helmsym._symbolic.higher.held import usual_groups, with_groups, written_out
+from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
 from helmsym._symbolic.higher.parts import Definitions, Progress
 from helmsym._symbolic.higher.series_law import series_law
 from helmsym._symbolic.higher.uniform_law import uniform_law
@@ -47,14 +47,14 @@ def derived_formula(
     system = system.xreplace({group: meaning for group, meaning in meanings.items() if meaning.has(*opened)})
     if not uniform:
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
-    usual = usual_groups(system, meanings)
+    resonance = resonance_factor(system, meanings)
 
     masks = masks_for(symbol for symbol in (*meanings, *parameters) if hasattr(symbols, symbol.name))
     system = system.xreplace(masks)
     if uniform:
-        law = uniform_law(system, order, lattice, usual, progress)
+        law = uniform_law(system, order, lattice, resonance, progress)
     else:
-        law = series_law(system, order, lattice, usual, progress, most_work)
+        law = series_law(system, order, lattice, resonance, progress, most_work)
     law = _unmasked(law, masks) if masks else law
     return Formula(law.relation, (groups or {}) | law.definitions, (), tuple(parameters), held=held + law.held)
 

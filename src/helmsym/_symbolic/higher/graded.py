@@ -6,7 +6,7 @@ polynomials in many variables. A first pass over the degrees alone finds how muc
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from helmsym._symbolic.quotients import Quotient
@@ -60,6 +60,7 @@ def determinant(
 ) -> Graded:
     """The determinant through the degree `last`. The terms are quotients over 1, and none has a negative degree.
 
+    After each row, `minors` has the minor of the rows so far on each set of as many columns, which is a bit mask.
     Given `most_work`, it raises OverflowError rather than form more products of two terms, or too many minors.
     """
     work = 0
@@ -70,18 +71,25 @@ def determinant(
         entries = [_pieces(entry) for entry in row]
         following = {}
         for columns, room in allowed.items():
-            factors = [
-                (entry, minors[rest], (rest >> column).bit_count())
-                for column, entry in enumerate(entries)
-                if (rest := columns ^ 1 << column) in minors
-            ]
-            if most_work < math.inf and (work := work + sum(_work(x, y, room) for x, y, _ in factors)) > most_work:
+            factors = list(_along_last_row(entries, minors, columns))
+            if most_work < math.inf:
+                work += sum(_work(entry, minor, room) for entry, minor, _ in factors)
+            if work > most_work:
                 raise OverflowError(f"its minors take over {most_work:,.0f} products of terms")
             following[columns] = _sum_of_products(factors, room)
         minors = following
-    pieces, zero = next(iter(minors.values()), {}), one.imaginary
+    pieces = next(iter(minors.values()), {})  # the one minor that has every column
+    zero = 0 * one.real
     degrees = sorted({degree for degree, _ in pieces})
     return {n: Quotient(pieces.get((n, 0), zero), pieces.get((n, 1), zero), one.denominator) for n in degrees}
+
+
+def _along_last_row(row: list[Pieces], minors: dict[int, Pieces], columns: int) -> Iterator[tuple[Pieces, Pieces, int]]:
+    """Laplace's expansion of the minor on `columns`: each entry, its own minor, and the columns to its right."""
+    for column, entry in enumerate(row):
+        others = columns & ~(1 << column)
+        if others in minors:
+            yield entry, minors[others], (others >> column).bit_count()
 
 
 def _pieces(entry: Graded) -> Pieces:
@@ -95,14 +103,15 @@ def _work(first: Pieces, second: Pieces, last: int) -> int:
 
 
 def _sum_of_products(factors: list[tuple[Pieces, Pieces, int]], last: int) -> Pieces:
-    """Σ (−1)ⁿ entry · minor through the degree `last`, for each (entry, minor, n)."""
+    """Σ (−1)^swaps entry · minor through the degree `last`, for each (entry, minor, swaps)."""
     products = defaultdict(list)
     for entry, minor, swaps in factors:
-        for (i, first_turn), left in entry.items():
-            for (j, second_turn), right in minor.items():
-                if i + j <= last:
-                    half_turns, quarter_turn = divmod(first_turn + second_turn + 2 * swaps, 2)
-                    products[i + j, quarter_turn].append((-left if half_turns % 2 else left) * right)
+        for (m, left_is_imaginary), left in entry.items():
+            for (n, right_is_imaginary), right in minor.items():
+                if m + n <= last:
+                    power_of_i = (left_is_imaginary + right_is_imaginary + 2 * swaps) % 4
+                    is_negative, is_imaginary = divmod(power_of_i, 2)
+                    products[m + n, is_imaginary].append((-left if is_negative else left) * right)
     sums = {key: _total(polynomials) for key, polynomials in products.items()}
     return {key: polynomial for key, polynomial in sums.items() if polynomial}
 

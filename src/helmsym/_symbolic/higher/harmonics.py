@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError
 from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.higher.graded import Graded, add_product
 from helmsym._symbolic.quotients import Field
@@ -32,8 +32,6 @@ Harmonics = dict[Harmonic, Any]  # each with its coefficient, a polynomial in th
 
 def real_harmonics(series: Graded, field: Field) -> Harmonics:
     """The series, divided by its phase. Refuses one whose zeros are not real."""
-    if hidden := [x for x in field.generators if x != k_B and x.has(k_B)]:
-        raise InputError(f"the system holds {brief(hidden[0])}; a series law must be a polynomial in k_B, or uniform")
     real, imaginary = _real_and_imaginary(series, field)
     if real and imaginary and not _proportional(real, imaginary, max(series), field):
         raise InputError(
@@ -68,28 +66,40 @@ def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[in
         exponent += least + 1
 
 
+class _Term(NamedTuple):
+    """coefficient · κ^order k_B^power exp(i Σ wave[j] angle_j), times i if it `is_imaginary`."""
+
+    order: int
+    power: int
+    wave: list[int]
+    is_imaginary: int
+    coefficient: Any
+
+
 def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmonics]:
     """By exp(±ix) = cos x ± i sin x, where x has a positive multiple of θ_B, or failing that of θ₀."""
     places = sorted(field.angles, key=lambda i: (not field.angles[i].has(theta_B), not field.angles[i].has(theta_0)))
     terms = [
-        (order, power, wave, is_imaginary, coefficient)
+        _Term(order, power, wave, is_imaginary, coefficient)
         for order, term in series.items()
         for is_imaginary, polynomial in enumerate((term.real, term.imaginary))
         for (power, *wave), coefficient in by_powers(polynomial, [field.generators.index(k_B), *places])
         if not _vanishes(coefficient, field)
     ]
-    # Clearing the rows has multiplied all terms by one wave. The harmonics of a real function are centred on zero.
-    middle = [sp.Rational(min(each) + max(each), 2) for each in zip(*(term[2] for term in terms), strict=True)]
-    least_power = min((term[1] for term in terms), default=0)
+    # Clearing the rows has multiplied all terms by one wave, and by one power of k_B. Both are divided out here.
+    # The harmonics of a real function are centred on zero, which shows the wave.
+    middle = [sp.Rational(min(each) + max(each), 2) for each in zip(*(term.wave for term in terms), strict=True)]
+    least_power = min((term.power for term in terms), default=0)
 
-    parts: list[Harmonics] = [defaultdict(int), defaultdict(int)]
+    parts: list[Harmonics] = [defaultdict(int), defaultdict(int)]  # the real part, and the imaginary
     for order, power, wave, is_imaginary, coefficient in terms:
         multiples = [times - centre for times, centre in zip(wave, middle, strict=True)]
-        sign = next((int(sp.sign(multiple)) for multiple in multiples if multiple), 0)
+        sign = next((int(sp.sign(multiple)) for multiple in multiples if multiple), 0)  # the ± above
         angle = sign * sp.Add(*(n * field.angles[place] for n, place in zip(multiples, places, strict=True)))
-        parts[is_imaginary][Harmonic(order, power - least_power, angle, False)] += coefficient
-        turned = -sign if is_imaginary else sign  # i · i = −1
-        parts[1 - is_imaginary][Harmonic(order, power - least_power, angle, True)] += turned * coefficient
+        cosine = Harmonic(order, power - least_power, angle, sine=False)
+        parts[is_imaginary][cosine] += coefficient
+        sign_of_sine = -sign if is_imaginary else sign  # i · i = −1
+        parts[1 - is_imaginary][cosine._replace(sine=True)] += sign_of_sine * coefficient
     real, imaginary = ({key: value for key, value in part.items() if not _vanishes(value, field)} for part in parts)
     return real, imaginary
 

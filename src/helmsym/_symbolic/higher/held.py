@@ -20,8 +20,8 @@ Definitions = dict[sp.Symbol, sp.Expr]
 DEPARTURE = sp.Symbol("F - F_0", real=True)  # of F from its value F₀ at b = 0
 
 
-def usual_groups(system: sp.ImmutableMatrix, own: Definitions) -> Definitions:
-    """The resonance factor F of the system's kind of wall, if it has an aperture's logarithm.
+def resonance_factor(system: sp.ImmutableMatrix, own: Definitions) -> Definitions:
+    """{F: its meaning for the system's kind of wall}, or nothing if the system has no aperture's logarithm.
 
     An author who has `own` groups of the aperture has made the choice, except for a finite one, whose series holds F.
     """

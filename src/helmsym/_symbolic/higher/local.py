@@ -26,18 +26,18 @@ _LEAST_SPLIT = 5  # the tail beyond this multipole has no pole below x = 7.5
 
 
 class Response(NamedTuple):
-    """An expression sorted into what is to be `expanded`, the functions of a `finite` aperture, and what is `kept`."""
+    """An expression split into what is to be `expanded`, the functions of a `finite` aperture, and what is `kept`."""
 
     expanded: Terms
     finite: Terms
     kept: sp.Expr
 
 
-def sorted_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Response | None:
-    """None if the expression has none of the terms above.
+def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Response | None:
+    """The expression as a sum of three kinds of term. None if it holds no ratio, tail or finite aperture to expand.
 
     A ratio has poles, at the resonances of a closed cavity, past which its series fails. With `keep_poles` the ratios
-    stay as they are, unless they cancel for a thin wall. Then their poles nearly cancel too.
+    are among what is kept, unless their sum vanishes for a thin wall: then their poles nearly cancel, and are expanded.
     """
     terms: Terms = defaultdict(lambda: sp.S.Zero)
     for factor, coefficient in _linear_terms(expression):

@@ -86,11 +86,14 @@ def _in_parts(matrix: Rows, multipoles: int, parts: Parts) -> Rows:
 def _symmetric_weights(
     block: Block, r: list[sp.Expr], c: list[sp.Expr], keep_zeros: bool
 ) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """New weights for the rows and the columns, whose products are ρ_n ρ_m.
+    """The weights that the rows and the columns are to have, in the place of `r` and `c`. Their products are ρ_n ρ_m.
 
-    Where the given r_n and c_n are the same but for phases, they are kept. Otherwise they are divided out, since a
-    factor that only the row or only the column has is no part of a Hermitian matrix. A weight that is a sum is divided
-    out too, unless its zeros are to stay roots: in a series, its first term could vanish at some value of a parameter.
+    If |r_n| = common · |c_n| for every n, then ρ_n is √common · |c_n|, with its power of b changed to b^|n|. The rows
+    take all of `common`, so that no root is needed. Otherwise ρ_n is b^|n| alone, and the caller divides the given
+    weights out: a factor that only the row or only the column has is no part of a Hermitian matrix.
+
+    A weight that holds a sum, such as J_n′(b) − d J_n(b), is divided out too, unless `keep_zeros`. In a series law its
+    first term could vanish at some value of a parameter. In a uniform law it stays, since dividing would add poles.
     """
     common = _modulus(r[block.centre] / c[block.centre])
     moduli = [_modulus(weight) for weight in c]
@@ -124,7 +127,10 @@ def _modulus(term: sp.Expr) -> sp.Expr:
 
 
 def _mirrored(row: list[sp.Expr], column: list[sp.Expr]) -> list[sp.Expr]:
-    """The row, scaled so that it starts as the conjugate of the column."""
+    """One of the resonator's rows, scaled to be the conjugate of its `column` if any scale can make it so.
+
+    The scale comes from the first multipole at which neither is zero. The column has only the multipoles' entries.
+    """
     for entry, opposite in zip(row, column, strict=False):
         if entry != 0 and opposite != 0:
             scale = _in_factors(opposite.xreplace({sp.I: -sp.I}) / entry)

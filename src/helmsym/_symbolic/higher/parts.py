@@ -25,7 +25,7 @@ from helmsym._symbolic.functions import Bessel, J, Tail, Y
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.aperture import LocalSeries
 from helmsym._symbolic.higher.block import signed_order
-from helmsym._symbolic.higher.local import Response, is_multiple_of_b, local_series, sorted_response
+from helmsym._symbolic.higher.local import Response, is_multiple_of_b, local_series, split_response
 from helmsym._symbolic.higher.radial import part_series
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym.symbols import F, b, g, h, k_B, kappa, theta_0, theta_ap, theta_B, w
@@ -98,7 +98,7 @@ class Parts:
     def response(self, entry: sp.Expr, *indices: int) -> sp.Expr:
         """An entry that holds no lattice sum. Its terms that have a series in b² become −K, with those indices."""
         if entry not in self._entries:
-            response = sorted_response(-entry, self._truncation, keep_poles=self.uniform)
+            response = split_response(-entry, self._truncation, keep_poles=self.uniform)
             self._entries[entry] = -self._named(response, indices) if response else self.rewritten(entry)
         return self._entries[entry]
 
@@ -169,7 +169,7 @@ class Parts:
 
     def _inner_response(self, call: sp.Expr) -> sp.Expr:
         """A tail, or a finite aperture's function, that stands inside some other expression."""
-        if response := sorted_response(call, self._truncation, keep_poles=self.uniform):
+        if response := split_response(call, self._truncation, keep_poles=self.uniform):
             return self._named(response, (len(self.responses),))
         if self.uniform:
             raise InputError(f"the system holds {brief(call)}; in a uniform law, its argument must be a multiple of b")

@@ -15,17 +15,16 @@ from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import symmetry
-from helmsym._symbolic.higher.graded import Graded
 from helmsym._symbolic.higher.harmonics import Harmonics, by_powers, first_order, real_harmonics
 from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Definitions, Parts, Progress
-from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant
+from helmsym._symbolic.higher.series_matrix import bordered, cleared, determinant, without_false_bands
 from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation
 from helmsym._symbolic.higher.series_ring import SeriesRing
-from helmsym._symbolic.quotients import Field, Quotient
-from helmsym.symbols import F, Lambda, alpha, b, f, k_B
+from helmsym._symbolic.quotients import Field
+from helmsym.symbols import F, Lambda, alpha, b, f
 
 _MOST_CANCELLED = 24  # orders that may cancel before a determinant is taken to be zero
 
@@ -40,20 +39,26 @@ class _Expansion:
 
 
 def series_law(
-    system: sp.ImmutableMatrix, order: int, lattice: Lattice, usual: Definitions, progress: Progress, most_work: float
+    system: sp.ImmutableMatrix,
+    order: int,
+    lattice: Lattice,
+    resonance: Definitions,
+    progress: Progress,
+    most_work: float,
 ) -> Formula:
-    """The law through b^order. `usual` is F, if that is to be held fixed.
+    """The law through b^order. `resonance` is {F: its meaning} if F is to be held fixed, and is otherwise empty.
 
     Any other symbol of the system is held fixed as it stands.
     """
-    held = dict(usual)
-    system = logarithm_held(system, F, usual[F]) if usual else system
+    held = dict(resonance)
+    system = logarithm_held(system, F, resonance[F]) if resonance else system
     expansion = _expanded(system, order, lattice, progress, most_work)
     written_as: Definitions = {}
-    if usual and (count := _flows_without_resonance(expansion, usual[F])):
-        # F − F₀ is b²Λ, where Λ is the aperture's logarithm.
-        static = usual[F].xreplace({b: sp.S.Zero})
-        held[Lambda] = sp.expand((usual[F] - static) / b**2)
+    count = _count_flows_without_resonance(expansion, resonance[F]) if resonance else 0
+    if count:
+        # F − F₀ is b²Λ, where Λ is the aperture's logarithm. So each such flow takes two orders from the first term.
+        static = resonance[F].xreplace({b: sp.S.Zero})
+        held[Lambda] = sp.expand((resonance[F] - static) / b**2)
         deeper = _expanded(system.xreplace({F: static + DEPARTURE}), order + 2 * count, lattice, progress, most_work)
         expansion = _with_logarithm(deeper, count, order)
         written_as[DEPARTURE] = F - static
@@ -79,12 +84,12 @@ def _expanded(
         matrix = bordered(form, symmetry(lattice)[0]) if block else form.rows()
         polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
         ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
-        series = determinant(cleared_rows(matrix, ring), depth, ring.field(sp.S.One), progress, most_work)
+        whole = cleared(matrix, ring)
+        series = determinant(whole.rows, depth, ring.field(sp.S.One), progress, most_work)
         if series.error == math.inf:
             break
 
-        terms = _without_light_line(series.terms, ring.field) if parts.sums and not block else series.terms
-        harmonics = real_harmonics(terms, ring.field)
+        harmonics = real_harmonics(without_false_bands(series.terms, whole, ring.field), ring.field)
         if harmonics and first_order(harmonics) + order < series.error:
             return _Expansion(_from_first(harmonics, order), ring.field, groups)
     raise InputError(
@@ -99,23 +104,16 @@ def _from_first(harmonics: Harmonics, order: int) -> Harmonics:
     return {harmonic: value for harmonic, value in counted.items() if harmonic.order <= order}
 
 
-def _without_light_line(series: Graded, field: Field) -> Graded:
-    """Each row was cleared of the pole at k_B = 1, though the determinant has that pole only once."""
-    line = field(1 - k_B**2).real
-    while series and not any(term.real % line or term.imaginary % line for term in series.values()):
-        series = {order: Quotient(x.real / line, x.imaginary / line, x.denominator) for order, x in series.items()}
-    return series
-
-
-def _flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
+def _count_flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
     """How often the first term has the factor F − F₀, which vanishes as b → 0 in a fixed cell.
 
     Each is a pattern of flow that does not compress the cavity, such as that in at one aperture and out at another.
     """
     field = expansion.field
     leading = sorted((value for key, value in expansion.harmonics.items() if key.order == 0), key=len)
+    # A quick test, before any factoring: a thin wall has F₀ = α = 1, so a term with the factor is zero there.
     if leading[0].subs({place: 1 for place, x in enumerate(field.generators) if x in (F, alpha)}):
-        return 0  # the factor would vanish in a thin wall, where F₀ is 1
+        return 0
     common = reduce(lambda x, y: x.gcd(y), leading)
     in_a_fixed_cell = {F: resonance.xreplace({b: sp.S.Zero})}
     factors = [(field.expression(field.of(factor)), int(times)) for factor, times in common.factor()[1]]
@@ -128,11 +126,12 @@ def _with_logarithm(expansion: _Expansion, count: int, order: int) -> _Expansion
     A term's order is then the lower of those that it has with F fixed and in a fixed cell, so the law holds in both.
     """
     field = expansion.field
-    variable, logarithm = field(DEPARTURE).real, field(f * Lambda).real  # b² is f κ²
+    departure = field(DEPARTURE).real
+    departure_over_kappa_squared = field(f * Lambda).real  # since b² is f κ²
     harmonics: Harmonics = defaultdict(int)
     for harmonic, value in expansion.harmonics.items():
         for (power,), coefficient in by_powers(value, [field.generators.index(DEPARTURE)]):
             taken = min(power, count)
             lowered = harmonic._replace(order=harmonic.order - 2 * (count - taken))
-            harmonics[lowered] += coefficient * logarithm**taken * variable ** (power - taken)
+            harmonics[lowered] += coefficient * departure_over_kappa_squared**taken * departure ** (power - taken)
     return _Expansion(_from_first(harmonics, order), field, expansion.groups)

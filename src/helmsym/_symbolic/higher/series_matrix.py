@@ -1,8 +1,9 @@
 """The passes that turn a system's normal form into a matrix of polynomials, graded by order, and its determinant.
 
 1. `bordered` takes the pole at G = 0 out of the lattice sums, into one more row and column.
-2. `cleared_rows` multiplies each column and row by its denominators.
+2. `cleared` multiplies each column and row by its denominators.
 3. `determinant` divides each row and column by a power of κ, so that the first term of the determinant has degree 0.
+4. `without_false_bands` divides out any zeros that the second pass has added.
 
 None of them moves a band.
 """
@@ -13,17 +14,19 @@ import math
 from collections import Counter
 from functools import cache, reduce
 from operator import and_, or_
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._errors import InputError
+from helmsym._errors import InputError, brief
 from helmsym._symbolic.higher import graded
 from helmsym._symbolic.higher.assignment import balanced
 from helmsym._symbolic.higher.block import Rows
+from helmsym._symbolic.higher.graded import Graded
 from helmsym._symbolic.higher.normal_form import NormalForm
 from helmsym._symbolic.higher.parts import Progress, named_sum
 from helmsym._symbolic.higher.series_ring import Ratio, SeriesRing, Truncated
-from helmsym._symbolic.quotients import Quotient, common_denominator
+from helmsym._symbolic.quotients import Field, Quotient, common_denominator
 from helmsym.symbols import k_B, kappa, theta_B
 
 
@@ -73,24 +76,41 @@ def _coupling(step: int, power: int) -> sp.Expr:
     return named_sum(step) / kappa ** abs(step) + 4 * geometric / kappa**2
 
 
-def cleared_rows(matrix: Rows, ring: SeriesRing) -> list[list[Truncated]]:
-    """The entries' series, without any denominator."""
+class Cleared(NamedTuple):
+    """A matrix without denominators, and what its rows and columns were multiplied by.
+
+    Its determinant has gained the product of the `polynomials`, which are free of b, and of the `series`.
+    """
+
+    rows: list[list[Truncated]]
+    polynomials: list[Any]
+    series: list[Truncated]
+
+
+def cleared(matrix: Rows, ring: SeriesRing) -> Cleared:
+    """Multiply each column by the divisors that all of its entries have, then each row by all that it has left."""
     ratios = [list(map(ring.ratio, row)) for row in matrix]
+    series: list[Truncated] = []
     for j in range(len(ratios)):
-        present = [row[j].divisors for row in ratios if row[j].top.order < math.inf]
-        shared = reduce(and_, present) if present else Counter()
+        of_nonzero = [row[j].divisors for row in ratios if row[j].top.order < math.inf]
+        shared = reduce(and_, of_nonzero) if of_nonzero else Counter()  # the greatest common divisor
+        series += shared.elements()
         for row in ratios:
             row[j] = Ratio(row[j].top, row[j].divisors - shared)
 
-    rows = []
+    rows, polynomials = [], []
     for row in ratios:
-        divisors = reduce(or_, (entry.divisors for entry in row))
+        divisors = reduce(or_, (entry.divisors for entry in row))  # the least common multiple
+        series += divisors.elements()
         entries = [entry.over(divisors) for entry in row]
+
+        # The coefficients of these series are still quotients of polynomials.
         terms = [{degree: term.cancelled() for degree, term in entry.terms.items()} for entry in entries]
         common = common_denominator([ring.field(sp.S.One), *(term for entry in terms for term in entry.values())])
+        polynomials.append(common)
         whole = [{degree: term.over(common).numerator() for degree, term in entry.items()} for entry in terms]
         rows.append([Truncated(each, entry.error) for each, entry in zip(whole, entries, strict=True)])
-    return rows
+    return Cleared(rows, polynomials, series)
 
 
 def determinant(
@@ -112,3 +132,47 @@ def determinant(
             f"multiplied out, this series law is too large: {excess}. Lower the order or the truncation, put numbers "
             "in for some of the parameters, or ask for a uniform law, which is not multiplied out"
         ) from None
+
+
+def without_false_bands(determinant: Graded, matrix: Cleared, field: Field) -> Graded:
+    """Divide out the zeros in k_B that clearing has brought in.
+
+    A pole that several rows share is cleared from each, though the determinant may have it only once, or not at all.
+    """
+    place = field.generators.index(k_B)
+    for polynomial in matrix.polynomials:
+        for factor in _factors_in(polynomial, place):
+            if all(_divides(factor, term) for term in determinant.values()):
+                determinant = {degree: _divided(term, factor) for degree, term in determinant.items()}
+
+    # Whether a truncated series divides another cannot be told, so a sign of it is refused.
+    for divisor in matrix.series:
+        first = _first_term(divisor.terms, field)
+        for factor in _factors_in(first.real.gcd(first.imaginary), place):
+            if _divides(factor, _first_term(determinant, field)):
+                raise InputError(
+                    f"the system divides by something that starts as {brief(field.polynomial(factor))} and varies with "
+                    "b, and a series cannot tell whether its zero is a band. Write the system without that denominator"
+                )
+    return determinant
+
+
+def _first_term(series: Graded, field: Field) -> Quotient:
+    first: Quotient = series[min(series)] if series else field(sp.S.One)
+    return first.cancelled()
+
+
+def _factors_in(polynomial: Any, place: int) -> list[Any]:
+    """The irreducible factors that hold the variable at `place`, each as often as it divides. Not the bare variable."""
+    if polynomial.degrees()[place] < 1:
+        return []
+    _, factors = polynomial.factor()
+    return [factor for factor, times in factors for _ in range(times) if factor.degrees()[place] and len(factor) > 1]
+
+
+def _divides(factor: Any, term: Quotient) -> bool:
+    return not (term.real % factor or term.imaginary % factor)
+
+
+def _divided(term: Quotient, factor: Any) -> Quotient:
+    return Quotient(term.real / factor, term.imaginary / factor, term.denominator)

@@ -15,7 +15,7 @@ from operator import add, mul
 
 import sympy as sp
 
-from helmsym._errors import InputError
+from helmsym._errors import InputError, brief
 from helmsym._symbolic.higher.graded import Graded, product
 from helmsym._symbolic.quotients import Field
 from helmsym.symbols import b, f, k_B, kappa
@@ -65,7 +65,7 @@ class Ratio:
 
 
 class SeriesRing:
-    """The series of `expressions`, which are rational in b, κ and the parts, with any coefficients.
+    """The series of `expressions`, which are rational in b, κ, k_B and the parts, with any coefficients.
 
     `parts` gives each part's polynomial, and the order of its remainder.
     """
@@ -77,6 +77,10 @@ class SeriesRing:
         coefficients = [leaf for expression in expressions for leaf in self._coefficients(expression, seen)]
         self.field = Field([sp.sqrt(f), k_B, *coefficients])
         self.ratio = cache(self._ratio)
+        if hidden := [x for x in self.field.generators if x != k_B and x.has(k_B)]:
+            raise InputError(
+                f"the system holds {brief(hidden[0])}; a series law must be a polynomial in k_B, or uniform"
+            )
 
     def _varying(self, node: sp.Expr) -> bool:
         return node in (b, kappa) or node in self._parts or any(map(self._varies, node.args))

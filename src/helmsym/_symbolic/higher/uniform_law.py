@@ -27,12 +27,12 @@ _KEPT_RADII = 2.8
 
 
 def uniform_law(
-    system: sp.ImmutableMatrix, order: int, lattice: Lattice, usual: Definitions, progress: Progress
+    system: sp.ImmutableMatrix, order: int, lattice: Lattice, resonance: Definitions, progress: Progress
 ) -> Formula:
-    """`usual` is F, if the system has a resonance. It only shortens K: a uniform law counts no orders in a product."""
+    """`resonance` is {F: its meaning}, or empty. F only shortens K: a uniform law counts no orders in a product."""
     # With several apertures, F − 1 alone would decide the flow between them, and it is lost to rounding as b → 0.
-    if usual and sum(any(call.has(theta_ap) for call in entry.atoms(sp.log)) for entry in system) == 1:
-        system = logarithm_held(system, F, usual[F])
+    if resonance and sum(any(call.has(theta_ap) for call in entry.atoms(sp.log)) for entry in system) == 1:
+        system = logarithm_held(system, F, resonance[F])
 
     progress("Bessel factors and the resonator")
     block = multipole_block(system)
@@ -41,14 +41,14 @@ def uniform_law(
 
     progress("lattice sums")
     definitions = _lattice_sums(order, max(parts.sums), lattice) if parts.sums else {}
-    definitions |= parts.series | parts.groups | usual | {w: thick_wall.MAPPED, g: aperture.G}
+    definitions |= parts.series | parts.groups | resonance | {w: thick_wall.MAPPED, g: aperture.G}
     for symbol, series in parts.responses.items():
         terms = (b ** (2 * j) * aperture.G**logs * value for (j, logs), value in series.items())
         definitions[symbol] = sp.Add(*terms, parts.mapped[symbol])
 
-    needed = needed_symbols({*relation.free_symbols, *usual}, definitions)
+    needed = needed_symbols({*relation.free_symbols, *resonance}, definitions)
     definitions = {symbol: meaning for symbol, meaning in definitions.items() if symbol in needed}
-    return Formula(relation, definitions, held=tuple(usual))
+    return Formula(relation, definitions, held=tuple(resonance))
 
 
 def _lattice_sums(order: int, last: int, lattice: Lattice) -> Definitions:
