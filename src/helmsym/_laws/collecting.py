@@ -26,7 +26,7 @@ class Collector:
 
     def __init__(self, law: Reversion) -> None:
         self._law = law
-        statics = [*law.static.values(), *law.slope.values()]
+        statics = [*law.numerator.values(), *law.denominator.values()]
         common = reduce(lambda p, q: p.gcd(q), statics)
         self._inner = {law.variables.index(symbol) for symbol in (beta, rho, OVER_F, OVER_B, f, OVER_R)}
         self._inner |= {i for p in (*statics, *(law.monopole or ())) for i, n in enumerate(p.degrees()) if n > 0}
@@ -40,20 +40,20 @@ class Collector:
             self._ratios.append((OVER_R, one, residue))
             self.definitions[beta] = 1 - f + f * self._expanded(residue) / self._expanded(stiffness)
 
-        top, bottom = law.static[STEADY] / common, law.slope[STEADY] / common
+        top, bottom = law.numerator[STEADY] / common, law.denominator[STEADY] / common
         self._isotropic = (top, bottom) if len(statics) == 2 else None
         if self._isotropic:
             self._name_factors(top, bottom, common)
-            self._ratios += [(OVER_B, one, law.static[STEADY]), (rho, top, bottom)]
+            self._ratios += [(OVER_B, one, law.numerator[STEADY]), (rho, top, bottom)]
             self.definitions[rho] = self._product(top, bottom)
-        elif len(law.static) == 1:
+        elif len(law.numerator) == 1:
             self._name_factors(top, common)
-            self._ratios.append((OVER_B, one, law.static[STEADY]))
-            self.definitions[rho] = 1 / self._waves(law.slope, law.static[STEADY])
+            self._ratios.append((OVER_B, one, law.numerator[STEADY]))
+            self.definitions[rho] = 1 / self._waves(law.denominator, law.numerator[STEADY])
         else:  # B depends on the way that the aperture faces, so it cannot cancel
             self.shown[OVER_B] = 1 / symbols.Delta_1
-            self.definitions[symbols.Delta_1] = self._waves(law.static, one)
-            self.definitions[symbols.Delta_2] = self._waves(law.slope, one)
+            self.definitions[symbols.Delta_1] = self._waves(law.numerator, one)
+            self.definitions[symbols.Delta_2] = self._waves(law.denominator, one)
             self.definitions[rho] = symbols.Delta_1 / symbols.Delta_2
 
     def _name_factors(self, *polynomials: Any) -> None:

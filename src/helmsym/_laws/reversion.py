@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, reduce
 from math import lcm
@@ -58,7 +58,7 @@ class Monopole(NamedTuple):
 
 @dataclass(frozen=True)
 class Reversion:
-    """A law as x = ρ β + Σ bⁿ `corrections`[n][j] xʲ, with ρ = `static` / `slope`. `orders` are those n.
+    """A law as x = ρ β + Σ bⁿ `corrections`[n][j] xʲ, with ρ = B/A = `numerator`/`denominator`. `orders` are those n.
 
     The polynomials are in `variables`: β, ρ, 1/f, 1/B, f, 1/r, the law's groups and parameters, and then `stand_ins`:
     one for the amplitude of each wave of each order but the last, in case that is too long to multiply out.
@@ -67,8 +67,8 @@ class Reversion:
     variables: tuple[sp.Expr, ...]
     ring: Any
     monopole: Monopole | None
-    static: Harmonics
-    slope: Harmonics
+    numerator: Harmonics
+    denominator: Harmonics
     orders: range
     corrections: dict[int, dict[int, Harmonics]]
     stand_ins: dict[tuple[int, Wave], sp.Symbol]
@@ -95,32 +95,22 @@ class Reversion:
 
 
 def reversion_of(relation: sp.Expr, order: int) -> Reversion:
-    """Raises InputError, with the cause, for a law that is not of the form above."""
+    """Raises InputError, with the cause, for a law that is not of the form above.
+
+    `order` is even. A law of that order holds any term in b^(order + 1) too, so the series goes as far.
+    """
     terms = list(_terms(relation))
     step = 1 if any(n % 2 for n, *_ in terms) else 2
     orders = range(step, order + 2, step)
     stand_ins = {key: sp.Dummy() for key in _possible_waves(terms, orders[:-1])}
-    roots = _roots(coefficient for *_, coefficient in terms)
-    groups = sorted((base ** sp.Rational(1, root) for base, root in roots.items() if (base, root) != (f, 1)), key=str)
+    radicals = _radicals(coefficient for *_, coefficient in terms)
+    groups = sorted((base ** sp.Rational(1, n) for base, n in radicals.items() if (base, n) != (f, 1)), key=str)
     variables = (beta, rho, OVER_F, OVER_B, f, OVER_R, *groups, *stand_ins.values())
     ring = fmpq_mpoly_ctx.get(("v", len(variables)))
     gens = dict(zip(variables, ring.gens(), strict=True))
+    polynomial = _converter(ring, gens, radicals)
 
-    @cache
-    def polynomial(node: sp.Expr) -> Any:
-        if node.is_Rational:
-            return ring.constant(fmpq(node.p, node.q))
-        if node.is_Add or node.is_Mul:
-            return reduce(add if node.is_Add else mul, map(polynomial, node.args))
-        base, exponent = _as_power(node)
-        if base == f and (exponent < 0 or roots[f] > 1):
-            whole = exponent // 1
-            rest = gens[sp.sqrt(f)] if exponent != whole else 1
-            return rest * (gens[OVER_F] if whole < 0 else gens[f]) ** abs(int(whole))
-        if base not in roots:  # a bracket
-            return polynomial(base) ** int(exponent)
-        return gens[base ** sp.Rational(1, roots[base])] ** int(exponent * roots[base])
-
+    # law[n][j][wave] is the coefficient of bⁿ xʲ wave.
     law: dict[int, dict[int, Harmonics]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
     for n, exponent, wave, coefficient in terms:
         law[n][exponent][wave] += polynomial(coefficient)
@@ -130,13 +120,14 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
 
     monopole = _monopole(leading[0], leading[1], gens[f], variables.index(f))
     residue, stiffness = monopole or Monopole(ring.constant(1), ring.constant(1))
-    above = (1 - gens[f]) * stiffness + gens[f] * residue if monopole else 1  # M β
-    static = {wave: -value / above for wave, value in leading[0].items()}
-    slope = {wave: value / stiffness for wave, value in leading[1].items()}
+    stiffness_times_beta = (1 - gens[f]) * stiffness + gens[f] * residue if monopole else 1
+    numerator = {wave: -value / stiffness_times_beta for wave, value in leading[0].items()}
+    denominator = {wave: value / stiffness for wave, value in leading[1].items()}
     over_residue = 1 / residue.leading_coefficient() if residue.is_constant() else gens[OVER_R]
-    over_stiffness = (gens[beta] - 1 + gens[f]) * gens[OVER_F] * over_residue
+    over_stiffness = (gens[beta] - 1 + gens[f]) * gens[OVER_F] * over_residue  # 1/M, from the meaning of β
 
     def correction(value: Any) -> Any:
+        """G_n from D_n. As much of it as M divides is divided exactly."""
         quotient, remainder = divmod(value, stiffness)
         return -gens[rho] * gens[OVER_B] * (quotient + remainder * over_stiffness)
 
@@ -144,7 +135,31 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
         n: {j: {wave: correction(value) for wave, value in waves.items()} for j, waves in powers.items()}
         for n, powers in law.items()
     }
-    return Reversion(variables, ring, monopole, static, slope, orders, corrections, stand_ins)
+    return Reversion(variables, ring, monopole, numerator, denominator, orders, corrections, stand_ins)
+
+
+def _converter(ring: Any, gens: dict[sp.Expr, Any], radicals: dict[sp.Expr, int]) -> Callable[[sp.Expr], Any]:
+    """The function that writes a SymPy coefficient as a polynomial of the `ring`, whose variables are `gens`."""
+
+    def power_of_f(exponent: sp.Rational) -> Any:
+        whole = exponent // 1
+        half = gens[sp.sqrt(f)] if exponent != whole else 1
+        return half * (gens[OVER_F] if whole < 0 else gens[f]) ** abs(int(whole))
+
+    @cache
+    def polynomial(node: sp.Expr) -> Any:
+        if node.is_Rational:
+            return ring.constant(fmpq(node.p, node.q))
+        if node.is_Add or node.is_Mul:
+            return reduce(add if node.is_Add else mul, map(polynomial, node.args))
+        base, exponent = _as_power(node)
+        if base == f:
+            return power_of_f(exponent)
+        if base not in radicals:  # a bracket
+            return polynomial(base) ** int(exponent)
+        return gens[base ** sp.Rational(1, radicals[base])] ** int(exponent * radicals[base])
+
+    return polynomial
 
 
 def _monopole(constant: Harmonics, slope: Harmonics, fraction: Any, place: int) -> Monopole | None:
@@ -164,9 +179,9 @@ def _as_power(node: sp.Expr) -> tuple[sp.Expr, sp.Rational]:
     return (node.base, node.exp) if is_plain else (node, sp.S.One)
 
 
-def _roots(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
-    """What the coefficients are polynomials in: each symbol or function, and which root of it."""
-    roots: dict[sp.Expr, int] = {f: 1}
+def _radicals(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
+    """What the coefficients are polynomials in: the n-th root of each symbol or function, as {base: n}."""
+    radicals: dict[sp.Expr, int] = {f: 1}
     seen, waiting = set(), list(coefficients)
     while waiting:
         if (node := waiting.pop()) in seen or node.is_Rational:
@@ -176,10 +191,10 @@ def _roots(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
         if (base.is_Add or base.is_Mul) and exponent.is_Integer:
             waiting += base.args
         else:
-            roots[base] = lcm(roots.get(base, 1), exponent.q)
-    if roots[f] > 2:
+            radicals[base] = lcm(radicals.get(base, 1), exponent.q)
+    if radicals[f] > 2:
         raise InputError("it holds a higher root of f than the square root")
-    return roots
+    return radicals
 
 
 def _possible_waves(terms: list[Term], orders: range) -> list[tuple[int, Wave]]:
@@ -215,7 +230,7 @@ def _wave(bloch: int, turn: int, sine: bool) -> tuple[Wave, int]:
 
 
 def _product(first: Harmonics, second: Harmonics) -> Harmonics:
-    """By the formulas for cos p cos q, and its fellows, as sums."""
+    """By the product-to-sum formulas for cosines and sines."""
     result: Harmonics = defaultdict(int)
     for p, left in first.items():
         for q, right in second.items():

@@ -145,23 +145,31 @@ def _solved(record: Record) -> ExplicitSeries:
     collector = Collector(law)
     terms, amplitudes = _terms(law, collector)
 
-    # Without a monopole's response, the variable ρ is the whole of K₀.
-    renamed = {} if law.monopole else {rho: symbols.A_0_0}
-    groups = {renamed.get(symbol, symbol): value for symbol, value in (collector.definitions | amplitudes).items()}
-    renamed |= {mask: symbol for symbol, mask in _masks(record).items()}
-    of_law = _tidied(formula.definitions)
-    making_room = making_way(groups, [*of_law, *formula.parameters])
-    renamed = {key: making_room.get(x, x) if key == rho else x for key, x in renamed.items()} | making_room
+    of_series, of_law = collector.definitions | amplitudes, _tidied(formula.definitions)
+    renamed = _final_names(record, law, list(of_series), list(of_law))
     terms = {order: term.xreplace(renamed) for order, term in terms.items()}
-    groups = of_law | {renamed.get(symbol, symbol): value.xreplace(renamed) for symbol, value in groups.items()}
+    groups = of_law | {renamed.get(symbol, symbol): value.xreplace(renamed) for symbol, value in of_series.items()}
 
     needed = needed_symbols([*formula.held, *(x for term in terms.values() for x in term.free_symbols)], groups)
     groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
     of_lattice = (symbol for symbol in groups if symbol.name.startswith(("sigma_", "tau_")))
     constants = {symbol: float(groups[symbol]) for symbol in of_lattice if not groups[symbol].free_symbols}
-    responses = sorted(collector.definitions, key=lambda symbol: (symbol != rho, symbol == beta))
+    responses = sorted(collector.definitions, key=lambda symbol: (symbol != rho, symbol == beta))  # ρ first, β last
     leading = [x for x in (renamed.get(symbol, symbol) for symbol in responses) if x in groups]
     return ExplicitSeries(terms, groups, constants, record, leading)
+
+
+def _final_names(
+    record: Record, law: Reversion, of_series: list[sp.Symbol], of_law: list[sp.Symbol]
+) -> dict[sp.Symbol, sp.Symbol]:
+    """A user's symbols get their own names back, and any of the series' symbols that has such a name makes way."""
+    wanted = {symbol: symbol for symbol in of_series}
+    if not law.monopole:
+        wanted[rho] = symbols.A_0_0  # ρ is then the whole of K₀
+    moved = making_way(wanted.values(), [*of_law, *record.formula.parameters])
+    names = {symbol: moved.get(name, name) for symbol, name in wanted.items()}
+    unmasked = {mask: symbol for symbol, mask in _masks(record).items()}
+    return {symbol: name for symbol, name in names.items() if name != symbol} | unmasked
 
 
 def _terms(law: Reversion, collector: Collector) -> tuple[dict[int, sp.Expr], dict[sp.Symbol, sp.Expr]]:

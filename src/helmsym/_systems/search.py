@@ -128,43 +128,49 @@ class CellSearch:
         return found
 
     def _below(self, vectors: Floats, top: float, count: int) -> Roots:
-        """The roots below `top`. Those of k = 0 at Γ are counted at a Bloch vector beside it."""
-        at_gamma = np.hypot(*vectors.T) == 0
-        rows = np.vstack([vectors, self._generic * _NEAR_GAMMA]) if at_gamma.any() else vectors
-        tops = np.where(np.arange(len(rows)) < len(vectors), top, FLOOR * self._unit)
-        floors = FLOOR * np.where(rows.any(axis=1), np.minimum(np.hypot(*rows.T), self._unit), self._unit)
-        lines = self._light_lines(rows, _POLES_BEYOND * top)
-        of_cell, of_vectors, resonances, unresolved = self._denominators_zeros(rows, lines, floors, _POLES_BEYOND * top)
+        """The lowest `count` roots below `top`.
 
-        # The order of a pole of the cell is measured once, at a Bloch vector that is added for this.
-        places, _ = merged(np.hstack([np.tile(of_cell, (len(rows), 1)), of_vectors]))
-        probes = np.full(places.shape, len(rows))
-        known, unscattered = _no_poles(len(rows)), np.zeros((len(rows), 0))
-        if self._structure.is_regular:
+        At Γ a branch through k = 0 has no root to find. Such branches are counted at one more Bloch vector, beside Γ.
+        """
+        at_gamma = np.hypot(*vectors.T) == 0
+        if not at_gamma.any():
+            return self._searched(vectors, np.full(len(vectors), top), count)
+        rows = np.vstack([vectors, self._generic * _NEAR_GAMMA])
+        found = self._searched(rows, np.append(np.full(len(vectors), top), FLOOR * self._unit), count)
+        through_zero = np.where(np.isfinite(found.roots[-1]) & at_gamma[:, None], 0, np.inf)
+        unresolved = np.minimum(found.unresolved[:-1], np.where(at_gamma, found.unresolved[-1], np.inf))
+        return Roots(_lowest(count, found.roots[:-1], through_zero), found.unscattered[:-1], unresolved)
+
+    def _searched(self, vectors: Floats, tops: Floats, count: int) -> Roots:
+        """At each Bloch vector, the roots above its floor and below its top."""
+        top = float(tops.max())
+        floors = FLOOR * np.where(vectors.any(axis=1), np.minimum(np.hypot(*vectors.T), self._unit), self._unit)
+        lines = self._light_lines(vectors, _POLES_BEYOND * top)
+        candidates = self._denominators_zeros(vectors, lines, floors, _POLES_BEYOND * top)
+
+        # `places` may be poles. The order of each is measured at the row of `probed` that `probes` names.
+        probed = np.vstack([vectors, self._generic])
+        places, _ = merged(np.hstack([np.tile(candidates.of_cell, (len(vectors), 1)), candidates.of_vectors]))
+        if self._structure.is_regular:  # the light lines' orders are known, and the rest are alike at any vector
             known, unscattered = self._regular_poles(lines)
+            probes = np.full(places.shape, len(vectors))
         else:
+            known, unscattered = _no_poles(len(vectors)), np.zeros((len(vectors), 0))
             places, _ = merged(np.hstack([places, lines]))
-            probes = np.broadcast_to(np.arange(len(rows))[:, None], places.shape)
-        known = known.joined(np.tile(resonances, (len(rows), 1)), 1, are_bounds=True)
-        probed = np.vstack([rows, self._generic])
+            probes = np.broadcast_to(np.arange(len(vectors))[:, None], places.shape)
+        known = known.joined(np.tile(candidates.resonances, (len(vectors), 1)), 1, are_bounds=True)
+
         grid = _first_samples(floors, tops, self._unit)
         zeros, orders = _zeros_among(self._functions(probed), grid, tops, count, known, places, probes)
         if np.isfinite(damped := zeros.damped.min()):
             raise InputError(_lossy(f"its determinant has a complex zero near k·period = {damped:.6g}"))
         self._refuse_losses(np.max(zeros.roots, where=np.isfinite(zeros.roots), initial=0) or top)
 
-        # Where a denominator cancels, the matrix is finite, and it may be singular.
+        # Where a denominator cancels, the matrix is finite, and it may be singular: a "pole" of negative order.
         is_root = (orders < 0) & (places < tops[:, None]) & ~_is_among(places, lines)
         is_root[is_root] = self._is_finite(probed[probes[is_root]], places[is_root])
         roots = _lowest(count, zeros.roots, _repeated(places, np.where(is_root, -orders, 0)))
-        if at_gamma.any():
-            through_zero = np.where(np.isfinite(roots[-1]) & at_gamma[:, None], 0, np.inf)
-            roots = _lowest(count, roots[:-1], through_zero)
-        unresolved = np.minimum(unresolved, zeros.unresolved)
-        unresolved = np.where(
-            at_gamma, np.minimum(unresolved[: len(vectors)], unresolved[-1]), unresolved[: len(vectors)]
-        )
-        return Roots(roots, _lowest(count, unscattered[: len(vectors)]), unresolved)
+        return Roots(roots, _lowest(count, unscattered), np.minimum(candidates.unresolved, zeros.unresolved))
 
     def _evaluated(self, program: Program, vectors: Floats) -> Any:
         """At k = 1."""

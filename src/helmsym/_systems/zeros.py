@@ -68,7 +68,7 @@ def find_zeros(logarithm: Logarithm, grid: Floats, poles: Poles, tops: Floats, c
     search = _Search(logarithm, poles, tops, count)
     owners, columns = np.nonzero(np.isfinite(grid))
     search.add_samples(owners, grid[owners, columns])
-    while search.advance(grid.shape[1]):
+    while search.advance(grid_size=grid.shape[1]):
         pass
     search.confirm_zeros()
     roots = search.lowest_roots()
@@ -150,28 +150,34 @@ class _Search:
         return _log_product(k, zeros, np.isfinite(zeros) * 1.0)
 
     @np.errstate(all="ignore")
-    def advance(self, first_samples: int) -> bool:
-        """Find a zero, or add samples, for each function that needs it. False when none does."""
+    def advance(self, grid_size: int) -> bool:
+        """Find a zero, or add samples, for each function that needs it. False when none does.
+
+        `grid_size` is the number of samples that each function started with.
+        """
         if not len(self.k):
             return False
         owners, k = self.owners, self.k
         logs = self.logs - self._zero_factors(owners, k)
         steps = _judged(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
 
+        # A step is open while it can be halved. A function is finished when none of its open steps is rough.
         found = np.isfinite(self.zeros).sum(axis=1)
-        allowed = first_samples + _MOST_SAMPLES * (1 + np.minimum(found, self.count) / 10)
+        allowed = grid_size + _MOST_SAMPLES * (1 + np.minimum(found, self.count) / 10)
         has_room = (np.bincount(owners, minlength=len(found)) < allowed) & (found < _SPARE_ZEROS * self.count)
         is_open = (steps.widths > _NARROWEST) & has_room[owners] & (k < self._lowest(steps.undefined)[owners])
         is_active = np.isin(owners, owners[steps.rough & is_open])
         self._finish(~is_active, steps, logs.real)
 
+        # Search the lowest changes of sign; for a function with none, the lowest sign of a double zero.
         flips = steps.flips & is_open
         flips &= _rank(owners, flips) <= self.count + self.failures[owners]
         dents = steps.dents & is_open & ~np.isin(owners, owners[flips])
         dents &= _rank(owners, dents) == 1
-        lucky = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(flips), np.flatnonzero(dents))
+        with_new_zero = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(flips), np.flatnonzero(dents))
 
-        halved = np.flatnonzero(steps.rough & is_open & ~np.isin(owners, lucky))
+        # A new zero may be all that made the steps rough. Without one, they are halved.
+        halved = np.flatnonzero(steps.rough & is_open & ~np.isin(owners, with_new_zero))
         self.failures[owners[halved]] += 1
         self.owners, self.k, self.logs = owners[is_active], k[is_active], self.logs[is_active]
         if len(halved):

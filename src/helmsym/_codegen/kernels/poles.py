@@ -68,20 +68,22 @@ def find_poles(
 
         below, above, farther = (sample(place * (1 + side * _WINDOW)) for side in (-1, 1, _FARTHER))
         jump = b.let("jump", above.bands - below.bands)
-        left = b.let("order_left", b.log(abs(above.residual / farther.residual)) / b.log(_FARTHER))
+        # The determinant's order is what is left in the residual, plus what the denominators' powers have cleared.
+        remaining = b.let("order_left", b.log(abs(above.residual / farther.residual)) / b.log(_FARTHER))
         near, far = (divisors.at(place * (1 + side * _WINDOW)) for side in (1, _FARTHER))
         cleared = sum(power * b.log(abs(far[j] / near[j])) for j, power in enumerate(divisors.powers))
-        order = b.let("order", left + cleared / b.log(_FARTHER))
+        order = b.let("order", remaining + cleared / b.log(_FARTHER))
         whole = b.apply("round", order)
         pairs = b.let("pairs", (whole - abs(jump)) / 2)  # of eigenvalues that pass in opposite directions
         lopsided = b.let("lopsided", abs(b.log(abs(above.residual / below.residual))))
+        # A pole is clean if its order is whole and its two sides are alike, and plain if the jump fits that order.
         clean = b.let("clean", (8 * abs(order - whole) < 1) & (2 * lopsided < 1))
         plain = b.let("plain", (pairs >= 0) & b.equal(pairs, b.apply("round", pairs)) & ((whole > 0) | is_inner))
         b.leave(~(clean & plain & (below.bands - jumped.value < ENOUGH_BANDS)))
 
         poles.places[i] = place
         poles.jumps[i] = jump
-        poles.orders[i] = b.apply("round", left)
+        poles.orders[i] = b.apply("round", remaining)
         jumped.add(jump)
         start.set(place * (1 + _WINDOW))
     return poles, ceiling.value

@@ -50,12 +50,16 @@ class Cuts:
         first, coefficient, small = split(series)
         if small.order == math.inf or is_off_negative_axis(coefficient):
             return False
+
+        # The first later term with an imaginary part shows the side: 1 is above, −1 below, and None is unknown.
         signs = (imaginary_sign(coefficient_of(series, order)) for order in sorted(series.terms) if order > first)
         side = next((sign for sign in signs if sign != 0), 0)
         if side == 1 or (side == 0 and series.error == math.inf):
             return False
         if side == -1 and is_real(coefficient) and real_sign(coefficient) == -1:
             return True
+
+        # The terms do not tell. An argument that stays on the axis has the value from above.
         if self._keeps_its_angle(argument) or (first >= 0 and self.moves_along(argument, REAL)):
             return False
         refusal = (
