@@ -250,6 +250,8 @@ def test_a_lossy_system_is_refused(matrix):
         (b - speed, RODS, {"parameters": {speed: -1}}, "against the assumptions"),
         (b - speed, RODS, {"parameters": {speed: 1j}}, "must be real"),
         (b - 1, RODS, {"parameters": {speed: 1}}, "not in the system"),
+        (b - 1, RODS, {"parameters": {"speed": 1}}, "not in the system"),
+        (b - speed, RODS, {"parameters": {speed: 1, speed.name: 2}}, "twice"),
         (b - 1, RODS, {"parameters": {b: 1}}, "symbol of your own"),
         (lattice_sum(0, "hexagonal"), RODS, {}, "another lattice"),
         (sp.Matrix([[b, 1], [b * sp.sin(b), sp.sin(b)]]), RODS, {}, "singular at every k"),
@@ -263,3 +265,7 @@ def test_a_lossy_system_is_refused(matrix):
 def test_bad_input_is_refused_with_the_cause(matrix, cell, options, cause):
     with pytest.raises(hs.InputError, match=cause):
         hs.solve_system(matrix, cell, "X", **options)
+
+
+def test_a_parameter_may_be_given_by_its_name():
+    assert hs.solve_system(b - speed, RODS, "X", parameters={speed.name: 0.6}) == pytest.approx([0.6 / RODS.radius])

@@ -33,7 +33,7 @@ def solve_system(
     cell: Cell,
     bloch: BlochLike,
     count: int = 1,
-    parameters: Mapping[sp.Symbol, Number] | None = None,
+    parameters: Mapping[sp.Symbol | str, Number] | None = None,
     digits: int | None = None,
 ) -> Any:
     """The lowest wavenumbers k at which an unexpanded matrix is singular.
@@ -50,7 +50,7 @@ def solve_system(
         How many roots, up to 30. A double root is counted twice. A k at which an entry is infinite is no root. They
         are those of the matrix as it is written, so a factor of a whole row or column brings its zeros.
     parameters
-        A real value for each other symbol.
+        A real value for each other symbol, which is given as itself or by its name.
     digits
         Refine each root to this many digits, up to 200. The cell, the Bloch vector and the parameters are then taken
         exactly as given, so write ``"3/10"`` or ``"pi/12"`` where a float would round.
@@ -85,7 +85,7 @@ def solve_system(
     cell, count = as_cell(cell), whole_number("count", count, 1, MOST_BANDS)
     digits = None if digits is None else whole_number("digits", digits, 1, MOST_DIGITS)
     known = most_working_digits(digits or 0)
-    values = _parameter_values(parameters, known)
+    values = _parameter_values(parameters, matrix, known)
     given = sp.ImmutableMatrix(matrix) if isinstance(matrix, sp.MatrixBase) else matrix
     solver = (_solver if isinstance(given, sp.Basic) else _solver.__wrapped__)(given, tuple(values), lattice_of(cell))
     _check_cell(solver, cell, digits)
@@ -106,11 +106,15 @@ def _solver(matrix: object, parameters: tuple[sp.Symbol, ...], lattice: Lattice)
     return SystemSolver(matrix, {}, parameters, lattice)
 
 
-def _parameter_values(parameters: object, digits: int) -> dict[sp.Symbol, Fraction]:
+def _parameter_values(parameters: object, matrix: object, digits: int) -> dict[sp.Symbol, Fraction]:
     if parameters is not None and not isinstance(parameters, Mapping):
         raise InputError(f"parameters is {brief(parameters)}; it must be a dict of SymPy symbols and their values")
+    by_name = {symbol.name: symbol for symbol in getattr(matrix, "free_symbols", ())}
     values = {}
-    for symbol, given in (parameters or {}).items():
+    for key, given in (parameters or {}).items():
+        symbol = by_name.get(key, sp.Symbol(key)) if isinstance(key, str) else key
+        if symbol in values:
+            raise InputError(f"parameters has {symbol} twice, by its symbol and by its name")
         if not isinstance(symbol, sp.Symbol) or symbol.name in BASE_SYMBOLS:
             raise InputError(
                 f"parameters has the key {brief(symbol)}; each must be a SymPy symbol of your own, since the cell and "
