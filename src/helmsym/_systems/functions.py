@@ -34,6 +34,17 @@ class Functions(NamedTuple):
             logs[lost] = self.precise(owners[lost], k[lost])
         return logs
 
+    def precise_below(self, chosen: Integers, limits: Floats) -> Logarithm:
+        """The `chosen` functions, numbered afresh. Each is found in the precise way below its limit of k."""
+
+        def logarithm(owners: Integers, k: Floats) -> Numbers:
+            logs, is_low = np.empty(len(k), complex), k < limits[owners]
+            logs[is_low] = self.precise(chosen[owners[is_low]], k[is_low])
+            logs[~is_low] = self.mended(chosen[owners[~is_low]], k[~is_low])
+            return logs
+
+        return logarithm
+
 
 class Determinant:
     """The determinant of a system's matrix. Lengths are in periods."""

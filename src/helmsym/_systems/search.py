@@ -33,6 +33,7 @@ _POLES_BEYOND = 1.25  # poles are found to this multiple of the top
 _MOST_POLES = 250  # of one denominator
 _WHOLE = 0.05  # how near to a whole number the order of a pole must be measured
 _TURNED = np.hypot(*GENERIC) * np.array([math.cos(1.37), math.sin(1.37)])  # as long as GENERIC, and as generic
+_ROUNDING_FADES = 1e3  # times the k at which rounding was first seen
 _LOSSLESS = 1e-7  # radians
 _TRIALS = np.array([0.37, 0.61, 0.93])  # where the determinant is tried, as fractions of some k
 
@@ -324,11 +325,17 @@ def _zeros_among(
 
 
 def _with_digits_as_needed(functions: Functions, grid: Floats, poles: Poles, tops: Floats, count: int) -> Zeros:
-    """A function that cannot be made smooth in double precision may be lost in rounding, and is searched again."""
+    """A function that cannot be made smooth in double precision may be lost in rounding, and is searched again.
+
+    Most often terms cancel as k → 0, so more digits are first tried for the long waves alone.
+    """
     zeros = find_zeros(functions.mended, grid, poles, tops, count)
-    if len(again := np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped))):
-        own = poles.of(again)
-        redone = find_zeros(lambda owners, k: functions.precise(again[owners], k), grid[again], own, tops[again], count)
+    for reach in (_ROUNDING_FADES, np.inf):
+        again = np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped))
+        if not len(again):
+            break
+        logarithm = functions.precise_below(again, reach * zeros.unresolved[again])
+        redone = find_zeros(logarithm, grid[again], poles.of(again), tops[again], count)
         for whole, part in zip(zeros, redone, strict=True):
             whole[again] = part
     return zeros
