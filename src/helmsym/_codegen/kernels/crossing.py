@@ -1,33 +1,48 @@
-"""A determinant, cleared of its poles, where a band crosses a light line.
+"""A determinant, cleared of its poles, at roots where its derivatives would lose their digits.
 
-It is smooth there. But at a relative distance δ from the line its terms are of order 1/δ, and their derivatives of
-order 1/δ², so its derivatives have an error of ε/δ². They keep their digits if it is interpolated from farther out.
+It is smooth where a band crosses a light line. But at a relative distance δ from the line its terms are of order 1/δ,
+and their derivatives of order 1/δ², so its derivatives have an error of ε/δ². The same happens beside a zero of any
+pivot but the last: by chance, or on a band that symmetry keeps from the apertures. In both cases the determinant is
+interpolated from farther out.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 
+_DIP = 3  # a logarithm: a minor that grows so much by the first node has a zero within a twentieth of that step
 _SIDE = 4  # nodes on each side
 _NODES = [side * n for n in range(1, _SIDE + 1) for side in (1, -1)]
 # Lagrange's weights for the middle of equally spaced nodes.
 _WEIGHTS = [Fraction(-((-1) ** abs(n)) * math.comb(2 * _SIDE, _SIDE + n), math.comb(2 * _SIDE, _SIDE)) for n in _NODES]
 
 
-def across_line(b: Builder, function: Callable[[Value], Value], s: Value, lines: Sequence[Value]) -> Value:
-    """`function` at s. It is interpolated if s is beside one of `lines`, and the nodes are clear of the others."""
+def differentiable(
+    b: Builder, determinant: Callable[[Value], tuple[Value, Value]], s: Value, lines: Sequence[Value]
+) -> Value:
+    """The `determinant` at s. That function also gives the logarithm of the product of its leading minors.
+
+    It is interpolated if that has a dip at s, or if s is nearer to one of the light `lines` than any node is.
+    """
     eighth_root = b.sqrt(b.sqrt(b.sqrt(b.epsilon)))
     spacing = b.let("spacing", eighth_root * b.sqrt(b.sqrt(eighth_root)))  # ε^(5/32), which is 0.004 for doubles
-    distances = [abs(line / s - 1) / spacing for line in lines]
-    beside, among = (sum(b.select(x < reach, 1, 0) for x in distances) for reach in (Fraction(1, 2), _SIDE + 1))
-    crossing = b.let("crossing", b.equal(beside, 1) & b.equal(among, 1))
-    total = b.variable("interpolated")
-    for i in b.range(len(_NODES)):
-        offset = b.select(crossing, spacing * b.table("crossing_nodes", _NODES)[i], 0)
-        weight = b.select(crossing, b.table("crossing_weights", _WEIGHTS)[i], 1)
-        total.add(weight * function(s * (1 + offset)))
-        b.leave(~crossing)
-    return total.value
+    from_s = [b.let("from_s", abs(line / s - 1) / spacing) for line in lines]
+    from_nodes = [abs(x - b.smaller(b.larger(b.apply("round", x), 1), _SIDE)) for x in from_s]
+    crossing = b.let("crossing", reduce(b.smaller, from_s) < reduce(b.smaller, from_nodes))
+
+    # The first pass is at s itself. The second, at a node, shows whether the other nodes are needed.
+    at_s, minors_at_s, total = b.variable("at_s"), b.variable("minors_at_s"), b.variable("interpolated")
+    is_sound = b.variable("is_sound", b.false)
+    for i in b.range(1 + len(_NODES)):
+        value, log_minors = determinant(s * (1 + spacing * b.table("crossing_nodes", [0, *_NODES])[i]))
+        at_s.set(b.select(i < 1, value, at_s.value))
+        minors_at_s.set(b.select(i < 1, log_minors, minors_at_s.value))
+        total.add(b.select(i < 1, 0, b.table("crossing_weights", [0, *_WEIGHTS])[i] * value))
+        is_in_dip = log_minors - minors_at_s.value > _DIP
+        is_sound.set((i > 0) & (i < 2) & ~crossing & ~is_in_dip)
+        b.leave(is_sound.value)
+    return b.select(is_sound.value, at_s.value, total.value)

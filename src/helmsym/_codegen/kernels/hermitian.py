@@ -32,17 +32,34 @@ class Layout(NamedTuple):
         held = accumulate((row + 1 - first for row, first in enumerate(self.firsts)), initial=0)
         return [4 * (before - first) for before, first in zip(held, self.firsts, strict=False)]
 
+    @property
+    def minors(self) -> int:
+        """The number of leading minors that the elimination passes, before it comes to the whole determinant."""
+        return self.pivots + len(self.border) - 1
+
     def place(self, i: int, j: int) -> int:
         """Of the entry in these rows and columns, or of its mirror image."""
         i, j = max(i, j), min(i, j)
         return self.starts[i // 2] + 4 * (j // 2) + 2 * (i % 2) + j % 2
 
 
-def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> tuple[Value, Value, Value]:
-    """The determinant, the number of negative eigenvalues, and that of vanished pivots. `matrix` is overwritten.
+class Eliminated(NamedTuple):
+    """A determinant, the number of negative eigenvalues, and what shows a poor pivot.
 
-    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way. A pivot
-    has vanished if an entry on its diagonal has cancelled to below rounding error; later entries then grow unduly.
+    A pivot has `vanished` if an entry on its diagonal has cancelled to below rounding error; later entries then grow
+    unduly. `log_minors` is Σ log |leading minor|, without the whole determinant. It dips where a pivot is near zero.
+    """
+
+    determinant: Value
+    negatives: Value
+    vanished: Value
+    log_minors: Value
+
+
+def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> Eliminated:
+    """`matrix` is overwritten.
+
+    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way.
     """
     size, pivots = len(layout.firsts), layout.pivots
     starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
@@ -51,6 +68,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     inverses = b.array("inverse_pivots", 4 * size, cleared=False)
     product, negatives = b.variable("determinant", 1), b.variable("negatives")
     vanished, given = b.variable("vanished"), b.array("given_diagonal", 2 * size, cleared=False)
+    log_minors = b.variable("log_minors")
     for row in b.range(size):
         _put(given, 2 * row, _four(matrix, starts[row] + 4 * row)[::3])
 
@@ -64,6 +82,11 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
                 i, j = 2 * (place // 2), 2 * (place % 2)
                 total.set(total.value - left[i] * right[j] - left[i + 1] * right[j + 1])
         return [total.value for total in sums]
+
+    def add_to_minors(pivot: Value, place: Value) -> None:
+        """A pivot is a factor of its own leading minor and of every later one."""
+        times = b.real(layout.minors - place)
+        log_minors.add(b.select(times > 0, times * b.log(abs(pivot)), 0))
 
     for row in b.range(size):
         for column in b.range(firsts[row], before[row]):
@@ -82,15 +105,17 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
         for place, entry in enumerate((first, second)):
             vanished.add(b.select((row < pivots) & (256 * abs(entry) <= b.epsilon * abs(given[2 * row + place])), 1, 0))
+        add_to_minors(pivot, row)  # which is 1 in the rows of V
 
     count = len(layout.border)
     if not count:
-        return product.value, negatives.value, vanished.value
+        return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)
     real, imaginary = _corner(b, matrix, layout)
     for k in b.range(count):
         pivot = b.let("pivot", real[k * (count + 1)])
         product.set(product.value * pivot)
         negatives.add(b.select(pivot < 0, 1, 0))
+        add_to_minors(pivot, pivots + k)
         inverse = 1 / pivot
         for row in b.range(k + 1, count) if count > 1 else ():
             ratio = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
@@ -98,7 +123,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
                 taken = ratio.times(Complex(real[column * count + k], -imaginary[column * count + k]))
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
-    return product.value, negatives.value, vanished.value
+    return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)
 
 
 def _corner(b: Builder, matrix: Array, layout: Layout) -> tuple[Array, Array]:

@@ -37,6 +37,7 @@ class Factored(NamedTuple):
     negatives: Value  # eigenvalues
     lines_passed: Value
     vanished: Value  # pivots
+    log_minors: Value  # Σ log |leading minor|, each times those factors too
 
 
 class Matrix:
@@ -107,8 +108,9 @@ class Matrix:
         self.schedule.complete(b, arrays)
         entries = self.schedule.results(b, "matrix", arrays)
         clearing = self._shared(b, factors) if factors else None
-        determinant, negatives, vanished = eliminate(b, entries, self.layout, clearing)
-        return Factored(determinant * cleared.value, negatives, passed.value, vanished)
+        determinant, negatives, vanished, log_minors = eliminate(b, entries, self.layout, clearing)
+        log_minors += self.layout.minors * b.log(abs(cleared.value))
+        return Factored(determinant * cleared.value, negatives, passed.value, vanished, log_minors)
 
     def _shared(self, b: Builder, factors: Sequence[Value]) -> Array:
         """The factors, shared out among the block rows."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from helmsym._codegen.kernels.continuation import FASTEST
-from helmsym._codegen.kernels.crossing import across_line
+from helmsym._codegen.kernels.crossing import differentiable
 from helmsym._codegen.kernels.poles import ENOUGH_BANDS, Divisors, Poles, Sample, find_poles, is_clear_of, without_poles
 from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
 from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
@@ -23,11 +23,13 @@ from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 from helmsym._codegen.specification import Specification
 from helmsym._geometry.lattice import Lattice
+from helmsym.symbols import R
 
 _STILL = Fraction(1, 2**32)  # an s below every band, well inside the zone
 _SKEW = Fraction(24, 25), Fraction(7, 25)  # a direction along which no lattice has a mirror
 _INSIDE = 1.137913  # a length well inside the zone; no round number, so that no pole is on its light line
 _FALLEN = Fraction(11, 10)  # a true band 1 can fall gently, as that of two opposite apertures does towards M
+_LONG_WAVE = Fraction(1, 64)  # a value of k × radius
 _MOST_TRIES = 4  # of one trial
 # The count is followed upward at Γ, from this k, in relative strides that are halved where it fails.
 _FIRST_K, _STRIDE, _SHORTEST_STRIDE = Fraction(1, 16), Fraction(1, 4), Fraction(1, 64)
@@ -117,14 +119,17 @@ class Surveyed(Model):
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
 
-        def determinant(s: Value) -> Value:
-            return self._factored(b, opened, bloch, s).determinant
+        def determinant(s: Value) -> tuple[Value, Value]:
+            factored = self._factored(b, opened, bloch, s)
+            # For long waves a denominator's derivative can be 1/b² times its value, and interpolation would lose that.
+            is_long = opened[R] * bloch.length * b.sqrt(s) < _LONG_WAVE
+            return factored.determinant, b.select(is_long, 0, factored.log_minors)
 
         if not all(self.denominators.powers):  # a pole is left in it, which interpolation could span
-            return lambda s: Trial(determinant(s))
+            return lambda s: Trial(determinant(s)[0])
         point = self.matrix.point(b, opened, bloch)
         lines = [self.matrix.line(b, point, i) / bloch.length**2 for i in range(len(self.matrix.schedule.poles))]
-        return lambda s: Trial(across_line(b, determinant, s, lines))
+        return lambda s: Trial(differentiable(b, determinant, s, lines))
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         constants = self._whole(b, cell)
@@ -185,6 +190,7 @@ class Surveyed(Model):
         b = Builder()
         cell = self._opened(b.array_parameter("constants", self._size))
         factored = self._factored(b, cell, Bloch(*map(b.parameter, Bloch._fields)), b.parameter("s"))
+        factored = factored._replace(log_minors=b.real(0))  # only the derivatives need it
         summary = "The determinant at s = (k / length)^2, cleared of its poles, and what counts the bands below s."
         return b.finish("factored", summary, **factored._asdict())
 
