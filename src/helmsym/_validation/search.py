@@ -20,6 +20,7 @@ Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided
 _FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
 _MOST_ROUNDS = 40
 _HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
+_TIE = 1e-6  # errors this near are equal, as those of mirror images are; rounding must not choose between them
 _PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
 
 
@@ -74,17 +75,18 @@ class Search:
         """
         surveyed = self.found[0]
         heights = _heights(surveyed, scale)
-        order = np.argsort(-heights.max(axis=1), kind="stable")
+        order = _descending(heights.max(axis=1))
         on_grid = order < len(order) - self.survey.scattered
         from_nodes, from_scattered = self.survey.climbers
         starts = np.concatenate([order[on_grid][:from_nodes], order[~on_grid][:from_scattered]])
-        cells, spots = surveyed.cells[starts], surveyed.spots[starts, heights[starts].argmax(axis=1)]
+        cells = surveyed.cells[starts]
+        spots = surveyed.spots[starts, [_first_highest(heights[start]) for start in starts]]
         best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
 
         for done in range(_MOST_ROUNDS):
             hopeful = best * (1 + _HOPE * steps) >= best.max() * (done >= 2)
             # Two at the very same height have met, or are mirror images.
-            alone = ~np.tril(np.isclose(best[:, None], best, rtol=1e-6, atol=0), -1).any(axis=1)
+            alone = ~np.tril(np.isclose(best[:, None], best, rtol=_TIE, atol=0), -1).any(axis=1)
             if not (active := np.flatnonzero((steps > finest) & hopeful & alone)).size:
                 break
             near = [self._neighbours(cells[index], steps[index]) for index in active]
@@ -95,18 +97,20 @@ class Search:
             heights = _heights(tried, scale)
             for index in active:
                 own = np.where(owners[:, None] == index, heights, -1)
-                row, column = np.unravel_index(own.argmax(), own.shape)
+                row, column = np.unravel_index(_first_highest(own), own.shape)
                 if own[row, column] < best[index] * (1 + 1e-4):
                     steps[index] /= 4
-                if own[row, column] > best[index]:
+                if own[row, column] > best[index] * (1 + _TIE):
                     best[index], cells[index], spots[index] = own[row, column], tried.cells[row], patches[row, column]
 
     def worst(self) -> tuple[float, Place] | None:
         """The largest error of all the samples, and its place. None if the law has a root at none of them."""
-        found = max(self.found, key=lambda samples: np.nan_to_num(samples.errors, nan=-1).max())
+        errors = [np.nan_to_num(samples.errors, nan=-1) for samples in self.found]
+        batch = _first_highest(np.array([each.max() for each in errors]))
+        found = self.found[batch]
         if np.isnan(found.errors).all():
             return None
-        row, column = np.unravel_index(np.nanargmax(found.errors), found.errors.shape)
+        row, column = np.unravel_index(_first_highest(errors[batch]), found.errors.shape)
         return float(found.errors[row, column]), self.place(found.cells[row], found.spots[row, column])
 
     def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
@@ -128,6 +132,19 @@ class Search:
             least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
         moves = step * np.diag(lengths)
         return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)
+
+
+def _first_highest(values: Floats) -> int:
+    """The flat index of the first value that ties with the highest."""
+    return int(np.isclose(values, values.max(), rtol=_TIE, atol=0).argmax())
+
+
+def _descending(values: Floats) -> NDArray[np.intp]:
+    """The indices from the highest value down. Those that tie keep their order."""
+    order = np.argsort(-values)
+    is_lower = ~np.isclose(values[order][1:], values[order][:-1], rtol=_TIE, atol=0)
+    ranks = np.concatenate([[0], np.cumsum(is_lower)])
+    return order[np.lexsort((order, ranks))]
 
 
 def _heights(samples: Samples, scale: Scale) -> Floats:
