@@ -1,13 +1,16 @@
 """A user's law gets a certificate, against the true geometry or against their own system."""
 
 import math
+from types import ModuleType
 
 import mpmath
 import pytest
 import sympy as sp
+from laws import systems
 
 import helmsym as hs
 from helmsym import symbolic
+from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.order import convergence
 from helmsym._validation.system import system_truth
 from helmsym._validation.validate import Trial, silent
@@ -77,6 +80,22 @@ def test_a_uniform_law_with_poles_is_judged_on_both_bands_against_the_system_tha
     assert all(verdict.passed for verdict in certificate.verdicts.values()), certificate
     assert certificate.convergence.observed == pytest.approx(10, abs=0.1) and len(certificate.bands) == 2
     assert all(is_confirmed(errors) and errors.where["half_angle"] == 0 for errors in certificate.bands)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("order", "truncation"), [(4, 2), (10, 3)])
+def test_right_code_passes_where_rows_cancel_bands_cross_and_pivots_vanish(order, truncation):
+    """Two opposite apertures. Along their axis, a band that does not meet them crosses the branch through k = 0."""
+    law = hs.derive(order, system=systems.apertures(truncation, 2), uniform=True)
+    module = ModuleType("code")
+    exec(law.emit("numpy"), vars(module))
+    cases = expected_values(law, module, {}, lambda text: None)
+    assert check_code("numpy", law.emit("numpy"), cases, 1e-10).status == "passed"
+
+    module.wavenumber = module.second_wavenumber  # code on too high a band is not taken at its word
+    taken = expected_values(law, module, {}, lambda text: None)["wavenumber"]
+    near_gamma = [case for case in taken if 0 < abs(case.place["kx"]) < 1e-2]
+    assert near_gamma and all(case.outputs[0] < 1 for case in near_gamma)
 
 
 def test_a_law_that_is_not_its_systems_fails_on_order(toy_law):

@@ -13,6 +13,7 @@ import sympy as sp
 from helmsym import symbols as sym
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.neck import neck_constant
+from helmsym._symbolic.numerical import Numerical
 
 _GUARD_DIGITS = 25
 _OF_POINT = (sym.b, sym.k_B, sym.theta_B)
@@ -35,21 +36,24 @@ Instruction = tuple[int, Callable[..., Any], list[int]]  # result's slot, operat
 
 
 def evaluator(
-    formula: Formula, area: Any, digits: int, functions: Functions | None = None, real: bool = True
+    formula: Formula, area: Any, digits: int, functions: Functions | None = None, real: bool = True, spare: int = 0
 ) -> Callable[..., Callable[..., Any]]:
     """Prepare `formula` for a lattice whose cell has `area` square periods.
 
     ``evaluator(...)(radius, half_angle, orientation, neck_aspect, period, *parameters)(k, kx, ky)`` is the relation's
     value, an mpmath number. Arguments are ints, floats, Fractions or mpmath numbers; the Bloch vector is not folded.
     `functions` evaluate some SymPy functions in their stead, on mpmath numbers. Unless `real`, it may be complex.
+    The arithmetic carries `spare` more digits, for terms that cancel. Constants that are long sums are not given them.
     """
-    working = digits + _GUARD_DIGITS
-    bits = int(3.33 * working)
+    bits_of_sums = int(3.33 * (digits + _GUARD_DIGITS))
+    bits = int(3.33 * (digits + _GUARD_DIGITS + spare))
     mp = mpmath.mp.clone()
     mp.prec = bits
     given_functions = {head: _on_mpmath(function, mp) for head, function in (functions or {}).items()}
     with gmpy2.context(precision=bits, allow_complex=not real):
-        constants, geometry_part, point_part, result = _flatten(formula, _OPERATIONS | given_functions, mp)
+        constants, geometry_part, point_part, result = _flatten(
+            formula, _OPERATIONS | given_functions, mp, bits_of_sums
+        )
 
     wanted = {result, *(slot for _, _, slots in point_part for slot in slots)}
 
@@ -86,7 +90,7 @@ def evaluator(
 
 
 def _flatten(
-    formula: Formula, operations: Functions, mp: Any
+    formula: Formula, operations: Functions, mp: Any, bits_of_sums: int
 ) -> tuple[dict[int, Any], list[Instruction], list[Instruction], int]:
     """Number the distinct subexpressions, and sort them into constants, those of the geometry, and the rest."""
     slots = {symbol: slot for slot, symbol in enumerate(_OF_POINT + _OF_GEOMETRY + formula.parameters)}
@@ -102,7 +106,8 @@ def _flatten(
             return slots[node]
         operation = operations.get(type(node))
         if operation is None and not node.free_symbols:
-            constants[len(levels)], level = _constant(node, mp), 0
+            level = 0
+            constants[len(levels)] = _constant(node, bits_of_sums if isinstance(node, Numerical) else mp.prec)
         else:
             inputs = node.arg if isinstance(node, sp.Determinant) else node.args
             if operation is None:
@@ -125,10 +130,10 @@ def _run(instructions: list[Instruction], values: dict[int, Any]) -> None:
         values[slot] = operation(*[values[argument] for argument in arguments])
 
 
-def _constant(node: sp.Expr, mp: Any) -> Any:
+def _constant(node: sp.Expr, bits: int) -> Any:
     if node.is_Integer:
         return gmpy2.mpfr(int(node))
-    return gmpy2.mpc(0, 1) if node is sp.I else _number(node._to_mpmath(mp.prec, allow_ints=False))
+    return gmpy2.mpc(0, 1) if node is sp.I else _number(node._to_mpmath(bits, allow_ints=False))
 
 
 def _lambdified(call: sp.Expr) -> Callable[..., Any]:

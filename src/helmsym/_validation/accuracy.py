@@ -82,8 +82,10 @@ def _in_mpmath(law: Law, module: Any, truth: Truth, band: int, place: Place, dig
     """The error at one place, from the law's formula and the truth in many digits. None if either has no root there."""
     precise, vector = PreciseLaw(law, 30), (place["kx"], place["ky"])
     shape = {name: value for name, value in place.items() if name not in ("kx", "ky")}
-    k = precise.band(shape, [vector])[0] if band == 1 else None
-    if k is None and (band == 2 or precise.may_lose_band):
-        k = precise.refined(getattr(module, FUNCTIONS[band - 1]), shape, vector)
+    function = getattr(module, FUNCTIONS[band - 1])
+    if band == 1:
+        k = precise.lowest(precise.band(shape, [vector])[0], function, shape, vector)
+    else:
+        k = precise.refined(function, shape, vector)
     right = k and truth.precise(shape, vector, digits, band)
     return float(abs(k / right - 1)) if right else None

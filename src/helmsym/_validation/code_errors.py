@@ -70,9 +70,8 @@ def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: fl
     # Where a determinant's band 1 has turned downwards, the code may give its root or NaN.
     if law.relation.has(sp.Determinant) and inner and any(k and inner > _FALL * k for k in roots[2:]):
         vectors, roots = vectors[:2], roots[:2]
+    roots = [precise.lowest(k, module.wavenumber, shape, vector) for vector, k in zip(vectors, roots, strict=True)]
     for vector, k in zip(vectors, roots, strict=True):
-        if k is None and precise.may_lose_band:
-            k = precise.refined(module.wavenumber, shape, vector)
         place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:
             yield from _undefined(law, place)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise, product
 from typing import Any
 
@@ -24,7 +24,9 @@ _SHORTEST_STEP = 1e-4
 _START = 1e-3  # of the way to the zone's edge; the band is straight up to here
 _APART = 1e-13  # two roots that are nearer than this, on the real axis or off it, are one double root
 _NEAR = 1e-4  # rounding in the code's derivatives grows as the inverse of the distance to the next root
+_LOWER = 1e-8  # the code's root must be this much lower to be another root than the one that was followed
 _ON_LINE = 1e-9  # a root that is this near to a light line is looked for with that line's pole multiplied out
+_LONG, _CANCELLED_POWER = 1e-5, 4  # below this Bloch vector, the digits of that power of it are added
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
@@ -37,13 +39,14 @@ class PreciseLaw:
         self._small = self.ctx.mpf(10) ** -(digits // 2)
         record = record_of(law)
         area = exact_area(record.lattice).evalf(digits + 10)
-        self._for_shape = lru_cache(maxsize=64)(evaluator(record.formula, area, digits))
+        prepared = cache(lambda spare: evaluator(record.formula, area, digits, spare=spare))
+        self._for_shape = lru_cache(maxsize=64)(lambda spare, *shape: prepared(spare)(*shape))
+        self._may_cancel = record.options.own is not None
         self._basis = [self.ctx.mpf(part.evalf(digits + 10)) for part in exact_basis(record.lattice)]
-        # In a user's determinant band 1 may cross a pole, or meet band 2, and cannot be followed there.
-        self.may_lose_band = record.options.own is not None and band_count(record) == 2
+        self._may_lose_band = record.options.own is not None and band_count(record) == 2
 
     def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
-        relation = self._for_shape(*shape.values())
+        relation = self._for_shape(self._spare_digits(shape["period"] * self.ctx.hypot(kx, ky)), *shape.values())
         return lambda k: self.ctx.convert(relation(k, kx, ky))
 
     def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
@@ -70,6 +73,18 @@ class PreciseLaw:
                     k = k if step > _SHORTEST_STEP else None
             roots.append(k and self._root(self.curve(shape, *vector), k * length / at, slope, self._small)[0])
         return roots
+
+    def lowest(self, followed: Number | None, function: Callable[..., Any], shape: Shape, vector: Vector) -> Any:
+        """Band 1, from the root that `band` has `followed` and the generated `function` for it.
+
+        In a user's determinant the branch through k = 0 may be lost at a pole, or cross a band of another symmetry.
+        Band 1 is the lowest root, so the code's root is taken if the formula has it, and it is not the higher one.
+        """
+        if not self._may_lose_band:
+            return followed
+        if followed is not None and not function(*vector, *shape.values()) < followed * (1 - _LOWER):
+            return followed
+        return self.refined(function, shape, vector) or followed
 
     def polished(self, shape: Shape, vector: Vector, guess: float) -> Number | None:
         """The root next to `guess`, on whatever band."""
@@ -126,6 +141,12 @@ class PreciseLaw:
 
         value = solved(self.ctx.mpf(k))
         return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)
+
+    def _spare_digits(self, length: Number) -> int:
+        """As k → 0, a user's relation may cancel to a power of k, as the rows of two apertures do to k²."""
+        if not (self._may_cancel and 0 < length < _LONG):
+            return 0
+        return 100 * math.ceil(-_CANCELLED_POWER * float(self.ctx.log10(length)) / 100)
 
     def _light_lines(self, shape: Shape, vector: Vector, k: float) -> list[Number]:
         """|Bloch vector + G| for each reciprocal vector G that can put it below `k`, and for some more."""
