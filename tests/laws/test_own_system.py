@@ -127,6 +127,17 @@ def test_scaled_and_shuffled_rows_give_the_same_two_bands(seed):
     np.testing.assert_allclose(by_law, hs.solve_system(system, SOLID, points, 2), rtol=1e-4)
 
 
+@pytest.mark.parametrize("denominator", [1 - 4 * b**2, J(0, 4 * b)])
+@pytest.mark.parametrize("cleared", [(1, 3), (3, 1)], ids=["column", "row"])
+def test_a_denominator_cleared_from_a_resonator_s_row_or_column_is_no_band(denominator, cleared):
+    system = sp.diag(systems.cylinders(1, systems.rigid), 3 + b**2)
+    system[1, 3] = system[3, 1] = 1
+    system[cleared] = denominator
+    right = hs.solve_system(system, SOLID, (2.5, 0.3), 2)
+    np.testing.assert_allclose(hs.bands(SOLID, (2.5, 0.3), 2, hs.derive(10, system=system, uniform=True)), right, 1e-4)
+    np.testing.assert_allclose(hs.bands(SOLID, (2.5, 0.3), 1, hs.derive(6, system=system)), right[0], 0.02)
+
+
 @slow
 @pytest.mark.parametrize(
     ("system", "cell", "values"),
@@ -246,6 +257,8 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
         ({"system": sp.eye(2) + sp.ones(2) / (k_B**2 - 2 + b**2)}, "whether its zero is a band"),
         ({"system": lattice_sum(0, "hexagonal") + systems.rigid(0)}, "lattice 'hexagonal'"),
         ({"system": lattice_sum(0).subs(f, 0.2) + systems.rigid(0)}, "other arguments"),
+        ({"system": systems.cylinders(1, lambda n: Y(n, b) / J(n, b))}, "no branch through k = 0"),
+        ({"system": systems.cylinders(1, lambda n: Y(n, b) / J(n, b)), "uniform": True}, "no branch through k = 0"),
         ({"system": k_B**2 - 2, "truncation": 3}, "truncation belongs to our own system"),
         ({"system": k_B**2 - 2, "definitions": {F: b**2 * d}, "parameters": [d]}, "cannot be held fixed"),
         ({"system": k_B**2 - 2, "name": "uniform"}, "ready-made"),

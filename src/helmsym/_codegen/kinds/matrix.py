@@ -37,7 +37,7 @@ class Factored(NamedTuple):
     negatives: Value  # eigenvalues
     lines_passed: Value
     vanished: Value  # pivots
-    log_minors: Value  # Σ log |leading minor|, each times those factors too
+    log_minors: Value  # Σ log |leading minor|, each cleared of the light lines in the same way
 
 
 class Matrix:
@@ -49,8 +49,8 @@ class Matrix:
         staging = Staging(law.definitions, exact_area(law.domain.lattice))
         try:
             rows = [list(map(staging.expanded, row)) for row in law.relation.arg.tolist()]
-        except NotReal as part:
-            raise Unrecognised(f"an entry holds {part!s:.80}, which is no polynomial in its complex parts") from None
+        except NotReal:
+            raise Unrecognised("an entry divides by something complex, or holds a function of it") from None
         entries, self.layout = real_form(rows, one_source)
         self.definitions, self.schedule = law.definitions, Schedule(staging, entries)
         if len(self.schedule.poles) < 2:

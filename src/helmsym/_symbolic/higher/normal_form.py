@@ -58,7 +58,7 @@ def normal_form(system: sp.ImmutableMatrix, block: Block | None, parts: Parts) -
     for i in multipoles:
         rest[i][i] = simplified(rest[i][i])
     for i in others:
-        rest[i] = _mirrored(rest[i], [rest[j][i] for j in multipoles])
+        _mirror(rest, i, multipoles, parts)
     return NormalForm(orders, row_weights, column_weights, rest)
 
 
@@ -88,8 +88,8 @@ def _symmetric_weights(
 ) -> tuple[list[sp.Expr], list[sp.Expr]]:
     """The weights that the rows and the columns are to have, in the place of `r` and `c`. Their products are ρ_n ρ_m.
 
-    If |r_n| = common · |c_n| for every n, then ρ_n is √common · |c_n|, with its power of b changed to b^|n|. The rows
-    take all of `common`, so that no root is needed. Otherwise ρ_n is b^|n| alone, and the caller divides the given
+    If |r_n| = common · |c_n| for every n, then ρ_n is √common times |c_n|, whose power of b is changed to b^|n|. The
+    rows take all of `common`, so that no root is needed. Otherwise ρ_n is b^|n| alone, and the caller divides the given
     weights out: a factor that only the row or only the column has is no part of a Hermitian matrix.
 
     A weight that holds a sum, such as J_n′(b) − d J_n(b), is divided out too, unless `keep_zeros`. In a series law its
@@ -126,16 +126,26 @@ def _modulus(term: sp.Expr) -> sp.Expr:
     return sp.Mul(abs(number), *(factor for factor in factors if factor not in phases))
 
 
-def _mirrored(row: list[sp.Expr], column: list[sp.Expr]) -> list[sp.Expr]:
-    """One of the resonator's rows, scaled to be the conjugate of its `column` if any scale can make it so.
+def _mirror(rest: Rows, place: int, multipoles: range, parts: Parts) -> None:
+    """Scale one of the resonator's rows and its column, so that they are conjugates if any scales can make them so.
 
-    The scale comes from the first multipole at which neither is zero. The column has only the multipoles' entries.
+    Their ratio is taken at the first multipole at which neither is zero, and every symbol counts as real. A factor of
+    the column that can vanish at some k is divided out of it: multiplied into the row, its zero would be a false band.
     """
-    for entry, opposite in zip(row, column, strict=False):
-        if entry != 0 and opposite != 0:
-            scale = _in_factors(opposite.xreplace({sp.I: -sp.I}) / entry)
-            return [each * scale for each in row]
-    return row
+    meeting = next((j for j in multipoles if rest[place][j] != 0 and rest[j][place] != 0), None)
+    if meeting is None:
+        return
+    ratio = _in_factors(rest[meeting][place].xreplace({sp.I: -sp.I}) / rest[place][meeting])
+    above, _ = sp.fraction(ratio)
+    varying = (b, *parts.series, *parts.responses)
+    with_zeros = sp.Mul(*(x for x in sp.Mul.make_args(above) if x.has(*varying) and x.as_base_exp()[0] != b))
+
+    def scaled(entry: sp.Expr, scale: sp.Expr) -> sp.Expr:
+        return _in_factors(entry * scale) if scale.has(sp.Add) else entry * scale
+
+    for row in rest:
+        row[place] = scaled(row[place], 1 / with_zeros)
+    rest[place] = [scaled(entry, ratio / with_zeros) for entry in rest[place]]
 
 
 def _entry(weight: sp.Expr, lattice_sum: sp.Expr, rest: sp.Expr) -> sp.Expr:
