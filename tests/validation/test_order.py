@@ -103,6 +103,13 @@ def test_a_fault_in_a_narrow_part_of_a_range_is_found():
     assert found.passed is False and abs(found.limits[0].where["d"] - 1.7) < 0.05 and "at d = 1." in text
 
 
+def test_a_part_of_a_range_without_a_root_hides_no_fault_elsewhere():
+    dent = sp.Rational(1, 20) - abs(d - sp.Rational(17, 10))
+    right = k_B**2 - (d - sp.Rational(1, 2))
+    found, _ = measured(own(k_B**2 - abs(d - sp.Rational(1, 2)) - (dent + abs(dent))), right + b**2 / 1000, d=(0.2, 3))
+    assert found.passed is False and any(limit.unsolved for limit in found.limits)
+
+
 def test_every_end_of_many_parameters_is_in_a_corner():
     corners = parameter_corners({str(index): (index, index + 1) for index in range(20)})
     assert len(corners) == 8 and [*corners.min(axis=0)] == [*(corners.max(axis=0) - 1)] == [*range(20)]

@@ -70,6 +70,18 @@ def derive(
     progress
         Called with a line of text at each stage. By default a long derivation reports on standard error.
 
+    Raises
+    ------
+    InputError
+        With the cause, for a `system` that has a loss, no wave as k → 0, or no series in whole powers of b.
+
+    Warns
+    -----
+    UserWarning
+        If a uniform law of a `system` can give band 1 only.
+    AccuracyWarning
+        If the first term of a `system`'s series law vanishes at some value of a parameter.
+
     Examples
     --------
     >>> law = hs.derive(order=2, truncation=1)

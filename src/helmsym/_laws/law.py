@@ -74,7 +74,12 @@ class Law:
         Raises
         ------
         InputError
-            For an unknown symbol, an unsupported function, or a relation with no branch through k = 0.
+            For an unknown symbol, an unsupported function, a complex relation, or one with no branch through k = 0.
+
+        Warns
+        -----
+        UserWarning
+            If a determinant has poles on the light lines but its bands cannot be counted, so that it gives band 1 only.
 
         Examples
         --------

@@ -45,7 +45,7 @@ Harmonics = dict[Wave, Any]  # the amplitude of each wave, a FLINT polynomial
 
 Term = tuple[int, int, Wave, sp.Expr]  # the order in b, the power of x, the wave and the coefficient
 
-# 1/f, 1/B and 1/r, since a polynomial has no denominator.
+# 1/f, 1/B and 1/r, since a polynomial has no denominator. The `Collector` cancels them in the end.
 OVER_F, OVER_B, OVER_R = sp.Dummy("over_f"), sp.Dummy("over_B"), sp.Dummy("over_r")
 
 
@@ -115,8 +115,10 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
     for n, exponent, wave, coefficient in terms:
         law[n][exponent][wave] += polynomial(coefficient)
     leading = law.pop(0)
-    if sorted(leading) != [0, 1] or not all(STEADY in waves for waves in leading.values()):
+    if sorted(leading) != [0, 1]:
         raise InputError("its first term is not linear in k_B²")
+    if not all(STEADY in waves for waves in leading.values()):
+        raise InputError("a coefficient of its first term has no part that is free of the direction")
 
     monopole = _monopole(leading[0], leading[1], gens[f], variables.index(f))
     residue, stiffness = monopole or Monopole(ring.constant(1), ring.constant(1))

@@ -330,11 +330,13 @@ def _with_digits_as_needed(functions: Functions, grid: Floats, poles: Poles, top
     Most often terms cancel as k → 0, so more digits are first tried for the long waves alone.
     """
     zeros = find_zeros(functions.mended, grid, poles, tops, count)
+    precise_to = np.zeros(len(tops))
     for reach in (_ROUNDING_FADES, np.inf):
-        again = np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped))
+        again = np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped) & (precise_to < tops))
         if not len(again):
             break
-        logarithm = functions.precise_below(again, reach * zeros.unresolved[again])
+        precise_to[again] = reach * zeros.unresolved[again]
+        logarithm = functions.precise_below(again, precise_to[again])
         redone = find_zeros(logarithm, grid[again], poles.of(again), tops[again], count)
         for whole, part in zip(zeros, redone, strict=True):
             whole[again] = part

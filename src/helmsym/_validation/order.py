@@ -50,7 +50,7 @@ def convergence(
     usual = usual_start(domain, ranges)
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
-    digits = max(3 * claim.power + 12, 30 if options.own else 0)
+    digits = max(3 * claim.power + 12, 30 if options.own else 0)  # k falls to about 1e-3, so the error to 1e-(3 power)
     gauge = _Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
 
     limits: list[Limit] = []
@@ -59,7 +59,7 @@ def convergence(
         truth = root_with_tables(system.matrix, law) if options.tabulated else system.precise
         if screened := screened_starts(usual, ranges):
             progress("the longest waves, across the parameters' ranges")
-            starts.append(max(screened, key=partial(gauge.rough_error, system)))
+            starts += _most_suspect(screened, [gauge.rough_error(system, start) for start in screened])
     else:
         truncation, modes = _indices(law, gauge, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
@@ -80,6 +80,14 @@ def convergence(
                 found.append(gauge.settled(path, start, truth, digits))
             limits += _lowest(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
+
+
+def _most_suspect(starts: list[Start], errors: list[float | None]) -> list[Start]:
+    """The start with the worst error, and the first at which the system has no root. Neither hides the other."""
+    solved = [(start, error) for start, error in zip(starts, errors, strict=True) if error is not None]
+    unsolved = [start for start, error in zip(starts, errors, strict=True) if error is None]
+    worst = [max(solved, key=lambda pair: pair[1])[0]] if solved else []
+    return worst + unsolved[:1]
 
 
 def _in_our_system(law: Law, truncation: int, modes: int) -> Root | None:
@@ -128,11 +136,16 @@ class _Gauge:
     def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
         return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
 
-    def rough_error(self, system: SystemTruth, start: Start) -> float:
-        """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error."""
+    def rough_error(self, system: SystemTruth, start: Start) -> float | None:
+        """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error.
+
+        It is None if the system has no root, and infinite if the law has none near the system's.
+        """
         shape, vector = FIXED.cases(start, self.spacing, shortening=4)[-1]
         right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
-        k = self.precise(20).polished(shape, vector, right) if right > 0 else None
+        if not right > 0:
+            return None
+        k = self.precise(20).polished(shape, vector, right)
         return math.inf if k is None else float(abs(k / right - 1))
 
     def settled(self, path: Path, start: Start, truth: Root, digits: int) -> Limit:

@@ -1,4 +1,4 @@
-"""A law in many digits. Its band 1 is found without help from the generated code."""
+"""A law in many digits. `PreciseLaw.band` follows its band 1 without help from the generated code."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -143,7 +143,10 @@ class PreciseLaw:
         return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)
 
     def _spare_digits(self, length: Number) -> int:
-        """As k → 0, a user's relation may cancel to a power of k, as the rows of two apertures do to k²."""
+        """As k → 0, a user's relation may cancel to a power of k, as the rows of two apertures do to k².
+
+        Twice that is allowed for. The digits go by hundreds, so that few evaluators are made.
+        """
         if not (self._may_cancel and 0 < length < _LONG):
             return 0
         return 100 * math.ceil(-_CANCELLED_POWER * float(self.ctx.log10(length)) / 100)
@@ -173,7 +176,7 @@ class PreciseLaw:
             if not abs(k / guess - 1) < _TRUST:
                 return None
             if abs(step.real) < self._small:
-                return k if abs(step) < _APART else None  # otherwise the root is off the real axis
+                return k if abs(step.imag) < _APART else None  # otherwise the root is off the real axis
         return None
 
     def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:

@@ -18,7 +18,7 @@ from helmsym._validation.survey import Survey
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
 _FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
-_MOST_ROUNDS = 40
+_FREE_ROUNDS, _MOST_ROUNDS = 2, 40  # no climber gives up in the first few
 _HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
 _TIE = 1e-6  # errors this near are equal, as those of mirror images are; rounding must not choose between them
 _PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
@@ -84,7 +84,7 @@ class Search:
         best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
 
         for done in range(_MOST_ROUNDS):
-            hopeful = best * (1 + _HOPE * steps) >= best.max() * (done >= 2)
+            hopeful = (best * (1 + _HOPE * steps) >= best.max()) | (done < _FREE_ROUNDS)
             # Two at the very same height have met, or are mirror images.
             alone = ~np.tril(np.isclose(best[:, None], best, rtol=_TIE, atol=0), -1).any(axis=1)
             if not (active := np.flatnonzero((steps > finest) & hopeful & alone)).size:
@@ -98,7 +98,7 @@ class Search:
             for index in active:
                 own = np.where(owners[:, None] == index, heights, -1)
                 row, column = np.unravel_index(_first_highest(own), own.shape)
-                if own[row, column] < best[index] * (1 + 1e-4):
+                if own[row, column] <= best[index] * (1 + 1e-4):
                     steps[index] /= 4
                 if own[row, column] > best[index] * (1 + _TIE):
                     best[index], cells[index], spots[index] = own[row, column], tried.cells[row], patches[row, column]

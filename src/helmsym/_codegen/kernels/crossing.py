@@ -22,11 +22,16 @@ _WEIGHTS = [Fraction(-((-1) ** abs(n)) * math.comb(2 * _SIDE, _SIDE + n), math.c
 
 
 def differentiable(
-    b: Builder, determinant: Callable[[Value], tuple[Value, Value]], s: Value, lines: Sequence[Value]
+    b: Builder,
+    determinant: Callable[[Value], tuple[Value, Value]],
+    s: Value,
+    lines: Sequence[Value],
+    heeds_pivots: Value,
 ) -> Value:
     """The `determinant` at s. That function also gives the logarithm of the product of its leading minors.
 
-    It is interpolated if that has a dip at s, or if s is nearer to one of the light `lines` than any node is.
+    It is interpolated if that has a dip at s and it `heeds_pivots`; or if s is nearer to one of the light `lines`
+    than any node is.
     """
     eighth_root = b.sqrt(b.sqrt(b.sqrt(b.epsilon)))
     spacing = b.let("spacing", eighth_root * b.sqrt(b.sqrt(eighth_root)))  # ε^(5/32), which is 0.004 for doubles
@@ -42,7 +47,7 @@ def differentiable(
         at_s.set(b.select(i < 1, value, at_s.value))
         minors_at_s.set(b.select(i < 1, log_minors, minors_at_s.value))
         total.add(b.select(i < 1, 0, b.table("crossing_weights", [0, *_WEIGHTS])[i] * value))
-        is_in_dip = log_minors - minors_at_s.value > _DIP
+        is_in_dip = heeds_pivots & (log_minors - minors_at_s.value > _DIP)
         is_sound.set((i > 0) & (i < 2) & ~crossing & ~is_in_dip)
         b.leave(is_sound.value)
     return b.select(is_sound.value, at_s.value, total.value)

@@ -121,15 +121,19 @@ class Surveyed(Model):
 
         def determinant(s: Value) -> tuple[Value, Value]:
             factored = self._factored(b, opened, bloch, s)
-            # For long waves a denominator's derivative can be 1/b² times its value, and interpolation would lose that.
-            is_long = opened[R] * bloch.length * b.sqrt(s) < _LONG_WAVE
-            return factored.determinant, b.select(is_long, 0, factored.log_minors)
+            return factored.determinant, factored.log_minors
 
         if not all(self.denominators.powers):  # a pole is left in it, which interpolation could span
             return lambda s: Trial(determinant(s)[0])
         point = self.matrix.point(b, opened, bloch)
         lines = [self.matrix.line(b, point, i) / bloch.length**2 for i in range(len(self.matrix.schedule.poles))]
-        return lambda s: Trial(differentiable(b, determinant, s, lines))
+
+        def trial(s: Value) -> Trial:
+            # For long waves a denominator's derivative can be 1/b² times its value, and interpolation would lose that.
+            heeds_pivots = opened[R] * bloch.length * b.sqrt(s) >= _LONG_WAVE
+            return Trial(differentiable(b, determinant, s, lines, heeds_pivots))
+
+        return trial
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         constants = self._whole(b, cell)

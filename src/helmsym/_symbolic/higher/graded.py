@@ -88,7 +88,7 @@ def _along_last_row(row: list[Pieces], minors: dict[int, Pieces], columns: int) 
     """Laplace's expansion of the minor on `columns`: each entry, its own minor, and the columns to its right."""
     for column, entry in enumerate(row):
         others = columns & ~(1 << column)
-        if others in minors:
+        if others in minors:  # never so for a column that is not among `columns`, since the size is then wrong
             yield entry, minors[others], (others >> column).bit_count()
 
 

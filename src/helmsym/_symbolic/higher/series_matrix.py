@@ -163,7 +163,10 @@ def _first_term(series: Graded, field: Field) -> Quotient:
 
 
 def _factors_in(polynomial: Any, place: int) -> list[Any]:
-    """The irreducible factors that hold the variable at `place`, each as often as it divides. Not the bare variable."""
+    """The irreducible factors that hold the variable at `place`, each as often as it divides.
+
+    The bare variable is left out: `real_harmonics` divides every law by its least power of k_B.
+    """
     if polynomial.degrees()[place] < 1:
         return []
     _, factors = polynomial.factor()
