@@ -163,7 +163,6 @@ def test_the_power_that_is_due(relation, given, power):
         (sp.log(theta_ap) + b**2, [FIXED]),
         (b**4 * sp.log(theta_ap), [FIXED]),
     ],
-    ids=str,
 )
 def test_a_law_is_taken_only_to_limits_that_keep_a_group_of_its_own_fixed(group, paths):
     assert paths_of(own(k_B**2 - 2 - f * t, {t: group})) == paths

@@ -109,10 +109,9 @@ def _solver(matrix: object, parameters: tuple[sp.Symbol, ...], lattice: Lattice)
 def _parameter_values(parameters: object, matrix: object, digits: int) -> dict[sp.Symbol, Fraction]:
     if parameters is not None and not isinstance(parameters, Mapping):
         raise InputError(f"parameters is {brief(parameters)}; it must be a dict of SymPy symbols and their values")
-    by_name = {symbol.name: symbol for symbol in getattr(matrix, "free_symbols", ())}
     values = {}
     for key, given in (parameters or {}).items():
-        symbol = by_name.get(key, sp.Symbol(key)) if isinstance(key, str) else key
+        symbol = _symbol_named(key, matrix) if isinstance(key, str) else key
         if symbol in values:
             raise InputError(f"parameters has {symbol} twice, by its symbol and by its name")
         if not isinstance(symbol, sp.Symbol) or symbol.name in BASE_SYMBOLS:
@@ -126,6 +125,12 @@ def _parameter_values(parameters: object, matrix: object, digits: int) -> dict[s
         if sp.failing_assumptions(sp.Rational(values[symbol]), **_stated(symbol)):
             raise InputError(f"the parameter {symbol} is {brief(given)}, against the assumptions of its symbol")
     return values
+
+
+def _symbol_named(name: str, matrix: object) -> sp.Symbol:
+    """The matrix's own symbol, with its assumptions, or a new one that will be refused as not in the system."""
+    symbols = getattr(matrix, "free_symbols", ())
+    return next((symbol for symbol in symbols if symbol.name == name), sp.Symbol(name))
 
 
 def _stated(symbol: sp.Symbol) -> dict[str, bool]:
