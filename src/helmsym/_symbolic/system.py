@@ -223,8 +223,8 @@ def _multipoles(last: int, lattice: LatticeLike) -> sp.Matrix:
     turned = {m: lattice_sum(m, lattice) * sp.exp(-sp.I * m * theta_0) for m in range(-2 * last, 2 * last + 1)}
 
     def entry(n: int, m: int) -> sp.Expr:
-        coupling = (-1) ** abs(m + n) * turned[m - n] * dJ(m, b)
-        return sp.pi * b**2 * dJ(n, b) * (coupling + (dY(n, b) if n == m else 0))
+        coupling = sp.Mul((-1) ** abs(m + n), turned[m - n], dJ(m, b))
+        return sp.Mul(sp.pi, b**2, dJ(n, b), coupling + dY(n, b) if n == m else coupling)
 
     return sp.Matrix([[entry(n, m) for m in orders(last)] for n in orders(last)])
 

@@ -77,7 +77,8 @@ def _coupling(node: sp.Expr) -> _Coupling | None:
     others = [part for part in node.args if not _coupling(part)]
     weights, steps, rests = zip(*couplings, strict=True)
     if node.is_Mul and len(couplings) == 1:
-        return _Coupling(sp.Mul(*others, *weights), steps[0], sp.Mul(*others, *rests))
+        rest = sp.Mul(*others, *rests) if rests[0] != 0 else sp.S.Zero  # SymPy is slow to multiply by zero
+        return _Coupling(sp.Mul(*others, *weights), steps[0], rest)
     if node.is_Add and len(set(steps)) == 1:
         return _Coupling(sp.Add(*weights), steps[0], sp.Add(*others, *rests))
     raise _OtherForm

@@ -7,6 +7,7 @@ that counted that as small would lose the gap. Such a group gets a name, and the
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -25,25 +26,30 @@ def resonance_factor(system: sp.ImmutableMatrix, own: Definitions) -> Definition
 
     An author who has `own` groups of the aperture has made the choice, except for a finite one, whose series holds F.
     """
-    calls = system.atoms(ThinResonator, ThickResonator, sp.log)
-    if any(isinstance(call, ThickResonator) for call in calls):
-        return {F: thick_wall.RESONANCE}
-    if any(isinstance(call, ThinResonator) for call in calls):
-        return {F: aperture.THIN_RESONANCE}
-    if not any(call.has(theta_ap) for call in calls) or any(group.has(theta_ap, h, nu) for group in own.values()):
+    if system.has(ThinResonator, ThickResonator):
+        return {F: thick_wall.RESONANCE if system.has(ThickResonator) else aperture.THIN_RESONANCE}
+    if not entries_with_logarithm(system) or any(group.has(theta_ap, h, nu) for group in own.values()):
         return {}
     return {F: aperture.POINT_RESONANCE if nu in system.free_symbols else aperture.THIN_RESONANCE}
 
 
-def logarithm_held(expression: sp.Basic, group: sp.Symbol, meaning: sp.Expr) -> sp.Basic:
-    """The expression with log θ_ap written in terms of a group, whose meaning is linear in that logarithm."""
-    spelled = _spelled_logarithms(expression)
-    if not spelled.has(sp.log(theta_ap)):
-        return expression
+def logarithm_held(system: sp.ImmutableMatrix, group: sp.Symbol, meaning: sp.Expr) -> sp.ImmutableMatrix:
+    """The system with log θ_ap written in terms of a group, whose meaning is linear in that logarithm."""
+    spelled = {entry: _spelled_logarithms(entry) for entry in entries_with_logarithm(system)}
+    if not any(entry.has(sp.log(theta_ap)) for entry in spelled.values()):
+        return system
     logarithm = sp.Dummy()
     linear = _spelled_logarithms(meaning).xreplace({sp.log(theta_ap): logarithm})
     solution = sp.expand((group - linear.xreplace({logarithm: sp.S.Zero})) / linear.diff(logarithm))
-    return spelled.xreplace({sp.log(theta_ap): solution})
+    held = {entry: written.xreplace({sp.log(theta_ap): solution}) for entry, written in spelled.items()}
+    return system.applyfunc(lambda entry: held.get(entry, entry))
+
+
+@lru_cache(maxsize=2)
+def entries_with_logarithm(system: sp.ImmutableMatrix) -> tuple[sp.Expr, ...]:
+    """The entries that hold a logarithm of the half-angle."""
+    of_aperture = (entry for entry in system if entry.has(theta_ap))
+    return tuple(entry for entry in of_aperture if any(call.has(theta_ap) for call in entry.atoms(sp.log)))
 
 
 def _spelled_logarithms(expression: sp.Basic) -> sp.Basic:

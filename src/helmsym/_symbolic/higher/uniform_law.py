@@ -16,11 +16,11 @@ from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import LatticeSum, exact_area, exact_basis, indices_within, symmetry
-from helmsym._symbolic.higher.held import logarithm_held
+from helmsym._symbolic.higher.held import entries_with_logarithm, logarithm_held
 from helmsym._symbolic.higher.lattice_series import regular_terms
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Definitions, Parts, Progress, named
-from helmsym.symbols import F, b, f, g, k_B, kappa, p, theta_ap, theta_B, w
+from helmsym.symbols import F, b, f, g, k_B, kappa, p, theta_B, w
 
 # Poles nearer than this many radii of the zone are kept: eight on the square lattice and six on the hexagonal.
 _KEPT_RADII = 2.8
@@ -31,7 +31,7 @@ def uniform_law(
 ) -> Formula:
     """`resonance` is {F: its meaning}, or empty. F only shortens K: a uniform law counts no orders in a product."""
     # With several apertures, F − 1 alone would decide the flow between them, and it is lost to rounding as b → 0.
-    if resonance and sum(any(call.has(theta_ap) for call in entry.atoms(sp.log)) for entry in system) == 1:
+    if resonance and len(entries_with_logarithm(system)) == 1:
         system = logarithm_held(system, F, resonance[F])
 
     progress("Bessel factors and the resonator")
