@@ -116,7 +116,7 @@ def one_engine() -> None:
     rows, times = [], {}
     with harness.release(RELEASE) as env:
         for name, options in OWN_LAWS.items():
-            rounds = [(whole(options, env=env), whole(options)) for _ in range(2 if "thick=" in options else 5)]
+            rounds = [(whole(options, env=env), whole(options)) for _ in range(2 if "thick=" in options else 11)]
             released, times[name] = np.min(rounds, axis=0).tolist()
             ratio = times[name] / released
             rows.append([name, times[name], released, ratio, harness.target(ratio <= 1.5, "at most 1.5")])
