@@ -76,9 +76,11 @@ def test_a_killed_process_leaves_the_next_one_working(tmp_path, when):
 
 
 def test_the_whole_solver_compiles_once_even_with_numbas_compiler_switched_off(tmp_path):
-    """The expected value is from finite elements."""
-    first = start(tmp_path, BANDS, NUMBA_DISABLE_JIT="1").communicate(timeout=600)
-    second = start(tmp_path, BANDS).communicate(timeout=600)
+    """The expected value is from finite elements. The copy on disk may fuse other products and sums than the first."""
+    usual = start(tmp_path / "usual", BANDS)
+    first = start(tmp_path / "off", BANDS, NUMBA_DISABLE_JIT="1").communicate(timeout=600)
+    second = start(tmp_path / "off", BANDS).communicate(timeout=600)
     assert first[1].count("compiling") == 1
     assert second[1] == ""
-    assert float(first[0]) == float(second[0]) == pytest.approx(1.34434406661, rel=1e-9)
+    assert float(first[0]) == float(usual.communicate(timeout=600)[0]) == pytest.approx(1.34434406661, rel=1e-9)
+    assert float(second[0]) == pytest.approx(float(first[0]), rel=1e-14, abs=0)
