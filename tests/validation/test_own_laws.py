@@ -1,7 +1,7 @@
 """A user's law gets a certificate, against the true geometry or against their own system."""
 
 import math
-from types import ModuleType
+from types import SimpleNamespace
 
 import mpmath
 import pytest
@@ -10,6 +10,7 @@ from laws import systems
 
 import helmsym as hs
 from helmsym import symbolic
+from helmsym._codegen.running.loading import load_source
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.order import convergence
 from helmsym._validation.system import system_truth
@@ -67,15 +68,8 @@ def test_a_law_passes_against_itself(wall):
 @pytest.mark.slow
 def test_a_uniform_law_with_poles_is_judged_on_both_bands_against_the_system_that_it_remembers():
     """A light, soft cylinder. Its response has a pole below band 2, and bands 2 and 3 meet at M."""
-    inside, ratio = b / sp.sqrt(sp.Rational(2, 3)), 1 / (sp.Rational(3, 10) * sp.sqrt(sp.Rational(2, 3)))
-
-    def entry(row, column):
-        value, slope = symbolic.J(abs(row - 1), inside), ratio * symbolic.dJ(abs(row - 1), inside)
-        outgoing = symbolic.dY(abs(row - 1), b) * value - symbolic.Y(abs(row - 1), b) * slope
-        regular = symbolic.dJ(abs(row - 1), b) * value - symbolic.J(abs(row - 1), b) * slope
-        return (-1) ** (row + column) * symbolic.lattice_sum(column - row) + int(row == column) * outgoing / regular
-
-    law = hs.derive(8, system=sp.Matrix(3, 3, entry), uniform=True, name="bubble")
+    bubble = systems.fluid(1).subs({systems.d: sp.Rational(3, 10), systems.c: sp.sqrt(sp.Rational(2, 3))})
+    law = hs.derive(8, system=bubble, uniform=True, name="bubble")
     certificate = hs.validate(law, "numpy", bound=1e-3)
     assert all(verdict.passed for verdict in certificate.verdicts.values()), certificate
     assert certificate.convergence.observed == pytest.approx(10, abs=0.1) and len(certificate.bands) == 2
@@ -87,13 +81,14 @@ def test_a_uniform_law_with_poles_is_judged_on_both_bands_against_the_system_tha
 def test_right_code_passes_where_rows_cancel_bands_cross_and_pivots_vanish(order, truncation):
     """Two opposite apertures. Along their axis, a band that does not meet them crosses the branch through k = 0."""
     law = hs.derive(order, system=systems.apertures(truncation, 2), uniform=True)
-    module = ModuleType("code")
-    exec(law.emit("numpy"), vars(module))
-    cases = expected_values(law, module, {}, lambda text: None)
-    assert check_code("numpy", law.emit("numpy"), cases, 1e-10).status == "passed"
+    source = law.emit("numpy")
+    module = load_source(source)
+    cases = expected_values(law, module, {}, silent)
+    assert check_code("numpy", source, cases, 1e-10).status == "passed"
 
-    module.wavenumber = module.second_wavenumber  # code on too high a band is not taken at its word
-    taken = expected_values(law, module, {}, lambda text: None)["wavenumber"]
+    # Code on too high a band is not taken at its word.
+    on_band_2 = SimpleNamespace(wavenumber=module.second_wavenumber, second_wavenumber=module.second_wavenumber)
+    taken = expected_values(law, on_band_2, {}, silent)["wavenumber"]
     near_gamma = [case for case in taken if 0 < abs(case.place["kx"]) < 1e-2]
     assert near_gamma and all(case.outputs[0] < 1 for case in near_gamma)
 
