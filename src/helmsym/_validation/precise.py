@@ -26,7 +26,8 @@ _APART = 1e-13  # two roots that are nearer than this, on the real axis or off i
 _NEAR = 1e-4  # rounding in the code's derivatives grows as the inverse of the distance to the next root
 _LOWER = 1e-8  # the code's root must be this much lower to be another root than the one that was followed
 _ON_LINE = 1e-9  # a root that is this near to a light line is looked for with that line's pole multiplied out
-_LONG, _CANCELLED_POWER = 1e-5, 4  # below this Bloch vector, the digits of that power of it are added
+_NEAR_GAMMA = 1e-5  # a shorter Bloch vector, times the period, gets spare digits
+_CANCELLED_POWER = 4  # the spare digits allow for terms that cancel to this power of k
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 
 
@@ -46,7 +47,8 @@ class PreciseLaw:
         self._may_lose_band = record.options.own is not None and band_count(record) == 2
 
     def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
-        relation = self._for_shape(self._spare_digits(shape["period"] * self.ctx.hypot(kx, ky)), *shape.values())
+        spare = self._spare_digits(shape["period"] * self.ctx.hypot(kx, ky))
+        relation = self._for_shape(spare, *shape.values())
         return lambda k: self.ctx.convert(relation(k, kx, ky))
 
     def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
@@ -147,9 +149,10 @@ class PreciseLaw:
 
         Twice that is allowed for. The digits go by hundreds, so that few evaluators are made.
         """
-        if not (self._may_cancel and 0 < length < _LONG):
+        if not (self._may_cancel and 0 < length < _NEAR_GAMMA):
             return 0
-        return 100 * math.ceil(-_CANCELLED_POWER * float(self.ctx.log10(length)) / 100)
+        lost = -_CANCELLED_POWER * float(self.ctx.log10(length))
+        return 100 * math.ceil(lost / 100)
 
     def _light_lines(self, shape: Shape, vector: Vector, k: float) -> list[Number]:
         """|Bloch vector + G| for each reciprocal vector G that can put it below `k`, and for some more."""

@@ -26,12 +26,12 @@ _FAULTS = (  # in the order in which they are looked for
     "the count of its eigenvalues finds no band of long waves",
     "the count of its eigenvalues falls as k rises from 0",
 )
-_NO_BAND = 2
+_MIXED_DIRECTIONS, _CANCELLATION, _NO_BAND, _FALLING_COUNT = range(len(_FAULTS))
 
 
 def countable_matrix(law: Specification, length: float) -> Matrix:
     """The law's matrix, in a form that keeps its digits. `length` is that of a Bloch vector well inside the zone."""
-    furthest = 0
+    furthest = _MIXED_DIRECTIONS
     for one_source in True, False:
         matrix = Matrix(law, one_source)
         tried = _probe(law, matrix)
@@ -67,17 +67,17 @@ def _first_fault(tried: Probe, cell: Cell, length: float) -> int | None:
     values, negatives, *_ = tried(cell, length, np.outer(lines, np.array([1 - BESIDE_LINE, 1 + BESIDE_LINE], float)))
     senses = set(-np.diff(negatives[np.isfinite(values).all(axis=1)]).ravel())
     if senses not in ({1}, {-1}):
-        return 0
+        return _MIXED_DIRECTIONS
 
     s = np.outer([0.13, 0.37, 0.71, 1.9], 1 + np.arange(12) / 2**16)
     values = tried(cell, _SHORT[:, None, None], s)[0]
     with np.errstate(all="ignore"):
         noise = np.abs(np.diff(values, 4)).max(axis=-1) / np.abs(values).max(axis=-1)
     if not (np.median(noise, axis=-1) < _MOST_NOISE).all():
-        return 1
+        return _CANCELLATION
 
     _, negatives, passed, *_ = tried(cell, _SHORT[-1], np.array([AT_REST, FASTEST], float))
     at_rest, at_last = senses.pop() * negatives + passed
     if at_last > at_rest:
         return None
-    return _NO_BAND if at_last == at_rest else 3
+    return _NO_BAND if at_last == at_rest else _FALLING_COUNT

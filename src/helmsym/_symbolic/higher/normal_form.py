@@ -58,7 +58,7 @@ def normal_form(system: sp.ImmutableMatrix, block: Block | None, parts: Parts) -
     for i in multipoles:
         rest[i][i] = simplified(rest[i][i])
     for i in others:
-        _mirror(rest, i, multipoles, parts)
+        _make_hermitian(rest, i, multipoles, parts)
     return NormalForm(orders, row_weights, column_weights, rest)
 
 
@@ -126,7 +126,7 @@ def _modulus(term: sp.Expr) -> sp.Expr:
     return sp.Mul(abs(number), *(factor for factor in factors if factor not in phases))
 
 
-def _mirror(rest: Rows, place: int, multipoles: range, parts: Parts) -> None:
+def _make_hermitian(rest: Rows, place: int, multipoles: range, parts: Parts) -> None:
     """Scale one of the resonator's rows and its column, so that they are conjugates if any scales can make them so.
 
     Their ratio is taken at the first multipole at which neither is zero, and every symbol counts as real. A factor of
@@ -136,9 +136,10 @@ def _mirror(rest: Rows, place: int, multipoles: range, parts: Parts) -> None:
     if meeting is None:
         return
     ratio = _in_factors(rest[meeting][place].xreplace({sp.I: -sp.I}) / rest[place][meeting])
-    above, _ = sp.fraction(ratio)
-    varying = (b, *parts.series, *parts.responses)
-    with_zeros = sp.Mul(*(x for x in sp.Mul.make_args(above) if x.has(*varying) and x.as_base_exp()[0] != b))
+    numerator, _ = sp.fraction(ratio)
+    functions_of_b = (b, *parts.series, *parts.responses)
+    varying = [factor for factor in sp.Mul.make_args(numerator) if factor.has(*functions_of_b)]
+    with_zeros = sp.Mul(*(factor for factor in varying if factor.as_base_exp()[0] != b))  # a power of b has none
 
     def scaled(entry: sp.Expr, scale: sp.Expr) -> sp.Expr:
         return _in_factors(entry * scale) if scale.has(sp.Add) else entry * scale

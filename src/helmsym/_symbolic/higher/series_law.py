@@ -19,7 +19,7 @@ from helmsym._symbolic.higher.harmonics import Harmonics, by_powers, first_order
 from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Definitions, Parts, Progress
-from helmsym._symbolic.higher.series_matrix import bordered, cleared, determinant, without_false_bands
+from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant, without_false_bands
 from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation
 from helmsym._symbolic.higher.series_ring import SeriesRing
@@ -84,12 +84,13 @@ def _expanded(
         matrix = bordered(form, symmetry(lattice)[0]) if block else form.rows()
         polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
         ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
-        whole = cleared(matrix, ring)
-        series = determinant(whole.rows, depth, ring.field(sp.S.One), progress, most_work)
+        cleared = cleared_rows(matrix, ring)
+        series = determinant(cleared.rows, depth, ring.field(sp.S.One), progress, most_work)
         if series.error == math.inf:
             break
 
-        harmonics = real_harmonics(without_false_bands(series.terms, whole, ring.field), ring.field)
+        terms = without_false_bands(series.terms, cleared, ring.field)
+        harmonics = real_harmonics(terms, ring.field)
         if harmonics and first_order(harmonics) + order < series.error:
             return _Expansion(_from_first(harmonics, order), ring.field, groups)
     raise InputError(
@@ -104,7 +105,7 @@ def _from_first(harmonics: Harmonics, order: int) -> Harmonics:
     return {harmonic: value for harmonic, value in counted.items() if harmonic.order <= order}
 
 
-def _count_flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) -> int:
+def _count_flows_without_resonance(expansion: _Expansion, meaning_of_F: sp.Expr) -> int:
     """How often the first term has the factor F − F₀, which vanishes as b → 0 in a fixed cell.
 
     Each is a pattern of flow that does not compress the cavity, such as that in at one aperture and out at another.
@@ -115,7 +116,7 @@ def _count_flows_without_resonance(expansion: _Expansion, resonance: sp.Expr) ->
     if leading[0].subs({place: 1 for place, x in enumerate(field.generators) if x in (F, alpha)}):
         return 0
     common = reduce(lambda x, y: x.gcd(y), leading)
-    in_a_fixed_cell = {F: resonance.xreplace({b: sp.S.Zero})}
+    in_a_fixed_cell = {F: meaning_of_F.xreplace({b: sp.S.Zero})}
     factors = [(field.expression(field.of(factor)), int(times)) for factor, times in common.factor()[1]]
     return sum(times for factor, times in factors if factor.has(F) and is_zero(factor.xreplace(in_a_fixed_cell)))
 

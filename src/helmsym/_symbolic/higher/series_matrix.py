@@ -1,7 +1,7 @@
 """The passes that turn a system's normal form into a matrix of polynomials, graded by order, and its determinant.
 
 1. `bordered` takes the pole at G = 0 out of the lattice sums, into one more row and column.
-2. `cleared` multiplies each column and row by its denominators.
+2. `cleared_rows` multiplies each column and row by its denominators.
 3. `determinant` divides each row and column by a power of κ, so that the first term of the determinant has degree 0.
 4. `without_false_bands` divides out any zeros that the second pass has added.
 
@@ -87,7 +87,7 @@ class Cleared(NamedTuple):
     series: list[Truncated]
 
 
-def cleared(matrix: Rows, ring: SeriesRing) -> Cleared:
+def cleared_rows(matrix: Rows, ring: SeriesRing) -> Cleared:
     """Multiply each column by the divisors that all of its entries have, then each row by all that it has left."""
     ratios = [list(map(ring.ratio, row)) for row in matrix]
     series: list[Truncated] = []
@@ -134,27 +134,27 @@ def determinant(
         ) from None
 
 
-def without_false_bands(determinant: Graded, matrix: Cleared, field: Field) -> Graded:
-    """Divide out the zeros in k_B that clearing has brought in.
+def without_false_bands(terms: Graded, matrix: Cleared, field: Field) -> Graded:
+    """The determinant's `terms`, with the zeros in k_B that clearing has brought in divided out.
 
     A pole that several rows share is cleared from each, though the determinant may have it only once, or not at all.
     """
     place = field.generators.index(k_B)
     for polynomial in matrix.polynomials:
         for factor in _factors_in(polynomial, place):
-            if all(_divides(factor, term) for term in determinant.values()):
-                determinant = {degree: _divided(term, factor) for degree, term in determinant.items()}
+            if all(_divides(factor, term) for term in terms.values()):
+                terms = {degree: _divided(term, factor) for degree, term in terms.items()}
 
-    # Whether a truncated series divides another cannot be told, so a sign of it is refused.
+    # A truncated series cannot be tested as a factor. So a zero that the two first terms share is refused.
     for divisor in matrix.series:
         first = _first_term(divisor.terms, field)
         for factor in _factors_in(first.real.gcd(first.imaginary), place):
-            if _divides(factor, _first_term(determinant, field)):
+            if _divides(factor, _first_term(terms, field)):
                 raise InputError(
                     f"the system divides by something that starts as {brief(field.polynomial(factor))} and varies with "
                     "b, and a series cannot tell whether its zero is a band. Write the system without that denominator"
                 )
-    return determinant
+    return terms
 
 
 def _first_term(series: Graded, field: Field) -> Quotient:
