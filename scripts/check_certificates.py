@@ -11,12 +11,13 @@ from functools import cache
 import numpy as np
 
 import helmsym as hs
+from helmsym._laws.cells import Domain, domain_of
 from helmsym._laws.expected import expected_error
 from helmsym._laws.law import record_of
 from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import generated_folder
 from helmsym._types import Floats
-from helmsym._validation.domain import SEED, Domain, cell_of, domain_of
+from helmsym._validation.domain import SEED, cell_of
 
 POINT_CELLS, POINTS_IN_EACH = 5000, 20
 CELLS = 2000

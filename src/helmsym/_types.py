@@ -1,7 +1,7 @@
 """What the public functions accept. This imports neither SymPy nor Numba."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
@@ -15,6 +15,9 @@ LatticeLike: TypeAlias = str | Sequence[Sequence[Number]] | NDArray[Any]
 
 BlochLike: TypeAlias = str | Sequence[str | Sequence[Number]] | Sequence[Number] | ArrayLike
 """A named point such as "X", a vector (kx, ky), a list of either, or an array of shape (..., 2)."""
+
+DomainLike: TypeAlias = Mapping[str, Number | Sequence[Number]]
+"""For some of a cell's dimensions, by name: a range (low, high) or one number, at period 1."""
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

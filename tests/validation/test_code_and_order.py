@@ -24,7 +24,8 @@ def law():
 
 @pytest.fixture(scope="module")
 def cases(law):
-    return expected_values(law, Trial(law, None, {}).module, {}, quiet)
+    trial = Trial(law, None, {})
+    return expected_values(law, trial.module, trial.domain, {}, quiet)
 
 
 def test_the_first_order_law_has_right_code_and_its_order(law, cases):

@@ -83,12 +83,12 @@ def test_right_code_passes_where_rows_cancel_bands_cross_and_pivots_vanish(order
     law = hs.derive(order, system=systems.apertures(truncation, 2), uniform=True)
     source = law.emit("numpy")
     module = load_source(source)
-    cases = expected_values(law, module, {}, silent)
+    cases = expected_values(law, module, Trial(law, None, {}).domain, {}, silent)
     assert check_code("numpy", source, cases, 1e-10).status == "passed"
 
     # Code on too high a band is not taken at its word.
     on_band_2 = SimpleNamespace(wavenumber=module.second_wavenumber, second_wavenumber=module.second_wavenumber)
-    taken = expected_values(law, on_band_2, {}, silent)["wavenumber"]
+    taken = expected_values(law, on_band_2, Trial(law, None, {}).domain, {}, silent)["wavenumber"]
     near_gamma = [case for case in taken if 0 < abs(case.place["kx"]) < 1e-2]
     assert near_gamma and all(case.outputs[0] < 1 for case in near_gamma)
 
@@ -137,7 +137,7 @@ def test_a_relation_of_ours_under_another_name_finds_its_own_truncation():
         ({"system": sp.Function("G")(b) - k_B}, "no numerical value"),
         ({"system": 1 + symbolic.lattice_sum(0, "hexagonal") * f}, "another lattice"),
         ({"system": k_B**2 - 2 + b / (n - 1)}, "undefined for long waves at n = 1"),
-        ({"system": k_B**2 + 1}, "no band through k = 0"),
+        ({"system": k_B**2 + 1}, "no band with a real k"),
         ({"system": k_B**2 - 2 - sp.I / 100}, "lossy"),
     ],
 )

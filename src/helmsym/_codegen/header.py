@@ -84,7 +84,7 @@ def header(
         "Law": [*_wrapped(law.description), *_formula(law), *_wrapped(method)],
         "Functions": [*functions, *_wrapped(_USE[target].format(name=printer.module))],
         "Arguments": meanings,
-        "Domain": _wrapped(_domain(law) + _signs(law)),
+        "Domain": _wrapped(_domain(law) + _signs(law) + _stated(law)),
         "Certified errors": _errors(certified, target),
         "Operations": _wrapped("; ".join(f"{count} for {part}" for part, count in counts.items()) + "."),
     }
@@ -145,6 +145,11 @@ def _domain(law: Specification) -> str:
 def _signs(law: Specification) -> str:
     broken = [f"{symbol} {'<' if sign > 0 else '>'} 0" for symbol, sign in Signs(law).signs.items()]
     return f" So it is where {' or '.join(broken)}, against what the symbol assumes." if broken else ""
+
+
+def _stated(law: Specification) -> str:
+    stated = law.domain.stated
+    return f" Its author meant it only for {stated}; the code does not check that." if stated else ""
 
 
 def _errors(certified: Certified | None, target: str) -> list[str]:

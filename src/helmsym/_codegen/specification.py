@@ -12,7 +12,8 @@ class Domain:
     """The cells for which the code gives numbers. `thick` is false if `neck_aspect` must be 0.
 
     If the law is `tabulated`, `widest_aperture` bounds half_angle (1 + 2 neck_aspect), and not the half-angle alone.
-    `solid` says that the relation holds nothing of an aperture, so that half_angle may be 0.
+    `solid` says that the relation holds nothing of an aperture, so that half_angle may be 0. `stated` is the
+    narrower domain that the law's author gave, in words, for the header.
     """
 
     lattice: Lattice
@@ -20,6 +21,7 @@ class Domain:
     widest_aperture: float
     tabulated: bool = False
     solid: bool = False
+    stated: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from helmsym._codegen.certified import Certified, certified_from
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import as_target, file_name
 from helmsym._errors import warn
+from helmsym._laws.cells import domain_of
 from helmsym._laws.record import Record
 from helmsym._laws.shipped import generated_folder, is_shipped
 
@@ -23,12 +24,15 @@ def specification(record: Record) -> Specification:
     from helmsym._codegen.specification import Domain, Specification
 
     formula, options = record.formula, record.options
+    stated = domain_of(options).cells_text if options.region else ""
     return Specification(
         name=record.name,
         relation=formula.relation,
         definitions=formula.definitions,
         parameters=formula.parameters,
-        domain=Domain(record.lattice, record.thick, record.widest_aperture, options.tabulated, record.takes_solid),
+        domain=Domain(
+            record.lattice, record.thick, record.widest_aperture, options.tabulated, record.takes_solid, stated
+        ),
         description=options.description,
         command=record.command,
         resonator=options.own is None,

@@ -14,7 +14,7 @@ from helmsym._laws.law import Law, from_formula
 from helmsym._laws.options import SHIPPED, Options
 from helmsym._laws.shipped import shipped_name
 from helmsym._symbolic.higher.limits import checked_indices, checked_modes, checked_order
-from helmsym._types import LatticeLike
+from helmsym._types import DomainLike, LatticeLike
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -36,6 +36,7 @@ def derive(
     name: str | None = None,
     definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
     parameters: Sequence[sp.Symbol] = (),
+    domain: DomainLike | None = None,
     progress: Progress | None = None,
 ) -> Law:
     """Derive a dispersion law: a relation between k and the Bloch vector, in the dimensionless ``helmsym.symbols``.
@@ -66,14 +67,19 @@ def derive(
         For a `system`, as for `Law.from_relation`. The default name is ``own-series-N`` or ``own-uniform-N``.
     definitions
         For a `system`: named groups. Those that vary with b are held fixed as b → 0, and are put into the system if it
-        does not hold them. By default an aperture's b² log θ_ap is held, as ``F``. `Law.held` says what was.
+        does not hold them. They are the law's limit, in which `validate` measures its order. By default an aperture's
+        b² log θ_ap is held, as ``F``. `Law.held` says what was.
+    domain
+        For a `system`: the cells that the law is meant for, such as ``{"radius": (0.2, 0.4), "wall": 0.1}``. It takes
+        any of a `Cell`'s dimensions and its orientation, at period 1. One that is left out has the range of the paper's
+        regime. `validate` searches these cells, and any other gives a warning.
     progress
         Called with a line of text at each stage. By default a long derivation reports on standard error.
 
     Raises
     ------
     InputError
-        With the cause, for a `system` that has a loss, no wave as k → 0, or no series in whole powers of b.
+        With the cause, for a `system` that has a loss, no band, or no series in whole powers of b.
 
     Warns
     -----
@@ -107,6 +113,7 @@ def derive(
             definitions=definitions,
             parameters=parameters,
         )
+        _refuse("is for a law of your own; to judge one of ours in other cells, give it to validate", domain=domain)
         return derive_law(checked_options(order, truncation, aperture_modes, uniform, lattice, thick), progress)
 
     from helmsym._laws.own_system import system_record
@@ -120,7 +127,8 @@ def derive(
     order, uniform = checked_order(order), _checked_uniform(uniform)
     name = f"own-{'uniform' if uniform else 'series'}-{order}" if name is None else name
     progress = progress or _report_when_slow(str(name))
-    return Law(system_record(system, order, uniform, name, definitions, parameters, as_lattice(lattice), progress))
+    reduced = as_lattice(lattice)
+    return Law(system_record(system, order, uniform, name, definitions, parameters, reduced, domain, progress))
 
 
 def _refuse(reason: str, **arguments: object) -> None:

@@ -14,7 +14,7 @@ from helmsym._laws.options import Options
 from helmsym._laws.record import Record, read
 from helmsym._laws.shipped import shipped_name, shipped_record
 from helmsym._laws.storage import law_text
-from helmsym._types import LatticeLike, Number, PathLike
+from helmsym._types import DomainLike, LatticeLike, Number, PathLike
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -47,6 +47,8 @@ class Law:
         definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
         parameters: Sequence[sp.Symbol] = (),
         lattice: LatticeLike = "square",
+        *,
+        domain: DomainLike | None = None,
     ) -> Law:
         """Make a law of your own relation, to generate code from, plot, save and validate.
 
@@ -65,6 +67,8 @@ class Law:
             Up to 20 symbols of your own. They follow ``period`` in every generated function, in this order.
         lattice
             As for `Cell`. It sets the zone, and the area in ``f``. The sums of another lattice are refused.
+        domain
+            The cells that the law is meant for, as for `derive`.
 
         Returns
         -------
@@ -74,7 +78,7 @@ class Law:
         Raises
         ------
         InputError
-            For an unknown symbol, an unsupported function, a complex relation, or one with no branch through k = 0.
+            For an unknown symbol, an unsupported function, a complex relation, or one with no band.
 
         Warns
         -----
@@ -90,7 +94,7 @@ class Law:
         """
         from helmsym._laws.own import own_record
 
-        return cls(own_record(relation, name, definitions, parameters, as_lattice(lattice)))
+        return cls(own_record(relation, name, definitions, parameters, as_lattice(lattice), domain))
 
     def with_parameters(self, values: Mapping[sp.Symbol | str, Number] | None = None, /, **named: Number) -> Law:
         """The same law with numbers for some of its parameters, given by symbol or by name.
@@ -176,6 +180,11 @@ class Law:
         """Those of `definitions` that were held fixed as b → 0, in a law of your own `system`."""
         formula = self._record.formula
         return {group: formula.definitions[group] for group in formula.held} if self.system is not None else {}
+
+    @property
+    def domain(self) -> dict[str, tuple[float, float]]:
+        """The ranges of a cell's dimensions that were given as `domain`, at period 1; empty if there were none."""
+        return {name: (low, high) for name, low, high in self._record.options.region}
 
     def correction(self, order: int) -> sp.Expr:
         """The terms of one order in b alone, for a series law. Those of all orders add up to `relation`.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._geometry.lattice import Lattice, as_lattice
+from helmsym._geometry.region import Region
 
 PAPER_EQUATIONS = {
     "leading": "eq:dispeqdipoleleading",
@@ -19,7 +20,8 @@ PAPER_LAWS = tuple(PAPER_EQUATIONS)
 class Own:
     """What is known of a user's own law without its formula: names, and the walls and apertures that it covers.
 
-    `widest_aperture` is 0 for a law that was derived from a system with no aperture.
+    `widest_aperture` is 0 for a law that was derived from a system with no aperture. `region` is the domain that
+    its author stated.
     """
 
     name: str
@@ -27,6 +29,7 @@ class Own:
     thick: bool
     widest_aperture: float
     tabulated: bool
+    region: Region = ()
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,11 @@ class Options:
     def tabulated(self) -> bool:
         """Whether the law holds a thick wall's tables. Its `widest_aperture` then bounds half_angle + wall/radius."""
         return self.own.tabulated if self.own else self.true_wall
+
+    @property
+    def region(self) -> Region:
+        """The domain that the law's author stated; empty if there is none."""
+        return self.own.region if self.own else ()
 
     @property
     def own_system(self) -> bool:

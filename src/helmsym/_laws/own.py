@@ -12,7 +12,9 @@ from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDES
 from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
+from helmsym._geometry.region import Region, read_region
 from helmsym._laws import own_input, tree
+from helmsym._laws.cells import check_domain
 from helmsym._laws.code import checked_functions, warn_if_uncounted
 from helmsym._laws.options import Options, Own
 from helmsym._laws.record import Record
@@ -24,12 +26,14 @@ from helmsym._symbolic.higher.wall_table import WallTable
 _OF_WALL = {base.h, base.alpha, base.nu}
 
 
-def own_record(relation: object, name: object, definitions: object, parameters: object, lattice: Lattice) -> Record:
+def own_record(
+    relation: object, name: object, definitions: object, parameters: object, lattice: Lattice, domain: object
+) -> Record:
     title, free = own_input.law_name(name), own_input.parameters(parameters)
     whole = own_input.expression("relation", relation)
     formula = Formula(whole, own_input.definitions(definitions, whole, free, lattice), (), free)
     own_input.check_formula("relation", formula, lattice, tree.IN_A_LAW)
-    return record_with_code(own_options(title, formula, lattice), _with_its_step(formula))
+    return record_with_code(own_options(title, formula, lattice, read_region(domain)), _with_its_step(formula))
 
 
 def _with_its_step(formula: Formula) -> Formula:
@@ -37,7 +41,7 @@ def _with_its_step(formula: Formula) -> Formula:
     return replace(formula, steps=(step,))
 
 
-def own_options(name: str, formula: Formula, lattice: Lattice) -> Options:
+def own_options(name: str, formula: Formula, lattice: Lattice, region: Region) -> Options:
     """The walls and apertures that a law covers are those that its formula, or its system, depends on."""
     wholes = [formula.relation] if formula.system is None else [formula.relation, formula.system]
     used = needed_symbols((symbol for whole in wholes for symbol in whole.free_symbols), formula.definitions)
@@ -51,8 +55,11 @@ def own_options(name: str, formula: Formula, lattice: Lattice) -> Options:
         widest = WIDEST_FINITE_APERTURE
     else:
         widest = WIDEST_POINT_APERTURE
-    own = Own(name, tuple(symbol.name for symbol in formula.parameters), bool(used & _OF_WALL), widest, tabulated)
-    return Options(None, 0, 0, False, lattice, own=own)
+    names = tuple(symbol.name for symbol in formula.parameters)
+    own = Own(name, names, bool(used & _OF_WALL), widest, tabulated, region)
+    options = Options(None, 0, 0, False, lattice, own=own)
+    check_domain(options, not has_aperture(formula))
+    return options
 
 
 def _of_finite_aperture(part: sp.Basic) -> bool:
@@ -83,7 +90,7 @@ def with_values(record: Record, values: Mapping[sp.Symbol | str, object]) -> Rec
     own_input.check_operations(formula, "relation", tree.IN_A_LAW)
     if formula.system is None:
         formula = _with_its_step(formula)
-    own = own_options(record.name, formula, record.lattice).own
+    own = own_options(record.name, formula, record.lattice, record.options.region).own
     return record_with_code(replace(record.options, own=own), formula)
 
 

@@ -8,6 +8,7 @@ import sympy as sp
 
 from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.lattice import Lattice
+from helmsym._geometry.region import read_region
 from helmsym._laws import own_input, tree
 from helmsym._laws.own import own_options, record_with_code
 from helmsym._laws.record import Record
@@ -33,12 +34,14 @@ def system_record(
     definitions: object,
     parameters: object,
     lattice: Lattice,
+    domain: object,
     progress: Progress,
 ) -> Record:
     title, free, system = own_input.law_name(name), own_input.parameters(parameters), _matrix(given)
     groups = own_input.definitions(definitions, system, free, lattice)
     own_input.check_formula("system", Formula(sp.Determinant(system), groups, (), free), lattice, tree.IN_A_SYSTEM)
-    truncation = _truncation(system)
+    truncation, region = _truncation(system), read_region(domain)
+    own_options(title, Formula(sp.S.Zero, groups, (), free, system), lattice, region)  # refuses a bad domain at once
 
     last = order if uniform else order + 1  # the odd orders of our own system vanish, but those of another need not
     formula = derived_formula(system, last, uniform, lattice, progress, groups, free, _MOST_WORK)
@@ -48,7 +51,7 @@ def system_record(
         warn(doubt, AccuracyWarning)
     own_input.check_operations(formula, "law", tree.IN_A_LAW)
     formula = replace(formula, system=system, steps=own_steps(formula, order, uniform, system.rows))
-    options = replace(own_options(title, formula, lattice), order=order, truncation=truncation, uniform=uniform)
+    options = replace(own_options(title, formula, lattice, region), order=order, truncation=truncation, uniform=uniform)
     progress("trying the law's code")
     return record_with_code(options, formula)
 

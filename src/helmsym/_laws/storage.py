@@ -8,6 +8,7 @@ from helmsym._domain import WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._errors import brief, whole_number
 from helmsym._files import compact, digest
 from helmsym._geometry.lattice import as_lattice
+from helmsym._geometry.region import read_region
 from helmsym._laws import tree
 from helmsym._laws.options import PAPER_LAWS, SHIPPED, Options, Own
 
@@ -25,7 +26,7 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
     """A law is written in the first version that can hold it, and so keeps the hash that sweeps know it by."""
     content: dict[str, Any] = {
         "format": FORMAT,
-        "version": 3 if options.own_system else 2 if options.own or options.true_wall else 1,
+        "version": _version(options),
         "name": options.name,
         "order": options.order,
         "truncation": options.truncation,
@@ -37,8 +38,12 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
     if content["version"] >= 2:
         content |= {"thick": options.thick, "widest_aperture": options.widest_aperture}
         content["parameters"] = [[symbol.name, _kind(symbol)] for symbol in formula.parameters]
+    if content["version"] >= 3:
+        content["tabulated"] = options.tabulated
+    if options.region:
+        content["domain"] = {name: [low, high] for name, low, high in options.region}
     if formula.system is not None:
-        content |= {"tabulated": options.tabulated, "held": [symbol.name for symbol in formula.held]}
+        content["held"] = [symbol.name for symbol in formula.held]
         content["system"] = [list(map(tree.to_tree, row)) for row in formula.system.tolist()]
     content |= {
         "relation": tree.to_tree(formula.relation),
@@ -48,6 +53,16 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
         "steps": [[step.title, step.text, list(step.equations)] for step in formula.steps],
     }
     return content | {"checksum": digest(content)}
+
+
+def _version(options: Options) -> int:
+    if options.own_system or options.region:
+        return 3
+    return 2 if options.own or options.true_wall else 1
+
+
+def _has_system(content: dict[str, Any]) -> bool:
+    return bool(content["version"] >= 3 and content["order"] is not None)
 
 
 def _kind(symbol: sp.Symbol) -> str | dict[str, bool]:
@@ -82,7 +97,7 @@ def checked(content: dict[str, Any]) -> Options:
         given.add(name)
         names.add(name)
     tree.check(content["relation"], names)
-    if content["version"] >= 3:
+    if _has_system(content):
         _check_system(content, names)
     for title, text, equations in content["steps"]:
         if not all(isinstance(part, str) for part in (title, text, *equations)):
@@ -110,7 +125,7 @@ def _options(content: dict[str, Any]) -> Options:
     if content["version"] == 1 and content["name"] in PAPER_LAWS:
         return SHIPPED[content["name"]]
     lattice = as_lattice(content["lattice"])
-    if content["version"] == 2 and content["order"] is None:
+    if content["version"] >= 2 and content["order"] is None:
         return Options(None, 0, 0, False, lattice, own=_own(content))
     order, truncation, modes = (
         whole_number(name, content[name], 0, 99) for name in ("order", "truncation", "aperture_modes")
@@ -127,7 +142,8 @@ def _own(content: dict[str, Any]) -> Own:
         raise ValueError("its name or its widest aperture is malformed")
     # Version 2 marks a law with tables only by its widest aperture.
     tabulated = content["tabulated"] if content["version"] >= 3 else widest == WIDEST_TABULATED
-    return Own(content["name"], tuple(name for name, _ in content["parameters"]), content["thick"], widest, tabulated)
+    parameters = tuple(name for name, _ in content["parameters"])
+    return Own(content["name"], parameters, content["thick"], widest, tabulated, read_region(content.get("domain")))
 
 
 def formula_of(content: dict[str, Any]) -> Formula:
@@ -140,7 +156,7 @@ def formula_of(content: dict[str, Any]) -> Formula:
     for name, kind, *_ in _symbols(content):
         symbols[name] = sp.Symbol(name, **(kind if isinstance(kind, dict) else _KINDS[kind]))
     system, held = None, []
-    if content["version"] >= 3:
+    if _has_system(content):
         system = tree.from_tree(["Determinant", *(entry for row in content["system"] for entry in row)], symbols).arg
         held = [symbols[name] for name in content["held"]]
     return Formula(

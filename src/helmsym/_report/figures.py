@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import path
+from helmsym._laws.cells import Shape
 from helmsym._laws.error_map import ErrorMap, estimate
 from helmsym._plots.diagram import Curve, Points, band_diagram
 from helmsym._plots.style import styled_figure
 from helmsym._spectrum.api import bands
 from helmsym._types import Floats
 from helmsym._validation.accuracy import FUNCTIONS
-from helmsym._validation.domain import Shape
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import percent
 

@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from helmsym._geometry.cell import Cell
+from helmsym._laws.cells import Domain, domain_of
 from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import generated_folder
@@ -17,7 +18,6 @@ from helmsym._report.glossary import glossary, own_glossary
 from helmsym._report.page import render_page
 from helmsym._report.statement import statement
 from helmsym._validation.certificate import Certificate, load_certificate
-from helmsym._validation.domain import domain_of
 from helmsym._validation.findings import NOT_ASKED, Place, Verdict
 from helmsym._validation.maps import region_within
 from helmsym._validation.system import SystemTruth
@@ -88,14 +88,22 @@ def _diagrams(sections: Sequence[Section]) -> Iterator[tuple[Figure, str, str]]:
     modules = {"the law" if record.options.own else each.law.name: each.module for each in sections}
     parameters = {name: (low + high) / 2 for name, (low, high) in first.certificate.law["parameters"].items()}
     domain = first.system.domain if first.system else domain_of(record.options)
-    walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * all(each.law.thick for each in sections)
-    for half_angle, neck_aspect in walls if domain.has_aperture else [(0, 0)]:
-        cell = Cell(0.3 * record.lattice.shortest, half_angle, 0, neck_aspect, lattice=record.lattice.spec)
+    for cell in _shown_cells(domain, thick=all(each.law.thick for each in sections)):
         caption = f"Radius {cell.radius:.3g}, with no aperture."
-        if half_angle:
-            caption = f"A {'thick' if neck_aspect else 'thin'} wall: radius {cell.radius:.3g}, half-angle "
-            caption += f"{math.degrees(half_angle):.3g}°, neck aspect {neck_aspect:g}."
+        if cell.half_angle:
+            caption = f"A {'thick' if cell.neck_aspect else 'thin'} wall: radius {cell.radius:.3g}, half-angle "
+            caption += f"{math.degrees(cell.half_angle):.3g}°, neck aspect {cell.neck_aspect:.3g}."
         yield comparison(modules, cell, parameters, first.system), caption, _place(parameters)
+
+
+def _shown_cells(domain: Domain, thick: bool) -> list[Cell]:
+    """The middle of a stated domain; or else a thin wall, and if the laws are `thick`, a thick one too."""
+    if domain.region:
+        size, aperture, wall, _ = domain.box.mean(axis=0).tolist()
+        return [domain.cell([size, aperture, wall, domain.box[0, 3]])]
+    walls = [(math.pi / 12, 0)] + [(math.pi / 48, 1)] * thick if domain.has_aperture else [(0, 0)]
+    radius, lattice = 0.3 * domain.lattice.shortest, domain.lattice.spec
+    return [Cell(radius, half_angle, 0, neck_aspect, lattice=lattice) for half_angle, neck_aspect in walls]
 
 
 def _panels(certificate: Certificate) -> list[tuple[str, ErrorMap, bool]]:

@@ -80,10 +80,10 @@ def bands(
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import aperture_warnings, law_wavenumbers
+        from helmsym._spectrum.laws import domain_warnings, law_wavenumbers
 
         k = law_wavenumbers(chosen, cell, vectors, count)
-        warn(aperture_warnings(chosen, cell))
+        warn(domain_warnings(chosen, cell))
         return k
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -120,12 +120,12 @@ def group_velocity(
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import aperture_warnings, law_velocity
+        from helmsym._spectrum.laws import domain_warnings, law_velocity
 
         if count > 1:
             raise InputError(f"count is {count}, but a law gives this for band 1 only; use the default model for more")
         first = law_velocity(chosen, cell, vectors)
-        warn(aperture_warnings(chosen, cell))
+        warn(domain_warnings(chosen, cell))
         return first[..., None, :]
 
     solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
@@ -236,7 +236,7 @@ def edges_and_warnings(
     count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
     rows = None if direction is None else rows_of(lattice_of(cell), direction)
     if not isinstance(chosen, Numerical):
-        from helmsym._spectrum.laws import aperture_warnings, law_band_count, law_gaps, law_wavenumbers
+        from helmsym._spectrum.laws import domain_warnings, law_band_count, law_gaps, law_wavenumbers
 
         if rows is None or count > 2:
             found = law_gaps(chosen, cell, count, closed)
@@ -247,7 +247,7 @@ def edges_and_warnings(
                 return law_wavenumbers(chosen, cell, points / cell.period, known)
 
             found = edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
-        return found, aperture_warnings(chosen, cell)
+        return found, domain_warnings(chosen, cell)
 
     solver = make_solver(cell, *chosen)
 

@@ -11,7 +11,7 @@ from helmsym._domain import WIDEST_POINT_APERTURE
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell
 from helmsym._laws.code import band_count, stored_or_emitted
-from helmsym._laws.domain import refusal
+from helmsym._laws.domain import refusal, stated_domain_warnings
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
 from helmsym._spectrum.edges import Gap
@@ -48,9 +48,11 @@ def law_band_count(law: Law | str) -> int:
     return band_count(record_of(as_law(law)))
 
 
-def aperture_warnings(law: Law, cell: Cell) -> list[str]:
-    """Where a law's point aperture, if it has one, is outside its measured range."""
+def domain_warnings(law: Law, cell: Cell) -> list[str]:
+    """Where the cell is outside a law's stated domain; or with none stated, outside the range of its point aperture."""
     record = record_of(law)
+    if record.options.region:
+        return stated_domain_warnings(law, cell)
     has_none = record.options.own is not None and record.takes_solid  # asked only of a user's law, as it needs SymPy
     return range_warnings(cell, record.widest_aperture == WIDEST_POINT_APERTURE and not has_none)
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
+from helmsym._laws.domain import stated_domain_warnings
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.models import TOLERANCE, model_name
@@ -68,7 +69,7 @@ def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
             gap = Gap(lower, upper, 1, tuple(edges.lower_bloch[index]), tuple(edges.upper_bloch[index]))
             measured, warning = edge_error(law, cell, gap)
             system_error = None if math.isnan(measured) else measured
-        notes = (warning,) if warning else tuple(uncertified_warnings(law, cell))
+        notes = (*stated_domain_warnings(law, cell), *([warning] if warning else uncertified_warnings(law, cell)))
         if math.isnan(upper):
             yield Answer("lower edge only", lower, None, name, notes, None, system_error)
         elif upper > lower * (1 + 4 * TOLERANCE):

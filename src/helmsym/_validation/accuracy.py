@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from helmsym._laws.error_map import NOISE, ErrorMap, rounded_up
 from helmsym._laws.law import Law
 from helmsym._types import Floats
-from helmsym._validation.domain import Ranges, ranges_text
+from helmsym._validation.domain import Ranges, domain_text
 from helmsym._validation.findings import ModelErrors, Place, rounded
 from helmsym._validation.maps import error_map
 from helmsym._validation.precise import PreciseLaw
@@ -55,7 +55,7 @@ def searched_errors(
         where=where,
         missing=missing,
         model=truth.name,
-        domain=truth.domain.text + ranges_text(ranges),
+        domain=domain_text(truth.domain, ranges),
         searched=True,
         confirmed=confirmed and rounded(confirmed),
         profile=profile,

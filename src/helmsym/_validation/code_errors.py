@@ -11,6 +11,7 @@ import sympy as sp
 
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError
+from helmsym._laws.cells import Domain
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._validation.domain import Ranges
@@ -41,9 +42,9 @@ def tolerance(law: Law) -> float:
     return 1e-10 if law.uniform or record_of(law).options.own else 1e-12
 
 
-def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[str], None]) -> Cases:
+def expected_values(law: Law, module: Any, domain: Domain, ranges: Ranges, progress: Callable[[str], None]) -> Cases:
     """What each function must give. `module` is the law's NumPy code, which only says where to look for a root."""
-    precise, rays, cases = PreciseLaw(law, DIGITS), code_rays(law, ranges), defaultdict(list)
+    precise, rays, cases = PreciseLaw(law, DIGITS), code_rays(law, domain, ranges), defaultdict(list)
     second = getattr(module, "second_wavenumber", None)
     for index, ray in enumerate(rays):
         progress(f"formula at {DIGITS} digits, cell {index + 1} of {len(rays)}")
@@ -54,7 +55,7 @@ def expected_values(law: Law, module: Any, ranges: Ranges, progress: Callable[[s
 
     inside = {"kx": rays[0].edge[0] / 2, "ky": rays[0].edge[1] / 2, **rays[0].shape}
     cases["wavenumber"].append(Case(inside | {"kx": 0.0, "ky": 0.0}, [0.0]))
-    for change in _outside(law):
+    for change in _outside(law, inside["half_angle"]):
         for function, case in _undefined(law, inside | change):
             cases[function].append(case)
         if second:
@@ -117,13 +118,13 @@ def _holds_a_neck(law: Law) -> bool:
     return record_of(law).options.tabulated or nu in needed_symbols(law.relation.free_symbols, law.definitions)
 
 
-def _outside(law: Law) -> list[Place]:
-    """Changes that take a cell out of the law's domain."""
+def _outside(law: Law, half_angle: float) -> list[Place]:
+    """Changes that take a cell of this half-angle out of the range of the law's code."""
     record = record_of(law)
     radii = [{"radius": 0.51 * record.lattice.shortest}, {"radius": -0.1}]
     too_narrow, too_wide = -0.1 if record.takes_solid else 0.0, 15.0 if record.widest_aperture else 0.1
     angles = [{"half_angle": too_narrow}, {"half_angle": too_wide}]
-    return [*radii, *angles, {"neck_aspect": 100.0 if law.thick else 0.5}, {"period": 0.0}]
+    return [*radii, *angles, {"neck_aspect": max(100.0, 1 / (half_angle or 1)) if law.thick else 0.5}, {"period": 0.0}]
 
 
 def _undefined(law: Law, place: Place) -> Iterator[tuple[str, Case]]:

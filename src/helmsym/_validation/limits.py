@@ -13,18 +13,19 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
+from helmsym._laws.cells import Domain, Shape
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._types import Floats
-from helmsym._validation.domain import SEED, Domain, Ranges, Shape, parameter_corners
+from helmsym._validation.domain import SEED, Ranges, parameter_corners
 from helmsym._validation.precise import Vector
 from helmsym.symbols import b, h, k_B, nu, theta_ap
 
 Case = tuple[Shape, Vector]
 
 _INSIDE, _SCREENED = 3, 64  # points inside the parameters' ranges
-_NO_SPECIAL_SHARE = 0.618  # of a parameter's range
+_NO_SPECIAL_SHARE = 0.618  # of a range
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,12 @@ def _keeps(path: Path, group: sp.Symbol, formula: Formula) -> bool:
 
 
 def usual_start(domain: Domain, ranges: Ranges) -> Start:
-    """A thin-walled cell from the middle of the domain, with the Bloch vector on none of its mirror lines."""
-    shape = domain.shape([0.3, math.pi / 12 if domain.has_aperture else 0, 0, 0.4])
+    """A cell from the middle of the domain, with its least wall, and the Bloch vector on none of its mirror lines."""
+    if domain.region:
+        size, aperture, _, orientation = domain.box[0] + _NO_SPECIAL_SHARE * (domain.box[1] - domain.box[0])
+        shape = domain.shape([size, aperture, domain.walls[0], orientation])
+    else:
+        shape = domain.shape([0.3, math.pi / 12 if domain.has_aperture else 0, 0, 0.4])
     return Start(shape | {name: low + _NO_SPECIAL_SHARE * (high - low) for name, (low, high) in ranges.items()}, 1.1)
 
 

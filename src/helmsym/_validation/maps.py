@@ -20,7 +20,7 @@ def error_map(search: Search, reach: float = 1.0) -> ErrorMap:
     For the whole zone, the search also climbs to where the error is largest in proportion to the table.
     """
     domain, surveyed = search.domain, search.found[0]
-    axes = [list(axis) for axis in (domain.radii, domain.half_angles, domain.walls)]
+    axes = [list(axis) for axis in (domain.sizes, domain.apertures, domain.walls)]
     within = _worst_within(surveyed, reach)
     worst = (
         within[: -search.survey.scattered].reshape(*map(len, axes[1:] + axes[:1]), -1).max(axis=-1).transpose(2, 0, 1)

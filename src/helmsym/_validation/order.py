@@ -11,10 +11,12 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from helmsym._geometry.region import Region
+from helmsym._laws.cells import Shape, domain_of
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.system import symmetric_matrix
 from helmsym._validation.claim import claim_of
-from helmsym._validation.domain import Ranges, Shape, cell_of, domain_of
+from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
 from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
@@ -39,6 +41,7 @@ def convergence(
     ranges: Ranges,
     system: SystemTruth | None = None,
     order: int | None = None,
+    region: Region = (),
 ) -> Convergence:
     """The order of the law's error against the user's `system`, or else against ours at the law's own truncation.
 
@@ -46,7 +49,7 @@ def convergence(
     several starts: cells, directions and values of the parameters. The lowest order that is seen counts.
     """
     options, claim = record_of(law).options, claim_of(law, order)
-    domain = system.domain if system else domain_of(options)
+    domain = system.domain if system else domain_of(options, region)
     usual = usual_start(domain, ranges)
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []

@@ -8,11 +8,11 @@ from typing import Any
 
 import mpmath
 
+from helmsym._laws.cells import Shape
 from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area, exact_basis
-from helmsym._validation.domain import Shape
 
 Number = Any  # an mpmath number
 Curve = Callable[[Number], Number]  # a relation at one Bloch vector, as a function of k

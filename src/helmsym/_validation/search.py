@@ -10,8 +10,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from helmsym._laws.cells import Domain, Shape
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape
+from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with
 from helmsym._validation.findings import Place
 from helmsym._validation.survey import Survey
 
@@ -122,13 +123,13 @@ class Search:
         return self.found[-1]
 
     def _box(self) -> Floats:
-        return self.domain.box_with(self.ranges)
+        return box_with(self.domain, self.ranges)
 
     def _neighbours(self, cell: Floats, step: float) -> Floats:
         """The cell itself, and those a step away along each coordinate."""
         least, most = self._box()
         lengths = most - least
-        if self.domain.turns:
+        if self.domain.orientations is None:
             least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
         moves = step * np.diag(lengths)
         return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)

@@ -12,9 +12,11 @@ import numpy as np
 from helmsym import reference
 from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
+from helmsym._geometry.region import Region
+from helmsym._laws.cells import Domain, Shape, domain_of
 from helmsym._laws.options import Options
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Domain, Ranges, Shape, cell_of, domain_of, parameter_corners
+from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with, cell_of, parameter_corners
 
 _SCATTERED_CELLS, _CLIMBERS = 256, (4, 2)
 _SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM = 64, (2, 1)
@@ -71,7 +73,7 @@ class SolverTruth:
             if self.model == "multipole":  # it warns of its distance from the true geometry, which is not in question
                 warnings.simplefilter("ignore", AccuracyWarning)
             solved = [
-                bands(cell_of(domain.shape(row), domain.lattice), vectors, count, self.model, tolerance=self.tolerance)
+                bands(domain.cell(row), vectors, count, self.model, tolerance=self.tolerance)
                 for row, vectors in zip(cells[:, :4].tolist(), domain.vectors(spots), strict=True)
             ]
         return np.array(solved)
@@ -93,10 +95,11 @@ class Survey:
     climbers: tuple[int, int]  # how many of the nodes, and of the scattered cells, are worth a climb
 
 
-def survey_for(options: Options, model: str) -> Survey:
+def survey_for(options: Options, model: str, region: Region = ()) -> Survey:
     """`model` is "exact" or "multipole". The solver's tolerance is far below the errors that such a law can reach."""
     close = options.own or (options.uniform and options.aperture_modes)
-    return _survey(SolverTruth(domain_of(options), model, 1e-5 if options.paper_name else 1e-7 if close else 1e-6))
+    tolerance = 1e-5 if options.paper_name else 1e-7 if close else 1e-6
+    return _survey(SolverTruth(domain_of(options, region), model, tolerance))
 
 
 def compile_solver() -> None:
@@ -108,23 +111,23 @@ def compile_solver() -> None:
 
 @lru_cache(maxsize=8)
 def _survey(truth: SolverTruth) -> Survey:
-    """Its nodes are by half-angle, wall, radius and orientation."""
+    """Its nodes are by aperture, wall, size and orientation."""
     domain = truth.domain
     span = _DISTINCT_TURN.get(domain.lattice.name or "", math.pi)
-    orientations = np.linspace(0, span, 1 + math.ceil(span / _TURN_STEP - 1e-9))
+    orientations = domain.orientations or np.linspace(0, span, 1 + math.ceil(span / _TURN_STEP - 1e-9)).tolist()
     # The wall varies slowest, since the solver keeps what it has worked out for the last few walls.
-    shapes = product(domain.half_angles, domain.walls, domain.radii, orientations)
-    nodes = np.array([(radius, half_angle, wall, orientation) for half_angle, wall, radius, orientation in shapes])
+    shapes = product(domain.apertures, domain.walls, domain.sizes, orientations)
+    nodes = np.array([(size, aperture, wall, orientation) for aperture, wall, size, orientation in shapes])
     return _surveyed(truth, nodes, domain.box, _SCATTERED_CELLS, _CLIMBERS)
 
 
 def system_survey(truth: Truth, ranges: Ranges) -> Survey:
     """A user's system is slower to solve, and varies with the parameters too. Its grid has only the corners."""
     domain = truth.domain
-    ends = [sorted({axis[0], axis[-1]}) for axis in (domain.radii, domain.half_angles, domain.walls)]
-    orientations = (0, math.pi / 4, math.pi / 2) if domain.turns else (0,)
+    ends = [sorted({axis[0], axis[-1]}) for axis in (domain.sizes, domain.apertures, domain.walls)]
+    orientations = domain.orientations or (0, math.pi / 4, math.pi / 2)
     nodes = [[*cell, *values] for cell in product(*ends, orientations) for values in parameter_corners(ranges)]
-    return _surveyed(truth, np.array(nodes), domain.box_with(ranges), _SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM)
+    return _surveyed(truth, np.array(nodes), box_with(domain, ranges), _SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM)
 
 
 def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers: tuple[int, int]) -> Survey:

@@ -7,19 +7,22 @@ import numpy as np
 import sympy as sp
 
 from helmsym._errors import InputError
+from helmsym._geometry.region import Region
+from helmsym._laws.cells import Domain, Shape, domain_of
 from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._systems.reading import read_system
 from helmsym._systems.solver import SystemSolver
 from helmsym._types import Floats
-from helmsym._validation.domain import Domain, Ranges, Shape, domain_of, parameter_corners
+from helmsym._validation.domain import Ranges, parameter_corners
 from helmsym._validation.findings import Place
 from helmsym._validation.precise import Number, Vector
 from helmsym.symbols import alpha, h, nu, theta_0, theta_ap
 
 _NO_ROOT = "the system has no such real root in the range of k that its solver searches"
 _UNRESOLVED = "the system's determinant is undefined or too rough below that root for the roots to be counted"
+_SUPPLIED = "the system that was supplied"
 _ASKED_WHY = 20  # of the samples without a root
 
 
@@ -62,19 +65,21 @@ class SystemTruth:
         return ", or ".join(sorted(reasons))
 
 
-def system_truth(system: object, law: Law, name: str = "the system that was supplied") -> SystemTruth:
+def system_truth(system: object, law: Law, region: Region = (), name: str = _SUPPLIED) -> SystemTruth:
     """Check the `system` argument of `validate`."""
     record = record_of(law)
     matrix = read_system(system, law.definitions, law.parameters, record.lattice).matrix
     solver = SystemSolver(matrix, law.definitions, law.parameters, record.lattice)
     used = needed_symbols(matrix.free_symbols | law.relation.free_symbols, law.definitions)
-    domain = replace(domain_of(record.options), turns=theta_0 in used)
+    domain = domain_of(record.options, region)
+    if theta_0 not in used:
+        domain = replace(domain, orientations=(float(domain.box[0, 3]),))
     if not used & {theta_ap, h, alpha, nu}:
-        domain = replace(domain, half_angles=(0.0,), walls=(0.0,))
+        domain = domain.without_aperture()
     return SystemTruth(matrix, solver, domain, band_count(record), name)
 
 
-def remembered_system(law: Law) -> SystemTruth | None:
+def remembered_system(law: Law, region: Region = ()) -> SystemTruth | None:
     """The user's system that a law was derived from, if any."""
     record = record_of(law)
-    return system_truth(record.formula.system, law, "its own system") if record.options.own_system else None
+    return system_truth(record.formula.system, law, region, "its own system") if record.options.own_system else None

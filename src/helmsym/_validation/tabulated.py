@@ -16,6 +16,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.ring_series import rs_mul, rs_series_inversion
 
+from helmsym._laws.cells import Shape
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula
@@ -23,7 +24,6 @@ from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.resonator import ThickResonator
 from helmsym._systems.solver import SystemSolver
-from helmsym._validation.domain import Shape
 from helmsym._validation.precise import Number, Root, Vector
 from helmsym.symbols import b, theta_ap, w
 

@@ -12,12 +12,14 @@ import numpy as np
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.targets import TARGETS
 from helmsym._errors import InputError, brief
+from helmsym._geometry.region import Region, read_region
+from helmsym._laws.cells import Domain, check_domain, domain_of
 from helmsym._laws.code import band_count, emit
 from helmsym._laws.error_map import ErrorMap, rounded_up
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
 from helmsym._symbolic.higher.thick_wall import table_error
-from helmsym._types import Number
+from helmsym._types import DomainLike, Number
 from helmsym._validation import arguments
 from helmsym._validation.accuracy import searched_errors
 from helmsym._validation.bounds import held_to_bound
@@ -45,6 +47,7 @@ def validate(
     system: sp.MatrixBase | sp.Expr | None = None,
     parameters: Mapping[sp.Symbol | str, Number | tuple[Number, Number]] | None = None,
     order: int | None = None,
+    domain: DomainLike | None = None,
     progress: Progress | None = None,
 ) -> Certificate:
     """Measure a law's errors, and return its certificate.
@@ -73,6 +76,9 @@ def validate(
     order
         The order N in b that the law claims, so that its error must fall as k^(N + 2). By default it is ``law.order``,
         or for a relation of your own that is written as a series, its highest power of b; and otherwise 0.
+    domain
+        Ranges of a cell's dimensions, as for `derive`, to judge the law there. One that is left out has the law's own
+        range. A shipped law's own bound does not apply in such a domain.
     progress
         Called with a line of text at each stage.
 
@@ -95,12 +101,15 @@ def validate(
         raise InputError(f"law is {brief(law)}; it must be a Law, or a name that helmsym.law takes")
     law = shipped_law(law) if isinstance(law, str) else law
     chosen, report = arguments.chosen_targets(targets), progress or silent
+    region = read_region(domain)
+    check_domain(record_of(law).options, record_of(law).takes_solid, region)
     trial = Trial(
         law,
         arguments.checked_bound(bound),
         arguments.parameter_ranges(law, parameters),
-        remembered_system(law) if system is None else system_truth(system, law),
+        remembered_system(law, region) if system is None else system_truth(system, law, region),
         arguments.checked_order(order),
+        region,
     )
     return trial.run(chosen, report)
 
@@ -120,13 +129,18 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Trial:
-    """A law and what is asked of it. The checks may be made in any order."""
+    """A law and what is asked of it; `region` overlays its domain. The checks may be made in any order."""
 
     law: Law
     bound: float | None
     ranges: Ranges
     system: SystemTruth | None = None
     order: int | None = None
+    region: Region = ()
+
+    @cached_property
+    def domain(self) -> Domain:
+        return domain_of(record_of(self.law).options, self.region)
 
     @cached_property
     def module(self) -> Any:
@@ -138,7 +152,7 @@ class Trial:
         return self.certificate(self.code(targets, progress), self.convergence(progress), accuracy, point)
 
     def code(self, targets: list[str], progress: Progress) -> dict[str, Run]:
-        cases = expected_values(self.law, self.module, self.ranges, progress)
+        cases = expected_values(self.law, self.module, self.domain, self.ranges, progress)
         runs = dict.fromkeys(TARGETS, Run("not run", NOT_ASKED, {}))
         # NumPy is always run, so that no certificate passes without any code run.
         for target in dict.fromkeys(["numpy", *targets]):
@@ -149,7 +163,7 @@ class Trial:
         return runs
 
     def convergence(self, progress: Progress) -> Convergence:
-        return convergence(self.law, progress, self.ranges, self.system, self.order)
+        return convergence(self.law, progress, self.ranges, self.system, self.order, self.region)
 
     def point_aperture_errors(self, progress: Progress) -> ModelErrors | None:
         """Against the model that the law tends to as its indices grow. None if that is the true geometry."""
@@ -157,7 +171,7 @@ class Trial:
         if options.aperture_modes or options.own or self.system:
             return None
         progress("surveying the point-aperture system with the fast solver")
-        survey = survey_for(options, "multipole")
+        survey = survey_for(options, "multipole", self.region)
         return searched_errors(self.law, self.module, survey, 1, self.ranges, progress, mapped=False)[0]
 
     def accuracy(self, progress: Progress, survey: Survey | None = None) -> Accuracy:
@@ -168,13 +182,11 @@ class Trial:
             progress(f"surveying {self.system.name}")
             survey = system_survey(self.system, self.ranges)
             if np.isnan(survey.k[..., 0]).all():
-                raise InputError(
-                    "system has no band through k = 0 with a real k: its determinant has no zero in any cell"
-                )
+                raise InputError("system has no band with a real k: its determinant has no zero in any cell")
         else:
             progress("surveying the true geometry with the fast solver")
-            survey = survey or survey_for(record_of(law).options, "exact")
-        mapped = not self.system and all(low == high for low, high in self.ranges.values())
+            survey = survey or survey_for(record_of(law).options, "exact", self.region)
+        mapped = not (self.system or self.domain.region) and all(low == high for low, high in self.ranges.values())
         bands, maps = [], []
         for band in range(1, 1 + band_count(record_of(law))):
             errors, made = searched_errors(law, module, survey, band, self.ranges, progress, mapped)
@@ -182,11 +194,14 @@ class Trial:
                 bands.append(
                     replace(errors, bound=self.bound, why_unsolved=self.system.why_unsolved(errors.unsolved, band))
                 )
+            elif self.region:
+                bands.append(replace(errors, bound=self.bound))
             else:
                 bands.append(held_to_bound(errors, law, band, self.bound))
             maps += made
-        decays = law.explicit and not self.system
-        return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.ranges) if decays else None)
+        if self.system or not law.explicit:
+            return Accuracy(bands, maps)
+        return Accuracy(bands, maps, decay_errors(law, module.bloch_squared, self.domain, self.ranges))
 
     def certificate(
         self, runs: dict[str, Run], order: Convergence, accuracy: Accuracy, point: ModelErrors | None
