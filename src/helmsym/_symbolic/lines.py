@@ -61,7 +61,9 @@ def equation_lines(left: str, right: sp.Expr) -> list[str]:
 
 def tex(expression: sp.Expr) -> str:
     names = {symbol: _NAMES.get(symbol) or _indexed(symbol.name) for symbol in expression.free_symbols}
-    return str(sp.latex(expression, symbol_names=names))
+    # A prime is a superscript, so TeX refuses the power of a name such as t'_{1} unless that is in braces.
+    primed = {power.base for power in expression.atoms(sp.Pow) if "'_" in names.get(power.base, "")}
+    return str(sp.latex(expression, symbol_names=names | {symbol: f"{{{names[symbol]}}}" for symbol in primed}))
 
 
 def escaped(text: str) -> str:
