@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,7 @@ from helmsym._solver.plans import MOST_ORDER
 from helmsym._solver.response import multipole_order, scattering_matrices
 from helmsym._solver.solve import Solver, make_solver
 from helmsym._spectrum.mean_field import self_energy
+from helmsym._spectrum.medium_table import medium_table
 from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
 from helmsym._types import Floats
 
@@ -27,6 +28,8 @@ _ENTRIES_AT_ONCE = 200_000
 class EffectiveMedium:
     """What `effective_medium` returns. Density and modulus are real, and relative to those of the fluid.
 
+    A notebook shows it as a table against k.
+
     Attributes
     ----------
     density : ndarray of shape (..., 2, 2)
@@ -36,6 +39,8 @@ class EffectiveMedium:
     valid : bool ndarray of shape (...)
         Where the medium describes the array in every direction: the Bloch vector that it predicts, real or imaginary,
         is less than a third of the way to the zone's nearest edge, and is too small to detune a resonance.
+    k : ndarray of shape (...)
+        The wavenumbers that were asked for. They play no part in comparing two media.
 
     Examples
     --------
@@ -47,6 +52,10 @@ class EffectiveMedium:
     density: Floats
     bulk_modulus: Floats
     valid: NDArray[np.bool_]
+    k: Floats | None = field(default=None, repr=False, compare=False, kw_only=True)
+
+    def _repr_html_(self) -> str:
+        return medium_table(self.k, self.density, self.bulk_modulus, self.valid)
 
 
 def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
@@ -99,7 +108,7 @@ def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
         squares = given[known] ** 2 * abs(values[:, 0]) * heaviest
         # In the heavy direction the terms in p² nearly cancel, so those in p⁴ count for more.
         valid[known] = (squares < (limit / 6) ** 2) & (squares * detuning * heaviest < _MOST_DETUNING * lightest)
-    return EffectiveMedium((density + density.swapaxes(-1, -2)) / 2, modulus[()], valid[()])
+    return EffectiveMedium((density + density.swapaxes(-1, -2)) / 2, modulus[()], valid[()], k=given.copy()[()])
 
 
 def _converged(cell: Cell, k: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from helmsym._files import digest, read_record, write_whole
 from helmsym._laws.error_map import ErrorMap
 from helmsym._types import PathLike
 from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict
+from helmsym._validation.tables import error_table, limit_table, verdict_table
 from helmsym._validation.verdicts import summary, verdicts
 
 FORMAT = "helmsym-certificate"
@@ -17,7 +18,7 @@ VERSION = 3
 
 @dataclass(frozen=True)
 class Certificate:
-    """What `validate` measured. ``print`` it for a summary. All errors are relative.
+    """What `validate` measured. ``print`` it for a summary; a notebook shows tables. All errors are relative.
 
     Attributes
     ----------
@@ -86,6 +87,11 @@ class Certificate:
 
     def __repr__(self) -> str:
         return summary(self.law["name"], self.verdicts, self.bands, self.decay)
+
+    def _repr_html_(self) -> str:
+        headline = repr(self).partition("\n")[0]
+        judged = verdict_table(headline, self.verdicts)
+        return judged + error_table(self.bands, self.decay) + limit_table(self.convergence)
 
 
 def certificate_text(certificate: Certificate) -> str:
