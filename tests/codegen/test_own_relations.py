@@ -162,10 +162,10 @@ def test_a_rational_quadratic_is_solved_in_closed_form():
 @pytest.mark.parametrize(
     ("relation", "cause"),
     [
-        (k_B**2 + 1, "no branch through k = 0"),
-        (k_B**2 - b**2, "no branch through k = 0"),
-        (k_B**2 - 1 + 1 / b**2, "no branch through k = 0"),
-        (k_B**2 + sp.exp(b), "no branch through k = 0"),
+        (k_B**2 + 1, "has no band"),
+        (k_B**2 - b**2, "has no band"),
+        ((k_B**2 - b**2) * (k_B**2 - 1 + 1 / b**2), "has no band"),
+        (k_B**2 + sp.exp(b), "has no band"),
         (k_B**2 - 2 + sp.I * b, "complex"),
         (k_B**2 - sp.besselj(0, b), "unsupported function besselj"),
     ],

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not found:
         along = "" if arguments.direction is None else " along that direction"
         print(f"There is no gap{along} among the first {arguments.count} bands (model: {name}).", file=sys.stderr)
-    elif math.isnan(found[0].upper):
+    elif math.isnan(found[-1].upper):
         print(options.LAW_NOTE, file=sys.stderr)
     options.note_own_system(model)
     print_table(rows, arguments.format, columns, upright=bool(rows))

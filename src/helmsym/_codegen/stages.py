@@ -23,7 +23,7 @@ from helmsym._codegen.assembly.slopes import Slopes
 from helmsym._codegen.certified import Certified
 from helmsym._codegen.header import header
 from helmsym._codegen.kinds.model import Model
-from helmsym._codegen.kinds.recognition import model_of, require_branch
+from helmsym._codegen.kinds.recognition import model_of
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.program import DIGITS, Entry
 from helmsym._codegen.printers.base import Printer
@@ -58,14 +58,17 @@ def source_text(
 
 def check(law: Specification) -> tuple[str, ...]:
     """The functions that the law gets. Raises InputError, with the cause, if it can have no code."""
-    model = recognise(law)
-    require_branch(law, model)
-    return functions_of(model)
+    return functions_of(recognise(law))
 
 
 def why_uncounted(law: Specification) -> str:
     """For a determinant with poles on the light lines that has band 1 only, the cause; for any other law, nothing."""
     return recognise(law).uncounted
+
+
+def is_gapped(law: Specification) -> bool:
+    """Whether the law's one band is followed from a cut-off at Γ, and not from k = 0."""
+    return recognise(law).gapped
 
 
 @lru_cache(maxsize=8)

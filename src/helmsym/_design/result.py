@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
 from helmsym._laws.law import Law
 from helmsym._spectrum.api import edges_and_warnings
@@ -74,12 +75,21 @@ class Design:
 
 def tried_edges(cell: Cell, model: str | Law | None, tolerance: float) -> Gap:
     """The top of band 1 and the bottom of band 2. A cell that is only tried earns no warning."""
-    (edges,), _ = edges_and_warnings(cell, 2, model, tolerance=tolerance)
-    return edges
+    return _only(edges_and_warnings(cell, 2, model, tolerance=tolerance)[0])
+
+
+def _only(found: list[Gap]) -> Gap:
+    if found[0].band == 0:
+        raise InputError(
+            "the first gap of this law starts at zero frequency, and a design is for a gap above a band through k = 0; "
+            "compare its cells with gaps or sweep"
+        )
+    return found[0]
 
 
 def confirmed(cell: Cell, model: str | Law | None, hertz: float) -> Design:
     """Solve a cell at full accuracy."""
-    name, (edges,), (error,) = reported_gaps(cell, 2, model, closed=True)
+    name, found, (*_, error) = reported_gaps(cell, 2, model, closed=True)
+    edges = _only(found)
     lower, upper = hertz * edges.lower, hertz * edges.upper
     return Design(cell.radius, cell.half_angle, cell, lower, upper, name, error, cell.neck_aspect)

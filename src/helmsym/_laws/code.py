@@ -73,6 +73,13 @@ def band_count(record: Record) -> int:
     return 2 if has_second else 1
 
 
+def starts_at_cutoff(record: Record) -> bool:
+    """Whether a user's law with one band has no branch through k = 0."""
+    from helmsym._codegen.stages import is_gapped
+
+    return record.options.own is not None and is_gapped(specification(record))
+
+
 def stored_or_emitted(record: Record, target: str) -> str:
     """As `emit`, but a shipped law's file is read."""
     path = generated_folder() / as_target(target) / file_name(record.name, as_target(target))

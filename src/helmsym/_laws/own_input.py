@@ -138,7 +138,7 @@ def _check_symbols(label: str, formula: Formula) -> None:
     if twice := sorted(name for name in names if names.count(name) > 1):
         raise InputError(f"two different symbols are named {twice[0]}; rename one")
     if base.k_B not in used:
-        raise InputError(f"the {label} does not depend on k_B, so it has no branch through k = 0")
+        raise InputError(f"the {label} does not depend on k_B, so it has no band")
     if idle := [str(symbol) for symbol in formula.parameters if symbol not in used]:
         warn(f"the {label} does not depend on the parameter {', '.join(idle)}")
 

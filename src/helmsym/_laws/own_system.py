@@ -46,7 +46,10 @@ def system_record(
     last = order if uniform else order + 1  # the odd orders of our own system vanish, but those of another need not
     formula = derived_formula(system, last, uniform, lattice, progress, groups, free, _MOST_WORK)
     if k_B not in formula.relation.free_symbols | {x for y in formula.definitions.values() for x in y.free_symbols}:
-        raise InputError(f"through order {order} the system's determinant does not depend on k_B, so it has no band")
+        raise InputError(
+            f"through order {order} the system's determinant does not depend on k_B, so it has no band. If it has no "
+            "wave as b → 0, take a higher order, or a uniform law"
+        )
     if not uniform and formula.parameters and (doubt := _nonuniformity(formula)):
         warn(doubt, AccuracyWarning)
     own_input.check_operations(formula, "law", tree.IN_A_LAW)

@@ -17,7 +17,7 @@ from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._geometry.zone import faces
 from helmsym._laws.code import stored_or_emitted
-from helmsym._laws.domain import refusal
+from helmsym._laws.domain import refusal, stated_domain_warnings
 from helmsym._laws.law import Law, record_of
 from helmsym._plots.sketch import inset_cell
 from helmsym._plots.style import (
@@ -31,7 +31,7 @@ from helmsym._plots.style import (
 )
 from helmsym._spectrum.api import gaps
 from helmsym._spectrum.barrier import bloch_wavenumber
-from helmsym._spectrum.edges import Gap, find_edges
+from helmsym._spectrum.edges import Bands, Gap, find_edges, gap_from_zero
 from helmsym._spectrum.law_errors import system_bands
 from helmsym._spectrum.models import MOST_BANDS, read_model
 from helmsym._types import Floats, Number
@@ -126,7 +126,10 @@ def _system_gaps(law: Law, cell: Cell, count: int) -> list[Gap]:
     def solve(points: Floats) -> Floats:
         return bands(points / cell.period, count)
 
-    return find_edges(solve, lattice_of(cell), cell.period, count, TOLERANCE, False)
+    def search(some: Bands, count: int) -> list[Gap]:
+        return find_edges(some, lattice_of(cell), cell.period, count, TOLERANCE, False)
+
+    return gap_from_zero(solve, lambda two: search(two, 2)) + search(solve, count)
 
 
 def _leading() -> Law:
@@ -146,6 +149,8 @@ def _read_law(cell: Cell, model: Law | str | None) -> Law | None:
         )
     if reason := refusal(law, cell):
         raise InputError(reason)
+    for message in stated_domain_warnings(law, cell):
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
     return law
 
 

@@ -28,6 +28,15 @@ def most_bands(model: object) -> int:
     return law_band_count(law)
 
 
+def has_cutoff(model: object, cell: Cell) -> bool:
+    if isinstance(law := read_model(model), str | None):
+        return False
+
+    from helmsym._spectrum.laws import begins_with_gap
+
+    return begins_with_gap(law, cell)
+
+
 def truncations(models: Sequence[Law | str | None], truncation: int | None) -> list[int | None]:
     """The truncation of each model. It is the multipole model's; with none, every model is left to answer for it."""
     wanted = [read_model(model) == "multipole" for model in models]

@@ -15,7 +15,7 @@ from helmsym._solver.jit import Floats
 from helmsym._solver.modes import velocities
 from helmsym._solver.solve import in_chunks, make_solver, wavenumbers
 from helmsym._spectrum.direction import edges_along
-from helmsym._spectrum.edges import Gap, find_edges
+from helmsym._spectrum.edges import Gap, find_edges, gap_from_zero
 from helmsym._spectrum.models import (
     MOST_BANDS,
     TOLERANCE,
@@ -104,8 +104,8 @@ def group_velocity(
 ) -> Floats:
     """The gradient dk/d(kx, ky) of the lowest bands: the group velocity in units of the speed of sound.
 
-    The arguments are those of `bands`. Band 1 is a cone at Γ, so its velocity there is NaN. Bands that are degenerate
-    (to 1e-9) have no gradient of their own either; each is given the gradient of their mean.
+    The arguments are those of `bands`. A band through k = 0 is a cone at Γ, so its velocity there is NaN. Bands that
+    are degenerate (to 1e-9) have no gradient of their own either; each is given the gradient of their mean.
 
     Returns
     -------
@@ -156,7 +156,8 @@ def gaps(
     list of Gap
         In ascending order, and empty if there is none. Each has `lower`, `upper`, `width` and `centre` as wavenumbers,
         the `band` below it, and the Bloch vectors `lower_bloch` and `upper_bloch` of its edges. A law gives only the
-        first gap. Unless it is uniform and `count` is 2, there is always that one, and its upper edge is NaN.
+        gap above band 1. Unless it is uniform and `count` is 2, there is always that one, and its upper edge is NaN.
+        If your own law has no wave as k → 0, the gap from 0 to the bottom of band 1 comes first, with `band` 0.
         `expected_error` is the edges' relative error: the tolerance, or a shipped law's certified error. Any other law
         of ours is measured against the true geometry, and a law of your own system against that system.
 
@@ -197,13 +198,18 @@ def edges_with_errors(
         return [replace(gap, expected_error=chosen.tolerance) if is_exact else gap for gap in found], messages
 
     from helmsym._spectrum.law_errors import edge_error
+    from helmsym._spectrum.laws import is_shut
 
     # That a law finds no gap is as doubtful as its edges are, so they are measured then too.
-    (gap,), messages = edges_and_warnings(cell, count, chosen, None, direction)
-    error, warning = edge_error(chosen, cell, gap, whole_zone=direction is None)
-    is_shut = gap.upper <= gap.lower * (1 + 4 * TOLERANCE)
-    found = [] if is_shut and not closed else [replace(gap, expected_error=error)]
-    return found, [*messages, warning] if warning else messages
+    edges, messages = edges_and_warnings(cell, count, chosen, None, direction)
+    found = []
+    for gap in edges:
+        error, warning = edge_error(chosen, cell, gap, whole_zone=direction is None)
+        if closed or not is_shut(gap):
+            found.append(replace(gap, expected_error=error))
+        if warning and warning not in messages:
+            messages.append(warning)
+    return found, messages
 
 
 def band_edges(
@@ -246,7 +252,8 @@ def edges_and_warnings(
             def by_law(points: Floats) -> Floats:
                 return law_wavenumbers(chosen, cell, points / cell.period, known)
 
-            found = edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
+            found = gap_from_zero(by_law, lambda two: edges_along(two, rows, cell.period, 2, TOLERANCE, closed))
+            found += edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
         return found, domain_warnings(chosen, cell)
 
     solver = make_solver(cell, *chosen)

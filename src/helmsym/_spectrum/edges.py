@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class Gap:
     lower, upper
         The top of the band below and the bottom of the band above. A law without band 2 gives NaN for the upper.
     band
-        The number of the band below, from 1.
+        The number of the band below, from 1. It is 0 for a gap that starts at k = 0, whose `lower` is 0.
     lower_bloch, upper_bloch
         A Bloch vector (kx, ky) at which each edge is reached.
     expected_error
@@ -116,6 +116,17 @@ def find_edges(bands: Bands, lattice: Lattice, period: float, count: int, tolera
         Gap(float(survey.best[2 * j]), float(-survey.best[2 * j + 1]), int(j) + 1, places[2 * j], places[2 * j + 1])
         for j in np.flatnonzero(survey.open_pairs() | closed)
     ]
+
+
+def gap_from_zero(bands: Bands, search: Callable[[Bands], list[Gap]]) -> list[Gap]:
+    """The gap below band 1, unless that passes through k = 0. `search` finds the gap between two bands."""
+    if not bands(np.zeros((1, 2)))[0, 0] > 0:
+        return []
+
+    def with_band_zero(points: Floats) -> Floats:
+        return np.column_stack([np.zeros(len(points)), bands(points)[:, 0]])
+
+    return [replace(gap, band=0) for gap in search(with_band_zero)]
 
 
 def _grid(survey: _Survey, lattice: Lattice, count: int) -> tuple[Floats, Floats, Floats]:

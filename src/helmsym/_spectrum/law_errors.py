@@ -53,7 +53,8 @@ def edge_error(law: Law, cell: Cell, gap: Gap, whole_zone: bool = True) -> EdgeE
         return unknown_error(law, str(refusal))
     if math.isnan(error):
         return unknown_error(law, f"the bands of {against} were not found at the gap's edges")
-    warning = f"at the gap's edges the law {law.name} is {100 * error:.3g}% from {against}"
+    where = "at the gap's edges" if gap.band else "at the bottom of band 1"
+    warning = f"{where} the law {law.name} is {100 * error:.3g}% from {against}"
     advice = "a higher order or truncation" if law.uniform else "a uniform law"
     return EdgeError(error, f"{warning}; {advice} may be closer" if error > LARGE_ERROR else None)
 
@@ -91,12 +92,17 @@ def _true_bands(cell: Cell) -> Callable[[Floats, int], Floats]:
 
 def _measured(bands: Callable[[Floats, int], Floats], cell: Cell, gap: Gap, whole_zone: bool) -> float:
     """The worst difference of an edge from `bands`: at its own Bloch vector, or from their extreme over all tried."""
-    count = 1 if math.isnan(gap.upper) else 2
+    has_lower, has_upper = gap.band > 0, not math.isnan(gap.upper)
     named = np.array([*named_points(lattice_of(cell)).values()]) / cell.period
-    k = bands(np.vstack([gap.lower_bloch, gap.upper_bloch][:count] + [named] * whole_zone), count)
-    ratios = [k[0, 0] / gap.lower, k[:, 0].max() / gap.lower]
-    if count == 2:
-        ratios += [k[1, 1] / gap.upper, k[:, 1].min() / gap.upper]
+    places = [gap.lower_bloch] * has_lower + [gap.upper_bloch] * has_upper
+    k = bands(np.vstack([*places, *[named] * whole_zone]), gap.band + has_upper)
+    ratios = []
+    if has_lower:
+        below = k[:, gap.band - 1]
+        ratios += [below[0] / gap.lower, below.max() / gap.lower]
+    if has_upper:
+        above = k[:, gap.band]
+        ratios += [above[len(places) - 1] / gap.upper, above.min() / gap.upper]
     with np.errstate(divide="ignore"):
         error = float(np.abs(1 / np.array(ratios) - 1).max())
     return rounded_up(error + TOLERANCE, 2) if math.isfinite(error) else math.nan

@@ -30,14 +30,25 @@ class LawEdges(NamedTuple):
     """The top of band 1 and the bottom of band 2 for some cells, and Bloch vectors where they are reached.
 
     No gap opens where `upper` is not above `lower`. `upper` is NaN where the law gives no band 2 over the whole zone.
-    `lower` is NaN where it gives no band 1, and there is then a reason.
+    `lower` is NaN where it gives no band 1, and there is then a reason. `cutoff` is the bottom of band 1, which is
+    0 unless the law begins with a gap.
     """
 
     lower: Floats
     upper: Floats
     lower_bloch: Floats
     upper_bloch: Floats
+    cutoff: Floats
+    cutoff_bloch: Floats
     reasons: list[str | None]
+
+    def gaps(self, cell: int) -> list[Gap]:
+        """Those of one cell: any that starts at k = 0, and then that above band 1, even if it is closed."""
+        places = (self.lower_bloch, self.upper_bloch, self.cutoff_bloch)
+        at_lower, at_upper, at_cutoff = (tuple(bloch[cell].tolist()) for bloch in places)
+        above = Gap(float(self.lower[cell]), float(self.upper[cell]), 1, at_lower, at_upper)
+        below = Gap(0.0, float(self.cutoff[cell]), 0, (0.0, 0.0), at_cutoff)
+        return [below, above] if below.upper else [above]
 
 
 def as_law(law: Law | str) -> Law:
@@ -71,7 +82,7 @@ def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1)
 
 
 def law_velocity(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
-    """dk/d(kx, ky) on band 1, of shape (..., 2). It is NaN at Γ, where the band is a cone."""
+    """dk/d(kx, ky) on band 1, of shape (..., 2). It is NaN at Γ if the band is a cone there."""
     law = as_law(law)
     velocity = np.stack(_call(law, "group_velocity", cell, vectors), axis=-1)
     if (undefined := np.isnan(velocity).any(axis=-1)).any():
@@ -80,35 +91,49 @@ def law_velocity(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
 
 
 def law_gaps(law: Law | str, cell: Cell, count: int, closed: bool) -> list[Gap]:
-    """The first gap, or nothing if it does not open and `closed` is false.
+    """Any gap below band 1; and that above it, unless it does not open and `closed` is false.
 
-    With a `count` of 1, or without band 2, it has only its lower edge, and cannot be known to be closed.
+    With a `count` of 1, or without band 2, the latter has only its lower edge, and cannot be known to be closed.
     """
     if count > 2:
-        raise InputError(f"count is {count}, but a law gives only the first gap; it must be 1 or 2")
-    (lower,), (upper,), ((x, y),), ((u, v),), (reason,) = law_edges(law, [cell], count)
-    if reason is not None:
+        raise InputError(f"count is {count}, but a law gives only the first gap above band 1; it must be 1 or 2")
+    edges = law_edges(law, [cell], count)
+    if (reason := edges.reasons[0]) is not None:
         raise InputError(reason)
-    if upper <= lower * (1 + 4 * TOLERANCE) and not closed:
-        return []
-    return [Gap(float(lower), float(upper), 1, (float(x), float(y)), (float(u), float(v)))]
+    return [gap for gap in edges.gaps(0) if closed or not is_shut(gap)]
+
+
+def is_shut(gap: Gap) -> bool:
+    return gap.upper <= gap.lower * (1 + 4 * TOLERANCE)
+
+
+def begins_with_gap(law: Law, cell: Cell) -> bool:
+    return record_of(law).options.own is not None and bool(_call(law, "wavenumber", cell, np.zeros(2)) > 0)
 
 
 def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges:
-    """The first gap's edges for many cells at once; only the lower if `count` is 1."""
+    """The edges for many cells at once; none of band 2 if `count` is 1."""
     law = as_law(law)
     reasons = [refusal(law, cell) for cell in cells]
     k, bloch = np.full((2, len(cells)), np.nan), np.full((2, len(cells), 2), np.nan)
+    cutoff, cutoff_bloch = np.zeros(len(cells)), np.zeros((len(cells), 2))
     if inside := [index for index, reason in enumerate(reasons) if reason is None]:
         radius, *angles, period = np.array([_geometry(cells[index]) for index in inside]).T
         shapes, module = np.column_stack([radius / period, *angles]), _module(law, len(inside) * _VECTORS_FOR_A_TOP)
         for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
             edges, places = extremes(getattr(module, function), record_of(law).lattice, shapes, band == 0, law.explicit)
             k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
+        gapped = np.flatnonzero(module.wavenumber(0.0, 0.0, *shapes.T, 1.0) > 0)
+        if gapped.size:
+            edges, places = extremes(module.wavenumber, record_of(law).lattice, shapes[gapped], highest=False)
+            rows = np.array(inside)[gapped]
+            cutoff[rows], cutoff_bloch[rows] = edges / period[gapped], places / period[gapped, None]
+    lost = np.isnan(cutoff) & ~np.isnan(k[0])
+    k[0, lost], bloch[0, lost] = np.nan, cutoff_bloch[lost]
     for index in np.flatnonzero(np.isnan(k[0])):
         reasons[index] = reasons[index] or _out_of_reach(law, bloch[0, index], 1)
     bloch[np.isnan(k)] = np.nan
-    return LawEdges(k[0], k[1], bloch[0], bloch[1], reasons)
+    return LawEdges(k[0], k[1], bloch[0], bloch[1], cutoff, cutoff_bloch, reasons)
 
 
 def _module(law: Law, vectors: int) -> Any:

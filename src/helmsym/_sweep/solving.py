@@ -9,7 +9,7 @@ from helmsym._geometry.cell import Cell
 from helmsym._laws.domain import stated_domain_warnings
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import is_shipped
-from helmsym._spectrum.models import TOLERANCE, model_name
+from helmsym._spectrum.models import model_name
 
 Model = str | Law | None
 Arguments = dict[str, Any]
@@ -52,30 +52,28 @@ def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
 
 
 def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
-    from helmsym._spectrum.edges import Gap
     from helmsym._spectrum.law_errors import edge_error, uncertified_warnings, unknown_error
-    from helmsym._spectrum.laws import law_edges
+    from helmsym._spectrum.laws import is_shut, law_edges
 
     edges, name, record = law_edges(law, cells), law.name, record_of(law)
     # Measuring one of our own laws would take as long as a sweep with the default model.
     unmeasured = None if is_shipped(record) else unknown_error(law, "a sweep does not measure it, as gaps does").warning
-    rows = zip(cells, edges.lower.tolist(), edges.upper.tolist(), edges.reasons, strict=True)
-    for index, (cell, lower, upper, reason) in enumerate(rows):
+    for index, (cell, reason) in enumerate(zip(cells, edges.reasons, strict=True)):
         if reason is not None:
             yield Answer("error", error=reason)
             continue
+        gap = edges.gaps(index)[0]
         system_error, warning = None, unmeasured
         if record.options.own:
-            gap = Gap(lower, upper, 1, tuple(edges.lower_bloch[index]), tuple(edges.upper_bloch[index]))
             measured, warning = edge_error(law, cell, gap)
             system_error = None if math.isnan(measured) else measured
         notes = (*stated_domain_warnings(law, cell), *([warning] if warning else uncertified_warnings(law, cell)))
-        if math.isnan(upper):
-            yield Answer("lower edge only", lower, None, name, notes, None, system_error)
-        elif upper > lower * (1 + 4 * TOLERANCE):
-            yield Answer("gap", lower, upper, name, notes, None, system_error)
-        else:
+        if math.isnan(gap.upper):
+            yield Answer("lower edge only", gap.lower, None, name, notes, None, system_error)
+        elif is_shut(gap):
             yield Answer("no gap", None, None, name, notes, None, system_error)
+        else:
+            yield Answer("gap", gap.lower, gap.upper, name, notes, None, system_error)
 
 
 def _from_solver(model: str | None, cell: Cell) -> Answer:

@@ -3,12 +3,24 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.kernels.zone import fold, near_enough, polar, rescaled
 from helmsym._codegen.kinds.model import Bloch, State
 from helmsym._codegen.neutral.builder import Array, Builder
-from helmsym._codegen.neutral.program import Routine, Value
+from helmsym._codegen.neutral.program import Operand, Routine, Value
+
+
+class OnBand(NamedTuple):
+    """A `point` of band 1, whose Bloch vector has that `length`. The folded vector is this `share` of it.
+
+    The point is that length in periods, its direction, and s; which is NaN if the band has no derivative there.
+    """
+
+    length: Value
+    point: list[Value]
+    share: Value
 
 
 class Bands:
@@ -23,6 +35,7 @@ class Bands:
         cell, kx, ky = self.begin(b)
 
         def solved(length: Value, ux: Value, uy: Value) -> Value:
+            length = self._clear_of_gamma(b, cell, length)
             return length * b.sqrt(b.call(self._band_one, cell.array, length * cell.scale.period, ux, uy)[0])
 
         if self.model.closed:
@@ -59,13 +72,22 @@ class Bands:
     def begin(self, b: Builder) -> tuple[Opened, Value, Value]:
         return self.cell.open(b), b.parameter("kx"), b.parameter("ky")
 
-    def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value) -> tuple[Value, list[Value]]:
-        """The folded vector's length; and that in periods, its direction, and s on band 1 if that has a derivative."""
-        length, ux, uy = self._polar(b, cell, kx, ky)
+    def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value, margin: Operand = 0) -> OnBand:
+        """If band 1 starts at a cut-off, the point is at least `margin` times that from Γ."""
+        given, ux, uy = self._polar(b, cell, kx, ky)
+        length = self._clear_of_gamma(b, cell, given, margin)
         bloch, k = [b.let("size", length * cell.scale.period), ux, uy], self._quickly(b, cell.array, kx, ky)
         found = None if k is None else (k / length) ** 2
         s = unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])
-        return length, [*bloch, b.select(self.model.is_simple(b, cell.state, Bloch(*bloch), s), s, b.nan)]
+        point = [*bloch, b.select(self.model.is_simple(b, cell.state, Bloch(*bloch), s), s, b.nan)]
+        return OnBand(length, point, b.real(1) if length is given else b.select(given < length, given / length, 1))
+
+    def _clear_of_gamma(self, b: Builder, cell: Opened, length: Value, margin: Operand = 0) -> Value:
+        """A band that starts at a cut-off has an infinite s at Γ. It is flat there, so a point beside Γ is taken."""
+        if (cutoff := self.model.cutoff(b, cell.state)) is None:
+            return length
+        least = b.select(cutoff.k > 0, b.larger(cutoff.radius, margin * cutoff.k), 0)
+        return b.let("length", b.larger(least * cell.scale.inverse, length))
 
     def _root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         s = self.model.root(b, cell, bloch, band)

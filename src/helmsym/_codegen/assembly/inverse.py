@@ -27,6 +27,8 @@ def _routine(cell: Cell, shortcut: Routine | None, quick: bool) -> Routine:
     b = Builder()
     array, scale, state = cell.open(b)
     k, direction = b.parameter("k"), b.parameter("direction")
+    if cell.model.gapped:  # k_B² is infinite at k = 0, and the result is not
+        k = b.let("wavenumber", b.select(k < 0, k, b.larger(b.epsilon * scale.inverse, k)))
     scaled = k * scale.period
 
     def along(x: Value, y: Value, norm: Value | int, allowed: Value) -> Value:

@@ -27,16 +27,21 @@ class Slopes:
 
     @cached_property
     def velocity(self) -> Routine:
-        """k = length √s, so its gradient is √s u + length ∇s / 2√s."""
+        """k = length √s, so its gradient is √s u + length ∇s / 2√s.
+
+        Above a cut-off those two terms cancel as the length falls. But there the gradient is linear in the Bloch
+        vector, so it is scaled down from a length of ε^¼ times the cut-off, where both errors are about √ε of it.
+        """
         b = Builder()
         cell, kx, ky = self.bands.begin(b)
-        length, point = self.bands.on_band(b, cell, kx, ky)
+        margin = b.sqrt(b.sqrt(b.epsilon)) if self.cell.model.cutoff(b, cell.state) else 0
+        length, point, share = self.bands.on_band(b, cell, kx, ky, margin)
         size, ux, uy, s = point
         directions: list[Direction] = [{_S: 1}, {_LENGTH: size}, {_UX: -uy, _UY: ux}]
         (by_s,), (outward,), (around,) = derivatives(b, self.residual, [cell.array, *point], directions)
         speed = b.let("phase_speed", b.select(length > 0, b.sqrt(s), b.nan))
         factor = 1 / (2 * speed * by_s)
-        along, across = b.let("along", speed - factor * outward), b.let("across", -factor * around)
+        along, across = b.let("along", share * (speed - factor * outward)), b.let("across", share * (-factor * around))
         summary = "The group velocity at one Bloch vector."
         return b.finish("velocity_at", summary, dk_dkx=along * ux - across * uy, dk_dky=along * uy + across * ux)
 
@@ -46,7 +51,7 @@ class Slopes:
         cell = self.cell.open(b)
         changes = [b.array_parameter(f"by_{name}", self.cell.change.size) for name in names]
         rate = b.array_parameter("neck_rate", 1)[0]
-        length, point = self.bands.on_band(b, cell, b.parameter("kx"), b.parameter("ky"))
+        length, point, _ = self.bands.on_band(b, cell, b.parameter("kx"), b.parameter("ky"))
         (by_s,) = b.call(self._change, cell.array, *point, b.array("unchanged", self.cell.change.size), 1)
         factor = b.let("factor", -length / (2 * b.sqrt(point[-1]) * by_s))
         slopes = [factor * b.call(self._change, cell.array, *point, change, 0)[0] for change in changes]

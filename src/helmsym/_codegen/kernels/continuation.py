@@ -11,9 +11,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from helmsym._codegen.neutral.builder import Builder, Variable
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import Operand, Value
 
-# The scan covers these values of s = 1/k_B², a wave from a thousandth of the fluid's speed to 32 times it.
+# A scan for a band through k = 0 covers values of s = 1/k_B², from a thousandth of the fluid's speed to 32 times it.
 SLOWEST, FASTEST = Fraction(1, 2**20), 2**10
 _MOST_STEPS = 3000
 _MOST_CORRECTIONS = 8
@@ -56,23 +56,25 @@ def _keep(b: Builder, accepted: Value, *updates: tuple[Variable, Value]) -> None
         variable.set(b.select(accepted, value, variable.value))
 
 
-def lowest_root(b: Builder, relation: Callable[[Value], Sequence[Value]], denominators: int) -> Value:
-    """The first s at which `relation`, a value and its denominators, changes sign other than through a pole."""
-    s, step, root = b.variable("scanned", SLOWEST), b.variable("step"), b.variable("lowest", b.nan)
+def lowest_root(
+    b: Builder, relation: Callable[[Value], Sequence[Value]], denominators: int, first: Operand, last: Operand
+) -> Value:
+    """The least s from `first` to `last` at which `relation`, a value and its denominators, changes sign at no pole."""
+    s, step, root = b.variable("scanned", first), b.variable("step"), b.variable("lowest", b.nan)
     walls, signs = _Sides(b, denominators + 1), _Sides(b, 1)
     for _ in b.range(_MOST_STEPS):
-        ahead, first = b.let("ahead", s.value * (1 + step.value)), step.value <= 0
+        ahead, is_first = b.let("ahead", s.value * (1 + step.value)), step.value <= 0
         value, *others = relation(ahead)
         others.append(value - value)  # NaN where the relation is not defined
         blocked, crossed = b.let("blocked", walls.changed(others)), b.let("crossed", signs.changed([value]))
         found = b.let("found", crossed & ~blocked & (step.value > 0) & (step.value < _SCANNED))
         root.set(b.select(found, ahead, b.nan))
-        b.leave(found | (ahead > FASTEST))
+        b.leave(found | (ahead > last))
         passed = b.let("passed", ~(blocked | crossed) | (step.value < _UNRESOLVED))
         walls.keep(passed, others)
         signs.keep(passed, [value])
         _keep(b, passed, (s, ahead))
-        longer = b.smaller(b.select(first, 1, 3 * step.value / 2), b.select(ahead < Fraction(1, 256), 1, _STRIDE))
+        longer = b.smaller(b.select(is_first, 1, 3 * step.value / 2), b.select(ahead < Fraction(1, 256), 1, _STRIDE))
         step.set(b.select(passed, longer, step.value / 2))
     return root.value
 

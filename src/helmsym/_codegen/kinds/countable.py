@@ -14,7 +14,6 @@ from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
-from helmsym._errors import InputError
 
 BESIDE_LINE = Fraction(1, 2**36)  # a relative distance in s at which a light line's pole outweighs all else
 _SHORT = np.array([1e-3, 1e-5, 1e-7, 1e-11, 1e-15])  # lengths of the Bloch vector
@@ -23,10 +22,9 @@ _CELLS = 6
 _FAULTS = (  # in the order in which they are looked for
     "its eigenvalues do not pass through infinity in one direction, one at each light line",
     "its terms cancel as b → 0, so that rounding decides the count",
-    "the count of its eigenvalues finds no band of long waves",
     "the count of its eigenvalues falls as k rises from 0",
 )
-_MIXED_DIRECTIONS, _CANCELLATION, _NO_BAND, _FALLING_COUNT = range(len(_FAULTS))
+_MIXED_DIRECTIONS, _CANCELLATION, _FALLING_COUNT = range(len(_FAULTS))
 
 
 def countable_matrix(law: Specification, length: float) -> Matrix:
@@ -35,17 +33,11 @@ def countable_matrix(law: Specification, length: float) -> Matrix:
     for one_source in True, False:
         matrix = Matrix(law, one_source)
         tried = _probe(law, matrix)
-        faults = set()
         for cell in sample_cells(law)[:: len(sample_cells(law)) // _CELLS]:
             fault = _first_fault(tried, cell, length)
             if fault is None:
                 return matrix
-            faults.add(fault)
-        if faults == {_NO_BAND}:
-            raise InputError(
-                f"the relation has no branch through k = 0: {_FAULTS[_NO_BAND]}, at any cell that was tried"
-            )
-        furthest = max(furthest, *faults)
+            furthest = max(furthest, fault)
     raise Unrecognised(_FAULTS[furthest])
 
 
@@ -78,6 +70,4 @@ def _first_fault(tried: Probe, cell: Cell, length: float) -> int | None:
 
     _, negatives, passed, *_ = tried(cell, _SHORT[-1], np.array([AT_REST, FASTEST], float))
     at_rest, at_last = senses.pop() * negatives + passed
-    if at_last > at_rest:
-        return None
-    return _NO_BAND if at_last == at_rest else _FALLING_COUNT
+    return _FALLING_COUNT if at_last < at_rest else None  # they are equal if the law begins with a gap

@@ -1,12 +1,13 @@
 """Any other relation. It is printed as it is written, and band 1 is followed from Γ."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 import sympy as sp
 
-from helmsym._codegen.kernels.continuation import Sample, follow, lowest_root
+from helmsym._codegen.kernels.continuation import FASTEST, SLOWEST, Sample, follow, lowest_root
 from helmsym._codegen.kernels.search import Trial
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
 from helmsym._codegen.kinds.probing import probe, sample_cells
@@ -45,12 +46,21 @@ class General(Model):
         return self.written.constants(b, shape)
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
-        bloch = bloch._replace(length=self._floored(b, cell, bloch.length))
+        bloch = self._held(b, cell, bloch)
         return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
-        def at(length: Value, s: Value) -> list[Value]:
-            return self.written.at(b, cell, bloch._replace(length=length), s)
+        end = b.let("end", self._floored(b, cell, bloch.length))
+        start = b.let("start", self._floored(b, cell, b.smaller(START, end)))
+
+        def near_gamma(s: Value) -> list[Value]:
+            return self.written.at(b, cell, bloch._replace(length=start), s)
+
+        guess = lowest_root(b, near_gamma, self.denominators, SLOWEST, FASTEST)
+        return follow(b, self._sampler(b, cell, bloch), self.denominators, start, guess, end)
+
+    def _sampler(self, b: Builder, cell: State, bloch: Bloch) -> Callable[[Value, Value], Sample]:
+        """The relation and its slope in the direction of `bloch`, as a function of the vector's length and s."""
 
         def sample(length: Value, s: Value) -> Sample:
             speed = b.let("speed", b.sqrt(s))
@@ -59,11 +69,7 @@ class General(Model):
             found = b.call(with_change(self.written.routine, (0, 1)), *arguments, size, -inverse)
             return Sample(found[0], found[self.denominators + 1] / (2 * s), found[1 : self.denominators + 1])
 
-        end = b.let("end", self._floored(b, cell, bloch.length))
-        start = b.let("start", self._floored(b, cell, b.smaller(START, end)))
-        return follow(
-            b, sample, self.denominators, start, lowest_root(b, lambda s: at(start, s), self.denominators), end
-        )
+        return sample
 
     def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
         """The relation is A + B k_B², and its slope at k_B = 1 is 2B."""
@@ -71,6 +77,10 @@ class General(Model):
         constant = b.call(self.written.routine, *self.written.arguments(cell, size, 0, x, y))[0]
         found = b.call(with_change(self.written.routine, (0, 1)), *self.written.arguments(cell, size, 1, x, y), 0, 1)
         return -2 * constant, found[self.denominators + 1]
+
+    def _held(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+        """The Bloch vector at which s is taken."""
+        return bloch._replace(length=self._floored(b, cell, bloch.length))
 
     def _floored(self, b: Builder, cell: State, length: Value) -> Value:
         """The relation may divide by b. Below ε, s is its limit at Γ to the last digit; a noisy one stops sooner."""

@@ -1,10 +1,11 @@
 """What a kind of law supplies. The domain, folding, q(h) and the derivatives are then the same for all.
 
-Lengths are in periods. The unknown is s = k²/|Bloch vector|², which stays finite at Γ on band 1.
+Lengths are in periods. The unknown is s = k²/|Bloch vector|², which stays finite at Γ on a band through k = 0.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -17,6 +18,8 @@ Shape = Mapping[sp.Symbol, Value]  # a cell, as the values of ``helmsym.symbols`
 # The Values and Arrays that all points of a cell share. A key is a name, or has one.
 State = dict[Any, Any]
 Residual = Callable[[Value], Trial]
+
+LOWEST_CUTOFF = Fraction(1, 2**16)  # a gap that starts at k = 0 must reach above this k to be recognised
 
 
 class Unrecognised(Exception):
@@ -31,12 +34,20 @@ class Bloch(NamedTuple):
     uy: Value
 
 
+class Cutoff(NamedTuple):
+    """Band 1 at Γ: its `k`, which is 0 if it passes through k = 0. If it does not, it is flat within `radius` of Γ."""
+
+    k: Value
+    radius: Value
+
+
 class Model(ABC):
     """Each method appends to the builder that it is given, and may be called several times."""
 
     method: str  # how a root is chosen, for the header
     bands = 1
     uncounted = ""  # for a determinant with poles on the light lines that has one band only, why
+    gapped = False  # it has one band, which starts at a cut-off in every cell
     explicit = False  # it has `bloch_squared`
     isotropic = False
     homogeneous = False  # `bloch_squared` takes any vector along ±(cos, sin), with a factor x² + y² in its denominator
@@ -58,6 +69,10 @@ class Model(ABC):
     @abstractmethod
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         """s on that band, or NaN."""
+
+    def cutoff(self, b: Builder, cell: State) -> Cutoff | None:
+        """None if band 1 passes through k = 0 in every cell."""
+        return None
 
     def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         """Whether band 2 is clear of the root s of band 1. Where they touch, band 1 has no derivative."""

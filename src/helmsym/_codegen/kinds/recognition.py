@@ -9,11 +9,12 @@ import sympy as sp
 
 from helmsym._codegen.kernels.continuation import FASTEST, SLOWEST
 from helmsym._codegen.kinds.counted import Counted
+from helmsym._codegen.kinds.gapped import HIGHEST_CUTOFF, Gapped
 from helmsym._codegen.kinds.general import START, General
 from helmsym._codegen.kinds.matrix import has_light_lines
-from helmsym._codegen.kinds.model import Bloch, Model, Shape, Unrecognised
+from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Model, Shape, Unrecognised
 from helmsym._codegen.kinds.polynomial import polynomial_model
-from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.kinds.reality import real_relation, require_real_definitions, undefined_part
 from helmsym._codegen.kinds.surveyed import Surveyed
 from helmsym._codegen.kinds.written import is_short
@@ -39,7 +40,24 @@ def model_of(law: Specification) -> Model:
 
 
 def _with_one_band(law: Specification) -> Model:
-    law = law if law.resonator else replace(law, relation=real_relation(law))
+    if law.resonator:
+        return _through_zero(law)
+    law = replace(law, relation=real_relation(law))
+    if _has_branch_through_zero(law, model := _through_zero(law)):
+        return model
+    if _has_cutoff(law, gapped := Gapped(law)):
+        return gapped
+    if cause := undefined_part(law):
+        raise InputError(f"the relation is {cause}")
+    raise InputError(
+        f"the relation has no band at any of the cells{' and parameters' * bool(law.parameters)} that were tried. As "
+        f"b → 0 it has no simple root with k_B² tending to a limit between {1 / FASTEST:.0e} and "
+        f"{float(1 / SLOWEST):.0e}; and at Γ its lowest root is not a simple one with k × period between "
+        f"{float(LOWEST_CUTOFF):.0e} and {HIGHEST_CUTOFF}"
+    )
+
+
+def _through_zero(law: Specification) -> Model:
     for form in _forms(law):
         with contextlib.suppress(Unrecognised):
             return polynomial_model(form, law.definitions)
@@ -60,24 +78,28 @@ def _forms(law: Specification) -> Iterator[sp.Expr]:
     yield sp.fraction(sp.together(relation))[0]
 
 
-def require_branch(law: Specification, model: Model) -> None:
-    """Refuse a law unless, at some cell, k/|Bloch vector| has a finite limit at Γ."""
-    if model.bands > 1:  # it was recognised by counting band 1
-        return
+def _has_branch_through_zero(law: Specification, model: Model) -> bool:
+    """Whether, at some cell, k/|Bloch vector| has a finite limit at Γ."""
+    roots = _band_one(law, model)
+    for cell in _tried_cells(law):
+        (near,) = roots(cell, float(START), 0)
+        if near > 0 and np.isclose(near, roots(cell, float(START) / 16, 0)[0], rtol=0.25, atol=0):
+            return True
+    return False
 
+
+def _has_cutoff(law: Specification, model: Gapped) -> bool:
+    roots = _band_one(law, model)
+    return any(roots(cell, float(START), 0)[0] > 0 for cell in _tried_cells(law))
+
+
+def _tried_cells(law: Specification) -> list[Cell]:
+    return sample_cells(law)[:: 1 if law.parameters else 5]
+
+
+def _band_one(law: Specification, model: Model) -> Probe:
     def root(b: Builder, shape: Shape, bloch: Bloch, _: Value) -> list[Value]:
         cell = model.geometry(b, shape)
         return [model.root(b, cell | model.preparation(b, shape, cell), bloch, 1)]
 
-    roots = probe(law, root)
-    for cell in sample_cells(law)[:: 1 if law.parameters else 5]:
-        (near,) = roots(cell, float(START), 0)
-        if near > 0 and np.isclose(near, roots(cell, float(START) / 16, 0)[0], rtol=0.25, atol=0):
-            return
-    if cause := undefined_part(law):
-        raise InputError(f"the relation is {cause}")
-    raise InputError(
-        f"the relation has no branch through k = 0: as b → 0 it has no simple root that tends to a limit, with k_B² "
-        f"between {1 / FASTEST:.0e} and {float(1 / SLOWEST):.0e}, at any of the cells"
-        f"{' and parameters' * bool(law.parameters)} that were tried"
-    )
+    return probe(law, root)

@@ -1,7 +1,8 @@
 """Any law that is the determinant of a Hermitian matrix with poles on the light lines, such as a user's uniform law.
 
 Its bands are counted as `kinds.matrix` says. Nothing else is known of it beforehand, so each cell is surveyed once: for
-the poles of the entries, for the k up to which the count can be trusted, and for bands 1 and 2 at Γ.
+the poles of the entries, for the k up to which the count can be trusted, and for bands 1 and 2 at Γ. They are counted
+from k = 0, so band 1 may pass through k = 0 or start at a cut-off above it.
 """
 
 from dataclasses import replace
@@ -18,7 +19,7 @@ from helmsym._codegen.kernels.search import Bracket, Trial, confirmed, search
 from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
 from helmsym._codegen.kinds.denominators import Denominators, with_denominators_collected
 from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Factored, trial_for, unless_fallen
-from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
+from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Cutoff, Model, Residual, Shape, State
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 from helmsym._codegen.specification import Specification
@@ -93,28 +94,47 @@ class Surveyed(Model):
                 self.reach,
             )
             survey |= poles._asdict()
-        survey |= self._ascent(b, constants, survey, gamma, ceiling)
-        high = b.smaller(FASTEST, (survey["ceiling"] / gamma.length) ** 2)
-        trials = self._trials(b, constants, survey, gamma, 1)
-        static = search(b, Bracket(AT_REST, Fraction(7, 9), high), trials)
+        _, through_zero = self._counted(b, constants, survey, gamma, (LOWEST_CUTOFF / gamma.length) ** 2)
+        gapped = b.let("gapped", b.equal(through_zero, 0))
+        first, second, ceiling = self._ascent(b, constants, survey, gamma, b.select(gapped, 0, 1), ceiling)
+
+        # Band 1 at Γ gives the square of the static speed, or else the cut-off.
+        top = b.let("top", (ceiling / gamma.length) ** 2)
+        guess = b.select(gapped, (first / gamma.length) ** 2, Fraction(7, 9))
+        bracket = Bracket(AT_REST, guess, b.select(gapped, top, b.smaller(FASTEST, top)))
+        s = search(b, bracket, self._trials(b, constants, survey, gamma, 1))
         # Were the count at rest spoilt by rounding, every band would take another's number. So it is taken again.
         _, bands = self._counted(b, constants, survey, inside, b.real(_STILL))
-        return survey | {"static": b.only_if(b.equal(bands, 0), static)}
+        static = b.only_if(b.equal(bands, 0), b.select(gapped, 1, s))
+        cutoff = b.select(gapped, gamma.length * b.sqrt(s), 0)
+        return survey | {"ceiling": ceiling, "second": second, "static": static, "cutoff": cutoff}
 
-    def _ascent(self, b: Builder, constants: Array, survey: State, gamma: Bloch, limit: Value) -> State:
-        """Follow the count upward at Γ. Where it falls, the law's series have failed, and that is the ceiling."""
+    def cutoff(self, b: Builder, cell: State) -> Cutoff:
+        return Cutoff(cell["cutoff"], self._floor(cell))
+
+    def _ascent(
+        self, b: Builder, constants: Array, survey: State, gamma: Bloch, through_zero: Value, limit: Value
+    ) -> tuple[Value, Value, Value]:
+        """Follow the count upward at Γ, from the number of bands that pass `through_zero`.
+
+        The results are a rough k for band 1 and for band 2, and the ceiling. That is where the count falls, which shows
+        that the law's series have failed.
+        """
         k, stride = b.variable("k", b.smaller(_FIRST_K, limit / 2)), b.variable("stride", _STRIDE)
-        passed, second = b.variable("bands_passed", 1), b.variable("second", k.value)
+        passed = b.variable("bands_passed", through_zero)
+        first, second = b.variable("first", k.value), b.variable("second", k.value)
         for _ in b.range(_MOST_STRIDES):
             ahead = b.let("ahead", b.smaller(k.value * (1 + stride.value), limit))
             size, bands = self._counted(b, constants, survey, gamma, (ahead / gamma.length) ** 2)
             sound = b.let("sound", (bands >= passed.value) & ~b.isnan(size))
-            second.set(b.select(sound & (passed.value < 2), (k.value + ahead) / 2, second.value))
+            middle = b.let("middle", (k.value + ahead) / 2)
+            first.set(b.select(sound & (passed.value < 1), middle, first.value))
+            second.set(b.select(sound & (passed.value < 2), middle, second.value))
             k.set(b.select(sound, ahead, k.value))
             passed.set(b.select(sound, bands, passed.value))
             stride.set(b.select(sound, stride.value, stride.value / 2))
             b.leave(~((k.value < limit) & (passed.value < ENOUGH_BANDS) & (stride.value >= _SHORTEST_STRIDE)))
-        return {"ceiling": k.value, "second": second.value}
+        return first.value, second.value, k.value
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
@@ -153,12 +173,13 @@ class Surveyed(Model):
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Bracket:
         """Band 1 leaves Γ at the static speed, and levels off below band 2, which rises until it meets a light line.
 
-        Where the survey has failed, `static` is NaN, and so is the first trial.
+        A band 1 that starts at a cut-off rises from there as if k² − |Bloch vector|² were fixed, and its `static` is 1.
+        Where the survey has failed, `static` or `cutoff` is NaN, and so is the first trial.
         """
         square = bloch.length**2
         static, second = cell["static"], cell["second"] ** 2 / square
         if band == 1:
-            guess = static / b.sqrt(1 + (static / second) ** 2)
+            guess = cell["cutoff"] ** 2 / square + static / b.sqrt(1 + (static / second) ** 2)
         else:
             point = self.matrix.point(b, self._opened(cell["constants"]), bloch)
             line = self.matrix.lowest_lines(b, point)[1] / square

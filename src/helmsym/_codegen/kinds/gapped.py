@@ -1,0 +1,53 @@
+"""A relation with no branch through k = 0, such as k_B² = 1 − c/b². Its band 1 starts at a cut-off, above a gap."""
+
+from fractions import Fraction
+
+from helmsym._codegen.kernels.continuation import follow, lowest_root
+from helmsym._codegen.kinds.general import START, General
+from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Cutoff, Shape, State
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.specification import Specification
+
+HIGHEST_CUTOFF = 16  # times the period's inverse
+_AT_GAMMA = Fraction(1, 2**52)  # the length of Bloch vector at which the cut-off is looked for
+_LOWEST_SCANNED = _AT_GAMMA / 2**20  # a value of k, so low that a slow wave through k = 0 would be seen
+
+
+class Gapped(General):
+    method = (
+        "No band passes through k = 0. Band 1 is the lowest root at Gamma, followed from there in steps that must pass "
+        "no pole and no other root."
+    )
+    gapped = True
+
+    def __init__(self, law: Specification) -> None:
+        super().__init__(law)
+        self.method = Gapped.method  # its band has no small b, at which digits could be lost
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone."""
+        gamma = Bloch(b.real(_AT_GAMMA), b.real(1), b.real(0))
+        first = self._floored(b, cell, b.real(_LOWEST_SCANNED)) if self.floor else b.real(_LOWEST_SCANNED)
+
+        def relation(k_squared: Value) -> list[Value]:
+            return self.written.at(b, cell, gamma, k_squared / _AT_GAMMA**2)
+
+        k = b.sqrt(lowest_root(b, relation, self.denominators, first**2, HIGHEST_CUTOFF**2))
+        return {"cutoff": b.only_if(k > LOWEST_CUTOFF, k)}
+
+    def cutoff(self, b: Builder, cell: State) -> Cutoff:
+        return Cutoff(cell["cutoff"], b.epsilon)
+
+    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        start = b.let("start", b.smaller(START * cell["cutoff"], bloch.length))
+        guess = (cell["cutoff"] / start) ** 2
+        return follow(b, self._sampler(b, cell, bloch), self.denominators, start, guess, bloch.length)
+
+    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+        """As k → 0 it is k² k_B² that has a limit, so that is what is held where b is too small."""
+        top, bottom = super().bloch_squared(b, cell, k, x, y)
+        return top * (self._floored(b, cell, k) / k) ** 2, bottom
+
+    def _held(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+        return bloch
