@@ -1,7 +1,7 @@
 """The steps of the derivation, as functions of plain SymPy objects, for deriving a law of your own.
 
 =============================================== ======================================================
-`far_field`, `wall_field`, `match`              from the flow through the aperture to its impedance
+`far_field`, `wall_field`, `match`, `Impedance` from the flow through the aperture to its impedance
 `system_matrix`, `symmetric_matrix`             the system at a truncation L, with nothing expanded
 `J`, `Y`, `dJ`, `dY`, `lattice_sum`             what those matrices are made of
 `expand`, `determinant`, `Series`               series in b, with the order that they are good to
@@ -17,6 +17,7 @@ from helmsym._symbolic.bloch_sum import lattice_sum
 from helmsym._symbolic.expansion import determinant, expand
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._symbolic.impedance import Impedance
 from helmsym._symbolic.inner import FarField
 from helmsym._symbolic.series import Series
 from helmsym._symbolic.solving import bloch_squared, cleared
@@ -25,6 +26,7 @@ from helmsym._symbolic.values import values
 
 __all__ = [
     "FarField",
+    "Impedance",
     "J",
     "Series",
     "Y",

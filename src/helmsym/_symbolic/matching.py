@@ -5,12 +5,12 @@ from functools import cache
 
 import sympy as sp
 
-from helmsym._errors import InputError
-from helmsym._symbolic.functions import Bessel, J, Tail, Y, dJ, dY
+from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._symbolic.impedance import matched
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
 from helmsym._symbolic.notation import A, B, S, a, b_n, g, j, m, n, r, theta, total, truncate, wronskian
 from helmsym._symbolic.outer import exterior_mode, interior_mode, source_mode, source_near
-from helmsym.symbols import C_1, C_2, b, distance, h_eps, theta_0
+from helmsym.symbols import b, h_eps, theta_0
 
 
 @dataclass(frozen=True)
@@ -38,37 +38,12 @@ def outer_near_field(wall: sp.Expr) -> FarField:
     return FarField(outside, B * (source_near() + total(_at_aperture(interior_mode(wall), wall, B))))
 
 
-def matched(inner: FarField, outside: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """B/A and h_ε, from the outer fields of unit sources: equate the logarithms and the constants on both sides.
-
-    The four conditions fix everything in proportion to A. h_ε is defined as the drive that a unit source balances.
-    """
-    source, drive, logarithm = sp.Dummy(), sp.Dummy(), sp.Dummy(real=True)
-    gaps = [outside + drive - inner.outside, source * inside - inner.inside]
-    # Sums and functions are named while the equations are solved, so that nothing inside them is rearranged.
-    whole = {part for gap in gaps for part in gap.atoms(sp.Sum, Bessel, Tail) if not part.has(distance)}
-    names = {part: sp.Dummy() for part in sorted(whole, key=sp.default_sort_key)}
-    gaps = [sp.expand(gap.xreplace(names | {distance: sp.exp(logarithm)})) for gap in gaps]
-    conditions = [*(gap.diff(logarithm) for gap in gaps), *(gap.xreplace({logarithm: sp.S.Zero}) for gap in gaps)]
-    if any(slope.has(logarithm) for slope in conditions):
-        raise InputError("each field must be a constant plus a multiple of log(distance)")
-    try:
-        matrix, right = sp.linear_eq_to_matrix(conditions, [C_1, source, C_2, drive])
-        _, ratio, _, balanced = matrix.LUsolve(right)
-    except ValueError:
-        raise InputError(
-            "the matching has no single solution: the far fields must be linear in C_1 and C_2, and depend on both, "
-            "and the outer fields must hold log(distance)"
-        ) from None
-    return sp.expand(ratio), sp.expand(-balanced).xreplace({name: part for part, name in names.items()})
-
-
 @cache
 def paper_matching(thick: bool) -> Matching:
     """The matching in the paper's notation, with its sums over all n."""
     inner, outer = thick_far_field() if thick else thin_far_field(), outer_near_field(a if thick else b)
-    ratio, impedance = matched(inner, (outer.outside - _drive()).subs(A, 1), outer.inside.subs(B, 1))
-    return Matching(ratio * A, -_drive() / h_eps, impedance)
+    impedance, ratio = matched(inner, (outer.outside - _drive()).subs(A, 1), outer.inside.subs(B, 1))
+    return Matching(ratio * A, -_drive() / h_eps, sp.sympify(impedance))
 
 
 def regular_and_singular() -> tuple[sp.Expr, sp.Expr]:

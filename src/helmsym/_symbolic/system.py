@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Literal, overload
 
 import sympy as sp
 
@@ -12,8 +13,9 @@ from helmsym._symbolic.arguments import as_expression, as_matrix
 from helmsym._symbolic.bloch_sum import lattice_sum
 from helmsym._symbolic.functions import J, JTail, YTail, dJ, dY, period_of
 from helmsym._symbolic.higher.limits import HIGHEST_TRUNCATION, checked_modes
+from helmsym._symbolic.impedance import Impedance, matched
 from helmsym._symbolic.inner import FarField, thick_far_field, thin_far_field
-from helmsym._symbolic.matching import matched, orders, printed_matrix
+from helmsym._symbolic.matching import orders, printed_matrix
 from helmsym._symbolic.notation import NECK, A, S, b_n, n, r, theta, wronskian
 from helmsym._symbolic.outer import exterior_mode, source_mode
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
@@ -21,6 +23,8 @@ from helmsym._types import LatticeLike
 from helmsym.symbols import C_1, C_2, alpha, b, distance, h, h_eps, nu, theta_0, theta_ap
 
 MOST_APERTURES = 6
+
+Far = FarField | tuple[sp.Expr, sp.Expr]
 
 
 def far_field(thick: bool = True) -> FarField:
@@ -91,26 +95,40 @@ def _least(angle: sp.Expr) -> sp.Expr:
     return 2 * sp.pi * min(turns, 1 - turns)
 
 
+@overload
 def match(
-    far: FarField | tuple[sp.Expr, sp.Expr], outside: sp.Expr | None = None, inside: sp.Expr | None = None
-) -> sp.Expr:
+    far: Far, outside: sp.Expr | None = None, inside: sp.Expr | None = None, *, named: Literal[False] = False
+) -> sp.Expr: ...
+@overload
+def match(
+    far: Far, outside: sp.Expr | None = None, inside: sp.Expr | None = None, *, named: Literal[True]
+) -> Impedance: ...
+def match(
+    far: Far, outside: sp.Expr | None = None, inside: sp.Expr | None = None, *, named: bool = False
+) -> sp.Expr | Impedance:
     """Match the inner solution to the outer fields, and return the aperture's impedance h_ε.
 
     The logarithms and the constants must agree on both sides. Those four conditions leave the strength of the outer
-    source as −1/h_ε times the field that the multipoles make at the aperture.
+    source as −1/h_ε times the field that the multipoles make at the aperture. The result is
+
+        h_ε = −(2i/π) (Z_out + (A Z_in + B)/(C Z_in + D)),
+
+    where Z_out and Z_in are what the two sides present to the mouths, and A, B, C and D are the neck's transfer matrix.
 
     Parameters
     ----------
     far
         The inner solution far outside and far inside, as from `far_field`. Each is linear in ``C_1`` and ``C_2``, and
-        in log(``distance``).
+        in log(``distance``). The result is shortest if that stands in one bracket with the mouth's end correction.
     outside, inside
         The outer fields near the aperture, for a unit source. By default they are `wall_field` at ``b`` and at
         ``alpha * b``; but inside a thin wall, whose far field holds no ``nu``, ``h`` or ``alpha``, at ``b`` again.
+    named
+        Keep the names ``Z_out`` and ``Z_in``, for printing. By default their meanings are put in.
 
     Returns
     -------
-    sympy.Expr
+    sympy.Expr or Impedance
         The `impedance` of `system_matrix` and `symmetric_matrix`.
 
     Examples
@@ -126,15 +144,16 @@ def match(
     outside = wall_field(b) if outside is None else as_expression("outside", outside)
     cavity = alpha * b if any(side.has(nu, h, alpha) for side in inner) else b
     inside = wall_field(cavity) if inside is None else as_expression("inside", inside)
-    return matched(inner, outside, inside)[1]
+    impedance = matched(inner, outside, inside).impedance
+    return impedance if named else sp.sympify(impedance)
 
 
-def _impedance(given: sp.Expr | None) -> sp.Expr:
+def _impedance(given: sp.Expr | Impedance | sp.MatrixBase | None) -> sp.Expr:
     return match(far_field()) if given is None else as_expression("impedance", given)
 
 
 def system_matrix(
-    truncation: int, impedance: sp.Expr | None = None, lattice: LatticeLike = "square"
+    truncation: int, impedance: sp.Expr | Impedance | None = None, lattice: LatticeLike = "square"
 ) -> sp.ImmutableMatrix:
     """The paper's system ``eq:dispeqsystemgn`` as it is printed, with nothing expanded. It is singular on a band.
 
@@ -166,7 +185,7 @@ def system_matrix(
 
 def symmetric_matrix(
     truncation: int,
-    impedance: sp.Expr | sp.MatrixBase | None = None,
+    impedance: sp.Expr | Impedance | sp.MatrixBase | None = None,
     lattice: LatticeLike = "square",
     angles: Sequence[sp.Expr | int] = (0,),
     *,
@@ -243,7 +262,7 @@ def _finite_aperture(last: int, modes: int, thick: bool) -> tuple[sp.Matrix, sp.
 
 
 def _point_apertures(
-    last: int, impedance: sp.Expr | sp.MatrixBase | None, angles: Sequence[sp.Expr | int]
+    last: int, impedance: sp.Expr | Impedance | sp.MatrixBase | None, angles: Sequence[sp.Expr | int]
 ) -> tuple[sp.Matrix, sp.Matrix]:
     """V and K⁰. An aperture at the angle φ has V_n = exp(−inφ)."""
     if not isinstance(angles, Sequence) or not 1 <= len(angles) <= MOST_APERTURES:
