@@ -150,7 +150,7 @@ def test_the_papers_first_order_law_under_another_name_passes():
     ids=str,
 )
 def test_the_power_that_is_due(relation, given, power):
-    assert claim_of(own(relation), given).power == power
+    assert claim_of(own(relation), given, []).power == power
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,7 @@ def test_the_power_that_is_due(relation, given, power):
     ],
 )
 def test_a_law_is_taken_only_to_limits_that_keep_a_group_of_its_own_fixed(group, paths):
-    assert paths_of(own(k_B**2 - 2 - f * t, {t: group})) == paths
+    assert paths_of(own(k_B**2 - 2 - f * t, {t: group}), []) == paths
 
 
 def test_a_law_that_equals_its_system_passes_as_such():

@@ -21,23 +21,24 @@ class Claim:
     reason: str
 
 
-def claim_of(law: Law, given: int | None) -> Claim:
-    """`given` is the order that the caller claims, if any."""
+def claim_of(law: Law, given: int | None, scaled: list[sp.Symbol]) -> Claim:
+    """`given` is the order that the caller claims, if any. The `scaled` groups are held fixed."""
     if given is not None:
         return Claim(given + 2, f"order {given} was claimed")
     if law.order is not None:
         return Claim(law.order + 2, f"it was derived to order {law.order}")
     if record_of(law).options.paper_name:
         return Claim(2, "the paper's laws keep only some terms in b², so count as order 0")
-    powers = _powers_of_b(law)
-    if doubt := _doubt(law, powers):
+    held = held_groups(law) | set(scaled)
+    powers = _powers_of_b(law, held)
+    if doubt := _doubt(law, powers, held):
         return Claim(2, f"order 0 is taken, since {doubt}; order= claims more")
     order, has_odd_terms = max(powers), any(power % 2 for power in powers)
     reason = f"order {order} is taken from its highest power of b" + "; order= claims less" * bool(order)
     return Claim(order + (1 if has_odd_terms else 2), reason)
 
 
-def _doubt(law: Law, powers: set[int]) -> str | None:
+def _doubt(law: Law, powers: set[int], held: set[sp.Symbol]) -> str | None:
     """Why the highest power of b in a user's relation may not be its order."""
     if not powers:
         return "it is not written as a series in b"
@@ -49,18 +50,18 @@ def _doubt(law: Law, powers: set[int]) -> str | None:
     if f_eps in used or resonance_factor() in meanings:
         return "a law in the paper's f_eps may keep only some terms in b²"
     logarithms = set().union(*(part.atoms(sp.log) for part in (law.relation, *meanings)))
-    if not held_groups(law) and (nu in used or any(part.has(theta_ap) for part in logarithms)):
+    if not held and (nu in used or any(part.has(theta_ap) for part in logarithms)):
         return "its terms in b² log(half_angle) may count as order 0 or as order 2"
     return None
 
 
-def _powers_of_b(law: Law) -> set[int]:
+def _powers_of_b(law: Law, held: set[sp.Symbol]) -> set[int]:
     """The powers of b in the relation, counted from the lowest. There are none unless it is written as a series.
 
     A group that is held fixed counts as b⁰, and so does log b. A product of two series is not taken for one, since
     its highest terms are incomplete.
     """
-    definitions, held = law.definitions, held_groups(law)
+    definitions = law.definitions
 
     @cache
     def powers(node: sp.Basic) -> set[int]:

@@ -23,6 +23,8 @@ from helmsym.symbols import nu
 
 DIGITS = 50
 _FALL = 1.005
+_BESIDE_GAMMA = 1e-20  # of the way to the zone's edge; a relation in k_B and θ_B has no value at Γ itself
+_HIGHEST_SPEED = 32  # of the fluid's; above a cut-off, k/|Bloch vector| has no bound
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,22 @@ def expected_values(law: Law, module: Any, domain: Domain, ranges: Ranges, progr
             cases["second_wavenumber"] += _second_band(precise, second, ray)
 
     inside = {"kx": rays[0].edge[0] / 2, "ky": rays[0].edge[1] / 2, **rays[0].shape}
-    cases["wavenumber"].append(Case(inside | {"kx": 0.0, "ky": 0.0}, [0.0]))
+    cases["wavenumber"].append(_at_gamma(law, precise, module, rays[0]))
     for change in _outside(law, inside["half_angle"]):
         for function, case in _undefined(law, inside | change):
             cases[function].append(case)
         if second:
             cases["second_wavenumber"].append(Case(inside | change, [math.nan]))
     return dict(cases)
+
+
+def _at_gamma(law: Law, precise: PreciseLaw, module: Any, ray: Ray) -> Case:
+    """Band 1 is 0 there, unless a user's law begins with a gap."""
+    place, k = {"kx": 0.0, "ky": 0.0, **ray.shape}, None
+    if record_of(law).options.own:
+        followed, _ = precise.band(ray.shape, [ray.at(_BESIDE_GAMMA), ray.at(0.01)])
+        k = precise.lowest(followed, module.wavenumber, ray.shape, ray.at(_BESIDE_GAMMA))
+    return Case(place, [k], [k]) if k and k > math.sqrt(_BESIDE_GAMMA) else Case(place, [0.0])
 
 
 def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
@@ -81,7 +92,7 @@ def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: fl
         if precise.is_double(shape, vector, k):
             continue
         # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
-        slope, speed = precise.derivatives(shape, k, vector), k / math.hypot(*vector)
+        slope, speed = precise.derivatives(shape, k, vector), min(k / math.hypot(*vector), _HIGHEST_SPEED)
         yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
         if not law.thick:
             slope["neck_aspect"] = math.nan
@@ -108,8 +119,7 @@ def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: fl
 def _second_band(precise: PreciseLaw, second: Callable[..., Any], ray: Ray) -> Iterator[Case]:
     """The root of the formula next to the code's. That it is the second is shown by the search against the solver."""
     for kx, ky in (ray.at(fraction) for fraction in (0, ray.fraction, 1)):
-        # A relation in k_B and θ_B has no value at Γ itself.
-        k = precise.refined(second, ray.shape, (kx, ky) if kx or ky else ray.at(1e-20))
+        k = precise.refined(second, ray.shape, (kx, ky) if kx or ky else ray.at(_BESIDE_GAMMA))
         yield Case({"kx": kx, "ky": ky, **ray.shape}, [math.nan if k is None else k], [k])
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from helmsym._laws.error_map import rounded_up
 
 NOT_ASKED = "it was not asked for"
+FIXED_CELL = "in a fixed cell"
 
 Place = dict[str, float]  # the arguments of a generated function, by name
 
@@ -68,6 +69,7 @@ class Run:
 class Limit:
     """The error of k as k → 0 in one way, and the power of k that the last two errors show.
 
+    If the `name` ends in "on the relation itself", there is no root as k → 0, and the errors are those of the relation.
     An error is None without a root, and 0 if it is too small for the digits in use.
 
     Attributes

@@ -2,12 +2,13 @@
 
 In a fixed cell the resonance fades as k², which would hide a fault in its terms. It stays of order 1 if the aperture
 closes, or the neck lengthens, as k falls. Only a law that was derived in such a limit can be held to it, so a path is
-followed if it keeps one of the law's groups fixed.
+followed if it keeps one of the law's groups fixed. A law with groups of its own, such as θ_ap/b², has those kept fixed
+along every path; `scaling` says how.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,12 +20,15 @@ from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._types import Floats
 from helmsym._validation.domain import SEED, Ranges, parameter_corners
+from helmsym._validation.findings import FIXED_CELL
 from helmsym._validation.precise import Vector
+from helmsym._validation.scaling import Scaling
 from helmsym.symbols import b, h, k_B, nu, theta_ap
 
 Case = tuple[Shape, Vector]
 
 _INSIDE, _SCREENED = 3, 64  # points inside the parameters' ranges
+_SCALED_LENGTH = 0.004  # a scaling brings powers of log b, which hide less of the order in a longer wave
 _NO_SPECIAL_SHARE = 0.618  # of a range
 
 
@@ -38,22 +42,27 @@ class Start:
 
 @dataclass(frozen=True)
 class Path:
-    """At step n = 1, 2, 4 the Bloch vector is `length`/n over the spacing, and the cell has the dimensions `at(n)`."""
+    """At step n = 1, 2, 4 the Bloch vector is `length`/n over the spacing, and the cell has the dimensions `at(n)`.
+
+    Any `scaling` keeps its groups at the values that they have at the start for k = 1/spacing, well inside the zone.
+    """
 
     name: str
     length: float
     at: Callable[[int], Shape]
+    scaling: Scaling | None = None
 
     def cases(self, start: Start, spacing: float, shortening: float = 1) -> list[Case]:
         cases = []
         for n in (1, 2, 4):
             length = self.length / n / spacing / shortening
             vector = length * math.cos(start.direction), length * math.sin(start.direction)
-            cases.append((start.shape | self.at(n), vector))
+            shape = start.shape | self.at(n)
+            cases.append((self.scaling.shape(shape, 1 / spacing, length) if self.scaling else shape, vector))
         return cases
 
 
-FIXED = Path("in a fixed cell", 0.04, lambda n: {})
+FIXED = Path(FIXED_CELL, 0.04, lambda n: {})
 CLOSING = Path(
     "with b² log(half_angle) fixed", 0.32, lambda n: {"half_angle": 2 * math.exp(-40 * n * n), "neck_aspect": 0.0}
 )
@@ -64,8 +73,15 @@ LENGTHENING = Path(
 )
 
 
-def paths_of(law: Law) -> list[Path]:
-    return [FIXED, *_kept_groups(law)]
+def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[Path]:
+    """The paths that keep the `scaled` groups fixed. A uniform law expands in none, so it holds in a fixed cell too."""
+    if not scaled:
+        return [FIXED, *_kept_groups(law)]
+    scaling, fixed = Scaling(record_of(law), scaled), f"with {' and '.join(map(str, scaled))} fixed"
+    others = [path for path, groups in _kept_groups(law).items() if set(groups) - set(scaled)]
+    paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, scaling=scaling)]
+    paths += [replace(path, name=f"{path.name}, and {fixed}", scaling=scaling) for path in others]
+    return [FIXED] * law.uniform + paths
 
 
 def held_groups(law: Law) -> set[sp.Symbol]:

@@ -4,22 +4,26 @@ Against the converged system the error stops at the floor of the law's truncatio
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from helmsym._geometry.region import Region
-from helmsym._laws.cells import Shape, domain_of
+from helmsym._laws.cells import Domain, Shape, domain_of
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.system import symmetric_matrix
-from helmsym._validation.claim import claim_of
+from helmsym._validation.claim import Claim, claim_of
 from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
 from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
+from helmsym._validation.relation_error import relation_error
+from helmsym._validation.scaling import Unreachable, power_groups, scaled_groups
 from helmsym._validation.survey import solve
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.tabulated import root_with_tables
@@ -33,6 +37,19 @@ _MOST_DIGITS_AT_FIRST = 60
 _SHORTENINGS = (1, 4, 16, 64)  # of the Bloch vectors, until the order has settled
 # The most between the orders that the first two errors and the last two show; and that, if both are too low.
 _SETTLED, _SETTLED_LOW = 0.05, 0.3
+_LOGARITHMS = 0.95  # the most that powers of log b are taken to hide of an order
+_STRAIGHT = 0.2  # on a long wave, halving the Bloch vector halves k to within this share
+
+
+class Error(NamedTuple):
+    """The relative `size` of a law's error at `k`. It is None if the law has no root, or the system is `unsolved`."""
+
+    k: float
+    size: float | None
+    unsolved: bool
+
+
+Measure = Callable[[Case, int], Error]  # to so many digits
 
 
 def convergence(
@@ -47,9 +64,41 @@ def convergence(
 
     k is taken to 0 along each of the law's paths (a fixed cell, a closing aperture, a lengthening neck), from each of
     several starts: cells, directions and values of the parameters. The lowest order that is seen counts.
+
+    A derived law knows which groups it holds fixed. In a bare relation, a group such as θ_ap/b² may be that, or only an
+    abbreviation. So it is taken as the limit if the relation fails without it.
     """
-    options, claim = record_of(law).options, claim_of(law, order)
-    domain = system.domain if system else domain_of(options, region)
+    record = record_of(law)
+    domain = system.domain if system else domain_of(record.options, region)
+
+    def measured(scaled: list[sp.Symbol]) -> Convergence:
+        claim = claim_of(law, order, scaled)
+        try:
+            return _in_limit(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
+        except Unreachable:
+            reason = f"no cells were found that keep {' and '.join(map(str, scaled))} fixed as k → 0"
+            return Convergence(None, claim.power, None, system.name if system else "the symmetric form", [], reason, 0)
+
+    found = measured(scaled_groups(record.formula, record.formula.held) if record.options.own_system else [])
+    is_bare = record.options.own and not record.options.own_system
+    if found.passed is False and is_bare and (scaled := power_groups(record.formula)):
+        if (in_own_limit := measured(scaled)).passed:
+            return in_own_limit
+        tried = f"it does not pass with {' and '.join(map(str, scaled))} fixed either"
+        return replace(found, reason=f"{found.reason}; {tried}")
+    return found
+
+
+def _in_limit(
+    law: Law,
+    paths: list[Path],
+    claim: Claim,
+    domain: Domain,
+    ranges: Ranges,
+    system: SystemTruth | None,
+    progress: Callable[[str], None],
+) -> Convergence:
+    options = record_of(law).options
     usual = usual_start(domain, ranges)
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
@@ -62,7 +111,7 @@ def convergence(
         truth = root_with_tables(system.matrix, law) if options.tabulated else system.precise
         if screened := screened_starts(usual, ranges):
             progress("the longest waves, across the parameters' ranges")
-            starts += _most_suspect(screened, [gauge.rough_error(system, start) for start in screened])
+            starts += _most_suspect(screened, [gauge.rough_error(system, paths[0], start) for start in screened])
     else:
         truncation, modes = _indices(law, gauge, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
@@ -76,11 +125,15 @@ def convergence(
     if truth:
         if options.tabulated:
             model += f", and {OWN_TABLES}"
-        for path in paths_of(law):
+        for path in paths:
             found = []
             for number, start in enumerate(starts, start=1):
                 progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
-                found.append(gauge.settled(path, start, truth, digits))
+                if system and not options.tabulated and gauge.has_no_long_wave(system, path, start):
+                    name, errors = f"{path.name}, on the relation itself", gauge.of_relation(system)
+                else:
+                    name, errors = path.name, gauge.of_root(truth)
+                found.append(gauge.settled(name, path, start, errors, digits))
             limits += _lowest(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
@@ -139,48 +192,75 @@ class _Gauge:
     def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
         return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
 
-    def rough_error(self, system: SystemTruth, start: Start) -> float | None:
+    def rough_error(self, system: SystemTruth, path: Path, start: Start) -> float | None:
         """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error.
 
         It is None if the system has no root, and infinite if the law has none near the system's.
         """
-        shape, vector = FIXED.cases(start, self.spacing, shortening=4)[-1]
+        shape, vector = path.cases(start, self.spacing, shortening=4)[-1]
         right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
         if not right > 0:
             return None
         k = self.precise(20).polished(shape, vector, right)
         return math.inf if k is None else float(abs(k / right - 1))
 
-    def settled(self, path: Path, start: Start, truth: Root, digits: int) -> Limit:
-        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them."""
+    def has_no_long_wave(self, system: SystemTruth, path: Path, start: Start) -> bool:
+        """Whether k_B has no limit along the path, on band 1 of the system or of the law."""
+        cases = path.cases(start, self.spacing, shortening=4)[-2:]
+
+        def is_long_wave(roots: Iterable[Number | None]) -> bool:
+            longer, shorter = roots
+            return bool(longer and shorter and abs(longer / shorter / 2 - 1) < _STRAIGHT)
+
+        of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in cases)
+        return not is_long_wave(of_system) and not is_long_wave(self.root(*case, 20) for case in cases)
+
+    def of_root(self, truth: Root) -> Measure:
+        def measure(case: Case, digits: int) -> Error:
+            right, k = truth(*case, digits), self.root(*case, digits)
+            error = None if k is None or right is None else float(abs(k / right - 1))
+            return Error(float(right or k or math.hypot(*case[1])), error, right is None)
+
+        return measure
+
+    def of_relation(self, system: SystemTruth) -> Measure:
+        def measure(case: Case, digits: int) -> Error:
+            error = relation_error(self.precise(max(50, 2 * digits)), system.solver, *case, digits)
+            return Error(math.hypot(*case[1]), None if error is None else float(error), error is None)
+
+        return measure
+
+    def settled(self, name: str, path: Path, start: Start, measure: Measure, digits: int) -> Limit:
+        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them.
+
+        They also show whether an order that is less than 1 too low is only hidden by powers of log b.
+        """
         for shortening in _SHORTENINGS:
             cases = path.cases(start, self.spacing, shortening)
             first = min(digits, _MOST_DIGITS_AT_FIRST)
-            limit = self.limit(path.name, cases, truth, first)
+            limit = _limit(name, cases, measure, first)
             if limit.exact:
-                limit = self.limit(path.name, cases, truth, max(digits, 2 * first))
+                limit = _limit(name, cases, measure, max(digits, 2 * first))
             if not all(limit.errors):
                 break
             earlier, later = _orders(limit.wavenumbers, limit.errors)
             too_low = max(earlier, later) <= self.power - ORDER_SLACK
-            if abs(later - earlier) < (_SETTLED_LOW if too_low else _SETTLED):
+            may_be_logarithms = self.power - _LOGARITHMS < later <= self.power - ORDER_SLACK
+            if abs(later - earlier) < (_SETTLED_LOW if too_low else _SETTLED) and not may_be_logarithms:
                 break
         return limit
 
-    def limit(self, name: str, cases: list[Case], truth: Root, digits: int) -> Limit:
-        noise = 10.0 ** (2 - digits)
-        wavenumbers, errors, unsolved = [], [], False
-        for shape, vector in cases:
-            right, k = truth(shape, vector, digits), self.root(shape, vector, digits)
-            unsolved |= right is None
-            wavenumbers.append(float(right or k or math.hypot(*vector)))
-            error = None if k is None or right is None else float(abs(k / right - 1))
-            errors.append(0.0 if error is not None and error < noise else error)
-        order = None
-        if None not in errors and errors[-1]:
-            order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
-        shape, (kx, ky) = cases[-1]
-        return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
+
+def _limit(name: str, cases: list[Case], measure: Measure, digits: int) -> Limit:
+    noise, found = 10.0 ** (2 - digits), [measure(case, digits) for case in cases]
+    wavenumbers = [each.k for each in found]
+    errors = [0.0 if each.size is not None and each.size < noise else each.size for each in found]
+    order = None
+    if None not in errors and errors[-1]:
+        order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
+    shape, (kx, ky) = cases[-1]
+    unsolved = any(each.unsolved for each in found)
+    return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
 
 
 def _rounded(limit: Limit) -> Limit:
@@ -199,16 +279,17 @@ def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) 
 
     Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
     """
-    for path in paths_of(law):
+    for path in paths_of(law, []):
         narrowed = list(map(_narrowed, path.cases(start, gauge.spacing)))
-        limit = gauge.limit(f"against a true, narrow neck, {path.name}", narrowed, _symmetric(law, truncation, 0), 18)
+        errors = gauge.of_root(_symmetric(law, truncation, 0))
+        limit = _limit(f"against a true, narrow neck, {path.name}", narrowed, errors, 18)
         shape, _ = narrowed[-1]
         size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
         yield _above(limit, _TABLE_FLOOR * size)
     if law.aperture_modes:
         cases = FIXED.cases(replace(start, shape=start.shape | _WIDE_NECK), gauge.spacing)
-        truth = _symmetric(law, truncation, law.aperture_modes)
-        yield _above(gauge.limit(f"against a true, wide neck, {FIXED.name}", cases, truth, 10), _TABLE_FLOOR)
+        errors = gauge.of_root(_symmetric(law, truncation, law.aperture_modes))
+        yield _above(_limit(f"against a true, wide neck, {FIXED.name}", cases, errors, 10), _TABLE_FLOOR)
 
 
 def _narrowed(case: Case) -> Case:

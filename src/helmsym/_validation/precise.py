@@ -9,7 +9,7 @@ from typing import Any
 import mpmath
 
 from helmsym._laws.cells import Shape
-from helmsym._laws.code import band_count
+from helmsym._laws.code import band_count, starts_at_cutoff
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area, exact_basis
@@ -29,6 +29,7 @@ _ON_LINE = 1e-9  # a root that is this near to a light line is looked for with t
 _NEAR_GAMMA = 1e-5  # a shorter Bloch vector, times the period, gets spare digits
 _CANCELLED_POWER = 4  # the spare digits allow for terms that cancel to this power of k
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
+_CUTOFFS = [2 ** (step / 32) for step in range(-16 * 32, 4 * 32 + 1)]  # the k × period at which a cut-off is looked for
 
 
 class PreciseLaw:
@@ -45,6 +46,7 @@ class PreciseLaw:
         self._may_cancel = record.options.own is not None
         self._basis = [self.ctx.mpf(part.evalf(digits + 10)) for part in exact_basis(record.lattice)]
         self._may_lose_band = record.options.own is not None and band_count(record) == 2
+        self._starts_at_cutoff = starts_at_cutoff(record)
 
     def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
         spare = self._spare_digits(shape["period"] * self.ctx.hypot(kx, ky))
@@ -54,13 +56,16 @@ class PreciseLaw:
     def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
         """k at `vectors`, which lie in order along one ray from Γ. None where band 1 has turned back or ended.
 
-        Band 1 is the branch through k = 0, so it is followed from there in steps short enough to stay on it.
+        Band 1 is the branch through k = 0, or in a law that has none, the lowest root at Γ. It is followed from there
+        in steps short enough to stay on it.
         """
         lengths = [self.ctx.hypot(*vector) for vector in vectors]
         ux, uy = (part / lengths[-1] for part in vectors[-1])
         at = _START * lengths[-1]
-        k, slope = self._long_wave(self.curve(shape, at * ux, at * uy), at)
-        power, step = 1, 0.1
+        scanned = [k / shape["period"] for k in _CUTOFFS] if self._starts_at_cutoff else self._long_waves(at)
+        k, slope = self._first_root(self.curve(shape, at * ux, at * uy), scanned)
+        power_at_gamma = 0 if self._starts_at_cutoff else 1  # of the Bloch vector's length, in k
+        power, step = power_at_gamma, 0.1
         roots: list[Number | None] = []
         for vector, length in zip(vectors, lengths, strict=True):
             while k is not None and at < length:
@@ -73,7 +78,8 @@ class PreciseLaw:
                 else:
                     step = (ahead - at) / lengths[-1] / 2
                     k = k if step > _SHORTEST_STEP else None
-            roots.append(k and self._root(self.curve(shape, *vector), k * length / at, slope, self._small)[0])
+            guess = k and k * (length / at) ** power_at_gamma
+            roots.append(guess and self._root(self.curve(shape, *vector), guess, slope, self._small)[0])
         return roots
 
     def lowest(self, followed: Number | None, function: Callable[..., Any], shape: Shape, vector: Vector) -> Any:
@@ -188,15 +194,16 @@ class PreciseLaw:
         below, here, above = (curve(k * (1 + side * x)) for side in (-1, 0, 1))
         return here, (above - below) / (2 * x), (above - 2 * here + below) / (2 * x * x)
 
-    def _long_wave(self, curve: Curve, length: Number) -> tuple[Number | None, Number]:
-        """The lowest root at a short Bloch vector, and the relation's slope there.
-
-        The scan closes in on the light line k = length from each side, because the relation may have a pole there.
-        """
+    def _long_waves(self, length: Number) -> list[Number]:
+        """The k to scan at a short Bloch vector. They close in on the light line, where there may be a pole."""
         gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
         speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
         speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
-        for (low, first), (high, second) in pairwise((speed * length, curve(speed * length)) for speed in speeds):
+        return [speed * length for speed in speeds]
+
+    def _first_root(self, curve: Curve, scanned: list[Number]) -> tuple[Number | None, Number]:
+        """The lowest root that the scan encloses, and the relation's slope there."""
+        for (low, first), (high, second) in pairwise((k, curve(k)) for k in map(self.ctx.mpf, scanned)):
             if first * second <= 0:
                 for _ in range(12):
                     middle = (low + high) / 2

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from helmsym._laws.error_map import NOISE, rounded_up
-from helmsym._validation.findings import NOT_ASKED, Convergence, Limit, ModelErrors, Run, Verdict
+from helmsym._validation.findings import FIXED_CELL, NOT_ASKED, Convergence, Limit, ModelErrors, Run, Verdict
 
 ORDER_SLACK = 0.5  # a wrong term costs a whole order or more
 OWN_TABLES = "the constants of the law's own tables"
@@ -49,9 +49,13 @@ def _order(convergence: Convergence) -> Verdict:
     elif unsolved := [limit for limit in limits if limit.unsolved]:
         text = f"NOT MEASURED {_way(unsolved[0])}, where {model} has no root" + f"; elsewhere {seen}" * bool(seen)
     elif seen:
-        text = seen + ", with the error of its tables set aside" * model.endswith(OWN_TABLES)
+        names = dict.fromkeys(limit.name for limit in limits)
+        text = seen + f", {'; '.join(names)}" * (FIXED_CELL not in names)
+        text += ", with the error of its tables set aside" * model.endswith(OWN_TABLES)
     elif floors := [limit.floor for limit in limits if limit.exact and limit.floor]:
         text = f"as k → 0 it equals {model}, to {max(floors):g}"
+    elif not limits:
+        text = f"NOT MEASURED: {convergence.reason}"
     else:
         text = f"NOT MEASURED, since the error of the law's tables hides it, against {model}"
     return Verdict(convergence.passed, text)

@@ -60,8 +60,26 @@ def with_groups(system: sp.ImmutableMatrix, groups: Definitions, parameters: Seq
     """The system in terms of an author's own groups. One that it holds already is left as the author has put it in."""
     for group, meaning in groups.items():
         if group not in system.free_symbols:
-            system = _substituted(system, group, meaning, parameters)
+            system = _substituted(_with_fixed_wall(system, meaning, groups), group, meaning, parameters)
     return system
+
+
+def _with_fixed_wall(system: sp.ImmutableMatrix, meaning: sp.Expr, groups: Definitions) -> sp.ImmutableMatrix:
+    """If a group scales θ_ap or h, the other and α = 1 − 2hθ_ap cannot both stay fixed. It is the wall, α, that does.
+
+    But the neck's constant ν cannot be expanded in h, so in a system that holds it, h stays.
+    """
+    scaled = [symbol for symbol in (theta_ap, h) if any(group.has(symbol) for group in groups.values())]
+    is_power = meaning.has(theta_ap, h) and not meaning.has(sp.log, nu)
+    if is_power and meaning.has(h) and nu in system.free_symbols:
+        raise InputError(
+            f"{brief(meaning)} cannot be held fixed, since the system holds nu, which is a function of h. Hold a group "
+            "of nu itself, or write the neck in terms of h alone"
+        )
+    if not is_power or len(scaled) != 1 or nu in system.free_symbols or alpha not in system.free_symbols:
+        return system
+    other = h if scaled == [theta_ap] else theta_ap
+    return system.xreplace({other: (1 - alpha) / (2 * scaled[0])})
 
 
 def written_out(groups: Definitions) -> Definitions:
