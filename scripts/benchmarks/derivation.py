@@ -35,6 +35,15 @@ start = time.perf_counter()
 hash(hs.derive({options}, progress=lambda text: None).relation)
 print(time.perf_counter() - start)
 """
+VELOCITY = """
+import time, helmsym as hs
+law = hs.derive({options}, progress=lambda text: None)
+start = time.process_time()
+series = law.series()
+solved = time.process_time()
+hash(series.group_velocity())
+print(solved - start, time.process_time() - solved)
+"""
 OWN_LAWS = {
     "series (2, 1, 0)": "2, 1",
     "series (4, 3, 0)": "4, 3",
@@ -131,8 +140,21 @@ def one_engine() -> None:
     harness.table("Deriving a user's uniform law of order 8 at L = 5, cold", header, rows)
 
 
+def group_velocity() -> None:
+    """The symbolic group velocity against the explicit series that it comes from, in processor time."""
+    rows = []
+    for options in ("4, 3, 0", "4, 3, 2"):
+        output = harness.run_process([sys.executable, "-c", VELOCITY.format(options=options)], {})[2]
+        series, velocity = map(float, output.split()[-2:])
+        ratio = velocity / series
+        rows.append([f"({options})", series, velocity, ratio, harness.target(ratio <= 1, "at most 1")])
+    header = ["series law", "`series()` (s)", "`group_velocity()` (s)", "ratio", "target"]
+    harness.table("The symbolic group velocity, cold", header, rows)
+
+
 def main() -> None:
     one_engine()
+    group_velocity()
 
     rows = []
     for name, options in (("uniform (8, 7, 3)", "8, 7, 3, True"), ("series (4, 3, 0)", "4, 3")):

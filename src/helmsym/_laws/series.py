@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -14,9 +15,11 @@ from helmsym._laws import series_latex
 from helmsym._laws.collecting import Collector
 from helmsym._laws.record import Record
 from helmsym._laws.reversion import STEADY, Reversion, reversion_of
+from helmsym._symbolic import derivatives
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._symbolic.higher.engine import making_way, masks_for
-from helmsym.symbols import alpha, beta, chi, f, rho
+from helmsym._symbolic.series import Series
+from helmsym.symbols import alpha, b, beta, chi, f, rho
 
 _OWN_NAMES = re.compile(r"rho|beta|(Delta|A)(_[0-9]+)+")
 
@@ -32,9 +35,9 @@ class ExplicitSeries:
     Attributes
     ----------
     terms
-        ``{0: K0, 2: K2, …}``. K₀ is ``rho * beta``, the dipole's response times the monopole's. Each later one is a sum
-        of harmonics of the two directions, with amplitudes ``A_n_i``. If a system of your own has no such factors, K₀
-        is ``A_0_0``.
+        ``{0: K0, 2: K2, …}``, without their powers of b. K₀ is ``rho * beta``, the dipole's response times the
+        monopole's. Each later one is a sum of harmonics of the two directions, with amplitudes ``A_n_i``. If a system
+        of your own has no such factors, K₀ is ``A_0_0``.
     definitions
         The named groups, each in terms of ``helmsym.symbols`` and those before it.
     constants
@@ -54,6 +57,86 @@ class ExplicitSeries:
     constants: dict[sp.Symbol, float]
     _record: Record
     _leading: list[sp.Symbol]  # the groups of K₀
+
+    @property
+    def expr(self) -> sp.Expr:
+        """All of k_B², as one expression in ``helmsym.symbols`` and the keys of `definitions`."""
+        return self._series.expr
+
+    @property
+    def order(self) -> int:
+        """The order of the first term, as for `symbolic.Series`. It is 0; the law's own order N is `Law.order`."""
+        return min(self.terms)
+
+    @property
+    def error(self) -> int:
+        """The order of the remainder, N + 2, which may also carry powers of log b."""
+        return (self._record.options.order or 0) + 2
+
+    def term(self, order: int) -> sp.Expr:
+        """The term of one order, with its power of b. An order that is lost in the remainder is refused.
+
+        Examples
+        --------
+        >>> hs.derive(order=2).series().term(2)
+        b**2*(A_2_0 + A_2_1*cos(2*theta_0 - 2*theta_B) + A_2_2*cos(4*theta_B))
+        """
+        return self._series.term(order)
+
+    def leading(self) -> sp.Expr:
+        """The first term.
+
+        Examples
+        --------
+        >>> hs.derive(order=2).series().leading()
+        beta*rho
+        """
+        return self._series.leading()
+
+    def diff(self, *variables: derivatives.Variable) -> sp.Expr:
+        """The derivative of k_B² through the named groups, collected by power of b and by harmonic.
+
+        SymPy's own ``diff`` takes a group such as ``beta`` for a constant, in `expr` and in this result alike. So ask
+        here for a higher derivative too, as in ``diff(b, 2)`` or ``diff(b, theta_B)``.
+
+        Parameters
+        ----------
+        variables
+            Any of ``helmsym.symbols``, the law's parameters and the keys of `definitions`, each with or without a
+            count. The other symbols are held fixed, so ``b`` varies the frequency in a fixed cell. ``f`` and ``R``
+            count as separate symbols, and so do ``theta_ap``, ``alpha``, ``nu`` and ``h``. A group varies where it is
+            written, and in the groups that use it.
+
+        Returns
+        -------
+        sympy.Expr
+            In the same symbols and groups as the series. The slope of a finite aperture's sum or table by the
+            aperture's dimensions stays an unevaluated ``Derivative``.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import b, theta_B
+        >>> hs.derive(order=0).series().diff(b)
+        -2*f*rho*(2*F - 1 - 1/alpha**2)/(b*(2*F - 1)**2)
+        >>> hs.derive(order=2).series().diff(theta_B)
+        b**2*(2*A_2_1*sin(2*theta_0 - 2*theta_B) - 4*A_2_2*sin(4*theta_B))
+        """
+        return derivatives.derivative(self.expr, variables, self.definitions, self._record.formula.parameters)
+
+    def group_velocity(self) -> tuple[sp.Expr, sp.Expr]:
+        """The pair ∂k/∂kx, ∂k/∂ky: the group velocity over the speed of sound, as a function of b and the direction.
+
+        With X for `expr`, u = (cos θ_B, sin θ_B) and u⊥ = (−sin θ_B, cos θ_B), it is
+        (X u − ½ X_θ u⊥) / (√X (X + ½ b X_b)). It has the symbols and groups of the series, and is good to its order.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import theta_B
+        >>> along_x, along_y = hs.derive(order=0).series().group_velocity()
+        >>> along_y / along_x
+        sin(theta_B)/cos(theta_B)
+        """
+        return derivatives.group_velocity(self.expr, self.definitions)
 
     def latex(self) -> str:
         """The series and all its groups as one ``aligned`` block, for use inside a LaTeX display.
@@ -75,8 +158,20 @@ class ExplicitSeries:
         """
         return series_latex.document(layout_of(self))
 
+    @property
+    def _series(self) -> Series:
+        return Series({order: b**order * term for order, term in self.terms.items()}, self.error)
+
     def __repr__(self) -> str:
         return f"<helmsym series of {self._record.name}>"
+
+    def __str__(self) -> str:
+        return str(self._series)
+
+    def _printed(self, printer: Any) -> Any:
+        return printer._print(self._series)
+
+    _latex = _pretty = _sympystr = _printed
 
     def _repr_latex_(self) -> str:
         return f"$${series_latex.block(layout_of(self), brief=True)}$$"
@@ -113,7 +208,7 @@ def _term_count(node: sp.Expr) -> int:
     return sum(counts) if node.is_Add else max(counts)
 
 
-def _tidied(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+def tidied(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     """Name the lattice's constant in chi, so that it has a value, and collect the polynomials in alpha."""
     tidied = {}
     for symbol, value in definitions.items():
@@ -124,6 +219,11 @@ def _tidied(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
             value = sp.collect(sp.expand(value), alpha)
         tidied[symbol] = value
     return tidied
+
+
+def lattice_constants(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, float]:
+    of_lattice = (symbol for symbol in definitions if symbol.name.startswith(("sigma_", "tau_")))
+    return {symbol: float(definitions[symbol]) for symbol in of_lattice if not definitions[symbol].free_symbols}
 
 
 @lru_cache(maxsize=4)
@@ -145,18 +245,16 @@ def _solved(record: Record) -> ExplicitSeries:
     collector = Collector(law)
     terms, amplitudes = _terms(law, collector)
 
-    of_series, of_law = collector.definitions | amplitudes, _tidied(formula.definitions)
+    of_series, of_law = collector.definitions | amplitudes, tidied(formula.definitions)
     renamed = _final_names(record, law, list(of_series), list(of_law))
     terms = {order: term.xreplace(renamed) for order, term in terms.items()}
     groups = of_law | {renamed.get(symbol, symbol): value.xreplace(renamed) for symbol, value in of_series.items()}
 
     needed = needed_symbols([*formula.held, *(x for term in terms.values() for x in term.free_symbols)], groups)
     groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
-    of_lattice = (symbol for symbol in groups if symbol.name.startswith(("sigma_", "tau_")))
-    constants = {symbol: float(groups[symbol]) for symbol in of_lattice if not groups[symbol].free_symbols}
     responses = sorted(collector.definitions, key=lambda symbol: (symbol != rho, symbol == beta))  # ρ first, β last
     leading = [x for x in (renamed.get(symbol, symbol) for symbol in responses) if x in groups]
-    return ExplicitSeries(terms, groups, constants, record, leading)
+    return ExplicitSeries(terms, groups, lattice_constants(groups), record, leading)
 
 
 def _final_names(

@@ -16,6 +16,9 @@ from typing import Any
 import sympy as sp
 
 from helmsym._errors import InputError
+from helmsym._symbolic import derivatives
+from helmsym._symbolic.higher.display import aligned
+from helmsym._symbolic.lines import equation_lines, tex
 from helmsym.symbols import b
 
 Order = Any  # a whole number; during an expansion, also a Fraction
@@ -77,6 +80,54 @@ class Series:
         -4/(pi*b**2)
         """
         return self.term(self.order)
+
+    def diff(self, *variables: derivatives.Variable, definitions: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+        """The derivative of `expr` through its named groups, as `ExplicitSeries.diff` gives it.
+
+        Parameters
+        ----------
+        variables
+            Symbols, each with or without a count, as for ``sympy.diff``.
+        definitions
+            The meaning of each group that the series holds. One of the package's own, such as ``F``, is refused without
+            it. A symbol of yours that has none is a constant.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import b, g
+        >>> import sympy
+        >>> hs.symbolic.Series({2: g * b**2}, 4).diff(b, definitions={g: sympy.EulerGamma + sympy.log(b / 2)})
+        b*(2*g + 1)
+        """
+        return derivatives.derivative(self.expr, variables, derivatives.checked_definitions(definitions))
+
+    def group_velocity(self, *, definitions: Mapping[sp.Symbol, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:
+        """The pair ∂k/∂kx, ∂k/∂ky, if this is a series for k_B² from `bloch_squared`. `definitions` is as for `diff`.
+
+        Examples
+        --------
+        >>> from helmsym.symbols import f
+        >>> hs.symbolic.Series({0: 1 + f}, 2).group_velocity()
+        (cos(theta_B)/sqrt(f + 1), sin(theta_B)/sqrt(f + 1))
+        """
+        return derivatives.group_velocity(self.expr, derivatives.checked_definitions(definitions))
+
+    def latex(self) -> str:
+        r"""The series as one ``aligned`` block, broken into lines that fit a page, for use inside a LaTeX display.
+
+        Examples
+        --------
+        >>> print(hs.symbolic.expand(hs.symbolic.J(0, hs.symbols.b), 2).latex().splitlines()[1])
+        &1 - \frac{b^{2}}{4} + O(b^{3})
+        """
+        if self._zero.is_Matrix:
+            rows = [f"&{tex(self.expr)}"]
+        else:
+            first, *others = equation_lines("", self.expr)
+            rows = [first.replace(" &= ", "&", 1), *others]
+        if self.error < math.inf:
+            rows[-1] += f" + O(b^{{{int(self.error)}}})"
+        return aligned(rows)
 
     def __add__(self, other: Series) -> Series:
         return total([self, other]) if isinstance(other, Series) else NotImplemented
