@@ -26,6 +26,8 @@ chi, g     log f less a constant of the lattice, and γ + log(b/2)
 kappa, p   k and the Bloch vector, a complex number, times √(cell's area/π)
 w          the variable in which a thick wall's response is a polynomial
 rho, beta  the array's dipole and monopole responses, in ``law.series()``
+M          the mass of the air that moves through the aperture, in ``law.gap_edges()``
+eta_xx     with ``eta_xy`` and ``eta_yy``, the entries of the inverse density, in ``law.effective_medium()``
 families   ``sigma_4_4``, ``tau_2_2``, ``V_0_1``, ``t_1``, ``s_0``, ``j_1``, ``K_0_0`` and the like, with any indices
 ========== =========================================================================================
 
@@ -63,6 +65,8 @@ kappa = _sp.Symbol("kappa", positive=True)
 p = _sp.Symbol("p")
 w = _sp.Symbol("w", real=True)
 rho, beta = _sp.symbols("rho beta", real=True)
+M = _sp.Symbol("M", positive=True)
+eta_xx, eta_xy, eta_yy = _sp.symbols("eta_xx eta_xy eta_yy", real=True)
 
 distance = rtilde = _sp.Symbol("rtilde", positive=True)
 C_1, C_2 = _sp.symbols("C_1 C_2")

@@ -19,6 +19,8 @@ from helmsym._types import DomainLike, LatticeLike, Number, PathLike
 if TYPE_CHECKING:
     import sympy as sp
 
+    from helmsym._laws.edges import ExplicitEdges
+    from helmsym._laws.medium import ExplicitMedium
     from helmsym._laws.series import ExplicitSeries
     from helmsym._symbolic.formula import Formula
 
@@ -216,6 +218,52 @@ class Law:
         from helmsym._laws.series import explicit_series
 
         return explicit_series(self._record)
+
+    def effective_medium(self) -> ExplicitMedium:
+        """The effective density and bulk modulus in closed form, at leading order with the law's groups held fixed.
+
+        They are defined as for `effective_medium`, by the response of the mean pressure. They come from the law's
+        system, so a series law and a uniform law of any order give the same.
+
+        Raises
+        ------
+        InputError
+            For a law with no system, such as the paper's; for a truncation so high that the result could not be read,
+            as in ``uniform``; and for a system whose response is not that of a fluid.
+
+        Examples
+        --------
+        >>> 1 / hs.derive(order=0).effective_medium().bulk_modulus
+        -f + f/(2*F - 1) + 1
+        """
+        from helmsym._laws.medium import explicit_medium
+
+        return explicit_medium(self._record)
+
+    def gap_edges(self) -> ExplicitEdges:
+        """The edges of the lowest gap in closed form: the values of b between which the bulk modulus is negative.
+
+        They are those of `Law.effective_medium`, and so are long-wave estimates. `gaps` finds the true edges.
+
+        Raises
+        ------
+        InputError
+            As `Law.effective_medium` does; if the bulk modulus has no resonance at leading order; and if an edge is not
+            the root of a linear or quadratic equation.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the density varies with frequency too, so that the complete gap may differ.
+
+        Examples
+        --------
+        >>> hs.derive(order=0).gap_edges().upper ** 2
+        f/(M*(1 - f)) + 1/(M*alpha**2)
+        """
+        from helmsym._laws.edges import explicit_edges
+
+        return explicit_edges(self._record)
 
     def latex(self) -> str:
         r"""The law and its definitions as one ``aligned`` block, for use inside a LaTeX display.

@@ -77,7 +77,7 @@ def layout(
         [equation_lines("K_{0}", terms[0]), *equations(responses)],
         [Order(n, equation_lines(f"K_{{{n}}}", terms[n]), equations(named)) for n, named in amplitudes.items()],
         equations([symbol for symbol in definitions if symbol not in placed]),
-        [_constant(symbol, definitions[symbol], value) for symbol, value in values.items()],
+        [constant_lines(symbol, definitions[symbol], value) for symbol, value in values.items()],
         {
             re.sub("^tg+$", "t", symbol.name.partition("_")[0])
             for symbol in definitions
@@ -86,7 +86,7 @@ def layout(
     )
 
 
-def _constant(symbol: sp.Symbol, definition: sp.Expr, value: float) -> Equation:
+def constant_lines(symbol: sp.Symbol, definition: sp.Expr, value: float) -> Equation:
     digits, _, exponent = f"{value:#.10g}".partition("e")
     number = digits + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
     rows = equation_lines(tex(symbol), definition)

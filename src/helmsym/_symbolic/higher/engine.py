@@ -8,6 +8,8 @@
 `uniform_law`  gives the parts their meanings, and leaves the determinant as it is
 `series_law`   or multiplies the determinant out, by the passes of `series_matrix`
 ============== ================================================================================
+
+`mean_field` takes the same path to a system's effective density and bulk modulus.
 """
 
 from __future__ import annotations
@@ -23,6 +25,7 @@ from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
 from helmsym._symbolic.higher.parts import Definitions, Progress
 from helmsym._symbolic.higher.series_law import series_law
+from helmsym._symbolic.higher.series_matrix import PROPAGATOR
 from helmsym._symbolic.higher.uniform_law import uniform_law
 from helmsym.symbols import b, k_B, theta_B
 
@@ -36,10 +39,12 @@ def derived_formula(
     groups: Definitions | None = None,
     parameters: Sequence[sp.Symbol] = (),
     most_work: float = math.inf,
+    corner: sp.Expr = PROPAGATOR,
 ) -> Formula:
     """The law of a system in the base symbols, its author's `groups` and its `parameters`.
 
     The groups that vary with b are held fixed. `most_work` limits the products of two terms in a series law.
+    `corner` is the mean field's own entry in a series law's matrix, which `mean_field` replaces.
     """
     meanings = written_out(groups or {})
     held = tuple(group for group, meaning in meanings.items() if meaning.has(b))
@@ -54,7 +59,7 @@ def derived_formula(
     if uniform:
         law = uniform_law(system, order, lattice, resonance, progress)
     else:
-        law = series_law(system, order, lattice, resonance, progress, most_work)
+        law = series_law(system, order, lattice, resonance, progress, most_work, corner)
     law = _unmasked(law, masks) if masks else law
     return Formula(law.relation, (groups or {}) | law.definitions, (), tuple(parameters), held=held + law.held)
 

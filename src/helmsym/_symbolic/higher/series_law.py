@@ -45,21 +45,23 @@ def series_law(
     resonance: Definitions,
     progress: Progress,
     most_work: float,
+    corner: sp.Expr,
 ) -> Formula:
     """The law through b^order. `resonance` is {F: its meaning} if F is to be held fixed, and is otherwise empty.
 
-    Any other symbol of the system is held fixed as it stands.
+    Any other symbol of the system is held fixed as it stands. `corner` is as for `bordered`.
     """
     held = dict(resonance)
     system = logarithm_held(system, F, resonance[F]) if resonance else system
-    expansion = _expanded(system, order, lattice, progress, most_work)
+    expansion = _expanded(system, order, lattice, progress, most_work, corner)
     written_as: Definitions = {}
     count = _count_flows_without_resonance(expansion, resonance[F]) if resonance else 0
     if count:
         # F − F₀ is b²Λ, where Λ is the aperture's logarithm. So each such flow takes two orders from the first term.
         static = resonance[F].xreplace({b: sp.S.Zero})
         held[Lambda] = sp.expand((resonance[F] - static) / b**2)
-        deeper = _expanded(system.xreplace({F: static + DEPARTURE}), order + 2 * count, lattice, progress, most_work)
+        in_departure = system.xreplace({F: static + DEPARTURE})
+        deeper = _expanded(in_departure, order + 2 * count, lattice, progress, most_work, corner)
         expansion = _with_logarithm(deeper, count, order)
         written_as[DEPARTURE] = F - static
 
@@ -73,7 +75,7 @@ def series_law(
 
 
 def _expanded(
-    system: sp.ImmutableMatrix, order: int, lattice: Lattice, progress: Progress, most_work: float
+    system: sp.ImmutableMatrix, order: int, lattice: Lattice, progress: Progress, most_work: float, corner: sp.Expr
 ) -> _Expansion:
     """Where first terms cancel, the parts are expanded further, until `order` orders beyond the first are known."""
     block = multipole_block(system)
@@ -81,7 +83,7 @@ def _expanded(
         progress("Bessel and lattice series")
         parts = Parts(depth, truncation_of(block), False, progress)
         form = normal_form(system, block, parts)
-        matrix = bordered(form, symmetry(lattice)[0]) if block else form.rows()
+        matrix = bordered(form, symmetry(lattice)[0], corner) if block else form.rows()
         polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
         ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
         cleared = cleared_rows(matrix, ring)

@@ -29,6 +29,12 @@ from helmsym._symbolic.higher.series_ring import Ratio, SeriesRing, Truncated
 from helmsym._symbolic.quotients import Field, Quotient, common_denominator
 from helmsym.symbols import k_B, kappa, theta_B
 
+PROPAGATOR = kappa**2 * (k_B**2 - 1)  # the inverse propagator of the mean field, which is the plane wave with G = 0
+
+
+class TooLarge(InputError):
+    """A determinant needs more work than it is allowed."""
+
 
 @cache
 def bloch_wave(power: int, harmonic: int) -> sp.Expr:
@@ -40,15 +46,17 @@ def pole(m: int) -> sp.Expr:
     return 4 * kappa ** (abs(m) - 2) * bloch_wave(abs(m), m) / (1 - k_B**2)
 
 
-def bordered(form: NormalForm, rotations: int) -> Rows:
-    """A matrix in which s_m stands for the sum without its pole. Its determinant is κ²(k_B² − 1) times the form's.
+def bordered(form: NormalForm, rotations: int, corner: sp.Expr) -> Rows:
+    """A matrix in which s_m stands for the sum without its pole, with one more row and column.
+
+    With `PROPAGATOR` in the new `corner`, its determinant is that factor times the form's.
 
     The pole puts 4 ρ_n ρ_m k_B^|m−n| exp(i(m − n)θ_B)/(κ²(1 − k_B²)) into A_nm. With k_B^(|n|+|m|) for k_B^|m−n|, that
     is a column times a row, over the new corner. The difference is a geometric sum in k_B², which has no pole.
     """
     multipoles = range(len(form.orders))
     rows = [[*row, sp.S.Zero] for row in form.rest]
-    last_row = [sp.S.Zero] * len(rows) + [kappa**2 * (k_B**2 - 1)]
+    last_row = [sp.S.Zero] * len(rows) + [corner]
     for i, n in enumerate(form.orders):
         rows[i][-1] = form.row_weights[i] * bloch_wave(abs(n), -n)
         last_row[i] = 4 * form.column_weights[i] * bloch_wave(abs(n), n)
@@ -128,7 +136,7 @@ def determinant(
     try:
         return Truncated(graded.determinant(shifted, error - 1, one, progress, most_work), error)
     except OverflowError as excess:
-        raise InputError(
+        raise TooLarge(
             f"multiplied out, this series law is too large: {excess}. Lower the order or the truncation, put numbers "
             "in for some of the parameters, or ask for a uniform law, which is not multiplied out"
         ) from None
