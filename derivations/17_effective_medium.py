@@ -11,24 +11,15 @@ from helmsym.symbolic import bloch_squared, determinant, factorise, lattice_sum,
 from helmsym.symbols import F, alpha, b, chi, f, k_B, nu, sigma_4_2, sigma_4_4, theta_0, theta_ap, theta_B
 
 law = hs.derive(order=0, truncation=1, aperture_modes=2, thick=True)
-slowness = bloch_squared(law.relation)
+fluid = law.effective_medium()
+compliance = 1 / fluid.bulk_modulus
+along, across = fluid.density.subs(theta_0, 0).diagonal()
 step(
     "A uniform fluid with the density tensor ρ and the bulk modulus B, both relative to the air's, carries waves with "
-    "k_B² (n·ρ⁻¹n) = 1/B in the direction n. The law for any wall, with two modes of flux in the aperture, is",
-    ("k_B² =", slowness),
-)
-
-# The relation fixes only ρ/B. A closed cylinder, which has F = ∞, only takes away the share f of the air.
-closed = sp.limit(slowness, F, sp.oo)
-compliance = factorise((1 - f) * slowness / closed)
-require(
-    compliance.free_symbols == {F, f},
-    "It is a function of frequency times a function of direction. Closed cylinders have 1/B = 1 − f, which fixes both.",
-)
-along, across = (factorise((closed / (1 - f)).subs({theta_0: 0, theta_B: angle})) for angle in (0, sp.pi / 2))
-step(
-    "The aperture's axis is a principal axis of ρ. At this order only B depends on frequency, through F.",
-    ("1/B =", sp.apart(compliance, F)),
+    "k_B² (n·ρ⁻¹n) = 1/B in the direction n. Take the law for any wall, with two modes of flux in the aperture. The "
+    "aperture's axis is a principal axis of ρ, and at leading order only B depends on frequency, through F.",
+    ("k_B² =", bloch_squared(law.relation)),
+    ("1/B =", compliance),
     ("ρ along the axis =", along),
     ("ρ across the axis =", across),
 )
@@ -65,8 +56,8 @@ def in_u(expression):
 
 softer, lighter = in_u(change), in_u(-sp.diff(change, k_B, 2) / 2)
 step(
-    "At the next order the law no longer factorises, and ρ and B need a definition. A source of wave vector p drives "
-    "a uniform fluid's pressure in proportion to 1/(k²/B − p·ρ⁻¹p), and we ask the same of the array's mean pressure. "
+    "The next order follows from the same definition of ρ and B. A source of wave vector p drives a uniform fluid's "
+    "pressure in proportion to 1/(k²/B − p·ρ⁻¹p), and we ask the same of the array's mean pressure. "
     "That denominator is k² − p² times the system's determinant, over the determinant without the mean field. The "
     "quadrupole enters too, so L = 2. With u = 1/(2F − 1), for a point aperture that faces along x, it adds",
     ("to 1/B:", softer),
@@ -80,7 +71,7 @@ next_terms = [lighter.subs(theta_B, 0), lighter.subs(theta_B, sp.pi / 2), softer
 
 def closed_forms(cell, k):
     numbers = values(cell, k, (1, 0))
-    for symbol, value in law.definitions.items():
+    for symbol, value in fluid.definitions.items():
         numbers[symbol] = value.xreplace(numbers).evalf()
     numbers |= {u: 1 / (2 * numbers[F] - 1), chi: sp.log(numbers[f]) - sums[0, 2].evalf()}
     numbers |= {sigma_4_2: sums[4, 2].evalf(), sigma_4_4: sums[4, 4].evalf()}

@@ -8,37 +8,27 @@ from _show import require, step
 
 import helmsym as hs
 from helmsym.symbolic import bloch_squared, factorise, values
-from helmsym.symbols import F, alpha, b, f_eps, nu
+from helmsym.symbols import M, b, f_eps, nu
 
-law, leading = hs.derive(order=0), hs.law("leading")
-top, _ = sp.fraction(sp.together(bloch_squared(law.relation)))
-edge = sp.solve(top, F)[0]
+edges, leading = hs.derive(order=0).gap_edges(), hs.law("leading")
+upper, mass = edges.upper**2, edges.definitions[M]
 step(
-    "Band 2 starts at Γ, where k_B = 0. In the law of order 0 that fixes the resonance factor.",
-    ("k_B² =", bloch_squared(law.relation)),
-    ("2F − 1 =", factorise(2 * edge - 1)),
-)
-
-mass = sp.Symbol("M", positive=True)
-MASS = sp.expand(-2 * law.definitions[F].coeff(b, 2))
-in_mass = {nu: nu + (MASS - mass) / 2}
-root = sp.solve(sp.expand(law.definitions[F].subs(in_mass)) - edge, b**2)[0]
-upper = sp.apart(factorise(mass * root), alpha) / mass
-step(
-    "With M the mass of the air that moves through the aperture, that is Helmholtz's formula for two springs: the air "
-    "in the cavity, and that between the cylinders. Here b is k times the radius.",
-    ("M =", MASS),
+    "Band 2 starts at Γ, where k_B = 0 and the effective bulk modulus is infinite. With M the mass of the air that "
+    "moves through the aperture, that gives Helmholtz's formula for two springs: the air in the cavity, and that "
+    "between the cylinders. Here b is k times the radius.",
+    ("M =", mass),
     ("b² at the upper edge =", upper),
 )
 
 _, bottom = sp.fraction(sp.together(bloch_squared(leading.relation)))
-lower = factorise(sp.solve(sp.expand(bottom.subs(f_eps, leading.definitions[f_eps]).subs(in_mass)), b**2)[0])
+resonance = leading.definitions[f_eps].subs(nu, nu + (mass - M) / 2)
+lower = factorise(sp.solve(sp.expand(bottom.subs(f_eps, resonance)), b**2)[0])
 width = sp.sqrt(upper) - sp.sqrt(lower)
 step(
     "The paper puts the lower edge where its k_B is infinite, with the cavity as the only spring.",
     ("b² at the lower edge =", lower),
     ("width × radius =", width),
-    ("for a narrow aperture, upper/lower →", sp.sqrt(factorise(sp.limit(upper / lower, mass, sp.oo)))),
+    ("for a narrow aperture, upper/lower →", sp.sqrt(factorise(sp.limit(upper / lower, M, sp.oo)))),
 )
 
 step("Against the true geometry, on the square lattice with period 1:")
@@ -48,7 +38,7 @@ for radius, parts, wall in itertools.product((0.2, 0.3, 0.4), (48, 12), (0, 0.2)
     cell = hs.Cell(radius, f"pi/{parts}", wall=wall * radius)
     (gap,) = hs.gaps(cell, tolerance=1e-5)
     numbers = values(cell, 1, (1, 0))
-    numbers[mass] = MASS.xreplace(numbers)
+    numbers[M] = mass.xreplace(numbers)
     estimates = [float(part.xreplace(numbers)) / radius for part in (sp.sqrt(upper), sp.sqrt(lower), width)]
     high, low, wide = errors[radius, parts, wall] = np.array(estimates) / [gap.upper, gap.lower, gap.width] - 1
     print(
