@@ -4,7 +4,7 @@ import sympy as sp
 
 from helmsym import symbolic
 from helmsym.symbolic import J, Y, dJ, dY, lattice_sum
-from helmsym.symbols import C_2, b, distance
+from helmsym.symbols import C_1, C_2, alpha, b, distance, theta_ap
 
 d, c = sp.symbols("d c", positive=True)  # a fluid's density and sound speed
 
@@ -32,6 +32,22 @@ def cylinders(last, inverse_response, lattice="square"):
 
 def rigid(n):
     return dY(n, b) / dJ(n, b)
+
+
+def sound_soft(last, lattice="square"):
+    return cylinders(last, lambda n: Y(n, b) / J(n, b), lattice)
+
+
+def duct(length=b * (1 - alpha)):
+    """The far fields of a plane wave in a long neck, whose flux spreads from each mouth."""
+    half_width, x = b * theta_ap, sp.Symbol("x")
+    pressure = C_2 * sp.cos(x) + sp.pi * C_1 / (2 * half_width) * sp.sin(x)
+    spread = 2 * half_width / sp.pi * pressure.diff(x) * (sp.log(distance / half_width) + 1 - sp.log(4 / sp.pi))
+    return (pressure + spread).subs(x, length / 2), (pressure - spread).subs(x, -length / 2)
+
+
+def long_neck(last, *length):
+    return symbolic.symmetric_matrix(last, symbolic.match(duct(*length)))
 
 
 def fluid(last, lattice="square"):

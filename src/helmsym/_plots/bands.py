@@ -40,7 +40,7 @@ def plot_bands(
         A path from `path`, or the corners that it takes, such as ``"GXMG"``.
     model
         One model, or a list to overlay. The gaps are over the whole zone, from the first model that is not a law, or
-        else from the first uniform law, or else from the first law that begins with a gap.
+        else from the first uniform law, or else from the first law, if that begins with a gap.
     sound_speed
         In m/s, with the cell in metres. It adds an axis in hertz.
     ax
@@ -57,7 +57,8 @@ def plot_bands(
     curves = [Curve(name, k) for name, k in solve_each(cell, route.bloch, count, models, truncation)]
     pairs = sorted(zip(models, truncations(models, truncation), strict=True), key=lambda pair: is_law(pair[0]))
     shading = [(bands, *pair) for pair in pairs if (bands := min(count, most_bands(pair[0]))) > 1]
-    shading = shading or [(1, *pair) for pair in pairs if has_cutoff(pair[0], cell)]
+    if not shading and has_cutoff(pairs[0][0], cell):
+        shading = [(1, *pairs[0])]
     found = gaps(cell, *shading[0]) if shading else []
     shaded = [(gap.lower, gap.upper) for gap in found if not math.isnan(gap.upper)]
     return band_diagram(route, curves, gaps=shaded, cell=cell, sound_speed=sound_speed, ax=ax)

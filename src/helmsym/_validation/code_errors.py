@@ -146,8 +146,10 @@ def _undefined(law: Law, place: Place) -> Iterator[tuple[str, Case]]:
 def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:
     """Compile and run `source`, and compare every output."""
     calls = {function: np.array([list(case.place.values()) for case in group]) for function, group in cases.items()}
+    # Just above a cut-off, the velocity is a small difference of terms of the size of k/|Bloch vector|.
+    velocity_noise = bound if any(map(_is_at_cutoff, cases["wavenumber"])) else 0
     try:
-        results = run(target, source, calls)
+        results = run(target, source, calls, velocity_noise)
     except MissingTool as error:
         return Run("not run", str(error), {})
     except RunError as error:
@@ -162,6 +164,10 @@ def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:
         if any(error is not None and error > bound for _, error in measured):
             faults.append(f"{function} is off by {short(found.worst)}")
     return Run("failed" if faults else "passed", "; ".join(faults), errors)
+
+
+def _is_at_cutoff(case: Case) -> bool:
+    return bool(case.outputs[0] * math.sqrt(_BESIDE_GAMMA) > math.hypot(case.place["kx"], case.place["ky"]))
 
 
 def _error(case: Case, outputs: list[float]) -> float | None:

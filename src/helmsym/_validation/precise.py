@@ -109,7 +109,15 @@ class PreciseLaw:
             return None
         curve = self.curve(shape, *vector)
         lines = [line for line in self._light_lines(shape, vector, guess) if abs(line / guess - 1) < _ON_LINE]
-        return self._nearest_root(lambda k: curve(k) * math.prod(k - line for line in lines), guess)
+
+        def cleared(k: Number) -> Number:
+            return curve(k) * math.prod(k - line for line in lines)
+
+        if (root := self._nearest_root(cleared, guess)) or not lines:
+            return root
+        # Three bands or more may pass through the meeting, as at Γ on the hexagonal lattice. No parabola finds those.
+        near, far = (abs(cleared(lines[0] * (1 + self.ctx.mpf(step)))) for step in (_APART, 10 * _APART))
+        return lines[0] if near < far / 100 else None
 
     def is_double(self, shape: Shape, vector: Vector, k: Number) -> bool:
         """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""

@@ -162,9 +162,17 @@ class Surveyed(Model):
         s = confirmed(b, search(b, self._bracket(b, cell, bloch, band), trials), trials)
         if self.denominators.exprs:
             s = b.only_if(is_clear_of(b, _poles(cell), bloch.length * b.sqrt(s)), s)
+        s = b.only_if(self._counts_from_zero(b, constants, cell, bloch), s)
         if band > 1:
             return s
         return unless_fallen(b, bloch, s, _FALLEN, lambda nearer: self._trials(b, constants, cell, nearer, 1))
+
+    def _counts_from_zero(self, b: Builder, constants: Array, cell: State, bloch: Bloch) -> Value:
+        """Whether the count still starts at 0 here. A band with k² < 0 at Γ can rise into the gap further out."""
+        bands = b.variable("bands_at_rest", 0)
+        with b.when(cell["cutoff"] > 0):
+            bands.set(self._counted(b, constants, cell, bloch, (LOWEST_CUTOFF / bloch.length) ** 2)[1])
+        return b.equal(bands.value, 0)
 
     def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         above = s * (1 + b.sqrt(b.epsilon))

@@ -19,10 +19,11 @@ Calls = Mapping[str, Floats]
 _MPMATH_DIGITS = 30
 
 
-def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+def run(target: str, source: str, calls: Mapping[str, ArrayLike], velocity_noise: float = 0) -> dict[str, Floats]:
     """Call each named function of `source` on its rows of arguments. Return one row of results for each.
 
-    In C and Fortran the entry points for arrays are run too, and must agree with the plain ones.
+    In C and Fortran the entry points for arrays are run too, and must agree with the plain ones: to rounding, and in
+    a group velocity, to any `velocity_noise` besides.
     """
     target = as_target(target)
     rows = {name: np.array(given, dtype=np.float64, order="C", ndmin=2) for name, given in calls.items()}
@@ -41,7 +42,7 @@ def run(target: str, source: str, calls: Mapping[str, ArrayLike]) -> dict[str, F
         for file, text in files.items():
             (folder / file).write_text(text, encoding="utf-8")
         build_and_run(target, tool, folder, list(files))
-        return {function: _results(folder, function, *shape) for function, shape in shapes.items()}
+        return {function: _results(folder, function, *shape, velocity_noise) for function, shape in shapes.items()}
 
 
 def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
@@ -57,7 +58,7 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
     return results
 
 
-def _results(folder: Path, function: str, count: int, width: int) -> Floats:
+def _results(folder: Path, function: str, count: int, width: int, velocity_noise: float) -> Floats:
     def read(suffix: str) -> Floats:
         try:
             return np.fromfile(folder / f"{function}.{suffix}").reshape(count, drivers.outputs(function, width))
@@ -68,10 +69,10 @@ def _results(folder: Path, function: str, count: int, width: int) -> Floats:
     size = np.where(np.isfinite(plain), np.abs(plain), 0).max(axis=1, keepdims=True)
     # For arrays of cells, the constants come from a log, sin and cos that round in their own way. A velocity is at most
     # about 1, and where it vanishes, only those errors are left of it.
-    floor = 0.01 * (function == "group_velocity")
+    floor, noise = (0.01, velocity_noise) if function == "group_velocity" else (0, 0)
     for form, tolerance in ("batch", 1e-12 * size), ("cells", 1e-10 * np.maximum(size, floor)):
         ran = (folder / f"{function}.{form}").exists()
-        if ran and not np.isclose(read(form), plain, rtol=0, atol=tolerance, equal_nan=True).all():
+        if ran and not np.isclose(read(form), plain, rtol=0, atol=tolerance + noise, equal_nan=True).all():
             raise RunError(f"{function} and its {form} form disagree")
     return plain
 
