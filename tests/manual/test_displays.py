@@ -91,6 +91,12 @@ def test_a_limit_without_an_order_says_why(changes, reason):
     assert reason in tables(certificate)[2][1][2]
 
 
+def test_an_order_that_was_tried_in_no_limit_has_no_table():
+    certificate = stored(3)
+    certificate = replace(certificate, convergence=replace(certificate.convergence, limits=[]))
+    assert [table[0][0] for table in tables(certificate)] == ["verdict", "error of"]
+
+
 def test_a_user_s_names_stay_text():
     name, certificate = r"<i>$a$ & \(b\)</i>", stored(3)
     geometry = replace(certificate.geometry, where={name: 1.5}, domain=name)

@@ -42,6 +42,8 @@ def _place(place: Place) -> str:
 
 
 def limit_table(convergence: Convergence) -> str:
+    if not convergence.limits:  # the verdict says why
+        return ""
     rows = [(limit.name, _steps(limit), _order(limit)) for limit in convergence.limits]
     caption = f"The error as k → 0, against {convergence.model}. Order {convergence.expected} is due."
     return table(caption, ("limit", "relative error", "order"), rows)
