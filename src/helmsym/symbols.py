@@ -37,6 +37,8 @@ families   ``sigma_4_4``, ``tau_2_2``, ``V_0_1``, ``t_1``, ``s_0``, ``j_1``, ``K
 distance   k times the distance from the aperture, which prints as ``rtilde``
 C_1, C_2   the two constants of the inner solution
 h_eps      the aperture's impedance, which prints as ``h_varepsilon``
+Z_out      the impedance that the outside presents to the neck, in ``match(..., named=True)``
+Z_in       the same of the cavity
 ========== =========================================================================================
 """
 
@@ -71,6 +73,7 @@ eta_xx, eta_xy, eta_yy = _sp.symbols("eta_xx eta_xy eta_yy", real=True)
 distance = rtilde = _sp.Symbol("rtilde", positive=True)
 C_1, C_2 = _sp.symbols("C_1 C_2")
 h_eps = h_varepsilon = _sp.Symbol("h_varepsilon")
+Z_out, Z_in = _sp.symbols("Z_out Z_in")
 
 _INDICES = r"(_m?[0-9]+)+"  # "m" is a minus sign
 _REAL_FAMILIES = _re.compile(r"(sigma|tau|V|tg*|K|d|j|y|J|Y|Z|A|Delta)" + _INDICES)

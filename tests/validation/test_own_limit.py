@@ -67,6 +67,13 @@ def test_a_bare_relation_is_measured_with_its_group_fixed_if_it_needs_that():
     assert found.passed and found.observed == pytest.approx(2, abs=0.02) and text.endswith("with t fixed")
 
 
+def test_a_parameter_that_has_its_value_still_moves_in_the_limit():
+    system = k_B**2 - 1 - f * d / (d + sp.sin(b) ** 2) - d
+    law = hs.derive(0, system=system, definitions={t: d / b**2}, parameters=[d]).with_parameters(d=0.1)
+    found, text = measured(law)
+    assert found.passed and found.observed == pytest.approx(2, abs=0.02) and text.endswith("with t fixed")
+
+
 def test_a_group_that_no_cell_can_hold_is_not_measured():
     law = hs.derive(0, system=k_B**2 - 2 - t + b**2, definitions={t: sp.tanh(d) / b**-2}, parameters=[d])
     found, text = measured(law, d=(1, 1))

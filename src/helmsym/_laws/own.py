@@ -90,6 +90,26 @@ def with_values(record: Record, values: Mapping[sp.Symbol | str, object]) -> Rec
     own_input.check_operations(formula, "relation", tree.IN_A_LAW)
     if formula.system is None:
         formula = _with_its_step(formula)
+    return _with_formula(record, formula)
+
+
+def with_held_parameters_freed(record: Record) -> tuple[Record, dict[str, float]]:
+    """Undo `with_values` for the parameters in a held group, such as d in d/b². They come last, and with their values.
+
+    The law's limit moves them, so its order cannot be measured without.
+    """
+    formula = record.formula
+    varying = [group for group in formula.held if base.b in needed_symbols([group], formula.definitions)]
+    inside = needed_symbols(varying, formula.definitions)
+    freed = {symbol: value for symbol, value in formula.definitions.items() if symbol in inside and value.is_number}
+    if not freed:
+        return record, {}
+    groups = {symbol: meaning for symbol, meaning in formula.definitions.items() if symbol not in freed}
+    formula = replace(formula, definitions=groups, parameters=(*formula.parameters, *freed))
+    return _with_formula(record, formula), {symbol.name: float(value) for symbol, value in freed.items()}
+
+
+def _with_formula(record: Record, formula: Formula) -> Record:
     own = own_options(record.name, formula, record.lattice, record.options.region).own
     return record_with_code(replace(record.options, own=own), formula)
 

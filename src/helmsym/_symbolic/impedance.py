@@ -17,11 +17,11 @@ from sympy.simplify.fu import TR8
 
 from helmsym._errors import InputError
 from helmsym._symbolic.factoring import factorise
+from helmsym._symbolic.higher.display import aligned
 from helmsym._symbolic.inner import FarField
 from helmsym._symbolic.lines import equation_lines, tex
-from helmsym.symbols import C_1, C_2, distance, h_eps
+from helmsym.symbols import C_1, C_2, Z_in, Z_out, distance, h_eps
 
-Z_OUT, Z_IN = sp.symbols("Z_out Z_in")
 _NO_SOLUTION = (
     "the matching has no single solution: the far fields must be linear in C_1 and C_2, and depend on both, and the "
     "outer fields must hold log(distance)"
@@ -59,7 +59,7 @@ class Impedance:
         """
         equations = {h_eps: self.expr} | self.definitions
         lines = [line for symbol, meaning in equations.items() for line in equation_lines(tex(symbol), meaning)]
-        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        return aligned(lines)
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
@@ -93,10 +93,10 @@ def matched(far: FarField, outside: sp.Expr, inside: sp.Expr) -> Matched:
     source, cavity_source = _slope(outside), _slope(inside)
     if 0 in (source, cavity_source):
         raise InputError(_NO_SOLUTION)
-    definitions = {Z_OUT: _presented(outside, outer.offset), Z_IN: _presented(inside, inner.offset)}
+    definitions = {Z_out: _presented(outside, outer.offset), Z_in: _presented(inside, inner.offset)}
 
     # The outer mouth carries the source's flux, and the inner one sees Z_in. By Cramer's rule, that fixes C_1 and C_2.
-    conditions, right = _linear([outer.slope - source, inner.value + Z_IN * inner.slope])
+    conditions, right = _linear([outer.slope - source, inner.value + Z_in * inner.slope])
     divisor = conditions.det(method="berkowitz")
     if _short(divisor) == 0:
         raise InputError(_NO_SOLUTION)
@@ -109,7 +109,7 @@ def matched(far: FarField, outside: sp.Expr, inside: sp.Expr) -> Matched:
     scale = _short(_linear([inner.slope, inner.value])[0].det(method="berkowitz")) or 1
     neck = _quotient(times_divisor(outer.value) / (source * scale), divisor / scale)
     flux = _quotient(times_divisor(inner.slope) / scale, divisor / scale)
-    impedance = Impedance(-source * (Z_OUT + neck), definitions)
+    impedance = Impedance(-source * (Z_out + neck), definitions)
     return Matched(impedance, (flux / cavity_source).xreplace(definitions))
 
 
@@ -152,11 +152,11 @@ def _linear(expressions: list[sp.Expr]) -> tuple[sp.Matrix, sp.Matrix]:
 
 def _quotient(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
     """(A Z_in + B)/(C Z_in + D), from a top and a bottom that are linear in Z_in."""
-    (A, B), (C, D) = ((_short(x.diff(Z_IN)), _short(x.xreplace({Z_IN: sp.S.Zero}))) for x in (top, bottom))
+    (A, B), (C, D) = ((_short(x.diff(Z_in)), _short(x.xreplace({Z_in: sp.S.Zero}))) for x in (top, bottom))
     if C == 0:
-        return _short(A / D) * Z_IN + _short(B / D)
+        return _short(A / D) * Z_in + _short(B / D)
     sign = -1 if D.could_extract_minus_sign() else 1
-    return (sign * A * Z_IN + sign * B) / (sign * C * Z_IN + sign * D)
+    return (sign * A * Z_in + sign * B) / (sign * C * Z_in + sign * D)
 
 
 def _short(coefficient: sp.Expr) -> sp.Expr:

@@ -21,6 +21,9 @@ _NAMES = {
     sym.theta_B: r"\theta_\mathrm{B}",
     sym.theta_ap: r"\theta_\mathrm{ap}",
     sym.f_eps: r"f_\varepsilon",
+    sym.h_eps: r"h_\varepsilon",
+    sym.Z_out: r"Z_\mathrm{out}",
+    sym.Z_in: r"Z_\mathrm{in}",
 }
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")

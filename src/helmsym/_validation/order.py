@@ -4,28 +4,27 @@ Against the converged system the error stops at the floor of the law's truncatio
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise, product
-from typing import NamedTuple
+from itertools import product
 
-import numpy as np
 import sympy as sp
 
 from helmsym._geometry.region import Region
-from helmsym._laws.cells import Domain, Shape, domain_of
+from helmsym._laws.cells import Domain, domain_of
 from helmsym._laws.law import Law, record_of
+from helmsym._laws.own import with_held_parameters_freed
 from helmsym._symbolic.system import symmetric_matrix
 from helmsym._validation.claim import Claim, claim_of
 from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
+from helmsym._validation.gauge import Gauge, limit_along
 from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
-from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
-from helmsym._validation.relation_error import relation_error
+from helmsym._validation.precise import Number, PreciseLaw, Root
 from helmsym._validation.scaling import Unreachable, power_groups, scaled_groups
 from helmsym._validation.survey import solve
-from helmsym._validation.system import SystemTruth
+from helmsym._validation.system import SystemTruth, system_truth
 from helmsym._validation.tabulated import root_with_tables
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
 
@@ -33,23 +32,6 @@ _TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
 _NARROWING = 1e-8  # a true neck that is this narrow is a point aperture, which the reference solves to any digits
 _WIDE_NECK = {"half_angle": math.pi / 12, "neck_aspect": 0.5}
-_MOST_DIGITS_AT_FIRST = 60
-_SHORTENINGS = (1, 4, 16, 64)  # of the Bloch vectors, until the order has settled
-# The most between the orders that the first two errors and the last two show; and that, if both are too low.
-_SETTLED, _SETTLED_LOW = 0.05, 0.3
-_LOGARITHMS = 0.95  # the most that powers of log b are taken to hide of an order
-_STRAIGHT = 0.2  # on a long wave, halving the Bloch vector halves k to within this share
-
-
-class Error(NamedTuple):
-    """The relative `size` of a law's error at `k`. It is None if the law has no root, or the system is `unsolved`."""
-
-    k: float
-    size: float | None
-    unsolved: bool
-
-
-Measure = Callable[[Case, int], Error]  # to so many digits
 
 
 def convergence(
@@ -68,7 +50,10 @@ def convergence(
     A derived law knows which groups it holds fixed. In a bare relation, a group such as θ_ap/b² may be that, or only an
     abbreviation. So it is taken as the limit if the relation fails without it.
     """
-    record = record_of(law)
+    record, values = with_held_parameters_freed(record_of(law))
+    if values:
+        law, ranges = Law(record), {**ranges, **{name: (value, value) for name, value in values.items()}}
+        system = system and system_truth(system.matrix, law, region, system.name)
     domain = system.domain if system else domain_of(record.options, region)
 
     def measured(scaled: list[sp.Symbol]) -> Convergence:
@@ -103,7 +88,7 @@ def _in_limit(
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
     digits = max(3 * claim.power + 12, 30 if options.own else 0)  # k falls to about 1e-3, so the error to 1e-(3 power)
-    gauge = _Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
+    gauge = Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
 
     limits: list[Limit] = []
     if system:
@@ -181,100 +166,12 @@ def _lowest(found: list[Limit]) -> list[Limit]:
     return solved[:1] + [limit for limit in found if limit.unsolved][:1]
 
 
-@dataclass(frozen=True)
-class _Gauge:
-    """Measures a law, which `precise` gives at any digits, on a lattice of this `spacing`, against the `power` due."""
-
-    precise: Callable[[int], PreciseLaw]
-    spacing: float
-    power: int
-
-    def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
-        return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
-
-    def rough_error(self, system: SystemTruth, path: Path, start: Start) -> float | None:
-        """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error.
-
-        It is None if the system has no root, and infinite if the law has none near the system's.
-        """
-        shape, vector = path.cases(start, self.spacing, shortening=4)[-1]
-        right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
-        if not right > 0:
-            return None
-        k = self.precise(20).polished(shape, vector, right)
-        return math.inf if k is None else float(abs(k / right - 1))
-
-    def has_no_long_wave(self, system: SystemTruth, path: Path, start: Start) -> bool:
-        """Whether k_B has no limit along the path, on band 1 of the system or of the law."""
-        cases = path.cases(start, self.spacing, shortening=4)[-2:]
-
-        def is_long_wave(roots: Iterable[Number | None]) -> bool:
-            longer, shorter = roots
-            return bool(longer and shorter and abs(longer / shorter / 2 - 1) < _STRAIGHT)
-
-        of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in cases)
-        return not is_long_wave(of_system) and not is_long_wave(self.root(*case, 20) for case in cases)
-
-    def of_root(self, truth: Root) -> Measure:
-        def measure(case: Case, digits: int) -> Error:
-            right, k = truth(*case, digits), self.root(*case, digits)
-            error = None if k is None or right is None else float(abs(k / right - 1))
-            return Error(float(right or k or math.hypot(*case[1])), error, right is None)
-
-        return measure
-
-    def of_relation(self, system: SystemTruth) -> Measure:
-        def measure(case: Case, digits: int) -> Error:
-            error = relation_error(self.precise(max(50, 2 * digits)), system.solver, *case, digits)
-            return Error(math.hypot(*case[1]), None if error is None else float(error), error is None)
-
-        return measure
-
-    def settled(self, name: str, path: Path, start: Start, measure: Measure, digits: int) -> Limit:
-        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them.
-
-        They also show whether an order that is less than 1 too low is only hidden by powers of log b.
-        """
-        for shortening in _SHORTENINGS:
-            cases = path.cases(start, self.spacing, shortening)
-            first = min(digits, _MOST_DIGITS_AT_FIRST)
-            limit = _limit(name, cases, measure, first)
-            if limit.exact:
-                limit = _limit(name, cases, measure, max(digits, 2 * first))
-            if not all(limit.errors):
-                break
-            earlier, later = _orders(limit.wavenumbers, limit.errors)
-            too_low = max(earlier, later) <= self.power - ORDER_SLACK
-            may_be_logarithms = self.power - _LOGARITHMS < later <= self.power - ORDER_SLACK
-            if abs(later - earlier) < (_SETTLED_LOW if too_low else _SETTLED) and not may_be_logarithms:
-                break
-        return limit
-
-
-def _limit(name: str, cases: list[Case], measure: Measure, digits: int) -> Limit:
-    noise, found = 10.0 ** (2 - digits), [measure(case, digits) for case in cases]
-    wavenumbers = [each.k for each in found]
-    errors = [0.0 if each.size is not None and each.size < noise else each.size for each in found]
-    order = None
-    if None not in errors and errors[-1]:
-        order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
-    shape, (kx, ky) = cases[-1]
-    unsolved = any(each.unsolved for each in found)
-    return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
-
-
 def _rounded(limit: Limit) -> Limit:
     errors = [error and rounded(error) for error in limit.errors]
     return replace(limit, wavenumbers=list(map(rounded, limit.wavenumbers)), errors=errors)
 
 
-def _orders(wavenumbers: list[float], errors: list[Number]) -> list[float]:
-    """The power of k from each error to the next."""
-    steps = zip(pairwise(wavenumbers), pairwise(errors), strict=True)
-    return [math.log(before / after, longer / shorter) for (longer, shorter), (before, after) in steps]
-
-
-def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) -> Iterator[Limit]:
+def _against_true_necks(law: Law, gauge: Gauge, start: Start, truncation: int) -> Iterator[Limit]:
     """A law's tables against the reference's own neck. An error that is above theirs must fall at the law's order.
 
     Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
@@ -282,14 +179,14 @@ def _against_true_necks(law: Law, gauge: _Gauge, start: Start, truncation: int) 
     for path in paths_of(law, []):
         narrowed = list(map(_narrowed, path.cases(start, gauge.spacing)))
         errors = gauge.of_root(_symmetric(law, truncation, 0))
-        limit = _limit(f"against a true, narrow neck, {path.name}", narrowed, errors, 18)
+        limit = limit_along(f"against a true, narrow neck, {path.name}", narrowed, errors, 18)
         shape, _ = narrowed[-1]
         size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
         yield _above(limit, _TABLE_FLOOR * size)
     if law.aperture_modes:
         cases = FIXED.cases(replace(start, shape=start.shape | _WIDE_NECK), gauge.spacing)
         errors = gauge.of_root(_symmetric(law, truncation, law.aperture_modes))
-        yield _above(_limit(f"against a true, wide neck, {FIXED.name}", cases, errors, 10), _TABLE_FLOOR)
+        yield _above(limit_along(f"against a true, wide neck, {FIXED.name}", cases, errors, 10), _TABLE_FLOOR)
 
 
 def _narrowed(case: Case) -> Case:
@@ -310,7 +207,7 @@ def _symmetric(law: Law, truncation: int, modes: int) -> Root:
     )
 
 
-def _indices(law: Law, gauge: _Gauge, start: Start) -> tuple[int, int]:
+def _indices(law: Law, gauge: Gauge, start: Start) -> tuple[int, int]:
     """The law's truncation and aperture modes. A user's relation does not state them, so they are the nearest."""
     if not record_of(law).options.own:
         return law.truncation, law.aperture_modes

@@ -1,0 +1,123 @@
+"""Measuring a law's error at the steps of one path to k = 0, and the power of k that those errors show."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._laws.cells import Shape
+from helmsym._validation.findings import Limit
+from helmsym._validation.limits import Case, Path, Start
+from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
+from helmsym._validation.relation_error import relation_error
+from helmsym._validation.system import SystemTruth
+from helmsym._validation.verdicts import ORDER_SLACK
+
+_MOST_DIGITS_AT_FIRST = 60
+_SHORTENINGS = (1, 4, 16, 64)  # of the Bloch vectors, until the order has settled
+# The most between the orders that the first two errors and the last two show; and that, if both are too low.
+_SETTLED, _SETTLED_LOW = 0.05, 0.3
+_LOGARITHMS = 0.95  # the most that powers of log b are taken to hide of an order
+_STRAIGHT = 0.2  # on a long wave, halving the Bloch vector halves k to within this share
+
+
+class Error(NamedTuple):
+    """The relative `size` of a law's error at `k`. It is None if the law has no root, or the system is `unsolved`."""
+
+    k: float
+    size: float | None
+    unsolved: bool
+
+
+Measure = Callable[[Case, int], Error]  # to so many digits
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Measures a law, which `precise` gives at any digits, on a lattice of this `spacing`, against the `power` due."""
+
+    precise: Callable[[int], PreciseLaw]
+    spacing: float
+    power: int
+
+    def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
+        return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
+
+    def rough_error(self, system: SystemTruth, path: Path, start: Start) -> float | None:
+        """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error.
+
+        It is None if the system has no root, and infinite if the law has none near the system's.
+        """
+        shape, vector = path.cases(start, self.spacing, shortening=4)[-1]
+        right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
+        if not right > 0:
+            return None
+        k = self.precise(20).polished(shape, vector, right)
+        return math.inf if k is None else float(abs(k / right - 1))
+
+    def has_no_long_wave(self, system: SystemTruth, path: Path, start: Start) -> bool:
+        """Whether k_B has no limit along the path, on band 1 of the system or of the law."""
+        cases = path.cases(start, self.spacing, shortening=4)[-2:]
+
+        def is_long_wave(roots: Iterable[Number | None]) -> bool:
+            longer, shorter = roots
+            return bool(longer and shorter and abs(longer / shorter / 2 - 1) < _STRAIGHT)
+
+        of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in cases)
+        return not is_long_wave(of_system) and not is_long_wave(self.root(*case, 20) for case in cases)
+
+    def of_root(self, truth: Root) -> Measure:
+        def measure(case: Case, digits: int) -> Error:
+            right, k = truth(*case, digits), self.root(*case, digits)
+            error = None if k is None or right is None else float(abs(k / right - 1))
+            return Error(float(right or k or math.hypot(*case[1])), error, right is None)
+
+        return measure
+
+    def of_relation(self, system: SystemTruth) -> Measure:
+        def measure(case: Case, digits: int) -> Error:
+            error = relation_error(self.precise(max(50, 2 * digits)), system.solver, *case, digits)
+            return Error(math.hypot(*case[1]), None if error is None else float(error), error is None)
+
+        return measure
+
+    def settled(self, name: str, path: Path, start: Start, measure: Measure, digits: int) -> Limit:
+        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them.
+
+        They also show whether an order that is less than 1 too low is only hidden by powers of log b.
+        """
+        for shortening in _SHORTENINGS:
+            cases = path.cases(start, self.spacing, shortening)
+            first = min(digits, _MOST_DIGITS_AT_FIRST)
+            limit = limit_along(name, cases, measure, first)
+            if limit.exact:
+                limit = limit_along(name, cases, measure, max(digits, 2 * first))
+            if not all(limit.errors):
+                break
+            earlier, later = _orders(limit.wavenumbers, limit.errors)
+            too_low = max(earlier, later) <= self.power - ORDER_SLACK
+            may_be_logarithms = self.power - _LOGARITHMS < later <= self.power - ORDER_SLACK
+            if abs(later - earlier) < (_SETTLED_LOW if too_low else _SETTLED) and not may_be_logarithms:
+                break
+        return limit
+
+
+def limit_along(name: str, cases: list[Case], measure: Measure, digits: int) -> Limit:
+    noise, found = 10.0 ** (2 - digits), [measure(case, digits) for case in cases]
+    wavenumbers = [each.k for each in found]
+    errors = [0.0 if each.size is not None and each.size < noise else each.size for each in found]
+    order = None
+    if None not in errors and errors[-1]:
+        order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
+    shape, (kx, ky) = cases[-1]
+    unsolved = any(each.unsolved for each in found)
+    return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
+
+
+def _orders(wavenumbers: list[float], errors: list[Number]) -> list[float]:
+    """The power of k from each error to the next."""
+    steps = zip(pairwise(wavenumbers), pairwise(errors), strict=True)
+    return [math.log(before / after, longer / shorter) for (longer, shorter), (before, after) in steps]
