@@ -116,3 +116,11 @@ def test_the_code_of_a_gapped_law_is_right_in_every_language(uniform):
     certificate = hs.validate(law, targets, domain={"radius": (0.02, 0.1)})
     assert [run.status for run in certificate.targets.values()] == ["passed"] * len(targets), certificate
     assert certificate.passed and certificate.convergence.observed == pytest.approx(6, abs=0.1)
+
+
+@pytest.mark.slow
+def test_a_gap_that_the_law_s_error_could_close_is_warned_of():
+    """On the hexagonal lattice, symmetry makes bands 1 and 2 of sound-soft cylinders touch at K."""
+    law = hs.derive(8, system=systems.sound_soft(3, "hexagonal"), lattice="hexagonal", uniform=True)
+    with pytest.warns(hs.AccuracyWarning, match="the gap above band 1 .* may touch or overlap"):
+        hs.gaps(hs.Cell(0.05, 0, lattice="hexagonal"), model=law)

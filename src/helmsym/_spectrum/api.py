@@ -164,7 +164,8 @@ def gaps(
     Warns
     -----
     AccuracyWarning
-        As `bands` does; and if a law that is not shipped is more than 1% off at the edges, or its error is not known.
+        As `bands` does; if a law that is not shipped is more than 1% off at the edges, or its error is not known; and
+        if a law's error could close a gap.
 
     Examples
     --------

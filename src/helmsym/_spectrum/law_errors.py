@@ -20,6 +20,7 @@ from helmsym._laws.law import Law, record_of
 from helmsym._laws.record import Record
 from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.edges import Gap
+from helmsym._spectrum.laws import is_shut
 from helmsym._spectrum.models import TOLERANCE, Numerical, why_not_exact
 from helmsym._types import Floats
 
@@ -39,6 +40,17 @@ class EdgeError(NamedTuple):
 
 def edge_error(law: Law, cell: Cell, gap: Gap, whole_zone: bool = True) -> EdgeError:
     """`gap` may be closed, or lack its upper edge. Unless `whole_zone`, its edges are those of one direction."""
+    found = _edge_error(law, cell, gap, whole_zone)
+    if found.warning or is_shut(gap) or not gap.width < found.error * (gap.lower + gap.upper):
+        return found
+    warning = (
+        f"the gap above band {gap.band} is {gap.width / gap.centre:.1e} of its centre wide, which the error of the law "
+        f"{law.name} ({found.error:.1e} at each edge) could close; the bands may touch or overlap"
+    )
+    return EdgeError(found.error, warning)
+
+
+def _edge_error(law: Law, cell: Cell, gap: Gap, whole_zone: bool) -> EdgeError:
     record = record_of(law)
     if is_shipped(record):
         return EdgeError(expected_error(law, cell, 1 if math.isnan(gap.upper) else 2), None)
