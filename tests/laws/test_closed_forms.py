@@ -220,6 +220,8 @@ def test_a_law_with_no_medium_is_refused(law, message):
         (lambda: hs.derive(0, system=systems.cylinders(1, systems.rigid)), "no resonance"),
         (lambda: membranes(b**2, 2 * b**2, 3 * b**2), "degree 3"),
         (lambda: monopoles(1 / (1 - delta), {delta: b**2}), "no gap closes"),
+        (lambda: monopoles(1 + f / (1 + delta), {delta: b**2}), "passive"),
+        (lambda: monopoles((1 - delta) / (4 - delta), {delta: b**2}), "passive"),
         (lambda: membranes(-(b**2) * sp.log(b)), r"holds log\(b\)"),
     ],
 )

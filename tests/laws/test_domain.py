@@ -112,3 +112,9 @@ def test_a_bad_domain_is_refused_with_the_cause(domain, cause):
 def test_our_own_laws_take_a_domain_only_to_be_judged_in():
     with pytest.raises(hs.InputError, match="give it to validate"):
         hs.derive(2, domain={"radius": 0.3})
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_orientation_that_is_zero_but_for_rounding_is_inside():
+    law = hs.Law.from_relation(k_B**2 - 2, "mine", domain={"orientation": (0, 0.5)})
+    assert hs.bands(hs.Cell(0.3, 0.2, 0.3 - 0.1 - 0.2), (1, 0), model=law) == pytest.approx(0.5**0.5)

@@ -12,6 +12,7 @@ import pytest
 import sympy as sp
 from laws import systems
 from laws.systems import c, d
+from scipy import special
 
 import helmsym as hs
 from helmsym import symbolic, symbols
@@ -309,3 +310,9 @@ def test_the_document_of_a_user_s_series_compiles(system, parameters, tmp_path):
     (tmp_path / "series.tex").write_text(law.series().document(), encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "series"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-2000:]
+
+
+@pytest.mark.parametrize("n", [0, 2])
+def test_the_slope_of_a_bessel_function_of_a_parameter_is_kept(n):
+    law = hs.derive(0, system=k_B**2 - 2 - dJ(n, c), parameters=[c]).with_parameters(c=0.7)
+    assert hs.bands(hs.Cell(0.3, 0), (1, 0), model=law) == pytest.approx((2 + special.jvp(n, 0.7)) ** -0.5, rel=1e-12)

@@ -55,9 +55,9 @@ def test_tops_match_a_fine_search_of_the_printed_law():
     random = np.random.default_rng(5)
     shapes = random.uniform([0.1, 0.05, 0, 0.5], [0.4, 0.5, PI, 2], (8, 4))
     cells = [hs.Cell(radius * period, angle, turn, period=period) for radius, angle, turn, period in shapes]
-    tops, _, places, _, reasons = laws.law_edges("first-order", cells)
-    assert reasons == [None] * len(cells)
-    for cell, top, place in zip(cells, tops, places, strict=True):
+    edges = laws.law_edges("first-order", cells)
+    assert edges.reasons == [None] * len(cells)
+    for cell, top, place in zip(cells, edges.lower, edges.lower_bloch, strict=True):
 
         def depth(angle, cell=cell):  # along a ray this law only rises, so its top is on the boundary
             x, y = math.cos(angle), math.sin(angle)

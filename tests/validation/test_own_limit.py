@@ -8,7 +8,7 @@ from laws.systems import c, d
 import helmsym as hs
 from helmsym._laws.law import record_of
 from helmsym._validation.order import convergence
-from helmsym._validation.scaling import Scaling
+from helmsym._validation.scaling import Scaling, Unreachable
 from helmsym._validation.system import remembered_system, system_truth
 from helmsym._validation.verdicts import verdicts
 from helmsym.symbols import alpha, b, f, h, k_B, nu, theta_ap, theta_B
@@ -33,14 +33,33 @@ def measured(law, system=None, order=None, **ranges):
         (t * theta_ap, {t: (1 - alpha) / b}, {"neck_aspect": 2}),
         (t * c, {t: c * d / b**2}, {"d": 0.03}),
         (t * u, {t: theta_ap / b, u: d * b / theta_ap**3}, {"half_angle": 1e-3, "neck_aspect": 200, "d": 0.03}),
+        (t * u, {t: c * d / b, u: c / b**2}, {"c": 0.03, "d": 30}),
     ],
-    ids=["wall-stays", "neck-stays", "angle-follows", "thinning-wall", "second-parameter", "two-groups"],
+    ids=["wall-stays", "neck-stays", "angle-follows", "thinning-wall", "second-parameter", "two-groups", "shared"],
 )
 def test_a_scaling_moves_only_what_it_must(relation, groups, changed):
     parameters = [x for x in (c, d) if relation.subs(groups).has(x)]
     law = hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + relation**2), "mine", groups, parameters)
     start = START | {symbol.name: 3.0 for symbol in parameters}
     assert Scaling(record_of(law), list(groups)).shape(start, 1, 0.1) == pytest.approx(start | changed, rel=1e-8)
+
+
+def test_all_three_dimensions_of_the_aperture_cannot_be_moved():
+    groups = {t: theta_ap / b, u: h / b, sp.Symbol("v"): (1 - alpha) / b**2}
+    law = hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + sum(groups) ** 2), "mine", groups)
+    with pytest.raises(Unreachable):
+        Scaling(record_of(law), list(groups)).shape(START, 1, 0.1)
+
+
+@pytest.mark.slow
+def test_a_limit_that_leaves_the_possible_cells_is_not_measured():
+    found, text = measured(hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + t**2), "mine", {t: h * b**2}))
+    assert found.passed is False and "no cells were found that keep t fixed" in text
+
+
+def test_a_bessel_function_of_a_held_group_is_refused():
+    with pytest.raises(hs.InputError, match=r"would hold besselj\(0, t\), whose argument is held fixed"):
+        hs.derive(0, system=systems.fluid(0), parameters=[d, c], definitions={t: b / c, u: d * b**2})
 
 
 def test_the_wall_is_held_when_the_half_angle_is_scaled():

@@ -21,7 +21,7 @@ from helmsym._errors import InputError
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.dimensions import KINDS, WAYS
 from helmsym._geometry.lattice import Lattice
-from helmsym._geometry.region import Region, extent_of, overlaid
+from helmsym._geometry.region import Extent, Region, extent_of, overlaid
 from helmsym._geometry.zone import corners
 from helmsym._laws.error_map import SLIT_LIMITS_WALL, THICKEST_WALL, WIDEST_SLIT, thickest_wall
 from helmsym._laws.options import Options
@@ -83,15 +83,17 @@ class Domain:
         return ", ".join([*parts, self._stated_text(["orientation"]) or "any orientation"])
 
     def cell(self, row: Sequence[float]) -> Cell:
+        """The cell of a row, whose entries mean what the top of this file says."""
         size, aperture, wall, orientation = map(float, row)
-        size_name, aperture_name, wall_name = (self._stated_name(ways) for ways in WAYS.values())
-        given = {size_name or "radius": size if size_name else size * self.lattice.shortest}
-        given[aperture_name or "half_angle"] = aperture
-        if wall_name:
+        size_name = self._stated_name(WAYS["size"])
+        given = {size_name: size} if size_name else {"radius": size * self.lattice.shortest}
+        given[self._stated_name(WAYS["aperture"]) or "half_angle"] = aperture
+        if wall_name := self._stated_name(WAYS["wall"]):
             given[wall_name] = wall
         elif wall and aperture:
             half_angle = Cell(**given, lattice=self.lattice.spec).half_angle
-            given["neck_aspect"] = wall * max(thickest_wall(half_angle), 0.0) / (2 * half_angle)
+            thickness_over_radius = wall * max(thickest_wall(half_angle), 0.0)
+            given["neck_aspect"] = thickness_over_radius / (2 * half_angle)
         return Cell(**given, orientation=orientation, lattice=self.lattice.spec)
 
     def shape(self, row: Sequence[float]) -> Shape:
@@ -111,7 +113,7 @@ class Domain:
 
     def outside(self, cell: Cell) -> str | None:
         """What puts a cell of this lattice outside the domain, if anything does."""
-        measures = [(name, _at_period_one(cell, name, low), low, high) for name, low, high in self.region]
+        measures = [_stated_measure(cell, extent) for extent in self.region]
         if not self._stated_name(WAYS["size"]):
             radius = cell.radius / (cell.period * self.lattice.shortest)
             measures.append(("the radius over the distance between neighbours", radius, self.sizes[0], self.sizes[-1]))
@@ -120,10 +122,9 @@ class Domain:
         if not self._stated_name(WAYS["wall"]) and cell.neck_aspect:
             thickest = self.walls[-1] * max(thickest_wall(cell.half_angle), 0.0)
             measures.append(("the wall's thickness over the radius", cell.wall / cell.radius, 0.0, thickest))
-        for name, value, low, high in measures:
-            slack = _ROUNDING * max(abs(low), abs(high))
+        for label, value, low, high in measures:
+            slack = _ROUNDING * (math.tau if label == "orientation" else max(abs(low), abs(high)))
             if not low - slack <= value <= high + slack:
-                label = f"{name} over the period" if KINDS.get(name) == "length" else name
                 return f"{label} is {value:.4g}, outside {low:.4g} to {high:.4g}"
         return None
 
@@ -140,13 +141,16 @@ class Domain:
         return f"half_angle {least} to {most}"
 
 
-def _at_period_one(cell: Cell, name: str, low: float) -> float:
-    """A dimension of the cell. An orientation is taken in the turn that starts at `low`."""
+def _stated_measure(cell: Cell, extent: Extent) -> tuple[str, float, float, float]:
+    """A label for a stated dimension, the cell's value of it at period 1, and the ends of its range."""
+    name, low, high = extent
     value: float = getattr(cell, name)
     if name == "orientation":
-        start = low - _ROUNDING * abs(low)
-        return start + (value - start) % math.tau
-    return value / cell.period if KINDS[name] == "length" else value
+        middle = (low + high) / 2
+        return name, middle + math.remainder(value - middle, math.tau), low, high  # in the turn nearest the range
+    if KINDS[name] == "length":
+        return f"{name} over the period", value / cell.period, low, high
+    return name, value, low, high
 
 
 def domain_of(options: Options, region: Region = ()) -> Domain:

@@ -75,11 +75,13 @@ class ExplicitEdges:
 
 
 def explicit_edges(record: Record) -> ExplicitEdges:
+    """Write 1/B out in b, solve for the squares of both edges, and put each in its shortest form."""
     medium = mean_field_of(record)
-    mass = making_way([M], [*medium.definitions, *record.formula.parameters]).get(M, M)
-    opened, wall = _opened(medium, mass)
+    renamed = making_way([M], [*medium.definitions, *record.formula.parameters])  # if the user has an M too
+    mass = renamed.get(M, M)
+    opened, resonator = _opened(medium, mass)
     try:
-        lower, upper = _squared_edges(nested(medium.compressibility).xreplace(opened))
+        lower_squared, upper_squared = _squared_edges(nested(medium.compressibility).xreplace(opened))
     except InputError as cause:
         raise InputError(f"the law {record.name} has no gap edges in closed form: {cause}") from None
 
@@ -89,12 +91,12 @@ def explicit_edges(record: Record) -> ExplicitEdges:
             "modulus alone, so the complete gap may differ; compare with hs.gaps",
             AccuracyWarning,
         )
-    stiffness = wall.pop(_STIFFNESS, _STIFFNESS)
-    width = _shortest(stiffness, nested(upper - lower))
-    lower = _shortest(stiffness, lower)
-    upper = _shortest(stiffness, upper, lower + width)
-    lower, upper = sp.sqrt(lower), sp.sqrt(upper)
-    return ExplicitEdges(lower, upper, groups_of([lower, upper], medium.definitions | wall), record.name)
+    stiffness = resonator.get(_STIFFNESS, _STIFFNESS)
+    difference = _shortest(stiffness, nested(upper_squared - lower_squared))
+    lower_squared = _shortest(stiffness, lower_squared)
+    upper_squared = _shortest(stiffness, upper_squared, lower_squared + difference)
+    lower, upper = sp.sqrt(lower_squared), sp.sqrt(upper_squared)
+    return ExplicitEdges(lower, upper, groups_of([lower, upper], medium.definitions | resonator), record.name)
 
 
 def _opened(medium: MeanField, mass: sp.Symbol) -> tuple[Definitions, Definitions]:
@@ -103,15 +105,15 @@ def _opened(medium: MeanField, mass: sp.Symbol) -> tuple[Definitions, Definition
     Those are the two parts of 2F − 1 = stiffness − mass · b².
     """
     opened: Definitions = {}
-    wall: Definitions = {}
+    resonator: Definitions = {}
     for group, meaning in medium.definitions.items():
-        if meaning in _RESONANCES and not wall:
-            wall[_STIFFNESS] = 2 * meaning.xreplace({b: sp.S.Zero}) - 1
-            wall[mass] = -2 * meaning.coeff(b, 2)
+        if meaning in _RESONANCES and not resonator:
+            resonator[_STIFFNESS] = 2 * meaning.xreplace({b: sp.S.Zero}) - 1
+            resonator[mass] = -2 * meaning.coeff(b, 2)
             opened[group] = (1 + _STIFFNESS - mass * b**2) / 2
         elif meaning.has(b, *opened):
             opened[group] = meaning.xreplace(opened)
-    return opened, wall
+    return opened, resonator
 
 
 def _shortest(stiffness: sp.Expr, *forms: sp.Expr) -> sp.Expr:
@@ -137,7 +139,12 @@ def _squared_edges(compressibility: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         )
     if set(top) <= {0} or min(top) > 0:
         raise InputError("at leading order its bulk modulus does not pass through infinity, so no gap closes")
-    return _first_root(bottom), _first_root(top)
+    lower, upper = _first_root(bottom), _first_root(top)
+    if lower.is_negative or upper.is_negative or nested(upper - lower).is_negative:
+        raise InputError(
+            "at leading order its bulk modulus does not turn negative and back, as a passive medium's does"
+        )
+    return lower, upper
 
 
 def _first_root(polynomial: Polynomial) -> sp.Expr:

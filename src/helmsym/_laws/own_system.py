@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import sympy as sp
+from sympy.functions.special.bessel import BesselBase
 
 from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.lattice import Lattice
@@ -15,6 +16,7 @@ from helmsym._laws.record import Record
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.functions import Bessel
 from helmsym._symbolic.higher.display import by_order
 from helmsym._symbolic.higher.engine import derived_formula
 from helmsym._symbolic.higher.parts import Progress
@@ -52,11 +54,22 @@ def system_record(
         )
     if not uniform and formula.parameters and (doubt := _nonuniformity(formula)):
         warn(doubt, AccuracyWarning)
+    _refuse_held_bessel_functions(formula)
     own_input.check_operations(formula, "law", tree.IN_A_LAW)
     formula = replace(formula, system=system, steps=own_steps(formula, order, uniform, system.rows))
     options = replace(own_options(title, formula, lattice, region), order=order, truncation=truncation, uniform=uniform)
     progress("trying the law's code")
     return record_with_code(options, formula)
+
+
+def _refuse_held_bessel_functions(formula: Formula) -> None:
+    """A series leaves a Bessel function whole if a held group is in its argument, and generated code has none of k."""
+    parts = sp.Tuple(formula.relation, *formula.definitions.values())
+    if calls := [call for call in parts.atoms(Bessel, BesselBase) if call.has(*formula.held)]:
+        raise InputError(
+            f"the law would hold {brief(min(calls, key=str))}, whose argument is held fixed as b → 0; a law can hold "
+            "no Bessel function of the frequency. Derive a uniform law without that group, or use solve_system"
+        )
 
 
 def _nonuniformity(formula: Formula) -> str | None:

@@ -114,10 +114,12 @@ class _ChainRule:
         return [self._partial(node, symbol) * self._total(symbol, variable) for symbol in varying]
 
     def _total_of_symbol(self, symbol: sp.Symbol, variable: sp.Symbol) -> sp.Expr:
+        """The total derivative dG/dx of a group G, by the chain rule. Two forms of G keep its name in the result."""
         if symbol == variable:
             return sp.S.One
         meaning = self._definitions[symbol]
-        if variable == b and self._symbols(meaning).isdisjoint(self._definitions):
+        has_inner_group = not self._symbols(meaning).isdisjoint(self._definitions)  # which could hide more of b
+        if variable == b and not has_inner_group:
             # G = G₀ + c bⁿ has the slope n (G − G₀)/b. Written so, its order with G held fixed is in sight.
             static, varying = meaning.as_independent(b, as_Add=True)
             coefficient, power = varying.as_coeff_exponent(b)

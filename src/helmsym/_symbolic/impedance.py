@@ -85,32 +85,36 @@ class _Mouth(NamedTuple):
 
 
 def matched(far: FarField, outside: sp.Expr, inside: sp.Expr) -> Matched:
-    """Equate the logarithms and the constants on both sides. `outside` and `inside` are the fields of unit sources.
+    """h_ε by the formula above. `far` is the neck's own field; `outside` and `inside` are those of unit sources.
 
-    The four conditions fix everything in proportion to the outer source. h_ε is minus the drive that this balances.
+    Two conditions fix C_1 and C_2: the outer mouth carries the flux of the unit source, and the inner mouth sees Z_in.
+    The pressure in the outer mouth then gives the neck's impedance, and the inner one's flux gives the cavity's source.
     """
-    outer, inner = _mouth(far.outside), _mouth(far.inside)
-    source, cavity_source = _slope(outside), _slope(inside)
-    if 0 in (source, cavity_source):
+    outer_mouth, inner_mouth = _mouth(far.outside), _mouth(far.inside)
+    a, a_inside = _slope(outside), _slope(inside)
+    if 0 in (a, a_inside):
         raise InputError(_NO_SOLUTION)
-    definitions = {Z_out: _presented(outside, outer.offset), Z_in: _presented(inside, inner.offset)}
+    definitions = {Z_out: _presented(outside, outer_mouth.offset), Z_in: _presented(inside, inner_mouth.offset)}
 
-    # The outer mouth carries the source's flux, and the inner one sees Z_in. By Cramer's rule, that fixes C_1 and C_2.
-    conditions, right = _linear([outer.slope - source, inner.value + Z_in * inner.slope])
+    # By Cramer's rule, (C_1, C_2) = numerators / divisor.
+    conditions, right = _linear([outer_mouth.slope - a, inner_mouth.value + Z_in * inner_mouth.slope])
     divisor = conditions.det(method="berkowitz")
     if _short(divisor) == 0:
         raise InputError(_NO_SOLUTION)
     numerators = conditions.adjugate(method="berkowitz") * right
 
     def times_divisor(part: sp.Expr) -> sp.Expr:
-        row, minus_constant = _linear([part])
-        return (row * numerators - minus_constant * divisor)[0]
+        row, right_side = _linear([part])
+        return (row * numerators - right_side * divisor)[0]
 
-    scale = _short(_linear([inner.slope, inner.value])[0].det(method="berkowitz")) or 1
-    neck = _quotient(times_divisor(outer.value) / (source * scale), divisor / scale)
-    flux = _quotient(times_divisor(inner.slope) / scale, divisor / scale)
-    impedance = Impedance(-source * (Z_out + neck), definitions)
-    return Matched(impedance, (flux / cavity_source).xreplace(definitions))
+    # Dividing above and below by this makes A, B, C and D the entries of the neck's transfer matrix, which are short.
+    at_inner_mouth, _ = _linear([inner_mouth.slope, inner_mouth.value])
+    wronskian = _short(at_inner_mouth.det(method="berkowitz"))
+    scale = wronskian if wronskian != 0 else 1
+    neck = _quotient(times_divisor(outer_mouth.value) / (a * scale), divisor / scale)
+    flux = _quotient(times_divisor(inner_mouth.slope) / scale, divisor / scale)
+    impedance = Impedance(-a * (Z_out + neck), definitions)
+    return Matched(impedance, (flux / a_inside).xreplace(definitions))
 
 
 def _slope(field: sp.Expr) -> sp.Expr:
@@ -130,14 +134,19 @@ def _presented(field: sp.Expr, offset: sp.Expr) -> sp.Expr:
 
 
 def _mouth(side: sp.Expr) -> _Mouth:
-    """The offset is that of the bracket in which the author wrote the logarithm, such as log(distance/ε) − ν."""
-    slope, bracket = _slope(side), side
+    """The offset is that of the bracket in which the author wrote the logarithm, such as log(distance/ε) − ν.
+
+    Another offset would move a term between Z and the neck, and leave h_ε as it is.
+    """
+    slope = _slope(side)
     if slope == 0:
         return _Mouth(slope, sp.S.Zero, side)
-    while bracket.has(C_1, C_2):
+    bracket = side
+    while bracket.has(C_1, C_2):  # down to the largest part that has the distance and neither constant
         bracket = next((part for part in bracket.args if part.has(distance)), sp.log(distance))
     offset = bracket.xreplace({distance: sp.S.One}) / _slope(bracket)
-    value = side.xreplace({bracket: sp.S.Zero}).xreplace({distance: sp.exp(-offset)})
+    without_bracket = side.xreplace({bracket: sp.S.Zero})
+    value = without_bracket.xreplace({distance: sp.exp(-offset)})  # for a logarithm that was written elsewhere
     return _Mouth(slope, offset, value)
 
 
@@ -167,7 +176,10 @@ def _short(coefficient: sp.Expr) -> sp.Expr:
 
 
 def _distributed(expression: sp.Expr) -> sp.Expr:
-    """A sum with its factors multiplied into its brackets, and its logarithms split. Nothing else is opened."""
+    """A sum with its factors multiplied into its brackets, and its logarithms split.
+
+    A product that holds a power of a sum, as a quotient does, stays whole.
+    """
     if isinstance(expression, sp.log):
         return sp.expand_log(expression)
     if expression.is_Add:

@@ -17,7 +17,7 @@ _LONGEST_SEARCHED = 6  # terms; a factor without f that is no longer is collecte
 
 
 def nested(expression: sp.Expr) -> sp.Expr:
-    """A real expression as a product of irreducible factors, each written with its usual sign."""
+    """An expression as a product of irreducible factors, each written with its usual sign. It must be real."""
     field = Field([f, expression], waves=False)
     value = field(expression).cancelled()
     above, below = _factors(value.real, field), _factors(value.denominator, field)
@@ -30,7 +30,7 @@ def _factors(polynomial: Any, field: Field) -> list[sp.Expr]:
     typical = [_LOGARITHMS.get(generator, _TYPICAL) for generator in field.generators]
     factors = []
     for factor, times in irreducible:
-        _, dilute = next(by_powers(factor, [place_of_f]))
+        _, dilute = next(by_powers(factor, [place_of_f]))  # the coefficient of the lowest power of f
         sign = -1 if dilute(*typical) < 0 else 1
         number *= sign ** int(times)
         factors.append(_written(sign * factor, place_of_f, field) ** int(times))
@@ -38,7 +38,7 @@ def _factors(polynomial: Any, field: Field) -> list[sp.Expr]:
 
 
 def _written(factor: Any, place_of_f: int, field: Field) -> sp.Expr:
-    """An irreducible polynomial."""
+    """An irreducible polynomial, collected by f if it holds f, and otherwise in the way that is shortest."""
     present = [place for place, degree in enumerate(factor.degrees()) if degree > 0]
     if len(present) > 1 and place_of_f in present:
         return _collected(factor, place_of_f, field)

@@ -18,8 +18,8 @@ from helmsym._validation.verdicts import ORDER_SLACK
 
 _MOST_DIGITS_AT_FIRST = 60
 _SHORTENINGS = (1, 4, 16, 64)  # of the Bloch vectors, until the order has settled
-# The most between the orders that the first two errors and the last two show; and that, if both are too low.
-_SETTLED, _SETTLED_LOW = 0.05, 0.3
+_SETTLED = 0.05  # three errors show two orders, which have settled if they differ by less than this
+_SETTLED_LOW = 0.3  # the same, if both are too low to pass
 _LOGARITHMS = 0.95  # the most that powers of log b are taken to hide of an order
 _STRAIGHT = 0.2  # on a long wave, halving the Bloch vector halves k to within this share
 
@@ -59,12 +59,12 @@ class Gauge:
         return math.inf if k is None else float(abs(k / right - 1))
 
     def has_no_long_wave(self, system: SystemTruth, path: Path, start: Start) -> bool:
-        """Whether k_B has no limit along the path, on band 1 of the system or of the law."""
+        """Whether neither the system nor the law has a band 1 whose k falls in proportion to the Bloch vector."""
         cases = path.cases(start, self.spacing, shortening=4)[-2:]
 
         def is_long_wave(roots: Iterable[Number | None]) -> bool:
-            longer, shorter = roots
-            return bool(longer and shorter and abs(longer / shorter / 2 - 1) < _STRAIGHT)
+            k, k_at_half = roots
+            return bool(k and k_at_half and abs(k / (2 * k_at_half) - 1) < _STRAIGHT)
 
         of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in cases)
         return not is_long_wave(of_system) and not is_long_wave(self.root(*case, 20) for case in cases)
@@ -85,17 +85,18 @@ class Gauge:
         return measure
 
     def settled(self, name: str, path: Path, start: Start, measure: Measure, digits: int) -> Limit:
-        """Where two terms of the error are of one size, it shows the order of neither. Longer waves part them.
+        """The errors along a path, at ever longer waves until their order settles; if it never does, at the longest.
 
-        They also show whether an order that is less than 1 too low is only hidden by powers of log b.
+        Where two terms of the error are of one size, it shows the order of neither, and longer waves part them. They
+        also show whether an order that is less than 1 too low is only hidden by powers of log b.
         """
+        fewer_digits = min(digits, _MOST_DIGITS_AT_FIRST)
         for shortening in _SHORTENINGS:
             cases = path.cases(start, self.spacing, shortening)
-            first = min(digits, _MOST_DIGITS_AT_FIRST)
-            limit = limit_along(name, cases, measure, first)
+            limit = limit_along(name, cases, measure, fewer_digits)
             if limit.exact:
-                limit = limit_along(name, cases, measure, max(digits, 2 * first))
-            if not all(limit.errors):
+                limit = limit_along(name, cases, measure, max(digits, 2 * fewer_digits))
+            if not all(limit.errors):  # a root is missing, or an error is below the noise
                 break
             earlier, later = _orders(limit.wavenumbers, limit.errors)
             too_low = max(earlier, later) <= self.power - ORDER_SLACK

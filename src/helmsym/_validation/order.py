@@ -11,8 +11,9 @@ from itertools import product
 
 import sympy as sp
 
+from helmsym._errors import InputError
 from helmsym._geometry.region import Region
-from helmsym._laws.cells import Domain, domain_of
+from helmsym._laws.cells import Domain, Shape, domain_of
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.own import with_held_parameters_freed
 from helmsym._symbolic.system import symmetric_matrix
@@ -21,7 +22,7 @@ from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.gauge import Gauge, limit_along
 from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
-from helmsym._validation.precise import Number, PreciseLaw, Root
+from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
 from helmsym._validation.scaling import Unreachable, power_groups, scaled_groups
 from helmsym._validation.survey import solve
 from helmsym._validation.system import SystemTruth, system_truth
@@ -47,13 +48,16 @@ def convergence(
     k is taken to 0 along each of the law's paths (a fixed cell, a closing aperture, a lengthening neck), from each of
     several starts: cells, directions and values of the parameters. The lowest order that is seen counts.
 
-    A derived law knows which groups it holds fixed. In a bare relation, a group such as θ_ap/b² may be that, or only an
-    abbreviation. So it is taken as the limit if the relation fails without it.
+    A derived law knows which groups it holds fixed. In a bare relation, which is one from `Law.from_relation`, a group
+    such as θ_ap/b² may be that, or only an abbreviation. So if it fails, it is tried with all such groups fixed.
     """
+    # A parameter that has been given a value must still move, if a fixed group holds it. It starts from that value.
     record, values = with_held_parameters_freed(record_of(law))
     if values:
-        law, ranges = Law(record), {**ranges, **{name: (value, value) for name, value in values.items()}}
-        system = system and system_truth(system.matrix, law, region, system.name)
+        law = Law(record)
+        ranges = {**ranges, **{name: (value, value) for name, value in values.items()}}
+        if system:
+            system = system_truth(system.matrix, law, region, system.name)
     domain = system.domain if system else domain_of(record.options, region)
 
     def measured(scaled: list[sp.Symbol]) -> Convergence:
@@ -62,16 +66,23 @@ def convergence(
             return _in_limit(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
         except Unreachable:
             reason = f"no cells were found that keep {' and '.join(map(str, scaled))} fixed as k → 0"
-            return Convergence(None, claim.power, None, system.name if system else "the symmetric form", [], reason, 0)
+            model = system.name if system else "the symmetric form"
+            return _judged([], claim.power, model, reason, starts=0)
 
-    found = measured(scaled_groups(record.formula, record.formula.held) if record.options.own_system else [])
-    is_bare = record.options.own and not record.options.own_system
-    if found.passed is False and is_bare and (scaled := power_groups(record.formula)):
-        if (in_own_limit := measured(scaled)).passed:
-            return in_own_limit
-        tried = f"it does not pass with {' and '.join(map(str, scaled))} fixed either"
-        return replace(found, reason=f"{found.reason}; {tried}")
-    return found
+    if record.options.own_system:
+        return measured(scaled_groups(record.formula, record.formula.held))
+    found = measured([])
+    is_bare = record.options.own is not None
+    scaled = power_groups(record.formula) if is_bare and found.passed is False else []
+    if not scaled:
+        return found
+    in_own_limit = measured(scaled)
+    if in_own_limit.passed:
+        return in_own_limit
+    tried = f"it does not pass with {' and '.join(map(str, scaled))} fixed either"
+    if not in_own_limit.limits:
+        tried = in_own_limit.reason
+    return replace(found, reason=f"{found.reason}; {tried}")
 
 
 def _in_limit(
@@ -202,9 +213,15 @@ def _above(limit: Limit, floor: float) -> Limit:
 
 def _symmetric(law: Law, truncation: int, modes: int) -> Root:
     lattice = record_of(law).lattice
-    return lambda shape, vector, digits: solve(
-        cell_of(shape, lattice), vector, 1, truncation, digits, "symmetric", modes
-    )
+
+    def root(shape: Shape, vector: Vector, digits: int) -> Number | None:
+        try:
+            cell = cell_of(shape, lattice)
+        except InputError:  # a law's own limit has led to a cell that does not exist
+            raise Unreachable from None
+        return solve(cell, vector, 1, truncation, digits, "symmetric", modes)
+
+    return root
 
 
 def _indices(law: Law, gauge: Gauge, start: Start) -> tuple[int, int]:

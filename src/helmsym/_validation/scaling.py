@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import root
+from scipy.optimize import linear_sum_assignment, root
 
 from helmsym._laws.cells import Shape
 from helmsym._laws.record import Record
@@ -22,10 +22,11 @@ from helmsym._types import Floats
 from helmsym.symbols import alpha, b, h, k_B, nu, theta_ap
 
 _DIMENSIONS = theta_ap, h, alpha
+_WALL = sp.Dummy("wall")  # 1 − α, the wall's thickness over the radius. It is this that is scaled to move α
 _STEPS = 8  # in log k, from the start to the wavenumber that is wanted
 _CLOSE = 1e-9  # in the logarithm of a group
 
-Values = dict[sp.Symbol, float]  # of the parameters and two of the dimensions; that of α is the wall's share, 1 − α
+Settings = dict[sp.Symbol, float]  # of the parameters, and of two of θ, h and the wall
 
 
 class Unreachable(Exception):
@@ -57,26 +58,33 @@ class Scaling:
     """The limit of a law in which `groups` are fixed."""
 
     def __init__(self, record: Record, groups: list[sp.Symbol]) -> None:
-        self._formula, self.groups = record.formula, groups
+        self._formula, self._groups = record.formula, groups
         area = exact_area(record.lattice).evalf(30)
         formulas = (Formula(group, self._formula.definitions, (), self._formula.parameters) for group in groups)
         self._evaluators = [evaluator(formula, area, 15) for formula in formulas]
 
     def shape(self, start: Shape, k_start: float, k: float) -> Shape:
-        """The cell and parameters that give the groups, at the wavenumber `k`, what `start` gives them at `k_start`."""
-        wanted = self._groups(start, k_start)
+        """The cell and parameters that give the groups, at the wavenumber `k`, what `start` gives them at `k_start`.
+
+        The unknowns are the logarithms of the factors by which the movers change. They are followed down in steps of k.
+        """
+        wanted = self._group_values(start, k_start)
         varying = np.flatnonzero(wanted)  # a group that is zero, as b² h is in a thin wall, stays so
-        values, movers = self._values(start), [self._movers[place] for place in varying]
+        movers = [self._movers[place] for place in varying]
+        settings = self._settings(start)
 
         def moved(logarithms: Floats) -> Shape:
             factors = zip(movers, np.exp(logarithms).tolist(), strict=True)
-            return _shape(start, values | {mover: values[mover] * factor for mover, factor in factors})
+            return _with_settings(start, settings | {mover: settings[mover] * factor for mover, factor in factors})
 
         def misses(logarithms: Floats, wavenumber: float) -> Floats:
-            return np.asarray(np.log(self._groups(moved(logarithms), wavenumber)[varying] / wanted[varying]))
+            reached = self._group_values(moved(logarithms), wavenumber)
+            return np.asarray(np.log(reached[varying] / wanted[varying]))
 
         logarithms = np.zeros(len(movers))
-        for wavenumber in np.geomspace(k_start, k, _STEPS + 1)[1:].tolist() if movers else ():
+        if not movers:
+            return moved(logarithms)
+        for wavenumber in np.geomspace(k_start, k, _STEPS + 1)[1:].tolist():
             try:
                 with np.errstate(all="ignore"):
                     found = root(misses, logarithms, (wavenumber,), "lm")
@@ -87,55 +95,64 @@ class Scaling:
             logarithms = found.x
         return moved(logarithms)
 
-    def _groups(self, shape: Shape, k: float) -> Floats:
-        return np.array([float(group(*shape.values())(k, k, 0)) for group in self._evaluators])
+    def _group_values(self, shape: Shape, k: float) -> Floats:
+        any_bloch = k, 0  # no group depends on it
+        in_cell = (group(*shape.values()) for group in self._evaluators)
+        return np.array([float(group(k, *any_bloch)) for group in in_cell])
 
-    def _values(self, shape: Shape) -> Values:
+    def _settings(self, shape: Shape) -> Settings:
         half_angle, aspect = shape["half_angle"], shape["neck_aspect"]
-        dimensions = {theta_ap: half_angle, h: aspect, alpha: 2 * aspect * half_angle}
+        dimensions = {theta_ap: half_angle, h: aspect, _WALL: 2 * aspect * half_angle}
         parameters = {symbol: shape[symbol.name] for symbol in self._formula.parameters}
         return parameters | {symbol: dimensions[symbol] for symbol in self._free_dimensions}
 
     @cached_property
     def _direct(self) -> set[sp.Symbol]:
         """The symbols that the relation holds other than through the groups."""
-        others = {symbol: meaning for symbol, meaning in self._formula.definitions.items() if symbol not in self.groups}
+        definitions = self._formula.definitions
+        others = {symbol: meaning for symbol, meaning in definitions.items() if symbol not in self._groups}
         return needed_symbols(self._formula.relation.free_symbols, others)
 
     @cached_property
     def _movers(self) -> list[sp.Symbol]:
-        """For each group, the first of its symbols that no other group moves; if it can, one that is not direct."""
-        movers: list[sp.Symbol] = []
-        for group in self.groups:
-            inside = needed_symbols([group], self._formula.definitions)
-            candidates = [x for x in (*self._formula.parameters, *_DIMENSIONS) if x in inside and x not in movers]
-            if not candidates:
-                raise Unreachable
-            movers.append(min(candidates, key=lambda symbol: symbol in self._direct))
-        return movers
+        """A different symbol from each group. As few as possible are direct, and after that the earliest are taken."""
+        symbols = [*self._formula.parameters, *_DIMENSIONS]
+        direct_cost = len(symbols) ** 2  # more than any sum of places
+        cost = [place + direct_cost * (symbol in self._direct) for place, symbol in enumerate(symbols)]
+        inside = [needed_symbols([group], self._formula.definitions) for group in self._groups]
+        allowed = np.array([[symbol in needed for symbol in symbols] for needed in inside])
+        rows, columns = linear_sum_assignment(np.where(allowed, cost, direct_cost**2))
+        if allowed[rows, columns].sum() < len(self._groups):
+            raise Unreachable
+        return [_WALL if symbols[column] == alpha else symbols[column] for column in columns]
 
     @cached_property
     def _free_dimensions(self) -> list[sp.Symbol]:
-        """Those that move, and then those that stay. The wall stays, unless the relation holds the neck's aspect."""
-        moving = [symbol for symbol in self._movers if symbol in _DIMENSIONS]
-        if not moving:
-            return [theta_ap, h]
-        if alpha in moving:
-            staying = [h, theta_ap] if theta_ap not in self._direct and self._direct & {h, nu} else [theta_ap, h]
-        elif h in moving:
-            staying = [alpha, theta_ap] if alpha in self._direct else [theta_ap, alpha]
-        else:
-            staying = [h, alpha] if self._direct & {h, nu} else [alpha, h]
-        return list(dict.fromkeys([*moving, *staying]))[:2]
+        """The two of θ, h and the wall that are set: those that move, and then one that stays as it did in deriving."""
+        moving = [symbol for symbol in self._movers if symbol in (theta_ap, h, _WALL)]
+        holds_aspect = bool(self._direct & {h, nu})
+        if len(moving) > 2:
+            raise Unreachable
+        if len(moving) == 2:
+            return moving
+        if moving == [theta_ap]:
+            return [theta_ap, h if holds_aspect else _WALL]
+        if moving == [h]:
+            return [h, _WALL if alpha in self._direct else theta_ap]
+        if moving == [_WALL]:
+            return [_WALL, h if holds_aspect and theta_ap not in self._direct else theta_ap]
+        return [theta_ap, h]
 
 
-def _shape(start: Shape, values: Values) -> Shape:
-    if theta_ap not in values:
-        half_angle = values[alpha] / (2 * values[h]) if values[h] else start["half_angle"]
+def _with_settings(start: Shape, settings: Settings) -> Shape:
+    """The dimension that is not set follows from wall = 2hθ."""
+    if theta_ap in settings:
+        half_angle = settings[theta_ap]
     else:
-        half_angle = values[theta_ap]
-    aspect = values[h] if h in values else values[alpha] / (2 * half_angle)
-    if not (math.isfinite(aspect) and (half_angle > 0 or not start["half_angle"])):
+        half_angle = settings[_WALL] / (2 * settings[h]) if settings[h] else start["half_angle"]
+    aspect = settings[h] if h in settings else settings[_WALL] / (2 * half_angle)
+    has_closed = start["half_angle"] > 0 and not half_angle > 0
+    if has_closed or not math.isfinite(aspect):
         raise Unreachable
-    parameters = {symbol.name: value for symbol, value in values.items() if symbol not in _DIMENSIONS}
+    parameters = {symbol.name: value for symbol, value in settings.items() if symbol not in (theta_ap, h, _WALL)}
     return start | {"half_angle": half_angle, "neck_aspect": aspect} | parameters

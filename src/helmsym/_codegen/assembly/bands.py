@@ -73,20 +73,26 @@ class Bands:
         return self.cell.open(b), b.parameter("kx"), b.parameter("ky")
 
     def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value, margin: Operand = 0) -> OnBand:
-        """If band 1 starts at a cut-off, the point is at least `margin` times that from Γ."""
+        """The root on band 1 at a Bloch vector, with s as NaN where band 2 touches it.
+
+        If the band starts at a cut-off k₀, the Bloch vector is first lengthened to at least `margin` × k₀.
+        """
         given, ux, uy = self._polar(b, cell, kx, ky)
         length = self._clear_of_gamma(b, cell, given, margin)
-        bloch, k = [b.let("size", length * cell.scale.period), ux, uy], self._quickly(b, cell.array, kx, ky)
+        bloch = [b.let("size", length * cell.scale.period), ux, uy]
+        k = self._quickly(b, cell.array, kx, ky)  # None for every model that can have a cut-off
         found = None if k is None else (k / length) ** 2
         s = unless_found(b, "s", found, lambda: b.call(self._band_one, cell.array, *bloch)[0])
         point = [*bloch, b.select(self.model.is_simple(b, cell.state, Bloch(*bloch), s), s, b.nan)]
-        return OnBand(length, point, b.real(1) if length is given else b.select(given < length, given / length, 1))
+        never_lengthened = length is given  # which is known as the code is written
+        share = b.real(1) if never_lengthened else b.select(given < length, given / length, 1)
+        return OnBand(length, point, share)
 
     def _clear_of_gamma(self, b: Builder, cell: Opened, length: Value, margin: Operand = 0) -> Value:
         """A band that starts at a cut-off has an infinite s at Γ. It is flat there, so a point beside Γ is taken."""
         if (cutoff := self.model.cutoff(b, cell.state)) is None:
             return length
-        least = b.select(cutoff.k > 0, b.larger(cutoff.radius, margin * cutoff.k), 0)
+        least = b.select(cutoff.k > 0, b.larger(cutoff.radius, margin * cutoff.k), 0)  # at period 1
         return b.let("length", b.larger(least * cell.scale.inverse, length))
 
     def _root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:

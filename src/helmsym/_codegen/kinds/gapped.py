@@ -23,10 +23,13 @@ class Gapped(General):
 
     def __init__(self, law: Specification) -> None:
         super().__init__(law)
-        self.method = Gapped.method  # its band has no small b, at which digits could be lost
+        self.method = Gapped.method  # with no word of digits lost at small b, where this band does not go
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
-        """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone."""
+        """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone.
+
+        If rounding spoils the relation below some b, the scan starts there, and sees no root that is lower.
+        """
         gamma = Bloch(b.real(_AT_GAMMA), b.real(1), b.real(0))
         first = self._floored(b, cell, b.real(_LOWEST_SCANNED)) if self.floor else b.real(_LOWEST_SCANNED)
 
@@ -40,6 +43,7 @@ class Gapped(General):
         return Cutoff(cell["cutoff"], b.epsilon)
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+        """The Bloch vector is never Γ itself, since a model with a `cutoff` is asked at a point beside it."""
         start = b.let("start", b.smaller(START * cell["cutoff"], bloch.length))
         guess = (cell["cutoff"] / start) ** 2
         return follow(b, self._sampler(b, cell, bloch), self.denominators, start, guess, bloch.length)
@@ -49,5 +53,6 @@ class Gapped(General):
         top, bottom = super().bloch_squared(b, cell, k, x, y)
         return top * (self._floored(b, cell, k) / k) ** 2, bottom
 
-    def _held(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+    def _above_noise(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+        """On this band k stays above the cut-off, however short the Bloch vector is."""
         return bloch

@@ -46,7 +46,7 @@ class General(Model):
         return self.written.constants(b, shape)
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
-        bloch = self._held(b, cell, bloch)
+        bloch = self._above_noise(b, cell, bloch)
         return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
@@ -78,7 +78,7 @@ class General(Model):
         found = b.call(with_change(self.written.routine, (0, 1)), *self.written.arguments(cell, size, 1, x, y), 0, 1)
         return -2 * constant, found[self.denominators + 1]
 
-    def _held(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+    def _above_noise(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
         """The Bloch vector at which s is taken."""
         return bloch._replace(length=self._floored(b, cell, bloch.length))
 

@@ -29,6 +29,7 @@ from helmsym.symbols import R
 _STILL = Fraction(1, 2**32)  # an s below every band, well inside the zone
 _SKEW = Fraction(24, 25), Fraction(7, 25)  # a direction along which no lattice has a mirror
 _INSIDE = 1.137913  # a length well inside the zone; no round number, so that no pole is on its light line
+_USUAL_STATIC = Fraction(7, 9)  # a first trial for the squared static speed; no round number, and off the light line
 _FALLEN = Fraction(11, 10)  # a true band 1 can fall gently, as that of two opposite apertures does towards M
 _LONG_WAVE = Fraction(1, 64)  # a value of k × radius
 _MOST_TRIES = 4  # of one trial
@@ -74,6 +75,10 @@ class Surveyed(Model):
         return {"constants": constants}
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        """The survey of one cell: how to count its bands, then its poles, and then bands 1 and 2 at Γ.
+
+        `gamma` is a Bloch vector that only rounding can tell from Γ, and `inside` is one well inside the zone.
+        """
         constants = cell["constants"]
         gamma, inside = (Bloch(b.real(length), *map(b.real, _SKEW)) for length in (self._floor(cell), self.inside))
 
@@ -81,6 +86,7 @@ class Surveyed(Model):
         below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE) for side in (-1, 1))
         sense = b.let("sense", below.negatives - above.negatives)
         survey: State = {"sense": b.only_if(b.equal(abs(sense), 1), sense), "at_rest": 0}
+        # The count is taken from its value at s = 0, which is found by counting from 0.
         survey["at_rest"] = self._sample(b, constants, survey, gamma, b.real(AT_REST)).bands
 
         ceiling = b.real(self.reach)
@@ -94,13 +100,16 @@ class Surveyed(Model):
                 self.reach,
             )
             survey |= poles._asdict()
-        _, through_zero = self._counted(b, constants, survey, gamma, (LOWEST_CUTOFF / gamma.length) ** 2)
-        gapped = b.let("gapped", b.equal(through_zero, 0))
-        first, second, ceiling = self._ascent(b, constants, survey, gamma, b.select(gapped, 0, 1), ceiling)
+
+        # With no band below the lowest cut-off, the cell begins with a gap. Otherwise band 1 passes through k = 0.
+        _, lowest_bands = self._counted(b, constants, survey, gamma, (LOWEST_CUTOFF / gamma.length) ** 2)
+        gapped = b.let("gapped", b.equal(lowest_bands, 0))
+        through_zero = b.select(gapped, 0, 1)
+        first, second, ceiling = self._ascent(b, constants, survey, gamma, through_zero, ceiling)
 
         # Band 1 at Γ gives the square of the static speed, or else the cut-off.
         top = b.let("top", (ceiling / gamma.length) ** 2)
-        guess = b.select(gapped, (first / gamma.length) ** 2, Fraction(7, 9))
+        guess = b.select(gapped, (first / gamma.length) ** 2, _USUAL_STATIC)
         bracket = Bracket(AT_REST, guess, b.select(gapped, top, b.smaller(FASTEST, top)))
         s = search(b, bracket, self._trials(b, constants, survey, gamma, 1))
         # Were the count at rest spoilt by rounding, every band would take another's number. So it is taken again.
@@ -168,10 +177,15 @@ class Surveyed(Model):
         return unless_fallen(b, bloch, s, _FALLEN, lambda nearer: self._trials(b, constants, cell, nearer, 1))
 
     def _counts_from_zero(self, b: Builder, constants: Array, cell: State, bloch: Bloch) -> Value:
-        """Whether the count still starts at 0 here. A band with k² < 0 at Γ can rise into the gap further out."""
+        """Whether no band is below the lowest cut-off here; true at once in a cell that has no gap at k = 0.
+
+        A band with k² < 0 at Γ can rise into the gap further out, and every band above it would take the wrong number.
+        """
         bands = b.variable("bands_at_rest", 0)
         with b.when(cell["cutoff"] > 0):
-            bands.set(self._counted(b, constants, cell, bloch, (LOWEST_CUTOFF / bloch.length) ** 2)[1])
+            s = (LOWEST_CUTOFF / bloch.length) ** 2
+            _, below = self._counted(b, constants, cell, bloch, s)
+            bands.set(below)
         return b.equal(bands.value, 0)
 
     def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:

@@ -53,7 +53,7 @@ def _vanishes(polynomial: Any, field: Field) -> bool:
 
 
 def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Any]]:
-    """Each set of exponents that the variables at `places` have, with its coefficient."""
+    """Each set of exponents that the variables at `places` have, lowest first, with its coefficient."""
     if not places:
         yield (), polynomial
         return

@@ -65,21 +65,24 @@ def with_groups(system: sp.ImmutableMatrix, groups: Definitions, parameters: Seq
 
 
 def _with_fixed_wall(system: sp.ImmutableMatrix, meaning: sp.Expr, groups: Definitions) -> sp.ImmutableMatrix:
-    """If a group scales θ_ap or h, the other and α = 1 − 2hθ_ap cannot both stay fixed. It is the wall, α, that does.
+    """The system written so that the wall keeps its thickness, if the group with this `meaning` scales θ_ap or h.
 
-    But the neck's constant ν cannot be expanded in h, so in a system that holds it, h stays.
+    Since 1 − α = 2hθ_ap, the other of θ_ap and h must then change too. So it is written in terms of α and the first.
     """
-    scaled = [symbol for symbol in (theta_ap, h) if any(group.has(symbol) for group in groups.values())]
-    is_power = meaning.has(theta_ap, h) and not meaning.has(sp.log, nu)
-    if is_power and meaning.has(h) and nu in system.free_symbols:
+    has_logarithm = meaning.has(nu) or any(call.has(theta_ap, h) for call in meaning.atoms(sp.log))
+    if has_logarithm or not meaning.has(theta_ap, h):
+        return system
+    if meaning.has(h) and nu in system.free_symbols:
         raise InputError(
             f"{brief(meaning)} cannot be held fixed, since the system holds nu, which is a function of h. Hold a group "
             "of nu itself, or write the neck in terms of h alone"
         )
-    if not is_power or len(scaled) != 1 or nu in system.free_symbols or alpha not in system.free_symbols:
-        return system
-    other = h if scaled == [theta_ap] else theta_ap
-    return system.xreplace({other: (1 - alpha) / (2 * scaled[0])})
+    if nu in system.free_symbols or alpha not in system.free_symbols:
+        return system  # ν cannot be expanded in h, so h stays; and without α there is no wall to keep
+    scaled, other = (theta_ap, h) if meaning.has(theta_ap) else (h, theta_ap)
+    if any(group.has(other) for group in groups.values()):
+        return system  # the groups fix both, and α follows
+    return system.xreplace({other: (1 - alpha) / (2 * scaled)})
 
 
 def written_out(groups: Definitions) -> Definitions:

@@ -1,9 +1,9 @@
 """The effective density ρ and bulk modulus B of a system, at leading order, from the response of its mean field.
 
 A source of wave vector k k_B n drives a uniform fluid's pressure in inverse proportion to 1/B − k_B² n·ρ⁻¹n. The
-array's mean pressure is its plane wave with G = 0, which is the last unknown of `bordered`. With κ² z in that corner
-the determinant is a multiple of z + u, where u is the Schur complement of the other unknowns. Without scatterers u is
-0, and on a band z is k_B² − 1. So, with no normalisation left free,
+array's mean pressure is its plane wave with G = 0, which is the last unknown of `bordered`. With κ² z in that corner,
+for κ = b/√f, the determinant is a multiple of z + u, where u is the Schur complement of the other unknowns. Without
+scatterers u is 0, and on a band z is k_B² − 1. So, with no normalisation left free,
 
     1/B − k_B² n·ρ⁻¹n = 1 − k_B² − u.
 
@@ -74,7 +74,7 @@ def mean_field(
             "at leading order its response is not quadratic in the Bloch vector, so no density and bulk modulus "
             "describe it"
         )
-    automatic = [group for group in formula.held if group not in groups]
+    automatic = [group for group in formula.held if group not in groups]  # none, or F, or F and Λ
     return _composite(medium, *automatic) if len(automatic) == 2 else medium
 
 
@@ -86,17 +86,29 @@ def vanishes(expression: sp.Expr) -> bool:
 def _schur_complement(
     system: sp.ImmutableMatrix, lattice: Lattice, groups: Definitions, parameters: Sequence[sp.Symbol]
 ) -> tuple[Formula, list[sp.Expr]]:
-    """The determinant's law, and the terms of u through order 0."""
-    for depth in (0, 2):
-        # If u starts at b^−depth, then with this corner both parts of the determinant start at the same order.
-        corner = _Z * kappa ** (2 - depth)
-        formula = derived_formula(system, depth, False, lattice, lambda _: None, groups, parameters, _MOST_WORK, corner)
+    """The determinant's law, and the terms of u through order 0.
+
+    If u starts at b⁻ⁿ, the corner is κ² z/κⁿ. Then both parts of the determinant A + B z start at the same order, and
+    u = A/(B κⁿ) needs their series through order n.
+    """
+    for n in (0, 2):
+        formula = derived_formula(
+            system,
+            order=n,
+            uniform=False,
+            lattice=lattice,
+            progress=lambda text: None,
+            groups=groups,
+            parameters=parameters,
+            most_work=_MOST_WORK,
+            corner=_Z * kappa ** (2 - n),
+        )
         orders = by_order(formula.relation)
-        without = [orders.get(order, sp.S.Zero).xreplace({_Z: sp.S.Zero}) for order in range(depth + 1)]
-        with_one = [orders.get(order, sp.S.Zero).xreplace({_Z: sp.S.One}) for order in range(depth + 1)]
-        slopes = [whole - part for whole, part in zip(with_one, without, strict=True)]
-        if not vanishes(slopes[0]):
-            return formula, [term * (sp.sqrt(f) / b) ** depth for term in _divided(without, slopes)]
+        terms = [orders.get(order, sp.S.Zero) for order in range(n + 1)]
+        A = [term.xreplace({_Z: sp.S.Zero}) for term in terms]
+        B = [term.xreplace({_Z: sp.S.One}) - constant for term, constant in zip(terms, A, strict=True)]
+        if not vanishes(B[0]):
+            return formula, [term * (sp.sqrt(f) / b) ** n for term in _divided(A, B)]
     raise InputError("its response grows faster than 1/b² as b → 0")
 
 
@@ -114,12 +126,12 @@ def _composite(medium: MeanField, resonance: sp.Symbol, logarithm: sp.Symbol) ->
 
     Its terms mix the two limits. Their composite, V(F, ∞) + V(F₀, Λ) − V(F₀, ∞), is as good in both, and is short.
     """
-    static = {resonance: medium.definitions[resonance].xreplace({b: sp.S.Zero})}
+    fixed_cell = {resonance: medium.definitions[resonance].xreplace({b: sp.S.Zero})}
 
     def composite(value: sp.Expr) -> sp.Expr:
-        in_reciprocal = nested(value.xreplace({logarithm: 1 / logarithm}))
-        narrow = in_reciprocal.xreplace({logarithm: sp.S.Zero})
-        return narrow + value.xreplace(static) - narrow.xreplace(static)
+        reciprocal = sp.Dummy(real=True)  # of Λ
+        narrow = nested(value.xreplace({logarithm: 1 / reciprocal})).xreplace({reciprocal: sp.S.Zero})
+        return narrow + value.xreplace(fixed_cell) - narrow.xreplace(fixed_cell)
 
     compressibility, inverse_density = composite(medium.compressibility), composite(medium.inverse_density)
     return replace(medium, compressibility=compressibility, inverse_density=inverse_density)

@@ -21,7 +21,7 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._errors import InputError, brief
 from helmsym._symbolic.expansion import expand
-from helmsym._symbolic.functions import Bessel, J, Tail, Y
+from helmsym._symbolic.functions import Bessel, J, Tail, Y, dJ
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.aperture import LocalSeries
 from helmsym._symbolic.higher.block import signed_order
@@ -107,7 +107,8 @@ class Parts:
             self.sums.add(abs(m))
             return (sp.I**m * named_sum(m) / kappa ** abs(m) - (2 * g if m == 0 else 0)) / sp.pi
         if not node.has(b):
-            return node.replace(lambda part: isinstance(part, sp.besselj | J), self._share)
+            without_slopes = node.replace(dJ, lambda n, x: (J(n - 1, x) - J(n + 1, x)) / 2)
+            return without_slopes.replace(lambda part: isinstance(part, sp.besselj | J), self._share)
         if node == b:
             return b
         if node.func is sp.besselk and not node.args[1].is_positive:
