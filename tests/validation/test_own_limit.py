@@ -71,6 +71,7 @@ def test_the_wall_is_held_when_the_half_angle_is_scaled():
         hs.derive(0, system=k_B**2 - 2 - b**2 * (h + nu), definitions={t: h * b**2})
 
 
+@pytest.mark.slow
 def test_a_bare_relation_is_measured_with_its_group_fixed_if_it_needs_that():
     system, groups = k_B**2 - 1 - f * (1 + sp.sin(b) ** 2 / d) ** -1 - d, {t: b**2 / d}
     second = b**2 * (f * t / (3 * (1 + t) ** 2) + 1 / t)
