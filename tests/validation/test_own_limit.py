@@ -52,7 +52,7 @@ def test_all_three_dimensions_of_the_aperture_cannot_be_moved():
 
 
 @pytest.mark.slow
-def test_a_limit_that_leaves_the_possible_cells_is_not_measured():
+def test_a_failed_relation_says_that_its_own_limit_leaves_the_possible_cells():
     found, text = measured(hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + t**2), "mine", {t: h * b**2}))
     assert found.passed is False and "no cells were found that keep t fixed" in text
 

@@ -41,7 +41,8 @@ class EdgeError(NamedTuple):
 def edge_error(law: Law, cell: Cell, gap: Gap, whole_zone: bool = True) -> EdgeError:
     """`gap` may be closed, or lack its upper edge. Unless `whole_zone`, its edges are those of one direction."""
     found = _edge_error(law, cell, gap, whole_zone)
-    if found.warning or is_shut(gap) or not gap.width < found.error * (gap.lower + gap.upper):
+    could_close = not is_shut(gap) and gap.width < found.error * (gap.lower + gap.upper)  # false if either is NaN
+    if found.warning or not could_close:
         return found
     warning = (
         f"the gap above band {gap.band} is {gap.width / gap.centre:.1e} of its centre wide, which the error of the law "

@@ -8,6 +8,7 @@ import sympy as sp
 
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
+from helmsym._symbolic.higher.held import has_logarithm_of
 from helmsym._symbolic.longwave import resonance_factor
 from helmsym._validation.limits import held_groups
 from helmsym.symbols import b, f_eps, nu, theta_ap
@@ -49,8 +50,7 @@ def _doubt(law: Law, powers: set[int], held: set[sp.Symbol]) -> str | None:
     meanings = [definitions[symbol] for symbol in used if symbol in definitions]
     if f_eps in used or resonance_factor() in meanings:
         return "a law in the paper's f_eps may keep only some terms in b²"
-    logarithms = set().union(*(part.atoms(sp.log) for part in (law.relation, *meanings)))
-    if not held and (nu in used or any(part.has(theta_ap) for part in logarithms)):
+    if not held and (nu in used or has_logarithm_of(sp.Tuple(law.relation, *meanings), theta_ap)):
         return "its terms in b² log(half_angle) may count as order 0 or as order 2"
     return None
 

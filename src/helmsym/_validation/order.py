@@ -79,8 +79,9 @@ def convergence(
     in_own_limit = measured(scaled)
     if in_own_limit.passed:
         return in_own_limit
-    tried = f"it does not pass with {' and '.join(map(str, scaled))} fixed either"
-    if not in_own_limit.limits:
+    if in_own_limit.limits:
+        tried = f"it does not pass with {' and '.join(map(str, scaled))} fixed either"
+    else:  # that limit could not be reached
         tried = in_own_limit.reason
     return replace(found, reason=f"{found.reason}; {tried}")
 

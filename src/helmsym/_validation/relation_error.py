@@ -3,7 +3,7 @@
 The relation is the system's determinant times a factor that moves no band. That factor is any function of k and the
 cell, times whole powers of k_B and of 1 − k_B², which is the pole of the lattice sums. So at one k, the relation over
 the determinant is compared between two Bloch vectors. They have the same |1 − k_B²|, so that only k_B's power is left.
-A fault that looks like such a factor is not seen, as a wrong size of a first term that is free of k_B is not.
+A fault that looks like such a factor is not seen. One example is a wrong first term, if that term is free of k_B.
 """
 
 import math

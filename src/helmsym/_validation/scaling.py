@@ -17,7 +17,7 @@ from helmsym._laws.record import Record
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.constants import exact_area
-from helmsym._symbolic.higher.held import written_out
+from helmsym._symbolic.higher.held import has_logarithm_of, written_out
 from helmsym._types import Floats
 from helmsym.symbols import alpha, b, h, k_B, nu, theta_ap
 
@@ -41,7 +41,7 @@ def scaled_groups(formula: Formula, among: Iterable[sp.Symbol]) -> list[sp.Symbo
     meanings, movable = written_out(formula.definitions), (*formula.parameters, *_DIMENSIONS)
 
     def is_scaled(meaning: sp.Expr) -> bool:
-        has_logarithm = meaning.has(nu) or any(call.has(theta_ap) for call in meaning.atoms(sp.log))
+        has_logarithm = meaning.has(nu) or has_logarithm_of(meaning, theta_ap)
         return bool(meaning.has(b) and meaning.has(*movable) and not meaning.has(k_B) and not has_logarithm)
 
     return [group for group in among if is_scaled(meanings[group])]
@@ -115,7 +115,10 @@ class Scaling:
 
     @cached_property
     def _movers(self) -> list[sp.Symbol]:
-        """A different symbol from each group. As few as possible are direct, and after that the earliest are taken."""
+        """The symbol that each group moves, no two the same. This is an assignment problem.
+
+        It moves as few as it can of those that the relation holds directly, and after that prefers the earliest.
+        """
         symbols = [*self._formula.parameters, *_DIMENSIONS]
         direct_cost = len(symbols) ** 2  # more than any sum of places
         cost = [place + direct_cost * (symbol in self._direct) for place, symbol in enumerate(symbols)]

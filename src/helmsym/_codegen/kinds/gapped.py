@@ -23,7 +23,7 @@ class Gapped(General):
 
     def __init__(self, law: Specification) -> None:
         super().__init__(law)
-        self.method = Gapped.method  # with no word of digits lost at small b, where this band does not go
+        self.method = Gapped.method  # without General's note on digits lost at small b, which this band avoids
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
         """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone.

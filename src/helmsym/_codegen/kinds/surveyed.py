@@ -86,7 +86,7 @@ class Surveyed(Model):
         below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE) for side in (-1, 1))
         sense = b.let("sense", below.negatives - above.negatives)
         survey: State = {"sense": b.only_if(b.equal(abs(sense), 1), sense), "at_rest": 0}
-        # The count is taken from its value at s = 0, which is found by counting from 0.
+        # Every count has that at s = 0 subtracted. While that is itself being counted, nothing is subtracted.
         survey["at_rest"] = self._sample(b, constants, survey, gamma, b.real(AT_REST)).bands
 
         ceiling = b.real(self.reach)

@@ -49,7 +49,12 @@ def logarithm_held(system: sp.ImmutableMatrix, group: sp.Symbol, meaning: sp.Exp
 def entries_with_logarithm(system: sp.ImmutableMatrix) -> tuple[sp.Expr, ...]:
     """The entries that hold a logarithm of the half-angle."""
     of_aperture = (entry for entry in system if entry.has(theta_ap))
-    return tuple(entry for entry in of_aperture if any(call.has(theta_ap) for call in entry.atoms(sp.log)))
+    return tuple(entry for entry in of_aperture if has_logarithm_of(entry, theta_ap))
+
+
+def has_logarithm_of(expression: sp.Basic, *symbols: sp.Symbol) -> bool:
+    """Whether any of the symbols is inside a logarithm."""
+    return any(call.has(*symbols) for call in expression.atoms(sp.log))
 
 
 def _spelled_logarithms(expression: sp.Basic) -> sp.Basic:
@@ -69,7 +74,7 @@ def _with_fixed_wall(system: sp.ImmutableMatrix, meaning: sp.Expr, groups: Defin
 
     Since 1 − α = 2hθ_ap, the other of θ_ap and h must then change too. So it is written in terms of α and the first.
     """
-    has_logarithm = meaning.has(nu) or any(call.has(theta_ap, h) for call in meaning.atoms(sp.log))
+    has_logarithm = meaning.has(nu) or has_logarithm_of(meaning, theta_ap, h)
     if has_logarithm or not meaning.has(theta_ap, h):
         return system
     if meaning.has(h) and nu in system.free_symbols:

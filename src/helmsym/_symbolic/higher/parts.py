@@ -107,7 +107,7 @@ class Parts:
             self.sums.add(abs(m))
             return (sp.I**m * named_sum(m) / kappa ** abs(m) - (2 * g if m == 0 else 0)) / sp.pi
         if not node.has(b):
-            without_slopes = node.replace(dJ, lambda n, x: (J(n - 1, x) - J(n + 1, x)) / 2)
+            without_slopes = node.xreplace({call: call.rewrite(sp.besselj) for call in node.atoms(dJ)})
             return without_slopes.replace(lambda part: isinstance(part, sp.besselj | J), self._share)
         if node == b:
             return b
