@@ -15,10 +15,10 @@ from unittest.mock import patch
 import numpy as np
 
 import helmsym as hs
-from helmsym._solver import passage
-from helmsym._solver.neck import Neck
+from helmsym._resonators import passage
+from helmsym._resonators.neck import Neck
+from helmsym._resonators.window import Window
 from helmsym._solver.plans import make_plan
-from helmsym._solver.walls import Window
 
 RULE = passage.choose_sizes
 

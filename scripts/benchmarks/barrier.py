@@ -33,7 +33,7 @@ CELLS = {
 
 def sweep(cell: hs.Cell, rows: int, incidence: float) -> np.ndarray:
     for name, module in list(sys.modules.items()):
-        for function in vars(module).values() if name.startswith(("helmsym._solver", "helmsym._barrier")) else ():
+        for function in vars(module).values() if name.startswith(("helmsym._resonators", "helmsym._barrier")) else ():
             if hasattr(function, "cache_clear") and not name.endswith("jit"):
                 function.cache_clear()
     return hs.transmission(cell, K, rows, incidence=incidence).transmitted

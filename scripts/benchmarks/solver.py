@@ -20,7 +20,7 @@ import numpy as np
 import treams.lattice
 
 import helmsym as hs
-from helmsym._solver.passage import solve_shape
+from helmsym._resonators.passage import solve_shape
 from helmsym._solver.plans import make_plan
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "peer"))

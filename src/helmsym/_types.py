@@ -22,3 +22,5 @@ DomainLike: TypeAlias = Mapping[str, Number | Sequence[Number]]
 PathLike: TypeAlias = str | os.PathLike[str]
 
 Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Complexes: TypeAlias = NDArray[np.complex128]

@@ -16,7 +16,7 @@ from helmsym._barrier.solve import make_barrier
 from helmsym._barrier.stack import repeat
 from helmsym._geometry.cell import lattice_of
 from helmsym._geometry.rows import rows_of
-from helmsym._solver.solve import make_solver
+from helmsym._resonators.problem import make_problem
 from helmsym._spectrum.models import choose_model
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -65,9 +65,9 @@ def summed_over_cylinders(k, along, radius, centres, pitch, order):
 )  # fmt: skip
 def test_a_complex_wavenumber_against_a_sum_over_cylinders(lattice, radius, direction, interleaved):
     cell = hs.Cell(radius, 0, lattice=lattice)
-    solver = make_solver(cell, *choose_model(cell, None, None, 1e-10))
-    rows = make_barrier(solver, rows_of(lattice_of(cell), direction), 0.0).rows
-    row, _ = make_row(solver, rows, 4.47)
+    problem = make_problem(cell, *choose_model(cell, None, None, 1e-10))
+    rows = make_barrier(problem, cell.period, rows_of(lattice_of(cell), direction), 0.0).rows
+    row, _ = make_row(problem, rows, 4.47)
     assert row.interleaved == interleaved
     k, along = 2.5 + 0.6j, 0.8
     slab, ports = row_slab(row, Waves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))

@@ -10,8 +10,8 @@ import pytest
 from scipy.special import jnp_zeros, jv, jvp, yv, yvp
 
 import helmsym as hs
+from helmsym._resonators.thick_wall import ThickWall
 from helmsym._solver import plans
-from helmsym._solver.thick_wall import ThickWall
 from helmsym._spectrum.models import aperture_error, model_name
 
 DATA = Path(__file__).parents[1] / "data"
@@ -189,5 +189,5 @@ def test_a_thick_wall_is_given_enough_aperture_modes_at_the_first_try(radius, ha
     resonator, basis, top = ThickWall(radius, half_angle, wall), (1 + 0j, 1j), 30.0
     rates = plans.convergence_rates(np.array(basis), resonator)
     _, estimated = plans.estimate_sizes(resonator, *rates, top, tolerance / 4)
-    checked = plans.make_plan(plans.Problem(basis, resonator, None, tolerance), top, 2)
+    checked = plans.make_plan(plans.Problem(basis, resonator, None, tolerance, 1.0, 1.0), top, 2)
     assert len(checked.wall.coupling) // 2 == estimated and checked.error < tolerance

@@ -11,7 +11,7 @@ import time
 
 import pytest
 
-SMALL = "from helmsym._solver.aperture import fourier_coefficients as f; print(round(f(0.3, 1, 1)[0, 1], 9))"
+SMALL = "from helmsym._resonators.aperture import fourier_coefficients as f; print(round(f(0.3, 1, 1)[0, 1], 9))"
 ANSWER = "0.977668245\n"  # cos²(0.15)
 BANDS = "import helmsym as hs; print(hs.bands(hs.Cell(0.3, 'pi/12'), 'X')[0])"
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import helmsym as hs
+from helmsym._compiling.jit import entry
+from helmsym._compiling.lanes import LANES, pack
 from helmsym._solver.count import BELOW, Z, take_samples
-from helmsym._solver.jit import entry
-from helmsym._solver.lanes import LANES, pack
 from helmsym._solver.plans import make_plan
 from helmsym._solver.prepare import prepare
 from helmsym._solver.solve import make_solver, own_blochs
@@ -84,6 +84,6 @@ def test_the_count_never_falls_and_steps_at_each_band(seed):
     samples[:, Z] = squares[:, None]
     fill_samples(plan.ewald, plan.wall, allocate(plan.ewald, plan.wall), np.array([blochs.real, blochs.imag]), samples)
     assert (np.diff(samples[:, BELOW], axis=0) >= 0).all()
-    roots = (hs.bands(cell, bloch, 20) * solver.unit) ** 2
+    roots = (hs.bands(cell, bloch, 20) * solver.problem.unit) ** 2
     assert (roots[:, -1] > 150).all()
     np.testing.assert_array_equal(samples[:, BELOW], (roots < squares[:, None, None]).sum(axis=-1))

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +10,9 @@ from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import repeat
 from helmsym._barrier.sums import Split, splitting
 from helmsym._geometry.rows import Rows
-from helmsym._solver.plans import MOST_ORDER
-from helmsym._solver.response import multipole_order, scattering_matrices
-from helmsym._solver.solve import Solver
+from helmsym._resonators.problem import Problem
+from helmsym._resonators.response import multipole_order, scattering_matrices
+from helmsym._resonators.sizes import MOST_ORDER
 
 MOST_REACH = 200
 _FAINT = 0.01  # roughly the strength of a field's singularities, beside that of the wave
@@ -22,25 +21,19 @@ _PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
 _INCIDENCE = 0.37  # any angle that has no symmetry
 
 
-def make_row(solver: Solver, rows: Rows, top: float) -> tuple[Row, float]:
-    """A row for k up to `top`, in the solver's units, and the estimated error of its amplitudes.
+@lru_cache(maxsize=16)
+def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
+    """A row for k up to `top`, for a cell of area 1, and the estimated error of its amplitudes.
 
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
     """
-    return _planned((solver.problem, solver.lattice, solver.period, solver.unit, solver.turn), rows, top)
-
-
-@lru_cache(maxsize=16)
-def _planned(fields: tuple[Any, ...], rows: Rows, top: float) -> tuple[Row, float]:
-    """The solver comes as its fields, since it holds a set and so cannot be a key."""
-    solver = Solver(*fields)
-    radius, allowed = solver.problem.resonator.radius, solver.problem.tolerance
-    response = partial(_response, solver, rows.direction)
-    order, efolds = min(multipole_order(solver, top / solver.unit), MOST_ORDER), math.log(_FAINT / allowed)
-    clearance = rows.spacing - _protrusion(solver, rows)
+    radius, allowed = problem.resonator.radius, problem.tolerance
+    response = partial(_response, problem, rows.direction)
+    order, efolds = min(multipole_order(problem, top / problem.unit), MOST_ORDER), math.log(_FAINT / allowed)
+    clearance = rows.spacing - _protrusion(problem, rows)
     # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
     # staggered rows may need more of them than there are.
-    staggered = rows.spacing < 0.999 * _nearest(solver) and solver.problem.resonator.width > 0
+    staggered = rows.spacing < 0.999 * _nearest(problem) and problem.resonator.width > 0
     interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
     clearance = max(clearance + rows.spacing * interleaved, 1e-9)
 
@@ -66,22 +59,22 @@ def _planned(fields: tuple[Any, ...], rows: Rows, top: float) -> tuple[Row, floa
             return row(order, reach), error
 
 
-def _response(solver: Solver, direction: float, k: Numbers, order: int) -> Numbers:
-    """The solver's own wall, turned to the rows' frame and scaled to their multipoles."""
+def _response(problem: Problem, direction: float, k: Numbers, order: int) -> Numbers:
+    """The resonator's response, turned to the rows' frame and scaled to their multipoles."""
     turn = np.exp(1j * direction * np.arange(-order, order + 1))
-    return np.asarray(scattering_matrices(solver, k / solver.unit, order) * (1j / math.pi * turn[:, None] / turn))
+    return np.asarray(scattering_matrices(problem, k / problem.unit, order) * (1j / math.pi * turn[:, None] / turn))
 
 
-def _nearest(solver: Solver) -> float:
-    return solver.lattice.shortest / math.sqrt(solver.lattice.area)
+def _nearest(problem: Problem) -> float:
+    return min(map(abs, problem.basis))
 
 
-def _protrusion(solver: Solver, rows: Rows) -> float:
+def _protrusion(problem: Problem, rows: Rows) -> float:
     """The width along x of a row's singularities: its apertures' corners, and the images of its neighbours."""
-    resonator = solver.problem.resonator
+    resonator = problem.resonator
     radius = resonator.radius
-    image = radius**2 / (_nearest(solver) - radius)
-    facing = -np.angle(solver.turn) - rows.direction
+    image = radius**2 / (_nearest(problem) - radius)
+    facing = -np.angle(problem.turn) - rows.direction
     corners = radius * np.cos(facing + np.array([-1, 1]) * resonator.width) * (resonator.width > 0)
     return float(max(image, corners.max()) + max(image, -corners.min()))
 

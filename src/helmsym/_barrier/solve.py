@@ -13,7 +13,7 @@ from helmsym._barrier.plans import make_row
 from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import powers, repeat
 from helmsym._geometry.rows import Rows
-from helmsym._solver.solve import Solver
+from helmsym._resonators.problem import Problem
 from helmsym._types import Floats
 
 # Their tops, in k·√area. Each has a truncation of its own, and lies within one window of the wall's tables.
@@ -28,22 +28,22 @@ _EXACT = 1e-14  # an angle or a length below this is rounding
 class Barrier:
     """Rows of one cell, and the angle of incidence on them. `errors` gathers the estimated errors of all solves."""
 
-    solver: Solver
-    rows: Rows  # in the solver's units
+    problem: Problem
+    rows: Rows  # for a cell of area 1
     incidence: float
     errors: set[float] = field(default_factory=set)
 
 
-def make_barrier(solver: Solver, rows: Rows, incidence: float) -> Barrier:
-    scale = solver.period / solver.unit
+def make_barrier(problem: Problem, period: float, rows: Rows, incidence: float) -> Barrier:
+    scale = period / problem.unit
     return Barrier(
-        solver, Rows(rows.direction, rows.pitch * scale, rows.spacing * scale, rows.shift * scale), incidence
+        problem, Rows(rows.direction, rows.pitch * scale, rows.spacing * scale, rows.shift * scale), incidence
     )
 
 
 def shares(barrier: Barrier, k: Floats, count: int) -> tuple[Floats, Floats]:
     """The logarithm of the share of power that `count` rows transmit, and the share that they reflect."""
-    own = k * barrier.solver.unit
+    own = k * barrier.problem.unit
     solved, even = np.maximum(own, _STATIC), _is_mirror_symmetric(barrier)
     logarithm, reflected = np.full((2, len(k)), math.nan)
     for row, part, waves in _batches(barrier, solved):
@@ -56,7 +56,7 @@ def shares(barrier: Barrier, k: Floats, count: int) -> tuple[Floats, Floats]:
 
 def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     """The wavenumber along the rows' normal of the forward Bloch wave that decays most slowly, in the user's units."""
-    own = k * barrier.solver.unit
+    own = k * barrier.problem.unit
     solved, found = np.maximum(own, _LINEAR), np.full(len(k), complex(math.nan, math.nan))
     for row, part, waves in _batches(barrier, solved):
         found[part] = slowest_wavenumbers(row, waves)
@@ -67,7 +67,7 @@ def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Row, Numbers, Waves]
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
     windows = np.searchsorted(WINDOWS[:-1], k)
     for window in np.unique(windows[~np.isnan(k)]):
-        row, error = make_row(barrier.solver, barrier.rows, WINDOWS[window])
+        row, error = make_row(barrier.problem, barrier.rows, WINDOWS[window])
         barrier.errors.add(error)
         members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // row.size**2)
         for start in range(0, len(members), step):
@@ -77,7 +77,7 @@ def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Row, Numbers, Waves]
 
 def _is_mirror_symmetric(barrier: Barrier) -> bool:
     """If so, no odd wave is excited. Rounding must not excite one either: it could pass where the even waves cannot."""
-    rows, solver = barrier.rows, barrier.solver
-    facing = solver.turn * cmath.rect(1.0, rows.direction)
-    aligned = solver.problem.resonator.width == 0 or abs(facing.imag) < _EXACT
+    rows, problem = barrier.rows, barrier.problem
+    facing = problem.turn * cmath.rect(1.0, rows.direction)
+    aligned = problem.resonator.width == 0 or abs(facing.imag) < _EXACT
     return aligned and barrier.incidence == 0 and abs(math.remainder(2 * rows.shift / rows.pitch, 1.0)) < _EXACT

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from helmsym._design.bounds import Shell
 from helmsym._errors import InputError
-from helmsym._solver.aperture import neck_logarithm
+from helmsym._resonators.aperture import neck_logarithm
 
 
 def _bracket(half_angle: float, neck_aspect: float) -> float:

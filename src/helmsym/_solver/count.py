@@ -7,13 +7,14 @@ import math
 
 from numba import intp
 
-from helmsym._solver.bessel import zeros_below
+from helmsym._compiling.jit import inlined, kernel
+from helmsym._compiling.lanes import LANES, Pack, Packs, constant, lane, larger, magnitude, negative, pack, smaller
+from helmsym._resonators.bessel import zeros_below
+from helmsym._resonators.walls import COUNT, ORDER, POWER, SQUARE, WallTables
 from helmsym._solver.ewald import Ewald
-from helmsym._solver.jit import Floats, inlined, kernel
-from helmsym._solver.lanes import LANES, Pack, Packs, constant, lane, larger, magnitude, negative, pack, smaller
 from helmsym._solver.matrix import assemble
-from helmsym._solver.walls import COUNT, ORDER, POWER, SQUARE, Wall
 from helmsym._solver.workspace import Work
+from helmsym._types import Floats
 
 # A sample holds z; N(z); log|det M|; the relative rounding error of det M, from the pivot that cancelled most; and
 # that from the next worst. Near a root one pivot must cancel, but a second one moves the root by that much.
@@ -22,7 +23,7 @@ _PIVOT, _MASS = 2, 3  # rows of Work.rows; the mass of a pivot is the size of th
 
 
 @inlined
-def take_samples(ewald: Ewald, wall: Wall, slots: int, work: Work, samples: Floats) -> None:
+def take_samples(ewald: Ewald, wall: WallTables, slots: int, work: Work, samples: Floats) -> None:
     """Fill in the rows of `samples`, of shape (5, LANES), from its row of z."""
     assemble(ewald, wall, slots, pack(samples, Z), work)
     first = 2 * wall.bessel.shape[1] - 1 + slots
@@ -31,7 +32,7 @@ def take_samples(ewald: Ewald, wall: Wall, slots: int, work: Work, samples: Floa
 
 
 @inlined
-def factorise(wall: Wall, first: int, work: Work) -> None:
+def factorise(wall: WallTables, first: int, work: Work) -> None:
     """Overwrite `work.matrix`, whose aperture modes begin at row `first`, by L below its diagonal and D on it."""
     coupled, size = first + len(wall.coupling), first + 2 * len(wall.tail)
     _eliminate(work.matrix, work.rows, intp(0), first, coupled)  # a literal 0 would be compiled separately

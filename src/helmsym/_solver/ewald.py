@@ -9,14 +9,15 @@ with F_l as in `screened_terms`, less Ei(z/4η²) for l = 0. Its only singularit
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from helmsym._solver.jit import Complexes, Floats, Integers, entry, kernel
+from helmsym._compiling.jit import entry, kernel
+from helmsym._geometry.points import lattice_points
+from helmsym._resonators.window import NEAR, window_nodes
+from helmsym._types import Complexes, Floats, Integers
 
-NEAR = 2.5  # light lines below NEAR times the top of the window are kept out of the tables
 _SERIES_TERMS = 40  # enough for the exponential series in z/4η², as `splitting` chooses η
 EULER = float(np.euler_gamma)
 
@@ -59,27 +60,6 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
     )
 
 
-def window_nodes(radius: float, top: float, error: float) -> tuple[Floats, Floats]:
-    """Chebyshev's nodes in 0 ≤ z ≤ top, and their weights in Lagrange's formula, for nodes in units of top."""
-    # The nearest light line left in the tables limits Chebyshev interpolation; so do the Bessel functions' swings.
-    rate = math.acosh(2 * NEAR - 1)
-    count = 4 * math.ceil(max(-math.log(error) / rate, 7 + 1.2 * radius * math.sqrt(top)) / 4)
-    angles = (np.arange(count) + 0.5) * (math.pi / count)
-    nodes = top * np.sin(angles / 2) ** 2
-    node_weights = np.sin(angles) * (-(4.0 ** (count - 1)) / count)
-    node_weights[1::2] *= -1
-    return nodes, node_weights
-
-
-def lagrange_basis(nodes: Floats, weights: Floats, top: float, z: NDArray[Any]) -> NDArray[Any]:
-    """[z, node]: what each node's value adds to a table's value at each z, which may be complex."""
-    factors = np.ones((2, len(z), len(nodes)), z.dtype)
-    factors[0, :, 1:], factors[1, :, 1:] = (z[:, None] - nodes[:-1]) / top, (z[:, None] - nodes[:0:-1]) / top
-    below, above = np.cumprod(factors, axis=2)
-    basis: NDArray[Any] = below * above[:, ::-1] * weights
-    return basis
-
-
 def splitting(z: float) -> float:
     """η², large enough that e^(z/4η²) costs under two digits."""
     return max(2.0, z / 14)
@@ -100,19 +80,6 @@ def zone_corner(first: complex, second: complex) -> complex:
     overlap = first.conjugate() * second
     second, area = (second, overlap.imag) if overlap.real >= 0 else (-second, -overlap.imag)
     return (abs(first) ** 2 * second - abs(second) ** 2 * first) / (2j * area)
-
-
-def lattice_points(basis: Complexes, reach: float, half: bool) -> Complexes:
-    """The lattice's points within `reach` of the origin, nearest first; with `half`, one of each pair ±R ≠ 0."""
-    first, second = complex(basis[0]), complex(basis[1])
-    scale = reach / abs((first.conjugate() * second).imag)
-    rows, columns = int(scale * abs(second)), int(scale * abs(first))
-    points = (np.arange(-rows, rows + 1)[:, None] * first + np.arange(-columns, columns + 1) * second).ravel()
-    if half:
-        points = points[len(points) // 2 + 1 :]
-    lengths = np.abs(points)
-    inside: Complexes = points[np.argsort(lengths, kind="stable")[: np.count_nonzero(lengths <= reach)]]
-    return inside
 
 
 def _direct_tables(

@@ -11,14 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.bessel import DJ, DY, J, bessel_room, scaled_bessel, scaled_j, scaled_y
-from helmsym._solver.ewald import exponential_integrals, lattice_points, reaches, reciprocal_basis, screened_terms
-from helmsym._solver.jit import Complexes, Floats, entry, kernel
+from helmsym._compiling.jit import entry, kernel
+from helmsym._geometry.points import lattice_points
+from helmsym._resonators.bessel import DJ, DY, J, bessel_room, scaled_bessel, scaled_j, scaled_y
+from helmsym._resonators.walls import FLUX_ORDER, Resonator
+from helmsym._resonators.window import resonant_order
+from helmsym._solver.ewald import exponential_integrals, reaches, reciprocal_basis, screened_terms
 from helmsym._solver.modes import Roots, complete_roots, null_vectors, trapped_order
 from helmsym._solver.plans import Plan
 from helmsym._solver.slopes import hermitian_matrices, is_near
 from helmsym._solver.solve import Solver, own_blochs, unit_blochs
-from helmsym._solver.walls import FLUX_ORDER, Resonator, resonant_order
+from helmsym._types import Complexes, Floats
 
 _DIGITS = 24.0  # terms below e^(−_DIGITS) are dropped
 _LEAST_SPLIT = 20.0  # η². It is larger than the bands have, because plane waves are the cheap half of a field
@@ -47,7 +50,7 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     if (roots := _roots(solver, blochs, band)) is None:
         return values
 
-    places = points * (solver.turn / solver.unit)
+    places = points * (solver.problem.turn / solver.problem.unit)
     centres = _nearest_centres(basis, places)
     offsets = places - centres
     inside, between, outside = np.abs(offsets) < a, resonator.in_neck(offsets), np.abs(offsets) >= b
@@ -67,7 +70,7 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
         values[outside] = _lattice_field(b, basis, mode, offsets[outside])
         if mode.neck is not None:
             values[between] = mode.neck(offsets[between])
-    bloch = unit_blochs(vector[None], solver.lattice, solver.period)[0] * solver.turn
+    bloch = unit_blochs(vector[None], solver.lattice, solver.period)[0] * solver.problem.turn
     values *= np.exp(1j * (bloch.conjugate() * centres).real)
     return values
 

@@ -12,18 +12,19 @@ Only the lower triangle is filled.
 
 import math
 
-from helmsym._solver.bessel import DJ, DY, J, Y
+from helmsym._compiling.jit import inlined, kernel
+from helmsym._compiling.lanes import Pack, Packs, constant
+from helmsym._resonators.bessel import DJ, DY, J, Y
+from helmsym._resonators.walls import ORDER, WEIGHT, WallTables
 from helmsym._solver.ewald import Ewald
-from helmsym._solver.jit import Floats, inlined, kernel
-from helmsym._solver.lanes import Pack, Packs, constant
-from helmsym._solver.walls import ORDER, WEIGHT, Wall
 from helmsym._solver.workspace import Work
+from helmsym._types import Floats
 
 _LINE_COUPLING = math.sqrt(8 * math.pi)
 
 
 @inlined
-def assemble(ewald: Ewald, wall: Wall, slots: int, z: Pack, work: Work) -> None:
+def assemble(ewald: Ewald, wall: WallTables, slots: int, z: Pack, work: Work) -> None:
     """Fill `work.matrix` with M(z), for the Bloch vectors last prepared."""
     order = wall.bessel.shape[1] - 1
     _interpolate_sums(ewald.nodes, ewald.node_weights, ewald.top, order, z, work)
@@ -115,7 +116,7 @@ def _light_lines(order: int, slots: int, z: Pack, work: Work) -> None:
 
 
 @kernel
-def _aperture_rows(wall: Wall, first: int, z: Pack, work: Work) -> None:
+def _aperture_rows(wall: WallTables, first: int, z: Pack, work: Work) -> None:
     matrix, (rows, multipoles) = work.matrix, wall.coupling.shape
     for row in range(2 * len(wall.tail) + 2):  # the last two are padding for the factorisation
         filled = multipoles if row < rows else 0

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.bessel import DJ, scaled_bessel
-from helmsym._solver.jit import Complexes, Floats, Integers
+from helmsym._resonators.bessel import DJ, scaled_bessel
+from helmsym._resonators.point_wall import PointAperture
+from helmsym._resonators.walls import Resonator
+from helmsym._resonators.window import resonant_order
 from helmsym._solver.plans import Plan
-from helmsym._solver.point_wall import PointAperture
 from helmsym._solver.search import CLEARANCE, ROOT
 from helmsym._solver.slopes import hermitian_matrices, simple_slopes
 from helmsym._solver.solve import Solver, own_blochs, windows
-from helmsym._solver.walls import Resonator, resonant_order
+from helmsym._types import Complexes, Floats, Integers
 
 _POLISH = 1e-13  # a null vector's error is its root's over the distance to the next band, so roots are polished
 _APART = 1e-5  # a band this far from the others, relatively, needs no polish
@@ -54,7 +55,7 @@ def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
         result[rows] = slopes * np.where(moving, z, math.nan) ** -0.5 / 2
         hard[rows] = (moving & (np.isnan(slopes) | (found[..., CLEARANCE] < _APART * z))).any(axis=1)
     result[hard] = _careful_velocities(solver, blochs[hard], count)
-    result /= solver.turn
+    result /= solver.problem.turn
     return result.view(float).reshape(len(blochs), count, 2)
 
 

@@ -1,34 +1,24 @@
 """Choosing the truncation L and the number of aperture modes P for a tolerance, and checking the choice."""
 
-import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
-from helmsym._solver.ewald import Ewald, ewald_tables, lattice_points, reciprocal_basis, zone_corner
-from helmsym._solver.jit import Complexes, Floats
+from helmsym._resonators.problem import Problem
+from helmsym._resonators.sizes import MOST_MODES, MOST_ORDER, convergence_rates, estimate_sizes
+from helmsym._resonators.walls import Resonator, WallTables
+from helmsym._resonators.window import Window
+from helmsym._solver.ewald import Ewald, ewald_tables, reciprocal_basis, zone_corner
 from helmsym._solver.search import ROOT, Guesses, blind_guesses, find_bands
-from helmsym._solver.walls import Resonator, Wall, Window, resonant_order
+from helmsym._types import Complexes, Floats
 
-MOST_ORDER = 160
-MOST_MODES = 128
 _FINENESSES = (2, 4)  # neighbouring ones can agree by chance
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
 _GUESS_SPREAD = 0.12
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
 _MARGIN = 4  # how far inside the tolerance the probes must be, since other Bloch vectors may do worse
-
-
-@dataclass(frozen=True)
-class Problem:
-    """An array, and how well it is to be solved. `truncation` is given for the printed system only."""
-
-    basis: tuple[complex, complex]
-    resonator: Resonator
-    truncation: int | None
-    tolerance: float
 
 
 @dataclass(frozen=True)
@@ -38,8 +28,8 @@ class Plan:
     ewald: Ewald
     window: Window
     most_modes: int  # that the walls were made for
-    rough: Wall
-    wall: Wall
+    rough: WallTables
+    wall: WallTables
     spread: float
     error: float
     probes: Complexes
@@ -125,7 +115,7 @@ def _steps(error: float, allowed: float) -> int:
     return min(math.ceil(math.log10(2 * error / allowed)), 3) if 2 * error > allowed else 0
 
 
-def _probe(ewald: Ewald, probes: Complexes, tolerance: float, wall: Wall, guesses: Guesses) -> Floats:
+def _probe(ewald: Ewald, probes: Complexes, tolerance: float, wall: WallTables, guesses: Guesses) -> Floats:
     return find_bands(ewald, wall, wall, 0.0, tolerance, probes, guesses)[..., ROOT]
 
 
@@ -139,46 +129,3 @@ def _probes(basis: Complexes) -> Complexes:
 def _worst_change(before: Floats, after: Floats) -> float:
     """Bands above the window are NaN, and are judged in the next window."""
     return float(np.fmax.reduce(np.abs(before - after) / np.maximum(after, 1e-300), axis=None, initial=0.0))
-
-
-def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
-    """The factors by which the error falls with each multipole order, and the flux with each aperture mode.
-
-    Both are set by where the field that comes from the neighbours stops being analytic: at their aperture edges, at
-    the images of this resonator's edges, and at the limit of repeated images. Lengths here are in radii.
-    """
-    half = lattice_points(basis, np.abs(basis).min() + 2 * resonator.radius, True) / resonator.radius
-    centres = np.concatenate([half, -half])
-    limits = centres * (0.5 + np.sqrt(np.maximum(0.25 - np.abs(centres) ** -2.0, 1e-12)))
-    if resonator.fixed_modes == 0:
-        return float(np.abs(limits).min() ** -2.0), 0.0
-    width = resonator.width
-    tips = np.array([[cmath.rect(1.0, width)], [cmath.rect(1.0, -width)]])
-    points = np.concatenate([limits, *(centres + tips), *(centres + 1 / (tips - centres).conj())])
-    # A Chebyshev series in s = sin(θ/2)/sin(θ_ap/2) converges inside the ellipse through the nearest such point.
-    places = np.sinh(np.log(points) / 2) / (1j * max(math.sin(width / 2), 1e-20))
-    return float(1 / np.abs(points).min()), math.exp(-np.abs(np.arccosh(places).real).min())
-
-
-def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
-    """L and P at which the first term left out is about `error`."""
-    size, solid = resonator.radius * math.sqrt(top), resonator.fixed_modes == 0
-    width = resonator.width
-    order = resonant_order(resonator.radius, top)
-    while order < MOST_ORDER:
-        n = order + 1
-        plane_wave = math.exp(n * math.log(size / 2) - math.lgamma(n + 1)) ** (2 if solid else 1)
-        if max(rate**n, plane_wave) <= error * n * max(1.0, 3 * n * min(width, 1.0)):
-            break
-        order = n
-    if resonator.fixed_modes is not None:
-        return order, resonator.fixed_modes
-    across = size * math.sin(width / 2)
-    modes, wave = 1, across  # `wave` is how hard a plane wave drives the first mode left out
-    while modes < MOST_MODES:
-        after = wave * across / (modes + 1)
-        drives = (modes, max(mode_rate**modes, wave)), (modes + 1, max(mode_rate ** (modes + 1), after))
-        if all(resonator.omission(mode, drive, across) <= error for mode, drive in drives):
-            break
-        modes, wave = modes + 1, after
-    return order, max(min(modes, 2 * order + 1), 2)

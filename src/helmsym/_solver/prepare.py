@@ -2,10 +2,12 @@
 
 import math
 
-from helmsym._solver.ewald import NEAR, Ewald
-from helmsym._solver.jit import Complexes, Floats, inlined, kernel
-from helmsym._solver.lanes import LANES, Pack, Packs, constant, cos, exp, lane, pack, sin
+from helmsym._compiling.jit import inlined, kernel
+from helmsym._compiling.lanes import LANES, Pack, Packs, constant, cos, exp, lane, pack, sin
+from helmsym._resonators.window import NEAR
+from helmsym._solver.ewald import Ewald
 from helmsym._solver.workspace import Work
+from helmsym._types import Complexes, Floats
 
 
 @inlined

@@ -11,13 +11,14 @@ import numpy as np
 from numba import boolean, intp
 from numpy.typing import NDArray
 
+from helmsym._compiling.jit import entry, inlined, kernel
+from helmsym._compiling.lanes import LANES, pack
+from helmsym._resonators.walls import WallTables
 from helmsym._solver.count import BELOW, GROWTH, LOG_SIZE, NOISE, Z, take_samples
 from helmsym._solver.ewald import Ewald
-from helmsym._solver.jit import Complexes, Floats, entry, inlined, kernel
-from helmsym._solver.lanes import LANES, pack
 from helmsym._solver.prepare import prepare
-from helmsym._solver.walls import Wall
 from helmsym._solver.workspace import Memory, allocate, workspace
+from helmsym._types import Complexes, Floats
 
 ROOT, CLEARANCE, ERROR = range(3)  # of each band: z; a distance free of other bands; its relative rounding error
 _BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES, _DISTANCE = range(7)  # the state of a lane
@@ -47,7 +48,13 @@ def in_packs(rows: NDArray[Any]) -> Floats:
 
 
 def find_bands(
-    ewald: Ewald, rough: Wall, wall: Wall, spread: float, tolerance: float, blochs: Complexes, guesses: Guesses
+    ewald: Ewald,
+    rough: WallTables,
+    wall: WallTables,
+    spread: float,
+    tolerance: float,
+    blochs: Complexes,
+    guesses: Guesses,
 ) -> Floats:
     """For each Bloch vector and band: the three numbers ROOT, CLEARANCE and ERROR. ROOT is NaN above the window.
 
@@ -65,7 +72,7 @@ def find_bands(
 @entry
 def _search(
     ewald: Ewald,
-    walls: tuple[Wall, Wall],
+    walls: tuple[WallTables, WallTables],
     stages: Floats,
     vectors: Floats,
     memory: Memory,

@@ -13,10 +13,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.count import cancellations, factorise
-from helmsym._solver.ewald import NEAR, Ewald
-from helmsym._solver.jit import Complexes, Floats, entry, kernel
-from helmsym._solver.lanes import (
+from helmsym._compiling.jit import entry, kernel
+from helmsym._compiling.lanes import (
     LANES,
     Pack,
     Packs,
@@ -31,12 +29,16 @@ from helmsym._solver.lanes import (
     pack,
     value_of,
 )
+from helmsym._resonators.walls import WallTables
+from helmsym._resonators.window import NEAR
+from helmsym._solver.count import cancellations, factorise
+from helmsym._solver.ewald import Ewald
 from helmsym._solver.matrix import assemble
 from helmsym._solver.plans import Plan
 from helmsym._solver.prepare import prepare
 from helmsym._solver.search import in_packs
-from helmsym._solver.walls import Wall
 from helmsym._solver.workspace import Memory, allocate, workspace
+from helmsym._types import Complexes, Floats
 
 _OFF_ROOT = 1e-13  # keeps the last pivot from being exactly zero
 _MOST_GROWTH = 1e7
@@ -81,7 +83,7 @@ def _memories(plan: Plan) -> tuple[Memory, Memory]:
 
 @entry
 def _differentiate(
-    ewald: Ewald, wall: Wall, duals: Memory, plain: Memory, points: Floats, slopes: Complexes, matrices: Complexes
+    ewald: Ewald, wall: WallTables, duals: Memory, plain: Memory, points: Floats, slopes: Complexes, matrices: Complexes
 ) -> None:
     """At points[pack, (kx, ky, z of each band), lane], fill whichever of `slopes` and `matrices` is not empty."""
     work, factors = workspace(duals, as_z(0.0)), workspace(plain, pack(points, 0))

@@ -1,6 +1,5 @@
 """Bands of one cell at many Bloch vectors: units, windows in z, threads, and what went short of the tolerance."""
 
-import cmath
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,17 +11,14 @@ import numpy as np
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
-from helmsym._solver.jit import Complexes, Floats, Integers
-from helmsym._solver.plans import Plan, Problem, make_plan
-from helmsym._solver.point_wall import PointAperture, Solid
+from helmsym._resonators.problem import Problem, make_problem
+from helmsym._resonators.thin_wall import ThinWall
+from helmsym._resonators.walls import Resonator
+from helmsym._solver.plans import Plan, make_plan
 from helmsym._solver.search import ERROR, ROOT
-from helmsym._solver.thick_wall import ThickWall
-from helmsym._solver.thin_wall import ThinWall
-from helmsym._solver.walls import Resonator
+from helmsym._types import Complexes, Floats, Integers
 
 LINEAR = 1e-12  # below this length of the Bloch vector, band 1 is a cone to within rounding
-_THINNEST = 1e-15  # a neck aspect h moves the bands by about h log h, which below this is rounding
-WIDEST_NECK = 1.45  # past this half-angle, a wall that leaves a neck is under 0.8% of the radius, and is taken as thin
 _WINDOWS = 6
 _CHUNK = 512  # Bloch vectors at a time, which bounds the memory and the wait after Ctrl-C
 _LEAST_SHARE = 64  # fewer Bloch vectors than this are not worth a thread
@@ -35,36 +31,14 @@ class Solver:
     problem: Problem
     lattice: Lattice
     period: float
-    unit: float  # the solver's unit of length, √(area of a cell), in the user's
-    turn: complex  # takes the user's directions to the solver's
     errors: set[float] = field(default_factory=set)
 
 
 def make_solver(cell: Cell, point_aperture: bool, truncation: int | None, tolerance: float) -> Solver:
-    lattice, turn = lattice_of(cell), cmath.rect(1.0, -cell.orientation)
-    unit = cell.period * math.sqrt(lattice.area)
-    first, second = (unit_basis(lattice) * turn).tolist()
-    resonator = _resonator(cell, unit, point_aperture, truncation is not None)
-    solver = Solver(Problem((first, second), resonator, truncation, tolerance), lattice, cell.period, unit, turn)
-    if isinstance(resonator, ThinWall) and cell.neck_aspect:  # a thick wall taken as thin: about h log h
+    solver = Solver(make_problem(cell, point_aperture, truncation, tolerance), lattice_of(cell), cell.period)
+    if isinstance(solver.problem.resonator, ThinWall) and cell.neck_aspect:  # a thick wall taken as thin: about h log h
         solver.errors.add(cell.neck_aspect / 2 * (3 - math.log(cell.neck_aspect)))
     return solver
-
-
-def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> Resonator:
-    radius = cell.radius / unit
-    if cell.half_angle == 0:
-        return Solid(radius)
-    if point_aperture:
-        return PointAperture(radius, cell.inner_radius / unit, cell.half_angle, cell.neck_aspect, printed)
-    if cell.neck_aspect < _THINNEST or cell.half_angle > WIDEST_NECK:
-        return ThinWall(radius, cell.half_angle)
-    return ThickWall(radius, cell.half_angle, cell.wall / cell.radius)
-
-
-def unit_basis(lattice: Lattice) -> Complexes:
-    """The basis as complex numbers, scaled to a cell of area 1."""
-    return np.array([complex(*vector) / math.sqrt(lattice.area) for vector in lattice.basis])
 
 
 def unit_blochs(vectors: Floats, lattice: Lattice, period: float) -> Complexes:
@@ -78,7 +52,7 @@ def own_blochs(solver: Solver, vectors: Floats) -> tuple[Complexes, Floats]:
     blochs = unit_blochs(vectors, solver.lattice, solver.period)
     lengths = np.abs(blochs)
     shrink = np.where((lengths > 0) & (lengths < LINEAR), lengths / LINEAR, 1.0)
-    return (blochs.view(float).reshape(-1, 2) / shrink[:, None]).view(np.complex128)[:, 0] * solver.turn, shrink
+    return (blochs.view(float).reshape(-1, 2) / shrink[:, None]).view(np.complex128)[:, 0] * solver.problem.turn, shrink
 
 
 def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> Iterator[tuple[Plan, Integers, Floats]]:
@@ -115,7 +89,7 @@ def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:
     blochs, shrink = own_blochs(solver, vectors)
     k = np.full((len(blochs), count), math.nan)
     for _, rows, found in windows(solver, blochs, count, max(solver.problem.tolerance / 10, 1e-13)):
-        k[rows] = np.sqrt(found[..., ROOT]) / solver.unit
+        k[rows] = np.sqrt(found[..., ROOT]) / solver.problem.unit
     k[:, 0] *= shrink
     return k
 

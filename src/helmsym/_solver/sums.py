@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
+from helmsym._compiling.jit import entry, kernel
 from helmsym._solver.ewald import EULER, entire_ei, exponential_integrals, screened_terms
-from helmsym._solver.jit import Complexes, Floats, entry, kernel
+from helmsym._types import Complexes, Floats
 
 _DIGITS = 36.0  # terms below e^(−_DIGITS) are dropped
 

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.ewald import NEAR, Ewald
-from helmsym._solver.jit import Floats, kernel
-from helmsym._solver.lanes import DUAL_PARTS, LANES, Pack, Packs, grids
-from helmsym._solver.walls import Wall
+from helmsym._compiling.jit import kernel
+from helmsym._compiling.lanes import DUAL_PARTS, LANES, Pack, Packs, grids
+from helmsym._resonators.walls import WallTables
+from helmsym._resonators.window import NEAR
+from helmsym._solver.ewald import Ewald
+from helmsym._types import Floats
 
 
 class Work(NamedTuple):
@@ -38,7 +40,7 @@ class Memory(NamedTuple):
     points: Floats  # [term, part, lane]: G's x and y, and 1 if the lane uses this term. The near lines come first.
 
 
-def allocate(ewald: Ewald, *walls: Wall, duals: bool = False) -> Memory:
+def allocate(ewald: Ewald, *walls: WallTables, duals: bool = False) -> Memory:
     """Room for any of `walls`."""
     nodes, orders = len(ewald.nodes), max(wall.bessel.shape[1] for wall in walls)
     rest, discs = max(len(wall.tail) for wall in walls), max(len(wall.discs) for wall in walls)

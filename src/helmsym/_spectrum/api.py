@@ -11,7 +11,6 @@ from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.rows import rows_of
 from helmsym._geometry.zone import bloch_vectors
-from helmsym._solver.jit import Floats
 from helmsym._solver.modes import velocities
 from helmsym._solver.solve import in_chunks, make_solver, wavenumbers
 from helmsym._spectrum.direction import edges_along
@@ -23,7 +22,7 @@ from helmsym._spectrum.models import (
     choose_model,
 )
 from helmsym._spectrum.shortfalls import shortfalls, warn
-from helmsym._types import BlochLike, Number
+from helmsym._types import BlochLike, Floats, Number
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law

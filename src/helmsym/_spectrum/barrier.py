@@ -13,7 +13,7 @@ from helmsym._geometry.arrays import reals
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
-from helmsym._solver.solve import make_solver
+from helmsym._resonators.problem import make_problem
 from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
 from helmsym._types import Floats, Number
 
@@ -147,8 +147,8 @@ def _read(cell: Cell, k: ArrayLike, direction: Number, incidence: Number, tolera
             "For sound from the other side, add π to direction"
         )
     wavenumbers = reals("k", k, "wavenumber", 0.0, highest_wavenumber(cell))
-    solver = make_solver(cell, *model._replace(tolerance=max(tolerance / _MARGIN, _FINEST)))
-    return make_barrier(solver, rows, angle), wavenumbers
+    problem = make_problem(cell, *model._replace(tolerance=max(tolerance / _MARGIN, _FINEST)))
+    return make_barrier(problem, cell.period, rows, angle), wavenumbers
 
 
 def _warn_of_shortfall(barrier: Barrier, tolerance: float) -> None:

@@ -9,15 +9,15 @@ from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.arrays import reals
 from helmsym._geometry.cell import PERIOD_RANGE, Cell, as_cell, lattice_of
 from helmsym._geometry.lattice import as_lattice
+from helmsym._geometry.points import unit_basis
 from helmsym._geometry.quantities import positive
 from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.field import mode_values
-from helmsym._solver.jit import Complexes
-from helmsym._solver.solve import make_solver, unit_basis, unit_blochs
+from helmsym._solver.solve import make_solver, unit_blochs
 from helmsym._solver.sums import ewald_sums
 from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, Numerical, choose_model
 from helmsym._spectrum.shortfalls import shortfalls, warn
-from helmsym._types import BlochLike, LatticeLike, Number
+from helmsym._types import BlochLike, Complexes, LatticeLike, Number
 
 MOST_SUM_ORDER = 100
 SUM_WAVENUMBER_RANGE = (1e-100, 100.0)  # of k times the square root of a cell's area

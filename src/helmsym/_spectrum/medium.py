@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from helmsym._errors import AccuracyWarning, InputError
 from helmsym._geometry.arrays import reals
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
-from helmsym._solver.plans import MOST_ORDER
-from helmsym._solver.response import multipole_order, scattering_matrices
-from helmsym._solver.solve import Solver, make_solver
+from helmsym._resonators.problem import Problem, make_problem
+from helmsym._resonators.response import multipole_order, scattering_matrices
+from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
 from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
@@ -115,12 +115,12 @@ def _converged(cell: Cell, k: Floats) -> tuple[Floats, Floats]:
     """`_inverses`, with more multipoles until they settle."""
     chosen = choose_model(cell, None, None, TOLERANCE)
     assert isinstance(chosen, Numerical)
-    solver = make_solver(cell, *chosen)
-    order = min(max(multipole_order(solver, float(k.max())), 3), MOST_ORDER - 1)
-    values, _ = _inverses(cell, solver, k, order)
+    problem = make_problem(cell, *chosen)
+    order = min(max(multipole_order(problem, float(k.max())), 3), MOST_ORDER - 1)
+    values, _ = _inverses(cell, problem, k, order)
     while True:
         order, before = min(order + order // 4 + 2, MOST_ORDER), values
-        values, detuning = _inverses(cell, solver, k, order)
+        values, detuning = _inverses(cell, problem, k, order)
         # Near a pole it is the reciprocal that can be accurate.
         error = (abs(values - before).max(axis=1) / (1 + abs(values).max(axis=1)) ** 2).max()
         if error <= _ACCURACY:
@@ -131,14 +131,14 @@ def _converged(cell: Cell, k: Floats) -> tuple[Floats, Floats]:
             return values, detuning
 
 
-def _inverses(cell: Cell, solver: Solver, k: Floats, order: int) -> tuple[Floats, Floats]:
+def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> tuple[Floats, Floats]:
     """Rows of 1/B and the entries of ρ⁻¹; and the detuning of the array's resonances, over the Bloch vector squared."""
     lattice = lattice_of(cell)
     root = math.sqrt(lattice.area)
     unit, basis = cell.period * root, np.array(lattice.basis) @ [1, 1j] / root
     rows, parts = [], min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
     for part in np.array_split(np.maximum(k * unit, _LOWEST), parts):
-        scattering = scattering_matrices(solver, part / unit, order)
+        scattering = scattering_matrices(problem, part / unit, order)
         constant, tensor, detuning = self_energy(basis, cell.radius / unit, part, scattering)
         rows.append(np.column_stack([1 - constant / part**2, (np.eye(2) + tensor).reshape(-1, 4), detuning * unit**2]))
     table = np.vstack(rows)

@@ -5,7 +5,7 @@ import warnings
 
 from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell, neck_meets_cavity
-from helmsym._solver.point_wall import PointAperture
+from helmsym._resonators.point_wall import PointAperture
 from helmsym._solver.solve import Solver
 from helmsym._spectrum.models import MEASURED_HALF_ANGLE, NO_NECK, outside_measured_range
 

@@ -6,8 +6,8 @@ import numpy as np
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
+from helmsym._geometry.points import lattice_points
 from helmsym._geometry.zone import corners, fold
-from helmsym._solver.ewald import lattice_points
 from helmsym._symbolic.functions import Tail
 from helmsym._symbolic.resonator import Resonator
 from helmsym._systems.program import OF_POINT

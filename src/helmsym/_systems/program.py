@@ -15,7 +15,7 @@ import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._errors import InputError, brief
-from helmsym._solver.aperture import neck_logarithm
+from helmsym._resonators.aperture import neck_logarithm
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.functions import Tail
 from helmsym._symbolic.numerical import Numerical

@@ -13,7 +13,8 @@ from scipy import special
 
 from helmsym._errors import InputError
 from helmsym._geometry.lattice import Lattice
-from helmsym._solver.solve import unit_basis, unit_blochs
+from helmsym._geometry.points import unit_basis
+from helmsym._solver.solve import unit_blochs
 from helmsym._solver.sums import ewald_sums
 from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.ratios import Numbers

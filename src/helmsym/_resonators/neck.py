@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.jit import Complexes, Floats
+from helmsym._types import Complexes, Floats
 
 OUTER, INNER = range(2)
 EVEN, ODD = range(2)

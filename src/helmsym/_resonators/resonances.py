@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.flows import Flows, potentials, ridged_factor
-from helmsym._solver.jit import Floats
-from helmsym._solver.neck import EVEN, Mouths, Neck, neck_frame
+from helmsym._resonators.flows import Flows, potentials, ridged_factor
+from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
+from helmsym._types import Floats
 
 _RIDGE = 3e-13  # the smooth flows are nearly polynomials
 

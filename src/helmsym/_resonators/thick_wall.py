@@ -11,25 +11,23 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.bessel import DJ, DY, J, Y
-from helmsym._solver.ewald import lagrange_basis
-from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.neck import Neck
-from helmsym._solver.passage import Half, is_fitted, solve_passage
-from helmsym._solver.passage_field import cavity_rim, mouth_series, neck_field
-from helmsym._solver.walls import (
+from helmsym._resonators.bessel import DJ, DY, J, Y
+from helmsym._resonators.neck import Neck
+from helmsym._resonators.passage import Half, is_fitted, solve_passage
+from helmsym._resonators.passage_field import cavity_rim, mouth_series, neck_field
+from helmsym._resonators.walls import (
     Openings,
     Resonator,
-    Wall,
     WallMaker,
-    Window,
+    WallTables,
     bessel_table,
     both_signs,
     coupling_rows,
     exterior_discs,
-    resonant_order,
     wall_bessel,
 )
+from helmsym._resonators.window import Window, lagrange_basis, resonant_order
+from helmsym._types import Complexes, Floats
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ class ThickWall(Resonator):
         left[resonant + 1 :] = -1 / (own[DJ] * own[DY])[resonant + 1 :]
         left *= both_signs(most_order)[:, None]
 
-        def wall(order: int, modes: int) -> Wall:
+        def wall(order: int, modes: int) -> WallTables:
             size = modes + sum(half.resonances for half in passage.halves)
             tail, coefficients, start = np.zeros((size, size, len(nodes))), np.empty((modes, order + 1)), modes
             for parity, half in enumerate(passage.halves):
@@ -98,7 +96,7 @@ class ThickWall(Resonator):
             discs.append((0, 0, math.pi * (coefficients[0, 0] / math.hypot(*passage.spans)) ** 2, 1 + size - modes, 1))
             tables.append(np.outer([1, -1], np.ones(len(nodes))))
             coupling = coupling_rows(coefficients, order)
-            return Wall(resonant + 1, table, coupling, tail, np.array(discs), np.array(tables))
+            return WallTables(resonant + 1, table, coupling, tail, np.array(discs), np.array(tables))
 
         return wall
 

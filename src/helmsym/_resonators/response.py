@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.bessel import DJ, DY, J, Y
-from helmsym._solver.ewald import lagrange_basis, window_nodes
-from helmsym._solver.jit import Complexes, Floats
-from helmsym._solver.plans import MOST_MODES, Problem, convergence_rates, estimate_sizes
-from helmsym._solver.solve import Solver
-from helmsym._solver.walls import ORDER, WEIGHT, Wall, Window, both_signs, coupling_rows, resonant_order
+from helmsym._resonators.bessel import DJ, DY, J, Y
+from helmsym._resonators.problem import Problem
+from helmsym._resonators.sizes import MOST_MODES, convergence_rates, estimate_sizes
+from helmsym._resonators.walls import ORDER, WEIGHT, WallTables, both_signs, coupling_rows
+from helmsym._resonators.window import Window, lagrange_basis, resonant_order, window_nodes
+from helmsym._types import Complexes, Floats
 
 _LOWEST_TOP = 20.0
 _DOUBTFUL_FINENESS = 3
@@ -22,26 +22,26 @@ _NEAR_ZERO = 1e-4
 class _Tables(NamedTuple):
     nodes: Floats
     weights: Floats
-    wall: Wall
+    wall: WallTables
     coefficients: Floats  # V[p, n], with rows of zeros for the resonances
     tail: Floats  # [node, row, row], whole
 
 
-def multipole_order(solver: Solver, k: float) -> int:
+def multipole_order(problem: Problem, k: float) -> int:
     """An estimate of the L that the solver's tolerance needs up to the wavenumber k, given the neighbours."""
-    return _sizes(solver.problem, _top(k * solver.unit))[0]
+    return _sizes(problem, _top(k * problem.unit))[0]
 
 
-def scattering_matrices(solver: Solver, k: NDArray[Any], order: int) -> Complexes:
+def scattering_matrices(problem: Problem, k: NDArray[Any], order: int) -> Complexes:
     """t[k, n, m] for |n|, |m| ≤ order, at wavenumbers on or near the real axis, in the user's units and frame.
 
     An incident field Σ a_n J_|n|(kr) e^(inθ) scatters Σ b_n H_|n|(kr) e^(inθ), with b_n = Σ s_n t_nm s_m a_m and
     s_n = (k·radius/2)^|n|/|n|!. The aperture has more modes at a higher order, so raising the order checks those too.
     For the printed system, `order` must be its truncation.
     """
-    own, radius = np.asarray(k, complex) * solver.unit, solver.problem.resonator.radius
+    own, radius = np.asarray(k, complex) * problem.unit, problem.resonator.radius
     z, top, n = own * own, _top(float(np.abs(own).max(initial=0.0))), np.arange(-order, order + 1)
-    nodes, weights, wall, coefficients, tail = _tables(solver.problem, top, order)
+    nodes, weights, wall, coefficients, tail = _tables(problem, top, order)
     basis, size = lagrange_basis(nodes, weights, top, z), wall.bessel.shape[1]
     bessel = (wall.bessel @ basis.T).transpose(0, 2, 1)
     bessel[DJ, :, 0] *= z
@@ -72,7 +72,7 @@ def scattering_matrices(solver: Solver, k: NDArray[Any], order: int) -> Complexe
         corner[:, -1, -1] = corner[:, -2, -2] = np.where(here, (slope * bessel[DJ])[:, kept] / signs[kept], 1)
         corner[:, -1, -1] += kept == 0  # there is no sine of order 0
 
-    phases = np.where(np.arange(corner.shape[1]) % 2, -1j * np.sign(n)[:, None], 1) * solver.turn ** n[:, None]
+    phases = np.where(np.arange(corner.shape[1]) % 2, -1j * np.sign(n)[:, None], 1) * problem.turn ** n[:, None]
     matrices: Complexes = (waves * (1j * math.pi * phases)) @ np.linalg.solve(corner, (waves * phases.conj()).mT)
     matrices[:, n + order, n + order] += 1j * math.pi * (bessel[DJ] / slope)[:, np.abs(n)]
     return matrices

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from helmsym._solver.jit import Floats, entry, inlined, kernel
+from helmsym._compiling.jit import entry, inlined, kernel
+from helmsym._types import Floats
 
 J, DJ, Y, DY = range(4)
 

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.aperture import far_sums
-from helmsym._solver.bessel import DJ, DY, J, Y
-from helmsym._solver.ewald import NEAR
-from helmsym._solver.flows import Flows, pole_distances, static_flows
-from helmsym._solver.jit import Floats
-from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_points
-from helmsym._solver.resonances import Modes, NeckModes, disc_modes, neck_modes
-from helmsym._solver.walls import Window, resonant_order, wall_bessel
+from helmsym._resonators.aperture import far_sums
+from helmsym._resonators.bessel import DJ, DY, J, Y
+from helmsym._resonators.flows import Flows, pole_distances, static_flows
+from helmsym._resonators.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_points
+from helmsym._resonators.resonances import Modes, NeckModes, disc_modes, neck_modes
+from helmsym._resonators.walls import wall_bessel
+from helmsym._resonators.window import NEAR, Window, resonant_order
+from helmsym._types import Floats
 
 _WIDEST_FITTED = 0.85  # of the inner mouth's half-angle
 _LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z

@@ -13,15 +13,15 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._solver.bessel import DJ, J, scaled_bessel
-from helmsym._solver.ewald import NEAR
-from helmsym._solver.jit import Complexes, Floats
+from helmsym._resonators.bessel import DJ, J, scaled_bessel
+from helmsym._resonators.window import Window, resonant_order
+from helmsym._types import Complexes, Floats
 
-ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of Wall.discs
+ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of WallTables.discs
 FLUX_ORDER = 4096  # Fourier terms of the flux in a field; points very near the wall need them all
 
 
-class Wall(NamedTuple):
+class WallTables(NamedTuple):
     """A resonator at one truncation L, with P aperture modes. The last axis of each table runs over the nodes.
 
     The unknown of order n is the field's jump across the wall's circle, or for n < `exterior`, the multipole itself.
@@ -39,16 +39,6 @@ class Wall(NamedTuple):
     disc_tables: Floats  # [term, 0] is J and [term, 1] is dJ, as in `bessel`
 
 
-class Window(NamedTuple):
-    """The range 0 ≤ z ≤ top, with the nodes at which functions on it are held, each to about `error`."""
-
-    top: float
-    nodes: Floats
-    weights: Floats  # Lagrange's, for nodes in units of top
-    error: float
-    fineness: int = 0  # how many steps finer than usual a wall is to resolve its own shape
-
-
 class Openings(NamedTuple):
     """A mode's field at the wall. Each series has a row of cosine and a row of sine coefficients, by order n."""
 
@@ -58,7 +48,7 @@ class Openings(NamedTuple):
     neck: Callable[[Complexes], Complexes] | None = None  # u at points in the neck
 
 
-WallMaker = Callable[[int, int], Wall]  # of L and P
+WallMaker = Callable[[int, int], WallTables]  # of L and P
 
 
 @dataclass(frozen=True)
@@ -96,18 +86,13 @@ class Resonator(ABC):
         return drive * drive / (4 * mode)
 
     def openings(self, window: Window, most_modes: int, z: float, flux: Complexes, rest: Complexes) -> Openings:
-        """From the amplitudes of the aperture modes, and of the `rest` of the rows of `Wall.tail`."""
+        """From the amplitudes of the aperture modes, and of the `rest` of the rows of `WallTables.tail`."""
         series = flux_series(np.ones((len(flux), FLUX_ORDER + 1)), flux)
         return Openings(series, series, np.empty((2, 0), complex))
 
     @abstractmethod
     def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
         """The wall at any L and P up to these. What they share is computed once."""
-
-
-def resonant_order(radius: float, top: float) -> int:
-    """The order above which J_n′ and Y_n′ have no zero in or near the window."""
-    return max(1, int(radius * math.sqrt(NEAR * top)))
 
 
 def wall_bessel(radius: float, window: Window, most_order: int) -> Floats:
@@ -118,7 +103,7 @@ def wall_bessel(radius: float, window: Window, most_order: int) -> Floats:
 
 
 def bessel_table(bessel: Floats, nodes: Floats, order: int) -> Floats:
-    """`Wall.bessel`, from `wall_bessel`."""
+    """`WallTables.bessel`, from `wall_bessel`."""
     table = bessel[:, : order + 1].copy()
     table[DJ, 0] /= nodes
     return table

@@ -5,21 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._solver.aperture import neck_logarithm
-from helmsym._solver.bessel import DJ, DY, J, Y, ratio_series, scaled_bessel
-from helmsym._solver.jit import Floats
-from helmsym._solver.walls import (
+from helmsym._resonators.aperture import neck_logarithm
+from helmsym._resonators.bessel import DJ, DY, J, Y, ratio_series, scaled_bessel
+from helmsym._resonators.walls import (
     Resonator,
-    Wall,
     WallMaker,
-    Window,
+    WallTables,
     bessel_table,
     both_signs,
     coupling_rows,
     exterior_discs,
-    resonant_order,
     wall_bessel,
 )
+from helmsym._resonators.window import Window, resonant_order
+from helmsym._types import Floats
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,12 @@ class Solid(Resonator):
     def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
         outer, resonant = wall_bessel(self.radius, window, most_order), resonant_order(self.radius, window.top)
 
-        def wall(order: int, modes: int) -> Wall:
+        def wall(order: int, modes: int) -> WallTables:
             table, no_modes = bessel_table(outer, window.nodes, order), np.empty((0, 0, len(window.nodes)))
             discs, tables = exterior_discs(table, self.radius, min(order, resonant) + 1)
-            return Wall(order + 1, table, np.empty((0, 2 * order + 1)), no_modes, np.array(discs), np.array(tables))
+            return WallTables(
+                order + 1, table, np.empty((0, 2 * order + 1)), no_modes, np.array(discs), np.array(tables)
+            )
 
         return wall
 
@@ -64,7 +65,7 @@ class PointAperture(Resonator):
         shared += _far_ratios(nodes * a**2, exact, 1) + _far_ratios(nodes * b**2, exact, 1 if self.printed else -1)
         cavity = bessel_table(inner, nodes, resonant)[[J, DJ]].swapaxes(0, 1)
 
-        def wall(order: int, modes: int) -> Wall:
+        def wall(order: int, modes: int) -> WallTables:
             table = bessel_table(outer, nodes, order)
             discs, tables = exterior_discs(table, b, min(order, resonant) + 1)
             tail = shared - twice[: order + 1] @ (outer[J] * outer[Y])[: order + 1] / 4
@@ -79,7 +80,7 @@ class PointAperture(Resonator):
             else:
                 tail -= (outer[Y] / outer[DY])[order + 1 :].sum(axis=0)
             coupling = coupling_rows(np.ones((1, order + 1)), order)
-            return Wall(order + 1, table, coupling, tail.reshape(1, 1, -1), np.array(discs), np.array(tables))
+            return WallTables(order + 1, table, coupling, tail.reshape(1, 1, -1), np.array(discs), np.array(tables))
 
         return wall
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from helmsym._solver.aperture import fourier_coefficients
-from helmsym._solver.flows import flux_moments, potentials, trial_functions
-from helmsym._solver.jit import Complexes
-from helmsym._solver.neck import EVEN, ODD, Neck, neck_coordinates
-from helmsym._solver.passage import Half, Passage, mouths_for
-from helmsym._solver.resonances import neck_polynomials
-from helmsym._solver.walls import FLUX_ORDER, flux_series
+from helmsym._resonators.aperture import fourier_coefficients
+from helmsym._resonators.flows import flux_moments, potentials, trial_functions
+from helmsym._resonators.neck import EVEN, ODD, Neck, neck_coordinates
+from helmsym._resonators.passage import Half, Passage, mouths_for
+from helmsym._resonators.resonances import neck_polynomials
+from helmsym._resonators.walls import FLUX_ORDER, flux_series
+from helmsym._types import Complexes
 
 _MOMENTS = 128  # far more than the bands need, for points near a mouth
 _CHUNK = 2048

@@ -10,8 +10,9 @@ import math
 
 import numpy as np
 
-from helmsym._solver.bessel import ratio_series
-from helmsym._solver.jit import Floats, entry
+from helmsym._compiling.jit import entry
+from helmsym._resonators.bessel import ratio_series
+from helmsym._types import Floats
 
 
 def fourier_coefficients(half_angle: float, modes: int, order: int) -> Floats:

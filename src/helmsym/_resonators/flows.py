@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._solver.aperture import moment_matrix
-from helmsym._solver.jit import Complexes, Floats, entry
-from helmsym._solver.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_energy
+from helmsym._compiling.jit import entry
+from helmsym._resonators.aperture import moment_matrix
+from helmsym._resonators.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_energy
+from helmsym._types import Complexes, Floats
 
 _POWERS = 3
 _CROWDING = 5.8

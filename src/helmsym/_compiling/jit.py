@@ -11,15 +11,9 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
 
+from helmsym._compiling.lanes import LANES
 from helmsym._jit_cache import keep_on_disk
-from helmsym._solver.lanes import LANES
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Complexes = NDArray[np.complex128]
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -27,6 +21,8 @@ T = TypeVar("T")
 # Compiled code allocates nothing, so it needs no reference counts: they would double the time to compile it.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _SWITCH = threading.RLock()
+_PACKAGES = ("_compiling", "_resonators", "_solver")
+_COMPILED = re.compile(rb"@(entry|kernel|inlined|_compiled)\b| = range\(\d|\nNEAR = ")
 
 
 def kernel(function: Callable[P, T]) -> Callable[P, T]:
@@ -88,6 +84,7 @@ def _announce() -> None:
 @cache
 def _source_digest() -> str:
     """Of the files that hold compiled code, or the constants that it reads."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    compiled = (source for source in sources if re.search(rb"@(entry|kernel|inlined|_compiled)\b| = range\(\d", source))
+    root = Path(__file__).parents[1]
+    sources = (path.read_bytes() for package in _PACKAGES for path in sorted((root / package).glob("*.py")))
+    compiled = (source for source in sources if _COMPILED.search(source))
     return hashlib.sha256(b"".join(compiled) + bytes([LANES])).hexdigest()[:12]

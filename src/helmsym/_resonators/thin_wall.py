@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._solver.aperture import far_sums, fourier_coefficients, static_matrix
-from helmsym._solver.bessel import DJ, DY
-from helmsym._solver.jit import Complexes
-from helmsym._solver.walls import (
+from helmsym._resonators.aperture import far_sums, fourier_coefficients, static_matrix
+from helmsym._resonators.bessel import DJ, DY
+from helmsym._resonators.walls import (
     FLUX_ORDER,
     Openings,
     Resonator,
-    Wall,
     WallMaker,
-    Window,
+    WallTables,
     bessel_table,
     coupling_rows,
     flux_series,
     wall_bessel,
 )
+from helmsym._resonators.window import Window
+from helmsym._types import Complexes
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ class ThinWall(Resonator):
         shared -= (products @ (1 / np.arange(1, exact + 1)))[:, :, None]
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
 
-        def wall(order: int, modes: int) -> Wall:
+        def wall(order: int, modes: int) -> WallTables:
             tail = shared[:modes, :modes] + products[:modes, :modes, order:] @ free[order:]
             table, coupling = bessel_table(bessel, window.nodes, order), coupling_rows(coefficients[:modes], order)
-            return Wall(0, table, coupling, tail, np.empty((0, 5)), np.empty((0, 2, len(squares))))
+            return WallTables(0, table, coupling, tail, np.empty((0, 5)), np.empty((0, 2, len(squares))))
 
         return wall

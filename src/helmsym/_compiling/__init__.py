@@ -1,0 +1,1 @@
+"""What the compiled kernels of the resonators and of the band solver are built with."""

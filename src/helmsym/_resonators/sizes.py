@@ -1,0 +1,57 @@
+"""How many multipoles, L, and aperture modes, P, a resonator needs among its neighbours."""
+
+import cmath
+import math
+
+import numpy as np
+
+from helmsym._geometry.points import lattice_points
+from helmsym._resonators.walls import Resonator
+from helmsym._resonators.window import resonant_order
+from helmsym._types import Complexes
+
+MOST_ORDER = 160
+MOST_MODES = 128
+
+
+def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:
+    """The factors by which the error falls with each multipole order, and the flux with each aperture mode.
+
+    Both are set by where the field that comes from the neighbours stops being analytic: at their aperture edges, at
+    the images of this resonator's edges, and at the limit of repeated images. Lengths here are in radii.
+    """
+    half = lattice_points(basis, np.abs(basis).min() + 2 * resonator.radius, True) / resonator.radius
+    centres = np.concatenate([half, -half])
+    limits = centres * (0.5 + np.sqrt(np.maximum(0.25 - np.abs(centres) ** -2.0, 1e-12)))
+    if resonator.fixed_modes == 0:
+        return float(np.abs(limits).min() ** -2.0), 0.0
+    width = resonator.width
+    tips = np.array([[cmath.rect(1.0, width)], [cmath.rect(1.0, -width)]])
+    points = np.concatenate([limits, *(centres + tips), *(centres + 1 / (tips - centres).conj())])
+    # A Chebyshev series in s = sin(θ/2)/sin(θ_ap/2) converges inside the ellipse through the nearest such point.
+    places = np.sinh(np.log(points) / 2) / (1j * max(math.sin(width / 2), 1e-20))
+    return float(1 / np.abs(points).min()), math.exp(-np.abs(np.arccosh(places).real).min())
+
+
+def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
+    """L and P at which the first term left out is about `error`."""
+    size, solid = resonator.radius * math.sqrt(top), resonator.fixed_modes == 0
+    width = resonator.width
+    order = resonant_order(resonator.radius, top)
+    while order < MOST_ORDER:
+        n = order + 1
+        plane_wave = math.exp(n * math.log(size / 2) - math.lgamma(n + 1)) ** (2 if solid else 1)
+        if max(rate**n, plane_wave) <= error * n * max(1.0, 3 * n * min(width, 1.0)):
+            break
+        order = n
+    if resonator.fixed_modes is not None:
+        return order, resonator.fixed_modes
+    across = size * math.sin(width / 2)
+    modes, wave = 1, across  # `wave` is how hard a plane wave drives the first mode left out
+    while modes < MOST_MODES:
+        after = wave * across / (modes + 1)
+        drives = (modes, max(mode_rate**modes, wave)), (modes + 1, max(mode_rate ** (modes + 1), after))
+        if all(resonator.omission(mode, drive, across) <= error for mode, drive in drives):
+            break
+        modes, wave = modes + 1, after
+    return order, max(min(modes, 2 * order + 1), 2)

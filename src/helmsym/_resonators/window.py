@@ -1,0 +1,47 @@
+"""A window in z = k², on which smooth functions are held by their values at Chebyshev's nodes."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from helmsym._types import Floats
+
+NEAR = 2.5  # a pole below NEAR times the top of the window is kept out of the tables
+
+
+class Window(NamedTuple):
+    """The range 0 ≤ z ≤ top, with the nodes at which functions on it are held, each to about `error`."""
+
+    top: float
+    nodes: Floats
+    weights: Floats  # Lagrange's, for nodes in units of top
+    error: float
+    fineness: int = 0  # how many steps finer than usual a wall is to resolve its own shape
+
+
+def window_nodes(radius: float, top: float, error: float) -> tuple[Floats, Floats]:
+    """Chebyshev's nodes in 0 ≤ z ≤ top, and their weights in Lagrange's formula, for nodes in units of top."""
+    # The nearest light line left in the tables limits Chebyshev interpolation; so do the Bessel functions' swings.
+    rate = math.acosh(2 * NEAR - 1)
+    count = 4 * math.ceil(max(-math.log(error) / rate, 7 + 1.2 * radius * math.sqrt(top)) / 4)
+    angles = (np.arange(count) + 0.5) * (math.pi / count)
+    nodes = top * np.sin(angles / 2) ** 2
+    node_weights = np.sin(angles) * (-(4.0 ** (count - 1)) / count)
+    node_weights[1::2] *= -1
+    return nodes, node_weights
+
+
+def lagrange_basis(nodes: Floats, weights: Floats, top: float, z: NDArray[Any]) -> NDArray[Any]:
+    """[z, node]: what each node's value adds to a table's value at each z, which may be complex."""
+    factors = np.ones((2, len(z), len(nodes)), z.dtype)
+    factors[0, :, 1:], factors[1, :, 1:] = (z[:, None] - nodes[:-1]) / top, (z[:, None] - nodes[:0:-1]) / top
+    below, above = np.cumprod(factors, axis=2)
+    basis: NDArray[Any] = below * above[:, ::-1] * weights
+    return basis
+
+
+def resonant_order(radius: float, top: float) -> int:
+    """The order above which J_n′ and Y_n′ have no zero in or near the window."""
+    return max(1, int(radius * math.sqrt(NEAR * top)))
