@@ -6,6 +6,8 @@ from ._design.widest import design_gap as design_gap
 from ._errors import AccuracyWarning as AccuracyWarning
 from ._errors import InputError as InputError
 from ._geometry.cell import Cell as Cell
+from ._geometry.layers import Fill as Fill
+from ._geometry.layers import Wall as Wall
 from ._geometry.paths import path as path
 from ._laws.deriving import derive as derive
 from ._laws.law import Law as Law

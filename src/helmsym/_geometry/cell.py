@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeAlias
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.dimensions import NAMES, Dimensions, read_dimensions
 from helmsym._geometry.lattice import Basis, Lattice, as_lattice
+from helmsym._geometry.layers import Fill, Given, Layer, Wall, cell_arguments, size_of, wall_of
+from helmsym._geometry.nesting import reachable, read_layers, warn_of_unreachable
 from helmsym._geometry.quantities import positive, quantity
 
 if TYPE_CHECKING:
@@ -16,13 +20,15 @@ if TYPE_CHECKING:
 
 PERIOD_RANGE = (1e-100, 1e100)
 
+TMatrixFunction: TypeAlias = Callable[..., Any]
+
 
 @dataclass(frozen=True, init=False)
 class Cell:
     """A rigid cylindrical shell with one aperture, repeated on a lattice.
 
     Give the size, the aperture and, unless it is thin, the wall, each in one way. Every dimension is then an attribute,
-    however the cell was given.
+    however the cell was given. For several slits, nested rings, rods and fills, see `Cell.from_layers`.
 
     Each number is a float, or an exact value such as ``"pi/12"``, ``"15deg"``, a Fraction or a SymPy number.
     Lengths are in any one unit; one with a unit, such as ``"31.2cm"`` or a Pint quantity, is converted to metres.
@@ -88,8 +94,7 @@ class Cell:
         state["radius"], state["half_angle"], state["neck_aspect"] = tube.radius, tube.half_angle, tube.neck_aspect
         state["orientation"], state["period"], state["lattice"] = facing.value, step.value, reduced.spec
         state["_lattice"], state["_dimensions"] = reduced, tube
-        if not PERIOD_RANGE[0] <= self.period <= PERIOD_RANGE[1]:
-            raise InputError(f"period is {brief(period)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
+        _check_period(self.period, period)
         if self.radius >= (largest := self.period * reduced.shortest / 2):
             name, largest = ("radius", largest) if diameter is None else ("diameter", 2 * largest)
             raise InputError(
@@ -97,6 +102,87 @@ class Cell:
                 f"{step.in_same_unit(self.period, 'length')} on this lattice it must be below "
                 f"{tube.given[name].in_same_unit(largest, 'length')}"
             )
+
+    @staticmethod
+    def from_layers(
+        layers: Iterable[Wall | Fill], period: Number = 1.0, lattice: LatticeLike = "square", orientation: Number = 0
+    ) -> Cell:
+        """A resonator of concentric walls and fills, repeated on a lattice.
+
+        One wall with at most one slit gives the same cell as `Cell` does. Any other cell has a `radius` and a
+        `diameter`, which are its outermost layer's, but no `half_angle`, `slit`, `wall`, `inner_radius` or
+        `neck_aspect`: read its `layers`. No law describes it.
+
+        Parameters
+        ----------
+        layers
+            Each a `Wall` or a `Fill`, from the outside in. Any space between them holds the surrounding fluid.
+            A fill may touch its neighbours, but two walls may not touch. There may be 16 layers, and 48 slits in all.
+        period, lattice
+            As for `Cell`.
+        orientation
+            The direction that the slits' directions are measured from, anticlockwise from the x axis.
+
+        Examples
+        --------
+        >>> ring = hs.Wall(diameter="100mm", wall="3mm", slits=[("8mm", "180deg"), ("2mm", "60deg")])
+        >>> cell = hs.Cell.from_layers([ring, hs.Wall(diameter="30mm")], period="160mm")
+        >>> cell.diameter, cell.layers[1]
+        (0.1, Wall(radius=0.015))
+        """
+        cell = _LayeredCell(layers, period, lattice, orientation)
+        outermost = cell.layers[0]
+        if len(cell.layers) > 1 or isinstance(outermost, Fill) or len(outermost.slits) > 1:
+            return cell
+        arguments = cell_arguments(outermost)
+        direction = outermost.slits[0][1] if outermost.slits else 0.0
+        # A sum is rounded, so either term on its own is passed as it was given.
+        if not direction:
+            arguments["orientation"] = orientation
+        elif cell.orientation:
+            arguments["orientation"] = cell.orientation + direction
+        return Cell(**arguments, period=period, lattice=lattice)
+
+    @staticmethod
+    def from_t_matrix(
+        function: TMatrixFunction,
+        radius: Number,
+        period: Number = 1.0,
+        lattice: LatticeLike = "square",
+        orientation: Number = 0,
+    ) -> Cell:
+        """Any other scatterer, known by its T-matrix, repeated on a lattice.
+
+        `transmission` and `bloch_wavenumber` take such a cell. Its bands cannot be counted, and it has no `layers`.
+
+        Parameters
+        ----------
+        function
+            ``function(k, order)`` gives the matrix of shape (2 `order` + 1, 2 `order` + 1) at the wavenumber k, as
+            `t_matrix` does: the outgoing H_n for the incoming J_m, with n and m from −`order`.
+        radius
+            That of a circle about the origin which holds the scatterer.
+        period, lattice
+            As for `Cell`.
+        orientation
+            The angle that the scatterer is turned through, anticlockwise.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from scipy.special import hankel1, jv
+        >>> def soft(k, order):
+        ...     n = np.arange(-order, order + 1)
+        ...     return np.diag(-jv(n, 0.2 * k) / hankel1(n, 0.2 * k))
+        >>> hs.Cell.from_t_matrix(soft, radius=0.2).diameter
+        0.4
+        """
+        return _TMatrixCell(function, radius, period, lattice, orientation)
+
+    @cached_property
+    def layers(self) -> tuple[Wall | Fill, ...]:
+        """The walls and fills, from the outside in."""
+        return (wall_of(self._dimensions),)
 
     @property
     def diameter(self) -> float:
@@ -119,6 +205,126 @@ class Cell:
         return self._dimensions.inner_radius
 
 
+class _NoSuchDimension(InputError, AttributeError):
+    """Code that assumes one wall with one slit was given another cell."""
+
+
+class _OneSlitOnly:
+    """In place of an attribute that only one wall with one slit has."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = "dimensions of one slit" if name == "_dimensions" else name
+
+    def __get__(self, cell: Cell | None, owner: type) -> NoReturn:
+        if cell is None:
+            raise AttributeError(self.name)
+        hint = "; its dimensions are in its layers" if cell.layers else ""
+        raise _NoSuchDimension(f"only one wall with one slit has the {self.name}, but {what_it_is(cell)}{hint}")
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _GeneralCell(Cell):
+    """Any cell but one wall with one slit. As class variables, that wall's dimensions are no longer fields."""
+
+    half_angle: ClassVar[Any] = _OneSlitOnly()  # type: ignore[misc]
+    neck_aspect: ClassVar[Any] = _OneSlitOnly()  # type: ignore[misc]
+    _dimensions: ClassVar[Any] = _OneSlitOnly()  # type: ignore[misc]
+    slit: ClassVar[Any] = _OneSlitOnly()
+    wall: ClassVar[Any] = _OneSlitOnly()
+    inner_radius: ClassVar[Any] = _OneSlitOnly()
+
+    def _place(self, size: Given, where: str, period: Number, lattice: LatticeLike, orientation: Number) -> None:
+        """Put a resonator of this `size` on its lattice. `where` starts a message about that size."""
+        step = Given("period", positive("period", period, "length"))
+        _check_period(step.quantity.value, period)
+        reduced = as_lattice(lattice)
+        largest = step.quantity.value * reduced.shortest / 2
+        if size.radius >= largest:
+            raise InputError(
+                f"{where}{size.stated(step)}, so the cylinders touch or overlap; with {step} on this lattice "
+                f"it must be below {size.in_unit(largest * size.per_radius)}"
+            )
+        state = vars(self)  # the class is frozen
+        state["radius"] = size.radius
+        state["orientation"] = quantity("orientation", orientation, "angle").value
+        state["period"] = step.quantity.value
+        state["lattice"] = reduced.spec
+        state["_lattice"] = reduced
+
+    def _placing(self) -> str:
+        return f"period={self.period!r}, lattice={self.lattice!r}, orientation={self.orientation!r}"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _LayeredCell(_GeneralCell):
+    radius: float = field(init=False)
+    layers: tuple[Layer, ...] = field()
+
+    def __init__(self, layers: Iterable[Layer], period: Number, lattice: LatticeLike, orientation: Number) -> None:
+        vars(self)["layers"] = read_layers(layers)
+        self._place(size_of(self.layers[0]), "in layer 1, ", period, lattice, orientation)
+        warn_of_unreachable(self.layers)
+
+    def __repr__(self) -> str:
+        return f"Cell.from_layers({list(self.layers)!r}, {self._placing()})"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _TMatrixCell(_GeneralCell):
+    function: TMatrixFunction = field(hash=False)  # a callable object need not be hashable
+    layers: ClassVar[tuple[Layer, ...]] = ()
+
+    def __init__(
+        self, function: TMatrixFunction, radius: Number, period: Number, lattice: LatticeLike, orientation: Number
+    ) -> None:
+        if not callable(function):
+            raise InputError(f"function is {brief(function)}; it must be a function(k, order) that gives the T-matrix")
+        vars(self)["function"] = function
+        self._place(Given("radius", positive("radius", radius, "length")), "", period, lattice, orientation)
+
+    def __repr__(self) -> str:
+        return f"Cell.from_t_matrix({self.function!r}, radius={self.radius!r}, {self._placing()})"
+
+
+def _check_period(period: float, given: object) -> None:
+    if not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
+        raise InputError(f"period is {brief(given)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
+
+
+def is_simple(cell: Cell) -> bool:
+    """Whether the cell is one wall with at most one slit, and so has a `half_angle` and the other dimensions."""
+    return not isinstance(cell, _GeneralCell)
+
+
+def t_matrix_function(cell: Cell) -> TMatrixFunction | None:
+    """The function that was given to `Cell.from_t_matrix`, or None for a cell with layers."""
+    return cell.function if isinstance(cell, _TMatrixCell) else None
+
+
+def is_lossless(cell: Cell) -> bool:
+    """Whether the cell is known to absorb nothing. Of a bare T-matrix that is not known."""
+    if is_simple(cell):
+        return True
+    fills = (layer for layer in reachable(cell.layers) if isinstance(layer, Fill))
+    return bool(cell.layers) and not any(fill.density.imag or fill.bulk_modulus.imag for fill in fills)
+
+
+def what_it_is(cell: Cell) -> str:
+    """How a cell differs from one wall with one slit, as a clause for a message."""
+    if not cell.layers:
+        return "this cell is given by its T-matrix"
+    if len(cell.layers) > 1:
+        return f"this cell has {len(cell.layers)} layers"
+    layer = cell.layers[0]
+    return "this cell is a fill" if isinstance(layer, Fill) else f"this cell has {len(layer.slits)} slits"
+
+
+def require_simple(cell: Cell, subject: str) -> None:
+    """Refuse any cell but one wall with one slit. `subject` is what needs that, such as "the law 'uniform'"."""
+    if not is_simple(cell):
+        raise InputError(f"{subject} describes one wall with one slit, but {what_it_is(cell)}")
+
+
 def lattice_of(cell: Cell) -> Lattice:
     return cell._lattice
 
@@ -130,7 +336,7 @@ def exact_value(cell: Cell, name: str, digits: int) -> Fraction:
 
 def neck_meets_cavity(cell: Cell) -> bool:
     """Whether a thick wall has a true geometry: its neck's parallel walls must end on the cavity. True if thin."""
-    return cell._dimensions.neck_meets_cavity
+    return not is_simple(cell) or cell._dimensions.neck_meets_cavity
 
 
 def as_cell(value: object) -> Cell:

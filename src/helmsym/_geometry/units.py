@@ -22,6 +22,13 @@ def too_long_for_metres(name: str, length: float) -> bool:
     return length >= (3 if name == "period" else 1)
 
 
+def is_doubtful_angle(text: str, largest: float) -> bool:
+    """Whether an angle is a bare number beyond `largest`, and so was more likely meant in degrees."""
+    if not is_bare_number(text) or re.search("pi|π", text, re.IGNORECASE):
+        return False
+    return abs(quantity("angle", text).value) > largest
+
+
 def range_ends(text: str) -> list[str]:
     """Split a range such as ``10cm..30cm`` or ``1:2``. Three dots are not split, since 1...5 has two readings."""
     return re.split(r"(?<!\.)\.\.(?!\.)|:", text)

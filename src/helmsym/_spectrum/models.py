@@ -7,7 +7,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
 
 from helmsym._errors import InputError, brief, whole_number
-from helmsym._geometry.cell import Cell, lattice_of, neck_meets_cavity
+from helmsym._geometry.cell import Cell, is_lossless, is_simple, lattice_of, neck_meets_cavity, require_simple
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -71,9 +71,14 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
             f"truncation is {brief(truncation)}, but only model='multipole' takes one; the others choose their own"
         )
     if chosen is not None and not isinstance(chosen, str):
+        require_simple(cell, f"the law {chosen.name!r}")
         return chosen
+    if chosen == "multipole":
+        require_simple(cell, "the model 'multipole'")
     if cell.radius < LEAST_RADIUS * cell.period:
         raise InputError(f"radius is {cell.radius:g}; the solver needs at least {LEAST_RADIUS:g} of the period")
+    if not is_simple(cell):
+        return Numerical(False, None, float(tolerance))
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
     obstacle = why_not_exact(cell)
     if chosen == "exact" and obstacle:
@@ -81,8 +86,20 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, float(tolerance))
 
 
+def require_lossless(cell: Cell) -> None:
+    """Refuse a cell whose bands cannot be counted, since counting needs a Hermitian form."""
+    if not is_lossless(cell):
+        cause = "has a fill that absorbs" if cell.layers else "is given only by its T-matrix"
+        raise InputError(
+            f"this cell {cause}, so it has no counted bands; "
+            "hs.bloch_wavenumber gives its complex Bloch wavenumber at each frequency"
+        )
+
+
 def why_not_exact(cell: Cell) -> str | None:
     """What keeps the solver from a cell's true geometry, if anything does."""
+    if not is_simple(cell):
+        return None
     if cell.half_angle and cell.neck_aspect > LONGEST_NECK:
         return f"neck_aspect is {cell.neck_aspect:g}, and the true geometry is solved up to {LONGEST_NECK:g}"
     if cell.neck_aspect and 0 < cell.half_angle < NARROWEST_NECK:
