@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import helmsym as hs
 from helmsym._plots.diagram import Curve, Points, band_diagram
-from helmsym._plots.sketch import cell_outline, draw_wall
+from helmsym._plots.sketch import cell_outline, draw_resonator
 from helmsym._plots.style import figure_bytes, save_figure
 
 CELL = hs.Cell(0.3, "pi/12")
@@ -53,7 +53,7 @@ def test_the_outline_is_one_cell_and_holds_the_wall(lattice):
 
 def test_the_aperture_is_drawn_where_it_faces():
     ax = Figure().add_subplot()
-    draw_wall(ax, hs.Cell(0.3, 0.2, orientation=1))
+    draw_resonator(ax, hs.Cell(0.3, 0.2, orientation=1))
     assert np.arctan2(*ax.lines[0].get_xydata()[[0, -1]].T[::-1]) == pytest.approx([1.2, 0.8])
 
 

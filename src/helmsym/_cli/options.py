@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import argparse
-import math
 import os
-import re
 import sys
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from helmsym._errors import InputError, brief
 
 if TYPE_CHECKING:
+    from helmsym._cli.doubts import Written
     from helmsym._geometry.cell import Cell
     from helmsym._laws.law import Law
 
@@ -31,9 +29,6 @@ CELL_OPTIONS = {
     "period": ("LENGTH", "lattice period (default: 1)"),
     "lattice": ("LATTICE", "square (the default), hexagonal, rectangular:HEIGHT, or two vectors such as '1,0;0.3,1.2'"),
 }
-_LENGTHS = ("radius", "diameter", "slit", "half_aperture", "wall", "inner_radius", "period")
-# Beyond these, a bare angle is more likely to be in degrees.
-_ANGLES = {"half_angle": math.pi / 2, "orientation": 2 * math.pi, "direction": 2 * math.pi, "incidence": math.pi / 2}
 
 
 def flag(name: str) -> str:
@@ -42,8 +37,12 @@ def flag(name: str) -> str:
 
 def add_cell_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "cell", "Give --radius or --diameter; --half-angle or --slit; and at most one of the wall's three."
+        "cell",
+        "Give --radius or --diameter; --half-angle or --slit; and at most one of the wall's three. "
+        "Or give --cell alone.",
     )
+    summary = "a TOML file that describes the whole cell: several slits, nested rings, rods and fills"
+    group.add_argument("--cell", action="append", metavar="FILE", help=summary)
     for name, (metavar, summary) in CELL_OPTIONS.items():
         group.add_argument(flag(name), metavar=metavar, help=summary)
 
@@ -78,17 +77,30 @@ def given_options(arguments: argparse.Namespace, *names: str) -> dict[str, str]:
 
 
 def read_cell(arguments: argparse.Namespace) -> Cell:
+    from helmsym._cli.doubts import warn_of_default_period
     from helmsym._geometry.cell import Cell
     from helmsym._geometry.dimensions import WAYS
-    from helmsym._geometry.units import has_length_unit
 
+    if arguments.cell is not None:
+        return _cell_from_file(arguments)
     given = given_options(arguments, *CELL_OPTIONS)
     check_ways(given, WAYS, needed=("size", "aperture"))
-    in_metres = arguments.sound_speed is not None or any(has_length_unit(given.get(name, "")) for name in _LENGTHS)
-    if arguments.period is None and in_metres:
-        warnings.warn("no --period is given, so it is 1 m", stacklevel=1)
+    warn_of_default_period(_written(arguments), flag("period"), arguments.sound_speed is not None)
     warn_of_doubtful_units(arguments)
     return Cell(**given)
+
+
+def _cell_from_file(arguments: argparse.Namespace) -> Cell:
+    from helmsym._cli.cell_file import read_cell_file
+
+    path, *others = arguments.cell
+    if others:
+        raise InputError(f"--cell is given more than once, with {path} and {others[0]}; give one file")
+    if given := given_options(arguments, *CELL_OPTIONS):
+        flags = " or ".join(map(flag, given))
+        raise InputError(f"--cell {path} describes the whole cell, so it cannot be given with {flags}; edit the file")
+    warn_of_doubtful_units(arguments)
+    return read_cell_file(path, arguments.sound_speed is not None)
 
 
 def check_ways(given: Mapping[str, str], ways: Mapping[str, Sequence[str]], needed: Sequence[str]) -> None:
@@ -107,27 +119,18 @@ def read_hertz(arguments: argparse.Namespace) -> float:
 
 
 def warn_of_doubtful_units(arguments: argparse.Namespace) -> None:
-    """Beside ``--radius 30cm``, ``--period 100`` is 100 m; and ``--orientation 45`` is in radians. Say so."""
-    from helmsym._geometry.quantities import quantity
-    from helmsym._geometry.units import has_length_unit, is_bare_number, range_ends, too_long_for_metres
+    from helmsym._cli.doubts import warn_of_bare_numbers
 
-    def ends(names: Iterable[str]) -> list[tuple[str, str]]:
-        return [(name, end) for name, text in given_options(arguments, *names).items() for end in range_ends(text)]
+    warn_of_bare_numbers(_written(arguments), arguments.sound_speed is not None)
 
-    def bare(names: Iterable[str]) -> list[tuple[str, str, float]]:
-        numbers = ((name, text, abs(quantity(name, text).value)) for name, text in ends(names) if is_bare_number(text))
-        return [number for number in numbers if number[2]]
 
-    if any(has_length_unit(text) for _, text in ends(_LENGTHS)):
-        for name, text, _ in bare(_LENGTHS):
-            warnings.warn(f"{flag(name)} {text} has no unit, so it is read as {text} m", stacklevel=1)
-    elif arguments.sound_speed is not None and any(too_long_for_metres(name, size) for name, _, size in bare(_LENGTHS)):
-        shown = ", ".join(f"{flag(name)} {text}" for name, text, _ in bare(_LENGTHS))
-        message = f"with --sound-speed, lengths without a unit are in metres ({shown}); if not, add one, such as mm"
-        warnings.warn(message, stacklevel=1)
-    for name, text, size in bare(_ANGLES):
-        if size > _ANGLES[name] and not re.search("pi|π", text, re.IGNORECASE):
-            warnings.warn(f"{flag(name)} {text} is read in radians; for degrees, write {text}deg", stacklevel=1)
+def _written(arguments: argparse.Namespace) -> list[Written]:
+    """The lengths and angles among the options. A range gives both of its ends."""
+    from helmsym._cli.doubts import ANGLES, LENGTHS, Written
+    from helmsym._geometry.units import range_ends
+
+    given = given_options(arguments, *LENGTHS, *ANGLES)
+    return [Written(name, flag(name), end) for name, text in given.items() for end in range_ends(text)]
 
 
 def read_models(texts: Sequence[str | None], settings: Sequence[str] | None) -> list[str | Law | None]:

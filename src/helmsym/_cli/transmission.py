@@ -12,6 +12,7 @@ from helmsym._errors import InputError, whole_number
 _TABLE_POINTS, _PLOT_POINTS, _MOST_POINTS = 41, 801, 100_000
 _PART = 500  # frequencies between reports of progress
 _LOSSLESS = "The model has no viscous or thermal losses, so it overstates a narrow peak."
+_WALLS_LOSSLESS = "Only the fills absorb: the model has no viscous or thermal losses at the walls."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from helmsym._design.bounds import read_range
+    from helmsym._geometry.cell import is_lossless
 
     cell, hertz = options.read_cell(arguments), options.read_hertz(arguments)
     low, high = read_range("--frequency", arguments.frequency, "frequency", above_zero=False)
@@ -75,6 +77,6 @@ def run(arguments: argparse.Namespace) -> int:
         k = np.linspace(low, high, points or _PLOT_POINTS) / hertz
         save_figure(plot_transmission(cell, k, *barrier, sound_speed=arguments.sound_speed), arguments.plot)
         print(f"Wrote {arguments.plot}", file=sys.stderr)
-    print(_LOSSLESS, file=sys.stderr)
+    print(_LOSSLESS if is_lossless(cell) else _WALLS_LOSSLESS, file=sys.stderr)
     print_table(rows, arguments.format)
     return 0

@@ -29,6 +29,7 @@ class Cell:
 
     Give the size, the aperture and, unless it is thin, the wall, each in one way. Every dimension is then an attribute,
     however the cell was given. For several slits, nested rings, rods and fills, see `Cell.from_layers`.
+    The attribute `layers` has any cell's walls and fills, from the outside in.
 
     Each number is a float, or an exact value such as ``"pi/12"``, ``"15deg"``, a Fraction or a SymPy number.
     Lengths are in any one unit; one with a unit, such as ``"31.2cm"`` or a Pint quantity, is converted to metres.
@@ -103,9 +104,13 @@ class Cell:
                 f"{tube.given[name].in_same_unit(largest, 'length')}"
             )
 
-    @staticmethod
+    @classmethod
     def from_layers(
-        layers: Iterable[Wall | Fill], period: Number = 1.0, lattice: LatticeLike = "square", orientation: Number = 0
+        cls,
+        layers: Iterable[Wall | Fill],
+        period: Number = 1.0,
+        lattice: LatticeLike = "square",
+        orientation: Number = 0,
     ) -> Cell:
         """A resonator of concentric walls and fills, repeated on a lattice.
 
@@ -143,8 +148,9 @@ class Cell:
             arguments["orientation"] = cell.orientation + direction
         return Cell(**arguments, period=period, lattice=lattice)
 
-    @staticmethod
+    @classmethod
     def from_t_matrix(
+        cls,
         function: TMatrixFunction,
         radius: Number,
         period: Number = 1.0,
@@ -219,7 +225,7 @@ class _OneSlitOnly:
         if cell is None:
             raise AttributeError(self.name)
         hint = "; its dimensions are in its layers" if cell.layers else ""
-        raise _NoSuchDimension(f"only one wall with one slit has the {self.name}, but {what_it_is(cell)}{hint}")
+        raise _NoSuchDimension(f"only one wall with one slit has the {self.name}, but {_what_it_is(cell)}{hint}")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -309,7 +315,7 @@ def is_lossless(cell: Cell) -> bool:
     return bool(cell.layers) and not any(fill.density.imag or fill.bulk_modulus.imag for fill in fills)
 
 
-def what_it_is(cell: Cell) -> str:
+def _what_it_is(cell: Cell) -> str:
     """How a cell differs from one wall with one slit, as a clause for a message."""
     if not cell.layers:
         return "this cell is given by its T-matrix"
@@ -319,10 +325,15 @@ def what_it_is(cell: Cell) -> str:
     return "this cell is a fill" if isinstance(layer, Fill) else f"this cell has {len(layer.slits)} slits"
 
 
+def why_not_described(cell: Cell, subject: str) -> str | None:
+    """Why `subject`, a model of one wall with one slit, does not describe the cell; or None if it is of that kind."""
+    return None if is_simple(cell) else f"{subject} describes one wall with one slit, but {_what_it_is(cell)}"
+
+
 def require_simple(cell: Cell, subject: str) -> None:
-    """Refuse any cell but one wall with one slit. `subject` is what needs that, such as "the law 'uniform'"."""
-    if not is_simple(cell):
-        raise InputError(f"{subject} describes one wall with one slit, but {what_it_is(cell)}")
+    """Refuse any cell but one wall with one slit. `subject` is what needs that, such as "the law uniform"."""
+    if reason := why_not_described(cell, subject):
+        raise InputError(reason)
 
 
 def lattice_of(cell: Cell) -> Lattice:

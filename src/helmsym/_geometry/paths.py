@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.arrays import plain
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.symmetry import has_mirror, is_round
 from helmsym._geometry.zone import Floats, bloch_vectors, named_points, point_name
 from helmsym._types import Number
 
 MOST_POINTS = 100_000
 MOST_CORNERS = 100
-_ALIGNED = 1e-9  # radians; an aperture this close to a mirror line lies on it
 _BREAK = "|"
 _STOP = re.compile(r"gamma|[^-\s,;>→–][0-9]*", re.IGNORECASE)
 
@@ -70,7 +70,7 @@ def path(
     through
         The corners: names as in ``"GXMG"`` or ``"G-X-M2"``, or a list of names and pairs (kx, ky). ``"|"`` breaks the
         path, as in ``"GX|YG"``, and so does a comma between runs of corners. By default, a path that suits the cell's
-        symmetry: ΓXMYΓ on the square lattice, or ΓXMΓYM2Γ if the aperture is off the axes.
+        symmetry: ΓXMYΓ on the square lattice, or ΓXMΓYM2Γ if neither axis is a mirror line of the resonator.
     points
         The number of vectors, spread evenly. It must be at least the number of corners.
 
@@ -106,15 +106,15 @@ def _default_names(cell: Cell) -> list[str]:
     lattice = lattice_of(cell)
     ring = dict(list(named_points(lattice).items())[1:])
     names = list(ring)
-    if cell.half_angle == 0 and lattice.name:
+    if is_round(cell) and lattice.name:
         return ["Γ", *(("X", "M") if lattice.name == "square" else ("M", "K")), "Γ"]
     if len(ring) == 4 or lattice.name:
-        # A mirror through the aperture, with time reversal, leaves a quarter of the zone.
+        # A mirror line that the resonator and the lattice share, with time reversal, leaves a quarter of the zone.
         step = 1 if lattice.name == "hexagonal" else 2
         for start in range(0, len(ring) // 2, step):
             x, y = ring[names[start]]
-            off_axis = math.remainder(cell.orientation - math.atan2(y, x), math.pi / 2)
-            if cell.half_angle == 0 or abs(off_axis) < _ALIGNED:
+            axis = math.atan2(y, x)
+            if has_mirror(cell, axis) or has_mirror(cell, axis + math.pi / 2):
                 return ["Γ", *names[start : start + len(ring) // 2 + 1], "Γ"]
     # Only time reversal is left: visit each face of half the zone.
     return [name for index in range(0, len(names), 2) for name in ("Γ", *names[index : index + 2])] + ["Γ"]

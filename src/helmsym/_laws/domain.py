@@ -1,12 +1,14 @@
 """Why a law does not apply to a cell, or was not meant for it."""
 
-from helmsym._geometry.cell import Cell, lattice_of
+from helmsym._geometry.cell import Cell, lattice_of, why_not_described
 from helmsym._laws.cells import domain_of, unsuited
 from helmsym._laws.law import Law, record_of
 
 
 def refusal(law: Law, cell: Cell) -> str | None:
     """The reason that the law gives no numbers for `cell`, or None if it does."""
+    if reason := why_not_described(cell, f"the law {law.name}"):
+        return reason
     record = record_of(law)
     if not lattice_of(cell).same_as(record.lattice):
         return (

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from helmsym._codegen.running.loading import load_source
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
-from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.cell import Cell, as_cell, is_lossless, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._geometry.zone import faces
@@ -30,13 +30,14 @@ from helmsym._plots.style import (
     shade_gap,
 )
 from helmsym._spectrum.api import gaps
-from helmsym._spectrum.barrier import bloch_wavenumber
+from helmsym._spectrum.barrier import bloch_wavenumber, highest_wavenumber
 from helmsym._spectrum.edges import Bands, Gap, find_edges, gap_from_zero
 from helmsym._spectrum.law_errors import system_bands
 from helmsym._spectrum.models import MOST_BANDS, read_model
 from helmsym._types import Floats, Number
 
 _DECIBELS = 20 / math.log(10)  # in one neper
+_SAMPLES = 300  # of a curve with no stop bands to follow
 
 
 def plot_decay(
@@ -50,7 +51,8 @@ def plot_decay(
 ) -> Figure:
     """Draw the decay rate κ against frequency, over the stop bands of `direction`: amplitude falls as exp(−κx).
 
-    The curve is the imaginary part of `bloch_wavenumber`, for sound that arrives head-on.
+    The curve is the imaginary part of `bloch_wavenumber`, for sound that arrives head-on. A cell that absorbs, or
+    is given by its T-matrix, has no stop bands: its curve runs from k = 0 to `count` π/h, for rows that are h apart.
 
     Parameters
     ----------
@@ -73,6 +75,13 @@ def plot_decay(
     ['leading law', 'exact', 'stop band, 0°']
     """
     angle, law = quantity("direction", direction, "angle").value, _read_law(as_cell(cell), model)
+    if not is_lossless(cell):
+        points = _whole_curve(cell, direction, whole_number("count", count, 2, MOST_BANDS))
+        with axes_for(ax) as (figure, ax):
+            ax.plot(*points.T, label="exact", **line_style(0))
+            ax.set(xlim=(0, 1.08 * np.nanmax(points[:, 0]) or 1), ylim=(0, points[-1, 1]))
+            _label(ax, cell, sound_speed, points)
+            return figure
     if law is not None and law.system is not None:  # the cell's exact decay is not that of the user's system
         exact, found = False, _system_gaps(law, cell, count)
     else:
@@ -101,7 +110,7 @@ def plot_decay(
         points = np.concatenate([_exact_curve(cell, angle, *stop) for stop in stops])
         curves["exact"], fastest = (points, line_style(0)), 1.08 * np.nanmax(points[:, 0])
 
-    unit, drawn = length_unit(cell, sound_speed), np.concatenate([points for points, _ in curves.values()])
+    drawn = np.concatenate([points for points, _ in curves.values()])
     with axes_for(ax) as (figure, ax):
         for label, (points, style) in curves.items():
             ax.plot(*points.T, label=label, **style)
@@ -110,13 +119,19 @@ def plot_decay(
             shade_gap(ax, *stop, None if index else shading)
         low, high = min(np.nanmin(drawn[:, 1]), stops[0][0]), max(np.nanmax(drawn[:, 1]), stops[-1][1])
         ax.set(xlim=(0, fastest), ylim=(max(0, low - 0.08 * (high - low)), high + 0.08 * (high - low)))
-        ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{unit})")
-        top = ax.secondary_xaxis("top", (lambda x: np.multiply(x, _DECIBELS), lambda x: np.divide(x, _DECIBELS)))
-        top.set_xlabel(f"Attenuation (dB/{unit})")
-        label_wavenumbers(ax, cell, sound_speed)
-        legend_above(ax, points=32)
-        inset_cell(ax, cell, drawn)
+        _label(ax, cell, sound_speed, drawn)
         return figure
+
+
+def _label(ax: Axes, cell: Cell, sound_speed: Number | None, drawn: Floats) -> None:
+    """Add the axes' labels, the legend, and a sketch of the cell that is clear of the points `drawn`."""
+    unit = length_unit(cell, sound_speed)
+    ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{unit})")
+    top = ax.secondary_xaxis("top", (lambda x: np.multiply(x, _DECIBELS), lambda x: np.divide(x, _DECIBELS)))
+    top.set_xlabel(f"Attenuation (dB/{unit})")
+    label_wavenumbers(ax, cell, sound_speed)
+    legend_above(ax, points=32)
+    inset_cell(ax, cell, drawn)
 
 
 def _system_gaps(law: Law, cell: Cell, count: int) -> list[Gap]:
@@ -155,18 +170,32 @@ def _read_law(cell: Cell, model: Law | str | None) -> Law | None:
 
 
 def _exact_curve(cell: Cell, angle: float, lower: float, upper: float) -> Floats:
-    """Rows (κ, k) across one stop band, and a last one of NaN. Points are added where the curve is steep."""
-
-    def rate(k: Floats) -> Floats:
-        return bloch_wavenumber(cell, k, angle, tolerance=TOLERANCE).imag
-
+    """Rows (κ, k) across one stop band, and a last one of NaN."""
     k = lower + (upper - lower) * np.sin(np.linspace(0, math.pi / 2, 61)) ** 2
-    rates = np.pad(rate(k[1:-1]), 1)
+    points = _refined(cell, angle, k, np.pad(_rates(cell, angle, k[1:-1]), 1))
+    return np.pad(points, ((0, 1), (0, 0)), constant_values=math.nan)
+
+
+def _whole_curve(cell: Cell, direction: Number, count: int) -> Floats:
+    """Rows (κ, k) up to the Bragg reflection numbered `count` in the empty lattice."""
+    spacing = cell.period * rows_of(lattice_of(cell), direction).spacing
+    highest = min(count * math.pi / spacing, highest_wavenumber(cell))
+    k = np.linspace(0, highest, _SAMPLES + 2)[1:-1]  # a T-matrix may have no value at k = 0
+    return _refined(cell, direction, k, _rates(cell, direction, k))
+
+
+def _rates(cell: Cell, direction: Number, k: Floats) -> Floats:
+    return bloch_wavenumber(cell, k, direction, tolerance=TOLERANCE).imag
+
+
+def _refined(cell: Cell, direction: Number, k: Floats, rates: Floats) -> Floats:
+    """Rows (κ, k), with points added where the curve is steep."""
     for _ in range(8):
         steep = np.flatnonzero(abs(np.diff(rates)) > 0.04 * rates.max())
         middles = (k[steep] + k[steep + 1]) / 2
-        k, rates = np.insert(k, steep + 1, middles), np.insert(rates, steep + 1, rate(middles))
-    return np.pad(np.column_stack([rates, k]), ((0, 1), (0, 0)), constant_values=math.nan)
+        k = np.insert(k, steep + 1, middles)
+        rates = np.insert(rates, steep + 1, _rates(cell, direction, middles))
+    return np.column_stack([rates, k])
 
 
 def _law_curve(law: Law, cell: Cell, angle: float, reach: float) -> Floats:

@@ -13,7 +13,7 @@ from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._geometry.zone import bloch_vectors, point_name
 from helmsym._plots.diagram import point_label
-from helmsym._plots.sketch import cell_outline, draw_wall
+from helmsym._plots.sketch import cell_outline, draw_resonator
 from helmsym._plots.style import axes_for, length_unit
 from helmsym._spectrum.api import bands
 from helmsym._spectrum.fields import mode_field
@@ -34,7 +34,7 @@ def plot_field(
     """Draw a mode's pressure at the instant when it is largest, scaled so that its peak is 1.
 
     `bloch` is one pair or one point's name, and `band` counts from 1. The other arguments are those of `plot_bands`,
-    with one model, which cannot be a law.
+    with one model, which cannot be a law. A fill is outlined with dots.
 
     Examples
     --------
@@ -60,7 +60,7 @@ def plot_field(
         colours = colormaps["RdBu_r"].with_extremes(bad="0.8")
         image = ax.imshow(pressure, colours, vmin=-1, vmax=1, origin="lower", extent=(-right, right, -top, top))
         image.set_clip_path(ax.add_patch(Polygon(outline, fill=False, edgecolor="0.35", linewidth=0.6)))
-        draw_wall(ax, cell, linewidth=2.2)
+        draw_resonator(ax, cell, linewidth=2.2, over_field=True)
         reach = outline.max()
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")
         ax.locator_params(nbins=5, steps=[1, 2, 2.5, 5, 10])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from helmsym._errors import InputError
 from helmsym._geometry.arrays import reals
-from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.cell import Cell, as_cell, is_lossless, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._plots.sketch import inset_cell
@@ -38,6 +38,7 @@ def plot_transmission(
     """Draw the transmission loss in decibels, with the stop bands for that direction and incidence shaded.
 
     The model has no viscous or thermal losses, so it overstates a narrow peak, and the figure says so.
+    A cell that absorbs, or is given by its T-matrix, has no stop bands to shade.
 
     Parameters
     ----------
@@ -65,7 +66,7 @@ def plot_transmission(
     loss = transmission(as_cell(cell), wavenumbers, rows, direction, incidence, tolerance=TOLERANCE).loss_db
     angles = {"direction": direction, "incidence": incidence}
     normal, oblique = (quantity(name, value, "angle").value for name, value in angles.items())
-    stops = _stop_bands(cell, normal, oblique, wavenumbers[0], wavenumbers[-1])
+    stops = _stop_bands(cell, normal, oblique, wavenumbers[0], wavenumbers[-1]) if is_lossless(cell) else []
 
     with axes_for(ax) as (figure, ax):
         label = f"{rows:,} row{'s' * (rows != 1)}, direction {math.degrees(normal):.4g}°"
@@ -75,8 +76,7 @@ def plot_transmission(
             ax.axvspan(scale * lower, scale * upper, label=None if index else shading, **SHADE)
         ax.set(xlim=scale * wavenumbers[[0, -1]], ylim=(0, 1.15 * loss.max() or 1), ylabel="Transmission loss (dB)")
         ax.set_xlabel(wavenumber_label(cell, None) if sound_speed is None else "Frequency (Hz)")
-        note = "No viscous or thermal losses, so a narrow peak is overstated"
-        ax.text(0.5, 0.975, note, transform=ax.transAxes, ha="center", va="top", fontsize="small", color="0.3")
+        ax.text(0.5, 0.975, _note(cell), transform=ax.transAxes, ha="center", va="top", fontsize="small", color="0.3")
         ax.tick_params(right=True)
         legend_above(ax)
         # The sketch keeps clear of the note, and of all that lies under the curve.
@@ -85,6 +85,15 @@ def plot_transmission(
         heights = np.vstack([heights, np.full_like(x, 0.93 * ax.get_ylim()[1])])
         inset_cell(ax, cell, np.column_stack([np.tile(x, len(heights)), heights.ravel()]))
         return figure
+
+
+def _note(cell: Cell) -> str:
+    """Which losses the model leaves out."""
+    if is_lossless(cell):
+        return "No viscous or thermal losses, so a narrow peak is overstated"
+    if cell.layers:
+        return "Only the fills absorb: no viscous or thermal losses at the walls"
+    return "No losses but those of the T-matrix"
 
 
 def _stop_bands(cell: Cell, direction: float, incidence: float, low: float, high: float) -> list[tuple[float, float]]:

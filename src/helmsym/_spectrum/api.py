@@ -20,6 +20,7 @@ from helmsym._spectrum.models import (
     TOLERANCE,
     Numerical,
     choose_model,
+    require_lossless,
 )
 from helmsym._spectrum.shortfalls import shortfalls, warn
 from helmsym._types import BlochLike, Floats, Number
@@ -42,7 +43,7 @@ def bands(
     Parameters
     ----------
     cell
-        The resonator and its lattice.
+        The resonator and its lattice. For one that absorbs, or is given by its T-matrix, use `bloch_wavenumber`.
     bloch
         A Bloch vector (kx, ky) in radians per unit length, an array of them of shape (..., 2), or the name of a point
         of the zone, such as ``"X"``. A vector outside the zone is folded into it. NaN gives NaN.
@@ -51,7 +52,8 @@ def bands(
     model
         None or ``"exact"`` for the true geometry, with a thin wall or a thick one; ``"multipole"`` for the paper's
         point aperture; or a law or its name. A uniform law gives bands 1 and 2, and any other band 1. If a thick
-        wall's neck does not meet its cavity, None means ``"multipole"``, with a warning.
+        wall's neck does not meet its cavity, None means ``"multipole"``, with a warning. Laws and ``"multipole"``
+        describe only one wall with one slit.
     truncation
         With ``model="multipole"``, solve the paper's system as printed at this L, and not its limit.
     tolerance
@@ -77,6 +79,7 @@ def bands(
     array([353.31, 837.27])
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
+    require_lossless(cell)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
         from helmsym._spectrum.laws import domain_warnings, law_wavenumbers
@@ -117,6 +120,7 @@ def group_velocity(
     array([[0.050969, 0.176708]])
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
+    require_lossless(cell)
     count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
     if not isinstance(chosen, Numerical):
         from helmsym._spectrum.laws import domain_warnings, law_velocity
@@ -239,6 +243,7 @@ def edges_and_warnings(
 ) -> tuple[list[Gap], list[str]]:
     """`band_edges`, or `gaps` if not `closed`, with the warnings returned: catching them is not safe in threads."""
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
+    require_lossless(cell)
     count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
     rows = None if direction is None else rows_of(lattice_of(cell), direction)
     if not isinstance(chosen, Numerical):

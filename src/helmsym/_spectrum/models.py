@@ -71,7 +71,7 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
             f"truncation is {brief(truncation)}, but only model='multipole' takes one; the others choose their own"
         )
     if chosen is not None and not isinstance(chosen, str):
-        require_simple(cell, f"the law {chosen.name!r}")
+        require_simple(cell, f"the law {chosen.name}")
         return chosen
     if chosen == "multipole":
         require_simple(cell, "the model 'multipole'")

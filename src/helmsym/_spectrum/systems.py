@@ -11,7 +11,7 @@ import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._errors import InputError, brief, whole_number
-from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_meets_cavity
+from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_meets_cavity, require_simple
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.zone import bloch_vectors, exact_bloch
@@ -83,6 +83,7 @@ def solve_system(
     1.536502
     """
     cell, count = as_cell(cell), whole_number("count", count, 1, MOST_BANDS)
+    require_simple(cell, "a system in the package's symbols")
     digits = None if digits is None else whole_number("digits", digits, 1, MOST_DIGITS)
     known = most_working_digits(digits or 0)
     values = _parameter_values(parameters, matrix, known)

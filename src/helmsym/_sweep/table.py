@@ -20,7 +20,7 @@ from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
 from helmsym._errors import InputError, brief
-from helmsym._geometry.cell import Cell
+from helmsym._geometry.cell import Cell, require_simple
 from helmsym._sweep import delimited
 from helmsym._sweep.columns import NEEDED, read_header
 from helmsym._sweep.headings import RENAMED, REQUIRED, WAYS, Column, arguments_named, split_heading, with_units
@@ -235,6 +235,7 @@ def _from_objects(source: object) -> Table:
     mappings: list[dict[str, object]] = []
     for number, item in enumerate(source, 1):
         if isinstance(item, Cell):
+            require_simple(item, f"row {number} of table cannot be swept: a row")
             mappings.append({name: getattr(item, name) for name in RENAMED})
         elif isinstance(item, Mapping):
             mappings.append({str(name): value for name, value in item.items()})

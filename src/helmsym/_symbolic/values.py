@@ -7,7 +7,7 @@ import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._errors import whole_number
-from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of
+from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, require_simple
 from helmsym._geometry.quantities import positive
 from helmsym._geometry.zone import exact_bloch
 from helmsym._symbolic.higher.constants import exact_area
@@ -43,6 +43,7 @@ def values(cell: Cell, k: Number, bloch: BlochLike, digits: int = 20) -> dict[sp
     0.2827
     """
     cell, digits = as_cell(cell), whole_number("digits", digits, 1, _MOST_DIGITS)
+    require_simple(cell, "the package's set of symbols")
     mp = context(4 * digits + 64)
 
     def real(value: Fraction) -> Any:

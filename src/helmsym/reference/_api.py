@@ -6,7 +6,7 @@ from fractions import Fraction
 import mpmath
 
 from helmsym._errors import InputError, brief, whole_number
-from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_meets_cavity
+from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_meets_cavity, require_simple
 from helmsym._geometry.quantities import positive
 from helmsym._geometry.zone import exact_bloch
 from helmsym._types import BlochLike, LatticeLike
@@ -80,7 +80,7 @@ def wavenumber(
     multipole 1.57692
     exact 1.55665
     """
-    cell = as_cell(cell)
+    require_simple(as_cell(cell), "hs.reference")
     band = whole_number("band", band, 1, MOST_BANDS)
     chosen = _model(cell, model, truncation, aperture_modes)
     digits = _digits(cell, chosen, digits)

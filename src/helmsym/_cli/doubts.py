@@ -1,0 +1,47 @@
+"""Warnings about numbers without a unit, on the command line or in a cell's file, that may not mean what was meant."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from helmsym._geometry.quantities import quantity
+from helmsym._geometry.units import has_length_unit, is_bare_number, is_doubtful_angle, too_long_for_metres
+
+LENGTHS = ("radius", "diameter", "slit", "half_aperture", "wall", "inner_radius", "inner_diameter", "period")
+# Beyond these, a bare angle is more likely to be in degrees.
+ANGLES = {"half_angle": math.pi / 2, "orientation": 2 * math.pi, "direction": 2 * math.pi, "incidence": math.pi / 2}
+
+
+class Written(NamedTuple):
+    """A number as it was written."""
+
+    name: str  # one of LENGTHS or ANGLES
+    label: str  # what a message calls it
+    text: str
+
+
+def warn_of_default_period(numbers: Sequence[Written], label: str, has_sound_speed: bool) -> None:
+    in_metres = has_sound_speed or any(has_length_unit(number.text) for number in numbers if number.name in LENGTHS)
+    if in_metres and not any(number.name == "period" for number in numbers):
+        warnings.warn(f"no {label} is given, so it is 1 m", stacklevel=1)
+
+
+def warn_of_bare_numbers(numbers: Sequence[Written], has_sound_speed: bool) -> None:
+    """Beside ``--radius 30cm``, ``--period 100`` is 100 m; and ``--orientation 45`` is in radians. Say so."""
+    lengths = [number for number in numbers if number.name in LENGTHS]
+    bare = [number for number in lengths if is_bare_number(number.text) and _size(number)]
+    if any(has_length_unit(number.text) for number in lengths):
+        for _, label, text in bare:
+            warnings.warn(f"{label} {text} has no unit, so it is read as {text} m", stacklevel=1)
+    elif has_sound_speed and any(too_long_for_metres(number.name, _size(number)) for number in bare):
+        shown = ", ".join(f"{label} {text}" for _, label, text in bare)
+        message = f"with --sound-speed, lengths without a unit are in metres ({shown}); if not, add one, such as mm"
+        warnings.warn(message, stacklevel=1)
+    for name, label, text in numbers:
+        if name in ANGLES and is_doubtful_angle(text, ANGLES[name]):
+            warnings.warn(f"{label} {text} is read in radians; for degrees, write {text}deg", stacklevel=1)
+
+
+def _size(number: Written) -> float:
+    return abs(quantity(number.name, number.text).value)
