@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from helmsym._cli.doubts import LENGTHS, Written, warn_of_bare_numbers, warn_of_default_period
-from helmsym._errors import InputError, brief, whole_number
+from helmsym._errors import InputError, brief
 from helmsym._files import as_path
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.layers import Fill, Layer, Wall
@@ -76,9 +76,10 @@ def _read_document(path: str) -> Table:
 
 
 def _check_version(version: object) -> None:
-    if isinstance(version, int) and version > VERSION:
+    if type(version) is not int or version < 1:
+        raise InputError(f"version is {brief(version)}; write version = {VERSION}, without quotes")
+    if version > VERSION:
         raise InputError(f"its format version is {brief(version)}, and this helmsym reads up to {VERSION}: upgrade")
-    whole_number("version", version, 1, VERSION)
 
 
 def _check_top_keys(document: Table) -> None:
