@@ -20,7 +20,7 @@ import numpy as np
 import treams.lattice
 
 import helmsym as hs
-from helmsym._resonators.passage import solve_shape
+from helmsym._resonators.passage import solve_neck
 from helmsym._solver.plans import make_plan
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "peer"))
@@ -34,7 +34,7 @@ RATIOS = {(0.3, 0, 1e-8): 1000, (0.45, 0, 1e-8): 200, (0.3, 0.5, 1e-8): 200}  # 
 def afresh(call: Callable[..., object], *arguments: object, threads: int = 1, **options: object) -> np.ndarray:
     numba.config.NUMBA_NUM_THREADS = threads
     make_plan.cache_clear()
-    solve_shape.cache_clear()
+    solve_neck.cache_clear()
     return call(*arguments, **options)
 
 

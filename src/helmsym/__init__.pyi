@@ -29,6 +29,7 @@ from ._spectrum.fields import lattice_sums as lattice_sums
 from ._spectrum.fields import mode_field as mode_field
 from ._spectrum.medium import effective_medium as effective_medium
 from ._spectrum.systems import solve_system as solve_system
+from ._spectrum.t_matrix import t_matrix as t_matrix
 from ._sweep.api import sweep as sweep
 from ._validation.certificate import load_certificate as load_certificate
 from ._validation.validate import validate as validate

@@ -10,7 +10,7 @@ import pytest
 from scipy.special import jnp_zeros, jv, jvp, yv, yvp
 
 import helmsym as hs
-from helmsym._resonators.thick_wall import ThickWall
+from helmsym._resonators.problem import make_problem
 from helmsym._solver import plans
 from helmsym._spectrum.models import aperture_error, model_name
 
@@ -186,8 +186,8 @@ def test_lattice_sums_match_mpmath(k, order, lattice):
 )
 def test_a_thick_wall_is_given_enough_aperture_modes_at_the_first_try(radius, half_angle, wall, tolerance):
     """Its even modes fall more slowly than a thin wall's. Too few are found out, at the cost of a second plan."""
-    resonator, basis, top = ThickWall(radius, half_angle, wall), (1 + 0j, 1j), 30.0
-    rates = plans.convergence_rates(np.array(basis), resonator)
-    _, estimated = plans.estimate_sizes(resonator, *rates, top, tolerance / 4)
-    checked = plans.make_plan(plans.Problem(basis, resonator, None, tolerance, 1.0, 1.0), top, 2)
+    problem, top = make_problem(hs.Cell(radius, half_angle, wall=wall * radius), False, None, tolerance), 30.0
+    rates = plans.convergence_rates(np.array(problem.basis), problem.resonator)
+    _, estimated = plans.estimate_sizes(problem.resonator, *rates, top, tolerance / 4)
+    checked = plans.make_plan(problem, top, 2)
     assert len(checked.wall.coupling) // 2 == estimated and checked.error < tolerance

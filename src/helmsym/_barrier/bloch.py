@@ -11,9 +11,10 @@ from helmsym._barrier.stack import Slab
 _LOSS = 1e-9  # the imaginary part given to k: far above rounding, and far below the width of a band
 _PIVOT = 1.3 + 0.9j  # any number that is unlikely to be a Bloch factor
 _ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at a band's edge
+_LOSSY_ROUNDING = 1e-12  # losses keep the factors apart, and a slow decay may be real
 
 
-def slowest_wavenumbers(row: Row, waves: Waves) -> Numbers:
+def slowest_wavenumbers(row: Row, waves: Waves, lossless: bool) -> Numbers:
     """The wavenumber along x. With a little loss every forward wave decays, which tells it from a backward one."""
     k, spacing = np.sqrt(waves.k_squared), row.rows.spacing
     floor = np.minimum(k, least_decay(row.rows.pitch))
@@ -22,9 +23,10 @@ def slowest_wavenumbers(row: Row, waves: Waves) -> Numbers:
     every = np.arange(len(k))
     slowest = damped[every, np.where(abs(damped) < 1, abs(damped), 0.0).argmax(axis=1)]
     logarithm = np.log(factors[every, abs(factors - slowest[:, None]).argmin(axis=1)])
-    decay, phase = np.where(-logarithm.real > _ROUNDING, -logarithm.real, 0.0), logarithm.imag
+    rounding = _ROUNDING if lossless else _LOSSY_ROUNDING
+    decay, phase = np.where(-logarithm.real > rounding, -logarithm.real, 0.0), logarithm.imag
     # A decaying wave at the centre or the edge of the zone is there exactly, and the edge counts as +π.
-    standing = (decay > 0) & (abs(np.sin(phase)) < _ROUNDING)
+    standing = (decay > 0) & (abs(np.sin(phase)) < rounding)
     phase = np.where(standing, math.pi * (abs(phase) > 1), phase)
     return np.asarray((phase + 1j * decay) / spacing)
 

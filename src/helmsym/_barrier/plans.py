@@ -1,5 +1,6 @@
 """Choosing how many multipoles and diffraction orders a row needs for a tolerance, and checking the choice."""
 
+import cmath
 import math
 from functools import lru_cache, partial
 
@@ -28,18 +29,17 @@ def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
     """
     radius, allowed = problem.resonator.radius, problem.tolerance
-    response = partial(_response, problem, rows.direction)
     order, efolds = min(multipole_order(problem, top / problem.unit), MOST_ORDER), math.log(_FAINT / allowed)
     clearance = rows.spacing - _protrusion(problem, rows)
     # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
     # staggered rows may need more of them than there are.
-    staggered = rows.spacing < 0.999 * _nearest(problem) and problem.resonator.width > 0
+    staggered = rows.spacing < 0.999 * _nearest(problem) and not problem.resonator.is_round
     interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
     clearance = max(clearance + rows.spacing * interleaved, 1e-9)
 
-    def row(order: int, reach: int, stretch: float = 1.0) -> Row:
+    def row(order: int, reach: int, stretch: float = 1.0, refinement: int = 0) -> Row:
         split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
-        return Row(rows, split, reach, interleaved, response)
+        return Row(rows, split, reach, interleaved, partial(_response, problem, rows.direction, refinement))
 
     digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
     fastest = math.hypot(top, efolds / clearance)
@@ -48,7 +48,8 @@ def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
     while True:
         more_order, more_reach = order + max(3, order // 6), reach + min(math.ceil(digit), MOST_REACH // 4)
         # Another split rounds differently, so the estimate covers the rounding in the sums too.
-        own, better = _probe(row(order, reach)), _probe(row(more_order, more_reach, 1.1))
+        own = _probe(row(order, reach))
+        better = _probe(row(more_order, more_reach, 1.1, refinement=2 * problem.resonator.is_compound))
         error, before = _change(own, better), (order, reach)
         least, stalls = min(least, error), stalls + (error > least / 2)
         if error > allowed and stalls < _PATIENCE:
@@ -59,10 +60,11 @@ def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
             return row(order, reach), error
 
 
-def _response(problem: Problem, direction: float, k: Numbers, order: int) -> Numbers:
+def _response(problem: Problem, direction: float, refinement: int, k: Numbers, order: int) -> Numbers:
     """The resonator's response, turned to the rows' frame and scaled to their multipoles."""
     turn = np.exp(1j * direction * np.arange(-order, order + 1))
-    return np.asarray(scattering_matrices(problem, k / problem.unit, order) * (1j / math.pi * turn[:, None] / turn))
+    matrices = scattering_matrices(problem, k / problem.unit, order, refinement)
+    return np.asarray(matrices * (1j / math.pi * turn[:, None] / turn))
 
 
 def _nearest(problem: Problem) -> float:
@@ -74,9 +76,9 @@ def _protrusion(problem: Problem, rows: Rows) -> float:
     resonator = problem.resonator
     radius = resonator.radius
     image = radius**2 / (_nearest(problem) - radius)
-    facing = -np.angle(problem.turn) - rows.direction
-    corners = radius * np.cos(facing + np.array([-1, 1]) * resonator.width) * (resonator.width > 0)
-    return float(max(image, corners.max()) + max(image, -corners.min()))
+    to_rows = cmath.rect(1.0, -rows.direction) / problem.turn
+    corners = [(corner * to_rows).real for mouth in resonator.mouths for corner in mouth.corners]
+    return max([image, *corners]) - min([-image, *corners])
 
 
 def _probe(row: Row) -> Numbers:

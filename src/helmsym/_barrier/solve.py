@@ -14,9 +14,11 @@ from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import powers, repeat
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
+from helmsym._resonators.resonator import Countable
+from helmsym._resonators.response import window_top
 from helmsym._types import Floats
 
-# Their tops, in k·√area. Each has a truncation of its own, and lies within one window of the wall's tables.
+# Their tops, in k·√area. Each has a truncation of its own, and lies within one window of the response.
 WINDOWS = (4.47, 6.32, 8.94, 12.64, 17.88, 25.0)
 _STATIC = 1e-40  # below this k, the reflected amplitude is proportional to k to within rounding
 _LINEAR = 1e-6  # below this k, so is the Bloch wavenumber to within the rounding of its factor
@@ -59,25 +61,33 @@ def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     own = k * barrier.problem.unit
     solved, found = np.maximum(own, _LINEAR), np.full(len(k), complex(math.nan, math.nan))
     for row, part, waves in _batches(barrier, solved):
-        found[part] = slowest_wavenumbers(row, waves)
+        found[part] = slowest_wavenumbers(row, waves, isinstance(barrier.problem.resonator, Countable))
     return np.asarray(found * (k / solved))
 
 
 def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Row, Numbers, Waves]]:
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
-    windows = np.searchsorted(WINDOWS[:-1], k)
+    tops = _window_tops(barrier.problem)
+    windows = np.searchsorted(tops[:-1], k)
     for window in np.unique(windows[~np.isnan(k)]):
-        row, error = make_row(barrier.problem, barrier.rows, WINDOWS[window])
-        barrier.errors.add(error)
+        row, error = make_row(barrier.problem, barrier.rows, tops[window])
+        barrier.errors.add(max(error, barrier.problem.resonator.shape_error))
         members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // row.size**2)
         for start in range(0, len(members), step):
             part = members[start : start + step]
             yield row, part, Waves(k[part] * math.sin(barrier.incidence), (k[part] * math.cos(barrier.incidence)) ** 2)
 
 
+def _window_tops(problem: Problem) -> list[float]:
+    """WINDOWS, after any lower ones that the response has for a slow filling."""
+    lowest, tops = window_top(problem.resonator, 0.0), list(WINDOWS)
+    while tops[0] ** 2 > lowest:
+        tops.insert(0, tops[0] / math.sqrt(2))
+    return tops
+
+
 def _is_mirror_symmetric(barrier: Barrier) -> bool:
     """If so, no odd wave is excited. Rounding must not excite one either: it could pass where the even waves cannot."""
     rows, problem = barrier.rows, barrier.problem
-    facing = problem.turn * cmath.rect(1.0, rows.direction)
-    aligned = problem.resonator.width == 0 or abs(facing.imag) < _EXACT
+    aligned = problem.resonator.is_mirrored_in(cmath.phase(problem.turn * cmath.rect(1.0, rows.direction)))
     return aligned and barrier.incidence == 0 and abs(math.remainder(2 * rows.shift / rows.pitch, 1.0)) < _EXACT

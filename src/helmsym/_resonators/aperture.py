@@ -12,7 +12,7 @@ import numpy as np
 
 from helmsym._compiling.jit import entry
 from helmsym._resonators.bessel import ratio_series
-from helmsym._types import Floats
+from helmsym._types import Complexes, Floats
 
 
 def fourier_coefficients(half_angle: float, modes: int, order: int) -> Floats:
@@ -47,17 +47,33 @@ def _by_recurrence(sigma: float, x: float, jacobi: Floats, table: Floats) -> Non
                 table[p, n] = (1 - sigma**2 / 2) * jacobi[p, n + 1] + sigma**2 / (4 * p) * sides
 
 
-def far_sums(half_angle: float, modes: int, exact: int, size: float, sides: tuple[int, ...]) -> tuple[Floats, Floats]:
+def highest_order(half_angle: float, size: float) -> int:
+    """The order at which the dynamic part of K's sum over n may stop. `size` is the greatest x² over the error allowed.
+
+    Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
+    """
+    return int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5)
+
+
+def far_sums(half_angle: float, modes: int, exact: int, size: float) -> tuple[Floats, Floats]:
     """V up to order `exact`, and the coefficients [power, p, q] of x² and x⁴ in what the orders past it add to K.
 
-    Side 1 is a disc's inside and −1 its outside. `size` is the greatest x² over the error allowed. Only p and q of like
-    parity mean anything.
+    That is for a thin wall round a disc. `size` is as in `highest_order`. Only p and q of like parity mean anything.
     """
-    # Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
-    last = max(exact + 1, int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
-    coefficients, n = fourier_coefficients(half_angle, modes, last), np.arange(exact + 1.0, last + 1)
-    series, far = sum(side * ratio_series(side * n) for side in sides), coefficients[:, exact + 1 :]
-    return coefficients[:, : exact + 1], np.array([(far * weights) @ far.T for weights in np.asarray(series)])
+    last = max(exact + 1, highest_order(half_angle, size))
+    coefficients = fourier_coefficients(half_angle, modes, last)
+    n, far = np.arange(exact + 1.0, last + 1), coefficients[:, exact + 1 :]
+    series = ratio_series(n) - ratio_series(-n)
+    return coefficients[:, : exact + 1], np.array([(far * weights) @ far.T for weights in series])
+
+
+def mode_decay(half_angle: float, points: Complexes) -> float:
+    """The factor by which a field's modes on the aperture fall, if it is singular at these points. The radius is 1.
+
+    A Chebyshev series in s converges inside the ellipse through the nearest such point.
+    """
+    s = np.sinh(np.log(points) / 2) / (1j * max(math.sin(half_angle / 2), 1e-20))
+    return math.exp(-np.abs(np.arccosh(s).real).min())
 
 
 def static_matrix(half_angle: float, modes: int) -> Floats:
@@ -99,3 +115,17 @@ def moment_matrix(half_angle: float, angles: Floats, modes: int) -> Floats:
     odd = static_matrix(half_angle, modes)[1::2, 1::2]
     potentials[1::2] = np.linalg.solve(odd, potentials[1::2] * np.cos(angles / 2) / p[1::2])
     return potentials
+
+
+def point_sources(half_angle: float, modes: int) -> tuple[Floats, Floats]:
+    """Angles in the aperture, and [point, p]: fluxes through them that stand for basis function p.
+
+    A smooth field cannot tell the two apart. `modes` is even.
+    """
+    chebyshev = np.cos((np.arange(modes // 2) + 0.5) * (math.pi / modes))
+    upper = 2 * np.arcsin(math.sin(half_angle / 2) * chebyshev)
+    moments = moment_matrix(half_angle, upper, modes)
+    strengths = np.empty((len(upper), modes))
+    for parity in (0, 1):
+        strengths[:, parity::2] = np.linalg.inv(2 * moments[parity::2])
+    return np.append(upper, -upper), np.vstack([strengths, strengths * (-1.0) ** np.arange(modes)])

@@ -10,16 +10,30 @@ import math
 import numpy as np
 
 from helmsym._compiling.jit import entry, inlined, kernel
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 J, DJ, Y, DY = range(4)
 
 
-def scaled_bessel(squares: Floats, order: int) -> Floats:
+def scaled_bessel(squares: Numbers, order: int) -> Numbers:
     """J, dJ, Y and dY for n = 0 … order at each x² in `squares`, with shape (4, order + 1, len(squares))."""
-    table = np.empty((4, order + 1, len(squares)))
-    _tabulate(squares, bessel_room(float(squares.max()), order), table)
+    table = np.empty((4, order + 1, len(squares)), squares.dtype)
+    _tabulate(squares, bessel_room(float(np.abs(squares).max()), order).astype(squares.dtype, copy=False), table)
     return table
+
+
+def bessel_scales(x: Numbers, order: int) -> Numbers:
+    """[n, x]: a_n for n = 0 … order."""
+    factors = np.ones((order + 1, len(x)), x.dtype)
+    factors[1:] = x / (2 * np.arange(1, order + 1)[:, None])
+    return np.cumprod(factors, axis=0)
+
+
+def signed_scales(scales: Numbers) -> Numbers:
+    """From a_n along the first axis, the scales of the orders −L … L. J_−n is (−1)ⁿ J_n, and so is Y."""
+    negative = scales.copy()
+    negative[1::2] *= -1
+    return np.concatenate([negative[:0:-1], scales])
 
 
 def bessel_room(square: float, order: int) -> Floats:
@@ -28,7 +42,7 @@ def bessel_room(square: float, order: int) -> Floats:
 
 
 @entry
-def _tabulate(squares: Floats, pair: Floats, table: Floats) -> None:
+def _tabulate(squares: Numbers, pair: Numbers, table: Numbers) -> None:
     first, second = pair[0], pair[1]
     for column in range(len(squares)):
         t = squares[column] / 4

@@ -15,8 +15,9 @@ import numpy as np
 
 from helmsym._compiling.jit import entry
 from helmsym._resonators.aperture import moment_matrix
-from helmsym._resonators.neck import EVEN, INNER, OUTER, Mouths, Neck, mouth_energy
-from helmsym._types import Complexes, Floats
+from helmsym._resonators.neck import EVEN, Mouths, Neck, mouth_energy
+from helmsym._resonators.rings import INNER, OUTER
+from helmsym._types import Complexes, Floats, Numbers
 
 _POWERS = 3
 _CROWDING = 5.8
@@ -31,7 +32,7 @@ class Flows(NamedTuple):
 
     distances: tuple[Floats, Floats]  # of the poles
     mixtures: Floats  # [trial function, flow]
-    energy: Floats  # [flow, flow]: K⁰ at k = 0, but for its poles there
+    energy: Numbers  # [flow, flow]: K⁰ at k = 0, but for its poles there
     inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
     noise: Floats  # about how much of each flow's energy is rounding and quadrature
     flux: Floats  # [mouth, point, flow], away from the resonator's centre
@@ -100,37 +101,53 @@ def flux_moments(neck: Neck, mouths: Mouths, fluxes: list[Floats], moments: int)
     return [2 * measures[:, parity::2] @ flux for parity, flux in enumerate(fluxes)]
 
 
-def static_flows(neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], moments: int) -> list[Flows]:
-    """For each parity, the flows that pressures of degree below `moments` on either mouth would drive at k = 0."""
-    trials, found = trial_functions(neck, distances, mouths.from_outer, mouths.from_inner, mouths.arcs), []
+def static_flows(
+    neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], moments: int, densities: tuple[complex, complex]
+) -> list[Flows]:
+    """For each parity, the flows that pressures of degree below `moments` on either mouth would drive at k = 0.
+
+    `densities` are those beside the mouths. If one is complex, so is the corner's exponent, and every flow is kept.
+    """
+    trials = trial_functions(neck, distances, mouths.from_outer, mouths.from_inner, mouths.arcs)
+    sizes = np.abs(densities)
+    lossy_parts = np.array(densities) - sizes
+    found = []
     for parity, loads in enumerate(flux_moments(neck, mouths, [flux for _, flux in trials], moments)):
         pressure, flux = trials[parity]
-        inside = math.pi * (pressure[OUTER].T @ flux[OUTER] - pressure[INNER].T @ flux[INNER])
+        half = math.pi * (pressure[OUTER].T @ flux[OUTER] - pressure[INNER].T @ flux[INNER])  # of the neck's energy
         if parity == EVEN:  # Green's identity gives an energy with x²/2 only as the pressure; its own is ⅔ of that
-            inside[1, 1] *= 2 / 3
-            inside[:, 1] = inside[1]
+            half[1, 1] *= 2 / 3
+            half[:, 1] = half[1]
         springs = _springs(neck, parity, loads)
-        energy = inside + inside.T + mouth_energy(neck, mouths, parity, flux) + np.outer(springs, springs)
-        mixtures = _driven(energy, loads.reshape(-1, len(energy)))
-        flux, springs = flux @ mixtures, springs @ mixtures
-        whole = np.eye(len(springs)) - np.outer(springs, springs)
-        inside = (whole - mouth_energy(neck, mouths, parity, flux)) / math.pi
-        noise = _RIDGE * np.diag(energy) @ mixtures**2
-        found.append(Flows(distances, mixtures, whole, inside, noise, flux, loads @ mixtures))
+        gram = half + half.T + mouth_energy(neck, mouths, parity, flux, sizes) + np.outer(springs, springs)
+        mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
+
+        flux = flux @ mixtures
+        springs = springs @ mixtures
+        energy = np.eye(len(springs)) - np.outer(springs, springs)
+        inside = (energy - mouth_energy(neck, mouths, parity, flux, sizes)) / math.pi
+        if lossy_parts.any():
+            energy = energy + mouth_energy(neck, mouths, parity, flux, lossy_parts)
+        noise = _RIDGE * np.diag(gram) @ mixtures**2
+        found.append(Flows(distances, mixtures, energy, inside, noise, flux, loads @ mixtures))
     return found
 
 
 def _springs(neck: Neck, parity: int, moments: Floats) -> Floats:
-    """While the flows are chosen, compressing the neck costs the square of this. Otherwise a thin one swallows them."""
+    """A penalty on the net flux into the neck, whose square is added to the energy while the flows are chosen.
+
+    Without it, a flow that ends in a very thin neck would cost almost nothing, and every flow would be of that kind.
+    """
     stiffness = math.sqrt(neck.length + 1 / neck.length) * (parity == EVEN)
     springs: Floats = stiffness * (moments[OUTER, 0] - moments[INNER, 0])
     return springs
 
 
-def _driven(energy: Floats, loads: Floats) -> Floats:
-    """The responses to the rows of `loads`, made orthonormal in turn."""
+def _driven(energy: Floats, loads: Floats, keep_all: bool) -> Floats:
+    """The responses to the rows of `loads`, made orthonormal in turn; with `keep_all`, completed to a basis."""
     factor = ridged_factor(energy, _RIDGE * np.diag(energy))
-    return np.linalg.solve(factor.T, np.linalg.qr(np.linalg.solve(factor, loads.T)).Q)
+    responses = np.linalg.qr(np.linalg.solve(factor, loads.T), "complete" if keep_all else "reduced").Q
+    return np.asarray(np.linalg.solve(factor.T, responses), float)
 
 
 def ridged_factor(energy: Floats, ridge: Floats) -> Floats:

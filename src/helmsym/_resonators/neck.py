@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._types import Complexes, Floats
+from helmsym._resonators.quadrature import gauss_rule
+from helmsym._types import Complexes, Floats, Numbers
 
-OUTER, INNER = range(2)
 EVEN, ODD = range(2)
 
 
@@ -39,7 +39,7 @@ class Neck:
 
     @cached_property
     def area(self) -> float:
-        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = gauss_rule(12)
         _, along, across = neck_frame(self, np.zeros(len(nodes)), nodes)
         return float(2 * (along.conj() * across).imag @ weights)
 
@@ -103,17 +103,18 @@ def mouth_points(neck: Neck, step: float, nearest: float) -> Mouths:
     return Mouths(step, angles, places - shift, places + shift[::-1], arcs)
 
 
-def mouth_energy(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Floats:
-    """G/2 summed over both mouths: the static energy in the cavity and outside, of fluxes [mouth, point, flow].
+def mouth_energy(neck: Neck, mouths: Mouths, parity: int, flux: Floats, densities: Numbers) -> Numbers:
+    """ρG/2 summed over both mouths: the static energy in the cavity and outside, of fluxes [mouth, point, flow].
 
     With s = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|s − s′|, plus a term in θ and the like one in θ′.
     """
     flows = flux.shape[-1]
     pressure = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
-    energy: Floats = flux.reshape(-1, flows).T @ pressure.reshape(-1, flows)
+    weighted = flux * densities[:, None, None]
+    energy: Numbers = weighted.reshape(-1, flows).T @ pressure.reshape(-1, flows)
     if parity == EVEN:
         stretch = np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
-        part = 2 * flux.sum(axis=1).T @ (stretch[:, None] @ flux)[:, 0]
+        part = 2 * weighted.sum(axis=1).T @ (stretch[:, None] @ flux)[:, 0]
         energy -= part + part.T
     return energy
 
@@ -121,7 +122,7 @@ def mouth_energy(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Float
 @lru_cache(maxsize=4)
 def _log_kernels(step: float, count: int) -> Floats:
     """Quadrature for −log|tanh τ − tanh τ′| on even and on odd fluxes, by integrating their sinc interpolants."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = gauss_rule(12)
     t = np.arange(2 * count)[:, None] + (nodes + 1) / 2
     lags, index = step * np.arange(1, 2 * count + 1), np.arange(count)
     # ∫ sinc(t − m) log|t| dt = ∫₀ᵐ (1 − cos πt)/t dt − γ − log π.

@@ -2,46 +2,58 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._resonators.aperture import neck_logarithm
 from helmsym._resonators.bessel import DJ, DY, J, Y, ratio_series, scaled_bessel
-from helmsym._resonators.walls import (
-    Resonator,
-    WallMaker,
-    WallTables,
-    bessel_table,
-    both_signs,
-    coupling_rows,
-    exterior_discs,
-    wall_bessel,
-)
-from helmsym._resonators.window import Window, resonant_order
-from helmsym._types import Floats
+from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series
+from helmsym._resonators.fourier_bessel import disc_pressure
+from helmsym._resonators.resonator import Contents, Countable, ModeInside, Mouth, Response, TableMaker, Truncation
+from helmsym._resonators.scattering import t_matrices
+from helmsym._resonators.tables import WallTables, bessel_table, both_signs, coupling_rows, exterior_discs
+from helmsym._resonators.window import Window, exact_order, resonant_order
+from helmsym._types import Complexes, Numbers
 
 
 @dataclass(frozen=True)
-class Solid(Resonator):
+class Solid(Countable):
     """A cylinder with no aperture."""
 
-    fixed_modes = 0
+    def response(self, window: Window, truncation: Truncation) -> Response:
+        no_modes = np.empty((0, truncation.order + 1, 2))
+        return lambda k: t_matrices(self.radius, k, no_modes, np.empty((len(k), 0, 0)))
 
-    def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
-        outer, resonant = wall_bessel(self.radius, window, most_order), resonant_order(self.radius, window.top)
+    def is_mirrored_in(self, direction: float) -> bool:
+        return True
 
-        def wall(order: int, modes: int) -> WallTables:
-            table, no_modes = bessel_table(outer, window.nodes, order), np.empty((0, 0, len(window.nodes)))
-            discs, tables = exterior_discs(table, self.radius, min(order, resonant) + 1)
-            return WallTables(
-                order + 1, table, np.empty((0, 2 * order + 1)), no_modes, np.array(discs), np.array(tables)
-            )
+    def tables(self, window: Window, most: Truncation) -> TableMaker:
+        bessel = scaled_bessel(window.nodes * self.radius**2, most.order)
+        resonant = resonant_order(self.radius, window.top)
 
-        return wall
+        def tables(used: Truncation) -> WallTables:
+            table = bessel_table(bessel, window.nodes, used.order)
+            discs, disc_tables = exterior_discs(table, self.radius, min(used.order, resonant) + 1)
+            coupling, tail = np.empty((0, 2 * used.order + 1)), np.empty((0, 0, len(window.nodes)))
+            return WallTables(used.order + 1, table, coupling, tail, np.array(discs), np.array(disc_tables))
+
+        return tables
+
+    def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
+        return ModeInside(np.zeros((2, FLUX_ORDER + 1), complex), lambda offsets, _: np.zeros_like(offsets))
+
+    def holds_fluid(self, offsets: Complexes) -> NDArray[np.bool_]:
+        return np.zeros(offsets.shape, bool)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents(0.0, 0.0, 2 * math.pi * self.radius)
 
 
 @dataclass(frozen=True)
-class PointAperture(Resonator):
+class PointAperture(Countable):
     """The paper's model of a thin or a thick wall. If `printed`, its sums are cut at L as in eq:dispeqsystemgn."""
 
     inner_radius: float
@@ -49,46 +61,88 @@ class PointAperture(Resonator):
     neck_aspect: float
     printed: bool
 
-    fixed_modes = 1
+    @property
+    def mouths(self) -> tuple[Mouth, ...]:
+        return (Mouth(self.radius, 0.0, 0.0),)
 
     @property
-    def cavity(self) -> float:
-        return self.inner_radius
+    def fixed_modes(self) -> int:
+        return 1
 
-    def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
+    def is_mirrored_in(self, direction: float) -> bool:
+        return abs(math.sin(direction)) < 1e-14
+
+    def response(self, window: Window, truncation: Truncation) -> Response:
+        order = truncation.order
+        exact = max(exact_order(self.radius, window), order + 4)
+
+        def respond(k: Complexes) -> Complexes:
+            z = k * k
+            inner = scaled_bessel(z * self.inner_radius**2, exact)
+            outer = scaled_bessel(z * self.radius**2, exact)
+            cavity = both_signs(exact) @ (inner[J] / inner[DJ]) / 2
+            outside = -(outer[Y] / outer[DY])[order + 1 :].sum(axis=0)
+            inside = cavity + outside + self._remainder(z, exact)
+            return t_matrices(self.radius, k, facing(np.ones((1, order + 1)), 0.0), inside[:, None, None])
+
+        return respond
+
+    def tables(self, window: Window, most: Truncation) -> TableMaker:
         a, b, nodes = self.inner_radius, self.radius, window.nodes
-        outer, resonant = wall_bessel(b, window, most_order), resonant_order(b, window.top)
-        exact = outer.shape[1] - 1
-        inner, twice = outer if a == b else scaled_bessel(nodes * a**2, exact), both_signs(exact)
-        neck = math.log(self.half_angle) + neck_logarithm(self.neck_aspect) + math.log(b / a) / 2
-        shared = (inner[J] / inner[DJ])[resonant + 1 :].sum(axis=0) - 2 * (1 / np.arange(1, exact + 1)).sum() - 2 * neck
-        shared += _far_ratios(nodes * a**2, exact, 1) + _far_ratios(nodes * b**2, exact, 1 if self.printed else -1)
+        resonant = resonant_order(b, window.top)
+        exact = max(exact_order(b, window), most.order + 4)
+        outer = scaled_bessel(nodes * b**2, exact)
+        inner = outer if a == b else scaled_bessel(nodes * a**2, exact)
+        twice = both_signs(exact)
+        shared = (inner[J] / inner[DJ])[resonant + 1 :].sum(axis=0) + self._remainder(nodes, exact)
         cavity = bessel_table(inner, nodes, resonant)[[J, DJ]].swapaxes(0, 1)
 
-        def wall(order: int, modes: int) -> WallTables:
+        def tables(used: Truncation) -> WallTables:
+            order = used.order
             table = bessel_table(outer, nodes, order)
-            discs, tables = exterior_discs(table, b, min(order, resonant) + 1)
+            discs, disc_tables = exterior_discs(table, b, min(order, resonant) + 1)
             tail = shared - twice[: order + 1] @ (outer[J] * outer[Y])[: order + 1] / 4
             discs += [(n, a * a, twice[n] / 2, twice[n], twice[n]) for n in range(resonant + 1)]
-            tables += list(cavity)
+            disc_tables += list(cavity)
             if self.printed:
                 # Cutting Σ g_q at L turns each −Y_n/(b Y_n′) past L into J_n/(b J_n′), with poles of its own.
                 new_poles = float(a != b)
                 discs += [(n, b * b, 1, new_poles, new_poles) for n in range(order + 1, resonant + 1)]
-                tables += [outer[[J, DJ], n] for n in range(order + 1, resonant + 1)]
+                disc_tables += [outer[[J, DJ], n] for n in range(order + 1, resonant + 1)]
                 tail += (outer[J] / outer[DJ])[max(order, resonant) + 1 :].sum(axis=0)
             else:
                 tail -= (outer[Y] / outer[DY])[order + 1 :].sum(axis=0)
-            coupling = coupling_rows(np.ones((1, order + 1)), order)
-            return WallTables(order + 1, table, coupling, tail.reshape(1, 1, -1), np.array(discs), np.array(tables))
+            coupling = coupling_rows(facing(np.ones((1, order + 1)), 0.0))
+            tail = tail.reshape(1, 1, -1)
+            return WallTables(order + 1, table, coupling, tail, np.array(discs), np.array(disc_tables))
 
-        return wall
+        return tables
+
+    def _remainder(self, z: Numbers, exact: int) -> Numbers:
+        """K⁰ but for the impedances of the cavity and of the outside at the orders up to `exact`."""
+        a, b = self.inner_radius, self.radius
+        neck = math.log(self.half_angle) + neck_logarithm(self.neck_aspect) + math.log(b / a) / 2
+        static = -2 * neck - 2 * (1 / np.arange(1, exact + 1)).sum()
+        far = _far_ratios(z * a**2, exact, 1) + _far_ratios(z * b**2, exact, 1 if self.printed else -1)
+        return np.asarray(static + far)
+
+    def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
+        flux = flux_series(facing(np.ones((1, FLUX_ORDER + 1)), 0.0), rows)
+        return ModeInside(flux, partial(disc_pressure, self.inner_radius, z, flux))
+
+    def holds_fluid(self, offsets: Complexes) -> NDArray[np.bool_]:
+        return np.abs(offsets) < self.inner_radius
+
+    @property
+    def contents(self) -> Contents:
+        area = math.pi * self.inner_radius**2
+        return Contents(area, area, 2 * math.pi * (self.radius + self.inner_radius))
 
 
-def _far_ratios(squares: Floats, order: int, sign: int) -> Floats:
+def _far_ratios(squares: Numbers, order: int, sign: int) -> Numbers:
     """Σ over n > order of J_n/(x J_n′) − 1/n, or for sign −1 of −Y_n/(x Y_n′) − 1/n."""
     last = order + 2000
     first, second = sign * ratio_series(sign * np.arange(order + 1.0, last + 1)).sum(axis=1)
     rest = 1 / (4 * (last + 0.5) ** 2) - sign / (6 * (last + 0.5) ** 3)  # the integral of the first coefficient
-    total: Floats = (first + rest) * squares + second * squares**2
+    total: Numbers = (first + rest) * squares + second * squares**2
     return total

@@ -4,15 +4,15 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from helmsym._geometry.cell import Cell, lattice_of
+from helmsym._geometry.cell import Cell, is_lossless, is_simple, lattice_of, t_matrix_function
 from helmsym._geometry.points import unit_basis
+from helmsym._resonators.given import Given
+from helmsym._resonators.layered import Layered, LosslessLayered
+from helmsym._resonators.layout import layout_of
 from helmsym._resonators.point_wall import PointAperture, Solid
-from helmsym._resonators.thick_wall import ThickWall
+from helmsym._resonators.resonator import Countable, Resonator
+from helmsym._resonators.rings import Ring
 from helmsym._resonators.thin_wall import ThinWall
-from helmsym._resonators.walls import Resonator
-
-_THINNEST = 1e-15  # a neck aspect h moves the bands by about h log h, which below this is rounding
-WIDEST_NECK = 1.45  # past this half-angle, a wall that leaves a neck is under 0.8% of the radius, and is taken as thin
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,12 @@ class Problem:
     unit: float  # our unit of length, √(area of a cell), in the user's
     turn: complex  # takes the user's directions to ours
 
+    @property
+    def countable(self) -> Countable:
+        """The resonator of a cell that is known to be lossless."""
+        assert isinstance(self.resonator, Countable)
+        return self.resonator
+
 
 def make_problem(cell: Cell, point_aperture: bool, truncation: int | None, tolerance: float) -> Problem:
     lattice = lattice_of(cell)
@@ -38,10 +44,13 @@ def make_problem(cell: Cell, point_aperture: bool, truncation: int | None, toler
 
 def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> Resonator:
     radius = cell.radius / unit
-    if cell.half_angle == 0:
-        return Solid(radius)
+    if (function := t_matrix_function(cell)) is not None:
+        return Given(radius, function, unit)
     if point_aperture:
         return PointAperture(radius, cell.inner_radius / unit, cell.half_angle, cell.neck_aspect, printed)
-    if cell.neck_aspect < _THINNEST or cell.half_angle > WIDEST_NECK:
-        return ThinWall(radius, cell.half_angle)
-    return ThickWall(radius, cell.half_angle, cell.wall / cell.radius)
+    layout = layout_of(cell.layers, unit)
+    if not any(layout.rings):
+        return Solid(radius)
+    if is_simple(cell) and layout.walls[0][0].neck is None:
+        return ThinWall(radius, layout._replace(spaces=((), (Ring(radius, 0.0),))))
+    return (LosslessLayered if is_lossless(cell) else Layered)(radius, layout)

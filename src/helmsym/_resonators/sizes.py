@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from helmsym._geometry.points import lattice_points
-from helmsym._resonators.walls import Resonator
+from helmsym._resonators.aperture import mode_decay
+from helmsym._resonators.resonator import Resonator, Truncation
 from helmsym._resonators.window import resonant_order
 from helmsym._types import Complexes
 
@@ -23,20 +24,23 @@ def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, fl
     half = lattice_points(basis, np.abs(basis).min() + 2 * resonator.radius, True) / resonator.radius
     centres = np.concatenate([half, -half])
     limits = centres * (0.5 + np.sqrt(np.maximum(0.25 - np.abs(centres) ** -2.0, 1e-12)))
-    if resonator.fixed_modes == 0:
-        return float(np.abs(limits).min() ** -2.0), 0.0
-    width = resonator.width
-    tips = np.array([[cmath.rect(1.0, width)], [cmath.rect(1.0, -width)]])
-    points = np.concatenate([limits, *(centres + tips), *(centres + 1 / (tips - centres).conj())])
-    # A Chebyshev series in s = sin(θ/2)/sin(θ_ap/2) converges inside the ellipse through the nearest such point.
-    places = np.sinh(np.log(points) / 2) / (1j * max(math.sin(width / 2), 1e-20))
-    return float(1 / np.abs(points).min()), math.exp(-np.abs(np.arccosh(places).real).min())
+    smooth_rate = float(np.abs(limits).min() ** -2.0)
+    if not resonator.mouths:
+        return smooth_rate, 0.0
+    corners = np.array([[corner] for mouth in resonator.mouths for corner in mouth.corners]) / resonator.radius
+    points = np.concatenate([limits, *(centres + corners), *(centres + 1 / (corners - centres).conj())])
+    rate = max(float(abs(corners[0, 0]) / np.abs(points).min()), smooth_rate)
+    mode_rate = max(
+        mode_decay(mouth.half_angle, points * resonator.radius / cmath.rect(mouth.radius, mouth.direction))
+        for mouth in resonator.mouths
+    )
+    return rate, mode_rate
 
 
-def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> tuple[int, int]:
+def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> Truncation:
     """L and P at which the first term left out is about `error`."""
-    size, solid = resonator.radius * math.sqrt(top), resonator.fixed_modes == 0
-    width = resonator.width
+    size, solid = resonator.radius * math.sqrt(top), not resonator.mouths
+    width = max((mouth.half_angle for mouth in resonator.mouths), default=0.0)
     order = resonant_order(resonator.radius, top)
     while order < MOST_ORDER:
         n = order + 1
@@ -45,7 +49,7 @@ def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: flo
             break
         order = n
     if resonator.fixed_modes is not None:
-        return order, resonator.fixed_modes
+        return Truncation(order, resonator.fixed_modes)
     across = size * math.sin(width / 2)
     modes, wave = 1, across  # `wave` is how hard a plane wave drives the first mode left out
     while modes < MOST_MODES:
@@ -54,4 +58,4 @@ def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: flo
         if all(resonator.omission(mode, drive, across) <= error for mode, drive in drives):
             break
         modes, wave = modes + 1, after
-    return order, max(min(modes, 2 * order + 1), 2)
+    return Truncation(order, max(min(modes, 2 * order + 1), 2))

@@ -1,56 +1,49 @@
-"""A wall of no thickness, with an aperture of any width."""
+"""A lone wall of no thickness, with one slit of any width, which faces along x."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from helmsym._resonators.aperture import far_sums, fourier_coefficients, static_matrix
-from helmsym._resonators.bessel import DJ, DY
-from helmsym._resonators.walls import (
-    FLUX_ORDER,
-    Openings,
-    Resonator,
-    WallMaker,
-    WallTables,
-    bessel_table,
-    coupling_rows,
-    flux_series,
-    wall_bessel,
-)
-from helmsym._resonators.window import Window
+from helmsym._resonators.bessel import DJ, DY, scaled_bessel
+from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series
+from helmsym._resonators.fourier_bessel import disc_pressure
+from helmsym._resonators.layered import LosslessLayered
+from helmsym._resonators.resonator import ModeInside, TableMaker, Truncation
+from helmsym._resonators.tables import WallTables, bessel_table, coupling_rows
+from helmsym._resonators.window import Window, exact_order
 from helmsym._types import Complexes
 
 
 @dataclass(frozen=True)
-class ThinWall(Resonator):
-    """The flux modes are those of `aperture`. The poles of the cavity and of the outside cancel in K⁰."""
+class ThinWall(LosslessLayered):
+    """The poles of its cavity and of the outside cancel in K⁰, so its band matrix needs no rows for resonances."""
 
-    half_angle: float
-
-    @property
-    def width(self) -> float:
-        return self.half_angle
-
-    @property
-    def cavity(self) -> float:
-        return self.radius
-
-    def openings(self, window: Window, most_modes: int, z: float, flux: Complexes, rest: Complexes) -> Openings:
-        series = flux_series(fourier_coefficients(self.half_angle, len(flux), FLUX_ORDER), flux)
-        return Openings(series, series, np.empty((2, 0), complex))
-
-    def walls(self, window: Window, most_order: int, most_modes: int) -> WallMaker:
-        bessel, squares = wall_bessel(self.radius, window, most_order), window.nodes * self.radius**2
-        exact = bessel.shape[1] - 1
-        coefficients, far = far_sums(self.half_angle, most_modes, exact, squares[-1] / window.error, (1, -1))
-        shared = far.T @ np.array([squares, squares**2]) + static_matrix(self.half_angle, most_modes)[:, :, None]
+    def tables(self, window: Window, most: Truncation) -> TableMaker:
+        """K⁰ = G + Σ_n V_n (2/(dJ_n dY_n) − 2/n) V_nᵀ, less the first of those terms for the orders up to L."""
+        half_angle = self.mouths[0].half_angle
+        squares = window.nodes * self.radius**2
+        exact = max(exact_order(self.radius, window), most.order + 4)
+        bessel = scaled_bessel(squares, exact)
+        coefficients, far = far_sums(half_angle, most.modes, exact, squares[-1] / window.error)
         products = 2 * coefficients[:, None, 1:] * coefficients[:, 1:]
-        shared -= (products @ (1 / np.arange(1, exact + 1)))[:, :, None]
+        static = static_matrix(half_angle, most.modes) - products @ (1 / np.arange(1, exact + 1))
+        shared = static[:, :, None] + far.T @ np.array([squares, squares**2])
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
+        harmonics = facing(coefficients[:, : most.order + 1], 0.0)
 
-        def wall(order: int, modes: int) -> WallTables:
+        def tables(used: Truncation) -> WallTables:
+            order, modes = used
             tail = shared[:modes, :modes] + products[:modes, :modes, order:] @ free[order:]
-            table, coupling = bessel_table(bessel, window.nodes, order), coupling_rows(coefficients[:modes], order)
+            tail[0::2, 1::2] = tail[1::2, 0::2] = 0.0  # modes of unlike parity do not meet
+            table = bessel_table(bessel, window.nodes, order)
+            coupling = coupling_rows(harmonics[:modes, : order + 1])
             return WallTables(0, table, coupling, tail, np.empty((0, 5)), np.empty((0, 2, len(squares))))
 
-        return wall
+        return tables
+
+    def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
+        coefficients = fourier_coefficients(self.mouths[0].half_angle, len(rows), FLUX_ORDER)
+        flux = flux_series(facing(coefficients, 0.0), rows)
+        return ModeInside(flux, partial(disc_pressure, self.radius, z, flux))

@@ -1,12 +1,11 @@
 """A window in z = k², on which smooth functions are held by their values at Chebyshev's nodes."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 NEAR = 2.5  # a pole below NEAR times the top of the window is kept out of the tables
 
@@ -33,15 +32,21 @@ def window_nodes(radius: float, top: float, error: float) -> tuple[Floats, Float
     return nodes, node_weights
 
 
-def lagrange_basis(nodes: Floats, weights: Floats, top: float, z: NDArray[Any]) -> NDArray[Any]:
+def lagrange_basis(nodes: Floats, weights: Floats, top: float, z: Numbers) -> Numbers:
     """[z, node]: what each node's value adds to a table's value at each z, which may be complex."""
     factors = np.ones((2, len(z), len(nodes)), z.dtype)
     factors[0, :, 1:], factors[1, :, 1:] = (z[:, None] - nodes[:-1]) / top, (z[:, None] - nodes[:0:-1]) / top
     below, above = np.cumprod(factors, axis=2)
-    basis: NDArray[Any] = below * above[:, ::-1] * weights
+    basis: Numbers = below * above[:, ::-1] * weights
     return basis
 
 
 def resonant_order(radius: float, top: float) -> int:
     """The order above which J_n′ and Y_n′ have no zero in or near the window."""
     return max(1, int(radius * math.sqrt(NEAR * top)))
+
+
+def exact_order(radius: float, window: Window) -> int:
+    """The order past which J_n/(x J_n′) and Y_n/(x Y_n′) are parabolas in z, to within the window's error."""
+    size = radius * math.sqrt(window.top)
+    return max(resonant_order(radius, window.top), int(size * (0.1 / window.error) ** (1 / 6)) + 4)

@@ -10,7 +10,7 @@ from numba import intp
 from helmsym._compiling.jit import inlined, kernel
 from helmsym._compiling.lanes import LANES, Pack, Packs, constant, lane, larger, magnitude, negative, pack, smaller
 from helmsym._resonators.bessel import zeros_below
-from helmsym._resonators.walls import COUNT, ORDER, POWER, SQUARE, WallTables
+from helmsym._resonators.tables import COUNT, ORDER, POWER, SQUARE, WallTables
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.matrix import assemble
 from helmsym._solver.workspace import Work

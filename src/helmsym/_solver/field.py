@@ -1,7 +1,7 @@
 """A mode's field, from the null vector of the band matrix.
 
 Outside the resonators it is the lattice of multipoles up to L, summed by Ewald's split, plus the orders past L that
-the flux through the nearest apertures drives. Inside, it is the disc's response to that flux.
+the flux through the nearest apertures drives. Inside, the resonator gives it.
 """
 
 import cmath
@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._compiling.jit import entry, kernel
+from helmsym._compiling.jit import entry
 from helmsym._geometry.points import lattice_points
-from helmsym._resonators.bessel import DJ, DY, J, bessel_room, scaled_bessel, scaled_j, scaled_y
-from helmsym._resonators.walls import FLUX_ORDER, Resonator
+from helmsym._resonators.bessel import DJ, DY, J, scaled_bessel
+from helmsym._resonators.fourier import FLUX_ORDER, smooth_cut
+from helmsym._resonators.fourier_bessel import angular_sum, fourier_bessel
+from helmsym._resonators.point_wall import PointAperture
+from helmsym._resonators.resonator import Countable
 from helmsym._resonators.window import resonant_order
 from helmsym._solver.ewald import exponential_integrals, reaches, reciprocal_basis, screened_terms
 from helmsym._solver.modes import Roots, complete_roots, null_vectors, trapped_order
@@ -29,7 +32,7 @@ _CHUNK = 4096
 
 
 class Mode(NamedTuple):
-    """The amplitudes of one mode. Each series has a row of cosine and a row of sine coefficients, by order n."""
+    """The amplitudes of one mode outside the resonators. Each series is [cosine or sine, order n]."""
 
     z: float
     bloch: complex
@@ -37,14 +40,11 @@ class Mode(NamedTuple):
     waves: Complexes  # [m, n], of the plane waves whose G has these coordinates, with G = 0 in the middle
     multipoles: Complexes  # of the screened terms F_n, up to L
     outside: Complexes  # of (b/r)ⁿ times the scaled Y_n(kr), past L
-    inside: Complexes  # of (r/a)ⁿ times the scaled J_n(kr)
-    neck: Callable[[Complexes], Complexes] | None
 
 
 def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) -> Complexes:
-    """The field of one band at `points`, x + iy in the user's units, with mean square 1 over a cell."""
-    resonator, basis = solver.problem.resonator, np.array(solver.problem.basis)
-    a, b = resonator.cavity, resonator.radius
+    """The field of one band at `points`, x + iy in the user's units, with ∫|u|²/B over a cell equal to its area."""
+    resonator, basis = solver.problem.countable, np.array(solver.problem.basis)
     values = np.full(len(points), complex(math.nan, math.nan))
     blochs = own_blochs(solver, vector[None])[0]
     if (roots := _roots(solver, blochs, band)) is None:
@@ -53,23 +53,24 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     places = points * (solver.problem.turn / solver.problem.unit)
     centres = _nearest_centres(basis, places)
     offsets = places - centres
-    inside, between, outside = np.abs(offsets) < a, resonator.in_neck(offsets), np.abs(offsets) >= b
+    outside = np.abs(offsets) >= resonator.radius
+    inside = resonator.holds_fluid(offsets) & ~outside
     z, same = float(roots.squares[0, band - 1]), roots.labels[0] == roots.labels[0, band - 1]
     trapped = trapped_order(resonator, roots.squares[0], roots.plan.ewald.top)
     if z == 0:
-        values[inside | between | outside] = (1 - resonator.solid_area) ** -0.5
+        values[inside | outside] = (1 - math.pi * resonator.radius**2 + resonator.contents.compliance) ** -0.5
     elif n := int(trapped[band - 1]):
-        series = np.zeros((2, n + 1), complex)
+        assert isinstance(resonator, PointAperture)
+        a, series = resonator.inner_radius, np.zeros((2, n + 1), complex)
         series[1, n] = (math.pi / 2 * (a * a - n * n / z)) ** -0.5 / scaled_bessel(np.array([z * a * a]), n)[J, n, 0]
-        values[outside], values[inside] = 0.0, _fourier_bessel(series, z, a, offsets[inside], False)
+        values[outside], values[inside] = 0.0, fourier_bessel(series, z, a, offsets[inside], False)
     else:
         moving = same & (trapped == 0)
         z = float(roots.squares[0, moving][0])
-        mode = _mode(roots.plan, resonator, basis, complex(blochs[0]), z, moving.sum(), moving[: band - 1].sum())
-        values[inside] = _fourier_bessel(mode.inside, z, a, offsets[inside], False)
-        values[outside] = _lattice_field(b, basis, mode, offsets[outside])
-        if mode.neck is not None:
-            values[between] = mode.neck(offsets[between])
+        null = _null_vector(roots.plan, complex(blochs[0]), z, moving.sum(), moving[: band - 1].sum())
+        mode, pressure_inside = _mode(roots.plan, resonator, basis, complex(blochs[0]), z, null)
+        values[inside] = pressure_inside(offsets[inside])
+        values[outside] = _lattice_field(resonator.radius, basis, mode, offsets[outside])
     bloch = unit_blochs(vector[None], solver.lattice, solver.period)[0] * solver.problem.turn
     values *= np.exp(1j * (bloch.conjugate() * centres).real)
     return values
@@ -93,45 +94,46 @@ def _nearest_centres(basis: Complexes, places: Complexes) -> Complexes:
     return best
 
 
-def _mode(plan: Plan, resonator: Resonator, basis: Complexes, bloch: complex, z: float, size: int, index: int) -> Mode:
-    """Mode `index` of the `size` that share this z."""
-    wall, squares, order = plan.wall, np.array([z]), plan.wall.bessel.shape[1] - 1
-    vector = null_vectors(hermitian_matrices(plan, np.array([bloch]), squares), squares, size)[0, :, index]
+def _null_vector(plan: Plan, bloch: complex, z: float, size: int, index: int) -> Complexes:
+    """That of mode `index` of the `size` that share this z."""
+    squares = np.array([z])
+    vector: Complexes = null_vectors(hermitian_matrices(plan, np.array([bloch]), squares), squares, size)[0, :, index]
     largest = vector[np.abs(vector).argmax()]
     vector *= abs(largest) / (largest * math.sqrt(4 * math.pi))
+    return vector
+
+
+def _mode(
+    plan: Plan, resonator: Countable, basis: Complexes, bloch: complex, z: float, vector: Complexes
+) -> tuple[Mode, Callable[[Complexes], Complexes]]:
+    """The mode with this null vector, and its pressure at points inside the resonator."""
+    wall, order, radius = plan.wall, plan.used.order, resonator.radius
     unknowns = np.append(vector[: 2 * order + 1], 0).reshape(-1, 2)[::-1].T * math.sqrt(2)
     unknowns[:, 0] /= math.sqrt(2)
+    rows = -2 * math.pi * vector[len(vector) - len(wall.tail) :]
+    flux, pressure_inside = resonator.mode_inside(plan.window, plan.most, plan.used, z, rows)
 
-    # The flux r ∂u/∂r on the wall's circles, and the strengths of the multipoles iⁿ (cos nθ, sin nθ) outside it.
-    aperture, modes = -2 * math.pi * vector[len(vector) - len(wall.tail) :], len(wall.coupling) // 2
-    flux, inner_flux, rim, neck = resonator.openings(
-        plan.window, plan.most_modes, z, aperture[:modes], aperture[modes:]
-    )
-    both = scaled_bessel(z * np.array([resonator.radius, resonator.cavity]) ** 2, FLUX_ORDER)
-    outer, inner, turns = both[..., 0], both[..., 1], 1j ** np.arange(order + 1)
-    sheet = flux[:, : order + 1] / turns * outer[J, : order + 1] / 2
-    strengths = np.where(np.arange(order + 1) < wall.exterior, unknowns + sheet, unknowns * outer[DJ, : order + 1])
+    # The strengths of the multipoles iⁿ (cos nθ, sin nθ) outside.
+    bessel, turns = scaled_bessel(np.array([z * radius**2]), FLUX_ORDER)[..., 0], 1j ** np.arange(order + 1)
+    sheet = flux[:, : order + 1] / turns * bessel[J, : order + 1] / 2
+    strengths = np.where(np.arange(order + 1) < wall.exterior, unknowns + sheet, unknowns * bessel[DJ, : order + 1])
     split = max(_LEAST_SPLIT, z / 14)
     waves = _plane_waves(plan, basis, bloch, z, split, strengths, vector[2 * order + 1 :])
-
-    # A smooth cut makes the series converge on the wall's circles too, away from the aperture's edges.
-    cut = np.sin(np.minimum(np.linspace(math.pi, 0, FLUX_ORDER + 1), math.pi / 2)) ** 2
-    outside = flux * cut / outer[DY]
+    outside = flux * smooth_cut() / bessel[DY]
     outside[:, : order + 1] = 0
-    inside = np.divide(inner_flux * cut, inner[DJ], out=np.zeros_like(flux), where=inner[DJ] != 0)
-    mode = Mode(z, bloch, split, waves, np.ascontiguousarray(-strengths / turns), outside, inside, neck)
-    if not wall.exterior:  # then the pressure on the rim is that outside, less the jump
-        low, count = resonant_order(resonator.radius, plan.window.top) + 1, 4 * order + 16
+    mode = Mode(z, bloch, split, waves, np.ascontiguousarray(-strengths / turns), outside)
+
+    rim = np.empty((2, 0), complex)
+    if not wall.exterior:  # then the pressure just inside the outer circle is that outside, less the jump
+        low, count = resonant_order(radius, plan.window.top) + 1, 4 * order + 16
         angles = np.arange(count) * (2 * math.pi / count)
-        values = _lattice_field(resonator.radius, basis, mode, resonator.radius * np.exp(1j * angles), False)
+        circle: Complexes = np.exp(1j * angles)
+        values = _lattice_field(radius, basis, mode, circle * radius, False)
         phases = np.outer(angles, np.arange(low))
         rim = np.array([values @ np.cos(phases), values @ np.sin(phases)]) * (2 / count)
         rim[:, 0] /= 2
         rim += 2 * turns[:low] * unknowns[:, :low]
-    # Near a zero of J_n′ the flux says little about the inside, and the pressure says much.
-    for n in np.flatnonzero(np.abs(inner[DJ, : rim.shape[1]]) < 0.1 * np.abs(inner[J, : rim.shape[1]])):
-        inside[:, n] = rim[:, n] / inner[J, n]
-    return mode
+    return mode, lambda offsets: pressure_inside(offsets, rim)
 
 
 def _plane_waves(
@@ -179,7 +181,7 @@ def _lattice_field(
     for centre in lattice_points(basis, reach + farthest, False)[0 if own_aperture else 1 :]:
         close = np.abs(offsets - centre) < reach
         phase = cmath.exp(1j * (mode.bloch.conjugate() * centre).real)
-        values[close] += phase * _fourier_bessel(mode.outside, mode.z, radius, offsets[close] - centre, True)
+        values[close] += phase * fourier_bessel(mode.outside, mode.z, radius, offsets[close] - centre, True)
     return values
 
 
@@ -211,39 +213,4 @@ def _add_screened(
                 exponential_integrals(split * square, integrals)
                 screened_terms(math.sqrt(square), radius, split, z, integrals, terms)
                 step *= 1 / math.sqrt(square)
-                values[index] += _angular_sum(multipoles, terms, multipoles.shape[1], step) * phases[centre]
-
-
-@kernel
-def _angular_sum(series: Complexes, radial: Floats, orders: int, step: complex) -> complex:
-    """Σ radial_n (cosine_n Re stepⁿ + sine_n Im stepⁿ)."""
-    real, imaginary, turn = 0.0, 0.0, 1 + 0j
-    for n in range(orders):
-        real += (series[0, n].real * turn.real + series[1, n].real * turn.imag) * radial[n]
-        imaginary += (series[0, n].imag * turn.real + series[1, n].imag * turn.imag) * radial[n]
-        turn *= step
-    return complex(real, imaginary)
-
-
-def _fourier_bessel(series: Complexes, z: float, radius: float, offsets: Complexes, singular: bool) -> Complexes:
-    """Sum a series in the scaled Y_n outside a circle, or in the scaled J_n inside it."""
-    values = np.zeros(len(offsets), complex)
-    room = bessel_room(z * np.abs(offsets).max(initial=0.0) ** 2, series.shape[1])
-    _sum_series(series, z, radius, offsets, singular, room, values)
-    return values
-
-
-@entry
-def _sum_series(
-    series: Complexes, z: float, radius: float, offsets: Complexes, singular: bool, room: Floats, values: Complexes
-) -> None:
-    for index in range(len(offsets)):
-        square = offsets[index].real ** 2 + offsets[index].imag ** 2
-        step = offsets[index] * (radius / square if singular else 1 / radius)
-        least = 26 + int(z * square / 2)
-        orders = int(min(least - 16 + _DIGITS / max(-math.log(abs(step)), 1e-9), series.shape[1]))
-        regular = room[0, : least if singular else max(orders, least)]
-        scaled_j(z * square / 4, regular)
-        if singular:
-            scaled_y(z * square / 4, regular, room[1, :orders])
-        values[index] = _angular_sum(series, room[int(singular)], orders, step)
+                values[index] += angular_sum(multipoles, terms, multipoles.shape[1], step) * phases[centre]

@@ -5,7 +5,7 @@ Its rows are, in order:
 - the multipoles iⁿ cos nθ and iⁿ sin nθ, from n = L down to 0, in which T is real and symmetric;
 - one row for each near light line, with Q² − z on the diagonal. Eliminating it would put back that pole of T;
 - two rows for each aperture mode: the real and the imaginary part of its coupling to the rest;
-- two for each resonance inside a thick wall, which couples to the aperture modes only.
+- two for each resonance inside the resonator, which couples to the aperture modes only.
 
 Only the lower triangle is filled.
 """
@@ -15,7 +15,7 @@ import math
 from helmsym._compiling.jit import inlined, kernel
 from helmsym._compiling.lanes import Pack, Packs, constant
 from helmsym._resonators.bessel import DJ, DY, J, Y
-from helmsym._resonators.walls import ORDER, WEIGHT, WallTables
+from helmsym._resonators.tables import ORDER, WEIGHT, WallTables
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.workspace import Work
 from helmsym._types import Floats
@@ -125,8 +125,7 @@ def _aperture_rows(wall: WallTables, first: int, z: Pack, work: Work) -> None:
         for column in range(filled, first + row + 1):
             matrix[first + row, column] = 0.0
     for p in range(len(wall.tail)):
-        start, step = (p & 1, 2) if 2 * p < rows else (0, 1)  # aperture modes of unlike parity do not meet here
-        for q in range(start, p + 1, step):
+        for q in range(p + 1):
             matrix[first + 2 * p, first + 2 * q] -= _interpolate(work.basis, wall.tail[p, q])
     for term in range(len(wall.discs)):
         derivative = _interpolate(work.basis, wall.disc_tables[term, 1])
@@ -143,26 +142,25 @@ def _wall_terms(coupling: Floats, exterior: int, order: int, first: int, work: W
     The sources are a congruence of the symmetric form, after which the zeros of J_n′(b) no longer have to cancel in K.
     """
     matrix = work.matrix
+    lowest, multipoles = 2 * max(order + 1 - exterior, 0), 2 * order + 1  # the exterior ones are the last columns
     for row in range(len(coupling) if exterior else 0):
-        target, sine, start = first + row, (row >> 1) & 1, row & 1
-        start += 2 * (sine and not start)  # there is no sine of order 0
-        for n in range(start, exterior, 2):
-            matrix[target, 2 * (order - n) + sine] = 0.0
-        for n in range(start, exterior, 2):
-            own = 2 * (order - n) + sine
-            source = work.bessel[J, n] * (coupling[row, own] / 2)
-            for column in range(own):
-                matrix[target, column] -= matrix[own, column] * source
-            for column in range(own, first):
-                matrix[target, column] -= matrix[column, own] * source
+        target = first + row
+        for own in range(lowest, multipoles):
+            matrix[target, own] = 0.0
+        for own in range(lowest, multipoles):
+            if coupling[row, own]:
+                source = work.bessel[J, order - (own >> 1)] * (coupling[row, own] / 2)
+                for column in range(own):
+                    matrix[target, column] -= matrix[own, column] * source
+                for column in range(own, first):
+                    matrix[target, column] -= matrix[column, own] * source
         for other in range(row + 1):
-            other_sine, other_start = (other >> 1) & 1, other & 1
-            for n in range(other_start + 2 * (other_sine and not other_start), exterior, 2):
-                own = 2 * (order - n) + other_sine
-                matrix[target, first + other] -= matrix[target, own] * (work.bessel[J, n] * (coupling[other, own] / 2))
-        for n in range(start, exterior, 2):
-            own = 2 * (order - n) + sine
-            matrix[target, own] -= work.bessel[Y, n] * (coupling[row, own] / 2)
+            for own in range(lowest, multipoles):
+                if coupling[other, own]:
+                    source = work.bessel[J, order - (own >> 1)] * (coupling[other, own] / 2)
+                    matrix[target, first + other] -= matrix[target, own] * source
+        for own in range(lowest, multipoles):
+            matrix[target, own] -= work.bessel[Y, order - (own >> 1)] * (coupling[row, own] / 2)
     for column in range(2 * order + 1):
         n = order - (column >> 1)
         regular, singular = work.bessel[DJ, n], work.bessel[DY, n]

@@ -8,7 +8,7 @@ import numpy as np
 
 from helmsym._resonators.bessel import DJ, scaled_bessel
 from helmsym._resonators.point_wall import PointAperture
-from helmsym._resonators.walls import Resonator
+from helmsym._resonators.resonator import Resonator
 from helmsym._resonators.window import resonant_order
 from helmsym._solver.plans import Plan
 from helmsym._solver.search import CLEARANCE, ROOT
@@ -80,7 +80,7 @@ def trapped_order(resonator: Resonator, squares: Floats, top: float) -> Integers
     if not isinstance(resonator, PointAperture) or not squares.size:
         return np.zeros(squares.shape, np.int64)
     order = resonant_order(resonator.radius, top)
-    sides = np.multiply.outer([1 - 10 * _POLISH, 1 + 10 * _POLISH], squares * resonator.cavity**2)
+    sides = np.multiply.outer([1 - 10 * _POLISH, 1 + 10 * _POLISH], squares * resonator.inner_radius**2)
     below, above = scaled_bessel(sides.ravel(), order)[DJ, 1:].reshape(order, 2, *squares.shape).swapaxes(0, 1)
     crossed = below * above <= 0
     return np.where(crossed.any(axis=0), crossed.argmax(axis=0) + 1, 0)

@@ -7,8 +7,9 @@ from functools import lru_cache, partial
 import numpy as np
 
 from helmsym._resonators.problem import Problem
+from helmsym._resonators.resonator import Countable, Truncation
 from helmsym._resonators.sizes import MOST_MODES, MOST_ORDER, convergence_rates, estimate_sizes
-from helmsym._resonators.walls import Resonator, WallTables
+from helmsym._resonators.tables import WallTables
 from helmsym._resonators.window import Window
 from helmsym._solver.ewald import Ewald, ewald_tables, reciprocal_basis, zone_corner
 from helmsym._solver.search import ROOT, Guesses, blind_guesses, find_bands
@@ -27,7 +28,8 @@ class Plan:
 
     ewald: Ewald
     window: Window
-    most_modes: int  # that the walls were made for
+    most: Truncation  # that the tables were made for
+    used: Truncation  # in `wall`
     rough: WallTables
     wall: WallTables
     spread: float
@@ -50,57 +52,58 @@ class Plan:
 @lru_cache(maxsize=8)
 def make_plan(problem: Problem, top: float, count: int) -> Plan:
     """Estimate L and P from the geometry, then raise them until a larger system agrees at four Bloch vectors."""
-    basis, resonator, tolerance = np.array(problem.basis), problem.resonator, problem.tolerance
+    basis, resonator, tolerance = np.array(problem.basis), problem.countable, problem.tolerance
     rate, mode_rate = convergence_rates(basis, resonator)
     rough_size = estimate_sizes(resonator, rate, mode_rate, top, _ROUGH)
     order, modes = estimate_sizes(resonator, rate, mode_rate, top, tolerance / _MARGIN)
     probes, more = _probes(basis), max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
-    if resonator.fixed_modes == 0:
+    if resonator.is_round:
         more = max(more, 6)  # at points of symmetry, a mode may hold only every sixth order
     if problem.truncation is not None:
         order, more = problem.truncation, 0
 
     error, allowed, guesses = math.inf, tolerance / _MARGIN, blind_guesses(probes, count, top)
     while True:
-        larger = (order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
-        ewald = ewald_tables(basis, resonator.radius, top, 2 * larger[0], tolerance / 100)
+        used = Truncation(order, modes)
+        larger = Truncation(order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
+        ewald = ewald_tables(basis, resonator.radius, top, 2 * larger.order, tolerance / 100)
         window = Window(top, ewald.nodes, ewald.node_weights, tolerance / 20)
-        make_wall = resonator.walls(window, *larger)
-        wall = rough = make_wall(order, modes)
-        if rough_size[0] < 0.75 * order:
-            rough = make_wall(rough_size[0], min(rough_size[1], modes))
+        make_wall = resonator.tables(window, larger)
+        wall = rough = make_wall(used)
+        if rough_size.order < 0.75 * order:
+            rough = make_wall(Truncation(rough_size.order, min(rough_size.modes, modes)))
         probe = partial(_probe, ewald, probes, tolerance / 40)
         roots = first = probe(rough, guesses)
         spread, guesses = 0.0, Guesses(first, 1e-6)
         if rough is not wall:
             roots = probe(wall, Guesses(first, 4 * _ROUGH))
             spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
-        plan, near = Plan(ewald, window, larger[1], rough, wall, spread, 0.0, probes, roots), Guesses(roots, 1e-6)
+        plan, near = Plan(ewald, window, larger, used, rough, wall, spread, 0.0, probes, roots), Guesses(roots, 1e-6)
         if problem.truncation is not None:
             return plan
 
         # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
-        better, share = probe(make_wall(*larger), near), max(rate**more, 0.64 if resonator.width > 2 else 0.0)
+        better = probe(make_wall(larger), near)
+        share = max(rate**more, 0.64 if any(mouth.half_angle > 2 for mouth in resonator.mouths) else 0.0)
         scale = 0.5 / (1 - min(share, 0.95))
-        before, error, last_error = (order, modes), scale * _worst_change(roots, better), error
+        error, last_error = scale * _worst_change(roots, better), error
         if error > allowed and not 0.8 * last_error < error < _ROUNDING:
-            between = probe(make_wall(larger[0], modes), near)
+            between = probe(make_wall(Truncation(larger.order, modes)), near)
             order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
             steps = _steps(scale * _worst_change(between, better), allowed)
             if mode_rate < 0.3:  # then a step in P gains two digits or more
                 steps = (steps + 1) // 2
-            modes = min(modes + (larger[1] - modes) * steps, MOST_MODES)
-        if (order, modes) == before:
+            modes = min(modes + (larger.modes - modes) * steps, MOST_MODES)
+        if (order, modes) == used:
             plan = replace(plan, error=error)
-            return _refined(plan, resonator, tolerance) if resonator.doubtful(window) else plan
+            return _refined(plan, resonator, tolerance) if resonator.is_doubtful(window) else plan
 
 
-def _refined(plan: Plan, resonator: Resonator, tolerance: float) -> Plan:
+def _refined(plan: Plan, resonator: Countable, tolerance: float) -> Plan:
     """Resolve the wall's own shape more finely until the probes stop moving. Twice the last move is its error."""
-    order, modes = plan.wall.bessel.shape[1] - 1, len(plan.wall.coupling) // 2
     for fineness in _FINENESSES:
         window = plan.window._replace(fineness=fineness)
-        wall = resonator.walls(window, order, plan.most_modes)(order, modes)
+        wall = resonator.tables(window, plan.most)(plan.used)
         roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))
         change = _worst_change(plan.probed, roots)  # in z, which moves twice as far as k
         rough = wall if plan.rough is plan.wall else plan.rough

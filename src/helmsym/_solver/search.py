@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from helmsym._compiling.jit import entry, inlined, kernel
 from helmsym._compiling.lanes import LANES, pack
-from helmsym._resonators.walls import WallTables
+from helmsym._resonators.tables import WallTables
 from helmsym._solver.count import BELOW, GROWTH, LOG_SIZE, NOISE, Z, take_samples
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.prepare import prepare

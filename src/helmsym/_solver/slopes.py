@@ -29,7 +29,7 @@ from helmsym._compiling.lanes import (
     pack,
     value_of,
 )
-from helmsym._resonators.walls import WallTables
+from helmsym._resonators.tables import WallTables
 from helmsym._resonators.window import NEAR
 from helmsym._solver.count import cancellations, factorise
 from helmsym._solver.ewald import Ewald

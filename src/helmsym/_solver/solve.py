@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numba
 import numpy as np
@@ -12,14 +12,13 @@ from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
 from helmsym._resonators.problem import Problem, make_problem
-from helmsym._resonators.thin_wall import ThinWall
-from helmsym._resonators.walls import Resonator
+from helmsym._resonators.resonator import Countable
 from helmsym._solver.plans import Plan, make_plan
 from helmsym._solver.search import ERROR, ROOT
 from helmsym._types import Complexes, Floats, Integers
 
 LINEAR = 1e-12  # below this length of the Bloch vector, band 1 is a cone to within rounding
-_WINDOWS = 6
+_HEADROOM = 20  # the search gives up at this many times the expected z
 _CHUNK = 512  # Bloch vectors at a time, which bounds the memory and the wait after Ctrl-C
 _LEAST_SHARE = 64  # fewer Bloch vectors than this are not worth a thread
 
@@ -31,14 +30,12 @@ class Solver:
     problem: Problem
     lattice: Lattice
     period: float
-    errors: set[float] = field(default_factory=set)
+    errors: set[float]
 
 
 def make_solver(cell: Cell, point_aperture: bool, truncation: int | None, tolerance: float) -> Solver:
-    solver = Solver(make_problem(cell, point_aperture, truncation, tolerance), lattice_of(cell), cell.period)
-    if isinstance(solver.problem.resonator, ThinWall) and cell.neck_aspect:  # a thick wall taken as thin: about h log h
-        solver.errors.add(cell.neck_aspect / 2 * (3 - math.log(cell.neck_aspect)))
-    return solver
+    problem = make_problem(cell, point_aperture, truncation, tolerance)
+    return Solver(problem, lattice_of(cell), cell.period, {problem.resonator.shape_error})
 
 
 def unit_blochs(vectors: Floats, lattice: Lattice, period: float) -> Complexes:
@@ -62,8 +59,7 @@ def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> 
     with a NaN are never yielded.
     """
     rows = np.flatnonzero(np.isfinite(blochs))
-    top = _first_top(solver.problem.resonator, count)
-    for _ in range(_WINDOWS):
+    for top in _tops(solver.problem.countable, count):
         if not len(rows):
             return
         plan = make_plan(solver.problem, top, count)
@@ -72,16 +68,25 @@ def windows(solver: Solver, blochs: Complexes, count: int, tolerance: float) -> 
         if fits.any():
             solver.errors.add(max(plan.error, found[fits, :, ERROR].max() / 2))
             yield plan, rows[fits], found[fits]
-        rows, top = rows[~fits], 1.8 * top
+        rows = rows[~fits]
     if len(rows):
         solver.errors.add(math.inf)
 
 
-def _first_top(resonator: Resonator, count: int) -> float:
-    """A little above Weyl's estimate of z, from the fluid's area and the length of its walls."""
-    area, walls = 1 - resonator.solid_area, 2 * math.pi * (resonator.radius + resonator.cavity)
-    k = (math.sqrt(walls**2 + 16 * math.pi * area * count) - walls) / (2 * area)
-    return max(7.0 + 7 * count, 13.0 * count - 5, 1.15 * k * k)
+def _tops(resonator: Countable, count: int) -> Iterator[float]:
+    """The windows' tops. The first is a little above Weyl's estimate of z, from the fluid's area and its walls.
+
+    A slow filling counts for more than its area, and lowers the first windows, but not the last.
+    """
+    contents = resonator.contents
+    area = 1 - math.pi * resonator.radius**2 + contents.optical_area
+    k = (math.sqrt(contents.perimeter**2 + 16 * math.pi * area * count) - contents.perimeter) / (2 * area)
+    without_walls = max(7.0 + 7 * count, 13.0 * count - 5)
+    top = max(without_walls / max(area, 1.0), 1.15 * k * k)
+    highest = _HEADROOM * max(top, without_walls)
+    while top < highest:
+        yield top
+        top *= 1.8
 
 
 def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:

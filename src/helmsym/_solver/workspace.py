@@ -6,7 +6,7 @@ import numpy as np
 
 from helmsym._compiling.jit import kernel
 from helmsym._compiling.lanes import DUAL_PARTS, LANES, Pack, Packs, grids
-from helmsym._resonators.walls import WallTables
+from helmsym._resonators.tables import WallTables
 from helmsym._resonators.window import NEAR
 from helmsym._solver.ewald import Ewald
 from helmsym._types import Floats

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from helmsym._barrier.solve import WINDOWS, Barrier, bloch_wavenumbers, make_barrier, shares
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.arrays import reals
-from helmsym._geometry.cell import Cell, as_cell, lattice_of
+from helmsym._geometry.cell import Cell, as_cell, is_lossless, lattice_of
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._resonators.problem import make_problem
+from helmsym._resonators.response import highest_k
 from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
 from helmsym._types import Floats, Number
 
@@ -30,7 +31,8 @@ class Transmission:
     Attributes
     ----------
     transmitted, reflected
-        Shares of the incident power, summed over all diffraction orders. They add up to 1.
+        Shares of the incident power, summed over all diffraction orders. They add up to 1, less what a
+        filling absorbs.
     loss_db
         The transmission loss, −10 log₁₀ of `transmitted`, in decibels. It stays finite and accurate past 3,000 dB,
         where `transmitted` underflows to 0.
@@ -58,7 +60,7 @@ def transmission(
 ) -> Transmission:
     """The power that passes through a barrier of `rows` endless rows of resonators, and the power that it reflects.
 
-    The true geometry is solved. There are no viscous or thermal losses, so a narrow peak of loss is overstated.
+    The true geometry is solved. The fluid has no viscous or thermal losses, so a narrow peak of loss is overstated.
 
     Parameters
     ----------
@@ -66,7 +68,7 @@ def transmission(
         The resonator and its lattice.
     k
         The wavenumber 2π·frequency/c in radians per unit length, or an array of them, from 0 to 25/√(area of a cell).
-        NaN gives NaN.
+        A filling's radius times its own wavenumber must be below 25 too. NaN gives NaN.
     rows
         How many rows, up to a million. They are the lines of lattice points at right angles to `direction`.
     direction
@@ -99,8 +101,9 @@ def transmission(
     barrier, wavenumbers = _read(cell, k, direction, incidence, tolerance)
     logarithm, reflected = shares(barrier, wavenumbers.ravel(), whole_number("rows", rows, 1, MOST_ROWS))
     _warn_of_shortfall(barrier, tolerance)
-    # A small loss is known better from the small share.
-    loss = -_DECIBELS * np.where(reflected < 1e-3, np.log1p(-np.minimum(reflected, 1e-3)), logarithm)
+    # Where nothing absorbs, a small loss is known better from the small share.
+    is_small = (reflected < 1e-3) & is_lossless(cell)
+    loss = -_DECIBELS * np.where(is_small, np.log1p(-np.minimum(reflected, 1e-3)), logarithm)
     return Transmission(*(part.reshape(wavenumbers.shape)[()] for part in (np.exp(logarithm), reflected, loss)))
 
 
@@ -134,7 +137,8 @@ def bloch_wavenumber(
 
 
 def highest_wavenumber(cell: Cell) -> float:
-    return WINDOWS[-1] / (cell.period * math.sqrt(lattice_of(cell).area))
+    problem = make_problem(cell, False, None, TOLERANCE)
+    return min(WINDOWS[-1] / problem.unit, highest_k(problem))
 
 
 def _read(cell: Cell, k: ArrayLike, direction: Number, incidence: Number, tolerance: float) -> tuple[Barrier, Floats]:
@@ -155,7 +159,8 @@ def _warn_of_shortfall(barrier: Barrier, tolerance: float) -> None:
     if (error := max(barrier.errors, default=0.0)) > tolerance:
         warnings.warn(
             f"the tolerance {tolerance:g} was not reached: the error of each row is estimated at {error:.2g}. This "
-            "happens when the cylinders nearly touch, at high frequencies, or when the tolerance is near rounding",
+            "happens when the cylinders nearly touch, when a slit is crowded or very wide, at high frequencies, or "
+            "when the tolerance is near rounding",
             AccuracyWarning,
             stacklevel=3,
         )

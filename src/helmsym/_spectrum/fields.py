@@ -15,7 +15,7 @@ from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.field import mode_values
 from helmsym._solver.solve import make_solver, unit_blochs
 from helmsym._solver.sums import ewald_sums
-from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, Numerical, choose_model
+from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, Numerical, choose_model, require_lossless
 from helmsym._spectrum.shortfalls import shortfalls, warn
 from helmsym._types import BlochLike, Complexes, LatticeLike, Number
 
@@ -34,7 +34,7 @@ def mode_field(
     *,
     tolerance: float = TOLERANCE,
 ) -> Complexes:
-    """The pressure field of one Bloch mode, outside the resonators and in their necks and cavities.
+    """The pressure field of one Bloch mode, outside the resonators and in their necks, cavities and fillings.
 
     Parameters
     ----------
@@ -52,8 +52,8 @@ def mode_field(
     -------
     complex ndarray of the broadcast shape
         The field for time dependence e^(−iωt), scaled so that the integral of its squared modulus over a cell is the
-        cell's area. Its overall phase is arbitrary. It is NaN in the solid. ``"multipole"`` has no neck, so with
-        that model it is NaN there too.
+        cell's area; a filling's part of that integral is divided by its bulk modulus. The overall phase is arbitrary.
+        It is NaN in the solid, and inside a wall with no slit. ``"multipole"`` has no neck, so it is NaN there too.
 
     Examples
     --------
@@ -64,6 +64,7 @@ def mode_field(
     array([2.481, 1.36 , 0.686,   nan])
     """
     chosen = choose_model(as_cell(cell), model, None, tolerance)
+    require_lossless(cell)
     if not isinstance(chosen, Numerical):
         raise InputError(f"model is the law {chosen.name}, which has no field; it must be None, 'exact' or 'multipole'")
     band, vector = whole_number("band", band, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)

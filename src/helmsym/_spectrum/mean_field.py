@@ -6,7 +6,7 @@ resonator's scattering matrix, and Λ the lattice's coupling through all the oth
 
     Σ(k, p) = 4i U† (1 − tΛ)⁻¹ t U,      and the bands are where k² − |p|² = Σ.
 
-Multipoles are scaled as in `_solver.response`. A function of p is kept as its Taylor coefficients of orders 0, 1 and 2
+Multipoles are scaled as in a resonator's `Response`. A function of p is kept as its Taylor coefficients up to order 2
 along each of three directions, on the first two axes of an array. Vectors in the plane are complex numbers.
 """
 

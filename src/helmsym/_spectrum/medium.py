@@ -15,7 +15,7 @@ from helmsym._resonators.response import multipole_order, scattering_matrices
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
-from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
+from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model, require_lossless
 from helmsym._types import Floats
 
 _ACCURACY = 1e-7
@@ -90,6 +90,7 @@ def effective_medium(cell: Cell, k: ArrayLike) -> EffectiveMedium:
     (array([1.79 , 1.748]), np.float64(1.0))
     """
     lattice = lattice_of(as_cell(cell))
+    require_lossless(cell)
     given = reals("k", k, "wavenumber", 0, math.inf)
     limit = np.hypot(*lattice.reciprocal.T).min() / cell.period
     if (high := given >= limit).any():

@@ -19,7 +19,7 @@ def shortfalls(cell: Cell, solver: Solver) -> list[str]:
         messages.append(
             f"the tolerance {tolerance:g} was not reached: the relative error is estimated at {error:.2g}. "
             "This happens when the cylinders nearly touch, when a thick wall's slit is nearly as wide as its cavity, "
-            "in high bands, or when the tolerance is near rounding"
+            "when a slit is very near another or a layer, in high bands, or when the tolerance is near rounding"
         )
     return messages + range_warnings(cell, isinstance(solver.problem.resonator, PointAperture))
 

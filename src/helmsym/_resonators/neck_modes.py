@@ -1,7 +1,4 @@
-"""The modes of the neck alone and of the cavity alone, each with rigid ends, by Ritz's method.
-
-Each then gives its part of K as a sum of poles in z, so those in or near the window can be taken out exactly.
-"""
+"""The modes of a neck with rigid ends, by Ritz's method. They give its part of K as a sum of poles in z."""
 
 import math
 from functools import lru_cache
@@ -12,39 +9,23 @@ from numpy.typing import NDArray
 
 from helmsym._resonators.flows import Flows, potentials, ridged_factor
 from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
+from helmsym._resonators.quadrature import gauss_rule
 from helmsym._types import Floats
 
 _RIDGE = 3e-13  # the smooth flows are nearly polynomials
 
 
-class Modes(NamedTuple):
-    """Modes of unit energy ∫|∇φ|², without the constant. Each adds load²/(1 − softness·k²) to the pressure."""
-
-    softness: Floats  # 1/k² of each
-    loads: Floats  # [mode, flow]
-
-
 class NeckModes(NamedTuple):
-    """The neck's modes of one parity, in polynomials of these `degrees` in s and σ, and the flows' own potentials."""
+    """The modes of one parity and unit energy ∫|∇φ|², without the constant.
 
-    modes: Modes
-    area: float
+    They are made of polynomials of these `degrees` in s and σ, and of the flows' own potentials.
+    """
+
+    softness: Floats  # 1/k² of each, with k in radians per half-width
+    loads: Floats  # [mode, flow]: ∮ φ f over the mouths, with f the flux out of the neck
     degrees: tuple[int, int]
     shapes: Floats  # [function, mode]; if even, without the first function, which is 1
     means: Floats  # of the functions over the neck; the modes are made of the functions less these
-
-
-@lru_cache(maxsize=256)
-def disc_modes(n: int, size: int) -> Modes:
-    """The unit disc's modes of order n, in rⁿ and the differences of Zernike's polynomials, which vanish on the rim."""
-    k, differences = np.arange(size), np.eye(size) - np.eye(size, k=1)
-    mass, rim = differences.T @ (differences / (2 * (2 * k + n + 1))[:, None]), np.eye(size)[0]
-    if n == 0:  # the constant is left out, and the rest are made orthogonal to it
-        means = mass[0, 1:] / mass[0, 0]
-        k, rim, mass = k[1:], -means, mass[1:, 1:] - np.outer(mass[0, 1:], means)
-    scale = np.where(k, 2.0 * (2 * k + n), n) ** -0.5
-    softness, shapes = np.linalg.eigh(mass * np.outer(scale, scale))
-    return Modes(softness, shapes.T @ (rim * scale)[:, None])
 
 
 def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
@@ -70,7 +51,7 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
         whiten = np.linalg.inv(ridged_factor(energy, ridge))
         softness, vectors = np.linalg.eigh(whiten @ (values.T @ values) @ whiten.T)
         shapes = whiten.T @ vectors
-        found.append(NeckModes(Modes(softness, shapes.T @ loads), area, degrees, shapes, means))
+        found.append(NeckModes(softness, shapes.T @ loads, degrees, shapes, means))
     return found
 
 
@@ -109,7 +90,7 @@ def _chebyshev(x: Floats, orders: NDArray[Any]) -> Floats:
 
 def _gauss(pairs: int, parity: int | None) -> tuple[Floats, Floats]:
     """Gauss's rule on [−1, 1], or for products of functions of one parity, its upper half."""
-    nodes, weights = np.polynomial.legendre.leggauss(2 * pairs)
+    nodes, weights = gauss_rule(2 * pairs)
     return (nodes, weights) if parity is None else (nodes[pairs:], 2 * weights[pairs:])
 
 

@@ -1,0 +1,73 @@
+"""A scatterer that is known only by the user's function for its T-matrix."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from helmsym._errors import InputError, brief
+from helmsym._geometry.cell import TMatrixFunction
+from helmsym._resonators.bessel import bessel_scales, signed_scales
+from helmsym._resonators.resonator import Resonator, Response, Truncation
+from helmsym._resonators.window import Window
+from helmsym._types import Complexes
+
+_SMALLEST_SCALE = 1e-140  # the entries of an order with a smaller s_n may have underflowed
+_STEP = 1e-6  # in k, relatively, for the derivative
+
+
+@dataclass(frozen=True, eq=False)  # a function may change between calls, so no two are equal, and nothing is cached
+class Given(Resonator):
+    """`function(k, order)` takes k in the user's units, in which ours is `unit`. Its response needs only real k."""
+
+    function: TMatrixFunction
+    unit: float
+
+    def response(self, window: Window, truncation: Truncation) -> Response:
+        return lambda k: np.array([self._beside_axis(complex(each), truncation.order) for each in k])
+
+    def is_mirrored_in(self, direction: float) -> bool:
+        return False
+
+    @property
+    def is_round(self) -> bool:
+        return False
+
+    def turned_matrices(self, k: Complexes, order: int, turn: complex) -> Complexes:
+        """The function's own T at each of the user's k, in the frame that `turn` takes to the scatterer's."""
+        matrices = np.full((len(k), 2 * order + 1, 2 * order + 1), complex(math.nan, math.nan))
+        for place in np.flatnonzero(~np.isnan(k)):
+            each = complex(k[place])
+            matrices[place] = _checked_matrix(self.function, each if each.imag else each.real, order)
+        turns = turn ** np.arange(-order, order + 1)
+        return np.asarray(matrices * np.outer(turns, turns.conj()))
+
+    def _beside_axis(self, k: complex, order: int) -> Complexes:
+        """t to first order in the imaginary part of k, which is tiny."""
+        matrix = self._scaled(k.real, order)
+        if k.imag:
+            step = _STEP * k.real
+            matrix += (self._scaled(k.real + step, order) - matrix) * (1j * k.imag / step)
+        return matrix
+
+    def _scaled(self, k: float, order: int) -> Complexes:
+        """t at a real k. The orders that underflow are not asked for."""
+        scales = bessel_scales(np.array([k * self.radius]), order)[:, 0]
+        asked = int(np.count_nonzero(scales > _SMALLEST_SCALE)) - 1
+        signed = signed_scales(scales[: asked + 1])
+        return np.pad(_checked_matrix(self.function, k / self.unit, asked) / np.outer(signed, signed), order - asked)
+
+
+def _checked_matrix(function: TMatrixFunction, k: complex, order: int) -> Complexes:
+    """The user's matrix at this k, or an error that says what is wrong with it."""
+    call, size = f"the T-matrix function, at k = {k:g} and order {order},", 2 * order + 1
+    given = function(k, order)
+    try:
+        matrix = np.array(np.ma.filled(given, np.nan), complex)
+    except (TypeError, ValueError):
+        raise InputError(f"{call} gave {brief(given)}; it must give an array of numbers") from None
+    if matrix.shape != (size, size):
+        raise InputError(f"{call} gave the shape {matrix.shape}; it must be {(size, size)}, from −order to order")
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{call} gave entries that are not finite; give 0 for any that underflow")
+    return matrix

@@ -1,0 +1,211 @@
+"""A mode's pressure in every ring and neck of a layered resonator, from the amplitudes of the rows of its K."""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from helmsym._resonators.aperture import fourier_coefficients
+from helmsym._resonators.bessel import DJ, scaled_bessel
+from helmsym._resonators.faces import Face, OpenFace
+from helmsym._resonators.flows import flux_moments, potentials, trial_functions
+from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series, smooth_cut
+from helmsym._resonators.fourier_bessel import fourier_bessel
+from helmsym._resonators.interior import Channel, Interior
+from helmsym._resonators.layout import Slit
+from helmsym._resonators.neck import EVEN, ODD, neck_coordinates
+from helmsym._resonators.neck_modes import neck_polynomials
+from helmsym._resonators.passage import mouths_for
+from helmsym._resonators.rings import (
+    INNER,
+    OUTER,
+    REGULAR,
+    SINGULAR,
+    Ring,
+    annulus_waves,
+    impedance_of,
+    wave_amplitudes,
+)
+from helmsym._resonators.spaces import ClosedSpace
+from helmsym._types import Complexes
+
+_MOMENTS = 128  # far more than the bands need, for points near a mouth
+_CHUNK = 2048
+
+
+def in_ring(ring: Ring, offsets: Complexes) -> NDArray[np.bool_]:
+    return (np.abs(offsets) >= ring.inner) & (np.abs(offsets) < ring.outer)
+
+
+def in_neck(slit: Slit, offsets: Complexes) -> NDArray[np.bool_]:
+    """The wall is taken a little thicker than it is, so that rounding leaves no point between it and a ring."""
+    along = offsets * cmath.rect(1.0, -slit.direction)
+    in_wall = in_ring(Ring(slit.radius, slit.radius * (1 - slit.wall - 1e-15)), offsets)
+    return in_wall & (along.real > 0) & (np.abs(along.imag) <= slit.half_width)
+
+
+class InnerField:
+    """One mode of a lossless resonator at this z. A series is [cosine or sine, order n]."""
+
+    def __init__(self, interior: Interior, z: float, amplitudes: Complexes) -> None:
+        self.interior, self.z = interior, z
+        self.net_flux = interior.coefficients[0, 0, 0] * amplitudes[0]  # it vanishes with z, and this has no rounding
+        near = [int(neck.passage.near.sum()) for neck in interior.necks]
+        near += [len(space.near_modes()) for space in interior.spaces]
+        sizes = [interior.flows, len(interior.squeezes), *near]
+        self.flows, squeezes, *self.resonances = np.split(interior.unmixed(amplitudes), np.cumsum(sizes)[:-1])
+        # The mean pressure in each neck and space: that of their common compression, and that of the squeezes.
+        self.means = -self.net_flux / (z * interior.compliance) + squeezes @ interior.squeezes / math.pi
+        self.mouth_fluxes = [_mouth_fluxes(channel, self.flows[channel.flows]) for channel in interior.channels]
+
+    def outer_flux(self) -> Complexes:
+        """The series of the flux through the resonator's outer circle."""
+        series = self._face_flux(self.interior.outside.faces[INNER], OUTER)
+        series[0, 0] = self.net_flux / (2 * math.pi)
+        if self.interior.is_wrapped and self.interior.channels:
+            series += self._leaking_flux(self.interior.spaces[0])
+        return series
+
+    def pressure(self, offsets: Complexes) -> Complexes:
+        """At points in the fluid, from the centre."""
+        values = np.full(len(offsets), complex(math.nan, math.nan))
+        for region, neck in enumerate(self.interior.necks):
+            here = in_neck(neck.slit, offsets)
+            values[here] = self.means[region] + self._in_neck(neck, self.resonances[region], offsets[here])
+        for region, space in enumerate(self.interior.spaces, len(self.interior.necks)):
+            here = in_ring(Ring(space.rings[0].outer, space.rings[-1].inner), offsets)
+            low = self._low_orders(space, self.resonances[region], offsets[here])
+            values[here] = self.means[region] + low + self._high_orders(space, offsets[here])
+        return values
+
+    def _face_flux(self, face: Face, side: int) -> Complexes:
+        """The series of the flux away from the centre, through the OUTER or the INNER side of a partition."""
+        if isinstance(face, OpenFace):
+            series = flux_series(face.basis(face.order), self.flows[face.flows])
+            return np.pad(series, ((0, 0), (0, FLUX_ORDER - face.order)))
+        pairs = zip(self.interior.channels, self.mouth_fluxes, strict=True)
+        own = [fluxes[side] for channel, fluxes in pairs if face.flows.start <= channel.flows.start < face.flows.stop]
+        return np.asarray(np.sum(own, axis=0))
+
+    def _leaking_flux(self, wrap: ClosedSpace) -> Complexes:
+        """The orders of the flux through a wrap's outer circle that have no flow of their own there."""
+        orders = range(wrap.faces[OUTER].flows.stop // 2 + 1, FLUX_ORDER + 1)
+        inward = -self._face_flux(wrap.faces[INNER], OUTER)[:, orders[0] :]
+        outside = Ring(math.inf, wrap.rings[0].outer)
+        series = np.zeros((2, FLUX_ORDER + 1), complex)
+        series[:, orders[0] :] = self._flux_between((outside,), wrap.rings, 0 * inward, inward, orders)
+        return series
+
+    def _flux_between(
+        self, around: tuple[Ring, ...], within: tuple[Ring, ...], outward: Complexes, inward: Complexes, orders: range
+    ) -> Complexes:
+        """The flux away from the centre where two sets of rings touch, given that out through their other circles."""
+        outer = impedance_of(around, np.array([self.z]), orders)[..., 0]
+        inner = impedance_of(within, np.array([self.z]), orders)[..., 0]
+        driven = outer[INNER, OUTER] * outward - inner[OUTER, INNER] * inward
+        return np.asarray(driven / (outer[INNER, INNER] + inner[OUTER, OUTER]))
+
+    def _low_orders(self, space: ClosedSpace, resonances: Complexes, offsets: Complexes) -> Complexes:
+        """The orders that may resonate, as sums over the space's modes."""
+        orders = space.resonant + 1
+        loads = np.zeros((2, *space.softness.shape), complex)  # [cosine or sine, n, mode]
+        for circle, face in space.faces.items():
+            flux = flux_series(space.coefficients[circle][:, :orders], self.flows[face.flows])
+            loads += flux[..., None] * space.modes.rims[circle]
+        amplitudes = loads / np.where(space.near, 1, 1 - self.z * space.softness)
+        for (n, mode, sine), resonance in zip(space.near_modes(), resonances, strict=True):
+            amplitudes[sine, n, mode] = resonance / (math.pi * math.sqrt(space.softness[n, mode] * (1 if n else 2)))
+
+        values = np.empty(len(offsets), complex)
+        for part in _chunks(len(offsets)):
+            cosines, sines = space.modes.profiles(amplitudes, np.abs(offsets[part]) / space.rings[0].outer)
+            angles = np.arange(orders)[:, None] * np.angle(offsets[part])
+            values[part] = (cosines * np.cos(angles) + sines * np.sin(angles)).sum(axis=0)
+        return values
+
+    def _high_orders(self, space: ClosedSpace, offsets: Complexes) -> Complexes:
+        """The other orders, ring by ring, from the flux on each ring's circles."""
+        rings, orders = space.rings, range(space.resonant + 1, FLUX_ORDER + 1)
+        is_outermost = space.faces[OUTER] is self.interior.outside.faces[INNER]
+        outward = self.outer_flux() if is_outermost else self._face_flux(space.faces[OUTER], INNER)
+        inward = -self._face_flux(space.faces[INNER], OUTER) if INNER in space.faces else 0 * outward
+        outward = (outward * smooth_cut())[:, orders[0] :]
+        inward = (inward * smooth_cut())[:, orders[0] :]
+        between = [self._flux_between(rings[:at], rings[at:], outward, inward, orders) for at in range(1, len(rings))]
+        fluxes = [outward, *between, -inward]  # away from the centre
+
+        values = np.zeros(len(offsets), complex)
+        for place, ring in enumerate(rings):
+            here = in_ring(ring, offsets)
+            values[here] = _ring_pressure(ring, self.z, fluxes[place], -fluxes[place + 1], orders, offsets[here])
+        return values
+
+    def _in_neck(self, channel: Channel, resonances: Complexes, offsets: Complexes) -> Complexes:
+        """The pressure of the static flows, and what the neck's modes add at this z."""
+        slit, passage, places = channel
+        neck, solved = slit.neck, passage.solved
+        assert neck is not None and solved is not None
+        static = passage.loads @ self.flows[places]
+        amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.softness)
+        amplitudes[passage.near] = resonances / np.sqrt(passage.softness[passage.near])
+        added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
+        flows = np.split(self.flows[places], [len(solved.flows[EVEN].energy)])
+
+        along = offsets * cmath.rect(1 / slit.half_width, -slit.direction)
+        values = np.zeros(len(offsets), complex)
+        for part in _chunks(len(offsets)):
+            from_corner = along[part].real + 1j * np.abs(along[part].imag) - 1 / math.tan(neck.half_angle) - 1j
+            s, sigma = neck_coordinates(neck, from_corner)
+            for parity, singular in enumerate(potentials(neck, solved.flows, from_corner)):
+                modes = solved.modes[parity]
+                mixture = modes.shapes @ added[parity]
+                mixture[-len(flows[parity]) :] += flows[parity]
+                functions = np.hstack([neck_polynomials(modes.degrees, parity, s, sigma), singular]) - modes.means
+                signs = np.sign(along[part].imag) if parity == ODD else 1
+                values[part] += signs * (functions[:, -len(mixture) :] @ mixture)
+        return values
+
+
+def _mouth_fluxes(channel: Channel, amplitudes: Complexes) -> list[Complexes]:
+    """The series of the flux through a slit's OUTER and INNER mouth."""
+    slit, passage, _ = channel
+    moments = passage.moments @ amplitudes
+    if (neck := slit.neck) and passage.solved:  # more moments, from the flows themselves
+        flows = passage.solved.flows
+        count = max(_MOMENTS, moments.shape[1])
+        mouths = mouths_for(neck, flows[EVEN].distances, count)
+        trials = trial_functions(neck, flows[EVEN].distances, mouths.from_outer, mouths.from_inner, mouths.arcs)
+        fluxes = [flux @ half.mixtures for (_, flux), half in zip(trials, flows, strict=True)]
+        even, odd = flux_moments(neck, mouths, fluxes, count)
+        moments = np.empty((2, count), complex)
+        moments[:, EVEN::2] = even @ amplitudes[: even.shape[-1]]
+        moments[:, ODD::2] = odd @ amplitudes[even.shape[-1] :]
+    return [
+        flux_series(facing(fourier_coefficients(mouth.half_angle, len(own), FLUX_ORDER), mouth.direction), own)
+        for mouth, own in zip(slit.mouths, moments, strict=True)
+    ]
+
+
+def _ring_pressure(
+    ring: Ring, z: float, outward: Complexes, inward: Complexes, orders: range, offsets: Complexes
+) -> Complexes:
+    """In a uniform ring, the pressure of these orders, from the flux out of it through its two circles."""
+    local = z * ring.slowness.real  # k² in the ring
+
+    def summed(series: Complexes, radius: float, singular: bool) -> Complexes:
+        return fourier_bessel(np.pad(series, ((0, 0), (orders[0], 0))), local, radius, offsets, singular)
+
+    if not ring.inner:
+        slopes = scaled_bessel(np.array([local * ring.outer**2]), orders[-1])[DJ, orders[0] :, 0]
+        return summed(outward * ring.density / slopes, ring.outer, False)
+    waves = annulus_waves(ring, np.array([z]), orders)
+    driven = wave_amplitudes(waves)[..., 0]
+    regular = driven[REGULAR, OUTER] * outward + driven[REGULAR, INNER] * inward
+    singular = driven[SINGULAR, OUTER] * outward + driven[SINGULAR, INNER] * inward
+    logarithmic = np.log(np.abs(offsets) / ring.inner) * summed(singular * waves.logarithm[:, 0], ring.outer, False)
+    return np.asarray(summed(regular, ring.outer, False) + summed(singular, ring.inner, True) + logarithmic)
+
+
+def _chunks(size: int) -> list[slice]:
+    return [slice(start, start + _CHUNK) for start in range(0, size, _CHUNK)]

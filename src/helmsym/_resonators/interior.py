@@ -1,0 +1,182 @@
+"""K(z) of a layered resonator, on all of its flows.
+
+The unknowns are the amplitudes of the flows through every slit, and of the harmonics through a wrap's outer circle.
+Each neck and each space answers them with a pressure, and their matrices add. The rows are, in order:
+
+- the flows, from the outermost wall in;
+- the squeezes, which are the poles at z = 0 (see `poles`);
+- the modes near the window, of each neck and then of each closed space.
+
+One pole is left to the caller: that of compressing all the fluid inside alike, which is −π V₀²/(z·compliance). Only
+row 0 has a net flux V₀.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._resonators.faces import Face, OpenFace, SlittedFace, block_diagonal
+from helmsym._resonators.layout import Layout, Slit
+from helmsym._resonators.passage import Passage, Setting, make_passage
+from helmsym._resonators.poles import Poles, dynamic_factors, squeezes
+from helmsym._resonators.resonator import Truncation
+from helmsym._resonators.rings import INNER, OUTER, Ring
+from helmsym._resonators.spaces import ClosedSpace, Space, optical_radius
+from helmsym._resonators.window import NEAR, Window, resonant_order
+from helmsym._types import Integers, Numbers
+
+RESONANCE = -1  # the rank of a row that is never eliminated
+HIDDEN = 2**30  # and of one that always is
+_LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
+
+
+class Channel(NamedTuple):
+    """A slit with its flows, and their places among all the resonator's."""
+
+    slit: Slit
+    passage: Passage
+    flows: slice
+
+
+class Partition(NamedTuple):
+    """What parts one space from the next: a slitted wall, or the outer circle of a wrap."""
+
+    faces: tuple[Face, Face]  # OUTER and INNER
+    energy: Numbers  # [flow, flow]: the static K that the spaces leave out
+    ranks: Integers
+    channels: list[Channel]
+
+
+class Interior:
+    """The resonator for one window, and for truncations up to `most`.
+
+    A truncation keeps the rows whose `ranks` are below `rank_limit`. `coefficients` is V[row, n] on the outer circle.
+    """
+
+    def __init__(self, layout: Layout, radius: float, window: Window, most: Truncation) -> None:
+        self.is_wrapped = bool(layout.spaces[0])
+        partitions = _partitions(layout, window, most)
+        self.channels = [channel for partition in partitions for channel in partition.channels]
+        self._static = block_diagonal([partition.energy for partition in partitions])
+        self.flows = len(self._static)
+
+        self.outside = Space((Ring(math.inf, radius),), {INNER: partitions[0].faces[OUTER]}, window, most.order)
+        self.spaces = []
+        for place, rings in enumerate(space for space in layout.spaces if space):
+            faces = {OUTER: partitions[place].faces[INNER]}
+            if place + 1 < len(partitions):
+                faces[INNER] = partitions[place + 1].faces[OUTER]
+            self.spaces.append(ClosedSpace(rings, faces, window, 0))
+
+        self.necks = [channel for channel in self.channels if channel.passage.solved]
+        compliances = [neck.slit.neck_area for neck in self.necks] + [space.compliance for space in self.spaces]
+        self.compliance = sum(compliances)
+        self.squeezes = squeezes(compliances)
+        self._poles = self._gather_poles()
+
+        outermost = partitions[0].faces[OUTER].flows
+        self.ranks = np.full(self.flows + len(self._poles.squares), HIDDEN)
+        self.ranks[outermost] = partitions[0].ranks
+        self.ranks[self.flows :] = RESONANCE
+        self.coefficients = np.zeros((len(self.ranks), most.order + 1, 2))
+        self.coefficients[outermost] = -self.outside.coefficients[INNER][:, : most.order + 1]
+
+        # Each outer slit has one flow with a net flux. Those are mixed, so that row 0 has it all.
+        self._carriers = np.flatnonzero(self.ranks == 0)
+        self._mixing = np.linalg.qr(self.coefficients[self._carriers, 0, :1], mode="complete").Q
+        self.coefficients[self._carriers] = np.tensordot(self._mixing.T, self.coefficients[self._carriers], 1)
+        self.coefficients[1:, 0] = 0.0  # exactly, since the pole at z = 0 would magnify their rounding
+        self._hide_lifted_squeezes(window.top, self.rank_limit(most))
+
+    def rank_limit(self, truncation: Truncation) -> int:
+        return truncation.order + 1 if self.is_wrapped else truncation.modes
+
+    def matrices(self, z: Numbers) -> Numbers:
+        """K[z, row, row]."""
+        flows, size = self.flows, len(self.ranks)
+        matrices = np.zeros((len(z), size, size), np.result_type(z, self._static, self.compliance))
+        matrices[:, :flows, :flows] = self._static
+        for _, passage, places in self.necks:
+            factors = dynamic_factors(passage.softness, passage.near, z)
+            matrices[:, places, places] += (passage.loads.T * factors.T[:, None]) @ passage.loads
+        for space in (self.outside, *self.spaces):
+            space.add_to(matrices, z)
+
+        poles = np.arange(flows, size)
+        matrices[:, flows:, :flows] = self._poles.columns
+        matrices[:, :flows, flows:] = self._poles.columns.T
+        matrices[:, poles, poles] = z[:, None] - self._poles.squares
+        if len(self._carriers) > 1:
+            matrices[:, self._carriers] = self._mixing.T @ matrices[:, self._carriers]
+            matrices[:, :, self._carriers] = matrices[:, :, self._carriers] @ self._mixing
+        return matrices
+
+    def unmixed(self, amplitudes: Numbers) -> Numbers:
+        """From the amplitudes of the rows, those of each slit's own flows, followed by those of the poles."""
+        own = amplitudes.copy()
+        own[self._carriers] = self._mixing @ amplitudes[self._carriers]
+        return own
+
+    def _gather_poles(self) -> Poles:
+        net_fluxes = np.zeros((len(self.necks), self.flows))
+        resonances = []
+        for place, (_, passage, flows) in enumerate(self.necks):
+            net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]
+            loads = np.zeros((np.count_nonzero(passage.near), self.flows))
+            loads[:, flows] = passage.loads[passage.near]
+            resonances.append(Poles.of_modes(passage.softness[passage.near], loads))
+        net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flows) for space in self.spaces)])
+        resonances += [space.poles(self.flows) for space in self.spaces]
+        every = [Poles(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
+        return Poles(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
+
+    def _hide_lifted_squeezes(self, top: float, rank_limit: int) -> None:
+        """Eliminating flows moves the squeezes' poles from z = 0 to the eigenvalues of c K⁻¹ cᵀ, often far up.
+
+        Those can be eliminated too. They are picked one at a time, while that matrix less the limit stays positive.
+        """
+        if not len(self.squeezes):
+            return
+        free = np.flatnonzero(self.ranks >= rank_limit)
+        static = self.matrices(np.array([1e-6 * top]))[0, free[:, None], free]
+        columns = self._poles.columns[: len(self.squeezes), free]
+        excess = (columns @ np.linalg.solve(static, columns.T)).real - _LIFTED * NEAR * top * np.eye(len(columns))
+        for squeeze in range(len(columns)):
+            if excess[squeeze, squeeze] > 0:
+                self.ranks[self.flows + squeeze] = HIDDEN
+                excess = excess - np.outer(excess[squeeze], excess[squeeze] / excess[squeeze, squeeze])
+
+
+def _partitions(layout: Layout, window: Window, most: Truncation) -> list[Partition]:
+    """From the outside in."""
+    partitions = [_open_circle(layout.spaces[0], window, most.order)] if layout.spaces[0] else []
+    for wall in range(len(layout.walls)):
+        start = sum(len(partition.energy) for partition in partitions)
+        partitions.append(_slitted_wall(layout, wall, window, most.modes if wall == 0 else 0, start))
+    return partitions
+
+
+def _open_circle(wrap: tuple[Ring, ...], window: Window, most_order: int) -> Partition:
+    face = OpenFace(max(most_order, resonant_order(optical_radius(wrap), window.top)))
+    orders = (np.arange(2 * face.order + 1) + 1) // 2
+    energy = np.diag(np.append(0.0, (1 + wrap[0].density) / orders[1:]))
+    return Partition((face, face), energy, orders, [])
+
+
+def _slitted_wall(layout: Layout, wall: int, window: Window, most_modes: int, start: int) -> Partition:
+    channels, stop = [], start
+    for slit in layout.walls[wall]:
+        passage = make_passage(slit, Setting.of(layout, wall, slit), window, most_modes)
+        channels.append(Channel(slit, passage, slice(stop, stop + len(passage.ranks))))
+        stop += len(passage.ranks)
+
+    energy = block_diagonal([channel.passage.energy for channel in channels])
+    faces = []
+    for side, ring in enumerate(layout.beside(wall)):
+        mouths = [channel.slit.mouths[side] for channel in channels]
+        face = SlittedFace(mouths, [channel.passage.moments[side] for channel in channels], slice(start, stop))
+        energy = energy + ring.density * face.mutual_energy()
+        faces.append(face)
+    ranks = np.concatenate([channel.passage.ranks for channel in channels])
+    return Partition((faces[OUTER], faces[INNER]), energy, ranks, channels)

@@ -1,0 +1,187 @@
+"""A resonator of concentric layers, on its true geometry."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from helmsym._errors import InputError
+from helmsym._resonators.bessel import DJ, DY, J, Y, scaled_bessel
+from helmsym._resonators.fourier import harmonic_sum
+from helmsym._resonators.inner_field import InnerField, in_neck, in_ring
+from helmsym._resonators.interior import RESONANCE, Interior
+from helmsym._resonators.layout import Layout
+from helmsym._resonators.passage import Setting, is_fitted
+from helmsym._resonators.reduction import Reduced, reduced, schur_complement
+from helmsym._resonators.resonator import (
+    Contents,
+    Countable,
+    ModeInside,
+    Mouth,
+    Resonator,
+    Response,
+    TableMaker,
+    Truncation,
+)
+from helmsym._resonators.rings import OUTER, Ring
+from helmsym._resonators.scattering import t_matrices
+from helmsym._resonators.spaces import optical_radius
+from helmsym._resonators.tables import WallTables, bessel_table, coupling_rows, exterior_discs
+from helmsym._resonators.window import Window, lagrange_basis
+from helmsym._types import Complexes, Numbers
+
+LARGEST_SIZE = 40.0  # of k·optical_radius at a window's top; the number of resonances grows as its square
+_OFF_AXIS = 1e-3  # up to this distance from the window, over its top, values at the nodes serve for a complex z
+_ROUNDING = 2e-14  # of an angle
+
+
+@dataclass(frozen=True)
+class Layered(Resonator):
+    """Its fillings may have losses."""
+
+    layout: Layout
+
+    def response(self, window: Window, truncation: Truncation) -> Response:
+        interior = self._interior(window, truncation)
+        rank_limit = interior.rank_limit(truncation)
+        at_nodes = reduced(interior, window.nodes, rank_limit)
+
+        def respond(k: Complexes) -> Complexes:
+            z = k * k
+            if np.abs(z - np.abs(z)).max() > _OFF_AXIS * window.top:
+                _, matrices, coefficients = reduced(interior, z, rank_limit)
+            else:  # K is smooth, and interpolating it is quicker
+                basis = lagrange_basis(window.nodes, window.weights, window.top, z)
+                matrices = np.tensordot(basis, at_nodes.matrices, 1)
+                coefficients = np.tensordot(basis, at_nodes.coefficients, 1)
+            bessel = scaled_bessel(z * self.radius**2, truncation.order)
+            inside = matrices - harmonic_sum(coefficients, _outside_impedances(interior, bessel), coefficients)
+            inside[:, 0, 0] -= math.pi * interior.coefficients[0, 0, 0] ** 2 / (z * interior.compliance)
+            return t_matrices(self.radius, k, coefficients, inside)
+
+        return respond
+
+    def _interior(self, window: Window, most: Truncation) -> Interior:
+        if math.sqrt(window.top) * self.optical_radius > LARGEST_SIZE:
+            index = max(ring.refraction for ring in self.layout.rings)
+            raise InputError(
+                f"sound is {index:.3g} times as slow in a filling of this cell as around it, so too many wavelengths "
+                "fit round that filling; ask for fewer bands or a lower frequency"
+            )
+        return Interior(self.layout, self.radius, window, most)
+
+    def is_mirrored_in(self, direction: float) -> bool:
+        def has_image(slit: tuple[float, float], slits: list[tuple[float, float]]) -> bool:
+            return any(
+                half_angle == slit[1] and abs(cmath.rect(1, facing + slit[0] - 2 * direction) - 1) < _ROUNDING
+                for facing, half_angle in slits
+            )
+
+        walls = ([(slit.direction, slit.half_angle) for slit in wall] for wall in self.layout.walls)
+        return all(has_image(slit, wall) for wall in walls for slit in wall)
+
+    @cached_property
+    def mouths(self) -> tuple[Mouth, ...]:
+        return tuple(slit.mouths[OUTER] for wall in self.layout.walls[:1] for slit in wall)
+
+    @cached_property
+    def optical_radius(self) -> float:
+        return max(self.radius, optical_radius(tuple(self.layout.rings)))
+
+    @property
+    def shape_error(self) -> float:
+        """A thick wall of neck aspect h that is solved as a thin one is about h log h off."""
+        aspects = [slit.neck_aspect for slit in self.layout.slits if slit.wall and not slit.neck]
+        return sum(aspect / 2 * (3 - math.log(aspect)) for aspect in aspects)
+
+    @property
+    def is_compound(self) -> bool:
+        slits, rings = list(self.layout.slits), list(self.layout.rings)
+        return bool(slits) and (len(slits) > 1 or rings != [Ring(rings[0].outer, 0.0)])
+
+    def is_doubtful(self, window: Window) -> bool:
+        walls = enumerate(self.layout.walls)
+        slits = ((slit, Setting.of(self.layout, wall, slit)) for wall, own in walls for slit in own)
+        return not all(is_fitted(slit, setting, window) for slit, setting in slits)
+
+    def omission(self, mode: int, drive: float, across: float) -> float:
+        """The main flow through a neck also stirs the even modes a little, which the lattice would see."""
+        stirred = mode % 2 == 0 and self.layout.walls[0][0].wall > 0
+        return max(super().omission(mode, drive, across), stirred * drive * across**2 / mode**3)
+
+
+@dataclass(frozen=True)
+class LosslessLayered(Layered, Countable):
+    """Every density and modulus is real."""
+
+    def tables(self, window: Window, most: Truncation) -> TableMaker:
+        nodes, interior = window.nodes, self._interior(window, most)
+        largest = reduced(interior, nodes, interior.rank_limit(most))
+        bessel = scaled_bessel(nodes * self.radius**2, most.order)
+        exterior = interior.outside.resonant + 1
+
+        # What an order that has a multipole of its own leaves in K⁰, less what the interior put there for it.
+        left = -bessel[J] / bessel[DJ]
+        left[:exterior] = -(bessel[J] * bessel[Y])[:exterior] / 2
+        left[0] /= 2
+        left -= _outside_impedances(interior, bessel)
+
+        def tables(used: Truncation) -> WallTables:
+            ranks, matrices, _ = form = largest.below(interior.rank_limit(used))
+            coefficients = _steady_coefficients(form, used.order)
+            modes = len(coefficients)
+            tail = matrices.copy()
+            tail[:, :modes, :modes] += harmonic_sum(coefficients, left[: used.order + 1], coefficients)
+
+            table = bessel_table(bessel, nodes, used.order)
+            discs, disc_tables = exterior_discs(table, self.radius, exterior)
+            # The pole at z = 0, in the form of a disc term that has only that zero. It also adds to the count the
+            # resonances, each of which gives K a negative eigenvalue until z passes it.
+            weight = math.pi * coefficients[0, 0, 0] ** 2 / interior.compliance.real
+            discs.append((0, 0, weight, 1 + len(ranks) - modes, 1))
+            disc_tables.append(np.outer([1, -1], np.ones(len(nodes))))
+            by_node = np.ascontiguousarray(tail.transpose(1, 2, 0))
+            coupling = coupling_rows(coefficients)
+            return WallTables(exterior, table, coupling, by_node, np.array(discs), np.array(disc_tables))
+
+        return tables
+
+    def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
+        interior = self._interior(window, most)
+        kept = interior.ranks < interior.rank_limit(used)
+        followers = schur_complement(interior.matrices(np.array([z])), kept)[1][0]
+        amplitudes = np.empty(len(kept), complex)
+        amplitudes[kept] = rows
+        amplitudes[~kept] = followers @ rows
+        field = InnerField(interior, z, amplitudes)
+        return ModeInside(field.outer_flux(), lambda offsets, _: field.pressure(offsets))
+
+    def holds_fluid(self, offsets: Complexes) -> NDArray[np.bool_]:
+        in_rings = [in_ring(ring, offsets) for ring in self.layout.rings]
+        in_necks = [in_neck(slit, offsets) for slit in self.layout.slits if slit.neck]
+        return np.asarray(np.any(in_rings + in_necks, axis=0))
+
+    @cached_property
+    def contents(self) -> Contents:
+        necks = sum(slit.neck_area for slit in self.layout.slits)
+        compliance = necks + sum(ring.area / ring.modulus.real for ring in self.layout.rings)
+        optical_area = necks + sum(ring.area * ring.slowness.real for ring in self.layout.rings)
+        faces = sum(mouth.radius for wall in self.layout.walls for mouth in wall[0].mouths)
+        return Contents(compliance, optical_area, 2 * math.pi * (faces + self.layout.spaces[-1][-1].inner))
+
+
+def _outside_impedances(interior: Interior, bessel: Numbers) -> Numbers:
+    """[n, z]: what the interior's K holds for the outside, in the form that `harmonic_sum` takes."""
+    low = min(interior.outside.resonant + 1, bessel.shape[1])
+    impedances: Numbers = np.zeros_like(bessel[Y])
+    impedances[1:low] = 1 / np.arange(1, low)[:, None]
+    impedances[low:] = -bessel[Y, low:] / bessel[DY, low:]
+    return impedances
+
+
+def _steady_coefficients(form: Reduced, order: int) -> Numbers:
+    """One V of the flux modes for the whole window. The flows that follow them change little with z."""
+    return np.asarray(form.coefficients[len(form.coefficients) // 3, form.ranks != RESONANCE, : order + 1])

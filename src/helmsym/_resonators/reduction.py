@@ -1,0 +1,53 @@
+"""Reducing K to the few rows that the neighbours can excite, and the resonances.
+
+The other flows have no low moments on the outer circle. They follow the kept rows, and are eliminated at each z.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from helmsym._resonators.interior import Interior
+from helmsym._types import Integers, Numbers
+
+_ENTRIES = 2**21  # of the whole matrices that are held at one time
+
+
+class Reduced(NamedTuple):
+    """K on some rows of an `Interior`."""
+
+    ranks: Integers
+    matrices: Numbers  # [z, row, row]: the Schur complement
+    coefficients: Numbers  # [z, row, n, cosine or sine]: V of the row's flow, with that of the flows which follow it
+
+    def below(self, rank_limit: int) -> "Reduced":
+        """On the rows whose rank is below this."""
+        kept = self.ranks < rank_limit
+        if kept.all():
+            return self
+        matrices, followers = schur_complement(self.matrices, kept)
+        dropped = self.coefficients[:, ~kept]
+        added = followers.mT @ dropped.reshape(*dropped.shape[:2], -1)
+        coefficients = self.coefficients[:, kept] + added.reshape(*added.shape[:2], -1, 2)
+        return Reduced(self.ranks[kept], matrices, coefficients)
+
+
+def reduced(interior: Interior, z: Numbers, rank_limit: int) -> Reduced:
+    """The interior at each z, on the rows whose rank is below this."""
+    step = max(1, _ENTRIES // len(interior.ranks) ** 2)
+    parts = []
+    for start in range(0, len(z), step):
+        matrices = interior.matrices(z[start : start + step])
+        coefficients = np.broadcast_to(interior.coefficients, (len(matrices), *interior.coefficients.shape))
+        parts.append(Reduced(interior.ranks, matrices, coefficients).below(rank_limit))
+    matrices = np.concatenate([part.matrices for part in parts])
+    return Reduced(parts[0].ranks, matrices, np.concatenate([part.coefficients for part in parts]))
+
+
+def schur_complement(matrices: Numbers, kept: NDArray[np.bool_]) -> tuple[Numbers, Numbers]:
+    """Each matrix on its `kept` rows, and [z, other row, kept row]: the other unknowns in terms of the kept ones."""
+    keep, drop = np.flatnonzero(kept), np.flatnonzero(~kept)
+    coupling = matrices[:, drop[:, None], keep]
+    followers = -np.linalg.solve(matrices[:, drop[:, None], drop], coupling)
+    return matrices[:, keep[:, None], keep] + coupling.mT @ followers, followers

@@ -1,0 +1,110 @@
+"""Rings of uniform fluid, and their impedances at the orders n that are too high to resonate, from Bessel functions.
+
+The impedance Z[a, b, n, z] of a region between two circles is the pressure cos nθ on circle a that is raised by a flux
+cos nθ out of the region through circle b, with none through the other. The circles are OUTER and INNER.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._resonators.bessel import DJ, DY, J, Y, bessel_scales, scaled_bessel
+from helmsym._types import Numbers
+
+OUTER, INNER = range(2)
+REGULAR, SINGULAR = range(2)
+
+
+class Ring(NamedTuple):
+    """A uniform fluid between two radii. A disc's inner radius is 0, and the outside's outer radius is infinite."""
+
+    outer: float
+    inner: float
+    density: complex = 1.0
+    modulus: complex = 1.0
+
+    @property
+    def slowness(self) -> complex:
+        """The squared refractive index: k² in the ring, over k² outside."""
+        return self.density / self.modulus
+
+    @property
+    def refraction(self) -> float:
+        """The magnitude of the refractive index."""
+        return math.sqrt(abs(self.slowness))
+
+    @property
+    def area(self) -> float:
+        return math.pi * (self.outer - self.inner) * (self.outer + self.inner)
+
+
+class Waves(NamedTuple):
+    """Two solutions in an annulus, on its circles: [circle, REGULAR or SINGULAR, n, z].
+
+    With J and Y scaled as in `bessel`, and radii a < b, they are
+
+        (r/b)ⁿ J(kr)    and    (a/r)ⁿ Y(kr) + `logarithm` · log(r/a) (r/b)ⁿ J(kr).
+    """
+
+    pressure: Numbers
+    flux: Numbers  # out of the annulus
+    logarithm: Numbers  # [n, z]
+
+
+def annulus_waves(ring: Ring, z: Numbers, orders: range) -> Waves:
+    squares = z * ring.slowness
+    outer = _bessel(squares * ring.outer**2, orders)
+    inner = _bessel(squares * ring.inner**2, orders)
+    decay = (ring.inner / ring.outer) ** np.array(orders)[:, None]
+    logarithm = 2 * bessel_scales(np.sqrt(squares * ring.outer * ring.inner), orders[-1])[orders[0] :] ** 2
+    share = logarithm * math.log(ring.outer / ring.inner)
+
+    pressure = np.array([[outer[J], decay * outer[Y] + share * outer[J]], [decay * inner[J], inner[Y]]])
+    slope = np.array([[outer[DJ], decay * outer[DY] + share * outer[DJ]], [-decay * inner[DJ], -inner[DY]]])
+    return Waves(pressure, slope / ring.density, logarithm)
+
+
+def _bessel(squares: Numbers, orders: range) -> Numbers:
+    table = scaled_bessel(squares, orders[-1])[:, orders[0] :]
+    # Where x is far from real, rounding at the start of Y's recurrence changes its scale. The Wronskian restores it.
+    table[Y:] *= 2 / (table[J] * table[DY] - table[DJ] * table[Y])
+    return table
+
+
+def wave_amplitudes(waves: Waves) -> Numbers:
+    """[wave, circle, n, z]: how much of each wave a unit flux out through each circle drives. It inverts `flux`."""
+    (a, b), (c, d) = waves.flux
+    return np.asarray(np.array([[d, -b], [-c, a]]) / (a * d - b * c))
+
+
+def ring_impedance(ring: Ring, z: Numbers, orders: range) -> Numbers:
+    if ring.inner > 0 and ring.outer < math.inf:
+        waves = annulus_waves(ring, z, orders)
+        return np.asarray(np.einsum("aw...,wb...->ab...", waves.pressure, wave_amplitudes(waves)))
+
+    is_disc = ring.inner == 0
+    radius = ring.outer if is_disc else ring.inner
+    bessel = scaled_bessel(z * (ring.slowness * radius**2), orders[-1])[:, orders[0] :]
+    ratio = ring.density * (bessel[J] / bessel[DJ] if is_disc else -bessel[Y] / bessel[DY])
+    impedance = np.zeros((2, 2, *ratio.shape), ratio.dtype)
+    circle = OUTER if is_disc else INNER
+    impedance[circle, circle] = ratio
+    return impedance
+
+
+def joined(outer: Numbers, inner: Numbers) -> Numbers:
+    """The impedance of two regions in contact. The pressure and the flux are continuous on their common circle."""
+    common = outer[INNER, INNER] + inner[OUTER, OUTER]
+    outward, inward = outer[OUTER, INNER], inner[OUTER, INNER]
+    across = outward * inward / common
+    on_outer = outer[OUTER, OUTER] - outward * outward / common
+    on_inner = inner[INNER, INNER] - inward * inward / common
+    return np.array([[on_outer, across], [across, on_inner]])
+
+
+def impedance_of(rings: Sequence[Ring], z: Numbers, orders: range) -> Numbers:
+    """The impedance of rings in contact, which are listed from the outside in."""
+    return reduce(joined, (ring_impedance(ring, z, orders) for ring in rings))

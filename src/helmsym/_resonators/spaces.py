@@ -1,0 +1,131 @@
+"""The fluid between two walls, inside the last, or outside the first: what it adds to K for the flows on its faces.
+
+A space is diagonal in the order n, and adds Σ_n V_n Z_n(z) V_nᵀ, with the impedance Z_n of `rings`. Each face's static
+part ρ/n is left out here, as its sum converges slowly, and is known in other ways. The orders are of three kinds:
+
+- up to `resonant`, Z_n comes from the space's modes, less those that are near the window;
+- up to `exact`, it comes from Bessel functions;
+- past that it is a parabola in z, so these orders are summed once for all z.
+"""
+
+import math
+from collections.abc import Mapping
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from helmsym._resonators.faces import Face, OpenFace
+from helmsym._resonators.fourier import harmonic_sum
+from helmsym._resonators.poles import Poles, dynamic_factors, is_near
+from helmsym._resonators.radial_modes import radial_modes
+from helmsym._resonators.rings import INNER, OUTER, Ring, impedance_of
+from helmsym._resonators.window import Window, exact_order, lagrange_basis, resonant_order
+from helmsym._types import Numbers
+
+_PARABOLA_NODES = np.array([2 - math.sqrt(3), 2, 2 + math.sqrt(3)]) / 4  # Chebyshev's, in units of the window's top
+_PARABOLA_WEIGHTS = np.array([8, -16, 8]) / 3
+
+
+class Space:
+    """Rings in contact, from the outside in. `faces` has those of its circles, OUTER or INNER, that fluid crosses."""
+
+    def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
+        self.rings, self.faces, self.top = rings, faces, window.top
+        radius = optical_radius(rings)
+        gap = min(math.log(ring.outer / ring.inner) if ring.inner else math.inf for ring in rings)
+        last = max(face.highest_order(window.top * radius**2, gap, window.error) for face in faces.values())
+        self.resonant = resonant_order(radius, window.top)
+        self.exact = max(min(exact_order(radius, window), last), least_order, self.resonant + 1)
+        last = max(last, self.exact + 1)
+
+        # V of the flux out of the space, which through the inner circle is towards the centre.
+        bases = {circle: face.basis(last) for circle, face in faces.items()}
+        mixtures = {circle: face.mixtures * (1 if circle == OUTER else -1) for circle, face in faces.items()}
+        self.coefficients = {
+            circle: np.tensordot(mixtures[circle].T, bases[circle][:, : self.exact + 1], 1) for circle in faces
+        }
+
+        far = range(self.exact + 1, last + 1)
+        impedances = self._high_impedances(window.top * _PARABOLA_NODES, far)
+        self._far_sums = {}
+        for a, b in combinations_with_replacement(faces, 2):
+            sums = harmonic_sum(bases[a][:, far[0] :], impedances[a, b], bases[b][:, far[0] :])
+            self._far_sums[a, b] = mixtures[a].T @ sums @ mixtures[b]
+
+    def add_to(self, matrices: Numbers, z: Numbers) -> None:
+        """Add its part to K[z, flow, flow]."""
+        high = self._high_impedances(z, range(self.resonant + 1, self.exact + 1))
+        impedances = np.concatenate([self._low_impedances(z), high], axis=2)
+        parabola = lagrange_basis(self.top * _PARABOLA_NODES, _PARABOLA_WEIGHTS, self.top, z)
+        for (a, b), far in self._far_sums.items():
+            block = harmonic_sum(self.coefficients[a], impedances[a, b], self.coefficients[b])
+            block += np.tensordot(parabola, far, 1)
+            matrices[:, self.faces[a].flows, self.faces[b].flows] += block
+            if a != b:
+                matrices[:, self.faces[b].flows, self.faces[a].flows] += block.mT
+
+    def _high_impedances(self, z: Numbers, orders: range) -> Numbers:
+        impedances = impedance_of(self.rings, z, orders)
+        if isinstance(wrap := self.faces.get(OUTER), OpenFace) and wrap.order < orders[-1]:
+            # The orders that have no flow of their own on a wrap's outer circle pass straight into the outside.
+            free = range(max(wrap.order + 1, orders[0]), orders.stop)
+            outside = Ring(math.inf, self.rings[0].outer)
+            impedances[:, :, -len(free) :] = impedance_of((outside, *self.rings), z, free)
+        return self._less_static(impedances, np.array(orders))
+
+    def _low_impedances(self, z: Numbers) -> Numbers:
+        """The outside's are taken as static. Whoever arranges the resonators knows their true values."""
+        return np.zeros((2, 2, self.resonant + 1, len(z)))
+
+    def _less_static(self, impedances: Numbers, n: Numbers) -> Numbers:
+        impedances[OUTER, OUTER] -= self.rings[0].density / n[:, None]
+        impedances[INNER, INNER] -= self.rings[-1].density / n[:, None]
+        return impedances
+
+
+class ClosedSpace(Space):
+    """A space inside the resonator, which has modes of its own."""
+
+    def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
+        super().__init__(rings, faces, window, least_order)
+        self.modes = radial_modes(rings, self.resonant)
+        self.softness = self.modes.softness * rings[0].outer ** 2
+        self.near = is_near(self.softness, window.top)
+
+    @property
+    def compliance(self) -> complex:
+        return sum(ring.area / ring.modulus for ring in self.rings)
+
+    def net_flux(self, flows: int) -> Numbers:
+        """Out of the space, for each of the resonator's flows."""
+        flux = np.zeros(flows)
+        for circle, face in self.faces.items():
+            flux[face.flows] = self.coefficients[circle][:, 0, 0]
+        return flux
+
+    def near_modes(self) -> list[tuple[int, int, int]]:
+        """Of each mode that is near the window: its order n, its place among those, and 0 for cos nθ or 1 for sin."""
+        return [(n, mode, sine) for n, mode in np.argwhere(self.near).tolist() for sine in range(2 if n else 1)]
+
+    def poles(self, flows: int) -> Poles:
+        """Those of `near_modes`, in that order."""
+        n, mode, sine = np.array(self.near_modes(), int).reshape(-1, 3).T
+        loads = np.zeros((len(n), flows), self.modes.rims.dtype)
+        for circle, face in self.faces.items():
+            rims = self.modes.rims[circle, n, mode] * np.where(n, 1.0, math.sqrt(0.5))
+            loads[:, face.flows] = rims[:, None] * self.coefficients[circle][:, n, sine].T
+        return Poles.of_modes(self.softness[n, mode], loads)
+
+    def _low_impedances(self, z: Numbers) -> Numbers:
+        """Z_n = Σ R R′/(1 − softness·z), over the modes that are not near the window."""
+        rims = self.modes.rims
+        factors = dynamic_factors(self.softness, self.near, z)
+        impedances = self.modes.static[..., None] + np.einsum("anm,bnm,nmz->abnz", rims, rims, factors)
+        impedances[:, :, 0] /= 2
+        self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))
+        return np.asarray(impedances)
+
+
+def optical_radius(rings: tuple[Ring, ...]) -> float:
+    """The greatest product of radius and refractive index. For the outside, it is the resonator's radius."""
+    return max(ring.inner if ring.outer == math.inf else ring.outer * ring.refraction for ring in rings)

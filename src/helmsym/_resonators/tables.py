@@ -1,0 +1,67 @@
+"""A lossless resonator's part of the band matrix, tabulated at the nodes in z.
+
+A resonator is seen from outside through the flux across its outer circle, in a few modes. V holds their Fourier
+coefficients, and K⁰(z) is the pressure that they raise when the lattice is absent. Resonators differ only in those two.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._resonators.bessel import DJ, J
+from helmsym._types import Floats
+
+ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of WallTables.discs
+
+
+class WallTables(NamedTuple):
+    """A resonator at one truncation. The last axis of each table runs over the nodes.
+
+    The unknown of order n is the field's jump across the outer circle, or for n < `exterior`, the multipole itself.
+
+    A *disc term* is a J_n′ whose zeros are in or near the window, and so cannot be left in a table. Its row of `discs`
+    holds n; the squared radius; the weight of J_n/(x J_n′) in K₀₀; what each zero adds to the count of bands; and the
+    power of J_n′ that clears the determinant of poles.
+    """
+
+    exterior: int
+    bessel: Floats  # [kind, n], with dJ of order 0 divided by z
+    coupling: Floats  # V, from `coupling_rows`
+    tail: Floats  # the part of K⁰ that the multipoles up to L leave out; rows past the flux modes are resonances inside
+    discs: Floats
+    disc_tables: Floats  # [term, 0] is J and [term, 1] is dJ, as in `bessel`
+
+
+def bessel_table(bessel: Floats, nodes: Floats, order: int) -> Floats:
+    """`WallTables.bessel`, from the scaled Bessel functions at the nodes."""
+    table = bessel[:, : order + 1].copy()
+    table[DJ, 0] /= nodes
+    return table
+
+
+def both_signs(order: int) -> Floats:
+    """How many orders there are with each |n| up to `order`."""
+    return np.minimum(np.arange(order + 1.0) + 1, 2)
+
+
+def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[tuple[float, ...]], list[Floats]]:
+    """The disc terms of the first `orders` exterior multipoles, whose diagonal has J_n′ as its denominator."""
+    discs = [(n, radius**2, 0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1))]
+    return [tuple(map(float, disc)) for disc in discs], [table[[J, DJ], n] for n in range(orders)]
+
+
+def coupling_rows(coefficients: Floats) -> Floats:
+    """Two rows for each flux mode: the real and imaginary parts of iⁿ V[mode, n, cosine or sine].
+
+    The columns are in the band matrix's order, which is cos Lθ, sin Lθ, …, cos θ, sin θ, 1.
+    """
+    modes, orders, _ = coefficients.shape
+    n = np.arange(orders)
+    factors = np.where(n & 2, -math.sqrt(2), math.sqrt(2))
+    factors[0] = 1.0
+    signed = coefficients * factors[:, None]
+    rows = np.zeros((modes, 2, orders, 2))
+    rows[:, 0, 0::2] = signed[:, 0::2]
+    rows[:, 1, 1::2] = signed[:, 1::2]
+    return np.ascontiguousarray(rows[:, :, ::-1].reshape(2 * modes, 2 * orders)[:, :-1])
