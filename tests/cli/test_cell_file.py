@@ -106,3 +106,21 @@ def test_a_missing_file(command):
 )
 def test_doubtful_units_get_a_warning(gaps, content, options, warning):
     assert warning in gaps(content, f"{options} --count 0")[2]  # the count is refused, so nothing is solved
+
+
+@pytest.mark.slow
+def test_the_commands_solve_and_draw_a_layered_cell(rows):
+    Path("cell.toml").write_text(TOP + TUBE + ROD + 'diameter = "60mm"')
+    cell = read_cell_file("cell.toml", False)
+    (row,) = rows("bands --cell cell.toml --at X --plot b.png --field f.png --decay d.png")
+    assert [row["k1"], row["k2"]] == pytest.approx(hs.bands(cell, "X", 2))
+    (gap,) = rows("gaps --cell cell.toml --direction 0")
+    assert gap["lower"] == pytest.approx(row["k1"])
+    assert sorted(file.name for file in Path().glob("*.png")) == ["b.png", "d.png", "f.png"]
+
+
+@pytest.mark.slow
+def test_a_cell_that_absorbs_has_a_transmission(rows):
+    Path("cell.toml").write_bytes(SAMPLE.read_bytes())
+    (row,) = rows("transmission --cell cell.toml --frequency 500Hz --sound-speed 343")
+    assert 0 < row["transmitted"] + row["reflected"] < 0.99
