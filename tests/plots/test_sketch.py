@@ -45,7 +45,7 @@ def test_a_thin_wall_is_an_arc_from_each_slit_to_the_next():
 
 def test_a_fill_does_not_hide_a_field():
     assert drawn(named_cell("bubble")).patches[0].get_fill()
-    assert not drawn(named_cell("bubble"), over_field=True).patches[0].get_fill()
+    assert {patch.get_fill() for patch in drawn(named_cell("bubble"), over_field=True).patches} == {False}
 
 
 def test_a_t_matrix_is_a_dashed_circle():

@@ -35,7 +35,8 @@ def draw_resonator(ax: Axes, cell: Cell, linewidth: float = 1.3, over_field: boo
     for layer in cell.layers:
         if isinstance(layer, Wall):
             _draw_wall(ax, layer, cell.orientation, linewidth)
-        elif over_field:
+        elif over_field:  # dark dots on a white line show on any colour
+            ax.add_patch(_ring(layer, fill=False, edgecolor="white", linewidth=linewidth / 2.5))
             ax.add_patch(_ring(layer, fill=False, edgecolor="0.15", linewidth=linewidth / 2.5, linestyle=":"))
         else:
             ax.add_patch(_ring(layer, facecolor=_TINT, edgecolor="0.45", linewidth=linewidth / 4))
