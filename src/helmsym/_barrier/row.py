@@ -40,114 +40,233 @@ class Row:
 
 
 class _Layer(NamedTuple):
-    """The fluid in which a row stands, for each order. Its formulas use the even and odd waves cosh γx, sinh(γx)/γ."""
+    """The empty layer of fluid between a row's two ports, over [frequency, order]. See `_layer`."""
 
-    even: Numbers  # the value at the row, over i, for a unit wave that comes in on one side
-    odd: Numbers  # likewise the slope, for a wave from the right
-    through: Numbers
-    back: Numbers
-    echo: Numbers  # the ratio of `even` to `odd` for an open order, which sets what the row hears of itself
-    reference: Numbers
+    value: Numbers  # u/i at the row, for a unit wave that comes in at either port
+    slope: Numbers  # u′/i there, for one at the right port; for the left port it has the other sign
+    transmission: Numbers
+    reflection: Numbers  # which is 0 unless η is at its floor
+    green: Numbers  # for an open order, what replaces 1/γ in the row's field; it is finite at γ = 0
+    reference: Numbers  # η
+
+
+class _Expansion(NamedTuple):
+    """The orders as multipoles: D_l of u(x) e^(iβ_p y) is U_(p,l) u + V_(p,l) u′."""
+
+    of_value: Numbers  # U[frequency, order, l]
+    of_slope: Numbers  # V
+    strength: Numbers  # (2π/pitch) (−1)ˡ, with which a row of outgoing multipoles l feeds each order
+
+
+class _Direction(NamedTuple):
+    """The matrices for the waves that travel to the right, or for those that travel to the left."""
+
+    excitation: Numbers  # W[frequency, multipole, port]: the regular multipoles of a wave that comes in
+    radiation: Numbers  # E[frequency, port, multipole]: the waves that the row's outgoing multipoles send out
+    transmission: Numbers  # t[frequency, port out, port in], of the empty layer
 
 
 def row_slab(row: Row, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
     """One row, with η no smaller than `floor`. With `even`, only the fields that are even in y.
 
+    Let waves of amplitudes w come in at the ports. A resonator meets their regular multipoles W w, and those of the
+    rest of its row, Σ a. Its response R turns both into its own outgoing multipoles a:
+
+        a = R (W w + Σ a),    so    S = S₀ + E (1 − R Σ)⁻¹ R W.
+
+    Here E takes outgoing multipoles to the ports, and S₀ is the scattering matrix of the layer without the row.
     Amplitudes on each side refer to the centre of the next row on the right, without the phase e^(iβ shift).
     """
-    rows, order = row.rows, row.split.order
-    orders = diffraction_orders(waves, rows.pitch, row.reach)
-    layer = _layer(orders, rows.spacing, floor[:, None], row.interleaved)
-    value, slope = _symbols(orders, row.split.radius, order)
-    strength = 2 * math.pi / rows.pitch * (-1.0) ** np.arange(-order, order + 1)
+    truncation = row.split.order
+    orders = diffraction_orders(waves, row.rows.pitch, row.reach)
+    layer = _layer(orders, row.rows.spacing, floor[:, None], row.interleaved)
+    expansion = _expand_orders(row, orders)
+    self_interaction = _self_interaction(row, waves, orders, layer, expansion)
 
-    sums = coupling(row.split, waves, 0.0, 0.0)
-    some = orders.open.any(axis=0)
-    both = np.concatenate([value[:, some], slope[:, some]], axis=1)
-    echoes = np.concatenate([layer.echo[:, some], 1 / layer.echo[:, some]], axis=1) * np.tile(orders.open[:, some], 2)
-    sums -= (both * echoes[:, :, None])[:, :, ::-1].mT @ (both * strength)
-
-    value, slope = value * layer.even[:, :, None], slope * layer.odd[:, :, None]
-    rightward, leftward = value - slope, value + slope
-    phase = np.exp(1j * orders.step * rows.shift)[:, :, None]
-    emit = [rightward * phase * strength, leftward * strength]
-    free = [_diagonal(layer.through * phase[:, :, 0]), _diagonal(layer.through / phase[:, :, 0]), _diagonal(layer.back)]
-    # A wave from the left is e^(−γx), whose multipoles are those of the field that the row sends to the right.
-    hear = [1j * rightward[:, :, ::-1].mT, 1j * (leftward / phase)[:, :, ::-1].mT]
-    if row.interleaved:
-        _add_multipole_ports(row, waves, orders, phase, hear, emit, free)
-
+    stagger = np.exp(1j * orders.step * row.rows.shift)[:, :, None]  # each order's phase from one row to the next
+    rightward, leftward = _directions(layer, expansion, stagger)
+    reflection = _diagonal(layer.reflection)
     ports = Ports(orders.normal, layer.reference, orders.step == 0)
+    reaches = [row.reach]
+
+    if row.interleaved:
+        rightward = _with_multipole_ports(rightward, +1, row, waves, orders, stagger)
+        leftward = _with_multipole_ports(leftward, -1, row, waves, orders, stagger)
+        added = (0, 2 * truncation + 1)
+        reflection = np.pad(reflection, ((0, 0), added, added))
+        reaches.append(truncation)
     if even:
-        fold = _even_part([row.reach, order] if row.interleaved else [row.reach])
-        hear, emit, free = [a @ fold for a in hear], [fold.T @ a for a in emit], [fold.T @ a @ fold for a in free]
+        basis = _even_basis(reaches)
+        rightward = _in_basis(rightward, basis)
+        leftward = _in_basis(leftward, basis)
+        reflection = basis.T @ reflection @ basis
         ports = Ports(*(part[:, row.reach :] for part in ports))
 
-    response = row.response(np.sqrt(waves.k_squared), order)
-    multipoles = np.linalg.solve(np.eye(2 * order + 1) - response @ sums, response @ np.concatenate(hear, axis=2))
-    (forward, right), (left, backward) = (np.split(side @ multipoles, 2, axis=2) for side in emit)
-    return Slab(forward + free[0], backward + free[1], left + free[2], right + free[2], np.zeros(len(sums))), ports
+    response = row.response(np.sqrt(waves.k_squared), truncation)
+    return _scatter(response, self_interaction, rightward, leftward, reflection), ports
+
+
+def _scatter(
+    response: Numbers, self_interaction: Numbers, rightward: _Direction, leftward: _Direction, reflection: Numbers
+) -> Slab:
+    """S = S₀ + E (1 − R Σ)⁻¹ R W, with one solve for the waves from both sides."""
+    identity = np.eye(response.shape[-1])
+    excitation = np.concatenate([rightward.excitation, leftward.excitation], axis=2)
+    outgoing = np.linalg.solve(identity - response @ self_interaction, response @ excitation)
+    left_to_right, right_to_right = np.split(rightward.radiation @ outgoing, 2, axis=2)
+    left_to_left, right_to_left = np.split(leftward.radiation @ outgoing, 2, axis=2)
+    return Slab(
+        forward=left_to_right + rightward.transmission,
+        backward=right_to_left + leftward.transmission,
+        left=left_to_left + reflection,
+        right=right_to_right + reflection,
+        level=np.zeros(len(outgoing)),
+    )
 
 
 def _layer(orders: Orders, spacing: float, floor: Numbers, interleaved: bool) -> _Layer:
-    normal = orders.normal
-    floored = orders.open & (abs(normal) < floor)
-    reference = np.where(floored, floor, normal)
-    half = np.exp(0.5j * spacing * normal)
-    # Each is 1/(iηw − w′) at the port, for the even wave w or the odd one.
-    even, odd = half / (1j * reference), -half
-    back = np.zeros_like(half)
-    angle, eta = normal[floored] * (spacing / 2), reference[floored]
-    cosine, sine, square = np.cos(angle), np.sinc(angle / math.pi) * (spacing / 2), orders.square[floored]
-    even[floored], odd[floored] = 1 / (1j * eta * cosine + square * sine), 1 / (1j * eta * sine - cosine)
-    back[floored] = cosine * sine * (square - eta**2) * even[floored] * odd[floored]
-    through, echo = -1j * reference * even * odd, np.ones_like(half)
-    np.divide(even, odd, out=echo, where=orders.open)
-    scale = np.sqrt(reference) * np.where(orders.open | (not interleaved), 1.0, half)
-    return _Layer(even * scale, odd * scale, through, back, echo, reference)
+    """Solve u″ + κ²u = 0 between the ports at x = ±h/2, where h is the spacing.
+
+    A unit wave that comes in at the right port, with none at the left, makes the field
+
+        u = i√η (A cos κx + B sin(κx)/κ),    1/A = iηc + κ²s,    1/B = iηs − c,
+
+    where c = cos(κh/2) and s = sin(κh/2)/κ. The layer transmits −iηAB of it, and reflects (κ² − η²) cs AB.
+    """
+    kappa = orders.normal
+    floored = orders.open & (abs(kappa) < floor)
+    eta = np.where(floored, floor, kappa)
+
+    # Where η = κ these are exponentials, which cannot overflow as a closed order's c and s would.
+    half_crossing = np.exp(0.5j * spacing * kappa)
+    A = half_crossing / (1j * eta)
+    B = -half_crossing
+    reflection = np.zeros_like(half_crossing)
+    A[floored], B[floored], reflection[floored] = _mismatched_layer(
+        kappa[floored], orders.square[floored], eta[floored], spacing
+    )
+
+    transmission = -1j * eta * A * B
+    green = np.divide(A, B, out=np.ones_like(A), where=orders.open)
+    # Between interleaved rows a closed order skips a row, so it has half a spacing more to cross at each end.
+    scale = np.sqrt(eta) * np.where(orders.open | (not interleaved), 1.0, half_crossing)
+    return _Layer(A * scale, B * scale, transmission, reflection, green, eta)
 
 
-def _symbols(orders: Orders, radius: float, order: int) -> tuple[Numbers, Numbers]:
-    """[frequency, order, l]: D_l of u(x) e^(iβ_p y) is the first times u, plus the second times u′."""
-    q, square = orders.along * (-radius / 2), orders.square * (-radius / 2)
-    value = np.ones((2 * order + 1, *q.shape), np.result_type(q, square))
-    slope = np.zeros_like(value)
-    for l in range(1, order + 1):
-        at = order + l
-        value[at] = (q * value[at - 1] + square * slope[at - 1]) / l
-        slope[at] = (radius / 2 * value[at - 1] + q * slope[at - 1]) / l
-        value[order - l], slope[order - l] = (-1) ** l * value[at], -((-1) ** l) * slope[at]
-    return np.moveaxis(value, 0, -1), np.moveaxis(slope, 0, -1)
+def _mismatched_layer(
+    kappa: Numbers, kappa_squared: Numbers, eta: Numbers, spacing: float
+) -> tuple[Numbers, Numbers, Numbers]:
+    """A, B and the reflection of `_layer` for η ≠ κ. They are finite at κ = 0."""
+    angle = kappa * (spacing / 2)
+    c = np.cos(angle)
+    s = np.sinc(angle / math.pi) * (spacing / 2)
+    A = 1 / (1j * eta * c + kappa_squared * s)
+    B = 1 / (1j * eta * s - c)
+    return A, B, c * s * (kappa_squared - eta**2) * A * B
 
 
-def _add_multipole_ports(
-    row: Row,
-    waves: Waves,
-    orders: Orders,
-    phase: Numbers,
-    hear: list[Numbers],
-    emit: list[Numbers],
-    free: list[Numbers],
-) -> None:
-    """A row now sends its multipoles on, and turns those that it is sent into closed orders for the rows beyond."""
-    rows, (count, _, multipoles) = row.rows, emit[0].shape
-    is_open, own = orders.open[:, :, None], np.broadcast_to(np.eye(multipoles), (count, multipoles, multipoles))
-    for side, sign in enumerate((1, -1)):
-        gauge = np.exp(-1j * sign * rows.shift * waves.along)[:, None, None]
-        neighbour = coupling(row.split, waves, sign * rows.spacing, sign * rows.shift) * gauge
-        hear[side] = np.concatenate([hear[side], neighbour], axis=2)
-        passed = emit[side] * phase**sign * ~is_open
-        emit[side] = np.concatenate([emit[side] * is_open, own], axis=1)
-        free[side] = np.pad(np.concatenate([free[side], passed], axis=2), ((0, 0), (0, multipoles), (0, 0)))
-    free[2] = np.pad(free[2], ((0, 0), (0, multipoles), (0, multipoles)))
+def _expand_orders(row: Row, orders: Orders) -> _Expansion:
+    """By D_(l+1) = (b/2) (∂x − β_p) D_l/(l + 1) for l ≥ 0 and u″ = −κ²u, with the radius b and the D_l of `sums`."""
+    radius, truncation = row.split.radius, row.split.order
+    along = orders.along * (-radius / 2)
+    square = orders.square * (-radius / 2)
+    of_value = np.ones((2 * truncation + 1, *along.shape), np.result_type(along, square))
+    of_slope = np.zeros_like(of_value)
+    for l in range(1, truncation + 1):
+        plus, minus = truncation + l, truncation - l
+        of_value[plus] = (along * of_value[plus - 1] + square * of_slope[plus - 1]) / l
+        of_slope[plus] = (radius / 2 * of_value[plus - 1] + along * of_slope[plus - 1]) / l
+        of_value[minus] = (-1) ** l * of_value[plus]
+        of_slope[minus] = -((-1) ** l) * of_slope[plus]
+    strength = 2 * math.pi / row.rows.pitch * (-1.0) ** np.arange(-truncation, truncation + 1)
+    return _Expansion(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
+
+
+def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: _Layer, expansion: _Expansion) -> Numbers:
+    """Σ[frequency, m, n]: the regular multipole m at one resonator, from the outgoing multipoles n of its row.
+
+    The lattice sums leave out the open orders' terms in 1/γ_p. They come back with the layer's g_p = A/B for 1/γ_p:
+
+        Σ_mn = coupling_mn − (2π/pitch) (−1)ⁿ · sum over open p of (g_p U_(p,−m) U_(p,n) + V_(p,−m) V_(p,n)/g_p).
+    """
+    used = orders.open.any(axis=0)  # the orders that are open at some frequency
+    green = layer.green[:, used]
+    factors = np.concatenate([expansion.of_value[:, used], expansion.of_slope[:, used]], axis=1)
+    weights = np.concatenate([green, 1 / green], axis=1) * np.tile(orders.open[:, used], 2)
+    sums = coupling(row.split, waves, 0.0, 0.0)
+    sums -= _regular_multipoles(factors * weights[:, :, None]) @ (factors * expansion.strength)
+    return sums
+
+
+def _directions(layer: _Layer, expansion: _Expansion, stagger: Numbers) -> tuple[_Direction, _Direction]:
+    """The rightward waves and the leftward ones. Amplitudes at the right port carry the phase `stagger`.
+
+    By reciprocity, the D_l of a wave that comes in also say how the multipoles radiate in its direction of travel.
+    """
+    even_in_x = expansion.of_value * layer.value[:, :, None]
+    odd_in_x = expansion.of_slope * layer.slope[:, :, None]
+    from_left = even_in_x - odd_in_x
+    from_right = even_in_x + odd_in_x
+    rightward = _Direction(
+        excitation=1j * _regular_multipoles(from_left),
+        radiation=from_left * stagger * expansion.strength,
+        transmission=_diagonal(layer.transmission * stagger[:, :, 0]),
+    )
+    leftward = _Direction(
+        excitation=1j * _regular_multipoles(from_right / stagger),
+        radiation=from_right * expansion.strength,
+        transmission=_diagonal(layer.transmission / stagger[:, :, 0]),
+    )
+    return rightward, leftward
+
+
+def _regular_multipoles(derivatives: Numbers) -> Numbers:
+    """[frequency, m, wave] from the D_l[frequency, wave, l] of some waves: the multipole m is D_(−m)."""
+    return derivatives[:, :, ::-1].mT
+
+
+def _with_multipole_ports(
+    direction: _Direction, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
+) -> _Direction:
+    """Add a port for each multipole, after those of the orders. `sign` is +1 to the right, and −1 to the left.
+
+    The previous row's multipoles excite this row through the lattice sums N, and pass on as closed orders for the rows
+    beyond. This row radiates only its open orders, and sends on its own multipoles:
+
+        W → [W  N],    E → [E_open]     t → [t  E_closed stagger^sign]
+                           [  1   ],        [0           0           ].
+    """
+    frequencies, _, multipoles = direction.radiation.shape
+    is_open = orders.open[:, :, None]
+
+    bloch_phase = np.exp(-1j * sign * row.rows.shift * waves.along)[:, None, None]  # which the amplitudes leave out
+    neighbour = coupling(row.split, waves, sign * row.rows.spacing, sign * row.rows.shift) * bloch_phase
+    excitation = np.concatenate([direction.excitation, neighbour], axis=2)
+
+    identity = np.broadcast_to(np.eye(multipoles), (frequencies, multipoles, multipoles))
+    radiation = np.concatenate([direction.radiation * is_open, identity], axis=1)
+
+    passed_on = direction.radiation * stagger**sign * ~is_open
+    into_orders = np.concatenate([direction.transmission, passed_on], axis=2)
+    transmission = np.pad(into_orders, ((0, 0), (0, multipoles), (0, 0)))
+    return _Direction(excitation, radiation, transmission)
+
+
+def _in_basis(direction: _Direction, basis: Numbers) -> _Direction:
+    """The same between new ports, which are the real orthonormal columns of `basis`."""
+    return _Direction(
+        excitation=direction.excitation @ basis,
+        radiation=basis.T @ direction.radiation,
+        transmission=basis.T @ direction.transmission @ basis,
+    )
 
 
 def _diagonal(entries: Numbers) -> Numbers:
     return np.asarray(entries[:, :, None] * np.eye(entries.shape[1]))
 
 
-def _even_part(reaches: list[int]) -> Numbers:
+def _even_basis(reaches: list[int]) -> Numbers:
     """Orthonormal columns that are even in each block of ports −reach … reach."""
     blocks = [np.eye(2 * reach + 1)[:, reach:] for reach in reaches]
-    fold = block_diag(*(block + block[::-1] for block in blocks))
-    return np.asarray(fold / np.linalg.norm(fold, axis=0))
+    basis = block_diag(*(block + block[::-1] for block in blocks))
+    return np.asarray(basis / np.linalg.norm(basis, axis=0))
