@@ -31,6 +31,14 @@ class _Sum(NamedTuple):
         return self.source, self.source > NUMBER or len(self.terms) != 1 or self.terms[0][0] != 1
 
 
+class _RowBlock(NamedTuple):
+    """_ABREAST consecutive rows of y = W x, as atoms, without the columns in which all of them are zero."""
+
+    first_sum: int  # the y of its first row
+    factors: list[int]  # the x of each column
+    weights: list[int]  # W, column by column, with _ZERO for a missing term
+
+
 class Schedule:
     """An array holds 1 and 0, then the stage's `leaves`, then at the trial its `poles`, and then the sums."""
 
@@ -78,7 +86,8 @@ class Schedule:
         """Fill in the sums of the last of these stages."""
         stage = max(arrays)
         for loop in self._loops[stage]:
-            if self._side_by_side(b, loop, arrays):
+            if self._is_matrix_product(loop):
+                self._side_by_side(b, loop, arrays)
                 continue
             first = self.place(loop[0])
             for i, value in self._values(b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays):
@@ -139,37 +148,56 @@ class Schedule:
 
         return term
 
-    def _side_by_side(self, b: Builder, atoms: list[int], arrays: Mapping[int, Array]) -> bool:
-        """Sum them as a matrix times a vector, several rows at once, if they nearly all have the same factors."""
-        sums, own = [self._sums[atom] for atom in atoms], arrays[max(arrays)]
-        factors = list(dict.fromkeys(right for each in sums for _, _, right in each.terms))
-        plain = all(left == _ONE and right not in atoms for each in sums for _, left, right in each.terms)
-        if not plain or sums[0].source == NUMBER or len(sums) < _ABREAST:
+    def _is_matrix_product(self, atoms: list[int]) -> bool:
+        """Whether these sums are y = W x, for a matrix W from an earlier stage that is at least half full."""
+        sums = [self._sums[atom] for atom in atoms]
+        if sums[0].source == NUMBER or len(sums) < _ABREAST:
             return False
-        if 2 * sum(len(each.terms) for each in sums) < len(sums) * len(factors):
-            return False
-        # The last group overlaps the one before it, and a missing term reads the 0 that every array has.
-        firsts = [min(first, len(sums) - _ABREAST) for first in range(0, len(sums), _ABREAST)]
-        rows = [{right: self.place(weight) for weight, _, right in each.terms} for each in sums]
-        groups = [
-            [factor for factor in factors if any(factor in row for row in rows[i : i + _ABREAST])] for i in firsts
-        ]
-        columns = [(first, factor) for first, group in zip(firsts, groups, strict=True) for factor in group]
-        name, zero = _NAMES[max(arrays)], self.place(_ZERO)
-        starts = b.table(f"{name}_starts", accumulate(map(len, groups), initial=0), "int")
-        targets = b.table(f"{name}_places", [self.place(atoms[first]) for first in firsts], "int")
-        rights = b.table(f"{name}_right", [self.place(factor) for _, factor in columns], "int")
-        places = [row.get(factor, zero) for first, factor in columns for row in rows[first : first + _ABREAST]]
-        weights = b.table(f"{name}_weights", places, "int")
-        for i in b.range(len(firsts)):
+        terms = [term for each in sums for term in each.terms]
+        factors = {right for _, _, right in terms}
+        linear = all(left == _ONE for _, left, _ in terms)
+        independent = factors.isdisjoint(atoms)
+        dense = 2 * len(terms) >= len(sums) * len(factors)
+        return linear and independent and dense
+
+    def _row_blocks(self, atoms: list[int]) -> list[_RowBlock]:
+        """The matrix W of these sums, in blocks of _ABREAST rows. The last block may overlap the one before it."""
+        rows = [{factor: weight for weight, _, factor in self._sums[atom].terms} for atom in atoms]
+        all_factors = dict.fromkeys(factor for row in rows for factor in row)
+        blocks = []
+        for start in range(0, len(rows), _ABREAST):
+            first = min(start, len(rows) - _ABREAST)
+            block_rows = rows[first : first + _ABREAST]
+            factors = [factor for factor in all_factors if any(factor in row for row in block_rows)]
+            weights = [row.get(factor, _ZERO) for factor in factors for row in block_rows]
+            blocks.append(_RowBlock(atoms[first], factors, weights))
+        return blocks
+
+    def _side_by_side(self, b: Builder, atoms: list[int], arrays: Mapping[int, Array]) -> None:
+        """Fill in the sums y_i = Σ_j W_ij x_j, _ABREAST rows at once, so that these share each load of an x_j.
+
+        x and y are in the stage's own array, and W is in that of the sums' source. The tables hold their places, in
+        the block compressed sparse row format.
+        """
+        stage = max(arrays)
+        name = _NAMES[stage]
+        own = arrays[stage]
+        source = arrays[self._sums[atoms[0]].source]
+
+        blocks = self._row_blocks(atoms)
+        starts = b.table(f"{name}_starts", accumulate((len(block.factors) for block in blocks), initial=0), "int")
+        targets = b.table(f"{name}_places", [self.place(block.first_sum) for block in blocks], "int")
+        factors = b.table(f"{name}_right", [self.place(atom) for block in blocks for atom in block.factors], "int")
+        weights = b.table(f"{name}_weights", [self.place(atom) for block in blocks for atom in block.weights], "int")
+
+        for i in b.range(len(blocks)):
             totals = [b.variable("total") for _ in range(_ABREAST)]
-            for j in b.range(starts[i], starts[i + 1]):
-                factor = own[rights[j]]
+            for column in b.range(starts[i], starts[i + 1]):
+                factor = own[factors[column]]
                 for row, total in enumerate(totals):
-                    total.add(arrays[sums[0].source][weights[_ABREAST * j + row]] * factor)
+                    total.add(source[weights[_ABREAST * column + row]] * factor)
             for row, total in enumerate(totals):
                 own[targets[i] + row] = total.value
-        return True
 
     def _grouped(self, polynomial: Polynomial, stage: int) -> dict[Monomial, Polynomial]:
         """The coefficient of each monomial in the atoms of that stage."""
