@@ -2,30 +2,78 @@
 
 Each Bloch vector is solved from nothing, first at a low truncation, whose roots only say where the full one should
 look. A band is returned only between two samples of the full system whose counts lie on either side of it.
+
+The factorisation does not pivot, so a leading minor that vanishes near a root spoils the samples there. Such a root is
+interpolated again from a *stencil* of three samples further off, at root · (1 + δ), root · (1 − δ) and root · (1 + 2δ).
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import boolean, intp
 from numpy.typing import NDArray
 
 from helmsym._compiling.jit import entry, inlined, kernel
 from helmsym._compiling.lanes import LANES, pack
 from helmsym._resonators.tables import WallTables
-from helmsym._solver.count import BELOW, GROWTH, LOG_SIZE, NOISE, Z, take_samples
+from helmsym._solver.count import GROWTH, LOG_SIZE, NOISE, Z, take_samples
 from helmsym._solver.ewald import Ewald
 from helmsym._solver.prepare import prepare
+from helmsym._solver.samples import (
+    Enclosure,
+    Interpolated,
+    counted_clearance,
+    enclose,
+    holds_one_band,
+    interpolate_root,
+    nearer_end,
+)
 from helmsym._solver.workspace import Memory, allocate, workspace
 from helmsym._types import Complexes, Floats
 
 ROOT, CLEARANCE, ERROR = range(3)  # of each band: z; a distance free of other bands; its relative rounding error
-_BAND, _KEPT, _STEP, _STEP_BEFORE, _FAILURES, _DODGES, _DISTANCE = range(7)  # the state of a lane
+_SAMPLE_COLUMNS = 5
 _MOST_SAMPLES = 400
+_MOST_FAILURES = 20
+_MOST_NOISE = 0.1  # from here on, a sample's count may be wrong
 _WIDEST_SPREAD = 0.4
-_DODGE = 2e-5  # at this relative distance from a vanishing pivot, rounding and interpolation both cost about 1e-11
-_SECOND_DODGE = 1e-4  # for when a sample of the first lands on the vanishing pivot
+_NO_SAMPLE = 0.0  # in place of a z at which to sample
+
+_STENCIL = (1.0, -1.0, 2.0)  # in units of δ
+_NARROW = 2e-5  # at this δ from a vanishing pivot, rounding and interpolation both cost about 1e-11
+_WIDE = 1e-4  # the δ for when a sample of the narrow stencil lands on the vanishing pivot
+_SPOILT = 1e-11  # a root with a larger rounding error needs a stencil, unless the tolerance allows it
+_MENDED = 1e-10  # a stencil's root with a smaller error is good enough at any tolerance
+
+# The phases of the search for one band. Most bands need only the first.
+_CONVERGING = 0  # by bisection and interpolation; there has been no stencil
+_TAKING_STENCIL = 1
+_STENCIL_TAKEN = 2  # for one step, in which the root is interpolated from it
+_CONVERGING_AGAIN = 3  # since that root was not accepted
+
+
+class Progress:
+    """How far one lane's search has come. Compiled code holds this as a NumPy record with the same fields."""
+
+    band: int  # that is sought, from 0
+    phase: int
+    kept: int  # the number of samples
+    failures: int  # samples in a row that had a pivot of exactly zero
+    last_step: float  # in z, of the latest interpolation
+    step_before: float
+    stencil_width: float  # δ
+    stencil_points: int  # that have been asked for
+
+
+_PROGRESS = np.dtype(list(Progress.__annotations__.items()), align=True)
+
+
+class _Root(NamedTuple):
+    """A candidate for a band's ROOT, CLEARANCE and ERROR."""
+
+    z: float
+    clearance: float
+    error: float
 
 
 class Guesses(NamedTuple):
@@ -64,8 +112,10 @@ def find_bands(
     found = np.zeros((len(vectors) * LANES, guesses.squares.shape[1], 3))
     found[: len(blochs), :, ROOT], found[len(blochs) :, :, ROOT] = guesses.squares, guesses.squares[-1]
     stages = np.array([(guesses.spread, spread / 8), (spread or guesses.spread, tolerance)])
-    lanes = np.empty((LANES, 7)), np.empty((LANES, _MOST_SAMPLES, 5)), np.empty((5, LANES))
-    _search(ewald, (rough, wall), stages, vectors, allocate(ewald, rough, wall), found, *lanes)
+    lanes = np.zeros(LANES, _PROGRESS)
+    samples = np.empty((LANES, _MOST_SAMPLES, _SAMPLE_COLUMNS))
+    latest = np.empty((_SAMPLE_COLUMNS, LANES))
+    _search(ewald, (rough, wall), stages, vectors, allocate(ewald, rough, wall), found, lanes, samples, latest)
     return found[: len(blochs)]
 
 
@@ -77,193 +127,208 @@ def _search(
     vectors: Floats,
     memory: Memory,
     found: Floats,
-    state: Floats,
-    kept: Floats,
+    lanes: NDArray[Any],
+    samples: Floats,
     latest: Floats,
 ) -> None:
-    """Replace the guesses in `found` by roots. The lanes take their samples together, each on its own band."""
+    """Replace the guesses in `found` by roots. The lanes take their samples together, each on its own band.
+
+    `stages` has a spread and a tolerance for each of the `walls`.
+    """
     work = workspace(memory, pack(vectors, 0))
     for batch in range(len(vectors)):
         x, y = pack(vectors, 2 * batch), pack(vectors, 2 * batch + 1)
         slots = prepare(ewald, walls[1].bessel.shape[1] - 1, x, y, memory.points, work)
+        bands = found[batch * LANES :]
         for stage in range(0 if stages[0, 1] else 1, 2):
-            started = boolean(False)
-            while _step(started, stages[stage], ewald.top, found[batch * LANES :], state, kept, latest):
+            for index in range(LANES):
+                _start(lanes[index], bands[index, 0, ROOT])
+            while _choose_samples(lanes, samples, bands, stages[stage, 0], stages[stage, 1], ewald.top, latest):
                 take_samples(ewald, walls[stage], slots, work, latest)
-                started = boolean(True)
+                _store_samples(lanes, samples, bands.shape[1], latest)
+
+
+@kernel
+def _start(lane: Progress, first_guess: float) -> None:
+    lane.band = 1 if first_guess == 0 else 0  # at Γ, the lowest band is known
+    lane.phase = _CONVERGING
+    lane.kept = 0
+    lane.failures = 0
+    lane.last_step = lane.step_before = math.inf
 
 
 @inlined
-def _step(started: bool, stage: Floats, top: float, found: Floats, state: Floats, kept: Floats, latest: Floats) -> bool:
-    """Store the latest samples and choose where to take the next. False when every lane has all its bands."""
+def _choose_samples(
+    lanes: NDArray[Any], samples: Floats, bands: Floats, spread: float, tolerance: float, top: float, latest: Floats
+) -> bool:
+    """Put each lane's next z in `latest`. False when every lane has all its bands."""
     busy = False
     for index in range(LANES):
-        _store(started, latest[:, index], found[index], state[index], kept[index])
-        z = 0.0
-        while z == 0 and state[index, _BAND] < found.shape[1]:
-            z = _advance(kept[index], state[index], found[index], stage[0], stage[1], top)
+        lane = lanes[index]
+        z = _NO_SAMPLE
+        while z == _NO_SAMPLE and lane.band < bands.shape[1]:
+            z = _advance(lane, samples[index, : lane.kept], bands[index], spread, tolerance, top)
         busy |= z > 0
-        latest[Z, index] = z if z else top
+        latest[Z, index] = top if z == _NO_SAMPLE else z  # a lane that has finished still needs a valid z
     return busy
 
 
 @kernel
-def _store(started: bool, sample: Floats, found: Floats, state: Floats, kept: Floats) -> None:
-    if not started:
-        state[_BAND] = found[0, ROOT] == 0  # at Γ, band 1 is known
-        state[_KEPT] = state[_FAILURES] = state[_DODGES] = 0
-        state[_STEP] = state[_STEP_BEFORE] = math.inf
-    elif not math.isfinite(sample[LOG_SIZE]):  # a pivot was exactly zero
-        state[_FAILURES] += 1
-    elif state[_BAND] < len(found):
-        for part in range(5):
-            kept[int(state[_KEPT]), part] = sample[part]
-        state[_KEPT], state[_FAILURES] = state[_KEPT] + 1, 0
+def _store_samples(lanes: NDArray[Any], samples: Floats, band_count: int, latest: Floats) -> None:
+    for index in range(LANES):
+        lane = lanes[index]
+        if not math.isfinite(latest[LOG_SIZE, index]):  # a pivot was exactly zero
+            lane.failures += 1
+        elif lane.band < band_count:
+            for column in range(_SAMPLE_COLUMNS):
+                samples[index, lane.kept, column] = latest[column, index]
+            lane.kept += 1
+            lane.failures = 0
 
 
 @kernel
-def _advance(kept: Floats, state: Floats, found: Floats, spread: float, tolerance: float, top: float) -> float:
-    """The z at which this lane wants its next sample, or 0 if it has just finished a band."""
-    band, size = int(state[_BAND]), int(state[_KEPT])
-    low, high, below, above = intp(-1), intp(-1), 0.0, math.inf
-    for place in range(size):
-        if kept[place, BELOW] > band and kept[place, Z] < above:
-            high, above = place, kept[place, Z]
-    for place in range(size):
-        if below < kept[place, Z] < above:
-            low, below = place, kept[place, Z]
-    if below >= top or size == _MOST_SAMPLES or state[_FAILURES] > 20:
-        for rest in range(band, len(found)):
-            found[rest, ROOT] = math.nan
-        state[_BAND] = len(found)
-        return 0.0
-    if 0 < state[_DODGES] < 3:
-        return _dodge(state, found[band, ROOT])
+def _advance(lane: Progress, samples: Floats, bands: Floats, spread: float, tolerance: float, top: float) -> float:
+    """The z at which this lane wants its next sample, or _NO_SAMPLE if it has just finished a band.
 
-    root, error, clearance, z = 0.0, 0.0, 0.0, _near_guess(found[band, ROOT], spread, below, min(above, top))
-    dodged, state[_DODGES] = state[_DODGES] == 3, 4 if state[_DODGES] else 0
-    if above - below <= tolerance * below:  # bands closer together than the tolerance end here
-        root, error = (below + above) / 2, min(kept[low, NOISE], kept[high, NOISE]) * tolerance
-    elif (z == 0 or dodged) and low >= 0 and high >= 0 and kept[high, BELOW] - kept[low, BELOW] == 1:
-        estimate, nearest, product, straight, noise = _interpolate_root(kept, size, low, high)
-        shift = max(spread * estimate, abs(estimate - found[band, ROOT]))
-        clearance = max(_clearance(kept, size, band, estimate), found[band, CLEARANCE] - 4 * shift)
-        # The quadratic's error is the product over the square of the scale on which the determinant bends.
-        misfit = product / (estimate * min(clearance, straight, estimate / 4) ** 2)
-        error = noise * nearest / estimate + (misfit + max(kept[low, GROWTH], kept[high, GROWTH]) if dodged else 0.0)
-        if misfit < tolerance or (dodged and error < min(found[band, ERROR], max(tolerance, 1e-10))):
-            root = estimate
-        elif nearest < state[_STEP_BEFORE] / 2:  # Brent's test that the steps shrink
-            z = min(max(estimate, below * (1 + tolerance / 3)), above * (1 - tolerance / 3))
-        state[_STEP_BEFORE], state[_STEP] = state[_STEP], nearest if z else above - below
-    if root == 0:
-        z = z if z else top if high < 0 else (below + above) / 2 if above < 4 * below else 0.4 * above
-        return z * (1 + int(state[_FAILURES]) * tolerance / 64)
+    Band j is the root of det M(z) = 0 at which the count N(z) steps from j to j + 1; see section 5 of the method in
+    docs/solver.md. The samples go first round the guess, then to bisect the bracket until it holds one band, and then
+    where interpolation puts the root. Until the band has a root, its ROOT is the guess.
+    """
+    result = bands[lane.band]
+    bracket = enclose(samples, lane.band)
+    if bracket.low >= top or lane.kept == _MOST_SAMPLES or lane.failures > _MOST_FAILURES:
+        for band in range(lane.band, len(bands)):
+            bands[band, ROOT] = math.nan
+        lane.band = len(bands)
+        return _NO_SAMPLE
+    if lane.phase == _TAKING_STENCIL:
+        return _next_on_stencil(lane, result[ROOT])
 
-    growth = kept[low if root - below < above - root else high, GROWTH]
-    state[_STEP] = state[_STEP_BEFORE] = math.inf
-    distance = 0.0
-    if state[_DODGES] == 0 and max(error, growth) > max(tolerance, 1e-11):
-        distance, error = _DODGE, max(error, growth)
-    elif dodged and state[_DISTANCE] == _DODGE and error > max(tolerance, 1e-10):
-        distance = _SECOND_DODGE
-    if state[_DODGES] == 0 or error < found[band, ERROR]:
-        found[band, ROOT], found[band, ERROR] = root, error
-    if distance:
-        state[_DISTANCE], state[_DODGES] = distance, 0
-        _drop(kept, state, root * (1 - distance / 2), root * (1 + distance / 2))
-        return _dodge(state, root)
-    _drop(kept, state, 0.0, below)
-    found[band, CLEARANCE], state[_BAND], state[_DODGES] = clearance, band + 1, 0
-    return 0.0
+    if bracket.high - bracket.low <= tolerance * bracket.low:  # bands closer together than the tolerance end here
+        middle = (bracket.low + bracket.high) / 2
+        noise = min(samples[bracket.low_row, NOISE], samples[bracket.high_row, NOISE])
+        return _accept(lane, samples, result, bracket, _Root(middle, 0.0, noise * tolerance), tolerance)
+
+    z = _near_guess(result[ROOT], spread, bracket.low, min(bracket.high, top))
+    if (z == _NO_SAMPLE or lane.phase == _STENCIL_TAKEN) and holds_one_band(samples, bracket):
+        estimate = interpolate_root(samples, bracket)
+        converged, root = _assess(lane, samples, result, bracket, estimate, spread, tolerance)
+        if converged:
+            return _accept(lane, samples, result, bracket, root, tolerance)
+        if estimate.step < lane.step_before / 2:  # Brent's test that the steps shrink
+            z = min(max(estimate.root, bracket.low * (1 + tolerance / 3)), bracket.high * (1 - tolerance / 3))
+        lane.step_before = lane.last_step
+        lane.last_step = bracket.high - bracket.low if z == _NO_SAMPLE else estimate.step
+    if z == _NO_SAMPLE:
+        z = _bisect(bracket, top)
+    if lane.phase == _STENCIL_TAKEN:
+        lane.phase = _CONVERGING_AGAIN
+    return z * (1 + lane.failures * tolerance / 64)  # the same z would meet the same zero pivot
 
 
 @kernel
-def _dodge(state: Floats, root: float) -> float:
-    """A pivot vanishes near this root, and spoils the samples there. Take three from further off, and interpolate."""
-    state[_DODGES] += 1
-    step: float = state[_DISTANCE] * (1.0, -1.0, 2.0)[int(state[_DODGES]) - 1]
-    return root * (1 + step)
-
-
-@kernel
-def _drop(kept: Floats, state: Floats, start: float, stop: float) -> None:
-    """Forget the samples strictly between two values of z, and those whose count may be wrong."""
-    size = 0
-    for place in range(int(state[_KEPT])):
-        if not start < kept[place, Z] < stop and kept[place, NOISE] < 0.1:
-            for part in range(5):
-                kept[size, part] = kept[place, part]
-            size += 1
-    state[_KEPT] = size
-
-
-@kernel
-def _near_guess(guess: float, spread: float, below: float, above: float) -> float:
-    """The next of a widening sequence of points on both sides of `guess` that is still inside the bracket, or 0."""
+def _near_guess(guess: float, spread: float, low: float, high: float) -> float:
+    """The next of a widening sequence of points on both sides of `guess` that is still inside the bracket, if any."""
     while spread < 0.5:
-        if below * (1 + spread / 4) < guess * (1 + spread) < above / (1 + spread / 4):
+        if low * (1 + spread / 4) < guess * (1 + spread) < high / (1 + spread / 4):
             return guess * (1 + spread)
-        if below * (1 + spread / 4) < guess * (1 - spread) < above / (1 + spread / 4):
+        if low * (1 + spread / 4) < guess * (1 - spread) < high / (1 + spread / 4):
             return guess * (1 - spread)
         spread *= 6
-    return 0.0
+    return _NO_SAMPLE
 
 
 @kernel
-def _interpolate_root(kept: Floats, size: int, low: int, high: int) -> tuple[float, float, float, float, float]:
-    """The root in the bracket by Muller's method, from the three samples nearest to it.
+def _bisect(bracket: Enclosure, top: float) -> float:
+    """The middle of a narrow bracket. A wide one shrinks from above, and one with no upper end tries the top."""
+    if bracket.high_row < 0:
+        return top
+    if bracket.high < 4 * bracket.low:
+        return (bracket.low + bracket.high) / 2
+    return 0.4 * bracket.high
 
-    Also: its distance from the nearest; the product of its distances from all three; the distance over which the
-    quadratic is nearly straight, or 0 if the samples span more than that; and the worst relative noise among them.
+
+@kernel
+def _assess(
+    lane: Progress,
+    samples: Floats,
+    result: Floats,
+    bracket: Enclosure,
+    estimate: Interpolated,
+    spread: float,
+    tolerance: float,
+) -> tuple[bool, _Root]:
+    """Whether an interpolated root z is good enough, and that root with its clearance and its error.
+
+    If det M bends on the scale ℓ, a parabola through z₀, z₁ and z₂ leaves in z the relative errors
+
+        interpolation = |(z − z₀)(z − z₁)(z − z₂)| / (z ℓ²),    rounding = noise · |z − z₀| / z.
     """
-    below, above = kept[low, Z], kept[high, Z]
-    root = below + (above - below) / (1 + math.exp(kept[high, LOG_SIZE] - kept[low, LOG_SIZE]))
-    first = low if root - below < above - root else high
-    second = third = intp(-1)
-    for place in range(size):
-        distance = abs(kept[place, Z] - root)
-        if place == first:
-            continue
-        if second < 0 or distance < abs(kept[second, Z] - root):
-            second, third = place, second
-        elif third < 0 or distance < abs(kept[third, Z] - root):
-            third = place
-    if third < 0:
-        return root, abs(root - kept[first, Z]), math.inf, 0.0, 0.0
+    z = estimate.root
+    # The clearance that the rough system found still holds, less what its bands may have moved since.
+    shift = max(spread * z, abs(z - result[ROOT]))
+    clearance = max(counted_clearance(samples, lane.band, z), result[CLEARANCE] - 4 * shift)
+    scale = min(clearance, estimate.linear_range, z / 4)
+    interpolation = estimate.node_product / (z * scale**2)
+    rounding = estimate.noise * estimate.step / z
+    if lane.phase != _STENCIL_TAKEN:
+        return interpolation < tolerance, _Root(z, clearance, rounding)
 
-    # In units of the first sample's value, and with the origin there.
-    origin = kept[first, Z]
-    x1, x2 = kept[second, Z] - origin, kept[third, Z] - origin
-    slope1, slope2 = (_ratio(kept, second, first) - 1) / x1, (_ratio(kept, third, first) - 1) / x2
-    curvature = (slope2 - slope1) / (x2 - x1)
-    slope = slope1 - curvature * x1
-    pivot = -(slope + math.copysign(math.sqrt(slope * slope - 4 * curvature), slope)) / 2
-    step = 1 / pivot
-    if not below <= origin + step <= above:
-        step = pivot / curvature
-    if not below <= origin + step <= above:
-        return (below + above) / 2, (above - below) / 2, math.inf, 0.0, 0.0
-    noise = max(kept[first, NOISE], kept[second, NOISE], kept[third, NOISE])
-    straight = abs(slope / curvature + 2 * step)
-    straight = straight if straight > 2 * max(abs(x1), abs(x2)) else 0.0
-    return origin + step, abs(step), abs(step * (step - x1) * (step - x2)), straight, noise
+    # A stencil cannot close in on the root, so it need only do well, and better than the root that it replaces.
+    growth = max(samples[bracket.low_row, GROWTH], samples[bracket.high_row, GROWTH])
+    error = rounding + (interpolation + growth)
+    mended = error < min(result[ERROR], max(tolerance, _MENDED))
+    return interpolation < tolerance or mended, _Root(z, clearance, error)
 
 
 @kernel
-def _ratio(kept: Floats, place: int, other: int) -> float:
-    """The ratio of two samples' determinants, whose sign changes at each band."""
-    size = math.exp(kept[place, LOG_SIZE] - kept[other, LOG_SIZE])
-    return -size if int(kept[place, BELOW] - kept[other, BELOW]) & 1 else size
+def _accept(
+    lane: Progress, samples: Floats, result: Floats, bracket: Enclosure, root: _Root, tolerance: float
+) -> float:
+    """Record the best root so far. Return the first z of a stencil if it needs one; otherwise go to the next band."""
+    lane.last_step = lane.step_before = math.inf
+    if lane.phase == _CONVERGING or root.error < result[ERROR]:
+        result[ROOT] = root.z
+        result[ERROR] = root.error
+
+    if lane.phase == _CONVERGING:
+        with_growth = max(root.error, samples[nearer_end(bracket, root.z), GROWTH])
+        if with_growth > max(tolerance, _SPOILT):
+            result[ERROR] = with_growth
+            return _begin_stencil(lane, samples, root.z, _NARROW)
+    elif lane.phase == _STENCIL_TAKEN and lane.stencil_width == _NARROW and root.error > max(tolerance, _MENDED):
+        return _begin_stencil(lane, samples, root.z, _WIDE)
+
+    result[CLEARANCE] = root.clearance
+    _forget(lane, samples, 0.0, bracket.low)
+    lane.band += 1
+    lane.phase = _CONVERGING
+    return _NO_SAMPLE
 
 
 @kernel
-def _clearance(kept: Floats, size: int, band: int, root: float) -> float:
-    """How far on both sides of a root the counts show that there is no other."""
-    left, right = 0.0 if band else root, 0.0
-    for place in range(size):
-        if kept[place, BELOW] == band:
-            left = max(left, root - kept[place, Z])
-        elif kept[place, BELOW] == band + 1:
-            right = max(right, kept[place, Z] - root)
-    return min(left, right)
+def _begin_stencil(lane: Progress, samples: Floats, centre: float, width: float) -> float:
+    """Forget the spoilt samples, so that the stencil's are the nearest to the root. Return its first z."""
+    _forget(lane, samples, centre * (1 - width / 2), centre * (1 + width / 2))
+    lane.stencil_width = width
+    lane.stencil_points = 0
+    return _next_on_stencil(lane, centre)
+
+
+@kernel
+def _next_on_stencil(lane: Progress, centre: float) -> float:
+    offset = lane.stencil_width * _STENCIL[lane.stencil_points]
+    lane.stencil_points += 1
+    lane.phase = _TAKING_STENCIL if lane.stencil_points < len(_STENCIL) else _STENCIL_TAKEN
+    return centre * (1 + offset)
+
+
+@kernel
+def _forget(lane: Progress, samples: Floats, low: float, high: float) -> None:
+    """Drop the samples strictly between two values of z, and those whose count may be wrong."""
+    lane.kept = 0
+    for row in range(len(samples)):
+        if not low < samples[row, Z] < high and samples[row, NOISE] < _MOST_NOISE:
+            for column in range(_SAMPLE_COLUMNS):
+                samples[lane.kept, column] = samples[row, column]
+            lane.kept += 1
