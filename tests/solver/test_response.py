@@ -17,7 +17,7 @@ def scattering(cell, point_aperture, k):
     """t, and the scales s_n of each k."""
     k = np.asarray(k, float)
     scales = (k[:, None] * cell.radius / 2) ** np.abs(N) / factorial(np.abs(N))
-    return scattering_matrices(make_problem(cell, point_aperture, None, 1e-9), k, ORDER), scales
+    return scattering_matrices(make_problem(cell, point_aperture, None, 1e-9), k, ORDER, 0), scales
 
 
 def test_a_solid_cylinder():

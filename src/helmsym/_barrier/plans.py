@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -12,11 +13,12 @@ from helmsym._barrier.stack import repeat
 from helmsym._barrier.sums import Split, splitting
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
-from helmsym._resonators.response import multipole_order, scattering_matrices
+from helmsym._resonators.response import finenesses, multipole_order, scattering_matrices
 from helmsym._resonators.sizes import MOST_ORDER
 
 MOST_REACH = 200
 _FAINT = 0.01  # roughly the strength of a field's singularities, beside that of the wave
+_SETTLED = 10  # a change in the shape's resolution is the coarser one's error; the finer one's is far less
 _PATIENCE = 2  # steps that may fail to halve the error: it falls in waves, but not below rounding
 _PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
 _INCIDENCE = 0.37  # any angle that has no symmetry
@@ -37,33 +39,45 @@ def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
     interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
     clearance = max(clearance + rows.spacing * interleaved, 1e-9)
 
-    def row(order: int, reach: int, stretch: float = 1.0, refinement: int = 0) -> Row:
+    def row(order: int, reach: int, fineness: int, stretch: float = 1.0) -> Row:
         split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
-        return Row(rows, split, reach, interleaved, partial(_response, problem, rows.direction, refinement))
+        return Row(rows, split, reach, interleaved, partial(_response, problem, rows.direction, fineness))
 
     digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
     fastest = math.hypot(top, efolds / clearance)
     reach = min(max(int(fastest * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
+    fineness, shape_error = _fineness(problem, top, partial(row, order, reach))
     least, stalls = math.inf, 0
     while True:
         more_order, more_reach = order + max(3, order // 6), reach + min(math.ceil(digit), MOST_REACH // 4)
         # Another split rounds differently, so the estimate covers the rounding in the sums too.
-        own = _probe(row(order, reach))
-        better = _probe(row(more_order, more_reach, 1.1, refinement=2 * problem.resonator.is_compound))
+        own = _probe(row(order, reach, fineness))
+        better = _probe(row(more_order, more_reach, fineness, 1.1))
         error, before = _change(own, better), (order, reach)
         least, stalls = min(least, error), stalls + (error > least / 2)
         if error > allowed and stalls < _PATIENCE:
-            between = _probe(row(more_order, reach))
+            between = _probe(row(more_order, reach, fineness))
             order = _raised(order, more_order, MOST_ORDER, _change(own, between) / allowed)
             reach = _raised(reach, more_reach, MOST_REACH, _change(between, better) / allowed)
         if (order, reach) == before:
-            return row(order, reach), error
+            return row(order, reach, fineness), max(error, shape_error)
 
 
-def _response(problem: Problem, direction: float, refinement: int, k: Numbers, order: int) -> Numbers:
+def _fineness(problem: Problem, top: float, row: Callable[[int], Row]) -> tuple[int, float]:
+    """How finely the resonator's own shape must be resolved for the probes to settle, and the error that is left."""
+    fineness, change = 0, 0.0
+    for finer in finenesses(problem, top / problem.unit):
+        change = _change(_probe(row(fineness)), _probe(row(finer)))
+        fineness = finer
+        if change <= _SETTLED * problem.tolerance:
+            break
+    return fineness, max(change, problem.resonator.shape_error)
+
+
+def _response(problem: Problem, direction: float, fineness: int, k: Numbers, order: int) -> Numbers:
     """The resonator's response, turned to the rows' frame and scaled to their multipoles."""
     turn = np.exp(1j * direction * np.arange(-order, order + 1))
-    matrices = scattering_matrices(problem, k / problem.unit, order, refinement)
+    matrices = scattering_matrices(problem, k / problem.unit, order, fineness)
     return np.asarray(matrices * (1j / math.pi * turn[:, None] / turn))
 
 

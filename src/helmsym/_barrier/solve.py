@@ -71,7 +71,7 @@ def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Row, Numbers, Waves]
     windows = np.searchsorted(tops[:-1], k)
     for window in np.unique(windows[~np.isnan(k)]):
         row, error = make_row(barrier.problem, barrier.rows, tops[window])
-        barrier.errors.add(max(error, barrier.problem.resonator.shape_error))
+        barrier.errors.add(error)
         members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // row.size**2)
         for start in range(0, len(members), step):
             part = members[start : start + step]

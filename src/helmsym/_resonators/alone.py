@@ -9,14 +9,14 @@ from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Resonator, Truncation
 from helmsym._resonators.response import response_in_frame, window_top
 from helmsym._resonators.sizes import MOST_MODES
+from helmsym._resonators.window import FINENESSES
 from helmsym._types import Complexes
 
-_REFINEMENTS = (2, 4)
 _STATIC = 1e-100  # below this k, every entry is below k²
 _ENTRIES = 2**20  # of the matrices that are found together
 
 
-def lone_t_matrices(problem: Problem, k: Complexes, order: int) -> tuple[Complexes, float]:
+def lone_t_matrices(problem: Problem, k: Complexes, order: int, tolerance: float) -> tuple[Complexes, float]:
     """T[k, n, m] in the user's units and frame, and an estimate of the greatest error in an entry. NaN gives NaN."""
     own, resonator = k * problem.unit, problem.resonator
     matrices = np.zeros((len(k), 2 * order + 1, 2 * order + 1), complex)
@@ -28,7 +28,7 @@ def lone_t_matrices(problem: Problem, k: Complexes, order: int) -> tuple[Complex
         step = max(1, _ENTRIES // (2 * truncation.order + 1) ** 2)
         for start in range(0, len(members), step):
             part = members[start : start + step]
-            matrices[part], change = _settled(problem, top, truncation, own[part], order)
+            matrices[part], change = _settled(problem, top, truncation, own[part], order, tolerance)
             error = max(error, change)
     return matrices, error
 
@@ -42,8 +42,10 @@ def _truncation(resonator: Resonator, top: float, order: int) -> Truncation:
     return Truncation(solved, min(8 + int(1.2 * solved * widest), MOST_MODES))
 
 
-def _settled(problem: Problem, top: float, truncation: Truncation, k: Complexes, order: int) -> tuple[Complexes, float]:
-    """T at the first refinement that changes it by less than the tolerance, or at the last; and that change."""
+def _settled(
+    problem: Problem, top: float, truncation: Truncation, k: Complexes, order: int, tolerance: float
+) -> tuple[Complexes, float]:
+    """T at the first fineness that changes it by less than the tolerance, or at the last; and that change."""
     scales = signed_scales(bessel_scales(k * problem.resonator.radius, order)).T
     wanted = slice(truncation.order - order, truncation.order + order + 1)
 
@@ -53,9 +55,9 @@ def _settled(problem: Problem, top: float, truncation: Truncation, k: Complexes,
         return np.asarray(scaled * scales[:, :, None] * scales[:, None])
 
     matrices, change = refined(0), 0.0
-    for steps in _REFINEMENTS if problem.resonator.mouths else ():
+    for steps in FINENESSES if problem.resonator.mouths else ():
         before, matrices = matrices, refined(steps)
         change = float(np.abs(matrices - before).max())
-        if change <= problem.tolerance:
+        if change <= tolerance:
             break
     return matrices, change

@@ -47,24 +47,21 @@ def _by_recurrence(sigma: float, x: float, jacobi: Floats, table: Floats) -> Non
                 table[p, n] = (1 - sigma**2 / 2) * jacobi[p, n + 1] + sigma**2 / (4 * p) * sides
 
 
-def highest_order(half_angle: float, size: float) -> int:
-    """The order at which the dynamic part of K's sum over n may stop. `size` is the greatest x² over the error allowed.
-
-    Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
-    """
-    return int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5)
-
-
-def far_sums(half_angle: float, modes: int, exact: int, size: float) -> tuple[Floats, Floats]:
+def far_sums(half_angle: float, modes: int, exact: int, size: float, sides: tuple[int, ...]) -> tuple[Floats, Floats]:
     """V up to order `exact`, and the coefficients [power, p, q] of x² and x⁴ in what the orders past it add to K.
 
-    That is for a thin wall round a disc. `size` is as in `highest_order`. Only p and q of like parity mean anything.
+    Side 1 is a disc's inside and −1 its outside. `size` is the greatest x² over the error allowed.
     """
-    last = max(exact + 1, highest_order(half_angle, size))
+    # Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
+    last = max(exact + 1, int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
     coefficients = fourier_coefficients(half_angle, modes, last)
-    n, far = np.arange(exact + 1.0, last + 1), coefficients[:, exact + 1 :]
-    series = ratio_series(n) - ratio_series(-n)
-    return coefficients[:, : exact + 1], np.array([(far * weights) @ far.T for weights in series])
+    n = np.arange(exact + 1.0, last + 1)
+    series = np.sum([side * ratio_series(side * n) for side in sides], axis=0)
+    sums = np.zeros((2, modes, modes))
+    for parity in (0, 1):  # modes of unlike parity do not meet
+        far = coefficients[parity::2, exact + 1 :]
+        sums[:, parity::2, parity::2] = (far * series[:, None]) @ far.T
+    return coefficients[:, : exact + 1], sums
 
 
 def mode_decay(half_angle: float, points: Complexes) -> float:

@@ -1,16 +1,27 @@
 """The circles that bound the fluid, with the fluxes through them. Those are counted away from the centre."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._resonators.aperture import fourier_coefficients, highest_order, point_sources
+from helmsym._resonators.aperture import far_sums, point_sources
 from helmsym._resonators.fourier import facing
 from helmsym._resonators.resonator import Mouth
 from helmsym._types import Floats, Numbers
+
+_MOST_ORDER = 20_000  # only slits that all but touch would ask for more, and those are refined until they settle
+
+
+class Expansion(NamedTuple):
+    """A face's flows in harmonics."""
+
+    coefficients: Floats  # V[flow, n, cosine or sine], up to some order
+    tails: Floats  # [power, flow, flow]: what the higher orders add to K within each slit, over ρx² and over ρx⁴
 
 
 @dataclass(frozen=True)
@@ -21,23 +32,27 @@ class SlittedFace:
     moments: Sequence[Floats]
     flows: slice  # the places of the wall's flows among all the resonator's
 
-    def basis(self, order: int) -> Floats:
-        """V of the functions in which the flux is held, up to this order."""
-        parts = [
-            facing(fourier_coefficients(mouth.half_angle, len(moments), order), mouth.direction)
-            for mouth, moments in zip(self.mouths, self.moments, strict=True)
-        ]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    def expansion(self, order: int, size: float, side: int) -> Expansion:
+        """`size` and `side` are as in `far_sums`."""
+        coefficients, tails = [], []
+        for mouth, moments in zip(self.mouths, self.moments, strict=True):
+            modes, sums = far_sums(mouth.half_angle, len(moments), order, size, (side,))
+            coefficients.append(facing(moments, modes, mouth.direction))
+            tails.append(moments.T @ sums @ moments)
+        return Expansion(np.concatenate(coefficients), block_diagonal(tails))
 
-    @property
-    def mixtures(self) -> Floats:
-        """[function of `basis`, flow]."""
-        return block_diagonal(self.moments)
+    def coupled_order(self, size: float, gap: float, error: float) -> int:
+        """The order past which a slit feels neither another slit nor the next circle, which is e^gap times as far out.
 
-    def highest_order(self, size: float, gap: float, error: float) -> int:
-        """The order at which sums over n may stop. `size` is the greatest x², and the next circle is e^gap away."""
-        narrowest = min(mouth.half_angle for mouth in self.mouths)
-        return max(highest_order(narrowest, size / error), int(-math.log(error) / gap))
+        `size` is the greatest x² over the error. Between two slits, the terms x² V V′/2n³ alternate in sign.
+        """
+        order = -math.log(error) / gap
+        for first, second in combinations(self.mouths, 2):
+            apart = abs(cmath.phase(cmath.rect(1.0, first.direction - second.direction)))
+            rib = apart - first.half_angle - second.half_angle
+            spread = math.sqrt(first.half_angle * second.half_angle)
+            order = max(order, min((size / rib) ** (1 / 3), (size / (rib * spread)) ** (1 / 4), _MOST_ORDER))
+        return int(order)
 
     def mutual_energy(self) -> Floats:
         """Between the flows of different slits, Σ V V′/n over n ≥ 1. Its kernel is −log|2 sin((θ − θ′)/2)|."""
@@ -67,15 +82,17 @@ class OpenFace:
     def flows(self) -> slice:
         return slice(0, 2 * self.order + 1)
 
-    def basis(self, order: int) -> Floats:
-        harmonics = np.eye(2 * self.order + 2, 2 * order + 2)
-        return np.delete(harmonics, 1, axis=0).reshape(-1, order + 1, 2)  # there is no sine of order 0
-
     @property
-    def mixtures(self) -> Floats:
-        return np.eye(2 * self.order + 1)
+    def coefficients(self) -> Floats:
+        """V of the flows, up to their own order."""
+        harmonics = np.delete(np.eye(2 * self.order + 2), 1, axis=0)  # there is no sine of order 0
+        return harmonics.reshape(-1, self.order + 1, 2)
 
-    def highest_order(self, size: float, gap: float, error: float) -> int:
+    def expansion(self, order: int, size: float, side: int) -> Expansion:
+        coefficients = np.pad(self.coefficients, ((0, 0), (0, order - self.order), (0, 0)))
+        return Expansion(coefficients, np.zeros((2, len(coefficients), len(coefficients))))
+
+    def coupled_order(self, size: float, gap: float, error: float) -> int:
         return self.order
 
 
@@ -83,12 +100,15 @@ Face = SlittedFace | OpenFace
 
 
 def block_diagonal(blocks: Sequence[Numbers]) -> Numbers:
-    """As SciPy's `block_diag`, whose import would add a fifth to the time of a first answer."""
-    rows, columns = np.sum([block.shape for block in blocks], axis=0)
-    matrix = np.zeros((rows, columns), np.result_type(*blocks))
+    """Over the last two axes. SciPy's `block_diag` is slow to import, and the band solver does without SciPy."""
+    if len(blocks) == 1:
+        return blocks[0]
+    rows = sum(block.shape[-2] for block in blocks)
+    columns = sum(block.shape[-1] for block in blocks)
+    matrix = np.zeros((*blocks[0].shape[:-2], rows, columns), np.result_type(*blocks))
     row = column = 0
     for block in blocks:
-        matrix[row : row + block.shape[0], column : column + block.shape[1]] = block
-        row += block.shape[0]
-        column += block.shape[1]
+        matrix[..., row : row + block.shape[-2], column : column + block.shape[-1]] = block
+        row += block.shape[-2]
+        column += block.shape[-1]
     return matrix

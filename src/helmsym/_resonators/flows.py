@@ -4,7 +4,8 @@ The trial potentials are harmonic, and are real parts of functions that are real
 flows through those. With η = exp(πz/2), which dies away into the neck from the outer corner, they are a few powers of
 η, and fractions with a pole at η² = 1 + d. The poles crowd towards the corner, which resolves its singularity on every
 scale: however thin the wall, no more are needed. The inner corner has a like set. This is the "lightning"
-approximation of Gopal and Trefethen (2019).
+approximation of Gopal and Trefethen (2019). Where another part of the resonator comes close to a mouth, the flux has
+fine detail away from the corners too, and a row of poles is set across that mouth, just outside the neck.
 """
 
 import contextlib
@@ -27,10 +28,17 @@ _MOST_RETRIES = 30
 _RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
 
 
+class TrialPoles(NamedTuple):
+    """The poles of the trial functions, for the OUTER and the INNER mouth."""
+
+    distances: tuple[Floats, Floats]  # d, of those at the corner
+    rows: tuple[Complexes, Complexes]  # η², of those across the mouth's upper half
+
+
 class Flows(NamedTuple):
     """Flows of one parity, nearly orthonormal. The first j of them are all that the first j outer moments drive."""
 
-    distances: tuple[Floats, Floats]  # of the poles
+    poles: TrialPoles
     mixtures: Floats  # [trial function, flow]
     energy: Numbers  # [flow, flow]: K⁰ at k = 0, but for its poles there
     inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
@@ -39,7 +47,17 @@ class Flows(NamedTuple):
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
 
 
-def pole_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
+def trial_poles(neck: Neck, at_corner: int, in_row: int) -> TrialPoles:
+    """A row is twice as far from its mouth as its poles are from each other."""
+    fractions = (np.arange(in_row) + 0.5) / max(in_row, 1)
+    rows = []
+    for half_angle, radius, sign in zip(neck.half_angles, neck.radii, (1, -1), strict=True):
+        on_mouth = radius * np.exp(1j * half_angle) * np.expm1(1j * half_angle * (fractions - 1))  # from its corner
+        rows.append(np.exp(math.pi * (sign * on_mouth + 2 / max(in_row, 1))))
+    return TrialPoles(_corner_distances(neck.half_angle, at_corner), (rows[OUTER], rows[INNER]))
+
+
+def _corner_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
     """The d of each corner. A wide outer mouth bulges towards its poles, and needs more of them, closer together."""
 
     def crowded(room: float, farthest: float) -> Floats:
@@ -52,22 +70,41 @@ def pole_distances(half_angle: float, poles: int) -> tuple[Floats, Floats]:
 
 
 def trial_functions(
-    neck: Neck, distances: tuple[Floats, Floats], from_outer: Complexes, from_inner: Complexes, arcs: Complexes
+    neck: Neck, poles: TrialPoles, from_outer: Complexes, from_inner: Complexes, arcs: Complexes
 ) -> list[tuple[Floats, Floats]]:
     """For each parity, the trial potentials at these points and their fluxes through `arcs`, along a new last axis.
 
     The even ones begin with x, and with x²/2: that one is not harmonic, and lets the neck itself be compressed.
     """
-    size, start = sum(map(len, distances)) + 2 * _POWERS + 2, 2
+    size = sum(map(len, poles.distances)) + 2 * sum(map(len, poles.rows)) + 2 * _POWERS + 2
+    start = 2
     table = np.empty((2, 2, from_outer.size, size))
     x, rise = from_outer.real.ravel() + neck.length / 2, arcs.imag.ravel()
     table[EVEN, :, :, 0], table[EVEN, :, :, 1] = (x, rise), (x * x / 2, x * rise)
-    for poles, places, rate in ((distances[OUTER], from_outer, math.pi), (distances[INNER], from_inner, -math.pi)):
+    for distances, row, places, rate in zip(*poles, (from_outer, from_inner), (math.pi, -math.pi), strict=True):
         less = np.expm1(rate / 2 * places.ravel())
-        _tabulate(poles, less + 1, less * (less + 2), rate * arcs.ravel(), start, table)
-        start += len(poles) + _POWERS
+        _tabulate(distances, less + 1, less * (less + 2), rate * arcs.ravel(), start, table)
+        start += len(distances) + _POWERS
+        if len(row):
+            table[..., start : start + 2 * len(row)] = _row_functions(row, less + 1, rate * arcs.ravel())
+            start += 2 * len(row)
     even, odd = table.reshape(2, 2, *from_outer.shape, size)
     return [(even[0], even[1]), (odd[0, ..., 2:], odd[1, ..., 2:])]
+
+
+def _row_functions(row: Complexes, etas: Complexes, arcs: Complexes) -> Floats:
+    """[parity, potential or flux, point, function], as in `_tabulate`, for poles off the real axis.
+
+    Each pole and its conjugate give two factors that are real on the neck's sides: a sum, and i times a difference.
+    """
+    eta, arc = etas[:, None], arcs[:, None]
+    square = eta * eta
+    own, mirrored = 1 / (row - square), 1 / (row.conj() - square)
+    factors = np.hstack([own + mirrored, 1j * (own - mirrored)])
+    slopes = square * np.hstack([own**2 + mirrored**2, 1j * (own**2 - mirrored**2)])  # by log η²
+    even = (square * factors).real, (square * (slopes + factors) * arc).imag
+    odd = (eta * factors).real, (eta * (slopes + factors / 2) * arc).imag
+    return np.array([even, odd])
 
 
 @entry
@@ -91,7 +128,7 @@ def _tabulate(poles: Floats, etas: Complexes, lesses: Complexes, arcs: Complexes
 
 def potentials(neck: Neck, flows: list[Flows], places: Complexes) -> list[Floats]:
     """For each parity, each flow's potential at points in the neck, along a new last axis."""
-    trials = trial_functions(neck, flows[EVEN].distances, places, places + neck.length, places)
+    trials = trial_functions(neck, flows[EVEN].poles, places, places + neck.length, places)
     return [pressure @ half.mixtures for (pressure, _), half in zip(trials, flows, strict=True)]
 
 
@@ -102,13 +139,13 @@ def flux_moments(neck: Neck, mouths: Mouths, fluxes: list[Floats], moments: int)
 
 
 def static_flows(
-    neck: Neck, mouths: Mouths, distances: tuple[Floats, Floats], moments: int, densities: tuple[complex, complex]
+    neck: Neck, mouths: Mouths, poles: TrialPoles, moments: int, densities: tuple[complex, complex]
 ) -> list[Flows]:
     """For each parity, the flows that pressures of degree below `moments` on either mouth would drive at k = 0.
 
     `densities` are those beside the mouths. If one is complex, so is the corner's exponent, and every flow is kept.
     """
-    trials = trial_functions(neck, distances, mouths.from_outer, mouths.from_inner, mouths.arcs)
+    trials = trial_functions(neck, poles, mouths.from_outer, mouths.from_inner, mouths.arcs)
     sizes = np.abs(densities)
     lossy_parts = np.array(densities) - sizes
     found = []
@@ -129,7 +166,7 @@ def static_flows(
         if lossy_parts.any():
             energy = energy + mouth_energy(neck, mouths, parity, flux, lossy_parts)
         noise = _RIDGE * np.diag(gram) @ mixtures**2
-        found.append(Flows(distances, mixtures, energy, inside, noise, flux, loads @ mixtures))
+        found.append(Flows(poles, mixtures, energy, inside, noise, flux, loads @ mixtures))
     return found
 
 

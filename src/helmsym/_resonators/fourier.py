@@ -12,12 +12,16 @@ from helmsym._types import Complexes, Floats, Numbers
 FLUX_ORDER = 4096  # Fourier terms of the flux in a field; points very near a wall need them all
 
 
-def facing(modes: Floats, direction: float) -> Floats:
-    """V of a slit's modes[p, n], which are even or odd about its axis as p is, when that axis has this direction."""
-    turns = np.exp(1j * direction * np.arange(modes.shape[1])) if direction else 1 + 0j
-    pairs = modes * turns  # the cosine's coefficient, plus i times the sine's
-    pairs[1::2] *= 1j
-    return np.asarray(pairs.view(float).reshape(*modes.shape, 2))
+def facing(moments: Numbers, modes: Floats, direction: float) -> Numbers:
+    """V of fluxes through a slit whose axis has this direction.
+
+    The fluxes are moments[p, flux] of the slit's modes[p, n], which are even or odd about that axis as p is.
+    """
+    even = moments[0::2].T @ modes[0::2]
+    odd = moments[1::2].T @ modes[1::2]
+    angles = direction * np.arange(modes.shape[1])
+    cosines, sines = np.cos(angles), np.sin(angles)
+    return np.stack([even * cosines - odd * sines, even * sines + odd * cosines], axis=-1)
 
 
 def harmonic_sum(left: Numbers, impedances: Numbers, right: Numbers) -> Numbers:
@@ -31,12 +35,16 @@ def harmonic_sum(left: Numbers, impedances: Numbers, right: Numbers) -> Numbers:
     return np.asarray(rows @ right.reshape(*right.shape[:-2], size).mT)
 
 
-def flux_series(coefficients: Floats, amplitudes: Complexes) -> Complexes:
-    """[cosine or sine, n]: the Fourier series of the flux that has these amplitudes of the modes V."""
-    real, imaginary = np.tensordot([amplitudes.real, amplitudes.imag], coefficients, 1)
-    series = np.ascontiguousarray((real + 1j * imaginary).T / math.pi)
+def flux_series(coefficients: Numbers) -> Complexes:
+    """[cosine or sine, n]: the Fourier series of one flux, from its V[n, cosine or sine]."""
+    series = np.ascontiguousarray(coefficients.T / math.pi, complex)
     series[:, 0] /= 2
     return series
+
+
+def slit_series(amplitudes: Complexes, modes: Floats, direction: float) -> Complexes:
+    """The series of the flux that has these amplitudes of a slit's modes[p, n]."""
+    return flux_series(facing(amplitudes[:, None], modes, direction)[0])
 
 
 def smooth_cut() -> Floats:

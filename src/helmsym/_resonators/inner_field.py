@@ -10,7 +10,7 @@ from helmsym._resonators.aperture import fourier_coefficients
 from helmsym._resonators.bessel import DJ, scaled_bessel
 from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.flows import flux_moments, potentials, trial_functions
-from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series, smooth_cut
+from helmsym._resonators.fourier import FLUX_ORDER, flux_series, slit_series, smooth_cut
 from helmsym._resonators.fourier_bessel import fourier_bessel
 from helmsym._resonators.interior import Channel, Interior
 from helmsym._resonators.layout import Slit
@@ -82,7 +82,7 @@ class InnerField:
     def _face_flux(self, face: Face, side: int) -> Complexes:
         """The series of the flux away from the centre, through the OUTER or the INNER side of a partition."""
         if isinstance(face, OpenFace):
-            series = flux_series(face.basis(face.order), self.flows[face.flows])
+            series = flux_series(np.tensordot(self.flows[face.flows], face.coefficients, 1))
             return np.pad(series, ((0, 0), (0, FLUX_ORDER - face.order)))
         pairs = zip(self.interior.channels, self.mouth_fluxes, strict=True)
         own = [fluxes[side] for channel, fluxes in pairs if face.flows.start <= channel.flows.start < face.flows.stop]
@@ -111,7 +111,7 @@ class InnerField:
         orders = space.resonant + 1
         loads = np.zeros((2, *space.softness.shape), complex)  # [cosine or sine, n, mode]
         for circle, face in space.faces.items():
-            flux = flux_series(space.coefficients[circle][:, :orders], self.flows[face.flows])
+            flux = flux_series(np.tensordot(self.flows[face.flows], space.coefficients[circle][:, :orders], 1))
             loads += flux[..., None] * space.modes.rims[circle]
         amplitudes = loads / np.where(space.near, 1, 1 - self.z * space.softness)
         for (n, mode, sine), resonance in zip(space.near_modes(), resonances, strict=True):
@@ -174,15 +174,15 @@ def _mouth_fluxes(channel: Channel, amplitudes: Complexes) -> list[Complexes]:
     if (neck := slit.neck) and passage.solved:  # more moments, from the flows themselves
         flows = passage.solved.flows
         count = max(_MOMENTS, moments.shape[1])
-        mouths = mouths_for(neck, flows[EVEN].distances, count)
-        trials = trial_functions(neck, flows[EVEN].distances, mouths.from_outer, mouths.from_inner, mouths.arcs)
+        mouths = mouths_for(neck, flows[EVEN].poles, count)
+        trials = trial_functions(neck, flows[EVEN].poles, mouths.from_outer, mouths.from_inner, mouths.arcs)
         fluxes = [flux @ half.mixtures for (_, flux), half in zip(trials, flows, strict=True)]
         even, odd = flux_moments(neck, mouths, fluxes, count)
         moments = np.empty((2, count), complex)
         moments[:, EVEN::2] = even @ amplitudes[: even.shape[-1]]
         moments[:, ODD::2] = odd @ amplitudes[even.shape[-1] :]
     return [
-        flux_series(facing(fourier_coefficients(mouth.half_angle, len(own), FLUX_ORDER), mouth.direction), own)
+        slit_series(own, fourier_coefficients(mouth.half_angle, len(own), FLUX_ORDER), mouth.direction)
         for mouth, own in zip(slit.mouths, moments, strict=True)
     ]
 

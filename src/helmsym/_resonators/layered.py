@@ -26,7 +26,7 @@ from helmsym._resonators.resonator import (
     TableMaker,
     Truncation,
 )
-from helmsym._resonators.rings import OUTER, Ring
+from helmsym._resonators.rings import OUTER
 from helmsym._resonators.scattering import t_matrices
 from helmsym._resonators.spaces import optical_radius
 from helmsym._resonators.tables import WallTables, bessel_table, coupling_rows, exterior_discs
@@ -96,11 +96,6 @@ class Layered(Resonator):
         """A thick wall of neck aspect h that is solved as a thin one is about h log h off."""
         aspects = [slit.neck_aspect for slit in self.layout.slits if slit.wall and not slit.neck]
         return sum(aspect / 2 * (3 - math.log(aspect)) for aspect in aspects)
-
-    @property
-    def is_compound(self) -> bool:
-        slits, rings = list(self.layout.slits), list(self.layout.rings)
-        return bool(slits) and (len(slits) > 1 or rings != [Ring(rings[0].outer, 0.0)])
 
     def is_doubtful(self, window: Window) -> bool:
         walls = enumerate(self.layout.walls)

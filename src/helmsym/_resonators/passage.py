@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from helmsym._resonators.aperture import static_matrix
 from helmsym._resonators.faces import block_diagonal
-from helmsym._resonators.flows import Flows, pole_distances, static_flows
+from helmsym._resonators.flows import Flows, TrialPoles, static_flows, trial_poles
 from helmsym._resonators.layout import Layout, Slit
 from helmsym._resonators.neck import EVEN, ODD, Mouths, Neck, mouth_points
 from helmsym._resonators.neck_modes import NeckModes, neck_modes
@@ -42,6 +42,7 @@ class Sizes(NamedTuple):
     """How finely a neck is resolved."""
 
     poles: int  # at each corner
+    row: int  # of poles across half of each mouth
     moments: int  # of the flux on each mouth
     degrees: tuple[int, int]  # along and across the neck
 
@@ -67,6 +68,8 @@ class Passage(NamedTuple):
 
 def make_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) -> Passage:
     """The flows are the even ones and then the odd ones; in a thin wall they are the modes of `aperture` themselves."""
+    if window.fineness and is_fitted(slit, setting, window):
+        window = window._replace(fineness=0)
     if (neck := slit.neck) is None:
         return _thin_passage(slit, setting, window, most_modes)
     sizes = choose_sizes(neck, slit.radius, setting, window, most_modes)
@@ -117,7 +120,8 @@ def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, mo
     crosswise = 2 + 0.3 * digits + 2 * across + (0.3 * digits + 1) * min(across, 1) ** 0.5 + 3 * bend
     poles = max(int((digits - 3.8) / 0.27), 6)
     steps = window.fineness
-    return Sizes(poles + 5 * steps, moments, (int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps))
+    row = moments // 10 if _crowded_moments(setting, window) > _MOST_FITTED_MOMENTS else 0
+    return Sizes(poles + 5 * steps, row, moments, (int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps))
 
 
 def _moment_count(for_waves: float, setting: Setting, window: Window, most_modes: int) -> int:
@@ -132,15 +136,15 @@ def _crowded_moments(setting: Setting, window: Window) -> float:
 
 @lru_cache(maxsize=8)
 def solve_neck(neck: Neck, sizes: Sizes, densities: tuple[complex, complex]) -> SolvedNeck:
-    distances = pole_distances(neck.half_angle, sizes.poles)
-    mouths = mouths_for(neck, distances, sizes.moments)
-    flows = static_flows(neck, mouths, distances, sizes.moments, densities)
+    poles = trial_poles(neck, sizes.poles, sizes.row)
+    mouths = mouths_for(neck, poles, sizes.moments)
+    flows = static_flows(neck, mouths, poles, sizes.moments, densities)
     return SolvedNeck(flows, neck_modes(neck, mouths, flows, sizes.degrees))
 
 
-def mouths_for(neck: Neck, distances: tuple[Floats, Floats], moments: int) -> Mouths:
+def mouths_for(neck: Neck, poles: TrialPoles, moments: int) -> Mouths:
     """Enough points to resolve the highest moment, and the poles, which a wide outer mouth comes close to."""
     bend = neck.half_angles[INNER]
     fastest = (moments + 28 + 20 * bend**2) / math.cos(bend / 2)  # radians per unit of τ, with a margin
     step = min(0.1 * (math.pi / 2 - neck.half_angle), 2 * math.pi / fastest)
-    return mouth_points(neck, 2 ** (math.floor(6 * math.log2(step)) / 6), 1e-4 * distances[INNER][0])
+    return mouth_points(neck, 2 ** (math.floor(6 * math.log2(step)) / 6), 1e-4 * poles.distances[INNER][0])

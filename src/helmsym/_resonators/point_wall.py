@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from helmsym._resonators.aperture import neck_logarithm
 from helmsym._resonators.bessel import DJ, DY, J, Y, ratio_series, scaled_bessel
-from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series
+from helmsym._resonators.fourier import FLUX_ORDER, flux_series
 from helmsym._resonators.fourier_bessel import disc_pressure
 from helmsym._resonators.resonator import Contents, Countable, ModeInside, Mouth, Response, TableMaker, Truncation
 from helmsym._resonators.scattering import t_matrices
 from helmsym._resonators.tables import WallTables, bessel_table, both_signs, coupling_rows, exterior_discs
 from helmsym._resonators.window import Window, exact_order, resonant_order
-from helmsym._types import Complexes, Numbers
+from helmsym._types import Complexes, Floats, Numbers
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class PointAperture(Countable):
             cavity = both_signs(exact) @ (inner[J] / inner[DJ]) / 2
             outside = -(outer[Y] / outer[DY])[order + 1 :].sum(axis=0)
             inside = cavity + outside + self._remainder(z, exact)
-            return t_matrices(self.radius, k, facing(np.ones((1, order + 1)), 0.0), inside[:, None, None])
+            return t_matrices(self.radius, k, _point_coefficients(order), inside[:, None, None])
 
         return respond
 
@@ -112,7 +112,7 @@ class PointAperture(Countable):
                 tail += (outer[J] / outer[DJ])[max(order, resonant) + 1 :].sum(axis=0)
             else:
                 tail -= (outer[Y] / outer[DY])[order + 1 :].sum(axis=0)
-            coupling = coupling_rows(facing(np.ones((1, order + 1)), 0.0))
+            coupling = coupling_rows(_point_coefficients(order))
             tail = tail.reshape(1, 1, -1)
             return WallTables(order + 1, table, coupling, tail, np.array(discs), np.array(disc_tables))
 
@@ -127,7 +127,7 @@ class PointAperture(Countable):
         return np.asarray(static + far)
 
     def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
-        flux = flux_series(facing(np.ones((1, FLUX_ORDER + 1)), 0.0), rows)
+        flux = flux_series(rows[0] * _point_coefficients(FLUX_ORDER)[0])
         return ModeInside(flux, partial(disc_pressure, self.inner_radius, z, flux))
 
     def holds_fluid(self, offsets: Complexes) -> NDArray[np.bool_]:
@@ -137,6 +137,11 @@ class PointAperture(Countable):
     def contents(self) -> Contents:
         area = math.pi * self.inner_radius**2
         return Contents(area, area, 2 * math.pi * (self.radius + self.inner_radius))
+
+
+def _point_coefficients(order: int) -> Floats:
+    """V of a unit flux through the point θ = 0."""
+    return np.tile([1.0, 0.0], (1, order + 1, 1))
 
 
 def _far_ratios(squares: Numbers, order: int, sign: int) -> Numbers:

@@ -97,11 +97,6 @@ class Resonator(ABC):
         """The relative error that comes from solving a simpler shape than the true one."""
         return 0.0
 
-    @property
-    def is_compound(self) -> bool:
-        """Whether it has a slit together with other slits or layers."""
-        return False
-
     def is_doubtful(self, window: Window) -> bool:
         """Whether the usual resolution of its own shape must be checked against a finer one."""
         return False

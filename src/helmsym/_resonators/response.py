@@ -8,13 +8,12 @@ import numpy as np
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Resonator, Response, Truncation
 from helmsym._resonators.sizes import MOST_MODES, convergence_rates, estimate_sizes
-from helmsym._resonators.window import Window, resonant_order, window_nodes
+from helmsym._resonators.window import FINENESSES, Window, resonant_order, window_nodes
 from helmsym._types import Complexes, Numbers
 
 _USUAL_TOP = 20.0
 _SMALL_SIZE = 6.0  # of k·optical_radius, up to which a window costs no more than a lower one
 _MOST_SIZE = 25.0  # a window that holds it is below the `LARGEST_SIZE` of a layered resonator
-_DOUBTFUL_FINENESS = 3
 
 
 def highest_k(problem: Problem) -> float:
@@ -27,11 +26,10 @@ def multipole_order(problem: Problem, k: float) -> int:
     return _usual_sizes(problem, window_top(problem.resonator, k * problem.unit)).order
 
 
-def scattering_matrices(problem: Problem, k: Numbers, order: int, refinement: int = 0) -> Complexes:
+def scattering_matrices(problem: Problem, k: Numbers, order: int, fineness: int) -> Complexes:
     """The scaled T-matrices t[k, n, m] of `Response` for |n|, |m| ≤ order, in the user's units and frame.
 
-    A slit has more modes at a higher order, so raising the order checks those too. `refinement` is how many steps more
-    finely than usual the resonator's own shape is resolved.
+    A slit has more modes at a higher order, so raising the order checks those too. `fineness` is the `Window`'s.
     """
     own = np.asarray(k, complex) * problem.unit
     top = window_top(problem.resonator, float(np.abs(own).max()))
@@ -39,21 +37,31 @@ def scattering_matrices(problem: Problem, k: Numbers, order: int, refinement: in
     modes = problem.resonator.fixed_modes
     if modes is None:
         modes = min(usual.modes + max(order - usual.order, 0) // 3, MOST_MODES)
-    return response_in_frame(problem, top, Truncation(order, modes), refinement)(own)
+    return response_in_frame(problem, top, Truncation(order, modes), fineness)(own)
 
 
 @lru_cache(maxsize=16)
-def response_in_frame(problem: Problem, top: float, truncation: Truncation, refinement: int) -> Response:
+def response_in_frame(problem: Problem, top: float, truncation: Truncation, fineness: int) -> Response:
     """The response in the user's frame, of k in our units."""
     resonator, order = problem.resonator, truncation.order
-    window = Window(top, *window_nodes(resonator.radius, top, problem.tolerance / 1000), problem.tolerance / 20)
-    window = window._replace(fineness=_DOUBTFUL_FINENESS * resonator.is_doubtful(window) + refinement)
+    window = _window(problem, top)._replace(fineness=fineness)
     solved = max(order, resonant_order(resonator.radius, top))
     respond = resonator.response(window, truncation._replace(order=solved))
     wanted = slice(solved - order, solved + order + 1)
     turns = problem.turn ** np.arange(-order, order + 1)
     phases = np.outer(turns, turns.conj())
     return lambda k: respond(k)[:, wanted, wanted] * phases
+
+
+def finenesses(problem: Problem, k: float) -> tuple[int, ...]:
+    """Those that should be tried after 0, for wavenumbers up to k, until the results settle."""
+    window = _window(problem, window_top(problem.resonator, k * problem.unit))
+    return FINENESSES if problem.resonator.is_doubtful(window) else ()
+
+
+def _window(problem: Problem, top: float) -> Window:
+    nodes, weights = window_nodes(problem.resonator.radius, top, problem.tolerance / 1000)
+    return Window(top, nodes, weights, problem.tolerance / 20)
 
 
 def window_top(resonator: Resonator, k: float) -> float:

@@ -5,7 +5,7 @@ part ρ/n is left out here, as its sum converges slowly, and is known in other w
 
 - up to `resonant`, Z_n comes from the space's modes, less those that are near the window;
 - up to `exact`, it comes from Bessel functions;
-- past that it is a parabola in z, so these orders are summed once for all z.
+- past that it is a parabola in z, so these orders are summed once for all z. The highest act only within a slit.
 """
 
 import math
@@ -31,26 +31,32 @@ class Space:
 
     def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
         self.rings, self.faces, self.top = rings, faces, window.top
+        self.beside = {OUTER: rings[0], INNER: rings[-1]}
         radius = optical_radius(rings)
+        size = window.top * radius**2 / window.error
         gap = min(math.log(ring.outer / ring.inner) if ring.inner else math.inf for ring in rings)
-        last = max(face.highest_order(window.top * radius**2, gap, window.error) for face in faces.values())
+        coupled = max(face.coupled_order(size, gap, window.error) for face in faces.values())
         self.resonant = resonant_order(radius, window.top)
-        self.exact = max(min(exact_order(radius, window), last), least_order, self.resonant + 1)
-        last = max(last, self.exact + 1)
+        self.exact = max(
+            least_order, self.resonant + 1, *(_exact_order(face, radius, window) for face in faces.values())
+        )
+        far = range(self.exact + 1, max(coupled, self.exact) + 1)
 
-        # V of the flux out of the space, which through the inner circle is towards the centre.
-        bases = {circle: face.basis(last) for circle, face in faces.items()}
-        mixtures = {circle: face.mixtures * (1 if circle == OUTER else -1) for circle, face in faces.items()}
-        self.coefficients = {
-            circle: np.tensordot(mixtures[circle].T, bases[circle][:, : self.exact + 1], 1) for circle in faces
-        }
-
-        far = range(self.exact + 1, last + 1)
-        impedances = self._high_impedances(window.top * _PARABOLA_NODES, far)
-        self._far_sums = {}
-        for a, b in combinations_with_replacement(faces, 2):
-            sums = harmonic_sum(bases[a][:, far[0] :], impedances[a, b], bases[b][:, far[0] :])
-            self._far_sums[a, b] = mixtures[a].T @ sums @ mixtures[b]
+        nodes = window.top * _PARABOLA_NODES
+        outward = {}  # V of the flux out of the space, which through the inner circle is towards the centre
+        self._far_sums = dict.fromkeys(combinations_with_replacement(faces, 2), np.zeros((len(nodes), 1, 1)))
+        for circle, face in faces.items():
+            ring, side = self.beside[circle], 1 if circle == OUTER else -1
+            coefficients, tails = face.expansion(far.stop - 1, size, side)
+            outward[circle] = side * coefficients
+            squares = nodes[:, None, None] * ring.slowness * (ring.outer, ring.inner)[circle] ** 2
+            self._far_sums[circle, circle] = ring.density * squares * (tails[0] + squares * tails[1])
+        self.coefficients = {circle: outward[circle][:, : far.start] for circle in faces}
+        if far:
+            impedances = self._high_impedances(nodes, far)
+            for (a, b), tail in self._far_sums.items():
+                sums = harmonic_sum(outward[a][:, far.start :], impedances[a, b], outward[b][:, far.start :])
+                self._far_sums[a, b] = tail + sums
 
     def add_to(self, matrices: Numbers, z: Numbers) -> None:
         """Add its part to K[z, flow, flow]."""
@@ -78,8 +84,8 @@ class Space:
         return np.zeros((2, 2, self.resonant + 1, len(z)))
 
     def _less_static(self, impedances: Numbers, n: Numbers) -> Numbers:
-        impedances[OUTER, OUTER] -= self.rings[0].density / n[:, None]
-        impedances[INNER, INNER] -= self.rings[-1].density / n[:, None]
+        for circle, ring in self.beside.items():
+            impedances[circle, circle] -= ring.density / n[:, None]
         return impedances
 
 
@@ -124,6 +130,10 @@ class ClosedSpace(Space):
         impedances[:, :, 0] /= 2
         self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))
         return np.asarray(impedances)
+
+
+def _exact_order(face: Face, radius: float, window: Window) -> int:
+    return face.order if isinstance(face, OpenFace) else exact_order(radius, window)
 
 
 def optical_radius(rings: tuple[Ring, ...]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from helmsym._resonators.aperture import far_sums, fourier_coefficients, static_matrix
 from helmsym._resonators.bessel import DJ, DY, scaled_bessel
-from helmsym._resonators.fourier import FLUX_ORDER, facing, flux_series
+from helmsym._resonators.fourier import FLUX_ORDER, facing, slit_series
 from helmsym._resonators.fourier_bessel import disc_pressure
 from helmsym._resonators.layered import LosslessLayered
 from helmsym._resonators.resonator import ModeInside, TableMaker, Truncation
@@ -26,12 +26,12 @@ class ThinWall(LosslessLayered):
         squares = window.nodes * self.radius**2
         exact = max(exact_order(self.radius, window), most.order + 4)
         bessel = scaled_bessel(squares, exact)
-        coefficients, far = far_sums(half_angle, most.modes, exact, squares[-1] / window.error)
+        coefficients, far = far_sums(half_angle, most.modes, exact, squares[-1] / window.error, (1, -1))
         products = 2 * coefficients[:, None, 1:] * coefficients[:, 1:]
         static = static_matrix(half_angle, most.modes) - products @ (1 / np.arange(1, exact + 1))
         shared = static[:, :, None] + far.T @ np.array([squares, squares**2])
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
-        harmonics = facing(coefficients[:, : most.order + 1], 0.0)
+        harmonics = facing(np.eye(most.modes), coefficients[:, : most.order + 1], 0.0)
 
         def tables(used: Truncation) -> WallTables:
             order, modes = used
@@ -45,5 +45,5 @@ class ThinWall(LosslessLayered):
 
     def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
         coefficients = fourier_coefficients(self.mouths[0].half_angle, len(rows), FLUX_ORDER)
-        flux = flux_series(facing(coefficients, 0.0), rows)
+        flux = slit_series(rows, coefficients, 0.0)
         return ModeInside(flux, partial(disc_pressure, self.radius, z, flux))

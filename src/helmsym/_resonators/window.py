@@ -7,6 +7,7 @@ import numpy as np
 
 from helmsym._types import Floats, Numbers
 
+FINENESSES = (2, 4)  # those that are tried in turn; neighbouring ones can agree by chance
 NEAR = 2.5  # a pole below NEAR times the top of the window is kept out of the tables
 
 
@@ -17,7 +18,7 @@ class Window(NamedTuple):
     nodes: Floats
     weights: Floats  # Lagrange's, for nodes in units of top
     error: float
-    fineness: int = 0  # how many steps finer than usual a wall is to resolve its own shape
+    fineness: int = 0  # how many steps finer than usual a resonator resolves the doubtful parts of its shape
 
 
 def window_nodes(radius: float, top: float, error: float) -> tuple[Floats, Floats]:

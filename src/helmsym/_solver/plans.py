@@ -10,12 +10,11 @@ from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Countable, Truncation
 from helmsym._resonators.sizes import MOST_MODES, MOST_ORDER, convergence_rates, estimate_sizes
 from helmsym._resonators.tables import WallTables
-from helmsym._resonators.window import Window
+from helmsym._resonators.window import FINENESSES, Window
 from helmsym._solver.ewald import Ewald, ewald_tables, reciprocal_basis, zone_corner
 from helmsym._solver.search import ROOT, Guesses, blind_guesses, find_bands
 from helmsym._types import Complexes, Floats
 
-_FINENESSES = (2, 4)  # neighbouring ones can agree by chance
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
 _GUESS_SPREAD = 0.12
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
@@ -101,7 +100,7 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
 
 def _refined(plan: Plan, resonator: Countable, tolerance: float) -> Plan:
     """Resolve the wall's own shape more finely until the probes stop moving. Twice the last move is its error."""
-    for fineness in _FINENESSES:
+    for fineness in FINENESSES:
         window = plan.window._replace(fineness=fineness)
         wall = resonator.tables(window, plan.most)(plan.used)
         roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))

@@ -15,12 +15,10 @@ from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._resonators.problem import make_problem
 from helmsym._resonators.response import highest_k
-from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
+from helmsym._spectrum.models import TOLERANCE, scattering_model
 from helmsym._types import Floats, Number
 
 MOST_ROWS = 1_000_000
-# The truncation is tested at a few frequencies, and a resonance between them magnifies its error.
-_MARGIN, _FINEST = 30, 1e-12
 _DECIBELS = 10 / math.log(10)  # in a factor e of power
 
 
@@ -142,8 +140,7 @@ def highest_wavenumber(cell: Cell) -> float:
 
 
 def _read(cell: Cell, k: ArrayLike, direction: Number, incidence: Number, tolerance: float) -> tuple[Barrier, Floats]:
-    model = choose_model(as_cell(cell), "exact", None, tolerance)
-    assert isinstance(model, Numerical)
+    model = scattering_model(as_cell(cell), tolerance)
     rows, angle = rows_of(lattice_of(cell), direction), quantity("incidence", incidence, "angle").value
     if abs(angle) > math.pi / 2:
         raise InputError(
@@ -151,8 +148,7 @@ def _read(cell: Cell, k: ArrayLike, direction: Number, incidence: Number, tolera
             "For sound from the other side, add π to direction"
         )
     wavenumbers = reals("k", k, "wavenumber", 0.0, highest_wavenumber(cell))
-    problem = make_problem(cell, *model._replace(tolerance=max(tolerance / _MARGIN, _FINEST)))
-    return make_barrier(problem, cell.period, rows, angle), wavenumbers
+    return make_barrier(make_problem(cell, *model), cell.period, rows, angle), wavenumbers
 
 
 def _warn_of_shortfall(barrier: Barrier, tolerance: float) -> None:

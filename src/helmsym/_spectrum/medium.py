@@ -19,6 +19,7 @@ from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model, require
 from helmsym._types import Floats
 
 _ACCURACY = 1e-7
+_FINENESS = 3  # for a slit whose usual resolution is in doubt
 _MOST_DETUNING = 0.05
 _LOWEST = 1e-12  # k times the cell's size, below which the medium is taken as static
 _ENTRIES_AT_ONCE = 200_000
@@ -139,7 +140,7 @@ def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> tuple[Floa
     unit, basis = cell.period * root, np.array(lattice.basis) @ [1, 1j] / root
     rows, parts = [], min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
     for part in np.array_split(np.maximum(k * unit, _LOWEST), parts):
-        scattering = scattering_matrices(problem, part / unit, order)
+        scattering = scattering_matrices(problem, part / unit, order, _FINENESS)
         constant, tensor, detuning = self_energy(basis, cell.radius / unit, part, scattering)
         rows.append(np.column_stack([1 - constant / part**2, (np.eye(2) + tensor).reshape(-1, 4), detuning * unit**2]))
     table = np.vstack(rows)

@@ -16,6 +16,7 @@ MOST_BANDS = 30
 MOST_TRUNCATION = 100
 TOLERANCE = 1e-9
 TOLERANCE_RANGE = (1e-12, 1e-2)
+_RESONANCE_MARGIN = 30  # sizes are tested at a few frequencies, and a resonance between them magnifies their error
 LEAST_RADIUS = 1e-12  # in periods
 NARROWEST_NECK = 1e-100  # of half_angle; a point aperture is exact to rounding long before this
 LONGEST_NECK = 1e8  # of neck_aspect, for the true geometry; past it, rounding in the neck's flows begins to show
@@ -84,6 +85,13 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     if chosen == "exact" and obstacle:
         raise InputError(f"model is 'exact', but {obstacle}; use 'multipole'")
     return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, float(tolerance))
+
+
+def scattering_model(cell: Cell, tolerance: object) -> Numerical:
+    """The true geometry, solved so finely that a response is within `tolerance` even beside a resonance."""
+    model = choose_model(cell, "exact", None, tolerance)
+    assert isinstance(model, Numerical)
+    return model._replace(tolerance=max(model.tolerance / _RESONANCE_MARGIN, TOLERANCE_RANGE[0]))
 
 
 def require_lossless(cell: Cell) -> None:

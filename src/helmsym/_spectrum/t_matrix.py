@@ -10,7 +10,7 @@ from helmsym._resonators.alone import lone_t_matrices
 from helmsym._resonators.given import Given
 from helmsym._resonators.problem import Problem, make_problem
 from helmsym._resonators.response import highest_k
-from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model
+from helmsym._spectrum.models import TOLERANCE, scattering_model
 from helmsym._types import Complexes
 
 MOST_T_ORDER = 200
@@ -54,8 +54,7 @@ def t_matrix(cell: Cell, k: ArrayLike, order: int = 8, *, tolerance: float = TOL
     >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
     >>> abs(hs.t_matrix(tube, 2 * np.pi * 430 / 343, order=1)).round(3)
     """
-    model = choose_model(as_cell(cell), "exact", None, tolerance)
-    assert isinstance(model, Numerical)
+    model = scattering_model(as_cell(cell), tolerance)
     problem, order = make_problem(cell, *model), whole_number("order", order, 0, MOST_T_ORDER)
     wavenumbers, size = _read_wavenumbers(k, problem, cell.radius), 2 * order + 1
     if wavenumbers.size * size**2 > MOST_ENTRIES:
@@ -66,7 +65,7 @@ def t_matrix(cell: Cell, k: ArrayLike, order: int = 8, *, tolerance: float = TOL
     if isinstance(problem.resonator, Given):
         matrices, error = problem.resonator.turned_matrices(wavenumbers.ravel(), order, problem.turn), 0.0
     else:
-        matrices, error = lone_t_matrices(problem, wavenumbers.ravel(), order)
+        matrices, error = lone_t_matrices(problem, wavenumbers.ravel(), order, tolerance)
     if error > tolerance:
         warn(
             f"the tolerance {tolerance:g} was not reached: the error of an entry is estimated at {error:.2g}. This "
