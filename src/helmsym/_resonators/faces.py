@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -18,9 +18,9 @@ _MOST_ORDER = 20_000  # only slits that all but touch would ask for more, and th
 
 
 class Expansion(NamedTuple):
-    """A face's flows in harmonics."""
+    """A face's flows in harmonics, up to some order."""
 
-    coefficients: Floats  # V[flow, n, cosine or sine], up to some order
+    coefficients: Callable[[range], Numbers]  # V[flow, n, cosine or sine] at these orders
     tails: Floats  # [power, flow, flow]: what the higher orders add to K within each slit, over ρx² and over ρx⁴
 
 
@@ -34,17 +34,20 @@ class SlittedFace:
 
     def expansion(self, order: int, size: float, side: int) -> Expansion:
         """`size` and `side` are as in `far_sums`."""
-        coefficients, tails = [], []
+        slits, tails = [], []
         for mouth, moments in zip(self.mouths, self.moments, strict=True):
             modes, sums = far_sums(mouth.half_angle, len(moments), order, size, (side,))
-            coefficients.append(facing(moments, modes, mouth.direction))
+            slits.append((moments, modes, mouth.direction))
             tails.append(moments.T @ sums @ moments)
-        return Expansion(np.concatenate(coefficients), block_diagonal(tails))
+        return Expansion(
+            lambda orders: np.concatenate([facing(*slit, orders) for slit in slits]), block_diagonal(tails)
+        )
 
     def coupled_order(self, size: float, gap: float, error: float) -> int:
-        """The order past which a slit feels neither another slit nor the next circle, which is e^gap times as far out.
+        """The order past which a slit feels neither another slit nor another circle.
 
-        `size` is the greatest x² over the error. Between two slits, the terms x² V V′/2n³ alternate in sign.
+        What comes from other circles falls as e^(−n·gap). `size` is the greatest x² over the error; between two slits,
+        the terms x² V V′/2n³ alternate in sign.
         """
         order = -math.log(error) / gap
         for first, second in combinations(self.mouths, 2):
@@ -82,15 +85,13 @@ class OpenFace:
     def flows(self) -> slice:
         return slice(0, 2 * self.order + 1)
 
-    @property
-    def coefficients(self) -> Floats:
-        """V of the flows, up to their own order."""
-        harmonics = np.delete(np.eye(2 * self.order + 2), 1, axis=0)  # there is no sine of order 0
-        return harmonics.reshape(-1, self.order + 1, 2)
+    def coefficients(self, orders: range) -> Numbers:
+        """V of the flows. There is no sine of order 0."""
+        harmonics = np.eye(2 * self.order + 2, 2 * len(orders), -2 * orders.start)
+        return np.delete(harmonics, 1, axis=0).reshape(-1, len(orders), 2)
 
     def expansion(self, order: int, size: float, side: int) -> Expansion:
-        coefficients = np.pad(self.coefficients, ((0, 0), (0, order - self.order), (0, 0)))
-        return Expansion(coefficients, np.zeros((2, len(coefficients), len(coefficients))))
+        return Expansion(self.coefficients, np.zeros((2, self.flows.stop, self.flows.stop)))
 
     def coupled_order(self, size: float, gap: float, error: float) -> int:
         return self.order

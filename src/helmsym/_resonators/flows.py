@@ -24,6 +24,7 @@ _POWERS = 3
 _CROWDING = 5.8
 _DEEPEST = 32.0  # about log(farthest d/nearest d): poles nearer still would add nothing but rounding
 _FARTHEST = 3.0
+_ROW_DISTANCE = 4  # from its mouth, over the distance between its poles
 _MOST_RETRIES = 30
 _RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
 
@@ -48,12 +49,11 @@ class Flows(NamedTuple):
 
 
 def trial_poles(neck: Neck, at_corner: int, in_row: int) -> TrialPoles:
-    """A row is twice as far from its mouth as its poles are from each other."""
     fractions = (np.arange(in_row) + 0.5) / max(in_row, 1)
     rows = []
     for half_angle, radius, sign in zip(neck.half_angles, neck.radii, (1, -1), strict=True):
         on_mouth = radius * np.exp(1j * half_angle) * np.expm1(1j * half_angle * (fractions - 1))  # from its corner
-        rows.append(np.exp(math.pi * (sign * on_mouth + 2 / max(in_row, 1))))
+        rows.append(np.exp(math.pi * (sign * on_mouth + _ROW_DISTANCE / max(in_row, 1))))
     return TrialPoles(_corner_distances(neck.half_angle, at_corner), (rows[OUTER], rows[INNER]))
 
 

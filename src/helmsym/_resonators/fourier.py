@@ -12,16 +12,18 @@ from helmsym._types import Complexes, Floats, Numbers
 FLUX_ORDER = 4096  # Fourier terms of the flux in a field; points very near a wall need them all
 
 
-def facing(moments: Numbers, modes: Floats, direction: float) -> Numbers:
-    """V of fluxes through a slit whose axis has this direction.
+def facing(moments: Numbers, modes: Floats, direction: float, orders: range) -> Numbers:
+    """V at these orders, of fluxes through a slit whose axis has this direction.
 
     The fluxes are moments[p, flux] of the slit's modes[p, n], which are even or odd about that axis as p is.
     """
-    even = moments[0::2].T @ modes[0::2]
-    odd = moments[1::2].T @ modes[1::2]
-    angles = direction * np.arange(modes.shape[1])
-    cosines, sines = np.cos(angles), np.sin(angles)
-    return np.stack([even * cosines - odd * sines, even * sines + odd * cosines], axis=-1)
+    even = moments[0::2].T @ modes[0::2, orders.start : orders.stop]
+    odd = moments[1::2].T @ modes[1::2, orders.start : orders.stop]
+    if direction:
+        angles = direction * np.arange(orders.start, orders.stop)
+        cosines, sines = np.cos(angles), np.sin(angles)
+        even, odd = even * cosines - odd * sines, even * sines + odd * cosines
+    return np.stack([even, odd], axis=-1)
 
 
 def harmonic_sum(left: Numbers, impedances: Numbers, right: Numbers) -> Numbers:
@@ -44,7 +46,7 @@ def flux_series(coefficients: Numbers) -> Complexes:
 
 def slit_series(amplitudes: Complexes, modes: Floats, direction: float) -> Complexes:
     """The series of the flux that has these amplitudes of a slit's modes[p, n]."""
-    return flux_series(facing(amplitudes[:, None], modes, direction)[0])
+    return flux_series(facing(amplitudes[:, None], modes, direction, range(modes.shape[1]))[0])
 
 
 def smooth_cut() -> Floats:

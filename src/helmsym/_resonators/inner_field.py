@@ -82,7 +82,7 @@ class InnerField:
     def _face_flux(self, face: Face, side: int) -> Complexes:
         """The series of the flux away from the centre, through the OUTER or the INNER side of a partition."""
         if isinstance(face, OpenFace):
-            series = flux_series(np.tensordot(self.flows[face.flows], face.coefficients, 1))
+            series = flux_series(np.tensordot(self.flows[face.flows], face.coefficients(range(face.order + 1)), 1))
             return np.pad(series, ((0, 0), (0, FLUX_ORDER - face.order)))
         pairs = zip(self.interior.channels, self.mouth_fluxes, strict=True)
         own = [fluxes[side] for channel, fluxes in pairs if face.flows.start <= channel.flows.start < face.flows.stop]

@@ -35,6 +35,7 @@ from helmsym._types import Complexes, Numbers
 
 LARGEST_SIZE = 40.0  # of k·optical_radius at a window's top; the number of resonances grows as its square
 _OFF_AXIS = 1e-3  # up to this distance from the window, over its top, values at the nodes serve for a complex z
+_ENTRIES = 2**21  # of the matrices that are solved together
 _ROUNDING = 2e-14  # of an angle
 
 
@@ -49,7 +50,7 @@ class Layered(Resonator):
         rank_limit = interior.rank_limit(truncation)
         at_nodes = reduced(interior, window.nodes, rank_limit)
 
-        def respond(k: Complexes) -> Complexes:
+        def respond_at_once(k: Complexes) -> Complexes:
             z = k * k
             if np.abs(z - np.abs(z)).max() > _OFF_AXIS * window.top:
                 _, matrices, coefficients = reduced(interior, z, rank_limit)
@@ -61,6 +62,10 @@ class Layered(Resonator):
             inside = matrices - harmonic_sum(coefficients, _outside_impedances(interior, bessel), coefficients)
             inside[:, 0, 0] -= math.pi * interior.coefficients[0, 0, 0] ** 2 / (z * interior.compliance)
             return t_matrices(self.radius, k, coefficients, inside)
+
+        def respond(k: Complexes) -> Complexes:
+            step = max(1, _ENTRIES // len(at_nodes.ranks) ** 2)
+            return np.concatenate([respond_at_once(k[start : start + step]) for start in range(0, len(k), step)])
 
         return respond
 

@@ -120,7 +120,7 @@ def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, mo
     crosswise = 2 + 0.3 * digits + 2 * across + (0.3 * digits + 1) * min(across, 1) ** 0.5 + 3 * bend
     poles = max(int((digits - 3.8) / 0.27), 6)
     steps = window.fineness
-    row = moments // 10 if _crowded_moments(setting, window) > _MOST_FITTED_MOMENTS else 0
+    row = moments // 12 if _crowded_moments(setting, window) > _MOST_FITTED_MOMENTS else 0
     return Sizes(poles + 5 * steps, row, moments, (int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps))
 
 
@@ -146,5 +146,7 @@ def mouths_for(neck: Neck, poles: TrialPoles, moments: int) -> Mouths:
     """Enough points to resolve the highest moment, and the poles, which a wide outer mouth comes close to."""
     bend = neck.half_angles[INNER]
     fastest = (moments + 28 + 20 * bend**2) / math.cos(bend / 2)  # radians per unit of τ, with a margin
+    if in_row := len(poles.rows[INNER]):
+        fastest = max(fastest, 14 * in_row / max(math.cos(bend), 0.3))
     step = min(0.1 * (math.pi / 2 - neck.half_angle), 2 * math.pi / fastest)
     return mouth_points(neck, 2 ** (math.floor(6 * math.log2(step)) / 6), 1e-4 * poles.distances[INNER][0])

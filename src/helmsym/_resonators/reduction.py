@@ -35,7 +35,8 @@ class Reduced(NamedTuple):
 
 def reduced(interior: Interior, z: Numbers, rank_limit: int) -> Reduced:
     """The interior at each z, on the rows whose rank is below this."""
-    step = max(1, _ENTRIES // len(interior.ranks) ** 2)
+    rows, harmonics = len(interior.ranks), 2 * max(space.exact for space in (interior.outside, *interior.spaces))
+    step = max(1, _ENTRIES // (rows * max(rows, harmonics)))
     parts = []
     for start in range(0, len(z), step):
         matrices = interior.matrices(z[start : start + step])

@@ -22,6 +22,8 @@ from helmsym._resonators.rings import INNER, OUTER, Ring, impedance_of
 from helmsym._resonators.window import Window, exact_order, lagrange_basis, resonant_order
 from helmsym._types import Numbers
 
+_OUTWARD = {OUTER: 1, INNER: -1}  # the sign, out of a space, of a flux away from the centre
+_ORDERS_AT_ONCE = 1024
 _PARABOLA_NODES = np.array([2 - math.sqrt(3), 2, 2 + math.sqrt(3)]) / 4  # Chebyshev's, in units of the window's top
 _PARABOLA_WEIGHTS = np.array([8, -16, 8]) / 3
 
@@ -34,29 +36,42 @@ class Space:
         self.beside = {OUTER: rings[0], INNER: rings[-1]}
         radius = optical_radius(rings)
         size = window.top * radius**2 / window.error
-        gap = min(math.log(ring.outer / ring.inner) if ring.inner else math.inf for ring in rings)
-        coupled = max(face.coupled_order(size, gap, window.error) for face in faces.values())
         self.resonant = resonant_order(radius, window.top)
         self.exact = max(
             least_order, self.resonant + 1, *(_exact_order(face, radius, window) for face in faces.values())
         )
-        far = range(self.exact + 1, max(coupled, self.exact) + 1)
+        coupled = max(face.coupled_order(size, self._gap(circle), window.error) for circle, face in faces.items())
+        last = max(coupled, self.exact)
 
-        nodes = window.top * _PARABOLA_NODES
-        outward = {}  # V of the flux out of the space, which through the inner circle is towards the centre
-        self._far_sums = dict.fromkeys(combinations_with_replacement(faces, 2), np.zeros((len(nodes), 1, 1)))
-        for circle, face in faces.items():
-            ring, side = self.beside[circle], 1 if circle == OUTER else -1
-            coefficients, tails = face.expansion(far.stop - 1, size, side)
-            outward[circle] = side * coefficients
-            squares = nodes[:, None, None] * ring.slowness * (ring.outer, ring.inner)[circle] ** 2
-            self._far_sums[circle, circle] = ring.density * squares * (tails[0] + squares * tails[1])
-        self.coefficients = {circle: outward[circle][:, : far.start] for circle in faces}
-        if far:
-            impedances = self._high_impedances(nodes, far)
-            for (a, b), tail in self._far_sums.items():
-                sums = harmonic_sum(outward[a][:, far.start :], impedances[a, b], outward[b][:, far.start :])
-                self._far_sums[a, b] = tail + sums
+        self._expansions = {circle: face.expansion(last, size, _OUTWARD[circle]) for circle, face in faces.items()}
+        self.coefficients = self._outward_coefficients(range(self.exact + 1))
+        self._far_sums = self._sum_far_orders(range(self.exact + 1, last + 1))
+
+    def _gap(self, circle: int) -> float:
+        """In log r, the way from a face to the next circle and back, or to the other face if that is shorter."""
+        ring = self.beside[circle]
+        echo = 2 * math.log(ring.outer / ring.inner) if ring.inner else math.inf
+        return min(echo, math.log(self.rings[0].outer / self.rings[-1].inner)) if len(self.faces) == 2 else echo
+
+    def _outward_coefficients(self, orders: range) -> dict[int, Numbers]:
+        """On each face, V of the flux out of the space."""
+        return {circle: _OUTWARD[circle] * part.coefficients(orders) for circle, part in self._expansions.items()}
+
+    def _sum_far_orders(self, coupled: range) -> dict[tuple[int, int], Numbers]:
+        """For each pair of faces, K[node of the parabola, flow, flow] of these orders and of all higher ones."""
+        nodes = self.top * _PARABOLA_NODES
+        sums = dict.fromkeys(combinations_with_replacement(self.faces, 2), np.zeros((len(nodes), 1, 1)))
+        for circle, (_, tails) in self._expansions.items():
+            ring = self.beside[circle]
+            radius = ring.outer if circle == OUTER else ring.inner
+            squares = nodes[:, None, None] * ring.slowness * radius**2
+            sums[circle, circle] = ring.density * squares * (tails[0] + squares * tails[1])
+        for start in range(0, len(coupled), _ORDERS_AT_ONCE):
+            orders = coupled[start : start + _ORDERS_AT_ONCE]
+            outward, impedances = self._outward_coefficients(orders), self._high_impedances(nodes, orders)
+            for a, b in sums:
+                sums[a, b] = sums[a, b] + harmonic_sum(outward[a], impedances[a, b], outward[b])
+        return sums
 
     def add_to(self, matrices: Numbers, z: Numbers) -> None:
         """Add its part to K[z, flow, flow]."""

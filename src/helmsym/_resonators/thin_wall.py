@@ -31,7 +31,7 @@ class ThinWall(LosslessLayered):
         static = static_matrix(half_angle, most.modes) - products @ (1 / np.arange(1, exact + 1))
         shared = static[:, :, None] + far.T @ np.array([squares, squares**2])
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
-        harmonics = facing(np.eye(most.modes), coefficients[:, : most.order + 1], 0.0)
+        harmonics = facing(np.eye(most.modes), coefficients, 0.0, range(most.order + 1))
 
         def tables(used: Truncation) -> WallTables:
             order, modes = used
