@@ -56,11 +56,12 @@ def far_sums(half_angle: float, modes: int, exact: int, size: float, sides: tupl
     last = max(exact + 1, int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
     coefficients = fourier_coefficients(half_angle, modes, last)
     n = np.arange(exact + 1.0, last + 1)
-    series = np.sum([side * ratio_series(side * n) for side in sides], axis=0)
+    series = sum(side * ratio_series(side * n) for side in sides)
     sums = np.zeros((2, modes, modes))
     for parity in (0, 1):  # modes of unlike parity do not meet
         far = coefficients[parity::2, exact + 1 :]
-        sums[:, parity::2, parity::2] = (far * series[:, None]) @ far.T
+        for power, weights in enumerate(np.asarray(series)):
+            sums[power, parity::2, parity::2] = (far * weights) @ far.T
     return coefficients[:, : exact + 1], sums
 
 
@@ -110,7 +111,7 @@ def moment_matrix(half_angle: float, angles: Floats, modes: int) -> Floats:
     potentials = np.cos(p * np.arccos(np.minimum(np.sin(angles / 2) / math.sin(half_angle / 2), 1)))
     potentials[1:] *= np.where(p & 2, -2, 2)[1:]
     odd = static_matrix(half_angle, modes)[1::2, 1::2]
-    potentials[1::2] = np.linalg.solve(odd, potentials[1::2] * np.cos(angles / 2) / p[1::2])
+    potentials[1::2] = np.linalg.inv(odd) @ (potentials[1::2] * np.cos(angles / 2) / p[1::2])
     return potentials
 
 

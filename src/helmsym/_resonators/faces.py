@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +59,7 @@ class SlittedFace:
 
     def mutual_energy(self) -> Floats:
         """Between the flows of different slits, Σ V V′/n over n ≥ 1. Its kernel is −log|2 sin((θ − θ′)/2)|."""
-        starts = np.cumsum([0, *(moments.shape[1] for moments in self.moments)])
+        starts = [0, *accumulate(moments.shape[1] for moments in self.moments)]
         energy = np.zeros((starts[-1], starts[-1]))
         if len(self.mouths) == 1:
             return energy

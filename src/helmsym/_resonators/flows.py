@@ -16,7 +16,7 @@ import numpy as np
 
 from helmsym._compiling.jit import entry
 from helmsym._resonators.aperture import moment_matrix
-from helmsym._resonators.neck import EVEN, Mouths, Neck, mouth_energy
+from helmsym._resonators.neck import EVEN, Mouths, Neck, mouth_energy, mouth_pressures
 from helmsym._resonators.rings import INNER, OUTER
 from helmsym._types import Complexes, Floats, Numbers
 
@@ -156,15 +156,17 @@ def static_flows(
             half[1, 1] *= 2 / 3
             half[:, 1] = half[1]
         springs = _springs(neck, parity, loads)
-        gram = half + half.T + mouth_energy(neck, mouths, parity, flux, sizes) + np.outer(springs, springs)
+        beside = mouth_pressures(neck, mouths, parity, flux)
+        gram = half + half.T + mouth_energy(flux, beside, sizes) + np.outer(springs, springs)
         mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
 
         flux = flux @ mixtures
+        beside = beside @ mixtures
         springs = springs @ mixtures
         energy = np.eye(len(springs)) - np.outer(springs, springs)
-        inside = (energy - mouth_energy(neck, mouths, parity, flux, sizes)) / math.pi
+        inside = (energy - mouth_energy(flux, beside, sizes)) / math.pi
         if lossy_parts.any():
-            energy = energy + mouth_energy(neck, mouths, parity, flux, lossy_parts)
+            energy = energy + mouth_energy(flux, beside, lossy_parts)
         noise = _RIDGE * np.diag(gram) @ mixtures**2
         found.append(Flows(poles, mixtures, energy, inside, noise, flux, loads @ mixtures))
     return found

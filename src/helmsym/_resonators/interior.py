@@ -23,12 +23,11 @@ from helmsym._resonators.poles import Poles, dynamic_factors, squeezes
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
 from helmsym._resonators.spaces import ClosedSpace, Space, optical_radius
-from helmsym._resonators.window import NEAR, Window, resonant_order
+from helmsym._resonators.window import Window, resonant_order
 from helmsym._types import Integers, Numbers
 
 RESONANCE = -1  # the rank of a row that is never eliminated
 HIDDEN = 2**30  # and of one that always is
-_LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
 
 
 class Channel(NamedTuple):
@@ -84,10 +83,11 @@ class Interior:
 
         # Each outer slit has one flow with a net flux. Those are mixed, so that row 0 has it all.
         self._carriers = np.flatnonzero(self.ranks == 0)
-        self._mixing = np.linalg.qr(self.coefficients[self._carriers, 0, :1], mode="complete").Q
-        self.coefficients[self._carriers] = np.tensordot(self._mixing.T, self.coefficients[self._carriers], 1)
+        self._mixing = np.ones((1, 1))
+        if len(self._carriers) > 1:
+            self._mixing = np.linalg.qr(self.coefficients[self._carriers, 0, :1], mode="complete").Q
+            self.coefficients[self._carriers] = np.tensordot(self._mixing.T, self.coefficients[self._carriers], 1)
         self.coefficients[1:, 0] = 0.0  # exactly, since the pole at z = 0 would magnify their rounding
-        self._hide_lifted_squeezes(window.top, self.rank_limit(most))
 
     def rank_limit(self, truncation: Truncation) -> int:
         return truncation.order + 1 if self.is_wrapped else truncation.modes
@@ -130,22 +130,6 @@ class Interior:
         resonances += [space.poles(self.flows) for space in self.spaces]
         every = [Poles(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
         return Poles(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
-
-    def _hide_lifted_squeezes(self, top: float, rank_limit: int) -> None:
-        """Eliminating flows moves the squeezes' poles from z = 0 to the eigenvalues of c K⁻¹ cᵀ, often far up.
-
-        Those can be eliminated too. They are picked one at a time, while that matrix less the limit stays positive.
-        """
-        if not len(self.squeezes):
-            return
-        free = np.flatnonzero(self.ranks >= rank_limit)
-        static = self.matrices(np.array([1e-6 * top]))[0, free[:, None], free]
-        columns = self._poles.columns[: len(self.squeezes), free]
-        excess = (columns @ np.linalg.solve(static, columns.T)).real - _LIFTED * NEAR * top * np.eye(len(columns))
-        for squeeze in range(len(columns)):
-            if excess[squeeze, squeeze] > 0:
-                self.ranks[self.flows + squeeze] = HIDDEN
-                excess = excess - np.outer(excess[squeeze], excess[squeeze] / excess[squeeze, squeeze])
 
 
 def _partitions(layout: Layout, window: Window, most: Truncation) -> list[Partition]:

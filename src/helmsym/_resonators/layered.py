@@ -15,7 +15,7 @@ from helmsym._resonators.inner_field import InnerField, in_neck, in_ring
 from helmsym._resonators.interior import RESONANCE, Interior
 from helmsym._resonators.layout import Layout
 from helmsym._resonators.passage import Setting, is_fitted
-from helmsym._resonators.reduction import Reduced, reduced, schur_complement
+from helmsym._resonators.reduction import Reduced, reduced, schur_complement, window_ranks
 from helmsym._resonators.resonator import (
     Contents,
     Countable,
@@ -48,12 +48,12 @@ class Layered(Resonator):
     def response(self, window: Window, truncation: Truncation) -> Response:
         interior = self._interior(window, truncation)
         rank_limit = interior.rank_limit(truncation)
-        at_nodes = reduced(interior, window.nodes, rank_limit)
+        at_nodes = reduced(interior, window.nodes, rank_limit, window.top)
 
         def respond_at_once(k: Complexes) -> Complexes:
             z = k * k
             if np.abs(z - np.abs(z)).max() > _OFF_AXIS * window.top:
-                _, matrices, coefficients = reduced(interior, z, rank_limit)
+                _, matrices, coefficients = reduced(interior, z, rank_limit, window.top)
             else:  # K is smooth, and interpolating it is quicker
                 basis = lagrange_basis(window.nodes, window.weights, window.top, z)
                 matrices = np.tensordot(basis, at_nodes.matrices, 1)
@@ -119,7 +119,7 @@ class LosslessLayered(Layered, Countable):
 
     def tables(self, window: Window, most: Truncation) -> TableMaker:
         nodes, interior = window.nodes, self._interior(window, most)
-        largest = reduced(interior, nodes, interior.rank_limit(most))
+        largest = reduced(interior, nodes, interior.rank_limit(most), window.top)
         bessel = scaled_bessel(nodes * self.radius**2, most.order)
         exterior = interior.outside.resonant + 1
 
@@ -151,8 +151,9 @@ class LosslessLayered(Layered, Countable):
 
     def mode_inside(self, window: Window, most: Truncation, used: Truncation, z: float, rows: Complexes) -> ModeInside:
         interior = self._interior(window, most)
-        kept = interior.ranks < interior.rank_limit(used)
-        followers = schur_complement(interior.matrices(np.array([z])), kept)[1][0]
+        lowest, matrix = interior.matrices(np.array([window.nodes[0], z]))
+        kept = window_ranks(interior, lowest, interior.rank_limit(most), window.top) < interior.rank_limit(used)
+        followers = schur_complement(matrix[None], kept)[1][0]
         amplitudes = np.empty(len(kept), complex)
         amplitudes[kept] = rows
         amplitudes[~kept] = followers @ rows

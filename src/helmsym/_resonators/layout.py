@@ -3,6 +3,8 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,8 @@ _THINNEST = 1e-15  # a neck aspect h moves the bands by about h log h, which bel
 _WIDEST_NECK = 1.45  # past this half-angle, a wall that leaves a neck is under 0.8% of the radius, and is taken as thin
 
 
-class Slit(NamedTuple):
+@dataclass(frozen=True)
+class Slit:
     """A slit in a wall of this outer radius."""
 
     radius: float
@@ -33,7 +36,7 @@ class Slit(NamedTuple):
     def half_width(self) -> float:
         return self.radius * math.sin(self.half_angle)
 
-    @property
+    @cached_property
     def neck(self) -> Neck | None:
         """None if the wall is solved as a thin one."""
         is_thin = self.neck_aspect < _THINNEST or self.half_angle > _WIDEST_NECK
@@ -43,7 +46,7 @@ class Slit(NamedTuple):
     def neck_area(self) -> float:
         return neck.area * self.half_width**2 if (neck := self.neck) else 0.0
 
-    @property
+    @cached_property
     def mouths(self) -> tuple[Mouth, Mouth]:
         """The OUTER and the INNER one."""
         flare = neck.flare if (neck := self.neck) else 0.0

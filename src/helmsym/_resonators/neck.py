@@ -64,7 +64,7 @@ def neck_frame(neck: Neck, s: Floats, sigma: Floats) -> tuple[Complexes, Complex
     along = turn * (neck.wall * outer - inner * flared) / 2
     across = 0.5j * turn * (outer * half * (1 + s) + inner * inner_half * (flared + 1) * (1 - s))
     places = outer * np.exp(1j * half) * np.expm1(1j * half * (sigma - 1)) - along * (1 - s)
-    return places, np.broadcast_to(along, across.shape), across
+    return places, along, across
 
 
 def neck_coordinates(neck: Neck, places: Complexes) -> tuple[Floats, Floats]:
@@ -103,20 +103,22 @@ def mouth_points(neck: Neck, step: float, nearest: float) -> Mouths:
     return Mouths(step, angles, places - shift, places + shift[::-1], arcs)
 
 
-def mouth_energy(neck: Neck, mouths: Mouths, parity: int, flux: Floats, densities: Numbers) -> Numbers:
-    """ρG/2 summed over both mouths: the static energy in the cavity and outside, of fluxes [mouth, point, flow].
+def mouth_pressures(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Floats:
+    """The static pressures beside the mouths, at unit density, of fluxes [mouth, point, flow]. See `mouth_energy`.
 
     With s = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|s − s′|, plus a term in θ and the like one in θ′.
     """
-    flows = flux.shape[-1]
-    pressure = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
-    weighted = flux * densities[:, None, None]
-    energy: Numbers = weighted.reshape(-1, flows).T @ pressure.reshape(-1, flows)
+    kernel = _log_kernels(mouths.step, flux.shape[1])[parity]
     if parity == EVEN:
-        stretch = np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
-        part = 2 * weighted.sum(axis=1).T @ (stretch[:, None] @ flux)[:, 0]
-        energy -= part + part.T
-    return energy
+        stretch = 2 * np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
+        kernel = kernel - stretch[:, :, None] - stretch[:, None]
+    return np.asarray(kernel @ flux)
+
+
+def mouth_energy(flux: Floats, pressures: Floats, densities: Numbers) -> Numbers:
+    """ρG/2 summed over both mouths: the static energy in the cavity and outside, between the flows."""
+    on_mouths = flux.mT @ pressures
+    return np.asarray(densities[0] * on_mouths[0] + densities[1] * on_mouths[1])
 
 
 @lru_cache(maxsize=4)

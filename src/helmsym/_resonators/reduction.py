@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._resonators.interior import Interior
+from helmsym._resonators.interior import HIDDEN, Interior
+from helmsym._resonators.window import NEAR
 from helmsym._types import Integers, Numbers
 
+_LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
 _ENTRIES = 2**21  # of the whole matrices that are held at one time
 
 
@@ -33,17 +35,40 @@ class Reduced(NamedTuple):
         return Reduced(self.ranks[kept], matrices, coefficients)
 
 
-def reduced(interior: Interior, z: Numbers, rank_limit: int) -> Reduced:
-    """The interior at each z, on the rows whose rank is below this."""
+def reduced(interior: Interior, z: Numbers, rank_limit: int, top: float) -> Reduced:
+    """The interior at each z, on the rows whose rank is below this.
+
+    The squeezes that `window_ranks` hides at the first z are eliminated too.
+    """
     rows, harmonics = len(interior.ranks), 2 * max(space.exact for space in (interior.outside, *interior.spaces))
     step = max(1, _ENTRIES // (rows * max(rows, harmonics)))
-    parts = []
+    ranks, parts = interior.ranks, []
     for start in range(0, len(z), step):
         matrices = interior.matrices(z[start : start + step])
+        if not parts:
+            ranks = window_ranks(interior, matrices[0], rank_limit, top)
         coefficients = np.broadcast_to(interior.coefficients, (len(matrices), *interior.coefficients.shape))
-        parts.append(Reduced(interior.ranks, matrices, coefficients).below(rank_limit))
+        parts.append(Reduced(ranks, matrices, coefficients).below(rank_limit))
     matrices = np.concatenate([part.matrices for part in parts])
     return Reduced(parts[0].ranks, matrices, np.concatenate([part.coefficients for part in parts]))
+
+
+def window_ranks(interior: Interior, matrix: Numbers, rank_limit: int, top: float) -> Integers:
+    """The interior's ranks, with each squeeze HIDDEN whose pole is far above the window, as judged from one K.
+
+    Eliminating flows moves those poles from z = 0 to the eigenvalues of c K⁻¹ cᵀ. Squeezes are picked one at a time,
+    as long as that matrix, less the limit, stays positive on them.
+    """
+    free = np.flatnonzero(interior.ranks >= rank_limit)
+    columns = matrix[interior.flows : interior.flows + len(interior.squeezes), free]
+    lifted = (columns @ np.linalg.solve(matrix[free[:, None], free], columns.T)).real
+    excess = lifted - _LIFTED * NEAR * top * np.eye(len(columns))
+    ranks = interior.ranks.copy()
+    for squeeze in range(len(columns)):
+        if excess[squeeze, squeeze] > 0:
+            ranks[interior.flows + squeeze] = HIDDEN
+            excess = excess - np.outer(excess[squeeze], excess[squeeze] / excess[squeeze, squeeze])
+    return ranks
 
 
 def schur_complement(matrices: Numbers, kept: NDArray[np.bool_]) -> tuple[Numbers, Numbers]:

@@ -80,7 +80,7 @@ class Space:
         parabola = lagrange_basis(self.top * _PARABOLA_NODES, _PARABOLA_WEIGHTS, self.top, z)
         for (a, b), far in self._far_sums.items():
             block = harmonic_sum(self.coefficients[a], impedances[a, b], self.coefficients[b])
-            block += np.tensordot(parabola, far, 1)
+            block += (parabola @ far.reshape(len(far), -1)).reshape(len(z), *far.shape[1:])
             matrices[:, self.faces[a].flows, self.faces[b].flows] += block
             if a != b:
                 matrices[:, self.faces[b].flows, self.faces[a].flows] += block.mT

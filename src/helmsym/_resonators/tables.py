@@ -47,8 +47,8 @@ def both_signs(order: int) -> Floats:
 
 def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[tuple[float, ...]], list[Floats]]:
     """The disc terms of the first `orders` exterior multipoles, whose diagonal has J_n′ as its denominator."""
-    discs = [(n, radius**2, 0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1))]
-    return [tuple(map(float, disc)) for disc in discs], [table[[J, DJ], n] for n in range(orders)]
+    discs = [(n, radius**2, 0.0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1).tolist())]
+    return [*discs], list(table[[J, DJ], :orders].swapaxes(0, 1))
 
 
 def coupling_rows(coefficients: Floats) -> Floats:
