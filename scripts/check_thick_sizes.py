@@ -23,9 +23,9 @@ from helmsym._solver.plans import make_plan
 RULE = passage.choose_sizes
 
 
-def finer(neck: Neck, radius: float, window: Window, most_modes: int) -> passage.Sizes:
-    poles, moments, (along, across) = RULE(neck, radius, window, most_modes)
-    return passage.Sizes(max(poles + 6, 30), moments + 16, (along + 6, across + 8))
+def finer(neck: Neck, radius: float, setting: passage.Setting, window: Window, most_modes: int) -> passage.Sizes:
+    poles, row, moments, (along, across) = RULE(neck, radius, setting, window, most_modes)
+    return passage.Sizes(max(poles + 6, 30), row, moments + 16, (along + 6, across + 8))
 
 
 def random_cell(rng: np.random.Generator) -> hs.Cell:

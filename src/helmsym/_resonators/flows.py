@@ -42,9 +42,6 @@ class Flows(NamedTuple):
     poles: TrialPoles
     mixtures: Floats  # [trial function, flow]
     energy: Numbers  # [flow, flow]: K⁰ at k = 0, but for its poles there
-    inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
-    noise: Floats  # about how much of each flow's energy is rounding and quadrature
-    flux: Floats  # [mouth, point, flow], away from the resonator's centre
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
 
 
@@ -160,15 +157,11 @@ def static_flows(
         gram = half + half.T + mouth_energy(flux, beside, sizes) + np.outer(springs, springs)
         mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
 
-        flux = flux @ mixtures
-        beside = beside @ mixtures
         springs = springs @ mixtures
         energy = np.eye(len(springs)) - np.outer(springs, springs)
-        inside = (energy - mouth_energy(flux, beside, sizes)) / math.pi
         if lossy_parts.any():
-            energy = energy + mouth_energy(flux, beside, lossy_parts)
-        noise = _RIDGE * np.diag(gram) @ mixtures**2
-        found.append(Flows(poles, mixtures, energy, inside, noise, flux, loads @ mixtures))
+            energy = energy + mouth_energy(flux @ mixtures, beside @ mixtures, lossy_parts)
+        found.append(Flows(poles, mixtures, energy, loads @ mixtures))
     return found
 
 

@@ -1,4 +1,12 @@
-"""The modes of a neck with rigid ends, by Ritz's method. They give its part of K as a sum of poles in z."""
+"""How a neck answers its flows at k > 0, beyond their static potentials u.
+
+With φ its modes between rigid ends, of unit energy ∫|∇φ|², and s = 1/k² of each, the pressure less its mean is
+
+    u + Σ φ · z (u, φ)/(1 − sz),        where (u, φ) = ∫ u φ dA,
+
+and so the neck adds z (u, u′) + Σ z² (u, φ)(φ, u′)/(1 − sz) to K/π. The corners' singularities are in u, so the modes
+can be found by Ritz's method with a few polynomials.
+"""
 
 import math
 from functools import lru_cache
@@ -8,50 +16,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helmsym._resonators.flows import Flows, potentials, ridged_factor
-from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
+from helmsym._resonators.neck import EVEN, Neck, neck_frame
 from helmsym._resonators.quadrature import gauss_rule
 from helmsym._types import Floats
 
-_RIDGE = 3e-13  # the smooth flows are nearly polynomials
+_RIDGE = 3e-13
 
 
 class NeckModes(NamedTuple):
-    """The modes of one parity and unit energy ∫|∇φ|², without the constant.
+    """For one parity, with lengths in half-widths. Every function has its mean over the neck taken off."""
 
-    They are made of polynomials of these `degrees` in s and σ, and of the flows' own potentials.
-    """
+    mass: Floats  # [flow, flow]: (u, u′)
+    softness: Floats  # s of each mode
+    overlaps: Floats  # [mode, flow]: (φ, u)
+    degrees: tuple[int, int]  # of the polynomials, in s and σ
+    shapes: Floats  # [polynomial, mode]
+    polynomial_means: Floats
+    flow_means: Floats
 
-    softness: Floats  # 1/k² of each, with k in radians per half-width
-    loads: Floats  # [mode, flow]: ∮ φ f over the mouths, with f the flux out of the neck
-    degrees: tuple[int, int]
-    shapes: Floats  # [function, mode]; if even, without the first function, which is 1
-    means: Floats  # of the functions over the neck; the modes are made of the functions less these
 
-
-def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
-    """The flows' potentials hold the corners' singularities, so what is left for the polynomials is nearly smooth."""
+def neck_modes(neck: Neck, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
     s, sigma, rule, polynomials = _crowded_rule(degrees)
     places, along, across = neck_frame(neck, s, sigma)
-    weights, metric, found = (along.conj() * across).imag.ravel() * rule, _metric(neck, degrees), []
-    area, signs = float(weights.sum()), (-1.0) ** np.arange(degrees[0] + 1)[:, None, None]
-    traces = _chebyshev(mouths.angles / neck.half_angles[:, None], np.arange(degrees[1] + 1))
-    for parity, singular in enumerate(potentials(neck, flows, places.ravel())):
-        values, first = np.hstack([polynomials[parity], singular]), int(parity == EVEN)
-        means = weights @ values * (first / area)
-        values = (values - means)[:, first:] * np.sqrt(weights)[:, None]
+    areas = (along.conj() * across).imag.ravel() * rule
+    metric = _metric(neck, degrees)
+    found = []
+    for parity, static in enumerate(potentials(neck, flows, places.ravel())):
+        count = polynomials[parity].shape[1]
+        values = np.hstack([polynomials[parity], static])
+        means = areas @ values / areas.sum() if parity == EVEN else np.zeros(values.shape[1])
+        weighted = (values - means) * np.sqrt(areas)[:, None]
+        products = weighted.T @ weighted
 
-        # By Green's identity, a flow's energy with a polynomial is that polynomial's load on the mouths.
-        outer, inner = 2 * traces[..., parity::2].mT @ flows[parity].flux
-        loads = (outer - signs * inner).reshape(-1, singular.shape[1])
-        loads = np.vstack([(loads - means[: len(loads), None] * loads[0])[first:], flows[parity].inside])
-        stiffness = _stiffness(metric, parity, degrees)[first:, first:]
-        energy = np.hstack([np.vstack([stiffness, loads[: len(stiffness)].T]), loads])
-
-        ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])
-        whiten = np.linalg.inv(ridged_factor(energy, ridge))
-        softness, vectors = np.linalg.eigh(whiten @ (values.T @ values) @ whiten.T)
+        stiffness = _stiffness(metric, parity, degrees)
+        if parity == EVEN:  # nothing is left of the constant, and it becomes a mode that is 0
+            stiffness[0, 0] = 1.0
+        whiten = np.linalg.inv(ridged_factor(stiffness, _RIDGE * np.diag(stiffness)))
+        softness, vectors = np.linalg.eigh(whiten @ products[:count, :count] @ whiten.T)
         shapes = whiten.T @ vectors
-        found.append(NeckModes(softness, shapes.T @ loads, degrees, shapes, means))
+        overlaps = shapes.T @ products[:count, count:]
+        found.append(
+            NeckModes(products[count:, count:], softness, overlaps, degrees, shapes, *np.split(means, [count]))
+        )
     return found
 
 
