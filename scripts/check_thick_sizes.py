@@ -16,6 +16,7 @@ import numpy as np
 
 import helmsym as hs
 from helmsym._resonators import passage
+from helmsym._resonators.layout import Setting
 from helmsym._resonators.neck import Neck
 from helmsym._resonators.window import Window
 from helmsym._solver.plans import make_plan
@@ -23,7 +24,7 @@ from helmsym._solver.plans import make_plan
 RULE = passage.choose_sizes
 
 
-def finer(neck: Neck, radius: float, setting: passage.Setting, window: Window, most_modes: int) -> passage.Sizes:
+def finer(neck: Neck, radius: float, setting: Setting, window: Window, most_modes: int) -> passage.Sizes:
     poles, row, moments, (along, across) = RULE(neck, radius, setting, window, most_modes)
     return passage.Sizes(max(poles + 6, 30), row, moments + 16, (along + 6, across + 8))
 

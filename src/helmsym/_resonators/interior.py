@@ -18,7 +18,7 @@ import numpy as np
 
 from helmsym._resonators.faces import Face, OpenFace, SlittedFace, block_diagonal
 from helmsym._resonators.layout import Layout, Slit
-from helmsym._resonators.passage import Compression, Passage, Setting, make_passage
+from helmsym._resonators.passage import Compression, Passage, make_passage
 from helmsym._resonators.poles import Poles, squeezes
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
@@ -157,7 +157,7 @@ def _open_circle(wrap: tuple[Ring, ...], window: Window, most_order: int) -> Par
 def _slitted_wall(layout: Layout, wall: int, window: Window, most_modes: int, start: int) -> Partition:
     channels, stop = [], start
     for slit in layout.walls[wall]:
-        passage = make_passage(slit, Setting.of(layout, wall, slit), window, most_modes)
+        passage = make_passage(slit, layout.settings[slit], window, most_modes)
         channels.append(Channel(slit, passage, slice(stop, stop + len(passage.ranks))))
         stop += len(passage.ranks)
 

@@ -14,7 +14,7 @@ from helmsym._resonators.fourier import harmonic_sum
 from helmsym._resonators.inner_field import InnerField, in_neck, in_ring
 from helmsym._resonators.interior import RESONANCE, Interior
 from helmsym._resonators.layout import Layout
-from helmsym._resonators.passage import Setting, is_fitted
+from helmsym._resonators.passage import is_fitted
 from helmsym._resonators.reduction import Reduced, reduced, schur_complement, window_ranks
 from helmsym._resonators.resonator import (
     Contents,
@@ -103,9 +103,7 @@ class Layered(Resonator):
         return sum(aspect / 2 * (3 - math.log(aspect)) for aspect in aspects)
 
     def is_doubtful(self, window: Window) -> bool:
-        walls = enumerate(self.layout.walls)
-        slits = ((slit, Setting.of(self.layout, wall, slit)) for wall, own in walls for slit in own)
-        return not all(is_fitted(slit, setting, window) for slit, setting in slits)
+        return not all(is_fitted(slit, setting, window) for slit, setting in self.layout.settings.items())
 
     def omission(self, mode: int, drive: float, across: float) -> float:
         """The main flow through a neck also stirs the even modes a little, which the lattice would see."""

@@ -55,7 +55,16 @@ class Slit:
         return outer, inner
 
 
-class Layout(NamedTuple):
+class Setting(NamedTuple):
+    """What a slit's surroundings mean for its flows."""
+
+    densities: tuple[complex, complex]  # at the OUTER and the INNER mouth
+    refraction: float  # the greatest refractive index at those, and at least 1
+    crowding: float  # the factor by which its flux falls from mode to mode, because of the resonator's other parts
+
+
+@dataclass(frozen=True)
+class Layout:
     """From the outside in: spaces[0], walls[0], spaces[1], …. The last space is a disc, or surrounds a rigid circle.
 
     The first space is the wrap, and has no rings if the outermost layer is a wall.
@@ -77,11 +86,20 @@ class Layout(NamedTuple):
         outside = Ring(math.inf, self.walls[wall][0].radius)
         return (outside, *self.spaces[wall])[-1], self.spaces[wall + 1][0]
 
-    def crowding(self, wall: int, slit: Slit) -> float:
-        """The factor by which a slit's flux falls from mode to mode, because of the resonator's other parts.
+    @cached_property
+    def settings(self) -> dict[Slit, Setting]:
+        settings = {}
+        for wall, slits in enumerate(self.walls):
+            outer, inner = self.beside(wall)
+            refraction = max(1.0, outer.refraction, inner.refraction)
+            for slit in slits:
+                settings[slit] = Setting((outer.density, inner.density), refraction, self._crowding(wall, slit))
+        return settings
 
-        That is set by the corners of the other mouths on its two spaces, and by the image of every corner in the
-        other circles of those spaces.
+    def _crowding(self, wall: int, slit: Slit) -> float:
+        """The field on a mouth is singular at the other corners on its space, and at the images of all the corners.
+
+        Those images are in the space's other circles.
         """
         worst = 0.0
         for side, space in ((OUTER, wall), (INNER, wall + 1)):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from helmsym._resonators.aperture import static_matrix
 from helmsym._resonators.faces import block_diagonal
 from helmsym._resonators.flows import Flows, TrialPoles, static_flows, trial_poles
-from helmsym._resonators.layout import Layout, Slit
+from helmsym._resonators.layout import Setting, Slit
 from helmsym._resonators.neck import EVEN, ODD, Mouths, Neck, mouth_points
 from helmsym._resonators.neck_modes import NeckModes, neck_modes
 from helmsym._resonators.poles import is_near
@@ -21,21 +21,6 @@ from helmsym._types import Floats, Integers, Numbers
 _WIDEST_FITTED = 0.85  # of the inner mouth's half-angle
 _MOST_FITTED_MOMENTS = 32  # that crowding may ask for
 _MOST_MOMENTS = 96  # that it is given
-
-
-class Setting(NamedTuple):
-    """What a slit's surroundings mean for its flows."""
-
-    densities: tuple[complex, complex]  # at the OUTER and the INNER mouth
-    refraction: float  # the greatest refractive index there
-    crowding: float  # see `Layout.crowding`
-
-    @classmethod
-    def of(cls, layout: Layout, wall: int, slit: Slit) -> "Setting":
-        outer, inner = layout.beside(wall)
-        return cls(
-            (outer.density, inner.density), max(1.0, outer.refraction, inner.refraction), layout.crowding(wall, slit)
-        )
 
 
 class Sizes(NamedTuple):

@@ -8,7 +8,7 @@ from helmsym._geometry.cell import Cell, is_lossless, is_simple, lattice_of, t_m
 from helmsym._geometry.points import unit_basis
 from helmsym._resonators.given import Given
 from helmsym._resonators.layered import Layered, LosslessLayered
-from helmsym._resonators.layout import layout_of
+from helmsym._resonators.layout import Layout, layout_of
 from helmsym._resonators.point_wall import PointAperture, Solid
 from helmsym._resonators.resonator import Countable, Resonator
 from helmsym._resonators.rings import Ring
@@ -52,5 +52,5 @@ def _resonator(cell: Cell, unit: float, point_aperture: bool, printed: bool) -> 
     if not any(layout.rings):
         return Solid(radius)
     if is_simple(cell) and layout.walls[0][0].neck is None:
-        return ThinWall(radius, layout._replace(spaces=((), (Ring(radius, 0.0),))))
+        return ThinWall(radius, Layout(layout.walls, ((), (Ring(radius, 0.0),))))
     return (LosslessLayered if is_lossless(cell) else Layered)(radius, layout)

@@ -4,7 +4,7 @@ A resonator is seen from outside through the flux across its outer circle, in a 
 coefficients, and K⁰(z) is the pressure that they raise when the lattice is absent. Resonators differ only in those two.
 """
 
-import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,11 +57,12 @@ def coupling_rows(coefficients: Floats) -> Floats:
     The columns are in the band matrix's order, which is cos Lθ, sin Lθ, …, cos θ, sin θ, 1.
     """
     modes, orders, _ = coefficients.shape
-    n = np.arange(orders)
-    factors = np.where(n & 2, -math.sqrt(2), math.sqrt(2))
-    factors[0] = 1.0
-    signed = coefficients * factors[:, None]
-    rows = np.zeros((modes, 2, orders, 2))
-    rows[:, 0, 0::2] = signed[:, 0::2]
-    rows[:, 1, 1::2] = signed[:, 1::2]
-    return np.ascontiguousarray(rows[:, :, ::-1].reshape(2 * modes, 2 * orders)[:, :-1])
+    rows = coefficients[:, None, ::-1] * _powers_of_i(orders)[:, ::-1, None]
+    return np.ascontiguousarray(rows.reshape(2 * modes, 2 * orders)[:, :-1])
+
+
+@cache
+def _powers_of_i(orders: int) -> Floats:
+    """[real or imaginary, n]: iⁿ, times the √2 that normalises a harmonic of order n ≥ 1."""
+    powers = np.array([[1, 0, -1, 0], [0, 1, 0, -1]])[:, np.arange(orders) % 4]
+    return np.asarray(powers * np.sqrt(both_signs(orders - 1)))

@@ -20,6 +20,9 @@ from helmsym._types import Complexes
 class ThinWall(LosslessLayered):
     """The poles of its cavity and of the outside cancel in K⁰, so its band matrix needs no rows for resonances."""
 
+    def is_doubtful(self, window: Window) -> bool:
+        return False
+
     def tables(self, window: Window, most: Truncation) -> TableMaker:
         """K⁰ = G + Σ_n V_n (2/(dJ_n dY_n) − 2/n) V_nᵀ, less the first of those terms for the orders up to L."""
         half_angle = self.mouths[0].half_angle
@@ -28,6 +31,7 @@ class ThinWall(LosslessLayered):
         bessel = scaled_bessel(squares, exact)
         coefficients, far = far_sums(half_angle, most.modes, exact, squares[-1] / window.error, (1, -1))
         products = 2 * coefficients[:, None, 1:] * coefficients[:, 1:]
+        products[0::2, 1::2] = products[1::2, 0::2] = 0.0  # modes of unlike parity do not meet
         static = static_matrix(half_angle, most.modes) - products @ (1 / np.arange(1, exact + 1))
         shared = static[:, :, None] + far.T @ np.array([squares, squares**2])
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
@@ -36,7 +40,6 @@ class ThinWall(LosslessLayered):
         def tables(used: Truncation) -> WallTables:
             order, modes = used
             tail = shared[:modes, :modes] + products[:modes, :modes, order:] @ free[order:]
-            tail[0::2, 1::2] = tail[1::2, 0::2] = 0.0  # modes of unlike parity do not meet
             table = bessel_table(bessel, window.nodes, order)
             coupling = coupling_rows(harmonics[:modes, : order + 1])
             return WallTables(0, table, coupling, tail, np.empty((0, 5)), np.empty((0, 2, len(squares))))
