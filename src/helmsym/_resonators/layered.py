@@ -107,7 +107,7 @@ class Layered(Resonator):
 
     def omission(self, mode: int, drive: float, across: float) -> float:
         """The main flow through a neck also stirs the even modes a little, which the lattice would see."""
-        stirred = mode % 2 == 0 and self.layout.walls[0][0].wall > 0
+        stirred = mode % 2 == 0 and any(slit.neck for slit in self.layout.walls[0])
         return max(super().omission(mode, drive, across), stirred * drive * across**2 / mode**3)
 
 

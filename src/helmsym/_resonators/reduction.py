@@ -42,7 +42,8 @@ def reduced(interior: Interior, z: Numbers, rank_limit: int, top: float) -> Redu
     """
     rows, harmonics = len(interior.ranks), 2 * max(space.exact for space in (interior.outside, *interior.spaces))
     step = max(1, _ENTRIES // (rows * max(rows, harmonics)))
-    ranks, parts = interior.ranks, []
+    ranks = interior.ranks
+    parts: list[Reduced] = []
     for start in range(0, len(z), step):
         matrices = interior.matrices(z[start : start + step])
         if not parts:
