@@ -154,7 +154,7 @@ def test_only_one_slit_has_its_dimensions(name):
         ({"slits": [("94mm", 0)]}, "slit 1 is 94mm, which does not fit.*below the inner diameter, 94mm"),
         ({"slits": [("1mm", 0), (8, 1)]}, r"slit 2 is 8 \(in metres, as it has no unit\)"),
         ({"slits": [(0, 0)]}, "the width of slit 1 is 0; it must be greater than 0"),
-        ({"slits": [("1e-8mm", 0)]}, "too narrow.*at least 5e-08mm"),
+        ({"slits": [("1e-5mm", 0)]}, "too narrow.*at least 5e-05mm"),
         ({"slits": [("1mm", "north")]}, "the direction of slit 1 is 'north'"),
         ({"slits": ("8mm", "180deg")}, "slit 1 is '8mm'; slits must be a list of pairs"),
         ({"slits": 2}, "slits is 2; it must be a list of pairs"),

@@ -94,6 +94,16 @@ def test_a_filling_of_the_surrounding_fluid_changes_nothing(seed):
     np.testing.assert_allclose(*(hs.bands(each, bloch, 3, tolerance=1e-8) for each in (filled, cell)), rtol=2e-8)
 
 
+@pytest.mark.parametrize("material", [{"density": 2 + 1j}, {"bulk_modulus": 1 - 0.3j}])
+def test_one_complex_number_anywhere_makes_a_cell_absorb(material):
+    def matrix(**changes):
+        layers = [hs.Wall(radius=0.4, wall=0, slits=[(0.2, 0)]), hs.Fill(radius=0.2, **(changes | material))]
+        return hs.t_matrix(hs.Cell.from_layers(layers), 2.0)
+
+    np.testing.assert_allclose(matrix(), matrix(density=1 + 1e-30j, bulk_modulus=1 - 1e-30j), atol=1e-12)
+    assert np.linalg.svd(np.eye(len(N)) + 2 * matrix()).S.min() < 0.999
+
+
 def test_it_is_analytic_in_k():
     """Its mean over a circle is its value at the centre. Only the centre is interpolated from the nodes."""
     cell, circle = named_cell("two-slits"), 9 + 1.5 * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from helmsym._types import Number
 
 MOST_SLITS = 48  # in a cell
-NARROWEST_SLIT = 1e-9  # in radii of its wall
+NARROWEST_SLIT = 1e-6  # in radii of its wall; a narrower inner one resonates so low that rounding would show
 THINNEST_FLUID = 1e-3  # a fill or a space, in its outer radii
 ROUNDING = 1e-9  # lengths that agree to this, relatively, are meant to be equal
 

@@ -47,13 +47,13 @@ def _by_recurrence(sigma: float, x: float, jacobi: Floats, table: Floats) -> Non
                 table[p, n] = (1 - sigma**2 / 2) * jacobi[p, n + 1] + sigma**2 / (4 * p) * sides
 
 
-def far_sums(half_angle: float, modes: int, exact: int, size: float, sides: tuple[int, ...]) -> tuple[Floats, Floats]:
+def far_sums(half_angle: float, modes: int, exact: int, demand: float, sides: tuple[int, ...]) -> tuple[Floats, Floats]:
     """V up to order `exact`, and the coefficients [power, p, q] of x² and x⁴ in what the orders past it add to K.
 
-    Side 1 is a disc's inside and −1 its outside. `size` is the greatest x² over the error allowed.
+    Side 1 is a disc's inside and −1 its outside. `demand` is the greatest x² over the error allowed.
     """
     # Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
-    last = max(exact + 1, int(min(size / 2, (size / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
+    last = max(exact + 1, int(min(demand / 2, (demand / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
     coefficients = fourier_coefficients(half_angle, modes, last)
     n = np.arange(exact + 1.0, last + 1)
     series = sum(side * ratio_series(side * n) for side in sides)

@@ -1,8 +1,8 @@
 """Bessel functions scaled so that no order overflows, and so that each is an entire function of x².
 
-With a_n = (x/2)ⁿ/n!, and Y_n stripped of its term (2/π)(log(x/2) + γ) J_n, which the lattice sum S₀ takes instead:
+With s_n = (x/2)ⁿ/n!, and Y_n stripped of its term (2/π)(log(x/2) + γ) J_n, which the lattice sum S₀ takes instead:
 
-    J = J_n/a_n,    dJ = x J_n′/a_n,    Y = π a_n Y_n,    dY = π a_n x Y_n′,    J·dY − dJ·Y = 2.
+    J = J_n/s_n,    dJ = x J_n′/s_n,    Y = π s_n Y_n,    dY = π s_n x Y_n′,    J·dY − dJ·Y = 2.
 """
 
 import math
@@ -23,14 +23,14 @@ def scaled_bessel(squares: Numbers, order: int) -> Numbers:
 
 
 def bessel_scales(x: Numbers, order: int) -> Numbers:
-    """[n, x]: a_n for n = 0 … order."""
+    """[n, x]: s_n for n = 0 … order."""
     factors = np.ones((order + 1, len(x)), x.dtype)
     factors[1:] = x / (2 * np.arange(1, order + 1)[:, None])
     return np.cumprod(factors, axis=0)
 
 
 def signed_scales(scales: Numbers) -> Numbers:
-    """From a_n along the first axis, the scales of the orders −L … L. J_−n is (−1)ⁿ J_n, and so is Y."""
+    """From s_n along the first axis, the scales of the orders −L … L. J_−n is (−1)ⁿ J_n, and so is Y."""
     negative = scales.copy()
     negative[1::2] *= -1
     return np.concatenate([negative[:0:-1], scales])

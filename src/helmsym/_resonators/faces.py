@@ -32,29 +32,29 @@ class SlittedFace:
     moments: Sequence[Floats]
     flows: slice  # the places of the wall's flows among all the resonator's
 
-    def expansion(self, order: int, size: float, side: int) -> Expansion:
-        """`size` and `side` are as in `far_sums`."""
+    def expansion(self, order: int, demand: float, side: int) -> Expansion:
+        """`demand` and `side` are as in `far_sums`."""
         slits, tails = [], []
         for mouth, moments in zip(self.mouths, self.moments, strict=True):
-            modes, sums = far_sums(mouth.half_angle, len(moments), order, size, (side,))
+            modes, sums = far_sums(mouth.half_angle, len(moments), order, demand, (side,))
             slits.append((moments, modes, mouth.direction))
             tails.append(moments.T @ sums @ moments)
         return Expansion(
             lambda orders: np.concatenate([facing(*slit, orders) for slit in slits]), block_diagonal(tails)
         )
 
-    def coupled_order(self, size: float, gap: float, error: float) -> int:
+    def coupled_order(self, demand: float, gap: float, error: float) -> int:
         """The order past which a slit feels neither another slit nor another circle.
 
-        What comes from other circles falls as e^(−n·gap). `size` is the greatest x² over the error; between two slits,
-        the terms x² V V′/2n³ alternate in sign.
+        What comes from other circles falls as e^(−n·gap). `demand` is the greatest x² over the error. Between two
+        slits, the terms x² V V′/2n³ alternate in sign.
         """
         order = -math.log(error) / gap
         for first, second in combinations(self.mouths, 2):
             apart = abs(cmath.phase(cmath.rect(1.0, first.direction - second.direction)))
             rib = apart - first.half_angle - second.half_angle
             spread = math.sqrt(first.half_angle * second.half_angle)
-            order = max(order, min((size / rib) ** (1 / 3), (size / (rib * spread)) ** (1 / 4), _MOST_ORDER))
+            order = max(order, min((demand / rib) ** (1 / 3), (demand / (rib * spread)) ** (1 / 4), _MOST_ORDER))
         return int(order)
 
     def mutual_energy(self) -> Floats:
@@ -90,10 +90,10 @@ class OpenFace:
         harmonics = np.eye(2 * self.order + 2, 2 * len(orders), -2 * orders.start)
         return np.delete(harmonics, 1, axis=0).reshape(-1, len(orders), 2)
 
-    def expansion(self, order: int, size: float, side: int) -> Expansion:
+    def expansion(self, order: int, demand: float, side: int) -> Expansion:
         return Expansion(self.coefficients, np.zeros((2, self.flows.stop, self.flows.stop)))
 
-    def coupled_order(self, size: float, gap: float, error: float) -> int:
+    def coupled_order(self, demand: float, gap: float, error: float) -> int:
         return self.order
 
 

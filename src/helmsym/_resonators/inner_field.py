@@ -46,14 +46,17 @@ def in_neck(slit: Slit, offsets: Complexes) -> NDArray[np.bool_]:
 
 
 class InnerField:
-    """One mode of a lossless resonator at this z. A series is [cosine or sine, order n]."""
+    """One mode of a lossless resonator at this z. A series is [cosine or sine, order n].
+
+    `by_outer` and `by_inner` are the series of the flux that leaves a region by its outer and its inner circle.
+    """
 
     def __init__(self, interior: Interior, z: float, amplitudes: Complexes) -> None:
         self.interior, self.z = interior, z
         self.net_flux = interior.coefficients[0, 0, 0] * amplitudes[0]  # it vanishes with z, and this has no rounding
         near = [int(neck.compression.near.sum()) for neck in interior.necks]
         near += [len(space.near_modes()) for space in interior.spaces]
-        sizes = [interior.flows, len(interior.squeezes), *near]
+        sizes = [interior.flow_count, len(interior.squeezes), *near]
         self.flows, squeezes, *self.resonances = np.split(interior.unmixed(amplitudes), np.cumsum(sizes)[:-1])
         # The mean pressure in each neck and space: that of their common compression, and that of the squeezes.
         self.means = -self.net_flux / (z * interior.compliance) + squeezes @ interior.squeezes / math.pi
@@ -90,20 +93,27 @@ class InnerField:
 
     def _leaking_flux(self, wrap: ClosedSpace) -> Complexes:
         """The orders of the flux through a wrap's outer circle that have no flow of their own there."""
-        orders = range(wrap.faces[OUTER].flows.stop // 2 + 1, FLUX_ORDER + 1)
-        inward = -self._face_flux(wrap.faces[INNER], OUTER)[:, orders[0] :]
+        open_face = wrap.faces[OUTER]
+        assert isinstance(open_face, OpenFace)
+        orders = range(open_face.order + 1, FLUX_ORDER + 1)
+        by_inner = -self._face_flux(wrap.faces[INNER], OUTER)[:, orders[0] :]
         outside = Ring(math.inf, wrap.rings[0].outer)
         series = np.zeros((2, FLUX_ORDER + 1), complex)
-        series[:, orders[0] :] = self._flux_between((outside,), wrap.rings, 0 * inward, inward, orders)
+        series[:, orders[0] :] = self._flux_between((outside,), wrap.rings, 0 * by_inner, by_inner, orders)
         return series
 
     def _flux_between(
-        self, around: tuple[Ring, ...], within: tuple[Ring, ...], outward: Complexes, inward: Complexes, orders: range
+        self,
+        around: tuple[Ring, ...],
+        within: tuple[Ring, ...],
+        by_outer: Complexes,
+        by_inner: Complexes,
+        orders: range,
     ) -> Complexes:
         """The flux away from the centre where two sets of rings touch, given that out through their other circles."""
         outer = impedance_of(around, np.array([self.z]), orders)[..., 0]
         inner = impedance_of(within, np.array([self.z]), orders)[..., 0]
-        driven = outer[INNER, OUTER] * outward - inner[OUTER, INNER] * inward
+        driven = outer[INNER, OUTER] * by_outer - inner[OUTER, INNER] * by_inner
         return np.asarray(driven / (outer[INNER, INNER] + inner[OUTER, OUTER]))
 
     def _low_orders(self, space: ClosedSpace, resonances: Complexes, offsets: Complexes) -> Complexes:
@@ -127,13 +137,15 @@ class InnerField:
     def _high_orders(self, space: ClosedSpace, offsets: Complexes) -> Complexes:
         """The other orders, ring by ring, from the flux on each ring's circles."""
         rings, orders = space.rings, range(space.resonant + 1, FLUX_ORDER + 1)
-        is_outermost = space.faces[OUTER] is self.interior.outside.faces[INNER]
-        outward = self.outer_flux() if is_outermost else self._face_flux(space.faces[OUTER], INNER)
-        inward = -self._face_flux(space.faces[INNER], OUTER) if INNER in space.faces else 0 * outward
-        outward = (outward * smooth_cut())[:, orders[0] :]
-        inward = (inward * smooth_cut())[:, orders[0] :]
-        between = [self._flux_between(rings[:at], rings[at:], outward, inward, orders) for at in range(1, len(rings))]
-        fluxes = [outward, *between, -inward]  # away from the centre
+        is_wrap = isinstance(space.faces[OUTER], OpenFace)
+        by_outer = self.outer_flux() if is_wrap else self._face_flux(space.faces[OUTER], INNER)
+        by_inner = -self._face_flux(space.faces[INNER], OUTER) if INNER in space.faces else 0 * by_outer
+        by_outer = (by_outer * smooth_cut())[:, orders[0] :]
+        by_inner = (by_inner * smooth_cut())[:, orders[0] :]
+        between = [
+            self._flux_between(rings[:at], rings[at:], by_outer, by_inner, orders) for at in range(1, len(rings))
+        ]
+        fluxes = [by_outer, *between, -by_inner]  # away from the centre
 
         values = np.zeros(len(offsets), complex)
         for place, ring in enumerate(rings):
@@ -187,21 +199,21 @@ def _mouth_fluxes(channel: Channel, amplitudes: Complexes) -> list[Complexes]:
 
 
 def _ring_pressure(
-    ring: Ring, z: float, outward: Complexes, inward: Complexes, orders: range, offsets: Complexes
+    ring: Ring, z: float, by_outer: Complexes, by_inner: Complexes, orders: range, offsets: Complexes
 ) -> Complexes:
     """In a uniform ring, the pressure of these orders, from the flux out of it through its two circles."""
-    local = z * ring.slowness.real  # k² in the ring
+    local = z * ring.index_squared.real  # k² in the ring
 
     def summed(series: Complexes, radius: float, singular: bool) -> Complexes:
         return fourier_bessel(np.pad(series, ((0, 0), (orders[0], 0))), local, radius, offsets, singular)
 
     if not ring.inner:
         slopes = scaled_bessel(np.array([local * ring.outer**2]), orders[-1])[DJ, orders[0] :, 0]
-        return summed(outward * ring.density / slopes, ring.outer, False)
+        return summed(by_outer * ring.density / slopes, ring.outer, False)
     waves = annulus_waves(ring, np.array([z]), orders)
     driven = wave_amplitudes(waves)[..., 0]
-    regular = driven[REGULAR, OUTER] * outward + driven[REGULAR, INNER] * inward
-    singular = driven[SINGULAR, OUTER] * outward + driven[SINGULAR, INNER] * inward
+    regular = driven[REGULAR, OUTER] * by_outer + driven[REGULAR, INNER] * by_inner
+    singular = driven[SINGULAR, OUTER] * by_outer + driven[SINGULAR, INNER] * by_inner
     logarithmic = np.log(np.abs(offsets) / ring.inner) * summed(singular * waves.logarithm[:, 0], ring.outer, False)
     return np.asarray(summed(regular, ring.outer, False) + summed(singular, ring.inner, True) + logarithmic)
 

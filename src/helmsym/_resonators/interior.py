@@ -57,7 +57,9 @@ class Partition(NamedTuple):
 class Interior:
     """The resonator for one window, and for truncations up to `most`.
 
-    A truncation keeps the rows whose `ranks` are below `rank_limit`. `coefficients` is V[row, n] on the outer circle.
+    `coefficients` is V[row, n] on the outer circle. A row's *rank* is the lowest mode that it has there: that of
+    `aperture` for a slit, or the order n for a wrap. So only rank 0 has a net flux. A truncation keeps the rows whose
+    ranks are below `rank_limit`.
     """
 
     def __init__(self, layout: Layout, radius: float, window: Window, most: Truncation) -> None:
@@ -65,7 +67,7 @@ class Interior:
         partitions = _partitions(layout, window, most)
         self.channels = [channel for partition in partitions for channel in partition.channels]
         self._static = block_diagonal([partition.energy for partition in partitions])
-        self.flows = len(self._static)
+        self.flow_count = len(self._static)
 
         self.outside = Space((Ring(math.inf, radius),), {INNER: partitions[0].faces[OUTER]}, window, most.order)
         self.spaces = []
@@ -73,19 +75,21 @@ class Interior:
             faces = {OUTER: partitions[place].faces[INNER]}
             if place + 1 < len(partitions):
                 faces[INNER] = partitions[place + 1].faces[OUTER]
-            self.spaces.append(ClosedSpace(rings, faces, window, 0))
+            self.spaces.append(ClosedSpace(rings, faces, window))
 
         self.necks = [NeckRegion(each, each.passage.compression) for each in self.channels if each.passage.compression]
         compliances = [neck.channel.slit.neck_area for neck in self.necks] + [space.compliance for space in self.spaces]
         self.compliance = sum(compliances)
         self.squeezes = squeezes(compliances)
         self._poles = self._gather_poles()
+        self._dtype = np.result_type(self.compliance, *(ring.density for ring in layout.rings))  # complex with losses
 
         outermost = partitions[0].faces[OUTER].flows
-        self.ranks = np.full(self.flows + len(self._poles.squares), HIDDEN)
+        self.ranks = np.full(self.flow_count + len(self._poles.squares), HIDDEN)
         self.ranks[outermost] = partitions[0].ranks
-        self.ranks[self.flows :] = RESONANCE
+        self.ranks[self.flow_count :] = RESONANCE
         self.coefficients = np.zeros((len(self.ranks), most.order + 1, 2))
+        # The flux out of the outside is that into the resonator.
         self.coefficients[outermost] = -self.outside.coefficients[INNER][:, : most.order + 1]
 
         # Each outer slit has one flow with a net flux. Those are mixed, so that row 0 has it all.
@@ -101,18 +105,18 @@ class Interior:
 
     def matrices(self, z: Numbers) -> Numbers:
         """K[z, row, row]."""
-        flows, size = self.flows, len(self.ranks)
-        matrices = np.zeros((len(z), size, size), np.result_type(z, self._static, self.compliance))
-        matrices[:, :flows, :flows] = self._static
+        flows, size = slice(0, self.flow_count), len(self.ranks)
+        matrices = np.zeros((len(z), size, size), np.result_type(z, self._dtype))
+        matrices[:, flows, flows] = self._static
         for channel, compression in self.necks:
             matrices[:, channel.flows, channel.flows] += compression.matrices(z)
         for space in (self.outside, *self.spaces):
             space.add_to(matrices, z)
 
-        poles = np.arange(flows, size)
-        matrices[:, flows:, :flows] = self._poles.columns
-        matrices[:, :flows, flows:] = self._poles.columns.T
-        matrices[:, poles, poles] = z[:, None] - self._poles.squares
+        pole_rows = np.arange(self.flow_count, size)
+        matrices[:, pole_rows, flows] = self._poles.columns
+        matrices[:, flows, pole_rows] = self._poles.columns.T
+        matrices[:, pole_rows, pole_rows] = z[:, None] - self._poles.squares
         if len(self._carriers) > 1:
             matrices[:, self._carriers] = self._mixing.T @ matrices[:, self._carriers]
             matrices[:, :, self._carriers] = matrices[:, :, self._carriers] @ self._mixing
@@ -125,15 +129,15 @@ class Interior:
         return own
 
     def _gather_poles(self) -> Poles:
-        net_fluxes = np.zeros((len(self.necks), self.flows))
+        net_fluxes = np.zeros((len(self.necks), self.flow_count))
         resonances = []
         for place, ((_, passage, flows), compression) in enumerate(self.necks):
-            net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]
-            loads = np.zeros((np.count_nonzero(compression.near), self.flows))
+            net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]  # mode 0 has unit flux
+            loads = np.zeros((np.count_nonzero(compression.near), self.flow_count))
             loads[:, flows] = compression.near_loads
             resonances.append(Poles.of_modes(compression.softness[compression.near], loads))
-        net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flows) for space in self.spaces)])
-        resonances += [space.poles(self.flows) for space in self.spaces]
+        net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flow_count) for space in self.spaces)])
+        resonances += [space.poles(self.flow_count) for space in self.spaces]
         every = [Poles(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
         return Poles(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
 
@@ -143,7 +147,8 @@ def _partitions(layout: Layout, window: Window, most: Truncation) -> list[Partit
     partitions = [_open_circle(layout.spaces[0], window, most.order)] if layout.spaces[0] else []
     for wall in range(len(layout.walls)):
         start = sum(len(partition.energy) for partition in partitions)
-        partitions.append(_slitted_wall(layout, wall, window, most.modes if wall == 0 else 0, start))
+        seen_modes = most.modes if wall == 0 else 0  # the neighbours see only the outermost wall
+        partitions.append(_slitted_wall(layout, wall, window, seen_modes, start))
     return partitions
 
 

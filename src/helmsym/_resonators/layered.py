@@ -29,12 +29,12 @@ from helmsym._resonators.resonator import (
 from helmsym._resonators.rings import OUTER
 from helmsym._resonators.scattering import t_matrices
 from helmsym._resonators.spaces import optical_radius
-from helmsym._resonators.tables import WallTables, bessel_table, coupling_rows, exterior_discs
+from helmsym._resonators.tables import DiscTerm, WallTables, bessel_table, coupling_rows, exterior_discs
 from helmsym._resonators.window import Window, lagrange_basis
 from helmsym._types import Complexes, Numbers
 
 LARGEST_SIZE = 40.0  # of k·optical_radius at a window's top; the number of resonances grows as its square
-_OFF_AXIS = 1e-3  # up to this distance from the window, over its top, values at the nodes serve for a complex z
+_OFF_AXIS = 1e-3  # values at the nodes serve for a complex z that is within this share of the top from |z|
 _ENTRIES = 2**21  # of the matrices that are solved together
 _ROUNDING = 2e-14  # of an angle
 
@@ -116,31 +116,35 @@ class LosslessLayered(Layered, Countable):
     """Every density and modulus is real."""
 
     def tables(self, window: Window, most: Truncation) -> TableMaker:
+        """The tail of K⁰ is the interior's K, with other impedances for the outside's orders up to L.
+
+        For an order n ≤ L the band matrix has a multipole, and eliminating it adds an impedance of its own. Together
+        they must make the outside's −Y/dY. An exterior multipole adds −Y/dY + JY/2, and a jump adds J/dJ − Y/dY.
+        """
         nodes, interior = window.nodes, self._interior(window, most)
         largest = reduced(interior, nodes, interior.rank_limit(most), window.top)
         bessel = scaled_bessel(nodes * self.radius**2, most.order)
         exterior = interior.outside.resonant + 1
-
-        # What an order that has a multipole of its own leaves in K⁰, less what the interior put there for it.
-        left = -bessel[J] / bessel[DJ]
-        left[:exterior] = -(bessel[J] * bessel[Y])[:exterior] / 2
-        left[0] /= 2
-        left -= _outside_impedances(interior, bessel)
+        wanted = np.vstack([-(bessel[J] * bessel[Y])[:exterior] / 2, -bessel[J, exterior:] / bessel[DJ, exterior:]])
+        wanted[0] /= 2
+        change = wanted - _outside_impedances(interior, bessel)
 
         def tables(used: Truncation) -> WallTables:
-            ranks, matrices, _ = form = largest.below(interior.rank_limit(used))
+            form = largest.below(interior.rank_limit(used))
             coefficients = _steady_coefficients(form, used.order)
-            modes = len(coefficients)
-            tail = matrices.copy()
-            tail[:, :modes, :modes] += harmonic_sum(coefficients, left[: used.order + 1], coefficients)
+            fluxes = slice(0, len(coefficients))
+            tail = form.matrices.copy()
+            tail[:, fluxes, fluxes] += harmonic_sum(coefficients, change[: used.order + 1], coefficients)
 
             table = bessel_table(bessel, nodes, used.order)
             discs, disc_tables = exterior_discs(table, self.radius, exterior)
-            # The pole at z = 0, in the form of a disc term that has only that zero. It also adds to the count the
-            # resonances, each of which gives K a negative eigenvalue until z passes it.
+            # The pole −weight/z, as a disc term with J = 1 and dJ = −z. Its one zero counts as a band, and so does each
+            # resonance, which gives K a negative eigenvalue until z passes it.
             weight = math.pi * coefficients[0, 0, 0] ** 2 / interior.compliance.real
-            discs.append((0, 0, weight, 1 + len(ranks) - modes, 1))
+            resonances = len(form.ranks) - len(coefficients)
+            discs.append(DiscTerm(order=0, square=0.0, weight=weight, bands=1 + resonances, power=1))
             disc_tables.append(np.outer([1, -1], np.ones(len(nodes))))
+
             by_node = np.ascontiguousarray(tail.transpose(1, 2, 0))
             coupling = coupling_rows(coefficients)
             return WallTables(exterior, table, coupling, by_node, np.array(discs), np.array(disc_tables))
@@ -167,13 +171,13 @@ class LosslessLayered(Layered, Countable):
     def contents(self) -> Contents:
         necks = sum(slit.neck_area for slit in self.layout.slits)
         compliance = necks + sum(ring.area / ring.modulus.real for ring in self.layout.rings)
-        optical_area = necks + sum(ring.area * ring.slowness.real for ring in self.layout.rings)
+        optical_area = necks + sum(ring.area * ring.index_squared.real for ring in self.layout.rings)
         faces = sum(mouth.radius for wall in self.layout.walls for mouth in wall[0].mouths)
         return Contents(compliance, optical_area, 2 * math.pi * (faces + self.layout.spaces[-1][-1].inner))
 
 
 def _outside_impedances(interior: Interior, bessel: Numbers) -> Numbers:
-    """[n, z]: what the interior's K holds for the outside, in the form that `harmonic_sum` takes."""
+    """[n, z]: those that the interior's K holds: the static 1/n up to the resonant order, and then −Y/dY."""
     low = min(interior.outside.resonant + 1, bessel.shape[1])
     impedances: Numbers = np.zeros_like(bessel[Y])
     impedances[1:low] = 1 / np.arange(1, low)[:, None]
@@ -182,5 +186,8 @@ def _outside_impedances(interior: Interior, bessel: Numbers) -> Numbers:
 
 
 def _steady_coefficients(form: Reduced, order: int) -> Numbers:
-    """One V of the flux modes for the whole window. The flows that follow them change little with z."""
+    """One V of the flux modes for the whole window, from a node in its lower half.
+
+    The flows that follow them change a little with z. That error falls as more modes are kept, so it is checked with P.
+    """
     return np.asarray(form.coefficients[len(form.coefficients) // 3, form.ranks != RESONANCE, : order + 1])

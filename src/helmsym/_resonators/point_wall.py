@@ -13,7 +13,7 @@ from helmsym._resonators.fourier import FLUX_ORDER, flux_series
 from helmsym._resonators.fourier_bessel import disc_pressure
 from helmsym._resonators.resonator import Contents, Countable, ModeInside, Mouth, Response, TableMaker, Truncation
 from helmsym._resonators.scattering import t_matrices
-from helmsym._resonators.tables import WallTables, bessel_table, both_signs, coupling_rows, exterior_discs
+from helmsym._resonators.tables import DiscTerm, WallTables, bessel_table, both_signs, coupling_rows, exterior_discs
 from helmsym._resonators.window import Window, exact_order, resonant_order
 from helmsym._types import Complexes, Floats, Numbers
 
@@ -102,12 +102,12 @@ class PointAperture(Countable):
             table = bessel_table(outer, nodes, order)
             discs, disc_tables = exterior_discs(table, b, min(order, resonant) + 1)
             tail = shared - twice[: order + 1] @ (outer[J] * outer[Y])[: order + 1] / 4
-            discs += [(n, a * a, twice[n] / 2, twice[n], twice[n]) for n in range(resonant + 1)]
+            discs += [DiscTerm(n, a * a, twice[n] / 2, twice[n], twice[n]) for n in range(resonant + 1)]
             disc_tables += list(cavity)
             if self.printed:
                 # Cutting Σ g_q at L turns each −Y_n/(b Y_n′) past L into J_n/(b J_n′), with poles of its own.
                 new_poles = float(a != b)
-                discs += [(n, b * b, 1, new_poles, new_poles) for n in range(order + 1, resonant + 1)]
+                discs += [DiscTerm(n, b * b, 1, new_poles, new_poles) for n in range(order + 1, resonant + 1)]
                 disc_tables += [outer[[J, DJ], n] for n in range(order + 1, resonant + 1)]
                 tail += (outer[J] / outer[DJ])[max(order, resonant) + 1 :].sum(axis=0)
             else:

@@ -34,7 +34,7 @@ class Element(NamedTuple):
 
 
 class RadialModes(NamedTuple):
-    """Modes of unit energy, for an outer radius of 1. The constant is left out: its place holds a mode that is 0."""
+    """Modes of unit energy, for an outer radius of 1. At order 0, a mode that is 0 stands in for the constant."""
 
     softness: Numbers  # [n, mode]: 1/k²
     rims: Numbers  # [circle, n, mode]: R on the outer and on the inner circle
@@ -69,7 +69,7 @@ def _unit_modes(rings: tuple[Ring, ...], highest: int) -> RadialModes:
     without_mean = np.eye(len(mass), dtype=mass.dtype)
     without_mean[0] -= mass[0] / mass[0, 0]
     masses[0] = without_mean.T @ mass @ without_mean
-    energies[0, 0, 0] = 1.0
+    energies[0, 0, 0] = 1.0  # any value that keeps the matrix regular
 
     ends = np.repeat(_basis(elements, np.array([elements[-1].stop, elements[0].start]))[None], highest + 1, axis=0)
     ends = np.concatenate([ends[:1] @ without_mean, ends[1:]])
@@ -85,14 +85,15 @@ def _elements(ring: Ring, k: float, highest: int) -> list[Element]:
     stop = math.log(ring.outer)
     start = math.log(ring.inner or _SMALLEST_CIRCLE * ring.outer)
     room = (stop - start) / 2 if ring.inner else stop - start
-    depths = [depth for depth in _FIRST_ELEMENT * (2.0 ** np.arange(1, 6) - 1) if depth < room - 0.1]
+    depths = [depth for depth in _FIRST_ELEMENT * (2.0 ** np.arange(1, 6) - 1) if depth < room - 0.1]  # no slivers
     edges = sorted([start, stop, *(stop - depth for depth in depths), *(start + d for d in depths if ring.inner)])
     elements = []
     for low, high in pairwise(edges):
         depth = min(stop - high, low - start if ring.inner else math.inf)
-        size = k * ring.refraction * math.exp(high)
-        order = min(highest, size + 14 / depth) if depth else highest  # higher ones have died away before this depth
-        phase = -size * math.expm1(low - high)
+        x = k * ring.refraction * math.exp(high)
+        order = min(highest, x + 14 / depth) if depth else highest  # higher ones have fallen by e^(−14) at this depth
+        phase = -x * math.expm1(low - high)
+        # Enough for the oscillation, and for e^(±nt) times the mass's e^(2t), to about seven digits.
         degree = 6 + int(phase + 4 * math.sqrt((order + 2) * (high - low)))
         elements.append(Element(low, high, degree, ring))
     return elements

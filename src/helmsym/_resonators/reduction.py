@@ -12,7 +12,7 @@ from helmsym._resonators.interior import HIDDEN, Interior
 from helmsym._resonators.window import NEAR
 from helmsym._types import Integers, Numbers
 
-_LIFTED = 5  # a squeeze whose k² is at first this many times the near range stays out of it at every z
+_LIFTED = 5  # a squeeze whose pole is this many times NEAR·top, as judged at one z, is not near at any z
 _ENTRIES = 2**21  # of the whole matrices that are held at one time
 
 
@@ -58,16 +58,16 @@ def window_ranks(interior: Interior, matrix: Numbers, rank_limit: int, top: floa
     """The interior's ranks, with each squeeze HIDDEN whose pole is far above the window, as judged from one K.
 
     Eliminating flows moves those poles from z = 0 to the eigenvalues of c K⁻¹ cᵀ. Squeezes are picked one at a time,
-    as long as that matrix, less the limit, stays positive on them.
+    as long as that matrix stays above _LIFTED·NEAR·top on them. With losses, its real part is enough to judge by.
     """
     free = np.flatnonzero(interior.ranks >= rank_limit)
-    columns = matrix[interior.flows : interior.flows + len(interior.squeezes), free]
+    columns = matrix[interior.flow_count : interior.flow_count + len(interior.squeezes), free]
     lifted = (columns @ np.linalg.solve(matrix[free[:, None], free], columns.T)).real
     excess = lifted - _LIFTED * NEAR * top * np.eye(len(columns))
     ranks = interior.ranks.copy()
     for squeeze in range(len(columns)):
         if excess[squeeze, squeeze] > 0:
-            ranks[interior.flows + squeeze] = HIDDEN
+            ranks[interior.flow_count + squeeze] = HIDDEN
             excess = excess - np.outer(excess[squeeze], excess[squeeze] / excess[squeeze, squeeze])
     return ranks
 

@@ -27,14 +27,14 @@ class Ring(NamedTuple):
     modulus: complex = 1.0
 
     @property
-    def slowness(self) -> complex:
+    def index_squared(self) -> complex:
         """The squared refractive index: k² in the ring, over k² outside."""
         return self.density / self.modulus
 
     @property
     def refraction(self) -> float:
         """The magnitude of the refractive index."""
-        return math.sqrt(abs(self.slowness))
+        return math.sqrt(abs(self.index_squared))
 
     @property
     def area(self) -> float:
@@ -55,7 +55,7 @@ class Waves(NamedTuple):
 
 
 def annulus_waves(ring: Ring, z: Numbers, orders: range) -> Waves:
-    squares = z * ring.slowness
+    squares = z * ring.index_squared
     outer = _bessel(squares * ring.outer**2, orders)
     inner = _bessel(squares * ring.inner**2, orders)
     decay = (ring.inner / ring.outer) ** np.array(orders)[:, None]
@@ -87,7 +87,7 @@ def ring_impedance(ring: Ring, z: Numbers, orders: range) -> Numbers:
 
     is_disc = ring.inner == 0
     radius = ring.outer if is_disc else ring.inner
-    bessel = scaled_bessel(z * (ring.slowness * radius**2), orders[-1])[:, orders[0] :]
+    bessel = scaled_bessel(z * (ring.index_squared * radius**2), orders[-1])[:, orders[0] :]
     ratio = ring.density * (bessel[J] / bessel[DJ] if is_disc else -bessel[Y] / bessel[DY])
     impedance = np.zeros((2, 2, *ratio.shape), ratio.dtype)
     circle = OUTER if is_disc else INNER

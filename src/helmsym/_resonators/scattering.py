@@ -1,10 +1,13 @@
 """The T-matrix of a rigid circle that some flux modes pass through.
 
-Outside, the field is Σ (a_n J + b_n H) e^(inθ), with J and the outgoing H scaled as in `bessel`. The amplitudes x of
-the flux modes fix its slope on the circle. By the Wronskian J·dH − dJ·H = 2, its pressure there is then known too, and
-must equal that inside. With C_pn = ∮ f_p e^(−inθ) dθ/dH_n, that gives
+J, Y and their slopes dJ, dY are scaled as in `bessel`, and the outgoing wave is H = −iπ s_n H_n, with the slope dH.
+Outside, the field is Σ (a_n J + b_n H) e^(inθ). The amplitudes x of the flux modes f_p fix its slope on the circle.
+By the Wronskian J·dH − dJ·H = 2, its pressure there is then known too, and must equal that inside.
+With C_pn = ∮ f_p e^(−inθ) dθ/dH_n, that gives
 
-    (K − Σ_n V_n (H_n/dH_n) V_nᵀ) x = 2π Σ_m C_(−m) a_m,        b_n = −(dJ_n/dH_n) a_n + C_nᵀ x/2π.
+    K_whole x = 2π Σ_m C_(−m) a_m,        b_n = −(dJ_n/dH_n) a_n + C_nᵀ x/2π,
+
+where K_whole = K − Σ_n V_n (H_n/dH_n) V_nᵀ. So b_n = Σ_m (C_nᵀ K_whole⁻¹ C_(−m) − δ_nm dJ_n/dH_n) a_m.
 """
 
 import math
@@ -24,9 +27,10 @@ def t_matrices(radius: float, k: Complexes, coefficients: Numbers, inside: Numbe
     order = coefficients.shape[-2] - 1
     x = k * radius
     bessel = scaled_bessel(x * x, order)
-    outgoing = bessel_scales(x, order) ** 2 * (2 * (np.log(x / 2) + np.euler_gamma) - 1j * math.pi)
-    hankel = bessel[Y] + outgoing * bessel[J]
-    slope = bessel[DY] + outgoing * bessel[DJ]
+    # H is the scaled Y, with its logarithm put back, less iπ s_n² J.
+    share_of_j = bessel_scales(x, order) ** 2 * (2 * (np.log(x / 2) + np.euler_gamma) - 1j * math.pi)
+    hankel = bessel[Y] + share_of_j * bessel[J]
+    slope = bessel[DY] + share_of_j * bessel[DJ]
 
     radiation = -hankel / slope
     radiation[0] /= 2
@@ -34,7 +38,7 @@ def t_matrices(radius: float, k: Complexes, coefficients: Numbers, inside: Numbe
 
     n = np.arange(-order, order + 1)
     cosines, sines = np.moveaxis(coefficients[..., np.abs(n), :], -1, 0)
-    sent = (cosines - 1j * np.sign(n) * sines) / slope.T[:, None, np.abs(n)]  # C[k, row, n]
-    matrices = sent.mT @ np.linalg.solve(whole, sent[..., ::-1])
+    couplings = (cosines - 1j * np.sign(n) * sines) / slope.T[:, None, np.abs(n)]  # C[k, row, n]
+    matrices = couplings.mT @ np.linalg.solve(whole, couplings[..., ::-1])
     matrices[:, n + order, n + order] -= (bessel[DJ] / slope).T[:, np.abs(n)]
-    return np.asarray(-1j * math.pi * matrices)  # since the scaled H is −iπ s_n H_n
+    return np.asarray(-1j * math.pi * matrices)  # from the amplitudes of H to those of H_n

@@ -1,7 +1,8 @@
 """The fluid between two walls, inside the last, or outside the first: what it adds to K for the flows on its faces.
 
-A space is diagonal in the order n, and adds Σ_n V_n Z_n(z) V_nᵀ, with the impedance Z_n of `rings`. Each face's static
-part ρ/n is left out here, as its sum converges slowly, and is known in other ways. The orders are of three kinds:
+A space is diagonal in the order n, and adds Σ_n V_n Z_n(z) V_nᵀ, with the impedance Z_n of `rings`. For n ≥ 1, each
+face's static part ρ/n is left out here: its sum converges slowly, and the walls supply it whole. There are three
+kinds of order:
 
 - up to `resonant`, Z_n comes from the space's modes, less those that are near the window;
 - up to `exact`, it comes from Bessel functions;
@@ -32,18 +33,19 @@ class Space:
     """Rings in contact, from the outside in. `faces` has those of its circles, OUTER or INNER, that fluid crosses."""
 
     def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
+        """`coefficients` has V of the flux out of the space through each face, up to `least_order` at least."""
         self.rings, self.faces, self.top = rings, faces, window.top
         self.beside = {OUTER: rings[0], INNER: rings[-1]}
         radius = optical_radius(rings)
-        size = window.top * radius**2 / window.error
+        demand = window.top * radius**2 / window.error  # the greatest x², over the error allowed
         self.resonant = resonant_order(radius, window.top)
         self.exact = max(
             least_order, self.resonant + 1, *(_exact_order(face, radius, window) for face in faces.values())
         )
-        coupled = max(face.coupled_order(size, self._gap(circle), window.error) for circle, face in faces.items())
+        coupled = max(face.coupled_order(demand, self._gap(circle), window.error) for circle, face in faces.items())
         last = max(coupled, self.exact)
 
-        self._expansions = {circle: face.expansion(last, size, _OUTWARD[circle]) for circle, face in faces.items()}
+        self._expansions = {circle: face.expansion(last, demand, _OUTWARD[circle]) for circle, face in faces.items()}
         self.coefficients = self._outward_coefficients(range(self.exact + 1))
         self._far_sums = self._sum_far_orders(range(self.exact + 1, last + 1))
 
@@ -57,20 +59,20 @@ class Space:
         """On each face, V of the flux out of the space."""
         return {circle: _OUTWARD[circle] * part.coefficients(orders) for circle, part in self._expansions.items()}
 
-    def _sum_far_orders(self, coupled: range) -> dict[tuple[int, int], Numbers]:
+    def _sum_far_orders(self, far: range) -> dict[tuple[int, int], Numbers]:
         """For each pair of faces, K[node of the parabola, flow, flow] of these orders and of all higher ones."""
         nodes = self.top * _PARABOLA_NODES
-        sums = dict.fromkeys(combinations_with_replacement(self.faces, 2), np.zeros((len(nodes), 1, 1)))
+        sums: dict[tuple[int, int], Numbers] = {}
         for circle, (_, tails) in self._expansions.items():
             ring = self.beside[circle]
             radius = ring.outer if circle == OUTER else ring.inner
-            squares = nodes[:, None, None] * ring.slowness * radius**2
-            sums[circle, circle] = ring.density * squares * (tails[0] + squares * tails[1])
-        for start in range(0, len(coupled), _ORDERS_AT_ONCE):
-            orders = coupled[start : start + _ORDERS_AT_ONCE]
+            x_squared = nodes[:, None, None] * ring.index_squared * radius**2
+            sums[circle, circle] = ring.density * x_squared * (tails[0] + x_squared * tails[1])
+        for start in range(0, len(far), _ORDERS_AT_ONCE):
+            orders = far[start : start + _ORDERS_AT_ONCE]
             outward, impedances = self._outward_coefficients(orders), self._high_impedances(nodes, orders)
-            for a, b in sums:
-                sums[a, b] = sums[a, b] + harmonic_sum(outward[a], impedances[a, b], outward[b])
+            for a, b in combinations_with_replacement(self.faces, 2):
+                sums[a, b] = sums.get((a, b), 0) + harmonic_sum(outward[a], impedances[a, b], outward[b])
         return sums
 
     def add_to(self, matrices: Numbers, z: Numbers) -> None:
@@ -78,9 +80,10 @@ class Space:
         high = self._high_impedances(z, range(self.resonant + 1, self.exact + 1))
         impedances = np.concatenate([self._low_impedances(z), high], axis=2)
         parabola = lagrange_basis(self.top * _PARABOLA_NODES, _PARABOLA_WEIGHTS, self.top, z)
-        for (a, b), far in self._far_sums.items():
+        for a, b in combinations_with_replacement(self.faces, 2):
             block = harmonic_sum(self.coefficients[a], impedances[a, b], self.coefficients[b])
-            block += (parabola @ far.reshape(len(far), -1)).reshape(len(z), *far.shape[1:])
+            if (far := self._far_sums.get((a, b))) is not None:
+                block += (parabola @ far.reshape(len(far), -1)).reshape(block.shape)
             matrices[:, self.faces[a].flows, self.faces[b].flows] += block
             if a != b:
                 matrices[:, self.faces[b].flows, self.faces[a].flows] += block.mT
@@ -89,13 +92,14 @@ class Space:
         impedances = impedance_of(self.rings, z, orders)
         if isinstance(wrap := self.faces.get(OUTER), OpenFace) and wrap.order < orders[-1]:
             # The orders that have no flow of their own on a wrap's outer circle pass straight into the outside.
+            # V is 0 on that circle at those orders, so only the inner face's own impedance is used.
             free = range(max(wrap.order + 1, orders[0]), orders.stop)
             outside = Ring(math.inf, self.rings[0].outer)
             impedances[:, :, -len(free) :] = impedance_of((outside, *self.rings), z, free)
         return self._less_static(impedances, np.array(orders))
 
     def _low_impedances(self, z: Numbers) -> Numbers:
-        """The outside's are taken as static. Whoever arranges the resonators knows their true values."""
+        """For the outside, nothing beyond the static part. Whoever arranges the resonators adds the true values."""
         return np.zeros((2, 2, self.resonant + 1, len(z)))
 
     def _less_static(self, impedances: Numbers, n: Numbers) -> Numbers:
@@ -107,8 +111,8 @@ class Space:
 class ClosedSpace(Space):
     """A space inside the resonator, which has modes of its own."""
 
-    def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
-        super().__init__(rings, faces, window, least_order)
+    def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window) -> None:
+        super().__init__(rings, faces, window, least_order=0)
         self.modes = radial_modes(rings, self.resonant)
         self.softness = self.modes.softness * rings[0].outer ** 2
         self.near = is_near(self.softness, window.top)
@@ -117,9 +121,9 @@ class ClosedSpace(Space):
     def compliance(self) -> complex:
         return sum(ring.area / ring.modulus for ring in self.rings)
 
-    def net_flux(self, flows: int) -> Numbers:
+    def net_flux(self, flow_count: int) -> Numbers:
         """Out of the space, for each of the resonator's flows."""
-        flux = np.zeros(flows)
+        flux = np.zeros(flow_count)
         for circle, face in self.faces.items():
             flux[face.flows] = self.coefficients[circle][:, 0, 0]
         return flux
@@ -128,24 +132,24 @@ class ClosedSpace(Space):
         """Of each mode that is near the window: its order n, its place among those, and 0 for cos nθ or 1 for sin."""
         return [(n, mode, sine) for n, mode in np.argwhere(self.near).tolist() for sine in range(2 if n else 1)]
 
-    def poles(self, flows: int) -> Poles:
+    def poles(self, flow_count: int) -> Poles:
         """Those of `near_modes`, in that order."""
         n, mode, sine = np.array(self.near_modes(), int).reshape(-1, 3).T
-        loads = np.zeros((len(n), flows), self.modes.rims.dtype)
+        loads = np.zeros((len(n), flow_count), self.modes.rims.dtype)
         for circle, face in self.faces.items():
             rims = self.modes.rims[circle, n, mode] * np.where(n, 1.0, math.sqrt(0.5))
             loads[:, face.flows] = rims[:, None] * self.coefficients[circle][:, n, sine].T
         return Poles.of_modes(self.softness[n, mode], loads)
 
     def _low_impedances(self, z: Numbers) -> Numbers:
-        """Z_n = Σ R R′/(1 − softness·z), over the modes that are not near the window."""
+        """Z_n = Σ R R′/(1 − softness·z) over the modes that are not near the window, less ρ/n. Z₀ is halved."""
         rims = self.modes.rims
         relative = np.where(self.near, 0, self.softness)[..., None] * z
         # What each mode adds to its static term. A near mode takes that term away.
         factors = np.where(self.near[..., None], -1, relative / (1 - relative))
         impedances = self.modes.static[..., None] + np.einsum("anm,bnm,nmz->abnz", rims, rims, factors)
         impedances[:, :, 0] /= 2
-        self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))
+        impedances[:, :, 1:] = self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))
         return np.asarray(impedances)
 
 

@@ -15,21 +15,27 @@ from helmsym._types import Floats
 ORDER, SQUARE, WEIGHT, COUNT, POWER = range(5)  # the columns of WallTables.discs
 
 
+class DiscTerm(NamedTuple):
+    """A J_n′ whose zeros are in or near the window, and so cannot be left in a table."""
+
+    order: int
+    square: float  # of the radius
+    weight: float  # of J_n/(x J_n′) in K₀₀
+    bands: float  # what each zero adds to the count of bands
+    power: float  # of J_n′, that clears the determinant of poles
+
+
 class WallTables(NamedTuple):
     """A resonator at one truncation. The last axis of each table runs over the nodes.
 
     The unknown of order n is the field's jump across the outer circle, or for n < `exterior`, the multipole itself.
-
-    A *disc term* is a J_n′ whose zeros are in or near the window, and so cannot be left in a table. Its row of `discs`
-    holds n; the squared radius; the weight of J_n/(x J_n′) in K₀₀; what each zero adds to the count of bands; and the
-    power of J_n′ that clears the determinant of poles.
     """
 
     exterior: int
     bessel: Floats  # [kind, n], with dJ of order 0 divided by z
     coupling: Floats  # V, from `coupling_rows`
     tail: Floats  # the part of K⁰ that the multipoles up to L leave out; rows past the flux modes are resonances inside
-    discs: Floats
+    discs: Floats  # each row is a `DiscTerm`
     disc_tables: Floats  # [term, 0] is J and [term, 1] is dJ, as in `bessel`
 
 
@@ -45,10 +51,10 @@ def both_signs(order: int) -> Floats:
     return np.minimum(np.arange(order + 1.0) + 1, 2)
 
 
-def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[tuple[float, ...]], list[Floats]]:
+def exterior_discs(table: Floats, radius: float, orders: int) -> tuple[list[DiscTerm], list[Floats]]:
     """The disc terms of the first `orders` exterior multipoles, whose diagonal has J_n′ as its denominator."""
-    discs = [(n, radius**2, 0.0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1).tolist())]
-    return [*discs], list(table[[J, DJ], :orders].swapaxes(0, 1))
+    discs = [DiscTerm(n, radius**2, 0.0, -signs, signs) for n, signs in enumerate(both_signs(orders - 1).tolist())]
+    return discs, list(table[[J, DJ], :orders].swapaxes(0, 1))
 
 
 def coupling_rows(coefficients: Floats) -> Floats:

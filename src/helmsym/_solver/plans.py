@@ -86,7 +86,9 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
         share = max(rate**more, 0.64 if any(mouth.half_angle > 2 for mouth in resonator.mouths) else 0.0)
         scale = 0.5 / (1 - min(share, 0.95))
         error, last_error = scale * _worst_change(roots, better), error
-        if error > allowed and not 0.8 * last_error < error < _ROUNDING:
+        # The tables hold z to a share of the top, so a very low band has more rounding.
+        rounding = max(_ROUNDING, 1e-14 * top / np.min(roots, where=roots > 0, initial=top))
+        if error > allowed and not 0.8 * last_error < error < rounding:
             between = probe(make_wall(Truncation(larger.order, modes)), near)
             order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
             steps = _steps(scale * _worst_change(between, better), allowed)

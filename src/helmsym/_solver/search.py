@@ -106,6 +106,8 @@ def find_bands(
 ) -> Floats:
     """For each Bloch vector and band: the three numbers ROOT, CLEARANCE and ERROR. ROOT is NaN above the window.
 
+    It is NaN too if the search gives up, and so is tried again in the next window.
+
     `spread` is how far, relatively, the roots with `rough` are from those with `wall`; at 0, `rough` is not used.
     """
     vectors = in_packs(blochs[:, None].view(float))

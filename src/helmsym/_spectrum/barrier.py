@@ -101,7 +101,7 @@ def transmission(
     _warn_of_shortfall(barrier, tolerance)
     # Where nothing absorbs, a small loss is known better from the small share.
     is_small = (reflected < 1e-3) & is_lossless(cell)
-    loss = -_DECIBELS * np.where(is_small, np.log1p(-np.minimum(reflected, 1e-3)), logarithm)
+    loss = -_DECIBELS * np.where(is_small, np.log1p(-np.minimum(reflected, 1e-3)), logarithm) + 0.0
     return Transmission(*(part.reshape(wavenumbers.shape)[()] for part in (np.exp(logarithm), reflected, loss)))
 
 

@@ -39,7 +39,7 @@ def mode_field(
     Parameters
     ----------
     cell, model, tolerance
-        As for `bands`. A law has no field.
+        As for `bands`; the field's own error is about the square root of the tolerance. A law has no field.
     bloch
         One Bloch vector, or the name of a point.
     x, y

@@ -51,7 +51,7 @@ def real_form(matrix: Entries, one_source: bool) -> tuple[list[Polynomial], Layo
     real_rows = {each: len(basis) + place for place, each in enumerate(first_columns)}
     layout = Layout(
         pivots=len(planes),
-        firsts=[0] * len(planes) + list(first_columns.values())[::2],  # of two parts, the upper begins no later
+        firsts=[0] * len(planes) + list(first_columns.values())[::2],  # a pair of rows begins with its first
         border=[(real_rows[_BorderPart(i, _REAL)], real_rows[_BorderPart(i, _IMAGINARY)]) for i in border],
     )
     return _packed_entries(matrix, basis, real_rows, layout), layout
@@ -151,7 +151,7 @@ def _packed_entries(
 
 
 def _with_one_source(matrix: Entries, monopole: int, border: range) -> list[list[Pair]]:
-    """A congruent matrix with the same determinant, in which only the first such row of the border meets the monopole.
+    """A congruent matrix with the same determinant, in which only one row of the border meets the monopole.
 
     Several apertures share the stiffness of one cavity, a term of rank one and of order 1/b². It would round away all
     that tells them apart. For the sum of their flows and the differences, it is in one entry.
