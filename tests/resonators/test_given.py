@@ -41,6 +41,16 @@ def test_a_cell_comes_back_through_its_t_matrix(name):
     np.testing.assert_allclose(*(hs.bloch_wavenumber(each, k, tolerance=1e-7) for each in (given, turned)), atol=1e-5)
 
 
+@pytest.mark.parametrize("k", [0.02, 0.3, 3.0])
+def test_rounding_errors_in_the_high_orders_are_left_out_with_a_warning(k):
+    rod = hs.Cell(0.2, 0)
+    noisy = hs.Cell.from_t_matrix(lambda k, order: hs.t_matrix(rod, k, order) + 1e-17, 0.2)
+    with pytest.warns(hs.AccuracyWarning) as caught:
+        found = hs.transmission(noisy, k).reflected
+    assert "rounding errors" in str(caught[0].message)
+    assert found == pytest.approx(hs.transmission(rod, k).reflected, rel=1e-3)
+
+
 def test_a_function_that_changes_is_asked_again():
     radius = 0.1
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.cell import TMatrixFunction
 from helmsym._resonators.bessel import bessel_scales, signed_scales
 from helmsym._resonators.resonator import Resonator, Response, Truncation
@@ -13,6 +13,7 @@ from helmsym._resonators.window import Window
 from helmsym._types import Complexes
 
 _SMALLEST_SCALE = 1e-140  # the entries of an order with a smaller s_n may have underflowed
+_MOST_GROWTH = 100  # of t's entries, from the middle order to the highest
 _STEP = 1e-6  # in k, relatively, for the derivative
 
 
@@ -55,7 +56,30 @@ class Given(Resonator):
         scales = bessel_scales(np.array([k * self.radius]), order)[:, 0]
         asked = int(np.count_nonzero(scales > _SMALLEST_SCALE)) - 1
         signed = signed_scales(scales[: asked + 1])
-        return np.pad(_checked_matrix(self.function, k / self.unit, asked) / np.outer(signed, signed), order - asked)
+        matrix = _checked_matrix(self.function, k / self.unit, asked) / np.outer(signed, signed)
+        return np.pad(_without_noise(matrix), order - asked)
+
+
+def _without_noise(matrix: Complexes) -> Complexes:
+    """t, with 0 for any high orders that grow too fast, and a warning of those.
+
+    For a scatterer inside its radius, t grows no faster than a rigid circle's πn. A rounding error in T, over s_n s_m,
+    grows far faster, and the neighbours would feel it as strongly as the scatterer.
+    """
+    n = np.abs(np.arange(len(matrix)) - len(matrix) // 2)
+    orders = np.maximum.outer(n, n)
+    sizes = np.zeros(n.max() + 1)
+    np.maximum.at(sizes, orders, np.abs(matrix) / (math.pi * np.maximum(orders, 1)))
+    sizes = np.trim_zeros(sizes, "b")
+    if len(sizes) < 3 or sizes[-1] <= _MOST_GROWTH * max(sizes[len(sizes) // 2], 1.0):
+        return matrix
+    warn(
+        "the T-matrix's high orders are too large for a scatterer inside its radius, so they were left out, and the "
+        "tolerance may not be met. Either the radius is too small, or those entries are rounding errors",
+        AccuracyWarning,
+    )
+    first_bad = 2 + np.argmax(sizes[2:] > 2 * max(*sizes[:2], 1.0))
+    return np.where(orders < first_bad, matrix, 0)
 
 
 def _checked_matrix(function: TMatrixFunction, k: complex, order: int) -> Complexes:

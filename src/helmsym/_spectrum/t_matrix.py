@@ -49,10 +49,13 @@ def t_matrix(cell: Cell, k: ArrayLike, order: int = 8, *, tolerance: float = TOL
 
     Examples
     --------
-    At its resonance, a tube scatters nearly all of the wave of order 0.
+    Near its resonance, a tube scatters mostly the wave of order 0.
 
     >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
     >>> abs(hs.t_matrix(tube, 2 * np.pi * 430 / 343, order=1)).round(3)
+    array([[0.069, 0.173, 0.087],
+           [0.173, 0.449, 0.173],
+           [0.087, 0.173, 0.069]])
     """
     model = scattering_model(as_cell(cell), tolerance)
     problem, order = make_problem(cell, *model), whole_number("order", order, 0, MOST_T_ORDER)
