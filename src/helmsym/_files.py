@@ -51,18 +51,24 @@ def digest(value: object) -> str:
     return hashlib.sha256(compact(value).encode()).hexdigest()
 
 
+def read_bytes(path: object, noun: str, most: int) -> bytes:
+    """A file's content, which may be up to `most` bytes."""
+    try:
+        with as_path(path).open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the {noun} {path}: {error.strerror}") from error
+    if len(data) > most:
+        raise InputError(f"{path} is larger than {most >> 20} MB, the limit for a {noun}")
+    return data
+
+
 def read_record(path: object, noun: str, kind: str, newest: int, build: Callable[[dict[str, Any]], _Stored]) -> _Stored:
     """Read a JSON object that has a "format", a "version" and a "checksum", the `digest` of its other fields.
 
     `build` turns it into the result, and raises ValueError, TypeError or KeyError if it is malformed.
     """
-    try:
-        with as_path(path).open("rb") as file:
-            data = file.read(LARGEST_RECORD + 1)
-    except OSError as error:
-        raise InputError(f"cannot read the {noun} {path}: {error.strerror}") from error
-    if len(data) > LARGEST_RECORD:
-        raise InputError(f"{path} is larger than {LARGEST_RECORD >> 20} MB, the limit for a {noun}")
+    data = read_bytes(path, noun, LARGEST_RECORD)
     try:
         record = json.loads(data)
     except (ValueError, RecursionError) as error:

@@ -11,7 +11,7 @@ from typing import Any
 
 from helmsym._cli.doubts import LENGTHS, Written, warn_of_bare_numbers, warn_of_default_period
 from helmsym._errors import InputError, brief
-from helmsym._files import as_path
+from helmsym._files import read_bytes
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.layers import Fill, Layer, Wall
 
@@ -55,13 +55,7 @@ def _naming(place: str) -> Iterator[None]:
 
 
 def _read_document(path: str) -> Table:
-    try:
-        with as_path(path).open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read the cell file {path}: {error.strerror}") from error
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"{path} is larger than {LARGEST_FILE >> 20} MB, the limit for a cell file")
+    data = read_bytes(path, "cell file", LARGEST_FILE)
     try:
         return tomllib.loads(data.decode("utf-8-sig"))
     except UnicodeDecodeError:

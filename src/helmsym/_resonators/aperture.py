@@ -53,14 +53,20 @@ def far_sums(half_angle: float, modes: int, exact: int, demand: float, sides: tu
     Side 1 is a disc's inside and −1 its outside. `demand` is the greatest x² over the error allowed.
     """
     # Past order N the sum leaves about x²/N², and less once the coefficients V begin to fall.
-    last = max(exact + 1, int(min(demand / 2, (demand / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5))
+    plain = min(demand / 2, (demand / (5 * max(half_angle, 1e-12))) ** (2 / 3)) ** 0.5
+    # When n·half_angle is large, the terms fall as 1/n⁴ on average. Then all that follow N add up to a seventh of
+    # those from N/2 to N, and half as many are enough.
+    extrapolate = plain * half_angle > 100 and plain > 4 * exact
+    last = max(exact + 1, 2 * int(plain / 4) if extrapolate else int(plain))
     coefficients = fourier_coefficients(half_angle, modes, last)
     n = np.arange(exact + 1.0, last + 1)
-    series = sum(side * ratio_series(side * n) for side in sides)
+    series = np.asarray(sum(side * ratio_series(side * n) for side in sides))
+    if extrapolate:
+        series[0, -last // 2 :] *= 8 / 7
     sums = np.zeros((2, modes, modes))
     for parity in (0, 1):  # modes of unlike parity do not meet
         far = coefficients[parity::2, exact + 1 :]
-        for power, weights in enumerate(np.asarray(series)):
+        for power, weights in enumerate(series):
             sums[power, parity::2, parity::2] = (far * weights) @ far.T
     return coefficients[:, : exact + 1], sums
 

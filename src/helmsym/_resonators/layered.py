@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,10 +58,8 @@ class Layered(Resonator):
                 basis = lagrange_basis(window.nodes, window.weights, window.top, z)
                 matrices = np.tensordot(basis, at_nodes.matrices, 1)
                 coefficients = np.tensordot(basis, at_nodes.coefficients, 1)
-            bessel = scaled_bessel(z * self.radius**2, truncation.order)
-            inside = matrices - harmonic_sum(coefficients, _outside_impedances(interior, bessel), coefficients)
-            inside[:, 0, 0] -= math.pi * interior.coefficients[0, 0, 0] ** 2 / (z * interior.compliance)
-            return t_matrices(self.radius, k, coefficients, inside)
+            matrices[:, 0, 0] -= math.pi * interior.coefficients[0, 0, 0] ** 2 / (z * interior.compliance)
+            return t_matrices(self.radius, k, coefficients, matrices, partial(_outside_impedances, interior))
 
         def respond(k: Complexes) -> Complexes:
             step = max(1, _ENTRIES // len(at_nodes.ranks) ** 2)

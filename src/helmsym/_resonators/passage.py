@@ -134,7 +134,7 @@ def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, mo
 def _moment_count(for_waves: float, setting: Setting, window: Window, most_modes: int) -> int:
     """Enough for the waves across the mouth, for the resonator's other parts, and for the neighbours."""
     least = max(for_waves, min(_crowded_moments(setting, window), _MOST_MOMENTS), most_modes + 4)
-    return 4 * math.ceil(least * (1 + 0.4 * window.fineness) / 4)
+    return 2 * math.ceil(least * (1 + 0.4 * window.fineness) / 2)
 
 
 def _crowded_moments(setting: Setting, window: Window) -> float:

@@ -11,6 +11,8 @@ where K_whole = K − Σ_n V_n (H_n/dH_n) V_nᵀ. So b_n = Σ_m (C_nᵀ K_whole�
 """
 
 import math
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,11 +20,16 @@ from helmsym._resonators.bessel import DJ, DY, J, Y, bessel_scales, scaled_besse
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._types import Complexes, Numbers
 
+Held: TypeAlias = Callable[[Numbers], Numbers]  # from the scaled Bessel functions to Z[n, k], as `harmonic_sum` takes
 
-def t_matrices(radius: float, k: Complexes, coefficients: Numbers, inside: Numbers) -> Complexes:
+
+def t_matrices(
+    radius: float, k: Complexes, coefficients: Numbers, inside: Numbers, held: Held | None = None
+) -> Complexes:
     """A `Response` at k, from V[k, row, n, cosine or sine] and K[k, row, row].
 
-    V sets the order L. K is that of all the fluid but the outside's orders up to L.
+    V sets the order L. K is that of all the fluid, but for the outside's orders up to L. For those it has nothing,
+    or the impedances that `held` gives.
     """
     order = coefficients.shape[-2] - 1
     x = k * radius
@@ -34,10 +41,12 @@ def t_matrices(radius: float, k: Complexes, coefficients: Numbers, inside: Numbe
 
     radiation = -hankel / slope
     radiation[0] /= 2
+    if held:
+        radiation -= held(bessel)
     whole = inside + harmonic_sum(coefficients, radiation, coefficients)
 
     n = np.arange(-order, order + 1)
-    cosines, sines = np.moveaxis(coefficients[..., np.abs(n), :], -1, 0)
+    cosines, sines = coefficients[..., np.abs(n), 0], coefficients[..., np.abs(n), 1]
     couplings = (cosines - 1j * np.sign(n) * sines) / slope.T[:, None, np.abs(n)]  # C[k, row, n]
     matrices = couplings.mT @ np.linalg.solve(whole, couplings[..., ::-1])
     matrices[:, n + order, n + order] -= (bessel[DJ] / slope).T[:, np.abs(n)]
