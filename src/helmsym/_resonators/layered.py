@@ -51,7 +51,7 @@ class Layered(Resonator):
         at_nodes = reduced(interior, window.nodes, rank_limit, window.top)
 
         def respond_at_once(k: Complexes) -> Complexes:
-            z = k * k
+            z = k * k if k.imag.any() else k.real**2
             if np.abs(z - np.abs(z)).max() > _OFF_AXIS * window.top:
                 _, matrices, coefficients = reduced(interior, z, rank_limit, window.top)
             else:  # K is smooth, and interpolating it is quicker
@@ -63,7 +63,8 @@ class Layered(Resonator):
 
         def respond(k: Complexes) -> Complexes:
             step = max(1, _ENTRIES // len(at_nodes.ranks) ** 2)
-            return np.concatenate([respond_at_once(k[start : start + step]) for start in range(0, len(k), step)])
+            parts = [respond_at_once(k[start : start + step]) for start in range(0, len(k), step)]
+            return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
         return respond
 

@@ -50,7 +50,13 @@ def response_in_frame(problem: Problem, top: float, truncation: Truncation, fine
     wanted = slice(solved - order, solved + order + 1)
     turns = problem.turn ** np.arange(-order, order + 1)
     phases = np.outer(turns, turns.conj())
-    return lambda k: respond(k)[:, wanted, wanted] * phases
+
+    def in_frame(k: Complexes) -> Complexes:
+        matrices = respond(k)[:, wanted, wanted]
+        matrices *= phases
+        return matrices
+
+    return in_frame
 
 
 def finenesses(problem: Problem, k: float) -> tuple[int, ...]:

@@ -48,6 +48,8 @@ def t_matrices(
     n = np.arange(-order, order + 1)
     cosines, sines = coefficients[..., np.abs(n), 0], coefficients[..., np.abs(n), 1]
     couplings = (cosines - 1j * np.sign(n) * sines) / slope.T[:, None, np.abs(n)]  # C[k, row, n]
-    matrices = couplings.mT @ np.linalg.solve(whole, couplings[..., ::-1])
-    matrices[:, n + order, n + order] -= (bessel[DJ] / slope).T[:, np.abs(n)]
-    return np.asarray(-1j * math.pi * matrices)  # from the amplitudes of H to those of H_n
+    to_hankel = -1j * math.pi  # from the amplitudes of H to those of s_n H_n
+    flux_amplitudes = np.linalg.solve(whole, couplings[..., ::-1])
+    matrices: Complexes = np.ascontiguousarray(to_hankel * couplings.mT) @ flux_amplitudes
+    matrices[:, n + order, n + order] -= to_hankel * (bessel[DJ] / slope).T[:, np.abs(n)]
+    return matrices

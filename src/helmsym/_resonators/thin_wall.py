@@ -7,7 +7,7 @@ import numpy as np
 
 from helmsym._resonators.aperture import far_sums, fourier_coefficients, static_matrix
 from helmsym._resonators.bessel import DJ, DY, scaled_bessel
-from helmsym._resonators.fourier import FLUX_ORDER, facing, slit_series
+from helmsym._resonators.fourier import FLUX_ORDER, slit_series
 from helmsym._resonators.fourier_bessel import disc_pressure
 from helmsym._resonators.layered import LosslessLayered
 from helmsym._resonators.resonator import ModeInside, TableMaker, Truncation
@@ -35,7 +35,9 @@ class ThinWall(LosslessLayered):
         static = static_matrix(half_angle, most.modes) - products @ (1 / np.arange(1, exact + 1))
         shared = static[:, :, None] + far.T @ np.array([squares, squares**2])
         free = 1 / (bessel[DJ, 1:] * bessel[DY, 1:])
-        harmonics = facing(np.eye(most.modes), coefficients, 0.0, range(most.order + 1))
+        harmonics = np.zeros((most.modes, most.order + 1, 2))
+        for parity in (0, 1):
+            harmonics[parity::2, :, parity] = coefficients[parity::2, : most.order + 1]
 
         def tables(used: Truncation) -> WallTables:
             order, modes = used

@@ -16,7 +16,7 @@ from helmsym._solver.search import ROOT, Guesses, blind_guesses, find_bands
 from helmsym._types import Complexes, Floats
 
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
-_GUESS_SPREAD = 0.12
+_GUESS_SPREAD = 0.06
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
 _MARGIN = 4  # how far inside the tolerance the probes must be, since other Bloch vectors may do worse
 
