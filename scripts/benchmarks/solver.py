@@ -28,7 +28,7 @@ import fem_bands
 import reduced
 
 HALF_ANGLE = math.pi / 12
-RATIOS = {(0.3, 0, 1e-8): 1000, (0.45, 0, 1e-8): 200, (0.3, 0.5, 1e-8): 200}  # by radius, neck aspect and tolerance
+RATIOS = {(0.3, 0, 1e-8): 1000, (0.45, 0, 1e-8): 200, (0.3, 0.5, 1e-8): 1000}  # by radius, neck aspect and tolerance
 
 
 def afresh(call: Callable[..., object], *arguments: object, threads: int = 1, **options: object) -> np.ndarray:
