@@ -8,7 +8,6 @@ approximation of Gopal and Trefethen (2019). Where another part of the resonator
 fine detail away from the corners too, and a row of poles is set across that mouth, just outside the neck.
 """
 
-import contextlib
 import math
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ import numpy as np
 
 from helmsym._compiling.jit import entry
 from helmsym._resonators.aperture import moment_matrix
+from helmsym._resonators.cholesky import ridged_factor, solve_lower, solve_upper
 from helmsym._resonators.neck import EVEN, Mouths, Neck, mouth_energy, mouth_pressures
 from helmsym._resonators.rings import INNER, OUTER
 from helmsym._types import Complexes, Floats, Numbers
@@ -25,7 +25,6 @@ _CROWDING = 5.8
 _DEEPEST = 32.0  # about log(farthest d/nearest d): poles nearer still would add nothing but rounding
 _FARTHEST = 3.0
 _ROW_DISTANCE = 4  # from its mouth, over the distance between its poles
-_MOST_RETRIES = 30
 _RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
 
 
@@ -42,6 +41,9 @@ class Flows(NamedTuple):
     poles: TrialPoles
     mixtures: Floats  # [trial function, flow]
     energy: Numbers  # [flow, flow]: K⁰ at k = 0, but for its poles there
+    inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
+    noise: Floats  # about how much of each flow's energy is rounding and quadrature
+    flux: Floats  # [mouth, point, flow], away from the resonator's centre
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
 
 
@@ -157,11 +159,15 @@ def static_flows(
         gram = half + half.T + mouth_energy(flux, beside, sizes) + np.outer(springs, springs)
         mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
 
+        flux = flux @ mixtures
+        beside = beside @ mixtures
         springs = springs @ mixtures
         energy = np.eye(len(springs)) - np.outer(springs, springs)
+        inside = (energy - mouth_energy(flux, beside, sizes)) / math.pi
         if lossy_parts.any():
-            energy = energy + mouth_energy(flux @ mixtures, beside @ mixtures, lossy_parts)
-        found.append(Flows(poles, mixtures, energy, loads @ mixtures))
+            energy = energy + mouth_energy(flux, beside, lossy_parts)
+        noise = _RIDGE * np.diag(gram) @ mixtures**2
+        found.append(Flows(poles, mixtures, energy, inside, noise, flux, loads @ mixtures))
     return found
 
 
@@ -178,13 +184,5 @@ def _springs(neck: Neck, parity: int, moments: Floats) -> Floats:
 def _driven(energy: Floats, loads: Floats, keep_all: bool) -> Floats:
     """The responses to the rows of `loads`, made orthonormal in turn; with `keep_all`, completed to a basis."""
     factor = ridged_factor(energy, _RIDGE * np.diag(energy))
-    responses = np.linalg.qr(np.linalg.solve(factor, loads.T), "complete" if keep_all else "reduced").Q
-    return np.asarray(np.linalg.solve(factor.T, responses), float)
-
-
-def ridged_factor(energy: Floats, ridge: Floats) -> Floats:
-    """Cholesky's factor, after adding `ridge` to the diagonal, or as much more as rounding and quadrature need."""
-    for power in range(_MOST_RETRIES):
-        with contextlib.suppress(np.linalg.LinAlgError):
-            return np.asarray(np.linalg.cholesky(energy + np.diag(ridge * 4.0**power)), float)
-    raise ArithmeticError("the energy of the flows through the neck is not positive")
+    responses = np.linalg.qr(solve_lower(factor, loads.T), "complete" if keep_all else "reduced").Q
+    return solve_upper(factor, responses)

@@ -12,7 +12,7 @@ from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.flows import flux_moments, potentials, trial_functions
 from helmsym._resonators.fourier import FLUX_ORDER, flux_series, slit_series, smooth_cut
 from helmsym._resonators.fourier_bessel import fourier_bessel
-from helmsym._resonators.interior import Channel, Interior, NeckRegion
+from helmsym._resonators.interior import Channel, Interior
 from helmsym._resonators.layout import Slit
 from helmsym._resonators.neck import EVEN, ODD, neck_coordinates
 from helmsym._resonators.neck_modes import neck_polynomials
@@ -54,7 +54,7 @@ class InnerField:
     def __init__(self, interior: Interior, z: float, amplitudes: Complexes) -> None:
         self.interior, self.z = interior, z
         self.net_flux = interior.coefficients[0, 0, 0] * amplitudes[0]  # it vanishes with z, and this has no rounding
-        near = [int(neck.compression.near.sum()) for neck in interior.necks]
+        near = [int(neck.passage.near.sum()) for neck in interior.necks]
         near += [len(space.near_modes()) for space in interior.spaces]
         sizes = [interior.flow_count, len(interior.squeezes), *near]
         self.flows, squeezes, *self.resonances = np.split(interior.unmixed(amplitudes), np.cumsum(sizes)[:-1])
@@ -74,7 +74,7 @@ class InnerField:
         """At points in the fluid, from the centre."""
         values = np.full(len(offsets), complex(math.nan, math.nan))
         for region, neck in enumerate(self.interior.necks):
-            here = in_neck(neck.channel.slit, offsets)
+            here = in_neck(neck.slit, offsets)
             values[here] = self.means[region] + self._in_neck(neck, self.resonances[region], offsets[here])
         for region, space in enumerate(self.interior.spaces, len(self.interior.necks)):
             here = in_ring(Ring(space.rings[0].outer, space.rings[-1].inner), offsets)
@@ -153,28 +153,29 @@ class InnerField:
             values[here] = _ring_pressure(ring, self.z, fluxes[place], -fluxes[place + 1], orders, offsets[here])
         return values
 
-    def _in_neck(self, region: NeckRegion, resonances: Complexes, offsets: Complexes) -> Complexes:
-        """The static potential of the flows, and what the neck's modes add at this z."""
-        (slit, _, places), compression = region
-        solved, _, softness, overlaps, near = compression
-        assert slit.neck is not None
-        flows = self.flows[places]
-        added = self.z * (overlaps @ flows) / np.where(near, 1, 1 - self.z * softness)
-        added[near] = resonances / np.sqrt(softness[near]) - compression.near_loads @ flows
-        added_by_parity = np.split(added / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
-        flows_by_parity = np.split(flows, [len(solved.flows[EVEN].energy)])
+    def _in_neck(self, channel: Channel, resonances: Complexes, offsets: Complexes) -> Complexes:
+        """The pressure of the static flows, and what the neck's modes add at this z."""
+        slit, passage, places = channel
+        neck, solved = slit.neck, passage.solved
+        assert neck is not None and solved is not None
+        static = passage.loads @ self.flows[places]
+        amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.softness)
+        amplitudes[passage.near] = resonances / np.sqrt(passage.softness[passage.near])
+        added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
+        flows = np.split(self.flows[places], [len(solved.flows[EVEN].energy)])
 
         along = offsets * cmath.rect(1 / slit.half_width, -slit.direction)
-        from_corner = along.real + 1j * np.abs(along.imag) - 1 / math.tan(slit.half_angle) - 1j
         values = np.zeros(len(offsets), complex)
         for part in _chunks(len(offsets)):
-            s, sigma = neck_coordinates(slit.neck, from_corner[part])
-            for parity, static in enumerate(potentials(slit.neck, solved.flows, from_corner[part])):
+            from_corner = along[part].real + 1j * np.abs(along[part].imag) - 1 / math.tan(neck.half_angle) - 1j
+            s, sigma = neck_coordinates(neck, from_corner)
+            for parity, singular in enumerate(potentials(neck, solved.flows, from_corner)):
                 modes = solved.modes[parity]
-                polynomials = neck_polynomials(modes.degrees, parity, s, sigma) - modes.polynomial_means
-                upper = (static - modes.flow_means) @ flows_by_parity[parity]
-                upper += polynomials @ (modes.shapes @ added_by_parity[parity])
-                values[part] += upper * (np.sign(along[part].imag) if parity == ODD else 1)
+                mixture = modes.shapes @ added[parity]
+                mixture[-len(flows[parity]) :] += flows[parity]
+                functions = np.hstack([neck_polynomials(modes.degrees, parity, s, sigma), singular]) - modes.means
+                signs = np.sign(along[part].imag) if parity == ODD else 1
+                values[part] += signs * (functions[:, -len(mixture) :] @ mixture)
         return values
 
 
@@ -182,8 +183,8 @@ def _mouth_fluxes(channel: Channel, amplitudes: Complexes) -> list[Complexes]:
     """The series of the flux through a slit's OUTER and INNER mouth."""
     slit, passage, _ = channel
     moments = passage.moments @ amplitudes
-    if (neck := slit.neck) and passage.compression:  # more moments, from the flows themselves
-        flows = passage.compression.solved.flows
+    if (neck := slit.neck) and passage.solved:  # more moments, from the flows themselves
+        flows = passage.solved.flows
         count = max(_MOMENTS, moments.shape[1])
         mouths = mouths_for(neck, flows[EVEN].poles, count)
         trials = trial_functions(neck, flows[EVEN].poles, mouths.from_outer, mouths.from_inner, mouths.arcs)

@@ -18,8 +18,8 @@ import numpy as np
 
 from helmsym._resonators.faces import Face, OpenFace, SlittedFace, block_diagonal
 from helmsym._resonators.layout import Layout, Slit
-from helmsym._resonators.passage import Compression, Passage, make_passage
-from helmsym._resonators.poles import Poles, squeezes
+from helmsym._resonators.passage import Passage, make_passage
+from helmsym._resonators.poles import Poles, dynamic_factors, squeezes
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
 from helmsym._resonators.spaces import ClosedSpace, Space, optical_radius
@@ -36,13 +36,6 @@ class Channel(NamedTuple):
     slit: Slit
     passage: Passage
     flows: slice
-
-
-class NeckRegion(NamedTuple):
-    """The neck of a slit in a thick wall."""
-
-    channel: Channel
-    compression: Compression
 
 
 class Partition(NamedTuple):
@@ -77,8 +70,8 @@ class Interior:
                 faces[INNER] = partitions[place + 1].faces[OUTER]
             self.spaces.append(ClosedSpace(rings, faces, window))
 
-        self.necks = [NeckRegion(each, each.passage.compression) for each in self.channels if each.passage.compression]
-        compliances = [neck.channel.slit.neck_area for neck in self.necks] + [space.compliance for space in self.spaces]
+        self.necks = [channel for channel in self.channels if channel.passage.solved]
+        compliances = [neck.slit.neck_area for neck in self.necks] + [space.compliance for space in self.spaces]
         self.compliance = sum(compliances)
         self.squeezes = squeezes(compliances)
         self._poles = self._gather_poles()
@@ -108,8 +101,9 @@ class Interior:
         flows, size = slice(0, self.flow_count), len(self.ranks)
         matrices = np.zeros((len(z), size, size), np.result_type(z, self._dtype))
         matrices[:, flows, flows] = self._static
-        for channel, compression in self.necks:
-            matrices[:, channel.flows, channel.flows] += compression.matrices(z)
+        for _, passage, own in self.necks:
+            factors = dynamic_factors(passage.softness, passage.near, z)
+            matrices[:, own, own] += (passage.loads.T * factors.T[:, None]) @ passage.loads
         for space in (self.outside, *self.spaces):
             space.add_to(matrices, z)
 
@@ -131,11 +125,11 @@ class Interior:
     def _gather_poles(self) -> Poles:
         net_fluxes = np.zeros((len(self.necks), self.flow_count))
         resonances = []
-        for place, ((_, passage, flows), compression) in enumerate(self.necks):
+        for place, (_, passage, flows) in enumerate(self.necks):
             net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]  # mode 0 has unit flux
-            loads = np.zeros((np.count_nonzero(compression.near), self.flow_count))
-            loads[:, flows] = compression.near_loads
-            resonances.append(Poles.of_modes(compression.softness[compression.near], loads))
+            loads = np.zeros((np.count_nonzero(passage.near), self.flow_count))
+            loads[:, flows] = passage.loads[passage.near]
+            resonances.append(Poles.of_modes(passage.softness[passage.near], loads))
         net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flow_count) for space in self.spaces)])
         resonances += [space.poles(self.flow_count) for space in self.spaces]
         every = [Poles(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]

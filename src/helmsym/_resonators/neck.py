@@ -108,11 +108,12 @@ def mouth_pressures(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Fl
 
     With s = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|s − s′|, plus a term in θ and the like one in θ′.
     """
-    kernel = _log_kernels(mouths.step, flux.shape[1])[parity]
+    pressures: Floats = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
     if parity == EVEN:
         stretch = 2 * np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
-        kernel = kernel - stretch[:, :, None] - stretch[:, None]
-    return np.asarray(kernel @ flux)
+        terms = np.stack([stretch, np.ones_like(stretch)], axis=1)  # [mouth, 2, point]
+        pressures -= terms.mT @ (terms @ flux)[:, ::-1]
+    return pressures
 
 
 def mouth_energy(flux: Floats, pressures: Floats, densities: Numbers) -> Numbers:

@@ -1,12 +1,4 @@
-"""How a neck answers its flows at k > 0, beyond their static potentials u.
-
-With φ its modes between rigid ends, of unit energy ∫|∇φ|², and s = 1/k² of each, the pressure less its mean is
-
-    u + Σ φ · z (u, φ)/(1 − sz),        where (u, φ) = ∫ u φ dA,
-
-and so the neck adds z (u, u′) + Σ z² (u, φ)(φ, u′)/(1 − sz) to K/π. The corners' singularities are in u, so the modes
-can be found by Ritz's method with a few polynomials.
-"""
+"""The modes of a neck with rigid ends, by Ritz's method. They give its part of K as a sum of poles in z."""
 
 import math
 from functools import lru_cache
@@ -15,49 +7,62 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._resonators.flows import Flows, potentials, ridged_factor
-from helmsym._resonators.neck import EVEN, Neck, neck_frame
+from helmsym._resonators.cholesky import ridged_factor, solve_lower
+from helmsym._resonators.flows import Flows, potentials
+from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
 from helmsym._resonators.quadrature import gauss_rule
 from helmsym._types import Floats
 
-_RIDGE = 3e-13
+_RIDGE = 3e-13  # the smooth flows are nearly polynomials
 
 
 class NeckModes(NamedTuple):
-    """For one parity, with lengths in half-widths. Every function has its mean over the neck taken off."""
+    """The modes of one parity and unit energy ∫|∇φ|², without the constant.
 
-    mass: Floats  # [flow, flow]: (u, u′)
-    softness: Floats  # s of each mode
-    overlaps: Floats  # [mode, flow]: (φ, u)
-    degrees: tuple[int, int]  # of the polynomials, in s and σ
-    shapes: Floats  # [polynomial, mode]
-    polynomial_means: Floats
-    flow_means: Floats
+    They are made of polynomials of these `degrees` in s and σ, and of the flows' own potentials.
+    """
+
+    softness: Floats  # 1/k² of each, with k in radians per half-width
+    loads: Floats  # [mode, flow]: ∮ φ f over the mouths, with f the flux out of the neck
+    degrees: tuple[int, int]
+    shapes: Floats  # [function, mode]; if even, without the first function, which is 1
+    means: Floats  # of the functions over the neck; the modes are made of the functions less these
 
 
-def neck_modes(neck: Neck, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
+def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
+    """For each parity, the solutions of mass·φ = softness·energy·φ.
+
+    Polynomials alone converge slowly, at an obtuse corner and at the curved ends of a long neck. The flows' potentials
+    hold both of those, so what is left for the polynomials is nearly smooth.
+    """
     s, sigma, rule, polynomials = _crowded_rule(degrees)
     places, along, across = neck_frame(neck, s, sigma)
     areas = (along.conj() * across).imag.ravel() * rule
     metric = _metric(neck, degrees)
+    traces = _chebyshev(mouths.angles / neck.half_angles[:, None], np.arange(degrees[1] + 1))  # [mouth, point, degree]
+    on_inner_mouth = (-1.0) ** np.arange(degrees[0] + 1)[:, None, None]  # T_n(s) at s = −1; on the outer it is 1
     found = []
     for parity, static in enumerate(potentials(neck, flows, places.ravel())):
-        count = polynomials[parity].shape[1]
         values = np.hstack([polynomials[parity], static])
         means = areas @ values / areas.sum() if parity == EVEN else np.zeros(values.shape[1])
-        weighted = (values - means) * np.sqrt(areas)[:, None]
-        products = weighted.T @ weighted
+        varying = slice(1 if parity == EVEN else 0, None)  # all but the constant
+        values -= means
+        values *= np.sqrt(areas)[:, None]
+        mass = (values.T @ values)[varying, varying]
 
-        stiffness = _stiffness(metric, parity, degrees)
-        if parity == EVEN:  # nothing is left of the constant, and it becomes a mode that is 0
-            stiffness[0, 0] = 1.0
-        whiten = np.linalg.inv(ridged_factor(stiffness, _RIDGE * np.diag(stiffness)))
-        softness, vectors = np.linalg.eigh(whiten @ products[:count, :count] @ whiten.T)
+        # By Green's identity, a flow's energy with a polynomial is that polynomial's load on the mouths.
+        outer, inner = 2 * traces[..., parity::2].mT @ flows[parity].flux
+        polynomial_loads = (outer - on_inner_mouth * inner).reshape(-1, static.shape[1])
+        polynomial_loads -= means[: len(polynomial_loads), None] * polynomial_loads[0]
+        loads = np.vstack([polynomial_loads[varying], flows[parity].inside])
+        stiffness = _stiffness(metric, parity, degrees)[varying, varying]
+        energy = np.hstack([np.vstack([stiffness, polynomial_loads[varying].T]), loads])
+
+        ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])
+        whiten = solve_lower(ridged_factor(energy, ridge), np.eye(len(energy)))
+        softness, vectors = np.linalg.eigh(whiten @ mass @ whiten.T)
         shapes = whiten.T @ vectors
-        overlaps = shapes.T @ products[:count, count:]
-        found.append(
-            NeckModes(products[count:, count:], softness, overlaps, degrees, shapes, *np.split(means, [count]))
-        )
+        found.append(NeckModes(softness, shapes.T @ loads, degrees, shapes, means))
     return found
 
 

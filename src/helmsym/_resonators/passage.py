@@ -39,35 +39,16 @@ class SolvedNeck(NamedTuple):
     modes: list[NeckModes]
 
 
-class Compression(NamedTuple):
-    """What a neck adds to K at k > 0, as in `neck_modes`, but for its mean pressure. Lengths are in our unit."""
-
-    solved: SolvedNeck
-    mass: Floats  # [flow, flow]: π (u, u′)
-    softness: Floats
-    overlaps: Floats  # [mode, flow]: √π (φ, u)
-    near: NDArray[np.bool_]  # which modes are near the window
-
-    @property
-    def near_loads(self) -> Floats:
-        """[near mode, flow]: their loads, as in `poles`."""
-        return np.asarray(self.overlaps[self.near] / self.softness[self.near, None])
-
-    def matrices(self, z: Numbers) -> Numbers:
-        """[z, flow, flow], less the near modes' poles: z²/(1 − sz) is (1/(1 − sz) − 1 − sz)/s²."""
-        relative = z[:, None] * self.softness
-        factors = z[:, None] ** 2 / (1 - np.where(self.near, 0, relative))
-        factors[:, self.near] = -(1 + relative[:, self.near]) / self.softness[self.near] ** 2
-        return np.asarray(z[:, None, None] * self.mass + (self.overlaps.T * factors[:, None]) @ self.overlaps)
-
-
 class Passage(NamedTuple):
     """The flows through a slit. The neighbours hardly see any but those of low rank."""
 
     ranks: Integers  # of each flow: the first mode of `aperture` that it has on the outer mouth
     moments: Floats  # [mouth, p, flow]: its flux in the modes of `aperture`
     energy: Numbers  # [flow, flow]: the static K of the neck, and of a half-plane's worth of fluid on each side
-    compression: Compression | None  # None in a thin wall
+    softness: Floats  # of the neck's modes, as in `poles`
+    loads: Floats  # [mode, flow]
+    near: NDArray[np.bool_]  # which modes are near the window
+    solved: SolvedNeck | None
 
 
 def make_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) -> Passage:
@@ -84,12 +65,9 @@ def make_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) 
     moments[:, EVEN::2, : len(even.energy)] = even.moments
     moments[:, ODD::2, len(even.energy) :] = odd.moments
     energy = block_diagonal([even.energy, odd.energy])
-
-    area = slit.half_width**2  # the neck's unit of area
-    mass = math.pi * area * block_diagonal([modes.mass for modes in solved.modes])
-    softness = area * np.concatenate([modes.softness for modes in solved.modes])
-    overlaps = math.sqrt(math.pi) * area * block_diagonal([modes.overlaps for modes in solved.modes])
-    return Passage(ranks, moments, energy, Compression(solved, mass, softness, overlaps, is_near(softness, window.top)))
+    softness = np.concatenate([modes.softness for modes in solved.modes]) * slit.half_width**2
+    loads = math.sqrt(math.pi) * block_diagonal([modes.loads for modes in solved.modes])
+    return Passage(ranks, moments, energy, softness, loads, is_near(softness, window.top), solved)
 
 
 def _thin_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) -> Passage:
@@ -97,7 +75,7 @@ def _thin_passage(slit: Slit, setting: Setting, window: Window, most_modes: int)
     size = _moment_count(8 + 2 * phase, setting, window, most_modes)
     energy = static_matrix(slit.half_angle, size) * (sum(setting.densities) / 2)
     moments = np.array([np.eye(size), np.eye(size)])
-    return Passage(np.arange(size), moments, energy, None)
+    return Passage(np.arange(size), moments, energy, np.empty(0), np.empty((0, size)), np.empty(0, bool), None)
 
 
 def is_fitted(slit: Slit, setting: Setting, window: Window) -> bool:
@@ -146,7 +124,7 @@ def solve_neck(neck: Neck, sizes: Sizes, densities: tuple[complex, complex]) -> 
     poles = trial_poles(neck, sizes.poles, sizes.row)
     mouths = mouths_for(neck, poles, sizes.moments)
     flows = static_flows(neck, mouths, poles, sizes.moments, densities)
-    return SolvedNeck(flows, neck_modes(neck, flows, sizes.degrees))
+    return SolvedNeck(flows, neck_modes(neck, mouths, flows, sizes.degrees))
 
 
 def mouths_for(neck: Neck, poles: TrialPoles, moments: int) -> Mouths:

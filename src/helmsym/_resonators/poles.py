@@ -32,6 +32,12 @@ def is_near(softness: Numbers, top: float) -> NDArray[np.bool_]:
     return np.asarray(np.abs(softness) * (NEAR * top) > 1)
 
 
+def dynamic_factors(softness: Numbers, near: NDArray[np.bool_], z: Numbers) -> Numbers:
+    """[…, z]: what each mode adds to K beyond its static term, over load·loadᵀ. A near mode takes that term away."""
+    relative = np.where(near, 0, softness)[..., None] * z
+    return np.where(near[..., None], -1, relative / (1 - relative))
+
+
 def squeezes(compliances: Sequence[complex]) -> Numbers:
     """S[squeeze, region], which splits the poles at z = 0 of regions with the compliances C = ∫ dA/B.
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.fourier import harmonic_sum
-from helmsym._resonators.poles import Poles, is_near
+from helmsym._resonators.poles import Poles, dynamic_factors, is_near
 from helmsym._resonators.radial_modes import radial_modes
 from helmsym._resonators.rings import INNER, OUTER, Ring, impedance_of
 from helmsym._resonators.window import Window, exact_order, lagrange_basis, resonant_order
@@ -144,9 +144,7 @@ class ClosedSpace(Space):
     def _low_impedances(self, z: Numbers) -> Numbers:
         """Z_n = Σ R R′/(1 − softness·z) over the modes that are not near the window, less ρ/n. Z₀ is halved."""
         rims = self.modes.rims
-        relative = np.where(self.near, 0, self.softness)[..., None] * z
-        # What each mode adds to its static term. A near mode takes that term away.
-        factors = np.where(self.near[..., None], -1, relative / (1 - relative))
+        factors = dynamic_factors(self.softness, self.near, z)
         impedances = self.modes.static[..., None] + np.einsum("anm,bnm,nmz->abnz", rims, rims, factors)
         impedances[:, :, 0] /= 2
         impedances[:, :, 1:] = self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))
