@@ -124,6 +124,12 @@ def test_thick_walls_against_mpmath(cell, band):
     assert hs.bands(cell, (1.1, 2.3), band)[-1] == pytest.approx(float(expected), rel=1e-8)
 
 
+def test_the_resonances_of_a_long_neck_match_finite_elements():
+    """From scripts/peer/fem_layers.py, at order 10 with 13 levels. Order 9 with 12 differs by 3e-11."""
+    k = hs.bands(hs.Cell(0.406, 0.0074, 2.8, 66.8), (1.1, 2.3), 15)
+    assert k[8:10] == pytest.approx([11.18305345381, 11.57151570774], rel=1e-9)
+
+
 @pytest.mark.parametrize(("cell", "model", "truncation", "band"), AGAINST_MPMATH)
 def test_against_mpmath(cell, model, truncation, band):
     expected = hs.reference.wavenumber(cell, (1.1, 2.3), band, truncation, digits=11, model=model)
