@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from helmsym._barrier.orders import Numbers, Waves, least_decay
+from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import Slab
+from helmsym._types import Numbers
 
 _LOSS = 1e-9  # the imaginary part given to k: far above rounding, and far below the width of a band
 _PIVOT = 1.3 + 0.9j  # any number that is unlikely to be a Bloch factor

@@ -1,12 +1,12 @@
 """The diffraction orders of a row: the plane waves e^(i β_p y ± i κ_p x), with β_p = β + 2πp/pitch."""
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Numbers: TypeAlias = NDArray[Any]  # real while k is, and complex when it is not
+from helmsym._types import Numbers
 
 
 class Waves(NamedTuple):

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from helmsym._barrier.orders import Numbers, Waves, least_decay
+from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import repeat
 from helmsym._barrier.sums import Split, splitting
@@ -15,6 +15,7 @@ from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import finenesses, multipole_order, scattering_matrices
 from helmsym._resonators.sizes import MOST_ORDER
+from helmsym._types import Numbers
 
 MOST_REACH = 200
 _FAINT = 0.01  # roughly the strength of a field's singularities, beside that of the wave

@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from helmsym._barrier.orders import Numbers, Orders, Waves, diffraction_orders
+from helmsym._barrier.orders import Orders, Waves, diffraction_orders
 from helmsym._barrier.stack import Ports, Slab
 from helmsym._barrier.sums import Split, coupling
 from helmsym._geometry.rows import Rows
+from helmsym._types import Numbers
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from helmsym._barrier.bloch import slowest_wavenumbers
-from helmsym._barrier.orders import Numbers, Waves, least_decay
+from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.plans import make_row
 from helmsym._barrier.row import Row, row_slab
 from helmsym._barrier.stack import powers, repeat
@@ -16,7 +16,7 @@ from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Countable
 from helmsym._resonators.response import window_top
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 # Their tops, in k·√area. Each has a truncation of its own, and lies within one window of the response.
 WINDOWS = (4.47, 6.32, 8.94, 12.64, 17.88, 25.0)

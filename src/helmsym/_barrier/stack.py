@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._barrier.orders import Numbers
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 
 class Slab(NamedTuple):

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from helmsym._barrier.orders import Numbers, Orders, Waves, diffraction_orders
-from helmsym._types import Floats
+from helmsym._barrier.orders import Orders, Waves, diffraction_orders
+from helmsym._types import Floats, Numbers
 
 _DIGITS = 36.0  # terms below e^(−_DIGITS) are dropped
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)

@@ -25,7 +25,7 @@ _CROWDING = 5.8
 _DEEPEST = 32.0  # about log(farthest d/nearest d): poles nearer still would add nothing but rounding
 _FARTHEST = 3.0
 _ROW_DISTANCE = 4  # from its mouth, over the distance between its poles
-_RIDGE = 4e-15  # added to the unit diagonal of the energy, whose trial functions are nearly dependent
+_RIDGE = 4e-15  # relative to the diagonal of the energy, whose trial functions are nearly dependent
 
 
 class TrialPoles(NamedTuple):
@@ -36,14 +36,17 @@ class TrialPoles(NamedTuple):
 
 
 class Flows(NamedTuple):
-    """Flows of one parity, nearly orthonormal. The first j of them are all that the first j outer moments drive."""
+    """Flows of one parity. The first j of them span the responses to the first j outer moments.
+
+    They are orthonormal in π times the energy, with the penalty of `_springs` added.
+    """
 
     poles: TrialPoles
     mixtures: Floats  # [trial function, flow]
-    energy: Numbers  # [flow, flow]: K⁰ at k = 0, but for its poles there
+    energy: Numbers  # [flow, flow]: π times the static energy; that is K at k = 0, but for its poles there
     inside: Floats  # [flow, flow]: ∫∇u·∇u over the neck
-    noise: Floats  # about how much of each flow's energy is rounding and quadrature
-    flux: Floats  # [mouth, point, flow], away from the resonator's centre
+    noise: Floats  # the share of each flow's energy that is the ridge's, and so about its rounding
+    flux: Floats  # [mouth, point, flow]: through each point's arc, away from the resonator's centre
     moments: Floats  # [mouth, p, flow]: the flux in the basis of `aperture`, for the p of this parity
 
 
@@ -146,12 +149,13 @@ def static_flows(
     """
     trials = trial_functions(neck, poles, mouths.from_outer, mouths.from_inner, mouths.arcs)
     sizes = np.abs(densities)
-    lossy_parts = np.array(densities) - sizes
+    lossy_parts = np.array(densities) - sizes  # the flows are chosen with |ρ|, and ρ − |ρ| is added back
     found = []
     for parity, loads in enumerate(flux_moments(neck, mouths, [flux for _, flux in trials], moments)):
         pressure, flux = trials[parity]
         half = math.pi * (pressure[OUTER].T @ flux[OUTER] - pressure[INNER].T @ flux[INNER])  # of the neck's energy
-        if parity == EVEN:  # Green's identity gives an energy with x²/2 only as the pressure; its own is ⅔ of that
+        if parity == EVEN:
+            # ∮ u ∂v/∂n is the energy only if v is harmonic, and x²/2 is not. With itself it gives 3/2 of the energy.
             half[1, 1] *= 2 / 3
             half[:, 1] = half[1]
         springs = _springs(neck, parity, loads)
@@ -172,7 +176,7 @@ def static_flows(
 
 
 def _springs(neck: Neck, parity: int, moments: Floats) -> Floats:
-    """A penalty on the net flux into the neck, whose square is added to the energy while the flows are chosen.
+    """A penalty on the net flux out of the neck, whose square is added to the energy while the flows are chosen.
 
     Without it, a flow that ends in a very thin neck would cost almost nothing, and every flow would be of that kind.
     """

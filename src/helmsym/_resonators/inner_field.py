@@ -154,28 +154,29 @@ class InnerField:
         return values
 
     def _in_neck(self, channel: Channel, resonances: Complexes, offsets: Complexes) -> Complexes:
-        """The pressure of the static flows, and what the neck's modes add at this z."""
-        slit, passage, places = channel
+        """The pressure less its mean over the neck: that of the static flows, and what the modes add at this z."""
+        slit, passage, own = channel
         neck, solved = slit.neck, passage.solved
         assert neck is not None and solved is not None
-        static = passage.loads @ self.flows[places]
+        static = passage.loads @ self.flows[own]
         amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.softness)
         amplitudes[passage.near] = resonances / np.sqrt(passage.softness[passage.near])
         added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
-        flows = np.split(self.flows[places], [len(solved.flows[EVEN].energy)])
+        flows = np.split(self.flows[own], [len(solved.flows[EVEN].energy)])
 
         along = offsets * cmath.rect(1 / slit.half_width, -slit.direction)
+        outer_corner = 1 / math.tan(neck.half_angle) + 1j
         values = np.zeros(len(offsets), complex)
         for part in _chunks(len(offsets)):
-            from_corner = along[part].real + 1j * np.abs(along[part].imag) - 1 / math.tan(neck.half_angle) - 1j
+            from_corner = along[part].real + 1j * np.abs(along[part].imag) - outer_corner
             s, sigma = neck_coordinates(neck, from_corner)
-            for parity, singular in enumerate(potentials(neck, solved.flows, from_corner)):
+            for parity, of_flows in enumerate(potentials(neck, solved.flows, from_corner)):
                 modes = solved.modes[parity]
                 mixture = modes.shapes @ added[parity]
                 mixture[-len(flows[parity]) :] += flows[parity]
-                functions = np.hstack([neck_polynomials(modes.degrees, parity, s, sigma), singular]) - modes.means
+                functions = np.hstack([neck_polynomials(modes.degrees, parity, s, sigma), of_flows]) - modes.means
                 signs = np.sign(along[part].imag) if parity == ODD else 1
-                values[part] += signs * (functions[:, -len(mixture) :] @ mixture)
+                values[part] += signs * (functions[:, -len(mixture) :] @ mixture)  # without the constant
         return values
 
 

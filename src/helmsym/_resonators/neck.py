@@ -104,9 +104,10 @@ def mouth_points(neck: Neck, step: float, nearest: float) -> Mouths:
 
 
 def mouth_pressures(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Floats:
-    """The static pressures beside the mouths, at unit density, of fluxes [mouth, point, flow]. See `mouth_energy`.
+    """2π times the static pressures beside the mouths, at unit density, of fluxes [mouth, point, flow].
 
-    With s = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|s − s′|, plus a term in θ and the like one in θ′.
+    Order 0 is left out. Times a flux and summed over the half of a mouth that has points, this gives π ∮ f u.
+    With t = tanh τ, the kernel −log|2 sin((θ − θ′)/2)| is −log|t − t′|, plus a term in θ and the like one in θ′.
     """
     pressures: Floats = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
     if parity == EVEN:

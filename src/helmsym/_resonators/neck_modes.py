@@ -13,7 +13,7 @@ from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
 from helmsym._resonators.quadrature import gauss_rule
 from helmsym._types import Floats
 
-_RIDGE = 3e-13  # the smooth flows are nearly polynomials
+_RIDGE = 3e-13  # relative; some flows' potentials are nearly polynomials, so the basis is nearly dependent
 
 
 class NeckModes(NamedTuple):
@@ -25,8 +25,8 @@ class NeckModes(NamedTuple):
     softness: Floats  # 1/k² of each, with k in radians per half-width
     loads: Floats  # [mode, flow]: ∮ φ f over the mouths, with f the flux out of the neck
     degrees: tuple[int, int]
-    shapes: Floats  # [function, mode]; if even, without the first function, which is 1
-    means: Floats  # of the functions over the neck; the modes are made of the functions less these
+    shapes: Floats  # [function, mode]: the polynomials but for the constant, and then the flows
+    means: Floats  # over the neck, of those functions and of the constant; each function is taken less its mean
 
 
 def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
@@ -50,7 +50,8 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
         values *= np.sqrt(areas)[:, None]
         mass = (values.T @ values)[varying, varying]
 
-        # By Green's identity, a flow's energy with a polynomial is that polynomial's load on the mouths.
+        # ∇²u of a flow is constant. So by Green's identity its energy with a polynomial is the load on the mouths of
+        # that polynomial less its mean. The load of the constant, in row 0, is the net flux.
         outer, inner = 2 * traces[..., parity::2].mT @ flows[parity].flux
         polynomial_loads = (outer - on_inner_mouth * inner).reshape(-1, static.shape[1])
         polynomial_loads -= means[: len(polynomial_loads), None] * polynomial_loads[0]
@@ -58,7 +59,7 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
         stiffness = _stiffness(metric, parity, degrees)[varying, varying]
         energy = np.hstack([np.vstack([stiffness, polynomial_loads[varying].T]), loads])
 
-        ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])
+        ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])  # flows have unit energy
         whiten = solve_lower(ridged_factor(energy, ridge), np.eye(len(energy)))
         softness, vectors = np.linalg.eigh(whiten @ mass @ whiten.T)
         shapes = whiten.T @ vectors
@@ -74,7 +75,7 @@ def neck_polynomials(degrees: tuple[int, int], parity: int, s: Floats, sigma: Fl
 
 
 def _metric(neck: Neck, degrees: tuple[int, int]) -> Floats:
-    """At Gauss's points, the factors of φ_σ φ′_σ, φ_s φ′_σ, φ_σ φ′_s and φ_s φ′_s in the energy."""
+    """At Gauss's points, the factors of φ_σ ψ_σ, φ_s ψ_σ, φ_σ ψ_s and φ_s ψ_s in the energy."""
     _, along, across = neck_frame(neck, _products(degrees[0], None)[0][:, None], _products(degrees[1], EVEN)[0])
     product, long, wide = along.conj() * across, np.abs(along), np.abs(across)
     skew = -product.real / product.imag
@@ -82,7 +83,7 @@ def _metric(neck: Neck, degrees: tuple[int, int]) -> Floats:
 
 
 def _stiffness(metric: Floats, parity: int, degrees: tuple[int, int]) -> Floats:
-    """∫∇φ·∇φ′ of the polynomials."""
+    """∫∇φ·∇ψ of the polynomials."""
     lengthwise, crosswise = _products(degrees[0], None)[1], _products(degrees[1], parity)[1]
     rows, columns = degrees[0] + 1, math.isqrt(crosswise.shape[-1])
     pairs = (lengthwise.mT @ (metric @ crosswise[::-1])).sum(axis=0)
@@ -117,7 +118,7 @@ def _crowded_rule(degrees: tuple[int, int]) -> tuple[Floats, Floats, Floats, lis
 
 @lru_cache(maxsize=64)
 def _products(degree: int, parity: int | None) -> tuple[Floats, Floats]:
-    """Gauss's points, and there the weighted products [kind, point, pair] of two polynomials: ff, f′f, ff′ and f′f′."""
+    """Gauss's points, and there the weighted products [kind, point, pair] of two polynomials: fg, f′g, fg′ and f′g′."""
     nodes, weights = _gauss(degree // 2 + 16, parity)
     orders, angles = _orders(degree, parity), np.arccos(nodes)[:, None]
     values, slopes = np.cos(angles * orders), orders * np.sin(angles * orders) / np.sin(angles)

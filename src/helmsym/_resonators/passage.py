@@ -46,7 +46,7 @@ class Passage(NamedTuple):
     moments: Floats  # [mouth, p, flow]: its flux in the modes of `aperture`
     energy: Numbers  # [flow, flow]: the static K of the neck, and of a half-plane's worth of fluid on each side
     softness: Floats  # of the neck's modes, as in `poles`
-    loads: Floats  # [mode, flow]
+    loads: Floats  # [mode, flow]: √π times those of `NeckModes`
     near: NDArray[np.bool_]  # which modes are near the window
     solved: SolvedNeck | None
 

@@ -33,7 +33,10 @@ def is_near(softness: Numbers, top: float) -> NDArray[np.bool_]:
 
 
 def dynamic_factors(softness: Numbers, near: NDArray[np.bool_], z: Numbers) -> Numbers:
-    """[…, z]: what each mode adds to K beyond its static term, over load·loadᵀ. A near mode takes that term away."""
+    """[…, z]: the factor of load·loadᵀ that each mode adds to K, beyond its static term.
+
+    For a near mode it is −1, since that mode's own row holds the whole of its term.
+    """
     relative = np.where(near, 0, softness)[..., None] * z
     return np.where(near[..., None], -1, relative / (1 - relative))
 
