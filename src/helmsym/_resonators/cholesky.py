@@ -35,6 +35,7 @@ def solve_upper(factor: Floats, columns: Floats) -> Floats:
 
 @entry
 def _substitute(factor: Floats, solution: Floats) -> None:
+    """Forward substitution, x_i = (b_i − Σ_(j<i) L_ij x_j)/L_ii. `solution` comes in as b and is left as x."""
     for row in range(len(factor)):
         own = solution[row]
         for earlier in range(row):

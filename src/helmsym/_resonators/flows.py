@@ -152,20 +152,22 @@ def static_flows(
     lossy_parts = np.array(densities) - sizes  # the flows are chosen with |ρ|, and ρ − |ρ| is added back
     found = []
     for parity, loads in enumerate(flux_moments(neck, mouths, [flux for _, flux in trials], moments)):
-        pressure, flux = trials[parity]
-        half = math.pi * (pressure[OUTER].T @ flux[OUTER] - pressure[INNER].T @ flux[INNER])  # of the neck's energy
+        trial_pressure, trial_flux = trials[parity]
+        on_outer = trial_pressure[OUTER].T @ trial_flux[OUTER]
+        on_inner = trial_pressure[INNER].T @ trial_flux[INNER]
+        half = math.pi * (on_outer - on_inner)  # of the neck's energy, by Green's identity
         if parity == EVEN:
             # ∮ u ∂v/∂n is the energy only if v is harmonic, and x²/2 is not. With itself it gives 3/2 of the energy.
             half[1, 1] *= 2 / 3
             half[:, 1] = half[1]
-        springs = _springs(neck, parity, loads)
-        beside = mouth_pressures(neck, mouths, parity, flux)
-        gram = half + half.T + mouth_energy(flux, beside, sizes) + np.outer(springs, springs)
+        trial_springs = _springs(neck, parity, loads)
+        trial_beside = mouth_pressures(neck, mouths, parity, trial_flux)
+        gram = half + half.T + mouth_energy(trial_flux, trial_beside, sizes) + np.outer(trial_springs, trial_springs)
         mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
 
-        flux = flux @ mixtures
-        beside = beside @ mixtures
-        springs = springs @ mixtures
+        flux = trial_flux @ mixtures
+        beside = trial_beside @ mixtures
+        springs = trial_springs @ mixtures
         energy = np.eye(len(springs)) - np.outer(springs, springs)
         inside = (energy - mouth_energy(flux, beside, sizes)) / math.pi
         if lossy_parts.any():

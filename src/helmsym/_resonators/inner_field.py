@@ -15,7 +15,7 @@ from helmsym._resonators.fourier_bessel import fourier_bessel
 from helmsym._resonators.interior import Channel, Interior
 from helmsym._resonators.layout import Slit
 from helmsym._resonators.neck import EVEN, ODD, neck_coordinates
-from helmsym._resonators.neck_modes import neck_polynomials
+from helmsym._resonators.neck_modes import ritz_functions
 from helmsym._resonators.passage import mouths_for
 from helmsym._resonators.rings import (
     INNER,
@@ -163,6 +163,11 @@ class InnerField:
         amplitudes[passage.near] = resonances / np.sqrt(passage.softness[passage.near])
         added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
         flows = np.split(self.flows[own], [len(solved.flows[EVEN].energy)])
+        mixtures = []  # of `ritz_functions`, for each parity
+        for parity, modes in enumerate(solved.modes):
+            mixture = modes.shapes @ added[parity]
+            mixture[-len(flows[parity]) :] += flows[parity]  # the flows' potentials are the last functions
+            mixtures.append(mixture)
 
         along = offsets * cmath.rect(1 / slit.half_width, -slit.direction)
         outer_corner = 1 / math.tan(neck.half_angle) + 1j
@@ -170,13 +175,10 @@ class InnerField:
         for part in _chunks(len(offsets)):
             from_corner = along[part].real + 1j * np.abs(along[part].imag) - outer_corner
             s, sigma = neck_coordinates(neck, from_corner)
-            for parity, of_flows in enumerate(potentials(neck, solved.flows, from_corner)):
-                modes = solved.modes[parity]
-                mixture = modes.shapes @ added[parity]
-                mixture[-len(flows[parity]) :] += flows[parity]
-                functions = np.hstack([neck_polynomials(modes.degrees, parity, s, sigma), of_flows]) - modes.means
+            for parity, flow_potentials in enumerate(potentials(neck, solved.flows, from_corner)):
+                functions = ritz_functions(solved.modes[parity], parity, s, sigma, flow_potentials)
                 signs = np.sign(along[part].imag) if parity == ODD else 1
-                values[part] += signs * (functions[:, -len(mixture) :] @ mixture)  # without the constant
+                values[part] += signs * (functions @ mixtures[parity])
         return values
 
 

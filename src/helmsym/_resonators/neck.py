@@ -112,8 +112,10 @@ def mouth_pressures(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Fl
     pressures: Floats = _log_kernels(mouths.step, flux.shape[1])[parity] @ flux
     if parity == EVEN:
         stretch = 2 * np.log(2 * np.tan(neck.half_angles / 2)[:, None] * np.cos(mouths.angles / 2) ** 2)
-        terms = np.stack([stretch, np.ones_like(stretch)], axis=1)  # [mouth, 2, point]
-        pressures -= terms.mT @ (terms @ flux)[:, ::-1]
+        ones = np.ones_like(stretch)
+        # The two terms take away stretch(θ) ∫ f dθ′ + ∫ stretch(θ′) f dθ′.
+        integrals = np.stack([ones, stretch], axis=1) @ flux  # [mouth, term, flow]
+        pressures -= np.stack([stretch, ones], axis=2) @ integrals
     return pressures
 
 

@@ -39,13 +39,13 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
     places, along, across = neck_frame(neck, s, sigma)
     areas = (along.conj() * across).imag.ravel() * rule
     metric = _metric(neck, degrees)
-    traces = _chebyshev(mouths.angles / neck.half_angles[:, None], np.arange(degrees[1] + 1))  # [mouth, point, degree]
+    traces = _chebyshev(mouths.angles / neck.half_angles[:, None], _orders(degrees[1], None))  # [mouth, point, order]
     on_inner_mouth = (-1.0) ** np.arange(degrees[0] + 1)[:, None, None]  # T_n(s) at s = −1; on the outer it is 1
     found = []
     for parity, static in enumerate(potentials(neck, flows, places.ravel())):
         values = np.hstack([polynomials[parity], static])
         means = areas @ values / areas.sum() if parity == EVEN else np.zeros(values.shape[1])
-        varying = slice(1 if parity == EVEN else 0, None)  # all but the constant
+        varying = _varying(parity)
         values -= means
         values *= np.sqrt(areas)[:, None]
         mass = (values.T @ values)[varying, varying]
@@ -55,9 +55,10 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
         outer, inner = 2 * traces[..., parity::2].mT @ flows[parity].flux
         polynomial_loads = (outer - on_inner_mouth * inner).reshape(-1, static.shape[1])
         polynomial_loads -= means[: len(polynomial_loads), None] * polynomial_loads[0]
-        loads = np.vstack([polynomial_loads[varying], flows[parity].inside])
+        mixed = polynomial_loads[varying]
         stiffness = _stiffness(metric, parity, degrees)[varying, varying]
-        energy = np.hstack([np.vstack([stiffness, polynomial_loads[varying].T]), loads])
+        energy = np.block([[stiffness, mixed], [mixed.T, flows[parity].inside]])
+        loads = energy[:, len(stiffness) :]  # a function's load by a flow is its energy with that flow
 
         ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])  # flows have unit energy
         whiten = solve_lower(ridged_factor(energy, ridge), np.eye(len(energy)))
@@ -67,8 +68,19 @@ def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[in
     return found
 
 
-def neck_polynomials(degrees: tuple[int, int], parity: int, s: Floats, sigma: Floats) -> Floats:
-    """The polynomials of `NeckModes` at the neck's coordinates s and σ, along a new last axis."""
+def ritz_functions(modes: NeckModes, parity: int, s: Floats, sigma: Floats, flow_potentials: Floats) -> Floats:
+    """[point, function]: the functions of `NeckModes.shapes`, given the flows' potentials at the same points."""
+    values = np.hstack([_polynomials(modes.degrees, parity, s, sigma), flow_potentials])
+    return np.asarray(values - modes.means)[:, _varying(parity)]
+
+
+def _varying(parity: int) -> slice:
+    """All the functions but the constant, which is the first even one."""
+    return slice(1 if parity == EVEN else 0, None)
+
+
+def _polynomials(degrees: tuple[int, int], parity: int, s: Floats, sigma: Floats) -> Floats:
+    """The products T_n(s) T_m(σ) at the neck's coordinates, along a new last axis."""
     lengthwise, crosswise = _chebyshev(s, _orders(degrees[0], None)), _chebyshev(sigma, _orders(degrees[1], parity))
     products = lengthwise[..., None] * crosswise[..., None, :]
     return products.reshape(*products.shape[:-2], -1)
@@ -112,7 +124,7 @@ def _crowded_rule(degrees: tuple[int, int]) -> tuple[Floats, Floats, Floats, lis
     rules = _gauss(3 * degrees[0] // 4 + 5, None), _gauss(3 * degrees[1] // 4 + 10, EVEN)
     s, sigma = (np.sin(nodes * math.pi / 2) for nodes, _ in rules)
     weights = np.outer(*(weights * np.cos(nodes * math.pi / 2) * math.pi / 2 for nodes, weights in rules)).ravel()
-    values = [neck_polynomials(degrees, parity, s[:, None], sigma).reshape(len(weights), -1) for parity in range(2)]
+    values = [_polynomials(degrees, parity, s[:, None], sigma).reshape(len(weights), -1) for parity in range(2)]
     return s[:, None], sigma, weights, values
 
 
