@@ -24,4 +24,4 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Complexes: TypeAlias = NDArray[np.complex128]
-Numbers: TypeAlias = NDArray[Any]  # real while k is and nothing absorbs, and otherwise complex
+Numbers: TypeAlias = NDArray[Any]  # real or complex

@@ -14,7 +14,8 @@ import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.numerical import Numerical, context
-from helmsym._symbolic.ratios import LARGEST_ARGUMENT, Numbers, tail
+from helmsym._symbolic.ratios import LARGEST_ARGUMENT, tail
+from helmsym._types import Numbers
 
 FINEST_ANGLE = 12  # an angle is a whole number of turns over at most this
 

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq_poly
-from numpy.typing import NDArray
 
-Numbers = NDArray[Any]  # real or complex
+from helmsym._types import Numbers
 
 POWERS = np.arange(2, 28)  # the s that double precision needs from `first_asymptotic` on
 LARGEST_ARGUMENT = 1000

@@ -19,8 +19,9 @@ import sympy as sp
 from helmsym._errors import InputError
 from helmsym._symbolic.functions import J, dJ, dY, where_defined
 from helmsym._symbolic.numerical import Numerical
-from helmsym._symbolic.ratios import LARGEST_ARGUMENT, Numbers, brackets
+from helmsym._symbolic.ratios import LARGEST_ARGUMENT, brackets
 from helmsym._symbolic.thin_resonator import WIDEST_ANGLE, thin_value, thin_values
+from helmsym._types import Numbers
 
 THICK_DIGITS = 5  # that a thick resonator's discretisation is good to
 _DOUBLE_DIGITS = 15

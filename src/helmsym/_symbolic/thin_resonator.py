@@ -17,12 +17,12 @@ from helmsym._symbolic.functions import J, JTail, YTail
 from helmsym._symbolic.numerical import context
 from helmsym._symbolic.ratios import (
     POWERS,
-    Numbers,
     asymptotic_coefficient,
     asymptotic_terms,
     brackets,
     first_asymptotic,
 )
+from helmsym._types import Numbers
 
 WIDEST_ANGLE = 2.5  # the series in θ converge up to π
 _LAST_CLOSED_FORM = 5  # past this s, double precision is reached by adding terms up to …

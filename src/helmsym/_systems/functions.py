@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from helmsym._symbolic.ratios import Numbers
 from helmsym._systems.precise import PreciseDeterminant
 from helmsym._systems.program import Program
 from helmsym._systems.reading import System
 from helmsym._systems.scaling import ANCHORS, Scaling
 from helmsym._systems.zeros import Integers, Logarithm
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 GENERIC = np.array([1.0937, 0.6719])  # a Bloch vector on no line of symmetry, at unit area
 _DIGITS = 24

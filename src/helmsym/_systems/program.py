@@ -19,11 +19,10 @@ from helmsym._resonators.aperture import neck_logarithm
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.functions import Tail
 from helmsym._symbolic.numerical import Numerical
-from helmsym._symbolic.ratios import Numbers
 from helmsym._symbolic.resonator import Resonator, ThickPoles
 from helmsym._systems.reading import System
 from helmsym._systems.special import CYLINDER_FUNCTIONS, cylinder_functions, lattice_sums, once_each, real_if_positive
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 OF_POINT = (sym.b, sym.k_B, sym.theta_B)
 _OF_CELL = (sym.R, sym.theta_ap, sym.theta_0, sym.h, sym.f, sym.alpha, sym.nu)

@@ -7,8 +7,7 @@ transversal 1 and nothing larger. Their logarithms are nearly linear in log k, s
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from helmsym._symbolic.ratios import Numbers
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 ANCHORS = np.array([1.13e-7, 0.0113, 0.917, 4.37])  # k √(cell's area)
 _NEGLIGIBLE = 1e5  # the cost of an entry that is zero; no long double is as small as exp(−this)

@@ -17,7 +17,7 @@ from helmsym._geometry.points import unit_basis
 from helmsym._solver.solve import unit_blochs
 from helmsym._solver.sums import ewald_sums
 from helmsym._symbolic.functions import J, Y, dJ, dY
-from helmsym._symbolic.ratios import Numbers
+from helmsym._types import Numbers
 
 COMPLEX_SUM = "system has a lattice sum at a complex wavenumber, so it is lossy or evanescent; it has no real roots"
 

@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._symbolic.ratios import Numbers
-from helmsym._types import Floats
+from helmsym._types import Floats, Numbers
 
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
