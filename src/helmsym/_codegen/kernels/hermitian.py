@@ -120,7 +120,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         for row in b.range(k + 1, count) if count > 1 else ():
             ratio = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
             for column in b.range(k + 1, row + 1):
-                taken = ratio.times(Complex(real[column * count + k], -imaginary[column * count + k]))
+                taken = ratio * Complex(real[column * count + k], -imaginary[column * count + k])
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
     return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)

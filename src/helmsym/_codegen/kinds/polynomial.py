@@ -80,10 +80,10 @@ class _Polynomial(Model):
 
     def harmonics(self, b: Builder, bloch: Bloch) -> dict[int, Value]:
         """cos 2mθ_B for each m ≥ 0, and sin 2mθ_B under −m."""
-        waves, turn = {0: b.real(1)}, Complex(bloch.ux, bloch.uy).power(2)
+        waves, turn = {0: b.real(1)}, Complex(bloch.ux, bloch.uy) ** 2
         wave = turn
         for m in range(1, max(abs(term.m) for term in self.terms) + 1):
-            (waves[m], waves[-m]), wave = wave, wave.times(turn)
+            (waves[m], waves[-m]), wave = wave, wave * turn
         return waves
 
 

@@ -28,8 +28,12 @@ _SAME = 1e-6  # the relative difference between the precisions, below which a nu
 _MPMATH_NAMES = {sp.Abs: "fabs", sp.conjugate: "conj", sp.re: "re", sp.im: "im"}
 
 
+class Lossy(Exception):
+    """The relation is complex, so that no real k and real Bloch vector satisfy it. The message names the term."""
+
+
 def real_relation(law: Specification) -> sp.Expr:
-    """The relation if it is real, or its imaginary part if it is imaginary. Any other is refused, with the cause."""
+    """The relation if it is real, or its imaginary part if it is imaginary. Any other raises `Lossy`."""
     if not _may_be_complex(law)(law.relation):
         return law.relation
     points = [point for point in _points(law) if point.is_defined(law.relation)]
@@ -40,11 +44,7 @@ def real_relation(law: Specification) -> sp.Expr:
     if not any(point.has_part(law.relation, "real") for point in points):
         return -sp.I * law.relation
     point = next(point for point in points if point.is_complex(law.relation))
-    raise InputError(
-        "the relation is complex, so its zeros are not a band of real k. Its imaginary part comes from "
-        f"{point.source(law.relation)}. If it is a real relation times a phase, divide it by that, or use a "
-        "Hermitian matrix"
-    )
+    raise Lossy(point.source(law.relation))
 
 
 def require_real_definitions(law: Specification) -> None:
@@ -55,8 +55,8 @@ def require_real_definitions(law: Specification) -> None:
         for symbol in doubtful:
             if point.is_complex(symbol):
                 raise InputError(
-                    f"the law is complex, so its zeros are not a band of real k: {symbol} is declared real, but has an "
-                    f"imaginary part, which comes from {point.source(symbol)}"
+                    f"{symbol} is declared real, but has an imaginary part, which comes from {point.source(symbol)}; "
+                    "SymPy simplifies by what a symbol assumes, so declare it without that"
                 )
 
 

@@ -20,7 +20,7 @@ def _by_minors(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
         total = real(b.real(0 if columns else 1))
         for place, column in enumerate(columns):
             rest = minor(columns[:place] + columns[place + 1 :])
-            total = total.plus(rows[-len(columns)][column].times(rest), (-1) ** place)
+            total += rows[-len(columns)][column] * rest * (-1) ** place
         return total
 
     return minor(tuple(range(len(rows))))
@@ -53,14 +53,14 @@ def _by_elimination(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
     for k in b.range(n):
         for i in b.range(k + 1, n):
             upper, lower = get(k * n + k), get(i * n + k)
-            swap = b.let("swap", abs(lower.re) + abs(lower.im) > abs(upper.re) + abs(upper.im))
+            swap = b.let("swap", lower.size > upper.size)
             pivot, other = exchanged(swap, upper, lower)
-            ratio = other.over(Complex(b.select(abs(pivot.re) + abs(pivot.im) <= 0, 1, pivot.re), pivot.im))
+            ratio = other / Complex(b.select(pivot.size <= 0, 1, pivot.re), pivot.im)
             for j in b.range(k, n):
                 upper, lower = exchanged(swap, get(k * n + j), get(i * n + j))
                 put(k * n + j, upper)
-                put(i * n + j, lower.plus(ratio.times(upper), -1))
-        so_far = joined([part.value for part in product]).times(get(k * n + k))
+                put(i * n + j, lower - ratio * upper)
+        so_far = joined([part.value for part in product]) * get(k * n + k)
         for variable, value in zip(product, so_far, strict=False):
             variable.set(value)
     return joined([part.value for part in product])

@@ -57,7 +57,7 @@ OF_COMPLEX: dict[type, Callable[[Builder, Complex], Complex]] = {
     sp.re: lambda b, z: real(z.re),
     sp.im: lambda b, z: real(z.im),
     sp.Abs: lambda b, z: real(b.sqrt(z.re**2 + z.im**2)),
-    sp.exp: lambda b, z: Complex(b.cos(z.im), b.sin(z.im)).times(real(b.exp(z.re) if z.re.data != 0 else b.real(1))),
+    sp.exp: lambda b, z: Complex(b.cos(z.im), b.sin(z.im)) * (b.exp(z.re) if z.re.data != 0 else 1),
     sp.log: lambda b, z: Complex(b.log(z.re**2 + z.im**2) / 2, _atan2(b, z.im, z.re)),
 }
 

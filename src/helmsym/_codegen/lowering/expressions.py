@@ -12,13 +12,14 @@ from helmsym._codegen.lowering.elementary import OF_COMPLEX, OF_REALS
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.monomials import Monomials
 from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import as_complex, named
 from helmsym._codegen.neutral.numbers import Complex, constant, real
 from helmsym._codegen.neutral.program import Value
 from helmsym._errors import InputError
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.wall_table import WallTable
 
-Known = Mapping[sp.Symbol, Value]
+Known = Mapping[sp.Symbol, Value | Complex]
 # A special function. It gets all its calls at once, to work through them in one loop, and a way to lower an argument.
 Family = Callable[[Builder, Sequence[sp.Expr], Callable[[sp.Expr], Value]], Array]
 
@@ -38,7 +39,7 @@ class Lowering:
 
     def __init__(self, b: Builder, known: Known, definitions: Definitions | None = None) -> None:
         self.b = b
-        self.done: dict[sp.Expr, Complex] = {symbol: real(value) for symbol, value in known.items()}
+        self.done: dict[sp.Expr, Complex] = {symbol: as_complex(b, value) for symbol, value in known.items()}
         self.done |= {sp.pi: real(b.pi), sp.I: Complex(b.real(0), b.real(1))}
         self.definitions = {symbol: expr for symbol, expr in (definitions or {}).items() if symbol not in known}
         self.fixed: dict[sp.Symbol, sp.Expr] = {}  # the definitions that are mere real numbers
@@ -84,9 +85,7 @@ class Lowering:
         if expr in self.fixed or (expr.is_number and not _is_spelled_out(expr)):
             return real(b.value(constant(self.fixed.get(expr, expr))))
         if expr in self.definitions:
-            value = self.complex(self.definitions[expr])
-            names = (expr.name, "") if value.is_real else (f"re_{expr.name}", f"im_{expr.name}")
-            return Complex(*map(b.let, names, value))
+            return named(b, expr.name, self.complex(self.definitions[expr]))
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul:
@@ -113,25 +112,25 @@ class Lowering:
         for term in sorted(
             expr.as_ordered_terms() if len(expr.args) <= _LONGEST_ORDERED else expr.args, key=_is_negative
         ):
-            total = total.plus(self.complex(term))
+            total += self.complex(term)
         return total
 
     def _product(self, expr: sp.Expr) -> Complex:
         top = bottom = real(self.b.real(1))
         for factor in expr.args:
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                bottom = bottom.times(self.complex(factor.base**-factor.exp))
+                bottom *= self.complex(factor.base**-factor.exp)
             else:
-                top = top.times(self.complex(factor))
-        return top.over(bottom)
+                top *= self.complex(factor)
+        return top / bottom
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Complex:
         value = self.complex(base)
         if exponent.is_Integer:
-            return value.power(int(exponent))
+            return value ** int(exponent)
         if exponent.is_Rational and exponent.q == 2 and value.is_real:
             return real(self.b.sqrt(value.re) ** int(exponent.p))
-        return self._function(sp.exp, self.complex(exponent).times(self._function(sp.log, value)))
+        return self._function(sp.exp, self.complex(exponent) * self._function(sp.log, value))
 
 
 def _is_negative(term: sp.Expr) -> bool:

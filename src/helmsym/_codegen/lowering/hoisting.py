@@ -32,7 +32,7 @@ class Hoisted:
         self.exprs = [self._visit(expr, "c") for expr in exprs]
         self.constants = {symbol: expr for expr, symbol in self._symbols.items()}
 
-    def lowering(self, builder: Builder, constants: Known, *variables: Value) -> Lowering:
+    def lowering(self, builder: Builder, constants: Known, *variables: Value | Complex) -> Lowering:
         """For `exprs`, given the values of b, k_B, cos θ_B and sin θ_B."""
         known = dict(zip((b, k_B, _COS, _SIN), variables, strict=True))
         return _WithWaves(builder, {**constants, **known}, self.definitions)
@@ -102,6 +102,6 @@ class _WithWaves(Lowering):
         if expr == theta_B:
             return self.complex(sp.atan2(_SIN, _COS))
         if expr.func in (sp.cos, sp.sin) and (multiple := expr.args[0] / theta_B).is_Integer:
-            wave = self.complex(_COS + sp.I * _SIN).power(int(multiple))
+            wave = self.complex(_COS + sp.I * _SIN) ** int(multiple)
             return real(self.b.let(str(expr), wave.re if expr.func is sp.cos else wave.im))
         return super()._lowered(expr)

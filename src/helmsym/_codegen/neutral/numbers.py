@@ -1,16 +1,23 @@
 """Real and complex numbers in the neutral program, which itself knows only real ones."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.neutral.program import DIGITS, Value
+from helmsym._codegen.neutral.program import DIGITS, Operand, Value
 from helmsym._errors import InputError
 
 
-class Complex(NamedTuple):
-    """A real number has the constant 0 as its imaginary part, and the builder drops all work on that."""
+@dataclass(frozen=True)
+class Complex:
+    """A real number has the constant 0 as its imaginary part, and the builder drops all work on that.
+
+    In arithmetic with a real Value, the Complex must stand on the left.
+    """
 
     re: Value
     im: Value
@@ -19,31 +26,56 @@ class Complex(NamedTuple):
     def is_real(self) -> bool:
         return self.im.data == 0
 
-    def plus(self, other: "Complex", sign: int = 1) -> "Complex":
-        return Complex(self.re + sign * other.re, self.im + sign * other.im)
+    @property
+    def norm(self) -> Value:
+        """The square of the modulus."""
+        return self.re**2 + self.im**2
 
-    def times(self, other: "Complex") -> "Complex":
-        (a, b), (c, d) = self, other
+    @property
+    def size(self) -> Value:
+        """|Re| + |Im|, which is within √2 of the modulus, and needs no square that could overflow."""
+        return abs(self.re) + abs(self.im)
+
+    def conjugate(self) -> Complex:
+        return Complex(self.re, -self.im)
+
+    def __iter__(self) -> Iterator[Value]:
+        return iter((self.re, self.im))
+
+    def __neg__(self) -> Complex:
+        return Complex(-self.re, -self.im)
+
+    def __add__(self, other: Complex | Operand) -> Complex:
+        other = self._like(other)
+        return Complex(self.re + other.re, self.im + other.im)
+
+    def __sub__(self, other: Complex | Operand) -> Complex:
+        other = self._like(other)
+        return Complex(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, other: Complex | Operand) -> Complex:
+        (a, b), (c, d) = self, self._like(other)
         if a is c and b is d:
             return Complex(a * a - b * b, 2 * a * b)
         conjugates = a is c and (b.args == (d,) or d.args == (b,)) and "neg" in (b.op, d.op)
         return Complex(a * c - b * d, 0 * a if conjugates else a * d + b * c)
 
-    def over(self, other: "Complex") -> "Complex":
-        top = self if other.is_real else self.times(other.conjugate())
-        bottom = other.re if other.is_real else other.re**2 + other.im**2
+    def __truediv__(self, other: Complex | Operand) -> Complex:
+        other = self._like(other)
+        top = self if other.is_real else self * other.conjugate()
+        bottom = other.re if other.is_real else other.norm
         return Complex(top.re / bottom, top.im / bottom)
 
-    def conjugate(self) -> "Complex":
-        return Complex(self.re, -self.im)
-
-    def power(self, exponent: int) -> "Complex":
+    def __pow__(self, exponent: int) -> Complex:
         if self.is_real or exponent == 0:
             return real(self.re**exponent)
         if exponent < 0:
-            return self.power(0).over(self.power(-exponent))
-        half = self.power(exponent // 2)
-        return half.times(half).times(self) if exponent % 2 else half.times(half)
+            return self**0 / self**-exponent
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def _like(self, other: Complex | Operand) -> Complex:
+        return other if isinstance(other, Complex) else real(self.re.builder.real(other))
 
 
 def real(value: Value) -> Complex:

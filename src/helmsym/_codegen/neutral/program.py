@@ -191,7 +191,8 @@ class Entry:
 
     `setup` takes the cell's arguments and returns arrays. `kernel` takes those arrays and the point's arguments.
     `quick`, if given, does the same as `kernel` without branches, or returns NaN where it cannot. A `kernel` that has
-    no branches is its own `quick`.
+    no branches is its own `quick`. If the function `is_complex`, the kernel's two results are the real and the
+    imaginary part of one number.
     """
 
     name: str
@@ -199,6 +200,7 @@ class Entry:
     setup: Routine
     kernel: Routine
     quick: Routine | None = None
+    is_complex: bool = False
 
     @property
     def shared(self) -> list[Storage]:
