@@ -6,26 +6,33 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-FUNCTIONS = ("wavenumber", "second_wavenumber", "group_velocity", "geometry_gradient", "bloch_squared")
+FUNCTIONS = (
+    "wavenumber",
+    "second_wavenumber",
+    "group_velocity",
+    "geometry_gradient",
+    "bloch_squared",
+    "bloch_wavenumber",
+)
 
 _LONGEST = 40  # letters; Fortran and MATLAB allow 63, and a prefix and a suffix may be added
 # Keywords of every target, and each name that a printer or its helpers use. Fortran ignores case, so all are lower.
 _RESERVED = frozenset(
     """
     abs alignas alignof all and_eq anint any any_cos any_log any_sin arguments asinh asm assert associate atan auto
-    binade bitand bitor block blocks bool break broadcast call case catch char class classdef clear compiled compl
-    concept const consteval constexpr constinit contains continue cos cos_series count decltype default delete divide do
-    double dp else elseif end end_of_run end_try_catch end_unwind_protect endarguments endclassdef endenumeration
-    endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile enum eps epsilon
-    errno evaluate exit exp explicit exponent export extern fabs false flags float for friend from_libm function
-    functools global goto i ieee_is_nan if inf inline int int64 intrinsic ir isnan kind len lifted linux log log_series
-    logical long mantissa math math_errhandling max merge method min minus models move mp mpf mutable n name namespace
-    nan nargin nargout new noexcept not not_eq np nullptr num2cell numba number on_bits operator or or_eq otherwise
-    parfor parsed persistent pi pick private protected public range real real_log real_sqrt register remembered requires
-    restrict return rint round routine same select series short sign signed sin sin_series sinh size size_t sizeof spmd
-    spread sqrt square stack start static stop struct switch sys tanh template this throw transfer true try turned_sin
-    typedef typeid typename typeof unary union unix unsigned until unused unwind_protect unwind_protect_cleanup using
-    varargin varargout virtual void volatile where while within xor xor_eq zeros
+    binade bitand bitor block blocks bool break broadcast c_double c_double_complex call case catch char class classdef
+    clear cmplx compiled compl concept const consteval constexpr constinit contains continue cos cos_series count
+    decltype default delete divide do double dp else elseif end end_of_run end_try_catch end_unwind_protect endarguments
+    endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch
+    endwhile enum eps epsilon errno evaluate exit exp explicit exponent export extern fabs false flags float for friend
+    from_libm function functools global goto i ieee_is_nan if inf inline int int64 intrinsic ir isnan kind len lifted
+    linux log log_series logical long mantissa math math_errhandling max merge method min minus models move mp mpf
+    mutable n name namespace nan nargin nargout new noexcept not not_eq np nullptr num2cell numba number on_bits
+    operator or or_eq otherwise parfor parsed persistent pi pick private protected public range real real_log real_sqrt
+    register remembered requires restrict return rint round routine same select series short sign signed sin sin_series
+    sinh size size_t sizeof spmd spread sqrt square stack start static stop struct switch sys tanh template this throw
+    transfer true try turned_sin typedef typeid typename typeof unary union unix unsigned until unused unwind_protect
+    unwind_protect_cleanup using varargin varargout virtual void volatile where while within xor xor_eq zeros
     """.split()  # noqa: SIM905
 ) | {word.lower() for word in keyword.kwlist}
 # What a file of that name would hide from the generated code: Python's modules, and MATLAB's functions.

@@ -38,11 +38,16 @@ def _renaming(names: list[str]) -> list[str]:
         "#ifdef HELMSYM_PREFIX",
         *(f"#define helmsym_{name} HELMSYM_JOIN(HELMSYM_PREFIX, {name})" for name in names),
     ]
-    later = [name for name in names if name.removesuffix("_batch") not in _FIRST_NAMES]
-    if later:
-        lines.append(f"#elif defined(helmsym_wavenumber) && !defined(helmsym_{later[0]})")
-        lines += [f"#define helmsym_{name} HELMSYM_JOIN(helmsym_wavenumber, _{name})" for name in later]
-    return [*lines, "#endif"]
+    lines.append("#endif")
+    first = [name for name in names if name.removesuffix("_batch") in _FIRST_NAMES]
+    third = [name for name in names if name.startswith("bloch_wavenumber")]
+    second = [name for name in names if name not in first + third]
+    renamed = f"helmsym_{first[0] if first else 'wavenumber'}"
+    for later in filter(None, (second, third)):  # the names that each release added
+        lines.append(f"#if defined({renamed}) && !defined(helmsym_{later[0]})")
+        lines += [f"#define helmsym_{name} HELMSYM_JOIN({renamed}, _{name})" for name in later]
+        lines.append("#endif")
+    return lines
 
 
 class CPrinter(Printer):

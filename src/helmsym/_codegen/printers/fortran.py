@@ -11,6 +11,7 @@ from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
 
 _TYPES = {"real": "double precision", "int": "integer", "bool": "logical"}
+_COMPLEX = "complex(c_double_complex)"
 _LONGEST_PIECE = 600  # numbers; a statement may have only 255 continuation lines
 _LONGEST_NAME = 63
 _LANES = 8
@@ -50,13 +51,14 @@ class FortranPrinter(Printer):
         opening = [
             "use, intrinsic :: iso_fortran_env, only: dp => real64, int64",
             "use, intrinsic :: ieee_arithmetic, only: ieee_is_nan",
+            "use, intrinsic :: iso_c_binding, only: c_double_complex",
             "implicit none",
             "private",
             *(f"public :: helmsym_{entry.name}, helmsym_{entry.name}_batch" for entry in self.entries),
             "",
             "double precision, parameter :: nan = transfer(9221120237041090560_int64, 1.0_dp)",
             *(line for key, table in self.tables.items() for line in self.table(key, table)),
-            *(line for entry in self.entries if len(entry.kernel.results) > 1 for line in _generic(entry.name)),
+            *(line for entry in self.entries if _is_subroutine(entry) for line in _generic(entry.name)),
         ]
         parts = [part(entry) for entry in self.entries for part in (self.public, self.batch)]
         parts += map(self.routine, self.routines)
@@ -81,8 +83,9 @@ class FortranPrinter(Printer):
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
         name, arguments = f"helmsym_{entry.name}", ", ".join(point + cell)
-        if len(results) == 1:
-            kind, opening = "function", f"{name}({arguments}) result({results[0]})"
+        whole = self.names("whole", "bloch")
+        if not _is_subroutine(entry):
+            kind, opening = "function", f"{name}({arguments}) result({whole if entry.is_complex else results[0]})"
         else:
             name = f"law_each_{entry.name}"
             kind, opening = "subroutine", f"{name}({arguments}, {', '.join(results)})"
@@ -91,6 +94,9 @@ class FortranPrinter(Printer):
             f"double precision{', intent(out)' * (kind == 'subroutine')} :: {', '.join(results)}",
             f"call {self.once(entry)}({arguments}, {', '.join(results)})",
         ]
+        if entry.is_complex:
+            body.insert(1, f"{_COMPLEX} :: {whole}")
+            body.append(f"{whole} = cmplx({', '.join(results)}, dp)")
         once = [
             f"double precision, intent(in) :: {arguments}",
             f"double precision, intent(out) :: {', '.join(results)}",
@@ -116,14 +122,26 @@ class FortranPrinter(Printer):
             f"double precision, intent(out) :: {', '.join(f'{name}(n)' for name in results)}",
             "integer :: i",
         ]
+        if entry.is_complex:
+            whole = self.names("whole", "bloch")
+            body[2:3] = [f"{_COMPLEX}, intent(out) :: {whole}(n)"]
         if _in_lanes(entry):
             body += self.lanes.groups(entry, self.set_up(entry, cell, shared))
+        elif entry.is_complex:
+            body += [f"double precision :: {', '.join(results)}", *self.set_up(entry, cell, shared)]
+            each = [
+                self.invoke(entry.kernel, *arguments[:-2], *results),
+                f"{whole}(i) = cmplx({', '.join(results)}, dp)",
+            ]
+            body += ["do i = 1, n", *indented(each), "end do"]
         else:
             body += self.set_up(entry, cell, shared)
             body += ["do i = 1, n", f"    {self.invoke(entry.kernel, *arguments)}", "end do"]
         return [
             *self.remark(["The same at n points of one cell."]),
-            *_subroutine(f"helmsym_{entry.name}_batch", ["n", *point, *cell, *results], body),
+            *_subroutine(
+                f"helmsym_{entry.name}_batch", ["n", *point, *cell, *([whole] if entry.is_complex else results)], body
+            ),
         ]
 
     def set_up(self, entry: Entry, cell: list[str], shared: list[str]) -> list[str]:
@@ -220,8 +238,12 @@ class _LanesPrinter(MaskedPrinter, FortranPrinter):
             f"{last} = min({_LANES - 1}, n - i)",
             f"{places} = [(i + min({lane}, {last}), {lane} = 0, {_LANES - 1})]",
             self.invoke(entry.kernel, *arguments, *map(wide.__getitem__, results)),
-            *(f"{name}(i:i + {last}) = {wide[name]}(:{last} + 1)" for name in results),
         ]
+        found = [f"{wide[name]}(:{last} + 1)" for name in results]
+        if entry.is_complex:
+            each.append(f"{self.names('whole', 'bloch')}(i:i + {last}) = cmplx({', '.join(found)}, dp)")
+        else:
+            each += [f"{name}(i:i + {last}) = {value}" for name, value in zip(results, found, strict=True)]
         return [
             f"integer :: {lane}, {last}, {places}({_LANES})",
             f"double precision :: {', '.join([*arrays, *(f'{wide[name]}({_LANES})' for name in results)])}",
@@ -278,6 +300,10 @@ class _LanesPrinter(MaskedPrinter, FortranPrinter):
 
 def _in_lanes(entry: Entry) -> list[Routine]:
     return in_lanes(entry, [entry.kernel])
+
+
+def _is_subroutine(entry: Entry) -> bool:
+    return len(entry.kernel.results) > 1 and not entry.is_complex
 
 
 def _generic(name: str) -> list[str]:

@@ -7,6 +7,7 @@ C passes all the rows to the entry point for arrays of cells, and writes NAME.ce
 
 from collections.abc import Mapping
 
+COMPLEX = ("bloch_wavenumber",)  # the functions whose one result is written as its real and its imaginary part
 Shapes = Mapping[str, tuple[int, int]]  # for each function, the numbers of rows and of arguments
 
 _C_MAIN = """\
@@ -51,7 +52,8 @@ program main
 """
 _FORTRAN_BLOCK = """\
     block
-        real(dp), allocatable :: a(:, :), out(:, :), batch(:, :)
+        real(dp), allocatable :: a(:, :)
+        {kind}(dp), allocatable :: out(:, :), batch(:, :)
         integer :: unit, i, start
         allocate (a({width}, {n}), out({m}, {n}), batch({m}, {n}))
         open (newunit=unit, file="{name}.in", access="stream")
@@ -81,13 +83,15 @@ fclose(file);
 out = cell({m}, 1);
 [out{{:}}] = law.{name}(a{{:}});
 file = fopen('{name}.out', 'w');
-fwrite(file, vertcat(out{{:}}), 'double');
+fwrite(file, {rows}, 'double');
 fclose(file);
 """
 
 
 def outputs(function: str, width: int) -> int:
-    """How many results a function of `width` arguments has. The gradient has one for each but kx, ky and the period."""
+    """How many reals a function of `width` arguments gives. The gradient has one for each but kx, ky and the period."""
+    if function in COMPLEX:
+        return 2
     return {"group_velocity": 2, "geometry_gradient": width - 3}.get(function, 1)
 
 
@@ -110,16 +114,23 @@ def fortran(module: str, shapes: Shapes) -> str:
 
     blocks = []
     for name, (n, width) in shapes.items():
-        m = outputs(name, width)
+        kind, m = ("complex", 1) if name in COMPLEX else ("real", outputs(name, width))
         call = f"helmsym_{name}({listed('a({}, :)', 1, width)}"
         plain = f"out(1, :) = {call})" if m == 1 else f"call {call}, {listed('out({}, :)', 1, m)})"
         cell, batch = listed("a({}, i)", 3, width), listed("batch({}, start:i)", 1, m)
-        blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, width=width, plain=plain, cell=cell, batch=batch))
+        calls = {"plain": plain, "cell": cell, "batch": batch}
+        blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, width=width, kind=kind, **calls))
     return _FORTRAN_MAIN.format(module=module, blocks="".join(blocks))
 
 
 def matlab(function: str, shapes: Shapes) -> str:
-    blocks = [_MATLAB_BLOCK.format(name=name, width=n, m=outputs(name, n)) for name, (_, n) in shapes.items()]
+    blocks = []
+    for name, (_, width) in shapes.items():
+        if name in COMPLEX:
+            m, rows = 1, "[real(out{1}); imag(out{1})]"
+        else:
+            m, rows = outputs(name, width), "vertcat(out{:})"
+        blocks.append(_MATLAB_BLOCK.format(name=name, width=width, m=m, rows=rows))
     return f"law = feval('{function}');\n" + "".join(blocks)
 
 

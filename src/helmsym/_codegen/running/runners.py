@@ -22,6 +22,8 @@ _MPMATH_DIGITS = 30
 def run(target: str, source: str, calls: Mapping[str, ArrayLike], velocity_noise: float = 0) -> dict[str, Floats]:
     """Call each named function of `source` on its rows of arguments. Return one row of results for each.
 
+    A complex result takes two columns: its real part, then its imaginary part.
+
     In C and Fortran the entry points for arrays are run too, and must agree with the plain ones: to rounding, and in
     a group velocity, to any `velocity_noise` besides.
     """
@@ -50,11 +52,15 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
     results = {}
     for name, rows in calls.items():
         function, shape = getattr(module, name), (len(rows), drivers.outputs(name, rows.shape[1]))
+        kind = np.complex128 if name in drivers.COMPLEX else np.float64
         if target == "mpmath":
             with module.mp.workdps(_MPMATH_DIGITS):
-                results[name] = np.array([function(*row) for row in rows.tolist()], dtype=np.float64).reshape(shape)
+                found = np.array([function(*row) for row in rows.tolist()], dtype=kind)
         else:
-            results[name] = np.transpose(function(*rows.T)).reshape(shape)
+            found = np.transpose(function(*rows.T))
+        if name in drivers.COMPLEX:
+            found = np.stack([found.real, found.imag], axis=-1)
+        results[name] = found.reshape(shape)
     return results
 
 
