@@ -24,6 +24,7 @@ from helmsym._codegen.neutral.program import (
     NAMED,
     Call,
     Declare,
+    Heading,
     Kind,
     Leave,
     Loop,
@@ -117,10 +118,10 @@ class Builder:
         self._parameters.append(storage)
         return Array(self, storage, size)
 
-    def table(self, name: str, values: Iterable[Number], kind: Kind = "real") -> Array:
-        """A constant table, printed once however many routines use it."""
+    def table(self, name: str, values: Iterable[Number], kind: Kind = "real", summary: str = "") -> Array:
+        """A constant table, printed once however many routines use it. `summary` is a sentence on what it holds."""
         exact = tuple(Fraction(value) for value in values)
-        return Array(self, Storage(name, len(exact), kind, exact), len(exact))
+        return Array(self, Storage(name, len(exact), kind, exact, summary=summary), len(exact))
 
     def array(self, name: str, size: int, cleared: bool = True) -> Array:
         """A work array of real zeros. Unless it is `cleared`, each element must be written before it is read."""
@@ -140,6 +141,10 @@ class Builder:
         if value.label is None and value.args and value.op != "load":
             value.label = name
         return value
+
+    def heading(self, text: str) -> None:
+        """Put a comment over what follows in this block. It is left out if nothing under it is printed."""
+        self._append(Heading(text))
 
     def range(self, start: Value | int, stop: Value | int | None = None, step: int = 1) -> Iterator[Value]:
         """A counted loop with Python's bounds, for use in a ``for`` statement. `step` is 1 or −1."""

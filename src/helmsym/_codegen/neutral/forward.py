@@ -11,6 +11,7 @@ from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import (
     Call,
     Declare,
+    Heading,
     Leave,
     Loop,
     Operand,
@@ -112,6 +113,8 @@ class _Copy:
                 self.b.leave(self.copied(statement.condition))
             case Call():
                 self.call(statement)
+            case Heading(text):
+                self.b.heading(text)
 
     def call(self, call: Call) -> None:
         given: list[Any] = list(call.arguments)

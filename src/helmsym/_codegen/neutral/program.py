@@ -6,7 +6,7 @@ can run it on whole arrays of points, with a mask for `When` and `Leave`.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, Protocol
@@ -30,6 +30,7 @@ class Storage:
     values: tuple[Fraction, ...] | None = None
     writable: bool = False
     cleared: bool = True  # if not, a printer may save the time that it takes to fill an array with zeros
+    summary: str = ""  # what a table holds, for the comment above it
 
 
 class Maker(Protocol):
@@ -169,7 +170,14 @@ class Call:
     results: tuple[Value | Storage, ...]
 
 
-Statement = Value | Declare | Store | Loop | When | Leave | Call
+@dataclass(eq=False)
+class Heading:
+    """A comment on the statements from here to the block's next heading. It does nothing."""
+
+    text: str
+
+
+Statement = Value | Declare | Store | Loop | When | Leave | Call | Heading
 
 
 @dataclass(eq=False)
@@ -230,6 +238,8 @@ def operands(statement: Statement) -> tuple[Value, ...]:
             return (statement.condition,)
         case Call():
             return tuple(argument for argument in statement.arguments if isinstance(argument, Value))
+        case Heading():
+            return ()
 
 
 def walk(body: list[Statement]) -> Iterator[Statement]:
@@ -280,7 +290,7 @@ def pruned(body: list[Statement], results: list[Value | Storage]) -> list[Statem
                     keep = not needed.isdisjoint(statement.body)
                     if keep:
                         needed.update(inner for inner in statement.body if isinstance(inner, Leave))
-                case Leave():
+                case Leave() | Heading():
                     keep = statement in needed
             if keep:
                 needed.update([statement, *operands(statement)])
@@ -291,5 +301,18 @@ def pruned(body: list[Statement], results: list[Value | Storage]) -> list[Statem
         sweep(body)
     for statement in walk(body):
         if isinstance(statement, Loop | When):
-            statement.body = [inner for inner in statement.body if inner in needed]
-    return [statement for statement in body if statement in needed]
+            statement.body = only(needed, statement.body)
+    return only(needed, body)
+
+
+def only(wanted: Container[object], block: list[Statement]) -> list[Statement]:
+    """The statements of a block that are `wanted`, and the headings that still stand over some."""
+    kept: list[Statement] = []
+    heading = None
+    for statement in block:
+        if isinstance(statement, Heading):
+            heading = statement
+        elif statement in wanted:
+            kept += [statement] if heading is None else [heading, statement]
+            heading = None
+    return kept

@@ -13,6 +13,7 @@ from helmsym._codegen.neutral.program import (
     Call,
     Declare,
     Entry,
+    Heading,
     Kind,
     Leave,
     Loop,
@@ -22,11 +23,12 @@ from helmsym._codegen.neutral.program import (
     Store,
     Value,
     When,
+    only,
     read_by,
     routines_of,
     walk,
 )
-from helmsym._codegen.printers.layout import broken, indented, inlined
+from helmsym._codegen.printers.layout import WIDTH, broken, indented, inlined, prose
 
 LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly an expression binds
 Syntax = Mapping[str, str | tuple[str, int]]  # an operation's template; with its binding, unless it is a call
@@ -123,6 +125,14 @@ class Printer(ABC):
     def remark(self, lines: Sequence[str]) -> list[str]:
         return [f"{self.comment} {line}".rstrip() for line in lines]
 
+    def note(self, text: str) -> list[str]:
+        """A comment of any length, with room to be indented."""
+        return self.remark(prose(text, WIDTH - 28))
+
+    def section(self, title: str) -> list[str]:
+        """The heading of one part of the file."""
+        return self.remark([f"---- {title} ".ljust(WIDTH - 12, "-")])
+
     def code(self, lines: Sequence[str]) -> list[str]:
         return [part for line in lines for part in broken(line, self.continuation)]
 
@@ -201,7 +211,11 @@ class Printer(ABC):
         return template.format(*map(self.text, value.args, needs)), binding
 
     def block(self, body: list[Statement]) -> list[str]:
-        return indented(line for statement in body for line in self.statement(statement))
+        lines = self.statements(only({statement for statement in body if statement not in self.inlined}, body))
+        return indented(lines[1:] if lines[:1] == [""] else lines)
+
+    def statements(self, printed: list[Statement]) -> list[str]:
+        return [line for statement in printed for line in self.statement(statement)]
 
     def statement(self, statement: Statement) -> list[str]:
         match statement:
@@ -225,6 +239,8 @@ class Printer(ABC):
                 return self.leave(statement.condition)
             case Call():
                 return self.call(statement)
+            case Heading(text):
+                return ["", *self.note(text)]
         raise TypeError(statement)
 
     def last_index(self, loop: Loop) -> str:

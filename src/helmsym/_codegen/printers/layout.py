@@ -5,17 +5,31 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
-from helmsym._codegen.neutral.program import Loop, Routine, Statement, Storage, Store, Value, When, operands, walk
+from helmsym._codegen.names import spelled
+from helmsym._codegen.neutral.program import (
+    Heading,
+    Loop,
+    Routine,
+    Statement,
+    Storage,
+    Store,
+    Value,
+    When,
+    operands,
+    walk,
+)
 
 WIDTH = 120
 _LARGEST_EXPRESSION = 12  # operations; or for a routine that is one formula,
 _LARGEST_FORMULA = 60
+_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "x", "²": "^2", "³": "^3"})
 
 
 def inlined(routine: Routine) -> set[Value]:
     """The values that are written where they are used, and not assigned to a name first.
 
-    These are small expressions with one use in their own block, and plain reads, unless a store comes in between.
+    These are small expressions with one use in their own block and under their own heading, and plain reads, unless
+    a store comes in between.
     """
     results = [result for result in routine.results.values() if isinstance(result, Value)]
     uses = Counter([*results, *(value for statement in walk(routine.body) for value in operands(statement))])
@@ -36,30 +50,41 @@ def inlined(routine: Routine) -> set[Value]:
                     refused.add(value)
         return size, reads
 
-    def visit(body: list[Statement]) -> None:
+    def visit(body: list[Statement]) -> int:
+        """Return the block's last section."""
+        section = id(body)
         for statement in body:
+            if isinstance(statement, Heading):
+                section = id(statement)
             if isinstance(statement, Loop):  # its stores also come before its next pass, and C tests bounds anew
                 stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Store))
-            size, reads = absorb(operands(statement), id(body))
+            size, reads = absorb(operands(statement), section)
             if isinstance(statement, Value) and statement.label is None:
                 if isinstance(statement.data, Storage):
                     reads[statement.data] = stores[statement.data]
                 if statement.op == "load" and all(arg.op in ("number", "given") for arg in statement.args):
                     candidates[statement] = None, 0, reads
                 elif uses[statement] == 1:
-                    candidates[statement] = id(body), size + 1, reads
+                    candidates[statement] = section, size + 1, reads
             elif isinstance(statement, Store):
                 stores[statement.storage] += 1
             elif isinstance(statement, Loop | When):
                 visit(statement.body)
+        return section
 
-    visit(routine.body)
-    absorb(results, id(routine.body))
+    absorb(results, visit(routine.body))
     return set(candidates) - refused
 
 
 def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" if line else line for line in lines]
+
+
+def prose(text: str, width: int, indent: str = "") -> list[str]:
+    """Any text as lines of plain ASCII, in which nothing can end a comment or a docstring, or continue its line."""
+    text = "".join(letter if letter.isascii() else spelled(letter) or letter for letter in text.translate(_SPELLINGS))
+    lines = textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    return [re.sub(r'[^ -~]|["\\]|(?<=\?)\?', "_", line) for line in lines]
 
 
 def filled(items: Iterable[str], width: int = WIDTH - 12) -> list[str]:

@@ -43,8 +43,12 @@ class MatlabPrinter(MaskedPrinter):
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
         routines = f"@{self.routine_name(entry.setup)}, {len(shared)}, @{self.routine_name(entry.kernel)}"
-        body = f"[{', '.join(results)}] = evaluate({routines}, {', '.join(point + cell)});"
-        return _function(results, entry.name, point + cell, indented([*self.remark([entry.summary]), body]))
+        body = [f"[{', '.join(results)}] = evaluate({routines}, {', '.join(point + cell)});"]
+        if entry.is_complex:
+            whole = self.names("result", "result")
+            body.append(f"{whole} = complex({', '.join(results)});")
+            results = [whole]
+        return _function(results, entry.name, point + cell, indented([*self.note(entry.summary), *body]))
 
     def routine(self, routine: Routine) -> list[str]:
         self.begin(routine)

@@ -50,6 +50,8 @@ class NumbaPrinter(ArrayPrinter):
             f"{', '.join(found)} = {self.routine_name(entry.kernel)}({', '.join([*shared, *map(_spread, names[:2])])})",
         ]
         result = f"    return {', '.join(f'_first({name})' for name in found)}"
+        if entry.is_complex:
+            result = f"    return _first_complex({', '.join(found)})"
         inner = [f"def scalar({', '.join(names)}):", *self.with_heap(indented(body)), result]
         opening = [f"@overload({entry.name}, jit_options=_OPTIONS)", f"def _{entry.name}_in_numba({', '.join(names)}):"]
         return [*opening, *indented([*inner, "return scalar"])]
@@ -118,13 +120,17 @@ class NumbaPrinter(ArrayPrinter):
         (first, second), cell, results, shared = self.signature(entry)
         found = [self.names((name, "found"), f"{name}_found") for name in results]
         step = self.names("step", "step")
+        writes = [f"_move({name}, i, {value})" for name, value in zip(results, found, strict=True)]
+        if entry.is_complex:
+            results = [self.names("parts", "parts")]
+            writes = [f"_move_complex({results[0]}, i, {', '.join(found)})"]
 
         def groups(other: str) -> list[str]:
             arguments = ", ".join([*shared, f"_move({first}, i, None)", other])
             return [
                 "for i in range(start, stop, _LANES):",
                 f"    {', '.join(found)} = {self.routine_name(entry.kernel)}({arguments})",
-                *(f"    _move({name}, i, {value})" for name, value in zip(results, found, strict=True)),
+                *indented(writes),
             ]
 
         points = groups(f"_move({second}, i, None)")

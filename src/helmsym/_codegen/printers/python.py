@@ -41,7 +41,8 @@ class PythonPrinter(Printer):
 
     def public(self, entry: Entry) -> list[str]:
         names = self.arguments(entry)
-        call = [self.evaluator(entry), str(len(entry.kernel.results)), *(f"{name}={name}" for name in names)]
+        results = '1, "complex"' if entry.is_complex else f'{len(entry.kernel.results)}, "float"'
+        call = [self.evaluator(entry), results, *(f"{name}={name}" for name in names)]
         opening = [f"def {entry.name}({', '.join(names)}):", f'    """{entry.summary}"""']
         return [*opening, f"    return _evaluate({', '.join(call)})"]
 
@@ -132,9 +133,9 @@ class NumpyPrinter(ArrayPrinter):
         opening, _, *body = super().when(when)
         return self.branch(f"np.any({opening.replace(' = ', ' := ', 1)})", body)
 
-    def block(self, body: list[Statement]) -> list[str]:
+    def statements(self, printed: list[Statement]) -> list[str]:
         """An array that is filled as soon as it is made becomes a list, and neighbouring variables share a line."""
-        rest, lines = [statement for statement in body if statement not in self.inlined], []
+        rest, lines = list(printed), []
         while rest:
             count, first = 1, rest[0]
             elements = _elements(first.storage, rest[1:]) if isinstance(first, Declare) else []
@@ -156,7 +157,7 @@ class NumpyPrinter(ArrayPrinter):
             else:
                 lines += self.statement(first)
             del rest[:count]
-        return indented(lines)
+        return lines
 
     def is_plain(self, value: Value) -> bool:
         """Whether its text reads no variable."""
