@@ -7,14 +7,16 @@ import sympy as sp
 
 from helmsym._codegen.kernels import special
 from helmsym._codegen.kernels.wall_table import wall_tables
+from helmsym._codegen.lowering import complex_functions
+from helmsym._codegen.lowering.complex_functions import OF_COMPLEX, quotient, reciprocal
 from helmsym._codegen.lowering.determinant import determinant
-from helmsym._codegen.lowering.elementary import OF_COMPLEX, OF_REALS
+from helmsym._codegen.lowering.elementary import OF_REALS
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.monomials import Monomials
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import as_complex, named
 from helmsym._codegen.neutral.numbers import Complex, constant, real
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import DIGITS, Value
 from helmsym._errors import InputError
 from helmsym._symbolic.higher.aperture import ApertureSum
 from helmsym._symbolic.higher.wall_table import WallTable
@@ -44,7 +46,7 @@ class Lowering:
         self.definitions = {symbol: expr for symbol, expr in (definitions or {}).items() if symbol not in known}
         self.fixed: dict[sp.Symbol, sp.Expr] = {}  # the definitions that are mere real numbers
         for symbol, expr in self.definitions.items():
-            if expr.free_symbols <= self.fixed.keys() and not expr.has(sp.I):
+            if expr.free_symbols <= self.fixed.keys() and not _is_complex(expr.xreplace(self.fixed)):
                 self.fixed[symbol] = expr.xreplace(self.fixed)
 
     def real(self, expr: sp.Expr) -> Value:
@@ -82,6 +84,8 @@ class Lowering:
 
     def _lowered(self, expr: sp.Expr) -> Complex:
         b = self.b
+        if (expr.is_Pow or expr.func in OF_REALS) and expr.is_number and _is_complex(expr):
+            return Complex(*(b.real(constant(part)) for part in expr.evalf(DIGITS).as_real_imag()))
         if expr in self.fixed or (expr.is_number and not _is_spelled_out(expr)):
             return real(b.value(constant(self.fixed.get(expr, expr))))
         if expr in self.definitions:
@@ -122,15 +126,28 @@ class Lowering:
                 bottom *= self.complex(factor.base**-factor.exp)
             else:
                 top *= self.complex(factor)
-        return top / bottom
+        return quotient(top, bottom)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Complex:
         value = self.complex(base)
         if exponent.is_Integer:
-            return value ** int(exponent)
-        if exponent.is_Rational and exponent.q == 2 and value.is_real:
-            return real(self.b.sqrt(value.re) ** int(exponent.p))
-        return self._function(sp.exp, self.complex(exponent) * self._function(sp.log, value))
+            return _whole_power(value, int(exponent))
+        if exponent.is_Rational and exponent.q == 2:
+            root = real(self.b.sqrt(value.re)) if value.is_real else complex_functions.sqrt(self.b, value)
+            return _whole_power(root, int(exponent.p))
+        power = self.complex(exponent)
+        if value.is_real and power.is_real:
+            return real(self.b.exp(power.re * self.b.log(value.re)))
+        return complex_functions.power(self.b, value, power)
+
+
+def _whole_power(value: Complex, exponent: int) -> Complex:
+    return value**exponent if value.is_real or exponent >= 0 else reciprocal(value) ** -exponent
+
+
+def _is_complex(number: sp.Expr) -> bool:
+    """Whether a constant holds i, or is complex without it, as asin 2 is."""
+    return bool(number.has(sp.I) or (not number.is_Rational and number.evalf(5).has(sp.I)))
 
 
 def _is_negative(term: sp.Expr) -> bool:
@@ -139,7 +156,7 @@ def _is_negative(term: sp.Expr) -> bool:
 
 def _is_spelled_out(number: sp.Expr) -> bool:
     """Such constants as 2π and log 2 stay as they are, and so are exact at any precision in mpmath."""
-    if isinstance(number, sp.Determinant) or number.has(sp.I):
+    if isinstance(number, sp.Determinant) or _is_complex(number):
         return True
     plain = number.is_Add or number.is_Mul or number.is_Pow or number.func in OF_REALS
     return bool(plain and all(arg.is_Rational or arg is sp.pi for arg in number.args))
