@@ -175,20 +175,20 @@ class MpmathPrinter(PythonPrinter):
     preamble = ("mpmath_imports", "mpmath")
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
-        **{name: f"mp.{name}({{}})" for name in ("exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "isnan")},
+        **{name: f"_mp.{name}({{}})" for name in ("exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "isnan")},
         "square": ("{}**2", POWER),
         "not": ("not {}", LOGIC),
         "select": ("{1} if {0} else {2}", LOGIC),
         "true": "True",
         "false": "False",
         "div": "_divide({}, {})",
-        "sqrt": "_real(mp.sqrt({}))",
-        "log": "_real(mp.log({}))",
-        "round": "mp.nint({})",
+        "sqrt": "_real(_mp.sqrt({}))",
+        "log": "_real(_mp.log({}))",
+        "round": "_mp.nint({})",
         "real": "mpf({})",
-        "pi": "mp.pi",
-        "nan": "mp.nan",
-        "epsilon": "mp.eps",
+        "pi": "_mp.pi",
+        "nan": "_mp.nan",
+        "epsilon": "_mp.eps",
     }
 
     def real(self, number: Fraction) -> str:
@@ -212,7 +212,7 @@ class MpmathPrinter(PythonPrinter):
         return f"_number({text})" if storage.values and storage.kind == "real" else text
 
     def declare_array(self, storage: Storage) -> list[str]:
-        return [f"{self.name(storage)} = [mp.zero] * {storage.size}"]
+        return [f"{self.name(storage)} = [_mp.zero] * {storage.size}"]
 
 
 def _elements(array: Storage, following: list[Statement]) -> list[Value]:
