@@ -3,8 +3,8 @@
 ========= ====================================== ============================================ =============
 stage     takes                                  gives                                        in
 ========= ====================================== ============================================ =============
-recognise a `Specification`: SymPy, and a domain a `Model`: how to evaluate it and find roots ``kinds``
-assemble  the model                              an `Entry` for each public function          ``assembly``
+recognise a `Specification`: SymPy, and a domain how to evaluate it and find its roots        ``kinds``
+assemble  what was recognised                    an `Entry` for each public function          ``assembly``
 print     the entries                            the text of one file, under its header       ``printers``
 ========= ====================================== ============================================ =============
 
@@ -14,18 +14,24 @@ the numerical methods that are written in it. ``running`` compiles and runs the 
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 from helmsym._codegen.assembly.assumed import require_assumptions
 from helmsym._codegen.assembly.bands import Bands
+from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
 from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.assembly.inverse import bloch_squared
 from helmsym._codegen.assembly.slopes import Slopes
 from helmsym._codegen.certified import Certified
 from helmsym._codegen.header import header
+from helmsym._codegen.kinds.cleared import cleared
+from helmsym._codegen.kinds.matrix import has_light_lines
 from helmsym._codegen.kinds.model import Model
+from helmsym._codegen.kinds.reality import Lossy
 from helmsym._codegen.kinds.recognition import model_of
+from helmsym._codegen.lowering.continued import Continued, NotRational
 from helmsym._codegen.neutral.counting import operation_count
-from helmsym._codegen.neutral.program import DIGITS, Entry
+from helmsym._codegen.neutral.program import DIGITS, Entry, Routine
 from helmsym._codegen.printers.base import Printer
 from helmsym._codegen.printers.c import CPrinter
 from helmsym._codegen.printers.fortran import FortranPrinter
@@ -34,6 +40,7 @@ from helmsym._codegen.printers.numba import NumbaPrinter
 from helmsym._codegen.printers.python import MpmathPrinter, NumpyPrinter
 from helmsym._codegen.specification import Specification
 from helmsym._codegen.targets import as_target, chosen_functions
+from helmsym._errors import InputError
 
 PRINTERS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
@@ -45,50 +52,86 @@ PRINTERS: dict[str, type[Printer]] = {
 }
 
 
+class Recognised(NamedTuple):
+    """A law has a `model` of its bands unless it has a `loss`, which is the term that makes it complex.
+
+    It is `continued` to a complex Bloch wavenumber if it is rational in that.
+    """
+
+    model: Model | None
+    continued: Continued | None
+    loss: str = ""
+
+    @property
+    def functions(self) -> tuple[str, ...]:
+        model = self.model
+        offered = {
+            "wavenumber": model,
+            "second_wavenumber": model and model.bands > 1,
+            "group_velocity": model,
+            "geometry_gradient": model,
+            "bloch_squared": model and model.explicit,
+            "bloch_wavenumber": self.continued,
+        }
+        return tuple(name for name, is_offered in offered.items() if is_offered)
+
+
 def source_text(
     law: Specification, target: str, certified: Certified | None = None, functions: Iterable[str] | None = None
 ) -> str:
     """One self-contained file, with all the law's functions or those named. Its header quotes `certified`."""
-    target, model = as_target(target), recognise(law)
-    names = chosen_functions(functions, functions_of(model), law.name)
+    target, model = as_target(target), recognise(law).model
+    names = chosen_functions(functions, recognise(law).functions, law.name)
     entries, counts = assemble(law, names, shortcuts=target != "mpmath")
     printer = PRINTERS[target](entries, law.name)
-    return printer.source(header(law, target, printer, model.method, counts, certified))
-
-
-def check(law: Specification) -> tuple[str, ...]:
-    """The functions that the law gets. Raises InputError, with the cause, if it can have no code."""
-    return functions_of(recognise(law))
-
-
-def why_uncounted(law: Specification) -> str:
-    """For a determinant with poles on the light lines that has band 1 only, the cause; for any other law, nothing."""
-    return recognise(law).uncounted
-
-
-def is_gapped(law: Specification) -> bool:
-    """Whether the law's one band is followed from a cut-off at Γ, and not from k = 0."""
-    return recognise(law).gapped
+    method = model.method if model else "The relation is complex, so it has no bands of real k."
+    return printer.source(header(law, target, printer, method, counts, certified))
 
 
 @lru_cache(maxsize=8)
-def recognise(law: Specification) -> Model:
+def recognise(law: Specification) -> Recognised:
+    """Raises InputError, with the cause, if the law can have no code."""
     require_assumptions(law)
-    return model_of(law)
-
-
-def functions_of(model: Model) -> tuple[str, ...]:
-    second, explicit = ["second_wavenumber"] * (model.bands > 1), ["bloch_squared"] * model.explicit
-    return "wavenumber", *second, "group_velocity", "geometry_gradient", *explicit
+    model, loss = None, ""
+    try:
+        model = model_of(law)
+    except Lossy as term:
+        loss = str(term)
+    try:
+        continued = Continued(law.relation, law.definitions, has_light_lines(law))
+    except NotRational as part:
+        if model:
+            return Recognised(model, None)
+        raise InputError(
+            f"the relation is complex, by {loss}, so its waves have a complex k_B. To find those it must be a rational "
+            f"function of k_B, and it holds {part}"
+        ) from None
+    if not (model or continued.degree):
+        raise InputError("the relation does not depend on k_B, so it has no wave")
+    return Recognised(model, continued if continued.degree else None, loss)
 
 
 @lru_cache(maxsize=8)
 def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> tuple[list[Entry], dict[str, int]]:
     """The functions, and the operation counts of their parts. `shortcuts` suit double precision only."""
-    cell = Cell(law, recognise(law), 17 if shortcuts else DIGITS)
+    (model, continued, _), digits = recognise(law), 17 if shortcuts else DIGITS
+    entries: list[Entry] = []
+    counted: dict[str, Routine] = {}
+    if model and (of_bands := [name for name in names if name != "bloch_wavenumber"]):
+        entries, counted = _of_bands(Cell(law, model, digits), of_bands, shortcuts)
+    if continued and "bloch_wavenumber" in names:
+        wave = BlochWavenumber(Cell(law, cleared(law, continued), digits, "complex_"))
+        summary = "The complex K of the forward wave, whose Bloch vector is K (cos direction, sin direction)."
+        entries.append(Entry("bloch_wavenumber", summary, wave.cell.set_up, wave.kernel, is_complex=True))
+        counted["the relation at a complex K"] = wave.relation
+    return entries, {name: operation_count(routine) for name, routine in counted.items()}
+
+
+def _of_bands(cell: Cell[Model], names: list[str], shortcuts: bool) -> tuple[list[Entry], dict[str, Routine]]:
+    """The functions of a real Bloch vector, and the routines whose operations are to be counted."""
     bands = Bands(cell, shortcuts)
     slopes = Slopes(bands)
-    by = "radius, half_angle, orientation and neck_aspect" + ", then by each parameter" * bool(law.parameters)
+    by = "radius, half_angle, orientation and neck_aspect" + ", then by each parameter" * bool(cell.law.parameters)
     parts: dict[str, Callable[[str], Entry]] = {
         "wavenumber": lambda name: Entry(
             name,
@@ -114,4 +157,4 @@ def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> tup
         if entry.quick or entry.name == "bloch_squared":
             searches = entry.name == "wavenumber" and entry.quick is not entry.kernel
             counted[entry.name + " without a search" * searches] = entry.quick or entry.kernel
-    return entries, {name: operation_count(routine) for name, routine in counted.items()}
+    return entries, counted

@@ -17,6 +17,7 @@ from helmsym._laws.shipped import generated_folder, is_shipped
 
 if TYPE_CHECKING:
     from helmsym._codegen.specification import Specification
+    from helmsym._codegen.stages import Recognised
 
 
 @lru_cache(maxsize=8)
@@ -51,16 +52,24 @@ def emit(
 @lru_cache(maxsize=32)
 def checked_functions(record: Record) -> tuple[str, ...]:
     """The names of the functions that the law gets. Raises InputError, with the cause, if it can have no code."""
-    from helmsym._codegen.stages import check
+    return _recognised(record).functions
 
-    return check(specification(record))
+
+def loss_of(record: Record) -> str:
+    """The term that makes a lossy law complex; for any other law, nothing."""
+    return _recognised(record).loss
+
+
+def _recognised(record: Record) -> Recognised:
+    from helmsym._codegen.stages import recognise
+
+    return recognise(specification(record))
 
 
 def warn_if_uncounted(record: Record) -> None:
     """When a law is made, say why it has one band, if it looks like a uniform law."""
-    from helmsym._codegen.stages import why_uncounted
-
-    if cause := why_uncounted(specification(record)):
+    model = _recognised(record).model
+    if model and (cause := model.uncounted):
         warn(
             f"the bands of the law {record.name} cannot be counted, as those of a uniform law are, because {cause}. "
             "It gives band 1 only, by a slower search that can end in NaN beside a pole or another band"
@@ -69,15 +78,16 @@ def warn_if_uncounted(record: Record) -> None:
 
 def band_count(record: Record) -> int:
     """How many bands the law's code gives. For a user's law, that depends on what the generator makes of it."""
+    if record.options.lossy:
+        return 0
     has_second = "second_wavenumber" in checked_functions(record) if record.options.own else record.options.uniform
     return 2 if has_second else 1
 
 
 def starts_at_cutoff(record: Record) -> bool:
     """Whether a user's law with one band has no branch through k = 0."""
-    from helmsym._codegen.stages import is_gapped
-
-    return record.options.own is not None and is_gapped(specification(record))
+    model = record.options.own and _recognised(record).model
+    return bool(model and model.gapped)
 
 
 def stored_or_emitted(record: Record, target: str) -> str:

@@ -79,7 +79,7 @@ def derive(
     Raises
     ------
     InputError
-        With the cause, for a `system` that has a loss, no band, or no series in whole powers of b.
+        With the cause, for a `system` that has no band, or no series in whole powers of b.
 
     Warns
     -----

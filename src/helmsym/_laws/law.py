@@ -80,7 +80,8 @@ class Law:
         Raises
         ------
         InputError
-            For an unknown symbol, an unsupported function, a complex relation, or one with no band.
+            For an unknown symbol, an unsupported function, or a relation with no band. A complex relation makes a
+            `lossy` law, and must be rational in ``k_B``.
 
         Warns
         -----
@@ -156,6 +157,11 @@ class Law:
     def explicit(self) -> bool:
         """Whether the relation is linear in k_B², so that the generated code has ``bloch_squared``."""
         return self._record.explicit
+
+    @property
+    def lossy(self) -> bool:
+        """Whether the relation is complex. Such a law has no bands, and its code has ``bloch_wavenumber`` alone."""
+        return self._record.options.lossy
 
     @property
     def relation(self) -> sp.Expr:

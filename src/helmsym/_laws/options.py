@@ -21,7 +21,7 @@ class Own:
     """What is known of a user's own law without its formula: names, and the walls and apertures that it covers.
 
     `widest_aperture` is 0 for a law that was derived from a system with no aperture. `region` is the domain that
-    its author stated.
+    its author stated. A `lossy` law is complex, and so has no bands.
     """
 
     name: str
@@ -30,6 +30,7 @@ class Own:
     widest_aperture: float
     tabulated: bool
     region: Region = ()
+    lossy: bool = False
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,11 @@ class Options:
     def region(self) -> Region:
         """The domain that the law's author stated; empty if there is none."""
         return self.own.region if self.own else ()
+
+    @property
+    def lossy(self) -> bool:
+        """Whether the relation is complex, so that it has a complex Bloch wavenumber and no bands."""
+        return self.own is not None and self.own.lossy
 
     @property
     def own_system(self) -> bool:

@@ -71,6 +71,8 @@ def record_with_code(options: Options, formula: Formula) -> Record:
     draft = Record(options, False, lambda: formula)
     functions = checked_functions(draft)
     warn_if_uncounted(draft)
+    if options.own:
+        options = replace(options, own=replace(options.own, lossy="wavenumber" not in functions))
     return Record(options, "bloch_squared" in functions, lambda: formula)
 
 

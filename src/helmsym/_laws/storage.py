@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 FORMAT = "helmsym-law"
 VERSION = 3
+_FLAGS = ("uniform", "explicit", "thick", "tabulated", "lossy")
 _KINDS: dict[str, dict[str, bool]] = {"positive": {"positive": True}, "real": {"real": True}, "complex": {}}
 
 
@@ -40,6 +41,8 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
         content["parameters"] = [[symbol.name, _kind(symbol)] for symbol in formula.parameters]
     if content["version"] >= 3:
         content["tabulated"] = options.tabulated
+    if options.lossy:
+        content["lossy"] = True
     if options.region:
         content["domain"] = {name: [low, high] for name, low, high in options.region}
     if formula.system is not None:
@@ -56,7 +59,7 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
 
 
 def _version(options: Options) -> int:
-    if options.own_system or options.region:
+    if options.own_system or options.region or options.lossy:
         return 3
     return 2 if options.own or options.true_wall else 1
 
@@ -84,8 +87,8 @@ def law_text(content: dict[str, Any]) -> str:
 
 def checked(content: dict[str, Any]) -> Options:
     """Check the structure of a file's content at once, and leave building its expressions until they are wanted."""
-    if not all(isinstance(content.get(name, False), bool) for name in ("uniform", "explicit", "thick", "tabulated")):
-        raise ValueError("uniform, explicit, thick and tabulated must be true or false")
+    if not all(isinstance(content.get(name, False), bool) for name in _FLAGS):
+        raise ValueError(f"each of {', '.join(_FLAGS)} must be true or false")
     given: set[str] = set()
     names = set(tree.BASE_SYMBOLS)
     for name, kind, *value in _symbols(content):
@@ -143,7 +146,8 @@ def _own(content: dict[str, Any]) -> Own:
     # Version 2 marks a law with tables only by its widest aperture.
     tabulated = content["tabulated"] if content["version"] >= 3 else widest == WIDEST_TABULATED
     parameters = tuple(name for name, _ in content["parameters"])
-    return Own(content["name"], parameters, content["thick"], widest, tabulated, read_region(content.get("domain")))
+    region, lossy = read_region(content.get("domain")), content.get("lossy", False)
+    return Own(content["name"], parameters, content["thick"], widest, tabulated, region, lossy)
 
 
 def formula_of(content: dict[str, Any]) -> Formula:

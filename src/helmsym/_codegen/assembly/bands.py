@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.kernels.zone import fold, near_enough, polar, rescaled
-from helmsym._codegen.kinds.model import Bloch, State
+from helmsym._codegen.kinds.model import Bloch, Model, State
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 
@@ -26,7 +26,7 @@ class OnBand(NamedTuple):
 class Bands:
     """With `shortcuts`, the routines may use what is accurate in double precision only."""
 
-    def __init__(self, cell: Cell, shortcuts: bool) -> None:
+    def __init__(self, cell: Cell[Model], shortcuts: bool) -> None:
         self.cell, self.model, self.shortcuts = cell, cell.model, shortcuts
 
     @cached_property

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Generic, NamedTuple, TypeVar
 
 import sympy as sp
 
 from helmsym._codegen.assembly.assumed import Signs
 from helmsym._codegen.kernels.neck import neck_routine
 from helmsym._codegen.kernels.zone import Scale, area
-from helmsym._codegen.kinds.model import Model, Shape, State
+from helmsym._codegen.kinds.model import OfCell, Shape, State
 from helmsym._codegen.lowering.graph import holds
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.forward import derivatives
@@ -27,6 +27,8 @@ _THIN: dict[sp.Symbol, Callable[[Builder], Value]] = {
     nu: lambda b: -b.log(2),
     h: lambda b: b.real(0),
 }
+_neck_routine = cache(neck_routine)  # so that a file holds it once
+Kind = TypeVar("Kind", bound=OfCell)
 
 
 class Opened(NamedTuple):
@@ -43,16 +45,19 @@ class Filler(NamedTuple):
     size: int
 
 
-class Cell:
-    """All that the points of one cell share is in one array: the period, its inverse, then the model's state."""
+class Cell(Generic[Kind]):
+    """All that the points of one cell share is in one array: the period, its inverse, then the model's state.
 
-    def __init__(self, law: Specification, model: Model, digits: int) -> None:
-        self.law, self.model, self.digits = law, model, digits
+    The names of its routines begin with `prefix`.
+    """
+
+    def __init__(self, law: Specification, model: Kind, digits: int, prefix: str = "") -> None:
+        self.law, self.model, self.digits, self.prefix = law, model, digits, prefix
         self.signs = Signs(law)
-        self.neck = neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
+        self.neck = _neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
         self.places: dict[object, tuple[int, int | None]] = {}
         summary = "All that depends on the cell alone. Lengths are in periods."
-        self.constants, self._given, self.size = self._routine("constants", summary, whole=True)
+        self.constants, self._given, self.size = self._routine(f"{prefix}constants", summary, whole=True)
 
     def open(self, b: Builder) -> Opened:
         """Begin a routine whose first parameter is the cell's array."""
@@ -68,7 +73,7 @@ class Cell:
         b = Builder()
         shape, _, _ = self._checked(b)
         (cell,) = b.call(self.constants, *(shape[symbol] for symbol in self._given))
-        routine = b.finish("set_up", "Check the cell, and compute its constants.", cell=cell)
+        routine = b.finish(f"{self.prefix}set_up", "Check the cell, and compute its constants.", cell=cell)
         return replace(routine, inline=self.constants.inline)
 
     @cached_property
@@ -85,7 +90,7 @@ class Cell:
         rates = b.array("neck_rate", 1)
         rates[0] = rate
         summary = "Check the cell, and compute its constants and their derivatives."
-        return b.finish("set_up_gradient", summary, cell=cell, **arrays, neck_rate=rates)
+        return b.finish(f"{self.prefix}set_up_gradient", summary, cell=cell, **arrays, neck_rate=rates)
 
     def _checked(self, b: Builder) -> tuple[Shape, dict[str, dict[sp.Symbol, Operand]], Operand]:
         """Take the cell's arguments. Return its shape, how that changes with each argument, and the neck's rate.
@@ -158,7 +163,7 @@ class Cell:
         direction = {place: b.parameter(f"d_{symbol.name}") for place, symbol in enumerate(symbols)}
         ((change,),) = derivatives(b, geometry, values, [direction])
         summary = "The derivative of the constants that the relation reads, along a change of shape."
-        return Filler(b.finish("constants_slope", summary, d_cell=change), symbols, size)
+        return Filler(b.finish(f"{self.prefix}constants_slope", summary, d_cell=change), symbols, size)
 
 
 def varied_names(law: Specification) -> list[str]:

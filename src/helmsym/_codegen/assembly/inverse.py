@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from helmsym._codegen.assembly.bands import unless_found
 from helmsym._codegen.assembly.cell import Cell
-from helmsym._codegen.kinds.model import Bloch
+from helmsym._codegen.kinds.model import Bloch, Model
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import DIGITS, Routine, Value
 from helmsym._geometry.quantities import pi_to
@@ -14,7 +14,7 @@ from helmsym._geometry.quantities import pi_to
 _FARTHEST_DIRECTION = 10**5  # up to which `_turned` reduces an angle exactly
 
 
-def bloch_squared(cell: Cell, shortcuts: bool) -> tuple[Routine, Routine | None]:
+def bloch_squared(cell: Cell[Model], shortcuts: bool) -> tuple[Routine, Routine | None]:
     """The kernel, and its quick form."""
     if cell.model.isotropic:
         kernel = _routine(cell, None, quick=False)
@@ -23,7 +23,7 @@ def bloch_squared(cell: Cell, shortcuts: bool) -> tuple[Routine, Routine | None]
     return _routine(cell, quick, quick=False), quick
 
 
-def _routine(cell: Cell, shortcut: Routine | None, quick: bool) -> Routine:
+def _routine(cell: Cell[Model], shortcut: Routine | None, quick: bool) -> Routine:
     b = Builder()
     array, scale, state = cell.open(b)
     k, direction = b.parameter("k"), b.parameter("direction")

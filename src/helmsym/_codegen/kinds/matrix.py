@@ -69,7 +69,7 @@ class Matrix:
     def point(self, b: Builder, cell: State, bloch: Bloch) -> Array:
         """All that the trials at one Bloch vector share."""
         known = dict(zip((LENGTH, UX, UY), bloch, strict=True))
-        point = self.schedule.begin(b, POINT, lower(b, self.schedule.leaves[POINT], known))
+        point: Array = self.schedule.begin(b, POINT, lower(b, self.schedule.leaves[POINT], known))
         self.schedule.complete(b, {CELL: cell["at_cell"], POINT: point})
         return point
 

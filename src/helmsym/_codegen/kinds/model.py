@@ -6,7 +6,7 @@ Lengths are in periods. The unknown is s = k²/|Bloch vector|², which stays fin
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import sympy as sp
 
@@ -39,6 +39,14 @@ class Cutoff(NamedTuple):
 
     k: Value
     radius: Value
+
+
+class OfCell(Protocol):
+    """What says which constants a cell has."""
+
+    def geometry(self, b: Builder, shape: Shape) -> State: ...
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State: ...
 
 
 class Model(ABC):

@@ -26,7 +26,7 @@ from helmsym._errors import InputError
 
 
 def model_of(law: Specification) -> Model:
-    """The kinds are tried from the one that can say most about its roots."""
+    """The kinds are tried from the one that can say most about its roots. A complex relation raises `Lossy`."""
     if not law.resonator:
         require_real_definitions(law)
     if not has_light_lines(law):

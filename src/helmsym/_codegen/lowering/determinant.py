@@ -1,17 +1,27 @@
-"""The determinant of any square matrix."""
+"""The determinant of any square matrix, real or complex."""
 
 from collections.abc import Sequence
 from functools import cache
+from math import isqrt
 
-from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import ComplexArray, ComplexVariable, as_complex, chosen, complex_array
 from helmsym._codegen.neutral.numbers import Complex, real
 from helmsym._codegen.neutral.program import Value
 
 _LARGEST_EXPANDED = 4  # rows
+_LARGEST_MULTIPLIER = 8  # a row is exchanged with the pivot's only past this, so that few are
 
 
 def determinant(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
-    return _by_minors(b, rows) if len(rows) <= _LARGEST_EXPANDED else _by_elimination(b, rows)
+    if len(rows) <= _LARGEST_EXPANDED:
+        return _by_minors(b, rows)
+    entries = [entry for row in rows for entry in row]
+    is_real = all(entry.is_real for entry in entries)
+    matrix = b.array("matrix", len(entries)) if is_real else complex_array(b, "matrix", len(entries))
+    for place, entry in enumerate(entries):
+        _put(matrix, place, entry)
+    return eliminated(b, matrix)
 
 
 def _by_minors(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
@@ -26,41 +36,34 @@ def _by_minors(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
     return minor(tuple(range(len(rows))))
 
 
-def _by_elimination(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
-    """Gaussian elimination that pivots between two rows at a time, since an index cannot depend on a value."""
-    n, entries = len(rows), [entry for row in rows for entry in row]
-    names = ["matrix"] if all(entry.is_real for entry in entries) else ["real_part", "imaginary_part"]
-    parts = [b.array(name, n * n) for name in names]
-    product = [b.variable("determinant", start) for start in (1, 0)[: len(parts)]]
+def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
+    """The determinant of a matrix that is held row after row, by Gaussian elimination. The matrix is overwritten.
 
-    def joined(values: list[Value]) -> Complex:
-        return Complex(*values) if len(values) == 2 else real(values[0])
+    It pivots between two rows at a time, since an index cannot depend on a value.
+    """
+    n = isqrt(matrix.size)
 
-    def get(place: Value) -> Complex:
-        return joined([part[place] for part in parts])
+    def entry(row: Value, column: Value) -> Complex:
+        return as_complex(b, matrix[row * n + column])
 
-    def put(place: Value | int, entry: Complex) -> None:
-        for part, value in zip(parts, entry, strict=False):
-            part[place] = value
-
-    def exchanged(swap: Value, upper: Complex, lower: Complex) -> list[Complex]:
-        """One row changes its sign, so that the determinant keeps its own."""
-        pairs = list(zip(upper, lower, strict=True))
-        return [Complex(*(b.select(swap, y, x) for x, y in pairs)), Complex(*(b.select(swap, -x, y) for x, y in pairs))]
-
-    for place, entry in enumerate(entries):
-        put(place, entry)
+    product = ComplexVariable(b, "determinant", 1)
     for k in b.range(n):
         for i in b.range(k + 1, n):
-            upper, lower = get(k * n + k), get(i * n + k)
-            swap = b.let("swap", lower.size > upper.size)
-            pivot, other = exchanged(swap, upper, lower)
-            ratio = other / Complex(b.select(pivot.size <= 0, 1, pivot.re), pivot.im)
-            for j in b.range(k, n):
-                upper, lower = exchanged(swap, get(k * n + j), get(i * n + j))
-                put(k * n + j, upper)
-                put(i * n + j, lower - ratio * upper)
-        so_far = joined([part.value for part in product]) * get(k * n + k)
-        for variable, value in zip(product, so_far, strict=False):
-            variable.set(value)
-    return joined([part.value for part in product])
+            with b.when(entry(i, k).size > _LARGEST_MULTIPLIER * entry(k, k).size):
+                for j in b.range(k, n):
+                    upper, lower = entry(k, j), entry(i, j)
+                    _put(matrix, k * n + j, lower)
+                    _put(matrix, i * n + j, -upper)  # so that the determinant keeps its sign
+            pivot = entry(k, k)
+            multiplier = entry(i, k) * chosen(b, pivot.size <= 0, 1, pivot).reciprocal()
+            for j in b.range(k + 1, n):
+                _put(matrix, i * n + j, entry(i, j) - multiplier * entry(k, j))
+        product.set(product.value * entry(k, k))
+    return product.value if isinstance(matrix, ComplexArray) else real(product.value.re)
+
+
+def _put(matrix: Array | ComplexArray, place: Value | int, entry: Complex) -> None:
+    if isinstance(matrix, ComplexArray):
+        matrix[place] = entry
+    else:
+        matrix[place] = entry.re

@@ -12,11 +12,28 @@ import sympy as sp
 
 from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Monomial, Pole, Polynomial, Staging, exact
 from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import ComplexVariable, as_complex, complex_array
 from helmsym._codegen.neutral.program import Value
 
 _ONE, _ZERO = -1, -2  # as atoms; they are the first elements of every array
 _ABREAST = 4  # sums that are accumulated side by side
 _NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
+
+
+Scalar = Any  # a Value, or a Complex
+Scalars = Any  # an Array, or a ComplexArray
+
+
+class ScalarType(NamedTuple):
+    """How to make an array and a variable of that type, and a scalar of a real number."""
+
+    array: Callable[[Builder, str, int, bool], Scalars]
+    variable: Callable[[Builder, str], Any]
+    of: Callable[[Builder, Any], Scalar]
+
+
+REAL = ScalarType(Builder.array, Builder.variable, Builder.real)
+COMPLEX = ScalarType(complex_array, ComplexVariable, as_complex)
 
 
 class _Sum(NamedTuple):
@@ -42,8 +59,9 @@ class _RowBlock(NamedTuple):
 class Schedule:
     """An array holds 1 and 0, then the stage's `leaves`, then at the trial its `poles`, and then the sums."""
 
-    def __init__(self, staging: Staging, results: Sequence[Polynomial]) -> None:
-        self._staging, self._sums = staging, dict[int, _Sum]()
+    def __init__(self, staging: Staging, results: Sequence[Polynomial], scalar: ScalarType = REAL) -> None:
+        self._staging, self._scalar = staging, scalar
+        self._sums: dict[int, _Sum] = {}
         self._leaves: dict[int, sp.Expr] = {}
         self.poles: dict[int, Pole] = {}
         source = max(self._source(result, TRIAL) for result in results)
@@ -75,14 +93,14 @@ class Schedule:
     def place(self, atom: int) -> int:
         return self._places[atom]
 
-    def begin(self, b: Builder, stage: int, leaves: Sequence[Value]) -> Array:
+    def begin(self, b: Builder, stage: int, leaves: Sequence[Scalar]) -> Scalars:
         """The stage's array, with the values of its leaves."""
-        own = b.array(f"at_{_NAMES[stage]}", self._sizes[stage], cleared=False)
+        own = self._scalar.array(b, f"at_{_NAMES[stage]}", self._sizes[stage], False)
         for place, value in enumerate([b.real(1), b.real(0), *leaves]):
             own[place] = value
         return own
 
-    def complete(self, b: Builder, arrays: Mapping[int, Array]) -> None:
+    def complete(self, b: Builder, arrays: Mapping[int, Scalars]) -> None:
         """Fill in the sums of the last of these stages."""
         stage = max(arrays)
         for loop in self._loops[stage]:
@@ -93,9 +111,9 @@ class Schedule:
             for i, value in self._values(b, _NAMES[stage], [self._sums[atom] for atom in loop], arrays):
                 arrays[stage][first + i] = value
 
-    def results(self, b: Builder, name: str, arrays: Mapping[int, Array]) -> Array:
+    def results(self, b: Builder, name: str, arrays: Mapping[int, Scalars]) -> Scalars:
         """They do not depend on each other, so each sort gets a loop: copies, single terms, longer sums and twins."""
-        values = b.array(name, self._size, cleared=False)
+        values = self._scalar.array(b, name, self._size, False)
         sorts: dict[tuple[bool, bool], dict[int, _Sum]] = defaultdict(dict)
         for place, each in self._results.items():
             sorts[len(each.terms) > 1, each.terms[0][1:] == (_ONE, _ONE)][place] = each
@@ -112,8 +130,8 @@ class Schedule:
         return values
 
     def _values(
-        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array]
-    ) -> Iterator[tuple[Value, Value]]:
+        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Scalars]
+    ) -> Iterator[tuple[Value, Scalar]]:
         """Loops that give the number and the value of each sum."""
         lengths = [len(each.terms) for each in sums]
         if max(lengths) < 2:
@@ -125,21 +143,23 @@ class Schedule:
             b.table(f"{name}_starts", accumulate(lengths, initial=0), "int"),
         )
         for i in b.range(len(sums)):
-            total = b.variable("total")
+            total = self._scalar.variable(b, "total")
             for j in b.range(starts[i], starts[i + 1]):
                 total.add(term(j))
             yield i, total.value
 
-    def _terms(self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Array]) -> Callable[[Value], Value]:
+    def _terms(
+        self, b: Builder, name: str, sums: list[_Sum], arrays: Mapping[int, Scalars]
+    ) -> Callable[[Value], Scalar]:
         """A way to compute the j-th of all the terms of these sums."""
         source, (weights, lefts, rights) = sums[0].source, zip(*(t for each in sums for t in each.terms), strict=True)
 
         def places(role: str, atoms: Sequence[int]) -> Array:
             return b.table(f"{name}_{role}", map(self.place, atoms), "int")
 
-        def term(j: Value) -> Value:
+        def term(j: Value) -> Scalar:
             if source == NUMBER:
-                total = b.table(f"{name}_weights", map(exact, weights))[j]
+                total = self._scalar.of(b, b.table(f"{name}_weights", map(exact, weights))[j])
             else:
                 total = arrays[source][places("weights", weights)[j]]
             for role, atoms in ("left", lefts), ("right", rights):
@@ -173,7 +193,7 @@ class Schedule:
             blocks.append(_RowBlock(atoms[first], factors, weights))
         return blocks
 
-    def _side_by_side(self, b: Builder, atoms: list[int], arrays: Mapping[int, Array]) -> None:
+    def _side_by_side(self, b: Builder, atoms: list[int], arrays: Mapping[int, Scalars]) -> None:
         """Fill in the sums y_i = Σ_j W_ij x_j, _ABREAST rows at once, so that these share each load of an x_j.
 
         x and y are in the stage's own array, and W is in that of the sums' source. The tables hold their places, in
@@ -191,7 +211,7 @@ class Schedule:
         weights = b.table(f"{name}_weights", [self.place(atom) for block in blocks for atom in block.weights], "int")
 
         for i in b.range(len(blocks)):
-            totals = [b.variable("total") for _ in range(_ABREAST)]
+            totals = [self._scalar.variable(b, "total") for _ in range(_ABREAST)]
             for column in b.range(starts[i], starts[i + 1]):
                 factor = own[factors[column]]
                 for row, total in enumerate(totals):

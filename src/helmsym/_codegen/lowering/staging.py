@@ -7,7 +7,7 @@ expressions that are equal by their construction, such as an entry and the conju
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache, reduce
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 from gmpy2 import mpq
@@ -42,7 +42,9 @@ class Atom(NamedTuple):
 
 
 class Staging:
-    """`area` is that of the lattice's cell, which ties f to R."""
+    """For trials of k at one Bloch vector. `area` is that of the lattice's cell, which ties f to R."""
+
+    stages: ClassVar = {R: CELL, LENGTH: POINT, UX: POINT, UY: POINT, K: TRIAL}
 
     def __init__(self, definitions: Definitions, area: sp.Expr) -> None:
         self.atoms: list[Atom] = []
@@ -50,8 +52,7 @@ class Staging:
         self._definitions, self._numbers = definitions, dict[Any, int]()
         self._varies, self._complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
         self._scaled = {b: R * K, k_B: LENGTH / K, f: sp.pi * R**2 / area}
-        stages = {R: CELL, LENGTH: POINT, UX: POINT, UY: POINT, K: TRIAL}
-        self._plain = {symbol: self.leaf(symbol, stage) for symbol, stage in stages.items()}
+        self._plain = {symbol: self.leaf(symbol, stage) for symbol, stage in self.stages.items()}
         self.expanded = cache(self._expanded)
 
     def leaf(self, expr: sp.Expr, stage: int) -> int:
@@ -89,8 +90,6 @@ class Staging:
         return times(left, right)
 
     def _expanded(self, expr: sp.Expr) -> Pair:
-        if expr is sp.I:
-            return {}, {(): mpq(1)}
         if expr.is_number and not expr.has(sp.I):
             return _number(constant(expr)), {}
         if expr in self._plain:
@@ -99,14 +98,19 @@ class Staging:
             return self.expanded(self._scaled[expr] if expr in self._scaled else self._definitions[expr])
         if expr.is_Add:
             return combination([self.expanded(term) for term in expr.args])
-        weight, rest = expr.as_coeff_Mul()
-        if rest.is_Pow and rest.exp == -1 and (pole := self._pole(weight, rest.base)):
+        if pole := self._pole(expr):
             return pole, {}
         if expr.is_Mul:  # the earliest stages first, so that their product is formed once; but numbers last
             factors = sorted(map(self.expanded, expr.args), key=lambda pair: self.stage(*pair) or TRIAL + 1)
             return reduce(self._times, factors)
         if expr.is_Pow and (power := self._power(expr.base, expr.exp)):
             return power
+        return self._function(expr)
+
+    def _function(self, expr: sp.Expr) -> Pair:
+        """Whatever is not a sum, a product or a whole power."""
+        if expr is sp.I:
+            return {}, {(): mpq(1)}
         if expr.func in (sp.conjugate, sp.re, sp.im):
             re, im = pair = self.expanded(expr.args[0])
             return {sp.conjugate: conjugate(pair), sp.re: (re, {}), sp.im: (im, {})}[expr.func]
@@ -132,9 +136,12 @@ class Staging:
                 return {tuple((atom, n * power) for atom, power in monomial): coefficient**n}, {}
         return self._times(self.expanded(base ** (n - 1)), (re, im)) if n > 0 else None
 
-    def _pole(self, weight: sp.Expr, denominator: sp.Expr) -> Polynomial | None:
-        """weight / denominator, if that is a number over k² less something of the point."""
-        re, im = self.expanded(denominator)
+    def _pole(self, expr: sp.Expr) -> Polynomial | None:
+        """The expression, if it is a number over k² less something of the point."""
+        weight, reciprocal = expr.as_coeff_Mul()
+        if not (reciprocal.is_Pow and reciprocal.exp == -1):
+            return None
+        re, im = self.expanded(reciprocal.base)
         square = ((self._plain[K], 2),)
         rest = {monomial: coefficient for monomial, coefficient in re.items() if monomial != square}
         if im or square not in re or self.stage(rest) != POINT:
@@ -142,6 +149,26 @@ class Staging:
         place, scale = self.node(_sum([rest], [-1 / re[square]]), POINT), mpq(weight.p, weight.q) / re[square]
         pole = self.poles.setdefault(place, Pole(scale, place))
         return {((self._atom(pole, Atom(TRIAL, pole)), 1),): scale / pole.weight}
+
+
+class ComplexStaging(Staging):
+    """For trials of a complex LENGTH at one k and one direction.
+
+    Every atom may be complex, and i is one of them. So an expression is the first of its Pair, and the second is empty.
+    """
+
+    stages: ClassVar = {R: CELL, K: POINT, UX: POINT, UY: POINT, LENGTH: TRIAL}
+
+    def __init__(self, definitions: Definitions, area: sp.Expr) -> None:
+        super().__init__(definitions, area)
+        self._moves = holds([k_B], definitions)
+
+    def _function(self, expr: sp.Expr) -> Pair:
+        stage = TRIAL if self._moves(expr) else POINT if self._varies(expr) else CELL
+        return _single(self.leaf(expr, stage)), {}
+
+    def _pole(self, expr: sp.Expr) -> None:
+        """The light lines get no special treatment."""
 
 
 def exact(coefficient: Any) -> Fraction:

@@ -39,6 +39,10 @@ class Complex:
     def conjugate(self) -> Complex:
         return Complex(self.re, -self.im)
 
+    def reciprocal(self) -> Complex:
+        """With one division, which suits a number that is to be divided by several times, or in a hot loop."""
+        return real(1 / self.re) if self.is_real else self.conjugate() * (1 / self.norm)
+
     def __iter__(self) -> Iterator[Value]:
         return iter((self.re, self.im))
 

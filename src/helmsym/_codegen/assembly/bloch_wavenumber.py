@@ -1,0 +1,112 @@
+"""From k and a direction to the complex Bloch wavenumber K. `kernels.forward_wave` says which root that is."""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.kernels.forward_wave import Relation, WaveSearch
+from helmsym._codegen.kinds.cleared import Cleared, Sound
+from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, State
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import ComplexVariable
+from helmsym._codegen.neutral.numbers import Complex
+from helmsym._codegen.neutral.program import Routine, Value
+from helmsym._geometry.zone import corners, faces
+from helmsym.symbols import R
+
+_FEW_NODES, _MANY_NODES = 8, 32  # in K²; the second search is made only where the first is not certain
+# In units of the distance from Γ to the zone's corner: the radius of the nodes, and a uniform law's highest k.
+_RADIUS, _HIGHEST_K = 0.9, 1.415
+_LARGEST_B = 2  # of a uniform law, whose series in b fail beyond it
+
+
+class BlochWavenumber:
+    def __init__(self, cell: Cell[Cleared]) -> None:
+        self.cell, self.model = cell, cell.model
+        self.is_uniform = self.model.continued.is_uniform
+        self.lattice = cell.law.domain.lattice
+        self.power = 2 if self.model.is_even else 1
+        self.exact_nodes = self.model.continued.degree // self.power + 1
+
+    @cached_property
+    def kernel(self) -> Routine:
+        b = Builder()
+        array, scale, state = self.cell.open(b)
+        k, direction = b.parameter("k"), b.parameter("direction")
+        given = b.let("given", k * scale.period)
+        sound = Sound(b.let("scaled", b.larger(b.epsilon, given)), b.cos(direction), b.sin(direction))
+        allowed = b.let("allowed", self._is_allowed(b, state, given) & ~b.isnan(direction - direction))
+
+        few, many = (min(self.exact_nodes, 2 * nodes // self.power) for nodes in (_FEW_NODES, _MANY_NODES))
+        found = ComplexVariable(b, "K", Complex(*b.call(self._search("forward_wave", few), array, *sound)))
+        if many > few:
+            with b.when(allowed & b.isnan(found.value.re)):
+                found.set(Complex(*b.call(self._search("careful_forward_wave", many), array, *sound)))
+        wavenumber = found.value
+        allowed &= self.cell.signs.hold(b, state, Bloch(abs(wavenumber.re), sound.ux, sound.uy), sound.k)
+
+        # Below k = ε, a wave that passes through k = 0 is in proportion to k, and one in a gap is constant.
+        share = b.let("share", b.select(wavenumber.size < LOWEST_CUTOFF, given / sound.k, 1))
+        wavenumber *= b.only_if(allowed, share * scale.inverse)
+        summary = "The complex Bloch wavenumber at one k."
+        return b.finish("bloch_wavenumber_at", summary, real_part=wavenumber.re, imaginary_part=wavenumber.im)
+
+    @cached_property
+    def relation(self) -> Routine:
+        b = Builder()
+        state, sound = self.cell.open(b).state, Sound(*map(b.parameter, Sound._fields))
+        shared = [b.array_parameter(name, size) for name, size in self._shared[1].items()]
+        value = self.model.at(b, state, sound, shared, Complex(b.parameter("re_K"), b.parameter("im_K")))
+        summary = "The law's relation at the Bloch vector K (ux, uy), times all that it divides by."
+        return b.finish("complex_relation", summary, re_value=value.re, im_value=value.im)
+
+    @cached_property
+    def _shared(self) -> tuple[Routine, dict[str, int]]:
+        """The routine, and the sizes of its arrays."""
+        b = Builder()
+        state, sound = self.cell.open(b).state, Sound(*map(b.parameter, Sound._fields))
+        arrays = {array.storage.name: array for array in self.model.shared(b, state, sound)}
+        routine = b.finish("at_frequency", "What all the trials of K share, at one k and one direction.", **arrays)
+        return routine, {name: array.size for name, array in arrays.items()}
+
+    def _is_allowed(self, b: Builder, state: State, k: Value) -> Value:
+        if not self.is_uniform:
+            return k >= 0
+        return (k >= 0) & (k <= self._in_corners(_HIGHEST_K)) & (k * state[R] <= _LARGEST_B)
+
+    def _search(self, name: str, nodes: int) -> Routine:
+        b = Builder()
+        cell, sound = self.cell.open(b).array, Sound(*map(b.parameter, Sound._fields))
+        search = WaveSearch(
+            b,
+            k=sound.k,
+            relation_at=lambda k: self._relation_at(b, cell, sound._replace(k=k)),
+            edge=b.let("edge", self._edge(b, sound)),
+            radius=self._in_corners(_RADIUS),
+            power=self.power,
+            nodes=nodes,
+            is_exact=nodes == self.exact_nodes,
+            is_uniform=self.is_uniform,
+        )
+        wavenumber = search.forward_wave()
+        summary = f"K times the period, from {nodes} samples of the relation on a circle; or NaN."
+        return b.finish(name, summary, re_K=wavenumber.re, im_K=wavenumber.im)
+
+    def _relation_at(self, b: Builder, cell: Array, sound: Sound) -> Relation:
+        routine, sizes = self._shared
+        shared = b.call(routine, cell, *sound) if sizes else []
+        return lambda wavenumber: Complex(*b.call(self.relation, cell, *sound, *shared, *wavenumber))
+
+    def _edge(self, b: Builder, sound: Sound) -> Value:
+        """The least of |G|² / 2|G · u|, over the reciprocal vectors G whose bisectors bound the zone."""
+        inverse = b.real(0)
+        for face in faces(self.lattice):
+            x, y = (Fraction(f"{part:.15f}") for part in 2 * face / (face @ face))
+            inverse = b.larger(inverse, abs(x * sound.ux + y * sound.uy))
+        return 1 / inverse
+
+    def _in_corners(self, multiple: float) -> Fraction:
+        """That multiple of the distance from Γ to the zone's corner, rounded so that every machine prints it alike."""
+        return Fraction(f"{multiple * np.hypot(*corners(self.lattice).T).max():.2f}")

@@ -1,0 +1,212 @@
+"""Among the roots K of a relation at one k and one direction, the forward wave that is wanted.
+
+A wave is forward if it decays along the direction or, without decay, if dk/dK > 0. A uniform law has the lattice's
+evanescent waves too, and the wave that decays most slowly is taken. Any other law is an expansion about K = 0, and
+only its smallest root means anything.
+
+The unknown is x = (K/radius)^power, and the relation is sampled where |x| = 1.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy as sp
+
+from helmsym._codegen.kernels.complex_roots import Zero, interpolant, parabola_at, polynomial_roots, refined
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import ComplexArray, ComplexVariable, chosen, named, square_root
+from helmsym._codegen.neutral.numbers import Complex, constant
+from helmsym._codegen.neutral.program import Value
+
+_LARGEST_TAIL = Fraction(1, 16)  # the interpolant is trusted out to where its last terms reach this
+_SLACK = Fraction(1, 32)  # of the distance to the zone's edge; a law is not periodic, so a wave may pass it so far
+_NUDGE = Fraction(1, 2**20)  # the relative change in k that shows which way a wave carries power
+_ROUNDING = 2**12  # in units of ε: a smaller imaginary part is not a decay
+_TIE = Fraction(1, 2**20)  # the weight in a rank of what only breaks ties
+# An estimate of K is never taken to be better than the first; past the second, refining it may find another root.
+_LEAST_DOUBT, _MOST_DOUBT = Fraction(1, 2**10), Fraction(1, 4)
+
+Relation = Callable[[Complex], Complex]
+
+
+class _Estimates(NamedTuple):
+    """The relation times `scale` is about the polynomial in x with these `coefficients`, where |x| is below `reach`.
+
+    On the circle of nodes, the polynomial is off by about its `tail`.
+    """
+
+    coefficients: ComplexArray
+    scale: Value
+    reach: Value
+    tail: Value
+
+
+@dataclass(frozen=True)
+class WaveSearch:
+    """Lengths are in periods.
+
+    Attributes
+    ----------
+    relation_at
+        Given a k, it does the work that depends on that, and returns the relation as a function of K.
+    edge
+        The distance from Γ to the zone's edge, along the direction.
+    power
+        2 if the relation is even in K, and otherwise 1.
+    nodes, is_exact
+        The number of samples, and whether the relation is a polynomial of a lower degree than that.
+    is_uniform
+        Whether the law is a uniform one.
+    """
+
+    b: Builder
+    k: Value
+    relation_at: Callable[[Value], Relation]
+    edge: Value
+    radius: Fraction
+    power: int
+    nodes: int
+    is_exact: bool
+    is_uniform: bool
+
+    def forward_wave(self) -> Complex:
+        """K, or NaN. The interpolant's roots are refined in order of promise, until none is left that could win."""
+        b, relation = self.b, self.relation_at(self.k)
+        b.heading("A polynomial through samples of the relation, and its roots")
+        estimates = self._estimates(relation)
+        roots = polynomial_roots(b, estimates.coefficients)
+        best_cases = b.array("best_cases", roots.size, cleared=False)
+        for j in b.range(roots.size):
+            best_cases[j] = self._best_case(estimates, roots[j])
+
+        b.heading("Refine each root that could be the wave, and keep the one of lowest rank")
+        best, best_rank = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_rank", 1 / b.epsilon)
+        is_lost = b.variable("is_lost", b.false)
+        for _ in b.range(roots.size + 1):
+            estimate, best_case = _most_promising(b, roots, best_cases)
+            b.leave(~(best_case < best_rank.value))
+            zero = self._refined(relation, estimates, estimate)
+            is_lost.set(b.isnan(zero.place.re))
+            b.leave(is_lost.value)
+            wave, rank = self._ranked(zero, estimates.scale)
+            best.set(chosen(b, rank < best_rank.value, wave, best.value))
+            best_rank.set(b.smaller(rank, best_rank.value))
+
+        b.heading("No root that could rank lower may have been lost, or beyond the polynomial's reach")
+        rank = best_rank.value
+        farthest_rival = b.sqrt(self.edge**2 + rank**2) if self.is_uniform else rank
+        is_certain = ~is_lost.value & ((farthest_rival / self.radius) ** self.power <= estimates.reach)
+        return best.value * b.only_if(is_certain & self._is_in_zone(best.value), b.real(1))
+
+    def _estimates(self, relation: Relation) -> _Estimates:
+        b = self.b
+        angles = [sp.pi * sp.Rational(2 * n + 1, self.nodes * self.power) for n in range(self.nodes)]
+        cosines = b.table("node_cosines", [constant(sp.cos(angle, evaluate=False)) for angle in angles])
+        sines = b.table("node_sines", [constant(sp.sin(angle, evaluate=False)) for angle in angles])
+
+        def sampled(n: Value) -> tuple[Complex, Complex]:
+            unit = Complex(cosines[n], sines[n])
+            return unit**self.power, relation(unit * self.radius)
+
+        coefficients = interpolant(b, self.nodes, sampled)
+        scale = b.let("scale", 1 / sum(coefficients[j].size for j in range(min(self.nodes, 3))))
+        for j in b.range(self.nodes):
+            coefficients[j] *= scale
+        if self.is_exact:
+            return _Estimates(coefficients, scale, 1 / b.epsilon, b.real(0))
+
+        # The terms that are left out are taken to be no larger than the last two.
+        tail = b.let("tail", coefficients[self.nodes - 1].size + coefficients[self.nodes - 2].size + b.epsilon)
+        reach = b.let("reach", b.only_if(tail <= _LARGEST_TAIL, b.exp(b.log(_LARGEST_TAIL / tail) / self.nodes)))
+        return _Estimates(coefficients, scale, reach, tail)
+
+    def _doubt(self, estimates: _Estimates, x: Complex) -> Value:
+        """How far K may be from that of the polynomial's root x."""
+        b = self.b
+        if self.is_exact:
+            return b.real(_LEAST_DOUBT)
+        _, slope, curvature = parabola_at(b, estimates.coefficients, self.nodes - 1, x)
+        error = b.let("error", estimates.tail * b.larger(1, x.norm) ** (self.nodes // 2))
+        in_x = b.let("in_x", b.smaller(error / slope.size, b.sqrt(error / curvature.size)))  # a simple or a double root
+        in_root = in_x / b.sqrt(4 * x.size + in_x) if self.power == 2 else in_x
+        return b.let("doubt", _LEAST_DOUBT + self.radius * in_root)
+
+    def _best_case(self, estimates: _Estimates, x: Complex) -> Value:
+        """The lowest rank that the root near this x may turn out to have; or NaN, if it cannot be the wave."""
+        wavenumber = self._wavenumber(x)
+        doubt = self.b.smaller(self._doubt(estimates, x), 2 * _MOST_DOUBT)
+        could_be = (x.norm <= estimates.reach**2) & (wavenumber.im > -doubt)
+        if self.is_uniform:
+            could_be &= self._is_in_zone(wavenumber, doubt)
+        return self.b.only_if(could_be, self._rank(wavenumber) - doubt)
+
+    def _refined(self, relation: Relation, estimates: _Estimates, estimate: Complex) -> Zero:
+        def scaled(x: Complex) -> Complex:
+            return relation(self._wavenumber(x)) * estimates.scale
+
+        near = parabola_at(self.b, estimates.coefficients, self.nodes - 1, estimate)
+        estimate *= self.b.only_if(self._doubt(estimates, estimate) <= _MOST_DOUBT, self.b.real(1))
+        return refined(self.b, scaled, estimate, near, least=(self.k / self.radius) ** self.power)
+
+    def _ranked(self, zero: Zero, scale: Value) -> tuple[Complex, Value]:
+        """The K of the forward wave at a zero, and its rank, which is NaN if it cannot be the wave.
+
+        Of two that mirror each other, as they do in a gap with no loss, the one with Re K > 0 ranks lower. Of two that
+        do not decay, the faster does, since it would decay more slowly in a fluid with a little loss.
+        """
+        b = self.b
+        is_real = b.let("is_real", abs(zero.place.im) <= _ROUNDING * b.epsilon * zero.sensitivity)
+        wavenumber = self._wavenumber(Complex(zero.place.re, b.select(is_real, 0, zero.place.im)))
+
+        velocity = b.variable("dk_dK")
+        with b.when(b.equal(wavenumber.im, 0)):
+            nudged = self.relation_at(self.k * (1 + _NUDGE))
+            x_shift = -(nudged(wavenumber) * scale / zero.slope).re
+            dx_dK = self.power * (wavenumber.re / self.radius) ** (self.power - 1) / self.radius
+            velocity.set(self.k * _NUDGE * dx_dK / x_shift)
+
+        is_backward = b.let("is_backward", (velocity.value < 0) | (wavenumber.im < 0))
+        if self.power == 2:  # then −K is a root too, and is forward
+            wavenumber, could_be = Complex(b.select(is_backward, -wavenumber.re, wavenumber.re), wavenumber.im), b.true
+        else:
+            could_be = ~is_backward
+        rank = self._rank(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
+        if self.is_uniform:
+            could_be &= self._is_in_zone(wavenumber)
+            rank -= _TIE * abs(velocity.value)
+        return wavenumber, b.only_if(could_be, rank)
+
+    def _rank(self, wavenumber: Complex) -> Value:
+        """It is lowest for the wave that is wanted.
+
+        A uniform law has each wave again at K − G. Adding the distance past the zone's edge prefers the one inside.
+        """
+        if not self.is_uniform:
+            return self.b.sqrt(wavenumber.norm)
+        return wavenumber.im + self.b.larger(abs(wavenumber.re) - self.edge, 0)
+
+    def _is_in_zone(self, wavenumber: Complex, doubt: Value | int = 0) -> Value:
+        """Off the lattice's mirror lines, a wave in a gap is past the zone's edge by a fraction of its decay rate."""
+        return abs(wavenumber.re) <= (1 + _SLACK) * self.edge + abs(wavenumber.im) + doubt
+
+    def _wavenumber(self, x: Complex) -> Complex:
+        """K; and of ±K, the one that does not grow."""
+        if self.power == 1:
+            return x * self.radius
+        root = square_root(self.b, x)
+        return named(self.b, "K", root * self.b.select(root.im < 0, -self.radius, self.radius))
+
+
+def _most_promising(b: Builder, roots: ComplexArray, best_cases: Array) -> tuple[Complex, Value]:
+    """The root with the lowest best case, and that best case, which is then struck out. It is NaN if none is left."""
+    root, lowest, place = ComplexVariable(b, "estimate"), b.variable("best_case", b.nan), b.variable("place", -1)
+    for j in b.range(roots.size):
+        is_lower = b.let("is_lower", ~(best_cases[j] >= lowest.value) & ~b.isnan(best_cases[j]))
+        root.set(chosen(b, is_lower, roots[j], root.value))
+        lowest.set(b.select(is_lower, best_cases[j], lowest.value))
+        place.set(b.select(is_lower, j, place.value))
+    for j in b.range(roots.size):
+        best_cases[j] = b.select(b.equal(place.value, j), b.nan, best_cases[j])
+    return root.value, lowest.value

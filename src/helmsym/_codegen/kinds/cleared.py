@@ -1,0 +1,156 @@
+"""A relation at a real k and a complex Bloch wavenumber K, times all that it divides by: a polynomial in K.
+
+Every series law and uniform law is such, with a loss or without. Lengths are in periods.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from helmsym._codegen.kinds.model import Bloch, Shape, State
+from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.lowering.continued import Continued
+from helmsym._codegen.lowering.determinant import eliminated
+from helmsym._codegen.lowering.expressions import Lowering, lower
+from helmsym._codegen.lowering.graph import is_within
+from helmsym._codegen.lowering.hoisting import Hoisted
+from helmsym._codegen.lowering.schedule import COMPLEX, Schedule
+from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, ComplexStaging, K
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.complexes import ComplexArray, as_complex, named
+from helmsym._codegen.neutral.numbers import Complex
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.specification import Specification
+from helmsym._symbolic.higher.constants import exact_area
+from helmsym.symbols import R
+
+_LONGEST_WRITTEN = 300  # operations
+_SAME = 1e-10  # the relative difference between the values at ±K that rounding can make
+
+
+class Sound(NamedTuple):
+    """The wavenumber k in the fluid, and the unit vector along which the Bloch vector lies."""
+
+    k: Value
+    ux: Value
+    uy: Value
+
+
+class Cleared(ABC):
+    """Each method appends to the builder that it is given, and may be called several times."""
+
+    def __init__(self, law: Specification, continued: Continued, written: list[sp.Expr]) -> None:
+        """The expressions in `written` are to be printed as they stand. The divisors are too."""
+        self.law, self.continued = law, continued
+        exprs = [*written, *continued.divisors]
+        self._hoisted = Hoisted(exprs, continued.definitions)
+        self._in_constants = dict(zip(exprs, self._hoisted.exprs, strict=True))
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        """What depends on the cell alone."""
+        constants = self._hoisted.constants
+        values = lower(b, list(constants.values()), shape, self.continued.definitions)
+        return {R: shape[R], **dict(zip(constants, values, strict=True))}
+
+    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        return {}
+
+    def shared(self, b: Builder, cell: State, sound: Sound) -> list[Array]:
+        """What all the trials at one k and one direction share."""
+        return []
+
+    @abstractmethod
+    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+        """At the Bloch vector `wavenumber` × (ux, uy)."""
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether it is the same at K and at −K, as it is for any reciprocal scatterer."""
+        if self.law.resonator:
+            return True
+
+        def build(b: Builder, shape: Shape, bloch: Bloch, sign: Value) -> list[Value]:
+            cell, sound = self.geometry(b, shape), Sound(*bloch)
+            wavenumber = Complex(sign * 1.3, sign * 0.4)
+            return list(self.at(b, cell, sound, self.shared(b, cell, sound), wavenumber))
+
+        tried = probe(self.law, build)
+        for cell in sample_cells(self.law):
+            ahead, behind = (complex(*tried(cell, 1.1, sign)) for sign in (1.0, -1.0))
+            if np.isfinite([ahead, behind]).all():
+                return abs(ahead - behind) <= _SAME * abs(ahead)
+        return False
+
+    def _lowering(self, b: Builder, cell: State, sound: Sound, wavenumber: Complex) -> Lowering:
+        known: dict[Any, Value | Complex] = {symbol: cell[symbol] for symbol in self._hoisted.constants}
+        known |= {K: sound.k, LENGTH: wavenumber, UX: sound.ux, UY: sound.uy}
+        k_B = named(b, "k_B", wavenumber * (1 / sound.k))
+        return self._hoisted.lowering(b, known, b.let("b", cell[R] * sound.k), k_B, sound.ux, sound.uy)
+
+    def _value(self, lowering: Lowering, expr: sp.Expr) -> Complex:
+        return lowering.complex(self._in_constants.get(expr, expr))
+
+    def _times_divisors(self, lowering: Lowering, relation: Complex) -> Complex:
+        factors = [self._value(lowering, expr) for expr in self.continued.divisors]
+        divisor = named(lowering.b, "divisor", math.prod(factors, start=as_complex(lowering.b, 1)))
+        return relation * divisor
+
+
+class _Written(Cleared):
+    """A short relation is printed as it is written."""
+
+    def __init__(self, law: Specification, continued: Continued) -> None:
+        super().__init__(law, continued, [continued.relation])
+
+    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+        lowering = self._lowering(b, cell, sound, wavenumber)
+        return self._times_divisors(lowering, self._value(lowering, self.continued.relation))
+
+
+class _Staged(Cleared):
+    """A long relation, or the entries of a matrix, are summed by loops over tables, in three stages."""
+
+    def __init__(self, law: Specification, continued: Continued) -> None:
+        relation = continued.relation
+        entries = list(relation.arg) if isinstance(relation, sp.Determinant) else [relation]
+        staging = ComplexStaging(continued.definitions, exact_area(law.domain.lattice))
+        self._schedule = Schedule(staging, [staging.expanded(entry)[0] for entry in entries], COMPLEX)
+        leaves = [*self._schedule.leaves[POINT], *self._schedule.leaves[TRIAL]]
+        super().__init__(law, continued, [leaf for leaf in leaves if not leaf.has(K, LENGTH, UX, UY)])
+
+    def geometry(self, b: Builder, shape: Shape) -> State:
+        leaves, lowering = self._schedule.leaves[CELL], Lowering(b, shape, self.continued.definitions)
+        lowering.gather(leaves)
+        own = self._schedule.begin(b, CELL, list(map(lowering.complex, leaves)))
+        self._schedule.complete(b, {CELL: own})
+        return super().geometry(b, shape) | {"at_cell": own.parts}
+
+    def shared(self, b: Builder, cell: State, sound: Sound) -> list[Array]:
+        own = self._begun(self._lowering(b, cell, sound, as_complex(b, b.nan)), POINT)
+        self._schedule.complete(b, {CELL: ComplexArray(cell["at_cell"]), POINT: own})
+        return [own.parts]
+
+    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+        lowering = self._lowering(b, cell, sound, wavenumber)
+        arrays = {
+            CELL: ComplexArray(cell["at_cell"]),
+            POINT: ComplexArray(*shared),
+            TRIAL: self._begun(lowering, TRIAL),
+        }
+        self._schedule.complete(b, arrays)
+        matrix = self._schedule.results(b, "matrix", arrays)
+        return self._times_divisors(lowering, eliminated(b, matrix) if matrix.size > 1 else matrix[0])
+
+    def _begun(self, lowering: Lowering, stage: int) -> ComplexArray:
+        values = [self._value(lowering, leaf) for leaf in self._schedule.leaves[stage]]
+        own: ComplexArray = self._schedule.begin(lowering.b, stage, values)
+        return own
+
+
+def cleared(law: Specification, continued: Continued) -> Cleared:
+    is_short = is_within(_LONGEST_WRITTEN, [continued.relation], continued.definitions)
+    return _Written(law, continued) if is_short else _Staged(law, continued)
