@@ -11,11 +11,12 @@ from helmsym._codegen.certified import Certified, Errors
 from helmsym._codegen.lowering.graph import is_within, nodes
 from helmsym._codegen.neutral.program import DIGITS
 from helmsym._codegen.printers.base import Printer
+from helmsym._codegen.printers.breaking import broken
 from helmsym._codegen.printers.layout import prose
 from helmsym._codegen.specification import Specification
 from helmsym._geometry.zone import FARTHEST_BLOCH
 
-_LONGEST_SHOWN = 250  # operations, in the relation or in one definition
+_LONGEST_SHOWN = 700  # operations, in the relation or in one definition
 _MOST_SHOWN = 60  # lines of definitions
 _WIDTH = 116
 _ARGUMENTS = """\
@@ -88,7 +89,7 @@ def header(
     use += [_COMPLEX[target].format(function=entry.name) for entry in printer.entries if entry.is_complex]
     again = f"{law.command} --target {target}" if law.command else f"law.emit('{target}')"
     sections = {
-        "Law": [*_wrapped(law.description), *_formula(law), *_wrapped(method)],
+        "Law": [*_wrapped(law.description), *_formula(law), *_wrapped(_whereabouts(printer) + method)],
         "Functions": [*functions, *_wrapped(" ".join(use))],
         "Arguments": meanings,
         "Domain": _wrapped(_domain(law, used) + _signs(law) + _stated(law)),
@@ -107,13 +108,19 @@ def _wrapped(text: str, indent: str = "") -> list[str]:
     return prose(text, _WIDTH - 4, indent)
 
 
+def _equation(text: str) -> list[str]:
+    """Broken between its terms, with room for the comment's mark and indentation."""
+    room = " " * 8
+    return [line.removeprefix(room) for line in broken(room + " ".join(" ".join(prose(text)).split()), "")]
+
+
 def _formula(law: Specification) -> list[str]:
     """The relation and its definitions, as far as they are short enough to be read."""
 
     def shown(name: str, expr: sp.Expr) -> list[str]:
         size = sum(len(node.args) for node in nodes([expr], {})) if is_within(_LONGEST_SHOWN, [expr], {}) else None
         if size is not None and size <= 2 * _LONGEST_SHOWN:
-            return _wrapped(f"{name} = {sp.sstr(expr)}".replace("\n", " "), "        ")
+            return _equation(f"{name} = {sp.sstr(expr)}")
         if isinstance(expr, sp.Determinant):
             return _wrapped(f"{name} = the determinant of a matrix of {expr.arg.rows} rows; law.relation gives it")
         return _wrapped(f"{name} = a long expression; law.{'relation' if name == '0' else 'definitions'} gives it")
@@ -126,6 +133,12 @@ def _formula(law: Specification) -> list[str]:
     base = {symbol.name for symbol in used - {*named, *law.parameters}}
     legend = "; ".join(meaning for name, meaning in _SYMBOLS.items() if name in base)
     return [*shown("0", law.relation), *lines, *_wrapped(f"Here {legend}.")]
+
+
+def _whereabouts(printer: Printer) -> str:
+    """Where the code has the formula."""
+    written = [printer.routine_name(routine) for routine in printer.routines if routine.formula]
+    return f"In the code, {written[0]} has this formula. " if written else ""
 
 
 def _parameter(name: str, symbol: sp.Symbol) -> str:
@@ -151,8 +164,8 @@ def _domain(law: Specification, used: set[str]) -> str:
 
 
 def _signs(law: Specification) -> str:
-    broken = [f"{symbol} {'<' if sign > 0 else '>'} 0" for symbol, sign in Signs(law).signs.items()]
-    return f" So it is where {' or '.join(broken)}, against what the symbol assumes." if broken else ""
+    against = [f"{symbol} {'<' if sign > 0 else '>'} 0" for symbol, sign in Signs(law).signs.items()]
+    return f" So it is where {' or '.join(against)}, against what the symbol assumes." if against else ""
 
 
 def _stated(law: Specification) -> str:

@@ -31,6 +31,7 @@ class Grid(NamedTuple):
 def follow(b: Builder, grid: Grid) -> Bracket:
     """A bracket at t = 1 that holds the branch and no other root. Its guess is NaN if the branch ends before."""
     rows, columns = grid.rows, grid.columns
+    b.heading("Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.")
     p, ends = b.array("taylor", rows * columns), b.array("ends", rows)
     sigma, t, attempt = b.variable("sigma"), b.variable("t"), b.variable("attempt", 1)
     guess, reach = b.variable("guess", b.nan), b.variable("reach")
@@ -42,12 +43,18 @@ def follow(b: Builder, grid: Grid) -> Bracket:
         return total.value * h**first
 
     for _ in b.range(_MOST_STEPS):
+        b.heading("The relation's Taylor coefficients about (sigma, t).")
         grid.load(p, sigma.value)
         _shift(b, p, sigma.value, rows, columns, (columns, 1))
         _shift(b, p, t.value, columns, rows, (1, columns))
+
+        b.heading(
+            "Shorten the step until the linear term outweighs the rest on a circle of radius r (Rouche's theorem)."
+        )
         slope, rest = b.let("slope", p[columns] / 2), b.let("rest", 1 - t.value)
         h = b.let("h", b.smaller(attempt.value, rest))
-        offset, travel = abs(p[0]) / slope, row(0, h, 1) / slope
+        offset = b.let("offset", abs(p[0]) / slope)
+        travel = b.let("travel", row(0, h, 1) / slope)
         radius, bound = b.let("r", offset + travel), b.variable("bound")
         for i in b.range(rows - 1, 1, -1):
             bound.set((bound.value + i * row(i, h, 0)) * radius)
@@ -57,6 +64,7 @@ def follow(b: Builder, grid: Grid) -> Bracket:
         moving = b.let("moving", (excess <= 1) | (h > 64 * b.epsilon * t.value))
         b.leave(~(moving & (slope > 0) & (excess >= 1)))
 
+        b.heading("Newton's method finds the one root in that circle, at the end of the step.")
         for i in b.range(rows):
             ends[i] = row(i, step, 0, lambda x: x)
         delta = b.variable("delta")
@@ -70,6 +78,7 @@ def follow(b: Builder, grid: Grid) -> Bracket:
         t.set(b.select(step < rest, t.value + step, 1))
         attempt.set(b.select(on_branch, 2 * h, h / 2) / b.sqrt(excess))
 
+        b.heading("At t = 1, no other root is within reach of the guess.")
         slack = b.sqrt(b.epsilon) * sigma.value
         arrived = b.let("arrived", (t.value >= 1) & (abs(delta.value) <= slack) if grid.drifts else t.value >= 1)
         guess.set(b.select(arrived & (sigma.value > 0), sigma.value, b.nan))

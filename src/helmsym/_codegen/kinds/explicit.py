@@ -34,6 +34,7 @@ def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Va
     At √t times that vector the discriminant is 1 − 2gt + c₁²t², with g = 2c₂c₀ − c₁. It has a zero in 0 < t < 1/g if
     g ≥ |c₁|. The branch ends there, even if the roots are real again at t = 1.
     """
+    b.heading("The relation is c2 s^2 + (1 + c1) s + c0 = 0. Band 1 is the root that stays finite at Gamma.")
     top, bottom = ([*side, b.real(0)] for side in sides(b, terms, x, y, b.real(1)))
     c2, c1, c0 = b.let("c2", top[2] * size**2), b.let("c1", -bottom[1] * size**2), b.let("c0", -bottom[0])
     linear = b.let("linear", 1 + c1)
@@ -48,25 +49,34 @@ def quick_root(b: Builder, terms: Coefficients, x: Value, y: Value) -> tuple[Val
 
     The root is band 1 if A/D rises all the way to it: if D and A'D − AD' are positive on [0, z].
     """
+    b.heading(
+        "The relation is A(z) - D(z) = p0 + p1 z + ... = 0, where z = k^2 and D is quadratic in the Bloch vector."
+    )
     top, bottom = sides(b, terms, x, y, b.real(1))
     n = max(len(top), len(bottom)) - 1
     p = [b.let(f"p{i}", _at(b, top, i) - _at(b, bottom, i)) for i in range(n + 1)]
+
+    b.heading("Laguerre's method from z = 0.")
     z = b.real(0)
     for _ in range(LAGUERRE_STEPS[n]):
         value, slope, half_curve = _taylor(b, p, z)
         spread = b.sqrt(slope * slope - Fraction(2 * n, n - 1) * half_curve * value) * (n - 1)
         z = b.let("z", z - n * value / (slope + spread))
+
+    b.heading("A step of Newton's method, whose size shows whether that has converged.")
     value, slope, half_curve = _taylor(b, p, z)
     step = b.let("step", value / slope)
-    converged = (abs(step) <= z * 2**-20) & (abs(half_curve) * step * step <= b.epsilon * z * slope)
+    converged = b.let("converged", (abs(step) <= z * 2**-20) & (abs(half_curve) * step * step <= b.epsilon * z * slope))
 
+    b.heading("It is band 1 if A/D rises all the way to it: if D and A'D - AD' have positive Bernstein coefficients.")
     rise = [b.real(0)] * (len(top) + len(bottom) - 2)
     for i, first in enumerate(top):
         for j, second in enumerate(bottom):
             if i not in (0, j):
                 rise[i + j - 1] += (i - j) * first * second
     unscaled = z > Fraction(1, 10**100)  # nearer Γ, squares underflow
-    return z - step, b.let("certain", converged & unscaled & _positive(b, bottom, z) & _positive(b, rise, z))
+    positive, rising = b.let("positive", _positive(b, bottom, z)), b.let("rising", _positive(b, rise, z))
+    return z - step, b.let("certain", converged & unscaled & positive & rising)
 
 
 def _at(b: Builder, coefficients: list[Value], i: int) -> Value:

@@ -6,16 +6,18 @@ w = |Bloch vector|², the ray from Γ is P(σw, tw)/w = Σ grid[i, j] σ^i t^j, 
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from itertools import groupby
 
 import sympy as sp
 
 from helmsym._codegen.kernels.search import Trial, search
 from helmsym._codegen.kinds import explicit
 from helmsym._codegen.kinds.branch import Grid, follow
+from helmsym._codegen.kinds.coefficients import Coefficients
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
-from helmsym._codegen.kinds.terms import Term, terms_of
+from helmsym._codegen.kinds.terms import NAMING, Term, terms_of
 from helmsym._codegen.kinds.written import Written, is_short
-from helmsym._codegen.lowering.expressions import lower, lower_array
+from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import Definitions, holds
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
@@ -23,6 +25,7 @@ from helmsym._codegen.neutral.program import Value
 from helmsym.symbols import R
 
 _UNIT = Term(1, 0, 0, 0)
+_MOST_NAMED = 80  # terms; more are added up by a loop over tables, which compiles at once
 
 
 def polynomial_model(relation: sp.Expr, definitions: Definitions) -> Model:
@@ -31,7 +34,7 @@ def polynomial_model(relation: sp.Expr, definitions: Definitions) -> Model:
     terms = terms_of(relation, definitions)
     if is_short(relation, definitions) and not any(term.logs for term in terms):
         return _Short(Written(relation, definitions))
-    return _Long(terms, definitions)
+    return _Long(Coefficients(relation, definitions, terms))
 
 
 class _Polynomial(Model):
@@ -83,8 +86,28 @@ class _Polynomial(Model):
         waves, turn = {0: b.real(1)}, Complex(bloch.ux, bloch.uy) ** 2
         wave = turn
         for m in range(1, max(abs(term.m) for term in self.terms) + 1):
-            (waves[m], waves[-m]), wave = wave, wave * turn
+            waves[m], waves[-m] = b.let(f"cos{2 * m}", wave.re), b.let(f"sin{2 * m}", wave.im)
+            wave = wave * turn
         return waves
+
+    def entries(self, b: Builder, cell: State, bloch: Bloch) -> dict[int, Value]:
+        """The grids' entries that are not zero, by their `place`."""
+        b.heading(
+            "The relation along the ray from Gamma, where k^2 = s w and |Bloch vector|^2 = t w. The coefficient of "
+            f"s^i t^j{' (log b)^n' * (self.layers > 1)} has the place "
+            f"{f'{self.rows * self.columns} n + ' * (self.layers > 1)}{self.columns} i + j."
+        )
+        waves, w = self.harmonics(b, bloch), b.let("w", bloch.length**2)
+        coefficients, entries = self.coefficients(b, cell), {}
+        for place, group in groupby(sorted(self.terms, key=self.place), self.place):
+            terms = list(group)
+            total = sum((coefficients[term] * waves[term.m] for term in terms), b.real(0))
+            entries[place] = total * w ** (terms[0].i + terms[0].j - 1)
+        return entries
+
+    def place(self, term: Term) -> int:
+        """In the grids, which lie one after another, each by rows."""
+        return (term.logs * self.rows + term.i) * self.columns + term.j
 
 
 class _Short(_Polynomial):
@@ -98,6 +121,7 @@ class _Short(_Polynomial):
         return self.written.constants(b, shape)
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+        b.heading(f"The relation times k^2, term by term, scaled so that of_k2 is 1. {NAMING}")
         if self.closed and self.isotropic:
             values = self._from_corners(b, cell)
         else:
@@ -121,41 +145,40 @@ class _Short(_Polynomial):
         }
 
     def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
-        return {term: b.real(1) if term == _UNIT else cell[term] for term in self.terms}
+        return {term: b.real(1) if term == _UNIT else b.let(term.name, cell[term]) for term in self.terms}
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])
 
     def followed(self, b: Builder, cell: State, bloch: Bloch) -> Value:
-        waves, w = self.harmonics(b, bloch), b.let("w", bloch.length**2)
-        entries = [b.real(0)] * (self.rows * self.columns)
-        for term, coefficient in self.coefficients(b, cell).items():
-            entries[term.i * self.columns + term.j] += coefficient * waves[term.m] * w ** (term.i + term.j - 1)
+        entries = {place: b.let(f"grid_{place}", entry) for place, entry in self.entries(b, cell, bloch).items()}
 
         def load(grid: Array, s: Value) -> None:
-            for place, entry in enumerate(entries):
-                grid[place] = entry
+            for place in range(grid.size):
+                grid[place] = entries.get(place, 0)
 
         bracket = follow(b, Grid(self.rows, self.columns, load, drifts=False))
         return search(b, bracket, lambda s: Trial(s * cell["scale"] * self.residual(b, cell, bloch)(s).value))
 
 
 class _Long(_Polynomial):
-    """The coefficients are an array, which loops over tables put together. Each power of log b has a grid."""
+    """The relation is printed term by term, and its coefficients are an array. Each power of log b has a grid."""
 
-    def __init__(self, terms: dict[Term, sp.Expr], definitions: Definitions) -> None:
-        super().__init__(terms)
-        self.definitions = definitions
+    def __init__(self, formulas: Coefficients) -> None:
+        super().__init__(formulas.terms)
+        self.formulas = formulas
 
     def geometry(self, b: Builder, shape: Shape) -> State:
-        terms = lower_array(b, "terms", list(self.terms.values()), shape, self.definitions)
+        terms = self.formulas.values(b, shape)
+        b.heading("Scale them so that of_k2 is 1.")
         scale = b.let("scale", 1 / terms[list(self.terms).index(_UNIT)])
         for i in b.range(terms.size):
             terms[i] *= scale
         return {"terms": terms, R: shape[R]} if self.layers > 1 else {"terms": terms}
 
     def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
-        return {term: b.real(1) if term == _UNIT else cell["terms"][place] for place, term in enumerate(self.terms)}
+        named = {term: b.let(term.name, cell["terms"][place]) for place, term in enumerate(self.terms)}
+        return named | {_UNIT: b.real(1)}
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         return self._summed(b, cell, bloch, self._grids(b, cell, bloch))
@@ -172,9 +195,21 @@ class _Long(_Polynomial):
         return search(b, follow(b, Grid(self.rows, self.columns, load, drifts=self.layers > 1)), residual)
 
     def _grids(self, b: Builder, cell: State, bloch: Bloch) -> Array:
-        def table(name: str, values: Iterable[int]) -> Array:
-            return b.table(f"term_{name}", values, "int")
+        if len(self.terms) > _MOST_NAMED:
+            return self._grids_from_tables(b, cell, bloch)
+        entries = self.entries(b, cell, bloch)
+        grids = b.array("grid", self.layers * self.rows * self.columns)
+        for place, entry in entries.items():
+            grids[place] = entry
+        return grids
 
+    def _grids_from_tables(self, b: Builder, cell: State, bloch: Bloch) -> Array:
+        def table(name: str, values: Iterable[int], meaning: str) -> Array:
+            return b.table(f"term_{name}", values, "int", f"For each term of the relation, {meaning}.")
+
+        b.heading(
+            "Add each coefficient, times its harmonic and its power of |Bloch vector|^2, to its place in the grid."
+        )
         waves = self.harmonics(b, bloch)
         harmonics, highest = b.array("harmonics", len(waves)), max(waves)
         for m, wave in waves.items():
@@ -184,9 +219,9 @@ class _Long(_Polynomial):
         for n in b.range(1, powers.size):
             powers[n] = powers[n - 1] * bloch.length**2
 
-        place = table("places", ((term.logs * self.rows + term.i) * self.columns + term.j for term in self.terms))
-        harmonic = table("harmonics", (highest + term.m for term in self.terms))
-        power = table("powers", (term.i + term.j - 1 for term in self.terms))
+        place = table("places", map(self.place, self.terms), "its place in the grid")
+        harmonic = table("harmonics", (highest + term.m for term in self.terms), "the place of its harmonic")
+        power = table("powers", (term.i + term.j - 1 for term in self.terms), "its power of |Bloch vector|^2")
         grids = b.array("grid", self.layers * self.rows * self.columns)
         for n in b.range(len(self.terms)):
             grids[place[n]] += cell["terms"][n] * harmonics[harmonic[n]] * powers[power[n]]
@@ -194,6 +229,7 @@ class _Long(_Polynomial):
 
     def _summed(self, b: Builder, cell: State, bloch: Bloch, grids: Array) -> Residual:
         """The relation at t = 1."""
+        b.heading("At t = 1 the relation is a polynomial in s, whose coefficients are the sums of the grid's rows.")
         sums = b.array("sums", self.layers * self.rows)
         for i in b.range(sums.size):
             for j in b.range(self.columns):

@@ -12,6 +12,7 @@ from helmsym._codegen.lowering.graph import VARIABLES, holds
 from helmsym.symbols import R, b, k_B, theta_B
 
 _LARGEST_POWER = 200
+NAMING = "A name such as of_k4_bloch2_cos2 means the coefficient of k^4 |Bloch vector|^2 cos 2 theta_B."
 
 
 class Term(NamedTuple):
@@ -26,7 +27,8 @@ class Term(NamedTuple):
     def name(self) -> str:
         """For the coefficient in generated code, such as of_k2_bloch2_cos2."""
         wave = f"_{'cos' if self.m > 0 else 'sin'}{2 * abs(self.m)}" if self.m else ""
-        return "of" + f"_k{2 * self.i}" * (self.i > 0) + f"_bloch{2 * self.j}" * (self.j > 0) + wave
+        logs = f"_log{self.logs}" if self.logs else ""
+        return "of" + f"_k{2 * self.i}" * (self.i > 0) + f"_bloch{2 * self.j}" * (self.j > 0) + wave + logs
 
 
 Key = tuple[int, int, int, int]  # the powers of b and k_B, the signed harmonic, and the power of log b

@@ -41,17 +41,29 @@ class Monomials:
                 key = child
 
         name = result.storage.name
+        b.heading(f"Each element of {name} is a polynomial in these atoms, too long to write out.")
         atoms, monomials = b.array("atoms", len(self.atoms) + 1), b.array("monomials", len(parents))
         for place, atom in enumerate(self.atoms):
             atoms[place] = lower(atom)
+
+        b.heading("Every product of atoms that occurs: each is an earlier product times one atom.")
         monomials[0] = 1
-        parent, atom = b.table(f"{name}_parents", parents, "int"), b.table(f"{name}_atoms", factors, "int")
+        parent = b.table(f"{name}_parents", parents, "int", f"For each monomial of {name}, the earlier one in it.")
+        atom = b.table(
+            f"{name}_atoms", factors, "int", f"For each monomial of {name}, the atom that is its last factor."
+        )
         for i in b.range(1, len(parents)):
             monomials[i] = monomials[parent[i]] * atoms[atom[i]]
-        starts = b.table(f"{name}_starts", accumulate(map(len, rows), initial=0), "int")
-        which = b.table(f"{name}_monomials", [places[key] for row in rows for key in row], "int")
+
+        b.heading(
+            f"Element i of {name} is the sum of weight times monomial, over the summands from start i to the next."
+        )
+        firsts = accumulate(map(len, rows), initial=0)
+        starts = b.table(f"{name}_starts", firsts, "int", f"For each element of {name}, its first summand.")
+        summands = [places[key] for row in rows for key in row]
+        which = b.table(f"{name}_monomials", summands, "int", f"For each summand of {name}, its monomial.")
         numbers = [Fraction(int(c.numerator), int(c.denominator)) for row in rows for c in row.values()]
-        weights = b.table(f"{name}_weights", numbers)
+        weights = b.table(f"{name}_weights", numbers, "real", f"For each summand of {name}, its weight.")
         for i in b.range(len(rows)):
             total = b.variable("total")
             for j in b.range(starts[i], starts[i + 1]):

@@ -136,9 +136,9 @@ class Builder:
         return Variable(self, storage)
 
     def let(self, name: str, operand: Operand) -> Value:
-        """Give a value a name in the printed code."""
+        """Give a value a name in the printed code, unless it is a constant or is read from something that changes."""
         value = self.value(operand)
-        if value.label is None and value.args and value.op != "load":
+        if value.label is None and value.args and not (isinstance(value.data, Storage) and value.data.writable):
             value.label = name
         return value
 

@@ -28,10 +28,16 @@ from helmsym._codegen.neutral.program import (
     routines_of,
     walk,
 )
-from helmsym._codegen.printers.layout import WIDTH, broken, indented, inlined, prose
+from helmsym._codegen.printers.breaking import broken
+from helmsym._codegen.printers.layout import WIDTH, indented, inlined, prose
 
 LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly an expression binds
 Syntax = Mapping[str, str | tuple[str, int]]  # an operation's template; with its binding, unless it is a call
+
+# The titles of the sections that a file has in every language.
+PUBLIC = "The public functions"
+ROUTINES = "The law: its constants, its relation, and the search for its roots"
+TABLES = "Tables"
 
 SYNTAX: Syntax = {
     "add": ("{} + {}", SUM),
@@ -126,15 +132,26 @@ class Printer(ABC):
         return [f"{self.comment} {line}".rstrip() for line in lines]
 
     def note(self, text: str) -> list[str]:
-        """A comment of any length, with room to be indented."""
-        return self.remark(prose(text, WIDTH - 28))
+        """Any text as a comment of one line, which `code` fills if it is too long."""
+        return self.remark(prose(text))
 
     def section(self, title: str) -> list[str]:
         """The heading of one part of the file."""
         return self.remark([f"---- {title} ".ljust(WIDTH - 12, "-")])
 
     def code(self, lines: Sequence[str]) -> list[str]:
-        return [part for line in lines for part in broken(line, self.continuation)]
+        """The lines, of which those that are too long are broken."""
+        parts = []
+        for line in lines:
+            margin, _, text = line.partition(f"{self.comment} ")
+            if len(line) > WIDTH and not margin.strip():
+                parts += [margin + part for part in self.remark(prose(text, WIDTH - len(margin) - 3))]
+            else:
+                parts += self.broken(line)
+        return parts
+
+    def broken(self, line: str) -> list[str]:
+        return broken(line, self.continuation)
 
     def begin(self, routine: Routine | None = None) -> None:
         """Start on a new function, with names of its own."""

@@ -1,6 +1,7 @@
-"""What printers decide alike in every language: which values get a line of their own, and line breaks."""
+"""What printers decide alike in every language: which values get a line of their own, and how text is filled."""
 
 import re
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
@@ -21,7 +22,7 @@ from helmsym._codegen.neutral.program import (
 
 WIDTH = 120
 _LARGEST_EXPRESSION = 12  # operations; or for a routine that is one formula,
-_LARGEST_FORMULA = 60
+_LARGEST_FORMULA = 400
 _SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "x", "²": "^2", "³": "^3"})
 
 
@@ -80,7 +81,7 @@ def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" if line else line for line in lines]
 
 
-def prose(text: str, width: int, indent: str = "") -> list[str]:
+def prose(text: str, width: int = sys.maxsize, indent: str = "") -> list[str]:
     """Any text as lines of plain ASCII, in which nothing can end a comment or a docstring, or continue its line."""
     text = "".join(letter if letter.isascii() else spelled(letter) or letter for letter in text.translate(_SPELLINGS))
     lines = textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
@@ -90,17 +91,3 @@ def prose(text: str, width: int, indent: str = "") -> list[str]:
 def filled(items: Iterable[str], width: int = WIDTH - 12) -> list[str]:
     """A list with commas, on as many lines as it needs."""
     return textwrap.wrap(", ".join(items), width, break_long_words=False, break_on_hyphens=False)
-
-
-def broken(line: str, mark: str) -> list[str]:
-    """A line of code, continued with `mark` if it is too long: after commas, or failing that at any space."""
-    if len(line) <= WIDTH:
-        return [line]
-    margin, line = " " * (len(line) - len(line.lstrip())), line.lstrip()
-    wrapper = textwrap.TextWrapper(
-        WIDTH - len(mark), margin, margin + " " * 8, break_long_words=False, break_on_hyphens=False
-    )
-    parts = [part.replace("\0", " ") for part in wrapper.wrap(re.sub(r"(?<=[^, ]) ", "\0", line))]
-    if max(map(len, parts)) > wrapper.width:
-        parts = wrapper.wrap(line)
-    return [*(part + mark for part in parts[:-1]), parts[-1]]

@@ -3,7 +3,18 @@
 from typing import ClassVar
 
 from helmsym._codegen.neutral.program import Call, Entry, Loop, Routine, Storage, Value
-from helmsym._codegen.printers.base import LOGIC, POWER, PRODUCT, SYNTAX, Syntax, runtime, tables_of
+from helmsym._codegen.printers.base import (
+    LOGIC,
+    POWER,
+    PRODUCT,
+    PUBLIC,
+    ROUTINES,
+    SYNTAX,
+    TABLES,
+    Syntax,
+    runtime,
+    tables_of,
+)
 from helmsym._codegen.printers.layout import filled, indented
 from helmsym._codegen.printers.masked import MaskedPrinter
 
@@ -33,12 +44,20 @@ class MatlabPrinter(MaskedPrinter):
 
     def file(self, header: list[str]) -> list[str]:
         handles = [f"    law.{entry.name} = @{entry.name};" for entry in self.entries]
-        parts = [*map(self.public, self.entries), runtime("matlab"), *map(self.routine, self.routines)]
-        for key, table in self.tables.items():
-            rows = [f"{row} ..." for row in filled(self.table_items(table), 104)]
-            parts.append(_function(["values"], f"{key}_table", [], indented(["values = [ ...", *indented(rows), "];"])))
+        sections = {
+            PUBLIC: list(map(self.public, self.entries)),
+            "Checking the arguments, and working through arrays": [runtime("matlab")],
+            ROUTINES: list(map(self.routine, self.routines)),
+            TABLES: [self.table(name, table) for name, table in self.tables.items()],
+        }
+        parts = [part for title, parts in sections.items() if parts for part in (self.section(title), *parts)]
         lines = [f"function law = {self.module}()", *self.remark(header), *handles, "end"]
         return lines + [line for part in parts for line in ("", *self.code(part))]
+
+    def table(self, name: str, table: Storage) -> list[str]:
+        rows = [f"{row} ..." for row in filled(self.table_items(table), 104)]
+        body = [*self.note(table.summary), "values = [ ...", *indented(rows), "];"]
+        return _function(["values"], f"{name}_table", [], indented(body))
 
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
@@ -54,8 +73,9 @@ class MatlabPrinter(MaskedPrinter):
         self.begin(routine)
         outputs = self.outputs(routine)
         tables = dict.fromkeys(map(self.name, tables_of(routine)))
-        body = [*indented([*self.remark([routine.summary]), *(f"{name} = {name}_table();" for name in tables)])]
-        body += self.block(routine.body)
+        body = indented([*self.remark([routine.summary]), *(f"{name} = {name}_table();" for name in tables)])
+        steps = self.block(routine.body)
+        body += ["", *steps] if steps and steps[0].lstrip().startswith(self.comment) else steps
         ends = zip(outputs, routine.results.values(), strict=True)
         body += [f"    {name} = {self.text(result)};" for name, result in ends if isinstance(result, Value)]
         return _function(outputs, self.routine_name(routine), list(map(self.name, routine.parameters)), body)

@@ -18,7 +18,13 @@ def _spread(name: str) -> str:
 class NumbaPrinter(ArrayPrinter):
     """The caller provides the arrays that a routine returns."""
 
-    preamble = ("numba_imports", "arrays", "blocks", "numba", "numba_lanes", "numba_functions")
+    imports = "numba_imports"
+    helpers: ClassVar = {
+        "Checking the arguments, and cutting arrays into blocks": ("arrays", "blocks"),
+        "Compiling, and sharing the blocks among threads": ("numba",),
+        "Vectors of points": ("numba_lanes",),
+        "The logarithm, sine and cosine of a vector": ("numba_functions",),
+    }
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"_{name}({{}})" for name in (*FUNCTIONS, "isnan", "not", "any")},
@@ -33,10 +39,13 @@ class NumbaPrinter(ArrayPrinter):
         "false": "_flags(False)",
     }
 
-    def file(self, header: list[str]) -> list[str]:
-        lines = super().file(header)
-        parts = [part(entry) for entry in self.entries for part in (self.batch, self.scalar)]
-        return lines + [line for part in parts for line in ("", "", *self.code(part))]
+    def contents(self) -> dict[str, list[list[str]]]:
+        return super().contents() | {
+            "The loops over a block of points": [self.code(self.batch(entry)) for entry in self.entries],
+            "Calls from your own compiled code, with scalars": [
+                self.code(self.scalar(entry)) for entry in self.entries
+            ],
+        }
 
     def scalar(self, entry: Entry) -> list[str]:
         """What the public function means when it is called, with scalars, from the user's own compiled code."""
@@ -78,7 +87,7 @@ class NumbaPrinter(ArrayPrinter):
         return [
             "@_inline" if routine.inline else "@_routine",
             f"def {self.routine_name(routine)}({', '.join(map(self.name, (*routine.parameters, *self.returned)))}):",
-            f'    """{routine.summary}"""',
+            *self.docstring(routine.summary),
             *self.with_heap(body),
             *([f"    return {', '.join(values)}"] if values else []),
         ]

@@ -1,5 +1,6 @@
 """Python's syntax, and the NumPy and mpmath targets. Their fixed parts are in the `runtime` folder."""
 
+from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import ClassVar
@@ -20,30 +21,49 @@ from helmsym._codegen.neutral.program import (
     Value,
     When,
 )
-from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax, runtime
-from helmsym._codegen.printers.layout import filled, indented
+from helmsym._codegen.printers.base import LOGIC, POWER, PUBLIC, ROUTINES, SYNTAX, TABLES, Printer, Syntax, runtime
+from helmsym._codegen.printers.breaking import broken_in_brackets
+from helmsym._codegen.printers.layout import WIDTH, filled, indented, prose
 from helmsym._codegen.printers.masked import MaskedPrinter
 
 
 class PythonPrinter(Printer):
-    continuation = " \\"
     comment = "#"
-    preamble: ClassVar[tuple[str, ...]]
+    imports: ClassVar[str]
+    helpers: ClassVar[Mapping[str, tuple[str, ...]]]  # each section's title, and its fixed pieces
 
     def file(self, header: list[str]) -> list[str]:
-        lines = [f'"""{header[0]}', *header[1:], '"""', "", "# fmt: off", *runtime(self.preamble[0]), ""]
-        lines.append("__all__ = [" + ", ".join(f'"{name}"' for name in sorted(e.name for e in self.entries)) + "]")
-        parts = [self.code(self.public(entry)) for entry in self.entries]
-        parts += [runtime(name) for name in self.preamble[1:]]
-        parts += [self.code(self.routine(routine)) for routine in self.routines]
-        parts += [self.table(name, table) for name, table in self.tables.items()]
-        return lines + [line for part in parts for line in ("", "", *part)]
+        lines = [f'"""{header[0]}', *header[1:], '"""', "", "# fmt: off", *runtime(self.imports), ""]
+        names = ", ".join(f'"{name}"' for name in sorted(entry.name for entry in self.entries))
+        lines += self.code([f"__all__ = [{names}]"])
+        for title, parts in self.contents().items():
+            for place, part in enumerate(parts):
+                lines += ["", "", *self.section(title), *part] if place == 0 else ["", "", *part]
+        return lines
+
+    def contents(self) -> dict[str, list[list[str]]]:
+        """Each section's title, and its definitions."""
+        return {
+            PUBLIC: [self.code(self.public(entry)) for entry in self.entries],
+            **{title: list(map(runtime, names)) for title, names in self.helpers.items()},
+            ROUTINES: [self.code(self.routine(routine)) for routine in self.routines],
+            TABLES: [
+                self.code([*self.note(table.summary), *self.table(name, table)]) for name, table in self.tables.items()
+            ],
+        }
+
+    def broken(self, line: str) -> list[str]:
+        return broken_in_brackets(line)
+
+    def docstring(self, summary: str) -> list[str]:
+        first, *rest = prose(summary, WIDTH - 10) or [""]
+        return indented([f'"""{first}', *rest, '"""'] if rest else [f'"""{first}"""'])
 
     def public(self, entry: Entry) -> list[str]:
         names = self.arguments(entry)
         results = '1, "complex"' if entry.is_complex else f'{len(entry.kernel.results)}, "float"'
         call = [self.evaluator(entry), results, *(f"{name}={name}" for name in names)]
-        opening = [f"def {entry.name}({', '.join(names)}):", f'    """{entry.summary}"""']
+        opening = [f"def {entry.name}({', '.join(names)}):", *self.docstring(entry.summary)]
         return [*opening, f"    return _evaluate({', '.join(call)})"]
 
     def arguments(self, entry: Entry) -> list[str]:
@@ -69,7 +89,7 @@ class PythonPrinter(Printer):
         body, results = self.block(routine.body), ", ".join(map(self.held, routine.results.values()))
         if body and body[-1].startswith(f"    {results} = "):
             results = body.pop().partition(" = ")[2]
-        return [opening, f'    """{routine.summary}"""', *body, f"    return {results}"]
+        return [opening, *self.docstring(routine.summary), *body, f"    return {results}"]
 
     def call(self, call: Call) -> list[str]:
         arguments = ", ".join(map(self.held, call.arguments))
@@ -104,7 +124,8 @@ class ArrayPrinter(MaskedPrinter, PythonPrinter):
 class NumpyPrinter(ArrayPrinter):
     """A work array is a list, and each of its elements is a scalar or an array over the points."""
 
-    preamble = ("numpy_imports", "arrays", "numpy")
+    imports = "numpy_imports"
+    helpers: ClassVar = {"Checking the arguments, and working through arrays": ("arrays", "numpy")}
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"np.{name}({{}})" for name in (*FUNCTIONS, "isnan")},
@@ -134,7 +155,7 @@ class NumpyPrinter(ArrayPrinter):
         return self.branch(f"np.any({opening.replace(' = ', ' := ', 1)})", body)
 
     def statements(self, printed: list[Statement]) -> list[str]:
-        """An array that is filled as soon as it is made becomes a list, and neighbouring variables share a line."""
+        """An array that is filled as soon as it is made becomes a list."""
         rest, lines = list(printed), []
         while rest:
             count, first = 1, rest[0]
@@ -143,17 +164,6 @@ class NumpyPrinter(ArrayPrinter):
                 count += len(elements)
                 self.depths[first.storage] = len(self.masks)
                 lines.append(f"{self.name(first.storage)} = [{', '.join(map(self.held, elements))}]")
-            elif (
-                len(
-                    pair := [
-                        s for s in rest[:2] if isinstance(s, Declare) and s.start is not None and self.is_plain(s.start)
-                    ]
-                )
-                == 2
-            ):
-                count += 1
-                names, starts = zip(*(self.statement(each)[0].split(" = ", 1) for each in pair), strict=True)
-                lines.append(f"{', '.join(names)} = {', '.join(starts)}")
             else:
                 lines += self.statement(first)
             del rest[:count]
@@ -172,7 +182,8 @@ class NumpyPrinter(ArrayPrinter):
 class MpmathPrinter(PythonPrinter):
     """Numbers are read at the caller's precision, each time that they are used."""
 
-    preamble = ("mpmath_imports", "mpmath")
+    imports = "mpmath_imports"
+    helpers: ClassVar = {"Working at the caller's precision": ("mpmath",)}
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"_mp.{name}({{}})" for name in ("exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "isnan")},

@@ -1,0 +1,89 @@
+"""The coefficients of a polynomial law that is too long to print as it is written."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from helmsym._codegen.kinds.model import Shape, Unrecognised
+from helmsym._codegen.kinds.terms import NAMING, Term, terms_of
+from helmsym._codegen.lowering.expressions import lower, lower_array
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within
+from helmsym._codegen.lowering.hoisting import Hoisted
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Routine, Value
+
+_LONGEST_WRITTEN = 1500  # operations; Numba compiles a thousand a second, and their derivative takes twice as long
+
+
+class Coefficients:
+    """Each is printed as a formula, under the name of its term. If they are too long for that, tables hold them."""
+
+    def __init__(self, relation: sp.Expr, definitions: Definitions, terms: dict[Term, sp.Expr]) -> None:
+        self.terms, self.definitions = terms, definitions
+        self.routine: Routine | None = None
+        if is_within(_LONGEST_WRITTEN, terms.values(), definitions):
+            with suppress(Unrecognised):  # the names may hide that an odd term cancels
+                named = _with_named_constants(definitions)
+                self.terms, self.definitions = terms_of(relation, named), named
+            self.atoms = list(dict.fromkeys(_base(power) for power in _powers(*self.terms.values())))
+            self.routine = self._formula()
+
+    def values(self, b: Builder, shape: Shape) -> Array:
+        """In the order of `terms`."""
+        if self.routine is None:
+            b.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
+            return lower_array(b, "terms", list(self.terms.values()), shape, self.definitions)
+        b.heading("The relation's coefficients.")
+        found = b.call(self.routine, *lower(b, self.atoms, shape, self.definitions))
+        terms = b.array("terms", len(found))
+        for place, coefficient in enumerate(found):
+            terms[place] = coefficient
+        return terms
+
+    def _formula(self) -> Routine:
+        b = Builder(sharing=False)
+        known: dict[sp.Expr, Value] = {atom: b.parameter(_name(atom)) for atom in self.atoms}
+
+        def raised(atom: sp.Expr, n: int) -> Value:
+            if n < 3:
+                return known[atom] ** n
+            if atom**n not in known:
+                product = raised(atom, n // 2) ** 2 if n % 2 == 0 else raised(atom, n - 1) * known[atom]
+                known[atom**n] = b.let(f"{_name(atom)}_to_{n}", product)
+            return known[atom**n]
+
+        for power in _powers(*self.terms.values()):
+            if power not in known:
+                raised(power.base, abs(int(power.exp)))
+        values = lower(b, list(self.terms.values()), known)
+        results = {term.name: b.let(term.name, value) for term, value in zip(self.terms, values, strict=True)}
+        summary = f"The law's relation times k^2, term by term, at a period of 1. {NAMING}"
+        return replace(b.finish("coefficients", summary, **results), formula=True)
+
+
+def _with_named_constants(definitions: Definitions) -> Definitions:
+    """The same definitions, in which F = F_0 + F_2 b² and the like have a name for each part that is the cell's."""
+    hoisted = Hoisted(list(filter(holds(VARIABLES, definitions), definitions)), definitions)
+    constants = {symbol: expr for symbol, expr in hoisted.constants.items() if symbol != expr}
+    return {**definitions, **constants, **hoisted.definitions}
+
+
+def _powers(*exprs: sp.Expr) -> Iterator[sp.Expr]:
+    """The atoms, and whole powers of atoms, of which sums and products make these expressions. Numbers are left out."""
+    for expr in exprs:
+        if expr.is_number:
+            continue
+        if _base(expr).is_Add or _base(expr).is_Mul:
+            yield from _powers(*_base(expr).args)
+        else:
+            yield expr
+
+
+def _base(expr: sp.Expr) -> sp.Expr:
+    return expr.base if expr.is_Pow and expr.exp.is_Integer else expr
+
+
+def _name(atom: sp.Expr) -> str:
+    return str(atom.name if atom.is_Symbol else atom)
