@@ -16,15 +16,16 @@ from helmsym._codegen.kinds.branch import Grid, follow
 from helmsym._codegen.kinds.coefficients import Coefficients
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.terms import NAMING, Term, terms_of
-from helmsym._codegen.kinds.written import Written, is_short
+from helmsym._codegen.kinds.written import Written
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.graph import Definitions, holds
+from helmsym._codegen.lowering.graph import Definitions, holds, is_within
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
 from helmsym.symbols import R
 
 _UNIT = Term(1, 0, 0, 0)
+_LONGEST_AS_WRITTEN = 64  # operations; a longer relation is easier to read term by term
 _MOST_NAMED = 80  # terms; more are added up by a loop over tables, which compiles at once
 
 
@@ -32,7 +33,7 @@ def polynomial_model(relation: sp.Expr, definitions: Definitions) -> Model:
     if holds([sp.I], definitions)(relation):
         raise Unrecognised
     terms = terms_of(relation, definitions)
-    if is_short(relation, definitions) and not any(term.logs for term in terms):
+    if is_within(_LONGEST_AS_WRITTEN, [relation], definitions) and not any(term.logs for term in terms):
         return _Short(Written(relation, definitions))
     return _Long(Coefficients(relation, definitions, terms))
 
@@ -145,7 +146,10 @@ class _Short(_Polynomial):
         }
 
     def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
-        return {term: b.real(1) if term == _UNIT else b.let(term.name, cell[term]) for term in self.terms}
+        found = {term: b.real(1) if term == _UNIT else cell[term] for term in self.terms}
+        if self.closed:  # the quadratic has names of its own for them
+            return found
+        return {term: b.let(term.name, value) for term, value in found.items()}
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         return lambda s: Trial(self.written.at(b, cell, bloch, s)[0])

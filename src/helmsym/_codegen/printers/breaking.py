@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from helmsym._codegen.printers.layout import WIDTH
 
-_HANGING = 8  # spaces, for a continuation that is not aligned
-_FARTHEST_ALIGNED = 40  # columns past the margin
-_LEAST_FILLED = 0.4  # a better break is not worth leaving a line emptier than this
+_HANGING = 8  # spaces, for a continuation that is not aligned; half as many more for each further bracket
+_FARTHEST_ALIGNED = 48  # columns past the margin
+_LEAST_FILLED = 0.15  # a better break is not worth leaving a line emptier than this
 _LONGEST_TARGETS = 80  # letters before Python's "=", beyond which they get brackets of their own
 # Where a line may end, from the best place to the worst. An operator begins the next line.
 _PLACES = re.compile(
@@ -88,6 +88,6 @@ def _parts(line: str, places: list[_Place], width: int) -> list[str]:
         indent = best.anchor + shifts[max(position for position in shifts if position <= best.anchor)]
         unbroken = next((place.end for place in places if place.end > start), len(line)) - start
         if indent > margin + _FARTHEST_ALIGNED or indent + unbroken > width or best.anchor >= start:
-            indent = margin + _HANGING
+            indent = margin + _HANGING + _HANGING // 2 * min(max(best.depth - 1, 0), 4)
         shifts[start] = indent - start
     return [*parts, " " * indent + line[start:]]

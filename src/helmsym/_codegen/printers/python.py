@@ -155,19 +155,27 @@ class NumpyPrinter(ArrayPrinter):
         return self.branch(f"np.any({opening.replace(' = ', ' := ', 1)})", body)
 
     def statements(self, printed: list[Statement]) -> list[str]:
-        """An array that is filled as soon as it is made becomes a list."""
-        rest, lines = list(printed), []
-        while rest:
-            count, first = 1, rest[0]
-            elements = _elements(first.storage, rest[1:]) if isinstance(first, Declare) else []
+        """An array that is filled as soon as it is made becomes a list, and neighbouring variables share a line."""
+        lines, done = [], 0
+        while done < len(printed):
+            first, count = printed[done], 1
+            elements = _elements(first.storage, printed[done + 1 :]) if isinstance(first, Declare) else []
+            pair = list(filter(self.starts_plainly, printed[done : done + 2]))
             if isinstance(first, Declare) and elements and all(map(self.is_plain, elements)):
                 count += len(elements)
                 self.depths[first.storage] = len(self.masks)
                 lines.append(f"{self.name(first.storage)} = [{', '.join(map(self.held, elements))}]")
+            elif len(pair) == 2:
+                count += 1
+                names, starts = zip(*(self.statement(each)[0].split(" = ", 1) for each in pair), strict=True)
+                lines.append(f"{', '.join(names)} = {', '.join(starts)}")
             else:
                 lines += self.statement(first)
-            del rest[:count]
+            done += count
         return lines
+
+    def starts_plainly(self, statement: Statement) -> bool:
+        return isinstance(statement, Declare) and statement.start is not None and self.is_plain(statement.start)
 
     def is_plain(self, value: Value) -> bool:
         """Whether its text reads no variable."""
