@@ -27,7 +27,7 @@ class Coefficients:
             with suppress(Unrecognised):  # the names may hide that an odd term cancels
                 named = _with_named_constants(definitions)
                 self.terms, self.definitions = terms_of(relation, named), named
-            self.atoms = list(dict.fromkeys(_base(power) for power in _powers(*self.terms.values())))
+            self.atoms = sorted(dict.fromkeys(map(_base, _powers(*self.terms.values()))), key=_name)
             self.routine = self._formula()
 
     def values(self, b: Builder, shape: Shape) -> Array:
@@ -36,7 +36,8 @@ class Coefficients:
             b.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
             return lower_array(b, "terms", list(self.terms.values()), shape, self.definitions)
         b.heading("The relation's coefficients.")
-        found = b.call(self.routine, *lower(b, self.atoms, shape, self.definitions))
+        given = lower(b, self.atoms, shape, self.definitions)
+        found = b.call(self.routine, *map(b.let, map(_name, self.atoms), given))
         terms = b.array("terms", len(found))
         for place, coefficient in enumerate(found):
             terms[place] = coefficient

@@ -43,7 +43,9 @@ class _Polynomial(Model):
 
     def __init__(self, terms: dict[Term, sp.Expr]) -> None:
         self.terms = terms
-        self.rows, self.columns, _, self.layers = (1 + max(powers) for powers in zip(*terms, strict=True))
+        self.rows = 1 + max(term.i for term in terms)
+        self.columns = 1 + max(term.j for term in terms)
+        self.layers = 1 + max(term.logs for term in terms)
         self.explicit = self.columns == 2
         self.isotropic = not any(term.m for term in terms)
         self.closed = all(map(explicit.is_quadratic, terms))
