@@ -76,6 +76,8 @@ class ExplicitEdges:
 
 def explicit_edges(record: Record) -> ExplicitEdges:
     """Write 1/B out in b, solve for the squares of both edges, and put each in its shortest form."""
+    if record.options.lossy:
+        raise InputError(f"the law {record.name} is lossy, so it has no sharp gap; every wave of it decays")
     medium = mean_field_of(record)
     renamed = making_way([M], [*medium.definitions, *record.formula.parameters])  # if the user has an M too
     mass = renamed.get(M, M)

@@ -11,7 +11,7 @@ from helmsym._errors import InputError
 from helmsym._laws.medium_latex import fraction_lines, group_lines
 from helmsym._laws.record import Record
 from helmsym._laws.series import tidied
-from helmsym._symbolic.formula import Formula, needed_symbols
+from helmsym._symbolic.formula import Formula, complex_names, needed_symbols, renamed
 from helmsym._symbolic.higher.display import aligned
 from helmsym._symbolic.higher.engine import making_way
 from helmsym._symbolic.higher.held import resonance_factor
@@ -77,7 +77,10 @@ def explicit_medium(record: Record) -> ExplicitMedium:
     density, entries, lines = _density(medium, [*medium.definitions, *record.formula.parameters])
     bulk_modulus = 1 / _compressibility(medium.compressibility)
     definitions = groups_of([density, bulk_modulus], medium.definitions | entries)
-    return ExplicitMedium(density, bulk_modulus, definitions, record.name, lines)
+    names = complex_names(definitions) if record.options.lossy else {}
+    return ExplicitMedium(
+        density.xreplace(names), bulk_modulus.xreplace(names), renamed(definitions, names), record.name, lines
+    )
 
 
 @lru_cache(maxsize=4)

@@ -16,7 +16,7 @@ from helmsym._laws.collecting import Collector
 from helmsym._laws.record import Record
 from helmsym._laws.reversion import STEADY, Reversion, reversion_of
 from helmsym._symbolic import derivatives
-from helmsym._symbolic.formula import needed_symbols
+from helmsym._symbolic.formula import complex_names, needed_symbols, renamed
 from helmsym._symbolic.higher.engine import making_way, masks_for
 from helmsym._symbolic.series import Series
 from helmsym.symbols import alpha, b, beta, chi, f, rho
@@ -37,7 +37,8 @@ class ExplicitSeries:
     terms
         ``{0: K0, 2: K2, …}``, without their powers of b. K₀ is ``rho * beta``, the dipole's response times the
         monopole's. Each later one is a sum of harmonics of the two directions, with amplitudes ``A_n_i``. If a system
-        of your own has no such factors, K₀ is ``A_0_0``.
+        of your own has no such factors, K₀ is ``A_0_0``. In a lossy law, a complex group is a plain ``sympy.Symbol``
+        of its name, which is not declared real.
     definitions
         The named groups, each in terms of ``helmsym.symbols`` and those before it.
     constants
@@ -136,6 +137,10 @@ class ExplicitSeries:
         >>> along_y / along_x
         sin(theta_B)/cos(theta_B)
         """
+        if self._record.options.lossy:
+            raise InputError(
+                f"the law {self._record.name} is lossy, so it has no band of real k, and no group velocity"
+            )
         return derivatives.group_velocity(self.expr, self.definitions)
 
     def latex(self) -> str:
@@ -246,14 +251,18 @@ def _solved(record: Record) -> ExplicitSeries:
     terms, amplitudes = _terms(law, collector)
 
     of_series, of_law = collector.definitions | amplitudes, tidied(formula.definitions)
-    renamed = _final_names(record, law, list(of_series), list(of_law))
-    terms = {order: term.xreplace(renamed) for order, term in terms.items()}
-    groups = of_law | {renamed.get(symbol, symbol): value.xreplace(renamed) for symbol, value in of_series.items()}
+    names = _final_names(record, law, list(of_series), list(of_law))
+    if record.options.lossy:
+        complex_groups = complex_names(of_law | renamed(of_series, names))
+        finals = {symbol: names.get(symbol, symbol) for symbol in of_series}
+        names |= {symbol: complex_groups[final] for symbol, final in finals.items() if final in complex_groups}
+    terms = {order: term.xreplace(names) for order, term in terms.items()}
+    groups = of_law | renamed(of_series, names)
 
     needed = needed_symbols([*formula.held, *(x for term in terms.values() for x in term.free_symbols)], groups)
     groups = {symbol: value for symbol, value in groups.items() if symbol in needed}
     responses = sorted(collector.definitions, key=lambda symbol: (symbol != rho, symbol == beta))  # ρ first, β last
-    leading = [x for x in (renamed.get(symbol, symbol) for symbol in responses) if x in groups]
+    leading = [x for x in (names.get(symbol, symbol) for symbol in responses) if x in groups]
     return ExplicitSeries(terms, groups, lattice_constants(groups), record, leading)
 
 

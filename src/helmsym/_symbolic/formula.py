@@ -65,3 +65,19 @@ def is_explicit(formula: Formula) -> bool:
         return found
 
     return degree(formula.relation) <= 2
+
+
+def complex_names(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
+    """For each group whose meaning holds i, a symbol of the same name that is not declared real.
+
+    SymPy would otherwise take its imaginary part for 0.
+    """
+    names: dict[sp.Symbol, sp.Symbol] = {}
+    for symbol, meaning in definitions.items():
+        if meaning.has(sp.I) or not meaning.free_symbols.isdisjoint(names):
+            names[symbol] = sp.Symbol(symbol.name)
+    return names
+
+
+def renamed(definitions: dict[sp.Symbol, sp.Expr], names: dict[sp.Symbol, sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    return {names.get(symbol, symbol): meaning.xreplace(names) for symbol, meaning in definitions.items()}

@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq
 
 from helmsym._symbolic.higher.harmonics import by_powers
-from helmsym._symbolic.quotients import Field
+from helmsym._symbolic.quotients import Field, Quotient
 from helmsym.symbols import Lambda, chi, f
 
 _TYPICAL = fmpq(9, 10)  # with this for a symbol, 1 − α and 2F − 1 are positive
@@ -17,9 +17,20 @@ _LONGEST_SEARCHED = 6  # terms; a factor without f that is no longer is collecte
 
 
 def nested(expression: sp.Expr) -> sp.Expr:
-    """An expression as a product of irreducible factors, each written with its usual sign. It must be real."""
+    """An expression as a product of irreducible factors, each written with its usual sign.
+
+    A complex one is one such product plus i times another.
+    """
     field = Field([f, expression], waves=False)
-    value = field(expression).cancelled()
+    value = field(expression)
+    real = _product(Quotient(value.real, 0 * value.real, value.denominator), field)
+    if not value.imaginary:
+        return real
+    return real + sp.I * _product(Quotient(value.imaginary, 0 * value.real, value.denominator), field)
+
+
+def _product(value: Quotient, field: Field) -> sp.Expr:
+    value = value.cancelled()
     above, below = _factors(value.real, field), _factors(value.denominator, field)
     return sp.Mul(*above, *(1 / factor for factor in below))
 

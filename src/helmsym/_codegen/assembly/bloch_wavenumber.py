@@ -74,7 +74,8 @@ class BlochWavenumber:
     def _is_allowed(self, b: Builder, state: State, k: Value) -> Value:
         if not self.is_uniform:
             return k >= 0
-        return (k >= 0) & (k <= self._in_corners(_HIGHEST_K)) & (k * state[R] <= _LARGEST_B)
+        radius: Value = state[R]
+        return (k >= 0) & (k <= self._in_corners(_HIGHEST_K)) & (k * radius <= _LARGEST_B)
 
     def _search(self, name: str, nodes: int) -> Routine:
         b = Builder()

@@ -90,6 +90,7 @@ class WaveSearch:
             zero = self._refined(relation, estimates, estimate)
             is_lost.set(b.isnan(zero.place.re))
             b.leave(is_lost.value)
+            _move_partner(b, roots, estimate, zero.place)
             wave, rank = self._ranked(zero, estimates.scale)
             best.set(chosen(b, rank < best_rank.value, wave, best.value))
             best_rank.set(b.smaller(rank, best_rank.value))
@@ -210,3 +211,14 @@ def _most_promising(b: Builder, roots: ComplexArray, best_cases: Array) -> tuple
     for j in b.range(roots.size):
         best_cases[j] = b.select(b.equal(place.value, j), b.nan, best_cases[j])
     return root.value, lowest.value
+
+
+def _move_partner(b: Builder, roots: ComplexArray, estimate: Complex, zero: Complex) -> None:
+    """Of two roots that nearly meet, only the sum is estimated well. So when one is corrected, the other moves back.
+
+    Otherwise both could be refined to the same zero.
+    """
+    correction = named(b, "correction", zero - estimate)
+    for j in b.range(roots.size):
+        is_partner = (roots[j] - estimate).size < 4 * correction.size
+        roots[j] -= chosen(b, is_partner, correction, 0)

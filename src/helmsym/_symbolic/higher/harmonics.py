@@ -1,4 +1,4 @@
-"""A determinant's series, sorted into real harmonics of the directions."""
+"""A determinant's series, sorted into cosines and sines of the directions."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._errors import InputError
 from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.higher.graded import Graded, add_product
 from helmsym._symbolic.quotients import Field
 from helmsym.symbols import f, k_B, theta_0, theta_B
+
+UNIT = sp.Symbol("i (imaginary unit)")  # FLINT's polynomials are real, so in a lossy law i is one more variable
 
 
 class Harmonic(NamedTuple):
@@ -31,12 +32,13 @@ Harmonics = dict[Harmonic, Any]  # each with its coefficient, a polynomial in th
 
 
 def real_harmonics(series: Graded, field: Field) -> Harmonics:
-    """The series, divided by its phase. Refuses one whose zeros are not real."""
+    """The series divided by its phase, if that makes it real. Otherwise its coefficients are linear in `UNIT`."""
     real, imaginary = _real_and_imaginary(series, field)
     if real and imaginary and not _proportional(real, imaginary, max(series), field):
-        raise InputError(
-            "the system's determinant is complex, so its zeros are not a band of real k; laws with a loss are not made"
-        )
+        if first_order(imaginary) < first_order(real):  # divide by i, so that the law starts with a real term
+            real, imaginary = imaginary, {key: -value for key, value in real.items()}
+        unit = field(UNIT).real
+        return {key: real.get(key, 0) + unit * imaginary.get(key, 0) for key in real | imaginary}
     return min(filter(None, (real, imaginary)), key=first_order, default={})
 
 

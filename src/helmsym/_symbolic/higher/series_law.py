@@ -15,7 +15,7 @@ from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import symmetry
-from helmsym._symbolic.higher.harmonics import Harmonics, by_powers, first_order, real_harmonics
+from helmsym._symbolic.higher.harmonics import UNIT, Harmonics, by_powers, first_order, real_harmonics
 from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Definitions, Parts, Progress
@@ -69,6 +69,7 @@ def series_law(
     groups = held | expansion.groups
     relation, present = series_relation(expansion.harmonics, expansion.field, groups, progress)
     relation = relation.xreplace(written_as) if written_as else relation
+    relation = relation.xreplace({UNIT: sp.I}) if UNIT in present else relation
     needed = needed_symbols({*present, *held}, groups)
     definitions = {symbol: meaning for symbol, meaning in groups.items() if symbol in needed}
     return Formula(relation, definitions, held=tuple(held))
@@ -85,7 +86,7 @@ def _expanded(
         form = normal_form(system, block, parts)
         matrix = bordered(form, symmetry(lattice)[0], corner) if block else form.rows()
         polynomials, groups = series_parts(parts, depth, lattice, with_poles=block is None)
-        ring = SeriesRing([Lambda, *(entry for row in matrix for entry in row)], polynomials)
+        ring = SeriesRing([Lambda, UNIT, *(entry for row in matrix for entry in row)], polynomials)
         cleared = cleared_rows(matrix, ring)
         series = determinant(cleared.rows, depth, ring.field(sp.S.One), progress, most_work)
         if series.error == math.inf:

@@ -152,6 +152,12 @@ def without_false_bands(terms: Graded, matrix: Cleared, field: Field) -> Graded:
         for factor in _factors_in(polynomial, place):
             if all(_divides(factor, term) for term in terms.values()):
                 terms = {degree: _divided(term, factor) for degree, term in terms.items()}
+            elif all((term.real**2 + term.imaginary**2) % factor == 0 for term in terms.values()):
+                # The factor is the square of a complex denominator's modulus, and the conjugate has stayed behind.
+                raise InputError(
+                    "the system divides by a complex function of k_B, and clearing that would add a false wave. Write "
+                    "the system without that denominator"
+                )
 
     # A truncated series cannot be tested as a factor. So a zero that the two first terms share is refused.
     for divisor in matrix.series:

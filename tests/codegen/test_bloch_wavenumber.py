@@ -1,0 +1,161 @@
+"""The generated complex Bloch wavenumber, against the exact rows and against relations whose roots are known."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+from codegen import absorbing
+from codegen.absorbing import conductance, susceptance
+
+import helmsym as hs
+from helmsym._codegen.running.loading import load_source
+from helmsym.symbols import b, f, k_B, theta_B
+
+SOLID = 0.25, 0, 0, 0, 1
+loss = sp.Symbol("loss", nonnegative=True)
+
+
+@cache
+def evaluator(law):
+    return load_source(law.emit("numpy", ["bloch_wavenumber"])).bloch_wavenumber
+
+
+def of_relation(relation, parameters=()):
+    return evaluator(hs.Law.from_relation(relation, "own", parameters=parameters))
+
+
+@cache
+def absorbing_law():
+    return hs.derive(8, system=absorbing.system(3), uniform=True, parameters=[conductance, susceptance])
+
+
+@pytest.mark.parametrize("admittance", [0.1, 0.02 + 0.1j, 0.5 - 0.3j, 3, 1e-6])
+def test_an_absorbing_cylinder_has_the_wavenumber_of_the_exact_rows(admittance):
+    k = np.linspace(0.05, 2.6, 18)
+    for direction in 0, np.pi / 4:
+        exact = hs.bloch_wavenumber(absorbing.cell(0.25, lambda _: admittance), k, direction)
+        found = evaluator(absorbing_law())(k, direction, *SOLID, np.real(admittance), np.imag(admittance))
+        np.testing.assert_allclose(found, exact, rtol=5e-4)
+        np.testing.assert_allclose(found.imag, exact.imag, rtol=2e-3)
+
+
+def test_a_lossy_law_has_that_function_alone_and_survives_its_file(tmp_path):
+    law = absorbing_law()
+    law.save(tmp_path / "law.json")
+    assert law.lossy and hs.load_law(tmp_path / "law.json").lossy and not hs.law("uniform").lossy
+    with pytest.raises(hs.InputError, match=r"has bloch_wavenumber$"):
+        law.emit("c", ["wavenumber"])
+
+
+@pytest.mark.slow
+def test_with_its_loss_set_to_zero_a_law_has_bands_again():
+    law = absorbing_law().with_parameters(conductance=0, susceptance=0)
+    cell = hs.Cell(0.25, 0)
+    assert not law.lossy
+    assert hs.bands(cell, (2, 0), model=law) == pytest.approx(hs.bands(cell, (2, 0), count=1), rel=1e-4)
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_a_lossy_series_law_converges_at_its_order(order):
+    system = absorbing.system(3, b * (conductance + sp.I * susceptance))
+    law = hs.derive(order, system=system, parameters=[conductance, susceptance])
+    k = np.array([0.4, 0.2])
+    exact = hs.bloch_wavenumber(absorbing.cell(0.25, lambda k: 0.25 * k * (0.5 + 0.2j)), k)
+    coarse, fine = abs(evaluator(law)(k, 0, *SOLID, 0.5, 0.2) / exact - 1)
+    assert np.log2(coarse / fine) == pytest.approx(order + 2, abs=0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("radius", "half_angle", "direction", "highest"),
+    [(0.3, 0.26, 0, 5.5), (0.3, 0.1, np.pi / 4, 4.3), (0.2, 0.5, np.pi / 4, 4.4), (0.4, 0.26, np.pi, 4.2)],
+)
+def test_a_uniform_law_follows_the_exact_wave_through_bands_and_gaps(radius, half_angle, direction, highest):
+    """Along the diagonal, two waves propagate at once near k = 4.2, and the faster is wanted."""
+    k = np.linspace(0.02, highest, 120)
+    exact = hs.bloch_wavenumber(hs.Cell(radius, half_angle, orientation=1), k, direction)
+    found = evaluator(hs.law("uniform"))(k, direction, radius, half_angle, 1, 0, 1)
+    # With no loss, K and −conj K decay alike.
+    exact = np.where(exact.imag > 0, abs(exact.real) + 1j * exact.imag, exact)
+    moderate = exact.imag < 2.5
+    assert (exact.imag == 0).any() and (exact.imag[moderate] > 0.3).any()
+    np.testing.assert_allclose(found[moderate], exact[moderate], atol=0.02)
+    assert np.median(abs(found - exact)[moderate]) < 2e-4
+    assert np.array_equal(found.imag == 0, exact.imag == 0)
+
+
+@pytest.mark.slow
+def test_a_uniform_law_keeps_to_its_band_right_up_to_the_zone_edge():
+    """There the wave and its image past the edge nearly meet."""
+    fast = load_source(hs.law("uniform-thin").emit("numpy", ["wavenumber", "bloch_wavenumber"]))
+    generator = np.random.default_rng(0)
+    cell = generator.uniform(0.1, 0.4, 200), generator.uniform(0.1, 0.5, 200), generator.uniform(0, 6, 200), 0, 1
+    bloch = np.pi - generator.uniform(0.03, 0.3, 200)
+    found = fast.bloch_wavenumber(fast.wavenumber(bloch, 0, *cell), 0, *cell)
+    np.testing.assert_allclose(found, bloch, rtol=1e-9)
+
+
+def test_a_law_that_is_linear_in_the_square_gives_its_root_inside_the_zone():
+    law, cell = hs.law("first-order"), (0.15, 0.26, 0.4, 0.5, 0.5)
+    k = np.linspace(0.1, 4.5, 200)
+    square = load_source(law.emit("numpy", ["bloch_squared"])).bloch_squared(k, 0, *cell)
+    found = evaluator(law)(k, 0, *cell)
+    inside, outside = square < (2 * np.pi) ** 2, square > (2.1 * np.pi) ** 2
+    assert (square < 0).any() and outside.any()
+    np.testing.assert_allclose(found[inside], np.sqrt(square[inside] + 0j), rtol=1e-12)
+    assert np.isnan(found[outside]).all()
+
+
+@pytest.mark.parametrize(
+    ("relation", "root"),
+    [
+        (k_B**2 - 2 - sp.I * b, np.sqrt(2 + 0.25j)),
+        (k_B**2 - 2 + sp.I * b, -np.sqrt(2 - 0.25j)),  # with gain, the wave that decays runs backward
+        (k_B**2 + 2 - sp.I * b, np.sqrt(-2 + 0.25j)),
+        ((k_B**2 - 2 - sp.I * b) * (k_B**2 * b**2 - 3), np.sqrt(2 + 0.25j)),
+        (1 / (k_B**2 - 1) + 2 / (1 - k_B**2) - sp.I, np.sqrt(1 + 1j)),
+        ((k_B**4 - 1) / (k_B**2 - 1) - 3 - sp.I, np.sqrt(2 + 1j)),  # k_B = 1 is no root
+        (sp.Abs(k_B * sp.exp(sp.I * theta_B) + sp.I * f) ** 2 - 2 - sp.I, np.sqrt(2 + 1j - (np.pi / 16) ** 2)),
+        ((k_B - 2 - sp.I * b) * (k_B + 1 + sp.I * b), 2 + 0.25j),  # in a flow, the slower wave is the forward one
+    ],
+)
+def test_the_smallest_forward_root_of_a_rational_relation(relation, root):
+    assert of_relation(relation)(1, 0, *SOLID) == pytest.approx(root, rel=1e-13)
+
+
+def test_with_no_decay_the_forward_wave_is_the_one_that_carries_power_forward():
+    falling = of_relation(k_B**2 * b**2 - (1 - b**2) / 16 - sp.I * loss, [loss])  # K² = 1 − b²
+    assert falling(2, 0, *SOLID, 0) == pytest.approx(-np.sqrt(0.75), rel=1e-14)
+    assert falling(2, 0, *SOLID, 0).imag == 0
+    flowing = of_relation((k_B - 2 - sp.I * loss) * (k_B + 1), [loss])
+    assert flowing(1, 0, *SOLID, 0) == pytest.approx(2, rel=1e-14)
+
+
+def test_long_waves_keep_their_digits():
+    k = np.array([0, 1e-200, 1e-12, 1e-7])
+    fraction = np.pi * 0.1**2
+    found = evaluator(absorbing_law())(k, 0.3, 0.1, 0, 0, 0, 1, 0, 0)
+    np.testing.assert_allclose(found, k * np.sqrt(1 + fraction), rtol=1e-7)  # Rayleigh's next term is in f⁵
+    assert of_relation(k_B**2 - 1 + (1 + sp.I) / b**2)(0, 0, *SOLID) == pytest.approx(-4 * np.sqrt(-1 - 1j), rel=1e-13)
+
+
+@pytest.mark.parametrize("place", range(9))
+def test_a_bad_argument_gives_nan_in_its_own_element(place):
+    arguments = [np.full(3, value, float) for value in (1, 0, *SOLID, 0.1, 0)]
+    arguments[place][:2] = np.nan, -1 if place in (0, 2, 3, 6, 7) else np.inf
+    found = evaluator(absorbing_law())(*arguments)
+    assert np.isnan(found.real[:2]).all() and np.isnan(found.imag[:2]).all() and np.isfinite(found[2])
+
+
+def test_a_uniform_law_gives_nan_where_its_series_fail():
+    assert np.isnan(evaluator(absorbing_law())([6.4, 5.1], 0, [0.1, 0.4], 0, 0, 0, 1, 0.1, 0)).all()
+
+
+def test_only_a_relation_that_is_rational_in_the_bloch_wavenumber_has_it():
+    law = hs.Law.from_relation(sp.tanh(k_B) - sp.Rational(9, 10), "own")
+    assert "bloch_wavenumber" not in load_source(law.emit("numpy")).__all__
+    with pytest.raises(hs.InputError, match=r"complex, by I\*b.*rational.*tanh\(k_B\)"):
+        hs.Law.from_relation(sp.tanh(k_B) - sp.Rational(9, 10) + sp.I * b, "own")
+    with pytest.raises(hs.InputError, match="does not depend on k_B"):
+        hs.Law.from_relation(1 + sp.I * b, "own")
