@@ -84,14 +84,16 @@ class WaveSearch:
         b.heading("Refine each root that could be the wave, and keep the one of lowest rank")
         best, best_rank = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_rank", 1 / b.epsilon)
         is_lost = b.variable("is_lost", b.false)
+        surprise = b.variable("surprise")  # the most by which a root has beaten its best case, as the next one may
         for _ in b.range(roots.size + 1):
             estimate, best_case = _most_promising(b, roots, best_cases)
-            b.leave(~(best_case < best_rank.value))
+            b.leave(~(best_case < best_rank.value + surprise.value + _LEAST_DOUBT))
             zero = self._refined(relation, estimates, estimate)
             is_lost.set(b.isnan(zero.place.re))
             b.leave(is_lost.value)
             _move_partner(b, roots, estimate, zero.place)
             wave, rank = self._ranked(zero, estimates.scale)
+            surprise.set(b.larger(best_case - rank, surprise.value))
             best.set(chosen(b, rank < best_rank.value, wave, best.value))
             best_rank.set(b.smaller(rank, best_rank.value))
 
