@@ -16,9 +16,11 @@ from helmsym._codegen.printers.layout import prose
 from helmsym._codegen.specification import Specification
 from helmsym._geometry.zone import FARTHEST_BLOCH
 
-_LONGEST_SHOWN = 700  # operations, in the relation or in one definition
+_LONGEST_SHOWN = 700  # operations, in the relation or in one definition; or if that is a determinant,
+_LARGEST_DETERMINANT = 250
 _MOST_SHOWN = 60  # lines of definitions
 _WIDTH = 116
+_FORMULAS = ("relation", "coefficients")  # the routines that can be read beside the relation
 _ARGUMENTS = """\
 kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone
 k            the wavenumber, in radians per unit of length
@@ -118,8 +120,8 @@ def _formula(law: Specification) -> list[str]:
     """The relation and its definitions, as far as they are short enough to be read."""
 
     def shown(name: str, expr: sp.Expr) -> list[str]:
-        size = sum(len(node.args) for node in nodes([expr], {})) if is_within(_LONGEST_SHOWN, [expr], {}) else None
-        if size is not None and size <= 2 * _LONGEST_SHOWN:
+        limit = _LARGEST_DETERMINANT if isinstance(expr, sp.Determinant) else _LONGEST_SHOWN
+        if is_within(limit, [expr], {}) and sum(len(node.args) for node in nodes([expr], {})) <= 2 * limit:
             return _equation(f"{name} = {sp.sstr(expr)}")
         if isinstance(expr, sp.Determinant):
             return _wrapped(f"{name} = the determinant of a matrix of {expr.arg.rows} rows; law.relation gives it")
@@ -137,7 +139,7 @@ def _formula(law: Specification) -> list[str]:
 
 def _whereabouts(printer: Printer) -> str:
     """Where the code has the formula."""
-    written = [printer.routine_name(routine) for routine in printer.routines if routine.formula]
+    written = [printer.routine_name(routine) for routine in printer.routines if routine.name in _FORMULAS]
     return f"In the code, {written[0]} has this formula. " if written else ""
 
 

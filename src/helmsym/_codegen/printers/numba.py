@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from helmsym._codegen.neutral.program import FUNCTIONS, Call, Entry, Routine, Storage, Value
-from helmsym._codegen.printers.base import SYNTAX, Syntax
+from helmsym._codegen.printers.base import POWER, SYNTAX, Syntax
 from helmsym._codegen.printers.lanes import varying
 from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.python import ArrayPrinter
@@ -28,8 +28,7 @@ class NumbaPrinter(ArrayPrinter):
     syntax: ClassVar[Syntax] = {
         **SYNTAX,
         **{name: f"_{name}({{}})" for name in (*FUNCTIONS, "isnan", "not", "any")},
-        "neg": "_minus({})",
-        "int neg": SYNTAX["neg"],
+        "square": ("{}**2", POWER),
         "real": "float({})",
         "select": "_where({}, {}, {})",
         "epsilon": "_EPSILON",
@@ -96,7 +95,7 @@ class NumbaPrinter(ArrayPrinter):
         if (size or 0) <= _LARGEST_ON_STACK:
             return [f"{name} = _stack({size})"]
         space = self.names((name, "space"), f"{name}_space")
-        self.on_heap.append(f"{space} = np.empty({size} * _LANES + _LANES)")
+        self.on_heap.append(f"{space} = _heap({size})")
         return [f"{name} = _within({space})"]
 
     def with_heap(self, body: list[str]) -> list[str]:
