@@ -159,3 +159,13 @@ def test_only_a_relation_that_is_rational_in_the_bloch_wavenumber_has_it():
         hs.Law.from_relation(sp.tanh(k_B) - sp.Rational(9, 10) + sp.I * b, "own")
     with pytest.raises(hs.InputError, match="does not depend on k_B"):
         hs.Law.from_relation(1 + sp.I * b, "own")
+
+
+def test_a_relation_that_cancels_for_long_waves_gives_nan_there_and_no_wrong_number():
+    k = 10.0 ** -np.arange(1, 12)
+    found = of_relation(k_B**2 - sp.I - (sp.sqrt(1 + b**2) * sp.exp(b) - sp.cos(b) - b) / b**2)(k, 0, *SOLID)
+    size = k / 4
+    expected = k * np.sqrt(1j + 3 / 2 + 2 * size / 3 + size**2 / 8)
+    given = np.isfinite(found)
+    assert given[:2].all()
+    np.testing.assert_allclose(found[given], expected[given], rtol=1e-6)

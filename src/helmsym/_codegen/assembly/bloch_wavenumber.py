@@ -9,6 +9,7 @@ from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.kernels.forward_wave import Relation, WaveSearch
 from helmsym._codegen.kinds.cleared import Cleared, Sound
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, State
+from helmsym._codegen.kinds.noise import least_b
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import ComplexVariable
 from helmsym._codegen.neutral.numbers import Complex
@@ -29,6 +30,18 @@ class BlochWavenumber:
         self.lattice = cell.law.domain.lattice
         self.power = 2 if self.model.is_even else 1
         self.exact_nodes = self.model.continued.degree // self.power + 1
+
+    @property
+    def method(self) -> str:
+        """How its root is chosen, for the header."""
+        if self.is_uniform:
+            text = "K is the root inside the zone that decays most slowly, up to k period = "
+            text += f"{float(self._in_corners(_HIGHEST_K))} and b = {_LARGEST_B}."
+        else:
+            text = "K is the smallest root, if that is inside the zone."
+        if self.model.floor is not None:
+            text += f" It is NaN below b = {2.0**-self.model.floor:.0e}, where rounding spoils the relation."
+        return text
 
     @cached_property
     def kernel(self) -> Routine:
@@ -72,10 +85,11 @@ class BlochWavenumber:
         return routine, {name: array.size for name, array in arrays.items()}
 
     def _is_allowed(self, b: Builder, state: State, k: Value) -> Value:
-        if not self.is_uniform:
-            return k >= 0
-        radius: Value = state[R]
-        return (k >= 0) & (k <= self._in_corners(_HIGHEST_K)) & (k * radius <= _LARGEST_B)
+        size: Value = k * state[R]
+        allowed = k >= 0 if self.model.floor is None else size >= least_b(b, self.model.floor)
+        if self.is_uniform:
+            allowed &= (k <= self._in_corners(_HIGHEST_K)) & (size <= _LARGEST_B)
+        return allowed
 
     def _search(self, name: str, nodes: int) -> Routine:
         b = Builder()

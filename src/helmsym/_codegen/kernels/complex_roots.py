@@ -73,15 +73,16 @@ def polynomial_roots(b: Builder, coefficients: ComplexArray) -> ComplexArray:
     Each is found from 0 by Laguerre's method, and is then divided out.
     """
     count = coefficients.size - 1
-    roots, rest = complex_array(b, "roots", count), complex_array(b, "deflated", count + 1, cleared=False)
+    roots = complex_array(b, "roots", count, cleared=False)
+    if count == 1:
+        roots[0] = -coefficients[0] / coefficients[1]
+        return roots
+
+    rest = complex_array(b, "deflated", count + 1, cleared=False)
     for j in b.range(count):
         roots[j] = Complex(b.nan, b.nan)
     for j in b.range(count + 1):
         rest[j] = coefficients[j]
-    if count == 1:
-        roots[0] = -rest[0] / rest[1]
-        return roots
-
     for degree in b.range(count, 0, -1):
         root = _laguerre(b, rest, degree)
         roots[count - degree] = root

@@ -12,7 +12,8 @@ import numpy as np
 import sympy as sp
 
 from helmsym._codegen.kinds.model import Bloch, Shape, State
-from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.noise import noise_floor
+from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.lowering.continued import Continued
 from helmsym._codegen.lowering.determinant import eliminated
 from helmsym._codegen.lowering.expressions import Lowering, lower
@@ -72,18 +73,30 @@ class Cleared(ABC):
         """Whether it is the same at K and at −K, as it is for any reciprocal scatterer."""
         if self.law.resonator:
             return True
-
-        def build(b: Builder, shape: Shape, bloch: Bloch, sign: Value) -> list[Value]:
-            cell, sound = self.geometry(b, shape), Sound(*bloch)
-            wavenumber = Complex(sign * 1.3, sign * 0.4)
-            return list(self.at(b, cell, sound, self.shared(b, cell, sound), wavenumber))
-
-        tried = probe(self.law, build)
         for cell in sample_cells(self.law):
-            ahead, behind = (complex(*tried(cell, 1.1, sign)) for sign in (1.0, -1.0))
+            ahead, behind = self._tried(cell, np.array([1.3, -1.3]), 0.7)
             if np.isfinite([ahead, behind]).all():
-                return abs(ahead - behind) <= _SAME * abs(ahead)
+                return bool(abs(ahead - behind) <= _SAME * abs(ahead))
         return False
+
+    @cached_property
+    def floor(self) -> int | None:
+        """As `noise_floor`."""
+        return None if self.law.resonator else noise_floor(self.law, self._tried)
+
+    def _tried(self, cell: Cell, length: Any, s: Any) -> Any:
+        """Its values while the code is being made, at k = |length| √s and K = length (1 + i/3)."""
+        re, im = self._probe(cell, length, s)
+        with np.errstate(all="ignore"):
+            return re + 1j * im
+
+    @cached_property
+    def _probe(self) -> Probe:
+        def build(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+            cell, sound = self.geometry(b, shape), Sound(abs(bloch.length) * b.sqrt(s), bloch.ux, bloch.uy)
+            return list(self.at(b, cell, sound, self.shared(b, cell, sound), Complex(bloch.length, bloch.length / 3)))
+
+        return probe(self.law, build)
 
     def _lowering(self, b: Builder, cell: State, sound: Sound, wavenumber: Complex) -> Lowering:
         known: dict[Any, Value | Complex] = {symbol: cell[symbol] for symbol in self._hoisted.constants}

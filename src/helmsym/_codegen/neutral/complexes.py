@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex, real
-from helmsym._codegen.neutral.program import Operand, Value
+from helmsym._codegen.neutral.program import Operand, Routine, Value
 
 
 def as_complex(b: Builder, number: Complex | Operand) -> Complex:
@@ -73,8 +74,17 @@ def chosen(b: Builder, condition: Value, yes: Complex | Operand, no: Complex | O
 
 def square_root(b: Builder, number: Complex) -> Complex:
     """The principal root, which on the negative real axis is i times a positive number. It squares its argument."""
+    return Complex(*b.call(_square_root_routine(), *number))
+
+
+@cache
+def _square_root_routine() -> Routine:
+    b = Builder()
+    number = Complex(b.parameter("re_z"), b.parameter("im_z"))
     larger = b.let("larger_part", b.sqrt((b.sqrt(number.norm) + abs(number.re)) / 2))
     smaller = b.let("smaller_part", abs(number.im) / b.select(larger <= 0, 1, 2 * larger))
     is_left = number.re < 0
     height = b.select(is_left, larger, smaller)
-    return Complex(b.select(is_left, smaller, larger), b.select(number.im < 0, -height, height))
+    root = Complex(b.select(is_left, smaller, larger), b.select(number.im < 0, -height, height))
+    routine = b.finish("complex_sqrt", "The principal square root of z.", re_root=root.re, im_root=root.im)
+    return replace(routine, inline=True)

@@ -17,7 +17,7 @@ _NAMED = {"pi": np.pi, "nan": np.nan, "epsilon": np.finfo(float).eps, "true": Tr
 
 
 def interpret(routine: Routine, *arguments: Any) -> list[Any]:
-    """The routine's results. An argument may be a NumPy array of points, if no branch or exit depends on it."""
+    """The routine's results. An argument may be a NumPy array of points, if no exit from a loop depends on it."""
     frame = _Frame(zip(routine.parameters, arguments, strict=True))
     with np.errstate(all="ignore"):
         frame.block(routine.body)
@@ -35,8 +35,8 @@ class _Frame(dict[Any, Any]):
             self[constant] = kind(constant.data) if isinstance(constant.data, Fraction) else _NAMED[constant.op]
         return self[constant]
 
-    def block(self, body: list[Statement]) -> bool:
-        """Return whether the loop round this block is to end."""
+    def block(self, body: list[Statement], mask: Any = True) -> bool:
+        """Return whether the loop round this block is to end. Its stores change only the points in the `mask`."""
         for statement in body:
             match statement:
                 case Value(_, "load", _, indices, storage):
@@ -46,18 +46,22 @@ class _Frame(dict[Any, Any]):
                 case Declare(storage, start):
                     self[storage] = [0.0] * (storage.size or 0) if start is None else self[start]
                 case Store(storage, None, value):
-                    self[storage] = self[value]
+                    self[storage] = _stored(mask, self[value], self[storage])
                 case Store(storage, index, value):
-                    self[storage][self[index]] = self[value]
+                    self[storage][self[index]] = _stored(mask, self[value], self[storage][self[index]])
                 case Loop(index, start, stop, step, inner):
                     for turn in range(self[start], self[stop], step):
                         self[index] = turn
-                        if self.block(inner):
+                        if self.block(inner, mask):
                             break
-                case When(condition, inner) if self[condition]:
-                    self.block(inner)
+                case When(condition, inner) if np.any(self[condition]):
+                    self.block(inner, mask if np.all(self[condition]) else mask & self[condition])
                 case Leave(condition) if self[condition]:
                     return True
                 case Call(routine, arguments, results):
                     self.update(zip(results, interpret(routine, *[self[item] for item in arguments]), strict=True))
         return False
+
+
+def _stored(mask: Any, new: Any, old: Any) -> Any:
+    return new if mask is True else np.where(mask, new, old)

@@ -1,0 +1,38 @@
+"""Finding out whether rounding spoils a relation for long waves, as it does (1 − cos b)/b²."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from helmsym._codegen.kinds.probing import Cell, sample_cells
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.specification import Specification
+from helmsym.symbols import R
+
+_DOUBLE = 52  # bits
+_MOST_NOISE = 1e-8  # in a fourth difference of the relation, which has about eight times the noise of one value
+
+
+def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -> int | None:
+    """The n for which rounding spoils the relation below b = 2⁻ⁿ; or None if it never does.
+
+    ``relation(cell, length, s)`` gives its values, for arrays of the Bloch vector's length and of s = 1/k_B².
+    """
+    powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
+    sizes = 2.0 ** -powers[:, None] * (1 + np.arange(12) / 2**13)
+    for cell in sample_cells(law):
+        value = relation(cell, sizes / (cell[R] * np.sqrt(s)), s)
+        defined = value[np.isfinite(value[:, 0]).all(axis=-1)]
+        if defined.size:
+            with np.errstate(all="ignore"):
+                noise = np.abs(np.diff(defined, 4)).max(axis=(0, 2)) / np.abs(defined).max(axis=(0, 2))
+            spoilt = powers[~(noise < _MOST_NOISE)]
+            return int(spoilt[0]) - 1 if spoilt.size else None
+    return None
+
+
+def least_b(b: Builder, floor: int) -> Value:
+    """2^−floor in double precision, and as much lower in a higher one as its digits allow."""
+    return b.let("least_b", b.exp(b.log(b.epsilon) * floor / _DOUBLE))
