@@ -29,7 +29,7 @@ from helmsym._codegen.neutral.program import (
     walk,
 )
 from helmsym._codegen.printers.breaking import broken
-from helmsym._codegen.printers.layout import WIDTH, indented, inlined, prose
+from helmsym._codegen.printers.layout import WIDTH, indented, inlined, named_results, prose
 
 LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly an expression binds
 Syntax = Mapping[str, str | tuple[str, int]]  # an operation's template; with its binding, unless it is a call
@@ -191,7 +191,8 @@ class Printer(ABC):
         return point + cell
 
     def outputs(self, routine: Routine) -> list[str]:
-        """Names for the results, in languages that return them by assignment."""
+        """Names for the results, in languages that return them by assignment. Ask for them before the body."""
+        self.inlined |= named_results(routine)
         return [
             self.name(result) if isinstance(result, Storage) else self.names((routine, key), key)
             for key, result in routine.results.items()

@@ -77,6 +77,15 @@ def inlined(routine: Routine) -> set[Value]:
     return set(candidates) - refused
 
 
+def named_results(routine: Routine) -> set[Value]:
+    """A formula's values that only give a result its name. Where a result is assigned to, they need no other line."""
+    statements = list(walk(routine.body))
+    if not routine.formula or any(isinstance(statement, Store) for statement in statements):
+        return set()
+    named = {end for key, end in routine.results.items() if isinstance(end, Value) and end.args and end.label == key}
+    return named - {value for statement in statements for value in operands(statement)}
+
+
 def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" if line else line for line in lines]
 

@@ -54,6 +54,10 @@ class MatlabPrinter(MaskedPrinter):
         lines = [f"function law = {self.module}()", *self.remark(header), *handles, "end"]
         return lines + [line for part in parts for line in ("", *self.code(part))]
 
+    def section(self, title: str) -> list[str]:
+        """In the form that MATLAB's editor knows."""
+        return [f"%% {title}"]
+
     def table(self, name: str, table: Storage) -> list[str]:
         rows = [f"{row} ..." for row in filled(self.table_items(table), 104)]
         body = [*self.note(table.summary), "values = [ ...", *indented(rows), "];"]
@@ -62,7 +66,7 @@ class MatlabPrinter(MaskedPrinter):
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
         routines = f"@{self.routine_name(entry.setup)}, {len(shared)}, @{self.routine_name(entry.kernel)}"
-        body = [f"[{', '.join(results)}] = evaluate({routines}, {', '.join(point + cell)});"]
+        body = [f"{_targets(results)} = evaluate({routines}, {', '.join(point + cell)});"]
         if entry.is_complex:
             whole = self.names("result", "result")
             body.append(f"{whole} = complex({', '.join(results)});")
@@ -81,8 +85,8 @@ class MatlabPrinter(MaskedPrinter):
         return _function(outputs, self.routine_name(routine), list(map(self.name, routine.parameters)), body)
 
     def call(self, call: Call) -> list[str]:
-        results, arguments = (", ".join(map(self.text, items)) for items in (call.results, call.arguments))
-        return [f"[{results}] = {self.routine_name(call.routine)}({arguments});"]
+        arguments = ", ".join(map(self.text, call.arguments))
+        return [f"{_targets(list(map(self.text, call.results)))} = {self.routine_name(call.routine)}({arguments});"]
 
     def element(self, storage: Storage, index: Value) -> str:
         position = self.shifted(index, 1)
@@ -105,5 +109,9 @@ class MatlabPrinter(MaskedPrinter):
         return [self.assign(mask, staying), f"if ~any({mask}), break; end"]
 
 
+def _targets(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"[{', '.join(names)}]"
+
+
 def _function(results: list[str], name: str, arguments: list[str], body: list[str]) -> list[str]:
-    return [f"function [{', '.join(results)}] = {name}({', '.join(arguments)})", *body, "end"]
+    return [f"function {_targets(results)} = {name}({', '.join(arguments)})", *body, "end"]
