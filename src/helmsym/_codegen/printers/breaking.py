@@ -78,9 +78,10 @@ def _parts(line: str, places: list[_Place], width: int) -> list[str]:
     start = indent = 0
     while indent + len(line) - start > WIDTH:
         room = width - indent
-        fitting = [place for place in places if start < place.end <= start + room]
-        if not fitting:
+        ahead = [place for place in places if place.end > start]
+        if not ahead:
             break
+        fitting = [place for place in ahead if place.end <= start + room] or ahead[:1]
         shortest = start + _LEAST_FILLED * room
         best = min(fitting, key=lambda at: (at.rank == _ANYWHERE, at.end < shortest, at.depth, at.rank, -at.end))
         parts.append(" " * indent + line[start : best.end])
