@@ -1,10 +1,13 @@
 """The generated evaluators beside what a user could write with SymPy, Numba, SciPy or wrenfold, on one thread.
 
 Needs GCC, gfortran and Octave. The rows for wrenfold are left out unless it is installed.
+
+Give the names of sections to run only those, as in ``codegen.py every_argument_varying fortran_cells``.
 """
 
 import harness  # isort: skip
 
+import argparse
 import ctypes
 import math
 import os
@@ -42,6 +45,8 @@ RANGES = ((0.2, 0.4), (0.1, 0.3), (-3, 3), (0, 0.9), (1, 1.1))
 CELLS = [RNG.uniform(*bounds, POINTS) for bounds in RANGES]
 THIN_CELLS = [*CELLS[:3], 0 * CELLS[3], CELLS[4]]
 UNIFORM = ("uniform", "uniform-thin", "uniform-thick")
+CASES = [("leading", "wavenumber"), ("first-order", "wavenumber"), ("first-order", "bloch_squared")]
+CASES += [(name, "wavenumber") for name in UNIFORM]
 
 C_PEER = """
 #include <math.h>
@@ -63,7 +68,7 @@ subroutine cells(n, x, y, r, t, o, h, p, out) bind(c, name="timed_NAME_cells")
     use helmsym_LAW
     integer(8), value :: n
     real(8), dimension(n) :: x, y, r, t, o, h, p, out
-    out = helmsym_NAME(x, y, r, t, o, h, p)
+    call helmsym_NAME_cells(int(n), x, y, r, t, o, h, p, out)
 end
 """
 MATLAB_TIMER = """
@@ -178,7 +183,7 @@ def compared(what, ours, peer, least=0):
 
 
 def ratio(what, ours, peer, least):
-    times = f"{peer / ours:,.0f}" if peer > 20 * ours else f"{peer / ours:.1f}"
+    times = f"{peer / ours:,.0f}" if peer > 20 * ours else f"{peer / ours:#.3g}"
     return [what, ours, peer, times, harness.target(peer >= least * ours, f"{least}") if least else ""]
 
 
@@ -206,7 +211,7 @@ def every_argument_varying():
     ours = on_arrays(built("first-order", "c", "bloch_squared", NATIVE)[1], K, DIRECTION, *THIN_CELLS)
     peers = [("SymPy's ccode with cse", sympy_steps, NATIVE, 2)]
     peers += [("wrenfold", wrenfold_steps, NATIVE, 0)] if find_spec("wrenfold") else []
-    peers += [("the same ccode with -ffast-math, which allows no NaN", sympy_steps, (*NATIVE, "-ffast-math"), 0)]
+    peers += [("the same ccode with -ffast-math, which allows no NaN", sympy_steps, (*NATIVE, "-ffast-math"), 1)]
     for what, steps, options, least in peers:
         rows.append(compared(f"C, against {what}", ours, c_peer(steps()[0], options), least))
     title = "First-order bloch_squared at 10⁶ points, every argument varying, thin walls; C at -O3 -march=native"
@@ -226,6 +231,28 @@ def uniform_laws():
             rows.append([name, language, time, first, f"{time / first:.2f}", verdict])
     title = f"A uniform law's wavenumber at 10⁴ points of one cell, at {' '.join(ADVISED)}, beside Numba"
     harness.table(title, ["law", "language", "ns", "Numba, ns", "share of Numba's time", "target"], rows)
+
+
+def fortran_cells():
+    rows = []
+    for name, function in CASES:
+        count = 10**4 if name in UNIFORM else 10**5
+        points, cells = arguments_for(name, function, count)
+        fortran = on_arrays(built(name, "fortran", function)[1], *points, *cells)
+        compiled = partial(getattr(hs.law(name).compile(), function), *points, *cells)
+        np.testing.assert_allclose(fortran(), compiled(), rtol=1e-7)
+        time, peer = in_turns([fortran, compiled], count)
+        verdict = harness.target(time <= 1.5 * peer, "at most 1.5")
+        rows.append([name, function, time, peer, f"{time / peer:.2f}", verdict])
+    title = f"Fortran with every argument varying, the neck included, at {' '.join(ADVISED)}, beside Numba"
+    harness.table(title, ["law", "function", "ns", "Numba, ns", "share of Numba's time", "target"], rows)
+
+
+def arguments_for(name, function, count):
+    """The columns of that many points, and of a cell for each."""
+    points = (K, DIRECTION) if function == "bloch_squared" else (KX, KY)
+    cells = CELLS if hs.law(name).thick else THIN_CELLS
+    return [column[:count] for column in points], [column[:count] for column in cells]
 
 
 def memory():
@@ -255,8 +282,7 @@ def operations():
 
 def every_target():
     rows = []
-    cases = [("leading", "wavenumber"), ("first-order", "wavenumber"), ("first-order", "bloch_squared")]
-    for name, function in [*cases, *((name, "wavenumber") for name in UNIFORM)]:
+    for name, function in CASES:
         times = [timed(name, target, function) for target in TARGETS]
         rows.append([name, function, *(f"{one:,.{int(one < 20)}f} / {many:,.0f}" for one, many in times)])
     title = "Nanoseconds a point: one cell / every argument varying (matlab is Octave; mpmath at 15 digits)"
@@ -266,8 +292,7 @@ def every_target():
 def timed(name, target, function):
     law, short = hs.law(name), name not in UNIFORM
     count = {"mpmath": 3 if short else 1, "matlab": 8192, "numpy": 8192}.get(target, 2 * 10**5 if short else 10**4)
-    points = [column[:count] for column in ((K, DIRECTION) if function == "bloch_squared" else (KX, KY))]
-    cells = [column[:count] for column in (CELLS if law.thick else THIN_CELLS)]
+    points, cells = arguments_for(name, function, count)
     if target == "matlab":
         return in_octave(law, function, np.array(points + cells))
     if target in ("c", "fortran"):
@@ -292,6 +317,13 @@ def in_octave(law, function, columns):
 
 
 if __name__ == "__main__":
-    for section in one_cell, every_argument_varying, uniform_laws, memory, operations, every_target:
-        section()
+    parts = one_cell, every_argument_varying, uniform_laws, fortran_cells, memory, operations, every_target
+    sections = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; all if none is given")
+    chosen = parser.parse_args().sections or list(sections)
+    if unknown := [name for name in chosen if name not in sections]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(sections)}")
+    for name in chosen:
+        sections[name]()
     sys.exit(harness.exit_status())

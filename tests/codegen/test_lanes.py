@@ -108,3 +108,31 @@ def test_numba_sets_up_each_cell_that_changes():
     rows = np.repeat(rows, RNG.integers(1, 30, len(rows)), axis=0)
     expected = run("numpy", law.emit("numpy"), {"wavenumber": rows})["wavenumber"][:, 0]
     np.testing.assert_allclose(law.compile().wavenumber(*rows.T), expected, rtol=1e-13)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flag", BUILDS[:2])
+def test_thin_walls_straight_from_the_relation_and_other_cells_among_them(flag, tmp_path):
+    """Against the printed equation. Thick walls, large angles and bad cells must leave the direct route."""
+    (tmp_path / "f.c").write_text(source := hs.law("first-order").emit("c", ["bloch_squared"]))
+    assert "law_direct_bloch_squared_lanes" in source
+    execute([*find_tool("c"), "-O2", flag, "-fPIC", "-shared", "f.c", "-lm", "-o", "f.so"], tmp_path)
+    rows = RNG.uniform([0, -7, 0.1, 0.05, -7, 0, 1], [0.6, 7, 0.45, 0.3, 7, 0, 1.1], (1100, 7))
+    rows[600, 1], rows[601, 4], rows[1099, 5] = 1e17, -1e9, 0.5
+    bad = [602, 603, 604, 605]
+    rows[bad, [0, 2, 3, 5]] = -0.1, 0.6, 3.2, -1e-9
+    found, columns = np.full(len(rows) + 1, 7.0), [np.ascontiguousarray(column) for column in rows.T]
+    function = ctypes.CDLL(str(tmp_path / "f.so")).helmsym_bloch_squared_cells
+    function(ctypes.c_size_t(len(rows)), *(column.ctypes for column in columns), found.ctypes)
+
+    def printed(k, direction, radius, half_angle, orientation, _, period):
+        b, f = k * radius, mp.pi * radius**2 / period**2
+        f_eps = 1 - b**2 / 8 + b**2 * mp.log(half_angle / 2)
+        top = (f + 1) * (b**2 * f * (2 * f - 1) + f_eps * (f + 1) * (2 * f_eps * f - 2 * f_eps - 2 * f + 1))
+        bottom = b**2 * f * (mp.cos(2 * (orientation - direction)) + f) + f_eps * (2 * f_eps - 1) * (f**2 - 1)
+        return float(k**2 * top / bottom)
+
+    thin = np.delete(np.arange(1099), bad)
+    np.testing.assert_allclose(found[thin], [printed(*map(mp.mpf, row)) for row in rows[thin]], rtol=1e-14)
+    thick = run("numpy", hs.law("first-order").emit("numpy"), {"bloch_squared": rows[-1:]})["bloch_squared"]
+    assert np.isnan(found[bad]).all() and found[-2:] == pytest.approx([thick.item(), 7], rel=1e-13)

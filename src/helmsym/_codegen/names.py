@@ -20,19 +20,23 @@ _LONGEST = 40  # letters; Fortran and MATLAB allow 63, and a prefix and a suffix
 _RESERVED = frozenset(
     """
     abs alignas alignof all and_eq anint any any_cos any_log any_sin arguments asinh asm assert associate atan auto
-    binade bitand bitor block blocks bool break broadcast c_double c_double_complex call case catch char class classdef
-    clear cmplx compiled compl concept const consteval constexpr constinit contains continue cos cos_series count
-    decltype default delete divide do double dp else elseif end end_of_run end_try_catch end_unwind_protect endarguments
-    endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch
-    endwhile enum eps epsilon errno evaluate exit exp explicit exponent export extern fabs false flags float for friend
-    from_libm function functools global goto i ieee_is_nan if inf inline int int64 intrinsic ir isnan kind len lifted
-    linux log log_series logical long mantissa math math_errhandling max merge method min minus models move mp mpf
-    mutable n name namespace nan nargin nargout new noexcept not not_eq np nullptr num2cell numba number on_bits
-    operator or or_eq otherwise parfor parsed persistent pi pick private protected public range real real_log real_sqrt
-    register remembered requires restrict return rint round routine same select series short sign signed sin sin_series
-    sinh size size_t sizeof spmd spread sqrt square stack start static stop struct switch sys tanh template this throw
-    transfer true try turned_sin typedef typeid typename typeof unary union unix unsigned until unused unwind_protect
-    unwind_protect_cleanup using varargin varargout virtual void volatile where while within xor xor_eq zeros
+    binade bitand bitor block blocks bool break broadcast c_double c_double_complex call case catch char char16_t
+    char32_t char8_t class classdef clear cmplx co_await co_return co_yield compiled compl complex concept const
+    const_cast consteval constexpr constinit contains continue cos cos_series count decltype default delete divide do
+    double dp dynamic_cast else elseif end end_of_run end_try_catch end_unwind_protect endarguments endclassdef
+    endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile enum
+    eps epsilon errno evaluate exit exp explicit exponent export extern fabs false flags float for friend from_libm
+    function functools global goto i i386 iand ieee_flag_type ieee_get_flag ieee_get_halting_mode ieee_is_nan
+    ieee_set_flag ieee_set_halting_mode ieee_underflow ieee_usual if imaginary inf inline int int32 int64 intrinsic ior
+    ir isnan kind l_ctermid l_cuserid l_tmpnam len lifted linux log log_series logical long mantissa math
+    math_errhandling max merge merge_bits method min minus models move mp mpf mutable n name namespace nan nargin
+    nargout new noexcept noreturn not not_eq np nullptr num2cell numba number on_bits operator or or_eq otherwise
+    p_tmpdir parfor parsed persistent pi pick private protected public range real real_log real_sqrt register
+    reinterpret_cast remembered requires restrict return rint round routine same select series short sign signed sin
+    sin_series sinh size size_t sizeof spmd spread sqrt square stack start static static_assert static_cast stderr stdin
+    stdout stop struct switch sys tanh template this thread_local throw transfer true try turned_sin typedef typeid
+    typename typeof typeof_unqual unary union unix unsigned until unused unwind_protect unwind_protect_cleanup using
+    varargin varargout virtual void volatile wchar_t where while within xor xor_eq zeros
     """.split()  # noqa: SIM905
 ) | {word.lower() for word in keyword.kwlist}
 # What a file of that name would hide from the generated code: Python's modules, and MATLAB's functions.
@@ -43,7 +47,9 @@ _SHADOWED = frozenset(
     """.split()  # noqa: SIM905
 )
 _OUR_AFFIXES = re.compile(r"^(law|one|helmsym)_|_(table|batch)$", re.IGNORECASE)
-_MACRO = re.compile(r"[A-Z]{3,}\w*|(M|FP)_\w+")  # as C's headers have them
+# The shapes of the macros in C's standard headers. Most are in capitals; <signal.h> has macros for members of structs.
+_MACRO = re.compile(r"[A-Z]{3,}\w*|(M|FP)_\w+|[A-Z]{1,2}_[A-Z]{2,}\w*|EL?\d[A-Z]{3,}")
+_MEMBER = re.compile(r"^(sa|si|sigev)_(?=[a-z]{2})")
 
 
 def spelled(text: str) -> str:
@@ -62,7 +68,7 @@ def spelled(text: str) -> str:
 def identifier(name: str) -> str:
     """A law's name as the name of a module or function."""
     word = spelled(name)[: _LONGEST + 10].rstrip("_")
-    taken = word.lower() in _RESERVED | _SHADOWED or word.lower().removesuffix("_batch") in FUNCTIONS
+    taken = word.lower() in _RESERVED | _SHADOWED or re.sub(r"_(batch|cells)$", "", word.lower()) in FUNCTIONS
     return word if word[:1].isalpha() and not taken and not _OUR_AFFIXES.search(word) else f"law_{word}_"
 
 
@@ -82,7 +88,7 @@ class Names:
     def __call__(self, thing: object, wish: str | None) -> str:
         if thing not in self._given:
             stem = _OUR_AFFIXES.sub(lambda affix: affix[0].replace("_", ""), spelled(wish or "")[:_LONGEST])
-            stem = stem.lower() if _MACRO.fullmatch(stem) else stem
+            stem = _MEMBER.sub(r"\1", stem.lower() if _MACRO.fullmatch(stem) else stem)
             name = stem if stem[:1].isalpha() else ""
             stem = name or "t"
             while not name or name.lower() in self.taken:

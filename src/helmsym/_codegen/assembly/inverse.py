@@ -6,8 +6,10 @@ from fractions import Fraction
 
 from helmsym._codegen.assembly.bands import unless_found
 from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.assembly.direct import direct_bloch_squared
 from helmsym._codegen.kinds.model import Bloch, Model
 from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.direct import WithDirect
 from helmsym._codegen.neutral.program import DIGITS, Routine, Value
 from helmsym._geometry.quantities import pi_to
 
@@ -16,11 +18,12 @@ _FARTHEST_DIRECTION = 10**5  # up to which `_turned` reduces an angle exactly
 
 def bloch_squared(cell: Cell[Model], shortcuts: bool) -> tuple[Routine, Routine | None]:
     """The kernel, and its quick form."""
-    if cell.model.isotropic:
-        kernel = _routine(cell, None, quick=False)
-        return kernel, kernel
-    quick = _routine(cell, None, quick=True) if shortcuts and cell.model.homogeneous else None
-    return _routine(cell, quick, quick=False), quick
+    has_quick = shortcuts and cell.model.homogeneous and not cell.model.isotropic
+    quick = _routine(cell, None, quick=True) if has_quick else None
+    kernel = _routine(cell, quick, quick=False)
+    if shortcuts and (direct := direct_bloch_squared(cell)):
+        kernel = WithDirect(**vars(kernel), direct=direct)
+    return kernel, kernel if cell.model.isotropic else quick
 
 
 def _routine(cell: Cell[Model], shortcut: Routine | None, quick: bool) -> Routine:

@@ -2,7 +2,7 @@
 
 For each function NAME they read rows of arguments, as doubles, from NAME.in, and write rows of results to NAME.out.
 C and Fortran also pass each run of rows that share a cell to the batch entry point, and write NAME.batch.
-C passes all the rows to the entry point for arrays of cells, and writes NAME.cells.
+They pass all the rows to the entry point for arrays of cells, and write NAME.cells.
 """
 
 from collections.abc import Mapping
@@ -53,15 +53,16 @@ program main
 _FORTRAN_BLOCK = """\
     block
         real(dp), allocatable :: a(:, :)
-        {kind}(dp), allocatable :: out(:, :), batch(:, :)
+        {kind}(dp), allocatable :: out(:, :), batch(:, :), cells(:, :)
         integer :: unit, i, start
-        allocate (a({width}, {n}), out({m}, {n}), batch({m}, {n}))
+        allocate (a({width}, {n}), out({m}, {n}), batch({m}, {n}), cells({m}, {n}))
         open (newunit=unit, file="{name}.in", access="stream")
         read (unit) a
         close (unit)
-        {plain}
+        {cells}
         start = 1
         do i = 1, size(a, 2)
+            {plain}
             if (i < size(a, 2) .and. all(a(3:, i) == a(3:, min(i + 1, size(a, 2))))) cycle
             call helmsym_{name}_batch(i + 1 - start, a(1, start:i), a(2, start:i), &
                 {cell}, &
@@ -73,6 +74,9 @@ _FORTRAN_BLOCK = """\
         close (unit)
         open (newunit=unit, file="{name}.batch", access="stream")
         write (unit) batch
+        close (unit)
+        open (newunit=unit, file="{name}.cells", access="stream")
+        write (unit) cells
         close (unit)
     end block
 """
@@ -112,13 +116,21 @@ def fortran(module: str, shapes: Shapes) -> str:
     def listed(template: str, first: int, last: int) -> str:
         return _listed(template, range(first, last + 1), ", &\n")
 
+    def generic(name: str, width: int, m: int, results: str, rows: str) -> str:
+        """The elemental procedure for one row; or for them all, the one for arrays of cells."""
+        call = f"helmsym_{name}({listed(f'a({{}}, {rows})', 1, width)}"
+        found = listed(f"{results}({{}}, {rows})", 1, m)
+        return f"{found} = {call})" if m == 1 else f"call {call}, {found})"
+
     blocks = []
     for name, (n, width) in shapes.items():
         kind, m = ("complex", 1) if name in COMPLEX else ("real", outputs(name, width))
-        call = f"helmsym_{name}({listed('a({}, :)', 1, width)}"
-        plain = f"out(1, :) = {call})" if m == 1 else f"call {call}, {listed('out({}, :)', 1, m)})"
-        cell, batch = listed("a({}, i)", 3, width), listed("batch({}, start:i)", 1, m)
-        calls = {"plain": plain, "cell": cell, "batch": batch}
+        calls = {
+            "plain": generic(name, width, m, "out", "i"),
+            "cells": generic(name, width, m, "cells", ":"),
+            "cell": listed("a({}, i)", 3, width),
+            "batch": listed("batch({}, start:i)", 1, m),
+        }
         blocks.append(_FORTRAN_BLOCK.format(name=name, n=n, m=m, width=width, kind=kind, **calls))
     return _FORTRAN_MAIN.format(module=module, blocks="".join(blocks))
 

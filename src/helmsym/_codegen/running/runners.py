@@ -60,7 +60,7 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
             found = np.transpose(function(*rows.T))
         if name in drivers.COMPLEX:
             found = np.stack([found.real, found.imag], axis=-1)
-        results[name] = found.reshape(shape)
+        results[name] = np.asarray(found, dtype=np.float64).reshape(shape)
     return results
 
 

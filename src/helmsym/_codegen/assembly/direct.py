@@ -1,0 +1,67 @@
+"""|Bloch vector|² for a thin wall, straight from a short relation A + k_B² B = 0: it is −k² A / B."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.kernels.zone import area
+from helmsym._codegen.kinds.model import Model
+from helmsym._codegen.kinds.written import is_short
+from helmsym._codegen.lowering.expressions import lower
+from helmsym._codegen.lowering.graph import holds
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.program import Call, Routine, Storage, Value, pruned
+from helmsym.symbols import R, alpha, f, h, k_B, nu, theta_0, theta_ap, theta_B
+from helmsym.symbols import b as k_radius
+
+_THIN_WALL = {alpha: sp.S.One, nu: -sp.log(2), h: sp.S.Zero}
+_LARGEST_ANGLES = 16  # a relation takes differences of angles, and those of larger ones would lose digits
+
+
+def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
+    """None unless the law is a short polynomial in k and the Bloch vector, and its code has no branch or table."""
+    law, model = cell.law, cell.model
+    if not model.homogeneous or model.gapped or cell.signs.signs or not is_short(law.relation, law.definitions):
+        return None
+    relation = law.relation.xreplace(_THIN_WALL)
+    definitions = {symbol: meaning.xreplace(_THIN_WALL) for symbol, meaning in law.definitions.items()}
+    if any(map(holds([k_B], definitions), definitions)):
+        return None
+    sides = [relation.subs(k_B, 0), relation.diff(k_B, 2).subs(k_B, 0) / 2]
+    if any(expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo) for expr in (*sides, *definitions.values())):
+        return None
+
+    b = Builder()
+    k, direction = b.parameter("k"), b.parameter("direction")
+    given = [b.parameter(str(value.label)) for value in cell.set_up.parameters if isinstance(value, Value)]
+    radius, half_angle, orientation, neck_aspect, _, *parameters = given
+    (period,) = b.call(_checked_period(cell), *given)
+    relative = b.let("R", radius / period)
+    known = {
+        R: relative,
+        f: b.let("f", b.pi * relative**2 / area(law.domain.lattice)),
+        k_radius: b.let("b", k * radius),
+        theta_ap: half_angle,
+        theta_0: orientation,
+        theta_B: direction,
+        **dict(zip(law.parameters, parameters, strict=True)),
+    }
+    constant, factor = lower(b, sides, known, definitions)
+    thin = b.let("thin", (k * period >= 0) & (neck_aspect <= 0))  # false also outside the domain
+    allowed = thin & (abs(direction) + abs(orientation) <= _LARGEST_ANGLES)
+    square = b.only_if(allowed, -(k * k) * b.let("A", constant) / b.let("B", factor))
+    summary = "|Bloch vector|^2 from the relation as A + k_B^2 B = 0; or NaN, as for a thick wall or a large angle."
+    routine = b.finish("direct_bloch_squared", summary, square=square)
+    work = [statement for statement in routine.body if not (isinstance(statement, Call) and statement.routine.inline)]
+    plain = all(isinstance(statement, Value) and not isinstance(statement.data, Storage) for statement in work)
+    return replace(routine, inline=True) if plain else None
+
+
+def _checked_period(cell: Cell[Model]) -> Routine:
+    """The part of the set-up that checks the cell."""
+    set_up = cell.set_up
+    (period, *_) = next(s.arguments for s in set_up.body if isinstance(s, Call) and s.routine is cell.constants)
+    body = pruned([statement for statement in set_up.body if isinstance(statement, Value)], [period])
+    summary = "The period, or NaN for a cell outside the domain."
+    return Routine("check", summary, set_up.parameters, body, {"valid_period": period}, inline=True)
