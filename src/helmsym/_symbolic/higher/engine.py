@@ -2,6 +2,7 @@
 
 ============== ================================================================================
 `held`         puts in the groups that are held fixed as b → 0
+`opening`      or, for a uniform law, writes out those groups that cannot keep their names
 `block`        finds the multipoles, which the lattice sums couple
 `parts`        writes each special function in named parts; `local` does the resonator's own
 `normal_form`  scales the rows and columns
@@ -23,6 +24,7 @@ from helmsym import symbols
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
+from helmsym._symbolic.higher.opening import opened
 from helmsym._symbolic.higher.parts import Definitions, Progress
 from helmsym._symbolic.higher.series_law import series_law
 from helmsym._symbolic.higher.series_matrix import PROPAGATOR
@@ -43,14 +45,17 @@ def derived_formula(
 ) -> Formula:
     """The law of a system in the base symbols, its author's `groups` and its `parameters`.
 
-    The groups that vary with b are held fixed. `most_work` limits the products of two terms in a series law.
+    The groups that vary with b are held fixed, except the complex ones of a uniform law.
+    `most_work` limits the products of two terms in a series law.
     `corner` is the mean field's own entry in a series law's matrix, which `mean_field` replaces.
     """
     meanings = written_out(groups or {})
     held = tuple(group for group, meaning in meanings.items() if meaning.has(b))
-    opened = (k_B, theta_B, sp.I, b) if uniform else (k_B, theta_B, sp.I)
-    system = system.xreplace({group: meaning for group, meaning in meanings.items() if meaning.has(*opened)})
-    if not uniform:
+    if uniform:
+        held = tuple(group for group in held if not meanings[group].has(sp.I))  # no real parameter could keep it fixed
+        system = opened(system, meanings)
+    else:
+        system = system.xreplace({x: meaning for x, meaning in meanings.items() if meaning.has(k_B, theta_B, sp.I)})
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
     resonance = resonance_factor(system, meanings)
 

@@ -178,7 +178,7 @@ class Parts:
 
     def _named(self, response: Response, indices: tuple[int, ...]) -> sp.Expr:
         count = self._order // 2 + 1
-        series = local_series(response.expanded, count)
+        series = local_series({factor: self.rewritten(x) for factor, x in response.expanded.items()}, count)
         mapped = sp.S.Zero
         for call, coefficient in response.finite.items():
             for (j, logs), value in self._finite_aperture(call, count).items():
@@ -188,7 +188,8 @@ class Parts:
                     series[j, logs] = series.get((j, logs), 0) + coefficient * value
 
         symbol = named("K", *indices)
-        if any(value.has(sp.I, k_B, theta_B, theta_0) for value in (mapped, *series.values())):
+        meaning = sp.Tuple(mapped, *series.values())
+        if meaning.has(sp.I, k_B, theta_B, theta_0) or not all(x.is_real for x in meaning.free_symbols):
             symbol = sp.Symbol(symbol.name)  # it need not be real
         self.responses[symbol], self.mapped[symbol], self.remainders[symbol] = series, mapped, 2 * count
         return symbol + self.rewritten(response.kept)
