@@ -12,7 +12,6 @@ from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import as_lattice
 from helmsym._laws.law import Law, from_formula
 from helmsym._laws.options import SHIPPED, Options
-from helmsym._laws.shipped import shipped_name
 from helmsym._symbolic.higher.limits import checked_indices, checked_modes, checked_order
 from helmsym._types import DomainLike, LatticeLike
 
@@ -156,8 +155,8 @@ def checked_options(
 
 
 def derive_named(name: str, progress: Progress | None = None) -> Law:
-    """Derive a shipped law afresh."""
-    return derive_law(SHIPPED[shipped_name(name)], progress)
+    """Derive afresh a shipped law that has bands."""
+    return derive_law(SHIPPED[name], progress)
 
 
 def derive_law(options: Options, progress: Progress | None = None) -> Law:

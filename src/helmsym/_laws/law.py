@@ -351,8 +351,10 @@ def law(name: str) -> Law:
     Parameters
     ----------
     name
-        ``"leading"``, ``"llewellyn-smith"`` or ``"first-order"`` for the paper's laws; ``"uniform-thin"`` or
-        ``"uniform-thick"`` for the recommended ones.
+        ``"leading"``, ``"llewellyn-smith"`` or ``"first-order"`` for the paper's laws; ``"uniform"``,
+        ``"uniform-thin"`` or ``"uniform-thick"`` for those that hold over the whole zone; ``"viscothermal"`` for a
+        real fluid. That one is `Law.lossy`, and has the parameters ``viscosity``, which is ν/(c · period), ``prandtl``
+        and ``gamma``.
 
     Examples
     --------

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from helmsym._domain import WIDEST_FINITE_APERTURE, WIDEST_POINT_APERTURE, WIDEST_TABULATED
 from helmsym._geometry.lattice import Lattice, as_lattice
 from helmsym._geometry.region import Region
+from helmsym._laws import viscothermal
 
 PAPER_EQUATIONS = {
     "leading": "eq:dispeqdipoleleading",
@@ -131,3 +132,5 @@ SHIPPED = {name: Options(None, 1, 0, False, _SQUARE, name) for name in PAPER_LAW
     "uniform-thin": Options(8, 7, 3, True, _SQUARE),
     "uniform-thick": Options(8, 7, 0, True, _SQUARE),
 }
+# Those have bands. A lossy law has none, and is derived by a script in derivations/, as a user's law would be.
+EVERY_SHIPPED = (*SHIPPED, viscothermal.NAME)

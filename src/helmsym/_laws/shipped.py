@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from helmsym._errors import InputError, brief
-from helmsym._laws.options import SHIPPED
+from helmsym._laws.options import EVERY_SHIPPED
 from helmsym._laws.record import Record, read
 
 
@@ -26,8 +26,8 @@ def normalised(name: str) -> str:
 def shipped_name(name: object) -> str:
     """The proper spelling of a shipped law's name."""
     word = normalised(name) if isinstance(name, str) else ""
-    if word not in SHIPPED:
-        raise InputError(f"the law's name is {brief(name)}; it must be one of {', '.join(SHIPPED)}")
+    if word not in EVERY_SHIPPED:
+        raise InputError(f"the law's name is {brief(name)}; it must be one of {', '.join(EVERY_SHIPPED)}")
     return word
 
 
@@ -37,4 +37,4 @@ def shipped_record(name: str) -> Record:
 
 
 def is_shipped(record: Record) -> bool:
-    return record.name in SHIPPED and law_file(record.name).is_file() and shipped_record(record.name) == record
+    return record.name in EVERY_SHIPPED and law_file(record.name).is_file() and shipped_record(record.name) == record

@@ -1,0 +1,154 @@
+"""One slotted tube in a real fluid: its system, and the call that derives the law ``viscothermal`` from it.
+
+Lengths are in outer radii, and time goes as e^(−iωt). An impedance is π times a pressure over a flux, as K⁰ is, so
+a mass is positive and a loss has a positive imaginary part. The system is that of an ideal fluid, with three changes:
+
+    the outer wall    takes the flux −Y_n p_n from the harmonic n of the pressure on it;
+    the cavity's      does the same from inside;
+    the slit          is a duct with the density and the compliance of a narrow channel, between two lossy mouths.
+
+Every loss vanishes with the viscosity, so the ideal fluid's K⁰ keeps all of its accuracy.
+"""
+
+import sympy as sp
+
+import helmsym as hs
+from helmsym import symbolic
+from helmsym.symbolic import J, dJ
+from helmsym.symbols import R, alpha, b, h, theta_ap
+
+ORDER, TRUNCATION, MODES = 8, 6, 3
+CAVITY_HARMONICS = 2  # the higher ones are as good as static, and so are part of the inner mouth's loss
+
+viscosity = sp.Symbol("viscosity", nonnegative=True)  # ν/(c · period)
+prandtl = sp.Symbol("prandtl", positive=True)
+gamma = sp.Symbol("gamma", positive=True)
+PARAMETERS = [viscosity, prandtl, gamma]
+GROUPS = {}
+
+
+def group(name, meaning, **assumptions):
+    """Give an expression a name, which the law keeps."""
+    symbol = sp.Symbol(name, **assumptions)
+    GROUPS[symbol] = meaning
+    return symbol
+
+
+# The layers. The least thickness changes no result, and keeps 0/0 out of an ideal fluid's.
+layer = group("layer", sp.sqrt(viscosity / (R * b)), nonnegative=True)
+epsilon = group("epsilon", (1 + sp.I) * (layer + sp.Rational(1, 10**20)) / sp.sqrt(2))
+epsilon_t = group("epsilon_t", epsilon / sp.sqrt(prandtl))
+
+# The slit. Its sides are parallel, and its mouths are arcs.
+half_width = group("half_width", sp.sin(theta_ap), positive=True)
+theta_in = group("theta_in", sp.asin(half_width / alpha), positive=True)
+side = group("side", 2 * h * theta_ap * (1 + alpha) / (sp.cos(theta_ap) + alpha * sp.cos(theta_in)), nonnegative=True)
+neck_area = group("neck_area", theta_ap - alpha**2 * theta_in + half_width * side, real=True)
+
+# In a long channel, the layers hold a share of the width still, and another share at the wall's temperature.
+x = group("x", epsilon / half_width)
+still = group("still", x * sp.tanh(1 / x))
+isothermal = group("isothermal", epsilon_t / half_width * sp.tanh(half_width / epsilon_t))
+added_density = group("added_density", still / (1 - still))
+
+# The mouths of a slit in a flat wall lose as much as a channel of length `end`, in widths. With thin layers that is
+# 1 + 2/π in a thick wall, and grows as (2/π²) log(1/x) at a knife edge. Right angles bring the power 1/3 of x. The
+# decimals are a least-squares fit to the flat slit of tests/data/fem_slit.csv.
+BLUNTEST = 0.1152
+blunt = group("blunt", BLUNTEST * h / (h + 0.1038), nonnegative=True)
+edge = group("edge", still + blunt * (1 + 2.279 * sp.cbrt(still / (still + 6.228 * blunt))))
+overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**2) - 0.3543 + 0.4132 * blunt * still)
+end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / BLUNTEST) + overlap)
+mouth = group("mouth", sp.pi * added_density * end / 2)
+
+# On a circle the edge is weaker than in a flat wall, and the flow along the wall stops at the far side.
+outer_mouth = group("outer_mouth", mouth * (1 + sp.cos(theta_ap)) / 2 - half_width * still / 2)
+inner_mouth = group("inner_mouth", mouth * (1 + sp.cos(theta_in)) / 2 - half_width * still / (2 * alpha))
+# The flow from lip to lip has the same edges, and loses (π²/4) x in a thick wall.
+lip_to_lip = group("lip_to_lip", 2 * mouth - (sp.pi + 2 - sp.pi**2 / 4) * still)
+
+
+def response(n, radius):
+    """A_n: the pressure on a circle for a unit flux out of it, if the field is regular inside."""
+    return J(n, radius * b) / (radius * b * dJ(n, radius * b))
+
+
+# A circle's admittance Y_n is its heat plus its friction. Each is a ratio of modified Bessel functions of radius/ε,
+# for which these forms are right to second order in a thin layer, and stay passive in a thick one.
+outer_heat = group("outer_heat", (gamma - 1) * b**2 * epsilon_t * (1 + epsilon_t / 2))
+inner_depth = epsilon_t / (epsilon_t / 2 + sp.sqrt(alpha**2 + 9 * epsilon_t**2 / 4))
+inner_heat = group("inner_heat", (gamma - 1) * b**2 * alpha**2 * inner_depth)
+
+
+def friction(face, n):
+    """The viscous part of Y_n, on the "outer" or the "inner" face."""
+    if n == 0:
+        return 0
+    radius, bend = (1, sp.S.Half) if face == "outer" else (alpha, -sp.S.Half)
+    depth = epsilon / (bend * epsilon + sp.sqrt(radius**2 + (n - bend) ** 2 * epsilon**2))
+    return group(f"{face}_friction_{n}", n**2 * depth)
+
+
+def static_loss(face, n):
+    """What friction adds to the static impedance 1/n of a harmonic. The mouths' own loss holds this already."""
+    return friction(face, n) / (n * (n - friction(face, n))) if n else 0
+
+
+def through_duct(load, mass, compliance):
+    """The impedance at one end of a duct that has `load` at the other."""
+    square = mass * compliance  # of the duct's phase φ
+    tangent = (105 - 10 * square) / (105 - 45 * square + square**2)  # tan φ/φ
+    return (load + mass * tangent) / (1 - compliance * tangent * load)
+
+
+def interior_loss():
+    """What the layers add to the impedance of neck and cavity, as the net flow through the outer mouth feels it."""
+    ideal = lossy = sp.log(sp.pi / 4) + 1 - sp.log(theta_in)  # the inner mouth's mass
+    for n in range(CAVITY_HARMONICS + 1):
+        weight = sp.besselj(0, n * theta_in) ** 2 if n else sp.S.Half
+        static, cavity = sp.Rational(1, n) if n else 0, response(n, alpha)
+        admittance = friction("inner", n) + inner_heat
+        ideal += weight * (cavity - static)
+        lossy += weight * (1 / (1 / cavity - admittance) - static - static_loss("inner", n))
+
+    mass = sp.pi * side / (2 * half_width)
+    # The two whole circles lose heat across the mouths too, where there is no wall.
+    cooled = 2 * half_width * side * isothermal - 2 * (theta_ap + alpha * theta_in) * epsilon_t
+    neck_mass = group("neck_mass", mass * (1 + added_density))
+    neck_compliance = group("neck_compliance", b**2 * (neck_area + (gamma - 1) * cooled) / sp.pi)
+    return through_duct(lossy + inner_mouth, neck_mass, neck_compliance) - through_duct(
+        ideal, mass, b**2 * neck_area / sp.pi
+    )
+
+
+def system(truncation=TRUNCATION, modes=MODES):
+    """[[πb²T − 2YD, DV], [V†D, −K⁰ − ½ V†Y A² D V − δK]], where D = 1/(1 + YA) and Y and A are diagonal.
+
+    The ideal system says that the pressure on the outer circle is x + Aφ, for the flux φ = Va/2 through it. With the
+    wall's own flux that becomes φ = Va/2 − Y(x + Aφ), and solving for φ gives this matrix. δK is the slit's loss.
+    """
+    matrix = symbolic.symmetric_matrix(truncation, aperture_modes=modes, thick=True).as_mutable()
+    first = 2 * truncation + 1  # the row of the net flow through the slit
+    for row, n in enumerate(map(abs, range(truncation, -truncation - 1, -1))):
+        admittance, regular = friction("outer", n) + outer_heat, response(n, 1)
+        passed = 1 / (1 + admittance * regular)
+        shares = matrix[row, first:]
+        matrix[row, row] -= 2 * admittance * passed
+        matrix[row, first:] = shares * passed
+        matrix[first:, row] = shares.T * passed
+        matrix[first:, first:] -= shares.T * shares * (admittance * regular**2 * passed - static_loss("outer", n)) / 2
+    matrix[first, first] -= outer_mouth + interior_loss()
+    matrix[first + 1, first + 1] -= lip_to_lip
+    return matrix
+
+
+def derived_law():
+    return hs.derive(
+        ORDER,
+        system=system(),
+        uniform=True,
+        name="viscothermal",
+        definitions=GROUPS,
+        parameters=PARAMETERS,
+        domain={"radius": (0.02, 0.4), "half_angle": ("pi/1000", "pi/6")},
+    )
