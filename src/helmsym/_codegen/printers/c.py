@@ -3,10 +3,7 @@
 import re
 from functools import cached_property
 
-from helmsym._codegen.neutral.program import (
-    Entry,
-    Storage,
-)
+from helmsym._codegen.neutral.program import Entry, Storage
 from helmsym._codegen.printers.base import PUBLIC, ROUTINES, TABLES, runtime
 from helmsym._codegen.printers.c_lanes import CLanes, routines_in_lanes
 from helmsym._codegen.printers.c_routines import CRoutines
@@ -122,8 +119,8 @@ def _renaming(names: list[str]) -> list[str]:
     lines += [
         "#ifdef HELMSYM_PREFIX",
         *(f"#define helmsym_{name} HELMSYM_JOIN(HELMSYM_PREFIX, {name})" for name in names),
+        "#endif",
     ]
-    lines.append("#endif")
     first = [name for name in names if name.removesuffix("_batch") in _FIRST_NAMES]
     third = [name for name in names if name.startswith("bloch_wavenumber")]
     second = [name for name in names if name not in first + third]

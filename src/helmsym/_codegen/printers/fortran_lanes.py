@@ -8,17 +8,7 @@ is kept rolled. Conditions are masks of bits, since it makes branches of ``merge
 import re
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import (
-    Call,
-    Entry,
-    Kind,
-    Loop,
-    Routine,
-    Statement,
-    Storage,
-    Store,
-    Value,
-)
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Store, Value
 from helmsym._codegen.printers.base import Syntax, runtime
 from helmsym._codegen.printers.fortran_routines import FortranRoutines, returned_by, shaped
 from helmsym._codegen.printers.lanes import in_lanes, varying

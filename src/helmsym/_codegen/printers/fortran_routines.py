@@ -4,15 +4,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from helmsym._codegen.names import Names
-from helmsym._codegen.neutral.program import (
-    Call,
-    Entry,
-    Kind,
-    Loop,
-    Routine,
-    Storage,
-    Value,
-)
+from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Storage, Value
 from helmsym._codegen.printers.base import LOGIC, POWER, SYNTAX, Printer, Syntax
 from helmsym._codegen.printers.layout import filled, indented
 
