@@ -50,8 +50,8 @@ _USE = {
         "breaks the tests for NaN."
     ),
     "fortran": (
-        "Each name has the prefix helmsym_, and is elemental. A _batch subroutine takes n points of one cell. Build "
-        "without -ffast-math, which breaks the tests for NaN."
+        "Each name has the prefix helmsym_, and is elemental. A _batch subroutine takes n points of one cell, and a "
+        "_cells subroutine n of every argument. Build without -ffast-math, which breaks the tests for NaN."
     ),
     "matlab": "Call law = {name}(), then law.{function}(...). Arguments expand against each other.",
     "mpmath": (
