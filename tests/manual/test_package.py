@@ -31,7 +31,7 @@ def plain(requirement):
 
 
 def test_every_import_is_declared():
-    declared = set(map(plain, PROJECT["dependencies"]))
+    declared = set(map(plain, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["jax"]))
     outside = {name.partition(".")[0] for path in MODULES.values() for name in imports(path)}
     owners = packages_distributions()
     outside -= {"helmsym", *sys.stdlib_module_names}

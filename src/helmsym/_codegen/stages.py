@@ -21,7 +21,11 @@ from helmsym._codegen.assembly.bands import Bands
 from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
 from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.assembly.inverse import bloch_squared
+from helmsym._codegen.assembly.partials import partial_entries
+from helmsym._codegen.assembly.second_slopes import SecondSlopes
 from helmsym._codegen.assembly.slopes import Slopes
+from helmsym._codegen.assembly.velocity_partials import VelocityPartials
+from helmsym._codegen.assembly.wave_partials import SquarePartials, WavePartials
 from helmsym._codegen.certified import Certified
 from helmsym._codegen.header import header
 from helmsym._codegen.kinds.cleared import cleared
@@ -42,6 +46,7 @@ from helmsym._codegen.specification import Specification
 from helmsym._codegen.targets import as_target, chosen_functions
 from helmsym._errors import InputError
 
+_DOUBLE_DIGITS = 17
 PRINTERS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
     "numba": NumbaPrinter,
@@ -88,6 +93,28 @@ def source_text(
     return printer.source(header(law, target, printer, method, counts, certified))
 
 
+def partials_text(law: Specification, target: str, function: str) -> str:
+    """A private file with the derivatives of one function, as `by_point` and `by_cell`: see ``assembly.partials``.
+
+    Those of `wavenumber` are public functions already, and `geometry_gradient` has none.
+    """
+    model, continued, _ = recognise(law)
+    if function == "bloch_wavenumber" and continued:
+        wave = BlochWavenumber(Cell(law, cleared(law, continued), _DOUBLE_DIGITS))
+        entries = partial_entries(wave.cell, WavePartials(wave).at)
+    elif function == "bloch_squared" and model:
+        cell = Cell(law, model, _DOUBLE_DIGITS, whole_change=True)
+        entries = partial_entries(cell, SquarePartials(cell).at)
+    elif function == "group_velocity" and model:
+        cell = Cell(law, model, _DOUBLE_DIGITS)
+        entries = partial_entries(cell, VelocityPartials(Slopes(Bands(cell, shortcuts=True))).at)
+    elif function == "second_wavenumber" and model:
+        entries = SecondSlopes(Bands(Cell(law, model, _DOUBLE_DIGITS), shortcuts=True)).entries
+    else:
+        raise KeyError(function)
+    return PRINTERS[target](entries, law.name).source([f"The derivatives of {function}."])
+
+
 @lru_cache(maxsize=8)
 def recognise(law: Specification) -> Recognised:
     """Raises InputError, with the cause, if the law can have no code."""
@@ -114,7 +141,7 @@ def recognise(law: Specification) -> Recognised:
 @lru_cache(maxsize=8)
 def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> tuple[list[Entry], dict[str, int]]:
     """The functions, and the operation counts of their parts. `shortcuts` suit double precision only."""
-    (model, continued, _), digits = recognise(law), 17 if shortcuts else DIGITS
+    (model, continued, _), digits = recognise(law), _DOUBLE_DIGITS if shortcuts else DIGITS
     entries: list[Entry] = []
     counted: dict[str, Routine] = {}
     if model and (of_bands := [name for name in names if name != "bloch_wavenumber"]):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterable
 from functools import lru_cache, update_wrapper
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from helmsym._codegen.certified import Certified, certified_from
@@ -104,6 +105,25 @@ def _shipped_certificate(record: Record) -> Certified | None:
     return certified_from(content) if content["law"]["key"] == record.key else None
 
 
+@lru_cache(maxsize=32)
+def functions_module(record: Record) -> ModuleType:
+    return load_source(stored_or_emitted(record, _fastest_target()))
+
+
+@lru_cache(maxsize=32)
+def partials_module(record: Record, function: str) -> ModuleType:
+    """The derivatives of one of its functions. They are not shipped, so this needs SymPy."""
+    from helmsym._codegen.stages import partials_text
+
+    return load_source(partials_text(specification(record), _fastest_target(), function))
+
+
+def _fastest_target() -> str:
+    import numba
+
+    return "numpy" if numba.config.DISABLE_JIT else "numba"
+
+
 class _Function:
     """A generated function that can be pickled. Its module is not on the path, so it travels as its law and name."""
 
@@ -132,9 +152,7 @@ class CompiledLaw:
     """
 
     def __init__(self, record: Record) -> None:
-        import numba
-
-        module = load_source(stored_or_emitted(record, "numpy" if numba.config.DISABLE_JIT else "numba"))
+        module = functions_module(record)
         self._record = record
         vars(self).update({name: _Function(record, name, getattr(module, name)) for name in module.__all__})
 

@@ -307,11 +307,17 @@ class Law:
         """
         return emit(self._record, target, functions=functions)
 
-    def compile(self) -> Any:
+    def compile(self, target: str = "numba") -> Any:
         """The generated functions, compiled by Numba, as the attributes of one object.
 
         Their arguments broadcast. Lengths are in any one unit, wavenumbers in radians per that unit, and angles in
         radians.
+
+        Parameters
+        ----------
+        target
+            "numba", for NumPy's arrays; or "jax", for the same functions under ``jax.jit``, ``jax.vmap`` and
+            ``jax.grad``. That needs the extra ``jax``, and runs on the CPU in double precision.
 
         Examples
         --------
@@ -319,7 +325,14 @@ class Law:
         >>> fast.wavenumber([0, 1], 0, 0.3, 0.26, 0, 0, 1).round(5)
         array([0.     , 0.71197])
         """
-        return compile_law(self._record)
+        word = target.strip().lower() if isinstance(target, str) else ""
+        if word not in ("numba", "jax"):
+            raise InputError(f"target is {target!r:.80}; it must be numba or jax. For source code, use emit")
+        if word == "numba":
+            return compile_law(self._record)
+        from helmsym._laws.jax_law import jax_law
+
+        return jax_law(self._record)
 
     def _latex(self, brief: bool) -> str:
         from helmsym._symbolic.higher.display import law_latex, own_latex, system_latex

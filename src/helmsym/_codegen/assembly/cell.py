@@ -48,11 +48,15 @@ class Filler(NamedTuple):
 class Cell(Generic[Kind]):
     """All that the points of one cell share is in one array: the period, its inverse, then the model's state.
 
-    The names of its routines begin with `prefix`.
+    The names of its routines begin with `prefix`. Its derivatives are those of the model's geometry, which is all that
+    the relation reads; or if `whole_change`, those of the model's preparation too.
     """
 
-    def __init__(self, law: Specification, model: Kind, digits: int, prefix: str = "") -> None:
+    def __init__(
+        self, law: Specification, model: Kind, digits: int, prefix: str = "", whole_change: bool = False
+    ) -> None:
         self.law, self.model, self.digits, self.prefix = law, model, digits, prefix
+        self.whole_change = whole_change
         self.signs = Signs(law)
         self.neck = _neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
         self.places: dict[object, tuple[int, int | None]] = {}
@@ -67,6 +71,11 @@ class Cell(Generic[Kind]):
             for key, (start, size) in self.places.items()
         }
         return Opened(array, Scale(array[0], array[1]), state)
+
+    def open_changes(self, b: Builder) -> tuple[dict[str, Array], Value]:
+        """Take the other arrays of `set_up_gradient`: the change by each argument, and the neck's rate."""
+        changes = {name: b.array_parameter(f"by_{name}", self.change.size) for name in varied_names(self.law)}
+        return changes, b.array_parameter("neck_rate", 1)[0]
 
     @cached_property
     def set_up(self) -> Routine:
@@ -156,8 +165,8 @@ class Cell(Generic[Kind]):
 
     @cached_property
     def change(self) -> Filler:
-        """The derivative of the model's geometry, which is the first part of the array."""
-        geometry, symbols, size = self._routine("geometry", "", whole=False)
+        """The derivative of the model's geometry, which is the first part of the array; or of the whole array."""
+        geometry, symbols, size = self._routine("geometry", "", self.whole_change)
         b = Builder()
         values = [b.parameter(symbol.name) for symbol in symbols]
         direction = {place: b.parameter(f"d_{symbol.name}") for place, symbol in enumerate(symbols)}

@@ -1,0 +1,72 @@
+"""The two private functions that give the partial derivatives of a public one. They take its arguments.
+
+`by_point` is by the first two arguments. `by_cell` is by the four of the geometry and then the parameters; the period
+is left to the caller, who has it from the others by the function's dimension. The results go argument by argument, with
+one for each real component of the function.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from helmsym._codegen.assembly.cell import Cell, Opened
+from helmsym._codegen.neutral.builder import Array, Builder
+from helmsym._codegen.neutral.program import Call, Entry, Routine, Value, walk
+
+
+class Partials(NamedTuple):
+    """At one point: the components' derivatives by its two arguments, and `along` a change of the cell's constants."""
+
+    by_first: list[Value]
+    by_second: list[Value]
+    along: Callable[[Array], list[Value]]
+
+
+PartialsAt = Callable[[Builder, Opened, Value, Value], Partials]
+
+
+def partial_entries(cell: Cell[Any], at: PartialsAt) -> list[Entry]:
+    """Each kernel keeps only the part of what `at` writes that its results need."""
+    return entries_of(cell, _by_point(cell, at), _by_cell(cell, at))
+
+
+def entries_of(cell: Cell[Any], by_point: Routine, by_cell: Routine) -> list[Entry]:
+    return [
+        Entry("by_point", by_point.summary, cell.set_up, by_point),
+        Entry("by_cell", by_cell.summary, cell.set_up_gradient, by_cell),
+    ]
+
+
+def differentiable_again(routine: Routine) -> Routine:
+    """A new routine that calls derivatives. Their results are x and d_x, so differentiating would give two d_x."""
+    for statement in walk(routine.body):
+        if isinstance(statement, Call):
+            statement.routine = _with_numbered_results(statement.routine)
+    return routine
+
+
+@lru_cache(maxsize=8)
+def _with_numbered_results(routine: Routine) -> Routine:
+    return replace(routine, results={f"part_{place}": end for place, end in enumerate(routine.results.values())})
+
+
+def _by_point(cell: Cell[Any], at: PartialsAt) -> Routine:
+    b = Builder()
+    partials = at(b, cell.open(b), b.parameter("first"), b.parameter("second"))
+    return _finished(b, "by_point_at", [*partials.by_first, *partials.by_second])
+
+
+def _by_cell(cell: Cell[Any], at: PartialsAt) -> Routine:
+    b = Builder()
+    opened = cell.open(b)
+    changes, rate = cell.open_changes(b)
+    partials = at(b, opened, b.parameter("first"), b.parameter("second"))
+    slopes = {name: partials.along(change) for name, change in changes.items()}
+    slopes["neck_aspect"] = [slope / rate for slope in slopes["neck_aspect"]]
+    return _finished(b, "by_cell_at", [slope for components in slopes.values() for slope in components])
+
+
+def _finished(b: Builder, name: str, slopes: list[Value]) -> Routine:
+    results = {f"slope_{place}": slope for place, slope in enumerate(slopes)}
+    return b.finish(name, "The partial derivatives at one point.", **results)
