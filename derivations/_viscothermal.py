@@ -17,7 +17,7 @@ from helmsym import symbolic
 from helmsym.symbolic import J, dJ
 from helmsym.symbols import R, alpha, b, h, theta_ap
 
-ORDER, TRUNCATION, MODES = 8, 6, 3
+ORDER, TRUNCATION, MODES = 10, 6, 3
 CAVITY_HARMONICS = 2  # the higher ones are as good as static, and so are part of the inner mouth's loss
 
 viscosity = sp.Symbol("viscosity", nonnegative=True)  # ν/(c · period)
@@ -34,9 +34,10 @@ def group(name, meaning, **assumptions):
     return symbol
 
 
-# The layers. The least thickness changes no result, and keeps 0/0 out of an ideal fluid's.
+# The viscous layer is ε = √(iν/ω), and `layer` is |ε|. Its floor keeps 0/0 out of an ideal fluid's law. Its ceiling, a
+# hundred times the thickest that the model holds for, keeps rounding from spoiling the law as k → 0.
 layer = group("layer", sp.sqrt(viscosity / (R * b)), nonnegative=True)
-epsilon = group("epsilon", (1 + sp.I) * (layer + sp.Rational(1, 10**20)) / sp.sqrt(2))
+epsilon = group("epsilon", (1 + sp.I) / sp.sqrt(2) * (layer / sp.sqrt(1 + (layer / 10) ** 2) + 1e-20))
 epsilon_t = group("epsilon_t", epsilon / sp.sqrt(prandtl))
 
 # The slit. Its sides are parallel, and its mouths are arcs.
@@ -51,21 +52,34 @@ still = group("still", x * sp.tanh(1 / x))
 isothermal = group("isothermal", epsilon_t / half_width * sp.tanh(half_width / epsilon_t))
 added_density = group("added_density", still / (1 - still))
 
-# The mouths of a slit in a flat wall lose as much as a channel of length `end`, in widths. With thin layers that is
-# 1 + 2/π in a thick wall, and grows as (2/π²) log(1/x) at a knife edge. Right angles bring the power 1/3 of x. The
-# decimals are a least-squares fit to the flat slit of tests/data/fem_slit.csv.
-BLUNTEST = 0.1152
-blunt = group("blunt", BLUNTEST * h / (h + 0.1038), nonnegative=True)
-edge = group("edge", still + blunt * (1 + 2.279 * sp.cbrt(still / (still + 6.228 * blunt))))
-overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**2) - 0.3543 + 0.4132 * blunt * still)
-end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / BLUNTEST) + overlap)
+
+def edge_size(bluntness):
+    """The distance at which the flow's singularity at a lip is cut off: by the layer, or by the wall's thickness."""
+    thickness = EDGE * bluntness
+    return still + thickness * (1 + 2.279 * sp.cbrt(still / (still + 6.228 * thickness)))
+
+
+# The two mouths of a slit in a flat wall lose as much as a channel that is `end` widths long. With thin layers that is
+# 1 + 2/π in a thick wall, and grows as (2/π²) log(1/x) at a knife edge; right angles bring the power 1/3 of x. The
+# decimals are a least-squares fit to finite elements for that flat slit, tests/data/fem_slit.csv, and to nothing else.
+EDGE = 0.1152
+blunt = group("blunt", h / (h + 0.1038), nonnegative=True)
+edge = group("edge", edge_size(blunt))
+overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**2) - 0.3543 + 0.0476 * blunt * still)
+end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / EDGE) + overlap)
 mouth = group("mouth", sp.pi * added_density * end / 2)
 
-# On a circle the edge is weaker than in a flat wall, and the flow along the wall stops at the far side.
-outer_mouth = group("outer_mouth", mouth * (1 + sp.cos(theta_ap)) / 2 - half_width * still / 2)
-inner_mouth = group("inner_mouth", mouth * (1 + sp.cos(theta_in)) / 2 - half_width * still / (2 * alpha))
-# The flow from lip to lip has the same edges, and loses (π²/4) x in a thick wall.
-lip_to_lip = group("lip_to_lip", 2 * mouth - (sp.pi + 2 - sp.pi**2 / 4) * still)
+# On a circle the flow along the wall slows as cot(φ/2), and not as 2/φ.
+outer_mouth = group("outer_mouth", mouth - half_width * still * (1 - theta_ap / sp.pi) / 2)
+inner_mouth = group("inner_mouth", mouth - half_width * still * (1 - theta_in / sp.pi) / (2 * alpha))
+
+# The layers narrow the mouth's angle by the share x, and in a thick wall by x + ε, since the face moves out too. That
+# resists the flow from lip to lip, whose impedance is π²/8, and gives the net flow a part of mode 2. A sharp edge adds
+# the same logarithm to the loss of every mode.
+narrowing = group("narrowing", 1 + blunt * half_width)
+sharpness = group("sharpness", 2 / sp.pi * sp.log(edge_size(1) / edge))
+lip_to_lip = group("lip_to_lip", added_density * (sp.pi**2 / 4 * narrowing + sharpness))
+focusing = group("focusing", 2 - 2 / (1 + still * narrowing) ** 2 + 2 * still * sharpness)
 
 
 def response(n, radius):
@@ -132,11 +146,14 @@ def system(truncation=TRUNCATION, modes=MODES):
     for row, n in enumerate(map(abs, range(truncation, -truncation - 1, -1))):
         admittance, regular = friction("outer", n) + outer_heat, response(n, 1)
         passed = 1 / (1 + admittance * regular)
-        shares = matrix[row, first:]
+        ideal = matrix[row, first:]
+        shares = sp.Matrix([[ideal[0] + focusing * ideal[2], *ideal[1:]]])
         matrix[row, row] -= 2 * admittance * passed
         matrix[row, first:] = shares * passed
         matrix[first:, row] = shares.T * passed
-        matrix[first:, first:] -= shares.T * shares * (admittance * regular**2 * passed - static_loss("outer", n)) / 2
+        static = sp.Rational(1, n) if n else 0
+        matrix[first:, first:] += shares.T * shares * (regular * passed + static + static_loss("outer", n)) / 2
+        matrix[first:, first:] -= ideal.T * ideal * (regular + static) / 2
     matrix[first, first] -= outer_mouth + interior_loss()
     matrix[first + 1, first + 1] -= lip_to_lip
     return matrix
