@@ -171,7 +171,7 @@ def test_a_complex_k_has_no_frequency():
         hs.t_matrix(TUBE, 7 + 0.1j, fluid=hs.air())
 
 
-def test_only_the_true_geometry_gives_a_bloch_wavenumber():
+def test_the_point_aperture_solver_gives_no_bloch_wavenumber():
     assert hs.bloch_wavenumber(TUBE, 7.0, model="exact") == hs.bloch_wavenumber(TUBE, 7.0)
-    with pytest.raises(hs.InputError, match="model is 'leading', which gives no complex Bloch wavenumber"):
-        hs.bloch_wavenumber(TUBE, 7.0, model="leading")
+    with pytest.raises(hs.InputError, match="model is 'multipole', which gives no complex Bloch wavenumber"):
+        hs.bloch_wavenumber(TUBE, 7.0, model="multipole")

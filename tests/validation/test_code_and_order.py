@@ -31,7 +31,7 @@ def cases(law):
 def test_the_first_order_law_has_right_code_and_its_order(law, cases):
     run = check_code("numpy", law.emit("numpy"), cases, 1e-12)
     assert run.status == "passed"
-    assert set(run.errors) == {"wavenumber", "group_velocity", "geometry_gradient", "bloch_squared"}
+    assert set(run.errors) == {"wavenumber", "group_velocity", "geometry_gradient", "bloch_squared", "bloch_wavenumber"}
     assert all(0 < each.median <= each.worst < 1e-12 and not each.missing for each in run.errors.values())
     assert convergence(law, quiet, {}).observed == pytest.approx(2, abs=0.05)
 

@@ -52,7 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bound",
         metavar="ERROR",
-        help="fail a law whose relative error in k exceeds this, such as 1e-3 or 1%%, or that lacks a root",
+        help="fail a law whose relative error in k, or in K if it is lossy, exceeds this, such as 1e-3 or 1%%, or "
+        "that lacks a root",
     )
     parser.add_argument("--out", default="helmsym-out", metavar="DIR", help="output folder (default: helmsym-out)")
 
@@ -159,7 +160,8 @@ def _summarise(outcome: Outcome) -> None:
 
     for certificate in outcome.certificates:
         print(f"{certificate}\n")
-    print(f"Errors are relative, in k, over {outcome.certificates[0].geometry.domain}.")
+    first = outcome.certificates[0]
+    print(f"Errors are relative, in {'k' if first.bands else 'K'}, over {first.geometry.domain}.")
     if outcome.passed:
         print(f"Wrote the evaluators, laws and certificates to {outcome.folder}. Open {outcome.folder / REPORT}")
     else:

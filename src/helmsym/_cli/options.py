@@ -145,6 +145,10 @@ def read_models(texts: Sequence[str | None], settings: Sequence[str] | None) -> 
         known = ", ".join(name for own in names for name in own) or "none"
         raise InputError(f"--parameter gives {brief(unused[0])}, which is not among the parameters of --model: {known}")
     if missing := [name for own in names for name in own if name not in values]:
+        from helmsym._spectrum.models import read_model
+
+        for model in models:
+            read_model(model)  # a lossy law is refused as that, since more values would seldom help
         raise InputError(
             f"the law has no value for {', '.join(missing)}; give each, as in --parameter {missing[0]}=0.5"
         )

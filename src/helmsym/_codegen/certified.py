@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Errors:
-    """The relative errors in k on one band, against `model` over `domain`. `missing` samples had no root."""
+    """The relative errors of one quantity, against `model` over `domain`. `missing` samples had no root."""
 
     worst: float | None
     median: float | None
@@ -22,21 +22,29 @@ class Certified:
     """`runs` gives "passed", "failed" or "not run" for a target's code, held to `tolerance` against the formula.
 
     The code's measured errors are left out, because they differ between machines. `tables` is the error of the law's
-    tabulated constants, if it has any.
+    tabulated constants, if it has any. `bands` has the errors of k, and is empty for a lossy law. `bloch_wavenumber`
+    has those of the complex K, and `attenuation` those of Im K alone; each is None if nothing was measured.
     """
 
     bands: tuple[Errors, ...]
     tables: float | None
     tolerance: float
     runs: Mapping[str, str]
+    bloch_wavenumber: Errors | None = None
+    attenuation: Errors | None = None
 
 
 def certified_from(record: Mapping[str, Any]) -> Certified:
     """From the JSON of a certificate."""
-    bands = [
-        Errors(band["worst"], band["median"], band["model"], band["domain"], band["samples"], len(band["missing"]))
-        for band in (record["geometry"], record.get("second_band"))
-        if band
-    ]
+    of_bands = () if record["law"].get("lossy") else (record["geometry"], record.get("second_band"))
+    bands = tuple(filter(None, map(_errors, of_bands)))
     runs = {target: run["status"] for target, run in record["targets"].items()}
-    return Certified(tuple(bands), record.get("tables"), record["tolerance"], runs)
+    waves = _errors(record.get("bloch_wavenumber")), _errors(record.get("attenuation"))
+    return Certified(bands, record.get("tables"), record["tolerance"], runs, *waves)
+
+
+def _errors(found: Mapping[str, Any] | None) -> Errors | None:
+    if not (found and found["samples"]):
+        return None
+    figures = {name: found[name] for name in ("worst", "median", "model", "domain", "samples")}
+    return Errors(**figures, missing=len(found["missing"]))

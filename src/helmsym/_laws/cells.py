@@ -36,6 +36,7 @@ _NODES = 4  # across a range that was stated
 _ROUNDING = 1e-9  # relative; it keeps a cell that is on the boundary inside
 
 Shape = dict[str, float]  # the arguments of a generated function that follow the Bloch vector
+DIMENSIONS = "radius", "half_angle", "orientation", "neck_aspect", "period"  # the first of those
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Domain:
 
     def shape(self, row: Sequence[float]) -> Shape:
         cell = self.cell(row)
-        return {name: getattr(cell, name) for name in ("radius", "half_angle", "orientation", "neck_aspect", "period")}
+        return {name: getattr(cell, name) for name in DIMENSIONS}
 
     def vectors(self, spots: Floats) -> Floats:
         """The Bloch vectors of spots of shape (..., 2)."""

@@ -5,8 +5,8 @@ from helmsym._laws.cells import domain_of, unsuited
 from helmsym._laws.law import Law, record_of
 
 
-def refusal(law: Law, cell: Cell) -> str | None:
-    """The reason that the law gives no numbers for `cell`, or None if it does."""
+def refusal(law: Law, cell: Cell, has_parameters: bool = False) -> str | None:
+    """The reason that the law gives no numbers for `cell`, or None if it does. The caller may supply the parameters."""
     if reason := why_not_described(cell, f"the law {law.name}"):
         return reason
     record = record_of(law)
@@ -15,7 +15,7 @@ def refusal(law: Law, cell: Cell) -> str | None:
             f"lattice is {cell.lattice!r}, but the law {law.name} was derived for {law.lattice!r}; "
             "derive a law for this lattice, or use the default model"
         )
-    if names := record.parameter_names:
+    if (names := record.parameter_names) and not has_parameters:
         return f"the law {law.name} has no value for {', '.join(names)}; give each one with law.with_parameters"
     return unsuited(record.options, cell.half_angle == 0 and record.takes_solid, cell)  # takes_solid needs SymPy
 
@@ -26,5 +26,5 @@ def stated_domain_warnings(law: Law, cell: Cell) -> list[str]:
     if not record.options.region:
         return []
     domain = domain_of(record.options)
-    cause = (domain.without_aperture() if record.takes_solid and not cell.half_angle else domain).outside(cell)
+    cause = (domain.without_aperture() if not cell.half_angle and record.takes_solid else domain).outside(cell)
     return [f"this cell is outside the domain of the law {law.name}: {cause}"] if cause else []

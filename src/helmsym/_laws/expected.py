@@ -62,7 +62,7 @@ def _outside(name: str, value: float, least: float, most: float) -> str:
 @lru_cache(maxsize=32)
 def _certified(law: Law) -> _Certified | None:
     """Every shipped law is for the square lattice, where neighbours are a period apart."""
-    if not is_shipped(record_of(law)):
+    if law.lossy or not is_shipped(record_of(law)):
         return None
     content = json.loads((generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
     maps = [ErrorMap(**table) for table in content["maps"] if table["reach"] == 1]

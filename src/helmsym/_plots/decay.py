@@ -1,4 +1,4 @@
-"""The figure of the rate at which a wave decays: exactly, and by a law that is explicit in the Bloch vector."""
+"""The figure of the rate at which a wave decays: exactly, and by a law."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from helmsym._laws.domain import refusal, stated_domain_warnings
 from helmsym._laws.law import Law
 from helmsym._plots.decay_curves import (
     damped_curve,
-    exact_rates,
+    decay_rates,
     is_extrapolated,
     law_curve,
     stop_band_curve,
@@ -42,7 +42,8 @@ from helmsym._plots.style import (
 from helmsym._spectrum.api import gaps
 from helmsym._spectrum.edges import Bands, Gap, find_edges, gap_from_zero
 from helmsym._spectrum.law_errors import system_bands
-from helmsym._spectrum.models import MOST_BANDS, read_model
+from helmsym._spectrum.law_waves import is_viscothermal
+from helmsym._spectrum.models import MOST_BANDS, read_any_model, read_model
 from helmsym._types import Floats, Number
 
 _DECIBELS = 20 / math.log(10)  # in one neper
@@ -73,7 +74,8 @@ def plot_decay(
     model
         A law that has ``bloch_squared``, or its name, to draw beside the exact curve, from its pole to its second
         band. The first-order law is refused for the many cells in which its spurious pole comes before that band.
-        A law of your own system is drawn alone, over that system's complete gap.
+        A law of your own system is drawn alone, over that system's complete gap. Any other law, such as ``"uniform"``
+        or ``"viscothermal"``, gives the curve of `bloch_wavenumber` over the range of a cell that absorbs.
     count
         The stop bands among the first `count` bands are drawn.
     fluid, sound_speed
@@ -96,8 +98,8 @@ def plot_decay(
     law = _read_law(as_cell(cell), model)
     count = whole_number("count", count, 2, MOST_BANDS)
     speed, fluid = given_fluid(fluid, sound_speed)
-    if not is_lossless(cell):
-        return _draw_whole(cell, direction, count, speed, fluid, ax)
+    if not is_lossless(cell) or (law is not None and not law.explicit):
+        return _draw_whole(cell, direction, count, speed, fluid, ax, law)
 
     if law is not None and law.system is not None:  # the cell's exact decay is not that of the user's system
         exact, found = False, _system_gaps(law, cell, count)
@@ -133,7 +135,7 @@ def plot_decay(
     low, high = max(0, shown.min() - margin), shown.max() + margin
     fastest = np.hypot(*faces(lattice_of(cell)).T).min() / (2 * cell.period)  # a long-wave law says nothing past it
     if exact:
-        rates = exact_rates(cell, angle, fluid_keywords(speed, fluid))
+        rates = decay_rates(cell, angle, fluid_keywords(speed, fluid))
         if real:
             stops = stop_bands(cell, angle, 0.0, low, high)  # the margin may hold more of them
             points = damped_curve(rates, cell, low, high, stops)
@@ -156,16 +158,29 @@ def plot_decay(
 
 
 def _draw_whole(
-    cell: Cell, direction: Number, count: int, speed: float | None, fluid: Fluid | None, ax: Axes | None
+    cell: Cell,
+    direction: Number,
+    count: int,
+    speed: float | None,
+    fluid: Fluid | None,
+    ax: Axes | None,
+    law: Law | None = None,
 ) -> Figure:
-    """The figure of a cell that has no stop bands."""
+    """The figure of a cell that has no stop bands, or with a `law` that has no ``bloch_squared``."""
     if is_dispersive_cell(cell) and speed is None:
         raise InputError("a fill of this cell depends on the frequency, so its decay needs a fluid or a sound speed")
-    points = whole_curve(exact_rates(cell, direction, fluid_keywords(speed, fluid)), cell, direction, count)
+    # The cell's exact decay is not that of a user's system.
+    alone = law if law is not None and law.system is not None and not is_viscothermal(law) else None
+    keywords = fluid_keywords(speed, fluid)
+    points = whole_curve(decay_rates(cell, direction, keywords, alone), cell, direction, count)
     rates, k = points.T
     outside = is_extrapolated(cell, k, speed, fluid)
+    beside = None if law is None or alone else decay_rates(cell, direction, keywords, law)(k)
     with axes_for(ax) as (figure, ax):
-        ax.plot(np.where(outside, np.nan, rates), k, label=_exact_label(cell, fluid), **line_style(0))
+        label = f"{alone.name} law" if alone else _exact_label(cell, fluid)
+        ax.plot(np.where(outside, np.nan, rates), k, label=label, **line_style(0))
+        if law is not None and beside is not None:
+            ax.plot(beside, k, label=f"{law.name} law", **line_style(1))
         if outside.any():
             joined = np.convolve(outside, [1, 1, 1], "same") > 0  # one more point at each end, to meet the solid line
             ax.plot(np.where(joined, rates, np.nan), k, ":", label="porous model extrapolated", color=COLOURS[0])
@@ -209,16 +224,13 @@ def _leading() -> Law:
 
 
 def _read_law(cell: Cell, model: Law | str | None) -> Law | None:
-    law = read_model(model)
+    law = read_any_model(model)
     if law is None or law == "exact":
         return None
-    if not isinstance(law, Law) or not law.explicit:
-        raise InputError(
-            f"model is {brief(model)}; beside the exact decay there can be a law that is explicit in k_B², such as "
-            "leading"
-        )
-    if reason := refusal(law, cell):
+    if not isinstance(law, Law):
+        raise InputError(f"model is {brief(model)}; beside the exact decay there can be a law, such as leading")
+    if reason := refusal(law, cell, has_parameters=is_viscothermal(law)):
         raise InputError(reason)
-    for message in stated_domain_warnings(law, cell):
+    for message in stated_domain_warnings(law, cell) if law.explicit else []:  # `bloch_wavenumber` warns of any other
         warnings.warn(message, AccuracyWarning, stacklevel=3)
     return law

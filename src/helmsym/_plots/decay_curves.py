@@ -30,9 +30,14 @@ _SAMPLES = 300  # of a curve that does not vanish between stop bands
 _START = 0.02
 
 
-def exact_rates(cell: Cell, direction: Number, keywords: FluidKeywords) -> Rates:
+def decay_rates(cell: Cell, direction: Number, keywords: FluidKeywords, law: Law | None = None) -> Rates:
+    """Those of the exact rows, or of a `law`."""
+
     def rates(k: Floats) -> Floats:
-        return bloch_wavenumber(cell, k, direction, tolerance=rows_tolerance(cell), **keywords).imag
+        with warnings.catch_warnings():
+            # The user did not choose these frequencies, and the figure shows where a law's curve is missing or high.
+            warnings.filterwarnings("ignore", ".* frequencies(, the lowest| Im K)", AccuracyWarning)
+            return bloch_wavenumber(cell, k, direction, model=law, tolerance=rows_tolerance(cell), **keywords).imag
 
     return rates
 
@@ -81,7 +86,7 @@ def _crowded_at_ends(low: float, high: float, count: int) -> Floats:
 def _refined(rates: Rates, k: Floats, values: Floats) -> Floats:
     """The curve that has these `values` of κ, with points added where it is steep."""
     for _ in range(8):
-        steep = np.flatnonzero(abs(np.diff(values)) > 0.04 * values.max())
+        steep = np.flatnonzero(abs(np.diff(values)) > 0.04 * np.nanmax(values, initial=0))
         middles = (k[steep] + k[steep + 1]) / 2
         k = np.insert(k, steep + 1, middles)
         values = np.insert(values, steep + 1, rates(middles))

@@ -11,15 +11,17 @@ from matplotlib.figure import Figure
 
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import path
-from helmsym._laws.cells import Shape
+from helmsym._laws.cells import DIMENSIONS, Shape
 from helmsym._laws.error_map import ErrorMap, estimate
 from helmsym._plots.diagram import Curve, Points, band_diagram
-from helmsym._plots.style import styled_figure
+from helmsym._plots.style import COLOURS, styled_figure
 from helmsym._spectrum.api import bands
 from helmsym._types import Floats
 from helmsym._validation.accuracy import FUNCTIONS
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import percent
+from helmsym._validation.wave_errors import WaveSurvey, compared_rows
+from helmsym._validation.wave_truths import nearest_image
 
 _MOST_LEVELS = 12
 _MARKED = {1e-3: "dashed", 1e-2: "solid"}
@@ -41,6 +43,25 @@ def comparison(modules: Mapping[str, Any], cell: Cell, parameters: Shape, system
         true = Points("true geometry", coarse, bands(cell, coarse, count, tolerance=1e-6))
     with styled_figure((7.2, 3.8)) as figure:
         return band_diagram(fine, curves, [true], cell=None if system else cell, ax=figure.add_subplot())
+
+
+def wave_comparison(survey: WaveSurvey, cell: Cell, parameters: Shape) -> Figure:
+    """The two parts of a lossy law's K, over those of the truth, in the first direction that it was measured in."""
+    rows = compared_rows(survey.truth.domain.lattice)[0]
+    shape = {name: getattr(cell, name) for name in DIMENSIONS} | parameters
+    fine, coarse = (np.linspace(*survey.k_range, count) for count in (200, 30))
+    given, true = survey.function(fine, rows.direction, *shape.values()), survey.truth.waves(shape, rows, coarse)
+    parts = {"$|\\mathrm{Re}\\,K|$": lambda K: abs(nearest_image(K, rows).real), "$\\mathrm{Im}\\,K$": np.imag}
+    with styled_figure((7.2, 3.8)) as figure:
+        axes = figure.subplots(1, 2, sharey=True)
+        for ax, (label, part) in zip(axes, parts.items(), strict=True):
+            ax.plot(part(given), fine, color=COLOURS[0], label="the law")
+            ax.plot(part(true.wavenumber), coarse, "o", color="black", mfc="none", ms=4, label=survey.truth.name)
+            ax.set(xlabel=f"{label} × period", ylim=(0, fine[-1]))
+            ax.set_xlim(left=0)
+        axes[0].set_ylabel("$k$ × period")
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+        return figure
 
 
 def error_maps(panels: Sequence[tuple[str, ErrorMap, bool]]) -> Figure:

@@ -13,15 +13,17 @@ from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import generated_folder
 from helmsym._paper.manuscript import CITATION
-from helmsym._report.figures import comparison, error_maps
+from helmsym._report.figures import comparison, error_maps, wave_comparison
 from helmsym._report.glossary import glossary, own_glossary
 from helmsym._report.page import render_page
 from helmsym._report.statement import statement
-from helmsym._validation.certificate import Certificate, load_certificate
+from helmsym._validation.certificate import Certificate, load_certificate, waves_of
 from helmsym._validation.findings import NOT_ASKED, Place, Verdict
 from helmsym._validation.maps import region_within
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import headline, percent, short
+from helmsym._validation.wave_accuracy import wave_survey
+from helmsym._validation.wave_truths import RowsInAir
 
 RECOMMENDED = "uniform"
 _GOOD = (1e-2, 1e-3)
@@ -71,18 +73,20 @@ def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
         recommended=load_certificate(generated_folder() / "certificates" / f"{RECOMMENDED}.json"),
         own=own,
         derived=derived,
+        in_air=sections[0].certificate.geometry.model == RowsInAir.name,
         symbols=own_glossary(records[0].formula) if own else glossary(equations),
         diagrams=list(_diagrams(sections)),
         short=short,
         percent=percent,
-        headline=headline,
+        headline=lambda certificate: headline(certificate.bands, waves_of(certificate)),
+        waves_of=waves_of,
         place=_place,
         tone=_tone,
     )
 
 
 def _diagrams(sections: Sequence[Section]) -> Iterator[tuple[Figure, str, str]]:
-    """Band diagrams in a cell or two, each with its caption and the values of any parameters, which are mid-range."""
+    """Diagrams in a cell or two, each with its caption and the values of any parameters, which are mid-range."""
     first, record = sections[0], record_of(sections[0].law)
     # A user's name for a law could be taken for mathematics in a legend.
     modules = {"the law" if record.options.own else each.law.name: each.module for each in sections}
@@ -93,7 +97,11 @@ def _diagrams(sections: Sequence[Section]) -> Iterator[tuple[Figure, str, str]]:
         if cell.half_angle:
             caption = f"A {'thick' if cell.neck_aspect else 'thin'} wall: radius {cell.radius:.3g}, half-angle "
             caption += f"{math.degrees(cell.half_angle):.3g}°, neck aspect {cell.neck_aspect:.3g}."
-        yield comparison(modules, cell, parameters, first.system), caption, _place(parameters)
+        if first.law.lossy:
+            survey = wave_survey(first.law, first.module, domain, first.certificate.law["parameters"], first.system)
+            yield wave_comparison(survey, cell, parameters), caption, _place(parameters)
+        else:
+            yield comparison(modules, cell, parameters, first.system), caption, _place(parameters)
 
 
 def _shown_cells(domain: Domain, thick: bool) -> list[Cell]:
@@ -133,9 +141,14 @@ def _tone(certificate: Certificate, verdict: Verdict) -> str:
         return "bad"
     if verdict.passed is None and verdict is certificate.verdicts["order"]:
         return "warn"
-    if all(not (errors.missing or errors.unsolved) and (errors.worst or 0) <= _GOOD[0] for errors in certificate.bands):
+    judged = certificate.bands or [certificate.geometry]
+    if all(not (errors.missing or errors.unsolved) and _is_good(errors.worst) for errors in judged):
         return "good"
     return "warn" if verdict is certificate.verdicts["accuracy"] else "plain"
+
+
+def _is_good(error: float | None) -> bool:
+    return error is not None and error <= _GOOD[0]
 
 
 def _place(place: Place | None) -> str:

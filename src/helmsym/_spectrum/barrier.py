@@ -1,8 +1,11 @@
 """The public functions of a barrier: they check arguments, and report lost accuracy."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,9 +18,12 @@ from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._geometry.sound import Sound, is_viscous, read_sound
 from helmsym._resonators.problem import unit_of
-from helmsym._spectrum.models import TOLERANCE, read_model, scattering_model
-from helmsym._spectrum.scattering import highest_response, read_scattering
+from helmsym._spectrum.models import TOLERANCE, checked_tolerance, read_any_model, scattering_model
+from helmsym._spectrum.scattering import clearance_of, highest_response, read_scattering
 from helmsym._types import Floats, Frequencies, Number
+
+if TYPE_CHECKING:
+    from helmsym._laws.law import Law
 
 MOST_ROWS = 1_000_000
 _DECIBELS = 10 / math.log(10)  # in a factor e of power
@@ -144,7 +150,7 @@ def bloch_wavenumber(
     frequency: Frequencies | None = None,
     fluid: Fluid | None = None,
     sound_speed: Number | None = None,
-    model: str | None = None,
+    model: Law | str | None = None,
     tolerance: float = TOLERANCE,
 ) -> NDArray[np.complex128]:
     """The wavenumber K, along `direction`, of the forward Bloch wave that decays most slowly, at each frequency.
@@ -156,7 +162,8 @@ def bloch_wavenumber(
     Parameters
     ----------
     model
-        None or ``"exact"``, for the true geometry.
+        None or ``"exact"``, for the true geometry; or a law, or its name. A law takes no `incidence`, and has no use
+        for `tolerance`. ``"viscothermal"`` takes its parameters from the fluid. No other law has the fluid's losses.
 
     Returns
     -------
@@ -165,6 +172,12 @@ def bloch_wavenumber(
         0 in a pass band. The real part is in (−π/h, π/h], for rows that are h apart; it is negative where the band
         slopes down.
 
+    Warns
+    -----
+    AccuracyWarning
+        As `transmission` does. With a law: where it gives NaN, where Im K·period is above 4, for a cell outside its
+        range, and for a direction in which π/h lies beyond the zone's edge.
+
     Examples
     --------
     A pass band, and the stop band below and above the resonance:
@@ -172,11 +185,22 @@ def bloch_wavenumber(
     >>> cell = hs.Cell(radius=0.3, half_angle="pi/12")
     >>> hs.bloch_wavenumber(cell, [1.0, 1.45, 1.7]).round(5)
     array([1.50376+0.j     , 3.14159+1.14041j, 0.     +3.47766j])
+    >>> hs.bloch_wavenumber(cell, [1.0, 1.45], model="uniform-thin").round(3)
+    array([1.504+0.j  , 3.142+1.14j])
     """
-    if read_model(model) not in (None, "exact"):
+    chosen = read_any_model(model)
+    if chosen == "multipole":
         raise InputError(
-            f"model is {brief(model)}, which gives no complex Bloch wavenumber; it must be None or 'exact'"
+            f"model is {brief(model)}, which gives no complex Bloch wavenumber; it must be None, 'exact' or a law"
         )
+    if not isinstance(chosen, str | None):
+        from helmsym._spectrum.law_waves import law_bloch_wavenumbers
+
+        checked_tolerance(tolerance)
+        _require_head_on(chosen, incidence)
+        sound = read_sound(k, frequency, fluid, sound_speed, cell=as_cell(cell))
+        return law_bloch_wavenumbers(chosen, cell, sound, direction)[()]
+
     sound = _read_sound(cell, k, frequency, fluid, sound_speed, tolerance)
     barrier, tolerance = _read_barrier(cell, sound, direction, incidence, tolerance)
     found: NDArray[np.complex128] = bloch_wavenumbers(barrier, sound.k.ravel()).reshape(sound.k.shape)[()]
@@ -186,6 +210,14 @@ def bloch_wavenumber(
 
 def highest_wavenumber(cell: Cell) -> float:
     return min(WINDOWS[-1] / unit_of(cell), highest_response(cell))
+
+
+def _require_head_on(law: Law, incidence: Number) -> None:
+    if quantity("incidence", incidence, "angle").value:
+        raise InputError(
+            f"incidence is {brief(incidence)}, but the law {law.name} gives only a Bloch vector that lies along "
+            "direction, and oblique sound has a part along the rows too; use the default model"
+        )
 
 
 def _read_sound(cell: Cell, k: object, frequency: object, fluid: object, speed: object, tolerance: float) -> Sound:
@@ -203,8 +235,7 @@ def _read_barrier(
             f"incidence is {brief(incidence)}; it must be from −π/2 to π/2 radians (for degrees, write '30deg'). "
             "For sound from the other side, add π to direction"
         )
-    clearance = cell.period * lattice_of(cell).shortest - 2 * cell.radius
-    problem, tolerance = read_scattering(cell, sound, clearance, tolerance)
+    problem, tolerance = read_scattering(cell, sound, clearance_of(cell), tolerance)
     return make_barrier(problem, cell.period, rows, angle), tolerance
 
 

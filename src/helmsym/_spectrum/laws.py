@@ -118,8 +118,9 @@ def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges
     k, bloch = np.full((2, len(cells)), np.nan), np.full((2, len(cells), 2), np.nan)
     cutoff, cutoff_bloch = np.zeros(len(cells)), np.zeros((len(cells), 2))
     if inside := [index for index, reason in enumerate(reasons) if reason is None]:
-        radius, *angles, period = np.array([_geometry(cells[index]) for index in inside]).T
-        shapes, module = np.column_stack([radius / period, *angles]), _module(law, len(inside) * _VECTORS_FOR_A_TOP)
+        radius, *angles, period = np.array([cell_arguments(cells[index]) for index in inside]).T
+        shapes = np.column_stack([radius / period, *angles])
+        module = law_module(law, len(inside) * _VECTORS_FOR_A_TOP)
         for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
             edges, places = extremes(getattr(module, function), record_of(law).lattice, shapes, band == 0, law.explicit)
             k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
@@ -136,7 +137,8 @@ def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges
     return LawEdges(k[0], k[1], bloch[0], bloch[1], cutoff, cutoff_bloch, reasons)
 
 
-def _module(law: Law, vectors: int) -> Any:
+def law_module(law: Law, vectors: int) -> Any:
+    """The law's generated functions, in NumPy or compiled, whichever is the sooner done with so many Bloch vectors."""
     many = _MANY_IF_EXPLICIT if law.explicit else _MANY_OTHERWISE
     return law.compile() if vectors >= many else _numpy_module(law)
 
@@ -146,15 +148,15 @@ def _numpy_module(law: Law) -> Any:
     return load_source(stored_or_emitted(record_of(law), "numpy"))
 
 
-def _geometry(cell: Cell) -> tuple[float, ...]:
+def cell_arguments(cell: Cell) -> tuple[float, ...]:
     return cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period
 
 
 def _call(law: Law, function: str, cell: Cell, vectors: Floats) -> Any:
     if (reason := refusal(law, cell)) is not None:
         raise InputError(reason)
-    module = _module(law, vectors.size // 2)
-    return getattr(module, function)(vectors[..., 0], vectors[..., 1], *_geometry(cell))
+    module = law_module(law, vectors.size // 2)
+    return getattr(module, function)(vectors[..., 0], vectors[..., 1], *cell_arguments(cell))
 
 
 def _unexpanded(law: Law) -> str:

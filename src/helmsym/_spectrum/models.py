@@ -48,6 +48,20 @@ class Numerical(NamedTuple):
 
 
 def read_model(model: object) -> Law | str | None:
+    """As `read_any_model`, for a result that needs bands."""
+    chosen = read_any_model(model)
+    if not isinstance(chosen, str | None) and chosen.lossy:
+        from helmsym._laws.code import loss_of
+        from helmsym._laws.law import record_of
+
+        raise InputError(
+            f"the law {chosen.name} is complex, by {loss_of(record_of(chosen))}, so it has no bands of real k; "
+            "hs.bloch_wavenumber gives its complex Bloch wavenumber at each frequency"
+        )
+    return chosen
+
+
+def read_any_model(model: object) -> Law | str | None:
     """Check a `model` argument without a cell. The result is None, "exact", "multipole" or a law."""
     if model is None:
         return None
@@ -56,7 +70,7 @@ def read_model(model: object) -> Law | str | None:
 
     from helmsym._laws.law import Law
     from helmsym._laws.law import law as shipped_law
-    from helmsym._laws.options import SHIPPED
+    from helmsym._laws.options import EVERY_SHIPPED
     from helmsym._laws.shipped import shipped_name
 
     if isinstance(model, Law):
@@ -64,18 +78,23 @@ def read_model(model: object) -> Law | str | None:
     try:
         name = shipped_name(model)
     except InputError:
-        names = ", ".join(map(repr, SHIPPED))
+        names = ", ".join(map(repr, EVERY_SHIPPED))
         raise InputError(
             f"model is {brief(model)}; it must be None, 'exact', 'multipole', a law, or one of {names}"
         ) from None
     return shipped_law(name)
 
 
-def choose_model(cell: Cell, model: object, truncation: object, tolerance: object) -> Numerical | Law:
-    """Check the arguments that choose a model against each other and against the cell."""
-    chosen, (least, most) = read_model(model), TOLERANCE_RANGE
+def checked_tolerance(tolerance: object) -> float:
+    least, most = TOLERANCE_RANGE
     if not isinstance(tolerance, Real) or not least <= tolerance <= most:  # type: ignore[operator]
         raise InputError(f"tolerance is {brief(tolerance)}; it must be a number from {least:g} to {most:g}")
+    return float(tolerance)
+
+
+def choose_model(cell: Cell, model: object, truncation: object, tolerance: object) -> Numerical | Law:
+    """Check the arguments that choose a model against each other and against the cell."""
+    chosen, tolerance = read_model(model), checked_tolerance(tolerance)
     if truncation is not None and chosen != "multipole":
         raise InputError(
             f"truncation is {brief(truncation)}, but only model='multipole' takes one; the others choose their own"
@@ -88,12 +107,12 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     if cell.radius < LEAST_RADIUS * cell.period:
         raise InputError(f"radius is {cell.radius:g}; the solver needs at least {LEAST_RADIUS:g} of the period")
     if not is_simple(cell):
-        return Numerical(False, None, float(tolerance))
+        return Numerical(False, None, tolerance)
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
     obstacle = why_not_exact(cell)
     if chosen == "exact" and obstacle:
         raise InputError(f"model is 'exact', but {obstacle}; use 'multipole'")
-    return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, float(tolerance))
+    return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, tolerance)
 
 
 def scattering_model(cell: Cell, tolerance: object) -> Numerical:

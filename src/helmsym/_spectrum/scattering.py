@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._errors import AccuracyWarning, InputError, warn
-from helmsym._geometry.cell import Cell, is_dispersive_cell
+from helmsym._geometry.cell import Cell, is_dispersive_cell, lattice_of
 from helmsym._geometry.fluids import Fluid
 from helmsym._geometry.sound import Sound, is_viscous
 from helmsym._geometry.units import hertz_per_wavenumber
@@ -48,7 +49,31 @@ def read_scattering(cell: Cell, sound: Sound, clearance: float, tolerance: float
             f"speed, {sound.sound_speed:.6g} m/s, is used; give sound_speed to say so"
         )
     problem = scattering_problem(cell, sound, clearance, scattering_model(cell, tolerance).tolerance)
+    _check_limits(problem, cell, sound)
+    return Scattering(problem, tolerance)
 
+
+def warn_of_boundary_layers(cell: Cell, sound: Sound) -> None:
+    """The warnings that `read_scattering` gives for an array in a real fluid."""
+    _check_limits(scattering_problem(cell, sound, clearance_of(cell), TOLERANCE), cell, sound)
+
+
+def is_checked_in_air(cell: Cell, sound: Sound) -> NDArray[np.bool_]:
+    """At each k, whether none of those is due."""
+    problem = scattering_problem(cell, sound, clearance_of(cell), TOLERANCE)
+    resonator, k = problem.resonator, sound.k * problem.unit
+    if not isinstance(resonator, Viscothermal):
+        return np.ones(k.shape, bool)
+    is_thin = (max(_lowest_checked(resonator)) <= k) & (k <= _highest_checked(resonator))
+    return np.asarray(is_thin & (not limits.has_sharp_corners(resonator.layout)))
+
+
+def clearance_of(cell: Cell) -> float:
+    """The space between neighbours in the cell's lattice."""
+    return cell.period * lattice_of(cell).shortest - 2 * cell.radius
+
+
+def _check_limits(problem: Problem, cell: Cell, sound: Sound) -> None:
     resonator = problem.resonator
     k = sound.k[~np.isnan(sound.k)] * problem.unit
     if sound.sound_speed and k.size:
@@ -59,7 +84,6 @@ def read_scattering(cell: Cell, sound: Sound, clearance: float, tolerance: float
             _warn_of_thick_layers(resonator, k.min(), hertz)
             _warn_of_short_waves(resonator, k.max(), hertz)
             _warn_of_sharp_corners(resonator, k.min())
-    return Scattering(problem, tolerance)
 
 
 def _finest_tolerance(cell: Cell, fluid: Fluid) -> float:
@@ -77,18 +101,28 @@ def _refuse_slow_fillings(resonator: Dispersive, k: Floats, hertz: float) -> Non
         )
 
 
-def _warn_of_thick_layers(resonator: Viscothermal, lowest: float, hertz: float) -> None:
-    """The layers are thickest at the lowest k, since |ε|² falls as 1/k."""
+def _lowest_checked(resonator: Viscothermal) -> tuple[float, float]:
+    """The least k for its slits, and for its other parts. The layers are thickest there, since |ε|² falls as 1/k."""
     layers, narrowest = resonator.layers, resonator.narrowest
     least_for_slits = layers.viscous_length / (limits.CHECKED_IN_SLIT * narrowest.half_width) ** 2
     least_for_others = layers.diffusivity / (limits.CHECKED_IN_SPACE * narrowest.size) ** 2
+    return least_for_slits, least_for_others
+
+
+def _highest_checked(resonator: Viscothermal) -> float:
+    """Beside the wavelength, the layers are thickest at the highest k."""
+    return limits.CHECKED_IN_WAVE**2 / resonator.layers.diffusivity
+
+
+def _warn_of_thick_layers(resonator: Viscothermal, lowest: float, hertz: float) -> None:
+    least_for_slits, least_for_others = _lowest_checked(resonator)
     least = max(least_for_slits, least_for_others)
     if lowest >= least:
         return
     if least_for_slits > least_for_others:
         measure = f"{limits.CHECKED_IN_SLIT:g} times the narrowest slit's half-width"
     else:
-        measure = f"{limits.CHECKED_IN_SPACE:g} of {narrowest.part}"
+        measure = f"{limits.CHECKED_IN_SPACE:g} of {resonator.narrowest.part}"
     warn(
         f"below {hertz * least:.3g} Hz the boundary layer is thicker than the model was checked for, which is "
         f"{measure}; so the error there is not known, and the loss may be understated",
@@ -97,9 +131,8 @@ def _warn_of_thick_layers(resonator: Viscothermal, lowest: float, hertz: float) 
 
 
 def _warn_of_short_waves(resonator: Viscothermal, highest: float, hertz: float) -> None:
-    """Beside the wavelength, the layers are thickest at the highest k."""
-    if highest * resonator.layers.diffusivity > limits.CHECKED_IN_WAVE**2:
-        most = limits.CHECKED_IN_WAVE**2 / resonator.layers.diffusivity
+    most = _highest_checked(resonator)
+    if highest > most:
         warn(
             f"above {hertz * most:.3g} Hz the boundary layer is thicker than the model was checked for, which is "
             f"{limits.CHECKED_IN_WAVE:g}/k: the fluid then absorbs sound away from the walls too, and that is left out",

@@ -15,6 +15,7 @@ from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.zone import bloch_vectors, exact_bloch
+from helmsym._laws.cells import DIMENSIONS
 from helmsym._laws.tree import BASE_SYMBOLS
 from helmsym._spectrum.models import MOST_BANDS, NO_NECK
 from helmsym._spectrum.shortfalls import warn
@@ -25,7 +26,6 @@ from helmsym._systems.solver import SystemSolver, most_working_digits
 from helmsym._types import BlochLike, Floats, Number
 
 MOST_DIGITS = 200
-_DIMENSIONS = "radius", "half_angle", "orientation", "neck_aspect", "period"
 
 
 def solve_system(
@@ -91,7 +91,7 @@ def solve_system(
     solver = (_solver if isinstance(given, sp.Basic) else _solver.__wrapped__)(given, tuple(values), lattice_of(cell))
     _check_cell(solver, cell, digits)
     vectors = bloch_vectors(bloch, lattice_of(cell), cell.period)
-    shape = (*(exact_value(cell, name, known) for name in _DIMENSIONS), *values.values())
+    shape = (*(exact_value(cell, name, known) for name in DIMENSIONS), *values.values())
     if digits is None:
         found = solver.roots(shape, vectors, count)
         k = np.where(np.isfinite(found.roots), found.roots, np.nan)

@@ -14,6 +14,7 @@ from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._symbolic.resonator import ThickPoles, ThickResonator
+from helmsym._systems.complex_sums import PreciseSums
 from helmsym._systems.reading import System
 from helmsym._systems.special import COMPLEX_SUM
 from helmsym.reference._ewald import EwaldTable
@@ -52,6 +53,7 @@ class PreciseDeterminant:
         sums = [part for part in system.parts(system.matrix.flat()) if isinstance(part, BlochSum)]
         self._order = max((abs(int(call.args[0])) for call in sums), default=0)
         self._tables: list[tuple[Number, Number, EwaldTable]] = []
+        self._complex_sums = PreciseSums(self._fine, self._order, self._digits)
         self._sums = lru_cache(maxsize=4)(self._all_sums)
         area = exact_area(system.lattice).evalf(digits + 40)
         formula = Formula(sp.Determinant(system.matrix), system.definitions, (), system.parameters)
@@ -64,16 +66,19 @@ class PreciseDeterminant:
         return lambda k: self.ctx.convert(determinant(k, kx, ky))
 
     def _sum(self, order: Number, *arguments: Number) -> Number:
-        value = self._sums(*arguments)[abs(int(order.real))]
-        return value.conjugate() if order.real < 0 else value
+        return self._sums(*arguments)[int(order.real)]
 
     def _all_sums(self, *arguments: Number) -> list[Number]:
-        """S_0, S_1, … for the arguments of `BlochSum` after its order."""
+        """S_0, S_1, …, S_−1, for the arguments of `BlochSum` after its order."""
         ctx = self._fine
-        if any(argument.imag for argument in arguments):
+        if arguments[0].imag or arguments[2].imag:
             raise InputError(COMPLEX_SUM)
         kappa, k_B, theta_B, ax, ay, bx, by = (+ctx.convert(argument.real) for argument in arguments)
-        k = kappa * ctx.sqrt(ctx.pi / abs(ax * by - ay * bx))
+        scale = ctx.sqrt(ctx.pi / abs(ax * by - ay * bx))  # from periods to the units of κ
+        if arguments[1].imag:
+            basis = tuple(scale * part for part in (ax, ay, bx, by))
+            return self._complex_sums(basis, kappa, kappa * ctx.convert(arguments[1]), theta_B)
+        k = kappa * scale
         bloch = k * k_B * ctx.expj(theta_B)
         # A table serves every k below its ceiling at one Bloch vector, which is known here only to rounding.
         usable = (
@@ -86,9 +91,10 @@ class PreciseDeterminant:
             table = EwaldTable(ctx, (ctx.mpc(ax, ay), ctx.mpc(bx, by)), bloch, self._order, ceiling, self._digits)
             self._tables = [(bloch, ceiling, table), *self._tables[:3]]
         try:
-            return [ctx.mpc(*parts) * ctx.j**m for m, parts in enumerate(zip(*table.sums(k), strict=True))]
+            sums = [ctx.mpc(*parts) * ctx.j**m for m, parts in enumerate(zip(*table.sums(k), strict=True))]
         except ZeroDivisionError:  # on a light line
-            return [ctx.nan] * (self._order + 1)
+            sums = [ctx.nan] * (self._order + 1)
+        return sums + [value.conjugate() for value in sums[:0:-1]]
 
 
 def polished(ctx: Any, curve: Curve, guesses: Sequence[Number], digits: int) -> list[Number] | None:

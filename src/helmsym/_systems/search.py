@@ -17,7 +17,7 @@ from helmsym._symbolic.resonator import Resonator, ThickPoles
 from helmsym._systems.functions import GENERIC, Determinant, Functions, Scalars
 from helmsym._systems.poles import FAR, NEAR, denominators, light_lines, merged
 from helmsym._systems.program import Program
-from helmsym._systems.reading import System
+from helmsym._systems.reading import System, complex_term
 from helmsym._systems.zeros import Flags, Integers, Poles, Zeros, find_zeros, measured_orders
 from helmsym._types import Floats
 
@@ -164,7 +164,7 @@ class CellSearch:
         grid = _first_samples(floors, tops, self._unit)
         zeros, orders = _zeros_among(self._functions(probed), grid, tops, count, known, places, probes)
         if np.isfinite(damped := zeros.damped.min()):
-            raise InputError(_lossy(f"its determinant has a complex zero near k·period = {damped:.6g}"))
+            raise self._lossy(f"its determinant has a complex zero near k·period = {damped:.6g}")
         self._refuse_losses(np.max(zeros.roots, where=np.isfinite(zeros.roots), initial=0) or top)
 
         # Where a denominator cancels, the matrix is finite, and it may be singular: a "pole" of negative order.
@@ -254,16 +254,20 @@ class CellSearch:
         other = _TURNED * (1 if self._structure.has_length else 1.9)  # a row's scale may hold k_B
         functions = self._functions(np.vstack([GENERIC, other]) * self._unit)
         if all(_turns(np.subtract(*logarithm(owners, k).reshape(2, 3))) for logarithm in functions):
-            raise InputError(_lossy("the phase of its determinant varies with both k and the Bloch vector"))
+            raise self._lossy("the phase of its determinant varies with both k and the Bloch vector")
 
     def _refuse_turning_phase(self) -> None:
         k = self._unit * _TRIALS
         if all(_turns(logarithm(np.zeros(3, np.int64), k)) for logarithm in self._functions(self._generic)):
-            raise InputError(_lossy(f"its determinant is complex, with no zero up to k·period = {self.ceiling:.3g}"))
+            raise self._lossy(f"its determinant is complex, with no zero up to k·period = {self.ceiling:.3g}")
 
-
-def _lossy(evidence: str) -> str:
-    return f"system is lossy, so its roots are not real: {evidence}. Only real roots can be found"
+    def _lossy(self, evidence: str) -> InputError:
+        term = complex_term(self._structure.system)
+        holds = "" if term is None else f"; it holds the complex term {term!s:.80}"
+        return InputError(
+            f"system is lossy, so its roots are not real: {evidence}{holds}. Only real roots can be found; for its "
+            "complex Bloch wavenumber, derive a law with hs.derive(system=...), and give that to hs.bloch_wavenumber"
+        )
 
 
 def _turns(logs: Any) -> bool:

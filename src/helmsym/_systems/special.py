@@ -17,6 +17,7 @@ from helmsym._geometry.points import unit_basis
 from helmsym._solver.solve import unit_blochs
 from helmsym._solver.sums import ewald_sums
 from helmsym._symbolic.functions import J, Y, dJ, dY
+from helmsym._systems.complex_sums import sums_in_doubles
 from helmsym._types import Numbers
 
 COMPLEX_SUM = "system has a lattice sum at a complex wavenumber, so it is lossy or evanescent; it has no real roots"
@@ -92,8 +93,10 @@ def lattice_sums(lattice: Lattice, orders: list[int]) -> Callable[..., Numbers]:
     top, nearest = max(map(abs, orders)), np.abs(basis).min()
 
     def sums(*arguments: Any) -> Numbers:
-        if any(argument.imag.any() for argument in arguments):
+        if arguments[0].imag.any() or arguments[2].imag.any():
             raise InputError(COMPLEX_SUM)
+        if arguments[1].imag.any():
+            return np.asarray(_at_complex_slowness(basis, top, *arguments)[signed])
         kappa, slowness, direction = (argument.real.astype(float) for argument in arguments)
         k = kappa * math.sqrt(math.pi)  # at unit area
         vectors = (k * slowness * [np.cos(direction), np.sin(direction)]).T / math.sqrt(lattice.area)
@@ -106,3 +109,9 @@ def lattice_sums(lattice: Lattice, orders: list[int]) -> Callable[..., Numbers]:
         return values
 
     return sums
+
+
+def _at_complex_slowness(basis: Numbers, top: int, kappa: Numbers, slowness: Numbers, direction: Numbers) -> Numbers:
+    first, second = (basis * math.sqrt(math.pi)).tolist()  # from unit area to that of `BlochSum`
+    k, angle = kappa.real.astype(float), direction.real.astype(float)
+    return sums_in_doubles((first, second), top, k, k * slowness.astype(complex), angle)

@@ -9,6 +9,8 @@ from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.quantities import quantity
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.own import parameter_value
+from helmsym._spectrum.law_waves import is_viscothermal
+from helmsym._validation.bounds import AIR_RANGES
 from helmsym._validation.domain import Ranges
 
 DEFAULT_TARGETS: tuple[str, ...] = ("numpy", "numba")
@@ -66,6 +68,8 @@ def parameter_ranges(law: Law, given: object, how: str = _IN_PYTHON) -> Ranges:
         for end in numbers:
             parameter_value(law.parameters[names.index(name)], end)
         ranges[name] = (numbers[0], numbers[1])
+    if is_viscothermal(law):
+        ranges = AIR_RANGES | ranges
     if lacking := [name for name in names if name not in ranges]:
         raise InputError(f"the law {law.name} has no value for {', '.join(lacking)}; give each {how}")
     return {name: ranges[name] for name in names}

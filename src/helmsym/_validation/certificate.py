@@ -8,8 +8,8 @@ from typing import Any
 from helmsym._files import digest, read_record, write_whole
 from helmsym._laws.error_map import ErrorMap
 from helmsym._types import PathLike
-from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict
-from helmsym._validation.tables import error_table, limit_table, verdict_table
+from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict, WaveErrors
+from helmsym._validation.tables import error_table, limit_table, verdict_table, wave_table
 from helmsym._validation.verdicts import summary, verdicts
 
 FORMAT = "helmsym-certificate"
@@ -32,7 +32,8 @@ class Certificate:
     tolerance, targets
         The generated code against its own formula, language by language, and the bound that it is held to.
     geometry
-        The error of k on band 1 against the true geometry, or against the system that was supplied.
+        The error of k on band 1 against the true geometry, or against the system that was supplied. A lossy law has no
+        bands, and this is then `bloch_wavenumber` again.
     second_band
         The same for band 2, if the law gives it.
     formula
@@ -40,6 +41,9 @@ class Certificate:
         again, unless the law has a point aperture.
     decay
         The error of the decay rate inside the gap, if the law has ``bloch_squared``.
+    bloch_wavenumber, attenuation
+        The errors of the complex Bloch wavenumber K at a real k, and of Im K alone where the true wave decays. They
+        are None if the law's code has no ``bloch_wavenumber``.
     maps
         The worst error on a grid of radii, half-angles and walls.
     tables
@@ -68,11 +72,13 @@ class Certificate:
     decay: ModelErrors | None = None
     tables: float | None = None
     maps: list[ErrorMap] = field(default_factory=list)
+    bloch_wavenumber: ModelErrors | None = None
+    attenuation: ModelErrors | None = None
 
     @property
     def bands(self) -> list[ModelErrors]:
-        """The errors of each band that the law gives: `geometry`, then any `second_band`."""
-        return [self.geometry, *filter(None, [self.second_band])]
+        """The errors of each band that the law gives: `geometry`, then any `second_band`. A lossy law has none."""
+        return [] if self.law.get("lossy") else [self.geometry, *filter(None, [self.second_band])]
 
     def save(self, path: PathLike) -> None:
         """Write the certificate as JSON, for `load_certificate`.
@@ -86,12 +92,18 @@ class Certificate:
         write_whole(path, certificate_text(self))
 
     def __repr__(self) -> str:
-        return summary(self.law["name"], self.verdicts, self.bands, self.decay)
+        return summary(self.law["name"], self.verdicts, self.bands, self.decay, waves_of(self))
 
     def _repr_html_(self) -> str:
         headline = repr(self).partition("\n")[0]
         judged = verdict_table(headline, self.verdicts)
-        return judged + error_table(self.bands, self.decay) + limit_table(self.convergence)
+        errors = error_table(self.bands, self.decay) + wave_table(waves_of(self))
+        return judged + errors + limit_table(self.convergence)
+
+
+def waves_of(certificate: Certificate) -> WaveErrors | None:
+    whole, imaginary_part = certificate.bloch_wavenumber, certificate.attenuation
+    return WaveErrors(whole, imaginary_part) if whole and imaginary_part else None
 
 
 def certificate_text(certificate: Certificate) -> str:
@@ -138,4 +150,6 @@ def _from_record(record: dict[str, Any]) -> Certificate:
         record["decay"] and ModelErrors(**record["decay"]),
         record["tables"],
         [ErrorMap(**table) for table in record["maps"]],
+        record.get("bloch_wavenumber") and ModelErrors(**record["bloch_wavenumber"]),
+        record.get("attenuation") and ModelErrors(**record["attenuation"]),
     )

@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,25 +14,17 @@ from helmsym._laws.cells import Domain
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._validation.domain import Ranges
-from helmsym._validation.findings import Place, Run, summarise
-from helmsym._validation.precise import Number, PreciseLaw
+from helmsym._validation.findings import Case, Place, Run, summarise
+from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.samples import Ray, code_rays
 from helmsym._validation.verdicts import short
+from helmsym._validation.wave_cases import wave_cases
 from helmsym.symbols import nu
 
 DIGITS = 50
 _FALL = 1.005
 _BESIDE_GAMMA = 1e-20  # of the way to the zone's edge; a relation in k_B and θ_B has no value at Γ itself
 _HIGHEST_SPEED = 32  # of the fluid's; above a cut-off, k/|Bloch vector| has no bound
-
-
-@dataclass(frozen=True)
-class Case:
-    """A function's arguments, its right outputs, and the size that each output's error is measured against."""
-
-    place: Place
-    outputs: Sequence[Number]
-    scales: Sequence[Number] = ()
 
 
 Cases = dict[str, list[Case]]  # by function
@@ -46,7 +37,18 @@ def tolerance(law: Law) -> float:
 
 def expected_values(law: Law, module: Any, domain: Domain, ranges: Ranges, progress: Callable[[str], None]) -> Cases:
     """What each function must give. `module` is the law's NumPy code, which only says where to look for a root."""
-    precise, rays, cases = PreciseLaw(law, DIGITS), code_rays(law, domain, ranges), defaultdict(list)
+    rays = code_rays(law, domain, ranges)
+    cases = {} if law.lossy else _of_bands(law, module, rays, progress)
+    if hasattr(module, "bloch_wavenumber"):
+        inside = {"k": 1.0, "direction": 0.3, **rays[0].shape}
+        changes = [{"k": -1.0}, *_outside(law, inside["half_angle"])]
+        refused = [Case(inside | change, [math.nan, math.nan]) for change in changes]
+        cases["bloch_wavenumber"] = [*wave_cases(law, module.bloch_wavenumber, rays, DIGITS, progress), *refused]
+    return cases
+
+
+def _of_bands(law: Law, module: Any, rays: list[Ray], progress: Callable[[str], None]) -> Cases:
+    precise, cases = PreciseLaw(law, DIGITS), defaultdict(list)
     second = getattr(module, "second_wavenumber", None)
     for index, ray in enumerate(rays):
         progress(f"formula at {DIGITS} digits, cell {index + 1} of {len(rays)}")
@@ -147,7 +149,7 @@ def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:
     """Compile and run `source`, and compare every output."""
     calls = {function: np.array([list(case.place.values()) for case in group]) for function, group in cases.items()}
     # Just above a cut-off, the velocity is a small difference of terms of the size of k/|Bloch vector|.
-    velocity_noise = bound if any(map(_is_at_cutoff, cases["wavenumber"])) else 0
+    velocity_noise = bound if any(map(_is_at_cutoff, cases.get("wavenumber", []))) else 0
     try:
         results = run(target, source, calls, velocity_noise)
     except MissingTool as error:

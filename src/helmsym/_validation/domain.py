@@ -13,6 +13,7 @@ from helmsym._types import Floats
 
 SEED = 2022
 LEAST_REACH = 1e-4  # this near Γ, a band through k = 0 is a cone, and any other is flat
+HIGHEST_K = 3.0  # times the rows' spacing, for a complex Bloch wavenumber; below π, one wave at most propagates
 
 _MOST_CORNERS = 8  # of the parameters' ranges
 
@@ -25,8 +26,11 @@ def box_with(domain: Domain, ranges: Ranges) -> Floats:
 
 
 def domain_text(domain: Domain, ranges: Ranges) -> str:
-    parameters = [f"{name} {low:g}" + f" to {high:g}" * (low < high) for name, (low, high) in ranges.items()]
-    return ", ".join([domain.cells_text, "the whole zone with its edge", *parameters])
+    return ", ".join([domain.cells_text, "the whole zone with its edge", *ranges_text(ranges)])
+
+
+def ranges_text(ranges: Ranges) -> list[str]:
+    return [f"{name} {low:g}" + f" to {high:g}" * (low < high) for name, (low, high) in ranges.items()]
 
 
 def parameter_corners(ranges: Ranges) -> Floats:

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from helmsym._laws.error_map import rounded_up
 
@@ -10,6 +11,15 @@ NOT_ASKED = "it was not asked for"
 FIXED_CELL = "in a fixed cell"
 
 Place = dict[str, float]  # the arguments of a generated function, by name
+
+
+@dataclass(frozen=True)
+class Case:
+    """A function's arguments, its right outputs, and the size that each output's error is measured against."""
+
+    place: Place
+    outputs: Sequence[Any]
+    scales: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,13 @@ class ModelErrors(Errors):
     may_miss: float = 0.0
     unsolved: list[Place] = field(default_factory=list)
     why_unsolved: str = ""
+
+
+class WaveErrors(NamedTuple):
+    """The errors of the complex Bloch wavenumber K as a whole, and of Im K alone."""
+
+    whole: ModelErrors
+    imaginary_part: ModelErrors
 
 
 @dataclass(frozen=True)

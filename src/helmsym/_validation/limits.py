@@ -74,14 +74,17 @@ LENGTHENING = Path(
 
 
 def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[Path]:
-    """The paths that keep the `scaled` groups fixed. A uniform law expands in none, so it holds in a fixed cell too."""
+    """The paths that keep the `scaled` groups fixed. A uniform law expands in none, so it holds in a fixed cell too.
+
+    A lossy one need not: its groups, such as a boundary layer's thickness, can grow without bound in a fixed cell.
+    """
     if not scaled:
         return [FIXED, *_kept_groups(law)]
     scaling, fixed = Scaling(record_of(law), scaled), f"with {' and '.join(map(str, scaled))} fixed"
     others = [path for path, groups in _kept_groups(law).items() if set(groups) - set(scaled)]
     paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, scaling=scaling)]
     paths += [replace(path, name=f"{path.name}, and {fixed}", scaling=scaling) for path in others]
-    return [FIXED] * law.uniform + paths
+    return [FIXED] * (law.uniform and not law.lossy) + paths
 
 
 def held_groups(law: Law) -> set[sp.Symbol]:

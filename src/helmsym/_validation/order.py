@@ -11,13 +11,16 @@ from itertools import product
 
 import sympy as sp
 
+from helmsym._codegen.running.loading import load_source
 from helmsym._errors import InputError
 from helmsym._geometry.region import Region
 from helmsym._laws.cells import Domain, Shape, domain_of
+from helmsym._laws.code import emit
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.own import with_held_parameters_freed
 from helmsym._symbolic.system import symmetric_matrix
 from helmsym._validation.claim import Claim, claim_of
+from helmsym._validation.continued import ContinuedLaw, ContinuedSystem
 from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.gauge import Gauge, limit_along
@@ -26,8 +29,9 @@ from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
 from helmsym._validation.scaling import Unreachable, power_groups, scaled_groups
 from helmsym._validation.survey import solve
 from helmsym._validation.system import SystemTruth, system_truth
-from helmsym._validation.tabulated import root_with_tables
+from helmsym._validation.tabulated import Tabulated, root_with_tables, with_tables
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
+from helmsym._validation.wave_order import WaveGauge
 
 _TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is tried against
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
@@ -63,6 +67,8 @@ def convergence(
     def measured(scaled: list[sp.Symbol]) -> Convergence:
         claim = claim_of(law, order, scaled)
         try:
+            if law.lossy:
+                return _in_complex_limit(law, paths_of(law, scaled), claim, ranges, system, progress)
             return _in_limit(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
         except Unreachable:
             reason = f"no cells were found that keep {' and '.join(map(str, scaled))} fixed as k → 0"
@@ -132,6 +138,41 @@ def _in_limit(
                     name, errors = path.name, gauge.of_root(truth)
                 found.append(gauge.settled(name, path, start, errors, digits))
             limits += _lowest(found)
+    return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
+
+
+def _in_complex_limit(
+    law: Law,
+    paths: list[Path],
+    claim: Claim,
+    ranges: Ranges,
+    system: SystemTruth | None,
+    progress: Callable[[str], None],
+) -> Convergence:
+    """`_in_limit` for a lossy law, whose error is that of its complex K at a real k."""
+    if system is None:
+        reason = "a lossy relation has no system to be held to, unless one is passed as system="
+        return _judged([], claim.power, "no system", reason, starts=0)
+    model, truth = system.name, Tabulated(system.solver, lambda shape, _: shape)
+    if record_of(law).options.tabulated:
+        if (tabulated := with_tables(system.matrix, law)) is None:
+            return _judged([], claim.power, model, "the error of the law's tables hides it", starts=0)
+        model, truth = f"{model}, and {OWN_TABLES}", tabulated
+    function = load_source(emit(record_of(law), "numpy")).bloch_wavenumber
+    waves = WaveGauge(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
+    gauge = Gauge(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
+    starts = [usual_start(system.domain, ranges), *spread_starts(system.domain, ranges)]
+    paths = paths[:1] + [path for path in paths[1:] if waves.has_value(path.cases(starts[0], gauge.spacing)[-1])]
+    if not waves.has_long_wave(paths[0].cases(starts[0], gauge.spacing, shortening=4)):
+        return _judged([], claim.power, model, f"the K of {system.name} does not fall to 0 with k", starts=0)
+
+    limits: list[Limit] = []
+    for path in paths:
+        found = []
+        for number, start in enumerate(starts, start=1):
+            progress(f"order of K as k → 0, {path.name}, from start {number} of {len(starts)}")
+            found.append(gauge.settled(path.name, path, start, waves.error, 3 * claim.power + 12))
+        limits += _lowest(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 

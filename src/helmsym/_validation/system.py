@@ -20,6 +20,7 @@ from helmsym._validation.findings import Place
 from helmsym._validation.precise import Number, Vector
 from helmsym.symbols import alpha, h, nu, theta_0, theta_ap
 
+OWN_SYSTEM = "its own system"
 _NO_ROOT = "the system has no such real root in the range of k that its solver searches"
 _UNRESOLVED = "the system's determinant is undefined or too rough below that root for the roots to be counted"
 _SUPPLIED = "the system that was supplied"
@@ -82,4 +83,4 @@ def system_truth(system: object, law: Law, region: Region = (), name: str = _SUP
 def remembered_system(law: Law, region: Region = ()) -> SystemTruth | None:
     """The user's system that a law was derived from, if any."""
     record = record_of(law)
-    return system_truth(record.formula.system, law, region, "its own system") if record.options.own_system else None
+    return system_truth(record.formula.system, law, region, OWN_SYSTEM) if record.options.own_system else None

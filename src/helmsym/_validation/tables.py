@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from helmsym._laws.error_map import rounded_up
 from helmsym._tables import Bold, table
-from helmsym._validation.findings import Convergence, Limit, ModelErrors, Place, Verdict
+from helmsym._validation.findings import Convergence, Limit, ModelErrors, Place, Verdict, WaveErrors
+from helmsym._validation.verdicts import in_lines, named_errors
 
 _USUAL = {"neck_aspect": 0, "period": 1}  # a sample is described without these
 
 
 def verdict_table(headline: str, verdicts: Mapping[str, Verdict]) -> str:
-    rows = [
-        (kind, _outcome(kind, verdict), verdict.text.replace("; band", "\nband")) for kind, verdict in verdicts.items()
-    ]
+    rows = [(kind, _outcome(kind, verdict), "\n".join(in_lines(verdict.text))) for kind, verdict in verdicts.items()]
     return table(Bold(headline), ("verdict", "outcome", "finding"), rows)
 
 
@@ -23,10 +22,20 @@ def _outcome(kind: str, verdict: Verdict) -> str:
 
 
 def error_table(bands: Sequence[ModelErrors], decay: ModelErrors | None) -> str:
-    rows = [_error_row(f"band {number}", errors) for number, errors in enumerate(bands, start=1)]
-    if decay and decay.where:
-        rows.append(_error_row("decay rate in a gap", decay))
-    caption = f"Relative errors against {bands[0].model}. The domain: {bands[0].domain}."
+    in_gap = {"decay rate in a gap": decay} if decay and decay.where else {}
+    return _error_table(named_errors(bands, None) | in_gap)
+
+
+def wave_table(waves: WaveErrors | None) -> str:
+    return _error_table(named_errors([], waves))
+
+
+def _error_table(named: Mapping[str, ModelErrors]) -> str:
+    """The caption is that of the first."""
+    if not named:
+        return ""
+    first, rows = next(iter(named.values())), [_error_row(*pair) for pair in named.items()]
+    caption = f"Relative errors against {first.model}. The domain: {first.domain}."
     return table(caption, ("error of", "worst", "median", "samples", "missing", "where the worst is"), rows)
 
 

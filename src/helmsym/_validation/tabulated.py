@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from itertools import count, takewhile
 from math import factorial
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.polys.ring_series import rs_mul, rs_series_inversion
@@ -24,14 +24,29 @@ from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.resonator import ThickResonator
 from helmsym._systems.solver import SystemSolver
-from helmsym._validation.precise import Number, Root, Vector
+from helmsym._validation.precise import Root
 from helmsym.symbols import b, theta_ap, w
 
 _RING, _SQUARE = sp.ring("square", sp.QQ)
 
 
+class Tabulated(NamedTuple):
+    """A system with the constants Z as more parameters. `extended` adds their values to a shape, to so many digits."""
+
+    solver: SystemSolver
+    extended: Callable[[Shape, int], Shape]
+
+
 def root_with_tables(matrix: sp.ImmutableMatrix, law: Law) -> Root | None:
-    """Band 1 of `matrix`, with the constants Z that `law` has in each cell. None if it has none by that name."""
+    """Band 1 of the system `with_tables`."""
+    if (system := with_tables(matrix, law)) is None:
+        return None
+    solver, extended = system
+    return lambda shape, vector, digits: solver.precise(list(extended(shape, digits).values()), vector, 1, digits)
+
+
+def with_tables(matrix: sp.ImmutableMatrix, law: Law) -> Tabulated | None:
+    """`matrix`, with the constants Z that `law` has in each cell. None if it has none by that name."""
     written = _with_constants(matrix, law.definitions)
     if written is None:
         return None
@@ -43,11 +58,11 @@ def root_with_tables(matrix: sp.ImmutableMatrix, law: Law) -> Root | None:
     def tables(digits: int) -> list[Callable[..., Any]]:
         return [evaluator(Formula(name, law.definitions, parameters=law.parameters), 1, digits) for name in constants]
 
-    def root(shape: Shape, vector: Vector, digits: int) -> Number | None:
+    def extended(shape: Shape, digits: int) -> Shape:
         values = [table(*shape.values())(1, 1, 0) for table in tables(digits)]  # they do not depend on the wave
-        return solver.precise([*shape.values(), *values], vector, 1, digits)
+        return shape | {constant.name: value for constant, value in zip(constants, values, strict=True)}
 
-    return root
+    return Tabulated(solver, extended)
 
 
 def _with_constants(matrix: sp.ImmutableMatrix, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.ImmutableMatrix | None:

@@ -22,16 +22,18 @@ from helmsym._symbolic.higher.thick_wall import table_error
 from helmsym._types import DomainLike, Number
 from helmsym._validation import arguments
 from helmsym._validation.accuracy import searched_errors
-from helmsym._validation.bounds import held_to_bound
+from helmsym._validation.bounds import AIR_RANGES, held_to_bound, waves_held_to_bound
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.code_errors import check_code, expected_values, tolerance
 from helmsym._validation.decay import decay_errors
 from helmsym._validation.domain import Ranges
-from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run
+from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run, WaveErrors
 from helmsym._validation.order import convergence
 from helmsym._validation.survey import Survey, survey_for, system_survey
 from helmsym._validation.system import SystemTruth, remembered_system, system_truth
 from helmsym._validation.verdicts import none_failed, verdicts
+from helmsym._validation.wave_accuracy import effort_for, wave_survey
+from helmsym._validation.wave_truths import RowsInAir
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -56,6 +58,9 @@ def validate(
     formula's error is observed as k → 0. Its **accuracy** is the worst relative error of k against the true geometry,
     which is searched for with the fast solver and confirmed in mpmath. A failed check does not raise.
 
+    The complex Bloch wavenumber K is measured too, and its imaginary part apart. A `Law.lossy` law has no bands, so
+    all three of its verdicts are on K.
+
     Parameters
     ----------
     law
@@ -66,13 +71,14 @@ def validate(
     bound
         The relative error of k that is allowed, such as ``1e-3`` or ``"1%"``. The law fails if any band that it gives
         is worse, or lacks a root, anywhere in the domain. By default a shipped law is held to its own bound, and any
-        other law's accuracy is measured but not judged.
+        other law's accuracy is measured but not judged. For a lossy law, it is the error of K that is allowed.
     system
         For a law of your own system: its square matrix, unexpanded, in the law's symbols and the functions of
         `helmsym.symbolic`. It takes the true geometry's place. By default it is the system that the law was derived
         from, if that was your own.
     parameters
         For each of the law's own parameters, by symbol or by name: a number, or a range (low, high) to search.
+        Those of ``"viscothermal"`` are by default those of air, for periods from 22 mm to 1.1 m.
     order
         The order N in b that the law claims, so that its error must fall as k^(N + 2). By default it is ``law.order``,
         or for a relation of your own that is written as a series, its highest power of b; and otherwise 0.
@@ -125,6 +131,7 @@ class Accuracy:
     bands: list[ModelErrors]
     maps: list[ErrorMap]
     decay: ModelErrors | None = None
+    waves: WaveErrors | None = None
 
 
 @dataclass(frozen=True)
@@ -157,7 +164,7 @@ class Trial:
         # NumPy is always run, so that no certificate passes without any code run.
         for target in dict.fromkeys(["numpy", *targets]):
             progress(f"running the {target} code")
-            step = 3 if target == "mpmath" and self.law.uniform else 1  # there a root takes up to a second
+            step = 3 if target == "mpmath" and self.law.uniform else 1  # there a root takes a second or more
             some = {function: group[::step] for function, group in cases.items()}
             runs[target] = check_code(target, emit(record_of(self.law), target), some, tolerance(self.law))
         return runs
@@ -176,9 +183,25 @@ class Trial:
 
     def accuracy(self, progress: Progress, survey: Survey | None = None) -> Accuracy:
         """`survey` is that of the true geometry, if it has been made already."""
-        law, module = self.law, self.module
         if self.system:
             self.system.check_ranges(self.ranges)
+        of_bands = Accuracy([], []) if self.law.lossy else self._of_bands(progress, survey)
+        return replace(of_bands, waves=self._of_waves(progress))
+
+    def _of_waves(self, progress: Progress) -> WaveErrors | None:
+        """Only a lossy law is judged by them. None if the law has no complex Bloch wavenumber."""
+        if not hasattr(self.module, "bloch_wavenumber"):
+            return None
+        progress("surveying the complex Bloch wavenumber")
+        waves = wave_survey(self.law, self.module, self.domain, self.ranges, self.system).errors(effort_for(self.law))
+        if not self.law.lossy:
+            return waves
+        is_usual = waves.whole.model == RowsInAir.name and self.ranges == AIR_RANGES and not self.region
+        return waves_held_to_bound(waves, self.bound, is_usual)
+
+    def _of_bands(self, progress: Progress, survey: Survey | None) -> Accuracy:
+        law, module = self.law, self.module
+        if self.system:
             progress(f"surveying {self.system.name}")
             survey = system_survey(self.system, self.ranges)
             if np.isnan(survey.k[..., 0]).all():
@@ -210,12 +233,14 @@ class Trial:
         identity = {name: getattr(law, name) for name in ("name", "order", "truncation", "aperture_modes", "uniform")}
         identity |= {
             "thick": law.thick,
+            "lossy": law.lossy,
             "lattice": law.lattice if isinstance(law.lattice, str) else [list(vector) for vector in law.lattice],
             "parameters": {name: list(ends) for name, ends in self.ranges.items()},
             "key": record_of(law).key,
         }
-        judged = verdicts(tolerance(law), runs, order, accuracy.bands)
-        first, *second = accuracy.bands
+        waves = accuracy.waves
+        judged = verdicts(tolerance(law), runs, order, accuracy.bands, waves)
+        first, *second = [waves.whole] if waves and law.lossy else accuracy.bands
         tables = table_error(record_of(law).formula) if record_of(law).options.true_wall else None
         return Certificate(
             law=identity,
@@ -230,4 +255,6 @@ class Trial:
             decay=accuracy.decay,
             tables=None if tables is None else rounded_up(tables, 2),
             maps=accuracy.maps,
+            bloch_wavenumber=waves.whole if waves else None,
+            attenuation=waves.imaginary_part if waves else None,
         )

@@ -1,19 +1,46 @@
 """Judging a law's code, order and accuracy apart from each other, and saying the outcome in words."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 from helmsym._laws.error_map import NOISE, rounded_up
-from helmsym._validation.findings import FIXED_CELL, NOT_ASKED, Convergence, Limit, ModelErrors, Run, Verdict
+from helmsym._validation.findings import (
+    FIXED_CELL,
+    NOT_ASKED,
+    Convergence,
+    Limit,
+    ModelErrors,
+    Run,
+    Verdict,
+    WaveErrors,
+)
 
 ORDER_SLACK = 0.5  # a wrong term costs a whole order or more
 OWN_TABLES = "the constants of the law's own tables"
+_INDENT = "\n" + " " * 12  # of a summary's lines that carry on
 
 
 def verdicts(
-    tolerance: float, targets: Mapping[str, Run], convergence: Convergence, bands: Sequence[ModelErrors]
+    tolerance: float,
+    targets: Mapping[str, Run],
+    convergence: Convergence,
+    bands: Sequence[ModelErrors],
+    waves: WaveErrors | None = None,
 ) -> dict[str, Verdict]:
-    return {"code": _code(tolerance, targets), "order": _order(convergence), "accuracy": _accuracy(bands)}
+    """A law with no `bands` is judged by its `waves`."""
+    accuracy = _accuracy(named_errors(bands, None if bands else waves), is_of_bands=bool(bands))
+    return {"code": _code(tolerance, targets), "order": _order(convergence), "accuracy": accuracy}
+
+
+def named_errors(bands: Sequence[ModelErrors], waves: WaveErrors | None) -> dict[str, ModelErrors]:
+    named = {f"band {number}": errors for number, errors in enumerate(bands, start=1)}
+    return named | ({"K": waves.whole, "Im K": waves.imaginary_part} if waves else {})
+
+
+def in_lines(text: str) -> list[str]:
+    """A verdict's text, with a line for each thing whose error it gives."""
+    return re.split("; (?=band|Im K)", text)
 
 
 def none_failed(judged: Mapping[str, Verdict]) -> bool:
@@ -69,27 +96,35 @@ def _way(limit: Limit) -> str:
     return f"{limit.name} at {values}" if values else limit.name
 
 
-def _accuracy(bands: Sequence[ModelErrors]) -> Verdict:
+def _figures(errors: ModelErrors) -> str:
+    words = [f"worst {percent(errors.worst)}, median {percent(errors.median, up=False)}"] * bool(errors.where)
+    words += [f"NO ROOT at {len(errors.missing):,} of {errors.samples:,} samples"] * bool(errors.missing)
+    if errors.unsolved:
+        count = f"{len(errors.unsolved):,} of {errors.samples:,}"
+        words.append(f"NOT COMPARED at {count} samples ({errors.why_unsolved})")
+    return ", ".join(words) or "NOT COMPARED at any sample"
+
+
+def _accuracy(named: Mapping[str, ModelErrors], is_of_bands: bool) -> Verdict:
+    """Only the worst error of a band is solved again in mpmath."""
     parts, held = [], []
-    for number, errors in enumerate(bands, start=1):
-        words = [f"worst {percent(errors.worst)}, median {percent(errors.median, up=False)}"] * bool(errors.where)
-        words += [f"NO ROOT at {len(errors.missing):,} of {errors.samples:,} samples"] * bool(errors.missing)
-        if errors.unsolved:
-            count = f"{len(errors.unsolved):,} of {errors.samples:,}"
-            words.append(f"NOT COMPARED at {count} samples ({errors.why_unsolved})")
-        if errors.searched and errors.where and not is_confirmed(errors):
+    for name, errors in named.items():
+        words = [_figures(errors)]
+        if is_of_bands and errors.searched and errors.where and not is_confirmed(errors):
             words.append(f"NOT CONFIRMED: mpmath finds {percent(errors.confirmed)} there")
         if errors.bound is not None:
             rooted = len(errors.missing) <= errors.may_miss * errors.samples and not errors.unsolved
             held.append(rooted and errors.worst is not None and errors.worst <= errors.bound)
             within = "NOT within" if not held[-1] else "elsewhere within" if errors.missing else "within"
             words.append(f"{within} the bound of {percent(errors.bound, up=False)}")
-        parts.append(f"band {number}: {', '.join(words)}")
+        parts.append(f"{name}: {', '.join(words)}")
     return Verdict(all(held) if held else None, "; ".join(parts + ["no bound was asked for"] * (not held)))
 
 
-def headline(bands: Sequence[ModelErrors]) -> str:
-    """The accuracy in a few words, over all the law's bands."""
+def headline(bands: Sequence[ModelErrors], waves: WaveErrors | None = None) -> str:
+    """The accuracy in a few words: over all the law's bands, or if it has none, of its `waves`."""
+    if waves and not bands:
+        return f"in K, {headline([waves.whole])}" if waves.whole.samples else "NOT COMPARED at any sample"
     worst = max((errors.worst for errors in bands if errors.worst is not None), default=None)
     if worst is None:
         return "NO ROOT anywhere" + f" that {bands[0].model} has one" * bool(bands[0].unsolved)
@@ -99,12 +134,21 @@ def headline(bands: Sequence[ModelErrors]) -> str:
     return f"up to {percent(worst)} from {bands[0].model}{sampled}{lacking}"
 
 
-def summary(name: str, judged: Mapping[str, Verdict], bands: Sequence[ModelErrors], decay: ModelErrors | None) -> str:
+def summary(
+    name: str,
+    judged: Mapping[str, Verdict],
+    bands: Sequence[ModelErrors],
+    decay: ModelErrors | None,
+    waves: WaveErrors | None = None,
+) -> str:
     failed = [kind for kind, verdict in judged.items() if verdict.passed is False]
-    lines = [f"{name}: {'FAILED on ' + ' and '.join(failed) + '; ' if failed else ''}{headline(bands)}"]
+    lines = [f"{name}: {'FAILED on ' + ' and '.join(failed) + '; ' if failed else ''}{headline(bands, waves)}"]
     for kind, verdict in judged.items():
-        text = verdict.text.replace("; band", "\n" + " " * 12 + "band")
+        text = _INDENT.join(in_lines(verdict.text))
         lines.append(f"  {kind:<10}{'FAILED: ' * (verdict.passed is False)}{text}")
+    if bands and waves:
+        measured = [f"{name}: {_figures(errors)}" for name, errors in named_errors([], waves).items() if errors.samples]
+        lines += [f"  {'complex':<10}{_INDENT.join(measured)}"] * bool(measured)
     if decay and decay.where:
         errors = f"worst {percent(decay.worst)}, median {percent(decay.median, up=False)}"
         lines.append(f"  {'in a gap':<10}decay rate: {errors}")

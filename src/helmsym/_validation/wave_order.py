@@ -1,0 +1,93 @@
+"""The error of a lossy law's complex Bloch wavenumber K against its system's, for the order as k → 0."""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import mpmath
+
+from helmsym._laws.cells import Shape
+from helmsym._types import Complexes
+from helmsym._validation.continued import ContinuedLaw, ContinuedSystem, Relation
+from helmsym._validation.gauge import Error
+from helmsym._validation.limits import Case
+from helmsym._validation.precise import Number
+
+_SPARE_DIGITS = 16  # the terms of the light line's pole cancel in a determinant
+_ANY_SLOWNESS = 1.3 + 0.1j  # where the search for a long wave starts, if the law's code has none
+_SPREAD = 1e-7  # of the first three trials
+_MOST_STEPS = 30
+_FEW_DIGITS, _LEAST_FALL = 6, 1.15  # a K that falls as k^(1/4) still shows an order
+
+
+@dataclass(frozen=True)
+class WaveGauge:
+    """The law's generated `function` only says where to look for the roots.
+
+    `extended` adds to a shape, to so many digits, any parameters that the system has and the law has not.
+    """
+
+    law: ContinuedLaw
+    function: Callable[..., Complexes]
+    system: ContinuedSystem
+    extended: Callable[[Shape, int], Shape]
+
+    def error(self, case: Case, digits: int) -> Error:
+        """The case's Bloch vector stands for k and the direction.
+
+        A law is an expansion in K as well as in k. So the error is placed at the larger of the two, which is |K| where
+        a loss makes that fall more slowly than k.
+        """
+        shape, (x, y) = case
+        k, direction = math.hypot(x, y), math.atan2(y, x)
+        guess = complex(self.function(k, direction, *shape.values()))
+        guess = k * _ANY_SLOWNESS if cmath.isnan(guess) else guess
+        working = digits + _SPARE_DIGITS
+        of_law = self.law.relation(shape, direction, k, working)
+        of_system = self.system.relation(self.extended(shape, working), direction, k, working)
+        own = _root(of_law, k, self.law.is_periodic, guess, digits)
+        right = _root(of_system, k, self.system.is_periodic, guess, digits)
+        if right is None:
+            return Error(k, None, unsolved=True)
+        return Error(max(k, float(abs(right))), None if own is None else float(abs(own / right - 1)), unsolved=False)
+
+    def has_value(self, case: Case) -> bool:
+        """Whether the system can be evaluated at all, as that of a viscous slit cannot once the slit has closed."""
+        shape, (x, y) = case
+        k, working = math.hypot(x, y), _FEW_DIGITS + _SPARE_DIGITS
+        relation = self.system.relation(self.extended(shape, working), math.atan2(y, x), k, working)
+        return bool(mpmath.isfinite(relation(k * _ANY_SLOWNESS)))
+
+    def has_long_wave(self, cases: list[Case]) -> bool:
+        """Whether the system's K falls with k, from one case to the next, in which k is halved."""
+        before, after = (self.error(case, _FEW_DIGITS) for case in cases[-2:])
+        return before.unsolved or after.unsolved or before.k > _LEAST_FALL * after.k
+
+
+def _root(relation: Relation, k: float, has_pole: bool, guess: complex, digits: int) -> Number | None:
+    """By Muller's method. Without its pole at K = k, a long wave's relation is nearly a parabola in K."""
+    ctx = mpmath.MPContext()
+    ctx.dps = digits + _SPARE_DIGITS
+
+    def cleared(wavenumber: Number) -> Number:
+        value = ctx.convert(relation(wavenumber))
+        return value * (wavenumber - k) * (wavenumber + k) if has_pole else value
+
+    points = [ctx.mpc(guess) * (1 + _SPREAD * offset) for offset in (-1 + 0.3j, 1 + 0.2j, 0)]
+    values = [cleared(point) for point in points]
+    for _ in range(_MOST_STEPS):
+        (x0, x1, x2), (f0, f1, f2) = points[-3:], values[-3:]
+        slope = (f2 - f1) / (x2 - x1)
+        bend = (slope - (f1 - f0) / (x1 - x0)) / (x2 - x0)
+        slope += bend * (x2 - x1)
+        spread = ctx.sqrt(slope**2 - 4 * bend * f2)
+        below = max(slope + spread, slope - spread, key=abs)
+        if not (below and ctx.isfinite(below)):
+            return None
+        root = x2 - 2 * f2 / below
+        if abs(root - x2) < ctx.mpf(10) ** -digits * abs(root):
+            return root
+        points.append(root)
+        values.append(cleared(root))
+    return None
