@@ -1,4 +1,7 @@
-"""The tables of a thick wall's law, all in one loop. They are summed once a cell."""
+"""The tables of a thick wall's law, all in one loop. They are summed once a cell.
+
+`helmsym._symbolic.higher.wall_table` has the formulas.
+"""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -9,6 +12,7 @@ import sympy as sp
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
+from helmsym._symbolic.higher.wall_table import LEAST_SHARE, THIN_ASPECT, quadratics
 
 
 def wall_tables(b: Builder, calls: Sequence[sp.Expr], lower: Callable[[sp.Expr], Value]) -> Array:
@@ -16,32 +20,48 @@ def wall_tables(b: Builder, calls: Sequence[sp.Expr], lower: Callable[[sp.Expr],
     values = b.array("wall_constants", len(calls))
     start = 0
     for arguments, group in groupby(calls, lambda call: call.args[:2]):
-        tables = [call.rows for call in group]
+        tables = list(group)
         _sum(b, tables, *map(lower, arguments), into=values, start=start)
         start += len(tables)
     return values
 
 
-def _sum(b: Builder, tables: list[list[list[int]]], theta: Value, h: Value, *, into: Array, start: int) -> None:
+def _sum(b: Builder, calls: list[sp.Expr], theta: Value, h: Value, *, into: Array, start: int) -> None:
+    tables = [call.rows for call in calls]
     rows = [row for table in tables for row in table]
     coefficients = b.table("wall_coefficients", [number for row in rows for number in row] or [0])
     row_starts = b.table("wall_row_start", accumulate(map(len, rows), initial=0), "int")
     first_rows = b.table("wall_first_row", accumulate(map(len, tables), initial=0), "int")
+    strengths = b.table("wall_edge_strength", [call.edge_strength for call in calls])
 
     span = b.let("span", theta * (1 + 2 * h) / Fraction(repr(WIDEST_TABULATED)))
     covered = (h >= 0) & (span > 0) & (span <= 1 + Fraction(repr(TABULATED_SLACK)))
-    # The floor keeps the root's slope finite for a thin wall.
-    root = b.let("root_aspect", b.sqrt(b.larger(2 * h, b.epsilon * b.epsilon * b.epsilon)))
+    # One condition serves both, so that at h₀ itself just one of them has a slope.
+    is_thin = b.let("is_thin", h < THIN_ASPECT)
+    root = b.let("root_aspect", b.sqrt(2 * b.select(is_thin, THIN_ASPECT, h)))
+    share = b.let("thin_share", b.select(is_thin, h, THIN_ASPECT) / THIN_ASPECT)
+    edge = b.let("edge_term", 2 * THIN_ASPECT / b.pi * share * (share - 1 - b.log(b.larger(share, LEAST_SHARE))))
     across = _chebyshev(b, "in_span", 2 * span - 1, max(map(len, tables)))
-    along = _chebyshev(b, "in_aspect", (root - 1) / (root + 1), max(map(len, rows)))
+    along = _in_aspect(b, root, share, max(map(len, rows), default=0))
     for table in b.range(len(tables)):
-        total, first = b.variable("total"), first_rows[table]
+        total, first = b.variable("total", strengths[table] * edge), first_rows[table]
         for row in b.range(first, first_rows[table + 1]):
             part, offset = b.variable("row_total"), row_starts[row]
             for place in b.range(offset, row_starts[row + 1]):
                 part.add(coefficients[place] * along[place - offset])
             total.add(part.value * across[row - first])
         into[start + table] = b.select(covered, total.value, b.nan)
+
+
+def _in_aspect(b: Builder, root: Value, share: Value, count: int) -> Array:
+    """The Chebyshev polynomials of the neck's coordinate, or for a very thin wall the quadratics that continue them."""
+    values = _chebyshev(b, "in_aspect", (root - 1) / (root + 1), count)
+    exact_slopes, exact_bends = quadratics(values.size)
+    slopes, bends = b.table("thin_wall_slope", exact_slopes), b.table("thin_wall_bend", exact_bends)
+    below = b.let("below_thin", share - 1)
+    for n in b.range(values.size):
+        values[n] = values[n] + below * (slopes[n] + below * bends[n])
+    return values
 
 
 def _chebyshev(b: Builder, name: str, x: Value, count: int) -> Array:

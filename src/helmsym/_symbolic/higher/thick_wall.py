@@ -10,12 +10,18 @@ In a series law x is b². That series converges only up to the cavity's first cl
 longest necks, 1.75, and band 2 comes to b = 1.3. So a uniform law takes for x the variable w, which maps the plane of
 b², cut from 3 to ∞, onto the unit disc: every resonance lies on the cut, and at b = 1.3 a term is a fifth of the one
 before.
+
+As h → 0, each edge of the slit adds to the kinetic energy in proportion to h log(1/h), and to the square of the flux's
+strength there. That is local, so for every θ and b, K⁰_pq has the term (−1)^((q − p)/2) (2/π) h log(1/h). For
+p = q = 0 it comes with ν. Every other Z_pq0 gets it from `with_edge_terms`.
 """
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import cast
 
@@ -35,6 +41,7 @@ MAPPED = b**2 / _CUT / (1 + sp.sqrt(1 - b**2 / _CUT)) ** 2
 _GRID = 20, 28
 _PLACES = 7  # decimals of the coefficients that matter most
 _CHECKS = 24
+_STATIC_NAME = re.compile(r"Z_([0-9]+)_([1-9][0-9]*)_0")
 _SINE = sp.sin(theta_ap)
 _NECK = theta_ap + _SINE * (sp.cos(theta_ap) - sp.sqrt(alpha**2 - _SINE**2)) - alpha**2 * sp.asin(_SINE / alpha)
 _AIR = alpha**2 + _NECK / sp.pi
@@ -82,6 +89,36 @@ def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], No
     }
 
 
+def with_edge_terms(formula: Formula) -> Formula:
+    """The formula that is evaluated: each table of a constant Z_pq0 is told the strength of its term in h log h."""
+    completed = {
+        symbol: scale * WallTable(*table.args, strength)
+        for symbol, scale, table, strength in _static_tables(formula)
+        if not table.edge_strength
+    }
+    return replace(formula, definitions=formula.definitions | completed) if completed else formula
+
+
+def without_edge_terms(formula: Formula) -> Formula:
+    """The formula that is stored and hashed. A strength that follows from a constant's name is left out."""
+    bare = {
+        symbol: scale * WallTable(*table.args[:-1])
+        for symbol, scale, table, strength in _static_tables(formula)
+        if table.edge_strength == strength
+    }
+    return replace(formula, definitions=formula.definitions | bare) if bare else formula
+
+
+def _static_tables(formula: Formula) -> Iterator[tuple[sp.Symbol, sp.Rational, WallTable, int]]:
+    """Each Z_pq0 but Z_000 that is a scale times a table, and the strength that is due, in the table's units."""
+    for symbol, meaning in formula.definitions.items():
+        if name := _STATIC_NAME.fullmatch(symbol.name):
+            p, q = map(int, name.groups())
+            scale, table = meaning.as_coeff_Mul(rational=True)
+            if isinstance(table, WallTable) and scale.p == 1:
+                yield symbol, scale, table, scale.q if (q - p) % 4 == 0 else -scale.q
+
+
 def table_error(formula: Formula) -> float | None:
     """The worst sampled error that a law's tables bring to K⁰, against direct solves between their nodes.
 
@@ -97,7 +134,7 @@ def table_error(formula: Formula) -> float | None:
         return None
     modes, count = (1 + max(key[place] for key in tables) for place in (1, 2))
     mapped, worst = w in formula.definitions, 0.0
-    edges = [(x, y) for x in (1e-3, 1.0) for y in (1e-3, 0.5, 1 - 1e-3)]
+    edges = [(x, y) for x in (1e-3, 1.0) for y in (1e-3, 0.02, 0.5, 1 - 1e-3)]
     for x, y in np.vstack([edges, np.random.default_rng(0).random((_CHECKS, 2))]):
         angle, aspect = shape_at(x, y)
         solved, errors = _tabulated(angle, aspect, modes, count), np.zeros((modes, modes))

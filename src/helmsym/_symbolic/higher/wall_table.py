@@ -7,11 +7,22 @@ every neck aspect h, so the coordinates are polar:
 
 The square root crowds the points towards a thin wall and towards a long neck, where there are terms in h log h and
 in (log h)/h. These coordinates are part of the law file's format.
+
+The series has odd powers of √h, which the function has not. They are as small as the table's error, but their slope
+grows as 1/√h, and would swamp the true one. So below h₀ = 1/1152 the series S is replaced. With u = h/h₀,
+
+    table = Q(u) − (2e/π) h (log u + 1 − u),
+
+where Q is the quadratic that has the value of S at h = 0, and its value and slope at h₀. The second term changes none
+of those three, and brings the function's h log h. Its strength e is too fine a thing to read from the coefficients, so
+it is given beside them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,33 +34,56 @@ from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
 from helmsym._symbolic.numerical import Numerical
 from helmsym._types import Floats
 
+_THIN_ROOT = Fraction(1, 24)  # √(2h₀). Above h₀ the quadratic would be the worse for slopes, and below it the series
+THIN_ASPECT = _THIN_ROOT**2 / 2
+LEAST_SHARE = Fraction(1, 10**300)  # log u is held at this u, so that neither it nor its slope overflows
+
 _NEGLIGIBLE = 2  # a row ends at its last integer above this
 
 
 class WallTable(Numerical):
     """``WallTable(θ, h, *integers)``: Σ c_ij T_i(2x − 1) T_j(2y − 1), or NaN if θ (1 + 2h) > 0.9.
 
-    The integers are the rows of c in turn, from i = 0, each preceded by its length.
+    The integers are the rows of c in turn, from i = 0, each preceded by its length. If one more follows the last row,
+    it is e: the table then has the term (2e/π) h log(1/h) as h → 0. Below h = 1/1152 the series is replaced by a form
+    with the right slope, which has the same value at h = 0.
     """
 
     is_real = True
 
     @property
     def rows(self) -> list[list[int]]:
-        return list(_rows(self.args[2:]))
+        return _parts(self.args[2:])[0]
+
+    @property
+    def edge_strength(self) -> int:
+        """e, or 0 if none is given."""
+        return _parts(self.args[2:])[1]
 
     @staticmethod
     def _value(mp: Any, *arguments: Any) -> Any:
         theta, h, *integers = arguments
-        x, root = theta * (1 + 2 * h) / mp.mpf(repr(WIDEST_TABULATED)), mp.sqrt(2 * abs(h))
-        return _series(integers, x, root) if h >= 0 and 0 < x <= 1 + TABULATED_SLACK else mp.nan
+        x = theta * (1 + 2 * h) / mp.mpf(repr(WIDEST_TABULATED))
+        if not (h >= 0 and 0 < x <= 1 + TABULATED_SLACK):
+            return mp.nan
+
+        def number(exact: Fraction) -> Any:
+            return mp.mpf(exact.numerator) / exact.denominator
+
+        root = mp.sqrt(2 * max(h, number(THIN_ASPECT)))
+        share = min(h / number(THIN_ASPECT), mp.one)
+        edge = share * (mp.log(max(share, number(LEAST_SHARE))) + 1 - share) / mp.pi
+        return _table(integers, x, root, share, edge, number)
 
     @classmethod
     def _in_numpy(cls, *arguments: Any) -> Any:
         theta, h, *integers = arguments
-        x, root = np.multiply(theta, 1 + 2 * np.asarray(h)) / WIDEST_TABULATED, np.sqrt(2 * np.abs(h))
+        x = np.multiply(theta, 1 + 2 * np.asarray(h)) / WIDEST_TABULATED
         inside = np.greater_equal(h, 0) & (x > 0) & (x <= 1 + TABULATED_SLACK)
-        return np.where(inside, _series(integers, x, root), np.nan)[()]
+        root = np.sqrt(2 * np.maximum(h, float(THIN_ASPECT)))
+        share = np.minimum(np.divide(h, float(THIN_ASPECT)), 1)
+        edge = share * (np.log(np.maximum(share, float(LEAST_SHARE))) + 1 - share) / np.pi
+        return np.where(inside, _table(integers, x, root, share, edge, float), np.nan)[()]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         theta, h = map(printer._print, self.args[:2])
@@ -57,24 +91,47 @@ class WallTable(Numerical):
         return rf"\operatorname{{table}}{power}\left({theta}, {h}\right)"
 
 
-def _rows(integers: Sequence[Any]) -> Iterator[list[int]]:
-    start = 0
-    while start < len(integers):
+def _parts(integers: Sequence[Any]) -> tuple[list[list[int]], int]:
+    """The rows of c, and e."""
+    rows, start = [], 0
+    while start < len(integers) - 1:
         stop = start + 1 + max(int(integers[start]), 0)
-        yield [int(number) for number in integers[start + 1 : stop]]
+        rows.append([int(number) for number in integers[start + 1 : stop]])
         start = stop
+    return rows, int(integers[start]) if start < len(integers) else 0
 
 
-def _series(integers: Sequence[Any], x: Any, root: Any) -> Any:
-    along = (root - 1) / (root + 1)
-    return _clenshaw([_clenshaw(row, along) for row in _rows(integers)], 2 * x - 1)
+def _table(integers: Sequence[Any], x: Any, root: Any, share: Any, edge: Any, number: Callable[[Fraction], Any]) -> Any:
+    """`root` is √(2h) but at least √(2h₀), `share` is u but at most 1, and `edge` is u (log u + 1 − u)/π."""
+    rows, strength = _parts(integers)
+    count = max(map(len, rows), default=0)
+    below = share - 1
+    along = [
+        value + below * (number(slope) + below * number(bend))
+        for value, slope, bend in zip(_chebyshev((root - 1) / (root + 1), count), *quadratics(count), strict=True)
+    ]
+    totals = (sum(coefficient * value for coefficient, value in zip(row, along, strict=False)) for row in rows)
+    series = sum(total * value for total, value in zip(totals, _chebyshev(2 * x - 1, len(rows)), strict=True))
+    return series - strength * number(2 * THIN_ASPECT) * edge
 
 
-def _clenshaw(coefficients: Sequence[Any], x: Any) -> Any:
-    here = above = 0 * x
-    for coefficient in reversed(coefficients):
-        here, above = 2 * x * here - above + coefficient, here
-    return here - x * above
+def _chebyshev(x: Any, count: int) -> list[Any]:
+    """T_0(x), T_1(x), …"""
+    values = [1, x]
+    while len(values) < count:
+        values.append(2 * x * values[-1] - values[-2])
+    return values[:count]
+
+
+@cache
+def quadratics(count: int) -> tuple[tuple[Fraction, ...], tuple[Fraction, ...]]:
+    """Slopes and bends: below h₀, T_j(2y − 1) becomes its value at h₀ + slope_j (u − 1) + bend_j (u − 1)²."""
+    t = (_THIN_ROOT - 1) / (_THIN_ROOT + 1)
+    values = _chebyshev(t, count)
+    # dT_j/dt = j (T_(j−1) − t T_j)/(1 − t²), and dt/du = (1 − t²)/4 at u = 1.
+    slopes = tuple(j * (values[j - 1] - t * values[j]) / 4 for j in range(count))
+    bends = tuple((-1) ** j - values[j] + slopes[j] for j in range(count))
+    return slopes, bends
 
 
 def shape_at(x: float, y: float) -> tuple[float, float]:
