@@ -95,7 +95,7 @@ def header(
         "Functions": [*functions, *_wrapped(" ".join(use))],
         "Arguments": meanings,
         "Domain": _wrapped(_domain(law, used) + _signs(law) + _stated(law)),
-        "Certified errors": _errors(certified, target),
+        "Certified errors": _errors(certified, target, set(arguments)),
         "Operations": _wrapped("; ".join(f"{count} for {part}" for part, count in counts.items()) + "."),
     }
     lines = [*_wrapped(f"Waves in a two-dimensional array of Helmholtz resonators: the law {law.name}."), ""]
@@ -175,7 +175,8 @@ def _stated(law: Specification) -> str:
     return f" Its author meant it only for {stated}; the code does not check that." if stated else ""
 
 
-def _errors(certified: Certified | None, target: str) -> list[str]:
+def _errors(certified: Certified | None, target: str, functions: set[str]) -> list[str]:
+    """A paragraph on the bands, one on K if the file has it, and the verdict on this code."""
     if certified is None:
         return _wrapped("None: this law has no certificate yet. helmsym.validate makes one.")
     tolerance = f"the formula to {certified.tolerance:.0e}"
@@ -183,21 +184,33 @@ def _errors(certified: Certified | None, target: str) -> list[str]:
         "passed": f"This code agrees with {tolerance}.",
         "failed": f"This code does NOT AGREE with {tolerance}.",
     }
-    sentences = [_band(number, errors) for number, errors in enumerate(certified.bands, 1)]
-    sentences += [f"Its tables are good to about {_up(certified.tables)}."] if certified.tables else []
+    bands = _measured({f"band {number}": errors for number, errors in enumerate(certified.bands, 1)})
+    waves = []
+    if "bloch_wavenumber" in functions:
+        waves = _measured(
+            {"K": certified.bloch_wavenumber, "Im K alone, where the wave decays,": certified.attenuation}
+        )
+        waves = waves or _wrapped("The error of K was not measured.")
+    sentences = [f"Its tables are good to about {_up(certified.tables)}."] if certified.tables else []
     sentences.append(verdicts.get(certified.runs.get(target, ""), "This code was not run against the formula."))
-    sentences += [f"Searched over: {errors.domain}." for errors in certified.bands[:1]]
-    return _wrapped(" ".join(sentences))
+    return [*bands, *waves, *_wrapped(" ".join(sentences))]
 
 
-def _band(number: int, errors: Errors) -> str:
+def _measured(quantities: Mapping[str, Errors | None]) -> list[str]:
+    """The errors of quantities that were searched over one domain."""
+    found = {name: errors for name, errors in quantities.items() if errors}
+    domains = [f"Searched over: {errors.domain}." for errors in found.values()]
+    return _wrapped(" ".join([*map(_error, found, found.values()), *domains[:1]]))
+
+
+def _error(quantity: str, errors: Errors) -> str:
     missing = f"NO ROOT at {errors.missing} of {errors.samples} samples" if errors.missing else ""
     figures = (
         ""
         if errors.worst is None or errors.median is None
         else f"worst found {_up(errors.worst)}, median {_up(errors.median)}"
     )
-    return f"Relative error of band {number} against {errors.model}: {'; '.join(filter(None, [figures, missing]))}."
+    return f"Relative error of {quantity} against {errors.model}: {'; '.join(filter(None, [figures, missing]))}."
 
 
 def _up(error: float) -> str:
