@@ -129,3 +129,9 @@ def test_tables_that_are_summed_as_they_stand_down_to_a_thin_wall_are_caught(mon
     found = held_to_bounds(measured(law, module=plain, effort=FEW), law.name)
     assert gradient_text(found).endswith("NOT within the bound for band 1 neck_aspect, band 2 neck_aspect")
     assert found["band 1 neck_aspect"].worst > 1 and found["band 2 neck_aspect"].worst > 1
+
+
+@pytest.mark.slow
+def test_uniform_keeps_its_bounds_at_the_thinnest_wall():
+    found = held_to_bounds(measured(hs.law("uniform"), effort=FEW), "uniform")
+    assert len(found) == 10 and all(errors.bound and not errors.breaks_bound for errors in found.values())

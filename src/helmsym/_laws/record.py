@@ -29,7 +29,9 @@ class Record:
 
     @cached_property
     def formula(self) -> Formula:
-        return self._build()
+        from helmsym._symbolic.higher.thick_wall import with_edge_terms
+
+        return with_edge_terms(self._build())
 
     @cached_property
     def takes_solid(self) -> bool:
@@ -40,7 +42,9 @@ class Record:
 
     @cached_property
     def content(self) -> dict[str, Any]:
-        return storage.content_of(self.options, self.explicit, self.formula)
+        from helmsym._symbolic.higher.thick_wall import without_edge_terms
+
+        return storage.content_of(self.options, self.explicit, without_edge_terms(self.formula))
 
     @cached_property
     def key(self) -> str:
