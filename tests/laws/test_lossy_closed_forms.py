@@ -57,3 +57,16 @@ def test_what_needs_a_band_is_refused():
 def test_a_complex_denominator_adds_no_false_wave():
     with pytest.raises(hs.InputError, match="false wave"):
         hs.derive(0, system=sp.Matrix([1 / (k_B**2 - sp.I) - 1 - b**2]))
+
+
+def test_a_named_complex_constant_keeps_its_name():
+    d = sp.Symbol("d")
+    named = hs.derive(0, system=cylinders(d), definitions={d: DENSITY}, parameters=[x, y, c])
+    series = named.series()
+    assert named.lossy and named.relation.has(d) and not named.relation.has(sp.I)
+    assert sp.simplify(series.definitions[sp.Symbol("beta")] - (1 - f + f / (d * c**2))) == 0
+    assert number(sp.im(series.expr), series.definitions) == pytest.approx(
+        number(RHO * COMPRESSIBILITY).imag, rel=1e-13
+    )
+    medium = named.effective_medium()
+    assert number(medium.density[0, 0], medium.definitions) == pytest.approx(number(RHO), rel=1e-14)

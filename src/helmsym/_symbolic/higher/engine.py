@@ -2,7 +2,7 @@
 
 ============== ================================================================================
 `held`         puts in the groups that are held fixed as b → 0
-`opening`      or, for a uniform law, writes out those groups that cannot keep their names
+`opening`      writes out those groups that cannot keep their names
 `block`        finds the multipoles, which the lattice sums couple
 `parts`        writes each special function in named parts; `local` does the resonator's own
 `normal_form`  scales the rows and columns
@@ -24,7 +24,7 @@ from helmsym import symbols
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
-from helmsym._symbolic.higher.opening import opened
+from helmsym._symbolic.higher.opening import opened_for_series, opened_for_uniform
 from helmsym._symbolic.higher.parts import Definitions, Progress
 from helmsym._symbolic.higher.series_law import series_law
 from helmsym._symbolic.higher.series_matrix import PROPAGATOR
@@ -53,9 +53,9 @@ def derived_formula(
     held = tuple(group for group, meaning in meanings.items() if meaning.has(b))
     if uniform:
         held = tuple(group for group in held if not meanings[group].has(sp.I))  # no real parameter could keep it fixed
-        system = opened(system, meanings)
+        system = opened_for_uniform(system, meanings)
     else:
-        system = system.xreplace({x: meaning for x, meaning in meanings.items() if meaning.has(k_B, theta_B, sp.I)})
+        system = opened_for_series(system, meanings)
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
     resonance = resonance_factor(system, meanings)
 

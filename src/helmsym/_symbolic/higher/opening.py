@@ -1,4 +1,4 @@
-"""Which of an author's named groups a uniform law must write out. The others keep their names, so that it can be read.
+"""Which of an author's named groups a law must write out. The others keep their names, so that it can be read.
 
 To the passes that follow, a group that keeps its name is a constant, and is carried exactly. That is right unless a
 pass depends on its power of b or on its phase.
@@ -12,12 +12,27 @@ from helmsym._symbolic.functions import Bessel
 from helmsym._symbolic.higher.block import multipole_block
 from helmsym._symbolic.higher.parts import Definitions
 from helmsym._symbolic.numerical import Numerical
-from helmsym.symbols import b, k_B, theta_B
+from helmsym.symbols import b, k_B, theta_0, theta_B
 
 _SPECIAL = (Bessel, Numerical, sp.functions.special.bessel.BesselBase)
 
 
-def opened(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
+def opened_for_series(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
+    """The system with those groups put in. A complex constant keeps its name, unless its conjugate is there too.
+
+    Then the two may cancel, as the phases of a Hermitian matrix do, and leave the law real.
+    """
+    conjugated = sp.Tuple(*system.atoms(sp.conjugate, sp.re, sp.im, sp.Abs)).free_symbols
+
+    def must_open(group: sp.Symbol, meaning: sp.Expr) -> bool:
+        if meaning.has(k_B, theta_B):
+            return True
+        return bool(meaning.has(sp.I)) and (meaning.has(b, theta_0) or group in conjugated)
+
+    return system.xreplace({group: meaning for group, meaning in meanings.items() if must_open(group, meaning)})
+
+
+def opened_for_uniform(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
     """The system with those groups put in. Each meaning holds no other group."""
     system = system.xreplace({group: meaning for group, meaning in meanings.items() if meaning.has(k_B, theta_B)})
     doubtful = {group for group in system.free_symbols & set(meanings) if meanings[group].has(b, sp.I)}
