@@ -3,11 +3,11 @@
 Lengths are in outer radii, and time goes as e^(−iωt). An impedance is π times a pressure over a flux, as K⁰ is, so
 a mass is positive and a loss has a positive imaginary part. The system is that of an ideal fluid, with three changes:
 
-    the outer wall    takes the flux −Y_n p_n from the harmonic n of the pressure on it;
+    the outer wall    takes the flux Y_n p_n from the harmonic n of the pressure on it;
     the cavity's      does the same from inside;
     the slit          is a duct with the density and the compliance of a narrow channel, between two lossy mouths.
 
-Every loss vanishes with the viscosity, so the ideal fluid's K⁰ keeps all of its accuracy.
+Every change vanishes with the viscosity, so the ideal fluid's K⁰ keeps all of its accuracy.
 """
 
 import sympy as sp
@@ -23,7 +23,6 @@ CAVITY_HARMONICS = 2  # the higher ones are as good as static, and so are part o
 viscosity = sp.Symbol("viscosity", nonnegative=True)  # ν/(c · period)
 prandtl = sp.Symbol("prandtl", positive=True)
 gamma = sp.Symbol("gamma", positive=True)
-PARAMETERS = [viscosity, prandtl, gamma]
 GROUPS = {}
 
 
@@ -34,58 +33,60 @@ def group(name, meaning, **assumptions):
     return symbol
 
 
+# ---- The layers -----------------------------------------------------------------------------------------------------
+
 # The viscous layer is ε = √(iν/ω), and `layer` is |ε|. Its floor keeps 0/0 out of an ideal fluid's law. Its ceiling, a
 # hundred times the thickest that the model holds for, keeps rounding from spoiling the law as k → 0.
 layer = group("layer", sp.sqrt(viscosity / (R * b)), nonnegative=True)
-epsilon = group("epsilon", (1 + sp.I) / sp.sqrt(2) * (layer / sp.sqrt(1 + (layer / 10) ** 2) + 1e-20))
+epsilon = group("epsilon", (1 + sp.I) / sp.sqrt(2) * (layer / sp.sqrt(1 + (layer / 10) ** 2) + sp.Rational(1, 10**20)))
 epsilon_t = group("epsilon_t", epsilon / sp.sqrt(prandtl))
 
-# The slit. Its sides are parallel, and its mouths are arcs.
+# ---- The slit -------------------------------------------------------------------------------------------------------
+
+# Its sides are parallel, and its mouths are arcs.
 half_width = group("half_width", sp.sin(theta_ap), positive=True)
 theta_in = group("theta_in", sp.asin(half_width / alpha), positive=True)
 side = group("side", 2 * h * theta_ap * (1 + alpha) / (sp.cos(theta_ap) + alpha * sp.cos(theta_in)), nonnegative=True)
 neck_area = group("neck_area", theta_ap - alpha**2 * theta_in + half_width * side, real=True)
+neck_mass = group("neck_mass", sp.pi * side / (2 * half_width), nonnegative=True)
 
-# In a long channel, the layers hold a share of the width still, and another share at the wall's temperature.
+# In a long channel, the layers hold one share of the width still, and another at the wall's temperature.
 x = group("x", epsilon / half_width)
 still = group("still", x * sp.tanh(1 / x))
 isothermal = group("isothermal", epsilon_t / half_width * sp.tanh(half_width / epsilon_t))
 added_density = group("added_density", still / (1 - still))
 
-
-def edge_size(bluntness):
-    """The distance at which the flow's singularity at a lip is cut off: by the layer, or by the wall's thickness."""
-    thickness = EDGE * bluntness
-    return still + thickness * (1 + 2.279 * sp.cbrt(still / (still + 6.228 * thickness)))
-
-
 # The two mouths of a slit in a flat wall lose as much as a channel that is `end` widths long. With thin layers that is
 # 1 + 2/π in a thick wall, and grows as (2/π²) log(1/x) at a knife edge; right angles bring the power 1/3 of x. The
 # decimals are a least-squares fit to finite elements for that flat slit, tests/data/fem_slit.csv, and to nothing else.
-EDGE = 0.1152
+BLUNT_EDGE = sp.Rational("0.1152")
+
+
+def edge_size(bluntness):
+    """The distance at which the flow's singularity at a lip is cut off: by the layer, or by the wall's thickness."""
+    thickness = BLUNT_EDGE * bluntness
+    return still + thickness * (1 + 2.279 * sp.cbrt(still / (still + sp.Rational("6.228") * thickness)))
+
+
 blunt = group("blunt", h / (h + 0.1038), nonnegative=True)
 edge = group("edge", edge_size(blunt))
 overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**2) - 0.3543 + 0.0476 * blunt * still)
-end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / EDGE) + overlap)
+end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / BLUNT_EDGE) + overlap)
 mouth = group("mouth", sp.pi * added_density * end / 2)
 
-# On a circle the flow along the wall slows as cot(φ/2), and not as 2/φ.
+# On a circle, the flow along the wall slows with the angle φ from the slit as cot(φ/2), and not as 2/φ.
 outer_mouth = group("outer_mouth", mouth - half_width * still * (1 - theta_ap / sp.pi) / 2)
 inner_mouth = group("inner_mouth", mouth - half_width * still * (1 - theta_in / sp.pi) / (2 * alpha))
 
 # The layers narrow the mouth's angle by the share x, and in a thick wall by x + ε, since the face moves out too. That
-# resists the flow from lip to lip, whose impedance is π²/8, and gives the net flow a part of mode 2. A sharp edge adds
-# the same logarithm to the loss of every mode.
-narrowing = group("narrowing", 1 + blunt * half_width)
+# resists the flow from lip to lip, whose impedance is π²/8 over the square of the angle. It also focuses the net flow,
+# which gains a part of mode 2, as J₀(sy) ≈ J₀(y) + 2(1 − s²) J₂(y). A sharp edge adds its logarithm to both.
+narrowing = group("narrowing", 1 + blunt * half_width, positive=True)
 sharpness = group("sharpness", 2 / sp.pi * sp.log(edge_size(1) / edge))
 lip_to_lip = group("lip_to_lip", added_density * (sp.pi**2 / 4 * narrowing + sharpness))
 focusing = group("focusing", 2 - 2 / (1 + still * narrowing) ** 2 + 2 * still * sharpness)
 
-
-def response(n, radius):
-    """A_n: the pressure on a circle for a unit flux out of it, if the field is regular inside."""
-    return J(n, radius * b) / (radius * b * dJ(n, radius * b))
-
+# ---- The two circles ------------------------------------------------------------------------------------------------
 
 # A circle's admittance Y_n is its heat plus its friction. Each is a ratio of modified Bessel functions of radius/ε,
 # for which these forms are right to second order in a thin layer, and stay passive in a thick one.
@@ -95,7 +96,7 @@ inner_heat = group("inner_heat", (gamma - 1) * b**2 * alpha**2 * inner_depth)
 
 
 def friction(face, n):
-    """The viscous part of Y_n, on the "outer" or the "inner" face."""
+    """The viscous part of Y_n, on the "outer" or the "inner" face. It is about n² ε over the radius."""
     if n == 0:
         return 0
     radius, bend = (1, sp.S.Half) if face == "outer" else (alpha, -sp.S.Half)
@@ -103,69 +104,84 @@ def friction(face, n):
     return group(f"{face}_friction_{n}", n**2 * depth)
 
 
-def static_loss(face, n):
-    """What friction adds to the static impedance 1/n of a harmonic. The mouths' own loss holds this already."""
-    return friction(face, n) / (n * (n - friction(face, n))) if n else 0
+def response(n, radius):
+    """A_n: the pressure on a circle for a unit flux out of it, if the field is regular inside."""
+    return J(n, radius * b) / (radius * b * dJ(n, radius * b))
+
+
+def static_impedance(n, wall_friction=0):
+    """That of a harmonic as b → 0, on either side of a circle. Their sum over all n is part of a mouth's impedance."""
+    return sp.S.One / (n - wall_friction) if n else 0
+
+
+# ---- The system -----------------------------------------------------------------------------------------------------
 
 
 def through_duct(load, mass, compliance):
     """The impedance at one end of a duct that has `load` at the other."""
     square = mass * compliance  # of the duct's phase φ
-    tangent = (105 - 10 * square) / (105 - 45 * square + square**2)  # tan φ/φ
+    tangent = (105 - 10 * square) / (105 - 45 * square + square**2)  # tan φ/φ, which must hold at φ = 0 too
     return (load + mass * tangent) / (1 - compliance * tangent * load)
 
 
 def interior_loss():
     """What the layers add to the impedance of neck and cavity, as the net flow through the outer mouth feels it."""
-    ideal = lossy = sp.log(sp.pi / 4) + 1 - sp.log(theta_in)  # the inner mouth's mass
+    ideal = lossy = 1 + sp.log(sp.pi / 4) - sp.log(theta_in)  # the inner mouth's mass
     for n in range(CAVITY_HARMONICS + 1):
         weight = sp.besselj(0, n * theta_in) ** 2 if n else sp.S.Half
-        static, cavity = sp.Rational(1, n) if n else 0, response(n, alpha)
-        admittance = friction("inner", n) + inner_heat
-        ideal += weight * (cavity - static)
-        lossy += weight * (1 / (1 / cavity - admittance) - static - static_loss("inner", n))
+        cavity, on_wall = response(n, alpha), friction("inner", n)
+        ideal += weight * (cavity - static_impedance(n))
+        lossy += weight * (1 / (1 / cavity - on_wall - inner_heat) - static_impedance(n, on_wall))
 
-    mass = sp.pi * side / (2 * half_width)
     # The two whole circles lose heat across the mouths too, where there is no wall.
-    cooled = 2 * half_width * side * isothermal - 2 * (theta_ap + alpha * theta_in) * epsilon_t
-    neck_mass = group("neck_mass", mass * (1 + added_density))
-    neck_compliance = group("neck_compliance", b**2 * (neck_area + (gamma - 1) * cooled) / sp.pi)
-    return through_duct(lossy + inner_mouth, neck_mass, neck_compliance) - through_duct(
-        ideal, mass, b**2 * neck_area / sp.pi
-    )
+    cooled_area = 2 * half_width * side * isothermal - 2 * (theta_ap + alpha * theta_in) * epsilon_t
+    lossy_mass = group("lossy_mass", neck_mass * (1 + added_density))
+    lossy_compliance = group("lossy_compliance", b**2 * (neck_area + (gamma - 1) * cooled_area) / sp.pi)
+    with_layers = through_duct(lossy + inner_mouth, lossy_mass, lossy_compliance)
+    return with_layers - through_duct(ideal, neck_mass, b**2 * neck_area / sp.pi)
 
 
-def system(truncation=TRUNCATION, modes=MODES):
-    """[[πb²T − 2YD, DV], [V†D, −K⁰ − ½ V†Y A² D V − δK]], where D = 1/(1 + YA) and Y and A are diagonal.
+def system():
+    """[[πb²T − 2YD, DU], [U†D, −K]], where Y, A and D = 1/(1 + YA) are diagonal, and U is V with the focusing.
 
-    The ideal system says that the pressure on the outer circle is x + Aφ, for the flux φ = Va/2 through it. With the
-    wall's own flux that becomes φ = Va/2 − Y(x + Aφ), and solving for φ gives this matrix. δK is the slit's loss.
+    In the ideal system, the pressure on the outer circle is x + Aφ, and the flux through it is φ = Va/2. Here it is
+    φ = Ua/2 − Y(x + Aφ), and solving that for φ gives the matrix. The resonator alone has
+
+        K = K⁰ + ½ V†(A + 1/n)V − ½ U†(AD + 1/(n − friction))U + the slit's losses.
+
+    The terms in 1/n keep the outer wall's loss round a static source from counting twice: the mouth has it already.
     """
-    matrix = symbolic.symmetric_matrix(truncation, aperture_modes=modes, thick=True).as_mutable()
-    first = 2 * truncation + 1  # the row of the net flow through the slit
-    for row, n in enumerate(map(abs, range(truncation, -truncation - 1, -1))):
-        admittance, regular = friction("outer", n) + outer_heat, response(n, 1)
+    matrix = symbolic.symmetric_matrix(TRUNCATION, aperture_modes=MODES, thick=True).as_mutable()
+    net = 2 * TRUNCATION + 1  # the row of the net flow through the slit; the other modes follow
+    for row, order in enumerate(range(TRUNCATION, -TRUNCATION - 1, -1)):
+        n = abs(order)
+        regular, on_wall = response(n, 1), friction("outer", n)
+        admittance = on_wall + outer_heat
         passed = 1 / (1 + admittance * regular)
-        ideal = matrix[row, first:]
+        ideal = matrix[row, net:]
         shares = sp.Matrix([[ideal[0] + focusing * ideal[2], *ideal[1:]]])
         matrix[row, row] -= 2 * admittance * passed
-        matrix[row, first:] = shares * passed
-        matrix[first:, row] = shares.T * passed
-        static = sp.Rational(1, n) if n else 0
-        matrix[first:, first:] += shares.T * shares * (regular * passed + static + static_loss("outer", n)) / 2
-        matrix[first:, first:] -= ideal.T * ideal * (regular + static) / 2
-    matrix[first, first] -= outer_mouth + interior_loss()
-    matrix[first + 1, first + 1] -= lip_to_lip
+        matrix[row, net:] = shares * passed
+        matrix[net:, row] = shares.T * passed
+        matrix[net:, net:] -= ideal.T * ideal * (regular + static_impedance(n)) / 2
+        matrix[net:, net:] += shares.T * shares * (regular * passed + static_impedance(n, on_wall)) / 2
+    matrix[net, net] -= outer_mouth + interior_loss()
+    matrix[net + 1, net + 1] -= lip_to_lip
+
+    # The net flow's own entry grows as 1/b². Unscaled, it could be taken into other rows, and swamp their digits.
+    matrix[net, :] *= b
+    matrix[:, net] *= b
     return matrix
 
 
 def derived_law():
+    matrix = system()  # it names the last of the groups
     return hs.derive(
         ORDER,
-        system=system(),
+        system=matrix,
         uniform=True,
         name="viscothermal",
         definitions=GROUPS,
-        parameters=PARAMETERS,
+        parameters=[viscosity, prandtl, gamma],
         domain={"radius": (0.02, 0.4), "half_angle": ("pi/1000", "pi/6")},
     )
