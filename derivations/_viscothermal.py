@@ -15,7 +15,7 @@ import sympy as sp
 import helmsym as hs
 from helmsym import symbolic
 from helmsym.symbolic import J, dJ
-from helmsym.symbols import R, alpha, b, h, theta_ap
+from helmsym.symbols import R, alpha, b, f, h, theta_ap
 
 ORDER, TRUNCATION, MODES = 10, 6, 3
 CAVITY_HARMONICS = 2  # the higher ones are as good as static, and so are part of the inner mouth's loss
@@ -89,10 +89,11 @@ focusing = group("focusing", 2 - 2 / (1 + still * narrowing) ** 2 + 2 * still * 
 # ---- The two circles ------------------------------------------------------------------------------------------------
 
 # A circle's admittance Y_n is its heat plus its friction. Each is a ratio of modified Bessel functions of radius/ε,
-# for which these forms are right to second order in a thin layer, and stay passive in a thick one.
-outer_heat = group("outer_heat", (gamma - 1) * b**2 * epsilon_t * (1 + epsilon_t / 2))
-inner_depth = epsilon_t / (epsilon_t / 2 + sp.sqrt(alpha**2 + 9 * epsilon_t**2 / 4))
-inner_heat = group("inner_heat", (gamma - 1) * b**2 * alpha**2 * inner_depth)
+# for which these forms are right to second order in a thin layer. A thermal layer cools no more fluid than there is.
+outer_depth = group("outer_depth", epsilon_t / sp.sqrt(1 + (epsilon_t / (1 / sp.sqrt(f) - 1)) ** 2))
+inner_depth = group("inner_depth", alpha * epsilon_t / (epsilon_t / 2 + sp.sqrt(alpha**2 + 9 * epsilon_t**2 / 4)))
+outer_heat = group("outer_heat", (gamma - 1) * b**2 * outer_depth * (1 + outer_depth / 2))
+inner_heat = group("inner_heat", (gamma - 1) * b**2 * alpha * inner_depth)
 
 
 def friction(face, n):
@@ -134,7 +135,7 @@ def interior_loss():
         lossy += weight * (1 / (1 / cavity - on_wall - inner_heat) - static_impedance(n, on_wall))
 
     # The two whole circles lose heat across the mouths too, where there is no wall.
-    cooled_area = 2 * half_width * side * isothermal - 2 * (theta_ap + alpha * theta_in) * epsilon_t
+    cooled_area = 2 * (half_width * side * isothermal - theta_ap * outer_depth - alpha * theta_in * inner_depth)
     lossy_mass = group("lossy_mass", neck_mass * (1 + added_density))
     lossy_compliance = group("lossy_compliance", b**2 * (neck_area + (gamma - 1) * cooled_area) / sp.pi)
     with_layers = through_duct(lossy + inner_mouth, lossy_mass, lossy_compliance)
