@@ -2,6 +2,8 @@
 
 For each law, 100,000 points of its domain, half of them on its boundary, must be no worse than the certified worst.
 And in 2,000 cells, no Bloch vector may be worse than the error that the commands print for that cell.
+The complex Bloch wavenumber is tried at 16 frequencies in each of 400 fresh cells. Its certified figures are only the
+worst of samples, so the table shows how far they are passed, and only a broken bound counts.
 """
 
 import argparse
@@ -14,13 +16,17 @@ import helmsym as hs
 from helmsym._laws.cells import Domain, domain_of
 from helmsym._laws.expected import expected_error
 from helmsym._laws.law import record_of
-from helmsym._laws.options import SHIPPED
+from helmsym._laws.options import EVERY_SHIPPED, SHIPPED
 from helmsym._laws.shipped import generated_folder
 from helmsym._types import Floats
 from helmsym._validation.domain import SEED, cell_of
+from helmsym._validation.system import remembered_system
+from helmsym._validation.wave_accuracy import wave_survey
+from helmsym._validation.wave_errors import Effort
 
 POINT_CELLS, POINTS_IN_EACH = 5000, 20
 CELLS = 2000
+WAVE_CELLS = 400
 # For a cell's worst error: the zone's boundary finely, with its corners and the centres of its faces, and rings inside.
 RINGS = {1.0: 32, 0.97: 16, 0.9: 16, 0.75: 8, 0.5: 8, 0.25: 4, 1e-3: 4}
 
@@ -87,14 +93,35 @@ def check(name: str, seed: int) -> bool:
     return held
 
 
+def check_waves(name: str, seed: int) -> bool:
+    law, certificate = hs.law(name), hs.load_certificate(generated_folder() / "certificates" / f"{name}.json")
+    domain, ranges = domain_of(record_of(law).options), certificate.law["parameters"]
+    survey = wave_survey(law, law.compile(), domain, ranges, remembered_system(law))
+    fresh, held = survey.errors(Effort(WAVE_CELLS, climbers=0, rounds=0), seed), True
+    for part, certified, found in zip(
+        ("K", "Im K"), (certificate.bloch_wavenumber, certificate.attenuation), fresh, strict=True
+    ):
+        beaten = certified.bound is not None and (found.worst > certified.bound or bool(found.missing))
+        figures = (
+            f"{certified.worst:.3g} | {found.worst:.3g} | {found.median:.2g} | {found.samples} | {len(found.missing)}"
+        )
+        print(f"| {name} | {part} | {figures} | {'BEATEN' if beaten else ''} |", flush=True)
+        held &= not beaten
+    return held
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SHIPPED))
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(EVERY_SHIPPED))
     parser.add_argument("--seed", type=int, default=SEED + 1)
     arguments = parser.parse_args()
     print("| law | band | certified worst | worst of 100,000 | no root | cells | most / expected | median | |")
     print("|---" * 9 + "|")
-    outcomes = [check(name, arguments.seed) for name in arguments.names or SHIPPED]
+    names = arguments.names or EVERY_SHIPPED
+    outcomes = [check(name, arguments.seed) for name in names if name in SHIPPED]
+    print("\n| law | error of | certified worst | fresh worst | median | samples | no root | |")
+    print("|---" * 8 + "|")
+    outcomes += [check_waves(name, arguments.seed) for name in names]
     return 0 if all(outcomes) else 1
 
 

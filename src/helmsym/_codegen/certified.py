@@ -1,7 +1,7 @@
 """What a generated file's header quotes from the law's certificate."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -24,6 +24,7 @@ class Certified:
     The code's measured errors are left out, because they differ between machines. `tables` is the error of the law's
     tabulated constants, if it has any. `bands` has the errors of k, and is empty for a lossy law. `bloch_wavenumber`
     has those of the complex K, and `attenuation` those of Im K alone; each is None if nothing was measured.
+    `gradients` has those of band 1's derivatives, by name.
     """
 
     bands: tuple[Errors, ...]
@@ -32,6 +33,7 @@ class Certified:
     runs: Mapping[str, str]
     bloch_wavenumber: Errors | None = None
     attenuation: Errors | None = None
+    gradients: Mapping[str, Errors] = field(default_factory=dict)
 
 
 def certified_from(record: Mapping[str, Any]) -> Certified:
@@ -40,7 +42,12 @@ def certified_from(record: Mapping[str, Any]) -> Certified:
     bands = tuple(filter(None, map(_errors, of_bands)))
     runs = {target: run["status"] for target, run in record["targets"].items()}
     waves = _errors(record.get("bloch_wavenumber")), _errors(record.get("attenuation"))
-    return Certified(bands, record.get("tables"), record["tolerance"], runs, *waves)
+    gradients = {
+        name.removeprefix("band 1 "): errors
+        for name, found in record.get("gradients", {}).items()
+        if name.startswith("band 1 ") and (errors := _errors(found))
+    }
+    return Certified(bands, record.get("tables"), record["tolerance"], runs, *waves, gradients)
 
 
 def _errors(found: Mapping[str, Any] | None) -> Errors | None:

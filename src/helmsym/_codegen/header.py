@@ -176,7 +176,7 @@ def _stated(law: Specification) -> str:
 
 
 def _errors(certified: Certified | None, target: str, functions: set[str]) -> list[str]:
-    """A paragraph on the bands, one on K if the file has it, and the verdict on this code."""
+    """A paragraph on the bands, one each on gradients and on K if the file has them, and the verdict on this code."""
     if certified is None:
         return _wrapped("None: this law has no certificate yet. helmsym.validate makes one.")
     tolerance = f"the formula to {certified.tolerance:.0e}"
@@ -193,7 +193,19 @@ def _errors(certified: Certified | None, target: str, functions: set[str]) -> li
         waves = waves or _wrapped("The error of K was not measured.")
     sentences = [f"Its tables are good to about {_up(certified.tables)}."] if certified.tables else []
     sentences.append(verdicts.get(certified.runs.get(target, ""), "This code was not run against the formula."))
-    return [*bands, *waves, *_wrapped(" ".join(sentences))]
+    gradients = _gradients(certified.gradients) if functions & {"group_velocity", "geometry_gradient"} else []
+    return [*bands, *gradients, *waves, *_wrapped(" ".join(sentences))]
+
+
+def _gradients(derivatives: Mapping[str, Errors]) -> list[str]:
+    worst = [f"{name} {_up(errors.worst)}" for name, errors in derivatives.items() if errors.worst is not None]
+    if not worst:
+        return _wrapped("The errors of the gradients were not measured.")
+    model = next(iter(derivatives.values())).model
+    return _wrapped(
+        f"Worst relative errors found in the derivatives of band 1, against {model}: {', '.join(worst)}. One that is "
+        "above 1 can be a wrong sign."
+    )
 
 
 def _measured(quantities: Mapping[str, Errors | None]) -> list[str]:

@@ -19,6 +19,7 @@ from helmsym._report.page import render_page
 from helmsym._report.statement import statement
 from helmsym._validation.certificate import Certificate, load_certificate, waves_of
 from helmsym._validation.findings import NOT_ASKED, Place, Verdict
+from helmsym._validation.gradient_findings import gradient_text
 from helmsym._validation.maps import region_within
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import headline, percent, short
@@ -80,6 +81,7 @@ def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
         percent=percent,
         headline=lambda certificate: headline(certificate.bands, waves_of(certificate)),
         waves_of=waves_of,
+        gradient_text=gradient_text,
         place=_place,
         tone=_tone,
     )

@@ -9,8 +9,9 @@ from helmsym._files import digest, read_record, write_whole
 from helmsym._laws.error_map import ErrorMap
 from helmsym._types import PathLike
 from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict, WaveErrors
-from helmsym._validation.tables import error_table, limit_table, verdict_table, wave_table
-from helmsym._validation.verdicts import summary, verdicts
+from helmsym._validation.gradient_findings import GradientErrors, gradient_text
+from helmsym._validation.tables import error_table, limit_table, named_table, verdict_table
+from helmsym._validation.verdicts import named_errors, summary, verdicts
 
 FORMAT = "helmsym-certificate"
 VERSION = 3
@@ -44,6 +45,8 @@ class Certificate:
     bloch_wavenumber, attenuation
         The errors of the complex Bloch wavenumber K at a real k, and of Im K alone where the true wave decays. They
         are None if the law's code has no ``bloch_wavenumber``.
+    gradients
+        The errors of the derivatives of k, under names such as "band 1 radius". A lossy law has none.
     maps
         The worst error on a grid of radii, half-angles and walls.
     tables
@@ -74,6 +77,7 @@ class Certificate:
     maps: list[ErrorMap] = field(default_factory=list)
     bloch_wavenumber: ModelErrors | None = None
     attenuation: ModelErrors | None = None
+    gradients: dict[str, GradientErrors] = field(default_factory=dict)
 
     @property
     def bands(self) -> list[ModelErrors]:
@@ -92,12 +96,14 @@ class Certificate:
         write_whole(path, certificate_text(self))
 
     def __repr__(self) -> str:
-        return summary(self.law["name"], self.verdicts, self.bands, self.decay, waves_of(self))
+        gradients = gradient_text(self.gradients) if self.gradients else ""
+        return summary(self.law["name"], self.verdicts, self.bands, self.decay, waves_of(self), gradients)
 
     def _repr_html_(self) -> str:
         headline = repr(self).partition("\n")[0]
         judged = verdict_table(headline, self.verdicts)
-        errors = error_table(self.bands, self.decay) + wave_table(waves_of(self))
+        errors = error_table(self.bands, self.decay) + named_table(self.gradients)
+        errors += named_table(named_errors([], waves_of(self)))
         return judged + errors + limit_table(self.convergence)
 
 
@@ -152,4 +158,5 @@ def _from_record(record: dict[str, Any]) -> Certificate:
         [ErrorMap(**table) for table in record["maps"]],
         record.get("bloch_wavenumber") and ModelErrors(**record["bloch_wavenumber"]),
         record.get("attenuation") and ModelErrors(**record["attenuation"]),
+        {name: GradientErrors(**errors) for name, errors in dict(record.get("gradients", {})).items()},
     )

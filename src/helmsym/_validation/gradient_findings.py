@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from helmsym._validation.findings import ModelErrors
+from helmsym._validation.findings import ModelErrors, Verdict
 from helmsym._validation.verdicts import percent
 
 # What a shipped law is held to in its own domain: the derivative by neck_aspect, then every other. The laws that are
@@ -46,6 +46,13 @@ def held_to_bounds(gradients: Mapping[str, GradientErrors], law_name: str) -> di
         name: replace(errors, bound=by_neck if name.endswith("neck_aspect") else by_others)
         for name, errors in gradients.items()
     }
+
+
+def with_gradients(accuracy: Verdict, gradients: Mapping[str, GradientErrors]) -> Verdict:
+    """A derivative that breaks its bound fails the law's accuracy."""
+    if not any(errors.breaks_bound for errors in gradients.values()):
+        return accuracy
+    return Verdict(False, f"{accuracy.text}; its gradients are NOT within their bounds")
 
 
 def gradient_text(gradients: Mapping[str, GradientErrors]) -> str:

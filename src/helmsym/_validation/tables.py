@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from helmsym._laws.error_map import rounded_up
 from helmsym._tables import Bold, table
-from helmsym._validation.findings import Convergence, Limit, ModelErrors, Place, Verdict, WaveErrors
+from helmsym._validation.findings import Convergence, Limit, ModelErrors, Place, Verdict
 from helmsym._validation.verdicts import in_lines, named_errors
 
 _USUAL = {"neck_aspect": 0, "period": 1}  # a sample is described without these
@@ -23,14 +23,10 @@ def _outcome(kind: str, verdict: Verdict) -> str:
 
 def error_table(bands: Sequence[ModelErrors], decay: ModelErrors | None) -> str:
     in_gap = {"decay rate in a gap": decay} if decay and decay.where else {}
-    return _error_table(named_errors(bands, None) | in_gap)
+    return named_table(named_errors(bands, None) | in_gap)
 
 
-def wave_table(waves: WaveErrors | None) -> str:
-    return _error_table(named_errors([], waves))
-
-
-def _error_table(named: Mapping[str, ModelErrors]) -> str:
+def named_table(named: Mapping[str, ModelErrors]) -> str:
     """The caption is that of the first."""
     if not named:
         return ""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,8 @@ from helmsym._validation.code_errors import check_code, expected_values, toleran
 from helmsym._validation.decay import decay_errors
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run, WaveErrors
+from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
+from helmsym._validation.gradients import gradient_errors
 from helmsym._validation.order import convergence
 from helmsym._validation.survey import Survey, survey_for, system_survey
 from helmsym._validation.system import SystemTruth, remembered_system, system_truth
@@ -58,8 +60,8 @@ def validate(
     formula's error is observed as k → 0. Its **accuracy** is the worst relative error of k against the true geometry,
     which is searched for with the fast solver and confirmed in mpmath. A failed check does not raise.
 
-    The complex Bloch wavenumber K is measured too, and its imaginary part apart. A `Law.lossy` law has no bands, so
-    all three of its verdicts are on K.
+    The gradients are measured too, and so are the complex Bloch wavenumber K and its imaginary part. A `Law.lossy` law
+    has no bands, so all three of its verdicts are on K.
 
     Parameters
     ----------
@@ -132,6 +134,7 @@ class Accuracy:
     maps: list[ErrorMap]
     decay: ModelErrors | None = None
     waves: WaveErrors | None = None
+    gradients: dict[str, GradientErrors] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -185,8 +188,14 @@ class Trial:
         """`survey` is that of the true geometry, if it has been made already."""
         if self.system:
             self.system.check_ranges(self.ranges)
-        of_bands = Accuracy([], []) if self.law.lossy else self._of_bands(progress, survey)
-        return replace(of_bands, waves=self._of_waves(progress))
+        if self.law.lossy:
+            return Accuracy([], [], waves=self._of_waves(progress))
+        of_bands = self._of_bands(progress, survey)
+        return replace(of_bands, waves=self._of_waves(progress), gradients=self._of_gradients(progress))
+
+    def _of_gradients(self, progress: Progress) -> dict[str, GradientErrors]:
+        gradients = gradient_errors(self.law, self.module, self.domain, self.ranges, self.system, progress)
+        return gradients if self.system or self.region else held_to_bounds(gradients, self.law.name)
 
     def _of_waves(self, progress: Progress) -> WaveErrors | None:
         """Only a lossy law is judged by them. None if the law has no complex Bloch wavenumber."""
@@ -240,6 +249,7 @@ class Trial:
         }
         waves = accuracy.waves
         judged = verdicts(tolerance(law), runs, order, accuracy.bands, waves)
+        judged["accuracy"] = with_gradients(judged["accuracy"], accuracy.gradients)
         first, *second = [waves.whole] if waves and law.lossy else accuracy.bands
         tables = table_error(record_of(law).formula) if record_of(law).options.true_wall else None
         return Certificate(
@@ -257,4 +267,5 @@ class Trial:
             maps=accuracy.maps,
             bloch_wavenumber=waves.whole if waves else None,
             attenuation=waves.imaginary_part if waves else None,
+            gradients=accuracy.gradients,
         )

@@ -140,12 +140,16 @@ def summary(
     bands: Sequence[ModelErrors],
     decay: ModelErrors | None,
     waves: WaveErrors | None = None,
+    gradients: str = "",
 ) -> str:
+    """The verdicts, and then a line for each thing that was measured besides."""
     failed = [kind for kind, verdict in judged.items() if verdict.passed is False]
     lines = [f"{name}: {'FAILED on ' + ' and '.join(failed) + '; ' if failed else ''}{headline(bands, waves)}"]
     for kind, verdict in judged.items():
         text = _INDENT.join(in_lines(verdict.text))
         lines.append(f"  {kind:<10}{'FAILED: ' * (verdict.passed is False)}{text}")
+    if gradients:
+        lines.append(f"  {'gradients':<10}{gradients}")
     if bands and waves:
         measured = [f"{name}: {_figures(errors)}" for name, errors in named_errors([], waves).items() if errors.samples]
         lines += [f"  {'complex':<10}{_INDENT.join(measured)}"] * bool(measured)

@@ -73,8 +73,8 @@ class WaveSurvey:
     ranges: Ranges
     highest_k: float
 
-    def errors(self, effort: Effort) -> WaveErrors:
-        draw = np.random.default_rng(SEED)
+    def errors(self, effort: Effort, seed: int = SEED) -> WaveErrors:
+        draw = np.random.default_rng(seed)
         least, most = self._box
         cells = np.vstack([self._corners(draw), draw.uniform(least, most, (effort.scattered, len(least)))])
         directions = compared_rows(self.truth.domain.lattice)

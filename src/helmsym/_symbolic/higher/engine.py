@@ -29,7 +29,7 @@ from helmsym._symbolic.higher.parts import Definitions, Progress
 from helmsym._symbolic.higher.series_law import series_law
 from helmsym._symbolic.higher.series_matrix import PROPAGATOR
 from helmsym._symbolic.higher.uniform_law import uniform_law
-from helmsym.symbols import b, k_B, theta_B
+from helmsym.symbols import b
 
 
 def derived_formula(
