@@ -273,7 +273,7 @@ def memory():
 
 
 def operations():
-    counts = assemble(specification(record_of(hs.law("first-order"))), ("bloch_squared",), True)[1]
+    counts = assemble(specification(record_of(hs.law("first-order"))), ("bloch_squared",), True).counts
     rows = [["SymPy's cse, thin walls", sympy_steps()[1], 0]]
     rows += [["wrenfold, thin walls", wrenfold_steps()[1], 0]] if find_spec("wrenfold") else []
     rows.append(["ours, with sin and cos spelled out", counts["bloch_squared"], counts["the cell's constants"]])

@@ -169,3 +169,18 @@ def test_a_relation_that_cancels_for_long_waves_gives_nan_there_and_no_wrong_num
     given = np.isfinite(found)
     assert given[:2].all()
     np.testing.assert_allclose(found[given], expected[given], rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_rounding_is_not_taken_for_a_decay_which_would_turn_the_wave_round():
+    """It is largest where a band crosses the light line, and for long waves in a law with many multipoles."""
+    generator = np.random.default_rng(0)
+    crossing = 2.522999662 + generator.uniform(-1e-6, 1e-6, 100)
+    found = evaluator(hs.law("uniform-thick"))(crossing, 0, 0.3, 0.26, 0.4, 0.3, 1)
+    np.testing.assert_allclose(found, crossing, rtol=1e-5)
+
+    cells = generator.uniform(0.1, 0.4, 100), generator.uniform(0.1, 0.4, 100), generator.uniform(0, 6, 100), 0.3, 1
+    k = np.vstack([np.full(100, 1e-6), 10 ** generator.uniform(-16, -8, 100)])
+    long, longest = evaluator(hs.law("uniform"))(k, 0.2, *cells) / k
+    assert (long.real > 0.9).all() and not longest.imag.any()
+    np.testing.assert_allclose(longest, long, rtol=1e-9)

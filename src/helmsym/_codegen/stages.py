@@ -81,15 +81,22 @@ class Recognised(NamedTuple):
         return tuple(name for name, is_offered in offered.items() if is_offered)
 
 
+class Assembled(NamedTuple):
+    """The functions, the operation counts of their parts, and how they choose their roots."""
+
+    entries: list[Entry]
+    counts: dict[str, int]
+    method: str
+
+
 def source_text(
     law: Specification, target: str, certified: Certified | None = None, functions: Iterable[str] | None = None
 ) -> str:
     """One self-contained file, with all the law's functions or those named. Its header quotes `certified`."""
-    target, model = as_target(target), recognise(law).model
+    target = as_target(target)
     names = chosen_functions(functions, recognise(law).functions, law.name)
-    entries, counts = assemble(law, names, shortcuts=target != "mpmath")
+    entries, counts, method = assemble(law, names, shortcuts=target != "mpmath")
     printer = PRINTERS[target](entries, law.name)
-    method = model.method if model else "The relation is complex, so it has no bands of real k."
     return printer.source(header(law, target, printer, method, counts, certified))
 
 
@@ -100,7 +107,7 @@ def partials_text(law: Specification, target: str, function: str) -> str:
     """
     model, continued, _ = recognise(law)
     if function == "bloch_wavenumber" and continued:
-        wave = BlochWavenumber(Cell(law, cleared(law, continued), _DOUBLE_DIGITS))
+        wave = _bloch_wavenumber(law, continued, _DOUBLE_DIGITS)
         entries = partial_entries(wave.cell, WavePartials(wave).at)
     elif function == "bloch_squared" and model:
         cell = Cell(law, model, _DOUBLE_DIGITS, whole_change=True)
@@ -139,19 +146,27 @@ def recognise(law: Specification) -> Recognised:
 
 
 @lru_cache(maxsize=8)
-def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> tuple[list[Entry], dict[str, int]]:
-    """The functions, and the operation counts of their parts. `shortcuts` suit double precision only."""
+def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> Assembled:
+    """`shortcuts` suit double precision only."""
     (model, continued, _), digits = recognise(law), _DOUBLE_DIGITS if shortcuts else DIGITS
     entries: list[Entry] = []
     counted: dict[str, Routine] = {}
+    methods = [] if model else ["The relation is complex, so it has no bands of real k."]
     if model and (of_bands := [name for name in names if name != "bloch_wavenumber"]):
         entries, counted = _of_bands(Cell(law, model, digits), of_bands, shortcuts)
+        methods.append(model.method)
     if continued and "bloch_wavenumber" in names:
-        wave = BlochWavenumber(Cell(law, cleared(law, continued), digits, "complex_"))
+        wave = _bloch_wavenumber(law, continued, digits)
         summary = "The complex K of the forward wave, whose Bloch vector is K (cos direction, sin direction)."
         entries.append(Entry("bloch_wavenumber", summary, wave.cell.set_up, wave.kernel, is_complex=True))
         counted["the relation at a complex K"] = wave.relation
-    return entries, {name: operation_count(routine) for name, routine in counted.items()}
+        methods.append(wave.method)
+    return Assembled(entries, {name: operation_count(routine) for name, routine in counted.items()}, " ".join(methods))
+
+
+def _bloch_wavenumber(law: Specification, continued: Continued, digits: int) -> BlochWavenumber:
+    cell = Cell(law, cleared(law, continued), digits, prefix="complex_")
+    return BlochWavenumber(cell, is_lossy=recognise(law).model is None)
 
 
 def _of_bands(cell: Cell[Model], names: list[str], shortcuts: bool) -> tuple[list[Entry], dict[str, Routine]]:

@@ -24,8 +24,8 @@ _LARGEST_B = 2  # of a uniform law, whose series in b fail beyond it
 
 
 class BlochWavenumber:
-    def __init__(self, cell: Cell[Cleared]) -> None:
-        self.cell, self.model = cell, cell.model
+    def __init__(self, cell: Cell[Cleared], is_lossy: bool) -> None:
+        self.cell, self.model, self.is_lossy = cell, cell.model, is_lossy
         self.is_uniform = self.model.continued.is_uniform
         self.lattice = cell.law.domain.lattice
         self.power = 2 if self.model.is_even else 1
@@ -104,6 +104,7 @@ class BlochWavenumber:
             nodes=nodes,
             is_exact=nodes == self.exact_nodes,
             is_uniform=self.is_uniform,
+            is_lossy=self.is_lossy,
         )
         wavenumber = search.forward_wave()
         summary = f"K times the period, from {nodes} samples of the relation on a circle; or NaN."

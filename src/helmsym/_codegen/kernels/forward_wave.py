@@ -57,8 +57,8 @@ class WaveSearch:
         2 if the relation is even in K, and otherwise 1.
     nodes, is_exact
         The number of samples, and whether the relation is a polynomial of a lower degree than that.
-    is_uniform
-        Whether the law is a uniform one.
+    is_uniform, is_lossy
+        What kind of law it is.
     """
 
     b: Builder
@@ -70,6 +70,7 @@ class WaveSearch:
     nodes: int
     is_exact: bool
     is_uniform: bool
+    is_lossy: bool
 
     def forward_wave(self) -> Complex:
         """K, or NaN. The interpolant's roots are refined in order of promise, until none is left that could win."""
@@ -159,27 +160,36 @@ class WaveSearch:
         Of two that mirror each other, as they do in a gap with no loss, the one with Re K > 0 ranks lower. Of two that
         do not decay, the faster does, since it would decay more slowly in a fluid with a little loss.
         """
-        b = self.b
-        is_real = b.let("is_real", abs(zero.place.im) <= _ROUNDING * b.epsilon * zero.sensitivity)
-        wavenumber = self._wavenumber(Complex(zero.place.re, b.select(is_real, 0, zero.place.im)))
+        b, x = self.b, zero.place
+        is_rounding = b.let("is_rounding", abs(x.im) <= _ROUNDING * b.epsilon * zero.sensitivity)
+        wavenumber = self._wavenumber(Complex(x.re, b.select(is_rounding, 0, x.im)))
 
+        # So slight a decay may be rounding too, as it is beside a light line. Then the flow of power decides.
+        propagates = b.let("propagates", abs(wavenumber.im) <= b.sqrt(b.epsilon) * abs(wavenumber.re))
         velocity = b.variable("dk_dK")
-        with b.when(b.equal(wavenumber.im, 0)):
-            nudged = self.relation_at(self.k * (1 + _NUDGE))
-            x_shift = -(nudged(wavenumber) * scale / zero.slope).re
-            dx_dK = self.power * (wavenumber.re / self.radius) ** (self.power - 1) / self.radius
-            velocity.set(self.k * _NUDGE * dx_dK / x_shift)
+        with b.when(propagates):
+            velocity.set(self._velocity(wavenumber, zero, scale))
+        is_backward = b.let("is_backward", b.select(propagates, velocity.value < 0, wavenumber.im < 0))
 
-        is_backward = b.let("is_backward", (velocity.value < 0) | (wavenumber.im < 0))
-        if self.power == 2:  # then −K is a root too, and is forward
-            wavenumber, could_be = Complex(b.select(is_backward, -wavenumber.re, wavenumber.re), wavenumber.im), b.true
+        if self.power == 2:  # then −K is a root too
+            wavenumber, could_be = chosen(b, is_backward, -wavenumber, wavenumber), b.true
         else:
             could_be = ~is_backward
+        slight_decay = b.larger(wavenumber.im, 0) if self.is_lossy else 0
+        wavenumber = Complex(wavenumber.re, b.select(propagates, slight_decay, wavenumber.im))
+
         rank = self._rank(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
         if self.is_uniform:
             could_be &= self._is_in_zone(wavenumber)
             rank -= _TIE * abs(velocity.value)
         return wavenumber, b.only_if(could_be, rank)
+
+    def _velocity(self, wavenumber: Complex, zero: Zero, scale: Value) -> Value:
+        """dk/dK at a real root, from how far a small change in k moves it."""
+        nudged = self.relation_at(self.k * (1 + _NUDGE))
+        x_shift = -(nudged(wavenumber) * scale / zero.slope).re
+        dx_dK = self.power * (wavenumber.re / self.radius) ** (self.power - 1) / self.radius
+        return self.k * _NUDGE * dx_dK / x_shift
 
     def _rank(self, wavenumber: Complex) -> Value:
         """It is lowest for the wave that is wanted.

@@ -10,7 +10,7 @@ from helmsym._codegen.neutral.numbers import Complex, real
 from helmsym._codegen.neutral.program import Value
 
 _LARGEST_EXPANDED = 4  # rows
-_LARGEST_MULTIPLIER = 8  # a row is exchanged with the pivot's only past this, so that few are
+_MOST_GROWTH = 64  # of an entry on the diagonal, in one step
 
 
 def determinant(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
@@ -46,10 +46,19 @@ def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
     def entry(row: Value, column: Value) -> Complex:
         return as_complex(b, matrix[row * n + column])
 
+    def is_poor_pivot(k: Value, i: Value) -> Value:
+        """Size alone is no guide, for a law's rows differ in scale by powers of b. The growth of a_ii is free of that.
+
+        Where a_ki is 0 there is no such growth to go by.
+        """
+        pivot, below, beside = entry(k, k).size, entry(i, k).size, entry(k, i).size
+        grows = below * beside >= _MOST_GROWTH * pivot * entry(i, i).size
+        return (below > pivot) & (grows | (beside <= 0))
+
     product = ComplexVariable(b, "determinant", 1)
     for k in b.range(n):
         for i in b.range(k + 1, n):
-            with b.when(entry(i, k).size > _LARGEST_MULTIPLIER * entry(k, k).size):
+            with b.when(is_poor_pivot(k, i)):
                 for j in b.range(k, n):
                     upper, lower = entry(k, j), entry(i, j)
                     _put(matrix, k * n + j, lower)
