@@ -4,6 +4,7 @@ A factor that has several terms is not multiplied out, but becomes an atom of it
 expressions that are equal by their construction, such as an entry and the conjugate of its mirror, come out the same.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache, reduce
@@ -69,6 +70,14 @@ class Staging:
         stages = (self.atoms[atom].stage for each in polynomials for monomial in each for atom, _ in monomial)
         return max(stages, default=NUMBER)
 
+    def grouped(self, polynomial: Polynomial, stage: int) -> dict[Monomial, Polynomial]:
+        """The coefficient of each monomial in the atoms of that stage."""
+        groups: dict[Monomial, Polynomial] = defaultdict(dict)
+        for monomial, coefficient in polynomial.items():
+            own = tuple(item for item in monomial if self.atoms[item[0]].stage == stage)
+            groups[own][tuple(item for item in monomial if item not in own)] = coefficient
+        return groups
+
     def _atom(self, key: Any, atom: Atom) -> int:
         if key not in self._numbers:
             self._numbers[key] = len(self.atoms)
@@ -79,7 +88,7 @@ class Staging:
         """The same as a single term."""
         if len(polynomial) < 2:
             return polynomial
-        stage, opposite = self.stage(polynomial), _sum([polynomial], [-1])
+        stage, opposite = self.stage(polynomial), negated(polynomial)
         if (stage, frozenset(opposite.items())) in self._numbers:
             return {((self.node(opposite, stage), 1),): mpq(-1)}
         return _single(self.node(polynomial, stage))
@@ -212,5 +221,9 @@ def combination(pairs: list[Pair]) -> Pair:
     return _sum([re for re, _ in pairs], [1] * len(pairs)), _sum([im for _, im in pairs], [1] * len(pairs))
 
 
+def negated(polynomial: Polynomial) -> Polynomial:
+    return _sum([polynomial], [-1])
+
+
 def conjugate(pair: Pair) -> Pair:
-    return pair[0], _sum([pair[1]], [-1])
+    return pair[0], negated(pair[1])
