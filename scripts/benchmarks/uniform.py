@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import harness
 import numpy as np
@@ -19,14 +21,32 @@ RANDOM = np.random.default_rng(0)
 POINTS = RANDOM.uniform(-np.pi, np.pi, (10_000, 2))
 
 
+def call_each(functions: Sequence[Callable[..., object]], arguments: Sequence[object]) -> None:
+    for function in functions:
+        function(*arguments)
+
+
 def one_cell(name: str, neck_aspect: float, count: int) -> list[object]:
     code, cell = hs.law("uniform").compile(), hs.Cell(0.3, np.pi / 12, 0.0, neck_aspect)
     functions = (code.wavenumber, code.second_wavenumber)[:count]
     arguments = (*POINTS.T.copy(), cell.radius, cell.half_angle, 0.0, neck_aspect, 1.0)
-    calls = [lambda: [function(*arguments) for function in functions], lambda: hs.bands(cell, POINTS, count, "exact")]
+    calls = [partial(call_each, functions, arguments), partial(hs.bands, cell, POINTS, count, "exact")]
     law, exact = harness.in_turns(calls)
     scale = 1e6 / (count * len(POINTS))
-    return [name, scale * law, scale * exact, exact / law, harness.target(exact >= 3 * law, "3 times")]
+    return [name, scale * law, scale * exact, exact / law, harness.target(exact >= 4 * law, "4 times")]
+
+
+def over_the_domain(radius: float) -> list[object]:
+    """Both bands of six random cells of one radius, half of them with thin walls."""
+    code, points, ratios = hs.law("uniform").compile(), POINTS[:4000], []
+    for wall in 0.0, 0.0, 0.0, *RANDOM.uniform(0.02, 0.25, 3):
+        half_angle, orientation = np.pi / 6 * 10 ** RANDOM.uniform(-2, 0), RANDOM.uniform(0, np.pi)
+        shape = radius, half_angle, orientation, wall / (2 * half_angle)
+        functions, arguments = (code.wavenumber, code.second_wavenumber), (*points.T.copy(), *shape, 1.0)
+        both = partial(call_each, functions, arguments)
+        law, exact = harness.in_turns([both, partial(hs.bands, hs.Cell(*shape), points, 2, "exact")], 3)
+        ratios.append(exact / law)
+    return [radius, min(ratios), float(np.median(ratios)), max(ratios)]
 
 
 def new_cells() -> list[object]:
@@ -52,6 +72,8 @@ def main() -> None:
     ]
     header = ["case", "`uniform` (µs a root)", "exact solver (µs a root)", "ratio", "target"]
     harness.table("`uniform`, compiled, on one thread", header, [*rows, new_cells()])
+    rows = [over_the_domain(radius) for radius in (0.02, 0.1, 0.2, 0.3, 0.4)]
+    harness.table("That ratio for bands 1 and 2, over random cells", ["radius", "least", "median", "most"], rows)
 
 
 if __name__ == "__main__":

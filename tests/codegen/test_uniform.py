@@ -1,6 +1,7 @@
 """A uniform law's code comes from its relation, and gives bands 1 and 2."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,9 +9,13 @@ import pytest
 import sympy as sp
 
 import helmsym as hs
+from helmsym._codegen.kinds import counted
+from helmsym._codegen.kinds.coarse import coarse_matrix
+from helmsym._codegen.kinds.probing import probe, sample_cells
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.running.runners import run
-from helmsym._laws.code import stored_or_emitted
+from helmsym._codegen.stages import source_text
+from helmsym._laws.code import specification, stored_or_emitted
 from helmsym._laws.law import record_of
 from helmsym.symbols import R, b, f, k_B, theta_0, theta_ap, theta_B
 
@@ -24,6 +29,12 @@ def small_law():
     return hs.derive(2, 2, 2, uniform=True)
 
 
+@cache
+def large_law():
+    """The smallest whose search begins on a coarse matrix, with a mode that this drops."""
+    return hs.derive(6, 8, 4, uniform=True)
+
+
 def code(law):
     return load_source(stored_or_emitted(record_of(law), "numpy"))
 
@@ -35,14 +46,14 @@ def changed(changes):
     return matrix
 
 
-def distance_to_root(matrix, k, kx, ky):
+def distance_to_root(matrix, k, kx, ky, cell=CELL, law=small_law):
     """Newton's step on NumPy's determinant of the matrix as SymPy evaluates it, relative to k."""
 
     def determinant(k):
-        values = {b: CELL[0] * k, k_B: math.hypot(kx, ky) / k, theta_B: math.atan2(ky, kx), theta_ap: CELL[1]}
-        values = {key: sp.Float(x, 20) for key, x in (values | {theta_0: CELL[2], R: CELL[0]}).items()}
+        values = {b: cell[0] * k, k_B: math.hypot(kx, ky) / k, theta_B: math.atan2(ky, kx), theta_ap: cell[1]}
+        values = {key: sp.Float(x, 20) for key, x in (values | {theta_0: cell[2], R: cell[0]}).items()}
         values[f] = sp.pi.evalf(20) * values[R] ** 2
-        for symbol, meaning in small_law().definitions.items():
+        for symbol, meaning in law().definitions.items():
             values[symbol] = sp.expand(meaning.xreplace(values).evalf(20))
         return np.linalg.det(np.array(matrix.xreplace(values).evalf(20), complex))
 
@@ -119,3 +130,67 @@ def test_a_low_law_gives_nan_where_its_band_has_fallen_far_below_the_true_one():
     share = np.array([0.5, 0.9, 1])
     k = code(hs.derive(2, 3, uniform=True)).wavenumber(PI * share, PI * share, 0.4, PI / 6, PI / 4, 0, 1)
     assert np.isnan(k).tolist() == [False, True, True]
+
+
+def fresh_code(law):
+    """Never a stored file, nor a model that was made before."""
+    functions = "wavenumber", "second_wavenumber"
+    return load_source(source_text(replace(specification(record_of(law))), "numpy", functions=functions))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "vector", "cell"),
+    [
+        ("wavenumber", (2, 1), CELL),
+        ("wavenumber", (PI, PI), (0.4, 0.5, 0.4, 0, 1)),
+        ("second_wavenumber", (-0.5237, 1.1898), (0.3, 0.02, 0.7, 0, 1)),  # the multipoles' block is nearly singular
+    ],
+)
+def test_a_search_from_the_coarse_matrix_ends_on_a_root_of_the_whole(name, vector, cell):
+    k = getattr(code(large_law()), name)(*vector, *cell)
+    assert distance_to_root(large_law().relation.arg, k, *vector, cell, large_law) < 2e-13
+
+
+@pytest.mark.slow
+def test_the_coarse_determinant_is_near_the_whole_one():
+    """If it were not, the roots would be the same, but would take twice as long."""
+    law = specification(record_of(large_law()))
+    matrix = counted.Counted(law).matrix
+
+    def determinants(b, shape, bloch, s):
+        cell = matrix.geometry(b, shape)
+        point = matrix.point(b, cell, bloch)
+        forms = matrix.whole, matrix.coarse
+        return [matrix.factored(b, cell, bloch, point, s, form=form).determinant for form in forms]
+
+    whole, coarse = probe(law, determinants)(sample_cells(law)[0], 2.5, np.linspace(0.1, 1.5, 15))
+    assert 0 < abs(coarse - whole).max() < 2e-3 * abs(whole).max()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", ["other roots", "too steep", "too flat and of the wrong sign"])
+def test_a_wrong_coarse_matrix_changes_no_band(monkeypatch, fault):
+    def wrong(law):
+        right = coarse_matrix(law)
+        if fault == "other roots":
+            return right._replace(matrix=right.matrix + sp.diag(*[0] * 9, 4, 0, 0))
+        return right._replace(factor=right.factor * (10**9 if fault == "too steep" else -sp.Rational(1, 1000)))
+
+    rng = np.random.default_rng(0)
+    vectors = np.concatenate([[(0, 0), (PI, 0), (PI, PI)], rng.uniform(-PI, PI, (197, 2))])
+    arguments = *vectors.T, *rng.uniform([0.02, 0.01, 0], [0.4, 0.5, PI], (200, 3)).T, 0, 1
+    right = code(large_law())
+    monkeypatch.setattr(counted, "coarse_matrix", wrong)
+    misled = fresh_code(large_law())
+    for name in "wavenumber", "second_wavenumber":
+        found, expected = (getattr(module, name)(*arguments) for module in (misled, right))
+        np.testing.assert_allclose(found, expected, rtol=1e-11, equal_nan=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", [large_law, lambda: hs.law("uniform-thin")])
+def test_the_search_does_not_stop_early_among_the_four_bands_that_nearly_meet_at_m(law):
+    vectors, cell = PI - 10 ** np.random.default_rng(0).uniform(-5, -3, (50, 2)), (0.0005, 0.1, 0.7)
+    exact = hs.bands(hs.Cell(*cell), vectors, 1, "exact")[:, 0]
+    np.testing.assert_allclose(fresh_code(law()).wavenumber(*vectors.T, *cell, 0, 1), exact, rtol=1e-10)

@@ -63,6 +63,7 @@ class Bands:
         """At Γ, s is infinite on band 2; but a Bloch vector of the size of rounding error gives the same k."""
         b = Builder()
         cell, kx, ky = self.begin(b)
+        b.heading("The folded Bloch vector, as a length and a direction.")
         length, ux, uy = self._polar(b, cell, kx, ky)
         length = b.larger(b.epsilon, length * cell.scale.period)
         s = self._root(b, cell.state, Bloch(length, ux, uy), 2)

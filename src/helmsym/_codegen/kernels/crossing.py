@@ -33,6 +33,7 @@ def differentiable(
     It is interpolated if that has a dip at s and it `heeds_pivots`; or if s is nearer to one of the light `lines`
     than any node is.
     """
+    b.heading("Beside a light line or a zero of a pivot, interpolate the determinant from farther out.")
     eighth_root = b.sqrt(b.sqrt(b.sqrt(b.epsilon)))
     spacing = b.let("spacing", eighth_root * b.sqrt(b.sqrt(eighth_root)))  # ε^(5/32), which is 0.004 for doubles
     from_s = [b.let("from_s", abs(line / s - 1) / spacing) for line in lines]

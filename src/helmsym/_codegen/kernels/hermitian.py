@@ -4,8 +4,9 @@ The real and the imaginary part of each row of V are rows of one real symmetric 
 2 × 2 blocks, row after row, each block by rows. Eliminating T leaves in the corner the four real products from which
 each entry of the complex K − V T⁻¹ V† is put together, and that small matrix is eliminated last.
 
-Working by blocks keeps four sums in registers, and makes the loops a quarter as long. For an array of resonators T is
-positive definite up to band 1, once the monopole is eliminated, so there the elimination is stable.
+Working by blocks keeps four sums in registers, and makes the loops a quarter as long. But each pivot is one entry: the
+inverse of a block that is nearly singular would spread its rounding error over all that follows. For an array of
+resonators T is positive definite up to band 1, once the monopole is eliminated, so there the elimination is stable.
 """
 
 from itertools import accumulate
@@ -14,6 +15,8 @@ from typing import NamedTuple
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
+
+BLOCK_SIZE = 4  # entries
 
 
 class Layout(NamedTuple):
@@ -33,9 +36,14 @@ class Layout(NamedTuple):
         return [4 * (before - first) for before, first in zip(held, self.firsts, strict=False)]
 
     @property
+    def size(self) -> int:
+        """The number of entries that are held."""
+        return self.starts[-1] + 4 * len(self.firsts)
+
+    @property
     def minors(self) -> int:
         """The number of leading minors that the elimination passes, before it comes to the whole determinant."""
-        return self.pivots + len(self.border) - 1
+        return 2 * self.pivots + len(self.border) - 1
 
     def place(self, i: int, j: int) -> int:
         """Of the entry in these rows and columns, or of its mirror image."""
@@ -46,8 +54,8 @@ class Layout(NamedTuple):
 class Eliminated(NamedTuple):
     """A determinant, the number of negative eigenvalues, and what shows a poor pivot.
 
-    A pivot has `vanished` if an entry on its diagonal has cancelled to below rounding error; later entries then grow
-    unduly. `log_minors` is Σ log |leading minor|, without the whole determinant. It dips where a pivot is near zero.
+    A pivot has `vanished` if it has cancelled to below rounding error; later entries then grow unduly. `log_minors` is
+    Σ log |leading minor|, without the whole determinant. It dips where a pivot is near zero.
     """
 
     determinant: Value
@@ -57,70 +65,79 @@ class Eliminated(NamedTuple):
 
 
 def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> Eliminated:
-    """`matrix` is overwritten.
+    """Column by column, with W = L D:  W_ij = M_ij − Σ_k W_ik W_jk / D_k  over the earlier pivots k, and D_j = W_jj.
 
-    The determinant is multiplied by `clearing`, one element at each block row, lest it overflow on the way.
+    `matrix` is overwritten by W. The determinant is multiplied by `clearing`, one element at each block column, lest it
+    overflow on the way.
     """
     size, pivots = len(layout.firsts), layout.pivots
     starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
-    before = b.table("pivots_before", [min(row, pivots) for row in range(size)], "int")
-    scaled = b.array("scaled_row", 4 * pivots, cleared=False)
-    inverses = b.array("inverse_pivots", 4 * size, cleared=False)
-    product, negatives = b.variable("determinant", 1), b.variable("negatives")
-    vanished, given = b.variable("vanished"), b.array("given_diagonal", 2 * size, cleared=False)
-    log_minors = b.variable("log_minors")
-    for row in b.range(size):
-        _put(given, 2 * row, _four(matrix, starts[row] + 4 * row)[::3])
+    ends = b.table("column_end", [sum(first <= column for first in layout.firsts) for column in range(size)], "int")
+    before = b.table("pivots_before", [min(column, pivots) for column in range(size)], "int")
 
-    def reduced(row: Value, column: Value, stop: Value) -> list[Value]:
-        """A block, less what the pivots before `stop` take from it. `scaled` is its row of L D."""
-        sums = [b.variable("entry", value) for value in _four(matrix, starts[row] + 4 * column)]
-        start = starts[column]
-        for k in b.range(firsts[row], stop):  # no row starts sooner than one above it
-            left, right = _four(scaled, 4 * k), _four(matrix, start + 4 * k)
+    b.heading("Eliminate the real block T, two columns at a time.")
+    multipliers = b.array("multipliers", 4 * pivots, cleared=False)  # W_jk / D_k
+    inverses = b.array("inverse_pivots", 2 * size, cleared=False)
+    product, negatives = b.variable("determinant", 1), b.variable("negatives")
+    vanished, log_minors = b.variable("vanished"), b.variable("log_minors")
+
+    def reduced(row: Value, column: Value) -> list[Value]:
+        """A block, less what the pivots of the earlier block columns take from it."""
+        start = starts[row]
+        sums = [b.variable("entry", value) for value in _four(matrix, start + 4 * column)]
+        for k in b.range(firsts[row], before[column]):  # no row starts sooner than one above it
+            left, right = _four(matrix, start + 4 * k), _four(multipliers, 4 * k)
             for place, total in enumerate(sums):
                 i, j = 2 * (place // 2), 2 * (place % 2)
                 total.set(total.value - left[i] * right[j] - left[i + 1] * right[j + 1])
         return [total.value for total in sums]
 
-    def add_to_minors(pivot: Value, place: Value) -> None:
-        """A pivot is a factor of its own leading minor and of every later one."""
+    def take(pivot: Value, place: Value) -> None:
+        """A pivot is a factor of its own leading minor, of every later one, and of the determinant."""
+        product.set(product.value * pivot)
+        negatives.add(b.select(pivot < 0, 1, 0))
         times = b.real(layout.minors - place)
         log_minors.add(b.select(times > 0, times * b.log(abs(pivot)), 0))
 
-    for row in b.range(size):
-        for column in b.range(firsts[row], before[row]):
-            block = reduced(row, column, column)
-            first, both, second = (inverses[4 * column + place] for place in range(3))
-            _put(scaled, 4 * column, block)
-            factors = [block[i] * u + block[i + 1] * v for i in (0, 2) for u, v in ((first, both), (both, second))]
-            _put(matrix, starts[row] + 4 * column, factors)
-        for column in b.range(before[row], row + 1):
-            _put(matrix, starts[row] + 4 * column, reduced(row, column, before[row]))
-        first, _, both, second = _four(matrix, starts[row] + 4 * row)
-        pivot = b.let("pivot", b.select(row < pivots, first * second - both * both, 1))
-        inverse = 1 / pivot
-        _put(inverses, 4 * row, [second * inverse, -both * inverse, first * inverse])
-        product.set(product.value * (pivot * (1 if clearing is None else clearing[row])))
-        negatives.add(b.select(pivot < 0, 1, b.select((row < pivots) & (first < 0), 2, 0)))
-        for place, entry in enumerate((first, second)):
-            vanished.add(b.select((row < pivots) & (256 * abs(entry) <= b.epsilon * abs(given[2 * row + place])), 1, 0))
-        add_to_minors(pivot, row)  # which is 1 in the rows of V
+    for column in b.range(size):
+        for k in b.range(firsts[column], before[column]):
+            block = _four(matrix, starts[column] + 4 * k)
+            _put(multipliers, 4 * k, [entry * inverses[2 * k + place % 2] for place, entry in enumerate(block)])
+
+        diagonal = starts[column] + 4 * column
+        given = _four(matrix, diagonal)[::3]
+        first, _, both, second = reduced(column, column)
+        for place, entry in (0, first), (2, both), (3, second):
+            matrix[diagonal + place] = entry
+        in_t = column < pivots  # the columns of V have no pivots here
+        ratio = b.let("ratio", b.select(in_t, both / first, 0))
+        for place, entry in enumerate((first, second - ratio * both)):
+            pivot = b.let("pivot", b.select(in_t, entry, 1))
+            inverses[2 * column + place] = 1 / pivot
+            take(pivot, 2 * column + place)
+            vanished.add(b.select(in_t & (256 * abs(pivot) <= b.epsilon * abs(given[place])), 1, 0))
+        if clearing is not None:
+            product.set(product.value * clearing[column])
+
+        for row in b.range(column + 1, ends[column]):
+            block = reduced(row, column)
+            block[1] -= ratio * block[0]  # what the block's first column takes from its second
+            block[3] -= ratio * block[2]
+            _put(matrix, starts[row] + 4 * column, block)
 
     count = len(layout.border)
     if not count:
         return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)
+    b.heading("Eliminate the complex Schur complement of T.")
     real, imaginary = _corner(b, matrix, layout)
     for k in b.range(count):
         pivot = b.let("pivot", real[k * (count + 1)])
-        product.set(product.value * pivot)
-        negatives.add(b.select(pivot < 0, 1, 0))
-        add_to_minors(pivot, pivots + k)
+        take(pivot, 2 * pivots + k)
         inverse = 1 / pivot
         for row in b.range(k + 1, count) if count > 1 else ():
-            ratio = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
+            multiplier = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
             for column in b.range(k + 1, row + 1):
-                taken = ratio * Complex(real[column * count + k], -imaginary[column * count + k])
+                taken = multiplier * Complex(real[column * count + k], -imaginary[column * count + k])
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
     return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)

@@ -57,6 +57,7 @@ def find_poles(
     The search ends at a zero of a denominator that is no plain pole. A band may be hidden there: the resonance is too
     narrow to resolve, or the determinant has a zero on top of the pole. Only at an `inner` one may nothing happen.
     """
+    b.heading("Find the poles of the entries, one after another.")
     poles = Poles(*(b.array(f"pole_{name}", MOST_POLES) for name in Poles._fields))
     for i in b.range(MOST_POLES):
         poles.places[i] = b.nan
@@ -66,6 +67,7 @@ def find_poles(
         ceiling.set(b.smaller(high, place * (1 - _WINDOW)))
         b.leave(~(place < high))
 
+        b.heading("Measure the count's jump at this pole, and the pole's order.")
         below, above, farther = (sample(place * (1 + side * _WINDOW)) for side in (-1, 1, _FARTHER))
         jump = b.let("jump", above.bands - below.bands)
         # The determinant's order is what is left in the residual, plus what the denominators' powers have cleared.
@@ -96,6 +98,7 @@ def _next_zero(b: Builder, divisors: Divisors, start: Value, high: Operand) -> t
     The result is past `high` if there is none, and NaN if the steps run out.
     """
     denominators, _, inner = divisors
+    b.heading("Walk up in k to the next zero of a denominator.")
     here, step, zero = b.variable("here", start), b.variable("step", _FIRST_STEP), b.variable("zero", b.nan)
     is_inner = b.variable("is_inner", b.false)
     first, last = denominators(start), b.array("last_denominators", len(inner), cleared=False)

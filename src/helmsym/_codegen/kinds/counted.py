@@ -2,14 +2,19 @@
 
 Much is known of it beforehand: its entries have no poles but the light lines, its series end at a known b, and the
 paper's leading law is near its roots. `kinds.surveyed` takes any other such matrix.
+
+A large matrix is costly to factor. So the root of a coarse one is found first, with the determinant's slope there.
+Three trials of the whole matrix are then enough, in place of six or seven.
 """
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from helmsym._codegen.kernels.search import Bracket, Trial, search
-from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Matrix, trial_for, unless_fallen
+from helmsym._codegen.kernels.search import Bracket, Trial, last_parabola, search
+from helmsym._codegen.kinds.coarse import coarse_matrix
+from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Form, Matrix, trial_for, unless_fallen
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.probing import Probe, probe, sample_cells
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -21,6 +26,8 @@ from helmsym.symbols import R, alpha, f, h, theta_0, theta_ap
 # The series in b² have their first singularity at b = 1.84, where J₁′ vanishes. No resonator's band 1 comes near.
 _LARGEST_B = {1: Fraction(3, 2), 2: Fraction(2)}
 _FALLEN = Fraction(101, 100)  # its true band 1 does not fall
+_LEADING_ERROR = Fraction(1, 16)  # a usual relative error of the leading law's s
+_COARSE_TOLERANCE = Fraction(1, 2**20)  # far below the coarse matrix's own error, for the sake of the slope
 
 
 class Counted(Model):
@@ -28,15 +35,11 @@ class Counted(Model):
     bands = 2
 
     def __init__(self, law: Specification) -> None:
-        self.matrix = Matrix(law)
-
-        def count(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-            cell = self.geometry(b, shape)
-            return list(self._determinant(b, cell, bloch, self.matrix.point(b, cell, bloch), s))
-
-        counted = probe(law, count)
-        self.at_rest = _at_rest(law, counted)
-        self.falls = _falls(law, counted, self.at_rest)
+        self.matrix = Matrix(law, coarse=coarse_matrix(law))
+        probes = {form: self._probe(law, form) for form in (self.matrix.whole, self.matrix.coarse) if form}
+        self.at_rest = {form: _at_rest(law, counted) for form, counted in probes.items()}
+        _require_rising_count(law, probes[self.matrix.whole])
+        self.falls = _falls(law, probes[self.matrix.whole], self.at_rest[self.matrix.whole])
         if self.falls:
             self.method += " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
 
@@ -52,22 +55,35 @@ class Counted(Model):
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
         bloch = _floored(b, bloch)
         point = self.matrix.point(b, cell, bloch)
-        return lambda s: Trial(self._determinant(b, cell, bloch, point, s)[0])
+        return lambda s: Trial(self.matrix.factored(b, cell, bloch, point, s).determinant)
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
-        def trials(bloch: Bloch, point: Array) -> Residual:
+        def trials(form: Form, bloch: Bloch, point: Array) -> Residual:
             def trial(s: Value) -> Trial:
-                value, count = self._determinant(b, cell, bloch, point, s)
-                return trial_for(b, band, value, count - self.at_rest)
+                value, count = self._determinant(b, cell, bloch, point, s, form)
+                return trial_for(b, band, value, count - self.at_rest[form])
 
             return trial
 
+        whole, coarse = self.matrix.whole, self.matrix.coarse
         bloch = _floored(b, bloch)
         point = self.matrix.point(b, cell, bloch)
-        s = search(b, self._bracket(b, cell, bloch, point, band), trials(bloch, point))
+        b.heading("A bracket from the light lines, and a first trial from the leading law.")
+        bracket = self._bracket(b, cell, bloch, point, band)
+        if coarse:
+            b.heading("A better first trial: the root of a small matrix, which has the low multipoles only.")
+            near = last_parabola(b, bracket, trials(coarse, bloch, point), b.real(_COARSE_TOLERANCE))
+            guess = b.select((near.root > 0) & (near.root < bracket.high), near.root, bracket.guess)
+            bracket = bracket._replace(guess=guess, slope=near.slope, bend=near.bend)
+        b.heading("The root of the law's matrix.")
+        s = search(b, bracket, trials(whole, bloch, point))
         if band > 1 or not self.falls:
             return s
-        return unless_fallen(b, bloch, s, _FALLEN, lambda nearer: trials(nearer, self.matrix.point(b, cell, nearer)))
+
+        def trials_at(nearer: Bloch) -> Residual:
+            return trials(whole, nearer, self.matrix.point(b, cell, nearer))
+
+        return unless_fallen(b, bloch, s, _FALLEN, trials_at)
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
         """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s."""
@@ -81,21 +97,40 @@ class Counted(Model):
         both = linear + b.sqrt(abs(linear * linear - 4 * leading * constant))
         roots = [2 * constant / both, b.smaller(both / (2 * leading), second * (1 - fraction) / square)]
         guess, other = roots if band == 1 else reversed(roots)
-        return Bracket(0, b.smaller(high * (1 - 4 * b.epsilon), guess), high, 1 / (guess - other))
+        inside = b.smaller(high * (1 - 4 * b.epsilon), guess)
+        return Bracket(0, inside, high, nudge=_LEADING_ERROR, bend=1 / (guess - other))
 
-    def _determinant(self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value) -> tuple[Value, Value]:
+    def _determinant(
+        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, form: Form
+    ) -> tuple[Value, Value]:
         """The determinant, cleared of its poles; and the negative eigenvalues plus the light lines passed."""
-        factored = self.matrix.factored(b, cell, bloch, point, s)
+        factored = self.matrix.factored(b, cell, bloch, point, s, form=form)
         return factored.determinant, factored.negatives + factored.lines_passed
+
+    def _probe(self, law: Specification, form: Form) -> Probe:
+        def count(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+            cell = self.geometry(b, shape)
+            return list(self._determinant(b, cell, bloch, self.matrix.point(b, cell, bloch), s, form))
+
+        return probe(law, count)
+
+
+def _in_mild_cell(law: Specification, counted: Probe, s: list[float]) -> list[Any]:
+    """The determinants and the counts, at a Bloch vector well inside the zone."""
+    length = 1 / max(np.hypot(*vector) for vector in law.domain.lattice.basis)
+    return counted(sample_cells(law)[0], length, np.array(s))
 
 
 def _at_rest(law: Specification, counted: Probe) -> int:
-    """The negative eigenvalues below band 1. At one mild cell, check too that the count rises from there."""
-    length = 1 / max(np.hypot(*vector) for vector in law.domain.lattice.basis)
-    values, counts = counted(sample_cells(law)[0], length, np.array([float(AT_REST), *np.linspace(0.05, 1.2, 20)]))
+    """The negative eigenvalues below band 1."""
+    _, (count,) = _in_mild_cell(law, counted, [float(AT_REST)])
+    return int(count)
+
+
+def _require_rising_count(law: Specification, counted: Probe) -> None:
+    values, counts = _in_mild_cell(law, counted, [float(AT_REST), *np.linspace(0.05, 1.2, 20)])
     if not (np.isfinite(values).all() and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]):
         raise Unrecognised("the count of its negative eigenvalues does not rise with k")
-    return int(counts[0])
 
 
 def _falls(law: Specification, counted: Probe, at_rest: int) -> bool:

@@ -7,12 +7,13 @@ infinity. So the number of bands below k is the gain in negative eigenvalues sin
 import contextlib
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.kernels.hermitian import eliminate
+from helmsym._codegen.kernels.hermitian import BLOCK_SIZE, Layout, eliminate
 from helmsym._codegen.kernels.search import Trial
 from helmsym._codegen.kinds.model import Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.real_form import real_form
@@ -20,7 +21,7 @@ from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import holds, nodes
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.lowering.schedule import Schedule
-from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Staging, exact
+from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Pair, Staging, exact
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Value
 from helmsym._codegen.specification import Specification
@@ -40,19 +41,42 @@ class Factored(NamedTuple):
     log_minors: Value  # Σ log |leading minor|, each cleared of the light lines in the same way
 
 
-class Matrix:
-    """`functions` are the parts of the entries that vary with k, and are neither polynomials nor light-line poles."""
+class Coarse(NamedTuple):
+    """A smaller matrix in the law's symbols. Its real form's determinant, times `factor`, is near that of the law's."""
 
-    def __init__(self, law: Specification, one_source: bool = False) -> None:
+    matrix: sp.ImmutableMatrix
+    factor: sp.Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """How a matrix's entries are computed at a trial, and how they are held. Any further results are factors."""
+
+    schedule: Schedule
+    layout: Layout
+
+
+class Matrix:
+    """`functions` are the parts of the entries that vary with k, and are neither polynomials nor light-line poles.
+
+    The `whole` matrix and the `coarse` one share all that is done for the cell and for the point.
+    """
+
+    def __init__(self, law: Specification, one_source: bool = False, coarse: Coarse | None = None) -> None:
         if not isinstance(law.relation, sp.Determinant):
             raise Unrecognised("the relation is not the determinant alone")
         staging = Staging(law.definitions, exact_area(law.domain.lattice))
-        try:
-            rows = [list(map(staging.expanded, row)) for row in law.relation.arg.tolist()]
-        except NotReal:
-            raise Unrecognised("an entry divides by something complex, or holds a function of it") from None
-        entries, self.layout = real_form(rows, one_source)
-        self.definitions, self.schedule = law.definitions, Schedule(staging, entries)
+        entries, layout = real_form(_expanded(staging, law.relation.arg), one_source)
+        self.coarse = None
+        if coarse is None:
+            self.schedule = Schedule(staging, entries, block_size=BLOCK_SIZE)
+        else:
+            others, coarse_layout = real_form(_expanded(staging, coarse.matrix), one_source)
+            factor, _ = staging.expanded(coarse.factor)
+            self.schedule = Schedule(staging, entries, block_size=BLOCK_SIZE, others=[*others, factor])
+            self.coarse = Form(self.schedule.of_others(), coarse_layout)
+        self.whole = Form(self.schedule, layout)
+        self.definitions = law.definitions
         if len(self.schedule.poles) < 2:
             raise Unrecognised("the poles on the light lines cancel")
         functions = [leaf for leaf in self.schedule.leaves[TRIAL] if not leaf.has(K)]
@@ -63,11 +87,13 @@ class Matrix:
         leaves, constants = self.schedule.leaves[CELL], self.hoisted.constants
         values = lower(b, [*leaves, *constants.values()], shape, self.definitions)
         own = self.schedule.begin(b, CELL, values[: len(leaves)])
+        b.heading("The coefficients of the matrix's entries.")
         self.schedule.complete(b, {CELL: own})
         return {R: shape[R], **dict(zip(constants, values[len(leaves) :], strict=True)), "at_cell": own}
 
     def point(self, b: Builder, cell: State, bloch: Bloch) -> Array:
         """All that the trials at one Bloch vector share."""
+        b.heading("What all trials at this Bloch vector share: the light lines, and the terms of the lattice sums.")
         known = dict(zip((LENGTH, UX, UY), bloch, strict=True))
         point: Array = self.schedule.begin(b, POINT, lower(b, self.schedule.leaves[POINT], known))
         self.schedule.complete(b, {CELL: cell["at_cell"], POINT: point})
@@ -88,36 +114,59 @@ class Matrix:
         return first.value, second.value
 
     def factored(
-        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, factors: Sequence[Value] = ()
+        self,
+        b: Builder,
+        cell: State,
+        bloch: Bloch,
+        point: Array,
+        s: Value,
+        factors: Sequence[Value] = (),
+        form: Form | None = None,
     ) -> Factored:
-        """The matrix at a trial s, with its determinant times all the `factors`."""
+        """The matrix at a trial s, with its determinant times all the `factors`. The `form` is `whole` by default."""
+        form = form or self.whole
+        schedule, layout = form.schedule, form.layout
+        b.heading("The functions of k, and the poles on the light lines.")
         speed = b.sqrt(s)
-        k, leaves = b.let("k", bloch.length * speed), self.schedule.leaves[TRIAL]
+        k, leaves = b.let("k", bloch.length * speed), schedule.leaves[TRIAL]
         known: dict[Any, Value] = {symbol: cell[symbol] for symbol in self.hoisted.constants}
         lowering = self.hoisted.lowering(b, known | {K: k}, b.let("b", cell[R] * k), 1 / speed, *bloch[1:])
-        own = self.schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
+        own = schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
 
-        weights = [exact(pole.weight) for pole in self.schedule.poles.values()]
+        weights = [exact(pole.weight) for pole in schedule.poles.values()]
         cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
         for i in b.range(len(weights)):
             gap = b.let("gap", k * k - self.line(b, point, i))
-            own[self.schedule.place(next(iter(self.schedule.poles))) + i] = b.table("pole_weights", weights)[i] / gap
+            own[schedule.place(next(iter(schedule.poles))) + i] = b.table("pole_weights", weights)[i] / gap
             cleared.set(cleared.value * gap)
             passed.add(b.select(gap > 0, 1, 0))
+
+        b.heading("The parts of the entries: the series in b, the lattice sums, and their products.")
         arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
-        self.schedule.complete(b, arrays)
-        entries = self.schedule.results(b, "matrix", arrays)
-        clearing = self._shared(b, factors) if factors else None
-        determinant, negatives, vanished, log_minors = eliminate(b, entries, self.layout, clearing)
-        log_minors += self.layout.minors * b.log(abs(cleared.value))
+        schedule.complete(b, arrays)
+        b.heading("The entries, with cosines and sines for the multipoles.")
+        entries = schedule.results(b, "matrix", arrays)
+
+        clearing = _shared(b, factors, layout) if factors else None
+        determinant, negatives, vanished, log_minors = eliminate(b, entries, layout, clearing)
+        determinant *= math.prod(entries[place] for place in range(layout.size, entries.size))
+        log_minors += layout.minors * b.log(abs(cleared.value))
         return Factored(determinant * cleared.value, negatives, passed.value, vanished, log_minors)
 
-    def _shared(self, b: Builder, factors: Sequence[Value]) -> Array:
-        """The factors, shared out among the block rows."""
-        shares = b.array("clearing", len(self.layout.firsts), cleared=False)
-        for row in range(shares.size):
-            shares[row] = math.prod(factors[row :: shares.size])
-        return shares
+
+def _expanded(staging: Staging, matrix: sp.ImmutableMatrix) -> list[list[Pair]]:
+    try:
+        return [list(map(staging.expanded, row)) for row in matrix.tolist()]
+    except NotReal:
+        raise Unrecognised("an entry divides by something complex, or holds a function of it") from None
+
+
+def _shared(b: Builder, factors: Sequence[Value], layout: Layout) -> Array:
+    """The factors, shared out among the block rows."""
+    shares = b.array("clearing", len(layout.firsts), cleared=False)
+    for row in range(shares.size):
+        shares[row] = math.prod(factors[row :: shares.size])
+    return shares
 
 
 def has_light_lines(law: Specification) -> bool:
@@ -142,6 +191,7 @@ def unless_fallen(b: Builder, bloch: Bloch, s: Value, higher: Fraction, trials: 
 
     A law of low order does that, since its lattice sums of high order are far off there. Its root is then no guide.
     """
+    b.heading("Has band 1 fallen? Count the bands at a shorter Bloch vector.")
     fallen = trials(bloch._replace(length=bloch.length * _NEARER))(s * (higher / _NEARER) ** 2).below
     assert fallen is not None
     return b.select(fallen, b.nan, s)

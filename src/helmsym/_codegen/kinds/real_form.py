@@ -129,7 +129,7 @@ def _packed_entries(
     matrix: Entries, basis: list[Vector], real_rows: dict[_BorderPart, int], layout: Layout
 ) -> list[Polynomial]:
     """The lower triangle of the real matrix, in the layout's places. `real_rows` says where the border's parts are."""
-    entries: list[Polynomial] = [{} for _ in range(layout.starts[-1] + 4 * len(layout.firsts))]
+    entries: list[Polynomial] = [{} for _ in range(layout.size)]
 
     # T. The upper entry of a block on the diagonal is never used.
     for row, left in enumerate(basis):

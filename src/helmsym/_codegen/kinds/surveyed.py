@@ -82,6 +82,7 @@ class Surveyed(Model):
         constants = cell["constants"]
         gamma, inside = (Bloch(b.real(length), *map(b.real, _SKEW)) for length in (self._floor(cell), self.inside))
 
+        b.heading("Which way the eigenvalues turn at a band, and their count at k = 0.")
         # For −M in the place of M, eigenvalues turn positive at a band. A light line shows which it is.
         below, above = (self._call(b, constants, inside, 1 + side * BESIDE_LINE) for side in (-1, 1))
         sense = b.let("sense", below.negatives - above.negatives)
@@ -101,13 +102,14 @@ class Surveyed(Model):
             )
             survey |= poles._asdict()
 
+        b.heading("Follow the count upward at Gamma.")
         # With no band below the lowest cut-off, the cell begins with a gap. Otherwise band 1 passes through k = 0.
         _, lowest_bands = self._counted(b, constants, survey, gamma, (LOWEST_CUTOFF / gamma.length) ** 2)
         gapped = b.let("gapped", b.equal(lowest_bands, 0))
         through_zero = b.select(gapped, 0, 1)
         first, second, ceiling = self._ascent(b, constants, survey, gamma, through_zero, ceiling)
 
-        # Band 1 at Γ gives the square of the static speed, or else the cut-off.
+        b.heading("Band 1 at Gamma gives the square of the static speed, or else the cut-off.")
         top = b.let("top", (ceiling / gamma.length) ** 2)
         guess = b.select(gapped, (first / gamma.length) ** 2, _USUAL_STATIC)
         bracket = Bracket(AT_REST, guess, b.select(gapped, top, b.smaller(FASTEST, top)))
@@ -168,6 +170,7 @@ class Surveyed(Model):
         constants = self._whole(b, cell)
         bloch = self._floored(b, cell, bloch) if band == 1 else bloch  # on band 2, s has no limit at Γ
         trials = self._trials(b, constants, cell, bloch, band)
+        b.heading("The root, from a first trial that the survey of the cell gives.")
         s = confirmed(b, search(b, self._bracket(b, cell, bloch, band), trials), trials)
         if self.denominators.exprs:
             s = b.only_if(is_clear_of(b, _poles(cell), bloch.length * b.sqrt(s)), s)
