@@ -15,8 +15,7 @@ from helmsym._codegen.neutral.program import Entry
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import execute, find_tool
 from helmsym._codegen.stages import PRINTERS
-from helmsym.symbols import b as k_radius
-from helmsym.symbols import f, k_B, theta_ap, theta_B
+from helmsym.symbols import f, k_B
 
 RNG = np.random.default_rng(2)
 # The widest vectors that this processor has; the narrowest; and none, as with a compiler that is not GCC.
@@ -141,23 +140,12 @@ def test_thin_walls_straight_from_the_relation_and_other_cells_among_them(flag, 
     assert np.isnan(found[bad]).all() and found[-2:] == pytest.approx([thick.item(), 7], rel=1e-13)
 
 
-P = sp.Symbol("p", real=True)
-SHAPED = sp.Symbol("shaped")
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("relation", "definitions"),
-    [
-        (k_B**2 * (1 + f * k_radius**2 * sp.sin(2 * theta_B) / 4) - 1 - f * P**2 - k_radius**2 * sp.log(k_radius), {}),
-        (SHAPED - 2 - P * k_radius**2, {SHAPED: k_B**2 * (1 + f)}),
-        (k_B**2 - 1 - f - (1 - sp.cos(P)) / P**2, {}),
-        (k_B**2 - 2 - f * sp.besselj(1, theta_ap) - P * k_radius**2, {}),
-    ],
-    ids=["log b", "k_B in a definition", "a term that cancels", "a special function"],
-)
-def test_arrays_of_cells_agree_with_single_points_for_a_user_s_law(relation, definitions):
-    law = hs.Law.from_relation(relation, "own", definitions, [P])
-    rows = np.array([[k, 0.7, 0.3, 0.26, 0.2, 0, 1.1, p] for k in (0, 1e-170, 0.5) for p in (1e-8, 1e-4, 0.5)])
-    found = run("c", law.emit("c", ["bloch_squared"]), {"bloch_squared": rows})["bloch_squared"]  # it compares them
-    assert (found[:6] == 0).all() and (found[6:] > 0).all()
+def test_a_user_s_law_does_not_take_the_direct_route():
+    """As written, this one loses all its digits. Whatever is done about that must hold for arrays of cells too."""
+    p = sp.Symbol("p", real=True)
+    source = hs.Law.from_relation(k_B**2 - 1 - f - (1 - sp.cos(p)) / p**2, "own", parameters=[p]).emit("c")
+    rows = np.array([[0.5, 0.7, 0.3, 0.26, 0.2, 0, 1, value] for value in (1e-8, 1e-4, 0.5)])
+    found = run("c", source, {"bloch_squared": rows})["bloch_squared"]  # the runner compares the forms
+    assert found[-1] == pytest.approx((1 + 0.09 * np.pi + 4 * (1 - np.cos(0.5))) / 4, rel=1e-14)
+    assert "law_direct" not in source

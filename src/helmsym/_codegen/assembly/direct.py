@@ -20,22 +20,25 @@ _LARGEST_ANGLES = 16  # a relation takes differences of angles, and those of lar
 
 
 def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
-    """None unless the law is a short polynomial in k and the Bloch vector, and its code has no branch or table."""
-    law, model = cell.law, cell.model
-    if not model.homogeneous or model.gapped or cell.signs.signs or not is_short(law.relation, law.definitions):
+    """None unless the law is a short polynomial in k and the Bloch vector, and its code has no branch or table.
+
+    It must be a law of the package's own resonator. A user's relation may lose digits if it is evaluated as written.
+    """
+    law = cell.law
+    if not (law.resonator and cell.model.homogeneous and is_short(law.relation, law.definitions)):
+        return None
+    if law.parameters or cell.signs.signs:
         return None
     relation = law.relation.xreplace(_THIN_WALL)
     definitions = {symbol: meaning.xreplace(_THIN_WALL) for symbol, meaning in law.definitions.items()}
     if any(map(holds([k_B], definitions), definitions)):
         return None
     sides = [relation.subs(k_B, 0), relation.diff(k_B, 2).subs(k_B, 0) / 2]
-    if any(expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo) for expr in (*sides, *definitions.values())):
-        return None
 
     b = Builder()
     k, direction = b.parameter("k"), b.parameter("direction")
     given = [b.parameter(str(value.label)) for value in cell.set_up.parameters if isinstance(value, Value)]
-    radius, half_angle, orientation, neck_aspect, _, *parameters = given
+    radius, half_angle, orientation, neck_aspect, _ = given
     (period,) = b.call(_checked_period(cell), *given)
     relative = b.let("R", radius / period)
     known = {
@@ -45,7 +48,6 @@ def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
         theta_ap: half_angle,
         theta_0: orientation,
         theta_B: direction,
-        **dict(zip(law.parameters, parameters, strict=True)),
     }
     constant, factor = lower(b, sides, known, definitions)
     thin = b.let("thin", (k * period >= 0) & (neck_aspect <= 0))  # false also outside the domain
