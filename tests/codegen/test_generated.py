@@ -4,6 +4,7 @@ import json
 import math
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -19,9 +20,8 @@ from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError, execute, find_tool
 from helmsym._codegen.targets import TARGETS, file_name
 from helmsym._laws.code import emit, stored_or_emitted
-from helmsym._laws.deriving import derive_named
 from helmsym._laws.law import record_of
-from helmsym._laws.options import PAPER_LAWS, SHIPPED
+from helmsym._laws.options import EVERY_SHIPPED, PAPER_LAWS, SHIPPED
 from helmsym._validation.certificate import certificate_text
 
 ROOT = Path(__file__).parents[2]
@@ -30,13 +30,13 @@ ROW = [[1, 2, 0.3, 0.2, 0, 0, 1]]
 
 
 def test_no_file_is_missing_or_extra():
-    expected = {f"{target}/{file_name(name, target)}" for target in TARGETS for name in SHIPPED}
-    expected |= {f"{folder}/{name}.json" for folder in ("laws", "certificates") for name in SHIPPED}
+    expected = {f"{target}/{file_name(name, target)}" for target in TARGETS for name in EVERY_SHIPPED}
+    expected |= {f"{folder}/{name}.json" for folder in ("laws", "certificates") for name in EVERY_SHIPPED}
     files = [path for path in GENERATED.rglob("*") if path.is_file() and "__pycache__" not in path.parts]
     assert {path.relative_to(GENERATED).as_posix() for path in files} == expected
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", EVERY_SHIPPED)
 def test_code_is_fresh_and_certified(name):
     law = hs.law(name)
     for target in TARGETS:
@@ -46,9 +46,11 @@ def test_code_is_fresh_and_certified(name):
         assert re.search(r"agrees with the formula to 1e-1[02]", re.sub(r"\n[/!% ]*", " ", stored.decode()))
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[] if n in PAPER_LAWS else pytest.mark.slow) for n in SHIPPED])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[] if name in PAPER_LAWS else pytest.mark.slow) for name in EVERY_SHIPPED]
+)
 def test_law_files_are_fresh(name, tmp_path):
-    derive_named(name).save(tmp_path / "law.json")
+    runpy.run_path(str(ROOT / "scripts" / "regenerate.py"))["derived"](name).save(tmp_path / "law.json")
     fresh = (tmp_path / "law.json").read_bytes() == (GENERATED / "laws" / f"{name}.json").read_bytes()
     assert fresh, "run scripts/regenerate.py"
 

@@ -67,7 +67,8 @@ def derive(
     definitions
         For a `system`: named groups. Those that vary with b are held fixed as b → 0, and are put into the system if it
         does not hold them. They are the law's limit, in which `validate` measures its order. By default an aperture's
-        b² log θ_ap is held, as ``F``. `Law.held` says what was.
+        b² log θ_ap is held, as ``F``. `Law.held` says what was. In a uniform law a complex group is only a name, and
+        groups are written out only where they scale a row or are inside a special function.
     domain
         For a `system`: the cells that the law is meant for, such as ``{"radius": (0.2, 0.4), "wall": 0.1}``. It takes
         any of a `Cell`'s dimensions and its orientation, at period 1. One that is left out has the range of the paper's

@@ -12,7 +12,7 @@ from helmsym._geometry.lattice import Basis, as_lattice
 from helmsym._laws.code import compile_law, emit
 from helmsym._laws.options import Options
 from helmsym._laws.record import Record, read
-from helmsym._laws.shipped import shipped_name, shipped_record
+from helmsym._laws.shipped import is_shipped, shipped_name, shipped_record
 from helmsym._laws.storage import law_text
 from helmsym._types import DomainLike, LatticeLike, Number, PathLike
 
@@ -343,7 +343,7 @@ class Law:
         return own_latex(formula) if self._record.options.own else law_latex(formula, brief)
 
     def __repr__(self) -> str:
-        if self._record.options.own_system and self.held:
+        if self._record.options.own_system and not is_shipped(self._record) and self.held:
             groups = " and ".join(f"{group} = {meaning}" for group, meaning in self.held.items())
             return f"<helmsym law {self.name}, with {groups} held fixed>"
         return f"<helmsym law {self.name}>"
