@@ -1,4 +1,4 @@
-"""A complex law is refused, wherever its imaginary part hides; and no symbol's assumption gives a wrong number."""
+"""A complex law is known as lossy, wherever its imaginary part hides; and no assumption gives a wrong number."""
 
 import math
 
@@ -10,7 +10,7 @@ from codegen.cylinders import density, fluid_matrix, speed
 import helmsym as hs
 from helmsym._codegen.running.loading import load_source
 from helmsym._codegen.running.runners import run
-from helmsym.symbols import R, b, f, f_eps, h, k_B, theta_0, theta_B
+from helmsym.symbols import R, alpha, b, f, f_eps, h, k_B, nu, theta_0, theta_ap, theta_B
 
 I = sp.I
 CELL = 0.3, 0.2, 0.4, 0, 1
@@ -25,46 +25,78 @@ def law_of(extra, definitions=None):
 
 
 @pytest.mark.parametrize(
-    ("extra", "definitions", "source"),
+    ("extra", "definitions"),
     [
-        (1e-9 * I * b**6, {}, r"I\*b\*\*6"),
-        (I * b**40 / 10**70, {}, r"I\*b\*\*40"),
-        (I * sp.exp(-1000 / b), {}, "exp"),
-        (sp.sqrt(-2) * b, {}, r"sqrt\(2\)\*I"),
-        (sp.log(-1) * b, {}, r"I\*pi"),
-        (sp.asin(2) * b, {}, r"asin\(2\)"),
-        (sp.S(-2) ** sp.Rational(1, 3) * b, {}, r"\(-2\)\*\*\(1/3\)"),
-        (sp.sqrt(x) * b, {x: -2}, r"sqrt\(x\)"),
-        (x * f, {x: 1 + I * b}, r"I\*b, in the definition of x"),
-        (I * h * b, {}, r"I\*b\*h"),
-        (I * (sp.Abs(a - 5000) + a - 5000), {}, "Abs"),  # these are 0 but for a large a, or a large radius
-        (I * (sp.sqrt((R - 0.499) ** 2 * b**2 * f) + (R - 0.499) * b * sp.sqrt(f)), {}, "I"),
-        (sp.cos(theta_B) * 2 - sp.exp(I * theta_B) - (1 + 1e-14) * sp.exp(-I * theta_B), {}, "exp"),
-        (sp.Determinant(sp.Matrix([[1, I * b], [b / 10**12, 1]])), {}, "not Hermitian"),
-        (sp.sqrt(f - 1), {}, r"sqrt\(f - 1\)"),
-        (sp.log(-b), {}, r"log\(-b\)"),
+        (1e-9 * I * b**6, {}),
+        (I * b**40 / 10**70, {}),
+        (I * sp.exp(-1000 / b), {}),
+        (sp.sqrt(-2) * b, {}),
+        (sp.log(-1) * b, {}),
+        (sp.asin(2) * b, {}),
+        (sp.asin(2) * f, {}),
+        (sp.S(-2) ** sp.Rational(1, 3) * b, {}),
+        (sp.sqrt(x) * b, {x: -2}),
+        (sp.sqrt(x) * (sp.exp(f) - sp.cos(R)) / f, {x: -2}),
+        (x * f, {x: 1 + I * b}),
+        (I * h * b, {}),
+        (I * (sp.Abs(a - 5000) + a - 5000), {}),  # these are 0 but for a large a, or a large radius
+        (I * sp.Max(0, a - 5000), {}),
+        (sp.Piecewise((I * b, a > 5000), (0, True)), {}),
+        (I * (sp.sqrt((R - 0.499) ** 2 * b**2 * f) + (R - 0.499) * b * sp.sqrt(f)), {}),
+        (sp.cos(theta_B) * 2 - sp.exp(I * theta_B) - (1 + 1e-14) * sp.exp(-I * theta_B), {}),
+        (sp.Determinant(sp.Matrix([[1, I * b], [b / 10**12, 1]])), {}),
     ],
 )
-def test_a_complex_relation_is_refused_with_the_cause(extra, definitions, source):
+def test_a_complex_relation_makes_a_lossy_law(extra, definitions):
+    law = law_of(extra, definitions)
+    module = load_source(law.emit("numpy"))
+    assert law.lossy
+    assert module.__all__ == ["bloch_wavenumber"]
+    values = {b: 0.3, R: 0.3, f: 0.09 * math.pi, h: 0, theta_B: 0.5, a: 5001}
+    square = complex(2 + extra.doit().subs(definitions).subs(values))
+    found = module.bloch_wavenumber(1, 0.5, *CELL, *[5001] * extra.has(a))
+    assert found**2 == pytest.approx(square, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("extra", "definitions", "source"),
+    [
+        (sp.sqrt(f - 1), {}, r"sqrt\(f - 1\)"),
+        (sp.log(-b), {}, r"log\(-b\)"),
+        (sp.exp(k_B) + x * f, {x: 1 + I * b}, r"I\*b, in the definition of x"),
+        (sp.exp(k_B) + sp.asin(2) * b, {}, r"asin\(2\)"),
+        (sp.exp(k_B) + sp.Determinant(sp.Matrix([[1, I * b], [b / 10**12, 1]])), {}, "not Hermitian"),
+    ],
+)
+def test_a_complex_relation_that_can_have_no_code_is_refused_with_the_cause(extra, definitions, source):
     with pytest.raises(hs.InputError, match=f"complex.*{source}"):
         law_of(extra, definitions)
 
 
+def test_a_loss_can_be_put_into_the_packages_own_resonance_factor():
+    leading = hs.law("leading")
+    definitions = {**leading.definitions, f_eps: leading.definitions[f_eps] + I * b**2}
+    law = hs.Law.from_relation(leading.relation, "lossy", definitions)
+    assert law.lossy
+    relation = leading.relation.subs(definitions).subs({b: 0.3, f: 0.09 * math.pi, theta_ap: 0.2, alpha: 1})
+    square = complex(sp.solve(relation.subs({nu: -math.log(2), k_B: sp.sqrt(x)}), x)[0])
+    assert abs(square.imag) > 1e-3
+    assert load_source(law.emit("numpy")).bloch_wavenumber(1, 0, *CELL) ** 2 == pytest.approx(square, rel=1e-12)
+
+
 def test_a_complex_definition_of_a_real_symbol_is_refused():
-    law = hs.law("leading")
-    definitions = {**law.definitions, f_eps: law.definitions[f_eps] + I * b**2}
-    with pytest.raises(hs.InputError, match=r"complex.*f_epsilon is declared real.*I\*b\*\*2"):
-        hs.Law.from_relation(law.relation, "lossy", definitions)
+    mine = sp.Symbol("mine", real=True)
+    with pytest.raises(hs.InputError, match=r"mine is declared real.*I\*b\*\*2"):
+        law_of(mine, {mine: 1 + I * b**2})
     with pytest.raises(hs.InputError, match="f_epsilon is declared real"):  # SymPy has already dropped the term
         law_of(sp.im(f_eps), {f_eps: 1 + I * b})
 
 
 @pytest.mark.slow
-def test_a_complex_entry_of_a_uniform_law_is_refused():
+def test_a_complex_entry_of_a_uniform_law_makes_it_lossy():
     matrix, definitions = fluid_matrix(4, 1, "square", False)
     lossy = sp.Determinant(matrix + sp.diag(0, 1e-9 * I * b**6, 0))
-    with pytest.raises(hs.InputError, match=r"complex.*I\*b\*\*6"):
-        hs.Law.from_relation(lossy, "lossy", definitions, [density, speed])
+    assert hs.Law.from_relation(lossy, "lossy", definitions, [density, speed]).lossy
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ def test_names_stay_text_in_latex():
         ((k_B**2 - n, "x", {n: m}), "the symbol m is unknown"),
         ((k_B**2 - 1 - sp.bessely(0, b), "x"), "unsupported function bessely"),
         ((k_B**2 - n, "x", {n: sp.Function("u")(b)}), "definition of n holds the unsupported function u"),
-        ((k_B**2 - sp.Piecewise((1, b < 1), (2, True)), "x"), "unsupported function"),
+        ((k_B**2 - sp.Mod(b, 2), "x"), "unsupported function Mod"),
         ((b - 1, "x"), "has no band"),
         ((k_B**2 + 1, "x"), "has no band"),
         ((k_B**2 * b**2 - 1, "x"), "has no band"),

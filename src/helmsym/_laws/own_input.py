@@ -91,7 +91,12 @@ def expression(label: str, value: Any) -> sp.Expr:
     exact = {x: sp.Rational(repr(float(x)) if sp.Float(float(x)) == x else str(x)) for x in value.atoms(sp.Float)}
     value = value.xreplace(exact)
     written_out = {d: sp.Determinant(d.arg.as_explicit()) for d in value.atoms(sp.Determinant) if d.arg.is_MatrixExpr}
-    return value.xreplace(written_out)
+    return value.xreplace(written_out).replace(sp.Piecewise, _with_plain_conditions)
+
+
+def _with_plain_conditions(*pieces: sp.Tuple) -> sp.Expr:
+    """A Piecewise whose conditions have no Not, Xor, Implies or ITE."""
+    return sp.Piecewise(*((value, sp.to_nnf(condition, simplify=False)) for value, condition in pieces))
 
 
 def _in_order(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
@@ -119,6 +124,7 @@ def check_formula(label: str, formula: Formula, lattice: Lattice, heads: tree.He
     _check_symbols(label, formula)
     check_operations(formula, label, heads)
     _check_lattice(label, formula, lattice)
+    _check_jumps(formula)
 
 
 def _check_symbols(label: str, formula: Formula) -> None:
@@ -160,22 +166,41 @@ def _check_lattice(label: str, formula: Formula, lattice: Lattice) -> None:
             )
 
 
+def _check_jumps(formula: Formula) -> None:
+    """The bands of a determinant are counted, and a count cannot be carried across a jump."""
+    parts = [formula.relation, *formula.definitions.values()]
+    inside = [matrix for part in parts for matrix in part.atoms(sp.Determinant)]
+    used = needed_symbols((symbol for matrix in inside for symbol in matrix.free_symbols), formula.definitions)
+    inside += [meaning for symbol, meaning in formula.definitions.items() if symbol in used]
+    jumps = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
+    for jump in sorted({jump for part in inside for jump in part.atoms(*jumps)}, key=str):
+        deciding = [piece.cond for piece in jump.args] if isinstance(jump, sp.Piecewise) else jump.args
+        symbols = needed_symbols((symbol for part in deciding for symbol in part.free_symbols), formula.definitions)
+        if symbols & {base.b, base.k_B}:
+            raise InputError(
+                f"a determinant holds {jump!s:.80}; there, {type(jump).__name__} may switch with the cell and the "
+                "parameters, but not with b or k_B"
+            )
+
+
 def check_operations(formula: Formula, label: str, heads: tree.Heads) -> None:
     _check_operations(label, formula.relation, heads)
+    in_a_definition = tree.IN_A_LAW if heads is tree.IN_A_LAW else tree.IN_VERSION_2
     for key, value in formula.definitions.items():
-        _check_operations(f"the definition of {key}", value, tree.IN_A_LAW)
+        _check_operations(f"the definition of {key}", value, in_a_definition)
 
 
 def _check_operations(label: str, value: sp.Expr, heads: tree.Heads) -> None:
     if unknown := sorted({type(node).__name__ for node in _operations(value)} - heads.keys()):
         special = (
             "Derive a law from Bessel functions and lattice sums with helmsym.derive(system=...)"
-            if heads is tree.IN_A_LAW
+            if heads is not tree.IN_A_SYSTEM
             else "A system may also hold the Bessel functions J, Y, H, I and K, and whatever helmsym.symbolic returns"
         )
+        allowed = [name for name in (*tree.ELEMENTARY, *tree.FURTHER, *tree.SWITCHES) if name in heads]
         raise InputError(
-            f"{label} holds the unsupported function {unknown[0]}; a law may hold arithmetic, powers, determinants, "
-            f"atan2, {', '.join(tree.ELEMENTARY)}. {special}"
+            f"{label} holds the unsupported function {unknown[0]}; it may hold arithmetic, powers, determinants, "
+            f"atan2, {', '.join(allowed)}. {special}"
         )
     try:
         tree.check(tree.to_tree(value), {symbol.name for symbol in value.free_symbols}, heads)
@@ -184,7 +209,8 @@ def _check_operations(label: str, value: sp.Expr, heads: tree.Heads) -> None:
 
 
 def _operations(node: sp.Basic) -> Iterable[sp.Basic]:
+    """Those that give numbers. The conditions of a Piecewise are checked as it is stored."""
     if not node.is_Atom:
-        yield node
+        yield from [node] if isinstance(node, sp.Expr) else []
         for part in node.arg if isinstance(node, sp.Determinant) else node.args:
             yield from _operations(part)

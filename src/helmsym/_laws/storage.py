@@ -27,7 +27,7 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
     """A law is written in the first version that can hold it, and so keeps the hash that sweeps know it by."""
     content: dict[str, Any] = {
         "format": FORMAT,
-        "version": _version(options),
+        "version": _version(options, formula),
         "name": options.name,
         "order": options.order,
         "truncation": options.truncation,
@@ -58,8 +58,11 @@ def content_of(options: Options, explicit: bool, formula: Formula) -> dict[str, 
     return content | {"checksum": digest(content)}
 
 
-def _version(options: Options) -> int:
+def _version(options: Options, formula: Formula) -> int:
     if options.own_system or options.region or options.lossy:
+        return 3
+    parts = [formula.relation, *formula.definitions.values()] if options.own else []
+    if any(tree.heads_of(tree.to_tree(part)) - tree.IN_VERSION_2.keys() for part in parts):
         return 3
     return 2 if options.own or options.true_wall else 1
 

@@ -1,7 +1,8 @@
 """Expressions as JSON. Only the operations listed here can be named, so reading a file runs nothing from it.
 
 A number is the text ``"-3/7"``, a symbol or constant is its name, and an operation is ``[head, *arguments]``. A symbol
-whose name could be taken for something else is ``["Symbol", name]``.
+whose name could be taken for something else is ``["Symbol", name]``. The arguments of a Piecewise are a value, its
+condition, the next value, and so on; a last value with no condition holds otherwise.
 """
 
 from __future__ import annotations
@@ -20,6 +21,10 @@ ELEMENTARY = (
     *("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan"),
     *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh"),
 )
+# What only a file of version 3 holds.
+FURTHER = ("acot", "asec", "acsc", "acoth", "asech", "acsch", "arg")
+SWITCHES = ("Max", "Min", "Piecewise", "sign", "Heaviside", "floor", "ceiling")
+_COMPARISONS = ("StrictLessThan", "LessThan", "StrictGreaterThan", "GreaterThan", "Equality", "Unequality")
 
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
@@ -31,7 +36,7 @@ _LONGEST_NAME = 60
 _ANY = range(2, 10**7)
 # head -> (how many arguments, which of them are small numbers)
 Heads = Mapping[str, tuple[Collection[int], tuple[int, ...]]]
-IN_A_LAW: Heads = {
+IN_VERSION_2: Heads = {
     "Add": (_ANY, ()),
     "Mul": (_ANY, ()),
     "Pow": ((2,), ()),
@@ -45,8 +50,15 @@ IN_A_LAW: Heads = {
     "LatticeSum": ((8,), (0, 1, 2)),
     "Determinant": ([size * size for size in range(1, 100)], ()),
 }
+IN_A_LAW: Heads = {
+    **IN_VERSION_2,
+    **dict.fromkeys((*FURTHER, "sign", "floor", "ceiling"), ((1,), ())),
+    **dict.fromkeys(("Max", "Min"), (_ANY, ())),
+    "Heaviside": ((2,), (1,)),
+    "Piecewise": (_ANY, ()),
+}
 IN_A_SYSTEM: Heads = {
-    **IN_A_LAW,
+    **IN_VERSION_2,
     **dict.fromkeys(("J", "Y", "dJ", "dY", "bessely", "besseli", "besselk", "hankel1", "hankel2"), ((2,), (0,))),
     **dict.fromkeys(("JTail", "YTail"), ((3,), (0,))),
     "BlochSum": ((8,), (0,)),
@@ -94,8 +106,27 @@ def check(tree: object, names: Collection[str], heads: Heads = IN_A_LAW, depth: 
             raise ValueError(f"an index of {head} is not a number")
         if _size(index) > _LARGEST_INDEX:
             raise ValueError(f"an index of {head} is above {_LARGEST_INDEX}")
-    for argument in arguments:
-        check(argument, names, heads, depth + 1, power)
+    for place, argument in enumerate(arguments):
+        is_condition = head == "Piecewise" and place % 2
+        for part in _compared(argument, depth) if is_condition else [argument]:
+            check(part, names, heads, depth + 1, power)
+
+
+def _compared(condition: object, depth: int) -> list[object]:
+    """The expressions that a condition compares."""
+    head, *parts = condition if isinstance(condition, list) and condition else [None]
+    if head in _COMPARISONS and len(parts) == 2:
+        return parts
+    if head not in ("And", "Or") or len(parts) < 2 or depth > _DEEPEST:
+        raise ValueError("a condition of a Piecewise is not made of comparisons, And and Or")
+    return [side for part in parts for side in _compared(part, depth + 1)]
+
+
+def heads_of(tree: Any) -> set[str]:
+    """The operations in an expression."""
+    if isinstance(tree, str) or tree[0] == "Symbol":
+        return set()
+    return {tree[0]}.union(*map(heads_of, tree[1:]))
 
 
 def _size(number: str) -> int:
@@ -111,6 +142,9 @@ def to_tree(expression: sp.Expr) -> Any:
         return f"{expression.p}" if expression.q == 1 else f"{expression.p}/{expression.q}"
     if expression.is_Atom:
         return str(expression)
+    if head == "Piecewise":
+        pieces = [to_tree(part) for piece in expression.args for part in piece.args]
+        return [head, *(pieces[:-1] if expression.args[-1].cond.is_Atom else pieces)]
     return [head, *map(to_tree, expression.arg if head == "Determinant" else expression.args)]
 
 
@@ -133,10 +167,13 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
         return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
 
+    def piecewise(*parts: sp.Basic) -> sp.Expr:
+        return sp.Piecewise(*zip(parts[::2], (*parts[1::2], True), strict=False))
+
     in_a_law = ApertureSum, LatticeSum, WallTable
     in_a_system = J, Y, dJ, dY, JTail, YTail, BlochSum, ThinResonator, ThickResonator
     own: dict[str, Any] = {function.__name__: function for function in (*in_a_law, *in_a_system)}
-    own |= {"Determinant": determinant, "Pow": power}
+    own |= {"Determinant": determinant, "Pow": power, "Piecewise": piecewise}
     leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
     leaves |= {name: getattr(sp, name) for name in CONSTANTS}
 

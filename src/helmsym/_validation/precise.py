@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import Any
 
 import mpmath
+import sympy as sp
 
 from helmsym._laws.cells import Shape
 from helmsym._laws.code import band_count, starts_at_cutoff
 from helmsym._laws.law import Law, record_of
-from helmsym._symbolic.evaluate import evaluator
-from helmsym._symbolic.higher.constants import exact_area, exact_basis
+from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.higher.constants import exact_basis
+from helmsym._validation.written import WrittenRelation
 
 Number = Any  # an mpmath number
 Curve = Callable[[Number], Number]  # a relation at one Bloch vector, as a function of k
@@ -32,6 +34,11 @@ _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which
 _CUTOFFS = [2 ** (step / 32) for step in range(-16 * 32, 4 * 32 + 1)]  # the k × period at which a cut-off is looked for
 
 
+def _jumps(formula: Formula) -> bool:
+    parts = [formula.relation, *formula.definitions.values()]
+    return any(part.has(sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling) for part in parts)
+
+
 class PreciseLaw:
     """A law's relation, straight from its SymPy form. Roots and derivatives are good to about half of the `digits`."""
 
@@ -40,12 +47,10 @@ class PreciseLaw:
         self.ctx.dps = digits
         self._small = self.ctx.mpf(10) ** -(digits // 2)
         record = record_of(law)
-        area = exact_area(record.lattice).evalf(digits + 10)
-        prepared = cache(lambda spare: evaluator(record.formula, area, digits, spare=spare))
-        self._for_shape = lru_cache(maxsize=64)(lambda spare, *shape: prepared(spare)(*shape))
+        self._for_shape = lru_cache(maxsize=64)(WrittenRelation(record, digits).for_shape)
         self._may_cancel = record.options.own is not None
         self._basis = [self.ctx.mpf(part.evalf(digits + 10)) for part in exact_basis(record.lattice)]
-        self._may_lose_band = record.options.own is not None and band_count(record) == 2
+        self._may_lose_band = record.options.own is not None and (band_count(record) == 2 or _jumps(record.formula))
         self._starts_at_cutoff = starts_at_cutoff(record)
 
     def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
@@ -86,6 +91,7 @@ class PreciseLaw:
         """Band 1, from the root that `band` has `followed` and the generated `function` for it.
 
         In a user's determinant the branch through k = 0 may be lost at a pole, or cross a band of another symmetry.
+        In a relation with a jump, it may end there.
         Band 1 is the lowest root, so the code's root is taken if the formula has it, and it is not the higher one.
         """
         if not self._may_lose_band:

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from helmsym._codegen.kernels.continuation import follow, lowest_root
-from helmsym._codegen.kinds.general import START, General
+from helmsym._codegen.kernels.continuation import lowest_root
+from helmsym._codegen.kinds.general import PAST_A_JUMP, START, General
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Cutoff, Shape, State
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
@@ -23,7 +23,8 @@ class Gapped(General):
 
     def __init__(self, law: Specification) -> None:
         super().__init__(law)
-        self.method = Gapped.method  # without General's note on digits lost at small b, which this band avoids
+        # without General's note on digits lost at small b, which this band avoids
+        self.method = Gapped.method + PAST_A_JUMP * self.jumps
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
         """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone.
@@ -46,7 +47,7 @@ class Gapped(General):
         """The Bloch vector is never Γ itself, since a model with a `cutoff` is asked at a point beside it."""
         start = b.let("start", b.smaller(START * cell["cutoff"], bloch.length))
         guess = (cell["cutoff"] / start) ** 2
-        return follow(b, self._sampler(b, cell, bloch), self.denominators, start, guess, bloch.length)
+        return self._followed(b, cell, bloch, start, guess, (HIGHEST_CUTOFF / bloch.length) ** 2)
 
     def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
         """As k → 0 it is k² k_B² that has a limit, so that is what is held where b is too small."""

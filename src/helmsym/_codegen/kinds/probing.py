@@ -19,14 +19,16 @@ Probe = Callable[..., list[Any]]
 
 _DIRECTION = 0.3  # of the Bloch vector; no lattice has a mirror along it
 _CELLS = 24
+_LAST_SIZES = 0.1, 2.35  # the smallest and the largest cylinder; a relation may be real only for such
 
 
 def sample_cells(law: Specification) -> list[Cell]:
     """Mild cells first, the same at every call. Later ones range further, in the parameters too."""
     generator, cells = np.random.default_rng(0), []
-    for number in range(_CELLS):
-        spread = 0.05 + 0.9 * number / _CELLS
+    for number in range(_CELLS + len(_LAST_SIZES)):
+        spread = 0.05 + 0.9 * (number % _CELLS) / _CELLS
         size, opening = 1 + spread * generator.uniform(-1, 1, 2)
+        size = size if number < _CELLS else _LAST_SIZES[number - _CELLS]
         radius = 0.2 * size * law.domain.lattice.shortest
         half_angle = min(0.2 * opening, law.domain.widest_aperture)
         aspect = spread * (number % 2) * law.domain.thick
@@ -39,9 +41,16 @@ def sample_cells(law: Specification) -> list[Cell]:
         cell |= {h: aspect, alpha: 1 - 2 * aspect * half_angle, nu: -math.log(2) - math.pi * aspect / 2}
         for symbol in law.parameters:
             negative = symbol.is_nonpositive or (not symbol.is_nonnegative and generator.random() < spread / 2)
-            cell[symbol] = (-1 if negative else 1) * 1000 ** (spread * generator.uniform(-1, 1))
+            size = 1000 ** (spread * generator.uniform(-1, 1))
+            cell[symbol] = (-1 if negative else 1) * (_whole(symbol, size) if symbol.is_integer else size)
         cells.append(cell)
     return cells
+
+
+def _whole(symbol: sp.Symbol, size: float) -> float:
+    """The next whole number that is even or odd, if the symbol is."""
+    number = math.ceil(size)
+    return float(number + bool(symbol.is_odd if number % 2 == 0 else symbol.is_even))
 
 
 def probe(law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]) -> Probe:

@@ -15,8 +15,10 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from helmsym import symbols
 from helmsym._codegen.kinds.probing import sample_cells
 from helmsym._codegen.lowering.elementary import OF_REALS
+from helmsym._codegen.lowering.enclosed import Enclosed, unfolded
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, nodes, parts_of
 from helmsym._codegen.specification import Specification
 from helmsym._errors import InputError
@@ -25,7 +27,7 @@ from helmsym.symbols import R, alpha, b, f, h, k_B, theta_ap, theta_B
 
 _DIGITS = 40, 80
 _SAME = 1e-6  # the relative difference between the precisions, below which a number is not rounding error
-_MPMATH_NAMES = {sp.Abs: "fabs", sp.conjugate: "conj", sp.re: "re", sp.im: "im"}
+_MPMATH_NAMES = {sp.Abs: "fabs", sp.conjugate: "conj", sp.re: "re", sp.im: "im", sp.arg: "arg"}
 
 
 class Lossy(Exception):
@@ -48,9 +50,14 @@ def real_relation(law: Specification) -> sp.Expr:
 
 
 def require_real_definitions(law: Specification) -> None:
-    """Refuse a complex meaning for a symbol that is declared real, since SymPy has simplified by that."""
-    may_be_complex = _may_be_complex(law)
-    doubtful = [symbol for symbol in law.definitions if symbol.is_real and may_be_complex(symbol)]
+    """Refuse a complex meaning for a symbol that is declared real, since SymPy has simplified by that.
+
+    The package's own groups, such as f_eps, are exempt: its laws are analytic in them, so a loss can be put there. But
+    if the relation no longer holds the group, SymPy may have dropped it, as it does from im(f_eps).
+    """
+    may_be_complex, used = _may_be_complex(law), set(nodes([law.relation], law.definitions))
+    declared = [symbol for symbol in law.definitions if symbol.is_real and not (_is_ours(symbol) and symbol in used)]
+    doubtful = list(filter(may_be_complex, declared))
     for point in _points(law) if doubtful else ():
         for symbol in doubtful:
             if point.is_complex(symbol):
@@ -58,6 +65,12 @@ def require_real_definitions(law: Specification) -> None:
                     f"{symbol} is declared real, but has an imaginary part, which comes from {point.source(symbol)}; "
                     "SymPy simplifies by what a symbol assumes, so declare it without that"
                 )
+
+
+def _is_ours(symbol: sp.Symbol) -> bool:
+    """A short name, such as g or rho, may as well be a user's own."""
+    is_named = symbol in (symbols.f_eps, symbols.F, symbols.Omega, symbols.Lambda)
+    return is_named or (symbol.name.startswith("K_") and getattr(symbols, symbol.name, None) == symbol)
 
 
 def undefined_part(law: Specification) -> str | None:
@@ -108,6 +121,10 @@ class _Values:
         mp = self.mp
         if expr in self._definitions:
             return self.of(self._definitions[expr])
+        if isinstance(expr, Enclosed):
+            return self.of(unfolded(expr))
+        if isinstance(expr, sp.Piecewise):  # any piece, since its condition may hold where no point is
+            return self.of(expr.args[int(self._drawn(expr) * len(expr.args))].expr)
         if expr.is_Atom:
             return mp.j if expr is sp.I else mp.mpf(expr.evalf(mp.dps + 5))
         if isinstance(expr, sp.Determinant):
@@ -115,7 +132,7 @@ class _Values:
         if expr.is_Add or expr.is_Mul:
             return (mp.fsum if expr.is_Add else mp.fprod)(map(self.of, expr.args))
         if not (expr.is_Pow or expr.func in OF_REALS or expr.func in _MPMATH_NAMES):
-            return mp.mpf(self._drawn(expr))  # a special function, which is real, and independent of all else
+            return mp.mpf(self._drawn(expr))  # a special function or a switch: real, and independent of all else
 
         arguments = list(map(self.of, expr.args))
         function = getattr(mp, "power" if expr.is_Pow else _MPMATH_NAMES.get(expr.func, expr.func.__name__))
@@ -175,7 +192,7 @@ class _Point:
     def source(self, expr: sp.Expr) -> str:
         """The smallest part that alone makes the expression complex, and the definition that holds it."""
         place = ""
-        while not expr.is_number:
+        while not (expr.is_number or isinstance(expr, sp.Piecewise | Enclosed)):
             parts = expr.arg.diagonal() if isinstance(expr, sp.Determinant) else parts_of(expr, self._definitions)
             complex_parts = {part for part in parts if self.is_complex(part)}
             is_shared = len(complex_parts) > 1 and not isinstance(expr, sp.Determinant)
@@ -194,7 +211,6 @@ def _points(law: Specification) -> Iterator[_Point]:
     ties = {f: sp.pi * R**2 / exact_area(lattice), alpha: 1 - 2 * h * theta_ap}  # they must hold at both precisions
     for seed, cell in enumerate(sample_cells(law)):
         cell[R] = generator.uniform(0, lattice.shortest / 2) if seed % 2 else cell[R]
-        cell |= {symbol: math.copysign(math.ceil(abs(x)), x) for symbol, x in cell.items() if symbol.is_integer}
         cell[b] = 3 * 100 ** -generator.random()
         cell[k_B] = 3 ** generator.uniform(-1, 1)
         cell[theta_B] = generator.uniform(-math.pi, math.pi)

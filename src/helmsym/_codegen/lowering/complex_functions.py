@@ -5,12 +5,13 @@ from √−1 = i and log(−1) = iπ. The inverse sines and cosines are in Kahan
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 
 import sympy as sp
 
 from helmsym._codegen.lowering import elementary
 from helmsym._codegen.neutral.builder import Builder
-from helmsym._codegen.neutral.complexes import chosen, square_root
+from helmsym._codegen.neutral.complexes import chosen
 from helmsym._codegen.neutral.numbers import Complex, real
 from helmsym._codegen.neutral.program import Value
 
@@ -22,7 +23,7 @@ def _scale(b: Builder, z: Complex) -> Value:
     return b.select(z.size > 0, z.size, 1)
 
 
-def _times_i(z: Complex) -> Complex:
+def times_i(z: Complex) -> Complex:
     return Complex(-z.im, z.re)
 
 
@@ -30,7 +31,7 @@ def quotient(top: Complex, bottom: Complex) -> Complex:
     if bottom.is_real:
         return top / bottom
     if bottom.re.data == 0:
-        return -_times_i(top) / bottom.im
+        return -times_i(top) / bottom.im
     unit = bottom / bottom.size
     return top * unit.conjugate() / (unit.norm * bottom.size)
 
@@ -45,8 +46,11 @@ def modulus(b: Builder, z: Complex) -> Value:
 
 
 def sqrt(b: Builder, z: Complex) -> Complex:
-    scale = _scale(b, z)
-    return square_root(b, z / scale) * b.sqrt(scale)
+    """Its larger part is √((|z| + |x|)/2). No `abs` is used, whose slope at 0 could differ from the side chosen."""
+    is_left, is_below = z.re < 0, z.im < 0
+    larger = b.let("larger_part", b.sqrt((modulus(b, z) + b.select(is_left, -z.re, z.re)) / 2))
+    other = b.let("other_part", z.im / b.select(larger <= 0, 1, 2 * larger))
+    return chosen(b, is_left, Complex(other, larger) * b.select(is_below, -1, 1), Complex(larger, other))
 
 
 def exp(b: Builder, z: Complex) -> Complex:
@@ -65,6 +69,13 @@ def power(b: Builder, z: Complex, exponent: Complex) -> Complex:
     at_zero = z.size <= 0
     value = exp(b, exponent * log(b, chosen(b, at_zero, 1, z)))
     return chosen(b, at_zero & (exponent.size > 0), b.select(exponent.re > 0, 0, b.nan), value)
+
+
+def rational_power(b: Builder, z: Complex, exponent: Fraction) -> Complex:
+    if exponent.denominator > 2:
+        return power(b, z, real(b.real(exponent)))
+    root, whole = sqrt(b, z) if exponent.denominator == 2 else z, exponent.numerator
+    return root**whole if root.is_real or whole >= 0 else reciprocal(root) ** -whole
 
 
 def _sinh(b: Builder, z: Complex) -> Complex:
@@ -128,7 +139,7 @@ def _acoth(b: Builder, z: Complex) -> Complex:
 
 def _turned(function: Function) -> Function:
     """−i f(iz), as sin is of sinh."""
-    return lambda b, z: -_times_i(function(b, _times_i(z)))
+    return lambda b, z: -times_i(function(b, times_i(z)))
 
 
 def _of_reciprocal(function: Function) -> Function:
@@ -150,11 +161,11 @@ OF_COMPLEX: dict[type, Function] = {
     sp.sech: _sech,
     sp.csch: _csch,
     sp.sin: _turned(_sinh),
-    sp.cos: lambda b, z: _cosh(b, _times_i(z)),
+    sp.cos: lambda b, z: _cosh(b, times_i(z)),
     sp.tan: _turned(_tanh),
-    sp.cot: lambda b, z: _times_i(_coth(b, _times_i(z))),
-    sp.sec: lambda b, z: _sech(b, _times_i(z)),
-    sp.csc: lambda b, z: _times_i(_csch(b, _times_i(z))),
+    sp.cot: lambda b, z: times_i(_coth(b, times_i(z))),
+    sp.sec: lambda b, z: _sech(b, times_i(z)),
+    sp.csc: lambda b, z: times_i(_csch(b, times_i(z))),
     sp.asin: _asin,
     sp.acos: _acos,
     sp.atan: _turned(_atanh),
@@ -163,7 +174,7 @@ OF_COMPLEX: dict[type, Function] = {
     sp.atanh: _atanh,
     sp.acsc: _of_reciprocal(_asin),
     sp.asec: _of_reciprocal(_acos),
-    sp.acot: lambda b, z: -_times_i(_acoth(b, -_times_i(z))),
+    sp.acot: lambda b, z: -times_i(_acoth(b, -times_i(z))),
     sp.acsch: _of_reciprocal(_turned(_asin)),
     sp.asech: _of_reciprocal(_acosh),
     sp.acoth: _acoth,

@@ -1,11 +1,18 @@
 """The real elementary functions, from the few that every target has. Outside its domain each gives NaN."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
 import sympy as sp
 
+from helmsym._codegen.lowering.enclosed import Pole
+from helmsym._codegen.lowering.switches import jump_of
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
+
+_NAMES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch")
+CIRCULAR_AND_HYPERBOLIC = frozenset(getattr(sp, name) for name in _NAMES)
+INVERSES = frozenset(getattr(sp, f"a{name}") for name in _NAMES)
 
 
 def cosh(b: Builder, x: Value) -> Value:
@@ -20,6 +27,27 @@ def sech(b: Builder, x: Value) -> Value:
 def log1p(b: Builder, x: Value) -> Value:
     """log(1 + x) for x > −1, from sinh log(1 + x) = x (1 + x/2)/(1 + x)."""
     return b.apply("asinh", x * ((1 + x / 2) / (1 + x)))
+
+
+def power(b: Builder, x: Value, exponent: Value) -> Value:
+    """x^y for any real x. A negative x needs a whole y, and the derivative by y is then that of |x|^y alone."""
+    size = b.exp(exponent * b.log(b.select(abs(x) <= 0, 1, abs(x))))
+    if isinstance(exponent.data, Fraction) and exponent.data.denominator > 1:
+        return b.select(x > 0, size, b.only_if(x >= 0, _power_of_zero(b, x, exponent.data)))
+    is_whole, is_even = (b.equal(y, b.apply("round", y)) for y in (exponent, exponent / 2))
+    signed = b.select(x >= 0, size, b.only_if(is_whole, b.select(is_even, size, -size)))
+    if isinstance(x.data, Fraction) and x.data != 0:  # Fortran refuses the root of a negative constant
+        return signed
+    at_zero = b.select(b.equal(exponent, 1), x, b.select(exponent > 1, 0, b.sqrt(x)))
+    at_zero = b.select(exponent > 0, at_zero, b.select(exponent < 0, 1 / abs(x), size))
+    return b.select(abs(x) <= 0, at_zero, signed)
+
+
+def _power_of_zero(b: Builder, x: Value, exponent: Fraction) -> Value:
+    """Something that has the value and the slope of x^exponent where x is 0."""
+    if exponent > 1:
+        return b.real(0)
+    return b.sqrt(x) if exponent > 0 else 1 / abs(x)
 
 
 def _cosine(b: Builder, sine: Value) -> Value:
@@ -69,7 +97,9 @@ _DENOMINATORS = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin,
 
 
 def denominator_of(node: sp.Expr) -> sp.Expr | None:
-    """What the outermost operation divides by, if anything."""
+    """What the outermost operation divides by, if anything. A search treats a jump as it does a pole."""
+    if isinstance(node, Pole):
+        return node.args[0]
     if node.func in _DENOMINATORS:
         return _DENOMINATORS[node.func](*node.args)
-    return node.base if node.is_Pow and not node.exp.is_nonnegative else None
+    return node.base if node.is_Pow and not node.exp.is_nonnegative else jump_of(node)

@@ -7,12 +7,14 @@ import sympy as sp
 
 from helmsym._codegen.kernels import special
 from helmsym._codegen.kernels.wall_table import wall_tables
-from helmsym._codegen.lowering import complex_functions
-from helmsym._codegen.lowering.complex_functions import OF_COMPLEX, quotient, reciprocal
+from helmsym._codegen.lowering import complex_functions, elementary
+from helmsym._codegen.lowering.complex_functions import OF_COMPLEX, quotient
 from helmsym._codegen.lowering.determinant import determinant
 from helmsym._codegen.lowering.elementary import OF_REALS
+from helmsym._codegen.lowering.enclosed import Enclosed
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.monomials import Monomials
+from helmsym._codegen.lowering.switches import SWITCHES, piecewise
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import as_complex, named
 from helmsym._codegen.neutral.numbers import Complex, constant, real
@@ -44,10 +46,7 @@ class Lowering:
         self.done: dict[sp.Expr, Complex] = {symbol: as_complex(b, value) for symbol, value in known.items()}
         self.done |= {sp.pi: real(b.pi), sp.I: Complex(b.real(0), b.real(1))}
         self.definitions = {symbol: expr for symbol, expr in (definitions or {}).items() if symbol not in known}
-        self.fixed: dict[sp.Symbol, sp.Expr] = {}  # the definitions that are mere real numbers
-        for symbol, expr in self.definitions.items():
-            if expr.free_symbols <= self.fixed.keys() and not _is_complex(expr.xreplace(self.fixed)):
-                self.fixed[symbol] = expr.xreplace(self.fixed)
+        self.fixed = real_numbers(self.definitions)
 
     def real(self, expr: sp.Expr) -> Value:
         value = self.complex(expr)
@@ -84,8 +83,8 @@ class Lowering:
 
     def _lowered(self, expr: sp.Expr) -> Complex:
         b = self.b
-        if (expr.is_Pow or expr.func in OF_REALS) and expr.is_number and _is_complex(expr):
-            return Complex(*(b.real(constant(part)) for part in expr.evalf(DIGITS).as_real_imag()))
+        if (number := complex_constant(expr, self.fixed)) is not None:
+            return Complex(*(b.real(constant(part)) for part in number.as_real_imag()))
         if expr in self.fixed or (expr.is_number and not _is_spelled_out(expr)):
             return real(b.value(constant(self.fixed.get(expr, expr))))
         if expr in self.definitions:
@@ -95,7 +94,13 @@ class Lowering:
         if expr.is_Mul:
             return self._product(expr)
         if expr.is_Pow:
-            return self._power(expr.base, expr.exp)
+            return self._power(self.complex(expr.base), expr.exp, not expr.exp.is_Integer and expr.base.is_positive)
+        if isinstance(expr, Enclosed):
+            return expr.code(b, list(map(self.complex, expr.arguments)))
+        if isinstance(expr, sp.Piecewise):
+            return piecewise(b, expr, self.complex, self.real)
+        if expr.func in SWITCHES:
+            return real(SWITCHES[expr.func](b, *map(self.real, expr.args)))
         if isinstance(expr, sp.Determinant):
             return determinant(b, [list(map(self.complex, row)) for row in expr.arg.tolist()])
         if expr.func in FAMILIES:
@@ -128,21 +133,39 @@ class Lowering:
                 top *= self.complex(factor)
         return quotient(top, bottom)
 
-    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Complex:
-        value = self.complex(base)
-        if exponent.is_Integer:
-            return _whole_power(value, int(exponent))
+    def _power(self, base: Complex, exponent: sp.Expr, is_positive: bool = False) -> Complex:
+        """`is_positive` says that the base is known to be."""
+        b = self.b
+        if exponent.is_Integer or (exponent.is_Rational and not base.is_real):
+            return complex_functions.rational_power(b, base, constant(exponent))
         if exponent.is_Rational and exponent.q == 2:
-            root = real(self.b.sqrt(value.re)) if value.is_real else complex_functions.sqrt(self.b, value)
-            return _whole_power(root, int(exponent.p))
+            value = b.sqrt(base.re) ** int(exponent.p)
+            return real(value if is_positive or exponent < 1 else b.select(abs(base.re) <= 0, 0, value))
         power = self.complex(exponent)
-        if value.is_real and power.is_real:
-            return real(self.b.exp(power.re * self.b.log(value.re)))
-        return complex_functions.power(self.b, value, power)
+        if not (base.is_real and power.is_real):
+            return complex_functions.power(b, base, power)
+        return real(b.exp(power.re * b.log(base.re)) if is_positive else elementary.power(b, base.re, power.re))
 
 
-def _whole_power(value: Complex, exponent: int) -> Complex:
-    return value**exponent if value.is_real or exponent >= 0 else reciprocal(value) ** -exponent
+def real_numbers(definitions: Definitions) -> dict[sp.Symbol, sp.Expr]:
+    """The definitions that are mere real numbers."""
+    fixed: dict[sp.Symbol, sp.Expr] = {}
+    for symbol, expr in definitions.items():
+        if expr.free_symbols <= fixed.keys() and not expr.has(Enclosed):
+            number = expr.xreplace(fixed)
+            if not _is_complex(number):
+                fixed[symbol] = number
+    return fixed
+
+
+def complex_constant(expr: sp.Expr, fixed: Definitions) -> sp.Expr | None:
+    """The value of a function or a root that is a complex constant, as asin 2 is, or √x with x `fixed` at −2."""
+    if not (expr.func in OF_REALS or (expr.is_Pow and not expr.exp.is_Integer)):
+        return None
+    if not expr.free_symbols <= fixed.keys() or expr.has(Enclosed):
+        return None
+    number = expr.xreplace(fixed)
+    return number.evalf(DIGITS) if _is_complex(number) else None
 
 
 def _is_complex(number: sp.Expr) -> bool:

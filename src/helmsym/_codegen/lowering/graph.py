@@ -29,11 +29,15 @@ def nodes(exprs: Iterable[sp.Expr], definitions: Definitions) -> Iterator[sp.Exp
 
 def holds(leaves: Iterable[sp.Expr], definitions: Definitions) -> Callable[[sp.Expr], bool]:
     """A test of whether an expression depends on any of `leaves`."""
-    wanted = frozenset(leaves)
+    return contains(frozenset(leaves).__contains__, definitions)
+
+
+def contains(is_wanted: Callable[[sp.Expr], bool], definitions: Definitions) -> Callable[[sp.Expr], bool]:
+    """A test of whether an expression, or any part of it, is wanted."""
 
     @cache
     def test(expr: sp.Expr) -> bool:
-        return expr in wanted or any(map(test, parts_of(expr, definitions)))
+        return is_wanted(expr) or any(map(test, parts_of(expr, definitions)))
 
     return test
 

@@ -5,8 +5,9 @@ from functools import cache
 
 import sympy as sp
 
-from helmsym._codegen.lowering.expressions import FAMILIES, Known, Lowering
-from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within, nodes
+from helmsym._codegen.lowering.enclosed import Enclosed
+from helmsym._codegen.lowering.expressions import FAMILIES, Known, Lowering, complex_constant, real_numbers
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, contains, holds, is_within, nodes
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.numbers import Complex, real
 from helmsym._codegen.neutral.program import Value
@@ -25,7 +26,8 @@ class Hoisted:
 
     def __init__(self, exprs: Sequence[sp.Expr], definitions: Definitions) -> None:
         self._given = definitions
-        self._stays = holds((*VARIABLES, sp.I), definitions)
+        self._fixed, self._varies = real_numbers(definitions), holds(VARIABLES, definitions)
+        self._stays = contains(self._is_variable_or_complex, definitions)
         self._symbols: dict[sp.Expr, sp.Symbol] = {}
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
         self._visit = cache(self._visited)
@@ -37,12 +39,22 @@ class Hoisted:
         known = dict(zip((b, k_B, _COS, _SIN), variables, strict=True))
         return _WithWaves(builder, {**constants, **known}, self.definitions)
 
+    def _is_variable_or_complex(self, expr: sp.Expr) -> bool:
+        return expr in VARIABLES or expr is sp.I or complex_constant(expr, self._fixed) is not None
+
     def _visited(self, expr: sp.Expr, owner: str, suffix: str = "") -> sp.Expr:
         """`owner` and `suffix` name a constant: f_epsilon_2 is the coefficient of b² in f_epsilon."""
         if expr.is_Atom and (expr.is_number or expr in VARIABLES):
             return expr
+        if not isinstance(expr, sp.Expr):  # a piece of a Piecewise, or its condition
+            return expr.func(*(self._visit(part, owner) for part in expr.args)) if expr.args else expr
         if not self._stays(expr):
             return self._constant(expr, owner + suffix)
+        if not expr.is_number and (number := complex_constant(expr, self._fixed)) is not None:
+            return number
+        if isinstance(expr, Enclosed) and not self._varies(expr):
+            re, im = (self._constant(part(expr, evaluate=False), owner + suffix) for part in (sp.re, sp.im))
+            return re + sp.I * im
         if expr in self._given:
             self.definitions[expr] = self._visit(self._given[expr], expr.name)
             return expr

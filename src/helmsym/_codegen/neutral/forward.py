@@ -1,7 +1,7 @@
 """Forward-mode differentiation: copy a routine into another, with a tangent beside each value that has one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
@@ -26,6 +26,14 @@ from helmsym._codegen.neutral.program import (
 )
 
 Direction = Mapping[int, Operand | Array]  # a parameter's place -> its tangent; the others have none
+
+
+@dataclass(eq=False)
+class Singular(Routine):
+    """A routine in which a step may be infinite, or have an infinite slope, though the result is finite.
+
+    What does not change then adds nothing to a derivative, where plain arithmetic would add 0 × ∞.
+    """
 
 
 def derivatives(
@@ -71,6 +79,7 @@ class _Copy:
             return item.storage if isinstance(item, Array) else b.real(item)
 
         self.b = b
+        self.rule = _guarded_tangent if isinstance(routine, Singular) else tangent_of
         self.copies: dict[object, Any] = dict(zip(routine.parameters, map(held, arguments), strict=True))
         self.tangents: list[dict[Any, Any]] = [
             {routine.parameters[place]: held(tangent) for place, tangent in direction.items()}
@@ -160,7 +169,7 @@ class _Copy:
                     tangents[value] = b.load(tangents[value.data], args[0] if args else None)
             elif value in varying:
                 changes = [b.value(tangents.get(arg, 0)) for arg in value.args]
-                change = _tangent(b, value.op, self.copies[value], args, changes)
+                change = self.rule(b, value.op, self.copies[value], args, changes)
                 tangents[value] = b.let(f"d_{value.label}", change) if value.label else change
 
 
@@ -181,7 +190,22 @@ def with_change(routine: Routine, places: tuple[int, ...]) -> Routine:
     )
 
 
-def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: list[Value]) -> Value:
+def _guarded_tangent(b: Builder, op: str, result: Value, args: list[Value], changes: list[Value]) -> Value:
+    if op in ("add", "sub", "neg", "abs", "select") or (op in ("mul", "div") and args[-1].op == "number"):
+        return tangent_of(b, op, result, args, changes)
+    if op in ("exp", "tanh"):  # they level off faster than any power can grow
+        is_level = result <= 0 if op == "exp" else abs(args[0]) > 1 / b.epsilon
+        return b.select(is_level | (abs(changes[0]) <= 0), 0, tangent_of(b, op, result, args, changes))
+    total = b.real(0)
+    for place, change in enumerate(changes):
+        if change.data != 0:
+            alone = [change if other == place else b.real(0) for other in range(len(changes))]
+            total += b.select(abs(change) <= 0, 0, tangent_of(b, op, result, args, alone))
+    return total
+
+
+def tangent_of(b: Builder, op: str, result: Value, args: list[Value], changes: list[Value]) -> Value:
+    """The change of an operation's `result`, given those of its arguments."""
     x, y, dx, dy = args[0], args[-1], changes[0], changes[-1]
     match op:
         case "add" | "sub" | "neg":
@@ -209,9 +233,15 @@ def _tangent(b: Builder, op: str, result: Value, args: list[Value], changes: lis
         case "atan":
             return dx / (1 + x * x)
         case "sinh":
-            return b.sqrt(1 + result * result) * dx
+            return _hypotenuse(b, result) * dx
         case "tanh":
             return dx / (1 + b.apply("sinh", x) ** 2)
         case "asinh":
-            return dx / b.sqrt(1 + x * x)
+            return dx / _hypotenuse(b, x)
     raise NotImplementedError(op)
+
+
+def _hypotenuse(b: Builder, x: Value) -> Value:
+    """√(1 + x²), without overflow."""
+    scale = b.larger(1, abs(x))
+    return scale * b.sqrt((1 / scale) ** 2 + (x / scale) ** 2)

@@ -1,0 +1,96 @@
+"""A constant of the cell whose terms may cancel, as those of (cos p − cos q)/(p − q) do where p is near q.
+
+Its code bounds its own rounding error. If digits are lost, it takes Cauchy's mean instead,
+
+    F(x) = the mean of F(x + r d w) over the roots of unity w,
+
+on a circle of complex arguments that keeps away from the cancellation. That holds if F is analytic inside the circle,
+which shows in the moments: the means of F wⁿ then vanish. If no radius r does well enough, the constant is NaN.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from helmsym._codegen.lowering.careful import Careful, with_error
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.complexes import ComplexVariable, chosen, complex_array
+from helmsym._codegen.neutral.numbers import Complex, real
+from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.rounding import tolerance
+
+FEWEST_DIGITS = Fraction(4, 7)  # the share of the target's digits below which a result is NaN; nine of a double's
+_HARMLESS = 2**9  # roundings
+_POINTS, _MOMENTS = 24, 6
+_RADII, _SHRINKING = 10, 5
+
+
+class Recovered(Careful):
+    """An error counts against the value's size, or against 1 if that is larger, since a law has no dimension."""
+
+    title = "cancelling_part"
+    remark = "whose terms may cancel"
+
+    @classmethod
+    def code(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+        direct, direct_error = with_error(b, cls, arguments)
+        best, least = ComplexVariable(b, "best", direct), b.variable("least_error", direct_error)
+        allowed = b.let("allowed", tolerance(b, FEWEST_DIGITS))
+
+        def is_sharp() -> Value:
+            return least.value <= _HARMLESS * b.epsilon * _size(b, best.value)
+
+        is_at_branch_point = b.isnan(direct_error) & (direct.size - direct.size <= 0)
+        is_no_cell = b.isnan(sum((argument.size for argument in arguments), b.real(0)))
+        with b.when(~(is_sharp() | is_at_branch_point | is_no_cell)):
+            radius = b.variable("circle", Fraction(1, 2))
+            for _ in b.range(_RADII):
+                sample, rounding = with_error(b, cls, _on_circle(b, arguments, radius.value, b.real(0), b.real(1)))
+                b.leave(is_sharp() | (rounding > allowed * _size(b, sample)))  # a smaller circle cancels more
+                mean, truncation = _mean(b, cls, arguments, radius.value)
+                error = b.let("error", truncation + rounding)
+                agrees = ~((mean - direct).size > 4 * (direct_error + error))  # also if the formula gave 0/0
+                is_better = b.let("is_better", agrees & (error <= allowed * _size(b, mean)) & ~(error >= least.value))
+                best.set(chosen(b, is_better, mean, best.value))
+                least.set(b.select(is_better, error, least.value))
+                radius.set(radius.value / _SHRINKING)
+
+        value, error = best.value, least.value
+        is_bounded = error - error <= 0  # it is not at a pole or a branch point, where the formula's value stands
+        is_lost = b.let("is_lost", is_bounded & (error > allowed * _size(b, value)))
+        return (real(value.re) if direct.is_real else value) + b.select(is_lost, b.nan, 0)
+
+
+def _size(b: Builder, value: Complex) -> Value:
+    return b.larger(value.size, 1)
+
+
+def _on_circle(b: Builder, arguments: Sequence[Complex], radius: Value, way: Value, point: Value) -> list[Complex]:
+    """Each argument moves at a rate of its own, so that the circle leaves such a line as p = q. `way` is 0 or 1."""
+    step = _turn(b, point) * radius
+    rates = [7 / (7 + (4 + 3 * way) * place) for place in range(len(arguments))]
+    return [x + step * (rate * _size(b, x)) for x, rate in zip(arguments, rates, strict=True)]
+
+
+def _turn(b: Builder, point: Value) -> Complex:
+    angle = (2 * point + 1) * b.pi / _POINTS
+    return Complex(b.cos(angle), b.sin(angle))
+
+
+def _mean(b: Builder, part: type[Careful], arguments: Sequence[Complex], radius: Value) -> tuple[Complex, Value]:
+    """The mean over two circles, and an estimate of its error.
+
+    They lie in different directions. Their means differ where the limit depends on the direction, as that of p/q does.
+    """
+    means, error = complex_array(b, "means", 2), b.variable("truncation")
+    for way in b.range(2):
+        moments = complex_array(b, "moments", 1 + _MOMENTS)
+        for point in b.range(_POINTS):
+            value = part.direct(b, _on_circle(b, arguments, radius, way, point))
+            term, turn = ComplexVariable(b, "term", value / _POINTS), _turn(b, point)
+            for n in b.range(moments.size):
+                moments[n] += term.value
+                term.set(term.value * turn)
+        for n in b.range(1, moments.size):
+            error.add(moments[n].size)
+        means[way] = moments[0]
+    return (means[0] + means[1]) / 2, error.value + (means[0] - means[1]).size

@@ -1,0 +1,96 @@
+"""A bound on the rounding error of a value, which the generated code computes beside it.
+
+To first order the error is at most ε Σ |v ∂result/∂v|, over all the steps v that round. The derivatives are accumulated
+backwards from the result, so an error that enters twice and cancels, as that of x does in x − x, is not counted.
+"""
+
+from collections.abc import Collection
+from fractions import Fraction
+
+from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.forward import tangent_of
+from helmsym._codegen.neutral.program import Value
+
+_EXACT = ("neg", "abs", "select", "round", "nan", "epsilon")
+_BILINEAR = ("mul", "square")
+_LENIENCE = 2**12
+_ENDS = ("load", "round", "real")  # their arguments pass no error on
+
+
+def rounding_error(b: Builder, result: Value, exact: Collection[Value] = ()) -> Value:
+    """Any input that is not `exact` is taken to have been rounded once. At a singularity it may be infinite or NaN."""
+    steps = _steps(result)
+    uncancelled = _uncancelled(b, steps)
+    sensitivities, total = {result: b.real(1)}, b.real(0)
+    for step in reversed(steps):
+        sensitivity = sensitivities[step]
+        is_idle = b.false if step is result else abs(sensitivity) <= 0  # as in a branch that is not taken
+        if _rounds(step) and step not in exact:
+            total += _unless(b, is_idle, abs(sensitivity * step))
+        arguments = [uncancelled[arg] if step.op in _BILINEAR else arg for arg in step.args]
+        value = _off_branch_point(b, step, uncancelled[step.args[0]]) if step.op == "sqrt" else step
+        for place, arg in enumerate(step.args):
+            if arg in _inputs(step):
+                changes = [sensitivity if other == place else b.real(0) for other in range(len(arguments))]
+                passed = _unless(b, is_idle, tangent_of(b, step.op, value, arguments, changes))
+                sensitivities[arg] = sensitivities.get(arg, 0) + passed
+    return b.epsilon * total
+
+
+def tolerance(b: Builder, share: Fraction) -> Value:
+    """The relative error that leaves this share of the target's digits."""
+    return b.exp(b.log(b.epsilon) * share)
+
+
+def _off_branch_point(b: Builder, root: Value, argument: Value) -> Value:
+    """The root of a sum that has cancelled to 0 may be wrong by √ε, but is often exact, as √(1 − p²) is at p = 1.
+
+    So a small part of that error is counted. It shows only if it is much magnified, as in acos(1 − p²)/p.
+    """
+    return b.select(root <= 0, _LENIENCE * b.sqrt(abs(argument)), root)
+
+
+def _unless(b: Builder, is_idle: Value, value: Value) -> Value:
+    return value if is_idle is b.false else b.select(is_idle, 0, value)
+
+
+def _inputs(step: Value) -> list[Value]:
+    return [arg for arg in step.args if arg.kind == "real" and step.op not in _ENDS]
+
+
+def _steps(result: Value) -> list[Value]:
+    """All that `result` is computed from, each after its inputs."""
+    ordered: dict[Value, None] = {}
+
+    def place(step: Value) -> None:
+        if step not in ordered:
+            for arg in _inputs(step):
+                place(arg)
+            ordered[step] = None
+
+    place(result)
+    return list(ordered)
+
+
+def _rounds(step: Value) -> bool:
+    if isinstance(step.data, Fraction):
+        return Fraction(float(step.data)) != step.data
+    return step.op not in _EXACT
+
+
+def _uncancelled(b: Builder, steps: list[Value]) -> dict[Value, Value]:
+    """The steps again, with a sum that has cancelled to 0 set to its rounding error.
+
+    Otherwise the product of two such sums would seem to have no error at all.
+    """
+    again: dict[Value, Value] = {}
+    for step in steps:
+        if step.op in ("add", "sub"):
+            again[step] = b.select(abs(step) <= 0, b.epsilon * step.args[0], step)
+        elif step.op in (*_BILINEAR, "neg"):
+            again[step] = b.apply(step.op, *(again[arg] for arg in step.args))
+        elif step.op == "div":
+            again[step] = again[step.args[0]] / step.args[1]
+        else:
+            again[step] = step
+    return again
