@@ -130,11 +130,22 @@ def test_a_complex_determinant_that_needs_pivoting(size):
 
 
 def test_a_relation_that_cancels_as_b_vanishes_is_right_near_gamma_too():
-    law = hs.Law.from_relation(k_B**2 - 4 * (1 - sp.cos(b)) / b**2, "own")
-    assert "loses digits" in law.emit("numpy")
+    length = np.array([1e-200, 1e-9, 1e-5, 1e-3, 0.1, 3])
+    wavenumber = code(k_B**2 - 4 * (1 - sp.cos(b)) / b**2).wavenumber
+    for radius in 0.3, 0.01:
+        k = wavenumber(length, 0, radius, *CELL[1:])
+        np.testing.assert_allclose(k, 2 * np.arcsin(length * radius / 8**0.5) / radius, rtol=1e-14)
+
+
+def test_a_relation_that_cancels_and_has_no_series_is_held_above_its_noise():
+    # This is the relation above, for any radius; but its numerator is no function of one variable.
+    source = hs.Law.from_relation(k_B**2 - 4 * (sp.cos(R) ** 2 + sp.sin(R) ** 2 - sp.cos(b)) / b**2, "own").emit(
+        "numpy"
+    )
+    assert "loses digits" in source
     length = np.array([1e-200, 1e-9, 1e-5, 1e-3, 0.1, 3])
     for radius in 0.3, 0.01:
-        k = load_source(law.emit("numpy")).wavenumber(length, 0, radius, *CELL[1:])
+        k = load_source(source).wavenumber(length, 0, radius, *CELL[1:])
         np.testing.assert_allclose(k, 2 * np.arcsin(length * radius / 8**0.5) / radius, rtol=1e-7)
 
 
@@ -166,7 +177,7 @@ def test_a_rational_quadratic_is_solved_in_closed_form():
         (k_B**2 - b**2, "has no band"),
         ((k_B**2 - b**2) * (k_B**2 - 1 + 1 / b**2), "has no band"),
         (k_B**2 + sp.exp(b), "has no band"),
-        (k_B**2 - 2 + sp.I * b, "complex"),
+        (sp.exp(k_B) - 2 + sp.I * b, "complex"),
         (k_B**2 - sp.besselj(0, b), "unsupported function besselj"),
     ],
 )

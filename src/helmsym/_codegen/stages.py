@@ -33,6 +33,7 @@ from helmsym._codegen.kinds.matrix import has_light_lines
 from helmsym._codegen.kinds.model import Model
 from helmsym._codegen.kinds.reality import Lossy
 from helmsym._codegen.kinds.recognition import model_of
+from helmsym._codegen.kinds.stabilising import stabilised
 from helmsym._codegen.lowering.continued import Continued, NotRational
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.program import DIGITS, Entry, Routine
@@ -126,6 +127,7 @@ def partials_text(law: Specification, target: str, function: str) -> str:
 def recognise(law: Specification) -> Recognised:
     """Raises InputError, with the cause, if the law can have no code."""
     require_assumptions(law)
+    law = stabilised(law)
     model, loss = None, ""
     try:
         model = model_of(law)

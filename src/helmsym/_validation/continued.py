@@ -19,6 +19,7 @@ from helmsym._systems.reading import System
 from helmsym._systems.waves import WaveFinder
 from helmsym._types import Complexes, Floats
 from helmsym._validation.precise import Number
+from helmsym._validation.written import with_limits
 
 Relation = Callable[[Number], Number]  # at one k and one direction, as a function of K
 
@@ -36,12 +37,12 @@ class ContinuedLaw:
         self._evaluator = cache(self._new_evaluator)
 
     def relation(self, shape: Shape, direction: float, k: float, digits: int) -> Relation:
-        in_cell = self._evaluator(digits, False)(*shape.values(), direction)
+        in_cell = self._in_cell(shape, direction, digits)
         return lambda wavenumber: in_cell(k, wavenumber.real, wavenumber.imag)
 
     def finder(self, shape: Shape, direction: float, digits: int) -> WaveFinder:
         """For a `shape` of period 1. With values that are exact to so many digits, its roots are exact as doubles."""
-        in_cell = self._evaluator(digits, False)(*shape.values(), direction)
+        in_cell = self._in_cell(shape, direction, digits)
 
         def logarithm(k: Floats, wavenumbers: Complexes) -> Complexes:
             points = zip(k.tolist(), wavenumbers.real.tolist(), wavenumbers.imag.tolist(), strict=True)
@@ -51,10 +52,16 @@ class ContinuedLaw:
 
     def has_value(self, shape: Shape, k: float) -> bool:
         """Whether each function of real numbers is inside its real domain, as the code needs it to be."""
-        return bool(mpmath.isfinite(self._evaluator(15, True)(*shape.values(), 0.3)(k, 1.3 * k, 0.4 * k)))
+        return bool(mpmath.isfinite(self._evaluator(15, True, 0)(*shape.values(), 0.3)(k, 1.3 * k, 0.4 * k)))
 
-    def _new_evaluator(self, digits: int, real: bool) -> Callable[..., Callable[..., Number]]:
-        return evaluator(self._formula, exact_area(self._lattice).evalf(digits + 10), digits, real=real)
+    def _in_cell(self, shape: Shape, direction: float, digits: int) -> Callable[..., Number]:
+        def relation_in(spare: int, values: tuple[Number, ...]) -> Callable[..., Number]:
+            return self._evaluator(digits, False, spare)(*values, direction)
+
+        return with_limits(relation_in, tuple(shape.values()), self._formula.parameters[:-1])
+
+    def _new_evaluator(self, digits: int, real: bool, spare: int) -> Callable[..., Callable[..., Number]]:
+        return evaluator(self._formula, exact_area(self._lattice).evalf(digits + 10), digits, real=real, spare=spare)
 
 
 class ContinuedSystem:
