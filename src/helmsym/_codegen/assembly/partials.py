@@ -6,13 +6,11 @@ one for each real component of the function.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.neutral.builder import Array, Builder
-from helmsym._codegen.neutral.program import Call, Entry, Routine, Value, walk
+from helmsym._codegen.neutral.program import Entry, Routine, Value
 
 
 class Partials(NamedTuple):
@@ -36,19 +34,6 @@ def entries_of(cell: Cell[Any], by_point: Routine, by_cell: Routine) -> list[Ent
         Entry("by_point", by_point.summary, cell.set_up, by_point),
         Entry("by_cell", by_cell.summary, cell.set_up_gradient, by_cell),
     ]
-
-
-def differentiable_again(routine: Routine) -> Routine:
-    """A new routine that calls derivatives. Their results are x and d_x, so differentiating would give two d_x."""
-    for statement in walk(routine.body):
-        if isinstance(statement, Call):
-            statement.routine = _with_numbered_results(statement.routine)
-    return routine
-
-
-@lru_cache(maxsize=8)
-def _with_numbered_results(routine: Routine) -> Routine:
-    return replace(routine, results={f"part_{place}": end for place, end in enumerate(routine.results.values())})
 
 
 def _by_point(cell: Cell[Any], at: PartialsAt) -> Routine:

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from helmsym._codegen.assembly.cell import Opened
-from helmsym._codegen.assembly.partials import Partials, differentiable_again
+from helmsym._codegen.assembly.partials import Partials
 from helmsym._codegen.assembly.slopes import CELL, LENGTH, UX, UY, S, Slopes
 from helmsym._codegen.kinds.model import Bloch
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -48,7 +48,7 @@ class VelocityPartials:
     def _velocity(self) -> Routine:
         b = Builder()
         vx, vy = self.slopes.velocity_at(b, *self._open(b), share=1)
-        return differentiable_again(b.finish("velocity", "The group velocity at a root.", vx=vx, vy=vy))
+        return b.finish("velocity", "The group velocity at a root.", vx=vx, vy=vy)
 
     def _open(self, b: Builder) -> tuple[Array, list[Value]]:
         """Begin a routine with the residual's parameters."""

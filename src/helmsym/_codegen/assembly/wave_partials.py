@@ -9,7 +9,7 @@ import numpy as np
 from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.assembly.inverse import bloch_squared
-from helmsym._codegen.assembly.partials import Partials, differentiable_again
+from helmsym._codegen.assembly.partials import Partials
 from helmsym._codegen.kinds.cleared import Sound
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Model
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -28,7 +28,7 @@ class SquarePartials:
     def __init__(self, cell: Cell[Model]) -> None:
         self.cell = cell
         kernel, _ = bloch_squared(cell, shortcuts=False)
-        self.square = differentiable_again(kernel)
+        self.square = kernel
 
     def at(self, b: Builder, cell: Opened, k: Value, direction: Value) -> Partials:
         def change(d_cell: Array, d_k: int = 0, d_direction: int = 0) -> list[Value]:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
 
-import numpy as np
 import sympy as sp
 
 from helmsym._codegen.kernels.continuation import FASTEST, SLOWEST, Sample, follow, lowest_root
 from helmsym._codegen.kernels.search import Trial
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
-from helmsym._codegen.kinds.probing import probe, sample_cells
+from helmsym._codegen.kinds.noise import least_b, noise_floor
+from helmsym._codegen.kinds.probing import probe
 from helmsym._codegen.kinds.written import Written, is_short
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, nodes, parts_of
 from helmsym._codegen.lowering.recovery import FEWEST_DIGITS
@@ -24,8 +24,6 @@ from helmsym._codegen.specification import Specification
 from helmsym.symbols import R, k_B
 
 START = Fraction(1, 2**13)  # the length of Bloch vector at which the branch is picked up
-_DOUBLE = 52  # bits
-_MOST_NOISE = 1e-8  # in a fourth difference of the relation, which has about eight times the noise of one value
 _FEWEST_AT_FLOOR = Fraction(4, 9)  # the share of the digits that must be left of a noisy relation; seven of a double's
 PAST_A_JUMP = " The relation jumps. Where that branch has ended, band 1 is the lowest root that a scan finds."
 
@@ -134,7 +132,7 @@ class General(Model):
         """The relation may divide by b. Below ε, s is its limit at Γ to the last digit; a noisy one stops sooner."""
         if not self.floor:
             return b.larger(b.epsilon, length)
-        return b.larger(b.let("least_b", b.exp(b.log(b.epsilon) * Fraction(self.floor, _DOUBLE))) / cell[R], length)
+        return b.larger(least_b(b, self.floor) / cell[R], length)
 
 
 def _parts_along_ray(law: Specification) -> list[sp.Expr]:
@@ -159,19 +157,8 @@ def _rounding_routine(written: Written) -> Routine:
 
 
 def _noise_floor(law: Specification, written: Written) -> int | None:
-    """The n for which rounding spoils the relation below b = 2⁻ⁿ, as in (1 − cos b)/b²; or None if it never does."""
     values = probe(law, lambda b, shape, bloch, s: written.at(b, written.constants(b, shape), bloch, s)[:1])
-    powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
-    sizes = 2.0 ** -powers[:, None] * (1 + np.arange(1, 13) / 2**13)  # a relation may jump at a power of 2 itself
-    for cell in sample_cells(law):
-        value = values(cell, sizes / (cell[R] * np.sqrt(s)), s)[0]
-        defined = value[np.isfinite(value[:, 0]).all(axis=-1)]
-        if defined.size:
-            with np.errstate(all="ignore"):
-                noise = np.abs(np.diff(defined, 4)).max(axis=(0, 2)) / np.abs(defined).max(axis=(0, 2))
-            spoilt = powers[~(noise < _MOST_NOISE)]
-            return int(spoilt[0]) - 1 if spoilt.size else None
-    return None
+    return noise_floor(law, lambda cell, length, s: values(cell, length, s)[0])
 
 
 def _powers_of_k_B(relation: sp.Expr, definitions: Definitions) -> frozenset[int]:

@@ -1,6 +1,7 @@
-"""Finding out whether rounding spoils a relation for long waves, as it does (1 − cos b)/b²."""
+"""Finding out whether rounding spoils a relation for long waves, because its terms cancel as b → 0."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -
     ``relation(cell, length, s)`` gives its values, for arrays of the Bloch vector's length and of s = 1/k_B².
     """
     powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
-    sizes = 2.0 ** -powers[:, None] * (1 + np.arange(12) / 2**13)
+    sizes = 2.0 ** -powers[:, None] * (1 + np.arange(1, 13) / 2**13)  # a relation may jump at a power of 2 itself
     for cell in sample_cells(law):
         value = relation(cell, sizes / (cell[R] * np.sqrt(s)), s)
         defined = value[np.isfinite(value[:, 0]).all(axis=-1)]
@@ -35,4 +36,4 @@ def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -
 
 def least_b(b: Builder, floor: int) -> Value:
     """2^−floor in double precision, and as much lower in a higher one as its digits allow."""
-    return b.let("least_b", b.exp(b.log(b.epsilon) * floor / _DOUBLE))
+    return b.let("least_b", b.exp(b.log(b.epsilon) * Fraction(floor, _DOUBLE)))

@@ -183,7 +183,10 @@ def with_change(routine: Routine, places: tuple[int, ...]) -> Routine:
     copy.block(routine.body)
     ends = {key: end for key, end in routine.results.items() if isinstance(end, Value)}
     results = {key: copy.copied(end) for key, end in ends.items()}
-    results |= {f"d_{key}": copy.tangents[0].get(end, 0) for key, end in ends.items()}
+    prefix = "d_"
+    while any(prefix + key in ends for key in ends):  # the routine gives derivatives itself
+        prefix = "d" + prefix
+    results |= {prefix + key: copy.tangents[0].get(end, 0) for key, end in ends.items()}
     summary = f"The same as {routine.name}, and its derivative along the changes d_ of its arguments."
     return replace(
         b.finish(f"{routine.name}_slope", summary, **results), inline=routine.inline, formula=routine.formula
