@@ -82,11 +82,19 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     vanished, log_minors = b.variable("vanished"), b.variable("log_minors")
 
     def reduced(row: Value, column: Value) -> list[Value]:
-        """A block, less what the pivots of the earlier block columns take from it."""
+        """A block, less what the pivots of the earlier block columns take from it.
+
+        That on the diagonal comes first in its column, and leaves the multipliers for the others.
+        """
         start = starts[row]
         sums = [b.variable("entry", value) for value in _four(matrix, start + 4 * column)]
         for k in b.range(firsts[row], before[column]):  # no row starts sooner than one above it
-            left, right = _four(matrix, start + 4 * k), _four(multipliers, 4 * k)
+            left = _four(matrix, start + 4 * k)
+            if row is column:
+                right = [entry * inverses[2 * k + place % 2] for place, entry in enumerate(left)]
+                _put(multipliers, 4 * k, right)
+            else:
+                right = _four(multipliers, 4 * k)
             for place, total in enumerate(sums):
                 i, j = 2 * (place // 2), 2 * (place % 2)
                 total.set(total.value - left[i] * right[j] - left[i + 1] * right[j + 1])
@@ -100,10 +108,6 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         log_minors.add(b.select(times > 0, times * b.log(abs(pivot)), 0))
 
     for column in b.range(size):
-        for k in b.range(firsts[column], before[column]):
-            block = _four(matrix, starts[column] + 4 * k)
-            _put(multipliers, 4 * k, [entry * inverses[2 * k + place % 2] for place, entry in enumerate(block)])
-
         diagonal = starts[column] + 4 * column
         given = _four(matrix, diagonal)[::3]
         first, _, both, second = reduced(column, column)
