@@ -51,7 +51,9 @@ class Slopes:
         """That share of the velocity at a root."""
         size, ux, uy, s = point
         directions: list[Direction] = [{S: 1}, {LENGTH: size}, {UX: -uy, UY: ux}]
+        b.heading("The relation's derivatives at the root: by s, along the Bloch vector, and across it.")
         (by_s,), (outward,), (around,) = derivatives(b, self.residual, [cell, *point], directions)
+        b.heading("The velocity, by implicit differentiation.")
         speed = b.let("phase_speed", b.sqrt(s))
         factor = 1 / (2 * speed * by_s)
         along, across = b.let("along", share * (speed - factor * outward)), b.let("across", share * (-factor * around))
@@ -63,6 +65,7 @@ class Slopes:
         cell = self.cell.open(b)
         changes, rate = self.cell.open_changes(b)
         length, point, _ = self.on_band(b, cell, b.parameter("kx"), b.parameter("ky"))
+        b.heading("Each derivative of k, by implicit differentiation of the relation at the root.")
         (by_s,) = b.call(self._change, cell.array, *point, b.array("unchanged", self.cell.change.size), 1)
         factor = b.let("factor", -length / (2 * b.sqrt(point[-1]) * by_s))
         slopes = {

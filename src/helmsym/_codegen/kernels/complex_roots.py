@@ -84,9 +84,11 @@ def polynomial_roots(b: Builder, coefficients: ComplexArray) -> ComplexArray:
     for j in b.range(count + 1):
         rest[j] = coefficients[j]
     for degree in b.range(count, 0, -1):
+        b.heading("The next root of the polynomial, by Laguerre's method from 0.")
         root = _laguerre(b, rest, degree)
         roots[count - degree] = root
         b.leave(~(root.size < _FARTHEST))
+        b.heading("Divide that root out.")
         quotient = ComplexVariable(b, "quotient")
         for j in b.range(degree, -1, -1):
             coefficient = rest[j]
@@ -122,6 +124,7 @@ def refined(
     slope, last_step = ComplexVariable(b, "slope", near.slope), ComplexVariable(b, "last_step")
     sensitivity, converged = b.variable("sensitivity"), b.variable("converged", b.false)
     for i in b.range(_MOST_STEPS):
+        b.heading("The relation at the trial, and its slope.")
         value, gap = function(trial.value), last_step.value
         scale = b.let("scale", trial.value.size + least)
         # Between two trials that all but coincide, the secant is rounding error.
@@ -129,6 +132,7 @@ def refined(
         from_secant = (value - last_value.value) / gap + near.curvature * gap
         here = named(b, "slope_here", chosen(b, is_apart, from_secant, slope.value))
 
+        b.heading("Step to the nearer zero of the parabola through the last two trials.")
         spread = square_root(b, here * here - near.curvature * value * 4)
         step = named(b, "step", chosen(b, value.size <= 0, 0, -(value * 2) / _larger_sum(b, here, spread)))
         trial.add(step)

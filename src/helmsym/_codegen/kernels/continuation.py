@@ -60,6 +60,7 @@ def lowest_root(
     b: Builder, relation: Callable[[Value], Sequence[Value]], denominators: int, first: Operand, last: Operand
 ) -> Value:
     """The least s from `first` to `last` at which `relation`, a value and its denominators, changes sign at no pole."""
+    b.heading("Scan upward for the lowest root, in steps that pass no pole.")
     s, step, root = b.variable("scanned", first), b.variable("step"), b.variable("lowest", b.nan)
     walls, signs = _Sides(b, denominators + 1), _Sides(b, 1)
     for _ in b.range(_MOST_STEPS):
@@ -83,14 +84,17 @@ def follow(
     b: Builder, relation: Callable[[Value, Value], Sample], denominators: int, start: Value, guess: Value, end: Value
 ) -> Value:
     """s at the length `end` of the Bloch vector, on the branch that is near `guess` at the length `start`; or NaN."""
+    b.heading("Follow that root outward, to the Bloch vector.")
     at, s, steepness = b.variable("length", start), b.variable("s", guess), b.variable("steepness")
     drift, steepening, attempt = b.variable("drift"), b.variable("steepening"), b.variable("attempt")
     root, walls, signs = b.variable("root", b.nan), _Sides(b, denominators), _Sides(b, 1)
     for _ in b.range(_MOST_STEPS):
+        b.heading("Predict the root a step ahead, and correct it by Newton's method.")
         first, rest = b.let("first", attempt.value <= 0), b.let("rest", b.log(end / at.value))
         step = b.let("step", b.smaller(attempt.value, rest))
         ahead = b.let("ahead", b.select(step < rest, at.value * b.exp(step), end))
         t, converged, last = _corrected(b, relation, denominators, ahead, s.value * b.exp(drift.value * step))
+        b.heading("Accept the step if the root and the slope are near their predictions, and no sign has changed.")
         moved, steep = b.let("moved", b.log(t / s.value)), b.let("steep", b.log(abs(last.slope)))
         miss = b.let(
             "miss",
@@ -103,6 +107,7 @@ def follow(
         root.set(b.select(arrived, t, b.nan))
         b.leave(~(~arrived & (accepted | (step > 64 * b.epsilon))))
 
+        b.heading("Lengthen the next step if this one was accepted, and otherwise halve it.")
         walls.keep(accepted, last.denominators)
         signs.keep(accepted, [last.slope])
         _keep(b, accepted & (step > 0), (drift, moved / step), (steepening, (steep - steepness.value) / step))

@@ -78,6 +78,7 @@ class WaveSearch:
         b.heading("A polynomial through samples of the relation, and its roots")
         estimates = self._estimates(relation)
         roots = polynomial_roots(b, estimates.coefficients)
+        b.heading("The lowest rank that each root could turn out to have")
         best_cases = b.array("best_cases", roots.size, cleared=False)
         for j in b.range(roots.size):
             best_cases[j] = self._best_case(estimates, roots[j])
@@ -92,6 +93,7 @@ class WaveSearch:
             zero = self._refined(relation, estimates, estimate)
             is_lost.set(b.isnan(zero.place.re))
             b.leave(is_lost.value)
+            b.heading("Which way this wave goes, and its rank")
             _move_partner(b, roots, estimate, zero.place)
             wave, rank = self._ranked(zero, estimates.scale)
             surprise.set(b.larger(best_case - rank, surprise.value))

@@ -25,6 +25,7 @@ def bessel(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
     multiples, bases = zip(*(call.argument.as_coeff_Mul(rational=True) for call in calls), strict=True)
     orders = b.table("bessel_orders", [int(call.order) for call in calls])
     scales = b.table("bessel_multiples", [Fraction(multiple.p, multiple.q) for multiple in multiples])
+    b.heading("Bessel functions of the cell, by Miller's backward recurrence.")
     base, values = _arguments(b, "bessel", bases, lower), b.array("bessel", len(calls))
     for i in b.range(len(calls)):
         values[i] = _bessel_j(b, orders[i], scales[i] * base(i))
@@ -75,6 +76,7 @@ def aperture_sum(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
         b.table(name, [_fraction(c) for pair in series for c in pair[part]])
         for part, name in enumerate(("aperture_series", "aperture_log_series"))
     )
+    b.heading("The aperture's sums, each as a series A(theta^2) + B(theta^2) log(2 / theta).")
     angle, values = _arguments(b, "aperture", [call.args[3] for call in calls], lower), b.array("aperture", len(calls))
     for i in b.range(len(calls)):
         theta = angle(i)

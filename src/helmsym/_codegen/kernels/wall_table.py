@@ -34,6 +34,7 @@ def _sum(b: Builder, calls: list[sp.Expr], theta: Value, h: Value, *, into: Arra
     first_rows = b.table("wall_first_row", accumulate(map(len, tables), initial=0), "int")
     strengths = b.table("wall_edge_strength", [call.edge_strength for call in calls])
 
+    b.heading("The wall's constants, each a double Chebyshev series in the slit's span and the neck's aspect.")
     span = b.let("span", theta * (1 + 2 * h) / Fraction(repr(WIDEST_TABULATED)))
     covered = (h >= 0) & (span > 0) & (span <= 1 + Fraction(repr(TABULATED_SLACK)))
     # One condition serves both, so that at h₀ itself just one of them has a slope.

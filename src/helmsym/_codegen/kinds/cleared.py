@@ -137,17 +137,22 @@ class _Staged(Cleared):
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         leaves, lowering = self._schedule.leaves[CELL], Lowering(b, shape, self.continued.definitions)
+        b.heading("The numbers of the cell that the relation holds, each as a real and an imaginary part.")
         lowering.gather(leaves)
         own = self._schedule.begin(b, CELL, list(map(lowering.complex, leaves)))
+        b.heading("From those, the coefficients of the relation's terms.")
         self._schedule.complete(b, {CELL: own})
         return super().geometry(b, shape) | {"at_cell": own.parts}
 
     def shared(self, b: Builder, cell: State, sound: Sound) -> list[Array]:
+        b.heading("The functions of k and of the direction.")
         own = self._begun(self._lowering(b, cell, sound, as_complex(b, b.nan)), POINT)
+        b.heading("From those, the coefficients of the relation's terms in K.")
         self._schedule.complete(b, {CELL: ComplexArray(cell["at_cell"]), POINT: own})
         return [own.parts]
 
     def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+        b.heading("The functions of K, and their sums and products.")
         lowering = self._lowering(b, cell, sound, wavenumber)
         arrays = {
             CELL: ComplexArray(cell["at_cell"]),
@@ -155,6 +160,7 @@ class _Staged(Cleared):
             TRIAL: self._begun(lowering, TRIAL),
         }
         self._schedule.complete(b, arrays)
+        b.heading("The entries of the matrix, which may be just one.")
         matrix = self._schedule.results(b, "matrix", arrays)
         return self._times_divisors(lowering, eliminated(b, matrix) if matrix.size > 1 else matrix[0])
 

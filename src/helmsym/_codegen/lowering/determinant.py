@@ -55,10 +55,12 @@ def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
         grows = below * beside >= _MOST_GROWTH * pivot * entry(i, i).size
         return (below > pivot) & (grows | (beside <= 0))
 
+    b.heading("The determinant, by Gaussian elimination.")
     product = ComplexVariable(b, "determinant", 1)
     for k in b.range(n):
         for i in b.range(k + 1, n):
             with b.when(is_poor_pivot(k, i)):
+                b.heading("Exchange the two rows, for a better pivot.")
                 for j in b.range(k, n):
                     upper, lower = entry(k, j), entry(i, j)
                     _put(matrix, k * n + j, lower)

@@ -68,6 +68,7 @@ class Lowering:
         for function, family in FAMILIES.items():
             if calls := [call for call in found if call.func is function and call not in self.done]:
                 values = family(self.b, calls, self.real)
+                self.b.heading("What else depends on the cell.")
                 self.done |= {call: real(values[place]) for place, call in enumerate(calls)}
 
     def number(self, expr: sp.Expr) -> Fraction | None:

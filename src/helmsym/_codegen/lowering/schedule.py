@@ -133,12 +133,14 @@ class _Loops(NamedTuple):
             self._side_by_side(target, sums, source)
             return
         for i in self.b.range(len(sums)):
+            self.b.heading("A short sum of weight * left * right; tables give the factors and the sum's place.")
             first, *rest = (self._term(source, [each.terms[n] for each in sums.values()], i) for n in range(length))
             target[self._looked_up("places", sums, i)] = sum(rest, first)
 
     def fill_blocks(self, target: Scalars, blocks: Alike) -> None:
         by_operand = list(zip(*blocks.operands.values(), strict=True))
         for i in self.b.range(len(blocks.operands)):
+            self.b.heading("A block of entries, from the operands that the tables locate.")
             operands = [
                 self.arrays[stage][self._looked_up("operands", map(self.places.__getitem__, atoms), i)]
                 for stage, atoms in zip(blocks.stages, by_operand, strict=True)
@@ -171,6 +173,7 @@ class _Loops(NamedTuple):
 
         first_column = b.table(f"{self.name}_starts", starts, "int")
         for i in b.range(len(starts) - 1):
+            b.heading("Long sums of weight * left * right, whose terms run from one start in the tables to the next.")
             totals = [self.scalar.variable(b, "total") for _ in range(abreast)]
             for j in b.range(first_column[i], first_column[i + 1]):
                 product = self._product(columns, j)
