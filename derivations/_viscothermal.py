@@ -4,7 +4,7 @@ Lengths are in outer radii, and time goes as e^(−iωt). An impedance is π tim
 a mass is positive and a loss has a positive imaginary part. The system is that of an ideal fluid, with three changes:
 
     the outer wall    takes the flux Y_n p_n from the harmonic n of the pressure on it;
-    the cavity's      does the same from inside;
+    the inner wall    does the same from the cavity's;
     the slit          is a duct with the density and the compliance of a narrow channel, between two lossy mouths.
 
 Every change vanishes with the viscosity, so the ideal fluid's K⁰ keeps all of its accuracy.
@@ -44,11 +44,11 @@ epsilon_t = group("epsilon_t", epsilon / sp.sqrt(prandtl))
 # ---- The slit -------------------------------------------------------------------------------------------------------
 
 # Its sides are parallel, and its mouths are arcs.
-half_width = group("half_width", sp.sin(theta_ap), positive=True)
-theta_in = group("theta_in", sp.asin(half_width / alpha), positive=True)
-side = group("side", 2 * h * theta_ap * (1 + alpha) / (sp.cos(theta_ap) + alpha * sp.cos(theta_in)), nonnegative=True)
+half_width = group("half_width", sp.sin(theta_ap), real=True)
+theta_in = group("theta_in", sp.asin(half_width / alpha), real=True)
+side = group("side", 2 * h * theta_ap * (1 + alpha) / (sp.cos(theta_ap) + alpha * sp.cos(theta_in)), real=True)
 neck_area = group("neck_area", theta_ap - alpha**2 * theta_in + half_width * side, real=True)
-neck_mass = group("neck_mass", sp.pi * side / (2 * half_width), nonnegative=True)
+neck_mass = group("neck_mass", sp.pi * side / (2 * half_width), real=True)
 
 # In a long channel, the layers hold one share of the width still, and another at the wall's temperature.
 x = group("x", epsilon / half_width)
@@ -68,7 +68,7 @@ def edge_size(bluntness):
     return still + thickness * (1 + 2.279 * sp.cbrt(still / (still + sp.Rational("6.228") * thickness)))
 
 
-blunt = group("blunt", h / (h + 0.1038), nonnegative=True)
+blunt = group("blunt", h / (h + 0.1038), real=True)
 edge = group("edge", edge_size(blunt))
 overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**2) - 0.3543 + 0.0476 * blunt * still)
 end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / BLUNT_EDGE) + overlap)
@@ -81,7 +81,7 @@ inner_mouth = group("inner_mouth", mouth - half_width * still * (1 - theta_in / 
 # The layers narrow the mouth's angle by the share x, and in a thick wall by x + ε, since the face moves out too. That
 # resists the flow from lip to lip, whose impedance is π²/8 over the square of the angle. It also focuses the net flow,
 # which gains a part of mode 2, as J₀(sy) ≈ J₀(y) + 2(1 − s²) J₂(y). A sharp edge adds its logarithm to both.
-narrowing = group("narrowing", 1 + blunt * half_width, positive=True)
+narrowing = group("narrowing", 1 + blunt * half_width, real=True)
 sharpness = group("sharpness", 2 / sp.pi * sp.log(edge_size(1) / edge))
 lip_to_lip = group("lip_to_lip", added_density * (sp.pi**2 / 4 * narrowing + sharpness))
 focusing = group("focusing", 2 - 2 / (1 + still * narrowing) ** 2 + 2 * still * sharpness)
@@ -168,10 +168,6 @@ def system():
         matrix[net:, net:] += shares.T * shares * (regular * passed + static_impedance(n, on_wall)) / 2
     matrix[net, net] -= outer_mouth + interior_loss()
     matrix[net + 1, net + 1] -= lip_to_lip
-
-    # The net flow's own entry grows as 1/b². Unscaled, it could be taken into other rows, and swamp their digits.
-    matrix[net, :] *= b
-    matrix[:, net] *= b
     return matrix
 
 

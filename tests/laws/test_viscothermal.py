@@ -41,6 +41,7 @@ def test_it_is_ready_made_and_takes_a_fluids_parameters():
     assert law.lossy and law.thick and repr(law) == "<helmsym law viscothermal>"
     given = dict(zip(map(str, law.parameters), parameters_for(AIR, 0.05), strict=True))
     assert given == pytest.approx({"viscosity": 1.5e-5 / (343 * 0.05), "prandtl": 0.71, "gamma": 1.4})
+    assert "kinematic viscosity / (sound speed period)" in record_of(law).options.description
 
 
 def test_a_namesake_does_not_get_its_code():

@@ -101,6 +101,8 @@ class Options:
         spec = self.lattice.spec
         lattice = f"{spec} lattice" if isinstance(spec, str) else f"lattice with basis {spec}"
         kind = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
+        if self.own and self.own_system and (self.name, self.own.parameters) == viscothermal.SIGNATURE:
+            return f"{kind}, {viscothermal.SUBJECT}; {lattice}."
         if self.own_system:
             return f"{kind}, from a system supplied by its author; {lattice}."
         if self.own:

@@ -3,6 +3,13 @@
 from helmsym._geometry.fluids import Fluid
 
 NAME = "viscothermal"
+SIGNATURE = NAME, ("viscosity", "prandtl", "gamma")
+# For the header of its code, whose reader could otherwise give the viscosity in pascal seconds.
+SUBJECT = (
+    "of a slotted tube in a real fluid. Its viscosity is the kinematic viscosity / (sound speed period), prandtl is "
+    "the Prandtl number, and gamma is the ratio of the specific heats. It holds for boundary layers of up to a tenth "
+    "of the radius"
+)
 
 
 def parameters_for(fluid: Fluid, period: float) -> tuple[float, ...]:
