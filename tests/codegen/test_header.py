@@ -1,4 +1,4 @@
-"""The opening comment of a file that has the complex K."""
+"""The opening comment of a file that has the complex K, or gradients."""
 
 import pytest
 import sympy as sp
@@ -38,5 +38,18 @@ def test_the_errors_of_the_complex_wavenumber_go_with_its_function():
     assert "The error of K was not measured." in header_of(law, "numpy", Certified(bands, None, 1e-12, {}))
     certified = Certified(bands, None, 1e-12, {}, **WAVES)
     both = header_of(law, "numpy", certified)
-    assert "median 2.0e-02. Searched over: the zone. Relative error of K" in both
+    assert "median 2.0e-02. Searched over: the zone." in both
+    assert "Relative error of K against the rows" in both
     assert " K " not in header_of(law, "numpy", certified, ["wavenumber"])
+
+
+def test_the_errors_of_the_gradients_go_with_their_functions():
+    gradients = {
+        "radius": Errors(0.0201, 1e-4, "the truth", "", 9, 0),
+        "neck_aspect": Errors(5.4, 0.1, "the truth", "", 9, 2),
+    }
+    law, certified = hs.law("leading"), Certified((), None, 1e-12, {}, gradients=gradients)
+    text = header_of(law, "c", certified)
+    assert "against the truth: radius 2.1e-02, neck_aspect 5.4e+00." in text
+    assert "NO VALUE at 2 samples." in text
+    assert "derivatives of band 1" not in header_of(law, "c", certified, ["wavenumber"])

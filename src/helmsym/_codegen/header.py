@@ -202,9 +202,10 @@ def _gradients(derivatives: Mapping[str, Errors]) -> list[str]:
     if not worst:
         return _wrapped("The errors of the gradients were not measured.")
     model = next(iter(derivatives.values())).model
+    missing = max(errors.missing for errors in derivatives.values())
     return _wrapped(
         f"Worst relative errors found in the derivatives of band 1, against {model}: {', '.join(worst)}. One that is "
-        "above 1 can be a wrong sign."
+        "above 1 can be a wrong sign." + f" NO VALUE at {missing} samples." * (missing > 0)
     )
 
 
