@@ -82,6 +82,7 @@ def test_its_slit_is_that_of_finite_elements_in_a_flat_wall():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:lengths without a unit")
 @pytest.mark.parametrize("fluid", [AIR, WATER, HELIUM], ids=["air", "water", "helium"])
 @pytest.mark.parametrize(
     ("radius", "half_angle", "wall", "orientation"),
