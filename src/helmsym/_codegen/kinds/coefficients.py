@@ -14,7 +14,7 @@ from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Routine, Value
 
-_LONGEST_WRITTEN = 1500  # operations; Numba compiles a thousand a second, and their derivative takes twice as long
+_LONGEST_WRITTEN = 800  # operations; with their derivatives, gfortran takes about a second for each hundred
 
 
 class Coefficients:
