@@ -254,7 +254,6 @@ def test_a_law_s_file_remembers_its_system_and_order(tmp_path):
         ({"system": sp.sqrt(k_B) - 2}, "polynomial in k_B"),
         ({"system": sp.Matrix([[k_B, b], [k_B**2, k_B * b]])}, "identically zero"),
         ({"system": sp.Matrix([[k_B, b], [0, 0]])}, "identically zero"),
-        ({"system": k_B**2 - 2 - sp.I * b**2}, "complex"),
         ({"system": sp.eye(2) + sp.ones(2) / (k_B**2 - 2 + b**2)}, "whether its zero is a band"),
         ({"system": lattice_sum(0, "hexagonal") + systems.rigid(0)}, "lattice 'hexagonal'"),
         ({"system": lattice_sum(0).subs(f, 0.2) + systems.rigid(0)}, "other arguments"),

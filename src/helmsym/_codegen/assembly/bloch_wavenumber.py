@@ -20,7 +20,8 @@ from helmsym.symbols import R
 _FEW_NODES, _MANY_NODES = 8, 32  # in K²; the second search is made only where the first is not certain
 # In units of the distance from Γ to the zone's corner: the radius of the nodes, and a uniform law's highest k.
 _RADIUS, _HIGHEST_K = 0.9, 1.415
-_LARGEST_B = 2  # of a uniform law, whose series in b fail beyond it
+_LARGEST_B = Fraction(2)  # of a uniform law, whose series in b fail beyond it
+_LARGEST_B_OF_TABLES = Fraction(17, 10)  # a thick wall's series ends at √3, and its slope is infinite there
 
 
 class BlochWavenumber:
@@ -28,6 +29,7 @@ class BlochWavenumber:
         self.cell, self.model, self.is_lossy = cell, cell.model, is_lossy
         self.is_uniform = self.model.continued.is_uniform
         self.lattice = cell.law.domain.lattice
+        self.largest_b = _LARGEST_B_OF_TABLES if cell.law.domain.tabulated else _LARGEST_B
         self.power = 2 if self.model.is_even else 1
         self.exact_nodes = self.model.continued.degree // self.power + 1
 
@@ -36,7 +38,7 @@ class BlochWavenumber:
         """How its root is chosen, for the header."""
         if self.is_uniform:
             text = "K is the root inside the zone that decays most slowly, up to k period = "
-            text += f"{float(self._in_corners(_HIGHEST_K))} and b = {_LARGEST_B}."
+            text += f"{float(self._in_corners(_HIGHEST_K))} and b = {float(self.largest_b):g}."
         else:
             text = "K is the smallest root, if that is inside the zone."
         if self.model.floor is not None:
@@ -88,7 +90,7 @@ class BlochWavenumber:
         size: Value = k * state[R]
         allowed = k >= 0 if self.model.floor is None else size >= least_b(b, self.model.floor)
         if self.is_uniform:
-            allowed &= (k <= self._in_corners(_HIGHEST_K)) & (size <= _LARGEST_B)
+            allowed &= (k <= self._in_corners(_HIGHEST_K)) & (size <= self.largest_b)
         return allowed
 
     def _search(self, name: str, nodes: int) -> Routine:

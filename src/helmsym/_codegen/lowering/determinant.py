@@ -39,7 +39,7 @@ def _by_minors(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
 def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
     """The determinant of a matrix that is held row after row, by Gaussian elimination. The matrix is overwritten.
 
-    It pivots between two rows at a time, since an index cannot depend on a value.
+    Rows are exchanged two at a time, since an index cannot depend on a value.
     """
     n = isqrt(matrix.size)
 
@@ -65,8 +65,10 @@ def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
                     upper, lower = entry(k, j), entry(i, j)
                     _put(matrix, k * n + j, lower)
                     _put(matrix, i * n + j, -upper)  # so that the determinant keeps its sign
-            pivot = entry(k, k)
-            multiplier = entry(i, k) * chosen(b, pivot.size <= 0, 1, pivot).reciprocal()
+        pivot = entry(k, k)
+        inverse = chosen(b, pivot.size <= 0, 1, pivot).reciprocal()
+        for i in b.range(k + 1, n):
+            multiplier = entry(i, k) * inverse
             for j in b.range(k + 1, n):
                 _put(matrix, i * n + j, entry(i, j) - multiplier * entry(k, j))
         product.set(product.value * entry(k, k))
