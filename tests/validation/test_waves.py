@@ -14,8 +14,11 @@ import helmsym as hs
 from helmsym._cli.main import main
 from helmsym._codegen.certified import certified_from
 from helmsym._codegen.running.loading import load_source
+from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
 from helmsym._validation.code_errors import check_code, expected_values
+from helmsym._validation.findings import Verdict
+from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
 from helmsym._validation.system import remembered_system, system_truth
 from helmsym._validation.validate import Trial, silent
 from helmsym.symbols import b, f, k_B
@@ -180,3 +183,31 @@ def test_the_command_certifies_a_lossy_law(tmp_path, capsys):
     assert "Errors are relative, in K" in capsys.readouterr().out
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "Im K: worst" in page and "band 1" not in page
+
+
+@pytest.mark.slow
+def test_a_complex_group_is_held_in_both_its_parts():
+    groups = {sp.Symbol("t"): (conductance + sp.I * susceptance) / b}
+    law = hs.derive(2, system=absorbing.system(1), parameters=PARAMETERS, definitions=groups)
+    order = trial(law, {"conductance": (0.3, 0.3), "susceptance": (0.1, 0.1)}).convergence(silent)
+    (limit,) = order.limits
+    k = math.hypot(limit.where["kx"], limit.where["ky"])
+    assert order.passed and order.observed == pytest.approx(4, abs=0.02)
+    assert (limit.where["conductance"], limit.where["susceptance"]) == pytest.approx((0.3 * k, 0.1 * k))
+
+
+def test_a_derivative_past_its_bound_fails_the_accuracy():
+    errors = GradientErrors(10, 0.05, 0.01, {}, [], "a model", "a domain")
+    accuracy, gradients = Verdict(True, "fine"), {"band 1 radius": errors}
+    assert with_gradients(accuracy, held_to_bounds(gradients, "uniform")).passed is False
+    assert with_gradients(accuracy, held_to_bounds(gradients, "leading")) == accuracy
+
+
+@pytest.mark.slow
+def test_the_gradients_reach_the_file_the_summary_and_the_header(tmp_path):
+    law = toy(k_B**2 - 2 - b)
+    found = hs.validate(law, "numpy", system=k_B**2 - 2 - 1.05 * b, order=0)
+    assert 0.01 < found.gradients["band 1 radius"].worst < 0.06 and "gradients worst" in str(found)
+    found.save(tmp_path / "certificate.json")
+    assert hs.load_certificate(tmp_path / "certificate.json") == found and "band 1 radius" in found._repr_html_()
+    assert "derivatives of band 1" in emit(record_of(law), "c", certified_from(asdict(found)))

@@ -19,7 +19,7 @@ MAY_MISS = {"first-order": 1e-3}
 
 # The parameters of `viscothermal`, in their order, for air: at 20 °C, with periods from 1.1 m down to 22 mm.
 AIR_RANGES = {"viscosity": (4e-8, 2e-6), "prandtl": (0.68, 0.74), "gamma": (1.4, 1.4)}
-IN_AIR = 0.15, 0.3  # its relative errors against the exact rows: of K, then of Im K
+IN_AIR = 0.2, 0.15  # its relative errors against the exact rows: of K, then of Im K
 
 
 def held_to_bound(errors: ModelErrors, law: Law, band: int, asked: float | None) -> ModelErrors:

@@ -5,6 +5,7 @@ Against the converged system the error stops at the floor of the law's truncatio
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
@@ -31,7 +32,7 @@ from helmsym._validation.survey import solve
 from helmsym._validation.system import SystemTruth, system_truth
 from helmsym._validation.tabulated import Tabulated, root_with_tables, with_tables
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
-from helmsym._validation.wave_order import WaveGauge
+from helmsym._validation.wave_order import NoValue, WaveGauge
 
 _TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is tried against
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
@@ -162,17 +163,23 @@ def _in_complex_limit(
     waves = WaveGauge(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
     gauge = Gauge(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
     starts = [usual_start(system.domain, ranges), *spread_starts(system.domain, ranges)]
-    paths = paths[:1] + [path for path in paths[1:] if waves.has_value(path.cases(starts[0], gauge.spacing)[-1])]
-    if not waves.has_long_wave(paths[0].cases(starts[0], gauge.spacing, shortening=4)):
-        return _judged([], claim.power, model, f"the K of {system.name} does not fall to 0 with k", starts=0)
 
-    limits: list[Limit] = []
-    for path in paths:
+    def along(path: Path) -> list[Limit]:
         found = []
         for number, start in enumerate(starts, start=1):
             progress(f"order of K as k → 0, {path.name}, from start {number} of {len(starts)}")
             found.append(gauge.settled(path.name, path, start, waves.error, 3 * claim.power + 12))
-        limits += _lowest(found)
+        return _lowest(found)
+
+    try:
+        if not waves.has_long_wave(paths[0].cases(starts[0], gauge.spacing, shortening=4)):
+            return _judged([], claim.power, model, f"the K of {system.name} does not fall to 0 with k", starts=0)
+        limits = along(paths[0])
+    except NoValue:
+        return _judged([], claim.power, model, f"neither the law nor {system.name} has a value as k → 0", starts=0)
+    for path in paths[1:]:
+        with suppress(NoValue):  # these lead far outside any domain
+            limits += along(path)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 

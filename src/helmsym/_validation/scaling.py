@@ -18,7 +18,7 @@ from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._symbolic.higher.held import has_logarithm_of, written_out
-from helmsym._types import Floats
+from helmsym._types import Complexes, Floats
 from helmsym.symbols import alpha, b, h, k_B, nu, theta_ap
 
 _DIMENSIONS = theta_ap, h, alpha
@@ -61,7 +61,7 @@ class Scaling:
         self._formula, self._groups = record.formula, groups
         area = exact_area(record.lattice).evalf(30)
         formulas = (Formula(group, self._formula.definitions, (), self._formula.parameters) for group in groups)
-        self._evaluators = [evaluator(formula, area, 15) for formula in formulas]
+        self._evaluators = [evaluator(formula, area, 15, real=not record.options.lossy) for formula in formulas]
 
     def shape(self, start: Shape, k_start: float, k: float) -> Shape:
         """The cell and parameters that give the groups, at the wavenumber `k`, what `start` gives them at `k_start`.
@@ -72,6 +72,7 @@ class Scaling:
         varying = np.flatnonzero(wanted)  # a group that is zero, as b² h is in a thin wall, stays so
         movers = [self._movers[place] for place in varying]
         settings = self._settings(start)
+        movers += self._phase_movers(start, k_start, varying[wanted[varying].imag != 0].tolist())
 
         def moved(logarithms: Floats) -> Shape:
             factors = zip(movers, np.exp(logarithms).tolist(), strict=True)
@@ -79,7 +80,8 @@ class Scaling:
 
         def misses(logarithms: Floats, wavenumber: float) -> Floats:
             reached = self._group_values(moved(logarithms), wavenumber)
-            return np.asarray(np.log(reached[varying] / wanted[varying]))
+            missed = np.log(reached[varying] / wanted[varying])
+            return np.concatenate([missed.real, missed.imag])
 
         logarithms = np.zeros(len(movers))
         if not movers:
@@ -95,10 +97,22 @@ class Scaling:
             logarithms = found.x
         return moved(logarithms)
 
-    def _group_values(self, shape: Shape, k: float) -> Floats:
+    def _phase_movers(self, start: Shape, k: float, places: list[int]) -> list[sp.Symbol]:
+        """A complex group such as (x + iy)/b needs a second parameter to move, since the first alone would turn it."""
+        settings, before, found = self._settings(start), self._group_values(start, k), []
+        for place in places:
+            mover = self._movers[place]
+            after = self._group_values(_with_settings(start, settings | {mover: settings[mover] / 2}), k)
+            if settings[mover] and abs(np.angle(after[place] / before[place])) < _CLOSE:
+                continue
+            inside = needed_symbols([self._groups[place]], self._formula.definitions) - {*self._movers, *found}
+            found += [symbol for symbol in self._formula.parameters if symbol in inside and settings[symbol]][:1]
+        return found
+
+    def _group_values(self, shape: Shape, k: float) -> Complexes:
         any_bloch = k, 0  # no group depends on it
         in_cell = (group(*shape.values()) for group in self._evaluators)
-        return np.array([float(group(k, *any_bloch)) for group in in_cell])
+        return np.array([complex(group(k, *any_bloch)) for group in in_cell])
 
     def _settings(self, shape: Shape) -> Settings:
         half_angle, aspect = shape["half_angle"], shape["neck_aspect"]

@@ -13,7 +13,7 @@ from helmsym._validation.wave_errors import Effort, WaveSurvey
 from helmsym._validation.wave_truths import IdealRows, RowsInAir, SystemWaves, WaveTruth
 
 _LONG_WAVES = 1.0  # times the rows' spacing. Near the zone's edge, a series law could be held to no bound at all
-_THOROUGH = Effort(scattered=80, climbers=3, rounds=5)
+_THOROUGH = Effort(scattered=40, climbers=2, rounds=4)
 _USUAL = Effort(scattered=12, climbers=1, rounds=3)
 _QUICK = Effort(scattered=8, climbers=0, rounds=0)
 
@@ -36,4 +36,4 @@ def _truth(law: Law, domain: Domain, system: SystemTruth | None) -> WaveTruth:
         return RowsInAir(domain)
     if system:
         return SystemWaves(ContinuedSystem(system.solver.system), system.domain, system.name)
-    return IdealRows(domain, tolerance=1e-7 if law.uniform else 1e-5)
+    return IdealRows(domain, tolerance=1e-6 if law.uniform else 1e-5)

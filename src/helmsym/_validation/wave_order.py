@@ -21,6 +21,10 @@ _MOST_STEPS = 30
 _FEW_DIGITS, _LEAST_FALL = 6, 1.15  # a K that falls as k^(1/4) still shows an order
 
 
+class NoValue(Exception):
+    """Neither the law nor its system can be evaluated in a cell, as with a viscous slit that has all but closed."""
+
+
 @dataclass(frozen=True)
 class WaveGauge:
     """The law's generated `function` only says where to look for the roots.
@@ -46,18 +50,13 @@ class WaveGauge:
         working = digits + _SPARE_DIGITS
         of_law = self.law.relation(shape, direction, k, working)
         of_system = self.system.relation(self.extended(shape, working), direction, k, working)
+        if not (mpmath.isfinite(of_system(guess)) or mpmath.isfinite(of_law(guess))):
+            raise NoValue
         own = _root(of_law, k, self.law.is_periodic, guess, digits)
         right = _root(of_system, k, self.system.is_periodic, guess, digits)
         if right is None:
             return Error(k, None, unsolved=True)
         return Error(max(k, float(abs(right))), None if own is None else float(abs(own / right - 1)), unsolved=False)
-
-    def has_value(self, case: Case) -> bool:
-        """Whether the system can be evaluated at all, as that of a viscous slit cannot once the slit has closed."""
-        shape, (x, y) = case
-        k, working = math.hypot(x, y), _FEW_DIGITS + _SPARE_DIGITS
-        relation = self.system.relation(self.extended(shape, working), math.atan2(y, x), k, working)
-        return bool(mpmath.isfinite(relation(k * _ANY_SLOWNESS)))
 
     def has_long_wave(self, cases: list[Case]) -> bool:
         """Whether the system's K falls with k, from one case to the next, in which k is halved."""
