@@ -1,8 +1,8 @@
 """Fortran on a group of points at once, in the forms that gfortran turns into vector instructions.
 
-It does that well for plain arithmetic in array syntax, whose sums stay in registers. But it unrolls such a statement
-first, and cannot then join the lanes of a comparison, a choice or a function. Those get a loop over the lanes, which
-is kept rolled. Conditions are masks of bits, since it makes branches of ``merge`` and ``.and.``.
+It unrolls a statement in array syntax first, and then tries to join the lanes again. That keeps a running sum in a
+register, but fails for a comparison, a choice or a function, and often for a store to an array. Those get a loop over
+the lanes, which is kept rolled. Conditions are masks of bits, since it makes branches of ``merge`` and ``.and.``.
 """
 
 import re
@@ -18,6 +18,7 @@ from helmsym._codegen.printers.sections import under_headings
 
 _LANES = 8  # as in runtime/fortran_lanes.txt
 _ROLLED = "!GCC$ unroll 1"
+_INDEPENDENT = "!GCC$ ivdep"  # no lane reads what another stores
 _FROM_LIBRARY = re.compile(r"\b(log|exp|sin|cos|atan|sinh|tanh|asinh|anint)\((?![\d.]+_dp\))")  # but not of a number
 _NOT_PLAIN = re.compile(r"\b(law_\w+|sqrt|iand|ior|not|merge_bits)\(|" + _FROM_LIBRARY.pattern)
 
@@ -31,7 +32,8 @@ class _Scalar(str):
 
 
 class FortranLanes(MaskedPrinter, FortranRoutines):
-    types: ClassVar[dict[str, str]] = {**FortranRoutines.types, "bool": "integer(int64)"}
+    # Indices are as wide as addresses, so that a constant offset costs nothing.
+    types: ClassVar[dict[str, str]] = {"real": "real(dp)", "int": "integer(int64)", "bool": "integer(int64)"}
     syntax: ClassVar[Syntax] = {
         **FortranRoutines.syntax,
         "lt": "law_mask({} < {})",
@@ -105,6 +107,7 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         super().begin(routine)
         self.vectors = varying(routine) if routine else set()
         self.wide: set[str] = set()  # the names of the variables that have a value for each lane
+        self.changing: set[str] = set()  # those of them that are assigned more than once
         if routine:
             given = [self.name(item) for item in routine.parameters if isinstance(item, Value)]
             ends = zip(self.outputs(routine), routine.results.values(), strict=True)
@@ -131,18 +134,27 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
                 waiting = []
         return done + self.over_lanes(waiting)
 
+    def needs_loop(self, lines: list[str]) -> bool:
+        """Array syntax does for plain arithmetic on variables, and for a running sum over the columns of arrays."""
+        text = " ".join(lines)
+        if _NOT_PLAIN.search(text):
+            return True
+        if "(:, " in text:
+            return not any(line.partition(" = ")[0] in self.changing for line in lines)
+        return not self.tables.keys().isdisjoint(re.findall(r"\w+", text))
+
     def over_lanes(self, lines: list[str]) -> list[str]:
-        if not any(map(_NOT_PLAIN.search, lines)):
+        """These assignments as they are, or in a loop over the lanes."""
+        if not self.needs_loop(lines):
             return lines
-        lane = self.names("lane", "lane")
-        if lane not in self.locals["int"]:
-            self.locals["int"].append(lane)
+        lane = self.counter("lane")
 
         def indexed(word: re.Match[str]) -> str:
             return f"{word[0]}({lane})" if word[0] in self.wide else word[0]
 
         body = [re.sub(r"\w+", indexed, line).replace("(:, ", f"({lane}, ") for line in lines]
-        return [_ROLLED, f"do {lane} = 1, {_LANES}", *indented(body), "end do"]
+        stores = any(re.match(r"\w+\(:, ", line) for line in lines)
+        return [_ROLLED, *[_INDEPENDENT] * stores, f"do {lane} = 1, {_LANES}", *indented(body), "end do"]
 
     def statement(self, statement: Statement) -> list[str]:
         if isinstance(statement, Value) and statement not in self.vectors and statement not in self.inlined:
@@ -162,6 +174,8 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
     def define(self, name: str, kind: Kind, text: str, changes: bool) -> str:
         self.locals[kind].append(f"{name}({_LANES})")
         self.wide.add(name)
+        if changes:
+            self.changing.add(name)
         return self.assign(name, text)
 
     def assign(self, target: str, text: str) -> str:
@@ -178,7 +192,25 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         return lines
 
     def loop(self, loop: Loop) -> list[str]:
-        return [_ROLLED, *super().loop(loop)]
+        """An innermost loop that steps along arrays hides its index, or gfortran vectorises it and not the lanes."""
+        opening, *body = super().loop(loop)
+        is_fixed = loop.start.op == loop.stop.op == "number"
+        reads = [value for value in loop.body if isinstance(value, Value) and value.op == "load"]
+        follows_table = any(value.kind == "int" and loop.index in value.args for value in reads)
+        if is_fixed or follows_table or any(line.strip() == _ROLLED for line in body):
+            return [_ROLLED, opening, *body]
+        index, counter = self.name(loop.index), self.counter("counter")
+        return [_ROLLED, opening.replace(index, counter, 1), f"    {index} = law_hidden({counter})", *body]
+
+    def bound(self, text: str) -> str:
+        return text if set(self.locals["int"]).isdisjoint(re.findall(r"\w+", text)) else f"int({text})"
+
+    def counter(self, wish: str) -> str:
+        """The routine's one counter of that name."""
+        name = self.names(wish, wish)
+        if name not in self.counters:
+            self.counters.append(name)
+        return name
 
     def argument(self, thing: Value | Storage) -> str:
         varies = isinstance(thing, Storage) or thing in self.vectors or thing.op == "given"

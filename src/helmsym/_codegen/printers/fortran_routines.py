@@ -38,20 +38,18 @@ class FortranRoutines(Printer):
     def routine(self, routine: Routine) -> list[str]:
         self.begin(routine)
         self.locals: dict[str, list[str]] = {kind: [] for kind in self.types}
+        self.counters: list[str] = []  # of loops
         self.returned = [result for result in routine.results.values() if isinstance(result, Storage)]
         outputs = self.outputs(routine)
         ends = list(zip(outputs, routine.results.values(), strict=True))
         body = [line[4:] for line in self.block(routine.body)]
         body += self.arranged([self.assign(name, self.text(end)) for name, end in ends if isinstance(end, Value)])
         inputs = [self.sized(self.name(item), item) for item in routine.parameters]
+        groups = [*((self.types[kind], names) for kind, names in self.locals.items()), ("integer", self.counters)]
         declarations = [
             f"real(dp), intent(in) :: {', '.join(inputs)}",
             f"real(dp), intent(out) :: {', '.join(self.sized(name, result) for name, result in ends)}",
-            *(
-                f"{self.types[kind]} :: {row.rstrip(',')}"
-                for kind, names in self.locals.items()
-                for row in filled(names, 100)
-            ),
+            *(f"{kind} :: {row.rstrip(',')}" for kind, names in groups for row in filled(names, 96)),
             *(
                 f"associate (unused => {self.name(item)}); end associate"
                 for item in routine.parameters
@@ -99,9 +97,13 @@ class FortranRoutines(Printer):
         return f"{target} = {text}"
 
     def loop(self, loop: Loop) -> list[str]:
-        self.locals["int"].append(self.name(loop.index))
-        bounds = f"{self.text(loop.start)}, {self.last_index(loop)}{', -1' * (loop.step < 0)}"
+        self.counters.append(self.name(loop.index))
+        bounds = f"{self.bound(self.text(loop.start))}, {self.bound(self.last_index(loop))}{', -1' * (loop.step < 0)}"
         return [f"do {self.name(loop.index)} = {bounds}", *self.block(loop.body), "end do"]
+
+    def bound(self, text: str) -> str:
+        """An integer expression, in the kind of a loop's counter."""
+        return text
 
     def branch(self, condition: str, body: list[str]) -> list[str]:
         return [f"if ({condition}) then", *body, "end if"]
