@@ -115,8 +115,9 @@ def test_a_law_of_order_2_can_be_read_as_a_formula(derived):
     assert at_point(printed) == pytest.approx(at_point(expected), rel=1e-12)
 
 
-def test_each_table_of_a_long_law_says_what_it_holds():
-    lines = hs.derive(4, 3).emit("numpy", functions=["wavenumber"]).splitlines()
-    above = [lines[place - 1] for place, line in enumerate(lines) if re.fullmatch(r"\w+ = np.array\(\[", line)]
-    assert len(above) >= 5
-    assert all(line.startswith("# For each") for line in above)
+@pytest.mark.slow
+@pytest.mark.parametrize("made", [lambda: hs.derive(4, 3), lambda: hs.derive(2, 1, 1), lambda: hs.law("uniform")])
+def test_each_table_says_what_it_holds(made):
+    above = re.findall(r"(.*)\n\w+ = np.array\(\[\n", made().emit("numpy"))
+    assert len(above) >= 3
+    assert all(re.fullmatch(r"# \w.*\.", line) for line in above)

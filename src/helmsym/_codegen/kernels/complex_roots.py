@@ -100,7 +100,11 @@ def polynomial_roots(b: Builder, coefficients: ComplexArray) -> ComplexArray:
 def _laguerre(b: Builder, coefficients: ComplexArray, degree: Value) -> Complex:
     """A root of p, of degree n, by steps of −n p / (p′ ± √((n − 1)² p′² − n (n − 1) p p″)); or NaN."""
     n, x, converged = b.real(degree), ComplexVariable(b, "x"), b.variable("converged", b.false)
-    lengths = b.table("step_lengths", [Fraction(3, 5) if i % _CYCLE == _CYCLE - 1 else 1 for i in range(_MOST_STEPS)])
+    lengths = b.table(
+        "step_lengths",
+        [Fraction(3, 5) if i % _CYCLE == _CYCLE - 1 else 1 for i in range(_MOST_STEPS)],
+        summary="The share of each step of Laguerre's method that is taken.",
+    )
     for i in b.range(_MOST_STEPS):
         value, slope, curvature = parabola_at(b, coefficients, degree, x.value)
         spread = square_root(b, (slope * slope * (n - 1) - value * curvature * (2 * n)) * (n - 1))

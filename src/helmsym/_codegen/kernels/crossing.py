@@ -43,11 +43,13 @@ def differentiable(
     # The first pass is at s itself. The second, at a node, shows whether the other nodes are needed.
     at_s, minors_at_s, total = b.variable("at_s"), b.variable("minors_at_s"), b.variable("interpolated")
     needs_no_nodes = b.variable("needs_no_nodes", b.false)
+    nodes = b.table("crossing_nodes", [0, *_NODES], summary="The nodes of the interpolation, in spacings from s.")
+    weights = b.table("crossing_weights", [0, *_WEIGHTS], summary="Lagrange's weights for those nodes, at s.")
     for i in b.range(1 + len(_NODES)):
-        value, log_minors = determinant(s * (1 + spacing * b.table("crossing_nodes", [0, *_NODES])[i]))
+        value, log_minors = determinant(s * (1 + spacing * nodes[i]))
         at_s.set(b.select(i < 1, value, at_s.value))
         minors_at_s.set(b.select(i < 1, log_minors, minors_at_s.value))
-        total.add(b.select(i < 1, 0, b.table("crossing_weights", [0, *_WEIGHTS])[i] * value))
+        total.add(b.select(i < 1, 0, weights[i] * value))
         is_in_dip = heeds_pivots & (log_minors - minors_at_s.value > _DIP)
         is_first_node = (i > 0) & (i < 2)
         needs_no_nodes.set(is_first_node & ~crossing & ~is_in_dip)

@@ -109,8 +109,16 @@ class WaveSearch:
     def _estimates(self, relation: Relation) -> _Estimates:
         b = self.b
         angles = [sp.pi * sp.Rational(2 * n + 1, self.nodes * self.power) for n in range(self.nodes)]
-        cosines = b.table("node_cosines", [constant(sp.cos(angle, evaluate=False)) for angle in angles])
-        sines = b.table("node_sines", [constant(sp.sin(angle, evaluate=False)) for angle in angles])
+        cosines = b.table(
+            "node_cosines",
+            [constant(sp.cos(angle, evaluate=False)) for angle in angles],
+            summary="The cosines of the angles at which K is sampled.",
+        )
+        sines = b.table(
+            "node_sines",
+            [constant(sp.sin(angle, evaluate=False)) for angle in angles],
+            summary="The sines of the angles at which K is sampled.",
+        )
 
         def sampled(n: Value) -> tuple[Complex, Complex]:
             unit = Complex(cosines[n], sines[n])

@@ -71,9 +71,20 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     overflow on the way.
     """
     size, pivots = len(layout.firsts), layout.pivots
-    starts, firsts = b.table("row_start", layout.starts, "int"), b.table("first_column", layout.firsts, "int")
-    ends = b.table("column_end", [sum(first <= column for first in layout.firsts) for column in range(size)], "int")
-    before = b.table("pivots_before", [min(column, pivots) for column in range(size)], "int")
+    starts = b.table("row_start", layout.starts, "int", "For each block row, where it would begin if held whole.")
+    firsts = b.table("first_column", layout.firsts, "int", "For each block row, its first block that is not zero.")
+    ends = b.table(
+        "column_end",
+        [sum(first <= column for first in layout.firsts) for column in range(size)],
+        "int",
+        "For each block column, how many block rows reach it.",
+    )
+    before = b.table(
+        "pivots_before",
+        [min(column, pivots) for column in range(size)],
+        "int",
+        "For each block column, how many block pivots come before it.",
+    )
 
     b.heading("Eliminate the real block T, two columns at a time.")
     multipliers = b.array("multipliers", 4 * pivots, cleared=False)  # W_jk / D_k
@@ -151,7 +162,9 @@ def _corner(b: Builder, matrix: Array, layout: Layout) -> tuple[Array, Array]:
     """The complex matrix. For rows x + iy and u + iv of V, its entry is (x, u) + (y, v) + i((y, u) − (x, v))."""
     pairs = [(*left, *right) for left in layout.border for right in layout.border]
     places = [layout.place(*entry) for x, y, u, v in pairs for entry in ((x, u), (y, v), (y, u), (x, v))]
-    table = b.table("corner_places", places, "int")
+    table = b.table(
+        "corner_places", places, "int", "For each entry of the complex corner, its four real parts' places."
+    )
     real, imaginary = (b.array(name, len(pairs), cleared=False) for name in ("real_part", "imaginary_part"))
     for i in b.range(len(pairs)):
         parts = [matrix[table[4 * i + part]] for part in range(4)]

@@ -101,6 +101,7 @@ def _next_zero(b: Builder, divisors: Divisors, start: Value, high: Operand) -> t
     b.heading("Walk up in k to the next zero of a denominator.")
     here, step, zero = b.variable("here", start), b.variable("step", _FIRST_STEP), b.variable("zero", b.nan)
     is_inner = b.variable("is_inner", b.false)
+    nested = b.table("inner_denominators", map(int, inner), summary="1 for a denominator that stands inside another.")
     first, last = denominators(start), b.array("last_denominators", len(inner), cleared=False)
     for j in b.range(len(inner)):
         last[j] = first[j]
@@ -112,7 +113,7 @@ def _next_zero(b: Builder, divisors: Divisors, start: Value, high: Operand) -> t
             ratio = b.let("ratio", last[j] / values[j])
             changed = b.let("changed", ~((ratio > 0) & (abs(values[j]) > 0)))
             crossed.set(crossed.value | changed)
-            is_inner.set(is_inner.value | (changed & (b.table("inner_denominators", map(int, inner))[j] > 0)))
+            is_inner.set(is_inner.value | (changed & (nested[j] > 0)))
             shrinkage.set(b.larger(ratio - 1, shrinkage.value))
         ended = b.let("ended", b.select(crossed.value, step.value <= _RESOLUTION, ahead > high))
         zero.set(b.select(ended, ahead, b.nan))

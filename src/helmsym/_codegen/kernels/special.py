@@ -23,8 +23,14 @@ def bessel(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
     if wrong := [call for call in calls if not (call.order.is_Integer and call.order >= 0)]:
         raise InputError(f"the law holds the unsupported function {wrong[0]}; its order must be a whole number")
     multiples, bases = zip(*(call.argument.as_coeff_Mul(rational=True) for call in calls), strict=True)
-    orders = b.table("bessel_orders", [int(call.order) for call in calls])
-    scales = b.table("bessel_multiples", [Fraction(multiple.p, multiple.q) for multiple in multiples])
+    orders = b.table(
+        "bessel_orders", [int(call.order) for call in calls], summary="For each Bessel function, its order."
+    )
+    scales = b.table(
+        "bessel_multiples",
+        [Fraction(multiple.p, multiple.q) for multiple in multiples],
+        summary="For each Bessel function, the number that multiplies its argument.",
+    )
     b.heading("Bessel functions of the cell, by Miller's backward recurrence.")
     base, values = _arguments(b, "bessel", bases, lower), b.array("bessel", len(calls))
     for i in b.range(len(calls)):
@@ -38,7 +44,8 @@ def _arguments(b: Builder, name: str, exprs: Sequence[sp.Expr], lower: Lower) ->
     given = list(map(lower, distinct))
     if len(given) == 1:
         return lambda i: given[0]
-    values, places = b.array(f"{name}_arguments", len(given)), b.table(f"{name}_of", map(distinct.index, exprs), "int")
+    values = b.array(f"{name}_arguments", len(given))
+    places = b.table(f"{name}_of", map(distinct.index, exprs), "int", "For each function, which argument it takes.")
     for place, value in enumerate(given):
         values[place] = value
     return lambda i: values[places[i]]
@@ -71,9 +78,18 @@ def aperture_sum(b: Builder, calls: Sequence[sp.Expr], lower: Lower) -> Array:
     """Each ``ApertureSum(p, q, j, θ)``, by its series A(θ²) + B(θ²) log(2/θ), as far as the target needs it."""
     indices, bits = [map(int, call.args[:3]) for call in calls], 10 * b.digits // 3
     series = [aperture_series(p, q, j, WIDEST_FINITE_APERTURE, bits) for p, q, j in indices]
-    starts = b.table("aperture_starts", accumulate((len(pair[0]) for pair in series), initial=0), "int")
+    starts = b.table(
+        "aperture_starts",
+        accumulate((len(pair[0]) for pair in series), initial=0),
+        "int",
+        summary="For each of the aperture's sums, its first coefficient.",
+    )
     plain, logarithmic = (
-        b.table(name, [_fraction(c) for pair in series for c in pair[part]])
+        b.table(
+            name,
+            [_fraction(c) for pair in series for c in pair[part]],
+            summary=f"The coefficients of each sum's series {'AB'[part]}.",
+        )
         for part, name in enumerate(("aperture_series", "aperture_log_series"))
     )
     b.heading("The aperture's sums, each as a series A(theta^2) + B(theta^2) log(2 / theta).")

@@ -29,10 +29,22 @@ def wall_tables(b: Builder, calls: Sequence[sp.Expr], lower: Callable[[sp.Expr],
 def _sum(b: Builder, calls: list[sp.Expr], theta: Value, h: Value, *, into: Array, start: int) -> None:
     tables = [call.rows for call in calls]
     rows = [row for table in tables for row in table]
-    coefficients = b.table("wall_coefficients", [number for row in rows for number in row] or [0])
-    row_starts = b.table("wall_row_start", accumulate(map(len, rows), initial=0), "int")
-    first_rows = b.table("wall_first_row", accumulate(map(len, tables), initial=0), "int")
-    strengths = b.table("wall_edge_strength", [call.edge_strength for call in calls])
+    coefficients = b.table(
+        "wall_coefficients",
+        [number for row in rows for number in row] or [0],
+        summary="The Chebyshev coefficients of the wall's constants, row after row.",
+    )
+    row_starts = b.table(
+        "wall_row_start", accumulate(map(len, rows), initial=0), "int", summary="For each row, its first coefficient."
+    )
+    first_rows = b.table(
+        "wall_first_row", accumulate(map(len, tables), initial=0), "int", summary="For each constant, its first row."
+    )
+    strengths = b.table(
+        "wall_edge_strength",
+        [call.edge_strength for call in calls],
+        summary="For each constant, the weight of its term in h log h.",
+    )
 
     b.heading("The wall's constants, each a double Chebyshev series in the slit's span and the neck's aspect.")
     span = b.let("span", theta * (1 + 2 * h) / Fraction(repr(WIDEST_TABULATED)))
@@ -58,7 +70,10 @@ def _in_aspect(b: Builder, root: Value, share: Value, count: int) -> Array:
     """The Chebyshev polynomials of the neck's coordinate, or for a very thin wall the quadratics that continue them."""
     values = _chebyshev(b, "in_aspect", (root - 1) / (root + 1), count)
     exact_slopes, exact_bends = quadratics(values.size)
-    slopes, bends = b.table("thin_wall_slope", exact_slopes), b.table("thin_wall_bend", exact_bends)
+    slopes = b.table(
+        "thin_wall_slope", exact_slopes, summary="The linear terms of the quadratics for a very thin wall."
+    )
+    bends = b.table("thin_wall_bend", exact_bends, summary="The quadratic terms of the same.")
     below = b.let("below_thin", share - 1)
     for n in b.range(values.size):
         values[n] = values[n] + below * (slopes[n] + below * bends[n])

@@ -102,7 +102,9 @@ class Matrix:
     def line(self, b: Builder, point: Array, number: Value | int) -> Value:
         """k² on one of the light lines."""
         places = [self.schedule.place(pole.place) for pole in self.schedule.poles.values()]
-        return point[b.table("light_lines", places, "int")[number]]
+        return point[
+            b.table("light_lines", places, "int", summary="For each light line, the place of its k^2.")[number]
+        ]
 
     def lowest_lines(self, b: Builder, point: Array) -> tuple[Value, Value]:
         """k² on the first light line, and on the second."""
@@ -137,7 +139,9 @@ class Matrix:
         cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
         for i in b.range(len(weights)):
             gap = b.let("gap", k * k - self.line(b, point, i))
-            own[schedule.place(next(iter(schedule.poles))) + i] = b.table("pole_weights", weights)[i] / gap
+            own[schedule.place(next(iter(schedule.poles))) + i] = (
+                b.table("pole_weights", weights, summary="For each light line, the weight of its pole.")[i] / gap
+            )
             cleared.set(cleared.value * gap)
             passed.add(b.select(gap > 0, 1, 0))
 

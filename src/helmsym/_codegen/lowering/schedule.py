@@ -22,6 +22,13 @@ from helmsym._codegen.neutral.program import Value
 
 _ABREAST = 4  # long sums that are accumulated side by side
 _NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
+_ROLES = {
+    "places": "For each sum or block of entries, where it is stored.",
+    "operands": "For each block of entries, the place of one operand.",
+    "weights": "For each term, the place of its weight in an earlier stage's array.",
+    "left": "For each term, the place of its first factor.",
+    "right": "For each term, the place of its second factor.",
+}
 
 Scalar = Any  # a Value, or a Complex
 Scalars = Any  # an Array, or a ComplexArray
@@ -171,7 +178,7 @@ class _Loops(NamedTuple):
             weights += [row.get(column, no_weight(source)) for column in own_columns for row in rows]
             starts.append(len(columns))
 
-        first_column = b.table(f"{self.name}_starts", starts, "int")
+        first_column = b.table(f"{self.name}_starts", starts, "int", "For each block of long sums, its first term.")
         for i in b.range(len(starts) - 1):
             b.heading("Long sums of weight * left * right, whose terms run from one start in the tables to the next.")
             totals = [self.scalar.variable(b, "total") for _ in range(abreast)]
@@ -198,7 +205,8 @@ class _Loops(NamedTuple):
 
     def _weight(self, source: int, weights: Sequence[Any], i: Value) -> Scalar:
         if source == NUMBER:
-            return self.scalar.of(self.b, self.b.table(f"{self.name}_weights", map(exact, weights))[i])
+            numbers = self.b.table(f"{self.name}_weights", map(exact, weights), summary="For each term, its weight.")
+            return self.scalar.of(self.b, numbers[i])
         return self.arrays[source][self._looked_up("weights", map(self.places.__getitem__, weights), i)]
 
     def _product(self, pairs: Sequence[tuple[int, int]], i: Value) -> Scalar:
@@ -213,4 +221,4 @@ class _Loops(NamedTuple):
         listed = list(places)
         if listed == list(range(listed[0], listed[0] + len(listed))):
             return listed[0] + i
-        return self.b.table(f"{self.name}_{role}", listed, "int")[i]
+        return self.b.table(f"{self.name}_{role}", listed, "int", _ROLES[role])[i]
