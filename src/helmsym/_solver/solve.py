@@ -99,9 +99,18 @@ def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:
     return k
 
 
+def _allowed_threads() -> int:
+    """To ask Numba would start its threading layer, which can make a fork unsafe. `set_num_threads` has started it."""
+    try:
+        numba.threading_layer()
+    except ValueError:
+        return int(numba.config.NUMBA_NUM_THREADS)
+    return int(min(numba.config.NUMBA_NUM_THREADS, numba.get_num_threads()))
+
+
 def in_chunks(task: Callable[[slice], None], size: int) -> None:
     """Run `task` over slices that cover `size` rows, on several threads if there are enough of them."""
-    threads = min(numba.config.NUMBA_NUM_THREADS, size // _LEAST_SHARE)
+    threads = min(_allowed_threads(), size // _LEAST_SHARE)
     step = min(_CHUNK, -(-size // threads)) if threads > 1 else _CHUNK
     parts = [slice(start, start + step) for start in range(0, size, step)]
     if threads <= 1:

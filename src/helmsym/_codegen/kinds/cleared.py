@@ -29,7 +29,7 @@ from helmsym._codegen.specification import Specification
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym.symbols import R
 
-_LONGEST_WRITTEN = 300  # operations
+_LONGEST_WRITTEN = 800  # operations
 _SAME = 1e-10  # the relative difference between the values at ±K that rounding can make
 
 
