@@ -20,6 +20,7 @@ from helmsym._codegen.assembly.assumed import require_assumptions
 from helmsym._codegen.assembly.bands import Bands
 from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
 from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.assembly.direct import direct_bloch_squared
 from helmsym._codegen.assembly.inverse import bloch_squared
 from helmsym._codegen.assembly.partials import partial_entries
 from helmsym._codegen.assembly.second_slopes import SecondSlopes
@@ -192,7 +193,11 @@ def _of_bands(cell: Cell[Model], names: list[str], shortcuts: bool) -> tuple[lis
             name, f"The derivatives of k by {by}.", cell.set_up_gradient, slopes.gradient
         ),
         "bloch_squared": lambda name: Entry(
-            name, "|Bloch vector|^2; negative in the gap.", cell.set_up, *bloch_squared(cell, shortcuts)
+            name,
+            "|Bloch vector|^2; negative in the gap.",
+            cell.set_up,
+            *bloch_squared(cell, shortcuts),
+            direct=direct_bloch_squared(cell) if shortcuts else None,
         ),
     }
     entries = [parts[name](name) for name in names]

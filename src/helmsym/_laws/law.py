@@ -58,8 +58,9 @@ class Law:
         ----------
         relation
             An expression that is zero on the band, or an equation. It is dimensionless, in ``helmsym.symbols``, the
-            keys of `definitions` and `parameters`. It may hold rational and elementary functions, and a
-            ``sympy.Determinant``. A float stands for the decimal fraction that it prints as.
+            keys of `definitions` and `parameters`. It may hold rational and elementary functions, switches such as
+            ``Max`` and ``Piecewise``, and a ``sympy.Determinant``. A float stands for the decimal fraction that it
+            prints as.
         name
             One line of at most 60 characters, which every file keeps.
         definitions

@@ -86,6 +86,13 @@ class Cell(Generic[Kind]):
         return replace(routine, inline=self.constants.inline)
 
     @cached_property
+    def check(self) -> Routine:
+        b = Builder()
+        shape, _, _ = self._checked(b)
+        routine = b.finish("check", "The period, or NaN for a cell outside the domain.", valid_period=shape[_PERIOD])
+        return replace(routine, inline=True)
+
+    @cached_property
     def set_up_gradient(self) -> Routine:
         """Its arrays are the cell's, then its change by each argument but the period, and last the neck's rate."""
         b = Builder()

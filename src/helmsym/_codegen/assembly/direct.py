@@ -11,7 +11,7 @@ from helmsym._codegen.kinds.written import is_short
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import holds
 from helmsym._codegen.neutral.builder import Builder
-from helmsym._codegen.neutral.program import Call, Routine, Storage, Value, pruned
+from helmsym._codegen.neutral.program import Call, Routine, Storage, Value
 from helmsym.symbols import R, alpha, f, h, k_B, nu, theta_0, theta_ap, theta_B
 from helmsym.symbols import b as k_radius
 
@@ -39,7 +39,7 @@ def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
     k, direction = b.parameter("k"), b.parameter("direction")
     given = [b.parameter(str(value.label)) for value in cell.set_up.parameters if isinstance(value, Value)]
     radius, half_angle, orientation, neck_aspect, _ = given
-    (period,) = b.call(_checked_period(cell), *given)
+    (period,) = b.call(cell.check, *given)
     relative = b.let("R", radius / period)
     known = {
         R: relative,
@@ -58,12 +58,3 @@ def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
     work = [statement for statement in routine.body if not (isinstance(statement, Call) and statement.routine.inline)]
     plain = all(isinstance(statement, Value) and not isinstance(statement.data, Storage) for statement in work)
     return replace(routine, inline=True) if plain else None
-
-
-def _checked_period(cell: Cell[Model]) -> Routine:
-    """The part of the set-up that checks the cell."""
-    set_up = cell.set_up
-    (period, *_) = next(s.arguments for s in set_up.body if isinstance(s, Call) and s.routine is cell.constants)
-    body = pruned([statement for statement in set_up.body if isinstance(statement, Value)], [period])
-    summary = "The period, or NaN for a cell outside the domain."
-    return Routine("check", summary, set_up.parameters, body, {"valid_period": period}, inline=True)

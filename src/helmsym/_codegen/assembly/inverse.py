@@ -6,10 +6,8 @@ from fractions import Fraction
 
 from helmsym._codegen.assembly.bands import unless_found
 from helmsym._codegen.assembly.cell import Cell
-from helmsym._codegen.assembly.direct import direct_bloch_squared
 from helmsym._codegen.kinds.model import Bloch, Model
 from helmsym._codegen.neutral.builder import Builder
-from helmsym._codegen.neutral.direct import WithDirect
 from helmsym._codegen.neutral.program import DIGITS, Routine, Value
 from helmsym._geometry.quantities import pi_to
 
@@ -21,8 +19,6 @@ def bloch_squared(cell: Cell[Model], shortcuts: bool) -> tuple[Routine, Routine 
     has_quick = shortcuts and cell.model.homogeneous and not cell.model.isotropic
     quick = _routine(cell, None, quick=True) if has_quick else None
     kernel = _routine(cell, quick, quick=False)
-    if shortcuts and (direct := direct_bloch_squared(cell)):
-        kernel = WithDirect(**vars(kernel), direct=direct)
     return kernel, kernel if cell.model.isotropic else quick
 
 

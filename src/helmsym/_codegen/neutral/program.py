@@ -201,6 +201,9 @@ class Entry:
     `quick`, if given, does the same as `kernel` without branches, or returns NaN where it cannot. A `kernel` that has
     no branches is its own `quick`. If the function `is_complex`, the kernel's two results are the real and the
     imaginary part of one number.
+
+    `direct`, if given, takes the point's arguments and then the cell's, and needs no `setup`. It saves work where each
+    point has a cell of its own. It has no branch, and gives NaN where it cannot answer.
     """
 
     name: str
@@ -208,6 +211,7 @@ class Entry:
     setup: Routine
     kernel: Routine
     quick: Routine | None = None
+    direct: Routine | None = None
     is_complex: bool = False
 
     @property

@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-from helmsym._codegen.neutral.direct import WithDirect
 from helmsym._codegen.neutral.program import FUNCTIONS, Entry, Loop, Routine, Statement, Storage, Value, routines_of
 from helmsym._codegen.printers.base import ATOM, COMPARISON, POWER, Syntax, runtime
 from helmsym._codegen.printers.c_routines import CRoutines
@@ -61,12 +60,12 @@ class CLanes(MaskedPrinter, CRoutines):
             *self.set_up(entry, self.widened(cell), self.widened(shared)),
             *self.invoke_on(entry.kernel, shared + point, results),
         ]
-        if not isinstance(entry.kernel, WithDirect):
+        if not entry.direct:
             return _over_groups("0", "n", work + self.write(results))
         (result,), (found,) = results, self.widened(results)
         first_pass = [
             *self.read(point + cell),
-            *self.invoke_on(entry.kernel.direct, point + cell, results),
+            *self.invoke_on(entry.direct, point + cell, results),
             *self.write(results),
             f"law_missing |= law_isnan({found});",
         ]
@@ -145,8 +144,8 @@ class CLanes(MaskedPrinter, CRoutines):
 def routines_in_lanes(entry: Entry) -> list[Routine]:
     """None, if the entry is too large to have a copy in lanes."""
     routines = in_lanes(entry, [entry.setup, entry.kernel])
-    if routines and isinstance(entry.kernel, WithDirect):
-        routines += routines_of([entry.kernel.direct])
+    if routines and entry.direct:
+        routines += routines_of([entry.direct])
     return routines
 
 
