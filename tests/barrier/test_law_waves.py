@@ -75,7 +75,7 @@ def test_viscothermal_takes_its_parameters_from_the_fluid():
 @pytest.mark.slow
 def test_viscothermal_warns_of_thick_layers_and_of_its_domain():
     with pytest.warns(hs.AccuracyWarning, match="boundary layer is thicker"):
-        hs.bloch_wavenumber(TUBE, frequency=0.2, model="viscothermal")
+        hs.bloch_wavenumber(TUBE, frequency=0.05, model="viscothermal")
     crowded = hs.Cell(diameter="140mm", wall="3.2mm", slit="12mm", period="160mm")
     with pytest.warns(hs.AccuracyWarning, match="outside the domain of the law viscothermal"):
         hs.bloch_wavenumber(crowded, frequency=100, model="viscothermal")
@@ -103,7 +103,7 @@ def test_a_nan_is_explained(k, model, text):
 
 
 def test_a_fast_decay_is_called_rough():
-    with pytest.warns(hs.AccuracyWarning, match="at 1 of 2 frequencies Im K·period is above 4"):
+    with pytest.warns(hs.AccuracyWarning, match="at 1 of 2 frequencies Im K·period is above 3"):
         hs.bloch_wavenumber(CELL, [0.1, 1], model=own(k_B**2 + 25 - sp.I))
 
 

@@ -175,7 +175,7 @@ def bloch_wavenumber(
     Warns
     -----
     AccuracyWarning
-        As `transmission` does. With a law: where it gives NaN, where Im K·period is above 4, for a cell outside its
+        As `transmission` does. With a law: where it gives NaN, where Im K·period is above 3, for a cell outside its
         range, and for a direction in which π/h lies beyond the zone's edge.
 
     Examples

@@ -20,9 +20,8 @@ from helmsym._spectrum.scattering import warn_of_boundary_layers
 from helmsym._types import Floats, Number, Numbers
 
 _IDEAL = Fluid(sound_speed=1, density=1, viscosity=0, prandtl=1, gamma=1)
-_VECTORS_FOR_A_WAVE = 20  # what a uniform law's K costs in NumPy, in roots of a band
 _STANDING = 1 / 32  # a law is not periodic in K, so its standing wave may miss the zone's edge by this share
-_ROUGH_DECAY = 4  # of Im K × period; past it, even the law `uniform` can be off by several per cent
+_ROUGH_DECAY = 3  # of Im K × period; no certificate goes past it, and even a uniform law can be far off there
 
 
 def law_bloch_wavenumbers(law: Law, cell: Cell, sound: Sound, direction: Number) -> Numbers:
@@ -32,7 +31,7 @@ def law_bloch_wavenumbers(law: Law, cell: Cell, sound: Sound, direction: Number)
         raise InputError(reason)
     parameters = viscothermal.parameters_for(sound.fluid or _IDEAL, cell.period) if takes_fluid else ()
     rows = _rows(cell, direction)
-    module = law_module(law, sound.k.size * (_VECTORS_FOR_A_WAVE if law.uniform else 1))
+    module = law_module(law, sound.k.size)
     if not hasattr(module, "bloch_wavenumber"):
         raise InputError(f"the law {law.name} is not a rational function of k_B, so it has no complex Bloch wavenumber")
     found = np.asarray(module.bloch_wavenumber(sound.k, rows.direction, *cell_arguments(cell), *parameters))
@@ -93,7 +92,7 @@ def _lost_waves(law: Law, k: Floats, wavenumber: Numbers) -> str | None:
     if not lost.size:
         return None
     if law.uniform:
-        cause = "k·period is above about 2π, or k·radius above 2, or its wave decays too fast to be found"
+        cause = "k·period is above about 2π, or k·radius above about 2, or its wave decays too fast to be found"
     else:
         cause = "its wave would lie beyond the zone's edge, or it has none"
     return (
