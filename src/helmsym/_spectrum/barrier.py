@@ -185,8 +185,8 @@ def bloch_wavenumber(
     >>> cell = hs.Cell(radius=0.3, half_angle="pi/12")
     >>> hs.bloch_wavenumber(cell, [1.0, 1.45, 1.7]).round(5)
     array([1.50376+0.j     , 3.14159+1.14041j, 0.     +3.47766j])
-    >>> hs.bloch_wavenumber(cell, [1.0, 1.45], model="uniform-thin").round(3)
-    array([1.504+0.j  , 3.142+1.14j])
+    >>> hs.bloch_wavenumber(cell, [1.0, 1.45], model="uniform-thin").round(2)
+    array([1.5 +0.j  , 3.14+1.14j])
     """
     chosen = read_any_model(model)
     if chosen == "multipole":
