@@ -12,7 +12,8 @@ from helmsym._laws.expected import expected_error, uncertified
 from helmsym._laws.law import record_of
 from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import generated_folder
-from helmsym._validation.bounds import BOUNDS
+from helmsym._validation.bounds import AIR_RANGES, BOUNDS, IN_AIR
+from helmsym._validation.system import remembered_system
 from helmsym._validation.validate import Trial
 from helmsym._validation.verdicts import is_confirmed
 
@@ -50,10 +51,26 @@ def test_a_shipped_law_is_within_its_bound(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED)
 def test_a_fresh_search_finds_the_certified_worst(name):
-    fresh = Trial(hs.law(name), None, {}).accuracy(lambda text: None).bands
+    fresh = Trial(hs.law(name), None, {})._of_bands(lambda text: None, None).bands
     for errors, stored in zip(fresh, shipped(name).bands, strict=True):
         assert errors.worst == pytest.approx(stored.worst, rel=0.02) and errors.worst <= errors.bound
         assert is_confirmed(errors) and len(errors.missing) == len(stored.missing)
+
+
+def test_viscothermal_is_certified_against_the_rows_in_air():
+    certificate = shipped("viscothermal")
+    assert certificate.law["key"] == record_of(hs.law("viscothermal")).key
+    assert all(verdict.passed for verdict in certificate.verdicts.values())
+    for errors, bound in zip((certificate.bloch_wavenumber, certificate.attenuation), IN_AIR, strict=True):
+        assert errors.model == "the exact rows in air" and errors.samples > 1000 and not errors.missing
+        assert errors.worst <= errors.bound == bound
+
+
+@pytest.mark.slow
+def test_a_fresh_survey_holds_viscothermal_to_its_bounds():
+    law = hs.law("viscothermal")
+    fresh = Trial(law, None, AIR_RANGES, remembered_system(law)).accuracy(lambda text: None).waves
+    assert all(errors.worst <= errors.bound and errors.median < 0.005 and not errors.missing for errors in fresh)
 
 
 @pytest.mark.parametrize("name", SHIPPED)
