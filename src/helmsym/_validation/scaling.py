@@ -99,7 +99,8 @@ class Scaling:
 
     def _phase_movers(self, start: Shape, k: float, places: list[int]) -> list[sp.Symbol]:
         """A complex group such as (x + iy)/b needs a second parameter to move, since the first alone would turn it."""
-        settings, before, found = self._settings(start), self._group_values(start, k), []
+        settings, before = self._settings(start), self._group_values(start, k)
+        found: list[sp.Symbol] = []
         for place in places:
             mover = self._movers[place]
             after = self._group_values(_with_settings(start, settings | {mover: settings[mover] / 2}), k)
