@@ -94,7 +94,7 @@ def test_large_arrays_on_threads_need_no_memory_beyond_the_output(kind, monkeypa
 def test_the_compiled_law_pickles_and_shows_its_functions():
     compiled = pickle.loads(pickle.dumps(hs.law("leading").compile()))
     names = [name for name in dir(compiled) if not name.startswith("_")]
-    assert names == ["bloch_squared", "geometry_gradient", "group_velocity", "wavenumber"]
+    assert names == ["bloch_squared", "bloch_wavenumber", "geometry_gradient", "group_velocity", "wavenumber"]
 
 
 PROGRAM = """

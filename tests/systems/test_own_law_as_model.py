@@ -21,7 +21,7 @@ TOP, BOTTOM = 2.4790905175, 3.6757399564  # the gap of fem_bubble.csv
 @pytest.fixture(autouse=True)
 def without_compiling(monkeypatch, request):
     if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr(laws, "_module", lambda law, vectors: laws._numpy_module(law))
+        monkeypatch.setattr(laws, "law_module", lambda law, vectors: laws._numpy_module(law))
 
 
 @cache

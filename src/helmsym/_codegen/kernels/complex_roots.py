@@ -21,7 +21,7 @@ from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
 
 _MOST_STEPS = 60
-_ROUGHLY = Fraction(1, 2**7)  # a relative step of Laguerre's method, after which the error is about its cube
+_ROUGHLY = Fraction(1, 2**16)  # a relative step of Laguerre's method; a coarser root, divided out, spoils the next
 _FARTHEST = 64  # past a root of this size, no more are sought
 _CYCLE = 8  # every so many steps, one is shortened, since Laguerre's method can cycle
 
@@ -68,7 +68,7 @@ def parabola_at(b: Builder, coefficients: ComplexArray, degree: Value | int, x: 
 
 
 def polynomial_roots(b: Builder, coefficients: ComplexArray) -> ComplexArray:
-    """The roots, to about six digits, and roughly from the smallest. Those that are not found are NaN.
+    """The roots, roughly from the smallest. Those that are not found are NaN.
 
     Each is found from 0 by Laguerre's method, and is then divided out.
     """
