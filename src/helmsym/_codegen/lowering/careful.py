@@ -6,6 +6,7 @@ Each becomes a routine of its own, in whose derivative a zero tangent stays zero
 from __future__ import annotations
 
 import operator
+import textwrap
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, lru_cache, reduce
@@ -178,7 +179,8 @@ def _routine(part: type[Careful], are_real: tuple[bool, ...], with_error: bool) 
     if with_error:
         given = {each for argument in arguments for each in argument}
         results["error"] = reduce(operator.add, [rounding_error(b, each, given) for each in results.values()])
-    summary = f"{unfolded(part.body)!s:.48}, {part.remark}."
+    formula = textwrap.shorten(str(unfolded(part.body)), 56, placeholder=" ...")
+    summary = f"{formula}, {part.remark}."
     return Singular(**vars(b.finish(part.title, summary, **results)))
 
 

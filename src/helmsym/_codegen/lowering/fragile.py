@@ -10,9 +10,10 @@ from helmsym._codegen.lowering.enclosed import Enclosed
 from helmsym._codegen.lowering.graph import Definitions, contains, is_within, nodes
 from helmsym._codegen.lowering.recovery import Recovered
 from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_function
-from helmsym.symbols import theta_0, theta_B
+from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap, theta_B
 
 _LARGEST, _LARGEST_RATIONAL = 60, 20  # operations
+_GEOMETRY = {R, f, theta_ap, theta_0, h, alpha, nu}
 _STEEP = (sp.asin, sp.acos, sp.acosh, sp.asec, sp.acsc, sp.asech, sp.atan2)  # their slopes can be infinite
 
 
@@ -75,7 +76,13 @@ class Fragile(Rewriting):
         return self.with_parts_visited(expr)
 
     def _is_constant(self, expr: sp.Expr) -> bool:
-        """Whether it belongs to the cell, and is small. A mere phase is left where a matrix's symmetry shows it."""
+        """Whether it belongs to the cell, and is small. A mere phase is left where a matrix's symmetry shows it.
+
+        In a long law it must hold a parameter too. The functions of the geometry there are mostly those of our own
+        resonator, which keep their digits, and to guard them all would make the code ten times as long.
+        """
+        if not self.is_short and self._symbols(expr) <= _GEOMETRY:
+            return False
         is_phase = self.is_complex(expr) and not self._has_difference(expr)
         return not (self.varies(expr) or is_phase) and is_within(_LARGEST, [expr], self.given)
 
