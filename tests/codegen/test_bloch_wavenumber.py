@@ -184,3 +184,19 @@ def test_rounding_is_not_taken_for_a_decay_which_would_turn_the_wave_round():
     long, longest = evaluator(hs.law("uniform"))(k, 0.2, *cells) / k
     assert (long.real > 0.9).all() and not longest.imag.any()
     np.testing.assert_allclose(longest, long, rtol=1e-9)
+
+
+def test_a_quotient_of_quotients_keeps_its_whole_degree():
+    """Times k_B + 1, this is k_B² − (3 + i)(k_B + 1)."""
+    roots = np.roots([1, -3 - 1j, -3 - 1j])
+    found = of_relation(1 / (1 / k_B + 1 / k_B**2) - 3 - sp.I)(0.5, 0, *SOLID)
+    assert found == pytest.approx(0.5 * min(roots[roots.imag > 0], key=abs), rel=1e-13)
+
+
+def test_a_determinant_with_a_pivot_that_is_all_but_zero():
+    t = sp.Symbol("t", real=True)
+    rows = [[t, t, t, 1, 1], [1, 2, 1, 1, 3], [1, 1, 3, 2, 1], [0, 1, 2, 1, 1], [0, 2, k_B**2 + sp.I * b, 1, 5]]
+    law = of_relation(sp.Determinant(sp.Matrix(rows)), [t])
+    (square,) = sp.solve(sp.Matrix(rows).subs({t: 0, b: sp.Rational(1, 4), k_B**2: t}).det(), t)
+    found = law(1, 0, *SOLID, [0, 1e-17, 1e-14])
+    np.testing.assert_allclose(found**2, complex(square), rtol=1e-12)

@@ -143,9 +143,10 @@ def recognise(law: Specification) -> Recognised:
             f"the relation is complex, by {loss}, so its waves have a complex k_B. To find those it must be a rational "
             f"function of k_B, and it holds {part}"
         ) from None
-    if not (model or continued.degree):
+    has_wave = continued.degree != 0
+    if not (model or has_wave):
         raise InputError("the relation does not depend on k_B, so it has no wave")
-    return Recognised(model, continued if continued.degree else None, loss)
+    return Recognised(model, continued if has_wave else None, loss)
 
 
 @lru_cache(maxsize=8)

@@ -1,5 +1,6 @@
 """From k and a direction to the complex Bloch wavenumber K. `kernels.forward_wave` says which root that is."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 
@@ -31,7 +32,8 @@ class BlochWavenumber:
         self.lattice = cell.law.domain.lattice
         self.largest_b = _LARGEST_B_OF_TABLES if cell.law.domain.tabulated else _LARGEST_B
         self.power = 2 if self.model.is_even else 1
-        self.exact_nodes = self.model.continued.degree // self.power + 1
+        degree = self.model.continued.degree
+        self.exact_nodes = math.inf if degree is None else degree // self.power + 1
 
     @property
     def method(self) -> str:
@@ -54,7 +56,7 @@ class BlochWavenumber:
         sound = Sound(b.let("scaled", b.larger(b.epsilon, given)), b.cos(direction), b.sin(direction))
         allowed = b.let("allowed", self._is_allowed(b, state, given) & ~b.isnan(direction - direction))
 
-        few, many = (min(self.exact_nodes, 2 * nodes // self.power) for nodes in (_FEW_NODES, _MANY_NODES))
+        few, many = (int(min(self.exact_nodes, 2 * nodes // self.power)) for nodes in (_FEW_NODES, _MANY_NODES))
         found = ComplexVariable(b, "K", Complex(*b.call(self._search("forward_wave", few), array, *sound)))
         if many > few:
             with b.when(allowed & b.isnan(found.value.re)):

@@ -23,6 +23,7 @@ from helmsym._codegen.neutral.program import Value
 _MOST_STEPS = 60
 _ROUGHLY = Fraction(1, 2**16)  # a relative step of Laguerre's method; a coarser root, divided out, spoils the next
 _FARTHEST = 64  # past a root of this size, no more are sought
+_NOISE = 2**8  # in units of ε: the function's rounding, which at a double zero keeps the steps from shrinking
 _CYCLE = 8  # every so many steps, one is shortened, since Laguerre's method can cycle
 
 
@@ -89,11 +90,11 @@ def polynomial_roots(b: Builder, coefficients: ComplexArray) -> ComplexArray:
         roots[count - degree] = root
         b.leave(~(root.size < _FARTHEST))
         b.heading("Divide that root out.")
-        quotient = ComplexVariable(b, "quotient")
+        carry = ComplexVariable(b, "carry")
         for j in b.range(degree, -1, -1):
             coefficient = rest[j]
-            rest[j] = quotient.value
-            quotient.set(quotient.value * root + coefficient)
+            rest[j] = carry.value
+            carry.set(carry.value * root + coefficient)
     return roots
 
 
@@ -107,8 +108,8 @@ def _laguerre(b: Builder, coefficients: ComplexArray, degree: Value) -> Complex:
     )
     for i in b.range(_MOST_STEPS):
         value, slope, curvature = parabola_at(b, coefficients, degree, x.value)
-        spread = square_root(b, (slope * slope * (n - 1) - value * curvature * (2 * n)) * (n - 1))
-        step = named(b, "step", -(value * n) * _larger_sum(b, slope, spread).reciprocal())
+        discriminant_root = square_root(b, (slope * slope * (n - 1) - value * curvature * (2 * n)) * (n - 1))
+        step = named(b, "step", -(value * n) * _larger_sum(b, slope, discriminant_root).reciprocal())
         x.add(step * lengths[i])
         converged.set(step.size <= _ROUGHLY * x.value.size)
         b.leave(converged.value | b.isnan(step.re))
@@ -116,39 +117,39 @@ def _laguerre(b: Builder, coefficients: ComplexArray, degree: Value) -> Complex:
 
 
 def refined(
-    b: Builder, function: Callable[[Complex], Complex], estimate: Complex, near: Parabola, least: Value
+    b: Builder, function: Callable[[Complex], Complex], estimate: Complex, near: Parabola, size_floor: Value
 ) -> Zero:
     """The zero of `function` beside the `estimate`, at which it is roughly the parabola `near`.
 
-    Each step goes to the nearer zero of the parabola that has that curvature and passes through the last two trials.
-    So two zeros that nearly meet, as at a band's edge, are no harder than one. The error is made small beside the
-    zero's own size plus `least`.
+    Each step goes to the nearer zero of the parabola that has that curvature and passes through the last two trials,
+    so it can tell apart two zeros that nearly meet, as at a band's edge. With scale = |x| + `size_floor`, and the next
+    zero at the distance d, the error after a step is below (step × previous step)/d, and rounding moves the zero by
+    ε scale²/d. So the search ends when the product of the two steps is down to ε scale².
     """
     trial, last_value = ComplexVariable(b, "trial", estimate), ComplexVariable(b, "last_value")
     slope, last_step = ComplexVariable(b, "slope", near.slope), ComplexVariable(b, "last_step")
     sensitivity, converged = b.variable("sensitivity"), b.variable("converged", b.false)
     for i in b.range(_MOST_STEPS):
-        b.heading("The relation at the trial, and its slope.")
-        value, gap = function(trial.value), last_step.value
-        scale = b.let("scale", trial.value.size + least)
+        value, previous_step = function(trial.value), last_step.value
+        scale = b.let("scale", trial.value.size + size_floor)
         # Between two trials that all but coincide, the secant is rounding error.
-        is_apart = b.let("is_apart", gap.size > b.sqrt(b.epsilon) * scale)
-        from_secant = (value - last_value.value) / gap + near.curvature * gap
-        here = named(b, "slope_here", chosen(b, is_apart, from_secant, slope.value))
+        is_apart = b.let("is_apart", previous_step.size > b.sqrt(b.epsilon) * scale)
+        from_secant = (value - last_value.value) / previous_step + near.curvature * previous_step
+        slope_here = named(b, "slope_here", chosen(b, is_apart, from_secant, slope.value))
 
-        b.heading("Step to the nearer zero of the parabola through the last two trials.")
-        spread = square_root(b, here * here - near.curvature * value * 4)
-        step = named(b, "step", chosen(b, value.size <= 0, 0, -(value * 2) / _larger_sum(b, here, spread)))
+        discriminant_root = square_root(b, slope_here * slope_here - near.curvature * value * 4)
+        to_zero = -(value * 2) / _larger_sum(b, slope_here, discriminant_root)
+        step = named(b, "step", chosen(b, value.size <= 0, 0, to_zero))
         trial.add(step)
-        slope.set(here + near.curvature * step * 2)
+        slope.set(slope_here + near.curvature * step * 2)
         last_step.set(step)
         last_value.set(value)
 
-        # The error is about the product of the last two steps, over the distance to the next zero.
-        separation = b.let("separation", slope.value.size / near.curvature.size)
-        sensitivity.set(scale / b.larger(b.sqrt(b.epsilon), b.smaller(separation / scale, 1)))
-        earlier = b.select(i > 0, b.larger(gap.size, step.size), scale)
-        converged.set(step.size * earlier <= b.epsilon * scale * sensitivity.value)
+        separation = b.let("separation", slope.value.size / near.curvature.size)  # d
+        condition = b.let("condition", 1 / b.larger(b.sqrt(b.epsilon), b.smaller(separation / scale, 1)))
+        sensitivity.set(scale * condition)
+        earlier = b.select(i > 0, b.larger(previous_step.size, step.size), scale)
+        converged.set(step.size * earlier <= b.epsilon * scale * scale * b.smaller(condition, _NOISE))
         b.leave(converged.value | b.isnan(step.re))
     return Zero(chosen(b, converged.value, trial.value, Complex(b.nan, b.nan)), slope.value, sensitivity.value)
 

@@ -24,7 +24,7 @@ _LARGEST_TAIL = Fraction(1, 16)  # the interpolant is trusted out to where its l
 _SLACK = Fraction(1, 32)  # of the distance to the zone's edge; a law is not periodic, so a wave may pass it so far
 _NUDGE = Fraction(1, 2**20)  # the relative change in k that shows which way a wave carries power
 _ROUNDING = 2**12  # in units of ε: a smaller imaginary part is not a decay
-_TIE = Fraction(1, 2**20)  # the weight in a rank of what only breaks ties
+_TIE = Fraction(1, 2**20)  # the weight in a cost of what only breaks ties
 # An estimate of K is never taken to be better than the first; past the second, refining it may find another root.
 _LEAST_DOUBT, _MOST_DOUBT = Fraction(1, 2**10), Fraction(1, 4)
 
@@ -78,31 +78,35 @@ class WaveSearch:
         b.heading("A polynomial through samples of the relation, and its roots")
         estimates = self._estimates(relation)
         roots = polynomial_roots(b, estimates.coefficients)
-        b.heading("The lowest rank that each root could turn out to have")
-        best_cases = b.array("best_cases", roots.size, cleared=False)
+        b.heading("The lowest cost that each root could turn out to have")
+        lower_bounds = b.array("lower_bounds", roots.size, cleared=False)
         for j in b.range(roots.size):
-            best_cases[j] = self._best_case(estimates, roots[j])
+            lower_bounds[j] = self._lower_bound(estimates, roots[j])
 
-        b.heading("Refine each root that could be the wave, and keep the one of lowest rank")
-        best, best_rank = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_rank", 1 / b.epsilon)
+        b.heading("Refine each root that could be the wave, and keep the one of least cost")
+        infinity = 1 / b.epsilon
+        best, best_cost = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_cost", infinity)
         is_lost = b.variable("is_lost", b.false)
-        surprise = b.variable("surprise")  # the most by which a root has beaten its best case, as the next one may
-        for _ in b.range(roots.size + 1):
-            estimate, best_case = _most_promising(b, roots, best_cases)
-            b.leave(~(best_case < best_rank.value + surprise.value + _LEAST_DOUBT))
+        bound_violation = b.variable(
+            "bound_violation"
+        )  # the most by which a root has beaten its bound, as the next one may
+        for _ in b.range(max(roots.size, 2)):  # only a loop of two passes or more can be left
+            estimate, lower_bound = _most_promising(b, roots, lower_bounds)
+            b.leave(~(lower_bound < best_cost.value + bound_violation.value + _LEAST_DOUBT))
             zero = self._refined(relation, estimates, estimate)
             is_lost.set(b.isnan(zero.place.re))
             b.leave(is_lost.value)
-            b.heading("Which way this wave goes, and its rank")
+            b.heading("Which way this wave goes, and its cost")
             _move_partner(b, roots, estimate, zero.place)
-            wave, rank = self._ranked(zero, estimates.scale)
-            surprise.set(b.larger(best_case - rank, surprise.value))
-            best.set(chosen(b, rank < best_rank.value, wave, best.value))
-            best_rank.set(b.smaller(rank, best_rank.value))
+            wave, cost = self._with_cost(zero, estimates.scale)
+            # A cost of NaN changes none of these.
+            bound_violation.set(b.larger(lower_bound - cost, bound_violation.value))
+            best.set(chosen(b, cost < best_cost.value, wave, best.value))
+            best_cost.set(b.smaller(cost, best_cost.value))
 
-        b.heading("No root that could rank lower may have been lost, or beyond the polynomial's reach")
-        rank = best_rank.value
-        farthest_rival = b.sqrt(self.edge**2 + rank**2) if self.is_uniform else rank
+        b.heading("No root in the zone that could cost less may have been lost, or beyond the polynomial's reach")
+        cost = best_cost.value
+        farthest_rival = b.sqrt(self.edge**2 + cost**2) if self.is_uniform else cost
         is_certain = ~is_lost.value & ((farthest_rival / self.radius) ** self.power <= estimates.reach)
         return best.value * b.only_if(is_certain & self._is_in_zone(best.value), b.real(1))
 
@@ -136,39 +140,43 @@ class WaveSearch:
         reach = b.let("reach", b.only_if(tail <= _LARGEST_TAIL, b.exp(b.log(_LARGEST_TAIL / tail) / self.nodes)))
         return _Estimates(coefficients, scale, reach, tail)
 
-    def _doubt(self, estimates: _Estimates, x: Complex) -> Value:
+    def _wavenumber_error(self, estimates: _Estimates, x: Complex) -> Value:
         """How far K may be from that of the polynomial's root x."""
         b = self.b
         if self.is_exact:
             return b.real(_LEAST_DOUBT)
         _, slope, curvature = parabola_at(b, estimates.coefficients, self.nodes - 1, x)
-        error = b.let("error", estimates.tail * b.larger(1, x.norm) ** (self.nodes // 2))
-        in_x = b.let("in_x", b.smaller(error / slope.size, b.sqrt(error / curvature.size)))  # a simple or a double root
-        in_root = in_x / b.sqrt(4 * x.size + in_x) if self.power == 2 else in_x
-        return b.let("doubt", _LEAST_DOUBT + self.radius * in_root)
+        error = b.let("error", estimates.tail * b.larger(1, x.norm) ** (self.nodes // 2))  # |x|^nodes
+        x_error = b.let(
+            "x_error", b.smaller(error / slope.size, b.sqrt(error / curvature.size))
+        )  # a simple or a double root
+        # The error of √x is about that of x over 2√|x|; or near 0, its square root.
+        root_error = x_error / b.sqrt(4 * x.size + x_error) if self.power == 2 else x_error
+        return b.let("doubt", _LEAST_DOUBT + self.radius * root_error)
 
-    def _best_case(self, estimates: _Estimates, x: Complex) -> Value:
-        """The lowest rank that the root near this x may turn out to have; or NaN, if it cannot be the wave."""
+    def _lower_bound(self, estimates: _Estimates, x: Complex) -> Value:
+        """The lowest cost that the root near this x may turn out to have; or NaN, if it cannot be the wave."""
         wavenumber = self._wavenumber(x)
-        doubt = self.b.smaller(self._doubt(estimates, x), 2 * _MOST_DOUBT)
-        could_be = (x.norm <= estimates.reach**2) & (wavenumber.im > -doubt)
+        doubt = self.b.smaller(self._wavenumber_error(estimates, x), 2 * _MOST_DOUBT)
+        is_candidate = (x.norm <= estimates.reach**2) & (wavenumber.im > -doubt)
         if self.is_uniform:
-            could_be &= self._is_in_zone(wavenumber, doubt)
-        return self.b.only_if(could_be, self._rank(wavenumber) - doubt)
+            is_candidate &= self._is_in_zone(wavenumber, doubt)
+        return self.b.only_if(is_candidate, self._cost(wavenumber) - doubt)
 
     def _refined(self, relation: Relation, estimates: _Estimates, estimate: Complex) -> Zero:
         def scaled(x: Complex) -> Complex:
             return relation(self._wavenumber(x)) * estimates.scale
 
         near = parabola_at(self.b, estimates.coefficients, self.nodes - 1, estimate)
-        estimate *= self.b.only_if(self._doubt(estimates, estimate) <= _MOST_DOUBT, self.b.real(1))
-        return refined(self.b, scaled, estimate, near, least=(self.k / self.radius) ** self.power)
+        # A doubtful estimate is made NaN, and so counts as lost.
+        estimate *= self.b.only_if(self._wavenumber_error(estimates, estimate) <= _MOST_DOUBT, self.b.real(1))
+        return refined(self.b, scaled, estimate, near, size_floor=(self.k / self.radius) ** self.power)
 
-    def _ranked(self, zero: Zero, scale: Value) -> tuple[Complex, Value]:
-        """The K of the forward wave at a zero, and its rank, which is NaN if it cannot be the wave.
+    def _with_cost(self, zero: Zero, scale: Value) -> tuple[Complex, Value]:
+        """The K of the forward wave at a zero, and its cost, which is NaN if it cannot be the wave.
 
-        Of two that mirror each other, as they do in a gap with no loss, the one with Re K > 0 ranks lower. Of two that
-        do not decay, the faster does, since it would decay more slowly in a fluid with a little loss.
+        Of two that mirror each other, as they do in a gap with no loss, the one with Re K > 0 costs less. Of two in a
+        uniform law that do not decay, the faster does, since it would decay more slowly in a fluid with a little loss.
         """
         b, x = self.b, zero.place
         is_rounding = b.let("is_rounding", abs(x.im) <= _ROUNDING * b.epsilon * zero.sensitivity)
@@ -182,17 +190,18 @@ class WaveSearch:
         is_backward = b.let("is_backward", b.select(propagates, velocity.value < 0, wavenumber.im < 0))
 
         if self.power == 2:  # then −K is a root too
-            wavenumber, could_be = chosen(b, is_backward, -wavenumber, wavenumber), b.true
+            wavenumber = chosen(b, is_backward, -wavenumber, wavenumber)
+            is_candidate = b.true
         else:
-            could_be = ~is_backward
+            is_candidate = ~is_backward
         slight_decay = b.larger(wavenumber.im, 0) if self.is_lossy else 0
         wavenumber = Complex(wavenumber.re, b.select(propagates, slight_decay, wavenumber.im))
 
-        rank = self._rank(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
+        cost = self._cost(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
         if self.is_uniform:
-            could_be &= self._is_in_zone(wavenumber)
-            rank -= _TIE * abs(velocity.value)
-        return wavenumber, b.only_if(could_be, rank)
+            is_candidate &= self._is_in_zone(wavenumber)
+            cost -= _TIE * abs(velocity.value)
+        return wavenumber, b.only_if(is_candidate, cost)
 
     def _velocity(self, wavenumber: Complex, zero: Zero, scale: Value) -> Value:
         """dk/dK at a real root, from how far a small change in k moves it."""
@@ -201,7 +210,7 @@ class WaveSearch:
         dx_dK = self.power * (wavenumber.re / self.radius) ** (self.power - 1) / self.radius
         return self.k * _NUDGE * dx_dK / x_shift
 
-    def _rank(self, wavenumber: Complex) -> Value:
+    def _cost(self, wavenumber: Complex) -> Value:
         """It is lowest for the wave that is wanted.
 
         A uniform law has each wave again at K − G. Adding the distance past the zone's edge prefers the one inside.
@@ -222,23 +231,23 @@ class WaveSearch:
         return named(self.b, "K", root * self.b.select(root.im < 0, -self.radius, self.radius))
 
 
-def _most_promising(b: Builder, roots: ComplexArray, best_cases: Array) -> tuple[Complex, Value]:
-    """The root with the lowest best case, and that best case, which is then struck out. It is NaN if none is left."""
-    root, lowest, place = ComplexVariable(b, "estimate"), b.variable("best_case", b.nan), b.variable("place", -1)
+def _most_promising(b: Builder, roots: ComplexArray, lower_bounds: Array) -> tuple[Complex, Value]:
+    """The root with the lowest bound on its cost, and that bound, which is then struck out; or NaN."""
+    root, lowest, place = ComplexVariable(b, "estimate"), b.variable("lower_bound", b.nan), b.variable("place", -1)
     for j in b.range(roots.size):
-        is_lower = b.let("is_lower", ~(best_cases[j] >= lowest.value) & ~b.isnan(best_cases[j]))
+        is_lower = b.let("is_lower", ~(lower_bounds[j] >= lowest.value) & ~b.isnan(lower_bounds[j]))
         root.set(chosen(b, is_lower, roots[j], root.value))
-        lowest.set(b.select(is_lower, best_cases[j], lowest.value))
+        lowest.set(b.select(is_lower, lower_bounds[j], lowest.value))
         place.set(b.select(is_lower, j, place.value))
     for j in b.range(roots.size):
-        best_cases[j] = b.select(b.equal(place.value, j), b.nan, best_cases[j])
+        lower_bounds[j] = b.select(b.equal(place.value, j), b.nan, lower_bounds[j])
     return root.value, lowest.value
 
 
 def _move_partner(b: Builder, roots: ComplexArray, estimate: Complex, zero: Complex) -> None:
     """Of two roots that nearly meet, only the sum is estimated well. So when one is corrected, the other moves back.
 
-    Otherwise both could be refined to the same zero.
+    Otherwise both could be refined to the same zero. Every estimate within four corrections is taken for the other.
     """
     correction = named(b, "correction", zero - estimate)
     for j in b.range(roots.size):

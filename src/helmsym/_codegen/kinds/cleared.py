@@ -125,7 +125,7 @@ class _Written(Cleared):
 
 
 class _Staged(Cleared):
-    """A long relation, or the entries of a matrix, are summed by loops over tables, in three stages."""
+    """A long relation, or the entries of a uniform law's matrix, are summed by loops over tables, in three stages."""
 
     def __init__(self, law: Specification, continued: Continued) -> None:
         relation = continued.relation
@@ -162,7 +162,8 @@ class _Staged(Cleared):
         self._schedule.complete(b, arrays)
         b.heading("The entries of the matrix, which may be just one.")
         matrix = self._schedule.results(b, "matrix", arrays)
-        return self._times_divisors(lowering, eliminated(b, matrix) if matrix.size > 1 else matrix[0])
+        determinant = eliminated(b, matrix, self.continued.is_uniform) if matrix.size > 1 else matrix[0]
+        return self._times_divisors(lowering, determinant)
 
     def _begun(self, lowering: Lowering, stage: int) -> ComplexArray:
         values = [self._value(lowering, leaf) for leaf in self._schedule.leaves[stage]]
@@ -172,4 +173,4 @@ class _Staged(Cleared):
 
 def cleared(law: Specification, continued: Continued) -> Cleared:
     is_short = is_within(_LONGEST_WRITTEN, [continued.relation], continued.definitions)
-    return _Written(law, continued) if is_short else _Staged(law, continued)
+    return _Written(law, continued) if is_short and not continued.is_uniform else _Staged(law, continued)

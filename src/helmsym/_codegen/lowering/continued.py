@@ -24,89 +24,101 @@ class Continued:
 
     Attributes
     ----------
+    relation, definitions
+        They hold no conjugate of anything that depends on k_B.
     divisors
-        The factors that clear it of its poles in k_B. Those of a uniform law are its light lines, each taken once.
+        The factors that clear it of its poles in k_B. Those of a uniform law are its light lines.
     degree
-        A bound on the degree in k_B of the relation times its divisors.
+        A bound on the degree in k_B of the relation times its divisors. None for a uniform law, whose degree is high.
     """
 
     def __init__(self, relation: sp.Expr, definitions: Definitions, is_uniform: bool) -> None:
         self.is_uniform = is_uniform
-        self._given, self._moves = definitions, holds([k_B], definitions)
-        self._visit = cache(self._visited)
+        self._given, self._has_k_B = definitions, holds([k_B], definitions)
+        self._continued = cache(self._continuation)
         self.relation, self.definitions = relation, dict(definitions)
-        if any(isinstance(node, _NOT_ANALYTIC) and self._moves(node) for node in nodes([relation], definitions)):
-            self.relation = self._visit(relation, False)
+        if any(isinstance(node, _NOT_ANALYTIC) and self._has_k_B(node) for node in nodes([relation], definitions)):
+            self.relation = self._continued(relation, False)
 
-        moves = holds([k_B], self.definitions)
-        self.divisors: list[sp.Expr] = []
-        for node in filter(moves, nodes([self.relation], self.definitions)):
+        powers: dict[sp.Expr, int] = {}  # of each denominator, the highest
+        for node in filter(holds([k_B], self.definitions), nodes([self.relation], self.definitions)):
             if not _is_rational_operation(node):
                 raise NotRational(f"{node!s:.80}")
-            if node.is_Pow and node.exp < 0 and node.base not in self.divisors:
-                self.divisors.append(node.base)
-        if self.divisors and not is_uniform:
-            self.divisors = [self._denominator()]
-        self._degree = cache(self._degree_of)
-        self.degree = sum(map(self._degree, [self.relation, *self.divisors]))
+            if node.is_Pow and node.exp < 0:
+                powers[node.base] = max(int(-node.exp), powers.get(node.base, 0))
 
-    def _visited(self, expr: sp.Expr, conjugated: bool) -> sp.Expr:
+        self.divisors = [base**power for base, power in powers.items()]
+        self.degree: int | None = None
+        if not is_uniform:
+            numerator, denominator = self._lowest_terms() if powers else (self.relation, sp.S.One)
+            self.divisors = [denominator] if powers else []
+            self.degree = _degree(numerator, self.definitions)
+
+    def _continuation(self, expr: sp.Expr, conjugated: bool) -> sp.Expr:
         """The continuation of `expr`, or of its conjugate."""
-        if not self._moves(expr):
+        if not self._has_k_B(expr):
             return sp.conjugate(expr) if conjugated else expr
         if expr == k_B:
             return k_B
         if expr in self._given:
             symbol = sp.Dummy(f"{expr.name}_bar" if conjugated else expr.name)
-            self.definitions[symbol] = self._visit(self._given[expr], conjugated)
+            self.definitions[symbol] = self._continued(self._given[expr], conjugated)
             return symbol
         if isinstance(expr, sp.Determinant):
-            return sp.Determinant(expr.arg.applyfunc(lambda entry: self._visit(entry, conjugated)))
+            return sp.Determinant(expr.arg.applyfunc(lambda entry: self._continued(entry, conjugated)))
         if isinstance(expr, sp.conjugate):
-            return self._visit(expr.args[0], not conjugated)
+            return self._continued(expr.args[0], not conjugated)
         if isinstance(expr, sp.re):
-            plain, mirrored = self._both(expr.args[0])
-            return (plain + mirrored) / 2
+            plain, conjugate = self._both(expr.args[0])
+            return (plain + conjugate) / 2
         if isinstance(expr, sp.im):
-            plain, mirrored = self._both(expr.args[0])
-            return (plain - mirrored) / (2 * sp.I)
+            plain, conjugate = self._both(expr.args[0])
+            return (plain - conjugate) / (2 * sp.I)
         if expr.is_Pow and isinstance(expr.base, sp.Abs) and expr.exp.is_even:
-            plain, mirrored = self._both(expr.base.args[0])
-            return (plain * mirrored) ** (expr.exp / 2)
+            plain, conjugate = self._both(expr.base.args[0])
+            return (plain * conjugate) ** (expr.exp / 2)
         if not _is_rational_operation(expr):
             raise NotRational(f"{expr!s:.80}")
-        return expr.func(*(self._visit(part, conjugated) for part in expr.args))
+        return expr.func(*(self._continued(part, conjugated) for part in expr.args))
 
     def _both(self, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        return self._visit(expr, False), self._visit(expr, True)
+        return self._continued(expr, False), self._continued(expr, True)
 
-    def _denominator(self) -> sp.Expr:
-        """That of the relation in lowest terms. To multiply by more would add roots, and by less would leave poles."""
+    def _lowest_terms(self) -> tuple[sp.Expr, sp.Expr]:
+        """The relation's numerator and denominator. To multiply it by more than that would add false roots."""
         if not is_within(_LONGEST_CANCELLED, [self.relation], self.definitions):
             raise NotRational("a quotient that is too long to bring to lowest terms; multiply its denominators out")
-        moves = holds([k_B], self.definitions)
+        has_k_B = holds([k_B], self.definitions)
 
         @cache
-        def opened(expr: sp.Expr) -> sp.Expr:
-            if expr in self.definitions and moves(expr):
-                return opened(self.definitions[expr])
-            if isinstance(expr, sp.Determinant) and moves(expr):
-                return expr.arg.applyfunc(opened).det(method="berkowitz")
-            return expr.func(*map(opened, expr.args)) if expr.args and moves(expr) else expr
+        def inlined(expr: sp.Expr) -> sp.Expr:
+            if not has_k_B(expr) or expr == k_B:
+                return expr
+            if expr in self.definitions:
+                return inlined(self.definitions[expr])
+            if isinstance(expr, sp.Determinant):
+                return expr.arg.applyfunc(inlined).det(method="berkowitz")
+            return expr.func(*map(inlined, expr.args))
 
-        _, denominator = sp.fraction(sp.cancel(sp.together(opened(self.relation))))
-        return denominator
+        numerator, denominator = sp.fraction(sp.cancel(sp.together(inlined(self.relation))))
+        return numerator, denominator
 
-    def _degree_of(self, expr: sp.Expr) -> int:
-        """A bound on the power of k_B by which it grows, in which a reciprocal counts as a constant."""
+
+def _degree(polynomial: sp.Expr, definitions: Definitions) -> int:
+    """A bound on its degree in k_B."""
+
+    @cache
+    def degree(expr: sp.Expr) -> int:
         if expr == k_B:
             return 1
         if isinstance(expr, sp.Determinant):
-            return sum(max(map(self._degree, row)) for row in expr.arg.tolist())
+            return sum(max(map(degree, row)) for row in expr.arg.tolist())
         if expr.is_Pow and expr.exp.is_Integer:
-            return max(int(expr.exp), 0) * self._degree(expr.base)
-        degrees = [self._degree(part) for part in parts_of(expr, self.definitions)]
+            return int(expr.exp) * degree(expr.base)
+        degrees = [degree(part) for part in parts_of(expr, definitions)]
         return sum(degrees) if expr.is_Mul else max(degrees, default=0)
+
+    return degree(polynomial)
 
 
 def _is_rational_operation(node: sp.Expr) -> bool:

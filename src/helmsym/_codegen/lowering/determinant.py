@@ -36,10 +36,13 @@ def _by_minors(b: Builder, rows: Sequence[Sequence[Complex]]) -> Complex:
     return minor(tuple(range(len(rows))))
 
 
-def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
+def eliminated(b: Builder, matrix: Array | ComplexArray, is_graded: bool = False) -> Complex:
     """The determinant of a matrix that is held row after row, by Gaussian elimination. The matrix is overwritten.
 
-    Rows are exchanged two at a time, since an index cannot depend on a value.
+    Generated code cannot index by a computed pivot row. So each lower row is compared with row k in turn, and takes
+    its place if it has the larger entry. A matrix that `is_graded`, as a uniform law's is, has rows and columns whose
+    scales differ by powers of the frequency, so size alone is no guide. Its rows are exchanged only where a_ii would
+    also grow much, which no scaling changes.
     """
     n = isqrt(matrix.size)
 
@@ -47,15 +50,10 @@ def eliminated(b: Builder, matrix: Array | ComplexArray) -> Complex:
         return as_complex(b, matrix[row * n + column])
 
     def is_poor_pivot(k: Value, i: Value) -> Value:
-        """Size alone is no guide, for a law's rows differ in scale by powers of b. The growth of a_ii is free of that.
+        a_kk, a_ik, a_ki, a_ii = (entry(*place).size for place in ((k, k), (i, k), (k, i), (i, i)))
+        grows = (a_ik * a_ki >= _MOST_GROWTH * a_kk * a_ii) | (a_ki <= 0)
+        return (a_ik > a_kk) & grows if is_graded else a_ik > a_kk
 
-        Where a_ki is 0 there is no such growth to go by.
-        """
-        pivot, below, beside = entry(k, k).size, entry(i, k).size, entry(k, i).size
-        grows = below * beside >= _MOST_GROWTH * pivot * entry(i, i).size
-        return (below > pivot) & (grows | (beside <= 0))
-
-    b.heading("The determinant, by Gaussian elimination.")
     product = ComplexVariable(b, "determinant", 1)
     for k in b.range(n):
         for i in b.range(k + 1, n):
