@@ -197,6 +197,7 @@ def test_a_determinant_with_a_pivot_that_is_all_but_zero():
     t = sp.Symbol("t", real=True)
     rows = [[t, t, t, 1, 1], [1, 2, 1, 1, 3], [1, 1, 3, 2, 1], [0, 1, 2, 1, 1], [0, 2, k_B**2 + sp.I * b, 1, 5]]
     law = of_relation(sp.Determinant(sp.Matrix(rows)), [t])
-    (square,) = sp.solve(sp.Matrix(rows).subs({t: 0, b: sp.Rational(1, 4), k_B**2: t}).det(), t)
+    unknown = sp.Symbol("unknown")
+    (square,) = sp.solve(sp.Matrix(rows).subs({t: 0, b: sp.Rational(1, 4), k_B**2: unknown}).det(), unknown)
     found = law(1, 0, *SOLID, [0, 1e-17, 1e-14])
     np.testing.assert_allclose(found**2, complex(square), rtol=1e-12)
