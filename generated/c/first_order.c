@@ -1115,8 +1115,8 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
     roots[0] = (-coefficients[0] * coefficients[2] - coefficients[1] * coefficients[3]) / t14;
     roots[1] = (coefficients[0] * coefficients[3] - coefficients[1] * coefficients[2]) / t14;
 
-    // The lowest rank that each root could turn out to have
-    double best_cases[1];
+    // The lowest cost that each root could turn out to have
+    double lower_bounds[1];
     double re_root;
     double im_root;
     law_complex_sqrt(roots[0], roots[1], &re_root, &im_root);
@@ -1125,26 +1125,26 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
     const double im_K1 = im_root * t15;
     const double t16 = pick(0.0009765625 < 0.5, 0.0009765625, 0.5);
     const double t17 = pick((square(roots[0]) + square(roots[1]) <= square(t13)) & (im_K1 > -t16), 0.0, NAN);
-    best_cases[0] = sqrt(square(re_K1) + square(im_K1)) - t16 + t17;
+    lower_bounds[0] = sqrt(square(re_K1) + square(im_K1)) - t16 + t17;
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     double re_best = NAN;
     double im_best = NAN;
-    double best_rank = t13;
+    double best_cost = t13;
     int is_lost = 0;
-    double surprise = 0.0;
+    double bound_violation = 0.0;
     for (int i4 = 0; i4 < 2; i4++) {
         double re_estimate = 0.0;
         double im_estimate = 0.0;
-        double best_case = NAN;
+        double lower_bound = NAN;
         double place = -1.0;
-        const int is_lower = (!(best_cases[0] >= best_case)) & (!(isnan(best_cases[0]) != 0));
+        const int is_lower = (!(lower_bounds[0] >= lower_bound)) & (!(isnan(lower_bounds[0]) != 0));
         re_estimate = pick(is_lower, roots[0], re_estimate);
         im_estimate = pick(is_lower, roots[1], im_estimate);
-        best_case = pick(is_lower, best_cases[0], best_case);
+        lower_bound = pick(is_lower, lower_bounds[0], lower_bound);
         place = pick(is_lower, 0.0, place);
-        best_cases[0] = pick((place <= 0.0) & (place >= 0.0), NAN, best_cases[0]);
-        if (!(best_case < best_rank + surprise + 0.0009765625)) break;
+        lower_bounds[0] = pick((place <= 0.0) & (place >= 0.0), NAN, lower_bounds[0]);
+        if (!(lower_bound < best_cost + bound_violation + 0.0009765625)) break;
         double re_value1 = 0.0;
         double im_value1 = 0.0;
         double re_slope = 0.0;
@@ -1176,7 +1176,6 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         double sensitivity = 0.0;
         int converged = 0;
         for (int i6 = 0; i6 < 60; i6++) {
-            // The relation at the trial, and its slope.
             double re_root1;
             double im_root1;
             law_complex_sqrt(re_trial, im_trial, &re_root1, &im_root1);
@@ -1201,22 +1200,20 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
             const double im_slope_here = pick(is_apart,
                                               (t30 * re_last_step - t29 * im_last_step) / t31
                                               + (re_curvature * im_last_step + im_curvature * re_last_step), im_slope1);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const double t32 = 2.0 * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * 4.0;
             double re_root2;
             double im_root2;
             law_complex_sqrt(square(re_slope_here) - square(im_slope_here)
                              - (re_curvature * t25 - im_curvature * t26) * 4.0, t32, &re_root2, &im_root2);
-            const int t33 = fabs(t25) + fabs(t26) <= 0.0;
-            const double t34 = t25 * 2.0;
-            const double t35 = t26 * 2.0;
-            const int t36 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0;
-            const double t37 = re_slope_here + pick(t36, -re_root2, re_root2);
-            const double t38 = im_slope_here + pick(t36, -im_root2, im_root2);
-            const double t39 = square(t37) + square(t38);
-            const double re_step = pick(t33, 0.0, (-t34 * t37 - t35 * t38) / t39);
-            const double im_step = pick(t33, 0.0, (t34 * t38 - t35 * t37) / t39);
+            const double t33 = t25 * 2.0;
+            const double t34 = t26 * 2.0;
+            const int t35 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0;
+            const double t36 = re_slope_here + pick(t35, -re_root2, re_root2);
+            const double t37 = im_slope_here + pick(t35, -im_root2, im_root2);
+            const double t38 = square(t36) + square(t37);
+            const int t39 = fabs(t25) + fabs(t26) <= 0.0;
+            const double re_step = pick(t39, 0.0, (-t33 * t36 - t34 * t37) / t38);
+            const double im_step = pick(t39, 0.0, (t33 * t37 - t34 * t36) / t38);
             re_trial = re_trial + re_step;
             im_trial = im_trial + im_step;
             re_slope1 = re_slope_here + (re_curvature * re_step - im_curvature * im_step) * 2.0;
@@ -1228,9 +1225,11 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
             const double separation = (fabs(re_slope1) + fabs(im_slope1)) / (fabs(re_curvature) + fabs(im_curvature));
             const double t40 = separation / scale1;
             const double t41 = pick(t40 < 1.0, t40, 1.0);
-            sensitivity = scale1 / pick(t28 > t41, t28, t41);
+            const double condition = 1.0 / pick(t28 > t41, t28, t41);
+            sensitivity = scale1 * condition;
             const double t42 = fabs(re_step) + fabs(im_step);
-            converged = t42 * pick(i6 > 0, pick(t27 > t42, t27, t42), scale1) <= DBL_EPSILON * scale1 * sensitivity;
+            converged = t42 * pick(i6 > 0, pick(t27 > t42, t27, t42), scale1)
+                        <= DBL_EPSILON * scale1 * scale1 * pick(condition < 256.0, condition, 256.0);
             if (converged | (isnan(re_step) != 0)) break;
         }
         const double t43 = pick(converged, re_trial, NAN);
@@ -1238,7 +1237,7 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         is_lost = isnan(t43) != 0;
         if (is_lost) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const double re_correction = t43 - re_estimate;
         const double im_correction = t44 - im_estimate;
         const int t45 = fabs(roots[0] - re_estimate) + fabs(roots[1] - im_estimate)
@@ -1267,16 +1266,16 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double t49 = pick(is_backward, -re_K3, re_K3);
         const double t50 = pick(propagates, 0.0, pick(is_backward, -im_K3, im_K3));
         const double t51 = sqrt(square(t49) + square(t50)) + 9.5367431640625e-07 * pick(t49 < 0.0, t50, 0.0);
-        const double t52 = best_case - t51;
-        surprise = pick(t52 > surprise, t52, surprise);
-        const int t53 = t51 < best_rank;
+        const double t52 = lower_bound - t51;
+        bound_violation = pick(t52 > bound_violation, t52, bound_violation);
+        const int t53 = t51 < best_cost;
         re_best = pick(t53, t49, re_best);
         im_best = pick(t53, t50, im_best);
-        best_rank = pick(t51 < best_rank, t51, best_rank);
+        best_cost = pick(t51 < best_cost, t51, best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
-    const double t54 = pick((!is_lost) & (square(best_rank / 4.0) <= t13)
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
+    const double t54 = pick((!is_lost) & (square(best_cost / 4.0) <= t13)
                             & (fabs(re_best) <= 1.03125 * edge + fabs(im_best)), 0.0, NAN);
     const double t55 = 1.0 + t54;
     *re_K = re_best * t55;
@@ -2375,8 +2374,8 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
     roots[0] = (-coefficients[0] * coefficients[2] - coefficients[1] * coefficients[3]) / t14;
     roots[1] = (coefficients[0] * coefficients[3] - coefficients[1] * coefficients[2]) / t14;
 
-    // The lowest rank that each root could turn out to have
-    law_real best_cases[1];
+    // The lowest cost that each root could turn out to have
+    law_real lower_bounds[1];
     law_real re_root;
     law_real im_root;
     law_complex_sqrt_lanes(roots[0], roots[1], &re_root, &im_root);
@@ -2386,29 +2385,29 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
     const law_real t16 = law_select(law_flags(0.0009765625 < 0.5), 0.0009765625, 0.5);
     const law_real t17 = law_select((law_square(roots[0]) + law_square(roots[1]) <= square(t13)) & (im_K1 > -t16), 0.0,
                                     NAN);
-    best_cases[0] = law_sqrt(law_square(re_K1) + law_square(im_K1)) - t16 + t17;
+    lower_bounds[0] = law_sqrt(law_square(re_K1) + law_square(im_K1)) - t16 + t17;
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     law_real re_best = law_spread(NAN);
     law_real im_best = law_spread(NAN);
-    law_real best_rank = law_spread(t13);
+    law_real best_cost = law_spread(t13);
     law_logical is_lost = law_flags(0);
-    law_real surprise = law_spread(0.0);
+    law_real bound_violation = law_spread(0.0);
     law_logical going = law_flags(1);
     #pragma GCC unroll 1
     for (int i4 = 0; i4 < 2; i4++) {
         law_real re_estimate = law_spread(0.0);
         law_real im_estimate = law_spread(0.0);
-        law_real best_case = law_spread(NAN);
+        law_real lower_bound = law_spread(NAN);
         law_real place = law_spread(-1.0);
-        const law_logical is_lower = ~(best_cases[0] >= best_case) & ~law_isnan(best_cases[0]);
+        const law_logical is_lower = ~(lower_bounds[0] >= lower_bound) & ~law_isnan(lower_bounds[0]);
         re_estimate = law_select(is_lower, roots[0], re_estimate);
         im_estimate = law_select(is_lower, roots[1], im_estimate);
-        best_case = law_select(is_lower, best_cases[0], best_case);
+        lower_bound = law_select(is_lower, lower_bounds[0], lower_bound);
         place = law_select(is_lower, 0.0, place);
-        best_cases[0] = law_select(going, law_select((place <= 0.0) & (place >= 0.0), NAN, best_cases[0]),
-                                   best_cases[0]);
-        going = going & (best_case < best_rank + surprise + 0.0009765625);
+        lower_bounds[0] = law_select(going, law_select((place <= 0.0) & (place >= 0.0), NAN, lower_bounds[0]),
+                                     lower_bounds[0]);
+        going = going & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if (!law_any(going)) break;
         law_real re_value1 = law_spread(0.0);
         law_real im_value1 = law_spread(0.0);
@@ -2444,7 +2443,6 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         law_logical going1 = going;
         #pragma GCC unroll 1
         for (int i6 = 0; i6 < 60; i6++) {
-            // The relation at the trial, and its slope.
             law_real re_root1;
             law_real im_root1;
             law_complex_sqrt_lanes(re_trial, im_trial, &re_root1, &im_root1);
@@ -2471,22 +2469,20 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
                                                       (t30 * re_last_step - t29 * im_last_step) / t31
                                                       + (re_curvature * im_last_step + im_curvature * re_last_step),
                                                       im_slope1);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const law_real t32 = 2.0 * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * 4.0;
             law_real re_root2;
             law_real im_root2;
             law_complex_sqrt_lanes(law_square(re_slope_here) - law_square(im_slope_here)
                                    - (re_curvature * t25 - im_curvature * t26) * 4.0, t32, &re_root2, &im_root2);
-            const law_logical t33 = law_abs(t25) + law_abs(t26) <= 0.0;
-            const law_real t34 = t25 * 2.0;
-            const law_real t35 = t26 * 2.0;
-            const law_logical t36 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0;
-            const law_real t37 = re_slope_here + law_select(t36, -re_root2, re_root2);
-            const law_real t38 = im_slope_here + law_select(t36, -im_root2, im_root2);
-            const law_real t39 = law_square(t37) + law_square(t38);
-            const law_real re_step = law_select(t33, 0.0, (-t34 * t37 - t35 * t38) / t39);
-            const law_real im_step = law_select(t33, 0.0, (t34 * t38 - t35 * t37) / t39);
+            const law_real t33 = t25 * 2.0;
+            const law_real t34 = t26 * 2.0;
+            const law_logical t35 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0;
+            const law_real t36 = re_slope_here + law_select(t35, -re_root2, re_root2);
+            const law_real t37 = im_slope_here + law_select(t35, -im_root2, im_root2);
+            const law_real t38 = law_square(t36) + law_square(t37);
+            const law_logical t39 = law_abs(t25) + law_abs(t26) <= 0.0;
+            const law_real re_step = law_select(t39, 0.0, (-t33 * t36 - t34 * t37) / t38);
+            const law_real im_step = law_select(t39, 0.0, (t33 * t37 - t34 * t36) / t38);
             re_trial = law_select(going1, re_trial + re_step, re_trial);
             im_trial = law_select(going1, im_trial + im_step, im_trial);
             re_slope1 = law_select(going1, re_slope_here + (re_curvature * re_step - im_curvature * im_step) * 2.0,
@@ -2501,11 +2497,13 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
                                         / (law_abs(re_curvature) + law_abs(im_curvature));
             const law_real t40 = separation / scale1;
             const law_real t41 = law_select(t40 < 1.0, t40, 1.0);
-            sensitivity = law_select(going1, scale1 / law_select(t28 > t41, t28, t41), sensitivity);
+            const law_real condition = 1.0 / law_select(t28 > t41, t28, t41);
+            sensitivity = law_select(going1, scale1 * condition, sensitivity);
             const law_real t42 = law_abs(re_step) + law_abs(im_step);
             converged = law_switch(going1,
                                    t42 * law_select(law_flags(i6 > 0), law_select(t27 > t42, t27, t42), scale1)
-                                   <= DBL_EPSILON * scale1 * sensitivity, converged);
+                                   <= DBL_EPSILON * scale1 * scale1 * law_select(condition < 256.0, condition, 256.0),
+                                   converged);
             going1 = going1 & ~(converged | law_isnan(re_step));
             if (!law_any(going1)) break;
         }
@@ -2515,7 +2513,7 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         going = going & ~is_lost;
         if (!law_any(going)) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const law_real re_correction = t43 - re_estimate;
         const law_real im_correction = t44 - im_estimate;
         const law_logical t45 = law_abs(roots[0] - re_estimate) + law_abs(roots[1] - im_estimate)
@@ -2546,16 +2544,16 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         const law_real t50 = law_select(propagates, 0.0, law_select(is_backward, -im_K3, im_K3));
         const law_real t51 = law_sqrt(law_square(t49) + law_square(t50))
                              + 9.5367431640625e-07 * law_select(t49 < 0.0, t50, 0.0);
-        const law_real t52 = best_case - t51;
-        surprise = law_select(going, law_select(t52 > surprise, t52, surprise), surprise);
-        const law_logical t53 = t51 < best_rank;
+        const law_real t52 = lower_bound - t51;
+        bound_violation = law_select(going, law_select(t52 > bound_violation, t52, bound_violation), bound_violation);
+        const law_logical t53 = t51 < best_cost;
         re_best = law_select(going, law_select(t53, t49, re_best), re_best);
         im_best = law_select(going, law_select(t53, t50, im_best), im_best);
-        best_rank = law_select(going, law_select(t51 < best_rank, t51, best_rank), best_rank);
+        best_cost = law_select(going, law_select(t51 < best_cost, t51, best_cost), best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
-    const law_real t54 = law_select(~is_lost & (law_square(best_rank / 4.0) <= t13)
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
+    const law_real t54 = law_select(~is_lost & (law_square(best_cost / 4.0) <= t13)
                                     & (law_abs(re_best) <= 1.03125 * edge + law_abs(im_best)), 0.0, NAN);
     const law_real t55 = 1.0 + t54;
     *re_K = re_best * t55;

@@ -10487,8 +10487,6 @@ static void law_complex_relation(const double *cell, double k, double ux, double
         matrix[t146] = at_point[t145];
         matrix[t146 + 1] = at_point[t145 + 1];
     }
-
-    // The determinant, by Gaussian elimination.
     double re_determinant = 1.0;
     double im_determinant = 0.0;
     for (int i11 = 0; i11 < 30; i11++) {
@@ -10704,23 +10702,23 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         if (!(fabs(t32) + fabs(t33) < 64.0)) break;
 
         // Divide that root out.
-        double re_quotient = 0.0;
-        double im_quotient = 0.0;
+        double re_carry = 0.0;
+        double im_carry = 0.0;
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const double t36 = deflated[t35];
             const int t37 = t35 + 1;
             const double t38 = deflated[t37];
-            deflated[t35] = re_quotient;
-            deflated[t37] = im_quotient;
-            const double t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = re_carry;
+            deflated[t37] = im_carry;
+            const double t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    double best_cases[7];
+    // The lowest cost that each root could turn out to have
+    double lower_bounds[7];
     for (int i10 = 0; i10 < 7; i10++) {
         const int t40 = 2 * i10;
         const double t41 = roots[t40];
@@ -10753,40 +10751,40 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double error = tail * square(square(pick(t48 < 1.0, 1.0, t48)));
         const double t49 = error / (fabs(re_slope1) + fabs(im_slope1));
         const double t50 = sqrt(error / (fabs(re_curvature1) + fabs(im_curvature1)));
-        const double in_x = pick(t49 < t50, t49, t50);
-        const double doubt = 0.0009765625 + 4.0 * (in_x / sqrt(4.0 * (fabs(t41) + fabs(t42)) + in_x));
+        const double x_error = pick(t49 < t50, t49, t50);
+        const double doubt = 0.0009765625 + 4.0 * (x_error / sqrt(4.0 * (fabs(t41) + fabs(t42)) + x_error));
         const double t51 = pick(doubt < 0.5, doubt, 0.5);
         const double t52 = fabs(re_K1);
         const double t53 = t52 - edge;
         const double t54 = pick((t48 <= square(reach)) & (im_K1 > -t51) & (t52 <= 1.03125 * edge + fabs(im_K1) + t51),
                                 0.0, NAN);
-        best_cases[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     double re_best = NAN;
     double im_best = NAN;
-    double best_rank = 1.0 / DBL_EPSILON;
+    double best_cost = 1.0 / DBL_EPSILON;
     int is_lost = 0;
-    double surprise = 0.0;
-    for (int i12 = 0; i12 < 8; i12++) {
+    double bound_violation = 0.0;
+    for (int i12 = 0; i12 < 7; i12++) {
         double re_estimate = 0.0;
         double im_estimate = 0.0;
-        double best_case = NAN;
+        double lower_bound = NAN;
         double place = -1.0;
         for (int i13 = 0; i13 < 7; i13++) {
-            const int is_lower = (!(best_cases[i13] >= best_case)) & (!(isnan(best_cases[i13]) != 0));
+            const int is_lower = (!(lower_bounds[i13] >= lower_bound)) & (!(isnan(lower_bounds[i13]) != 0));
             const int t55 = 2 * i13;
             re_estimate = pick(is_lower, roots[t55], re_estimate);
             im_estimate = pick(is_lower, roots[t55 + 1], im_estimate);
-            best_case = pick(is_lower, best_cases[i13], best_case);
+            lower_bound = pick(is_lower, lower_bounds[i13], lower_bound);
             place = pick(is_lower, (double)i13, place);
         }
         for (int i14 = 0; i14 < 7; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = pick((place <= t56) & (place >= t56), NAN, best_cases[i14]);
+            lower_bounds[i14] = pick((place <= t56) & (place >= t56), NAN, lower_bounds[i14]);
         }
-        if (!(best_case < best_rank + surprise + 0.0009765625)) break;
+        if (!(lower_bound < best_cost + bound_violation + 0.0009765625)) break;
         double re_value3 = 0.0;
         double im_value3 = 0.0;
         double re_slope2 = 0.0;
@@ -10827,9 +10825,9 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double error1 = tail * square(square(pick(t65 < 1.0, 1.0, t65)));
         const double t66 = error1 / (fabs(re_slope3) + fabs(im_slope3));
         const double t67 = sqrt(error1 / (fabs(re_curvature3) + fabs(im_curvature3)));
-        const double in_x1 = pick(t66 < t67, t66, t67);
+        const double x_error1 = pick(t66 < t67, t66, t67);
         const double doubt1 = 0.0009765625
-                              + 4.0 * (in_x1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + in_x1));
+                              + 4.0 * (x_error1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + x_error1));
         const double t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NAN);
         const double t69 = square(k / 4.0);
         double re_trial = re_estimate * t68;
@@ -10843,7 +10841,6 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         double sensitivity = 0.0;
         int converged1 = 0;
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             double re_root2;
             double im_root2;
             law_complex_sqrt(re_trial, im_trial, &re_root2, &im_root2);
@@ -10870,22 +10867,20 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
                                               (t76 * re_last_step - t75 * im_last_step) / t77
                                               + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                               im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const double t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             double re_root3;
             double im_root3;
             law_complex_sqrt(square(re_slope_here) - square(im_slope_here)
                              - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const int t79 = fabs(t71) + fabs(t72) <= 0.0;
-            const double t80 = t71 * 2.0;
-            const double t81 = t72 * 2.0;
-            const int t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const double t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            const double t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            const double t85 = square(t83) + square(t84);
-            const double re_step1 = pick(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const double im_step1 = pick(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const double t79 = t71 * 2.0;
+            const double t80 = t72 * 2.0;
+            const int t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const double t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            const double t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            const double t84 = square(t82) + square(t83);
+            const int t85 = fabs(t71) + fabs(t72) <= 0.0;
+            const double re_step1 = pick(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const double im_step1 = pick(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = re_trial + re_step1;
             im_trial = im_trial + im_step1;
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0;
@@ -10897,9 +10892,11 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
             const double separation = (fabs(re_slope4) + fabs(im_slope4)) / (fabs(re_curvature2) + fabs(im_curvature2));
             const double t86 = separation / scale1;
             const double t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = scale1 / pick(t74 > t87, t74, t87);
+            const double condition = 1.0 / pick(t74 > t87, t74, t87);
+            sensitivity = scale1 * condition;
             const double t88 = fabs(re_step1) + fabs(im_step1);
-            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) <= DBL_EPSILON * scale1 * sensitivity;
+            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1)
+                         <= DBL_EPSILON * scale1 * scale1 * pick(condition < 256.0, condition, 256.0);
             if (converged1 | (isnan(re_step1) != 0)) break;
         }
         const double t89 = pick(converged1, re_trial, NAN);
@@ -10907,7 +10904,7 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         is_lost = isnan(t89) != 0;
         if (is_lost) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const double re_correction = t89 - re_estimate;
         const double im_correction = t90 - im_estimate;
         for (int i18 = 0; i18 < 7; i18++) {
@@ -10947,18 +10944,18 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double t102 = pick(t100 <= 1.03125 * edge + fabs(t99), 0.0, NAN);
         const double t103 = t99 + pick(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * pick(t98 < 0.0, t99, 0.0)
                             - 9.5367431640625e-07 * fabs(dk_dK) + t102;
-        const double t104 = best_case - t103;
-        surprise = pick(t104 > surprise, t104, surprise);
-        const int t105 = t103 < best_rank;
+        const double t104 = lower_bound - t103;
+        bound_violation = pick(t104 > bound_violation, t104, bound_violation);
+        const int t105 = t103 < best_cost;
         re_best = pick(t105, t98, re_best);
         im_best = pick(t105, t99, im_best);
-        best_rank = pick(t103 < best_rank, t103, best_rank);
+        best_cost = pick(t103 < best_cost, t103, best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const int t106 = fabs(re_best) <= 1.03125 * edge + fabs(im_best);
     const double t107 = 1.0
-                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_rank)) / 4.0) <= reach) & t106, 0.0,
+                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_cost)) / 4.0) <= reach) & t106, 0.0,
                                NAN);
     *re_K = re_best * t107;
     *im_K = im_best * t107;
@@ -11080,23 +11077,23 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         if (!(fabs(t32) + fabs(t33) < 64.0)) break;
 
         // Divide that root out.
-        double re_quotient = 0.0;
-        double im_quotient = 0.0;
+        double re_carry = 0.0;
+        double im_carry = 0.0;
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const double t36 = deflated[t35];
             const int t37 = t35 + 1;
             const double t38 = deflated[t37];
-            deflated[t35] = re_quotient;
-            deflated[t37] = im_quotient;
-            const double t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = re_carry;
+            deflated[t37] = im_carry;
+            const double t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    double best_cases[31];
+    // The lowest cost that each root could turn out to have
+    double lower_bounds[31];
     for (int i10 = 0; i10 < 31; i10++) {
         const int t40 = 2 * i10;
         const double t41 = roots[t40];
@@ -11129,40 +11126,40 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double error = tail * square(square(square(square(pick(t48 < 1.0, 1.0, t48)))));
         const double t49 = error / (fabs(re_slope1) + fabs(im_slope1));
         const double t50 = sqrt(error / (fabs(re_curvature1) + fabs(im_curvature1)));
-        const double in_x = pick(t49 < t50, t49, t50);
-        const double doubt = 0.0009765625 + 4.0 * (in_x / sqrt(4.0 * (fabs(t41) + fabs(t42)) + in_x));
+        const double x_error = pick(t49 < t50, t49, t50);
+        const double doubt = 0.0009765625 + 4.0 * (x_error / sqrt(4.0 * (fabs(t41) + fabs(t42)) + x_error));
         const double t51 = pick(doubt < 0.5, doubt, 0.5);
         const double t52 = fabs(re_K1);
         const double t53 = t52 - edge;
         const double t54 = pick((t48 <= square(reach)) & (im_K1 > -t51) & (t52 <= 1.03125 * edge + fabs(im_K1) + t51),
                                 0.0, NAN);
-        best_cases[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     double re_best = NAN;
     double im_best = NAN;
-    double best_rank = 1.0 / DBL_EPSILON;
+    double best_cost = 1.0 / DBL_EPSILON;
     int is_lost = 0;
-    double surprise = 0.0;
-    for (int i12 = 0; i12 < 32; i12++) {
+    double bound_violation = 0.0;
+    for (int i12 = 0; i12 < 31; i12++) {
         double re_estimate = 0.0;
         double im_estimate = 0.0;
-        double best_case = NAN;
+        double lower_bound = NAN;
         double place = -1.0;
         for (int i13 = 0; i13 < 31; i13++) {
-            const int is_lower = (!(best_cases[i13] >= best_case)) & (!(isnan(best_cases[i13]) != 0));
+            const int is_lower = (!(lower_bounds[i13] >= lower_bound)) & (!(isnan(lower_bounds[i13]) != 0));
             const int t55 = 2 * i13;
             re_estimate = pick(is_lower, roots[t55], re_estimate);
             im_estimate = pick(is_lower, roots[t55 + 1], im_estimate);
-            best_case = pick(is_lower, best_cases[i13], best_case);
+            lower_bound = pick(is_lower, lower_bounds[i13], lower_bound);
             place = pick(is_lower, (double)i13, place);
         }
         for (int i14 = 0; i14 < 31; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = pick((place <= t56) & (place >= t56), NAN, best_cases[i14]);
+            lower_bounds[i14] = pick((place <= t56) & (place >= t56), NAN, lower_bounds[i14]);
         }
-        if (!(best_case < best_rank + surprise + 0.0009765625)) break;
+        if (!(lower_bound < best_cost + bound_violation + 0.0009765625)) break;
         double re_value3 = 0.0;
         double im_value3 = 0.0;
         double re_slope2 = 0.0;
@@ -11203,9 +11200,9 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double error1 = tail * square(square(square(square(pick(t65 < 1.0, 1.0, t65)))));
         const double t66 = error1 / (fabs(re_slope3) + fabs(im_slope3));
         const double t67 = sqrt(error1 / (fabs(re_curvature3) + fabs(im_curvature3)));
-        const double in_x1 = pick(t66 < t67, t66, t67);
+        const double x_error1 = pick(t66 < t67, t66, t67);
         const double doubt1 = 0.0009765625
-                              + 4.0 * (in_x1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + in_x1));
+                              + 4.0 * (x_error1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + x_error1));
         const double t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NAN);
         const double t69 = square(k / 4.0);
         double re_trial = re_estimate * t68;
@@ -11219,7 +11216,6 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         double sensitivity = 0.0;
         int converged1 = 0;
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             double re_root2;
             double im_root2;
             law_complex_sqrt(re_trial, im_trial, &re_root2, &im_root2);
@@ -11246,22 +11242,20 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
                                               (t76 * re_last_step - t75 * im_last_step) / t77
                                               + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                               im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const double t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             double re_root3;
             double im_root3;
             law_complex_sqrt(square(re_slope_here) - square(im_slope_here)
                              - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const int t79 = fabs(t71) + fabs(t72) <= 0.0;
-            const double t80 = t71 * 2.0;
-            const double t81 = t72 * 2.0;
-            const int t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const double t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            const double t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            const double t85 = square(t83) + square(t84);
-            const double re_step1 = pick(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const double im_step1 = pick(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const double t79 = t71 * 2.0;
+            const double t80 = t72 * 2.0;
+            const int t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const double t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            const double t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            const double t84 = square(t82) + square(t83);
+            const int t85 = fabs(t71) + fabs(t72) <= 0.0;
+            const double re_step1 = pick(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const double im_step1 = pick(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = re_trial + re_step1;
             im_trial = im_trial + im_step1;
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0;
@@ -11273,9 +11267,11 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
             const double separation = (fabs(re_slope4) + fabs(im_slope4)) / (fabs(re_curvature2) + fabs(im_curvature2));
             const double t86 = separation / scale1;
             const double t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = scale1 / pick(t74 > t87, t74, t87);
+            const double condition = 1.0 / pick(t74 > t87, t74, t87);
+            sensitivity = scale1 * condition;
             const double t88 = fabs(re_step1) + fabs(im_step1);
-            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) <= DBL_EPSILON * scale1 * sensitivity;
+            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1)
+                         <= DBL_EPSILON * scale1 * scale1 * pick(condition < 256.0, condition, 256.0);
             if (converged1 | (isnan(re_step1) != 0)) break;
         }
         const double t89 = pick(converged1, re_trial, NAN);
@@ -11283,7 +11279,7 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         is_lost = isnan(t89) != 0;
         if (is_lost) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const double re_correction = t89 - re_estimate;
         const double im_correction = t90 - im_estimate;
         for (int i18 = 0; i18 < 31; i18++) {
@@ -11323,18 +11319,18 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double t102 = pick(t100 <= 1.03125 * edge + fabs(t99), 0.0, NAN);
         const double t103 = t99 + pick(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * pick(t98 < 0.0, t99, 0.0)
                             - 9.5367431640625e-07 * fabs(dk_dK) + t102;
-        const double t104 = best_case - t103;
-        surprise = pick(t104 > surprise, t104, surprise);
-        const int t105 = t103 < best_rank;
+        const double t104 = lower_bound - t103;
+        bound_violation = pick(t104 > bound_violation, t104, bound_violation);
+        const int t105 = t103 < best_cost;
         re_best = pick(t105, t98, re_best);
         im_best = pick(t105, t99, im_best);
-        best_rank = pick(t103 < best_rank, t103, best_rank);
+        best_cost = pick(t103 < best_cost, t103, best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const int t106 = fabs(re_best) <= 1.03125 * edge + fabs(im_best);
     const double t107 = 1.0
-                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_rank)) / 4.0) <= reach) & t106, 0.0,
+                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_cost)) / 4.0) <= reach) & t106, 0.0,
                                NAN);
     *re_K = re_best * t107;
     *im_K = im_best * t107;

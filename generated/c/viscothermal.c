@@ -3716,8 +3716,6 @@ static void law_complex_relation(const double *cell, double k, double ux, double
         matrix[t153] = at_point[t152];
         matrix[t153 + 1] = at_point[t152 + 1];
     }
-
-    // The determinant, by Gaussian elimination.
     double re_determinant = 1.0;
     double im_determinant = 0.0;
     for (int i11 = 0; i11 < 16; i11++) {
@@ -3933,23 +3931,23 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         if (!(fabs(t32) + fabs(t33) < 64.0)) break;
 
         // Divide that root out.
-        double re_quotient = 0.0;
-        double im_quotient = 0.0;
+        double re_carry = 0.0;
+        double im_carry = 0.0;
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const double t36 = deflated[t35];
             const int t37 = t35 + 1;
             const double t38 = deflated[t37];
-            deflated[t35] = re_quotient;
-            deflated[t37] = im_quotient;
-            const double t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = re_carry;
+            deflated[t37] = im_carry;
+            const double t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    double best_cases[7];
+    // The lowest cost that each root could turn out to have
+    double lower_bounds[7];
     for (int i10 = 0; i10 < 7; i10++) {
         const int t40 = 2 * i10;
         const double t41 = roots[t40];
@@ -3982,40 +3980,40 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double error = tail * square(square(pick(t48 < 1.0, 1.0, t48)));
         const double t49 = error / (fabs(re_slope1) + fabs(im_slope1));
         const double t50 = sqrt(error / (fabs(re_curvature1) + fabs(im_curvature1)));
-        const double in_x = pick(t49 < t50, t49, t50);
-        const double doubt = 0.0009765625 + 4.0 * (in_x / sqrt(4.0 * (fabs(t41) + fabs(t42)) + in_x));
+        const double x_error = pick(t49 < t50, t49, t50);
+        const double doubt = 0.0009765625 + 4.0 * (x_error / sqrt(4.0 * (fabs(t41) + fabs(t42)) + x_error));
         const double t51 = pick(doubt < 0.5, doubt, 0.5);
         const double t52 = fabs(re_K1);
         const double t53 = t52 - edge;
         const double t54 = pick((t48 <= square(reach)) & (im_K1 > -t51) & (t52 <= 1.03125 * edge + fabs(im_K1) + t51),
                                 0.0, NAN);
-        best_cases[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     double re_best = NAN;
     double im_best = NAN;
-    double best_rank = 1.0 / DBL_EPSILON;
+    double best_cost = 1.0 / DBL_EPSILON;
     int is_lost = 0;
-    double surprise = 0.0;
-    for (int i12 = 0; i12 < 8; i12++) {
+    double bound_violation = 0.0;
+    for (int i12 = 0; i12 < 7; i12++) {
         double re_estimate = 0.0;
         double im_estimate = 0.0;
-        double best_case = NAN;
+        double lower_bound = NAN;
         double place = -1.0;
         for (int i13 = 0; i13 < 7; i13++) {
-            const int is_lower = (!(best_cases[i13] >= best_case)) & (!(isnan(best_cases[i13]) != 0));
+            const int is_lower = (!(lower_bounds[i13] >= lower_bound)) & (!(isnan(lower_bounds[i13]) != 0));
             const int t55 = 2 * i13;
             re_estimate = pick(is_lower, roots[t55], re_estimate);
             im_estimate = pick(is_lower, roots[t55 + 1], im_estimate);
-            best_case = pick(is_lower, best_cases[i13], best_case);
+            lower_bound = pick(is_lower, lower_bounds[i13], lower_bound);
             place = pick(is_lower, (double)i13, place);
         }
         for (int i14 = 0; i14 < 7; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = pick((place <= t56) & (place >= t56), NAN, best_cases[i14]);
+            lower_bounds[i14] = pick((place <= t56) & (place >= t56), NAN, lower_bounds[i14]);
         }
-        if (!(best_case < best_rank + surprise + 0.0009765625)) break;
+        if (!(lower_bound < best_cost + bound_violation + 0.0009765625)) break;
         double re_value3 = 0.0;
         double im_value3 = 0.0;
         double re_slope2 = 0.0;
@@ -4056,9 +4054,9 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double error1 = tail * square(square(pick(t65 < 1.0, 1.0, t65)));
         const double t66 = error1 / (fabs(re_slope3) + fabs(im_slope3));
         const double t67 = sqrt(error1 / (fabs(re_curvature3) + fabs(im_curvature3)));
-        const double in_x1 = pick(t66 < t67, t66, t67);
+        const double x_error1 = pick(t66 < t67, t66, t67);
         const double doubt1 = 0.0009765625
-                              + 4.0 * (in_x1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + in_x1));
+                              + 4.0 * (x_error1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + x_error1));
         const double t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NAN);
         const double t69 = square(k / 4.0);
         double re_trial = re_estimate * t68;
@@ -4072,7 +4070,6 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         double sensitivity = 0.0;
         int converged1 = 0;
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             double re_root2;
             double im_root2;
             law_complex_sqrt(re_trial, im_trial, &re_root2, &im_root2);
@@ -4099,22 +4096,20 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
                                               (t76 * re_last_step - t75 * im_last_step) / t77
                                               + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                               im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const double t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             double re_root3;
             double im_root3;
             law_complex_sqrt(square(re_slope_here) - square(im_slope_here)
                              - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const int t79 = fabs(t71) + fabs(t72) <= 0.0;
-            const double t80 = t71 * 2.0;
-            const double t81 = t72 * 2.0;
-            const int t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const double t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            const double t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            const double t85 = square(t83) + square(t84);
-            const double re_step1 = pick(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const double im_step1 = pick(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const double t79 = t71 * 2.0;
+            const double t80 = t72 * 2.0;
+            const int t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const double t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            const double t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            const double t84 = square(t82) + square(t83);
+            const int t85 = fabs(t71) + fabs(t72) <= 0.0;
+            const double re_step1 = pick(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const double im_step1 = pick(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = re_trial + re_step1;
             im_trial = im_trial + im_step1;
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0;
@@ -4126,9 +4121,11 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
             const double separation = (fabs(re_slope4) + fabs(im_slope4)) / (fabs(re_curvature2) + fabs(im_curvature2));
             const double t86 = separation / scale1;
             const double t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = scale1 / pick(t74 > t87, t74, t87);
+            const double condition = 1.0 / pick(t74 > t87, t74, t87);
+            sensitivity = scale1 * condition;
             const double t88 = fabs(re_step1) + fabs(im_step1);
-            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) <= DBL_EPSILON * scale1 * sensitivity;
+            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1)
+                         <= DBL_EPSILON * scale1 * scale1 * pick(condition < 256.0, condition, 256.0);
             if (converged1 | (isnan(re_step1) != 0)) break;
         }
         const double t89 = pick(converged1, re_trial, NAN);
@@ -4136,7 +4133,7 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         is_lost = isnan(t89) != 0;
         if (is_lost) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const double re_correction = t89 - re_estimate;
         const double im_correction = t90 - im_estimate;
         for (int i18 = 0; i18 < 7; i18++) {
@@ -4177,18 +4174,18 @@ static void law_forward_wave(const double *cell, double k, double ux, double uy,
         const double t103 = pick(t101 <= 1.03125 * edge + fabs(t100), 0.0, NAN);
         const double t104 = t100 + pick(t102 > 0.0, t102, 0.0) + 9.5367431640625e-07 * pick(t98 < 0.0, t100, 0.0)
                             - 9.5367431640625e-07 * fabs(dk_dK) + t103;
-        const double t105 = best_case - t104;
-        surprise = pick(t105 > surprise, t105, surprise);
-        const int t106 = t104 < best_rank;
+        const double t105 = lower_bound - t104;
+        bound_violation = pick(t105 > bound_violation, t105, bound_violation);
+        const int t106 = t104 < best_cost;
         re_best = pick(t106, t98, re_best);
         im_best = pick(t106, t100, im_best);
-        best_rank = pick(t104 < best_rank, t104, best_rank);
+        best_cost = pick(t104 < best_cost, t104, best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const int t107 = fabs(re_best) <= 1.03125 * edge + fabs(im_best);
     const double t108 = 1.0
-                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_rank)) / 4.0) <= reach) & t107, 0.0,
+                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_cost)) / 4.0) <= reach) & t107, 0.0,
                                NAN);
     *re_K = re_best * t108;
     *im_K = im_best * t108;
@@ -4310,23 +4307,23 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         if (!(fabs(t32) + fabs(t33) < 64.0)) break;
 
         // Divide that root out.
-        double re_quotient = 0.0;
-        double im_quotient = 0.0;
+        double re_carry = 0.0;
+        double im_carry = 0.0;
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const double t36 = deflated[t35];
             const int t37 = t35 + 1;
             const double t38 = deflated[t37];
-            deflated[t35] = re_quotient;
-            deflated[t37] = im_quotient;
-            const double t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = re_carry;
+            deflated[t37] = im_carry;
+            const double t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    double best_cases[31];
+    // The lowest cost that each root could turn out to have
+    double lower_bounds[31];
     for (int i10 = 0; i10 < 31; i10++) {
         const int t40 = 2 * i10;
         const double t41 = roots[t40];
@@ -4359,40 +4356,40 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double error = tail * square(square(square(square(pick(t48 < 1.0, 1.0, t48)))));
         const double t49 = error / (fabs(re_slope1) + fabs(im_slope1));
         const double t50 = sqrt(error / (fabs(re_curvature1) + fabs(im_curvature1)));
-        const double in_x = pick(t49 < t50, t49, t50);
-        const double doubt = 0.0009765625 + 4.0 * (in_x / sqrt(4.0 * (fabs(t41) + fabs(t42)) + in_x));
+        const double x_error = pick(t49 < t50, t49, t50);
+        const double doubt = 0.0009765625 + 4.0 * (x_error / sqrt(4.0 * (fabs(t41) + fabs(t42)) + x_error));
         const double t51 = pick(doubt < 0.5, doubt, 0.5);
         const double t52 = fabs(re_K1);
         const double t53 = t52 - edge;
         const double t54 = pick((t48 <= square(reach)) & (im_K1 > -t51) & (t52 <= 1.03125 * edge + fabs(im_K1) + t51),
                                 0.0, NAN);
-        best_cases[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     double re_best = NAN;
     double im_best = NAN;
-    double best_rank = 1.0 / DBL_EPSILON;
+    double best_cost = 1.0 / DBL_EPSILON;
     int is_lost = 0;
-    double surprise = 0.0;
-    for (int i12 = 0; i12 < 32; i12++) {
+    double bound_violation = 0.0;
+    for (int i12 = 0; i12 < 31; i12++) {
         double re_estimate = 0.0;
         double im_estimate = 0.0;
-        double best_case = NAN;
+        double lower_bound = NAN;
         double place = -1.0;
         for (int i13 = 0; i13 < 31; i13++) {
-            const int is_lower = (!(best_cases[i13] >= best_case)) & (!(isnan(best_cases[i13]) != 0));
+            const int is_lower = (!(lower_bounds[i13] >= lower_bound)) & (!(isnan(lower_bounds[i13]) != 0));
             const int t55 = 2 * i13;
             re_estimate = pick(is_lower, roots[t55], re_estimate);
             im_estimate = pick(is_lower, roots[t55 + 1], im_estimate);
-            best_case = pick(is_lower, best_cases[i13], best_case);
+            lower_bound = pick(is_lower, lower_bounds[i13], lower_bound);
             place = pick(is_lower, (double)i13, place);
         }
         for (int i14 = 0; i14 < 31; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = pick((place <= t56) & (place >= t56), NAN, best_cases[i14]);
+            lower_bounds[i14] = pick((place <= t56) & (place >= t56), NAN, lower_bounds[i14]);
         }
-        if (!(best_case < best_rank + surprise + 0.0009765625)) break;
+        if (!(lower_bound < best_cost + bound_violation + 0.0009765625)) break;
         double re_value3 = 0.0;
         double im_value3 = 0.0;
         double re_slope2 = 0.0;
@@ -4433,9 +4430,9 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double error1 = tail * square(square(square(square(pick(t65 < 1.0, 1.0, t65)))));
         const double t66 = error1 / (fabs(re_slope3) + fabs(im_slope3));
         const double t67 = sqrt(error1 / (fabs(re_curvature3) + fabs(im_curvature3)));
-        const double in_x1 = pick(t66 < t67, t66, t67);
+        const double x_error1 = pick(t66 < t67, t66, t67);
         const double doubt1 = 0.0009765625
-                              + 4.0 * (in_x1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + in_x1));
+                              + 4.0 * (x_error1 / sqrt(4.0 * (fabs(re_estimate) + fabs(im_estimate)) + x_error1));
         const double t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NAN);
         const double t69 = square(k / 4.0);
         double re_trial = re_estimate * t68;
@@ -4449,7 +4446,6 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         double sensitivity = 0.0;
         int converged1 = 0;
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             double re_root2;
             double im_root2;
             law_complex_sqrt(re_trial, im_trial, &re_root2, &im_root2);
@@ -4476,22 +4472,20 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
                                               (t76 * re_last_step - t75 * im_last_step) / t77
                                               + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                               im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const double t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             double re_root3;
             double im_root3;
             law_complex_sqrt(square(re_slope_here) - square(im_slope_here)
                              - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const int t79 = fabs(t71) + fabs(t72) <= 0.0;
-            const double t80 = t71 * 2.0;
-            const double t81 = t72 * 2.0;
-            const int t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const double t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            const double t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            const double t85 = square(t83) + square(t84);
-            const double re_step1 = pick(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const double im_step1 = pick(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const double t79 = t71 * 2.0;
+            const double t80 = t72 * 2.0;
+            const int t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const double t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            const double t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            const double t84 = square(t82) + square(t83);
+            const int t85 = fabs(t71) + fabs(t72) <= 0.0;
+            const double re_step1 = pick(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const double im_step1 = pick(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = re_trial + re_step1;
             im_trial = im_trial + im_step1;
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0;
@@ -4503,9 +4497,11 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
             const double separation = (fabs(re_slope4) + fabs(im_slope4)) / (fabs(re_curvature2) + fabs(im_curvature2));
             const double t86 = separation / scale1;
             const double t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = scale1 / pick(t74 > t87, t74, t87);
+            const double condition = 1.0 / pick(t74 > t87, t74, t87);
+            sensitivity = scale1 * condition;
             const double t88 = fabs(re_step1) + fabs(im_step1);
-            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) <= DBL_EPSILON * scale1 * sensitivity;
+            converged1 = t88 * pick(i17 > 0, pick(t73 > t88, t73, t88), scale1)
+                         <= DBL_EPSILON * scale1 * scale1 * pick(condition < 256.0, condition, 256.0);
             if (converged1 | (isnan(re_step1) != 0)) break;
         }
         const double t89 = pick(converged1, re_trial, NAN);
@@ -4513,7 +4509,7 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         is_lost = isnan(t89) != 0;
         if (is_lost) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const double re_correction = t89 - re_estimate;
         const double im_correction = t90 - im_estimate;
         for (int i18 = 0; i18 < 31; i18++) {
@@ -4554,18 +4550,18 @@ static void law_careful_forward_wave(const double *cell, double k, double ux, do
         const double t103 = pick(t101 <= 1.03125 * edge + fabs(t100), 0.0, NAN);
         const double t104 = t100 + pick(t102 > 0.0, t102, 0.0) + 9.5367431640625e-07 * pick(t98 < 0.0, t100, 0.0)
                             - 9.5367431640625e-07 * fabs(dk_dK) + t103;
-        const double t105 = best_case - t104;
-        surprise = pick(t105 > surprise, t105, surprise);
-        const int t106 = t104 < best_rank;
+        const double t105 = lower_bound - t104;
+        bound_violation = pick(t105 > bound_violation, t105, bound_violation);
+        const int t106 = t104 < best_cost;
         re_best = pick(t106, t98, re_best);
         im_best = pick(t106, t100, im_best);
-        best_rank = pick(t104 < best_rank, t104, best_rank);
+        best_cost = pick(t104 < best_cost, t104, best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const int t107 = fabs(re_best) <= 1.03125 * edge + fabs(im_best);
     const double t108 = 1.0
-                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_rank)) / 4.0) <= reach) & t107, 0.0,
+                        + pick((!is_lost) & (square(sqrt(square(edge) + square(best_cost)) / 4.0) <= reach) & t107, 0.0,
                                NAN);
     *re_K = re_best * t108;
     *im_K = im_best * t108;
@@ -6982,8 +6978,6 @@ static void law_complex_relation_lanes(const law_real *cell, law_real k, law_rea
         matrix[t153] = at_point[t152];
         matrix[t153 + 1] = at_point[t152 + 1];
     }
-
-    // The determinant, by Gaussian elimination.
     law_real re_determinant = law_spread(1.0);
     law_real im_determinant = law_spread(0.0);
     #pragma GCC unroll 1
@@ -7220,24 +7214,24 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         if (!law_any(going)) break;
 
         // Divide that root out.
-        law_real re_quotient = law_spread(0.0);
-        law_real im_quotient = law_spread(0.0);
+        law_real re_carry = law_spread(0.0);
+        law_real im_carry = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const law_real t36 = deflated[t35];
             const int t37 = t35 + 1;
             const law_real t38 = deflated[t37];
-            deflated[t35] = law_select(going, re_quotient, deflated[t35]);
-            deflated[t37] = law_select(going, im_quotient, deflated[t37]);
-            const law_real t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = law_select(going, re_carry, deflated[t35]);
+            deflated[t37] = law_select(going, im_carry, deflated[t37]);
+            const law_real t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    law_real best_cases[7];
+    // The lowest cost that each root could turn out to have
+    law_real lower_bounds[7];
     #pragma GCC unroll 1
     for (int i10 = 0; i10 < 7; i10++) {
         const int t40 = 2 * i10;
@@ -7272,45 +7266,45 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         const law_real error = tail * law_square(law_square(law_select(t48 < 1.0, 1.0, t48)));
         const law_real t49 = error / (law_abs(re_slope1) + law_abs(im_slope1));
         const law_real t50 = law_sqrt(error / (law_abs(re_curvature1) + law_abs(im_curvature1)));
-        const law_real in_x = law_select(t49 < t50, t49, t50);
-        const law_real doubt = 0.0009765625 + 4.0 * (in_x / law_sqrt(4.0 * (law_abs(t41) + law_abs(t42)) + in_x));
+        const law_real x_error = law_select(t49 < t50, t49, t50);
+        const law_real doubt = 0.0009765625 + 4.0 * (x_error / law_sqrt(4.0 * (law_abs(t41) + law_abs(t42)) + x_error));
         const law_real t51 = law_select(doubt < 0.5, doubt, 0.5);
         const law_real t52 = law_abs(re_K1);
         const law_real t53 = t52 - edge;
         const law_real t54 = law_select((t48 <= law_square(reach)) & (im_K1 > -t51)
                                         & (t52 <= 1.03125 * edge + law_abs(im_K1) + t51), 0.0, NAN);
-        best_cases[i10] = im_K1 + law_select(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + law_select(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     law_real re_best = law_spread(NAN);
     law_real im_best = law_spread(NAN);
-    law_real best_rank = law_spread(1.0 / DBL_EPSILON);
+    law_real best_cost = law_spread(1.0 / DBL_EPSILON);
     law_logical is_lost = law_flags(0);
-    law_real surprise = law_spread(0.0);
+    law_real bound_violation = law_spread(0.0);
     law_logical going2 = law_flags(1);
     #pragma GCC unroll 1
-    for (int i12 = 0; i12 < 8; i12++) {
+    for (int i12 = 0; i12 < 7; i12++) {
         law_real re_estimate = law_spread(0.0);
         law_real im_estimate = law_spread(0.0);
-        law_real best_case = law_spread(NAN);
+        law_real lower_bound = law_spread(NAN);
         law_real place = law_spread(-1.0);
         #pragma GCC unroll 1
         for (int i13 = 0; i13 < 7; i13++) {
-            const law_logical is_lower = ~(best_cases[i13] >= best_case) & ~law_isnan(best_cases[i13]);
+            const law_logical is_lower = ~(lower_bounds[i13] >= lower_bound) & ~law_isnan(lower_bounds[i13]);
             const int t55 = 2 * i13;
             re_estimate = law_select(is_lower, roots[t55], re_estimate);
             im_estimate = law_select(is_lower, roots[t55 + 1], im_estimate);
-            best_case = law_select(is_lower, best_cases[i13], best_case);
+            lower_bound = law_select(is_lower, lower_bounds[i13], lower_bound);
             place = law_select(is_lower, (double)i13, place);
         }
         #pragma GCC unroll 1
         for (int i14 = 0; i14 < 7; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = law_select(going2, law_select((place <= t56) & (place >= t56), NAN, best_cases[i14]),
-                                         best_cases[i14]);
+            lower_bounds[i14] = law_select(going2, law_select((place <= t56) & (place >= t56), NAN, lower_bounds[i14]),
+                                           lower_bounds[i14]);
         }
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625);
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if (!law_any(going2)) break;
         law_real re_value3 = law_spread(0.0);
         law_real im_value3 = law_spread(0.0);
@@ -7354,9 +7348,10 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         const law_real error1 = tail * law_square(law_square(law_select(t65 < 1.0, 1.0, t65)));
         const law_real t66 = error1 / (law_abs(re_slope3) + law_abs(im_slope3));
         const law_real t67 = law_sqrt(error1 / (law_abs(re_curvature3) + law_abs(im_curvature3)));
-        const law_real in_x1 = law_select(t66 < t67, t66, t67);
+        const law_real x_error1 = law_select(t66 < t67, t66, t67);
         const law_real doubt1 = 0.0009765625
-                                + 4.0 * (in_x1 / law_sqrt(4.0 * (law_abs(re_estimate) + law_abs(im_estimate)) + in_x1));
+                                + 4.0 * (x_error1
+                                         / law_sqrt(4.0 * (law_abs(re_estimate) + law_abs(im_estimate)) + x_error1));
         const law_real t68 = 1.0 + law_select(doubt1 <= 0.25, 0.0, NAN);
         const law_real t69 = law_square(k / 4.0);
         law_real re_trial = re_estimate * t68;
@@ -7372,7 +7367,6 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         law_logical going3 = going2;
         #pragma GCC unroll 1
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             law_real re_root2;
             law_real im_root2;
             law_complex_sqrt_lanes(re_trial, im_trial, &re_root2, &im_root2);
@@ -7399,23 +7393,21 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
                                                       (t76 * re_last_step - t75 * im_last_step) / t77
                                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                                       im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const law_real t78 = 2.0 * re_slope_here * im_slope_here
                                  - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             law_real re_root3;
             law_real im_root3;
             law_complex_sqrt_lanes(law_square(re_slope_here) - law_square(im_slope_here)
                                    - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const law_logical t79 = law_abs(t71) + law_abs(t72) <= 0.0;
-            const law_real t80 = t71 * 2.0;
-            const law_real t81 = t72 * 2.0;
-            const law_logical t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const law_real t83 = re_slope_here + law_select(t82, -re_root3, re_root3);
-            const law_real t84 = im_slope_here + law_select(t82, -im_root3, im_root3);
-            const law_real t85 = law_square(t83) + law_square(t84);
-            const law_real re_step1 = law_select(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const law_real im_step1 = law_select(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const law_real t79 = t71 * 2.0;
+            const law_real t80 = t72 * 2.0;
+            const law_logical t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const law_real t82 = re_slope_here + law_select(t81, -re_root3, re_root3);
+            const law_real t83 = im_slope_here + law_select(t81, -im_root3, im_root3);
+            const law_real t84 = law_square(t82) + law_square(t83);
+            const law_logical t85 = law_abs(t71) + law_abs(t72) <= 0.0;
+            const law_real re_step1 = law_select(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const law_real im_step1 = law_select(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = law_select(going3, re_trial + re_step1, re_trial);
             im_trial = law_select(going3, im_trial + im_step1, im_trial);
             re_slope4 = law_select(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -7430,11 +7422,13 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
                                         / (law_abs(re_curvature2) + law_abs(im_curvature2));
             const law_real t86 = separation / scale1;
             const law_real t87 = law_select(t86 < 1.0, t86, 1.0);
-            sensitivity = law_select(going3, scale1 / law_select(t74 > t87, t74, t87), sensitivity);
+            const law_real condition = 1.0 / law_select(t74 > t87, t74, t87);
+            sensitivity = law_select(going3, scale1 * condition, sensitivity);
             const law_real t88 = law_abs(re_step1) + law_abs(im_step1);
             converged1 = law_switch(going3,
                                     t88 * law_select(law_flags(i17 > 0), law_select(t73 > t88, t73, t88), scale1)
-                                    <= DBL_EPSILON * scale1 * sensitivity, converged1);
+                                    <= DBL_EPSILON * scale1 * scale1 * law_select(condition < 256.0, condition, 256.0),
+                                    converged1);
             going3 = going3 & ~(converged1 | law_isnan(re_step1));
             if (!law_any(going3)) break;
         }
@@ -7444,7 +7438,7 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         going2 = going2 & ~is_lost;
         if (!law_any(going2)) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const law_real re_correction = t89 - re_estimate;
         const law_real im_correction = t90 - im_estimate;
         #pragma GCC unroll 1
@@ -7488,19 +7482,20 @@ static void law_forward_wave_lanes(const law_real *cell, law_real k, law_real ux
         const law_real t104 = t100 + law_select(t102 > 0.0, t102, 0.0)
                               + 9.5367431640625e-07 * law_select(t98 < 0.0, t100, 0.0)
                               - 9.5367431640625e-07 * law_abs(dk_dK) + t103;
-        const law_real t105 = best_case - t104;
-        surprise = law_select(going2, law_select(t105 > surprise, t105, surprise), surprise);
-        const law_logical t106 = t104 < best_rank;
+        const law_real t105 = lower_bound - t104;
+        bound_violation = law_select(going2, law_select(t105 > bound_violation, t105, bound_violation),
+                                     bound_violation);
+        const law_logical t106 = t104 < best_cost;
         re_best = law_select(going2, law_select(t106, t98, re_best), re_best);
         im_best = law_select(going2, law_select(t106, t100, im_best), im_best);
-        best_rank = law_select(going2, law_select(t104 < best_rank, t104, best_rank), best_rank);
+        best_cost = law_select(going2, law_select(t104 < best_cost, t104, best_cost), best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const law_logical t107 = law_abs(re_best) <= 1.03125 * edge + law_abs(im_best);
     const law_real t108 = 1.0
                           + law_select(~is_lost
-                                       & (law_square(law_sqrt(law_square(edge) + law_square(best_rank)) / 4.0) <= reach)
+                                       & (law_square(law_sqrt(law_square(edge) + law_square(best_cost)) / 4.0) <= reach)
                                        & t107, 0.0, NAN);
     *re_K = re_best * t108;
     *im_K = im_best * t108;
@@ -7637,24 +7632,24 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         if (!law_any(going)) break;
 
         // Divide that root out.
-        law_real re_quotient = law_spread(0.0);
-        law_real im_quotient = law_spread(0.0);
+        law_real re_carry = law_spread(0.0);
+        law_real im_carry = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i9 = i6; i9 > -1; i9--) {
             const int t35 = 2 * i9;
             const law_real t36 = deflated[t35];
             const int t37 = t35 + 1;
             const law_real t38 = deflated[t37];
-            deflated[t35] = law_select(going, re_quotient, deflated[t35]);
-            deflated[t37] = law_select(going, im_quotient, deflated[t37]);
-            const law_real t39 = re_quotient * t33 + im_quotient * t32 + t38;
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36;
-            im_quotient = t39;
+            deflated[t35] = law_select(going, re_carry, deflated[t35]);
+            deflated[t37] = law_select(going, im_carry, deflated[t37]);
+            const law_real t39 = re_carry * t33 + im_carry * t32 + t38;
+            re_carry = re_carry * t32 - im_carry * t33 + t36;
+            im_carry = t39;
         }
     }
 
-    // The lowest rank that each root could turn out to have
-    law_real best_cases[31];
+    // The lowest cost that each root could turn out to have
+    law_real lower_bounds[31];
     #pragma GCC unroll 1
     for (int i10 = 0; i10 < 31; i10++) {
         const int t40 = 2 * i10;
@@ -7689,45 +7684,45 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         const law_real error = tail * law_square(law_square(law_square(law_square(law_select(t48 < 1.0, 1.0, t48)))));
         const law_real t49 = error / (law_abs(re_slope1) + law_abs(im_slope1));
         const law_real t50 = law_sqrt(error / (law_abs(re_curvature1) + law_abs(im_curvature1)));
-        const law_real in_x = law_select(t49 < t50, t49, t50);
-        const law_real doubt = 0.0009765625 + 4.0 * (in_x / law_sqrt(4.0 * (law_abs(t41) + law_abs(t42)) + in_x));
+        const law_real x_error = law_select(t49 < t50, t49, t50);
+        const law_real doubt = 0.0009765625 + 4.0 * (x_error / law_sqrt(4.0 * (law_abs(t41) + law_abs(t42)) + x_error));
         const law_real t51 = law_select(doubt < 0.5, doubt, 0.5);
         const law_real t52 = law_abs(re_K1);
         const law_real t53 = t52 - edge;
         const law_real t54 = law_select((t48 <= law_square(reach)) & (im_K1 > -t51)
                                         & (t52 <= 1.03125 * edge + law_abs(im_K1) + t51), 0.0, NAN);
-        best_cases[i10] = im_K1 + law_select(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds[i10] = im_K1 + law_select(t53 > 0.0, t53, 0.0) - t51 + t54;
     }
 
-    // Refine each root that could be the wave, and keep the one of lowest rank
+    // Refine each root that could be the wave, and keep the one of least cost
     law_real re_best = law_spread(NAN);
     law_real im_best = law_spread(NAN);
-    law_real best_rank = law_spread(1.0 / DBL_EPSILON);
+    law_real best_cost = law_spread(1.0 / DBL_EPSILON);
     law_logical is_lost = law_flags(0);
-    law_real surprise = law_spread(0.0);
+    law_real bound_violation = law_spread(0.0);
     law_logical going2 = law_flags(1);
     #pragma GCC unroll 1
-    for (int i12 = 0; i12 < 32; i12++) {
+    for (int i12 = 0; i12 < 31; i12++) {
         law_real re_estimate = law_spread(0.0);
         law_real im_estimate = law_spread(0.0);
-        law_real best_case = law_spread(NAN);
+        law_real lower_bound = law_spread(NAN);
         law_real place = law_spread(-1.0);
         #pragma GCC unroll 1
         for (int i13 = 0; i13 < 31; i13++) {
-            const law_logical is_lower = ~(best_cases[i13] >= best_case) & ~law_isnan(best_cases[i13]);
+            const law_logical is_lower = ~(lower_bounds[i13] >= lower_bound) & ~law_isnan(lower_bounds[i13]);
             const int t55 = 2 * i13;
             re_estimate = law_select(is_lower, roots[t55], re_estimate);
             im_estimate = law_select(is_lower, roots[t55 + 1], im_estimate);
-            best_case = law_select(is_lower, best_cases[i13], best_case);
+            lower_bound = law_select(is_lower, lower_bounds[i13], lower_bound);
             place = law_select(is_lower, (double)i13, place);
         }
         #pragma GCC unroll 1
         for (int i14 = 0; i14 < 31; i14++) {
             const double t56 = (double)i14;
-            best_cases[i14] = law_select(going2, law_select((place <= t56) & (place >= t56), NAN, best_cases[i14]),
-                                         best_cases[i14]);
+            lower_bounds[i14] = law_select(going2, law_select((place <= t56) & (place >= t56), NAN, lower_bounds[i14]),
+                                           lower_bounds[i14]);
         }
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625);
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if (!law_any(going2)) break;
         law_real re_value3 = law_spread(0.0);
         law_real im_value3 = law_spread(0.0);
@@ -7771,9 +7766,10 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         const law_real error1 = tail * law_square(law_square(law_square(law_square(law_select(t65 < 1.0, 1.0, t65)))));
         const law_real t66 = error1 / (law_abs(re_slope3) + law_abs(im_slope3));
         const law_real t67 = law_sqrt(error1 / (law_abs(re_curvature3) + law_abs(im_curvature3)));
-        const law_real in_x1 = law_select(t66 < t67, t66, t67);
+        const law_real x_error1 = law_select(t66 < t67, t66, t67);
         const law_real doubt1 = 0.0009765625
-                                + 4.0 * (in_x1 / law_sqrt(4.0 * (law_abs(re_estimate) + law_abs(im_estimate)) + in_x1));
+                                + 4.0 * (x_error1
+                                         / law_sqrt(4.0 * (law_abs(re_estimate) + law_abs(im_estimate)) + x_error1));
         const law_real t68 = 1.0 + law_select(doubt1 <= 0.25, 0.0, NAN);
         const law_real t69 = law_square(k / 4.0);
         law_real re_trial = re_estimate * t68;
@@ -7789,7 +7785,6 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         law_logical going3 = going2;
         #pragma GCC unroll 1
         for (int i17 = 0; i17 < 60; i17++) {
-            // The relation at the trial, and its slope.
             law_real re_root2;
             law_real im_root2;
             law_complex_sqrt_lanes(re_trial, im_trial, &re_root2, &im_root2);
@@ -7816,23 +7811,21 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
                                                       (t76 * re_last_step - t75 * im_last_step) / t77
                                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step),
                                                       im_slope4);
-
-            // Step to the nearer zero of the parabola through the last two trials.
             const law_real t78 = 2.0 * re_slope_here * im_slope_here
                                  - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0;
             law_real re_root3;
             law_real im_root3;
             law_complex_sqrt_lanes(law_square(re_slope_here) - law_square(im_slope_here)
                                    - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78, &re_root3, &im_root3);
-            const law_logical t79 = law_abs(t71) + law_abs(t72) <= 0.0;
-            const law_real t80 = t71 * 2.0;
-            const law_real t81 = t72 * 2.0;
-            const law_logical t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
-            const law_real t83 = re_slope_here + law_select(t82, -re_root3, re_root3);
-            const law_real t84 = im_slope_here + law_select(t82, -im_root3, im_root3);
-            const law_real t85 = law_square(t83) + law_square(t84);
-            const law_real re_step1 = law_select(t79, 0.0, (-t80 * t83 - t81 * t84) / t85);
-            const law_real im_step1 = law_select(t79, 0.0, (t80 * t84 - t81 * t83) / t85);
+            const law_real t79 = t71 * 2.0;
+            const law_real t80 = t72 * 2.0;
+            const law_logical t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0;
+            const law_real t82 = re_slope_here + law_select(t81, -re_root3, re_root3);
+            const law_real t83 = im_slope_here + law_select(t81, -im_root3, im_root3);
+            const law_real t84 = law_square(t82) + law_square(t83);
+            const law_logical t85 = law_abs(t71) + law_abs(t72) <= 0.0;
+            const law_real re_step1 = law_select(t85, 0.0, (-t79 * t82 - t80 * t83) / t84);
+            const law_real im_step1 = law_select(t85, 0.0, (t79 * t83 - t80 * t82) / t84);
             re_trial = law_select(going3, re_trial + re_step1, re_trial);
             im_trial = law_select(going3, im_trial + im_step1, im_trial);
             re_slope4 = law_select(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -7847,11 +7840,13 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
                                         / (law_abs(re_curvature2) + law_abs(im_curvature2));
             const law_real t86 = separation / scale1;
             const law_real t87 = law_select(t86 < 1.0, t86, 1.0);
-            sensitivity = law_select(going3, scale1 / law_select(t74 > t87, t74, t87), sensitivity);
+            const law_real condition = 1.0 / law_select(t74 > t87, t74, t87);
+            sensitivity = law_select(going3, scale1 * condition, sensitivity);
             const law_real t88 = law_abs(re_step1) + law_abs(im_step1);
             converged1 = law_switch(going3,
                                     t88 * law_select(law_flags(i17 > 0), law_select(t73 > t88, t73, t88), scale1)
-                                    <= DBL_EPSILON * scale1 * sensitivity, converged1);
+                                    <= DBL_EPSILON * scale1 * scale1 * law_select(condition < 256.0, condition, 256.0),
+                                    converged1);
             going3 = going3 & ~(converged1 | law_isnan(re_step1));
             if (!law_any(going3)) break;
         }
@@ -7861,7 +7856,7 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         going2 = going2 & ~is_lost;
         if (!law_any(going2)) break;
 
-        // Which way this wave goes, and its rank
+        // Which way this wave goes, and its cost
         const law_real re_correction = t89 - re_estimate;
         const law_real im_correction = t90 - im_estimate;
         #pragma GCC unroll 1
@@ -7905,19 +7900,20 @@ static void law_careful_forward_wave_lanes(const law_real *cell, law_real k, law
         const law_real t104 = t100 + law_select(t102 > 0.0, t102, 0.0)
                               + 9.5367431640625e-07 * law_select(t98 < 0.0, t100, 0.0)
                               - 9.5367431640625e-07 * law_abs(dk_dK) + t103;
-        const law_real t105 = best_case - t104;
-        surprise = law_select(going2, law_select(t105 > surprise, t105, surprise), surprise);
-        const law_logical t106 = t104 < best_rank;
+        const law_real t105 = lower_bound - t104;
+        bound_violation = law_select(going2, law_select(t105 > bound_violation, t105, bound_violation),
+                                     bound_violation);
+        const law_logical t106 = t104 < best_cost;
         re_best = law_select(going2, law_select(t106, t98, re_best), re_best);
         im_best = law_select(going2, law_select(t106, t100, im_best), im_best);
-        best_rank = law_select(going2, law_select(t104 < best_rank, t104, best_rank), best_rank);
+        best_cost = law_select(going2, law_select(t104 < best_cost, t104, best_cost), best_cost);
     }
 
-    // No root that could rank lower may have been lost, or beyond the polynomial's reach
+    // No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     const law_logical t107 = law_abs(re_best) <= 1.03125 * edge + law_abs(im_best);
     const law_real t108 = 1.0
                           + law_select(~is_lost
-                                       & (law_square(law_sqrt(law_square(edge) + law_square(best_rank)) / 4.0) <= reach)
+                                       & (law_square(law_sqrt(law_square(edge) + law_square(best_cost)) / 4.0) <= reach)
                                        & t107, 0.0, NAN);
     *re_K = re_best * t108;
     *im_K = im_best * t108;

@@ -1048,17 +1048,17 @@ contains
         real(dp), intent(in) :: cell(0:5), k, ux, uy
         real(dp), intent(out) :: re_K, im_K
         real(dp) :: t1, t2, t3, edge, coefficients(0:3), t4, t5, re_value, im_value, re_term, im_term, t8, t9
-        real(dp) :: scale, t12, t13, roots(0:1), t14, best_cases(0:0), re_root, im_root, t15, re_K1, im_K1, t16
-        real(dp) :: t17, re_best, im_best, best_rank, surprise, re_estimate, im_estimate, best_case, place
+        real(dp) :: scale, t12, t13, roots(0:1), t14, lower_bounds(0:0), re_root, im_root, t15, re_K1, im_K1, t16
+        real(dp) :: t17, re_best, im_best, best_cost, bound_violation, re_estimate, im_estimate, lower_bound, place
         real(dp) :: re_value1, im_value1, re_slope, im_slope, re_curvature, im_curvature, t18, t19, t21, t22, t23
         real(dp) :: re_trial, im_trial, re_last_value, im_last_value, re_slope1, im_slope1, re_last_step
         real(dp) :: im_last_step, sensitivity, re_root1, im_root1, t24, re_K2, im_K2, re_value2, im_value2, t25
         real(dp) :: t26, scale1, t27, t28, t29, t30, t31, re_slope_here, im_slope_here, t32, re_root2, im_root2
-        real(dp) :: t34, t35, t37, t38, t39, re_step, im_step, separation, t40, t41, t42, t43, t44, re_correction
-        real(dp) :: im_correction, t46, re_root3, im_root3, t47, re_K3, im_K3, dk_dK, re_value3, im_value3, t48
-        real(dp) :: t49, t50, t51, t52, t54, t55
+        real(dp) :: t33, t34, t36, t37, t38, re_step, im_step, separation, t40, t41, condition, t42, t43, t44
+        real(dp) :: re_correction, im_correction, t46, re_root3, im_root3, t47, re_K3, im_K3, dk_dK, re_value3
+        real(dp) :: im_value3, t48, t49, t50, t51, t52, t54, t55
         integer :: t6, t7, t10, t11, t20
-        logical :: is_lost, is_lower, converged, is_apart, t33, t36, t45, is_rounding, propagates, is_backward, t53
+        logical :: is_lost, is_lower, converged, is_apart, t35, t39, t45, is_rounding, propagates, is_backward, t53
         integer :: i1, i2, i3, i4, i5, i6
         t1 = abs(0.318309886183791_dp * ux)
         t2 = merge(0.0_dp, t1, t1 < 0.0_dp)
@@ -1097,33 +1097,33 @@ contains
         roots(0) = (-coefficients(0) * coefficients(2) - coefficients(1) * coefficients(3)) / t14
         roots(1) = (coefficients(0) * coefficients(3) - coefficients(1) * coefficients(2)) / t14
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         call complex_sqrt(roots(0), roots(1), re_root, im_root)
         t15 = merge(-4.0_dp, 4.0_dp, im_root < 0.0_dp)
         re_K1 = re_root * t15
         im_K1 = im_root * t15
         t16 = merge(0.0009765625_dp, 0.5_dp, 0.0009765625_dp < 0.5_dp)
         t17 = merge(0.0_dp, nan, (roots(0)**2 + roots(1)**2 <= t13**2) .and. (im_K1 > -t16))
-        best_cases(0) = sqrt(re_K1**2 + im_K1**2) - t16 + t17
+        lower_bounds(0) = sqrt(re_K1**2 + im_K1**2) - t16 + t17
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         re_best = nan
         im_best = nan
-        best_rank = t13
+        best_cost = t13
         is_lost = .false.
-        surprise = 0.0_dp
+        bound_violation = 0.0_dp
         do i4 = 0, 1
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
-            is_lower = (.not. (best_cases(0) >= best_case)) .and. (.not. ieee_is_nan(best_cases(0)))
+            is_lower = (.not. (lower_bounds(0) >= lower_bound)) .and. (.not. ieee_is_nan(lower_bounds(0)))
             re_estimate = merge(roots(0), re_estimate, is_lower)
             im_estimate = merge(roots(1), im_estimate, is_lower)
-            best_case = merge(best_cases(0), best_case, is_lower)
+            lower_bound = merge(lower_bounds(0), lower_bound, is_lower)
             place = merge(0.0_dp, place, is_lower)
-            best_cases(0) = merge(nan, best_cases(0), (place <= 0.0_dp) .and. (place >= 0.0_dp))
-            if (.not. (best_case < best_rank + surprise + 0.0009765625_dp)) exit
+            lower_bounds(0) = merge(nan, lower_bounds(0), (place <= 0.0_dp) .and. (place >= 0.0_dp))
+            if (.not. (lower_bound < best_cost + bound_violation + 0.0009765625_dp)) exit
             re_value1 = 0.0_dp
             im_value1 = 0.0_dp
             re_slope = 0.0_dp
@@ -1155,7 +1155,6 @@ contains
             sensitivity = 0.0_dp
             converged = .false.
             do i6 = 0, 59
-                ! The relation at the trial, and its slope.
                 call complex_sqrt(re_trial, im_trial, re_root1, im_root1)
                 t24 = merge(-4.0_dp, 4.0_dp, im_root1 < 0.0_dp)
                 re_K2 = re_root1 * t24
@@ -1176,20 +1175,18 @@ contains
                 im_slope_here = merge((t30 * re_last_step - t29 * im_last_step) / t31 &
                                       + (re_curvature * im_last_step + im_curvature * re_last_step), im_slope1, &
                                       is_apart)
-
-                ! Step to the nearer zero of the parabola through the last two trials.
                 t32 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * 4.0_dp
                 call complex_sqrt(re_slope_here**2 - im_slope_here**2 &
                                   - (re_curvature * t25 - im_curvature * t26) * 4.0_dp, t32, re_root2, im_root2)
-                t33 = abs(t25) + abs(t26) <= 0.0_dp
-                t34 = t25 * 2.0_dp
-                t35 = t26 * 2.0_dp
-                t36 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0_dp
-                t37 = re_slope_here + merge(-re_root2, re_root2, t36)
-                t38 = im_slope_here + merge(-im_root2, im_root2, t36)
-                t39 = t37**2 + t38**2
-                re_step = merge(0.0_dp, (-t34 * t37 - t35 * t38) / t39, t33)
-                im_step = merge(0.0_dp, (t34 * t38 - t35 * t37) / t39, t33)
+                t33 = t25 * 2.0_dp
+                t34 = t26 * 2.0_dp
+                t35 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0_dp
+                t36 = re_slope_here + merge(-re_root2, re_root2, t35)
+                t37 = im_slope_here + merge(-im_root2, im_root2, t35)
+                t38 = t36**2 + t37**2
+                t39 = abs(t25) + abs(t26) <= 0.0_dp
+                re_step = merge(0.0_dp, (-t33 * t36 - t34 * t37) / t38, t39)
+                im_step = merge(0.0_dp, (t33 * t37 - t34 * t36) / t38, t39)
                 re_trial = re_trial + re_step
                 im_trial = im_trial + im_step
                 re_slope1 = re_slope_here + (re_curvature * re_step - im_curvature * im_step) * 2.0_dp
@@ -1201,10 +1198,11 @@ contains
                 separation = (abs(re_slope1) + abs(im_slope1)) / (abs(re_curvature) + abs(im_curvature))
                 t40 = separation / scale1
                 t41 = merge(t40, 1.0_dp, t40 < 1.0_dp)
-                sensitivity = scale1 / merge(t28, t41, t28 > t41)
+                condition = 1.0_dp / merge(t28, t41, t28 > t41)
+                sensitivity = scale1 * condition
                 t42 = abs(re_step) + abs(im_step)
                 converged = t42 * merge(merge(t27, t42, t27 > t42), scale1, i6 > 0) &
-                            <= epsilon(1.0_dp) * scale1 * sensitivity
+                            <= epsilon(1.0_dp) * scale1 * scale1 * merge(condition, 256.0_dp, condition < 256.0_dp)
                 if (converged .or. ieee_is_nan(re_step)) exit
             end do
             t43 = merge(re_trial, nan, converged)
@@ -1212,7 +1210,7 @@ contains
             is_lost = ieee_is_nan(t43)
             if (is_lost) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t43 - re_estimate
             im_correction = t44 - im_estimate
             t45 = abs(roots(0) - re_estimate) + abs(roots(1) - im_estimate) &
@@ -1236,17 +1234,17 @@ contains
             t49 = merge(-re_K3, re_K3, is_backward)
             t50 = merge(0.0_dp, merge(-im_K3, im_K3, is_backward), propagates)
             t51 = sqrt(t49**2 + t50**2) + 9.5367431640625e-07_dp * merge(t50, 0.0_dp, t49 < 0.0_dp)
-            t52 = best_case - t51
-            surprise = merge(t52, surprise, t52 > surprise)
-            t53 = t51 < best_rank
+            t52 = lower_bound - t51
+            bound_violation = merge(t52, bound_violation, t52 > bound_violation)
+            t53 = t51 < best_cost
             re_best = merge(t49, re_best, t53)
             im_best = merge(t50, im_best, t53)
-            best_rank = merge(t51, best_rank, t51 < best_rank)
+            best_cost = merge(t51, best_cost, t51 < best_cost)
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         t54 = merge(0.0_dp, nan, &
-                    (.not. is_lost) .and. ((best_rank / 4.0_dp)**2 <= t13) &
+                    (.not. is_lost) .and. ((best_cost / 4.0_dp)**2 <= t13) &
                     .and. (abs(re_best) <= 1.03125_dp * edge + abs(im_best)))
         t55 = 1.0_dp + t54
         re_K = re_best * t55
@@ -1923,20 +1921,20 @@ contains
         real(dp), intent(out) :: re_K(8), im_K(8)
         real(dp) :: t1(8), t2(8), t3(8), edge(8), coefficients(8,0:3), t4, t5, re_value(8), im_value(8), re_term(8)
         real(dp) :: im_term(8), t8(8), column(8), t9(8), scale(8), t12(8), column1(8), t13, roots(8,0:1), t14(8)
-        real(dp) :: best_cases(8,0:0), re_root(8), im_root(8), t15(8), re_K1(8), im_K1(8), t16, t17(8), re_best(8)
-        real(dp) :: im_best(8), best_rank(8), surprise(8), re_estimate(8), im_estimate(8), best_case(8), place(8)
-        real(dp) :: column2(8), re_value1(8), im_value1(8), re_slope(8), im_slope(8), re_curvature(8)
-        real(dp) :: im_curvature(8), t18(8), t19(8), t21(8), t22, t23(8), re_trial(8), im_trial(8)
+        real(dp) :: lower_bounds(8,0:0), re_root(8), im_root(8), t15(8), re_K1(8), im_K1(8), t16, t17(8)
+        real(dp) :: re_best(8), im_best(8), best_cost(8), bound_violation(8), re_estimate(8), im_estimate(8)
+        real(dp) :: lower_bound(8), place(8), column2(8), re_value1(8), im_value1(8), re_slope(8), im_slope(8)
+        real(dp) :: re_curvature(8), im_curvature(8), t18(8), t19(8), t21(8), t22, t23(8), re_trial(8), im_trial(8)
         real(dp) :: re_last_value(8), im_last_value(8), re_slope1(8), im_slope1(8), re_last_step(8)
         real(dp) :: im_last_step(8), sensitivity(8), re_root1(8), im_root1(8), t24(8), re_K2(8), im_K2(8)
         real(dp) :: re_value2(8), im_value2(8), t25(8), t26(8), scale1(8), t27(8), t28, t29(8), t30(8), t31(8)
-        real(dp) :: re_slope_here(8), im_slope_here(8), t32(8), re_root2(8), im_root2(8), t34(8), t35(8), t37(8)
-        real(dp) :: t38(8), t39(8), re_step(8), im_step(8), separation(8), t40(8), t41(8), t42(8), t43(8), t44(8)
-        real(dp) :: re_correction(8), im_correction(8), t46(8), column3(8), re_root3(8), im_root3(8), t47(8)
-        real(dp) :: re_K3(8), im_K3(8), dk_dK(8), re_value3(8), im_value3(8), t48(8), t49(8), t50(8), t51(8)
-        real(dp) :: t52(8), t54(8), t55(8)
+        real(dp) :: re_slope_here(8), im_slope_here(8), t32(8), re_root2(8), im_root2(8), t33(8), t34(8), t36(8)
+        real(dp) :: t37(8), t38(8), re_step(8), im_step(8), separation(8), t40(8), t41(8), condition(8), t42(8)
+        real(dp) :: t43(8), t44(8), re_correction(8), im_correction(8), t46(8), column3(8), re_root3(8)
+        real(dp) :: im_root3(8), t47(8), re_K3(8), im_K3(8), dk_dK(8), re_value3(8), im_value3(8), t48(8), t49(8)
+        real(dp) :: t50(8), t51(8), t52(8), t54(8), t55(8)
         integer(int64) :: t6, t7, t10, t11, t20
-        integer(int64) :: is_lost(8), going(8), is_lower(8), converged(8), going1(8), is_apart(8), t33(8), t36(8), &
+        integer(int64) :: is_lost(8), going(8), is_lower(8), converged(8), going1(8), is_apart(8), t35(8), t39(8), &
                 t45(8)
         integer(int64) :: is_rounding(8), propagates(8), chosen(8), is_backward(8), t53(8)
         integer :: i1, i2, i3, lane, i4, i5, i6
@@ -2003,7 +2001,7 @@ contains
                     / t14(lane)
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         call law_complex_sqrt_lanes(roots(:, 0), roots(:, 1), re_root, im_root)
         t16 = law_select(law_mask(0.0009765625_dp < 0.5_dp), 0.0009765625_dp, 0.5_dp)
         !GCC$ unroll 1
@@ -2014,17 +2012,17 @@ contains
             im_K1(lane) = im_root(lane) * t15(lane)
             t17(lane) = law_select(iand(law_mask(roots(lane, 0)**2 + roots(lane, 1)**2 <= t13**2), &
                                         law_mask(im_K1(lane) > -t16)), 0.0_dp, nan)
-            best_cases(lane, 0) = sqrt(re_K1(lane)**2 + im_K1(lane)**2) - t16 + t17(lane)
+            lower_bounds(lane, 0) = sqrt(re_K1(lane)**2 + im_K1(lane)**2) - t16 + t17(lane)
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         !GCC$ unroll 1
         do lane = 1, 8
             re_best(lane) = nan
             im_best(lane) = nan
-            best_rank(lane) = t13
+            best_cost(lane) = t13
             is_lost(lane) = law_mask(.false.)
-            surprise(lane) = 0.0_dp
+            bound_violation(lane) = 0.0_dp
             going(lane) = law_mask(.true.)
         end do
         !GCC$ unroll 1
@@ -2034,19 +2032,20 @@ contains
             do lane = 1, 8
                 re_estimate(lane) = 0.0_dp
                 im_estimate(lane) = 0.0_dp
-                best_case(lane) = nan
+                lower_bound(lane) = nan
                 place(lane) = -1.0_dp
-                is_lower(lane) = iand(not(law_mask(best_cases(lane, 0) >= best_case(lane))), &
-                                      not(law_isnan(best_cases(lane, 0))))
+                is_lower(lane) = iand(not(law_mask(lower_bounds(lane, 0) >= lower_bound(lane))), &
+                                      not(law_isnan(lower_bounds(lane, 0))))
                 re_estimate(lane) = law_select(is_lower(lane), roots(lane, 0), re_estimate(lane))
                 im_estimate(lane) = law_select(is_lower(lane), roots(lane, 1), im_estimate(lane))
-                best_case(lane) = law_select(is_lower(lane), best_cases(lane, 0), best_case(lane))
+                lower_bound(lane) = law_select(is_lower(lane), lower_bounds(lane, 0), lower_bound(lane))
                 place(lane) = law_select(is_lower(lane), 0.0_dp, place(lane))
                 column2(lane) = law_select(iand(law_mask(place(lane) <= 0.0_dp), law_mask(place(lane) >= 0.0_dp)), &
-                                           nan, best_cases(lane, 0))
-                best_cases(lane, 0) = law_select(going(lane), column2(lane), best_cases(lane, 0))
+                                           nan, lower_bounds(lane, 0))
+                lower_bounds(lane, 0) = law_select(going(lane), column2(lane), lower_bounds(lane, 0))
                 going(lane) = iand(going(lane), &
-                                   law_mask(best_case(lane) < best_rank(lane) + surprise(lane) + 0.0009765625_dp))
+                                   law_mask(lower_bound(lane) &
+                                            < best_cost(lane) + bound_violation(lane) + 0.0009765625_dp))
             end do
             if (.not. law_any(going)) exit
             re_value1 = 0.0_dp
@@ -2086,7 +2085,6 @@ contains
             end do
             !GCC$ unroll 1
             do i6 = 0, 59
-                ! The relation at the trial, and its slope.
                 call law_complex_sqrt_lanes(re_trial, im_trial, re_root1, im_root1)
                 !GCC$ unroll 1
                 do lane = 1, 8
@@ -2116,27 +2114,26 @@ contains
                                                      / t31(lane) &
                                                      + (re_curvature(lane) * im_last_step(lane) &
                                                         + im_curvature(lane) * re_last_step(lane)), im_slope1(lane))
+                    t32(lane) = 2.0_dp * re_slope_here(lane) * im_slope_here(lane) &
+                            - (re_curvature(lane) * t26(lane) + im_curvature(lane) * t25(lane)) * 4.0_dp
                 end do
-
-                ! Step to the nearer zero of the parabola through the last two trials.
-                t32 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * 4.0_dp
                 call law_complex_sqrt_lanes(re_slope_here**2 - im_slope_here**2 &
                                             - (re_curvature * t25 - im_curvature * t26) * 4.0_dp, t32, re_root2, &
                                             im_root2)
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    t33(lane) = law_mask(abs(t25(lane)) + abs(t26(lane)) <= 0.0_dp)
-                    t34(lane) = t25(lane) * 2.0_dp
-                    t35(lane) = t26(lane) * 2.0_dp
-                    t36(lane) = law_mask(re_slope_here(lane) * re_root2(lane) + im_slope_here(lane) * im_root2(lane) &
+                    t33(lane) = t25(lane) * 2.0_dp
+                    t34(lane) = t26(lane) * 2.0_dp
+                    t35(lane) = law_mask(re_slope_here(lane) * re_root2(lane) + im_slope_here(lane) * im_root2(lane) &
                                          < 0.0_dp)
-                    t37(lane) = re_slope_here(lane) + law_select(t36(lane), -re_root2(lane), re_root2(lane))
-                    t38(lane) = im_slope_here(lane) + law_select(t36(lane), -im_root2(lane), im_root2(lane))
-                    t39(lane) = t37(lane)**2 + t38(lane)**2
-                    re_step(lane) = law_select(t33(lane), 0.0_dp, &
-                                               (-t34(lane) * t37(lane) - t35(lane) * t38(lane)) / t39(lane))
-                    im_step(lane) = law_select(t33(lane), 0.0_dp, &
-                                               (t34(lane) * t38(lane) - t35(lane) * t37(lane)) / t39(lane))
+                    t36(lane) = re_slope_here(lane) + law_select(t35(lane), -re_root2(lane), re_root2(lane))
+                    t37(lane) = im_slope_here(lane) + law_select(t35(lane), -im_root2(lane), im_root2(lane))
+                    t38(lane) = t36(lane)**2 + t37(lane)**2
+                    t39(lane) = law_mask(abs(t25(lane)) + abs(t26(lane)) <= 0.0_dp)
+                    re_step(lane) = law_select(t39(lane), 0.0_dp, &
+                                               (-t33(lane) * t36(lane) - t34(lane) * t37(lane)) / t38(lane))
+                    im_step(lane) = law_select(t39(lane), 0.0_dp, &
+                                               (t33(lane) * t37(lane) - t34(lane) * t36(lane)) / t38(lane))
                     re_trial(lane) = law_select(going1(lane), re_trial(lane) + re_step(lane), re_trial(lane))
                     im_trial(lane) = law_select(going1(lane), im_trial(lane) + im_step(lane), im_trial(lane))
                     re_slope1(lane) = law_select(going1(lane), &
@@ -2155,16 +2152,15 @@ contains
                             / (abs(re_curvature(lane)) + abs(im_curvature(lane)))
                     t40(lane) = separation(lane) / scale1(lane)
                     t41(lane) = law_select(law_mask(t40(lane) < 1.0_dp), t40(lane), 1.0_dp)
-                    sensitivity(lane) = law_select(going1(lane), &
-                                                   scale1(lane) &
-                                                   / law_select(law_mask(t28 > t41(lane)), t28, t41(lane)), &
-                                                   sensitivity(lane))
+                    condition(lane) = 1.0_dp / law_select(law_mask(t28 > t41(lane)), t28, t41(lane))
+                    sensitivity(lane) = law_select(going1(lane), scale1(lane) * condition(lane), sensitivity(lane))
                     t42(lane) = abs(re_step(lane)) + abs(im_step(lane))
                     converged(lane) = merge_bits(law_mask(t42(lane) &
                                                           * law_select(law_mask(i6 > 0), &
                                     law_select(law_mask(t27(lane) > t42(lane)), t27(lane), t42(lane)), scale1(lane)) &
-                                                          <= epsilon(1.0_dp) * scale1(lane) * sensitivity(lane)), &
-                                                 converged(lane), going1(lane))
+                                                          <= epsilon(1.0_dp) * scale1(lane) * scale1(lane) &
+                                                          * law_select(law_mask(condition(lane) < 256.0_dp), &
+                                    condition(lane), 256.0_dp)), converged(lane), going1(lane))
                     going1(lane) = iand(going1(lane), not(ior(converged(lane), law_isnan(re_step(lane)))))
                 end do
                 if (.not. law_any(going1)) exit
@@ -2178,7 +2174,7 @@ contains
             end do
             if (.not. law_any(going)) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             !GCC$ unroll 1
             !GCC$ ivdep
             do lane = 1, 8
@@ -2224,23 +2220,23 @@ contains
                                        law_select(is_backward(lane), -im_K3(lane), im_K3(lane)))
                 t51(lane) = sqrt(t49(lane)**2 + t50(lane)**2) &
                         + 9.5367431640625e-07_dp * law_select(law_mask(t49(lane) < 0.0_dp), t50(lane), 0.0_dp)
-                t52(lane) = best_case(lane) - t51(lane)
-                surprise(lane) = law_select(going(lane), &
-                                            law_select(law_mask(t52(lane) > surprise(lane)), t52(lane), &
-                                                       surprise(lane)), surprise(lane))
-                t53(lane) = law_mask(t51(lane) < best_rank(lane))
+                t52(lane) = lower_bound(lane) - t51(lane)
+                bound_violation(lane) = law_select(going(lane), &
+                                                   law_select(law_mask(t52(lane) > bound_violation(lane)), t52(lane), &
+                                                              bound_violation(lane)), bound_violation(lane))
+                t53(lane) = law_mask(t51(lane) < best_cost(lane))
                 re_best(lane) = law_select(going(lane), law_select(t53(lane), t49(lane), re_best(lane)), re_best(lane))
                 im_best(lane) = law_select(going(lane), law_select(t53(lane), t50(lane), im_best(lane)), im_best(lane))
-                best_rank(lane) = law_select(going(lane), &
-                                             law_select(law_mask(t51(lane) < best_rank(lane)), t51(lane), &
-                                                        best_rank(lane)), best_rank(lane))
+                best_cost(lane) = law_select(going(lane), &
+                                             law_select(law_mask(t51(lane) < best_cost(lane)), t51(lane), &
+                                                        best_cost(lane)), best_cost(lane))
             end do
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         !GCC$ unroll 1
         do lane = 1, 8
-            t54(lane) = law_select(iand(iand(not(is_lost(lane)), law_mask((best_rank(lane) / 4.0_dp)**2 <= t13)), &
+            t54(lane) = law_select(iand(iand(not(is_lost(lane)), law_mask((best_cost(lane) / 4.0_dp)**2 <= t13)), &
                                         law_mask(abs(re_best(lane)) <= 1.03125_dp * edge(lane) + abs(im_best(lane)))), &
                                    0.0_dp, nan)
             t55(lane) = 1.0_dp + t54(lane)

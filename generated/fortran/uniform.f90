@@ -11639,8 +11639,6 @@ contains
             matrix(t146) = at_point(t145)
             matrix(t146 + 1) = at_point(t145 + 1)
         end do
-
-        ! The determinant, by Gaussian elimination.
         re_determinant = 1.0_dp
         im_determinant = 0.0_dp
         do i11 = 0, 29
@@ -11750,21 +11748,22 @@ contains
         real(dp) :: t1, t2, t3, edge, at_point(0:1753), coefficients(0:15), t4, t5, re_value, im_value, re_term
         real(dp) :: im_term, t8, t9, scale, t12, tail, reach, roots(0:13), deflated(0:15), t16, re_x, im_x
         real(dp) :: re_value1, im_value1, re_slope, im_slope, re_curvature, im_curvature, t17, t18, t20, t21, t22
-        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33
-        real(dp) :: re_quotient, im_quotient, t36, t38, t39, best_cases(0:6), t41, t42, re_root1, im_root1, t43
-        real(dp) :: re_K1, im_K1, re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44
-        real(dp) :: t45, t47, t48, error, t49, t50, in_x, doubt, t51, t52, t53, t54, re_best, im_best, best_rank
-        real(dp) :: surprise, re_estimate, im_estimate, best_case, place, t56, re_value3, im_value3, re_slope2
-        real(dp) :: im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4, re_slope3
-        real(dp) :: im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67, in_x1, doubt1
-        real(dp) :: t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4, im_slope4, re_last_step
-        real(dp) :: im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2, re_value5, im_value5, t71
-        real(dp) :: t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here, t78, re_root3, im_root3
-        real(dp) :: t80, t81, t83, t84, t85, re_step1, im_step1, separation, t86, t87, t88, t89, t90, re_correction
-        real(dp) :: im_correction, t94, re_root4, im_root4, t95, re_K3, im_K3, dk_dK, t96, at_point1(0:1753)
-        real(dp) :: re_value6, im_value6, t97, t98, t99, t100, t101, t102, t103, t104, t107
+        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33, re_carry
+        real(dp) :: im_carry, t36, t38, t39, lower_bounds(0:6), t41, t42, re_root1, im_root1, t43, re_K1, im_K1
+        real(dp) :: re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44, t45, t47, t48
+        real(dp) :: error, t49, t50, x_error, doubt, t51, t52, t53, t54, re_best, im_best, best_cost
+        real(dp) :: bound_violation, re_estimate, im_estimate, lower_bound, place, t56, re_value3, im_value3
+        real(dp) :: re_slope2, im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4
+        real(dp) :: re_slope3, im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67
+        real(dp) :: x_error1, doubt1, t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4
+        real(dp) :: im_slope4, re_last_step, im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2
+        real(dp) :: re_value5, im_value5, t71, t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here
+        real(dp) :: t78, re_root3, im_root3, t79, t80, t82, t83, t84, re_step1, im_step1, separation, t86, t87
+        real(dp) :: condition, t88, t89, t90, re_correction, im_correction, t94, re_root4, im_root4, t95, re_K3
+        real(dp) :: im_K3, dk_dK, t96, at_point1(0:1753), re_value6, im_value6, t97, t98, t99, t100, t101, t102
+        real(dp) :: t103, t104, t107
         integer :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
-        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t79, t82, t93, is_rounding, propagates
+        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t81, t85, t93, is_rounding, propagates
         logical :: is_backward, t105, t106
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         t1 = abs(0.318309886183791_dp * ux)
@@ -11872,22 +11871,22 @@ contains
             if (.not. (abs(t32) + abs(t33) < 64.0_dp)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             do i9 = i6, 0, -1
                 t35 = 2 * i9
                 t36 = deflated(t35)
                 t37 = t35 + 1
                 t38 = deflated(t37)
-                deflated(t35) = re_quotient
-                deflated(t37) = im_quotient
-                t39 = re_quotient * t33 + im_quotient * t32 + t38
-                re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-                im_quotient = t39
+                deflated(t35) = re_carry
+                deflated(t37) = im_carry
+                t39 = re_carry * t33 + im_carry * t32 + t38
+                re_carry = re_carry * t32 - im_carry * t33 + t36
+                im_carry = t39
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         do i10 = 0, 6
             t40 = 2 * i10
             t41 = roots(t40)
@@ -11918,40 +11917,40 @@ contains
             error = tail * (merge(1.0_dp, t48, t48 < 1.0_dp)**2)**2
             t49 = error / (abs(re_slope1) + abs(im_slope1))
             t50 = sqrt(error / (abs(re_curvature1) + abs(im_curvature1)))
-            in_x = merge(t49, t50, t49 < t50)
-            doubt = 0.0009765625_dp + 4.0_dp * (in_x / sqrt(4.0_dp * (abs(t41) + abs(t42)) + in_x))
+            x_error = merge(t49, t50, t49 < t50)
+            doubt = 0.0009765625_dp + 4.0_dp * (x_error / sqrt(4.0_dp * (abs(t41) + abs(t42)) + x_error))
             t51 = merge(doubt, 0.5_dp, doubt < 0.5_dp)
             t52 = abs(re_K1)
             t53 = t52 - edge
             t54 = merge(0.0_dp, nan, &
                         (t48 <= reach**2) .and. (im_K1 > -t51) .and. (t52 <= 1.03125_dp * edge + abs(im_K1) + t51))
-            best_cases(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
+            lower_bounds(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         re_best = nan
         im_best = nan
-        best_rank = 1.0_dp / epsilon(1.0_dp)
+        best_cost = 1.0_dp / epsilon(1.0_dp)
         is_lost = .false.
-        surprise = 0.0_dp
-        do i12 = 0, 7
+        bound_violation = 0.0_dp
+        do i12 = 0, 6
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             do i13 = 0, 6
-                is_lower = (.not. (best_cases(i13) >= best_case)) .and. (.not. ieee_is_nan(best_cases(i13)))
+                is_lower = (.not. (lower_bounds(i13) >= lower_bound)) .and. (.not. ieee_is_nan(lower_bounds(i13)))
                 t55 = 2 * i13
                 re_estimate = merge(roots(t55), re_estimate, is_lower)
                 im_estimate = merge(roots(t55 + 1), im_estimate, is_lower)
-                best_case = merge(best_cases(i13), best_case, is_lower)
+                lower_bound = merge(lower_bounds(i13), lower_bound, is_lower)
                 place = merge(real(i13, dp), place, is_lower)
             end do
             do i14 = 0, 6
                 t56 = real(i14, dp)
-                best_cases(i14) = merge(nan, best_cases(i14), (place <= t56) .and. (place >= t56))
+                lower_bounds(i14) = merge(nan, lower_bounds(i14), (place <= t56) .and. (place >= t56))
             end do
-            if (.not. (best_case < best_rank + surprise + 0.0009765625_dp)) exit
+            if (.not. (lower_bound < best_cost + bound_violation + 0.0009765625_dp)) exit
             re_value3 = 0.0_dp
             im_value3 = 0.0_dp
             re_slope2 = 0.0_dp
@@ -11992,8 +11991,9 @@ contains
             error1 = tail * (merge(1.0_dp, t65, t65 < 1.0_dp)**2)**2
             t66 = error1 / (abs(re_slope3) + abs(im_slope3))
             t67 = sqrt(error1 / (abs(re_curvature3) + abs(im_curvature3)))
-            in_x1 = merge(t66, t67, t66 < t67)
-            doubt1 = 0.0009765625_dp + 4.0_dp * (in_x1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + in_x1))
+            x_error1 = merge(t66, t67, t66 < t67)
+            doubt1 = 0.0009765625_dp &
+                     + 4.0_dp * (x_error1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + x_error1))
             t68 = 1.0_dp + merge(0.0_dp, nan, doubt1 <= 0.25_dp)
             t69 = (k / 4.0_dp)**2
             re_trial = re_estimate * t68
@@ -12007,7 +12007,6 @@ contains
             sensitivity = 0.0_dp
             converged1 = .false.
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call complex_sqrt(re_trial, im_trial, re_root2, im_root2)
                 t70 = merge(-4.0_dp, 4.0_dp, im_root2 < 0.0_dp)
                 re_K2 = re_root2 * t70
@@ -12028,20 +12027,18 @@ contains
                 im_slope_here = merge((t76 * re_last_step - t75 * im_last_step) / t77 &
                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4, &
                                       is_apart)
-
-                ! Step to the nearer zero of the parabola through the last two trials.
                 t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call complex_sqrt(re_slope_here**2 - im_slope_here**2 &
                                   - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, im_root3)
-                t79 = abs(t71) + abs(t72) <= 0.0_dp
-                t80 = t71 * 2.0_dp
-                t81 = t72 * 2.0_dp
-                t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
-                t83 = re_slope_here + merge(-re_root3, re_root3, t82)
-                t84 = im_slope_here + merge(-im_root3, im_root3, t82)
-                t85 = t83**2 + t84**2
-                re_step1 = merge(0.0_dp, (-t80 * t83 - t81 * t84) / t85, t79)
-                im_step1 = merge(0.0_dp, (t80 * t84 - t81 * t83) / t85, t79)
+                t79 = t71 * 2.0_dp
+                t80 = t72 * 2.0_dp
+                t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
+                t82 = re_slope_here + merge(-re_root3, re_root3, t81)
+                t83 = im_slope_here + merge(-im_root3, im_root3, t81)
+                t84 = t82**2 + t83**2
+                t85 = abs(t71) + abs(t72) <= 0.0_dp
+                re_step1 = merge(0.0_dp, (-t79 * t82 - t80 * t83) / t84, t85)
+                im_step1 = merge(0.0_dp, (t79 * t83 - t80 * t82) / t84, t85)
                 re_trial = re_trial + re_step1
                 im_trial = im_trial + im_step1
                 re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0_dp
@@ -12053,10 +12050,11 @@ contains
                 separation = (abs(re_slope4) + abs(im_slope4)) / (abs(re_curvature2) + abs(im_curvature2))
                 t86 = separation / scale1
                 t87 = merge(t86, 1.0_dp, t86 < 1.0_dp)
-                sensitivity = scale1 / merge(t74, t87, t74 > t87)
+                condition = 1.0_dp / merge(t74, t87, t74 > t87)
+                sensitivity = scale1 * condition
                 t88 = abs(re_step1) + abs(im_step1)
                 converged1 = t88 * merge(merge(t73, t88, t73 > t88), scale1, i17 > 0) &
-                             <= epsilon(1.0_dp) * scale1 * sensitivity
+                             <= epsilon(1.0_dp) * scale1 * scale1 * merge(condition, 256.0_dp, condition < 256.0_dp)
                 if (converged1 .or. ieee_is_nan(re_step1)) exit
             end do
             t89 = merge(re_trial, nan, converged1)
@@ -12064,7 +12062,7 @@ contains
             is_lost = ieee_is_nan(t89)
             if (is_lost) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             do i18 = 0, 6
@@ -12099,19 +12097,19 @@ contains
             t103 = t99 + merge(t101, 0.0_dp, t101 > 0.0_dp) &
                    + 9.5367431640625e-07_dp * merge(t99, 0.0_dp, t98 < 0.0_dp) - 9.5367431640625e-07_dp * abs(dk_dK) &
                    + t102
-            t104 = best_case - t103
-            surprise = merge(t104, surprise, t104 > surprise)
-            t105 = t103 < best_rank
+            t104 = lower_bound - t103
+            bound_violation = merge(t104, bound_violation, t104 > bound_violation)
+            t105 = t103 < best_cost
             re_best = merge(t98, re_best, t105)
             im_best = merge(t99, im_best, t105)
-            best_rank = merge(t103, best_rank, t103 < best_rank)
+            best_cost = merge(t103, best_cost, t103 < best_cost)
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         t106 = abs(re_best) <= 1.03125_dp * edge + abs(im_best)
         t107 = 1.0_dp &
                + merge(0.0_dp, nan, &
-                       (.not. is_lost) .and. ((sqrt(edge**2 + best_rank**2) / 4.0_dp)**2 <= reach) .and. t106)
+                       (.not. is_lost) .and. ((sqrt(edge**2 + best_cost**2) / 4.0_dp)**2 <= reach) .and. t106)
         re_K = re_best * t107
         im_K = im_best * t107
     end subroutine forward_wave
@@ -12123,21 +12121,22 @@ contains
         real(dp) :: t1, t2, t3, edge, at_point(0:1753), coefficients(0:63), t4, t5, re_value, im_value, re_term
         real(dp) :: im_term, t8, t9, scale, t12, tail, reach, roots(0:61), deflated(0:63), t16, re_x, im_x
         real(dp) :: re_value1, im_value1, re_slope, im_slope, re_curvature, im_curvature, t17, t18, t20, t21, t22
-        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33
-        real(dp) :: re_quotient, im_quotient, t36, t38, t39, best_cases(0:30), t41, t42, re_root1, im_root1, t43
-        real(dp) :: re_K1, im_K1, re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44
-        real(dp) :: t45, t47, t48, error, t49, t50, in_x, doubt, t51, t52, t53, t54, re_best, im_best, best_rank
-        real(dp) :: surprise, re_estimate, im_estimate, best_case, place, t56, re_value3, im_value3, re_slope2
-        real(dp) :: im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4, re_slope3
-        real(dp) :: im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67, in_x1, doubt1
-        real(dp) :: t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4, im_slope4, re_last_step
-        real(dp) :: im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2, re_value5, im_value5, t71
-        real(dp) :: t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here, t78, re_root3, im_root3
-        real(dp) :: t80, t81, t83, t84, t85, re_step1, im_step1, separation, t86, t87, t88, t89, t90, re_correction
-        real(dp) :: im_correction, t94, re_root4, im_root4, t95, re_K3, im_K3, dk_dK, t96, at_point1(0:1753)
-        real(dp) :: re_value6, im_value6, t97, t98, t99, t100, t101, t102, t103, t104, t107
+        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33, re_carry
+        real(dp) :: im_carry, t36, t38, t39, lower_bounds(0:30), t41, t42, re_root1, im_root1, t43, re_K1, im_K1
+        real(dp) :: re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44, t45, t47, t48
+        real(dp) :: error, t49, t50, x_error, doubt, t51, t52, t53, t54, re_best, im_best, best_cost
+        real(dp) :: bound_violation, re_estimate, im_estimate, lower_bound, place, t56, re_value3, im_value3
+        real(dp) :: re_slope2, im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4
+        real(dp) :: re_slope3, im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67
+        real(dp) :: x_error1, doubt1, t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4
+        real(dp) :: im_slope4, re_last_step, im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2
+        real(dp) :: re_value5, im_value5, t71, t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here
+        real(dp) :: t78, re_root3, im_root3, t79, t80, t82, t83, t84, re_step1, im_step1, separation, t86, t87
+        real(dp) :: condition, t88, t89, t90, re_correction, im_correction, t94, re_root4, im_root4, t95, re_K3
+        real(dp) :: im_K3, dk_dK, t96, at_point1(0:1753), re_value6, im_value6, t97, t98, t99, t100, t101, t102
+        real(dp) :: t103, t104, t107
         integer :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
-        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t79, t82, t93, is_rounding, propagates
+        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t81, t85, t93, is_rounding, propagates
         logical :: is_backward, t105, t106
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         t1 = abs(0.318309886183791_dp * ux)
@@ -12245,22 +12244,22 @@ contains
             if (.not. (abs(t32) + abs(t33) < 64.0_dp)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             do i9 = i6, 0, -1
                 t35 = 2 * i9
                 t36 = deflated(t35)
                 t37 = t35 + 1
                 t38 = deflated(t37)
-                deflated(t35) = re_quotient
-                deflated(t37) = im_quotient
-                t39 = re_quotient * t33 + im_quotient * t32 + t38
-                re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-                im_quotient = t39
+                deflated(t35) = re_carry
+                deflated(t37) = im_carry
+                t39 = re_carry * t33 + im_carry * t32 + t38
+                re_carry = re_carry * t32 - im_carry * t33 + t36
+                im_carry = t39
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         do i10 = 0, 30
             t40 = 2 * i10
             t41 = roots(t40)
@@ -12291,40 +12290,40 @@ contains
             error = tail * (((merge(1.0_dp, t48, t48 < 1.0_dp)**2)**2)**2)**2
             t49 = error / (abs(re_slope1) + abs(im_slope1))
             t50 = sqrt(error / (abs(re_curvature1) + abs(im_curvature1)))
-            in_x = merge(t49, t50, t49 < t50)
-            doubt = 0.0009765625_dp + 4.0_dp * (in_x / sqrt(4.0_dp * (abs(t41) + abs(t42)) + in_x))
+            x_error = merge(t49, t50, t49 < t50)
+            doubt = 0.0009765625_dp + 4.0_dp * (x_error / sqrt(4.0_dp * (abs(t41) + abs(t42)) + x_error))
             t51 = merge(doubt, 0.5_dp, doubt < 0.5_dp)
             t52 = abs(re_K1)
             t53 = t52 - edge
             t54 = merge(0.0_dp, nan, &
                         (t48 <= reach**2) .and. (im_K1 > -t51) .and. (t52 <= 1.03125_dp * edge + abs(im_K1) + t51))
-            best_cases(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
+            lower_bounds(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         re_best = nan
         im_best = nan
-        best_rank = 1.0_dp / epsilon(1.0_dp)
+        best_cost = 1.0_dp / epsilon(1.0_dp)
         is_lost = .false.
-        surprise = 0.0_dp
-        do i12 = 0, 31
+        bound_violation = 0.0_dp
+        do i12 = 0, 30
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             do i13 = 0, 30
-                is_lower = (.not. (best_cases(i13) >= best_case)) .and. (.not. ieee_is_nan(best_cases(i13)))
+                is_lower = (.not. (lower_bounds(i13) >= lower_bound)) .and. (.not. ieee_is_nan(lower_bounds(i13)))
                 t55 = 2 * i13
                 re_estimate = merge(roots(t55), re_estimate, is_lower)
                 im_estimate = merge(roots(t55 + 1), im_estimate, is_lower)
-                best_case = merge(best_cases(i13), best_case, is_lower)
+                lower_bound = merge(lower_bounds(i13), lower_bound, is_lower)
                 place = merge(real(i13, dp), place, is_lower)
             end do
             do i14 = 0, 30
                 t56 = real(i14, dp)
-                best_cases(i14) = merge(nan, best_cases(i14), (place <= t56) .and. (place >= t56))
+                lower_bounds(i14) = merge(nan, lower_bounds(i14), (place <= t56) .and. (place >= t56))
             end do
-            if (.not. (best_case < best_rank + surprise + 0.0009765625_dp)) exit
+            if (.not. (lower_bound < best_cost + bound_violation + 0.0009765625_dp)) exit
             re_value3 = 0.0_dp
             im_value3 = 0.0_dp
             re_slope2 = 0.0_dp
@@ -12365,8 +12364,9 @@ contains
             error1 = tail * (((merge(1.0_dp, t65, t65 < 1.0_dp)**2)**2)**2)**2
             t66 = error1 / (abs(re_slope3) + abs(im_slope3))
             t67 = sqrt(error1 / (abs(re_curvature3) + abs(im_curvature3)))
-            in_x1 = merge(t66, t67, t66 < t67)
-            doubt1 = 0.0009765625_dp + 4.0_dp * (in_x1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + in_x1))
+            x_error1 = merge(t66, t67, t66 < t67)
+            doubt1 = 0.0009765625_dp &
+                     + 4.0_dp * (x_error1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + x_error1))
             t68 = 1.0_dp + merge(0.0_dp, nan, doubt1 <= 0.25_dp)
             t69 = (k / 4.0_dp)**2
             re_trial = re_estimate * t68
@@ -12380,7 +12380,6 @@ contains
             sensitivity = 0.0_dp
             converged1 = .false.
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call complex_sqrt(re_trial, im_trial, re_root2, im_root2)
                 t70 = merge(-4.0_dp, 4.0_dp, im_root2 < 0.0_dp)
                 re_K2 = re_root2 * t70
@@ -12401,20 +12400,18 @@ contains
                 im_slope_here = merge((t76 * re_last_step - t75 * im_last_step) / t77 &
                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4, &
                                       is_apart)
-
-                ! Step to the nearer zero of the parabola through the last two trials.
                 t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call complex_sqrt(re_slope_here**2 - im_slope_here**2 &
                                   - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, im_root3)
-                t79 = abs(t71) + abs(t72) <= 0.0_dp
-                t80 = t71 * 2.0_dp
-                t81 = t72 * 2.0_dp
-                t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
-                t83 = re_slope_here + merge(-re_root3, re_root3, t82)
-                t84 = im_slope_here + merge(-im_root3, im_root3, t82)
-                t85 = t83**2 + t84**2
-                re_step1 = merge(0.0_dp, (-t80 * t83 - t81 * t84) / t85, t79)
-                im_step1 = merge(0.0_dp, (t80 * t84 - t81 * t83) / t85, t79)
+                t79 = t71 * 2.0_dp
+                t80 = t72 * 2.0_dp
+                t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
+                t82 = re_slope_here + merge(-re_root3, re_root3, t81)
+                t83 = im_slope_here + merge(-im_root3, im_root3, t81)
+                t84 = t82**2 + t83**2
+                t85 = abs(t71) + abs(t72) <= 0.0_dp
+                re_step1 = merge(0.0_dp, (-t79 * t82 - t80 * t83) / t84, t85)
+                im_step1 = merge(0.0_dp, (t79 * t83 - t80 * t82) / t84, t85)
                 re_trial = re_trial + re_step1
                 im_trial = im_trial + im_step1
                 re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0_dp
@@ -12426,10 +12423,11 @@ contains
                 separation = (abs(re_slope4) + abs(im_slope4)) / (abs(re_curvature2) + abs(im_curvature2))
                 t86 = separation / scale1
                 t87 = merge(t86, 1.0_dp, t86 < 1.0_dp)
-                sensitivity = scale1 / merge(t74, t87, t74 > t87)
+                condition = 1.0_dp / merge(t74, t87, t74 > t87)
+                sensitivity = scale1 * condition
                 t88 = abs(re_step1) + abs(im_step1)
                 converged1 = t88 * merge(merge(t73, t88, t73 > t88), scale1, i17 > 0) &
-                             <= epsilon(1.0_dp) * scale1 * sensitivity
+                             <= epsilon(1.0_dp) * scale1 * scale1 * merge(condition, 256.0_dp, condition < 256.0_dp)
                 if (converged1 .or. ieee_is_nan(re_step1)) exit
             end do
             t89 = merge(re_trial, nan, converged1)
@@ -12437,7 +12435,7 @@ contains
             is_lost = ieee_is_nan(t89)
             if (is_lost) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             do i18 = 0, 30
@@ -12472,19 +12470,19 @@ contains
             t103 = t99 + merge(t101, 0.0_dp, t101 > 0.0_dp) &
                    + 9.5367431640625e-07_dp * merge(t99, 0.0_dp, t98 < 0.0_dp) - 9.5367431640625e-07_dp * abs(dk_dK) &
                    + t102
-            t104 = best_case - t103
-            surprise = merge(t104, surprise, t104 > surprise)
-            t105 = t103 < best_rank
+            t104 = lower_bound - t103
+            bound_violation = merge(t104, bound_violation, t104 > bound_violation)
+            t105 = t103 < best_cost
             re_best = merge(t98, re_best, t105)
             im_best = merge(t99, im_best, t105)
-            best_rank = merge(t103, best_rank, t103 < best_rank)
+            best_cost = merge(t103, best_cost, t103 < best_cost)
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         t106 = abs(re_best) <= 1.03125_dp * edge + abs(im_best)
         t107 = 1.0_dp &
                + merge(0.0_dp, nan, &
-                       (.not. is_lost) .and. ((sqrt(edge**2 + best_rank**2) / 4.0_dp)**2 <= reach) .and. t106)
+                       (.not. is_lost) .and. ((sqrt(edge**2 + best_cost**2) / 4.0_dp)**2 <= reach) .and. t106)
         re_K = re_best * t107
         im_K = im_best * t107
     end subroutine careful_forward_wave

@@ -4041,8 +4041,6 @@ contains
             matrix(t153) = at_point(t152)
             matrix(t153 + 1) = at_point(t152 + 1)
         end do
-
-        ! The determinant, by Gaussian elimination.
         re_determinant = 1.0_dp
         im_determinant = 0.0_dp
         do i11 = 0, 15
@@ -4152,21 +4150,22 @@ contains
         real(dp) :: t1, t2, t3, edge, at_point(0:1079), coefficients(0:15), t4, t5, re_value, im_value, re_term
         real(dp) :: im_term, t8, t9, scale, t12, tail, reach, roots(0:13), deflated(0:15), t16, re_x, im_x
         real(dp) :: re_value1, im_value1, re_slope, im_slope, re_curvature, im_curvature, t17, t18, t20, t21, t22
-        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33
-        real(dp) :: re_quotient, im_quotient, t36, t38, t39, best_cases(0:6), t41, t42, re_root1, im_root1, t43
-        real(dp) :: re_K1, im_K1, re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44
-        real(dp) :: t45, t47, t48, error, t49, t50, in_x, doubt, t51, t52, t53, t54, re_best, im_best, best_rank
-        real(dp) :: surprise, re_estimate, im_estimate, best_case, place, t56, re_value3, im_value3, re_slope2
-        real(dp) :: im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4, re_slope3
-        real(dp) :: im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67, in_x1, doubt1
-        real(dp) :: t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4, im_slope4, re_last_step
-        real(dp) :: im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2, re_value5, im_value5, t71
-        real(dp) :: t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here, t78, re_root3, im_root3
-        real(dp) :: t80, t81, t83, t84, t85, re_step1, im_step1, separation, t86, t87, t88, t89, t90, re_correction
-        real(dp) :: im_correction, t94, re_root4, im_root4, t95, re_K3, im_K3, dk_dK, t96, at_point1(0:1079)
-        real(dp) :: re_value6, im_value6, t97, t98, t99, t100, t101, t102, t103, t104, t105, t108
+        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33, re_carry
+        real(dp) :: im_carry, t36, t38, t39, lower_bounds(0:6), t41, t42, re_root1, im_root1, t43, re_K1, im_K1
+        real(dp) :: re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44, t45, t47, t48
+        real(dp) :: error, t49, t50, x_error, doubt, t51, t52, t53, t54, re_best, im_best, best_cost
+        real(dp) :: bound_violation, re_estimate, im_estimate, lower_bound, place, t56, re_value3, im_value3
+        real(dp) :: re_slope2, im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4
+        real(dp) :: re_slope3, im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67
+        real(dp) :: x_error1, doubt1, t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4
+        real(dp) :: im_slope4, re_last_step, im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2
+        real(dp) :: re_value5, im_value5, t71, t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here
+        real(dp) :: t78, re_root3, im_root3, t79, t80, t82, t83, t84, re_step1, im_step1, separation, t86, t87
+        real(dp) :: condition, t88, t89, t90, re_correction, im_correction, t94, re_root4, im_root4, t95, re_K3
+        real(dp) :: im_K3, dk_dK, t96, at_point1(0:1079), re_value6, im_value6, t97, t98, t99, t100, t101, t102
+        real(dp) :: t103, t104, t105, t108
         integer :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
-        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t79, t82, t93, is_rounding, propagates
+        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t81, t85, t93, is_rounding, propagates
         logical :: is_backward, t106, t107
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         t1 = abs(0.318309886183791_dp * ux)
@@ -4274,22 +4273,22 @@ contains
             if (.not. (abs(t32) + abs(t33) < 64.0_dp)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             do i9 = i6, 0, -1
                 t35 = 2 * i9
                 t36 = deflated(t35)
                 t37 = t35 + 1
                 t38 = deflated(t37)
-                deflated(t35) = re_quotient
-                deflated(t37) = im_quotient
-                t39 = re_quotient * t33 + im_quotient * t32 + t38
-                re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-                im_quotient = t39
+                deflated(t35) = re_carry
+                deflated(t37) = im_carry
+                t39 = re_carry * t33 + im_carry * t32 + t38
+                re_carry = re_carry * t32 - im_carry * t33 + t36
+                im_carry = t39
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         do i10 = 0, 6
             t40 = 2 * i10
             t41 = roots(t40)
@@ -4320,40 +4319,40 @@ contains
             error = tail * (merge(1.0_dp, t48, t48 < 1.0_dp)**2)**2
             t49 = error / (abs(re_slope1) + abs(im_slope1))
             t50 = sqrt(error / (abs(re_curvature1) + abs(im_curvature1)))
-            in_x = merge(t49, t50, t49 < t50)
-            doubt = 0.0009765625_dp + 4.0_dp * (in_x / sqrt(4.0_dp * (abs(t41) + abs(t42)) + in_x))
+            x_error = merge(t49, t50, t49 < t50)
+            doubt = 0.0009765625_dp + 4.0_dp * (x_error / sqrt(4.0_dp * (abs(t41) + abs(t42)) + x_error))
             t51 = merge(doubt, 0.5_dp, doubt < 0.5_dp)
             t52 = abs(re_K1)
             t53 = t52 - edge
             t54 = merge(0.0_dp, nan, &
                         (t48 <= reach**2) .and. (im_K1 > -t51) .and. (t52 <= 1.03125_dp * edge + abs(im_K1) + t51))
-            best_cases(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
+            lower_bounds(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         re_best = nan
         im_best = nan
-        best_rank = 1.0_dp / epsilon(1.0_dp)
+        best_cost = 1.0_dp / epsilon(1.0_dp)
         is_lost = .false.
-        surprise = 0.0_dp
-        do i12 = 0, 7
+        bound_violation = 0.0_dp
+        do i12 = 0, 6
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             do i13 = 0, 6
-                is_lower = (.not. (best_cases(i13) >= best_case)) .and. (.not. ieee_is_nan(best_cases(i13)))
+                is_lower = (.not. (lower_bounds(i13) >= lower_bound)) .and. (.not. ieee_is_nan(lower_bounds(i13)))
                 t55 = 2 * i13
                 re_estimate = merge(roots(t55), re_estimate, is_lower)
                 im_estimate = merge(roots(t55 + 1), im_estimate, is_lower)
-                best_case = merge(best_cases(i13), best_case, is_lower)
+                lower_bound = merge(lower_bounds(i13), lower_bound, is_lower)
                 place = merge(real(i13, dp), place, is_lower)
             end do
             do i14 = 0, 6
                 t56 = real(i14, dp)
-                best_cases(i14) = merge(nan, best_cases(i14), (place <= t56) .and. (place >= t56))
+                lower_bounds(i14) = merge(nan, lower_bounds(i14), (place <= t56) .and. (place >= t56))
             end do
-            if (.not. (best_case < best_rank + surprise + 0.0009765625_dp)) exit
+            if (.not. (lower_bound < best_cost + bound_violation + 0.0009765625_dp)) exit
             re_value3 = 0.0_dp
             im_value3 = 0.0_dp
             re_slope2 = 0.0_dp
@@ -4394,8 +4393,9 @@ contains
             error1 = tail * (merge(1.0_dp, t65, t65 < 1.0_dp)**2)**2
             t66 = error1 / (abs(re_slope3) + abs(im_slope3))
             t67 = sqrt(error1 / (abs(re_curvature3) + abs(im_curvature3)))
-            in_x1 = merge(t66, t67, t66 < t67)
-            doubt1 = 0.0009765625_dp + 4.0_dp * (in_x1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + in_x1))
+            x_error1 = merge(t66, t67, t66 < t67)
+            doubt1 = 0.0009765625_dp &
+                     + 4.0_dp * (x_error1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + x_error1))
             t68 = 1.0_dp + merge(0.0_dp, nan, doubt1 <= 0.25_dp)
             t69 = (k / 4.0_dp)**2
             re_trial = re_estimate * t68
@@ -4409,7 +4409,6 @@ contains
             sensitivity = 0.0_dp
             converged1 = .false.
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call complex_sqrt(re_trial, im_trial, re_root2, im_root2)
                 t70 = merge(-4.0_dp, 4.0_dp, im_root2 < 0.0_dp)
                 re_K2 = re_root2 * t70
@@ -4430,20 +4429,18 @@ contains
                 im_slope_here = merge((t76 * re_last_step - t75 * im_last_step) / t77 &
                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4, &
                                       is_apart)
-
-                ! Step to the nearer zero of the parabola through the last two trials.
                 t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call complex_sqrt(re_slope_here**2 - im_slope_here**2 &
                                   - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, im_root3)
-                t79 = abs(t71) + abs(t72) <= 0.0_dp
-                t80 = t71 * 2.0_dp
-                t81 = t72 * 2.0_dp
-                t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
-                t83 = re_slope_here + merge(-re_root3, re_root3, t82)
-                t84 = im_slope_here + merge(-im_root3, im_root3, t82)
-                t85 = t83**2 + t84**2
-                re_step1 = merge(0.0_dp, (-t80 * t83 - t81 * t84) / t85, t79)
-                im_step1 = merge(0.0_dp, (t80 * t84 - t81 * t83) / t85, t79)
+                t79 = t71 * 2.0_dp
+                t80 = t72 * 2.0_dp
+                t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
+                t82 = re_slope_here + merge(-re_root3, re_root3, t81)
+                t83 = im_slope_here + merge(-im_root3, im_root3, t81)
+                t84 = t82**2 + t83**2
+                t85 = abs(t71) + abs(t72) <= 0.0_dp
+                re_step1 = merge(0.0_dp, (-t79 * t82 - t80 * t83) / t84, t85)
+                im_step1 = merge(0.0_dp, (t79 * t83 - t80 * t82) / t84, t85)
                 re_trial = re_trial + re_step1
                 im_trial = im_trial + im_step1
                 re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0_dp
@@ -4455,10 +4452,11 @@ contains
                 separation = (abs(re_slope4) + abs(im_slope4)) / (abs(re_curvature2) + abs(im_curvature2))
                 t86 = separation / scale1
                 t87 = merge(t86, 1.0_dp, t86 < 1.0_dp)
-                sensitivity = scale1 / merge(t74, t87, t74 > t87)
+                condition = 1.0_dp / merge(t74, t87, t74 > t87)
+                sensitivity = scale1 * condition
                 t88 = abs(re_step1) + abs(im_step1)
                 converged1 = t88 * merge(merge(t73, t88, t73 > t88), scale1, i17 > 0) &
-                             <= epsilon(1.0_dp) * scale1 * sensitivity
+                             <= epsilon(1.0_dp) * scale1 * scale1 * merge(condition, 256.0_dp, condition < 256.0_dp)
                 if (converged1 .or. ieee_is_nan(re_step1)) exit
             end do
             t89 = merge(re_trial, nan, converged1)
@@ -4466,7 +4464,7 @@ contains
             is_lost = ieee_is_nan(t89)
             if (is_lost) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             do i18 = 0, 6
@@ -4502,19 +4500,19 @@ contains
             t104 = t100 + merge(t102, 0.0_dp, t102 > 0.0_dp) &
                    + 9.5367431640625e-07_dp * merge(t100, 0.0_dp, t98 < 0.0_dp) - 9.5367431640625e-07_dp * abs(dk_dK) &
                    + t103
-            t105 = best_case - t104
-            surprise = merge(t105, surprise, t105 > surprise)
-            t106 = t104 < best_rank
+            t105 = lower_bound - t104
+            bound_violation = merge(t105, bound_violation, t105 > bound_violation)
+            t106 = t104 < best_cost
             re_best = merge(t98, re_best, t106)
             im_best = merge(t100, im_best, t106)
-            best_rank = merge(t104, best_rank, t104 < best_rank)
+            best_cost = merge(t104, best_cost, t104 < best_cost)
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         t107 = abs(re_best) <= 1.03125_dp * edge + abs(im_best)
         t108 = 1.0_dp &
                + merge(0.0_dp, nan, &
-                       (.not. is_lost) .and. ((sqrt(edge**2 + best_rank**2) / 4.0_dp)**2 <= reach) .and. t107)
+                       (.not. is_lost) .and. ((sqrt(edge**2 + best_cost**2) / 4.0_dp)**2 <= reach) .and. t107)
         re_K = re_best * t108
         im_K = im_best * t108
     end subroutine forward_wave
@@ -4526,21 +4524,22 @@ contains
         real(dp) :: t1, t2, t3, edge, at_point(0:1079), coefficients(0:63), t4, t5, re_value, im_value, re_term
         real(dp) :: im_term, t8, t9, scale, t12, tail, reach, roots(0:61), deflated(0:63), t16, re_x, im_x
         real(dp) :: re_value1, im_value1, re_slope, im_slope, re_curvature, im_curvature, t17, t18, t20, t21, t22
-        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33
-        real(dp) :: re_quotient, im_quotient, t36, t38, t39, best_cases(0:30), t41, t42, re_root1, im_root1, t43
-        real(dp) :: re_K1, im_K1, re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44
-        real(dp) :: t45, t47, t48, error, t49, t50, in_x, doubt, t51, t52, t53, t54, re_best, im_best, best_rank
-        real(dp) :: surprise, re_estimate, im_estimate, best_case, place, t56, re_value3, im_value3, re_slope2
-        real(dp) :: im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4, re_slope3
-        real(dp) :: im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67, in_x1, doubt1
-        real(dp) :: t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4, im_slope4, re_last_step
-        real(dp) :: im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2, re_value5, im_value5, t71
-        real(dp) :: t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here, t78, re_root3, im_root3
-        real(dp) :: t80, t81, t83, t84, t85, re_step1, im_step1, separation, t86, t87, t88, t89, t90, re_correction
-        real(dp) :: im_correction, t94, re_root4, im_root4, t95, re_K3, im_K3, dk_dK, t96, at_point1(0:1079)
-        real(dp) :: re_value6, im_value6, t97, t98, t99, t100, t101, t102, t103, t104, t105, t108
+        real(dp) :: t23, re_root, im_root, t24, t25, t27, t28, t29, t30, t31, re_step, im_step, t32, t33, re_carry
+        real(dp) :: im_carry, t36, t38, t39, lower_bounds(0:30), t41, t42, re_root1, im_root1, t43, re_K1, im_K1
+        real(dp) :: re_value2, im_value2, re_slope1, im_slope1, re_curvature1, im_curvature1, t44, t45, t47, t48
+        real(dp) :: error, t49, t50, x_error, doubt, t51, t52, t53, t54, re_best, im_best, best_cost
+        real(dp) :: bound_violation, re_estimate, im_estimate, lower_bound, place, t56, re_value3, im_value3
+        real(dp) :: re_slope2, im_slope2, re_curvature2, im_curvature2, t57, t58, t60, re_value4, im_value4
+        real(dp) :: re_slope3, im_slope3, re_curvature3, im_curvature3, t61, t62, t64, t65, error1, t66, t67
+        real(dp) :: x_error1, doubt1, t68, t69, re_trial, im_trial, re_last_value, im_last_value, re_slope4
+        real(dp) :: im_slope4, re_last_step, im_last_step, sensitivity, re_root2, im_root2, t70, re_K2, im_K2
+        real(dp) :: re_value5, im_value5, t71, t72, scale1, t73, t74, t75, t76, t77, re_slope_here, im_slope_here
+        real(dp) :: t78, re_root3, im_root3, t79, t80, t82, t83, t84, re_step1, im_step1, separation, t86, t87
+        real(dp) :: condition, t88, t89, t90, re_correction, im_correction, t94, re_root4, im_root4, t95, re_K3
+        real(dp) :: im_K3, dk_dK, t96, at_point1(0:1079), re_value6, im_value6, t97, t98, t99, t100, t101, t102
+        real(dp) :: t103, t104, t105, t108
         integer :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
-        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t79, t82, t93, is_rounding, propagates
+        logical :: converged, t26, is_lost, is_lower, converged1, is_apart, t81, t85, t93, is_rounding, propagates
         logical :: is_backward, t106, t107
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         t1 = abs(0.318309886183791_dp * ux)
@@ -4648,22 +4647,22 @@ contains
             if (.not. (abs(t32) + abs(t33) < 64.0_dp)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             do i9 = i6, 0, -1
                 t35 = 2 * i9
                 t36 = deflated(t35)
                 t37 = t35 + 1
                 t38 = deflated(t37)
-                deflated(t35) = re_quotient
-                deflated(t37) = im_quotient
-                t39 = re_quotient * t33 + im_quotient * t32 + t38
-                re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-                im_quotient = t39
+                deflated(t35) = re_carry
+                deflated(t37) = im_carry
+                t39 = re_carry * t33 + im_carry * t32 + t38
+                re_carry = re_carry * t32 - im_carry * t33 + t36
+                im_carry = t39
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         do i10 = 0, 30
             t40 = 2 * i10
             t41 = roots(t40)
@@ -4694,40 +4693,40 @@ contains
             error = tail * (((merge(1.0_dp, t48, t48 < 1.0_dp)**2)**2)**2)**2
             t49 = error / (abs(re_slope1) + abs(im_slope1))
             t50 = sqrt(error / (abs(re_curvature1) + abs(im_curvature1)))
-            in_x = merge(t49, t50, t49 < t50)
-            doubt = 0.0009765625_dp + 4.0_dp * (in_x / sqrt(4.0_dp * (abs(t41) + abs(t42)) + in_x))
+            x_error = merge(t49, t50, t49 < t50)
+            doubt = 0.0009765625_dp + 4.0_dp * (x_error / sqrt(4.0_dp * (abs(t41) + abs(t42)) + x_error))
             t51 = merge(doubt, 0.5_dp, doubt < 0.5_dp)
             t52 = abs(re_K1)
             t53 = t52 - edge
             t54 = merge(0.0_dp, nan, &
                         (t48 <= reach**2) .and. (im_K1 > -t51) .and. (t52 <= 1.03125_dp * edge + abs(im_K1) + t51))
-            best_cases(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
+            lower_bounds(i10) = im_K1 + merge(t53, 0.0_dp, t53 > 0.0_dp) - t51 + t54
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         re_best = nan
         im_best = nan
-        best_rank = 1.0_dp / epsilon(1.0_dp)
+        best_cost = 1.0_dp / epsilon(1.0_dp)
         is_lost = .false.
-        surprise = 0.0_dp
-        do i12 = 0, 31
+        bound_violation = 0.0_dp
+        do i12 = 0, 30
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             do i13 = 0, 30
-                is_lower = (.not. (best_cases(i13) >= best_case)) .and. (.not. ieee_is_nan(best_cases(i13)))
+                is_lower = (.not. (lower_bounds(i13) >= lower_bound)) .and. (.not. ieee_is_nan(lower_bounds(i13)))
                 t55 = 2 * i13
                 re_estimate = merge(roots(t55), re_estimate, is_lower)
                 im_estimate = merge(roots(t55 + 1), im_estimate, is_lower)
-                best_case = merge(best_cases(i13), best_case, is_lower)
+                lower_bound = merge(lower_bounds(i13), lower_bound, is_lower)
                 place = merge(real(i13, dp), place, is_lower)
             end do
             do i14 = 0, 30
                 t56 = real(i14, dp)
-                best_cases(i14) = merge(nan, best_cases(i14), (place <= t56) .and. (place >= t56))
+                lower_bounds(i14) = merge(nan, lower_bounds(i14), (place <= t56) .and. (place >= t56))
             end do
-            if (.not. (best_case < best_rank + surprise + 0.0009765625_dp)) exit
+            if (.not. (lower_bound < best_cost + bound_violation + 0.0009765625_dp)) exit
             re_value3 = 0.0_dp
             im_value3 = 0.0_dp
             re_slope2 = 0.0_dp
@@ -4768,8 +4767,9 @@ contains
             error1 = tail * (((merge(1.0_dp, t65, t65 < 1.0_dp)**2)**2)**2)**2
             t66 = error1 / (abs(re_slope3) + abs(im_slope3))
             t67 = sqrt(error1 / (abs(re_curvature3) + abs(im_curvature3)))
-            in_x1 = merge(t66, t67, t66 < t67)
-            doubt1 = 0.0009765625_dp + 4.0_dp * (in_x1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + in_x1))
+            x_error1 = merge(t66, t67, t66 < t67)
+            doubt1 = 0.0009765625_dp &
+                     + 4.0_dp * (x_error1 / sqrt(4.0_dp * (abs(re_estimate) + abs(im_estimate)) + x_error1))
             t68 = 1.0_dp + merge(0.0_dp, nan, doubt1 <= 0.25_dp)
             t69 = (k / 4.0_dp)**2
             re_trial = re_estimate * t68
@@ -4783,7 +4783,6 @@ contains
             sensitivity = 0.0_dp
             converged1 = .false.
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call complex_sqrt(re_trial, im_trial, re_root2, im_root2)
                 t70 = merge(-4.0_dp, 4.0_dp, im_root2 < 0.0_dp)
                 re_K2 = re_root2 * t70
@@ -4804,20 +4803,18 @@ contains
                 im_slope_here = merge((t76 * re_last_step - t75 * im_last_step) / t77 &
                                       + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4, &
                                       is_apart)
-
-                ! Step to the nearer zero of the parabola through the last two trials.
                 t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call complex_sqrt(re_slope_here**2 - im_slope_here**2 &
                                   - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, im_root3)
-                t79 = abs(t71) + abs(t72) <= 0.0_dp
-                t80 = t71 * 2.0_dp
-                t81 = t72 * 2.0_dp
-                t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
-                t83 = re_slope_here + merge(-re_root3, re_root3, t82)
-                t84 = im_slope_here + merge(-im_root3, im_root3, t82)
-                t85 = t83**2 + t84**2
-                re_step1 = merge(0.0_dp, (-t80 * t83 - t81 * t84) / t85, t79)
-                im_step1 = merge(0.0_dp, (t80 * t84 - t81 * t83) / t85, t79)
+                t79 = t71 * 2.0_dp
+                t80 = t72 * 2.0_dp
+                t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0_dp
+                t82 = re_slope_here + merge(-re_root3, re_root3, t81)
+                t83 = im_slope_here + merge(-im_root3, im_root3, t81)
+                t84 = t82**2 + t83**2
+                t85 = abs(t71) + abs(t72) <= 0.0_dp
+                re_step1 = merge(0.0_dp, (-t79 * t82 - t80 * t83) / t84, t85)
+                im_step1 = merge(0.0_dp, (t79 * t83 - t80 * t82) / t84, t85)
                 re_trial = re_trial + re_step1
                 im_trial = im_trial + im_step1
                 re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0_dp
@@ -4829,10 +4826,11 @@ contains
                 separation = (abs(re_slope4) + abs(im_slope4)) / (abs(re_curvature2) + abs(im_curvature2))
                 t86 = separation / scale1
                 t87 = merge(t86, 1.0_dp, t86 < 1.0_dp)
-                sensitivity = scale1 / merge(t74, t87, t74 > t87)
+                condition = 1.0_dp / merge(t74, t87, t74 > t87)
+                sensitivity = scale1 * condition
                 t88 = abs(re_step1) + abs(im_step1)
                 converged1 = t88 * merge(merge(t73, t88, t73 > t88), scale1, i17 > 0) &
-                             <= epsilon(1.0_dp) * scale1 * sensitivity
+                             <= epsilon(1.0_dp) * scale1 * scale1 * merge(condition, 256.0_dp, condition < 256.0_dp)
                 if (converged1 .or. ieee_is_nan(re_step1)) exit
             end do
             t89 = merge(re_trial, nan, converged1)
@@ -4840,7 +4838,7 @@ contains
             is_lost = ieee_is_nan(t89)
             if (is_lost) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             do i18 = 0, 30
@@ -4876,19 +4874,19 @@ contains
             t104 = t100 + merge(t102, 0.0_dp, t102 > 0.0_dp) &
                    + 9.5367431640625e-07_dp * merge(t100, 0.0_dp, t98 < 0.0_dp) - 9.5367431640625e-07_dp * abs(dk_dK) &
                    + t103
-            t105 = best_case - t104
-            surprise = merge(t105, surprise, t105 > surprise)
-            t106 = t104 < best_rank
+            t105 = lower_bound - t104
+            bound_violation = merge(t105, bound_violation, t105 > bound_violation)
+            t106 = t104 < best_cost
             re_best = merge(t98, re_best, t106)
             im_best = merge(t100, im_best, t106)
-            best_rank = merge(t104, best_rank, t104 < best_rank)
+            best_cost = merge(t104, best_cost, t104 < best_cost)
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         t107 = abs(re_best) <= 1.03125_dp * edge + abs(im_best)
         t108 = 1.0_dp &
                + merge(0.0_dp, nan, &
-                       (.not. is_lost) .and. ((sqrt(edge**2 + best_rank**2) / 4.0_dp)**2 <= reach) .and. t107)
+                       (.not. is_lost) .and. ((sqrt(edge**2 + best_cost**2) / 4.0_dp)**2 <= reach) .and. t107)
         re_K = re_best * t108
         im_K = im_best * t108
     end subroutine careful_forward_wave
@@ -8040,8 +8038,6 @@ contains
                 matrix(lane, t153 + 1) = at_point(lane, t152 + 1)
             end do
         end do
-
-        ! The determinant, by Gaussian elimination.
         re_determinant = 1.0_dp
         im_determinant = 0.0_dp
         !GCC$ unroll 1
@@ -8188,27 +8184,27 @@ contains
         real(dp) :: tail(8), reach(8), roots(8,0:13), deflated(8,0:15), t16, re_x(8), im_x(8), re_value1(8)
         real(dp) :: im_value1(8), re_slope(8), im_slope(8), re_curvature(8), im_curvature(8), t17(8), t18(8)
         real(dp) :: t20(8), t21, t22, t23(8), re_root(8), im_root(8), t24(8), t25(8), t27(8), t28(8), t29(8)
-        real(dp) :: t30(8), t31(8), re_step(8), im_step(8), t32(8), t33(8), re_quotient(8), im_quotient(8), t36(8)
-        real(dp) :: t38(8), t39(8), best_cases(8,0:6), t41(8), t42(8), re_root1(8), im_root1(8), t43(8), re_K1(8)
+        real(dp) :: t30(8), t31(8), re_step(8), im_step(8), t32(8), t33(8), re_carry(8), im_carry(8), t36(8)
+        real(dp) :: t38(8), t39(8), lower_bounds(8,0:6), t41(8), t42(8), re_root1(8), im_root1(8), t43(8), re_K1(8)
         real(dp) :: im_K1(8), re_value2(8), im_value2(8), re_slope1(8), im_slope1(8), re_curvature1(8)
-        real(dp) :: im_curvature1(8), t44(8), t45(8), t47(8), t48(8), error(8), t49(8), t50(8), in_x(8), doubt(8)
-        real(dp) :: t51(8), t52(8), t53(8), t54(8), re_best(8), im_best(8), best_rank(8), surprise(8)
-        real(dp) :: re_estimate(8), im_estimate(8), best_case(8), place(8), t56, column2(8), re_value3(8)
-        real(dp) :: im_value3(8), re_slope2(8), im_slope2(8), re_curvature2(8), im_curvature2(8), t57(8), t58(8)
-        real(dp) :: t60(8), re_value4(8), im_value4(8), re_slope3(8), im_slope3(8), re_curvature3(8)
-        real(dp) :: im_curvature3(8), t61(8), t62(8), t64(8), t65(8), error1(8), t66(8), t67(8), in_x1(8)
-        real(dp) :: doubt1(8), t68(8), t69(8), re_trial(8), im_trial(8), re_last_value(8), im_last_value(8)
-        real(dp) :: re_slope4(8), im_slope4(8), re_last_step(8), im_last_step(8), sensitivity(8), re_root2(8)
-        real(dp) :: im_root2(8), t70(8), re_K2(8), im_K2(8), re_value5(8), im_value5(8), t71(8), t72(8), scale1(8)
-        real(dp) :: t73(8), t74, t75(8), t76(8), t77(8), re_slope_here(8), im_slope_here(8), t78(8), re_root3(8)
-        real(dp) :: im_root3(8), t80(8), t81(8), t83(8), t84(8), t85(8), re_step1(8), im_step1(8), separation(8)
-        real(dp) :: t86(8), t87(8), t88(8), t89(8), t90(8), re_correction(8), im_correction(8), t94(8), column3(8)
-        real(dp) :: re_root4(8), im_root4(8), t95(8), re_K3(8), im_K3(8), dk_dK(8), t96(8), at_point1(8,0:1079)
-        real(dp) :: re_value6(8), im_value6(8), t97(8), t98(8), t99(8), t100(8), t101(8), t102(8), t103(8), t104(8)
-        real(dp) :: t105(8), t108(8)
+        real(dp) :: im_curvature1(8), t44(8), t45(8), t47(8), t48(8), error(8), t49(8), t50(8), x_error(8)
+        real(dp) :: doubt(8), t51(8), t52(8), t53(8), t54(8), re_best(8), im_best(8), best_cost(8)
+        real(dp) :: bound_violation(8), re_estimate(8), im_estimate(8), lower_bound(8), place(8), t56, column2(8)
+        real(dp) :: re_value3(8), im_value3(8), re_slope2(8), im_slope2(8), re_curvature2(8), im_curvature2(8)
+        real(dp) :: t57(8), t58(8), t60(8), re_value4(8), im_value4(8), re_slope3(8), im_slope3(8)
+        real(dp) :: re_curvature3(8), im_curvature3(8), t61(8), t62(8), t64(8), t65(8), error1(8), t66(8), t67(8)
+        real(dp) :: x_error1(8), doubt1(8), t68(8), t69(8), re_trial(8), im_trial(8), re_last_value(8)
+        real(dp) :: im_last_value(8), re_slope4(8), im_slope4(8), re_last_step(8), im_last_step(8), sensitivity(8)
+        real(dp) :: re_root2(8), im_root2(8), t70(8), re_K2(8), im_K2(8), re_value5(8), im_value5(8), t71(8)
+        real(dp) :: t72(8), scale1(8), t73(8), t74, t75(8), t76(8), t77(8), re_slope_here(8), im_slope_here(8)
+        real(dp) :: t78(8), re_root3(8), im_root3(8), t79(8), t80(8), t82(8), t83(8), t84(8), re_step1(8)
+        real(dp) :: im_step1(8), separation(8), t86(8), t87(8), condition(8), t88(8), t89(8), t90(8)
+        real(dp) :: re_correction(8), im_correction(8), t94(8), column3(8), re_root4(8), im_root4(8), t95(8)
+        real(dp) :: re_K3(8), im_K3(8), dk_dK(8), t96(8), at_point1(8,0:1079), re_value6(8), im_value6(8), t97(8)
+        real(dp) :: t98(8), t99(8), t100(8), t101(8), t102(8), t103(8), t104(8), t105(8), t108(8)
         integer(int64) :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
         integer(int64) :: going(8), converged(8), going1(8), t26(8), is_lost(8), going2(8), is_lower(8), converged1(8)
-        integer(int64) :: going3(8), is_apart(8), t79(8), t82(8), t93(8), is_rounding(8), propagates(8), chosen(8)
+        integer(int64) :: going3(8), is_apart(8), t81(8), t85(8), t93(8), is_rounding(8), propagates(8), chosen(8)
         integer(int64) :: is_backward(8), t106(8), t107(8)
         integer :: i1, i2, i3, lane, i4, i5, i6, i7, i8, counter, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         !GCC$ unroll 1
@@ -8373,8 +8369,8 @@ contains
             if (.not. law_any(going)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             !GCC$ unroll 1
             do i9 = i6, 0, -1
                 t35 = 2 * i9
@@ -8384,16 +8380,16 @@ contains
                 do lane = 1, 8
                     t36(lane) = deflated(lane, t35)
                     t38(lane) = deflated(lane, t37)
-                    deflated(lane, t35) = law_select(going(lane), re_quotient(lane), deflated(lane, t35))
-                    deflated(lane, t37) = law_select(going(lane), im_quotient(lane), deflated(lane, t37))
-                    t39(lane) = re_quotient(lane) * t33(lane) + im_quotient(lane) * t32(lane) + t38(lane)
-                    re_quotient(lane) = re_quotient(lane) * t32(lane) - im_quotient(lane) * t33(lane) + t36(lane)
-                    im_quotient(lane) = t39(lane)
+                    deflated(lane, t35) = law_select(going(lane), re_carry(lane), deflated(lane, t35))
+                    deflated(lane, t37) = law_select(going(lane), im_carry(lane), deflated(lane, t37))
+                    t39(lane) = re_carry(lane) * t33(lane) + im_carry(lane) * t32(lane) + t38(lane)
+                    re_carry(lane) = re_carry(lane) * t32(lane) - im_carry(lane) * t33(lane) + t36(lane)
+                    im_carry(lane) = t39(lane)
                 end do
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         !GCC$ unroll 1
         do i10 = 0, 6
             t40 = 2 * i10
@@ -8435,9 +8431,9 @@ contains
                 error(lane) = tail(lane) * (law_select(law_mask(t48(lane) < 1.0_dp), 1.0_dp, t48(lane))**2)**2
                 t49(lane) = error(lane) / (abs(re_slope1(lane)) + abs(im_slope1(lane)))
                 t50(lane) = sqrt(error(lane) / (abs(re_curvature1(lane)) + abs(im_curvature1(lane))))
-                in_x(lane) = law_select(law_mask(t49(lane) < t50(lane)), t49(lane), t50(lane))
+                x_error(lane) = law_select(law_mask(t49(lane) < t50(lane)), t49(lane), t50(lane))
                 doubt(lane) = 0.0009765625_dp &
-                        + 4.0_dp * (in_x(lane) / sqrt(4.0_dp * (abs(t41(lane)) + abs(t42(lane))) + in_x(lane)))
+                        + 4.0_dp * (x_error(lane) / sqrt(4.0_dp * (abs(t41(lane)) + abs(t42(lane))) + x_error(lane)))
                 t51(lane) = law_select(law_mask(doubt(lane) < 0.5_dp), doubt(lane), 0.5_dp)
                 t52(lane) = abs(re_K1(lane))
                 t53(lane) = t52(lane) - edge(lane)
@@ -8446,37 +8442,37 @@ contains
                                             law_mask(t52(lane) &
                                                      <= 1.03125_dp * edge(lane) + abs(im_K1(lane)) + t51(lane))), &
                                        0.0_dp, nan)
-                best_cases(lane, i10) = im_K1(lane) + law_select(law_mask(t53(lane) > 0.0_dp), t53(lane), 0.0_dp) &
+                lower_bounds(lane, i10) = im_K1(lane) + law_select(law_mask(t53(lane) > 0.0_dp), t53(lane), 0.0_dp) &
                         - t51(lane) + t54(lane)
             end do
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         !GCC$ unroll 1
         do lane = 1, 8
             re_best(lane) = nan
             im_best(lane) = nan
-            best_rank(lane) = 1.0_dp / epsilon(1.0_dp)
+            best_cost(lane) = 1.0_dp / epsilon(1.0_dp)
             is_lost(lane) = law_mask(.false.)
-            surprise(lane) = 0.0_dp
+            bound_violation(lane) = 0.0_dp
             going2(lane) = law_mask(.true.)
         end do
         !GCC$ unroll 1
-        do i12 = 0, 7
+        do i12 = 0, 6
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             !GCC$ unroll 1
             do i13 = 0, 6
                 t55 = 2 * i13
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    is_lower(lane) = iand(not(law_mask(best_cases(lane, i13) >= best_case(lane))), &
-                                          not(law_isnan(best_cases(lane, i13))))
+                    is_lower(lane) = iand(not(law_mask(lower_bounds(lane, i13) >= lower_bound(lane))), &
+                                          not(law_isnan(lower_bounds(lane, i13))))
                     re_estimate(lane) = law_select(is_lower(lane), roots(lane, t55), re_estimate(lane))
                     im_estimate(lane) = law_select(is_lower(lane), roots(lane, t55 + 1), im_estimate(lane))
-                    best_case(lane) = law_select(is_lower(lane), best_cases(lane, i13), best_case(lane))
+                    lower_bound(lane) = law_select(is_lower(lane), lower_bounds(lane, i13), lower_bound(lane))
                     place(lane) = law_select(is_lower(lane), real(i13, dp), place(lane))
                 end do
             end do
@@ -8487,14 +8483,15 @@ contains
                 !GCC$ ivdep
                 do lane = 1, 8
                     column2(lane) = law_select(iand(law_mask(place(lane) <= t56), law_mask(place(lane) >= t56)), nan, &
-                                               best_cases(lane, i14))
-                    best_cases(lane, i14) = law_select(going2(lane), column2(lane), best_cases(lane, i14))
+                                               lower_bounds(lane, i14))
+                    lower_bounds(lane, i14) = law_select(going2(lane), column2(lane), lower_bounds(lane, i14))
                 end do
             end do
             !GCC$ unroll 1
             do lane = 1, 8
                 going2(lane) = iand(going2(lane), &
-                                    law_mask(best_case(lane) < best_rank(lane) + surprise(lane) + 0.0009765625_dp))
+                                    law_mask(lower_bound(lane) &
+                                             < best_cost(lane) + bound_violation(lane) + 0.0009765625_dp))
             end do
             if (.not. law_any(going2)) exit
             re_value3 = 0.0_dp
@@ -8541,10 +8538,10 @@ contains
                 error1(lane) = tail(lane) * (law_select(law_mask(t65(lane) < 1.0_dp), 1.0_dp, t65(lane))**2)**2
                 t66(lane) = error1(lane) / (abs(re_slope3(lane)) + abs(im_slope3(lane)))
                 t67(lane) = sqrt(error1(lane) / (abs(re_curvature3(lane)) + abs(im_curvature3(lane))))
-                in_x1(lane) = law_select(law_mask(t66(lane) < t67(lane)), t66(lane), t67(lane))
+                x_error1(lane) = law_select(law_mask(t66(lane) < t67(lane)), t66(lane), t67(lane))
                 doubt1(lane) = 0.0009765625_dp &
-                        + 4.0_dp * (in_x1(lane) &
-                                    / sqrt(4.0_dp * (abs(re_estimate(lane)) + abs(im_estimate(lane))) + in_x1(lane)))
+                        + 4.0_dp * (x_error1(lane) &
+                                    / sqrt(4.0_dp * (abs(re_estimate(lane)) + abs(im_estimate(lane))) + x_error1(lane)))
                 t68(lane) = 1.0_dp + law_select(law_mask(doubt1(lane) <= 0.25_dp), 0.0_dp, nan)
                 t69(lane) = (k(lane) / 4.0_dp)**2
                 re_trial(lane) = re_estimate(lane) * t68(lane)
@@ -8561,7 +8558,6 @@ contains
             end do
             !GCC$ unroll 1
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call law_complex_sqrt_lanes(re_trial, im_trial, re_root2, im_root2)
                 !GCC$ unroll 1
                 do lane = 1, 8
@@ -8591,27 +8587,26 @@ contains
                                                      / t77(lane) &
                                                      + (re_curvature2(lane) * im_last_step(lane) &
                                                         + im_curvature2(lane) * re_last_step(lane)), im_slope4(lane))
+                    t78(lane) = 2.0_dp * re_slope_here(lane) * im_slope_here(lane) &
+                            - (re_curvature2(lane) * t72(lane) + im_curvature2(lane) * t71(lane)) * 4.0_dp
                 end do
-
-                ! Step to the nearer zero of the parabola through the last two trials.
-                t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call law_complex_sqrt_lanes(re_slope_here**2 - im_slope_here**2 &
                                             - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, &
                                             im_root3)
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    t79(lane) = law_mask(abs(t71(lane)) + abs(t72(lane)) <= 0.0_dp)
-                    t80(lane) = t71(lane) * 2.0_dp
-                    t81(lane) = t72(lane) * 2.0_dp
-                    t82(lane) = law_mask(re_slope_here(lane) * re_root3(lane) + im_slope_here(lane) * im_root3(lane) &
+                    t79(lane) = t71(lane) * 2.0_dp
+                    t80(lane) = t72(lane) * 2.0_dp
+                    t81(lane) = law_mask(re_slope_here(lane) * re_root3(lane) + im_slope_here(lane) * im_root3(lane) &
                                          < 0.0_dp)
-                    t83(lane) = re_slope_here(lane) + law_select(t82(lane), -re_root3(lane), re_root3(lane))
-                    t84(lane) = im_slope_here(lane) + law_select(t82(lane), -im_root3(lane), im_root3(lane))
-                    t85(lane) = t83(lane)**2 + t84(lane)**2
-                    re_step1(lane) = law_select(t79(lane), 0.0_dp, &
-                                                (-t80(lane) * t83(lane) - t81(lane) * t84(lane)) / t85(lane))
-                    im_step1(lane) = law_select(t79(lane), 0.0_dp, &
-                                                (t80(lane) * t84(lane) - t81(lane) * t83(lane)) / t85(lane))
+                    t82(lane) = re_slope_here(lane) + law_select(t81(lane), -re_root3(lane), re_root3(lane))
+                    t83(lane) = im_slope_here(lane) + law_select(t81(lane), -im_root3(lane), im_root3(lane))
+                    t84(lane) = t82(lane)**2 + t83(lane)**2
+                    t85(lane) = law_mask(abs(t71(lane)) + abs(t72(lane)) <= 0.0_dp)
+                    re_step1(lane) = law_select(t85(lane), 0.0_dp, &
+                                                (-t79(lane) * t82(lane) - t80(lane) * t83(lane)) / t84(lane))
+                    im_step1(lane) = law_select(t85(lane), 0.0_dp, &
+                                                (t79(lane) * t83(lane) - t80(lane) * t82(lane)) / t84(lane))
                     re_trial(lane) = law_select(going3(lane), re_trial(lane) + re_step1(lane), re_trial(lane))
                     im_trial(lane) = law_select(going3(lane), im_trial(lane) + im_step1(lane), im_trial(lane))
                     re_slope4(lane) = law_select(going3(lane), &
@@ -8630,16 +8625,15 @@ contains
                             / (abs(re_curvature2(lane)) + abs(im_curvature2(lane)))
                     t86(lane) = separation(lane) / scale1(lane)
                     t87(lane) = law_select(law_mask(t86(lane) < 1.0_dp), t86(lane), 1.0_dp)
-                    sensitivity(lane) = law_select(going3(lane), &
-                                                   scale1(lane) &
-                                                   / law_select(law_mask(t74 > t87(lane)), t74, t87(lane)), &
-                                                   sensitivity(lane))
+                    condition(lane) = 1.0_dp / law_select(law_mask(t74 > t87(lane)), t74, t87(lane))
+                    sensitivity(lane) = law_select(going3(lane), scale1(lane) * condition(lane), sensitivity(lane))
                     t88(lane) = abs(re_step1(lane)) + abs(im_step1(lane))
                     converged1(lane) = merge_bits(law_mask(t88(lane) &
                                                            * law_select(law_mask(i17 > 0), &
                                     law_select(law_mask(t73(lane) > t88(lane)), t73(lane), t88(lane)), scale1(lane)) &
-                                                           <= epsilon(1.0_dp) * scale1(lane) * sensitivity(lane)), &
-                                                  converged1(lane), going3(lane))
+                                                           <= epsilon(1.0_dp) * scale1(lane) * scale1(lane) &
+                                                           * law_select(law_mask(condition(lane) < 256.0_dp), &
+                                    condition(lane), 256.0_dp)), converged1(lane), going3(lane))
                     going3(lane) = iand(going3(lane), not(ior(converged1(lane), law_isnan(re_step1(lane)))))
                 end do
                 if (.not. law_any(going3)) exit
@@ -8653,7 +8647,7 @@ contains
             end do
             if (.not. law_any(going2)) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             !GCC$ unroll 1
@@ -8714,28 +8708,28 @@ contains
                 t104(lane) = t100(lane) + law_select(law_mask(t102(lane) > 0.0_dp), t102(lane), 0.0_dp) &
                         + 9.5367431640625e-07_dp * law_select(law_mask(t98(lane) < 0.0_dp), t100(lane), 0.0_dp) &
                         - 9.5367431640625e-07_dp * abs(dk_dK(lane)) + t103(lane)
-                t105(lane) = best_case(lane) - t104(lane)
-                surprise(lane) = law_select(going2(lane), &
-                                            law_select(law_mask(t105(lane) > surprise(lane)), t105(lane), &
-                                                       surprise(lane)), surprise(lane))
-                t106(lane) = law_mask(t104(lane) < best_rank(lane))
+                t105(lane) = lower_bound(lane) - t104(lane)
+                bound_violation(lane) = law_select(going2(lane), &
+                                                   law_select(law_mask(t105(lane) > bound_violation(lane)), &
+                                                              t105(lane), bound_violation(lane)), bound_violation(lane))
+                t106(lane) = law_mask(t104(lane) < best_cost(lane))
                 re_best(lane) = law_select(going2(lane), law_select(t106(lane), t98(lane), re_best(lane)), &
                                            re_best(lane))
                 im_best(lane) = law_select(going2(lane), law_select(t106(lane), t100(lane), im_best(lane)), &
                                            im_best(lane))
-                best_rank(lane) = law_select(going2(lane), &
-                                             law_select(law_mask(t104(lane) < best_rank(lane)), t104(lane), &
-                                                        best_rank(lane)), best_rank(lane))
+                best_cost(lane) = law_select(going2(lane), &
+                                             law_select(law_mask(t104(lane) < best_cost(lane)), t104(lane), &
+                                                        best_cost(lane)), best_cost(lane))
             end do
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         !GCC$ unroll 1
         do lane = 1, 8
             t107(lane) = law_mask(abs(re_best(lane)) <= 1.03125_dp * edge(lane) + abs(im_best(lane)))
             t108(lane) = 1.0_dp &
                     + law_select(iand(iand(not(is_lost(lane)), &
-                                           law_mask((sqrt(edge(lane)**2 + best_rank(lane)**2) / 4.0_dp)**2 &
+                                           law_mask((sqrt(edge(lane)**2 + best_cost(lane)**2) / 4.0_dp)**2 &
                                                     <= reach(lane))), t107(lane)), 0.0_dp, nan)
         end do
         re_K = re_best * t108
@@ -8751,27 +8745,27 @@ contains
         real(dp) :: tail(8), reach(8), roots(8,0:61), deflated(8,0:63), t16, re_x(8), im_x(8), re_value1(8)
         real(dp) :: im_value1(8), re_slope(8), im_slope(8), re_curvature(8), im_curvature(8), t17(8), t18(8)
         real(dp) :: t20(8), t21, t22, t23(8), re_root(8), im_root(8), t24(8), t25(8), t27(8), t28(8), t29(8)
-        real(dp) :: t30(8), t31(8), re_step(8), im_step(8), t32(8), t33(8), re_quotient(8), im_quotient(8), t36(8)
-        real(dp) :: t38(8), t39(8), best_cases(8,0:30), t41(8), t42(8), re_root1(8), im_root1(8), t43(8), re_K1(8)
-        real(dp) :: im_K1(8), re_value2(8), im_value2(8), re_slope1(8), im_slope1(8), re_curvature1(8)
-        real(dp) :: im_curvature1(8), t44(8), t45(8), t47(8), t48(8), error(8), t49(8), t50(8), in_x(8), doubt(8)
-        real(dp) :: t51(8), t52(8), t53(8), t54(8), re_best(8), im_best(8), best_rank(8), surprise(8)
-        real(dp) :: re_estimate(8), im_estimate(8), best_case(8), place(8), t56, column2(8), re_value3(8)
-        real(dp) :: im_value3(8), re_slope2(8), im_slope2(8), re_curvature2(8), im_curvature2(8), t57(8), t58(8)
-        real(dp) :: t60(8), re_value4(8), im_value4(8), re_slope3(8), im_slope3(8), re_curvature3(8)
-        real(dp) :: im_curvature3(8), t61(8), t62(8), t64(8), t65(8), error1(8), t66(8), t67(8), in_x1(8)
-        real(dp) :: doubt1(8), t68(8), t69(8), re_trial(8), im_trial(8), re_last_value(8), im_last_value(8)
-        real(dp) :: re_slope4(8), im_slope4(8), re_last_step(8), im_last_step(8), sensitivity(8), re_root2(8)
-        real(dp) :: im_root2(8), t70(8), re_K2(8), im_K2(8), re_value5(8), im_value5(8), t71(8), t72(8), scale1(8)
-        real(dp) :: t73(8), t74, t75(8), t76(8), t77(8), re_slope_here(8), im_slope_here(8), t78(8), re_root3(8)
-        real(dp) :: im_root3(8), t80(8), t81(8), t83(8), t84(8), t85(8), re_step1(8), im_step1(8), separation(8)
-        real(dp) :: t86(8), t87(8), t88(8), t89(8), t90(8), re_correction(8), im_correction(8), t94(8), column3(8)
-        real(dp) :: re_root4(8), im_root4(8), t95(8), re_K3(8), im_K3(8), dk_dK(8), t96(8), at_point1(8,0:1079)
-        real(dp) :: re_value6(8), im_value6(8), t97(8), t98(8), t99(8), t100(8), t101(8), t102(8), t103(8), t104(8)
-        real(dp) :: t105(8), t108(8)
+        real(dp) :: t30(8), t31(8), re_step(8), im_step(8), t32(8), t33(8), re_carry(8), im_carry(8), t36(8)
+        real(dp) :: t38(8), t39(8), lower_bounds(8,0:30), t41(8), t42(8), re_root1(8), im_root1(8), t43(8)
+        real(dp) :: re_K1(8), im_K1(8), re_value2(8), im_value2(8), re_slope1(8), im_slope1(8), re_curvature1(8)
+        real(dp) :: im_curvature1(8), t44(8), t45(8), t47(8), t48(8), error(8), t49(8), t50(8), x_error(8)
+        real(dp) :: doubt(8), t51(8), t52(8), t53(8), t54(8), re_best(8), im_best(8), best_cost(8)
+        real(dp) :: bound_violation(8), re_estimate(8), im_estimate(8), lower_bound(8), place(8), t56, column2(8)
+        real(dp) :: re_value3(8), im_value3(8), re_slope2(8), im_slope2(8), re_curvature2(8), im_curvature2(8)
+        real(dp) :: t57(8), t58(8), t60(8), re_value4(8), im_value4(8), re_slope3(8), im_slope3(8)
+        real(dp) :: re_curvature3(8), im_curvature3(8), t61(8), t62(8), t64(8), t65(8), error1(8), t66(8), t67(8)
+        real(dp) :: x_error1(8), doubt1(8), t68(8), t69(8), re_trial(8), im_trial(8), re_last_value(8)
+        real(dp) :: im_last_value(8), re_slope4(8), im_slope4(8), re_last_step(8), im_last_step(8), sensitivity(8)
+        real(dp) :: re_root2(8), im_root2(8), t70(8), re_K2(8), im_K2(8), re_value5(8), im_value5(8), t71(8)
+        real(dp) :: t72(8), scale1(8), t73(8), t74, t75(8), t76(8), t77(8), re_slope_here(8), im_slope_here(8)
+        real(dp) :: t78(8), re_root3(8), im_root3(8), t79(8), t80(8), t82(8), t83(8), t84(8), re_step1(8)
+        real(dp) :: im_step1(8), separation(8), t86(8), t87(8), condition(8), t88(8), t89(8), t90(8)
+        real(dp) :: re_correction(8), im_correction(8), t94(8), column3(8), re_root4(8), im_root4(8), t95(8)
+        real(dp) :: re_K3(8), im_K3(8), dk_dK(8), t96(8), at_point1(8,0:1079), re_value6(8), im_value6(8), t97(8)
+        real(dp) :: t98(8), t99(8), t100(8), t101(8), t102(8), t103(8), t104(8), t105(8), t108(8)
         integer(int64) :: t6, t7, t10, t11, t13, t14, t15, t19, t34, t35, t37, t40, t46, t55, t59, t63, t91, t92
         integer(int64) :: going(8), converged(8), going1(8), t26(8), is_lost(8), going2(8), is_lower(8), converged1(8)
-        integer(int64) :: going3(8), is_apart(8), t79(8), t82(8), t93(8), is_rounding(8), propagates(8), chosen(8)
+        integer(int64) :: going3(8), is_apart(8), t81(8), t85(8), t93(8), is_rounding(8), propagates(8), chosen(8)
         integer(int64) :: is_backward(8), t106(8), t107(8)
         integer :: i1, i2, i3, lane, i4, i5, i6, i7, i8, counter, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18
         !GCC$ unroll 1
@@ -8936,8 +8930,8 @@ contains
             if (.not. law_any(going)) exit
 
             ! Divide that root out.
-            re_quotient = 0.0_dp
-            im_quotient = 0.0_dp
+            re_carry = 0.0_dp
+            im_carry = 0.0_dp
             !GCC$ unroll 1
             do i9 = i6, 0, -1
                 t35 = 2 * i9
@@ -8947,16 +8941,16 @@ contains
                 do lane = 1, 8
                     t36(lane) = deflated(lane, t35)
                     t38(lane) = deflated(lane, t37)
-                    deflated(lane, t35) = law_select(going(lane), re_quotient(lane), deflated(lane, t35))
-                    deflated(lane, t37) = law_select(going(lane), im_quotient(lane), deflated(lane, t37))
-                    t39(lane) = re_quotient(lane) * t33(lane) + im_quotient(lane) * t32(lane) + t38(lane)
-                    re_quotient(lane) = re_quotient(lane) * t32(lane) - im_quotient(lane) * t33(lane) + t36(lane)
-                    im_quotient(lane) = t39(lane)
+                    deflated(lane, t35) = law_select(going(lane), re_carry(lane), deflated(lane, t35))
+                    deflated(lane, t37) = law_select(going(lane), im_carry(lane), deflated(lane, t37))
+                    t39(lane) = re_carry(lane) * t33(lane) + im_carry(lane) * t32(lane) + t38(lane)
+                    re_carry(lane) = re_carry(lane) * t32(lane) - im_carry(lane) * t33(lane) + t36(lane)
+                    im_carry(lane) = t39(lane)
                 end do
             end do
         end do
 
-        ! The lowest rank that each root could turn out to have
+        ! The lowest cost that each root could turn out to have
         !GCC$ unroll 1
         do i10 = 0, 30
             t40 = 2 * i10
@@ -8998,9 +8992,9 @@ contains
                 error(lane) = tail(lane) * (((law_select(law_mask(t48(lane) < 1.0_dp), 1.0_dp, t48(lane))**2)**2)**2)**2
                 t49(lane) = error(lane) / (abs(re_slope1(lane)) + abs(im_slope1(lane)))
                 t50(lane) = sqrt(error(lane) / (abs(re_curvature1(lane)) + abs(im_curvature1(lane))))
-                in_x(lane) = law_select(law_mask(t49(lane) < t50(lane)), t49(lane), t50(lane))
+                x_error(lane) = law_select(law_mask(t49(lane) < t50(lane)), t49(lane), t50(lane))
                 doubt(lane) = 0.0009765625_dp &
-                        + 4.0_dp * (in_x(lane) / sqrt(4.0_dp * (abs(t41(lane)) + abs(t42(lane))) + in_x(lane)))
+                        + 4.0_dp * (x_error(lane) / sqrt(4.0_dp * (abs(t41(lane)) + abs(t42(lane))) + x_error(lane)))
                 t51(lane) = law_select(law_mask(doubt(lane) < 0.5_dp), doubt(lane), 0.5_dp)
                 t52(lane) = abs(re_K1(lane))
                 t53(lane) = t52(lane) - edge(lane)
@@ -9009,37 +9003,37 @@ contains
                                             law_mask(t52(lane) &
                                                      <= 1.03125_dp * edge(lane) + abs(im_K1(lane)) + t51(lane))), &
                                        0.0_dp, nan)
-                best_cases(lane, i10) = im_K1(lane) + law_select(law_mask(t53(lane) > 0.0_dp), t53(lane), 0.0_dp) &
+                lower_bounds(lane, i10) = im_K1(lane) + law_select(law_mask(t53(lane) > 0.0_dp), t53(lane), 0.0_dp) &
                         - t51(lane) + t54(lane)
             end do
         end do
 
-        ! Refine each root that could be the wave, and keep the one of lowest rank
+        ! Refine each root that could be the wave, and keep the one of least cost
         !GCC$ unroll 1
         do lane = 1, 8
             re_best(lane) = nan
             im_best(lane) = nan
-            best_rank(lane) = 1.0_dp / epsilon(1.0_dp)
+            best_cost(lane) = 1.0_dp / epsilon(1.0_dp)
             is_lost(lane) = law_mask(.false.)
-            surprise(lane) = 0.0_dp
+            bound_violation(lane) = 0.0_dp
             going2(lane) = law_mask(.true.)
         end do
         !GCC$ unroll 1
-        do i12 = 0, 31
+        do i12 = 0, 30
             re_estimate = 0.0_dp
             im_estimate = 0.0_dp
-            best_case = nan
+            lower_bound = nan
             place = -1.0_dp
             !GCC$ unroll 1
             do i13 = 0, 30
                 t55 = 2 * i13
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    is_lower(lane) = iand(not(law_mask(best_cases(lane, i13) >= best_case(lane))), &
-                                          not(law_isnan(best_cases(lane, i13))))
+                    is_lower(lane) = iand(not(law_mask(lower_bounds(lane, i13) >= lower_bound(lane))), &
+                                          not(law_isnan(lower_bounds(lane, i13))))
                     re_estimate(lane) = law_select(is_lower(lane), roots(lane, t55), re_estimate(lane))
                     im_estimate(lane) = law_select(is_lower(lane), roots(lane, t55 + 1), im_estimate(lane))
-                    best_case(lane) = law_select(is_lower(lane), best_cases(lane, i13), best_case(lane))
+                    lower_bound(lane) = law_select(is_lower(lane), lower_bounds(lane, i13), lower_bound(lane))
                     place(lane) = law_select(is_lower(lane), real(i13, dp), place(lane))
                 end do
             end do
@@ -9050,14 +9044,15 @@ contains
                 !GCC$ ivdep
                 do lane = 1, 8
                     column2(lane) = law_select(iand(law_mask(place(lane) <= t56), law_mask(place(lane) >= t56)), nan, &
-                                               best_cases(lane, i14))
-                    best_cases(lane, i14) = law_select(going2(lane), column2(lane), best_cases(lane, i14))
+                                               lower_bounds(lane, i14))
+                    lower_bounds(lane, i14) = law_select(going2(lane), column2(lane), lower_bounds(lane, i14))
                 end do
             end do
             !GCC$ unroll 1
             do lane = 1, 8
                 going2(lane) = iand(going2(lane), &
-                                    law_mask(best_case(lane) < best_rank(lane) + surprise(lane) + 0.0009765625_dp))
+                                    law_mask(lower_bound(lane) &
+                                             < best_cost(lane) + bound_violation(lane) + 0.0009765625_dp))
             end do
             if (.not. law_any(going2)) exit
             re_value3 = 0.0_dp
@@ -9105,10 +9100,10 @@ contains
                         * (((law_select(law_mask(t65(lane) < 1.0_dp), 1.0_dp, t65(lane))**2)**2)**2)**2
                 t66(lane) = error1(lane) / (abs(re_slope3(lane)) + abs(im_slope3(lane)))
                 t67(lane) = sqrt(error1(lane) / (abs(re_curvature3(lane)) + abs(im_curvature3(lane))))
-                in_x1(lane) = law_select(law_mask(t66(lane) < t67(lane)), t66(lane), t67(lane))
+                x_error1(lane) = law_select(law_mask(t66(lane) < t67(lane)), t66(lane), t67(lane))
                 doubt1(lane) = 0.0009765625_dp &
-                        + 4.0_dp * (in_x1(lane) &
-                                    / sqrt(4.0_dp * (abs(re_estimate(lane)) + abs(im_estimate(lane))) + in_x1(lane)))
+                        + 4.0_dp * (x_error1(lane) &
+                                    / sqrt(4.0_dp * (abs(re_estimate(lane)) + abs(im_estimate(lane))) + x_error1(lane)))
                 t68(lane) = 1.0_dp + law_select(law_mask(doubt1(lane) <= 0.25_dp), 0.0_dp, nan)
                 t69(lane) = (k(lane) / 4.0_dp)**2
                 re_trial(lane) = re_estimate(lane) * t68(lane)
@@ -9125,7 +9120,6 @@ contains
             end do
             !GCC$ unroll 1
             do i17 = 0, 59
-                ! The relation at the trial, and its slope.
                 call law_complex_sqrt_lanes(re_trial, im_trial, re_root2, im_root2)
                 !GCC$ unroll 1
                 do lane = 1, 8
@@ -9155,27 +9149,26 @@ contains
                                                      / t77(lane) &
                                                      + (re_curvature2(lane) * im_last_step(lane) &
                                                         + im_curvature2(lane) * re_last_step(lane)), im_slope4(lane))
+                    t78(lane) = 2.0_dp * re_slope_here(lane) * im_slope_here(lane) &
+                            - (re_curvature2(lane) * t72(lane) + im_curvature2(lane) * t71(lane)) * 4.0_dp
                 end do
-
-                ! Step to the nearer zero of the parabola through the last two trials.
-                t78 = 2.0_dp * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0_dp
                 call law_complex_sqrt_lanes(re_slope_here**2 - im_slope_here**2 &
                                             - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0_dp, t78, re_root3, &
                                             im_root3)
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    t79(lane) = law_mask(abs(t71(lane)) + abs(t72(lane)) <= 0.0_dp)
-                    t80(lane) = t71(lane) * 2.0_dp
-                    t81(lane) = t72(lane) * 2.0_dp
-                    t82(lane) = law_mask(re_slope_here(lane) * re_root3(lane) + im_slope_here(lane) * im_root3(lane) &
+                    t79(lane) = t71(lane) * 2.0_dp
+                    t80(lane) = t72(lane) * 2.0_dp
+                    t81(lane) = law_mask(re_slope_here(lane) * re_root3(lane) + im_slope_here(lane) * im_root3(lane) &
                                          < 0.0_dp)
-                    t83(lane) = re_slope_here(lane) + law_select(t82(lane), -re_root3(lane), re_root3(lane))
-                    t84(lane) = im_slope_here(lane) + law_select(t82(lane), -im_root3(lane), im_root3(lane))
-                    t85(lane) = t83(lane)**2 + t84(lane)**2
-                    re_step1(lane) = law_select(t79(lane), 0.0_dp, &
-                                                (-t80(lane) * t83(lane) - t81(lane) * t84(lane)) / t85(lane))
-                    im_step1(lane) = law_select(t79(lane), 0.0_dp, &
-                                                (t80(lane) * t84(lane) - t81(lane) * t83(lane)) / t85(lane))
+                    t82(lane) = re_slope_here(lane) + law_select(t81(lane), -re_root3(lane), re_root3(lane))
+                    t83(lane) = im_slope_here(lane) + law_select(t81(lane), -im_root3(lane), im_root3(lane))
+                    t84(lane) = t82(lane)**2 + t83(lane)**2
+                    t85(lane) = law_mask(abs(t71(lane)) + abs(t72(lane)) <= 0.0_dp)
+                    re_step1(lane) = law_select(t85(lane), 0.0_dp, &
+                                                (-t79(lane) * t82(lane) - t80(lane) * t83(lane)) / t84(lane))
+                    im_step1(lane) = law_select(t85(lane), 0.0_dp, &
+                                                (t79(lane) * t83(lane) - t80(lane) * t82(lane)) / t84(lane))
                     re_trial(lane) = law_select(going3(lane), re_trial(lane) + re_step1(lane), re_trial(lane))
                     im_trial(lane) = law_select(going3(lane), im_trial(lane) + im_step1(lane), im_trial(lane))
                     re_slope4(lane) = law_select(going3(lane), &
@@ -9194,16 +9187,15 @@ contains
                             / (abs(re_curvature2(lane)) + abs(im_curvature2(lane)))
                     t86(lane) = separation(lane) / scale1(lane)
                     t87(lane) = law_select(law_mask(t86(lane) < 1.0_dp), t86(lane), 1.0_dp)
-                    sensitivity(lane) = law_select(going3(lane), &
-                                                   scale1(lane) &
-                                                   / law_select(law_mask(t74 > t87(lane)), t74, t87(lane)), &
-                                                   sensitivity(lane))
+                    condition(lane) = 1.0_dp / law_select(law_mask(t74 > t87(lane)), t74, t87(lane))
+                    sensitivity(lane) = law_select(going3(lane), scale1(lane) * condition(lane), sensitivity(lane))
                     t88(lane) = abs(re_step1(lane)) + abs(im_step1(lane))
                     converged1(lane) = merge_bits(law_mask(t88(lane) &
                                                            * law_select(law_mask(i17 > 0), &
                                     law_select(law_mask(t73(lane) > t88(lane)), t73(lane), t88(lane)), scale1(lane)) &
-                                                           <= epsilon(1.0_dp) * scale1(lane) * sensitivity(lane)), &
-                                                  converged1(lane), going3(lane))
+                                                           <= epsilon(1.0_dp) * scale1(lane) * scale1(lane) &
+                                                           * law_select(law_mask(condition(lane) < 256.0_dp), &
+                                    condition(lane), 256.0_dp)), converged1(lane), going3(lane))
                     going3(lane) = iand(going3(lane), not(ior(converged1(lane), law_isnan(re_step1(lane)))))
                 end do
                 if (.not. law_any(going3)) exit
@@ -9217,7 +9209,7 @@ contains
             end do
             if (.not. law_any(going2)) exit
 
-            ! Which way this wave goes, and its rank
+            ! Which way this wave goes, and its cost
             re_correction = t89 - re_estimate
             im_correction = t90 - im_estimate
             !GCC$ unroll 1
@@ -9278,28 +9270,28 @@ contains
                 t104(lane) = t100(lane) + law_select(law_mask(t102(lane) > 0.0_dp), t102(lane), 0.0_dp) &
                         + 9.5367431640625e-07_dp * law_select(law_mask(t98(lane) < 0.0_dp), t100(lane), 0.0_dp) &
                         - 9.5367431640625e-07_dp * abs(dk_dK(lane)) + t103(lane)
-                t105(lane) = best_case(lane) - t104(lane)
-                surprise(lane) = law_select(going2(lane), &
-                                            law_select(law_mask(t105(lane) > surprise(lane)), t105(lane), &
-                                                       surprise(lane)), surprise(lane))
-                t106(lane) = law_mask(t104(lane) < best_rank(lane))
+                t105(lane) = lower_bound(lane) - t104(lane)
+                bound_violation(lane) = law_select(going2(lane), &
+                                                   law_select(law_mask(t105(lane) > bound_violation(lane)), &
+                                                              t105(lane), bound_violation(lane)), bound_violation(lane))
+                t106(lane) = law_mask(t104(lane) < best_cost(lane))
                 re_best(lane) = law_select(going2(lane), law_select(t106(lane), t98(lane), re_best(lane)), &
                                            re_best(lane))
                 im_best(lane) = law_select(going2(lane), law_select(t106(lane), t100(lane), im_best(lane)), &
                                            im_best(lane))
-                best_rank(lane) = law_select(going2(lane), &
-                                             law_select(law_mask(t104(lane) < best_rank(lane)), t104(lane), &
-                                                        best_rank(lane)), best_rank(lane))
+                best_cost(lane) = law_select(going2(lane), &
+                                             law_select(law_mask(t104(lane) < best_cost(lane)), t104(lane), &
+                                                        best_cost(lane)), best_cost(lane))
             end do
         end do
 
-        ! No root that could rank lower may have been lost, or beyond the polynomial's reach
+        ! No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
         !GCC$ unroll 1
         do lane = 1, 8
             t107(lane) = law_mask(abs(re_best(lane)) <= 1.03125_dp * edge(lane) + abs(im_best(lane)))
             t108(lane) = 1.0_dp &
                     + law_select(iand(iand(not(is_lost(lane)), &
-                                           law_mask((sqrt(edge(lane)**2 + best_rank(lane)**2) / 4.0_dp)**2 &
+                                           law_mask((sqrt(edge(lane)**2 + best_cost(lane)**2) / 4.0_dp)**2 &
                                                     <= reach(lane))), t107(lane)), 0.0_dp, nan)
         end do
         re_K = re_best * t108

@@ -937,35 +937,35 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
     roots{1} = (-coefficients{1} .* coefficients{3} - coefficients{2} .* coefficients{4}) ./ t14;
     roots{2} = (coefficients{1} .* coefficients{4} - coefficients{2} .* coefficients{3}) ./ t14;
 
-    % The lowest rank that each root could turn out to have
-    best_cases = num2cell(zeros(1, 1));
+    % The lowest cost that each root could turn out to have
+    lower_bounds = num2cell(zeros(1, 1));
     [re_root, im_root] = complex_sqrt(roots{1}, roots{2});
     t15 = pick(im_root < 0.0, -4.0, 4.0);
     re_K1 = re_root .* t15;
     im_K1 = im_root .* t15;
     t16 = pick(0.0009765625 < 0.5, 0.0009765625, 0.5);
     t17 = pick((roots{1}.^2 + roots{2}.^2 <= t13.^2) & (im_K1 > -t16), 0.0, NaN);
-    best_cases{1} = real_sqrt(re_K1.^2 + im_K1.^2) - t16 + t17;
+    lower_bounds{1} = real_sqrt(re_K1.^2 + im_K1.^2) - t16 + t17;
 
-    % Refine each root that could be the wave, and keep the one of lowest rank
+    % Refine each root that could be the wave, and keep the one of least cost
     re_best = NaN;
     im_best = NaN;
-    best_rank = t13;
+    best_cost = t13;
     is_lost = false;
-    surprise = 0.0;
+    bound_violation = 0.0;
     going = true;
     for i4 = 0:1
         re_estimate = 0.0;
         im_estimate = 0.0;
-        best_case = NaN;
+        lower_bound = NaN;
         place = -1.0;
-        is_lower = (~(best_cases{1} >= best_case)) & (~isnan(best_cases{1}));
+        is_lower = (~(lower_bounds{1} >= lower_bound)) & (~isnan(lower_bounds{1}));
         re_estimate = pick(is_lower, roots{1}, re_estimate);
         im_estimate = pick(is_lower, roots{2}, im_estimate);
-        best_case = pick(is_lower, best_cases{1}, best_case);
+        lower_bound = pick(is_lower, lower_bounds{1}, lower_bound);
         place = pick(is_lower, 0.0, place);
-        best_cases{1} = pick(going, pick((place <= 0.0) & (place >= 0.0), NaN, best_cases{1}), best_cases{1});
-        going = going & (best_case < best_rank + surprise + 0.0009765625);
+        lower_bounds{1} = pick(going, pick((place <= 0.0) & (place >= 0.0), NaN, lower_bounds{1}), lower_bounds{1});
+        going = going & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if ~any(going), break; end
         re_value1 = 0.0;
         im_value1 = 0.0;
@@ -999,7 +999,6 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         converged = false;
         going1 = going;
         for i6 = 0:59
-            % The relation at the trial, and its slope.
             [re_root1, im_root1] = complex_sqrt(re_trial, im_trial);
             t24 = pick(im_root1 < 0.0, -4.0, 4.0);
             re_K2 = re_root1 .* t24;
@@ -1020,21 +1019,19 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
             im_slope_here = pick(is_apart, ...
                                  (t30 .* re_last_step - t29 .* im_last_step) ./ t31 ...
                                  + (re_curvature .* im_last_step + im_curvature .* re_last_step), im_slope1);
-
-            % Step to the nearer zero of the parabola through the last two trials.
             t32 = 2.0 .* re_slope_here .* im_slope_here - (re_curvature .* t26 + im_curvature .* t25) .* 4.0;
             [re_root2, ...
              im_root2] = complex_sqrt(re_slope_here.^2 - im_slope_here.^2 ...
                                       - (re_curvature .* t25 - im_curvature .* t26) .* 4.0, t32);
-            t33 = abs(t25) + abs(t26) <= 0.0;
-            t34 = t25 .* 2.0;
-            t35 = t26 .* 2.0;
-            t36 = re_slope_here .* re_root2 + im_slope_here .* im_root2 < 0.0;
-            t37 = re_slope_here + pick(t36, -re_root2, re_root2);
-            t38 = im_slope_here + pick(t36, -im_root2, im_root2);
-            t39 = t37.^2 + t38.^2;
-            re_step = pick(t33, 0.0, (-t34 .* t37 - t35 .* t38) ./ t39);
-            im_step = pick(t33, 0.0, (t34 .* t38 - t35 .* t37) ./ t39);
+            t33 = t25 .* 2.0;
+            t34 = t26 .* 2.0;
+            t35 = re_slope_here .* re_root2 + im_slope_here .* im_root2 < 0.0;
+            t36 = re_slope_here + pick(t35, -re_root2, re_root2);
+            t37 = im_slope_here + pick(t35, -im_root2, im_root2);
+            t38 = t36.^2 + t37.^2;
+            t39 = abs(t25) + abs(t26) <= 0.0;
+            re_step = pick(t39, 0.0, (-t33 .* t36 - t34 .* t37) ./ t38);
+            im_step = pick(t39, 0.0, (t33 .* t37 - t34 .* t36) ./ t38);
             re_trial = pick(going1, re_trial + re_step, re_trial);
             im_trial = pick(going1, im_trial + im_step, im_trial);
             re_slope1 = pick(going1, re_slope_here + (re_curvature .* re_step - im_curvature .* im_step) .* 2.0, ...
@@ -1048,11 +1045,12 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
             separation = (abs(re_slope1) + abs(im_slope1)) ./ (abs(re_curvature) + abs(im_curvature));
             t40 = separation ./ scale1;
             t41 = pick(t40 < 1.0, t40, 1.0);
-            sensitivity = pick(going1, scale1 ./ pick(t28 > t41, t28, t41), sensitivity);
+            condition = 1.0 ./ pick(t28 > t41, t28, t41);
+            sensitivity = pick(going1, scale1 .* condition, sensitivity);
             t42 = abs(re_step) + abs(im_step);
             converged = pick(going1, ...
-                             t42 .* pick(i6 > 0, pick(t27 > t42, t27, t42), scale1) <= eps .* scale1 .* sensitivity, ...
-                             converged);
+                             t42 .* pick(i6 > 0, pick(t27 > t42, t27, t42), scale1) ...
+                             <= eps .* scale1 .* scale1 .* pick(condition < 256.0, condition, 256.0), converged);
             going1 = going1 & ~(converged | isnan(re_step));
             if ~any(going1), break; end
         end
@@ -1062,7 +1060,7 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         going = going & ~is_lost;
         if ~any(going), break; end
 
-        % Which way this wave goes, and its rank
+        % Which way this wave goes, and its cost
         re_correction = t43 - re_estimate;
         im_correction = t44 - im_estimate;
         t45 = abs(roots{1} - re_estimate) + abs(roots{2} - im_estimate) ...
@@ -1087,16 +1085,16 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         t49 = pick(is_backward, -re_K3, re_K3);
         t50 = pick(propagates, 0.0, pick(is_backward, -im_K3, im_K3));
         t51 = real_sqrt(t49.^2 + t50.^2) + 9.5367431640625e-07 .* pick(t49 < 0.0, t50, 0.0);
-        t52 = best_case - t51;
-        surprise = pick(going, pick(t52 > surprise, t52, surprise), surprise);
-        t53 = t51 < best_rank;
+        t52 = lower_bound - t51;
+        bound_violation = pick(going, pick(t52 > bound_violation, t52, bound_violation), bound_violation);
+        t53 = t51 < best_cost;
         re_best = pick(going, pick(t53, t49, re_best), re_best);
         im_best = pick(going, pick(t53, t50, im_best), im_best);
-        best_rank = pick(going, pick(t51 < best_rank, t51, best_rank), best_rank);
+        best_cost = pick(going, pick(t51 < best_cost, t51, best_cost), best_cost);
     end
 
-    % No root that could rank lower may have been lost, or beyond the polynomial's reach
-    t54 = pick((~is_lost) & ((best_rank ./ 4.0).^2 <= t13) & (abs(re_best) <= 1.03125 .* edge + abs(im_best)), 0.0, ...
+    % No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
+    t54 = pick((~is_lost) & ((best_cost ./ 4.0).^2 <= t13) & (abs(re_best) <= 1.03125 .* edge + abs(im_best)), 0.0, ...
                NaN);
     t55 = 1.0 + t54;
     re_K = re_best .* t55;

@@ -6996,8 +6996,6 @@ function [re_value, im_value] = complex_relation(cell, k, ux, uy, at_point, re_K
         matrix{t146 + 1} = at_point{t145 + 1};
         matrix{t146 + 1 + 1} = at_point{t145 + 1 + 1};
     end
-
-    % The determinant, by Gaussian elimination.
     re_determinant = 1.0;
     im_determinant = 0.0;
     for i11 = 0:29
@@ -7212,23 +7210,23 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         if ~any(going), break; end
 
         % Divide that root out.
-        re_quotient = 0.0;
-        im_quotient = 0.0;
+        re_carry = 0.0;
+        im_carry = 0.0;
         for i9 = i6:-1:0
             t35 = 2 .* i9;
             t36 = deflated{t35 + 1};
             t37 = t35 + 1;
             t38 = deflated{t37 + 1};
-            deflated{t35 + 1} = pick(going, re_quotient, deflated{t35 + 1});
-            deflated{t37 + 1} = pick(going, im_quotient, deflated{t37 + 1});
-            t39 = re_quotient .* t33 + im_quotient .* t32 + t38;
-            re_quotient = re_quotient .* t32 - im_quotient .* t33 + t36;
-            im_quotient = t39;
+            deflated{t35 + 1} = pick(going, re_carry, deflated{t35 + 1});
+            deflated{t37 + 1} = pick(going, im_carry, deflated{t37 + 1});
+            t39 = re_carry .* t33 + im_carry .* t32 + t38;
+            re_carry = re_carry .* t32 - im_carry .* t33 + t36;
+            im_carry = t39;
         end
     end
 
-    % The lowest rank that each root could turn out to have
-    best_cases = num2cell(zeros(1, 7));
+    % The lowest cost that each root could turn out to have
+    lower_bounds = num2cell(zeros(1, 7));
     for i10 = 0:6
         t40 = 2 .* i10;
         t41 = roots{t40 + 1};
@@ -7259,41 +7257,41 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         error = tail .* (pick(t48 < 1.0, 1.0, t48).^2).^2;
         t49 = error ./ (abs(re_slope1) + abs(im_slope1));
         t50 = real_sqrt(error ./ (abs(re_curvature1) + abs(im_curvature1)));
-        in_x = pick(t49 < t50, t49, t50);
-        doubt = 0.0009765625 + 4.0 .* (in_x ./ real_sqrt(4.0 .* (abs(t41) + abs(t42)) + in_x));
+        x_error = pick(t49 < t50, t49, t50);
+        doubt = 0.0009765625 + 4.0 .* (x_error ./ real_sqrt(4.0 .* (abs(t41) + abs(t42)) + x_error));
         t51 = pick(doubt < 0.5, doubt, 0.5);
         t52 = abs(re_K1);
         t53 = t52 - edge;
         t54 = pick((t48 <= reach.^2) & (im_K1 > -t51) & (t52 <= 1.03125 .* edge + abs(im_K1) + t51), 0.0, NaN);
-        best_cases{i10 + 1} = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds{i10 + 1} = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     end
 
-    % Refine each root that could be the wave, and keep the one of lowest rank
+    % Refine each root that could be the wave, and keep the one of least cost
     re_best = NaN;
     im_best = NaN;
-    best_rank = 1.0 ./ eps;
+    best_cost = 1.0 ./ eps;
     is_lost = false;
-    surprise = 0.0;
+    bound_violation = 0.0;
     going2 = true;
-    for i12 = 0:7
+    for i12 = 0:6
         re_estimate = 0.0;
         im_estimate = 0.0;
-        best_case = NaN;
+        lower_bound = NaN;
         place = -1.0;
         for i13 = 0:6
-            is_lower = (~(best_cases{i13 + 1} >= best_case)) & (~isnan(best_cases{i13 + 1}));
+            is_lower = (~(lower_bounds{i13 + 1} >= lower_bound)) & (~isnan(lower_bounds{i13 + 1}));
             t55 = 2 .* i13;
             re_estimate = pick(is_lower, roots{t55 + 1}, re_estimate);
             im_estimate = pick(is_lower, roots{t55 + 1 + 1}, im_estimate);
-            best_case = pick(is_lower, best_cases{i13 + 1}, best_case);
+            lower_bound = pick(is_lower, lower_bounds{i13 + 1}, lower_bound);
             place = pick(is_lower, (i13), place);
         end
         for i14 = 0:6
             t56 = (i14);
-            best_cases{i14 + 1} = pick(going2, pick((place <= t56) & (place >= t56), NaN, best_cases{i14 + 1}), ...
-                                       best_cases{i14 + 1});
+            lower_bounds{i14 + 1} = pick(going2, pick((place <= t56) & (place >= t56), NaN, lower_bounds{i14 + 1}), ...
+                                         lower_bounds{i14 + 1});
         end
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625);
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if ~any(going2), break; end
         re_value3 = 0.0;
         im_value3 = 0.0;
@@ -7335,8 +7333,8 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         error1 = tail .* (pick(t65 < 1.0, 1.0, t65).^2).^2;
         t66 = error1 ./ (abs(re_slope3) + abs(im_slope3));
         t67 = real_sqrt(error1 ./ (abs(re_curvature3) + abs(im_curvature3)));
-        in_x1 = pick(t66 < t67, t66, t67);
-        doubt1 = 0.0009765625 + 4.0 .* (in_x1 ./ real_sqrt(4.0 .* (abs(re_estimate) + abs(im_estimate)) + in_x1));
+        x_error1 = pick(t66 < t67, t66, t67);
+        doubt1 = 0.0009765625 + 4.0 .* (x_error1 ./ real_sqrt(4.0 .* (abs(re_estimate) + abs(im_estimate)) + x_error1));
         t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NaN);
         t69 = (k ./ 4.0).^2;
         re_trial = re_estimate .* t68;
@@ -7351,7 +7349,6 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         converged1 = false;
         going3 = going2;
         for i17 = 0:59
-            % The relation at the trial, and its slope.
             [re_root2, im_root2] = complex_sqrt(re_trial, im_trial);
             t70 = pick(im_root2 < 0.0, -4.0, 4.0);
             re_K2 = re_root2 .* t70;
@@ -7372,21 +7369,19 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
             im_slope_here = pick(is_apart, ...
                                  (t76 .* re_last_step - t75 .* im_last_step) ./ t77 ...
                                  + (re_curvature2 .* im_last_step + im_curvature2 .* re_last_step), im_slope4);
-
-            % Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 .* re_slope_here .* im_slope_here - (re_curvature2 .* t72 + im_curvature2 .* t71) .* 4.0;
             [re_root3, ...
              im_root3] = complex_sqrt(re_slope_here.^2 - im_slope_here.^2 ...
                                       - (re_curvature2 .* t71 - im_curvature2 .* t72) .* 4.0, t78);
-            t79 = abs(t71) + abs(t72) <= 0.0;
-            t80 = t71 .* 2.0;
-            t81 = t72 .* 2.0;
-            t82 = re_slope_here .* re_root3 + im_slope_here .* im_root3 < 0.0;
-            t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            t85 = t83.^2 + t84.^2;
-            re_step1 = pick(t79, 0.0, (-t80 .* t83 - t81 .* t84) ./ t85);
-            im_step1 = pick(t79, 0.0, (t80 .* t84 - t81 .* t83) ./ t85);
+            t79 = t71 .* 2.0;
+            t80 = t72 .* 2.0;
+            t81 = re_slope_here .* re_root3 + im_slope_here .* im_root3 < 0.0;
+            t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            t84 = t82.^2 + t83.^2;
+            t85 = abs(t71) + abs(t72) <= 0.0;
+            re_step1 = pick(t85, 0.0, (-t79 .* t82 - t80 .* t83) ./ t84);
+            im_step1 = pick(t85, 0.0, (t79 .* t83 - t80 .* t82) ./ t84);
             re_trial = pick(going3, re_trial + re_step1, re_trial);
             im_trial = pick(going3, im_trial + im_step1, im_trial);
             re_slope4 = pick(going3, re_slope_here + (re_curvature2 .* re_step1 - im_curvature2 .* im_step1) .* 2.0, ...
@@ -7400,11 +7395,12 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
             separation = (abs(re_slope4) + abs(im_slope4)) ./ (abs(re_curvature2) + abs(im_curvature2));
             t86 = separation ./ scale1;
             t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = pick(going3, scale1 ./ pick(t74 > t87, t74, t87), sensitivity);
+            condition = 1.0 ./ pick(t74 > t87, t74, t87);
+            sensitivity = pick(going3, scale1 .* condition, sensitivity);
             t88 = abs(re_step1) + abs(im_step1);
             converged1 = pick(going3, ...
                               t88 .* pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) ...
-                              <= eps .* scale1 .* sensitivity, converged1);
+                              <= eps .* scale1 .* scale1 .* pick(condition < 256.0, condition, 256.0), converged1);
             going3 = going3 & ~(converged1 | isnan(re_step1));
             if ~any(going3), break; end
         end
@@ -7414,7 +7410,7 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         going2 = going2 & ~is_lost;
         if ~any(going2), break; end
 
-        % Which way this wave goes, and its rank
+        % Which way this wave goes, and its cost
         re_correction = t89 - re_estimate;
         im_correction = t90 - im_estimate;
         for i18 = 0:6
@@ -7449,17 +7445,17 @@ function [re_K, im_K] = forward_wave(cell, k, ux, uy)
         t102 = pick(t100 <= 1.03125 .* edge + abs(t99), 0.0, NaN);
         t103 = t99 + pick(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 .* pick(t98 < 0.0, t99, 0.0) ...
                - 9.5367431640625e-07 .* abs(dk_dK) + t102;
-        t104 = best_case - t103;
-        surprise = pick(going2, pick(t104 > surprise, t104, surprise), surprise);
-        t105 = t103 < best_rank;
+        t104 = lower_bound - t103;
+        bound_violation = pick(going2, pick(t104 > bound_violation, t104, bound_violation), bound_violation);
+        t105 = t103 < best_cost;
         re_best = pick(going2, pick(t105, t98, re_best), re_best);
         im_best = pick(going2, pick(t105, t99, im_best), im_best);
-        best_rank = pick(going2, pick(t103 < best_rank, t103, best_rank), best_rank);
+        best_cost = pick(going2, pick(t103 < best_cost, t103, best_cost), best_cost);
     end
 
-    % No root that could rank lower may have been lost, or beyond the polynomial's reach
+    % No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = abs(re_best) <= 1.03125 .* edge + abs(im_best);
-    t107 = 1.0 + pick((~is_lost) & ((real_sqrt(edge.^2 + best_rank.^2) ./ 4.0).^2 <= reach) & t106, 0.0, NaN);
+    t107 = 1.0 + pick((~is_lost) & ((real_sqrt(edge.^2 + best_cost.^2) ./ 4.0).^2 <= reach) & t106, 0.0, NaN);
     re_K = re_best .* t107;
     im_K = im_best .* t107;
 end
@@ -7579,23 +7575,23 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         if ~any(going), break; end
 
         % Divide that root out.
-        re_quotient = 0.0;
-        im_quotient = 0.0;
+        re_carry = 0.0;
+        im_carry = 0.0;
         for i9 = i6:-1:0
             t35 = 2 .* i9;
             t36 = deflated{t35 + 1};
             t37 = t35 + 1;
             t38 = deflated{t37 + 1};
-            deflated{t35 + 1} = pick(going, re_quotient, deflated{t35 + 1});
-            deflated{t37 + 1} = pick(going, im_quotient, deflated{t37 + 1});
-            t39 = re_quotient .* t33 + im_quotient .* t32 + t38;
-            re_quotient = re_quotient .* t32 - im_quotient .* t33 + t36;
-            im_quotient = t39;
+            deflated{t35 + 1} = pick(going, re_carry, deflated{t35 + 1});
+            deflated{t37 + 1} = pick(going, im_carry, deflated{t37 + 1});
+            t39 = re_carry .* t33 + im_carry .* t32 + t38;
+            re_carry = re_carry .* t32 - im_carry .* t33 + t36;
+            im_carry = t39;
         end
     end
 
-    % The lowest rank that each root could turn out to have
-    best_cases = num2cell(zeros(1, 31));
+    % The lowest cost that each root could turn out to have
+    lower_bounds = num2cell(zeros(1, 31));
     for i10 = 0:30
         t40 = 2 .* i10;
         t41 = roots{t40 + 1};
@@ -7626,41 +7622,41 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         error = tail .* (((pick(t48 < 1.0, 1.0, t48).^2).^2).^2).^2;
         t49 = error ./ (abs(re_slope1) + abs(im_slope1));
         t50 = real_sqrt(error ./ (abs(re_curvature1) + abs(im_curvature1)));
-        in_x = pick(t49 < t50, t49, t50);
-        doubt = 0.0009765625 + 4.0 .* (in_x ./ real_sqrt(4.0 .* (abs(t41) + abs(t42)) + in_x));
+        x_error = pick(t49 < t50, t49, t50);
+        doubt = 0.0009765625 + 4.0 .* (x_error ./ real_sqrt(4.0 .* (abs(t41) + abs(t42)) + x_error));
         t51 = pick(doubt < 0.5, doubt, 0.5);
         t52 = abs(re_K1);
         t53 = t52 - edge;
         t54 = pick((t48 <= reach.^2) & (im_K1 > -t51) & (t52 <= 1.03125 .* edge + abs(im_K1) + t51), 0.0, NaN);
-        best_cases{i10 + 1} = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
+        lower_bounds{i10 + 1} = im_K1 + pick(t53 > 0.0, t53, 0.0) - t51 + t54;
     end
 
-    % Refine each root that could be the wave, and keep the one of lowest rank
+    % Refine each root that could be the wave, and keep the one of least cost
     re_best = NaN;
     im_best = NaN;
-    best_rank = 1.0 ./ eps;
+    best_cost = 1.0 ./ eps;
     is_lost = false;
-    surprise = 0.0;
+    bound_violation = 0.0;
     going2 = true;
-    for i12 = 0:31
+    for i12 = 0:30
         re_estimate = 0.0;
         im_estimate = 0.0;
-        best_case = NaN;
+        lower_bound = NaN;
         place = -1.0;
         for i13 = 0:30
-            is_lower = (~(best_cases{i13 + 1} >= best_case)) & (~isnan(best_cases{i13 + 1}));
+            is_lower = (~(lower_bounds{i13 + 1} >= lower_bound)) & (~isnan(lower_bounds{i13 + 1}));
             t55 = 2 .* i13;
             re_estimate = pick(is_lower, roots{t55 + 1}, re_estimate);
             im_estimate = pick(is_lower, roots{t55 + 1 + 1}, im_estimate);
-            best_case = pick(is_lower, best_cases{i13 + 1}, best_case);
+            lower_bound = pick(is_lower, lower_bounds{i13 + 1}, lower_bound);
             place = pick(is_lower, (i13), place);
         end
         for i14 = 0:30
             t56 = (i14);
-            best_cases{i14 + 1} = pick(going2, pick((place <= t56) & (place >= t56), NaN, best_cases{i14 + 1}), ...
-                                       best_cases{i14 + 1});
+            lower_bounds{i14 + 1} = pick(going2, pick((place <= t56) & (place >= t56), NaN, lower_bounds{i14 + 1}), ...
+                                         lower_bounds{i14 + 1});
         end
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625);
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625);
         if ~any(going2), break; end
         re_value3 = 0.0;
         im_value3 = 0.0;
@@ -7702,8 +7698,8 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         error1 = tail .* (((pick(t65 < 1.0, 1.0, t65).^2).^2).^2).^2;
         t66 = error1 ./ (abs(re_slope3) + abs(im_slope3));
         t67 = real_sqrt(error1 ./ (abs(re_curvature3) + abs(im_curvature3)));
-        in_x1 = pick(t66 < t67, t66, t67);
-        doubt1 = 0.0009765625 + 4.0 .* (in_x1 ./ real_sqrt(4.0 .* (abs(re_estimate) + abs(im_estimate)) + in_x1));
+        x_error1 = pick(t66 < t67, t66, t67);
+        doubt1 = 0.0009765625 + 4.0 .* (x_error1 ./ real_sqrt(4.0 .* (abs(re_estimate) + abs(im_estimate)) + x_error1));
         t68 = 1.0 + pick(doubt1 <= 0.25, 0.0, NaN);
         t69 = (k ./ 4.0).^2;
         re_trial = re_estimate .* t68;
@@ -7718,7 +7714,6 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         converged1 = false;
         going3 = going2;
         for i17 = 0:59
-            % The relation at the trial, and its slope.
             [re_root2, im_root2] = complex_sqrt(re_trial, im_trial);
             t70 = pick(im_root2 < 0.0, -4.0, 4.0);
             re_K2 = re_root2 .* t70;
@@ -7739,21 +7734,19 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
             im_slope_here = pick(is_apart, ...
                                  (t76 .* re_last_step - t75 .* im_last_step) ./ t77 ...
                                  + (re_curvature2 .* im_last_step + im_curvature2 .* re_last_step), im_slope4);
-
-            % Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 .* re_slope_here .* im_slope_here - (re_curvature2 .* t72 + im_curvature2 .* t71) .* 4.0;
             [re_root3, ...
              im_root3] = complex_sqrt(re_slope_here.^2 - im_slope_here.^2 ...
                                       - (re_curvature2 .* t71 - im_curvature2 .* t72) .* 4.0, t78);
-            t79 = abs(t71) + abs(t72) <= 0.0;
-            t80 = t71 .* 2.0;
-            t81 = t72 .* 2.0;
-            t82 = re_slope_here .* re_root3 + im_slope_here .* im_root3 < 0.0;
-            t83 = re_slope_here + pick(t82, -re_root3, re_root3);
-            t84 = im_slope_here + pick(t82, -im_root3, im_root3);
-            t85 = t83.^2 + t84.^2;
-            re_step1 = pick(t79, 0.0, (-t80 .* t83 - t81 .* t84) ./ t85);
-            im_step1 = pick(t79, 0.0, (t80 .* t84 - t81 .* t83) ./ t85);
+            t79 = t71 .* 2.0;
+            t80 = t72 .* 2.0;
+            t81 = re_slope_here .* re_root3 + im_slope_here .* im_root3 < 0.0;
+            t82 = re_slope_here + pick(t81, -re_root3, re_root3);
+            t83 = im_slope_here + pick(t81, -im_root3, im_root3);
+            t84 = t82.^2 + t83.^2;
+            t85 = abs(t71) + abs(t72) <= 0.0;
+            re_step1 = pick(t85, 0.0, (-t79 .* t82 - t80 .* t83) ./ t84);
+            im_step1 = pick(t85, 0.0, (t79 .* t83 - t80 .* t82) ./ t84);
             re_trial = pick(going3, re_trial + re_step1, re_trial);
             im_trial = pick(going3, im_trial + im_step1, im_trial);
             re_slope4 = pick(going3, re_slope_here + (re_curvature2 .* re_step1 - im_curvature2 .* im_step1) .* 2.0, ...
@@ -7767,11 +7760,12 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
             separation = (abs(re_slope4) + abs(im_slope4)) ./ (abs(re_curvature2) + abs(im_curvature2));
             t86 = separation ./ scale1;
             t87 = pick(t86 < 1.0, t86, 1.0);
-            sensitivity = pick(going3, scale1 ./ pick(t74 > t87, t74, t87), sensitivity);
+            condition = 1.0 ./ pick(t74 > t87, t74, t87);
+            sensitivity = pick(going3, scale1 .* condition, sensitivity);
             t88 = abs(re_step1) + abs(im_step1);
             converged1 = pick(going3, ...
                               t88 .* pick(i17 > 0, pick(t73 > t88, t73, t88), scale1) ...
-                              <= eps .* scale1 .* sensitivity, converged1);
+                              <= eps .* scale1 .* scale1 .* pick(condition < 256.0, condition, 256.0), converged1);
             going3 = going3 & ~(converged1 | isnan(re_step1));
             if ~any(going3), break; end
         end
@@ -7781,7 +7775,7 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         going2 = going2 & ~is_lost;
         if ~any(going2), break; end
 
-        % Which way this wave goes, and its rank
+        % Which way this wave goes, and its cost
         re_correction = t89 - re_estimate;
         im_correction = t90 - im_estimate;
         for i18 = 0:30
@@ -7816,17 +7810,17 @@ function [re_K, im_K] = careful_forward_wave(cell, k, ux, uy)
         t102 = pick(t100 <= 1.03125 .* edge + abs(t99), 0.0, NaN);
         t103 = t99 + pick(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 .* pick(t98 < 0.0, t99, 0.0) ...
                - 9.5367431640625e-07 .* abs(dk_dK) + t102;
-        t104 = best_case - t103;
-        surprise = pick(going2, pick(t104 > surprise, t104, surprise), surprise);
-        t105 = t103 < best_rank;
+        t104 = lower_bound - t103;
+        bound_violation = pick(going2, pick(t104 > bound_violation, t104, bound_violation), bound_violation);
+        t105 = t103 < best_cost;
         re_best = pick(going2, pick(t105, t98, re_best), re_best);
         im_best = pick(going2, pick(t105, t99, im_best), im_best);
-        best_rank = pick(going2, pick(t103 < best_rank, t103, best_rank), best_rank);
+        best_cost = pick(going2, pick(t103 < best_cost, t103, best_cost), best_cost);
     end
 
-    % No root that could rank lower may have been lost, or beyond the polynomial's reach
+    % No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = abs(re_best) <= 1.03125 .* edge + abs(im_best);
-    t107 = 1.0 + pick((~is_lost) & ((real_sqrt(edge.^2 + best_rank.^2) ./ 4.0).^2 <= reach) & t106, 0.0, NaN);
+    t107 = 1.0 + pick((~is_lost) & ((real_sqrt(edge.^2 + best_cost.^2) ./ 4.0).^2 <= reach) & t106, 0.0, NaN);
     re_K = re_best .* t107;
     im_K = im_best .* t107;
 end

@@ -503,34 +503,34 @@ def _forward_wave(cell, k, ux, uy):
     roots[0] = _divide(-coefficients[0] * coefficients[2] - coefficients[1] * coefficients[3], t14)
     roots[1] = _divide(coefficients[0] * coefficients[3] - coefficients[1] * coefficients[2], t14)
 
-    # The lowest rank that each root could turn out to have
-    best_cases = [_mp.zero] * 1
+    # The lowest cost that each root could turn out to have
+    lower_bounds = [_mp.zero] * 1
     re_root, im_root = _complex_sqrt(roots[0], roots[1])
     t15 = mpf(-4) if (im_root < mpf(0)) else mpf(4)
     re_K = re_root * t15
     im_K = im_root * t15
     t16 = _number("1/1024") if (_number("1/1024") < _number("1/2")) else _number("1/2")
     t17 = mpf(0) if ((roots[0]**2 + roots[1]**2 <= t13**2) & (im_K > -t16)) else _mp.nan
-    best_cases[0] = _real(_mp.sqrt(re_K**2 + im_K**2)) - t16 + t17
+    lower_bounds[0] = _real(_mp.sqrt(re_K**2 + im_K**2)) - t16 + t17
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _mp.nan
     im_best = _mp.nan
-    best_rank = t13
+    best_cost = t13
     is_lost = False
-    surprise = mpf(0)
+    bound_violation = mpf(0)
     for _ in range(2):
         re_estimate = mpf(0)
         im_estimate = mpf(0)
-        best_case = _mp.nan
+        lower_bound = _mp.nan
         place = mpf(-1)
-        is_lower = (not (best_cases[0] >= best_case)) & (not _mp.isnan(best_cases[0]))
+        is_lower = (not (lower_bounds[0] >= lower_bound)) & (not _mp.isnan(lower_bounds[0]))
         re_estimate = roots[0] if is_lower else re_estimate
         im_estimate = roots[1] if is_lower else im_estimate
-        best_case = best_cases[0] if is_lower else best_case
+        lower_bound = lower_bounds[0] if is_lower else lower_bound
         place = mpf(0) if is_lower else place
-        best_cases[0] = _mp.nan if ((place <= mpf(0)) & (place >= mpf(0))) else best_cases[0]
-        if not (best_case < best_rank + surprise + _number("1/1024")):
+        lower_bounds[0] = _mp.nan if ((place <= mpf(0)) & (place >= mpf(0))) else lower_bounds[0]
+        if not (lower_bound < best_cost + bound_violation + _number("1/1024")):
             break
         re_value1 = mpf(0)
         im_value1 = mpf(0)
@@ -562,7 +562,6 @@ def _forward_wave(cell, k, ux, uy):
         sensitivity = mpf(0)
         converged = False
         for i5 in range(60):
-            # The relation at the trial, and its slope.
             re_root1, im_root1 = _complex_sqrt(re_trial, im_trial)
             t24 = mpf(-4) if (im_root1 < mpf(0)) else mpf(4)
             re_K1 = re_root1 * t24
@@ -581,20 +580,18 @@ def _forward_wave(cell, k, ux, uy):
                              + (re_curvature * re_last_step - im_curvature * im_last_step) if is_apart else re_slope1)
             im_slope_here = (_divide(t30 * re_last_step - t29 * im_last_step, t31)
                              + (re_curvature * im_last_step + im_curvature * re_last_step) if is_apart else im_slope1)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t32 = mpf(2) * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * mpf(4)
             re_root2, im_root2 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature * t25 - im_curvature * t26) * mpf(4), t32)
-            t33 = abs(t25) + abs(t26) <= mpf(0)
-            t34 = t25 * mpf(2)
-            t35 = t26 * mpf(2)
-            t36 = re_slope_here * re_root2 + im_slope_here * im_root2 < mpf(0)
-            t37 = re_slope_here + (-re_root2 if t36 else re_root2)
-            t38 = im_slope_here + (-im_root2 if t36 else im_root2)
-            t39 = t37**2 + t38**2
-            re_step = mpf(0) if t33 else _divide(-t34 * t37 - t35 * t38, t39)
-            im_step = mpf(0) if t33 else _divide(t34 * t38 - t35 * t37, t39)
+            t33 = t25 * mpf(2)
+            t34 = t26 * mpf(2)
+            t35 = re_slope_here * re_root2 + im_slope_here * im_root2 < mpf(0)
+            t36 = re_slope_here + (-re_root2 if t35 else re_root2)
+            t37 = im_slope_here + (-im_root2 if t35 else im_root2)
+            t38 = t36**2 + t37**2
+            t39 = abs(t25) + abs(t26) <= mpf(0)
+            re_step = mpf(0) if t39 else _divide(-t33 * t36 - t34 * t37, t38)
+            im_step = mpf(0) if t39 else _divide(t33 * t37 - t34 * t36, t38)
             re_trial = re_trial + re_step
             im_trial = im_trial + im_step
             re_slope1 = re_slope_here + (re_curvature * re_step - im_curvature * im_step) * mpf(2)
@@ -606,9 +603,11 @@ def _forward_wave(cell, k, ux, uy):
             separation = _divide(abs(re_slope1) + abs(im_slope1), abs(re_curvature) + abs(im_curvature))
             t40 = _divide(separation, scale1)
             t41 = t40 if (t40 < mpf(1)) else mpf(1)
-            sensitivity = _divide(scale1, t28 if (t28 > t41) else t41)
+            condition = _divide(mpf(1), t28 if (t28 > t41) else t41)
+            sensitivity = scale1 * condition
             t42 = abs(re_step) + abs(im_step)
-            converged = t42 * ((t27 if (t27 > t42) else t42) if (i5 > 0) else scale1) <= _mp.eps * scale1 * sensitivity
+            converged = (t42 * ((t27 if (t27 > t42) else t42) if (i5 > 0) else scale1)
+                         <= _mp.eps * scale1 * scale1 * (condition if (condition < mpf(256)) else mpf(256)))
             if converged | _mp.isnan(re_step):
                 break
         t43 = re_trial if converged else _mp.nan
@@ -617,7 +616,7 @@ def _forward_wave(cell, k, ux, uy):
         if is_lost:
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t43 - re_estimate
         im_correction = t44 - im_estimate
         t45 = (abs(roots[0] - re_estimate) + abs(roots[1] - im_estimate)
@@ -640,15 +639,15 @@ def _forward_wave(cell, k, ux, uy):
         t49 = -re_K2 if is_backward else re_K2
         t50 = mpf(0) if propagates else (-im_K2 if is_backward else im_K2)
         t51 = _real(_mp.sqrt(t49**2 + t50**2)) + _number("1/1048576") * (t50 if (t49 < mpf(0)) else mpf(0))
-        t52 = best_case - t51
-        surprise = t52 if (t52 > surprise) else surprise
-        t53 = t51 < best_rank
+        t52 = lower_bound - t51
+        bound_violation = t52 if (t52 > bound_violation) else bound_violation
+        t53 = t51 < best_cost
         re_best = t49 if t53 else re_best
         im_best = t50 if t53 else im_best
-        best_rank = t51 if (t51 < best_rank) else best_rank
+        best_cost = t51 if (t51 < best_cost) else best_cost
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
-    t54 = (mpf(0) if ((not is_lost) & (_divide(best_rank, mpf(4))**2 <= t13)
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
+    t54 = (mpf(0) if ((not is_lost) & (_divide(best_cost, mpf(4))**2 <= t13)
                       & (abs(re_best) <= _number("33/32") * edge + abs(im_best))) else _mp.nan)
     t55 = mpf(1) + t54
     return re_best * t55, im_best * t55

@@ -2224,8 +2224,6 @@ def _complex_relation(cell, k, ux, uy, at_point, re_K, im_K):
         t153 = 2 * matrix_places1[i10]
         matrix[t153] = at_point[t152]
         matrix[t153 + 1] = at_point[t152 + 1]
-
-    # The determinant, by Gaussian elimination.
     re_determinant = mpf(1)
     im_determinant = mpf(0)
     for i11 in range(16):
@@ -2419,21 +2417,21 @@ def _forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient = mpf(0)
-        im_quotient = mpf(0)
+        re_carry = mpf(0)
+        im_carry = mpf(0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = re_quotient
-            deflated[t37] = im_quotient
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = re_carry
+            deflated[t37] = im_carry
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = [_mp.zero] * 7
+    # The lowest cost that each root could turn out to have
+    lower_bounds = [_mp.zero] * 7
     for i10 in range(7):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -2463,37 +2461,37 @@ def _forward_wave(cell, k, ux, uy):
         error = tail * ((mpf(1) if (t48 < mpf(1)) else t48)**2)**2
         t49 = _divide(error, abs(re_slope1) + abs(im_slope1))
         t50 = _real(_mp.sqrt(_divide(error, abs(re_curvature1) + abs(im_curvature1))))
-        in_x = t49 if (t49 < t50) else t50
-        doubt = _number("1/1024") + mpf(4) * _divide(in_x, _real(_mp.sqrt(mpf(4) * (abs(t41) + abs(t42)) + in_x)))
+        x_error = t49 if (t49 < t50) else t50
+        doubt = _number("1/1024") + mpf(4) * _divide(x_error, _real(_mp.sqrt(mpf(4) * (abs(t41) + abs(t42)) + x_error)))
         t51 = doubt if (doubt < _number("1/2")) else _number("1/2")
         t52 = abs(re_K)
         t53 = t52 - edge
         t54 = (mpf(0) if ((t48 <= reach**2) & (im_K > -t51) & (t52 <= _number("33/32") * edge + abs(im_K) + t51))
                else _mp.nan)
-        best_cases[i10] = im_K + (t53 if (t53 > mpf(0)) else mpf(0)) - t51 + t54
+        lower_bounds[i10] = im_K + (t53 if (t53 > mpf(0)) else mpf(0)) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _mp.nan
     im_best = _mp.nan
-    best_rank = _divide(mpf(1), _mp.eps)
+    best_cost = _divide(mpf(1), _mp.eps)
     is_lost = False
-    surprise = mpf(0)
-    for _ in range(8):
+    bound_violation = mpf(0)
+    for _ in range(7):
         re_estimate = mpf(0)
         im_estimate = mpf(0)
-        best_case = _mp.nan
+        lower_bound = _mp.nan
         place = mpf(-1)
         for i12 in range(7):
-            is_lower = (not (best_cases[i12] >= best_case)) & (not _mp.isnan(best_cases[i12]))
+            is_lower = (not (lower_bounds[i12] >= lower_bound)) & (not _mp.isnan(lower_bounds[i12]))
             t55 = 2 * i12
             re_estimate = roots[t55] if is_lower else re_estimate
             im_estimate = roots[t55 + 1] if is_lower else im_estimate
-            best_case = best_cases[i12] if is_lower else best_case
+            lower_bound = lower_bounds[i12] if is_lower else lower_bound
             place = mpf(i12) if is_lower else place
         for i13 in range(7):
             t56 = mpf(i13)
-            best_cases[i13] = _mp.nan if ((place <= t56) & (place >= t56)) else best_cases[i13]
-        if not (best_case < best_rank + surprise + _number("1/1024")):
+            lower_bounds[i13] = _mp.nan if ((place <= t56) & (place >= t56)) else lower_bounds[i13]
+        if not (lower_bound < best_cost + bound_violation + _number("1/1024")):
             break
         re_value3 = mpf(0)
         im_value3 = mpf(0)
@@ -2533,9 +2531,10 @@ def _forward_wave(cell, k, ux, uy):
         error1 = tail * ((mpf(1) if (t65 < mpf(1)) else t65)**2)**2
         t66 = _divide(error1, abs(re_slope3) + abs(im_slope3))
         t67 = _real(_mp.sqrt(_divide(error1, abs(re_curvature3) + abs(im_curvature3))))
-        in_x1 = t66 if (t66 < t67) else t67
+        x_error1 = t66 if (t66 < t67) else t67
         doubt1 = (_number("1/1024")
-                  + mpf(4) * _divide(in_x1, _real(_mp.sqrt(mpf(4) * (abs(re_estimate) + abs(im_estimate)) + in_x1))))
+                  + mpf(4) * _divide(x_error1,
+                                     _real(_mp.sqrt(mpf(4) * (abs(re_estimate) + abs(im_estimate)) + x_error1))))
         t68 = mpf(1) + (mpf(0) if (doubt1 <= _number("1/4")) else _mp.nan)
         t69 = _divide(k, mpf(4))**2
         re_trial = re_estimate * t68
@@ -2549,7 +2548,6 @@ def _forward_wave(cell, k, ux, uy):
         sensitivity = mpf(0)
         converged1 = False
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = mpf(-4) if (im_root2 < mpf(0)) else mpf(4)
             re_K1 = re_root2 * t70
@@ -2568,20 +2566,18 @@ def _forward_wave(cell, k, ux, uy):
                              + (re_curvature2 * re_last_step - im_curvature2 * im_last_step) if is_apart else re_slope4)
             im_slope_here = (_divide(t76 * re_last_step - t75 * im_last_step, t77)
                              + (re_curvature2 * im_last_step + im_curvature2 * re_last_step) if is_apart else im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = mpf(2) * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * mpf(4)
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * mpf(4), t78)
-            t79 = abs(t71) + abs(t72) <= mpf(0)
-            t80 = t71 * mpf(2)
-            t81 = t72 * mpf(2)
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < mpf(0)
-            t83 = re_slope_here + (-re_root3 if t82 else re_root3)
-            t84 = im_slope_here + (-im_root3 if t82 else im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = mpf(0) if t79 else _divide(-t80 * t83 - t81 * t84, t85)
-            im_step1 = mpf(0) if t79 else _divide(t80 * t84 - t81 * t83, t85)
+            t79 = t71 * mpf(2)
+            t80 = t72 * mpf(2)
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < mpf(0)
+            t82 = re_slope_here + (-re_root3 if t81 else re_root3)
+            t83 = im_slope_here + (-im_root3 if t81 else im_root3)
+            t84 = t82**2 + t83**2
+            t85 = abs(t71) + abs(t72) <= mpf(0)
+            re_step1 = mpf(0) if t85 else _divide(-t79 * t82 - t80 * t83, t84)
+            im_step1 = mpf(0) if t85 else _divide(t79 * t83 - t80 * t82, t84)
             re_trial = re_trial + re_step1
             im_trial = im_trial + im_step1
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * mpf(2)
@@ -2593,10 +2589,11 @@ def _forward_wave(cell, k, ux, uy):
             separation = _divide(abs(re_slope4) + abs(im_slope4), abs(re_curvature2) + abs(im_curvature2))
             t86 = _divide(separation, scale1)
             t87 = t86 if (t86 < mpf(1)) else mpf(1)
-            sensitivity = _divide(scale1, t74 if (t74 > t87) else t87)
+            condition = _divide(mpf(1), t74 if (t74 > t87) else t87)
+            sensitivity = scale1 * condition
             t88 = abs(re_step1) + abs(im_step1)
             converged1 = (t88 * ((t73 if (t73 > t88) else t88) if (i16 > 0) else scale1)
-                          <= _mp.eps * scale1 * sensitivity)
+                          <= _mp.eps * scale1 * scale1 * (condition if (condition < mpf(256)) else mpf(256)))
             if converged1 | _mp.isnan(re_step1):
                 break
         t89 = re_trial if converged1 else _mp.nan
@@ -2605,7 +2602,7 @@ def _forward_wave(cell, k, ux, uy):
         if is_lost:
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(7):
@@ -2639,17 +2636,17 @@ def _forward_wave(cell, k, ux, uy):
         t104 = (t100 + (t102 if (t102 > mpf(0)) else mpf(0))
                 + _number("1/1048576") * (t100 if (t98 < mpf(0)) else mpf(0)) - _number("1/1048576") * abs(dk_dK)
                 + t103)
-        t105 = best_case - t104
-        surprise = t105 if (t105 > surprise) else surprise
-        t106 = t104 < best_rank
+        t105 = lower_bound - t104
+        bound_violation = t105 if (t105 > bound_violation) else bound_violation
+        t106 = t104 < best_cost
         re_best = t98 if t106 else re_best
         im_best = t100 if t106 else im_best
-        best_rank = t104 if (t104 < best_rank) else best_rank
+        best_cost = t104 if (t104 < best_cost) else best_cost
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t107 = abs(re_best) <= _number("33/32") * edge + abs(im_best)
     t108 = (mpf(1)
-            + (mpf(0) if ((not is_lost) & (_divide(_real(_mp.sqrt(edge**2 + best_rank**2)), mpf(4))**2 <= reach) & t107)
+            + (mpf(0) if ((not is_lost) & (_divide(_real(_mp.sqrt(edge**2 + best_cost**2)), mpf(4))**2 <= reach) & t107)
                else _mp.nan))
     return re_best * t108, im_best * t108
 
@@ -2757,21 +2754,21 @@ def _careful_forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient = mpf(0)
-        im_quotient = mpf(0)
+        re_carry = mpf(0)
+        im_carry = mpf(0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = re_quotient
-            deflated[t37] = im_quotient
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = re_carry
+            deflated[t37] = im_carry
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = [_mp.zero] * 31
+    # The lowest cost that each root could turn out to have
+    lower_bounds = [_mp.zero] * 31
     for i10 in range(31):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -2801,37 +2798,37 @@ def _careful_forward_wave(cell, k, ux, uy):
         error = tail * ((((mpf(1) if (t48 < mpf(1)) else t48)**2)**2)**2)**2
         t49 = _divide(error, abs(re_slope1) + abs(im_slope1))
         t50 = _real(_mp.sqrt(_divide(error, abs(re_curvature1) + abs(im_curvature1))))
-        in_x = t49 if (t49 < t50) else t50
-        doubt = _number("1/1024") + mpf(4) * _divide(in_x, _real(_mp.sqrt(mpf(4) * (abs(t41) + abs(t42)) + in_x)))
+        x_error = t49 if (t49 < t50) else t50
+        doubt = _number("1/1024") + mpf(4) * _divide(x_error, _real(_mp.sqrt(mpf(4) * (abs(t41) + abs(t42)) + x_error)))
         t51 = doubt if (doubt < _number("1/2")) else _number("1/2")
         t52 = abs(re_K)
         t53 = t52 - edge
         t54 = (mpf(0) if ((t48 <= reach**2) & (im_K > -t51) & (t52 <= _number("33/32") * edge + abs(im_K) + t51))
                else _mp.nan)
-        best_cases[i10] = im_K + (t53 if (t53 > mpf(0)) else mpf(0)) - t51 + t54
+        lower_bounds[i10] = im_K + (t53 if (t53 > mpf(0)) else mpf(0)) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _mp.nan
     im_best = _mp.nan
-    best_rank = _divide(mpf(1), _mp.eps)
+    best_cost = _divide(mpf(1), _mp.eps)
     is_lost = False
-    surprise = mpf(0)
-    for _ in range(32):
+    bound_violation = mpf(0)
+    for _ in range(31):
         re_estimate = mpf(0)
         im_estimate = mpf(0)
-        best_case = _mp.nan
+        lower_bound = _mp.nan
         place = mpf(-1)
         for i12 in range(31):
-            is_lower = (not (best_cases[i12] >= best_case)) & (not _mp.isnan(best_cases[i12]))
+            is_lower = (not (lower_bounds[i12] >= lower_bound)) & (not _mp.isnan(lower_bounds[i12]))
             t55 = 2 * i12
             re_estimate = roots[t55] if is_lower else re_estimate
             im_estimate = roots[t55 + 1] if is_lower else im_estimate
-            best_case = best_cases[i12] if is_lower else best_case
+            lower_bound = lower_bounds[i12] if is_lower else lower_bound
             place = mpf(i12) if is_lower else place
         for i13 in range(31):
             t56 = mpf(i13)
-            best_cases[i13] = _mp.nan if ((place <= t56) & (place >= t56)) else best_cases[i13]
-        if not (best_case < best_rank + surprise + _number("1/1024")):
+            lower_bounds[i13] = _mp.nan if ((place <= t56) & (place >= t56)) else lower_bounds[i13]
+        if not (lower_bound < best_cost + bound_violation + _number("1/1024")):
             break
         re_value3 = mpf(0)
         im_value3 = mpf(0)
@@ -2871,9 +2868,10 @@ def _careful_forward_wave(cell, k, ux, uy):
         error1 = tail * ((((mpf(1) if (t65 < mpf(1)) else t65)**2)**2)**2)**2
         t66 = _divide(error1, abs(re_slope3) + abs(im_slope3))
         t67 = _real(_mp.sqrt(_divide(error1, abs(re_curvature3) + abs(im_curvature3))))
-        in_x1 = t66 if (t66 < t67) else t67
+        x_error1 = t66 if (t66 < t67) else t67
         doubt1 = (_number("1/1024")
-                  + mpf(4) * _divide(in_x1, _real(_mp.sqrt(mpf(4) * (abs(re_estimate) + abs(im_estimate)) + in_x1))))
+                  + mpf(4) * _divide(x_error1,
+                                     _real(_mp.sqrt(mpf(4) * (abs(re_estimate) + abs(im_estimate)) + x_error1))))
         t68 = mpf(1) + (mpf(0) if (doubt1 <= _number("1/4")) else _mp.nan)
         t69 = _divide(k, mpf(4))**2
         re_trial = re_estimate * t68
@@ -2887,7 +2885,6 @@ def _careful_forward_wave(cell, k, ux, uy):
         sensitivity = mpf(0)
         converged1 = False
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = mpf(-4) if (im_root2 < mpf(0)) else mpf(4)
             re_K1 = re_root2 * t70
@@ -2906,20 +2903,18 @@ def _careful_forward_wave(cell, k, ux, uy):
                              + (re_curvature2 * re_last_step - im_curvature2 * im_last_step) if is_apart else re_slope4)
             im_slope_here = (_divide(t76 * re_last_step - t75 * im_last_step, t77)
                              + (re_curvature2 * im_last_step + im_curvature2 * re_last_step) if is_apart else im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = mpf(2) * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * mpf(4)
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * mpf(4), t78)
-            t79 = abs(t71) + abs(t72) <= mpf(0)
-            t80 = t71 * mpf(2)
-            t81 = t72 * mpf(2)
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < mpf(0)
-            t83 = re_slope_here + (-re_root3 if t82 else re_root3)
-            t84 = im_slope_here + (-im_root3 if t82 else im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = mpf(0) if t79 else _divide(-t80 * t83 - t81 * t84, t85)
-            im_step1 = mpf(0) if t79 else _divide(t80 * t84 - t81 * t83, t85)
+            t79 = t71 * mpf(2)
+            t80 = t72 * mpf(2)
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < mpf(0)
+            t82 = re_slope_here + (-re_root3 if t81 else re_root3)
+            t83 = im_slope_here + (-im_root3 if t81 else im_root3)
+            t84 = t82**2 + t83**2
+            t85 = abs(t71) + abs(t72) <= mpf(0)
+            re_step1 = mpf(0) if t85 else _divide(-t79 * t82 - t80 * t83, t84)
+            im_step1 = mpf(0) if t85 else _divide(t79 * t83 - t80 * t82, t84)
             re_trial = re_trial + re_step1
             im_trial = im_trial + im_step1
             re_slope4 = re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * mpf(2)
@@ -2931,10 +2926,11 @@ def _careful_forward_wave(cell, k, ux, uy):
             separation = _divide(abs(re_slope4) + abs(im_slope4), abs(re_curvature2) + abs(im_curvature2))
             t86 = _divide(separation, scale1)
             t87 = t86 if (t86 < mpf(1)) else mpf(1)
-            sensitivity = _divide(scale1, t74 if (t74 > t87) else t87)
+            condition = _divide(mpf(1), t74 if (t74 > t87) else t87)
+            sensitivity = scale1 * condition
             t88 = abs(re_step1) + abs(im_step1)
             converged1 = (t88 * ((t73 if (t73 > t88) else t88) if (i16 > 0) else scale1)
-                          <= _mp.eps * scale1 * sensitivity)
+                          <= _mp.eps * scale1 * scale1 * (condition if (condition < mpf(256)) else mpf(256)))
             if converged1 | _mp.isnan(re_step1):
                 break
         t89 = re_trial if converged1 else _mp.nan
@@ -2943,7 +2939,7 @@ def _careful_forward_wave(cell, k, ux, uy):
         if is_lost:
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(31):
@@ -2977,17 +2973,17 @@ def _careful_forward_wave(cell, k, ux, uy):
         t104 = (t100 + (t102 if (t102 > mpf(0)) else mpf(0))
                 + _number("1/1048576") * (t100 if (t98 < mpf(0)) else mpf(0)) - _number("1/1048576") * abs(dk_dK)
                 + t103)
-        t105 = best_case - t104
-        surprise = t105 if (t105 > surprise) else surprise
-        t106 = t104 < best_rank
+        t105 = lower_bound - t104
+        bound_violation = t105 if (t105 > bound_violation) else bound_violation
+        t106 = t104 < best_cost
         re_best = t98 if t106 else re_best
         im_best = t100 if t106 else im_best
-        best_rank = t104 if (t104 < best_rank) else best_rank
+        best_cost = t104 if (t104 < best_cost) else best_cost
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t107 = abs(re_best) <= _number("33/32") * edge + abs(im_best)
     t108 = (mpf(1)
-            + (mpf(0) if ((not is_lost) & (_divide(_real(_mp.sqrt(edge**2 + best_rank**2)), mpf(4))**2 <= reach) & t107)
+            + (mpf(0) if ((not is_lost) & (_divide(_real(_mp.sqrt(edge**2 + best_cost**2)), mpf(4))**2 <= reach) & t107)
                else _mp.nan))
     return re_best * t108, im_best * t108
 

@@ -858,35 +858,36 @@ def _forward_wave(cell, k, ux, uy):
     roots[0] = (-coefficients[0] * coefficients[2] - coefficients[1] * coefficients[3]) / t14
     roots[1] = (coefficients[0] * coefficients[3] - coefficients[1] * coefficients[2]) / t14
 
-    # The lowest rank that each root could turn out to have
-    best_cases = _stack(1)
+    # The lowest cost that each root could turn out to have
+    lower_bounds = _stack(1)
     re_root, im_root = _complex_sqrt(roots[0], roots[1])
     t15 = _where(im_root < 0.0, -4.0, 4.0)
     re_K = re_root * t15
     im_K = im_root * t15
     t16 = _where(0.0009765625 < 0.5, 0.0009765625, 0.5)
     t17 = _where((roots[0]**2 + roots[1]**2 <= t13**2) & (im_K > -t16), 0.0, np.nan)
-    best_cases[0] = _sqrt(re_K**2 + im_K**2) - t16 + t17
+    lower_bounds[0] = _sqrt(re_K**2 + im_K**2) - t16 + t17
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _spread(np.nan)
     im_best = _spread(np.nan)
-    best_rank = _spread(t13)
+    best_cost = _spread(t13)
     is_lost = _flags(False)
-    surprise = _spread(0.0)
+    bound_violation = _spread(0.0)
     going = _flags(True)
     for _ in range(2):
         re_estimate = _spread(0.0)
         im_estimate = _spread(0.0)
-        best_case = _spread(np.nan)
+        lower_bound = _spread(np.nan)
         place = _spread(-1.0)
-        is_lower = _not(best_cases[0] >= best_case) & _not(_isnan(best_cases[0]))
+        is_lower = _not(lower_bounds[0] >= lower_bound) & _not(_isnan(lower_bounds[0]))
         re_estimate = _where(is_lower, roots[0], re_estimate)
         im_estimate = _where(is_lower, roots[1], im_estimate)
-        best_case = _where(is_lower, best_cases[0], best_case)
+        lower_bound = _where(is_lower, lower_bounds[0], lower_bound)
         place = _where(is_lower, 0.0, place)
-        best_cases[0] = _where(going, _where((place <= 0.0) & (place >= 0.0), np.nan, best_cases[0]), best_cases[0])
-        going = going & (best_case < best_rank + surprise + 0.0009765625)
+        lower_bounds[0] = _where(going, _where((place <= 0.0) & (place >= 0.0), np.nan, lower_bounds[0]),
+                                 lower_bounds[0])
+        going = going & (lower_bound < best_cost + bound_violation + 0.0009765625)
         if not _any(going):
             break
         re_value1 = _spread(0.0)
@@ -920,7 +921,6 @@ def _forward_wave(cell, k, ux, uy):
         converged = _flags(False)
         going1 = going
         for i5 in range(60):
-            # The relation at the trial, and its slope.
             re_root1, im_root1 = _complex_sqrt(re_trial, im_trial)
             t24 = _where(im_root1 < 0.0, -4.0, 4.0)
             re_K1 = re_root1 * t24
@@ -941,20 +941,18 @@ def _forward_wave(cell, k, ux, uy):
             im_slope_here = _where(is_apart,
                                    (t30 * re_last_step - t29 * im_last_step) / t31
                                    + (re_curvature * im_last_step + im_curvature * re_last_step), im_slope1)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t32 = 2.0 * re_slope_here * im_slope_here - (re_curvature * t26 + im_curvature * t25) * 4.0
             re_root2, im_root2 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature * t25 - im_curvature * t26) * 4.0, t32)
-            t33 = _abs(t25) + _abs(t26) <= 0.0
-            t34 = t25 * 2.0
-            t35 = t26 * 2.0
-            t36 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0
-            t37 = re_slope_here + _where(t36, -re_root2, re_root2)
-            t38 = im_slope_here + _where(t36, -im_root2, im_root2)
-            t39 = t37**2 + t38**2
-            re_step = _where(t33, 0.0, (-t34 * t37 - t35 * t38) / t39)
-            im_step = _where(t33, 0.0, (t34 * t38 - t35 * t37) / t39)
+            t33 = t25 * 2.0
+            t34 = t26 * 2.0
+            t35 = re_slope_here * re_root2 + im_slope_here * im_root2 < 0.0
+            t36 = re_slope_here + _where(t35, -re_root2, re_root2)
+            t37 = im_slope_here + _where(t35, -im_root2, im_root2)
+            t38 = t36**2 + t37**2
+            t39 = _abs(t25) + _abs(t26) <= 0.0
+            re_step = _where(t39, 0.0, (-t33 * t36 - t34 * t37) / t38)
+            im_step = _where(t39, 0.0, (t33 * t37 - t34 * t36) / t38)
             re_trial = _where(going1, re_trial + re_step, re_trial)
             im_trial = _where(going1, im_trial + im_step, im_trial)
             re_slope1 = _where(going1, re_slope_here + (re_curvature * re_step - im_curvature * im_step) * 2.0,
@@ -968,11 +966,12 @@ def _forward_wave(cell, k, ux, uy):
             separation = (_abs(re_slope1) + _abs(im_slope1)) / (_abs(re_curvature) + _abs(im_curvature))
             t40 = separation / scale1
             t41 = _where(t40 < 1.0, t40, 1.0)
-            sensitivity = _where(going1, scale1 / _where(t28 > t41, t28, t41), sensitivity)
+            condition = 1.0 / _where(t28 > t41, t28, t41)
+            sensitivity = _where(going1, scale1 * condition, sensitivity)
             t42 = _abs(re_step) + _abs(im_step)
             converged = _where(going1,
                                t42 * _where(i5 > 0, _where(t27 > t42, t27, t42), scale1)
-                               <= _EPSILON * scale1 * sensitivity, converged)
+                               <= _EPSILON * scale1 * scale1 * _where(condition < 256.0, condition, 256.0), converged)
             going1 = going1 & _not(converged | _isnan(re_step))
             if not _any(going1):
                 break
@@ -983,7 +982,7 @@ def _forward_wave(cell, k, ux, uy):
         if not _any(going):
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t43 - re_estimate
         im_correction = t44 - im_estimate
         t45 = (_abs(roots[0] - re_estimate) + _abs(roots[1] - im_estimate)
@@ -1007,15 +1006,15 @@ def _forward_wave(cell, k, ux, uy):
         t49 = _where(is_backward, -re_K2, re_K2)
         t50 = _where(propagates, 0.0, _where(is_backward, -im_K2, im_K2))
         t51 = _sqrt(t49**2 + t50**2) + 9.5367431640625e-07 * _where(t49 < 0.0, t50, 0.0)
-        t52 = best_case - t51
-        surprise = _where(going, _where(t52 > surprise, t52, surprise), surprise)
-        t53 = t51 < best_rank
+        t52 = lower_bound - t51
+        bound_violation = _where(going, _where(t52 > bound_violation, t52, bound_violation), bound_violation)
+        t53 = t51 < best_cost
         re_best = _where(going, _where(t53, t49, re_best), re_best)
         im_best = _where(going, _where(t53, t50, im_best), im_best)
-        best_rank = _where(going, _where(t51 < best_rank, t51, best_rank), best_rank)
+        best_cost = _where(going, _where(t51 < best_cost, t51, best_cost), best_cost)
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
-    t54 = _where(_not(is_lost) & ((best_rank / 4.0)**2 <= t13) & (_abs(re_best) <= 1.03125 * edge + _abs(im_best)), 0.0,
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
+    t54 = _where(_not(is_lost) & ((best_cost / 4.0)**2 <= t13) & (_abs(re_best) <= 1.03125 * edge + _abs(im_best)), 0.0,
                  np.nan)
     t55 = 1.0 + t54
     return re_best * t55, im_best * t55

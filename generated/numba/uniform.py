@@ -6373,8 +6373,6 @@ def _complex_relation(cell, k, ux, uy, at_point, re_K, im_K):
         t146 = 2 * np.intp(matrix_places20[i10])
         matrix[t146] = at_point[t145]
         matrix[t146 + 1] = at_point[t145 + 1]
-
-    # The determinant, by Gaussian elimination.
     re_determinant = _spread(1.0)
     im_determinant = _spread(0.0)
     for i11 in range(30):
@@ -6580,21 +6578,21 @@ def _forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient = _spread(0.0)
-        im_quotient = _spread(0.0)
+        re_carry = _spread(0.0)
+        im_carry = _spread(0.0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = _where(going, re_quotient, deflated[t35])
-            deflated[t37] = _where(going, im_quotient, deflated[t37])
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = _where(going, re_carry, deflated[t35])
+            deflated[t37] = _where(going, im_carry, deflated[t37])
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = _stack(7)
+    # The lowest cost that each root could turn out to have
+    lower_bounds = _stack(7)
     for i10 in range(7):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -6624,38 +6622,38 @@ def _forward_wave(cell, k, ux, uy):
         error = tail * (_where(t48 < 1.0, 1.0, t48)**2)**2
         t49 = error / (_abs(re_slope1) + _abs(im_slope1))
         t50 = _sqrt(error / (_abs(re_curvature1) + _abs(im_curvature1)))
-        in_x = _where(t49 < t50, t49, t50)
-        doubt = 0.0009765625 + 4.0 * (in_x / _sqrt(4.0 * (_abs(t41) + _abs(t42)) + in_x))
+        x_error = _where(t49 < t50, t49, t50)
+        doubt = 0.0009765625 + 4.0 * (x_error / _sqrt(4.0 * (_abs(t41) + _abs(t42)) + x_error))
         t51 = _where(doubt < 0.5, doubt, 0.5)
         t52 = _abs(re_K)
         t53 = t52 - edge
         t54 = _where((t48 <= reach**2) & (im_K > -t51) & (t52 <= 1.03125 * edge + _abs(im_K) + t51), 0.0, np.nan)
-        best_cases[i10] = im_K + _where(t53 > 0.0, t53, 0.0) - t51 + t54
+        lower_bounds[i10] = im_K + _where(t53 > 0.0, t53, 0.0) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _spread(np.nan)
     im_best = _spread(np.nan)
-    best_rank = _spread(1.0 / _EPSILON)
+    best_cost = _spread(1.0 / _EPSILON)
     is_lost = _flags(False)
-    surprise = _spread(0.0)
+    bound_violation = _spread(0.0)
     going2 = _flags(True)
-    for _ in range(8):
+    for _ in range(7):
         re_estimate = _spread(0.0)
         im_estimate = _spread(0.0)
-        best_case = _spread(np.nan)
+        lower_bound = _spread(np.nan)
         place = _spread(-1.0)
         for i12 in range(7):
-            is_lower = _not(best_cases[i12] >= best_case) & _not(_isnan(best_cases[i12]))
+            is_lower = _not(lower_bounds[i12] >= lower_bound) & _not(_isnan(lower_bounds[i12]))
             t55 = 2 * i12
             re_estimate = _where(is_lower, roots[t55], re_estimate)
             im_estimate = _where(is_lower, roots[t55 + 1], im_estimate)
-            best_case = _where(is_lower, best_cases[i12], best_case)
+            lower_bound = _where(is_lower, lower_bounds[i12], lower_bound)
             place = _where(is_lower, float(i12), place)
         for i13 in range(7):
             t56 = float(i13)
-            best_cases[i13] = _where(going2, _where((place <= t56) & (place >= t56), np.nan, best_cases[i13]),
-                                     best_cases[i13])
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625)
+            lower_bounds[i13] = _where(going2, _where((place <= t56) & (place >= t56), np.nan, lower_bounds[i13]),
+                                       lower_bounds[i13])
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625)
         if not _any(going2):
             break
         re_value3 = _spread(0.0)
@@ -6696,8 +6694,8 @@ def _forward_wave(cell, k, ux, uy):
         error1 = tail * (_where(t65 < 1.0, 1.0, t65)**2)**2
         t66 = error1 / (_abs(re_slope3) + _abs(im_slope3))
         t67 = _sqrt(error1 / (_abs(re_curvature3) + _abs(im_curvature3)))
-        in_x1 = _where(t66 < t67, t66, t67)
-        doubt1 = 0.0009765625 + 4.0 * (in_x1 / _sqrt(4.0 * (_abs(re_estimate) + _abs(im_estimate)) + in_x1))
+        x_error1 = _where(t66 < t67, t66, t67)
+        doubt1 = 0.0009765625 + 4.0 * (x_error1 / _sqrt(4.0 * (_abs(re_estimate) + _abs(im_estimate)) + x_error1))
         t68 = 1.0 + _where(doubt1 <= 0.25, 0.0, np.nan)
         t69 = (k / 4.0)**2
         re_trial = re_estimate * t68
@@ -6712,7 +6710,6 @@ def _forward_wave(cell, k, ux, uy):
         converged1 = _flags(False)
         going3 = going2
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = _where(im_root2 < 0.0, -4.0, 4.0)
             re_K1 = re_root2 * t70
@@ -6733,20 +6730,18 @@ def _forward_wave(cell, k, ux, uy):
             im_slope_here = _where(is_apart,
                                    (t76 * re_last_step - t75 * im_last_step) / t77
                                    + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78)
-            t79 = _abs(t71) + _abs(t72) <= 0.0
-            t80 = t71 * 2.0
-            t81 = t72 * 2.0
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
-            t83 = re_slope_here + _where(t82, -re_root3, re_root3)
-            t84 = im_slope_here + _where(t82, -im_root3, im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = _where(t79, 0.0, (-t80 * t83 - t81 * t84) / t85)
-            im_step1 = _where(t79, 0.0, (t80 * t84 - t81 * t83) / t85)
+            t79 = t71 * 2.0
+            t80 = t72 * 2.0
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
+            t82 = re_slope_here + _where(t81, -re_root3, re_root3)
+            t83 = im_slope_here + _where(t81, -im_root3, im_root3)
+            t84 = t82**2 + t83**2
+            t85 = _abs(t71) + _abs(t72) <= 0.0
+            re_step1 = _where(t85, 0.0, (-t79 * t82 - t80 * t83) / t84)
+            im_step1 = _where(t85, 0.0, (t79 * t83 - t80 * t82) / t84)
             re_trial = _where(going3, re_trial + re_step1, re_trial)
             im_trial = _where(going3, im_trial + im_step1, im_trial)
             re_slope4 = _where(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -6760,11 +6755,12 @@ def _forward_wave(cell, k, ux, uy):
             separation = (_abs(re_slope4) + _abs(im_slope4)) / (_abs(re_curvature2) + _abs(im_curvature2))
             t86 = separation / scale1
             t87 = _where(t86 < 1.0, t86, 1.0)
-            sensitivity = _where(going3, scale1 / _where(t74 > t87, t74, t87), sensitivity)
+            condition = 1.0 / _where(t74 > t87, t74, t87)
+            sensitivity = _where(going3, scale1 * condition, sensitivity)
             t88 = _abs(re_step1) + _abs(im_step1)
             converged1 = _where(going3,
                                 t88 * _where(i16 > 0, _where(t73 > t88, t73, t88), scale1)
-                                <= _EPSILON * scale1 * sensitivity, converged1)
+                                <= _EPSILON * scale1 * scale1 * _where(condition < 256.0, condition, 256.0), converged1)
             going3 = going3 & _not(converged1 | _isnan(re_step1))
             if not _any(going3):
                 break
@@ -6775,7 +6771,7 @@ def _forward_wave(cell, k, ux, uy):
         if not _any(going2):
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(7):
@@ -6809,16 +6805,16 @@ def _forward_wave(cell, k, ux, uy):
         t102 = _where(t100 <= 1.03125 * edge + _abs(t99), 0.0, np.nan)
         t103 = (t99 + _where(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * _where(t98 < 0.0, t99, 0.0)
                 - 9.5367431640625e-07 * _abs(dk_dK) + t102)
-        t104 = best_case - t103
-        surprise = _where(going2, _where(t104 > surprise, t104, surprise), surprise)
-        t105 = t103 < best_rank
+        t104 = lower_bound - t103
+        bound_violation = _where(going2, _where(t104 > bound_violation, t104, bound_violation), bound_violation)
+        t105 = t103 < best_cost
         re_best = _where(going2, _where(t105, t98, re_best), re_best)
         im_best = _where(going2, _where(t105, t99, im_best), im_best)
-        best_rank = _where(going2, _where(t103 < best_rank, t103, best_rank), best_rank)
+        best_cost = _where(going2, _where(t103 < best_cost, t103, best_cost), best_cost)
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = _abs(re_best) <= 1.03125 * edge + _abs(im_best)
-    t107 = 1.0 + _where(_not(is_lost) & ((_sqrt(edge**2 + best_rank**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
+    t107 = 1.0 + _where(_not(is_lost) & ((_sqrt(edge**2 + best_cost**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
     _within(at_point_space)
     _within(at_point1_space)
     return re_best * t107, im_best * t107
@@ -6935,21 +6931,21 @@ def _careful_forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient = _spread(0.0)
-        im_quotient = _spread(0.0)
+        re_carry = _spread(0.0)
+        im_carry = _spread(0.0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = _where(going, re_quotient, deflated[t35])
-            deflated[t37] = _where(going, im_quotient, deflated[t37])
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = _where(going, re_carry, deflated[t35])
+            deflated[t37] = _where(going, im_carry, deflated[t37])
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = _stack(31)
+    # The lowest cost that each root could turn out to have
+    lower_bounds = _stack(31)
     for i10 in range(31):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -6979,38 +6975,38 @@ def _careful_forward_wave(cell, k, ux, uy):
         error = tail * (((_where(t48 < 1.0, 1.0, t48)**2)**2)**2)**2
         t49 = error / (_abs(re_slope1) + _abs(im_slope1))
         t50 = _sqrt(error / (_abs(re_curvature1) + _abs(im_curvature1)))
-        in_x = _where(t49 < t50, t49, t50)
-        doubt = 0.0009765625 + 4.0 * (in_x / _sqrt(4.0 * (_abs(t41) + _abs(t42)) + in_x))
+        x_error = _where(t49 < t50, t49, t50)
+        doubt = 0.0009765625 + 4.0 * (x_error / _sqrt(4.0 * (_abs(t41) + _abs(t42)) + x_error))
         t51 = _where(doubt < 0.5, doubt, 0.5)
         t52 = _abs(re_K)
         t53 = t52 - edge
         t54 = _where((t48 <= reach**2) & (im_K > -t51) & (t52 <= 1.03125 * edge + _abs(im_K) + t51), 0.0, np.nan)
-        best_cases[i10] = im_K + _where(t53 > 0.0, t53, 0.0) - t51 + t54
+        lower_bounds[i10] = im_K + _where(t53 > 0.0, t53, 0.0) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best = _spread(np.nan)
     im_best = _spread(np.nan)
-    best_rank = _spread(1.0 / _EPSILON)
+    best_cost = _spread(1.0 / _EPSILON)
     is_lost = _flags(False)
-    surprise = _spread(0.0)
+    bound_violation = _spread(0.0)
     going2 = _flags(True)
-    for _ in range(32):
+    for _ in range(31):
         re_estimate = _spread(0.0)
         im_estimate = _spread(0.0)
-        best_case = _spread(np.nan)
+        lower_bound = _spread(np.nan)
         place = _spread(-1.0)
         for i12 in range(31):
-            is_lower = _not(best_cases[i12] >= best_case) & _not(_isnan(best_cases[i12]))
+            is_lower = _not(lower_bounds[i12] >= lower_bound) & _not(_isnan(lower_bounds[i12]))
             t55 = 2 * i12
             re_estimate = _where(is_lower, roots[t55], re_estimate)
             im_estimate = _where(is_lower, roots[t55 + 1], im_estimate)
-            best_case = _where(is_lower, best_cases[i12], best_case)
+            lower_bound = _where(is_lower, lower_bounds[i12], lower_bound)
             place = _where(is_lower, float(i12), place)
         for i13 in range(31):
             t56 = float(i13)
-            best_cases[i13] = _where(going2, _where((place <= t56) & (place >= t56), np.nan, best_cases[i13]),
-                                     best_cases[i13])
-        going2 = going2 & (best_case < best_rank + surprise + 0.0009765625)
+            lower_bounds[i13] = _where(going2, _where((place <= t56) & (place >= t56), np.nan, lower_bounds[i13]),
+                                       lower_bounds[i13])
+        going2 = going2 & (lower_bound < best_cost + bound_violation + 0.0009765625)
         if not _any(going2):
             break
         re_value3 = _spread(0.0)
@@ -7051,8 +7047,8 @@ def _careful_forward_wave(cell, k, ux, uy):
         error1 = tail * (((_where(t65 < 1.0, 1.0, t65)**2)**2)**2)**2
         t66 = error1 / (_abs(re_slope3) + _abs(im_slope3))
         t67 = _sqrt(error1 / (_abs(re_curvature3) + _abs(im_curvature3)))
-        in_x1 = _where(t66 < t67, t66, t67)
-        doubt1 = 0.0009765625 + 4.0 * (in_x1 / _sqrt(4.0 * (_abs(re_estimate) + _abs(im_estimate)) + in_x1))
+        x_error1 = _where(t66 < t67, t66, t67)
+        doubt1 = 0.0009765625 + 4.0 * (x_error1 / _sqrt(4.0 * (_abs(re_estimate) + _abs(im_estimate)) + x_error1))
         t68 = 1.0 + _where(doubt1 <= 0.25, 0.0, np.nan)
         t69 = (k / 4.0)**2
         re_trial = re_estimate * t68
@@ -7067,7 +7063,6 @@ def _careful_forward_wave(cell, k, ux, uy):
         converged1 = _flags(False)
         going3 = going2
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = _where(im_root2 < 0.0, -4.0, 4.0)
             re_K1 = re_root2 * t70
@@ -7088,20 +7083,18 @@ def _careful_forward_wave(cell, k, ux, uy):
             im_slope_here = _where(is_apart,
                                    (t76 * re_last_step - t75 * im_last_step) / t77
                                    + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78)
-            t79 = _abs(t71) + _abs(t72) <= 0.0
-            t80 = t71 * 2.0
-            t81 = t72 * 2.0
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
-            t83 = re_slope_here + _where(t82, -re_root3, re_root3)
-            t84 = im_slope_here + _where(t82, -im_root3, im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = _where(t79, 0.0, (-t80 * t83 - t81 * t84) / t85)
-            im_step1 = _where(t79, 0.0, (t80 * t84 - t81 * t83) / t85)
+            t79 = t71 * 2.0
+            t80 = t72 * 2.0
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
+            t82 = re_slope_here + _where(t81, -re_root3, re_root3)
+            t83 = im_slope_here + _where(t81, -im_root3, im_root3)
+            t84 = t82**2 + t83**2
+            t85 = _abs(t71) + _abs(t72) <= 0.0
+            re_step1 = _where(t85, 0.0, (-t79 * t82 - t80 * t83) / t84)
+            im_step1 = _where(t85, 0.0, (t79 * t83 - t80 * t82) / t84)
             re_trial = _where(going3, re_trial + re_step1, re_trial)
             im_trial = _where(going3, im_trial + im_step1, im_trial)
             re_slope4 = _where(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -7115,11 +7108,12 @@ def _careful_forward_wave(cell, k, ux, uy):
             separation = (_abs(re_slope4) + _abs(im_slope4)) / (_abs(re_curvature2) + _abs(im_curvature2))
             t86 = separation / scale1
             t87 = _where(t86 < 1.0, t86, 1.0)
-            sensitivity = _where(going3, scale1 / _where(t74 > t87, t74, t87), sensitivity)
+            condition = 1.0 / _where(t74 > t87, t74, t87)
+            sensitivity = _where(going3, scale1 * condition, sensitivity)
             t88 = _abs(re_step1) + _abs(im_step1)
             converged1 = _where(going3,
                                 t88 * _where(i16 > 0, _where(t73 > t88, t73, t88), scale1)
-                                <= _EPSILON * scale1 * sensitivity, converged1)
+                                <= _EPSILON * scale1 * scale1 * _where(condition < 256.0, condition, 256.0), converged1)
             going3 = going3 & _not(converged1 | _isnan(re_step1))
             if not _any(going3):
                 break
@@ -7130,7 +7124,7 @@ def _careful_forward_wave(cell, k, ux, uy):
         if not _any(going2):
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(31):
@@ -7164,16 +7158,16 @@ def _careful_forward_wave(cell, k, ux, uy):
         t102 = _where(t100 <= 1.03125 * edge + _abs(t99), 0.0, np.nan)
         t103 = (t99 + _where(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * _where(t98 < 0.0, t99, 0.0)
                 - 9.5367431640625e-07 * _abs(dk_dK) + t102)
-        t104 = best_case - t103
-        surprise = _where(going2, _where(t104 > surprise, t104, surprise), surprise)
-        t105 = t103 < best_rank
+        t104 = lower_bound - t103
+        bound_violation = _where(going2, _where(t104 > bound_violation, t104, bound_violation), bound_violation)
+        t105 = t103 < best_cost
         re_best = _where(going2, _where(t105, t98, re_best), re_best)
         im_best = _where(going2, _where(t105, t99, im_best), im_best)
-        best_rank = _where(going2, _where(t103 < best_rank, t103, best_rank), best_rank)
+        best_cost = _where(going2, _where(t103 < best_cost, t103, best_cost), best_cost)
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = _abs(re_best) <= 1.03125 * edge + _abs(im_best)
-    t107 = 1.0 + _where(_not(is_lost) & ((_sqrt(edge**2 + best_rank**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
+    t107 = 1.0 + _where(_not(is_lost) & ((_sqrt(edge**2 + best_cost**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
     _within(at_point_space)
     _within(at_point1_space)
     return re_best * t107, im_best * t107

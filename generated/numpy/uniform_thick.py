@@ -3589,8 +3589,6 @@ def _complex_relation(cell, k, ux, uy, at_point, re_K, im_K):
         t146 = 2 * matrix_places8[i10]
         matrix[t146] = at_point[t145]
         matrix[t146 + 1] = at_point[t145 + 1]
-
-    # The determinant, by Gaussian elimination.
     re_determinant, im_determinant = np.float64(1.0), np.float64(0.0)
     for i11 in range(16):
         t147 = i11 + 1
@@ -3780,20 +3778,20 @@ def _forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient, im_quotient = np.float64(0.0), np.float64(0.0)
+        re_carry, im_carry = np.float64(0.0), np.float64(0.0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = np.where(going, re_quotient, deflated[t35])
-            deflated[t37] = np.where(going, im_quotient, deflated[t37])
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = np.where(going, re_carry, deflated[t35])
+            deflated[t37] = np.where(going, im_carry, deflated[t37])
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = [np.float64(0)] * 7
+    # The lowest cost that each root could turn out to have
+    lower_bounds = [np.float64(0)] * 7
     for i10 in range(7):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -3820,34 +3818,34 @@ def _forward_wave(cell, k, ux, uy):
         error = tail * (np.where(t48 < 1.0, 1.0, t48)**2)**2
         t49 = error / (np.abs(re_slope1) + np.abs(im_slope1))
         t50 = np.sqrt(error / (np.abs(re_curvature1) + np.abs(im_curvature1)))
-        in_x = np.where(t49 < t50, t49, t50)
-        doubt = 0.0009765625 + 4.0 * (in_x / np.sqrt(4.0 * (np.abs(t41) + np.abs(t42)) + in_x))
+        x_error = np.where(t49 < t50, t49, t50)
+        doubt = 0.0009765625 + 4.0 * (x_error / np.sqrt(4.0 * (np.abs(t41) + np.abs(t42)) + x_error))
         t51 = np.where(doubt < 0.5, doubt, 0.5)
         t52 = np.abs(re_K)
         t53 = t52 - edge
         t54 = np.where((t48 <= reach**2) & (im_K > -t51) & (t52 <= 1.03125 * edge + np.abs(im_K) + t51), 0.0, np.nan)
-        best_cases[i10] = im_K + np.where(t53 > 0.0, t53, 0.0) - t51 + t54
+        lower_bounds[i10] = im_K + np.where(t53 > 0.0, t53, 0.0) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best, im_best = np.float64(np.nan), np.float64(np.nan)
-    best_rank, is_lost = 1.0 / _EPSILON, np.False_
-    surprise = np.float64(0.0)
+    best_cost, is_lost = 1.0 / _EPSILON, np.False_
+    bound_violation = np.float64(0.0)
     going2 = np.True_
-    for _ in range(8):
+    for _ in range(7):
         re_estimate, im_estimate = np.float64(0.0), np.float64(0.0)
-        best_case, place = np.float64(np.nan), np.float64(-1.0)
+        lower_bound, place = np.float64(np.nan), np.float64(-1.0)
         for i12 in range(7):
-            is_lower = ~(best_cases[i12] >= best_case) & ~np.isnan(best_cases[i12])
+            is_lower = ~(lower_bounds[i12] >= lower_bound) & ~np.isnan(lower_bounds[i12])
             t55 = 2 * i12
             re_estimate = np.where(is_lower, roots[t55], re_estimate)
             im_estimate = np.where(is_lower, roots[t55 + 1], im_estimate)
-            best_case = np.where(is_lower, best_cases[i12], best_case)
+            lower_bound = np.where(is_lower, lower_bounds[i12], lower_bound)
             place = np.where(is_lower, np.float64(i12), place)
         for i13 in range(7):
             t56 = np.float64(i13)
-            best_cases[i13] = np.where(going2, np.where((place <= t56) & (place >= t56), np.nan, best_cases[i13]),
-                                       best_cases[i13])
-        if not np.any(going2 := going2 & (best_case < best_rank + surprise + 0.0009765625)):
+            lower_bounds[i13] = np.where(going2, np.where((place <= t56) & (place >= t56), np.nan, lower_bounds[i13]),
+                                         lower_bounds[i13])
+        if not np.any(going2 := going2 & (lower_bound < best_cost + bound_violation + 0.0009765625)):
             break
         re_value3, im_value3 = np.float64(0.0), np.float64(0.0)
         re_slope2, im_slope2 = np.float64(0.0), np.float64(0.0)
@@ -3881,8 +3879,8 @@ def _forward_wave(cell, k, ux, uy):
         error1 = tail * (np.where(t65 < 1.0, 1.0, t65)**2)**2
         t66 = error1 / (np.abs(re_slope3) + np.abs(im_slope3))
         t67 = np.sqrt(error1 / (np.abs(re_curvature3) + np.abs(im_curvature3)))
-        in_x1 = np.where(t66 < t67, t66, t67)
-        doubt1 = 0.0009765625 + 4.0 * (in_x1 / np.sqrt(4.0 * (np.abs(re_estimate) + np.abs(im_estimate)) + in_x1))
+        x_error1 = np.where(t66 < t67, t66, t67)
+        doubt1 = 0.0009765625 + 4.0 * (x_error1 / np.sqrt(4.0 * (np.abs(re_estimate) + np.abs(im_estimate)) + x_error1))
         t68 = 1.0 + np.where(doubt1 <= 0.25, 0.0, np.nan)
         t69 = (k / 4.0)**2
         re_trial = re_estimate * t68
@@ -3894,7 +3892,6 @@ def _forward_wave(cell, k, ux, uy):
         sensitivity, converged1 = np.float64(0.0), np.False_
         going3 = going2
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = np.where(im_root2 < 0.0, -4.0, 4.0)
             re_K1 = re_root2 * t70
@@ -3915,20 +3912,18 @@ def _forward_wave(cell, k, ux, uy):
             im_slope_here = np.where(is_apart,
                                      (t76 * re_last_step - t75 * im_last_step) / t77
                                      + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78)
-            t79 = np.abs(t71) + np.abs(t72) <= 0.0
-            t80 = t71 * 2.0
-            t81 = t72 * 2.0
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
-            t83 = re_slope_here + np.where(t82, -re_root3, re_root3)
-            t84 = im_slope_here + np.where(t82, -im_root3, im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = np.where(t79, 0.0, (-t80 * t83 - t81 * t84) / t85)
-            im_step1 = np.where(t79, 0.0, (t80 * t84 - t81 * t83) / t85)
+            t79 = t71 * 2.0
+            t80 = t72 * 2.0
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
+            t82 = re_slope_here + np.where(t81, -re_root3, re_root3)
+            t83 = im_slope_here + np.where(t81, -im_root3, im_root3)
+            t84 = t82**2 + t83**2
+            t85 = np.abs(t71) + np.abs(t72) <= 0.0
+            re_step1 = np.where(t85, 0.0, (-t79 * t82 - t80 * t83) / t84)
+            im_step1 = np.where(t85, 0.0, (t79 * t83 - t80 * t82) / t84)
             re_trial = np.where(going3, re_trial + re_step1, re_trial)
             im_trial = np.where(going3, im_trial + im_step1, im_trial)
             re_slope4 = np.where(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -3942,11 +3937,13 @@ def _forward_wave(cell, k, ux, uy):
             separation = (np.abs(re_slope4) + np.abs(im_slope4)) / (np.abs(re_curvature2) + np.abs(im_curvature2))
             t86 = separation / scale1
             t87 = np.where(t86 < 1.0, t86, 1.0)
-            sensitivity = np.where(going3, scale1 / np.where(t74 > t87, t74, t87), sensitivity)
+            condition = 1.0 / np.where(t74 > t87, t74, t87)
+            sensitivity = np.where(going3, scale1 * condition, sensitivity)
             t88 = np.abs(re_step1) + np.abs(im_step1)
             converged1 = np.where(going3,
                                   t88 * np.where(i16 > 0, np.where(t73 > t88, t73, t88), scale1)
-                                  <= _EPSILON * scale1 * sensitivity, converged1)
+                                  <= _EPSILON * scale1 * scale1 * np.where(condition < 256.0, condition, 256.0),
+                                  converged1)
             if not np.any(going3 := going3 & ~(converged1 | np.isnan(re_step1))):
                 break
         t89 = np.where(converged1, re_trial, np.nan)
@@ -3955,7 +3952,7 @@ def _forward_wave(cell, k, ux, uy):
         if not np.any(going2 := going2 & ~is_lost):
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(7):
@@ -3987,16 +3984,16 @@ def _forward_wave(cell, k, ux, uy):
         t102 = np.where(t100 <= 1.03125 * edge + np.abs(t99), 0.0, np.nan)
         t103 = (t99 + np.where(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * np.where(t98 < 0.0, t99, 0.0)
                 - 9.5367431640625e-07 * np.abs(dk_dK) + t102)
-        t104 = best_case - t103
-        surprise = np.where(going2, np.where(t104 > surprise, t104, surprise), surprise)
-        t105 = t103 < best_rank
+        t104 = lower_bound - t103
+        bound_violation = np.where(going2, np.where(t104 > bound_violation, t104, bound_violation), bound_violation)
+        t105 = t103 < best_cost
         re_best = np.where(going2, np.where(t105, t98, re_best), re_best)
         im_best = np.where(going2, np.where(t105, t99, im_best), im_best)
-        best_rank = np.where(going2, np.where(t103 < best_rank, t103, best_rank), best_rank)
+        best_cost = np.where(going2, np.where(t103 < best_cost, t103, best_cost), best_cost)
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = np.abs(re_best) <= 1.03125 * edge + np.abs(im_best)
-    t107 = 1.0 + np.where(~is_lost & ((np.sqrt(edge**2 + best_rank**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
+    t107 = 1.0 + np.where(~is_lost & ((np.sqrt(edge**2 + best_cost**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
     return re_best * t107, im_best * t107
 
 
@@ -4101,20 +4098,20 @@ def _careful_forward_wave(cell, k, ux, uy):
             break
 
         # Divide that root out.
-        re_quotient, im_quotient = np.float64(0.0), np.float64(0.0)
+        re_carry, im_carry = np.float64(0.0), np.float64(0.0)
         for i9 in range(i6, -1, -1):
             t35 = 2 * i9
             t36 = deflated[t35]
             t37 = t35 + 1
             t38 = deflated[t37]
-            deflated[t35] = np.where(going, re_quotient, deflated[t35])
-            deflated[t37] = np.where(going, im_quotient, deflated[t37])
-            t39 = re_quotient * t33 + im_quotient * t32 + t38
-            re_quotient = re_quotient * t32 - im_quotient * t33 + t36
-            im_quotient = t39
+            deflated[t35] = np.where(going, re_carry, deflated[t35])
+            deflated[t37] = np.where(going, im_carry, deflated[t37])
+            t39 = re_carry * t33 + im_carry * t32 + t38
+            re_carry = re_carry * t32 - im_carry * t33 + t36
+            im_carry = t39
 
-    # The lowest rank that each root could turn out to have
-    best_cases = [np.float64(0)] * 31
+    # The lowest cost that each root could turn out to have
+    lower_bounds = [np.float64(0)] * 31
     for i10 in range(31):
         t40 = 2 * i10
         t41 = roots[t40]
@@ -4141,34 +4138,34 @@ def _careful_forward_wave(cell, k, ux, uy):
         error = tail * (((np.where(t48 < 1.0, 1.0, t48)**2)**2)**2)**2
         t49 = error / (np.abs(re_slope1) + np.abs(im_slope1))
         t50 = np.sqrt(error / (np.abs(re_curvature1) + np.abs(im_curvature1)))
-        in_x = np.where(t49 < t50, t49, t50)
-        doubt = 0.0009765625 + 4.0 * (in_x / np.sqrt(4.0 * (np.abs(t41) + np.abs(t42)) + in_x))
+        x_error = np.where(t49 < t50, t49, t50)
+        doubt = 0.0009765625 + 4.0 * (x_error / np.sqrt(4.0 * (np.abs(t41) + np.abs(t42)) + x_error))
         t51 = np.where(doubt < 0.5, doubt, 0.5)
         t52 = np.abs(re_K)
         t53 = t52 - edge
         t54 = np.where((t48 <= reach**2) & (im_K > -t51) & (t52 <= 1.03125 * edge + np.abs(im_K) + t51), 0.0, np.nan)
-        best_cases[i10] = im_K + np.where(t53 > 0.0, t53, 0.0) - t51 + t54
+        lower_bounds[i10] = im_K + np.where(t53 > 0.0, t53, 0.0) - t51 + t54
 
-    # Refine each root that could be the wave, and keep the one of lowest rank
+    # Refine each root that could be the wave, and keep the one of least cost
     re_best, im_best = np.float64(np.nan), np.float64(np.nan)
-    best_rank, is_lost = 1.0 / _EPSILON, np.False_
-    surprise = np.float64(0.0)
+    best_cost, is_lost = 1.0 / _EPSILON, np.False_
+    bound_violation = np.float64(0.0)
     going2 = np.True_
-    for _ in range(32):
+    for _ in range(31):
         re_estimate, im_estimate = np.float64(0.0), np.float64(0.0)
-        best_case, place = np.float64(np.nan), np.float64(-1.0)
+        lower_bound, place = np.float64(np.nan), np.float64(-1.0)
         for i12 in range(31):
-            is_lower = ~(best_cases[i12] >= best_case) & ~np.isnan(best_cases[i12])
+            is_lower = ~(lower_bounds[i12] >= lower_bound) & ~np.isnan(lower_bounds[i12])
             t55 = 2 * i12
             re_estimate = np.where(is_lower, roots[t55], re_estimate)
             im_estimate = np.where(is_lower, roots[t55 + 1], im_estimate)
-            best_case = np.where(is_lower, best_cases[i12], best_case)
+            lower_bound = np.where(is_lower, lower_bounds[i12], lower_bound)
             place = np.where(is_lower, np.float64(i12), place)
         for i13 in range(31):
             t56 = np.float64(i13)
-            best_cases[i13] = np.where(going2, np.where((place <= t56) & (place >= t56), np.nan, best_cases[i13]),
-                                       best_cases[i13])
-        if not np.any(going2 := going2 & (best_case < best_rank + surprise + 0.0009765625)):
+            lower_bounds[i13] = np.where(going2, np.where((place <= t56) & (place >= t56), np.nan, lower_bounds[i13]),
+                                         lower_bounds[i13])
+        if not np.any(going2 := going2 & (lower_bound < best_cost + bound_violation + 0.0009765625)):
             break
         re_value3, im_value3 = np.float64(0.0), np.float64(0.0)
         re_slope2, im_slope2 = np.float64(0.0), np.float64(0.0)
@@ -4202,8 +4199,8 @@ def _careful_forward_wave(cell, k, ux, uy):
         error1 = tail * (((np.where(t65 < 1.0, 1.0, t65)**2)**2)**2)**2
         t66 = error1 / (np.abs(re_slope3) + np.abs(im_slope3))
         t67 = np.sqrt(error1 / (np.abs(re_curvature3) + np.abs(im_curvature3)))
-        in_x1 = np.where(t66 < t67, t66, t67)
-        doubt1 = 0.0009765625 + 4.0 * (in_x1 / np.sqrt(4.0 * (np.abs(re_estimate) + np.abs(im_estimate)) + in_x1))
+        x_error1 = np.where(t66 < t67, t66, t67)
+        doubt1 = 0.0009765625 + 4.0 * (x_error1 / np.sqrt(4.0 * (np.abs(re_estimate) + np.abs(im_estimate)) + x_error1))
         t68 = 1.0 + np.where(doubt1 <= 0.25, 0.0, np.nan)
         t69 = (k / 4.0)**2
         re_trial = re_estimate * t68
@@ -4215,7 +4212,6 @@ def _careful_forward_wave(cell, k, ux, uy):
         sensitivity, converged1 = np.float64(0.0), np.False_
         going3 = going2
         for i16 in range(60):
-            # The relation at the trial, and its slope.
             re_root2, im_root2 = _complex_sqrt(re_trial, im_trial)
             t70 = np.where(im_root2 < 0.0, -4.0, 4.0)
             re_K1 = re_root2 * t70
@@ -4236,20 +4232,18 @@ def _careful_forward_wave(cell, k, ux, uy):
             im_slope_here = np.where(is_apart,
                                      (t76 * re_last_step - t75 * im_last_step) / t77
                                      + (re_curvature2 * im_last_step + im_curvature2 * re_last_step), im_slope4)
-
-            # Step to the nearer zero of the parabola through the last two trials.
             t78 = 2.0 * re_slope_here * im_slope_here - (re_curvature2 * t72 + im_curvature2 * t71) * 4.0
             re_root3, im_root3 = _complex_sqrt(re_slope_here**2 - im_slope_here**2
                                                - (re_curvature2 * t71 - im_curvature2 * t72) * 4.0, t78)
-            t79 = np.abs(t71) + np.abs(t72) <= 0.0
-            t80 = t71 * 2.0
-            t81 = t72 * 2.0
-            t82 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
-            t83 = re_slope_here + np.where(t82, -re_root3, re_root3)
-            t84 = im_slope_here + np.where(t82, -im_root3, im_root3)
-            t85 = t83**2 + t84**2
-            re_step1 = np.where(t79, 0.0, (-t80 * t83 - t81 * t84) / t85)
-            im_step1 = np.where(t79, 0.0, (t80 * t84 - t81 * t83) / t85)
+            t79 = t71 * 2.0
+            t80 = t72 * 2.0
+            t81 = re_slope_here * re_root3 + im_slope_here * im_root3 < 0.0
+            t82 = re_slope_here + np.where(t81, -re_root3, re_root3)
+            t83 = im_slope_here + np.where(t81, -im_root3, im_root3)
+            t84 = t82**2 + t83**2
+            t85 = np.abs(t71) + np.abs(t72) <= 0.0
+            re_step1 = np.where(t85, 0.0, (-t79 * t82 - t80 * t83) / t84)
+            im_step1 = np.where(t85, 0.0, (t79 * t83 - t80 * t82) / t84)
             re_trial = np.where(going3, re_trial + re_step1, re_trial)
             im_trial = np.where(going3, im_trial + im_step1, im_trial)
             re_slope4 = np.where(going3, re_slope_here + (re_curvature2 * re_step1 - im_curvature2 * im_step1) * 2.0,
@@ -4263,11 +4257,13 @@ def _careful_forward_wave(cell, k, ux, uy):
             separation = (np.abs(re_slope4) + np.abs(im_slope4)) / (np.abs(re_curvature2) + np.abs(im_curvature2))
             t86 = separation / scale1
             t87 = np.where(t86 < 1.0, t86, 1.0)
-            sensitivity = np.where(going3, scale1 / np.where(t74 > t87, t74, t87), sensitivity)
+            condition = 1.0 / np.where(t74 > t87, t74, t87)
+            sensitivity = np.where(going3, scale1 * condition, sensitivity)
             t88 = np.abs(re_step1) + np.abs(im_step1)
             converged1 = np.where(going3,
                                   t88 * np.where(i16 > 0, np.where(t73 > t88, t73, t88), scale1)
-                                  <= _EPSILON * scale1 * sensitivity, converged1)
+                                  <= _EPSILON * scale1 * scale1 * np.where(condition < 256.0, condition, 256.0),
+                                  converged1)
             if not np.any(going3 := going3 & ~(converged1 | np.isnan(re_step1))):
                 break
         t89 = np.where(converged1, re_trial, np.nan)
@@ -4276,7 +4272,7 @@ def _careful_forward_wave(cell, k, ux, uy):
         if not np.any(going2 := going2 & ~is_lost):
             break
 
-        # Which way this wave goes, and its rank
+        # Which way this wave goes, and its cost
         re_correction = t89 - re_estimate
         im_correction = t90 - im_estimate
         for i17 in range(31):
@@ -4308,16 +4304,16 @@ def _careful_forward_wave(cell, k, ux, uy):
         t102 = np.where(t100 <= 1.03125 * edge + np.abs(t99), 0.0, np.nan)
         t103 = (t99 + np.where(t101 > 0.0, t101, 0.0) + 9.5367431640625e-07 * np.where(t98 < 0.0, t99, 0.0)
                 - 9.5367431640625e-07 * np.abs(dk_dK) + t102)
-        t104 = best_case - t103
-        surprise = np.where(going2, np.where(t104 > surprise, t104, surprise), surprise)
-        t105 = t103 < best_rank
+        t104 = lower_bound - t103
+        bound_violation = np.where(going2, np.where(t104 > bound_violation, t104, bound_violation), bound_violation)
+        t105 = t103 < best_cost
         re_best = np.where(going2, np.where(t105, t98, re_best), re_best)
         im_best = np.where(going2, np.where(t105, t99, im_best), im_best)
-        best_rank = np.where(going2, np.where(t103 < best_rank, t103, best_rank), best_rank)
+        best_cost = np.where(going2, np.where(t103 < best_cost, t103, best_cost), best_cost)
 
-    # No root that could rank lower may have been lost, or beyond the polynomial's reach
+    # No root in the zone that could cost less may have been lost, or beyond the polynomial's reach
     t106 = np.abs(re_best) <= 1.03125 * edge + np.abs(im_best)
-    t107 = 1.0 + np.where(~is_lost & ((np.sqrt(edge**2 + best_rank**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
+    t107 = 1.0 + np.where(~is_lost & ((np.sqrt(edge**2 + best_cost**2) / 4.0)**2 <= reach) & t106, 0.0, np.nan)
     return re_best * t107, im_best * t107
 
 
