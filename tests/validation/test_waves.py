@@ -1,7 +1,7 @@
 """A certificate's measurements of the complex Bloch wavenumber. Each check is shown to fail on a fault of its kind."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 
 import numpy as np
@@ -16,11 +16,15 @@ from helmsym._codegen.certified import certified_from
 from helmsym._codegen.running.loading import load_source
 from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
+from helmsym._validation import order as order_module
 from helmsym._validation.code_errors import check_code, expected_values
-from helmsym._validation.findings import Verdict
+from helmsym._validation.findings import Limit, Verdict
+from helmsym._validation.gauge import Gauge
 from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
+from helmsym._validation.limits import FIXED
 from helmsym._validation.system import remembered_system, system_truth
 from helmsym._validation.validate import Trial, silent
+from helmsym._validation.wave_order import NoValue
 from helmsym.symbols import b, f, k_B
 
 RANGES = {"conductance": (0.01, 0.5), "susceptance": (-0.2, 0.2)}
@@ -85,6 +89,31 @@ def test_an_order_that_cannot_be_measured_does_not_pass(relation, system, reason
     law = toy(relation)
     order = Trial(law, None, {}, system and system_truth(system, law)).convergence(silent)
     assert order.passed is None and reason in order.reason
+
+
+@pytest.mark.parametrize(
+    ("first_path", "second_path", "passed"),
+    [
+        ([9, 9, 9], [1, 9, None], False),
+        ([9, 9, 9], [None, 9, 1], False),
+        ([1, 9, None], [9, 9, 9], False),
+        ([9, 9, None], [9, 9, 9], None),
+        ([9, 9, 9], [9, 9, None], True),
+    ],
+)
+def test_a_start_without_a_value_hides_no_failure_at_another(monkeypatch, first_path, second_path, passed):
+    """Each list has the order that is seen from each start, or None where there is no value."""
+    orders = iter(first_path + second_path)
+
+    def settled(gauge, name, *_):
+        if (order := next(orders)) is None:
+            raise NoValue
+        return Limit(name, [0.1, 0.01], [0.1**order, 0.01**order], order)
+
+    monkeypatch.setattr(Gauge, "settled", settled)
+    monkeypatch.setattr(order_module, "paths_of", lambda *_: [FIXED, replace(FIXED, name="another")])
+    law = toy()
+    assert order_module.convergence(law, silent, {}, system_truth(TOY, law), order=1).passed is passed
 
 
 @pytest.mark.slow

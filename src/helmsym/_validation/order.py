@@ -5,7 +5,6 @@ Against the converged system the error stops at the floor of the law's truncatio
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
@@ -69,7 +68,7 @@ def convergence(
         claim = claim_of(law, order, scaled)
         try:
             if law.lossy:
-                return _in_complex_limit(law, paths_of(law, scaled), claim, ranges, system, progress)
+                return _lossy_convergence(law, paths_of(law, scaled), claim, ranges, system, progress)
             return _in_limit(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
         except Unreachable:
             reason = f"no cells were found that keep {' and '.join(map(str, scaled))} fixed as k → 0"
@@ -106,7 +105,7 @@ def _in_limit(
     usual = usual_start(domain, ranges)
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
-    digits = max(3 * claim.power + 12, 30 if options.own else 0)  # k falls to about 1e-3, so the error to 1e-(3 power)
+    digits = _digits(law, claim)
     gauge = Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
 
     limits: list[Limit] = []
@@ -142,7 +141,7 @@ def _in_limit(
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 
-def _in_complex_limit(
+def _lossy_convergence(
     law: Law,
     paths: list[Path],
     claim: Claim,
@@ -150,11 +149,17 @@ def _in_complex_limit(
     system: SystemTruth | None,
     progress: Callable[[str], None],
 ) -> Convergence:
-    """`_in_limit` for a lossy law, whose error is that of its complex K at a real k."""
+    """`_in_limit` for a lossy law, whose error is that of its complex K at a real k.
+
+    A start at which neither the law nor the system has a value hides no failure at another. On the first path it
+    prevents a pass. The other paths lead far outside any domain, so there it is only left out.
+    """
     if system is None:
         reason = "a lossy relation has no system to be held to, unless one is passed as system="
         return _judged([], claim.power, "no system", reason, starts=0)
-    model, truth = system.name, Tabulated(system.solver, lambda shape, _: shape)
+    model = system.name
+    # A system without tables is the case in which no constants are added to a shape, so one gauge serves both kinds.
+    truth = Tabulated(system.solver, extended=lambda shape, digits: shape)
     if record_of(law).options.tabulated:
         if (tabulated := with_tables(system.matrix, law)) is None:
             return _judged([], claim.power, model, "the error of the law's tables hides it", starts=0)
@@ -163,24 +168,37 @@ def _in_complex_limit(
     waves = WaveGauge(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
     gauge = Gauge(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
     starts = [usual_start(system.domain, ranges), *spread_starts(system.domain, ranges)]
-
-    def along(path: Path) -> list[Limit]:
-        found = []
-        for number, start in enumerate(starts, start=1):
-            progress(f"order of K as k → 0, {path.name}, from start {number} of {len(starts)}")
-            found.append(gauge.settled(path.name, path, start, waves.error, 3 * claim.power + 12))
-        return _lowest(found)
+    digits = _digits(law, claim)
+    without_value = _judged([], claim.power, model, f"neither the law nor {system.name} has a value as k → 0", starts=0)
 
     try:
         if not waves.has_long_wave(paths[0].cases(starts[0], gauge.spacing, shortening=4)):
             return _judged([], claim.power, model, f"the K of {system.name} does not fall to 0 with k", starts=0)
-        limits = along(paths[0])
     except NoValue:
-        return _judged([], claim.power, model, f"neither the law nor {system.name} has a value as k → 0", starts=0)
-    for path in paths[1:]:
-        with suppress(NoValue):  # these lead far outside any domain
-            limits += along(path)
-    return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
+        return without_value
+
+    limits: list[Limit] = []
+    may_pass = True
+    for path in paths:
+        found = []
+        for number, start in enumerate(starts, start=1):
+            progress(f"order of K as k → 0, {path.name}, from start {number} of {len(starts)}")
+            try:
+                found.append(gauge.settled(path.name, path, start, waves.error, digits))
+            except NoValue:
+                if path is paths[0]:
+                    may_pass = False
+        limits += _lowest(found)
+    judged = _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
+    return judged if may_pass or judged.passed is False else without_value
+
+
+def _digits(law: Law, claim: Claim) -> int:
+    """Enough to see the error: k falls to about 1e-3, so the error falls to about 1e-(3 power).
+
+    A user's law gets at least 30, since its error may be far below what it claims.
+    """
+    return max(3 * claim.power + 12, 30 if record_of(law).options.own else 0)
 
 
 def _most_suspect(starts: list[Start], errors: list[float | None]) -> list[Start]:
