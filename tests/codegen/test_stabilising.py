@@ -157,6 +157,12 @@ def test_a_quotient_of_two_differences_where_they_vanish():
     assert k == pytest.approx((3 + 0.09 * math.pi - math.sin(1)) ** -0.5, rel=1e-13)
 
 
+@pytest.mark.parametrize(("m", "n", "at"), [(1, 2, (0.6, 0.3)), (7, 11, (0.11, 0.07))])
+def test_differences_that_vanish_where_the_parameters_are_in_a_simple_ratio(m, n, at):
+    k = code_of((cos(m * p) - cos(n * q)) / (m * p - n * q)).wavenumber(*POINT, *at)
+    assert k == pytest.approx((3 + 0.09 * math.pi - math.sin(m * at[0])) ** -0.5, rel=1e-12)
+
+
 def test_a_limit_that_depends_on_the_direction_is_nan():
     assert np.isnan(code_of((cos(p) - exp(q)) / (p - q)).wavenumber(*POINT, 0, 0))
     assert np.isnan(code_of((exp(Abs(p)) - cos(p)) / p).wavenumber(*POINT, 0))

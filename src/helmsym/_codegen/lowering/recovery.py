@@ -6,6 +6,9 @@ Its code bounds its own rounding error. If digits are lost, it takes Cauchy's me
 
 on a circle of complex arguments that keeps away from the cancellation. That holds if F is analytic inside the circle,
 which shows in the moments: the means of F wⁿ then vanish. If no radius r does well enough, the constant is NaN.
+
+The mean's rounding error is not bounded, but sampled at one point of one circle. A value whose own bound is not finite,
+as at a pole or a branch point, is never made NaN: it stands, unless a mean replaces it.
 """
 
 from collections.abc import Sequence
@@ -22,6 +25,8 @@ FEWEST_DIGITS = Fraction(4, 7)  # the share of the target's digits below which a
 _HARMLESS = 2**9  # roundings
 _POINTS, _MOMENTS = 24, 6
 _RADII, _SHRINKING = 10, 5
+# For each of the two circles, the c of `_on_circle`. Any will do that keep the rates' ratios from simple fractions.
+_FIRST_SLOWING, _SECOND_SLOWING = Fraction("0.5772157"), Fraction("1.3862944")
 
 
 class Recovered(Careful):
@@ -33,41 +38,51 @@ class Recovered(Careful):
     @classmethod
     def code(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
         direct, direct_error = with_error(b, cls, arguments)
-        best, least = ComplexVariable(b, "best", direct), b.variable("least_error", direct_error)
+        best = ComplexVariable(b, "best", direct)
+        best_error = b.variable("best_error", direct_error)
         allowed = b.let("allowed", tolerance(b, FEWEST_DIGITS))
 
-        def is_sharp() -> Value:
-            return least.value <= _HARMLESS * b.epsilon * _size(b, best.value)
+        def is_accurate() -> Value:
+            return best_error.value <= _HARMLESS * b.epsilon * _size(b, best.value)
 
-        is_at_branch_point = b.isnan(direct_error) & (direct.size - direct.size <= 0)
-        is_no_cell = b.isnan(sum((argument.size for argument in arguments), b.real(0)))
-        with b.when(~(is_sharp() | is_at_branch_point | is_no_cell)):
-            radius = b.variable("circle", Fraction(1, 2))
+        is_at_branch_point = b.isnan(direct_error) & _is_finite(direct.size)
+        has_nan_argument = b.isnan(sum((argument.size for argument in arguments), b.real(0)))
+        with b.when(~(is_accurate() | is_at_branch_point | has_nan_argument)):
+            radius = b.variable("circle_radius", Fraction(1, 2))
             for _ in b.range(_RADII):
                 sample, rounding = with_error(b, cls, _on_circle(b, arguments, radius.value, b.real(0), b.real(1)))
-                b.leave(is_sharp() | (rounding > allowed * _size(b, sample)))  # a smaller circle cancels more
+                b.leave(is_accurate() | (rounding > allowed * _size(b, sample)))  # a smaller circle cancels more
                 mean, truncation = _mean(b, cls, arguments, radius.value)
                 error = b.let("error", truncation + rounding)
                 agrees = ~((mean - direct).size > 4 * (direct_error + error))  # also if the formula gave 0/0
-                is_better = b.let("is_better", agrees & (error <= allowed * _size(b, mean)) & ~(error >= least.value))
+                is_allowed = error <= allowed * _size(b, mean)
+                is_better = b.let("is_better", agrees & is_allowed & ~(error >= best_error.value))
                 best.set(chosen(b, is_better, mean, best.value))
-                least.set(b.select(is_better, error, least.value))
+                best_error.set(b.select(is_better, error, best_error.value))
                 radius.set(radius.value / _SHRINKING)
 
-        value, error = best.value, least.value
-        is_bounded = error - error <= 0  # it is not at a pole or a branch point, where the formula's value stands
-        is_lost = b.let("is_lost", is_bounded & (error > allowed * _size(b, value)))
+        value, error = best.value, best_error.value
+        is_lost = b.let("is_lost", _is_finite(error) & (error > allowed * _size(b, value)))
         return (real(value.re) if direct.is_real else value) + b.select(is_lost, b.nan, 0)
+
+
+def _is_finite(x: Value) -> Value:
+    """x − x is NaN if x is infinite or NaN, and otherwise 0."""
+    return x - x <= 0
 
 
 def _size(b: Builder, value: Complex) -> Value:
     return b.larger(value.size, 1)
 
 
-def _on_circle(b: Builder, arguments: Sequence[Complex], radius: Value, way: Value, point: Value) -> list[Complex]:
-    """Each argument moves at a rate of its own, so that the circle leaves such a line as p = q. `way` is 0 or 1."""
+def _on_circle(b: Builder, arguments: Sequence[Complex], radius: Value, circle: Value, point: Value) -> list[Complex]:
+    """The arguments at that point of `circle` 0 or 1. Argument n moves at the rate 1/(1 + c n), times its `_size`.
+
+    No two rates are in a simple ratio, so the circle leaves such a line as p = q or p = 2q, on which the terms cancel.
+    """
     step = _turn(b, point) * radius
-    rates = [7 / (7 + (4 + 3 * way) * place) for place in range(len(arguments))]
+    slowing = _FIRST_SLOWING + (_SECOND_SLOWING - _FIRST_SLOWING) * b.real(circle)
+    rates = [1 / (1 + slowing * place) for place in range(len(arguments))]
     return [x + step * (rate * _size(b, x)) for x, rate in zip(arguments, rates, strict=True)]
 
 
@@ -82,15 +97,15 @@ def _mean(b: Builder, part: type[Careful], arguments: Sequence[Complex], radius:
     They lie in different directions. Their means differ where the limit depends on the direction, as that of p/q does.
     """
     means, error = complex_array(b, "means", 2), b.variable("truncation")
-    for way in b.range(2):
+    for circle in b.range(2):
         moments = complex_array(b, "moments", 1 + _MOMENTS)
         for point in b.range(_POINTS):
-            value = part.direct(b, _on_circle(b, arguments, radius, way, point))
+            value = part.direct(b, _on_circle(b, arguments, radius, circle, point))
             term, turn = ComplexVariable(b, "term", value / _POINTS), _turn(b, point)
             for n in b.range(moments.size):
                 moments[n] += term.value
                 term.set(term.value * turn)
         for n in b.range(1, moments.size):
             error.add(moments[n].size)
-        means[way] = moments[0]
+        means[circle] = moments[0]
     return (means[0] + means[1]) / 2, error.value + (means[0] - means[1]).size
