@@ -105,3 +105,17 @@ def test_a_broken_line_of_python_means_the_same(form):
 def test_a_line_breaks_between_its_outermost_terms():
     term = f"{'a' * 30} * (b + {'c' * 12})"
     assert broken(f"    y = {term} + {term} - {term}", " &") == [f"    y = {term} + {term} &", f"        - {term}"]
+
+
+@pytest.mark.parametrize("quote", ["'", '"'])
+def test_a_string_is_not_broken(quote):
+    literal = quote + "one, two = (three + " * 4 + quote
+    line = f"    error({'a' * 50} + b, {literal}, {literal})"
+    for lines in broken(line, " ..."), broken_in_brackets(line):
+        assert [part.count(literal) for part in lines] == [0, 1, 1]
+    assert ast.dump(ast.parse("\n".join(broken_in_brackets(line)).strip())) == ast.dump(ast.parse(line.strip()))
+
+
+def test_a_prime_begins_no_string():
+    left, right = f"J' * {'a' * 70}", f"{'c' * 70} * Y'"
+    assert broken(f"y = {left} + {right}", "") == [f"y = {left}", f"    + {right}"]
