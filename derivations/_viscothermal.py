@@ -51,6 +51,7 @@ neck_area = group("neck_area", theta_ap - alpha**2 * theta_in + half_width * sid
 neck_mass = group("neck_mass", sp.pi * side / (2 * half_width), real=True)
 
 # In a long channel, the layers hold one share of the width still, and another at the wall's temperature.
+# Throughout, x is the viscous layer over the slit's half-width.
 x = group("x", epsilon / half_width)
 still = group("still", x * sp.tanh(1 / x))
 isothermal = group("isothermal", epsilon_t / half_width * sp.tanh(half_width / epsilon_t))
@@ -74,7 +75,7 @@ overlap = group("overlap", (0.3543 + 0.3799 * x) / (1 + 0.4086 * x + 5.223 * x**
 end = group("end", 1 + 2 / sp.pi - 2 / sp.pi**2 * sp.log(edge / BLUNT_EDGE) + overlap)
 mouth = group("mouth", sp.pi * added_density * end / 2)
 
-# On a circle, the flow along the wall slows with the angle φ from the slit as cot(φ/2), and not as 2/φ.
+# On a circle, the flow along the wall slows with the angle ψ from the slit as cot(ψ/2), and not as 2/ψ.
 outer_mouth = group("outer_mouth", mouth - half_width * still * (1 - theta_ap / sp.pi) / 2)
 inner_mouth = group("inner_mouth", mouth - half_width * still * (1 - theta_in / sp.pi) / (2 * alpha))
 
@@ -119,22 +120,29 @@ def static_impedance(n, wall_friction=0):
 
 
 def through_duct(load, mass, compliance):
-    """The impedance at one end of a duct that has `load` at the other."""
-    square = mass * compliance  # of the duct's phase φ
-    tangent = (105 - 10 * square) / (105 - 45 * square + square**2)  # tan φ/φ, which must hold at φ = 0 too
+    """The impedance at one end of a duct that has `load` at the other.
+
+    With the duct's phase φ, it needs tan φ/φ, which is 0/0 at φ = 0. A Padé form in φ² stands for that. It holds for a
+    phase below about π: its first pole is at 1.571, and its zero is at 3.24 in place of π.
+    """
+    square = mass * compliance  # φ²
+    tangent = (105 - 10 * square) / (105 - 45 * square + square**2)  # tan φ/φ
     return (load + mass * tangent) / (1 - compliance * tangent * load)
 
 
 def interior_loss():
     """What the layers add to the impedance of neck and cavity, as the net flow through the outer mouth feels it."""
-    ideal = lossy = 1 + sp.log(sp.pi / 4) - sp.log(theta_in)  # the inner mouth's mass
+    # The inner mouth's mass. By conformal mapping, a channel of half-width w that opens in a flat wall has the mass
+    # 1 + log(π/4) + log(r/w) from its end to the distance r. Here r is the cavity's radius, and w/r is about θ_in.
+    ideal = lossy = 1 + sp.log(sp.pi / 4) - sp.log(theta_in)
     for n in range(CAVITY_HARMONICS + 1):
         weight = sp.besselj(0, n * theta_in) ** 2 if n else sp.S.Half
         cavity, on_wall = response(n, alpha), friction("inner", n)
         ideal += weight * (cavity - static_impedance(n))
         lossy += weight * (1 / (1 / cavity - on_wall - inner_heat) - static_impedance(n, on_wall))
 
-    # The two whole circles lose heat across the mouths too, where there is no wall.
+    # The slit's sides lose heat. The mouths' arcs are subtracted, because Y_n counts heat round the whole of each
+    # circle, though there is no wall across a mouth.
     cooled_area = 2 * (half_width * side * isothermal - theta_ap * outer_depth - alpha * theta_in * inner_depth)
     lossy_mass = group("lossy_mass", neck_mass * (1 + added_density))
     lossy_compliance = group("lossy_compliance", b**2 * (neck_area + (gamma - 1) * cooled_area) / sp.pi)
@@ -143,12 +151,21 @@ def interior_loss():
 
 
 def system():
-    """[[πb²T − 2YD, DU], [U†D, −K]], where Y, A and D = 1/(1 + YA) are diagonal, and U is V with the focusing.
+    """[[πb²T − 2YD, DU], [UᵀD, −K]], which is the ideal fluid's [[πb²T, V], [Vᵀ, −K⁰]] with the losses.
 
-    In the ideal system, the pressure on the outer circle is x + Aφ, and the flux through it is φ = Va/2. Here it is
-    φ = Ua/2 − Y(x + Aφ), and solving that for φ gives the matrix. The resonator alone has
+    Its unknowns are g, with an entry for each harmonic n on the outer circle, and then a, the amplitudes of the modes
+    of the flux through the slit.
 
-        K = K⁰ + ½ V†(A + 1/n)V − ½ U†(AD + 1/(n − friction))U + the slit's losses.
+        T     couples the harmonics through the lattice, as in `symmetric_matrix`;
+        V     is the harmonics of the slit's modes, V_np = J_p(n θ_ap), and U is V with the focusing;
+        K⁰    is the impedance of the ideal resonator alone, between those modes;
+        A     is diagonal, with the `response` of each harmonic; so are the wall's admittance Y and D = 1/(1 + YA);
+        g     is the pressure on the outer circle, less the Aq of a regular field with the same flux q through it.
+
+    In the ideal system q = Va/2. Here the wall takes its part, q = Ua/2 − Y(g + Aq), and solving that for q gives the
+    matrix. U is complex, and is transposed but not conjugated: a loss keeps reciprocity. The resonator alone has
+
+        K = K⁰ + ½ Vᵀ(A + 1/n)V − ½ Uᵀ(AD + 1/(n − friction))U + the slit's losses.
 
     The terms in 1/n keep the outer wall's loss round a static source from counting twice: the mouth has it already.
     """
@@ -156,16 +173,16 @@ def system():
     net = 2 * TRUNCATION + 1  # the row of the net flow through the slit; the other modes follow
     for row, order in enumerate(range(TRUNCATION, -TRUNCATION - 1, -1)):
         n = abs(order)
-        regular, on_wall = response(n, 1), friction("outer", n)
-        admittance = on_wall + outer_heat
-        passed = 1 / (1 + admittance * regular)
-        ideal = matrix[row, net:]
-        shares = sp.Matrix([[ideal[0] + focusing * ideal[2], *ideal[1:]]])
-        matrix[row, row] -= 2 * admittance * passed
-        matrix[row, net:] = shares * passed
-        matrix[net:, row] = shares.T * passed
-        matrix[net:, net:] -= ideal.T * ideal * (regular + static_impedance(n)) / 2
-        matrix[net:, net:] += shares.T * shares * (regular * passed + static_impedance(n, on_wall)) / 2
+        A, on_wall = response(n, 1), friction("outer", n)  # A, Y and D are this harmonic's entries; V and U its rows
+        Y = on_wall + outer_heat
+        D = 1 / (1 + Y * A)
+        V = matrix[row, net:]
+        U = sp.Matrix([[V[0] + focusing * V[2], *V[1:]]])
+        matrix[row, row] -= 2 * Y * D
+        matrix[row, net:] = U * D
+        matrix[net:, row] = U.T * D
+        matrix[net:, net:] -= V.T * V * (A + static_impedance(n)) / 2
+        matrix[net:, net:] += U.T * U * (A * D + static_impedance(n, on_wall)) / 2
     matrix[net, net] -= outer_mouth + interior_loss()
     matrix[net + 1, net + 1] -= lip_to_lip
     return matrix

@@ -119,10 +119,14 @@ class _Function:
         return results[0] if len(results) == 1 else tuple(results)
 
     def _jvp(self, arguments: Sequence[jax.Array], tangents: Sequence[Any]) -> tuple[Components, Components]:
-        """Only the arguments that vary enter, so a derivative by another may be infinite, or never be computed."""
+        """JAX's rule for a first derivative: the results, and their changes Σ (∂result/∂argument) × tangent.
+
+        The sum leaves out each argument whose tangent is a symbolic zero. So the derivative by such an argument does no
+        harm if it is infinite, and need not be computed. Every change is NaN where its value is.
+        """
         if self._name not in _DIMENSIONS:
             raise InputError(f"{self._name} cannot be differentiated: the generated code has no derivatives of it")
-        results = self._once_differentiable(self._compiled, arguments)
+        results = self._call_refusing_derivatives(self._compiled, arguments)
         is_complex = jnp.iscomplexobj(results[0])
         values = [results[0].real, results[0].imag] if is_complex else results
         varied = [place for place, tangent in enumerate(tangents) if not isinstance(tangent, SymbolicZero)]
@@ -131,7 +135,7 @@ class _Function:
         changes = []
         for component, value in enumerate(values):
             slopes = {place: jnp.where(jnp.isnan(value), jnp.nan, partials[place][component]) for place in varied}
-            changes.append(sum(_times(slope, tangents[place]) for place, slope in slopes.items()))
+            changes.append(sum(_product_keeping_zeros(slope, tangents[place]) for place, slope in slopes.items()))
         return results, [jax.lax.complex(*changes)] if is_complex else changes
 
     def _partials(self, arguments: Sequence[jax.Array], values: Components, varied: list[int]) -> dict[int, Components]:
@@ -146,14 +150,14 @@ class _Function:
         partials: dict[int, Components] = {}
         for function, places in (by_point, [_FIRST, _SECOND]), (by_cell, of_cell):
             if any(place in varied for place in (*places, _PERIOD)):
-                slopes, count = self._once_differentiable(function, arguments), len(values)
+                slopes, count = self._call_refusing_derivatives(function, arguments), len(values)
                 partials |= {place: slopes[count * i : count * (i + 1)] for i, place in enumerate(places)}
         if _PERIOD in varied:
             partials[_PERIOD] = _by_period(_DIMENSIONS[self._name], arguments, values, partials)
         return partials
 
-    def _once_differentiable(self, function: Compiled, arguments: Sequence[jax.Array]) -> Components:
-        """Call a function from within a rule for a first derivative."""
+    def _call_refusing_derivatives(self, function: Compiled, arguments: Sequence[jax.Array]) -> Components:
+        """Call a function within `_jvp`. Differentiating the call means a second derivative, and raises an error."""
 
         def refuse(*_: object) -> Any:
             raise InputError(
@@ -201,12 +205,14 @@ def _by_period(
     powers = {_FIRST: dimensions.first, _SECOND: dimensions.second, _RADIUS: 1}
     slopes = []
     for component, value in enumerate(values):
-        others = sum(_times(partials[place][component], n * arguments[place]) for place, n in powers.items())
+        others = sum(
+            _product_keeping_zeros(partials[place][component], n * arguments[place]) for place, n in powers.items()
+        )
         slopes.append((dimensions.value * value - others) / arguments[_PERIOD])
     return slopes
 
 
-def _times(slope: jax.Array, change: jax.Array) -> jax.Array:
+def _product_keeping_zeros(slope: jax.Array, change: jax.Array) -> jax.Array:
     """slope × change, which is 0 where the change is 0, even if the slope is infinite or NaN.
 
     So a point that a loss ignores cannot spoil its gradient. JAX can transpose no choice that depends on the change,

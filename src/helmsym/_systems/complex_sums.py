@@ -60,7 +60,11 @@ class ComplexSums:
         self._integrals = self._exponential_integrals(self._sites * self._sites.conj())
 
     def at(self, k: Numbers) -> Callable[[Numbers, Any], Numbers]:
-        """For one k, or one for each K: the function of K and θ that gives [m, point]. A negative m indexes it too."""
+        """The sums as a function of K and θ, with the work that depends on k alone done once.
+
+        K has the shape (points,), and `k` has that or (1,). θ is a number, or has the shape (points, 1). The result has
+        the shape (2 order + 1, points), with the rows m = 0, …, order, −order, …, −1, so that its index m gives S_m.
+        """
         exp, pi, sites = self._arithmetic.exp, self._arithmetic.pi, self._sites
         z = k * k / 4
         weights = [z**0]  # z^j/j!
@@ -68,25 +72,31 @@ class ComplexSums:
             weights.append(weights[-1] * z / j)
         radial = [np.transpose(weights) @ self._integrals[self._order - m :][: self._terms] for m in self._orders]
         series = sum(weights[j] / j for j in range(1, self._terms))
-        integral = self._arithmetic.euler + self._arithmetic.log(z) + series
+        ei_of_z = self._arithmetic.euler + self._arithmetic.log(z) + series
 
         def sums(wavenumber: Numbers, direction: Any) -> Numbers:
             unit = exp(1j * direction)
             plus = wavenumber[:, None] * unit + self._reciprocal
             minus = wavenumber[:, None] / unit + self._reciprocal.conj()
-            gaps = plus * minus - 4 * z[:, None]
-            waves = 4 * exp(-gaps / 4) / gaps
+            denominators = plus * minus - 4 * z[:, None]  # Q₊Q₋ − k², as [point, G]
+            reciprocal_terms = 4 * exp(-denominators / 4) / denominators
             phases = exp(1j * wavenumber[:, None] * (sites / unit + sites.conj() * unit) / 2)
 
-            def side(wave_factor: Numbers, site_factor: Numbers) -> list[Numbers]:
-                found, of_waves, of_sites, scale = [], waves, phases, -1 / pi
+            def side(reciprocal_factor: Numbers, site_factor: Numbers) -> list[Numbers]:
+                """S_±m for m = 0, …, order, without Ei(z). Each m brings these factors to the terms once more."""
+                found = []
+                over_reciprocal, over_sites = reciprocal_terms, phases
+                scale = -1 / pi
                 for m in self._orders:
-                    found.append(scale * (of_waves.sum(axis=1) + (of_sites * radial[m]).sum(axis=1)))
-                    of_waves, of_sites, scale = of_waves * wave_factor, of_sites * site_factor, scale / k
+                    found.append(scale * (over_reciprocal.sum(axis=1) + (over_sites * radial[m]).sum(axis=1)))
+                    over_reciprocal = over_reciprocal * reciprocal_factor
+                    over_sites = over_sites * site_factor
+                    scale = scale / k
                 return found
 
-            upper, lower = side(1j * plus, 2 * sites), side(-1j * minus, -2 * sites.conj())
-            return np.array([upper[0] - integral / pi, *upper[1:], *lower[:0:-1]])
+            positive_orders = side(1j * plus, 2 * sites)
+            negative_orders = side(-1j * minus, -2 * sites.conj())
+            return np.array([positive_orders[0] - ei_of_z / pi, *positive_orders[1:], *negative_orders[:0:-1]])
 
         return sums
 

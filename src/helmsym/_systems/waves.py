@@ -86,7 +86,7 @@ class WaveFinder:
         contours = [np.tile(ellipse, (len(k), 1))]
         if not self.is_periodic:  # its poles are not known, and those of a long wave are too near to its roots
             contours.append(2 * k[:, None] * _NODES)
-        logs = [self._cleared(np.repeat(k, len(_NODES)), nodes.ravel()).reshape(nodes.shape) for nodes in contours]
+        logs = [self._log_cleared(np.repeat(k, len(_NODES)), nodes.ravel()).reshape(nodes.shape) for nodes in contours]
 
         estimates = []
         for index in range(len(k)):
@@ -104,22 +104,32 @@ class WaveFinder:
         shifts = np.concatenate([[0], normals, -normals])[:, None]
         return np.asarray((wavenumber + shifts.real) ** 2 + shifts.imag**2 - k**2)
 
-    def _cleared(self, k: Floats, wavenumber: Complexes) -> Complexes:
+    def _log_cleared(self, k: Floats, wavenumber: Complexes) -> Complexes:
+        """log F + Σ log((Bloch vector + G)² − k²): the logarithm of the relation F, cleared of its nearest poles.
+
+        The sum is over the `_light_lines`, and is left out unless the relation `is_periodic`.
+        """
         logs = self.logarithm(k, wavenumber)
         return logs + np.log(self._light_lines(k, wavenumber)).sum(axis=0) if self.is_periodic else logs
 
     def _refined(self, k: Floats, estimates: Complexes) -> tuple[Complexes, Complexes]:
-        """By the secant method: the roots, and k dK/dk at each. NaN where it does not settle on a root."""
-        roots, step = estimates.copy(), _NUDGE * (abs(estimates) + k) * (1 + 0.3j)
-        before = self._cleared(k, roots - step)
+        """By the secant method: the roots, and k dK/dk at each. NaN where it does not settle on a root.
+
+        From the logarithms of the cleared relation f, the next step is the last one over f_before/f_here − 1.
+        """
+        roots = estimates.copy()
+        step = _NUDGE * (abs(estimates) + k) * (1 + 0.3j)  # complex, so that the search can leave the real axis
+        log_before = self._log_cleared(k, roots - step)
         active = np.arange(len(k))
         for _ in range(_MOST_STEPS):
             if not active.size:
                 break
-            here = self._cleared(k[active], roots[active])
-            step[active] = np.where(here.real == -math.inf, 0, step[active] / np.expm1(before[active] - here))
+            log_here = self._log_cleared(k[active], roots[active])
+            step[active] = np.where(
+                log_here.real == -math.inf, 0, step[active] / np.expm1(log_before[active] - log_here)
+            )
             roots[active] += step[active]
-            before[active] = here
+            log_before[active] = log_here
             roots[~(abs(roots - estimates) < abs(estimates) + self._unit)] = math.nan  # it has strayed
             active = active[abs(step[active]) > _SETTLED * (abs(roots[active]) + k[active])]
         roots[active] = math.nan
@@ -132,7 +142,9 @@ class WaveFinder:
     def _checked(self, k: Floats, roots: Complexes) -> tuple[Complexes, Complexes]:
         """The roots after a step of Newton's, which must be tiny, and their slopes by implicit differentiation."""
         nudge = _NUDGE * (abs(roots) + k)
-        logs = self._cleared(np.concatenate([k, k, k * (1 + _NUDGE)]), np.concatenate([roots + nudge, roots, roots]))
+        logs = self._log_cleared(
+            np.concatenate([k, k, k * (1 + _NUDGE)]), np.concatenate([roots + nudge, roots, roots])
+        )
         beside, here, later = logs.reshape(3, -1)
         here, later = np.exp(here - beside), np.exp(later - beside)
         is_root = abs(here) < 0.01

@@ -55,22 +55,23 @@ class Differences:
         return np.asarray((near * far_bend - far * near_bend) / (steps[:, None, None] * (far_bend - 2 * near_bend)))
 
     def by_bloch_vector(self, lattice: Lattice) -> Floats:
-        """dk/d(kx, ky), of shape (n, m, bands, 2).
+        """dk/d(kx, ky), of shape (n, m, bands, 2). No vector may be 0, since the steps are relative to its length.
 
-        The steps head for two points on either side of Γ. The zone is convex, so they stay in it even from a corner.
+        The steps head for the two points ±offset × tangential, on either side of Γ. The zone is convex, so they stay in
+        it even from a corner. The sum of the two slopes gives the radial derivative, and their difference the other.
         """
         length = np.linalg.norm(self.vectors, axis=-1, keepdims=True)
-        outward = self.vectors / length
-        around = outward[..., ::-1] * (-1, 1)
+        radial = self.vectors / length
+        tangential = radial[..., ::-1] * (-1, 1)
         inscribed = np.hypot(*faces(lattice).T).min() / 2
-        aside = np.minimum(length, inscribed / 2)
+        offset = np.minimum(length, inscribed / 2)
         step = self.fineness * STEP
-        moves = [times * step * (side * aside * around - self.vectors) for side in (1, -1) for times in (1, 2)]
+        moves = [times * step * (side * offset * tangential - self.vectors) for side in (1, -1) for times in (1, 2)]
         moved = self.bands(self.shapes, np.concatenate([self.vectors + move for move in moves], axis=1))
         changes = np.array(np.split(moved, len(moves), axis=1)) - self.k
         left, right = (np.tensordot(_WEIGHTS, pair, 1) / step for pair in (changes[:2], changes[2:]))
-        along, across = -(left + right) / (2 * length), (left - right) / (2 * aside)
-        return np.asarray(along[..., None] * outward[:, :, None] + across[..., None] * around[:, :, None])
+        along, across = -(left + right) / (2 * length), (left - right) / (2 * offset)
+        return np.asarray(along[..., None] * radial[:, :, None] + across[..., None] * tangential[:, :, None])
 
     def _changes(self, place: int, steps: Floats) -> Floats:
         """Of k over one step and over two, of shape (2, n, m, bands)."""

@@ -33,17 +33,25 @@ class SecondSlopes(Slopes):
         return differentiable(b, determinant, s, lines, b.true)
 
     def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value, for_velocity: bool = False) -> OnBand:
-        """s is infinite at Γ. The band is flat there, so k is the same to the last digit at √ε, in periods."""
-        least = b.sqrt(b.sqrt(b.epsilon)) if for_velocity else b.sqrt(b.epsilon)
+        """The point of band 2 at this Bloch vector, with s = (k/length)² for the folded vector's length.
+
+        s is infinite at Γ, so a shorter vector is lengthened to √ε, in periods. The band is flat there, so k is the
+        same to the last digit.
+
+        `for_velocity` lengthens it to ε^¼ instead, since the velocity is the difference of two terms that cancel near
+        Γ. It is linear in the Bloch vector there, so the caller scales it down by `share`. Rounding costs ε/length² of
+        it and the scaling length², and at ε^¼ both are √ε.
+        """
+        least_length = b.sqrt(b.sqrt(b.epsilon)) if for_velocity else b.sqrt(b.epsilon)
         given, ux, uy = polar(b, *fold(b, self.cell.law.domain.lattice, cell.scale, kx, ky))
-        length = b.let("length", b.larger(least * cell.scale.inverse, given))
+        length = b.let("length", b.larger(least_length * cell.scale.inverse, given))
         is_moved = b.let("is_moved", given < length)
         moved = b.select(is_moved, length * ux, kx), b.select(is_moved, length * uy, ky)
         (k,) = b.call(self.bands.second_wavenumber, cell.array, *moved)
 
         bloch, s = Bloch(b.let("size", length * cell.scale.period), ux, uy), b.let("s", (k / length) ** 2)
         point = [*bloch, b.only_if(self._is_simple(b, cell.array, bloch, s), s)]
-        return OnBand(length, point, b.select(is_moved, given / length, 1))
+        return OnBand(length=length, point=point, share=b.select(is_moved, given / length, 1))
 
     def _is_simple(self, b: Builder, cell: Array, bloch: Bloch, s: Value) -> Value:
         """Whether the relation passes through zero at s as a straight line does. Where two bands touch, it does not."""

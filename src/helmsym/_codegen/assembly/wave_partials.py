@@ -34,10 +34,10 @@ class SquarePartials:
         def change(d_cell: Array, d_k: int = 0, d_direction: int = 0) -> list[Value]:
             return b.call(self._change, cell.array, k, direction, d_cell, d_k, d_direction)
 
-        period, unchanged = cell.scale.period, b.array("unchanged", self.cell.change.size)
-        (square,), (by_k,) = b.call(self.square, cell.array, k, direction), change(unchanged, d_k=1)
+        period, zero_d_cell = cell.scale.period, b.array("zero_d_cell", self.cell.change.size)
+        (square,), (by_k,) = b.call(self.square, cell.array, k, direction), change(zero_d_cell, d_k=1)
         is_resolved = _is_resolved(b, k * period, abs(square) * period**2, abs(by_k) * period)
-        return Partials([b.only_if(is_resolved, by_k)], change(unchanged, d_direction=1), change)
+        return Partials([b.only_if(is_resolved, by_k)], change(zero_d_cell, d_direction=1), change)
 
     @cached_property
     def _change(self) -> Routine:
@@ -56,28 +56,34 @@ class WavePartials:
         self.wave, self.cell = wave, wave.cell
 
     def at(self, b: Builder, cell: Opened, k: Value, direction: Value) -> Partials:
-        """Below k = ε, a wave that passes through k = 0 is in proportion to k, and one in a gap is constant."""
-        period, inverse = cell.scale
-        floored = b.let("floored", b.larger(b.epsilon * inverse, k))
+        """The derivatives of Re K and Im K: by k, by the direction, and along a change of the cell's constants.
+
+        They are taken at a k of at least ε, in periods. Below that, a wave that passes through k = 0 is in proportion
+        to k, so all but its derivative by k are scaled down with k. One in a gap is constant, and is not scaled.
+        """
+        period, inverse_period = cell.scale
+        floored = b.let("floored", b.larger(b.epsilon * inverse_period, k))
         root = Complex(*b.call(self.wave.kernel, cell.array, floored, direction)) * period
         sound = Sound(floored * period, b.cos(direction), b.sin(direction))
-        share = b.let("share", b.select(root.size < LOWEST_CUTOFF, k / floored, 1))
+        vanishes_with_k = root.size < LOWEST_CUTOFF
+        floor_correction = b.let("floor_correction", b.select(vanishes_with_k, k / floored, 1))
         spread = b.let("spread", b.select(self._is_beside_line(b, sound, root), _SPREAD * sound.k, 0))
 
-        def change(d_cell: Array, d_k: int = 0, turn: int = 0, d_K: int = 0) -> Complex:
-            return Complex(*b.call(self._change, cell.array, *sound, *root, spread, d_cell, d_k, turn, d_K))
+        def change(d_cell: Array, d_k: int = 0, d_direction: int = 0, d_K: int = 0) -> Complex:
+            return Complex(*b.call(self._change, cell.array, *sound, *root, spread, d_cell, d_k, d_direction, d_K))
 
-        unchanged = b.array("unchanged", self.cell.change.size)
-        by_root = change(unchanged, d_K=1)
+        zero_d_cell = b.array("zero_d_cell", self.cell.change.size)
+        by_root = change(zero_d_cell, d_K=1)
         scale = b.let("scale", 1 / by_root.size)  # a determinant's square could overflow
 
-        def root_change(imbalance: Complex, factor: Operand) -> Complex:
-            return -(imbalance * scale) / (by_root * scale) * factor
+        def root_change(relation_change: Complex, factor: Operand) -> Complex:
+            return -(relation_change * scale) / (by_root * scale) * factor
 
-        by_k = root_change(change(unchanged, d_k=1), 1)
+        by_k = root_change(change(zero_d_cell, d_k=1), 1)
         by_k *= b.only_if(_is_resolved(b, sound.k, root.size, by_k.size), b.real(1))
-        by_direction = root_change(change(unchanged, turn=1), share * inverse)
-        return Partials([*by_k], [*by_direction], lambda d_cell: [*root_change(change(d_cell), share * inverse)])
+        to_caller = floor_correction * inverse_period  # from K in periods at the floored k, to K at the given one
+        by_direction = root_change(change(zero_d_cell, d_direction=1), to_caller)
+        return Partials([*by_k], [*by_direction], lambda d_cell: [*root_change(change(d_cell), to_caller)])
 
     def _is_beside_line(self, b: Builder, sound: Sound, root: Complex) -> Value:
         """Whether k² is close to (K u + G)², for a reciprocal vector G near enough to be crossed within the zone."""
@@ -102,13 +108,13 @@ class WavePartials:
         cell, (k, ux, uy) = self.cell.open(b).array, map(b.parameter, Sound._fields)
         root = Complex(b.parameter("re_K"), b.parameter("im_K"))
         spread, d_cell = b.parameter("spread"), b.array_parameter("d_cell", self.cell.change.size)
-        d_k, turn, d_K = map(b.parameter, ("d_k", "turn", "d_K"))
-        direction: Direction = dict(enumerate([d_cell, d_k, -turn * uy, turn * ux, d_K]))
+        d_k, d_direction, d_K = map(b.parameter, ("d_k", "d_direction", "d_K"))
+        along: Direction = dict(enumerate([d_cell, d_k, -d_direction * uy, d_direction * ux, d_K]))
         re_signs, im_signs = b.table("re_signs", [1, -1, -1, 1]), b.table("im_signs", [1, 1, -1, -1])
         total = ComplexVariable(b, "change")
         for i in b.range(4):
             node = root + Complex(re_signs[i], im_signs[i]) * spread
-            (parts,) = derivatives(b, self._relation, [cell, k, ux, uy, *node], [direction])
+            (parts,) = derivatives(b, self._relation, [cell, k, ux, uy, *node], [along])
             total.add(Complex(*map(b.real, parts)))
             b.leave(spread <= 0)
         summary = "The relation's derivative along a change of cell, k, direction and K."

@@ -22,6 +22,8 @@ BLOCK_SIZE = 4  # entries
 class Layout(NamedTuple):
     """T has `pivots` block rows. Block row i is zero before the block column `firsts[i]`, and is held from there on.
 
+    `firsts` must not decrease: `eliminate` takes the rows that reach a block column to follow each other without a gap.
+
     `border` gives, for each row of V, the numbers of the rows that hold its real and its imaginary part.
     """
 
@@ -67,8 +69,14 @@ class Eliminated(NamedTuple):
 def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> Eliminated:
     """Column by column, with W = L D:  W_ij = M_ij − Σ_k W_ik W_jk / D_k  over the earlier pivots k, and D_j = W_jj.
 
-    `matrix` is overwritten by W. The determinant is multiplied by `clearing`, one element at each block column, lest it
-    overflow on the way.
+    K comes in the corner of `matrix`, where the rows of V meet their own columns, as the four real parts that `_corner`
+    puts together. The Schur complement is left there in the same way.
+
+    T and V are overwritten by W, except in a block on the diagonal. Its entry (0, 1) is left alone, and its entry
+    (1, 1) lacks the term of the block's own first pivot: the second pivot, (1, 1) − (1, 0)²/(0, 0), is not stored.
+
+    `clearing` has a factor for each block column, and the determinant is multiplied by them all. The caller cancels the
+    determinant's poles with them. They are taken one at each block column, lest the product overflow on the way.
     """
     size, pivots = len(layout.firsts), layout.pivots
     starts = b.table("row_start", layout.starts, "int", "For each block row, where it would begin if held whole.")
@@ -101,7 +109,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         sums = [b.variable("entry", value) for value in _four(matrix, start + 4 * column)]
         for k in b.range(firsts[row], before[column]):  # no row starts sooner than one above it
             left = _four(matrix, start + 4 * k)
-            if row is column:
+            if row is column:  # decided as the code is generated: the diagonal's call passes one Value twice
                 right = [entry * inverses[2 * k + place % 2] for place, entry in enumerate(left)]
                 _put(multipliers, 4 * k, right)
             else:
@@ -111,7 +119,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
                 total.set(total.value - left[i] * right[j] - left[i + 1] * right[j + 1])
         return [total.value for total in sums]
 
-    def take(pivot: Value, place: Value) -> None:
+    def record_pivot(pivot: Value, place: Value) -> None:
         """A pivot is a factor of its own leading minor, of every later one, and of the determinant."""
         product.set(product.value * pivot)
         negatives.add(b.select(pivot < 0, 1, 0))
@@ -120,17 +128,17 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
 
     for column in b.range(size):
         diagonal = starts[column] + 4 * column
-        given = _four(matrix, diagonal)[::3]
-        first, _, both, second = reduced(column, column)
-        for place, entry in (0, first), (2, both), (3, second):
+        original_diagonal = _four(matrix, diagonal)[::3]
+        entry_00, _, entry_10, entry_11 = reduced(column, column)
+        for place, entry in (0, entry_00), (2, entry_10), (3, entry_11):
             matrix[diagonal + place] = entry
         in_t = column < pivots  # the columns of V have no pivots here
-        ratio = b.let("ratio", b.select(in_t, both / first, 0))
-        for place, entry in enumerate((first, second - ratio * both)):
+        ratio = b.let("ratio", b.select(in_t, entry_10 / entry_00, 0))
+        for place, entry in enumerate((entry_00, entry_11 - ratio * entry_10)):
             pivot = b.let("pivot", b.select(in_t, entry, 1))
             inverses[2 * column + place] = 1 / pivot
-            take(pivot, 2 * column + place)
-            vanished.add(b.select(in_t & (256 * abs(pivot) <= b.epsilon * abs(given[place])), 1, 0))
+            record_pivot(pivot, 2 * column + place)
+            vanished.add(b.select(in_t & (256 * abs(pivot) <= b.epsilon * abs(original_diagonal[place])), 1, 0))
         if clearing is not None:
             product.set(product.value * clearing[column])
 
@@ -147,7 +155,7 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     real, imaginary = _corner(b, matrix, layout)
     for k in b.range(count):
         pivot = b.let("pivot", real[k * (count + 1)])
-        take(pivot, 2 * pivots + k)
+        record_pivot(pivot, 2 * pivots + k)
         inverse = 1 / pivot
         for row in b.range(k + 1, count) if count > 1 else ():
             multiplier = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)

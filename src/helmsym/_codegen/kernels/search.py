@@ -33,7 +33,7 @@ class Bracket(NamedTuple):
     low: Operand
     guess: Operand
     high: Operand
-    nudge: Fraction = Fraction(1, 64)  # the first blind step, relative to s; each later one is thrice as long
+    nudge: Fraction = Fraction(1, 64)  # a blind step's length at the first trial, relative to s; each trial triples it
     slope: Value | None = None  # an estimate of the residual's f′, without which the first step is blind
     bend: Value | None = None  # an estimate of f″/2f′, for the second step
 
@@ -46,13 +46,35 @@ class Parabola(NamedTuple):
     bend: Value
 
 
+class _Proposal(NamedTuple):
+    """A `step` from the trial s, which is s₁ + `from_last` and s₂ + `from_older`. See `last_parabola`."""
+
+    s: Value
+    step: Value
+    from_last: Value
+    from_older: Value
+    bend: Value
+    uses_parabola: Value
+
+
 def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> Value:
     """The root in the bracket, or NaN if there is none."""
     return last_parabola(b, bracket, residual, b.epsilon).root
 
 
 def last_parabola(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial], tolerance: Value) -> Parabola:
-    """As `search`, until the root has about that relative error. All three parts are NaN if there is no root."""
+    """As `search`, until the root has about that relative error. The bracket must lie in s > 0.
+
+    With the trials s, s₁ and s₂, from the newest to the oldest, the parabola through them is
+
+        f(s + h) = f(s) + slope (slope_ratio h + bend h²),      slope_ratio = 1 + bend (s − s₁),
+
+    where `slope` is that of the chord from s₁ to s. The step h goes to its nearer zero; failing that, to the chord's.
+    A blind step, taken when neither will do, goes towards the root by `nudge` times s, or by half the bracket if less.
+
+    All three parts are NaN if there is no root. If the search ends because the bracket has closed to rounding error,
+    and not by `_has_converged`, the root is the last trial, and the slope and the bend are NaN.
+    """
     root, trial = b.variable("root", b.nan), b.variable("s", bracket.guess)
     root_slope, root_bend = b.variable("root_slope", b.nan), b.variable("root_bend", b.nan)
     low, high = b.variable("low", bracket.low), b.variable("high", bracket.high)
@@ -73,34 +95,27 @@ def last_parabola(b: Builder, bracket: Bracket, residual: Callable[[Value], Tria
         high.set(b.select(below, high.value, s))
         seen_below.set(seen_below.value | below)
 
-        # The parabola is through three trials; failing that, a line through two. The error is then about the step times
-        # the distances to the earlier trials.
         b.heading("Step to the zero of the parabola through the last trials, and stop if the error is small.")
-        gap, width = b.let("gap", s - last.value), b.let("width", high.value - low.value)
-        slope, span = b.let("slope", (value - last_value.value) / gap), b.let("span", s - older.value)
+        from_last, width = b.let("from_last", s - last.value), b.let("width", high.value - low.value)
+        slope = b.let("slope", (value - last_value.value) / from_last)
+        from_older = b.let("from_older", s - older.value)
         if bracket.slope is not None:
             slope = b.let("slope", b.select(b.isnan(last.value), bracket.slope, slope))
-        bend = b.let("bend", (1 - last_slope.value / slope) / span)
+        bend = b.let("bend", (1 - last_slope.value / slope) / from_older)
         if bracket.bend is not None:
             bend = b.let("bend", b.select(b.isnan(older.value), bracket.bend, bend))
-        linear, tilt = b.let("linear", -value / slope), b.let("tilt", 1 + bend * gap)
-        curved = b.let("curved", 2 * linear / (tilt + b.sqrt(tilt * tilt + 4 * bend * linear)))
+        linear = b.let("linear", -value / slope)
+        slope_ratio = b.let("slope_ratio", 1 + bend * from_last)  # the parabola's slope at s, over the chord's
+        curved = b.let("curved", 2 * linear / (slope_ratio + b.sqrt(slope_ratio * slope_ratio + 4 * bend * linear)))
         # Between two trials that all but coincide, the bend is rounding error.
-        gentle = b.let("gentle", (4 * tilt > 1) & (tilt < 4) & ~b.isnan(curved))
-        step = b.let("step", b.select(gentle, curved, linear))
-        error = b.let("error", abs(step * gap) * b.select(gentle, b.smaller(abs(span), s), s))
+        uses_parabola = b.let("uses_parabola", (4 * slope_ratio > 1) & (slope_ratio < 4) & ~b.isnan(curved))
+        step = b.let("step", b.select(uses_parabola, curved, linear))
         target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
-        toward = b.let("toward", b.select(below, step, -step) >= 0)  # if not, this is the next root on the other side
-        # Among roots that lie close together the estimate fails. But the next step shrinks at least as this one has,
-        # unless a trial has come near by chance; and then the parabola's bend shows how little the chord is worth.
-        rate = b.let("rate", b.larger(abs(bend * gap * bend * span), abs(step / gap)))
-        fast = b.let("fast", abs(step) * rate <= _SLOWEST * tolerance * s)
-        # From beside such roots, the chord to a far trial is much too steep. It leads back to the trial before.
-        stalled = b.let("stalled", 8 * abs(value - older_value.value) < abs(value))
-        settled = b.let("settled", toward & fast & ~stalled & (error <= _SPARE * tolerance * s**3))
+        proposal = _Proposal(s, step, from_last, from_older, bend, uses_parabola)
+        settled = b.let("settled", _has_converged(b, proposal, below, value, older_value.value, tolerance))
         closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
         root.set(b.select(settled, target, b.select(closed, s, b.nan)))
-        steepening = b.let("steepening", tilt + 2 * bend * step)  # the slope at the root, over that of the chord
+        steepening = b.let("steepening", slope_ratio + 2 * bend * step)  # the slope at the root, over the chord's
         root_slope.set(b.select(settled, slope * steepening, b.nan))
         root_bend.set(b.select(settled, bend / steepening, b.nan))
         b.leave(settled | closed)
@@ -124,6 +139,32 @@ def last_parabola(b: Builder, bracket: Bracket, residual: Callable[[Value], Tria
         last_value.set(value)
         trial.set(b.select(shrinking, target, fallback))
     return Parabola(root.value, root_slope.value, root_bend.value)
+
+
+def _has_converged(
+    b: Builder, proposal: _Proposal, below: Value, value: Value, older_value: Value, tolerance: Value
+) -> Value:
+    """Whether s + h is the root, to about that relative tolerance. With d₁ = s − s₁ and d₂ = s − s₂, all must hold:
+
+    1. h points to the side on which the root lies. If not, it leads to the next root on the other side.
+    2. |h d₁| min(|d₂|, s) / s³ ≤ `_SPARE` tolerance. That is the relative error of Muller's step, if f varies on the
+       scale of s. For a step along the chord, s stands for the minimum.
+    3. |h| |h/d₁| ≤ `_SLOWEST` tolerance s. Among roots that lie close together the estimate 2 fails, but the next step
+       shrinks at least as this one has.
+    4. |h| |bend² d₁ d₂| ≤ `_SLOWEST` tolerance s, if the bend is known. A trial that has come near by chance passes 3,
+       and then the bend shows how little the chord is worth.
+    5. |f(s) − f(s₂)| ≥ |f(s)|/8, if f(s₂) is known. From beside close roots, the chord to a far trial is much too
+       steep, and leads back to the trial before.
+    """
+    s, step, from_last, from_older, bend, uses_parabola = proposal
+    is_toward_root = b.let("is_toward_root", b.select(below, step, -step) >= 0)
+    third_distance = b.select(uses_parabola, b.smaller(abs(from_older), s), s)
+    relative_error = b.let("relative_error", abs(step * from_last) * third_distance / s**3)
+    longest_next = b.let("longest_next", _SLOWEST * tolerance * s)
+    is_shrinking_fast = b.let("is_shrinking_fast", step * step <= longest_next * abs(from_last))
+    is_too_bent = b.let("is_too_bent", abs(step * (bend * from_last) * bend * from_older) > longest_next)
+    repeats_older = b.let("repeats_older", 8 * abs(value - older_value) < abs(value))
+    return is_toward_root & (relative_error <= _SPARE * tolerance) & is_shrinking_fast & ~is_too_bent & ~repeats_older
 
 
 def confirmed(b: Builder, estimate: Value, residual: Callable[[Value], Trial]) -> Value:

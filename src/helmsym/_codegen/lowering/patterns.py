@@ -27,17 +27,22 @@ Pattern = tuple[tuple[SignedProduct, ...], ...]  # the terms of each result of a
 def pattern_of(staging: Staging, block: Sequence[Polynomial], source: int) -> tuple[Pattern, list[Factor]]:
     """The block's formulas, and their operands: the factors from the trial, and weights from the stage `source`.
 
-    The operands that are in most terms come first, so that the terms' products begin alike.
+    Atoms and their stages are those of `staging.py`; the last stage is the trial, which changes with each k that a
+    search tries. A term is a product of the trial's atoms, and its weight is their coefficient: a polynomial in the
+    atoms of earlier stages. `staging.node` makes each weight one atom, so this adds atoms to `staging`.
+
+    The operands that are in most terms come first, so that the terms' products begin alike. With x and y of the trial,
+    the block [(c + d) x y, −(c + d) x] has the operands [c + d, x, y], and the formulas +(0, 1, 2) and −(0, 1).
     """
     signs: list[int] = []  # of each term
     owners: list[int] = []  # the result that each term belongs to
     terms_with: dict[Factor, list[int]] = defaultdict(list)
     weights: list[Polynomial] = []
     for result, polynomial in enumerate(block):
-        for own, weight in staging.grouped(polynomial, TRIAL).items():
+        for of_trial, weight in staging.grouped(polynomial, TRIAL).items():
             sign = -1 if negated(weight) in weights else 1
             weights.append(weight if sign > 0 else negated(weight))
-            for factor in (*own, (staging.node(weights[-1], source), 1)):
+            for factor in (*of_trial, (staging.node(weights[-1], source), 1)):
                 terms_with[factor].append(len(signs))
             signs.append(sign)
             owners.append(result)

@@ -72,7 +72,8 @@ class Removable(Rewriting):
             return self._opened(unfolded(expr))
         return expr.func(*map(self._opened, expr.args)) if is_analytic(expr) else expr
 
-    def _small_parts(self, parts: Sequence[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    def _short_parts_opened(self, parts: Sequence[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+        """Each part that has few enough operations to be examined, and its opened form."""
         return {part: self._opened(part) for part in parts if is_within(_LARGEST_PART, [part], {})}
 
     def _candidates(self, exprs: Sequence[sp.Expr]) -> list[_Small]:
@@ -117,7 +118,7 @@ class Removable(Rewriting):
         return u**series.lowest * self.node(Series, regular, [u])
 
     def _sum(self, terms: Sequence[sp.Expr]) -> sp.Expr:
-        opened = self._small_parts(terms)
+        opened = self._short_parts_opened(terms)
         for small in self._candidates(list(opened.values())):
             groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = defaultdict(dict)
             for term, meaning in opened.items():
@@ -130,26 +131,31 @@ class Removable(Rewriting):
         return sp.Add(*terms)
 
     def _product(self, factors: Sequence[sp.Expr]) -> sp.Expr:
-        """A factor gives up its zero or its pole only if another has something to cancel it."""
+        """A factor gives up its zero or its pole only if another has something to cancel it.
+
+        In sin(p)/p, the factor sin p has the second form p g(p), where g is the series of sin(p)/p. That has p in
+        its numerator, and the factor 1/p has it in its denominator. So the form is taken, and the product is g(p).
+        """
         powers = {factor: _as_power(factor) for factor in factors}
-        opened = self._small_parts([base for base, power in powers.values() if power.is_Integer])
+        opened = self._short_parts_opened([base for base, power in powers.values() if power.is_Integer])
         candidates = self._candidates([opened[base] ** power for base, power in powers.values() if base in opened])
         forms = {factor: [factor] for factor in factors}
         for factor, (base, power) in powers.items():
             if base in opened and power.is_Integer:
-                forms[factor] += [form**power for form in self._vanishing(opened[base], candidates)]
-        offered = {factor: set().union(*map(_signs_of_powers, forms[factor])) for factor in factors}
+                forms[factor] += [form**power for form in self._with_zero_or_pole_out(opened[base], candidates)]
+        available_powers = {factor: set().union(*map(_bases_and_sides, forms[factor])) for factor in factors}
 
-        def best(factor: sp.Expr) -> list[sp.Expr]:
-            others = set().union(*(offered[other] for other in factors if other != factor))
+        def cancelling_form(factor: sp.Expr) -> list[sp.Expr]:
+            """The factors of its first form that another factor can cancel against; or else itself."""
+            others = set().union(*(available_powers[other] for other in factors if other != factor))
             for form in *forms[factor][1:], factor:
-                if any((base, not sign) in others for base, sign in _signs_of_powers(form)):
+                if any((base, not is_numerator) in others for base, is_numerator in _bases_and_sides(form)):
                     return _primitive_factors(form)
             return [factor]
 
-        return sp.Mul(*chain.from_iterable(map(best, factors)))
+        return sp.Mul(*chain.from_iterable(map(cancelling_form, factors)))
 
-    def _vanishing(self, expr: sp.Expr, candidates: Sequence[_Small]) -> Iterator[sp.Expr]:
+    def _with_zero_or_pole_out(self, expr: sp.Expr, candidates: Sequence[_Small]) -> Iterator[sp.Expr]:
         """`expr` with a zero or a pole taken out, for each that it has."""
         for small in candidates if expr.args else ():
             found = small.split(expr)
@@ -199,8 +205,8 @@ def _primitive_factors(product: sp.Expr) -> list[sp.Expr]:
     return factors
 
 
-def _signs_of_powers(product: sp.Expr) -> set[tuple[sp.Expr, bool]]:
-    """Each base, and whether its power is positive."""
+def _bases_and_sides(product: sp.Expr) -> set[tuple[sp.Expr, bool]]:
+    """Each base, and whether it is in the numerator."""
     powers = map(_as_power, _primitive_factors(product))
     return {(base, bool(power > 0)) for base, power in powers if not base.is_number}
 

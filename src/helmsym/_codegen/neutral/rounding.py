@@ -13,26 +13,30 @@ from helmsym._codegen.neutral.program import Value
 
 _EXACT = ("neg", "abs", "select", "round", "nan", "epsilon")
 _BILINEAR = ("mul", "square")
-_LENIENCE = 2**12
-_ENDS = ("load", "round", "real")  # their arguments pass no error on
+_BRANCH_POINT_DISCOUNT = 2**12  # the error of the root of a sum that has cancelled to 0 is divided by this
+_PASSING_NO_ERROR = ("load", "round", "real")  # an error in their arguments does not reach their values
 
 
 def rounding_error(b: Builder, result: Value, exact: Collection[Value] = ()) -> Value:
-    """Any input that is not `exact` is taken to have been rounded once. At a singularity it may be infinite or NaN."""
+    """The bound ε Σ |v ∂result/∂v| on the absolute error of `result`. At a singularity it may be infinite or NaN.
+
+    Any input that is not `exact` is taken to have been rounded once. A step's sensitivity is ∂result/∂v.
+    """
     steps = _steps(result)
     uncancelled = _uncancelled(b, steps)
     sensitivities, total = {result: b.real(1)}, b.real(0)
     for step in reversed(steps):
         sensitivity = sensitivities[step]
-        is_idle = b.false if step is result else abs(sensitivity) <= 0  # as in a branch that is not taken
+        # In a branch that is not taken the sensitivity is 0, and the step may be NaN, which must not spread.
+        has_no_effect = b.false if step is result else abs(sensitivity) <= 0
         if _rounds(step) and step not in exact:
-            total += _unless(b, is_idle, abs(sensitivity * step))
+            total += _unless(b, has_no_effect, abs(sensitivity * step))
         arguments = [uncancelled[arg] if step.op in _BILINEAR else arg for arg in step.args]
         value = _off_branch_point(b, step, uncancelled[step.args[0]]) if step.op == "sqrt" else step
         for place, arg in enumerate(step.args):
             if arg in _inputs(step):
                 changes = [sensitivity if other == place else b.real(0) for other in range(len(arguments))]
-                passed = _unless(b, is_idle, tangent_of(b, step.op, value, arguments, changes))
+                passed = _unless(b, has_no_effect, tangent_of(b, step.op, value, arguments, changes))
                 sensitivities[arg] = sensitivities.get(arg, 0) + passed
     return b.epsilon * total
 
@@ -46,16 +50,18 @@ def _off_branch_point(b: Builder, root: Value, argument: Value) -> Value:
     """The root of a sum that has cancelled to 0 may be wrong by √ε, but is often exact, as √(1 − p²) is at p = 1.
 
     So a small part of that error is counted. It shows only if it is much magnified, as in acos(1 − p²)/p.
+    This gives the r for the root's slope 1/2r: where the root is 0, `_BRANCH_POINT_DISCOUNT` times the root of the
+    sum's rounding error, which is then the `argument`.
     """
-    return b.select(root <= 0, _LENIENCE * b.sqrt(abs(argument)), root)
+    return b.select(root <= 0, _BRANCH_POINT_DISCOUNT * b.sqrt(abs(argument)), root)
 
 
-def _unless(b: Builder, is_idle: Value, value: Value) -> Value:
-    return value if is_idle is b.false else b.select(is_idle, 0, value)
+def _unless(b: Builder, has_no_effect: Value, value: Value) -> Value:
+    return value if has_no_effect is b.false else b.select(has_no_effect, 0, value)
 
 
 def _inputs(step: Value) -> list[Value]:
-    return [arg for arg in step.args if arg.kind == "real" and step.op not in _ENDS]
+    return [arg for arg in step.args if arg.kind == "real" and step.op not in _PASSING_NO_ERROR]
 
 
 def _steps(result: Value) -> list[Value]:

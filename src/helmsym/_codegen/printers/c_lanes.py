@@ -10,6 +10,8 @@ from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.masked import MaskedPrinter
 from helmsym._codegen.printers.sections import under_headings
 
+_BLOCK_POINTS = 512  # taken through both passes of `cells_loop` at a time; it must be a whole number of groups
+
 
 class CLanes(MaskedPrinter, CRoutines):
     """The same routines on GCC's vectors. Every condition is a vector, but a real that no point changes is a scalar."""
@@ -53,7 +55,12 @@ class CLanes(MaskedPrinter, CRoutines):
         return [declaration, *copies, *_over_groups("0", "n", each)]
 
     def cells_loop(self, entry: Entry) -> list[str]:
-        """The work on all points, each in its own cell."""
+        """The work on all points, each in its own cell.
+
+        If the entry has a `direct` routine, a block of points takes two passes. The first is that routine, which sets
+        up no cell, and gives NaN where it cannot answer. The second sets up the cells and runs the kernel, only for the
+        groups that have a NaN, and replaces only those NaNs.
+        """
         point, cell, results, shared = self.signature(entry)
         work = [
             *self.read(point + cell),
@@ -63,7 +70,7 @@ class CLanes(MaskedPrinter, CRoutines):
         if not entry.direct:
             return _over_groups("0", "n", work + self.write(results))
         (result,), (found,) = results, self.widened(results)
-        first_pass = [
+        direct_pass = [
             *self.read(point + cell),
             *self.invoke_on(entry.direct, point + cell, results),
             *self.write(results),
@@ -77,13 +84,13 @@ class CLanes(MaskedPrinter, CRoutines):
             *self.write(results),
         ]
         block = [
-            "const size_t stop = n - start < 512 ? n : start + 512;",
+            f"const size_t stop = n - start < {_BLOCK_POINTS} ? n : start + {_BLOCK_POINTS};",
             "law_logical law_missing = law_flags(0);",
-            *_over_groups("start", "stop", first_pass),
+            *_over_groups("start", "stop", direct_pass),
             "if (!law_any(law_missing)) continue;",
             *_over_groups("start", "stop", second_pass),
         ]
-        return ["for (size_t start = 0; start < n; start += 512) {", *indented(block), "}"]
+        return [f"for (size_t start = 0; start < n; start += {_BLOCK_POINTS}) {{", *indented(block), "}"]
 
     def read(self, arrays: list[str]) -> list[str]:
         pairs = zip(arrays, self.widened(arrays), strict=True)

@@ -75,27 +75,31 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         point, cell, _, shared = self.signature(entry)
         return self.over_groups(entry, point + cell, [self.invoke(entry.setup, *self.widened(cell + shared))])
 
-    def over_groups(self, entry: Entry, arrays: list[str], set_up: list[str]) -> tuple[list[str], list[str]]:
-        """Declarations, and a loop that reads a group of each of these `arrays`, and writes the kernel's results."""
+    def over_groups(self, entry: Entry, inputs: list[str], set_up: list[str]) -> tuple[list[str], list[str]]:
+        """Declarations, and a loop that reads a group from each of the `inputs`, and writes the kernel's results.
+
+        `set_up` runs before the kernel for every group. A group holds the points i to i + last; the final one may be
+        short.
+        """
         point, _, results, shared = self.signature(entry)
         outputs, last = returned_by(self.names, entry, results), self.names("last", "last")
-        groups = self.widened(arrays)
-        found = [f"{name}(:{last} + 1)" for name in self.widened(results)]
+        input_groups = self.widened(inputs)
+        output_values = [f"{name}(:{last} + 1)" for name in self.widened(results)]
         if entry.is_complex:
-            found = [f"cmplx({', '.join(found)}, dp)"]
-        each = [
+            output_values = [f"cmplx({', '.join(output_values)}, dp)"]
+        loop_body = [
             f"{last} = min({_LANES - 1}, n - i)",
-            *(f"{group} = law_read({name}(i:i + {last}))" for name, group in zip(arrays, groups, strict=True)),
+            *(f"{group} = law_read({name}(i:i + {last}))" for name, group in zip(inputs, input_groups, strict=True)),
             *set_up,
             self.invoke(entry.kernel, *self.widened(shared + point + results)),
-            *(f"{name}(i:i + {last}) = {value}" for name, value in zip(outputs, found, strict=True)),
+            *(f"{name}(i:i + {last}) = {value}" for name, value in zip(outputs, output_values, strict=True)),
         ]
         declarations = [
             f"real(dp) :: {', '.join(map(self.sized, self.widened(shared), entry.shared))}",
-            f"real(dp) :: {shaped(self.widened(arrays + results), str(_LANES))}",
+            f"real(dp) :: {shaped(self.widened(inputs + results), str(_LANES))}",
             f"integer :: i, {last}",
         ]
-        return declarations, [f"do i = 1, n, {_LANES}", *indented(each), "end do"]
+        return declarations, [f"do i = 1, n, {_LANES}", *indented(loop_body), "end do"]
 
     def widened(self, names: list[str]) -> list[str]:
         return [self.names((name, "group"), f"{name}_group") for name in names]

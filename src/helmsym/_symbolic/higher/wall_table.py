@@ -11,10 +11,10 @@ in (log h)/h. These coordinates are part of the law file's format.
 The series has odd powers of √h, which the function has not. They are as small as the table's error, but their slope
 grows as 1/√h, and would swamp the true one. So below h₀ = 1/1152 the series S is replaced. With u = h/h₀,
 
-    table = Q(u) − (2e/π) h (log u + 1 − u),
+    table = Q(u) − (2σ/π) h (log u + 1 − u),
 
 where Q is the quadratic that has the value of S at h = 0, and its value and slope at h₀. The second term changes none
-of those three, and brings the function's h log h. Its strength e is too fine a thing to read from the coefficients, so
+of those three, and brings the function's h log h. Its strength σ is too fine a thing to read from the coefficients, so
 it is given beside them.
 """
 
@@ -45,7 +45,7 @@ class WallTable(Numerical):
     """``WallTable(θ, h, *integers)``: Σ c_ij T_i(2x − 1) T_j(2y − 1), or NaN if θ (1 + 2h) > 0.9.
 
     The integers are the rows of c in turn, from i = 0, each preceded by its length. If one more follows the last row,
-    it is e: the table then has the term (2e/π) h log(1/h) as h → 0. Below h = 1/1152 the series is replaced by a form
+    it is σ: the table then has the term (2σ/π) h log(1/h) as h → 0. Below h = 1/1152 the series is replaced by a form
     with the right slope, which has the same value at h = 0.
     """
 
@@ -57,7 +57,7 @@ class WallTable(Numerical):
 
     @property
     def edge_strength(self) -> int:
-        """e, or 0 if none is given."""
+        """σ, or 0 if none is given."""
         return _parts(self.args[2:])[1]
 
     @staticmethod
@@ -67,13 +67,13 @@ class WallTable(Numerical):
         if not (h >= 0 and 0 < x <= 1 + TABULATED_SLACK):
             return mp.nan
 
-        def number(exact: Fraction) -> Any:
+        def from_fraction(exact: Fraction) -> Any:
             return mp.mpf(exact.numerator) / exact.denominator
 
-        root = mp.sqrt(2 * max(h, number(THIN_ASPECT)))
-        share = min(h / number(THIN_ASPECT), mp.one)
-        edge = share * (mp.log(max(share, number(LEAST_SHARE))) + 1 - share) / mp.pi
-        return _table(integers, x, root, share, edge, number)
+        root = mp.sqrt(2 * max(h, from_fraction(THIN_ASPECT)))
+        u = min(h / from_fraction(THIN_ASPECT), mp.one)
+        edge = u * (mp.log(max(u, from_fraction(LEAST_SHARE))) + 1 - u) / mp.pi
+        return _table(integers, x, root, u, edge, from_fraction)
 
     @classmethod
     def _in_numpy(cls, *arguments: Any) -> Any:
@@ -81,9 +81,9 @@ class WallTable(Numerical):
         x = np.multiply(theta, 1 + 2 * np.asarray(h)) / WIDEST_TABULATED
         inside = np.greater_equal(h, 0) & (x > 0) & (x <= 1 + TABULATED_SLACK)
         root = np.sqrt(2 * np.maximum(h, float(THIN_ASPECT)))
-        share = np.minimum(np.divide(h, float(THIN_ASPECT)), 1)
-        edge = share * (np.log(np.maximum(share, float(LEAST_SHARE))) + 1 - share) / np.pi
-        return np.where(inside, _table(integers, x, root, share, edge, float), np.nan)[()]
+        u = np.minimum(np.divide(h, float(THIN_ASPECT)), 1)
+        edge = u * (np.log(np.maximum(u, float(LEAST_SHARE))) + 1 - u) / np.pi
+        return np.where(inside, _table(integers, x, root, u, edge, float), np.nan)[()]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         theta, h = map(printer._print, self.args[:2])
@@ -92,7 +92,7 @@ class WallTable(Numerical):
 
 
 def _parts(integers: Sequence[Any]) -> tuple[list[list[int]], int]:
-    """The rows of c, and e."""
+    """The rows of c, and σ."""
     rows, start = [], 0
     while start < len(integers) - 1:
         stop = start + 1 + max(int(integers[start]), 0)
@@ -101,18 +101,24 @@ def _parts(integers: Sequence[Any]) -> tuple[list[list[int]], int]:
     return rows, int(integers[start]) if start < len(integers) else 0
 
 
-def _table(integers: Sequence[Any], x: Any, root: Any, share: Any, edge: Any, number: Callable[[Fraction], Any]) -> Any:
-    """`root` is √(2h) but at least √(2h₀), `share` is u but at most 1, and `edge` is u (log u + 1 − u)/π."""
+def _table(
+    integers: Sequence[Any], x: Any, root: Any, u: Any, edge: Any, from_fraction: Callable[[Fraction], Any]
+) -> Any:
+    """The table's value: the series S above h₀, and Q(u) − (2σ/π) h (log u + 1 − u) below it.
+
+    One formula gives both, since `root` is √(2h) but at least √(2h₀), and `u` is h/h₀ but at most 1. `edge` is
+    u (log u + 1 − u)/π, which is 0 at u = 1. `from_fraction` gives a constant in the caller's arithmetic.
+    """
     rows, strength = _parts(integers)
     count = max(map(len, rows), default=0)
-    below = share - 1
-    along = [
-        value + below * (number(slope) + below * number(bend))
+    u_minus_one = u - 1
+    basis_in_y = [  # T_j(2y − 1), or its quadratic
+        value + u_minus_one * (from_fraction(slope) + u_minus_one * from_fraction(bend))
         for value, slope, bend in zip(_chebyshev((root - 1) / (root + 1), count), *quadratics(count), strict=True)
     ]
-    totals = (sum(coefficient * value for coefficient, value in zip(row, along, strict=False)) for row in rows)
+    totals = (sum(coefficient * value for coefficient, value in zip(row, basis_in_y, strict=False)) for row in rows)
     series = sum(total * value for total, value in zip(totals, _chebyshev(2 * x - 1, len(rows)), strict=True))
-    return series - strength * number(2 * THIN_ASPECT) * edge
+    return series - strength * from_fraction(2 * THIN_ASPECT) * edge
 
 
 def _chebyshev(x: Any, count: int) -> list[Any]:
