@@ -10,6 +10,7 @@ from codegen.absorbing import conductance, susceptance
 
 import helmsym as hs
 from helmsym._codegen.running.loading import load_source
+from helmsym.symbolic import J, Y, dJ, dY, lattice_sum
 from helmsym.symbols import b, f, k_B, theta_B
 
 SOLID = 0.25, 0, 0, 0, 1
@@ -201,3 +202,52 @@ def test_a_determinant_with_a_pivot_that_is_all_but_zero():
     (square,) = sp.solve(sp.Matrix(rows).subs({t: 0, b: sp.Rational(1, 4), k_B**2: unknown}).det(), unknown)
     found = law(1, 0, *SOLID, [0, 1e-17, 1e-14])
     np.testing.assert_allclose(found**2, complex(square), rtol=1e-12)
+
+
+def rods(own, L=2):
+    sums = sp.Matrix(2 * L + 1, 2 * L + 1, lambda n, m: (-1) ** (m + n) * lattice_sum(m - n))
+    return sums + sp.diag(*map(own, range(-L, L + 1)))
+
+
+@pytest.mark.slow
+def test_a_cylinder_of_a_fluid_with_a_complex_sound_speed():
+    density, speed = 2, sp.Rational(4, 5) - sp.I / 10
+
+    def own(n):
+        pressure, velocity = J(n, b / speed), dJ(n, b / speed) / (density * speed)
+        return (dY(n, b) * pressure - Y(n, b) * velocity) / (dJ(n, b) * pressure - J(n, b) * velocity)
+
+    filling = hs.Fill(diameter=0.5, density=density, bulk_modulus=complex(density * speed**2))
+    k = np.array([0.3, 1.5, 2.6])
+    exact = hs.bloch_wavenumber(hs.Cell.from_layers([filling], period=1), k)
+    np.testing.assert_allclose(
+        evaluator(hs.derive(8, system=rods(own, 3), uniform=True))(k, 0, *SOLID), exact, rtol=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "slope",
+    [
+        lambda n: (sp.hankel1(n - 1, b) - sp.hankel1(n + 1, b)) / 2,
+        lambda n: sp.hankel1(n - 1, b) - n * sp.hankel1(n, b) / b,
+    ],
+)
+def test_hankel_functions_beside_derivatives_bring_no_false_loss(slope):
+    law = hs.derive(4, system=rods(lambda n: sp.I * (1 - slope(n) / dJ(n, b))), uniform=True)
+    assert not law.lossy
+    assert evaluator(law)(4.5, 0, *SOLID) == pytest.approx(hs.bloch_wavenumber(hs.Cell(0.25, 0), 4.5), rel=0.05)
+
+
+def test_bessel_functions_of_a_parameter_keep_their_digits_or_are_refused_at_once():
+    p = sp.Symbol("p", real=True)
+    cancelling = (1 - sp.besselj(0, p)) / p**2 + sp.I * (1 - 2 * sp.besselj(1, p) / p) / p**2
+    values = [1e-8, 1e-3, 0.5, 3, 9]
+    expected = [complex(sp.sqrt(1 + cancelling.subs(p, sp.Float(value, 60))).evalf(30)) for value in values]
+    np.testing.assert_allclose(of_relation(k_B**2 - 1 - cancelling, [p])(1, 0, *SOLID, values), expected, rtol=1e-13)
+    with pytest.raises(hs.InputError, match="argument must be real"):
+        hs.Law.from_relation(k_B**2 - sp.besselj(0, (1 + sp.I) * p) - sp.I, "own", parameters=[p])
+
+
+def test_a_missing_function_is_explained():
+    with pytest.raises(AttributeError, match=r"no function wavenumber: it is lossy.*bloch_wavenumber"):
+        _ = hs.law("viscothermal").compile().wavenumber

@@ -36,6 +36,7 @@ from helmsym._codegen.kinds.reality import Lossy
 from helmsym._codegen.kinds.recognition import model_of
 from helmsym._codegen.kinds.stabilising import stabilised
 from helmsym._codegen.lowering.continued import Continued, NotRational
+from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.program import DIGITS, Entry, Routine
 from helmsym._codegen.printers.base import Printer
@@ -146,6 +147,8 @@ def recognise(law: Specification) -> Recognised:
     has_wave = continued.degree != 0
     if not (model or has_wave):
         raise InputError("the relation does not depend on k_B, so it has no wave")
+    if not model:
+        Hoisted([continued.relation], continued.definitions)  # refuses a special function that has no code
     return Recognised(model, continued if has_wave else None, loss)
 
 

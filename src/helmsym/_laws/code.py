@@ -145,6 +145,12 @@ class _Function:
         return f"<{self._name} of the helmsym law {self._record.name}>"
 
 
+def missing_function(attributes: Iterable[str], name: str) -> AttributeError:
+    functions = [each for each in attributes if not each.startswith("_")]
+    cause = ": it is lossy, so it has no bands" if functions == ["bloch_wavenumber"] else ""
+    return AttributeError(f"this law has no function {name}{cause}. It has {', '.join(functions)}")
+
+
 class CompiledLaw:
     """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk.
 
@@ -155,6 +161,9 @@ class CompiledLaw:
         module = functions_module(record)
         self._record = record
         vars(self).update({name: _Function(record, name, getattr(module, name)) for name in module.__all__})
+
+    def __getattr__(self, name: str) -> Any:
+        raise missing_function(vars(self), name)
 
     def __repr__(self) -> str:
         return f"<compiled helmsym law {self._record.name}: {', '.join(n for n in vars(self) if n != '_record')}>"

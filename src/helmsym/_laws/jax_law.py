@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from helmsym._errors import InputError, brief
-from helmsym._laws.code import functions_module, partials_module
+from helmsym._laws.code import functions_module, missing_function, partials_module
 from helmsym._laws.record import Record
 
 try:
@@ -55,6 +55,9 @@ class JaxLaw:
     def __init__(self, record: Record) -> None:
         self._record = record
         vars(self).update({name: _Function(record, name) for name in functions_module(record).__all__})
+
+    def __getattr__(self, name: str) -> Any:
+        raise missing_function(vars(self), name)
 
     def __repr__(self) -> str:
         return f"<helmsym law {self._record.name} for JAX: {', '.join(n for n in vars(self) if n != '_record')}>"

@@ -193,7 +193,8 @@ def check_operations(formula: Formula, label: str, heads: tree.Heads) -> None:
 def _check_operations(label: str, value: sp.Expr, heads: tree.Heads) -> None:
     if unknown := sorted({type(node).__name__ for node in _operations(value)} - heads.keys()):
         special = (
-            "Derive a law from Bessel functions and lattice sums with helmsym.derive(system=...)"
+            "Of Bessel functions, a law can hold only besselj of a real constant; helmsym.derive(system=...) expands "
+            "those of b, and lattice sums"
             if heads is not tree.IN_A_SYSTEM
             else "A system may also hold the Bessel functions J, Y, H, I and K, and whatever helmsym.symbolic returns"
         )

@@ -92,7 +92,8 @@ def _lost_waves(law: Law, k: Floats, wavenumber: Numbers) -> str | None:
     if not lost.size:
         return None
     if law.uniform:
-        cause = "k·period is above about 2π, or k·radius above about 2, or its wave decays too fast to be found"
+        cause = "k·period is above about 2π, or k·radius above 2 (1.7 if it takes thick walls), "
+        cause += "or its wave decays too fast to be found"
     else:
         cause = "its wave would lie beyond the zone's edge, or it has none"
     return (

@@ -65,8 +65,9 @@ class BlochWavenumber:
         allowed &= self.cell.signs.hold(b, state, Bloch(abs(wavenumber.re), sound.ux, sound.uy), sound.k)
 
         # Below k = ε, a wave that passes through k = 0 is in proportion to k, and one in a gap is constant.
-        share = b.let("share", b.select(wavenumber.size < LOWEST_CUTOFF, given / sound.k, 1))
-        wavenumber *= b.only_if(allowed, share * scale.inverse)
+        passes_through_zero = wavenumber.size < LOWEST_CUTOFF
+        k_over_floor = b.let("k_over_floor", b.select(passes_through_zero, given / sound.k, 1))
+        wavenumber *= b.only_if(allowed, k_over_floor * scale.inverse)
         summary = "The complex Bloch wavenumber at one k."
         return b.finish("bloch_wavenumber_at", summary, real_part=wavenumber.re, imaginary_part=wavenumber.im)
 

@@ -69,6 +69,8 @@ class Hoisted:
             return expr.func(own, *(self._visit(part, owner) for part in rest))
         if isinstance(expr, sp.Determinant):
             return sp.Determinant(expr.arg.applyfunc(lambda entry: self._visit(entry, owner)))
+        if expr.func in FAMILIES and not holds(VARIABLES, self._given)(expr):
+            raise InputError(f"the law holds the unsupported function {expr!s:.80}; its argument must be real")
         if expr.func in FAMILIES:
             raise InputError(
                 f"the law holds the unsupported function {expr!s:.80}; {expr.func.__name__} may depend on the cell "

@@ -71,6 +71,8 @@ def _series(expr: sp.Expr) -> Laurent:
         return _exp(_series(expr.args[0]))
     if expr.func is sp.log:
         return _log(_series(expr.args[0]))
+    if expr.func is sp.besselj:
+        return _bessel(expr.order, _series(expr.argument))
     if expr.func in CIRCULAR_AND_HYPERBOLIC or expr.func in INVERSES:
         plain = expr.func(X).rewrite(sp.log if expr.func in INVERSES else sp.exp)
         return _series(plain.xreplace({X: expr.args[0]}))
@@ -141,3 +143,15 @@ def _log(series: Laurent) -> Laurent:
     for n in range(1, len(u)):
         w.append(_total([n * u[n], *(-k * w[k] * u[n - k] for k in range(1, n))]) / (n * u[0]))
     return _trimmed(0, w)
+
+
+def _bessel(order: sp.Expr, series: Laurent) -> Laurent:
+    """J_n(u) = Σ (−1)ᵐ (u/2)^(2m + n) / (m! (m + n)!), for a u that vanishes at 0."""
+    if series.lowest < 1 or not (order.is_Integer and order >= 0):
+        raise _NoSeries
+    n, half = int(order), _product(series, _constant(0.5))
+    first = Laurent(half.lowest * n, _power(half.coefficients, n))
+    terms, square = [_product(first, _constant(gmpy2.mpfr(1) / gmpy2.fac(n)))], _product(half, half)
+    for m in range(1, TERMS // 2 + 1):
+        terms.append(_product(_product(terms[-1], square), _constant(gmpy2.mpfr(-1) / (m * (m + n)))))
+    return _sum(terms)

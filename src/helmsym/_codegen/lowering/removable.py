@@ -16,7 +16,7 @@ from helmsym._codegen.lowering.careful import Careful, EvenSeries, Series, radiu
 from helmsym._codegen.lowering.enclosed import unfolded, variable
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.laurent import X, laurent
-from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_function, is_root
+from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_bessel, is_function, is_root
 from helmsym.symbols import b, theta_0, theta_B
 
 _LARGEST_PART, _LARGEST_OPENED = 40, 12  # operations
@@ -43,7 +43,7 @@ class _Small(NamedTuple):
         base, power = _as_power(expr)
         if base == self.base and (power / self.power).is_Integer:
             return self.value ** (power / self.power)
-        if base == self.base or not is_analytic(expr):
+        if base == self.base or not (is_analytic(expr) or is_bessel(expr)):
             return expr
         return expr.func(*map(self._substituted, expr.args))
 
@@ -80,10 +80,15 @@ class Removable(Rewriting):
         """What the functions in `exprs` may be expanded in, and then what they divide by."""
         parts = list(nodes(exprs, {}))
         quantities = [u for part in parts if is_function(part) and is_analytic(part) for u in _expansion_points(part)]
+        quantities += [part.argument for part in parts if is_bessel(part) and self._is_real_constant(part.argument)]
         divisors = [part.base for part in parts if part.is_Pow and part.exp.is_Integer and part.exp < 0]
         divisors.sort(key=sp.count_ops)  # p² − 1 is to be seen as a multiple of p − 1
         quantities += [divisor for divisor in divisors if self.is_short and self._is_plain(divisor)]
         return [small for u in filter(self._may_be_small, dict.fromkeys(quantities)) for small in _solved(u)]
+
+    def _is_real_constant(self, expr: sp.Expr) -> bool:
+        """Generated code has Bessel functions of nothing else."""
+        return not (self.varies(expr) or self.is_complex(expr) or _may_be_imaginary(expr))
 
     def _is_plain(self, expr: sp.Expr) -> bool:
         """Whether it is a rational function of the cell and the parameters."""
@@ -107,6 +112,8 @@ class Removable(Rewriting):
         """`body` at u, as a power of u times a function that has a series."""
         series = laurent(body)
         if series is None:
+            return None
+        if body.has(sp.besselj) and not self._is_real_constant(small.u):
             return None
         u, regular = self._closed(small.u), body / X**series.lowest
         if regular.is_number:

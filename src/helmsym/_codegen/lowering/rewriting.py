@@ -34,6 +34,11 @@ def is_analytic(node: sp.Expr) -> bool:
     return bool(node.is_Add or node.is_Mul or node.is_Pow or is_function(node))
 
 
+def is_bessel(node: sp.Expr) -> bool:
+    """Whether it is a J_n of a user's own. Those of multiples of θ_ap belong to a finite aperture."""
+    return bool(node.func is sp.besselj and not node.is_number and not (node.argument / theta_ap).is_number)
+
+
 def _is_usual(node: sp.Expr) -> bool:
     """A harmonic of an angle, or such a logarithm or root as log b and √α. A derived law is full of these."""
     if node.func in (sp.cos, sp.sin, sp.exp):
@@ -50,7 +55,9 @@ class Rewriting(ABC):
         self.varies, self.is_complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
         self.is_short = is_within(_SHORT, [relation], definitions)
         self._holds = {symbol: holds([symbol], definitions) for symbol in VARIABLES}
-        self._is_unusual = contains(lambda node: is_function(node) and not _is_usual(node), definitions)
+        self._is_unusual = contains(
+            lambda node: is_bessel(node) or (is_function(node) and not _is_usual(node)), definitions
+        )
         self._fixed = real_numbers(definitions)
         self._relation, self.visit = relation, cache(self._visited)
 

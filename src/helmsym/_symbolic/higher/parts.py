@@ -154,6 +154,8 @@ class Parts:
             if number and self.uniform:  # x may be several times b
                 count *= 2
             symbol = named(family, n, number) if number else named(family, n)
+            if sp.expand(x**2).has(sp.I):  # as in a lossy fluid
+                symbol = sp.Symbol(symbol.name)
             self._series[number, n, family] = symbol, polynomial(part_series(family, n, count), self.rewritten(x))
             self.remainders[symbol] = 2 * count
         return self._series[number, n, family][0]

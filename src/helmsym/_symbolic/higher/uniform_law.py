@@ -20,6 +20,7 @@ from helmsym._symbolic.higher.held import entries_with_logarithm, logarithm_held
 from helmsym._symbolic.higher.lattice_series import regular_terms
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Definitions, Parts, Progress, named
+from helmsym._symbolic.higher.recurrences import in_one_order
 from helmsym.symbols import F, b, f, g, k_B, kappa, p, theta_B, w
 
 # Poles nearer than this many radii of the zone are kept: eight on the square lattice and six on the hexagonal.
@@ -35,6 +36,7 @@ def uniform_law(
         system = logarithm_held(system, F, resonance[F])
 
     progress("Bessel factors and the resonator")
+    system = system.applyfunc(in_one_order)
     block = multipole_block(system)
     parts = Parts(order, truncation_of(block), True, progress)
     relation = sp.Determinant(sp.ImmutableMatrix(normal_form(system, block, parts).rows()))
