@@ -620,53 +620,54 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap = s1 - last_s;
+        const double from_last = s1 - last_s;
         const double width = high - low;
-        const double slope1 = (value2 - last_value) / gap;
-        const double span = s1 - older_s;
-        const double bend = (1.0 - last_slope / slope1) / span;
+        const double slope1 = (value2 - last_value) / from_last;
+        const double from_older = s1 - older_s;
+        const double bend = (1.0 - last_slope / slope1) / from_older;
         const double t8 = value2 / slope1;
         const double linear = -t8;
-        const double t9 = bend * gap;
-        const double tilt = 1.0 + t9;
-        const double curved = -2.0 * t8 / (tilt + sqrt(square(tilt) - 4.0 * bend * t8));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step1 = pick(gentle, curved, linear);
-        const double t10 = fabs(span);
-        const double error = fabs(step1 * gap) * pick(gentle, pick(t10 < s1, t10, s1), s1);
+        const double t9 = bend * from_last;
+        const double slope_ratio = 1.0 + t9;
+        const double curved = -2.0 * t8 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend * t8));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step1 = pick(uses_parabola, curved, linear);
         const double target = s1 + step1;
         const double slack = sqrt(DBL_EPSILON) * s1;
-        const int toward = pick(below, step1, -step1) >= 0.0;
-        const double t11 = fabs(t9 * bend * span);
-        const double t12 = fabs(step1 / gap);
-        const double rate = pick(t11 > t12, t11, t12);
-        const double t13 = fabs(step1);
-        const int fast = t13 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const int stalled = 8.0 * fabs(value2 - older_value) < fabs(value2);
-        const int settled = toward & fast & (!stalled) & (error <= 16.0 * DBL_EPSILON * (square(s1) * s1));
+        const int is_toward_root = pick(below, step1, -step1) >= 0.0;
+        const double t10 = fabs(from_older);
+        const double relative_error = fabs(step1 * from_last) * pick(uses_parabola, pick(t10 < s1, t10, s1), s1)
+                                      / (square(s1) * s1);
+        const double longest_next = 8192.0 * DBL_EPSILON * s1;
+        const int is_shrinking_fast = square(step1) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step1 * t9 * bend * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value2 - older_value) < fabs(value2);
+        const int settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s1, NAN));
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high + slack);
-        const int shrinking = inside & (t13 <= 5.0 * nudge * s1) & (2.0 * t13 <= older_move);
-        const double t14 = 2.0 * DBL_EPSILON * s1;
-        const double t15 = low + t14;
-        const double t16 = high - t14;
-        const double t17 = pick(t16 < target, t16, target);
-        const double t18 = nudge * s1;
-        const double t19 = width / 2.0;
-        const double blind = pick(t18 < t19, t18, t19);
+        const double t11 = fabs(step1);
+        const int shrinking = inside & (t11 <= 5.0 * nudge * s1) & (2.0 * t11 <= older_move);
+        const double t12 = 2.0 * DBL_EPSILON * s1;
+        const double t13 = low + t12;
+        const double t14 = high - t12;
+        const double t15 = pick(t14 < target, t14, target);
+        const double t16 = nudge * s1;
+        const double t17 = width / 2.0;
+        const double blind = pick(t16 < t17, t16, t17);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t13, width);
+        last_move = pick(shrinking, t11, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s1;
         last_slope = slope1;
         last_value = value2;
-        s1 = pick(shrinking, pick(t15 > t17, t15, t17), s1 + pick(below, blind, -blind));
+        s1 = pick(shrinking, pick(t13 > t15, t13, t15), s1 + pick(below, blind, -blind));
     }
     *s = root;
 }
@@ -1294,8 +1295,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
     law_forward_wave(cell, scaled, cos(direction), sin(direction), &re_K, &im_K);
     double re_K1 = re_K;
     double im_K1 = im_K;
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t1 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t1 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t1;
     *imaginary_part = im_K1 * t1;
 }
@@ -1825,30 +1826,31 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         seen_below = law_switch(going1, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap = s1 - last_s;
+        const law_real from_last = s1 - last_s;
         const law_real width = high - low;
-        const law_real slope1 = (value2 - last_value) / gap;
-        const law_real span = s1 - older_s;
-        const law_real bend = (1.0 - last_slope / slope1) / span;
+        const law_real slope1 = (value2 - last_value) / from_last;
+        const law_real from_older = s1 - older_s;
+        const law_real bend = (1.0 - last_slope / slope1) / from_older;
         const law_real t8 = value2 / slope1;
         const law_real linear = -t8;
-        const law_real t9 = bend * gap;
-        const law_real tilt = 1.0 + t9;
-        const law_real curved = -2.0 * t8 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend * t8));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step1 = law_select(gentle, curved, linear);
-        const law_real t10 = law_abs(span);
-        const law_real error = law_abs(step1 * gap) * law_select(gentle, law_select(t10 < s1, t10, s1), s1);
+        const law_real t9 = bend * from_last;
+        const law_real slope_ratio = 1.0 + t9;
+        const law_real curved = -2.0 * t8 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend * t8));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step1 = law_select(uses_parabola, curved, linear);
         const law_real target = s1 + step1;
         const law_real slack = sqrt(DBL_EPSILON) * s1;
-        const law_logical toward = law_select(below, step1, -step1) >= 0.0;
-        const law_real t11 = law_abs(t9 * bend * span);
-        const law_real t12 = law_abs(step1 / gap);
-        const law_real rate = law_select(t11 > t12, t11, t12);
-        const law_real t13 = law_abs(step1);
-        const law_logical fast = t13 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const law_logical stalled = 8.0 * law_abs(value2 - older_value) < law_abs(value2);
-        const law_logical settled = toward & fast & ~stalled & (error <= 16.0 * DBL_EPSILON * (law_square(s1) * s1));
+        const law_logical is_toward_root = law_select(below, step1, -step1) >= 0.0;
+        const law_real t10 = law_abs(from_older);
+        const law_real relative_error = law_abs(step1 * from_last)
+                                        * law_select(uses_parabola, law_select(t10 < s1, t10, s1), s1)
+                                        / (law_square(s1) * s1);
+        const law_real longest_next = 8192.0 * DBL_EPSILON * s1;
+        const law_logical is_shrinking_fast = law_square(step1) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step1 * t9 * bend * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value2 - older_value) < law_abs(value2);
+        const law_logical settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = law_select(going1, law_select(settled, target, law_select(closed, s1, NAN)), root);
         going1 = going1 & ~(settled | closed);
@@ -1856,24 +1858,25 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high + slack);
-        const law_logical shrinking = inside & (t13 <= 5.0 * nudge * s1) & (2.0 * t13 <= older_move);
-        const law_real t14 = 2.0 * DBL_EPSILON * s1;
-        const law_real t15 = low + t14;
-        const law_real t16 = high - t14;
-        const law_real t17 = law_select(t16 < target, t16, target);
-        const law_real t18 = nudge * s1;
-        const law_real t19 = width / 2.0;
-        const law_real blind = law_select(t18 < t19, t18, t19);
+        const law_real t11 = law_abs(step1);
+        const law_logical shrinking = inside & (t11 <= 5.0 * nudge * s1) & (2.0 * t11 <= older_move);
+        const law_real t12 = 2.0 * DBL_EPSILON * s1;
+        const law_real t13 = low + t12;
+        const law_real t14 = high - t12;
+        const law_real t15 = law_select(t14 < target, t14, target);
+        const law_real t16 = nudge * s1;
+        const law_real t17 = width / 2.0;
+        const law_real blind = law_select(t16 < t17, t16, t17);
         nudge = law_select(going1, 3.0 * nudge, nudge);
         older_move = law_select(going1, last_move, older_move);
-        last_move = law_select(going1, law_select(shrinking, t13, width), last_move);
+        last_move = law_select(going1, law_select(shrinking, t11, width), last_move);
         older_s = law_select(going1, last_s, older_s);
         older_value = law_select(going1, last_value, older_value);
         last_s = law_select(going1, s1, last_s);
         last_slope = law_select(going1, slope1, last_slope);
         last_value = law_select(going1, value2, last_value);
         s1 = law_select(going1,
-                        law_select(shrinking, law_select(t15 > t17, t15, t17), s1 + law_select(below, blind, -blind)),
+                        law_select(shrinking, law_select(t13 > t15, t13, t15), s1 + law_select(below, blind, -blind)),
                         s1);
     }
     *s = root;
@@ -2572,8 +2575,8 @@ static void law_bloch_wavenumber_at_lanes(const law_real *cell, law_real k, law_
     law_forward_wave_lanes(cell, scaled, law_sine(direction, 1, cos), law_sine(direction, 0, sin), &re_K, &im_K);
     law_real re_K1 = re_K;
     law_real im_K1 = im_K;
-    const law_real share = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const law_real t1 = share * cell[1] + law_select(allowed, 0.0, NAN);
+    const law_real k_over_floor = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const law_real t1 = k_over_floor * cell[1] + law_select(allowed, 0.0, NAN);
     *real_part = re_K1 * t1;
     *imaginary_part = im_K1 * t1;
 }

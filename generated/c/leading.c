@@ -879,8 +879,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
     law_forward_wave(cell, scaled, cos(direction), sin(direction), &re_K, &im_K);
     double re_K1 = re_K;
     double im_K1 = im_K;
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t1 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t1 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t1;
     *imaginary_part = im_K1 * t1;
 }
@@ -1713,8 +1713,8 @@ static void law_bloch_wavenumber_at_lanes(const law_real *cell, law_real k, law_
     law_forward_wave_lanes(cell, scaled, law_sine(direction, 1, cos), law_sine(direction, 0, sin), &re_K, &im_K);
     law_real re_K1 = re_K;
     law_real im_K1 = im_K;
-    const law_real share = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const law_real t1 = share * cell[1] + law_select(allowed, 0.0, NAN);
+    const law_real k_over_floor = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const law_real t1 = k_over_floor * cell[1] + law_select(allowed, 0.0, NAN);
     *real_part = re_K1 * t1;
     *imaginary_part = im_K1 * t1;
 }

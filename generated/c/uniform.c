@@ -5245,63 +5245,64 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s1 - last_s;
+        const double from_last = s1 - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s1 - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s1 - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t25, bend);
         const double t106 = value / slope;
         const double linear = -t106;
-        const double t107 = bend1 * gap1;
-        const double tilt = 1.0 + t107;
-        const double curved = -2.0 * t106 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t106));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t108 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t108 < s1, t108, s1), s1);
+        const double t107 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t107;
+        const double curved = -2.0 * t106 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t106));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s1 + step;
         const double slack = sqrt(DBL_EPSILON) * s1;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t109 = fabs(t107 * bend1 * span);
-        const double t110 = fabs(step / gap1);
-        const double rate = pick(t109 > t110, t109, t110);
-        const double t111 = fabs(step);
-        const int fast = t111 * rate <= 0.0078125 * s1;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 1.52587890625e-05 * (square(s1) * s1));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t108 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t108 < s1, t108, s1), s1)
+                                      / (square(s1) * s1);
+        const double longest_next = 0.0078125 * s1;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t107 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s1, NAN));
-        const double steepening = tilt + 2.0 * bend1 * step;
+        const double steepening = slope_ratio + 2.0 * bend1 * step;
         root_slope = pick(settled, slope * steepening, NAN);
         root_bend = pick(settled, bend1 / steepening, NAN);
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t111 <= 5.0 * nudge * s1) & (2.0 * t111 <= older_move);
-        const double t112 = 2.0 * DBL_EPSILON * s1;
-        const double t113 = low + t112;
-        const double t114 = high1 - t112;
-        const double t115 = pick(t114 < target, t114, target);
-        const double t116 = nudge * s1;
-        const double t117 = width / 2.0;
-        const double blind = pick(t116 < t117, t116, t117);
+        const double t109 = fabs(step);
+        const int shrinking = inside & (t109 <= 5.0 * nudge * s1) & (2.0 * t109 <= older_move);
+        const double t110 = 2.0 * DBL_EPSILON * s1;
+        const double t111 = low + t110;
+        const double t112 = high1 - t110;
+        const double t113 = pick(t112 < target, t112, target);
+        const double t114 = nudge * s1;
+        const double t115 = width / 2.0;
+        const double blind = pick(t114 < t115, t114, t115);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t111, width);
+        last_move = pick(shrinking, t109, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s1;
         last_slope = slope;
         last_value = value;
-        s1 = pick(shrinking, pick(t113 > t115, t113, t115), s1 + pick(below, blind, -blind));
+        s1 = pick(shrinking, pick(t111 > t113, t111, t113), s1 + pick(below, blind, -blind));
     }
-    const double t118 = pick((root > 0.0) & (root < high), root, t24);
+    const double t116 = pick((root > 0.0) & (root < high), root, t24);
 
     // The root of the law's matrix.
     double root1 = NAN;
-    double s2 = t118;
+    double s2 = t116;
     double low1 = 0.0;
     double high2 = high;
     int seen_below1 = 0;
@@ -5329,10 +5330,10 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         double cleared1 = 1.0;
         double lines_passed1 = 0.0;
         for (int i42 = 0; i42 < 9; i42++) {
-            const double gap2 = square(k1) - at_point[light_lines[i42]];
-            at_trial1[5 + i42] = 12.566370614359172 / gap2;
-            cleared1 = cleared1 * gap2;
-            lines_passed1 = lines_passed1 + pick(gap2 > 0.0, 1.0, 0.0);
+            const double gap1 = square(k1) - at_point[light_lines[i42]];
+            at_trial1[5 + i42] = 12.566370614359172 / gap1;
+            cleared1 = cleared1 * gap1;
+            lines_passed1 = lines_passed1 + pick(gap1 > 0.0, 1.0, 0.0);
         }
 
         // The parts of the entries: the series in b, the lattice sums, and their products.
@@ -5350,18 +5351,18 @@ static void law_band_one(const double *cell, double length, double ux, double uy
             double total24 = 0.0;
             double total25 = 0.0;
             for (int i45 = trial_starts3[i44]; i45 < trial_starts3[i44 + 1]; i45++) {
-                const double t119 = at_trial1[trial_right6[i45]];
-                const int t120 = 4 * i45;
-                total22 = total22 + cell[trial_weights3[t120] + 3] * t119;
-                total23 = total23 + cell[trial_weights3[t120 + 1] + 3] * t119;
-                total24 = total24 + cell[trial_weights3[t120 + 2] + 3] * t119;
-                total25 = total25 + cell[trial_weights3[t120 + 3] + 3] * t119;
+                const double t117 = at_trial1[trial_right6[i45]];
+                const int t118 = 4 * i45;
+                total22 = total22 + cell[trial_weights3[t118] + 3] * t117;
+                total23 = total23 + cell[trial_weights3[t118 + 1] + 3] * t117;
+                total24 = total24 + cell[trial_weights3[t118 + 2] + 3] * t117;
+                total25 = total25 + cell[trial_weights3[t118 + 3] + 3] * t117;
             }
-            const int t121 = 4 * i44;
-            at_trial1[trial_places3[t121]] = total22;
-            at_trial1[trial_places3[t121 + 1]] = total23;
-            at_trial1[trial_places3[t121 + 2]] = total24;
-            at_trial1[trial_places3[t121 + 3]] = total25;
+            const int t119 = 4 * i44;
+            at_trial1[trial_places3[t119]] = total22;
+            at_trial1[trial_places3[t119 + 1]] = total23;
+            at_trial1[trial_places3[t119 + 2]] = total24;
+            at_trial1[trial_places3[t119 + 3]] = total25;
         }
         for (int i46 = 0; i46 < 13; i46++) {
             // Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -5370,18 +5371,18 @@ static void law_band_one(const double *cell, double length, double ux, double uy
             double total28 = 0.0;
             double total29 = 0.0;
             for (int i47 = trial_starts4[i46]; i47 < trial_starts4[i46 + 1]; i47++) {
-                const double t122 = at_trial1[trial_right7[i47]];
-                const int t123 = 4 * i47;
-                total26 = total26 + at_point[trial_weights4[t123]] * t122;
-                total27 = total27 + at_point[trial_weights4[t123 + 1]] * t122;
-                total28 = total28 + at_point[trial_weights4[t123 + 2]] * t122;
-                total29 = total29 + at_point[trial_weights4[t123 + 3]] * t122;
+                const double t120 = at_trial1[trial_right7[i47]];
+                const int t121 = 4 * i47;
+                total26 = total26 + at_point[trial_weights4[t121]] * t120;
+                total27 = total27 + at_point[trial_weights4[t121 + 1]] * t120;
+                total28 = total28 + at_point[trial_weights4[t121 + 2]] * t120;
+                total29 = total29 + at_point[trial_weights4[t121 + 3]] * t120;
             }
-            const int t124 = 4 * i46;
-            at_trial1[trial_places4[t124]] = total26;
-            at_trial1[trial_places4[t124 + 1]] = total27;
-            at_trial1[trial_places4[t124 + 2]] = total28;
-            at_trial1[trial_places4[t124 + 3]] = total29;
+            const int t122 = 4 * i46;
+            at_trial1[trial_places4[t122]] = total26;
+            at_trial1[trial_places4[t122 + 1]] = total27;
+            at_trial1[trial_places4[t122 + 2]] = total28;
+            at_trial1[trial_places4[t122 + 3]] = total29;
         }
         for (int i48 = 0; i48 < 24; i48++) {
             // A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -5394,18 +5395,18 @@ static void law_band_one(const double *cell, double length, double ux, double uy
             double total32 = 0.0;
             double total33 = 0.0;
             for (int i50 = trial_starts5[i49]; i50 < trial_starts5[i49 + 1]; i50++) {
-                const double t125 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
-                const int t126 = 4 * i50;
-                total30 = total30 + cell[trial_weights5[t126] + 3] * t125;
-                total31 = total31 + cell[trial_weights5[t126 + 1] + 3] * t125;
-                total32 = total32 + cell[trial_weights5[t126 + 2] + 3] * t125;
-                total33 = total33 + cell[trial_weights5[t126 + 3] + 3] * t125;
+                const double t123 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
+                const int t124 = 4 * i50;
+                total30 = total30 + cell[trial_weights5[t124] + 3] * t123;
+                total31 = total31 + cell[trial_weights5[t124 + 1] + 3] * t123;
+                total32 = total32 + cell[trial_weights5[t124 + 2] + 3] * t123;
+                total33 = total33 + cell[trial_weights5[t124 + 3] + 3] * t123;
             }
-            const int t127 = 4 * i49;
-            at_trial1[trial_places5[t127]] = total30;
-            at_trial1[trial_places5[t127 + 1]] = total31;
-            at_trial1[trial_places5[t127 + 2]] = total32;
-            at_trial1[trial_places5[t127 + 3]] = total33;
+            const int t125 = 4 * i49;
+            at_trial1[trial_places5[t125]] = total30;
+            at_trial1[trial_places5[t125 + 1]] = total31;
+            at_trial1[trial_places5[t125 + 2]] = total32;
+            at_trial1[trial_places5[t125 + 3]] = total33;
         }
 
         // The entries, with cosines and sines for the multipoles.
@@ -5427,49 +5428,49 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         matrix1[540] = total34;
         for (int i53 = 0; i53 < 12; i53++) {
             // A block of entries, from the operands that the tables locate.
-            const double t128 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
-            matrix1[matrix_places10[i53]] = t128 * at_trial1[matrix_operands46[i53]];
+            const double t126 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
+            matrix1[matrix_places10[i53]] = t126 * at_trial1[matrix_operands46[i53]];
             matrix1[matrix_places10[i53] + 1] = 0.0;
-            matrix1[matrix_places10[i53] + 2] = t128 * at_trial1[matrix_operands47[i53]];
+            matrix1[matrix_places10[i53] + 2] = t126 * at_trial1[matrix_operands47[i53]];
             matrix1[matrix_places10[i53] + 3] = 0.0;
         }
         for (int i54 = 0; i54 < 12; i54++) {
             // A block of entries, from the operands that the tables locate.
-            const double t129 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
-            const double t130 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
-            const double t131 = t130 * at_trial1[matrix_operands50[i54]];
-            matrix1[matrix_places11[i54]] = t129 + t131;
+            const double t127 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
+            const double t128 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
+            const double t129 = t128 * at_trial1[matrix_operands50[i54]];
+            matrix1[matrix_places11[i54]] = t127 + t129;
             matrix1[matrix_places11[i54] + 1] = 0.0;
-            matrix1[matrix_places11[i54] + 2] = t130 * at_trial1[matrix_operands51[i54]];
-            matrix1[matrix_places11[i54] + 3] = t129 - t131;
+            matrix1[matrix_places11[i54] + 2] = t128 * at_trial1[matrix_operands51[i54]];
+            matrix1[matrix_places11[i54] + 3] = t127 - t129;
         }
         for (int i55 = 0; i55 < 45; i55++) {
             // A block of entries, from the operands that the tables locate.
-            const double t132 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
-            const double t133 = t132 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
-            const double t134 = t133 * at_trial1[matrix_operands57[i55]];
-            const double t135 = t132 * cell[matrix_operands56[i55] + 3];
-            const double t136 = t135 * at_trial1[matrix_operands58[i55]];
-            matrix1[matrix_places12[i55]] = t134 + t136;
-            const double t137 = t133 * at_trial1[matrix_operands59[i55]];
-            const double t138 = t135 * at_trial1[matrix_operands60[i55]];
-            matrix1[matrix_places12[i55] + 1] = t138 - t137;
-            matrix1[matrix_places12[i55] + 2] = t137 + t138;
-            matrix1[matrix_places12[i55] + 3] = t134 - t136;
+            const double t130 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
+            const double t131 = t130 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
+            const double t132 = t131 * at_trial1[matrix_operands57[i55]];
+            const double t133 = t130 * cell[matrix_operands56[i55] + 3];
+            const double t134 = t133 * at_trial1[matrix_operands58[i55]];
+            matrix1[matrix_places12[i55]] = t132 + t134;
+            const double t135 = t131 * at_trial1[matrix_operands59[i55]];
+            const double t136 = t133 * at_trial1[matrix_operands60[i55]];
+            matrix1[matrix_places12[i55] + 1] = t136 - t135;
+            matrix1[matrix_places12[i55] + 2] = t135 + t136;
+            matrix1[matrix_places12[i55] + 3] = t132 - t134;
         }
         for (int i56 = 0; i56 < 21; i56++) {
             // A block of entries, from the operands that the tables locate.
-            const double t139 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
-            const double t140 = t139 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
-            const double t141 = t140 * at_trial1[matrix_operands65[i56]];
-            const double t142 = t139 * cell[matrix_operands64[i56] + 3];
-            const double t143 = t142 * at_trial1[matrix_operands66[i56]];
-            matrix1[matrix_places13[i56]] = t141 + t143;
-            const double t144 = t140 * at_trial1[matrix_operands67[i56]];
-            const double t145 = t142 * at_trial1[matrix_operands68[i56]];
-            matrix1[matrix_places13[i56] + 1] = t144 + t145;
-            matrix1[matrix_places13[i56] + 2] = t145 - t144;
-            matrix1[matrix_places13[i56] + 3] = t141 - t143;
+            const double t137 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
+            const double t138 = t137 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
+            const double t139 = t138 * at_trial1[matrix_operands65[i56]];
+            const double t140 = t137 * cell[matrix_operands64[i56] + 3];
+            const double t141 = t140 * at_trial1[matrix_operands66[i56]];
+            matrix1[matrix_places13[i56]] = t139 + t141;
+            const double t142 = t138 * at_trial1[matrix_operands67[i56]];
+            const double t143 = t140 * at_trial1[matrix_operands68[i56]];
+            matrix1[matrix_places13[i56] + 1] = t142 + t143;
+            matrix1[matrix_places13[i56] + 2] = t143 - t142;
+            matrix1[matrix_places13[i56] + 3] = t139 - t141;
         }
         for (int i57 = 0; i57 < 20; i57++) {
             // A block of entries, from the operands that the tables locate.
@@ -5487,12 +5488,12 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         }
         for (int i59 = 0; i59 < 8; i59++) {
             // A block of entries, from the operands that the tables locate.
-            const double t146 = cell[matrix_operands73[i59] + 3]
+            const double t144 = cell[matrix_operands73[i59] + 3]
                                 + cell[matrix_operands74[i59] + 3] * at_trial1[14] * at_trial1[3]
                                 + cell[matrix_operands75[i59] + 3] * at_trial1[19] * at_trial1[31];
-            const double t147 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
-            matrix1[matrix_places16[i59]] = t146 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
-                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t147;
+            const double t145 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
+            matrix1[matrix_places16[i59]] = t144 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
+                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t145;
             matrix1[matrix_places16[i59] + 1] = 0.0;
             matrix1[matrix_places16[i59] + 2] = 0.0;
             matrix1[matrix_places16[i59] + 3] = 0.0;
@@ -5518,77 +5519,77 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         double determinant1 = 1.0;
         double negatives1 = 0.0;
         for (int i62 = 0; i62 < 18; i62++) {
-            const int t148 = 4 * i62;
-            const int t149 = row_start1[i62] + t148;
-            const int t150 = t149 + 2;
-            const int t151 = t149 + 3;
-            double entry7 = matrix1[t149];
-            double entry8 = matrix1[t150];
-            double entry9 = matrix1[t151];
+            const int t146 = 4 * i62;
+            const int t147 = row_start1[i62] + t146;
+            const int t148 = t147 + 2;
+            const int t149 = t147 + 3;
+            double entry7 = matrix1[t147];
+            double entry8 = matrix1[t148];
+            double entry9 = matrix1[t149];
             for (int i63 = first_column1[i62]; i63 < pivots_before1[i62]; i63++) {
-                const int t152 = 4 * i63;
-                const int t153 = row_start1[i62] + t152;
-                const double t154 = matrix1[t153];
-                const double t155 = matrix1[t153 + 1];
-                const double t156 = matrix1[t153 + 2];
-                const double t157 = matrix1[t153 + 3];
-                const int t158 = 2 * i63;
-                const double t159 = t154 * inverse_pivots1[t158];
-                const int t160 = t158 + 1;
-                const double t161 = t155 * inverse_pivots1[t160];
-                const double t162 = t156 * inverse_pivots1[t158];
-                const double t163 = t157 * inverse_pivots1[t160];
-                multipliers1[t152] = t159;
-                multipliers1[t152 + 1] = t161;
-                multipliers1[t152 + 2] = t162;
-                multipliers1[t152 + 3] = t163;
-                entry7 = entry7 - t154 * t159 - t155 * t161;
-                entry8 = entry8 - t156 * t159 - t157 * t161;
-                entry9 = entry9 - t156 * t162 - t157 * t163;
+                const int t150 = 4 * i63;
+                const int t151 = row_start1[i62] + t150;
+                const double t152 = matrix1[t151];
+                const double t153 = matrix1[t151 + 1];
+                const double t154 = matrix1[t151 + 2];
+                const double t155 = matrix1[t151 + 3];
+                const int t156 = 2 * i63;
+                const double t157 = t152 * inverse_pivots1[t156];
+                const int t158 = t156 + 1;
+                const double t159 = t153 * inverse_pivots1[t158];
+                const double t160 = t154 * inverse_pivots1[t156];
+                const double t161 = t155 * inverse_pivots1[t158];
+                multipliers1[t150] = t157;
+                multipliers1[t150 + 1] = t159;
+                multipliers1[t150 + 2] = t160;
+                multipliers1[t150 + 3] = t161;
+                entry7 = entry7 - t152 * t157 - t153 * t159;
+                entry8 = entry8 - t154 * t157 - t155 * t159;
+                entry9 = entry9 - t154 * t160 - t155 * t161;
             }
-            matrix1[t149] = entry7;
-            matrix1[t150] = entry8;
-            matrix1[t151] = entry9;
-            const int t164 = i62 < 13;
-            const double ratio1 = pick(t164, entry8 / entry7, 0.0);
-            const double pivot2 = pick(t164, entry7, 1.0);
-            const int t165 = 2 * i62;
-            inverse_pivots1[t165] = 1.0 / pivot2;
+            matrix1[t147] = entry7;
+            matrix1[t148] = entry8;
+            matrix1[t149] = entry9;
+            const int t162 = i62 < 13;
+            const double ratio1 = pick(t162, entry8 / entry7, 0.0);
+            const double pivot2 = pick(t162, entry7, 1.0);
+            const int t163 = 2 * i62;
+            inverse_pivots1[t163] = 1.0 / pivot2;
             determinant1 = determinant1 * pivot2;
             negatives1 = negatives1 + pick(pivot2 < 0.0, 1.0, 0.0);
-            const double pivot3 = pick(t164, entry9 - ratio1 * entry8, 1.0);
-            inverse_pivots1[t165 + 1] = 1.0 / pivot3;
+            const double pivot3 = pick(t162, entry9 - ratio1 * entry8, 1.0);
+            inverse_pivots1[t163 + 1] = 1.0 / pivot3;
             determinant1 = determinant1 * pivot3;
             negatives1 = negatives1 + pick(pivot3 < 0.0, 1.0, 0.0);
             for (int i64 = i62 + 1; i64 < column_end1[i62]; i64++) {
-                const int t166 = row_start1[i64] + t148;
-                const int t167 = t166 + 1;
-                const int t168 = t166 + 2;
-                const int t169 = t166 + 3;
-                double entry10 = matrix1[t166];
-                double entry11 = matrix1[t167];
-                double entry12 = matrix1[t168];
-                double entry13 = matrix1[t169];
+                const int t164 = row_start1[i64] + t146;
+                const int t165 = t164 + 1;
+                const int t166 = t164 + 2;
+                const int t167 = t164 + 3;
+                double entry10 = matrix1[t164];
+                double entry11 = matrix1[t165];
+                double entry12 = matrix1[t166];
+                double entry13 = matrix1[t167];
                 for (int i65 = first_column1[i64]; i65 < pivots_before1[i62]; i65++) {
-                    const int t170 = 4 * i65;
-                    const int t171 = row_start1[i64] + t170;
-                    const double t172 = matrix1[t171];
-                    const double t173 = matrix1[t171 + 1];
-                    const double t174 = matrix1[t171 + 2];
-                    const double t175 = matrix1[t171 + 3];
-                    const double t176 = multipliers1[t170];
-                    const double t177 = multipliers1[t170 + 1];
-                    const double t178 = multipliers1[t170 + 2];
-                    const double t179 = multipliers1[t170 + 3];
-                    entry10 = entry10 - t172 * t176 - t173 * t177;
-                    entry11 = entry11 - t172 * t178 - t173 * t179;
-                    entry12 = entry12 - t174 * t176 - t175 * t177;
-                    entry13 = entry13 - t174 * t178 - t175 * t179;
+                    const int t168 = 4 * i65;
+                    const int t169 = row_start1[i64] + t168;
+                    const double t170 = matrix1[t169];
+                    const double t171 = matrix1[t169 + 1];
+                    const double t172 = matrix1[t169 + 2];
+                    const double t173 = matrix1[t169 + 3];
+                    const double t174 = multipliers1[t168];
+                    const double t175 = multipliers1[t168 + 1];
+                    const double t176 = multipliers1[t168 + 2];
+                    const double t177 = multipliers1[t168 + 3];
+                    entry10 = entry10 - t170 * t174 - t171 * t175;
+                    entry11 = entry11 - t170 * t176 - t171 * t177;
+                    entry12 = entry12 - t172 * t174 - t173 * t175;
+                    entry13 = entry13 - t172 * t176 - t173 * t177;
                 }
-                matrix1[t166] = entry10;
-                matrix1[t167] = entry11 - ratio1 * entry10;
-                matrix1[t168] = entry12;
-                matrix1[t169] = entry13 - ratio1 * entry12;
+                matrix1[t164] = entry10;
+                matrix1[t165] = entry11 - ratio1 * entry10;
+                matrix1[t166] = entry12;
+                matrix1[t167] = entry13 - ratio1 * entry12;
             }
         }
 
@@ -5596,94 +5597,95 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         double real_part1[25];
         double imaginary_part1[25];
         for (int i66 = 0; i66 < 25; i66++) {
-            const int t180 = 4 * i66;
-            real_part1[i66] = matrix1[corner_places1[t180]] + matrix1[corner_places1[t180 + 1]];
-            imaginary_part1[i66] = matrix1[corner_places1[t180 + 2]] - matrix1[corner_places1[t180 + 3]];
+            const int t178 = 4 * i66;
+            real_part1[i66] = matrix1[corner_places1[t178]] + matrix1[corner_places1[t178 + 1]];
+            imaginary_part1[i66] = matrix1[corner_places1[t178 + 2]] - matrix1[corner_places1[t178 + 3]];
         }
         for (int i67 = 0; i67 < 5; i67++) {
-            const double t181 = real_part1[i67 * 6];
-            determinant1 = determinant1 * t181;
-            negatives1 = negatives1 + pick(t181 < 0.0, 1.0, 0.0);
-            const double t182 = 1.0 / t181;
-            const int t183 = i67 + 1;
-            for (int i68 = t183; i68 < 5; i68++) {
-                const int t184 = i68 * 5;
-                const int t185 = t184 + i67;
-                const double t186 = real_part1[t185] * t182;
-                const double t187 = imaginary_part1[t185] * t182;
-                for (int i69 = t183; i69 < i68 + 1; i69++) {
-                    const int t188 = i69 * 5 + i67;
-                    const double t189 = real_part1[t188];
-                    const double t190 = imaginary_part1[t188];
-                    const int t191 = t184 + i69;
-                    real_part1[t191] = real_part1[t191] - (t186 * t189 + t187 * t190);
-                    imaginary_part1[t191] = imaginary_part1[t191] - (t187 * t189 - t186 * t190);
+            const double t179 = real_part1[i67 * 6];
+            determinant1 = determinant1 * t179;
+            negatives1 = negatives1 + pick(t179 < 0.0, 1.0, 0.0);
+            const double t180 = 1.0 / t179;
+            const int t181 = i67 + 1;
+            for (int i68 = t181; i68 < 5; i68++) {
+                const int t182 = i68 * 5;
+                const int t183 = t182 + i67;
+                const double t184 = real_part1[t183] * t180;
+                const double t185 = imaginary_part1[t183] * t180;
+                for (int i69 = t181; i69 < i68 + 1; i69++) {
+                    const int t186 = i69 * 5 + i67;
+                    const double t187 = real_part1[t186];
+                    const double t188 = imaginary_part1[t186];
+                    const int t189 = t182 + i69;
+                    real_part1[t189] = real_part1[t189] - (t184 * t187 + t185 * t188);
+                    imaginary_part1[t189] = imaginary_part1[t189] - (t185 * t187 - t184 * t188);
                 }
             }
         }
-        const double t192 = determinant1 * cleared1;
+        const double t190 = determinant1 * cleared1;
         const double bands_below1 = negatives1 + lines_passed1 - 5.0;
-        const int t193 = isnan(t192) != 0;
-        const int below1 = (bands_below1 < 1.0) & (!t193);
-        const int t194 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
+        const int t191 = isnan(t190) != 0;
+        const int below1 = (bands_below1 < 1.0) & (!t191);
+        const int t192 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
 
         // Narrow the bracket.
-        seen_above1 = seen_above1 | (!(below1 | t193));
-        const double value1 = pick(t194, t192, NAN);
+        seen_above1 = seen_above1 | (!(below1 | t191));
+        const double value1 = pick(t192, t190, NAN);
         low1 = pick(below1, s2, low1);
         high2 = pick(below1, high2, s2);
         seen_below1 = seen_below1 | below1;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap3 = s2 - last_s1;
+        const double from_last1 = s2 - last_s1;
         const double width1 = high2 - low1;
-        const double slope1 = (value1 - last_value1) / gap3;
-        const double span1 = s2 - older_s1;
+        const double slope1 = (value1 - last_value1) / from_last1;
+        const double from_older1 = s2 - older_s1;
         const double slope2 = pick(isnan(last_s1) != 0, root_slope, slope1);
-        const double bend2 = (1.0 - last_slope1 / slope2) / span1;
+        const double bend2 = (1.0 - last_slope1 / slope2) / from_older1;
         const double bend3 = pick(isnan(older_s1) != 0, root_bend, bend2);
-        const double t195 = value1 / slope2;
-        const double linear1 = -t195;
-        const double t196 = bend3 * gap3;
-        const double tilt1 = 1.0 + t196;
-        const double curved1 = -2.0 * t195 / (tilt1 + sqrt(square(tilt1) - 4.0 * bend3 * t195));
-        const int gentle1 = (4.0 * tilt1 > 1.0) & (tilt1 < 4.0) & (!(isnan(curved1) != 0));
-        const double step1 = pick(gentle1, curved1, linear1);
-        const double t197 = fabs(span1);
-        const double error1 = fabs(step1 * gap3) * pick(gentle1, pick(t197 < s2, t197, s2), s2);
+        const double t193 = value1 / slope2;
+        const double linear1 = -t193;
+        const double t194 = bend3 * from_last1;
+        const double slope_ratio1 = 1.0 + t194;
+        const double curved1 = -2.0 * t193 / (slope_ratio1 + sqrt(square(slope_ratio1) - 4.0 * bend3 * t193));
+        const int uses_parabola1 = (4.0 * slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & (!(isnan(curved1) != 0));
+        const double step1 = pick(uses_parabola1, curved1, linear1);
         const double target1 = s2 + step1;
         const double slack1 = sqrt(DBL_EPSILON) * s2;
-        const int toward1 = pick(below1, step1, -step1) >= 0.0;
-        const double t198 = fabs(t196 * bend3 * span1);
-        const double t199 = fabs(step1 / gap3);
-        const double rate1 = pick(t198 > t199, t198, t199);
-        const double t200 = fabs(step1);
-        const int fast1 = t200 * rate1 <= 8192.0 * DBL_EPSILON * s2;
-        const int stalled1 = 8.0 * fabs(value1 - older_value1) < fabs(value1);
-        const int settled1 = toward1 & fast1 & (!stalled1) & (error1 <= 16.0 * DBL_EPSILON * (square(s2) * s2));
+        const int is_toward_root1 = pick(below1, step1, -step1) >= 0.0;
+        const double t195 = fabs(from_older1);
+        const double relative_error1 = fabs(step1 * from_last1) * pick(uses_parabola1, pick(t195 < s2, t195, s2), s2)
+                                       / (square(s2) * s2);
+        const double longest_next1 = 8192.0 * DBL_EPSILON * s2;
+        const int is_shrinking_fast1 = square(step1) <= longest_next1 * fabs(from_last1);
+        const int is_too_bent1 = fabs(step1 * t194 * bend3 * from_older1) > longest_next1;
+        const int repeats_older1 = 8.0 * fabs(value1 - older_value1) < fabs(value1);
+        const int settled1 = is_toward_root1 & (relative_error1 <= 16.0 * DBL_EPSILON) & is_shrinking_fast1
+                             & (!is_too_bent1) & (!repeats_older1);
         const int closed1 = (width1 <= 8.0 * DBL_EPSILON * s2) & seen_below1 & seen_above1;
         root1 = pick(settled1, target1, pick(closed1, s2, NAN));
         if (settled1 | closed1) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        const int shrinking1 = inside1 & (t200 <= 5.0 * nudge1 * s2) & (2.0 * t200 <= older_move1);
-        const double t201 = 2.0 * DBL_EPSILON * s2;
-        const double t202 = low1 + t201;
-        const double t203 = high2 - t201;
-        const double t204 = pick(t203 < target1, t203, target1);
-        const double t205 = nudge1 * s2;
-        const double t206 = width1 / 2.0;
-        const double blind1 = pick(t205 < t206, t205, t206);
+        const double t196 = fabs(step1);
+        const int shrinking1 = inside1 & (t196 <= 5.0 * nudge1 * s2) & (2.0 * t196 <= older_move1);
+        const double t197 = 2.0 * DBL_EPSILON * s2;
+        const double t198 = low1 + t197;
+        const double t199 = high2 - t197;
+        const double t200 = pick(t199 < target1, t199, target1);
+        const double t201 = nudge1 * s2;
+        const double t202 = width1 / 2.0;
+        const double blind1 = pick(t201 < t202, t201, t202);
         nudge1 = 3.0 * nudge1;
         older_move1 = last_move1;
-        last_move1 = pick(shrinking1, t200, width1);
+        last_move1 = pick(shrinking1, t196, width1);
         older_s1 = last_s1;
         older_value1 = last_value1;
         last_s1 = s2;
         last_slope1 = slope2;
         last_value1 = value1;
-        s2 = pick(shrinking1, pick(t202 > t204, t202, t204), s2 + pick(below1, blind1, -blind1));
+        s2 = pick(shrinking1, pick(t198 > t200, t198, t200), s2 + pick(below1, blind1, -blind1));
     }
     *s = root1;
 }
@@ -6168,63 +6170,64 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s - last_s;
+        const double from_last = s - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t28, bend);
         const double t109 = value / slope;
         const double linear = -t109;
-        const double t110 = bend1 * gap1;
-        const double tilt = 1.0 + t110;
-        const double curved = -2.0 * t109 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t109));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t111 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t111 < s, t111, s), s);
+        const double t110 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t110;
+        const double curved = -2.0 * t109 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t109));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s + step;
         const double slack = sqrt(DBL_EPSILON) * s;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t112 = fabs(t110 * bend1 * span);
-        const double t113 = fabs(step / gap1);
-        const double rate = pick(t112 > t113, t112, t113);
-        const double t114 = fabs(step);
-        const int fast = t114 * rate <= 0.0078125 * s;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 1.52587890625e-05 * (square(s) * s));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t111 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t111 < s, t111, s), s)
+                                      / (square(s) * s);
+        const double longest_next = 0.0078125 * s;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t110 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s, NAN));
-        const double steepening = tilt + 2.0 * bend1 * step;
+        const double steepening = slope_ratio + 2.0 * bend1 * step;
         root_slope = pick(settled, slope * steepening, NAN);
         root_bend = pick(settled, bend1 / steepening, NAN);
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t114 <= 5.0 * nudge * s) & (2.0 * t114 <= older_move);
-        const double t115 = 2.0 * DBL_EPSILON * s;
-        const double t116 = low + t115;
-        const double t117 = high1 - t115;
-        const double t118 = pick(t117 < target, t117, target);
-        const double t119 = nudge * s;
-        const double t120 = width / 2.0;
-        const double blind = pick(t119 < t120, t119, t120);
+        const double t112 = fabs(step);
+        const int shrinking = inside & (t112 <= 5.0 * nudge * s) & (2.0 * t112 <= older_move);
+        const double t113 = 2.0 * DBL_EPSILON * s;
+        const double t114 = low + t113;
+        const double t115 = high1 - t113;
+        const double t116 = pick(t115 < target, t115, target);
+        const double t117 = nudge * s;
+        const double t118 = width / 2.0;
+        const double blind = pick(t117 < t118, t117, t118);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t114, width);
+        last_move = pick(shrinking, t112, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s;
         last_slope = slope;
         last_value = value;
-        s = pick(shrinking, pick(t116 > t118, t116, t118), s + pick(below, blind, -blind));
+        s = pick(shrinking, pick(t114 > t116, t114, t116), s + pick(below, blind, -blind));
     }
-    const double t121 = pick((root > 0.0) & (root < high), root, t27);
+    const double t119 = pick((root > 0.0) & (root < high), root, t27);
 
     // The root of the law's matrix.
     double root1 = NAN;
-    double s1 = t121;
+    double s1 = t119;
     double low1 = 0.0;
     double high2 = high;
     int seen_below1 = 0;
@@ -6252,10 +6255,10 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         double cleared1 = 1.0;
         double lines_passed1 = 0.0;
         for (int i42 = 0; i42 < 9; i42++) {
-            const double gap2 = square(k2) - at_point[light_lines[i42]];
-            at_trial1[5 + i42] = 12.566370614359172 / gap2;
-            cleared1 = cleared1 * gap2;
-            lines_passed1 = lines_passed1 + pick(gap2 > 0.0, 1.0, 0.0);
+            const double gap1 = square(k2) - at_point[light_lines[i42]];
+            at_trial1[5 + i42] = 12.566370614359172 / gap1;
+            cleared1 = cleared1 * gap1;
+            lines_passed1 = lines_passed1 + pick(gap1 > 0.0, 1.0, 0.0);
         }
 
         // The parts of the entries: the series in b, the lattice sums, and their products.
@@ -6273,18 +6276,18 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
             double total24 = 0.0;
             double total25 = 0.0;
             for (int i45 = trial_starts3[i44]; i45 < trial_starts3[i44 + 1]; i45++) {
-                const double t122 = at_trial1[trial_right6[i45]];
-                const int t123 = 4 * i45;
-                total22 = total22 + cell[trial_weights3[t123] + 3] * t122;
-                total23 = total23 + cell[trial_weights3[t123 + 1] + 3] * t122;
-                total24 = total24 + cell[trial_weights3[t123 + 2] + 3] * t122;
-                total25 = total25 + cell[trial_weights3[t123 + 3] + 3] * t122;
+                const double t120 = at_trial1[trial_right6[i45]];
+                const int t121 = 4 * i45;
+                total22 = total22 + cell[trial_weights3[t121] + 3] * t120;
+                total23 = total23 + cell[trial_weights3[t121 + 1] + 3] * t120;
+                total24 = total24 + cell[trial_weights3[t121 + 2] + 3] * t120;
+                total25 = total25 + cell[trial_weights3[t121 + 3] + 3] * t120;
             }
-            const int t124 = 4 * i44;
-            at_trial1[trial_places3[t124]] = total22;
-            at_trial1[trial_places3[t124 + 1]] = total23;
-            at_trial1[trial_places3[t124 + 2]] = total24;
-            at_trial1[trial_places3[t124 + 3]] = total25;
+            const int t122 = 4 * i44;
+            at_trial1[trial_places3[t122]] = total22;
+            at_trial1[trial_places3[t122 + 1]] = total23;
+            at_trial1[trial_places3[t122 + 2]] = total24;
+            at_trial1[trial_places3[t122 + 3]] = total25;
         }
         for (int i46 = 0; i46 < 13; i46++) {
             // Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -6293,18 +6296,18 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
             double total28 = 0.0;
             double total29 = 0.0;
             for (int i47 = trial_starts4[i46]; i47 < trial_starts4[i46 + 1]; i47++) {
-                const double t125 = at_trial1[trial_right7[i47]];
-                const int t126 = 4 * i47;
-                total26 = total26 + at_point[trial_weights4[t126]] * t125;
-                total27 = total27 + at_point[trial_weights4[t126 + 1]] * t125;
-                total28 = total28 + at_point[trial_weights4[t126 + 2]] * t125;
-                total29 = total29 + at_point[trial_weights4[t126 + 3]] * t125;
+                const double t123 = at_trial1[trial_right7[i47]];
+                const int t124 = 4 * i47;
+                total26 = total26 + at_point[trial_weights4[t124]] * t123;
+                total27 = total27 + at_point[trial_weights4[t124 + 1]] * t123;
+                total28 = total28 + at_point[trial_weights4[t124 + 2]] * t123;
+                total29 = total29 + at_point[trial_weights4[t124 + 3]] * t123;
             }
-            const int t127 = 4 * i46;
-            at_trial1[trial_places4[t127]] = total26;
-            at_trial1[trial_places4[t127 + 1]] = total27;
-            at_trial1[trial_places4[t127 + 2]] = total28;
-            at_trial1[trial_places4[t127 + 3]] = total29;
+            const int t125 = 4 * i46;
+            at_trial1[trial_places4[t125]] = total26;
+            at_trial1[trial_places4[t125 + 1]] = total27;
+            at_trial1[trial_places4[t125 + 2]] = total28;
+            at_trial1[trial_places4[t125 + 3]] = total29;
         }
         for (int i48 = 0; i48 < 24; i48++) {
             // A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -6317,18 +6320,18 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
             double total32 = 0.0;
             double total33 = 0.0;
             for (int i50 = trial_starts5[i49]; i50 < trial_starts5[i49 + 1]; i50++) {
-                const double t128 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
-                const int t129 = 4 * i50;
-                total30 = total30 + cell[trial_weights5[t129] + 3] * t128;
-                total31 = total31 + cell[trial_weights5[t129 + 1] + 3] * t128;
-                total32 = total32 + cell[trial_weights5[t129 + 2] + 3] * t128;
-                total33 = total33 + cell[trial_weights5[t129 + 3] + 3] * t128;
+                const double t126 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
+                const int t127 = 4 * i50;
+                total30 = total30 + cell[trial_weights5[t127] + 3] * t126;
+                total31 = total31 + cell[trial_weights5[t127 + 1] + 3] * t126;
+                total32 = total32 + cell[trial_weights5[t127 + 2] + 3] * t126;
+                total33 = total33 + cell[trial_weights5[t127 + 3] + 3] * t126;
             }
-            const int t130 = 4 * i49;
-            at_trial1[trial_places5[t130]] = total30;
-            at_trial1[trial_places5[t130 + 1]] = total31;
-            at_trial1[trial_places5[t130 + 2]] = total32;
-            at_trial1[trial_places5[t130 + 3]] = total33;
+            const int t128 = 4 * i49;
+            at_trial1[trial_places5[t128]] = total30;
+            at_trial1[trial_places5[t128 + 1]] = total31;
+            at_trial1[trial_places5[t128 + 2]] = total32;
+            at_trial1[trial_places5[t128 + 3]] = total33;
         }
 
         // The entries, with cosines and sines for the multipoles.
@@ -6350,49 +6353,49 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         matrix1[540] = total34;
         for (int i53 = 0; i53 < 12; i53++) {
             // A block of entries, from the operands that the tables locate.
-            const double t131 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
-            matrix1[matrix_places10[i53]] = t131 * at_trial1[matrix_operands46[i53]];
+            const double t129 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
+            matrix1[matrix_places10[i53]] = t129 * at_trial1[matrix_operands46[i53]];
             matrix1[matrix_places10[i53] + 1] = 0.0;
-            matrix1[matrix_places10[i53] + 2] = t131 * at_trial1[matrix_operands47[i53]];
+            matrix1[matrix_places10[i53] + 2] = t129 * at_trial1[matrix_operands47[i53]];
             matrix1[matrix_places10[i53] + 3] = 0.0;
         }
         for (int i54 = 0; i54 < 12; i54++) {
             // A block of entries, from the operands that the tables locate.
-            const double t132 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
-            const double t133 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
-            const double t134 = t133 * at_trial1[matrix_operands50[i54]];
-            matrix1[matrix_places11[i54]] = t132 + t134;
+            const double t130 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
+            const double t131 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
+            const double t132 = t131 * at_trial1[matrix_operands50[i54]];
+            matrix1[matrix_places11[i54]] = t130 + t132;
             matrix1[matrix_places11[i54] + 1] = 0.0;
-            matrix1[matrix_places11[i54] + 2] = t133 * at_trial1[matrix_operands51[i54]];
-            matrix1[matrix_places11[i54] + 3] = t132 - t134;
+            matrix1[matrix_places11[i54] + 2] = t131 * at_trial1[matrix_operands51[i54]];
+            matrix1[matrix_places11[i54] + 3] = t130 - t132;
         }
         for (int i55 = 0; i55 < 45; i55++) {
             // A block of entries, from the operands that the tables locate.
-            const double t135 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
-            const double t136 = t135 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
-            const double t137 = t136 * at_trial1[matrix_operands57[i55]];
-            const double t138 = t135 * cell[matrix_operands56[i55] + 3];
-            const double t139 = t138 * at_trial1[matrix_operands58[i55]];
-            matrix1[matrix_places12[i55]] = t137 + t139;
-            const double t140 = t136 * at_trial1[matrix_operands59[i55]];
-            const double t141 = t138 * at_trial1[matrix_operands60[i55]];
-            matrix1[matrix_places12[i55] + 1] = t141 - t140;
-            matrix1[matrix_places12[i55] + 2] = t140 + t141;
-            matrix1[matrix_places12[i55] + 3] = t137 - t139;
+            const double t133 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
+            const double t134 = t133 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
+            const double t135 = t134 * at_trial1[matrix_operands57[i55]];
+            const double t136 = t133 * cell[matrix_operands56[i55] + 3];
+            const double t137 = t136 * at_trial1[matrix_operands58[i55]];
+            matrix1[matrix_places12[i55]] = t135 + t137;
+            const double t138 = t134 * at_trial1[matrix_operands59[i55]];
+            const double t139 = t136 * at_trial1[matrix_operands60[i55]];
+            matrix1[matrix_places12[i55] + 1] = t139 - t138;
+            matrix1[matrix_places12[i55] + 2] = t138 + t139;
+            matrix1[matrix_places12[i55] + 3] = t135 - t137;
         }
         for (int i56 = 0; i56 < 21; i56++) {
             // A block of entries, from the operands that the tables locate.
-            const double t142 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
-            const double t143 = t142 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
-            const double t144 = t143 * at_trial1[matrix_operands65[i56]];
-            const double t145 = t142 * cell[matrix_operands64[i56] + 3];
-            const double t146 = t145 * at_trial1[matrix_operands66[i56]];
-            matrix1[matrix_places13[i56]] = t144 + t146;
-            const double t147 = t143 * at_trial1[matrix_operands67[i56]];
-            const double t148 = t145 * at_trial1[matrix_operands68[i56]];
-            matrix1[matrix_places13[i56] + 1] = t147 + t148;
-            matrix1[matrix_places13[i56] + 2] = t148 - t147;
-            matrix1[matrix_places13[i56] + 3] = t144 - t146;
+            const double t140 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
+            const double t141 = t140 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
+            const double t142 = t141 * at_trial1[matrix_operands65[i56]];
+            const double t143 = t140 * cell[matrix_operands64[i56] + 3];
+            const double t144 = t143 * at_trial1[matrix_operands66[i56]];
+            matrix1[matrix_places13[i56]] = t142 + t144;
+            const double t145 = t141 * at_trial1[matrix_operands67[i56]];
+            const double t146 = t143 * at_trial1[matrix_operands68[i56]];
+            matrix1[matrix_places13[i56] + 1] = t145 + t146;
+            matrix1[matrix_places13[i56] + 2] = t146 - t145;
+            matrix1[matrix_places13[i56] + 3] = t142 - t144;
         }
         for (int i57 = 0; i57 < 20; i57++) {
             // A block of entries, from the operands that the tables locate.
@@ -6410,12 +6413,12 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         }
         for (int i59 = 0; i59 < 8; i59++) {
             // A block of entries, from the operands that the tables locate.
-            const double t149 = cell[matrix_operands73[i59] + 3]
+            const double t147 = cell[matrix_operands73[i59] + 3]
                                 + cell[matrix_operands74[i59] + 3] * at_trial1[14] * at_trial1[3]
                                 + cell[matrix_operands75[i59] + 3] * at_trial1[19] * at_trial1[31];
-            const double t150 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
-            matrix1[matrix_places16[i59]] = t149 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
-                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t150;
+            const double t148 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
+            matrix1[matrix_places16[i59]] = t147 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
+                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t148;
             matrix1[matrix_places16[i59] + 1] = 0.0;
             matrix1[matrix_places16[i59] + 2] = 0.0;
             matrix1[matrix_places16[i59] + 3] = 0.0;
@@ -6441,77 +6444,77 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         double determinant1 = 1.0;
         double negatives1 = 0.0;
         for (int i62 = 0; i62 < 18; i62++) {
-            const int t151 = 4 * i62;
-            const int t152 = row_start1[i62] + t151;
-            const int t153 = t152 + 2;
-            const int t154 = t152 + 3;
-            double entry7 = matrix1[t152];
-            double entry8 = matrix1[t153];
-            double entry9 = matrix1[t154];
+            const int t149 = 4 * i62;
+            const int t150 = row_start1[i62] + t149;
+            const int t151 = t150 + 2;
+            const int t152 = t150 + 3;
+            double entry7 = matrix1[t150];
+            double entry8 = matrix1[t151];
+            double entry9 = matrix1[t152];
             for (int i63 = first_column1[i62]; i63 < pivots_before1[i62]; i63++) {
-                const int t155 = 4 * i63;
-                const int t156 = row_start1[i62] + t155;
-                const double t157 = matrix1[t156];
-                const double t158 = matrix1[t156 + 1];
-                const double t159 = matrix1[t156 + 2];
-                const double t160 = matrix1[t156 + 3];
-                const int t161 = 2 * i63;
-                const double t162 = t157 * inverse_pivots1[t161];
-                const int t163 = t161 + 1;
-                const double t164 = t158 * inverse_pivots1[t163];
-                const double t165 = t159 * inverse_pivots1[t161];
-                const double t166 = t160 * inverse_pivots1[t163];
-                multipliers1[t155] = t162;
-                multipliers1[t155 + 1] = t164;
-                multipliers1[t155 + 2] = t165;
-                multipliers1[t155 + 3] = t166;
-                entry7 = entry7 - t157 * t162 - t158 * t164;
-                entry8 = entry8 - t159 * t162 - t160 * t164;
-                entry9 = entry9 - t159 * t165 - t160 * t166;
+                const int t153 = 4 * i63;
+                const int t154 = row_start1[i62] + t153;
+                const double t155 = matrix1[t154];
+                const double t156 = matrix1[t154 + 1];
+                const double t157 = matrix1[t154 + 2];
+                const double t158 = matrix1[t154 + 3];
+                const int t159 = 2 * i63;
+                const double t160 = t155 * inverse_pivots1[t159];
+                const int t161 = t159 + 1;
+                const double t162 = t156 * inverse_pivots1[t161];
+                const double t163 = t157 * inverse_pivots1[t159];
+                const double t164 = t158 * inverse_pivots1[t161];
+                multipliers1[t153] = t160;
+                multipliers1[t153 + 1] = t162;
+                multipliers1[t153 + 2] = t163;
+                multipliers1[t153 + 3] = t164;
+                entry7 = entry7 - t155 * t160 - t156 * t162;
+                entry8 = entry8 - t157 * t160 - t158 * t162;
+                entry9 = entry9 - t157 * t163 - t158 * t164;
             }
-            matrix1[t152] = entry7;
-            matrix1[t153] = entry8;
-            matrix1[t154] = entry9;
-            const int t167 = i62 < 13;
-            const double ratio1 = pick(t167, entry8 / entry7, 0.0);
-            const double pivot2 = pick(t167, entry7, 1.0);
-            const int t168 = 2 * i62;
-            inverse_pivots1[t168] = 1.0 / pivot2;
+            matrix1[t150] = entry7;
+            matrix1[t151] = entry8;
+            matrix1[t152] = entry9;
+            const int t165 = i62 < 13;
+            const double ratio1 = pick(t165, entry8 / entry7, 0.0);
+            const double pivot2 = pick(t165, entry7, 1.0);
+            const int t166 = 2 * i62;
+            inverse_pivots1[t166] = 1.0 / pivot2;
             determinant1 = determinant1 * pivot2;
             negatives1 = negatives1 + pick(pivot2 < 0.0, 1.0, 0.0);
-            const double pivot3 = pick(t167, entry9 - ratio1 * entry8, 1.0);
-            inverse_pivots1[t168 + 1] = 1.0 / pivot3;
+            const double pivot3 = pick(t165, entry9 - ratio1 * entry8, 1.0);
+            inverse_pivots1[t166 + 1] = 1.0 / pivot3;
             determinant1 = determinant1 * pivot3;
             negatives1 = negatives1 + pick(pivot3 < 0.0, 1.0, 0.0);
             for (int i64 = i62 + 1; i64 < column_end1[i62]; i64++) {
-                const int t169 = row_start1[i64] + t151;
-                const int t170 = t169 + 1;
-                const int t171 = t169 + 2;
-                const int t172 = t169 + 3;
-                double entry10 = matrix1[t169];
-                double entry11 = matrix1[t170];
-                double entry12 = matrix1[t171];
-                double entry13 = matrix1[t172];
+                const int t167 = row_start1[i64] + t149;
+                const int t168 = t167 + 1;
+                const int t169 = t167 + 2;
+                const int t170 = t167 + 3;
+                double entry10 = matrix1[t167];
+                double entry11 = matrix1[t168];
+                double entry12 = matrix1[t169];
+                double entry13 = matrix1[t170];
                 for (int i65 = first_column1[i64]; i65 < pivots_before1[i62]; i65++) {
-                    const int t173 = 4 * i65;
-                    const int t174 = row_start1[i64] + t173;
-                    const double t175 = matrix1[t174];
-                    const double t176 = matrix1[t174 + 1];
-                    const double t177 = matrix1[t174 + 2];
-                    const double t178 = matrix1[t174 + 3];
-                    const double t179 = multipliers1[t173];
-                    const double t180 = multipliers1[t173 + 1];
-                    const double t181 = multipliers1[t173 + 2];
-                    const double t182 = multipliers1[t173 + 3];
-                    entry10 = entry10 - t175 * t179 - t176 * t180;
-                    entry11 = entry11 - t175 * t181 - t176 * t182;
-                    entry12 = entry12 - t177 * t179 - t178 * t180;
-                    entry13 = entry13 - t177 * t181 - t178 * t182;
+                    const int t171 = 4 * i65;
+                    const int t172 = row_start1[i64] + t171;
+                    const double t173 = matrix1[t172];
+                    const double t174 = matrix1[t172 + 1];
+                    const double t175 = matrix1[t172 + 2];
+                    const double t176 = matrix1[t172 + 3];
+                    const double t177 = multipliers1[t171];
+                    const double t178 = multipliers1[t171 + 1];
+                    const double t179 = multipliers1[t171 + 2];
+                    const double t180 = multipliers1[t171 + 3];
+                    entry10 = entry10 - t173 * t177 - t174 * t178;
+                    entry11 = entry11 - t173 * t179 - t174 * t180;
+                    entry12 = entry12 - t175 * t177 - t176 * t178;
+                    entry13 = entry13 - t175 * t179 - t176 * t180;
                 }
-                matrix1[t169] = entry10;
-                matrix1[t170] = entry11 - ratio1 * entry10;
-                matrix1[t171] = entry12;
-                matrix1[t172] = entry13 - ratio1 * entry12;
+                matrix1[t167] = entry10;
+                matrix1[t168] = entry11 - ratio1 * entry10;
+                matrix1[t169] = entry12;
+                matrix1[t170] = entry13 - ratio1 * entry12;
             }
         }
 
@@ -6519,94 +6522,95 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         double real_part1[25];
         double imaginary_part1[25];
         for (int i66 = 0; i66 < 25; i66++) {
-            const int t183 = 4 * i66;
-            real_part1[i66] = matrix1[corner_places1[t183]] + matrix1[corner_places1[t183 + 1]];
-            imaginary_part1[i66] = matrix1[corner_places1[t183 + 2]] - matrix1[corner_places1[t183 + 3]];
+            const int t181 = 4 * i66;
+            real_part1[i66] = matrix1[corner_places1[t181]] + matrix1[corner_places1[t181 + 1]];
+            imaginary_part1[i66] = matrix1[corner_places1[t181 + 2]] - matrix1[corner_places1[t181 + 3]];
         }
         for (int i67 = 0; i67 < 5; i67++) {
-            const double t184 = real_part1[i67 * 6];
-            determinant1 = determinant1 * t184;
-            negatives1 = negatives1 + pick(t184 < 0.0, 1.0, 0.0);
-            const double t185 = 1.0 / t184;
-            const int t186 = i67 + 1;
-            for (int i68 = t186; i68 < 5; i68++) {
-                const int t187 = i68 * 5;
-                const int t188 = t187 + i67;
-                const double t189 = real_part1[t188] * t185;
-                const double t190 = imaginary_part1[t188] * t185;
-                for (int i69 = t186; i69 < i68 + 1; i69++) {
-                    const int t191 = i69 * 5 + i67;
-                    const double t192 = real_part1[t191];
-                    const double t193 = imaginary_part1[t191];
-                    const int t194 = t187 + i69;
-                    real_part1[t194] = real_part1[t194] - (t189 * t192 + t190 * t193);
-                    imaginary_part1[t194] = imaginary_part1[t194] - (t190 * t192 - t189 * t193);
+            const double t182 = real_part1[i67 * 6];
+            determinant1 = determinant1 * t182;
+            negatives1 = negatives1 + pick(t182 < 0.0, 1.0, 0.0);
+            const double t183 = 1.0 / t182;
+            const int t184 = i67 + 1;
+            for (int i68 = t184; i68 < 5; i68++) {
+                const int t185 = i68 * 5;
+                const int t186 = t185 + i67;
+                const double t187 = real_part1[t186] * t183;
+                const double t188 = imaginary_part1[t186] * t183;
+                for (int i69 = t184; i69 < i68 + 1; i69++) {
+                    const int t189 = i69 * 5 + i67;
+                    const double t190 = real_part1[t189];
+                    const double t191 = imaginary_part1[t189];
+                    const int t192 = t185 + i69;
+                    real_part1[t192] = real_part1[t192] - (t187 * t190 + t188 * t191);
+                    imaginary_part1[t192] = imaginary_part1[t192] - (t188 * t190 - t187 * t191);
                 }
             }
         }
-        const double t195 = determinant1 * cleared1;
+        const double t193 = determinant1 * cleared1;
         const double bands_below1 = negatives1 + lines_passed1 - 5.0;
-        const int t196 = isnan(t195) != 0;
-        const int below1 = (bands_below1 < 2.0) & (!t196);
-        const int t197 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
+        const int t194 = isnan(t193) != 0;
+        const int below1 = (bands_below1 < 2.0) & (!t194);
+        const int t195 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
 
         // Narrow the bracket.
-        seen_above1 = seen_above1 | (!(below1 | t196));
-        const double value1 = pick(t197, t195, NAN);
+        seen_above1 = seen_above1 | (!(below1 | t194));
+        const double value1 = pick(t195, t193, NAN);
         low1 = pick(below1, s1, low1);
         high2 = pick(below1, high2, s1);
         seen_below1 = seen_below1 | below1;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap3 = s1 - last_s1;
+        const double from_last1 = s1 - last_s1;
         const double width1 = high2 - low1;
-        const double slope1 = (value1 - last_value1) / gap3;
-        const double span1 = s1 - older_s1;
+        const double slope1 = (value1 - last_value1) / from_last1;
+        const double from_older1 = s1 - older_s1;
         const double slope2 = pick(isnan(last_s1) != 0, root_slope, slope1);
-        const double bend2 = (1.0 - last_slope1 / slope2) / span1;
+        const double bend2 = (1.0 - last_slope1 / slope2) / from_older1;
         const double bend3 = pick(isnan(older_s1) != 0, root_bend, bend2);
-        const double t198 = value1 / slope2;
-        const double linear1 = -t198;
-        const double t199 = bend3 * gap3;
-        const double tilt1 = 1.0 + t199;
-        const double curved1 = -2.0 * t198 / (tilt1 + sqrt(square(tilt1) - 4.0 * bend3 * t198));
-        const int gentle1 = (4.0 * tilt1 > 1.0) & (tilt1 < 4.0) & (!(isnan(curved1) != 0));
-        const double step1 = pick(gentle1, curved1, linear1);
-        const double t200 = fabs(span1);
-        const double error1 = fabs(step1 * gap3) * pick(gentle1, pick(t200 < s1, t200, s1), s1);
+        const double t196 = value1 / slope2;
+        const double linear1 = -t196;
+        const double t197 = bend3 * from_last1;
+        const double slope_ratio1 = 1.0 + t197;
+        const double curved1 = -2.0 * t196 / (slope_ratio1 + sqrt(square(slope_ratio1) - 4.0 * bend3 * t196));
+        const int uses_parabola1 = (4.0 * slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & (!(isnan(curved1) != 0));
+        const double step1 = pick(uses_parabola1, curved1, linear1);
         const double target1 = s1 + step1;
         const double slack1 = sqrt(DBL_EPSILON) * s1;
-        const int toward1 = pick(below1, step1, -step1) >= 0.0;
-        const double t201 = fabs(t199 * bend3 * span1);
-        const double t202 = fabs(step1 / gap3);
-        const double rate1 = pick(t201 > t202, t201, t202);
-        const double t203 = fabs(step1);
-        const int fast1 = t203 * rate1 <= 8192.0 * DBL_EPSILON * s1;
-        const int stalled1 = 8.0 * fabs(value1 - older_value1) < fabs(value1);
-        const int settled1 = toward1 & fast1 & (!stalled1) & (error1 <= 16.0 * DBL_EPSILON * (square(s1) * s1));
+        const int is_toward_root1 = pick(below1, step1, -step1) >= 0.0;
+        const double t198 = fabs(from_older1);
+        const double relative_error1 = fabs(step1 * from_last1) * pick(uses_parabola1, pick(t198 < s1, t198, s1), s1)
+                                       / (square(s1) * s1);
+        const double longest_next1 = 8192.0 * DBL_EPSILON * s1;
+        const int is_shrinking_fast1 = square(step1) <= longest_next1 * fabs(from_last1);
+        const int is_too_bent1 = fabs(step1 * t197 * bend3 * from_older1) > longest_next1;
+        const int repeats_older1 = 8.0 * fabs(value1 - older_value1) < fabs(value1);
+        const int settled1 = is_toward_root1 & (relative_error1 <= 16.0 * DBL_EPSILON) & is_shrinking_fast1
+                             & (!is_too_bent1) & (!repeats_older1);
         const int closed1 = (width1 <= 8.0 * DBL_EPSILON * s1) & seen_below1 & seen_above1;
         root1 = pick(settled1, target1, pick(closed1, s1, NAN));
         if (settled1 | closed1) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        const int shrinking1 = inside1 & (t203 <= 5.0 * nudge1 * s1) & (2.0 * t203 <= older_move1);
-        const double t204 = 2.0 * DBL_EPSILON * s1;
-        const double t205 = low1 + t204;
-        const double t206 = high2 - t204;
-        const double t207 = pick(t206 < target1, t206, target1);
-        const double t208 = nudge1 * s1;
-        const double t209 = width1 / 2.0;
-        const double blind1 = pick(t208 < t209, t208, t209);
+        const double t199 = fabs(step1);
+        const int shrinking1 = inside1 & (t199 <= 5.0 * nudge1 * s1) & (2.0 * t199 <= older_move1);
+        const double t200 = 2.0 * DBL_EPSILON * s1;
+        const double t201 = low1 + t200;
+        const double t202 = high2 - t200;
+        const double t203 = pick(t202 < target1, t202, target1);
+        const double t204 = nudge1 * s1;
+        const double t205 = width1 / 2.0;
+        const double blind1 = pick(t204 < t205, t204, t205);
         nudge1 = 3.0 * nudge1;
         older_move1 = last_move1;
-        last_move1 = pick(shrinking1, t203, width1);
+        last_move1 = pick(shrinking1, t199, width1);
         older_s1 = last_s1;
         older_value1 = last_value1;
         last_s1 = s1;
         last_slope1 = slope2;
         last_value1 = value1;
-        s1 = pick(shrinking1, pick(t205 > t207, t205, t207), s1 + pick(below1, blind1, -blind1));
+        s1 = pick(shrinking1, pick(t201 > t203, t201, t203), s1 + pick(below1, blind1, -blind1));
     }
     *k = t3 * sqrt(root1) * cell[1];
 }
@@ -11358,8 +11362,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
         re_K1 = re_K2;
         im_K1 = im_K2;
     }
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t3 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t3 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }
@@ -12383,34 +12387,35 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s1 - last_s;
+        const law_real from_last = s1 - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s1 - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s1 - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t25, bend);
         const law_real t106 = value / slope;
         const law_real linear = -t106;
-        const law_real t107 = bend1 * gap1;
-        const law_real tilt = 1.0 + t107;
-        const law_real curved = -2.0 * t106 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t106));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t108 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t108 < s1, t108, s1), s1);
+        const law_real t107 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t107;
+        const law_real curved = -2.0 * t106 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t106));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s1 + step;
         const law_real slack = sqrt(DBL_EPSILON) * s1;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t109 = law_abs(t107 * bend1 * span);
-        const law_real t110 = law_abs(step / gap1);
-        const law_real rate = law_select(t109 > t110, t109, t110);
-        const law_real t111 = law_abs(step);
-        const law_logical fast = t111 * rate <= 0.0078125 * s1;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 1.52587890625e-05 * (law_square(s1) * s1));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t108 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t108 < s1, t108, s1), s1)
+                                        / (law_square(s1) * s1);
+        const law_real longest_next = 0.0078125 * s1;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t107 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s1, NAN)), root);
-        const law_real steepening = tilt + 2.0 * bend1 * step;
+        const law_real steepening = slope_ratio + 2.0 * bend1 * step;
         root_slope = law_select(going, law_select(settled, slope * steepening, NAN), root_slope);
         root_bend = law_select(going, law_select(settled, bend1 / steepening, NAN), root_bend);
         going = going & ~(settled | closed);
@@ -12418,31 +12423,32 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t111 <= 5.0 * nudge * s1) & (2.0 * t111 <= older_move);
-        const law_real t112 = 2.0 * DBL_EPSILON * s1;
-        const law_real t113 = low + t112;
-        const law_real t114 = high1 - t112;
-        const law_real t115 = law_select(t114 < target, t114, target);
-        const law_real t116 = nudge * s1;
-        const law_real t117 = width / 2.0;
-        const law_real blind = law_select(t116 < t117, t116, t117);
+        const law_real t109 = law_abs(step);
+        const law_logical shrinking = inside & (t109 <= 5.0 * nudge * s1) & (2.0 * t109 <= older_move);
+        const law_real t110 = 2.0 * DBL_EPSILON * s1;
+        const law_real t111 = low + t110;
+        const law_real t112 = high1 - t110;
+        const law_real t113 = law_select(t112 < target, t112, target);
+        const law_real t114 = nudge * s1;
+        const law_real t115 = width / 2.0;
+        const law_real blind = law_select(t114 < t115, t114, t115);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t111, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t109, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s1, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s1 = law_select(going,
-                        law_select(shrinking, law_select(t113 > t115, t113, t115),
+                        law_select(shrinking, law_select(t111 > t113, t111, t113),
                                    s1 + law_select(below, blind, -blind)), s1);
     }
-    const law_real t118 = law_select((root > 0.0) & (root < high), root, t24);
+    const law_real t116 = law_select((root > 0.0) & (root < high), root, t24);
 
     // The root of the law's matrix.
     law_real root1 = law_spread(NAN);
-    law_real s2 = t118;
+    law_real s2 = t116;
     law_real low1 = law_spread(0.0);
     law_real high2 = high;
     law_logical seen_below1 = law_flags(0);
@@ -12474,10 +12480,10 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         law_real lines_passed1 = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i42 = 0; i42 < 9; i42++) {
-            const law_real gap2 = law_square(k1) - at_point[light_lines[i42]];
-            at_trial1[5 + i42] = 12.566370614359172 / gap2;
-            cleared1 = cleared1 * gap2;
-            lines_passed1 = lines_passed1 + law_select(gap2 > 0.0, 1.0, 0.0);
+            const law_real gap1 = law_square(k1) - at_point[light_lines[i42]];
+            at_trial1[5 + i42] = 12.566370614359172 / gap1;
+            cleared1 = cleared1 * gap1;
+            lines_passed1 = lines_passed1 + law_select(gap1 > 0.0, 1.0, 0.0);
         }
 
         // The parts of the entries: the series in b, the lattice sums, and their products.
@@ -12498,18 +12504,18 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
             law_real total25 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i45 = trial_starts3[i44]; i45 < trial_starts3[i44 + 1]; i45++) {
-                const law_real t119 = at_trial1[trial_right6[i45]];
-                const int t120 = 4 * i45;
-                total22 = total22 + cell[trial_weights3[t120] + 3] * t119;
-                total23 = total23 + cell[trial_weights3[t120 + 1] + 3] * t119;
-                total24 = total24 + cell[trial_weights3[t120 + 2] + 3] * t119;
-                total25 = total25 + cell[trial_weights3[t120 + 3] + 3] * t119;
+                const law_real t117 = at_trial1[trial_right6[i45]];
+                const int t118 = 4 * i45;
+                total22 = total22 + cell[trial_weights3[t118] + 3] * t117;
+                total23 = total23 + cell[trial_weights3[t118 + 1] + 3] * t117;
+                total24 = total24 + cell[trial_weights3[t118 + 2] + 3] * t117;
+                total25 = total25 + cell[trial_weights3[t118 + 3] + 3] * t117;
             }
-            const int t121 = 4 * i44;
-            at_trial1[trial_places3[t121]] = total22;
-            at_trial1[trial_places3[t121 + 1]] = total23;
-            at_trial1[trial_places3[t121 + 2]] = total24;
-            at_trial1[trial_places3[t121 + 3]] = total25;
+            const int t119 = 4 * i44;
+            at_trial1[trial_places3[t119]] = total22;
+            at_trial1[trial_places3[t119 + 1]] = total23;
+            at_trial1[trial_places3[t119 + 2]] = total24;
+            at_trial1[trial_places3[t119 + 3]] = total25;
         }
         #pragma GCC unroll 1
         for (int i46 = 0; i46 < 13; i46++) {
@@ -12520,18 +12526,18 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
             law_real total29 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i47 = trial_starts4[i46]; i47 < trial_starts4[i46 + 1]; i47++) {
-                const law_real t122 = at_trial1[trial_right7[i47]];
-                const int t123 = 4 * i47;
-                total26 = total26 + at_point[trial_weights4[t123]] * t122;
-                total27 = total27 + at_point[trial_weights4[t123 + 1]] * t122;
-                total28 = total28 + at_point[trial_weights4[t123 + 2]] * t122;
-                total29 = total29 + at_point[trial_weights4[t123 + 3]] * t122;
+                const law_real t120 = at_trial1[trial_right7[i47]];
+                const int t121 = 4 * i47;
+                total26 = total26 + at_point[trial_weights4[t121]] * t120;
+                total27 = total27 + at_point[trial_weights4[t121 + 1]] * t120;
+                total28 = total28 + at_point[trial_weights4[t121 + 2]] * t120;
+                total29 = total29 + at_point[trial_weights4[t121 + 3]] * t120;
             }
-            const int t124 = 4 * i46;
-            at_trial1[trial_places4[t124]] = total26;
-            at_trial1[trial_places4[t124 + 1]] = total27;
-            at_trial1[trial_places4[t124 + 2]] = total28;
-            at_trial1[trial_places4[t124 + 3]] = total29;
+            const int t122 = 4 * i46;
+            at_trial1[trial_places4[t122]] = total26;
+            at_trial1[trial_places4[t122 + 1]] = total27;
+            at_trial1[trial_places4[t122 + 2]] = total28;
+            at_trial1[trial_places4[t122 + 3]] = total29;
         }
         #pragma GCC unroll 1
         for (int i48 = 0; i48 < 24; i48++) {
@@ -12547,18 +12553,18 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
             law_real total33 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i50 = trial_starts5[i49]; i50 < trial_starts5[i49 + 1]; i50++) {
-                const law_real t125 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
-                const int t126 = 4 * i50;
-                total30 = total30 + cell[trial_weights5[t126] + 3] * t125;
-                total31 = total31 + cell[trial_weights5[t126 + 1] + 3] * t125;
-                total32 = total32 + cell[trial_weights5[t126 + 2] + 3] * t125;
-                total33 = total33 + cell[trial_weights5[t126 + 3] + 3] * t125;
+                const law_real t123 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
+                const int t124 = 4 * i50;
+                total30 = total30 + cell[trial_weights5[t124] + 3] * t123;
+                total31 = total31 + cell[trial_weights5[t124 + 1] + 3] * t123;
+                total32 = total32 + cell[trial_weights5[t124 + 2] + 3] * t123;
+                total33 = total33 + cell[trial_weights5[t124 + 3] + 3] * t123;
             }
-            const int t127 = 4 * i49;
-            at_trial1[trial_places5[t127]] = total30;
-            at_trial1[trial_places5[t127 + 1]] = total31;
-            at_trial1[trial_places5[t127 + 2]] = total32;
-            at_trial1[trial_places5[t127 + 3]] = total33;
+            const int t125 = 4 * i49;
+            at_trial1[trial_places5[t125]] = total30;
+            at_trial1[trial_places5[t125 + 1]] = total31;
+            at_trial1[trial_places5[t125 + 2]] = total32;
+            at_trial1[trial_places5[t125 + 3]] = total33;
         }
 
         // The entries, with cosines and sines for the multipoles.
@@ -12583,52 +12589,52 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         #pragma GCC unroll 1
         for (int i53 = 0; i53 < 12; i53++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t128 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
-            matrix1[matrix_places10[i53]] = t128 * at_trial1[matrix_operands46[i53]];
+            const law_real t126 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
+            matrix1[matrix_places10[i53]] = t126 * at_trial1[matrix_operands46[i53]];
             matrix1[matrix_places10[i53] + 1] = law_spread(0.0);
-            matrix1[matrix_places10[i53] + 2] = t128 * at_trial1[matrix_operands47[i53]];
+            matrix1[matrix_places10[i53] + 2] = t126 * at_trial1[matrix_operands47[i53]];
             matrix1[matrix_places10[i53] + 3] = law_spread(0.0);
         }
         #pragma GCC unroll 1
         for (int i54 = 0; i54 < 12; i54++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t129 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
-            const law_real t130 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
-            const law_real t131 = t130 * at_trial1[matrix_operands50[i54]];
-            matrix1[matrix_places11[i54]] = t129 + t131;
+            const law_real t127 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
+            const law_real t128 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
+            const law_real t129 = t128 * at_trial1[matrix_operands50[i54]];
+            matrix1[matrix_places11[i54]] = t127 + t129;
             matrix1[matrix_places11[i54] + 1] = law_spread(0.0);
-            matrix1[matrix_places11[i54] + 2] = t130 * at_trial1[matrix_operands51[i54]];
-            matrix1[matrix_places11[i54] + 3] = t129 - t131;
+            matrix1[matrix_places11[i54] + 2] = t128 * at_trial1[matrix_operands51[i54]];
+            matrix1[matrix_places11[i54] + 3] = t127 - t129;
         }
         #pragma GCC unroll 1
         for (int i55 = 0; i55 < 45; i55++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t132 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
-            const law_real t133 = t132 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
-            const law_real t134 = t133 * at_trial1[matrix_operands57[i55]];
-            const law_real t135 = t132 * cell[matrix_operands56[i55] + 3];
-            const law_real t136 = t135 * at_trial1[matrix_operands58[i55]];
-            matrix1[matrix_places12[i55]] = t134 + t136;
-            const law_real t137 = t133 * at_trial1[matrix_operands59[i55]];
-            const law_real t138 = t135 * at_trial1[matrix_operands60[i55]];
-            matrix1[matrix_places12[i55] + 1] = t138 - t137;
-            matrix1[matrix_places12[i55] + 2] = t137 + t138;
-            matrix1[matrix_places12[i55] + 3] = t134 - t136;
+            const law_real t130 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
+            const law_real t131 = t130 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
+            const law_real t132 = t131 * at_trial1[matrix_operands57[i55]];
+            const law_real t133 = t130 * cell[matrix_operands56[i55] + 3];
+            const law_real t134 = t133 * at_trial1[matrix_operands58[i55]];
+            matrix1[matrix_places12[i55]] = t132 + t134;
+            const law_real t135 = t131 * at_trial1[matrix_operands59[i55]];
+            const law_real t136 = t133 * at_trial1[matrix_operands60[i55]];
+            matrix1[matrix_places12[i55] + 1] = t136 - t135;
+            matrix1[matrix_places12[i55] + 2] = t135 + t136;
+            matrix1[matrix_places12[i55] + 3] = t132 - t134;
         }
         #pragma GCC unroll 1
         for (int i56 = 0; i56 < 21; i56++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t139 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
-            const law_real t140 = t139 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
-            const law_real t141 = t140 * at_trial1[matrix_operands65[i56]];
-            const law_real t142 = t139 * cell[matrix_operands64[i56] + 3];
-            const law_real t143 = t142 * at_trial1[matrix_operands66[i56]];
-            matrix1[matrix_places13[i56]] = t141 + t143;
-            const law_real t144 = t140 * at_trial1[matrix_operands67[i56]];
-            const law_real t145 = t142 * at_trial1[matrix_operands68[i56]];
-            matrix1[matrix_places13[i56] + 1] = t144 + t145;
-            matrix1[matrix_places13[i56] + 2] = t145 - t144;
-            matrix1[matrix_places13[i56] + 3] = t141 - t143;
+            const law_real t137 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
+            const law_real t138 = t137 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
+            const law_real t139 = t138 * at_trial1[matrix_operands65[i56]];
+            const law_real t140 = t137 * cell[matrix_operands64[i56] + 3];
+            const law_real t141 = t140 * at_trial1[matrix_operands66[i56]];
+            matrix1[matrix_places13[i56]] = t139 + t141;
+            const law_real t142 = t138 * at_trial1[matrix_operands67[i56]];
+            const law_real t143 = t140 * at_trial1[matrix_operands68[i56]];
+            matrix1[matrix_places13[i56] + 1] = t142 + t143;
+            matrix1[matrix_places13[i56] + 2] = t143 - t142;
+            matrix1[matrix_places13[i56] + 3] = t139 - t141;
         }
         #pragma GCC unroll 1
         for (int i57 = 0; i57 < 20; i57++) {
@@ -12649,12 +12655,12 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         #pragma GCC unroll 1
         for (int i59 = 0; i59 < 8; i59++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t146 = cell[matrix_operands73[i59] + 3]
+            const law_real t144 = cell[matrix_operands73[i59] + 3]
                                   + cell[matrix_operands74[i59] + 3] * at_trial1[14] * at_trial1[3]
                                   + cell[matrix_operands75[i59] + 3] * at_trial1[19] * at_trial1[31];
-            const law_real t147 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
-            matrix1[matrix_places16[i59]] = t146 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
-                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t147;
+            const law_real t145 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
+            matrix1[matrix_places16[i59]] = t144 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
+                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t145;
             matrix1[matrix_places16[i59] + 1] = law_spread(0.0);
             matrix1[matrix_places16[i59] + 2] = law_spread(0.0);
             matrix1[matrix_places16[i59] + 3] = law_spread(0.0);
@@ -12683,80 +12689,80 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         law_real negatives1 = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i62 = 0; i62 < 18; i62++) {
-            const int t148 = 4 * i62;
-            const int t149 = row_start1[i62] + t148;
-            const int t150 = t149 + 2;
-            const int t151 = t149 + 3;
-            law_real entry7 = matrix1[t149];
-            law_real entry8 = matrix1[t150];
-            law_real entry9 = matrix1[t151];
+            const int t146 = 4 * i62;
+            const int t147 = row_start1[i62] + t146;
+            const int t148 = t147 + 2;
+            const int t149 = t147 + 3;
+            law_real entry7 = matrix1[t147];
+            law_real entry8 = matrix1[t148];
+            law_real entry9 = matrix1[t149];
             #pragma GCC unroll 1
             for (int i63 = first_column1[i62]; i63 < pivots_before1[i62]; i63++) {
-                const int t152 = 4 * i63;
-                const int t153 = row_start1[i62] + t152;
-                const law_real t154 = matrix1[t153];
-                const law_real t155 = matrix1[t153 + 1];
-                const law_real t156 = matrix1[t153 + 2];
-                const law_real t157 = matrix1[t153 + 3];
-                const int t158 = 2 * i63;
-                const law_real t159 = t154 * inverse_pivots1[t158];
-                const int t160 = t158 + 1;
-                const law_real t161 = t155 * inverse_pivots1[t160];
-                const law_real t162 = t156 * inverse_pivots1[t158];
-                const law_real t163 = t157 * inverse_pivots1[t160];
-                multipliers1[t152] = t159;
-                multipliers1[t152 + 1] = t161;
-                multipliers1[t152 + 2] = t162;
-                multipliers1[t152 + 3] = t163;
-                entry7 = entry7 - t154 * t159 - t155 * t161;
-                entry8 = entry8 - t156 * t159 - t157 * t161;
-                entry9 = entry9 - t156 * t162 - t157 * t163;
+                const int t150 = 4 * i63;
+                const int t151 = row_start1[i62] + t150;
+                const law_real t152 = matrix1[t151];
+                const law_real t153 = matrix1[t151 + 1];
+                const law_real t154 = matrix1[t151 + 2];
+                const law_real t155 = matrix1[t151 + 3];
+                const int t156 = 2 * i63;
+                const law_real t157 = t152 * inverse_pivots1[t156];
+                const int t158 = t156 + 1;
+                const law_real t159 = t153 * inverse_pivots1[t158];
+                const law_real t160 = t154 * inverse_pivots1[t156];
+                const law_real t161 = t155 * inverse_pivots1[t158];
+                multipliers1[t150] = t157;
+                multipliers1[t150 + 1] = t159;
+                multipliers1[t150 + 2] = t160;
+                multipliers1[t150 + 3] = t161;
+                entry7 = entry7 - t152 * t157 - t153 * t159;
+                entry8 = entry8 - t154 * t157 - t155 * t159;
+                entry9 = entry9 - t154 * t160 - t155 * t161;
             }
-            matrix1[t149] = entry7;
-            matrix1[t150] = entry8;
-            matrix1[t151] = entry9;
-            const law_logical t164 = law_flags(i62 < 13);
-            const law_real ratio1 = law_select(t164, entry8 / entry7, 0.0);
-            const law_real pivot2 = law_select(t164, entry7, 1.0);
-            const int t165 = 2 * i62;
-            inverse_pivots1[t165] = 1.0 / pivot2;
+            matrix1[t147] = entry7;
+            matrix1[t148] = entry8;
+            matrix1[t149] = entry9;
+            const law_logical t162 = law_flags(i62 < 13);
+            const law_real ratio1 = law_select(t162, entry8 / entry7, 0.0);
+            const law_real pivot2 = law_select(t162, entry7, 1.0);
+            const int t163 = 2 * i62;
+            inverse_pivots1[t163] = 1.0 / pivot2;
             determinant1 = determinant1 * pivot2;
             negatives1 = negatives1 + law_select(pivot2 < 0.0, 1.0, 0.0);
-            const law_real pivot3 = law_select(t164, entry9 - ratio1 * entry8, 1.0);
-            inverse_pivots1[t165 + 1] = 1.0 / pivot3;
+            const law_real pivot3 = law_select(t162, entry9 - ratio1 * entry8, 1.0);
+            inverse_pivots1[t163 + 1] = 1.0 / pivot3;
             determinant1 = determinant1 * pivot3;
             negatives1 = negatives1 + law_select(pivot3 < 0.0, 1.0, 0.0);
             #pragma GCC unroll 1
             for (int i64 = i62 + 1; i64 < column_end1[i62]; i64++) {
-                const int t166 = row_start1[i64] + t148;
-                const int t167 = t166 + 1;
-                const int t168 = t166 + 2;
-                const int t169 = t166 + 3;
-                law_real entry10 = matrix1[t166];
-                law_real entry11 = matrix1[t167];
-                law_real entry12 = matrix1[t168];
-                law_real entry13 = matrix1[t169];
+                const int t164 = row_start1[i64] + t146;
+                const int t165 = t164 + 1;
+                const int t166 = t164 + 2;
+                const int t167 = t164 + 3;
+                law_real entry10 = matrix1[t164];
+                law_real entry11 = matrix1[t165];
+                law_real entry12 = matrix1[t166];
+                law_real entry13 = matrix1[t167];
                 #pragma GCC unroll 1
                 for (int i65 = first_column1[i64]; i65 < pivots_before1[i62]; i65++) {
-                    const int t170 = 4 * i65;
-                    const int t171 = row_start1[i64] + t170;
-                    const law_real t172 = matrix1[t171];
-                    const law_real t173 = matrix1[t171 + 1];
-                    const law_real t174 = matrix1[t171 + 2];
-                    const law_real t175 = matrix1[t171 + 3];
-                    const law_real t176 = multipliers1[t170];
-                    const law_real t177 = multipliers1[t170 + 1];
-                    const law_real t178 = multipliers1[t170 + 2];
-                    const law_real t179 = multipliers1[t170 + 3];
-                    entry10 = entry10 - t172 * t176 - t173 * t177;
-                    entry11 = entry11 - t172 * t178 - t173 * t179;
-                    entry12 = entry12 - t174 * t176 - t175 * t177;
-                    entry13 = entry13 - t174 * t178 - t175 * t179;
+                    const int t168 = 4 * i65;
+                    const int t169 = row_start1[i64] + t168;
+                    const law_real t170 = matrix1[t169];
+                    const law_real t171 = matrix1[t169 + 1];
+                    const law_real t172 = matrix1[t169 + 2];
+                    const law_real t173 = matrix1[t169 + 3];
+                    const law_real t174 = multipliers1[t168];
+                    const law_real t175 = multipliers1[t168 + 1];
+                    const law_real t176 = multipliers1[t168 + 2];
+                    const law_real t177 = multipliers1[t168 + 3];
+                    entry10 = entry10 - t170 * t174 - t171 * t175;
+                    entry11 = entry11 - t170 * t176 - t171 * t177;
+                    entry12 = entry12 - t172 * t174 - t173 * t175;
+                    entry13 = entry13 - t172 * t176 - t173 * t177;
                 }
-                matrix1[t166] = entry10;
-                matrix1[t167] = entry11 - ratio1 * entry10;
-                matrix1[t168] = entry12;
-                matrix1[t169] = entry13 - ratio1 * entry12;
+                matrix1[t164] = entry10;
+                matrix1[t165] = entry11 - ratio1 * entry10;
+                matrix1[t166] = entry12;
+                matrix1[t167] = entry13 - ratio1 * entry12;
             }
         }
 
@@ -12765,75 +12771,75 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         law_real imaginary_part1[25];
         #pragma GCC unroll 1
         for (int i66 = 0; i66 < 25; i66++) {
-            const int t180 = 4 * i66;
-            real_part1[i66] = matrix1[corner_places1[t180]] + matrix1[corner_places1[t180 + 1]];
-            imaginary_part1[i66] = matrix1[corner_places1[t180 + 2]] - matrix1[corner_places1[t180 + 3]];
+            const int t178 = 4 * i66;
+            real_part1[i66] = matrix1[corner_places1[t178]] + matrix1[corner_places1[t178 + 1]];
+            imaginary_part1[i66] = matrix1[corner_places1[t178 + 2]] - matrix1[corner_places1[t178 + 3]];
         }
         #pragma GCC unroll 1
         for (int i67 = 0; i67 < 5; i67++) {
-            const law_real t181 = real_part1[i67 * 6];
-            determinant1 = determinant1 * t181;
-            negatives1 = negatives1 + law_select(t181 < 0.0, 1.0, 0.0);
-            const law_real t182 = 1.0 / t181;
-            const int t183 = i67 + 1;
+            const law_real t179 = real_part1[i67 * 6];
+            determinant1 = determinant1 * t179;
+            negatives1 = negatives1 + law_select(t179 < 0.0, 1.0, 0.0);
+            const law_real t180 = 1.0 / t179;
+            const int t181 = i67 + 1;
             #pragma GCC unroll 1
-            for (int i68 = t183; i68 < 5; i68++) {
-                const int t184 = i68 * 5;
-                const int t185 = t184 + i67;
-                const law_real t186 = real_part1[t185] * t182;
-                const law_real t187 = imaginary_part1[t185] * t182;
+            for (int i68 = t181; i68 < 5; i68++) {
+                const int t182 = i68 * 5;
+                const int t183 = t182 + i67;
+                const law_real t184 = real_part1[t183] * t180;
+                const law_real t185 = imaginary_part1[t183] * t180;
                 #pragma GCC unroll 1
-                for (int i69 = t183; i69 < i68 + 1; i69++) {
-                    const int t188 = i69 * 5 + i67;
-                    const law_real t189 = real_part1[t188];
-                    const law_real t190 = imaginary_part1[t188];
-                    const int t191 = t184 + i69;
-                    real_part1[t191] = real_part1[t191] - (t186 * t189 + t187 * t190);
-                    imaginary_part1[t191] = imaginary_part1[t191] - (t187 * t189 - t186 * t190);
+                for (int i69 = t181; i69 < i68 + 1; i69++) {
+                    const int t186 = i69 * 5 + i67;
+                    const law_real t187 = real_part1[t186];
+                    const law_real t188 = imaginary_part1[t186];
+                    const int t189 = t182 + i69;
+                    real_part1[t189] = real_part1[t189] - (t184 * t187 + t185 * t188);
+                    imaginary_part1[t189] = imaginary_part1[t189] - (t185 * t187 - t184 * t188);
                 }
             }
         }
-        const law_real t192 = determinant1 * cleared1;
+        const law_real t190 = determinant1 * cleared1;
         const law_real bands_below1 = negatives1 + lines_passed1 - 5.0;
-        const law_logical t193 = law_isnan(t192);
-        const law_logical below1 = (bands_below1 < 1.0) & ~t193;
-        const law_logical t194 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
+        const law_logical t191 = law_isnan(t190);
+        const law_logical below1 = (bands_below1 < 1.0) & ~t191;
+        const law_logical t192 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
 
         // Narrow the bracket.
-        seen_above1 = law_switch(going1, seen_above1 | ~(below1 | t193), seen_above1);
-        const law_real value1 = law_select(t194, t192, NAN);
+        seen_above1 = law_switch(going1, seen_above1 | ~(below1 | t191), seen_above1);
+        const law_real value1 = law_select(t192, t190, NAN);
         low1 = law_select(going1, law_select(below1, s2, low1), low1);
         high2 = law_select(going1, law_select(below1, high2, s2), high2);
         seen_below1 = law_switch(going1, seen_below1 | below1, seen_below1);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap3 = s2 - last_s1;
+        const law_real from_last1 = s2 - last_s1;
         const law_real width1 = high2 - low1;
-        const law_real slope1 = (value1 - last_value1) / gap3;
-        const law_real span1 = s2 - older_s1;
+        const law_real slope1 = (value1 - last_value1) / from_last1;
+        const law_real from_older1 = s2 - older_s1;
         const law_real slope2 = law_select(law_isnan(last_s1), root_slope, slope1);
-        const law_real bend2 = (1.0 - last_slope1 / slope2) / span1;
+        const law_real bend2 = (1.0 - last_slope1 / slope2) / from_older1;
         const law_real bend3 = law_select(law_isnan(older_s1), root_bend, bend2);
-        const law_real t195 = value1 / slope2;
-        const law_real linear1 = -t195;
-        const law_real t196 = bend3 * gap3;
-        const law_real tilt1 = 1.0 + t196;
-        const law_real curved1 = -2.0 * t195 / (tilt1 + law_sqrt(law_square(tilt1) - 4.0 * bend3 * t195));
-        const law_logical gentle1 = (4.0 * tilt1 > 1.0) & (tilt1 < 4.0) & ~law_isnan(curved1);
-        const law_real step1 = law_select(gentle1, curved1, linear1);
-        const law_real t197 = law_abs(span1);
-        const law_real error1 = law_abs(step1 * gap3) * law_select(gentle1, law_select(t197 < s2, t197, s2), s2);
+        const law_real t193 = value1 / slope2;
+        const law_real linear1 = -t193;
+        const law_real t194 = bend3 * from_last1;
+        const law_real slope_ratio1 = 1.0 + t194;
+        const law_real curved1 = -2.0 * t193 / (slope_ratio1 + law_sqrt(law_square(slope_ratio1) - 4.0 * bend3 * t193));
+        const law_logical uses_parabola1 = (4.0 * slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & ~law_isnan(curved1);
+        const law_real step1 = law_select(uses_parabola1, curved1, linear1);
         const law_real target1 = s2 + step1;
         const law_real slack1 = sqrt(DBL_EPSILON) * s2;
-        const law_logical toward1 = law_select(below1, step1, -step1) >= 0.0;
-        const law_real t198 = law_abs(t196 * bend3 * span1);
-        const law_real t199 = law_abs(step1 / gap3);
-        const law_real rate1 = law_select(t198 > t199, t198, t199);
-        const law_real t200 = law_abs(step1);
-        const law_logical fast1 = t200 * rate1 <= 8192.0 * DBL_EPSILON * s2;
-        const law_logical stalled1 = 8.0 * law_abs(value1 - older_value1) < law_abs(value1);
-        const law_logical settled1 = toward1 & fast1 & ~stalled1
-                                     & (error1 <= 16.0 * DBL_EPSILON * (law_square(s2) * s2));
+        const law_logical is_toward_root1 = law_select(below1, step1, -step1) >= 0.0;
+        const law_real t195 = law_abs(from_older1);
+        const law_real relative_error1 = law_abs(step1 * from_last1)
+                                         * law_select(uses_parabola1, law_select(t195 < s2, t195, s2), s2)
+                                         / (law_square(s2) * s2);
+        const law_real longest_next1 = 8192.0 * DBL_EPSILON * s2;
+        const law_logical is_shrinking_fast1 = law_square(step1) <= longest_next1 * law_abs(from_last1);
+        const law_logical is_too_bent1 = law_abs(step1 * t194 * bend3 * from_older1) > longest_next1;
+        const law_logical repeats_older1 = 8.0 * law_abs(value1 - older_value1) < law_abs(value1);
+        const law_logical settled1 = is_toward_root1 & (relative_error1 <= 16.0 * DBL_EPSILON) & is_shrinking_fast1
+                                     & ~is_too_bent1 & ~repeats_older1;
         const law_logical closed1 = (width1 <= 8.0 * DBL_EPSILON * s2) & seen_below1 & seen_above1;
         root1 = law_select(going1, law_select(settled1, target1, law_select(closed1, s2, NAN)), root1);
         going1 = going1 & ~(settled1 | closed1);
@@ -12841,24 +12847,25 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        const law_logical shrinking1 = inside1 & (t200 <= 5.0 * nudge1 * s2) & (2.0 * t200 <= older_move1);
-        const law_real t201 = 2.0 * DBL_EPSILON * s2;
-        const law_real t202 = low1 + t201;
-        const law_real t203 = high2 - t201;
-        const law_real t204 = law_select(t203 < target1, t203, target1);
-        const law_real t205 = nudge1 * s2;
-        const law_real t206 = width1 / 2.0;
-        const law_real blind1 = law_select(t205 < t206, t205, t206);
+        const law_real t196 = law_abs(step1);
+        const law_logical shrinking1 = inside1 & (t196 <= 5.0 * nudge1 * s2) & (2.0 * t196 <= older_move1);
+        const law_real t197 = 2.0 * DBL_EPSILON * s2;
+        const law_real t198 = low1 + t197;
+        const law_real t199 = high2 - t197;
+        const law_real t200 = law_select(t199 < target1, t199, target1);
+        const law_real t201 = nudge1 * s2;
+        const law_real t202 = width1 / 2.0;
+        const law_real blind1 = law_select(t201 < t202, t201, t202);
         nudge1 = law_select(going1, 3.0 * nudge1, nudge1);
         older_move1 = law_select(going1, last_move1, older_move1);
-        last_move1 = law_select(going1, law_select(shrinking1, t200, width1), last_move1);
+        last_move1 = law_select(going1, law_select(shrinking1, t196, width1), last_move1);
         older_s1 = law_select(going1, last_s1, older_s1);
         older_value1 = law_select(going1, last_value1, older_value1);
         last_s1 = law_select(going1, s2, last_s1);
         last_slope1 = law_select(going1, slope2, last_slope1);
         last_value1 = law_select(going1, value1, last_value1);
         s2 = law_select(going1,
-                        law_select(shrinking1, law_select(t202 > t204, t202, t204),
+                        law_select(shrinking1, law_select(t198 > t200, t198, t200),
                                    s2 + law_select(below1, blind1, -blind1)), s2);
     }
     *s = root1;
@@ -13386,34 +13393,35 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s - last_s;
+        const law_real from_last = s - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t28, bend);
         const law_real t109 = value / slope;
         const law_real linear = -t109;
-        const law_real t110 = bend1 * gap1;
-        const law_real tilt = 1.0 + t110;
-        const law_real curved = -2.0 * t109 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t109));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t111 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t111 < s, t111, s), s);
+        const law_real t110 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t110;
+        const law_real curved = -2.0 * t109 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t109));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s + step;
         const law_real slack = sqrt(DBL_EPSILON) * s;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t112 = law_abs(t110 * bend1 * span);
-        const law_real t113 = law_abs(step / gap1);
-        const law_real rate = law_select(t112 > t113, t112, t113);
-        const law_real t114 = law_abs(step);
-        const law_logical fast = t114 * rate <= 0.0078125 * s;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 1.52587890625e-05 * (law_square(s) * s));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t111 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t111 < s, t111, s), s)
+                                        / (law_square(s) * s);
+        const law_real longest_next = 0.0078125 * s;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t110 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s, NAN)), root);
-        const law_real steepening = tilt + 2.0 * bend1 * step;
+        const law_real steepening = slope_ratio + 2.0 * bend1 * step;
         root_slope = law_select(going, law_select(settled, slope * steepening, NAN), root_slope);
         root_bend = law_select(going, law_select(settled, bend1 / steepening, NAN), root_bend);
         going = going & ~(settled | closed);
@@ -13421,31 +13429,32 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t114 <= 5.0 * nudge * s) & (2.0 * t114 <= older_move);
-        const law_real t115 = 2.0 * DBL_EPSILON * s;
-        const law_real t116 = low + t115;
-        const law_real t117 = high1 - t115;
-        const law_real t118 = law_select(t117 < target, t117, target);
-        const law_real t119 = nudge * s;
-        const law_real t120 = width / 2.0;
-        const law_real blind = law_select(t119 < t120, t119, t120);
+        const law_real t112 = law_abs(step);
+        const law_logical shrinking = inside & (t112 <= 5.0 * nudge * s) & (2.0 * t112 <= older_move);
+        const law_real t113 = 2.0 * DBL_EPSILON * s;
+        const law_real t114 = low + t113;
+        const law_real t115 = high1 - t113;
+        const law_real t116 = law_select(t115 < target, t115, target);
+        const law_real t117 = nudge * s;
+        const law_real t118 = width / 2.0;
+        const law_real blind = law_select(t117 < t118, t117, t118);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t114, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t112, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s = law_select(going,
-                       law_select(shrinking, law_select(t116 > t118, t116, t118), s + law_select(below, blind, -blind)),
+                       law_select(shrinking, law_select(t114 > t116, t114, t116), s + law_select(below, blind, -blind)),
                        s);
     }
-    const law_real t121 = law_select((root > 0.0) & (root < high), root, t27);
+    const law_real t119 = law_select((root > 0.0) & (root < high), root, t27);
 
     // The root of the law's matrix.
     law_real root1 = law_spread(NAN);
-    law_real s1 = t121;
+    law_real s1 = t119;
     law_real low1 = law_spread(0.0);
     law_real high2 = high;
     law_logical seen_below1 = law_flags(0);
@@ -13477,10 +13486,10 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         law_real lines_passed1 = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i42 = 0; i42 < 9; i42++) {
-            const law_real gap2 = law_square(k2) - at_point[light_lines[i42]];
-            at_trial1[5 + i42] = 12.566370614359172 / gap2;
-            cleared1 = cleared1 * gap2;
-            lines_passed1 = lines_passed1 + law_select(gap2 > 0.0, 1.0, 0.0);
+            const law_real gap1 = law_square(k2) - at_point[light_lines[i42]];
+            at_trial1[5 + i42] = 12.566370614359172 / gap1;
+            cleared1 = cleared1 * gap1;
+            lines_passed1 = lines_passed1 + law_select(gap1 > 0.0, 1.0, 0.0);
         }
 
         // The parts of the entries: the series in b, the lattice sums, and their products.
@@ -13501,18 +13510,18 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
             law_real total25 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i45 = trial_starts3[i44]; i45 < trial_starts3[i44 + 1]; i45++) {
-                const law_real t122 = at_trial1[trial_right6[i45]];
-                const int t123 = 4 * i45;
-                total22 = total22 + cell[trial_weights3[t123] + 3] * t122;
-                total23 = total23 + cell[trial_weights3[t123 + 1] + 3] * t122;
-                total24 = total24 + cell[trial_weights3[t123 + 2] + 3] * t122;
-                total25 = total25 + cell[trial_weights3[t123 + 3] + 3] * t122;
+                const law_real t120 = at_trial1[trial_right6[i45]];
+                const int t121 = 4 * i45;
+                total22 = total22 + cell[trial_weights3[t121] + 3] * t120;
+                total23 = total23 + cell[trial_weights3[t121 + 1] + 3] * t120;
+                total24 = total24 + cell[trial_weights3[t121 + 2] + 3] * t120;
+                total25 = total25 + cell[trial_weights3[t121 + 3] + 3] * t120;
             }
-            const int t124 = 4 * i44;
-            at_trial1[trial_places3[t124]] = total22;
-            at_trial1[trial_places3[t124 + 1]] = total23;
-            at_trial1[trial_places3[t124 + 2]] = total24;
-            at_trial1[trial_places3[t124 + 3]] = total25;
+            const int t122 = 4 * i44;
+            at_trial1[trial_places3[t122]] = total22;
+            at_trial1[trial_places3[t122 + 1]] = total23;
+            at_trial1[trial_places3[t122 + 2]] = total24;
+            at_trial1[trial_places3[t122 + 3]] = total25;
         }
         #pragma GCC unroll 1
         for (int i46 = 0; i46 < 13; i46++) {
@@ -13523,18 +13532,18 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
             law_real total29 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i47 = trial_starts4[i46]; i47 < trial_starts4[i46 + 1]; i47++) {
-                const law_real t125 = at_trial1[trial_right7[i47]];
-                const int t126 = 4 * i47;
-                total26 = total26 + at_point[trial_weights4[t126]] * t125;
-                total27 = total27 + at_point[trial_weights4[t126 + 1]] * t125;
-                total28 = total28 + at_point[trial_weights4[t126 + 2]] * t125;
-                total29 = total29 + at_point[trial_weights4[t126 + 3]] * t125;
+                const law_real t123 = at_trial1[trial_right7[i47]];
+                const int t124 = 4 * i47;
+                total26 = total26 + at_point[trial_weights4[t124]] * t123;
+                total27 = total27 + at_point[trial_weights4[t124 + 1]] * t123;
+                total28 = total28 + at_point[trial_weights4[t124 + 2]] * t123;
+                total29 = total29 + at_point[trial_weights4[t124 + 3]] * t123;
             }
-            const int t127 = 4 * i46;
-            at_trial1[trial_places4[t127]] = total26;
-            at_trial1[trial_places4[t127 + 1]] = total27;
-            at_trial1[trial_places4[t127 + 2]] = total28;
-            at_trial1[trial_places4[t127 + 3]] = total29;
+            const int t125 = 4 * i46;
+            at_trial1[trial_places4[t125]] = total26;
+            at_trial1[trial_places4[t125 + 1]] = total27;
+            at_trial1[trial_places4[t125 + 2]] = total28;
+            at_trial1[trial_places4[t125 + 3]] = total29;
         }
         #pragma GCC unroll 1
         for (int i48 = 0; i48 < 24; i48++) {
@@ -13550,18 +13559,18 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
             law_real total33 = law_spread(0.0);
             #pragma GCC unroll 1
             for (int i50 = trial_starts5[i49]; i50 < trial_starts5[i49 + 1]; i50++) {
-                const law_real t128 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
-                const int t129 = 4 * i50;
-                total30 = total30 + cell[trial_weights5[t129] + 3] * t128;
-                total31 = total31 + cell[trial_weights5[t129 + 1] + 3] * t128;
-                total32 = total32 + cell[trial_weights5[t129 + 2] + 3] * t128;
-                total33 = total33 + cell[trial_weights5[t129 + 3] + 3] * t128;
+                const law_real t126 = at_trial1[trial_left6[i50]] * at_trial1[trial_right9[i50]];
+                const int t127 = 4 * i50;
+                total30 = total30 + cell[trial_weights5[t127] + 3] * t126;
+                total31 = total31 + cell[trial_weights5[t127 + 1] + 3] * t126;
+                total32 = total32 + cell[trial_weights5[t127 + 2] + 3] * t126;
+                total33 = total33 + cell[trial_weights5[t127 + 3] + 3] * t126;
             }
-            const int t130 = 4 * i49;
-            at_trial1[trial_places5[t130]] = total30;
-            at_trial1[trial_places5[t130 + 1]] = total31;
-            at_trial1[trial_places5[t130 + 2]] = total32;
-            at_trial1[trial_places5[t130 + 3]] = total33;
+            const int t128 = 4 * i49;
+            at_trial1[trial_places5[t128]] = total30;
+            at_trial1[trial_places5[t128 + 1]] = total31;
+            at_trial1[trial_places5[t128 + 2]] = total32;
+            at_trial1[trial_places5[t128 + 3]] = total33;
         }
 
         // The entries, with cosines and sines for the multipoles.
@@ -13586,52 +13595,52 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         #pragma GCC unroll 1
         for (int i53 = 0; i53 < 12; i53++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t131 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
-            matrix1[matrix_places10[i53]] = t131 * at_trial1[matrix_operands46[i53]];
+            const law_real t129 = cell[matrix_operands44[i53] + 3] * at_trial1[matrix_operands45[i53]] * at_trial1[38];
+            matrix1[matrix_places10[i53]] = t129 * at_trial1[matrix_operands46[i53]];
             matrix1[matrix_places10[i53] + 1] = law_spread(0.0);
-            matrix1[matrix_places10[i53] + 2] = t131 * at_trial1[matrix_operands47[i53]];
+            matrix1[matrix_places10[i53] + 2] = t129 * at_trial1[matrix_operands47[i53]];
             matrix1[matrix_places10[i53] + 3] = law_spread(0.0);
         }
         #pragma GCC unroll 1
         for (int i54 = 0; i54 < 12; i54++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t132 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
-            const law_real t133 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
-            const law_real t134 = t133 * at_trial1[matrix_operands50[i54]];
-            matrix1[matrix_places11[i54]] = t132 + t134;
+            const law_real t130 = cell[332] * at_trial1[matrix_operands45[i54]] * at_trial1[123 + i54];
+            const law_real t131 = cell[matrix_operands48[i54] + 3] * at_trial1[matrix_operands49[i54]];
+            const law_real t132 = t131 * at_trial1[matrix_operands50[i54]];
+            matrix1[matrix_places11[i54]] = t130 + t132;
             matrix1[matrix_places11[i54] + 1] = law_spread(0.0);
-            matrix1[matrix_places11[i54] + 2] = t133 * at_trial1[matrix_operands51[i54]];
-            matrix1[matrix_places11[i54] + 3] = t132 - t134;
+            matrix1[matrix_places11[i54] + 2] = t131 * at_trial1[matrix_operands51[i54]];
+            matrix1[matrix_places11[i54] + 3] = t130 - t132;
         }
         #pragma GCC unroll 1
         for (int i55 = 0; i55 < 45; i55++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t135 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
-            const law_real t136 = t135 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
-            const law_real t137 = t136 * at_trial1[matrix_operands57[i55]];
-            const law_real t138 = t135 * cell[matrix_operands56[i55] + 3];
-            const law_real t139 = t138 * at_trial1[matrix_operands58[i55]];
-            matrix1[matrix_places12[i55]] = t137 + t139;
-            const law_real t140 = t136 * at_trial1[matrix_operands59[i55]];
-            const law_real t141 = t138 * at_trial1[matrix_operands60[i55]];
-            matrix1[matrix_places12[i55] + 1] = t141 - t140;
-            matrix1[matrix_places12[i55] + 2] = t140 + t141;
-            matrix1[matrix_places12[i55] + 3] = t137 - t139;
+            const law_real t133 = at_trial1[matrix_operands52[i55]] * at_trial1[matrix_operands53[i55]];
+            const law_real t134 = t133 * cell[matrix_operands54[i55] + 3] * at_trial1[matrix_operands55[i55]];
+            const law_real t135 = t134 * at_trial1[matrix_operands57[i55]];
+            const law_real t136 = t133 * cell[matrix_operands56[i55] + 3];
+            const law_real t137 = t136 * at_trial1[matrix_operands58[i55]];
+            matrix1[matrix_places12[i55]] = t135 + t137;
+            const law_real t138 = t134 * at_trial1[matrix_operands59[i55]];
+            const law_real t139 = t136 * at_trial1[matrix_operands60[i55]];
+            matrix1[matrix_places12[i55] + 1] = t139 - t138;
+            matrix1[matrix_places12[i55] + 2] = t138 + t139;
+            matrix1[matrix_places12[i55] + 3] = t135 - t137;
         }
         #pragma GCC unroll 1
         for (int i56 = 0; i56 < 21; i56++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t142 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
-            const law_real t143 = t142 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
-            const law_real t144 = t143 * at_trial1[matrix_operands65[i56]];
-            const law_real t145 = t142 * cell[matrix_operands64[i56] + 3];
-            const law_real t146 = t145 * at_trial1[matrix_operands66[i56]];
-            matrix1[matrix_places13[i56]] = t144 + t146;
-            const law_real t147 = t143 * at_trial1[matrix_operands67[i56]];
-            const law_real t148 = t145 * at_trial1[matrix_operands68[i56]];
-            matrix1[matrix_places13[i56] + 1] = t147 + t148;
-            matrix1[matrix_places13[i56] + 2] = t148 - t147;
-            matrix1[matrix_places13[i56] + 3] = t144 - t146;
+            const law_real t140 = at_trial1[matrix_operands61[i56]] * at_trial1[matrix_operands62[i56]];
+            const law_real t141 = t140 * cell[478 + i56 + 3] * at_trial1[matrix_operands63[i56]];
+            const law_real t142 = t141 * at_trial1[matrix_operands65[i56]];
+            const law_real t143 = t140 * cell[matrix_operands64[i56] + 3];
+            const law_real t144 = t143 * at_trial1[matrix_operands66[i56]];
+            matrix1[matrix_places13[i56]] = t142 + t144;
+            const law_real t145 = t141 * at_trial1[matrix_operands67[i56]];
+            const law_real t146 = t143 * at_trial1[matrix_operands68[i56]];
+            matrix1[matrix_places13[i56] + 1] = t145 + t146;
+            matrix1[matrix_places13[i56] + 2] = t146 - t145;
+            matrix1[matrix_places13[i56] + 3] = t142 - t144;
         }
         #pragma GCC unroll 1
         for (int i57 = 0; i57 < 20; i57++) {
@@ -13652,12 +13661,12 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         #pragma GCC unroll 1
         for (int i59 = 0; i59 < 8; i59++) {
             // A block of entries, from the operands that the tables locate.
-            const law_real t149 = cell[matrix_operands73[i59] + 3]
+            const law_real t147 = cell[matrix_operands73[i59] + 3]
                                   + cell[matrix_operands74[i59] + 3] * at_trial1[14] * at_trial1[3]
                                   + cell[matrix_operands75[i59] + 3] * at_trial1[19] * at_trial1[31];
-            const law_real t150 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
-            matrix1[matrix_places16[i59]] = t149 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
-                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t150;
+            const law_real t148 = cell[matrix_operands78[i59] + 3] * at_trial1[18] * at_trial1[34];
+            matrix1[matrix_places16[i59]] = t147 + cell[matrix_operands76[i59] + 3] * at_trial1[16] * at_trial1[32]
+                                            + cell[matrix_operands77[i59] + 3] * at_trial1[20] * at_trial1[33] + t148;
             matrix1[matrix_places16[i59] + 1] = law_spread(0.0);
             matrix1[matrix_places16[i59] + 2] = law_spread(0.0);
             matrix1[matrix_places16[i59] + 3] = law_spread(0.0);
@@ -13686,80 +13695,80 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         law_real negatives1 = law_spread(0.0);
         #pragma GCC unroll 1
         for (int i62 = 0; i62 < 18; i62++) {
-            const int t151 = 4 * i62;
-            const int t152 = row_start1[i62] + t151;
-            const int t153 = t152 + 2;
-            const int t154 = t152 + 3;
-            law_real entry7 = matrix1[t152];
-            law_real entry8 = matrix1[t153];
-            law_real entry9 = matrix1[t154];
+            const int t149 = 4 * i62;
+            const int t150 = row_start1[i62] + t149;
+            const int t151 = t150 + 2;
+            const int t152 = t150 + 3;
+            law_real entry7 = matrix1[t150];
+            law_real entry8 = matrix1[t151];
+            law_real entry9 = matrix1[t152];
             #pragma GCC unroll 1
             for (int i63 = first_column1[i62]; i63 < pivots_before1[i62]; i63++) {
-                const int t155 = 4 * i63;
-                const int t156 = row_start1[i62] + t155;
-                const law_real t157 = matrix1[t156];
-                const law_real t158 = matrix1[t156 + 1];
-                const law_real t159 = matrix1[t156 + 2];
-                const law_real t160 = matrix1[t156 + 3];
-                const int t161 = 2 * i63;
-                const law_real t162 = t157 * inverse_pivots1[t161];
-                const int t163 = t161 + 1;
-                const law_real t164 = t158 * inverse_pivots1[t163];
-                const law_real t165 = t159 * inverse_pivots1[t161];
-                const law_real t166 = t160 * inverse_pivots1[t163];
-                multipliers1[t155] = t162;
-                multipliers1[t155 + 1] = t164;
-                multipliers1[t155 + 2] = t165;
-                multipliers1[t155 + 3] = t166;
-                entry7 = entry7 - t157 * t162 - t158 * t164;
-                entry8 = entry8 - t159 * t162 - t160 * t164;
-                entry9 = entry9 - t159 * t165 - t160 * t166;
+                const int t153 = 4 * i63;
+                const int t154 = row_start1[i62] + t153;
+                const law_real t155 = matrix1[t154];
+                const law_real t156 = matrix1[t154 + 1];
+                const law_real t157 = matrix1[t154 + 2];
+                const law_real t158 = matrix1[t154 + 3];
+                const int t159 = 2 * i63;
+                const law_real t160 = t155 * inverse_pivots1[t159];
+                const int t161 = t159 + 1;
+                const law_real t162 = t156 * inverse_pivots1[t161];
+                const law_real t163 = t157 * inverse_pivots1[t159];
+                const law_real t164 = t158 * inverse_pivots1[t161];
+                multipliers1[t153] = t160;
+                multipliers1[t153 + 1] = t162;
+                multipliers1[t153 + 2] = t163;
+                multipliers1[t153 + 3] = t164;
+                entry7 = entry7 - t155 * t160 - t156 * t162;
+                entry8 = entry8 - t157 * t160 - t158 * t162;
+                entry9 = entry9 - t157 * t163 - t158 * t164;
             }
-            matrix1[t152] = entry7;
-            matrix1[t153] = entry8;
-            matrix1[t154] = entry9;
-            const law_logical t167 = law_flags(i62 < 13);
-            const law_real ratio1 = law_select(t167, entry8 / entry7, 0.0);
-            const law_real pivot2 = law_select(t167, entry7, 1.0);
-            const int t168 = 2 * i62;
-            inverse_pivots1[t168] = 1.0 / pivot2;
+            matrix1[t150] = entry7;
+            matrix1[t151] = entry8;
+            matrix1[t152] = entry9;
+            const law_logical t165 = law_flags(i62 < 13);
+            const law_real ratio1 = law_select(t165, entry8 / entry7, 0.0);
+            const law_real pivot2 = law_select(t165, entry7, 1.0);
+            const int t166 = 2 * i62;
+            inverse_pivots1[t166] = 1.0 / pivot2;
             determinant1 = determinant1 * pivot2;
             negatives1 = negatives1 + law_select(pivot2 < 0.0, 1.0, 0.0);
-            const law_real pivot3 = law_select(t167, entry9 - ratio1 * entry8, 1.0);
-            inverse_pivots1[t168 + 1] = 1.0 / pivot3;
+            const law_real pivot3 = law_select(t165, entry9 - ratio1 * entry8, 1.0);
+            inverse_pivots1[t166 + 1] = 1.0 / pivot3;
             determinant1 = determinant1 * pivot3;
             negatives1 = negatives1 + law_select(pivot3 < 0.0, 1.0, 0.0);
             #pragma GCC unroll 1
             for (int i64 = i62 + 1; i64 < column_end1[i62]; i64++) {
-                const int t169 = row_start1[i64] + t151;
-                const int t170 = t169 + 1;
-                const int t171 = t169 + 2;
-                const int t172 = t169 + 3;
-                law_real entry10 = matrix1[t169];
-                law_real entry11 = matrix1[t170];
-                law_real entry12 = matrix1[t171];
-                law_real entry13 = matrix1[t172];
+                const int t167 = row_start1[i64] + t149;
+                const int t168 = t167 + 1;
+                const int t169 = t167 + 2;
+                const int t170 = t167 + 3;
+                law_real entry10 = matrix1[t167];
+                law_real entry11 = matrix1[t168];
+                law_real entry12 = matrix1[t169];
+                law_real entry13 = matrix1[t170];
                 #pragma GCC unroll 1
                 for (int i65 = first_column1[i64]; i65 < pivots_before1[i62]; i65++) {
-                    const int t173 = 4 * i65;
-                    const int t174 = row_start1[i64] + t173;
-                    const law_real t175 = matrix1[t174];
-                    const law_real t176 = matrix1[t174 + 1];
-                    const law_real t177 = matrix1[t174 + 2];
-                    const law_real t178 = matrix1[t174 + 3];
-                    const law_real t179 = multipliers1[t173];
-                    const law_real t180 = multipliers1[t173 + 1];
-                    const law_real t181 = multipliers1[t173 + 2];
-                    const law_real t182 = multipliers1[t173 + 3];
-                    entry10 = entry10 - t175 * t179 - t176 * t180;
-                    entry11 = entry11 - t175 * t181 - t176 * t182;
-                    entry12 = entry12 - t177 * t179 - t178 * t180;
-                    entry13 = entry13 - t177 * t181 - t178 * t182;
+                    const int t171 = 4 * i65;
+                    const int t172 = row_start1[i64] + t171;
+                    const law_real t173 = matrix1[t172];
+                    const law_real t174 = matrix1[t172 + 1];
+                    const law_real t175 = matrix1[t172 + 2];
+                    const law_real t176 = matrix1[t172 + 3];
+                    const law_real t177 = multipliers1[t171];
+                    const law_real t178 = multipliers1[t171 + 1];
+                    const law_real t179 = multipliers1[t171 + 2];
+                    const law_real t180 = multipliers1[t171 + 3];
+                    entry10 = entry10 - t173 * t177 - t174 * t178;
+                    entry11 = entry11 - t173 * t179 - t174 * t180;
+                    entry12 = entry12 - t175 * t177 - t176 * t178;
+                    entry13 = entry13 - t175 * t179 - t176 * t180;
                 }
-                matrix1[t169] = entry10;
-                matrix1[t170] = entry11 - ratio1 * entry10;
-                matrix1[t171] = entry12;
-                matrix1[t172] = entry13 - ratio1 * entry12;
+                matrix1[t167] = entry10;
+                matrix1[t168] = entry11 - ratio1 * entry10;
+                matrix1[t169] = entry12;
+                matrix1[t170] = entry13 - ratio1 * entry12;
             }
         }
 
@@ -13768,75 +13777,75 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         law_real imaginary_part1[25];
         #pragma GCC unroll 1
         for (int i66 = 0; i66 < 25; i66++) {
-            const int t183 = 4 * i66;
-            real_part1[i66] = matrix1[corner_places1[t183]] + matrix1[corner_places1[t183 + 1]];
-            imaginary_part1[i66] = matrix1[corner_places1[t183 + 2]] - matrix1[corner_places1[t183 + 3]];
+            const int t181 = 4 * i66;
+            real_part1[i66] = matrix1[corner_places1[t181]] + matrix1[corner_places1[t181 + 1]];
+            imaginary_part1[i66] = matrix1[corner_places1[t181 + 2]] - matrix1[corner_places1[t181 + 3]];
         }
         #pragma GCC unroll 1
         for (int i67 = 0; i67 < 5; i67++) {
-            const law_real t184 = real_part1[i67 * 6];
-            determinant1 = determinant1 * t184;
-            negatives1 = negatives1 + law_select(t184 < 0.0, 1.0, 0.0);
-            const law_real t185 = 1.0 / t184;
-            const int t186 = i67 + 1;
+            const law_real t182 = real_part1[i67 * 6];
+            determinant1 = determinant1 * t182;
+            negatives1 = negatives1 + law_select(t182 < 0.0, 1.0, 0.0);
+            const law_real t183 = 1.0 / t182;
+            const int t184 = i67 + 1;
             #pragma GCC unroll 1
-            for (int i68 = t186; i68 < 5; i68++) {
-                const int t187 = i68 * 5;
-                const int t188 = t187 + i67;
-                const law_real t189 = real_part1[t188] * t185;
-                const law_real t190 = imaginary_part1[t188] * t185;
+            for (int i68 = t184; i68 < 5; i68++) {
+                const int t185 = i68 * 5;
+                const int t186 = t185 + i67;
+                const law_real t187 = real_part1[t186] * t183;
+                const law_real t188 = imaginary_part1[t186] * t183;
                 #pragma GCC unroll 1
-                for (int i69 = t186; i69 < i68 + 1; i69++) {
-                    const int t191 = i69 * 5 + i67;
-                    const law_real t192 = real_part1[t191];
-                    const law_real t193 = imaginary_part1[t191];
-                    const int t194 = t187 + i69;
-                    real_part1[t194] = real_part1[t194] - (t189 * t192 + t190 * t193);
-                    imaginary_part1[t194] = imaginary_part1[t194] - (t190 * t192 - t189 * t193);
+                for (int i69 = t184; i69 < i68 + 1; i69++) {
+                    const int t189 = i69 * 5 + i67;
+                    const law_real t190 = real_part1[t189];
+                    const law_real t191 = imaginary_part1[t189];
+                    const int t192 = t185 + i69;
+                    real_part1[t192] = real_part1[t192] - (t187 * t190 + t188 * t191);
+                    imaginary_part1[t192] = imaginary_part1[t192] - (t188 * t190 - t187 * t191);
                 }
             }
         }
-        const law_real t195 = determinant1 * cleared1;
+        const law_real t193 = determinant1 * cleared1;
         const law_real bands_below1 = negatives1 + lines_passed1 - 5.0;
-        const law_logical t196 = law_isnan(t195);
-        const law_logical below1 = (bands_below1 < 2.0) & ~t196;
-        const law_logical t197 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
+        const law_logical t194 = law_isnan(t193);
+        const law_logical below1 = (bands_below1 < 2.0) & ~t194;
+        const law_logical t195 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
 
         // Narrow the bracket.
-        seen_above1 = law_switch(going1, seen_above1 | ~(below1 | t196), seen_above1);
-        const law_real value1 = law_select(t197, t195, NAN);
+        seen_above1 = law_switch(going1, seen_above1 | ~(below1 | t194), seen_above1);
+        const law_real value1 = law_select(t195, t193, NAN);
         low1 = law_select(going1, law_select(below1, s1, low1), low1);
         high2 = law_select(going1, law_select(below1, high2, s1), high2);
         seen_below1 = law_switch(going1, seen_below1 | below1, seen_below1);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap3 = s1 - last_s1;
+        const law_real from_last1 = s1 - last_s1;
         const law_real width1 = high2 - low1;
-        const law_real slope1 = (value1 - last_value1) / gap3;
-        const law_real span1 = s1 - older_s1;
+        const law_real slope1 = (value1 - last_value1) / from_last1;
+        const law_real from_older1 = s1 - older_s1;
         const law_real slope2 = law_select(law_isnan(last_s1), root_slope, slope1);
-        const law_real bend2 = (1.0 - last_slope1 / slope2) / span1;
+        const law_real bend2 = (1.0 - last_slope1 / slope2) / from_older1;
         const law_real bend3 = law_select(law_isnan(older_s1), root_bend, bend2);
-        const law_real t198 = value1 / slope2;
-        const law_real linear1 = -t198;
-        const law_real t199 = bend3 * gap3;
-        const law_real tilt1 = 1.0 + t199;
-        const law_real curved1 = -2.0 * t198 / (tilt1 + law_sqrt(law_square(tilt1) - 4.0 * bend3 * t198));
-        const law_logical gentle1 = (4.0 * tilt1 > 1.0) & (tilt1 < 4.0) & ~law_isnan(curved1);
-        const law_real step1 = law_select(gentle1, curved1, linear1);
-        const law_real t200 = law_abs(span1);
-        const law_real error1 = law_abs(step1 * gap3) * law_select(gentle1, law_select(t200 < s1, t200, s1), s1);
+        const law_real t196 = value1 / slope2;
+        const law_real linear1 = -t196;
+        const law_real t197 = bend3 * from_last1;
+        const law_real slope_ratio1 = 1.0 + t197;
+        const law_real curved1 = -2.0 * t196 / (slope_ratio1 + law_sqrt(law_square(slope_ratio1) - 4.0 * bend3 * t196));
+        const law_logical uses_parabola1 = (4.0 * slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & ~law_isnan(curved1);
+        const law_real step1 = law_select(uses_parabola1, curved1, linear1);
         const law_real target1 = s1 + step1;
         const law_real slack1 = sqrt(DBL_EPSILON) * s1;
-        const law_logical toward1 = law_select(below1, step1, -step1) >= 0.0;
-        const law_real t201 = law_abs(t199 * bend3 * span1);
-        const law_real t202 = law_abs(step1 / gap3);
-        const law_real rate1 = law_select(t201 > t202, t201, t202);
-        const law_real t203 = law_abs(step1);
-        const law_logical fast1 = t203 * rate1 <= 8192.0 * DBL_EPSILON * s1;
-        const law_logical stalled1 = 8.0 * law_abs(value1 - older_value1) < law_abs(value1);
-        const law_logical settled1 = toward1 & fast1 & ~stalled1
-                                     & (error1 <= 16.0 * DBL_EPSILON * (law_square(s1) * s1));
+        const law_logical is_toward_root1 = law_select(below1, step1, -step1) >= 0.0;
+        const law_real t198 = law_abs(from_older1);
+        const law_real relative_error1 = law_abs(step1 * from_last1)
+                                         * law_select(uses_parabola1, law_select(t198 < s1, t198, s1), s1)
+                                         / (law_square(s1) * s1);
+        const law_real longest_next1 = 8192.0 * DBL_EPSILON * s1;
+        const law_logical is_shrinking_fast1 = law_square(step1) <= longest_next1 * law_abs(from_last1);
+        const law_logical is_too_bent1 = law_abs(step1 * t197 * bend3 * from_older1) > longest_next1;
+        const law_logical repeats_older1 = 8.0 * law_abs(value1 - older_value1) < law_abs(value1);
+        const law_logical settled1 = is_toward_root1 & (relative_error1 <= 16.0 * DBL_EPSILON) & is_shrinking_fast1
+                                     & ~is_too_bent1 & ~repeats_older1;
         const law_logical closed1 = (width1 <= 8.0 * DBL_EPSILON * s1) & seen_below1 & seen_above1;
         root1 = law_select(going1, law_select(settled1, target1, law_select(closed1, s1, NAN)), root1);
         going1 = going1 & ~(settled1 | closed1);
@@ -13844,24 +13853,25 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        const law_logical shrinking1 = inside1 & (t203 <= 5.0 * nudge1 * s1) & (2.0 * t203 <= older_move1);
-        const law_real t204 = 2.0 * DBL_EPSILON * s1;
-        const law_real t205 = low1 + t204;
-        const law_real t206 = high2 - t204;
-        const law_real t207 = law_select(t206 < target1, t206, target1);
-        const law_real t208 = nudge1 * s1;
-        const law_real t209 = width1 / 2.0;
-        const law_real blind1 = law_select(t208 < t209, t208, t209);
+        const law_real t199 = law_abs(step1);
+        const law_logical shrinking1 = inside1 & (t199 <= 5.0 * nudge1 * s1) & (2.0 * t199 <= older_move1);
+        const law_real t200 = 2.0 * DBL_EPSILON * s1;
+        const law_real t201 = low1 + t200;
+        const law_real t202 = high2 - t200;
+        const law_real t203 = law_select(t202 < target1, t202, target1);
+        const law_real t204 = nudge1 * s1;
+        const law_real t205 = width1 / 2.0;
+        const law_real blind1 = law_select(t204 < t205, t204, t205);
         nudge1 = law_select(going1, 3.0 * nudge1, nudge1);
         older_move1 = law_select(going1, last_move1, older_move1);
-        last_move1 = law_select(going1, law_select(shrinking1, t203, width1), last_move1);
+        last_move1 = law_select(going1, law_select(shrinking1, t199, width1), last_move1);
         older_s1 = law_select(going1, last_s1, older_s1);
         older_value1 = law_select(going1, last_value1, older_value1);
         last_s1 = law_select(going1, s1, last_s1);
         last_slope1 = law_select(going1, slope2, last_slope1);
         last_value1 = law_select(going1, value1, last_value1);
         s1 = law_select(going1,
-                        law_select(shrinking1, law_select(t205 > t207, t205, t207),
+                        law_select(shrinking1, law_select(t201 > t203, t201, t203),
                                    s1 + law_select(below1, blind1, -blind1)), s1);
     }
     *k = t3 * law_sqrt(root1) * cell[1];

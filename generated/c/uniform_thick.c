@@ -2324,54 +2324,55 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s1 - last_s;
+        const double from_last = s1 - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s1 - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s1 - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t25, bend);
         const double t88 = value / slope;
         const double linear = -t88;
-        const double t89 = bend1 * gap1;
-        const double tilt = 1.0 + t89;
-        const double curved = -2.0 * t88 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t88));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t90 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t90 < s1, t90, s1), s1);
+        const double t89 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t89;
+        const double curved = -2.0 * t88 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t88));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s1 + step;
         const double slack = sqrt(DBL_EPSILON) * s1;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t91 = fabs(t89 * bend1 * span);
-        const double t92 = fabs(step / gap1);
-        const double rate = pick(t91 > t92, t91, t92);
-        const double t93 = fabs(step);
-        const int fast = t93 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 16.0 * DBL_EPSILON * (square(s1) * s1));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t90 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t90 < s1, t90, s1), s1)
+                                      / (square(s1) * s1);
+        const double longest_next = 8192.0 * DBL_EPSILON * s1;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t89 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s1, NAN));
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t93 <= 5.0 * nudge * s1) & (2.0 * t93 <= older_move);
-        const double t94 = 2.0 * DBL_EPSILON * s1;
-        const double t95 = low + t94;
-        const double t96 = high1 - t94;
-        const double t97 = pick(t96 < target, t96, target);
-        const double t98 = nudge * s1;
-        const double t99 = width / 2.0;
-        const double blind = pick(t98 < t99, t98, t99);
+        const double t91 = fabs(step);
+        const int shrinking = inside & (t91 <= 5.0 * nudge * s1) & (2.0 * t91 <= older_move);
+        const double t92 = 2.0 * DBL_EPSILON * s1;
+        const double t93 = low + t92;
+        const double t94 = high1 - t92;
+        const double t95 = pick(t94 < target, t94, target);
+        const double t96 = nudge * s1;
+        const double t97 = width / 2.0;
+        const double blind = pick(t96 < t97, t96, t97);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t93, width);
+        last_move = pick(shrinking, t91, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s1;
         last_slope = slope;
         last_value = value;
-        s1 = pick(shrinking, pick(t95 > t97, t95, t97), s1 + pick(below, blind, -blind));
+        s1 = pick(shrinking, pick(t93 > t95, t93, t95), s1 + pick(below, blind, -blind));
     }
     *s = root;
 }
@@ -2807,54 +2808,55 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s - last_s;
+        const double from_last = s - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t28, bend);
         const double t91 = value / slope;
         const double linear = -t91;
-        const double t92 = bend1 * gap1;
-        const double tilt = 1.0 + t92;
-        const double curved = -2.0 * t91 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t91));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t93 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t93 < s, t93, s), s);
+        const double t92 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t92;
+        const double curved = -2.0 * t91 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t91));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s + step;
         const double slack = sqrt(DBL_EPSILON) * s;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t94 = fabs(t92 * bend1 * span);
-        const double t95 = fabs(step / gap1);
-        const double rate = pick(t94 > t95, t94, t95);
-        const double t96 = fabs(step);
-        const int fast = t96 * rate <= 8192.0 * DBL_EPSILON * s;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 16.0 * DBL_EPSILON * (square(s) * s));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t93 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t93 < s, t93, s), s)
+                                      / (square(s) * s);
+        const double longest_next = 8192.0 * DBL_EPSILON * s;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t92 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s, NAN));
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t96 <= 5.0 * nudge * s) & (2.0 * t96 <= older_move);
-        const double t97 = 2.0 * DBL_EPSILON * s;
-        const double t98 = low + t97;
-        const double t99 = high1 - t97;
-        const double t100 = pick(t99 < target, t99, target);
-        const double t101 = nudge * s;
-        const double t102 = width / 2.0;
-        const double blind = pick(t101 < t102, t101, t102);
+        const double t94 = fabs(step);
+        const int shrinking = inside & (t94 <= 5.0 * nudge * s) & (2.0 * t94 <= older_move);
+        const double t95 = 2.0 * DBL_EPSILON * s;
+        const double t96 = low + t95;
+        const double t97 = high1 - t95;
+        const double t98 = pick(t97 < target, t97, target);
+        const double t99 = nudge * s;
+        const double t100 = width / 2.0;
+        const double blind = pick(t99 < t100, t99, t100);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t96, width);
+        last_move = pick(shrinking, t94, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s;
         last_slope = slope;
         last_value = value;
-        s = pick(shrinking, pick(t98 > t100, t98, t100), s + pick(below, blind, -blind));
+        s = pick(shrinking, pick(t96 > t98, t96, t98), s + pick(below, blind, -blind));
     }
     *k = t3 * sqrt(root) * cell[1];
 }
@@ -6440,8 +6442,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
         re_K1 = re_K2;
         im_K1 = im_K2;
     }
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t3 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t3 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }
@@ -7190,31 +7192,32 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s1 - last_s;
+        const law_real from_last = s1 - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s1 - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s1 - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t25, bend);
         const law_real t88 = value / slope;
         const law_real linear = -t88;
-        const law_real t89 = bend1 * gap1;
-        const law_real tilt = 1.0 + t89;
-        const law_real curved = -2.0 * t88 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t88));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t90 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t90 < s1, t90, s1), s1);
+        const law_real t89 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t89;
+        const law_real curved = -2.0 * t88 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t88));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s1 + step;
         const law_real slack = sqrt(DBL_EPSILON) * s1;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t91 = law_abs(t89 * bend1 * span);
-        const law_real t92 = law_abs(step / gap1);
-        const law_real rate = law_select(t91 > t92, t91, t92);
-        const law_real t93 = law_abs(step);
-        const law_logical fast = t93 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 16.0 * DBL_EPSILON * (law_square(s1) * s1));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t90 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t90 < s1, t90, s1), s1)
+                                        / (law_square(s1) * s1);
+        const law_real longest_next = 8192.0 * DBL_EPSILON * s1;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t89 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s1, NAN)), root);
         going = going & ~(settled | closed);
@@ -7222,24 +7225,25 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t93 <= 5.0 * nudge * s1) & (2.0 * t93 <= older_move);
-        const law_real t94 = 2.0 * DBL_EPSILON * s1;
-        const law_real t95 = low + t94;
-        const law_real t96 = high1 - t94;
-        const law_real t97 = law_select(t96 < target, t96, target);
-        const law_real t98 = nudge * s1;
-        const law_real t99 = width / 2.0;
-        const law_real blind = law_select(t98 < t99, t98, t99);
+        const law_real t91 = law_abs(step);
+        const law_logical shrinking = inside & (t91 <= 5.0 * nudge * s1) & (2.0 * t91 <= older_move);
+        const law_real t92 = 2.0 * DBL_EPSILON * s1;
+        const law_real t93 = low + t92;
+        const law_real t94 = high1 - t92;
+        const law_real t95 = law_select(t94 < target, t94, target);
+        const law_real t96 = nudge * s1;
+        const law_real t97 = width / 2.0;
+        const law_real blind = law_select(t96 < t97, t96, t97);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t93, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t91, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s1, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s1 = law_select(going,
-                        law_select(shrinking, law_select(t95 > t97, t95, t97), s1 + law_select(below, blind, -blind)),
+                        law_select(shrinking, law_select(t93 > t95, t93, t95), s1 + law_select(below, blind, -blind)),
                         s1);
     }
     *s = root;
@@ -7712,31 +7716,32 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s - last_s;
+        const law_real from_last = s - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t28, bend);
         const law_real t91 = value / slope;
         const law_real linear = -t91;
-        const law_real t92 = bend1 * gap1;
-        const law_real tilt = 1.0 + t92;
-        const law_real curved = -2.0 * t91 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t91));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t93 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t93 < s, t93, s), s);
+        const law_real t92 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t92;
+        const law_real curved = -2.0 * t91 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t91));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s + step;
         const law_real slack = sqrt(DBL_EPSILON) * s;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t94 = law_abs(t92 * bend1 * span);
-        const law_real t95 = law_abs(step / gap1);
-        const law_real rate = law_select(t94 > t95, t94, t95);
-        const law_real t96 = law_abs(step);
-        const law_logical fast = t96 * rate <= 8192.0 * DBL_EPSILON * s;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 16.0 * DBL_EPSILON * (law_square(s) * s));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t93 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t93 < s, t93, s), s)
+                                        / (law_square(s) * s);
+        const law_real longest_next = 8192.0 * DBL_EPSILON * s;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t92 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s, NAN)), root);
         going = going & ~(settled | closed);
@@ -7744,25 +7749,25 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t96 <= 5.0 * nudge * s) & (2.0 * t96 <= older_move);
-        const law_real t97 = 2.0 * DBL_EPSILON * s;
-        const law_real t98 = low + t97;
-        const law_real t99 = high1 - t97;
-        const law_real t100 = law_select(t99 < target, t99, target);
-        const law_real t101 = nudge * s;
-        const law_real t102 = width / 2.0;
-        const law_real blind = law_select(t101 < t102, t101, t102);
+        const law_real t94 = law_abs(step);
+        const law_logical shrinking = inside & (t94 <= 5.0 * nudge * s) & (2.0 * t94 <= older_move);
+        const law_real t95 = 2.0 * DBL_EPSILON * s;
+        const law_real t96 = low + t95;
+        const law_real t97 = high1 - t95;
+        const law_real t98 = law_select(t97 < target, t97, target);
+        const law_real t99 = nudge * s;
+        const law_real t100 = width / 2.0;
+        const law_real blind = law_select(t99 < t100, t99, t100);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t96, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t94, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s = law_select(going,
-                       law_select(shrinking, law_select(t98 > t100, t98, t100), s + law_select(below, blind, -blind)),
-                       s);
+                       law_select(shrinking, law_select(t96 > t98, t96, t98), s + law_select(below, blind, -blind)), s);
     }
     *k = t3 * law_sqrt(root) * cell[1];
 }
@@ -11543,8 +11548,8 @@ static void law_bloch_wavenumber_at_lanes(const law_real *cell, law_real k, law_
         re_K1 = law_select(chosen, re_K2, re_K1);
         im_K1 = law_select(chosen, im_K2, im_K1);
     }
-    const law_real share = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const law_real t3 = share * cell[1] + law_select(allowed, 0.0, NAN);
+    const law_real k_over_floor = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const law_real t3 = k_over_floor * cell[1] + law_select(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }

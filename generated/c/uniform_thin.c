@@ -3009,54 +3009,55 @@ static void law_band_one(const double *cell, double length, double ux, double uy
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s1 - last_s;
+        const double from_last = s1 - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s1 - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s1 - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t25, bend);
         const double t103 = value / slope;
         const double linear = -t103;
-        const double t104 = bend1 * gap1;
-        const double tilt = 1.0 + t104;
-        const double curved = -2.0 * t103 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t103));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t105 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t105 < s1, t105, s1), s1);
+        const double t104 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t104;
+        const double curved = -2.0 * t103 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t103));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s1 + step;
         const double slack = sqrt(DBL_EPSILON) * s1;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t106 = fabs(t104 * bend1 * span);
-        const double t107 = fabs(step / gap1);
-        const double rate = pick(t106 > t107, t106, t107);
-        const double t108 = fabs(step);
-        const int fast = t108 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 16.0 * DBL_EPSILON * (square(s1) * s1));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t105 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t105 < s1, t105, s1), s1)
+                                      / (square(s1) * s1);
+        const double longest_next = 8192.0 * DBL_EPSILON * s1;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t104 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s1, NAN));
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t108 <= 5.0 * nudge * s1) & (2.0 * t108 <= older_move);
-        const double t109 = 2.0 * DBL_EPSILON * s1;
-        const double t110 = low + t109;
-        const double t111 = high1 - t109;
-        const double t112 = pick(t111 < target, t111, target);
-        const double t113 = nudge * s1;
-        const double t114 = width / 2.0;
-        const double blind = pick(t113 < t114, t113, t114);
+        const double t106 = fabs(step);
+        const int shrinking = inside & (t106 <= 5.0 * nudge * s1) & (2.0 * t106 <= older_move);
+        const double t107 = 2.0 * DBL_EPSILON * s1;
+        const double t108 = low + t107;
+        const double t109 = high1 - t107;
+        const double t110 = pick(t109 < target, t109, target);
+        const double t111 = nudge * s1;
+        const double t112 = width / 2.0;
+        const double blind = pick(t111 < t112, t111, t112);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t108, width);
+        last_move = pick(shrinking, t106, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s1;
         last_slope = slope;
         last_value = value;
-        s1 = pick(shrinking, pick(t110 > t112, t110, t112), s1 + pick(below, blind, -blind));
+        s1 = pick(shrinking, pick(t108 > t110, t108, t110), s1 + pick(below, blind, -blind));
     }
     *s = root;
 }
@@ -3536,54 +3537,55 @@ static void law_second_wavenumber_at(const double *cell, double kx, double ky, d
         seen_below = seen_below | below;
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const double gap1 = s - last_s;
+        const double from_last = s - last_s;
         const double width = high1 - low;
-        const double slope = (value - last_value) / gap1;
-        const double span = s - older_s;
-        const double bend = (1.0 - last_slope / slope) / span;
+        const double slope = (value - last_value) / from_last;
+        const double from_older = s - older_s;
+        const double bend = (1.0 - last_slope / slope) / from_older;
         const double bend1 = pick(isnan(older_s) != 0, t28, bend);
         const double t106 = value / slope;
         const double linear = -t106;
-        const double t107 = bend1 * gap1;
-        const double tilt = 1.0 + t107;
-        const double curved = -2.0 * t106 / (tilt + sqrt(square(tilt) - 4.0 * bend1 * t106));
-        const int gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & (!(isnan(curved) != 0));
-        const double step = pick(gentle, curved, linear);
-        const double t108 = fabs(span);
-        const double error = fabs(step * gap1) * pick(gentle, pick(t108 < s, t108, s), s);
+        const double t107 = bend1 * from_last;
+        const double slope_ratio = 1.0 + t107;
+        const double curved = -2.0 * t106 / (slope_ratio + sqrt(square(slope_ratio) - 4.0 * bend1 * t106));
+        const int uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & (!(isnan(curved) != 0));
+        const double step = pick(uses_parabola, curved, linear);
         const double target = s + step;
         const double slack = sqrt(DBL_EPSILON) * s;
-        const int toward = pick(below, step, -step) >= 0.0;
-        const double t109 = fabs(t107 * bend1 * span);
-        const double t110 = fabs(step / gap1);
-        const double rate = pick(t109 > t110, t109, t110);
-        const double t111 = fabs(step);
-        const int fast = t111 * rate <= 8192.0 * DBL_EPSILON * s;
-        const int stalled = 8.0 * fabs(value - older_value) < fabs(value);
-        const int settled = toward & fast & (!stalled) & (error <= 16.0 * DBL_EPSILON * (square(s) * s));
+        const int is_toward_root = pick(below, step, -step) >= 0.0;
+        const double t108 = fabs(from_older);
+        const double relative_error = fabs(step * from_last) * pick(uses_parabola, pick(t108 < s, t108, s), s)
+                                      / (square(s) * s);
+        const double longest_next = 8192.0 * DBL_EPSILON * s;
+        const int is_shrinking_fast = square(step) <= longest_next * fabs(from_last);
+        const int is_too_bent = fabs(step * t107 * bend1 * from_older) > longest_next;
+        const int repeats_older = 8.0 * fabs(value - older_value) < fabs(value);
+        const int settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast & (!is_too_bent)
+                            & (!repeats_older);
         const int closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = pick(settled, target, pick(closed, s, NAN));
         if (settled | closed) break;
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const int inside = (low - slack < target) & (target < high1 + slack);
-        const int shrinking = inside & (t111 <= 5.0 * nudge * s) & (2.0 * t111 <= older_move);
-        const double t112 = 2.0 * DBL_EPSILON * s;
-        const double t113 = low + t112;
-        const double t114 = high1 - t112;
-        const double t115 = pick(t114 < target, t114, target);
-        const double t116 = nudge * s;
-        const double t117 = width / 2.0;
-        const double blind = pick(t116 < t117, t116, t117);
+        const double t109 = fabs(step);
+        const int shrinking = inside & (t109 <= 5.0 * nudge * s) & (2.0 * t109 <= older_move);
+        const double t110 = 2.0 * DBL_EPSILON * s;
+        const double t111 = low + t110;
+        const double t112 = high1 - t110;
+        const double t113 = pick(t112 < target, t112, target);
+        const double t114 = nudge * s;
+        const double t115 = width / 2.0;
+        const double blind = pick(t114 < t115, t114, t115);
         nudge = 3.0 * nudge;
         older_move = last_move;
-        last_move = pick(shrinking, t111, width);
+        last_move = pick(shrinking, t109, width);
         older_s = last_s;
         older_value = last_value;
         last_s = s;
         last_slope = slope;
         last_value = value;
-        s = pick(shrinking, pick(t113 > t115, t113, t115), s + pick(below, blind, -blind));
+        s = pick(shrinking, pick(t111 > t113, t111, t113), s + pick(below, blind, -blind));
     }
     *k = t3 * sqrt(root) * cell[1];
 }
@@ -7688,8 +7690,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
         re_K1 = re_K2;
         im_K1 = im_K2;
     }
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t3 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t3 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }
@@ -8524,31 +8526,32 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s1 - last_s;
+        const law_real from_last = s1 - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s1 - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s1 - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t25, bend);
         const law_real t103 = value / slope;
         const law_real linear = -t103;
-        const law_real t104 = bend1 * gap1;
-        const law_real tilt = 1.0 + t104;
-        const law_real curved = -2.0 * t103 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t103));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t105 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t105 < s1, t105, s1), s1);
+        const law_real t104 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t104;
+        const law_real curved = -2.0 * t103 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t103));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s1 + step;
         const law_real slack = sqrt(DBL_EPSILON) * s1;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t106 = law_abs(t104 * bend1 * span);
-        const law_real t107 = law_abs(step / gap1);
-        const law_real rate = law_select(t106 > t107, t106, t107);
-        const law_real t108 = law_abs(step);
-        const law_logical fast = t108 * rate <= 8192.0 * DBL_EPSILON * s1;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 16.0 * DBL_EPSILON * (law_square(s1) * s1));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t105 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t105 < s1, t105, s1), s1)
+                                        / (law_square(s1) * s1);
+        const law_real longest_next = 8192.0 * DBL_EPSILON * s1;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t104 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s1) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s1, NAN)), root);
         going = going & ~(settled | closed);
@@ -8556,24 +8559,25 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t108 <= 5.0 * nudge * s1) & (2.0 * t108 <= older_move);
-        const law_real t109 = 2.0 * DBL_EPSILON * s1;
-        const law_real t110 = low + t109;
-        const law_real t111 = high1 - t109;
-        const law_real t112 = law_select(t111 < target, t111, target);
-        const law_real t113 = nudge * s1;
-        const law_real t114 = width / 2.0;
-        const law_real blind = law_select(t113 < t114, t113, t114);
+        const law_real t106 = law_abs(step);
+        const law_logical shrinking = inside & (t106 <= 5.0 * nudge * s1) & (2.0 * t106 <= older_move);
+        const law_real t107 = 2.0 * DBL_EPSILON * s1;
+        const law_real t108 = low + t107;
+        const law_real t109 = high1 - t107;
+        const law_real t110 = law_select(t109 < target, t109, target);
+        const law_real t111 = nudge * s1;
+        const law_real t112 = width / 2.0;
+        const law_real blind = law_select(t111 < t112, t111, t112);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t108, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t106, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s1, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s1 = law_select(going,
-                        law_select(shrinking, law_select(t110 > t112, t110, t112),
+                        law_select(shrinking, law_select(t108 > t110, t108, t110),
                                    s1 + law_select(below, blind, -blind)), s1);
     }
     *s = root;
@@ -9097,31 +9101,32 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
         seen_below = law_switch(going, seen_below | below, seen_below);
 
         // Step to the zero of the parabola through the last trials, and stop if the error is small.
-        const law_real gap1 = s - last_s;
+        const law_real from_last = s - last_s;
         const law_real width = high1 - low;
-        const law_real slope = (value - last_value) / gap1;
-        const law_real span = s - older_s;
-        const law_real bend = (1.0 - last_slope / slope) / span;
+        const law_real slope = (value - last_value) / from_last;
+        const law_real from_older = s - older_s;
+        const law_real bend = (1.0 - last_slope / slope) / from_older;
         const law_real bend1 = law_select(law_isnan(older_s), t28, bend);
         const law_real t106 = value / slope;
         const law_real linear = -t106;
-        const law_real t107 = bend1 * gap1;
-        const law_real tilt = 1.0 + t107;
-        const law_real curved = -2.0 * t106 / (tilt + law_sqrt(law_square(tilt) - 4.0 * bend1 * t106));
-        const law_logical gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~law_isnan(curved);
-        const law_real step = law_select(gentle, curved, linear);
-        const law_real t108 = law_abs(span);
-        const law_real error = law_abs(step * gap1) * law_select(gentle, law_select(t108 < s, t108, s), s);
+        const law_real t107 = bend1 * from_last;
+        const law_real slope_ratio = 1.0 + t107;
+        const law_real curved = -2.0 * t106 / (slope_ratio + law_sqrt(law_square(slope_ratio) - 4.0 * bend1 * t106));
+        const law_logical uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~law_isnan(curved);
+        const law_real step = law_select(uses_parabola, curved, linear);
         const law_real target = s + step;
         const law_real slack = sqrt(DBL_EPSILON) * s;
-        const law_logical toward = law_select(below, step, -step) >= 0.0;
-        const law_real t109 = law_abs(t107 * bend1 * span);
-        const law_real t110 = law_abs(step / gap1);
-        const law_real rate = law_select(t109 > t110, t109, t110);
-        const law_real t111 = law_abs(step);
-        const law_logical fast = t111 * rate <= 8192.0 * DBL_EPSILON * s;
-        const law_logical stalled = 8.0 * law_abs(value - older_value) < law_abs(value);
-        const law_logical settled = toward & fast & ~stalled & (error <= 16.0 * DBL_EPSILON * (law_square(s) * s));
+        const law_logical is_toward_root = law_select(below, step, -step) >= 0.0;
+        const law_real t108 = law_abs(from_older);
+        const law_real relative_error = law_abs(step * from_last)
+                                        * law_select(uses_parabola, law_select(t108 < s, t108, s), s)
+                                        / (law_square(s) * s);
+        const law_real longest_next = 8192.0 * DBL_EPSILON * s;
+        const law_logical is_shrinking_fast = law_square(step) <= longest_next * law_abs(from_last);
+        const law_logical is_too_bent = law_abs(step * t107 * bend1 * from_older) > longest_next;
+        const law_logical repeats_older = 8.0 * law_abs(value - older_value) < law_abs(value);
+        const law_logical settled = is_toward_root & (relative_error <= 16.0 * DBL_EPSILON) & is_shrinking_fast
+                                    & ~is_too_bent & ~repeats_older;
         const law_logical closed = (width <= 8.0 * DBL_EPSILON * s) & seen_below & seen_above;
         root = law_select(going, law_select(settled, target, law_select(closed, s, NAN)), root);
         going = going & ~(settled | closed);
@@ -9129,24 +9134,25 @@ static void law_second_wavenumber_at_lanes(const law_real *cell, law_real kx, la
 
         // Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         const law_logical inside = (low - slack < target) & (target < high1 + slack);
-        const law_logical shrinking = inside & (t111 <= 5.0 * nudge * s) & (2.0 * t111 <= older_move);
-        const law_real t112 = 2.0 * DBL_EPSILON * s;
-        const law_real t113 = low + t112;
-        const law_real t114 = high1 - t112;
-        const law_real t115 = law_select(t114 < target, t114, target);
-        const law_real t116 = nudge * s;
-        const law_real t117 = width / 2.0;
-        const law_real blind = law_select(t116 < t117, t116, t117);
+        const law_real t109 = law_abs(step);
+        const law_logical shrinking = inside & (t109 <= 5.0 * nudge * s) & (2.0 * t109 <= older_move);
+        const law_real t110 = 2.0 * DBL_EPSILON * s;
+        const law_real t111 = low + t110;
+        const law_real t112 = high1 - t110;
+        const law_real t113 = law_select(t112 < target, t112, target);
+        const law_real t114 = nudge * s;
+        const law_real t115 = width / 2.0;
+        const law_real blind = law_select(t114 < t115, t114, t115);
         nudge = law_select(going, 3.0 * nudge, nudge);
         older_move = law_select(going, last_move, older_move);
-        last_move = law_select(going, law_select(shrinking, t111, width), last_move);
+        last_move = law_select(going, law_select(shrinking, t109, width), last_move);
         older_s = law_select(going, last_s, older_s);
         older_value = law_select(going, last_value, older_value);
         last_s = law_select(going, s, last_s);
         last_slope = law_select(going, slope, last_slope);
         last_value = law_select(going, value, last_value);
         s = law_select(going,
-                       law_select(shrinking, law_select(t113 > t115, t113, t115), s + law_select(below, blind, -blind)),
+                       law_select(shrinking, law_select(t111 > t113, t111, t113), s + law_select(below, blind, -blind)),
                        s);
     }
     *k = t3 * law_sqrt(root) * cell[1];
@@ -13475,8 +13481,8 @@ static void law_bloch_wavenumber_at_lanes(const law_real *cell, law_real k, law_
         re_K1 = law_select(chosen, re_K2, re_K1);
         im_K1 = law_select(chosen, im_K2, im_K1);
     }
-    const law_real share = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const law_real t3 = share * cell[1] + law_select(allowed, 0.0, NAN);
+    const law_real k_over_floor = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const law_real t3 = k_over_floor * cell[1] + law_select(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }

@@ -4589,8 +4589,8 @@ static void law_bloch_wavenumber_at(const double *cell, double k, double directi
         re_K1 = re_K2;
         im_K1 = im_K2;
     }
-    const double share = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const double t3 = share * cell[1] + pick(allowed, 0.0, NAN);
+    const double k_over_floor = pick(fabs(re_K1) + fabs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const double t3 = k_over_floor * cell[1] + pick(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }
@@ -7942,8 +7942,8 @@ static void law_bloch_wavenumber_at_lanes(const law_real *cell, law_real k, law_
         re_K1 = law_select(chosen, re_K2, re_K1);
         im_K1 = law_select(chosen, im_K2, im_K1);
     }
-    const law_real share = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
-    const law_real t3 = share * cell[1] + law_select(allowed, 0.0, NAN);
+    const law_real k_over_floor = law_select(law_abs(re_K1) + law_abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0);
+    const law_real t3 = k_over_floor * cell[1] + law_select(allowed, 0.0, NAN);
     *real_part = re_K1 * t3;
     *imaginary_part = im_K1 * t3;
 }

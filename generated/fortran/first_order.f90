@@ -881,12 +881,12 @@ contains
         real(dp) :: sin2, w, grid_3, grid_4, t1, grid_5, grid_6, taylor(0:7), ends(0:3), sigma, t, attempt, guess
         real(dp) :: reach, slope, rest, h, offset, row, travel, r, bound, row1, row2, t4, excess, step, row3, delta
         real(dp) :: value, derivative, t5, t6, t7, root, s1, low, high, last_s, last_value, last_slope, older_s
-        real(dp) :: older_value, last_move, older_move, nudge, speed, value1, value2, gap, width, slope1, span
-        real(dp) :: bend, t8, linear, t9, tilt, curved, step1, t10, error, target, slack, t11, t12, rate, t13, t14
-        real(dp) :: t15, t16, t17, t18, t19, blind
+        real(dp) :: older_value, last_move, older_move, nudge, speed, value1, value2, from_last, width, slope1
+        real(dp) :: from_older, bend, t8, linear, t9, slope_ratio, curved, step1, target, slack, t10
+        real(dp) :: relative_error, longest_next, t11, t12, t13, t14, t15, t16, t17, blind
         integer :: t2, t3
-        logical :: on_branch, moving, arrived, seen_below, seen_above, below, gentle, toward, fast, stalled
-        logical :: settled, closed, inside, shrinking
+        logical :: on_branch, moving, arrived, seen_below, seen_above, below, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12
         of_bloch2 = cell(9)
         of_k2_bloch2_sin2 = cell(10)
@@ -1024,53 +1024,54 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap = s1 - last_s
+            from_last = s1 - last_s
             width = high - low
-            slope1 = (value2 - last_value) / gap
-            span = s1 - older_s
-            bend = (1.0_dp - last_slope / slope1) / span
+            slope1 = (value2 - last_value) / from_last
+            from_older = s1 - older_s
+            bend = (1.0_dp - last_slope / slope1) / from_older
             t8 = value2 / slope1
             linear = -t8
-            t9 = bend * gap
-            tilt = 1.0_dp + t9
-            curved = -2.0_dp * t8 / (tilt + sqrt(tilt**2 - 4.0_dp * bend * t8))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step1 = merge(curved, linear, gentle)
-            t10 = abs(span)
-            error = abs(step1 * gap) * merge(merge(t10, s1, t10 < s1), s1, gentle)
+            t9 = bend * from_last
+            slope_ratio = 1.0_dp + t9
+            curved = -2.0_dp * t8 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend * t8))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step1 = merge(curved, linear, uses_parabola)
             target = s1 + step1
             slack = sqrt(epsilon(1.0_dp)) * s1
-            toward = merge(step1, -step1, below) >= 0.0_dp
-            t11 = abs(t9 * bend * span)
-            t12 = abs(step1 / gap)
-            rate = merge(t11, t12, t11 > t12)
-            t13 = abs(step1)
-            fast = t13 * rate <= 8192.0_dp * epsilon(1.0_dp) * s1
-            stalled = 8.0_dp * abs(value2 - older_value) < abs(value2)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            is_toward_root = merge(step1, -step1, below) >= 0.0_dp
+            t10 = abs(from_older)
+            relative_error = abs(step1 * from_last) * merge(merge(t10, s1, t10 < s1), s1, uses_parabola) / (s1**2 * s1)
+            longest_next = 8192.0_dp * epsilon(1.0_dp) * s1
+            is_shrinking_fast = step1**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step1 * t9 * bend * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value2 - older_value) < abs(value2)
+            settled = is_toward_root .and. (relative_error <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(target, merge(s1, nan, closed), settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high + slack)
-            shrinking = inside .and. (t13 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t13 <= older_move)
-            t14 = 2.0_dp * epsilon(1.0_dp) * s1
-            t15 = low + t14
-            t16 = high - t14
-            t17 = merge(t16, target, t16 < target)
-            t18 = nudge * s1
-            t19 = width / 2.0_dp
-            blind = merge(t18, t19, t18 < t19)
+            t11 = abs(step1)
+            shrinking = inside .and. (t11 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t11 <= older_move)
+            t12 = 2.0_dp * epsilon(1.0_dp) * s1
+            t13 = low + t12
+            t14 = high - t12
+            t15 = merge(t14, target, t14 < target)
+            t16 = nudge * s1
+            t17 = width / 2.0_dp
+            blind = merge(t16, t17, t16 < t17)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t13, width, shrinking)
+            last_move = merge(t11, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s1
             last_slope = slope1
             last_value = value2
-            s1 = merge(merge(t15, t17, t15 > t17), s1 + merge(blind, -blind, below), shrinking)
+            s1 = merge(merge(t13, t15, t13 > t15), s1 + merge(blind, -blind, below), shrinking)
         end do
         s = root
     end subroutine band_one
@@ -1696,7 +1697,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:8), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, re_K, im_K, re_K1, im_K1, share, t1
+        real(dp) :: given, scaled, re_K, im_K, re_K1, im_K1, k_over_floor, t1
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -1704,8 +1705,8 @@ contains
         call forward_wave(cell, scaled, cos(direction), sin(direction), re_K, im_K)
         re_K1 = re_K
         im_K1 = im_K
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t1 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t1 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t1
         imaginary_part = im_K1 * t1
     end subroutine bloch_wavenumber_at
@@ -2122,13 +2123,13 @@ contains
         real(dp) :: row1(8), row2(8), t4(8), excess(8), step(8), row3(8), delta(8), value(8), derivative(8), t5(8)
         real(dp) :: t6(8), t7(8), root(8), s1(8), low(8), high(8), last_s(8), last_value(8), last_slope(8)
         real(dp) :: older_s(8), older_value(8), last_move(8), older_move(8), nudge(8), speed(8), value1(8)
-        real(dp) :: value2(8), gap(8), width(8), slope1(8), span(8), bend(8), t8(8), linear(8), t9(8), tilt(8)
-        real(dp) :: curved(8), step1(8), t10(8), error(8), target(8), slack(8), t11(8), t12(8), rate(8), t13(8)
-        real(dp) :: t14(8), t15(8), t16(8), t17(8), t18(8), t19(8), blind(8)
+        real(dp) :: value2(8), from_last(8), width(8), slope1(8), from_older(8), bend(8), t8(8), linear(8), t9(8)
+        real(dp) :: slope_ratio(8), curved(8), step1(8), target(8), slack(8), t10(8), relative_error(8)
+        real(dp) :: longest_next(8), t11(8), t12(8), t13(8), t14(8), t15(8), t16(8), t17(8), blind(8)
         integer(int64) :: t2, t3
         integer(int64) :: going(8), on_branch(8), moving(8), arrived(8), seen_below(8), seen_above(8), going1(8)
-        integer(int64) :: below(8), gentle(8), toward(8), fast(8), stalled(8), settled(8), closed(8), inside(8)
-        integer(int64) :: shrinking(8)
+        integer(int64) :: below(8), uses_parabola(8), is_toward_root(8), is_shrinking_fast(8), is_too_bent(8)
+        integer(int64) :: repeats_older(8), settled(8), closed(8), inside(8), shrinking(8)
         integer :: i1, i2, i3, i4, lane, i5, i6, i7, i8, i9, i10, i11, i12
         !GCC$ unroll 1
         do lane = 1, 8
@@ -2347,34 +2348,37 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap(lane) = s1(lane) - last_s(lane)
+                from_last(lane) = s1(lane) - last_s(lane)
                 width(lane) = high(lane) - low(lane)
-                slope1(lane) = (value2(lane) - last_value(lane)) / gap(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope1(lane)) / span(lane)
+                slope1(lane) = (value2(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s1(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope1(lane)) / from_older(lane)
                 t8(lane) = value2(lane) / slope1(lane)
                 linear(lane) = -t8(lane)
-                t9(lane) = bend(lane) * gap(lane)
-                tilt(lane) = 1.0_dp + t9(lane)
-                curved(lane) = -2.0_dp * t8(lane) / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend(lane) * t8(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step1(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t10(lane) = abs(span(lane))
-                error(lane) = abs(step1(lane) * gap(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t10(lane) < s1(lane)), t10(lane), s1(lane)), &
-                                     s1(lane))
+                t9(lane) = bend(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t9(lane)
+                curved(lane) = -2.0_dp * t8(lane) &
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend(lane) * t8(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step1(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s1(lane) + step1(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = law_mask(law_select(below(lane), step1(lane), -step1(lane)) >= 0.0_dp)
-                t11(lane) = abs(t9(lane) * bend(lane) * span(lane))
-                t12(lane) = abs(step1(lane) / gap(lane))
-                rate(lane) = law_select(law_mask(t11(lane) > t12(lane)), t11(lane), t12(lane))
-                t13(lane) = abs(step1(lane))
-                fast(lane) = law_mask(t13(lane) * rate(lane) <= 8192.0_dp * epsilon(1.0_dp) * s1(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value2(lane) - older_value(lane)) < abs(value2(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 16.0_dp * epsilon(1.0_dp) * (s1(lane)**2 * s1(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step1(lane), -step1(lane)) >= 0.0_dp)
+                t10(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step1(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t10(lane) < s1(lane)), t10(lane), s1(lane)), s1(lane)) &
+                        / (s1(lane)**2 * s1(lane))
+                longest_next(lane) = 8192.0_dp * epsilon(1.0_dp) * s1(lane)
+                is_shrinking_fast(lane) = law_mask(step1(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step1(lane) * t9(lane) * bend(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value2(lane) - older_value(lane)) < abs(value2(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going1(lane), &
@@ -2389,18 +2393,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t13(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
-                                       law_mask(2.0_dp * t13(lane) <= older_move(lane)))
-                t14(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t15(lane) = low(lane) + t14(lane)
-                t16(lane) = high(lane) - t14(lane)
-                t17(lane) = law_select(law_mask(t16(lane) < target(lane)), t16(lane), target(lane))
-                t18(lane) = nudge(lane) * s1(lane)
-                t19(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t18(lane) < t19(lane)), t18(lane), t19(lane))
+                t11(lane) = abs(step1(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t11(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
+                                       law_mask(2.0_dp * t11(lane) <= older_move(lane)))
+                t12(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
+                t13(lane) = low(lane) + t12(lane)
+                t14(lane) = high(lane) - t12(lane)
+                t15(lane) = law_select(law_mask(t14(lane) < target(lane)), t14(lane), target(lane))
+                t16(lane) = nudge(lane) * s1(lane)
+                t17(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t16(lane) < t17(lane)), t16(lane), t17(lane))
                 nudge(lane) = law_select(going1(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going1(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going1(lane), law_select(shrinking(lane), t13(lane), width(lane)), &
+                last_move(lane) = law_select(going1(lane), law_select(shrinking(lane), t11(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going1(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going1(lane), last_value(lane), older_value(lane))
@@ -2409,7 +2414,7 @@ contains
                 last_value(lane) = law_select(going1(lane), value2(lane), last_value(lane))
                 s1(lane) = law_select(going1(lane), &
                                       law_select(shrinking(lane), &
-                                                 law_select(law_mask(t15(lane) > t17(lane)), t15(lane), t17(lane)), &
+                                                 law_select(law_mask(t13(lane) > t15(lane)), t13(lane), t15(lane)), &
                                                  s1(lane) + law_select(below(lane), blind(lane), -blind(lane))), &
                                       s1(lane))
             end do
@@ -3322,7 +3327,7 @@ contains
     pure recursive subroutine law_bloch_wavenumber_at_lanes(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(8,0:8), k(8), direction(8)
         real(dp), intent(out) :: real_part(8), imaginary_part(8)
-        real(dp) :: given(8), scaled(8), re_K(8), im_K(8), re_K1(8), im_K1(8), share(8), t1(8)
+        real(dp) :: given(8), scaled(8), re_K(8), im_K(8), re_K1(8), im_K1(8), k_over_floor(8), t1(8)
         integer(int64) :: allowed(8)
         integer :: lane
         !GCC$ unroll 1
@@ -3336,9 +3341,9 @@ contains
         do lane = 1, 8
             re_K1(lane) = re_K(lane)
             im_K1(lane) = im_K(lane)
-            share(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
-                                     given(lane) / scaled(lane), 1.0_dp)
-            t1(lane) = share(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
+            k_over_floor(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
+                                            given(lane) / scaled(lane), 1.0_dp)
+            t1(lane) = k_over_floor(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
         end do
         real_part = re_K1 * t1
         imaginary_part = im_K1 * t1

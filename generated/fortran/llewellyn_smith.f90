@@ -1255,7 +1255,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:5), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, re_K, im_K, re_K1, im_K1, share, t1
+        real(dp) :: given, scaled, re_K, im_K, re_K1, im_K1, k_over_floor, t1
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -1263,8 +1263,8 @@ contains
         call forward_wave(cell, scaled, cos(direction), sin(direction), re_K, im_K)
         re_K1 = re_K
         im_K1 = im_K
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t1 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t1 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t1
         imaginary_part = im_K1 * t1
     end subroutine bloch_wavenumber_at
@@ -2249,7 +2249,7 @@ contains
     pure recursive subroutine law_bloch_wavenumber_at_lanes(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(8,0:5), k(8), direction(8)
         real(dp), intent(out) :: real_part(8), imaginary_part(8)
-        real(dp) :: given(8), scaled(8), re_K(8), im_K(8), re_K1(8), im_K1(8), share(8), t1(8)
+        real(dp) :: given(8), scaled(8), re_K(8), im_K(8), re_K1(8), im_K1(8), k_over_floor(8), t1(8)
         integer(int64) :: allowed(8)
         integer :: lane
         !GCC$ unroll 1
@@ -2263,9 +2263,9 @@ contains
         do lane = 1, 8
             re_K1(lane) = re_K(lane)
             im_K1(lane) = im_K(lane)
-            share(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
-                                     given(lane) / scaled(lane), 1.0_dp)
-            t1(lane) = share(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
+            k_over_floor(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
+                                            given(lane) / scaled(lane), 1.0_dp)
+            t1(lane) = k_over_floor(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
         end do
         real_part = re_K1 * t1
         imaginary_part = im_K1 * t1

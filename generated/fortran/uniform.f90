@@ -5813,27 +5813,28 @@ contains
         real(dp) :: t54, t55, t56, t57, t58, multipliers(0:19), inverse_pivots(0:15), determinant, negatives, entry
         real(dp) :: entry1, entry2, t65, t66, t67, t68, t70, t72, t73, t74, ratio, pivot, pivot1, entry3, entry4
         real(dp) :: entry5, entry6, t83, t84, t85, t86, t87, t88, t89, t90, real_part(0:8), imaginary_part(0:8)
-        real(dp) :: t92, t93, t97, t98, t100, t101, t103, bands_below, value, gap1, width, slope, span, bend, bend1
-        real(dp) :: t106, linear, t107, tilt, curved, step, t108, error, target, slack, t109, t110, rate, t111
-        real(dp) :: steepening, t112, t113, t114, t115, t116, t117, blind, t118, root1, s2, low1, high2, last_s1
-        real(dp) :: last_value1, last_slope1, older_s1, older_value1, last_move1, older_move1, nudge1, k1, b1
-        real(dp) :: at_trial1(0:135), cleared1, lines_passed1, gap2, total22, total23, total24, total25, t119
-        real(dp) :: total26, total27, total28, total29, t122, total30, total31, total32, total33, t125
-        real(dp) :: matrix1(0:627), total34, t128, t129, t130, t131, t132, t133, t134, t135, t136, t137, t138, t139
-        real(dp) :: t140, t141, t142, t143, t144, t145, t146, t147, multipliers1(0:51), inverse_pivots1(0:35)
-        real(dp) :: determinant1, negatives1, entry7, entry8, entry9, t154, t155, t156, t157, t159, t161, t162
-        real(dp) :: t163, ratio1, pivot2, pivot3, entry10, entry11, entry12, entry13, t172, t173, t174, t175, t176
-        real(dp) :: t177, t178, t179, real_part1(0:24), imaginary_part1(0:24), t181, t182, t186, t187, t189, t190
-        real(dp) :: t192, bands_below1, value1, gap3, width1, slope1, span1, slope2, bend2, bend3, t195, linear1
-        real(dp) :: t196, tilt1, curved1, step1, t197, error1, target1, slack1, t198, t199, rate1, t200, t201, t202
-        real(dp) :: t203, t204, t205, t206, blind1
+        real(dp) :: t92, t93, t97, t98, t100, t101, t103, bands_below, value, from_last, width, slope, from_older
+        real(dp) :: bend, bend1, t106, linear, t107, slope_ratio, curved, step, target, slack, t108, relative_error
+        real(dp) :: longest_next, steepening, t109, t110, t111, t112, t113, t114, t115, blind, t116, root1, s2
+        real(dp) :: low1, high2, last_s1, last_value1, last_slope1, older_s1, older_value1, last_move1, older_move1
+        real(dp) :: nudge1, k1, b1, at_trial1(0:135), cleared1, lines_passed1, gap1, total22, total23, total24
+        real(dp) :: total25, t117, total26, total27, total28, total29, t120, total30, total31, total32, total33
+        real(dp) :: t123, matrix1(0:627), total34, t126, t127, t128, t129, t130, t131, t132, t133, t134, t135, t136
+        real(dp) :: t137, t138, t139, t140, t141, t142, t143, t144, t145, multipliers1(0:51), inverse_pivots1(0:35)
+        real(dp) :: determinant1, negatives1, entry7, entry8, entry9, t152, t153, t154, t155, t157, t159, t160
+        real(dp) :: t161, ratio1, pivot2, pivot3, entry10, entry11, entry12, entry13, t170, t171, t172, t173, t174
+        real(dp) :: t175, t176, t177, real_part1(0:24), imaginary_part1(0:24), t179, t180, t184, t185, t187, t188
+        real(dp) :: t190, bands_below1, value1, from_last1, width1, slope1, from_older1, slope2, bend2, bend3, t193
+        real(dp) :: linear1, t194, slope_ratio1, curved1, step1, target1, slack1, t195, relative_error1
+        real(dp) :: longest_next1, t196, t197, t198, t199, t200, t201, t202, blind1
         integer :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t59, t60, t61, t62, t63, t64, t69, t71, t76, t77
-        integer :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102, t120, t121, t123, t124, t126, t127
-        integer :: t148, t149, t150, t151, t152, t153, t158, t160, t165, t166, t167, t168, t169, t170, t171, t180
-        integer :: t183, t184, t185, t188, t191
-        logical :: seen_below, seen_above, t75, t104, below, t105, gentle, toward, fast, stalled, settled, closed
-        logical :: inside, shrinking, seen_below1, seen_above1, t164, t193, below1, t194, gentle1, toward1, fast1
-        logical :: stalled1, settled1, closed1, inside1, shrinking1
+        integer :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102, t118, t119, t121, t122, t124, t125
+        integer :: t146, t147, t148, t149, t150, t151, t156, t158, t163, t164, t165, t166, t167, t168, t169, t178
+        integer :: t181, t182, t183, t186, t189
+        logical :: seen_below, seen_above, t75, t104, below, t105, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking, seen_below1
+        logical :: seen_above1, t162, t191, below1, t192, uses_parabola1, is_toward_root1, is_shrinking_fast1
+        logical :: is_too_bent1, repeats_older1, settled1, closed1, inside1, shrinking1
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, i36, i37, i38, i39, i40
         integer :: i41, i42, i43, i44, i45, i46, i47, i48, i49, i50, i51, i52, i53, i54, i55, i56, i57, i58, i59
@@ -6276,63 +6277,64 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s1 - last_s
+            from_last = s1 - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s1 - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s1 - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t25, bend, ieee_is_nan(older_s))
             t106 = value / slope
             linear = -t106
-            t107 = bend1 * gap1
-            tilt = 1.0_dp + t107
-            curved = -2.0_dp * t106 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t106))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t108 = abs(span)
-            error = abs(step * gap1) * merge(merge(t108, s1, t108 < s1), s1, gentle)
+            t107 = bend1 * from_last
+            slope_ratio = 1.0_dp + t107
+            curved = -2.0_dp * t106 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t106))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s1 + step
             slack = sqrt(epsilon(1.0_dp)) * s1
-            toward = merge(step, -step, below) >= 0.0_dp
-            t109 = abs(t107 * bend1 * span)
-            t110 = abs(step / gap1)
-            rate = merge(t109, t110, t109 > t110)
-            t111 = abs(step)
-            fast = t111 * rate <= 0.0078125_dp * s1
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 1.52587890625e-05_dp * (s1**2 * s1))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t108 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t108, s1, t108 < s1), s1, uses_parabola) / (s1**2 * s1)
+            longest_next = 0.0078125_dp * s1
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t107 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 1.52587890625e-05_dp) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(target, merge(s1, nan, closed), settled)
-            steepening = tilt + 2.0_dp * bend1 * step
+            steepening = slope_ratio + 2.0_dp * bend1 * step
             root_slope = merge(slope * steepening, nan, settled)
             root_bend = merge(bend1 / steepening, nan, settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t111 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t111 <= older_move)
-            t112 = 2.0_dp * epsilon(1.0_dp) * s1
-            t113 = low + t112
-            t114 = high1 - t112
-            t115 = merge(t114, target, t114 < target)
-            t116 = nudge * s1
-            t117 = width / 2.0_dp
-            blind = merge(t116, t117, t116 < t117)
+            t109 = abs(step)
+            shrinking = inside .and. (t109 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t109 <= older_move)
+            t110 = 2.0_dp * epsilon(1.0_dp) * s1
+            t111 = low + t110
+            t112 = high1 - t110
+            t113 = merge(t112, target, t112 < target)
+            t114 = nudge * s1
+            t115 = width / 2.0_dp
+            blind = merge(t114, t115, t114 < t115)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t111, width, shrinking)
+            last_move = merge(t109, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s1
             last_slope = slope
             last_value = value
-            s1 = merge(merge(t113, t115, t113 > t115), s1 + merge(blind, -blind, below), shrinking)
+            s1 = merge(merge(t111, t113, t111 > t113), s1 + merge(blind, -blind, below), shrinking)
         end do
-        t118 = merge(root, t24, (root > 0.0_dp) .and. (root < high))
+        t116 = merge(root, t24, (root > 0.0_dp) .and. (root < high))
 
         ! The root of the law's matrix.
         root1 = nan
-        s2 = t118
+        s2 = t116
         low1 = 0.0_dp
         high2 = high
         seen_below1 = .false.
@@ -6359,10 +6361,10 @@ contains
             cleared1 = 1.0_dp
             lines_passed1 = 0.0_dp
             do i42 = 0, 8
-                gap2 = k1**2 - at_point(light_lines(i42))
-                at_trial1(5 + i42) = 12.566370614359172_dp / gap2
-                cleared1 = cleared1 * gap2
-                lines_passed1 = lines_passed1 + merge(1.0_dp, 0.0_dp, gap2 > 0.0_dp)
+                gap1 = k1**2 - at_point(light_lines(i42))
+                at_trial1(5 + i42) = 12.566370614359172_dp / gap1
+                cleared1 = cleared1 * gap1
+                lines_passed1 = lines_passed1 + merge(1.0_dp, 0.0_dp, gap1 > 0.0_dp)
             end do
 
             ! The parts of the entries: the series in b, the lattice sums, and their products.
@@ -6380,18 +6382,18 @@ contains
                 total24 = 0.0_dp
                 total25 = 0.0_dp
                 do i45 = trial_starts3(i44), trial_starts3(i44 + 1) - 1
-                    t119 = at_trial1(trial_right6(i45))
-                    t120 = 4 * i45
-                    total22 = total22 + cell(trial_weights3(t120) + 3) * t119
-                    total23 = total23 + cell(trial_weights3(t120 + 1) + 3) * t119
-                    total24 = total24 + cell(trial_weights3(t120 + 2) + 3) * t119
-                    total25 = total25 + cell(trial_weights3(t120 + 3) + 3) * t119
+                    t117 = at_trial1(trial_right6(i45))
+                    t118 = 4 * i45
+                    total22 = total22 + cell(trial_weights3(t118) + 3) * t117
+                    total23 = total23 + cell(trial_weights3(t118 + 1) + 3) * t117
+                    total24 = total24 + cell(trial_weights3(t118 + 2) + 3) * t117
+                    total25 = total25 + cell(trial_weights3(t118 + 3) + 3) * t117
                 end do
-                t121 = 4 * i44
-                at_trial1(trial_places3(t121)) = total22
-                at_trial1(trial_places3(t121 + 1)) = total23
-                at_trial1(trial_places3(t121 + 2)) = total24
-                at_trial1(trial_places3(t121 + 3)) = total25
+                t119 = 4 * i44
+                at_trial1(trial_places3(t119)) = total22
+                at_trial1(trial_places3(t119 + 1)) = total23
+                at_trial1(trial_places3(t119 + 2)) = total24
+                at_trial1(trial_places3(t119 + 3)) = total25
             end do
             do i46 = 0, 12
                 ! Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -6400,18 +6402,18 @@ contains
                 total28 = 0.0_dp
                 total29 = 0.0_dp
                 do i47 = trial_starts4(i46), trial_starts4(i46 + 1) - 1
-                    t122 = at_trial1(trial_right7(i47))
-                    t123 = 4 * i47
-                    total26 = total26 + at_point(trial_weights4(t123)) * t122
-                    total27 = total27 + at_point(trial_weights4(t123 + 1)) * t122
-                    total28 = total28 + at_point(trial_weights4(t123 + 2)) * t122
-                    total29 = total29 + at_point(trial_weights4(t123 + 3)) * t122
+                    t120 = at_trial1(trial_right7(i47))
+                    t121 = 4 * i47
+                    total26 = total26 + at_point(trial_weights4(t121)) * t120
+                    total27 = total27 + at_point(trial_weights4(t121 + 1)) * t120
+                    total28 = total28 + at_point(trial_weights4(t121 + 2)) * t120
+                    total29 = total29 + at_point(trial_weights4(t121 + 3)) * t120
                 end do
-                t124 = 4 * i46
-                at_trial1(trial_places4(t124)) = total26
-                at_trial1(trial_places4(t124 + 1)) = total27
-                at_trial1(trial_places4(t124 + 2)) = total28
-                at_trial1(trial_places4(t124 + 3)) = total29
+                t122 = 4 * i46
+                at_trial1(trial_places4(t122)) = total26
+                at_trial1(trial_places4(t122 + 1)) = total27
+                at_trial1(trial_places4(t122 + 2)) = total28
+                at_trial1(trial_places4(t122 + 3)) = total29
             end do
             do i48 = 0, 23
                 ! A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -6424,18 +6426,18 @@ contains
                 total32 = 0.0_dp
                 total33 = 0.0_dp
                 do i50 = trial_starts5(i49), trial_starts5(i49 + 1) - 1
-                    t125 = at_trial1(trial_left6(i50)) * at_trial1(trial_right9(i50))
-                    t126 = 4 * i50
-                    total30 = total30 + cell(trial_weights5(t126) + 3) * t125
-                    total31 = total31 + cell(trial_weights5(t126 + 1) + 3) * t125
-                    total32 = total32 + cell(trial_weights5(t126 + 2) + 3) * t125
-                    total33 = total33 + cell(trial_weights5(t126 + 3) + 3) * t125
+                    t123 = at_trial1(trial_left6(i50)) * at_trial1(trial_right9(i50))
+                    t124 = 4 * i50
+                    total30 = total30 + cell(trial_weights5(t124) + 3) * t123
+                    total31 = total31 + cell(trial_weights5(t124 + 1) + 3) * t123
+                    total32 = total32 + cell(trial_weights5(t124 + 2) + 3) * t123
+                    total33 = total33 + cell(trial_weights5(t124 + 3) + 3) * t123
                 end do
-                t127 = 4 * i49
-                at_trial1(trial_places5(t127)) = total30
-                at_trial1(trial_places5(t127 + 1)) = total31
-                at_trial1(trial_places5(t127 + 2)) = total32
-                at_trial1(trial_places5(t127 + 3)) = total33
+                t125 = 4 * i49
+                at_trial1(trial_places5(t125)) = total30
+                at_trial1(trial_places5(t125 + 1)) = total31
+                at_trial1(trial_places5(t125 + 2)) = total32
+                at_trial1(trial_places5(t125 + 3)) = total33
             end do
 
             ! The entries, with cosines and sines for the multipoles.
@@ -6457,49 +6459,49 @@ contains
             matrix1(540) = total34
             do i53 = 0, 11
                 ! A block of entries, from the operands that the tables locate.
-                t128 = cell(matrix_operands44(i53) + 3) * at_trial1(matrix_operands45(i53)) * at_trial1(38)
-                matrix1(matrix_places10(i53)) = t128 * at_trial1(matrix_operands46(i53))
+                t126 = cell(matrix_operands44(i53) + 3) * at_trial1(matrix_operands45(i53)) * at_trial1(38)
+                matrix1(matrix_places10(i53)) = t126 * at_trial1(matrix_operands46(i53))
                 matrix1(matrix_places10(i53) + 1) = 0.0_dp
-                matrix1(matrix_places10(i53) + 2) = t128 * at_trial1(matrix_operands47(i53))
+                matrix1(matrix_places10(i53) + 2) = t126 * at_trial1(matrix_operands47(i53))
                 matrix1(matrix_places10(i53) + 3) = 0.0_dp
             end do
             do i54 = 0, 11
                 ! A block of entries, from the operands that the tables locate.
-                t129 = cell(332) * at_trial1(matrix_operands45(i54)) * at_trial1(123 + i54)
-                t130 = cell(matrix_operands48(i54) + 3) * at_trial1(matrix_operands49(i54))
-                t131 = t130 * at_trial1(matrix_operands50(i54))
-                matrix1(matrix_places11(i54)) = t129 + t131
+                t127 = cell(332) * at_trial1(matrix_operands45(i54)) * at_trial1(123 + i54)
+                t128 = cell(matrix_operands48(i54) + 3) * at_trial1(matrix_operands49(i54))
+                t129 = t128 * at_trial1(matrix_operands50(i54))
+                matrix1(matrix_places11(i54)) = t127 + t129
                 matrix1(matrix_places11(i54) + 1) = 0.0_dp
-                matrix1(matrix_places11(i54) + 2) = t130 * at_trial1(matrix_operands51(i54))
-                matrix1(matrix_places11(i54) + 3) = t129 - t131
+                matrix1(matrix_places11(i54) + 2) = t128 * at_trial1(matrix_operands51(i54))
+                matrix1(matrix_places11(i54) + 3) = t127 - t129
             end do
             do i55 = 0, 44
                 ! A block of entries, from the operands that the tables locate.
-                t132 = at_trial1(matrix_operands52(i55)) * at_trial1(matrix_operands53(i55))
-                t133 = t132 * cell(matrix_operands54(i55) + 3) * at_trial1(matrix_operands55(i55))
-                t134 = t133 * at_trial1(matrix_operands57(i55))
-                t135 = t132 * cell(matrix_operands56(i55) + 3)
-                t136 = t135 * at_trial1(matrix_operands58(i55))
-                matrix1(matrix_places12(i55)) = t134 + t136
-                t137 = t133 * at_trial1(matrix_operands59(i55))
-                t138 = t135 * at_trial1(matrix_operands60(i55))
-                matrix1(matrix_places12(i55) + 1) = t138 - t137
-                matrix1(matrix_places12(i55) + 2) = t137 + t138
-                matrix1(matrix_places12(i55) + 3) = t134 - t136
+                t130 = at_trial1(matrix_operands52(i55)) * at_trial1(matrix_operands53(i55))
+                t131 = t130 * cell(matrix_operands54(i55) + 3) * at_trial1(matrix_operands55(i55))
+                t132 = t131 * at_trial1(matrix_operands57(i55))
+                t133 = t130 * cell(matrix_operands56(i55) + 3)
+                t134 = t133 * at_trial1(matrix_operands58(i55))
+                matrix1(matrix_places12(i55)) = t132 + t134
+                t135 = t131 * at_trial1(matrix_operands59(i55))
+                t136 = t133 * at_trial1(matrix_operands60(i55))
+                matrix1(matrix_places12(i55) + 1) = t136 - t135
+                matrix1(matrix_places12(i55) + 2) = t135 + t136
+                matrix1(matrix_places12(i55) + 3) = t132 - t134
             end do
             do i56 = 0, 20
                 ! A block of entries, from the operands that the tables locate.
-                t139 = at_trial1(matrix_operands61(i56)) * at_trial1(matrix_operands62(i56))
-                t140 = t139 * cell(478 + i56 + 3) * at_trial1(matrix_operands63(i56))
-                t141 = t140 * at_trial1(matrix_operands65(i56))
-                t142 = t139 * cell(matrix_operands64(i56) + 3)
-                t143 = t142 * at_trial1(matrix_operands66(i56))
-                matrix1(matrix_places13(i56)) = t141 + t143
-                t144 = t140 * at_trial1(matrix_operands67(i56))
-                t145 = t142 * at_trial1(matrix_operands68(i56))
-                matrix1(matrix_places13(i56) + 1) = t144 + t145
-                matrix1(matrix_places13(i56) + 2) = t145 - t144
-                matrix1(matrix_places13(i56) + 3) = t141 - t143
+                t137 = at_trial1(matrix_operands61(i56)) * at_trial1(matrix_operands62(i56))
+                t138 = t137 * cell(478 + i56 + 3) * at_trial1(matrix_operands63(i56))
+                t139 = t138 * at_trial1(matrix_operands65(i56))
+                t140 = t137 * cell(matrix_operands64(i56) + 3)
+                t141 = t140 * at_trial1(matrix_operands66(i56))
+                matrix1(matrix_places13(i56)) = t139 + t141
+                t142 = t138 * at_trial1(matrix_operands67(i56))
+                t143 = t140 * at_trial1(matrix_operands68(i56))
+                matrix1(matrix_places13(i56) + 1) = t142 + t143
+                matrix1(matrix_places13(i56) + 2) = t143 - t142
+                matrix1(matrix_places13(i56) + 3) = t139 - t141
             end do
             do i57 = 0, 19
                 ! A block of entries, from the operands that the tables locate.
@@ -6517,13 +6519,13 @@ contains
             end do
             do i59 = 0, 7
                 ! A block of entries, from the operands that the tables locate.
-                t146 = cell(matrix_operands73(i59) + 3) &
+                t144 = cell(matrix_operands73(i59) + 3) &
                        + cell(matrix_operands74(i59) + 3) * at_trial1(14) * at_trial1(3) &
                        + cell(matrix_operands75(i59) + 3) * at_trial1(19) * at_trial1(31)
-                t147 = cell(matrix_operands78(i59) + 3) * at_trial1(18) * at_trial1(34)
-                matrix1(matrix_places16(i59)) = t146 &
+                t145 = cell(matrix_operands78(i59) + 3) * at_trial1(18) * at_trial1(34)
+                matrix1(matrix_places16(i59)) = t144 &
                         + cell(matrix_operands76(i59) + 3) * at_trial1(16) * at_trial1(32) &
-                        + cell(matrix_operands77(i59) + 3) * at_trial1(20) * at_trial1(33) + t147
+                        + cell(matrix_operands77(i59) + 3) * at_trial1(20) * at_trial1(33) + t145
                 matrix1(matrix_places16(i59) + 1) = 0.0_dp
                 matrix1(matrix_places16(i59) + 2) = 0.0_dp
                 matrix1(matrix_places16(i59) + 3) = 0.0_dp
@@ -6547,171 +6549,172 @@ contains
             determinant1 = 1.0_dp
             negatives1 = 0.0_dp
             do i62 = 0, 17
-                t148 = 4 * i62
-                t149 = row_start1(i62) + t148
-                t150 = t149 + 2
-                t151 = t149 + 3
-                entry7 = matrix1(t149)
-                entry8 = matrix1(t150)
-                entry9 = matrix1(t151)
+                t146 = 4 * i62
+                t147 = row_start1(i62) + t146
+                t148 = t147 + 2
+                t149 = t147 + 3
+                entry7 = matrix1(t147)
+                entry8 = matrix1(t148)
+                entry9 = matrix1(t149)
                 do i63 = first_column1(i62), pivots_before1(i62) - 1
-                    t152 = 4 * i63
-                    t153 = row_start1(i62) + t152
-                    t154 = matrix1(t153)
-                    t155 = matrix1(t153 + 1)
-                    t156 = matrix1(t153 + 2)
-                    t157 = matrix1(t153 + 3)
-                    t158 = 2 * i63
-                    t159 = t154 * inverse_pivots1(t158)
-                    t160 = t158 + 1
-                    t161 = t155 * inverse_pivots1(t160)
-                    t162 = t156 * inverse_pivots1(t158)
-                    t163 = t157 * inverse_pivots1(t160)
-                    multipliers1(t152) = t159
-                    multipliers1(t152 + 1) = t161
-                    multipliers1(t152 + 2) = t162
-                    multipliers1(t152 + 3) = t163
-                    entry7 = entry7 - t154 * t159 - t155 * t161
-                    entry8 = entry8 - t156 * t159 - t157 * t161
-                    entry9 = entry9 - t156 * t162 - t157 * t163
+                    t150 = 4 * i63
+                    t151 = row_start1(i62) + t150
+                    t152 = matrix1(t151)
+                    t153 = matrix1(t151 + 1)
+                    t154 = matrix1(t151 + 2)
+                    t155 = matrix1(t151 + 3)
+                    t156 = 2 * i63
+                    t157 = t152 * inverse_pivots1(t156)
+                    t158 = t156 + 1
+                    t159 = t153 * inverse_pivots1(t158)
+                    t160 = t154 * inverse_pivots1(t156)
+                    t161 = t155 * inverse_pivots1(t158)
+                    multipliers1(t150) = t157
+                    multipliers1(t150 + 1) = t159
+                    multipliers1(t150 + 2) = t160
+                    multipliers1(t150 + 3) = t161
+                    entry7 = entry7 - t152 * t157 - t153 * t159
+                    entry8 = entry8 - t154 * t157 - t155 * t159
+                    entry9 = entry9 - t154 * t160 - t155 * t161
                 end do
-                matrix1(t149) = entry7
-                matrix1(t150) = entry8
-                matrix1(t151) = entry9
-                t164 = i62 < 13
-                ratio1 = merge(entry8 / entry7, 0.0_dp, t164)
-                pivot2 = merge(entry7, 1.0_dp, t164)
-                t165 = 2 * i62
-                inverse_pivots1(t165) = 1.0_dp / pivot2
+                matrix1(t147) = entry7
+                matrix1(t148) = entry8
+                matrix1(t149) = entry9
+                t162 = i62 < 13
+                ratio1 = merge(entry8 / entry7, 0.0_dp, t162)
+                pivot2 = merge(entry7, 1.0_dp, t162)
+                t163 = 2 * i62
+                inverse_pivots1(t163) = 1.0_dp / pivot2
                 determinant1 = determinant1 * pivot2
                 negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, pivot2 < 0.0_dp)
-                pivot3 = merge(entry9 - ratio1 * entry8, 1.0_dp, t164)
-                inverse_pivots1(t165 + 1) = 1.0_dp / pivot3
+                pivot3 = merge(entry9 - ratio1 * entry8, 1.0_dp, t162)
+                inverse_pivots1(t163 + 1) = 1.0_dp / pivot3
                 determinant1 = determinant1 * pivot3
                 negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, pivot3 < 0.0_dp)
                 do i64 = i62 + 1, column_end1(i62) - 1
-                    t166 = row_start1(i64) + t148
-                    t167 = t166 + 1
-                    t168 = t166 + 2
-                    t169 = t166 + 3
-                    entry10 = matrix1(t166)
-                    entry11 = matrix1(t167)
-                    entry12 = matrix1(t168)
-                    entry13 = matrix1(t169)
+                    t164 = row_start1(i64) + t146
+                    t165 = t164 + 1
+                    t166 = t164 + 2
+                    t167 = t164 + 3
+                    entry10 = matrix1(t164)
+                    entry11 = matrix1(t165)
+                    entry12 = matrix1(t166)
+                    entry13 = matrix1(t167)
                     do i65 = first_column1(i64), pivots_before1(i62) - 1
-                        t170 = 4 * i65
-                        t171 = row_start1(i64) + t170
-                        t172 = matrix1(t171)
-                        t173 = matrix1(t171 + 1)
-                        t174 = matrix1(t171 + 2)
-                        t175 = matrix1(t171 + 3)
-                        t176 = multipliers1(t170)
-                        t177 = multipliers1(t170 + 1)
-                        t178 = multipliers1(t170 + 2)
-                        t179 = multipliers1(t170 + 3)
-                        entry10 = entry10 - t172 * t176 - t173 * t177
-                        entry11 = entry11 - t172 * t178 - t173 * t179
-                        entry12 = entry12 - t174 * t176 - t175 * t177
-                        entry13 = entry13 - t174 * t178 - t175 * t179
+                        t168 = 4 * i65
+                        t169 = row_start1(i64) + t168
+                        t170 = matrix1(t169)
+                        t171 = matrix1(t169 + 1)
+                        t172 = matrix1(t169 + 2)
+                        t173 = matrix1(t169 + 3)
+                        t174 = multipliers1(t168)
+                        t175 = multipliers1(t168 + 1)
+                        t176 = multipliers1(t168 + 2)
+                        t177 = multipliers1(t168 + 3)
+                        entry10 = entry10 - t170 * t174 - t171 * t175
+                        entry11 = entry11 - t170 * t176 - t171 * t177
+                        entry12 = entry12 - t172 * t174 - t173 * t175
+                        entry13 = entry13 - t172 * t176 - t173 * t177
                     end do
-                    matrix1(t166) = entry10
-                    matrix1(t167) = entry11 - ratio1 * entry10
-                    matrix1(t168) = entry12
-                    matrix1(t169) = entry13 - ratio1 * entry12
+                    matrix1(t164) = entry10
+                    matrix1(t165) = entry11 - ratio1 * entry10
+                    matrix1(t166) = entry12
+                    matrix1(t167) = entry13 - ratio1 * entry12
                 end do
             end do
 
             ! Eliminate the complex Schur complement of T.
             do i66 = 0, 24
-                t180 = 4 * i66
-                real_part1(i66) = matrix1(corner_places1(t180)) + matrix1(corner_places1(t180 + 1))
-                imaginary_part1(i66) = matrix1(corner_places1(t180 + 2)) - matrix1(corner_places1(t180 + 3))
+                t178 = 4 * i66
+                real_part1(i66) = matrix1(corner_places1(t178)) + matrix1(corner_places1(t178 + 1))
+                imaginary_part1(i66) = matrix1(corner_places1(t178 + 2)) - matrix1(corner_places1(t178 + 3))
             end do
             do i67 = 0, 4
-                t181 = real_part1(i67 * 6)
-                determinant1 = determinant1 * t181
-                negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, t181 < 0.0_dp)
-                t182 = 1.0_dp / t181
-                t183 = i67 + 1
-                do i68 = t183, 4
-                    t184 = i68 * 5
-                    t185 = t184 + i67
-                    t186 = real_part1(t185) * t182
-                    t187 = imaginary_part1(t185) * t182
-                    do i69 = t183, i68 + 1 - 1
-                        t188 = i69 * 5 + i67
-                        t189 = real_part1(t188)
-                        t190 = imaginary_part1(t188)
-                        t191 = t184 + i69
-                        real_part1(t191) = real_part1(t191) - (t186 * t189 + t187 * t190)
-                        imaginary_part1(t191) = imaginary_part1(t191) - (t187 * t189 - t186 * t190)
+                t179 = real_part1(i67 * 6)
+                determinant1 = determinant1 * t179
+                negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, t179 < 0.0_dp)
+                t180 = 1.0_dp / t179
+                t181 = i67 + 1
+                do i68 = t181, 4
+                    t182 = i68 * 5
+                    t183 = t182 + i67
+                    t184 = real_part1(t183) * t180
+                    t185 = imaginary_part1(t183) * t180
+                    do i69 = t181, i68 + 1 - 1
+                        t186 = i69 * 5 + i67
+                        t187 = real_part1(t186)
+                        t188 = imaginary_part1(t186)
+                        t189 = t182 + i69
+                        real_part1(t189) = real_part1(t189) - (t184 * t187 + t185 * t188)
+                        imaginary_part1(t189) = imaginary_part1(t189) - (t185 * t187 - t184 * t188)
                     end do
                 end do
             end do
-            t192 = determinant1 * cleared1
+            t190 = determinant1 * cleared1
             bands_below1 = negatives1 + lines_passed1 - 5.0_dp
-            t193 = ieee_is_nan(t192)
-            below1 = (bands_below1 < 1.0_dp) .and. (.not. t193)
-            t194 = (bands_below1 >= 0.0_dp) .and. (bands_below1 <= 1.0_dp)
+            t191 = ieee_is_nan(t190)
+            below1 = (bands_below1 < 1.0_dp) .and. (.not. t191)
+            t192 = (bands_below1 >= 0.0_dp) .and. (bands_below1 <= 1.0_dp)
 
             ! Narrow the bracket.
-            seen_above1 = seen_above1 .or. (.not. (below1 .or. t193))
-            value1 = merge(t192, nan, t194)
+            seen_above1 = seen_above1 .or. (.not. (below1 .or. t191))
+            value1 = merge(t190, nan, t192)
             low1 = merge(s2, low1, below1)
             high2 = merge(high2, s2, below1)
             seen_below1 = seen_below1 .or. below1
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap3 = s2 - last_s1
+            from_last1 = s2 - last_s1
             width1 = high2 - low1
-            slope1 = (value1 - last_value1) / gap3
-            span1 = s2 - older_s1
+            slope1 = (value1 - last_value1) / from_last1
+            from_older1 = s2 - older_s1
             slope2 = merge(root_slope, slope1, ieee_is_nan(last_s1))
-            bend2 = (1.0_dp - last_slope1 / slope2) / span1
+            bend2 = (1.0_dp - last_slope1 / slope2) / from_older1
             bend3 = merge(root_bend, bend2, ieee_is_nan(older_s1))
-            t195 = value1 / slope2
-            linear1 = -t195
-            t196 = bend3 * gap3
-            tilt1 = 1.0_dp + t196
-            curved1 = -2.0_dp * t195 / (tilt1 + sqrt(tilt1**2 - 4.0_dp * bend3 * t195))
-            gentle1 = (4.0_dp * tilt1 > 1.0_dp) .and. (tilt1 < 4.0_dp) .and. (.not. ieee_is_nan(curved1))
-            step1 = merge(curved1, linear1, gentle1)
-            t197 = abs(span1)
-            error1 = abs(step1 * gap3) * merge(merge(t197, s2, t197 < s2), s2, gentle1)
+            t193 = value1 / slope2
+            linear1 = -t193
+            t194 = bend3 * from_last1
+            slope_ratio1 = 1.0_dp + t194
+            curved1 = -2.0_dp * t193 / (slope_ratio1 + sqrt(slope_ratio1**2 - 4.0_dp * bend3 * t193))
+            uses_parabola1 = (4.0_dp * slope_ratio1 > 1.0_dp) .and. (slope_ratio1 < 4.0_dp) &
+                             .and. (.not. ieee_is_nan(curved1))
+            step1 = merge(curved1, linear1, uses_parabola1)
             target1 = s2 + step1
             slack1 = sqrt(epsilon(1.0_dp)) * s2
-            toward1 = merge(step1, -step1, below1) >= 0.0_dp
-            t198 = abs(t196 * bend3 * span1)
-            t199 = abs(step1 / gap3)
-            rate1 = merge(t198, t199, t198 > t199)
-            t200 = abs(step1)
-            fast1 = t200 * rate1 <= 8192.0_dp * epsilon(1.0_dp) * s2
-            stalled1 = 8.0_dp * abs(value1 - older_value1) < abs(value1)
-            settled1 = toward1 .and. fast1 .and. (.not. stalled1) &
-                       .and. (error1 <= 16.0_dp * epsilon(1.0_dp) * (s2**2 * s2))
+            is_toward_root1 = merge(step1, -step1, below1) >= 0.0_dp
+            t195 = abs(from_older1)
+            relative_error1 = abs(step1 * from_last1) * merge(merge(t195, s2, t195 < s2), s2, uses_parabola1) &
+                              / (s2**2 * s2)
+            longest_next1 = 8192.0_dp * epsilon(1.0_dp) * s2
+            is_shrinking_fast1 = step1**2 <= longest_next1 * abs(from_last1)
+            is_too_bent1 = abs(step1 * t194 * bend3 * from_older1) > longest_next1
+            repeats_older1 = 8.0_dp * abs(value1 - older_value1) < abs(value1)
+            settled1 = is_toward_root1 .and. (relative_error1 <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast1 &
+                       .and. (.not. is_too_bent1) .and. (.not. repeats_older1)
             closed1 = (width1 <= 8.0_dp * epsilon(1.0_dp) * s2) .and. seen_below1 .and. seen_above1
             root1 = merge(target1, merge(s2, nan, closed1), settled1)
             if (settled1 .or. closed1) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside1 = (low1 - slack1 < target1) .and. (target1 < high2 + slack1)
-            shrinking1 = inside1 .and. (t200 <= 5.0_dp * nudge1 * s2) .and. (2.0_dp * t200 <= older_move1)
-            t201 = 2.0_dp * epsilon(1.0_dp) * s2
-            t202 = low1 + t201
-            t203 = high2 - t201
-            t204 = merge(t203, target1, t203 < target1)
-            t205 = nudge1 * s2
-            t206 = width1 / 2.0_dp
-            blind1 = merge(t205, t206, t205 < t206)
+            t196 = abs(step1)
+            shrinking1 = inside1 .and. (t196 <= 5.0_dp * nudge1 * s2) .and. (2.0_dp * t196 <= older_move1)
+            t197 = 2.0_dp * epsilon(1.0_dp) * s2
+            t198 = low1 + t197
+            t199 = high2 - t197
+            t200 = merge(t199, target1, t199 < target1)
+            t201 = nudge1 * s2
+            t202 = width1 / 2.0_dp
+            blind1 = merge(t201, t202, t201 < t202)
             nudge1 = 3.0_dp * nudge1
             older_move1 = last_move1
-            last_move1 = merge(t200, width1, shrinking1)
+            last_move1 = merge(t196, width1, shrinking1)
             older_s1 = last_s1
             older_value1 = last_value1
             last_s1 = s2
             last_slope1 = slope2
             last_value1 = value1
-            s2 = merge(merge(t202, t204, t202 > t204), s2 + merge(blind1, -blind1, below1), shrinking1)
+            s2 = merge(merge(t198, t200, t198 > t200), s2 + merge(blind1, -blind1, below1), shrinking1)
         end do
         s = root1
     end subroutine band_one
@@ -6750,26 +6753,28 @@ contains
         real(dp) :: inverse_pivots(0:15), determinant, negatives, entry, entry1, entry2, t68, t69, t70, t71, t73
         real(dp) :: t75, t76, t77, ratio, pivot, pivot1, entry3, entry4, entry5, entry6, t86, t87, t88, t89, t90
         real(dp) :: t91, t92, t93, real_part(0:8), imaginary_part(0:8), t95, t96, t100, t101, t103, t104, t106
-        real(dp) :: bands_below, value, gap1, width, slope, span, bend, bend1, t109, linear, t110, tilt, curved
-        real(dp) :: step, t111, error, target, slack, t112, t113, rate, t114, steepening, t115, t116, t117, t118
-        real(dp) :: t119, t120, blind, t121, root1, s1, low1, high2, last_s1, last_value1, last_slope1, older_s1
-        real(dp) :: older_value1, last_move1, older_move1, nudge1, k2, b1, at_trial1(0:135), cleared1
-        real(dp) :: lines_passed1, gap2, total22, total23, total24, total25, t122, total26, total27, total28
-        real(dp) :: total29, t125, total30, total31, total32, total33, t128, matrix1(0:627), total34, t131, t132
-        real(dp) :: t133, t134, t135, t136, t137, t138, t139, t140, t141, t142, t143, t144, t145, t146, t147, t148
-        real(dp) :: t149, t150, multipliers1(0:51), inverse_pivots1(0:35), determinant1, negatives1, entry7, entry8
-        real(dp) :: entry9, t157, t158, t159, t160, t162, t164, t165, t166, ratio1, pivot2, pivot3, entry10
-        real(dp) :: entry11, entry12, entry13, t175, t176, t177, t178, t179, t180, t181, t182, real_part1(0:24)
-        real(dp) :: imaginary_part1(0:24), t184, t185, t189, t190, t192, t193, t195, bands_below1, value1, gap3
-        real(dp) :: width1, slope1, span1, slope2, bend2, bend3, t198, linear1, t199, tilt1, curved1, step1, t200
-        real(dp) :: error1, target1, slack1, t201, t202, rate1, t203, t204, t205, t206, t207, t208, t209, blind1
+        real(dp) :: bands_below, value, from_last, width, slope, from_older, bend, bend1, t109, linear, t110
+        real(dp) :: slope_ratio, curved, step, target, slack, t111, relative_error, longest_next, steepening, t112
+        real(dp) :: t113, t114, t115, t116, t117, t118, blind, t119, root1, s1, low1, high2, last_s1, last_value1
+        real(dp) :: last_slope1, older_s1, older_value1, last_move1, older_move1, nudge1, k2, b1, at_trial1(0:135)
+        real(dp) :: cleared1, lines_passed1, gap1, total22, total23, total24, total25, t120, total26, total27
+        real(dp) :: total28, total29, t123, total30, total31, total32, total33, t126, matrix1(0:627), total34, t129
+        real(dp) :: t130, t131, t132, t133, t134, t135, t136, t137, t138, t139, t140, t141, t142, t143, t144, t145
+        real(dp) :: t146, t147, t148, multipliers1(0:51), inverse_pivots1(0:35), determinant1, negatives1, entry7
+        real(dp) :: entry8, entry9, t155, t156, t157, t158, t160, t162, t163, t164, ratio1, pivot2, pivot3, entry10
+        real(dp) :: entry11, entry12, entry13, t173, t174, t175, t176, t177, t178, t179, t180, real_part1(0:24)
+        real(dp) :: imaginary_part1(0:24), t182, t183, t187, t188, t190, t191, t193, bands_below1, value1
+        real(dp) :: from_last1, width1, slope1, from_older1, slope2, bend2, bend3, t196, linear1, t197
+        real(dp) :: slope_ratio1, curved1, step1, target1, slack1, t198, relative_error1, longest_next1, t199, t200
+        real(dp) :: t201, t202, t203, t204, t205, blind1
         integer :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t62, t63, t64, t65, t66, t67, t72, t74, t79, t80
-        integer :: t81, t82, t83, t84, t85, t94, t97, t98, t99, t102, t105, t123, t124, t126, t127, t129, t130
-        integer :: t151, t152, t153, t154, t155, t156, t161, t163, t168, t169, t170, t171, t172, t173, t174, t183
-        integer :: t186, t187, t188, t191, t194
-        logical :: t1, seen_below, seen_above, t78, t107, below, t108, gentle, toward, fast, stalled, settled
-        logical :: closed, inside, shrinking, seen_below1, seen_above1, t167, t196, below1, t197, gentle1, toward1
-        logical :: fast1, stalled1, settled1, closed1, inside1, shrinking1
+        integer :: t81, t82, t83, t84, t85, t94, t97, t98, t99, t102, t105, t121, t122, t124, t125, t127, t128
+        integer :: t149, t150, t151, t152, t153, t154, t159, t161, t166, t167, t168, t169, t170, t171, t172, t181
+        integer :: t184, t185, t186, t189, t192
+        logical :: t1, seen_below, seen_above, t78, t107, below, t108, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking, seen_below1
+        logical :: seen_above1, t165, t194, below1, t195, uses_parabola1, is_toward_root1, is_shrinking_fast1
+        logical :: is_too_bent1, repeats_older1, settled1, closed1, inside1, shrinking1
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, i36, i37, i38, i39, i40
         integer :: i41, i42, i43, i44, i45, i46, i47, i48, i49, i50, i51, i52, i53, i54, i55, i56, i57, i58, i59
@@ -7224,63 +7229,64 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s - last_s
+            from_last = s - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t28, bend, ieee_is_nan(older_s))
             t109 = value / slope
             linear = -t109
-            t110 = bend1 * gap1
-            tilt = 1.0_dp + t110
-            curved = -2.0_dp * t109 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t109))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t111 = abs(span)
-            error = abs(step * gap1) * merge(merge(t111, s, t111 < s), s, gentle)
+            t110 = bend1 * from_last
+            slope_ratio = 1.0_dp + t110
+            curved = -2.0_dp * t109 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t109))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s + step
             slack = sqrt(epsilon(1.0_dp)) * s
-            toward = merge(step, -step, below) >= 0.0_dp
-            t112 = abs(t110 * bend1 * span)
-            t113 = abs(step / gap1)
-            rate = merge(t112, t113, t112 > t113)
-            t114 = abs(step)
-            fast = t114 * rate <= 0.0078125_dp * s
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 1.52587890625e-05_dp * (s**2 * s))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t111 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t111, s, t111 < s), s, uses_parabola) / (s**2 * s)
+            longest_next = 0.0078125_dp * s
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t110 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 1.52587890625e-05_dp) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s) .and. seen_below .and. seen_above
             root = merge(target, merge(s, nan, closed), settled)
-            steepening = tilt + 2.0_dp * bend1 * step
+            steepening = slope_ratio + 2.0_dp * bend1 * step
             root_slope = merge(slope * steepening, nan, settled)
             root_bend = merge(bend1 / steepening, nan, settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t114 <= 5.0_dp * nudge * s) .and. (2.0_dp * t114 <= older_move)
-            t115 = 2.0_dp * epsilon(1.0_dp) * s
-            t116 = low + t115
-            t117 = high1 - t115
-            t118 = merge(t117, target, t117 < target)
-            t119 = nudge * s
-            t120 = width / 2.0_dp
-            blind = merge(t119, t120, t119 < t120)
+            t112 = abs(step)
+            shrinking = inside .and. (t112 <= 5.0_dp * nudge * s) .and. (2.0_dp * t112 <= older_move)
+            t113 = 2.0_dp * epsilon(1.0_dp) * s
+            t114 = low + t113
+            t115 = high1 - t113
+            t116 = merge(t115, target, t115 < target)
+            t117 = nudge * s
+            t118 = width / 2.0_dp
+            blind = merge(t117, t118, t117 < t118)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t114, width, shrinking)
+            last_move = merge(t112, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s
             last_slope = slope
             last_value = value
-            s = merge(merge(t116, t118, t116 > t118), s + merge(blind, -blind, below), shrinking)
+            s = merge(merge(t114, t116, t114 > t116), s + merge(blind, -blind, below), shrinking)
         end do
-        t121 = merge(root, t27, (root > 0.0_dp) .and. (root < high))
+        t119 = merge(root, t27, (root > 0.0_dp) .and. (root < high))
 
         ! The root of the law's matrix.
         root1 = nan
-        s1 = t121
+        s1 = t119
         low1 = 0.0_dp
         high2 = high
         seen_below1 = .false.
@@ -7307,10 +7313,10 @@ contains
             cleared1 = 1.0_dp
             lines_passed1 = 0.0_dp
             do i42 = 0, 8
-                gap2 = k2**2 - at_point(light_lines(i42))
-                at_trial1(5 + i42) = 12.566370614359172_dp / gap2
-                cleared1 = cleared1 * gap2
-                lines_passed1 = lines_passed1 + merge(1.0_dp, 0.0_dp, gap2 > 0.0_dp)
+                gap1 = k2**2 - at_point(light_lines(i42))
+                at_trial1(5 + i42) = 12.566370614359172_dp / gap1
+                cleared1 = cleared1 * gap1
+                lines_passed1 = lines_passed1 + merge(1.0_dp, 0.0_dp, gap1 > 0.0_dp)
             end do
 
             ! The parts of the entries: the series in b, the lattice sums, and their products.
@@ -7328,18 +7334,18 @@ contains
                 total24 = 0.0_dp
                 total25 = 0.0_dp
                 do i45 = trial_starts3(i44), trial_starts3(i44 + 1) - 1
-                    t122 = at_trial1(trial_right6(i45))
-                    t123 = 4 * i45
-                    total22 = total22 + cell(trial_weights3(t123) + 3) * t122
-                    total23 = total23 + cell(trial_weights3(t123 + 1) + 3) * t122
-                    total24 = total24 + cell(trial_weights3(t123 + 2) + 3) * t122
-                    total25 = total25 + cell(trial_weights3(t123 + 3) + 3) * t122
+                    t120 = at_trial1(trial_right6(i45))
+                    t121 = 4 * i45
+                    total22 = total22 + cell(trial_weights3(t121) + 3) * t120
+                    total23 = total23 + cell(trial_weights3(t121 + 1) + 3) * t120
+                    total24 = total24 + cell(trial_weights3(t121 + 2) + 3) * t120
+                    total25 = total25 + cell(trial_weights3(t121 + 3) + 3) * t120
                 end do
-                t124 = 4 * i44
-                at_trial1(trial_places3(t124)) = total22
-                at_trial1(trial_places3(t124 + 1)) = total23
-                at_trial1(trial_places3(t124 + 2)) = total24
-                at_trial1(trial_places3(t124 + 3)) = total25
+                t122 = 4 * i44
+                at_trial1(trial_places3(t122)) = total22
+                at_trial1(trial_places3(t122 + 1)) = total23
+                at_trial1(trial_places3(t122 + 2)) = total24
+                at_trial1(trial_places3(t122 + 3)) = total25
             end do
             do i46 = 0, 12
                 ! Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -7348,18 +7354,18 @@ contains
                 total28 = 0.0_dp
                 total29 = 0.0_dp
                 do i47 = trial_starts4(i46), trial_starts4(i46 + 1) - 1
-                    t125 = at_trial1(trial_right7(i47))
-                    t126 = 4 * i47
-                    total26 = total26 + at_point(trial_weights4(t126)) * t125
-                    total27 = total27 + at_point(trial_weights4(t126 + 1)) * t125
-                    total28 = total28 + at_point(trial_weights4(t126 + 2)) * t125
-                    total29 = total29 + at_point(trial_weights4(t126 + 3)) * t125
+                    t123 = at_trial1(trial_right7(i47))
+                    t124 = 4 * i47
+                    total26 = total26 + at_point(trial_weights4(t124)) * t123
+                    total27 = total27 + at_point(trial_weights4(t124 + 1)) * t123
+                    total28 = total28 + at_point(trial_weights4(t124 + 2)) * t123
+                    total29 = total29 + at_point(trial_weights4(t124 + 3)) * t123
                 end do
-                t127 = 4 * i46
-                at_trial1(trial_places4(t127)) = total26
-                at_trial1(trial_places4(t127 + 1)) = total27
-                at_trial1(trial_places4(t127 + 2)) = total28
-                at_trial1(trial_places4(t127 + 3)) = total29
+                t125 = 4 * i46
+                at_trial1(trial_places4(t125)) = total26
+                at_trial1(trial_places4(t125 + 1)) = total27
+                at_trial1(trial_places4(t125 + 2)) = total28
+                at_trial1(trial_places4(t125 + 3)) = total29
             end do
             do i48 = 0, 23
                 ! A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -7372,18 +7378,18 @@ contains
                 total32 = 0.0_dp
                 total33 = 0.0_dp
                 do i50 = trial_starts5(i49), trial_starts5(i49 + 1) - 1
-                    t128 = at_trial1(trial_left6(i50)) * at_trial1(trial_right9(i50))
-                    t129 = 4 * i50
-                    total30 = total30 + cell(trial_weights5(t129) + 3) * t128
-                    total31 = total31 + cell(trial_weights5(t129 + 1) + 3) * t128
-                    total32 = total32 + cell(trial_weights5(t129 + 2) + 3) * t128
-                    total33 = total33 + cell(trial_weights5(t129 + 3) + 3) * t128
+                    t126 = at_trial1(trial_left6(i50)) * at_trial1(trial_right9(i50))
+                    t127 = 4 * i50
+                    total30 = total30 + cell(trial_weights5(t127) + 3) * t126
+                    total31 = total31 + cell(trial_weights5(t127 + 1) + 3) * t126
+                    total32 = total32 + cell(trial_weights5(t127 + 2) + 3) * t126
+                    total33 = total33 + cell(trial_weights5(t127 + 3) + 3) * t126
                 end do
-                t130 = 4 * i49
-                at_trial1(trial_places5(t130)) = total30
-                at_trial1(trial_places5(t130 + 1)) = total31
-                at_trial1(trial_places5(t130 + 2)) = total32
-                at_trial1(trial_places5(t130 + 3)) = total33
+                t128 = 4 * i49
+                at_trial1(trial_places5(t128)) = total30
+                at_trial1(trial_places5(t128 + 1)) = total31
+                at_trial1(trial_places5(t128 + 2)) = total32
+                at_trial1(trial_places5(t128 + 3)) = total33
             end do
 
             ! The entries, with cosines and sines for the multipoles.
@@ -7405,49 +7411,49 @@ contains
             matrix1(540) = total34
             do i53 = 0, 11
                 ! A block of entries, from the operands that the tables locate.
-                t131 = cell(matrix_operands44(i53) + 3) * at_trial1(matrix_operands45(i53)) * at_trial1(38)
-                matrix1(matrix_places10(i53)) = t131 * at_trial1(matrix_operands46(i53))
+                t129 = cell(matrix_operands44(i53) + 3) * at_trial1(matrix_operands45(i53)) * at_trial1(38)
+                matrix1(matrix_places10(i53)) = t129 * at_trial1(matrix_operands46(i53))
                 matrix1(matrix_places10(i53) + 1) = 0.0_dp
-                matrix1(matrix_places10(i53) + 2) = t131 * at_trial1(matrix_operands47(i53))
+                matrix1(matrix_places10(i53) + 2) = t129 * at_trial1(matrix_operands47(i53))
                 matrix1(matrix_places10(i53) + 3) = 0.0_dp
             end do
             do i54 = 0, 11
                 ! A block of entries, from the operands that the tables locate.
-                t132 = cell(332) * at_trial1(matrix_operands45(i54)) * at_trial1(123 + i54)
-                t133 = cell(matrix_operands48(i54) + 3) * at_trial1(matrix_operands49(i54))
-                t134 = t133 * at_trial1(matrix_operands50(i54))
-                matrix1(matrix_places11(i54)) = t132 + t134
+                t130 = cell(332) * at_trial1(matrix_operands45(i54)) * at_trial1(123 + i54)
+                t131 = cell(matrix_operands48(i54) + 3) * at_trial1(matrix_operands49(i54))
+                t132 = t131 * at_trial1(matrix_operands50(i54))
+                matrix1(matrix_places11(i54)) = t130 + t132
                 matrix1(matrix_places11(i54) + 1) = 0.0_dp
-                matrix1(matrix_places11(i54) + 2) = t133 * at_trial1(matrix_operands51(i54))
-                matrix1(matrix_places11(i54) + 3) = t132 - t134
+                matrix1(matrix_places11(i54) + 2) = t131 * at_trial1(matrix_operands51(i54))
+                matrix1(matrix_places11(i54) + 3) = t130 - t132
             end do
             do i55 = 0, 44
                 ! A block of entries, from the operands that the tables locate.
-                t135 = at_trial1(matrix_operands52(i55)) * at_trial1(matrix_operands53(i55))
-                t136 = t135 * cell(matrix_operands54(i55) + 3) * at_trial1(matrix_operands55(i55))
-                t137 = t136 * at_trial1(matrix_operands57(i55))
-                t138 = t135 * cell(matrix_operands56(i55) + 3)
-                t139 = t138 * at_trial1(matrix_operands58(i55))
-                matrix1(matrix_places12(i55)) = t137 + t139
-                t140 = t136 * at_trial1(matrix_operands59(i55))
-                t141 = t138 * at_trial1(matrix_operands60(i55))
-                matrix1(matrix_places12(i55) + 1) = t141 - t140
-                matrix1(matrix_places12(i55) + 2) = t140 + t141
-                matrix1(matrix_places12(i55) + 3) = t137 - t139
+                t133 = at_trial1(matrix_operands52(i55)) * at_trial1(matrix_operands53(i55))
+                t134 = t133 * cell(matrix_operands54(i55) + 3) * at_trial1(matrix_operands55(i55))
+                t135 = t134 * at_trial1(matrix_operands57(i55))
+                t136 = t133 * cell(matrix_operands56(i55) + 3)
+                t137 = t136 * at_trial1(matrix_operands58(i55))
+                matrix1(matrix_places12(i55)) = t135 + t137
+                t138 = t134 * at_trial1(matrix_operands59(i55))
+                t139 = t136 * at_trial1(matrix_operands60(i55))
+                matrix1(matrix_places12(i55) + 1) = t139 - t138
+                matrix1(matrix_places12(i55) + 2) = t138 + t139
+                matrix1(matrix_places12(i55) + 3) = t135 - t137
             end do
             do i56 = 0, 20
                 ! A block of entries, from the operands that the tables locate.
-                t142 = at_trial1(matrix_operands61(i56)) * at_trial1(matrix_operands62(i56))
-                t143 = t142 * cell(478 + i56 + 3) * at_trial1(matrix_operands63(i56))
-                t144 = t143 * at_trial1(matrix_operands65(i56))
-                t145 = t142 * cell(matrix_operands64(i56) + 3)
-                t146 = t145 * at_trial1(matrix_operands66(i56))
-                matrix1(matrix_places13(i56)) = t144 + t146
-                t147 = t143 * at_trial1(matrix_operands67(i56))
-                t148 = t145 * at_trial1(matrix_operands68(i56))
-                matrix1(matrix_places13(i56) + 1) = t147 + t148
-                matrix1(matrix_places13(i56) + 2) = t148 - t147
-                matrix1(matrix_places13(i56) + 3) = t144 - t146
+                t140 = at_trial1(matrix_operands61(i56)) * at_trial1(matrix_operands62(i56))
+                t141 = t140 * cell(478 + i56 + 3) * at_trial1(matrix_operands63(i56))
+                t142 = t141 * at_trial1(matrix_operands65(i56))
+                t143 = t140 * cell(matrix_operands64(i56) + 3)
+                t144 = t143 * at_trial1(matrix_operands66(i56))
+                matrix1(matrix_places13(i56)) = t142 + t144
+                t145 = t141 * at_trial1(matrix_operands67(i56))
+                t146 = t143 * at_trial1(matrix_operands68(i56))
+                matrix1(matrix_places13(i56) + 1) = t145 + t146
+                matrix1(matrix_places13(i56) + 2) = t146 - t145
+                matrix1(matrix_places13(i56) + 3) = t142 - t144
             end do
             do i57 = 0, 19
                 ! A block of entries, from the operands that the tables locate.
@@ -7465,13 +7471,13 @@ contains
             end do
             do i59 = 0, 7
                 ! A block of entries, from the operands that the tables locate.
-                t149 = cell(matrix_operands73(i59) + 3) &
+                t147 = cell(matrix_operands73(i59) + 3) &
                        + cell(matrix_operands74(i59) + 3) * at_trial1(14) * at_trial1(3) &
                        + cell(matrix_operands75(i59) + 3) * at_trial1(19) * at_trial1(31)
-                t150 = cell(matrix_operands78(i59) + 3) * at_trial1(18) * at_trial1(34)
-                matrix1(matrix_places16(i59)) = t149 &
+                t148 = cell(matrix_operands78(i59) + 3) * at_trial1(18) * at_trial1(34)
+                matrix1(matrix_places16(i59)) = t147 &
                         + cell(matrix_operands76(i59) + 3) * at_trial1(16) * at_trial1(32) &
-                        + cell(matrix_operands77(i59) + 3) * at_trial1(20) * at_trial1(33) + t150
+                        + cell(matrix_operands77(i59) + 3) * at_trial1(20) * at_trial1(33) + t148
                 matrix1(matrix_places16(i59) + 1) = 0.0_dp
                 matrix1(matrix_places16(i59) + 2) = 0.0_dp
                 matrix1(matrix_places16(i59) + 3) = 0.0_dp
@@ -7495,171 +7501,172 @@ contains
             determinant1 = 1.0_dp
             negatives1 = 0.0_dp
             do i62 = 0, 17
-                t151 = 4 * i62
-                t152 = row_start1(i62) + t151
-                t153 = t152 + 2
-                t154 = t152 + 3
-                entry7 = matrix1(t152)
-                entry8 = matrix1(t153)
-                entry9 = matrix1(t154)
+                t149 = 4 * i62
+                t150 = row_start1(i62) + t149
+                t151 = t150 + 2
+                t152 = t150 + 3
+                entry7 = matrix1(t150)
+                entry8 = matrix1(t151)
+                entry9 = matrix1(t152)
                 do i63 = first_column1(i62), pivots_before1(i62) - 1
-                    t155 = 4 * i63
-                    t156 = row_start1(i62) + t155
-                    t157 = matrix1(t156)
-                    t158 = matrix1(t156 + 1)
-                    t159 = matrix1(t156 + 2)
-                    t160 = matrix1(t156 + 3)
-                    t161 = 2 * i63
-                    t162 = t157 * inverse_pivots1(t161)
-                    t163 = t161 + 1
-                    t164 = t158 * inverse_pivots1(t163)
-                    t165 = t159 * inverse_pivots1(t161)
-                    t166 = t160 * inverse_pivots1(t163)
-                    multipliers1(t155) = t162
-                    multipliers1(t155 + 1) = t164
-                    multipliers1(t155 + 2) = t165
-                    multipliers1(t155 + 3) = t166
-                    entry7 = entry7 - t157 * t162 - t158 * t164
-                    entry8 = entry8 - t159 * t162 - t160 * t164
-                    entry9 = entry9 - t159 * t165 - t160 * t166
+                    t153 = 4 * i63
+                    t154 = row_start1(i62) + t153
+                    t155 = matrix1(t154)
+                    t156 = matrix1(t154 + 1)
+                    t157 = matrix1(t154 + 2)
+                    t158 = matrix1(t154 + 3)
+                    t159 = 2 * i63
+                    t160 = t155 * inverse_pivots1(t159)
+                    t161 = t159 + 1
+                    t162 = t156 * inverse_pivots1(t161)
+                    t163 = t157 * inverse_pivots1(t159)
+                    t164 = t158 * inverse_pivots1(t161)
+                    multipliers1(t153) = t160
+                    multipliers1(t153 + 1) = t162
+                    multipliers1(t153 + 2) = t163
+                    multipliers1(t153 + 3) = t164
+                    entry7 = entry7 - t155 * t160 - t156 * t162
+                    entry8 = entry8 - t157 * t160 - t158 * t162
+                    entry9 = entry9 - t157 * t163 - t158 * t164
                 end do
-                matrix1(t152) = entry7
-                matrix1(t153) = entry8
-                matrix1(t154) = entry9
-                t167 = i62 < 13
-                ratio1 = merge(entry8 / entry7, 0.0_dp, t167)
-                pivot2 = merge(entry7, 1.0_dp, t167)
-                t168 = 2 * i62
-                inverse_pivots1(t168) = 1.0_dp / pivot2
+                matrix1(t150) = entry7
+                matrix1(t151) = entry8
+                matrix1(t152) = entry9
+                t165 = i62 < 13
+                ratio1 = merge(entry8 / entry7, 0.0_dp, t165)
+                pivot2 = merge(entry7, 1.0_dp, t165)
+                t166 = 2 * i62
+                inverse_pivots1(t166) = 1.0_dp / pivot2
                 determinant1 = determinant1 * pivot2
                 negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, pivot2 < 0.0_dp)
-                pivot3 = merge(entry9 - ratio1 * entry8, 1.0_dp, t167)
-                inverse_pivots1(t168 + 1) = 1.0_dp / pivot3
+                pivot3 = merge(entry9 - ratio1 * entry8, 1.0_dp, t165)
+                inverse_pivots1(t166 + 1) = 1.0_dp / pivot3
                 determinant1 = determinant1 * pivot3
                 negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, pivot3 < 0.0_dp)
                 do i64 = i62 + 1, column_end1(i62) - 1
-                    t169 = row_start1(i64) + t151
-                    t170 = t169 + 1
-                    t171 = t169 + 2
-                    t172 = t169 + 3
-                    entry10 = matrix1(t169)
-                    entry11 = matrix1(t170)
-                    entry12 = matrix1(t171)
-                    entry13 = matrix1(t172)
+                    t167 = row_start1(i64) + t149
+                    t168 = t167 + 1
+                    t169 = t167 + 2
+                    t170 = t167 + 3
+                    entry10 = matrix1(t167)
+                    entry11 = matrix1(t168)
+                    entry12 = matrix1(t169)
+                    entry13 = matrix1(t170)
                     do i65 = first_column1(i64), pivots_before1(i62) - 1
-                        t173 = 4 * i65
-                        t174 = row_start1(i64) + t173
-                        t175 = matrix1(t174)
-                        t176 = matrix1(t174 + 1)
-                        t177 = matrix1(t174 + 2)
-                        t178 = matrix1(t174 + 3)
-                        t179 = multipliers1(t173)
-                        t180 = multipliers1(t173 + 1)
-                        t181 = multipliers1(t173 + 2)
-                        t182 = multipliers1(t173 + 3)
-                        entry10 = entry10 - t175 * t179 - t176 * t180
-                        entry11 = entry11 - t175 * t181 - t176 * t182
-                        entry12 = entry12 - t177 * t179 - t178 * t180
-                        entry13 = entry13 - t177 * t181 - t178 * t182
+                        t171 = 4 * i65
+                        t172 = row_start1(i64) + t171
+                        t173 = matrix1(t172)
+                        t174 = matrix1(t172 + 1)
+                        t175 = matrix1(t172 + 2)
+                        t176 = matrix1(t172 + 3)
+                        t177 = multipliers1(t171)
+                        t178 = multipliers1(t171 + 1)
+                        t179 = multipliers1(t171 + 2)
+                        t180 = multipliers1(t171 + 3)
+                        entry10 = entry10 - t173 * t177 - t174 * t178
+                        entry11 = entry11 - t173 * t179 - t174 * t180
+                        entry12 = entry12 - t175 * t177 - t176 * t178
+                        entry13 = entry13 - t175 * t179 - t176 * t180
                     end do
-                    matrix1(t169) = entry10
-                    matrix1(t170) = entry11 - ratio1 * entry10
-                    matrix1(t171) = entry12
-                    matrix1(t172) = entry13 - ratio1 * entry12
+                    matrix1(t167) = entry10
+                    matrix1(t168) = entry11 - ratio1 * entry10
+                    matrix1(t169) = entry12
+                    matrix1(t170) = entry13 - ratio1 * entry12
                 end do
             end do
 
             ! Eliminate the complex Schur complement of T.
             do i66 = 0, 24
-                t183 = 4 * i66
-                real_part1(i66) = matrix1(corner_places1(t183)) + matrix1(corner_places1(t183 + 1))
-                imaginary_part1(i66) = matrix1(corner_places1(t183 + 2)) - matrix1(corner_places1(t183 + 3))
+                t181 = 4 * i66
+                real_part1(i66) = matrix1(corner_places1(t181)) + matrix1(corner_places1(t181 + 1))
+                imaginary_part1(i66) = matrix1(corner_places1(t181 + 2)) - matrix1(corner_places1(t181 + 3))
             end do
             do i67 = 0, 4
-                t184 = real_part1(i67 * 6)
-                determinant1 = determinant1 * t184
-                negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, t184 < 0.0_dp)
-                t185 = 1.0_dp / t184
-                t186 = i67 + 1
-                do i68 = t186, 4
-                    t187 = i68 * 5
-                    t188 = t187 + i67
-                    t189 = real_part1(t188) * t185
-                    t190 = imaginary_part1(t188) * t185
-                    do i69 = t186, i68 + 1 - 1
-                        t191 = i69 * 5 + i67
-                        t192 = real_part1(t191)
-                        t193 = imaginary_part1(t191)
-                        t194 = t187 + i69
-                        real_part1(t194) = real_part1(t194) - (t189 * t192 + t190 * t193)
-                        imaginary_part1(t194) = imaginary_part1(t194) - (t190 * t192 - t189 * t193)
+                t182 = real_part1(i67 * 6)
+                determinant1 = determinant1 * t182
+                negatives1 = negatives1 + merge(1.0_dp, 0.0_dp, t182 < 0.0_dp)
+                t183 = 1.0_dp / t182
+                t184 = i67 + 1
+                do i68 = t184, 4
+                    t185 = i68 * 5
+                    t186 = t185 + i67
+                    t187 = real_part1(t186) * t183
+                    t188 = imaginary_part1(t186) * t183
+                    do i69 = t184, i68 + 1 - 1
+                        t189 = i69 * 5 + i67
+                        t190 = real_part1(t189)
+                        t191 = imaginary_part1(t189)
+                        t192 = t185 + i69
+                        real_part1(t192) = real_part1(t192) - (t187 * t190 + t188 * t191)
+                        imaginary_part1(t192) = imaginary_part1(t192) - (t188 * t190 - t187 * t191)
                     end do
                 end do
             end do
-            t195 = determinant1 * cleared1
+            t193 = determinant1 * cleared1
             bands_below1 = negatives1 + lines_passed1 - 5.0_dp
-            t196 = ieee_is_nan(t195)
-            below1 = (bands_below1 < 2.0_dp) .and. (.not. t196)
-            t197 = (bands_below1 >= 1.0_dp) .and. (bands_below1 <= 2.0_dp)
+            t194 = ieee_is_nan(t193)
+            below1 = (bands_below1 < 2.0_dp) .and. (.not. t194)
+            t195 = (bands_below1 >= 1.0_dp) .and. (bands_below1 <= 2.0_dp)
 
             ! Narrow the bracket.
-            seen_above1 = seen_above1 .or. (.not. (below1 .or. t196))
-            value1 = merge(t195, nan, t197)
+            seen_above1 = seen_above1 .or. (.not. (below1 .or. t194))
+            value1 = merge(t193, nan, t195)
             low1 = merge(s1, low1, below1)
             high2 = merge(high2, s1, below1)
             seen_below1 = seen_below1 .or. below1
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap3 = s1 - last_s1
+            from_last1 = s1 - last_s1
             width1 = high2 - low1
-            slope1 = (value1 - last_value1) / gap3
-            span1 = s1 - older_s1
+            slope1 = (value1 - last_value1) / from_last1
+            from_older1 = s1 - older_s1
             slope2 = merge(root_slope, slope1, ieee_is_nan(last_s1))
-            bend2 = (1.0_dp - last_slope1 / slope2) / span1
+            bend2 = (1.0_dp - last_slope1 / slope2) / from_older1
             bend3 = merge(root_bend, bend2, ieee_is_nan(older_s1))
-            t198 = value1 / slope2
-            linear1 = -t198
-            t199 = bend3 * gap3
-            tilt1 = 1.0_dp + t199
-            curved1 = -2.0_dp * t198 / (tilt1 + sqrt(tilt1**2 - 4.0_dp * bend3 * t198))
-            gentle1 = (4.0_dp * tilt1 > 1.0_dp) .and. (tilt1 < 4.0_dp) .and. (.not. ieee_is_nan(curved1))
-            step1 = merge(curved1, linear1, gentle1)
-            t200 = abs(span1)
-            error1 = abs(step1 * gap3) * merge(merge(t200, s1, t200 < s1), s1, gentle1)
+            t196 = value1 / slope2
+            linear1 = -t196
+            t197 = bend3 * from_last1
+            slope_ratio1 = 1.0_dp + t197
+            curved1 = -2.0_dp * t196 / (slope_ratio1 + sqrt(slope_ratio1**2 - 4.0_dp * bend3 * t196))
+            uses_parabola1 = (4.0_dp * slope_ratio1 > 1.0_dp) .and. (slope_ratio1 < 4.0_dp) &
+                             .and. (.not. ieee_is_nan(curved1))
+            step1 = merge(curved1, linear1, uses_parabola1)
             target1 = s1 + step1
             slack1 = sqrt(epsilon(1.0_dp)) * s1
-            toward1 = merge(step1, -step1, below1) >= 0.0_dp
-            t201 = abs(t199 * bend3 * span1)
-            t202 = abs(step1 / gap3)
-            rate1 = merge(t201, t202, t201 > t202)
-            t203 = abs(step1)
-            fast1 = t203 * rate1 <= 8192.0_dp * epsilon(1.0_dp) * s1
-            stalled1 = 8.0_dp * abs(value1 - older_value1) < abs(value1)
-            settled1 = toward1 .and. fast1 .and. (.not. stalled1) &
-                       .and. (error1 <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            is_toward_root1 = merge(step1, -step1, below1) >= 0.0_dp
+            t198 = abs(from_older1)
+            relative_error1 = abs(step1 * from_last1) * merge(merge(t198, s1, t198 < s1), s1, uses_parabola1) &
+                              / (s1**2 * s1)
+            longest_next1 = 8192.0_dp * epsilon(1.0_dp) * s1
+            is_shrinking_fast1 = step1**2 <= longest_next1 * abs(from_last1)
+            is_too_bent1 = abs(step1 * t197 * bend3 * from_older1) > longest_next1
+            repeats_older1 = 8.0_dp * abs(value1 - older_value1) < abs(value1)
+            settled1 = is_toward_root1 .and. (relative_error1 <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast1 &
+                       .and. (.not. is_too_bent1) .and. (.not. repeats_older1)
             closed1 = (width1 <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below1 .and. seen_above1
             root1 = merge(target1, merge(s1, nan, closed1), settled1)
             if (settled1 .or. closed1) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside1 = (low1 - slack1 < target1) .and. (target1 < high2 + slack1)
-            shrinking1 = inside1 .and. (t203 <= 5.0_dp * nudge1 * s1) .and. (2.0_dp * t203 <= older_move1)
-            t204 = 2.0_dp * epsilon(1.0_dp) * s1
-            t205 = low1 + t204
-            t206 = high2 - t204
-            t207 = merge(t206, target1, t206 < target1)
-            t208 = nudge1 * s1
-            t209 = width1 / 2.0_dp
-            blind1 = merge(t208, t209, t208 < t209)
+            t199 = abs(step1)
+            shrinking1 = inside1 .and. (t199 <= 5.0_dp * nudge1 * s1) .and. (2.0_dp * t199 <= older_move1)
+            t200 = 2.0_dp * epsilon(1.0_dp) * s1
+            t201 = low1 + t200
+            t202 = high2 - t200
+            t203 = merge(t202, target1, t202 < target1)
+            t204 = nudge1 * s1
+            t205 = width1 / 2.0_dp
+            blind1 = merge(t204, t205, t204 < t205)
             nudge1 = 3.0_dp * nudge1
             older_move1 = last_move1
-            last_move1 = merge(t203, width1, shrinking1)
+            last_move1 = merge(t199, width1, shrinking1)
             older_s1 = last_s1
             older_value1 = last_value1
             last_s1 = s1
             last_slope1 = slope2
             last_value1 = value1
-            s1 = merge(merge(t205, t207, t205 > t207), s1 + merge(blind1, -blind1, below1), shrinking1)
+            s1 = merge(merge(t201, t203, t201 > t203), s1 + merge(blind1, -blind1, below1), shrinking1)
         end do
         k = t3 * sqrt(root1) * cell(1)
     end subroutine second_wavenumber_at
@@ -12491,7 +12498,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:3531), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, share, t3
+        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, k_over_floor, t3
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -12507,8 +12514,8 @@ contains
             re_K1 = re_K2
             im_K1 = im_K2
         end if
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t3 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t3 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3
     end subroutine bloch_wavenumber_at
@@ -13396,34 +13403,35 @@ contains
         real(dp) :: t70(8), t72(8), t73(8), t74(8), ratio(8), pivot(8), pivot1(8), entry3(8), entry4(8), entry5(8)
         real(dp) :: entry6(8), t83(8), t84(8), t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), real_part(8,0:8)
         real(dp) :: imaginary_part(8,0:8), t92(8), t93(8), t97(8), t98(8), t100(8), t101(8), column9(8)
-        real(dp) :: column10(8), t103(8), bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8)
-        real(dp) :: bend1(8), t106(8), linear(8), t107(8), tilt(8), curved(8), step(8), t108(8), error(8)
-        real(dp) :: target(8), slack(8), t109(8), t110(8), rate(8), t111(8), steepening(8), t112(8), t113(8)
-        real(dp) :: t114(8), t115(8), t116(8), t117(8), blind(8), t118(8), root1(8), s2(8), low1(8), high2(8)
+        real(dp) :: column10(8), t103(8), bands_below(8), value(8), from_last(8), width(8), slope(8), from_older(8)
+        real(dp) :: bend(8), bend1(8), t106(8), linear(8), t107(8), slope_ratio(8), curved(8), step(8), target(8)
+        real(dp) :: slack(8), t108(8), relative_error(8), longest_next(8), steepening(8), t109(8), t110(8), t111(8)
+        real(dp) :: t112(8), t113(8), t114(8), t115(8), blind(8), t116(8), root1(8), s2(8), low1(8), high2(8)
         real(dp) :: last_s1(8), last_value1(8), last_slope1(8), older_s1(8), older_value1(8), last_move1(8)
         real(dp) :: older_move1(8), nudge1(8), k1(8), b1(8), at_trial1(8,0:135), cleared1(8), lines_passed1(8)
-        real(dp) :: gap2(8), column11(8), column12(8), total22(8), total23(8), total24(8), total25(8), t119(8)
-        real(dp) :: total26(8), total27(8), total28(8), total29(8), t122(8), column13(8), total30(8), total31(8)
-        real(dp) :: total32(8), total33(8), t125(8), matrix1(8,0:627), total34(8), t128(8), t129(8), t130(8)
-        real(dp) :: t131(8), t132(8), t133(8), t134(8), t135(8), t136(8), t137(8), t138(8), t139(8), t140(8)
-        real(dp) :: t141(8), t142(8), t143(8), t144(8), t145(8), t146(8), t147(8), multipliers1(8,0:51)
+        real(dp) :: gap1(8), column11(8), column12(8), total22(8), total23(8), total24(8), total25(8), t117(8)
+        real(dp) :: total26(8), total27(8), total28(8), total29(8), t120(8), column13(8), total30(8), total31(8)
+        real(dp) :: total32(8), total33(8), t123(8), matrix1(8,0:627), total34(8), t126(8), t127(8), t128(8)
+        real(dp) :: t129(8), t130(8), t131(8), t132(8), t133(8), t134(8), t135(8), t136(8), t137(8), t138(8)
+        real(dp) :: t139(8), t140(8), t141(8), t142(8), t143(8), t144(8), t145(8), multipliers1(8,0:51)
         real(dp) :: inverse_pivots1(8,0:35), determinant1(8), negatives1(8), entry7(8), entry8(8), entry9(8)
-        real(dp) :: t154(8), t155(8), t156(8), t157(8), t159(8), t161(8), t162(8), t163(8), ratio1(8), pivot2(8)
-        real(dp) :: pivot3(8), entry10(8), entry11(8), entry12(8), entry13(8), t172(8), t173(8), t174(8), t175(8)
-        real(dp) :: t176(8), t177(8), t178(8), t179(8), real_part1(8,0:24), imaginary_part1(8,0:24), t181(8)
-        real(dp) :: t182(8), t186(8), t187(8), t189(8), t190(8), column14(8), column15(8), t192(8), bands_below1(8)
-        real(dp) :: value1(8), gap3(8), width1(8), slope1(8), span1(8), slope2(8), bend2(8), bend3(8), t195(8)
-        real(dp) :: linear1(8), t196(8), tilt1(8), curved1(8), step1(8), t197(8), error1(8), target1(8), slack1(8)
-        real(dp) :: t198(8), t199(8), rate1(8), t200(8), t201(8), t202(8), t203(8), t204(8), t205(8), t206(8)
-        real(dp) :: blind1(8)
+        real(dp) :: t152(8), t153(8), t154(8), t155(8), t157(8), t159(8), t160(8), t161(8), ratio1(8), pivot2(8)
+        real(dp) :: pivot3(8), entry10(8), entry11(8), entry12(8), entry13(8), t170(8), t171(8), t172(8), t173(8)
+        real(dp) :: t174(8), t175(8), t176(8), t177(8), real_part1(8,0:24), imaginary_part1(8,0:24), t179(8)
+        real(dp) :: t180(8), t184(8), t185(8), t187(8), t188(8), column14(8), column15(8), t190(8), bands_below1(8)
+        real(dp) :: value1(8), from_last1(8), width1(8), slope1(8), from_older1(8), slope2(8), bend2(8), bend3(8)
+        real(dp) :: t193(8), linear1(8), t194(8), slope_ratio1(8), curved1(8), step1(8), target1(8), slack1(8)
+        real(dp) :: t195(8), relative_error1(8), longest_next1(8), t196(8), t197(8), t198(8), t199(8), t200(8)
+        real(dp) :: t201(8), t202(8), blind1(8)
         integer(int64) :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t59, t60, t61, t62, t63, t64, t69, t71, t76, t77
-        integer(int64) :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102, t120, t121, t123, t124, t126, t127
-        integer(int64) :: t148, t149, t150, t151, t152, t153, t158, t160, t165, t166, t167, t168, t169, t170, t171, t180
-        integer(int64) :: t183, t184, t185, t188, t191
-        integer(int64) :: seen_below(8), seen_above(8), going(8), t75, t104(8), below(8), t105(8), gentle(8), toward(8)
-        integer(int64) :: fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8), seen_below1(8)
-        integer(int64) :: seen_above1(8), going1(8), t164, t193(8), below1(8), t194(8), gentle1(8), toward1(8), fast1(8)
-        integer(int64) :: stalled1(8), settled1(8), closed1(8), inside1(8), shrinking1(8)
+        integer(int64) :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102, t118, t119, t121, t122, t124, t125
+        integer(int64) :: t146, t147, t148, t149, t150, t151, t156, t158, t163, t164, t165, t166, t167, t168, t169, t178
+        integer(int64) :: t181, t182, t183, t186, t189
+        integer(int64) :: seen_below(8), seen_above(8), going(8), t75, t104(8), below(8), t105(8), uses_parabola(8)
+        integer(int64) :: is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8), settled(8)
+        integer(int64) :: closed(8), inside(8), shrinking(8), seen_below1(8), seen_above1(8), going1(8), t162, t191(8)
+        integer(int64) :: below1(8), t192(8), uses_parabola1(8), is_toward_root1(8), is_shrinking_fast1(8)
+        integer(int64) :: is_too_bent1(8), repeats_older1(8), settled1(8), closed1(8), inside1(8), shrinking1(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, counter, i35, i36, i37
         integer :: i38, i39, i40, i41, i42, i43, i44, i45, i46, i47, i48, i49, i50, i51, i52, i53, i54, i55, i56
@@ -14094,42 +14102,44 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s1(lane) - last_s(lane)
+                from_last(lane) = s1(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s1(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t25(lane), bend(lane))
                 t106(lane) = value(lane) / slope(lane)
                 linear(lane) = -t106(lane)
-                t107(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t107(lane)
+                t107(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t107(lane)
                 curved(lane) = -2.0_dp * t106(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t106(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t108(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t108(lane) < s1(lane)), t108(lane), s1(lane)), &
-                                     s1(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t106(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s1(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t109(lane) = abs(t107(lane) * bend1(lane) * span(lane))
-                t110(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t109(lane) > t110(lane)), t109(lane), t110(lane))
-                t111(lane) = abs(step(lane))
-                fast(lane) = law_mask(t111(lane) * rate(lane) <= 0.0078125_dp * s1(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 1.52587890625e-05_dp * (s1(lane)**2 * s1(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t108(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t108(lane) < s1(lane)), t108(lane), s1(lane)), s1(lane)) &
+                        / (s1(lane)**2 * s1(lane))
+                longest_next(lane) = 0.0078125_dp * s1(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t107(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 1.52587890625e-05_dp)), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
                                         law_select(settled(lane), target(lane), &
                                                    law_select(closed(lane), s1(lane), nan)), root(lane))
-                steepening(lane) = tilt(lane) + 2.0_dp * bend1(lane) * step(lane)
+                steepening(lane) = slope_ratio(lane) + 2.0_dp * bend1(lane) * step(lane)
                 root_slope(lane) = law_select(going(lane), &
                                               law_select(settled(lane), slope(lane) * steepening(lane), nan), &
                                               root_slope(lane))
@@ -14145,18 +14155,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t111(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
-                                       law_mask(2.0_dp * t111(lane) <= older_move(lane)))
-                t112(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t113(lane) = low(lane) + t112(lane)
-                t114(lane) = high1(lane) - t112(lane)
-                t115(lane) = law_select(law_mask(t114(lane) < target(lane)), t114(lane), target(lane))
-                t116(lane) = nudge(lane) * s1(lane)
-                t117(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t116(lane) < t117(lane)), t116(lane), t117(lane))
+                t109(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t109(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
+                                       law_mask(2.0_dp * t109(lane) <= older_move(lane)))
+                t110(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
+                t111(lane) = low(lane) + t110(lane)
+                t112(lane) = high1(lane) - t110(lane)
+                t113(lane) = law_select(law_mask(t112(lane) < target(lane)), t112(lane), target(lane))
+                t114(lane) = nudge(lane) * s1(lane)
+                t115(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t114(lane) < t115(lane)), t114(lane), t115(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t111(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t109(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -14165,15 +14176,15 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s1(lane) = law_select(going(lane), &
                                       law_select(shrinking(lane), &
-                                                 law_select(law_mask(t113(lane) > t115(lane)), t113(lane), &
-                                                            t115(lane)), &
+                                                 law_select(law_mask(t111(lane) > t113(lane)), t111(lane), &
+                                                            t113(lane)), &
                                                  s1(lane) + law_select(below(lane), blind(lane), -blind(lane))), &
                                       s1(lane))
             end do
         end do
         !GCC$ unroll 1
         do lane = 1, 8
-            t118(lane) = law_select(iand(law_mask(root(lane) > 0.0_dp), law_mask(root(lane) < high(lane))), &
+            t116(lane) = law_select(iand(law_mask(root(lane) > 0.0_dp), law_mask(root(lane) < high(lane))), &
                                     root(lane), t24(lane))
         end do
 
@@ -14181,7 +14192,7 @@ contains
         !GCC$ unroll 1
         do lane = 1, 8
             root1(lane) = nan
-            s2(lane) = t118(lane)
+            s2(lane) = t116(lane)
             low1(lane) = 0.0_dp
             high2(lane) = high(lane)
             seen_below1(lane) = law_mask(.false.)
@@ -14224,11 +14235,11 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    gap2(lane) = k1(lane)**2 - at_point(lane, light_lines(i42))
-                    at_trial1(lane, 5 + i42) = 12.566370614359172_dp / gap2(lane)
-                    cleared1(lane) = cleared1(lane) * gap2(lane)
+                    gap1(lane) = k1(lane)**2 - at_point(lane, light_lines(i42))
+                    at_trial1(lane, 5 + i42) = 12.566370614359172_dp / gap1(lane)
+                    cleared1(lane) = cleared1(lane) * gap1(lane)
                     lines_passed1(lane) = lines_passed1(lane) &
-                            + law_select(law_mask(gap2(lane) > 0.0_dp), 1.0_dp, 0.0_dp)
+                            + law_select(law_mask(gap1(lane) > 0.0_dp), 1.0_dp, 0.0_dp)
                 end do
             end do
 
@@ -14260,21 +14271,21 @@ contains
                 total25 = 0.0_dp
                 !GCC$ unroll 1
                 do i45 = trial_starts3(i44), trial_starts3(i44 + 1) - 1
-                    t120 = 4 * i45
-                    t119 = at_trial1(:, trial_right6(i45))
-                    total22 = total22 + cell(:, trial_weights3(t120) + 3) * t119
-                    total23 = total23 + cell(:, trial_weights3(t120 + 1) + 3) * t119
-                    total24 = total24 + cell(:, trial_weights3(t120 + 2) + 3) * t119
-                    total25 = total25 + cell(:, trial_weights3(t120 + 3) + 3) * t119
+                    t118 = 4 * i45
+                    t117 = at_trial1(:, trial_right6(i45))
+                    total22 = total22 + cell(:, trial_weights3(t118) + 3) * t117
+                    total23 = total23 + cell(:, trial_weights3(t118 + 1) + 3) * t117
+                    total24 = total24 + cell(:, trial_weights3(t118 + 2) + 3) * t117
+                    total25 = total25 + cell(:, trial_weights3(t118 + 3) + 3) * t117
                 end do
-                t121 = 4 * i44
+                t119 = 4 * i44
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places3(t121)) = total22(lane)
-                    at_trial1(lane, trial_places3(t121 + 1)) = total23(lane)
-                    at_trial1(lane, trial_places3(t121 + 2)) = total24(lane)
-                    at_trial1(lane, trial_places3(t121 + 3)) = total25(lane)
+                    at_trial1(lane, trial_places3(t119)) = total22(lane)
+                    at_trial1(lane, trial_places3(t119 + 1)) = total23(lane)
+                    at_trial1(lane, trial_places3(t119 + 2)) = total24(lane)
+                    at_trial1(lane, trial_places3(t119 + 3)) = total25(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -14286,21 +14297,21 @@ contains
                 total29 = 0.0_dp
                 !GCC$ unroll 1
                 do i47 = trial_starts4(i46), trial_starts4(i46 + 1) - 1
-                    t123 = 4 * i47
-                    t122 = at_trial1(:, trial_right7(i47))
-                    total26 = total26 + at_point(:, trial_weights4(t123)) * t122
-                    total27 = total27 + at_point(:, trial_weights4(t123 + 1)) * t122
-                    total28 = total28 + at_point(:, trial_weights4(t123 + 2)) * t122
-                    total29 = total29 + at_point(:, trial_weights4(t123 + 3)) * t122
+                    t121 = 4 * i47
+                    t120 = at_trial1(:, trial_right7(i47))
+                    total26 = total26 + at_point(:, trial_weights4(t121)) * t120
+                    total27 = total27 + at_point(:, trial_weights4(t121 + 1)) * t120
+                    total28 = total28 + at_point(:, trial_weights4(t121 + 2)) * t120
+                    total29 = total29 + at_point(:, trial_weights4(t121 + 3)) * t120
                 end do
-                t124 = 4 * i46
+                t122 = 4 * i46
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places4(t124)) = total26(lane)
-                    at_trial1(lane, trial_places4(t124 + 1)) = total27(lane)
-                    at_trial1(lane, trial_places4(t124 + 2)) = total28(lane)
-                    at_trial1(lane, trial_places4(t124 + 3)) = total29(lane)
+                    at_trial1(lane, trial_places4(t122)) = total26(lane)
+                    at_trial1(lane, trial_places4(t122 + 1)) = total27(lane)
+                    at_trial1(lane, trial_places4(t122 + 2)) = total28(lane)
+                    at_trial1(lane, trial_places4(t122 + 3)) = total29(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -14322,21 +14333,21 @@ contains
                 total33 = 0.0_dp
                 !GCC$ unroll 1
                 do i50 = trial_starts5(i49), trial_starts5(i49 + 1) - 1
-                    t126 = 4 * i50
-                    t125 = at_trial1(:, trial_left6(i50)) * at_trial1(:, trial_right9(i50))
-                    total30 = total30 + cell(:, trial_weights5(t126) + 3) * t125
-                    total31 = total31 + cell(:, trial_weights5(t126 + 1) + 3) * t125
-                    total32 = total32 + cell(:, trial_weights5(t126 + 2) + 3) * t125
-                    total33 = total33 + cell(:, trial_weights5(t126 + 3) + 3) * t125
+                    t124 = 4 * i50
+                    t123 = at_trial1(:, trial_left6(i50)) * at_trial1(:, trial_right9(i50))
+                    total30 = total30 + cell(:, trial_weights5(t124) + 3) * t123
+                    total31 = total31 + cell(:, trial_weights5(t124 + 1) + 3) * t123
+                    total32 = total32 + cell(:, trial_weights5(t124 + 2) + 3) * t123
+                    total33 = total33 + cell(:, trial_weights5(t124 + 3) + 3) * t123
                 end do
-                t127 = 4 * i49
+                t125 = 4 * i49
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places5(t127)) = total30(lane)
-                    at_trial1(lane, trial_places5(t127 + 1)) = total31(lane)
-                    at_trial1(lane, trial_places5(t127 + 2)) = total32(lane)
-                    at_trial1(lane, trial_places5(t127 + 3)) = total33(lane)
+                    at_trial1(lane, trial_places5(t125)) = total30(lane)
+                    at_trial1(lane, trial_places5(t125 + 1)) = total31(lane)
+                    at_trial1(lane, trial_places5(t125 + 2)) = total32(lane)
+                    at_trial1(lane, trial_places5(t125 + 3)) = total33(lane)
                 end do
             end do
 
@@ -14377,11 +14388,11 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t128(lane) = cell(lane, matrix_operands44(i53) + 3) * at_trial1(lane, matrix_operands45(i53)) &
+                    t126(lane) = cell(lane, matrix_operands44(i53) + 3) * at_trial1(lane, matrix_operands45(i53)) &
                             * at_trial1(lane, 38)
-                    matrix1(lane, matrix_places10(i53)) = t128(lane) * at_trial1(lane, matrix_operands46(i53))
+                    matrix1(lane, matrix_places10(i53)) = t126(lane) * at_trial1(lane, matrix_operands46(i53))
                     matrix1(lane, matrix_places10(i53) + 1) = 0.0_dp
-                    matrix1(lane, matrix_places10(i53) + 2) = t128(lane) * at_trial1(lane, matrix_operands47(i53))
+                    matrix1(lane, matrix_places10(i53) + 2) = t126(lane) * at_trial1(lane, matrix_operands47(i53))
                     matrix1(lane, matrix_places10(i53) + 3) = 0.0_dp
                 end do
             end do
@@ -14391,13 +14402,13 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t129(lane) = cell(lane, 332) * at_trial1(lane, matrix_operands45(i54)) * at_trial1(lane, 123 + i54)
-                    t130(lane) = cell(lane, matrix_operands48(i54) + 3) * at_trial1(lane, matrix_operands49(i54))
-                    t131(lane) = t130(lane) * at_trial1(lane, matrix_operands50(i54))
-                    matrix1(lane, matrix_places11(i54)) = t129(lane) + t131(lane)
+                    t127(lane) = cell(lane, 332) * at_trial1(lane, matrix_operands45(i54)) * at_trial1(lane, 123 + i54)
+                    t128(lane) = cell(lane, matrix_operands48(i54) + 3) * at_trial1(lane, matrix_operands49(i54))
+                    t129(lane) = t128(lane) * at_trial1(lane, matrix_operands50(i54))
+                    matrix1(lane, matrix_places11(i54)) = t127(lane) + t129(lane)
                     matrix1(lane, matrix_places11(i54) + 1) = 0.0_dp
-                    matrix1(lane, matrix_places11(i54) + 2) = t130(lane) * at_trial1(lane, matrix_operands51(i54))
-                    matrix1(lane, matrix_places11(i54) + 3) = t129(lane) - t131(lane)
+                    matrix1(lane, matrix_places11(i54) + 2) = t128(lane) * at_trial1(lane, matrix_operands51(i54))
+                    matrix1(lane, matrix_places11(i54) + 3) = t127(lane) - t129(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -14406,18 +14417,18 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t132(lane) = at_trial1(lane, matrix_operands52(i55)) * at_trial1(lane, matrix_operands53(i55))
-                    t133(lane) = t132(lane) * cell(lane, matrix_operands54(i55) + 3) &
+                    t130(lane) = at_trial1(lane, matrix_operands52(i55)) * at_trial1(lane, matrix_operands53(i55))
+                    t131(lane) = t130(lane) * cell(lane, matrix_operands54(i55) + 3) &
                             * at_trial1(lane, matrix_operands55(i55))
-                    t134(lane) = t133(lane) * at_trial1(lane, matrix_operands57(i55))
-                    t135(lane) = t132(lane) * cell(lane, matrix_operands56(i55) + 3)
-                    t136(lane) = t135(lane) * at_trial1(lane, matrix_operands58(i55))
-                    matrix1(lane, matrix_places12(i55)) = t134(lane) + t136(lane)
-                    t137(lane) = t133(lane) * at_trial1(lane, matrix_operands59(i55))
-                    t138(lane) = t135(lane) * at_trial1(lane, matrix_operands60(i55))
-                    matrix1(lane, matrix_places12(i55) + 1) = t138(lane) - t137(lane)
-                    matrix1(lane, matrix_places12(i55) + 2) = t137(lane) + t138(lane)
-                    matrix1(lane, matrix_places12(i55) + 3) = t134(lane) - t136(lane)
+                    t132(lane) = t131(lane) * at_trial1(lane, matrix_operands57(i55))
+                    t133(lane) = t130(lane) * cell(lane, matrix_operands56(i55) + 3)
+                    t134(lane) = t133(lane) * at_trial1(lane, matrix_operands58(i55))
+                    matrix1(lane, matrix_places12(i55)) = t132(lane) + t134(lane)
+                    t135(lane) = t131(lane) * at_trial1(lane, matrix_operands59(i55))
+                    t136(lane) = t133(lane) * at_trial1(lane, matrix_operands60(i55))
+                    matrix1(lane, matrix_places12(i55) + 1) = t136(lane) - t135(lane)
+                    matrix1(lane, matrix_places12(i55) + 2) = t135(lane) + t136(lane)
+                    matrix1(lane, matrix_places12(i55) + 3) = t132(lane) - t134(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -14426,17 +14437,17 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t139(lane) = at_trial1(lane, matrix_operands61(i56)) * at_trial1(lane, matrix_operands62(i56))
-                    t140(lane) = t139(lane) * cell(lane, 478 + i56 + 3) * at_trial1(lane, matrix_operands63(i56))
-                    t141(lane) = t140(lane) * at_trial1(lane, matrix_operands65(i56))
-                    t142(lane) = t139(lane) * cell(lane, matrix_operands64(i56) + 3)
-                    t143(lane) = t142(lane) * at_trial1(lane, matrix_operands66(i56))
-                    matrix1(lane, matrix_places13(i56)) = t141(lane) + t143(lane)
-                    t144(lane) = t140(lane) * at_trial1(lane, matrix_operands67(i56))
-                    t145(lane) = t142(lane) * at_trial1(lane, matrix_operands68(i56))
-                    matrix1(lane, matrix_places13(i56) + 1) = t144(lane) + t145(lane)
-                    matrix1(lane, matrix_places13(i56) + 2) = t145(lane) - t144(lane)
-                    matrix1(lane, matrix_places13(i56) + 3) = t141(lane) - t143(lane)
+                    t137(lane) = at_trial1(lane, matrix_operands61(i56)) * at_trial1(lane, matrix_operands62(i56))
+                    t138(lane) = t137(lane) * cell(lane, 478 + i56 + 3) * at_trial1(lane, matrix_operands63(i56))
+                    t139(lane) = t138(lane) * at_trial1(lane, matrix_operands65(i56))
+                    t140(lane) = t137(lane) * cell(lane, matrix_operands64(i56) + 3)
+                    t141(lane) = t140(lane) * at_trial1(lane, matrix_operands66(i56))
+                    matrix1(lane, matrix_places13(i56)) = t139(lane) + t141(lane)
+                    t142(lane) = t138(lane) * at_trial1(lane, matrix_operands67(i56))
+                    t143(lane) = t140(lane) * at_trial1(lane, matrix_operands68(i56))
+                    matrix1(lane, matrix_places13(i56) + 1) = t142(lane) + t143(lane)
+                    matrix1(lane, matrix_places13(i56) + 2) = t143(lane) - t142(lane)
+                    matrix1(lane, matrix_places13(i56) + 3) = t139(lane) - t141(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -14469,14 +14480,14 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t146(lane) = cell(lane, matrix_operands73(i59) + 3) &
+                    t144(lane) = cell(lane, matrix_operands73(i59) + 3) &
                             + cell(lane, matrix_operands74(i59) + 3) * at_trial1(lane, 14) * at_trial1(lane, 3) &
                             + cell(lane, matrix_operands75(i59) + 3) * at_trial1(lane, 19) * at_trial1(lane, 31)
-                    t147(lane) = cell(lane, matrix_operands78(i59) + 3) * at_trial1(lane, 18) * at_trial1(lane, 34)
-                    matrix1(lane, matrix_places16(i59)) = t146(lane) &
+                    t145(lane) = cell(lane, matrix_operands78(i59) + 3) * at_trial1(lane, 18) * at_trial1(lane, 34)
+                    matrix1(lane, matrix_places16(i59)) = t144(lane) &
                             + cell(lane, matrix_operands76(i59) + 3) * at_trial1(lane, 16) * at_trial1(lane, 32) &
                             + cell(lane, matrix_operands77(i59) + 3) * at_trial1(lane, 20) * at_trial1(lane, 33) &
-                            + t147(lane)
+                            + t145(lane)
                     matrix1(lane, matrix_places16(i59) + 1) = 0.0_dp
                     matrix1(lane, matrix_places16(i59) + 2) = 0.0_dp
                     matrix1(lane, matrix_places16(i59) + 3) = 0.0_dp
@@ -14512,89 +14523,89 @@ contains
             negatives1 = 0.0_dp
             !GCC$ unroll 1
             do i62 = 0, 17
-                t148 = 4 * i62
-                t149 = row_start1(i62) + t148
-                t150 = t149 + 2
-                t151 = t149 + 3
-                entry7 = matrix1(:, t149)
-                entry8 = matrix1(:, t150)
-                entry9 = matrix1(:, t151)
+                t146 = 4 * i62
+                t147 = row_start1(i62) + t146
+                t148 = t147 + 2
+                t149 = t147 + 3
+                entry7 = matrix1(:, t147)
+                entry8 = matrix1(:, t148)
+                entry9 = matrix1(:, t149)
                 !GCC$ unroll 1
                 do counter = first_column1(i62), pivots_before1(i62) - 1
                     i63 = law_hidden(counter)
-                    t152 = 4 * i63
-                    t153 = row_start1(i62) + t152
-                    t158 = 2 * i63
-                    t160 = t158 + 1
-                    t154 = matrix1(:, t153)
-                    t155 = matrix1(:, t153 + 1)
-                    t156 = matrix1(:, t153 + 2)
-                    t157 = matrix1(:, t153 + 3)
-                    t159 = t154 * inverse_pivots1(:, t158)
-                    t161 = t155 * inverse_pivots1(:, t160)
-                    t162 = t156 * inverse_pivots1(:, t158)
-                    t163 = t157 * inverse_pivots1(:, t160)
-                    multipliers1(:, t152) = t159
-                    multipliers1(:, t152 + 1) = t161
-                    multipliers1(:, t152 + 2) = t162
-                    multipliers1(:, t152 + 3) = t163
-                    entry7 = entry7 - t154 * t159 - t155 * t161
-                    entry8 = entry8 - t156 * t159 - t157 * t161
-                    entry9 = entry9 - t156 * t162 - t157 * t163
+                    t150 = 4 * i63
+                    t151 = row_start1(i62) + t150
+                    t156 = 2 * i63
+                    t158 = t156 + 1
+                    t152 = matrix1(:, t151)
+                    t153 = matrix1(:, t151 + 1)
+                    t154 = matrix1(:, t151 + 2)
+                    t155 = matrix1(:, t151 + 3)
+                    t157 = t152 * inverse_pivots1(:, t156)
+                    t159 = t153 * inverse_pivots1(:, t158)
+                    t160 = t154 * inverse_pivots1(:, t156)
+                    t161 = t155 * inverse_pivots1(:, t158)
+                    multipliers1(:, t150) = t157
+                    multipliers1(:, t150 + 1) = t159
+                    multipliers1(:, t150 + 2) = t160
+                    multipliers1(:, t150 + 3) = t161
+                    entry7 = entry7 - t152 * t157 - t153 * t159
+                    entry8 = entry8 - t154 * t157 - t155 * t159
+                    entry9 = entry9 - t154 * t160 - t155 * t161
                 end do
-                t164 = law_mask(i62 < 13)
-                t165 = 2 * i62
+                t162 = law_mask(i62 < 13)
+                t163 = 2 * i62
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    matrix1(lane, t149) = entry7(lane)
-                    matrix1(lane, t150) = entry8(lane)
-                    matrix1(lane, t151) = entry9(lane)
-                    ratio1(lane) = law_select(t164, entry8(lane) / entry7(lane), 0.0_dp)
-                    pivot2(lane) = law_select(t164, entry7(lane), 1.0_dp)
-                    inverse_pivots1(lane, t165) = 1.0_dp / pivot2(lane)
+                    matrix1(lane, t147) = entry7(lane)
+                    matrix1(lane, t148) = entry8(lane)
+                    matrix1(lane, t149) = entry9(lane)
+                    ratio1(lane) = law_select(t162, entry8(lane) / entry7(lane), 0.0_dp)
+                    pivot2(lane) = law_select(t162, entry7(lane), 1.0_dp)
+                    inverse_pivots1(lane, t163) = 1.0_dp / pivot2(lane)
                     determinant1(lane) = determinant1(lane) * pivot2(lane)
                     negatives1(lane) = negatives1(lane) + law_select(law_mask(pivot2(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
-                    pivot3(lane) = law_select(t164, entry9(lane) - ratio1(lane) * entry8(lane), 1.0_dp)
-                    inverse_pivots1(lane, t165 + 1) = 1.0_dp / pivot3(lane)
+                    pivot3(lane) = law_select(t162, entry9(lane) - ratio1(lane) * entry8(lane), 1.0_dp)
+                    inverse_pivots1(lane, t163 + 1) = 1.0_dp / pivot3(lane)
                     determinant1(lane) = determinant1(lane) * pivot3(lane)
                     negatives1(lane) = negatives1(lane) + law_select(law_mask(pivot3(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
                 end do
                 !GCC$ unroll 1
                 do i64 = i62 + 1, column_end1(i62) - 1
-                    t166 = row_start1(i64) + t148
-                    t167 = t166 + 1
-                    t168 = t166 + 2
-                    t169 = t166 + 3
-                    entry10 = matrix1(:, t166)
-                    entry11 = matrix1(:, t167)
-                    entry12 = matrix1(:, t168)
-                    entry13 = matrix1(:, t169)
+                    t164 = row_start1(i64) + t146
+                    t165 = t164 + 1
+                    t166 = t164 + 2
+                    t167 = t164 + 3
+                    entry10 = matrix1(:, t164)
+                    entry11 = matrix1(:, t165)
+                    entry12 = matrix1(:, t166)
+                    entry13 = matrix1(:, t167)
                     !GCC$ unroll 1
                     do counter = first_column1(i64), pivots_before1(i62) - 1
                         i65 = law_hidden(counter)
-                        t170 = 4 * i65
-                        t171 = row_start1(i64) + t170
-                        t172 = matrix1(:, t171)
-                        t173 = matrix1(:, t171 + 1)
-                        t174 = matrix1(:, t171 + 2)
-                        t175 = matrix1(:, t171 + 3)
-                        t176 = multipliers1(:, t170)
-                        t177 = multipliers1(:, t170 + 1)
-                        t178 = multipliers1(:, t170 + 2)
-                        t179 = multipliers1(:, t170 + 3)
-                        entry10 = entry10 - t172 * t176 - t173 * t177
-                        entry11 = entry11 - t172 * t178 - t173 * t179
-                        entry12 = entry12 - t174 * t176 - t175 * t177
-                        entry13 = entry13 - t174 * t178 - t175 * t179
+                        t168 = 4 * i65
+                        t169 = row_start1(i64) + t168
+                        t170 = matrix1(:, t169)
+                        t171 = matrix1(:, t169 + 1)
+                        t172 = matrix1(:, t169 + 2)
+                        t173 = matrix1(:, t169 + 3)
+                        t174 = multipliers1(:, t168)
+                        t175 = multipliers1(:, t168 + 1)
+                        t176 = multipliers1(:, t168 + 2)
+                        t177 = multipliers1(:, t168 + 3)
+                        entry10 = entry10 - t170 * t174 - t171 * t175
+                        entry11 = entry11 - t170 * t176 - t171 * t177
+                        entry12 = entry12 - t172 * t174 - t173 * t175
+                        entry13 = entry13 - t172 * t176 - t173 * t177
                     end do
                     !GCC$ unroll 1
                     !GCC$ ivdep
                     do lane = 1, 8
-                        matrix1(lane, t166) = entry10(lane)
-                        matrix1(lane, t167) = entry11(lane) - ratio1(lane) * entry10(lane)
-                        matrix1(lane, t168) = entry12(lane)
-                        matrix1(lane, t169) = entry13(lane) - ratio1(lane) * entry12(lane)
+                        matrix1(lane, t164) = entry10(lane)
+                        matrix1(lane, t165) = entry11(lane) - ratio1(lane) * entry10(lane)
+                        matrix1(lane, t166) = entry12(lane)
+                        matrix1(lane, t167) = entry13(lane) - ratio1(lane) * entry12(lane)
                     end do
                 end do
             end do
@@ -14602,69 +14613,69 @@ contains
             ! Eliminate the complex Schur complement of T.
             !GCC$ unroll 1
             do i66 = 0, 24
-                t180 = 4 * i66
+                t178 = 4 * i66
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    real_part1(lane, i66) = matrix1(lane, corner_places1(t180)) &
-                            + matrix1(lane, corner_places1(t180 + 1))
-                    imaginary_part1(lane, i66) = matrix1(lane, corner_places1(t180 + 2)) &
-                            - matrix1(lane, corner_places1(t180 + 3))
+                    real_part1(lane, i66) = matrix1(lane, corner_places1(t178)) &
+                            + matrix1(lane, corner_places1(t178 + 1))
+                    imaginary_part1(lane, i66) = matrix1(lane, corner_places1(t178 + 2)) &
+                            - matrix1(lane, corner_places1(t178 + 3))
                 end do
             end do
             !GCC$ unroll 1
             do i67 = 0, 4
-                t183 = i67 + 1
+                t181 = i67 + 1
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    t181(lane) = real_part1(lane, i67 * 6)
-                    determinant1(lane) = determinant1(lane) * t181(lane)
-                    negatives1(lane) = negatives1(lane) + law_select(law_mask(t181(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
-                    t182(lane) = 1.0_dp / t181(lane)
+                    t179(lane) = real_part1(lane, i67 * 6)
+                    determinant1(lane) = determinant1(lane) * t179(lane)
+                    negatives1(lane) = negatives1(lane) + law_select(law_mask(t179(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
+                    t180(lane) = 1.0_dp / t179(lane)
                 end do
                 !GCC$ unroll 1
-                do i68 = int(t183), 4
-                    t184 = i68 * 5
-                    t185 = t184 + i67
+                do i68 = int(t181), 4
+                    t182 = i68 * 5
+                    t183 = t182 + i67
                     !GCC$ unroll 1
                     do lane = 1, 8
-                        t186(lane) = real_part1(lane, t185) * t182(lane)
-                        t187(lane) = imaginary_part1(lane, t185) * t182(lane)
+                        t184(lane) = real_part1(lane, t183) * t180(lane)
+                        t185(lane) = imaginary_part1(lane, t183) * t180(lane)
                     end do
                     !GCC$ unroll 1
-                    do i69 = int(t183), i68 + 1 - 1
-                        t188 = i69 * 5 + i67
-                        t191 = t184 + i69
+                    do i69 = int(t181), i68 + 1 - 1
+                        t186 = i69 * 5 + i67
+                        t189 = t182 + i69
                         !GCC$ unroll 1
                         !GCC$ ivdep
                         do lane = 1, 8
-                            t189(lane) = real_part1(lane, t188)
-                            t190(lane) = imaginary_part1(lane, t188)
-                            column14(lane) = real_part1(lane, t191) &
-                                    - (t186(lane) * t189(lane) + t187(lane) * t190(lane))
-                            real_part1(lane, t191) = column14(lane)
-                            column15(lane) = imaginary_part1(lane, t191) &
-                                    - (t187(lane) * t189(lane) - t186(lane) * t190(lane))
-                            imaginary_part1(lane, t191) = column15(lane)
+                            t187(lane) = real_part1(lane, t186)
+                            t188(lane) = imaginary_part1(lane, t186)
+                            column14(lane) = real_part1(lane, t189) &
+                                    - (t184(lane) * t187(lane) + t185(lane) * t188(lane))
+                            real_part1(lane, t189) = column14(lane)
+                            column15(lane) = imaginary_part1(lane, t189) &
+                                    - (t185(lane) * t187(lane) - t184(lane) * t188(lane))
+                            imaginary_part1(lane, t189) = column15(lane)
                         end do
                     end do
                 end do
             end do
             !GCC$ unroll 1
             do lane = 1, 8
-                t192(lane) = determinant1(lane) * cleared1(lane)
+                t190(lane) = determinant1(lane) * cleared1(lane)
                 bands_below1(lane) = negatives1(lane) + lines_passed1(lane) - 5.0_dp
-                t193(lane) = law_isnan(t192(lane))
-                below1(lane) = iand(law_mask(bands_below1(lane) < 1.0_dp), not(t193(lane)))
-                t194(lane) = iand(law_mask(bands_below1(lane) >= 0.0_dp), law_mask(bands_below1(lane) <= 1.0_dp))
+                t191(lane) = law_isnan(t190(lane))
+                below1(lane) = iand(law_mask(bands_below1(lane) < 1.0_dp), not(t191(lane)))
+                t192(lane) = iand(law_mask(bands_below1(lane) >= 0.0_dp), law_mask(bands_below1(lane) <= 1.0_dp))
             end do
 
             ! Narrow the bracket.
             !GCC$ unroll 1
             do lane = 1, 8
-                seen_above1(lane) = merge_bits(ior(seen_above1(lane), not(ior(below1(lane), t193(lane)))), &
+                seen_above1(lane) = merge_bits(ior(seen_above1(lane), not(ior(below1(lane), t191(lane)))), &
                                                seen_above1(lane), going1(lane))
-                value1(lane) = law_select(t194(lane), t192(lane), nan)
+                value1(lane) = law_select(t192(lane), t190(lane), nan)
                 low1(lane) = law_select(going1(lane), law_select(below1(lane), s2(lane), low1(lane)), low1(lane))
                 high2(lane) = law_select(going1(lane), law_select(below1(lane), high2(lane), s2(lane)), high2(lane))
                 seen_below1(lane) = merge_bits(ior(seen_below1(lane), below1(lane)), seen_below1(lane), going1(lane))
@@ -14673,37 +14684,39 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap3(lane) = s2(lane) - last_s1(lane)
+                from_last1(lane) = s2(lane) - last_s1(lane)
                 width1(lane) = high2(lane) - low1(lane)
-                slope1(lane) = (value1(lane) - last_value1(lane)) / gap3(lane)
-                span1(lane) = s2(lane) - older_s1(lane)
+                slope1(lane) = (value1(lane) - last_value1(lane)) / from_last1(lane)
+                from_older1(lane) = s2(lane) - older_s1(lane)
                 slope2(lane) = law_select(law_isnan(last_s1(lane)), root_slope(lane), slope1(lane))
-                bend2(lane) = (1.0_dp - last_slope1(lane) / slope2(lane)) / span1(lane)
+                bend2(lane) = (1.0_dp - last_slope1(lane) / slope2(lane)) / from_older1(lane)
                 bend3(lane) = law_select(law_isnan(older_s1(lane)), root_bend(lane), bend2(lane))
-                t195(lane) = value1(lane) / slope2(lane)
-                linear1(lane) = -t195(lane)
-                t196(lane) = bend3(lane) * gap3(lane)
-                tilt1(lane) = 1.0_dp + t196(lane)
-                curved1(lane) = -2.0_dp * t195(lane) &
-                        / (tilt1(lane) + sqrt(tilt1(lane)**2 - 4.0_dp * bend3(lane) * t195(lane)))
-                gentle1(lane) = iand(iand(law_mask(4.0_dp * tilt1(lane) > 1.0_dp), law_mask(tilt1(lane) < 4.0_dp)), &
-                                     not(law_isnan(curved1(lane))))
-                step1(lane) = law_select(gentle1(lane), curved1(lane), linear1(lane))
-                t197(lane) = abs(span1(lane))
-                error1(lane) = abs(step1(lane) * gap3(lane)) &
-                        * law_select(gentle1(lane), law_select(law_mask(t197(lane) < s2(lane)), t197(lane), s2(lane)), &
-                                     s2(lane))
+                t193(lane) = value1(lane) / slope2(lane)
+                linear1(lane) = -t193(lane)
+                t194(lane) = bend3(lane) * from_last1(lane)
+                slope_ratio1(lane) = 1.0_dp + t194(lane)
+                curved1(lane) = -2.0_dp * t193(lane) &
+                        / (slope_ratio1(lane) + sqrt(slope_ratio1(lane)**2 - 4.0_dp * bend3(lane) * t193(lane)))
+                uses_parabola1(lane) = iand(iand(law_mask(4.0_dp * slope_ratio1(lane) > 1.0_dp), &
+                                                 law_mask(slope_ratio1(lane) < 4.0_dp)), not(law_isnan(curved1(lane))))
+                step1(lane) = law_select(uses_parabola1(lane), curved1(lane), linear1(lane))
                 target1(lane) = s2(lane) + step1(lane)
                 slack1(lane) = sqrt(epsilon(1.0_dp)) * s2(lane)
-                toward1(lane) = law_mask(law_select(below1(lane), step1(lane), -step1(lane)) >= 0.0_dp)
-                t198(lane) = abs(t196(lane) * bend3(lane) * span1(lane))
-                t199(lane) = abs(step1(lane) / gap3(lane))
-                rate1(lane) = law_select(law_mask(t198(lane) > t199(lane)), t198(lane), t199(lane))
-                t200(lane) = abs(step1(lane))
-                fast1(lane) = law_mask(t200(lane) * rate1(lane) <= 8192.0_dp * epsilon(1.0_dp) * s2(lane))
-                stalled1(lane) = law_mask(8.0_dp * abs(value1(lane) - older_value1(lane)) < abs(value1(lane)))
-                settled1(lane) = iand(iand(iand(toward1(lane), fast1(lane)), not(stalled1(lane))), &
-                                      law_mask(error1(lane) <= 16.0_dp * epsilon(1.0_dp) * (s2(lane)**2 * s2(lane))))
+                is_toward_root1(lane) = law_mask(law_select(below1(lane), step1(lane), -step1(lane)) >= 0.0_dp)
+                t195(lane) = abs(from_older1(lane))
+                relative_error1(lane) = abs(step1(lane) * from_last1(lane)) &
+                        * law_select(uses_parabola1(lane), &
+                                     law_select(law_mask(t195(lane) < s2(lane)), t195(lane), s2(lane)), s2(lane)) &
+                        / (s2(lane)**2 * s2(lane))
+                longest_next1(lane) = 8192.0_dp * epsilon(1.0_dp) * s2(lane)
+                is_shrinking_fast1(lane) = law_mask(step1(lane)**2 <= longest_next1(lane) * abs(from_last1(lane)))
+                is_too_bent1(lane) = law_mask(abs(step1(lane) * t194(lane) * bend3(lane) * from_older1(lane)) &
+                                              > longest_next1(lane))
+                repeats_older1(lane) = law_mask(8.0_dp * abs(value1(lane) - older_value1(lane)) < abs(value1(lane)))
+                settled1(lane) = iand(iand(iand(iand(is_toward_root1(lane), &
+                                                     law_mask(relative_error1(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                                is_shrinking_fast1(lane)), not(is_too_bent1(lane))), &
+                                      not(repeats_older1(lane)))
                 closed1(lane) = iand(iand(law_mask(width1(lane) <= 8.0_dp * epsilon(1.0_dp) * s2(lane)), &
                                           seen_below1(lane)), seen_above1(lane))
                 root1(lane) = law_select(going1(lane), &
@@ -14718,18 +14731,19 @@ contains
             do lane = 1, 8
                 inside1(lane) = iand(law_mask(low1(lane) - slack1(lane) < target1(lane)), &
                                      law_mask(target1(lane) < high2(lane) + slack1(lane)))
-                shrinking1(lane) = iand(iand(inside1(lane), law_mask(t200(lane) <= 5.0_dp * nudge1(lane) * s2(lane))), &
-                                        law_mask(2.0_dp * t200(lane) <= older_move1(lane)))
-                t201(lane) = 2.0_dp * epsilon(1.0_dp) * s2(lane)
-                t202(lane) = low1(lane) + t201(lane)
-                t203(lane) = high2(lane) - t201(lane)
-                t204(lane) = law_select(law_mask(t203(lane) < target1(lane)), t203(lane), target1(lane))
-                t205(lane) = nudge1(lane) * s2(lane)
-                t206(lane) = width1(lane) / 2.0_dp
-                blind1(lane) = law_select(law_mask(t205(lane) < t206(lane)), t205(lane), t206(lane))
+                t196(lane) = abs(step1(lane))
+                shrinking1(lane) = iand(iand(inside1(lane), law_mask(t196(lane) <= 5.0_dp * nudge1(lane) * s2(lane))), &
+                                        law_mask(2.0_dp * t196(lane) <= older_move1(lane)))
+                t197(lane) = 2.0_dp * epsilon(1.0_dp) * s2(lane)
+                t198(lane) = low1(lane) + t197(lane)
+                t199(lane) = high2(lane) - t197(lane)
+                t200(lane) = law_select(law_mask(t199(lane) < target1(lane)), t199(lane), target1(lane))
+                t201(lane) = nudge1(lane) * s2(lane)
+                t202(lane) = width1(lane) / 2.0_dp
+                blind1(lane) = law_select(law_mask(t201(lane) < t202(lane)), t201(lane), t202(lane))
                 nudge1(lane) = law_select(going1(lane), 3.0_dp * nudge1(lane), nudge1(lane))
                 older_move1(lane) = law_select(going1(lane), last_move1(lane), older_move1(lane))
-                last_move1(lane) = law_select(going1(lane), law_select(shrinking1(lane), t200(lane), width1(lane)), &
+                last_move1(lane) = law_select(going1(lane), law_select(shrinking1(lane), t196(lane), width1(lane)), &
                                               last_move1(lane))
                 older_s1(lane) = law_select(going1(lane), last_s1(lane), older_s1(lane))
                 older_value1(lane) = law_select(going1(lane), last_value1(lane), older_value1(lane))
@@ -14738,8 +14752,8 @@ contains
                 last_value1(lane) = law_select(going1(lane), value1(lane), last_value1(lane))
                 s2(lane) = law_select(going1(lane), &
                                       law_select(shrinking1(lane), &
-                                                 law_select(law_mask(t202(lane) > t204(lane)), t202(lane), &
-                                                            t204(lane)), &
+                                                 law_select(law_mask(t198(lane) > t200(lane)), t198(lane), &
+                                                            t200(lane)), &
                                                  s2(lane) + law_select(below1(lane), blind1(lane), -blind1(lane))), &
                                       s2(lane))
             end do
@@ -14794,33 +14808,36 @@ contains
         real(dp) :: ratio(8), pivot(8), pivot1(8), entry3(8), entry4(8), entry5(8), entry6(8), t86(8), t87(8)
         real(dp) :: t88(8), t89(8), t90(8), t91(8), t92(8), t93(8), real_part(8,0:8), imaginary_part(8,0:8), t95(8)
         real(dp) :: t96(8), t100(8), t101(8), t103(8), t104(8), column9(8), column10(8), t106(8), bands_below(8)
-        real(dp) :: value(8), gap1(8), width(8), slope(8), span(8), bend(8), bend1(8), t109(8), linear(8), t110(8)
-        real(dp) :: tilt(8), curved(8), step(8), t111(8), error(8), target(8), slack(8), t112(8), t113(8), rate(8)
-        real(dp) :: t114(8), steepening(8), t115(8), t116(8), t117(8), t118(8), t119(8), t120(8), blind(8), t121(8)
-        real(dp) :: root1(8), s1(8), low1(8), high2(8), last_s1(8), last_value1(8), last_slope1(8), older_s1(8)
-        real(dp) :: older_value1(8), last_move1(8), older_move1(8), nudge1(8), k2(8), b1(8), at_trial1(8,0:135)
-        real(dp) :: cleared1(8), lines_passed1(8), gap2(8), column11(8), column12(8), total22(8), total23(8)
-        real(dp) :: total24(8), total25(8), t122(8), total26(8), total27(8), total28(8), total29(8), t125(8)
-        real(dp) :: column13(8), total30(8), total31(8), total32(8), total33(8), t128(8), matrix1(8,0:627)
-        real(dp) :: total34(8), t131(8), t132(8), t133(8), t134(8), t135(8), t136(8), t137(8), t138(8), t139(8)
-        real(dp) :: t140(8), t141(8), t142(8), t143(8), t144(8), t145(8), t146(8), t147(8), t148(8), t149(8)
-        real(dp) :: t150(8), multipliers1(8,0:51), inverse_pivots1(8,0:35), determinant1(8), negatives1(8)
-        real(dp) :: entry7(8), entry8(8), entry9(8), t157(8), t158(8), t159(8), t160(8), t162(8), t164(8), t165(8)
-        real(dp) :: t166(8), ratio1(8), pivot2(8), pivot3(8), entry10(8), entry11(8), entry12(8), entry13(8)
-        real(dp) :: t175(8), t176(8), t177(8), t178(8), t179(8), t180(8), t181(8), t182(8), real_part1(8,0:24)
-        real(dp) :: imaginary_part1(8,0:24), t184(8), t185(8), t189(8), t190(8), t192(8), t193(8), column14(8)
-        real(dp) :: column15(8), t195(8), bands_below1(8), value1(8), gap3(8), width1(8), slope1(8), span1(8)
-        real(dp) :: slope2(8), bend2(8), bend3(8), t198(8), linear1(8), t199(8), tilt1(8), curved1(8), step1(8)
-        real(dp) :: t200(8), error1(8), target1(8), slack1(8), t201(8), t202(8), rate1(8), t203(8), t204(8)
-        real(dp) :: t205(8), t206(8), t207(8), t208(8), t209(8), blind1(8)
+        real(dp) :: value(8), from_last(8), width(8), slope(8), from_older(8), bend(8), bend1(8), t109(8)
+        real(dp) :: linear(8), t110(8), slope_ratio(8), curved(8), step(8), target(8), slack(8), t111(8)
+        real(dp) :: relative_error(8), longest_next(8), steepening(8), t112(8), t113(8), t114(8), t115(8), t116(8)
+        real(dp) :: t117(8), t118(8), blind(8), t119(8), root1(8), s1(8), low1(8), high2(8), last_s1(8)
+        real(dp) :: last_value1(8), last_slope1(8), older_s1(8), older_value1(8), last_move1(8), older_move1(8)
+        real(dp) :: nudge1(8), k2(8), b1(8), at_trial1(8,0:135), cleared1(8), lines_passed1(8), gap1(8)
+        real(dp) :: column11(8), column12(8), total22(8), total23(8), total24(8), total25(8), t120(8), total26(8)
+        real(dp) :: total27(8), total28(8), total29(8), t123(8), column13(8), total30(8), total31(8), total32(8)
+        real(dp) :: total33(8), t126(8), matrix1(8,0:627), total34(8), t129(8), t130(8), t131(8), t132(8), t133(8)
+        real(dp) :: t134(8), t135(8), t136(8), t137(8), t138(8), t139(8), t140(8), t141(8), t142(8), t143(8)
+        real(dp) :: t144(8), t145(8), t146(8), t147(8), t148(8), multipliers1(8,0:51), inverse_pivots1(8,0:35)
+        real(dp) :: determinant1(8), negatives1(8), entry7(8), entry8(8), entry9(8), t155(8), t156(8), t157(8)
+        real(dp) :: t158(8), t160(8), t162(8), t163(8), t164(8), ratio1(8), pivot2(8), pivot3(8), entry10(8)
+        real(dp) :: entry11(8), entry12(8), entry13(8), t173(8), t174(8), t175(8), t176(8), t177(8), t178(8)
+        real(dp) :: t179(8), t180(8), real_part1(8,0:24), imaginary_part1(8,0:24), t182(8), t183(8), t187(8)
+        real(dp) :: t188(8), t190(8), t191(8), column14(8), column15(8), t193(8), bands_below1(8), value1(8)
+        real(dp) :: from_last1(8), width1(8), slope1(8), from_older1(8), slope2(8), bend2(8), bend3(8), t196(8)
+        real(dp) :: linear1(8), t197(8), slope_ratio1(8), curved1(8), step1(8), target1(8), slack1(8), t198(8)
+        real(dp) :: relative_error1(8), longest_next1(8), t199(8), t200(8), t201(8), t202(8), t203(8), t204(8)
+        real(dp) :: t205(8), blind1(8)
         integer(int64) :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t62, t63, t64, t65, t66, t67, t72, t74, t79, t80
-        integer(int64) :: t81, t82, t83, t84, t85, t94, t97, t98, t99, t102, t105, t123, t124, t126, t127, t129, t130
-        integer(int64) :: t151, t152, t153, t154, t155, t156, t161, t163, t168, t169, t170, t171, t172, t173, t174, t183
-        integer(int64) :: t186, t187, t188, t191, t194
-        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t78, t107(8), below(8), t108(8), gentle(8)
-        integer(int64) :: toward(8), fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8), seen_below1(8)
-        integer(int64) :: seen_above1(8), going1(8), t167, t196(8), below1(8), t197(8), gentle1(8), toward1(8), fast1(8)
-        integer(int64) :: stalled1(8), settled1(8), closed1(8), inside1(8), shrinking1(8)
+        integer(int64) :: t81, t82, t83, t84, t85, t94, t97, t98, t99, t102, t105, t121, t122, t124, t125, t127, t128
+        integer(int64) :: t149, t150, t151, t152, t153, t154, t159, t161, t166, t167, t168, t169, t170, t171, t172, t181
+        integer(int64) :: t184, t185, t186, t189, t192
+        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t78, t107(8), below(8), t108(8)
+        integer(int64) :: uses_parabola(8), is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8)
+        integer(int64) :: settled(8), closed(8), inside(8), shrinking(8), seen_below1(8), seen_above1(8), going1(8), &
+                t165
+        integer(int64) :: t194(8), below1(8), t195(8), uses_parabola1(8), is_toward_root1(8), is_shrinking_fast1(8)
+        integer(int64) :: is_too_bent1(8), repeats_older1(8), settled1(8), closed1(8), inside1(8), shrinking1(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, counter, i35, i36, i37
         integer :: i38, i39, i40, i41, i42, i43, i44, i45, i46, i47, i48, i49, i50, i51, i52, i53, i54, i55, i56
@@ -15503,42 +15520,44 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s(lane) - last_s(lane)
+                from_last(lane) = s(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t28(lane), bend(lane))
                 t109(lane) = value(lane) / slope(lane)
                 linear(lane) = -t109(lane)
-                t110(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t110(lane)
+                t110(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t110(lane)
                 curved(lane) = -2.0_dp * t109(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t109(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t111(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t111(lane) < s(lane)), t111(lane), s(lane)), &
-                                     s(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t109(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t112(lane) = abs(t110(lane) * bend1(lane) * span(lane))
-                t113(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t112(lane) > t113(lane)), t112(lane), t113(lane))
-                t114(lane) = abs(step(lane))
-                fast(lane) = law_mask(t114(lane) * rate(lane) <= 0.0078125_dp * s(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 1.52587890625e-05_dp * (s(lane)**2 * s(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t111(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t111(lane) < s(lane)), t111(lane), s(lane)), s(lane)) &
+                        / (s(lane)**2 * s(lane))
+                longest_next(lane) = 0.0078125_dp * s(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t110(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 1.52587890625e-05_dp)), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
                                         law_select(settled(lane), target(lane), &
                                                    law_select(closed(lane), s(lane), nan)), root(lane))
-                steepening(lane) = tilt(lane) + 2.0_dp * bend1(lane) * step(lane)
+                steepening(lane) = slope_ratio(lane) + 2.0_dp * bend1(lane) * step(lane)
                 root_slope(lane) = law_select(going(lane), &
                                               law_select(settled(lane), slope(lane) * steepening(lane), nan), &
                                               root_slope(lane))
@@ -15554,18 +15573,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t114(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
-                                       law_mask(2.0_dp * t114(lane) <= older_move(lane)))
-                t115(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
-                t116(lane) = low(lane) + t115(lane)
-                t117(lane) = high1(lane) - t115(lane)
-                t118(lane) = law_select(law_mask(t117(lane) < target(lane)), t117(lane), target(lane))
-                t119(lane) = nudge(lane) * s(lane)
-                t120(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t119(lane) < t120(lane)), t119(lane), t120(lane))
+                t112(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t112(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
+                                       law_mask(2.0_dp * t112(lane) <= older_move(lane)))
+                t113(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
+                t114(lane) = low(lane) + t113(lane)
+                t115(lane) = high1(lane) - t113(lane)
+                t116(lane) = law_select(law_mask(t115(lane) < target(lane)), t115(lane), target(lane))
+                t117(lane) = nudge(lane) * s(lane)
+                t118(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t117(lane) < t118(lane)), t117(lane), t118(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t114(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t112(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -15574,13 +15594,13 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s(lane) = law_select(going(lane), &
                                      law_select(shrinking(lane), &
-                                                law_select(law_mask(t116(lane) > t118(lane)), t116(lane), t118(lane)), &
+                                                law_select(law_mask(t114(lane) > t116(lane)), t114(lane), t116(lane)), &
                                                 s(lane) + law_select(below(lane), blind(lane), -blind(lane))), s(lane))
             end do
         end do
         !GCC$ unroll 1
         do lane = 1, 8
-            t121(lane) = law_select(iand(law_mask(root(lane) > 0.0_dp), law_mask(root(lane) < high(lane))), &
+            t119(lane) = law_select(iand(law_mask(root(lane) > 0.0_dp), law_mask(root(lane) < high(lane))), &
                                     root(lane), t27(lane))
         end do
 
@@ -15588,7 +15608,7 @@ contains
         !GCC$ unroll 1
         do lane = 1, 8
             root1(lane) = nan
-            s1(lane) = t121(lane)
+            s1(lane) = t119(lane)
             low1(lane) = 0.0_dp
             high2(lane) = high(lane)
             seen_below1(lane) = law_mask(.false.)
@@ -15631,11 +15651,11 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    gap2(lane) = k2(lane)**2 - at_point(lane, light_lines(i42))
-                    at_trial1(lane, 5 + i42) = 12.566370614359172_dp / gap2(lane)
-                    cleared1(lane) = cleared1(lane) * gap2(lane)
+                    gap1(lane) = k2(lane)**2 - at_point(lane, light_lines(i42))
+                    at_trial1(lane, 5 + i42) = 12.566370614359172_dp / gap1(lane)
+                    cleared1(lane) = cleared1(lane) * gap1(lane)
                     lines_passed1(lane) = lines_passed1(lane) &
-                            + law_select(law_mask(gap2(lane) > 0.0_dp), 1.0_dp, 0.0_dp)
+                            + law_select(law_mask(gap1(lane) > 0.0_dp), 1.0_dp, 0.0_dp)
                 end do
             end do
 
@@ -15667,21 +15687,21 @@ contains
                 total25 = 0.0_dp
                 !GCC$ unroll 1
                 do i45 = trial_starts3(i44), trial_starts3(i44 + 1) - 1
-                    t123 = 4 * i45
-                    t122 = at_trial1(:, trial_right6(i45))
-                    total22 = total22 + cell(:, trial_weights3(t123) + 3) * t122
-                    total23 = total23 + cell(:, trial_weights3(t123 + 1) + 3) * t122
-                    total24 = total24 + cell(:, trial_weights3(t123 + 2) + 3) * t122
-                    total25 = total25 + cell(:, trial_weights3(t123 + 3) + 3) * t122
+                    t121 = 4 * i45
+                    t120 = at_trial1(:, trial_right6(i45))
+                    total22 = total22 + cell(:, trial_weights3(t121) + 3) * t120
+                    total23 = total23 + cell(:, trial_weights3(t121 + 1) + 3) * t120
+                    total24 = total24 + cell(:, trial_weights3(t121 + 2) + 3) * t120
+                    total25 = total25 + cell(:, trial_weights3(t121 + 3) + 3) * t120
                 end do
-                t124 = 4 * i44
+                t122 = 4 * i44
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places3(t124)) = total22(lane)
-                    at_trial1(lane, trial_places3(t124 + 1)) = total23(lane)
-                    at_trial1(lane, trial_places3(t124 + 2)) = total24(lane)
-                    at_trial1(lane, trial_places3(t124 + 3)) = total25(lane)
+                    at_trial1(lane, trial_places3(t122)) = total22(lane)
+                    at_trial1(lane, trial_places3(t122 + 1)) = total23(lane)
+                    at_trial1(lane, trial_places3(t122 + 2)) = total24(lane)
+                    at_trial1(lane, trial_places3(t122 + 3)) = total25(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -15693,21 +15713,21 @@ contains
                 total29 = 0.0_dp
                 !GCC$ unroll 1
                 do i47 = trial_starts4(i46), trial_starts4(i46 + 1) - 1
-                    t126 = 4 * i47
-                    t125 = at_trial1(:, trial_right7(i47))
-                    total26 = total26 + at_point(:, trial_weights4(t126)) * t125
-                    total27 = total27 + at_point(:, trial_weights4(t126 + 1)) * t125
-                    total28 = total28 + at_point(:, trial_weights4(t126 + 2)) * t125
-                    total29 = total29 + at_point(:, trial_weights4(t126 + 3)) * t125
+                    t124 = 4 * i47
+                    t123 = at_trial1(:, trial_right7(i47))
+                    total26 = total26 + at_point(:, trial_weights4(t124)) * t123
+                    total27 = total27 + at_point(:, trial_weights4(t124 + 1)) * t123
+                    total28 = total28 + at_point(:, trial_weights4(t124 + 2)) * t123
+                    total29 = total29 + at_point(:, trial_weights4(t124 + 3)) * t123
                 end do
-                t127 = 4 * i46
+                t125 = 4 * i46
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places4(t127)) = total26(lane)
-                    at_trial1(lane, trial_places4(t127 + 1)) = total27(lane)
-                    at_trial1(lane, trial_places4(t127 + 2)) = total28(lane)
-                    at_trial1(lane, trial_places4(t127 + 3)) = total29(lane)
+                    at_trial1(lane, trial_places4(t125)) = total26(lane)
+                    at_trial1(lane, trial_places4(t125 + 1)) = total27(lane)
+                    at_trial1(lane, trial_places4(t125 + 2)) = total28(lane)
+                    at_trial1(lane, trial_places4(t125 + 3)) = total29(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -15729,21 +15749,21 @@ contains
                 total33 = 0.0_dp
                 !GCC$ unroll 1
                 do i50 = trial_starts5(i49), trial_starts5(i49 + 1) - 1
-                    t129 = 4 * i50
-                    t128 = at_trial1(:, trial_left6(i50)) * at_trial1(:, trial_right9(i50))
-                    total30 = total30 + cell(:, trial_weights5(t129) + 3) * t128
-                    total31 = total31 + cell(:, trial_weights5(t129 + 1) + 3) * t128
-                    total32 = total32 + cell(:, trial_weights5(t129 + 2) + 3) * t128
-                    total33 = total33 + cell(:, trial_weights5(t129 + 3) + 3) * t128
+                    t127 = 4 * i50
+                    t126 = at_trial1(:, trial_left6(i50)) * at_trial1(:, trial_right9(i50))
+                    total30 = total30 + cell(:, trial_weights5(t127) + 3) * t126
+                    total31 = total31 + cell(:, trial_weights5(t127 + 1) + 3) * t126
+                    total32 = total32 + cell(:, trial_weights5(t127 + 2) + 3) * t126
+                    total33 = total33 + cell(:, trial_weights5(t127 + 3) + 3) * t126
                 end do
-                t130 = 4 * i49
+                t128 = 4 * i49
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    at_trial1(lane, trial_places5(t130)) = total30(lane)
-                    at_trial1(lane, trial_places5(t130 + 1)) = total31(lane)
-                    at_trial1(lane, trial_places5(t130 + 2)) = total32(lane)
-                    at_trial1(lane, trial_places5(t130 + 3)) = total33(lane)
+                    at_trial1(lane, trial_places5(t128)) = total30(lane)
+                    at_trial1(lane, trial_places5(t128 + 1)) = total31(lane)
+                    at_trial1(lane, trial_places5(t128 + 2)) = total32(lane)
+                    at_trial1(lane, trial_places5(t128 + 3)) = total33(lane)
                 end do
             end do
 
@@ -15784,11 +15804,11 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t131(lane) = cell(lane, matrix_operands44(i53) + 3) * at_trial1(lane, matrix_operands45(i53)) &
+                    t129(lane) = cell(lane, matrix_operands44(i53) + 3) * at_trial1(lane, matrix_operands45(i53)) &
                             * at_trial1(lane, 38)
-                    matrix1(lane, matrix_places10(i53)) = t131(lane) * at_trial1(lane, matrix_operands46(i53))
+                    matrix1(lane, matrix_places10(i53)) = t129(lane) * at_trial1(lane, matrix_operands46(i53))
                     matrix1(lane, matrix_places10(i53) + 1) = 0.0_dp
-                    matrix1(lane, matrix_places10(i53) + 2) = t131(lane) * at_trial1(lane, matrix_operands47(i53))
+                    matrix1(lane, matrix_places10(i53) + 2) = t129(lane) * at_trial1(lane, matrix_operands47(i53))
                     matrix1(lane, matrix_places10(i53) + 3) = 0.0_dp
                 end do
             end do
@@ -15798,13 +15818,13 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t132(lane) = cell(lane, 332) * at_trial1(lane, matrix_operands45(i54)) * at_trial1(lane, 123 + i54)
-                    t133(lane) = cell(lane, matrix_operands48(i54) + 3) * at_trial1(lane, matrix_operands49(i54))
-                    t134(lane) = t133(lane) * at_trial1(lane, matrix_operands50(i54))
-                    matrix1(lane, matrix_places11(i54)) = t132(lane) + t134(lane)
+                    t130(lane) = cell(lane, 332) * at_trial1(lane, matrix_operands45(i54)) * at_trial1(lane, 123 + i54)
+                    t131(lane) = cell(lane, matrix_operands48(i54) + 3) * at_trial1(lane, matrix_operands49(i54))
+                    t132(lane) = t131(lane) * at_trial1(lane, matrix_operands50(i54))
+                    matrix1(lane, matrix_places11(i54)) = t130(lane) + t132(lane)
                     matrix1(lane, matrix_places11(i54) + 1) = 0.0_dp
-                    matrix1(lane, matrix_places11(i54) + 2) = t133(lane) * at_trial1(lane, matrix_operands51(i54))
-                    matrix1(lane, matrix_places11(i54) + 3) = t132(lane) - t134(lane)
+                    matrix1(lane, matrix_places11(i54) + 2) = t131(lane) * at_trial1(lane, matrix_operands51(i54))
+                    matrix1(lane, matrix_places11(i54) + 3) = t130(lane) - t132(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -15813,18 +15833,18 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t135(lane) = at_trial1(lane, matrix_operands52(i55)) * at_trial1(lane, matrix_operands53(i55))
-                    t136(lane) = t135(lane) * cell(lane, matrix_operands54(i55) + 3) &
+                    t133(lane) = at_trial1(lane, matrix_operands52(i55)) * at_trial1(lane, matrix_operands53(i55))
+                    t134(lane) = t133(lane) * cell(lane, matrix_operands54(i55) + 3) &
                             * at_trial1(lane, matrix_operands55(i55))
-                    t137(lane) = t136(lane) * at_trial1(lane, matrix_operands57(i55))
-                    t138(lane) = t135(lane) * cell(lane, matrix_operands56(i55) + 3)
-                    t139(lane) = t138(lane) * at_trial1(lane, matrix_operands58(i55))
-                    matrix1(lane, matrix_places12(i55)) = t137(lane) + t139(lane)
-                    t140(lane) = t136(lane) * at_trial1(lane, matrix_operands59(i55))
-                    t141(lane) = t138(lane) * at_trial1(lane, matrix_operands60(i55))
-                    matrix1(lane, matrix_places12(i55) + 1) = t141(lane) - t140(lane)
-                    matrix1(lane, matrix_places12(i55) + 2) = t140(lane) + t141(lane)
-                    matrix1(lane, matrix_places12(i55) + 3) = t137(lane) - t139(lane)
+                    t135(lane) = t134(lane) * at_trial1(lane, matrix_operands57(i55))
+                    t136(lane) = t133(lane) * cell(lane, matrix_operands56(i55) + 3)
+                    t137(lane) = t136(lane) * at_trial1(lane, matrix_operands58(i55))
+                    matrix1(lane, matrix_places12(i55)) = t135(lane) + t137(lane)
+                    t138(lane) = t134(lane) * at_trial1(lane, matrix_operands59(i55))
+                    t139(lane) = t136(lane) * at_trial1(lane, matrix_operands60(i55))
+                    matrix1(lane, matrix_places12(i55) + 1) = t139(lane) - t138(lane)
+                    matrix1(lane, matrix_places12(i55) + 2) = t138(lane) + t139(lane)
+                    matrix1(lane, matrix_places12(i55) + 3) = t135(lane) - t137(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -15833,17 +15853,17 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t142(lane) = at_trial1(lane, matrix_operands61(i56)) * at_trial1(lane, matrix_operands62(i56))
-                    t143(lane) = t142(lane) * cell(lane, 478 + i56 + 3) * at_trial1(lane, matrix_operands63(i56))
-                    t144(lane) = t143(lane) * at_trial1(lane, matrix_operands65(i56))
-                    t145(lane) = t142(lane) * cell(lane, matrix_operands64(i56) + 3)
-                    t146(lane) = t145(lane) * at_trial1(lane, matrix_operands66(i56))
-                    matrix1(lane, matrix_places13(i56)) = t144(lane) + t146(lane)
-                    t147(lane) = t143(lane) * at_trial1(lane, matrix_operands67(i56))
-                    t148(lane) = t145(lane) * at_trial1(lane, matrix_operands68(i56))
-                    matrix1(lane, matrix_places13(i56) + 1) = t147(lane) + t148(lane)
-                    matrix1(lane, matrix_places13(i56) + 2) = t148(lane) - t147(lane)
-                    matrix1(lane, matrix_places13(i56) + 3) = t144(lane) - t146(lane)
+                    t140(lane) = at_trial1(lane, matrix_operands61(i56)) * at_trial1(lane, matrix_operands62(i56))
+                    t141(lane) = t140(lane) * cell(lane, 478 + i56 + 3) * at_trial1(lane, matrix_operands63(i56))
+                    t142(lane) = t141(lane) * at_trial1(lane, matrix_operands65(i56))
+                    t143(lane) = t140(lane) * cell(lane, matrix_operands64(i56) + 3)
+                    t144(lane) = t143(lane) * at_trial1(lane, matrix_operands66(i56))
+                    matrix1(lane, matrix_places13(i56)) = t142(lane) + t144(lane)
+                    t145(lane) = t141(lane) * at_trial1(lane, matrix_operands67(i56))
+                    t146(lane) = t143(lane) * at_trial1(lane, matrix_operands68(i56))
+                    matrix1(lane, matrix_places13(i56) + 1) = t145(lane) + t146(lane)
+                    matrix1(lane, matrix_places13(i56) + 2) = t146(lane) - t145(lane)
+                    matrix1(lane, matrix_places13(i56) + 3) = t142(lane) - t144(lane)
                 end do
             end do
             !GCC$ unroll 1
@@ -15876,14 +15896,14 @@ contains
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    t149(lane) = cell(lane, matrix_operands73(i59) + 3) &
+                    t147(lane) = cell(lane, matrix_operands73(i59) + 3) &
                             + cell(lane, matrix_operands74(i59) + 3) * at_trial1(lane, 14) * at_trial1(lane, 3) &
                             + cell(lane, matrix_operands75(i59) + 3) * at_trial1(lane, 19) * at_trial1(lane, 31)
-                    t150(lane) = cell(lane, matrix_operands78(i59) + 3) * at_trial1(lane, 18) * at_trial1(lane, 34)
-                    matrix1(lane, matrix_places16(i59)) = t149(lane) &
+                    t148(lane) = cell(lane, matrix_operands78(i59) + 3) * at_trial1(lane, 18) * at_trial1(lane, 34)
+                    matrix1(lane, matrix_places16(i59)) = t147(lane) &
                             + cell(lane, matrix_operands76(i59) + 3) * at_trial1(lane, 16) * at_trial1(lane, 32) &
                             + cell(lane, matrix_operands77(i59) + 3) * at_trial1(lane, 20) * at_trial1(lane, 33) &
-                            + t150(lane)
+                            + t148(lane)
                     matrix1(lane, matrix_places16(i59) + 1) = 0.0_dp
                     matrix1(lane, matrix_places16(i59) + 2) = 0.0_dp
                     matrix1(lane, matrix_places16(i59) + 3) = 0.0_dp
@@ -15919,89 +15939,89 @@ contains
             negatives1 = 0.0_dp
             !GCC$ unroll 1
             do i62 = 0, 17
-                t151 = 4 * i62
-                t152 = row_start1(i62) + t151
-                t153 = t152 + 2
-                t154 = t152 + 3
-                entry7 = matrix1(:, t152)
-                entry8 = matrix1(:, t153)
-                entry9 = matrix1(:, t154)
+                t149 = 4 * i62
+                t150 = row_start1(i62) + t149
+                t151 = t150 + 2
+                t152 = t150 + 3
+                entry7 = matrix1(:, t150)
+                entry8 = matrix1(:, t151)
+                entry9 = matrix1(:, t152)
                 !GCC$ unroll 1
                 do counter = first_column1(i62), pivots_before1(i62) - 1
                     i63 = law_hidden(counter)
-                    t155 = 4 * i63
-                    t156 = row_start1(i62) + t155
-                    t161 = 2 * i63
-                    t163 = t161 + 1
-                    t157 = matrix1(:, t156)
-                    t158 = matrix1(:, t156 + 1)
-                    t159 = matrix1(:, t156 + 2)
-                    t160 = matrix1(:, t156 + 3)
-                    t162 = t157 * inverse_pivots1(:, t161)
-                    t164 = t158 * inverse_pivots1(:, t163)
-                    t165 = t159 * inverse_pivots1(:, t161)
-                    t166 = t160 * inverse_pivots1(:, t163)
-                    multipliers1(:, t155) = t162
-                    multipliers1(:, t155 + 1) = t164
-                    multipliers1(:, t155 + 2) = t165
-                    multipliers1(:, t155 + 3) = t166
-                    entry7 = entry7 - t157 * t162 - t158 * t164
-                    entry8 = entry8 - t159 * t162 - t160 * t164
-                    entry9 = entry9 - t159 * t165 - t160 * t166
+                    t153 = 4 * i63
+                    t154 = row_start1(i62) + t153
+                    t159 = 2 * i63
+                    t161 = t159 + 1
+                    t155 = matrix1(:, t154)
+                    t156 = matrix1(:, t154 + 1)
+                    t157 = matrix1(:, t154 + 2)
+                    t158 = matrix1(:, t154 + 3)
+                    t160 = t155 * inverse_pivots1(:, t159)
+                    t162 = t156 * inverse_pivots1(:, t161)
+                    t163 = t157 * inverse_pivots1(:, t159)
+                    t164 = t158 * inverse_pivots1(:, t161)
+                    multipliers1(:, t153) = t160
+                    multipliers1(:, t153 + 1) = t162
+                    multipliers1(:, t153 + 2) = t163
+                    multipliers1(:, t153 + 3) = t164
+                    entry7 = entry7 - t155 * t160 - t156 * t162
+                    entry8 = entry8 - t157 * t160 - t158 * t162
+                    entry9 = entry9 - t157 * t163 - t158 * t164
                 end do
-                t167 = law_mask(i62 < 13)
-                t168 = 2 * i62
+                t165 = law_mask(i62 < 13)
+                t166 = 2 * i62
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    matrix1(lane, t152) = entry7(lane)
-                    matrix1(lane, t153) = entry8(lane)
-                    matrix1(lane, t154) = entry9(lane)
-                    ratio1(lane) = law_select(t167, entry8(lane) / entry7(lane), 0.0_dp)
-                    pivot2(lane) = law_select(t167, entry7(lane), 1.0_dp)
-                    inverse_pivots1(lane, t168) = 1.0_dp / pivot2(lane)
+                    matrix1(lane, t150) = entry7(lane)
+                    matrix1(lane, t151) = entry8(lane)
+                    matrix1(lane, t152) = entry9(lane)
+                    ratio1(lane) = law_select(t165, entry8(lane) / entry7(lane), 0.0_dp)
+                    pivot2(lane) = law_select(t165, entry7(lane), 1.0_dp)
+                    inverse_pivots1(lane, t166) = 1.0_dp / pivot2(lane)
                     determinant1(lane) = determinant1(lane) * pivot2(lane)
                     negatives1(lane) = negatives1(lane) + law_select(law_mask(pivot2(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
-                    pivot3(lane) = law_select(t167, entry9(lane) - ratio1(lane) * entry8(lane), 1.0_dp)
-                    inverse_pivots1(lane, t168 + 1) = 1.0_dp / pivot3(lane)
+                    pivot3(lane) = law_select(t165, entry9(lane) - ratio1(lane) * entry8(lane), 1.0_dp)
+                    inverse_pivots1(lane, t166 + 1) = 1.0_dp / pivot3(lane)
                     determinant1(lane) = determinant1(lane) * pivot3(lane)
                     negatives1(lane) = negatives1(lane) + law_select(law_mask(pivot3(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
                 end do
                 !GCC$ unroll 1
                 do i64 = i62 + 1, column_end1(i62) - 1
-                    t169 = row_start1(i64) + t151
-                    t170 = t169 + 1
-                    t171 = t169 + 2
-                    t172 = t169 + 3
-                    entry10 = matrix1(:, t169)
-                    entry11 = matrix1(:, t170)
-                    entry12 = matrix1(:, t171)
-                    entry13 = matrix1(:, t172)
+                    t167 = row_start1(i64) + t149
+                    t168 = t167 + 1
+                    t169 = t167 + 2
+                    t170 = t167 + 3
+                    entry10 = matrix1(:, t167)
+                    entry11 = matrix1(:, t168)
+                    entry12 = matrix1(:, t169)
+                    entry13 = matrix1(:, t170)
                     !GCC$ unroll 1
                     do counter = first_column1(i64), pivots_before1(i62) - 1
                         i65 = law_hidden(counter)
-                        t173 = 4 * i65
-                        t174 = row_start1(i64) + t173
-                        t175 = matrix1(:, t174)
-                        t176 = matrix1(:, t174 + 1)
-                        t177 = matrix1(:, t174 + 2)
-                        t178 = matrix1(:, t174 + 3)
-                        t179 = multipliers1(:, t173)
-                        t180 = multipliers1(:, t173 + 1)
-                        t181 = multipliers1(:, t173 + 2)
-                        t182 = multipliers1(:, t173 + 3)
-                        entry10 = entry10 - t175 * t179 - t176 * t180
-                        entry11 = entry11 - t175 * t181 - t176 * t182
-                        entry12 = entry12 - t177 * t179 - t178 * t180
-                        entry13 = entry13 - t177 * t181 - t178 * t182
+                        t171 = 4 * i65
+                        t172 = row_start1(i64) + t171
+                        t173 = matrix1(:, t172)
+                        t174 = matrix1(:, t172 + 1)
+                        t175 = matrix1(:, t172 + 2)
+                        t176 = matrix1(:, t172 + 3)
+                        t177 = multipliers1(:, t171)
+                        t178 = multipliers1(:, t171 + 1)
+                        t179 = multipliers1(:, t171 + 2)
+                        t180 = multipliers1(:, t171 + 3)
+                        entry10 = entry10 - t173 * t177 - t174 * t178
+                        entry11 = entry11 - t173 * t179 - t174 * t180
+                        entry12 = entry12 - t175 * t177 - t176 * t178
+                        entry13 = entry13 - t175 * t179 - t176 * t180
                     end do
                     !GCC$ unroll 1
                     !GCC$ ivdep
                     do lane = 1, 8
-                        matrix1(lane, t169) = entry10(lane)
-                        matrix1(lane, t170) = entry11(lane) - ratio1(lane) * entry10(lane)
-                        matrix1(lane, t171) = entry12(lane)
-                        matrix1(lane, t172) = entry13(lane) - ratio1(lane) * entry12(lane)
+                        matrix1(lane, t167) = entry10(lane)
+                        matrix1(lane, t168) = entry11(lane) - ratio1(lane) * entry10(lane)
+                        matrix1(lane, t169) = entry12(lane)
+                        matrix1(lane, t170) = entry13(lane) - ratio1(lane) * entry12(lane)
                     end do
                 end do
             end do
@@ -16009,69 +16029,69 @@ contains
             ! Eliminate the complex Schur complement of T.
             !GCC$ unroll 1
             do i66 = 0, 24
-                t183 = 4 * i66
+                t181 = 4 * i66
                 !GCC$ unroll 1
                 !GCC$ ivdep
                 do lane = 1, 8
-                    real_part1(lane, i66) = matrix1(lane, corner_places1(t183)) &
-                            + matrix1(lane, corner_places1(t183 + 1))
-                    imaginary_part1(lane, i66) = matrix1(lane, corner_places1(t183 + 2)) &
-                            - matrix1(lane, corner_places1(t183 + 3))
+                    real_part1(lane, i66) = matrix1(lane, corner_places1(t181)) &
+                            + matrix1(lane, corner_places1(t181 + 1))
+                    imaginary_part1(lane, i66) = matrix1(lane, corner_places1(t181 + 2)) &
+                            - matrix1(lane, corner_places1(t181 + 3))
                 end do
             end do
             !GCC$ unroll 1
             do i67 = 0, 4
-                t186 = i67 + 1
+                t184 = i67 + 1
                 !GCC$ unroll 1
                 do lane = 1, 8
-                    t184(lane) = real_part1(lane, i67 * 6)
-                    determinant1(lane) = determinant1(lane) * t184(lane)
-                    negatives1(lane) = negatives1(lane) + law_select(law_mask(t184(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
-                    t185(lane) = 1.0_dp / t184(lane)
+                    t182(lane) = real_part1(lane, i67 * 6)
+                    determinant1(lane) = determinant1(lane) * t182(lane)
+                    negatives1(lane) = negatives1(lane) + law_select(law_mask(t182(lane) < 0.0_dp), 1.0_dp, 0.0_dp)
+                    t183(lane) = 1.0_dp / t182(lane)
                 end do
                 !GCC$ unroll 1
-                do i68 = int(t186), 4
-                    t187 = i68 * 5
-                    t188 = t187 + i67
+                do i68 = int(t184), 4
+                    t185 = i68 * 5
+                    t186 = t185 + i67
                     !GCC$ unroll 1
                     do lane = 1, 8
-                        t189(lane) = real_part1(lane, t188) * t185(lane)
-                        t190(lane) = imaginary_part1(lane, t188) * t185(lane)
+                        t187(lane) = real_part1(lane, t186) * t183(lane)
+                        t188(lane) = imaginary_part1(lane, t186) * t183(lane)
                     end do
                     !GCC$ unroll 1
-                    do i69 = int(t186), i68 + 1 - 1
-                        t191 = i69 * 5 + i67
-                        t194 = t187 + i69
+                    do i69 = int(t184), i68 + 1 - 1
+                        t189 = i69 * 5 + i67
+                        t192 = t185 + i69
                         !GCC$ unroll 1
                         !GCC$ ivdep
                         do lane = 1, 8
-                            t192(lane) = real_part1(lane, t191)
-                            t193(lane) = imaginary_part1(lane, t191)
-                            column14(lane) = real_part1(lane, t194) &
-                                    - (t189(lane) * t192(lane) + t190(lane) * t193(lane))
-                            real_part1(lane, t194) = column14(lane)
-                            column15(lane) = imaginary_part1(lane, t194) &
-                                    - (t190(lane) * t192(lane) - t189(lane) * t193(lane))
-                            imaginary_part1(lane, t194) = column15(lane)
+                            t190(lane) = real_part1(lane, t189)
+                            t191(lane) = imaginary_part1(lane, t189)
+                            column14(lane) = real_part1(lane, t192) &
+                                    - (t187(lane) * t190(lane) + t188(lane) * t191(lane))
+                            real_part1(lane, t192) = column14(lane)
+                            column15(lane) = imaginary_part1(lane, t192) &
+                                    - (t188(lane) * t190(lane) - t187(lane) * t191(lane))
+                            imaginary_part1(lane, t192) = column15(lane)
                         end do
                     end do
                 end do
             end do
             !GCC$ unroll 1
             do lane = 1, 8
-                t195(lane) = determinant1(lane) * cleared1(lane)
+                t193(lane) = determinant1(lane) * cleared1(lane)
                 bands_below1(lane) = negatives1(lane) + lines_passed1(lane) - 5.0_dp
-                t196(lane) = law_isnan(t195(lane))
-                below1(lane) = iand(law_mask(bands_below1(lane) < 2.0_dp), not(t196(lane)))
-                t197(lane) = iand(law_mask(bands_below1(lane) >= 1.0_dp), law_mask(bands_below1(lane) <= 2.0_dp))
+                t194(lane) = law_isnan(t193(lane))
+                below1(lane) = iand(law_mask(bands_below1(lane) < 2.0_dp), not(t194(lane)))
+                t195(lane) = iand(law_mask(bands_below1(lane) >= 1.0_dp), law_mask(bands_below1(lane) <= 2.0_dp))
             end do
 
             ! Narrow the bracket.
             !GCC$ unroll 1
             do lane = 1, 8
-                seen_above1(lane) = merge_bits(ior(seen_above1(lane), not(ior(below1(lane), t196(lane)))), &
+                seen_above1(lane) = merge_bits(ior(seen_above1(lane), not(ior(below1(lane), t194(lane)))), &
                                                seen_above1(lane), going1(lane))
-                value1(lane) = law_select(t197(lane), t195(lane), nan)
+                value1(lane) = law_select(t195(lane), t193(lane), nan)
                 low1(lane) = law_select(going1(lane), law_select(below1(lane), s1(lane), low1(lane)), low1(lane))
                 high2(lane) = law_select(going1(lane), law_select(below1(lane), high2(lane), s1(lane)), high2(lane))
                 seen_below1(lane) = merge_bits(ior(seen_below1(lane), below1(lane)), seen_below1(lane), going1(lane))
@@ -16080,37 +16100,39 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap3(lane) = s1(lane) - last_s1(lane)
+                from_last1(lane) = s1(lane) - last_s1(lane)
                 width1(lane) = high2(lane) - low1(lane)
-                slope1(lane) = (value1(lane) - last_value1(lane)) / gap3(lane)
-                span1(lane) = s1(lane) - older_s1(lane)
+                slope1(lane) = (value1(lane) - last_value1(lane)) / from_last1(lane)
+                from_older1(lane) = s1(lane) - older_s1(lane)
                 slope2(lane) = law_select(law_isnan(last_s1(lane)), root_slope(lane), slope1(lane))
-                bend2(lane) = (1.0_dp - last_slope1(lane) / slope2(lane)) / span1(lane)
+                bend2(lane) = (1.0_dp - last_slope1(lane) / slope2(lane)) / from_older1(lane)
                 bend3(lane) = law_select(law_isnan(older_s1(lane)), root_bend(lane), bend2(lane))
-                t198(lane) = value1(lane) / slope2(lane)
-                linear1(lane) = -t198(lane)
-                t199(lane) = bend3(lane) * gap3(lane)
-                tilt1(lane) = 1.0_dp + t199(lane)
-                curved1(lane) = -2.0_dp * t198(lane) &
-                        / (tilt1(lane) + sqrt(tilt1(lane)**2 - 4.0_dp * bend3(lane) * t198(lane)))
-                gentle1(lane) = iand(iand(law_mask(4.0_dp * tilt1(lane) > 1.0_dp), law_mask(tilt1(lane) < 4.0_dp)), &
-                                     not(law_isnan(curved1(lane))))
-                step1(lane) = law_select(gentle1(lane), curved1(lane), linear1(lane))
-                t200(lane) = abs(span1(lane))
-                error1(lane) = abs(step1(lane) * gap3(lane)) &
-                        * law_select(gentle1(lane), law_select(law_mask(t200(lane) < s1(lane)), t200(lane), s1(lane)), &
-                                     s1(lane))
+                t196(lane) = value1(lane) / slope2(lane)
+                linear1(lane) = -t196(lane)
+                t197(lane) = bend3(lane) * from_last1(lane)
+                slope_ratio1(lane) = 1.0_dp + t197(lane)
+                curved1(lane) = -2.0_dp * t196(lane) &
+                        / (slope_ratio1(lane) + sqrt(slope_ratio1(lane)**2 - 4.0_dp * bend3(lane) * t196(lane)))
+                uses_parabola1(lane) = iand(iand(law_mask(4.0_dp * slope_ratio1(lane) > 1.0_dp), &
+                                                 law_mask(slope_ratio1(lane) < 4.0_dp)), not(law_isnan(curved1(lane))))
+                step1(lane) = law_select(uses_parabola1(lane), curved1(lane), linear1(lane))
                 target1(lane) = s1(lane) + step1(lane)
                 slack1(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward1(lane) = law_mask(law_select(below1(lane), step1(lane), -step1(lane)) >= 0.0_dp)
-                t201(lane) = abs(t199(lane) * bend3(lane) * span1(lane))
-                t202(lane) = abs(step1(lane) / gap3(lane))
-                rate1(lane) = law_select(law_mask(t201(lane) > t202(lane)), t201(lane), t202(lane))
-                t203(lane) = abs(step1(lane))
-                fast1(lane) = law_mask(t203(lane) * rate1(lane) <= 8192.0_dp * epsilon(1.0_dp) * s1(lane))
-                stalled1(lane) = law_mask(8.0_dp * abs(value1(lane) - older_value1(lane)) < abs(value1(lane)))
-                settled1(lane) = iand(iand(iand(toward1(lane), fast1(lane)), not(stalled1(lane))), &
-                                      law_mask(error1(lane) <= 16.0_dp * epsilon(1.0_dp) * (s1(lane)**2 * s1(lane))))
+                is_toward_root1(lane) = law_mask(law_select(below1(lane), step1(lane), -step1(lane)) >= 0.0_dp)
+                t198(lane) = abs(from_older1(lane))
+                relative_error1(lane) = abs(step1(lane) * from_last1(lane)) &
+                        * law_select(uses_parabola1(lane), &
+                                     law_select(law_mask(t198(lane) < s1(lane)), t198(lane), s1(lane)), s1(lane)) &
+                        / (s1(lane)**2 * s1(lane))
+                longest_next1(lane) = 8192.0_dp * epsilon(1.0_dp) * s1(lane)
+                is_shrinking_fast1(lane) = law_mask(step1(lane)**2 <= longest_next1(lane) * abs(from_last1(lane)))
+                is_too_bent1(lane) = law_mask(abs(step1(lane) * t197(lane) * bend3(lane) * from_older1(lane)) &
+                                              > longest_next1(lane))
+                repeats_older1(lane) = law_mask(8.0_dp * abs(value1(lane) - older_value1(lane)) < abs(value1(lane)))
+                settled1(lane) = iand(iand(iand(iand(is_toward_root1(lane), &
+                                                     law_mask(relative_error1(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                                is_shrinking_fast1(lane)), not(is_too_bent1(lane))), &
+                                      not(repeats_older1(lane)))
                 closed1(lane) = iand(iand(law_mask(width1(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)), &
                                           seen_below1(lane)), seen_above1(lane))
                 root1(lane) = law_select(going1(lane), &
@@ -16125,18 +16147,19 @@ contains
             do lane = 1, 8
                 inside1(lane) = iand(law_mask(low1(lane) - slack1(lane) < target1(lane)), &
                                      law_mask(target1(lane) < high2(lane) + slack1(lane)))
-                shrinking1(lane) = iand(iand(inside1(lane), law_mask(t203(lane) <= 5.0_dp * nudge1(lane) * s1(lane))), &
-                                        law_mask(2.0_dp * t203(lane) <= older_move1(lane)))
-                t204(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t205(lane) = low1(lane) + t204(lane)
-                t206(lane) = high2(lane) - t204(lane)
-                t207(lane) = law_select(law_mask(t206(lane) < target1(lane)), t206(lane), target1(lane))
-                t208(lane) = nudge1(lane) * s1(lane)
-                t209(lane) = width1(lane) / 2.0_dp
-                blind1(lane) = law_select(law_mask(t208(lane) < t209(lane)), t208(lane), t209(lane))
+                t199(lane) = abs(step1(lane))
+                shrinking1(lane) = iand(iand(inside1(lane), law_mask(t199(lane) <= 5.0_dp * nudge1(lane) * s1(lane))), &
+                                        law_mask(2.0_dp * t199(lane) <= older_move1(lane)))
+                t200(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
+                t201(lane) = low1(lane) + t200(lane)
+                t202(lane) = high2(lane) - t200(lane)
+                t203(lane) = law_select(law_mask(t202(lane) < target1(lane)), t202(lane), target1(lane))
+                t204(lane) = nudge1(lane) * s1(lane)
+                t205(lane) = width1(lane) / 2.0_dp
+                blind1(lane) = law_select(law_mask(t204(lane) < t205(lane)), t204(lane), t205(lane))
                 nudge1(lane) = law_select(going1(lane), 3.0_dp * nudge1(lane), nudge1(lane))
                 older_move1(lane) = law_select(going1(lane), last_move1(lane), older_move1(lane))
-                last_move1(lane) = law_select(going1(lane), law_select(shrinking1(lane), t203(lane), width1(lane)), &
+                last_move1(lane) = law_select(going1(lane), law_select(shrinking1(lane), t199(lane), width1(lane)), &
                                               last_move1(lane))
                 older_s1(lane) = law_select(going1(lane), last_s1(lane), older_s1(lane))
                 older_value1(lane) = law_select(going1(lane), last_value1(lane), older_value1(lane))
@@ -16145,8 +16168,8 @@ contains
                 last_value1(lane) = law_select(going1(lane), value1(lane), last_value1(lane))
                 s1(lane) = law_select(going1(lane), &
                                       law_select(shrinking1(lane), &
-                                                 law_select(law_mask(t205(lane) > t207(lane)), t205(lane), &
-                                                            t207(lane)), &
+                                                 law_select(law_mask(t201(lane) > t203(lane)), t201(lane), &
+                                                            t203(lane)), &
                                                  s1(lane) + law_select(below1(lane), blind1(lane), -blind1(lane))), &
                                       s1(lane))
             end do

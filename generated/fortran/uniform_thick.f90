@@ -2406,13 +2406,13 @@ contains
         real(dp) :: t43, t44, t45, t46, t47, t48, t49, t50, t51, t52, multipliers(0:31), inverse_pivots(0:17)
         real(dp) :: determinant, negatives, entry, entry1, entry2, t59, t60, t61, t62, t64, t66, t67, t68, ratio
         real(dp) :: pivot, pivot1, entry3, entry4, entry5, entry6, t77, t78, t79, t80, t81, t82, t83, t84
-        real(dp) :: real_part(0:0), t85, bands_below, value, gap1, width, slope, span, bend, bend1, t88, linear
-        real(dp) :: t89, tilt, curved, step, t90, error, target, slack, t91, t92, rate, t93, t94, t95, t96, t97
-        real(dp) :: t98, t99, blind
+        real(dp) :: real_part(0:0), t85, bands_below, value, from_last, width, slope, from_older, bend, bend1, t88
+        real(dp) :: linear, t89, slope_ratio, curved, step, target, slack, t90, relative_error, longest_next, t91
+        real(dp) :: t92, t93, t94, t95, t96, t97, blind
         integer :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t53, t54, t55, t56, t57, t58, t63, t65, t70, t71
         integer :: t72, t73, t74, t75, t76
-        logical :: seen_below, seen_above, t69, t86, below, t87, gentle, toward, fast, stalled, settled, closed
-        logical :: inside, shrinking
+        logical :: seen_below, seen_above, t69, t86, below, t87, uses_parabola, is_toward_root, is_shrinking_fast
+        logical :: is_too_bent, repeats_older, settled, closed, inside, shrinking
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34
         size1 = merge(epsilon(1.0_dp), length, length < epsilon(1.0_dp))
@@ -2805,54 +2805,55 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s1 - last_s
+            from_last = s1 - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s1 - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s1 - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t25, bend, ieee_is_nan(older_s))
             t88 = value / slope
             linear = -t88
-            t89 = bend1 * gap1
-            tilt = 1.0_dp + t89
-            curved = -2.0_dp * t88 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t88))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t90 = abs(span)
-            error = abs(step * gap1) * merge(merge(t90, s1, t90 < s1), s1, gentle)
+            t89 = bend1 * from_last
+            slope_ratio = 1.0_dp + t89
+            curved = -2.0_dp * t88 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t88))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s1 + step
             slack = sqrt(epsilon(1.0_dp)) * s1
-            toward = merge(step, -step, below) >= 0.0_dp
-            t91 = abs(t89 * bend1 * span)
-            t92 = abs(step / gap1)
-            rate = merge(t91, t92, t91 > t92)
-            t93 = abs(step)
-            fast = t93 * rate <= 8192.0_dp * epsilon(1.0_dp) * s1
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t90 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t90, s1, t90 < s1), s1, uses_parabola) / (s1**2 * s1)
+            longest_next = 8192.0_dp * epsilon(1.0_dp) * s1
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t89 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(target, merge(s1, nan, closed), settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t93 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t93 <= older_move)
-            t94 = 2.0_dp * epsilon(1.0_dp) * s1
-            t95 = low + t94
-            t96 = high1 - t94
-            t97 = merge(t96, target, t96 < target)
-            t98 = nudge * s1
-            t99 = width / 2.0_dp
-            blind = merge(t98, t99, t98 < t99)
+            t91 = abs(step)
+            shrinking = inside .and. (t91 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t91 <= older_move)
+            t92 = 2.0_dp * epsilon(1.0_dp) * s1
+            t93 = low + t92
+            t94 = high1 - t92
+            t95 = merge(t94, target, t94 < target)
+            t96 = nudge * s1
+            t97 = width / 2.0_dp
+            blind = merge(t96, t97, t96 < t97)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t93, width, shrinking)
+            last_move = merge(t91, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s1
             last_slope = slope
             last_value = value
-            s1 = merge(merge(t95, t97, t95 > t97), s1 + merge(blind, -blind, below), shrinking)
+            s1 = merge(merge(t93, t95, t93 > t95), s1 + merge(blind, -blind, below), shrinking)
         end do
         s = root
     end subroutine band_one
@@ -2889,13 +2890,13 @@ contains
         real(dp) :: t38, t39, t40, t41, t42, t43, t44, t45, t46, t47, t48, t49, t50, t51, t52, t53, t54, t55
         real(dp) :: multipliers(0:31), inverse_pivots(0:17), determinant, negatives, entry, entry1, entry2, t62
         real(dp) :: t63, t64, t65, t67, t69, t70, t71, ratio, pivot, pivot1, entry3, entry4, entry5, entry6, t80
-        real(dp) :: t81, t82, t83, t84, t85, t86, t87, real_part(0:0), t88, bands_below, value, gap1, width, slope
-        real(dp) :: span, bend, bend1, t91, linear, t92, tilt, curved, step, t93, error, target, slack, t94, t95
-        real(dp) :: rate, t96, t97, t98, t99, t100, t101, t102, blind
+        real(dp) :: t81, t82, t83, t84, t85, t86, t87, real_part(0:0), t88, bands_below, value, from_last, width
+        real(dp) :: slope, from_older, bend, bend1, t91, linear, t92, slope_ratio, curved, step, target, slack, t93
+        real(dp) :: relative_error, longest_next, t94, t95, t96, t97, t98, t99, t100, blind
         integer :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t56, t57, t58, t59, t60, t61, t66, t68, t73, t74
         integer :: t75, t76, t77, t78, t79
-        logical :: t1, seen_below, seen_above, t72, t89, below, t90, gentle, toward, fast, stalled, settled
-        logical :: closed, inside, shrinking
+        logical :: t1, seen_below, seen_above, t72, t89, below, t90, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34
         ! The folded Bloch vector, as a length and a direction.
@@ -3300,54 +3301,55 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s - last_s
+            from_last = s - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t28, bend, ieee_is_nan(older_s))
             t91 = value / slope
             linear = -t91
-            t92 = bend1 * gap1
-            tilt = 1.0_dp + t92
-            curved = -2.0_dp * t91 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t91))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t93 = abs(span)
-            error = abs(step * gap1) * merge(merge(t93, s, t93 < s), s, gentle)
+            t92 = bend1 * from_last
+            slope_ratio = 1.0_dp + t92
+            curved = -2.0_dp * t91 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t91))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s + step
             slack = sqrt(epsilon(1.0_dp)) * s
-            toward = merge(step, -step, below) >= 0.0_dp
-            t94 = abs(t92 * bend1 * span)
-            t95 = abs(step / gap1)
-            rate = merge(t94, t95, t94 > t95)
-            t96 = abs(step)
-            fast = t96 * rate <= 8192.0_dp * epsilon(1.0_dp) * s
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s**2 * s))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t93 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t93, s, t93 < s), s, uses_parabola) / (s**2 * s)
+            longest_next = 8192.0_dp * epsilon(1.0_dp) * s
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t92 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s) .and. seen_below .and. seen_above
             root = merge(target, merge(s, nan, closed), settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t96 <= 5.0_dp * nudge * s) .and. (2.0_dp * t96 <= older_move)
-            t97 = 2.0_dp * epsilon(1.0_dp) * s
-            t98 = low + t97
-            t99 = high1 - t97
-            t100 = merge(t99, target, t99 < target)
-            t101 = nudge * s
-            t102 = width / 2.0_dp
-            blind = merge(t101, t102, t101 < t102)
+            t94 = abs(step)
+            shrinking = inside .and. (t94 <= 5.0_dp * nudge * s) .and. (2.0_dp * t94 <= older_move)
+            t95 = 2.0_dp * epsilon(1.0_dp) * s
+            t96 = low + t95
+            t97 = high1 - t95
+            t98 = merge(t97, target, t97 < target)
+            t99 = nudge * s
+            t100 = width / 2.0_dp
+            blind = merge(t99, t100, t99 < t100)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t96, width, shrinking)
+            last_move = merge(t94, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s
             last_slope = slope
             last_value = value
-            s = merge(merge(t98, t100, t98 > t100), s + merge(blind, -blind, below), shrinking)
+            s = merge(merge(t96, t98, t96 > t98), s + merge(blind, -blind, below), shrinking)
         end do
         k = t3 * sqrt(root) * cell(1)
     end subroutine second_wavenumber_at
@@ -6985,7 +6987,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:1087), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, share, t3
+        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, k_over_floor, t3
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -7001,8 +7003,8 @@ contains
             re_K1 = re_K2
             im_K1 = im_K2
         end if
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t3 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t3 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3
     end subroutine bloch_wavenumber_at
@@ -7450,14 +7452,15 @@ contains
         real(dp) :: inverse_pivots(8,0:17), determinant(8), negatives(8), entry(8), entry1(8), entry2(8), t59(8)
         real(dp) :: t60(8), t61(8), t62(8), t64(8), t66(8), t67(8), t68(8), ratio(8), pivot(8), pivot1(8)
         real(dp) :: entry3(8), entry4(8), entry5(8), entry6(8), t77(8), t78(8), t79(8), t80(8), t81(8), t82(8)
-        real(dp) :: t83(8), t84(8), real_part(8,0:0), t85(8), bands_below(8), value(8), gap1(8), width(8), slope(8)
-        real(dp) :: span(8), bend(8), bend1(8), t88(8), linear(8), t89(8), tilt(8), curved(8), step(8), t90(8)
-        real(dp) :: error(8), target(8), slack(8), t91(8), t92(8), rate(8), t93(8), t94(8), t95(8), t96(8), t97(8)
-        real(dp) :: t98(8), t99(8), blind(8)
+        real(dp) :: t83(8), t84(8), real_part(8,0:0), t85(8), bands_below(8), value(8), from_last(8), width(8)
+        real(dp) :: slope(8), from_older(8), bend(8), bend1(8), t88(8), linear(8), t89(8), slope_ratio(8)
+        real(dp) :: curved(8), step(8), target(8), slack(8), t90(8), relative_error(8), longest_next(8), t91(8)
+        real(dp) :: t92(8), t93(8), t94(8), t95(8), t96(8), t97(8), blind(8)
         integer(int64) :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t53, t54, t55, t56, t57, t58, t63, t65, t70, t71
         integer(int64) :: t72, t73, t74, t75, t76
-        integer(int64) :: seen_below(8), seen_above(8), going(8), t69, t86(8), below(8), t87(8), gentle(8), toward(8)
-        integer(int64) :: fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8)
+        integer(int64) :: seen_below(8), seen_above(8), going(8), t69, t86(8), below(8), t87(8), uses_parabola(8)
+        integer(int64) :: is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8), settled(8)
+        integer(int64) :: closed(8), inside(8), shrinking(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, counter, i33, i34
         !GCC$ unroll 1
@@ -8046,36 +8049,38 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s1(lane) - last_s(lane)
+                from_last(lane) = s1(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s1(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t25(lane), bend(lane))
                 t88(lane) = value(lane) / slope(lane)
                 linear(lane) = -t88(lane)
-                t89(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t89(lane)
+                t89(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t89(lane)
                 curved(lane) = -2.0_dp * t88(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t88(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t90(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t90(lane) < s1(lane)), t90(lane), s1(lane)), &
-                                     s1(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t88(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s1(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t91(lane) = abs(t89(lane) * bend1(lane) * span(lane))
-                t92(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t91(lane) > t92(lane)), t91(lane), t92(lane))
-                t93(lane) = abs(step(lane))
-                fast(lane) = law_mask(t93(lane) * rate(lane) <= 8192.0_dp * epsilon(1.0_dp) * s1(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 16.0_dp * epsilon(1.0_dp) * (s1(lane)**2 * s1(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t90(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t90(lane) < s1(lane)), t90(lane), s1(lane)), s1(lane)) &
+                        / (s1(lane)**2 * s1(lane))
+                longest_next(lane) = 8192.0_dp * epsilon(1.0_dp) * s1(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t89(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
@@ -8090,18 +8095,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t93(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
-                                       law_mask(2.0_dp * t93(lane) <= older_move(lane)))
-                t94(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t95(lane) = low(lane) + t94(lane)
-                t96(lane) = high1(lane) - t94(lane)
-                t97(lane) = law_select(law_mask(t96(lane) < target(lane)), t96(lane), target(lane))
-                t98(lane) = nudge(lane) * s1(lane)
-                t99(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t98(lane) < t99(lane)), t98(lane), t99(lane))
+                t91(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t91(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
+                                       law_mask(2.0_dp * t91(lane) <= older_move(lane)))
+                t92(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
+                t93(lane) = low(lane) + t92(lane)
+                t94(lane) = high1(lane) - t92(lane)
+                t95(lane) = law_select(law_mask(t94(lane) < target(lane)), t94(lane), target(lane))
+                t96(lane) = nudge(lane) * s1(lane)
+                t97(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t96(lane) < t97(lane)), t96(lane), t97(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t93(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t91(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -8110,7 +8116,7 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s1(lane) = law_select(going(lane), &
                                       law_select(shrinking(lane), &
-                                                 law_select(law_mask(t95(lane) > t97(lane)), t95(lane), t97(lane)), &
+                                                 law_select(law_mask(t93(lane) > t95(lane)), t93(lane), t95(lane)), &
                                                  s1(lane) + law_select(below(lane), blind(lane), -blind(lane))), &
                                       s1(lane))
             end do
@@ -8163,13 +8169,15 @@ contains
         real(dp) :: negatives(8), entry(8), entry1(8), entry2(8), t62(8), t63(8), t64(8), t65(8), t67(8), t69(8)
         real(dp) :: t70(8), t71(8), ratio(8), pivot(8), pivot1(8), entry3(8), entry4(8), entry5(8), entry6(8)
         real(dp) :: t80(8), t81(8), t82(8), t83(8), t84(8), t85(8), t86(8), t87(8), real_part(8,0:0), t88(8)
-        real(dp) :: bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8), bend1(8), t91(8)
-        real(dp) :: linear(8), t92(8), tilt(8), curved(8), step(8), t93(8), error(8), target(8), slack(8), t94(8)
-        real(dp) :: t95(8), rate(8), t96(8), t97(8), t98(8), t99(8), t100(8), t101(8), t102(8), blind(8)
+        real(dp) :: bands_below(8), value(8), from_last(8), width(8), slope(8), from_older(8), bend(8), bend1(8)
+        real(dp) :: t91(8), linear(8), t92(8), slope_ratio(8), curved(8), step(8), target(8), slack(8), t93(8)
+        real(dp) :: relative_error(8), longest_next(8), t94(8), t95(8), t96(8), t97(8), t98(8), t99(8), t100(8)
+        real(dp) :: blind(8)
         integer(int64) :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t56, t57, t58, t59, t60, t61, t66, t68, t73, t74
         integer(int64) :: t75, t76, t77, t78, t79
-        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t72, t89(8), below(8), t90(8), gentle(8)
-        integer(int64) :: toward(8), fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8)
+        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t72, t89(8), below(8), t90(8), uses_parabola(8)
+        integer(int64) :: is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8), settled(8)
+        integer(int64) :: closed(8), inside(8), shrinking(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, counter, i33, i34
         ! The folded Bloch vector, as a length and a direction.
@@ -8770,36 +8778,38 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s(lane) - last_s(lane)
+                from_last(lane) = s(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t28(lane), bend(lane))
                 t91(lane) = value(lane) / slope(lane)
                 linear(lane) = -t91(lane)
-                t92(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t92(lane)
+                t92(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t92(lane)
                 curved(lane) = -2.0_dp * t91(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t91(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t93(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t93(lane) < s(lane)), t93(lane), s(lane)), &
-                                     s(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t91(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t94(lane) = abs(t92(lane) * bend1(lane) * span(lane))
-                t95(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t94(lane) > t95(lane)), t94(lane), t95(lane))
-                t96(lane) = abs(step(lane))
-                fast(lane) = law_mask(t96(lane) * rate(lane) <= 8192.0_dp * epsilon(1.0_dp) * s(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 16.0_dp * epsilon(1.0_dp) * (s(lane)**2 * s(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t93(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t93(lane) < s(lane)), t93(lane), s(lane)), s(lane)) &
+                        / (s(lane)**2 * s(lane))
+                longest_next(lane) = 8192.0_dp * epsilon(1.0_dp) * s(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t92(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
@@ -8814,18 +8824,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t96(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
-                                       law_mask(2.0_dp * t96(lane) <= older_move(lane)))
-                t97(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
-                t98(lane) = low(lane) + t97(lane)
-                t99(lane) = high1(lane) - t97(lane)
-                t100(lane) = law_select(law_mask(t99(lane) < target(lane)), t99(lane), target(lane))
-                t101(lane) = nudge(lane) * s(lane)
-                t102(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t101(lane) < t102(lane)), t101(lane), t102(lane))
+                t94(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t94(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
+                                       law_mask(2.0_dp * t94(lane) <= older_move(lane)))
+                t95(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
+                t96(lane) = low(lane) + t95(lane)
+                t97(lane) = high1(lane) - t95(lane)
+                t98(lane) = law_select(law_mask(t97(lane) < target(lane)), t97(lane), target(lane))
+                t99(lane) = nudge(lane) * s(lane)
+                t100(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t99(lane) < t100(lane)), t99(lane), t100(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t96(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t94(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -8834,7 +8845,7 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s(lane) = law_select(going(lane), &
                                      law_select(shrinking(lane), &
-                                                law_select(law_mask(t98(lane) > t100(lane)), t98(lane), t100(lane)), &
+                                                law_select(law_mask(t96(lane) > t98(lane)), t96(lane), t98(lane)), &
                                                 s(lane) + law_select(below(lane), blind(lane), -blind(lane))), s(lane))
             end do
         end do
@@ -13849,7 +13860,7 @@ contains
         real(dp), intent(in) :: cell(8,0:1087), k(8), direction(8)
         real(dp), intent(out) :: real_part(8), imaginary_part(8)
         real(dp) :: given(8), scaled(8), t1(8), t2(8), re_K(8), im_K(8), re_K1(8), im_K1(8), re_K2(8), im_K2(8)
-        real(dp) :: share(8), t3(8)
+        real(dp) :: k_over_floor(8), t3(8)
         integer(int64) :: allowed(8), chosen(8)
         integer :: lane
         !GCC$ unroll 1
@@ -13889,9 +13900,9 @@ contains
         end if
         !GCC$ unroll 1
         do lane = 1, 8
-            share(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
-                                     given(lane) / scaled(lane), 1.0_dp)
-            t3(lane) = share(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
+            k_over_floor(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
+                                            given(lane) / scaled(lane), 1.0_dp)
+            t3(lane) = k_over_floor(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
         end do
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3

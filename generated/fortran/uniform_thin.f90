@@ -3094,13 +3094,13 @@ contains
         real(dp) :: inverse_pivots(0:21), determinant, negatives, entry, entry1, entry2, t62, t63, t64, t65, t67
         real(dp) :: t69, t70, t71, ratio, pivot, pivot1, entry3, entry4, entry5, entry6, t80, t81, t82, t83, t84
         real(dp) :: t85, t86, t87, real_part(0:8), imaginary_part(0:8), t89, t90, t94, t95, t97, t98, t100
-        real(dp) :: bands_below, value, gap1, width, slope, span, bend, bend1, t103, linear, t104, tilt, curved
-        real(dp) :: step, t105, error, target, slack, t106, t107, rate, t108, t109, t110, t111, t112, t113, t114
-        real(dp) :: blind
+        real(dp) :: bands_below, value, from_last, width, slope, from_older, bend, bend1, t103, linear, t104
+        real(dp) :: slope_ratio, curved, step, target, slack, t105, relative_error, longest_next, t106, t107, t108
+        real(dp) :: t109, t110, t111, t112, blind
         integer :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t56, t57, t58, t59, t60, t61, t66, t68, t73, t74
         integer :: t75, t76, t77, t78, t79, t88, t91, t92, t93, t96, t99
-        logical :: seen_below, seen_above, t72, t101, below, t102, gentle, toward, fast, stalled, settled, closed
-        logical :: inside, shrinking
+        logical :: seen_below, seen_above, t72, t101, below, t102, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, i36, i37, i38, i39, i40
         integer :: i41
@@ -3537,54 +3537,55 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s1 - last_s
+            from_last = s1 - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s1 - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s1 - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t25, bend, ieee_is_nan(older_s))
             t103 = value / slope
             linear = -t103
-            t104 = bend1 * gap1
-            tilt = 1.0_dp + t104
-            curved = -2.0_dp * t103 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t103))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t105 = abs(span)
-            error = abs(step * gap1) * merge(merge(t105, s1, t105 < s1), s1, gentle)
+            t104 = bend1 * from_last
+            slope_ratio = 1.0_dp + t104
+            curved = -2.0_dp * t103 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t103))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s1 + step
             slack = sqrt(epsilon(1.0_dp)) * s1
-            toward = merge(step, -step, below) >= 0.0_dp
-            t106 = abs(t104 * bend1 * span)
-            t107 = abs(step / gap1)
-            rate = merge(t106, t107, t106 > t107)
-            t108 = abs(step)
-            fast = t108 * rate <= 8192.0_dp * epsilon(1.0_dp) * s1
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s1**2 * s1))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t105 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t105, s1, t105 < s1), s1, uses_parabola) / (s1**2 * s1)
+            longest_next = 8192.0_dp * epsilon(1.0_dp) * s1
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t104 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s1) .and. seen_below .and. seen_above
             root = merge(target, merge(s1, nan, closed), settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t108 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t108 <= older_move)
-            t109 = 2.0_dp * epsilon(1.0_dp) * s1
-            t110 = low + t109
-            t111 = high1 - t109
-            t112 = merge(t111, target, t111 < target)
-            t113 = nudge * s1
-            t114 = width / 2.0_dp
-            blind = merge(t113, t114, t113 < t114)
+            t106 = abs(step)
+            shrinking = inside .and. (t106 <= 5.0_dp * nudge * s1) .and. (2.0_dp * t106 <= older_move)
+            t107 = 2.0_dp * epsilon(1.0_dp) * s1
+            t108 = low + t107
+            t109 = high1 - t107
+            t110 = merge(t109, target, t109 < target)
+            t111 = nudge * s1
+            t112 = width / 2.0_dp
+            blind = merge(t111, t112, t111 < t112)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t108, width, shrinking)
+            last_move = merge(t106, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s1
             last_slope = slope
             last_value = value
-            s1 = merge(merge(t110, t112, t110 > t112), s1 + merge(blind, -blind, below), shrinking)
+            s1 = merge(merge(t108, t110, t108 > t110), s1 + merge(blind, -blind, below), shrinking)
         end do
         s = root
     end subroutine band_one
@@ -3622,13 +3623,13 @@ contains
         real(dp) :: t57, t58, multipliers(0:31), inverse_pivots(0:21), determinant, negatives, entry, entry1
         real(dp) :: entry2, t65, t66, t67, t68, t70, t72, t73, t74, ratio, pivot, pivot1, entry3, entry4, entry5
         real(dp) :: entry6, t83, t84, t85, t86, t87, t88, t89, t90, real_part(0:8), imaginary_part(0:8), t92, t93
-        real(dp) :: t97, t98, t100, t101, t103, bands_below, value, gap1, width, slope, span, bend, bend1, t106
-        real(dp) :: linear, t107, tilt, curved, step, t108, error, target, slack, t109, t110, rate, t111, t112
-        real(dp) :: t113, t114, t115, t116, t117, blind
+        real(dp) :: t97, t98, t100, t101, t103, bands_below, value, from_last, width, slope, from_older, bend
+        real(dp) :: bend1, t106, linear, t107, slope_ratio, curved, step, target, slack, t108, relative_error
+        real(dp) :: longest_next, t109, t110, t111, t112, t113, t114, t115, blind
         integer :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t59, t60, t61, t62, t63, t64, t69, t71, t76, t77
         integer :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102
-        logical :: t1, seen_below, seen_above, t75, t104, below, t105, gentle, toward, fast, stalled, settled
-        logical :: closed, inside, shrinking
+        logical :: t1, seen_below, seen_above, t75, t104, below, t105, uses_parabola, is_toward_root
+        logical :: is_shrinking_fast, is_too_bent, repeats_older, settled, closed, inside, shrinking
         integer :: i1, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20, i21
         integer :: i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, i36, i37, i38, i39, i40
         integer :: i41
@@ -4077,54 +4078,55 @@ contains
             seen_below = seen_below .or. below
 
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
-            gap1 = s - last_s
+            from_last = s - last_s
             width = high1 - low
-            slope = (value - last_value) / gap1
-            span = s - older_s
-            bend = (1.0_dp - last_slope / slope) / span
+            slope = (value - last_value) / from_last
+            from_older = s - older_s
+            bend = (1.0_dp - last_slope / slope) / from_older
             bend1 = merge(t28, bend, ieee_is_nan(older_s))
             t106 = value / slope
             linear = -t106
-            t107 = bend1 * gap1
-            tilt = 1.0_dp + t107
-            curved = -2.0_dp * t106 / (tilt + sqrt(tilt**2 - 4.0_dp * bend1 * t106))
-            gentle = (4.0_dp * tilt > 1.0_dp) .and. (tilt < 4.0_dp) .and. (.not. ieee_is_nan(curved))
-            step = merge(curved, linear, gentle)
-            t108 = abs(span)
-            error = abs(step * gap1) * merge(merge(t108, s, t108 < s), s, gentle)
+            t107 = bend1 * from_last
+            slope_ratio = 1.0_dp + t107
+            curved = -2.0_dp * t106 / (slope_ratio + sqrt(slope_ratio**2 - 4.0_dp * bend1 * t106))
+            uses_parabola = (4.0_dp * slope_ratio > 1.0_dp) .and. (slope_ratio < 4.0_dp) &
+                            .and. (.not. ieee_is_nan(curved))
+            step = merge(curved, linear, uses_parabola)
             target = s + step
             slack = sqrt(epsilon(1.0_dp)) * s
-            toward = merge(step, -step, below) >= 0.0_dp
-            t109 = abs(t107 * bend1 * span)
-            t110 = abs(step / gap1)
-            rate = merge(t109, t110, t109 > t110)
-            t111 = abs(step)
-            fast = t111 * rate <= 8192.0_dp * epsilon(1.0_dp) * s
-            stalled = 8.0_dp * abs(value - older_value) < abs(value)
-            settled = toward .and. fast .and. (.not. stalled) .and. (error <= 16.0_dp * epsilon(1.0_dp) * (s**2 * s))
+            is_toward_root = merge(step, -step, below) >= 0.0_dp
+            t108 = abs(from_older)
+            relative_error = abs(step * from_last) * merge(merge(t108, s, t108 < s), s, uses_parabola) / (s**2 * s)
+            longest_next = 8192.0_dp * epsilon(1.0_dp) * s
+            is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+            is_too_bent = abs(step * t107 * bend1 * from_older) > longest_next
+            repeats_older = 8.0_dp * abs(value - older_value) < abs(value)
+            settled = is_toward_root .and. (relative_error <= 16.0_dp * epsilon(1.0_dp)) .and. is_shrinking_fast &
+                      .and. (.not. is_too_bent) .and. (.not. repeats_older)
             closed = (width <= 8.0_dp * epsilon(1.0_dp) * s) .and. seen_below .and. seen_above
             root = merge(target, merge(s, nan, closed), settled)
             if (settled .or. closed) exit
 
             ! Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
             inside = (low - slack < target) .and. (target < high1 + slack)
-            shrinking = inside .and. (t111 <= 5.0_dp * nudge * s) .and. (2.0_dp * t111 <= older_move)
-            t112 = 2.0_dp * epsilon(1.0_dp) * s
-            t113 = low + t112
-            t114 = high1 - t112
-            t115 = merge(t114, target, t114 < target)
-            t116 = nudge * s
-            t117 = width / 2.0_dp
-            blind = merge(t116, t117, t116 < t117)
+            t109 = abs(step)
+            shrinking = inside .and. (t109 <= 5.0_dp * nudge * s) .and. (2.0_dp * t109 <= older_move)
+            t110 = 2.0_dp * epsilon(1.0_dp) * s
+            t111 = low + t110
+            t112 = high1 - t110
+            t113 = merge(t112, target, t112 < target)
+            t114 = nudge * s
+            t115 = width / 2.0_dp
+            blind = merge(t114, t115, t114 < t115)
             nudge = 3.0_dp * nudge
             older_move = last_move
-            last_move = merge(t111, width, shrinking)
+            last_move = merge(t109, width, shrinking)
             older_s = last_s
             older_value = last_value
             last_s = s
             last_slope = slope
             last_value = value
-            s = merge(merge(t113, t115, t113 > t115), s + merge(blind, -blind, below), shrinking)
+            s = merge(merge(t111, t113, t111 > t113), s + merge(blind, -blind, below), shrinking)
         end do
         k = t3 * sqrt(root) * cell(1)
     end subroutine second_wavenumber_at
@@ -8293,7 +8295,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:1353), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, share, t3
+        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, k_over_floor, t3
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -8309,8 +8311,8 @@ contains
             re_K1 = re_K2
             im_K1 = im_K2
         end if
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t3 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t3 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3
     end subroutine bloch_wavenumber_at
@@ -8828,14 +8830,15 @@ contains
         real(dp) :: t63(8), t64(8), t65(8), t67(8), t69(8), t70(8), t71(8), ratio(8), pivot(8), pivot1(8)
         real(dp) :: entry3(8), entry4(8), entry5(8), entry6(8), t80(8), t81(8), t82(8), t83(8), t84(8), t85(8)
         real(dp) :: t86(8), t87(8), real_part(8,0:8), imaginary_part(8,0:8), t89(8), t90(8), t94(8), t95(8), t97(8)
-        real(dp) :: t98(8), column8(8), column9(8), t100(8), bands_below(8), value(8), gap1(8), width(8), slope(8)
-        real(dp) :: span(8), bend(8), bend1(8), t103(8), linear(8), t104(8), tilt(8), curved(8), step(8), t105(8)
-        real(dp) :: error(8), target(8), slack(8), t106(8), t107(8), rate(8), t108(8), t109(8), t110(8), t111(8)
-        real(dp) :: t112(8), t113(8), t114(8), blind(8)
+        real(dp) :: t98(8), column8(8), column9(8), t100(8), bands_below(8), value(8), from_last(8), width(8)
+        real(dp) :: slope(8), from_older(8), bend(8), bend1(8), t103(8), linear(8), t104(8), slope_ratio(8)
+        real(dp) :: curved(8), step(8), target(8), slack(8), t105(8), relative_error(8), longest_next(8), t106(8)
+        real(dp) :: t107(8), t108(8), t109(8), t110(8), t111(8), t112(8), blind(8)
         integer(int64) :: t2, t3, t5, t6, t27, t28, t30, t31, t33, t34, t56, t57, t58, t59, t60, t61, t66, t68, t73, t74
         integer(int64) :: t75, t76, t77, t78, t79, t88, t91, t92, t93, t96, t99
-        integer(int64) :: seen_below(8), seen_above(8), going(8), t72, t101(8), below(8), t102(8), gentle(8), toward(8)
-        integer(int64) :: fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8)
+        integer(int64) :: seen_below(8), seen_above(8), going(8), t72, t101(8), below(8), t102(8), uses_parabola(8)
+        integer(int64) :: is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8), settled(8)
+        integer(int64) :: closed(8), inside(8), shrinking(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, counter, i36, i37
         integer :: i38, i39, i40, i41
@@ -9498,36 +9501,38 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s1(lane) - last_s(lane)
+                from_last(lane) = s1(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s1(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s1(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t25(lane), bend(lane))
                 t103(lane) = value(lane) / slope(lane)
                 linear(lane) = -t103(lane)
-                t104(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t104(lane)
+                t104(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t104(lane)
                 curved(lane) = -2.0_dp * t103(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t103(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t105(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t105(lane) < s1(lane)), t105(lane), s1(lane)), &
-                                     s1(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t103(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s1(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s1(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t106(lane) = abs(t104(lane) * bend1(lane) * span(lane))
-                t107(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t106(lane) > t107(lane)), t106(lane), t107(lane))
-                t108(lane) = abs(step(lane))
-                fast(lane) = law_mask(t108(lane) * rate(lane) <= 8192.0_dp * epsilon(1.0_dp) * s1(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 16.0_dp * epsilon(1.0_dp) * (s1(lane)**2 * s1(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t105(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t105(lane) < s1(lane)), t105(lane), s1(lane)), s1(lane)) &
+                        / (s1(lane)**2 * s1(lane))
+                longest_next(lane) = 8192.0_dp * epsilon(1.0_dp) * s1(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t104(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s1(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
@@ -9542,18 +9547,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t108(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
-                                       law_mask(2.0_dp * t108(lane) <= older_move(lane)))
-                t109(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
-                t110(lane) = low(lane) + t109(lane)
-                t111(lane) = high1(lane) - t109(lane)
-                t112(lane) = law_select(law_mask(t111(lane) < target(lane)), t111(lane), target(lane))
-                t113(lane) = nudge(lane) * s1(lane)
-                t114(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t113(lane) < t114(lane)), t113(lane), t114(lane))
+                t106(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t106(lane) <= 5.0_dp * nudge(lane) * s1(lane))), &
+                                       law_mask(2.0_dp * t106(lane) <= older_move(lane)))
+                t107(lane) = 2.0_dp * epsilon(1.0_dp) * s1(lane)
+                t108(lane) = low(lane) + t107(lane)
+                t109(lane) = high1(lane) - t107(lane)
+                t110(lane) = law_select(law_mask(t109(lane) < target(lane)), t109(lane), target(lane))
+                t111(lane) = nudge(lane) * s1(lane)
+                t112(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t111(lane) < t112(lane)), t111(lane), t112(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t108(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t106(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -9562,8 +9568,8 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s1(lane) = law_select(going(lane), &
                                       law_select(shrinking(lane), &
-                                                 law_select(law_mask(t110(lane) > t112(lane)), t110(lane), &
-                                                            t112(lane)), &
+                                                 law_select(law_mask(t108(lane) > t110(lane)), t108(lane), &
+                                                            t110(lane)), &
                                                  s1(lane) + law_select(below(lane), blind(lane), -blind(lane))), &
                                       s1(lane))
             end do
@@ -9617,14 +9623,15 @@ contains
         real(dp) :: t70(8), t72(8), t73(8), t74(8), ratio(8), pivot(8), pivot1(8), entry3(8), entry4(8), entry5(8)
         real(dp) :: entry6(8), t83(8), t84(8), t85(8), t86(8), t87(8), t88(8), t89(8), t90(8), real_part(8,0:8)
         real(dp) :: imaginary_part(8,0:8), t92(8), t93(8), t97(8), t98(8), t100(8), t101(8), column8(8), column9(8)
-        real(dp) :: t103(8), bands_below(8), value(8), gap1(8), width(8), slope(8), span(8), bend(8), bend1(8)
-        real(dp) :: t106(8), linear(8), t107(8), tilt(8), curved(8), step(8), t108(8), error(8), target(8)
-        real(dp) :: slack(8), t109(8), t110(8), rate(8), t111(8), t112(8), t113(8), t114(8), t115(8), t116(8)
-        real(dp) :: t117(8), blind(8)
+        real(dp) :: t103(8), bands_below(8), value(8), from_last(8), width(8), slope(8), from_older(8), bend(8)
+        real(dp) :: bend1(8), t106(8), linear(8), t107(8), slope_ratio(8), curved(8), step(8), target(8), slack(8)
+        real(dp) :: t108(8), relative_error(8), longest_next(8), t109(8), t110(8), t111(8), t112(8), t113(8)
+        real(dp) :: t114(8), t115(8), blind(8)
         integer(int64) :: t5, t6, t8, t9, t30, t31, t33, t34, t36, t37, t59, t60, t61, t62, t63, t64, t69, t71, t76, t77
         integer(int64) :: t78, t79, t80, t81, t82, t91, t94, t95, t96, t99, t102
-        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t75, t104(8), below(8), t105(8), gentle(8)
-        integer(int64) :: toward(8), fast(8), stalled(8), settled(8), closed(8), inside(8), shrinking(8)
+        integer(int64) :: t1(8), seen_below(8), seen_above(8), going(8), t75, t104(8), below(8), t105(8)
+        integer(int64) :: uses_parabola(8), is_toward_root(8), is_shrinking_fast(8), is_too_bent(8), repeats_older(8)
+        integer(int64) :: settled(8), closed(8), inside(8), shrinking(8)
         integer :: i1, lane, i2, i3, i4, i5, i6, i7, i8, i9, i10, i11, i12, i13, i14, i15, i16, i17, i18, i19, i20
         integer :: i21, i22, i23, i24, i25, i26, i27, i28, i29, i30, i31, i32, i33, i34, i35, counter, i36, i37
         integer :: i38, i39, i40, i41
@@ -10300,36 +10307,38 @@ contains
             ! Step to the zero of the parabola through the last trials, and stop if the error is small.
             !GCC$ unroll 1
             do lane = 1, 8
-                gap1(lane) = s(lane) - last_s(lane)
+                from_last(lane) = s(lane) - last_s(lane)
                 width(lane) = high1(lane) - low(lane)
-                slope(lane) = (value(lane) - last_value(lane)) / gap1(lane)
-                span(lane) = s(lane) - older_s(lane)
-                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / span(lane)
+                slope(lane) = (value(lane) - last_value(lane)) / from_last(lane)
+                from_older(lane) = s(lane) - older_s(lane)
+                bend(lane) = (1.0_dp - last_slope(lane) / slope(lane)) / from_older(lane)
                 bend1(lane) = law_select(law_isnan(older_s(lane)), t28(lane), bend(lane))
                 t106(lane) = value(lane) / slope(lane)
                 linear(lane) = -t106(lane)
-                t107(lane) = bend1(lane) * gap1(lane)
-                tilt(lane) = 1.0_dp + t107(lane)
+                t107(lane) = bend1(lane) * from_last(lane)
+                slope_ratio(lane) = 1.0_dp + t107(lane)
                 curved(lane) = -2.0_dp * t106(lane) &
-                        / (tilt(lane) + sqrt(tilt(lane)**2 - 4.0_dp * bend1(lane) * t106(lane)))
-                gentle(lane) = iand(iand(law_mask(4.0_dp * tilt(lane) > 1.0_dp), law_mask(tilt(lane) < 4.0_dp)), &
-                                    not(law_isnan(curved(lane))))
-                step(lane) = law_select(gentle(lane), curved(lane), linear(lane))
-                t108(lane) = abs(span(lane))
-                error(lane) = abs(step(lane) * gap1(lane)) &
-                        * law_select(gentle(lane), law_select(law_mask(t108(lane) < s(lane)), t108(lane), s(lane)), &
-                                     s(lane))
+                        / (slope_ratio(lane) + sqrt(slope_ratio(lane)**2 - 4.0_dp * bend1(lane) * t106(lane)))
+                uses_parabola(lane) = iand(iand(law_mask(4.0_dp * slope_ratio(lane) > 1.0_dp), &
+                                                law_mask(slope_ratio(lane) < 4.0_dp)), not(law_isnan(curved(lane))))
+                step(lane) = law_select(uses_parabola(lane), curved(lane), linear(lane))
                 target(lane) = s(lane) + step(lane)
                 slack(lane) = sqrt(epsilon(1.0_dp)) * s(lane)
-                toward(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
-                t109(lane) = abs(t107(lane) * bend1(lane) * span(lane))
-                t110(lane) = abs(step(lane) / gap1(lane))
-                rate(lane) = law_select(law_mask(t109(lane) > t110(lane)), t109(lane), t110(lane))
-                t111(lane) = abs(step(lane))
-                fast(lane) = law_mask(t111(lane) * rate(lane) <= 8192.0_dp * epsilon(1.0_dp) * s(lane))
-                stalled(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
-                settled(lane) = iand(iand(iand(toward(lane), fast(lane)), not(stalled(lane))), &
-                                     law_mask(error(lane) <= 16.0_dp * epsilon(1.0_dp) * (s(lane)**2 * s(lane))))
+                is_toward_root(lane) = law_mask(law_select(below(lane), step(lane), -step(lane)) >= 0.0_dp)
+                t108(lane) = abs(from_older(lane))
+                relative_error(lane) = abs(step(lane) * from_last(lane)) &
+                        * law_select(uses_parabola(lane), &
+                                     law_select(law_mask(t108(lane) < s(lane)), t108(lane), s(lane)), s(lane)) &
+                        / (s(lane)**2 * s(lane))
+                longest_next(lane) = 8192.0_dp * epsilon(1.0_dp) * s(lane)
+                is_shrinking_fast(lane) = law_mask(step(lane)**2 <= longest_next(lane) * abs(from_last(lane)))
+                is_too_bent(lane) = law_mask(abs(step(lane) * t107(lane) * bend1(lane) * from_older(lane)) &
+                                             > longest_next(lane))
+                repeats_older(lane) = law_mask(8.0_dp * abs(value(lane) - older_value(lane)) < abs(value(lane)))
+                settled(lane) = iand(iand(iand(iand(is_toward_root(lane), &
+                                                    law_mask(relative_error(lane) <= 16.0_dp * epsilon(1.0_dp))), &
+                                               is_shrinking_fast(lane)), not(is_too_bent(lane))), &
+                                     not(repeats_older(lane)))
                 closed(lane) = iand(iand(law_mask(width(lane) <= 8.0_dp * epsilon(1.0_dp) * s(lane)), &
                                          seen_below(lane)), seen_above(lane))
                 root(lane) = law_select(going(lane), &
@@ -10344,18 +10353,19 @@ contains
             do lane = 1, 8
                 inside(lane) = iand(law_mask(low(lane) - slack(lane) < target(lane)), &
                                     law_mask(target(lane) < high1(lane) + slack(lane)))
-                shrinking(lane) = iand(iand(inside(lane), law_mask(t111(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
-                                       law_mask(2.0_dp * t111(lane) <= older_move(lane)))
-                t112(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
-                t113(lane) = low(lane) + t112(lane)
-                t114(lane) = high1(lane) - t112(lane)
-                t115(lane) = law_select(law_mask(t114(lane) < target(lane)), t114(lane), target(lane))
-                t116(lane) = nudge(lane) * s(lane)
-                t117(lane) = width(lane) / 2.0_dp
-                blind(lane) = law_select(law_mask(t116(lane) < t117(lane)), t116(lane), t117(lane))
+                t109(lane) = abs(step(lane))
+                shrinking(lane) = iand(iand(inside(lane), law_mask(t109(lane) <= 5.0_dp * nudge(lane) * s(lane))), &
+                                       law_mask(2.0_dp * t109(lane) <= older_move(lane)))
+                t110(lane) = 2.0_dp * epsilon(1.0_dp) * s(lane)
+                t111(lane) = low(lane) + t110(lane)
+                t112(lane) = high1(lane) - t110(lane)
+                t113(lane) = law_select(law_mask(t112(lane) < target(lane)), t112(lane), target(lane))
+                t114(lane) = nudge(lane) * s(lane)
+                t115(lane) = width(lane) / 2.0_dp
+                blind(lane) = law_select(law_mask(t114(lane) < t115(lane)), t114(lane), t115(lane))
                 nudge(lane) = law_select(going(lane), 3.0_dp * nudge(lane), nudge(lane))
                 older_move(lane) = law_select(going(lane), last_move(lane), older_move(lane))
-                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t111(lane), width(lane)), &
+                last_move(lane) = law_select(going(lane), law_select(shrinking(lane), t109(lane), width(lane)), &
                                              last_move(lane))
                 older_s(lane) = law_select(going(lane), last_s(lane), older_s(lane))
                 older_value(lane) = law_select(going(lane), last_value(lane), older_value(lane))
@@ -10364,7 +10374,7 @@ contains
                 last_value(lane) = law_select(going(lane), value(lane), last_value(lane))
                 s(lane) = law_select(going(lane), &
                                      law_select(shrinking(lane), &
-                                                law_select(law_mask(t113(lane) > t115(lane)), t113(lane), t115(lane)), &
+                                                law_select(law_mask(t111(lane) > t113(lane)), t111(lane), t113(lane)), &
                                                 s(lane) + law_select(below(lane), blind(lane), -blind(lane))), s(lane))
             end do
         end do
@@ -16051,7 +16061,7 @@ contains
         real(dp), intent(in) :: cell(8,0:1353), k(8), direction(8)
         real(dp), intent(out) :: real_part(8), imaginary_part(8)
         real(dp) :: given(8), scaled(8), t1(8), t2(8), re_K(8), im_K(8), re_K1(8), im_K1(8), re_K2(8), im_K2(8)
-        real(dp) :: share(8), t3(8)
+        real(dp) :: k_over_floor(8), t3(8)
         integer(int64) :: allowed(8), chosen(8)
         integer :: lane
         !GCC$ unroll 1
@@ -16091,9 +16101,9 @@ contains
         end if
         !GCC$ unroll 1
         do lane = 1, 8
-            share(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
-                                     given(lane) / scaled(lane), 1.0_dp)
-            t3(lane) = share(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
+            k_over_floor(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
+                                            given(lane) / scaled(lane), 1.0_dp)
+            t3(lane) = k_over_floor(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
         end do
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3

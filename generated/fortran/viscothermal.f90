@@ -4895,7 +4895,7 @@ contains
     pure recursive subroutine bloch_wavenumber_at(cell, k, direction, real_part, imaginary_part)
         real(dp), intent(in) :: cell(0:2107), k, direction
         real(dp), intent(out) :: real_part, imaginary_part
-        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, share, t3
+        real(dp) :: given, scaled, t1, t2, re_K, im_K, re_K1, im_K1, re_K2, im_K2, k_over_floor, t3
         logical :: allowed
         given = k * cell(0)
         scaled = merge(epsilon(1.0_dp), given, given < epsilon(1.0_dp))
@@ -4911,8 +4911,8 @@ contains
             re_K1 = re_K2
             im_K1 = im_K2
         end if
-        share = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
-        t3 = share * cell(1) + merge(0.0_dp, nan, allowed)
+        k_over_floor = merge(given / scaled, 1.0_dp, abs(re_K1) + abs(im_K1) < 1.52587890625e-05_dp)
+        t3 = k_over_floor * cell(1) + merge(0.0_dp, nan, allowed)
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3
     end subroutine bloch_wavenumber_at
@@ -9303,7 +9303,7 @@ contains
         real(dp), intent(in) :: cell(8,0:2107), k(8), direction(8)
         real(dp), intent(out) :: real_part(8), imaginary_part(8)
         real(dp) :: given(8), scaled(8), t1(8), t2(8), re_K(8), im_K(8), re_K1(8), im_K1(8), re_K2(8), im_K2(8)
-        real(dp) :: share(8), t3(8)
+        real(dp) :: k_over_floor(8), t3(8)
         integer(int64) :: allowed(8), chosen(8)
         integer :: lane
         !GCC$ unroll 1
@@ -9343,9 +9343,9 @@ contains
         end if
         !GCC$ unroll 1
         do lane = 1, 8
-            share(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
-                                     given(lane) / scaled(lane), 1.0_dp)
-            t3(lane) = share(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
+            k_over_floor(lane) = law_select(law_mask(abs(re_K1(lane)) + abs(im_K1(lane)) < 1.52587890625e-05_dp), &
+                                            given(lane) / scaled(lane), 1.0_dp)
+            t3(lane) = k_over_floor(lane) * cell(lane, 1) + law_select(allowed(lane), 0.0_dp, nan)
         end do
         real_part = re_K1 * t3
         imaginary_part = im_K1 * t3

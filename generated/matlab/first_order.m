@@ -499,30 +499,29 @@ function s = band_one(cell, length, ux, uy)
         seen_below = pick(going1, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap = s1 - last_s;
+        from_last = s1 - last_s;
         width = high - low;
-        slope1 = (value2 - last_value) ./ gap;
-        span = s1 - older_s;
-        bend = (1.0 - last_slope ./ slope1) ./ span;
+        slope1 = (value2 - last_value) ./ from_last;
+        from_older = s1 - older_s;
+        bend = (1.0 - last_slope ./ slope1) ./ from_older;
         t8 = value2 ./ slope1;
         linear = -t8;
-        t9 = bend .* gap;
-        tilt = 1.0 + t9;
-        curved = -2.0 .* t8 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend .* t8));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step1 = pick(gentle, curved, linear);
-        t10 = abs(span);
-        error = abs(step1 .* gap) .* pick(gentle, pick(t10 < s1, t10, s1), s1);
+        t9 = bend .* from_last;
+        slope_ratio = 1.0 + t9;
+        curved = -2.0 .* t8 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend .* t8));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step1 = pick(uses_parabola, curved, linear);
         target = s1 + step1;
         slack = real_sqrt(eps) .* s1;
-        toward = pick(below, step1, -step1) >= 0.0;
-        t11 = abs(t9 .* bend .* span);
-        t12 = abs(step1 ./ gap);
-        rate = pick(t11 > t12, t11, t12);
-        t13 = abs(step1);
-        fast = t13 .* rate <= 8192.0 .* eps .* s1;
-        stalled = 8.0 .* abs(value2 - older_value) < abs(value2);
-        settled = toward & fast & (~stalled) & (error <= 16.0 .* eps .* (s1.^2 .* s1));
+        is_toward_root = pick(below, step1, -step1) >= 0.0;
+        t10 = abs(from_older);
+        relative_error = abs(step1 .* from_last) .* pick(uses_parabola, pick(t10 < s1, t10, s1), s1) ./ (s1.^2 .* s1);
+        longest_next = 8192.0 .* eps .* s1;
+        is_shrinking_fast = step1.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step1 .* t9 .* bend .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value2 - older_value) < abs(value2);
+        settled = is_toward_root & (relative_error <= 16.0 .* eps) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
         root = pick(going1, pick(settled, target, pick(closed, s1, NaN)), root);
         going1 = going1 & ~(settled | closed);
@@ -530,23 +529,24 @@ function s = band_one(cell, length, ux, uy)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high + slack);
-        shrinking = inside & (t13 <= 5.0 .* nudge .* s1) & (2.0 .* t13 <= older_move);
-        t14 = 2.0 .* eps .* s1;
-        t15 = low + t14;
-        t16 = high - t14;
-        t17 = pick(t16 < target, t16, target);
-        t18 = nudge .* s1;
-        t19 = width ./ 2.0;
-        blind = pick(t18 < t19, t18, t19);
+        t11 = abs(step1);
+        shrinking = inside & (t11 <= 5.0 .* nudge .* s1) & (2.0 .* t11 <= older_move);
+        t12 = 2.0 .* eps .* s1;
+        t13 = low + t12;
+        t14 = high - t12;
+        t15 = pick(t14 < target, t14, target);
+        t16 = nudge .* s1;
+        t17 = width ./ 2.0;
+        blind = pick(t16 < t17, t16, t17);
         nudge = pick(going1, 3.0 .* nudge, nudge);
         older_move = pick(going1, last_move, older_move);
-        last_move = pick(going1, pick(shrinking, t13, width), last_move);
+        last_move = pick(going1, pick(shrinking, t11, width), last_move);
         older_s = pick(going1, last_s, older_s);
         older_value = pick(going1, last_value, older_value);
         last_s = pick(going1, s1, last_s);
         last_slope = pick(going1, slope1, last_slope);
         last_value = pick(going1, value2, last_value);
-        s1 = pick(going1, pick(shrinking, pick(t15 > t17, t15, t17), s1 + pick(below, blind, -blind)), s1);
+        s1 = pick(going1, pick(shrinking, pick(t13 > t15, t13, t15), s1 + pick(below, blind, -blind)), s1);
     end
     s = root;
 end
@@ -1109,8 +1109,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
     [re_K, im_K] = forward_wave(cell, scaled, cos(direction), sin(direction));
     re_K1 = re_K;
     im_K1 = im_K;
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t1 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t1 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t1;
     imaginary_part = im_K1 .* t1;
 end

@@ -693,8 +693,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
     [re_K, im_K] = forward_wave(cell, scaled, cos(direction), sin(direction));
     re_K1 = re_K;
     im_K1 = im_K;
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t1 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t1 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t1;
     imaginary_part = im_K1 .* t1;
 end

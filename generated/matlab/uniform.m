@@ -1183,34 +1183,33 @@ function s = band_one(cell, length, ux, uy)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s1 - last_s;
+        from_last = s1 - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s1 - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s1 - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t25, bend);
         t106 = value ./ slope;
         linear = -t106;
-        t107 = bend1 .* gap1;
-        tilt = 1.0 + t107;
-        curved = -2.0 .* t106 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t106));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t108 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t108 < s1, t108, s1), s1);
+        t107 = bend1 .* from_last;
+        slope_ratio = 1.0 + t107;
+        curved = -2.0 .* t106 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t106));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s1 + step;
         slack = real_sqrt(eps) .* s1;
-        toward = pick(below, step, -step) >= 0.0;
-        t109 = abs(t107 .* bend1 .* span);
-        t110 = abs(step ./ gap1);
-        rate = pick(t109 > t110, t109, t110);
-        t111 = abs(step);
-        fast = t111 .* rate <= 0.0078125 .* s1;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 1.52587890625e-05 .* (s1.^2 .* s1));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t108 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t108 < s1, t108, s1), s1) ./ (s1.^2 .* s1);
+        longest_next = 0.0078125 .* s1;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t107 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s1, NaN)), root);
-        steepening = tilt + 2.0 .* bend1 .* step;
+        steepening = slope_ratio + 2.0 .* bend1 .* step;
         root_slope = pick(going, pick(settled, slope .* steepening, NaN), root_slope);
         root_bend = pick(going, pick(settled, bend1 ./ steepening, NaN), root_bend);
         going = going & ~(settled | closed);
@@ -1218,29 +1217,30 @@ function s = band_one(cell, length, ux, uy)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t111 <= 5.0 .* nudge .* s1) & (2.0 .* t111 <= older_move);
-        t112 = 2.0 .* eps .* s1;
-        t113 = low + t112;
-        t114 = high1 - t112;
-        t115 = pick(t114 < target, t114, target);
-        t116 = nudge .* s1;
-        t117 = width ./ 2.0;
-        blind = pick(t116 < t117, t116, t117);
+        t109 = abs(step);
+        shrinking = inside & (t109 <= 5.0 .* nudge .* s1) & (2.0 .* t109 <= older_move);
+        t110 = 2.0 .* eps .* s1;
+        t111 = low + t110;
+        t112 = high1 - t110;
+        t113 = pick(t112 < target, t112, target);
+        t114 = nudge .* s1;
+        t115 = width ./ 2.0;
+        blind = pick(t114 < t115, t114, t115);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t111, width), last_move);
+        last_move = pick(going, pick(shrinking, t109, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s1, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s1 = pick(going, pick(shrinking, pick(t113 > t115, t113, t115), s1 + pick(below, blind, -blind)), s1);
+        s1 = pick(going, pick(shrinking, pick(t111 > t113, t111, t113), s1 + pick(below, blind, -blind)), s1);
     end
-    t118 = pick((root > 0.0) & (root < high), root, t24);
+    t116 = pick((root > 0.0) & (root < high), root, t24);
 
     % The root of the law's matrix.
     root1 = NaN;
-    s2 = t118;
+    s2 = t116;
     low1 = 0.0;
     high2 = high;
     seen_below1 = false;
@@ -1270,10 +1270,10 @@ function s = band_one(cell, length, ux, uy)
         cleared1 = 1.0;
         lines_passed1 = 0.0;
         for i42 = 0:8
-            gap2 = k1.^2 - at_point{light_lines(i42 + 1) + 1};
-            at_trial1{5 + i42 + 1} = 12.566370614359172 ./ gap2;
-            cleared1 = cleared1 .* gap2;
-            lines_passed1 = lines_passed1 + pick(gap2 > 0.0, 1.0, 0.0);
+            gap1 = k1.^2 - at_point{light_lines(i42 + 1) + 1};
+            at_trial1{5 + i42 + 1} = 12.566370614359172 ./ gap1;
+            cleared1 = cleared1 .* gap1;
+            lines_passed1 = lines_passed1 + pick(gap1 > 0.0, 1.0, 0.0);
         end
 
         % The parts of the entries: the series in b, the lattice sums, and their products.
@@ -1291,18 +1291,18 @@ function s = band_one(cell, length, ux, uy)
             total24 = 0.0;
             total25 = 0.0;
             for i45 = trial_starts3(i44 + 1):trial_starts3(i44 + 1 + 1) - 1
-                t119 = at_trial1{trial_right6(i45 + 1) + 1};
-                t120 = 4 .* i45;
-                total22 = total22 + cell{trial_weights3(t120 + 1) + 3 + 1} .* t119;
-                total23 = total23 + cell{trial_weights3(t120 + 1 + 1) + 3 + 1} .* t119;
-                total24 = total24 + cell{trial_weights3(t120 + 2 + 1) + 3 + 1} .* t119;
-                total25 = total25 + cell{trial_weights3(t120 + 3 + 1) + 3 + 1} .* t119;
+                t117 = at_trial1{trial_right6(i45 + 1) + 1};
+                t118 = 4 .* i45;
+                total22 = total22 + cell{trial_weights3(t118 + 1) + 3 + 1} .* t117;
+                total23 = total23 + cell{trial_weights3(t118 + 1 + 1) + 3 + 1} .* t117;
+                total24 = total24 + cell{trial_weights3(t118 + 2 + 1) + 3 + 1} .* t117;
+                total25 = total25 + cell{trial_weights3(t118 + 3 + 1) + 3 + 1} .* t117;
             end
-            t121 = 4 .* i44;
-            at_trial1{trial_places3(t121 + 1) + 1} = total22;
-            at_trial1{trial_places3(t121 + 1 + 1) + 1} = total23;
-            at_trial1{trial_places3(t121 + 2 + 1) + 1} = total24;
-            at_trial1{trial_places3(t121 + 3 + 1) + 1} = total25;
+            t119 = 4 .* i44;
+            at_trial1{trial_places3(t119 + 1) + 1} = total22;
+            at_trial1{trial_places3(t119 + 1 + 1) + 1} = total23;
+            at_trial1{trial_places3(t119 + 2 + 1) + 1} = total24;
+            at_trial1{trial_places3(t119 + 3 + 1) + 1} = total25;
         end
         for i46 = 0:12
             % Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -1311,18 +1311,18 @@ function s = band_one(cell, length, ux, uy)
             total28 = 0.0;
             total29 = 0.0;
             for i47 = trial_starts4(i46 + 1):trial_starts4(i46 + 1 + 1) - 1
-                t122 = at_trial1{trial_right7(i47 + 1) + 1};
-                t123 = 4 .* i47;
-                total26 = total26 + at_point{trial_weights4(t123 + 1) + 1} .* t122;
-                total27 = total27 + at_point{trial_weights4(t123 + 1 + 1) + 1} .* t122;
-                total28 = total28 + at_point{trial_weights4(t123 + 2 + 1) + 1} .* t122;
-                total29 = total29 + at_point{trial_weights4(t123 + 3 + 1) + 1} .* t122;
+                t120 = at_trial1{trial_right7(i47 + 1) + 1};
+                t121 = 4 .* i47;
+                total26 = total26 + at_point{trial_weights4(t121 + 1) + 1} .* t120;
+                total27 = total27 + at_point{trial_weights4(t121 + 1 + 1) + 1} .* t120;
+                total28 = total28 + at_point{trial_weights4(t121 + 2 + 1) + 1} .* t120;
+                total29 = total29 + at_point{trial_weights4(t121 + 3 + 1) + 1} .* t120;
             end
-            t124 = 4 .* i46;
-            at_trial1{trial_places4(t124 + 1) + 1} = total26;
-            at_trial1{trial_places4(t124 + 1 + 1) + 1} = total27;
-            at_trial1{trial_places4(t124 + 2 + 1) + 1} = total28;
-            at_trial1{trial_places4(t124 + 3 + 1) + 1} = total29;
+            t122 = 4 .* i46;
+            at_trial1{trial_places4(t122 + 1) + 1} = total26;
+            at_trial1{trial_places4(t122 + 1 + 1) + 1} = total27;
+            at_trial1{trial_places4(t122 + 2 + 1) + 1} = total28;
+            at_trial1{trial_places4(t122 + 3 + 1) + 1} = total29;
         end
         for i48 = 0:23
             % A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -1335,18 +1335,18 @@ function s = band_one(cell, length, ux, uy)
             total32 = 0.0;
             total33 = 0.0;
             for i50 = trial_starts5(i49 + 1):trial_starts5(i49 + 1 + 1) - 1
-                t125 = at_trial1{trial_left6(i50 + 1) + 1} .* at_trial1{trial_right9(i50 + 1) + 1};
-                t126 = 4 .* i50;
-                total30 = total30 + cell{trial_weights5(t126 + 1) + 3 + 1} .* t125;
-                total31 = total31 + cell{trial_weights5(t126 + 1 + 1) + 3 + 1} .* t125;
-                total32 = total32 + cell{trial_weights5(t126 + 2 + 1) + 3 + 1} .* t125;
-                total33 = total33 + cell{trial_weights5(t126 + 3 + 1) + 3 + 1} .* t125;
+                t123 = at_trial1{trial_left6(i50 + 1) + 1} .* at_trial1{trial_right9(i50 + 1) + 1};
+                t124 = 4 .* i50;
+                total30 = total30 + cell{trial_weights5(t124 + 1) + 3 + 1} .* t123;
+                total31 = total31 + cell{trial_weights5(t124 + 1 + 1) + 3 + 1} .* t123;
+                total32 = total32 + cell{trial_weights5(t124 + 2 + 1) + 3 + 1} .* t123;
+                total33 = total33 + cell{trial_weights5(t124 + 3 + 1) + 3 + 1} .* t123;
             end
-            t127 = 4 .* i49;
-            at_trial1{trial_places5(t127 + 1) + 1} = total30;
-            at_trial1{trial_places5(t127 + 1 + 1) + 1} = total31;
-            at_trial1{trial_places5(t127 + 2 + 1) + 1} = total32;
-            at_trial1{trial_places5(t127 + 3 + 1) + 1} = total33;
+            t125 = 4 .* i49;
+            at_trial1{trial_places5(t125 + 1) + 1} = total30;
+            at_trial1{trial_places5(t125 + 1 + 1) + 1} = total31;
+            at_trial1{trial_places5(t125 + 2 + 1) + 1} = total32;
+            at_trial1{trial_places5(t125 + 3 + 1) + 1} = total33;
         end
 
         % The entries, with cosines and sines for the multipoles.
@@ -1369,50 +1369,50 @@ function s = band_one(cell, length, ux, uy)
         matrix1{541} = total34;
         for i53 = 0:11
             % A block of entries, from the operands that the tables locate.
-            t128 = cell{matrix_operands44(i53 + 1) + 3 + 1} .* at_trial1{matrix_operands45(i53 + 1) + 1} ...
+            t126 = cell{matrix_operands44(i53 + 1) + 3 + 1} .* at_trial1{matrix_operands45(i53 + 1) + 1} ...
                    .* at_trial1{39};
-            matrix1{matrix_places10(i53 + 1) + 1} = t128 .* at_trial1{matrix_operands46(i53 + 1) + 1};
+            matrix1{matrix_places10(i53 + 1) + 1} = t126 .* at_trial1{matrix_operands46(i53 + 1) + 1};
             matrix1{matrix_places10(i53 + 1) + 1 + 1} = 0.0;
-            matrix1{matrix_places10(i53 + 1) + 2 + 1} = t128 .* at_trial1{matrix_operands47(i53 + 1) + 1};
+            matrix1{matrix_places10(i53 + 1) + 2 + 1} = t126 .* at_trial1{matrix_operands47(i53 + 1) + 1};
             matrix1{matrix_places10(i53 + 1) + 3 + 1} = 0.0;
         end
         for i54 = 0:11
             % A block of entries, from the operands that the tables locate.
-            t129 = cell{333} .* at_trial1{matrix_operands45(i54 + 1) + 1} .* at_trial1{123 + i54 + 1};
-            t130 = cell{matrix_operands48(i54 + 1) + 3 + 1} .* at_trial1{matrix_operands49(i54 + 1) + 1};
-            t131 = t130 .* at_trial1{matrix_operands50(i54 + 1) + 1};
-            matrix1{matrix_places11(i54 + 1) + 1} = t129 + t131;
+            t127 = cell{333} .* at_trial1{matrix_operands45(i54 + 1) + 1} .* at_trial1{123 + i54 + 1};
+            t128 = cell{matrix_operands48(i54 + 1) + 3 + 1} .* at_trial1{matrix_operands49(i54 + 1) + 1};
+            t129 = t128 .* at_trial1{matrix_operands50(i54 + 1) + 1};
+            matrix1{matrix_places11(i54 + 1) + 1} = t127 + t129;
             matrix1{matrix_places11(i54 + 1) + 1 + 1} = 0.0;
-            matrix1{matrix_places11(i54 + 1) + 2 + 1} = t130 .* at_trial1{matrix_operands51(i54 + 1) + 1};
-            matrix1{matrix_places11(i54 + 1) + 3 + 1} = t129 - t131;
+            matrix1{matrix_places11(i54 + 1) + 2 + 1} = t128 .* at_trial1{matrix_operands51(i54 + 1) + 1};
+            matrix1{matrix_places11(i54 + 1) + 3 + 1} = t127 - t129;
         end
         for i55 = 0:44
             % A block of entries, from the operands that the tables locate.
-            t132 = at_trial1{matrix_operands52(i55 + 1) + 1} .* at_trial1{matrix_operands53(i55 + 1) + 1};
-            t133 = t132 .* cell{matrix_operands54(i55 + 1) + 3 + 1} .* at_trial1{matrix_operands55(i55 + 1) + 1};
-            t134 = t133 .* at_trial1{matrix_operands57(i55 + 1) + 1};
-            t135 = t132 .* cell{matrix_operands56(i55 + 1) + 3 + 1};
-            t136 = t135 .* at_trial1{matrix_operands58(i55 + 1) + 1};
-            matrix1{matrix_places12(i55 + 1) + 1} = t134 + t136;
-            t137 = t133 .* at_trial1{matrix_operands59(i55 + 1) + 1};
-            t138 = t135 .* at_trial1{matrix_operands60(i55 + 1) + 1};
-            matrix1{matrix_places12(i55 + 1) + 1 + 1} = t138 - t137;
-            matrix1{matrix_places12(i55 + 1) + 2 + 1} = t137 + t138;
-            matrix1{matrix_places12(i55 + 1) + 3 + 1} = t134 - t136;
+            t130 = at_trial1{matrix_operands52(i55 + 1) + 1} .* at_trial1{matrix_operands53(i55 + 1) + 1};
+            t131 = t130 .* cell{matrix_operands54(i55 + 1) + 3 + 1} .* at_trial1{matrix_operands55(i55 + 1) + 1};
+            t132 = t131 .* at_trial1{matrix_operands57(i55 + 1) + 1};
+            t133 = t130 .* cell{matrix_operands56(i55 + 1) + 3 + 1};
+            t134 = t133 .* at_trial1{matrix_operands58(i55 + 1) + 1};
+            matrix1{matrix_places12(i55 + 1) + 1} = t132 + t134;
+            t135 = t131 .* at_trial1{matrix_operands59(i55 + 1) + 1};
+            t136 = t133 .* at_trial1{matrix_operands60(i55 + 1) + 1};
+            matrix1{matrix_places12(i55 + 1) + 1 + 1} = t136 - t135;
+            matrix1{matrix_places12(i55 + 1) + 2 + 1} = t135 + t136;
+            matrix1{matrix_places12(i55 + 1) + 3 + 1} = t132 - t134;
         end
         for i56 = 0:20
             % A block of entries, from the operands that the tables locate.
-            t139 = at_trial1{matrix_operands61(i56 + 1) + 1} .* at_trial1{matrix_operands62(i56 + 1) + 1};
-            t140 = t139 .* cell{478 + i56 + 3 + 1} .* at_trial1{matrix_operands63(i56 + 1) + 1};
-            t141 = t140 .* at_trial1{matrix_operands65(i56 + 1) + 1};
-            t142 = t139 .* cell{matrix_operands64(i56 + 1) + 3 + 1};
-            t143 = t142 .* at_trial1{matrix_operands66(i56 + 1) + 1};
-            matrix1{matrix_places13(i56 + 1) + 1} = t141 + t143;
-            t144 = t140 .* at_trial1{matrix_operands67(i56 + 1) + 1};
-            t145 = t142 .* at_trial1{matrix_operands68(i56 + 1) + 1};
-            matrix1{matrix_places13(i56 + 1) + 1 + 1} = t144 + t145;
-            matrix1{matrix_places13(i56 + 1) + 2 + 1} = t145 - t144;
-            matrix1{matrix_places13(i56 + 1) + 3 + 1} = t141 - t143;
+            t137 = at_trial1{matrix_operands61(i56 + 1) + 1} .* at_trial1{matrix_operands62(i56 + 1) + 1};
+            t138 = t137 .* cell{478 + i56 + 3 + 1} .* at_trial1{matrix_operands63(i56 + 1) + 1};
+            t139 = t138 .* at_trial1{matrix_operands65(i56 + 1) + 1};
+            t140 = t137 .* cell{matrix_operands64(i56 + 1) + 3 + 1};
+            t141 = t140 .* at_trial1{matrix_operands66(i56 + 1) + 1};
+            matrix1{matrix_places13(i56 + 1) + 1} = t139 + t141;
+            t142 = t138 .* at_trial1{matrix_operands67(i56 + 1) + 1};
+            t143 = t140 .* at_trial1{matrix_operands68(i56 + 1) + 1};
+            matrix1{matrix_places13(i56 + 1) + 1 + 1} = t142 + t143;
+            matrix1{matrix_places13(i56 + 1) + 2 + 1} = t143 - t142;
+            matrix1{matrix_places13(i56 + 1) + 3 + 1} = t139 - t141;
         end
         for i57 = 0:19
             % A block of entries, from the operands that the tables locate.
@@ -1430,13 +1430,13 @@ function s = band_one(cell, length, ux, uy)
         end
         for i59 = 0:7
             % A block of entries, from the operands that the tables locate.
-            t146 = cell{matrix_operands73(i59 + 1) + 3 + 1} ...
+            t144 = cell{matrix_operands73(i59 + 1) + 3 + 1} ...
                    + cell{matrix_operands74(i59 + 1) + 3 + 1} .* at_trial1{15} .* at_trial1{4} ...
                    + cell{matrix_operands75(i59 + 1) + 3 + 1} .* at_trial1{20} .* at_trial1{32};
-            t147 = cell{matrix_operands78(i59 + 1) + 3 + 1} .* at_trial1{19} .* at_trial1{35};
-            matrix1{matrix_places16(i59 + 1) + 1} = t146 ...
+            t145 = cell{matrix_operands78(i59 + 1) + 3 + 1} .* at_trial1{19} .* at_trial1{35};
+            matrix1{matrix_places16(i59 + 1) + 1} = t144 ...
                     + cell{matrix_operands76(i59 + 1) + 3 + 1} .* at_trial1{17} .* at_trial1{33} ...
-                    + cell{matrix_operands77(i59 + 1) + 3 + 1} .* at_trial1{21} .* at_trial1{34} + t147;
+                    + cell{matrix_operands77(i59 + 1) + 3 + 1} .* at_trial1{21} .* at_trial1{34} + t145;
             matrix1{matrix_places16(i59 + 1) + 1 + 1} = 0.0;
             matrix1{matrix_places16(i59 + 1) + 2 + 1} = 0.0;
             matrix1{matrix_places16(i59 + 1) + 3 + 1} = 0.0;
@@ -1462,77 +1462,77 @@ function s = band_one(cell, length, ux, uy)
         determinant1 = 1.0;
         negatives1 = 0.0;
         for i62 = 0:17
-            t148 = 4 .* i62;
-            t149 = row_start1(i62 + 1) + t148;
-            t150 = t149 + 2;
-            t151 = t149 + 3;
-            entry7 = matrix1{t149 + 1};
-            entry8 = matrix1{t150 + 1};
-            entry9 = matrix1{t151 + 1};
+            t146 = 4 .* i62;
+            t147 = row_start1(i62 + 1) + t146;
+            t148 = t147 + 2;
+            t149 = t147 + 3;
+            entry7 = matrix1{t147 + 1};
+            entry8 = matrix1{t148 + 1};
+            entry9 = matrix1{t149 + 1};
             for i63 = first_column1(i62 + 1):pivots_before1(i62 + 1) - 1
-                t152 = 4 .* i63;
-                t153 = row_start1(i62 + 1) + t152;
-                t154 = matrix1{t153 + 1};
-                t155 = matrix1{t153 + 1 + 1};
-                t156 = matrix1{t153 + 2 + 1};
-                t157 = matrix1{t153 + 3 + 1};
-                t158 = 2 .* i63;
-                t159 = t154 .* inverse_pivots1{t158 + 1};
-                t160 = t158 + 1;
-                t161 = t155 .* inverse_pivots1{t160 + 1};
-                t162 = t156 .* inverse_pivots1{t158 + 1};
-                t163 = t157 .* inverse_pivots1{t160 + 1};
-                multipliers1{t152 + 1} = t159;
-                multipliers1{t152 + 1 + 1} = t161;
-                multipliers1{t152 + 2 + 1} = t162;
-                multipliers1{t152 + 3 + 1} = t163;
-                entry7 = entry7 - t154 .* t159 - t155 .* t161;
-                entry8 = entry8 - t156 .* t159 - t157 .* t161;
-                entry9 = entry9 - t156 .* t162 - t157 .* t163;
+                t150 = 4 .* i63;
+                t151 = row_start1(i62 + 1) + t150;
+                t152 = matrix1{t151 + 1};
+                t153 = matrix1{t151 + 1 + 1};
+                t154 = matrix1{t151 + 2 + 1};
+                t155 = matrix1{t151 + 3 + 1};
+                t156 = 2 .* i63;
+                t157 = t152 .* inverse_pivots1{t156 + 1};
+                t158 = t156 + 1;
+                t159 = t153 .* inverse_pivots1{t158 + 1};
+                t160 = t154 .* inverse_pivots1{t156 + 1};
+                t161 = t155 .* inverse_pivots1{t158 + 1};
+                multipliers1{t150 + 1} = t157;
+                multipliers1{t150 + 1 + 1} = t159;
+                multipliers1{t150 + 2 + 1} = t160;
+                multipliers1{t150 + 3 + 1} = t161;
+                entry7 = entry7 - t152 .* t157 - t153 .* t159;
+                entry8 = entry8 - t154 .* t157 - t155 .* t159;
+                entry9 = entry9 - t154 .* t160 - t155 .* t161;
             end
-            matrix1{t149 + 1} = entry7;
-            matrix1{t150 + 1} = entry8;
-            matrix1{t151 + 1} = entry9;
-            t164 = i62 < 13;
-            ratio1 = pick(t164, entry8 ./ entry7, 0.0);
-            pivot2 = pick(t164, entry7, 1.0);
-            t165 = 2 .* i62;
-            inverse_pivots1{t165 + 1} = 1.0 ./ pivot2;
+            matrix1{t147 + 1} = entry7;
+            matrix1{t148 + 1} = entry8;
+            matrix1{t149 + 1} = entry9;
+            t162 = i62 < 13;
+            ratio1 = pick(t162, entry8 ./ entry7, 0.0);
+            pivot2 = pick(t162, entry7, 1.0);
+            t163 = 2 .* i62;
+            inverse_pivots1{t163 + 1} = 1.0 ./ pivot2;
             determinant1 = determinant1 .* pivot2;
             negatives1 = negatives1 + pick(pivot2 < 0.0, 1.0, 0.0);
-            pivot3 = pick(t164, entry9 - ratio1 .* entry8, 1.0);
-            inverse_pivots1{t165 + 1 + 1} = 1.0 ./ pivot3;
+            pivot3 = pick(t162, entry9 - ratio1 .* entry8, 1.0);
+            inverse_pivots1{t163 + 1 + 1} = 1.0 ./ pivot3;
             determinant1 = determinant1 .* pivot3;
             negatives1 = negatives1 + pick(pivot3 < 0.0, 1.0, 0.0);
             for i64 = i62 + 1:column_end1(i62 + 1) - 1
-                t166 = row_start1(i64 + 1) + t148;
-                t167 = t166 + 1;
-                t168 = t166 + 2;
-                t169 = t166 + 3;
-                entry10 = matrix1{t166 + 1};
-                entry11 = matrix1{t167 + 1};
-                entry12 = matrix1{t168 + 1};
-                entry13 = matrix1{t169 + 1};
+                t164 = row_start1(i64 + 1) + t146;
+                t165 = t164 + 1;
+                t166 = t164 + 2;
+                t167 = t164 + 3;
+                entry10 = matrix1{t164 + 1};
+                entry11 = matrix1{t165 + 1};
+                entry12 = matrix1{t166 + 1};
+                entry13 = matrix1{t167 + 1};
                 for i65 = first_column1(i64 + 1):pivots_before1(i62 + 1) - 1
-                    t170 = 4 .* i65;
-                    t171 = row_start1(i64 + 1) + t170;
-                    t172 = matrix1{t171 + 1};
-                    t173 = matrix1{t171 + 1 + 1};
-                    t174 = matrix1{t171 + 2 + 1};
-                    t175 = matrix1{t171 + 3 + 1};
-                    t176 = multipliers1{t170 + 1};
-                    t177 = multipliers1{t170 + 1 + 1};
-                    t178 = multipliers1{t170 + 2 + 1};
-                    t179 = multipliers1{t170 + 3 + 1};
-                    entry10 = entry10 - t172 .* t176 - t173 .* t177;
-                    entry11 = entry11 - t172 .* t178 - t173 .* t179;
-                    entry12 = entry12 - t174 .* t176 - t175 .* t177;
-                    entry13 = entry13 - t174 .* t178 - t175 .* t179;
+                    t168 = 4 .* i65;
+                    t169 = row_start1(i64 + 1) + t168;
+                    t170 = matrix1{t169 + 1};
+                    t171 = matrix1{t169 + 1 + 1};
+                    t172 = matrix1{t169 + 2 + 1};
+                    t173 = matrix1{t169 + 3 + 1};
+                    t174 = multipliers1{t168 + 1};
+                    t175 = multipliers1{t168 + 1 + 1};
+                    t176 = multipliers1{t168 + 2 + 1};
+                    t177 = multipliers1{t168 + 3 + 1};
+                    entry10 = entry10 - t170 .* t174 - t171 .* t175;
+                    entry11 = entry11 - t170 .* t176 - t171 .* t177;
+                    entry12 = entry12 - t172 .* t174 - t173 .* t175;
+                    entry13 = entry13 - t172 .* t176 - t173 .* t177;
                 end
-                matrix1{t166 + 1} = entry10;
-                matrix1{t167 + 1} = entry11 - ratio1 .* entry10;
-                matrix1{t168 + 1} = entry12;
-                matrix1{t169 + 1} = entry13 - ratio1 .* entry12;
+                matrix1{t164 + 1} = entry10;
+                matrix1{t165 + 1} = entry11 - ratio1 .* entry10;
+                matrix1{t166 + 1} = entry12;
+                matrix1{t167 + 1} = entry13 - ratio1 .* entry12;
             end
         end
 
@@ -1540,72 +1540,72 @@ function s = band_one(cell, length, ux, uy)
         real_part1 = num2cell(zeros(1, 25));
         imaginary_part1 = num2cell(zeros(1, 25));
         for i66 = 0:24
-            t180 = 4 .* i66;
-            real_part1{i66 + 1} = matrix1{corner_places1(t180 + 1) + 1} + matrix1{corner_places1(t180 + 1 + 1) + 1};
-            imaginary_part1{i66 + 1} = matrix1{corner_places1(t180 + 2 + 1) + 1} ...
-                                       - matrix1{corner_places1(t180 + 3 + 1) + 1};
+            t178 = 4 .* i66;
+            real_part1{i66 + 1} = matrix1{corner_places1(t178 + 1) + 1} + matrix1{corner_places1(t178 + 1 + 1) + 1};
+            imaginary_part1{i66 + 1} = matrix1{corner_places1(t178 + 2 + 1) + 1} ...
+                                       - matrix1{corner_places1(t178 + 3 + 1) + 1};
         end
         for i67 = 0:4
-            t181 = real_part1{i67 .* 6 + 1};
-            determinant1 = determinant1 .* t181;
-            negatives1 = negatives1 + pick(t181 < 0.0, 1.0, 0.0);
-            t182 = 1.0 ./ t181;
-            t183 = i67 + 1;
-            for i68 = t183:4
-                t184 = i68 .* 5;
-                t185 = t184 + i67;
-                t186 = real_part1{t185 + 1} .* t182;
-                t187 = imaginary_part1{t185 + 1} .* t182;
-                for i69 = t183:i68 + 1 - 1
-                    t188 = i69 .* 5 + i67;
-                    t189 = real_part1{t188 + 1};
-                    t190 = imaginary_part1{t188 + 1};
-                    t191 = t184 + i69;
-                    real_part1{t191 + 1} = real_part1{t191 + 1} - (t186 .* t189 + t187 .* t190);
-                    imaginary_part1{t191 + 1} = imaginary_part1{t191 + 1} - (t187 .* t189 - t186 .* t190);
+            t179 = real_part1{i67 .* 6 + 1};
+            determinant1 = determinant1 .* t179;
+            negatives1 = negatives1 + pick(t179 < 0.0, 1.0, 0.0);
+            t180 = 1.0 ./ t179;
+            t181 = i67 + 1;
+            for i68 = t181:4
+                t182 = i68 .* 5;
+                t183 = t182 + i67;
+                t184 = real_part1{t183 + 1} .* t180;
+                t185 = imaginary_part1{t183 + 1} .* t180;
+                for i69 = t181:i68 + 1 - 1
+                    t186 = i69 .* 5 + i67;
+                    t187 = real_part1{t186 + 1};
+                    t188 = imaginary_part1{t186 + 1};
+                    t189 = t182 + i69;
+                    real_part1{t189 + 1} = real_part1{t189 + 1} - (t184 .* t187 + t185 .* t188);
+                    imaginary_part1{t189 + 1} = imaginary_part1{t189 + 1} - (t185 .* t187 - t184 .* t188);
                 end
             end
         end
-        t192 = determinant1 .* cleared1;
+        t190 = determinant1 .* cleared1;
         bands_below1 = negatives1 + lines_passed1 - 5.0;
-        t193 = isnan(t192);
-        below1 = (bands_below1 < 1.0) & (~t193);
-        t194 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
+        t191 = isnan(t190);
+        below1 = (bands_below1 < 1.0) & (~t191);
+        t192 = (bands_below1 >= 0.0) & (bands_below1 <= 1.0);
 
         % Narrow the bracket.
-        seen_above1 = pick(going1, seen_above1 | (~(below1 | t193)), seen_above1);
-        value1 = pick(t194, t192, NaN);
+        seen_above1 = pick(going1, seen_above1 | (~(below1 | t191)), seen_above1);
+        value1 = pick(t192, t190, NaN);
         low1 = pick(going1, pick(below1, s2, low1), low1);
         high2 = pick(going1, pick(below1, high2, s2), high2);
         seen_below1 = pick(going1, seen_below1 | below1, seen_below1);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap3 = s2 - last_s1;
+        from_last1 = s2 - last_s1;
         width1 = high2 - low1;
-        slope1 = (value1 - last_value1) ./ gap3;
-        span1 = s2 - older_s1;
+        slope1 = (value1 - last_value1) ./ from_last1;
+        from_older1 = s2 - older_s1;
         slope2 = pick(isnan(last_s1), root_slope, slope1);
-        bend2 = (1.0 - last_slope1 ./ slope2) ./ span1;
+        bend2 = (1.0 - last_slope1 ./ slope2) ./ from_older1;
         bend3 = pick(isnan(older_s1), root_bend, bend2);
-        t195 = value1 ./ slope2;
-        linear1 = -t195;
-        t196 = bend3 .* gap3;
-        tilt1 = 1.0 + t196;
-        curved1 = -2.0 .* t195 ./ (tilt1 + real_sqrt(tilt1.^2 - 4.0 .* bend3 .* t195));
-        gentle1 = (4.0 .* tilt1 > 1.0) & (tilt1 < 4.0) & (~isnan(curved1));
-        step1 = pick(gentle1, curved1, linear1);
-        t197 = abs(span1);
-        error1 = abs(step1 .* gap3) .* pick(gentle1, pick(t197 < s2, t197, s2), s2);
+        t193 = value1 ./ slope2;
+        linear1 = -t193;
+        t194 = bend3 .* from_last1;
+        slope_ratio1 = 1.0 + t194;
+        curved1 = -2.0 .* t193 ./ (slope_ratio1 + real_sqrt(slope_ratio1.^2 - 4.0 .* bend3 .* t193));
+        uses_parabola1 = (4.0 .* slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & (~isnan(curved1));
+        step1 = pick(uses_parabola1, curved1, linear1);
         target1 = s2 + step1;
         slack1 = real_sqrt(eps) .* s2;
-        toward1 = pick(below1, step1, -step1) >= 0.0;
-        t198 = abs(t196 .* bend3 .* span1);
-        t199 = abs(step1 ./ gap3);
-        rate1 = pick(t198 > t199, t198, t199);
-        t200 = abs(step1);
-        fast1 = t200 .* rate1 <= 8192.0 .* eps .* s2;
-        stalled1 = 8.0 .* abs(value1 - older_value1) < abs(value1);
-        settled1 = toward1 & fast1 & (~stalled1) & (error1 <= 16.0 .* eps .* (s2.^2 .* s2));
+        is_toward_root1 = pick(below1, step1, -step1) >= 0.0;
+        t195 = abs(from_older1);
+        relative_error1 = abs(step1 .* from_last1) .* pick(uses_parabola1, pick(t195 < s2, t195, s2), s2) ...
+                          ./ (s2.^2 .* s2);
+        longest_next1 = 8192.0 .* eps .* s2;
+        is_shrinking_fast1 = step1.^2 <= longest_next1 .* abs(from_last1);
+        is_too_bent1 = abs(step1 .* t194 .* bend3 .* from_older1) > longest_next1;
+        repeats_older1 = 8.0 .* abs(value1 - older_value1) < abs(value1);
+        settled1 = is_toward_root1 & (relative_error1 <= 16.0 .* eps) & is_shrinking_fast1 & (~is_too_bent1) ...
+                   & (~repeats_older1);
         closed1 = (width1 <= 8.0 .* eps .* s2) & seen_below1 & seen_above1;
         root1 = pick(going1, pick(settled1, target1, pick(closed1, s2, NaN)), root1);
         going1 = going1 & ~(settled1 | closed1);
@@ -1613,23 +1613,24 @@ function s = band_one(cell, length, ux, uy)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        shrinking1 = inside1 & (t200 <= 5.0 .* nudge1 .* s2) & (2.0 .* t200 <= older_move1);
-        t201 = 2.0 .* eps .* s2;
-        t202 = low1 + t201;
-        t203 = high2 - t201;
-        t204 = pick(t203 < target1, t203, target1);
-        t205 = nudge1 .* s2;
-        t206 = width1 ./ 2.0;
-        blind1 = pick(t205 < t206, t205, t206);
+        t196 = abs(step1);
+        shrinking1 = inside1 & (t196 <= 5.0 .* nudge1 .* s2) & (2.0 .* t196 <= older_move1);
+        t197 = 2.0 .* eps .* s2;
+        t198 = low1 + t197;
+        t199 = high2 - t197;
+        t200 = pick(t199 < target1, t199, target1);
+        t201 = nudge1 .* s2;
+        t202 = width1 ./ 2.0;
+        blind1 = pick(t201 < t202, t201, t202);
         nudge1 = pick(going1, 3.0 .* nudge1, nudge1);
         older_move1 = pick(going1, last_move1, older_move1);
-        last_move1 = pick(going1, pick(shrinking1, t200, width1), last_move1);
+        last_move1 = pick(going1, pick(shrinking1, t196, width1), last_move1);
         older_s1 = pick(going1, last_s1, older_s1);
         older_value1 = pick(going1, last_value1, older_value1);
         last_s1 = pick(going1, s2, last_s1);
         last_slope1 = pick(going1, slope2, last_slope1);
         last_value1 = pick(going1, value1, last_value1);
-        s2 = pick(going1, pick(shrinking1, pick(t202 > t204, t202, t204), s2 + pick(below1, blind1, -blind1)), s2);
+        s2 = pick(going1, pick(shrinking1, pick(t198 > t200, t198, t200), s2 + pick(below1, blind1, -blind1)), s2);
     end
     s = root1;
 end
@@ -2313,34 +2314,33 @@ function k = second_wavenumber_at(cell, kx, ky)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s;
+        from_last = s - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t28, bend);
         t109 = value ./ slope;
         linear = -t109;
-        t110 = bend1 .* gap1;
-        tilt = 1.0 + t110;
-        curved = -2.0 .* t109 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t109));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t111 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t111 < s, t111, s), s);
+        t110 = bend1 .* from_last;
+        slope_ratio = 1.0 + t110;
+        curved = -2.0 .* t109 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t109));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s + step;
         slack = real_sqrt(eps) .* s;
-        toward = pick(below, step, -step) >= 0.0;
-        t112 = abs(t110 .* bend1 .* span);
-        t113 = abs(step ./ gap1);
-        rate = pick(t112 > t113, t112, t113);
-        t114 = abs(step);
-        fast = t114 .* rate <= 0.0078125 .* s;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 1.52587890625e-05 .* (s.^2 .* s));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t111 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t111 < s, t111, s), s) ./ (s.^2 .* s);
+        longest_next = 0.0078125 .* s;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t110 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 1.52587890625e-05) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s, NaN)), root);
-        steepening = tilt + 2.0 .* bend1 .* step;
+        steepening = slope_ratio + 2.0 .* bend1 .* step;
         root_slope = pick(going, pick(settled, slope .* steepening, NaN), root_slope);
         root_bend = pick(going, pick(settled, bend1 ./ steepening, NaN), root_bend);
         going = going & ~(settled | closed);
@@ -2348,29 +2348,30 @@ function k = second_wavenumber_at(cell, kx, ky)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t114 <= 5.0 .* nudge .* s) & (2.0 .* t114 <= older_move);
-        t115 = 2.0 .* eps .* s;
-        t116 = low + t115;
-        t117 = high1 - t115;
-        t118 = pick(t117 < target, t117, target);
-        t119 = nudge .* s;
-        t120 = width ./ 2.0;
-        blind = pick(t119 < t120, t119, t120);
+        t112 = abs(step);
+        shrinking = inside & (t112 <= 5.0 .* nudge .* s) & (2.0 .* t112 <= older_move);
+        t113 = 2.0 .* eps .* s;
+        t114 = low + t113;
+        t115 = high1 - t113;
+        t116 = pick(t115 < target, t115, target);
+        t117 = nudge .* s;
+        t118 = width ./ 2.0;
+        blind = pick(t117 < t118, t117, t118);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t114, width), last_move);
+        last_move = pick(going, pick(shrinking, t112, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s = pick(going, pick(shrinking, pick(t116 > t118, t116, t118), s + pick(below, blind, -blind)), s);
+        s = pick(going, pick(shrinking, pick(t114 > t116, t114, t116), s + pick(below, blind, -blind)), s);
     end
-    t121 = pick((root > 0.0) & (root < high), root, t27);
+    t119 = pick((root > 0.0) & (root < high), root, t27);
 
     % The root of the law's matrix.
     root1 = NaN;
-    s1 = t121;
+    s1 = t119;
     low1 = 0.0;
     high2 = high;
     seen_below1 = false;
@@ -2400,10 +2401,10 @@ function k = second_wavenumber_at(cell, kx, ky)
         cleared1 = 1.0;
         lines_passed1 = 0.0;
         for i42 = 0:8
-            gap2 = k2.^2 - at_point{light_lines(i42 + 1) + 1};
-            at_trial1{5 + i42 + 1} = 12.566370614359172 ./ gap2;
-            cleared1 = cleared1 .* gap2;
-            lines_passed1 = lines_passed1 + pick(gap2 > 0.0, 1.0, 0.0);
+            gap1 = k2.^2 - at_point{light_lines(i42 + 1) + 1};
+            at_trial1{5 + i42 + 1} = 12.566370614359172 ./ gap1;
+            cleared1 = cleared1 .* gap1;
+            lines_passed1 = lines_passed1 + pick(gap1 > 0.0, 1.0, 0.0);
         end
 
         % The parts of the entries: the series in b, the lattice sums, and their products.
@@ -2421,18 +2422,18 @@ function k = second_wavenumber_at(cell, kx, ky)
             total24 = 0.0;
             total25 = 0.0;
             for i45 = trial_starts3(i44 + 1):trial_starts3(i44 + 1 + 1) - 1
-                t122 = at_trial1{trial_right6(i45 + 1) + 1};
-                t123 = 4 .* i45;
-                total22 = total22 + cell{trial_weights3(t123 + 1) + 3 + 1} .* t122;
-                total23 = total23 + cell{trial_weights3(t123 + 1 + 1) + 3 + 1} .* t122;
-                total24 = total24 + cell{trial_weights3(t123 + 2 + 1) + 3 + 1} .* t122;
-                total25 = total25 + cell{trial_weights3(t123 + 3 + 1) + 3 + 1} .* t122;
+                t120 = at_trial1{trial_right6(i45 + 1) + 1};
+                t121 = 4 .* i45;
+                total22 = total22 + cell{trial_weights3(t121 + 1) + 3 + 1} .* t120;
+                total23 = total23 + cell{trial_weights3(t121 + 1 + 1) + 3 + 1} .* t120;
+                total24 = total24 + cell{trial_weights3(t121 + 2 + 1) + 3 + 1} .* t120;
+                total25 = total25 + cell{trial_weights3(t121 + 3 + 1) + 3 + 1} .* t120;
             end
-            t124 = 4 .* i44;
-            at_trial1{trial_places3(t124 + 1) + 1} = total22;
-            at_trial1{trial_places3(t124 + 1 + 1) + 1} = total23;
-            at_trial1{trial_places3(t124 + 2 + 1) + 1} = total24;
-            at_trial1{trial_places3(t124 + 3 + 1) + 1} = total25;
+            t122 = 4 .* i44;
+            at_trial1{trial_places3(t122 + 1) + 1} = total22;
+            at_trial1{trial_places3(t122 + 1 + 1) + 1} = total23;
+            at_trial1{trial_places3(t122 + 2 + 1) + 1} = total24;
+            at_trial1{trial_places3(t122 + 3 + 1) + 1} = total25;
         end
         for i46 = 0:12
             % Long sums of weight * left * right, whose terms run from one start in the tables to the next.
@@ -2441,18 +2442,18 @@ function k = second_wavenumber_at(cell, kx, ky)
             total28 = 0.0;
             total29 = 0.0;
             for i47 = trial_starts4(i46 + 1):trial_starts4(i46 + 1 + 1) - 1
-                t125 = at_trial1{trial_right7(i47 + 1) + 1};
-                t126 = 4 .* i47;
-                total26 = total26 + at_point{trial_weights4(t126 + 1) + 1} .* t125;
-                total27 = total27 + at_point{trial_weights4(t126 + 1 + 1) + 1} .* t125;
-                total28 = total28 + at_point{trial_weights4(t126 + 2 + 1) + 1} .* t125;
-                total29 = total29 + at_point{trial_weights4(t126 + 3 + 1) + 1} .* t125;
+                t123 = at_trial1{trial_right7(i47 + 1) + 1};
+                t124 = 4 .* i47;
+                total26 = total26 + at_point{trial_weights4(t124 + 1) + 1} .* t123;
+                total27 = total27 + at_point{trial_weights4(t124 + 1 + 1) + 1} .* t123;
+                total28 = total28 + at_point{trial_weights4(t124 + 2 + 1) + 1} .* t123;
+                total29 = total29 + at_point{trial_weights4(t124 + 3 + 1) + 1} .* t123;
             end
-            t127 = 4 .* i46;
-            at_trial1{trial_places4(t127 + 1) + 1} = total26;
-            at_trial1{trial_places4(t127 + 1 + 1) + 1} = total27;
-            at_trial1{trial_places4(t127 + 2 + 1) + 1} = total28;
-            at_trial1{trial_places4(t127 + 3 + 1) + 1} = total29;
+            t125 = 4 .* i46;
+            at_trial1{trial_places4(t125 + 1) + 1} = total26;
+            at_trial1{trial_places4(t125 + 1 + 1) + 1} = total27;
+            at_trial1{trial_places4(t125 + 2 + 1) + 1} = total28;
+            at_trial1{trial_places4(t125 + 3 + 1) + 1} = total29;
         end
         for i48 = 0:23
             % A short sum of weight * left * right; tables give the factors and the sum's place.
@@ -2465,18 +2466,18 @@ function k = second_wavenumber_at(cell, kx, ky)
             total32 = 0.0;
             total33 = 0.0;
             for i50 = trial_starts5(i49 + 1):trial_starts5(i49 + 1 + 1) - 1
-                t128 = at_trial1{trial_left6(i50 + 1) + 1} .* at_trial1{trial_right9(i50 + 1) + 1};
-                t129 = 4 .* i50;
-                total30 = total30 + cell{trial_weights5(t129 + 1) + 3 + 1} .* t128;
-                total31 = total31 + cell{trial_weights5(t129 + 1 + 1) + 3 + 1} .* t128;
-                total32 = total32 + cell{trial_weights5(t129 + 2 + 1) + 3 + 1} .* t128;
-                total33 = total33 + cell{trial_weights5(t129 + 3 + 1) + 3 + 1} .* t128;
+                t126 = at_trial1{trial_left6(i50 + 1) + 1} .* at_trial1{trial_right9(i50 + 1) + 1};
+                t127 = 4 .* i50;
+                total30 = total30 + cell{trial_weights5(t127 + 1) + 3 + 1} .* t126;
+                total31 = total31 + cell{trial_weights5(t127 + 1 + 1) + 3 + 1} .* t126;
+                total32 = total32 + cell{trial_weights5(t127 + 2 + 1) + 3 + 1} .* t126;
+                total33 = total33 + cell{trial_weights5(t127 + 3 + 1) + 3 + 1} .* t126;
             end
-            t130 = 4 .* i49;
-            at_trial1{trial_places5(t130 + 1) + 1} = total30;
-            at_trial1{trial_places5(t130 + 1 + 1) + 1} = total31;
-            at_trial1{trial_places5(t130 + 2 + 1) + 1} = total32;
-            at_trial1{trial_places5(t130 + 3 + 1) + 1} = total33;
+            t128 = 4 .* i49;
+            at_trial1{trial_places5(t128 + 1) + 1} = total30;
+            at_trial1{trial_places5(t128 + 1 + 1) + 1} = total31;
+            at_trial1{trial_places5(t128 + 2 + 1) + 1} = total32;
+            at_trial1{trial_places5(t128 + 3 + 1) + 1} = total33;
         end
 
         % The entries, with cosines and sines for the multipoles.
@@ -2499,50 +2500,50 @@ function k = second_wavenumber_at(cell, kx, ky)
         matrix1{541} = total34;
         for i53 = 0:11
             % A block of entries, from the operands that the tables locate.
-            t131 = cell{matrix_operands44(i53 + 1) + 3 + 1} .* at_trial1{matrix_operands45(i53 + 1) + 1} ...
+            t129 = cell{matrix_operands44(i53 + 1) + 3 + 1} .* at_trial1{matrix_operands45(i53 + 1) + 1} ...
                    .* at_trial1{39};
-            matrix1{matrix_places10(i53 + 1) + 1} = t131 .* at_trial1{matrix_operands46(i53 + 1) + 1};
+            matrix1{matrix_places10(i53 + 1) + 1} = t129 .* at_trial1{matrix_operands46(i53 + 1) + 1};
             matrix1{matrix_places10(i53 + 1) + 1 + 1} = 0.0;
-            matrix1{matrix_places10(i53 + 1) + 2 + 1} = t131 .* at_trial1{matrix_operands47(i53 + 1) + 1};
+            matrix1{matrix_places10(i53 + 1) + 2 + 1} = t129 .* at_trial1{matrix_operands47(i53 + 1) + 1};
             matrix1{matrix_places10(i53 + 1) + 3 + 1} = 0.0;
         end
         for i54 = 0:11
             % A block of entries, from the operands that the tables locate.
-            t132 = cell{333} .* at_trial1{matrix_operands45(i54 + 1) + 1} .* at_trial1{123 + i54 + 1};
-            t133 = cell{matrix_operands48(i54 + 1) + 3 + 1} .* at_trial1{matrix_operands49(i54 + 1) + 1};
-            t134 = t133 .* at_trial1{matrix_operands50(i54 + 1) + 1};
-            matrix1{matrix_places11(i54 + 1) + 1} = t132 + t134;
+            t130 = cell{333} .* at_trial1{matrix_operands45(i54 + 1) + 1} .* at_trial1{123 + i54 + 1};
+            t131 = cell{matrix_operands48(i54 + 1) + 3 + 1} .* at_trial1{matrix_operands49(i54 + 1) + 1};
+            t132 = t131 .* at_trial1{matrix_operands50(i54 + 1) + 1};
+            matrix1{matrix_places11(i54 + 1) + 1} = t130 + t132;
             matrix1{matrix_places11(i54 + 1) + 1 + 1} = 0.0;
-            matrix1{matrix_places11(i54 + 1) + 2 + 1} = t133 .* at_trial1{matrix_operands51(i54 + 1) + 1};
-            matrix1{matrix_places11(i54 + 1) + 3 + 1} = t132 - t134;
+            matrix1{matrix_places11(i54 + 1) + 2 + 1} = t131 .* at_trial1{matrix_operands51(i54 + 1) + 1};
+            matrix1{matrix_places11(i54 + 1) + 3 + 1} = t130 - t132;
         end
         for i55 = 0:44
             % A block of entries, from the operands that the tables locate.
-            t135 = at_trial1{matrix_operands52(i55 + 1) + 1} .* at_trial1{matrix_operands53(i55 + 1) + 1};
-            t136 = t135 .* cell{matrix_operands54(i55 + 1) + 3 + 1} .* at_trial1{matrix_operands55(i55 + 1) + 1};
-            t137 = t136 .* at_trial1{matrix_operands57(i55 + 1) + 1};
-            t138 = t135 .* cell{matrix_operands56(i55 + 1) + 3 + 1};
-            t139 = t138 .* at_trial1{matrix_operands58(i55 + 1) + 1};
-            matrix1{matrix_places12(i55 + 1) + 1} = t137 + t139;
-            t140 = t136 .* at_trial1{matrix_operands59(i55 + 1) + 1};
-            t141 = t138 .* at_trial1{matrix_operands60(i55 + 1) + 1};
-            matrix1{matrix_places12(i55 + 1) + 1 + 1} = t141 - t140;
-            matrix1{matrix_places12(i55 + 1) + 2 + 1} = t140 + t141;
-            matrix1{matrix_places12(i55 + 1) + 3 + 1} = t137 - t139;
+            t133 = at_trial1{matrix_operands52(i55 + 1) + 1} .* at_trial1{matrix_operands53(i55 + 1) + 1};
+            t134 = t133 .* cell{matrix_operands54(i55 + 1) + 3 + 1} .* at_trial1{matrix_operands55(i55 + 1) + 1};
+            t135 = t134 .* at_trial1{matrix_operands57(i55 + 1) + 1};
+            t136 = t133 .* cell{matrix_operands56(i55 + 1) + 3 + 1};
+            t137 = t136 .* at_trial1{matrix_operands58(i55 + 1) + 1};
+            matrix1{matrix_places12(i55 + 1) + 1} = t135 + t137;
+            t138 = t134 .* at_trial1{matrix_operands59(i55 + 1) + 1};
+            t139 = t136 .* at_trial1{matrix_operands60(i55 + 1) + 1};
+            matrix1{matrix_places12(i55 + 1) + 1 + 1} = t139 - t138;
+            matrix1{matrix_places12(i55 + 1) + 2 + 1} = t138 + t139;
+            matrix1{matrix_places12(i55 + 1) + 3 + 1} = t135 - t137;
         end
         for i56 = 0:20
             % A block of entries, from the operands that the tables locate.
-            t142 = at_trial1{matrix_operands61(i56 + 1) + 1} .* at_trial1{matrix_operands62(i56 + 1) + 1};
-            t143 = t142 .* cell{478 + i56 + 3 + 1} .* at_trial1{matrix_operands63(i56 + 1) + 1};
-            t144 = t143 .* at_trial1{matrix_operands65(i56 + 1) + 1};
-            t145 = t142 .* cell{matrix_operands64(i56 + 1) + 3 + 1};
-            t146 = t145 .* at_trial1{matrix_operands66(i56 + 1) + 1};
-            matrix1{matrix_places13(i56 + 1) + 1} = t144 + t146;
-            t147 = t143 .* at_trial1{matrix_operands67(i56 + 1) + 1};
-            t148 = t145 .* at_trial1{matrix_operands68(i56 + 1) + 1};
-            matrix1{matrix_places13(i56 + 1) + 1 + 1} = t147 + t148;
-            matrix1{matrix_places13(i56 + 1) + 2 + 1} = t148 - t147;
-            matrix1{matrix_places13(i56 + 1) + 3 + 1} = t144 - t146;
+            t140 = at_trial1{matrix_operands61(i56 + 1) + 1} .* at_trial1{matrix_operands62(i56 + 1) + 1};
+            t141 = t140 .* cell{478 + i56 + 3 + 1} .* at_trial1{matrix_operands63(i56 + 1) + 1};
+            t142 = t141 .* at_trial1{matrix_operands65(i56 + 1) + 1};
+            t143 = t140 .* cell{matrix_operands64(i56 + 1) + 3 + 1};
+            t144 = t143 .* at_trial1{matrix_operands66(i56 + 1) + 1};
+            matrix1{matrix_places13(i56 + 1) + 1} = t142 + t144;
+            t145 = t141 .* at_trial1{matrix_operands67(i56 + 1) + 1};
+            t146 = t143 .* at_trial1{matrix_operands68(i56 + 1) + 1};
+            matrix1{matrix_places13(i56 + 1) + 1 + 1} = t145 + t146;
+            matrix1{matrix_places13(i56 + 1) + 2 + 1} = t146 - t145;
+            matrix1{matrix_places13(i56 + 1) + 3 + 1} = t142 - t144;
         end
         for i57 = 0:19
             % A block of entries, from the operands that the tables locate.
@@ -2560,13 +2561,13 @@ function k = second_wavenumber_at(cell, kx, ky)
         end
         for i59 = 0:7
             % A block of entries, from the operands that the tables locate.
-            t149 = cell{matrix_operands73(i59 + 1) + 3 + 1} ...
+            t147 = cell{matrix_operands73(i59 + 1) + 3 + 1} ...
                    + cell{matrix_operands74(i59 + 1) + 3 + 1} .* at_trial1{15} .* at_trial1{4} ...
                    + cell{matrix_operands75(i59 + 1) + 3 + 1} .* at_trial1{20} .* at_trial1{32};
-            t150 = cell{matrix_operands78(i59 + 1) + 3 + 1} .* at_trial1{19} .* at_trial1{35};
-            matrix1{matrix_places16(i59 + 1) + 1} = t149 ...
+            t148 = cell{matrix_operands78(i59 + 1) + 3 + 1} .* at_trial1{19} .* at_trial1{35};
+            matrix1{matrix_places16(i59 + 1) + 1} = t147 ...
                     + cell{matrix_operands76(i59 + 1) + 3 + 1} .* at_trial1{17} .* at_trial1{33} ...
-                    + cell{matrix_operands77(i59 + 1) + 3 + 1} .* at_trial1{21} .* at_trial1{34} + t150;
+                    + cell{matrix_operands77(i59 + 1) + 3 + 1} .* at_trial1{21} .* at_trial1{34} + t148;
             matrix1{matrix_places16(i59 + 1) + 1 + 1} = 0.0;
             matrix1{matrix_places16(i59 + 1) + 2 + 1} = 0.0;
             matrix1{matrix_places16(i59 + 1) + 3 + 1} = 0.0;
@@ -2592,77 +2593,77 @@ function k = second_wavenumber_at(cell, kx, ky)
         determinant1 = 1.0;
         negatives1 = 0.0;
         for i62 = 0:17
-            t151 = 4 .* i62;
-            t152 = row_start1(i62 + 1) + t151;
-            t153 = t152 + 2;
-            t154 = t152 + 3;
-            entry7 = matrix1{t152 + 1};
-            entry8 = matrix1{t153 + 1};
-            entry9 = matrix1{t154 + 1};
+            t149 = 4 .* i62;
+            t150 = row_start1(i62 + 1) + t149;
+            t151 = t150 + 2;
+            t152 = t150 + 3;
+            entry7 = matrix1{t150 + 1};
+            entry8 = matrix1{t151 + 1};
+            entry9 = matrix1{t152 + 1};
             for i63 = first_column1(i62 + 1):pivots_before1(i62 + 1) - 1
-                t155 = 4 .* i63;
-                t156 = row_start1(i62 + 1) + t155;
-                t157 = matrix1{t156 + 1};
-                t158 = matrix1{t156 + 1 + 1};
-                t159 = matrix1{t156 + 2 + 1};
-                t160 = matrix1{t156 + 3 + 1};
-                t161 = 2 .* i63;
-                t162 = t157 .* inverse_pivots1{t161 + 1};
-                t163 = t161 + 1;
-                t164 = t158 .* inverse_pivots1{t163 + 1};
-                t165 = t159 .* inverse_pivots1{t161 + 1};
-                t166 = t160 .* inverse_pivots1{t163 + 1};
-                multipliers1{t155 + 1} = t162;
-                multipliers1{t155 + 1 + 1} = t164;
-                multipliers1{t155 + 2 + 1} = t165;
-                multipliers1{t155 + 3 + 1} = t166;
-                entry7 = entry7 - t157 .* t162 - t158 .* t164;
-                entry8 = entry8 - t159 .* t162 - t160 .* t164;
-                entry9 = entry9 - t159 .* t165 - t160 .* t166;
+                t153 = 4 .* i63;
+                t154 = row_start1(i62 + 1) + t153;
+                t155 = matrix1{t154 + 1};
+                t156 = matrix1{t154 + 1 + 1};
+                t157 = matrix1{t154 + 2 + 1};
+                t158 = matrix1{t154 + 3 + 1};
+                t159 = 2 .* i63;
+                t160 = t155 .* inverse_pivots1{t159 + 1};
+                t161 = t159 + 1;
+                t162 = t156 .* inverse_pivots1{t161 + 1};
+                t163 = t157 .* inverse_pivots1{t159 + 1};
+                t164 = t158 .* inverse_pivots1{t161 + 1};
+                multipliers1{t153 + 1} = t160;
+                multipliers1{t153 + 1 + 1} = t162;
+                multipliers1{t153 + 2 + 1} = t163;
+                multipliers1{t153 + 3 + 1} = t164;
+                entry7 = entry7 - t155 .* t160 - t156 .* t162;
+                entry8 = entry8 - t157 .* t160 - t158 .* t162;
+                entry9 = entry9 - t157 .* t163 - t158 .* t164;
             end
-            matrix1{t152 + 1} = entry7;
-            matrix1{t153 + 1} = entry8;
-            matrix1{t154 + 1} = entry9;
-            t167 = i62 < 13;
-            ratio1 = pick(t167, entry8 ./ entry7, 0.0);
-            pivot2 = pick(t167, entry7, 1.0);
-            t168 = 2 .* i62;
-            inverse_pivots1{t168 + 1} = 1.0 ./ pivot2;
+            matrix1{t150 + 1} = entry7;
+            matrix1{t151 + 1} = entry8;
+            matrix1{t152 + 1} = entry9;
+            t165 = i62 < 13;
+            ratio1 = pick(t165, entry8 ./ entry7, 0.0);
+            pivot2 = pick(t165, entry7, 1.0);
+            t166 = 2 .* i62;
+            inverse_pivots1{t166 + 1} = 1.0 ./ pivot2;
             determinant1 = determinant1 .* pivot2;
             negatives1 = negatives1 + pick(pivot2 < 0.0, 1.0, 0.0);
-            pivot3 = pick(t167, entry9 - ratio1 .* entry8, 1.0);
-            inverse_pivots1{t168 + 1 + 1} = 1.0 ./ pivot3;
+            pivot3 = pick(t165, entry9 - ratio1 .* entry8, 1.0);
+            inverse_pivots1{t166 + 1 + 1} = 1.0 ./ pivot3;
             determinant1 = determinant1 .* pivot3;
             negatives1 = negatives1 + pick(pivot3 < 0.0, 1.0, 0.0);
             for i64 = i62 + 1:column_end1(i62 + 1) - 1
-                t169 = row_start1(i64 + 1) + t151;
-                t170 = t169 + 1;
-                t171 = t169 + 2;
-                t172 = t169 + 3;
-                entry10 = matrix1{t169 + 1};
-                entry11 = matrix1{t170 + 1};
-                entry12 = matrix1{t171 + 1};
-                entry13 = matrix1{t172 + 1};
+                t167 = row_start1(i64 + 1) + t149;
+                t168 = t167 + 1;
+                t169 = t167 + 2;
+                t170 = t167 + 3;
+                entry10 = matrix1{t167 + 1};
+                entry11 = matrix1{t168 + 1};
+                entry12 = matrix1{t169 + 1};
+                entry13 = matrix1{t170 + 1};
                 for i65 = first_column1(i64 + 1):pivots_before1(i62 + 1) - 1
-                    t173 = 4 .* i65;
-                    t174 = row_start1(i64 + 1) + t173;
-                    t175 = matrix1{t174 + 1};
-                    t176 = matrix1{t174 + 1 + 1};
-                    t177 = matrix1{t174 + 2 + 1};
-                    t178 = matrix1{t174 + 3 + 1};
-                    t179 = multipliers1{t173 + 1};
-                    t180 = multipliers1{t173 + 1 + 1};
-                    t181 = multipliers1{t173 + 2 + 1};
-                    t182 = multipliers1{t173 + 3 + 1};
-                    entry10 = entry10 - t175 .* t179 - t176 .* t180;
-                    entry11 = entry11 - t175 .* t181 - t176 .* t182;
-                    entry12 = entry12 - t177 .* t179 - t178 .* t180;
-                    entry13 = entry13 - t177 .* t181 - t178 .* t182;
+                    t171 = 4 .* i65;
+                    t172 = row_start1(i64 + 1) + t171;
+                    t173 = matrix1{t172 + 1};
+                    t174 = matrix1{t172 + 1 + 1};
+                    t175 = matrix1{t172 + 2 + 1};
+                    t176 = matrix1{t172 + 3 + 1};
+                    t177 = multipliers1{t171 + 1};
+                    t178 = multipliers1{t171 + 1 + 1};
+                    t179 = multipliers1{t171 + 2 + 1};
+                    t180 = multipliers1{t171 + 3 + 1};
+                    entry10 = entry10 - t173 .* t177 - t174 .* t178;
+                    entry11 = entry11 - t173 .* t179 - t174 .* t180;
+                    entry12 = entry12 - t175 .* t177 - t176 .* t178;
+                    entry13 = entry13 - t175 .* t179 - t176 .* t180;
                 end
-                matrix1{t169 + 1} = entry10;
-                matrix1{t170 + 1} = entry11 - ratio1 .* entry10;
-                matrix1{t171 + 1} = entry12;
-                matrix1{t172 + 1} = entry13 - ratio1 .* entry12;
+                matrix1{t167 + 1} = entry10;
+                matrix1{t168 + 1} = entry11 - ratio1 .* entry10;
+                matrix1{t169 + 1} = entry12;
+                matrix1{t170 + 1} = entry13 - ratio1 .* entry12;
             end
         end
 
@@ -2670,72 +2671,72 @@ function k = second_wavenumber_at(cell, kx, ky)
         real_part1 = num2cell(zeros(1, 25));
         imaginary_part1 = num2cell(zeros(1, 25));
         for i66 = 0:24
-            t183 = 4 .* i66;
-            real_part1{i66 + 1} = matrix1{corner_places1(t183 + 1) + 1} + matrix1{corner_places1(t183 + 1 + 1) + 1};
-            imaginary_part1{i66 + 1} = matrix1{corner_places1(t183 + 2 + 1) + 1} ...
-                                       - matrix1{corner_places1(t183 + 3 + 1) + 1};
+            t181 = 4 .* i66;
+            real_part1{i66 + 1} = matrix1{corner_places1(t181 + 1) + 1} + matrix1{corner_places1(t181 + 1 + 1) + 1};
+            imaginary_part1{i66 + 1} = matrix1{corner_places1(t181 + 2 + 1) + 1} ...
+                                       - matrix1{corner_places1(t181 + 3 + 1) + 1};
         end
         for i67 = 0:4
-            t184 = real_part1{i67 .* 6 + 1};
-            determinant1 = determinant1 .* t184;
-            negatives1 = negatives1 + pick(t184 < 0.0, 1.0, 0.0);
-            t185 = 1.0 ./ t184;
-            t186 = i67 + 1;
-            for i68 = t186:4
-                t187 = i68 .* 5;
-                t188 = t187 + i67;
-                t189 = real_part1{t188 + 1} .* t185;
-                t190 = imaginary_part1{t188 + 1} .* t185;
-                for i69 = t186:i68 + 1 - 1
-                    t191 = i69 .* 5 + i67;
-                    t192 = real_part1{t191 + 1};
-                    t193 = imaginary_part1{t191 + 1};
-                    t194 = t187 + i69;
-                    real_part1{t194 + 1} = real_part1{t194 + 1} - (t189 .* t192 + t190 .* t193);
-                    imaginary_part1{t194 + 1} = imaginary_part1{t194 + 1} - (t190 .* t192 - t189 .* t193);
+            t182 = real_part1{i67 .* 6 + 1};
+            determinant1 = determinant1 .* t182;
+            negatives1 = negatives1 + pick(t182 < 0.0, 1.0, 0.0);
+            t183 = 1.0 ./ t182;
+            t184 = i67 + 1;
+            for i68 = t184:4
+                t185 = i68 .* 5;
+                t186 = t185 + i67;
+                t187 = real_part1{t186 + 1} .* t183;
+                t188 = imaginary_part1{t186 + 1} .* t183;
+                for i69 = t184:i68 + 1 - 1
+                    t189 = i69 .* 5 + i67;
+                    t190 = real_part1{t189 + 1};
+                    t191 = imaginary_part1{t189 + 1};
+                    t192 = t185 + i69;
+                    real_part1{t192 + 1} = real_part1{t192 + 1} - (t187 .* t190 + t188 .* t191);
+                    imaginary_part1{t192 + 1} = imaginary_part1{t192 + 1} - (t188 .* t190 - t187 .* t191);
                 end
             end
         end
-        t195 = determinant1 .* cleared1;
+        t193 = determinant1 .* cleared1;
         bands_below1 = negatives1 + lines_passed1 - 5.0;
-        t196 = isnan(t195);
-        below1 = (bands_below1 < 2.0) & (~t196);
-        t197 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
+        t194 = isnan(t193);
+        below1 = (bands_below1 < 2.0) & (~t194);
+        t195 = (bands_below1 >= 1.0) & (bands_below1 <= 2.0);
 
         % Narrow the bracket.
-        seen_above1 = pick(going1, seen_above1 | (~(below1 | t196)), seen_above1);
-        value1 = pick(t197, t195, NaN);
+        seen_above1 = pick(going1, seen_above1 | (~(below1 | t194)), seen_above1);
+        value1 = pick(t195, t193, NaN);
         low1 = pick(going1, pick(below1, s1, low1), low1);
         high2 = pick(going1, pick(below1, high2, s1), high2);
         seen_below1 = pick(going1, seen_below1 | below1, seen_below1);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap3 = s1 - last_s1;
+        from_last1 = s1 - last_s1;
         width1 = high2 - low1;
-        slope1 = (value1 - last_value1) ./ gap3;
-        span1 = s1 - older_s1;
+        slope1 = (value1 - last_value1) ./ from_last1;
+        from_older1 = s1 - older_s1;
         slope2 = pick(isnan(last_s1), root_slope, slope1);
-        bend2 = (1.0 - last_slope1 ./ slope2) ./ span1;
+        bend2 = (1.0 - last_slope1 ./ slope2) ./ from_older1;
         bend3 = pick(isnan(older_s1), root_bend, bend2);
-        t198 = value1 ./ slope2;
-        linear1 = -t198;
-        t199 = bend3 .* gap3;
-        tilt1 = 1.0 + t199;
-        curved1 = -2.0 .* t198 ./ (tilt1 + real_sqrt(tilt1.^2 - 4.0 .* bend3 .* t198));
-        gentle1 = (4.0 .* tilt1 > 1.0) & (tilt1 < 4.0) & (~isnan(curved1));
-        step1 = pick(gentle1, curved1, linear1);
-        t200 = abs(span1);
-        error1 = abs(step1 .* gap3) .* pick(gentle1, pick(t200 < s1, t200, s1), s1);
+        t196 = value1 ./ slope2;
+        linear1 = -t196;
+        t197 = bend3 .* from_last1;
+        slope_ratio1 = 1.0 + t197;
+        curved1 = -2.0 .* t196 ./ (slope_ratio1 + real_sqrt(slope_ratio1.^2 - 4.0 .* bend3 .* t196));
+        uses_parabola1 = (4.0 .* slope_ratio1 > 1.0) & (slope_ratio1 < 4.0) & (~isnan(curved1));
+        step1 = pick(uses_parabola1, curved1, linear1);
         target1 = s1 + step1;
         slack1 = real_sqrt(eps) .* s1;
-        toward1 = pick(below1, step1, -step1) >= 0.0;
-        t201 = abs(t199 .* bend3 .* span1);
-        t202 = abs(step1 ./ gap3);
-        rate1 = pick(t201 > t202, t201, t202);
-        t203 = abs(step1);
-        fast1 = t203 .* rate1 <= 8192.0 .* eps .* s1;
-        stalled1 = 8.0 .* abs(value1 - older_value1) < abs(value1);
-        settled1 = toward1 & fast1 & (~stalled1) & (error1 <= 16.0 .* eps .* (s1.^2 .* s1));
+        is_toward_root1 = pick(below1, step1, -step1) >= 0.0;
+        t198 = abs(from_older1);
+        relative_error1 = abs(step1 .* from_last1) .* pick(uses_parabola1, pick(t198 < s1, t198, s1), s1) ...
+                          ./ (s1.^2 .* s1);
+        longest_next1 = 8192.0 .* eps .* s1;
+        is_shrinking_fast1 = step1.^2 <= longest_next1 .* abs(from_last1);
+        is_too_bent1 = abs(step1 .* t197 .* bend3 .* from_older1) > longest_next1;
+        repeats_older1 = 8.0 .* abs(value1 - older_value1) < abs(value1);
+        settled1 = is_toward_root1 & (relative_error1 <= 16.0 .* eps) & is_shrinking_fast1 & (~is_too_bent1) ...
+                   & (~repeats_older1);
         closed1 = (width1 <= 8.0 .* eps .* s1) & seen_below1 & seen_above1;
         root1 = pick(going1, pick(settled1, target1, pick(closed1, s1, NaN)), root1);
         going1 = going1 & ~(settled1 | closed1);
@@ -2743,23 +2744,24 @@ function k = second_wavenumber_at(cell, kx, ky)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1);
-        shrinking1 = inside1 & (t203 <= 5.0 .* nudge1 .* s1) & (2.0 .* t203 <= older_move1);
-        t204 = 2.0 .* eps .* s1;
-        t205 = low1 + t204;
-        t206 = high2 - t204;
-        t207 = pick(t206 < target1, t206, target1);
-        t208 = nudge1 .* s1;
-        t209 = width1 ./ 2.0;
-        blind1 = pick(t208 < t209, t208, t209);
+        t199 = abs(step1);
+        shrinking1 = inside1 & (t199 <= 5.0 .* nudge1 .* s1) & (2.0 .* t199 <= older_move1);
+        t200 = 2.0 .* eps .* s1;
+        t201 = low1 + t200;
+        t202 = high2 - t200;
+        t203 = pick(t202 < target1, t202, target1);
+        t204 = nudge1 .* s1;
+        t205 = width1 ./ 2.0;
+        blind1 = pick(t204 < t205, t204, t205);
         nudge1 = pick(going1, 3.0 .* nudge1, nudge1);
         older_move1 = pick(going1, last_move1, older_move1);
-        last_move1 = pick(going1, pick(shrinking1, t203, width1), last_move1);
+        last_move1 = pick(going1, pick(shrinking1, t199, width1), last_move1);
         older_s1 = pick(going1, last_s1, older_s1);
         older_value1 = pick(going1, last_value1, older_value1);
         last_s1 = pick(going1, s1, last_s1);
         last_slope1 = pick(going1, slope2, last_slope1);
         last_value1 = pick(going1, value1, last_value1);
-        s1 = pick(going1, pick(shrinking1, pick(t205 > t207, t205, t207), s1 + pick(below1, blind1, -blind1)), s1);
+        s1 = pick(going1, pick(shrinking1, pick(t201 > t203, t201, t203), s1 + pick(below1, blind1, -blind1)), s1);
     end
     k = t3 .* real_sqrt(root1) .* cell{2};
 end
@@ -7841,8 +7843,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
         re_K1 = pick(chosen, re_K2, re_K1);
         im_K1 = pick(chosen, im_K2, im_K1);
     end
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t3 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t3 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t3;
     imaginary_part = im_K1 .* t3;
 end

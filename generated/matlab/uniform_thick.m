@@ -809,31 +809,30 @@ function s = band_one(cell, length, ux, uy)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s1 - last_s;
+        from_last = s1 - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s1 - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s1 - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t25, bend);
         t88 = value ./ slope;
         linear = -t88;
-        t89 = bend1 .* gap1;
-        tilt = 1.0 + t89;
-        curved = -2.0 .* t88 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t88));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t90 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t90 < s1, t90, s1), s1);
+        t89 = bend1 .* from_last;
+        slope_ratio = 1.0 + t89;
+        curved = -2.0 .* t88 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t88));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s1 + step;
         slack = real_sqrt(eps) .* s1;
-        toward = pick(below, step, -step) >= 0.0;
-        t91 = abs(t89 .* bend1 .* span);
-        t92 = abs(step ./ gap1);
-        rate = pick(t91 > t92, t91, t92);
-        t93 = abs(step);
-        fast = t93 .* rate <= 8192.0 .* eps .* s1;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 16.0 .* eps .* (s1.^2 .* s1));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t90 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t90 < s1, t90, s1), s1) ./ (s1.^2 .* s1);
+        longest_next = 8192.0 .* eps .* s1;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t89 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 16.0 .* eps) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s1, NaN)), root);
         going = going & ~(settled | closed);
@@ -841,23 +840,24 @@ function s = band_one(cell, length, ux, uy)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t93 <= 5.0 .* nudge .* s1) & (2.0 .* t93 <= older_move);
-        t94 = 2.0 .* eps .* s1;
-        t95 = low + t94;
-        t96 = high1 - t94;
-        t97 = pick(t96 < target, t96, target);
-        t98 = nudge .* s1;
-        t99 = width ./ 2.0;
-        blind = pick(t98 < t99, t98, t99);
+        t91 = abs(step);
+        shrinking = inside & (t91 <= 5.0 .* nudge .* s1) & (2.0 .* t91 <= older_move);
+        t92 = 2.0 .* eps .* s1;
+        t93 = low + t92;
+        t94 = high1 - t92;
+        t95 = pick(t94 < target, t94, target);
+        t96 = nudge .* s1;
+        t97 = width ./ 2.0;
+        blind = pick(t96 < t97, t96, t97);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t93, width), last_move);
+        last_move = pick(going, pick(shrinking, t91, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s1, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s1 = pick(going, pick(shrinking, pick(t95 > t97, t95, t97), s1 + pick(below, blind, -blind)), s1);
+        s1 = pick(going, pick(shrinking, pick(t93 > t95, t93, t95), s1 + pick(below, blind, -blind)), s1);
     end
     s = root;
 end
@@ -1393,31 +1393,30 @@ function k = second_wavenumber_at(cell, kx, ky)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s;
+        from_last = s - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t28, bend);
         t91 = value ./ slope;
         linear = -t91;
-        t92 = bend1 .* gap1;
-        tilt = 1.0 + t92;
-        curved = -2.0 .* t91 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t91));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t93 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t93 < s, t93, s), s);
+        t92 = bend1 .* from_last;
+        slope_ratio = 1.0 + t92;
+        curved = -2.0 .* t91 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t91));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s + step;
         slack = real_sqrt(eps) .* s;
-        toward = pick(below, step, -step) >= 0.0;
-        t94 = abs(t92 .* bend1 .* span);
-        t95 = abs(step ./ gap1);
-        rate = pick(t94 > t95, t94, t95);
-        t96 = abs(step);
-        fast = t96 .* rate <= 8192.0 .* eps .* s;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 16.0 .* eps .* (s.^2 .* s));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t93 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t93 < s, t93, s), s) ./ (s.^2 .* s);
+        longest_next = 8192.0 .* eps .* s;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t92 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 16.0 .* eps) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s, NaN)), root);
         going = going & ~(settled | closed);
@@ -1425,23 +1424,24 @@ function k = second_wavenumber_at(cell, kx, ky)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t96 <= 5.0 .* nudge .* s) & (2.0 .* t96 <= older_move);
-        t97 = 2.0 .* eps .* s;
-        t98 = low + t97;
-        t99 = high1 - t97;
-        t100 = pick(t99 < target, t99, target);
-        t101 = nudge .* s;
-        t102 = width ./ 2.0;
-        blind = pick(t101 < t102, t101, t102);
+        t94 = abs(step);
+        shrinking = inside & (t94 <= 5.0 .* nudge .* s) & (2.0 .* t94 <= older_move);
+        t95 = 2.0 .* eps .* s;
+        t96 = low + t95;
+        t97 = high1 - t95;
+        t98 = pick(t97 < target, t97, target);
+        t99 = nudge .* s;
+        t100 = width ./ 2.0;
+        blind = pick(t99 < t100, t99, t100);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t96, width), last_move);
+        last_move = pick(going, pick(shrinking, t94, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s = pick(going, pick(shrinking, pick(t98 > t100, t98, t100), s + pick(below, blind, -blind)), s);
+        s = pick(going, pick(shrinking, pick(t96 > t98, t96, t98), s + pick(below, blind, -blind)), s);
     end
     k = t3 .* real_sqrt(root) .* cell{2};
 end
@@ -5279,8 +5279,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
         re_K1 = pick(chosen, re_K2, re_K1);
         im_K1 = pick(chosen, im_K2, im_K1);
     end
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t3 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t3 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t3;
     imaginary_part = im_K1 .* t3;
 end

@@ -910,31 +910,30 @@ function s = band_one(cell, length, ux, uy)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s1 - last_s;
+        from_last = s1 - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s1 - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s1 - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t25, bend);
         t103 = value ./ slope;
         linear = -t103;
-        t104 = bend1 .* gap1;
-        tilt = 1.0 + t104;
-        curved = -2.0 .* t103 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t103));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t105 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t105 < s1, t105, s1), s1);
+        t104 = bend1 .* from_last;
+        slope_ratio = 1.0 + t104;
+        curved = -2.0 .* t103 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t103));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s1 + step;
         slack = real_sqrt(eps) .* s1;
-        toward = pick(below, step, -step) >= 0.0;
-        t106 = abs(t104 .* bend1 .* span);
-        t107 = abs(step ./ gap1);
-        rate = pick(t106 > t107, t106, t107);
-        t108 = abs(step);
-        fast = t108 .* rate <= 8192.0 .* eps .* s1;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 16.0 .* eps .* (s1.^2 .* s1));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t105 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t105 < s1, t105, s1), s1) ./ (s1.^2 .* s1);
+        longest_next = 8192.0 .* eps .* s1;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t104 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 16.0 .* eps) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s1) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s1, NaN)), root);
         going = going & ~(settled | closed);
@@ -942,23 +941,24 @@ function s = band_one(cell, length, ux, uy)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t108 <= 5.0 .* nudge .* s1) & (2.0 .* t108 <= older_move);
-        t109 = 2.0 .* eps .* s1;
-        t110 = low + t109;
-        t111 = high1 - t109;
-        t112 = pick(t111 < target, t111, target);
-        t113 = nudge .* s1;
-        t114 = width ./ 2.0;
-        blind = pick(t113 < t114, t113, t114);
+        t106 = abs(step);
+        shrinking = inside & (t106 <= 5.0 .* nudge .* s1) & (2.0 .* t106 <= older_move);
+        t107 = 2.0 .* eps .* s1;
+        t108 = low + t107;
+        t109 = high1 - t107;
+        t110 = pick(t109 < target, t109, target);
+        t111 = nudge .* s1;
+        t112 = width ./ 2.0;
+        blind = pick(t111 < t112, t111, t112);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t108, width), last_move);
+        last_move = pick(going, pick(shrinking, t106, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s1, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s1 = pick(going, pick(shrinking, pick(t110 > t112, t110, t112), s1 + pick(below, blind, -blind)), s1);
+        s1 = pick(going, pick(shrinking, pick(t108 > t110, t108, t110), s1 + pick(below, blind, -blind)), s1);
     end
     s = root;
 end
@@ -1552,31 +1552,30 @@ function k = second_wavenumber_at(cell, kx, ky)
         seen_below = pick(going, seen_below | below, seen_below);
 
         % Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s;
+        from_last = s - last_s;
         width = high1 - low;
-        slope = (value - last_value) ./ gap1;
-        span = s - older_s;
-        bend = (1.0 - last_slope ./ slope) ./ span;
+        slope = (value - last_value) ./ from_last;
+        from_older = s - older_s;
+        bend = (1.0 - last_slope ./ slope) ./ from_older;
         bend1 = pick(isnan(older_s), t28, bend);
         t106 = value ./ slope;
         linear = -t106;
-        t107 = bend1 .* gap1;
-        tilt = 1.0 + t107;
-        curved = -2.0 .* t106 ./ (tilt + real_sqrt(tilt.^2 - 4.0 .* bend1 .* t106));
-        gentle = (4.0 .* tilt > 1.0) & (tilt < 4.0) & (~isnan(curved));
-        step = pick(gentle, curved, linear);
-        t108 = abs(span);
-        error = abs(step .* gap1) .* pick(gentle, pick(t108 < s, t108, s), s);
+        t107 = bend1 .* from_last;
+        slope_ratio = 1.0 + t107;
+        curved = -2.0 .* t106 ./ (slope_ratio + real_sqrt(slope_ratio.^2 - 4.0 .* bend1 .* t106));
+        uses_parabola = (4.0 .* slope_ratio > 1.0) & (slope_ratio < 4.0) & (~isnan(curved));
+        step = pick(uses_parabola, curved, linear);
         target = s + step;
         slack = real_sqrt(eps) .* s;
-        toward = pick(below, step, -step) >= 0.0;
-        t109 = abs(t107 .* bend1 .* span);
-        t110 = abs(step ./ gap1);
-        rate = pick(t109 > t110, t109, t110);
-        t111 = abs(step);
-        fast = t111 .* rate <= 8192.0 .* eps .* s;
-        stalled = 8.0 .* abs(value - older_value) < abs(value);
-        settled = toward & fast & (~stalled) & (error <= 16.0 .* eps .* (s.^2 .* s));
+        is_toward_root = pick(below, step, -step) >= 0.0;
+        t108 = abs(from_older);
+        relative_error = abs(step .* from_last) .* pick(uses_parabola, pick(t108 < s, t108, s), s) ./ (s.^2 .* s);
+        longest_next = 8192.0 .* eps .* s;
+        is_shrinking_fast = step.^2 <= longest_next .* abs(from_last);
+        is_too_bent = abs(step .* t107 .* bend1 .* from_older) > longest_next;
+        repeats_older = 8.0 .* abs(value - older_value) < abs(value);
+        settled = is_toward_root & (relative_error <= 16.0 .* eps) & is_shrinking_fast & (~is_too_bent) ...
+                  & (~repeats_older);
         closed = (width <= 8.0 .* eps .* s) & seen_below & seen_above;
         root = pick(going, pick(settled, target, pick(closed, s, NaN)), root);
         going = going & ~(settled | closed);
@@ -1584,23 +1583,24 @@ function k = second_wavenumber_at(cell, kx, ky)
 
         % Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack);
-        shrinking = inside & (t111 <= 5.0 .* nudge .* s) & (2.0 .* t111 <= older_move);
-        t112 = 2.0 .* eps .* s;
-        t113 = low + t112;
-        t114 = high1 - t112;
-        t115 = pick(t114 < target, t114, target);
-        t116 = nudge .* s;
-        t117 = width ./ 2.0;
-        blind = pick(t116 < t117, t116, t117);
+        t109 = abs(step);
+        shrinking = inside & (t109 <= 5.0 .* nudge .* s) & (2.0 .* t109 <= older_move);
+        t110 = 2.0 .* eps .* s;
+        t111 = low + t110;
+        t112 = high1 - t110;
+        t113 = pick(t112 < target, t112, target);
+        t114 = nudge .* s;
+        t115 = width ./ 2.0;
+        blind = pick(t114 < t115, t114, t115);
         nudge = pick(going, 3.0 .* nudge, nudge);
         older_move = pick(going, last_move, older_move);
-        last_move = pick(going, pick(shrinking, t111, width), last_move);
+        last_move = pick(going, pick(shrinking, t109, width), last_move);
         older_s = pick(going, last_s, older_s);
         older_value = pick(going, last_value, older_value);
         last_s = pick(going, s, last_s);
         last_slope = pick(going, slope, last_slope);
         last_value = pick(going, value, last_value);
-        s = pick(going, pick(shrinking, pick(t113 > t115, t113, t115), s + pick(below, blind, -blind)), s);
+        s = pick(going, pick(shrinking, pick(t111 > t113, t111, t113), s + pick(below, blind, -blind)), s);
     end
     k = t3 .* real_sqrt(root) .* cell{2};
 end
@@ -6009,8 +6009,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
         re_K1 = pick(chosen, re_K2, re_K1);
         im_K1 = pick(chosen, im_K2, im_K1);
     end
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t3 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t3 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t3;
     imaginary_part = im_K1 .* t3;
 end

@@ -3218,8 +3218,8 @@ function [real_part, imaginary_part] = bloch_wavenumber_at(cell, k, direction)
         re_K1 = pick(chosen, re_K2, re_K1);
         im_K1 = pick(chosen, im_K2, im_K1);
     end
-    share = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
-    t3 = share .* cell{2} + pick(allowed, 0.0, NaN);
+    k_over_floor = pick(abs(re_K1) + abs(im_K1) < 1.52587890625e-05, given ./ scaled, 1.0);
+    t3 = k_over_floor .* cell{2} + pick(allowed, 0.0, NaN);
     real_part = re_K1 .* t3;
     imaginary_part = im_K1 .* t3;
 end

@@ -402,30 +402,29 @@ def _band_one(cell, length, ux, uy):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap = s - last_s
+        from_last = s - last_s
         width = high - low
-        slope1 = _divide(value2 - last_value, gap)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope1), span)
+        slope1 = _divide(value2 - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope1), from_older)
         t8 = _divide(value2, slope1)
         linear = -t8
-        t9 = bend * gap
-        tilt = mpf(1) + t9
-        curved = -_divide(mpf(2) * t8, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend * t8)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step1 = curved if gentle else linear
-        t10 = abs(span)
-        error = abs(step1 * gap) * ((t10 if (t10 < s) else s) if gentle else s)
+        t9 = bend * from_last
+        slope_ratio = mpf(1) + t9
+        curved = -_divide(mpf(2) * t8, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend * t8)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step1 = curved if uses_parabola else linear
         target = s + step1
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step1 if below else -step1) >= mpf(0)
-        t11 = abs(t9 * bend * span)
-        t12 = abs(_divide(step1, gap))
-        rate = t11 if (t11 > t12) else t12
-        t13 = abs(step1)
-        fast = t13 * rate <= mpf(8192) * _mp.eps * s
-        stalled = mpf(8) * abs(value2 - older_value) < abs(value2)
-        settled = toward & fast & (not stalled) & (error <= mpf(16) * _mp.eps * (s**2 * s))
+        is_toward_root = (step1 if below else -step1) >= mpf(0)
+        t10 = abs(from_older)
+        relative_error = _divide(abs(step1 * from_last) * ((t10 if (t10 < s) else s) if uses_parabola else s), s**2 * s)
+        longest_next = mpf(8192) * _mp.eps * s
+        is_shrinking_fast = step1**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step1 * t9 * bend * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value2 - older_value) < abs(value2)
+        settled = (is_toward_root & (relative_error <= mpf(16) * _mp.eps) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
         if settled | closed:
@@ -433,23 +432,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high + slack)
-        shrinking = inside & (t13 <= mpf(5) * nudge * s) & (mpf(2) * t13 <= older_move)
-        t14 = mpf(2) * _mp.eps * s
-        t15 = low + t14
-        t16 = high - t14
-        t17 = t16 if (t16 < target) else target
-        t18 = nudge * s
-        t19 = _divide(width, mpf(2))
-        blind = t18 if (t18 < t19) else t19
+        t11 = abs(step1)
+        shrinking = inside & (t11 <= mpf(5) * nudge * s) & (mpf(2) * t11 <= older_move)
+        t12 = mpf(2) * _mp.eps * s
+        t13 = low + t12
+        t14 = high - t12
+        t15 = t14 if (t14 < target) else target
+        t16 = nudge * s
+        t17 = _divide(width, mpf(2))
+        blind = t16 if (t16 < t17) else t17
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t13 if shrinking else width
+        last_move = t11 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope1
         last_value = value2
-        s = (t15 if (t15 > t17) else t17) if shrinking else s + (blind if below else -blind)
+        s = (t13 if (t13 > t15) else t15) if shrinking else s + (blind if below else -blind)
     return root
 
 
@@ -940,8 +940,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     re_K, im_K = _forward_wave(cell, scaled, _mp.cos(direction), _mp.sin(direction))
     re_K1 = re_K
     im_K1 = im_K
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t1 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t1 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t1, im_K1 * t1
 
 

@@ -657,8 +657,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     re_K, im_K = _forward_wave(cell, scaled, _mp.cos(direction), _mp.sin(direction))
     re_K1 = re_K
     im_K1 = im_K
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t1 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t1 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t1, im_K1 * t1
 
 

@@ -889,34 +889,34 @@ def _band_one(cell, length, ux, uy):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t25 if _mp.isnan(older_s) else bend
         t106 = _divide(value, slope)
         linear = -t106
-        t107 = bend1 * gap1
-        tilt = mpf(1) + t107
-        curved = -_divide(mpf(2) * t106, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t106)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t108 = abs(span)
-        error = abs(step * gap1) * ((t108 if (t108 < s) else s) if gentle else s)
+        t107 = bend1 * from_last
+        slope_ratio = mpf(1) + t107
+        curved = -_divide(mpf(2) * t106, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t106)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t109 = abs(t107 * bend1 * span)
-        t110 = abs(_divide(step, gap1))
-        rate = t109 if (t109 > t110) else t110
-        t111 = abs(step)
-        fast = t111 * rate <= _number("1/128") * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= _number("1/65536") * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t108 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t108 if (t108 < s) else s) if uses_parabola else s),
+                                 s**2 * s)
+        longest_next = _number("1/128") * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t107 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= _number("1/65536")) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
-        steepening = tilt + mpf(2) * bend1 * step
+        steepening = slope_ratio + mpf(2) * bend1 * step
         root_slope = slope * steepening if settled else _mp.nan
         root_bend = _divide(bend1, steepening) if settled else _mp.nan
         if settled | closed:
@@ -924,28 +924,29 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t111 <= mpf(5) * nudge * s) & (mpf(2) * t111 <= older_move)
-        t112 = mpf(2) * _mp.eps * s
-        t113 = low + t112
-        t114 = high1 - t112
-        t115 = t114 if (t114 < target) else target
-        t116 = nudge * s
-        t117 = _divide(width, mpf(2))
-        blind = t116 if (t116 < t117) else t117
+        t109 = abs(step)
+        shrinking = inside & (t109 <= mpf(5) * nudge * s) & (mpf(2) * t109 <= older_move)
+        t110 = mpf(2) * _mp.eps * s
+        t111 = low + t110
+        t112 = high1 - t110
+        t113 = t112 if (t112 < target) else target
+        t114 = nudge * s
+        t115 = _divide(width, mpf(2))
+        blind = t114 if (t114 < t115) else t115
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t111 if shrinking else width
+        last_move = t109 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t113 if (t113 > t115) else t115) if shrinking else s + (blind if below else -blind)
-    t118 = root if ((root > mpf(0)) & (root < high)) else t24
+        s = (t111 if (t111 > t113) else t113) if shrinking else s + (blind if below else -blind)
+    t116 = root if ((root > mpf(0)) & (root < high)) else t24
 
     # The root of the law's matrix.
     root1 = _mp.nan
-    s1 = t118
+    s1 = t116
     low1 = mpf(0)
     high2 = high
     seen_below1 = False
@@ -974,10 +975,10 @@ def _band_one(cell, length, ux, uy):
         cleared1 = mpf(1)
         lines_passed1 = mpf(0)
         for i40 in range(9):
-            gap2 = k1**2 - at_point[light_lines[i40]]
-            at_trial1[5 + i40] = _divide(_number("12.5663706143591729538505735331180115367886775975004232838998"), gap2)
-            cleared1 = cleared1 * gap2
-            lines_passed1 = lines_passed1 + (mpf(1) if (gap2 > mpf(0)) else mpf(0))
+            gap1 = k1**2 - at_point[light_lines[i40]]
+            at_trial1[5 + i40] = _divide(_number("12.5663706143591729538505735331180115367886775975004232838998"), gap1)
+            cleared1 = cleared1 * gap1
+            lines_passed1 = lines_passed1 + (mpf(1) if (gap1 > mpf(0)) else mpf(0))
 
         # The parts of the entries: the series in b, the lattice sums, and their products.
         for i41 in range(22):
@@ -993,17 +994,17 @@ def _band_one(cell, length, ux, uy):
             total24 = mpf(0)
             total25 = mpf(0)
             for i43 in range(trial_starts3[i42], trial_starts3[i42 + 1]):
-                t119 = at_trial1[trial_right6[i43]]
-                t120 = 4 * i43
-                total22 = total22 + cell[trial_weights3[t120] + 3] * t119
-                total23 = total23 + cell[trial_weights3[t120 + 1] + 3] * t119
-                total24 = total24 + cell[trial_weights3[t120 + 2] + 3] * t119
-                total25 = total25 + cell[trial_weights3[t120 + 3] + 3] * t119
-            t121 = 4 * i42
-            at_trial1[trial_places3[t121]] = total22
-            at_trial1[trial_places3[t121 + 1]] = total23
-            at_trial1[trial_places3[t121 + 2]] = total24
-            at_trial1[trial_places3[t121 + 3]] = total25
+                t117 = at_trial1[trial_right6[i43]]
+                t118 = 4 * i43
+                total22 = total22 + cell[trial_weights3[t118] + 3] * t117
+                total23 = total23 + cell[trial_weights3[t118 + 1] + 3] * t117
+                total24 = total24 + cell[trial_weights3[t118 + 2] + 3] * t117
+                total25 = total25 + cell[trial_weights3[t118 + 3] + 3] * t117
+            t119 = 4 * i42
+            at_trial1[trial_places3[t119]] = total22
+            at_trial1[trial_places3[t119 + 1]] = total23
+            at_trial1[trial_places3[t119 + 2]] = total24
+            at_trial1[trial_places3[t119 + 3]] = total25
         for i44 in range(13):
             # Long sums of weight * left * right, whose terms run from one start in the tables to the next.
             total26 = mpf(0)
@@ -1011,17 +1012,17 @@ def _band_one(cell, length, ux, uy):
             total28 = mpf(0)
             total29 = mpf(0)
             for i45 in range(trial_starts4[i44], trial_starts4[i44 + 1]):
-                t122 = at_trial1[trial_right7[i45]]
-                t123 = 4 * i45
-                total26 = total26 + at_point[trial_weights4[t123]] * t122
-                total27 = total27 + at_point[trial_weights4[t123 + 1]] * t122
-                total28 = total28 + at_point[trial_weights4[t123 + 2]] * t122
-                total29 = total29 + at_point[trial_weights4[t123 + 3]] * t122
-            t124 = 4 * i44
-            at_trial1[trial_places4[t124]] = total26
-            at_trial1[trial_places4[t124 + 1]] = total27
-            at_trial1[trial_places4[t124 + 2]] = total28
-            at_trial1[trial_places4[t124 + 3]] = total29
+                t120 = at_trial1[trial_right7[i45]]
+                t121 = 4 * i45
+                total26 = total26 + at_point[trial_weights4[t121]] * t120
+                total27 = total27 + at_point[trial_weights4[t121 + 1]] * t120
+                total28 = total28 + at_point[trial_weights4[t121 + 2]] * t120
+                total29 = total29 + at_point[trial_weights4[t121 + 3]] * t120
+            t122 = 4 * i44
+            at_trial1[trial_places4[t122]] = total26
+            at_trial1[trial_places4[t122 + 1]] = total27
+            at_trial1[trial_places4[t122 + 2]] = total28
+            at_trial1[trial_places4[t122 + 3]] = total29
         for i46 in range(24):
             # A short sum of weight * left * right; tables give the factors and the sum's place.
             at_trial1[99 + i46] = at_trial1[trial_left5[i46]] * at_trial1[trial_right8[i46]]
@@ -1032,17 +1033,17 @@ def _band_one(cell, length, ux, uy):
             total32 = mpf(0)
             total33 = mpf(0)
             for i48 in range(trial_starts5[i47], trial_starts5[i47 + 1]):
-                t125 = at_trial1[trial_left6[i48]] * at_trial1[trial_right9[i48]]
-                t126 = 4 * i48
-                total30 = total30 + cell[trial_weights5[t126] + 3] * t125
-                total31 = total31 + cell[trial_weights5[t126 + 1] + 3] * t125
-                total32 = total32 + cell[trial_weights5[t126 + 2] + 3] * t125
-                total33 = total33 + cell[trial_weights5[t126 + 3] + 3] * t125
-            t127 = 4 * i47
-            at_trial1[trial_places5[t127]] = total30
-            at_trial1[trial_places5[t127 + 1]] = total31
-            at_trial1[trial_places5[t127 + 2]] = total32
-            at_trial1[trial_places5[t127 + 3]] = total33
+                t123 = at_trial1[trial_left6[i48]] * at_trial1[trial_right9[i48]]
+                t124 = 4 * i48
+                total30 = total30 + cell[trial_weights5[t124] + 3] * t123
+                total31 = total31 + cell[trial_weights5[t124 + 1] + 3] * t123
+                total32 = total32 + cell[trial_weights5[t124 + 2] + 3] * t123
+                total33 = total33 + cell[trial_weights5[t124 + 3] + 3] * t123
+            t125 = 4 * i47
+            at_trial1[trial_places5[t125]] = total30
+            at_trial1[trial_places5[t125 + 1]] = total31
+            at_trial1[trial_places5[t125 + 2]] = total32
+            at_trial1[trial_places5[t125 + 3]] = total33
 
         # The entries, with cosines and sines for the multipoles.
         matrix1 = [_mp.zero] * 628
@@ -1062,46 +1063,46 @@ def _band_one(cell, length, ux, uy):
         matrix1[540] = total34
         for i51 in range(12):
             # A block of entries, from the operands that the tables locate.
-            t128 = cell[matrix_operands44[i51] + 3] * at_trial1[matrix_operands45[i51]] * at_trial1[38]
-            matrix1[matrix_places10[i51]] = t128 * at_trial1[matrix_operands46[i51]]
+            t126 = cell[matrix_operands44[i51] + 3] * at_trial1[matrix_operands45[i51]] * at_trial1[38]
+            matrix1[matrix_places10[i51]] = t126 * at_trial1[matrix_operands46[i51]]
             matrix1[matrix_places10[i51] + 1] = mpf(0)
-            matrix1[matrix_places10[i51] + 2] = t128 * at_trial1[matrix_operands47[i51]]
+            matrix1[matrix_places10[i51] + 2] = t126 * at_trial1[matrix_operands47[i51]]
             matrix1[matrix_places10[i51] + 3] = mpf(0)
         for i52 in range(12):
             # A block of entries, from the operands that the tables locate.
-            t129 = cell[332] * at_trial1[matrix_operands45[i52]] * at_trial1[123 + i52]
-            t130 = cell[matrix_operands48[i52] + 3] * at_trial1[matrix_operands49[i52]]
-            t131 = t130 * at_trial1[matrix_operands50[i52]]
-            matrix1[matrix_places11[i52]] = t129 + t131
+            t127 = cell[332] * at_trial1[matrix_operands45[i52]] * at_trial1[123 + i52]
+            t128 = cell[matrix_operands48[i52] + 3] * at_trial1[matrix_operands49[i52]]
+            t129 = t128 * at_trial1[matrix_operands50[i52]]
+            matrix1[matrix_places11[i52]] = t127 + t129
             matrix1[matrix_places11[i52] + 1] = mpf(0)
-            matrix1[matrix_places11[i52] + 2] = t130 * at_trial1[matrix_operands51[i52]]
-            matrix1[matrix_places11[i52] + 3] = t129 - t131
+            matrix1[matrix_places11[i52] + 2] = t128 * at_trial1[matrix_operands51[i52]]
+            matrix1[matrix_places11[i52] + 3] = t127 - t129
         for i53 in range(45):
             # A block of entries, from the operands that the tables locate.
-            t132 = at_trial1[matrix_operands52[i53]] * at_trial1[matrix_operands53[i53]]
-            t133 = t132 * cell[matrix_operands54[i53] + 3] * at_trial1[matrix_operands55[i53]]
-            t134 = t133 * at_trial1[matrix_operands57[i53]]
-            t135 = t132 * cell[matrix_operands56[i53] + 3]
-            t136 = t135 * at_trial1[matrix_operands58[i53]]
-            matrix1[matrix_places12[i53]] = t134 + t136
-            t137 = t133 * at_trial1[matrix_operands59[i53]]
-            t138 = t135 * at_trial1[matrix_operands60[i53]]
-            matrix1[matrix_places12[i53] + 1] = t138 - t137
-            matrix1[matrix_places12[i53] + 2] = t137 + t138
-            matrix1[matrix_places12[i53] + 3] = t134 - t136
+            t130 = at_trial1[matrix_operands52[i53]] * at_trial1[matrix_operands53[i53]]
+            t131 = t130 * cell[matrix_operands54[i53] + 3] * at_trial1[matrix_operands55[i53]]
+            t132 = t131 * at_trial1[matrix_operands57[i53]]
+            t133 = t130 * cell[matrix_operands56[i53] + 3]
+            t134 = t133 * at_trial1[matrix_operands58[i53]]
+            matrix1[matrix_places12[i53]] = t132 + t134
+            t135 = t131 * at_trial1[matrix_operands59[i53]]
+            t136 = t133 * at_trial1[matrix_operands60[i53]]
+            matrix1[matrix_places12[i53] + 1] = t136 - t135
+            matrix1[matrix_places12[i53] + 2] = t135 + t136
+            matrix1[matrix_places12[i53] + 3] = t132 - t134
         for i54 in range(21):
             # A block of entries, from the operands that the tables locate.
-            t139 = at_trial1[matrix_operands61[i54]] * at_trial1[matrix_operands62[i54]]
-            t140 = t139 * cell[478 + i54 + 3] * at_trial1[matrix_operands63[i54]]
-            t141 = t140 * at_trial1[matrix_operands65[i54]]
-            t142 = t139 * cell[matrix_operands64[i54] + 3]
-            t143 = t142 * at_trial1[matrix_operands66[i54]]
-            matrix1[matrix_places13[i54]] = t141 + t143
-            t144 = t140 * at_trial1[matrix_operands67[i54]]
-            t145 = t142 * at_trial1[matrix_operands68[i54]]
-            matrix1[matrix_places13[i54] + 1] = t144 + t145
-            matrix1[matrix_places13[i54] + 2] = t145 - t144
-            matrix1[matrix_places13[i54] + 3] = t141 - t143
+            t137 = at_trial1[matrix_operands61[i54]] * at_trial1[matrix_operands62[i54]]
+            t138 = t137 * cell[478 + i54 + 3] * at_trial1[matrix_operands63[i54]]
+            t139 = t138 * at_trial1[matrix_operands65[i54]]
+            t140 = t137 * cell[matrix_operands64[i54] + 3]
+            t141 = t140 * at_trial1[matrix_operands66[i54]]
+            matrix1[matrix_places13[i54]] = t139 + t141
+            t142 = t138 * at_trial1[matrix_operands67[i54]]
+            t143 = t140 * at_trial1[matrix_operands68[i54]]
+            matrix1[matrix_places13[i54] + 1] = t142 + t143
+            matrix1[matrix_places13[i54] + 2] = t143 - t142
+            matrix1[matrix_places13[i54] + 3] = t139 - t141
         for i55 in range(20):
             # A block of entries, from the operands that the tables locate.
             matrix1[matrix_places14[i55]] = mpf(0)
@@ -1116,11 +1117,11 @@ def _band_one(cell, length, ux, uy):
             matrix1[matrix_places15[i56] + 3] = cell[matrix_operands72[i56] + 3]
         for i57 in range(8):
             # A block of entries, from the operands that the tables locate.
-            t146 = (cell[matrix_operands73[i57] + 3] + cell[matrix_operands74[i57] + 3] * at_trial1[14] * at_trial1[3]
+            t144 = (cell[matrix_operands73[i57] + 3] + cell[matrix_operands74[i57] + 3] * at_trial1[14] * at_trial1[3]
                     + cell[matrix_operands75[i57] + 3] * at_trial1[19] * at_trial1[31])
-            t147 = cell[matrix_operands78[i57] + 3] * at_trial1[18] * at_trial1[34]
-            matrix1[matrix_places16[i57]] = (t146 + cell[matrix_operands76[i57] + 3] * at_trial1[16] * at_trial1[32]
-                                             + cell[matrix_operands77[i57] + 3] * at_trial1[20] * at_trial1[33] + t147)
+            t145 = cell[matrix_operands78[i57] + 3] * at_trial1[18] * at_trial1[34]
+            matrix1[matrix_places16[i57]] = (t144 + cell[matrix_operands76[i57] + 3] * at_trial1[16] * at_trial1[32]
+                                             + cell[matrix_operands77[i57] + 3] * at_trial1[20] * at_trial1[33] + t145)
             matrix1[matrix_places16[i57] + 1] = mpf(0)
             matrix1[matrix_places16[i57] + 2] = mpf(0)
             matrix1[matrix_places16[i57] + 3] = mpf(0)
@@ -1143,141 +1144,141 @@ def _band_one(cell, length, ux, uy):
         determinant1 = mpf(1)
         negatives1 = mpf(0)
         for i60 in range(18):
-            t148 = 4 * i60
-            t149 = row_start1[i60] + t148
-            t150 = t149 + 2
-            t151 = t149 + 3
-            entry7 = matrix1[t149]
-            entry8 = matrix1[t150]
-            entry9 = matrix1[t151]
+            t146 = 4 * i60
+            t147 = row_start1[i60] + t146
+            t148 = t147 + 2
+            t149 = t147 + 3
+            entry7 = matrix1[t147]
+            entry8 = matrix1[t148]
+            entry9 = matrix1[t149]
             for i61 in range(first_column1[i60], pivots_before1[i60]):
-                t152 = 4 * i61
-                t153 = row_start1[i60] + t152
-                t154 = matrix1[t153]
-                t155 = matrix1[t153 + 1]
-                t156 = matrix1[t153 + 2]
-                t157 = matrix1[t153 + 3]
-                t158 = 2 * i61
-                t159 = t154 * inverse_pivots1[t158]
-                t160 = t158 + 1
-                t161 = t155 * inverse_pivots1[t160]
-                t162 = t156 * inverse_pivots1[t158]
-                t163 = t157 * inverse_pivots1[t160]
-                multipliers1[t152] = t159
-                multipliers1[t152 + 1] = t161
-                multipliers1[t152 + 2] = t162
-                multipliers1[t152 + 3] = t163
-                entry7 = entry7 - t154 * t159 - t155 * t161
-                entry8 = entry8 - t156 * t159 - t157 * t161
-                entry9 = entry9 - t156 * t162 - t157 * t163
-            matrix1[t149] = entry7
-            matrix1[t150] = entry8
-            matrix1[t151] = entry9
-            t164 = i60 < 13
-            ratio1 = _divide(entry8, entry7) if t164 else mpf(0)
-            pivot2 = entry7 if t164 else mpf(1)
-            t165 = 2 * i60
-            inverse_pivots1[t165] = _divide(mpf(1), pivot2)
+                t150 = 4 * i61
+                t151 = row_start1[i60] + t150
+                t152 = matrix1[t151]
+                t153 = matrix1[t151 + 1]
+                t154 = matrix1[t151 + 2]
+                t155 = matrix1[t151 + 3]
+                t156 = 2 * i61
+                t157 = t152 * inverse_pivots1[t156]
+                t158 = t156 + 1
+                t159 = t153 * inverse_pivots1[t158]
+                t160 = t154 * inverse_pivots1[t156]
+                t161 = t155 * inverse_pivots1[t158]
+                multipliers1[t150] = t157
+                multipliers1[t150 + 1] = t159
+                multipliers1[t150 + 2] = t160
+                multipliers1[t150 + 3] = t161
+                entry7 = entry7 - t152 * t157 - t153 * t159
+                entry8 = entry8 - t154 * t157 - t155 * t159
+                entry9 = entry9 - t154 * t160 - t155 * t161
+            matrix1[t147] = entry7
+            matrix1[t148] = entry8
+            matrix1[t149] = entry9
+            t162 = i60 < 13
+            ratio1 = _divide(entry8, entry7) if t162 else mpf(0)
+            pivot2 = entry7 if t162 else mpf(1)
+            t163 = 2 * i60
+            inverse_pivots1[t163] = _divide(mpf(1), pivot2)
             determinant1 = determinant1 * pivot2
             negatives1 = negatives1 + (mpf(1) if (pivot2 < mpf(0)) else mpf(0))
-            pivot3 = entry9 - ratio1 * entry8 if t164 else mpf(1)
-            inverse_pivots1[t165 + 1] = _divide(mpf(1), pivot3)
+            pivot3 = entry9 - ratio1 * entry8 if t162 else mpf(1)
+            inverse_pivots1[t163 + 1] = _divide(mpf(1), pivot3)
             determinant1 = determinant1 * pivot3
             negatives1 = negatives1 + (mpf(1) if (pivot3 < mpf(0)) else mpf(0))
             for i62 in range(i60 + 1, column_end1[i60]):
-                t166 = row_start1[i62] + t148
-                t167 = t166 + 1
-                t168 = t166 + 2
-                t169 = t166 + 3
-                entry10 = matrix1[t166]
-                entry11 = matrix1[t167]
-                entry12 = matrix1[t168]
-                entry13 = matrix1[t169]
+                t164 = row_start1[i62] + t146
+                t165 = t164 + 1
+                t166 = t164 + 2
+                t167 = t164 + 3
+                entry10 = matrix1[t164]
+                entry11 = matrix1[t165]
+                entry12 = matrix1[t166]
+                entry13 = matrix1[t167]
                 for i63 in range(first_column1[i62], pivots_before1[i60]):
-                    t170 = 4 * i63
-                    t171 = row_start1[i62] + t170
-                    t172 = matrix1[t171]
-                    t173 = matrix1[t171 + 1]
-                    t174 = matrix1[t171 + 2]
-                    t175 = matrix1[t171 + 3]
-                    t176 = multipliers1[t170]
-                    t177 = multipliers1[t170 + 1]
-                    t178 = multipliers1[t170 + 2]
-                    t179 = multipliers1[t170 + 3]
-                    entry10 = entry10 - t172 * t176 - t173 * t177
-                    entry11 = entry11 - t172 * t178 - t173 * t179
-                    entry12 = entry12 - t174 * t176 - t175 * t177
-                    entry13 = entry13 - t174 * t178 - t175 * t179
-                matrix1[t166] = entry10
-                matrix1[t167] = entry11 - ratio1 * entry10
-                matrix1[t168] = entry12
-                matrix1[t169] = entry13 - ratio1 * entry12
+                    t168 = 4 * i63
+                    t169 = row_start1[i62] + t168
+                    t170 = matrix1[t169]
+                    t171 = matrix1[t169 + 1]
+                    t172 = matrix1[t169 + 2]
+                    t173 = matrix1[t169 + 3]
+                    t174 = multipliers1[t168]
+                    t175 = multipliers1[t168 + 1]
+                    t176 = multipliers1[t168 + 2]
+                    t177 = multipliers1[t168 + 3]
+                    entry10 = entry10 - t170 * t174 - t171 * t175
+                    entry11 = entry11 - t170 * t176 - t171 * t177
+                    entry12 = entry12 - t172 * t174 - t173 * t175
+                    entry13 = entry13 - t172 * t176 - t173 * t177
+                matrix1[t164] = entry10
+                matrix1[t165] = entry11 - ratio1 * entry10
+                matrix1[t166] = entry12
+                matrix1[t167] = entry13 - ratio1 * entry12
 
         # Eliminate the complex Schur complement of T.
         real_part1 = [_mp.zero] * 25
         imaginary_part1 = [_mp.zero] * 25
         for i64 in range(25):
-            t180 = 4 * i64
-            real_part1[i64] = matrix1[corner_places1[t180]] + matrix1[corner_places1[t180 + 1]]
-            imaginary_part1[i64] = matrix1[corner_places1[t180 + 2]] - matrix1[corner_places1[t180 + 3]]
+            t178 = 4 * i64
+            real_part1[i64] = matrix1[corner_places1[t178]] + matrix1[corner_places1[t178 + 1]]
+            imaginary_part1[i64] = matrix1[corner_places1[t178 + 2]] - matrix1[corner_places1[t178 + 3]]
         for i65 in range(5):
-            t181 = real_part1[i65 * 6]
-            determinant1 = determinant1 * t181
-            negatives1 = negatives1 + (mpf(1) if (t181 < mpf(0)) else mpf(0))
-            t182 = _divide(mpf(1), t181)
-            t183 = i65 + 1
-            for i66 in range(t183, 5):
-                t184 = i66 * 5
-                t185 = t184 + i65
-                t186 = real_part1[t185] * t182
-                t187 = imaginary_part1[t185] * t182
-                for i67 in range(t183, i66 + 1):
-                    t188 = i67 * 5 + i65
-                    t189 = real_part1[t188]
-                    t190 = imaginary_part1[t188]
-                    t191 = t184 + i67
-                    real_part1[t191] = real_part1[t191] - (t186 * t189 + t187 * t190)
-                    imaginary_part1[t191] = imaginary_part1[t191] - (t187 * t189 - t186 * t190)
-        t192 = determinant1 * cleared1
+            t179 = real_part1[i65 * 6]
+            determinant1 = determinant1 * t179
+            negatives1 = negatives1 + (mpf(1) if (t179 < mpf(0)) else mpf(0))
+            t180 = _divide(mpf(1), t179)
+            t181 = i65 + 1
+            for i66 in range(t181, 5):
+                t182 = i66 * 5
+                t183 = t182 + i65
+                t184 = real_part1[t183] * t180
+                t185 = imaginary_part1[t183] * t180
+                for i67 in range(t181, i66 + 1):
+                    t186 = i67 * 5 + i65
+                    t187 = real_part1[t186]
+                    t188 = imaginary_part1[t186]
+                    t189 = t182 + i67
+                    real_part1[t189] = real_part1[t189] - (t184 * t187 + t185 * t188)
+                    imaginary_part1[t189] = imaginary_part1[t189] - (t185 * t187 - t184 * t188)
+        t190 = determinant1 * cleared1
         bands_below1 = negatives1 + lines_passed1 - mpf(5)
-        t193 = _mp.isnan(t192)
-        below1 = (bands_below1 < mpf(1)) & (not t193)
-        t194 = (bands_below1 >= mpf(0)) & (bands_below1 <= mpf(1))
+        t191 = _mp.isnan(t190)
+        below1 = (bands_below1 < mpf(1)) & (not t191)
+        t192 = (bands_below1 >= mpf(0)) & (bands_below1 <= mpf(1))
 
         # Narrow the bracket.
-        seen_above1 = seen_above1 | (not (below1 | t193))
-        value1 = t192 if t194 else _mp.nan
+        seen_above1 = seen_above1 | (not (below1 | t191))
+        value1 = t190 if t192 else _mp.nan
         low1 = s1 if below1 else low1
         high2 = high2 if below1 else s1
         seen_below1 = seen_below1 | below1
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap3 = s1 - last_s1
+        from_last1 = s1 - last_s1
         width1 = high2 - low1
-        slope1 = _divide(value1 - last_value1, gap3)
-        span1 = s1 - older_s1
+        slope1 = _divide(value1 - last_value1, from_last1)
+        from_older1 = s1 - older_s1
         slope2 = root_slope if _mp.isnan(last_s1) else slope1
-        bend2 = _divide(mpf(1) - _divide(last_slope1, slope2), span1)
+        bend2 = _divide(mpf(1) - _divide(last_slope1, slope2), from_older1)
         bend3 = root_bend if _mp.isnan(older_s1) else bend2
-        t195 = _divide(value1, slope2)
-        linear1 = -t195
-        t196 = bend3 * gap3
-        tilt1 = mpf(1) + t196
-        curved1 = -_divide(mpf(2) * t195, tilt1 + _real(_mp.sqrt(tilt1**2 - mpf(4) * bend3 * t195)))
-        gentle1 = (mpf(4) * tilt1 > mpf(1)) & (tilt1 < mpf(4)) & (not _mp.isnan(curved1))
-        step1 = curved1 if gentle1 else linear1
-        t197 = abs(span1)
-        error1 = abs(step1 * gap3) * ((t197 if (t197 < s1) else s1) if gentle1 else s1)
+        t193 = _divide(value1, slope2)
+        linear1 = -t193
+        t194 = bend3 * from_last1
+        slope_ratio1 = mpf(1) + t194
+        curved1 = -_divide(mpf(2) * t193, slope_ratio1 + _real(_mp.sqrt(slope_ratio1**2 - mpf(4) * bend3 * t193)))
+        uses_parabola1 = (mpf(4) * slope_ratio1 > mpf(1)) & (slope_ratio1 < mpf(4)) & (not _mp.isnan(curved1))
+        step1 = curved1 if uses_parabola1 else linear1
         target1 = s1 + step1
         slack1 = _real(_mp.sqrt(_mp.eps)) * s1
-        toward1 = (step1 if below1 else -step1) >= mpf(0)
-        t198 = abs(t196 * bend3 * span1)
-        t199 = abs(_divide(step1, gap3))
-        rate1 = t198 if (t198 > t199) else t199
-        t200 = abs(step1)
-        fast1 = t200 * rate1 <= mpf(8192) * _mp.eps * s1
-        stalled1 = mpf(8) * abs(value1 - older_value1) < abs(value1)
-        settled1 = toward1 & fast1 & (not stalled1) & (error1 <= mpf(16) * _mp.eps * (s1**2 * s1))
+        is_toward_root1 = (step1 if below1 else -step1) >= mpf(0)
+        t195 = abs(from_older1)
+        relative_error1 = _divide(abs(step1 * from_last1) * ((t195 if (t195 < s1) else s1) if uses_parabola1 else s1),
+                                  s1**2 * s1)
+        longest_next1 = mpf(8192) * _mp.eps * s1
+        is_shrinking_fast1 = step1**2 <= longest_next1 * abs(from_last1)
+        is_too_bent1 = abs(step1 * t194 * bend3 * from_older1) > longest_next1
+        repeats_older1 = mpf(8) * abs(value1 - older_value1) < abs(value1)
+        settled1 = (is_toward_root1 & (relative_error1 <= mpf(16) * _mp.eps) & is_shrinking_fast1 & (not is_too_bent1)
+                    & (not repeats_older1))
         closed1 = (width1 <= mpf(8) * _mp.eps * s1) & seen_below1 & seen_above1
         root1 = target1 if settled1 else (s1 if closed1 else _mp.nan)
         if settled1 | closed1:
@@ -1285,23 +1286,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1)
-        shrinking1 = inside1 & (t200 <= mpf(5) * nudge1 * s1) & (mpf(2) * t200 <= older_move1)
-        t201 = mpf(2) * _mp.eps * s1
-        t202 = low1 + t201
-        t203 = high2 - t201
-        t204 = t203 if (t203 < target1) else target1
-        t205 = nudge1 * s1
-        t206 = _divide(width1, mpf(2))
-        blind1 = t205 if (t205 < t206) else t206
+        t196 = abs(step1)
+        shrinking1 = inside1 & (t196 <= mpf(5) * nudge1 * s1) & (mpf(2) * t196 <= older_move1)
+        t197 = mpf(2) * _mp.eps * s1
+        t198 = low1 + t197
+        t199 = high2 - t197
+        t200 = t199 if (t199 < target1) else target1
+        t201 = nudge1 * s1
+        t202 = _divide(width1, mpf(2))
+        blind1 = t201 if (t201 < t202) else t202
         nudge1 = mpf(3) * nudge1
         older_move1 = last_move1
-        last_move1 = t200 if shrinking1 else width1
+        last_move1 = t196 if shrinking1 else width1
         older_s1 = last_s1
         older_value1 = last_value1
         last_s1 = s1
         last_slope1 = slope2
         last_value1 = value1
-        s1 = (t202 if (t202 > t204) else t204) if shrinking1 else s1 + (blind1 if below1 else -blind1)
+        s1 = (t198 if (t198 > t200) else t200) if shrinking1 else s1 + (blind1 if below1 else -blind1)
     return root1
 
 
@@ -1737,34 +1739,34 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t28 if _mp.isnan(older_s) else bend
         t109 = _divide(value, slope)
         linear = -t109
-        t110 = bend1 * gap1
-        tilt = mpf(1) + t110
-        curved = -_divide(mpf(2) * t109, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t109)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t111 = abs(span)
-        error = abs(step * gap1) * ((t111 if (t111 < s) else s) if gentle else s)
+        t110 = bend1 * from_last
+        slope_ratio = mpf(1) + t110
+        curved = -_divide(mpf(2) * t109, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t109)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t112 = abs(t110 * bend1 * span)
-        t113 = abs(_divide(step, gap1))
-        rate = t112 if (t112 > t113) else t113
-        t114 = abs(step)
-        fast = t114 * rate <= _number("1/128") * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= _number("1/65536") * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t111 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t111 if (t111 < s) else s) if uses_parabola else s),
+                                 s**2 * s)
+        longest_next = _number("1/128") * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t110 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= _number("1/65536")) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
-        steepening = tilt + mpf(2) * bend1 * step
+        steepening = slope_ratio + mpf(2) * bend1 * step
         root_slope = slope * steepening if settled else _mp.nan
         root_bend = _divide(bend1, steepening) if settled else _mp.nan
         if settled | closed:
@@ -1772,28 +1774,29 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t114 <= mpf(5) * nudge * s) & (mpf(2) * t114 <= older_move)
-        t115 = mpf(2) * _mp.eps * s
-        t116 = low + t115
-        t117 = high1 - t115
-        t118 = t117 if (t117 < target) else target
-        t119 = nudge * s
-        t120 = _divide(width, mpf(2))
-        blind = t119 if (t119 < t120) else t120
+        t112 = abs(step)
+        shrinking = inside & (t112 <= mpf(5) * nudge * s) & (mpf(2) * t112 <= older_move)
+        t113 = mpf(2) * _mp.eps * s
+        t114 = low + t113
+        t115 = high1 - t113
+        t116 = t115 if (t115 < target) else target
+        t117 = nudge * s
+        t118 = _divide(width, mpf(2))
+        blind = t117 if (t117 < t118) else t118
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t114 if shrinking else width
+        last_move = t112 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t116 if (t116 > t118) else t118) if shrinking else s + (blind if below else -blind)
-    t121 = root if ((root > mpf(0)) & (root < high)) else t27
+        s = (t114 if (t114 > t116) else t116) if shrinking else s + (blind if below else -blind)
+    t119 = root if ((root > mpf(0)) & (root < high)) else t27
 
     # The root of the law's matrix.
     root1 = _mp.nan
-    s1 = t121
+    s1 = t119
     low1 = mpf(0)
     high2 = high
     seen_below1 = False
@@ -1822,10 +1825,10 @@ def _second_wavenumber_at(cell, kx, ky):
         cleared1 = mpf(1)
         lines_passed1 = mpf(0)
         for i40 in range(9):
-            gap2 = k1**2 - at_point[light_lines[i40]]
-            at_trial1[5 + i40] = _divide(_number("12.5663706143591729538505735331180115367886775975004232838998"), gap2)
-            cleared1 = cleared1 * gap2
-            lines_passed1 = lines_passed1 + (mpf(1) if (gap2 > mpf(0)) else mpf(0))
+            gap1 = k1**2 - at_point[light_lines[i40]]
+            at_trial1[5 + i40] = _divide(_number("12.5663706143591729538505735331180115367886775975004232838998"), gap1)
+            cleared1 = cleared1 * gap1
+            lines_passed1 = lines_passed1 + (mpf(1) if (gap1 > mpf(0)) else mpf(0))
 
         # The parts of the entries: the series in b, the lattice sums, and their products.
         for i41 in range(22):
@@ -1841,17 +1844,17 @@ def _second_wavenumber_at(cell, kx, ky):
             total24 = mpf(0)
             total25 = mpf(0)
             for i43 in range(trial_starts3[i42], trial_starts3[i42 + 1]):
-                t122 = at_trial1[trial_right6[i43]]
-                t123 = 4 * i43
-                total22 = total22 + cell[trial_weights3[t123] + 3] * t122
-                total23 = total23 + cell[trial_weights3[t123 + 1] + 3] * t122
-                total24 = total24 + cell[trial_weights3[t123 + 2] + 3] * t122
-                total25 = total25 + cell[trial_weights3[t123 + 3] + 3] * t122
-            t124 = 4 * i42
-            at_trial1[trial_places3[t124]] = total22
-            at_trial1[trial_places3[t124 + 1]] = total23
-            at_trial1[trial_places3[t124 + 2]] = total24
-            at_trial1[trial_places3[t124 + 3]] = total25
+                t120 = at_trial1[trial_right6[i43]]
+                t121 = 4 * i43
+                total22 = total22 + cell[trial_weights3[t121] + 3] * t120
+                total23 = total23 + cell[trial_weights3[t121 + 1] + 3] * t120
+                total24 = total24 + cell[trial_weights3[t121 + 2] + 3] * t120
+                total25 = total25 + cell[trial_weights3[t121 + 3] + 3] * t120
+            t122 = 4 * i42
+            at_trial1[trial_places3[t122]] = total22
+            at_trial1[trial_places3[t122 + 1]] = total23
+            at_trial1[trial_places3[t122 + 2]] = total24
+            at_trial1[trial_places3[t122 + 3]] = total25
         for i44 in range(13):
             # Long sums of weight * left * right, whose terms run from one start in the tables to the next.
             total26 = mpf(0)
@@ -1859,17 +1862,17 @@ def _second_wavenumber_at(cell, kx, ky):
             total28 = mpf(0)
             total29 = mpf(0)
             for i45 in range(trial_starts4[i44], trial_starts4[i44 + 1]):
-                t125 = at_trial1[trial_right7[i45]]
-                t126 = 4 * i45
-                total26 = total26 + at_point[trial_weights4[t126]] * t125
-                total27 = total27 + at_point[trial_weights4[t126 + 1]] * t125
-                total28 = total28 + at_point[trial_weights4[t126 + 2]] * t125
-                total29 = total29 + at_point[trial_weights4[t126 + 3]] * t125
-            t127 = 4 * i44
-            at_trial1[trial_places4[t127]] = total26
-            at_trial1[trial_places4[t127 + 1]] = total27
-            at_trial1[trial_places4[t127 + 2]] = total28
-            at_trial1[trial_places4[t127 + 3]] = total29
+                t123 = at_trial1[trial_right7[i45]]
+                t124 = 4 * i45
+                total26 = total26 + at_point[trial_weights4[t124]] * t123
+                total27 = total27 + at_point[trial_weights4[t124 + 1]] * t123
+                total28 = total28 + at_point[trial_weights4[t124 + 2]] * t123
+                total29 = total29 + at_point[trial_weights4[t124 + 3]] * t123
+            t125 = 4 * i44
+            at_trial1[trial_places4[t125]] = total26
+            at_trial1[trial_places4[t125 + 1]] = total27
+            at_trial1[trial_places4[t125 + 2]] = total28
+            at_trial1[trial_places4[t125 + 3]] = total29
         for i46 in range(24):
             # A short sum of weight * left * right; tables give the factors and the sum's place.
             at_trial1[99 + i46] = at_trial1[trial_left5[i46]] * at_trial1[trial_right8[i46]]
@@ -1880,17 +1883,17 @@ def _second_wavenumber_at(cell, kx, ky):
             total32 = mpf(0)
             total33 = mpf(0)
             for i48 in range(trial_starts5[i47], trial_starts5[i47 + 1]):
-                t128 = at_trial1[trial_left6[i48]] * at_trial1[trial_right9[i48]]
-                t129 = 4 * i48
-                total30 = total30 + cell[trial_weights5[t129] + 3] * t128
-                total31 = total31 + cell[trial_weights5[t129 + 1] + 3] * t128
-                total32 = total32 + cell[trial_weights5[t129 + 2] + 3] * t128
-                total33 = total33 + cell[trial_weights5[t129 + 3] + 3] * t128
-            t130 = 4 * i47
-            at_trial1[trial_places5[t130]] = total30
-            at_trial1[trial_places5[t130 + 1]] = total31
-            at_trial1[trial_places5[t130 + 2]] = total32
-            at_trial1[trial_places5[t130 + 3]] = total33
+                t126 = at_trial1[trial_left6[i48]] * at_trial1[trial_right9[i48]]
+                t127 = 4 * i48
+                total30 = total30 + cell[trial_weights5[t127] + 3] * t126
+                total31 = total31 + cell[trial_weights5[t127 + 1] + 3] * t126
+                total32 = total32 + cell[trial_weights5[t127 + 2] + 3] * t126
+                total33 = total33 + cell[trial_weights5[t127 + 3] + 3] * t126
+            t128 = 4 * i47
+            at_trial1[trial_places5[t128]] = total30
+            at_trial1[trial_places5[t128 + 1]] = total31
+            at_trial1[trial_places5[t128 + 2]] = total32
+            at_trial1[trial_places5[t128 + 3]] = total33
 
         # The entries, with cosines and sines for the multipoles.
         matrix1 = [_mp.zero] * 628
@@ -1910,46 +1913,46 @@ def _second_wavenumber_at(cell, kx, ky):
         matrix1[540] = total34
         for i51 in range(12):
             # A block of entries, from the operands that the tables locate.
-            t131 = cell[matrix_operands44[i51] + 3] * at_trial1[matrix_operands45[i51]] * at_trial1[38]
-            matrix1[matrix_places10[i51]] = t131 * at_trial1[matrix_operands46[i51]]
+            t129 = cell[matrix_operands44[i51] + 3] * at_trial1[matrix_operands45[i51]] * at_trial1[38]
+            matrix1[matrix_places10[i51]] = t129 * at_trial1[matrix_operands46[i51]]
             matrix1[matrix_places10[i51] + 1] = mpf(0)
-            matrix1[matrix_places10[i51] + 2] = t131 * at_trial1[matrix_operands47[i51]]
+            matrix1[matrix_places10[i51] + 2] = t129 * at_trial1[matrix_operands47[i51]]
             matrix1[matrix_places10[i51] + 3] = mpf(0)
         for i52 in range(12):
             # A block of entries, from the operands that the tables locate.
-            t132 = cell[332] * at_trial1[matrix_operands45[i52]] * at_trial1[123 + i52]
-            t133 = cell[matrix_operands48[i52] + 3] * at_trial1[matrix_operands49[i52]]
-            t134 = t133 * at_trial1[matrix_operands50[i52]]
-            matrix1[matrix_places11[i52]] = t132 + t134
+            t130 = cell[332] * at_trial1[matrix_operands45[i52]] * at_trial1[123 + i52]
+            t131 = cell[matrix_operands48[i52] + 3] * at_trial1[matrix_operands49[i52]]
+            t132 = t131 * at_trial1[matrix_operands50[i52]]
+            matrix1[matrix_places11[i52]] = t130 + t132
             matrix1[matrix_places11[i52] + 1] = mpf(0)
-            matrix1[matrix_places11[i52] + 2] = t133 * at_trial1[matrix_operands51[i52]]
-            matrix1[matrix_places11[i52] + 3] = t132 - t134
+            matrix1[matrix_places11[i52] + 2] = t131 * at_trial1[matrix_operands51[i52]]
+            matrix1[matrix_places11[i52] + 3] = t130 - t132
         for i53 in range(45):
             # A block of entries, from the operands that the tables locate.
-            t135 = at_trial1[matrix_operands52[i53]] * at_trial1[matrix_operands53[i53]]
-            t136 = t135 * cell[matrix_operands54[i53] + 3] * at_trial1[matrix_operands55[i53]]
-            t137 = t136 * at_trial1[matrix_operands57[i53]]
-            t138 = t135 * cell[matrix_operands56[i53] + 3]
-            t139 = t138 * at_trial1[matrix_operands58[i53]]
-            matrix1[matrix_places12[i53]] = t137 + t139
-            t140 = t136 * at_trial1[matrix_operands59[i53]]
-            t141 = t138 * at_trial1[matrix_operands60[i53]]
-            matrix1[matrix_places12[i53] + 1] = t141 - t140
-            matrix1[matrix_places12[i53] + 2] = t140 + t141
-            matrix1[matrix_places12[i53] + 3] = t137 - t139
+            t133 = at_trial1[matrix_operands52[i53]] * at_trial1[matrix_operands53[i53]]
+            t134 = t133 * cell[matrix_operands54[i53] + 3] * at_trial1[matrix_operands55[i53]]
+            t135 = t134 * at_trial1[matrix_operands57[i53]]
+            t136 = t133 * cell[matrix_operands56[i53] + 3]
+            t137 = t136 * at_trial1[matrix_operands58[i53]]
+            matrix1[matrix_places12[i53]] = t135 + t137
+            t138 = t134 * at_trial1[matrix_operands59[i53]]
+            t139 = t136 * at_trial1[matrix_operands60[i53]]
+            matrix1[matrix_places12[i53] + 1] = t139 - t138
+            matrix1[matrix_places12[i53] + 2] = t138 + t139
+            matrix1[matrix_places12[i53] + 3] = t135 - t137
         for i54 in range(21):
             # A block of entries, from the operands that the tables locate.
-            t142 = at_trial1[matrix_operands61[i54]] * at_trial1[matrix_operands62[i54]]
-            t143 = t142 * cell[478 + i54 + 3] * at_trial1[matrix_operands63[i54]]
-            t144 = t143 * at_trial1[matrix_operands65[i54]]
-            t145 = t142 * cell[matrix_operands64[i54] + 3]
-            t146 = t145 * at_trial1[matrix_operands66[i54]]
-            matrix1[matrix_places13[i54]] = t144 + t146
-            t147 = t143 * at_trial1[matrix_operands67[i54]]
-            t148 = t145 * at_trial1[matrix_operands68[i54]]
-            matrix1[matrix_places13[i54] + 1] = t147 + t148
-            matrix1[matrix_places13[i54] + 2] = t148 - t147
-            matrix1[matrix_places13[i54] + 3] = t144 - t146
+            t140 = at_trial1[matrix_operands61[i54]] * at_trial1[matrix_operands62[i54]]
+            t141 = t140 * cell[478 + i54 + 3] * at_trial1[matrix_operands63[i54]]
+            t142 = t141 * at_trial1[matrix_operands65[i54]]
+            t143 = t140 * cell[matrix_operands64[i54] + 3]
+            t144 = t143 * at_trial1[matrix_operands66[i54]]
+            matrix1[matrix_places13[i54]] = t142 + t144
+            t145 = t141 * at_trial1[matrix_operands67[i54]]
+            t146 = t143 * at_trial1[matrix_operands68[i54]]
+            matrix1[matrix_places13[i54] + 1] = t145 + t146
+            matrix1[matrix_places13[i54] + 2] = t146 - t145
+            matrix1[matrix_places13[i54] + 3] = t142 - t144
         for i55 in range(20):
             # A block of entries, from the operands that the tables locate.
             matrix1[matrix_places14[i55]] = mpf(0)
@@ -1964,11 +1967,11 @@ def _second_wavenumber_at(cell, kx, ky):
             matrix1[matrix_places15[i56] + 3] = cell[matrix_operands72[i56] + 3]
         for i57 in range(8):
             # A block of entries, from the operands that the tables locate.
-            t149 = (cell[matrix_operands73[i57] + 3] + cell[matrix_operands74[i57] + 3] * at_trial1[14] * at_trial1[3]
+            t147 = (cell[matrix_operands73[i57] + 3] + cell[matrix_operands74[i57] + 3] * at_trial1[14] * at_trial1[3]
                     + cell[matrix_operands75[i57] + 3] * at_trial1[19] * at_trial1[31])
-            t150 = cell[matrix_operands78[i57] + 3] * at_trial1[18] * at_trial1[34]
-            matrix1[matrix_places16[i57]] = (t149 + cell[matrix_operands76[i57] + 3] * at_trial1[16] * at_trial1[32]
-                                             + cell[matrix_operands77[i57] + 3] * at_trial1[20] * at_trial1[33] + t150)
+            t148 = cell[matrix_operands78[i57] + 3] * at_trial1[18] * at_trial1[34]
+            matrix1[matrix_places16[i57]] = (t147 + cell[matrix_operands76[i57] + 3] * at_trial1[16] * at_trial1[32]
+                                             + cell[matrix_operands77[i57] + 3] * at_trial1[20] * at_trial1[33] + t148)
             matrix1[matrix_places16[i57] + 1] = mpf(0)
             matrix1[matrix_places16[i57] + 2] = mpf(0)
             matrix1[matrix_places16[i57] + 3] = mpf(0)
@@ -1991,141 +1994,141 @@ def _second_wavenumber_at(cell, kx, ky):
         determinant1 = mpf(1)
         negatives1 = mpf(0)
         for i60 in range(18):
-            t151 = 4 * i60
-            t152 = row_start1[i60] + t151
-            t153 = t152 + 2
-            t154 = t152 + 3
-            entry7 = matrix1[t152]
-            entry8 = matrix1[t153]
-            entry9 = matrix1[t154]
+            t149 = 4 * i60
+            t150 = row_start1[i60] + t149
+            t151 = t150 + 2
+            t152 = t150 + 3
+            entry7 = matrix1[t150]
+            entry8 = matrix1[t151]
+            entry9 = matrix1[t152]
             for i61 in range(first_column1[i60], pivots_before1[i60]):
-                t155 = 4 * i61
-                t156 = row_start1[i60] + t155
-                t157 = matrix1[t156]
-                t158 = matrix1[t156 + 1]
-                t159 = matrix1[t156 + 2]
-                t160 = matrix1[t156 + 3]
-                t161 = 2 * i61
-                t162 = t157 * inverse_pivots1[t161]
-                t163 = t161 + 1
-                t164 = t158 * inverse_pivots1[t163]
-                t165 = t159 * inverse_pivots1[t161]
-                t166 = t160 * inverse_pivots1[t163]
-                multipliers1[t155] = t162
-                multipliers1[t155 + 1] = t164
-                multipliers1[t155 + 2] = t165
-                multipliers1[t155 + 3] = t166
-                entry7 = entry7 - t157 * t162 - t158 * t164
-                entry8 = entry8 - t159 * t162 - t160 * t164
-                entry9 = entry9 - t159 * t165 - t160 * t166
-            matrix1[t152] = entry7
-            matrix1[t153] = entry8
-            matrix1[t154] = entry9
-            t167 = i60 < 13
-            ratio1 = _divide(entry8, entry7) if t167 else mpf(0)
-            pivot2 = entry7 if t167 else mpf(1)
-            t168 = 2 * i60
-            inverse_pivots1[t168] = _divide(mpf(1), pivot2)
+                t153 = 4 * i61
+                t154 = row_start1[i60] + t153
+                t155 = matrix1[t154]
+                t156 = matrix1[t154 + 1]
+                t157 = matrix1[t154 + 2]
+                t158 = matrix1[t154 + 3]
+                t159 = 2 * i61
+                t160 = t155 * inverse_pivots1[t159]
+                t161 = t159 + 1
+                t162 = t156 * inverse_pivots1[t161]
+                t163 = t157 * inverse_pivots1[t159]
+                t164 = t158 * inverse_pivots1[t161]
+                multipliers1[t153] = t160
+                multipliers1[t153 + 1] = t162
+                multipliers1[t153 + 2] = t163
+                multipliers1[t153 + 3] = t164
+                entry7 = entry7 - t155 * t160 - t156 * t162
+                entry8 = entry8 - t157 * t160 - t158 * t162
+                entry9 = entry9 - t157 * t163 - t158 * t164
+            matrix1[t150] = entry7
+            matrix1[t151] = entry8
+            matrix1[t152] = entry9
+            t165 = i60 < 13
+            ratio1 = _divide(entry8, entry7) if t165 else mpf(0)
+            pivot2 = entry7 if t165 else mpf(1)
+            t166 = 2 * i60
+            inverse_pivots1[t166] = _divide(mpf(1), pivot2)
             determinant1 = determinant1 * pivot2
             negatives1 = negatives1 + (mpf(1) if (pivot2 < mpf(0)) else mpf(0))
-            pivot3 = entry9 - ratio1 * entry8 if t167 else mpf(1)
-            inverse_pivots1[t168 + 1] = _divide(mpf(1), pivot3)
+            pivot3 = entry9 - ratio1 * entry8 if t165 else mpf(1)
+            inverse_pivots1[t166 + 1] = _divide(mpf(1), pivot3)
             determinant1 = determinant1 * pivot3
             negatives1 = negatives1 + (mpf(1) if (pivot3 < mpf(0)) else mpf(0))
             for i62 in range(i60 + 1, column_end1[i60]):
-                t169 = row_start1[i62] + t151
-                t170 = t169 + 1
-                t171 = t169 + 2
-                t172 = t169 + 3
-                entry10 = matrix1[t169]
-                entry11 = matrix1[t170]
-                entry12 = matrix1[t171]
-                entry13 = matrix1[t172]
+                t167 = row_start1[i62] + t149
+                t168 = t167 + 1
+                t169 = t167 + 2
+                t170 = t167 + 3
+                entry10 = matrix1[t167]
+                entry11 = matrix1[t168]
+                entry12 = matrix1[t169]
+                entry13 = matrix1[t170]
                 for i63 in range(first_column1[i62], pivots_before1[i60]):
-                    t173 = 4 * i63
-                    t174 = row_start1[i62] + t173
-                    t175 = matrix1[t174]
-                    t176 = matrix1[t174 + 1]
-                    t177 = matrix1[t174 + 2]
-                    t178 = matrix1[t174 + 3]
-                    t179 = multipliers1[t173]
-                    t180 = multipliers1[t173 + 1]
-                    t181 = multipliers1[t173 + 2]
-                    t182 = multipliers1[t173 + 3]
-                    entry10 = entry10 - t175 * t179 - t176 * t180
-                    entry11 = entry11 - t175 * t181 - t176 * t182
-                    entry12 = entry12 - t177 * t179 - t178 * t180
-                    entry13 = entry13 - t177 * t181 - t178 * t182
-                matrix1[t169] = entry10
-                matrix1[t170] = entry11 - ratio1 * entry10
-                matrix1[t171] = entry12
-                matrix1[t172] = entry13 - ratio1 * entry12
+                    t171 = 4 * i63
+                    t172 = row_start1[i62] + t171
+                    t173 = matrix1[t172]
+                    t174 = matrix1[t172 + 1]
+                    t175 = matrix1[t172 + 2]
+                    t176 = matrix1[t172 + 3]
+                    t177 = multipliers1[t171]
+                    t178 = multipliers1[t171 + 1]
+                    t179 = multipliers1[t171 + 2]
+                    t180 = multipliers1[t171 + 3]
+                    entry10 = entry10 - t173 * t177 - t174 * t178
+                    entry11 = entry11 - t173 * t179 - t174 * t180
+                    entry12 = entry12 - t175 * t177 - t176 * t178
+                    entry13 = entry13 - t175 * t179 - t176 * t180
+                matrix1[t167] = entry10
+                matrix1[t168] = entry11 - ratio1 * entry10
+                matrix1[t169] = entry12
+                matrix1[t170] = entry13 - ratio1 * entry12
 
         # Eliminate the complex Schur complement of T.
         real_part1 = [_mp.zero] * 25
         imaginary_part1 = [_mp.zero] * 25
         for i64 in range(25):
-            t183 = 4 * i64
-            real_part1[i64] = matrix1[corner_places1[t183]] + matrix1[corner_places1[t183 + 1]]
-            imaginary_part1[i64] = matrix1[corner_places1[t183 + 2]] - matrix1[corner_places1[t183 + 3]]
+            t181 = 4 * i64
+            real_part1[i64] = matrix1[corner_places1[t181]] + matrix1[corner_places1[t181 + 1]]
+            imaginary_part1[i64] = matrix1[corner_places1[t181 + 2]] - matrix1[corner_places1[t181 + 3]]
         for i65 in range(5):
-            t184 = real_part1[i65 * 6]
-            determinant1 = determinant1 * t184
-            negatives1 = negatives1 + (mpf(1) if (t184 < mpf(0)) else mpf(0))
-            t185 = _divide(mpf(1), t184)
-            t186 = i65 + 1
-            for i66 in range(t186, 5):
-                t187 = i66 * 5
-                t188 = t187 + i65
-                t189 = real_part1[t188] * t185
-                t190 = imaginary_part1[t188] * t185
-                for i67 in range(t186, i66 + 1):
-                    t191 = i67 * 5 + i65
-                    t192 = real_part1[t191]
-                    t193 = imaginary_part1[t191]
-                    t194 = t187 + i67
-                    real_part1[t194] = real_part1[t194] - (t189 * t192 + t190 * t193)
-                    imaginary_part1[t194] = imaginary_part1[t194] - (t190 * t192 - t189 * t193)
-        t195 = determinant1 * cleared1
+            t182 = real_part1[i65 * 6]
+            determinant1 = determinant1 * t182
+            negatives1 = negatives1 + (mpf(1) if (t182 < mpf(0)) else mpf(0))
+            t183 = _divide(mpf(1), t182)
+            t184 = i65 + 1
+            for i66 in range(t184, 5):
+                t185 = i66 * 5
+                t186 = t185 + i65
+                t187 = real_part1[t186] * t183
+                t188 = imaginary_part1[t186] * t183
+                for i67 in range(t184, i66 + 1):
+                    t189 = i67 * 5 + i65
+                    t190 = real_part1[t189]
+                    t191 = imaginary_part1[t189]
+                    t192 = t185 + i67
+                    real_part1[t192] = real_part1[t192] - (t187 * t190 + t188 * t191)
+                    imaginary_part1[t192] = imaginary_part1[t192] - (t188 * t190 - t187 * t191)
+        t193 = determinant1 * cleared1
         bands_below1 = negatives1 + lines_passed1 - mpf(5)
-        t196 = _mp.isnan(t195)
-        below1 = (bands_below1 < mpf(2)) & (not t196)
-        t197 = (bands_below1 >= mpf(1)) & (bands_below1 <= mpf(2))
+        t194 = _mp.isnan(t193)
+        below1 = (bands_below1 < mpf(2)) & (not t194)
+        t195 = (bands_below1 >= mpf(1)) & (bands_below1 <= mpf(2))
 
         # Narrow the bracket.
-        seen_above1 = seen_above1 | (not (below1 | t196))
-        value1 = t195 if t197 else _mp.nan
+        seen_above1 = seen_above1 | (not (below1 | t194))
+        value1 = t193 if t195 else _mp.nan
         low1 = s1 if below1 else low1
         high2 = high2 if below1 else s1
         seen_below1 = seen_below1 | below1
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap3 = s1 - last_s1
+        from_last1 = s1 - last_s1
         width1 = high2 - low1
-        slope1 = _divide(value1 - last_value1, gap3)
-        span1 = s1 - older_s1
+        slope1 = _divide(value1 - last_value1, from_last1)
+        from_older1 = s1 - older_s1
         slope2 = root_slope if _mp.isnan(last_s1) else slope1
-        bend2 = _divide(mpf(1) - _divide(last_slope1, slope2), span1)
+        bend2 = _divide(mpf(1) - _divide(last_slope1, slope2), from_older1)
         bend3 = root_bend if _mp.isnan(older_s1) else bend2
-        t198 = _divide(value1, slope2)
-        linear1 = -t198
-        t199 = bend3 * gap3
-        tilt1 = mpf(1) + t199
-        curved1 = -_divide(mpf(2) * t198, tilt1 + _real(_mp.sqrt(tilt1**2 - mpf(4) * bend3 * t198)))
-        gentle1 = (mpf(4) * tilt1 > mpf(1)) & (tilt1 < mpf(4)) & (not _mp.isnan(curved1))
-        step1 = curved1 if gentle1 else linear1
-        t200 = abs(span1)
-        error1 = abs(step1 * gap3) * ((t200 if (t200 < s1) else s1) if gentle1 else s1)
+        t196 = _divide(value1, slope2)
+        linear1 = -t196
+        t197 = bend3 * from_last1
+        slope_ratio1 = mpf(1) + t197
+        curved1 = -_divide(mpf(2) * t196, slope_ratio1 + _real(_mp.sqrt(slope_ratio1**2 - mpf(4) * bend3 * t196)))
+        uses_parabola1 = (mpf(4) * slope_ratio1 > mpf(1)) & (slope_ratio1 < mpf(4)) & (not _mp.isnan(curved1))
+        step1 = curved1 if uses_parabola1 else linear1
         target1 = s1 + step1
         slack1 = _real(_mp.sqrt(_mp.eps)) * s1
-        toward1 = (step1 if below1 else -step1) >= mpf(0)
-        t201 = abs(t199 * bend3 * span1)
-        t202 = abs(_divide(step1, gap3))
-        rate1 = t201 if (t201 > t202) else t202
-        t203 = abs(step1)
-        fast1 = t203 * rate1 <= mpf(8192) * _mp.eps * s1
-        stalled1 = mpf(8) * abs(value1 - older_value1) < abs(value1)
-        settled1 = toward1 & fast1 & (not stalled1) & (error1 <= mpf(16) * _mp.eps * (s1**2 * s1))
+        is_toward_root1 = (step1 if below1 else -step1) >= mpf(0)
+        t198 = abs(from_older1)
+        relative_error1 = _divide(abs(step1 * from_last1) * ((t198 if (t198 < s1) else s1) if uses_parabola1 else s1),
+                                  s1**2 * s1)
+        longest_next1 = mpf(8192) * _mp.eps * s1
+        is_shrinking_fast1 = step1**2 <= longest_next1 * abs(from_last1)
+        is_too_bent1 = abs(step1 * t197 * bend3 * from_older1) > longest_next1
+        repeats_older1 = mpf(8) * abs(value1 - older_value1) < abs(value1)
+        settled1 = (is_toward_root1 & (relative_error1 <= mpf(16) * _mp.eps) & is_shrinking_fast1 & (not is_too_bent1)
+                    & (not repeats_older1))
         closed1 = (width1 <= mpf(8) * _mp.eps * s1) & seen_below1 & seen_above1
         root1 = target1 if settled1 else (s1 if closed1 else _mp.nan)
         if settled1 | closed1:
@@ -2133,23 +2136,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside1 = (low1 - slack1 < target1) & (target1 < high2 + slack1)
-        shrinking1 = inside1 & (t203 <= mpf(5) * nudge1 * s1) & (mpf(2) * t203 <= older_move1)
-        t204 = mpf(2) * _mp.eps * s1
-        t205 = low1 + t204
-        t206 = high2 - t204
-        t207 = t206 if (t206 < target1) else target1
-        t208 = nudge1 * s1
-        t209 = _divide(width1, mpf(2))
-        blind1 = t208 if (t208 < t209) else t209
+        t199 = abs(step1)
+        shrinking1 = inside1 & (t199 <= mpf(5) * nudge1 * s1) & (mpf(2) * t199 <= older_move1)
+        t200 = mpf(2) * _mp.eps * s1
+        t201 = low1 + t200
+        t202 = high2 - t200
+        t203 = t202 if (t202 < target1) else target1
+        t204 = nudge1 * s1
+        t205 = _divide(width1, mpf(2))
+        blind1 = t204 if (t204 < t205) else t205
         nudge1 = mpf(3) * nudge1
         older_move1 = last_move1
-        last_move1 = t203 if shrinking1 else width1
+        last_move1 = t199 if shrinking1 else width1
         older_s1 = last_s1
         older_value1 = last_value1
         last_s1 = s1
         last_slope1 = slope2
         last_value1 = value1
-        s1 = (t205 if (t205 > t207) else t207) if shrinking1 else s1 + (blind1 if below1 else -blind1)
+        s1 = (t201 if (t201 > t203) else t203) if shrinking1 else s1 + (blind1 if below1 else -blind1)
     return t3 * _real(_mp.sqrt(root1)) * cell[1]
 
 
@@ -6664,8 +6668,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = re_K2
         im_K1 = im_K2
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t3 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t3 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t3, im_K1 * t3
 
 

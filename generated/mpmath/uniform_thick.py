@@ -640,31 +640,30 @@ def _band_one(cell, length, ux, uy):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t25 if _mp.isnan(older_s) else bend
         t88 = _divide(value, slope)
         linear = -t88
-        t89 = bend1 * gap1
-        tilt = mpf(1) + t89
-        curved = -_divide(mpf(2) * t88, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t88)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t90 = abs(span)
-        error = abs(step * gap1) * ((t90 if (t90 < s) else s) if gentle else s)
+        t89 = bend1 * from_last
+        slope_ratio = mpf(1) + t89
+        curved = -_divide(mpf(2) * t88, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t88)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t91 = abs(t89 * bend1 * span)
-        t92 = abs(_divide(step, gap1))
-        rate = t91 if (t91 > t92) else t92
-        t93 = abs(step)
-        fast = t93 * rate <= mpf(8192) * _mp.eps * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= mpf(16) * _mp.eps * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t90 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t90 if (t90 < s) else s) if uses_parabola else s), s**2 * s)
+        longest_next = mpf(8192) * _mp.eps * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t89 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= mpf(16) * _mp.eps) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
         if settled | closed:
@@ -672,23 +671,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t93 <= mpf(5) * nudge * s) & (mpf(2) * t93 <= older_move)
-        t94 = mpf(2) * _mp.eps * s
-        t95 = low + t94
-        t96 = high1 - t94
-        t97 = t96 if (t96 < target) else target
-        t98 = nudge * s
-        t99 = _divide(width, mpf(2))
-        blind = t98 if (t98 < t99) else t99
+        t91 = abs(step)
+        shrinking = inside & (t91 <= mpf(5) * nudge * s) & (mpf(2) * t91 <= older_move)
+        t92 = mpf(2) * _mp.eps * s
+        t93 = low + t92
+        t94 = high1 - t92
+        t95 = t94 if (t94 < target) else target
+        t96 = nudge * s
+        t97 = _divide(width, mpf(2))
+        blind = t96 if (t96 < t97) else t97
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t93 if shrinking else width
+        last_move = t91 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t95 if (t95 > t97) else t97) if shrinking else s + (blind if below else -blind)
+        s = (t93 if (t93 > t95) else t95) if shrinking else s + (blind if below else -blind)
     return root
 
 
@@ -1084,31 +1084,30 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t28 if _mp.isnan(older_s) else bend
         t91 = _divide(value, slope)
         linear = -t91
-        t92 = bend1 * gap1
-        tilt = mpf(1) + t92
-        curved = -_divide(mpf(2) * t91, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t91)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t93 = abs(span)
-        error = abs(step * gap1) * ((t93 if (t93 < s) else s) if gentle else s)
+        t92 = bend1 * from_last
+        slope_ratio = mpf(1) + t92
+        curved = -_divide(mpf(2) * t91, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t91)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t94 = abs(t92 * bend1 * span)
-        t95 = abs(_divide(step, gap1))
-        rate = t94 if (t94 > t95) else t95
-        t96 = abs(step)
-        fast = t96 * rate <= mpf(8192) * _mp.eps * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= mpf(16) * _mp.eps * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t93 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t93 if (t93 < s) else s) if uses_parabola else s), s**2 * s)
+        longest_next = mpf(8192) * _mp.eps * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t92 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= mpf(16) * _mp.eps) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
         if settled | closed:
@@ -1116,23 +1115,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t96 <= mpf(5) * nudge * s) & (mpf(2) * t96 <= older_move)
-        t97 = mpf(2) * _mp.eps * s
-        t98 = low + t97
-        t99 = high1 - t97
-        t100 = t99 if (t99 < target) else target
-        t101 = nudge * s
-        t102 = _divide(width, mpf(2))
-        blind = t101 if (t101 < t102) else t102
+        t94 = abs(step)
+        shrinking = inside & (t94 <= mpf(5) * nudge * s) & (mpf(2) * t94 <= older_move)
+        t95 = mpf(2) * _mp.eps * s
+        t96 = low + t95
+        t97 = high1 - t95
+        t98 = t97 if (t97 < target) else target
+        t99 = nudge * s
+        t100 = _divide(width, mpf(2))
+        blind = t99 if (t99 < t100) else t100
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t96 if shrinking else width
+        last_move = t94 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t98 if (t98 > t100) else t100) if shrinking else s + (blind if below else -blind)
+        s = (t96 if (t96 > t98) else t98) if shrinking else s + (blind if below else -blind)
     return t3 * _real(_mp.sqrt(root)) * cell[1]
 
 
@@ -4497,8 +4497,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = re_K2
         im_K1 = im_K2
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t3 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t3 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t3, im_K1 * t3
 
 

@@ -718,31 +718,31 @@ def _band_one(cell, length, ux, uy):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t25 if _mp.isnan(older_s) else bend
         t103 = _divide(value, slope)
         linear = -t103
-        t104 = bend1 * gap1
-        tilt = mpf(1) + t104
-        curved = -_divide(mpf(2) * t103, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t103)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t105 = abs(span)
-        error = abs(step * gap1) * ((t105 if (t105 < s) else s) if gentle else s)
+        t104 = bend1 * from_last
+        slope_ratio = mpf(1) + t104
+        curved = -_divide(mpf(2) * t103, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t103)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t106 = abs(t104 * bend1 * span)
-        t107 = abs(_divide(step, gap1))
-        rate = t106 if (t106 > t107) else t107
-        t108 = abs(step)
-        fast = t108 * rate <= mpf(8192) * _mp.eps * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= mpf(16) * _mp.eps * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t105 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t105 if (t105 < s) else s) if uses_parabola else s),
+                                 s**2 * s)
+        longest_next = mpf(8192) * _mp.eps * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t104 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= mpf(16) * _mp.eps) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
         if settled | closed:
@@ -750,23 +750,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t108 <= mpf(5) * nudge * s) & (mpf(2) * t108 <= older_move)
-        t109 = mpf(2) * _mp.eps * s
-        t110 = low + t109
-        t111 = high1 - t109
-        t112 = t111 if (t111 < target) else target
-        t113 = nudge * s
-        t114 = _divide(width, mpf(2))
-        blind = t113 if (t113 < t114) else t114
+        t106 = abs(step)
+        shrinking = inside & (t106 <= mpf(5) * nudge * s) & (mpf(2) * t106 <= older_move)
+        t107 = mpf(2) * _mp.eps * s
+        t108 = low + t107
+        t109 = high1 - t107
+        t110 = t109 if (t109 < target) else target
+        t111 = nudge * s
+        t112 = _divide(width, mpf(2))
+        blind = t111 if (t111 < t112) else t112
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t108 if shrinking else width
+        last_move = t106 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t110 if (t110 > t112) else t112) if shrinking else s + (blind if below else -blind)
+        s = (t108 if (t108 > t110) else t110) if shrinking else s + (blind if below else -blind)
     return root
 
 
@@ -1199,31 +1200,31 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = seen_below | below
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = _divide(value - last_value, gap1)
-        span = s - older_s
-        bend = _divide(mpf(1) - _divide(last_slope, slope), span)
+        slope = _divide(value - last_value, from_last)
+        from_older = s - older_s
+        bend = _divide(mpf(1) - _divide(last_slope, slope), from_older)
         bend1 = t28 if _mp.isnan(older_s) else bend
         t106 = _divide(value, slope)
         linear = -t106
-        t107 = bend1 * gap1
-        tilt = mpf(1) + t107
-        curved = -_divide(mpf(2) * t106, tilt + _real(_mp.sqrt(tilt**2 - mpf(4) * bend1 * t106)))
-        gentle = (mpf(4) * tilt > mpf(1)) & (tilt < mpf(4)) & (not _mp.isnan(curved))
-        step = curved if gentle else linear
-        t108 = abs(span)
-        error = abs(step * gap1) * ((t108 if (t108 < s) else s) if gentle else s)
+        t107 = bend1 * from_last
+        slope_ratio = mpf(1) + t107
+        curved = -_divide(mpf(2) * t106, slope_ratio + _real(_mp.sqrt(slope_ratio**2 - mpf(4) * bend1 * t106)))
+        uses_parabola = (mpf(4) * slope_ratio > mpf(1)) & (slope_ratio < mpf(4)) & (not _mp.isnan(curved))
+        step = curved if uses_parabola else linear
         target = s + step
         slack = _real(_mp.sqrt(_mp.eps)) * s
-        toward = (step if below else -step) >= mpf(0)
-        t109 = abs(t107 * bend1 * span)
-        t110 = abs(_divide(step, gap1))
-        rate = t109 if (t109 > t110) else t110
-        t111 = abs(step)
-        fast = t111 * rate <= mpf(8192) * _mp.eps * s
-        stalled = mpf(8) * abs(value - older_value) < abs(value)
-        settled = toward & fast & (not stalled) & (error <= mpf(16) * _mp.eps * (s**2 * s))
+        is_toward_root = (step if below else -step) >= mpf(0)
+        t108 = abs(from_older)
+        relative_error = _divide(abs(step * from_last) * ((t108 if (t108 < s) else s) if uses_parabola else s),
+                                 s**2 * s)
+        longest_next = mpf(8192) * _mp.eps * s
+        is_shrinking_fast = step**2 <= longest_next * abs(from_last)
+        is_too_bent = abs(step * t107 * bend1 * from_older) > longest_next
+        repeats_older = mpf(8) * abs(value - older_value) < abs(value)
+        settled = (is_toward_root & (relative_error <= mpf(16) * _mp.eps) & is_shrinking_fast & (not is_too_bent)
+                   & (not repeats_older))
         closed = (width <= mpf(8) * _mp.eps * s) & seen_below & seen_above
         root = target if settled else (s if closed else _mp.nan)
         if settled | closed:
@@ -1231,23 +1232,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t111 <= mpf(5) * nudge * s) & (mpf(2) * t111 <= older_move)
-        t112 = mpf(2) * _mp.eps * s
-        t113 = low + t112
-        t114 = high1 - t112
-        t115 = t114 if (t114 < target) else target
-        t116 = nudge * s
-        t117 = _divide(width, mpf(2))
-        blind = t116 if (t116 < t117) else t117
+        t109 = abs(step)
+        shrinking = inside & (t109 <= mpf(5) * nudge * s) & (mpf(2) * t109 <= older_move)
+        t110 = mpf(2) * _mp.eps * s
+        t111 = low + t110
+        t112 = high1 - t110
+        t113 = t112 if (t112 < target) else target
+        t114 = nudge * s
+        t115 = _divide(width, mpf(2))
+        blind = t114 if (t114 < t115) else t115
         nudge = mpf(3) * nudge
         older_move = last_move
-        last_move = t111 if shrinking else width
+        last_move = t109 if shrinking else width
         older_s = last_s
         older_value = last_value
         last_s = s
         last_slope = slope
         last_value = value
-        s = (t113 if (t113 > t115) else t115) if shrinking else s + (blind if below else -blind)
+        s = (t111 if (t111 > t113) else t113) if shrinking else s + (blind if below else -blind)
     return t3 * _real(_mp.sqrt(root)) * cell[1]
 
 
@@ -5121,8 +5123,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = re_K2
         im_K1 = im_K2
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t3 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t3 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t3, im_K1 * t3
 
 

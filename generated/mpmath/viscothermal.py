@@ -3003,8 +3003,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = re_K2
         im_K1 = im_K2
-    share = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
-    t3 = share * cell[1] + (mpf(0) if allowed else _mp.nan)
+    k_over_floor = _divide(given, scaled) if (abs(re_K1) + abs(im_K1) < _number("1/65536")) else mpf(1)
+    t3 = k_over_floor * cell[1] + (mpf(0) if allowed else _mp.nan)
     return re_K1 * t3, im_K1 * t3
 
 

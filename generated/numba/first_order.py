@@ -827,30 +827,29 @@ def _band_one(cell, length, ux, uy):
         seen_below = _where(going1, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap = s - last_s
+        from_last = s - last_s
         width = high - low
-        slope1 = (value2 - last_value) / gap
-        span = s - older_s
-        bend = (1.0 - last_slope / slope1) / span
+        slope1 = (value2 - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope1) / from_older
         t8 = value2 / slope1
         linear = -t8
-        t9 = bend * gap
-        tilt = 1.0 + t9
-        curved = -2.0 * t8 / (tilt + _sqrt(tilt**2 - 4.0 * bend * t8))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
-        step1 = _where(gentle, curved, linear)
-        t10 = _abs(span)
-        error = _abs(step1 * gap) * _where(gentle, _where(t10 < s, t10, s), s)
+        t9 = bend * from_last
+        slope_ratio = 1.0 + t9
+        curved = -2.0 * t8 / (slope_ratio + _sqrt(slope_ratio**2 - 4.0 * bend * t8))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & _not(_isnan(curved))
+        step1 = _where(uses_parabola, curved, linear)
         target = s + step1
         slack = _sqrt(_EPSILON) * s
-        toward = _where(below, step1, -step1) >= 0.0
-        t11 = _abs(t9 * bend * span)
-        t12 = _abs(step1 / gap)
-        rate = _where(t11 > t12, t11, t12)
-        t13 = _abs(step1)
-        fast = t13 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * _abs(value2 - older_value) < _abs(value2)
-        settled = toward & fast & _not(stalled) & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = _where(below, step1, -step1) >= 0.0
+        t10 = _abs(from_older)
+        relative_error = _abs(step1 * from_last) * _where(uses_parabola, _where(t10 < s, t10, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step1**2 <= longest_next * _abs(from_last)
+        is_too_bent = _abs(step1 * t9 * bend * from_older) > longest_next
+        repeats_older = 8.0 * _abs(value2 - older_value) < _abs(value2)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & _not(is_too_bent)
+                   & _not(repeats_older))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going1, _where(settled, target, _where(closed, s, np.nan)), root)
         going1 = going1 & _not(settled | closed)
@@ -859,23 +858,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high + slack)
-        shrinking = inside & (t13 <= 5.0 * nudge * s) & (2.0 * t13 <= older_move)
-        t14 = 2.0 * _EPSILON * s
-        t15 = low + t14
-        t16 = high - t14
-        t17 = _where(t16 < target, t16, target)
-        t18 = nudge * s
-        t19 = width / 2.0
-        blind = _where(t18 < t19, t18, t19)
+        t11 = _abs(step1)
+        shrinking = inside & (t11 <= 5.0 * nudge * s) & (2.0 * t11 <= older_move)
+        t12 = 2.0 * _EPSILON * s
+        t13 = low + t12
+        t14 = high - t12
+        t15 = _where(t14 < target, t14, target)
+        t16 = nudge * s
+        t17 = width / 2.0
+        blind = _where(t16 < t17, t16, t17)
         nudge = _where(going1, 3.0 * nudge, nudge)
         older_move = _where(going1, last_move, older_move)
-        last_move = _where(going1, _where(shrinking, t13, width), last_move)
+        last_move = _where(going1, _where(shrinking, t11, width), last_move)
         older_s = _where(going1, last_s, older_s)
         older_value = _where(going1, last_value, older_value)
         last_s = _where(going1, s, last_s)
         last_slope = _where(going1, slope1, last_slope)
         last_value = _where(going1, value2, last_value)
-        s = _where(going1, _where(shrinking, _where(t15 > t17, t15, t17), s + _where(below, blind, -blind)), s)
+        s = _where(going1, _where(shrinking, _where(t13 > t15, t13, t15), s + _where(below, blind, -blind)), s)
     return root
 
 
@@ -1439,8 +1439,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     re_K, im_K = _forward_wave(cell, scaled, _cos(direction), _sin(direction))
     re_K1 = re_K
     im_K1 = im_K
-    share = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t1 = share * cell[1] + _where(allowed, 0.0, np.nan)
+    k_over_floor = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t1 = k_over_floor * cell[1] + _where(allowed, 0.0, np.nan)
     return re_K1 * t1, im_K1 * t1
 
 

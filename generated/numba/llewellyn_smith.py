@@ -1025,8 +1025,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     re_K, im_K = _forward_wave(cell, scaled, _cos(direction), _sin(direction))
     re_K1 = re_K
     im_K1 = im_K
-    share = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t1 = share * cell[1] + _where(allowed, 0.0, np.nan)
+    k_over_floor = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t1 = k_over_floor * cell[1] + _where(allowed, 0.0, np.nan)
     return re_K1 * t1, im_K1 * t1
 
 

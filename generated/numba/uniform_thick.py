@@ -1002,31 +1002,30 @@ def _band_one(cell, length, ux, uy):
         seen_below = _where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = _where(_isnan(older_s), t25, bend)
         t88 = value / slope
         linear = -t88
-        t89 = bend1 * gap1
-        tilt = 1.0 + t89
-        curved = -2.0 * t88 / (tilt + _sqrt(tilt**2 - 4.0 * bend1 * t88))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
-        step = _where(gentle, curved, linear)
-        t90 = _abs(span)
-        error = _abs(step * gap1) * _where(gentle, _where(t90 < s, t90, s), s)
+        t89 = bend1 * from_last
+        slope_ratio = 1.0 + t89
+        curved = -2.0 * t88 / (slope_ratio + _sqrt(slope_ratio**2 - 4.0 * bend1 * t88))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & _not(_isnan(curved))
+        step = _where(uses_parabola, curved, linear)
         target = s + step
         slack = _sqrt(_EPSILON) * s
-        toward = _where(below, step, -step) >= 0.0
-        t91 = _abs(t89 * bend1 * span)
-        t92 = _abs(step / gap1)
-        rate = _where(t91 > t92, t91, t92)
-        t93 = _abs(step)
-        fast = t93 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * _abs(value - older_value) < _abs(value)
-        settled = toward & fast & _not(stalled) & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = _where(below, step, -step) >= 0.0
+        t90 = _abs(from_older)
+        relative_error = _abs(step * from_last) * _where(uses_parabola, _where(t90 < s, t90, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * _abs(from_last)
+        is_too_bent = _abs(step * t89 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * _abs(value - older_value) < _abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & _not(is_too_bent)
+                   & _not(repeats_older))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going, _where(settled, target, _where(closed, s, np.nan)), root)
         going = going & _not(settled | closed)
@@ -1035,23 +1034,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t93 <= 5.0 * nudge * s) & (2.0 * t93 <= older_move)
-        t94 = 2.0 * _EPSILON * s
-        t95 = low + t94
-        t96 = high1 - t94
-        t97 = _where(t96 < target, t96, target)
-        t98 = nudge * s
-        t99 = width / 2.0
-        blind = _where(t98 < t99, t98, t99)
+        t91 = _abs(step)
+        shrinking = inside & (t91 <= 5.0 * nudge * s) & (2.0 * t91 <= older_move)
+        t92 = 2.0 * _EPSILON * s
+        t93 = low + t92
+        t94 = high1 - t92
+        t95 = _where(t94 < target, t94, target)
+        t96 = nudge * s
+        t97 = width / 2.0
+        blind = _where(t96 < t97, t96, t97)
         nudge = _where(going, 3.0 * nudge, nudge)
         older_move = _where(going, last_move, older_move)
-        last_move = _where(going, _where(shrinking, t93, width), last_move)
+        last_move = _where(going, _where(shrinking, t91, width), last_move)
         older_s = _where(going, last_s, older_s)
         older_value = _where(going, last_value, older_value)
         last_s = _where(going, s, last_s)
         last_slope = _where(going, slope, last_slope)
         last_value = _where(going, value, last_value)
-        s = _where(going, _where(shrinking, _where(t95 > t97, t95, t97), s + _where(below, blind, -blind)), s)
+        s = _where(going, _where(shrinking, _where(t93 > t95, t93, t95), s + _where(below, blind, -blind)), s)
     return root
 
 
@@ -1464,31 +1464,30 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = _where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = _where(_isnan(older_s), t28, bend)
         t91 = value / slope
         linear = -t91
-        t92 = bend1 * gap1
-        tilt = 1.0 + t92
-        curved = -2.0 * t91 / (tilt + _sqrt(tilt**2 - 4.0 * bend1 * t91))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
-        step = _where(gentle, curved, linear)
-        t93 = _abs(span)
-        error = _abs(step * gap1) * _where(gentle, _where(t93 < s, t93, s), s)
+        t92 = bend1 * from_last
+        slope_ratio = 1.0 + t92
+        curved = -2.0 * t91 / (slope_ratio + _sqrt(slope_ratio**2 - 4.0 * bend1 * t91))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & _not(_isnan(curved))
+        step = _where(uses_parabola, curved, linear)
         target = s + step
         slack = _sqrt(_EPSILON) * s
-        toward = _where(below, step, -step) >= 0.0
-        t94 = _abs(t92 * bend1 * span)
-        t95 = _abs(step / gap1)
-        rate = _where(t94 > t95, t94, t95)
-        t96 = _abs(step)
-        fast = t96 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * _abs(value - older_value) < _abs(value)
-        settled = toward & fast & _not(stalled) & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = _where(below, step, -step) >= 0.0
+        t93 = _abs(from_older)
+        relative_error = _abs(step * from_last) * _where(uses_parabola, _where(t93 < s, t93, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * _abs(from_last)
+        is_too_bent = _abs(step * t92 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * _abs(value - older_value) < _abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & _not(is_too_bent)
+                   & _not(repeats_older))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going, _where(settled, target, _where(closed, s, np.nan)), root)
         going = going & _not(settled | closed)
@@ -1497,23 +1496,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t96 <= 5.0 * nudge * s) & (2.0 * t96 <= older_move)
-        t97 = 2.0 * _EPSILON * s
-        t98 = low + t97
-        t99 = high1 - t97
-        t100 = _where(t99 < target, t99, target)
-        t101 = nudge * s
-        t102 = width / 2.0
-        blind = _where(t101 < t102, t101, t102)
+        t94 = _abs(step)
+        shrinking = inside & (t94 <= 5.0 * nudge * s) & (2.0 * t94 <= older_move)
+        t95 = 2.0 * _EPSILON * s
+        t96 = low + t95
+        t97 = high1 - t95
+        t98 = _where(t97 < target, t97, target)
+        t99 = nudge * s
+        t100 = width / 2.0
+        blind = _where(t99 < t100, t99, t100)
         nudge = _where(going, 3.0 * nudge, nudge)
         older_move = _where(going, last_move, older_move)
-        last_move = _where(going, _where(shrinking, t96, width), last_move)
+        last_move = _where(going, _where(shrinking, t94, width), last_move)
         older_s = _where(going, last_s, older_s)
         older_value = _where(going, last_value, older_value)
         last_s = _where(going, s, last_s)
         last_slope = _where(going, slope, last_slope)
         last_value = _where(going, value, last_value)
-        s = _where(going, _where(shrinking, _where(t98 > t100, t98, t100), s + _where(below, blind, -blind)), s)
+        s = _where(going, _where(shrinking, _where(t96 > t98, t96, t98), s + _where(below, blind, -blind)), s)
     return t3 * _sqrt(root) * cell[1]
 
 
@@ -4952,8 +4952,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = _where(chosen, re_K2, re_K1)
         im_K1 = _where(chosen, im_K2, im_K1)
-    share = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + _where(allowed, 0.0, np.nan)
+    k_over_floor = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + _where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 

@@ -1075,31 +1075,30 @@ def _band_one(cell, length, ux, uy):
         seen_below = _where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = _where(_isnan(older_s), t25, bend)
         t103 = value / slope
         linear = -t103
-        t104 = bend1 * gap1
-        tilt = 1.0 + t104
-        curved = -2.0 * t103 / (tilt + _sqrt(tilt**2 - 4.0 * bend1 * t103))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
-        step = _where(gentle, curved, linear)
-        t105 = _abs(span)
-        error = _abs(step * gap1) * _where(gentle, _where(t105 < s, t105, s), s)
+        t104 = bend1 * from_last
+        slope_ratio = 1.0 + t104
+        curved = -2.0 * t103 / (slope_ratio + _sqrt(slope_ratio**2 - 4.0 * bend1 * t103))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & _not(_isnan(curved))
+        step = _where(uses_parabola, curved, linear)
         target = s + step
         slack = _sqrt(_EPSILON) * s
-        toward = _where(below, step, -step) >= 0.0
-        t106 = _abs(t104 * bend1 * span)
-        t107 = _abs(step / gap1)
-        rate = _where(t106 > t107, t106, t107)
-        t108 = _abs(step)
-        fast = t108 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * _abs(value - older_value) < _abs(value)
-        settled = toward & fast & _not(stalled) & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = _where(below, step, -step) >= 0.0
+        t105 = _abs(from_older)
+        relative_error = _abs(step * from_last) * _where(uses_parabola, _where(t105 < s, t105, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * _abs(from_last)
+        is_too_bent = _abs(step * t104 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * _abs(value - older_value) < _abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & _not(is_too_bent)
+                   & _not(repeats_older))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going, _where(settled, target, _where(closed, s, np.nan)), root)
         going = going & _not(settled | closed)
@@ -1108,23 +1107,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t108 <= 5.0 * nudge * s) & (2.0 * t108 <= older_move)
-        t109 = 2.0 * _EPSILON * s
-        t110 = low + t109
-        t111 = high1 - t109
-        t112 = _where(t111 < target, t111, target)
-        t113 = nudge * s
-        t114 = width / 2.0
-        blind = _where(t113 < t114, t113, t114)
+        t106 = _abs(step)
+        shrinking = inside & (t106 <= 5.0 * nudge * s) & (2.0 * t106 <= older_move)
+        t107 = 2.0 * _EPSILON * s
+        t108 = low + t107
+        t109 = high1 - t107
+        t110 = _where(t109 < target, t109, target)
+        t111 = nudge * s
+        t112 = width / 2.0
+        blind = _where(t111 < t112, t111, t112)
         nudge = _where(going, 3.0 * nudge, nudge)
         older_move = _where(going, last_move, older_move)
-        last_move = _where(going, _where(shrinking, t108, width), last_move)
+        last_move = _where(going, _where(shrinking, t106, width), last_move)
         older_s = _where(going, last_s, older_s)
         older_value = _where(going, last_value, older_value)
         last_s = _where(going, s, last_s)
         last_slope = _where(going, slope, last_slope)
         last_value = _where(going, value, last_value)
-        s = _where(going, _where(shrinking, _where(t110 > t112, t110, t112), s + _where(below, blind, -blind)), s)
+        s = _where(going, _where(shrinking, _where(t108 > t110, t108, t110), s + _where(below, blind, -blind)), s)
     return root
 
 
@@ -1573,31 +1573,30 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = _where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = _where(_isnan(older_s), t28, bend)
         t106 = value / slope
         linear = -t106
-        t107 = bend1 * gap1
-        tilt = 1.0 + t107
-        curved = -2.0 * t106 / (tilt + _sqrt(tilt**2 - 4.0 * bend1 * t106))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & _not(_isnan(curved))
-        step = _where(gentle, curved, linear)
-        t108 = _abs(span)
-        error = _abs(step * gap1) * _where(gentle, _where(t108 < s, t108, s), s)
+        t107 = bend1 * from_last
+        slope_ratio = 1.0 + t107
+        curved = -2.0 * t106 / (slope_ratio + _sqrt(slope_ratio**2 - 4.0 * bend1 * t106))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & _not(_isnan(curved))
+        step = _where(uses_parabola, curved, linear)
         target = s + step
         slack = _sqrt(_EPSILON) * s
-        toward = _where(below, step, -step) >= 0.0
-        t109 = _abs(t107 * bend1 * span)
-        t110 = _abs(step / gap1)
-        rate = _where(t109 > t110, t109, t110)
-        t111 = _abs(step)
-        fast = t111 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * _abs(value - older_value) < _abs(value)
-        settled = toward & fast & _not(stalled) & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = _where(below, step, -step) >= 0.0
+        t108 = _abs(from_older)
+        relative_error = _abs(step * from_last) * _where(uses_parabola, _where(t108 < s, t108, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * _abs(from_last)
+        is_too_bent = _abs(step * t107 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * _abs(value - older_value) < _abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & _not(is_too_bent)
+                   & _not(repeats_older))
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = _where(going, _where(settled, target, _where(closed, s, np.nan)), root)
         going = going & _not(settled | closed)
@@ -1606,23 +1605,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t111 <= 5.0 * nudge * s) & (2.0 * t111 <= older_move)
-        t112 = 2.0 * _EPSILON * s
-        t113 = low + t112
-        t114 = high1 - t112
-        t115 = _where(t114 < target, t114, target)
-        t116 = nudge * s
-        t117 = width / 2.0
-        blind = _where(t116 < t117, t116, t117)
+        t109 = _abs(step)
+        shrinking = inside & (t109 <= 5.0 * nudge * s) & (2.0 * t109 <= older_move)
+        t110 = 2.0 * _EPSILON * s
+        t111 = low + t110
+        t112 = high1 - t110
+        t113 = _where(t112 < target, t112, target)
+        t114 = nudge * s
+        t115 = width / 2.0
+        blind = _where(t114 < t115, t114, t115)
         nudge = _where(going, 3.0 * nudge, nudge)
         older_move = _where(going, last_move, older_move)
-        last_move = _where(going, _where(shrinking, t111, width), last_move)
+        last_move = _where(going, _where(shrinking, t109, width), last_move)
         older_s = _where(going, last_s, older_s)
         older_value = _where(going, last_value, older_value)
         last_s = _where(going, s, last_s)
         last_slope = _where(going, slope, last_slope)
         last_value = _where(going, value, last_value)
-        s = _where(going, _where(shrinking, _where(t113 > t115, t113, t115), s + _where(below, blind, -blind)), s)
+        s = _where(going, _where(shrinking, _where(t111 > t113, t111, t113), s + _where(below, blind, -blind)), s)
     return t3 * _sqrt(root) * cell[1]
 
 
@@ -5569,8 +5569,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = _where(chosen, re_K2, re_K1)
         im_K1 = _where(chosen, im_K2, im_K1)
-    share = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + _where(allowed, 0.0, np.nan)
+    k_over_floor = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + _where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 

@@ -3366,8 +3366,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = _where(chosen, re_K2, re_K1)
         im_K1 = _where(chosen, im_K2, im_K1)
-    share = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + _where(allowed, 0.0, np.nan)
+    k_over_floor = _where(_abs(re_K1) + _abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + _where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 

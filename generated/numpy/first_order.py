@@ -442,30 +442,29 @@ def _band_one(cell, length, ux, uy):
         seen_below = np.where(going1, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap = s - last_s
+        from_last = s - last_s
         width = high - low
-        slope1 = (value2 - last_value) / gap
-        span = s - older_s
-        bend = (1.0 - last_slope / slope1) / span
+        slope1 = (value2 - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope1) / from_older
         t8 = value2 / slope1
         linear = -t8
-        t9 = bend * gap
-        tilt = 1.0 + t9
-        curved = -2.0 * t8 / (tilt + np.sqrt(tilt**2 - 4.0 * bend * t8))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~np.isnan(curved)
-        step1 = np.where(gentle, curved, linear)
-        t10 = np.abs(span)
-        error = np.abs(step1 * gap) * np.where(gentle, np.where(t10 < s, t10, s), s)
+        t9 = bend * from_last
+        slope_ratio = 1.0 + t9
+        curved = -2.0 * t8 / (slope_ratio + np.sqrt(slope_ratio**2 - 4.0 * bend * t8))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~np.isnan(curved)
+        step1 = np.where(uses_parabola, curved, linear)
         target = s + step1
         slack = np.sqrt(_EPSILON) * s
-        toward = np.where(below, step1, -step1) >= 0.0
-        t11 = np.abs(t9 * bend * span)
-        t12 = np.abs(step1 / gap)
-        rate = np.where(t11 > t12, t11, t12)
-        t13 = np.abs(step1)
-        fast = t13 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * np.abs(value2 - older_value) < np.abs(value2)
-        settled = toward & fast & ~stalled & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = np.where(below, step1, -step1) >= 0.0
+        t10 = np.abs(from_older)
+        relative_error = np.abs(step1 * from_last) * np.where(uses_parabola, np.where(t10 < s, t10, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step1**2 <= longest_next * np.abs(from_last)
+        is_too_bent = np.abs(step1 * t9 * bend * from_older) > longest_next
+        repeats_older = 8.0 * np.abs(value2 - older_value) < np.abs(value2)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & ~is_too_bent
+                   & ~repeats_older)
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going1, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going1 := going1 & ~(settled | closed)):
@@ -473,23 +472,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high + slack)
-        shrinking = inside & (t13 <= 5.0 * nudge * s) & (2.0 * t13 <= older_move)
-        t14 = 2.0 * _EPSILON * s
-        t15 = low + t14
-        t16 = high - t14
-        t17 = np.where(t16 < target, t16, target)
-        t18 = nudge * s
-        t19 = width / 2.0
-        blind = np.where(t18 < t19, t18, t19)
+        t11 = np.abs(step1)
+        shrinking = inside & (t11 <= 5.0 * nudge * s) & (2.0 * t11 <= older_move)
+        t12 = 2.0 * _EPSILON * s
+        t13 = low + t12
+        t14 = high - t12
+        t15 = np.where(t14 < target, t14, target)
+        t16 = nudge * s
+        t17 = width / 2.0
+        blind = np.where(t16 < t17, t16, t17)
         nudge = np.where(going1, 3.0 * nudge, nudge)
         older_move = np.where(going1, last_move, older_move)
-        last_move = np.where(going1, np.where(shrinking, t13, width), last_move)
+        last_move = np.where(going1, np.where(shrinking, t11, width), last_move)
         older_s = np.where(going1, last_s, older_s)
         older_value = np.where(going1, last_value, older_value)
         last_s = np.where(going1, s, last_s)
         last_slope = np.where(going1, slope1, last_slope)
         last_value = np.where(going1, value2, last_value)
-        s = np.where(going1, np.where(shrinking, np.where(t15 > t17, t15, t17), s + np.where(below, blind, -blind)), s)
+        s = np.where(going1, np.where(shrinking, np.where(t13 > t15, t13, t15), s + np.where(below, blind, -blind)), s)
     return root
 
 
@@ -1007,8 +1007,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     allowed = (given >= 0.0) & ~np.isnan(direction - direction)
     re_K, im_K = _forward_wave(cell, scaled, np.cos(direction), np.sin(direction))
     re_K1, im_K1 = re_K, im_K
-    share = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t1 = share * cell[1] + np.where(allowed, 0.0, np.nan)
+    k_over_floor = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t1 = k_over_floor * cell[1] + np.where(allowed, 0.0, np.nan)
     return re_K1 * t1, im_K1 * t1
 
 

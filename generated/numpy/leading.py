@@ -627,8 +627,8 @@ def _bloch_wavenumber_at(cell, k, direction):
     allowed = (given >= 0.0) & ~np.isnan(direction - direction)
     re_K, im_K = _forward_wave(cell, scaled, np.cos(direction), np.sin(direction))
     re_K1, im_K1 = re_K, im_K
-    share = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t1 = share * cell[1] + np.where(allowed, 0.0, np.nan)
+    k_over_floor = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t1 = k_over_floor * cell[1] + np.where(allowed, 0.0, np.nan)
     return re_K1 * t1, im_K1 * t1
 
 

@@ -615,31 +615,30 @@ def _band_one(cell, length, ux, uy):
         seen_below = np.where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = np.where(np.isnan(older_s), t25, bend)
         t88 = value / slope
         linear = -t88
-        t89 = bend1 * gap1
-        tilt = 1.0 + t89
-        curved = -2.0 * t88 / (tilt + np.sqrt(tilt**2 - 4.0 * bend1 * t88))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~np.isnan(curved)
-        step = np.where(gentle, curved, linear)
-        t90 = np.abs(span)
-        error = np.abs(step * gap1) * np.where(gentle, np.where(t90 < s, t90, s), s)
+        t89 = bend1 * from_last
+        slope_ratio = 1.0 + t89
+        curved = -2.0 * t88 / (slope_ratio + np.sqrt(slope_ratio**2 - 4.0 * bend1 * t88))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~np.isnan(curved)
+        step = np.where(uses_parabola, curved, linear)
         target = s + step
         slack = np.sqrt(_EPSILON) * s
-        toward = np.where(below, step, -step) >= 0.0
-        t91 = np.abs(t89 * bend1 * span)
-        t92 = np.abs(step / gap1)
-        rate = np.where(t91 > t92, t91, t92)
-        t93 = np.abs(step)
-        fast = t93 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * np.abs(value - older_value) < np.abs(value)
-        settled = toward & fast & ~stalled & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = np.where(below, step, -step) >= 0.0
+        t90 = np.abs(from_older)
+        relative_error = np.abs(step * from_last) * np.where(uses_parabola, np.where(t90 < s, t90, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * np.abs(from_last)
+        is_too_bent = np.abs(step * t89 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * np.abs(value - older_value) < np.abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & ~is_too_bent
+                   & ~repeats_older)
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going := going & ~(settled | closed)):
@@ -647,23 +646,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t93 <= 5.0 * nudge * s) & (2.0 * t93 <= older_move)
-        t94 = 2.0 * _EPSILON * s
-        t95 = low + t94
-        t96 = high1 - t94
-        t97 = np.where(t96 < target, t96, target)
-        t98 = nudge * s
-        t99 = width / 2.0
-        blind = np.where(t98 < t99, t98, t99)
+        t91 = np.abs(step)
+        shrinking = inside & (t91 <= 5.0 * nudge * s) & (2.0 * t91 <= older_move)
+        t92 = 2.0 * _EPSILON * s
+        t93 = low + t92
+        t94 = high1 - t92
+        t95 = np.where(t94 < target, t94, target)
+        t96 = nudge * s
+        t97 = width / 2.0
+        blind = np.where(t96 < t97, t96, t97)
         nudge = np.where(going, 3.0 * nudge, nudge)
         older_move = np.where(going, last_move, older_move)
-        last_move = np.where(going, np.where(shrinking, t93, width), last_move)
+        last_move = np.where(going, np.where(shrinking, t91, width), last_move)
         older_s = np.where(going, last_s, older_s)
         older_value = np.where(going, last_value, older_value)
         last_s = np.where(going, s, last_s)
         last_slope = np.where(going, slope, last_slope)
         last_value = np.where(going, value, last_value)
-        s = np.where(going, np.where(shrinking, np.where(t95 > t97, t95, t97), s + np.where(below, blind, -blind)), s)
+        s = np.where(going, np.where(shrinking, np.where(t93 > t95, t93, t95), s + np.where(below, blind, -blind)), s)
     return root
 
 
@@ -1042,31 +1042,30 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = np.where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = np.where(np.isnan(older_s), t28, bend)
         t91 = value / slope
         linear = -t91
-        t92 = bend1 * gap1
-        tilt = 1.0 + t92
-        curved = -2.0 * t91 / (tilt + np.sqrt(tilt**2 - 4.0 * bend1 * t91))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~np.isnan(curved)
-        step = np.where(gentle, curved, linear)
-        t93 = np.abs(span)
-        error = np.abs(step * gap1) * np.where(gentle, np.where(t93 < s, t93, s), s)
+        t92 = bend1 * from_last
+        slope_ratio = 1.0 + t92
+        curved = -2.0 * t91 / (slope_ratio + np.sqrt(slope_ratio**2 - 4.0 * bend1 * t91))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~np.isnan(curved)
+        step = np.where(uses_parabola, curved, linear)
         target = s + step
         slack = np.sqrt(_EPSILON) * s
-        toward = np.where(below, step, -step) >= 0.0
-        t94 = np.abs(t92 * bend1 * span)
-        t95 = np.abs(step / gap1)
-        rate = np.where(t94 > t95, t94, t95)
-        t96 = np.abs(step)
-        fast = t96 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * np.abs(value - older_value) < np.abs(value)
-        settled = toward & fast & ~stalled & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = np.where(below, step, -step) >= 0.0
+        t93 = np.abs(from_older)
+        relative_error = np.abs(step * from_last) * np.where(uses_parabola, np.where(t93 < s, t93, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * np.abs(from_last)
+        is_too_bent = np.abs(step * t92 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * np.abs(value - older_value) < np.abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & ~is_too_bent
+                   & ~repeats_older)
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going := going & ~(settled | closed)):
@@ -1074,23 +1073,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t96 <= 5.0 * nudge * s) & (2.0 * t96 <= older_move)
-        t97 = 2.0 * _EPSILON * s
-        t98 = low + t97
-        t99 = high1 - t97
-        t100 = np.where(t99 < target, t99, target)
-        t101 = nudge * s
-        t102 = width / 2.0
-        blind = np.where(t101 < t102, t101, t102)
+        t94 = np.abs(step)
+        shrinking = inside & (t94 <= 5.0 * nudge * s) & (2.0 * t94 <= older_move)
+        t95 = 2.0 * _EPSILON * s
+        t96 = low + t95
+        t97 = high1 - t95
+        t98 = np.where(t97 < target, t97, target)
+        t99 = nudge * s
+        t100 = width / 2.0
+        blind = np.where(t99 < t100, t99, t100)
         nudge = np.where(going, 3.0 * nudge, nudge)
         older_move = np.where(going, last_move, older_move)
-        last_move = np.where(going, np.where(shrinking, t96, width), last_move)
+        last_move = np.where(going, np.where(shrinking, t94, width), last_move)
         older_s = np.where(going, last_s, older_s)
         older_value = np.where(going, last_value, older_value)
         last_s = np.where(going, s, last_s)
         last_slope = np.where(going, slope, last_slope)
         last_value = np.where(going, value, last_value)
-        s = np.where(going, np.where(shrinking, np.where(t98 > t100, t98, t100), s + np.where(below, blind, -blind)), s)
+        s = np.where(going, np.where(shrinking, np.where(t96 > t98, t96, t98), s + np.where(below, blind, -blind)), s)
     return t3 * np.sqrt(root) * cell[1]
 
 
@@ -4330,8 +4330,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = np.where(chosen, re_K2, re_K1)
         im_K1 = np.where(chosen, im_K2, im_K1)
-    share = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + np.where(allowed, 0.0, np.nan)
+    k_over_floor = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + np.where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 

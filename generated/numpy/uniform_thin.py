@@ -690,31 +690,30 @@ def _band_one(cell, length, ux, uy):
         seen_below = np.where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = np.where(np.isnan(older_s), t25, bend)
         t103 = value / slope
         linear = -t103
-        t104 = bend1 * gap1
-        tilt = 1.0 + t104
-        curved = -2.0 * t103 / (tilt + np.sqrt(tilt**2 - 4.0 * bend1 * t103))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~np.isnan(curved)
-        step = np.where(gentle, curved, linear)
-        t105 = np.abs(span)
-        error = np.abs(step * gap1) * np.where(gentle, np.where(t105 < s, t105, s), s)
+        t104 = bend1 * from_last
+        slope_ratio = 1.0 + t104
+        curved = -2.0 * t103 / (slope_ratio + np.sqrt(slope_ratio**2 - 4.0 * bend1 * t103))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~np.isnan(curved)
+        step = np.where(uses_parabola, curved, linear)
         target = s + step
         slack = np.sqrt(_EPSILON) * s
-        toward = np.where(below, step, -step) >= 0.0
-        t106 = np.abs(t104 * bend1 * span)
-        t107 = np.abs(step / gap1)
-        rate = np.where(t106 > t107, t106, t107)
-        t108 = np.abs(step)
-        fast = t108 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * np.abs(value - older_value) < np.abs(value)
-        settled = toward & fast & ~stalled & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = np.where(below, step, -step) >= 0.0
+        t105 = np.abs(from_older)
+        relative_error = np.abs(step * from_last) * np.where(uses_parabola, np.where(t105 < s, t105, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * np.abs(from_last)
+        is_too_bent = np.abs(step * t104 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * np.abs(value - older_value) < np.abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & ~is_too_bent
+                   & ~repeats_older)
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going := going & ~(settled | closed)):
@@ -722,23 +721,24 @@ def _band_one(cell, length, ux, uy):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t108 <= 5.0 * nudge * s) & (2.0 * t108 <= older_move)
-        t109 = 2.0 * _EPSILON * s
-        t110 = low + t109
-        t111 = high1 - t109
-        t112 = np.where(t111 < target, t111, target)
-        t113 = nudge * s
-        t114 = width / 2.0
-        blind = np.where(t113 < t114, t113, t114)
+        t106 = np.abs(step)
+        shrinking = inside & (t106 <= 5.0 * nudge * s) & (2.0 * t106 <= older_move)
+        t107 = 2.0 * _EPSILON * s
+        t108 = low + t107
+        t109 = high1 - t107
+        t110 = np.where(t109 < target, t109, target)
+        t111 = nudge * s
+        t112 = width / 2.0
+        blind = np.where(t111 < t112, t111, t112)
         nudge = np.where(going, 3.0 * nudge, nudge)
         older_move = np.where(going, last_move, older_move)
-        last_move = np.where(going, np.where(shrinking, t108, width), last_move)
+        last_move = np.where(going, np.where(shrinking, t106, width), last_move)
         older_s = np.where(going, last_s, older_s)
         older_value = np.where(going, last_value, older_value)
         last_s = np.where(going, s, last_s)
         last_slope = np.where(going, slope, last_slope)
         last_value = np.where(going, value, last_value)
-        s = np.where(going, np.where(shrinking, np.where(t110 > t112, t110, t112), s + np.where(below, blind, -blind)),
+        s = np.where(going, np.where(shrinking, np.where(t108 > t110, t108, t110), s + np.where(below, blind, -blind)),
                      s)
     return root
 
@@ -1155,31 +1155,30 @@ def _second_wavenumber_at(cell, kx, ky):
         seen_below = np.where(going, seen_below | below, seen_below)
 
         # Step to the zero of the parabola through the last trials, and stop if the error is small.
-        gap1 = s - last_s
+        from_last = s - last_s
         width = high1 - low
-        slope = (value - last_value) / gap1
-        span = s - older_s
-        bend = (1.0 - last_slope / slope) / span
+        slope = (value - last_value) / from_last
+        from_older = s - older_s
+        bend = (1.0 - last_slope / slope) / from_older
         bend1 = np.where(np.isnan(older_s), t28, bend)
         t106 = value / slope
         linear = -t106
-        t107 = bend1 * gap1
-        tilt = 1.0 + t107
-        curved = -2.0 * t106 / (tilt + np.sqrt(tilt**2 - 4.0 * bend1 * t106))
-        gentle = (4.0 * tilt > 1.0) & (tilt < 4.0) & ~np.isnan(curved)
-        step = np.where(gentle, curved, linear)
-        t108 = np.abs(span)
-        error = np.abs(step * gap1) * np.where(gentle, np.where(t108 < s, t108, s), s)
+        t107 = bend1 * from_last
+        slope_ratio = 1.0 + t107
+        curved = -2.0 * t106 / (slope_ratio + np.sqrt(slope_ratio**2 - 4.0 * bend1 * t106))
+        uses_parabola = (4.0 * slope_ratio > 1.0) & (slope_ratio < 4.0) & ~np.isnan(curved)
+        step = np.where(uses_parabola, curved, linear)
         target = s + step
         slack = np.sqrt(_EPSILON) * s
-        toward = np.where(below, step, -step) >= 0.0
-        t109 = np.abs(t107 * bend1 * span)
-        t110 = np.abs(step / gap1)
-        rate = np.where(t109 > t110, t109, t110)
-        t111 = np.abs(step)
-        fast = t111 * rate <= 8192.0 * _EPSILON * s
-        stalled = 8.0 * np.abs(value - older_value) < np.abs(value)
-        settled = toward & fast & ~stalled & (error <= 16.0 * _EPSILON * (s**2 * s))
+        is_toward_root = np.where(below, step, -step) >= 0.0
+        t108 = np.abs(from_older)
+        relative_error = np.abs(step * from_last) * np.where(uses_parabola, np.where(t108 < s, t108, s), s) / (s**2 * s)
+        longest_next = 8192.0 * _EPSILON * s
+        is_shrinking_fast = step**2 <= longest_next * np.abs(from_last)
+        is_too_bent = np.abs(step * t107 * bend1 * from_older) > longest_next
+        repeats_older = 8.0 * np.abs(value - older_value) < np.abs(value)
+        settled = (is_toward_root & (relative_error <= 16.0 * _EPSILON) & is_shrinking_fast & ~is_too_bent
+                   & ~repeats_older)
         closed = (width <= 8.0 * _EPSILON * s) & seen_below & seen_above
         root = np.where(going, np.where(settled, target, np.where(closed, s, np.nan)), root)
         if not np.any(going := going & ~(settled | closed)):
@@ -1187,23 +1186,24 @@ def _second_wavenumber_at(cell, kx, ky):
 
         # Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.
         inside = (low - slack < target) & (target < high1 + slack)
-        shrinking = inside & (t111 <= 5.0 * nudge * s) & (2.0 * t111 <= older_move)
-        t112 = 2.0 * _EPSILON * s
-        t113 = low + t112
-        t114 = high1 - t112
-        t115 = np.where(t114 < target, t114, target)
-        t116 = nudge * s
-        t117 = width / 2.0
-        blind = np.where(t116 < t117, t116, t117)
+        t109 = np.abs(step)
+        shrinking = inside & (t109 <= 5.0 * nudge * s) & (2.0 * t109 <= older_move)
+        t110 = 2.0 * _EPSILON * s
+        t111 = low + t110
+        t112 = high1 - t110
+        t113 = np.where(t112 < target, t112, target)
+        t114 = nudge * s
+        t115 = width / 2.0
+        blind = np.where(t114 < t115, t114, t115)
         nudge = np.where(going, 3.0 * nudge, nudge)
         older_move = np.where(going, last_move, older_move)
-        last_move = np.where(going, np.where(shrinking, t111, width), last_move)
+        last_move = np.where(going, np.where(shrinking, t109, width), last_move)
         older_s = np.where(going, last_s, older_s)
         older_value = np.where(going, last_value, older_value)
         last_s = np.where(going, s, last_s)
         last_slope = np.where(going, slope, last_slope)
         last_value = np.where(going, value, last_value)
-        s = np.where(going, np.where(shrinking, np.where(t113 > t115, t113, t115), s + np.where(below, blind, -blind)),
+        s = np.where(going, np.where(shrinking, np.where(t111 > t113, t111, t113), s + np.where(below, blind, -blind)),
                      s)
     return t3 * np.sqrt(root) * cell[1]
 
@@ -4936,8 +4936,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = np.where(chosen, re_K2, re_K1)
         im_K1 = np.where(chosen, im_K2, im_K1)
-    share = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + np.where(allowed, 0.0, np.nan)
+    k_over_floor = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + np.where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 

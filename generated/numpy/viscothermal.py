@@ -2905,8 +2905,8 @@ def _bloch_wavenumber_at(cell, k, direction):
         re_K2, im_K2 = _careful_forward_wave(cell, scaled, t1, t2)
         re_K1 = np.where(chosen, re_K2, re_K1)
         im_K1 = np.where(chosen, im_K2, im_K1)
-    share = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
-    t3 = share * cell[1] + np.where(allowed, 0.0, np.nan)
+    k_over_floor = np.where(np.abs(re_K1) + np.abs(im_K1) < 1.52587890625e-05, given / scaled, 1.0)
+    t3 = k_over_floor * cell[1] + np.where(allowed, 0.0, np.nan)
     return re_K1 * t3, im_K1 * t3
 
 
