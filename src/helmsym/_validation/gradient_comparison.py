@@ -19,14 +19,13 @@ from numpy.typing import NDArray
 from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.lattice import Lattice
-from helmsym._laws.cells import Domain
+from helmsym._laws.cells import DIMENSIONS, Domain
 from helmsym._types import Floats
 from helmsym._validation.differences import NECK, STEP, Bands, Differences
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import Place
 from helmsym._validation.system import SystemTruth
 
-ARGUMENTS = ("radius", "half_angle", "orientation", "neck_aspect", "period")  # a shape, before any parameters
 LEAST_GAP = 0.01  # relative; a band that is nearer to the next turns too sharply for its derivatives to mean much
 
 _LEAST_SHARE = 0.1  # of the natural size
@@ -98,7 +97,7 @@ class Comparison:
 
     def place(self, point: Floats, spot: Floats) -> Place:
         kx, ky = self.domain.vectors(spot).tolist()
-        return {"kx": kx, "ky": ky, **dict(zip([*ARGUMENTS, *self.ranges], self.shape(point), strict=True))}
+        return {"kx": kx, "ky": ky, **dict(zip([*DIMENSIONS, *self.ranges], self.shape(point), strict=True))}
 
     def at(self, points: Floats, spots: Floats, fineness: float = 1.0) -> Batch:
         return Batch(self, np.array(list(map(self.shape, points))), self.domain.vectors(spots), fineness)
@@ -108,7 +107,7 @@ class Comparison:
         pairs, count = zip(shapes.tolist(), vectors, strict=True), self.bands + 1
         if self.system:
             return np.array([self.system.solver.bands(shape, rows, count) for shape, rows in pairs])
-        lattice, geometry = self.domain.lattice, len(ARGUMENTS)
+        lattice, geometry = self.domain.lattice, len(DIMENSIONS)
         return np.array([_solved(lattice, tuple(shape[:geometry]), rows.tobytes(), count) for shape, rows in pairs])
 
     def second_band(self, shapes: Floats, vectors: Floats) -> Floats:
@@ -175,21 +174,21 @@ class Batch:
     def _sizes(self, place: int) -> Floats:
         """A change of the argument that counts as large. A half-angle of 0 has none, and is not compared."""
         values = self.shapes[:, place]
-        if place >= len(ARGUMENTS):
+        if place >= len(DIMENSIONS):
             low, high = self._range(place)
             return abs(values) if low * high > 0 else np.full_like(values, max(-low, high) or 1)
-        return {"orientation": np.ones_like(values), "neck_aspect": 1 + values}.get(ARGUMENTS[place], values)
+        return {"orientation": np.ones_like(values), "neck_aspect": 1 + values}.get(DIMENSIONS[place], values)
 
     def _inward(self, place: int) -> Floats:
         """The sign of each step. A parameter moves towards the middle of its range, or if it is fixed, towards 0."""
         values = self.shapes[:, place]
-        if place < len(ARGUMENTS):
+        if place < len(DIMENSIONS):
             return np.full_like(values, -1)
         low, high = self._range(place)
         return np.where(values > ((low + high) / 2 if low < high else 0), -1.0, 1.0)
 
     def _range(self, place: int) -> tuple[float, float]:
-        return list(self.comparison.ranges.values())[place - len(ARGUMENTS)]
+        return list(self.comparison.ranges.values())[place - len(DIMENSIONS)]
 
 
 def _arguments(shapes: Floats, vectors: Floats) -> list[Floats]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._laws.cells import Domain
+from helmsym._laws.cells import DIMENSIONS, Domain
 from helmsym._laws.code import band_count
 from helmsym._laws.error_map import rounded_up
 from helmsym._laws.law import Law, record_of
@@ -19,7 +19,7 @@ from helmsym._symbolic.formula import needed_symbols
 from helmsym._types import Floats
 from helmsym._validation.domain import SEED, Ranges, domain_text
 from helmsym._validation.findings import Place, rounded
-from helmsym._validation.gradient_comparison import ARGUMENTS, Compared, Comparison, Derivative
+from helmsym._validation.gradient_comparison import Compared, Comparison, Derivative
 from helmsym._validation.gradient_findings import GradientErrors
 from helmsym._validation.system import SystemTruth
 from helmsym.symbols import theta_0
@@ -103,9 +103,9 @@ def derivatives_of(law: Law, comparison: Comparison) -> list[Derivative]:
     if system:
         used = needed_symbols(system.matrix.free_symbols | law.relation.free_symbols, law.definitions)
         applies["orientation"] = theta_0 in used
-        places = enumerate(law.parameters, start=len(ARGUMENTS))
+        places = enumerate(law.parameters, start=len(DIMENSIONS))
         parameters = {f"parameter {symbol.name}": place for place, symbol in places if not symbol.is_integer}
-    geometry = {name: ARGUMENTS.index(name) for name in applies if applies[name]}
+    geometry = {name: DIMENSIONS.index(name) for name in applies if applies[name]}
     named = [("group_velocity", None), *geometry.items(), *parameters.items()]
     return [Derivative(band, name, place) for band in range(1, comparison.bands + 1) for name, place in named]
 
