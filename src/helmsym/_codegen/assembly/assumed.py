@@ -4,7 +4,6 @@ Where a definition's meaning breaks it, the relation is no longer the one that i
 """
 
 from helmsym._codegen.kinds.model import Bloch, Shape, State
-from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import nodes
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.builder import Builder
@@ -23,7 +22,6 @@ class Signs:
 
     def __init__(self, law: Specification) -> None:
         used = set(nodes([law.relation], law.definitions))
-        self.definitions = law.definitions
         self.signs = {
             symbol: sign
             for symbol, meaning in law.definitions.items()
@@ -33,8 +31,7 @@ class Signs:
         self.hoisted = Hoisted(list(self.signs), law.definitions)
 
     def constants(self, b: Builder, shape: Shape) -> State:
-        values = lower(b, list(self.hoisted.constants.values()), shape, self.definitions)
-        return {R: shape[R], **dict(zip(self.hoisted.constants, values, strict=True))} if self.signs else {}
+        return {R: shape[R], **self.hoisted.constants_at(b, shape)} if self.signs else {}
 
     def hold(self, b: Builder, cell: State, bloch: Bloch, k: Value) -> Value:
         """At this k, in periods. (ux, uy) need not be a unit vector."""

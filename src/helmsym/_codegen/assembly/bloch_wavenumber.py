@@ -8,7 +8,7 @@ import numpy as np
 
 from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.kernels.forward_wave import Relation, WaveSearch
-from helmsym._codegen.kinds.cleared import Cleared, Sound
+from helmsym._codegen.kinds.cleared import Cleared, Excitation
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, State
 from helmsym._codegen.kinds.noise import least_b
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -53,20 +53,20 @@ class BlochWavenumber:
         array, scale, state = self.cell.open(b)
         k, direction = b.parameter("k"), b.parameter("direction")
         given = b.let("given", k * scale.period)
-        sound = Sound(b.let("scaled", b.larger(b.epsilon, given)), b.cos(direction), b.sin(direction))
+        excitation = Excitation(b.let("scaled", b.larger(b.epsilon, given)), b.cos(direction), b.sin(direction))
         allowed = b.let("allowed", self._is_allowed(b, state, given) & ~b.isnan(direction - direction))
 
         few, many = (int(min(self.exact_nodes, 2 * nodes // self.power)) for nodes in (_FEW_NODES, _MANY_NODES))
-        found = ComplexVariable(b, "K", Complex(*b.call(self._search("forward_wave", few), array, *sound)))
+        found = ComplexVariable(b, "K", Complex(*b.call(self._search("forward_wave", few), array, *excitation)))
         if many > few:
             with b.when(allowed & b.isnan(found.value.re)):
-                found.set(Complex(*b.call(self._search("careful_forward_wave", many), array, *sound)))
+                found.set(Complex(*b.call(self._search("careful_forward_wave", many), array, *excitation)))
         wavenumber = found.value
-        allowed &= self.cell.signs.hold(b, state, Bloch(abs(wavenumber.re), sound.ux, sound.uy), sound.k)
+        allowed &= self.cell.signs.hold(b, state, Bloch(abs(wavenumber.re), excitation.ux, excitation.uy), excitation.k)
 
         # Below k = ε, a wave that passes through k = 0 is in proportion to k, and one in a gap is constant.
         passes_through_zero = wavenumber.size < LOWEST_CUTOFF
-        k_over_floor = b.let("k_over_floor", b.select(passes_through_zero, given / sound.k, 1))
+        k_over_floor = b.let("k_over_floor", b.select(passes_through_zero, given / excitation.k, 1))
         wavenumber *= b.only_if(allowed, k_over_floor * scale.inverse)
         summary = "The complex Bloch wavenumber at one k."
         return b.finish("bloch_wavenumber_at", summary, real_part=wavenumber.re, imaginary_part=wavenumber.im)
@@ -74,9 +74,9 @@ class BlochWavenumber:
     @cached_property
     def relation(self) -> Routine:
         b = Builder()
-        state, sound = self.cell.open(b).state, Sound(*map(b.parameter, Sound._fields))
+        state, excitation = self.cell.open(b).state, Excitation(*map(b.parameter, Excitation._fields))
         shared = [b.array_parameter(name, size) for name, size in self._shared[1].items()]
-        value = self.model.at(b, state, sound, shared, Complex(b.parameter("re_K"), b.parameter("im_K")))
+        value = self.model.at(b, state, excitation, shared, Complex(b.parameter("re_K"), b.parameter("im_K")))
         summary = "The law's relation at the Bloch vector K (ux, uy), times all that it divides by."
         return b.finish("complex_relation", summary, re_value=value.re, im_value=value.im)
 
@@ -84,8 +84,8 @@ class BlochWavenumber:
     def _shared(self) -> tuple[Routine, dict[str, int]]:
         """The routine, and the sizes of its arrays."""
         b = Builder()
-        state, sound = self.cell.open(b).state, Sound(*map(b.parameter, Sound._fields))
-        arrays = {array.storage.name: array for array in self.model.shared(b, state, sound)}
+        state, excitation = self.cell.open(b).state, Excitation(*map(b.parameter, Excitation._fields))
+        arrays = {array.storage.name: array for array in self.model.shared(b, state, excitation)}
         routine = b.finish("at_frequency", "What all the trials of K share, at one k and one direction.", **arrays)
         return routine, {name: array.size for name, array in arrays.items()}
 
@@ -98,12 +98,12 @@ class BlochWavenumber:
 
     def _search(self, name: str, nodes: int) -> Routine:
         b = Builder()
-        cell, sound = self.cell.open(b).array, Sound(*map(b.parameter, Sound._fields))
+        cell, excitation = self.cell.open(b).array, Excitation(*map(b.parameter, Excitation._fields))
         search = WaveSearch(
             b,
-            k=sound.k,
-            relation_at=lambda k: self._relation_at(b, cell, sound._replace(k=k)),
-            edge=b.let("edge", self._edge(b, sound)),
+            k=excitation.k,
+            relation_at=lambda k: self._relation_at(b, cell, excitation._replace(k=k)),
+            edge=b.let("edge", self._edge(b, excitation)),
             radius=self._in_corners(_RADIUS),
             power=self.power,
             nodes=nodes,
@@ -115,17 +115,17 @@ class BlochWavenumber:
         summary = f"K times the period, from {nodes} samples of the relation on a circle; or NaN."
         return b.finish(name, summary, re_K=wavenumber.re, im_K=wavenumber.im)
 
-    def _relation_at(self, b: Builder, cell: Array, sound: Sound) -> Relation:
+    def _relation_at(self, b: Builder, cell: Array, excitation: Excitation) -> Relation:
         routine, sizes = self._shared
-        shared = b.call(routine, cell, *sound) if sizes else []
-        return lambda wavenumber: Complex(*b.call(self.relation, cell, *sound, *shared, *wavenumber))
+        shared = b.call(routine, cell, *excitation) if sizes else []
+        return lambda wavenumber: Complex(*b.call(self.relation, cell, *excitation, *shared, *wavenumber))
 
-    def _edge(self, b: Builder, sound: Sound) -> Value:
+    def _edge(self, b: Builder, excitation: Excitation) -> Value:
         """The least of |G|² / 2|G · u|, over the reciprocal vectors G whose bisectors bound the zone."""
         inverse = b.real(0)
         for face in faces(self.lattice):
             x, y = (Fraction(f"{part:.15f}") for part in 2 * face / (face @ face))
-            inverse = b.larger(inverse, abs(x * sound.ux + y * sound.uy))
+            inverse = b.larger(inverse, abs(x * excitation.ux + y * excitation.uy))
         return 1 / inverse
 
     def _in_corners(self, multiple: float) -> Fraction:

@@ -7,9 +7,8 @@ import sympy as sp
 from helmsym._codegen.assembly.cell import Cell
 from helmsym._codegen.kernels.zone import area
 from helmsym._codegen.kinds.model import Model
-from helmsym._codegen.kinds.written import is_short
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.graph import holds
+from helmsym._codegen.lowering.graph import holds, is_short
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Call, Routine, Storage, Value
 from helmsym.symbols import R, alpha, f, h, k_B, nu, theta_0, theta_ap, theta_B

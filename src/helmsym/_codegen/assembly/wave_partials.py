@@ -10,7 +10,7 @@ from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
 from helmsym._codegen.assembly.cell import Cell, Opened
 from helmsym._codegen.assembly.inverse import bloch_squared
 from helmsym._codegen.assembly.partials import Partials
-from helmsym._codegen.kinds.cleared import Sound
+from helmsym._codegen.kinds.cleared import Excitation
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Model
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import ComplexVariable
@@ -27,8 +27,7 @@ class SquarePartials:
 
     def __init__(self, cell: Cell[Model]) -> None:
         self.cell = cell
-        kernel, _ = bloch_squared(cell, shortcuts=False)
-        self.square = kernel
+        self.square, _ = bloch_squared(cell, shortcuts=False)
 
     def at(self, b: Builder, cell: Opened, k: Value, direction: Value) -> Partials:
         def change(d_cell: Array, d_k: int = 0, d_direction: int = 0) -> list[Value]:
@@ -64,13 +63,13 @@ class WavePartials:
         period, inverse_period = cell.scale
         floored = b.let("floored", b.larger(b.epsilon * inverse_period, k))
         root = Complex(*b.call(self.wave.kernel, cell.array, floored, direction)) * period
-        sound = Sound(floored * period, b.cos(direction), b.sin(direction))
+        excitation = Excitation(floored * period, b.cos(direction), b.sin(direction))
         vanishes_with_k = root.size < LOWEST_CUTOFF
         floor_correction = b.let("floor_correction", b.select(vanishes_with_k, k / floored, 1))
-        spread = b.let("spread", b.select(self._is_beside_line(b, sound, root), _SPREAD * sound.k, 0))
+        spread = b.let("spread", b.select(self._is_beside_line(b, excitation, root), _SPREAD * excitation.k, 0))
 
         def change(d_cell: Array, d_k: int = 0, d_direction: int = 0, d_K: int = 0) -> Complex:
-            return Complex(*b.call(self._change, cell.array, *sound, *root, spread, d_cell, d_k, d_direction, d_K))
+            return Complex(*b.call(self._change, cell.array, *excitation, *root, spread, d_cell, d_k, d_direction, d_K))
 
         zero_d_cell = b.array("zero_d_cell", self.cell.change.size)
         by_root = change(zero_d_cell, d_K=1)
@@ -80,12 +79,12 @@ class WavePartials:
             return -(relation_change * scale) / (by_root * scale) * factor
 
         by_k = root_change(change(zero_d_cell, d_k=1), 1)
-        by_k *= b.only_if(_is_resolved(b, sound.k, root.size, by_k.size), b.real(1))
+        by_k *= b.only_if(_is_resolved(b, excitation.k, root.size, by_k.size), b.real(1))
         to_caller = floor_correction * inverse_period  # from K in periods at the floored k, to K at the given one
         by_direction = root_change(change(zero_d_cell, d_direction=1), to_caller)
         return Partials([*by_k], [*by_direction], lambda d_cell: [*root_change(change(d_cell), to_caller)])
 
-    def _is_beside_line(self, b: Builder, sound: Sound, root: Complex) -> Value:
+    def _is_beside_line(self, b: Builder, excitation: Excitation, root: Complex) -> Value:
         """Whether k² is close to (K u + G)², for a reciprocal vector G near enough to be crossed within the zone."""
         if not self.wave.is_uniform:
             return b.false
@@ -93,8 +92,8 @@ class WavePartials:
         xs, ys = (b.table("line_vectors", [Fraction(f"{part:.9f}") for part in parts]) for parts in vectors.T)
         is_beside = b.variable("is_beside_line", b.false)
         for i in b.range(len(vectors)):
-            gap = (root * sound.ux + xs[i]) ** 2 + (root * sound.uy + ys[i]) ** 2 - sound.k**2
-            is_beside.set(is_beside.value | (gap.size < _BESIDE_LINE * sound.k**2))
+            gap = (root * excitation.ux + xs[i]) ** 2 + (root * excitation.uy + ys[i]) ** 2 - excitation.k**2
+            is_beside.set(is_beside.value | (gap.size < _BESIDE_LINE * excitation.k**2))
         return is_beside.value
 
     @cached_property
@@ -105,7 +104,7 @@ class WavePartials:
         that is four times the value at K, to the fourth order in the spread; and the factor cancels in every ratio.
         """
         b = Builder()
-        cell, (k, ux, uy) = self.cell.open(b).array, map(b.parameter, Sound._fields)
+        cell, (k, ux, uy) = self.cell.open(b).array, map(b.parameter, Excitation._fields)
         root = Complex(b.parameter("re_K"), b.parameter("im_K"))
         spread, d_cell = b.parameter("spread"), b.array_parameter("d_cell", self.cell.change.size)
         d_k, d_direction, d_K = map(b.parameter, ("d_k", "d_direction", "d_K"))
@@ -124,9 +123,9 @@ class WavePartials:
     def _relation(self) -> Routine:
         """With the work that the search shares among its trials written out, since that depends on k and the cell."""
         b, model = Builder(), self.wave.model
-        state, sound = self.cell.open(b).state, Sound(*map(b.parameter, Sound._fields))
+        state, excitation = self.cell.open(b).state, Excitation(*map(b.parameter, Excitation._fields))
         root = Complex(b.parameter("re_K"), b.parameter("im_K"))
-        value = model.at(b, state, sound, model.shared(b, state, sound), root)
+        value = model.at(b, state, excitation, model.shared(b, state, excitation), root)
         return b.finish("relation", "The relation at a complex K.", re_value=value.re, im_value=value.im)
 
 

@@ -16,7 +16,7 @@ from helmsym._codegen.kinds.noise import noise_floor
 from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.lowering.continued import Continued
 from helmsym._codegen.lowering.determinant import eliminated
-from helmsym._codegen.lowering.expressions import Lowering, lower
+from helmsym._codegen.lowering.expressions import Lowering
 from helmsym._codegen.lowering.graph import is_within
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.lowering.schedule import COMPLEX, Schedule
@@ -33,7 +33,7 @@ _LONGEST_WRITTEN = 800  # operations
 _SAME = 1e-10  # the relative difference between the values at ±K that rounding can make
 
 
-class Sound(NamedTuple):
+class Excitation(NamedTuple):
     """The wavenumber k in the fluid, and the unit vector along which the Bloch vector lies."""
 
     k: Value
@@ -53,19 +53,17 @@ class Cleared(ABC):
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         """What depends on the cell alone."""
-        constants = self._hoisted.constants
-        values = lower(b, list(constants.values()), shape, self.continued.definitions)
-        return {R: shape[R], **dict(zip(constants, values, strict=True))}
+        return {R: shape[R], **self._hoisted.constants_at(b, shape)}
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
         return {}
 
-    def shared(self, b: Builder, cell: State, sound: Sound) -> list[Array]:
+    def shared(self, b: Builder, cell: State, excitation: Excitation) -> list[Array]:
         """What all the trials at one k and one direction share."""
         return []
 
     @abstractmethod
-    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+    def at(self, b: Builder, cell: State, excitation: Excitation, shared: list[Array], wavenumber: Complex) -> Complex:
         """At the Bloch vector `wavenumber` × (ux, uy)."""
 
     @cached_property
@@ -93,16 +91,18 @@ class Cleared(ABC):
     @cached_property
     def _probe(self) -> Probe:
         def build(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-            cell, sound = self.geometry(b, shape), Sound(abs(bloch.length) * b.sqrt(s), bloch.ux, bloch.uy)
-            return list(self.at(b, cell, sound, self.shared(b, cell, sound), Complex(bloch.length, bloch.length / 3)))
+            cell, excitation = self.geometry(b, shape), Excitation(abs(bloch.length) * b.sqrt(s), bloch.ux, bloch.uy)
+            shared = self.shared(b, cell, excitation)
+            wavenumber = Complex(bloch.length, bloch.length / 3)
+            return list(self.at(b, cell, excitation, shared, wavenumber))
 
         return probe(self.law, build)
 
-    def _lowering(self, b: Builder, cell: State, sound: Sound, wavenumber: Complex) -> Lowering:
+    def _lowering(self, b: Builder, cell: State, excitation: Excitation, wavenumber: Complex) -> Lowering:
         known: dict[Any, Value | Complex] = {symbol: cell[symbol] for symbol in self._hoisted.constants}
-        known |= {K: sound.k, LENGTH: wavenumber, UX: sound.ux, UY: sound.uy}
-        k_B = named(b, "k_B", wavenumber * (1 / sound.k))
-        return self._hoisted.lowering(b, known, b.let("b", cell[R] * sound.k), k_B, sound.ux, sound.uy)
+        known |= {K: excitation.k, LENGTH: wavenumber, UX: excitation.ux, UY: excitation.uy}
+        k_B = named(b, "k_B", wavenumber * (1 / excitation.k))
+        return self._hoisted.lowering(b, known, b.let("b", cell[R] * excitation.k), k_B, excitation.ux, excitation.uy)
 
     def _value(self, lowering: Lowering, expr: sp.Expr) -> Complex:
         return lowering.complex(self._in_constants.get(expr, expr))
@@ -119,8 +119,8 @@ class _Written(Cleared):
     def __init__(self, law: Specification, continued: Continued) -> None:
         super().__init__(law, continued, [continued.relation])
 
-    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
-        lowering = self._lowering(b, cell, sound, wavenumber)
+    def at(self, b: Builder, cell: State, excitation: Excitation, shared: list[Array], wavenumber: Complex) -> Complex:
+        lowering = self._lowering(b, cell, excitation, wavenumber)
         return self._times_divisors(lowering, self._value(lowering, self.continued.relation))
 
 
@@ -144,16 +144,16 @@ class _Staged(Cleared):
         self._schedule.complete(b, {CELL: own})
         return super().geometry(b, shape) | {"at_cell": own.parts}
 
-    def shared(self, b: Builder, cell: State, sound: Sound) -> list[Array]:
+    def shared(self, b: Builder, cell: State, excitation: Excitation) -> list[Array]:
         b.heading("The functions of k and of the direction.")
-        own = self._begun(self._lowering(b, cell, sound, as_complex(b, b.nan)), POINT)
+        own = self._begun(self._lowering(b, cell, excitation, as_complex(b, b.nan)), POINT)
         b.heading("From those, the coefficients of the relation's terms in K.")
         self._schedule.complete(b, {CELL: ComplexArray(cell["at_cell"]), POINT: own})
         return [own.parts]
 
-    def at(self, b: Builder, cell: State, sound: Sound, shared: list[Array], wavenumber: Complex) -> Complex:
+    def at(self, b: Builder, cell: State, excitation: Excitation, shared: list[Array], wavenumber: Complex) -> Complex:
         b.heading("The functions of K, and their sums and products.")
-        lowering = self._lowering(b, cell, sound, wavenumber)
+        lowering = self._lowering(b, cell, excitation, wavenumber)
         arrays = {
             CELL: ComplexArray(cell["at_cell"]),
             POINT: ComplexArray(*shared),

@@ -59,8 +59,7 @@ class Denominators:
         return found
 
     def geometry(self, builder: Builder, shape: Shape) -> State:
-        values = lower(builder, list(self.hoisted.constants.values()), shape, self.definitions)
-        return dict(zip(self.hoisted.constants, values, strict=True))
+        return self.hoisted.constants_at(builder, shape)
 
     def degenerate(self, builder: Builder, shape: Shape) -> Value:
         """Whether one has lost its leading term at this cell, as a fluid cylinder's do at density 1."""

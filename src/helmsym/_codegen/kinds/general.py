@@ -11,8 +11,8 @@ from helmsym._codegen.kernels.search import Trial
 from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State
 from helmsym._codegen.kinds.noise import least_b, noise_floor
 from helmsym._codegen.kinds.probing import probe
-from helmsym._codegen.kinds.written import Written, is_short
-from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, nodes, parts_of
+from helmsym._codegen.kinds.written import Written
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_short, nodes, parts_of
 from helmsym._codegen.lowering.recovery import FEWEST_DIGITS
 from helmsym._codegen.lowering.rewriting import is_function
 from helmsym._codegen.lowering.switches import jump_of

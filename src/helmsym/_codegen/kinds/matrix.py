@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -173,6 +174,7 @@ def _shared(b: Builder, factors: Sequence[Value], layout: Layout) -> Array:
     return shares
 
 
+@lru_cache(maxsize=8)
 def has_light_lines(law: Specification) -> bool:
     """Whether a determinant in the relation has poles on two light lines or more."""
     determinants = [node for node in nodes([law.relation], law.definitions) if isinstance(node, sp.Determinant)]

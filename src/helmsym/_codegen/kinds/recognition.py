@@ -17,8 +17,7 @@ from helmsym._codegen.kinds.polynomial import polynomial_model
 from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
 from helmsym._codegen.kinds.reality import real_relation, require_real_definitions, undefined_part
 from helmsym._codegen.kinds.surveyed import Surveyed
-from helmsym._codegen.kinds.written import is_short
-from helmsym._codegen.lowering.graph import VARIABLES, holds, nodes
+from helmsym._codegen.lowering.graph import VARIABLES, holds, is_short, nodes
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification

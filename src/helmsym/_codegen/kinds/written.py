@@ -6,25 +6,22 @@ import sympy as sp
 
 from helmsym._codegen.kinds.model import Bloch, Shape, State
 from helmsym._codegen.lowering.elementary import denominator_of
-from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within, nodes
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_short, nodes
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Operand, Value
 from helmsym.symbols import R, theta_B
 
-_SHORT = 120  # operations
-
 
 class Written:
-    """`short` says that the formula fits on a page. With `poles`, the routine also gives its denominators."""
+    """With `poles`, the routine also gives its denominators."""
 
     def __init__(self, relation: sp.Expr, definitions: Definitions, poles: bool = False) -> None:
-        self.definitions, self.hoisted = definitions, Hoisted([relation], definitions)
+        self.hoisted = Hoisted([relation], definitions)
         (self.relation,), own = self.hoisted.exprs, self.hoisted.definitions
         self.directed = holds([theta_B], own)(self.relation)
 
-        b = Builder(sharing=not is_within(_SHORT, [self.relation], own))
+        b = Builder(sharing=not is_short(self.relation, own))
         variables = [b.parameter("b"), b.parameter("k_B")]
         variables += map(b.parameter, ("cos_theta_B", "sin_theta_B")) if self.directed else (b.real(1), b.real(0))
         constants = {symbol: b.parameter(symbol.name) for symbol in self.hoisted.constants}
@@ -37,8 +34,7 @@ class Written:
         self.routine = replace(b.finish("relation", summary, **results), inline=not b.sharing, formula=not b.sharing)
 
     def constants(self, b: Builder, shape: Shape) -> State:
-        values = lower(b, list(self.hoisted.constants.values()), shape, self.definitions)
-        return {R: shape[R], **dict(zip(self.hoisted.constants, values, strict=True))}
+        return {R: shape[R], **self.hoisted.constants_at(b, shape)}
 
     def arguments(self, cell: State, b_value: Operand, k_B: Operand, ux: Operand = 1, uy: Operand = 0) -> list[Operand]:
         return [b_value, k_B, *[ux, uy] * self.directed, *(cell[symbol] for symbol in self.hoisted.constants)]
@@ -47,10 +43,6 @@ class Written:
         """The routine's results at s = 1/k_B²."""
         speed = b.let("speed", b.sqrt(s))
         return b.call(self.routine, *self.arguments(cell, cell[R] * bloch.length * speed, 1 / speed, *bloch[1:]))
-
-
-def is_short(relation: sp.Expr, definitions: Definitions) -> bool:
-    return is_within(_SHORT, [relation], definitions)
 
 
 def _denominators(relation: sp.Expr, definitions: Definitions) -> list[sp.Expr]:

@@ -9,6 +9,7 @@ from helmsym.symbols import b, k_B, theta_B
 
 Definitions = Mapping[sp.Symbol, sp.Expr]
 VARIABLES = (b, k_B, theta_B)  # all other symbols belong to the cell
+_SHORT = 120  # operations
 
 
 def parts_of(expr: sp.Expr, definitions: Definitions) -> tuple[sp.Expr, ...]:
@@ -50,3 +51,8 @@ def is_within(limit: int, exprs: Iterable[sp.Expr], definitions: Definitions) ->
         if limit < 0:
             return False
     return True
+
+
+def is_short(relation: sp.Expr, definitions: Definitions) -> bool:
+    """Whether the formula fits on a page, so that it can be printed as it stands and every part can be looked at."""
+    return is_within(_SHORT, [relation], definitions)

@@ -6,7 +6,7 @@ from functools import cache
 import sympy as sp
 
 from helmsym._codegen.lowering.enclosed import Enclosed
-from helmsym._codegen.lowering.expressions import FAMILIES, Known, Lowering, complex_constant, real_numbers
+from helmsym._codegen.lowering.expressions import FAMILIES, Known, Lowering, complex_constant, lower, real_numbers
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, contains, holds, is_within, nodes
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.numbers import Complex, real
@@ -33,6 +33,11 @@ class Hoisted:
         self._visit = cache(self._visited)
         self.exprs = [self._visit(expr, "c") for expr in exprs]
         self.constants = {symbol: expr for expr, symbol in self._symbols.items()}
+
+    def constants_at(self, builder: Builder, shape: Known) -> dict[sp.Symbol, Value]:
+        """The values of `constants` for one cell."""
+        values = lower(builder, list(self.constants.values()), shape, self._given)
+        return dict(zip(self.constants, values, strict=True))
 
     def lowering(self, builder: Builder, constants: Known, *variables: Value | Complex) -> Lowering:
         """For `exprs`, given the values of b, k_B, cos θ_B and sin θ_B."""

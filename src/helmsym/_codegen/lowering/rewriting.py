@@ -10,10 +10,9 @@ from helmsym._codegen.lowering.careful import DOMAINS, Careful, Continuation, Ev
 from helmsym._codegen.lowering.elementary import OF_REALS, denominator_of
 from helmsym._codegen.lowering.enclosed import Enclosed, substituted, unfolded, variable
 from helmsym._codegen.lowering.expressions import FAMILIES, complex_constant, real_numbers
-from helmsym._codegen.lowering.graph import VARIABLES, Definitions, contains, holds, is_within, nodes
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, contains, holds, is_short, nodes
 from helmsym.symbols import R, alpha, b, f, k_B, theta_0, theta_ap, theta_B
 
-_SHORT = 120  # operations, in a law of which every part is looked at
 _POSITIVE = {b, k_B, f, R, alpha, theta_ap}
 
 
@@ -53,7 +52,7 @@ class Rewriting(ABC):
     def __init__(self, relation: sp.Expr, definitions: Definitions, cell_only: bool) -> None:
         self.given, self.cell_only = definitions, cell_only
         self.varies, self.is_complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
-        self.is_short = is_within(_SHORT, [relation], definitions)
+        self.is_short = is_short(relation, definitions)
         self._holds = {symbol: holds([symbol], definitions) for symbol in VARIABLES}
         self._is_unusual = contains(
             lambda node: is_bessel(node) or (is_function(node) and not _is_usual(node)), definitions
