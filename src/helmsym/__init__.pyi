@@ -10,6 +10,7 @@ from ._geometry.fluids import Fluid as Fluid
 from ._geometry.fluids import air as air
 from ._geometry.layers import Fill as Fill
 from ._geometry.layers import Wall as Wall
+from ._geometry.octaves import octave_bands as octave_bands
 from ._geometry.paths import path as path
 from ._laws.deriving import derive as derive
 from ._laws.law import Law as Law
@@ -18,6 +19,7 @@ from ._laws.law import load_law as load_law
 from ._paper.audit import audit as audit
 from ._paper.compare import check_formula as check_formula
 from ._plots.bands import plot_bands as plot_bands
+from ._plots.cluster import plot_cluster as plot_cluster
 from ._plots.contours import plot_contours as plot_contours
 from ._plots.decay import plot_decay as plot_decay
 from ._plots.field import plot_field as plot_field
@@ -27,6 +29,7 @@ from ._spectrum.api import gaps as gaps
 from ._spectrum.api import group_velocity as group_velocity
 from ._spectrum.barrier import bloch_wavenumber as bloch_wavenumber
 from ._spectrum.barrier import transmission as transmission
+from ._spectrum.cluster import insertion_loss as insertion_loss
 from ._spectrum.fields import lattice_sums as lattice_sums
 from ._spectrum.fields import mode_field as mode_field
 from ._spectrum.medium import effective_medium as effective_medium

@@ -19,6 +19,9 @@ BlochLike: TypeAlias = str | Sequence[str | Sequence[Number]] | Sequence[Number]
 Frequencies: TypeAlias = Number | Sequence[Any] | ArrayLike
 """In hertz: a number, text such as "1.2kHz", or a list or an array of them."""
 
+Points: TypeAlias = Sequence[Any] | ArrayLike
+"""A pair (x, y), or an array of them. Each number may be text with a unit, such as "80mm"."""
+
 DomainLike: TypeAlias = Mapping[str, Number | Sequence[Number]]
 """For some of a cell's dimensions, by name: a range (low, high) or one number, at period 1."""
 

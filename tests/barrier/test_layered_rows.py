@@ -1,33 +1,13 @@
 """Rows of layered cells."""
 
-import csv
-from pathlib import Path
-
 import numpy as np
 import pytest
-from layered_cells import named_cell, random_cell
+from layered_cells import random_cell
 
 import helmsym as hs
 
 pytestmark = pytest.mark.filterwarnings("error")
-with (Path(__file__).parents[1] / "data" / "fem_stacks.csv").open() as file:
-    ALIKE = [row for row in csv.DictReader(file) if len(set(row["cells"].split())) == 1]
 FOAM = hs.Cell.from_layers([hs.Fill(radius=0.1, density=1.2 + 0.3j, bulk_modulus=0.9 - 0.05j)])
-
-
-def case(row):
-    is_quick = row["cells"].startswith(("two-slits", "foam-core")) and float(row["frequency"]) < 2000
-    return pytest.param(
-        row, marks=() if is_quick else pytest.mark.slow, id=f"{row['cells'].split()[0]}-{row['frequency']}"
-    )
-
-
-@pytest.mark.parametrize("row", [case(row) for row in ALIKE])
-def test_shares_agree_with_finite_elements(row):
-    names, k = row["cells"].split(), 2 * np.pi * float(row["frequency"]) / 343
-    found = hs.transmission(named_cell(names[0]), k, len(names), incidence=f"{row['incidence']}deg")
-    assert found.transmitted == pytest.approx(float(row["transmitted"]), rel=2e-6)
-    assert found.reflected == pytest.approx(float(row["reflected"]), rel=2e-6)
 
 
 @pytest.mark.slow

@@ -10,10 +10,10 @@ from scipy import special
 
 import helmsym as hs
 from helmsym._barrier.orders import Waves
-from helmsym._barrier.plans import make_row
-from helmsym._barrier.row import row_slab
+from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.solve import make_barrier
-from helmsym._barrier.stack import repeat
+from helmsym._barrier.stack import stack_slab
+from helmsym._geometry.barriers import Run, Stack
 from helmsym._geometry.cell import lattice_of
 from helmsym._geometry.rows import rows_of
 from helmsym._resonators.problem import make_problem
@@ -66,12 +66,14 @@ def summed_over_cylinders(k, along, radius, centres, pitch, order):
 def test_a_complex_wavenumber_against_a_sum_over_cylinders(lattice, radius, direction, interleaved):
     cell = hs.Cell(radius, 0, lattice=lattice)
     problem = make_problem(cell, *choose_model(cell, None, None, 1e-10))
-    rows = make_barrier(problem, cell.period, rows_of(lattice_of(cell), direction), 0.0).rows
-    row, _ = make_row(problem, rows, 4.47)
+    four = Stack((Run(0, 4),))
+    rows = make_barrier([problem], four, cell.period, rows_of(lattice_of(cell), direction), 0.0, set()).rows
+    plan, _ = make_plan((problem,), neighbours_in(four), rows, 4.47)
+    row = plan.row
     assert row.interleaved == interleaved
     k, along = 2.5 + 0.6j, 0.8
-    slab, ports = row_slab(row, Waves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))
-    stack, (port,) = repeat(slab, 4), np.flatnonzero(ports.incident)
+    stack, ports = stack_slab(plan, four, Waves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))
+    (port,) = np.flatnonzero(ports.incident)
     found = stack.forward[0, port, port] * np.exp(stack.level[0] - 4j * rows.spacing * ports.normal[0, port])
     centres = np.arange(4) * (rows.spacing + 1j * rows.shift)
     assert found == pytest.approx(summed_over_cylinders(k, along, row.split.radius, centres, rows.pitch, 20), rel=1e-8)

@@ -40,7 +40,7 @@ def test_a_path_may_break(rows, path):
 
 
 def test_a_long_table_shows_its_progress_and_warns_once(command, monkeypatch):
-    monkeypatch.setattr("helmsym._sweep.progress._LOG_EVERY", 0)
+    monkeypatch.setattr("helmsym._progress._LOG_EVERY", 0)
     _, out, err = command("bands --radius 0.3 --half-angle 1 --model multipole --points 200 --path GX --format csv")
     assert "64 of 200 points done" in err and err.count("point aperture") == 1
     cell = hs.Cell(0.3, 1)

@@ -117,8 +117,7 @@ def test_doubtful_lengths_get_one_warning(command, line):
     assert "--fluid or a frequency, lengths without a unit are in metres (--radius" in err
 
 
-def test_each_warning_is_given_once_for_all_parts_and_the_plot(command, monkeypatch):
-    monkeypatch.setattr("helmsym._cli.transmission._PART", 3)
+def test_each_warning_is_given_once_for_the_table_and_the_plot(command):
     status, _, err = command("transmission --cell wool.toml --frequency 0.5..2 --points 9 --plot a.svg --shares")
     assert (status, err.count("Allard and Champoux"), err.count("boundary layer is thicker")) == (0, 1, 1)
 

@@ -21,6 +21,8 @@ NOW_NONE = {
     "helmsym.design_gap": "neck_aspect",
     "helmsym.design_radius": "neck_aspect",
     "helmsym.plot_decay": "model",
+    "helmsym.plot_transmission": "rows",
+    "helmsym.transmission": "rows",
     "reference.wavenumber": "digits",
 }
 
@@ -82,6 +84,8 @@ def test_what_is_left_out_means_what_it_did():
     assert hs.design_gap((170, 190), 343, period=0.5, radius=0.15, half_angle=(0.2, 0.3)).cell.neck_aspect == 0
     assert hs.reference.wavenumber(cell, "X") == hs.reference.wavenumber(cell, "X", digits=30)
     assert hs.plot_decay(cell).axes[0].lines
+    assert hs.transmission(cell, 1.5).loss_db == hs.transmission(cell, 1.5, 3).loss_db
+    assert hs.plot_transmission(cell, [1, 2]).axes[0].get_legend_handles_labels()[1][0].startswith("3 rows")
 
 
 def test_every_flag_is_still_there(release):

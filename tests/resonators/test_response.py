@@ -6,7 +6,7 @@ from scipy.special import factorial, h1vp, jnp_zeros, jvp
 
 import helmsym as hs
 from helmsym._resonators.problem import make_problem
-from helmsym._resonators.response import scattering_matrices
+from helmsym._resonators.response import responder
 
 ORDER = 20
 N = np.arange(-ORDER, ORDER + 1)
@@ -17,7 +17,7 @@ def scattering(cell, point_aperture, k):
     """t, and the scales s_n of each k."""
     k = np.asarray(k, float)
     scales = (k[:, None] * cell.radius / 2) ** np.abs(N) / factorial(np.abs(N))
-    return scattering_matrices(make_problem(cell, point_aperture, None, 1e-9), k, ORDER, 0), scales
+    return responder(make_problem(cell, point_aperture, None, 1e-9))(k, ORDER, 0), scales
 
 
 def test_a_solid_cylinder():

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from helmsym._barrier.orders import Waves, least_decay
-from helmsym._barrier.row import Row, row_slab
-from helmsym._barrier.stack import Slab
+from helmsym._barrier.slabs import Slab
+from helmsym._barrier.stack import Plan, stack_slab
+from helmsym._geometry.barriers import ONE_ROW
 from helmsym._types import Numbers
 
 _LOSS = 1e-9  # the imaginary part given to k: far above rounding, and far below the width of a band
@@ -15,12 +16,12 @@ _ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at 
 _LOSSY_ROUNDING = 1e-12  # losses keep the factors apart, and a slow decay may be real
 
 
-def slowest_wavenumbers(row: Row, waves: Waves, lossless: bool) -> Numbers:
+def slowest_wavenumbers(plan: Plan, waves: Waves, lossless: bool) -> Numbers:
     """The wavenumber along x. With a little loss every forward wave decays, which tells it from a backward one."""
-    k, spacing = np.sqrt(waves.k_squared), row.rows.spacing
-    floor = np.minimum(k, least_decay(row.rows.pitch))
+    k, rows = np.sqrt(waves.k_squared), plan.row.rows
+    floor = np.minimum(k, least_decay(rows.pitch))
     lossy = Waves(waves.along, waves.square + 2j * k * _LOSS)
-    factors, damped = (_bloch_factors(row_slab(row, each, floor)[0]) for each in (waves, lossy))
+    factors, damped = (_bloch_factors(stack_slab(plan, ONE_ROW, each, floor)[0]) for each in (waves, lossy))
     every = np.arange(len(k))
     slowest = damped[every, np.where(abs(damped) < 1, abs(damped), 0.0).argmax(axis=1)]
     logarithm = np.log(factors[every, abs(factors - slowest[:, None]).argmin(axis=1)])
@@ -29,7 +30,7 @@ def slowest_wavenumbers(row: Row, waves: Waves, lossless: bool) -> Numbers:
     # A decaying wave at the centre or the edge of the zone is there exactly, and the edge counts as +π.
     standing = (decay > 0) & (abs(np.sin(phase)) < rounding)
     phase = np.where(standing, math.pi * (abs(phase) > 1), phase)
-    return np.asarray((phase + 1j * decay) / spacing)
+    return np.asarray((phase + 1j * decay) / rows.spacing)
 
 
 def _bloch_factors(slab: Slab) -> Numbers:

@@ -1,19 +1,23 @@
-"""Choosing how many multipoles and diffraction orders a row needs for a tolerance, and checking the choice."""
+"""Choosing how many multipoles and diffraction orders the rows need for a tolerance, and checking the choice."""
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from helmsym._barrier.orders import Waves, least_decay
-from helmsym._barrier.row import Row, row_slab
-from helmsym._barrier.stack import repeat
+from helmsym._barrier.row import Row
+from helmsym._barrier.stack import Kind, Plan, stack_slab
 from helmsym._barrier.sums import Split, splitting
+from helmsym._geometry.barriers import Run, Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
-from helmsym._resonators.response import finenesses, multipole_order, scattering_matrices
+from helmsym._resonators.response import finenesses, multipole_order, responder
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._types import Numbers
 
@@ -23,87 +27,145 @@ _SETTLED = 10  # a change in the shape's resolution is the coarser one's error; 
 _PATIENCE = 2  # steps that may fail to halve the error: it falls in waves, but not below rounding
 _PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
 _INCIDENCE = 0.37  # any angle that has no symmetry
+_LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
+
+
+class Neighbours(NamedTuple):
+    """What a truncation depends on: which kinds of row adjoin, and which stand before a wall."""
+
+    pairs: tuple[tuple[int, int], ...]  # each kind with itself too, so that the number of rows plays no part
+    last: tuple[int, int] | None  # the two before the wall
+    backing: float | None
+
+
+def neighbours_in(stack: Stack) -> Neighbours:
+    kinds = [run.kind for run in stack.runs]
+    pairs = tuple(sorted({*zip(kinds, kinds, strict=True), *pairwise(kinds)}))
+    if stack.backing is None:
+        return Neighbours(pairs, None, None)
+    is_alone = stack.runs[-1].rows == 1 and len(kinds) > 1
+    return Neighbours(pairs, (kinds[-2] if is_alone else kinds[-1], kinds[-1]), stack.backing)
 
 
 @lru_cache(maxsize=16)
-def make_row(problem: Problem, rows: Rows, top: float) -> tuple[Row, float]:
-    """A row for k up to `top`, for a cell of area 1, and the estimated error of its amplitudes.
+def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows, top: float) -> tuple[Plan, float]:
+    """A plan for k up to `top`, for a cell of area 1, and the estimated error of each row's amplitudes.
 
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
     """
-    radius, allowed = problem.resonator.radius, problem.tolerance
-    order, efolds = min(multipole_order(problem, top / problem.unit), MOST_ORDER), math.log(_FAINT / allowed)
-    clearance = rows.spacing - _protrusion(problem, rows)
-    # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
-    # staggered rows may need more of them than there are.
-    staggered = rows.spacing < 0.999 * _nearest(problem) and not problem.resonator.is_round
-    interleaved = 2 * radius > rows.spacing or (staggered and efolds * radius > 0.7 * order * clearance)
-    clearance = max(clearance + rows.spacing * interleaved, 1e-9)
+    allowed = max(problem.tolerance for problem in problems)
+    radius = max(problem.resonator.radius for problem in problems)
+    order, most_order, clearance, interleaved = _estimate(problems, neighbours, rows, top, allowed)
 
-    def row(order: int, reach: int, fineness: int, stretch: float = 1.0) -> Row:
+    def row(order: int, reach: int, stretch: float = 1.0) -> Row:
         split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
-        return Row(rows, split, reach, interleaved, partial(_response, problem, rows.direction, fineness))
+        return Row(rows, split, reach, interleaved)
 
     digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
-    fastest = math.hypot(top, efolds / clearance)
+    fastest = math.hypot(top, math.log(_FAINT / allowed) / clearance)
     reach = min(max(int(fastest * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
-    fineness, shape_error = _fineness(problem, top, partial(row, order, reach))
+    kinds, shape_errors = zip(*(_resolved(problem, row(order, reach)) for problem in problems), strict=True)
+    probe: Callable[[Row], Numbers] = partial(_probe, kinds, neighbours)
+
     least, stalls = math.inf, 0
     while True:
         more_order, more_reach = order + max(3, order // 6), reach + min(math.ceil(digit), MOST_REACH // 4)
         # Another split rounds differently, so the estimate covers the rounding in the sums too.
-        own = _probe(row(order, reach, fineness))
-        better = _probe(row(more_order, more_reach, fineness, 1.1))
+        own = probe(row(order, reach))
+        better = probe(row(more_order, more_reach, 1.1))
         error, before = _change(own, better), (order, reach)
         least, stalls = min(least, error), stalls + (error > least / 2)
         if error > allowed and stalls < _PATIENCE:
-            between = _probe(row(more_order, reach, fineness))
-            order = _raised(order, more_order, MOST_ORDER, _change(own, between) / allowed)
+            between = probe(row(more_order, reach))
+            order = _raised(order, more_order, most_order, _change(own, between) / allowed)
             reach = _raised(reach, more_reach, MOST_REACH, _change(between, better) / allowed)
         if (order, reach) == before:
-            return row(order, reach, fineness), max(error, shape_error)
+            # A new responder, since the old one holds every truncation that was tried.
+            kept = [kind._replace(respond=responder(kind.problem)) for kind in kinds]
+            return Plan(row(order, reach), kept), max(error, *shape_errors)
 
 
-def _fineness(problem: Problem, top: float, row: Callable[[int], Row]) -> tuple[int, float]:
-    """How finely the resonator's own shape must be resolved for the probes to settle, and the error that is left."""
-    fineness, change = 0, 0.0
-    for finer in finenesses(problem, top / problem.unit):
-        change = _change(_probe(row(fineness)), _probe(row(finer)))
-        fineness = finer
+class _Estimate(NamedTuple):
+    order: int
+    most_order: int
+    clearance: float  # the least distance over which a closed order must carry a singularity's field
+    interleaved: bool
+
+
+def _estimate(problems: Sequence[Problem], neighbours: Neighbours, rows: Rows, top: float, allowed: float) -> _Estimate:
+    """From the geometry alone."""
+    radius = max(problem.resonator.radius for problem in problems)
+    nearest = min(map(abs, problems[0].basis))
+    order = max(multipole_order(problem, top / problem.unit) for problem in problems)
+    singular = [x for problem in problems for x in _singularities(problem, rows, nearest - radius)]
+    clearance = rows.spacing - (max(singular) - min(singular))
+
+    # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
+    # staggered rows may need more of them than there are.
+    staggered = rows.spacing < 0.999 * nearest and not all(problem.resonator.is_round for problem in problems)
+    lacks_multipoles = math.log(_FAINT / allowed) * radius > 0.7 * order * clearance
+    interleaved = 2 * radius > rows.spacing or (staggered and lacks_multipoles)
+    clearance += rows.spacing * interleaved
+
+    most_order = MOST_ORDER
+    if neighbours.last and neighbours.backing:
+        last, to_image = problems[neighbours.last[1]], 2 * neighbours.backing
+        clearance = min(clearance, to_image - 2 * max(_singularities(last, rows, to_image - last.resonator.radius)))
+        order = max(order, multipole_order(_beside_image(last, rows, to_image), top / last.unit))
+        if radius > neighbours.backing:  # scaled to the largest radius, the wall's part of Σ grows as this ratio^2L
+            growth = 2.4 * math.log(radius / neighbours.backing)  # a probe has a sixth more orders
+            most_order = min(most_order, int(_LARGEST_EXPONENT / growth))
+    return _Estimate(min(order, most_order), most_order, max(clearance, 1e-9), interleaved)
+
+
+def _singularities(problem: Problem, rows: Rows, to_neighbour: float) -> list[float]:
+    """Their x, from the centre: the slits' corners, and the images of a neighbour's surface that is this far off."""
+    resonator = problem.resonator
+    image = resonator.radius**2 / to_neighbour
+    to_rows = cmath.rect(1.0, -rows.direction) / problem.turn
+    return [-image, image, *((corner * to_rows).real for mouth in resonator.mouths for corner in mouth.corners)]
+
+
+def _beside_image(problem: Problem, rows: Rows, to_image: float) -> Problem:
+    """The resonator on a lattice whose next row stands where its image in the wall does."""
+    normal = cmath.rect(1.0, rows.direction) * problem.turn
+    return replace(problem, basis=(min(to_image, rows.pitch) * normal, 1j * rows.pitch * normal))
+
+
+def _resolved(problem: Problem, row: Row) -> tuple[Kind, float]:
+    """The resonator with its own shape resolved so finely that the probes settle, and the error that is left."""
+    kind, change = Kind(problem, responder(problem), fineness=0), 0.0
+    among_equals = Neighbours(((0, 0),), None, None)
+    for fineness in finenesses(problem, row.split.top / problem.unit):
+        coarser, kind = kind, kind._replace(fineness=fineness)
+        change = _change(_probe([coarser], among_equals, row), _probe([kind], among_equals, row))
         if change <= _SETTLED * problem.tolerance:
             break
-    return fineness, max(change, problem.resonator.shape_error)
+    return kind, max(change, problem.resonator.shape_error)
 
 
-def _response(problem: Problem, direction: float, fineness: int, k: Numbers, order: int) -> Numbers:
-    """The resonator's response, turned to the rows' frame and scaled to their multipoles."""
-    turn = np.exp(1j * direction * np.arange(-order, order + 1))
-    matrices = scattering_matrices(problem, k / problem.unit, order, fineness)
-    return np.asarray(matrices * (1j / math.pi * turn[:, None] / turn))
-
-
-def _nearest(problem: Problem) -> float:
-    return min(map(abs, problem.basis))
-
-
-def _protrusion(problem: Problem, rows: Rows) -> float:
-    """The width along x of a row's singularities: its apertures' corners, and the images of its neighbours."""
-    resonator = problem.resonator
-    radius = resonator.radius
-    image = radius**2 / (_nearest(problem) - radius)
-    to_rows = cmath.rect(1.0, -rows.direction) / problem.turn
-    corners = [(corner * to_rows).real for mouth in resonator.mouths for corner in mouth.corners]
-    return max([image, *corners]) - min([-image, *corners])
-
-
-def _probe(row: Row) -> Numbers:
-    """The amplitudes that pass and return from a few rows, among the orders that propagate."""
+def _probe(kinds: Sequence[Kind], neighbours: Neighbours, row: Row) -> Numbers:
+    """The amplitudes that pass and return from each pair of neighbours, among the orders that propagate."""
+    stacks = [Stack(_in_turn(pair, 3 if row.interleaved else 2)) for pair in neighbours.pairs]
+    if neighbours.last:
+        stacks.append(Stack(_in_turn(neighbours.last, 2), neighbours.backing))
     k = row.split.top * _PROBES
     waves = Waves(k * math.sin(_INCIDENCE), (k * math.cos(_INCIDENCE)) ** 2)
-    slab, ports = row_slab(row, waves, np.minimum(k, least_decay(row.rows.pitch)))
-    slab, travels = repeat(slab, 3 if row.interleaved else 2), ports.normal.real > 0
-    at = np.nonzero(travels[:, :, None] & travels[:, None])
-    return np.concatenate([slab.forward[at] * np.exp(slab.level[at[0]]), slab.left[at], slab.right[at]])
+    floor = np.minimum(k, least_decay(row.rows.pitch))
+    amplitudes = []
+    for stack in stacks:
+        slab, ports = stack_slab(Plan(row, kinds), stack, waves, floor)
+        travels = ports.normal.real > 0
+        at = np.nonzero(travels[:, :, None] & travels[:, None])
+        amplitudes += [slab.forward[at] * np.exp(slab.level[at[0]]), slab.left[at], slab.right[at]]
+    return np.concatenate(amplitudes)
+
+
+def _in_turn(pair: tuple[int, int], count: int) -> tuple[Run, ...]:
+    """`count` rows of these two kinds in turn."""
+    if pair[0] == pair[1]:
+        return (Run(pair[0], count),)
+    return tuple(Run(pair[place % 2], 1) for place in range(count))
 
 
 def _change(before: Numbers, after: Numbers) -> float:

@@ -9,29 +9,28 @@ themselves are ports too, and reach the next row through its lattice sums, while
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
+from helmsym._barrier.layer import EmptyLayer, empty_layer
 from helmsym._barrier.orders import Orders, Waves, diffraction_orders
-from helmsym._barrier.stack import Ports, Slab
+from helmsym._barrier.slabs import Ports, Slab
 from helmsym._barrier.sums import Split, coupling
 from helmsym._geometry.rows import Rows
-from helmsym._types import Numbers
+from helmsym._types import Floats, Numbers
 
 
 @dataclass(frozen=True)
 class Row:
-    """A row at one truncation. `response` maps k to the matrices that take regular multipoles to outgoing ones."""
+    """A row's lattice and truncation, which all the rows of a barrier share. `split` has their largest radius."""
 
     rows: Rows
     split: Split
     reach: int  # the ports hold the orders −reach … reach
     interleaved: bool  # or so nearly that it is treated as such
-    response: Callable[[Numbers, int], Numbers]
 
     @property
     def size(self) -> int:
@@ -40,18 +39,7 @@ class Row:
         return multipoles + orders if self.interleaved else max(multipoles, orders)
 
 
-class _Layer(NamedTuple):
-    """The empty layer of fluid between a row's two ports, over [frequency, order]. See `_layer`."""
-
-    value: Numbers  # u/i at the row, for a unit wave that comes in at either port
-    slope: Numbers  # u′/i there, for one at the right port; for the left port it has the other sign
-    transmission: Numbers
-    reflection: Numbers  # which is 0 unless η is at its floor
-    green: Numbers  # for an open order, what replaces 1/γ in the row's field; it is finite at γ = 0
-    reference: Numbers  # η
-
-
-class _Expansion(NamedTuple):
+class Expansion(NamedTuple):
     """The orders as multipoles: D_l of u(x) e^(iβ_p y) is U_(p,l) u + V_(p,l) u′."""
 
     of_value: Numbers  # U[frequency, order, l]
@@ -59,7 +47,7 @@ class _Expansion(NamedTuple):
     strength: Numbers  # (2π/pitch) (−1)ˡ, with which a row of outgoing multipoles l feeds each order
 
 
-class _Direction(NamedTuple):
+class Direction(NamedTuple):
     """The matrices for the waves that travel to the right, or for those that travel to the left."""
 
     excitation: Numbers  # W[frequency, multipole, port]: the regular multipoles of a wave that comes in
@@ -67,8 +55,8 @@ class _Direction(NamedTuple):
     transmission: Numbers  # t[frequency, port out, port in], of the empty layer
 
 
-def row_slab(row: Row, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
-    """One row, with η no smaller than `floor`. With `even`, only the fields that are even in y.
+class RowMatrices(NamedTuple):
+    """All of a row but its resonator.
 
     Let waves of amplitudes w come in at the ports. A resonator meets their regular multipoles W w, and those of the
     rest of its row, Σ a. Its response R turns both into its own outgoing multipoles a:
@@ -78,42 +66,59 @@ def row_slab(row: Row, waves: Waves, floor: Numbers, even: bool = False) -> tupl
     Here E takes outgoing multipoles to the ports, and S₀ is the scattering matrix of the layer without the row.
     Amplitudes on each side refer to the centre of the next row on the right, without the phase e^(iβ shift).
     """
-    truncation = row.split.order
+
+    self_interaction: Numbers  # Σ
+    rightward: Direction
+    leftward: Direction
+    reflection: Numbers  # of the empty layer
+    ports: Ports
+
+
+def row_matrices(row: Row, waves: Waves, floor: Numbers) -> RowMatrices:
+    """With η no smaller than `floor`."""
     orders = diffraction_orders(waves, row.rows.pitch, row.reach)
-    layer = _layer(orders, row.rows.spacing, floor[:, None], row.interleaved)
-    expansion = _expand_orders(row, orders)
+    layer = empty_layer(orders, row.rows.spacing, floor[:, None], row.interleaved)
+    expansion = expand_orders(row, orders)
     self_interaction = _self_interaction(row, waves, orders, layer, expansion)
 
-    stagger = np.exp(1j * orders.step * row.rows.shift)[:, :, None]  # each order's phase from one row to the next
-    rightward, leftward = _directions(layer, expansion, stagger)
-    reflection = _diagonal(layer.reflection)
-    ports = Ports(orders.normal, layer.reference, orders.step == 0)
-    reaches = [row.reach]
-
+    stagger = stagger_of(row, orders)
+    rightward, leftward = directions(layer, expansion, stagger)
+    reflection = diagonal(layer.reflection)
     if row.interleaved:
         rightward = _with_multipole_ports(rightward, +1, row, waves, orders, stagger)
         leftward = _with_multipole_ports(leftward, -1, row, waves, orders, stagger)
-        added = (0, 2 * truncation + 1)
+        added = (0, 2 * row.split.order + 1)
         reflection = np.pad(reflection, ((0, 0), added, added))
-        reaches.append(truncation)
-    if even:
-        basis = _even_basis(reaches)
-        rightward = _in_basis(rightward, basis)
-        leftward = _in_basis(leftward, basis)
-        reflection = basis.T @ reflection @ basis
-        ports = Ports(*(part[:, row.reach :] for part in ports))
-
-    response = row.response(np.sqrt(waves.k_squared), truncation)
-    return _scatter(response, self_interaction, rightward, leftward, reflection), ports
+    ports = Ports(orders.normal, layer.reference, orders.step == 0)
+    return RowMatrices(self_interaction, rightward, leftward, reflection, ports)
 
 
-def _scatter(
-    response: Numbers, self_interaction: Numbers, rightward: _Direction, leftward: _Direction, reflection: Numbers
-) -> Slab:
-    """S = S₀ + E (1 − R Σ)⁻¹ R W, with one solve for the waves from both sides."""
-    identity = np.eye(response.shape[-1])
-    excitation = np.concatenate([rightward.excitation, leftward.excitation], axis=2)
-    outgoing = np.linalg.solve(identity - response @ self_interaction, response @ excitation)
+def stagger_of(row: Row, orders: Orders) -> Numbers:
+    """[frequency, order, 1]: each order's phase from one row to the next."""
+    return np.asarray(np.exp(1j * orders.step * row.rows.shift)[:, :, None])
+
+
+def even_part(row: Row, matrices: RowMatrices) -> RowMatrices:
+    """The same for only the fields that are even in y."""
+    basis = _even_basis([row.reach, row.split.order] if row.interleaved else [row.reach])
+    return RowMatrices(
+        self_interaction=matrices.self_interaction,
+        rightward=_in_basis(matrices.rightward, basis),
+        leftward=_in_basis(matrices.leftward, basis),
+        reflection=basis.T @ matrices.reflection @ basis,
+        ports=Ports(*(part[:, row.reach :] for part in matrices.ports)),
+    )
+
+
+def row_slab(matrices: RowMatrices, response: Numbers, scales: Floats) -> Slab:
+    """S = S₀ + E (1 − R Σ)⁻¹ R W, with one solve for the waves from both sides.
+
+    `scales` take each multipole from the radius of `matrices` to that of this resonator, which `response` is scaled to.
+    """
+    self_interaction, rightward, leftward, reflection, _ = matrices
+    excitation = np.concatenate([rightward.excitation, leftward.excitation], axis=2) * scales[:, None]
+    system = np.eye(len(scales)) - response @ (self_interaction * np.outer(scales, scales))
+    outgoing = np.linalg.solve(system, response @ excitation) * scales[:, None]
     left_to_right, right_to_right = np.split(rightward.radiation @ outgoing, 2, axis=2)
     left_to_left, right_to_left = np.split(leftward.radiation @ outgoing, 2, axis=2)
     return Slab(
@@ -125,48 +130,7 @@ def _scatter(
     )
 
 
-def _layer(orders: Orders, spacing: float, floor: Numbers, interleaved: bool) -> _Layer:
-    """Solve u″ + κ²u = 0 between the ports at x = ±h/2, where h is the spacing.
-
-    A unit wave that comes in at the right port, with none at the left, makes the field
-
-        u = i√η (A cos κx + B sin(κx)/κ),    1/A = iηc + κ²s,    1/B = iηs − c,
-
-    where c = cos(κh/2) and s = sin(κh/2)/κ. The layer transmits −iηAB of it, and reflects (κ² − η²) cs AB.
-    """
-    kappa = orders.normal
-    floored = orders.open & (abs(kappa) < floor)
-    eta = np.where(floored, floor, kappa)
-
-    # Where η = κ these are exponentials, which cannot overflow as a closed order's c and s would.
-    half_crossing = np.exp(0.5j * spacing * kappa)
-    A = half_crossing / (1j * eta)
-    B = -half_crossing
-    reflection = np.zeros_like(half_crossing)
-    A[floored], B[floored], reflection[floored] = _mismatched_layer(
-        kappa[floored], orders.square[floored], eta[floored], spacing
-    )
-
-    transmission = -1j * eta * A * B
-    green = np.divide(A, B, out=np.ones_like(A), where=orders.open)
-    # Between interleaved rows a closed order skips a row, so it has half a spacing more to cross at each end.
-    scale = np.sqrt(eta) * np.where(orders.open | (not interleaved), 1.0, half_crossing)
-    return _Layer(A * scale, B * scale, transmission, reflection, green, eta)
-
-
-def _mismatched_layer(
-    kappa: Numbers, kappa_squared: Numbers, eta: Numbers, spacing: float
-) -> tuple[Numbers, Numbers, Numbers]:
-    """A, B and the reflection of `_layer` for η ≠ κ. They are finite at κ = 0."""
-    angle = kappa * (spacing / 2)
-    c = np.cos(angle)
-    s = np.sinc(angle / math.pi) * (spacing / 2)
-    A = 1 / (1j * eta * c + kappa_squared * s)
-    B = 1 / (1j * eta * s - c)
-    return A, B, c * s * (kappa_squared - eta**2) * A * B
-
-
-def _expand_orders(row: Row, orders: Orders) -> _Expansion:
+def expand_orders(row: Row, orders: Orders) -> Expansion:
     """By D_(l+1) = (b/2) (∂x − β_p) D_l/(l + 1) for l ≥ 0 and u″ = −κ²u, with the radius b and the D_l of `sums`."""
     radius, truncation = row.split.radius, row.split.order
     along = orders.along * (-radius / 2)
@@ -180,10 +144,10 @@ def _expand_orders(row: Row, orders: Orders) -> _Expansion:
         of_value[minus] = (-1) ** l * of_value[plus]
         of_slope[minus] = -((-1) ** l) * of_slope[plus]
     strength = 2 * math.pi / row.rows.pitch * (-1.0) ** np.arange(-truncation, truncation + 1)
-    return _Expansion(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
+    return Expansion(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
 
 
-def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: _Layer, expansion: _Expansion) -> Numbers:
+def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: EmptyLayer, expansion: Expansion) -> Numbers:
     """Σ[frequency, m, n]: the regular multipole m at one resonator, from the outgoing multipoles n of its row.
 
     The lattice sums leave out the open orders' terms in 1/γ_p. They come back with the layer's g_p = A/B for 1/γ_p:
@@ -199,7 +163,7 @@ def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: _Layer, exp
     return sums
 
 
-def _directions(layer: _Layer, expansion: _Expansion, stagger: Numbers) -> tuple[_Direction, _Direction]:
+def directions(layer: EmptyLayer, expansion: Expansion, stagger: Numbers) -> tuple[Direction, Direction]:
     """The rightward waves and the leftward ones. Amplitudes at the right port carry the phase `stagger`.
 
     By reciprocity, the D_l of a wave that comes in also say how the multipoles radiate in its direction of travel.
@@ -208,15 +172,15 @@ def _directions(layer: _Layer, expansion: _Expansion, stagger: Numbers) -> tuple
     odd_in_x = expansion.of_slope * layer.slope[:, :, None]
     from_left = even_in_x - odd_in_x
     from_right = even_in_x + odd_in_x
-    rightward = _Direction(
+    rightward = Direction(
         excitation=1j * _regular_multipoles(from_left),
         radiation=from_left * stagger * expansion.strength,
-        transmission=_diagonal(layer.transmission * stagger[:, :, 0]),
+        transmission=diagonal(layer.transmission * stagger[:, :, 0]),
     )
-    leftward = _Direction(
+    leftward = Direction(
         excitation=1j * _regular_multipoles(from_right / stagger),
         radiation=from_right * expansion.strength,
-        transmission=_diagonal(layer.transmission / stagger[:, :, 0]),
+        transmission=diagonal(layer.transmission / stagger[:, :, 0]),
     )
     return rightward, leftward
 
@@ -227,8 +191,8 @@ def _regular_multipoles(derivatives: Numbers) -> Numbers:
 
 
 def _with_multipole_ports(
-    direction: _Direction, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
-) -> _Direction:
+    direction: Direction, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
+) -> Direction:
     """Add a port for each multipole, after those of the orders. `sign` is +1 to the right, and −1 to the left.
 
     The previous row's multipoles excite this row through the lattice sums N, and pass on as closed orders for the rows
@@ -250,19 +214,19 @@ def _with_multipole_ports(
     passed_on = direction.radiation * stagger**sign * ~is_open
     into_orders = np.concatenate([direction.transmission, passed_on], axis=2)
     transmission = np.pad(into_orders, ((0, 0), (0, multipoles), (0, 0)))
-    return _Direction(excitation, radiation, transmission)
+    return Direction(excitation, radiation, transmission)
 
 
-def _in_basis(direction: _Direction, basis: Numbers) -> _Direction:
+def _in_basis(direction: Direction, basis: Numbers) -> Direction:
     """The same between new ports, which are the real orthonormal columns of `basis`."""
-    return _Direction(
+    return Direction(
         excitation=direction.excitation @ basis,
         radiation=basis.T @ direction.radiation,
         transmission=basis.T @ direction.transmission @ basis,
     )
 
 
-def _diagonal(entries: Numbers) -> Numbers:
+def diagonal(entries: Numbers) -> Numbers:
     return np.asarray(entries[:, :, None] * np.eye(entries.shape[1]))
 
 

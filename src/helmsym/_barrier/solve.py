@@ -2,16 +2,17 @@
 
 import cmath
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from helmsym._barrier.bloch import slowest_wavenumbers
 from helmsym._barrier.orders import Waves, least_decay
-from helmsym._barrier.plans import make_row
-from helmsym._barrier.row import Row, row_slab
-from helmsym._barrier.stack import powers, repeat
+from helmsym._barrier.plans import make_plan, neighbours_in
+from helmsym._barrier.slabs import powers
+from helmsym._barrier.stack import Plan, stack_slab
+from helmsym._geometry.barriers import Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Countable
@@ -28,65 +29,86 @@ _EXACT = 1e-14  # an angle or a length below this is rounding
 
 @dataclass(frozen=True)
 class Barrier:
-    """Rows of one cell, and the angle of incidence on them. `errors` gathers the estimated errors of all solves."""
+    """Rows of resonators, and the angle of incidence on them. Lengths are for a cell of area 1.
 
-    problem: Problem
-    rows: Rows  # for a cell of area 1
+    `errors` gathers the estimated errors of all solves.
+    """
+
+    problems: tuple[Problem, ...]  # one for each kind of row
+    stack: Stack
+    rows: Rows
     incidence: float
-    errors: set[float] = field(default_factory=set)
+    errors: set[float]
+
+    @property
+    def unit(self) -> float:
+        return self.problems[0].unit
+
+    @property
+    def lowest_k(self) -> float:
+        return max(problem.resonator.lowest_k for problem in self.problems)
 
 
-def make_barrier(problem: Problem, period: float, rows: Rows, incidence: float) -> Barrier:
-    scale = period / problem.unit
-    return Barrier(
-        problem, Rows(rows.direction, rows.pitch * scale, rows.spacing * scale, rows.shift * scale), incidence
-    )
+def make_barrier(
+    problems: Sequence[Problem], stack: Stack, period: float, rows: Rows, incidence: float, errors: set[float]
+) -> Barrier:
+    """The stack's backing is in the user's units, and `rows` are in periods."""
+    unit = problems[0].unit
+    scale = period / unit
+    own_rows = Rows(rows.direction, rows.pitch * scale, rows.spacing * scale, rows.shift * scale)
+    own_stack = stack if stack.backing is None else stack._replace(backing=stack.backing / unit)
+    return Barrier(tuple(problems), own_stack, own_rows, incidence, errors)
 
 
-def shares(barrier: Barrier, k: Floats, count: int) -> tuple[Floats, Floats]:
-    """The logarithm of the share of power that `count` rows transmit, and the share that they reflect."""
-    own = k * barrier.problem.unit
-    lowest_k = barrier.problem.resonator.lowest_k
-    solved = np.maximum(own, max(_STATIC, lowest_k))
+def shares(barrier: Barrier, k: Floats, advance: Callable[[int], None]) -> tuple[Floats, Floats]:
+    """The logarithm of the share of power that is transmitted, and the share that is reflected.
+
+    `advance` is told how many more frequencies are done.
+    """
+    own = k * barrier.unit
+    solved = np.maximum(own, max(_STATIC, barrier.lowest_k))
     even = _is_mirror_symmetric(barrier)
     logarithm, reflected = np.full((2, len(k)), math.nan)
-    for row, part, waves in _batches(barrier, solved):
+    for plan, part, waves in _batches(barrier, solved):
         # About the κ at which a row begins to reflect most of a wave.
-        floor = np.minimum(solved[part] * row.split.radius, 1.0) ** 2 * least_decay(row.rows.pitch)
-        slab, ports = row_slab(row, waves, floor, even)
-        logarithm[part], reflected[part] = powers(repeat(slab, count), ports)
+        floor = np.minimum(solved[part] * plan.row.split.radius, 1.0) ** 2 * least_decay(barrier.rows.pitch)
+        logarithm[part], reflected[part] = powers(*stack_slab(plan, barrier.stack, waves, floor, even))
+        advance(len(part))
+
     smallness = (own / solved) ** 2
-    if lowest_k:  # the loss at that k is above rounding, so it too must be brought to 0 at k = 0
+    if barrier.stack.backing is not None:  # as k → 0 the wall reflects everything
+        return logarithm, np.where(own < solved, 1 - (1 - reflected) * smallness, reflected)
+    if barrier.lowest_k:  # the loss at that k is above rounding, so it too must be brought to 0 at k = 0
         logarithm *= smallness
     return logarithm, reflected * smallness
 
 
 def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     """The wavenumber along the rows' normal of the forward Bloch wave that decays most slowly, in the user's units."""
-    own = k * barrier.problem.unit
-    solved = np.maximum(own, max(_LINEAR, barrier.problem.resonator.lowest_k))
+    (problem,) = barrier.problems
+    solved = np.maximum(k * barrier.unit, max(_LINEAR, barrier.lowest_k))
     found = np.full(len(k), complex(math.nan, math.nan))
-    for row, part, waves in _batches(barrier, solved):
-        found[part] = slowest_wavenumbers(row, waves, isinstance(barrier.problem.resonator, Countable))
+    for plan, part, waves in _batches(barrier, solved):
+        found[part] = slowest_wavenumbers(plan, waves, isinstance(problem.resonator, Countable))
     return np.asarray(found * (k / solved))
 
 
-def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Row, Numbers, Waves]]:
+def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Plan, Numbers, Waves]]:
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
-    tops = _window_tops(barrier.problem)
+    tops = _window_tops(max(problem.resonator.optical_radius for problem in barrier.problems))
     windows = np.searchsorted(tops[:-1], k)
     for window in np.unique(windows[~np.isnan(k)]):
-        row, error = make_row(barrier.problem, barrier.rows, tops[window])
+        plan, error = make_plan(barrier.problems, neighbours_in(barrier.stack), barrier.rows, tops[window])
         barrier.errors.add(error)
-        members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // row.size**2)
+        members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // plan.row.size**2)
         for start in range(0, len(members), step):
             part = members[start : start + step]
-            yield row, part, Waves(k[part] * math.sin(barrier.incidence), (k[part] * math.cos(barrier.incidence)) ** 2)
+            yield plan, part, Waves(k[part] * math.sin(barrier.incidence), (k[part] * math.cos(barrier.incidence)) ** 2)
 
 
-def _window_tops(problem: Problem) -> list[float]:
+def _window_tops(optical_radius: float) -> list[float]:
     """WINDOWS, after any lower ones that the response has for a slow filling."""
-    lowest, tops = window_top(problem.resonator.optical_radius, 0.0), list(WINDOWS)
+    lowest, tops = window_top(optical_radius, 0.0), list(WINDOWS)
     while tops[0] ** 2 > lowest:
         tops.insert(0, tops[0] / math.sqrt(2))
     return tops
@@ -94,6 +116,7 @@ def _window_tops(problem: Problem) -> list[float]:
 
 def _is_mirror_symmetric(barrier: Barrier) -> bool:
     """If so, no odd wave is excited. Rounding must not excite one either: it could pass where the even waves cannot."""
-    rows, problem = barrier.rows, barrier.problem
-    aligned = problem.resonator.is_mirrored_in(cmath.phase(problem.turn * cmath.rect(1.0, rows.direction)))
+    rows = barrier.rows
+    normal = cmath.rect(1.0, rows.direction)
+    aligned = all(problem.resonator.is_mirrored_in(cmath.phase(problem.turn * normal)) for problem in barrier.problems)
     return aligned and barrier.incidence == 0 and abs(math.remainder(2 * rows.shift / rows.pitch, 1.0)) < _EXACT

@@ -1,72 +1,70 @@
-"""Slabs as scattering matrices: joining them, and the power that they pass and reflect in free space."""
+"""Which resonator stands in each row of a barrier, and the slab that they make together."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._types import Floats, Numbers
+from helmsym._barrier.backing import before_wall
+from helmsym._barrier.orders import Waves
+from helmsym._barrier.row import Row, RowMatrices, even_part, row_matrices, row_slab
+from helmsym._barrier.slabs import Ports, Slab, join, repeat
+from helmsym._geometry.barriers import Run, Stack
+from helmsym._resonators.problem import Problem
+from helmsym._resonators.response import Responder
+from helmsym._types import Numbers
 
 
-class Slab(NamedTuple):
-    """Matrices over [frequency, port out, port in]. Both transmissions are held over e^`level`, so never underflow."""
+class Kind(NamedTuple):
+    """One of a barrier's different resonators."""
 
-    forward: Numbers
-    backward: Numbers
-    left: Numbers  # the reflection of a wave from the left
-    right: Numbers
-    level: Floats
+    problem: Problem
+    respond: Responder
+    fineness: int
 
 
-class Ports(NamedTuple):
-    """The diffraction orders that a slab's first ports stand for, over [frequency, port]."""
+@dataclass(frozen=True)
+class Plan:
+    """A barrier's resonators, and the truncation at which all its rows are solved."""
 
-    normal: Numbers  # κ
-    reference: Numbers  # η
-    incident: Numbers  # true for the incident order
-
-
-def join(first: Slab, second: Slab) -> Slab:
-    """Redheffer's star product: `first` on the left of `second`."""
-    echoes = np.eye(first.left.shape[1]) - first.right @ second.left
-    entering = np.concatenate([first.forward, first.right @ second.backward], axis=2)
-    from_left, from_right = np.split(np.linalg.solve(echoes, entering), 2, axis=2)  # the waves between, going right
-    forward = second.forward @ from_left
-    backward = first.backward @ (second.backward + second.left @ from_right)
-    left = first.left + first.backward @ (second.left @ from_left) * np.exp(2 * first.level)[:, None, None]
-    right = second.right + second.forward @ from_right * np.exp(2 * second.level)[:, None, None]
-    # A power of two, so that scaling adds no rounding.
-    exponent = np.frexp(abs(forward).max(axis=(1, 2)))[1]
-    scale = np.ldexp(1.0, -exponent)[:, None, None]
-    return Slab(forward * scale, backward * scale, left, right, first.level + second.level + exponent * math.log(2))
+    row: Row
+    kinds: Sequence[Kind]
 
 
-def repeat(slab: Slab, count: int) -> Slab:
-    """`count` copies side by side, by doubling: at most 2 log₂ `count` joins."""
-    stack = slab
-    for digit in bin(count)[3:]:
-        stack = join(stack, stack)
-        if digit == "1":
-            stack = join(stack, slab)
-    return stack
+def stack_slab(plan: Plan, stack: Stack, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
+    """The rows joined, with η no smaller than `floor`. With `even`, only the fields that are even in y."""
+    row, k = plan.row, np.sqrt(waves.k_squared)
+
+    def wanted_part(matrices: RowMatrices) -> RowMatrices:
+        return even_part(row, matrices) if even else matrices
+
+    whole = row_matrices(row, waves, floor)
+    free = wanted_part(whole)
+
+    @lru_cache(maxsize=16)
+    def response(kind: int) -> tuple[Numbers, Numbers]:
+        return _response(plan.kinds[kind], row, k)
+
+    if stack.backing is None:
+        runs, end = stack.runs, []
+    else:
+        last = stack.runs[-1]
+        runs = (*stack.runs[:-1], Run(last.kind, last.rows - 1))
+        backed = wanted_part(before_wall(row, whole, waves, floor, stack.backing))
+        end = [row_slab(backed, *response(last.kind))]
+    slabs = (repeat(row_slab(free, *response(kind)), count) for kind, count in runs if count)
+    return reduce(join, chain(slabs, end)), free.ports
 
 
-def powers(slab: Slab, ports: Ports) -> tuple[Floats, Floats]:
-    """The logarithm of the transmitted share of the incident power, and the reflected share."""
-    # Free space sends nothing back into a port that is matched to it, so most closed orders play no part.
-    used = np.flatnonzero(((ports.normal.real > 0) | (ports.normal != ports.reference)).any(axis=0))
-    normal, reference, incident = (part[:, used, None] for part in ports)
-    forward, backward, left, right = (block[:, used[:, None], used] for block in slab[:4])
-    mismatch = (reference - normal) / (reference + normal)
-    passing = 2 * np.sqrt(abs(reference) * normal.real) / abs(reference + normal)
-
-    identity, returned = np.eye(len(used)), mismatch.mT
-    beyond = np.linalg.solve(identity - right * returned, forward)
-    left = left + (backward * returned) @ beyond * np.exp(2 * slab.level)[:, None, None]
-    entering = np.linalg.solve(identity - mismatch * left, passing * incident)
-    transmitted, reflected = passing * (beyond @ entering), passing * (left @ entering) - mismatch * incident
-    return np.log(_power(transmitted)) + 2 * slab.level, _power(reflected)
-
-
-def _power(amplitudes: Numbers) -> Floats:
-    return np.asarray((abs(amplitudes) ** 2).sum(axis=(1, 2)))
+def _response(kind: Kind, row: Row, k: Numbers) -> tuple[Numbers, Numbers]:
+    """The `response` and the `scales` of `row_slab`. The response is turned to the rows' frame."""
+    order = row.split.order
+    n = np.arange(-order, order + 1)
+    turn = np.exp(1j * row.rows.direction * n)
+    matrices = kind.respond(k / kind.problem.unit, order, kind.fineness)
+    scales = (kind.problem.resonator.radius / row.split.radius) ** np.abs(n)
+    return matrices * (1j / math.pi * turn[:, None] / turn), scales

@@ -97,14 +97,14 @@ def _solve(cell: Cell, bloch: Floats, arguments: argparse.Namespace, models: lis
     import numpy as np
 
     from helmsym._plots.overlay import solve_each
-    from helmsym._sweep.progress import progress_meter
+    from helmsym._progress import progress_meter
 
-    parts, done, size = [], 0, _FIRST_PART
-    with progress_meter(0, len(bloch), noun="points") as advance:
-        while done < len(bloch):
-            start = time.monotonic()
-            parts.append(solve_each(cell, bloch[done : done + size], arguments.count, models, arguments.truncation))
-            advance(done := min(done + size, len(bloch)))
+    parts, size = [], _FIRST_PART
+    with progress_meter("points", total=len(bloch)) as meter:
+        while meter.done < len(bloch):
+            start, part = time.monotonic(), bloch[meter.done : meter.done + size]
+            parts.append(solve_each(cell, part, arguments.count, models, arguments.truncation))
+            meter.advance(len(part))
             size *= 2 if time.monotonic() - start < 1 else 1
     return [(each[0][0], np.concatenate([k for _, k in each])) for each in zip(*parts, strict=True)]
 

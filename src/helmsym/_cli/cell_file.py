@@ -17,6 +17,7 @@ from helmsym._geometry.layers import Fill, Layer, Wall
 
 VERSION = 1
 LARGEST_FILE = 2**20
+NO_PERIOD = {"period": "1e6km"}  # for a cell whose lattice plays no part: any tube fits
 
 _KINDS: dict[str, type[Layer]] = {"wall": Wall, "fill": Fill}
 _LAYER_KEYS = {kind: tuple(inspect.signature(layer).parameters) for kind, layer in _KINDS.items()}
@@ -26,19 +27,23 @@ _TOP_KEYS = ("version", *_PLACING, "layers")
 Table = dict[str, Any]
 
 
-def read_cell_file(path: str, has_sound_speed: bool) -> Cell:
+def read_cell_file(path: str, has_sound_speed: bool, on_lattice: bool = True) -> Cell:
     """The cell that a file describes. With a sound speed, its bare lengths are metres."""
     document = _read_document(path)
     with _naming(f"{path}: "):
         _check_version(document.get("version", 1))
         _check_top_keys(document)
         tables = _layer_tables(document)
-        _warn_of_units(document, tables, has_sound_speed)
+        written = _written(document, tables)
+        if on_lattice:
+            warn_of_default_period(written, "period", has_sound_speed)
+        warn_of_bare_numbers(written, has_sound_speed)
         layers = []
         for number, table in enumerate(tables, 1):
             with _naming(f"in layer {number}, "):
                 layers.append(_read_layer(table))
-        return Cell.from_layers(layers, **{key: document[key] for key in _PLACING if key in document})
+        placing = {key: document[key] for key in _PLACING if key in document}
+        return Cell.from_layers(layers, **(placing if on_lattice else NO_PERIOD | placing))
 
 
 @contextmanager
@@ -109,7 +114,7 @@ def _read_layer(table: Table) -> Layer:
     return _KINDS[kind](**arguments)
 
 
-def _warn_of_units(document: Table, tables: list[Table], has_sound_speed: bool) -> None:
+def _written(document: Table, tables: list[Table]) -> list[Written]:
     """A slit's direction is left to `Wall`, which has the same doubt. What is malformed is refused later."""
     numbers: list[tuple[str, str, object]] = []
     numbers += [(key, key, document[key]) for key in ("period", "orientation") if key in document]
@@ -119,8 +124,4 @@ def _warn_of_units(document: Table, tables: list[Table], has_sound_speed: bool) 
         for slit in slits if isinstance(slits, list) else ():
             if isinstance(slit, list) and slit:
                 numbers.append(("slit", f"layer {number}'s slit width", slit[0]))
-    written = [
-        Written(name, label, value if isinstance(value, str) else brief(value)) for name, label, value in numbers
-    ]
-    warn_of_default_period(written, "period", has_sound_speed)
-    warn_of_bare_numbers(written, has_sound_speed)
+    return [Written(name, label, value if isinstance(value, str) else brief(value)) for name, label, value in numbers]

@@ -14,7 +14,7 @@ from helmsym._geometry.units import (
     too_short_for_metres,
 )
 
-LENGTHS = ("radius", "diameter", "slit", "half_aperture", "wall", "inner_radius", "inner_diameter", "period")
+LENGTHS = ("radius", "diameter", "slit", "half_aperture", "wall", "inner_radius", "inner_diameter", "period", "backing")
 # Beyond these, a bare angle is more likely to be in degrees.
 ANGLES = {"half_angle": math.pi / 2, "orientation": 2 * math.pi, "direction": 2 * math.pi, "incidence": math.pi / 2}
 

@@ -17,6 +17,7 @@ _COMMANDS = {
     "bands": "band table and plots for one cell",
     "gaps": "band gaps of one cell",
     "transmission": "loss through a barrier of a few rows",
+    "cluster": "insertion loss of a finite cluster of tubes, beside a line source",
     "design": "find the geometry that gives a wanted gap",
     "sweep": "gap edges for every row of a table",
 }

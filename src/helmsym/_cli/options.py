@@ -36,14 +36,15 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_cell_options(parser: argparse.ArgumentParser) -> None:
+def add_cell_options(parser: argparse.ArgumentParser, several: str = "") -> None:
+    """`several` says what more than one file means, for a command that takes them."""
     group = parser.add_argument_group(
         "cell",
         "Give --radius or --diameter; --half-angle or --slit; and at most one of the wall's three. "
         "Or give --cell alone.",
     )
     summary = "a TOML file that describes the whole cell: several slits, nested rings, rods and fills"
-    group.add_argument("--cell", action="append", metavar="FILE", help=summary)
+    group.add_argument("--cell", nargs="+" if several else 1, action="extend", metavar="FILE", help=summary + several)
     for name, (metavar, summary) in CELL_OPTIONS.items():
         group.add_argument(flag(name), metavar=metavar, help=summary)
 
@@ -67,36 +68,45 @@ def add_format_option(parser: argparse.ArgumentParser, formats: tuple[str, ...] 
     parser.add_argument("--format", type=str.lower, choices=formats, help=f"of the output (default: {formats[0]})")
 
 
+def add_table_options(parser: argparse.ArgumentParser, rows: str) -> None:
+    parser.add_argument("--sheet", metavar="NAME", help=f"the sheet to read, if several hold {rows}")
+    parser.add_argument("--encoding", metavar="NAME", help="of a file that is not Unicode or Windows-1252: cp1251, say")
+
+
 def given_options(arguments: argparse.Namespace, *names: str) -> dict[str, str]:
     """Those of the options `names` that were given, to pass on as keywords."""
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
 def read_cell(arguments: argparse.Namespace) -> Cell:
+    path, *others = arguments.cell or [None]
+    if others:
+        raise InputError(f"--cell is given more than once, with {path} and {others[0]}; give one file")
+    return read_cells(arguments)[0]
+
+
+def read_cells(arguments: argparse.Namespace, on_lattice: bool = True) -> list[Cell]:
+    """The cell of the options, or that of each file. Unless they are `on_lattice`, they need no period."""
+    from helmsym._cli.cell_file import NO_PERIOD, read_cell_file
     from helmsym._cli.doubts import warn_of_default_period
     from helmsym._geometry.cell import Cell
     from helmsym._geometry.dimensions import WAYS
 
-    if arguments.cell is not None:
-        return _cell_from_file(arguments)
     given = given_options(arguments, *CELL_OPTIONS)
+    if paths := arguments.cell:
+        if given:
+            flags = " or ".join(map(flag, given))
+            raise InputError(
+                f"--cell {paths[0]} describes the whole cell, so it cannot be given with {flags}; edit the file"
+            )
+        warn_of_doubtful_units(arguments)
+        cells = {path: read_cell_file(path, _has_hertz(arguments), on_lattice) for path in dict.fromkeys(paths)}
+        return [cells[path] for path in paths]
     check_ways(given, WAYS, needed=("size", "aperture"))
-    warn_of_default_period(_written(arguments), flag("period"), _has_hertz(arguments))
+    if on_lattice:
+        warn_of_default_period(_written(arguments), flag("period"), _has_hertz(arguments))
     warn_of_doubtful_units(arguments)
-    return Cell(**given)
-
-
-def _cell_from_file(arguments: argparse.Namespace) -> Cell:
-    from helmsym._cli.cell_file import read_cell_file
-
-    path, *others = arguments.cell
-    if others:
-        raise InputError(f"--cell is given more than once, with {path} and {others[0]}; give one file")
-    if given := given_options(arguments, *CELL_OPTIONS):
-        flags = " or ".join(map(flag, given))
-        raise InputError(f"--cell {path} describes the whole cell, so it cannot be given with {flags}; edit the file")
-    warn_of_doubtful_units(arguments)
-    return read_cell_file(path, _has_hertz(arguments))
+    return [Cell(**(given if on_lattice else NO_PERIOD | given))]
 
 
 def check_ways(given: Mapping[str, str], ways: Mapping[str, Sequence[str]], needed: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ import os
 import sys
 
 from helmsym._cli.fluid_options import IDEAL_ONLY, add_fluid_options, read_ideal_speed
-from helmsym._cli.options import add_format_option, add_model_option, read_models
+from helmsym._cli.options import add_format_option, add_model_option, add_table_options, read_models
 from helmsym._cli.tables import print_table
 from helmsym._errors import InputError
 
@@ -27,8 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="FILE", help="a .csv or .json file to write, instead of standard output")
     parser.add_argument("--resume", action="store_true", help="continue an interrupted sweep to --out")
     parser.add_argument("--workers", type=int, metavar="N", help="processes to use (default: one a core)")
-    parser.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold cells")
-    parser.add_argument("--encoding", metavar="NAME", help="of a file that is not Unicode or Windows-1252: cp1251, say")
+    add_table_options(parser, "cells")
 
 
 def run(arguments: argparse.Namespace) -> int:

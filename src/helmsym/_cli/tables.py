@@ -5,8 +5,12 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from helmsym._sweep.writing import csv_lines
+
+if TYPE_CHECKING:
+    from helmsym._types import Floats
 
 Row = Mapping[str, object]
 
@@ -34,6 +38,12 @@ def print_table(rows: Sequence[Row], form: str | None, columns: Sequence[str] = 
         for line in lines:
             cells = zip(line, widths, numeric, strict=True)
             print("  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip())
+
+
+def print_columns(columns: Mapping[str, Floats], form: str | None) -> None:
+    """As `print_table`, for arrays of one length."""
+    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+    print_table([dict(zip(columns, row, strict=True)) for row in rows], form)
 
 
 def _plain(value: object) -> object:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from helmsym._types import LatticeLike, Number
 
 PERIOD_RANGE = (1e-100, 1e100)
+_ALONE_PERIOD = 3  # in radii; it sets the solver's unit, and its first guess at the sizes that a slit needs
 
 TMatrixFunction: TypeAlias = Callable[..., Any]
 
@@ -326,6 +328,21 @@ def is_dispersive_cell(cell: Cell) -> bool:
 
 def reachable_fills(cell: Cell) -> list[Fill]:
     return [] if is_simple(cell) else [layer for layer in reachable(cell.layers) if isinstance(layer, Fill)]
+
+
+def turned(cell: Cell, angle: float) -> Cell:
+    """For a cluster: the resonator turned anticlockwise, with no exact value for its new orientation."""
+    other = copy.copy(cell)
+    vars(other)["orientation"] = cell.orientation + angle
+    return other
+
+
+def standing_alone(cell: Cell) -> Cell:
+    """The resonator with no trace of its lattice or its orientation, so that all that are alike compare equal."""
+    alone = copy.copy(cell)
+    square = as_lattice("square")
+    vars(alone).update(orientation=0.0, period=_ALONE_PERIOD * cell.radius, lattice=square.spec, _lattice=square)
+    return alone
 
 
 def given_lengths(cell: Cell) -> tuple[Given, Given]:

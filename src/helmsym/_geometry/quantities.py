@@ -19,7 +19,8 @@ import numpy as np
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.arrays import Kind as Kind
-from helmsym._geometry.arrays import plain
+from helmsym._geometry.arrays import plain, reals
+from helmsym._types import Floats
 
 _LONGEST_TEXT = 200
 _DEGREE = "pi/180"
@@ -112,6 +113,22 @@ def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
     if result.value <= 0:
         raise InputError(f"{name} is {brief(value)}; it must be greater than 0")
     return result
+
+
+def quantities(name: str, value: object, kind: Kind) -> Floats:
+    """As `reals`, for an array that may hold text such as ``"1.2kHz"`` too."""
+    bare = plain(name, value, kind)
+    try:
+        may_have_text = np.asarray(bare).dtype.kind in "UO"
+    except ValueError:  # a ragged list, which `reals` refuses
+        may_have_text = False
+    if may_have_text:
+        items = np.array(bare, dtype=object)
+        for index, item in np.ndenumerate(items):
+            if isinstance(item, str | bool):
+                items[index] = quantity(name, item, kind).value
+        bare = items.tolist()
+    return reals(name, bare, kind, -math.inf, math.inf)
 
 
 @cache

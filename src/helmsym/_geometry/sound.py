@@ -9,11 +9,12 @@ from typing import NamedTuple, TypeGuard
 import numpy as np
 
 from helmsym._errors import InputError, warn
-from helmsym._geometry.arrays import plain, reals
+from helmsym._geometry.arrays import reals
 from helmsym._geometry.cell import Cell, given_lengths
 from helmsym._geometry.fluids import Fluid, air, given_fluid
 from helmsym._geometry.layers import Given
-from helmsym._geometry.quantities import quantity
+from helmsym._geometry.octaves import OctaveBands
+from helmsym._geometry.quantities import quantities
 from helmsym._geometry.units import hertz_per_wavenumber, too_long_for_metres, too_short_for_metres
 from helmsym._types import Floats
 
@@ -53,6 +54,28 @@ def read_sound(
     return Sound(np.asarray(wavenumbers), speed, known, hertz)
 
 
+def read_sound_or_bands(
+    k: object, frequency: object, fluid: object, sound_speed: object, *, highest: float
+) -> tuple[Sound, OctaveBands | None]:
+    """As `read_sound`, but `frequency` may be bands. The sound is then that at their upper edges."""
+    if not isinstance(frequency, OctaveBands):
+        return read_sound(k, frequency, fluid, sound_speed, cell=None, highest=highest), None
+    sound = read_sound(k, frequency.upper, fluid, sound_speed, cell=None)
+    if (too_high := sound.k > highest).any():
+        nominal, upper, wavenumber = (values[too_high][0] for values in (frequency.nominal, frequency.upper, sound.k))
+        raise InputError(
+            f"the band of {nominal:g} Hz ends at {upper:.6g} Hz, but the highest frequency that is solved here is "
+            f"{upper * highest / wavenumber:.6g} Hz"
+        )
+    return sound, frequency
+
+
+def at_frequencies(sound: Sound, hertz: Floats) -> Sound:
+    """The same fluid's sound at other frequencies."""
+    assert sound.sound_speed is not None
+    return sound._replace(k=2 * math.pi * hertz / sound.sound_speed, frequency=hertz)
+
+
 def read_fluid(frequency: object, fluid: object, sound_speed: object) -> tuple[float | None, Fluid | None]:
     """The `sound_speed` and `fluid` of a `Sound`. A frequency with neither is in air."""
     if frequency is not None and fluid is None and sound_speed is None:
@@ -77,34 +100,18 @@ def warn_of_plain_lengths(lengths: Iterable[Given]) -> None:
         is_odd = too_long_for_metres(name, length.value) or too_short_for_metres(name, length.value)
         if is_odd and not length.has_unit:
             doubtful.append(f"{name} {length.value:g} m")
-    if doubtful:
+    if named := ", ".join(dict.fromkeys(doubtful)):
         warn(
-            f"lengths without a unit are in metres once there is a frequency or a sound speed ({', '.join(doubtful)}); "
+            f"lengths without a unit are in metres once there is a frequency or a sound speed ({named}); "
             "give each its unit, as in '160mm' or '4m'"
         )
 
 
 def _read_frequencies(frequency: object, lowest: float, highest: float) -> Floats:
-    hertz = reals("frequency", _without_text(frequency), "frequency", -math.inf, math.inf)
+    hertz = quantities("frequency", frequency, "frequency")
     if (bad := (hertz < lowest) | (hertz > highest) | np.isinf(hertz)).any():
         allowed = (
             f"from {lowest:g} to {highest:g} Hz" if math.isfinite(highest) else f"finite, and {lowest:g} Hz or more"
         )
         raise InputError(f"frequency has the value {hertz[bad][0]:g} Hz; it must be {allowed}")
     return hertz
-
-
-def _without_text(frequency: object) -> object:
-    """The argument with hertz in place of any text. Whatever else is wrong with it is left for `reals` to refuse."""
-    bare = plain("frequency", frequency, "frequency")
-    try:
-        may_have_text = np.asarray(bare).dtype.kind in "UO"
-    except ValueError:  # a ragged list
-        return frequency
-    if not may_have_text:
-        return bare
-    items = np.array(bare, dtype=object)
-    for index, item in np.ndenumerate(items):
-        if isinstance(item, str | bool):
-            items[index] = quantity("frequency", item, "frequency").value
-    return items.tolist()

@@ -6,6 +6,7 @@ import re
 from helmsym._errors import InputError, brief
 from helmsym._geometry.quantities import Kind, positive, quantity
 
+DECIBELS = 10 / math.log(10)  # in a factor e of power
 _SPEEDS = (1e-6, 1e15)
 
 

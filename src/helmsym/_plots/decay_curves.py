@@ -20,7 +20,8 @@ from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.law import Law, record_of
 from helmsym._plots.fluids import FluidKeywords
 from helmsym._plots.style import rows_tolerance
-from helmsym._spectrum.barrier import bloch_wavenumber, highest_wavenumber
+from helmsym._spectrum.barrier import bloch_wavenumber
+from helmsym._spectrum.barrier_setup import highest_wavenumber
 from helmsym._types import Floats, Number
 
 Rates = Callable[[Floats], Floats]  # κ as a function of k

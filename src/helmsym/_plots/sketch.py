@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Wedge
+from matplotlib.transforms import Affine2D
 
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import as_lattice
@@ -28,26 +29,33 @@ def cell_outline(cell: Cell) -> Floats:
     return outline
 
 
-def draw_resonator(ax: Axes, cell: Cell, linewidth: float = 1.3, over_field: bool = False) -> None:
-    """Draw every layer about the origin. A fill is tinted, but `over_field` it is only outlined."""
+def draw_resonator(ax: Axes, cell: Cell, linewidth: float = 1.3, over_field: bool = False, centre: complex = 0) -> None:
+    """Draw every layer about the centre. A fill is tinted, but `over_field` it is only outlined."""
+    placed: dict[str, Any] = {"transform": Affine2D().translate(centre.real, centre.imag) + ax.transData}
     if not cell.layers:  # only the circle that holds a T-matrix's scatterer is known
-        ax.add_patch(Circle((0, 0), cell.radius, fill=False, color="black", linewidth=linewidth / 1.5, linestyle="--"))
+        dashed: dict[str, Any] = {"fill": False, "color": "black", "linewidth": linewidth / 1.5, "linestyle": "--"}
+        ax.add_patch(Circle((0, 0), cell.radius, **dashed, **placed))
     for layer in cell.layers:
         if isinstance(layer, Wall):
-            _draw_wall(ax, layer, cell.orientation, linewidth)
+            _draw_wall(ax, layer, cell.orientation, linewidth, placed)
         elif over_field:  # dark dots on a white line show on any colour
-            ax.add_patch(_ring(layer, fill=False, edgecolor="white", linewidth=linewidth / 2.5))
-            ax.add_patch(_ring(layer, fill=False, edgecolor="0.15", linewidth=linewidth / 2.5, linestyle=":"))
+            ax.add_patch(_ring(layer, fill=False, edgecolor="white", linewidth=linewidth / 2.5, **placed))
+            ax.add_patch(_ring(layer, fill=False, edgecolor="0.15", linewidth=linewidth / 2.5, linestyle=":", **placed))
         else:
-            ax.add_patch(_ring(layer, facecolor=_TINT, edgecolor="0.45", linewidth=linewidth / 4))
+            ax.add_patch(_ring(layer, facecolor=_TINT, edgecolor="0.45", linewidth=linewidth / 4, **placed))
 
 
-def _draw_wall(ax: Axes, wall: Wall, orientation: float, linewidth: float) -> None:
-    solid: dict[str, Any] = {"facecolor": "0.45", "edgecolor": "black", "linewidth": linewidth / 2.5, "zorder": 2}
+def _draw_wall(ax: Axes, wall: Wall, orientation: float, linewidth: float, placed: dict[str, Any]) -> None:
+    solid: dict[str, Any] = placed | {
+        "facecolor": "0.45",
+        "edgecolor": "black",
+        "linewidth": linewidth / 2.5,
+        "zorder": 2,
+    }
     outer_arcs = _arcs(wall, wall.radius, orientation)
     if not wall.wall:
         for arc in outer_arcs:
-            ax.plot(*arc.T, color="black", linewidth=linewidth, solid_capstyle="butt")
+            ax.plot(*arc.T, color="black", linewidth=linewidth, solid_capstyle="butt", **placed)
     elif not wall.slits:
         ax.add_patch(_ring(wall, **solid))
     else:

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,17 +49,21 @@ class Layered(Resonator):
         interior = self._interior(window, truncation)
         rank_limit = interior.rank_limit(truncation)
         at_nodes = reduced(interior, window.nodes, rank_limit, window.top)
+        pole_weight = math.pi * interior.coefficients[0, 0, 0] ** 2 / interior.compliance
+        held = partial(_outside_impedances, interior.outside.resonant)
+        # It takes tens of megabytes, and a cluster holds many responses. Only a complex k needs it again.
+        interior_again = cache(partial(self._interior, window, truncation))
 
         def respond_at_once(k: Complexes) -> Complexes:
             z = k * k if k.imag.any() else k.real**2
             if np.abs(z - np.abs(z)).max() > _OFF_AXIS * window.top:
-                _, matrices, coefficients = reduced(interior, z, rank_limit, window.top)
+                _, matrices, coefficients = reduced(interior_again(), z, rank_limit, window.top)
             else:  # K is smooth, and interpolating it is quicker
                 basis = lagrange_basis(window.nodes, window.weights, window.top, z)
                 matrices = np.tensordot(basis, at_nodes.matrices, 1)
                 coefficients = np.tensordot(basis, at_nodes.coefficients, 1)
-            matrices[:, 0, 0] -= math.pi * interior.coefficients[0, 0, 0] ** 2 / (z * interior.compliance)
-            return t_matrices(self.radius, k, coefficients, matrices, partial(_outside_impedances, interior))
+            matrices[:, 0, 0] -= pole_weight / z
+            return t_matrices(self.radius, k, coefficients, matrices, held)
 
         def respond(k: Complexes) -> Complexes:
             step = max(1, _ENTRIES // len(at_nodes.ranks) ** 2)
@@ -126,7 +130,7 @@ class LosslessLayered(Layered, Countable):
         exterior = interior.outside.resonant + 1
         wanted = np.vstack([-(bessel[J] * bessel[Y])[:exterior] / 2, -bessel[J, exterior:] / bessel[DJ, exterior:]])
         wanted[0] /= 2
-        change = wanted - _outside_impedances(interior, bessel)
+        change = wanted - _outside_impedances(interior.outside.resonant, bessel)
 
         def tables(used: Truncation) -> WallTables:
             form = largest.below(interior.rank_limit(used))
@@ -175,9 +179,9 @@ class LosslessLayered(Layered, Countable):
         return Contents(compliance, optical_area, 2 * math.pi * (faces + self.layout.spaces[-1][-1].inner))
 
 
-def _outside_impedances(interior: Interior, bessel: Numbers) -> Numbers:
+def _outside_impedances(resonant: int, bessel: Numbers) -> Numbers:
     """[n, z]: those that the interior's K holds: the static 1/n up to the resonant order, and then −Y/dY."""
-    low = min(interior.outside.resonant + 1, bessel.shape[1])
+    low = min(resonant + 1, bessel.shape[1])
     impedances: Numbers = np.zeros_like(bessel[Y])
     impedances[1:low] = 1 / np.arange(1, low)[:, None]
     impedances[low:] = -bessel[Y, low:] / bessel[DY, low:]

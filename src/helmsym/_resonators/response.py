@@ -1,6 +1,8 @@
 """A resonator's response at a cell's tolerance: the choice of its window and sizes, and the user's units and frame."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from helmsym._resonators.window import FINENESSES, Window, resonant_order, windo
 from helmsym._types import Complexes, Numbers
 
 MOST_SIZE = 25.0  # a window that holds it is below the `LARGEST_SIZE` of a layered resonator
+
+Responder: TypeAlias = Callable[[Numbers, int, int], Complexes]
+"""From k, an order L and a `Window`'s fineness to the matrices of a `Response`, in the user's units and frame."""
 
 
 def highest_k(problem: Problem) -> float:
@@ -23,18 +28,26 @@ def multipole_order(problem: Problem, k: float) -> int:
     return _usual_sizes(problem, window_top(problem.resonator.optical_radius, k * problem.unit)).order
 
 
-def scattering_matrices(problem: Problem, k: Numbers, order: int, fineness: int) -> Complexes:
-    """The scaled T-matrices t[k, n, m] of `Response` for |n|, |m| ≤ order, in the user's units and frame.
+def responder(problem: Problem) -> Responder:
+    """It keeps its own set-up, so an arrangement of many unlike resonators prepares each only once.
 
-    A slit has more modes at a higher order, so raising the order checks those too. `fineness` is the `Window`'s.
+    A slit has more modes at a higher order, so raising the order checks those too.
     """
-    own = np.asarray(k, complex) * problem.unit
-    top = window_top(problem.resonator.optical_radius, float(np.abs(own).max()))
-    usual = _usual_sizes(problem, top)
-    modes = problem.resonator.fixed_modes
-    if modes is None:
-        modes = min(usual.modes + max(order - usual.order, 0) // 3, MOST_MODES)
-    return response_in_frame(problem, top, Truncation(order, modes), fineness)(own)
+
+    @lru_cache(maxsize=16)
+    def prepared(top: float, order: int, fineness: int) -> Response:
+        usual = _usual_sizes(problem, top)
+        modes = problem.resonator.fixed_modes
+        if modes is None:
+            modes = min(usual.modes + max(order - usual.order, 0) // 3, MOST_MODES)
+        return response_in_frame(problem, top, Truncation(order, modes), fineness)
+
+    def scattering_matrices(k: Numbers, order: int, fineness: int) -> Complexes:
+        own = np.asarray(k, complex) * problem.unit
+        top = window_top(problem.resonator.optical_radius, float(np.abs(own).max()))
+        return prepared(top, order, fineness)(own)
+
+    return scattering_matrices
 
 
 @lru_cache(maxsize=16)

@@ -2,37 +2,47 @@
 
 from __future__ import annotations
 
-import math
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from helmsym._barrier.solve import WINDOWS, Barrier, bloch_wavenumbers, make_barrier, shares
-from helmsym._errors import AccuracyWarning, InputError, brief, warn, whole_number
-from helmsym._geometry.cell import Cell, as_cell, is_lossless, lattice_of
+from helmsym._barrier.solve import bloch_wavenumbers, shares
+from helmsym._errors import AccuracyWarning, InputError, brief, warn
+from helmsym._geometry.barriers import ONE_ROW, given_backing, read_stack
+from helmsym._geometry.cell import Cell, as_cell, given_lengths, is_lossless
 from helmsym._geometry.fluids import Fluid
+from helmsym._geometry.octaves import OctaveBands
 from helmsym._geometry.quantities import quantity
-from helmsym._geometry.rows import rows_of
-from helmsym._geometry.sound import Sound, is_viscous, read_sound
-from helmsym._resonators.problem import unit_of
-from helmsym._spectrum.models import TOLERANCE, checked_tolerance, read_any_model, scattering_model
-from helmsym._spectrum.scattering import clearance_of, highest_response, read_scattering
+from helmsym._geometry.sound import (
+    Sound,
+    at_frequencies,
+    is_viscous,
+    read_sound,
+    read_sound_or_bands,
+    warn_of_plain_lengths,
+)
+from helmsym._geometry.units import DECIBELS
+from helmsym._progress import Meter, progress_meter
+from helmsym._spectrum.band_means import Powers, log_means
+from helmsym._spectrum.barrier_setup import BarrierSetup, highest_wavenumber
+from helmsym._spectrum.models import TOLERANCE, checked_tolerance, read_any_model
 from helmsym._types import Floats, Frequencies, Number
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
 
-MOST_ROWS = 1_000_000
-_DECIBELS = 10 / math.log(10)  # in a factor e of power
 _ROUNDING = 1e-7  # of a share, after a million rows
+_ROUNDING_A_ROW = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Transmission:
     """What a barrier does to the power of a plane wave. Each attribute has the shape of `k` or `frequency`.
+
+    For `octave_bands` there is one value for each band: the mean of each share, and the loss of that mean.
 
     Attributes
     ----------
@@ -42,7 +52,7 @@ class Transmission:
         The rest of it, which the boundary layers and the fillings turn into heat.
     loss_db
         The transmission loss, −10 log₁₀ of `transmitted`, in decibels. It stays finite and accurate past 3,000 dB,
-        where `transmitted` underflows to 0.
+        where `transmitted` underflows to 0. With a `backing` nothing is transmitted, and it is infinite.
 
     Examples
     --------
@@ -58,18 +68,20 @@ class Transmission:
 
 
 def transmission(
-    cell: Cell,
+    cell: Cell | Sequence[Cell],
     k: ArrayLike | None = None,
-    rows: int = 3,
+    rows: int | None = None,
     direction: Number = 0.0,
     incidence: Number = 0.0,
     *,
-    frequency: Frequencies | None = None,
+    frequency: Frequencies | OctaveBands | None = None,
     fluid: Fluid | None = None,
     sound_speed: Number | None = None,
+    backing: Number | None = None,
     tolerance: float = TOLERANCE,
+    progress: bool = False,
 ) -> Transmission:
-    """The shares of power that a barrier of `rows` endless rows of resonators transmits, reflects and absorbs.
+    """The shares of power that a barrier of endless rows of resonators transmits, reflects and absorbs.
 
     The true geometry is solved. With `frequency` or `fluid`, the walls have viscous and thermal boundary layers. With
     `sound_speed`, or with `k` alone, the fluid is ideal, and so a narrow peak of loss is overstated.
@@ -77,12 +89,14 @@ def transmission(
     Parameters
     ----------
     cell
-        The resonator and its lattice.
+        The resonator and its lattice; or a list of up to 1,000 cells on one lattice, one for each row from the
+        source's side.
     k
         The wavenumber 2π·frequency/c in radians per unit length, or an array of them, from 0 to 25/√(area of a cell).
         A filling's radius times its own wavenumber must be below 25 too. NaN gives NaN.
     rows
-        How many rows, up to a million. They are the lines of lattice points at right angles to `direction`.
+        How many rows of one cell, up to a million; by default 3. They are the lines of lattice points at right angles
+        to `direction`.
     direction
         The angle from the x axis of the barrier's normal, pointing from the source into the barrier. It must be normal
         to a short lattice vector: a multiple of 45° on the square lattice, and of 30° on the hexagonal one.
@@ -90,13 +104,17 @@ def transmission(
         The incident wave travels at the angle `direction` + `incidence`. It is between −π/2 and π/2.
     frequency
         In place of `k`: in hertz, as a number, text such as ``"1.2kHz"``, or a list or an array of them.
-        Lengths without a unit are then in metres.
+        Lengths without a unit are then in metres. For `octave_bands`, the result is the mean over each band.
     fluid, sound_speed
         A `Fluid`, or the speed in m/s of an ideal one. A `frequency` with neither is in ``air()``.
+    backing
+        The distance from the last row's centres to a rigid wall behind them. The wall itself absorbs nothing.
     tolerance
         The error allowed in solving for each row's amplitudes, from 1e-12 to 1e-2. The model of the boundary
         layers is itself about 1e-3 off in air, so there a finer tolerance than 1e-4 counts as 1e-4. That floor falls
         to 1e-5 with the viscosity.
+    progress
+        Report progress on standard error.
 
     Returns
     -------
@@ -119,26 +137,68 @@ def transmission(
     (array([ 2. , 65.8, 15.6]), array([0.04, 0.02, 0.  ]))
     >>> hs.transmission(cell, frequency=[300, 400, "1kHz"], rows=3, sound_speed=343).loss_db.round(2)
     array([ 1.81, 62.48, 15.59])
+
+    Two unlike rows before a wall, in third-octave bands:
+
+    >>> narrow = hs.Cell(diameter="110mm", wall="3.2mm", slit="2mm", period="160mm")
+    >>> thirds = hs.octave_bands(250, 400, per_octave=3)
+    >>> hs.transmission([cell, narrow], frequency=thirds, backing="75mm").absorbed.round(2)
+    array([0.38, 0.15, 0.03])
     """
-    sound = _read_sound(cell, k, frequency, fluid, sound_speed, tolerance)
-    count = whole_number("rows", rows, 1, MOST_ROWS)
-    barrier, tolerance = _read_barrier(cell, sound, direction, incidence, tolerance)
-    logarithm, reflected = shares(barrier, sound.k.ravel(), count)
-    _warn_of_shortfall(barrier, tolerance)
+    cells, stack = read_stack(cell, rows, backing)
+    setup = BarrierSetup(cells, stack, direction, incidence, tolerance)
+    sound, bands = read_sound_or_bands(k, frequency, fluid, sound_speed, highest=highest_wavenumber(*cells))
+    if sound.sound_speed is not None:
+        lengths = [length for each in cells for length in given_lengths(each)]
+        warn_of_plain_lengths(lengths if backing is None else [*lengths, given_backing(backing)])
+    lossless = all(is_lossless(each) and not is_viscous(sound.fluid, each) for each in cells)
+
+    with progress_meter("frequencies", shown=progress) as meter:
+        if bands is None:
+            logarithm, reflected = _shares(setup, sound, meter)
+        else:
+            logarithm, reflected = _mean_shares(setup, sound, bands, lossless, meter)
+    setup.warn_of_shortfall()
 
     transmitted = np.exp(logarithm)
     absorbed = 1 - transmitted - reflected
-    if is_lossless(cell) and not is_viscous(sound.fluid, cell):
+    if lossless:
         absorbed[~np.isnan(absorbed)] = 0.0
         # Where nothing absorbs, a small loss is known better from the small share.
         logarithm = np.where(reflected < 1e-3, np.log1p(-np.minimum(reflected, 1e-3)), logarithm)
-    elif cell.layers:
+    elif all(each.layers for each in cells):
         _warn_of_gain(absorbed)
         absorbed[(absorbed < 0) & (absorbed > -_ROUNDING)] = 0.0
         is_whole = (logarithm > 0) & (logarithm < _ROUNDING)
         logarithm[is_whole], transmitted[is_whole] = 0.0, 1.0
-    loss = -_DECIBELS * logarithm + 0.0
+    loss = -DECIBELS * logarithm + 0.0
     return Transmission(*(part.reshape(sound.k.shape)[()] for part in (transmitted, reflected, loss, absorbed)))
+
+
+def _shares(setup: BarrierSetup, sound: Sound, meter: Meter) -> tuple[Floats, Floats]:
+    """The logarithm of the transmitted share, and the reflected share."""
+    meter.expect(int(np.count_nonzero(~np.isnan(sound.k))))
+    return shares(setup.barrier(sound), sound.k.ravel(), meter.advance)
+
+
+def _mean_shares(
+    setup: BarrierSetup, sound: Sound, bands: OctaveBands, lossless: bool, meter: Meter
+) -> tuple[Floats, Floats]:
+    """`_shares`, of the means. A weak peak of absorption shows in no other share, so that one is resolved too."""
+    rounding = _ROUNDING_A_ROW * setup.stack.rows
+
+    def sample(hertz: Floats) -> Powers:
+        logarithm, reflected = _shares(setup, at_frequencies(sound, hertz), meter)
+        absorbed = np.abs(1 - np.exp(logarithm) - reflected) * (not lossless)
+        small_shares = np.column_stack([reflected, absorbed])
+        with np.errstate(divide="ignore"):
+            logarithms = np.column_stack([logarithm, np.log(small_shares)])
+        # The two small shares are known only to the rounding of a share of 1.
+        roundings = np.column_stack([np.full_like(hertz, rounding), rounding / np.maximum(small_shares, 1e-100)])
+        return Powers(logarithms, setup.error + roundings)
+
+    transmitted, reflected, _ = log_means(sample, bands).T
+    return transmitted if setup.stack.backing is None else np.full_like(transmitted, -np.inf), np.exp(reflected)
 
 
 def bloch_wavenumber(
@@ -157,7 +217,8 @@ def bloch_wavenumber(
 
     The wave goes as e^(iKx) from row to row, and has the wavenumber k sin(incidence) along the rows. It is forward if
     it carries power along `direction`, or decays that way. Where several waves propagate, the one that would decay
-    most slowly in a slightly lossy fluid is given. The other arguments are those of `transmission`.
+    most slowly in a slightly lossy fluid is given. The other arguments are those of `transmission`, for one cell and
+    single frequencies.
 
     Parameters
     ----------
@@ -201,15 +262,11 @@ def bloch_wavenumber(
         sound = read_sound(k, frequency, fluid, sound_speed, cell=as_cell(cell))
         return law_bloch_wavenumbers(chosen, cell, sound, direction)[()]
 
-    sound = _read_sound(cell, k, frequency, fluid, sound_speed, tolerance)
-    barrier, tolerance = _read_barrier(cell, sound, direction, incidence, tolerance)
-    found: NDArray[np.complex128] = bloch_wavenumbers(barrier, sound.k.ravel()).reshape(sound.k.shape)[()]
-    _warn_of_shortfall(barrier, tolerance)
+    setup = BarrierSetup([as_cell(cell)], ONE_ROW, direction, incidence, tolerance)
+    sound = read_sound(k, frequency, fluid, sound_speed, cell=cell, highest=highest_wavenumber(cell))
+    found: NDArray[np.complex128] = bloch_wavenumbers(setup.barrier(sound), sound.k.ravel()).reshape(sound.k.shape)[()]
+    setup.warn_of_shortfall()
     return found
-
-
-def highest_wavenumber(cell: Cell) -> float:
-    return min(WINDOWS[-1] / unit_of(cell), highest_response(cell))
 
 
 def _require_head_on(law: Law, incidence: Number) -> None:
@@ -220,25 +277,6 @@ def _require_head_on(law: Law, incidence: Number) -> None:
         )
 
 
-def _read_sound(cell: Cell, k: object, frequency: object, fluid: object, speed: object, tolerance: float) -> Sound:
-    scattering_model(as_cell(cell), tolerance)
-    return read_sound(k, frequency, fluid, speed, cell=cell, highest=highest_wavenumber(cell))
-
-
-def _read_barrier(
-    cell: Cell, sound: Sound, direction: Number, incidence: Number, tolerance: float
-) -> tuple[Barrier, float]:
-    """The barrier, and the tolerance that it is held to."""
-    rows, angle = rows_of(lattice_of(cell), direction), quantity("incidence", incidence, "angle").value
-    if abs(angle) > math.pi / 2:
-        raise InputError(
-            f"incidence is {brief(incidence)}; it must be from −π/2 to π/2 radians (for degrees, write '30deg'). "
-            "For sound from the other side, add π to direction"
-        )
-    problem, tolerance = read_scattering(cell, sound, clearance_of(cell), tolerance)
-    return make_barrier(problem, cell.period, rows, angle), tolerance
-
-
 def _warn_of_gain(absorbed: Floats) -> None:
     """Moved walls are not passive by construction."""
     if (absorbed < -_ROUNDING).any():
@@ -246,15 +284,4 @@ def _warn_of_gain(absorbed: Floats) -> None:
             f"the absorbed share comes out as {np.nanmin(absorbed):.2g}, so the model of the boundary layers does not "
             "hold for this cell, and the results are off by at least as much",
             AccuracyWarning,
-        )
-
-
-def _warn_of_shortfall(barrier: Barrier, tolerance: float) -> None:
-    if (error := max(barrier.errors, default=0.0)) > tolerance:
-        warnings.warn(
-            f"the tolerance {tolerance:g} was not reached: the error of each row is estimated at {error:.2g}. This "
-            "happens when the cylinders nearly touch, when a slit is crowded or very wide, at high frequencies, or "
-            "when the tolerance is near rounding",
-            AccuracyWarning,
-            stacklevel=3,
         )

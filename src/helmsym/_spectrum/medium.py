@@ -13,7 +13,7 @@ from helmsym._geometry.fluids import Fluid, ideal_speed
 from helmsym._geometry.sound import Sound, read_sound
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._resonators.problem import Problem, make_problem
-from helmsym._resonators.response import multipole_order, scattering_matrices
+from helmsym._resonators.response import multipole_order, responder
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
@@ -170,7 +170,7 @@ def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> tuple[Floa
     unit, basis = cell.period * root, np.array(lattice.basis) @ [1, 1j] / root
     rows, parts = [], min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
     for part in np.array_split(np.maximum(k * unit, _LOWEST), parts):
-        scattering = scattering_matrices(problem, part / unit, order, _FINENESS)
+        scattering = responder(problem)(part / unit, order, _FINENESS)
         constant, tensor, detuning = self_energy(basis, cell.radius / unit, part, scattering)
         rows.append(np.column_stack([1 - constant / part**2, (np.eye(2) + tensor).reshape(-1, 4), detuning * unit**2]))
     table = np.vstack(rows)

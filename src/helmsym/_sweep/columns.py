@@ -6,33 +6,20 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from helmsym._errors import InputError, brief
-from helmsym._sweep.headings import KINDS, RENAMED, REQUIRED, WAYS, Column, recognised, split_heading
-
-SYSTEM_ERROR = "error_against_system"  # only for a law that remembers its system
-RESULTS = (
-    "gap_lower",
-    "gap_upper",
-    "gap_lower_hz",
-    "gap_upper_hz",
-    "model",
-    "outcome",
-    "warning",
-    "error",
-    SYSTEM_ERROR,
-)
-NEEDED = "radius or diameter, and half_angle or slit"
+from helmsym._sweep.headings import RENAMED, Column, recognised, split_heading
+from helmsym._sweep.subjects import KINDS, Subject
 
 
-def read_header(headings: Sequence[str], where: str) -> list[Column]:
+def read_header(subject: Subject, headings: Sequence[str], where: str) -> list[Column]:
     """One column for each heading. Names are made distinct from each other and from the results'."""
-    chosen = _choose(headings, where)
-    taken = {*RESULTS, *(column.name.casefold() for column in chosen.values())}
+    chosen = _choose(subject, headings, where)
+    taken = {*subject.results, *(column.name.casefold() for column in chosen.values())}
     columns = []
     for place, heading in enumerate(headings):
         if place in chosen:
             columns.append(chosen[place])
             continue
-        name = stem = f"input_{heading}" if heading.casefold() in RESULTS else heading or f"column_{place + 1}"
+        name = stem = f"input_{heading}" if heading.casefold() in subject.results else heading or f"column_{place + 1}"
         copies = 1
         while name.casefold() in taken:
             copies += 1
@@ -44,12 +31,12 @@ def read_header(headings: Sequence[str], where: str) -> list[Column]:
     return columns
 
 
-def _choose(headings: Sequence[str], where: str) -> dict[int, Column]:
+def _choose(subject: Subject, headings: Sequence[str], where: str) -> dict[int, Column]:
     """The place of each argument's column. No argument takes its default because of a slip in a heading."""
-    known = {place: column for place, heading in enumerate(headings) if (column := recognised(heading))}
+    known = {place: column for place, heading in enumerate(headings) if (column := recognised(subject, heading))}
     others = {place: heading for place, heading in enumerate(headings) if place not in known}
     chosen = {}
-    for what, ways in WAYS.items():
+    for what, ways in subject.ways.items():
         for argument in ways:
             places = [place for place, column in known.items() if column.argument == argument]
             best = [place for place in places if not known[place].unit] or places
@@ -63,17 +50,17 @@ def _choose(headings: Sequence[str], where: str) -> dict[int, Column]:
         if any(column.argument in ways for column in chosen.values()):
             continue
         # Short words such as wall are like too many others to be sure of a slip; they earn a warning later.
-        for argument in (name for name in ways if what in REQUIRED or name in RENAMED):
-            _refuse_slips(argument, others, where)
-        if what in REQUIRED:
+        for argument in (name for name in ways if what in subject.required or name in RENAMED):
+            _refuse_slips(subject, argument, others, where)
+        if what in subject.required:
             rest = f" (the others are {brief(list(others.values()))})" if others else ""
-            raise InputError(f"{where} has no column {' or '.join(ways)}{rest}; a sweep needs {NEEDED}")
+            raise InputError(f"{where} has no column {' or '.join(ways)}{rest}; {subject.user} needs {subject.needed}")
     return chosen
 
 
-def _refuse_slips(argument: str, others: dict[int, str], where: str) -> None:
+def _refuse_slips(subject: Subject, argument: str, others: dict[int, str], where: str) -> None:
     for place, heading in others.items():
-        start, rest = split_heading(heading)
+        start, rest = split_heading(subject, heading)
         words = re.findall(r"[^\W_]+", re.split(r"[(\[]", heading)[0].casefold())
         if start == argument and rest.startswith(("(", "[")):
             allowed = {"length": "a unit such as m, cm or mm", "angle": "rad or deg"}.get(KINDS.get(argument, ""))

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._laws.law import Law, record_of
 from helmsym._sweep import pool
-from helmsym._sweep.columns import RESULTS, SYSTEM_ERROR
 from helmsym._sweep.solving import Answer, Arguments, Model, chunk_size, solve
+from helmsym._sweep.subjects import CELLS, SYSTEM_ERROR
 from helmsym._sweep.table import Table
 from helmsym._sweep.values import Row, as_number
 
@@ -47,7 +47,7 @@ class Job:
     @cached_property
     def names(self) -> list[str]:
         """The output's columns."""
-        added = [name for name in RESULTS if self.in_hertz or not name.endswith("_hz")]
+        added = [name for name in CELLS.results if self.in_hertz or not name.endswith("_hz")]
         if not self.has_system:
             added.remove(SYSTEM_ERROR)
         return [column.name for column in self.table.columns] + added

@@ -14,10 +14,10 @@ from helmsym import __version__
 from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
 from helmsym._geometry.quantities import positive
 from helmsym._laws.law import Law, record_of
+from helmsym._progress import progress_meter, say
 from helmsym._spectrum.models import read_model
 from helmsym._sweep import pool, store, writing
 from helmsym._sweep.migration import carry_over
-from helmsym._sweep.progress import progress_meter, say
 from helmsym._sweep.results import Job, Result, as_fields, as_mapping, results
 from helmsym._sweep.solving import EARLIER_DEFAULT
 from helmsym._sweep.table import open_table
@@ -136,7 +136,9 @@ def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bo
     outcomes: Counter[str] = Counter()
     failed = warned = 0
     with ExitStack() as stack:
-        advance = stack.enter_context(progress_meter(done, job.table.count, on_screen)) if progress else None
+        meter = stack.enter_context(
+            progress_meter("rows", done, job.table.count, shown=progress, rows_on_screen=on_screen)
+        )
         for chunk in stack.enter_context(closing(results(job, done))):
             take(chunk)
             outcomes.update([result.answer.outcome for result in chunk])
@@ -146,8 +148,7 @@ def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bo
                 if result.warning and (warned := warned + 1) <= _MOST_MESSAGES:
                     category = AccuracyWarning if result.answer.notes else UserWarning
                     warnings.warn(f"row {result.row.number}: {result.warning}", category, stacklevel=4)
-            if advance:
-                advance(done + outcomes.total())
+            meter.advance(len(chunk))
     if warned > _MOST_MESSAGES:
         warnings.warn(f"{warned} rows have a warning; see the column warning", stacklevel=4)
     if progress:

@@ -13,9 +13,9 @@ import numpy as np
 
 from helmsym._errors import brief
 from helmsym._geometry.units import too_long_for_metres
-from helmsym._sweep.columns import RESULTS
 from helmsym._sweep.digits import decimal_marks
-from helmsym._sweep.headings import KINDS, WAYS, Column, recognised
+from helmsym._sweep.headings import Column, recognised
+from helmsym._sweep.subjects import KINDS, Subject
 from helmsym._sweep.values import DEFAULTS, holds_one_number
 
 _WITH_UNIT = re.compile(r"[0-9)] ?[^\W\d]+$|\"$", re.MULTILINE)
@@ -71,7 +71,8 @@ def _bare(value: Any) -> float:
 class Survey:
     """Looks at all rows, a block at a time, before any is solved."""
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, subject: Subject, columns: Sequence[Column]) -> None:
+        self._subject = subject
         self._columns = list(columns)
         self._seen = {column.argument: _Seen() for column in columns if column.argument in KINDS and not column.unit}
         self._lengths = {name: column for column in columns if KINDS.get(name := column.argument or "") == "length"}
@@ -124,7 +125,7 @@ class Survey:
             for name, seen in bare.items():
                 if too_long_for_metres(name, seen.largest) and not self._other_unit():
                     _warn(f"column {name} has no unit; its plain numbers are read as metres")
-            if "period" not in self._lengths:
+            if "period" in self._subject.ways and "period" not in self._lengths:
                 _warn("there is no column period, so it is 1 m")
 
     def warn_of_columns(self, columns: Sequence[Column]) -> None:
@@ -139,11 +140,12 @@ class Survey:
                     "as metres"
                 )
         arguments = {column.argument for column in columns}
-        absent = [what for what in _OTHER_WORDS if arguments.isdisjoint(WAYS[what])]
+        ways, results = self._subject.ways, self._subject.results
+        absent = [what for what in _OTHER_WORDS if what in ways and arguments.isdisjoint(ways[what])]
         doubtful = []
         for place, column in enumerate(columns):
             name = column.name
-            if column.argument or recognised(name) or name.casefold().removeprefix("input_") in RESULTS:
+            if column.argument or recognised(self._subject, name) or name.casefold().removeprefix("input_") in results:
                 continue
             words = set(re.findall(r"[^\W_]+", re.split(r"[(\[]", name)[0].casefold()))
             if words == {"id"} and any(other.name.casefold().startswith("od") for other in self._lengths.values()):

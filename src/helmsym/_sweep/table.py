@@ -1,4 +1,4 @@
-"""The table of cells, from a file or from Python.
+"""A table of cells or of positions, from a file; or one of cells, from Python.
 
 A file is read twice: once to find any fault that stops the whole sweep, before work starts, and then row by row.
 """
@@ -22,8 +22,9 @@ from typing import IO, Any
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell, require_simple
 from helmsym._sweep import delimited
-from helmsym._sweep.columns import NEEDED, read_header
-from helmsym._sweep.headings import RENAMED, REQUIRED, WAYS, Column, arguments_named, split_heading, with_units
+from helmsym._sweep.columns import read_header
+from helmsym._sweep.headings import RENAMED, Column, arguments_named, split_heading, with_units
+from helmsym._sweep.subjects import CELLS, Subject
 from helmsym._sweep.survey import Survey
 from helmsym._sweep.values import ABSENT, WHOLE_ROW, Fields, Row, RowReader
 
@@ -50,8 +51,9 @@ class Table:
 
 @dataclass(frozen=True)
 class _Header:
-    """The row that names most of `Cell`'s arguments, in one reading of a file."""
+    """The row that names most of the subject's columns, in one reading of a file."""
 
+    subject: Subject
     records: Records
     number: int
     headings: list[str]
@@ -59,11 +61,13 @@ class _Header:
 
     @property
     def rank(self) -> tuple[bool, int]:
-        return all(self.arguments.intersection(WAYS[what]) for what in REQUIRED), len(self.arguments)
+        return all(self.arguments.intersection(self.subject.ways[what]) for what in self.subject.required), len(
+            self.arguments
+        )
 
 
 @contextmanager
-def open_table(source: object, sheet: str | None, encoding: str | None) -> Iterator[Table]:
+def open_table(source: object, sheet: str | None, encoding: str | None, subject: Subject = CELLS) -> Iterator[Table]:
     """Read a path (``-`` is standard input), or an iterable of cells and mappings."""
     if not isinstance(source, str | os.PathLike):
         for name, value in (("sheet", sheet), ("encoding", encoding)):
@@ -87,19 +91,19 @@ def open_table(source: object, sheet: str | None, encoding: str | None) -> Itera
         if start == b"\xd0\xcf\x11\xe0":
             raise InputError(f"{name} is an old or password-protected Excel file; save it as a plain .xlsx or as CSV")
         if start == b"PK\x03\x04":
-            yield _from_workbook(copy, name, sheet)
+            yield _from_workbook(subject, copy, name, sheet)
         elif sheet is not None:
             raise InputError(f"sheet is {brief(sheet)}, but {name} is not an Excel workbook")
         else:
-            yield _from_text(copy, name, encoding)
+            yield _from_text(subject, copy, name, encoding)
 
 
-def _from_text(file: IO[bytes], name: str, encoding: str | None) -> Table:
+def _from_text(subject: Subject, file: IO[bytes], name: str, encoding: str | None) -> Table:
     encoding = delimited.find_encoding(file, name, encoding)
     readings, faults = {}, []
     for separator in delimited.SEPARATORS:
         try:
-            readings[separator] = _find_header(partial(delimited.records, file, name, encoding, separator))
+            readings[separator] = _find_header(subject, partial(delimited.records, file, name, encoding, separator))
         except InputError as fault:  # with the wrong separator, quotes are misread
             faults.append(fault)
     if faults and not any(header.arguments for header in readings.values()):
@@ -109,30 +113,30 @@ def _from_text(file: IO[bytes], name: str, encoding: str | None) -> Table:
     return _from_records(readings[separator], name, {".", ","} if separator == ";" else {"."}, ragged=False)
 
 
-def _from_workbook(file: IO[bytes], name: str, sheet: str | None) -> Table:
+def _from_workbook(subject: Subject, file: IO[bytes], name: str, sheet: str | None) -> Table:
     from helmsym._sweep.workbook import Workbook
 
     book = Workbook(file, name)
     titles = [title for title in book.sheets if sheet is None or title.casefold() == str(sheet).casefold()]
     if not titles:
         raise InputError(f"sheet is {brief(sheet)}; the sheets of {name} are {brief(book.sheets)}")
-    headers = {title: _find_header(partial(book.records, title)) for title in titles}
+    headers = {title: _find_header(subject, partial(book.records, title)) for title in titles}
     tables = [title for title in titles if headers[title].rank[0]]
     if len(tables := [title for title in tables if title not in book.hidden] or tables) > 1:
-        raise InputError(f"{name} has tables of cells on the sheets {brief(tables)}; choose one with --sheet")
+        raise InputError(f"{name} has tables of {subject.rows} on the sheets {brief(tables)}; choose one with --sheet")
     title = tables[0] if tables else max(headers, key=lambda title: headers[title].rank)
     if title in book.hidden and sheet is None:
         _warn(f"the table is read from the sheet {brief(title)}, which is hidden")
     header = headers[title]
-    used = {place for place, heading in enumerate(header.headings) if arguments_named([heading])}
+    used = {place for place, heading in enumerate(header.headings) if arguments_named(subject, [heading])}
     header = replace(header, records=partial(book.records, title, header.number, used))
     return _from_records(header, name, {"."}, ragged=True)
 
 
-def _find_header(records: Records) -> _Header:
-    best = _Header(records, 0, [], set())
+def _find_header(subject: Subject, records: Records) -> _Header:
+    best = _Header(subject, records, 0, [], set())
     for number, fields in enumerate(islice(records(), HEADER_WITHIN), 1):
-        header = _Header(records, number, [str(field) for field in fields], arguments_named(fields))
+        header = _Header(subject, records, number, [str(field) for field in fields], arguments_named(subject, fields))
         if header.rank[0]:
             return header
         if header.rank > best.rank or not any(best.headings):
@@ -142,12 +146,13 @@ def _find_header(records: Records) -> _Header:
 
 def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: bool) -> Table:
     """Survey the rows below a header. If they are `ragged`, a value beyond the last heading is a column of its own."""
+    subject = header.subject
     if not any(header.headings):
-        raise InputError(f"{name} is empty; it must be a table with the columns {NEEDED}")
+        raise InputError(f"{name} is empty; it must be a table with the columns {subject.needed}")
     if not header.arguments:
         raise InputError(
             f"{name} has no header in its first {HEADER_WITHIN} rows (it starts {brief(header.headings)}); a row must "
-            f"name the columns {NEEDED}, parted by commas, semicolons or tabs"
+            f"name the columns {subject.needed}, parted by commas, semicolons or tabs"
         )
 
     def below(start: int) -> Iterator[tuple[int, list[object]]]:
@@ -159,15 +164,15 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
 
     start, headings = header.number, header.headings
     for number, fields in islice(below(start), 1):
-        if joined := with_units(headings, fields):
+        if joined := with_units(subject, headings, fields):
             start, headings = number, joined
     where = f"{name}, row {header.number}"
     delimited.check_decoded(list(headings), where)
-    columns = read_header(headings, where)
+    columns = read_header(subject, headings, where)
 
     _warn_of_preamble(header)
 
-    count, survey = 0, Survey(columns)
+    count, survey = 0, Survey(subject, columns)
     digest = hashlib.sha256(json.dumps([column.name for column in columns]).encode())
     numbered = below(start)
     while block := list(islice(numbered, _BLOCK)):
@@ -186,7 +191,7 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
     survey.warn_of_columns(columns)
     places = sorted(used)
     kept = [columns[place] for place in places]
-    reader = RowReader(kept, survey.marks or usual_marks, survey.like_degrees())
+    reader = RowReader(subject, kept, survey.marks or usual_marks, survey.like_degrees())
     moved = {WHOLE_ROW: WHOLE_ROW} | {place: index for index, place in enumerate(places)}
 
     def rows() -> Iterator[Row]:
@@ -223,7 +228,7 @@ def _warn_of_preamble(header: _Header) -> None:
     for number, fields in enumerate(islice(header.records(), header.number - 1), 1):
         for place in range(len(fields)):
             text = " ".join(filter(None, map(str, fields[place : place + 2])))
-            argument, rest = split_heading(text)
+            argument, rest = split_heading(header.subject, text)
             if argument and re.match(r"[^0-9]{0,12}[0-9]", rest) and fields[place] != "":
                 _warn(f"row {number} says {brief(text)}, but only the table below it is read; give {argument} a column")
 
@@ -242,12 +247,12 @@ def _from_objects(source: object) -> Table:
         else:
             raise InputError(f"row {number} of table is {brief(item)}; it must be {allowed}")
     headings = list(dict.fromkeys(name for mapping in mappings for name in mapping)) if mappings else list(RENAMED[:2])
-    columns = read_header(headings, "table")
+    columns = read_header(CELLS, headings, "table")
     records = [[mapping.get(name) for name in headings] for mapping in mappings]
-    survey = Survey(columns)
+    survey = Survey(CELLS, columns)
     survey.add(records)
     survey.warn_of_columns(columns)
-    reader = RowReader(columns, survey.marks or {"."}, survey.like_degrees())
+    reader = RowReader(CELLS, columns, survey.marks or {"."}, survey.like_degrees())
 
     def rows() -> Iterator[Row]:
         for number, mapping in enumerate(mappings, 1):

@@ -1,4 +1,4 @@
-"""From the fields of a row to the arguments of `Cell`."""
+"""From the fields of a row to its arguments: those of `Cell`, or a position."""
 
 import math
 import re
@@ -12,7 +12,8 @@ from helmsym._geometry.cell import Cell
 from helmsym._geometry.quantities import positive, quantity
 from helmsym._geometry.units import hertz_per_wavenumber, is_bare_number
 from helmsym._sweep.digits import with_point
-from helmsym._sweep.headings import KINDS, REQUIRED, WAYS, Column
+from helmsym._sweep.headings import Column
+from helmsym._sweep.subjects import KINDS, Subject
 
 DEFAULTS = {"orientation": "0", "wall": "0", "period": "1", "lattice": "square"}
 ABSENT = object()  # the value of a key that a mapping lacks
@@ -33,7 +34,7 @@ class Fields(list[object]):
 class Row(NamedTuple):
     """A row of the input.
 
-    `values` are what the output repeats, one for each column. `arguments` go to `Cell`, unless there is a `problem`.
+    `values` are what the output repeats, one for each column. `arguments` hold, unless there is a `problem`.
     `hertz` is the frequency for a wavenumber of 1, if the row has a sound speed.
     """
 
@@ -48,11 +49,14 @@ class Row(NamedTuple):
 class RowReader:
     """`marks` are the decimal marks that the table may be using, and `like_degrees` its doubtful columns of angles."""
 
-    def __init__(self, columns: Sequence[Column], marks: set[str], like_degrees: Collection[str]) -> None:
+    def __init__(
+        self, subject: Subject, columns: Sequence[Column], marks: set[str], like_degrees: Collection[str]
+    ) -> None:
+        self._subject = subject
         self._columns, self._marks, self._like_degrees = columns, marks, like_degrees
         self._used = [(at, column.argument, column.unit) for at, column in enumerate(columns) if column.argument]
         self._places = {argument: place for place, argument, _ in self._used}
-        groups = {what: [name for name in ways if name in self._places] for what, ways in WAYS.items()}
+        groups = {what: [name for name in ways if name in self._places] for what, ways in subject.ways.items()}
         self._groups = {what: names for what, names in groups.items() if names}
         self._needs_cell = len(self._groups) < len(self._used) or "inner_diameter" in self._places
         self._labelled = columns[0].argument is None
@@ -114,7 +118,7 @@ class RowReader:
         for what, names in self._groups.items():
             if arguments.keys().isdisjoint(names):
                 shown = [name for name in names if values[self._places[name]] is not ABSENT]
-                if what in REQUIRED:
+                if what in self._subject.required:
                     problems.append(f"{(shown or names)[0]} is empty")
                 elif shown and what == "wall":
                     notes.append(f"{shown[0]} is empty, so the wall is taken as thin")
@@ -156,8 +160,8 @@ def as_number(value: object) -> object:
 
 
 def holds_one_number(column: Column, text: str) -> bool:
-    """In a pair of basis vectors, commas part the components."""
-    return ":" in text if column.argument == "lattice" else column.argument is not None
+    """In a pair of basis vectors, commas part the components. A cell is a file's name."""
+    return ":" in text if column.argument == "lattice" else column.argument not in (None, "cell")
 
 
 def _is_empty(value: object) -> bool:

@@ -1,0 +1,70 @@
+"""The last row of a barrier, with a rigid wall behind it."""
+
+import numpy as np
+
+from helmsym._barrier.layer import EmptyLayer, empty_layer
+from helmsym._barrier.orders import Orders, Waves, diffraction_orders
+from helmsym._barrier.row import Direction, Row, RowMatrices, diagonal, directions, expand_orders, stagger_of
+from helmsym._types import Numbers
+
+
+def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, distance: float) -> RowMatrices:
+    """The `row_matrices` of a row whose centres are `distance` before the wall. Nothing passes it.
+
+    The wall sends each order back with a factor ρ, which is measured at a *junction*. For an open order that is the
+    right port. For a closed one it is the row's centre line: the wall may stand nearer than the port, and a decaying
+    wave that was traced back from there would overflow.
+
+    Let E′ take the row's multipoles to the junction, and W′ take waves from there to the row. Let A take waves from the
+    left port to the junction, and B take them back. Then the wall adds one path to each of the row's matrices:
+
+        Σ → Σ + W′ρE′,    W → W + W′ρA,    E → E + BρE′,    S₀ → S₀ + BρA.
+    """
+    spacing = row.rows.spacing
+    orders = diffraction_orders(waves, row.rows.pitch, row.reach)
+    layer = empty_layer(orders, np.where(orders.open, spacing, 0.0), floor[:, None], interleaved=False)
+    to_junction, from_junction = directions(layer, expand_orders(row, orders), stagger=np.ones((1, 1, 1)))
+    arriving, leaving = _crossings(row, matrices, orders, layer)
+
+    echo = _echo(orders, layer, np.where(orders.open, distance - spacing / 2, distance))[:, :, None]
+    echo_of_row = echo * to_junction.radiation  # ρE′
+    echo_of_port = echo * arriving  # ρA
+
+    excitation = matrices.rightward.excitation + from_junction.excitation @ echo_of_port
+    radiation = matrices.leftward.radiation + leaving @ echo_of_row
+    nothing = np.zeros_like(matrices.reflection)
+    return RowMatrices(
+        self_interaction=matrices.self_interaction + from_junction.excitation @ echo_of_row,
+        rightward=Direction(excitation, radiation=np.zeros_like(radiation), transmission=nothing),
+        leftward=Direction(np.zeros_like(excitation), radiation, transmission=nothing),
+        reflection=matrices.reflection + leaving @ echo_of_port,
+        ports=matrices.ports,
+    )
+
+
+def _echo(orders: Orders, layer: EmptyLayer, gap: Numbers) -> Numbers:
+    """ρ, for a wall that is `gap` beyond the junction. Where η = κ it is e^(2iκ·gap).
+
+    Otherwise u′/u = κ tan(κ·gap) at the port, so the wall reflects w = (iη − u′/u)/(iη + u′/u) there. The empty layer
+    reflects r of that in turn, and all those echoes sum to w/(1 − rw).
+    """
+    echo: Numbers = np.exp(2j * orders.normal * gap)
+    floored = layer.reference != orders.normal
+    kappa, eta = orders.normal[floored], layer.reference[floored]
+    slope = kappa * np.tan(kappa * gap[floored])
+    of_wall = (1j * eta - slope) / (1j * eta + slope)
+    echo[floored] = of_wall / (1 - layer.reflection[floored] * of_wall)
+    return echo
+
+
+def _crossings(row: Row, matrices: RowMatrices, orders: Orders, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
+    """A[frequency, order, port] and B[frequency, port, order]. An open order crosses the whole empty layer."""
+    if not row.interleaved:
+        to_centre = np.exp(0.5j * row.rows.spacing * orders.normal)
+        crossing = diagonal(np.where(orders.open, layer.transmission, to_centre))
+        return crossing, crossing
+    # Between interleaved rows, a closed order that leaves a row is measured at that row's centre line already.
+    count = orders.normal.shape[1]
+    arriving = matrices.rightward.transmission[:, :count] / stagger_of(row, orders)
+    leaving = diagonal(np.where(orders.open, layer.transmission, 1.0))
+    return arriving, np.pad(leaving, ((0, 0), (0, row.size - count), (0, 0)))

@@ -1,0 +1,90 @@
+"""The table of a cluster's positions, which may also turn each tube and name its cell."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from helmsym._errors import InputError, brief
+from helmsym._geometry.cell import Cell, turned
+from helmsym._geometry.clusters import MOST_TUBES
+from helmsym._geometry.quantities import quantity
+from helmsym._sweep.headings import recognised
+from helmsym._sweep.subjects import CELLS, POSITIONS
+from helmsym._sweep.table import Table, open_table
+from helmsym._sweep.values import Row
+
+_MOST_MESSAGES = 5
+_NO_PART = ("period", "lattice")  # of a sweep's columns, those that cannot change a cluster
+
+Position = tuple[float, float]
+
+
+def read_positions(
+    path: str, sheet: str | None, encoding: str | None, cells: Sequence[Cell], files: Sequence[str]
+) -> tuple[list[Cell], list[Position]]:
+    """Each tube's cell and centre. `files` are those of the `cells`, if they came from files."""
+    name = "standard input" if path == "-" else path
+    with open_table(path, sheet, encoding, POSITIONS) as table:
+        _check_table(table, name, len(cells))
+        table.survey.warn_of_metres(with_speed=True)
+        rows = list(table.rows())
+
+    tubes, positions, errors = [], [], []
+    for place, row in enumerate(rows):
+        try:
+            if row.problem:
+                raise InputError(row.problem)
+            x, y = (quantity(axis, row.arguments[axis], "length").value for axis in "xy")
+            angle = quantity("orientation", row.arguments.get("orientation", 0), "angle").value
+            cell = _named_cell(row, cells, files) if table.has("cell") else cells[place % len(cells)]
+        except InputError as error:
+            errors.append(f"row {row.number}: {error}")
+        else:
+            tubes.append(turned(cell, angle))
+            positions.append((x, y))
+    if errors:
+        raise InputError(f"{name}, {_first_few(errors)}")
+    if notes := [f"row {row.number}: {note}" for row in rows for note in row.notes]:
+        warnings.warn(f"{name}, {_first_few(notes)}", stacklevel=1)
+    return tubes, positions
+
+
+def _check_table(table: Table, name: str, cell_count: int) -> None:
+    for column in table.columns:
+        known = None if column.argument else recognised(CELLS, column.name)
+        if known and known.argument not in _NO_PART:
+            raise InputError(
+                f"{name} has the column {brief(column.name)}, but a table of positions cannot set {known.argument}; "
+                "remove it. For unlike tubes, give a --cell file for each kind, and name it in a column cell"
+            )
+    if not 1 <= table.count <= MOST_TUBES:
+        raise InputError(f"{name} has {table.count:,} positions; a cluster must have from 1 to {MOST_TUBES:,}")
+    if not table.has("cell") and cell_count not in (1, table.count):
+        raise InputError(
+            f"there are {cell_count} files in --cell and {table.count} positions in {name}; give one file, or one for "
+            "each position, or add a column cell that names each tube's file"
+        )
+
+
+def _named_cell(row: Row, cells: Sequence[Cell], files: Sequence[str]) -> Cell:
+    """By its file as it was given, or by that file's name, with or without the suffix."""
+    if "cell" not in row.arguments:
+        raise InputError("cell is empty")
+    value = row.arguments["cell"]
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)  # the file may be 2.toml
+    named = {file: cell for file, cell in zip(files, cells, strict=False) if text in _names(file)}
+    if text in named:
+        return named[text]
+    if len(named) != 1:
+        known = ", ".join(dict.fromkeys(files)) or "none"
+        raise InputError(f"cell is {brief(text)}; it must name just one of the files of --cell, which are {known}")
+    return named.popitem()[1]
+
+
+def _names(file: str) -> tuple[str, str, str]:
+    return file, Path(file).name, Path(file).stem
+
+
+def _first_few(messages: list[str]) -> str:
+    more = f"; and {len(messages) - _MOST_MESSAGES:,} more" if len(messages) > _MOST_MESSAGES else ""
+    return "; ".join(messages[:_MOST_MESSAGES]) + more

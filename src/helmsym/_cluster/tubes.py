@@ -1,0 +1,93 @@
+"""The tubes of a cluster, and their responses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from helmsym._resonators.problem import Problem
+from helmsym._resonators.response import Responder, finenesses
+from helmsym._resonators.sizes import MOST_ORDER
+from helmsym._types import Complexes, Floats, Integers
+
+_STATIC = 1e-40  # below this k, in a `Problem`'s units, a scaled T-matrix no longer changes
+_LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
+
+
+class Kind(NamedTuple):
+    """The tubes that are alike but for their orientations."""
+
+    problem: Problem
+    respond: Responder
+    members: Integers  # their places in the cluster
+
+
+class Responses(NamedTuple):
+    """At one wavenumber and one order, what takes each tube's regular multipoles to its outgoing ones."""
+
+    matrices: list[tuple[Integers, Complexes]]  # for each kind, its members and its scaled T-matrix t[n, m]
+    turns: Complexes  # [tube, n]: e^(inα), for the orientation α. A tube's own matrix is e^(−inα) t[n, m] e^(imα)
+
+    @property
+    def order(self) -> int:
+        return int(self.turns.shape[1] // 2)
+
+    def apply(self, regular: Complexes) -> Complexes:
+        turned = regular * self.turns
+        outgoing = np.empty_like(turned)
+        for members, matrix in self.matrices:
+            outgoing[members] = turned[members] @ matrix.T
+        return outgoing * self.turns.conj()
+
+
+@dataclass(frozen=True)
+class Tubes:
+    centres: Complexes
+    radii: Floats
+    orientations: Floats
+    kinds: Sequence[Kind]
+
+    @property
+    def optical_radius(self) -> float:
+        return max(kind.problem.resonator.optical_radius * kind.problem.unit for kind in self.kinds)
+
+    @property
+    def shape_error(self) -> float:
+        return max(kind.problem.resonator.shape_error for kind in self.kinds)
+
+    @cached_property
+    def highest_order(self) -> int:
+        """Graf's theorem is scaled to the largest tube. Between two far smaller ones, it would overflow past this."""
+        offsets = self.centres[:, None] - self.centres
+        growth = self.radii.max() / np.abs(offsets[offsets != 0]).min(initial=math.inf)  # with each of the 2L orders
+        return min(int(_LARGEST_EXPONENT / (2 * math.log(max(growth, 2.0)))), MOST_ORDER)
+
+
+class Batch:
+    """The responses at a few nearby wavenumbers. To find them for all at once takes hardly longer than for one."""
+
+    def __init__(self, tubes: Tubes, k: Floats) -> None:
+        self._tubes, self._k = tubes, k
+        self._doubts = [finenesses(kind.problem, k.max()) for kind in tubes.kinds]
+        self._matrices = cache(self._find_matrices)
+
+    @property
+    def finenesses(self) -> tuple[int, ...]:
+        """Those of a `Window` that should be tried after 0, since some kind's shape is in doubt."""
+        return max(self._doubts)
+
+    def responses(self, place: int, order: int, fineness: int) -> Responses:
+        """At the wavenumber in this place."""
+        kinds, orientations = self._tubes.kinds, self._tubes.orientations
+        matrices = [(kind.members, t[place]) for kind, t in zip(kinds, self._matrices(order, fineness), strict=True)]
+        return Responses(matrices, np.exp(1j * orientations[:, None] * np.arange(-order, order + 1)))
+
+    def _find_matrices(self, order: int, fineness: int) -> list[Complexes]:
+        found = []
+        for (problem, respond, _), doubts in zip(self._tubes.kinds, self._doubts, strict=True):
+            lowest = max(_STATIC, problem.resonator.lowest_k) / problem.unit
+            found.append(respond(np.maximum(self._k, lowest), order, fineness if doubts else 0))
+        return found

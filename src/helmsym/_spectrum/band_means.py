@@ -1,0 +1,113 @@
+"""The mean of a power over bands of frequency, by Gauss's rule on panels that are halved until no peak can hide.
+
+A resonance of half-width Γ adds up to πΓ to the integral of a share of power, and may be far narrower than the step
+between samples. But at a distance Δ it still changes the *amplitude* by Γ/Δ. So a panel of width w, on which a
+polynomial misses the amplitude by δ, may hide an area of about wδ. That is what is held small beside the band's
+integral. In a stop band it is a far stricter test than the usual one, on the power itself.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from helmsym._errors import AccuracyWarning, warn
+from helmsym._geometry.octaves import OctaveBands
+from helmsym._types import Floats, Integers
+
+ACCURACY = 1e-4  # of a mean, relatively: 0.0004 dB
+MOST_SAMPLES = 50_000  # in one band
+_PANEL_SHARE = 0.25  # of the error that is allowed in a band, for any one of its panels
+_NARROWEST = 1e-12  # of a panel, over its frequency
+_NO_POWER = -1e300  # stands for the logarithm of 0
+
+_NODES, _WEIGHTS = legendre.leggauss(16)
+# From the values at the nodes to the last three coefficients of their Legendre series.
+_TO_TAIL = np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1))[-3:]
+
+
+class Powers(NamedTuple):
+    """Some quantities that are squared amplitudes of the order of 1 or less, over [frequency, quantity]."""
+
+    logarithm: Floats
+    noise: Floats  # the relative error of each, in which there is nothing to resolve
+
+
+class _Panels(NamedTuple):
+    """Parts of bands. The last three are logarithms, over [panel, quantity], so that no power underflows."""
+
+    band: Integers
+    low: Floats
+    high: Floats
+    area: Floats  # the integral
+    misfit: Floats  # the area between the power and its polynomial
+    hidden: Floats  # the area of a peak that the samples might not show
+
+
+def log_means(sample: Callable[[Floats], Powers], bands: OctaveBands) -> Floats:
+    """[band, quantity]: the logarithm of the mean over frequency of what `sample` gives. It takes hertz."""
+    panels = _measure(sample, *_third_octaves(bands))
+    while True:
+        integrals = _band_sums(panels.band, panels.area)
+        allowed = integrals[panels.band] + math.log(_PANEL_SHARE * ACCURACY)
+        is_coarse = (panels.hidden > allowed).any(axis=1) & (panels.high - panels.low > _NARROWEST * panels.high)
+        has_room = np.bincount(panels.band, 1 + is_coarse) * 2 * len(_NODES) <= MOST_SAMPLES  # parents were sampled too
+        halved = is_coarse & has_room[panels.band]
+        if not halved.any():
+            _warn_of_unresolved(bands, panels, is_coarse, integrals)
+            return np.asarray(integrals - np.log(bands.upper - bands.lower)[:, None])
+
+        band, low, high = panels.band[halved], panels.low[halved], panels.high[halved]
+        middle = (low + high) / 2
+        halves = _measure(sample, np.tile(band, 2), np.append(low, middle), np.append(middle, high))
+        panels = _Panels._make(np.concatenate([old[~halved], new]) for old, new in zip(panels, halves, strict=True))
+
+
+def _third_octaves(bands: OctaveBands) -> tuple[Integers, Floats, Floats]:
+    """The band and the ends of the first panels."""
+    count = round(10 * math.log10(bands.upper[0] / bands.lower[0]))
+    edges = np.geomspace(bands.lower, bands.upper, count + 1, axis=1)
+    return np.repeat(np.arange(len(edges)), count), edges[:, :-1].ravel(), edges[:, 1:].ravel()
+
+
+def _measure(sample: Callable[[Floats], Powers], band: Integers, low: Floats, high: Floats) -> _Panels:
+    width = (high - low)[:, None]
+    frequencies = low[:, None] + width * (_NODES + 1) / 2
+    logarithm, noise = (part.reshape(*frequencies.shape, -1) for part in sample(frequencies.ravel()))
+    logarithm = np.maximum(logarithm, _NO_POWER)
+
+    # Over [panel, node, quantity], in units of the panel's greatest power.
+    peak = logarithm.max(axis=1)
+    power = np.exp(logarithm - peak[:, None])
+    mean = _WEIGHTS @ power / 2
+    tail = np.abs(_TO_TAIL @ power).max(axis=1)
+    is_noise = tail <= (noise * power).max(axis=1)
+    tail = np.maximum(tail, np.finfo(float).tiny)
+    amplitude_error = tail / np.sqrt(power.min(axis=1) + tail)  # greatest where the power is least
+
+    log_width = np.log(width)
+    misfit = log_width + np.log(tail) + peak
+    hidden = np.maximum(log_width + np.log(amplitude_error) + peak / 2, misfit)
+    return _Panels(band, low, high, log_width + np.log(mean) + peak, misfit, np.where(is_noise, -np.inf, hidden))
+
+
+def _band_sums(band: Integers, logarithms: Floats) -> Floats:
+    """[band, quantity]: the logarithm of the sum over each band's panels."""
+    sums = np.full((band.max() + 1, logarithms.shape[1]), -np.inf)
+    np.logaddexp.at(sums, band, logarithms)
+    return sums
+
+
+def _warn_of_unresolved(bands: OctaveBands, panels: _Panels, is_coarse: NDArray[np.bool_], integrals: Floats) -> None:
+    misfits = _band_sums(panels.band, np.where(is_coarse[:, None], panels.misfit, -np.inf))
+    errors = np.exp(misfits - integrals).max(axis=1)
+    if errors.max() > ACCURACY:
+        named = ", ".join(f"{nominal:g}" for nominal in bands.nominal[errors > ACCURACY])
+        warn(
+            f"the peaks in the bands of {named} Hz are too many or too narrow to resolve with {MOST_SAMPLES:,} "
+            f"frequencies a band: the relative error of a mean is estimated at {errors.max():.2g}",
+            AccuracyWarning,
+        )
