@@ -15,20 +15,22 @@ def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, d
     right port. For a closed one it is the row's centre line: the wall may stand nearer than the port, and a decaying
     wave that was traced back from there would overflow.
 
-    Let E′ take the row's multipoles to the junction, and W′ take waves from there to the row. Let A take waves from the
-    left port to the junction, and B take them back. Then the wall adds one path to each of the row's matrices:
+    Let E′ take the row's multipoles to the junction, and W′ take waves from there to the row. Let P take waves from the
+    left port to the junction, and Q take them back. Then the wall adds one path to each of the row's matrices:
 
-        Σ → Σ + W′ρE′,    W → W + W′ρA,    E → E + BρE′,    S₀ → S₀ + BρA.
+        Σ → Σ + W′ρE′,    W → W + W′ρP,    E → E + QρE′,    S₀ → S₀ + QρP.
     """
     spacing = row.rows.spacing
     orders = diffraction_orders(waves, row.rows.pitch, row.reach)
-    layer = empty_layer(orders, np.where(orders.open, spacing, 0.0), floor[:, None], interleaved=False)
+    # In a layer of no thickness, the ports are on the centre line. A junction has no next row, and so no stagger.
+    thickness = np.where(orders.open, spacing, 0.0)
+    layer = empty_layer(orders, thickness, floor[:, None], interleaved=False)
     to_junction, from_junction = directions(layer, expand_orders(row, orders), stagger=np.ones((1, 1, 1)))
     arriving, leaving = _crossings(row, matrices, orders, layer)
 
-    echo = _echo(orders, layer, np.where(orders.open, distance - spacing / 2, distance))[:, :, None]
+    echo = _echo(orders, layer, distance - thickness / 2)[:, :, None]
     echo_of_row = echo * to_junction.radiation  # ρE′
-    echo_of_port = echo * arriving  # ρA
+    echo_of_port = echo * arriving  # ρP
 
     excitation = matrices.rightward.excitation + from_junction.excitation @ echo_of_port
     radiation = matrices.leftward.radiation + leaving @ echo_of_row
@@ -43,10 +45,10 @@ def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, d
 
 
 def _echo(orders: Orders, layer: EmptyLayer, gap: Numbers) -> Numbers:
-    """ρ, for a wall that is `gap` beyond the junction. Where η = κ it is e^(2iκ·gap).
+    """ρ, for a wall that is `gap` beyond the junction, or before it if that is negative.
 
-    Otherwise u′/u = κ tan(κ·gap) at the port, so the wall reflects w = (iη − u′/u)/(iη + u′/u) there. The empty layer
-    reflects r of that in turn, and all those echoes sum to w/(1 − rw).
+    Where η = κ it is e^(2iκ·gap). Otherwise u′/u = κ tan(κ·gap) at the port, so the wall reflects
+    w = (iη − u′/u)/(iη + u′/u) there. The empty layer reflects r of that in turn, and all the echoes sum to w/(1 − rw).
     """
     echo: Numbers = np.exp(2j * orders.normal * gap)
     floored = layer.reference != orders.normal
@@ -58,13 +60,15 @@ def _echo(orders: Orders, layer: EmptyLayer, gap: Numbers) -> Numbers:
 
 
 def _crossings(row: Row, matrices: RowMatrices, orders: Orders, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
-    """A[frequency, order, port] and B[frequency, port, order]. An open order crosses the whole empty layer."""
+    """P[frequency, order, port] and Q[frequency, port, order]. An open order crosses the whole empty layer."""
     if not row.interleaved:
         to_centre = np.exp(0.5j * row.rows.spacing * orders.normal)
         crossing = diagonal(np.where(orders.open, layer.transmission, to_centre))
         return crossing, crossing
-    # Between interleaved rows, a closed order that leaves a row is measured at that row's centre line already.
-    count = orders.normal.shape[1]
-    arriving = matrices.rightward.transmission[:, :count] / stagger_of(row, orders)
+    # Between interleaved rows, the port by which a closed order leaves a row is on that row's centre line. So on the
+    # right the junction is the row's own port, but for the phase that refers it to a next row.
+    order_count = orders.normal.shape[1]
+    arriving = matrices.rightward.transmission[:, :order_count] / stagger_of(row, orders)
+    # On the left, a closed order has no way to go. The wall sends nothing into the multipoles' ports.
     leaving = diagonal(np.where(orders.open, layer.transmission, 1.0))
-    return arriving, np.pad(leaving, ((0, 0), (0, row.size - count), (0, 0)))
+    return arriving, np.pad(leaving, ((0, 0), (0, row.size - order_count), (0, 0)))

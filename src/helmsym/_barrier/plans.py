@@ -24,7 +24,7 @@ from helmsym._types import Numbers
 MOST_REACH = 200
 _FAINT = 0.01  # roughly the strength of a field's singularities, beside that of the wave
 _SETTLED = 10  # a change in the shape's resolution is the coarser one's error; the finer one's is far less
-_PATIENCE = 2  # steps that may fail to halve the error: it falls in waves, but not below rounding
+_PATIENCE = 2  # steps, in all, that may fail to halve the error: it falls in waves, but not below rounding
 _PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
 _INCIDENCE = 0.37  # any angle that has no symmetry
 _LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
@@ -39,12 +39,14 @@ class Neighbours(NamedTuple):
 
 
 def neighbours_in(stack: Stack) -> Neighbours:
+    """Barriers that differ only in the lengths of their runs get the same, and so share a plan."""
     kinds = [run.kind for run in stack.runs]
     pairs = tuple(sorted({*zip(kinds, kinds, strict=True), *pairwise(kinds)}))
     if stack.backing is None:
         return Neighbours(pairs, None, None)
-    is_alone = stack.runs[-1].rows == 1 and len(kinds) > 1
-    return Neighbours(pairs, (kinds[-2] if is_alone else kinds[-1], kinds[-1]), stack.backing)
+    last_follows_another_kind = stack.runs[-1].rows == 1 and len(kinds) > 1
+    last_but_one = kinds[-2] if last_follows_another_kind else kinds[-1]
+    return Neighbours(pairs, (last_but_one, kinds[-1]), stack.backing)
 
 
 @lru_cache(maxsize=16)
@@ -53,33 +55,39 @@ def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows,
 
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
     """
-    allowed = max(problem.tolerance for problem in problems)
+    allowed = max(problem.tolerance for problem in problems)  # they differ only where a real fluid has set a floor
     radius = max(problem.resonator.radius for problem in problems)
-    order, most_order, clearance, interleaved = _estimate(problems, neighbours, rows, top, allowed)
+    order, most_order, separation, interleaved = _estimate(problems, neighbours, rows, top, allowed)
 
     def row(order: int, reach: int, stretch: float = 1.0) -> Row:
         split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
         return Row(rows, split, reach, interleaved)
 
-    digit = math.log(10) * rows.pitch / (2 * math.pi * clearance)  # the orders that it takes to gain one
-    fastest = math.hypot(top, math.log(_FAINT / allowed) / clearance)
-    reach = min(max(int(fastest * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
+    # The last diffraction order must decay to what is allowed, across the separation.
+    decay_rate = math.log(_FAINT / allowed) / separation
+    along = math.hypot(top, decay_rate)  # its β_p
+    reach = min(max(int(along * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
+    reach_per_digit = min(math.ceil(math.log(10) * rows.pitch / (2 * math.pi * separation)), MOST_REACH // 4)
     kinds, shape_errors = zip(*(_resolved(problem, row(order, reach)) for problem in problems), strict=True)
     probe: Callable[[Row], Numbers] = partial(_probe, kinds, neighbours)
 
-    least, stalls = math.inf, 0
+    least_error = math.inf
+    stalls = 0
     while True:
-        more_order, more_reach = order + max(3, order // 6), reach + min(math.ceil(digit), MOST_REACH // 4)
+        tried = (order, reach)
+        more_order = order + max(3, order // 6)
+        more_reach = reach + reach_per_digit
+        present = probe(row(order, reach))
         # Another split rounds differently, so the estimate covers the rounding in the sums too.
-        own = probe(row(order, reach))
-        better = probe(row(more_order, more_reach, 1.1))
-        error, before = _change(own, better), (order, reach)
-        least, stalls = min(least, error), stalls + (error > least / 2)
+        both_raised = probe(row(more_order, more_reach, stretch=1.1))
+        error = _change(present, both_raised)
+        stalls += error > least_error / 2
+        least_error = min(least_error, error)
         if error > allowed and stalls < _PATIENCE:
-            between = probe(row(more_order, reach))
-            order = _raised(order, more_order, most_order, _change(own, between) / allowed)
-            reach = _raised(reach, more_reach, MOST_REACH, _change(between, better) / allowed)
-        if (order, reach) == before:
+            order_raised = probe(row(more_order, reach))
+            order = _raised(order, more_order, most_order, _change(present, order_raised) / allowed)
+            reach = _raised(reach, more_reach, MOST_REACH, _change(order_raised, both_raised) / allowed)
+        if (order, reach) == tried:
             # A new responder, since the old one holds every truncation that was tried.
             kept = [kind._replace(respond=responder(kind.problem)) for kind in kinds]
             return Plan(row(order, reach), kept), max(error, *shape_errors)
@@ -88,7 +96,7 @@ def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows,
 class _Estimate(NamedTuple):
     order: int
     most_order: int
-    clearance: float  # the least distance over which a closed order must carry a singularity's field
+    separation: float  # the least distance over which a closed order must carry a singularity's field
     interleaved: bool
 
 
@@ -98,24 +106,25 @@ def _estimate(problems: Sequence[Problem], neighbours: Neighbours, rows: Rows, t
     nearest = min(map(abs, problems[0].basis))
     order = max(multipole_order(problem, top / problem.unit) for problem in problems)
     singular = [x for problem in problems for x in _singularities(problem, rows, nearest - radius)]
-    clearance = rows.spacing - (max(singular) - min(singular))
+    separation = rows.spacing - (max(singular) - min(singular))
 
-    # An order that decays at the rate γ is made of multipoles near γb. An aperture's fall off slowly, and
-    # staggered rows may need more of them than there are.
-    staggered = rows.spacing < 0.999 * nearest and not all(problem.resonator.is_round for problem in problems)
-    lacks_multipoles = math.log(_FAINT / allowed) * radius > 0.7 * order * clearance
-    interleaved = 2 * radius > rows.spacing or (staggered and lacks_multipoles)
-    clearance += rows.spacing * interleaved
+    # A closed order that decays at the rate γ is made of the multipoles near γb. Those of a slit fall off slowly, so
+    # between staggered rows the orders may need more multipoles than there are. Such rows count as interleaved.
+    staggered = rows.spacing < 0.999 * nearest
+    has_slits = not all(problem.resonator.is_round for problem in problems)
+    lacks_multipoles = math.log(_FAINT / allowed) * radius > 0.7 * order * separation
+    interleaved = 2 * radius > rows.spacing or (staggered and has_slits and lacks_multipoles)
+    separation += rows.spacing * interleaved
 
     most_order = MOST_ORDER
     if neighbours.last and neighbours.backing:
         last, to_image = problems[neighbours.last[1]], 2 * neighbours.backing
-        clearance = min(clearance, to_image - 2 * max(_singularities(last, rows, to_image - last.resonator.radius)))
+        separation = min(separation, to_image - 2 * max(_singularities(last, rows, to_image - last.resonator.radius)))
         order = max(order, multipole_order(_beside_image(last, rows, to_image), top / last.unit))
         if radius > neighbours.backing:  # scaled to the largest radius, the wall's part of Σ grows as this ratio^2L
-            growth = 2.4 * math.log(radius / neighbours.backing)  # a probe has a sixth more orders
-            most_order = min(most_order, int(_LARGEST_EXPONENT / growth))
-    return _Estimate(min(order, most_order), most_order, max(clearance, 1e-9), interleaved)
+            overflowing = _LARGEST_EXPONENT / (2 * math.log(radius / neighbours.backing))
+            most_order = min(most_order, int(overflowing * 6 / 7))  # a probe has a sixth more
+    return _Estimate(min(order, most_order), most_order, max(separation, 1e-9), interleaved)
 
 
 def _singularities(problem: Problem, rows: Rows, to_neighbour: float) -> list[float]:

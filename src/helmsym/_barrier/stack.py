@@ -39,11 +39,11 @@ def stack_slab(plan: Plan, stack: Stack, waves: Waves, floor: Numbers, even: boo
     """The rows joined, with η no smaller than `floor`. With `even`, only the fields that are even in y."""
     row, k = plan.row, np.sqrt(waves.k_squared)
 
-    def wanted_part(matrices: RowMatrices) -> RowMatrices:
-        return even_part(row, matrices) if even else matrices
+    def wanted_part(whole: RowMatrices) -> RowMatrices:
+        return even_part(row, whole) if even else whole
 
-    whole = row_matrices(row, waves, floor)
-    free = wanted_part(whole)
+    matrices = row_matrices(row, waves, floor)
+    ordinary = wanted_part(matrices)
 
     @lru_cache(maxsize=16)
     def response(kind: int) -> tuple[Numbers, Numbers]:
@@ -54,14 +54,17 @@ def stack_slab(plan: Plan, stack: Stack, waves: Waves, floor: Numbers, even: boo
     else:
         last = stack.runs[-1]
         runs = (*stack.runs[:-1], Run(last.kind, last.rows - 1))
-        backed = wanted_part(before_wall(row, whole, waves, floor, stack.backing))
+        backed = wanted_part(before_wall(row, matrices, waves, floor, stack.backing))
         end = [row_slab(backed, *response(last.kind))]
-    slabs = (repeat(row_slab(free, *response(kind)), count) for kind, count in runs if count)
-    return reduce(join, chain(slabs, end)), free.ports
+    slabs = (repeat(row_slab(ordinary, *response(kind)), count) for kind, count in runs if count)
+    return reduce(join, chain(slabs, end)), ordinary.ports
 
 
 def _response(kind: Kind, row: Row, k: Numbers) -> tuple[Numbers, Numbers]:
-    """The `response` and the `scales` of `row_slab`. The response is turned to the rows' frame."""
+    """The `response` and the `scales` of `row_slab`.
+
+    The response is turned to the rows' frame. Their outgoing waves are −iπ H_n, as in `sums`, so it gains a factor i/π.
+    """
     order = row.split.order
     n = np.arange(-order, order + 1)
     turn = np.exp(1j * row.rows.direction * n)

@@ -51,7 +51,10 @@ class Question(NamedTuple):
 
 
 def solutions(tubes: Tubes, k: Floats, question: Question) -> Iterator[Solution]:
-    """One for each of these ascending, positive wavenumbers. A batch spans half an octave at most, as a window does."""
+    """One for each of these ascending, positive wavenumbers.
+
+    A batch spans half an octave at most, since its responses are all prepared for its highest k.
+    """
     step = min(max(_BATCH_MATRICES // len(tubes.kinds), 1), _LONGEST_BATCH)
     half_octaves = np.floor(2 * np.log2(k))
     for nearby in np.split(k, np.flatnonzero(np.diff(half_octaves)) + 1):
@@ -67,14 +70,14 @@ def _settled(
 ) -> Solution:
     """First the tubes' own shapes are refined, at the lowest order, and then the order is raised.
 
-    `responses` takes an order and a fineness.
+    `responses` takes an order and a fineness: how many steps finer than usual a doubtful slit is resolved.
     """
     source, receivers, tolerance, fixed_order = question
     lowest = min(radiating_order(k * tubes.optical_radius), MOST_ORDER if fixed_order is None else fixed_order)
     system = System(tubes, k, source, responses(lowest, 0), max(_ITERATION_SHARE * tolerance, _ROUNDING))
 
     def refined(coarser: Solution, order: int, fineness: int) -> tuple[Solution, float]:
-        """With the error of the iteration alone; and the change from the coarser one."""
+        """The new solution, whose `error` is only the iteration's; and how much it changes the pressures."""
         outgoing, residual = system.solve(responses(order, fineness), coarser.field.outgoing)
         field = Field(tubes, k, source, outgoing)
         pressure = field.pressure(receivers)

@@ -46,8 +46,11 @@ class System:
         self.first_solution = self._precondition(self._forcing(responses))
 
     def solve(self, responses: Responses, guess: Complexes) -> tuple[Complexes, float]:
-        """x at their order, from a guess at the same or a lower one; and the relative error if GMRES fell short."""
-        shape = responses.turns.shape
+        """x at the order of `responses`, from a guess at the same order or a lower one.
+
+        With it comes 0, or if GMRES fell short, its preconditioned residual, which estimates the relative error of x.
+        """
+        shape = (len(self._tubes.centres), 2 * responses.order + 1)
 
         def left_side(flat: Complexes) -> Complexes:
             outgoing = flat.reshape(shape)
@@ -79,14 +82,15 @@ class System:
 
     def _matrix(self, responses: Responses) -> Complexes:
         """1 − tC, made a few tubes at a time, so that it is the only large array."""
-        tube_count, size = responses.turns.shape
+        tube_count = len(self._tubes.centres)
+        size = 2 * responses.order + 1
         matrix = np.empty((tube_count, size, tube_count * size), complex)
         step = max(1, _ENTRIES // matrix[0].size)
         for members, response in responses.matrices:
             for part in np.split(members, range(step, len(members), step)):
                 turns = responses.turns[part]
                 turned = turns.conj()[:, :, None] * response * turns[:, None]
-                matrix[part] = -turned @ self._translation.towards(part, self._order)
+                matrix[part] = -turned @ self._translation.rows(part, self._order)
         matrix = matrix.reshape(tube_count * size, -1)
         matrix[np.diag_indices(len(matrix))] += 1
         return matrix

@@ -33,7 +33,7 @@ class Translation:
 
         self._is_pair = ~np.eye(len(centres), dtype=bool)
         offsets = np.where(self._is_pair, centres[:, None] - centres, 2 * largest)  # for i = j, any but 0 will do
-        self._waves = outgoing_waves(k, largest, offsets)
+        self._waves = enumerate(outgoing_waves(k, largest, offsets))
         self._matrices: dict[int, Any] = {}  # G_l, each dense or sparse
 
     def apply(self, outgoing: Complexes) -> Complexes:
@@ -49,7 +49,7 @@ class Translation:
             regular[:, m] += (self._matrix(l) @ scaled[:, n]) * factors.diagonal(l)
         return regular * scales
 
-    def towards(self, tubes: Integers, order: int) -> Complexes:
+    def rows(self, tubes: Integers, order: int) -> Complexes:
         """[i, m, (j, n)]: the rows of C for these tubes i."""
         steps = range(-2 * order, 2 * order + 1)
         waves = np.stack([_dense(self._matrix(l)[tubes]) for l in steps], axis=-1)  # [i, j, l]
@@ -71,9 +71,9 @@ class Translation:
 
     def _add_next_order(self) -> None:
         """A high order reaches only near neighbours, and is then kept as a sparse matrix."""
-        l = (len(self._matrices) + 1) // 2
-        plus, minus = next(self._waves)
-        # Summed over |m| + |n| = l, F and the two ratios make a binomial.
+        l, (plus, minus) = next(self._waves)
+        # The strongest entries have |m| + |n| = l, and their F and ratios sum to a binomial. The others are weaker by
+        # about (k²b²/4l)^j/j!, which is small wherever G_l is negligible.
         strength = np.abs(plus) * (self._ratios[:, None] + self._ratios) ** l
         is_felt = self._is_pair & (strength > self._negligible)
         is_sparse = _SPARSE_COST * np.count_nonzero(is_felt) + _SPARSE_OVERHEAD < is_felt.size

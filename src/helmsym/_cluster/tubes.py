@@ -52,15 +52,20 @@ class Tubes:
 
     @property
     def optical_radius(self) -> float:
+        """The greatest product of a radius inside any tube and the refractive index there."""
         return max(kind.problem.resonator.optical_radius * kind.problem.unit for kind in self.kinds)
 
     @property
     def shape_error(self) -> float:
+        """That of solving a simpler shape than the true one."""
         return max(kind.problem.resonator.shape_error for kind in self.kinds)
 
     @cached_property
     def highest_order(self) -> int:
-        """Graf's theorem is scaled to the largest tube. Between two far smaller ones, it would overflow past this."""
+        """Graf's theorem is scaled to the largest tube. Between two far smaller ones, it would overflow past this.
+
+        The limit on the ratio of two radii keeps it at 48 or more, which is well above any order that radiates.
+        """
         offsets = self.centres[:, None] - self.centres
         growth = self.radii.max() / np.abs(offsets[offsets != 0]).min(initial=math.inf)  # with each of the 2L orders
         return min(int(_LARGEST_EXPONENT / (2 * math.log(max(growth, 2.0)))), MOST_ORDER)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
 from helmsym._errors import AccuracyWarning, warn
 from helmsym._geometry.octaves import OctaveBands
+from helmsym._geometry.units import DECIBELS
 from helmsym._types import Floats, Integers
 
 ACCURACY = 1e-4  # of a mean, relatively: 0.0004 dB
@@ -53,11 +53,16 @@ def log_means(sample: Callable[[Floats], Powers], bands: OctaveBands) -> Floats:
     while True:
         integrals = _band_sums(panels.band, panels.area)
         allowed = integrals[panels.band] + math.log(_PANEL_SHARE * ACCURACY)
-        is_coarse = (panels.hidden > allowed).any(axis=1) & (panels.high - panels.low > _NARROWEST * panels.high)
-        has_room = np.bincount(panels.band, 1 + is_coarse) * 2 * len(_NODES) <= MOST_SAMPLES  # parents were sampled too
-        halved = is_coarse & has_room[panels.band]
+        is_doubtful = (panels.hidden > allowed).any(axis=1)
+        is_coarse = is_doubtful & (panels.high - panels.low > _NARROWEST * panels.high)
+        panels_after = np.bincount(panels.band, np.where(is_coarse, 2, 1))
+        samples_after = 2 * panels_after * len(_NODES)  # as many again were in the panels that have been halved
+        halved = is_coarse & (samples_after <= MOST_SAMPLES)[panels.band]
         if not halved.any():
-            _warn_of_unresolved(bands, panels, is_coarse, integrals)
+            # A panel that is as narrow as can be hides nothing that could be solved. Its misfit still counts.
+            doubts = np.where(is_coarse[:, None], panels.hidden, panels.misfit)
+            doubts[~is_doubtful] = -np.inf
+            _warn_of_unresolved(bands, _band_sums(panels.band, doubts) - integrals)
             return np.asarray(integrals - np.log(bands.upper - bands.lower)[:, None])
 
         band, low, high = panels.band[halved], panels.low[halved], panels.high[halved]
@@ -86,9 +91,10 @@ def _measure(sample: Callable[[Floats], Powers], band: Integers, low: Floats, hi
     tail = np.abs(_TO_TAIL @ power).max(axis=1)
     is_noise = tail <= (noise * power).max(axis=1)
     tail = np.maximum(tail, np.finfo(float).tiny)
-    amplitude_error = tail / np.sqrt(power.min(axis=1) + tail)  # greatest where the power is least
+    amplitude_error = tail / np.sqrt(power.min(axis=1) + tail)  # δ√P is about δP/√P, so take the least P
 
     log_width = np.log(width)
+    # Back in absolute units, a power gains the factor e^peak, and an amplitude only e^(peak/2).
     misfit = log_width + np.log(tail) + peak
     hidden = np.maximum(log_width + np.log(amplitude_error) + peak / 2, misfit)
     return _Panels(band, low, high, log_width + np.log(mean) + peak, misfit, np.where(is_noise, -np.inf, hidden))
@@ -101,13 +107,14 @@ def _band_sums(band: Integers, logarithms: Floats) -> Floats:
     return sums
 
 
-def _warn_of_unresolved(bands: OctaveBands, panels: _Panels, is_coarse: NDArray[np.bool_], integrals: Floats) -> None:
-    misfits = _band_sums(panels.band, np.where(is_coarse[:, None], panels.misfit, -np.inf))
-    errors = np.exp(misfits - integrals).max(axis=1)
-    if errors.max() > ACCURACY:
-        named = ", ".join(f"{nominal:g}" for nominal in bands.nominal[errors > ACCURACY])
+def _warn_of_unresolved(bands: OctaveBands, log_errors: Floats) -> None:
+    """`log_errors` are over [band, quantity], and are relative."""
+    is_unresolved = (log_errors > math.log(ACCURACY)).any(axis=1)
+    if is_unresolved.any():
+        named = ", ".join(f"{nominal:g}" for nominal in bands.nominal[is_unresolved])
+        most = DECIBELS * np.logaddexp(0, log_errors.max())
         warn(
             f"the peaks in the bands of {named} Hz are too many or too narrow to resolve with {MOST_SAMPLES:,} "
-            f"frequencies a band: the relative error of a mean is estimated at {errors.max():.2g}",
+            f"frequencies a band, so a mean may be off by up to about {most:.2g} dB",
             AccuracyWarning,
         )

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _ROUNDING = 1e-7  # of a share, after a million rows
 _ROUNDING_A_ROW = 1e-12
+_MOST_NOISE = 1e-7  # relative, from one frequency to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +185,10 @@ def _shares(setup: BarrierSetup, sound: Sound, meter: Meter) -> tuple[Floats, Fl
 def _mean_shares(
     setup: BarrierSetup, sound: Sound, bands: OctaveBands, lossless: bool, meter: Meter
 ) -> tuple[Floats, Floats]:
-    """`_shares`, of the means. A weak peak of absorption shows in no other share, so that one is resolved too."""
+    """The logarithm of the mean transmitted share, and the mean reflected share.
+
+    The absorbed share is sampled too, though its mean follows from those: a weak peak of absorption shows in no other.
+    """
     rounding = _ROUNDING_A_ROW * setup.stack.rows
 
     def sample(hertz: Floats) -> Powers:
@@ -195,10 +199,13 @@ def _mean_shares(
             logarithms = np.column_stack([logarithm, np.log(small_shares)])
         # The two small shares are known only to the rounding of a share of 1.
         roundings = np.column_stack([np.full_like(hertz, rounding), rounding / np.maximum(small_shares, 1e-100)])
-        return Powers(logarithms, setup.error + roundings)
+        # The error of a truncation is smooth in the frequency, so a coarse tolerance adds no noise.
+        return Powers(logarithms, min(setup.error, _MOST_NOISE) + roundings)
 
-    transmitted, reflected, _ = log_means(sample, bands).T
-    return transmitted if setup.stack.backing is None else np.full_like(transmitted, -np.inf), np.exp(reflected)
+    log_transmitted, log_reflected, _ = log_means(sample, bands).T
+    if setup.stack.backing is not None:
+        log_transmitted[:] = -np.inf
+    return log_transmitted, np.exp(log_reflected)
 
 
 def bloch_wavenumber(
