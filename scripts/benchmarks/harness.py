@@ -36,9 +36,10 @@ def in_turns(calls: Sequence[Callable[[], object]], repeats: int = 9) -> list[fl
 
 
 def forget_set_up() -> None:
-    """Empty the caches of the resonators and the rows, so that the next call prepares everything again."""
+    """Empty the caches of the resonators and their arrangements, so that the next call prepares everything again."""
+    packages = ("helmsym._resonators", "helmsym._barrier", "helmsym._cluster")
     for name, module in list(sys.modules.items()):
-        for function in vars(module).values() if name.startswith(("helmsym._resonators", "helmsym._barrier")) else ():
+        for function in vars(module).values() if name.startswith(packages) else ():
             if hasattr(function, "cache_clear"):
                 function.cache_clear()
 

@@ -42,6 +42,7 @@ def test_a_range_gives_the_bands_that_it_reaches_into():
         (lambda: hs.octave_bands(100, 200, 1 / 3), "whole number"),
         (lambda: hs.transmission(TUBE, frequency=hs.octave_bands(8000)), "band of 8000 Hz ends at 11220.2 Hz.* 8535"),
         (lambda: hs.transmission(TUBE, 3.0, frequency=hs.octave_bands(500)), "both given"),
+        (lambda: hs.transmission(TUBE, hs.octave_bands(500)), "as frequency="),
         (lambda: hs.bloch_wavenumber(TUBE, frequency=hs.octave_bands(500)), "must be a real number"),
     ],
 )
@@ -60,7 +61,7 @@ def test_a_fano_peak_far_narrower_than_the_first_samples_is_found(seed):
 
     def sample(hertz):
         power = abs(background + width / (hertz - centre + 1j * width)) ** 2
-        return Powers(np.log(power)[:, None], np.full((len(hertz), 1), 1e-9))
+        return Powers(np.log(power)[:, None], np.full((len(hertz), 1), 1e-9), np.ones((len(hertz), 1)))
 
     def integral(x):
         return background**2 * x + background * width * math.log(x * x + width**2) + width * math.atan(x / width)

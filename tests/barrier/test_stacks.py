@@ -175,6 +175,16 @@ def test_a_long_wave_is_absorbed_by_the_fillings_compliance():
     assert hs.transmission([FOAM, SOLID], k, backing=0.3).absorbed == pytest.approx(expected, rel=1e-4)
 
 
+def test_sound_soft_rows_reflect_everything_at_zero_frequency():
+    def soft(k, order):
+        n = np.arange(-order, order + 1)
+        return np.diag(-special.jv(n, 0.2 * k) / special.hankel1(n, 0.2 * k))
+
+    found = hs.transmission(hs.Cell.from_t_matrix(soft, 0.2), [0, 1e-60, 1e-20])
+    assert found.reflected == pytest.approx(1) and found.absorbed == pytest.approx(0, abs=1e-12)
+    assert found.loss_db[0] == math.inf
+
+
 def test_one_lattice_may_be_written_in_two_ways():
     other = hs.Cell(0.2, 0, period=2, lattice="0.5,0;0.5,0.5")
     assert hs.transmission([other, SLOTTED], 2.0, backing=1).reflected == pytest.approx(1)

@@ -112,6 +112,7 @@ def test_a_long_run_shows_its_progress(command, monkeypatch):
         ("x,y,cell\n0,0,other\n", "", "cell is 'other'.* which are none"),
         ("x,y\n0,0\n0.05,0\n", "", "tubes 1 and 2 touch or overlap"),
         ("x,y\n0.3,0\n", "", "receiver 1, at .* is inside tube 1"),
+        ("x,y,orientation\n0,0,1\n", "--orientation 1", "both --orientation and a column"),
         (TABLE, "--source 1,1", "--source is given more than once"),
         (TABLE, "--receiver 1,5,2", "must be X,Y"),
         (TABLE, "--frequency 100..200 --plot a.png", "maps one frequency"),
@@ -127,6 +128,12 @@ def test_bad_input_gets_a_message(command, table, options, message):
     assert re.search(message, err)
 
 
+def test_names_of_files_under_another_heading_get_a_warning(command):
+    Path("table.csv").write_text("x,y,type\n0,0,graded-3\n0,0.16,two-slits\n")
+    status, _, err = command(f"cluster table.csv --cell two-slits.toml graded-3.toml {POINTS} --frequency 500")
+    assert status == 0 and "column 'type' names files of --cell, but is not read" in err
+
+
 def test_the_files_must_match_the_positions(command):
     Path("table.csv").write_text(TABLE + "200,200\n")
     status, _, err = command(f"cluster table.csv --cell two-slits.toml graded-3.toml {POINTS} --frequency 500")
@@ -139,7 +146,7 @@ def test_the_files_must_match_the_positions(command):
         ("x,y\n-45,0\n40,30\n", "", "column x has no unit; its plain numbers are read as metres"),
         ("x (mm),y\n-45,0.1\n", "", "x is in mm, but column y has no unit"),
         ("x,y,z\n0,0,0.5\n", "", "column 'z' only passes through, with no effect"),
-        ("x,y,angle\n0,0,30\n", "", "there is no column orientation"),
+        ("x,y,angle\n0,0,30\n", "", "no column orientation, so no row has its own"),
         ("x,y,orientation\n0,0,90\n", "", "row 2: orientation 90 is read as radians"),
         (TABLE, "--receiver 300,0", "--receiver 300,0 is read as 300 m, 0 m"),
         (TABLE, "--receiver 300mm,5", "is read as 0.3 m, 5 m"),

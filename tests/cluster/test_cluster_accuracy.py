@@ -182,3 +182,23 @@ def test_the_mean_over_a_band_is_that_of_dense_samples():
     means = hs.insertion_loss(tube, *cluster, frequency=band)
     assert means.pressure**2 == pytest.approx(weights[None] @ abs(dense.pressure) ** 2 / 2, rel=1e-4)
     assert means.loss_db == pytest.approx(-20 * np.log10(means.pressure))
+
+
+@pytest.mark.slow
+def test_a_tall_peak_that_is_1e_11_of_its_frequency_wide_is_in_the_mean():
+    """It is a mode of order 7 in a slow filling. The loss is from its series, integrated round each pole."""
+    cell, band = hs.Cell.from_layers([hs.Fill(radius=0.02, bulk_modulus=0.01)]), hs.octave_bands(2500, per_octave=3)
+    with pytest.warns(hs.AccuracyWarning, match="near a slow filling"):
+        found = hs.insertion_loss(cell, (0, 0), (-0.05, 0), (0.05, 0), frequency=band, sound_speed=343, tolerance=1e-4)
+    assert found.loss_db == pytest.approx([1.459], abs=1e-3)  # without that peak it is 2.230
+
+
+@pytest.mark.slow
+def test_a_slit_that_faces_a_near_neighbour_meets_the_tolerance():
+    """Across this gap of 1 mm, two low orders agree at some frequencies long before the series has converged."""
+    tube, sound = hs.Cell(diameter=0.11, wall=0.0032, slit=0.012), {"frequency": np.linspace(250, 520, 36)}
+    cluster = {"positions": [(0, 0), (0.111, 0)], "source": (-1, 0.2), "receivers": (1, 0.3), "sound_speed": 343}
+    expected = hs.insertion_loss(tube, **cluster, **sound, order=160).pressure
+    for tolerance in (1e-2, 1e-3):
+        found = hs.insertion_loss(tube, **cluster, **sound, tolerance=tolerance).pressure
+        assert abs(found - expected).max() < tolerance

@@ -68,6 +68,7 @@ def test_points_may_have_units():
         ({"k": 90}, "from 0 to 83.33"),
         ({"k": np.ones(40_000), "receivers": np.full((1000, 2), 3)}, "their product"),
         ({"k": None, "frequency": hs.octave_bands(63), "receivers": np.full((1001, 2), 3)}, "limit is 1,000"),
+        ({"k": 1e-310}, "below 1e-40"),
         ({"order": 161}, "order is 161"),
         ({"tolerance": 0}, "tolerance is 0"),
     ],

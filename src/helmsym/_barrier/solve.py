@@ -75,12 +75,17 @@ def shares(barrier: Barrier, k: Floats, advance: Callable[[int], None]) -> tuple
         logarithm[part], reflected[part] = powers(*stack_slab(plan, barrier.stack, waves, floor, even))
         advance(len(part))
 
+    # Below the k that was solved, the smaller of the two shares goes to 0 with k².
     smallness = (own / solved) ** 2
-    if barrier.stack.backing is not None:  # as k → 0 the wall reflects everything
-        return logarithm, np.where(own < solved, 1 - (1 - reflected) * smallness, reflected)
+    opaque = (own < solved) & (reflected > 0.5)  # as a backing is, or rows of sound-soft cylinders
+    with np.errstate(divide="ignore"):
+        logarithm[opaque] += np.log(smallness[opaque])
+    reflected[opaque] = 1 - (1 - reflected[opaque]) * smallness[opaque]
+    reflected[~opaque] *= smallness[~opaque]
     if barrier.lowest_k:  # the loss at that k is above rounding, so it too must be brought to 0 at k = 0
-        logarithm *= smallness
-    return logarithm, reflected * smallness
+        clear = ~opaque & (own < solved)
+        logarithm[clear] *= smallness[clear]
+    return logarithm, reflected
 
 
 def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:

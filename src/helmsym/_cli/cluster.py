@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     highest = min(highest_response(standing_alone(cell)) for cell in kinds)
     frequencies = sound_options.read_frequencies(arguments, speed, highest)
     _check_plot(arguments, frequencies)
-    cells, positions = read_positions(arguments.file, arguments.sheet, arguments.encoding, kinds, arguments.cell or [])
+    cells, positions = read_positions(arguments, kinds)
 
     if len(cells) > _QUICKLY_SOLVED:
         say(f"solving {len(cells):,} tubes")

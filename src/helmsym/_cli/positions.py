@@ -1,5 +1,6 @@
 """The table of a cluster's positions, which may also turn each tube and name its cell."""
 
+import argparse
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,15 +20,18 @@ _NO_PART = ("period", "lattice")  # of a sweep's columns, those that cannot chan
 Position = tuple[float, float]
 
 
-def read_positions(
-    path: str, sheet: str | None, encoding: str | None, cells: Sequence[Cell], files: Sequence[str]
-) -> tuple[list[Cell], list[Position]]:
-    """Each tube's cell and centre. `files` are those of the `cells`, if they came from files."""
+def read_positions(arguments: argparse.Namespace, cells: Sequence[Cell]) -> tuple[list[Cell], list[Position]]:
+    """Each tube's cell and centre. The `cells` are those of the options, or of the files of ``--cell``."""
+    path, files = arguments.file, arguments.cell or []
     name = "standard input" if path == "-" else path
-    with open_table(path, sheet, encoding, POSITIONS) as table:
+    with open_table(path, arguments.sheet, arguments.encoding, POSITIONS) as table:
         _check_table(table, name, len(cells))
+        if table.has("orientation") and arguments.orientation is not None:
+            raise InputError(f"both --orientation and a column of {name} give the orientation; leave one out")
         table.survey.warn_of_metres(with_speed=True)
         rows = list(table.rows())
+    if len(set(files)) > 1 and not table.has("cell"):
+        _warn_of_unused_names(table, rows, files)
 
     tubes, positions, errors = [], [], []
     for place, row in enumerate(rows):
@@ -64,6 +68,19 @@ def _check_table(table: Table, name: str, cell_count: int) -> None:
             f"there are {cell_count} files in --cell and {table.count} positions in {name}; give one file, or one for "
             "each position, or add a column cell that names each tube's file"
         )
+
+
+def _warn_of_unused_names(table: Table, rows: Sequence[Row], files: Sequence[str]) -> None:
+    """A column of text under another heading, such as ``type``, may have been meant to choose the cells."""
+    names = {name for file in files for name in _names(file)}
+    for place, column in enumerate(table.columns):
+        values = {str(row.values[place]) for row in rows}
+        if not column.argument and not names.isdisjoint(values):
+            warnings.warn(
+                f"column {brief(column.name)} names files of --cell, but is not read, so the tubes take those files in "
+                "the order given; to choose by that column, call it cell",
+                stacklevel=1,
+            )
 
 
 def _named_cell(row: Row, cells: Sequence[Cell], files: Sequence[str]) -> Cell:

@@ -91,6 +91,6 @@ class System:
                 turns = responses.turns[part]
                 turned = turns.conj()[:, :, None] * response * turns[:, None]
                 matrix[part] = -turned @ self._translation.rows(part, self._order)
-        matrix = matrix.reshape(tube_count * size, -1)
-        matrix[np.diag_indices(len(matrix))] += 1
-        return matrix
+        square = matrix.reshape(tube_count * size, -1)
+        square[np.diag_indices(len(square))] += 1
+        return square

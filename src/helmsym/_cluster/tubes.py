@@ -13,7 +13,6 @@ from helmsym._resonators.response import Responder, finenesses
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._types import Complexes, Floats, Integers
 
-_STATIC = 1e-40  # below this k, in a `Problem`'s units, a scaled T-matrix no longer changes
 _LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
 
 
@@ -50,10 +49,13 @@ class Tubes:
     orientations: Floats
     kinds: Sequence[Kind]
 
-    @property
-    def optical_radius(self) -> float:
-        """The greatest product of a radius inside any tube and the refractive index there."""
-        return max(kind.problem.resonator.optical_radius * kind.problem.unit for kind in self.kinds)
+    @cached_property
+    def optical_radii(self) -> Floats:
+        """For each tube, the greatest product of a radius inside it and the refractive index there."""
+        radii = np.empty_like(self.radii)
+        for problem, _, members in self.kinds:
+            radii[members] = problem.resonator.optical_radius * problem.unit
+        return radii
 
     @property
     def shape_error(self) -> float:
@@ -93,6 +95,6 @@ class Batch:
     def _find_matrices(self, order: int, fineness: int) -> list[Complexes]:
         found = []
         for (problem, respond, _), doubts in zip(self._tubes.kinds, self._doubts, strict=True):
-            lowest = max(_STATIC, problem.resonator.lowest_k) / problem.unit
+            lowest = problem.resonator.lowest_k / problem.unit
             found.append(respond(np.maximum(self._k, lowest), order, fineness if doubts else 0))
         return found

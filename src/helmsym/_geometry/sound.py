@@ -58,6 +58,8 @@ def read_sound_or_bands(
     k: object, frequency: object, fluid: object, sound_speed: object, *, highest: float
 ) -> tuple[Sound, OctaveBands | None]:
     """As `read_sound`, but `frequency` may be bands. The sound is then that at their upper edges."""
+    if isinstance(k, OctaveBands):
+        raise InputError("k is a set of octave bands; give them by name, as frequency=...")
     if not isinstance(frequency, OctaveBands):
         return read_sound(k, frequency, fluid, sound_speed, cell=None, highest=highest), None
     sound = read_sound(k, frequency.upper, fluid, sound_speed, cell=None)

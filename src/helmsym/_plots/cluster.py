@@ -86,7 +86,7 @@ def plot_cluster(
         for cell, centre in zip(cluster.cells, cluster.centres.tolist(), strict=True):
             ax.add_patch(Circle((centre.real, centre.imag), cell.radius, facecolor="0.85", linewidth=0))
             linewidth = min(60 * cell.radius / max(width, height), 2.0)
-            draw_resonator(ax, cell, linewidth, centre=centre)
+            draw_resonator(ax, cell, linewidth, over_field=True, centre=centre)
         _mark(ax, box, np.array([setup.source]), "source", "*", 12)
         _mark(ax, box, marked, "receiver", "^", 6)
         ax.set(xlim=box[:2], ylim=box[2:], xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")

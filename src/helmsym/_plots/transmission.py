@@ -108,14 +108,14 @@ def plot_transmission(
     stops = stop_bands(cells[0], normal, oblique, x[0] / scale, x[-1] / scale) if has_stops else []
 
     is_backed = backing is not None
-    unlike, wall = " unlike" * (len(cells) > 1), " and a wall" * is_backed
+    unlike, backed = " unlike" * (len(cells) > 1), " and a backing" * is_backed
     in_fluid = f" in {fluid_name(real_fluid)}" if real_fluid else ""
-    barrier = f"{stack.rows:,}{unlike} row{'s' * (stack.rows != 1)}{wall}{in_fluid}"
+    barrier = f"{stack.rows:,}{unlike} row{'s' * (stack.rows != 1)}{backed}{in_fluid}"
     barrier += f", direction {math.degrees(normal):.4g}°"
     arrival = f"incidence {math.degrees(oblique):.3g}°" if oblique else "head-on"
     if real_fluid:
         title, label, shading = f"{barrier}, {arrival}", "real fluid", "ideal fluid's stop band"
-    elif shares or is_backed:
+    elif shares or is_backed or unlike:
         title, label, shading = f"{barrier}, {arrival}", "", "stop band"
     else:
         title, label, shading = None, barrier, f"stop band, {arrival}"

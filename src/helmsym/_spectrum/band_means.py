@@ -2,8 +2,8 @@
 
 A resonance of half-width Γ adds up to πΓ to the integral of a share of power, and may be far narrower than the step
 between samples. But at a distance Δ it still changes the *amplitude* by Γ/Δ. So a panel of width w, on which a
-polynomial misses the amplitude by δ, may hide an area of about wδ. That is what is held small beside the band's
-integral. In a stop band it is a far stricter test than the usual one, on the power itself.
+polynomial misses the amplitude by δ, may hide an area of about wδ; or Awδ, if an amplitude can reach A. That is what is
+held small beside the band's integral. In a stop band it is a far stricter test than the usual one, on the power itself.
 """
 
 import math
@@ -22,6 +22,7 @@ ACCURACY = 1e-4  # of a mean, relatively: 0.0004 dB
 MOST_SAMPLES = 50_000  # in one band
 _PANEL_SHARE = 0.25  # of the error that is allowed in a band, for any one of its panels
 _NARROWEST = 1e-12  # of a panel, over its frequency
+_ROUNDING = 1e-14  # of a frequency, and of where a resonance lies
 _NO_POWER = -1e300  # stands for the logarithm of 0
 
 _NODES, _WEIGHTS = legendre.leggauss(16)
@@ -30,10 +31,11 @@ _TO_TAIL = np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1))[-3:]
 
 
 class Powers(NamedTuple):
-    """Some quantities that are squared amplitudes of the order of 1 or less, over [frequency, quantity]."""
+    """Some quantities that are squared amplitudes, over [frequency, quantity]."""
 
     logarithm: Floats
     noise: Floats  # the relative error of each, in which there is nothing to resolve
+    ceiling: Floats  # A: the most that each amplitude could reach at a resonance near there
 
 
 class _Panels(NamedTuple):
@@ -81,7 +83,7 @@ def _third_octaves(bands: OctaveBands) -> tuple[Integers, Floats, Floats]:
 def _measure(sample: Callable[[Floats], Powers], band: Integers, low: Floats, high: Floats) -> _Panels:
     width = (high - low)[:, None]
     frequencies = low[:, None] + width * (_NODES + 1) / 2
-    logarithm, noise = (part.reshape(*frequencies.shape, -1) for part in sample(frequencies.ravel()))
+    logarithm, noise, ceiling = (part.reshape(*frequencies.shape, -1) for part in sample(frequencies.ravel()))
     logarithm = np.maximum(logarithm, _NO_POWER)
 
     # Over [panel, node, quantity], in units of the panel's greatest power.
@@ -89,14 +91,15 @@ def _measure(sample: Callable[[Floats], Powers], band: Integers, low: Floats, hi
     power = np.exp(logarithm - peak[:, None])
     mean = _WEIGHTS @ power / 2
     tail = np.abs(_TO_TAIL @ power).max(axis=1)
-    is_noise = tail <= (noise * power).max(axis=1)
+    jitter = _ROUNDING * high[:, None] / width  # a frequency is rounded, which shows on a narrow panel
+    is_noise = tail <= (noise * power).max(axis=1) + jitter
     tail = np.maximum(tail, np.finfo(float).tiny)
     amplitude_error = tail / np.sqrt(power.min(axis=1) + tail)  # δ√P is about δP/√P, so take the least P
 
     log_width = np.log(width)
     # Back in absolute units, a power gains the factor e^peak, and an amplitude only e^(peak/2).
     misfit = log_width + np.log(tail) + peak
-    hidden = np.maximum(log_width + np.log(amplitude_error) + peak / 2, misfit)
+    hidden = np.maximum(log_width + np.log(amplitude_error * ceiling.max(axis=1)) + peak / 2, misfit)
     return _Panels(band, low, high, log_width + np.log(mean) + peak, misfit, np.where(is_noise, -np.inf, hidden))
 
 

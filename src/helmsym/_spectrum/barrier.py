@@ -200,7 +200,7 @@ def _mean_shares(
         # The two small shares are known only to the rounding of a share of 1.
         roundings = np.column_stack([np.full_like(hertz, rounding), rounding / np.maximum(small_shares, 1e-100)])
         # The error of a truncation is smooth in the frequency, so a coarse tolerance adds no noise.
-        return Powers(logarithms, min(setup.error, _MOST_NOISE) + roundings)
+        return Powers(logarithms, min(setup.error, _MOST_NOISE) + roundings, ceiling=np.ones_like(logarithms))
 
     log_transmitted, log_reflected, _ = log_means(sample, bands).T
     if setup.stack.backing is not None:

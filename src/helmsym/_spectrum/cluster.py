@@ -9,20 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helmsym._errors import InputError
+from helmsym._errors import AccuracyWarning, InputError, warn
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.clusters import read_receivers
 from helmsym._geometry.fluids import Fluid
 from helmsym._geometry.octaves import OctaveBands
 from helmsym._geometry.sound import Sound, at_frequencies
 from helmsym._progress import Meter, progress_meter
-from helmsym._spectrum.band_means import Powers, log_means
+from helmsym._spectrum.band_means import ACCURACY, Powers, log_means
 from helmsym._spectrum.cluster_setup import ClusterSetup
 from helmsym._spectrum.models import TOLERANCE
 from helmsym._types import Complexes, Floats, Frequencies, Number, Points
 
 MOST_PRESSURES = 2**25  # frequencies times receivers; the result then takes 0.8 GB
 MOST_BAND_RECEIVERS = 1000
+_NOISE = 0.01  # of the tolerance: what the iteration leaves, which is not smooth in the frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +76,8 @@ def insertion_loss(
         As in `transmission`, with k up to 25/radius. The limit is lower for over 163 tubes: k·radius is at most 8 for
         400 of them, and 2 for 1,000. For `octave_bands` there may be 1,000 receivers.
     tolerance
-        The error allowed in `pressure`, from 1e-12 to 1e-2. At each frequency, the multipoles are raised until it
-        settles at every receiver. A real fluid has the floor of `transmission`.
+        The error allowed in `pressure`, from 1e-12 to 1e-2; it is relative where the modulus is above 1. At each
+        frequency, the multipoles are raised until every receiver settles. A real fluid has the floor of `transmission`.
     order
         Cut the multipoles at this order instead, as other programs do, and leave that error unchecked. Up to 160.
     progress
@@ -115,7 +116,7 @@ def insertion_loss(
         if known.size and bands:
             pressure[:, is_known] = _root_mean_squares(setup, sound, bands, known, meter)
         elif known.size:
-            pressure[:, is_known] = _pressures(setup, sound, known, meter)[0]
+            pressure[:, is_known] = _pressures(setup, sound, known, meter)
     setup.warn_of_shortfall()
 
     shaped = pressure.reshape(sound.k.shape + points.shape)
@@ -127,28 +128,43 @@ def loss_in_decibels(pressure: Complexes) -> Floats:
         return np.asarray(-20 * np.log10(np.abs(pressure)) + 0.0)
 
 
-def _pressures(setup: ClusterSetup, sound: Sound, receivers: Complexes, meter: Meter) -> tuple[Complexes, Floats]:
-    """[frequency, receiver], and each frequency's estimated error. At k = 0 the source's own pressure is infinite."""
-    k = sound.k.ravel()
-    pressures = np.ones((len(k), len(receivers)), complex)
-    pressures[np.isnan(k)] = complex(math.nan, math.nan)
-    errors = np.zeros(len(k))
-    meter.expect(int(np.count_nonzero(k > 0)))
+def _pressures(setup: ClusterSetup, sound: Sound, receivers: Complexes, meter: Meter) -> Complexes:
+    """[frequency, receiver]. At k = 0 the source's own pressure is infinite, so the ratio is 1."""
+    pressures = np.ones((sound.k.size, len(receivers)), complex)
+    pressures[np.isnan(sound.k.ravel())] = complex(math.nan, math.nan)
+    meter.expect(int(np.count_nonzero(sound.k > 0)))
     for place, solution in setup.solutions(sound, receivers):
-        pressures[place], errors[place] = solution.pressure, solution.error
+        pressures[place] = solution.pressure
         meter.advance(1)
-    return pressures, errors
+    return pressures
 
 
 def _root_mean_squares(
     setup: ClusterSetup, sound: Sound, bands: OctaveBands, receivers: Complexes, meter: Meter
 ) -> Floats:
-    def sample(hertz: Floats) -> Powers:
-        pressures, errors = _pressures(setup, at_frequencies(sound, hertz), receivers, meter)
-        moduli = np.maximum(np.abs(pressures), 1e-100)
-        return Powers(2 * np.log(moduli), np.maximum(errors, setup.tolerance)[:, None] / moduli)
+    """[band, receiver]."""
+    tallest = 1.0
 
-    return np.asarray(np.exp(log_means(sample, bands) / 2))
+    def sample(hertz: Floats) -> Powers:
+        nonlocal tallest
+        moduli, noise, ceilings = np.empty((3, len(hertz), len(receivers)))
+        meter.expect(len(hertz))
+        for place, solution in setup.solutions(at_frequencies(sound, hertz), receivers):
+            moduli[place] = np.maximum(np.abs(solution.pressure), 1e-100)
+            noise[place] = solution.error if solution.error > setup.tolerance else _NOISE * setup.tolerance
+            ceilings[place] = solution.field.tallest_peak(receivers)
+            meter.advance(1)
+        tallest = max(tallest, ceilings.max())
+        return Powers(2 * np.log(moduli), noise / np.minimum(moduli, 1), ceilings)
+
+    means = log_means(sample, bands)
+    if tallest * _NOISE * setup.tolerance > 10 * ACCURACY:
+        warn(
+            "the source and a receiver are near a slow filling. If it absorbs little, it has resonances that are too "
+            "narrow to be found at this tolerance, and so tall that a band's loss may be overstated",
+            AccuracyWarning,
+        )
+    return np.asarray(np.exp(means / 2))
 
 
 def _require_few(receivers: int, frequencies: int, bands: OctaveBands | None) -> None:

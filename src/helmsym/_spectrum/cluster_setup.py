@@ -20,6 +20,8 @@ from helmsym._spectrum.models import checked_tolerance, scattering_model
 from helmsym._spectrum.scattering import highest_response, read_scattering
 from helmsym._types import Complexes
 
+LEAST_SIZE = 1e-40  # of k·radius
+
 
 class ClusterSetup:
     """The arguments are those of `insertion_loss`."""
@@ -49,12 +51,14 @@ class ClusterSetup:
             warn_of_plain_lengths(given_lengths(cell)[0] for cell in self._members)
             warn_unless_metres_apart(self.cluster)
         self._require_small(self.cluster.radii.max(), sound)
+        if ((sound.k > 0) & (sound.k * self.cluster.radii.min() < LEAST_SIZE)).any():
+            raise InputError(f"k times a tube's radius is below {LEAST_SIZE:g}; it must be 0, or at least that")
         return sound, bands
 
     def solutions(self, sound: Sound, receivers: Complexes) -> Iterator[tuple[int, Solution]]:
         """For each k above 0, its place in the flattened array, and its solution."""
         tubes = self._tubes(sound)
-        self._require_small(tubes.optical_radius, sound)
+        self._require_small(tubes.optical_radii.max(), sound)
         if self._order is not None and self._order > tubes.highest_order:
             raise InputError(f"order is {self._order}; tubes of such unlike sizes allow {tubes.highest_order} at most")
         k = sound.k.ravel()

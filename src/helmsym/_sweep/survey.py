@@ -15,7 +15,7 @@ from helmsym._errors import brief
 from helmsym._geometry.units import too_long_for_metres
 from helmsym._sweep.digits import decimal_marks
 from helmsym._sweep.headings import Column, recognised
-from helmsym._sweep.subjects import KINDS, Subject
+from helmsym._sweep.subjects import CELLS, KINDS, Subject
 from helmsym._sweep.values import DEFAULTS, holds_one_number
 
 _WITH_UNIT = re.compile(r"[0-9)] ?[^\W\d]+$|\"$", re.MULTILINE)
@@ -151,7 +151,8 @@ class Survey:
             if words == {"id"} and any(other.name.casefold().startswith("od") for other in self._lengths.values()):
                 words.add("inner")  # beside OD, it may be the inner diameter
             if what := next((what for what in absent if words & {what, *_OTHER_WORDS[what]}), None):
-                default = f"every cell has {what} {DEFAULTS[what]}" if what in DEFAULTS else "no row has its own"
+                has_default = what in DEFAULTS and self._subject is CELLS
+                default = f"every cell has {what} {DEFAULTS[what]}" if has_default else "no row has its own"
                 _warn(f"column {brief(name)} only passes through; there is no column {what}, so {default}")
             elif place in self._physical and not any(map(_NOT_INPUTS.fullmatch, words)):
                 is_label = name == "column_1" or all(map(_LABELS.fullmatch, re.findall(r"[^\W_]+", name.casefold())))
