@@ -51,7 +51,9 @@ def peer(k: float) -> np.ndarray:
     at_source = acoustotreams.ScalarCylindricalWaveBasis.default(0, 0, positions=in_space(SOURCE[None]))
     source = acoustotreams.AcousticsArray([1.0], basis=at_source, k0=k, material=air, modetype="singular")
     forcing = np.asarray(cluster) @ np.asarray(source.expand(cluster.basis, "regular"))
-    outgoing = np.linalg.solve(np.asarray(cluster.interaction()), forcing)
+    # The peer's matrix spans many orders of magnitude. Unless it is balanced, rounding costs 5e-8 at the lowest k.
+    scale = np.sqrt(abs(np.asarray(cluster).diagonal()))
+    outgoing = scale * np.linalg.solve(np.asarray(cluster.interaction()) * scale / scale[:, None], forcing / scale)
     field = acoustotreams.AcousticsArray(outgoing, basis=cluster.basis, k0=k, material=air, modetype="singular")
     direct = special.hankel1(0, k * np.linalg.norm(RECEIVERS - SOURCE, axis=1))
     return 1 + np.ravel([field.pfield(point) for point in in_space(RECEIVERS)]) / direct
@@ -85,6 +87,6 @@ def large_clusters() -> None:
 
 
 if __name__ == "__main__":
+    large_clusters()  # first, since a child's peak memory starts from this process's
     beside_the_peer()
-    large_clusters()
     sys.exit(exit_status())
