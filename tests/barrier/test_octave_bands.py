@@ -8,7 +8,7 @@ from scipy import integrate, optimize
 
 import helmsym as hs
 from helmsym._spectrum import band_means
-from helmsym._spectrum.band_means import Powers, log_means
+from helmsym._spectrum.band_means import PowerSamples, log_means
 
 pytestmark = pytest.mark.filterwarnings("error")
 TUBE = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm", orientation="180deg")
@@ -61,7 +61,7 @@ def test_a_fano_peak_far_narrower_than_the_first_samples_is_found(seed):
 
     def sample(hertz):
         power = abs(background + width / (hertz - centre + 1j * width)) ** 2
-        return Powers(np.log(power)[:, None], np.full((len(hertz), 1), 1e-9), np.ones((len(hertz), 1)))
+        return PowerSamples(np.log(power)[:, None], np.full((len(hertz), 1), 1e-9), np.ones((len(hertz), 1)))
 
     def integral(x):
         return background**2 * x + background * width * math.log(x * x + width**2) + width * math.atan(x / width)

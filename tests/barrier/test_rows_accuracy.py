@@ -13,7 +13,7 @@ from helmsym._barrier.orders import Waves
 from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.solve import make_barrier
 from helmsym._barrier.stack import stack_slab
-from helmsym._geometry.barriers import Run, Stack
+from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._geometry.cell import lattice_of
 from helmsym._geometry.rows import rows_of
 from helmsym._resonators.problem import make_problem
@@ -66,7 +66,7 @@ def summed_over_cylinders(k, along, radius, centres, pitch, order):
 def test_a_complex_wavenumber_against_a_sum_over_cylinders(lattice, radius, direction, interleaved):
     cell = hs.Cell(radius, 0, lattice=lattice)
     problem = make_problem(cell, *choose_model(cell, None, None, 1e-10))
-    four = Stack((Run(0, 4),))
+    four = Stack((EqualRows(0, 4),))
     rows = make_barrier([problem], four, cell.period, rows_of(lattice_of(cell), direction), 0.0, set()).rows
     plan, _ = make_plan((problem,), neighbours_in(four), rows, 4.47)
     row = plan.row

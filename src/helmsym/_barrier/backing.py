@@ -4,7 +4,7 @@ import numpy as np
 
 from helmsym._barrier.layer import EmptyLayer, empty_layer
 from helmsym._barrier.orders import Orders, Waves, diffraction_orders
-from helmsym._barrier.row import Direction, Row, RowMatrices, diagonal, directions, expand_orders, stagger_of
+from helmsym._barrier.row import OneWay, Row, RowMatrices, diagonal, directions, expand_orders, stagger_of
 from helmsym._types import Numbers
 
 
@@ -37,8 +37,8 @@ def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, d
     nothing = np.zeros_like(matrices.reflection)
     return RowMatrices(
         self_interaction=matrices.self_interaction + from_junction.excitation @ echo_of_row,
-        rightward=Direction(excitation, radiation=np.zeros_like(radiation), transmission=nothing),
-        leftward=Direction(np.zeros_like(excitation), radiation, transmission=nothing),
+        rightward=OneWay(excitation, radiation=np.zeros_like(radiation), transmission=nothing),
+        leftward=OneWay(np.zeros_like(excitation), radiation, transmission=nothing),
         reflection=matrices.reflection + leaving @ echo_of_port,
         ports=matrices.ports,
     )

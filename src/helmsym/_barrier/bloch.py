@@ -6,7 +6,7 @@ import numpy as np
 
 from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.slabs import Slab
-from helmsym._barrier.stack import Plan, stack_slab
+from helmsym._barrier.stack import RowPlan, stack_slab
 from helmsym._geometry.barriers import ONE_ROW
 from helmsym._types import Numbers
 
@@ -16,7 +16,7 @@ _ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at 
 _LOSSY_ROUNDING = 1e-12  # losses keep the factors apart, and a slow decay may be real
 
 
-def slowest_wavenumbers(plan: Plan, waves: Waves, lossless: bool) -> Numbers:
+def slowest_wavenumbers(plan: RowPlan, waves: Waves, lossless: bool) -> Numbers:
     """The wavenumber along x. With a little loss every forward wave decays, which tells it from a backward one."""
     k, rows = np.sqrt(waves.k_squared), plan.row.rows
     floor = np.minimum(k, least_decay(rows.pitch))

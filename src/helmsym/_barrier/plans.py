@@ -12,9 +12,9 @@ import numpy as np
 
 from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.row import Row
-from helmsym._barrier.stack import Kind, Plan, stack_slab
+from helmsym._barrier.stack import RowPlan, RowResonator, stack_slab
 from helmsym._barrier.sums import Split, splitting
-from helmsym._geometry.barriers import Run, Stack
+from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import finenesses, multipole_order, responder
@@ -50,7 +50,7 @@ def neighbours_in(stack: Stack) -> Neighbours:
 
 
 @lru_cache(maxsize=16)
-def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows, top: float) -> tuple[Plan, float]:
+def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows, top: float) -> tuple[RowPlan, float]:
     """A plan for k up to `top`, for a cell of area 1, and the estimated error of each row's amplitudes.
 
     Both sizes are estimated from the geometry, and raised until a larger system agrees at four frequencies.
@@ -90,7 +90,7 @@ def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows,
         if (order, reach) == tried:
             # A new responder, since the old one holds every truncation that was tried.
             kept = [kind._replace(respond=responder(kind.problem)) for kind in kinds]
-            return Plan(row(order, reach), kept), max(error, *shape_errors)
+            return RowPlan(row(order, reach), kept), max(error, *shape_errors)
 
 
 class _Estimate(NamedTuple):
@@ -141,9 +141,9 @@ def _beside_image(problem: Problem, rows: Rows, to_image: float) -> Problem:
     return replace(problem, basis=(min(to_image, rows.pitch) * normal, 1j * rows.pitch * normal))
 
 
-def _resolved(problem: Problem, row: Row) -> tuple[Kind, float]:
+def _resolved(problem: Problem, row: Row) -> tuple[RowResonator, float]:
     """The resonator with its own shape resolved so finely that the probes settle, and the error that is left."""
-    kind, change = Kind(problem, responder(problem), fineness=0), 0.0
+    kind, change = RowResonator(problem, responder(problem), fineness=0), 0.0
     among_equals = Neighbours(((0, 0),), None, None)
     for fineness in finenesses(problem, row.split.top / problem.unit):
         coarser, kind = kind, kind._replace(fineness=fineness)
@@ -153,7 +153,7 @@ def _resolved(problem: Problem, row: Row) -> tuple[Kind, float]:
     return kind, max(change, problem.resonator.shape_error)
 
 
-def _probe(kinds: Sequence[Kind], neighbours: Neighbours, row: Row) -> Numbers:
+def _probe(kinds: Sequence[RowResonator], neighbours: Neighbours, row: Row) -> Numbers:
     """The amplitudes that pass and return from each pair of neighbours, among the orders that propagate."""
     stacks = [Stack(_in_turn(pair, 3 if row.interleaved else 2)) for pair in neighbours.pairs]
     if neighbours.last:
@@ -163,18 +163,18 @@ def _probe(kinds: Sequence[Kind], neighbours: Neighbours, row: Row) -> Numbers:
     floor = np.minimum(k, least_decay(row.rows.pitch))
     amplitudes = []
     for stack in stacks:
-        slab, ports = stack_slab(Plan(row, kinds), stack, waves, floor)
+        slab, ports = stack_slab(RowPlan(row, kinds), stack, waves, floor)
         travels = ports.normal.real > 0
         at = np.nonzero(travels[:, :, None] & travels[:, None])
         amplitudes += [slab.forward[at] * np.exp(slab.level[at[0]]), slab.left[at], slab.right[at]]
     return np.concatenate(amplitudes)
 
 
-def _in_turn(pair: tuple[int, int], count: int) -> tuple[Run, ...]:
+def _in_turn(pair: tuple[int, int], count: int) -> tuple[EqualRows, ...]:
     """`count` rows of these two kinds in turn."""
     if pair[0] == pair[1]:
-        return (Run(pair[0], count),)
-    return tuple(Run(pair[place % 2], 1) for place in range(count))
+        return (EqualRows(pair[0], count),)
+    return tuple(EqualRows(pair[place % 2], 1) for place in range(count))
 
 
 def _change(before: Numbers, after: Numbers) -> float:

@@ -39,7 +39,7 @@ class Row:
         return multipoles + orders if self.interleaved else max(multipoles, orders)
 
 
-class Expansion(NamedTuple):
+class OrderMultipoles(NamedTuple):
     """The orders as multipoles: D_l of u(x) e^(iβ_p y) is U_(p,l) u + V_(p,l) u′."""
 
     of_value: Numbers  # U[frequency, order, l]
@@ -47,7 +47,7 @@ class Expansion(NamedTuple):
     strength: Numbers  # (2π/pitch) (−1)ˡ, with which a row of outgoing multipoles l feeds each order
 
 
-class Direction(NamedTuple):
+class OneWay(NamedTuple):
     """The matrices for the waves that travel to the right, or for those that travel to the left."""
 
     excitation: Numbers  # W[frequency, multipole, port]: the regular multipoles of a wave that comes in
@@ -68,8 +68,8 @@ class RowMatrices(NamedTuple):
     """
 
     self_interaction: Numbers  # Σ
-    rightward: Direction
-    leftward: Direction
+    rightward: OneWay
+    leftward: OneWay
     reflection: Numbers  # of the empty layer
     ports: Ports
 
@@ -130,7 +130,7 @@ def row_slab(matrices: RowMatrices, response: Numbers, scales: Floats) -> Slab:
     )
 
 
-def expand_orders(row: Row, orders: Orders) -> Expansion:
+def expand_orders(row: Row, orders: Orders) -> OrderMultipoles:
     """By D_(l+1) = (b/2) (∂x − β_p) D_l/(l + 1) for l ≥ 0 and u″ = −κ²u, with the radius b and the D_l of `sums`."""
     radius, truncation = row.split.radius, row.split.order
     along = orders.along * (-radius / 2)
@@ -144,10 +144,10 @@ def expand_orders(row: Row, orders: Orders) -> Expansion:
         of_value[minus] = (-1) ** l * of_value[plus]
         of_slope[minus] = -((-1) ** l) * of_slope[plus]
     strength = 2 * math.pi / row.rows.pitch * (-1.0) ** np.arange(-truncation, truncation + 1)
-    return Expansion(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
+    return OrderMultipoles(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
 
 
-def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: EmptyLayer, expansion: Expansion) -> Numbers:
+def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: EmptyLayer, expansion: OrderMultipoles) -> Numbers:
     """Σ[frequency, m, n]: the regular multipole m at one resonator, from the outgoing multipoles n of its row.
 
     The lattice sums leave out the open orders' terms in 1/γ_p. They come back with the layer's g_p = A/B for 1/γ_p:
@@ -163,7 +163,7 @@ def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: EmptyLayer,
     return sums
 
 
-def directions(layer: EmptyLayer, expansion: Expansion, stagger: Numbers) -> tuple[Direction, Direction]:
+def directions(layer: EmptyLayer, expansion: OrderMultipoles, stagger: Numbers) -> tuple[OneWay, OneWay]:
     """The rightward waves and the leftward ones. Amplitudes at the right port carry the phase `stagger`.
 
     By reciprocity, the D_l of a wave that comes in also say how the multipoles radiate in its direction of travel.
@@ -172,12 +172,12 @@ def directions(layer: EmptyLayer, expansion: Expansion, stagger: Numbers) -> tup
     odd_in_x = expansion.of_slope * layer.slope[:, :, None]
     from_left = even_in_x - odd_in_x
     from_right = even_in_x + odd_in_x
-    rightward = Direction(
+    rightward = OneWay(
         excitation=1j * _regular_multipoles(from_left),
         radiation=from_left * stagger * expansion.strength,
         transmission=diagonal(layer.transmission * stagger[:, :, 0]),
     )
-    leftward = Direction(
+    leftward = OneWay(
         excitation=1j * _regular_multipoles(from_right / stagger),
         radiation=from_right * expansion.strength,
         transmission=diagonal(layer.transmission / stagger[:, :, 0]),
@@ -191,8 +191,8 @@ def _regular_multipoles(derivatives: Numbers) -> Numbers:
 
 
 def _with_multipole_ports(
-    direction: Direction, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
-) -> Direction:
+    direction: OneWay, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
+) -> OneWay:
     """Add a port for each multipole, after those of the orders. `sign` is +1 to the right, and −1 to the left.
 
     The previous row's multipoles excite this row through the lattice sums N, and pass on as closed orders for the rows
@@ -214,12 +214,12 @@ def _with_multipole_ports(
     passed_on = direction.radiation * stagger**sign * ~is_open
     into_orders = np.concatenate([direction.transmission, passed_on], axis=2)
     transmission = np.pad(into_orders, ((0, 0), (0, multipoles), (0, 0)))
-    return Direction(excitation, radiation, transmission)
+    return OneWay(excitation, radiation, transmission)
 
 
-def _in_basis(direction: Direction, basis: Numbers) -> Direction:
+def _in_basis(direction: OneWay, basis: Numbers) -> OneWay:
     """The same between new ports, which are the real orthonormal columns of `basis`."""
-    return Direction(
+    return OneWay(
         excitation=direction.excitation @ basis,
         radiation=basis.T @ direction.radiation,
         transmission=basis.T @ direction.transmission @ basis,

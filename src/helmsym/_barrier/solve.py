@@ -11,7 +11,7 @@ from helmsym._barrier.bloch import slowest_wavenumbers
 from helmsym._barrier.orders import Waves, least_decay
 from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.slabs import powers
-from helmsym._barrier.stack import Plan, stack_slab
+from helmsym._barrier.stack import RowPlan, stack_slab
 from helmsym._geometry.barriers import Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
@@ -98,7 +98,7 @@ def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     return np.asarray(found * (k / solved))
 
 
-def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[Plan, Numbers, Waves]]:
+def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, Waves]]:
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
     tops = _window_tops(max(problem.resonator.optical_radius for problem in barrier.problems))
     windows = np.searchsorted(tops[:-1], k)

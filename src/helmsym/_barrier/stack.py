@@ -13,13 +13,13 @@ from helmsym._barrier.backing import before_wall
 from helmsym._barrier.orders import Waves
 from helmsym._barrier.row import Row, RowMatrices, even_part, row_matrices, row_slab
 from helmsym._barrier.slabs import Ports, Slab, join, repeat
-from helmsym._geometry.barriers import Run, Stack
+from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import Responder
 from helmsym._types import Numbers
 
 
-class Kind(NamedTuple):
+class RowResonator(NamedTuple):
     """One of a barrier's different resonators."""
 
     problem: Problem
@@ -28,14 +28,14 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class RowPlan:
     """A barrier's resonators, and the truncation at which all its rows are solved."""
 
     row: Row
-    kinds: Sequence[Kind]
+    kinds: Sequence[RowResonator]
 
 
-def stack_slab(plan: Plan, stack: Stack, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
+def stack_slab(plan: RowPlan, stack: Stack, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
     """The rows joined, with η no smaller than `floor`. With `even`, only the fields that are even in y."""
     row, k = plan.row, np.sqrt(waves.k_squared)
 
@@ -53,14 +53,14 @@ def stack_slab(plan: Plan, stack: Stack, waves: Waves, floor: Numbers, even: boo
         runs, end = stack.runs, []
     else:
         last = stack.runs[-1]
-        runs = (*stack.runs[:-1], Run(last.kind, last.rows - 1))
+        runs = (*stack.runs[:-1], EqualRows(last.kind, last.rows - 1))
         backed = wanted_part(before_wall(row, matrices, waves, floor, stack.backing))
         end = [row_slab(backed, *response(last.kind))]
     slabs = (repeat(row_slab(ordinary, *response(kind)), count) for kind, count in runs if count)
     return reduce(join, chain(slabs, end)), ordinary.ports
 
 
-def _response(kind: Kind, row: Row, k: Numbers) -> tuple[Numbers, Numbers]:
+def _response(kind: RowResonator, row: Row, k: Numbers) -> tuple[Numbers, Numbers]:
     """The `response` and the `scales` of `row_slab`.
 
     The response is turned to the rows' frame. Their outgoing waves are −iπ H_n, as in `sums`, so it gains a factor i/π.

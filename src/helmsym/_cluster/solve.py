@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from helmsym._cluster.system import System, radiating_order
-from helmsym._cluster.tubes import Batch, Responses, Tubes
+from helmsym._cluster.system import MultipleScattering, radiating_order
+from helmsym._cluster.tubes import ResponseBatch, Responses, Tubes
 from helmsym._cluster.waves import line_source, scattered_pressure
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._types import Complexes, Floats
@@ -25,7 +25,7 @@ _BATCH_MATRICES = 128  # of one order, over all kinds and wavenumbers
 _LONGEST_BATCH = 32
 
 
-class Field(NamedTuple):
+class ScatteredField(NamedTuple):
     """What the tubes scatter of a line source's wave."""
 
     tubes: Tubes
@@ -53,7 +53,7 @@ class Field(NamedTuple):
 
 
 class Solution(NamedTuple):
-    field: Field
+    field: ScatteredField
     pressure: Complexes  # at the receivers
     error: float  # an estimate of the greatest in that pressure; relative, where its modulus is above 1
 
@@ -78,7 +78,7 @@ def solutions(tubes: Tubes, k: Floats, question: Question) -> Iterator[Solution]
     for nearby in np.split(k, np.flatnonzero(np.diff(half_octaves)) + 1):
         for start in range(0, len(nearby), step):
             wavenumbers = nearby[start : start + step]
-            batch = Batch(tubes, wavenumbers)
+            batch = ResponseBatch(tubes, wavenumbers)
             for place, wavenumber in enumerate(wavenumbers.tolist()):
                 responses = partial(batch.responses, place)
                 yield _settled(tubes, wavenumber, responses, batch.finenesses, rate, question)
@@ -98,17 +98,17 @@ def _settled(
     """
     source, receivers, tolerance, fixed_order = question
     lowest = min(radiating_order(k * tubes.optical_radii.max()), MOST_ORDER if fixed_order is None else fixed_order)
-    system = System(tubes, k, source, responses(lowest, 0), max(_ITERATION_SHARE * tolerance, _ROUNDING))
+    system = MultipleScattering(tubes, k, source, responses(lowest, 0), max(_ITERATION_SHARE * tolerance, _ROUNDING))
 
     def refined(coarser: Solution, order: int, fineness: int) -> tuple[Solution, float]:
         """The new solution, whose `error` is only the iteration's; and how much it changes the pressures."""
         outgoing, residual = system.solve(responses(order, fineness), coarser.field.outgoing)
-        field = Field(tubes, k, source, outgoing)
+        field = ScatteredField(tubes, k, source, outgoing)
         pressure = field.pressure(receivers)
         changes = np.abs(pressure - coarser.pressure) / np.maximum(np.abs(pressure), 1)
         return Solution(field, pressure, residual), changes.max()
 
-    field = Field(tubes, k, source, system.first_solution)
+    field = ScatteredField(tubes, k, source, system.first_solution)
     solution = Solution(field, field.pressure(receivers), 0.0)
     fineness, shape_change = 0, 0.0
     for fineness in finenesses:

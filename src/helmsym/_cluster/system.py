@@ -34,7 +34,7 @@ def largest_size(tube_count: int) -> int:
     return (MOST_UNKNOWNS // tube_count - 1) // 2 - _SPARE_ORDERS
 
 
-class System:
+class MultipleScattering:
     """`responses` are at the order of the factorised block. `precision` is the relative error that GMRES may leave."""
 
     def __init__(self, tubes: Tubes, k: float, source: complex, responses: Responses, precision: float) -> None:

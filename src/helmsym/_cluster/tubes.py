@@ -16,7 +16,7 @@ from helmsym._types import Complexes, Floats, Integers
 _LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
 
 
-class Kind(NamedTuple):
+class LikeTubes(NamedTuple):
     """The tubes that are alike but for their orientations."""
 
     problem: Problem
@@ -47,7 +47,7 @@ class Tubes:
     centres: Complexes
     radii: Floats
     orientations: Floats
-    kinds: Sequence[Kind]
+    kinds: Sequence[LikeTubes]
 
     @cached_property
     def optical_radii(self) -> Floats:
@@ -73,7 +73,7 @@ class Tubes:
         return min(int(_LARGEST_EXPONENT / (2 * math.log(max(growth, 2.0)))), MOST_ORDER)
 
 
-class Batch:
+class ResponseBatch:
     """The responses at a few nearby wavenumbers. To find them for all at once takes hardly longer than for one."""
 
     def __init__(self, tubes: Tubes, k: Floats) -> None:

@@ -20,7 +20,7 @@ FURTHEST_BACKING = 1e4  # in periods
 _ROUNDING = 1e-12
 
 
-class Run(NamedTuple):
+class EqualRows(NamedTuple):
     """Equal rows in succession."""
 
     kind: int  # the place of their cell among the barrier's different ones
@@ -30,7 +30,7 @@ class Run(NamedTuple):
 class Stack(NamedTuple):
     """The rows of a barrier, from the source's side."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[EqualRows, ...]
     backing: float | None = None  # the distance from the last row's centres to a rigid wall
 
     @property
@@ -38,7 +38,7 @@ class Stack(NamedTuple):
         return sum(run.rows for run in self.runs)
 
 
-ONE_ROW = Stack((Run(kind=0, rows=1),))
+ONE_ROW = Stack((EqualRows(kind=0, rows=1),))
 
 
 def read_cells(name: str, value: object, most: int) -> list[Cell]:
@@ -60,7 +60,7 @@ def read_stack(cell: object, rows: object, backing: object) -> tuple[list[Cell],
     """The different cells, and the rows that they make."""
     count = None if rows is None else whole_number("rows", rows, 1, MOST_ROWS)
     if isinstance(cell, Cell):
-        kinds, runs = [cell], [Run(0, count or USUAL_ROWS)]
+        kinds, runs = [cell], [EqualRows(0, count or USUAL_ROWS)]
     else:
         cells = read_cells("cell", cell, MOST_LISTED)
         if count not in (None, len(cells)):
@@ -70,7 +70,7 @@ def read_stack(cell: object, rows: object, backing: object) -> tuple[list[Cell],
             )
         _require_one_lattice(cells)
         places = {each: place for place, each in enumerate(dict.fromkeys(cells))}
-        kinds, runs = list(places), [Run(places[each], len(list(run))) for each, run in groupby(cells)]
+        kinds, runs = list(places), [EqualRows(places[each], len(list(run))) for each, run in groupby(cells)]
     stack = Stack(tuple(runs))
     if backing is None:
         return kinds, stack

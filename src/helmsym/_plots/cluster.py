@@ -31,7 +31,7 @@ _WATCHED = 2000  # pixels at which the pressure must settle
 _FURTHEST = 6  # of a point that the map is widened for, in sizes of the cluster
 _SHOWN = 99.5  # per cent of the pixels that are within the scale of colours
 
-Box = tuple[float, float, float, float]  # left, right, bottom, top
+Extent = tuple[float, float, float, float]  # left, right, bottom, top
 
 
 def plot_cluster(
@@ -96,7 +96,7 @@ def plot_cluster(
         return figure
 
 
-def _box(cluster: Cluster, points: Complexes) -> Box:
+def _box(cluster: Cluster, points: Complexes) -> Extent:
     """The tubes with a margin for their shadow, and those of the points that are not too far."""
     corners = np.append(cluster.centres - (1 + 1j) * cluster.radii, cluster.centres + (1 + 1j) * cluster.radii)
     size = max(np.ptp(corners.real), np.ptp(corners.imag), 4 * cluster.radii.max())
@@ -106,7 +106,7 @@ def _box(cluster: Cluster, points: Complexes) -> Box:
     return held.real.min(), held.real.max(), held.imag.min(), held.imag.max()
 
 
-def _pixels(box: Box, k: float) -> Complexes:
+def _pixels(box: Extent, k: float) -> Complexes:
     """[row, column]: their centres."""
     left, right, bottom, top = box
     longest = max(right - left, top - bottom)
@@ -130,7 +130,7 @@ def _levels(setup: ClusterSetup, sound: Sound, pixels: Complexes) -> Floats:
     return levels.reshape(pixels.shape)
 
 
-def _mark(ax: Axes, box: Box, points: Complexes, name: str, marker: str, size: float) -> None:
+def _mark(ax: Axes, box: Extent, points: Complexes, name: str, marker: str, size: float) -> None:
     if not points.size:
         return
     left, right, bottom, top = box

@@ -30,7 +30,7 @@ _NODES, _WEIGHTS = legendre.leggauss(16)
 _TO_TAIL = np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1))[-3:]
 
 
-class Powers(NamedTuple):
+class PowerSamples(NamedTuple):
     """Some quantities that are squared amplitudes, over [frequency, quantity]."""
 
     logarithm: Floats
@@ -49,7 +49,7 @@ class _Panels(NamedTuple):
     hidden: Floats  # the area of a peak that the samples might not show
 
 
-def log_means(sample: Callable[[Floats], Powers], bands: OctaveBands) -> Floats:
+def log_means(sample: Callable[[Floats], PowerSamples], bands: OctaveBands) -> Floats:
     """[band, quantity]: the logarithm of the mean over frequency of what `sample` gives. It takes hertz."""
     panels = _measure(sample, *_third_octaves(bands))
     while True:
@@ -80,7 +80,7 @@ def _third_octaves(bands: OctaveBands) -> tuple[Integers, Floats, Floats]:
     return np.repeat(np.arange(len(edges)), count), edges[:, :-1].ravel(), edges[:, 1:].ravel()
 
 
-def _measure(sample: Callable[[Floats], Powers], band: Integers, low: Floats, high: Floats) -> _Panels:
+def _measure(sample: Callable[[Floats], PowerSamples], band: Integers, low: Floats, high: Floats) -> _Panels:
     width = (high - low)[:, None]
     frequencies = low[:, None] + width * (_NODES + 1) / 2
     logarithm, noise, ceiling = (part.reshape(*frequencies.shape, -1) for part in sample(frequencies.ravel()))

@@ -26,7 +26,7 @@ from helmsym._geometry.sound import (
 )
 from helmsym._geometry.units import DECIBELS
 from helmsym._progress import Meter, progress_meter
-from helmsym._spectrum.band_means import Powers, log_means
+from helmsym._spectrum.band_means import PowerSamples, log_means
 from helmsym._spectrum.barrier_setup import BarrierSetup, highest_wavenumber
 from helmsym._spectrum.models import TOLERANCE, checked_tolerance, read_any_model
 from helmsym._types import Floats, Frequencies, Number
@@ -191,7 +191,7 @@ def _mean_shares(
     """
     rounding = _ROUNDING_A_ROW * setup.stack.rows
 
-    def sample(hertz: Floats) -> Powers:
+    def sample(hertz: Floats) -> PowerSamples:
         logarithm, reflected = _shares(setup, at_frequencies(sound, hertz), meter)
         absorbed = np.abs(1 - np.exp(logarithm) - reflected) * (not lossless)
         small_shares = np.column_stack([reflected, absorbed])
@@ -200,7 +200,7 @@ def _mean_shares(
         # The two small shares are known only to the rounding of a share of 1.
         roundings = np.column_stack([np.full_like(hertz, rounding), rounding / np.maximum(small_shares, 1e-100)])
         # The error of a truncation is smooth in the frequency, so a coarse tolerance adds no noise.
-        return Powers(logarithms, min(setup.error, _MOST_NOISE) + roundings, ceiling=np.ones_like(logarithms))
+        return PowerSamples(logarithms, min(setup.error, _MOST_NOISE) + roundings, ceiling=np.ones_like(logarithms))
 
     log_transmitted, log_reflected, _ = log_means(sample, bands).T
     if setup.stack.backing is not None:

@@ -16,7 +16,7 @@ from helmsym._geometry.fluids import Fluid
 from helmsym._geometry.octaves import OctaveBands
 from helmsym._geometry.sound import Sound, at_frequencies
 from helmsym._progress import Meter, progress_meter
-from helmsym._spectrum.band_means import ACCURACY, Powers, log_means
+from helmsym._spectrum.band_means import ACCURACY, PowerSamples, log_means
 from helmsym._spectrum.cluster_setup import ClusterSetup
 from helmsym._spectrum.models import TOLERANCE
 from helmsym._types import Complexes, Floats, Frequencies, Number, Points
@@ -145,7 +145,7 @@ def _root_mean_squares(
     """[band, receiver]."""
     tallest = 1.0
 
-    def sample(hertz: Floats) -> Powers:
+    def sample(hertz: Floats) -> PowerSamples:
         nonlocal tallest
         moduli, noise, ceilings = np.empty((3, len(hertz), len(receivers)))
         meter.expect(len(hertz))
@@ -155,7 +155,7 @@ def _root_mean_squares(
             ceilings[place] = solution.field.tallest_peak(receivers)
             meter.advance(1)
         tallest = max(tallest, ceilings.max())
-        return Powers(2 * np.log(moduli), noise / np.minimum(moduli, 1), ceilings)
+        return PowerSamples(2 * np.log(moduli), noise / np.minimum(moduli, 1), ceilings)
 
     means = log_means(sample, bands)
     if tallest * _NOISE * setup.tolerance > 10 * ACCURACY:

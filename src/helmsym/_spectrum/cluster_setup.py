@@ -7,7 +7,7 @@ import numpy as np
 
 from helmsym._cluster.solve import Question, Solution, solutions
 from helmsym._cluster.system import largest_size
-from helmsym._cluster.tubes import Kind, Tubes
+from helmsym._cluster.tubes import LikeTubes, Tubes
 from helmsym._errors import AccuracyWarning, InputError, warn, whole_number
 from helmsym._geometry.cell import Cell, given_lengths, standing_alone
 from helmsym._geometry.clusters import read_cluster, read_source, warn_unless_metres_apart
@@ -84,7 +84,7 @@ class ClusterSetup:
         kinds = []
         for cell, members in self._members.items():
             problem, held = read_scattering(cell, sound, float(clearances[members].min()), self._asked)
-            kinds.append(Kind(problem, self._responder(problem), np.array(members)))
+            kinds.append(LikeTubes(problem, self._responder(problem), np.array(members)))
             self.tolerance = max(self.tolerance, held)
         orientations = np.array([cell.orientation for cell in self.cluster.cells])
         return Tubes(self.cluster.centres, self.cluster.radii, orientations, kinds)
