@@ -37,3 +37,19 @@ def test_a_law_gives_its_own_edge_along_a_direction():
     (gap,) = hs.gaps(CELL, model="leading", direction=0)
     assert (gap.lower, *gap.lower_bloch) == pytest.approx((hs.bands(CELL, "X", model="leading")[0], math.pi, 0))
     assert math.isnan(gap.upper)
+
+
+def test_unlike_rows_have_a_step_for_each_band_and_no_stop_bands():
+    cells, bands = [hs.Cell(0.05, 0, period=0.16), hs.Cell(0.03, 0, period=0.16)], hs.octave_bands(500, 1000)
+    barrier = {"frequency": bands, "sound_speed": 343, "incidence": "10deg"}
+    ax = hs.plot_transmission(cells, **barrier).axes[0]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["2 unlike rows, direction 0°, incidence 10°"]
+    x, y = ax.lines[0].get_data()
+    assert x == pytest.approx([354.81, 707.95, 707.95, 1412.54], abs=0.01) and not ax.patches
+    assert y == pytest.approx(hs.transmission(cells, **barrier).loss_db.repeat(2), rel=1e-4)
+
+
+def test_with_a_backing_the_figure_has_the_two_shares_that_are_left():
+    ax = hs.plot_transmission(hs.Cell(0.3, 0), [0.5, 1.0], backing=0.4).axes[0]
+    assert ax.get_legend_handles_labels()[1] == ["reflected", "absorbed"]
+    assert ax.get_legend().get_title().get_text().startswith("3 rows and a backing")

@@ -115,8 +115,10 @@ def plot_transmission(
     arrival = f"incidence {math.degrees(oblique):.3g}°" if oblique else "head-on"
     if real_fluid:
         title, label, shading = f"{barrier}, {arrival}", "real fluid", "ideal fluid's stop band"
-    elif shares or is_backed or unlike:
+    elif shares or is_backed:
         title, label, shading = f"{barrier}, {arrival}", "", "stop band"
+    elif unlike:
+        title, label, shading = None, f"{barrier}, {arrival}", ""
     else:
         title, label, shading = None, barrier, f"stop band, {arrival}"
 
