@@ -2,7 +2,10 @@
 
 import inspect
 import warnings
+from collections.abc import Sequence
 from numbers import Integral
+
+_MOST_LISTED = 5
 
 
 class InputError(ValueError):
@@ -43,6 +46,12 @@ def brief(value: object) -> str:
     """Quote a value for a message, cut to a length that can be read."""
     text = "a huge integer" if isinstance(value, int) and value.bit_length() > 200 else repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def first_few(items: Sequence[str], separator: str) -> str:
+    """List some things in a message, and count those that would make it too long."""
+    shown = separator.join(items[:_MOST_LISTED])
+    return shown if len(items) <= _MOST_LISTED else f"{shown}{separator}and {len(items) - _MOST_LISTED:,} more"
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from helmsym._barrier.layer import EmptyLayer, empty_layer
-from helmsym._barrier.orders import Orders, Waves, diffraction_orders
-from helmsym._barrier.row import OneWay, Row, RowMatrices, diagonal, directions, expand_orders, stagger_of
+from helmsym._barrier.orders import Orders
+from helmsym._barrier.row import OneWay, Row, RowMatrices, diagonal, directions, stagger_of
 from helmsym._types import Numbers
 
 
-def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, distance: float) -> RowMatrices:
+def before_wall(row: Row, matrices: RowMatrices, floor: Numbers, distance: float) -> RowMatrices:
     """The `row_matrices` of a row whose centres are `distance` before the wall. Nothing passes it.
 
     The wall sends each order back with a factor ρ, which is measured at a *junction*. For an open order that is the
@@ -20,13 +20,12 @@ def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, d
 
         Σ → Σ + W′ρE′,    W → W + W′ρP,    E → E + QρE′,    S₀ → S₀ + QρP.
     """
-    spacing = row.rows.spacing
-    orders = diffraction_orders(waves, row.rows.pitch, row.reach)
+    orders = matrices.orders
     # In a layer of no thickness, the ports are on the centre line. A junction has no next row, and so no stagger.
-    thickness = np.where(orders.open, spacing, 0.0)
+    thickness = np.where(orders.open, row.rows.spacing, 0.0)
     layer = empty_layer(orders, thickness, floor[:, None], interleaved=False)
-    to_junction, from_junction = directions(layer, expand_orders(row, orders), stagger=np.ones((1, 1, 1)))
-    arriving, leaving = _crossings(row, matrices, orders, layer)
+    to_junction, from_junction = directions(layer, matrices.expansion, stagger=np.ones((1, 1, 1)))
+    arriving, leaving = _crossings(row, matrices, layer)
 
     echo = _echo(orders, layer, distance - thickness / 2)[:, :, None]
     echo_of_row = echo * to_junction.radiation  # ρE′
@@ -35,12 +34,11 @@ def before_wall(row: Row, matrices: RowMatrices, waves: Waves, floor: Numbers, d
     excitation = matrices.rightward.excitation + from_junction.excitation @ echo_of_port
     radiation = matrices.leftward.radiation + leaving @ echo_of_row
     nothing = np.zeros_like(matrices.reflection)
-    return RowMatrices(
+    return matrices._replace(
         self_interaction=matrices.self_interaction + from_junction.excitation @ echo_of_row,
         rightward=OneWay(excitation, radiation=np.zeros_like(radiation), transmission=nothing),
         leftward=OneWay(np.zeros_like(excitation), radiation, transmission=nothing),
         reflection=matrices.reflection + leaving @ echo_of_port,
-        ports=matrices.ports,
     )
 
 
@@ -59,8 +57,9 @@ def _echo(orders: Orders, layer: EmptyLayer, gap: Numbers) -> Numbers:
     return echo
 
 
-def _crossings(row: Row, matrices: RowMatrices, orders: Orders, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
+def _crossings(row: Row, matrices: RowMatrices, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
     """P[frequency, order, port] and Q[frequency, port, order]. An open order crosses the whole empty layer."""
+    orders = matrices.orders
     if not row.interleaved:
         to_centre = np.exp(0.5j * row.rows.spacing * orders.normal)
         crossing = diagonal(np.where(orders.open, layer.transmission, to_centre))

@@ -18,7 +18,7 @@ from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import finenesses, multipole_order, responder
-from helmsym._resonators.sizes import MOST_ORDER
+from helmsym._resonators.sizes import MOST_ORDER, overflowing_order
 from helmsym._types import Numbers
 
 MOST_REACH = 200
@@ -27,7 +27,6 @@ _SETTLED = 10  # a change in the shape's resolution is the coarser one's error; 
 _PATIENCE = 2  # steps, in all, that may fail to halve the error: it falls in waves, but not below rounding
 _PROBES = np.array([0.13, 0.41, 0.73, 1.0])  # shares of the window's top
 _INCIDENCE = 0.37  # any angle that has no symmetry
-_LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
 
 
 class Neighbours(NamedTuple):
@@ -118,12 +117,11 @@ def _estimate(problems: Sequence[Problem], neighbours: Neighbours, rows: Rows, t
 
     most_order = MOST_ORDER
     if neighbours.last and neighbours.backing:
-        last, to_image = problems[neighbours.last[1]], 2 * neighbours.backing
+        last = problems[neighbours.last[1]]
+        to_image = 2 * neighbours.backing
         separation = min(separation, to_image - 2 * max(_singularities(last, rows, to_image - last.resonator.radius)))
         order = max(order, multipole_order(_beside_image(last, rows, to_image), top / last.unit))
-        if radius > neighbours.backing:  # scaled to the largest radius, the wall's part of Σ grows as this ratio^2L
-            overflowing = _LARGEST_EXPONENT / (2 * math.log(radius / neighbours.backing))
-            most_order = min(most_order, int(overflowing * 6 / 7))  # a probe has a sixth more
+        most_order = int(min(most_order, overflowing_order(radius, neighbours.backing) * 6 / 7))  # a probe has 7/6
     return _Estimate(min(order, most_order), most_order, max(separation, 1e-9), interleaved)
 
 

@@ -72,6 +72,8 @@ class RowMatrices(NamedTuple):
     leftward: OneWay
     reflection: Numbers  # of the empty layer
     ports: Ports
+    orders: Orders
+    expansion: OrderMultipoles
 
 
 def row_matrices(row: Row, waves: Waves, floor: Numbers) -> RowMatrices:
@@ -90,7 +92,7 @@ def row_matrices(row: Row, waves: Waves, floor: Numbers) -> RowMatrices:
         added = (0, 2 * row.split.order + 1)
         reflection = np.pad(reflection, ((0, 0), added, added))
     ports = Ports(orders.normal, layer.reference, orders.step == 0)
-    return RowMatrices(self_interaction, rightward, leftward, reflection, ports)
+    return RowMatrices(self_interaction, rightward, leftward, reflection, ports, orders, expansion)
 
 
 def stagger_of(row: Row, orders: Orders) -> Numbers:
@@ -101,8 +103,7 @@ def stagger_of(row: Row, orders: Orders) -> Numbers:
 def even_part(row: Row, matrices: RowMatrices) -> RowMatrices:
     """The same for only the fields that are even in y."""
     basis = _even_basis([row.reach, row.split.order] if row.interleaved else [row.reach])
-    return RowMatrices(
-        self_interaction=matrices.self_interaction,
+    return matrices._replace(
         rightward=_in_basis(matrices.rightward, basis),
         leftward=_in_basis(matrices.leftward, basis),
         reflection=basis.T @ matrices.reflection @ basis,
@@ -115,7 +116,7 @@ def row_slab(matrices: RowMatrices, response: Numbers, scales: Floats) -> Slab:
 
     `scales` take each multipole from the radius of `matrices` to that of this resonator, which `response` is scaled to.
     """
-    self_interaction, rightward, leftward, reflection, _ = matrices
+    self_interaction, rightward, leftward, reflection, *_ = matrices
     excitation = np.concatenate([rightward.excitation, leftward.excitation], axis=2) * scales[:, None]
     system = np.eye(len(scales)) - response @ (self_interaction * np.outer(scales, scales))
     outgoing = np.linalg.solve(system, response @ excitation) * scales[:, None]

@@ -54,7 +54,7 @@ def stack_slab(plan: RowPlan, stack: Stack, waves: Waves, floor: Numbers, even: 
     else:
         last = stack.runs[-1]
         runs = (*stack.runs[:-1], EqualRows(last.kind, last.rows - 1))
-        backed = wanted_part(before_wall(row, matrices, waves, floor, stack.backing))
+        backed = wanted_part(before_wall(row, matrices, floor, stack.backing))
         end = [row_slab(backed, *response(last.kind))]
     slabs = (repeat(row_slab(ordinary, *response(kind)), count) for kind, count in runs if count)
     return reduce(join, chain(slabs, end)), ordinary.ports

@@ -10,6 +10,7 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from helmsym._cli import options
+from helmsym._cli.figures import announce_figures, write_figure
 from helmsym._cli.fluid_options import add_fluid_options, read_fluid, read_ideal_speed
 from helmsym._cli.repeats import each_warning_once
 from helmsym._cli.tables import Row, print_table
@@ -171,7 +172,7 @@ def _draw_decay_alone(arguments: argparse.Namespace, files: dict[str, str], cell
             f"this cell has a fill that absorbs, so it has no counted bands; --decay FILE{without} draws its decay "
             "rate, and helmsym transmission gives its loss"
         )
-    _announce(files)
+    announce_figures(*files.values())
     with each_warning_once():
         _save({"decay": _decay_figure(arguments, cell, models)}, files)
     print("This cell has a fill that absorbs, so it has no table of bands.", file=sys.stderr)
@@ -191,7 +192,7 @@ def _draw(
     band = 1 if arguments.band is None else arguments.band
     laws, solvers = ([model for model in models if is_law(model) == wanted] for wanted in (True, False))
     figures = {}
-    _announce(files)
+    announce_figures(*files.values())
     if "plot" in files:
         route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
         figures["plot"] = hs.plot_bands(cell, route, arguments.count, models, arguments.truncation, sound_speed=speed)
@@ -216,13 +217,6 @@ def _decay_figure(arguments: argparse.Namespace, cell: Cell, models: list[Model]
     return plot_decay(cell, direction, law, count=count, fluid=read_fluid(arguments), sound_speed=arguments.sound_speed)
 
 
-def _announce(files: dict[str, str]) -> None:
-    print(f"Drawing {', '.join(files.values())}...", file=sys.stderr)
-
-
 def _save(figures: dict[str, Figure], files: dict[str, str]) -> None:
-    from helmsym._plots.style import save_figure
-
     for name, figure in figures.items():
-        save_figure(figure, files[name])
-        print(f"Wrote {files[name]}", file=sys.stderr)
+        write_figure(figure, files[name])

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from helmsym._cli import options, sound_options
+from helmsym._cli.figures import announce_figures, write_figure
 from helmsym._cli.fluid_options import add_fluid_options
 from helmsym._cli.repeats import each_warning_once
 from helmsym._cli.tables import print_columns
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from helmsym._types import Floats
 
 _QUICKLY_SOLVED = 100  # tubes; one frequency of more takes seconds
-_HARDLY_METRES = 20  # of a coordinate without a unit
+_DOUBTFUL_COORDINATE = 20  # metres; from here on, one without a unit was more likely meant in millimetres
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,12 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
             result = insertion_loss(*cluster, receivers, frequency=frequencies.for_table(), progress=True, **keywords)
         if arguments.plot is not None:
             from helmsym._plots.cluster import plot_cluster
-            from helmsym._plots.style import save_figure
 
-            print(f"Drawing {arguments.plot}...", file=sys.stderr)
+            announce_figures(arguments.plot)
             figure = plot_cluster(*cluster, receivers or None, frequency=frequencies.low, **keywords)
-            save_figure(figure, arguments.plot)
-            print(f"Wrote {arguments.plot}", file=sys.stderr)
+            write_figure(figure, arguments.plot)
     print(sound_options.note_of_losses(cells, fluid), file=sys.stderr)
     if receivers:
         print_columns(_columns(frequencies, receivers, result), arguments.format)
@@ -99,7 +98,7 @@ def _read_point(flag: str, text: str) -> Position:
         raise InputError(f"{flag} is {brief(text)}; it must be X,Y with no space, such as -1m,0 or 0.5,-0.25")
     x, y = (quantity(f"{axis} of {flag}", part, "length") for axis, part in zip("xy", parts, strict=True))
     bare = [abs(each.value) for each in (x, y) if each.value and not each.has_unit]
-    if bare and (x.has_unit or y.has_unit or max(bare) >= _HARDLY_METRES):
+    if bare and (x.has_unit or y.has_unit or max(bare) >= _DOUBTFUL_COORDINATE):
         warnings.warn(f"{flag} {text} is read as {x.value:g} m, {y.value:g} m; give each number its unit", stacklevel=1)
     return x.value, y.value
 

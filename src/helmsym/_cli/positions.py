@@ -5,16 +5,15 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, first_few
 from helmsym._geometry.cell import Cell, turned
 from helmsym._geometry.clusters import MOST_TUBES
 from helmsym._geometry.quantities import quantity
 from helmsym._sweep.headings import recognised
 from helmsym._sweep.subjects import CELLS, POSITIONS
-from helmsym._sweep.table import Table, open_table
+from helmsym._sweep.table import Table, open_table, source_name
 from helmsym._sweep.values import Row
 
-_MOST_MESSAGES = 5
 _NO_PART = ("period", "lattice")  # of a sweep's columns, those that cannot change a cluster
 
 Position = tuple[float, float]
@@ -23,7 +22,7 @@ Position = tuple[float, float]
 def read_positions(arguments: argparse.Namespace, cells: Sequence[Cell]) -> tuple[list[Cell], list[Position]]:
     """Each tube's cell and centre. The `cells` are those of the options, or of the files of ``--cell``."""
     path, files = arguments.file, arguments.cell or []
-    name = "standard input" if path == "-" else path
+    name = source_name(path)
     with open_table(path, arguments.sheet, arguments.encoding, POSITIONS) as table:
         _check_table(table, name, len(cells))
         if table.has("orientation") and arguments.orientation is not None:
@@ -47,9 +46,9 @@ def read_positions(arguments: argparse.Namespace, cells: Sequence[Cell]) -> tupl
             tubes.append(turned(cell, angle))
             positions.append((x, y))
     if errors:
-        raise InputError(f"{name}, {_first_few(errors)}")
+        raise InputError(f"{name}, {first_few(errors, '; ')}")
     if notes := [f"row {row.number}: {note}" for row in rows for note in row.notes]:
-        warnings.warn(f"{name}, {_first_few(notes)}", stacklevel=1)
+        warnings.warn(f"{name}, {first_few(notes, '; ')}", stacklevel=1)
     return tubes, positions
 
 
@@ -100,8 +99,3 @@ def _named_cell(row: Row, cells: Sequence[Cell], files: Sequence[str]) -> Cell:
 
 def _names(file: str) -> tuple[str, str, str]:
     return file, Path(file).name, Path(file).stem
-
-
-def _first_few(messages: list[str]) -> str:
-    more = f"; and {len(messages) - _MOST_MESSAGES:,} more" if len(messages) > _MOST_MESSAGES else ""
-    return "; ".join(messages[:_MOST_MESSAGES]) + more

@@ -7,6 +7,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from helmsym._cli import options, sound_options
+from helmsym._cli.figures import announce_figures, write_figure
 from helmsym._cli.fluid_options import add_fluid_options
 from helmsym._cli.repeats import each_warning_once
 from helmsym._cli.tables import print_columns
@@ -58,14 +59,12 @@ def run(arguments: argparse.Namespace) -> int:
     with each_warning_once():
         result = transmission(cell, frequency=frequencies.for_table(), progress=True, **barrier)
         if arguments.plot is not None:
-            from helmsym._plots.style import save_figure
             from helmsym._plots.transmission import plot_transmission
 
-            print(f"Drawing {arguments.plot}...", file=sys.stderr)
+            announce_figures(arguments.plot)
             drawn = frequencies.spaced(_PLOT_POINTS)
             figure = plot_transmission(cell, frequency=drawn, shares=arguments.shares, ideal=arguments.ideal, **barrier)
-            save_figure(figure, arguments.plot)
-            print(f"Wrote {arguments.plot}", file=sys.stderr)
+            write_figure(figure, arguments.plot)
 
     # A program may read the columns of CSV by their places, so the one that may be missing comes last.
     names = ["transmitted", "reflected", "loss_db"]

@@ -10,10 +10,8 @@ import numpy as np
 
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import Responder, finenesses
-from helmsym._resonators.sizes import MOST_ORDER
+from helmsym._resonators.sizes import MOST_ORDER, overflowing_order
 from helmsym._types import Complexes, Floats, Integers
-
-_LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
 
 
 class LikeTubes(NamedTuple):
@@ -69,8 +67,8 @@ class Tubes:
         The limit on the ratio of two radii keeps it at 48 or more, which is well above any order that radiates.
         """
         offsets = self.centres[:, None] - self.centres
-        growth = self.radii.max() / np.abs(offsets[offsets != 0]).min(initial=math.inf)  # with each of the 2L orders
-        return min(int(_LARGEST_EXPONENT / (2 * math.log(max(growth, 2.0)))), MOST_ORDER)
+        nearest = np.abs(offsets[offsets != 0]).min(initial=math.inf)
+        return int(min(overflowing_order(self.radii.max(), nearest), MOST_ORDER))
 
 
 class ResponseBatch:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._errors import InputError, brief, warn
+from helmsym._errors import InputError, brief, first_few, warn
 from helmsym._geometry.barriers import read_cells
 from helmsym._geometry.cell import Cell, given_lengths
 from helmsym._geometry.quantities import quantities
@@ -82,7 +82,8 @@ def read_receivers(receivers: object, cluster: Cluster, source: complex) -> Comp
     tubes = cluster.tube_holding(points.ravel())
     if (inside := np.flatnonzero(tubes >= 0)).size:
         first = inside[0]
-        others = f" {_also('receiver', [str(place + 1) for place in inside[1:]])}" if inside.size > 1 else ""
+        numbers = [str(place + 1) for place in inside[1:]]
+        others = _likewise("receiver" if len(numbers) == 1 else "receivers", numbers)
         raise InputError(
             f"receiver {first + 1}, at {_shown(points.flat[first])}, is {_inside(cluster, tubes[first])}{others}"
         )
@@ -95,7 +96,8 @@ def read_receivers(receivers: object, cluster: Cluster, source: complex) -> Comp
 def warn_unless_metres_apart(cluster: Cluster) -> None:
     """A sound speed puts plain positions in metres. Warn if they can hardly be."""
     gap = cluster.gaps().min()
-    if _HARDLY_METRES * 2 * cluster.radii.max() <= gap + 2 * cluster.radii.max() < math.inf:
+    diameter = 2 * cluster.radii.max()
+    if len(cluster.cells) > 1 and gap + diameter >= _HARDLY_METRES * diameter:
         warn(
             f"no two tubes are nearer than {gap:.3g} m; positions without a unit are in metres once there is a "
             "frequency or a sound speed"
@@ -140,8 +142,7 @@ def _require_apart(cluster: Cluster) -> None:
     raise InputError(
         f"tubes {first + 1} and {second + 1} touch or overlap: their centres, {_shown(centres[first])} and "
         f"{_shown(centres[second])}, are {size.in_unit(abs(centres[first] - centres[second]))} apart, and their radii "
-        f"add up to {size.in_unit(cluster.radii[first] + cluster.radii[second])}"
-        + (f" {_also('tube', others)}" if others else "")
+        f"add up to {size.in_unit(cluster.radii[first] + cluster.radii[second])}" + _likewise("tubes", others)
     )
 
 
@@ -153,9 +154,9 @@ def _inside(cluster: Cluster, tube: int) -> str:
     )
 
 
-def _also(noun: str, others: list[str]) -> str:
-    more = f", and {len(others) - 5:,} more" if len(others) > 5 else ""
-    return f"(likewise {noun}{'s' * (noun == 'tube' or len(others) > 1)} {', '.join(others[:5])}{more})"
+def _likewise(noun: str, others: list[str]) -> str:
+    """The end of a message about the first of several faults."""
+    return f" (likewise {noun} {first_few(others, ', ')})" if others else ""
 
 
 def _shown(point: complex) -> str:

@@ -108,7 +108,8 @@ def plot_transmission(
     stops = stop_bands(cells[0], normal, oblique, x[0] / scale, x[-1] / scale) if has_stops else []
 
     is_backed = backing is not None
-    unlike, backed = " unlike" * (len(cells) > 1), " and a backing" * is_backed
+    unlike = " unlike" if len(cells) > 1 else ""
+    backed = " and a backing" if is_backed else ""
     in_fluid = f" in {fluid_name(real_fluid)}" if real_fluid else ""
     barrier = f"{stack.rows:,}{unlike} row{'s' * (stack.rows != 1)}{backed}{in_fluid}"
     barrier += f", direction {math.degrees(normal):.4g}°"
@@ -117,7 +118,7 @@ def plot_transmission(
         title, label, shading = f"{barrier}, {arrival}", "real fluid", "ideal fluid's stop band"
     elif shares or is_backed:
         title, label, shading = f"{barrier}, {arrival}", "", "stop band"
-    elif unlike:
+    elif len(cells) > 1:
         title, label, shading = None, f"{barrier}, {arrival}", ""
     else:
         title, label, shading = None, barrier, f"stop band, {arrival}"

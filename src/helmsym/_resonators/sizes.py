@@ -13,6 +13,15 @@ from helmsym._types import Complexes
 
 MOST_ORDER = 160
 MOST_MODES = 128
+_LARGEST_EXPONENT = 600  # of e, that leaves room below overflow
+
+
+def overflowing_order(radius: float, distance: float) -> float:
+    """The L past which multipoles that are scaled to this radius would overflow, at this distance from their centre.
+
+    Their couplings grow as (radius/distance)^2L. Only beside a smaller resonator is that ratio above 1.
+    """
+    return _LARGEST_EXPONENT / (2 * math.log(radius / distance)) if distance < radius else math.inf
 
 
 def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, float]:

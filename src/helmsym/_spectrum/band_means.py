@@ -65,6 +65,7 @@ def log_means(sample: Callable[[Floats], PowerSamples], bands: OctaveBands) -> F
             doubts = np.where(is_coarse[:, None], panels.hidden, panels.misfit)
             doubts[~is_doubtful] = -np.inf
             _warn_of_unresolved(bands, _band_sums(panels.band, doubts) - integrals)
+            integrals[integrals <= _NO_POWER] = -np.inf
             return np.asarray(integrals - np.log(bands.upper - bands.lower)[:, None])
 
         band, low, high = panels.band[halved], panels.low[halved], panels.high[halved]

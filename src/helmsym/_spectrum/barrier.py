@@ -203,8 +203,6 @@ def _mean_shares(
         return PowerSamples(logarithms, min(setup.error, _MOST_NOISE) + roundings, ceiling=np.ones_like(logarithms))
 
     log_transmitted, log_reflected, _ = log_means(sample, bands).T
-    if setup.stack.backing is not None:
-        log_transmitted[:] = -np.inf
     return log_transmitted, np.exp(log_reflected)
 
 

@@ -31,6 +31,7 @@ class BarrierSetup:
             scattering_model(cell, tolerance)
         self.stack = stack
         self._cells = cells
+        self._largest_radius = max(cell.radius for cell in cells)
         self._rows = rows_of(lattice_of(cells[0]), direction)
         self._incidence = _read_incidence(incidence)
         self._asked = checked_tolerance(tolerance)
@@ -64,7 +65,7 @@ class BarrierSetup:
     def _clearance(self, kind: int) -> float:
         """The space between a resonator and the largest that may stand beside it, or its own image in the wall."""
         cell, backing = self._cells[kind], self.stack.backing
-        clearance = clearance_of(cell) - (max(other.radius for other in self._cells) - cell.radius)
+        clearance = clearance_of(cell) - (self._largest_radius - cell.radius)
         if backing is None or kind != self.stack.runs[-1].kind:
             return clearance
         return min(clearance, 2 * (backing - cell.radius))

@@ -66,6 +66,11 @@ class _Header:
         )
 
 
+def source_name(path: str | os.PathLike[str]) -> str:
+    """What a message calls a table's file."""
+    return "standard input" if path == "-" else os.fspath(path)
+
+
 @contextmanager
 def open_table(source: object, sheet: str | None, encoding: str | None, subject: Subject = CELLS) -> Iterator[Table]:
     """Read a path (``-`` is standard input), or an iterable of cells and mappings."""
@@ -75,7 +80,7 @@ def open_table(source: object, sheet: str | None, encoding: str | None, subject:
                 _warn(f"{name} is {brief(value)}, but has no effect: the table is not a file")
         yield _from_objects(source)
         return
-    name = "standard input" if source == "-" else os.fspath(source)
+    name = source_name(source)
     # A copy can be read twice even if the source is a pipe, and cannot be edited while the sweep runs.
     with tempfile.TemporaryFile() as copy:
         try:

@@ -87,9 +87,8 @@ class WaveSearch:
         infinity = 1 / b.epsilon
         best, best_cost = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_cost", infinity)
         is_lost = b.variable("is_lost", b.false)
-        bound_violation = b.variable(
-            "bound_violation"
-        )  # the most by which a root has beaten its bound, as the next one may
+        # The most by which a root has beaten its bound, as the next one may.
+        bound_violation = b.variable("bound_violation")
         for _ in b.range(max(roots.size, 2)):  # only a loop of two passes or more can be left
             estimate, lower_bound = _most_promising(b, roots, lower_bounds)
             b.leave(~(lower_bound < best_cost.value + bound_violation.value + _LEAST_DOUBT))
@@ -147,9 +146,8 @@ class WaveSearch:
             return b.real(_LEAST_DOUBT)
         _, slope, curvature = parabola_at(b, estimates.coefficients, self.nodes - 1, x)
         error = b.let("error", estimates.tail * b.larger(1, x.norm) ** (self.nodes // 2))  # |x|^nodes
-        x_error = b.let(
-            "x_error", b.smaller(error / slope.size, b.sqrt(error / curvature.size))
-        )  # a simple or a double root
+        # That error moves a simple root by error/slope, and a double one by √(error/curvature).
+        x_error = b.let("x_error", b.smaller(error / slope.size, b.sqrt(error / curvature.size)))
         # The error of √x is about that of x over 2√|x|; or near 0, its square root.
         root_error = x_error / b.sqrt(4 * x.size + x_error) if self.power == 2 else x_error
         return b.let("doubt", _LEAST_DOUBT + self.radius * root_error)

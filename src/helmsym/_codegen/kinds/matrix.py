@@ -103,9 +103,8 @@ class Matrix:
     def line(self, b: Builder, point: Array, number: Value | int) -> Value:
         """k² on one of the light lines."""
         places = [self.schedule.place(pole.place) for pole in self.schedule.poles.values()]
-        return point[
-            b.table("light_lines", places, "int", summary="For each light line, the place of its k^2.")[number]
-        ]
+        table = b.table("light_lines", places, "int", summary="For each light line, the place of its k^2.")
+        return point[table[number]]
 
     def lowest_lines(self, b: Builder, point: Array) -> tuple[Value, Value]:
         """k² on the first light line, and on the second."""
