@@ -57,7 +57,8 @@ def of(function: sp.Expr, depth: int) -> Ascending:
 @cache
 def of_bessel(singular: bool, slope: int, order: int, depth: int) -> Ascending:
     """J, Y, J′ or Y′, for at least `depth` powers from its first."""
-    n, sign = abs(order), (-1) ** abs(order) if order < 0 else 1
+    n = abs(order)
+    sign = (-1) ** abs(order) if order < 0 else 1
     first = -n if singular else n or 2 * slope  # the constant in J₀ does not survive differentiation
     last = first + depth - 1
     terms = {(p, int(singular)): sp.Rational(c) * (2 / sp.pi if singular else 1) for p, c in bessel_j(n, last).items()}

@@ -72,7 +72,9 @@ def evaluator(
 
     def for_geometry(radius: Any, half_angle: Any, orientation: Any, neck_aspect: Any, period: Any, *own: Any) -> Any:
         with gmpy2.context(precision=bits, allow_complex=not real):
-            outer, angle, height = _number(radius), _number(half_angle), _number(neck_aspect)
+            outer = _number(radius)
+            angle = _number(half_angle)
+            height = _number(neck_aspect)
             ratio = outer / _number(period)
             fraction = gmpy2.const_pi() * ratio**2 / _number(area)
             neck = _number(neck_constant(_to_mpmath(height, mp), mp))

@@ -163,7 +163,9 @@ class Tail(Numerical):
     @classmethod
     def _value(cls, mp: Any, *arguments: Any) -> Any:
         """The partial sums at whole periods of the cosine have a series in 1/n, which is extrapolated to 0."""
-        last, x, angle = int(arguments[0]), arguments[1], arguments[2]
+        last = int(arguments[0])
+        x = arguments[1]
+        angle = arguments[2]
         fraction = _as_turns(float(angle))
         if fraction is None or not 0 < abs(x) < LARGEST_ARGUMENT:
             return None
@@ -173,7 +175,8 @@ class Tail(Numerical):
         wide = context(mp.prec + 64 * (degree // 12 + 1))  # the weights alternate, and reach 2^(4 degree)
         terms = cls.terms(wide, wide.convert(x), period * (first + degree))
         cosines = [wide.cospi(wide.mpf(2 * r * turn) / period) for r in range(period)]
-        partial, total = wide.zero, wide.zero
+        partial = wide.zero
+        total = wide.zero
         for n in range(last + 1, len(terms)):
             partial += cosines[n % period] * terms[n]
             if n % period == 0 and (node := n // period - first) >= 0:
@@ -219,7 +222,8 @@ class JTail(Tail):
     @staticmethod
     def terms(mp: Any, x: Any, count: int) -> list[Any]:
         """x Jₙ₊₁/Jₙ recurs downwards from any start that is high enough."""
-        ratio, terms = mp.zero, []
+        ratio = mp.zero
+        terms = []
         for n in range(count + mp.prec // 4, 0, -1):
             terms.append(ratio / (n * (n - ratio)))
             ratio = x * x / (2 * n - ratio)
@@ -232,7 +236,8 @@ class YTail(Tail):
     @staticmethod
     def terms(mp: Any, x: Any, count: int) -> list[Any]:
         """x Yₙ₋₁/Yₙ recurs upwards."""
-        ratio, terms = x * _bessel(mp, True, 0, x) / _bessel(mp, True, 1, x), [mp.zero]
+        ratio = x * _bessel(mp, True, 0, x) / _bessel(mp, True, 1, x)
+        terms = [mp.zero]
         for n in range(1, count + 1):
             terms.append(ratio / (n * (ratio - n)))
             ratio = x * x / (2 * n - ratio)

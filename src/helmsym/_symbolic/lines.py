@@ -136,11 +136,13 @@ def _power(base: sp.Expr, exponent: int, depth: int) -> list[_Piece]:
     if not base.is_Add:
         wave = _wave(base) if exponent == 1 else None
         return [wave or _leaf(base**exponent)]
-    pieces, (opening, closing) = _sum(base, depth + 1), _FENCES[min(depth, 2)]
+    pieces = _sum(base, depth + 1)
+    opening, closing = _FENCES[min(depth, 2)]
     whole = _Piece("".join(piece.text for piece in pieces), sum(piece.width for piece in pieces))
     flat = not any(factor.as_base_exp()[0].is_Add for term in base.args for factor in sp.Mul.make_args(term))
     if flat and whole.width <= _WIDEST_BRACKET:
-        pieces, (opening, closing) = [whole], (r"\left(", r"\right)") if r"\frac" in whole.text else "()"
+        pieces = [whole]
+        opening, closing = (r"\left(", r"\right)") if r"\frac" in whole.text else "()"
     elif r"\frac" in whole.text:
         opening, closing = opening.replace("big", "bigg"), closing.replace("big", "bigg")
     pieces[0] = _Piece(opening, 0.8).then(pieces[0])

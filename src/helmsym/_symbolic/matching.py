@@ -41,7 +41,8 @@ def outer_near_field(wall: sp.Expr) -> FarField:
 @cache
 def paper_matching(thick: bool) -> Matching:
     """The matching in the paper's notation, with its sums over all n."""
-    inner, outer = thick_far_field() if thick else thin_far_field(), outer_near_field(a if thick else b)
+    inner = thick_far_field() if thick else thin_far_field()
+    outer = outer_near_field(a if thick else b)
     impedance, ratio = matched(inner, (outer.outside - _drive()).subs(A, 1), outer.inside.subs(B, 1))
     return Matching(ratio * A, -_drive() / h_eps, sp.sympify(impedance))
 

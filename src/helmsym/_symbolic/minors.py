@@ -34,7 +34,8 @@ def series_determinant(rows: Sequence[Sequence[Series]], depth: int) -> Series:
     balance = balanced([[(entry.order * steps, entry.error * steps) for entry in row] for row in rows])
     if balance is None:
         return Series({})
-    shifts, lowest = balance.shifts, int(balance.shifts.trace())
+    shifts = balance.shifts
+    lowest = int(balance.shifts.trace())
     last = int(min(depth * steps, balance.error)) - 1
     scaled = [
         [
@@ -67,7 +68,8 @@ def _by_minors(rows: Rows, last: int) -> dict[int, sp.Expr]:
     rows = [rows[i] for i in order]
     field = Field(term for row in rows for entry in row for term in entry.values())
     one = field(sp.S.One)
-    matrix, denominator = [], one.denominator * int(Permutation(order).signature())
+    matrix = []
+    denominator = one.denominator * int(Permutation(order).signature())
     for row in rows:
         entries = [{degree: field(term).cancelled() for degree, term in entry.items()} for entry in row]
         common = common_denominator([one, *(term for entry in entries for term in entry.values())])

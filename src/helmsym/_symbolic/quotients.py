@@ -194,7 +194,8 @@ class Field:
                 yield sp.sin(self._angle(wave)), v - y, x - u
 
     def _factors(self, top: Any, bottom: Any) -> list[sp.Expr]:
-        common, factors = top.gcd(bottom), []
+        common = top.gcd(bottom)
+        factors = []
         for polynomial, sign in ((top / common, 1), (bottom / common, -1)):
             monomial = polynomial.term_content()
             long = len(polynomial) > _LONGEST_FACTORED

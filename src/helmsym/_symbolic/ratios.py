@@ -75,7 +75,8 @@ def _by_downward_recurrence(x: Numbers, stop: int) -> Numbers:
     """u_n − 1/n = r_n/(n (n − r_n)), where r_n = x Jₙ₊₁/Jₙ."""
     from scipy.special import jv  # slow to import
 
-    square, n = x * x, np.arange(1, stop)[:, None]
+    square = x * x
+    n = np.arange(1, stop)[:, None]
     ratios = np.zeros((stop + 8, len(x)), square.dtype)
     for order in range(len(ratios) - 1, 0, -1):
         ratios[order - 1] = square / (2 * order - ratios[order])
@@ -93,7 +94,8 @@ def _by_upward_recurrence(x: Numbers, stop: int) -> Numbers:
     """v_n + 1/n = r_n/(n (r_n − n)), where r_n = x Yₙ₋₁/Yₙ."""
     from scipy.special import yv
 
-    square, n = x * x, np.arange(1, stop)[:, None]
+    square = x * x
+    n = np.arange(1, stop)[:, None]
     ratios = np.zeros((stop, len(x)), square.dtype)
     ratios[1] = x * yv(0, x) / yv(1, x)
     for order in range(1, stop - 1):

@@ -53,7 +53,8 @@ class Resonator(Numerical):
         p, q, last, x, *wall = arguments
         if any(np.ndim(part) or np.iscomplexobj(part) for part in (p, q, last, *wall)):
             return super()._in_numpy(*arguments)
-        whole, shape = [int(part) for part in (p, q, last)], [float(part) for part in wall]
+        whole = [int(part) for part in (p, q, last)]
+        shape = [float(part) for part in wall]
         return where_defined(lambda points: cls._values(*whole, points, *shape), x, cls.largest_argument)  # type: ignore[arg-type]
 
     def _eval_is_real(self) -> bool | None:

@@ -82,7 +82,8 @@ def wall_field(radius: sp.Expr, angle: sp.Expr | int = 0) -> sp.Expr:
     >>> hs.symbolic.expand(hs.symbolic.wall_field(hs.symbols.b), -2).expr
     2*I/(pi*b**2)
     """
-    x, angle = as_expression("radius", radius), as_expression("angle", angle)
+    x = as_expression("radius", radius)
+    angle = as_expression("angle", angle)
     angle = _least(angle)
     chord = distance / x if angle == 0 else 2 * sp.sin(angle / 2)
     return _source_weight() * (J(0, x) / (x * dJ(0, x)) + 2 * JTail(0, x, angle) - 2 * sp.log(chord))

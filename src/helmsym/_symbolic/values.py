@@ -42,7 +42,8 @@ def values(cell: Cell, k: Number, bloch: BlochLike, digits: int = 20) -> dict[sp
     >>> hs.symbolic.values(hs.Cell(0.3, 0.2), 2, (1, 0), digits=4)[hs.symbols.f]
     0.2827
     """
-    cell, digits = as_cell(cell), whole_number("digits", digits, 1, _MOST_DIGITS)
+    cell = as_cell(cell)
+    digits = whole_number("digits", digits, 1, _MOST_DIGITS)
     require_simple(cell, "the package's set of symbols")
     mp = context(4 * digits + 64)
 

@@ -47,7 +47,8 @@ class ComplexSums:
     """S_m for |m| up to `order`, while k and |K| are below `ceiling`. `basis` is two complex numbers."""
 
     def __init__(self, arithmetic: Arithmetic, basis: tuple[Any, Any], order: int, ceiling: int) -> None:
-        self._arithmetic, self._order = arithmetic, order
+        self._arithmetic = arithmetic
+        self._order = order
         # The halves cancel to within exp(z), and a term of a complex K can exceed that of a real one by as much.
         decay = arithmetic.digits * math.log(10) + ceiling**2 / 2
         self._terms = next(j for j in count(ceiling**2) if 2 * j * math.log(ceiling / 2) - math.lgamma(j + 1) < -decay)
@@ -65,7 +66,9 @@ class ComplexSums:
         K has the shape (points,), and `k` has that or (1,). θ is a number, or has the shape (points, 1). The result has
         the shape (2 order + 1, points), with the rows m = 0, …, order, −order, …, −1, so that its index m gives S_m.
         """
-        exp, pi, sites = self._arithmetic.exp, self._arithmetic.pi, self._sites
+        exp = self._arithmetic.exp
+        pi = self._arithmetic.pi
+        sites = self._sites
         z = k * k / 4
         weights = [z**0]  # z^j/j!
         for j in range(1, self._terms):
@@ -107,7 +110,8 @@ class ComplexSums:
     def _exponential_integrals(self, squares: Numbers) -> Numbers:
         """[n, site]: E_n(|R|²) from n = 1 − order upwards, by n E_(n+1)(x) = exp(−x) − x E_n(x)."""
         x = np.array([square.real for square in squares])
-        decay, integrals = self._arithmetic.exp(-x), {1: self._arithmetic.e1(x)}
+        decay = self._arithmetic.exp(-x)
+        integrals = {1: self._arithmetic.e1(x)}
         for n in range(1, self._terms):
             integrals[n + 1] = (decay - x * integrals[n]) / n
         for n in range(0, -self._order, -1):
@@ -130,13 +134,16 @@ class PreciseSums:
     """The same to `digits` digits, at one point at a time, for numbers of the mpmath context `ctx`."""
 
     def __init__(self, ctx: Any, order: int, digits: int) -> None:
-        self._ctx, self._order, self._digits = ctx, order, digits
+        self._ctx = ctx
+        self._order = order
+        self._digits = digits
         self._table = lru_cache(maxsize=4)(self._new_table)
         self._at = lru_cache(maxsize=4)(lambda k, *key: self._table(*key).at(np.array([k])))
 
     def __call__(self, basis: tuple[Any, ...], k: Any, bloch: Any, direction: Any) -> list[Any]:
         """`basis` is (ax, ay, bx, by)."""
-        ctx, ceiling = self._ctx, math.ceil(max(k, abs(bloch)))
+        ctx = self._ctx
+        ceiling = math.ceil(max(k, abs(bloch)))
         with gmpy2.context(precision=ctx.prec + ceiling**2):
             wavenumber = gmpy2.mpc(_in_gmpy(bloch.real), _in_gmpy(bloch.imag))
             found = self._at(_in_gmpy(k), basis, ceiling)(np.array([wavenumber]), _in_gmpy(direction))[:, 0]

@@ -35,7 +35,8 @@ class _Continuation:
     """`of(node, mirrored)` is the node at K, or at conj K. SymPy is kept from simplifying, which would be slow."""
 
     def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
-        self._given, self.definitions = definitions, dict(definitions)
+        self._given = definitions
+        self.definitions = dict(definitions)
         self.of = cache(self._continued)
 
     def of_matrix(self, matrix: sp.ImmutableMatrix, mirrored: bool) -> sp.ImmutableMatrix:
@@ -57,7 +58,8 @@ class _Continuation:
         if not isinstance(node, sp.conjugate | sp.re | sp.im | sp.Abs):
             return node.func(*parts, evaluate=False)
 
-        plain, conjugate = parts[0], sp.conjugate(self.of(node.args[0], not mirrored), evaluate=False)
+        plain = parts[0]
+        conjugate = sp.conjugate(self.of(node.args[0], not mirrored), evaluate=False)
         if isinstance(node, sp.re):
             return (plain + conjugate) / 2
         if isinstance(node, sp.im):

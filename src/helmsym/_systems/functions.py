@@ -37,7 +37,8 @@ class Functions(NamedTuple):
         """The `chosen` functions, numbered afresh. Each is found in the precise way below its limit of k."""
 
         def logarithm(owners: Integers, k: Floats) -> Numbers:
-            logs, is_low = np.empty(len(k), complex), k < limits[owners]
+            logs = np.empty(len(k), complex)
+            is_low = k < limits[owners]
             logs[is_low] = self.precise(chosen[owners[is_low]], k[is_low])
             logs[~is_low] = self.mended(chosen[owners[~is_low]], k[~is_low])
             return logs
@@ -55,12 +56,14 @@ class Determinant:
 
     def entries(self, shape: Sequence[Any]) -> Callable[[Floats, Floats], Numbers]:
         """The function of k and Bloch vectors that gives [point, row, column]."""
-        cell, size = self._program.for_cell([float(value) for value in shape]), self._system.matrix.rows
+        cell = self._program.for_cell([float(value) for value in shape])
+        size = self._system.matrix.rows
         return lambda k, vectors: self._program(cell, k, vectors).T.reshape(len(k), size, size)
 
     def for_cell(self, shape: Sequence[Any]) -> Callable[[Floats], Functions]:
         """Given Bloch vectors, the result has one function for each."""
-        entries, unit = self.entries(shape), self._system.lattice.area**-0.5
+        entries = self.entries(shape)
+        unit = self._system.lattice.area**-0.5
         scaling = Scaling(ANCHORS * unit, entries(ANCHORS * unit, np.tile(GENERIC * unit, (len(ANCHORS), 1))))
         batch = max(16, _NUMBERS_AT_ONCE // self._program.size)
 

@@ -63,7 +63,8 @@ class Structure:
     """What does not depend on the cell."""
 
     def __init__(self, system: System) -> None:
-        self.system, self.determinant = system, Determinant(system)
+        self.system = system
+        self.determinant = Determinant(system)
         parts = system.parts(system.matrix.flat())
         sums = [part for part in parts if isinstance(part, BlochSum)]
         families = list(dict.fromkeys(call.args[1:4] for call in sums))
@@ -95,7 +96,9 @@ class CellSearch:
     """`shape` is (radius, half_angle, orientation, neck_aspect, 1, *parameters)."""
 
     def __init__(self, structure: Structure, shape: Sequence[Any]) -> None:
-        self._structure, self._shape, self._lattice = structure, shape, structure.system.lattice
+        self._structure = structure
+        self._shape = shape
+        self._lattice = structure.system.lattice
         self._floats = [float(value) for value in shape]
         self._unit = self._lattice.area**-0.5
         self._generic = GENERIC[None] * self._unit
@@ -156,7 +159,8 @@ class CellSearch:
             known, unscattered = self._regular_poles(lines)
             probes = np.full(places.shape, len(vectors))
         else:
-            known, unscattered = _no_poles(len(vectors)), np.zeros((len(vectors), 0))
+            known = _no_poles(len(vectors))
+            unscattered = np.zeros((len(vectors), 0))
             places, _ = merged(np.hstack([places, lines]))
             probes = np.broadcast_to(np.arange(len(vectors))[:, None], places.shape)
         known = known.joined(np.tile(candidates.resonances, (len(vectors), 1)), 1, are_bounds=True)
@@ -201,7 +205,9 @@ class CellSearch:
         return poles, _repeated(places, self.line_order * (waves - scattered))
 
     def _denominators_zeros(self, vectors: Floats, lines: Floats, floors: Floats, top: float) -> _Candidates:
-        of_cell, of_vectors, resonances = np.zeros(0), np.zeros((len(vectors), 0)), np.zeros(0)
+        of_cell = np.zeros(0)
+        of_vectors = np.zeros((len(vectors), 0))
+        resonances = np.zeros(0)
         layers = self._structure.layers(int(self._fastest * top))
         unresolved = np.full(len(vectors), np.inf)
 
@@ -250,7 +256,8 @@ class CellSearch:
     @np.errstate(all="ignore")
     def _refuse_losses(self, highest: float) -> None:
         """Without losses, the phase of the determinant is that of the rows' scales, at any Bloch vector."""
-        k, owners = np.tile(highest * _TRIALS, 2), np.repeat([0, 1], 3)
+        k = np.tile(highest * _TRIALS, 2)
+        owners = np.repeat([0, 1], 3)
         other = _TURNED * (1 if self._structure.has_length else 1.9)  # a row's scale may hold k_B
         functions = self._functions(np.vstack([GENERIC, other]) * self._unit)
         if all(_turns(np.subtract(*logarithm(owners, k).reshape(2, 3))) for logarithm in functions):
@@ -309,7 +316,8 @@ def _zeros_among(
     """
     is_place = np.isfinite(places)
     pairs, where = np.unique(np.array([probes[is_place], places[is_place]]), axis=1, return_inverse=True)
-    owners, at = pairs[0].astype(np.int64), pairs[1]
+    owners = pairs[0].astype(np.int64)
+    at = pairs[1]
     far, near = measured_orders(functions.fast, owners, at, FAR, NEAR) if len(at) else np.zeros((2, 0))
     measured = np.rint(np.nan_to_num(far, posinf=0, neginf=0))
     doubtful = ~((np.abs(far - measured) < _WHOLE) & (np.abs(near - measured) < _WHOLE))
@@ -325,7 +333,8 @@ def _zeros_among(
         (settled,) = np.rint(np.nan_to_num(measured_orders(functions.precise, owners[asked], at[asked], NEAR)))
         if (settled == measured[asked]).all():
             return zeros, orders
-        measured[asked], doubtful[asked] = settled, False
+        measured[asked] = settled
+        doubtful[asked] = False
 
 
 def _with_digits_as_needed(functions: Functions, grid: Floats, poles: Poles, tops: Floats, count: int) -> Zeros:

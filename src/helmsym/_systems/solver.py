@@ -50,7 +50,8 @@ class SystemSolver:
 
     def roots(self, shape: Sequence[Any], vectors: Floats, count: int) -> Roots:
         """All that the search finds. A Bloch vector that is NaN has no roots."""
-        period, search = float(shape[4]), self._search(*shape)
+        period = float(shape[4])
+        search = self._search(*shape)
         vectors = np.asarray(vectors, float).reshape(-1, 2) * period
         found = no_roots(len(vectors), count)
         known = np.flatnonzero(np.isfinite(vectors).all(axis=1))
@@ -88,9 +89,11 @@ class SystemSolver:
 
     def folded(self, shape: Sequence[Any], vector: Sequence[Any], digits: int) -> tuple[Number, Number]:
         """The Bloch vector in the zone, to all the digits that `refined` can use."""
-        ctx, lattice = mpmath.MPContext(), self.system.lattice
+        ctx = mpmath.MPContext()
+        lattice = self.system.lattice
         ctx.dps = most_working_digits(digits)
-        given, period = ctx.mpc(*map(ctx.convert, vector)), ctx.convert(shape[4])
+        given = ctx.mpc(*map(ctx.convert, vector))
+        period = ctx.convert(shape[4])
         rough = np.array([float(given.real * period), float(given.imag * period)])
         steps = np.rint((rough - fold(rough, lattice)) @ np.array(lattice.basis).T / (2 * np.pi))
         moved = given - ctx.fdot(map(int, steps), self._reciprocal(ctx, period))
@@ -117,9 +120,11 @@ class SystemSolver:
 
     def _cleared(self, shape: Sequence[Any], vector: Sequence[Number], k: float, digits: int) -> Curve:
         """The determinant, without its poles on the light lines that are very near to `k`."""
-        ctx, curve = self._structure.determinant.precise(digits).ctx, self.determinant(shape, vector, digits)
+        ctx = self._structure.determinant.precise(digits).ctx
+        curve = self.determinant(shape, vector, digits)
         first, second = self._reciprocal(ctx, ctx.convert(shape[4]))
-        bloch, order = ctx.mpc(*vector), self._search(*shape).line_order
+        bloch = ctx.mpc(*vector)
+        order = self._search(*shape).line_order
         lines = (abs(bloch + m * first + n * second) for m, n in points_within((first, second), bloch, 1.01 * k))
         near = [line for line in lines if abs(line / k - 1) < _CLUSTER]
         return lambda x: curve(x) * ctx.fprod(x - line for line in near) ** order

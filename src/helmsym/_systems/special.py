@@ -89,8 +89,10 @@ def _bessel_y(top: int, x: Numbers) -> Numbers:
 
 def lattice_sums(lattice: Lattice, orders: list[int]) -> Callable[..., Numbers]:
     """The function of `BlochSum`'s κ, k_B and θ_B that gives [order, point]."""
-    basis, signed = unit_basis(lattice), np.array(orders)
-    top, nearest = max(map(abs, orders)), np.abs(basis).min()
+    basis = unit_basis(lattice)
+    signed = np.array(orders)
+    top = max(map(abs, orders))
+    nearest = np.abs(basis).min()
 
     def sums(*arguments: Any) -> Numbers:
         if arguments[0].imag.any() or arguments[2].imag.any():
@@ -113,5 +115,6 @@ def lattice_sums(lattice: Lattice, orders: list[int]) -> Callable[..., Numbers]:
 
 def _at_complex_slowness(basis: Numbers, top: int, kappa: Numbers, slowness: Numbers, direction: Numbers) -> Numbers:
     first, second = (basis * math.sqrt(math.pi)).tolist()  # from unit area to that of `BlochSum`
-    k, angle = kappa.real.astype(float), direction.real.astype(float)
+    k = kappa.real.astype(float)
+    angle = direction.real.astype(float)
     return sums_in_doubles((first, second), top, k, k * slowness.astype(complex), angle)

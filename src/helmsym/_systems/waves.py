@@ -134,7 +134,8 @@ class WaveFinder:
             active = active[abs(step[active]) > _SETTLED * (abs(roots[active]) + k[active])]
         roots[active] = math.nan
 
-        slopes, settled = np.full_like(roots, math.nan), np.flatnonzero(np.isfinite(roots))
+        slopes = np.full_like(roots, math.nan)
+        settled = np.flatnonzero(np.isfinite(roots))
         if settled.size:
             roots[settled], slopes[settled] = self._checked(k[settled], roots[settled])
         return roots, slopes
@@ -179,7 +180,8 @@ def _fitted_zeros(nodes: Complexes, logs: Complexes) -> Complexes:
     if not np.isfinite(logs).all():
         return nodes[:0]
     values = np.exp(logs - logs.real.max())
-    is_support, errors = np.zeros(len(nodes), bool), abs(values - values.mean())
+    is_support = np.zeros(len(nodes), bool)
+    errors = abs(values - values.mean())
     for _ in range(len(nodes) // 2):
         is_support[errors.argmax()] = True
         support, others = values[is_support], values[~is_support]
@@ -190,6 +192,7 @@ def _fitted_zeros(nodes: Complexes, logs: Complexes) -> Complexes:
         if errors.max() < _FIT:
             break
     arrowhead = np.diag(np.append(0, nodes[is_support]))
-    arrowhead[0, 1:], arrowhead[1:, 0] = weights * support, 1
+    arrowhead[0, 1:] = weights * support
+    arrowhead[1:, 0] = 1
     zeros: Complexes = eigvals(arrowhead, np.diag([0] + [1] * len(support)))
     return zeros[np.isfinite(zeros)]

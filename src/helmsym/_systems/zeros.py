@@ -113,9 +113,14 @@ class _Search:
     """The samples of the functions that are not finished, in one list that is sorted by their owner and then by k."""
 
     def __init__(self, logarithm: Logarithm, poles: Poles, tops: Floats, count: int) -> None:
-        self.logarithm, self.poles, self.tops, self.count = logarithm, poles, tops, count
+        self.logarithm = logarithm
+        self.poles = poles
+        self.tops = tops
+        self.count = count
         functions = len(poles.places)
-        self.owners, self.k, self.logs = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, complex)
+        self.owners = np.zeros(0, np.int64)
+        self.k = np.zeros(0)
+        self.logs = np.zeros(0, complex)
         self.zeros = np.zeros((functions, 0))  # padded with infinity
         self.unresolved, self.damped = np.full((2, functions), np.inf)
         self.failures = np.zeros(functions, int)  # rounds in which no zero was found
@@ -156,7 +161,8 @@ class _Search:
         """
         if not len(self.k):
             return False
-        owners, k = self.owners, self.k
+        owners = self.owners
+        k = self.k
         logs = self.logs - self._zero_factors(owners, k)
         steps = _judged(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
 
@@ -287,8 +293,10 @@ def _muller(
     It steps to a root of the parabola through the points. It gives up when the values stop falling, as they do beside
     a pole or a complex zero, or in rounding noise.
     """
-    zeros, taken = np.full(x.shape[1], np.nan), np.zeros(x.shape[1], np.int64)
-    which, stalls = np.arange(x.shape[1]), np.zeros(x.shape[1], int)
+    zeros = np.full(x.shape[1], np.nan)
+    taken = np.zeros(x.shape[1], np.int64)
+    which = np.arange(x.shape[1])
+    stalls = np.zeros(x.shape[1], int)
     for number in range(_MOST_STEPS):
         # The point inside the range with the least value comes first, and then the nearer of the other two.
         best = np.argmin(np.where((x >= low) & (x <= high), np.abs(f), np.inf), axis=0)
@@ -300,7 +308,8 @@ def _muller(
         root = np.sqrt(slope**2 - 4 * bend * f[0])
         steps = np.where(f[0] == 0, 0, -2 * f[0] / np.array([slope + root, slope - root]))
         sizes = np.where((x[0] + steps.real >= low) & (x[0] + steps.real <= high), np.abs(steps), np.inf)
-        new, size = x[0] + np.choose(np.argmin(sizes, axis=0), steps).real, sizes.min(axis=0)
+        new = x[0] + np.choose(np.argmin(sizes, axis=0), steps).real
+        size = sizes.min(axis=0)
 
         converged = (size < _TOLERANCE * x[0]) & (number > 0)
         zeros[which[converged]] = new[converged]

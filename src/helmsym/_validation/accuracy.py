@@ -43,7 +43,8 @@ def searched_errors(
         worst = rounded_up(max(error, confirmed or 0) * (1 + _LEFT_TO_CLIMB), 3)
     missing = _places(search, lambda samples: np.isnan(samples.errors) & ~samples.unsolved)
     unsolved = _places(search, lambda samples: samples.unsolved)
-    errors, reach = surveyed.errors[-survey.scattered :], surveyed.spots[-survey.scattered :, :, 0]
+    errors = surveyed.errors[-survey.scattered :]
+    reach = surveyed.spots[-survey.scattered :, :, 0]
     profile = {
         name: _median(errors[(low < reach) & (reach <= high)])
         for name, (low, high) in zip(_PARTS, pairwise([0, *_PARTS.values()]), strict=True)
@@ -80,7 +81,8 @@ def _median(errors: Floats) -> float | None:
 
 def _in_mpmath(law: Law, module: Any, truth: Truth, band: int, place: Place, digits: int) -> float | None:
     """The error at one place, from the law's formula and the truth in many digits. None if either has no root there."""
-    precise, vector = PreciseLaw(law, 30), (place["kx"], place["ky"])
+    precise = PreciseLaw(law, 30)
+    vector = (place["kx"], place["ky"])
     shape = {name: value for name, value in place.items() if name not in ("kx", "ky")}
     function = getattr(module, FUNCTIONS[band - 1])
     if band == 1:

@@ -34,7 +34,8 @@ def claim_of(law: Law, given: int | None, scaled: list[sp.Symbol]) -> Claim:
     powers = _powers_of_b(law, held)
     if doubt := _doubt(law, powers, held):
         return Claim(2, f"order 0 is taken, since {doubt}; order= claims more")
-    order, has_odd_terms = max(powers), any(power % 2 for power in powers)
+    order = max(powers)
+    has_odd_terms = any(power % 2 for power in powers)
     reason = f"order {order} is taken from its highest power of b" + "; order= claims less" * bool(order)
     return Claim(order + (1 if has_odd_terms else 2), reason)
 

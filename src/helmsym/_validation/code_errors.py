@@ -48,7 +48,8 @@ def expected_values(law: Law, module: Any, domain: Domain, ranges: Ranges, progr
 
 
 def _of_bands(law: Law, module: Any, rays: list[Ray], progress: Callable[[str], None]) -> Cases:
-    precise, cases = PreciseLaw(law, DIGITS), defaultdict(list)
+    precise = PreciseLaw(law, DIGITS)
+    cases = defaultdict(list)
     second = getattr(module, "second_wavenumber", None)
     for index, ray in enumerate(rays):
         progress(f"formula at {DIGITS} digits, cell {index + 1} of {len(rays)}")
@@ -69,7 +70,8 @@ def _of_bands(law: Law, module: Any, rays: list[Ray], progress: Callable[[str], 
 
 def _at_gamma(law: Law, precise: PreciseLaw, module: Any, ray: Ray) -> Case:
     """Band 1 is 0 there, unless a user's law begins with a gap."""
-    place, k = {"kx": 0.0, "ky": 0.0, **ray.shape}, None
+    place = {"kx": 0.0, "ky": 0.0, **ray.shape}
+    k = None
     if record_of(law).options.own:
         followed, _ = precise.band(ray.shape, [ray.at(_BESIDE_GAMMA), ray.at(0.01)])
         k = precise.lowest(followed, module.wavenumber, ray.shape, ray.at(_BESIDE_GAMMA))
@@ -77,7 +79,8 @@ def _at_gamma(law: Law, precise: PreciseLaw, module: Any, ray: Ray) -> Case:
 
 
 def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
-    shape, record = ray.shape, record_of(law)
+    shape = ray.shape
+    record = record_of(law)
     vectors = [ray.at(fraction) for fraction in (near_gamma, ray.fraction, 0.999, 1)]
     roots = precise.band(shape, [*vectors[:2], ray.at(0.9), *vectors[2:]])
     inner = roots.pop(2)
@@ -94,7 +97,8 @@ def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: fl
         if precise.is_double(shape, vector, k):
             continue
         # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
-        slope, speed = precise.derivatives(shape, k, vector), min(k / math.hypot(*vector), _HIGHEST_SPEED)
+        slope = precise.derivatives(shape, k, vector)
+        speed = min(k / math.hypot(*vector), _HIGHEST_SPEED)
         yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
         if not law.thick:
             slope["neck_aspect"] = math.nan
@@ -156,7 +160,8 @@ def check_code(target: str, source: str, cases: Cases, bound: float) -> Run:
         return Run("not run", str(error), {})
     except RunError as error:
         return Run("failed", str(error), {})
-    errors, faults = {}, []
+    errors = {}
+    faults = []
     for function, group in cases.items():
         pairs = zip(group, results[function].tolist(), strict=True)
         measured = [(case.place, _error(case, outputs)) for case, outputs in pairs]

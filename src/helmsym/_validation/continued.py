@@ -32,7 +32,8 @@ def keeps_light_lines(law: Law) -> bool:
 
 class ContinuedLaw:
     def __init__(self, law: Law) -> None:
-        self._lattice, self._formula = record_of(law).lattice, continued_formula(record_of(law).formula)
+        self._lattice = record_of(law).lattice
+        self._formula = continued_formula(record_of(law).formula)
         self.is_periodic = keeps_light_lines(law)
         self._evaluator = cache(self._new_evaluator)
 
@@ -74,7 +75,8 @@ class ContinuedSystem:
         return Determinant(self._system)
 
     def relation(self, shape: Shape, direction: float, k: float, digits: int) -> Relation:
-        precise, values = self._determinant.precise(digits), (*shape.values(), direction)
+        precise = self._determinant.precise(digits)
+        values = (*shape.values(), direction)
         return lambda wavenumber: precise.curve(values, wavenumber.real, wavenumber.imag)(k)
 
     def finder(self, shape: Shape, direction: float) -> WaveFinder:

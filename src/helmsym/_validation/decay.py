@@ -29,7 +29,8 @@ def decay_errors(law: Law, bloch_squared: Callable[..., Floats], domain: Domain,
     parts: dict[float, list[tuple[Place, float | None]]] = {position: [] for position in _POSITIONS}
     for index, ray in enumerate(random_rays(domain, ranges, _CELLS)):
         x, y = normals[index // 2 % len(normals)]
-        direction, scan = math.atan2(y, x), _SCAN / record.lattice.shortest
+        direction = math.atan2(y, x)
+        scan = _SCAN / record.lattice.shortest
         negative = np.flatnonzero(bloch_squared(scan, direction, *ray.shape.values()) < 0)
         if not negative.size:
             continue

@@ -71,7 +71,8 @@ class Gauge:
 
     def of_root(self, truth: Root) -> Measure:
         def measure(case: Case, digits: int) -> Error:
-            right, k = truth(*case, digits), self.root(*case, digits)
+            right = truth(*case, digits)
+            k = self.root(*case, digits)
             error = None if k is None or right is None else float(abs(k / right - 1))
             return Error(float(right or k or math.hypot(*case[1])), error, right is None)
 
@@ -107,7 +108,8 @@ class Gauge:
 
 
 def limit_along(name: str, cases: list[Case], measure: Measure, digits: int) -> Limit:
-    noise, found = 10.0 ** (2 - digits), [measure(case, digits) for case in cases]
+    noise = 10.0 ** (2 - digits)
+    found = [measure(case, digits) for case in cases]
     wavenumbers = [each.k for each in found]
     errors = [0.0 if each.size is not None and each.size < noise else each.size for each in found]
     order = None

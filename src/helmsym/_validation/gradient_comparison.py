@@ -104,10 +104,12 @@ class Comparison:
 
     def true_bands(self, shapes: Floats, vectors: Floats) -> Floats:
         """One more than the law has, to see where that comes near."""
-        pairs, count = zip(shapes.tolist(), vectors, strict=True), self.bands + 1
+        pairs = zip(shapes.tolist(), vectors, strict=True)
+        count = self.bands + 1
         if self.system:
             return np.array([self.system.solver.bands(shape, rows, count) for shape, rows in pairs])
-        lattice, geometry = self.domain.lattice, len(DIMENSIONS)
+        lattice = self.domain.lattice
+        geometry = len(DIMENSIONS)
         return np.array([_solved(lattice, tuple(shape[:geometry]), rows.tobytes(), count) for shape, rows in pairs])
 
     def second_band(self, shapes: Floats, vectors: Floats) -> Floats:
@@ -128,7 +130,8 @@ class Batch:
         band, _, place = derivative
         if place not in self._true_slopes:
             self._true_slopes[place] = self._slopes(self._true, place)
-        true, k = self._true_slopes[place][:, :, band - 1], self._true.k[..., band - 1]
+        true = self._true_slopes[place][:, :, band - 1]
+        k = self._true.k[..., band - 1]
         if place is None:
             natural = np.minimum(k / np.linalg.norm(self.vectors, axis=-1), 1)
         else:

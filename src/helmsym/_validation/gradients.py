@@ -76,7 +76,8 @@ def gradient_errors(
     effort = effort or _usual_effort(law, system)
     points, spots = _samples(comparison, effort)
     progress(f"the gradients, in {len(points)} cells")
-    survey, found = comparison.at(points, spots), {}
+    survey = comparison.at(points, spots)
+    found = {}
     with np.errstate(invalid="ignore", divide="ignore"):  # what has no value is NaN, and is counted
         for derivative in derivatives_of(law, comparison):
             compared = survey.compare(derivative)
@@ -96,7 +97,8 @@ def _usual_effort(law: Law, system: SystemTruth | None) -> Effort:
 
 def derivatives_of(law: Law, comparison: Comparison) -> list[Derivative]:
     """The true geometry knows nothing of a law's parameters, and nothing varies smoothly with an integer."""
-    domain, system = comparison.domain, comparison.system
+    domain = comparison.domain
+    system = comparison.system
     applies = {"radius": True, "half_angle": domain.has_aperture, "orientation": domain.has_aperture}
     applies["neck_aspect"] = domain.has_aperture and domain.thick
     parameters = {}
@@ -120,7 +122,9 @@ def _samples(comparison: Comparison, effort: Effort) -> tuple[Floats, Floats]:
 
     Parameters that the truth knows nothing of get seeded values, so that laws share the other coordinates.
     """
-    domain, varies, draw = comparison.domain, _varies(comparison), np.random.default_rng(SEED)
+    domain = comparison.domain
+    varies = _varies(comparison)
+    draw = np.random.default_rng(SEED)
     axes = len(varies) if comparison.system else _ORIENTATION + 1
     # An aperture does most facing a neighbour, but exactly there the derivative by its orientation can vanish.
     orientations = (0, 1) if domain.orientations else (1 / 64, 1 / 8)  # of a turn
@@ -160,7 +164,8 @@ def _highest(compared: Compared, points: Floats, spots: Floats) -> Peak | None:
 
 def _climbed(comparison: Comparison, derivative: Derivative, peak: Peak, rounds: int) -> Peak:
     """A compass search, which tries each cell on a patch of spots. The step is halved when a round gains under 10%."""
-    moves, step = np.diag(_varies(comparison)).astype(float), _FIRST_STEP
+    moves = np.diag(_varies(comparison)).astype(float)
+    step = _FIRST_STEP
     is_periodic = comparison.domain.orientations is None
     if is_periodic:
         moves[_ORIENTATION] /= 4  # of a whole turn
@@ -193,7 +198,8 @@ def _summary(
     def places(chosen: NDArray[np.bool_]) -> list[Place]:
         return [comparison.place(points[row], spots[row, column]) for row, column in np.argwhere(chosen)]
 
-    errors, system = compared.errors, comparison.system
+    errors = compared.errors
+    system = comparison.system
     confirmed, noise = _with_half_the_steps(comparison, derivative, peak) if peak else (None, None)
     thinnest = f"; neck_aspect from {comparison.thinnest:g}" if comparison.domain.thick else ""
     return GradientErrors(

@@ -27,7 +27,8 @@ from helmsym.symbols import b, h, k_B, nu, theta_ap
 
 Case = tuple[Shape, Vector]
 
-_INSIDE, _SCREENED = 3, 64  # points inside the parameters' ranges
+_INSIDE = 3  # points inside the parameters' ranges, at which the order is measured
+_SCREENED = 64  # more of them, of which only the worst is measured
 _SCALED_LENGTH = 0.004  # a scaling brings powers of log b, which hide less of the order in a longer wave
 _NO_SPECIAL_SHARE = 0.618  # of a range
 
@@ -80,7 +81,8 @@ def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[Path]:
     """
     if not scaled:
         return [FIXED, *_kept_groups(law)]
-    scaling, fixed = Scaling(record_of(law), scaled), f"with {' and '.join(map(str, scaled))} fixed"
+    scaling = Scaling(record_of(law), scaled)
+    fixed = f"with {' and '.join(map(str, scaled))} fixed"
     others = [path for path, groups in _kept_groups(law).items() if set(groups) - set(scaled)]
     paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, scaling=scaling)]
     paths += [replace(path, name=f"{path.name}, and {fixed}", scaling=scaling) for path in others]

@@ -19,7 +19,8 @@ def error_map(search: Search, reach: float = 1.0) -> ErrorMap:
 
     For the whole zone, the search also climbs to where the error is largest in proportion to the table.
     """
-    domain, surveyed = search.domain, search.found[0]
+    domain = search.domain
+    surveyed = search.found[0]
     axes = [list(axis) for axis in (domain.sizes, domain.apertures, domain.walls)]
     within = _worst_within(surveyed, reach)
     worst = (

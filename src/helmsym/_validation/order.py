@@ -33,7 +33,8 @@ from helmsym._validation.tabulated import Tabulated, root_with_tables, with_tabl
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
 from helmsym._validation.wave_order import NoValue, WaveGauge
 
-_TRUNCATIONS, _MODES = range(1, 13), range(6)  # those that a user's relation is tried against
+_TRUNCATIONS = range(1, 13)  # those that a user's relation is tried against
+_MODES = range(6)  # likewise, of the aperture
 _TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
 _NARROWING = 1e-8  # a true neck that is this narrow is a point aperture, which the reference solves to any digits
 _WIDE_NECK = {"half_angle": math.pi / 12, "neck_aspect": 0.5}
@@ -133,9 +134,11 @@ def _in_limit(
             for number, start in enumerate(starts, start=1):
                 progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
                 if system and not options.tabulated and gauge.has_no_long_wave(system, path, start):
-                    name, errors = f"{path.name}, on the relation itself", gauge.of_relation(system)
+                    name = f"{path.name}, on the relation itself"
+                    errors = gauge.of_relation(system)
                 else:
-                    name, errors = path.name, gauge.of_root(truth)
+                    name = path.name
+                    errors = gauge.of_root(truth)
                 found.append(gauge.settled(name, path, start, errors, digits))
             limits += _lowest(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
@@ -163,7 +166,8 @@ def _lossy_convergence(
     if record_of(law).options.tabulated:
         if (tabulated := with_tables(system.matrix, law)) is None:
             return _judged([], claim.power, model, "the error of the law's tables hides it", starts=0)
-        model, truth = f"{model}, and {OWN_TABLES}", tabulated
+        model = f"{model}, and {OWN_TABLES}"
+        truth = tabulated
     function = load_source(emit(record_of(law), "numpy")).bloch_wavenumber
     waves = WaveGauge(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
     gauge = Gauge(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
@@ -224,7 +228,8 @@ def _judged(limits: list[Limit], expected: int, model: str, reason: str, starts:
     observed = min((limit.order for limit in limits if limit.order is not None), default=None)
     passed: bool | None
     if any(limit.lacks_root for limit in limits):
-        passed, observed = False, None
+        passed = False
+        observed = None
     elif observed is not None and observed <= expected - ORDER_SLACK:
         passed = False
     elif any(limit.unsolved for limit in limits):

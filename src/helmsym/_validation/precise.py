@@ -70,7 +70,8 @@ class PreciseLaw:
         scanned = [k / shape["period"] for k in _CUTOFFS] if self._starts_at_cutoff else self._long_waves(at)
         k, slope = self._first_root(self.curve(shape, at * ux, at * uy), scanned)
         power_at_gamma = 0 if self._starts_at_cutoff else 1  # of the Bloch vector's length, in k
-        power, step = power_at_gamma, 0.1
+        power = power_at_gamma
+        step = 0.1
         roots: list[Number | None] = []
         for vector, length in zip(vectors, lengths, strict=True):
             while k is not None and at < length:
@@ -79,7 +80,10 @@ class PreciseLaw:
                 found, new_slope = self._root(curve, k * (ahead / at) ** power, slope, 1e-4)
                 if found is not None:
                     power = self.ctx.log(found / k) / self.ctx.log(ahead / at) if ahead > 1.001 * at else power
-                    at, k, slope, step = ahead, found, new_slope, 1.4 * step
+                    at = ahead
+                    k = found
+                    slope = new_slope
+                    step = 1.4 * step
                 else:
                     step = (ahead - at) / lengths[-1] / 2
                     k = k if step > _SHORTEST_STEP else None

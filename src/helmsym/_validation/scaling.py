@@ -38,7 +38,8 @@ def scaled_groups(formula: Formula, among: Iterable[sp.Symbol]) -> list[sp.Symbo
 
     A group with the aperture's logarithm is left out, since the paper's own limits hold that.
     """
-    meanings, movable = written_out(formula.definitions), (*formula.parameters, *_DIMENSIONS)
+    meanings = written_out(formula.definitions)
+    movable = (*formula.parameters, *_DIMENSIONS)
 
     def is_scaled(meaning: sp.Expr) -> bool:
         has_logarithm = meaning.has(nu) or has_logarithm_of(meaning, theta_ap)
@@ -58,7 +59,8 @@ class Scaling:
     """The limit of a law in which `groups` are fixed."""
 
     def __init__(self, record: Record, groups: list[sp.Symbol]) -> None:
-        self._formula, self._groups = record.formula, groups
+        self._formula = record.formula
+        self._groups = groups
         area = exact_area(record.lattice).evalf(30)
         formulas = (Formula(group, self._formula.definitions, (), self._formula.parameters) for group in groups)
         self._evaluators = [evaluator(formula, area, 15, real=not record.options.lossy) for formula in formulas]
@@ -99,7 +101,8 @@ class Scaling:
 
     def _phase_movers(self, start: Shape, k: float, places: list[int]) -> list[sp.Symbol]:
         """A complex group such as (x + iy)/b needs a second parameter to move, since the first alone would turn it."""
-        settings, before = self._settings(start), self._group_values(start, k)
+        settings = self._settings(start)
+        before = self._group_values(start, k)
         found: list[sp.Symbol] = []
         for place in places:
             mover = self._movers[place]

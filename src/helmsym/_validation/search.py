@@ -19,7 +19,8 @@ from helmsym._validation.survey import Survey
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
 _FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
-_FREE_ROUNDS, _MOST_ROUNDS = 2, 40  # no climber gives up in the first few
+_FREE_ROUNDS = 2  # in which no climb is abandoned
+_MOST_ROUNDS = 40
 _HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
 _TIE = 1e-6  # errors this near are equal, as those of mirror images are; rounding must not choose between them
 _PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
@@ -82,7 +83,8 @@ class Search:
         starts = np.concatenate([order[on_grid][:from_nodes], order[~on_grid][:from_scattered]])
         cells = surveyed.cells[starts]
         spots = surveyed.spots[starts, [_first_highest(heights[start]) for start in starts]]
-        best, steps = heights[starts].max(axis=1), np.full(len(starts), _FIRST_STEP)
+        best = heights[starts].max(axis=1)
+        steps = np.full(len(starts), _FIRST_STEP)
 
         for done in range(_MOST_ROUNDS):
             hopeful = (best * (1 + _HOPE * steps) >= best.max()) | (done < _FREE_ROUNDS)
@@ -102,7 +104,9 @@ class Search:
                 if own[row, column] <= best[index] * (1 + 1e-4):
                     steps[index] /= 4
                 if own[row, column] > best[index] * (1 + _TIE):
-                    best[index], cells[index], spots[index] = own[row, column], tried.cells[row], patches[row, column]
+                    best[index] = own[row, column]
+                    cells[index] = tried.cells[row]
+                    spots[index] = patches[row, column]
 
     def worst(self) -> tuple[float, Place] | None:
         """The largest error of all the samples, and its place. None if the law has a root at none of them."""
@@ -115,7 +119,8 @@ class Search:
         return float(found.errors[row, column]), self.place(found.cells[row], found.spots[row, column])
 
     def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
-        vectors, shapes = self.domain.vectors(spots), np.array([list(self.shape(row).values()) for row in cells])
+        vectors = self.domain.vectors(spots)
+        shapes = np.array([list(self.shape(row).values()) for row in cells])
         k = self.function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
         right = true[..., self.band - 1]
         errors = np.where(np.isfinite(k), abs(k / right - 1), np.nan)
@@ -129,8 +134,9 @@ class Search:
         """The cell itself, and those a step away along each coordinate."""
         least, most = self._box()
         lengths = most - least
-        if self.domain.orientations is None:
-            least[3], most[3], lengths[3] = -math.inf, math.inf, math.pi / 2  # the orientation has no end
+        if self.domain.orientations is None:  # the orientation has no end
+            least[3], most[3] = -math.inf, math.inf
+            lengths[3] = math.pi / 2
         moves = step * np.diag(lengths)
         return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)
 

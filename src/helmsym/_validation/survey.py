@@ -18,8 +18,10 @@ from helmsym._laws.options import Options
 from helmsym._types import Floats
 from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with, cell_of, parameter_corners
 
-_SCATTERED_CELLS, _CLIMBERS = 256, (4, 2)
-_SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM = 64, (2, 1)
+_SCATTERED_CELLS = 256
+_CLIMBERS = (4, 2)
+_SCATTERED_IN_A_SYSTEM = 64
+_CLIMBERS_IN_A_SYSTEM = (2, 1)
 
 # Spots on each side of half the zone, by reach. Errors peak at the zone's edge, and band 2's at Γ too.
 _RINGS = {1.0: 8, 0.85: 4, 0.5: 4, 0.25: 2, LEAST_REACH: 2}
@@ -68,7 +70,8 @@ class SolverTruth:
         """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
         from helmsym._spectrum.api import bands
 
-        domain, count = self.domain, 2 if self.model == "exact" else 1
+        domain = self.domain
+        count = 2 if self.model == "exact" else 1
         with warnings.catch_warnings():
             if self.model == "multipole":  # it warns of its distance from the true geometry, which is not in question
                 warnings.simplefilter("ignore", AccuracyWarning)
@@ -134,7 +137,8 @@ def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers
     sides = truth.domain.sides
     regular = np.array([(reach, step / each) for reach, each in _RINGS.items() for step in range(each * sides // 2)])
 
-    draw, count = np.random.default_rng(SEED), len(regular)
+    draw = np.random.default_rng(SEED)
+    count = len(regular)
     seeded = draw.uniform(box[0], box[1], (scattered, box.shape[1]))
     reach = np.where(np.arange(count) < count // 2, np.sqrt(draw.random((scattered, count))), 1.0)
     loose = np.stack([reach, draw.uniform(0, sides, reach.shape)], axis=-1)

@@ -30,7 +30,8 @@ def named_table(named: Mapping[str, ModelErrors]) -> str:
     """The caption is that of the first."""
     if not named:
         return ""
-    first, rows = next(iter(named.values())), [_error_row(*pair) for pair in named.items()]
+    first = next(iter(named.values()))
+    rows = [_error_row(*pair) for pair in named.items()]
     caption = f"Relative errors against {first.model}. The domain: {first.domain}."
     return table(caption, ("error of", "worst", "median", "samples", "missing", "where the worst is"), rows)
 

@@ -108,7 +108,8 @@ def validate(
     if not isinstance(law, Law | str):
         raise InputError(f"law is {brief(law)}; it must be a Law, or a name that helmsym.law takes")
     law = shipped_law(law) if isinstance(law, str) else law
-    chosen, report = arguments.chosen_targets(targets), progress or silent
+    chosen = arguments.chosen_targets(targets)
+    report = progress or silent
     region = read_region(domain)
     check_domain(record_of(law).options, record_of(law).takes_solid, region)
     trial = Trial(
@@ -158,7 +159,8 @@ class Trial:
         return load_source(emit(record_of(self.law), "numpy"))
 
     def run(self, targets: list[str], progress: Progress) -> Certificate:
-        accuracy, point = self.accuracy(progress), self.point_aperture_errors(progress)
+        accuracy = self.accuracy(progress)
+        point = self.point_aperture_errors(progress)
         return self.certificate(self.code(targets, progress), self.convergence(progress), accuracy, point)
 
     def code(self, targets: list[str], progress: Progress) -> dict[str, Run]:
@@ -209,7 +211,8 @@ class Trial:
         return waves_held_to_bound(waves, self.bound, is_usual)
 
     def _of_bands(self, progress: Progress, survey: Survey | None) -> Accuracy:
-        law, module = self.law, self.module
+        law = self.law
+        module = self.module
         if self.system:
             progress(f"surveying {self.system.name}")
             survey = system_survey(self.system, self.ranges)
@@ -219,7 +222,8 @@ class Trial:
             progress("surveying the true geometry with the fast solver")
             survey = survey or survey_for(record_of(law).options, "exact", self.region)
         mapped = not (self.system or self.domain.region) and all(low == high for low, high in self.ranges.values())
-        bands, maps = [], []
+        bands = []
+        maps = []
         for band in range(1, 1 + band_count(record_of(law))):
             errors, made = searched_errors(law, module, survey, band, self.ranges, progress, mapped)
             if self.system:

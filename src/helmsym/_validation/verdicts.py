@@ -66,7 +66,9 @@ def _code(tolerance: float, targets: Mapping[str, Run]) -> Verdict:
 
 
 def _order(convergence: Convergence) -> Verdict:
-    observed, limits, model = convergence.observed, convergence.limits, convergence.model
+    observed = convergence.observed
+    limits = convergence.limits
+    model = convergence.model
     due = f"{convergence.expected} is due" + f" ({convergence.reason})" * bool(convergence.reason)
     seen = "" if observed is None else f"{observed + 0.0:.2f} as k → 0, where {due}"
     if lost := [limit for limit in limits if limit.lacks_root]:
@@ -107,7 +109,8 @@ def _figures(errors: ModelErrors) -> str:
 
 def _accuracy(named: Mapping[str, ModelErrors], is_of_bands: bool) -> Verdict:
     """Only the worst error of a band is solved again in mpmath."""
-    parts, held = [], []
+    parts = []
+    held = []
     for name, errors in named.items():
         words = [_figures(errors)]
         if is_of_bands and errors.searched and errors.where and not is_confirmed(errors):

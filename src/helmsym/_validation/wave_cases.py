@@ -17,7 +17,8 @@ from helmsym._validation.findings import Case
 from helmsym._validation.samples import Ray
 
 _SCANNED = 12  # wavenumbers in each cell, among which one in a gap is looked for
-_LONG_WAVE, _LOWEST_K = 1e-4, 0.2  # times the rows' spacing
+_LONG_WAVE = 1e-4  # k times the rows' spacing
+_LOWEST_K = 0.2  # likewise, for all other samples
 _SURELY_FOUND = 0.95  # of the fastest decay that is looked for
 
 
@@ -25,7 +26,8 @@ def wave_cases(
     law: Law, function: Callable[..., Complexes], rays: list[Ray], digits: int, progress: Callable[[str], None]
 ) -> Iterator[Case]:
     """The generated `function` says where there is a gap, and adds one to the estimates of the formula's roots."""
-    formula, unit = ContinuedLaw(law), 1 / row_spacing(record_of(law).lattice)
+    formula = ContinuedLaw(law)
+    unit = 1 / row_spacing(record_of(law).lattice)
     scan = unit * np.random.default_rng(SEED).uniform(_LOWEST_K, HIGHEST_K, (len(rays), _SCANNED))
     scan[0, 0] = unit * _LONG_WAVE
     shapes = [ray.shape | {"radius": ray.shape["radius"] / ray.shape["period"], "period": 1.0} for ray in rays]
@@ -35,8 +37,10 @@ def wave_cases(
     for index, (ray, shape, direction) in enumerate(zip(rays, shapes, directions.tolist(), strict=True)):
         progress(f"complex roots of the formula at {digits} digits, cell {index + 1} of {len(rays)}")
         chosen = _chosen(law, given[index].imag / unit, in_gap=index % 2 == 1)
-        finder, period = formula.finder(shape, direction, digits), ray.shape["period"]
-        k, hints = scan[index, chosen], given[index, chosen]
+        finder = formula.finder(shape, direction, digits)
+        period = ray.shape["period"]
+        k = scan[index, chosen]
+        hints = given[index, chosen]
         for at, hint, wave, slope in zip(k.tolist(), hints, *finder.forward_waves(k, hints), strict=True):
             place = {"k": at / period, "direction": direction, **ray.shape}
             if cmath.isnan(hint) and (_may_be_refused(law, at / unit) or not formula.has_value(shape, at)):

@@ -30,7 +30,8 @@ WORST_CONDITION = 30
 LEAST_DECAY = 1e-4  # of |K|; the error of a smaller Im K is relative to this
 _WAVENUMBERS = 16  # in each cell
 _TRIALS = 3  # cells that a climber tries in a round
-_FIRST_STEP, _SHRINKING = 0.25, 0.5  # as a share of each coordinate's range; and from one round to the next
+_FIRST_STEP = 0.25  # as a share of each coordinate's range
+_SHRINKING = 0.5  # of the step, from one round to the next
 _PARTS = 3  # of the range of k, for the profile
 
 
@@ -83,7 +84,8 @@ class WaveSurvey:
         low, high = self.k_range
         surveyed = self._compared(cells, rows, low + (high - low) * strata)
 
-        found, step = list(surveyed), _FIRST_STEP
+        found = list(surveyed)
+        step = _FIRST_STEP
         for _ in range(effort.rounds):
             starts = [start for measure in (_of_whole, _of_decay) for start in _worst(measure(found), effort.climbers)]
             found += self._around(starts * _TRIALS, step, draw) if starts else []
@@ -162,7 +164,8 @@ class WaveSurvey:
         )
 
     def _domain_text(self) -> str:
-        domain, (low, high) = self.truth.domain, self.k_range
+        domain = self.truth.domain
+        low, high = self.k_range
         waves = (
             f"k period {low:.3g} to {high:.3g}, at right angles to the rows, where Im K period is at most "
             f"{FASTEST_DECAY / row_spacing(domain.lattice):.3g} and |k dK/dk| is below {WORST_CONDITION} |K|"

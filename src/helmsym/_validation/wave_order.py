@@ -18,7 +18,8 @@ _SPARE_DIGITS = 16  # the terms of the light line's pole cancel in a determinant
 _ANY_SLOWNESS = 1.3 + 0.1j  # where the search for a long wave starts, if the law's code has none
 _SPREAD = 1e-7  # of the first three trials
 _MOST_STEPS = 30
-_FEW_DIGITS, _LEAST_FALL = 6, 1.15  # a K that falls as k^(1/4) still shows an order
+_FEW_DIGITS = 6
+_LEAST_FALL = 1.15  # of K when k is halved; a K that falls as k^(1/4) still shows an order
 
 
 class NoValue(Exception):

@@ -59,7 +59,8 @@ class RowsInAir:
 
     def waves(self, shape: Shape, rows: Rows, k: Floats) -> Waves:
         # With a period of 1 m, and a sound speed and a density of 1, the fluid's viscosity is the law's.
-        cell, fluid = cell_of(shape, self.domain.lattice), Fluid(1, 1, *(shape[name] for name in AIR_RANGES))
+        cell = cell_of(shape, self.domain.lattice)
+        fluid = Fluid(1, 1, *(shape[name] for name in AIR_RANGES))
         is_checked = is_checked_in_air(cell, Sound(np.outer([1, 1 + _STEP], k), fluid.sound_speed, fluid)).all(axis=0)
         return _of_rows(cell, rows, tuple(np.where(is_checked, k, math.nan).tolist()), _IN_AIR, fluid)
 

@@ -30,7 +30,8 @@ class WrittenRelation:
     def __init__(self, record: Record, digits: int) -> None:
         area = exact_area(record.lattice).evalf(digits + 10)
         self._prepared = cache(lambda spare, real: evaluator(record.formula, area, digits, real=real, spare=spare))
-        self._is_own, self._is_typed = record.options.own is not None, not record.options.own_system
+        self._is_own = record.options.own is not None
+        self._is_typed = not record.options.own_system
         self._parameters = record.formula.parameters
         self._digits = digits
 
@@ -46,7 +47,8 @@ class WrittenRelation:
 
     def _real(self, spare: int, shape: tuple[Any, ...]) -> Relation:
         """Between whole n, as in a derivative by n, (−1)ⁿ is taken as its real part."""
-        in_reals, in_complex = self._prepared(spare, True)(*shape), cache(lambda: self._prepared(spare, False)(*shape))
+        in_reals = self._prepared(spare, True)(*shape)
+        in_complex = cache(lambda: self._prepared(spare, False)(*shape))
         parameters = zip(self._parameters, shape[_FIRST_PARAMETER:], strict=True)
         is_between = any(symbol.is_integer and value != int(value) for symbol, value in parameters)
 

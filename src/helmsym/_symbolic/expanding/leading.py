@@ -63,7 +63,8 @@ def _reciprocal(value: sp.Expr) -> sp.Expr:
 
 def power_series(coefficient: Callable[[int], sp.Expr], small: Series, depth: int) -> Series:
     """Σ coefficient(n) · smallⁿ, where `small` is of positive order, cut `depth` orders from its first term."""
-    result, power = constant(coefficient(0)), constant(1)
+    result = constant(coefficient(0))
+    power = constant(1)
     if small.order == math.inf:
         return result
     error = min(small.error, depth + (0 if result.terms else small.order))

@@ -96,7 +96,8 @@ class ApertureSum(Numerical):
 
     @staticmethod
     def _value(mp: Any, *arguments: Any) -> Any:
-        (p, q, j), angle = map(int, arguments[:3]), arguments[3]
+        p, q, j = map(int, arguments[:3])
+        angle = arguments[3]
         if not 0 < angle <= 2:
             return None
         bits = mp.prec + 8 * j + 16
@@ -144,7 +145,8 @@ def _residue(p: int, q: int, j: int, m: int) -> ZetaSum:
     The transform is that of J_p J_q (DLMF 10.22.57), times the Dirichlet series of the rational function.
     """
     moment = sum_beyond(_beyond_coefficient(j), j, m)
-    pole, k = moment.get(1, fmpq(0)), (m - p - q) // 2
+    pole = moment.get(1, fmpq(0))
+    k = (m - p - q) // 2
     if k < 0:  # only the Dirichlet series has a pole here
         if min(p, q) + k < 0:
             return {}

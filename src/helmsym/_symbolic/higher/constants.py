@@ -147,7 +147,8 @@ def static_sum(lattice: Lattice, harmonic: int, power: int, part: int) -> sp.Exp
         return -sp.log(unit_squared * (2 * sp.pi * eta_squared) ** 2)
     if lattice.name and harmonic == 0:
         # Lorenz and Hardy: the number of units, times ζ, times the Dirichlet L-series of the lattice's field.
-        s, (units, modulus) = power // 2, (4, 4) if lattice.name == "square" else (6, 3)
+        s = power // 2
+        units, modulus = (4, 4) if lattice.name == "square" else (6, 3)
         series = (sp.zeta(s, sp.Rational(1, modulus)) - sp.zeta(s, 1 - sp.Rational(1, modulus))) / modulus**s
         return units * sp.zeta(s) * series * unit_squared**s
     return LatticeSum(harmonic, power, part, 0, *exact_basis(lattice))

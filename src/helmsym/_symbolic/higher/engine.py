@@ -83,7 +83,8 @@ def _unmasked(law: Formula, masks: Definitions) -> Formula:
 
 def making_way(ours: Iterable[sp.Symbol], theirs: Iterable[sp.Symbol]) -> Definitions:
     """A new name for each of our symbols that has the name of one of theirs."""
-    taken, renamed = {symbol.name for symbol in theirs}, {}
+    taken = {symbol.name for symbol in theirs}
+    renamed = {}
     for symbol in ours:
         name = symbol.name
         while name in taken:

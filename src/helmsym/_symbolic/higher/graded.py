@@ -46,7 +46,8 @@ def _allowances(matrix: list[list[Graded]], last: int, most_minors: float) -> li
         reached.append(following)
     allowed = [dict.fromkeys(reached.pop(), last)]
     for row, states in zip(reversed(lowest), reversed(reached), strict=True):
-        later, current = allowed[-1], {}
+        later = allowed[-1]
+        current = {}
         for used, degree in states.items():
             room = max((later.get(used | bit, -1) - more for bit, more in row.items() if not used & bit), default=-1)
             if room >= degree:

@@ -59,7 +59,8 @@ def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[in
     if not places:
         yield (), polynomial
         return
-    variable, exponent = polynomial.context().gen(places[0]), 0
+    variable = polynomial.context().gen(places[0])
+    exponent = 0
     while polynomial:
         least = int(polynomial.term_content().degrees()[places[0]])
         polynomial, lowest = divmod(polynomial, variable ** (least + 1))

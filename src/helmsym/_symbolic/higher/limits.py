@@ -57,7 +57,8 @@ def _size_past_the_limits(given: tuple[Any, ...], uniform: bool, lattice: Lattic
         return ""
     order, truncation, modes = given
     if uniform:
-        rows, coefficients = 2 * truncation + 1 + max(modes, 1), (2 * truncation + 1) * (order + 3) ** 3 // 40
+        rows = 2 * truncation + 1 + max(modes, 1)
+        coefficients = (2 * truncation + 1) * (order + 3) ** 3 // 40
         return f" (the law would be a determinant of {rows} rows, with an estimated {coefficients:,} coefficients)"
     return f" (the law would have an estimated 1e{_digits_of_size(order, truncation, modes, lattice):.0f} terms)"
 
@@ -70,6 +71,7 @@ def _digits_of_size(order: int, truncation: int, modes: int, lattice: Lattice) -
     """
     rotations, mirror = symmetry(lattice)
     richness = math.sqrt((1 if mirror else 2) / rotations)
-    n, root = math.log1p(order / 2), math.sqrt(truncation)
+    n = math.log1p(order / 2)
+    root = math.sqrt(truncation)
     by_truncation = 2.33 * truncation * richness + (1.08 * max(modes - 1, 0) - 1.03) * root
     return (0.57 + by_truncation + n * (0.79 * n + 1.67 * richness + 1.37 * root)) / math.log(10)

@@ -43,7 +43,8 @@ class NormalForm:
 def normal_form(system: sp.ImmutableMatrix, block: Block | None, parts: Parts) -> NormalForm:
     if block is None:
         return NormalForm([], [], [], _in_parts(system.tolist(), 0, parts))
-    orders, size = block.orders, len(block.rest)
+    orders = block.orders
+    size = len(block.rest)
     multipoles, others = range(len(orders)), range(len(orders), size)
     parts.sums |= {abs(m - n) for n in orders for m in orders}
     r, c = _given_weights(block, parts)
@@ -100,7 +101,8 @@ def _symmetric_weights(
     alike = all(_modulus(weight) == common * modulus for weight, modulus in zip(r, moduli, strict=True))
     unwanted = (sp.I,) if keep_zeros else (sp.I, sp.Add)
     if not alike or any(modulus.has(*unwanted) for modulus in (common, *moduli)):
-        common, moduli = sp.S.One, [sp.S.One] * len(c)
+        common = sp.S.One
+        moduli = [sp.S.One] * len(c)
     powers = [modulus.as_powers_dict().get(b, 0) for modulus in moduli]
     weights = [x * b ** (abs(n) - power) for n, x, power in zip(block.orders, moduli, powers, strict=True)]
     return [common * weight for weight in weights], weights

@@ -75,7 +75,9 @@ class Parts:
 
     def __init__(self, order: int, truncation: int, uniform: bool, progress: Progress) -> None:
         self.uniform = uniform
-        self._order, self._truncation, self._progress = order, truncation, progress
+        self._order = order
+        self._truncation = truncation
+        self._progress = progress
         self.sums: set[int] = set()
         self.responses: dict[sp.Symbol, LocalSeries] = {}
         self.mapped: dict[sp.Symbol, sp.Expr] = {}
@@ -125,7 +127,8 @@ class Parts:
 
     def _share(self, call: sp.Expr) -> sp.Expr:
         """V_pn = J_p(nθ) is the share of the aperture's mode p in the multipole n."""
-        p, n = call.args[0], call.args[1] / theta_ap
+        p = call.args[0]
+        n = call.args[1] / theta_ap
         if not (p.is_Integer and n.is_Integer and p >= 0 and n > 0):
             return sp.besselj(*call.args)
         self._shares.add((int(n), int(p)))
@@ -193,7 +196,9 @@ class Parts:
         meaning = sp.Tuple(mapped, *series.values())
         if meaning.has(sp.I, k_B, theta_B, theta_0) or not all(x.is_real for x in meaning.free_symbols):
             symbol = sp.Symbol(symbol.name)  # it need not be real
-        self.responses[symbol], self.mapped[symbol], self.remainders[symbol] = series, mapped, 2 * count
+        self.responses[symbol] = series
+        self.mapped[symbol] = mapped
+        self.remainders[symbol] = 2 * count
         return symbol + self.rewritten(response.kept)
 
     def _finite_aperture(self, call: sp.Expr, count: int) -> LocalSeries:

@@ -25,7 +25,8 @@ def j_series(n: int, count: int) -> list[Fraction]:
 def y_series(n: int, count: int) -> list[Fraction]:
     """The first `count` coefficients of y_n."""
     last = 2 * count - 2 - n
-    rest, regular = bessel_y_rest(n, last), bessel_j(n, last)
+    rest = bessel_y_rest(n, last)
+    regular = bessel_j(n, last)
     return [power * rest.get(power, Fraction(0)) + 2 * regular.get(power, 0) for power in range(-n, last + 1, 2)]
 
 
@@ -61,7 +62,8 @@ def inside_ratio(n: int, count: int) -> dict[int, sp.Rational]:
 def outside_ratio(n: int, count: int) -> dict[tuple[int, int], sp.Rational]:
     """Y_n(b) / (b Y_n′(b)) as {(power of b², power of g): coefficient}, for n ≥ 1. g first appears with b²ⁿ."""
     last = 2 * count - n
-    rest, logarithmic = bessel_y_rest(n, last), 2 * _G * _Z**n
+    rest = bessel_y_rest(n, last)
+    logarithmic = 2 * _G * _Z**n
     top = _series([rest.get(power, Fraction(0)) for power in range(-n, last + 1, 2)])
     top += logarithmic * _series(list(bessel_j(n, n + 2 * count).values()))
     return _quotient(top, _series(y_series(n, count)) + logarithmic * _series(j_series(n, count)), count)
@@ -77,7 +79,8 @@ def ratio_coefficient(j: int, sign: int) -> sp.polys.fields.FracElement:
     if j == 0:
         return 1 / n
     if sign < 0:  # the same function, of −n
-        inside, (index,) = ratio_coefficient(j, 1), INDEX_FIELD.ring.gens
+        inside = ratio_coefficient(j, 1)
+        (index,) = INDEX_FIELD.ring.gens
         return INDEX_FIELD.new(inside.numer.compose(index, -index), inside.denom.compose(index, -index))
     earlier = [ratio_coefficient(i, sign) for i in range(j)]
     lower = sum((earlier[i] * earlier[j - 1 - i] for i in range(j)), INDEX_FIELD.zero)

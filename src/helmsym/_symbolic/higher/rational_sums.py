@@ -24,7 +24,8 @@ def _partial_fractions(function: Any) -> list[tuple[int, int, Any]]:
     terms = []
     for pole, multiplicity in bottom.roots():
         shift = fmpq_poly([pole, 1])
-        remainder, unit = top(shift), bottom(shift).right_shift(multiplicity)
+        remainder = top(shift)
+        unit = bottom(shift).right_shift(multiplicity)
         for exponent in range(multiplicity, 0, -1):
             coefficient = remainder[0] / unit[0]
             terms.append((int(pole), exponent, coefficient))

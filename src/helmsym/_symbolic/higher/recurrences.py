@@ -28,7 +28,8 @@ def in_one_order(entry: sp.Expr) -> sp.Expr:
     """
     if not entry.has(sp.I, sp.hankel1, sp.hankel2):
         return entry
-    slopes, changes = entry.atoms(dJ, dY), {}
+    slopes = entry.atoms(dJ, dY)
+    changes = {}
     for call in entry.atoms(*_SHARES):
         order, x = call.args
         orders = {abs(slope.args[0]) for slope in slopes if slope.args[1] == x}

@@ -106,7 +106,8 @@ def cleared_rows(matrix: Rows, ring: SeriesRing) -> Cleared:
         for row in ratios:
             row[j] = Ratio(row[j].top, row[j].divisors - shared)
 
-    rows, polynomials = [], []
+    rows = []
+    polynomials = []
     for row in ratios:
         divisors = reduce(or_, (entry.divisors for entry in row))  # the least common multiple
         series += divisors.elements()
@@ -128,7 +129,8 @@ def determinant(
     balance = balanced([[(entry.order, entry.error) for entry in row] for row in rows])
     if balance is None:
         return Truncated({})
-    shifts, error = balance.shifts, int(min(last + 1, balance.error))
+    shifts = balance.shifts
+    error = int(min(last + 1, balance.error))
     shifted = [
         [{degree - int(shifts[i, j]): term for degree, term in entry.terms.items()} for j, entry in enumerate(row)]
         for i, row in enumerate(rows)

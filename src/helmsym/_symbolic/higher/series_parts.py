@@ -57,7 +57,8 @@ def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bo
     definitions = {chi: sp.log(f) - static_sum(lattice, 0, 2, 0)}
     constants = {(0, 2): -chi}  # σ(0, 2) only occurs beside the log f of s_0
     for harmonic, power in sorted(used - {(0, 2)}):
-        real, imaginary = named("sigma", harmonic, power), sp.S.Zero
+        real = named("sigma", harmonic, power)
+        imaginary = sp.S.Zero
         definitions[real] = static_sum(lattice, harmonic, power, 0)
         if harmonic and not mirror:
             imaginary = named("tau", harmonic, power)
@@ -67,7 +68,8 @@ def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bo
 
     polynomials: Polynomials = {}
     for m in sorted({*wanted, *(-m for m in wanted)}):
-        sign, terms = -1 if m < 0 else 1, [pole(m)] * with_poles
+        sign = -1 if m < 0 else 1
+        terms = [pole(m)] * with_poles
         for term in series[abs(m)]:
             constant = constants[sign * term.constant[0], term.constant[1]] if term.constant else sp.S.One
             wave = bloch_wave(term.bloch + term.conjugate, sign * (term.bloch - term.conjugate))

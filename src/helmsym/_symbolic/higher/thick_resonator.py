@@ -25,7 +25,7 @@ LARGEST_B = 10  # of a direct solve
 HELD_ORDERS = 32  # from this n on, the terms of Y_n/(b Y_n′) from b²ⁿ on are below rounding
 
 _FLUX_MODES = 12  # of each parity
-_END_DEGREE, _MIDDLE_DEGREE = 13, 4  # along the neck
+_END_DEGREE, _MIDDLE_DEGREE = 13, 4  # of the elements along the neck
 _END_LENGTHS = 2.0, 3.5  # of a long neck's end elements in half-widths, by parity: odd modes decay half as fast
 _MULTIPOLES = 400
 _FINE, _COARSE = 480, 80  # Gauss points across a mouth: for the multipoles, and for all else
@@ -59,9 +59,11 @@ class DirectSolve:
     """The modes of one `parity` of the function that `resonator_series` expands, with its pole, at any real b."""
 
     def __init__(self, half_angle: float, wall: float, modes: int, parity: int) -> None:
-        self._wall, self._parity = wall, parity
+        self._wall = wall
+        self._parity = parity
         kept = np.arange(parity, modes, 2)
-        self._size, self._basis = kept.size, _moment_basis(half_angle, kept)
+        self._size = kept.size
+        self._basis = _moment_basis(half_angle, kept)
         sines = (math.sin(half_angle) / radius for radius in (1.0, 1 - wall))
         self._sides = []
         for sine in sines:
@@ -74,7 +76,8 @@ class DirectSolve:
 
     def values(self, b: Floats) -> Floats:
         """[point, p // 2, q // 2]: the Schur complement on the modes that are kept."""
-        matrix, size = self._matrix(b), self._size
+        matrix = self._matrix(b)
+        size = self._size
         scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2)[:, size:, None]) ** -0.5
         coupling = scale * matrix[:, size:, :size]
         response = np.linalg.solve(scale * matrix[:, size:, size:] * scale.mT, coupling)
@@ -138,7 +141,8 @@ def _both_sides(outside: Floats, cavity: Floats) -> Floats:
 def _uniform_pressures(wall: float, neck_area: float) -> Floats:
     """The coefficient of −1/b², from a uniform pressure in the cavity and one in the neck."""
     inner_flux, excess = np.zeros((2, 2 * _FLUX_MODES))
-    inner_flux[[0, _FLUX_MODES]], excess[_FLUX_MODES] = (2, -2), 2
+    inner_flux[[0, _FLUX_MODES]] = (2, -2)
+    excess[_FLUX_MODES] = 2
     return np.asarray(np.outer(inner_flux, inner_flux) / (1 - wall) ** 2 + np.pi * np.outer(excess, excess) / neck_area)
 
 
@@ -206,17 +210,20 @@ def _shares(sine: float) -> Floats:
     """[n, flux mode]: the cosine or sine coefficients of each flux, on a mouth whose half-angle has that `sine`."""
     sigma, weights = _half_rule(_FINE)
     step = np.exp(1j * np.arcsin(sine * _STRETCH(sigma)))
-    waves, loads = np.cumprod(np.broadcast_to(step, (_MULTIPOLES, step.size)), axis=0), _flux(_FINE) * weights[:, None]
+    waves = np.cumprod(np.broadcast_to(step, (_MULTIPOLES, step.size)), axis=0)
+    loads = _flux(_FINE) * weights[:, None]
     shares = np.empty((_MULTIPOLES + 1, 2 * _FLUX_MODES))
     shares[0] = np.eye(2 * _FLUX_MODES)[0] * 2
-    shares[1:, 0::2], shares[1:, 1::2] = waves.real.copy() @ loads[:, 0::2], waves.imag.copy() @ loads[:, 1::2]
+    shares[1:, 0::2] = waves.real.copy() @ loads[:, 0::2]
+    shares[1:, 1::2] = waves.imag.copy() @ loads[:, 1::2]
     return shares
 
 
 def _static_part(sine: float) -> Floats:
     """The Galerkin matrix of −log|2 sin((θ − θ′)/2)| on that mouth."""
     sigma, weights = _rule(_COARSE)
-    angles, loads = np.arcsin(sine * _STRETCH(sigma)), legendre.legvander(sigma, 2 * _FLUX_MODES - 1) * weights[:, None]
+    angles = np.arcsin(sine * _STRETCH(sigma))
+    loads = legendre.legvander(sigma, 2 * _FLUX_MODES - 1) * weights[:, None]
     return np.asarray(_singular_part() - loads.T @ np.log(sine / np.cos((angles + angles[:, None]) / 2)) @ loads)
 
 
@@ -225,7 +232,8 @@ def _multipole_factors(sign: int, count: int) -> Floats:
     """The coefficient of x²ʲ in J_n/(x J_n′), or in −Y_n/(x Y_n′), by j and n; n = 0 counts half, and 1/n is out."""
     factors = np.zeros((count, _MULTIPOLES + 1))
     for j in range(1, count):
-        first, ratio = 1 if sign > 0 else j + 1, ratio_coefficient(j, sign)
+        first = 1 if sign > 0 else j + 1
+        ratio = ratio_coefficient(j, sign)
         factors[j, first:] = [sign * ratio.numer(n) / ratio.denom(n) for n in range(first, _MULTIPOLES + 1)]
     if sign > 0:
         factors[:, 0] = [inside_ratio(0, count)[j] / 2 for j in range(count)]
@@ -255,7 +263,8 @@ def _thickness(y: Floats, wall: float) -> Floats:
 @cache
 def _across(parity: int) -> tuple[Floats, Floats]:
     """The neck's functions of σ, and their derivatives in ψ. If they are even, the first is 1."""
-    sigma, bubble = _half_rule(_COARSE)[0], Legendre.cast(Polynomial([1, 0, -1]))
+    sigma = _half_rule(_COARSE)[0]
+    bubble = Legendre.cast(Polynomial([1, 0, -1]))
     functions = [(bubble * Legendre.basis(j)).integ(lbnd=parity - 1) for j in range(1 - parity, 2 * _FLUX_MODES, 2)]
     functions = [Legendre([1])] * (1 - parity) + functions
     slopes = np.array([function.deriv()(sigma) for function in functions]).T / _STRETCH.deriv()(sigma)[:, None]
@@ -269,7 +278,8 @@ def _elements() -> tuple[Floats, ...]:
     An end element is stretched as s³ towards its mouth at s = 0. Its functions are 0 at s = 1. Slopes are in s³.
     """
     nodes, weights = _rule(2 * _END_DEGREE + 4)
-    s, unit = (nodes + 1) / 2, [0, 1]
+    s = (nodes + 1) / 2
+    unit = [0, 1]
     rate = Legendre.cast(Polynomial([0, 1]), domain=unit)
     ends = [(rate * Legendre.basis(j, unit)).integ(lbnd=1) for j in range(_END_DEGREE)]
     middles = [Legendre.basis(j, unit).integ(lbnd=0) for j in range(_MIDDLE_DEGREE)]
@@ -288,15 +298,14 @@ def _along(length: float) -> tuple[Floats, ...]:
     """
     s, weights, end, end_slope, mouth, middle, middle_slope = _elements()
     share = 1 / (3 + length)
-    rest, bunched = 1 - 2 * share, 3 * share * s**2 * weights
+    rest = 1 - 2 * share
+    bunched = 3 * share * s**2 * weights
     points = np.concatenate([share * s**3, share + rest * s, 1 - share * s**3])
     values, slopes = np.zeros((2, 3, s.size, 1 + _MIDDLE_DEGREE + 2 * _END_DEGREE))
     mouths = np.zeros((2, values.shape[-1]))
-    centre, inner, outer = (
-        slice(1, 1 + _MIDDLE_DEGREE),
-        slice(-2 * _END_DEGREE, -_END_DEGREE),
-        slice(-_END_DEGREE, None),
-    )
+    centre = slice(1, 1 + _MIDDLE_DEGREE)
+    inner = slice(-2 * _END_DEGREE, -_END_DEGREE)
+    outer = slice(-_END_DEGREE, None)
     values[..., 0] = mouths[:, 0] = values[2, :, 1] = mouths[1, 1] = 1
     values[1, :, centre], slopes[1, :, centre] = middle, middle_slope / rest
     values[0, :, inner], slopes[0, :, inner], mouths[0, inner] = end, end_slope / share, mouth
@@ -312,11 +321,13 @@ def _along(length: float) -> tuple[Floats, ...]:
 
 def _neck_element(half_angle: float, wall: float, parity: int) -> tuple[Floats, Floats, Floats, float]:
     """The neck's stiffness, mass and loads, without its uniform pressure; and its area."""
-    width, (sigma, sigma_weights) = math.sin(half_angle), _half_rule(_COARSE)
+    width = math.sin(half_angle)
+    sigma, sigma_weights = _half_rule(_COARSE)
     y, dy = width * _STRETCH(sigma), width * _STRETCH.deriv()(sigma) * sigma_weights
     u, u_slope = _across(parity)
     xi, dxi, v, v_slope, mouths = _along(wall / width / _END_LENGTHS[parity])
-    length, u_slope = _thickness(y, wall), u_slope / width
+    length = _thickness(y, wall)
+    u_slope = u_slope / width
     # The lines of constant ξ lean by dx/dy = lean + ξ·spread.
     lean = -y / np.sqrt((1 - wall) ** 2 - y**2)
     spread = -lean * length / np.sqrt(1 - y**2)

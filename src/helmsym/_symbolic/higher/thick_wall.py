@@ -133,11 +133,13 @@ def table_error(formula: Formula) -> float | None:
     if not tables:
         return None
     modes, count = (1 + max(key[place] for key in tables) for place in (1, 2))
-    mapped, worst = w in formula.definitions, 0.0
+    mapped = w in formula.definitions
+    worst = 0.0
     edges = [(x, y) for x in (1e-3, 1.0) for y in (1e-3, 0.02, 0.5, 1 - 1e-3)]
     for x, y in np.vstack([edges, np.random.default_rng(0).random((_CHECKS, 2))]):
         angle, aspect = shape_at(x, y)
-        solved, errors = _tabulated(angle, aspect, modes, count), np.zeros((modes, modes))
+        solved = _tabulated(angle, aspect, modes, count)
+        errors = np.zeros((modes, modes))
         solved = _in_w(solved) if mapped else solved
         for (p, q, j), value in tables.items():
             (table,) = value.atoms(WallTable)

@@ -55,7 +55,8 @@ def uniform_law(
 
 def _lattice_sums(order: int, last: int, lattice: Lattice) -> Definitions:
     """s_0 … s_last: the kept poles G_i with their factors d_i, and the remainders e_m with their constants c."""
-    basis, (rotations, mirror) = exact_basis(lattice), symmetry(lattice)
+    basis = exact_basis(lattice)
+    rotations, mirror = symmetry(lattice)
     zone_radius = np.hypot(*corners(lattice).T).max() * math.sqrt(lattice.area / math.pi)
     reach = sp.Rational(math.floor(100 * _KEPT_RADII * zone_radius / 2), 100)
     ax, ay, bx, by = basis

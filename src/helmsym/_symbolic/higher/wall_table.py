@@ -93,7 +93,8 @@ class WallTable(Numerical):
 
 def _parts(integers: Sequence[Any]) -> tuple[list[list[int]], int]:
     """The rows of c, and σ."""
-    rows, start = [], 0
+    rows = []
+    start = 0
     while start < len(integers) - 1:
         stop = start + 1 + max(int(integers[start]), 0)
         rows.append([int(number) for number in integers[start + 1 : stop]])

@@ -84,7 +84,9 @@ class Writer:
             for digit, symbol in enumerate(level)
         }
         self._images = [images.get(symbol, self._packed.constant(1)) for symbol in symbols]
-        self._number, self._power, self._monomial = cache(_number), cache(self._power_of), cache(self._unpacked)
+        self._number = cache(_number)
+        self._power = cache(self._power_of)
+        self._monomial = cache(self._unpacked)
 
     def _power_of(self, symbol: sp.Symbol, exponent: int) -> Node:
         key = (_RANKS[sp.Symbol], self._ranks[symbol])
