@@ -8,7 +8,7 @@ import helmsym as hs
 from helmsym import symbolic
 from helmsym._symbolic.uniformity import nonuniformity
 from helmsym.symbolic import J, Y, dJ, dY, lattice_sum
-from helmsym.symbols import F, b, f, k_B, theta_ap, theta_B
+from helmsym.symbols import F, b, beta, f, g, k_B, kappa, rho, theta_ap, theta_B
 
 pytestmark = pytest.mark.filterwarnings("error::helmsym.AccuracyWarning")
 d, c = sp.symbols("d c", positive=True)
@@ -34,6 +34,15 @@ def test_the_factor_of_a_fluid_cylinders_first_term_is_named():
     text = str(caught[0].message)
     assert "at d = 4" in text and text.count("vanishes") == 2  # where the bulk moduli match; not d f + d − f + 1
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("parameter", [rho, beta, kappa, g], ids=str)
+def test_a_parameter_that_equals_one_of_our_symbols_is_named_too(parameter):
+    first, second = (parameter - 1) * (k_B**2 - 2), b**2 * k_B**4
+    with pytest.warns(hs.AccuracyWarning, match=f"at {parameter} = 1"):
+        symbolic.cleared(symbolic.Series({0: first, 2: second}, 4))
+    with pytest.warns(hs.AccuracyWarning, match=f"at {parameter} = 1"):
+        hs.derive(order=2, system=first + second, name="toy", parameters=[parameter])
 
 
 def test_a_number_that_nearly_cancels_the_first_term_is_warned_of():
@@ -68,6 +77,7 @@ def test_a_uniform_series_is_cleared_without_a_warning(matrix):
         (d**2 - 2, "at d = 1.41421."),
         (2 * f - 1, "at f = 1/2"),
         (sp.Symbol("x", real=True), "at x = 0"),
+        (F - 1, "at F = 1"),
         (sp.log(d), "for some values of d"),
         (sp.sqrt(d) - c, "at c = sqrt(d)"),
         *((factor, None) for factor in (d + c, (d - 1) ** 2 + 1, 1 - f, d * (1 - f) + 1, sp.exp(d), k_B - d)),

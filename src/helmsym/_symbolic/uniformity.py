@@ -11,31 +11,37 @@ from typing import Any
 
 import sympy as sp
 
-from helmsym import symbols
 from helmsym._geometry.lattice import as_lattice
 from helmsym._symbolic.higher.constants import LatticeSum
 from helmsym._symbolic.quotients import Field, Quotient, common_denominator
-from helmsym.symbols import alpha, b, f, k_B, theta_0, theta_B
+from helmsym.symbols import F, Lambda, Omega, R, alpha, b, chi, f, f_eps, h, h_eps, k_B, nu, theta_0, theta_ap, theta_B
 
 _SMALLEST_REACH = 0.3  # in b; the laws of `derive` reach past 0.5
-_OWN = {getattr(symbols, name) for name in symbols.__all__}
+_BASE = frozenset([b, k_B, theta_B, theta_0, theta_ap, f, R, h, alpha, nu])
+# What a derivation by hand leaves in a determinant. Any other symbol is a parameter, even if it equals one of ours.
+_NO_PARAMETERS = _BASE | {F, f_eps, Lambda, Omega, chi, h_eps}
 _CURE = "Clear each row of the matrix of its denominators before expanding it, or derive a uniform law"
 
 
 def nonuniformity(terms: Mapping[int, sp.Expr]) -> str | None:
-    """The text of a warning, if the relation with these terms by order is not uniform. They may hold b."""
+    """The text of a warning, if the relation with these terms by order is not uniform. They may hold b.
+
+    Every symbol but the base ones counts as a parameter.
+    """
     if len(terms) < 2:
         return None
     field = Field(terms.values())
     values = {order: field(terms[order]).cancelled() for order in sorted(terms)}
     common = common_denominator(values.values())
-    return nonuniformity_in(field, {order: value.over(common).numerator() for order, value in values.items()})
+    return nonuniformity_in(field, {order: value.over(common).numerator() for order, value in values.items()}, _BASE)
 
 
-def nonuniformity_in(field: Field, terms: Mapping[int, Quotient]) -> str | None:
-    """The same, for terms that are already polynomials of a field."""
-    if factors := _vanishing_factors(field, terms):
-        named = "; and the factor ".join(f"{factor}, which vanishes {_where(factor)}" for factor in factors)
+def nonuniformity_in(
+    field: Field, terms: Mapping[int, Quotient], ours: frozenset[sp.Symbol] = _NO_PARAMETERS
+) -> str | None:
+    """The same, for terms that are already polynomials of a field. The symbols in `ours` are no parameters."""
+    if factors := _vanishing_factors(field, terms, ours):
+        named = "; and the factor ".join(f"{factor}, which vanishes {_where(factor, ours)}" for factor in factors)
         return (
             f"the series is not uniform: its first term has the factor {named}. Near there a later term is the larger "
             f"however small b is, and the root is wrong. {_CURE}"
@@ -48,7 +54,7 @@ def nonuniformity_in(field: Field, terms: Mapping[int, Quotient]) -> str | None:
     return None
 
 
-def _vanishing_factors(field: Field, terms: Mapping[int, Quotient]) -> list[sp.Expr]:
+def _vanishing_factors(field: Field, terms: Mapping[int, Quotient], ours: frozenset[sp.Symbol]) -> list[sp.Expr]:
     """The factors of the first term alone that hold a user's parameter, or only f, and that may be zero."""
     first = _common_factor([terms[min(terms)]])
     _, parts = (first / _common_factor(list(terms.values()))).factor()
@@ -56,7 +62,7 @@ def _vanishing_factors(field: Field, terms: Mapping[int, Quotient]) -> list[sp.E
     return [
         factor
         for factor in factors
-        if not factor.has(b, k_B) and (factor.free_symbols - _OWN or factor.free_symbols == {f}) and _may_vanish(factor)
+        if not factor.has(b, k_B) and (factor.free_symbols - ours or factor.free_symbols == {f}) and _may_vanish(factor)
     ]
 
 
@@ -81,8 +87,8 @@ def _may_vanish(factor: sp.Expr) -> bool:
     return not (numerator.is_positive or numerator.is_negative)
 
 
-def _where(factor: sp.Expr) -> str:
-    for unknown in sorted(factor.free_symbols, key=lambda symbol: (symbol in _OWN, factor.count(symbol), symbol.name)):
+def _where(factor: sp.Expr, ours: frozenset[sp.Symbol]) -> str:
+    for unknown in sorted(factor.free_symbols, key=lambda symbol: (symbol in ours, factor.count(symbol), symbol.name)):
         if (slope := factor.diff(unknown)).has(unknown):
             continue
         return f"at {unknown} = {sp.factor_terms(-factor.subs(unknown, 0) / slope)}"
