@@ -11,8 +11,10 @@ from laws import systems
 import helmsym as hs
 from helmsym import symbolic
 from helmsym._codegen.running.loading import load_source
+from helmsym._validation.accuracy import searched_errors
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.order import convergence
+from helmsym._validation.survey import system_survey
 from helmsym._validation.system import system_truth
 from helmsym._validation.validate import Trial, silent
 from helmsym._validation.verdicts import is_confirmed
@@ -45,6 +47,16 @@ def test_a_worst_case_between_the_samples_of_a_parameter_is_climbed_to():
     law = hs.Law.from_relation(k_B - 2 * n, "flat", parameters=[n])
     errors = Trial(law, None, {"n": (1, 2)}, system_truth(k_B - 2 * n * (1 + peak / 10), law)).accuracy(silent).bands[0]
     assert errors.worst == pytest.approx(0.1, rel=0.015) and errors.where["n"] == pytest.approx(1.37, abs=0.005)
+
+
+def test_a_search_that_understates_the_error_is_not_confirmed():
+    """The formula k_B = 2.2 is 1/11 off the system's k_B = 2. Code for k_B = 2.02 shows the search a tenth of that."""
+    law = hs.Law.from_relation(k_B - 2.2, "flat")
+    wrong = Trial(hs.Law.from_relation(k_B - 2.02, "wrong"), None, {}).module
+    survey = system_survey(system_truth(k_B - 2, law), {})
+    errors, _ = searched_errors(law, wrong, survey, 1, {}, silent, mapped=False)
+    assert errors.worst == pytest.approx(1 / 11, rel=0.01)
+    assert not is_confirmed(errors)
 
 
 def test_samples_at_which_the_system_has_no_root_are_counted_and_fail_a_bound():

@@ -112,7 +112,8 @@ def test_the_search_finds_a_worst_case_between_its_samples():
         ({"bound": 0.1}, False, "NOT within the bound of 10%"),
         ({"bound": 0.5, "missing": [{}]}, False, "NO ROOT at 1 of"),
         ({"bound": None, "missing": [{}]}, None, "NO ROOT in part of its domain"),
-        ({"bound": None, "confirmed": 0.01}, None, "NOT CONFIRMED"),
+        ({"bound": None, "confirmed": 0.01}, None, "NOT CONFIRMED: mpmath finds 1% there"),
+        ({"bound": None, "confirmed": None}, None, "NOT CONFIRMED: mpmath finds no root there, or a larger error"),
     ],
 )
 def test_the_verdict_on_accuracy(change, passed, words):

@@ -17,6 +17,7 @@ from helmsym._validation.maps import error_map
 from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.search import Samples, Search
 from helmsym._validation.survey import Survey, Truth
+from helmsym._validation.verdicts import errors_agree
 
 FUNCTIONS = ("wavenumber", "second_wavenumber")  # by band
 
@@ -41,6 +42,8 @@ def searched_errors(
         error, where = found
         confirmed = _in_mpmath(law, module, truth, band, where, digits=3 - math.floor(math.log10(error + NOISE)))
         worst = rounded_up(max(error, confirmed or 0) * (1 + _LEFT_TO_CLIMB), 3)
+        if confirmed and confirmed > error and not errors_agree(confirmed, error):
+            confirmed = None  # it has become the worst, and cannot confirm itself
     missing = _places(search, lambda samples: np.isnan(samples.errors) & ~samples.unsolved)
     unsolved = _places(search, lambda samples: samples.unsolved)
     errors = surveyed.errors[-survey.scattered :]

@@ -46,7 +46,8 @@ class ModelErrors(Errors):
     searched
         Whether the worst was climbed to. If not, it is only the worst of the samples.
     confirmed
-        The error at `where` when both the law and the model are solved in mpmath, after a search.
+        The error at `where` when both the law and the model are solved in mpmath, after a search. It is None
+        if either has no root there, or if that error is well above the search's, in which case it is the `worst`.
     profile
         The median error in each part of the zone, or of the gap.
     bound, may_miss

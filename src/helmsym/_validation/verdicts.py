@@ -18,6 +18,7 @@ from helmsym._validation.findings import (
 
 ORDER_SLACK = 0.5  # a wrong term costs a whole order or more
 OWN_TABLES = "the constants of the law's own tables"
+_NO_CONFIRMATION = "no root there, or a larger error than the search did"
 _INDENT = "\n" + " " * 12  # of a summary's lines that carry on
 
 
@@ -51,7 +52,11 @@ def is_confirmed(errors: ModelErrors) -> bool:
     """Whether mpmath found the worst error that the fast solver and the generated code found."""
     if errors.confirmed is None or errors.worst is None:
         return False
-    return math.isclose(errors.confirmed, errors.worst, rel_tol=0.03, abs_tol=NOISE)
+    return errors_agree(errors.confirmed, errors.worst)
+
+
+def errors_agree(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=0.03, abs_tol=NOISE)
 
 
 def _code(tolerance: float, targets: Mapping[str, Run]) -> Verdict:
@@ -114,7 +119,8 @@ def _accuracy(named: Mapping[str, ModelErrors], is_of_bands: bool) -> Verdict:
     for name, errors in named.items():
         words = [_figures(errors)]
         if is_of_bands and errors.searched and errors.where and not is_confirmed(errors):
-            words.append(f"NOT CONFIRMED: mpmath finds {percent(errors.confirmed)} there")
+            found = _NO_CONFIRMATION if errors.confirmed is None else f"{percent(errors.confirmed)} there"
+            words.append(f"NOT CONFIRMED: mpmath finds {found}")
         if errors.bound is not None:
             rooted = len(errors.missing) <= errors.may_miss * errors.samples and not errors.unsolved
             held.append(rooted and errors.worst is not None and errors.worst <= errors.bound)
