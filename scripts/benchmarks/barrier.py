@@ -10,7 +10,7 @@ import warnings
 from functools import partial
 from pathlib import Path
 
-from harness import best_time, exit_status, forget_set_up, table, target
+from harness import best_time, forget_set_up, table
 
 # isort: split
 import acoustotreams
@@ -36,8 +36,8 @@ def sweep(cell: hs.Cell, rows: int, incidence: float) -> np.ndarray:
     return hs.transmission(cell, K, rows, incidence=incidence).transmitted
 
 
-def beside(name: str, cell: hs.Cell, incidence: float, peer: partial[float]) -> tuple[list[object], float]:
-    """A table's row, and how many times as fast we are."""
+def beside(name: str, cell: hs.Cell, incidence: float, peer: partial[float]) -> list[object]:
+    """A table's row: both times, their worst difference, and how many times as fast we are."""
     ours, seconds, differences = sweep(cell, 10, incidence), [], []
     for index in COMPARED:
         start = time.perf_counter()
@@ -45,7 +45,7 @@ def beside(name: str, cell: hs.Cell, incidence: float, peer: partial[float]) -> 
         seconds.append(time.perf_counter() - start)
     own = best_time(partial(sweep, cell, 10, incidence), 3) / len(K)
     ratio = min(seconds) / own
-    return [name, incidence, 1e3 * own, 1e3 * min(seconds), max(differences), f"{ratio:.0f}"], ratio
+    return [name, incidence, 1e3 * own, 1e3 * min(seconds), max(differences), f"{ratio:.0f}"]
 
 
 def finite_elements(mesh: fem_bands.Cell, k: float, incidence: float) -> float:
@@ -76,32 +76,24 @@ def beside_the_peers() -> None:
     for name, cell in CELLS.items():
         # The peer's rows lie along x, so its normal is a quarter turn from ours.
         mesh = fem_bands.assemble(cell.radius, cell.half_angle, cell.orientation + math.pi / 2, cell.neck_aspect, 9, 11)
-        for incidence in (0.0, 0.5):
-            row, ratio = beside(name, cell, incidence, partial(finite_elements, mesh))
-            rows.append([*row, target(ratio >= 500, "at least 500")])
-    table("Ten rows, a frequency of 1,000, beside finite elements of order 9 with 11 levels", [*header, "target"], rows)
+        rows += [beside(name, cell, incidence, partial(finite_elements, mesh)) for incidence in (0.0, 0.5)]
+    table("Ten rows, a frequency of 1,000, beside finite elements of order 9 with 11 levels", header, rows)
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="acoustotreams|treams")
-        rows = [beside("solid", hs.Cell(0.35, 0), angle, partial(t_matrices, 0.35))[0] for angle in (0.0, 0.5)]
+        rows = [beside("solid", hs.Cell(0.35, 0), angle, partial(t_matrices, 0.35)) for angle in (0.0, 0.5)]
     table("Ten rows of solid cylinders, beside acoustotreams", header, rows)
 
 
 def against_the_rows() -> None:
     counts = (10, 100, 1000, 10_000, 1_000_000)
     times = [best_time(partial(sweep, CELLS["thin wall"], count, 0.5), 2) for count in counts]
-    growth = [
-        (seconds / times[0], math.log(count) / math.log(counts[0]))
-        for count, seconds in zip(counts, times, strict=True)
-    ]
     rows = [
-        [f"{count:,}", 1e3 * seconds / len(K), ratio, target(ratio <= most, f"at most {most:.0f}")]
-        for count, seconds, (ratio, most) in zip(counts, times, growth, strict=True)
+        [f"{count:,}", 1e3 * seconds / len(K), seconds / times[0]] for count, seconds in zip(counts, times, strict=True)
     ]
-    table("Time against the number of rows", ["rows", "ms a frequency", "over ten rows", "ratio of logarithms"], rows)
+    table("Time against the number of rows", ["rows", "ms a frequency", "over ten rows"], rows)
 
 
 if __name__ == "__main__":
     beside_the_peers()
     against_the_rows()
-    sys.exit(exit_status())

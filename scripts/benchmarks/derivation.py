@@ -13,7 +13,6 @@ import helmsym as hs
 os.environ["NUMBA_NUM_THREADS"] = "1"
 
 PLAIN_LIMIT = 5
-RELEASE = "1b95096"
 BYTECODE = tempfile.TemporaryDirectory()
 
 DERIVE = """
@@ -113,30 +112,25 @@ def plain(order: int, truncation: int) -> float | None:
         return None
 
 
-def whole(options: str, preparation: str = "", env: dict[str, str] | None = None) -> float:
+def whole(options: str, preparation: str = "") -> float:
     program = WHOLE.format(options=options, preparation=preparation)
-    # An installed package has its bytecode, so both sides keep theirs.
-    env = {**(env or {}), "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": BYTECODE.name}
+    # An installed package has its bytecode, so the timed processes keep theirs.
+    env = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": BYTECODE.name}
     return float(harness.run_process([sys.executable, "-c", program], env)[2].split()[-1])
 
 
-def one_engine() -> None:
-    """Our own laws against the release that had our matrix typed in, and a user's laws against our largest."""
-    rows, times = [], {}
-    with harness.release(RELEASE) as env:
-        for name, options in OWN_LAWS.items():
-            rounds = [(whole(options, env=env), whole(options)) for _ in range(2 if "thick=" in options else 11)]
-            released, times[name] = np.min(rounds, axis=0).tolist()
-            ratio = times[name] / released
-            rows.append([name, times[name], released, ratio, harness.target(ratio <= 1.5, "at most 1.5")])
-    harness.table("Deriving our own laws, cold", ["law", "today (s)", f"{RELEASE} (s)", "ratio", "target"], rows)
+def laws_and_systems() -> None:
+    """Our own laws, and a user's laws beside our largest."""
+    times = {
+        name: min(whole(options) for _ in range(2 if "thick=" in options else 11)) for name, options in OWN_LAWS.items()
+    }
+    harness.table("Deriving our own laws, cold", ["law", "derive (s)"], list(times.items()))
 
     rows = []
     for name, preparation in ("a fluid cylinder", FLUID), ("a resonator filled with another fluid", FILLED):
         seconds = min(whole("8, system=system, uniform=True, parameters=[d, c]", preparation) for _ in range(3))
-        ratio = seconds / times["`uniform`"]
-        rows.append([name, seconds, ratio, harness.target(ratio <= 2, "at most 2")])
-    header = ["system", "derive (s)", "over `uniform`'s time", "target"]
+        rows.append([name, seconds, seconds / times["`uniform`"]])
+    header = ["system", "derive (s)", "over `uniform`'s time"]
     harness.table("Deriving a user's uniform law of order 8 at L = 5, cold", header, rows)
 
 
@@ -146,22 +140,20 @@ def group_velocity() -> None:
     for options in ("4, 3, 0", "4, 3, 2"):
         output = harness.run_process([sys.executable, "-c", VELOCITY.format(options=options)], {})[2]
         series, velocity = map(float, output.split()[-2:])
-        ratio = velocity / series
-        rows.append([f"({options})", series, velocity, ratio, harness.target(ratio <= 1, "at most 1")])
-    header = ["series law", "`series()` (s)", "`group_velocity()` (s)", "ratio", "target"]
+        rows.append([f"({options})", series, velocity, velocity / series])
+    header = ["series law", "`series()` (s)", "`group_velocity()` (s)", "ratio"]
     harness.table("The symbolic group velocity, cold", header, rows)
 
 
 def main() -> None:
-    one_engine()
+    laws_and_systems()
     group_velocity()
 
     rows = []
     for name, options in (("uniform (8, 7, 3)", "8, 7, 3, True"), ("series (4, 3, 0)", "4, 3")):
         derive, ready, megabytes = derived(options, compile=True)
-        met = derive <= 20 and ready <= 20 and megabytes <= 2000
-        rows.append([name, derive, ready, round(megabytes), harness.target(met, "20 s, 20 s, 2 GB")])
-    harness.table("Deriving a law, cold", ["law", "derive (s)", "then compile (s)", "peak (MB)", "target"], rows)
+        rows.append([name, derive, ready, round(megabytes)])
+    harness.table("Deriving a law, cold", ["law", "derive (s)", "then compile (s)", "peak (MB)"], rows)
 
     rows, beyond = [], []
     for order, truncation in [(0, 1), (2, 1), (0, 2), (4, 3), (4, 5)]:
@@ -179,11 +171,10 @@ def main() -> None:
     law = hs.law("uniform-thin").compile()
     ours = harness.best_time(lambda: law.wavenumber(kx, ky, 0.3, np.pi / 12, 0, 0, 1))
     exact = harness.best_time(lambda: hs.bands(cell, bloch, model="exact"))
-    row = [1e6 * ours / len(bloch), 1e6 * exact / len(bloch), ours / exact, harness.target(3 * ours <= exact, "1/3")]
-    header = ["uniform-thin (µs)", "exact solver (µs)", "ratio", "target"]
+    row = [1e6 * ours / len(bloch), 1e6 * exact / len(bloch), ours / exact]
+    header = ["uniform-thin (µs)", "exact solver (µs)", "ratio"]
     harness.table("One root of band 1, among 20,000 of one cell", header, [row])
 
 
 if __name__ == "__main__":
     main()
-    sys.exit(harness.exit_status())

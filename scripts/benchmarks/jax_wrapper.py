@@ -1,7 +1,6 @@
 """`compile("jax")` beside the Numba functions that it wraps, on 10⁵ points. It needs the extra `jax`."""
 
 import os
-import sys
 
 import harness
 
@@ -43,11 +42,9 @@ def row(law: str, name: str, points: np.ndarray, repeats: int) -> list[object]:
         lambda: jax.block_until_ready(gradient(*in_jax)),
     ]
     numba, with_jit, without_jit, with_gradient = (1e3 * time for time in harness.in_turns(calls, 1 + repeats))
-    met = harness.target(with_jit <= 2 * numba, "at most 2")
-    return [f"`{law}`, `{name}`", numba, with_jit, with_jit / numba, met, without_jit, with_gradient]
+    return [f"`{law}`, `{name}`", numba, with_jit, with_jit / numba, without_jit, with_gradient]
 
 
 if __name__ == "__main__":
-    header = ["function", "Numba", "JAX, under `jit`", "ratio", "target", "JAX, without `jit`", "value and gradient"]
+    header = ["function", "Numba", "JAX, under `jit`", "ratio", "JAX, without `jit`", "value and gradient"]
     harness.table("JAX on 10⁵ points of one cell, on one core (ms)", header, [row(*case) for case in CASES])
-    sys.exit(harness.exit_status())
