@@ -1,6 +1,7 @@
-"""Error against cost for each model: it writes the table and the plot in docs/models.md. Run it alone: it times them.
+"""Error against cost for each model: it writes the table and the plot in docs/reference/bands.md.
 
-The error is against the finite-element tables in tests/data. The cost is the time for one root among many of one cell.
+The error is against the finite-element tables in tests/data. The cost is the time for one root among many of one cell,
+so run this on an idle machine.
 """
 
 import csv
@@ -129,7 +130,7 @@ def main():
         columns += [f"{np.nanmax(every):.0e}".replace("e-0", "e-") + missing, f"{max(times):.2g}"]
         lines.append(f"| {' | '.join(columns)} |")
         print(lines[-1], flush=True)
-    page = ROOT / "docs" / "models.md"
+    page = ROOT / "docs" / "reference" / "bands.md"
     table = re.escape(HEADER) + r"\n(\|.*\n)*"
     page.write_text(re.sub(table, "\n".join(lines) + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
     print(f"{len(cells)} cells, {sum(shape[3] > 0 for shape in cells)} of them thick")
