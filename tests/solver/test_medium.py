@@ -1,6 +1,8 @@
 """The effective medium, against published static limits and against the bands themselves."""
 
 import math
+import re
+import warnings
 
 import numpy as np
 import pytest
@@ -63,6 +65,34 @@ def test_the_modulus_is_negative_below_the_gaps_upper_edge_and_the_middle_of_the
     assert np.sign(medium.bulk_modulus[[0, 1, 3]]).tolist() == [1, -1, 1] and abs(medium.bulk_modulus[2]) > 1e7
     # These pass the zero of the modulus, where the predicted Bloch vector is small and means nothing.
     assert not hs.effective_medium(cell, np.linspace(1.3, 1.8, 301)).valid.any()
+
+
+def quoted_error(warning):
+    found = re.search(r"up to about (\S+),", str(warning.message))
+    return float(found[1]) if found else math.inf
+
+
+@pytest.mark.parametrize("distance", [1e-5, 1e-6, 3e-7, 1e-9])
+def test_beside_the_onset_of_diffraction_the_warning_gives_the_cause_and_covers_the_error(distance):
+    """The medium is smooth there, so it follows from its values further off, which rounding spares."""
+    cell, further = hs.Cell(0.3, "pi/12"), np.linspace(5e-4, 2e-3, 6)
+    with warnings.catch_warnings(action="error"):
+        smooth = hs.effective_medium(cell, 2 * math.pi - further).density
+    true = np.diag([np.polynomial.Polynomial.fit(further, smooth[:, i, i], 4)(distance) for i in (0, 1)])
+    with pytest.warns(hs.AccuracyWarning, match="by rounding.*diffracts") as caught:
+        density = hs.effective_medium(cell, 2 * math.pi - distance).density
+    (warning,) = caught
+    assert abs(density - true).max() / true.max() < quoted_error(warning)
+    assert distance < 1e-5 or quoted_error(warning) < 1e-3
+
+
+@pytest.mark.parametrize("gap", [1e-4, pytest.param(1e-6, marks=pytest.mark.slow)])
+def test_the_warning_for_touching_cylinders_covers_the_error_of_the_density(gap):
+    """Keller's density for a narrow gap is π √(radius/gap), and the next term is a constant of about −2."""
+    radius = (1 - gap) / 2
+    with pytest.warns(hs.AccuracyWarning, match="nearly touch") as caught:
+        density = hs.effective_medium(hs.Cell(radius, 0), 0).density[0, 0]
+    assert abs(density / (math.pi * math.sqrt(radius / gap) - 2) - 1) < quoted_error(caught[0])
 
 
 def test_shapes_nan_and_refusals():

@@ -1,4 +1,4 @@
-"""How an array answers the mean of its own field, to second order in the Bloch vector p. The cell's area is 1.
+"""The self-energy of the mean field in an array, to second order in the Bloch vector p. The cell's area is 1.
 
 Let each resonator be replaced by the point multipoles that radiate its field. The result is a sum of plane waves
 exp(i(p + G)·x), and the one with G = 0 is the mean field. If it has amplitude 1, then with U its multipoles, t the
@@ -11,49 +11,69 @@ along each of three directions, on the first two axes of an array. Vectors in th
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from helmsym._types import Floats
-
-Complexes = NDArray[np.complex128]
+from helmsym._types import Complexes, Floats, Integers
 
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(3) / 3)
 _SPLIT = 1 / (4 * math.pi)  # Ewald's parameter: both halves then fall as exp(−πr²)
 _POWERS = 32  # of k² in the direct half
+_ROUNDING = 1e-15  # relative, of an entry of Λ
 
 
-def self_energy(basis: Complexes, radius: float, k: Floats, scattering: Complexes) -> tuple[Floats, Floats, Floats]:
-    """Σ₀ and the tensor Σ₂ in Σ = Σ₀ + p·Σ₂p + …, for k below the shortest reciprocal vector; and a third number.
+class SelfEnergy(NamedTuple):
+    """Σ = Σ₀ + p·Σ₂p + …, at each k."""
 
-    That is the size of the term in p² of log det(1 − tΛ). Σ has a pole, and its series fails, at p² near its inverse.
+    constant: Floats  # Σ₀
+    tensor: Floats  # Σ₂[k, 2, 2]
+    detuning: Floats  # the size of the term in p² of log det(1 − tΛ). The series fails at p² near its inverse
+    rounding: Floats  # an estimate of the rounding error in Σ₂
+
+
+def self_energy(basis: Complexes, radius: float, k: Floats, scattering: Complexes) -> SelfEnergy:
+    """For k below the length of the shortest reciprocal vector G.
+
+    The outgoing multipoles x = (1 − tΛ)⁻¹ t U have the Taylor coefficients
+
+        x_j = (1 − tΛ₀)⁻¹ t (U_j + Λ_j x₀ + … + Λ₁ x_(j−1)).
+
+    As k nears |G|, Λ_j grows as (|G| − k)^(−j−1) while Σ stays finite. Those terms cancel, but their rounding does not.
     """
     order = scattering.shape[-1] // 2
     coupling = _coupling(basis, radius, k, order)
     wave = np.zeros((3, 3, 1, 2 * order + 1, 1), complex)
     for n in range(-2, 3):
         wave[abs(n), :, 0, order + n, 0] = (0.5j * radius) ** abs(n) * _DIRECTIONS**-n / math.factorial(abs(n))
-    dressed = np.linalg.solve(np.eye(2 * order + 1) - scattering @ coupling[0, 0], scattering)
-    sources: list[Complexes] = []
+    in_lattice = np.linalg.solve(np.eye(2 * order + 1) - scattering @ coupling[0, 0], scattering)
+    outgoing: list[Complexes] = []
     for power in range(3):
-        sources.append(dressed @ (wave[power] + sum(coupling[power - i] @ part for i, part in enumerate(sources))))
-    constant, along = (
-        -4 * (wave[power::-1].conj() * sources[: power + 1]).sum(axis=(0, -2, -1)).imag for power in (0, 2)
-    )
-    first = dressed @ coupling[1]
-    shift = np.einsum("kij,dkji->dk", dressed, coupling[2]) + np.einsum("dkij,dkji->dk", first, first) / 2
+        from_lattice = sum(coupling[power - lower] @ part for lower, part in enumerate(outgoing))
+        outgoing.append(in_lattice @ (wave[power] + from_lattice))
+
+    def coefficient(power: int) -> Floats:
+        """[direction, k], of Σ."""
+        return np.asarray(-4 * (wave[power::-1].conj() * outgoing[: power + 1]).sum(axis=(0, -2, -1)).imag)
+
+    # A symmetric tensor is fixed by its quadratic form along three directions.
     units = np.column_stack([_DIRECTIONS.real, _DIRECTIONS.imag])
-    duals = (4 * units[:, :, None] * units[:, None] - np.eye(2)) / 3
-    return constant[0], np.einsum("dk,dij->kij", along, duals), abs(shift).max(axis=0)
+    dual_basis = (4 * units[:, :, None] * units[:, None] - np.eye(2)) / 3
+    tensor = np.einsum("dk,dij->kij", coefficient(2), dual_basis)
+
+    first = in_lattice @ coupling[1]
+    detuning = np.einsum("kij,dkji->dk", in_lattice, coupling[2]) + np.einsum("dkij,dkji->dk", first, first) / 2
+    cancelled = sum(abs(outgoing[i]).mT @ abs(coupling[2 - i - j]) @ abs(outgoing[j]) for i, j in np.ndindex(2, 2))
+    rounding = 4 * _ROUNDING * np.max(cancelled, axis=(0, 2, 3))
+    return SelfEnergy(coefficient(0)[0], tensor, abs(detuning).max(axis=0), rounding)
 
 
 def _coupling(basis: Complexes, radius: float, k: Floats, order: int) -> Complexes:
-    """Λ, of shape (3, 3, len(k), 2L + 1, 2L + 1)."""
+    """Λ[power of p, direction, k, n, m] = 4i Σ over G ≠ 0 of U_n(p + G) U_m(p + G)*/(k² − |p + G|²)."""
     n, m = np.meshgrid(*[np.arange(-order, order + 1)] * 2, indexing="ij")
-    step, shared = abs(m - n), (abs(n) + abs(m) - abs(m - n)) // 2
+    step = abs(m - n)
+    shared = (abs(n) + abs(m) - step) // 2
     sums = _sums(basis, radius, k, 2 * order)[..., m - n + 2 * order]
     matrix: Complexes = sums * (k[:, None, None] * radius / 2) ** (2 * shared)
     # Two multipoles of one sense share powers of |p + G|², which the sums take as k². For G = 0 that must be undone.
@@ -71,16 +91,19 @@ def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
 
     The last axis is l, from −last to last; a negative l means the conjugate of w.
     """
-    orders, squares = np.arange(last + 1), k[:, None] ** 2
+    orders = np.arange(last + 1)
+    squares = k[:, None] ** 2
     reach = 3.7 + math.sqrt(last / math.pi) / 2
     points = _points(basis, reach + max(abs(basis)))
     turn = _DIRECTIONS[:, None, None]
 
     # The reciprocal half. The wave G = 0 brings only the part that the direct half should not have counted.
     vectors = 2j * math.pi * points
-    detuning, slope = squares - abs(vectors) ** 2, 2 * (vectors * turn.conj()).real
-    rate, weight = _SPLIT - 1 / detuning, np.exp(_SPLIT * detuning) / detuning
-    weights = [weight + 0 * slope, -weight * rate * slope, weight * ((rate**2 + detuning**-2) * slope**2 / 2 - rate)]
+    excess = squares - abs(vectors) ** 2
+    slope = 2 * (vectors * turn.conj()).real  # of |w|², along each direction
+    weight = np.exp(_SPLIT * excess) / excess
+    rate = _SPLIT - 1 / excess  # its logarithmic derivative
+    weights = [weight + 0 * slope, -weight * rate * slope, weight * ((rate**2 + excess**-2) * slope**2 / 2 - rate)]
     powers = np.cumprod(np.c_[np.ones(vectors.size), radius * vectors[:, None] / (2 * orders[1:])], axis=1)
     sums = np.array([part @ powers for part in weights])
     sums[0, ..., 0] += _SPLIT * special.exprel(_SPLIT * k**2)
@@ -90,6 +113,7 @@ def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
     sums[2, ..., 2:] += shift**2 / 2 * sums[0, ..., :-2]
     sums[1, ..., 1:] += shift * sums[0, ..., :-1]
 
+    # The direct half.
     terms = np.arange(_POWERS)
     series = (_SPLIT * squares) ** terms / special.factorial(terms)
     phases = (1j * (points * turn[..., 0].conj()).real) ** np.arange(3)[:, None, None] / [[[1]], [[1]], [[2]]]
@@ -100,9 +124,10 @@ def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
     return whole
 
 
-def _screened(points: Complexes, radius: float, orders: NDArray[Any], terms: NDArray[Any]) -> Complexes:
+def _screened(points: Complexes, radius: float, orders: Integers, terms: Integers) -> Complexes:
     """(−iπ radius R)^l / l! · E_(j+1−l)(π|R|²) / 4π, by R, l and j. Logarithms keep high orders in range."""
-    x, index = math.pi * abs(points[:, None]) ** 2, np.arange(-orders[-1], terms[-1] + 1)
+    x = math.pi * abs(points[:, None]) ** 2
+    index = np.arange(-orders[-1], terms[-1] + 1)
     growing = -index[index < 0]
     with np.errstate(divide="ignore"):
         early = np.log(special.gammaincc(growing, x)) + special.gammaln(growing) - growing * np.log(x)

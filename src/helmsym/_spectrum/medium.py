@@ -1,20 +1,20 @@
 """The uniform fluid that an array stands for."""
 
-import math
-import warnings
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from helmsym._errors import AccuracyWarning, InputError
+from helmsym._errors import AccuracyWarning, InputError, warn
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.fluids import Fluid, ideal_speed
+from helmsym._geometry.points import unit_basis
 from helmsym._geometry.sound import Sound, read_sound
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._resonators.problem import Problem, make_problem
 from helmsym._resonators.response import multipole_order, responder
-from helmsym._resonators.sizes import MOST_ORDER
+from helmsym._resonators.sizes import MOST_ORDER, convergence_rates
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
 from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model, require_lossless
@@ -25,6 +25,8 @@ _FINENESS = 3  # for a slit whose usual resolution is in doubt
 _MOST_DETUNING = 0.05
 _LOWEST = 1e-12  # k times the cell's size, below which the medium is taken as static
 _ENTRIES_AT_ONCE = 200_000
+_HIGHEST_START = 127  # the order from which one more step reaches MOST_ORDER
+_NEAR_DIFFRACTION = 0.99  # of the k at which it sets in
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,11 @@ def effective_medium(
         With `density` of shape (..., 2, 2) and `bulk_modulus` of shape (...), where ... is the shape of `k`; and
         `valid`.
 
+    Warns
+    -----
+    AccuracyWarning
+        With an estimate of the error, if the cylinders nearly touch, or if k is so near its limit that rounding shows.
+
     Examples
     --------
     >>> medium = hs.effective_medium(hs.Cell(0.3, "pi/12"), 0.0)
@@ -114,17 +121,21 @@ def effective_medium(
     limit = np.hypot(*lattice.reciprocal.T).min() / cell.period
     _refuse_diffraction(sound, limit, in_hertz=frequency is not None)
     given = sound.k
-    known, density, valid = ~np.isnan(given), np.full((*given.shape, 2, 2), np.nan), np.zeros(given.shape, bool)
+    known = ~np.isnan(given)
+    density = np.full((*given.shape, 2, 2), np.nan)
     modulus = np.full(given.shape, np.nan)
+    valid = np.zeros(given.shape, bool)
     if known.any():
-        values, detuning = _converged(cell, given[known])
+        found = _converged(cell, given[known])
+        _warn_of_rounding(found, given[known], limit)
         with np.errstate(divide="ignore"):
-            modulus[known] = 1 / values[:, 0]
-        density[known] = np.linalg.inv(values[:, 1:].reshape(-1, 2, 2))
+            modulus[known] = 1 / found.compressibility
+        density[known] = np.linalg.inv(found.inverse_density)
         lightest, heaviest = np.sort(abs(np.linalg.eigvalsh(density[known]))).T
-        squares = given[known] ** 2 * abs(values[:, 0]) * heaviest
+        bloch_squared = given[known] ** 2 * abs(found.compressibility) * heaviest
         # In the heavy direction the terms in p² nearly cancel, so those in p⁴ count for more.
-        valid[known] = (squares < (limit / 6) ** 2) & (squares * detuning * heaviest < _MOST_DETUNING * lightest)
+        is_tuned = bloch_squared * found.detuning * heaviest < _MOST_DETUNING * lightest
+        valid[known] = (bloch_squared < (limit / 6) ** 2) & is_tuned
     return EffectiveMedium((density + density.swapaxes(-1, -2)) / 2, modulus[()], valid[()], k=given.copy()[()])
 
 
@@ -143,35 +154,71 @@ def _refuse_diffraction(sound: Sound, limit: float, in_hertz: bool) -> None:
     )
 
 
-def _converged(cell: Cell, k: Floats) -> tuple[Floats, Floats]:
-    """`_inverses`, with more multipoles until they settle."""
+class _Inverses(NamedTuple):
+    """The medium at each k, from 1/B = 1 − Σ₀/k² and ρ⁻¹ = 1 + Σ₂ with the Σ of `mean_field`."""
+
+    compressibility: Floats  # 1/B
+    inverse_density: Floats
+    detuning: Floats  # of the array's resonances, over the Bloch vector squared
+    rounding: Floats  # the error in ρ⁻¹
+
+    @property
+    def entries(self) -> Floats:
+        return np.column_stack([self.compressibility, self.inverse_density.reshape(-1, 4)])
+
+    def relative_error(self, of_inverse: Floats) -> Floats:
+        """That of ρ along its heavy axis, from an absolute error in ρ⁻¹."""
+        return np.asarray(of_inverse / abs(np.linalg.eigvalsh(self.inverse_density)).min(axis=1))
+
+
+def _converged(cell: Cell, k: Floats) -> _Inverses:
+    """`_inverses`, with more multipoles until they settle, or change by no more than rounding."""
     chosen = choose_model(cell, None, None, TOLERANCE)
     assert isinstance(chosen, Numerical)
     problem = make_problem(cell, *chosen)
-    order = min(max(multipole_order(problem, float(k.max())), 3), MOST_ORDER - 1)
-    values, _ = _inverses(cell, problem, k, order)
+    rate, _ = convergence_rates(np.array(problem.basis), problem.resonator)
+    order = min(max(multipole_order(problem, float(k.max())), 3), _HIGHEST_START)
+    found = _inverses(cell, problem, k, order)
     while True:
-        order, before = min(order + order // 4 + 2, MOST_ORDER), values
-        values, detuning = _inverses(cell, problem, k, order)
+        step = min(order // 4 + 2, MOST_ORDER - order)
+        order += step
+        coarser, found = found, _inverses(cell, problem, k, order)
+        change = abs(found.entries - coarser.entries).max(axis=1)
+        change[change <= found.rounding] = 0.0
+        error = change * max(1.0, 1 / (rate**-step - 1))  # the later changes sum geometrically
         # Near a pole it is the reciprocal that can be accurate.
-        error = (abs(values - before).max(axis=1) / (1 + abs(values).max(axis=1)) ** 2).max()
-        if error <= _ACCURACY:
-            return values, detuning
+        size = abs(found.entries).max(axis=1)
+        is_settled = error <= _ACCURACY * (1 + size) ** 2
+        if is_settled.all():
+            return found
         if order == MOST_ORDER:
-            text = f"the effective medium is good only to about {error:.1g}, since the cylinders nearly touch"
-            warnings.warn(text, AccuracyWarning, stacklevel=3)
-            return values, detuning
+            worst = found.relative_error(error)[~is_settled].max()
+            warn(f"the effective density {_accuracy(worst)}, since the cylinders nearly touch", AccuracyWarning)
+            return found
 
 
-def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> tuple[Floats, Floats]:
-    """Rows of 1/B and the entries of ρ⁻¹; and the detuning of the array's resonances, over the Bloch vector squared."""
-    lattice = lattice_of(cell)
-    root = math.sqrt(lattice.area)
-    unit, basis = cell.period * root, np.array(lattice.basis) @ [1, 1j] / root
-    rows, parts = [], min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
-    for part in np.array_split(np.maximum(k * unit, _LOWEST), parts):
-        scattering = responder(problem)(part / unit, order, _FINENESS)
-        constant, tensor, detuning = self_energy(basis, cell.radius / unit, part, scattering)
-        rows.append(np.column_stack([1 - constant / part**2, (np.eye(2) + tensor).reshape(-1, 4), detuning * unit**2]))
-    table = np.vstack(rows)
-    return table[:, :-1], table[:, -1]
+def _warn_of_rounding(found: _Inverses, k: Floats, limit: float) -> None:
+    errors = found.relative_error(found.rounding)
+    is_spoilt = (errors > _ACCURACY) & (k > _NEAR_DIFFRACTION * limit)
+    if is_spoilt.any():
+        warn(
+            f"the effective density {_accuracy(errors[is_spoilt].max())}, by rounding: k is within "
+            f"{1 - k[is_spoilt].max() / limit:.1e} of the limit at which the array diffracts, relatively",
+            AccuracyWarning,
+        )
+
+
+def _accuracy(error: float) -> str:
+    return f"has a relative error of up to about {error:.1g}" if error < 0.5 else "may have no correct digit"
+
+
+def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> _Inverses:
+    unit = problem.unit
+    basis = unit_basis(lattice_of(cell))
+    batches = min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
+    respond = responder(problem)
+    parts = []
+    for own in np.array_split(np.maximum(k * unit, _LOWEST), batches):
+        sigma = self_energy(basis, cell.radius / unit, own, respond(own / unit, order, _FINENESS))
+        parts.append((1 - sigma.constant / own**2, np.eye(2) + sigma.tensor, sigma.detuning * unit**2, sigma.rounding))
+    return _Inverses._make(map(np.concatenate, zip(*parts, strict=True)))
