@@ -50,6 +50,11 @@ def test_a_double_band_is_counted_twice_even_when_count_cuts_it():
     assert hs.bands(cell, "M", 1, "multipole", 9) == pytest.approx(expected[0], rel=1e-9)
 
 
+def test_a_double_band_ascends():
+    for radius in (0.3, 0.385, 0.4, 0.45):
+        assert (np.diff(hs.bands(hs.Cell(radius, 0), ["G", "M"], 3)) >= 0).all()
+
+
 def test_a_root_beside_a_light_line_is_found_once():
     cell, line = hs.Cell(0.01, "pi/12"), math.pi * math.sqrt(2)
     k = hs.bands(cell, "M", 5)
@@ -122,6 +127,36 @@ def test_nan_and_empty_arrays():
 def test_nearly_touching_cylinders_say_that_the_tolerance_is_not_reached():
     with pytest.warns(hs.AccuracyWarning, match="tolerance 1e-09 was not reached"):
         hs.bands(hs.Cell(0.4999, 0), "X")
+
+
+def touching_tube(slit, period):
+    return hs.Cell(diameter="110mm", wall="3.2mm", slit=slit, period=period)
+
+
+def test_nearly_touching_tubes_have_a_band_and_a_warning():
+    """The narrow gaps are masses of Keller's density π √(radius/gap), and the fluid between them is a spring."""
+    density, modulus = math.pi * math.sqrt(55 / 0.001), 1 / (1 - math.pi * (55**2 - 51.8**2) / 110**2)
+    with pytest.warns(hs.AccuracyWarning, match="nearly touch"):
+        (k,) = hs.bands(touching_tube("12mm", "110.001mm"), "X")
+    assert 2 / 0.11 * math.sqrt(modulus / density) == pytest.approx(k, rel=0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "solve",
+    [
+        lambda cell: [(gap.lower, gap.upper) for gap in hs.gaps(cell)],
+        lambda cell: hs.group_velocity(cell, (3, 4)),
+        lambda cell: hs.mode_field(cell, "X", 0, 0),
+        lambda cell: hs.transmission(cell, 5.0).loss_db,
+        lambda cell: hs.effective_medium(cell, 1.0).density,
+    ],
+    ids=["gaps", "velocity", "field", "transmission", "medium"],
+)
+def test_nearly_touching_tubes_have_every_other_result_with_a_warning(solve):
+    with pytest.warns(hs.AccuracyWarning, match="nearly touch"):
+        found = np.asarray(solve(touching_tube("40mm", "110.02mm")))
+    assert found.size and np.isfinite(found).all()
 
 
 @pytest.mark.parametrize(

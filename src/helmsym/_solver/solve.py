@@ -94,7 +94,8 @@ def wavenumbers(solver: Solver, vectors: Floats, count: int) -> Floats:
     blochs, shrink = own_blochs(solver, vectors)
     k = np.full((len(blochs), count), math.nan)
     for _, rows, found in windows(solver, blochs, count, max(solver.problem.tolerance / 10, 1e-13)):
-        k[rows] = np.sqrt(found[..., ROOT]) / solver.problem.unit
+        # Each root is found by itself, so those of a degenerate band come in any order within the tolerance.
+        k[rows] = np.sqrt(np.sort(found[..., ROOT])) / solver.problem.unit
     k[:, 0] *= shrink
     return k
 
