@@ -130,13 +130,23 @@ def test_the_edges_of_a_band():
 
 def test_grazing_incidence():
     """A wave that grazes is reflected, but for a share that goes as the square of the cosine."""
-    angles = [math.pi / 2 - step for step in (1e-6, 1e-9, 1e-12, 0)]
+    angles = [math.pi / 2 - step for step in (1e-6, 1e-9, 1e-12, 1e-14)]
     results = [hs.transmission(THIN, 1.0, 3, 0, angle) for angle in angles]
     scaled = [result.transmitted / math.cos(angle) ** 2 for result, angle in zip(results, angles, strict=True)]
     assert scaled == pytest.approx([scaled[-1]] * 4, rel=1e-8)
     assert [result.reflected + result.transmitted for result in results] == pytest.approx([1] * 4, abs=1e-12)
-    found = [hs.bloch_wavenumber(THIN, 1.0, 0, angle) for angle in angles]
-    assert found == pytest.approx([found[-1]] * 4, rel=1e-10)
+    found = [hs.bloch_wavenumber(THIN, 1.0, 0, angle) for angle in [*angles, math.pi / 2]]
+    assert found == pytest.approx([found[-1]] * 5, rel=1e-10)
+
+
+@pytest.mark.parametrize("incidence", ["90deg", "-90deg", math.pi / 2])
+def test_at_a_right_angle_the_loss_is_infinite(incidence):
+    tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
+    for frequency in ([300, 1000], hs.octave_bands(250, 500)):
+        result = hs.transmission(tube, frequency=frequency, incidence=incidence)
+        assert result.loss_db.tolist() == [math.inf] * 2 and not result.transmitted.any()
+        assert result.reflected == pytest.approx(1, abs=1e-14) and result.absorbed == pytest.approx(0, abs=1e-14)
+    assert np.isnan(hs.transmission(THIN, [1, math.nan], incidence=incidence).loss_db).tolist() == [False, True]
 
 
 def test_an_odd_wave_is_not_excited_by_rounding():

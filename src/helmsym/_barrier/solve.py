@@ -24,6 +24,7 @@ WINDOWS = (4.47, 6.32, 8.94, 12.64, 17.88, 25.0)
 _STATIC = 1e-40  # below this k, the reflected amplitude is proportional to k to within rounding
 _LINEAR = 1e-6  # below this k, so is the Bloch wavenumber to within the rounding of its factor
 _ENTRIES = 2**16  # of the largest matrices, over all the frequencies that are solved together: they stay in cache
+_GRAZING = 1e-15  # a cosine below this is that of π/2, rounded
 _EXACT = 1e-14  # an angle or a length below this is rounding
 
 
@@ -65,6 +66,11 @@ def shares(barrier: Barrier, k: Floats, advance: Callable[[int], None]) -> tuple
 
     `advance` is told how many more frequencies are done.
     """
+    if math.cos(barrier.incidence) < _GRAZING:  # the shares that pass and are absorbed vanish with that cosine
+        is_known = ~np.isnan(k)
+        advance(int(is_known.sum()))
+        return np.where(is_known, -math.inf, math.nan), np.where(is_known, 1.0, math.nan)
+
     own = k * barrier.unit
     solved = np.maximum(own, max(_STATIC, barrier.lowest_k))
     even = _is_mirror_symmetric(barrier)

@@ -102,7 +102,8 @@ def transmission(
         The angle from the x axis of the barrier's normal, pointing from the source into the barrier. It must be normal
         to a short lattice vector: a multiple of 45° on the square lattice, and of 30° on the hexagonal one.
     incidence
-        The incident wave travels at the angle `direction` + `incidence`. It is between −π/2 and π/2.
+        The incident wave travels at the angle `direction` + `incidence`. It is from −π/2 to π/2. A wave that grazes
+        the rows, at either limit, is wholly reflected, so the loss is infinite.
     frequency
         In place of `k`: in hertz, as a number, text such as ``"1.2kHz"``, or a list or an array of them.
         Lengths without a unit are then in metres. For `octave_bands`, the result is the mean over each band.
