@@ -9,7 +9,9 @@ import pytest
 
 import helmsym as hs
 from helmsym._design.bounds import Bounds, Shell, read_range, read_span
+from helmsym._design.ceiling import highest_edge
 from helmsym._geometry.lattice import as_lattice
+from helmsym._spectrum.api import band_edges
 
 SPEED = 2 * math.pi * 100  # so that a wavenumber of 1 rad/m is 100 Hz
 EDGES = {0.3: (152.274374352, 193.369376651), 0.4: (113.641528788, 174.545911422)}  # by radius, at half-angle π/12
@@ -85,6 +87,37 @@ def test_an_impossible_cover_is_answered_with_what_is_possible():
     with pytest.raises(hs.InputError, match="no lower than") as refusal:
         hs.design_gap((50, 60), SPEED, period=1, radius=(0.3, 0.4), half_angle="pi/12")
     assert hertz_in(refusal.value)[1:3] == pytest.approx([EDGES[0.4][0], EDGES[0.3][1]], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "advice", "period"),
+    [
+        (1500, "shorter period raises", "80mm"),
+        pytest.param(150, "longer period .* lowers", "320mm", marks=pytest.mark.slow),
+    ],
+)
+def test_the_advice_for_an_edge_out_of_reach_brings_it_within_reach(frequency, advice, period):
+    with pytest.raises(hs.InputError, match=advice):
+        hs.design_radius(frequency, 343, slit="12mm", period="160mm")
+    assert hs.design_radius(frequency, 343, slit="12mm", period=period).lower_hz == pytest.approx(frequency)
+
+
+def test_a_cover_above_the_bragg_frequency_of_thin_walls_is_refused_unsolved(monkeypatch):
+    monkeypatch.setattr("helmsym._design.widest.tried_edges", None)
+    for cover in ("1e6..2e6", (1000, 1100)):
+        with pytest.raises(hs.InputError, match="shorter period") as refusal:
+            hs.design_gap(cover, 343, period="160mm..1m")
+        assert hertz_in(refusal.value)[-1] == round(343 / (2 * 0.16))
+
+
+@pytest.mark.parametrize("lattice", ["square", "hexagonal", "rectangular:1.5"])
+@pytest.mark.parametrize(("half_angle", "wall"), [(0, 0), (2.5, 0), (0.3, 0.02), (0.1, 0.3)])
+def test_no_gap_ends_above_the_ceiling(lattice, half_angle, wall):
+    shell = Shell(read_span("half_angle", half_angle), read_span("wall", wall))
+    fixed = read_span("period", 2), read_span("radius", 0.85), shell, read_span("orientation", 0.4)
+    bounds = Bounds(*fixed, as_lattice(lattice))
+    (edges,) = band_edges(bounds.cell_at([]), tolerance=1e-3)
+    assert edges.upper < highest_edge(bounds) < 10 * edges.upper
 
 
 @pytest.mark.slow

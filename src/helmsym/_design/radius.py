@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
@@ -13,9 +12,9 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from helmsym._design import estimate
-from helmsym._design.bounds import APERTURES, RADII, THIN, Shell, Span, read_span
+from helmsym._design.bounds import APERTURES, RADII, THIN, Range, Shell, Span, read_span
 from helmsym._design.result import COARSE, Design, confirmed, tried_edges
-from helmsym._errors import AccuracyWarning, InputError, brief
+from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.dimensions import KINDS, WAYS, one_way
 from helmsym._geometry.fluids import Fluid, air, ideal_speed
@@ -26,6 +25,8 @@ from helmsym._laws.law import Law
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.models import TOLERANCE
 from helmsym._types import LatticeLike, Number
+
+Stretch = list[tuple[float, float]]  # (radius, lower edge), in rising order of the radius
 
 _SCANNED = 20
 _SIZES = (1e-30, 1e30)  # of k and the aperture in SI units, so that their products stay within a double
@@ -125,13 +126,11 @@ def _estimated(k: float, shell: Shell, hertz: float) -> Design:
     angle, neck = estimate.shape_at(shell, radius)
     if angle > min(math.pi / 4, 1 / (2 * neck + 1)):
         message = f"the cut-off estimate is for an aperture much smaller than the cavity, but half_angle is {angle:.3g}"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning)
     return Design(radius, angle, None, k * hertz, math.nan, "cut-off estimate", math.nan, neck)
 
 
-def _solved(
-    k: float, cell_at: Callable[[float], Cell], limits: tuple[float, float], model: str | Law | None, hertz: float
-) -> Design:
+def _solved(k: float, cell_at: Callable[[float], Cell], limits: Range, model: str | Law | None, hertz: float) -> Design:
     @cache
     def edges(radius: float) -> Gap:
         return tried_edges(cell_at(radius), model, TOLERANCE)
@@ -147,15 +146,16 @@ def _solved(
     # A root must be one, not a jump of the model, and must have a gap above it.
     roots = [root for root in roots if abs(edges(root).lower / k - 1) < 1e-7 and not edges(root).width <= 0]
     if not roots:
-        raise InputError(f"frequency is {k * hertz:g} Hz, but {_reach(stretches, limits, hertz)}")
+        is_solid = not cell_at(limits[1]).half_angle
+        raise InputError(f"frequency is {k * hertz:g} Hz, but {_reach(k, stretches, limits, hertz, is_solid)}")
     best = max(roots, key=lambda root: edges(root).width)
     if others := [f"{root:.6g} m" for root in roots if not math.isclose(root, best, rel_tol=1e-6)]:
-        warnings.warn(f"a radius of {' or '.join(others)} puts the lower edge at the same frequency", stacklevel=3)
+        warn(f"a radius of {' or '.join(others)} puts the lower edge at the same frequency")
     return confirmed(cell_at(best), model, hertz)
 
 
-def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) -> list[list[tuple[float, float]]]:
-    """Runs of (radius, lower edge) over which the gap is open, with the edge monotonic between neighbours."""
+def _open_stretches(solve: Callable[[float], Gap], limits: Range) -> list[Stretch]:
+    """The ranges of radii over which the gap is open, with the edge monotonic between neighbours."""
     found: dict[float, Gap | None] = {}
     refusals = []
 
@@ -173,13 +173,15 @@ def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) 
     scanned = (np.linspace(math.sqrt(limits[0]), math.sqrt(limits[1]), _SCANNED) ** 2).tolist()
     scanned[0], scanned[-1] = limits  # rounding must not take them past what fits
     scanned.insert(-1, 0.2 * scanned[-2] + 0.8 * scanned[-1])  # so that a turn within the last step shows
+    # Each search below only adds to `found`: first where the gap opens or closes, and then where its edge turns.
     for left, right in pairwise(scanned):
         if math.isnan(lower(left)) != math.isnan(lower(right)):
             for _ in range(10):
                 middle = (left + right) / 2
-                left, right = (
-                    (middle, right) if math.isnan(lower(middle)) == math.isnan(lower(left)) else (left, middle)
-                )
+                if math.isnan(lower(middle)) == math.isnan(lower(left)):
+                    left = middle
+                else:
+                    right = middle
     if not any(found.values()):
         raise refusals[0]
 
@@ -189,7 +191,7 @@ def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) 
             sign = -math.copysign(1, rise)
             minimize_scalar(lambda r, s=sign: s * lower(r), bounds=(left, right), options={"xatol": 2e-3 * left})
 
-    stretches: list[list[tuple[float, float]]] = [[]]
+    stretches: list[Stretch] = [[]]
     for radius in sorted(found):
         if math.isnan(lower(radius)):
             stretches.append([])
@@ -198,20 +200,26 @@ def _open_stretches(solve: Callable[[float], Gap], limits: tuple[float, float]) 
     return [stretch for stretch in stretches if stretch]
 
 
-def _reach(stretches: list[list[tuple[float, float]]], limits: tuple[float, float], hertz: float) -> str:
+def _reach(k: float, stretches: list[Stretch], limits: Range, hertz: float, is_solid: bool) -> str:
+    """Where the lower edge can be put, and how to bring the wanted `k` within reach."""
     searched = f"radii from {limits[0]:.4g} to {limits[1]:.4g} m"
     if not stretches:
-        return f"no gap opens above band 1 for {searched}; try a narrower aperture"
+        return f"no gap opens above band 1 for {searched}; try {'an' if is_solid else 'a narrower'} aperture"
     spans = []
     for stretch in stretches:
         ends = []
         for pick, margin, rounding in ((min, COARSE, ROUND_CEILING), (max, -COARSE, ROUND_FLOOR)):
-            radius, k = pick(stretch, key=lambda point: point[1])
+            radius, edge = pick(stretch, key=lambda point: point[1])
             # Rounded inwards, so that the frequency quoted can be asked for.
-            frequency = Context(4, rounding).create_decimal(k * hertz * (1 + margin))
+            frequency = Context(4, rounding).create_decimal(edge * hertz * (1 + margin))
             ends.append(f"{frequency:f} Hz (radius {radius:.4g} m)")
         spans.append("from " + " to ".join(ends))
-    return (
-        f"with these dimensions, {searched} put the first gap's lower edge only {' or '.join(spans)}; "
-        "a longer period or a narrower aperture lowers it"
-    )
+
+    edges = [edge for stretch in stretches for _, edge in stretch]
+    if k > max(edges):  # the gap closes below the Bragg frequency, whatever the aperture
+        advice = "a shorter period raises it"
+    elif k < min(edges):
+        advice = f"a longer period or {'an' if is_solid else 'a narrower'} aperture lowers it"
+    else:
+        advice = "another period moves those ranges"
+    return f"with these dimensions, {searched} put the first gap's lower edge only {' or '.join(spans)}; {advice}"

@@ -29,6 +29,7 @@ from helmsym._design.bounds import (
     read_range,
     read_span,
 )
+from helmsym._design.ceiling import highest_edge
 from helmsym._design.result import COARSE, Design, confirmed, tried_edges
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell
@@ -104,7 +105,8 @@ def design_gap(
     Raises
     ------
     InputError
-        If no cell will do. The message gives the frequencies that can be reached, and the nearest gap.
+        If no cell will do. The message gives the frequencies that can be reached and the nearest gap, or for a range
+        that is too high for any such cell, a bound on them.
 
     Examples
     --------
@@ -126,7 +128,14 @@ def design_gap(
         period = least / RADII[1] * (1 + 1e-12), most / _SPARSEST
     bounds = Bounds(read_span("period", period), size, shell, read_span("orientation", orientation), grid)
 
-    search = _Search(bounds, model, hertz, wanted)
+    is_users_physics = isinstance(model, Law) and record_of(model).options.own is not None
+    if not is_users_physics and wanted[1] > (ceiling := highest_edge(bounds) * hertz):
+        raise InputError(
+            f"cover is {wanted[0]:g} to {wanted[1]:g} Hz, but within these bounds no first gap can reach above "
+            f"{ceiling:.4g} Hz; allow a shorter period"
+        )
+
+    search = _GapSearch(bounds, model, hertz, wanted)
     for trial in search.ranked[:5]:
         if trial.lower < wanted[0] * (1 + _MARGIN) and trial.upper > wanted[1] * (1 - _MARGIN):
             design = confirmed(trial.cell, model, hertz)
@@ -139,7 +148,7 @@ def _any_half_angle(model: object) -> Range:
     return (0.0, 0.0) if isinstance(model, Law) and not record_of(model).widest_aperture else _ANY_HALF_ANGLE
 
 
-class _Search:
+class _GapSearch:
     """The cells tried, each solved once. `ranked` has those that cover, widest first, then the nearest misses."""
 
     def __init__(self, bounds: Bounds, model: str | Law | None, hertz: float, wanted: Range) -> None:
@@ -200,13 +209,14 @@ class _Search:
         return sorted(self.trials.values(), key=rank)
 
 
-def _reach(search: _Search) -> str:
+def _reach(search: _GapSearch) -> str:
     def opening(trial: _Trial) -> float:
         return math.log(trial.upper / trial.lower)
 
     broadest = search.best(opening, [lambda _: 0.0])[0]
     if opening(broadest) <= 0:
-        return "no cell within these bounds has a gap above band 1; allow a narrower aperture or a larger radius"
+        aperture = "a narrower aperture" if search.bounds.shell.aperture.high else "an aperture"
+        return f"no cell within these bounds has a gap above band 1; allow {aperture} or a larger radius"
     lowest = search.best(lambda trial: -math.log(trial.lower), [opening])[0]
     highest = search.best(lambda trial: math.log(trial.upper), [opening])[0]
     nearest = next((trial for trial in search.ranked if opening(trial) > 0), broadest)
