@@ -71,6 +71,11 @@ def test_links_lead_somewhere(page):
     assert broken == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_mathematics_uses_no_macro_that_github_fails_to_render(page):
+    assert re.findall(r"\\(?:operatorname|tag)\b", page.read_text("utf-8")) == []
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
