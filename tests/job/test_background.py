@@ -14,9 +14,21 @@ def test_calls_are_made_elsewhere_and_may_be_awaited_in_any_order():
         assert second() == 1024 and first() != os.getpid()
 
 
-def test_a_call_that_fails_there_is_made_here():
+def test_the_error_of_a_call_is_raised_where_it_is_awaited():
+    with background() as submit, pytest.raises(ValueError, match="no number"):
+        submit(partial(int, "no number"))()
+
+
+def test_the_calls_of_a_process_that_died_are_made_here():
     with background() as submit:
-        failing, later = submit(partial(int, "no number")), submit(os.getpid)
-        assert later() == os.getpid()
-        with pytest.raises(ValueError, match="no number"):
-            failing()
+        submit(partial(os._exit, 1))
+        assert submit(os.getpid)() == submit(os.getpid)() == os.getpid()
+
+
+@pytest.mark.slow
+def test_a_process_that_grows_is_kept():
+    """loky looks at a worker's memory at most once a second."""
+    with background() as submit:
+        before = submit(os.getpid)
+        submit(partial(exec, "import sys, time; sys.ballast = b'x' * 400_000_000; time.sleep(1.5)"))
+        assert submit(os.getpid)() == before()
