@@ -61,6 +61,7 @@ def test_what_a_run_writes_and_says(first_run):
     page = (out / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page and page.count("<figure>") == 3 and "too long" not in page
     assert page.index("<math") < page.index("Verdicts") and "passed" not in page and 'class="good"' not in page
+    assert "Llewellyn" not in page + said.stdout
     assert set(re.findall(r'(?:href|src)="(?!#|data:)([^"]*)"', page)) == files
 
 
@@ -124,8 +125,11 @@ def _heed_interrupts():
 
 
 @pytest.mark.slow
-def test_the_main_job_certifies_the_papers_laws_in_both_python_forms(tmp_path):
+def test_the_main_job_certifies_the_papers_laws_in_both_python_forms(tmp_path, capsys):
     assert main(["derive", "--out", str(tmp_path / "new" / "folder")]) == 0
+    said, page = capsys.readouterr().out, (tmp_path / "new/folder/report.html").read_text(encoding="utf-8")
+    assert re.search(r"^Llewellyn Smith's sign: .* is right.*\nThe consistent b² .*\nHigher orders: ", said, re.M)
+    assert page.index('id="higher-orders"') < page.index('id="sign"') < page.index('id="symbols"')
     for name in ("leading", "llewellyn-smith", "first-order"):
         certificate = hs.load_certificate(tmp_path / f"new/folder/certificates/{name}.json")
         assert {target for target, run in certificate.targets.items() if run.status == "passed"} == {"numpy", "numba"}

@@ -22,7 +22,9 @@ _WITH_ORDER = ("truncation", "aperture_modes", "uniform", "lattice", "thick")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    law = parser.add_argument_group("law", "With none of these, the paper's three laws are derived.")
+    law = parser.add_argument_group(
+        "law", "With none of these, the paper's three laws are derived, and compared with laws of higher order."
+    )
     law.add_argument("--order", type=int, metavar="N", help="order in k·radius: 0, 2, 4, …")
     law.add_argument("--truncation", type=int, metavar="L", help="highest multipole (default: 1)")
     law.add_argument("--aperture-modes", type=int, metavar="P", help="modes across the aperture (default: 0, a point)")
@@ -157,11 +159,14 @@ class _Progress:
 
 def _summarise(outcome: Outcome) -> None:
     from helmsym._job.layout import REPORT
+    from helmsym._report.overview import summary_lines
 
     for certificate in outcome.certificates:
         print(f"{certificate}\n")
     first = outcome.certificates[0]
     print(f"Errors are relative, in {'k' if first.bands else 'K'}, over {first.geometry.domain}.")
+    if outcome.overview:
+        print("", *summary_lines(outcome.overview, outcome.certificates), "", sep="\n")
     if outcome.passed:
         print(f"Wrote the evaluators, laws and certificates to {outcome.folder}. Open {outcome.folder / REPORT}")
     else:

@@ -8,6 +8,7 @@ from helmsym._job.layout import REPORT, paths_of
 from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
 from helmsym._laws.storage import law_text
+from helmsym._paper.overview import Overview
 from helmsym._report.laws import Section, laws_page
 from helmsym._report.statement import document
 from helmsym._validation.certificate import Certificate, certificate_text
@@ -15,7 +16,11 @@ from helmsym._validation.validate import Trial
 
 
 def output_files(
-    trials: Sequence[Trial], certificates: Sequence[Certificate], targets: list[str], derived: bool
+    trials: Sequence[Trial],
+    certificates: Sequence[Certificate],
+    targets: list[str],
+    derived: bool,
+    overview: Overview | None,
 ) -> dict[str, str]:
     """The laws were `derived` in this run, or else read from a file."""
     files: dict[str, str] = {}
@@ -28,4 +33,4 @@ def output_files(
         if "LaTeX" in paths:
             files[paths["LaTeX"]] = document(trial.law)
         sections.append(Section(trial.law, trial.module, certificate, paths, trial.system))
-    return files | {REPORT: laws_page(sections, derived)}
+    return files | {REPORT: laws_page(sections, derived, overview)}

@@ -15,12 +15,13 @@ from helmsym._job.background import background
 from helmsym._job.layout import FAILED, REPORT, paths_of
 from helmsym._job.publish import check_room, publish
 from helmsym._laws.law import Law, record_of
-from helmsym._laws.options import Options
+from helmsym._laws.options import PAPER_LAWS, Options
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.domain import Ranges
 from helmsym._validation.survey import compile_solver, survey_for
 
 if TYPE_CHECKING:
+    from helmsym._paper.overview import Overview
     from helmsym._validation.validate import Trial
 
 Stage = Callable[[str], Callable[[str], None]]  # starts a stage, and returns what takes its lines of progress
@@ -31,20 +32,27 @@ class Outcome:
     certificates: list[Certificate]
     passed: bool
     folder: Path
+    overview: Overview | None
 
 
 def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, folder: Path, stage: Stage) -> Outcome:
-    """The second process compiles the solver, surveys the true geometry, and searches all laws but the last."""
+    """The second process compiles the solver, surveys the true geometry, and searches all laws but the last.
+
+    If the paper's laws are `wanted`, it then makes the overview, while this process searches the last law.
+    """
     check_room(folder, [REPORT, *(path for options in wanted for path in paths_of(options, targets).values())])
     with background() as submit:
         compiled, survey = submit(compile_solver), submit(partial(survey_for, wanted[-1], "exact"))
 
         from helmsym._job.printed import against_print, with_verdict
         from helmsym._laws.deriving import derive_law
+        from helmsym._paper.overview import overview_of
         from helmsym._validation.validate import Trial, silent
 
         trials = [Trial(derive_law(options, stage(f"Deriving {options.name}")), bound, {}) for options in wanted]
         searches = [submit(partial(trial.accuracy, silent)) for trial in trials[:-1]]
+        is_main_job = tuple(options.name for options in wanted) == PAPER_LAWS
+        await_overview = submit(partial(overview_of, [trial.law for trial in trials])) if is_main_job else None
         printed = [against_print(trial.law) for trial in trials]
         runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
         orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
@@ -53,8 +61,12 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         points = [trial.point_aperture_errors(progress) for trial in trials]
         last = trials[-1].accuracy(progress, survey())
         accuracies = [*(search() for search in searches), last]
+        overview = None
+        if await_overview:
+            stage("Checking Llewellyn Smith's sign, and deriving and measuring laws of higher order")
+            overview = await_overview()
     certificates = list(map(with_verdict, map(Trial.certificate, trials, runs, orders, accuracies, points), printed))
-    return _written(trials, certificates, targets, folder, stage, derived=True)
+    return _written(trials, certificates, targets, folder, stage, derived=True, overview=overview)
 
 
 def certify_law(
@@ -72,12 +84,18 @@ def certify_law(
 
 
 def _written(
-    trials: list[Trial], certificates: list[Certificate], targets: list[str], folder: Path, stage: Stage, derived: bool
+    trials: list[Trial],
+    certificates: list[Certificate],
+    targets: list[str],
+    folder: Path,
+    stage: Stage,
+    derived: bool,
+    overview: Overview | None = None,
 ) -> Outcome:
     from helmsym._job.outputs import output_files
 
     stage("Writing the report")
-    passed = all(certificate.passed for certificate in certificates)
+    passed = all(certificate.passed for certificate in certificates) and (overview is None or overview.passed)
     folder = folder if passed else folder / FAILED
-    publish(folder, output_files(trials, certificates, targets if passed else [], derived))
-    return Outcome(certificates, passed, folder)
+    publish(folder, output_files(trials, certificates, targets if passed else [], derived, overview))
+    return Outcome(certificates, passed, folder, overview)

@@ -124,7 +124,7 @@ def corrected(form: sp.Eq) -> Iterator[Evidence]:
         "Its k_B², against the leading law with the dominant f_ε", sign.derived_law(), sign.form_bloch_squared(form)
     )
     what = "Band 1 against the mpmath system at L = 5, for radius 0.3 and θ_ap = 1e-30, where waves are long"
-    yield within(what, sign.trial(form).error, sign.TOLERANCE)
+    yield within(what, sign.judge_form(form).error, sign.TOLERANCE)
 
 
 @claim("low-frequency-limit", "The sound speed of the array at low frequency")

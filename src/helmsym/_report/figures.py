@@ -13,6 +13,7 @@ from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import path
 from helmsym._laws.cells import DIMENSIONS, Shape
 from helmsym._laws.error_map import ErrorMap, estimate
+from helmsym._paper.overview import SampledLaw
 from helmsym._plots.diagram import Curve, Points, band_diagram
 from helmsym._plots.style import COLOURS, styled_figure
 from helmsym._spectrum.api import bands
@@ -61,6 +62,30 @@ def wave_comparison(survey: WaveSurvey, cell: Cell, parameters: Shape) -> Figure
             ax.set_xlim(left=0)
         axes[0].set_ylabel("$k$ × period")
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+        return figure
+
+
+def falling_errors(laws: Sequence[SampledLaw]) -> Figure:
+    """A row for each law, with a dot for each of its samples, and its worst one labelled for each kind of wall."""
+    with styled_figure((8.2, 4.3)) as figure:
+        ax = figure.add_subplot(xscale="log", xlabel="Sampled relative error in $k$")
+        for row, law in enumerate(laws):
+            for index, (wall, errors) in enumerate({"thin wall": law.thin, "thick wall": law.thick}.items()):
+                found = errors[np.isfinite(errors)]
+                if not found.size:
+                    continue
+                height, colour = row + 0.36 * index - 0.18, COLOURS[index]
+                style: dict[str, Any] = {"color": colour, "markersize": 4, "markeredgewidth": 0, "alpha": 0.5}
+                ax.plot(found, np.full(found.size, height), "os"[index], label=None if row else wall, **style)
+                worst = float(found.max())
+                ax.text(1.4 * worst, height, percent(worst), color=colour, fontsize=10, va="center")
+        ax.set_yticks(range(len(laws)), [f"{law.name}\n{law.adds}" for law in laws], fontsize=10)
+        ax.set_yticks(np.arange(len(laws) - 1) + 0.5, minor=True)
+        ax.set_ylim(len(laws) - 0.5, -0.5)
+        ax.set_xlim(right=3 * ax.get_xlim()[1])
+        ax.tick_params(axis="y", which="both", length=0)
+        ax.grid(axis="y", which="minor", color="0.88")
+        ax.legend(loc="upper left", handletextpad=0)
         return figure
 
 

@@ -13,8 +13,10 @@ from helmsym._laws.error_map import ErrorMap
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import generated_folder
 from helmsym._paper.manuscript import CITATION
+from helmsym._paper.overview import RECOMMENDED, Overview
 from helmsym._report.figures import comparison, error_maps, wave_comparison
 from helmsym._report.glossary import glossary, own_glossary
+from helmsym._report.overview import overview_values
 from helmsym._report.page import render_page
 from helmsym._report.statement import statement
 from helmsym._validation.certificate import Certificate, load_certificate, waves_of
@@ -26,7 +28,6 @@ from helmsym._validation.verdicts import headline, percent, short
 from helmsym._validation.wave_accuracy import wave_survey
 from helmsym._validation.wave_truths import RowsInAir
 
-RECOMMENDED = "uniform"
 _GOOD = (1e-2, 1e-3)
 
 
@@ -44,7 +45,7 @@ class Section:
     system: SystemTruth | None = None
 
 
-def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
+def laws_page(sections: Sequence[Section], derived: bool = True, overview: Overview | None = None) -> str:
     """The page, as HTML. The laws were `derived` in this run, or else read from a file."""
     records = [record_of(section.law) for section in sections]
     statements = [statement(section.law) for section in sections]
@@ -62,6 +63,7 @@ def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
         for section, stated in zip(sections, statements, strict=True)
     ]
     shown = [step for each in statements for step in each.parts + each.appendix + each.steps]
+    shown += statement(overview.consistent).parts if overview else []
     own = records[0].options.own is not None
     equations = (equation for step in shown for equation in step.equations)
     return render_page(
@@ -70,6 +72,7 @@ def laws_page(sections: Sequence[Section], derived: bool = True) -> str:
         command=records[0].command,
         sections=parts,
         shared=shared,
+        overview=overview and overview_values(overview, [section.certificate for section in sections]),
         from_paper=bool(records[0].options.paper_name),
         recommended=load_certificate(generated_folder() / "certificates" / f"{RECOMMENDED}.json"),
         own=own,
