@@ -18,7 +18,7 @@ from helmsym._validation.findings import Convergence
 from helmsym._validation.validate import Trial, silent
 
 RECOMMENDED = "uniform"
-_SHIPPED = {"uniform-thin": "with more multipoles", RECOMMENDED: "with a thick wall’s true shape"}
+_SHIPPED = {"uniform-thin": "more multipoles", RECOMMENDED: "a thick wall’s true shape"}
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def overview_of(paper_laws: Sequence[Law]) -> Overview:
         "the paper’s leading order": leading,
         "some terms in $b^2$": first_order,
         "every term in $b^2$": consistent,
-        "order $b^4$, with the lattice sums’ poles": derive(4, 3, uniform=True, progress=silent),
+        "order $b^4$, lattice sums’ poles kept": derive(4, 3, uniform=True, progress=silent),
         "an aperture of finite width": derive(4, 3, 2, uniform=True, progress=silent),
     }
     domain = domain_of(record_of(leading).options)

@@ -67,7 +67,7 @@ def wave_comparison(survey: WaveSurvey, cell: Cell, parameters: Shape) -> Figure
 
 def falling_errors(laws: Sequence[SampledLaw]) -> Figure:
     """A row for each law, with a dot for each of its samples, and its worst one labelled for each kind of wall."""
-    with styled_figure((8.2, 4.3)) as figure:
+    with styled_figure((8.6, 4.1)) as figure:
         ax = figure.add_subplot(xscale="log", xlabel="Sampled relative error in $k$")
         for row, law in enumerate(laws):
             for index, (wall, errors) in enumerate({"thin wall": law.thin, "thick wall": law.thick}.items()):
@@ -79,7 +79,10 @@ def falling_errors(laws: Sequence[SampledLaw]) -> Figure:
                 ax.plot(found, np.full(found.size, height), "os"[index], label=None if row else wall, **style)
                 worst = float(found.max())
                 ax.text(1.4 * worst, height, percent(worst), color=colour, fontsize=10, va="center")
-        ax.set_yticks(range(len(laws)), [f"{law.name}\n{law.adds}" for law in laws], fontsize=10)
+        ax.set_yticks(range(len(laws)), [law.name for law in laws])
+        right = ax.secondary_yaxis("right")
+        right.set_ticks(range(len(laws)), [law.adds for law in laws], fontsize=10)
+        right.tick_params(length=0)
         ax.set_yticks(np.arange(len(laws) - 1) + 0.5, minor=True)
         ax.set_ylim(len(laws) - 0.5, -0.5)
         ax.set_xlim(right=3 * ax.get_xlim()[1])

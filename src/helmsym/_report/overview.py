@@ -29,7 +29,7 @@ def overview_values(overview: Overview, certificates: Sequence[Certificate]) -> 
     """What ``overview.html`` shows."""
     forms = {r"\text{none}": overview.sign.printed, **overview.sign.flipped}
     return {
-        "findings": [("laws", "The paper’s laws", _of_paper(certificates)), *_findings(overview, certificates)],
+        "findings": [("laws", "The paper's laws", _of_paper(certificates)), *_findings(overview, certificates)],
         "figure": falling_errors(overview.sampled),
         "caption": _caption(overview),
         "form": sign.FORM,
@@ -110,7 +110,8 @@ def _caption(overview: Overview) -> str:
     shipped = " and ".join(f"`{law.name}`" for law in sampled if law.shipped)
     sentences = [
         f"Each dot is a sampled error of band 1, at one of {sampled[0].errors.size // len(cells)} Bloch vectors in one "
-        f"of {len(cells)} cells of the paper’s figures. The worst sample is labelled, and is not a bound.",
+        f"of {len(cells)} cells of the paper’s figures. The worst sample is labelled. It is not a bound, and a search "
+        "over more cells finds worse.",
         f"The truth is a table of finite elements that ships with helmsym, as do {shipped}.",
         "This run derived the other laws, and evaluated all of them.",
         "A name’s three numbers are the order in $b$, the highest multipole, and the modes across the aperture.",
