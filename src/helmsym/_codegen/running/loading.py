@@ -5,8 +5,11 @@ import hashlib
 import re
 import sys
 import threading
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -14,6 +17,7 @@ from helmsym._errors import InputError
 from helmsym._files import write_whole
 
 _LOCK = threading.Lock()
+_NOTICE = "compiling the law; this is done once for each of its functions, and may take half a minute"
 
 
 def load_source(source: str) -> ModuleType:
@@ -27,17 +31,32 @@ def load_source(source: str) -> ModuleType:
     with _LOCK:
         if name not in sys.modules:
             module = ModuleType(name)
-            path = _cached_copy(name, code) if "import numba" in code else None
+            is_for_numba = "import numba" in code
+            path = _cached_copy(name, code) if is_for_numba else None
             if path:
                 module.__file__ = str(path)
             exec(compile(code, path or f"<{name}>", "exec"), vars(module))
             vars(module)["_Refusal"] = InputError
+            if is_for_numba:
+                vars(module)["_compiled"] = _with_notice(module._compiled)
             if path:
                 from helmsym._jit_cache import keep_on_disk  # imports Numba
 
                 vars(module)["_keep_on_disk"] = keep_on_disk
             sys.modules[name] = module
         return sys.modules[name]
+
+
+def _with_notice(compiled: Callable[..., Any]) -> Callable[..., Any]:
+    """The module's own function that compiles on first use, made to say when it does."""
+    from helmsym._codegen.running.notice import notice_of_compiling  # imports Numba
+
+    @cache
+    def announced(*arguments: Any) -> Any:
+        with notice_of_compiling(_NOTICE):
+            return compiled(*arguments)
+
+    return announced
 
 
 def _cached_copy(name: str, code: str) -> Path | None:
