@@ -8,6 +8,8 @@ from helmsym._codegen.certified import Certified, Errors
 from helmsym._codegen.targets import TARGETS
 from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
+from helmsym._laws.options import PAPER_EQUATIONS
+from helmsym._paper.manuscript import NUMBERS
 from helmsym.symbols import b, f, k_B
 
 WAVES = {
@@ -53,3 +55,9 @@ def test_the_errors_of_the_gradients_go_with_their_functions():
     assert "against the truth: radius 2.1e-02, neck_aspect 5.4e+00." in text
     assert "NO VALUE at 2 samples." in text
     assert "derivatives of band 1" not in header_of(law, "c", certified, ["wavenumber"])
+
+
+@pytest.mark.parametrize("name", PAPER_EQUATIONS)
+def test_a_law_of_the_paper_names_its_equation_by_number(name):
+    text = header_of(hs.law(name), "numpy", None, ["bloch_squared"])
+    assert f"equation ({NUMBERS[PAPER_EQUATIONS[name]]}) of the manuscript" in text and "eq:" not in text

@@ -60,3 +60,12 @@ def test_a_response_that_holds_a_complex_group_is_not_declared_real():
     law = hs.derive(2, system=system, uniform=True, definitions={group: sp.I * sp.sqrt(b)})
     (response,) = (symbol for symbol in law.definitions if symbol.name == K_0_0.name)
     assert law.lossy and law.definitions[response].has(group) and not response.is_real
+
+
+@pytest.mark.slow
+def test_a_group_inside_another_is_named_as_the_cause_of_no_effective_medium():
+    depth = sp.Symbol("depth")
+    groups = {depth: strength * sp.sqrt(sp.I * b), group: sp.tanh(depth) * b}
+    law = hs.derive(2, system=absorbing.system(1, group), uniform=True, definitions=groups, parameters=[strength])
+    with pytest.raises(hs.InputError, match="depth varies with b but enters the system only through other groups"):
+        law.effective_medium()

@@ -114,3 +114,8 @@ def test_the_array_absorbs_however_thick_the_layers(code, neck_aspect):
     """A long wave that runs one way and decays the other would be gaining energy."""
     found = phase_per_row(code, hs.Cell(0.3, 0.2, 1, neck_aspect), np.logspace(-14, -1, 14), (3e-7, 0.71, 1.4))
     assert (found.real > 0).all() and (found.imag > 0).all()
+
+
+def test_it_says_why_it_has_no_effective_medium():
+    with pytest.raises(hs.InputError, match=r"no effective medium .* boundary layers, .* 1/√k"):
+        hs.law(NAME).effective_medium()

@@ -8,6 +8,7 @@ from functools import lru_cache
 import sympy as sp
 
 from helmsym._errors import InputError
+from helmsym._laws import viscothermal
 from helmsym._laws.medium_latex import fraction_lines, group_lines
 from helmsym._laws.record import Record
 from helmsym._laws.series import tidied
@@ -93,6 +94,9 @@ def mean_field_of(record: Record) -> MeanField:
             f"the law {record.name} has no system, and a relation alone does not separate the density from the bulk "
             f"modulus; {remedy}"
         )
+    no_medium = f"the law {record.name} has no effective medium in closed form"
+    if options.is_viscothermal:
+        raise InputError(f"{no_medium}: {viscothermal.WHY_NO_MEDIUM}")
     too_long = InputError(
         f"the effective medium of the law {record.name} is too long to write out; derive a law with a lower "
         "truncation, such as 1 or 3, or with fewer aperture modes. Its order may be 0"
@@ -106,7 +110,7 @@ def mean_field_of(record: Record) -> MeanField:
     except TooLarge:
         raise too_long from None
     except InputError as cause:
-        raise InputError(f"the law {record.name} has no effective medium in closed form: {cause}") from None
+        raise InputError(f"{no_medium}: {cause}") from None
 
 
 def _of_our_system(record: Record) -> MeanField:
@@ -124,8 +128,27 @@ def _of_own_system(record: Record) -> MeanField:
     groups = _authors_groups(formula, system)
     numbers = {symbol: meaning for symbol, meaning in groups.items() if not meaning.free_symbols}
     varying = {symbol: meaning for symbol, meaning in groups.items() if symbol not in numbers}
-    medium = mean_field(system, record.lattice, varying, (*numbers, *formula.parameters))
+    try:
+        medium = mean_field(system, record.lattice, varying, (*numbers, *formula.parameters))
+    except TooLarge:
+        raise
+    except InputError:
+        if record.options.uniform:
+            _refuse_nested_groups(system, varying)
+        raise
     return replace(medium, definitions=numbers | medium.definitions)
+
+
+def _refuse_nested_groups(system: sp.ImmutableMatrix, groups: Definitions) -> None:
+    """A uniform law keeps such groups as names. A limit in b must hold each fixed, and so cannot take them."""
+    indirect = needed_symbols(system.free_symbols, groups) - system.free_symbols
+    for group in groups:
+        if group in indirect and b in needed_symbols([group], groups):
+            raise InputError(
+                f"that is a limit as b → 0 with each group of its system held fixed, and {group} varies with b but "
+                "enters the system only through other groups. For the medium, derive a law in which each such group "
+                "stands in the system itself"
+            )
 
 
 def _authors_groups(formula: Formula, system: sp.ImmutableMatrix) -> Definitions:

@@ -14,6 +14,7 @@ PAPER_EQUATIONS = {
     "llewellyn-smith": "eq:correctedsls",
     "first-order": "eq:dispeqfirstorder",
 }
+PAPER_NUMBERS = {"leading": "33", "llewellyn-smith": "36", "first-order": "40a"}  # of those, in the manuscript
 PAPER_LAWS = tuple(PAPER_EQUATIONS)
 
 
@@ -63,6 +64,11 @@ class Options:
         return "-".join(map(str, words))
 
     @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of a user's own symbols."""
+        return self.own.parameters if self.own else ()
+
+    @property
     def thick(self) -> bool:
         """Whether the law covers thick walls as well as thin ones."""
         return self.own.thick if self.own else self.true_wall or self.aperture_modes == 0
@@ -97,18 +103,25 @@ class Options:
         return self.own is not None and self.order is not None
 
     @property
+    def is_viscothermal(self) -> bool:
+        """Whether this has the name and the parameters of the ready-made law of a real fluid."""
+        return self.own_system and (self.name, self.parameters) == viscothermal.SIGNATURE
+
+    @property
     def description(self) -> str:
         spec = self.lattice.spec
         lattice = f"{spec} lattice" if isinstance(spec, str) else f"lattice with basis {spec}"
         kind = f"{'Uniform' if self.uniform else 'Series'} law of order {self.order}"
-        if self.own and self.own_system and (self.name, self.own.parameters) == viscothermal.SIGNATURE:
+        if self.is_viscothermal:
             return f"{kind}, {viscothermal.SUBJECT}; {lattice}."
         if self.own_system:
             return f"{kind}, from a system supplied by its author; {lattice}."
         if self.own:
             return f"A relation supplied by its author; {lattice}."
         aperture = f"{self.aperture_modes} aperture modes" if self.aperture_modes else "point aperture"
-        source = f"Smith and Abrahams (2022), {PAPER_EQUATIONS[self.paper_name]}" if self.paper_name else kind
+        source = kind
+        if self.paper_name:
+            source = f"Smith and Abrahams (2022), equation ({PAPER_NUMBERS[self.paper_name]}) of the manuscript"
         wall = "; thin and thick walls" * self.true_wall
         return f"{source}; truncation L = {self.truncation}; {aperture}{wall}; {lattice}."
 

@@ -10,6 +10,10 @@ SUBJECT = (
     "the Prandtl number, and gamma is the ratio of the specific heats. It holds for boundary layers of up to a tenth "
     "of the radius"
 )
+WHY_NO_MEDIUM = (
+    "that is a limit as k → 0, where its boundary layers, whose thickness varies as 1/√k, outgrow the tube. "
+    "hs.derive(order=0) gives the medium in an ideal fluid, and hs.bloch_wavenumber the damped wave at each frequency"
+)
 
 
 def parameters_for(fluid: Fluid, period: float) -> tuple[float, ...]:

@@ -1,6 +1,6 @@
 """The neck's constant ν = log(C(q) √q) as a function of its aspect h.
 
-The paper gives h(q) in eq:scmapqh. Landen's transformation to the moduli κ = (1 − q)/(1 + q) and p = √(1 − κ²) makes it
+The paper gives h(q) in (43b). Landen's transformation to the moduli κ = (1 − q)/(1 + q) and p = √(1 − κ²) makes it
 
     h = (K(κ) − E(κ)) / E(p),      ν = log(p / 2E(p)),
 
