@@ -15,6 +15,7 @@ from helmsym._geometry.lattice import Lattice, as_lattice
 from helmsym._laws import tree
 from helmsym._laws.options import SHIPPED
 from helmsym._laws.shipped import normalised
+from helmsym._laws.sizes import check_sizes
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._symbolic.groups import standard_definitions
@@ -188,6 +189,11 @@ def check_operations(formula: Formula, label: str, heads: tree.Heads) -> None:
     in_a_definition = tree.IN_A_LAW if heads is tree.IN_A_LAW else tree.IN_VERSION_2
     for key, value in formula.definitions.items():
         _check_operations(f"the definition of {key}", value, in_a_definition)
+    meanings = [(key.name, tree.to_tree(value)) for key, value in formula.definitions.items()]
+    try:
+        check_sizes(meanings, [tree.to_tree(formula.relation)])
+    except ValueError as cause:
+        raise InputError(f"the {label} is too large to work with: {cause}") from None
 
 
 def _check_operations(label: str, value: sp.Expr, heads: tree.Heads) -> None:

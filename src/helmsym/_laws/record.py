@@ -25,7 +25,7 @@ class Record:
         self.options, self.explicit, self._build = options, explicit, build
         self.name, self.lattice, self.command = options.name, options.lattice, options.command
         self.thick, self.widest_aperture = options.thick, options.widest_aperture
-        self.parameter_names = options.own.parameters if options.own else ()
+        self.parameter_names = options.parameters
 
     @cached_property
     def formula(self) -> Formula:
@@ -68,5 +68,13 @@ def from_content(content: dict[str, Any]) -> Record:
     return record
 
 
-def read(path: object) -> Record:
-    return read_record(path, "law file", storage.FORMAT, storage.VERSION, from_content)
+def _from_users_content(content: dict[str, Any]) -> Record:
+    record = from_content(content)
+    storage.check_size(content)
+    return record
+
+
+def read(path: object, is_ready_made: bool = False) -> Record:
+    """A law that `is_ready_made` is known not to be too large, and is spared the time that it takes to tell."""
+    build = from_content if is_ready_made else _from_users_content
+    return read_record(path, "law file", storage.FORMAT, storage.VERSION, build)

@@ -33,7 +33,7 @@ def shipped_name(name: object) -> str:
 
 @cache
 def shipped_record(name: str) -> Record:
-    return read(law_file(name))
+    return read(law_file(name), is_ready_made=True)
 
 
 def is_shipped(record: Record) -> bool:

@@ -11,6 +11,7 @@ from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.region import read_region
 from helmsym._laws import tree
 from helmsym._laws.options import PAPER_LAWS, SHIPPED, Options, Own
+from helmsym._laws.sizes import check_sizes
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -109,6 +110,13 @@ def checked(content: dict[str, Any]) -> Options:
         if not all(isinstance(part, str) for part in (title, text, *equations)):
             raise ValueError("a step is not text")
     return _options(content)
+
+
+def check_size(content: dict[str, Any]) -> None:
+    """Refuse content that has been `checked`, but whose expressions could not be built or made into code."""
+    meanings = [(name, value) for name, _, value in content["definitions"]]
+    entries = [entry for row in content["system"] for entry in row] if _has_system(content) else []
+    check_sizes(meanings, [content["relation"], *entries])
 
 
 def _check_system(content: dict[str, Any], names: set[str]) -> None:

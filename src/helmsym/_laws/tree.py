@@ -31,7 +31,7 @@ _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
 _INTEGER = re.compile(r"-?[0-9]{1,15}")
 MOST_ROWS = 64  # of a system
 _DEEPEST = 100
-_LARGEST_INDEX = 400
+LARGEST_INDEX = 400
 _LONGEST_NAME = 60
 _ANY = range(2, 10**7)
 # head -> (how many arguments, which of them are small numbers)
@@ -76,10 +76,24 @@ def _is_plain(name: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(name)) and name not in CONSTANTS
 
 
-def check(tree: object, names: Collection[str], heads: Heads = IN_A_LAW, depth: int = 0, power: int = 1) -> None:
-    """Raise ValueError unless `tree` is an expression in `names`. This needs no SymPy."""
+def is_number(tree: object) -> bool:
+    return isinstance(tree, str) and bool(_NUMBER.fullmatch(tree))
+
+
+def name_in(tree: Any) -> str | None:
+    """The symbol's name, if the tree is a symbol."""
     if isinstance(tree, str):
-        if not (tree in CONSTANTS or _NUMBER.fullmatch(tree) or (tree in names and _is_plain(tree))):
+        return tree if _is_plain(tree) else None
+    return str(tree[1]) if tree[0] == "Symbol" else None
+
+
+def check(tree: object, names: Collection[str], heads: Heads = IN_A_LAW, depth: int = 0, power: int = 1) -> None:
+    """Raise ValueError unless `tree` is an expression in `names`. This needs no SymPy.
+
+    `depth` counts the operations around it, and `power` is the product of the exponents among those.
+    """
+    if isinstance(tree, str):
+        if not (tree in CONSTANTS or is_number(tree) or (tree in names and _is_plain(tree))):
             raise ValueError(f"{tree[:40]!r} is neither a number nor a defined symbol")
         return
     if not isinstance(tree, list) or not tree or not isinstance(tree[0], str):
@@ -94,18 +108,18 @@ def check(tree: object, names: Collection[str], heads: Heads = IN_A_LAW, depth: 
         raise ValueError(f"an expression is nested more than {_DEEPEST} deep")
     if len(arguments) not in counts:
         raise ValueError(f"an operation {head} is malformed")
-    if head == "Pow" and isinstance(arguments[1], str) and (exponent := _NUMBER.fullmatch(arguments[1])):
-        power *= _size(exponent[0])
-        if power > _LARGEST_INDEX:
-            raise ValueError(f"an exponent is above {_LARGEST_INDEX}")
+    if head == "Pow" and is_number(arguments[1]):
+        power *= _size(arguments[1])
+        if power > LARGEST_INDEX:
+            raise ValueError(f"an exponent is above {LARGEST_INDEX}")
     if head == "WallTable" and not all(isinstance(part, str) and _INTEGER.fullmatch(part) for part in arguments[2:]):
         raise ValueError("a table holds something other than integers")
     for place in indices:
         index = arguments[place]
-        if not isinstance(index, str) or not _NUMBER.fullmatch(index):
+        if not is_number(index):
             raise ValueError(f"an index of {head} is not a number")
-        if _size(index) > _LARGEST_INDEX:
-            raise ValueError(f"an index of {head} is above {_LARGEST_INDEX}")
+        if _size(index) > LARGEST_INDEX:
+            raise ValueError(f"an index of {head} is above {LARGEST_INDEX}")
     for place, argument in enumerate(arguments):
         is_condition = head == "Piecewise" and place % 2
         for part in _compared(argument, depth) if is_condition else [argument]:
@@ -149,7 +163,7 @@ def to_tree(expression: sp.Expr) -> Any:
 
 
 def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
-    """Build the expression of a tree that passed `check`."""
+    """Build the expression of a tree that passed `check` and `sizes.check_sizes`."""
     import sympy as sp
 
     from helmsym._symbolic.bloch_sum import BlochSum
@@ -163,17 +177,13 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> sp.Expr:
         size = round(len(entries) ** 0.5)
         return sp.Determinant(sp.ImmutableMatrix(size, size, entries))
 
-    def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-        # `check` sees only an exponent that is written as one number. A huge one would take for ever to multiply out.
-        return sp.Pow(base, exponent, evaluate=not (exponent.is_Rational and abs(exponent) > _LARGEST_INDEX + 1))
-
     def piecewise(*parts: sp.Basic) -> sp.Expr:
         return sp.Piecewise(*zip(parts[::2], (*parts[1::2], True), strict=False))
 
     in_a_law = ApertureSum, LatticeSum, WallTable
     in_a_system = J, Y, dJ, dY, JTail, YTail, BlochSum, ThinResonator, ThickResonator
     own: dict[str, Any] = {function.__name__: function for function in (*in_a_law, *in_a_system)}
-    own |= {"Determinant": determinant, "Pow": power, "Piecewise": piecewise}
+    own |= {"Determinant": determinant, "Piecewise": piecewise}
     leaves = {name: symbol for name, symbol in symbols.items() if _is_plain(name)}
     leaves |= {name: getattr(sp, name) for name in CONSTANTS}
 

@@ -35,6 +35,7 @@ FAMILIES: dict[type, Family] = {
 
 _LONGEST_STRAIGHT_LINE = 300  # operations; Numba compiles a few hundred a second
 _LARGEST_GROUP = 20  # in a long law, a definition with more operations is multiplied out with the rest
+_HIGHEST_EXACT_ROOT = 1000
 _LONGEST_ORDERED = 20  # terms; SymPy is slow to put more in the order in which it prints them
 
 
@@ -153,7 +154,7 @@ def real_numbers(definitions: Definitions) -> dict[sp.Symbol, sp.Expr]:
     fixed: dict[sp.Symbol, sp.Expr] = {}
     for symbol, expr in definitions.items():
         if expr.free_symbols <= fixed.keys() and not expr.has(Enclosed):
-            number = expr.xreplace(fixed)
+            number = _with_numbers(expr, fixed)
             if not _is_complex(number):
                 fixed[symbol] = number
     return fixed
@@ -165,8 +166,18 @@ def complex_constant(expr: sp.Expr, fixed: Definitions) -> sp.Expr | None:
         return None
     if not expr.free_symbols <= fixed.keys() or expr.has(Enclosed):
         return None
-    number = expr.xreplace(fixed)
+    number = _with_numbers(expr, fixed)
     return number.evalf(DIGITS) if _is_complex(number) else None
+
+
+def _with_numbers(expr: sp.Expr, fixed: Definitions) -> sp.Expr:
+    """`expr` at the `fixed` values. A high root is rounded: SymPy's exact form of 50^0.6666666666666666 is endless."""
+    if expr in fixed or not expr.free_symbols:
+        return fixed.get(expr, expr)
+    parts = [_with_numbers(part, fixed) for part in expr.args]
+    if expr.is_Pow and parts[1].is_Rational and parts[1].q > _HIGHEST_EXACT_ROOT:
+        return sp.Pow(*parts, evaluate=False).evalf(DIGITS + 5)
+    return expr.func(*parts)
 
 
 def _is_complex(number: sp.Expr) -> bool:

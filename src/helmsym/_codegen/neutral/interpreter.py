@@ -6,7 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from helmsym._codegen.neutral.program import Call, Declare, Leave, Loop, Routine, Statement, Storage, Store, Value, When
+from helmsym._codegen.neutral.program import (
+    Call,
+    Declare,
+    Leave,
+    Loop,
+    Routine,
+    Statement,
+    Storage,
+    Store,
+    Value,
+    When,
+    as_double,
+)
 
 _SPELLINGS = {
     **{"sub": "subtract", "mul": "multiply", "div": "divide", "neg": "negative", "real": "float64", "select": "where"},
@@ -28,7 +40,7 @@ class _Frame(dict[Any, Any]):
     """The present content of each value and storage."""
 
     def __missing__(self, constant: Value | Storage) -> Any:
-        kind: Callable[[Fraction], Any] = int if constant.kind == "int" else float
+        kind: Callable[[Fraction], Any] = int if constant.kind == "int" else as_double
         if isinstance(constant, Storage):
             self[constant] = list(map(kind, constant.values or ()))
         else:

@@ -11,6 +11,9 @@ import sympy as sp
 from helmsym._codegen.neutral.program import DIGITS, Operand, Value
 from helmsym._errors import InputError
 
+# As a fraction, a larger number or its reciprocal would be too long to compute. Two smaller ones may still cancel.
+_LARGEST = sp.Float("1e10000")
+
 
 @dataclass(frozen=True)
 class Complex:
@@ -94,4 +97,6 @@ def constant(expr: sp.Expr) -> Fraction:
     number = expr.evalf(DIGITS)
     if not (number.is_Float or number.is_Rational):
         raise InputError(f"the law holds {expr!s:.80}, which is not a finite real number")
-    return Fraction(str(number))
+    if abs(number) > _LARGEST:
+        raise InputError(f"the law holds {expr!s:.80}, which is beyond the range of double precision")
+    return Fraction(str(number)) if abs(number) * _LARGEST >= 1 else Fraction(0)

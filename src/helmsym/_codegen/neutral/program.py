@@ -8,8 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, Protocol
+
+from helmsym._errors import InputError
 
 Kind = Literal["real", "int", "bool"]
 Number = int | float | Fraction
@@ -225,6 +228,14 @@ class Entry:
     @property
     def cell_arguments(self) -> list[str]:
         return [str(value.label) for value in self.setup.parameters if isinstance(value, Value)]
+
+
+def as_double(number: Fraction) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        shown = f"{Decimal(int(number)):.1e}"
+        raise InputError(f"the law holds the number {shown}, which is beyond the range of double precision") from None
 
 
 def operands(statement: Statement) -> tuple[Value, ...]:

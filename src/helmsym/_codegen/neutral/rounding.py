@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.forward import tangent_of
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import Value, as_double
 
 _EXACT = ("neg", "abs", "select", "round", "nan", "epsilon")
 _BILINEAR = ("mul", "square")
@@ -80,7 +80,7 @@ def _steps(result: Value) -> list[Value]:
 
 def _rounds(step: Value) -> bool:
     if isinstance(step.data, Fraction):
-        return Fraction(float(step.data)) != step.data
+        return Fraction(as_double(step.data)) != step.data
     return step.op not in _EXACT
 
 

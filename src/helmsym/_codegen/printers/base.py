@@ -23,6 +23,7 @@ from helmsym._codegen.neutral.program import (
     Store,
     Value,
     When,
+    as_double,
     only,
     read_by,
     routines_of,
@@ -123,7 +124,7 @@ class Printer(ABC):
 
     def real(self, number: Fraction) -> str:
         """The shortest literal that reads back as the nearest double."""
-        return repr(float(number))
+        return repr(as_double(number))
 
     def source(self, header: list[str]) -> str:
         return "\n".join(self.file(header)) + "\n"
