@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import helmsym as hs
-from helmsym._plots.style import SHADE, legend_above, line_style, save_figure, styled_figure
+from helmsym._plots.style import legend_above, line_style, save_figure, shade_style, styled_figure
 
 SOURCE, RECEIVER = (-1.5, 0), (2, 0)
 HERTZ = np.linspace(250, 850, 301)
@@ -31,7 +31,7 @@ def draw_losses(curves: dict[str, np.ndarray], path: Path) -> None:
         ax = figure.add_subplot()
         for index, (label, loss) in enumerate(curves.items()):
             ax.plot(HERTZ, loss, label=label, **line_style(index))
-        ax.axvspan(octave.lower[0], octave.upper[0], label="the octave of 500 Hz", **SHADE)
+        ax.axvspan(octave.lower[0], octave.upper[0], label="the octave of 500 Hz", **shade_style(ax))
         ax.set(xlim=(HERTZ[0], HERTZ[-1]), ylim=(-5, 90), xlabel="Frequency (Hz)", ylabel="Loss (dB)")
         legend_above(ax)
     save_figure(figure, path, dpi=130)

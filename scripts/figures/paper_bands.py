@@ -45,7 +45,7 @@ def solved(cell, count=2):
 
 
 def truncated(cell, orders, count=2):
-    return [Curve(f"$L$ = {order}", hs.bands(cell, PATH, count, "multipole", order)) for order in orders]
+    return [Curve(f"$L$ = {L}", hs.bands(cell, PATH, count, "multipole", L), has_math=True) for L in orders]
 
 
 def law(cell, name):
@@ -70,11 +70,11 @@ def law_panel(title, cell):
 
 def family(title, cells):
     """Several cells on one diagram, each with its own points."""
-    curves = [Curve(label, solved(cell).k) for label, cell in cells.items()]
+    curves = [Curve(label, solved(cell).k, has_math=True) for label, cell in cells.items()]
     points = [
         group
         for index, cell in enumerate(cells.values())
-        for group in finite_elements(cell, 2, "_unlisted", color=line_style(index)["color"])
+        for group in finite_elements(cell, 2, "", color=line_style(index)["color"])
     ]
     return title, {"curves": curves, "points": points}
 

@@ -55,6 +55,18 @@ def test_the_plot_is_written_and_the_model_is_said_to_be_lossless(command):
     assert Path("loss.svg").stat().st_size > 5000
 
 
+def test_the_plot_resolves_a_narrow_stop_band_whatever_the_points_of_the_table(command, monkeypatch):
+    figures = []
+    monkeypatch.setattr("helmsym._cli.transmission.write_figure", lambda figure, path: figures.append(figure))
+    small = "--diameter 20mm --slit 0.01mm --period 160mm --sound-speed 343"
+    status, out, _ = command(f"transmission {small} --frequency 100..3000 --points 3 --plot a.png")
+    assert (status, len(out.splitlines())) == (0, 4)
+    (ax,) = figures[0].axes
+    hertz = ax.lines[0].get_xdata()
+    assert min(band.get_width() for band in ax.patches) < 10 * 2900 / 800
+    assert min((abs(hertz - band.get_center()[0]) <= band.get_width() / 2).sum() for band in ax.patches) >= 19
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

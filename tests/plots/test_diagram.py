@@ -28,8 +28,10 @@ def test_points_go_where_the_path_passes_them():
 def test_the_hertz_axis_matches_the_wavenumbers():
     figure = band_diagram(PATH, [CONE], sound_speed=2 * math.pi * 50)
     figure.draw_without_rendering()
-    (hertz,) = figure.axes[0].child_axes
-    assert hertz.get_ylim()[1] == pytest.approx(50 * figure.axes[0].get_ylim()[1])
+    (ax,) = figure.axes
+    (wavenumbers,) = ax.child_axes
+    assert ax.lines[0].get_ydata() == pytest.approx(50 * CONE.k)
+    assert ax.get_ylim()[1] == pytest.approx(50 * wavenumbers.get_ylim()[1])
 
 
 def test_the_inset_hides_no_curve():

@@ -55,7 +55,7 @@ def test_the_field_peaks_in_the_cavity_and_is_mirrored_about_the_aperture():
 
 def test_the_decay_is_that_of_the_printed_leading_law():
     ax = hs.plot_decay(CELL, model="leading").axes[0]
-    rate, k = ax.lines[0].get_xydata()[20:].T
+    rate, k = ax.lines[1].get_xydata()[20:].T
     b, f = 0.3 * k, math.pi * 0.09
     f_eps = 1 - b**2 / 8 + b**2 * math.log(math.pi / 24)
     assert -((rate / k) ** 2) == pytest.approx(
@@ -80,7 +80,7 @@ def test_a_direction_without_rows_draws_a_law_over_the_complete_gap():
 
 
 def test_the_decay_stops_before_the_first_order_laws_spurious_branch():
-    rate, k = hs.plot_decay(hs.Cell(0.3, "pi/48"), "90deg", "first-order").axes[0].lines[0].get_xydata().T
+    rate, k = hs.plot_decay(hs.Cell(0.3, "pi/48"), "90deg", "first-order").axes[0].lines[1].get_xydata().T
     assert (np.diff(rate) < 0).all()
     assert (k[0], k[-1]) == pytest.approx((1.21904, 1.50595), rel=0.1)
 

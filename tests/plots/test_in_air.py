@@ -38,12 +38,12 @@ FEM = finite_elements("pvc-110")
 
 def test_the_loss_is_drawn_over_the_ideal_fluids_stop_bands():
     ax = hs.plot_transmission(TUBE, frequency=FEM["frequency"][:3], fluid=AIR).axes[0]
-    frequencies, loss = curves(ax)["real fluid"]
+    frequencies, loss = curves(ax)["3 rows in a real fluid, direction 0°, head-on"]
     assert frequencies == pytest.approx(FEM["frequency"][:3])
     assert loss == pytest.approx(-10 * np.log10(FEM["transmitted_3"][:3]), abs=0.06)
     (band,) = ax.patches
     assert (band.get_label(), band.get_x()) == ("ideal fluid's stop band", pytest.approx(353.31, abs=0.01))
-    assert "absorbed only at the walls" in ax.texts[0].get_text()
+    assert "absorbed only at the walls" in ax.texts[-1].get_text()
 
 
 def test_the_three_shares_are_drawn_beside_the_ideal_fluids():
@@ -59,10 +59,10 @@ def test_the_three_shares_are_drawn_beside_the_ideal_fluids():
 
 def test_an_ideal_peak_does_not_flatten_the_real_curve():
     ax = hs.plot_transmission(named_cell("hairline-30"), frequency=np.linspace(400, 800, 41), ideal=True).axes[0]
-    real, ideal = curves(ax)["real fluid"][1], curves(ax)["ideal fluid, cut off"][1]
+    real, ideal = curves(ax)["3 rows in air at 20 °C, direction 0°, head-on"][1], curves(ax)["ideal fluid"][1]
     assert real.max() > ax.get_ylim()[1] / 2
     assert ideal.max() > 10 * real.max()
-    assert ax.get_legend().get_title().get_text() == "3 rows in air at 20 °C, direction 0°, head-on"
+    assert rf"$\geq${int(ideal.max())} dB" in [text.get_text() for text in ax.texts]
 
 
 @pytest.mark.parametrize(
@@ -75,23 +75,25 @@ def test_an_ideal_peak_does_not_flatten_the_real_curve():
 )
 def test_a_fill_that_depends_on_the_frequency_is_drawn_with_its_note(material, keywords, note):
     ax = hs.plot_transmission(filled(**material), frequency=[300, "0.4kHz"], **keywords).axes[0]
-    assert note in ax.texts[0].get_text()
+    assert note in ax.texts[-1].get_text()
     assert not ax.patches
-    assert len(ax.child_axes[0].patches) == 3  # the sketch has the outline, the wall and the fill
+    assert len(ax.child_axes[0].patches) == 4  # the outline, the wall, the fill and the sound's arrow
 
 
 def test_the_decay_in_air_is_that_of_the_finite_elements():
     ax = hs.plot_decay(TUBE, fluid=AIR).axes[0]
-    rates, k = curves(ax)["in a real fluid"]
-    assert np.interp(FEM["frequency"][1:3] / HERTZ, k, rates) == pytest.approx(FEM["decay"][1:3] / 0.16, rel=0.03)
+    rates, hertz = curves(ax)["in a real fluid"]
+    assert np.interp(FEM["frequency"][1:3], hertz, rates) == pytest.approx(FEM["decay"][1:3] / 0.16, rel=0.03)
     assert rates.min() > 0
     assert [patch.get_label() for patch in ax.patches] == ["ideal fluid's stop band, 0°"]
 
 
 def test_every_stop_band_that_the_decay_in_air_crosses_is_shaded():
     ax = hs.plot_decay(TUBE, count=4, fluid=AIR).axes[0]
-    rates, k = ax.lines[0].get_data()
-    shaded = np.any([abs(k - band.get_center()[1]) < band.get_height() / 2 + 0.2 for band in ax.patches], axis=0)
+    rates, hertz = ax.lines[0].get_data()
+    shaded = np.any(
+        [abs(hertz - band.get_center()[1]) < band.get_height() / 2 + 0.2 * HERTZ for band in ax.patches], axis=0
+    )
     assert rates[~shaded].max() < 0.5
 
 
@@ -106,21 +108,29 @@ def test_the_decay_is_dotted_outside_the_porous_models_range():
     with warnings.catch_warnings(action="error"):
         drawn = curves(hs.plot_decay(filled(flow_resistivity=3e4), fluid=AIR).axes[0])
     lowest = 0.01 * 3e4 / 1.2
-    (solid, k), (dotted, _) = drawn["in a real fluid"], drawn["porous model extrapolated"]
-    assert (np.isnan(solid) == (HERTZ * k < lowest)).all()
-    assert not np.isnan(dotted[HERTZ * k < lowest]).any()
+    (solid, hertz), (dotted, _) = drawn["in a real fluid"], drawn["porous model extrapolated"]
+    assert (np.isnan(solid) == (hertz < lowest)).all()
+    assert not np.isnan(dotted[hertz < lowest]).any()
+
+
+@pytest.mark.slow
+def test_the_decay_by_a_law_warns_of_the_fluid_but_not_of_the_frequencies_that_the_figure_chose():
+    with pytest.warns(UserWarning) as caught:
+        _, law = hs.plot_decay(TUBE, model="uniform", count=3, fluid=AIR).axes[0].lines
+    assert np.isnan(law.get_xdata()).any()
+    assert [str(each.message)[:29] for each in caught] == ["the law uniform has no losses"]
 
 
 @pytest.mark.slow
 def test_the_decay_of_a_function_is_that_of_its_value():
-    rates, k = hs.plot_decay(filled(density=lambda hertz: 2 + 1j), sound_speed=343).axes[0].lines[0].get_data()
-    assert rates == pytest.approx(hs.bloch_wavenumber(filled(density=2 + 1j), k).imag, abs=1e-3)
+    rates, hertz = hs.plot_decay(filled(density=lambda hertz: 2 + 1j), sound_speed=343).axes[0].lines[0].get_data()
+    assert rates == pytest.approx(hs.bloch_wavenumber(filled(density=2 + 1j), hertz / HERTZ).imag, abs=1e-3)
 
 
 @pytest.mark.parametrize(
     ("draw", "label"),
     [
-        (lambda: hs.plot_bands(TUBE, "GX", fluid=AIR).axes[0].get_ylabel(), "rad/m"),
+        (lambda: hs.plot_bands(TUBE, "GX", fluid=AIR).axes[0].get_ylabel(), "(Hz)"),
         (lambda: hs.plot_contours(TUBE, model="uniform", fluid=AIR).axes[0].child_axes[0].get_ylabel(), "(Hz)"),
         (lambda: hs.plot_field(TUBE, "X", fluid=AIR).axes[0].get_title(), "353.31 Hz"),
     ],

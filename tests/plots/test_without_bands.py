@@ -28,8 +28,8 @@ def test_the_loss_is_drawn_with_no_stop_bands(cell, same, note):
     k = np.linspace(2, 40, 20)
     ax = hs.plot_transmission(cell, k).axes[0]
     assert ax.lines[0].get_ydata() == pytest.approx(hs.transmission(same, k).loss_db, abs=1e-3)
-    assert ax.get_legend_handles_labels()[1] == ["3 rows, direction 0°"]
-    assert note in ax.texts[0].get_text()
+    assert ax.get_legend_handles_labels()[1] == ["3 rows, direction 0°, head-on"]
+    assert note in ax.texts[-1].get_text()
 
 
 @pytest.mark.parametrize(("cell", "same"), [case[:2] for case in CASES])

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     barrier.add_argument("--backing", metavar="LENGTH", help=summary)
     summary = "of the barrier's normal, from the source into the barrier (default: 0, along x)"
     barrier.add_argument("--direction", default="0", metavar="ANGLE", help=summary)
-    sound = sound_options.add_frequency_options(parser, f", and {_PLOT_POINTS} in the plot")
+    sound = sound_options.add_frequency_options(parser, f"; the plot has at least {_PLOT_POINTS}")
     summary = "the sound travels at this angle anticlockwise from the normal (default: 0, head-on)"
     sound.add_argument("--incidence", default="0", metavar="ANGLE", help=summary)
     add_fluid_options(parser, sound_options.AIR_BY_DEFAULT)
@@ -41,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
     from helmsym._geometry.cell import is_lossless
     from helmsym._plots.fluids import fluid_keywords
     from helmsym._spectrum.barrier import transmission
@@ -59,10 +61,12 @@ def run(arguments: argparse.Namespace) -> int:
     with each_warning_once():
         result = transmission(cell, frequency=frequencies.for_table(), progress=True, **barrier)
         if arguments.plot is not None:
-            from helmsym._plots.transmission import plot_transmission
+            from helmsym._plots.transmission import plot_transmission, resolving_frequencies
 
             announce_figures(arguments.plot)
-            drawn = frequencies.spaced(_PLOT_POINTS)
+            even = np.linspace(frequencies.low, frequencies.high, max(frequencies.points or 0, _PLOT_POINTS))
+            angles = arguments.direction, arguments.incidence
+            drawn = frequencies.bands or resolving_frequencies(cells, *angles, even, speed)
             figure = plot_transmission(cell, frequency=drawn, shares=arguments.shares, ideal=arguments.ideal, **barrier)
             write_figure(figure, arguments.plot)
 

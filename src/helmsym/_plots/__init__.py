@@ -1,1 +1,6 @@
-"""Figures. `style`, `sketch` and `diagram` draw what they are given; the other modules solve first."""
+"""Figures.
+
+`bands`, `contours`, `field`, `decay`, `transmission` and `cluster` each solve and draw one public figure. They draw
+through `panel`, which lets several calls share one axes. `style`, `text`, `panel`, `scales`, `sketch`, `peaks` and
+`diagram` solve nothing.
+"""

@@ -15,7 +15,9 @@ from helmsym._geometry.fluids import Fluid
 from helmsym._plots.diagram import Curve, band_diagram
 from helmsym._plots.fluids import axis_speed
 from helmsym._plots.overlay import has_cutoff, is_law, most_bands, solve_each, truncations
+from helmsym._plots.panel import Interval
 from helmsym._spectrum.api import gaps
+from helmsym._spectrum.models import model_name
 from helmsym._types import Number
 
 if TYPE_CHECKING:
@@ -45,10 +47,12 @@ def plot_bands(
         One model, or a list to overlay. The gaps are over the whole zone, from the first model that is not a law, or
         else from the first uniform law, or else from the first law, if that begins with a gap.
     fluid, sound_speed
-        A `Fluid`, or a speed in m/s, with the cell in metres. Either adds an axis in hertz. Bands belong to an ideal
-        fluid, so only the sound speed of a viscous one is used, with a warning.
+        A `Fluid`, or a speed in m/s, with the cell in metres. With either, the vertical axis is in hertz, and k is
+        on its right. Bands belong to an ideal fluid, so only the sound speed of a viscous one is used, with a warning.
     ax
-        Matplotlib axes to draw on. By default there is a new figure, for ``savefig`` or for Jupyter to show.
+        Matplotlib axes to draw on. By default there is a new figure, for ``savefig``, ``show`` or Jupyter. A second
+        call on the same axes adds its curves in other colours, and the legend says how the calls differ. It must have
+        the same corners, and a sound speed only if the first had one.
 
     Examples
     --------
@@ -60,10 +64,19 @@ def plot_bands(
     route = path if isinstance(path, paths.Path) else paths.path(cell, path)
     models = list(model) if isinstance(model, Sequence) and not isinstance(model, str) else [model]
     curves = [Curve(name, k) for name, k in solve_each(cell, route.bloch, count, models, truncation)]
-    pairs = sorted(zip(models, truncations(models, truncation), strict=True), key=lambda pair: is_law(pair[0]))
-    shading = [(bands, *pair) for pair in pairs if (bands := min(count, most_bands(pair[0]))) > 1]
-    if not shading and has_cutoff(pairs[0][0], cell):
-        shading = [(1, *pairs[0])]
-    found = gaps(cell, *shading[0]) if shading else []
-    shaded = [(gap.lower, gap.upper) for gap in found if not math.isnan(gap.upper)]
-    return band_diagram(route, curves, gaps=shaded, cell=cell, sound_speed=speed, ax=ax)
+    gap_model, shaded = _gaps_to_shade(cell, count, models, truncation)
+    return band_diagram(route, curves, gaps=shaded, gap_model=gap_model, cell=cell, sound_speed=speed, ax=ax)
+
+
+def _gaps_to_shade(
+    cell: Cell, count: int, models: Sequence[Law | str | None], truncation: int | None
+) -> tuple[str, list[Interval]]:
+    """The name of the model that is best placed to give the gaps, and those gaps."""
+    solvers_first = sorted(zip(models, truncations(models, truncation), strict=True), key=lambda pair: is_law(pair[0]))
+    with_two_bands = [pair for pair in solvers_first if min(count, most_bands(pair[0])) > 1]
+    model, its_truncation = (with_two_bands or solvers_first)[0]
+    if not with_two_bands and not has_cutoff(model, cell):
+        return "", []
+    found = gaps(cell, min(count, most_bands(model)), model, its_truncation)
+    closed_above = [(gap.lower, gap.upper) for gap in found if not math.isnan(gap.upper)]
+    return model_name(cell, model, its_truncation), closed_above

@@ -17,8 +17,8 @@ from helmsym._geometry.clusters import Cluster, read_receivers
 from helmsym._geometry.fluids import Fluid, fluid_name
 from helmsym._geometry.sound import Sound, is_viscous
 from helmsym._geometry.units import hertz_per_wavenumber
+from helmsym._plots.panel import map_panel_for
 from helmsym._plots.sketch import draw_resonator
-from helmsym._plots.style import axes_for, legend_above, length_unit
 from helmsym._spectrum.cluster import loss_in_decibels
 from helmsym._spectrum.cluster_setup import ClusterSetup
 from helmsym._types import Complexes, Floats, Number, Points
@@ -58,7 +58,7 @@ def plot_cluster(
         Points to mark. The map is widened to hold them and the source, unless they are over six times the cluster's
         size away.
     ax
-        Matplotlib axes to draw on. By default there is a new figure.
+        Matplotlib axes to draw on. By default there is a new figure. A second call on the same axes replaces the first.
 
     Examples
     --------
@@ -79,9 +79,12 @@ def plot_cluster(
     setup.warn_of_shortfall()
     limit = float(f"{np.nanpercentile(np.abs(level), _SHOWN):.1g}") or 1.0
 
-    unit = length_unit(None, sound.sound_speed)
     width, height = box[1] - box[0], box[3] - box[2]
-    with axes_for(ax, (5.6, 1.1 + min(4.2 * height / width, 4.4))) as (figure, ax):
+    size = 5.6, 1.1 + min(4.2 * height / width, 4.4)
+    # The tubes stand on no lattice, so the panel is given no cell to take a period from.
+    with map_panel_for(ax, "the level round a cluster", [], sound.sound_speed, size) as panel:
+        ax = panel.ax
+        unit = panel.length_unit
         image = ax.imshow(level, colormaps["RdBu_r"], vmin=-limit, vmax=limit, origin="lower", extent=box)
         for cell, centre in zip(cluster.cells, cluster.centres.tolist(), strict=True):
             ax.add_patch(Circle((centre.real, centre.imag), cell.radius, facecolor="0.85", linewidth=0))
@@ -90,10 +93,10 @@ def plot_cluster(
         _mark(ax, box, np.array([setup.source]), "source", "*", 12)
         _mark(ax, box, marked, "receiver", "^", 6)
         ax.set(xlim=box[:2], ylim=box[2:], xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")
-        legend_above(ax, title=_title(cluster, sound))
+        panel.legend(title=_title(cluster, sound))
         label = "Level over the source's alone (dB)"
-        figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, extend="both")
-        return figure
+        ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, extend="both")
+        return panel.figure
 
 
 def _box(cluster: Cluster, points: Complexes) -> Extent:

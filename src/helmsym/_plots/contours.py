@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -15,11 +15,13 @@ from matplotlib.patches import Polygon
 from helmsym._errors import whole_number
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.fluids import Fluid
-from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._geometry.zone import Floats, corners, named_points
-from helmsym._plots.diagram import point_label
 from helmsym._plots.fluids import axis_speed
-from helmsym._plots.style import TOLERANCE, axes_for, length_unit
+from helmsym._plots.panel import map_panel_for
+from helmsym._plots.scales import frequency_label
+from helmsym._plots.style import ink
+from helmsym._plots.text import keep_from_tex, literal, point_label
+from helmsym._plots.tolerances import BANDS_TOLERANCE
 from helmsym._spectrum.api import bands
 from helmsym._spectrum.models import MOST_BANDS, model_name
 from helmsym._types import Number
@@ -43,7 +45,8 @@ def plot_contours(
 ) -> Figure:
     """Draw the contours of one band over the zone. They enclose about equal areas, so a flat band shows its shape.
 
-    `band` counts from 1. The other arguments are those of `plot_bands`, with one model.
+    `band` counts from 1. The other arguments are those of `plot_bands`, with one model. A second call on the same
+    `ax` replaces the first.
 
     Examples
     --------
@@ -51,48 +54,46 @@ def plot_contours(
     >>> figure.axes[0].get_title()
     'Band 2 (exact)'
     """
-    lattice = lattice_of(as_cell(cell))
-    zone = corners(lattice) / cell.period
+    zone = corners(lattice_of(as_cell(cell))) / cell.period
     speed = axis_speed(cell, fluid, sound_speed)
-    scale = 1.0 if speed is None else hertz_per_wavenumber(speed)
     band = whole_number("band", band, 1, MOST_BANDS)
     x, y = (np.linspace(-reach, reach, _GRID) for reach in zone.max(axis=0))
     grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    half = bands(cell, grid[: len(grid) // 2 + 1], band, model, truncation, tolerance=TOLERANCE)[:, -1]
-    values = scale * np.concatenate([half, half[-2::-1]]).reshape(_GRID, _GRID)  # by time reversal
-    levels, decimals = _levels(values)
+    half = bands(cell, grid[: len(grid) // 2 + 1], band, model, truncation, tolerance=BANDS_TOLERANCE)[:, -1]
+    k = np.concatenate([half, half[-2::-1]]).reshape(_GRID, _GRID)  # by time reversal
 
-    unit = length_unit(cell, speed)
-    with axes_for(ax, (4.9, 3.9)) as (figure, ax):
-        outline = ax.add_patch(Polygon(zone, fill=False, edgecolor="black", linewidth=0.8, zorder=3))
+    with map_panel_for(ax, "contours", [cell], speed, (4.9, 3.9)) as panel:
+        ax = panel.ax
+        values = panel.per_wavenumber * k
+        levels, decimals = _levels(values)
+        outline = ax.add_patch(Polygon(zone, fill=False, edgecolor=ink(ax), linewidth=0.8, zorder=3))
         colours = colormaps["viridis"]
         filled = ax.contourf(x, y, values, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
         lines = ax.contour(x, y, values, levels[1:-1], colors="white", linewidths=0.5)
         filled.set_clip_path(outline)
         lines.set_clip_path(outline)
-        for name, point in named_points(lattice).items():
-            place = np.divide(point, cell.period)
-            right, up = 10 * place / math.hypot(*place) if name != "Γ" else (7, 7)
-            ax.plot(*place, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.7, zorder=4)
-            colour = "white" if name == "Γ" and values[_GRID // 2, _GRID // 2] < np.median(values) else "black"
-            ax.annotate(
-                point_label(name),
-                tuple(place),
-                (right, up),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                color=colour,
-            )
+        _name_points(ax, cell, is_dark_at_centre=k[_GRID // 2, _GRID // 2] < np.median(k))
         reach = 1.2 * zone.max()  # a square frame, so that the colour bar has room however flat the zone is
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
-        ax.set(xlabel=f"$k_x$ (rad/{unit})", ylabel=f"$k_y$ (rad/{unit})")
-        ax.set_title(f"Band {band} ({model_name(cell, model, truncation)})")
-        label = f"Wavenumber $k$ (rad/{unit})" if speed is None else "Frequency (Hz)"
+        ax.set(xlabel=f"$k_x$ (rad/{panel.length_unit})", ylabel=f"$k_y$ (rad/{panel.length_unit})")
+        keep_from_tex(ax.set_title(literal(f"Band {band} ({model_name(cell, model, truncation)})")))
         bar = ax.inset_axes((1.04, 0, 0.045, 1))
-        figure.colorbar(filled, cax=bar, ticks=levels, format=f"%.{max(decimals, 0)}f", label=label)
-        return figure
+        ax.figure.colorbar(filled, cax=bar, ticks=levels, format=f"%.{max(decimals, 0)}f", label=frequency_label(panel))
+        return panel.figure
+
+
+def _name_points(ax: Axes, cell: Cell, is_dark_at_centre: bool) -> None:
+    """Γ is named on the map, and the points of the zone's edge just outside it."""
+    for name, point in named_points(lattice_of(cell)).items():
+        place = np.divide(point, cell.period)
+        ax.plot(*place, "o", color="black", markerfacecolor="white", markersize=3.5, markeredgewidth=0.7, zorder=4)
+        style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        if name == "Γ":
+            style |= {"xytext": (7, 7), "color": "white" if is_dark_at_centre else "black"}
+        else:
+            style |= {"xytext": 10 * place / math.hypot(*place), "color": ink(ax)}
+        ax.annotate(point_label(name), tuple(place), **style)
 
 
 def _levels(values: Floats) -> tuple[Floats, int]:

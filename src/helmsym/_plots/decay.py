@@ -3,42 +3,38 @@
 from __future__ import annotations
 
 import math
-import warnings
+from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
+from helmsym._errors import AccuracyWarning, InputError, brief, warn, whole_number
 from helmsym._geometry.cell import Cell, as_cell, is_dispersive_cell, is_lossless, lattice_of
 from helmsym._geometry.fluids import Fluid, fluid_name, given_fluid, ideal_speed
 from helmsym._geometry.quantities import quantity
 from helmsym._geometry.rows import rows_of
 from helmsym._geometry.sound import is_viscous
+from helmsym._geometry.units import DECIBELS
 from helmsym._geometry.zone import faces
 from helmsym._laws.domain import refusal, stated_domain_warnings
 from helmsym._laws.law import Law
 from helmsym._plots.decay_curves import (
     damped_curve,
-    decay_rates,
+    exact_rates,
     is_extrapolated,
-    law_curve,
+    law_rates,
+    long_wave_curve,
     stop_band_curve,
     whole_curve,
 )
-from helmsym._plots.fluids import fluid_keywords
+from helmsym._plots.panel import Interval, Panel, panel_for
+from helmsym._plots.scales import add_second_scale, label_vertical_frequency
 from helmsym._plots.sketch import inset_cell
 from helmsym._plots.stop_bands import stop_bands
-from helmsym._plots.style import (
-    COLOURS,
-    TOLERANCE,
-    axes_for,
-    label_wavenumbers,
-    legend_above,
-    length_unit,
-    line_style,
-    shade_gap,
-)
+from helmsym._plots.text import literal
+from helmsym._plots.tolerances import BANDS_TOLERANCE
 from helmsym._spectrum.api import gaps
 from helmsym._spectrum.edges import Bands, Gap, find_edges, gap_from_zero
 from helmsym._spectrum.law_errors import system_bands
@@ -46,8 +42,20 @@ from helmsym._spectrum.law_waves import is_viscothermal
 from helmsym._spectrum.models import MOST_BANDS, read_any_model, read_model
 from helmsym._types import Floats, Number
 
-_DECIBELS = 20 / math.log(10)  # in one neper
 _MARGIN = 0.08  # round what is drawn, as a share of its extent
+_TOP_SCALE = 32  # its height with its label, in points
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """What the figure shows. Each curve is an array of rows (κ, k), under its name; the first is the main one."""
+
+    curves: dict[str, Floats]
+    greatest_rate: float
+    k_range: Interval
+    stops: list[Interval] = field(default_factory=list)
+    stops_name: str = ""
+    extrapolated: NDArray[np.bool_] | None = None  # at each row of the main curve
 
 
 def plot_decay(
@@ -79,9 +87,9 @@ def plot_decay(
     count
         The stop bands among the first `count` bands are drawn.
     fluid, sound_speed
-        A `Fluid`, or the speed in m/s of an ideal one, with the cell in metres. Either adds an axis in hertz, and a
-        fill that depends on the frequency needs one. In a real fluid the curve is the true decay, which does not
-        vanish in a pass band. The shaded stop bands and a law remain those of the ideal fluid.
+        A `Fluid`, or the speed in m/s of an ideal one, with the cell in metres. With either, the vertical axis is in
+        hertz. A fill that depends on the frequency needs one. In a real fluid the curve is the true decay, which does
+        not vanish in a pass band. The shaded stop bands and a law remain those of the ideal fluid.
     cell, ax
         As in `plot_bands`.
 
@@ -89,7 +97,7 @@ def plot_decay(
     --------
     >>> figure = hs.plot_decay(hs.Cell(radius=0.3, half_angle="pi/12"), model="leading")
     >>> figure.axes[0].get_legend_handles_labels()[1]
-    ['leading law', 'exact', 'stop band, 0°']
+    ['exact', 'leading law', 'stop band, 0°']
     >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
     >>> hs.plot_decay(tube, fluid=hs.air()).axes[0].get_legend_handles_labels()[1]
     ['in air at 20 °C', "ideal fluid's stop band, 0°"]
@@ -99,109 +107,140 @@ def plot_decay(
     count = whole_number("count", count, 2, MOST_BANDS)
     speed, fluid = given_fluid(fluid, sound_speed)
     if not is_lossless(cell) or (law is not None and not law.explicit):
-        return _draw_whole(cell, direction, count, speed, fluid, ax, law)
-
-    if law is not None and law.system is not None:  # the cell's exact decay is not that of the user's system
-        exact, found = False, _system_gaps(law, cell, count)
+        drawing = _whole_range(cell, direction, count, speed, fluid, law)
+    elif law is not None and law.system is not None:  # the cell's exact decay is not that of the user's system
+        drawing = _law_alone(cell, angle, fluid, law, _system_gaps(law, cell, count), count)
+    elif lack := _lack_of_rows(cell, direction):
+        if law is None:
+            law = _leading()
+            if refusal(law, cell):
+                raise lack
+        warn(f"{lack}. So only a law's decay is drawn, over the complete gap", AccuracyWarning)
+        drawing = _law_alone(cell, angle, fluid, law, gaps(cell, count, tolerance=BANDS_TOLERANCE), count)
     else:
-        try:
-            rows_of(lattice_of(cell), direction)
-            exact = True
-        except InputError as error:
-            if law is None and refusal(law := _leading(), cell):
-                raise
-            message = f"{error}. So only a law's decay is drawn, over the complete gap"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
-            exact = False
-        found = gaps(cell, count, tolerance=TOLERANCE, direction=angle if exact else None)
-    if not exact:
-        ideal_speed(fluid, None, "a law's decay rates")
-    real = exact and is_viscous(fluid, cell)
-    stops = [(gap.lower, gap.upper) for gap in found]
-    if real and not stops and law is None:
-        return _draw_whole(cell, direction, count, speed, fluid, ax)
-    if not stops:
+        drawing = _over_stop_bands(cell, angle, count, speed, fluid, law)
+
+    with panel_for(ax, "a decay rate", [cell], speed) as panel:
+        _draw(panel, drawing, f"{math.degrees(angle):.4g}°")
+        inset_cell(panel, cell)
+        return panel.figure
+
+
+def _lack_of_rows(cell: Cell, direction: Number) -> InputError | None:
+    """Why the lattice has no rows across this direction, if it has none."""
+    try:
+        rows_of(lattice_of(cell), direction)
+    except InputError as error:
+        return error
+    return None
+
+
+def _over_stop_bands(
+    cell: Cell, angle: float, count: int, speed: float | None, fluid: Fluid | None, law: Law | None
+) -> _Drawing:
+    """The exact curve of a lossless cell, and beside it that of a law that has ``bloch_squared``."""
+    is_real_fluid = is_viscous(fluid, cell)
+    found = gaps(cell, count, tolerance=BANDS_TOLERANCE, direction=angle)
+    if is_real_fluid and not found and law is None:
+        return _whole_range(cell, angle, count, speed, fluid, None)
+    stops = _required(found, count)
+
+    beside = {}
+    if law is not None:
+        name = _law_label(law) + (", ideal fluid" if is_real_fluid else "")
+        beside[name] = long_wave_curve(law, cell, angle, 2 * stops[0][1])
+    low, high = _k_range(stops, beside, has_tails=is_real_fluid)
+    rates = exact_rates(cell, angle, speed, fluid)
+    if is_real_fluid:
+        stops = stop_bands(cell, angle, 0.0, low, high)  # the margin may hold more of them
+        exact = damped_curve(rates, cell, low, high, stops)
+    else:
+        exact = np.concatenate([stop_band_curve(rates, *stop) for stop in stops])
+    whose = "ideal fluid's " if is_real_fluid else ""
+    stops_name = f"{whose}stop band, {math.degrees(angle):.4g}°"
+    return _Drawing({_exact_label(cell, fluid): exact, **beside}, _with_margin(exact), (low, high), stops, stops_name)
+
+
+def _law_alone(cell: Cell, angle: float, fluid: Fluid | None, law: Law, found: list[Gap], count: int) -> _Drawing:
+    """The curve of a law that has ``bloch_squared``, over the complete gaps that were `found`."""
+    ideal_speed(fluid, None, "a law's decay rates")  # warns that the fluid's losses are left out
+    stops = _required(found, count)
+    curves = {_law_label(law): long_wave_curve(law, cell, angle, 2 * stops[0][1])}
+    zone_edge = np.hypot(*faces(lattice_of(cell)).T).min() / (2 * cell.period)  # a long-wave law says nothing past it
+    return _Drawing(curves, zone_edge, _k_range(stops, curves, has_tails=False), stops, "complete gap")
+
+
+def _whole_range(
+    cell: Cell, direction: Number, count: int, speed: float | None, fluid: Fluid | None, law: Law | None
+) -> _Drawing:
+    """For a cell that has no stop bands, or with a law that has no ``bloch_squared``."""
+    if is_dispersive_cell(cell) and speed is None:
+        raise InputError("a fill of this cell depends on the frequency, so its decay needs a fluid or a sound speed")
+    if law is not None and law.system is not None and not is_viscothermal(law):
+        # The cell's exact decay is not that of the user's system.
+        main = whole_curve(law_rates(law, cell, direction, speed, fluid), cell, direction, count)
+        return _Drawing({_law_label(law): main}, _with_margin(main), (0, main[-1, 1]))
+
+    main = whole_curve(exact_rates(cell, direction, speed, fluid), cell, direction, count)
+    k = main[:, 1]
+    curves = {_exact_label(cell, fluid): main}
+    if law is not None:
+        curves[_law_label(law)] = np.column_stack([law_rates(law, cell, direction, speed, fluid)(k), k])
+    return _Drawing(curves, _with_margin(main), (0, k[-1]), extrapolated=is_extrapolated(cell, k, speed, fluid))
+
+
+def _required(found: list[Gap], count: int) -> list[Interval]:
+    """The edges of the gaps, of which there must be one."""
+    if not found:
         raise InputError(
             f"this cell has no gap above band 1{f' or any other below band {count}' if count > 2 else ''} in this "
             "direction, so there is no decay to draw; a larger count looks at higher bands"
         )
-
-    curves = {}
-    if law is not None:
-        label = f"{law.name} law, ideal fluid" if real else f"{law.name} law"
-        curves[label] = law_curve(law, cell, angle, 2 * stops[0][1]), line_style(int(exact))
-    shown = np.concatenate([np.ravel(stops), *(points[:, 1] for points, _ in curves.values())])
-    margin = shown.min() / 2 if real else _MARGIN * np.ptp(shown)  # a real fluid's curve has long tails
-    low, high = max(0, shown.min() - margin), shown.max() + margin
-    fastest = np.hypot(*faces(lattice_of(cell)).T).min() / (2 * cell.period)  # a long-wave law says nothing past it
-    if exact:
-        rates = decay_rates(cell, angle, fluid_keywords(speed, fluid))
-        if real:
-            stops = stop_bands(cell, angle, 0.0, low, high)  # the margin may hold more of them
-            points = damped_curve(rates, cell, low, high, stops)
-        else:
-            points = np.concatenate([stop_band_curve(rates, *stop) for stop in stops])
-        curves[_exact_label(cell, fluid)] = points, line_style(0)
-        fastest = (1 + _MARGIN) * np.nanmax(points[:, 0])
-
-    with axes_for(ax) as (figure, ax):
-        for label, (points, style) in curves.items():
-            ax.plot(*points.T, label=label, **style)
-        shading = f"stop band, {math.degrees(angle):.4g}°" if exact else "complete gap"
-        if real:
-            shading = f"ideal fluid's {shading}"
-        for index, stop in enumerate(stops):
-            shade_gap(ax, *stop, None if index else shading)
-        ax.set(xlim=(0, fastest), ylim=(low, high))
-        _label(ax, cell, speed, np.concatenate([points for points, _ in curves.values()]))
-        return figure
+    return [(gap.lower, gap.upper) for gap in found]
 
 
-def _draw_whole(
-    cell: Cell,
-    direction: Number,
-    count: int,
-    speed: float | None,
-    fluid: Fluid | None,
-    ax: Axes | None,
-    law: Law | None = None,
-) -> Figure:
-    """The figure of a cell that has no stop bands, or with a `law` that has no ``bloch_squared``."""
-    if is_dispersive_cell(cell) and speed is None:
-        raise InputError("a fill of this cell depends on the frequency, so its decay needs a fluid or a sound speed")
-    # The cell's exact decay is not that of a user's system.
-    alone = law if law is not None and law.system is not None and not is_viscothermal(law) else None
-    keywords = fluid_keywords(speed, fluid)
-    points = whole_curve(decay_rates(cell, direction, keywords, alone), cell, direction, count)
-    rates, k = points.T
-    outside = is_extrapolated(cell, k, speed, fluid)
-    beside = None if law is None or alone else decay_rates(cell, direction, keywords, law)(k)
-    with axes_for(ax) as (figure, ax):
-        label = f"{alone.name} law" if alone else _exact_label(cell, fluid)
-        ax.plot(np.where(outside, np.nan, rates), k, label=label, **line_style(0))
-        if law is not None and beside is not None:
-            ax.plot(beside, k, label=f"{law.name} law", **line_style(1))
-        if outside.any():
-            joined = np.convolve(outside, [1, 1, 1], "same") > 0  # one more point at each end, to meet the solid line
-            ax.plot(np.where(joined, rates, np.nan), k, ":", label="porous model extrapolated", color=COLOURS[0])
-        ax.set(xlim=(0, (1 + _MARGIN) * np.nanmax(rates) or 1), ylim=(0, k[-1]))
-        _label(ax, cell, speed, points)
-        return figure
+def _k_range(stops: list[Interval], curves: dict[str, Floats], has_tails: bool) -> Interval:
+    """The stop bands and the curves, with a margin. It is wide for the long tails that a real fluid's curve has."""
+    shown = np.concatenate([np.ravel(stops), *(points[:, 1] for points in curves.values())])
+    margin = shown.min() / 2 if has_tails else _MARGIN * np.ptp(shown)
+    return max(0, shown.min() - margin), shown.max() + margin
+
+
+def _with_margin(curve: Floats) -> float:
+    """The greatest rate that the axis needs for this curve."""
+    return float((1 + _MARGIN) * np.nanmax(curve[:, 0], initial=0)) or 1.0
 
 
 def _exact_label(cell: Cell, fluid: Fluid | None) -> str:
     return f"in {fluid_name(fluid)}" if is_viscous(fluid, cell) else "exact"
 
 
-def _label(ax: Axes, cell: Cell, sound_speed: Number | None, drawn: Floats) -> None:
-    """Add the axes' labels, the legend, and a sketch of the cell that is clear of the points `drawn`."""
-    unit = length_unit(cell, sound_speed)
-    ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{unit})")
-    top = ax.secondary_xaxis("top", (lambda x: np.multiply(x, _DECIBELS), lambda x: np.divide(x, _DECIBELS)))
-    top.set_xlabel(f"Attenuation (dB/{unit})")
-    label_wavenumbers(ax, cell, sound_speed)
-    legend_above(ax, points=32)
-    inset_cell(ax, cell, drawn)
+def _law_label(law: Law) -> str:
+    return literal(f"{law.name} law")
+
+
+def _draw(panel: Panel, drawing: _Drawing, direction: str) -> None:
+    facts = {"direction": direction}
+    for index, (name, points) in enumerate(drawing.curves.items()):
+        rates = points[:, 0]
+        y = panel.per_wavenumber * points[:, 1]
+        style = panel.next_style()
+        dotted = drawing.extrapolated
+        if index or dotted is None or not dotted.any():
+            panel.plot(rates, y, name, style, facts)
+            continue
+        panel.plot(np.where(dotted, np.nan, rates), y, name, style, facts)
+        joined = np.convolve(dotted, [1, 1, 1], "same") > 0  # one more point at each end, to meet the rest of the line
+        panel.plot(np.where(joined, rates, np.nan), y, "porous model extrapolated", style | {"linestyle": ":"}, facts)
+    panel.shade("y", drawing.stops, drawing.stops_name, {})
+
+    panel.include("x", 0, drawing.greatest_rate)
+    panel.include("y", *(panel.per_wavenumber * k for k in drawing.k_range))
+    panel.ax.set_xlabel(f"Decay rate $\\kappa$ (Np/{panel.length_unit})")
+    with panel.replacing("scale of decibels"):
+        add_second_scale(panel.ax, "top", 2 * DECIBELS, f"Attenuation (dB/{panel.length_unit})")
+    label_vertical_frequency(panel)
+    panel.legend(points=_TOP_SCALE)
 
 
 def _system_gaps(law: Law, cell: Cell, count: int) -> list[Gap]:
@@ -212,7 +251,7 @@ def _system_gaps(law: Law, cell: Cell, count: int) -> list[Gap]:
         return bands(points / cell.period, count)
 
     def search(some: Bands, count: int) -> list[Gap]:
-        return find_edges(some, lattice_of(cell), cell.period, count, TOLERANCE, False)
+        return find_edges(some, lattice_of(cell), cell.period, count, BANDS_TOLERANCE, False)
 
     return gap_from_zero(solve, lambda two: search(two, 2)) + search(solve, count)
 
@@ -231,6 +270,7 @@ def _read_law(cell: Cell, model: Law | str | None) -> Law | None:
         raise InputError(f"model is {brief(model)}; beside the exact decay there can be a law, such as leading")
     if reason := refusal(law, cell, has_parameters=is_viscothermal(law)):
         raise InputError(reason)
-    for message in stated_domain_warnings(law, cell) if law.explicit else []:  # `bloch_wavenumber` warns of any other
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if law.explicit:  # `bloch_wavenumber` warns of any other
+        for message in stated_domain_warnings(law, cell):
+            warn(message, AccuracyWarning)
     return law

@@ -18,8 +18,9 @@ from helmsym._geometry.rows import rows_of
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._laws.code import stored_or_emitted
 from helmsym._laws.law import Law, record_of
-from helmsym._plots.fluids import FluidKeywords
-from helmsym._plots.style import rows_tolerance
+from helmsym._plots.fluids import fluid_keywords
+from helmsym._plots.panel import Interval
+from helmsym._plots.tolerances import rows_tolerance
 from helmsym._spectrum.barrier import bloch_wavenumber
 from helmsym._spectrum.barrier_setup import highest_wavenumber
 from helmsym._types import Floats, Number
@@ -31,15 +32,39 @@ _SAMPLES = 300  # of a curve that does not vanish between stop bands
 _START = 0.02
 
 
-def decay_rates(cell: Cell, direction: Number, keywords: FluidKeywords, law: Law | None = None) -> Rates:
-    """Those of the exact rows, or of a `law`."""
+def exact_rates(cell: Cell, direction: Number, sound_speed: float | None, fluid: Fluid | None) -> Rates:
+    """Those of the true geometry. Where the figure dots the curve as extrapolated, no warning says so again."""
+
+    def solve(k: Floats) -> Floats:
+        keywords = fluid_keywords(sound_speed, fluid)
+        return bloch_wavenumber(cell, k, direction, tolerance=rows_tolerance(cell), **keywords).imag
 
     def rates(k: Floats) -> Floats:
-        with warnings.catch_warnings():
-            # The user did not choose these frequencies, and the figure shows where a law's curve is missing or high.
-            warnings.filterwarnings("ignore", ".* frequencies(, the lowest| Im K)", AccuracyWarning)
-            return bloch_wavenumber(cell, k, direction, model=law, tolerance=rows_tolerance(cell), **keywords).imag
+        dotted = is_extrapolated(cell, k, sound_speed, fluid)
+        found = np.empty_like(k)
+        found[~dotted] = solve(k[~dotted])
+        if dotted.any():
+            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+                found[dotted] = solve(k[dotted])
+        return found
 
+    return rates
+
+
+def law_rates(law: Law, cell: Cell, direction: Number, sound_speed: float | None, fluid: Fluid | None) -> Rates:
+    """Those of a law. It warns of the cell, the direction and the fluid, but not of single frequencies.
+
+    The user did not choose those, and the figure shows where the law's curve is missing or high.
+    """
+
+    def solve(k: Floats) -> Floats:
+        return bloch_wavenumber(cell, k, direction, model=law, **fluid_keywords(sound_speed, fluid)).imag
+
+    def rates(k: Floats) -> Floats:
+        with warnings.catch_warnings(action="ignore"):
+            return solve(k)
+
+    solve(np.empty(0))  # gives just the warnings that hold at every frequency
     return rates
 
 
@@ -60,7 +85,7 @@ def stop_band_curve(rates: Rates, lower: float, upper: float) -> Floats:
     return np.pad(points, ((0, 1), (0, 0)), constant_values=math.nan)
 
 
-def damped_curve(rates: Rates, cell: Cell, low: float, high: float, stops: list[tuple[float, float]]) -> Floats:
+def damped_curve(rates: Rates, cell: Cell, low: float, high: float, stops: list[Interval]) -> Floats:
     """From `low` to `high`, in a real fluid. The ideal fluid's `stops` are sampled too, however narrow they are."""
     even = np.linspace(low, high, _SAMPLES)
     k = np.unique(np.concatenate([even, *(_crowded_at_ends(*stop, 61) for stop in stops)]))
@@ -73,10 +98,7 @@ def whole_curve(rates: Rates, cell: Cell, direction: Number, count: int) -> Floa
     spacing = cell.period * rows_of(lattice_of(cell), direction).spacing
     highest = min(count * math.pi / spacing, highest_wavenumber(cell))
     k = np.linspace(_START * highest, highest, _SAMPLES, endpoint=False)
-    with warnings.catch_warnings():
-        # The user did not choose these frequencies. The figure marks those that `is_extrapolated` finds.
-        warnings.filterwarnings("ignore", "a porous fill of flow resistivity", AccuracyWarning)
-        return _refined(rates, k, rates(k))
+    return _refined(rates, k, rates(k))
 
 
 def _crowded_at_ends(low: float, high: float, count: int) -> Floats:
@@ -94,8 +116,8 @@ def _refined(rates: Rates, k: Floats, values: Floats) -> Floats:
     return np.column_stack([values, k])
 
 
-def law_curve(law: Law, cell: Cell, angle: float, reach: float) -> Floats:
-    """From the law's pole to its second band."""
+def long_wave_curve(law: Law, cell: Cell, angle: float, reach: float) -> Floats:
+    """Of a law that has ``bloch_squared``: from its pole to its second band, which must start below k = `reach`."""
     code = load_source(stored_or_emitted(record_of(law), "numpy"))
 
     def bloch_squared(k: Floats) -> Floats:
@@ -119,6 +141,10 @@ def _first_negative_stretch(function: Callable[[Floats], Floats], reach: float) 
     if not len(negative):
         return k[:0]
     run = np.split(negative, np.flatnonzero(np.diff(negative) > 1) + 1)[0]
-    ends = np.linspace(k[run[[0, -1]]], k[np.clip(run[[0, -1]] + [-1, 1], 0, len(k) - 1)], 1000).T
-    first, last = (outward[function(outward) < 0][-1] for outward in ends)
-    return _crowded_at_ends(first, last, 400)
+
+    def end(inside: int, outside: int) -> float:
+        """The last negative value on a finer grid between these two samples."""
+        outward = np.linspace(k[inside], k[np.clip(outside, 0, len(k) - 1)], 1000)
+        return float(outward[function(outward) < 0][-1])
+
+    return _crowded_at_ends(end(run[0], run[0] - 1), end(run[-1], run[-1] + 1), 400)

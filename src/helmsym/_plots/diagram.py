@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,19 +13,27 @@ from numpy.typing import ArrayLike
 
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.paths import Path, distances_at, pieces
+from helmsym._plots.panel import Interval, Panel, panel_for
+from helmsym._plots.scales import label_vertical_frequency
 from helmsym._plots.sketch import inset_cell
-from helmsym._plots.style import axes_for, label_wavenumbers, legend_above, line_style, shade_gap
+from helmsym._plots.style import ink
+from helmsym._plots.text import literal, point_label
+from helmsym._types import Floats
 
 _MARKER = {"marker": "o", "markersize": 4, "color": "black", "markerfacecolor": "white", "markeredgewidth": 0.8}
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Bands along the whole path: `k` has shape (n,) or (n, bands), with NaN where there is none."""
+    """Bands along the whole path: `k` has shape (n,) or (n, bands), with NaN where there is none.
+
+    The label may be a user's name for a law, so it is drawn as it is written, unless it `has_math` in dollar signs.
+    """
 
     label: str
     k: ArrayLike
     style: Mapping[str, Any] = field(default_factory=dict)
+    has_math: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,62 +51,74 @@ def band_diagram(
     curves: Sequence[Curve],
     points: Sequence[Points] = (),
     *,
-    gaps: Sequence[tuple[float, float]] = (),
+    gaps: Sequence[Interval] = (),
+    gap_model: str = "",
     cell: Cell | None = None,
     sound_speed: object = None,
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw the curves and points, shade the `gaps` (lower, upper), and inset `cell`."""
-    with axes_for(ax) as (figure, ax):
-        drawn = []
-        for index, curve in enumerate(curves):
-            k = np.reshape(curve.k, (len(path), -1))
-            breaks = [piece.start for piece in pieces(path)[1:]]
-            x, broken = (np.insert(part, breaks, np.nan, axis=0) for part in (path.distance, k.astype(float)))
-            ax.plot(x, broken, **{**line_style(index), **curve.style})[0].set_label(curve.label)
-            for piece in pieces(path):
-                along = path.distance[piece]
-                dense = np.linspace(along[0], along[-1], 2 + int(298 * np.ptp(along) / path.ticks[-1]))
-                drawn += [np.column_stack([dense, np.interp(dense, along, band)]) for band in k[piece].T]
-        for group in points:
-            places = [
-                (distance, value)
-                for bloch, values in zip(np.asarray(group.bloch), np.asarray(group.k), strict=True)
-                for distance in distances_at(path, bloch)
-                for value in np.ravel(values)
-            ]
-            drawn.append(np.reshape(places, (-1, 2)))
-            style: dict[str, Any] = {**_MARKER, **group.style}
-            ax.plot(*drawn[-1].T, linestyle="", label=group.label, clip_on=False, zorder=3, **style)
-        for index, (lower, upper) in enumerate(gaps):
-            shade_gap(ax, lower, upper, None if index else "band gap")
+    """Draw the curves and points, shade the `gaps` that the model named `gap_model` gives, and inset `cell`."""
+    subject = f"bands along {'–'.join(path.labels)}"
+    with panel_for(ax, subject, [] if cell is None else [cell], sound_speed) as panel:
+        ax = panel.ax
+        # The corners of a cell of another size are put where those of the first were.
+        ticks = panel.corners = panel.corners or path.ticks
+        heights = [0.0, *(upper for _, upper in gaps)]
+        heights += [_draw_curve(panel, path, curve) for curve in curves]
+        heights += [_draw_points(panel, path, group) for group in points]
+        panel.shade("y", gaps, "band gap", {"model of the gap": literal(gap_model)})
 
-        occupied = np.concatenate(drawn)
-        highest = max([np.nanmax(occupied[:, 1], initial=0.0), *(upper for _, upper in gaps)])
-        ax.set(xlim=(0, path.ticks[-1]), ylim=(0, 1.05 * highest or 1), xlabel="Bloch vector")
-        ax.set_xticks(path.ticks, _tick_labels(path))
-        ax.grid(axis="x", color="0.75", linewidth=0.5)
+        panel.include("y", 0, 1.05 * panel.per_wavenumber * max(heights) or 1)
+        ax.set(xlim=(0, ticks[-1]), xlabel="Bloch vector")
+        ax.set_xticks(ticks, _tick_labels(path.labels, ticks))
+        ax.grid(axis="x", color=ink(ax, 0.25), linewidth=0.5)
         ax.set_axisbelow(True)
-        label_wavenumbers(ax, cell, sound_speed)
-        if cell is not None:
-            inset_cell(ax, cell, occupied)
+        label_vertical_frequency(panel)
+        inset_cell(panel, cell)
         if legend:
-            legend_above(ax)
-        return figure
+            panel.legend()
+        return panel.figure
 
 
-def _tick_labels(path: Path) -> list[str]:
+def _draw_curve(panel: Panel, path: Path, curve: Curve) -> float:
+    """Return its greatest k."""
+    breaks = [piece.start for piece in pieces(path)[1:]]
+    x = np.insert(np.interp(path.distance, path.ticks, panel.corners), breaks, np.nan)
+    k = np.insert(np.reshape(curve.k, (len(path), -1)).astype(float), breaks, np.nan, axis=0)
+    label = curve.label if curve.has_math else literal(curve.label)
+    panel.plot(x, panel.per_wavenumber * k, label, {**panel.next_style(), **curve.style})
+    return _greatest(k)
+
+
+def _draw_points(panel: Panel, path: Path, group: Points) -> float:
+    """Return their greatest k."""
+    places = [
+        (distance, value)
+        for bloch, values in zip(np.asarray(group.bloch), np.asarray(group.k), strict=True)
+        for distance in distances_at(path, bloch)
+        for value in np.ravel(values)
+    ]
+    distances, k = np.reshape(places, (-1, 2)).T
+    style = {"linestyle": "", "clip_on": False, "zorder": 3, **_MARKER, **group.style}
+    panel.plot(np.interp(distances, path.ticks, panel.corners), panel.per_wavenumber * k, group.label, style)
+    return _greatest(k)
+
+
+def _greatest(k: Floats) -> float:
+    return float(k[np.isfinite(k)].max(initial=0.0))
+
+
+def _tick_labels(names: Sequence[str], ticks: Sequence[float]) -> list[str]:
     """The corners' names, with one that would touch the name before it dropped to a second line."""
-    labels, free_from = [], -1.0
-    for label, tick in zip(path.labels, path.ticks, strict=True):
-        place, reach = tick / path.ticks[-1], 0.01 + 0.007 * len(label)
-        crowded = place - reach < free_from
-        labels.append("\n" * crowded + point_label(label))
-        free_from = free_from if crowded else place + reach
+    labels = []
+    free_from = -1.0  # like the other lengths here, as a share of the axis
+    for name, tick in zip(names, ticks, strict=True):
+        centre = tick / ticks[-1]
+        half_width = 0.01 + 0.007 * len(name)
+        if centre - half_width < free_from:
+            labels.append("\n" + point_label(name))
+        else:
+            labels.append(point_label(name))
+            free_from = centre + half_width
     return labels
-
-
-def point_label(name: str) -> str:
-    """Set the digit of a name such as M2, or M2|Y at a break, as a subscript."""
-    return re.sub(r"(?<![^|])([A-Z])(\d)(?![^|])", r"\1$_\2$", name)

@@ -11,12 +11,11 @@ from matplotlib.patches import Polygon
 from helmsym._errors import InputError, brief
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.fluids import Fluid
-from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._geometry.zone import bloch_vectors, point_name
-from helmsym._plots.diagram import point_label
 from helmsym._plots.fluids import axis_speed
+from helmsym._plots.panel import map_panel_for
 from helmsym._plots.sketch import cell_outline, draw_resonator
-from helmsym._plots.style import axes_for, length_unit
+from helmsym._plots.text import point_label
 from helmsym._spectrum.api import bands
 from helmsym._spectrum.fields import mode_field
 from helmsym._types import BlochLike, Number
@@ -37,7 +36,8 @@ def plot_field(
     """Draw a mode's pressure at the instant when it is largest, scaled so that its peak is 1.
 
     `bloch` is one pair or one point's name, and `band` counts from 1. The other arguments are those of `plot_bands`,
-    with one model, which cannot be a law. A fill is outlined with dots.
+    with one model, which cannot be a law. A fill is outlined with dots. A second call on the same `ax` replaces the
+    first.
 
     Examples
     --------
@@ -50,8 +50,6 @@ def plot_field(
     if vector.shape != (2,) or not np.isfinite(vector).all():
         raise InputError(f"bloch is {brief(bloch)}; here it must be one finite pair (kx, ky) or one point's name")
     speed = axis_speed(cell, fluid, sound_speed)
-    unit = length_unit(cell, speed)
-    hertz = None if speed is None else hertz_per_wavenumber(speed)
     outline = cell_outline(cell)
     right, top = outline.max(axis=0)
     centres = (np.arange(_GRID) + 0.5) * 2 / _GRID - 1
@@ -60,7 +58,9 @@ def plot_field(
     k = bands(cell, vector, band, model)[-1]
 
     place = point_label(point_name(lattice, bloch)) if isinstance(bloch, str) else "({:.3g}, {:.3g})".format(*vector)
-    with axes_for(ax, (4.9, 3.9)) as (figure, ax):
+    with map_panel_for(ax, "a mode's pressure", [cell], speed, (4.9, 3.9)) as panel:
+        ax = panel.ax
+        unit = panel.length_unit
         colours = colormaps["RdBu_r"].with_extremes(bad="0.8")
         image = ax.imshow(pressure, colours, vmin=-1, vmax=1, origin="lower", extent=(-right, right, -top, top))
         image.set_clip_path(ax.add_patch(Polygon(outline, fill=False, edgecolor="0.35", linewidth=0.6)))
@@ -68,7 +68,7 @@ def plot_field(
         reach = outline.max()
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel=f"$x$ ({unit})", ylabel=f"$y$ ({unit})")
         ax.locator_params(nbins=5, steps=[1, 2, 2.5, 5, 10])
-        value = f"{hertz * k:.5g} Hz" if hertz else f"$k$ = {k:.5g} rad/{unit}"
+        value = f"$k$ = {k:.5g} rad/{unit}" if speed is None else f"{panel.per_wavenumber * k:.5g} Hz"
         ax.set_title(f"Band {band} at {place}: {value}")
-        figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label="Pressure over its peak")
-        return figure
+        ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label="Pressure over its peak")
+        return panel.figure

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Polygon, Wedge
+from matplotlib.patches import Circle, FancyArrowPatch, Polygon, Wedge
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.layers import Layer, Wall
 from helmsym._geometry.zone import Floats, corners
+from helmsym._plots.panel import Panel
+from helmsym._plots.style import ink
 
 _TINT = "#CFE6F5"  # of a fill
+_INSET = (0.15, 0.21)  # width and height, as shares of the axes'
+_CLEARANCE = 0.02  # round the inset, likewise
+_GRID = 200  # steps along each axis, in looking for a clear place
+_ARROW = 1.1  # its length, in half-widths of the cell
 
 
 def cell_outline(cell: Cell) -> Floats:
@@ -85,28 +92,60 @@ def _arcs(wall: Wall, radius: float, orientation: float) -> list[Floats]:
     return arcs
 
 
-def draw_cell(ax: Axes, cell: Cell) -> None:
-    """Fill the axes with a sketch of the cell."""
-    outline = cell_outline(cell)
-    ax.add_patch(Polygon(outline, facecolor="white", edgecolor="0.35", linewidth=0.6, clip_on=False))
-    draw_resonator(ax, cell)
-    x, y = outline.max(axis=0)
-    ax.set(xlim=(-x, x), ylim=(-y, y), aspect="equal")
-    ax.set_axis_off()
+def inset_cell(panel: Panel, cell: Cell | None) -> None:
+    """Sketch the cell clear of the curves, with the panel's arrivals. Curves of different cells get no sketch."""
+    with panel.replacing("sketch"):
+        if cell is None or not panel.has_one_cell:
+            return
+        outline = cell_outline(cell)
+        arrows = {angles: _arrow(outline, angles[1]) for angles in panel.arrivals}
+        drawn = np.concatenate([outline, *arrows.values()])
+        low, high = drawn.min(axis=0), drawn.max(axis=0)
+        size = _INSET * np.sqrt((high - low) / np.ptp(outline, axis=0))  # the arrows take some room from the cell
+        left, bottom = _clear_corner(panel.ax, size)
+        inset = panel.ax.inset_axes((left, bottom, size[0], size[1]))
+        inset.add_patch(Polygon(outline, facecolor="white", edgecolor="0.35", linewidth=0.6, clip_on=False))
+        draw_resonator(inset, cell)
+        for (normal, travel), ends in arrows.items():
+            if travel != normal:
+                dotted: dict[str, Any] = {"linestyle": ":", "linewidth": 0.8, "color": ink(panel.ax, 0.7)}
+                inset.plot(*_arrow(outline, normal).T, clip_on=False, **dotted)
+            head: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "shrinkA": 0, "shrinkB": 0}
+            inset.add_patch(FancyArrowPatch(*ends, color=panel.arrivals[normal, travel], clip_on=False, **head))
+        inset.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        inset.set_axis_off()
 
 
-def inset_cell(ax: Axes, cell: Cell, occupied: Floats) -> None:
-    """Sketch the cell in the lowest, most central place that is clear of the data points `occupied`, shape (n, 2)."""
-    width, height, margin = 0.15, 0.21, 0.02
-    x, y = ax.transLimits.transform(occupied[np.isfinite(occupied).all(axis=1)]).T
+def _arrow(outline: Floats, angle: float) -> Floats:
+    """The tail and the tip of an arrow that points at the centre, along `angle`, from outside the cell."""
+    along = np.array([math.cos(angle), math.sin(angle)])
+    reach = np.max(outline @ along)
+    return -np.outer([reach + _ARROW * outline.max(), reach], along)
 
-    def cost(place: tuple[float, float]) -> float:
-        left, bottom = place
-        covered = (abs(x - left - width / 2) < width / 2 + margin) & (
-            abs(y - bottom - height / 2) < height / 2 + margin
-        )
-        return float(covered.sum()) + 0.6 * bottom + 0.3 * abs(left + width / 2 - 0.5)
 
-    lefts, bottoms = np.linspace(0.03, 0.97 - width, 25), np.linspace(0.04, 0.97 - height, 15)
-    left, bottom = min(((left, bottom) for left in lefts for bottom in bottoms), key=cost)
-    draw_cell(ax.inset_axes((left, bottom, width, height)), cell)
+def _clear_corner(ax: Axes, size: Floats) -> tuple[float, float]:
+    """The lower left corner of the lowest, most central box of this size that is clear of the curves."""
+    occupied = _occupied(ax)
+    width, height = size
+
+    def cost(corner: tuple[float, float]) -> float:
+        centre = corner + size / 2
+        covered = (abs(occupied - centre) < size / 2 + _CLEARANCE).all(axis=1)
+        return float(covered.sum() + 0.6 * corner[1] + 0.3 * abs(centre[0] - 0.5))
+
+    lefts = np.linspace(0.03, 0.97 - width, 25)
+    bottoms = np.linspace(0.04, 0.97 - height, 15)
+    return min(product(lefts, bottoms), key=cost)
+
+
+def _occupied(ax: Axes) -> Floats:
+    """The points of a fine grid over the unit square of the axes that some curve or marker lies on, shape (n, 2)."""
+    points = [np.empty((0, 2))]
+    for line in ax.lines:
+        vertices = (line.get_transform() - ax.transAxes).transform(np.asarray(line.get_xydata()))
+        vertices[~np.isfinite(vertices)] = math.nan
+        if line.get_linestyle() != "None" and len(vertices) > 1:
+            vertices = np.asarray(Path(vertices).interpolated(max(8, 1000 // len(vertices))).vertices)
+        points.append(vertices[(abs(vertices - 0.5) <= 0.5).all(axis=1)])
+    on_grid: Floats = np.unique(np.rint(_GRID * np.concatenate(points)), axis=0) / _GRID
+    return on_grid

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
 from helmsym._errors import InputError
-from helmsym._geometry.barriers import read_stack
+from helmsym._geometry.barriers import Stack, read_stack
 from helmsym._geometry.cell import Cell, is_lossless, reachable_fills
 from helmsym._geometry.fluids import Fluid, fluid_name
 from helmsym._geometry.layers import absorbs
@@ -23,17 +22,23 @@ from helmsym._geometry.quantities import quantity
 from helmsym._geometry.sound import Sound, is_viscous, read_sound_or_bands
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._plots.fluids import fluid_keywords
+from helmsym._plots.panel import Facts, Panel, panel_for
+from helmsym._plots.peaks import mark_peaks, useful_height
+from helmsym._plots.scales import frequency_label
 from helmsym._plots.sketch import inset_cell
 from helmsym._plots.stop_bands import stop_bands
-from helmsym._plots.style import COLOURS, SHADE, axes_for, legend_above, line_style, rows_tolerance, wavenumber_label
+from helmsym._plots.style import ink
+from helmsym._plots.tolerances import rows_tolerance
 from helmsym._spectrum.barrier import Transmission, transmission
 from helmsym._spectrum.barrier_setup import highest_wavenumber
 from helmsym._types import Floats, Frequencies, Number
 
 _SHARES = ("transmitted", "reflected", "absorbed")
-_HEADROOM = 1.15  # the height of the axes over that of the curves, which leaves room for the note
-_TALLEST_IDEAL = 1.5  # of the ideal fluid's loss that is shown, over the real fluid's greatest
+_HEADROOM = 1.04  # the height of the axes over that of the curves
+_TALLEST_IDEAL = 1.5  # of the ideal fluid's loss that is shown, over that of the real fluid
 _IDEAL: dict[str, Any] = {"linewidth": 0.8, "zorder": 1.5}  # thin, and behind the real fluid's curves
+_NOTE_HEIGHT = 13  # in points
+_STOP_BAND_POINTS = 41
 
 
 def plot_transmission(
@@ -54,7 +59,11 @@ def plot_transmission(
     """Draw the transmission loss in decibels, with the stop bands for that direction and incidence shaded.
 
     A note in the figure says which losses are left out. Stop bands are always those of the ideal fluid. A cell that
-    absorbs, or is given by its T-matrix, has none to shade, and nor have unlike rows.
+    absorbs, or is given by its T-matrix, has none to shade, and nor have unlike rows. An arrow in the sketch of the
+    cell shows how the sound arrives.
+
+    A narrow peak that would flatten the rest of the curve runs off the top of the axes, never below 60 dB. It is
+    marked there with an arrowhead, and the greatest loss that was found is given. ``set_ylim`` shows the rest.
 
     Parameters
     ----------
@@ -70,10 +79,11 @@ def plot_transmission(
         Draw the transmitted, reflected and absorbed shares of the power, in place of the loss. For both, call this
         twice, each time with its own `ax`.
     ideal
-        In a real fluid, add thin curves for the same fluid without viscosity. A loss that is over 1.5 times the real
-        fluid's greatest is cut off.
+        In a real fluid, add thin curves for the same fluid without viscosity. They raise the top of the axes by at
+        most a half.
     ax
-        Matplotlib axes to draw on. By default there is a new figure.
+        Matplotlib axes to draw on. By default there is a new figure. A second call on the same axes adds its curves
+        in other colours, and the legend says how the calls differ.
 
     Examples
     --------
@@ -89,8 +99,7 @@ def plot_transmission(
     real_fluid = sound.fluid if any(is_viscous(sound.fluid, each) for each in cells) else None
     if ideal and real_fluid is None:
         raise InputError(f"ideal draws an ideal fluid beside a real one, but {_why_not_real(cells)}")
-    scale = 1.0 if sound.sound_speed is None else hertz_per_wavenumber(sound.sound_speed)
-    x, asked = _abscissae(sound, bands, scale)
+    k_drawn, asked = _abscissae(sound, bands)
 
     def solve(fluid: Fluid | None) -> Transmission:
         keywords: dict[str, Any] = {**asked, **fluid_keywords(sound.sound_speed, fluid)}
@@ -105,89 +114,125 @@ def plot_transmission(
     normal = quantity("direction", direction, "angle").value
     oblique = quantity("incidence", incidence, "angle").value
     has_stops = len(cells) == 1 and is_lossless(cells[0])
-    stops = stop_bands(cells[0], normal, oblique, x[0] / scale, x[-1] / scale) if has_stops else []
+    stops = stop_bands(cells[0], normal, oblique, k_drawn[0], k_drawn[-1]) if has_stops else []
 
-    is_backed = backing is not None
-    unlike = " unlike" if len(cells) > 1 else ""
-    backed = " and a backing" if is_backed else ""
-    in_fluid = f" in {fluid_name(real_fluid)}" if real_fluid else ""
-    barrier = f"{stack.rows:,}{unlike} row{'s' * (stack.rows != 1)}{backed}{in_fluid}"
-    barrier += f", direction {math.degrees(normal):.4g}°"
-    arrival = f"incidence {math.degrees(oblique):.3g}°" if oblique else "head-on"
-    if real_fluid:
-        title, label, shading = f"{barrier}, {arrival}", "real fluid", "ideal fluid's stop band"
-    elif shares or is_backed:
-        title, label, shading = f"{barrier}, {arrival}", "", "stop band"
-    elif len(cells) > 1:
-        title, label, shading = None, f"{barrier}, {arrival}", ""
-    else:
-        title, label, shading = None, barrier, f"stop band, {arrival}"
-
-    with axes_for(ax) as (figure, ax):
-        across = np.linspace(x[0], x[-1], 100)
-        if shares or is_backed:
-            heights = _draw_shares(ax, x, result, ideal_result, across, is_backed)
+    angles = {
+        "direction": f"direction {math.degrees(normal):.4g}°",
+        "arrival": f"incidence {math.degrees(oblique):.4g}°" if oblique else "head-on",
+    }
+    facts = {"barrier": _barrier_name(cells, stack, sound, real_fluid), **angles}
+    means = {"means": "band means" if bands else ""}
+    names = [name for name in _SHARES if name != "transmitted" or backing is None]
+    has_shares = shares or backing is not None
+    subject = "shares of the power" if has_shares else "a transmission loss"
+    each_row = cells if len(cells) == 1 else [cells[run.kind] for run in stack.runs for _ in range(run.rows)]
+    with panel_for(ax, subject, each_row, sound.sound_speed) as panel:
+        x = panel.per_wavenumber * k_drawn
+        panel.include("x", x[0], x[-1])
+        if has_shares:
+            _draw_shares(panel, x, result, ideal_result, names, facts | means)
         else:
-            heights = _draw_loss(ax, x, result, ideal_result, across, label)
-        for index, (lower, upper) in enumerate(stops):
-            ax.axvspan(scale * lower, scale * upper, label=None if index else shading, **SHADE)
-        ax.set_xlim(x[0], x[-1])
-        ax.set_xlabel(wavenumber_label(cells[0], None) if sound.sound_speed is None else "Frequency (Hz)")
-        note = _note(cells, real_fluid is not None)
-        ax.text(0.5, 0.975, note, transform=ax.transAxes, ha="center", va="top", fontsize="small", color="0.3")
-        ax.tick_params(right=True)
-        legend_above(ax, title=title)
-        if len(cells) == 1:
-            heights = np.vstack([heights, np.full_like(across, 0.93 * ax.get_ylim()[1])])  # of the note
-            inset_cell(ax, cells[0], np.column_stack([np.tile(across, len(heights)), heights.ravel()]))
-        return figure
+            _draw_loss(panel, x, result, ideal_result, facts, means)
+        panel.shade("x", stops, "ideal fluid's stop band" if real_fluid else "stop band", angles)
+        panel.ax.set_xlabel(frequency_label(panel))
+        panel.ax.tick_params(right=True)
+        _add_note(panel, _note(cells, real_fluid is not None))
+        title = ", ".join(panel.shared(facts)) if has_shares else None
+        panel.legend(points=_NOTE_HEIGHT * len(panel.notes), title=title)
+        panel.arrivals.setdefault((normal, normal + oblique), panel.colour)
+        inset_cell(panel, cells[0] if len(cells) == 1 else None)
+        return panel.figure
 
 
-def _abscissae(sound: Sound, bands: OctaveBands | None, scale: float) -> tuple[Floats, dict[str, Any]]:
-    """The ascending x of a curve, which has both edges of each band; and what asks `transmission` for it."""
+def resolving_frequencies(
+    cells: Sequence[Cell], direction: Number, incidence: Number, hertz: Floats, sound_speed: float
+) -> Floats:
+    """The ascending frequencies `hertz`, with more in and round each stop band that holds too few of them."""
+    normal = quantity("direction", direction, "angle").value
+    oblique = quantity("incidence", incidence, "angle").value
+    per_wavenumber = hertz_per_wavenumber(sound_speed)
+    low, high = hertz[0], hertz[-1]
+    added = []
+    for cell in filter(is_lossless, dict.fromkeys(cells)):
+        for stop in stop_bands(cell, normal, oblique, low / per_wavenumber, high / per_wavenumber):
+            lower, upper = per_wavenumber * np.array(stop)
+            skirt = (upper - lower) / 2
+            finer = np.linspace(lower - skirt, upper + skirt, _STOP_BAND_POINTS)
+            if finer[1] - finer[0] < hertz[1] - hertz[0]:
+                added.append(finer[(low < finer) & (finer < high)])
+    return np.unique(np.concatenate([hertz, *added]))
+
+
+def _abscissae(sound: Sound, bands: OctaveBands | None) -> tuple[Floats, dict[str, Any]]:
+    """The ascending k of a curve, which has both edges of each band; and the keyword for it in `transmission`."""
     if bands is not None:
-        return np.column_stack([bands.lower, bands.upper]).ravel(), {"frequency": bands}
+        edges = np.column_stack([bands.lower, bands.upper]).ravel()
+        return edges / hertz_per_wavenumber(sound.sound_speed), {"frequency": bands}
     is_known = ~np.isnan(sound.k)
     k, places = np.unique(sound.k[is_known], return_index=True)
     if len(k) < 2:
         raise InputError("a curve needs at least two different frequencies")
-    return scale * k, {"k": k} if sound.frequency is None else {"frequency": sound.frequency[is_known][places]}
+    return k, {"k": k} if sound.frequency is None else {"frequency": sound.frequency[is_known][places]}
+
+
+def _barrier_name(cells: Sequence[Cell], stack: Stack, sound: Sound, real_fluid: Fluid | None) -> str:
+    name = f"{stack.rows:,}{' unlike' if len(cells) > 1 else ''} {'row' if stack.rows == 1 else 'rows'}"
+    if stack.backing is not None:
+        name += f" and a backing at {stack.backing:.4g}{'' if sound.sound_speed is None else ' m'}"
+    if real_fluid:
+        name += f" in {fluid_name(real_fluid)}"
+    return name
 
 
 def _draw_loss(
-    ax: Axes, x: Floats, result: Transmission, ideal: Transmission | None, across: Floats, label: str
-) -> Floats:
-    """Return rows of heights at the places `across`, for the sketch to avoid: all that lies under the curves."""
-    ax.plot(x, result.loss_db, label=label, **line_style(0))
-    envelope = result.loss_db
+    panel: Panel, x: Floats, result: Transmission, ideal: Transmission | None, facts: Facts, means: Facts
+) -> None:
+    style = panel.next_style()
+    panel.plot(x, result.loss_db, ", ".join(facts.values()), style, means)
+    losses = {style["color"]: result.loss_db}
+    top = useful_height(x, result.loss_db)
     if ideal is not None:
-        envelope = np.clip(ideal.loss_db, result.loss_db, _TALLEST_IDEAL * result.loss_db.max())
-        is_cut = ideal.loss_db.max() > envelope.max()
-        ideal_label = "ideal fluid, cut off" if is_cut else "ideal fluid"
-        (line,) = ax.plot(x, ideal.loss_db, label=ideal_label, color=COLOURS[1], **_IDEAL)
-        if is_cut:
-            line.set_clip_path(Rectangle((0, 0), 1, 1 / _HEADROOM, transform=ax.transAxes))
-    ax.set(ylim=(0, _HEADROOM * envelope.max() or 1), ylabel="Transmission loss (dB)")
-    heights: Floats = np.linspace(0, 1, 30)[:, None] * np.interp(across, x, envelope)
-    return heights
+        colour = panel.next_style()["color"]
+        panel.plot(x, ideal.loss_db, "ideal fluid", {"color": colour, **_IDEAL}, {**facts, **means})
+        losses[colour] = ideal.loss_db
+        top = np.clip(ideal.loss_db.max(), top, _TALLEST_IDEAL * top)
+    panel.include("y", 0, _HEADROOM * top or 1)
+    panel.ax.set_ylabel("Transmission loss (dB)")
+    for colour, loss in losses.items():
+        mark_peaks(panel.ax, x, loss, colour)
 
 
 def _draw_shares(
-    ax: Axes, x: Floats, result: Transmission, ideal: Transmission | None, across: Floats, is_backed: bool
-) -> Floats:
-    """Return rows of heights at the places `across`, for the sketch to avoid: the curves themselves."""
-    curves = []
-    drawn = [(index, name) for index, name in enumerate(_SHARES) if name != "transmitted" or not is_backed]
-    for index, name in drawn:
-        curves.append(getattr(result, name))
-        ax.plot(x, curves[-1], label=name, **line_style(index))
+    panel: Panel, x: Floats, result: Transmission, ideal: Transmission | None, names: Sequence[str], facts: Facts
+) -> None:
+    styles = {name: panel.next_style() for name in _SHARES}  # so a share has one colour, with or without a backing
+    for name in names:
+        panel.plot(x, getattr(result, name), name, styles[name], facts)
     if ideal is not None:
-        for index, name in drawn:
-            curves.append(getattr(ideal, name))
-            ax.plot(x, curves[-1], color=COLOURS[index], alpha=0.55, **_IDEAL)
-        ax.plot([], [], label="ideal fluid", color="0.55", **_IDEAL)  # one entry in the legend for all three
-    ax.set(ylim=(0, _HEADROOM), yticks=np.linspace(0, 1, 6), ylabel="Share of the incident power")
-    return np.array([np.interp(across, x, curve) for curve in curves])
+        for name in names:
+            panel.ax.plot(x, getattr(ideal, name), color=styles[name]["color"], alpha=0.55, **_IDEAL)
+        if "ideal fluid" not in panel.ax.get_legend_handles_labels()[1]:  # one entry for all the thin curves
+            panel.ax.plot([], [], label="ideal fluid", color=ink(panel.ax, 0.45), **_IDEAL)
+    panel.include("y", 0, _HEADROOM)
+    panel.ax.set_ylabel("Share of the incident power")
+
+
+def _add_note(panel: Panel, note: str) -> None:
+    """Between the axes and the legend. Different notes each take the colour of their curve."""
+    panel.notes.setdefault(note, panel.colour)
+    with panel.replacing("notes"):
+        for line, (text, colour) in enumerate(reversed(panel.notes.items())):
+            panel.ax.annotate(
+                text,
+                (0.5, 1),
+                (0, 3 + _NOTE_HEIGHT * line),
+                xycoords="axes fraction",
+                textcoords="offset points",
+                ha="center",
+                va="bottom",
+                fontsize="small",
+                color=colour if len(panel.notes) > 1 else ink(panel.ax, 0.7),
+            )
 
 
 def _why_not_real(cells: Sequence[Cell]) -> str:
