@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import helmsym as hs
+from helmsym._plots.diagram import Curve, band_diagram
 
 TUBE = named_cell("pvc-110")
 CELL = hs.Cell(0.3, "pi/12")
@@ -74,6 +75,14 @@ def test_the_bands_of_a_cell_twice_the_size_have_the_same_corners_and_a_gap_of_t
     assert [to_hex(gap.get_facecolor()) for gap in ax.patches] == [to_hex(line.get_color()) for line in (first, second)]
     assert not insets(ax)  # neither cell's would be true of both
     assert ax.get_ylabel().endswith("(rad/unit length)")
+
+
+def test_gaps_that_differ_are_told_apart_though_their_calls_look_alike(ax):
+    path = hs.path(CELL, "GX", 2)
+    for gaps in ([(1, 2)], [(1, 2), (5, 6)], [(3, 4)]):
+        band_diagram(path, [Curve("", [0, 1])], gaps=gaps, ax=ax)
+    assert labels(ax) == ["band gap", "band gap (2)"]
+    assert [gap.get_y() for gap in ax.patches] == [1, 5, 3]
 
 
 def test_two_sound_speeds_have_no_common_scale_of_k(ax):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from helmsym._cli import options, sound_options
@@ -14,7 +15,9 @@ from helmsym._cli.tables import print_columns
 from helmsym._errors import InputError
 
 if TYPE_CHECKING:
+    from helmsym._geometry.cell import Cell
     from helmsym._geometry.fluids import Fluid
+    from helmsym._types import Floats
 
 _PLOT_POINTS = 801
 
@@ -41,8 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
     from helmsym._geometry.cell import is_lossless
     from helmsym._plots.fluids import fluid_keywords
     from helmsym._spectrum.barrier import transmission
@@ -61,12 +62,10 @@ def run(arguments: argparse.Namespace) -> int:
     with each_warning_once():
         result = transmission(cell, frequency=frequencies.for_table(), progress=True, **barrier)
         if arguments.plot is not None:
-            from helmsym._plots.transmission import plot_transmission, resolving_frequencies
+            from helmsym._plots.transmission import plot_transmission
 
             announce_figures(arguments.plot)
-            even = np.linspace(frequencies.low, frequencies.high, max(frequencies.points or 0, _PLOT_POINTS))
-            angles = arguments.direction, arguments.incidence
-            drawn = frequencies.bands or resolving_frequencies(cells, *angles, even, speed)
+            drawn = frequencies.bands or _curve_frequencies(arguments, cells, frequencies, speed)
             figure = plot_transmission(cell, frequency=drawn, shares=arguments.shares, ideal=arguments.ideal, **barrier)
             write_figure(figure, arguments.plot)
 
@@ -78,6 +77,18 @@ def run(arguments: argparse.Namespace) -> int:
     print(sound_options.note_of_losses(cells, fluid) + backing, file=sys.stderr)
     print_columns(frequencies.columns() | {name: getattr(result, name) for name in names}, arguments.format)
     return 0
+
+
+def _curve_frequencies(
+    arguments: argparse.Namespace, cells: Sequence[Cell], asked: sound_options.Asked, sound_speed: float
+) -> Floats:
+    """Enough to resolve the stop bands, however few the table has."""
+    import numpy as np
+
+    from helmsym._plots.transmission import resolving_frequencies
+
+    even = np.linspace(asked.low, asked.high, max(asked.points or 0, _PLOT_POINTS))
+    return resolving_frequencies(cells, arguments.direction, arguments.incidence, even, sound_speed)
 
 
 def _check_plot(arguments: argparse.Namespace, fluid: Fluid | None) -> None:

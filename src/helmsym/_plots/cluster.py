@@ -26,8 +26,8 @@ from helmsym._types import Complexes, Floats, Number, Points
 _TOLERANCE = 1e-3
 _PIXELS = (360, 900)  # the fewest and the most, along the longer side
 _PIXELS_A_WAVELENGTH = 12
-_CLEAR = 1.3  # in radii from each tube's centre. Nearer to a slit the multipoles converge too slowly to be waited for
-_WATCHED = 2000  # pixels at which the pressure must settle
+_TESTED_PIXELS = 2000  # at which the pressure must reach the tolerance
+_TESTED_BEYOND = 1.3  # radii from each tube's centre. Nearer to a slit, the multipole series converges slowly
 _FURTHEST = 6  # of a point that the map is widened for, in sizes of the cluster
 _SHOWN = 99.5  # per cent of the pixels that are within the scale of colours
 
@@ -101,12 +101,16 @@ def plot_cluster(
 
 def _box(cluster: Cluster, points: Complexes) -> Extent:
     """The tubes with a margin for their shadow, and those of the points that are not too far."""
-    corners = np.append(cluster.centres - (1 + 1j) * cluster.radii, cluster.centres + (1 + 1j) * cluster.radii)
+    corners = _corners(cluster.centres, cluster.radii)
     size = max(np.ptp(corners.real), np.ptp(corners.imag), 4 * cluster.radii.max())
     near = points[np.abs(points - corners.mean()) <= _FURTHEST * size]
-    margins = [(corners, 0.45 * size), (near, 0.15 * size)]
-    held = np.concatenate([each + sign * (1 + 1j) * margin for each, margin in margins for sign in (-1, 1)])
+    held = np.append(_corners(corners, 0.45 * size), _corners(near, 0.15 * size))
     return held.real.min(), held.real.max(), held.imag.min(), held.imag.max()
+
+
+def _corners(centres: Complexes, half_sides: Floats | float) -> Complexes:
+    """The lower left and upper right corners of a square about each centre."""
+    return np.append(centres - (1 + 1j) * half_sides, centres + (1 + 1j) * half_sides)
 
 
 def _pixels(box: Extent, k: float) -> Complexes:
@@ -126,8 +130,8 @@ def _levels(setup: ClusterSetup, sound: Sound, pixels: Complexes) -> Floats:
     """In decibels, with NaN inside the tubes."""
     points = pixels.ravel()
     is_outside = (setup.cluster.tube_holding(points) < 0) & (points != setup.source)
-    clear = points[is_outside & (setup.cluster.tube_holding(points, _CLEAR) < 0)]
-    ((_, solution),) = setup.solutions(sound, clear[:: max(1, len(clear) // _WATCHED)])
+    clear = points[is_outside & (setup.cluster.tube_holding(points, _TESTED_BEYOND) < 0)]
+    ((_, solution),) = setup.solutions(sound, clear[:: max(1, len(clear) // _TESTED_PIXELS)])
     levels = np.full(len(points), math.nan)
     levels[is_outside] = -loss_in_decibels(solution.field.pressure(points[is_outside]))
     return levels.reshape(pixels.shape)
@@ -145,7 +149,8 @@ def _mark(ax: Axes, box: Extent, points: Complexes, name: str, marker: str, size
 
 
 def _title(cluster: Cluster, sound: Sound) -> str:
-    k, count = sound.k.item(), len(cluster.cells)
+    k = sound.k.item()
+    count = len(cluster.cells)
     when = f"$k$ = {k:.5g}" if sound.sound_speed is None else f"{k * hertz_per_wavenumber(sound.sound_speed):.5g} Hz"
     is_real = any(is_viscous(sound.fluid, cell) for cell in cluster.cells)
     fluid = fluid_name(sound.fluid) if sound.fluid and is_real else "an ideal fluid"

@@ -15,7 +15,7 @@ from matplotlib.patches import Polygon
 from helmsym._errors import whole_number
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.fluids import Fluid
-from helmsym._geometry.zone import Floats, corners, named_points
+from helmsym._geometry.zone import corners, named_points
 from helmsym._plots.fluids import axis_speed
 from helmsym._plots.panel import map_panel_for
 from helmsym._plots.scales import frequency_label
@@ -24,7 +24,7 @@ from helmsym._plots.text import keep_from_tex, literal, point_label
 from helmsym._plots.tolerances import BANDS_TOLERANCE
 from helmsym._spectrum.api import bands
 from helmsym._spectrum.models import MOST_BANDS, model_name
-from helmsym._types import Number
+from helmsym._types import Floats, Number
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -101,5 +101,6 @@ def _levels(values: Floats) -> tuple[Floats, int]:
     quantiles = np.quantile(values, np.linspace(0, 1, _LEVELS + 1))
     step = max(np.diff(quantiles).min(), 1e-5 * quantiles[-1])
     decimals = math.ceil(-math.log10(step))
-    steps = quantiles * 10.0**decimals
-    return np.unique([np.floor(steps[0]), *np.rint(steps[1:-1]), np.ceil(steps[-1])]) / 10.0**decimals, decimals
+    scaled = quantiles * 10.0**decimals
+    rounded = [np.floor(scaled[0]), *np.rint(scaled[1:-1]), np.ceil(scaled[-1])]  # outwards at the ends
+    return np.unique(rounded) / 10.0**decimals, decimals

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell
-from helmsym._geometry.zone import Floats
 from helmsym._spectrum.api import bands
 from helmsym._spectrum.models import MOST_BANDS, model_name, read_model
+from helmsym._types import Floats
 
 if TYPE_CHECKING:
     from helmsym._laws.law import Law
@@ -20,6 +20,7 @@ def is_law(model: object) -> bool:
 
 
 def most_bands(model: object) -> int:
+    """How many bands the model can give."""
     if isinstance(law := read_model(model), str | None):
         return MOST_BANDS
 
@@ -29,6 +30,7 @@ def most_bands(model: object) -> int:
 
 
 def has_cutoff(model: object, cell: Cell) -> bool:
+    """Whether the model is a law with a gap that starts at k = 0."""
     if isinstance(law := read_model(model), str | None):
         return False
 
@@ -38,9 +40,11 @@ def has_cutoff(model: object, cell: Cell) -> bool:
 
 
 def truncations(models: Sequence[Law | str | None], truncation: int | None) -> list[int | None]:
-    """The truncation of each model. It is the multipole model's; with none, every model is left to answer for it."""
-    wanted = [read_model(model) == "multipole" for model in models]
-    return [truncation if wants or not any(wanted) else None for wants in wanted]
+    """The truncation of each model. It goes to the multipole model; if there is none, to all, to use or to refuse."""
+    is_multipole = [read_model(model) == "multipole" for model in models]
+    if not any(is_multipole):
+        return [truncation] * len(models)
+    return [truncation if takes_it else None for takes_it in is_multipole]
 
 
 def solve_each(

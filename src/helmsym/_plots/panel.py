@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -32,7 +32,14 @@ Interval = tuple[float, float]
 AxisName = Literal["x", "y"]
 
 _BELOW_LEGEND = 3.0  # the least height of the rest of a figure of ours, in inches
-_TINT = 0.16  # the opacity of shading that has its curve's colour; twice this on a dark background
+_OPACITY = 0.16  # of shading that has its curve's colour; twice this on a dark background
+
+
+class Arrival(NamedTuple):
+    """How sound meets a barrier, as two angles from the x axis."""
+
+    normal: float
+    travel: float
 
 
 @dataclass
@@ -54,26 +61,43 @@ class _Shading:
     colour: str
     spans: dict[Interval, Rectangle]
 
+    def lacks(self, intervals: Sequence[Interval]) -> list[Interval]:
+        """Those of the intervals that have no span yet."""
+        return [new for new in intervals if not any(np.allclose(new, old, rtol=1e-4, atol=0) for old in self.spans)]
+
+    def agrees_with(self, intervals: Sequence[Interval]) -> bool:
+        """Whether its intervals are all among these, or these among its own, as with a wider range of frequencies."""
+        in_common = len(intervals) - len(self.lacks(intervals))
+        return in_common == min(len(intervals), len(self.spans))
+
 
 class Panel:
-    """It is pickled with the figure, so it holds no cell: one may have a function in it."""
+    """What one axes shows. It is pickled with the figure, so it holds no cell: one may have a function in it."""
 
     def __init__(self, ax: Axes, subject: str, has_own_figure: bool) -> None:
         self.ax = ax
         self.subject = subject
         self._has_own_figure = has_own_figure
-        self.sound_speed: float | None = None  # of the present call
-        self.colour = ""  # of the present call's first curve
-        self._facts: Facts = {}  # of the present call
-        self._cells: list[str] = []  # the repr of each different cell, or list of cells
+
+        # Of the present call.
+        self.sound_speed: float | None = None
+        self.colour = ""  # of its first curve
+        self._facts: Facts = {}
+
+        # Of all the calls.
+        self._cells: list[str] = []  # the repr of each different list of cells
         self._periods: set[float] = set()
         self._sound_speeds: set[float | None] = set()
         self._entries: list[_Entry] = []
         self._shadings: list[_Shading] = []
-        self._parts: dict[str, list[Artist]] = {}
-        self.notes: dict[str, str] = {}  # with the colour of the first call that had each
-        self.arrivals: dict[Interval, str] = {}  # the angles of a barrier's normal and of the sound, likewise
-        self.corners: tuple[float, ...] = ()  # the places of those of a path
+        self._parts: dict[str, list[Artist]] = {}  # see `replacing`
+
+        # Kept for a band diagram: the places of its path's corners.
+        self.corners: tuple[float, ...] = ()
+        # Kept for a barrier's figure, each with the colour of the first call that had it.
+        self.notes: dict[str, str] = {}
+        self.arrivals: dict[Arrival, str] = {}
+
         # What the user has drawn already stays in view, and keeps its colours to itself.
         self._styles_taken = len(ax.lines)
         self._limits = {"x": list(ax.dataLim.intervalx), "y": list(ax.dataLim.intervaly)} if ax.has_data() else {}
@@ -123,29 +147,28 @@ class Panel:
 
     def plot(self, x: ArrayLike, y: ArrayLike, name: str, style: Mapping[str, Any], facts: Facts | None = None) -> None:
         """Draw a curve, or one for each column of `y`, with one entry in the legend."""
-        self._list(self.ax.plot(x, y, **style)[0], name, {**(facts or {}), **self._facts})
+        self._add_entry(self.ax.plot(x, y, **style)[0], name, {**(facts or {}), **self._facts})
 
     def shade(self, axis: AxisName, intervals: Sequence[Interval], name: str, facts: Facts) -> None:
         """Shade intervals of k along one axis: in grey, or in their curves' colours once the calls disagree on them."""
         if not intervals:
             return
         facts = {**facts, **self._facts}
-        shading = next((each for each in self._shadings if (each.name, each.facts) == (name, facts)), None)
+        alike = (each for each in self._shadings if (each.name, each.facts) == (name, facts))
+        shading = next((each for each in alike if each.agrees_with(intervals)), None)
         if shading is None:
             shading = _Shading(name, facts, self.colour, {})
             self._shadings.append(shading)
         draw_span = self.ax.axvspan if axis == "x" else self.ax.axhspan
-        for lower, upper in intervals:
-            if any(np.allclose((lower, upper), shaded, rtol=1e-4, atol=0) for shaded in shading.spans):
-                continue
+        for lower, upper in shading.lacks(intervals):
             span = draw_span(self.per_wavenumber * lower, self.per_wavenumber * upper, **shade_style(self.ax))
             if not shading.spans:
-                self._list(span, name, facts)
+                self._add_entry(span, name, facts)
             shading.spans[lower, upper] = span
         if len(self._shadings) > 1:
             for each in self._shadings:
                 for span in each.spans.values():
-                    span.set(color=each.colour, alpha=_TINT * (2 if is_dark(self.ax) else 1))
+                    span.set(color=each.colour, alpha=_OPACITY * (2 if is_dark(self.ax) else 1))
 
     def include(self, axis: AxisName, low: float, high: float) -> None:
         """Set one axis to hold this interval, and those of earlier calls here and on the axes that share it."""
@@ -196,8 +219,8 @@ class Panel:
     def _differs(self, topic: str) -> bool:
         return len({entry.facts[topic] for entry in self._entries if topic in entry.facts}) > 1
 
-    def _list(self, artist: Artist, name: str, facts: Facts) -> None:
-        """Add an entry to the legend, and label every entry so that no two are alike."""
+    def _add_entry(self, artist: Artist, name: str, facts: Facts) -> None:
+        """List the artist if it has a name, and label every entry afresh, so that no two are alike."""
         if not name:
             return
         self._entries.append(_Entry(artist, name, facts, str(artist.get_label())))

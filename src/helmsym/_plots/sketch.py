@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, Polygon, Wedge
-from matplotlib.path import Path
+from matplotlib.path import Path as Polyline
 from matplotlib.transforms import Affine2D
 
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.layers import Layer, Wall
-from helmsym._geometry.zone import Floats, corners
+from helmsym._geometry.zone import corners
 from helmsym._plots.panel import Panel
 from helmsym._plots.style import ink
+from helmsym._types import Floats
 
 _TINT = "#CFE6F5"  # of a fill
 _INSET = (0.15, 0.21)  # width and height, as shares of the axes'
@@ -93,25 +94,26 @@ def _arcs(wall: Wall, radius: float, orientation: float) -> list[Floats]:
 
 
 def inset_cell(panel: Panel, cell: Cell | None) -> None:
-    """Sketch the cell clear of the curves, with the panel's arrivals. Curves of different cells get no sketch."""
+    """Sketch the cell clear of the curves. Curves of different cells get no sketch.
+
+    Each of the panel's arrivals is an arrow, with the barrier's normal dotted beside it if the sound is oblique.
+    """
     with panel.replacing("sketch"):
         if cell is None or not panel.has_one_cell:
             return
         outline = cell_outline(cell)
-        arrows = {angles: _arrow(outline, angles[1]) for angles in panel.arrivals}
-        drawn = np.concatenate([outline, *arrows.values()])
+        drawn = np.concatenate([outline, *(_arrow(outline, arrival.travel) for arrival in panel.arrivals)])
         low, high = drawn.min(axis=0), drawn.max(axis=0)
         size = _INSET * np.sqrt((high - low) / np.ptp(outline, axis=0))  # the arrows take some room from the cell
         left, bottom = _clear_corner(panel.ax, size)
         inset = panel.ax.inset_axes((left, bottom, size[0], size[1]))
         inset.add_patch(Polygon(outline, facecolor="white", edgecolor="0.35", linewidth=0.6, clip_on=False))
         draw_resonator(inset, cell)
-        for (normal, travel), ends in arrows.items():
-            if travel != normal:
-                dotted: dict[str, Any] = {"linestyle": ":", "linewidth": 0.8, "color": ink(panel.ax, 0.7)}
-                inset.plot(*_arrow(outline, normal).T, clip_on=False, **dotted)
+        for arrival, colour in panel.arrivals.items():
+            if arrival.travel != arrival.normal:
+                inset.plot(*_arrow(outline, arrival.normal).T, ":", lw=0.8, color=ink(panel.ax, 0.7), clip_on=False)
             head: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "shrinkA": 0, "shrinkB": 0}
-            inset.add_patch(FancyArrowPatch(*ends, color=panel.arrivals[normal, travel], clip_on=False, **head))
+            inset.add_patch(FancyArrowPatch(*_arrow(outline, arrival.travel), color=colour, clip_on=False, **head))
         inset.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         inset.set_axis_off()
 
@@ -145,7 +147,7 @@ def _occupied(ax: Axes) -> Floats:
         vertices = (line.get_transform() - ax.transAxes).transform(np.asarray(line.get_xydata()))
         vertices[~np.isfinite(vertices)] = math.nan
         if line.get_linestyle() != "None" and len(vertices) > 1:
-            vertices = np.asarray(Path(vertices).interpolated(max(8, 1000 // len(vertices))).vertices)
+            vertices = np.asarray(Polyline(vertices).interpolated(max(8, 1000 // len(vertices))).vertices)
         points.append(vertices[(abs(vertices - 0.5) <= 0.5).all(axis=1)])
     on_grid: Floats = np.unique(np.rint(_GRID * np.concatenate(points)), axis=0) / _GRID
     return on_grid

@@ -22,7 +22,7 @@ from helmsym._geometry.quantities import quantity
 from helmsym._geometry.sound import Sound, is_viscous, read_sound_or_bands
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._plots.fluids import fluid_keywords
-from helmsym._plots.panel import Facts, Panel, panel_for
+from helmsym._plots.panel import Arrival, Facts, Panel, panel_for
 from helmsym._plots.peaks import mark_peaks, useful_height
 from helmsym._plots.scales import frequency_label
 from helmsym._plots.sketch import inset_cell
@@ -139,7 +139,7 @@ def plot_transmission(
         _add_note(panel, _note(cells, real_fluid is not None))
         title = ", ".join(panel.shared(facts)) if has_shares else None
         panel.legend(points=_NOTE_HEIGHT * len(panel.notes), title=title)
-        panel.arrivals.setdefault((normal, normal + oblique), panel.colour)
+        panel.arrivals.setdefault(Arrival(normal, normal + oblique), panel.colour)
         inset_cell(panel, cells[0] if len(cells) == 1 else None)
         return panel.figure
 
