@@ -22,7 +22,7 @@ from helmsym._types import Floats
 from helmsym._validation.domain import SEED, cell_of
 from helmsym._validation.system import remembered_system
 from helmsym._validation.wave_accuracy import wave_survey
-from helmsym._validation.wave_errors import Effort
+from helmsym._validation.wave_errors import WaveEffort
 
 POINT_CELLS, POINTS_IN_EACH = 5000, 20
 CELLS = 2000
@@ -97,7 +97,7 @@ def check_waves(name: str, seed: int) -> bool:
     law, certificate = hs.law(name), hs.load_certificate(generated_folder() / "certificates" / f"{name}.json")
     domain, ranges = domain_of(record_of(law).options), certificate.law["parameters"]
     survey = wave_survey(law, law.compile(), domain, ranges, remembered_system(law))
-    fresh, held = survey.errors(Effort(WAVE_CELLS, climbers=0, rounds=0), seed), True
+    fresh, held = survey.errors(WaveEffort(WAVE_CELLS, climbers=0, rounds=0), seed), True
     for part, certified, found in zip(
         ("K", "Im K"), (certificate.bloch_wavenumber, certificate.attenuation), fresh, strict=True
     ):

@@ -10,8 +10,8 @@ import numpy as np
 import helmsym as hs
 from helmsym._laws.code import band_count
 from helmsym._laws.law import record_of
-from helmsym._validation.gradient_comparison import Comparison
-from helmsym._validation.gradients import LEAST_REACH, derivatives_of, gradient_errors
+from helmsym._validation.gradient_comparison import GradientComparison
+from helmsym._validation.gradients import LEAST_GRADIENT_REACH, derivatives_of, gradient_errors
 from helmsym._validation.validate import Trial, silent
 
 SPOTS = 24
@@ -25,9 +25,9 @@ def check(name, cells, seed):
     # Errors peak on the boundary, so many coordinates are put there.
     points = draw.uniform(-0.3, 1.3, (cells, 4)).clip(0, 1)
     points[:, 3] = draw.random(cells)
-    reach = draw.uniform(-0.2, 1.3, (cells, SPOTS)).clip(LEAST_REACH, 1)
+    reach = draw.uniform(-0.2, 1.3, (cells, SPOTS)).clip(LEAST_GRADIENT_REACH, 1)
     spots = np.stack([reach, draw.uniform(0, trial.domain.sides, reach.shape)], axis=-1)
-    comparison = Comparison(trial.module, band_count(record_of(trial.law)), trial.domain, {}, None)
+    comparison = GradientComparison(trial.module, band_count(record_of(trial.law)), trial.domain, {}, None)
     batch = comparison.at(points, spots)
 
     print(f"{name:<24}{'worst':>10}{'median':>10}{'noise':>10}{'left out':>10}{'fresh':>10}")

@@ -8,7 +8,7 @@ from codegen import absorbing
 import helmsym as hs
 from helmsym import symbolic
 from helmsym._codegen.running.loading import load_source
-from helmsym._symbolic.higher.opening import opened_for_uniform
+from helmsym._symbolic.higher.inlining import inlined_for_uniform
 from helmsym.symbolic import J, dJ, dY, lattice_sum
 from helmsym.symbols import K_0_0, R, b, k_B, theta_0
 
@@ -36,7 +36,7 @@ def bordered(column, row, corner):
 )
 def test_a_group_is_written_out_only_where_it_must_be(system, meaning, is_kept):
     system = sp.ImmutableMatrix(system)
-    assert opened_for_uniform(system, {group: meaning}) == (system if is_kept else system.xreplace({group: meaning}))
+    assert inlined_for_uniform(system, {group: meaning}) == (system if is_kept else system.xreplace({group: meaning}))
 
 
 @pytest.mark.slow

@@ -22,7 +22,7 @@ from systems.matrices import (
 
 import helmsym as hs
 from helmsym._geometry.lattice import as_lattice
-from helmsym._systems.functions import Determinant
+from helmsym._systems.functions import SystemDeterminant
 from helmsym._systems.solver import SystemSolver
 from helmsym.symbolic import J, dJ, far_field, lattice_sum, match, symmetric_matrix, system_matrix
 from helmsym.symbols import b, k_B, theta_B
@@ -176,7 +176,7 @@ def test_expressions_with_known_roots_in_b(expression, roots):
 
 
 def test_symbols_that_are_defined_as_numbers_need_no_more_than_double_precision(monkeypatch):
-    monkeypatch.delattr(Determinant, "precise_logs")
+    monkeypatch.delattr(SystemDeterminant, "precise_logs")
     solver = SystemSolver(cylinders(5, fluid), {s: sp.S(text) for s, text in BUBBLE.items()}, (), as_lattice("square"))
     vectors, bands = bands_in(table("fem_bubble.csv"))
     assert_allclose(solver.bands((0.3, 0, 0, 0, 1), np.array(vectors), 2), np.array(bands)[:, :2], rtol=1e-4)

@@ -19,13 +19,13 @@ from helmsym._laws.code import specification
 from helmsym._laws.law import record_of
 from helmsym._validation.differences import Differences
 from helmsym._validation.gradient_findings import gradient_text, held_to_bounds
-from helmsym._validation.gradients import Effort, gradient_errors
+from helmsym._validation.gradients import GradientEffort, gradient_errors
 from helmsym._validation.system import system_truth
 from helmsym._validation.validate import Trial, silent
 from helmsym.symbols import R, b, k_B
 
 n = sp.Symbol("n", real=True)
-FEW = Effort((1,), (0,), 4, 0, (0.01, 1), 1, 0)  # the widest slit in the thinnest wall
+FEW = GradientEffort((1,), (0,), 4, 0, (0.01, 1), 1, 0)  # the widest slit in the thinnest wall
 
 
 def measured(law, system=None, ranges=None, module=None, effort=None):
@@ -77,7 +77,7 @@ def test_a_law_that_is_its_system_has_only_the_noise_of_the_differences(toy):
 
 @pytest.mark.slow
 def test_errors_against_a_system_are_those_of_the_closed_forms(toy):
-    found = measured(toy, k_B - 2 - n * R - R**2, {"n": (2, 3)}, effort=Effort((0,), (0,), 4, 2, (0.5,), 1, 3))
+    found = measured(toy, k_B - 2 - n * R - R**2, {"n": (2, 3)}, effort=GradientEffort((0,), (0,), 4, 2, (0.5,), 1, 3))
     # The law's slowness is 2 + n R, and the system's has R² more. Both errors are largest at n = 2 and R = 0.4.
     velocity, radius = found["band 1 group_velocity"], found["band 1 radius"]
     assert velocity.worst == pytest.approx(2.96 / 2.8 - 1, rel=3e-3) and velocity.searched

@@ -1,6 +1,6 @@
 """A law is held to its own order, in its own limits, over all of its parameters; and passes only by a measurement."""
 
-from pathlib import Path
+from pathlib import LimitPath
 
 import pytest
 import sympy as sp
@@ -9,13 +9,13 @@ import helmsym as hs
 from helmsym._laws.shipped import generated_folder
 from helmsym._validation.claim import claim_of
 from helmsym._validation.domain import parameter_corners
-from helmsym._validation.limits import CLOSING, FIXED, LENGTHENING, paths_of
+from helmsym._validation.limit_paths import CLOSING, FIXED, LENGTHENING, paths_of
 from helmsym._validation.order import convergence
 from helmsym._validation.system import system_truth
 from helmsym._validation.verdicts import verdicts
 from helmsym.symbols import F, alpha, b, f, f_eps, h, k_B, theta_0, theta_ap
 
-FORMATS = Path(__file__).parents[1] / "data" / "formats"
+FORMATS = LimitPath(__file__).parents[1] / "data" / "formats"
 d, t = sp.symbols("d t", positive=True)
 
 

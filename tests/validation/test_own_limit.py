@@ -7,8 +7,8 @@ from laws.systems import c, d
 
 import helmsym as hs
 from helmsym._laws.law import record_of
+from helmsym._validation.distinguished_limit import DistinguishedLimit, Unreachable
 from helmsym._validation.order import convergence
-from helmsym._validation.scaling import Scaling, Unreachable
 from helmsym._validation.system import remembered_system, system_truth
 from helmsym._validation.verdicts import verdicts
 from helmsym.symbols import alpha, b, f, h, k_B, nu, theta_ap, theta_B
@@ -41,14 +41,16 @@ def test_a_scaling_moves_only_what_it_must(relation, groups, changed):
     parameters = [x for x in (c, d) if relation.subs(groups).has(x)]
     law = hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + relation**2), "mine", groups, parameters)
     start = START | {symbol.name: 3.0 for symbol in parameters}
-    assert Scaling(record_of(law), list(groups)).shape(start, 1, 0.1) == pytest.approx(start | changed, rel=1e-8)
+    assert DistinguishedLimit(record_of(law), list(groups)).shape(start, 1, 0.1) == pytest.approx(
+        start | changed, rel=1e-8
+    )
 
 
 def test_all_three_dimensions_of_the_aperture_cannot_be_moved():
     groups = {t: theta_ap / b, u: h / b, sp.Symbol("v"): (1 - alpha) / b**2}
     law = hs.Law.from_relation(k_B**2 - 2 - 1 / (1 + sum(groups) ** 2), "mine", groups)
     with pytest.raises(Unreachable):
-        Scaling(record_of(law), list(groups)).shape(START, 1, 0.1)
+        DistinguishedLimit(record_of(law), list(groups)).shape(START, 1, 0.1)
 
 
 @pytest.mark.slow

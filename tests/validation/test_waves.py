@@ -19,9 +19,9 @@ from helmsym._laws.law import record_of
 from helmsym._validation import order as order_module
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.findings import Limit, Verdict
-from helmsym._validation.gauge import Gauge
 from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
-from helmsym._validation.limits import FIXED
+from helmsym._validation.limit_paths import FIXED
+from helmsym._validation.order_estimator import OrderEstimator
 from helmsym._validation.system import remembered_system, system_truth
 from helmsym._validation.validate import Trial, silent
 from helmsym._validation.wave_order import NoValue
@@ -105,12 +105,12 @@ def test_a_start_without_a_value_hides_no_failure_at_another(monkeypatch, first_
     """Each list has the order that is seen from each start, or None where there is no value."""
     orders = iter(first_path + second_path)
 
-    def settled(gauge, name, *_):
+    def settled(estimator, name, *_):
         if (order := next(orders)) is None:
             raise NoValue
         return Limit(name, [0.1, 0.01], [0.1**order, 0.01**order], order)
 
-    monkeypatch.setattr(Gauge, "settled", settled)
+    monkeypatch.setattr(OrderEstimator, "settled", settled)
     monkeypatch.setattr(order_module, "paths_of", lambda *_: [FIXED, replace(FIXED, name="another")])
     law = toy()
     assert order_module.convergence(law, silent, {}, system_truth(TOY, law), order=1).passed is passed

@@ -20,7 +20,7 @@ from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.functions import Bessel, Tail
 from helmsym._symbolic.higher.aperture import thin_series
 from helmsym._symbolic.higher.constants import ExactBasis, LatticeSum, symmetry
-from helmsym._symbolic.higher.lattice_series import Term, reflected, regular_terms
+from helmsym._symbolic.higher.lattice_series import LatticeTerm, reflected, regular_terms
 from helmsym._symbolic.higher.local import tail_summands
 from helmsym._symbolic.resonator import ThinResonator
 from helmsym._symbolic.series import Order
@@ -124,7 +124,7 @@ def of_bloch_sum(m: int, slowness: sp.Expr, direction: sp.Expr, basis: ExactBasi
     m = abs(m)
     rotations, mirror = symmetry(as_lattice([[float(x) for x in basis[:2]], [float(x) for x in basis[2:]]]))
 
-    def static(term: Term) -> sp.Expr:
+    def static(term: LatticeTerm) -> sp.Expr:
         if term.constant is None:
             return sp.S.One
         harmonic, power = term.constant

@@ -8,7 +8,7 @@ import sympy as sp
 from helmsym._errors import whole_number
 from helmsym._geometry.lattice import as_lattice
 from helmsym._symbolic.higher.constants import exact_basis, lattice_points, upper_gamma
-from helmsym._symbolic.numerical import Numerical, context
+from helmsym._symbolic.numerical import NumericalFunction, context
 from helmsym._types import LatticeLike
 from helmsym.symbols import b, f, k_B, theta_B
 
@@ -16,7 +16,7 @@ _HIGHEST_ORDER = 100
 _LARGEST_WAVENUMBER = 40
 
 
-class BlochSum(Numerical):
+class BlochSum(NumericalFunction):
     """``BlochSum(m, κ, k_B, θ_B, ax, ay, bx, by)``: Sₘ on the lattice of that basis, analytic in κ, k_B and θ_B.
 
     The Bloch vector enters as two variables, p = κ k_B exp(iθ_B) and p̄ = κ k_B exp(−iθ_B). They are conjugates only

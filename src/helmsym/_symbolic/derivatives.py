@@ -21,10 +21,10 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._errors import InputError, brief, whole_number
 from helmsym._symbolic.arguments import as_expression
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.higher.writing import uncollected
 from helmsym.symbols import R, alpha, b, f, h, k_B, nu, theta_0, theta_ap, theta_B
 
-Definitions = dict[sp.Symbol, sp.Expr]
 Variable: TypeAlias = sp.Symbol | int | tuple[sp.Symbol, int]  # a number counts the symbol before it
 
 _MOST_DERIVATIVES = 8

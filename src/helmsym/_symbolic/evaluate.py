@@ -14,7 +14,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from helmsym import symbols as sym
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.neck import neck_constant
-from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import NumericalFunction
 
 _GUARD_DIGITS = 25
 _OF_POINT = (sym.b, sym.k_B, sym.theta_B)
@@ -44,12 +44,12 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     },
 }
 
-Functions = Mapping[type, Callable[..., Any]]
+Operations = Mapping[type, Callable[..., Any]]
 Instruction = tuple[int, Callable[..., Any], list[int]]  # result's slot, operation, arguments' slots
 
 
 def evaluator(
-    formula: Formula, area: Any, digits: int, functions: Functions | None = None, real: bool = True, spare: int = 0
+    formula: Formula, area: Any, digits: int, functions: Operations | None = None, real: bool = True, spare: int = 0
 ) -> Callable[..., Callable[..., Any]]:
     """Prepare `formula` for a lattice whose cell has `area` square periods.
 
@@ -105,7 +105,7 @@ def evaluator(
 
 
 def _flatten(
-    formula: Formula, operations: Functions, mp: Any, bits_of_sums: int
+    formula: Formula, operations: Operations, mp: Any, bits_of_sums: int
 ) -> tuple[dict[int, Any], list[Instruction], list[Instruction], int]:
     """Number the distinct subexpressions, and sort them into constants, those of the geometry, and the rest."""
     slots = {symbol: slot for slot, symbol in enumerate(_OF_POINT + _OF_GEOMETRY + formula.parameters)}
@@ -122,7 +122,7 @@ def _flatten(
         operation = operations.get(type(node))
         if operation is None and not node.free_symbols:
             level = 0
-            constants[len(levels)] = _constant(node, bits_of_sums if isinstance(node, Numerical) else mp.prec)
+            constants[len(levels)] = _constant(node, bits_of_sums if isinstance(node, NumericalFunction) else mp.prec)
         else:
             inputs = node.arg if isinstance(node, sp.Determinant) else node.args
             if operation is None:

@@ -7,6 +7,8 @@ import sympy as sp
 
 from helmsym.symbols import alpha, h, k_B, nu, theta_ap
 
+Definitions = dict[sp.Symbol, sp.Expr]  # each named group, with its meaning
+
 
 @dataclass(frozen=True)
 class Step:
@@ -26,14 +28,14 @@ class Formula:
     """
 
     relation: sp.Expr
-    definitions: dict[sp.Symbol, sp.Expr]
+    definitions: Definitions
     steps: tuple[Step, ...] = ()
     parameters: tuple[sp.Symbol, ...] = ()
     system: sp.ImmutableMatrix | None = None
     held: tuple[sp.Symbol, ...] = ()
 
 
-def needed_symbols(held: Iterable[sp.Symbol], definitions: dict[sp.Symbol, sp.Expr]) -> set[sp.Symbol]:
+def needed_symbols(held: Iterable[sp.Symbol], definitions: Definitions) -> set[sp.Symbol]:
     """The symbols `held`, and all that their meanings hold in turn. Each definition uses only those before it."""
     needed = set(held)
     for symbol, meaning in reversed(definitions.items()):
@@ -67,7 +69,7 @@ def is_explicit(formula: Formula) -> bool:
     return degree(formula.relation) <= 2
 
 
-def complex_names(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
+def complex_names(definitions: Definitions) -> dict[sp.Symbol, sp.Symbol]:
     """For each group whose meaning holds i, a symbol of the same name that is not declared real.
 
     SymPy would otherwise take its imaginary part for 0.
@@ -79,5 +81,5 @@ def complex_names(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.S
     return names
 
 
-def renamed(definitions: dict[sp.Symbol, sp.Expr], names: dict[sp.Symbol, sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+def renamed(definitions: Definitions, names: dict[sp.Symbol, sp.Symbol]) -> Definitions:
     return {names.get(symbol, symbol): meaning.xreplace(names) for symbol, meaning in definitions.items()}

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from helmsym._errors import InputError
-from helmsym._symbolic.numerical import Numerical, context
+from helmsym._symbolic.numerical import NumericalFunction, context
 from helmsym._symbolic.ratios import LARGEST_ARGUMENT, tail
 from helmsym._types import Numbers
 
@@ -30,7 +30,7 @@ def _bessel(mp: Any, singular: bool, order: Any, x: Any) -> Any:
         return mp.mpf(tuple(map(int, (gmpy2.yn if singular else gmpy2.jn)(int(order), argument).as_mantissa_exp())))
 
 
-class Bessel(Numerical):
+class Bessel(NumericalFunction):
     """A Bessel function of an order and an argument. `singular` tells Y from J, and `slope` marks a derivative."""
 
     nargs = 2
@@ -153,7 +153,7 @@ def where_defined(function: Callable[[Numbers], Numbers], x: Any, largest: float
     return values[()]
 
 
-class Tail(Numerical):
+class Tail(NumericalFunction):
     """``(L, x, angle)``: the sum over n > L of cos(n · angle) [Zₙ(x)/(x Zₙ′(x)) − its limit ±1/n as x → 0]."""
 
     nargs = 3

@@ -7,6 +7,7 @@ import sympy as sp
 
 from helmsym import symbols as sym
 from helmsym._geometry.lattice import Lattice
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.higher import aperture
 from helmsym._symbolic.higher.constants import static_sum
 from helmsym._symbolic.longwave import resonance_factor
@@ -14,7 +15,7 @@ from helmsym._symbolic.longwave import resonance_factor
 _INDEXED = re.compile(r"(sigma|tau|V)_([0-9]{1,2})_([0-9]{1,2})")
 
 
-def standard_definitions(wanted: Iterable[sp.Symbol], lattice: Lattice) -> dict[sp.Symbol, sp.Expr]:
+def standard_definitions(wanted: Iterable[sp.Symbol], lattice: Lattice) -> Definitions:
     """The meanings, in the base symbols, of those of `wanted` that have a standard one."""
     meanings = {symbol: _meaning(symbol, lattice) for symbol in sorted(wanted, key=str)}
     return {symbol: meaning for symbol, meaning in meanings.items() if meaning is not None}

@@ -16,7 +16,7 @@ from helmsym.symbols import b
 
 MOST_WORK = 20_000_000
 
-Rows = list[list[dict[int, sp.Expr]]]  # each entry is {degree: term}
+GradedRows = list[list[dict[int, sp.Expr]]]  # each entry is {degree: term}
 
 
 def exact_determinant(matrix: sp.ImmutableMatrix) -> sp.Expr:
@@ -50,7 +50,7 @@ def series_determinant(rows: Sequence[Sequence[Series]], depth: int) -> Series:
     return Series({order: b**order * term for order, term in terms.items()}, error)
 
 
-def _sparse_first(rows: Rows) -> list[int]:
+def _sparse_first(rows: GradedRows) -> list[int]:
     """An order of the rows in which each brings in the fewest new columns, which keeps the minors few."""
     waiting = {i: {j for j, entry in enumerate(row) if entry} for i, row in enumerate(rows)}
     order = []
@@ -61,7 +61,7 @@ def _sparse_first(rows: Rows) -> list[int]:
     return order
 
 
-def _by_minors(rows: Rows, last: int) -> dict[int, sp.Expr]:
+def _by_minors(rows: GradedRows, last: int) -> dict[int, sp.Expr]:
     """Each row is cleared of its denominators, so that the minors are polynomials."""
     rows = [[{degree: term for degree, term in entry.items() if degree <= last} for entry in row] for row in rows]
     order = _sparse_first(rows)

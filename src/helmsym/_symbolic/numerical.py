@@ -23,7 +23,7 @@ def _working(bits: int) -> Any:
     return context(64 * ((bits + _GUARD_BITS) // 64 + 1))
 
 
-class Numerical(sp.Function):  # type: ignore[misc]
+class NumericalFunction(sp.Function):  # type: ignore[misc]
     """A function that a subclass defines by `_value`."""
 
     @classmethod

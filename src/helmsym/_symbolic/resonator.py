@@ -18,7 +18,7 @@ import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._symbolic.functions import J, dJ, dY, where_defined
-from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import NumericalFunction
 from helmsym._symbolic.ratios import LARGEST_ARGUMENT, brackets
 from helmsym._symbolic.thin_resonator import WIDEST_ANGLE, thin_value, thin_values
 from helmsym._types import Numbers
@@ -28,7 +28,7 @@ _DOUBLE_DIGITS = 15
 _MOST_WORKING_BITS = 100  # SymPy asks for about this many to find a sum to 15 digits
 
 
-class Resonator(Numerical):
+class ResonatorEntry(NumericalFunction):
     """``(p, q, L, b, θ, …)``: K⁰_pq for p ≤ q, when the system holds the multipoles |n| ≤ L."""
 
     largest_argument: ClassVar[float]
@@ -67,7 +67,7 @@ class Resonator(Numerical):
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
 
-class ThinResonator(Resonator):
+class ThinResonator(ResonatorEntry):
     """``ThinResonator(p, q, L, b, θ)``: K⁰_pq of a slit in a thin wall. It has a value for 0 < θ ≤ 2.5."""
 
     nargs = 5
@@ -89,7 +89,7 @@ class ThinResonator(Resonator):
         return np.zeros(len(x)) if (p + q) % 2 else thin_values(p, q, last, x, angle)
 
 
-class ThickResonator(Resonator):
+class ThickResonator(ResonatorEntry):
     """``ThickResonator(p, q, L, b, θ, h, P)``: the same for a neck of aspect h, with P modes of flux in its mouth.
 
     It has a value for real b below 10, if the neck meets the cavity. That is a double, good to `THICK_DIGITS` digits.
@@ -158,7 +158,7 @@ def refuse_thick_digits(digits: int, most: int = THICK_DIGITS) -> None:
         )
 
 
-class ThickPoles(Numerical):
+class ThickPoles(NumericalFunction):
     """``ThickPoles(parity, b, θ, h, P)``: zero at the resonances of cavity and neck when the P modes carry no flux."""
 
     nargs = 5

@@ -12,7 +12,7 @@ from functools import cache
 import sympy as sp
 
 from helmsym._symbolic.formula import Formula
-from helmsym._systems.reading import System
+from helmsym._systems.reading import CheckedSystem
 from helmsym.symbols import k_B, theta_B
 
 _DIRECTION = sp.Dummy("direction", real=True)
@@ -24,7 +24,7 @@ def continued_formula(formula: Formula) -> Formula:
     return Formula(relation, continuation.definitions, parameters=(*formula.parameters, _DIRECTION))
 
 
-def continued_system(system: System) -> System:
+def continued_system(system: CheckedSystem) -> CheckedSystem:
     continuation = _Continuation(system.definitions)
     matrix = continuation.of_matrix(system.matrix, False)
     parameters = (*system.parameters, _DIRECTION)

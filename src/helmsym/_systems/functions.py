@@ -8,25 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
+from helmsym._systems.equilibration import ANCHORS, Equilibration
 from helmsym._systems.precise import PreciseDeterminant
 from helmsym._systems.program import Program
-from helmsym._systems.reading import System
-from helmsym._systems.scaling import ANCHORS, Scaling
-from helmsym._systems.zeros import Integers, Logarithm
-from helmsym._types import Floats, Numbers
+from helmsym._systems.reading import CheckedSystem
+from helmsym._systems.zeros import Logarithm
+from helmsym._types import Floats, Integers, Numbers
 
 GENERIC = np.array([1.0937, 0.6719])  # a Bloch vector on no line of symmetry, at unit area
 _DIGITS = 24
 _NUMBERS_AT_ONCE = 1 << 18  # so that they stay in the processor's cache
 
 
-class Functions(NamedTuple):
+class LogFunctions(NamedTuple):
     """Two ways to the same logarithms."""
 
     fast: Logarithm
     precise: Logarithm
 
-    def mended(self, owners: Integers, k: Floats) -> Numbers:
+    def with_fallback(self, owners: Integers, k: Floats) -> Numbers:
         """The fast way, and the precise one where that overflows or cancels to nothing."""
         logs = self.fast(owners, k)
         if (lost := ~np.isfinite(logs)).any():
@@ -40,16 +40,16 @@ class Functions(NamedTuple):
             logs = np.empty(len(k), complex)
             is_low = k < limits[owners]
             logs[is_low] = self.precise(chosen[owners[is_low]], k[is_low])
-            logs[~is_low] = self.mended(chosen[owners[~is_low]], k[~is_low])
+            logs[~is_low] = self.with_fallback(chosen[owners[~is_low]], k[~is_low])
             return logs
 
         return logarithm
 
 
-class Determinant:
+class SystemDeterminant:
     """The determinant of a system's matrix. Lengths are in periods."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: CheckedSystem) -> None:
         self._system = system
         self._program = Program(system, system.matrix.flat())
         self.precise = cache(lambda digits: PreciseDeterminant(system, digits))
@@ -60,22 +60,24 @@ class Determinant:
         size = self._system.matrix.rows
         return lambda k, vectors: self._program(cell, k, vectors).T.reshape(len(k), size, size)
 
-    def for_cell(self, shape: Sequence[Any]) -> Callable[[Floats], Functions]:
+    def for_cell(self, shape: Sequence[Any]) -> Callable[[Floats], LogFunctions]:
         """Given Bloch vectors, the result has one function for each."""
         entries = self.entries(shape)
         unit = self._system.lattice.area**-0.5
-        scaling = Scaling(ANCHORS * unit, entries(ANCHORS * unit, np.tile(GENERIC * unit, (len(ANCHORS), 1))))
+        equilibration = Equilibration(
+            ANCHORS * unit, entries(ANCHORS * unit, np.tile(GENERIC * unit, (len(ANCHORS), 1)))
+        )
         batch = max(16, _NUMBERS_AT_ONCE // self._program.size)
 
-        def at(vectors: Floats) -> Functions:
+        def at(vectors: Floats) -> LogFunctions:
             def fast(owners: Integers, k: Floats) -> Numbers:
                 logs = np.empty(len(k), complex)
                 order = np.argsort(k)  # equal k share their Bessel functions, and only the least need long doubles
                 for part in np.array_split(order, max(1, round(len(k) / batch))) if len(k) else ():
-                    logs[part] = scaling.log_determinants(k[part], entries(k[part], vectors[owners[part]]))
+                    logs[part] = equilibration.log_determinants(k[part], entries(k[part], vectors[owners[part]]))
                 return logs
 
-            return Functions(fast, lambda owners, k: self.precise_logs(shape, vectors[owners], k))
+            return LogFunctions(fast, lambda owners, k: self.precise_logs(shape, vectors[owners], k))
 
         return at
 
@@ -90,12 +92,14 @@ class Determinant:
 class Scalars:
     """Expressions that do not depend on the Bloch vector: one function for each. Lengths are in periods."""
 
-    def __init__(self, system: System, expressions: Sequence[sp.Expr]) -> None:
+    def __init__(self, system: CheckedSystem, expressions: Sequence[sp.Expr]) -> None:
         self.expressions = expressions
         self._program = Program(system, expressions)
-        self._alone = cache(lambda index: Determinant(replace(system, matrix=sp.ImmutableMatrix([expressions[index]]))))
+        self._alone = cache(
+            lambda index: SystemDeterminant(replace(system, matrix=sp.ImmutableMatrix([expressions[index]])))
+        )
 
-    def for_cell(self, shape: Sequence[Any]) -> Functions:
+    def for_cell(self, shape: Sequence[Any]) -> LogFunctions:
         cell = self._program.for_cell([float(value) for value in shape])
 
         def fast(owners: Integers, k: Floats) -> Numbers:
@@ -111,4 +115,4 @@ class Scalars:
                 logs[owners == owner] = self._alone(owner).precise_logs(shape, np.zeros((len(own), 2)), own)
             return logs
 
-        return Functions(fast, precise)
+        return LogFunctions(fast, precise)

@@ -9,9 +9,9 @@ from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.points import lattice_points
 from helmsym._geometry.zone import corners, fold
 from helmsym._symbolic.functions import Tail
-from helmsym._symbolic.resonator import Resonator
+from helmsym._symbolic.resonator import ResonatorEntry
 from helmsym._systems.program import OF_POINT
-from helmsym._systems.reading import System
+from helmsym._systems.reading import CheckedSystem
 from helmsym._types import Floats
 
 COINCIDENT = 1e-13  # poles that are as close as this, relatively, are one
@@ -25,7 +25,7 @@ _QUOTIENTS = {
 }
 
 
-def denominators(system: System, expressions: Iterable[sp.Expr], highest: int) -> list[list[sp.Expr]]:
+def denominators(system: CheckedSystem, expressions: Iterable[sp.Expr], highest: int) -> list[list[sp.Expr]]:
     """Functions of k whose zeros include the poles of `expressions`, but for the light lines.
 
     They come in layers: the poles of each lie at zeros of the layers before it. `highest` is the largest argument that
@@ -51,10 +51,10 @@ def _divisors(node: sp.Expr, highest: int) -> list[sp.Expr]:
         return [] if node.exp.is_nonnegative else [node.base]
     if type(node) in _QUOTIENTS:
         return [_QUOTIENTS[type(node)](node.args[0])]
-    return node.denominators(highest) if isinstance(node, Tail | Resonator) else []
+    return node.denominators(highest) if isinstance(node, Tail | ResonatorEntry) else []
 
 
-def _factors(node: sp.Expr, system: System) -> Iterator[sp.Expr]:
+def _factors(node: sp.Expr, system: CheckedSystem) -> Iterator[sp.Expr]:
     """The factors that can be zero at some k > 0."""
     if node in system.definitions:
         yield from _factors(system.definitions[node], system)

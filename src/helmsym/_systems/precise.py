@@ -15,24 +15,24 @@ from helmsym._symbolic.functions import J, Y, dJ, dY
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._symbolic.resonator import ThickPoles, ThickResonator
 from helmsym._systems.complex_sums import PreciseSums
-from helmsym._systems.reading import System
+from helmsym._systems.reading import CheckedSystem
 from helmsym._systems.special import COMPLEX_SUM
 from helmsym.reference._ewald import EwaldTable
 
-Number = Any  # an mpmath number
-Curve = Callable[[Number], Number]  # a determinant at one Bloch vector, as a function of k
+MpNumber = Any  # an mpmath number
+Curve = Callable[[MpNumber], MpNumber]  # a determinant or a relation at one Bloch vector, as a function of k
 
 _GUARD_DIGITS = 8  # of the lattice sums, for what cancels in the determinant
 _FIRST_SPREAD = 1e-14  # of the points round a root that is known to double precision
 _FARTHEST = 1e-7  # that such a root may move
 
 
-def _ours(head: Any, *arguments: Number) -> Number:
+def _ours(head: Any, *arguments: MpNumber) -> MpNumber:
     return head._at(mpmath.mp.prec, arguments)
 
 
 # mpmath's own Bessel functions are slow at whole orders. The thick resonator is taken as the function that it is.
-_FUNCTIONS: dict[type, Callable[..., Number]] = {
+_FUNCTIONS: dict[type, Callable[..., MpNumber]] = {
     **{head: partial(_ours, head) for head in (J, Y, dJ, dY, ThickResonator, ThickPoles)},
     sp.besselj: partial(_ours, J),
     sp.bessely: partial(_ours, Y),
@@ -44,7 +44,7 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
 class PreciseDeterminant:
     """The determinant at `digits` digits, as numbers of the context `ctx`. It is NaN where it has no value."""
 
-    def __init__(self, system: System, digits: int) -> None:
+    def __init__(self, system: CheckedSystem, digits: int) -> None:
         self.ctx = mpmath.MPContext()
         self.ctx.dps = digits
         self._digits = digits + _GUARD_DIGITS
@@ -52,7 +52,7 @@ class PreciseDeterminant:
         self._fine.dps = self._digits + 8
         sums = [part for part in system.parts(system.matrix.flat()) if isinstance(part, BlochSum)]
         self._order = max((abs(int(call.args[0])) for call in sums), default=0)
-        self._tables: list[tuple[Number, Number, EwaldTable]] = []
+        self._tables: list[tuple[MpNumber, MpNumber, EwaldTable]] = []
         self._complex_sums = PreciseSums(self._fine, self._order, self._digits)
         self._sums = lru_cache(maxsize=4)(self._all_sums)
         area = exact_area(system.lattice).evalf(digits + 40)
@@ -65,10 +65,10 @@ class PreciseDeterminant:
         determinant = self._for_shape(*shape)
         return lambda k: self.ctx.convert(determinant(k, kx, ky))
 
-    def _sum(self, order: Number, *arguments: Number) -> Number:
+    def _sum(self, order: MpNumber, *arguments: MpNumber) -> MpNumber:
         return self._sums(*arguments)[int(order.real)]
 
-    def _all_sums(self, *arguments: Number) -> list[Number]:
+    def _all_sums(self, *arguments: MpNumber) -> list[MpNumber]:
         """S_0, S_1, …, S_−1, for the arguments of `BlochSum` after its order."""
         ctx = self._fine
         if arguments[0].imag or arguments[2].imag:
@@ -97,14 +97,14 @@ class PreciseDeterminant:
         return sums + [value.conjugate() for value in sums[:0:-1]]
 
 
-def polished(ctx: Any, curve: Curve, guesses: Sequence[Number], digits: int) -> list[Number] | None:
+def polished(ctx: Any, curve: Curve, guesses: Sequence[MpNumber], digits: int) -> list[MpNumber] | None:
     """The real roots, ascending, of a cluster that is known to double precision. None if they are not found.
 
     Each is found by Muller's method, and is divided out before the next, so that a double root is found twice.
     """
-    roots: list[Number] = []
+    roots: list[MpNumber] = []
 
-    def deflated(k: Number) -> Number:
+    def deflated(k: MpNumber) -> MpNumber:
         return curve(k) / ctx.fprod(k - root for root in roots)
 
     for guess in guesses:
@@ -115,7 +115,7 @@ def polished(ctx: Any, curve: Curve, guesses: Sequence[Number], digits: int) -> 
     return sorted(roots)
 
 
-def _muller(ctx: Any, curve: Curve, guess: Number, tolerance: Number) -> Number | None:
+def _muller(ctx: Any, curve: Curve, guess: MpNumber, tolerance: MpNumber) -> MpNumber | None:
     """Step to the nearer root of the parabola through the last three points, and keep to the real axis."""
     points = [guess * (1 + _FIRST_SPREAD * ctx.mpf(offset)) for offset in (-1.1, 0.9, 0.13)]
     values = [curve(point) for point in points]

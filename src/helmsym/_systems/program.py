@@ -18,9 +18,9 @@ from helmsym._errors import InputError, brief
 from helmsym._resonators.aperture import neck_logarithm
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.functions import Tail
-from helmsym._symbolic.numerical import Numerical
-from helmsym._symbolic.resonator import Resonator, ThickPoles
-from helmsym._systems.reading import System
+from helmsym._symbolic.numerical import NumericalFunction
+from helmsym._symbolic.resonator import ResonatorEntry, ThickPoles
+from helmsym._systems.reading import CheckedSystem
 from helmsym._systems.special import CYLINDER_FUNCTIONS, cylinder_functions, lattice_sums, once_each, real_if_positive
 from helmsym._types import Floats, Numbers
 
@@ -38,7 +38,7 @@ class _Step(NamedTuple):
 class Program:
     """`expressions`, in the symbols of `system`. Lengths are in periods."""
 
-    def __init__(self, system: System, expressions: Sequence[sp.Expr]) -> None:
+    def __init__(self, system: CheckedSystem, expressions: Sequence[sp.Expr]) -> None:
         self._system = system
         inputs = (*OF_POINT, *_OF_CELL, *system.parameters)
         self._rows = {symbol: row for row, symbol in enumerate(inputs)}
@@ -124,7 +124,7 @@ class Program:
         if isinstance(first, BlochSum):
             sums = lattice_sums(self._system.lattice, [int(node.args[0]) for node in nodes])
             return lambda values: sums(*values[arguments[1:4, 0]])
-        if isinstance(first, Tail | Resonator | ThickPoles):
+        if isinstance(first, Tail | ResonatorEntry | ThickPoles):
             return partial(_of_one_array, type(first), arguments[:, 0], first.args.index(first.argument))
         function = _in_numpy(first.func, len(first.args))
         return lambda values: function(values[arguments])
@@ -149,7 +149,7 @@ def _kind(node: sp.Expr) -> Hashable:
         return "cylinder", node.args[1]
     if isinstance(node, BlochSum):
         return BlochSum, node.args[1:4]
-    return node if isinstance(node, Tail | Resonator | ThickPoles) else (node.func, len(node.args))
+    return node if isinstance(node, Tail | ResonatorEntry | ThickPoles) else (node.func, len(node.args))
 
 
 def _combined(operation: np.ufunc, arguments: Any, values: Numbers) -> Numbers:
@@ -159,7 +159,7 @@ def _combined(operation: np.ufunc, arguments: Any, values: Numbers) -> Numbers:
     return total
 
 
-def _of_one_array(head: type[Numerical], arguments: Any, place: int, values: Numbers) -> Numbers:
+def _of_one_array(head: type[NumericalFunction], arguments: Any, place: int, values: Numbers) -> Numbers:
     """A function of ours. Its arguments but the one at `place` are the same at all points, as a rule."""
     given = values[arguments].astype(complex)
     others = np.delete(given, place, axis=0)

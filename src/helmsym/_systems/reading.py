@@ -13,7 +13,7 @@ from helmsym._geometry.lattice import Lattice, as_lattice
 from helmsym._laws.tree import BASE_SYMBOLS, MOST_ROWS
 from helmsym._symbolic.bloch_sum import BlochSum
 
-Parts = dict[sp.Expr, frozenset[sp.Symbol]]
+Subexpressions = dict[sp.Expr, frozenset[sp.Symbol]]
 
 
 _WITHOUT_VALUE = (
@@ -30,20 +30,20 @@ _WITHOUT_VALUE = (
 
 
 @dataclass(frozen=True)
-class System:
+class CheckedSystem:
     """A square matrix that is singular on a band, in base symbols, `parameters` and the keys of `definitions`."""
 
     matrix: sp.ImmutableMatrix
     definitions: dict[sp.Symbol, sp.Expr]
     parameters: tuple[sp.Symbol, ...]
     lattice: Lattice
-    _walked: dict[tuple[sp.Expr, ...], Parts] = field(default_factory=dict, compare=False, repr=False)
+    _walked: dict[tuple[sp.Expr, ...], Subexpressions] = field(default_factory=dict, compare=False, repr=False)
 
-    def parts(self, expressions: Iterable[sp.Expr]) -> Parts:
+    def parts(self, expressions: Iterable[sp.Expr]) -> Subexpressions:
         """Each distinct subexpression, after those that it is made of, with the symbols that it depends on."""
         if (expressions := tuple(expressions)) in self._walked:
             return self._walked[expressions]
-        found: Parts = {}
+        found: Subexpressions = {}
 
         def visit(node: sp.Expr) -> frozenset[sp.Symbol]:
             if (held := found.get(node)) is None:
@@ -60,7 +60,7 @@ class System:
         return found
 
 
-def complex_term(system: System) -> sp.Expr | None:
+def complex_term(system: CheckedSystem) -> sp.Expr | None:
     """The first term on the diagonal that is written with i, and is no phase of a direction; or a Hankel function."""
     parts = system.parts(system.matrix.diagonal().flat())
     for part, held in parts.items():
@@ -72,7 +72,7 @@ def complex_term(system: System) -> sp.Expr | None:
 
 def read_system(
     system: object, definitions: Mapping[sp.Symbol, sp.Expr], parameters: Sequence[sp.Symbol], lattice: Lattice
-) -> System:
+) -> CheckedSystem:
     """Check a `system` argument: a matrix or its determinant, or one expression or equation."""
     if isinstance(system, sp.Equality):
         system = system.lhs - system.rhs
@@ -87,7 +87,7 @@ def read_system(
     matrix: Any = sp.ImmutableMatrix(system)
     if not (matrix.is_square and 0 < matrix.rows <= MOST_ROWS):
         raise InputError(f"system is {matrix.rows} by {matrix.cols}; it must be square, with 1 to {MOST_ROWS} rows")
-    read = System(matrix, dict(definitions), tuple(parameters), lattice)
+    read = CheckedSystem(matrix, dict(definitions), tuple(parameters), lattice)
     parts = read.parts(matrix.flat())
     for part in parts:
         if isinstance(part, _WITHOUT_VALUE) or part in (sp.nan, sp.zoo):

@@ -13,13 +13,13 @@ from helmsym import symbols as sym
 from helmsym._errors import InputError
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.functions import Tail
-from helmsym._symbolic.resonator import Resonator, ThickPoles
-from helmsym._systems.functions import GENERIC, Determinant, Functions, Scalars
+from helmsym._symbolic.resonator import ResonatorEntry, ThickPoles
+from helmsym._systems.functions import GENERIC, LogFunctions, Scalars, SystemDeterminant
 from helmsym._systems.poles import FAR, NEAR, denominators, light_lines, merged
 from helmsym._systems.program import Program
-from helmsym._systems.reading import System, complex_term
-from helmsym._systems.zeros import Flags, Integers, Poles, Zeros, find_zeros, measured_orders
-from helmsym._types import Floats
+from helmsym._systems.reading import CheckedSystem, complex_term
+from helmsym._systems.zeros import Flags, KnownPoles, Zeros, find_zeros, measured_orders
+from helmsym._types import Floats, Integers
 
 # Wavenumbers here are times √(cell's area).
 CEILING = 45.0
@@ -59,17 +59,17 @@ class _Candidates(NamedTuple):
     unresolved: Floats  # by vector, the k past which some may be lost
 
 
-class Structure:
+class SystemStructure:
     """What does not depend on the cell."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: CheckedSystem) -> None:
         self.system = system
-        self.determinant = Determinant(system)
+        self.determinant = SystemDeterminant(system)
         parts = system.parts(system.matrix.flat())
         sums = [part for part in parts if isinstance(part, BlochSum)]
         families = list(dict.fromkeys(call.args[1:4] for call in sums))
         self.sum_arguments = Program(system, [argument for family in families for argument in family])
-        self.series = [part for part in parts if isinstance(part, Tail | Resonator)]
+        self.series = [part for part in parts if isinstance(part, Tail | ResonatorEntry)]
         self.series_arguments = Program(system, [call.argument for call in self.series])
         self.layers = cache(self._layers)
 
@@ -81,13 +81,13 @@ class Structure:
         self.is_regular = len(families) == 1 and self.multipoles <= system.matrix.rows and not self.has_length
         self.is_regular &= not any(varying for _, varying in self.layers(0))
 
-    def _layers(self, highest: int) -> list[tuple[Scalars, list[Determinant]]]:
+    def _layers(self, highest: int) -> list[tuple[Scalars, list[SystemDeterminant]]]:
         """Each layer's `denominators`: those of the cell alone, and those that depend on the Bloch vector."""
         layers = []
         for layer in denominators(self.system, self.system.matrix.flat(), highest):
             held = self.system.parts(layer)
             varying = [node for node in layer if held[node] & {sym.k_B, sym.theta_B}]
-            alone = [Determinant(replace(self.system, matrix=sp.ImmutableMatrix([node]))) for node in varying]
+            alone = [SystemDeterminant(replace(self.system, matrix=sp.ImmutableMatrix([node]))) for node in varying]
             layers.append((Scalars(self.system, [node for node in layer if node not in varying]), alone))
         return layers
 
@@ -95,7 +95,7 @@ class Structure:
 class CellSearch:
     """`shape` is (radius, half_angle, orientation, neck_aspect, 1, *parameters)."""
 
-    def __init__(self, structure: Structure, shape: Sequence[Any]) -> None:
+    def __init__(self, structure: SystemStructure, shape: Sequence[Any]) -> None:
         self._structure = structure
         self._shape = shape
         self._lattice = structure.system.lattice
@@ -194,14 +194,14 @@ class CellSearch:
     def _line_order(self) -> int:
         """The order of the pole on a single light line. It is 1 unless the system holds several arrays."""
         line = self._light_lines(self._generic, 4 * self._unit).min(axis=1, initial=4 * self._unit)
-        order = measured_orders(self._functions(self._generic).mended, np.zeros(1, np.int64), line, FAR)
+        order = measured_orders(self._functions(self._generic).with_fallback, np.zeros(1, np.int64), line, FAR)
         return max(1, round(np.nan_to_num(order, posinf=0, neginf=0).item()))
 
-    def _regular_poles(self, lines: Floats) -> tuple[Poles, Floats]:
+    def _regular_poles(self, lines: Floats) -> tuple[KnownPoles, Floats]:
         """The light lines with their orders; and each again for every plane wave on it that is not scattered."""
         places, waves = merged(lines)
         scattered = np.minimum(waves, self._structure.multipoles)
-        poles = Poles(places, self.line_order * scattered, np.ones(places.shape, bool))
+        poles = KnownPoles(places, self.line_order * scattered, np.ones(places.shape, bool))
         return poles, _repeated(places, self.line_order * (waves - scattered))
 
     def _denominators_zeros(self, vectors: Floats, lines: Floats, floors: Floats, top: float) -> _Candidates:
@@ -211,7 +211,7 @@ class CellSearch:
         layers = self._structure.layers(int(self._fastest * top))
         unresolved = np.full(len(vectors), np.inf)
 
-        def all_zeros(functions: Functions, floors: Floats, candidates: Floats) -> Zeros:
+        def all_zeros(functions: LogFunctions, floors: Floats, candidates: Floats) -> Zeros:
             places, _ = merged(candidates)
             probes = np.broadcast_to(np.arange(len(floors))[:, None], places.shape)
             tops = np.full(len(floors), top)
@@ -282,8 +282,8 @@ def _turns(logs: Any) -> bool:
     return bool((np.abs(np.sin(logs.imag - logs.imag[0])) > _LOSSLESS).any())
 
 
-def _no_poles(functions: int) -> Poles:
-    return Poles(np.zeros((functions, 0)), np.zeros((functions, 0)), np.zeros((functions, 0), bool))
+def _no_poles(functions: int) -> KnownPoles:
+    return KnownPoles(np.zeros((functions, 0)), np.zeros((functions, 0)), np.zeros((functions, 0), bool))
 
 
 def _lowest(count: int, *columns: Floats) -> Floats:
@@ -307,7 +307,7 @@ def _first_samples(floors: Floats, tops: Floats, unit: float) -> Floats:
 
 
 def _zeros_among(
-    functions: Functions, grid: Floats, tops: Floats, count: int, known: Poles, places: Floats, probes: Integers
+    functions: LogFunctions, grid: Floats, tops: Floats, count: int, known: KnownPoles, places: Floats, probes: Integers
 ) -> tuple[Zeros, Floats]:
     """`find_zeros`, with poles that are `known` and others that may lie at `places`; and the orders of those.
 
@@ -337,12 +337,12 @@ def _zeros_among(
         doubtful[asked] = False
 
 
-def _with_digits_as_needed(functions: Functions, grid: Floats, poles: Poles, tops: Floats, count: int) -> Zeros:
+def _with_digits_as_needed(functions: LogFunctions, grid: Floats, poles: KnownPoles, tops: Floats, count: int) -> Zeros:
     """A function that cannot be made smooth in double precision may be lost in rounding, and is searched again.
 
     Most often terms cancel as k → 0, so more digits are first tried for the long waves alone.
     """
-    zeros = find_zeros(functions.mended, grid, poles, tops, count)
+    zeros = find_zeros(functions.with_fallback, grid, poles, tops, count)
     precise_to = np.zeros(len(tops))
     for reach in (_ROUNDING_FADES, np.inf):
         again = np.flatnonzero(np.isfinite(zeros.unresolved) & np.isinf(zeros.damped) & (precise_to < tops))

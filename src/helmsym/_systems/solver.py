@@ -12,9 +12,9 @@ import sympy as sp
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
 from helmsym._symbolic.higher.constants import exact_basis
-from helmsym._systems.precise import Curve, Number, polished
+from helmsym._systems.precise import Curve, MpNumber, polished
 from helmsym._systems.reading import read_system
-from helmsym._systems.search import CellSearch, Roots, Structure, no_roots
+from helmsym._systems.search import CellSearch, Roots, SystemStructure, no_roots
 from helmsym._types import Floats
 from helmsym.reference._ewald import points_within, reciprocal_basis
 
@@ -38,7 +38,7 @@ class SystemSolver:
         lattice: Lattice,
     ) -> None:
         self.system = read_system(system, definitions, parameters, lattice)
-        self._structure = Structure(self.system)
+        self._structure = SystemStructure(self.system)
         self._search = lru_cache(maxsize=8)(self._new_search)
 
     def bands(self, shape: Sequence[Any], vectors: Floats, count: int) -> Floats:
@@ -81,13 +81,13 @@ class SystemSolver:
         """The determinant as a function of k, complex and in mpmath. The Bloch vector is not folded."""
         return self._structure.determinant.precise(digits).curve(shape, *vector)
 
-    def precise(self, shape: Sequence[Any], vector: Sequence[Any], band: int, digits: int) -> Number | None:
+    def precise(self, shape: Sequence[Any], vector: Sequence[Any], band: int, digits: int) -> MpNumber | None:
         """Root number `band`, from 1, as `bands` counts them; None if there is none, or it cannot be refined."""
         folded = self.folded(shape, vector, digits)
         (guesses,) = _as_bands(self.whole_clusters(shape, np.array([folded], float), band))
         return self.refined(shape, folded, guesses, band - 1, digits)
 
-    def folded(self, shape: Sequence[Any], vector: Sequence[Any], digits: int) -> tuple[Number, Number]:
+    def folded(self, shape: Sequence[Any], vector: Sequence[Any], digits: int) -> tuple[MpNumber, MpNumber]:
         """The Bloch vector in the zone, to all the digits that `refined` can use."""
         ctx = mpmath.MPContext()
         lattice = self.system.lattice
@@ -101,8 +101,8 @@ class SystemSolver:
         return moved.real, moved.imag
 
     def refined(
-        self, shape: Sequence[Any], vector: Sequence[Number], guesses: Floats, index: int, digits: int
-    ) -> Number | None:
+        self, shape: Sequence[Any], vector: Sequence[MpNumber], guesses: Floats, index: int, digits: int
+    ) -> MpNumber | None:
         """The root `guesses[index]` of `bands` at a `folded` vector, once two working precisions agree on it."""
         guess = guesses[index]
         if not 0 < guess < np.inf:
@@ -118,7 +118,7 @@ class SystemSolver:
             before = root
         return None
 
-    def _cleared(self, shape: Sequence[Any], vector: Sequence[Number], k: float, digits: int) -> Curve:
+    def _cleared(self, shape: Sequence[Any], vector: Sequence[MpNumber], k: float, digits: int) -> Curve:
         """The determinant, without its poles on the light lines that are very near to `k`."""
         ctx = self._structure.determinant.precise(digits).ctx
         curve = self.determinant(shape, vector, digits)
@@ -129,7 +129,7 @@ class SystemSolver:
         near = [line for line in lines if abs(line / k - 1) < _CLUSTER]
         return lambda x: curve(x) * ctx.fprod(x - line for line in near) ** order
 
-    def _reciprocal(self, ctx: Any, period: Number) -> tuple[Number, Number]:
+    def _reciprocal(self, ctx: Any, period: MpNumber) -> tuple[MpNumber, MpNumber]:
         ax, ay, bx, by = (period * ctx.convert(part.evalf(ctx.dps + 5)) for part in exact_basis(self.system.lattice))
         return reciprocal_basis(ctx, (ctx.mpc(ax, ay), ctx.mpc(bx, by)))
 

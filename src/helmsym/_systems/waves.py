@@ -19,7 +19,7 @@ from helmsym._geometry.zone import faces
 from helmsym._geometry.zone_reach import row_spacing, zone_edge
 from helmsym._types import Complexes, Floats, Integers
 
-Logarithm = Callable[[Floats, Complexes], Complexes]  # of a relation, at pairs of k and K
+ComplexLogarithm = Callable[[Floats, Complexes], Complexes]  # of a relation, at pairs of k and K
 
 FASTEST_DECAY = 3.0  # of Im K × `row_spacing`; a wave that decays faster is not looked for
 _PAST_EDGE = 1 / 32  # a law is not periodic in K, so its wave may pass the zone's edge by this share, and by Im K
@@ -32,7 +32,7 @@ _NUDGE = 1e-6
 _TIE = 1e-9
 
 
-class Waves(NamedTuple):
+class BlochWaves(NamedTuple):
     """K at each k, and its `slope` k dK/dk. Both are NaN where no wave was found."""
 
     wavenumber: Complexes
@@ -46,13 +46,13 @@ class WaveFinder:
     That of any other is its smallest root, wherever that is.
     """
 
-    logarithm: Logarithm
+    logarithm: ComplexLogarithm
     lattice: Lattice
     direction: float
     is_periodic: bool
 
     @np.errstate(all="ignore")
-    def forward_waves(self, k: Floats, hints: Complexes | None = None) -> Waves:
+    def forward_waves(self, k: Floats, hints: Complexes | None = None) -> BlochWaves:
         """A hint for each k is one more estimate of a root, and has no other say in the choice."""
         estimates = self._estimates(k)
         if hints is not None:
@@ -61,7 +61,7 @@ class WaveFinder:
         owners = np.repeat(np.arange(len(k)), [len(row) for row in estimates])
         roots, slopes = self._refined(k[owners], np.concatenate(estimates))
 
-        found = Waves(*np.full((2, len(k)), complex(math.nan, math.nan)))
+        found = BlochWaves(*np.full((2, len(k)), complex(math.nan, math.nan)))
         for index in np.unique(owners):
             own = np.flatnonzero(owners == index)
             for best in own[self._chosen(k[index], roots[own], slopes[own])]:

@@ -16,9 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._types import Floats, Numbers
+from helmsym._types import Floats, Integers, Numbers
 
-Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Logarithm = Callable[[Integers, Floats], Numbers]  # log D, complex, for each function's number and k
 
@@ -38,20 +37,20 @@ _SPARE_ZEROS = 40  # this many for each one that is wanted show that the functio
 _STEEP = 1e3  # the phase turns at the rate Re z/Im z beside a complex zero z
 
 
-class Poles(NamedTuple):
+class KnownPoles(NamedTuple):
     """[function, pole]. An order may be negative, for a zero that is no root, or 0, for padding."""
 
     places: Floats
     orders: Floats
     bounds: Flags  # the order is only an upper bound, and a zero of E there is a root
 
-    def of(self, functions: Integers) -> "Poles":
-        return Poles(self.places[functions], self.orders[functions], self.bounds[functions])
+    def of(self, functions: Integers) -> "KnownPoles":
+        return KnownPoles(self.places[functions], self.orders[functions], self.bounds[functions])
 
-    def joined(self, places: Floats, orders: Any, are_bounds: bool) -> "Poles":
+    def joined(self, places: Floats, orders: Any, are_bounds: bool) -> "KnownPoles":
         orders = np.broadcast_to(orders, places.shape)
         bounds = np.hstack([self.bounds, np.full(places.shape, are_bounds)])
-        return Poles(np.hstack([self.places, places]), np.hstack([self.orders, orders]), bounds)
+        return KnownPoles(np.hstack([self.places, places]), np.hstack([self.orders, orders]), bounds)
 
 
 class Zeros(NamedTuple):
@@ -62,9 +61,9 @@ class Zeros(NamedTuple):
     damped: Floats  # the lowest k with a zero just off the real axis, or infinity
 
 
-def find_zeros(logarithm: Logarithm, grid: Floats, poles: Poles, tops: Floats, count: int) -> Zeros:
+def find_zeros(logarithm: Logarithm, grid: Floats, poles: KnownPoles, tops: Floats, count: int) -> Zeros:
     """The lowest `count` zeros below `tops`. `grid` holds the first samples [function, sample], padded with NaN."""
-    search = _Search(logarithm, poles, tops, count)
+    search = _ZeroSearch(logarithm, poles, tops, count)
     owners, columns = np.nonzero(np.isfinite(grid))
     search.add_samples(owners, grid[owners, columns])
     while search.advance(grid_size=grid.shape[1]):
@@ -109,10 +108,10 @@ def _judged(owners: Integers, k: Floats, logs: Numbers, limits: Floats) -> _Step
     return _Steps(widths, slopes, below_limit, rough, turns > np.pi / 2, kinks > _DOUBLE_KINK, steep, undefined)
 
 
-class _Search:
+class _ZeroSearch:
     """The samples of the functions that are not finished, in one list that is sorted by their owner and then by k."""
 
-    def __init__(self, logarithm: Logarithm, poles: Poles, tops: Floats, count: int) -> None:
+    def __init__(self, logarithm: Logarithm, poles: KnownPoles, tops: Floats, count: int) -> None:
         self.logarithm = logarithm
         self.poles = poles
         self.tops = tops

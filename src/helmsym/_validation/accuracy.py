@@ -15,8 +15,8 @@ from helmsym._validation.domain import Ranges, domain_text
 from helmsym._validation.findings import ModelErrors, Place, rounded
 from helmsym._validation.maps import error_map
 from helmsym._validation.precise import PreciseLaw
-from helmsym._validation.search import Samples, Search
-from helmsym._validation.survey import Survey, Truth
+from helmsym._validation.search import Samples, WorstErrorSearch
+from helmsym._validation.survey import BandSurvey, Truth
 from helmsym._validation.verdicts import errors_agree
 
 FUNCTIONS = ("wavenumber", "second_wavenumber")  # by band
@@ -26,11 +26,11 @@ _PARTS = {"0 to 1/4": 0.25, "1/4 to 1/2": 0.5, "1/2 to 3/4": 0.75, "3/4 to 1": m
 
 
 def searched_errors(
-    law: Law, module: Any, survey: Survey, band: int, ranges: Ranges, progress: Callable[[str], None], mapped: bool
+    law: Law, module: Any, survey: BandSurvey, band: int, ranges: Ranges, progress: Callable[[str], None], mapped: bool
 ) -> tuple[ModelErrors, list[ErrorMap]]:
     """The errors of one band, from the law's NumPy `module`. If `mapped`, they come with maps."""
     truth = survey.truth
-    search = Search(survey, band, getattr(module, FUNCTIONS[band - 1]), ranges)
+    search = WorstErrorSearch(survey, band, getattr(module, FUNCTIONS[band - 1]), ranges)
     progress(f"band {band} against {truth.name}: climbing to the worst case")
     surveyed = search.start()
     search.climb()
@@ -68,7 +68,7 @@ def searched_errors(
     return summary, maps
 
 
-def _places(search: Search, chosen: Callable[[Samples], NDArray[np.bool_]]) -> list[Place]:
+def _places(search: WorstErrorSearch, chosen: Callable[[Samples], NDArray[np.bool_]]) -> list[Place]:
     """Those of the survey. The climb's crowd at the worst places, so one of them counts only if there is no other."""
     for samples in search.found:
         if len(indices := np.argwhere(chosen(samples))):

@@ -8,7 +8,7 @@ from typing import Any
 from helmsym._files import digest, read_record, write_whole
 from helmsym._laws.error_map import ErrorMap
 from helmsym._types import PathLike
-from helmsym._validation.findings import Convergence, Errors, Limit, ModelErrors, Run, Verdict, WaveErrors
+from helmsym._validation.findings import Convergence, ErrorSummary, Limit, ModelErrors, Run, Verdict, WaveErrors
 from helmsym._validation.gradient_findings import GradientErrors, gradient_text
 from helmsym._validation.tables import error_table, limit_table, named_table, verdict_table
 from helmsym._validation.verdicts import named_errors, summary, verdicts
@@ -142,7 +142,7 @@ def _from_record(record: dict[str, Any]) -> Certificate:
     limits = [Limit(**limit) for limit in record["convergence"]["limits"]]
     convergence = Convergence(**record["convergence"] | {"limits": limits})
     targets = {
-        target: Run(**run | {"errors": {name: Errors(**errors) for name, errors in dict(run["errors"]).items()}})
+        target: Run(**run | {"errors": {name: ErrorSummary(**errors) for name, errors in dict(run["errors"]).items()}})
         for target, run in dict(record["targets"]).items()
     }
     formula, geometry = ModelErrors(**record["formula"]), ModelErrors(**record["geometry"])

@@ -10,34 +10,34 @@ from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._symbolic.higher.held import has_logarithm_of
 from helmsym._symbolic.longwave import resonance_factor
-from helmsym._validation.limits import held_groups
+from helmsym._validation.limit_paths import held_groups
 from helmsym.symbols import b, f_eps, nu, theta_ap
 
 
 @dataclass(frozen=True)
-class Claim:
+class OrderClaim:
     """A law of order N has an error of the `power` N + 2, or N + 1 if N is read from a series with odd powers."""
 
     power: int
     reason: str
 
 
-def claim_of(law: Law, given: int | None, scaled: list[sp.Symbol]) -> Claim:
+def claim_of(law: Law, given: int | None, scaled: list[sp.Symbol]) -> OrderClaim:
     """`given` is the order that the caller claims, if any. The `scaled` groups are held fixed."""
     if given is not None:
-        return Claim(given + 2, f"order {given} was claimed")
+        return OrderClaim(given + 2, f"order {given} was claimed")
     if law.order is not None:
-        return Claim(law.order + 2, f"it was derived to order {law.order}")
+        return OrderClaim(law.order + 2, f"it was derived to order {law.order}")
     if record_of(law).options.paper_name:
-        return Claim(2, "the paper's laws keep only some terms in b², so count as order 0")
+        return OrderClaim(2, "the paper's laws keep only some terms in b², so count as order 0")
     held = held_groups(law) | set(scaled)
     powers = _powers_of_b(law, held)
     if doubt := _doubt(law, powers, held):
-        return Claim(2, f"order 0 is taken, since {doubt}; order= claims more")
+        return OrderClaim(2, f"order 0 is taken, since {doubt}; order= claims more")
     order = max(powers)
     has_odd_terms = any(power % 2 for power in powers)
     reason = f"order {order} is taken from its highest power of b" + "; order= claims less" * bool(order)
-    return Claim(order + (1 if has_odd_terms else 2), reason)
+    return OrderClaim(order + (1 if has_odd_terms else 2), reason)
 
 
 def _doubt(law: Law, powers: set[int], held: set[sp.Symbol]) -> str | None:

@@ -14,14 +14,14 @@ from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area
 from helmsym._systems.continuation import continued_formula, continued_system
-from helmsym._systems.functions import Determinant
-from helmsym._systems.reading import System
+from helmsym._systems.functions import SystemDeterminant
+from helmsym._systems.precise import MpNumber
+from helmsym._systems.reading import CheckedSystem
 from helmsym._systems.waves import WaveFinder
 from helmsym._types import Complexes, Floats
-from helmsym._validation.precise import Number
 from helmsym._validation.written import with_limits
 
-Relation = Callable[[Number], Number]  # at one k and one direction, as a function of K
+RelationOfK = Callable[[MpNumber], MpNumber]  # at one k and one direction, as a function of K
 
 
 @lru_cache(maxsize=8)
@@ -37,7 +37,7 @@ class ContinuedLaw:
         self.is_periodic = keeps_light_lines(law)
         self._evaluator = cache(self._new_evaluator)
 
-    def relation(self, shape: Shape, direction: float, k: float, digits: int) -> Relation:
+    def relation(self, shape: Shape, direction: float, k: float, digits: int) -> RelationOfK:
         in_cell = self._in_cell(shape, direction, digits)
         return lambda wavenumber: in_cell(k, wavenumber.real, wavenumber.imag)
 
@@ -55,26 +55,26 @@ class ContinuedLaw:
         """Whether each function of real numbers is inside its real domain, as the code needs it to be."""
         return bool(mpmath.isfinite(self._evaluator(15, True, 0)(*shape.values(), 0.3)(k, 1.3 * k, 0.4 * k)))
 
-    def _in_cell(self, shape: Shape, direction: float, digits: int) -> Callable[..., Number]:
-        def relation_in(spare: int, values: tuple[Number, ...]) -> Callable[..., Number]:
+    def _in_cell(self, shape: Shape, direction: float, digits: int) -> Callable[..., MpNumber]:
+        def relation_in(spare: int, values: tuple[MpNumber, ...]) -> Callable[..., MpNumber]:
             return self._evaluator(digits, False, spare)(*values, direction)
 
         return with_limits(relation_in, tuple(shape.values()), self._formula.parameters[:-1])
 
-    def _new_evaluator(self, digits: int, real: bool, spare: int) -> Callable[..., Callable[..., Number]]:
+    def _new_evaluator(self, digits: int, real: bool, spare: int) -> Callable[..., Callable[..., MpNumber]]:
         return evaluator(self._formula, exact_area(self._lattice).evalf(digits + 10), digits, real=real, spare=spare)
 
 
 class ContinuedSystem:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: CheckedSystem) -> None:
         self._system = continued_system(system)
         self.is_periodic = any(isinstance(part, BlochSum) for part in system.parts(system.matrix.flat()))
 
     @cached_property
-    def _determinant(self) -> Determinant:
-        return Determinant(self._system)
+    def _determinant(self) -> SystemDeterminant:
+        return SystemDeterminant(self._system)
 
-    def relation(self, shape: Shape, direction: float, k: float, digits: int) -> Relation:
+    def relation(self, shape: Shape, direction: float, k: float, digits: int) -> RelationOfK:
         precise = self._determinant.precise(digits)
         values = (*shape.values(), direction)
         return lambda wavenumber: precise.curve(values, wavenumber.real, wavenumber.imag)(k)

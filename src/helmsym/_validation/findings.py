@@ -23,7 +23,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Errors:
+class ErrorSummary:
     """The worst and the median of some relative errors, and where the worst is.
 
     `missing` lists the samples that have no error, because one side gave a number and the other did not. They are
@@ -38,7 +38,7 @@ class Errors:
 
 
 @dataclass(frozen=True)
-class ModelErrors(Errors):
+class ModelErrors(ErrorSummary):
     """The error of a law against a `model`, over `domain`.
 
     Attributes
@@ -80,7 +80,7 @@ class Run:
 
     status: str
     reason: str
-    errors: dict[str, Errors]
+    errors: dict[str, ErrorSummary]
 
 
 @dataclass(frozen=True)
@@ -149,10 +149,12 @@ def rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def summarise(measured: Sequence[tuple[Place, float | None]]) -> Errors:
+def summarise(measured: Sequence[tuple[Place, float | None]]) -> ErrorSummary:
     missing = [place for place, error in measured if error is None]
     found = [(error, place) for place, error in measured if error is not None]
     if not found:
-        return Errors(len(measured), None, None, None, missing)
+        return ErrorSummary(len(measured), None, None, None, missing)
     worst, where = max(found, key=lambda pair: pair[0])
-    return Errors(len(measured), rounded_up(worst, 3), rounded(statistics.median(e for e, _ in found)), where, missing)
+    return ErrorSummary(
+        len(measured), rounded_up(worst, 3), rounded(statistics.median(e for e, _ in found)), where, missing
+    )

@@ -63,7 +63,7 @@ class Compared(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class GradientComparison:
     """A law's NumPy `module` with its `bands`, against the `system`, or with none, the true geometry.
 
     A cell is a point of the unit cube, whose axes are those of the domain and then the parameters.
@@ -99,8 +99,8 @@ class Comparison:
         kx, ky = self.domain.vectors(spot).tolist()
         return {"kx": kx, "ky": ky, **dict(zip([*DIMENSIONS, *self.ranges], self.shape(point), strict=True))}
 
-    def at(self, points: Floats, spots: Floats, fineness: float = 1.0) -> Batch:
-        return Batch(self, np.array(list(map(self.shape, points))), self.domain.vectors(spots), fineness)
+    def at(self, points: Floats, spots: Floats, fineness: float = 1.0) -> GradientBatch:
+        return GradientBatch(self, np.array(list(map(self.shape, points))), self.domain.vectors(spots), fineness)
 
     def true_bands(self, shapes: Floats, vectors: Floats) -> Floats:
         """One more than the law has, to see where that comes near."""
@@ -117,10 +117,10 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Batch:
+class GradientBatch:
     """Shapes (n, arguments) and their Bloch vectors (n, m, 2). What several derivatives share is computed once."""
 
-    comparison: Comparison
+    comparison: GradientComparison
     shapes: Floats
     vectors: Floats
     fineness: float

@@ -19,12 +19,12 @@ from helmsym._symbolic.formula import needed_symbols
 from helmsym._types import Floats
 from helmsym._validation.domain import SEED, Ranges, domain_text
 from helmsym._validation.findings import Place, rounded
-from helmsym._validation.gradient_comparison import Compared, Comparison, Derivative
+from helmsym._validation.gradient_comparison import Compared, Derivative, GradientComparison
 from helmsym._validation.gradient_findings import GradientErrors
 from helmsym._validation.system import SystemTruth
 from helmsym.symbols import theta_0
 
-LEAST_REACH = 0.01
+LEAST_GRADIENT_REACH = 0.01
 _ORIENTATION = 3  # its axis in the unit cube
 _PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
 _FIRST_STEP = 1 / 8  # of a climb, as a share of each axis
@@ -32,7 +32,7 @@ _WHY_UNSOLVED = "the system has no such real root there, or none a step away"
 
 
 @dataclass(frozen=True)
-class Effort:
+class GradientEffort:
     """How a domain is sampled. The nodes are a grid in the unit cube, of which a seeded `most_nodes` are kept."""
 
     apertures: tuple[float, ...]  # the grid's levels; every other axis has two
@@ -45,9 +45,9 @@ class Effort:
 
 
 # A cell costs about ten solves, and a solve of a user's system five times one of the true geometry.
-THOROUGH = Effort((0, 0.3, 1), (0, 0.35, 0.6, 1), 48, 24, (LEAST_REACH, 0.3, 0.6, 0.85, 1), 4, 5)
-QUICK = Effort((0, 1), (0, 0.6, 1), 24, 8, (LEAST_REACH, 0.4, 0.8, 1), 2, 0)
-OF_A_SYSTEM = Effort((0, 1), (0, 1), 8, 3, (LEAST_REACH, 0.6, 1), 2, 0)
+THOROUGH = GradientEffort((0, 0.3, 1), (0, 0.35, 0.6, 1), 48, 24, (LEAST_GRADIENT_REACH, 0.3, 0.6, 0.85, 1), 4, 5)
+QUICK = GradientEffort((0, 1), (0, 0.6, 1), 24, 8, (LEAST_GRADIENT_REACH, 0.4, 0.8, 1), 2, 0)
+OF_A_SYSTEM = GradientEffort((0, 1), (0, 1), 8, 3, (LEAST_GRADIENT_REACH, 0.6, 1), 2, 0)
 
 
 class Peak(NamedTuple):
@@ -66,13 +66,15 @@ def gradient_errors(
     ranges: Ranges,
     system: SystemTruth | None,
     progress: Callable[[str], None],
-    effort: Effort | None = None,
+    effort: GradientEffort | None = None,
 ) -> dict[str, GradientErrors]:
     """The errors of each derivative that the law has, under names such as "band 1 radius".
 
     `module` is the law's NumPy code. The truth is the `system`, in its own domain, or else the true geometry.
     """
-    comparison = Comparison(module, band_count(record_of(law)), system.domain if system else domain, ranges, system)
+    comparison = GradientComparison(
+        module, band_count(record_of(law)), system.domain if system else domain, ranges, system
+    )
     effort = effort or _usual_effort(law, system)
     points, spots = _samples(comparison, effort)
     progress(f"the gradients, in {len(points)} cells")
@@ -89,13 +91,13 @@ def gradient_errors(
     return found
 
 
-def _usual_effort(law: Law, system: SystemTruth | None) -> Effort:
+def _usual_effort(law: Law, system: SystemTruth | None) -> GradientEffort:
     """Only a uniform law with a finite aperture comes near enough to the true geometry to be worth a climb."""
     options = record_of(law).options
     return OF_A_SYSTEM if system else THOROUGH if options.uniform and options.aperture_modes else QUICK
 
 
-def derivatives_of(law: Law, comparison: Comparison) -> list[Derivative]:
+def derivatives_of(law: Law, comparison: GradientComparison) -> list[Derivative]:
     """The true geometry knows nothing of a law's parameters, and nothing varies smoothly with an integer."""
     domain = comparison.domain
     system = comparison.system
@@ -112,12 +114,12 @@ def derivatives_of(law: Law, comparison: Comparison) -> list[Derivative]:
     return [Derivative(band, name, place) for band in range(1, comparison.bands + 1) for name, place in named]
 
 
-def _varies(comparison: Comparison) -> list[bool]:
+def _varies(comparison: GradientComparison) -> list[bool]:
     """For each axis of the unit cube, whether its ends differ."""
     return [low < high for low, high in (*comparison.domain.box.T.tolist(), *comparison.ranges.values())]
 
 
-def _samples(comparison: Comparison, effort: Effort) -> tuple[Floats, Floats]:
+def _samples(comparison: GradientComparison, effort: GradientEffort) -> tuple[Floats, Floats]:
     """Points of the unit cube, nodes first, and their spots.
 
     Parameters that the truth knows nothing of get seeded values, so that laws share the other coordinates.
@@ -136,14 +138,14 @@ def _samples(comparison: Comparison, effort: Effort) -> tuple[Floats, Floats]:
     turns = np.arange(effort.turns * domain.sides // 2) / effort.turns
     regular = np.array(list(product(effort.reaches, turns)))
     loose = draw.random((effort.scattered, *regular.shape)) * (1, domain.sides)
-    loose[..., 0] = np.clip(1.1 * np.sqrt(loose[..., 0]), LEAST_REACH, 1)  # a sixth lie on the zone's edge
+    loose[..., 0] = np.clip(1.1 * np.sqrt(loose[..., 0]), LEAST_GRADIENT_REACH, 1)  # a sixth lie on the zone's edge
     spots = np.concatenate([np.broadcast_to(regular, (len(nodes), *regular.shape)), loose])
 
     points = np.concatenate([nodes, scattered])
     return np.hstack([points, draw.random((len(points), len(varies) - axes))]), spots
 
 
-def _nodes(levels: list[tuple[float, ...]], effort: Effort, draw: np.random.Generator) -> Floats:
+def _nodes(levels: list[tuple[float, ...]], effort: GradientEffort, draw: np.random.Generator) -> Floats:
     """The whole grid, or if that is too large, pairs of opposite nodes, so that both ends of each axis are met."""
     if math.prod(map(len, levels)) <= effort.most_nodes:
         return np.array(list(product(*levels)), float)
@@ -162,7 +164,7 @@ def _highest(compared: Compared, points: Floats, spots: Floats) -> Peak | None:
     return Peak(float(errors[row, column]), compared.deviations[row, column], points[row], spots[row, column])
 
 
-def _climbed(comparison: Comparison, derivative: Derivative, peak: Peak, rounds: int) -> Peak:
+def _climbed(comparison: GradientComparison, derivative: Derivative, peak: Peak, rounds: int) -> Peak:
     """A compass search, which tries each cell on a patch of spots. The step is halved when a round gains under 10%."""
     moves = np.diag(_varies(comparison)).astype(float)
     step = _FIRST_STEP
@@ -175,7 +177,7 @@ def _climbed(comparison: Comparison, derivative: Derivative, peak: Peak, rounds:
             points[:, _ORIENTATION] %= 1
         points = np.unique(points.clip(0, 1), axis=0)
         patch = peak.spot + step * _PATCH * (1, 2)
-        patch[:, 0] = patch[:, 0].clip(LEAST_REACH, 1)
+        patch[:, 0] = patch[:, 0].clip(LEAST_GRADIENT_REACH, 1)
         spots = np.broadcast_to(patch, (len(points), *patch.shape))
         best = _highest(comparison.at(points, spots).compare(derivative), points, spots) or peak
         if best.error < 1.1 * peak.error:
@@ -185,7 +187,7 @@ def _climbed(comparison: Comparison, derivative: Derivative, peak: Peak, rounds:
 
 
 def _summary(
-    comparison: Comparison,
+    comparison: GradientComparison,
     derivative: Derivative,
     compared: Compared,
     points: Floats,
@@ -220,7 +222,7 @@ def _summary(
 
 
 def _with_half_the_steps(
-    comparison: Comparison, derivative: Derivative, peak: Peak
+    comparison: GradientComparison, derivative: Derivative, peak: Peak
 ) -> tuple[float, float] | tuple[None, None]:
     """The error at the peak, and how far that is from what the usual steps give."""
     batch = comparison.at(peak.point[None], peak.spot[None, None], fineness=0.5)

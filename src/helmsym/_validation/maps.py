@@ -8,13 +8,13 @@ import numpy as np
 
 from helmsym._laws.error_map import ErrorMap, estimate, rounded_up
 from helmsym._types import Floats
-from helmsym._validation.search import Samples, Search
+from helmsym._validation.search import Samples, WorstErrorSearch
 
 _ROOM = 1.25  # between the table and the highest sample, for those that were not taken
 _LEAST_MARGIN = 1.3
 
 
-def error_map(search: Search, reach: float = 1.0) -> ErrorMap:
+def error_map(search: WorstErrorSearch, reach: float = 1.0) -> ErrorMap:
     """The table from the survey's nodes, and a margin from all other samples.
 
     For the whole zone, the search also climbs to where the error is largest in proportion to the table.

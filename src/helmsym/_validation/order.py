@@ -19,19 +19,29 @@ from helmsym._laws.code import emit
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.own import with_held_parameters_freed
 from helmsym._symbolic.system import symmetric_matrix
-from helmsym._validation.claim import Claim, claim_of
+from helmsym._systems.precise import MpNumber
+from helmsym._validation.claim import OrderClaim, claim_of
 from helmsym._validation.continued import ContinuedLaw, ContinuedSystem
+from helmsym._validation.distinguished_limit import Unreachable, power_groups, scaled_groups
 from helmsym._validation.domain import Ranges, cell_of
 from helmsym._validation.findings import Convergence, Limit, rounded
-from helmsym._validation.gauge import Gauge, limit_along
-from helmsym._validation.limits import FIXED, Case, Path, Start, paths_of, screened_starts, spread_starts, usual_start
-from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
-from helmsym._validation.scaling import Unreachable, power_groups, scaled_groups
+from helmsym._validation.limit_paths import (
+    FIXED,
+    LimitPath,
+    PathPoint,
+    Start,
+    paths_of,
+    screened_starts,
+    spread_starts,
+    usual_start,
+)
+from helmsym._validation.order_estimator import OrderEstimator, limit_along
+from helmsym._validation.precise import PreciseLaw, Root, Vector
 from helmsym._validation.survey import solve
 from helmsym._validation.system import SystemTruth, system_truth
 from helmsym._validation.tabulated import Tabulated, root_with_tables, with_tables
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
-from helmsym._validation.wave_order import NoValue, WaveGauge
+from helmsym._validation.wave_order import NoValue, WaveComparison
 
 _TRUNCATIONS = range(1, 13)  # those that a user's relation is tried against
 _MODES = range(6)  # likewise, of the aperture
@@ -95,8 +105,8 @@ def convergence(
 
 def _in_limit(
     law: Law,
-    paths: list[Path],
-    claim: Claim,
+    paths: list[LimitPath],
+    claim: OrderClaim,
     domain: Domain,
     ranges: Ranges,
     system: SystemTruth | None,
@@ -107,7 +117,7 @@ def _in_limit(
     starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
     digits = _digits(law, claim)
-    gauge = Gauge(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
+    estimator = OrderEstimator(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
 
     limits: list[Limit] = []
     if system:
@@ -115,9 +125,9 @@ def _in_limit(
         truth = root_with_tables(system.matrix, law) if options.tabulated else system.precise
         if screened := screened_starts(usual, ranges):
             progress("the longest waves, across the parameters' ranges")
-            starts += _most_suspect(screened, [gauge.rough_error(system, paths[0], start) for start in screened])
+            starts += _most_suspect(screened, [estimator.rough_error(system, paths[0], start) for start in screened])
     else:
-        truncation, modes = _indices(law, gauge, usual)
+        truncation, modes = _indices(law, estimator, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
         model = f"the symmetric form at truncation L = {truncation}, with {aperture}"
         if options.own:
@@ -125,7 +135,7 @@ def _in_limit(
         truth = _in_our_system(law, truncation, modes)
         if options.tabulated:
             progress("the law's tables as k → 0")
-            limits += _against_true_necks(law, gauge, usual, truncation)
+            limits += _against_true_necks(law, estimator, usual, truncation)
     if truth:
         if options.tabulated:
             model += f", and {OWN_TABLES}"
@@ -133,21 +143,21 @@ def _in_limit(
             found = []
             for number, start in enumerate(starts, start=1):
                 progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
-                if system and not options.tabulated and gauge.has_no_long_wave(system, path, start):
+                if system and not options.tabulated and estimator.has_no_long_wave(system, path, start):
                     name = f"{path.name}, on the relation itself"
-                    errors = gauge.of_relation(system)
+                    errors = estimator.of_relation(system)
                 else:
                     name = path.name
-                    errors = gauge.of_root(truth)
-                found.append(gauge.settled(name, path, start, errors, digits))
+                    errors = estimator.of_root(truth)
+                found.append(estimator.settled(name, path, start, errors, digits))
             limits += _lowest(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 
 def _lossy_convergence(
     law: Law,
-    paths: list[Path],
-    claim: Claim,
+    paths: list[LimitPath],
+    claim: OrderClaim,
     ranges: Ranges,
     system: SystemTruth | None,
     progress: Callable[[str], None],
@@ -169,14 +179,14 @@ def _lossy_convergence(
         model = f"{model}, and {OWN_TABLES}"
         truth = tabulated
     function = load_source(emit(record_of(law), "numpy")).bloch_wavenumber
-    waves = WaveGauge(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
-    gauge = Gauge(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
+    waves = WaveComparison(ContinuedLaw(law), function, ContinuedSystem(truth.solver.system), truth.extended)
+    estimator = OrderEstimator(cache(partial(PreciseLaw, law)), system.domain.lattice.shortest, claim.power)
     starts = [usual_start(system.domain, ranges), *spread_starts(system.domain, ranges)]
     digits = _digits(law, claim)
     without_value = _judged([], claim.power, model, f"neither the law nor {system.name} has a value as k → 0", starts=0)
 
     try:
-        if not waves.has_long_wave(paths[0].cases(starts[0], gauge.spacing, shortening=4)):
+        if not waves.has_long_wave(paths[0].points(starts[0], estimator.spacing, shortening=4)):
             return _judged([], claim.power, model, f"the K of {system.name} does not fall to 0 with k", starts=0)
     except NoValue:
         return without_value
@@ -188,7 +198,7 @@ def _lossy_convergence(
         for number, start in enumerate(starts, start=1):
             progress(f"order of K as k → 0, {path.name}, from start {number} of {len(starts)}")
             try:
-                found.append(gauge.settled(path.name, path, start, waves.error, digits))
+                found.append(estimator.settled(path.name, path, start, waves.error, digits))
             except NoValue:
                 if path is paths[0]:
                     may_pass = False
@@ -197,7 +207,7 @@ def _lossy_convergence(
     return judged if may_pass or judged.passed is False else without_value
 
 
-def _digits(law: Law, claim: Claim) -> int:
+def _digits(law: Law, claim: OrderClaim) -> int:
     """Enough to see the error: k falls to about 1e-3, so the error falls to about 1e-(3 power).
 
     A user's law gets at least 30, since its error may be far below what it claims.
@@ -254,26 +264,26 @@ def _rounded(limit: Limit) -> Limit:
     return replace(limit, wavenumbers=list(map(rounded, limit.wavenumbers)), errors=errors)
 
 
-def _against_true_necks(law: Law, gauge: Gauge, start: Start, truncation: int) -> Iterator[Limit]:
+def _against_true_necks(law: Law, estimator: OrderEstimator, start: Start, truncation: int) -> Iterator[Limit]:
     """A law's tables against the reference's own neck. An error that is above theirs must fall at the law's order.
 
     Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
     """
     for path in paths_of(law, []):
-        narrowed = list(map(_narrowed, path.cases(start, gauge.spacing)))
-        errors = gauge.of_root(_symmetric(law, truncation, 0))
+        narrowed = list(map(_narrowed, path.points(start, estimator.spacing)))
+        errors = estimator.of_root(_symmetric(law, truncation, 0))
         limit = limit_along(f"against a true, narrow neck, {path.name}", narrowed, errors, 18)
         shape, _ = narrowed[-1]
         size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
         yield _above(limit, _TABLE_FLOOR * size)
     if law.aperture_modes:
-        cases = FIXED.cases(replace(start, shape=start.shape | _WIDE_NECK), gauge.spacing)
-        errors = gauge.of_root(_symmetric(law, truncation, law.aperture_modes))
-        yield _above(limit_along(f"against a true, wide neck, {FIXED.name}", cases, errors, 10), _TABLE_FLOOR)
+        points = FIXED.points(replace(start, shape=start.shape | _WIDE_NECK), estimator.spacing)
+        errors = estimator.of_root(_symmetric(law, truncation, law.aperture_modes))
+        yield _above(limit_along(f"against a true, wide neck, {FIXED.name}", points, errors, 10), _TABLE_FLOOR)
 
 
-def _narrowed(case: Case) -> Case:
-    shape, vector = case
+def _narrowed(point: PathPoint) -> PathPoint:
+    shape, vector = point
     return shape | {"half_angle": _NARROWING * shape["half_angle"]}, vector
 
 
@@ -286,7 +296,7 @@ def _above(limit: Limit, floor: float) -> Limit:
 def _symmetric(law: Law, truncation: int, modes: int) -> Root:
     lattice = record_of(law).lattice
 
-    def root(shape: Shape, vector: Vector, digits: int) -> Number | None:
+    def root(shape: Shape, vector: Vector, digits: int) -> MpNumber | None:
         try:
             cell = cell_of(shape, lattice)
         except InputError:  # a law's own limit has led to a cell that does not exist
@@ -296,18 +306,18 @@ def _symmetric(law: Law, truncation: int, modes: int) -> Root:
     return root
 
 
-def _indices(law: Law, gauge: Gauge, start: Start) -> tuple[int, int]:
+def _indices(law: Law, estimator: OrderEstimator, start: Start) -> tuple[int, int]:
     """The law's truncation and aperture modes. A user's relation does not state them, so they are the nearest."""
     if not record_of(law).options.own:
         return law.truncation, law.aperture_modes
-    case = FIXED.cases(start, gauge.spacing)[-1]
-    case = _narrowed(case) if record_of(law).options.tabulated else case
-    k = gauge.root(*case, 20)
+    point = FIXED.points(start, estimator.spacing)[-1]
+    point = _narrowed(point) if record_of(law).options.tabulated else point
+    k = estimator.root(*point, 20)
     if k is None:
         return 1, 0
 
-    def distance(indices: tuple[int, int]) -> Number:
-        right = _symmetric(law, *indices)(*case, 20)
+    def distance(indices: tuple[int, int]) -> MpNumber:
+        right = _symmetric(law, *indices)(*point, 20)
         return math.inf if right is None else abs(k - right)
 
     modes = _MODES[:1] if law.thick else _MODES

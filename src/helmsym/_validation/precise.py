@@ -14,12 +14,11 @@ from helmsym._laws.code import band_count, starts_at_cutoff
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.higher.constants import exact_basis
+from helmsym._systems.precise import Curve, MpNumber
 from helmsym._validation.written import WrittenRelation
 
-Number = Any  # an mpmath number
-Curve = Callable[[Number], Number]  # a relation at one Bloch vector, as a function of k
 Vector = tuple[float, float]
-Root = Callable[[Shape, Vector, int], Number | None]  # band 1 of a system, to so many digits
+Root = Callable[[Shape, Vector, int], MpNumber | None]  # band 1 of a system, to so many digits
 
 _TRUST = 0.02  # how far a root may lie from its prediction, and still be the same branch
 _SHORTEST_STEP = 1e-4
@@ -53,12 +52,12 @@ class PreciseLaw:
         self._may_lose_band = record.options.own is not None and (band_count(record) == 2 or _jumps(record.formula))
         self._starts_at_cutoff = starts_at_cutoff(record)
 
-    def curve(self, shape: Shape, kx: Number, ky: Number) -> Curve:
+    def curve(self, shape: Shape, kx: MpNumber, ky: MpNumber) -> Curve:
         spare = self._spare_digits(shape["period"] * self.ctx.hypot(kx, ky))
         relation = self._for_shape(spare, *shape.values())
         return lambda k: self.ctx.convert(relation(k, kx, ky))
 
-    def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[Number | None]:
+    def band(self, shape: Shape, vectors: Sequence[Vector]) -> list[MpNumber | None]:
         """k at `vectors`, which lie in order along one ray from Γ. None where band 1 has turned back or ended.
 
         Band 1 is the branch through k = 0, or in a law that has none, the lowest root at Γ. It is followed from there
@@ -72,7 +71,7 @@ class PreciseLaw:
         power_at_gamma = 0 if self._starts_at_cutoff else 1  # of the Bloch vector's length, in k
         power = power_at_gamma
         step = 0.1
-        roots: list[Number | None] = []
+        roots: list[MpNumber | None] = []
         for vector, length in zip(vectors, lengths, strict=True):
             while k is not None and at < length:
                 ahead = min(at + step * lengths[-1], length)
@@ -91,7 +90,7 @@ class PreciseLaw:
             roots.append(guess and self._root(self.curve(shape, *vector), guess, slope, self._small)[0])
         return roots
 
-    def lowest(self, followed: Number | None, function: Callable[..., Any], shape: Shape, vector: Vector) -> Any:
+    def lowest(self, followed: MpNumber | None, function: Callable[..., Any], shape: Shape, vector: Vector) -> Any:
         """Band 1, from the root that `band` has `followed` and the generated `function` for it.
 
         In a user's determinant the branch through k = 0 may be lost at a pole, or cross a band of another symmetry.
@@ -104,11 +103,11 @@ class PreciseLaw:
             return followed
         return self.refined(function, shape, vector) or followed
 
-    def polished(self, shape: Shape, vector: Vector, guess: float) -> Number | None:
+    def polished(self, shape: Shape, vector: Vector, guess: float) -> MpNumber | None:
         """The root next to `guess`, on whatever band."""
         return self._nearest_root(self.curve(shape, *vector), guess)
 
-    def refined(self, function: Callable[..., Any], shape: Shape, vector: Vector) -> Number | None:
+    def refined(self, function: Callable[..., Any], shape: Shape, vector: Vector) -> MpNumber | None:
         """The root next to that of a generated `function`. Which band it is on is shown only by the search.
 
         A law with two bands has a pole on each light line. Where more lines meet than its multipoles can scatter, as
@@ -120,7 +119,7 @@ class PreciseLaw:
         curve = self.curve(shape, *vector)
         lines = [line for line in self._light_lines(shape, vector, guess) if abs(line / guess - 1) < _ON_LINE]
 
-        def cleared(k: Number) -> Number:
+        def cleared(k: MpNumber) -> MpNumber:
             return curve(k) * math.prod(k - line for line in lines)
 
         if (root := self._nearest_root(cleared, guess)) or not lines:
@@ -129,12 +128,12 @@ class PreciseLaw:
         near, far = (abs(cleared(lines[0] * (1 + self.ctx.mpf(step)))) for step in (_APART, 10 * _APART))
         return lines[0] if near < far / 100 else None
 
-    def is_double(self, shape: Shape, vector: Vector, k: Number) -> bool:
+    def is_double(self, shape: Shape, vector: Vector, k: MpNumber) -> bool:
         """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""
         _, slope, bend = self._parabola(self.curve(shape, *vector), k)
         return bool(abs(slope) < _NEAR * abs(bend))
 
-    def derivatives(self, shape: Shape, k: Number, vector: Vector) -> dict[str, Number]:
+    def derivatives(self, shape: Shape, k: MpNumber, vector: Vector) -> dict[str, MpNumber]:
         """dk/d(each argument but the period) at a root, by implicit differentiation.
 
         At a thin wall, that by neck_aspect is from above. It is infinite if the quotient of differences keeps growing.
@@ -143,7 +142,7 @@ class PreciseLaw:
         sizes = {name: abs(value) or 1 for name, value in start.items()} | {"kx": k, "ky": k, "orientation": 1}
         del sizes["period"]
 
-        def value(point: dict[str, Number]) -> Number:
+        def value(point: dict[str, MpNumber]) -> MpNumber:
             return self.curve({name: point[name] for name in shape}, point["kx"], point["ky"])(point["k"])
 
         here = value(start)
@@ -157,18 +156,18 @@ class PreciseLaw:
                 found["neck_aspect"] = math.inf
         return found
 
-    def bloch_squared(self, shape: Shape, k: float, direction: float) -> tuple[Number, Number]:
+    def bloch_squared(self, shape: Shape, k: float, direction: float) -> tuple[MpNumber, MpNumber]:
         """|Bloch vector|² of a relation that is linear in it, and its derivative with respect to log k²."""
         cosine, sine = self.ctx.cos_sin(direction)
 
-        def solved(k: Number) -> Number:
+        def solved(k: MpNumber) -> MpNumber:
             first, second = (self.curve(shape, n * k * cosine, n * k * sine)(k) for n in (1, 2))
             return k * k * (1 + 3 * first / (first - second))
 
         value = solved(self.ctx.mpf(k))
         return value, (solved(k * (1 + self._small)) - value) / (2 * self._small)
 
-    def _spare_digits(self, length: Number) -> int:
+    def _spare_digits(self, length: MpNumber) -> int:
         """As k → 0, a user's relation may cancel to a power of k, as the rows of two apertures do to k².
 
         Twice that is allowed for. The digits go by hundreds, so that few evaluators are made.
@@ -178,7 +177,7 @@ class PreciseLaw:
         lost = -_CANCELLED_POWER * float(self.ctx.log10(length))
         return 100 * math.ceil(lost / 100)
 
-    def _light_lines(self, shape: Shape, vector: Vector, k: float) -> list[Number]:
+    def _light_lines(self, shape: Shape, vector: Vector, k: float) -> list[MpNumber]:
         """|Bloch vector + G| for each reciprocal vector G that can put it below `k`, and for some more."""
         ax, ay, bx, by = (shape["period"] * part for part in self._basis)
         scale = 2 * self.ctx.pi / (ax * by - ay * bx)
@@ -189,7 +188,7 @@ class PreciseLaw:
             for m, n in product(range(-last, last + 1), repeat=2)
         ]
 
-    def _nearest_root(self, curve: Curve, guess: float) -> Number | None:
+    def _nearest_root(self, curve: Curve, guess: float) -> MpNumber | None:
         """Each step is to the root of a parabola, so the root may be double."""
         k = self.ctx.mpf(guess)
         for _ in range(60):
@@ -206,20 +205,20 @@ class PreciseLaw:
                 return k if abs(step.imag) < _APART else None  # otherwise the root is off the real axis
         return None
 
-    def _parabola(self, curve: Curve, k: Number) -> tuple[Number, Number, Number]:
+    def _parabola(self, curve: Curve, k: MpNumber) -> tuple[MpNumber, MpNumber, MpNumber]:
         """The coefficients of 1, x and x² in curve(k (1 + x))."""
         x = self.ctx.cbrt(self.ctx.eps)
         below, here, above = (curve(k * (1 + side * x)) for side in (-1, 0, 1))
         return here, (above - below) / (2 * x), (above - 2 * here + below) / (2 * x * x)
 
-    def _long_waves(self, length: Number) -> list[Number]:
+    def _long_waves(self, length: MpNumber) -> list[MpNumber]:
         """The k to scan at a short Bloch vector. They close in on the light line, where there may be a pole."""
         gaps = [self.ctx.mpf(2) ** -power for power in range(1, 30)]
         speeds = [_SLOWEST, 1 / 64, 1 / 8, 1 / 4] + [1 - gap for gap in gaps]
         speeds += [1 + 2 * _FASTEST * gap for gap in reversed(gaps)]
         return [speed * length for speed in speeds]
 
-    def _first_root(self, curve: Curve, scanned: list[Number]) -> tuple[Number | None, Number]:
+    def _first_root(self, curve: Curve, scanned: list[MpNumber]) -> tuple[MpNumber | None, MpNumber]:
         """The lowest root that the scan encloses, and the relation's slope there."""
         for (low, first), (high, second) in pairwise((k, curve(k)) for k in map(self.ctx.mpf, scanned)):
             if first * second <= 0:
@@ -231,7 +230,7 @@ class PreciseLaw:
                     return root, slope
         return None, None
 
-    def _root(self, curve: Curve, guess: Number, along: Number, tolerance: Number) -> tuple[Any, Any]:
+    def _root(self, curve: Curve, guess: MpNumber, along: MpNumber, tolerance: MpNumber) -> tuple[Any, Any]:
         """The secant method: a root and the slope there, or None twice.
 
         It gives up if it strays from `guess`, or if the slope is against `along`, which shows a neighbouring branch.

@@ -9,15 +9,16 @@ A fault that looks like such a factor is not seen. One example is a wrong first 
 import math
 
 from helmsym._laws.cells import Shape
+from helmsym._systems.precise import MpNumber
 from helmsym._systems.solver import SystemSolver
-from helmsym._validation.precise import Number, PreciseLaw, Vector
+from helmsym._validation.precise import PreciseLaw, Vector
 
 _OFF_THE_POLE = 0.6180339887  # |1 − k_B²|; no round number, so that it is no root
 _TURN = 0.9  # the angle between the two Bloch vectors, which no lattice's symmetry has
 _SPARE_DIGITS = 30  # the pole's terms cancel in the determinant
 
 
-def relation_error(law: PreciseLaw, solver: SystemSolver, shape: Shape, vector: Vector, digits: int) -> Number | None:
+def relation_error(law: PreciseLaw, solver: SystemSolver, shape: Shape, vector: Vector, digits: int) -> MpNumber | None:
     """How far the factor differs between the two Bloch vectors. None if either side has no value there, or is zero.
 
     `vector` gives k, as its length, and the direction of the first. The nearest whole power of k_B is divided out, so
@@ -27,7 +28,7 @@ def relation_error(law: PreciseLaw, solver: SystemSolver, shape: Shape, vector: 
     k, direction = ctx.hypot(*vector), math.atan2(vector[1], vector[0])
     high, low = (ctx.sqrt(1 + side * ctx.mpf(_OFF_THE_POLE)) for side in (1, -1))
 
-    def factor(k_B: Number, angle: float) -> Number:
+    def factor(k_B: MpNumber, angle: float) -> MpNumber:
         bloch = k * k_B * ctx.cos(angle), k * k_B * ctx.sin(angle)
         determinant_at = solver.determinant(list(shape.values()), bloch, digits + _SPARE_DIGITS)
         determinant = ctx.convert(determinant_at(k))

@@ -14,7 +14,7 @@ from helmsym._laws.cells import Domain, Shape
 from helmsym._types import Floats
 from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with
 from helmsym._validation.findings import Place
-from helmsym._validation.survey import Survey
+from helmsym._validation.survey import BandSurvey
 
 Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided by
 
@@ -40,10 +40,10 @@ class Samples:
 
 
 @dataclass
-class Search:
+class WorstErrorSearch:
     """One band of a law against the truth of a `survey`. `found` gathers every sample that is taken."""
 
-    survey: Survey
+    survey: BandSurvey
     band: int
     function: Callable[..., Floats]  # the law's generated function for that band
     ranges: Ranges

@@ -83,7 +83,7 @@ class SolverTruth:
 
 
 @dataclass(frozen=True)
-class Survey:
+class BandSurvey:
     """Cells (n, 4 + any parameters of the truth), their spots (n, m, 2) and their bands there (n, m, bands).
 
     First come nodes of a grid, and then as many seeded cells as are `scattered`.
@@ -98,7 +98,7 @@ class Survey:
     climbers: tuple[int, int]  # how many of the nodes, and of the scattered cells, are worth a climb
 
 
-def survey_for(options: Options, model: str, region: Region = ()) -> Survey:
+def survey_for(options: Options, model: str, region: Region = ()) -> BandSurvey:
     """`model` is "exact" or "multipole". The solver's tolerance is far below the errors that such a law can reach."""
     close = options.own or (options.uniform and options.aperture_modes)
     tolerance = 1e-5 if options.paper_name else 1e-7 if close else 1e-6
@@ -113,7 +113,7 @@ def compile_solver() -> None:
 
 
 @lru_cache(maxsize=8)
-def _survey(truth: SolverTruth) -> Survey:
+def _survey(truth: SolverTruth) -> BandSurvey:
     """Its nodes are by aperture, wall, size and orientation."""
     domain = truth.domain
     span = _DISTINCT_TURN.get(domain.lattice.name or "", math.pi)
@@ -124,7 +124,7 @@ def _survey(truth: SolverTruth) -> Survey:
     return _surveyed(truth, nodes, domain.box, _SCATTERED_CELLS, _CLIMBERS)
 
 
-def system_survey(truth: Truth, ranges: Ranges) -> Survey:
+def system_survey(truth: Truth, ranges: Ranges) -> BandSurvey:
     """A user's system is slower to solve, and varies with the parameters too. Its grid has only the corners."""
     domain = truth.domain
     ends = [sorted({axis[0], axis[-1]}) for axis in (domain.sizes, domain.apertures, domain.walls)]
@@ -133,7 +133,7 @@ def system_survey(truth: Truth, ranges: Ranges) -> Survey:
     return _surveyed(truth, np.array(nodes), box_with(domain, ranges), _SCATTERED_IN_A_SYSTEM, _CLIMBERS_IN_A_SYSTEM)
 
 
-def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers: tuple[int, int]) -> Survey:
+def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers: tuple[int, int]) -> BandSurvey:
     sides = truth.domain.sides
     regular = np.array([(reach, step / each) for reach, each in _RINGS.items() for step in range(each * sides // 2)])
 
@@ -145,4 +145,4 @@ def _surveyed(truth: Truth, nodes: Floats, box: Floats, scattered: int, climbers
 
     cells = np.concatenate([nodes, seeded])
     spots = np.concatenate([np.broadcast_to(regular, (len(nodes), count, 2)), loose])
-    return Survey(truth, cells, spots, truth.bands(cells, spots), scattered, climbers)
+    return BandSurvey(truth, cells, spots, truth.bands(cells, spots), scattered, climbers)

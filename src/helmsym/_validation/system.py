@@ -12,12 +12,13 @@ from helmsym._laws.cells import Domain, Shape, domain_of
 from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
+from helmsym._systems.precise import MpNumber
 from helmsym._systems.reading import read_system
 from helmsym._systems.solver import SystemSolver
 from helmsym._types import Floats
 from helmsym._validation.domain import Ranges, parameter_corners
 from helmsym._validation.findings import Place
-from helmsym._validation.precise import Number, Vector
+from helmsym._validation.precise import Vector
 from helmsym.symbols import alpha, h, nu, theta_0, theta_ap
 
 OWN_SYSTEM = "its own system"
@@ -43,7 +44,7 @@ class SystemTruth:
         pairs = zip(shapes, self.domain.vectors(spots), strict=True)
         return np.array([self.solver.bands(shape, vectors, self.count) for shape, vectors in pairs])
 
-    def precise(self, shape: Shape, vector: Vector, digits: int, band: int = 1) -> Number | None:
+    def precise(self, shape: Shape, vector: Vector, digits: int, band: int = 1) -> MpNumber | None:
         return self.solver.precise(list(shape.values()), vector, band, digits)
 
     def check_ranges(self, ranges: Ranges) -> None:

@@ -31,7 +31,7 @@ from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Ru
 from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
 from helmsym._validation.gradients import gradient_errors
 from helmsym._validation.order import convergence
-from helmsym._validation.survey import Survey, survey_for, system_survey
+from helmsym._validation.survey import BandSurvey, survey_for, system_survey
 from helmsym._validation.system import SystemTruth, remembered_system, system_truth
 from helmsym._validation.verdicts import none_failed, verdicts
 from helmsym._validation.wave_accuracy import effort_for, wave_survey
@@ -186,7 +186,7 @@ class Trial:
         survey = survey_for(options, "multipole", self.region)
         return searched_errors(self.law, self.module, survey, 1, self.ranges, progress, mapped=False)[0]
 
-    def accuracy(self, progress: Progress, survey: Survey | None = None) -> Accuracy:
+    def accuracy(self, progress: Progress, survey: BandSurvey | None = None) -> Accuracy:
         """`survey` is that of the true geometry, if it has been made already."""
         if self.system:
             self.system.check_ranges(self.ranges)
@@ -210,7 +210,7 @@ class Trial:
         is_usual = waves.whole.model == RowsInAir.name and self.ranges == AIR_RANGES and not self.region
         return waves_held_to_bound(waves, self.bound, is_usual)
 
-    def _of_bands(self, progress: Progress, survey: Survey | None) -> Accuracy:
+    def _of_bands(self, progress: Progress, survey: BandSurvey | None) -> Accuracy:
         law = self.law
         module = self.module
         if self.system:

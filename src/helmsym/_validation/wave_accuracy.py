@@ -9,13 +9,13 @@ from helmsym._spectrum.law_waves import is_viscothermal
 from helmsym._validation.continued import ContinuedSystem, keeps_light_lines
 from helmsym._validation.domain import HIGHEST_K, Ranges
 from helmsym._validation.system import OWN_SYSTEM, SystemTruth
-from helmsym._validation.wave_errors import Effort, WaveSurvey
+from helmsym._validation.wave_errors import WaveEffort, WaveSurvey
 from helmsym._validation.wave_truths import IdealRows, RowsInAir, SystemWaves, WaveTruth
 
 _LONG_WAVES = 1.0  # times the rows' spacing. Near the zone's edge, a series law could be held to no bound at all
-_THOROUGH = Effort(scattered=40, climbers=2, rounds=4)
-_USUAL = Effort(scattered=12, climbers=1, rounds=3)
-_QUICK = Effort(scattered=8, climbers=0, rounds=0)
+_THOROUGH = WaveEffort(scattered=40, climbers=2, rounds=4)
+_USUAL = WaveEffort(scattered=12, climbers=1, rounds=3)
+_QUICK = WaveEffort(scattered=8, climbers=0, rounds=0)
 
 
 def wave_survey(law: Law, module: Any, domain: Domain, ranges: Ranges, system: SystemTruth | None) -> WaveSurvey:
@@ -24,7 +24,7 @@ def wave_survey(law: Law, module: Any, domain: Domain, ranges: Ranges, system: S
     return WaveSurvey(module.bloch_wavenumber, _truth(law, domain, system), ranges, highest_k)
 
 
-def effort_for(law: Law) -> Effort:
+def effort_for(law: Law) -> WaveEffort:
     """A lossless series law is too far off in a gap for a climb to tell anything more."""
     if not keeps_light_lines(law):
         return _USUAL if law.lossy else _QUICK

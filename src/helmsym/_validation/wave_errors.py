@@ -35,7 +35,7 @@ _SHRINKING = 0.5  # of the step, from one round to the next
 _PARTS = 3  # of the range of k, for the profile
 
 
-class Effort(NamedTuple):
+class WaveEffort(NamedTuple):
     """How many seeded cells join the domain's corners; and how many of the worst are climbed from, for how long."""
 
     scattered: int
@@ -74,7 +74,7 @@ class WaveSurvey:
     ranges: Ranges
     highest_k: float
 
-    def errors(self, effort: Effort, seed: int = SEED) -> WaveErrors:
+    def errors(self, effort: WaveEffort, seed: int = SEED) -> WaveErrors:
         draw = np.random.default_rng(seed)
         least, most = self._box
         cells = np.vstack([self._corners(draw), draw.uniform(least, most, (effort.scattered, len(least)))])
@@ -145,7 +145,9 @@ class WaveSurvey:
         is_slow = true.imag * row_spacing(self.truth.domain.lattice) <= FASTEST_DECAY
         return np.asarray(is_slow & (abs(slope) < WORST_CONDITION * abs(true)))
 
-    def _summary(self, measure: _Measure, surveyed: list[_Sample], found: list[_Sample], effort: Effort) -> ModelErrors:
+    def _summary(
+        self, measure: _Measure, surveyed: list[_Sample], found: list[_Sample], effort: WaveEffort
+    ) -> ModelErrors:
         """The climb's samples crowd at the worst places, so only the survey's make the medians."""
 
         def errors_of(samples: list[_Sample]) -> list[tuple[Place, float | None]]:

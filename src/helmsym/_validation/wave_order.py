@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import mpmath
 
 from helmsym._laws.cells import Shape
+from helmsym._systems.precise import MpNumber
 from helmsym._types import Complexes
-from helmsym._validation.continued import ContinuedLaw, ContinuedSystem, Relation
-from helmsym._validation.gauge import Error
-from helmsym._validation.limits import Case
-from helmsym._validation.precise import Number
+from helmsym._validation.continued import ContinuedLaw, ContinuedSystem, RelationOfK
+from helmsym._validation.limit_paths import PathPoint
+from helmsym._validation.order_estimator import StepError
 
 _SPARE_DIGITS = 16  # the terms of the light line's pole cancel in a determinant
 _ANY_SLOWNESS = 1.3 + 0.1j  # where the search for a long wave starts, if the law's code has none
@@ -27,7 +27,7 @@ class NoValue(Exception):
 
 
 @dataclass(frozen=True)
-class WaveGauge:
+class WaveComparison:
     """The law's generated `function` only says where to look for the roots.
 
     `extended` adds to a shape, to so many digits, any parameters that the system has and the law has not.
@@ -38,13 +38,13 @@ class WaveGauge:
     system: ContinuedSystem
     extended: Callable[[Shape, int], Shape]
 
-    def error(self, case: Case, digits: int) -> Error:
+    def error(self, point: PathPoint, digits: int) -> StepError:
         """The case's Bloch vector stands for k and the direction.
 
         A law is an expansion in K as well as in k. So the error is placed at the larger of the two, which is |K| where
         a loss makes that fall more slowly than k.
         """
-        shape, (x, y) = case
+        shape, (x, y) = point
         k, direction = math.hypot(x, y), math.atan2(y, x)
         guess = complex(self.function(k, direction, *shape.values()))
         guess = k * _ANY_SLOWNESS if cmath.isnan(guess) else guess
@@ -56,21 +56,23 @@ class WaveGauge:
         own = _root(of_law, k, self.law.is_periodic, guess, digits)
         right = _root(of_system, k, self.system.is_periodic, guess, digits)
         if right is None:
-            return Error(k, None, unsolved=True)
-        return Error(max(k, float(abs(right))), None if own is None else float(abs(own / right - 1)), unsolved=False)
+            return StepError(k, None, unsolved=True)
+        return StepError(
+            max(k, float(abs(right))), None if own is None else float(abs(own / right - 1)), unsolved=False
+        )
 
-    def has_long_wave(self, cases: list[Case]) -> bool:
+    def has_long_wave(self, points: list[PathPoint]) -> bool:
         """Whether the system's K falls with k, from one case to the next, in which k is halved."""
-        before, after = (self.error(case, _FEW_DIGITS) for case in cases[-2:])
+        before, after = (self.error(point, _FEW_DIGITS) for point in points[-2:])
         return before.unsolved or after.unsolved or before.k > _LEAST_FALL * after.k
 
 
-def _root(relation: Relation, k: float, has_pole: bool, guess: complex, digits: int) -> Number | None:
+def _root(relation: RelationOfK, k: float, has_pole: bool, guess: complex, digits: int) -> MpNumber | None:
     """By Muller's method. Without its pole at K = k, a long wave's relation is nearly a parabola in K."""
     ctx = mpmath.MPContext()
     ctx.dps = digits + _SPARE_DIGITS
 
-    def cleared(wavenumber: Number) -> Number:
+    def cleared(wavenumber: MpNumber) -> MpNumber:
         value = ctx.convert(relation(wavenumber))
         return value * (wavenumber - k) * (wavenumber + k) if has_pole else value
 

@@ -16,7 +16,7 @@ from helmsym._geometry.sound import Sound
 from helmsym._laws.cells import Domain, Shape
 from helmsym._spectrum.barrier import bloch_wavenumber
 from helmsym._spectrum.scattering import is_checked_in_air
-from helmsym._systems.waves import Waves
+from helmsym._systems.waves import BlochWaves
 from helmsym._types import Complexes, Floats
 from helmsym._validation.bounds import AIR_RANGES
 from helmsym._validation.continued import ContinuedSystem
@@ -34,7 +34,7 @@ class WaveTruth(Protocol):
     @property
     def domain(self) -> Domain: ...
 
-    def waves(self, shape: Shape, rows: Rows, k: Floats) -> Waves:
+    def waves(self, shape: Shape, rows: Rows, k: Floats) -> BlochWaves:
         """At period 1. They are NaN where there is nothing to compare with."""
 
 
@@ -46,7 +46,7 @@ class IdealRows:
     tolerance: float
     name: str = "the exact rows"
 
-    def waves(self, shape: Shape, rows: Rows, k: Floats) -> Waves:
+    def waves(self, shape: Shape, rows: Rows, k: Floats) -> BlochWaves:
         return _of_rows(cell_of(shape, self.domain.lattice), rows, tuple(k.tolist()), self.tolerance, None)
 
 
@@ -57,7 +57,7 @@ class RowsInAir:
     domain: Domain
     name: str = "the exact rows in air"
 
-    def waves(self, shape: Shape, rows: Rows, k: Floats) -> Waves:
+    def waves(self, shape: Shape, rows: Rows, k: Floats) -> BlochWaves:
         # With a period of 1 m, and a sound speed and a density of 1, the fluid's viscosity is the law's.
         cell = cell_of(shape, self.domain.lattice)
         fluid = Fluid(1, 1, *(shape[name] for name in AIR_RANGES))
@@ -71,15 +71,15 @@ class SystemWaves:
     domain: Domain
     name: str
 
-    def waves(self, shape: Shape, rows: Rows, k: Floats) -> Waves:
+    def waves(self, shape: Shape, rows: Rows, k: Floats) -> BlochWaves:
         finder = self.system.finder(shape, rows.direction)
         found, slope = finder.forward_waves(k)
         found = np.where(abs(found.imag) < _ROUNDING * np.maximum(abs(found), abs(slope)), found.real, found)
-        return Waves(np.where(finder.is_in_zone(found), found, math.nan), slope)
+        return BlochWaves(np.where(finder.is_in_zone(found), found, math.nan), slope)
 
 
 @lru_cache(maxsize=64)
-def _of_rows(cell: Cell, rows: Rows, k: tuple[float, ...], tolerance: float, fluid: Fluid | None) -> Waves:
+def _of_rows(cell: Cell, rows: Rows, k: tuple[float, ...], tolerance: float, fluid: Fluid | None) -> BlochWaves:
     """Laws of one domain share their samples."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the tolerance", AccuracyWarning)  # it is far finer than is needed
@@ -87,7 +87,7 @@ def _of_rows(cell: Cell, rows: Rows, k: tuple[float, ...], tolerance: float, flu
         found = bloch_wavenumber(cell, both, rows.direction, fluid=fluid, tolerance=tolerance)
     if fluid is None or not fluid.viscosity:  # then K and −conj K decay alike, and a law gives that with Re K > 0
         found = np.where(found.imag > 0, abs(found.real) + 1j * found.imag, found)
-    return Waves(found[0], nearest_image(found[1] - found[0], rows) / _STEP)
+    return BlochWaves(found[0], nearest_image(found[1] - found[0], rows) / _STEP)
 
 
 def nearest_image(difference: Complexes, rows: Rows) -> Complexes:

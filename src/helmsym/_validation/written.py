@@ -13,7 +13,7 @@ from helmsym._laws.record import Record
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.higher.constants import exact_area
 
-Relation = Callable[[Any, Any, Any], Any]  # of k, kx and ky
+CellRelation = Callable[[Any, Any, Any], Any]  # of k, kx and ky
 
 _SPARE = 100  # digits, for a user's terms that cancel; they go by hundreds, so that few evaluators are made
 _CANCELLED_POWER = 4  # terms may cancel to this power of a small argument
@@ -35,17 +35,17 @@ class WrittenRelation:
         self._parameters = record.formula.parameters
         self._digits = digits
 
-    def for_shape(self, spare: int, *shape: Any) -> Relation:
+    def for_shape(self, spare: int, *shape: Any) -> CellRelation:
         """The arithmetic carries `spare` more digits at least."""
         if not self._is_own:
-            relation: Relation = self._prepared(spare, True)(*shape)
+            relation: CellRelation = self._prepared(spare, True)(*shape)
             return relation
         smallest = min(abs(value) for value in (1, *shape) if value)
         lost = -_CANCELLED_POWER * float(mpmath.log10(smallest))
         spare += _SPARE * (self._is_typed + math.floor(lost / _SPARE))
         return with_limits(lambda more, moved: self._real(spare + more, moved), shape, self._parameters)
 
-    def _real(self, spare: int, shape: tuple[Any, ...]) -> Relation:
+    def _real(self, spare: int, shape: tuple[Any, ...]) -> CellRelation:
         """Between whole n, as in a derivative by n, (−1)ⁿ is taken as its real part."""
         in_reals = self._prepared(spare, True)(*shape)
         in_complex = cache(lambda: self._prepared(spare, False)(*shape))
@@ -64,13 +64,13 @@ class WrittenRelation:
 
 
 def with_limits(
-    relation_in: Callable[[int, tuple[Any, ...]], Relation], shape: tuple[Any, ...], parameters: Sequence[sp.Symbol]
-) -> Relation:
+    relation_in: Callable[[int, tuple[Any, ...]], CellRelation], shape: tuple[Any, ...], parameters: Sequence[sp.Symbol]
+) -> CellRelation:
     """`relation_in(spare digits, shape)`; or where that is NaN, its limit as the arguments tend to `shape`."""
     places = [_ORIENTATION, _NECK, *(_FIRST_PARAMETER + n for n, each in enumerate(parameters) if not each.is_integer)]
 
     @cache
-    def beside(step: int) -> Relation:
+    def beside(step: int) -> CellRelation:
         """Each argument that may be 0 moves up, at a rate of its own."""
         offsets = {place: Fraction(step * place, 10**_OFFSET_DIGITS) for place in places}
         moved = tuple(_exact(value) + offsets.get(place, 0) for place, value in enumerate(shape))

@@ -8,7 +8,7 @@ from helmsym._errors import InputError, brief
 from helmsym._symbolic.deciding.balls import BITS, ball
 from helmsym._symbolic.deciding.proofs import is_identity
 from helmsym._symbolic.functions import Bessel
-from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import NumericalFunction
 from helmsym._symbolic.quotients import Field
 
 _SAMPLES = 24  # of an expression that may be zero on one branch only
@@ -52,7 +52,7 @@ def seems_zero(expression: sp.Expr) -> bool:
 
 def require_a_value(expression: sp.Expr) -> None:
     """Refuse a constant such as 1/(log 6 − log 2 − log 3)."""
-    risks = (part for part in expression.atoms(sp.Pow, sp.Function) if not isinstance(part, Numerical))
+    risks = (part for part in expression.atoms(sp.Pow, sp.Function) if not isinstance(part, NumericalFunction))
     if any(part.is_Function or not part.exp.is_positive for part in risks) and not ball(expression).is_finite():
         _may_be_zero(expression, BITS)
 

@@ -33,7 +33,7 @@ def coefficient_of(series: Series, order: Order) -> sp.Expr:
     return sp.Add(*(term / b**order for term in sp.Add.make_args(series.term(order))))
 
 
-class Split(NamedTuple):
+class LeadingForm(NamedTuple):
     """A series as coefficient · b^order · (1 + small)."""
 
     order: Order
@@ -41,7 +41,7 @@ class Split(NamedTuple):
     small: Series
 
 
-def split(series: Series) -> Split:
+def split(series: Series) -> LeadingForm:
     series = from_first(series)
     if series.order == math.inf:
         raise InputError("the expression divides by something that is identically zero, or takes its logarithm")
@@ -50,7 +50,7 @@ def split(series: Series) -> Split:
     order = min(series.terms)
     coefficient = coefficient_of(series, order)
     rest = Series({at: term for at, term in series.terms.items() if at > order}, series.error)
-    return Split(order, coefficient, rest * Series({-order: b**-order}) * constant(_reciprocal(coefficient)))
+    return LeadingForm(order, coefficient, rest * Series({-order: b**-order}) * constant(_reciprocal(coefficient)))
 
 
 def _reciprocal(value: sp.Expr) -> sp.Expr:

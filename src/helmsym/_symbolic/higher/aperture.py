@@ -22,7 +22,7 @@ from helmsym._symbolic.factoring import factorise
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import ZetaSum, sum_beyond
-from helmsym._symbolic.numerical import Numerical, context
+from helmsym._symbolic.numerical import NumericalFunction, context
 from helmsym.symbols import alpha, b, nu, theta_ap
 
 LocalSeries = dict[tuple[int, int], sp.Expr]  # {(power of b², power of g): coefficient}
@@ -85,7 +85,7 @@ def _beyond_coefficient(j: int) -> Any:
     return ratio_coefficient(j, 1) - ratio_coefficient(j, -1)
 
 
-class ApertureSum(Numerical):
+class ApertureSum(NumericalFunction):
     """``ApertureSum(p, q, j, θ)``: the sum over n > j of J_p(nθ) J_q(nθ) times a rational function of n.
 
     That function is the coefficient of b²ʲ in J_n/(b J_n′) − Y_n/(b Y_n′). ``evalf`` takes 0 < θ ≤ 2.

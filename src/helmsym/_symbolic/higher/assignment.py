@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
+from helmsym._types import Integers
 
 _NEVER = 10**6  # the degree of an entry that is exactly zero
 

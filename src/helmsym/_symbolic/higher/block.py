@@ -18,7 +18,7 @@ import sympy as sp
 from helmsym._symbolic.bloch_sum import BlochSum
 from helmsym._symbolic.deciding.zeros import is_zero
 
-Rows = list[list[sp.Expr]]
+Entries = list[list[sp.Expr]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Block:
     orders: list[int]
     row_weights: list[sp.Expr]
     column_weights: list[sp.Expr]
-    rest: Rows
+    rest: Entries
 
     @property
     def centre(self) -> int:
@@ -84,13 +84,13 @@ def _coupling(node: sp.Expr) -> _Coupling | None:
     raise _OtherForm
 
 
-def _coupled(matrix: Rows) -> tuple[list[int], list[int]]:
+def _coupled(matrix: Entries) -> tuple[list[int], list[int]]:
     """The rows that hold a lattice sum, and the columns that do."""
     places = [(i, j) for i, row in enumerate(matrix) for j, entry in enumerate(row) if _coupling(entry)]
     return sorted({i for i, _ in places}), sorted({j for _, j in places})
 
 
-def _one_row_each(matrix: Rows) -> Rows:
+def _one_row_each(matrix: Entries) -> Entries:
     """Eliminate the unknowns that meet no lattice sum, until each multipole has one row that does.
 
     That is for a system with several conditions on each multipole, such as the continuity of pressure and of velocity.
@@ -111,7 +111,7 @@ def _one_row_each(matrix: Rows) -> Rows:
             row[:] = [entry - multiple * above for entry, above in zip(row, pivot_row, strict=True)]
 
 
-def _block(matrix: Rows) -> Block:
+def _block(matrix: Entries) -> Block:
     rows, columns = _coupled(matrix)
 
     def coupling(i: int, j: int) -> _Coupling:

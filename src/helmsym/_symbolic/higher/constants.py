@@ -19,7 +19,7 @@ import numpy as np
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice, as_lattice
-from helmsym._symbolic.numerical import Numerical, context
+from helmsym._symbolic.numerical import NumericalFunction, context
 
 ExactBasis = tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]
 
@@ -58,7 +58,7 @@ def indices_within(basis: tuple[float, ...], reach: float) -> list[tuple[int, in
     return [(i, j) for i, j in pairs if 0 < abs(i * first + j * second) <= radius]
 
 
-class LatticeSum(Numerical):
+class LatticeSum(NumericalFunction):
     """``LatticeSum(μ, n, part, reach, ax, ay, bx, by)``: the real (part 0) or imaginary (1) part of σ(μ, n).
 
     The terms of the points within `reach` of the origin are left out. ``evalf`` gives any number of digits, and

@@ -7,7 +7,7 @@ from collections import defaultdict
 import sympy as sp
 
 from helmsym import symbols as sym
-from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.formula import Definitions, Formula
 from helmsym._symbolic.lines import equation_lines, tex
 
 _MOST_LINES_IN_BRIEF = 24
@@ -47,7 +47,7 @@ def series_lines(relation: sp.Expr, brief: bool) -> list[str]:
     return lines
 
 
-def definition_lines(definitions: dict[sp.Symbol, sp.Expr], brief: bool) -> list[str]:
+def definition_lines(definitions: Definitions, brief: bool) -> list[str]:
     lines: list[str] = []
     for shown, (symbol, value) in enumerate(definitions.items()):
         if brief and len(lines) >= _MOST_LINES_IN_BRIEF:

@@ -2,7 +2,7 @@
 
 ============== ================================================================================
 `held`         puts in the groups that are held fixed as b → 0
-`opening`      writes out those groups that cannot keep their names
+`inlining`     writes out those groups that cannot keep their names
 `block`        finds the multipoles, which the lattice sums couple
 `parts`        writes each special function in named parts; `local` does the resonator's own
 `normal_form`  scales the rows and columns
@@ -22,10 +22,10 @@ import sympy as sp
 
 from helmsym import symbols
 from helmsym._geometry.lattice import Lattice
-from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.formula import Definitions, Formula
 from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
-from helmsym._symbolic.higher.opening import opened_for_series, opened_for_uniform
-from helmsym._symbolic.higher.parts import Definitions, Progress
+from helmsym._symbolic.higher.inlining import inlined_for_series, inlined_for_uniform
+from helmsym._symbolic.higher.parts import Progress
 from helmsym._symbolic.higher.series_law import series_law
 from helmsym._symbolic.higher.series_matrix import PROPAGATOR
 from helmsym._symbolic.higher.uniform_law import uniform_law
@@ -53,9 +53,9 @@ def derived_formula(
     held = tuple(group for group, meaning in meanings.items() if meaning.has(b))
     if uniform:
         held = tuple(group for group in held if not meanings[group].has(sp.I))  # no real parameter could keep it fixed
-        system = opened_for_uniform(system, meanings)
+        system = inlined_for_uniform(system, meanings)
     else:
-        system = opened_for_series(system, meanings)
+        system = inlined_for_series(system, meanings)
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
     resonance = resonance_factor(system, meanings)
 
@@ -65,7 +65,7 @@ def derived_formula(
         law = uniform_law(system, order, lattice, resonance, progress)
     else:
         law = series_law(system, order, lattice, resonance, progress, most_work, corner)
-    law = _unmasked(law, masks) if masks else law
+    law = _with_own_names(law, masks) if masks else law
     return Formula(law.relation, (groups or {}) | law.definitions, (), tuple(parameters), held=held + law.held)
 
 
@@ -74,7 +74,7 @@ def masks_for(own: Iterable[sp.Symbol]) -> Definitions:
     return {symbol: sp.Symbol(f"{symbol.name} (own)", **symbol.assumptions0) for symbol in own}
 
 
-def _unmasked(law: Formula, masks: Definitions) -> Formula:
+def _with_own_names(law: Formula, masks: Definitions) -> Formula:
     """Give the author's symbols their names back. Ours make way."""
     names = {mask: symbol for symbol, mask in masks.items()} | making_way(law.definitions, masks)
     definitions = {names.get(symbol, symbol): meaning.xreplace(names) for symbol, meaning in law.definitions.items()}

@@ -12,11 +12,10 @@ from functools import lru_cache
 import sympy as sp
 
 from helmsym._errors import InputError, brief
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym.symbols import F, alpha, h, nu, theta_ap
-
-Definitions = dict[sp.Symbol, sp.Expr]
 
 DEPARTURE = sp.Symbol("F - F_0", real=True)  # of F from its value F₀ at b = 0
 

@@ -14,7 +14,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 
-class Term(NamedTuple):
+class LatticeTerm(NamedTuple):
     """coefficient · κ^(2 kappa) · p^bloch · conj(p)^conjugate · σ(harmonic, power).
 
     A negative harmonic means the conjugate of σ. `constant` is None for a term without one.
@@ -35,7 +35,7 @@ def _binomial(top: int, count: int) -> Fraction:
     return Fraction(prod(range(top - count + 1, top + 1)), factorial(count))
 
 
-def regular_terms(m: int, degree: int, rotations: int) -> Iterator[Term]:
+def regular_terms(m: int, degree: int, rotations: int) -> Iterator[LatticeTerm]:
     """The terms of s_m without its pole at G = 0, to total `degree`, on a lattice with that order of rotation."""
     for j in range(degree // 2 + 1):
         for s in range(degree - 2 * j + 1):
@@ -46,13 +46,13 @@ def regular_terms(m: int, degree: int, rotations: int) -> Iterator[Term]:
                 if weight and harmonic % rotations == 0:
                     # G = 2i times a lattice point.
                     weight *= Fraction(-1) ** (harmonic // 2) / Fraction(2) ** power
-                    yield Term(weight, j, s, t, (harmonic, power))
+                    yield LatticeTerm(weight, j, s, t, (harmonic, power))
     if 0 < m <= degree:
         # The binomial coefficient of p^m vanishes where its constant σ(0, n) has a pole; their product does not.
-        yield Term(Fraction(1, m), 0, m, 0, None)
+        yield LatticeTerm(Fraction(1, m), 0, m, 0, None)
 
 
-def reflected(term: Term) -> Term:
+def reflected(term: LatticeTerm) -> LatticeTerm:
     """Trade a divergent sum for a convergent one: Γ((μ + n)/2) σ(μ, n) is the same at n and at 2 − n."""
     if term.constant is None or term.constant[1] >= 2:
         return term

@@ -25,7 +25,7 @@ Terms = dict[sp.Expr, sp.Expr]  # each factor that varies with b, and its coeffi
 _LEAST_SPLIT = 5  # the tail beyond this multipole has no pole below x = 7.5
 
 
-class Response(NamedTuple):
+class ResponseTerms(NamedTuple):
     """An expression split into what is to be `expanded`, the functions of a `finite` aperture, and what is `kept`."""
 
     expanded: Terms
@@ -33,7 +33,7 @@ class Response(NamedTuple):
     kept: sp.Expr
 
 
-def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Response | None:
+def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> ResponseTerms | None:
     """The expression as a sum of three kinds of term. None if it holds no ratio, tail or finite aperture to expand.
 
     A ratio has poles, at the resonances of a closed cavity, past which its series fails. With `keep_poles` the ratios
@@ -54,7 +54,7 @@ def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Re
     if not (finite or ratios or tails):
         return None
     expanded = {factor: terms.pop(factor) for factor in (*ratios, *tails, sp.S.One, b**-2) if factor in terms}
-    return Response(expanded, finite, sp.Add(*(coefficient * factor for factor, coefficient in terms.items())))
+    return ResponseTerms(expanded, finite, sp.Add(*(coefficient * factor for factor, coefficient in terms.items())))
 
 
 def is_multiple_of_b(x: sp.Expr) -> bool:

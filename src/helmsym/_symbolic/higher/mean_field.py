@@ -20,11 +20,10 @@ import sympy as sp
 
 from helmsym._errors import InputError
 from helmsym._geometry.lattice import Lattice
-from helmsym._symbolic.formula import Formula
+from helmsym._symbolic.formula import Definitions, Formula
 from helmsym._symbolic.higher.block import multipole_block
 from helmsym._symbolic.higher.display import by_order
 from helmsym._symbolic.higher.engine import derived_formula
-from helmsym._symbolic.higher.parts import Definitions
 from helmsym._symbolic.nesting import nested
 from helmsym._symbolic.quotients import Field
 from helmsym.symbols import b, f, k_B, kappa, theta_B

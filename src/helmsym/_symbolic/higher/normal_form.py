@@ -13,7 +13,7 @@ from itertools import product
 
 import sympy as sp
 
-from helmsym._symbolic.higher.block import Block, Rows
+from helmsym._symbolic.higher.block import Block, Entries
 from helmsym._symbolic.higher.parts import Parts, named_sum
 from helmsym._symbolic.quotients import simplified
 from helmsym.symbols import b, g, kappa
@@ -29,9 +29,9 @@ class NormalForm:
     orders: list[int]
     row_weights: list[sp.Expr]
     column_weights: list[sp.Expr]
-    rest: Rows
+    rest: Entries
 
-    def rows(self) -> Rows:
+    def rows(self) -> Entries:
         """The whole matrix."""
         rows = [list(row) for row in self.rest]
         for i, (n, r) in enumerate(zip(self.orders, self.row_weights, strict=True)):
@@ -72,7 +72,7 @@ def _given_weights(block: Block, parts: Parts) -> tuple[list[sp.Expr], list[sp.E
     return [weight / shared for weight in r], [weight * shared for weight in c]
 
 
-def _in_parts(matrix: Rows, multipoles: int, parts: Parts) -> Rows:
+def _in_parts(matrix: Entries, multipoles: int, parts: Parts) -> Entries:
     """The entries in parts. Those past the `multipoles` in both row and column are the resonator's response, −K."""
     rows = [list(row) for row in matrix]
     # Column by column, and the upper triangle first: an entry that comes twice is named for its first place.
@@ -128,7 +128,7 @@ def _modulus(term: sp.Expr) -> sp.Expr:
     return sp.Mul(abs(number), *(factor for factor in factors if factor not in phases))
 
 
-def _make_hermitian(rest: Rows, place: int, multipoles: range, parts: Parts) -> None:
+def _make_hermitian(rest: Entries, place: int, multipoles: range, parts: Parts) -> None:
     """Scale one of the resonator's rows and its column, so that they are conjugates if any scales can make them so.
 
     Their ratio is taken at the first multipole at which neither is zero, and every symbol counts as real. A factor of

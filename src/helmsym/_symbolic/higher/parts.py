@@ -21,16 +21,16 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._errors import InputError, brief
 from helmsym._symbolic.expansion import expand
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.functions import Bessel, J, Tail, Y, dJ
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.aperture import LocalSeries
 from helmsym._symbolic.higher.block import signed_order
-from helmsym._symbolic.higher.local import Response, is_multiple_of_b, local_series, split_response
+from helmsym._symbolic.higher.local import ResponseTerms, is_multiple_of_b, local_series, split_response
 from helmsym._symbolic.higher.radial import part_series
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym.symbols import F, b, g, h, k_B, kappa, theta_0, theta_ap, theta_B, w
 
-Definitions = dict[sp.Symbol, sp.Expr]
 Progress = Callable[[str], None]
 
 _SPELLED: dict[type, Callable[..., sp.Expr]] = {
@@ -181,7 +181,7 @@ class Parts:
             raise InputError(f"the system holds {brief(call)}; in a uniform law, its argument must be a multiple of b")
         return self._expanded(call)
 
-    def _named(self, response: Response, indices: tuple[int, ...]) -> sp.Expr:
+    def _named(self, response: ResponseTerms, indices: tuple[int, ...]) -> sp.Expr:
         count = self._order // 2 + 1
         series = local_series({factor: self.rewritten(x) for factor, x in response.expanded.items()}, count)
         mapped = sp.S.Zero

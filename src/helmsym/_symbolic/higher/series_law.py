@@ -12,13 +12,13 @@ import sympy as sp
 from helmsym._errors import InputError
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.deciding.zeros import is_zero
-from helmsym._symbolic.formula import Formula, needed_symbols
+from helmsym._symbolic.formula import Definitions, Formula, needed_symbols
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import symmetry
 from helmsym._symbolic.higher.harmonics import UNIT, Harmonics, by_powers, first_order, real_harmonics
 from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
 from helmsym._symbolic.higher.normal_form import normal_form
-from helmsym._symbolic.higher.parts import Definitions, Parts, Progress
+from helmsym._symbolic.higher.parts import Parts, Progress
 from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant, without_false_bands
 from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation

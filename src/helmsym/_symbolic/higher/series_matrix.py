@@ -21,7 +21,7 @@ import sympy as sp
 from helmsym._errors import InputError, brief
 from helmsym._symbolic.higher import graded
 from helmsym._symbolic.higher.assignment import balanced
-from helmsym._symbolic.higher.block import Rows
+from helmsym._symbolic.higher.block import Entries
 from helmsym._symbolic.higher.graded import Graded
 from helmsym._symbolic.higher.normal_form import NormalForm
 from helmsym._symbolic.higher.parts import Progress, named_sum
@@ -46,7 +46,7 @@ def pole(m: int) -> sp.Expr:
     return 4 * kappa ** (abs(m) - 2) * bloch_wave(abs(m), m) / (1 - k_B**2)
 
 
-def bordered(form: NormalForm, rotations: int, corner: sp.Expr) -> Rows:
+def bordered(form: NormalForm, rotations: int, corner: sp.Expr) -> Entries:
     """A matrix in which s_m stands for the sum without its pole, with one more row and column.
 
     With `PROPAGATOR` in the new `corner`, its determinant is that factor times the form's.
@@ -84,7 +84,7 @@ def _coupling(step: int, power: int) -> sp.Expr:
     return named_sum(step) / kappa ** abs(step) + 4 * geometric / kappa**2
 
 
-class Cleared(NamedTuple):
+class ClearedMatrix(NamedTuple):
     """A matrix without denominators, and what its rows and columns were multiplied by.
 
     Its determinant has gained the product of the `polynomials`, which are free of b, and of the `series`.
@@ -95,7 +95,7 @@ class Cleared(NamedTuple):
     series: list[Truncated]
 
 
-def cleared_rows(matrix: Rows, ring: SeriesRing) -> Cleared:
+def cleared_rows(matrix: Entries, ring: SeriesRing) -> ClearedMatrix:
     """Multiply each column by the divisors that all of its entries have, then each row by all that it has left."""
     ratios = [list(map(ring.ratio, row)) for row in matrix]
     series: list[Truncated] = []
@@ -119,7 +119,7 @@ def cleared_rows(matrix: Rows, ring: SeriesRing) -> Cleared:
         polynomials.append(common)
         whole = [{degree: term.over(common).numerator() for degree, term in entry.items()} for entry in terms]
         rows.append([Truncated(each, entry.error) for each, entry in zip(whole, entries, strict=True)])
-    return Cleared(rows, polynomials, series)
+    return ClearedMatrix(rows, polynomials, series)
 
 
 def determinant(
@@ -144,7 +144,7 @@ def determinant(
         ) from None
 
 
-def without_false_bands(terms: Graded, matrix: Cleared, field: Field) -> Graded:
+def without_false_bands(terms: Graded, matrix: ClearedMatrix, field: Field) -> Graded:
     """The determinant's `terms`, with the zeros in k_B that clearing has brought in divided out.
 
     A pole that several rows share is cleared from each, though the determinant may have it only once, or not at all.

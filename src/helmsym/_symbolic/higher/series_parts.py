@@ -5,11 +5,12 @@ from __future__ import annotations
 import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.higher import aperture
 from helmsym._symbolic.higher.constants import static_sum, symmetry
 from helmsym._symbolic.higher.held import DEPARTURE
 from helmsym._symbolic.higher.lattice_series import reflected, regular_terms
-from helmsym._symbolic.higher.parts import Definitions, Parts, named, named_sum
+from helmsym._symbolic.higher.parts import Parts, named, named_sum
 from helmsym._symbolic.higher.series_matrix import bloch_wave, pole
 from helmsym.symbols import F, b, chi, f, g, k_B, kappa, theta_0, theta_ap, theta_B
 

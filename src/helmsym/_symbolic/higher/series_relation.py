@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.higher.harmonics import Harmonic, Harmonics
-from helmsym._symbolic.higher.parts import Definitions, Progress
+from helmsym._symbolic.higher.parts import Progress
 from helmsym._symbolic.higher.writing import Writer, uncollected
 from helmsym._symbolic.quotients import Field
 from helmsym.symbols import F, b, f
@@ -19,7 +20,7 @@ _LONGEST_FACTORED = 40
 _ROOT, _RESONANCE = range(2)  # the places of √f and F among the variables
 
 
-class Relation(NamedTuple):
+class SeriesRelation(NamedTuple):
     """A law by powers of b, and the symbols in its coefficients."""
 
     expression: sp.Expr
@@ -27,7 +28,7 @@ class Relation(NamedTuple):
 
 
 @uncollected()
-def series_relation(harmonics: Harmonics, field: Field, groups: Definitions, progress: Progress) -> Relation:
+def series_relation(harmonics: Harmonics, field: Field, groups: Definitions, progress: Progress) -> SeriesRelation:
     """A coefficient is factorised if it is short, and otherwise collected."""
     first = [sp.sqrt(f), F, *(group for group in groups if group != F)]
     variables = first + [generator for generator in field.generators if generator not in first]
@@ -62,7 +63,7 @@ def series_relation(harmonics: Harmonics, field: Field, groups: Definitions, pro
     if stand_ins:
         relation = relation.xreplace({stand_in: generator for generator, stand_in in stand_ins.items()})
     present = {symbol for x, degree in zip(variables, degrees, strict=True) if degree for symbol in x.free_symbols}
-    return Relation(relation, present)
+    return SeriesRelation(relation, present)
 
 
 def _normalised(harmonics: Harmonics) -> Harmonics:

@@ -29,7 +29,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from helmsym._symbolic.formula import Formula, Step
+from helmsym._symbolic.formula import Definitions, Formula, Step
 from helmsym._symbolic.higher.wall_table import WallTable, fitted, nodes, shape_at
 from helmsym._symbolic.neck import neck_constant
 from helmsym._types import Floats
@@ -73,7 +73,7 @@ def share_in_w(power: int, j: int) -> sp.Rational:
     return (4 * _CUT) ** power * sp.binomial(-2 * power, j - power) if j >= power else sp.S.Zero
 
 
-def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], None]) -> dict[sp.Symbol, sp.Expr]:
+def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], None]) -> Definitions:
     """Z_pqj for p ≤ q < modes and j < count, in powers of w if `mapped`, and otherwise of b²."""
     if (modes, count) not in _solved:
         columns = []

@@ -12,14 +12,14 @@ import sympy as sp
 
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import corners
-from helmsym._symbolic.formula import Formula, needed_symbols
+from helmsym._symbolic.formula import Definitions, Formula, needed_symbols
 from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.block import multipole_block, truncation_of
 from helmsym._symbolic.higher.constants import LatticeSum, exact_area, exact_basis, indices_within, symmetry
 from helmsym._symbolic.higher.held import entries_with_logarithm, logarithm_held
 from helmsym._symbolic.higher.lattice_series import regular_terms
 from helmsym._symbolic.higher.normal_form import normal_form
-from helmsym._symbolic.higher.parts import Definitions, Parts, Progress, named
+from helmsym._symbolic.higher.parts import Parts, Progress, named
 from helmsym._symbolic.higher.recurrences import in_one_order
 from helmsym.symbols import F, b, f, g, k_B, kappa, p, theta_B, w
 

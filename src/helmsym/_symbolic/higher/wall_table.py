@@ -31,7 +31,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from helmsym import symbols
 from helmsym._domain import TABULATED_SLACK, WIDEST_TABULATED
-from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import NumericalFunction
 from helmsym._types import Floats
 
 _THIN_ROOT = Fraction(1, 24)  # √(2h₀). Above h₀ the quadratic would be the worse for slopes, and below it the series
@@ -41,7 +41,7 @@ LEAST_SHARE = Fraction(1, 10**300)  # log u is held at this u, so that neither i
 _NEGLIGIBLE = 2  # a row ends at its last integer above this
 
 
-class WallTable(Numerical):
+class WallTable(NumericalFunction):
     """``WallTable(θ, h, *integers)``: Σ c_ij T_i(2x − 1) T_j(2y − 1), or NaN if θ (1 + 2h) > 0.9.
 
     The integers are the rows of c in turn, from i = 0, each preceded by its length. If one more follows the last row,

@@ -13,7 +13,7 @@ ANCHORS = np.array([1.13e-7, 0.0113, 0.917, 4.37])  # k √(cell's area)
 _NEGLIGIBLE = 1e5  # the cost of an entry that is zero; no long double is as small as exp(−this)
 
 
-class Scaling:
+class Equilibration:
     """From the `matrices` [anchor, row, column] at the wavenumbers `k`."""
 
     def __init__(self, k: Floats, matrices: Numbers) -> None:

@@ -8,31 +8,31 @@ from __future__ import annotations
 
 import sympy as sp
 
+from helmsym._symbolic.formula import Definitions
 from helmsym._symbolic.functions import Bessel
 from helmsym._symbolic.higher.block import multipole_block
-from helmsym._symbolic.higher.parts import Definitions
-from helmsym._symbolic.numerical import Numerical
+from helmsym._symbolic.numerical import NumericalFunction
 from helmsym.symbols import b, k_B, theta_0, theta_B
 
-_SPECIAL = (Bessel, Numerical, sp.functions.special.bessel.BesselBase)
+_SPECIAL = (Bessel, NumericalFunction, sp.functions.special.bessel.BesselBase)
 
 
-def opened_for_series(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
+def inlined_for_series(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
     """The system with those groups put in. A complex constant keeps its name, unless its conjugate is there too.
 
     Then the two may cancel, as the phases of a Hermitian matrix do, and leave the law real.
     """
     conjugated = sp.Tuple(*system.atoms(sp.conjugate, sp.re, sp.im, sp.Abs)).free_symbols
 
-    def must_open(group: sp.Symbol, meaning: sp.Expr) -> bool:
+    def must_inline(group: sp.Symbol, meaning: sp.Expr) -> bool:
         if meaning.has(k_B, theta_B):
             return True
         return bool(meaning.has(sp.I)) and (meaning.has(b, theta_0) or group in conjugated)
 
-    return system.xreplace({group: meaning for group, meaning in meanings.items() if must_open(group, meaning)})
+    return system.xreplace({group: meaning for group, meaning in meanings.items() if must_inline(group, meaning)})
 
 
-def opened_for_uniform(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
+def inlined_for_uniform(system: sp.ImmutableMatrix, meanings: Definitions) -> sp.ImmutableMatrix:
     """The system with those groups put in. Each meaning holds no other group."""
     system = system.xreplace({group: meaning for group, meaning in meanings.items() if meaning.has(k_B, theta_B)})
     doubtful = {group for group in system.free_symbols & set(meanings) if meanings[group].has(b, sp.I)}

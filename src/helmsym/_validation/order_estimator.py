@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from helmsym._laws.cells import Shape
+from helmsym._systems.precise import MpNumber
 from helmsym._validation.findings import Limit
-from helmsym._validation.limits import Case, Path, Start
-from helmsym._validation.precise import Number, PreciseLaw, Root, Vector
+from helmsym._validation.limit_paths import LimitPath, PathPoint, Start
+from helmsym._validation.precise import PreciseLaw, Root, Vector
 from helmsym._validation.relation_error import relation_error
 from helmsym._validation.system import SystemTruth
 from helmsym._validation.verdicts import ORDER_SLACK
@@ -24,7 +25,7 @@ _LOGARITHMS = 0.95  # the most that powers of log b are taken to hide of an orde
 _STRAIGHT = 0.2  # on a long wave, halving the Bloch vector halves k to within this share
 
 
-class Error(NamedTuple):
+class StepError(NamedTuple):
     """The relative `size` of a law's error at `k`. It is None if the law has no root, or the system is `unsolved`."""
 
     k: float
@@ -32,60 +33,60 @@ class Error(NamedTuple):
     unsolved: bool
 
 
-Measure = Callable[[Case, int], Error]  # to so many digits
+Measure = Callable[[PathPoint, int], StepError]  # to so many digits
 
 
 @dataclass(frozen=True)
-class Gauge:
+class OrderEstimator:
     """Measures a law, which `precise` gives at any digits, on a lattice of this `spacing`, against the `power` due."""
 
     precise: Callable[[int], PreciseLaw]
     spacing: float
     power: int
 
-    def root(self, shape: Shape, vector: Vector, digits: int) -> Number | None:
+    def root(self, shape: Shape, vector: Vector, digits: int) -> MpNumber | None:
         return self.precise(max(50, 2 * digits)).band(shape, [vector])[0]
 
-    def rough_error(self, system: SystemTruth, path: Path, start: Start) -> float | None:
+    def rough_error(self, system: SystemTruth, path: LimitPath, start: Start) -> float | None:
         """In double precision, for a long wave. There a fault of too low an order outweighs the law's proper error.
 
         It is None if the system has no root, and infinite if the law has none near the system's.
         """
-        shape, vector = path.cases(start, self.spacing, shortening=4)[-1]
+        shape, vector = path.points(start, self.spacing, shortening=4)[-1]
         right = float(system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0])
         if not right > 0:
             return None
         k = self.precise(20).polished(shape, vector, right)
         return math.inf if k is None else float(abs(k / right - 1))
 
-    def has_no_long_wave(self, system: SystemTruth, path: Path, start: Start) -> bool:
+    def has_no_long_wave(self, system: SystemTruth, path: LimitPath, start: Start) -> bool:
         """Whether neither the system nor the law has a band 1 whose k falls in proportion to the Bloch vector."""
-        cases = path.cases(start, self.spacing, shortening=4)[-2:]
+        points = path.points(start, self.spacing, shortening=4)[-2:]
 
-        def is_long_wave(roots: Iterable[Number | None]) -> bool:
+        def is_long_wave(roots: Iterable[MpNumber | None]) -> bool:
             k, k_at_half = roots
             return bool(k and k_at_half and abs(k / (2 * k_at_half) - 1) < _STRAIGHT)
 
-        of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in cases)
-        return not is_long_wave(of_system) and not is_long_wave(self.root(*case, 20) for case in cases)
+        of_system = (system.solver.bands(list(shape.values()), np.array([vector]), 1)[0, 0] for shape, vector in points)
+        return not is_long_wave(of_system) and not is_long_wave(self.root(*point, 20) for point in points)
 
     def of_root(self, truth: Root) -> Measure:
-        def measure(case: Case, digits: int) -> Error:
-            right = truth(*case, digits)
-            k = self.root(*case, digits)
+        def measure(point: PathPoint, digits: int) -> StepError:
+            right = truth(*point, digits)
+            k = self.root(*point, digits)
             error = None if k is None or right is None else float(abs(k / right - 1))
-            return Error(float(right or k or math.hypot(*case[1])), error, right is None)
+            return StepError(float(right or k or math.hypot(*point[1])), error, right is None)
 
         return measure
 
     def of_relation(self, system: SystemTruth) -> Measure:
-        def measure(case: Case, digits: int) -> Error:
-            error = relation_error(self.precise(max(50, 2 * digits)), system.solver, *case, digits)
-            return Error(math.hypot(*case[1]), None if error is None else float(error), error is None)
+        def measure(point: PathPoint, digits: int) -> StepError:
+            error = relation_error(self.precise(max(50, 2 * digits)), system.solver, *point, digits)
+            return StepError(math.hypot(*point[1]), None if error is None else float(error), error is None)
 
         return measure
 
-    def settled(self, name: str, path: Path, start: Start, measure: Measure, digits: int) -> Limit:
+    def settled(self, name: str, path: LimitPath, start: Start, measure: Measure, digits: int) -> Limit:
         """The errors along a path, at ever longer waves until their order settles; if it never does, at the longest.
 
         Where two terms of the error are of one size, it shows the order of neither, and longer waves part them. They
@@ -93,10 +94,10 @@ class Gauge:
         """
         fewer_digits = min(digits, _MOST_DIGITS_AT_FIRST)
         for shortening in _SHORTENINGS:
-            cases = path.cases(start, self.spacing, shortening)
-            limit = limit_along(name, cases, measure, fewer_digits)
+            points = path.points(start, self.spacing, shortening)
+            limit = limit_along(name, points, measure, fewer_digits)
             if limit.exact:
-                limit = limit_along(name, cases, measure, max(digits, 2 * fewer_digits))
+                limit = limit_along(name, points, measure, max(digits, 2 * fewer_digits))
             if not all(limit.errors):  # a root is missing, or an error is below the noise
                 break
             earlier, later = _orders(limit.wavenumbers, limit.errors)
@@ -107,20 +108,20 @@ class Gauge:
         return limit
 
 
-def limit_along(name: str, cases: list[Case], measure: Measure, digits: int) -> Limit:
+def limit_along(name: str, points: list[PathPoint], measure: Measure, digits: int) -> Limit:
     noise = 10.0 ** (2 - digits)
-    found = [measure(case, digits) for case in cases]
+    found = [measure(point, digits) for point in points]
     wavenumbers = [each.k for each in found]
     errors = [0.0 if each.size is not None and each.size < noise else each.size for each in found]
     order = None
     if None not in errors and errors[-1]:
         order = round(_orders(wavenumbers, [error or noise for error in errors])[-1], 2)
-    shape, (kx, ky) = cases[-1]
+    shape, (kx, ky) = points[-1]
     unsolved = any(each.unsolved for each in found)
     return Limit(name, wavenumbers, errors, order, {"kx": kx, "ky": ky, **shape}, noise, unsolved)
 
 
-def _orders(wavenumbers: list[float], errors: list[Number]) -> list[float]:
+def _orders(wavenumbers: list[float], errors: list[MpNumber]) -> list[float]:
     """The power of k from each error to the next."""
     steps = zip(pairwise(wavenumbers), pairwise(errors), strict=True)
     return [math.log(before / after, longer / shorter) for (longer, shorter), (before, after) in steps]

@@ -3,7 +3,7 @@
 In a fixed cell the resonance fades as k², which would hide a fault in its terms. It stays of order 1 if the aperture
 closes, or the neck lengthens, as k falls. Only a law that was derived in such a limit can be held to it, so a path is
 followed if it keeps one of the law's groups fixed. A law with groups of its own, such as θ_ap/b², has those kept fixed
-along every path; `scaling` says how.
+along every path; `own_limit` says how.
 """
 
 import math
@@ -19,13 +19,13 @@ from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.evaluate import evaluator
 from helmsym._symbolic.formula import Formula, needed_symbols
 from helmsym._types import Floats
+from helmsym._validation.distinguished_limit import DistinguishedLimit
 from helmsym._validation.domain import SEED, Ranges, parameter_corners
 from helmsym._validation.findings import FIXED_CELL
 from helmsym._validation.precise import Vector
-from helmsym._validation.scaling import Scaling
 from helmsym.symbols import b, h, k_B, nu, theta_ap
 
-Case = tuple[Shape, Vector]
+PathPoint = tuple[Shape, Vector]
 
 _INSIDE = 3  # points inside the parameters' ranges, at which the order is measured
 _SCREENED = 64  # more of them, of which only the worst is measured
@@ -42,50 +42,50 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Path:
+class LimitPath:
     """At step n = 1, 2, 4 the Bloch vector is `length`/n over the spacing, and the cell has the dimensions `at(n)`.
 
-    Any `scaling` keeps its groups at the values that they have at the start for k = 1/spacing, well inside the zone.
+    Any `own_limit` keeps its groups at the values that they have at the start for k = 1/spacing, well inside the zone.
     """
 
     name: str
     length: float
     at: Callable[[int], Shape]
-    scaling: Scaling | None = None
+    own_limit: DistinguishedLimit | None = None
 
-    def cases(self, start: Start, spacing: float, shortening: float = 1) -> list[Case]:
-        cases = []
+    def points(self, start: Start, spacing: float, shortening: float = 1) -> list[PathPoint]:
+        points = []
         for n in (1, 2, 4):
             length = self.length / n / spacing / shortening
             vector = length * math.cos(start.direction), length * math.sin(start.direction)
             shape = start.shape | self.at(n)
-            cases.append((self.scaling.shape(shape, 1 / spacing, length) if self.scaling else shape, vector))
-        return cases
+            points.append((self.own_limit.shape(shape, 1 / spacing, length) if self.own_limit else shape, vector))
+        return points
 
 
-FIXED = Path(FIXED_CELL, 0.04, lambda n: {})
-CLOSING = Path(
+FIXED = LimitPath(FIXED_CELL, 0.04, lambda n: {})
+CLOSING = LimitPath(
     "with b² log(half_angle) fixed", 0.32, lambda n: {"half_angle": 2 * math.exp(-40 * n * n), "neck_aspect": 0.0}
 )
-LENGTHENING = Path(
+LENGTHENING = LimitPath(
     "with b² neck_aspect and the wall's thickness fixed",
     0.04,
     lambda n: {"half_angle": 6e-5 / n**2, "neck_aspect": 2000.0 * n * n},
 )
 
 
-def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[Path]:
+def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[LimitPath]:
     """The paths that keep the `scaled` groups fixed. A uniform law expands in none, so it holds in a fixed cell too.
 
     A lossy one need not: its groups, such as a boundary layer's thickness, can grow without bound in a fixed cell.
     """
     if not scaled:
         return [FIXED, *_kept_groups(law)]
-    scaling = Scaling(record_of(law), scaled)
+    own_limit = DistinguishedLimit(record_of(law), scaled)
     fixed = f"with {' and '.join(map(str, scaled))} fixed"
     others = [path for path, groups in _kept_groups(law).items() if set(groups) - set(scaled)]
-    paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, scaling=scaling)]
-    paths += [replace(path, name=f"{path.name}, and {fixed}", scaling=scaling) for path in others]
+    paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, own_limit=own_limit)]
+    paths += [replace(path, name=f"{path.name}, and {fixed}", own_limit=own_limit) for path in others]
     return [FIXED] * (law.uniform and not law.lossy) + paths
 
 
@@ -95,7 +95,7 @@ def held_groups(law: Law) -> set[sp.Symbol]:
 
 
 @lru_cache(maxsize=8)
-def _kept_groups(law: Law) -> dict[Path, list[sp.Symbol]]:
+def _kept_groups(law: Law) -> dict[LimitPath, list[sp.Symbol]]:
     """The groups that each path keeps fixed, if any. A law that does not list its groups is asked for every one."""
     record = record_of(law)
     formula = record.formula
@@ -111,7 +111,7 @@ def _kept_groups(law: Law) -> dict[Path, list[sp.Symbol]]:
     return {path: found for path, found in kept.items() if found}
 
 
-def _keeps(path: Path, group: sp.Symbol, formula: Formula) -> bool:
+def _keeps(path: LimitPath, group: sp.Symbol, formula: Formula) -> bool:
     """Whether the cell's change along `path` moves `group` by as much at every step, and so makes up for the fall of k.
 
     That is so of b² log θ as the aperture closes. The move of log θ alone grows, and that of θ/(θ + b²) dies away.

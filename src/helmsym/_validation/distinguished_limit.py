@@ -55,7 +55,7 @@ def power_groups(formula: Formula) -> list[sp.Symbol]:
     return [group for group in scaled_groups(formula, used) if not meanings[group].as_coeff_exponent(b)[0].has(b)]
 
 
-class Scaling:
+class DistinguishedLimit:
     """The limit of a law in which `groups` are fixed."""
 
     def __init__(self, record: Record, groups: list[sp.Symbol]) -> None:
