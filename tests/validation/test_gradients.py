@@ -17,8 +17,9 @@ from helmsym._geometry.lattice import as_lattice
 from helmsym._geometry.zone import corners, fold
 from helmsym._laws.code import specification
 from helmsym._laws.law import record_of
+from helmsym._validation.bounds import gradients_held_to_bounds
 from helmsym._validation.differences import Differences
-from helmsym._validation.gradient_findings import gradient_text, held_to_bounds
+from helmsym._validation.gradient_findings import gradient_text
 from helmsym._validation.gradients import GradientEffort, gradient_errors
 from helmsym._validation.system import system_truth
 from helmsym._validation.validate import Trial, silent
@@ -126,12 +127,12 @@ def test_tables_that_are_summed_as_they_stand_down_to_a_thin_wall_are_caught(mon
     monkeypatch.setattr(wall_table, "THIN_ASPECT", Fraction(1, 10**40))
     plain = load_source(source_text(replace(specification(record_of(law)), name="plain"), "numpy"))
     assert plain.geometry_gradient(math.pi, math.pi, 0.3, 0.2, 0, 1e-9, 1)[3] > 0  # the true one is −1.34
-    found = held_to_bounds(measured(law, module=plain, effort=FEW), law.name)
+    found = gradients_held_to_bounds(measured(law, module=plain, effort=FEW), law.name)
     assert gradient_text(found).endswith("NOT within the bound for band 1 neck_aspect, band 2 neck_aspect")
     assert found["band 1 neck_aspect"].worst > 1 and found["band 2 neck_aspect"].worst > 1
 
 
 @pytest.mark.slow
 def test_uniform_keeps_its_bounds_at_the_thinnest_wall():
-    found = held_to_bounds(measured(hs.law("uniform"), effort=FEW), "uniform")
+    found = gradients_held_to_bounds(measured(hs.law("uniform"), effort=FEW), "uniform")
     assert len(found) == 10 and all(errors.bound and not errors.breaks_bound for errors in found.values())

@@ -17,9 +17,10 @@ from helmsym._codegen.running.loading import load_source
 from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
 from helmsym._validation import order as order_module
+from helmsym._validation.bounds import gradients_held_to_bounds
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.findings import Limit, Verdict
-from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
+from helmsym._validation.gradient_findings import GradientErrors, with_gradients
 from helmsym._validation.limit_paths import FIXED
 from helmsym._validation.order_estimator import OrderEstimator
 from helmsym._validation.system import remembered_system, system_truth
@@ -228,8 +229,8 @@ def test_a_complex_group_is_held_in_both_its_parts():
 def test_a_derivative_past_its_bound_fails_the_accuracy():
     errors = GradientErrors(10, 0.05, 0.01, {}, [], "a model", "a domain")
     accuracy, gradients = Verdict(True, "fine"), {"band 1 radius": errors}
-    assert with_gradients(accuracy, held_to_bounds(gradients, "uniform")).passed is False
-    assert with_gradients(accuracy, held_to_bounds(gradients, "leading")) == accuracy
+    assert with_gradients(accuracy, gradients_held_to_bounds(gradients, "uniform")).passed is False
+    assert with_gradients(accuracy, gradients_held_to_bounds(gradients, "leading")) == accuracy
 
 
 @pytest.mark.slow

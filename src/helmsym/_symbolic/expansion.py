@@ -18,7 +18,7 @@ from helmsym._symbolic.expanding.leading import TooShallow, from_first
 from helmsym._symbolic.minors import exact_determinant
 from helmsym._symbolic.series import Series, below
 
-HIGHEST_ORDER = 100
+_HIGHEST_POWER = 100
 _MOST_CANCELLED = 12  # orders that may cancel before an expression is taken to be zero
 _HIDING_B = {symbols.h_eps, symbols.kappa, symbols.p, symbols.g, symbols.w}
 
@@ -104,7 +104,7 @@ def expand(
     >>> hs.symbolic.expand(hs.symbolic.dJ(0, b) / h_eps, 0, relative=True, keep={h_eps: -2}).terms
     {3: -b/(2*h_varepsilon)}
     """
-    order = whole_number("order", order, 0 if relative else -HIGHEST_ORDER, HIGHEST_ORDER)
+    order = whole_number("order", order, 0 if relative else -_HIGHEST_POWER, _HIGHEST_POWER)
     if keep is not None and not isinstance(keep, Mapping):
         raise InputError(f"keep is {brief(keep)}; it must map each factor to its power of b")
     kept = {

@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 
 from helmsym._errors import InputError
+from helmsym._symbolic.multiprecision import to_gmpy, to_mpmath
 from helmsym._symbolic.numerical import NumericalFunction, context
 from helmsym._symbolic.ratios import LARGEST_ARGUMENT, tail
 from helmsym._types import Numbers
@@ -26,8 +27,7 @@ def _bessel(mp: Any, singular: bool, order: Any, x: Any) -> Any:
     if not (mp.isint(order) and isinstance(x, mp.mpf) and x > 0):
         return (mp.bessely if singular else mp.besselj)(order, x)
     with gmpy2.context(precision=mp.prec):
-        argument = gmpy2.mpfr(int(x.man)) * gmpy2.mpfr(2) ** int(x.exp)
-        return mp.mpf(tuple(map(int, (gmpy2.yn if singular else gmpy2.jn)(int(order), argument).as_mantissa_exp())))
+        return to_mpmath((gmpy2.yn if singular else gmpy2.jn)(int(order), to_gmpy(x)), mp)
 
 
 class Bessel(NumericalFunction):
@@ -198,9 +198,14 @@ class Tail(NumericalFunction):
     def argument(self) -> sp.Expr:
         return self.args[1]
 
+    def summand(self, n: sp.Expr) -> sp.Expr:
+        _, x, angle = self.args
+        remainder = Y(n, x) / (x * dY(n, x)) + 1 / n if self.singular else J(n, x) / (x * dJ(n, x)) - 1 / n
+        return sp.cos(n * angle) * remainder
+
     @staticmethod
     def terms(mp: Any, x: Any, count: int) -> list[Any]:
-        """The brackets for n = 0 … count, of which the first is not used."""
+        """Zₙ/(x Zₙ′) less its limit, for n = 0 … count. The first is not used."""
         raise NotImplementedError
 
     def _eval_is_real(self) -> bool | None:
@@ -208,8 +213,7 @@ class Tail(NumericalFunction):
 
     def _eval_rewrite_as_Sum(self, last: sp.Expr, x: sp.Expr, angle: sp.Expr, **hints: Any) -> sp.Expr:
         n = sp.Symbol("n", integer=True)
-        bracket = Y(n, x) / (x * dY(n, x)) + 1 / n if self.singular else J(n, x) / (x * dJ(n, x)) - 1 / n
-        return sp.Sum(sp.cos(n * angle) * bracket, (n, last + 1, sp.oo))
+        return sp.Sum(self.summand(n), (n, last + 1, sp.oo))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = printer._print(self.rewrite(sp.Sum))

@@ -8,11 +8,14 @@ from helmsym._symbolic.functions import J, Y
 
 Identities = dict[type, Callable[..., sp.Expr]]
 
-DERIVED: Identities = {
+AS_J_AND_Y: Identities = {
     sp.besselj: J,
     sp.bessely: Y,
     sp.hankel1: lambda n, x: J(n, x) + sp.I * Y(n, x),
     sp.hankel2: lambda n, x: J(n, x) - sp.I * Y(n, x),
+}
+DERIVED: Identities = {
+    **AS_J_AND_Y,
     sp.tan: lambda x: sp.sin(x) / sp.cos(x),
     sp.cot: lambda x: sp.cos(x) / sp.sin(x),
     sp.sec: lambda x: 1 / sp.cos(x),

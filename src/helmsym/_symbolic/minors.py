@@ -10,7 +10,7 @@ from sympy.combinatorics import Permutation
 from helmsym._symbolic.deciding.zeros import is_proved_zero, require_a_value
 from helmsym._symbolic.higher import graded
 from helmsym._symbolic.higher.assignment import balanced
-from helmsym._symbolic.quotients import Field, Quotient, common_denominator, too_large
+from helmsym._symbolic.quotients import Field, Quotient, too_large
 from helmsym._symbolic.series import Series, as_order
 from helmsym.symbols import b
 
@@ -71,9 +71,8 @@ def _by_minors(rows: GradedRows, last: int) -> dict[int, sp.Expr]:
     matrix = []
     denominator = one.denominator * int(Permutation(order).signature())
     for row in rows:
-        entries = [{degree: field(term).cancelled() for degree, term in entry.items()} for entry in row]
-        common = common_denominator([one, *(term for entry in entries for term in entry.values())])
-        matrix.append([{d: term.over(common).numerator() for d, term in entry.items() if term} for entry in entries])
+        entries, common = field.without_denominators({d: field(term) for d, term in entry.items()} for entry in row)
+        matrix.append([{degree: term for degree, term in entry.items() if term} for entry in entries])
         denominator *= common
     try:
         terms = graded.determinant(matrix, last, one, lambda text: None, MOST_WORK)

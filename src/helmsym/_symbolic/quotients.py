@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from math import lcm
@@ -37,7 +37,7 @@ class Quotient:
 
     def __add__(self, other: Quotient) -> Quotient:
         if self.denominator != other.denominator:
-            common = common_denominator((self, other))
+            common = _common_denominator((self, other))
             self, other = self.over(common), other.over(common)
         return Quotient(self.real + other.real, self.imaginary + other.imaginary, self.denominator)
 
@@ -74,8 +74,14 @@ class Quotient:
         return Quotient(self.real / common, self.imaginary / common, self.denominator / common)
 
 
-def common_denominator(quotients: Iterable[Quotient]) -> Any:
+def _common_denominator(quotients: Iterable[Quotient]) -> Any:
     return reduce(lambda x, y: x * (y / x.gcd(y)), (quotient.denominator for quotient in quotients))
+
+
+def common_factor(quotients: Iterable[Quotient]) -> Any:
+    """The greatest common divisor of the numerators' real and imaginary parts."""
+    parts = [part for quotient in quotients for part in (quotient.real, quotient.imaginary) if part]
+    return reduce(lambda x, y: x.gcd(y), sorted(parts, key=len))
 
 
 def too_large(size: str) -> InputError:
@@ -152,6 +158,12 @@ class Field:
             return value ** int(node.exp) if node.is_Pow else value
         base, exponent = _as_power(node)
         return self.of(self._variables[base]) ** int(exponent * self._roots[base])
+
+    def without_denominators(self, row: Iterable[Mapping[int, Quotient]]) -> tuple[list[dict[int, Quotient]], Any]:
+        """Series, as {degree: term}, times the least common denominator of all their terms; and that denominator."""
+        row = [{degree: term.cancelled() for degree, term in entry.items()} for entry in row]
+        common = _common_denominator([self(sp.S.One), *(term for entry in row for term in entry.values())])
+        return [{degree: term.over(common).numerator() for degree, term in entry.items()} for entry in row], common
 
     def expression(self, value: Quotient) -> sp.Expr:
         """A quotient in SymPy: for each harmonic of the angles, a product of factors. It is real where it can be."""

@@ -16,7 +16,7 @@ from helmsym._symbolic.arguments import as_expression
 from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.expanding.leading import from_first
 from helmsym._symbolic.higher.graded import Graded, product
-from helmsym._symbolic.quotients import Field, Quotient, common_denominator, simplified
+from helmsym._symbolic.quotients import Field, Quotient, common_factor, simplified
 from helmsym._symbolic.series import Series
 from helmsym._symbolic.uniformity import nonuniformity_in
 from helmsym.symbols import b, k_B
@@ -35,9 +35,8 @@ def _coefficients(series: Series, waves: bool) -> tuple[Field, dict[int, Quotien
     terms = {order - first: term / b**order for order, term in series.terms.items()}
     terms = terms if waves else {order: simplified(term) for order, term in terms.items()}
     field = Field([k_B, *terms.values()], waves)
-    values = {order: field(term).cancelled() for order, term in terms.items()}
-    common = common_denominator(values.values())
-    return field, {order: value.over(common).numerator() for order, value in values.items()}
+    (polynomials,), _ = field.without_denominators([{order: field(term) for order, term in terms.items()}])
+    return field, polynomials
 
 
 def cleared(series: Series) -> Series:
@@ -72,20 +71,24 @@ def cleared(series: Series) -> Series:
     field, terms = _coefficients(series, waves=True)
     if warning := nonuniformity_in(field, terms):
         warnings.warn(warning, AccuracyWarning, stacklevel=2)
-    parts = [part for term in terms.values() for part in (term.real, term.imaginary) if part]
-    varying = [place for place, generator in enumerate(field.generators) if generator.has(k_B)]
-    _, factors = reduce(lambda x, y: x.gcd(y), sorted(parts, key=len)).factor()
-    plain = [x**times for x, times in factors if all(x.degrees()[place] == 0 for place in (*varying, *field.angles))]
-    divisor = reduce(mul, plain, field.ring.constant(1))
-
-    # The denominators held powers of exp(iθ). Centring the harmonics puts them back, and makes a real law real again.
-    first = terms[0].real or terms[0].imaginary
-    monomials = [*terms[0].real.monoms(), *terms[0].imaginary.monoms()]
-    middle = [(min(e) + max(e)) // 2 if i in field.angles else 0 for i, e in enumerate(zip(*monomials, strict=True))]
-    divisor *= field.ring.term((first / divisor).factor()[0], middle)
-    scale = (field.of(divisor) * field(sp.S.One if terms[0].real else sp.I)) ** -1
+    scale = _constant_factor(field, terms) ** -1
     law = {order: b**order * field.expression(term * scale) for order, term in terms.items()}
     return Series(law, series.error - series.order)
+
+
+def _constant_factor(field: Field, terms: dict[int, Quotient]) -> Quotient:
+    """What a law is divided by: the factors of every term that are free of k_B, a number, and a phase."""
+    varying = [*(place for place, generator in enumerate(field.generators) if generator.has(k_B)), *field.angles]
+    _, factors = common_factor(terms.values()).factor()
+    constants = [factor**times for factor, times in factors if not any(factor.degrees()[place] for place in varying)]
+    divisor = reduce(mul, constants, field.ring.constant(1))
+
+    first = terms[0]
+    number, _ = ((first.real or first.imaginary) / divisor).factor()
+    # The denominators held powers of exp(iθ). Centring the harmonics puts them back, and makes a real law real again.
+    exponents = zip(*first.real.monoms(), *first.imaginary.monoms(), strict=True)
+    centre = [(min(each) + max(each)) // 2 if place in field.angles else 0 for place, each in enumerate(exponents)]
+    return field.of(divisor * field.ring.term(number, centre)) * field(sp.S.One if first.real else sp.I)
 
 
 @overload
@@ -119,27 +122,36 @@ def bloch_squared(relation: sp.Expr | sp.Eq | Series) -> sp.Expr | Series:
     relation = _checked(relation)
     field, terms = _coefficients(relation, waves=False)
     by_power = _by_bloch_power(field, terms)
-    first = {power: weights[0] for power, weights in by_power.items() if 0 in weights}
-    if sorted(first) != [0, 1]:
+    first = sorted(power for power, weights in by_power.items() if 0 in weights)
+    if first != [0, 1]:
         raise InputError(
-            f"the relation has the powers {sorted(2 * power for power in first)} of k_B, where it must have 0 and 2 "
+            f"the relation has the powers {[2 * power for power in first]} of k_B, where it must have 0 and 2 "
             "alone. Solve its series instead, or give it to Law.from_relation as it is"
         )
     error = relation.error - relation.order
-    if error == math.inf and len(terms) > 1:  # an exact relation still has an endless root
+    if error == math.inf and len(terms) > 1:  # the root of an exact relation is still an infinite series
         error = max(terms) + 1
-    slope = -(first[1] ** -1)
-    root = {0: (first[0] * slope).cancelled()}
-    for order in range(1, int(error) if len(terms) > 1 else 1):
+    root = _reverted(by_power, int(error) if len(terms) > 1 else 1, field)
+    return Series({order: b**order * field.expression(term) for order, term in root.items()}, error)
+
+
+def _reverted(by_power: dict[int, Graded], stop: int, field: Field) -> Graded:
+    """The root x = Σ xₙ bⁿ of D = Σ aⱼₙ xʲ bⁿ, for n < `stop`. `by_power[j][n]` is aⱼₙ, and order 0 is linear in x:
+
+    x₀ = −a₀₀/a₁₀,      xₙ = −[bⁿ] D(x₀ + … + xₙ₋₁ bⁿ⁻¹) / a₁₀.
+    """
+    scale = -(by_power[1][0] ** -1)
+    root = {0: (by_power[0][0] * scale).cancelled()}
+    for order in range(1, stop):
         residual: list[Quotient] = []
-        power: Graded = {0: field(sp.S.One)}
+        power: Graded = {0: field(sp.S.One)}  # of the root so far
         for exponent in range(max(by_power) + 1):
             weights = by_power.get(exponent, {})
             residual += [weights[order - at] * part for at, part in power.items() if order - at in weights]
             power = product(power, root, order)
-        if residual and (correction := (reduce(add, residual) * slope).cancelled()):
+        if residual and (correction := (reduce(add, residual) * scale).cancelled()):
             root[order] = correction
-    return Series({order: b**order * field.expression(term) for order, term in root.items()}, error)
+    return root
 
 
 def _by_bloch_power(field: Field, terms: dict[int, Quotient]) -> dict[int, Graded]:

@@ -6,14 +6,12 @@ factor's zeros, however small b is. The relation cut at any order then has a wro
 
 import math
 from collections.abc import Mapping
-from functools import reduce
-from typing import Any
 
 import sympy as sp
 
 from helmsym._geometry.lattice import as_lattice
 from helmsym._symbolic.higher.constants import LatticeSum
-from helmsym._symbolic.quotients import Field, Quotient, common_denominator
+from helmsym._symbolic.quotients import Field, Quotient, common_factor
 from helmsym.symbols import F, Lambda, Omega, R, alpha, b, chi, f, f_eps, h, h_eps, k_B, nu, theta_0, theta_ap, theta_B
 
 _SMALLEST_REACH = 0.3  # in b; the laws of `derive` reach past 0.5
@@ -31,9 +29,8 @@ def nonuniformity(terms: Mapping[int, sp.Expr]) -> str | None:
     if len(terms) < 2:
         return None
     field = Field(terms.values())
-    values = {order: field(terms[order]).cancelled() for order in sorted(terms)}
-    common = common_denominator(values.values())
-    return nonuniformity_in(field, {order: value.over(common).numerator() for order, value in values.items()}, _BASE)
+    (polynomials,), _ = field.without_denominators([{order: field(terms[order]) for order in sorted(terms)}])
+    return nonuniformity_in(field, polynomials, _BASE)
 
 
 def nonuniformity_in(
@@ -56,19 +53,14 @@ def nonuniformity_in(
 
 def _vanishing_factors(field: Field, terms: Mapping[int, Quotient], ours: frozenset[sp.Symbol]) -> list[sp.Expr]:
     """The factors of the first term alone that hold a user's parameter, or only f, and that may be zero."""
-    first = _common_factor([terms[min(terms)]])
-    _, parts = (first / _common_factor(list(terms.values()))).factor()
+    first = common_factor([terms[min(terms)]])
+    _, parts = (first / common_factor(terms.values())).factor()
     factors = (field.polynomial(part) for part, _ in parts)
     return [
         factor
         for factor in factors
         if not factor.has(b, k_B) and (factor.free_symbols - ours or factor.free_symbols == {f}) and _may_vanish(factor)
     ]
-
-
-def _common_factor(terms: list[Quotient]) -> Any:
-    parts = [part for term in terms for part in (term.real, term.imaginary) if part]
-    return reduce(lambda x, y: x.gcd(y), sorted(parts, key=len))
 
 
 def _may_vanish(factor: sp.Expr) -> bool:

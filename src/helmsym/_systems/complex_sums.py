@@ -1,6 +1,6 @@
 """Lattice sums at a real k and a complex Bloch vector K (cos θ, sin θ), in doubles or in any number of digits.
 
-They share no code with the derivation's. Ewald's split is that of `reference._ewald`, with nothing conjugated that
+They share no formula with the derivation's. Ewald's split is that of `reference._ewald`, with nothing conjugated that
 holds K. With z = k² t, Q = Bloch vector + G, Q± = Qx ± iQy, R± = Rx ± iRy, and A the cell's area, for m ≥ 0:
 
     k^m S_±m = −(4/A) Σ_G (±i Q±)^m exp(z − Q₊Q₋ t) / (Q₊Q₋ − k²)
@@ -19,6 +19,7 @@ import gmpy2
 import numpy as np
 from scipy import special
 
+from helmsym._symbolic.multiprecision import to_gmpy, to_mpmath
 from helmsym._types import Numbers
 from helmsym.reference._ewald import points_within
 
@@ -145,17 +146,12 @@ class PreciseSums:
         ctx = self._ctx
         ceiling = math.ceil(max(k, abs(bloch)))
         with gmpy2.context(precision=ctx.prec + ceiling**2):
-            wavenumber = gmpy2.mpc(_in_gmpy(bloch.real), _in_gmpy(bloch.imag))
-            found = self._at(_in_gmpy(k), basis, ceiling)(np.array([wavenumber]), _in_gmpy(direction))[:, 0]
+            wavenumber = gmpy2.mpc(to_gmpy(bloch.real), to_gmpy(bloch.imag))
+            found = self._at(to_gmpy(k), basis, ceiling)(np.array([wavenumber]), to_gmpy(direction))[:, 0]
         if not all(map(gmpy2.is_finite, found)):  # on a light line
             return [ctx.nan] * len(found)
-        return [ctx.mpc(*(tuple(map(int, x.as_mantissa_exp())) for x in (each.real, each.imag))) for each in found]
+        return [to_mpmath(each, ctx) for each in found]
 
     def _new_table(self, basis: tuple[Any, ...], ceiling: int) -> ComplexSums:
-        ax, ay, bx, by = map(_in_gmpy, basis)
+        ax, ay, bx, by = map(to_gmpy, basis)
         return ComplexSums(many_digits(self._digits), (gmpy2.mpc(ax, ay), gmpy2.mpc(bx, by)), self._order, ceiling)
-
-
-def _in_gmpy(x: Any) -> Any:
-    sign, mantissa, exponent, _ = x._mpf_
-    return gmpy2.mpfr(-int(mantissa) if sign else int(mantissa)) * gmpy2.mpfr(2) ** int(exponent)

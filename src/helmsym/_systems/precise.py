@@ -1,4 +1,4 @@
-"""A system's determinant in many digits, with the reference's lattice sums, and its roots from near ones."""
+"""A system's determinant in many digits, with the reference's lattice sums."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
@@ -23,8 +23,6 @@ MpNumber = Any  # an mpmath number
 Curve = Callable[[MpNumber], MpNumber]  # a determinant or a relation at one Bloch vector, as a function of k
 
 _GUARD_DIGITS = 8  # of the lattice sums, for what cancels in the determinant
-_FIRST_SPREAD = 1e-14  # of the points round a root that is known to double precision
-_FARTHEST = 1e-7  # that such a root may move
 
 
 def _ours(head: Any, *arguments: MpNumber) -> MpNumber:
@@ -95,47 +93,3 @@ class PreciseDeterminant:
         except ZeroDivisionError:  # on a light line
             sums = [ctx.nan] * (self._order + 1)
         return sums + [value.conjugate() for value in sums[:0:-1]]
-
-
-def polished(ctx: Any, curve: Curve, guesses: Sequence[MpNumber], digits: int) -> list[MpNumber] | None:
-    """The real roots, ascending, of a cluster that is known to double precision. None if they are not found.
-
-    Each is found by Muller's method, and is divided out before the next, so that a double root is found twice.
-    """
-    roots: list[MpNumber] = []
-
-    def deflated(k: MpNumber) -> MpNumber:
-        return curve(k) / ctx.fprod(k - root for root in roots)
-
-    for guess in guesses:
-        root = _muller(ctx, deflated, ctx.convert(guess), ctx.mpf(10) ** -(digits + 2))
-        if root is None:
-            return None
-        roots.append(root)
-    return sorted(roots)
-
-
-def _muller(ctx: Any, curve: Curve, guess: MpNumber, tolerance: MpNumber) -> MpNumber | None:
-    """Step to the nearer root of the parabola through the last three points, and keep to the real axis."""
-    points = [guess * (1 + _FIRST_SPREAD * ctx.mpf(offset)) for offset in (-1.1, 0.9, 0.13)]
-    values = [curve(point) for point in points]
-    for _ in range(10 * ctx.dps):  # a triple root gains a digit in about five steps
-        (x0, x1, x2), (f0, f1, f2) = points[-3:], values[-3:]
-        if not f2:
-            return x2
-        slope = (f2 - f1) / (x2 - x1)
-        bend = (slope - (f1 - f0) / (x1 - x0)) / (x2 - x0)
-        slope += bend * (x2 - x1)
-        root = ctx.sqrt(slope**2 - 4 * bend * f2)
-        below = max(slope + root, slope - root, key=abs)
-        if not (below and ctx.isfinite(below)):
-            return None
-        step = -2 * f2 / below
-        new = x2 + step.real
-        if abs(step) < tolerance * guess:
-            return new
-        if abs(new / guess - 1) > _FARTHEST or new in (x1, x2):
-            return None
-        points.append(new)
-        values.append(curve(new))
-    return None

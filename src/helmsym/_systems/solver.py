@@ -12,7 +12,8 @@ import sympy as sp
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
 from helmsym._symbolic.higher.constants import exact_basis
-from helmsym._systems.precise import Curve, MpNumber, polished
+from helmsym._systems.muller import polished
+from helmsym._systems.precise import Curve, MpNumber
 from helmsym._systems.reading import read_system
 from helmsym._systems.search import CellSearch, Roots, SystemStructure, no_roots
 from helmsym._types import Floats

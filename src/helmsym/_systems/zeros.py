@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from helmsym._systems.muller import zeros_in_brackets
 from helmsym._types import Floats, Integers, Numbers
 
 Flags = NDArray[np.bool_]
@@ -26,12 +27,10 @@ Logarithm = Callable[[Integers, Floats], Numbers]  # log D, complex, for each fu
 _ROUGH_KINK = 0.5
 _DOUBLE_KINK = 1.5
 _NARROWEST = 1e-10  # of a step in log k
-_TOLERANCE = 1e-12  # of Muller's last step; at a simple zero, what is left after it is rounding
 _AT_POLE = 1e-12
 _CLUSTER = (8e-11, 3e-11), (3e-11, 1e-11)  # the distances at which zeros that Muller's method cannot part are counted
 _QUICK = 7  # steps, within which it finds a simple zero
 _CHECKED = 2.37e-10  # each zero is confirmed by a sample this far from it
-_MOST_STEPS = 120
 _MOST_SAMPLES = 400  # more than the first ones; and a tenth of this for each zero that is wanted
 _SPARE_ZEROS = 40  # this many for each one that is wanted show that the function is noise
 _STEEP = 1e3  # the phase turns at the rate Re z/Im z beside a complex zero z
@@ -231,7 +230,7 @@ class _ZeroSearch:
             found = self._log_e(owners[which], k)
             return np.asarray(np.exp(found - powers[which] * np.log(k) - flattened[1, which]))
 
-        squares, steps = _muller(scaled, self.k[triples] ** 2, np.exp(flattened - flattened[1]), *ends**2)
+        squares, steps = zeros_in_brackets(scaled, self.k[triples] ** 2, np.exp(flattened - flattened[1]), *ends**2)
         zeros, times = self._counted(owners, np.sqrt(squares), steps > _QUICK, ends)
         self._add_zeros(np.repeat(owners, times), np.repeat(zeros, times))
         return np.asarray(owners[times > 0])
@@ -282,42 +281,3 @@ def _rank(owners: Integers, flags: Flags) -> Integers:
     """How many of its owner's flags are set, up to and with each one. `owners` is sorted."""
     counts = np.cumsum(flags)
     return np.asarray(counts - (counts - flags)[np.searchsorted(owners, owners)])
-
-
-def _muller(
-    function: Callable[[Integers, Floats], Numbers], x: Floats, f: Numbers, low: Floats, high: Floats
-) -> tuple[Floats, Integers]:
-    """A real zero between `low` and `high` from each column of three points x and values f, or NaN; and the steps.
-
-    It steps to a root of the parabola through the points. It gives up when the values stop falling, as they do beside
-    a pole or a complex zero, or in rounding noise.
-    """
-    zeros = np.full(x.shape[1], np.nan)
-    taken = np.zeros(x.shape[1], np.int64)
-    which = np.arange(x.shape[1])
-    stalls = np.zeros(x.shape[1], int)
-    for number in range(_MOST_STEPS):
-        # The point inside the range with the least value comes first, and then the nearer of the other two.
-        best = np.argmin(np.where((x >= low) & (x <= high), np.abs(f), np.inf), axis=0)
-        order = np.argsort(np.abs(x - np.choose(best, x)), axis=0)[:3]
-        x, f = np.take_along_axis(x, order, 0), np.take_along_axis(f, order, 0)
-        slope = (f[0] - f[1]) / (x[0] - x[1])
-        bend = (slope - (f[1] - f[2]) / (x[1] - x[2])) / (x[0] - x[2])
-        slope += bend * (x[0] - x[1])
-        root = np.sqrt(slope**2 - 4 * bend * f[0])
-        steps = np.where(f[0] == 0, 0, -2 * f[0] / np.array([slope + root, slope - root]))
-        sizes = np.where((x[0] + steps.real >= low) & (x[0] + steps.real <= high), np.abs(steps), np.inf)
-        new = x[0] + np.choose(np.argmin(sizes, axis=0), steps).real
-        size = sizes.min(axis=0)
-
-        converged = (size < _TOLERANCE * x[0]) & (number > 0)
-        zeros[which[converged]] = new[converged]
-        taken[which] = number
-        going = ~converged & np.isfinite(size) & (stalls < 3)
-        if not going.any():
-            break
-        which, new, low, high, x, f = which[going], new[going], low[going], high[going], x[:, going], f[:, going]
-        value = function(which, new)
-        stalls = np.where(np.abs(value) < 0.7 * np.abs(f[0]), 0, stalls[going] + 1)
-        x, f = np.vstack([x, new]), np.vstack([f, value])
-    return zeros, taken

@@ -14,7 +14,7 @@ from helmsym._validation.bounds import AIR_RANGES
 from helmsym._validation.domain import Ranges
 
 DEFAULT_TARGETS: tuple[str, ...] = ("numpy", "numba")
-HIGHEST_ORDER = 40
+_HIGHEST_CLAIMED_ORDER = 40
 _IN_PYTHON = "a number, or a pair (low, high), in parameters="
 
 
@@ -44,8 +44,8 @@ def checked_bound(bound: object, argument: str = "bound") -> float | None:
     return value
 
 
-def checked_order(order: object) -> int | None:
-    return None if order is None else whole_number("order", order, 0, HIGHEST_ORDER)
+def claimed_order(order: object) -> int | None:
+    return None if order is None else whole_number("order", order, 0, _HIGHEST_CLAIMED_ORDER)
 
 
 def parameter_ranges(law: Law, given: object, how: str = _IN_PYTHON) -> Ranges:

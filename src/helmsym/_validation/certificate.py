@@ -50,7 +50,7 @@ class Certificate:
     maps
         The worst error on a grid of radii, half-angles and walls.
     tables
-        The error of the law's tables of constants, if it has any.
+        The error of a thick wall's tables of constants, for a law from ``derive(thick=True)``; otherwise None.
     convergence
         The formula against the system at its own truncation, as k → 0.
 

@@ -32,7 +32,7 @@ Cases = dict[str, list[Case]]  # by function
 
 def tolerance(law: Law) -> float:
     """A determinant loses more digits than a polynomial, and a user's relation may be written in any form."""
-    return 1e-10 if law.uniform or record_of(law).options.own else 1e-12
+    return 1e-10 if isinstance(law.relation, sp.Determinant) or record_of(law).options.own else 1e-12
 
 
 def expected_values(law: Law, module: Any, domain: Domain, ranges: Ranges, progress: Callable[[str], None]) -> Cases:

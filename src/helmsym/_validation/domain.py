@@ -25,6 +25,11 @@ def box_with(domain: Domain, ranges: Ranges) -> Floats:
     return np.hstack([domain.box, np.reshape(list(ranges.values()), (-1, 2)).T])
 
 
+def shape_of(domain: Domain, ranges: Ranges, row: Floats) -> Shape:
+    """The dimensions and parameters at a point of `box_with`."""
+    return domain.shape(row[:4].tolist()) | dict(zip(ranges, row[4:].tolist(), strict=True))
+
+
 def domain_text(domain: Domain, ranges: Ranges) -> str:
     return ", ".join([domain.cells_text, "the whole zone with its edge", *ranges_text(ranges)])
 

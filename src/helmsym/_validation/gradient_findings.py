@@ -1,14 +1,10 @@
 """What a certificate keeps of a law's gradients, and says of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from helmsym._validation.findings import ModelErrors, Verdict
 from helmsym._validation.verdicts import percent
-
-# What a shipped law is held to in its own domain: the derivative by neck_aspect, then every other. The laws that are
-# not listed have errors above 1, of which a bound would say nothing.
-BOUNDS = {"uniform": (0.2, 0.03), "uniform-thin": (0.2, 0.2)}
 
 _LIMITING_NOISE = 0.25  # of the worst error
 
@@ -38,14 +34,6 @@ class GradientErrors(ModelErrors):
         if self.bound is None:
             return False
         return self.worst is None or self.worst > self.bound or bool(self.missing or self.unsolved)
-
-
-def held_to_bounds(gradients: Mapping[str, GradientErrors], law_name: str) -> dict[str, GradientErrors]:
-    by_neck, by_others = BOUNDS.get(law_name, (None, None))
-    return {
-        name: replace(errors, bound=by_neck if name.endswith("neck_aspect") else by_others)
-        for name, errors in gradients.items()
-    }
 
 
 def with_gradients(accuracy: Verdict, gradients: Mapping[str, GradientErrors]) -> Verdict:

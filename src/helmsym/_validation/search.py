@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from helmsym._laws.cells import Domain, Shape
+from helmsym._laws.cells import Domain
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with
+from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with, shape_of
 from helmsym._validation.findings import Place
 from helmsym._validation.survey import BandSurvey
 
@@ -53,12 +53,9 @@ class WorstErrorSearch:
     def domain(self) -> Domain:
         return self.survey.truth.domain
 
-    def shape(self, row: Floats) -> Shape:
-        return self.domain.shape(row[:4].tolist()) | dict(zip(self.ranges, row[4:].tolist(), strict=True))
-
     def place(self, row: Floats, spot: Floats) -> Place:
         kx, ky = self.domain.vectors(spot).tolist()
-        return {"kx": kx, "ky": ky, **self.shape(row)}
+        return {"kx": kx, "ky": ky, **shape_of(self.domain, self.ranges, row)}
 
     def start(self) -> Samples:
         """The errors at the survey's samples. Any parameters that the truth knows nothing of get seeded values."""
@@ -120,7 +117,7 @@ class WorstErrorSearch:
 
     def _compare(self, cells: Floats, spots: Floats, true: Floats) -> Samples:
         vectors = self.domain.vectors(spots)
-        shapes = np.array([list(self.shape(row).values()) for row in cells])
+        shapes = np.array([list(shape_of(self.domain, self.ranges, row).values()) for row in cells])
         k = self.function(vectors[..., 0], vectors[..., 1], *shapes.T[..., None])
         right = true[..., self.band - 1]
         errors = np.where(np.isfinite(k), abs(k / right - 1), np.nan)

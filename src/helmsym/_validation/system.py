@@ -13,7 +13,6 @@ from helmsym._laws.code import band_count
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
 from helmsym._systems.precise import MpNumber
-from helmsym._systems.reading import read_system
 from helmsym._systems.solver import SystemSolver
 from helmsym._types import Floats
 from helmsym._validation.domain import Ranges, parameter_corners
@@ -32,11 +31,14 @@ _ASKED_WHY = 20  # of the samples without a root
 class SystemTruth:
     """The lowest `count` roots of a user's `matrix`, over the axes of the domain that it or their law has."""
 
-    matrix: sp.ImmutableMatrix
     solver: SystemSolver
     domain: Domain
     count: int
     name: str
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return self.solver.system.matrix
 
     def bands(self, cells: Floats, spots: Floats) -> Floats:
         """After its four coordinates, each of the `cells` has the values of the parameters."""
@@ -70,15 +72,14 @@ class SystemTruth:
 def system_truth(system: object, law: Law, region: Region = (), name: str = _SUPPLIED) -> SystemTruth:
     """Check the `system` argument of `validate`."""
     record = record_of(law)
-    matrix = read_system(system, law.definitions, law.parameters, record.lattice).matrix
-    solver = SystemSolver(matrix, law.definitions, law.parameters, record.lattice)
-    used = needed_symbols(matrix.free_symbols | law.relation.free_symbols, law.definitions)
+    solver = SystemSolver(system, law.definitions, law.parameters, record.lattice)
+    used = needed_symbols(solver.system.matrix.free_symbols | law.relation.free_symbols, law.definitions)
     domain = domain_of(record.options, region)
     if theta_0 not in used:
         domain = replace(domain, orientations=(float(domain.box[0, 3]),))
     if not used & {theta_ap, h, alpha, nu}:
         domain = domain.without_aperture()
-    return SystemTruth(matrix, solver, domain, band_count(record), name)
+    return SystemTruth(solver, domain, band_count(record), name)
 
 
 def remembered_system(law: Law, region: Region = ()) -> SystemTruth | None:

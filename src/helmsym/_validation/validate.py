@@ -22,13 +22,13 @@ from helmsym._symbolic.higher.thick_wall import table_error
 from helmsym._types import DomainLike, Number
 from helmsym._validation import arguments
 from helmsym._validation.accuracy import searched_errors
-from helmsym._validation.bounds import AIR_RANGES, held_to_bound, waves_held_to_bound
+from helmsym._validation.bounds import AIR_RANGES, gradients_held_to_bounds, held_to_bound, waves_held_to_bound
 from helmsym._validation.certificate import Certificate
 from helmsym._validation.code_errors import check_code, expected_values, tolerance
 from helmsym._validation.decay import decay_errors
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import NOT_ASKED, Convergence, ModelErrors, Run, WaveErrors
-from helmsym._validation.gradient_findings import GradientErrors, held_to_bounds, with_gradients
+from helmsym._validation.gradient_findings import GradientErrors, with_gradients
 from helmsym._validation.gradients import gradient_errors
 from helmsym._validation.order import convergence
 from helmsym._validation.survey import BandSurvey, survey_for, system_survey
@@ -117,7 +117,7 @@ def validate(
         arguments.checked_bound(bound),
         arguments.parameter_ranges(law, parameters),
         remembered_system(law, region) if system is None else system_truth(system, law, region),
-        arguments.checked_order(order),
+        arguments.claimed_order(order),
         region,
     )
     return trial.run(chosen, report)
@@ -197,17 +197,18 @@ class Trial:
 
     def _of_gradients(self, progress: Progress) -> dict[str, GradientErrors]:
         gradients = gradient_errors(self.law, self.module, self.domain, self.ranges, self.system, progress)
-        return gradients if self.system or self.region else held_to_bounds(gradients, self.law.name)
+        return gradients if self.system or self.region else gradients_held_to_bounds(gradients, self.law.name)
 
     def _of_waves(self, progress: Progress) -> WaveErrors | None:
         """Only a lossy law is judged by them. None if the law has no complex Bloch wavenumber."""
         if not hasattr(self.module, "bloch_wavenumber"):
             return None
         progress("surveying the complex Bloch wavenumber")
-        waves = wave_survey(self.law, self.module, self.domain, self.ranges, self.system).errors(effort_for(self.law))
+        survey = wave_survey(self.law, self.module, self.domain, self.ranges, self.system)
+        waves = survey.errors(effort_for(self.law))
         if not self.law.lossy:
             return waves
-        is_usual = waves.whole.model == RowsInAir.name and self.ranges == AIR_RANGES and not self.region
+        is_usual = isinstance(survey.truth, RowsInAir) and self.ranges == AIR_RANGES and not self.region
         return waves_held_to_bound(waves, self.bound, is_usual)
 
     def _of_bands(self, progress: Progress, survey: BandSurvey | None) -> Accuracy:

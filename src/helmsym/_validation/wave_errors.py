@@ -18,10 +18,9 @@ from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.rows import Rows, rows_of
 from helmsym._geometry.zone import corners, faces
 from helmsym._geometry.zone_reach import has_hidden_waves, row_spacing
-from helmsym._laws.cells import Shape
 from helmsym._systems.waves import FASTEST_DECAY
 from helmsym._types import Complexes, Floats
-from helmsym._validation.domain import SEED, Ranges, box_with, parameter_corners, ranges_text
+from helmsym._validation.domain import SEED, Ranges, box_with, parameter_corners, ranges_text, shape_of
 from helmsym._validation.findings import ModelErrors, Place, WaveErrors, summarise
 from helmsym._validation.wave_truths import WaveTruth, nearest_image
 
@@ -120,12 +119,9 @@ class WaveSurvey:
         k = np.array([[start.place["k"]] for start in starts]) * np.exp(moves)
         return self._compared(cells, [start.rows for start in starts], np.clip(k, *self.k_range))
 
-    def _shape(self, cell: Floats) -> Shape:
-        return self.truth.domain.shape(cell[:4].tolist()) | dict(zip(self.ranges, cell[4:].tolist(), strict=True))
-
     def _compared(self, cells: Floats, rows: list[Rows], k: Floats) -> list[_Sample]:
         """Each cell has its rows and a row of `k`. The law takes all at once, since each call of its code is slow."""
-        shapes = [self._shape(cell) for cell in cells]
+        shapes = [shape_of(self.truth.domain, self.ranges, cell) for cell in cells]
         columns = np.transpose([[each.direction, *shape.values()] for each, shape in zip(rows, shapes, strict=True)])
         given = self.function(k, *columns[..., None])
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import mpmath
 
 from helmsym._laws.cells import Shape
+from helmsym._systems.muller import muller_step
 from helmsym._systems.precise import MpNumber
 from helmsym._types import Complexes
 from helmsym._validation.continued import ContinuedLaw, ContinuedSystem, RelationOfK
@@ -79,16 +80,10 @@ def _root(relation: RelationOfK, k: float, has_pole: bool, guess: complex, digit
     points = [ctx.mpc(guess) * (1 + _SPREAD * offset) for offset in (-1 + 0.3j, 1 + 0.2j, 0)]
     values = [cleared(point) for point in points]
     for _ in range(_MOST_STEPS):
-        (x0, x1, x2), (f0, f1, f2) = points[-3:], values[-3:]
-        slope = (f2 - f1) / (x2 - x1)
-        bend = (slope - (f1 - f0) / (x1 - x0)) / (x2 - x0)
-        slope += bend * (x2 - x1)
-        spread = ctx.sqrt(slope**2 - 4 * bend * f2)
-        below = max(slope + spread, slope - spread, key=abs)
-        if not (below and ctx.isfinite(below)):
+        if (step := muller_step(ctx, points, values)) is None:
             return None
-        root = x2 - 2 * f2 / below
-        if abs(root - x2) < ctx.mpf(10) ** -digits * abs(root):
+        root = points[-1] + step
+        if abs(root - points[-1]) < ctx.mpf(10) ** -digits * abs(root):
             return root
         points.append(root)
         values.append(cleared(root))

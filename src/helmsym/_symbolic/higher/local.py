@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from helmsym._symbolic.functions import J, JTail, Tail, Y, dJ, dY, period_of
+from helmsym._symbolic.functions import J, Tail, dJ, period_of
 from helmsym._symbolic.higher.aperture import LocalSeries
 from helmsym._symbolic.higher.radial import inside_ratio, outside_ratio, ratio_coefficient
 from helmsym._symbolic.higher.rational_sums import cosine_sum
@@ -77,12 +77,8 @@ def _split_tail(factor: sp.Expr, truncation: int) -> sp.Expr:
         return factor
     after, x, angle = factor.args
     last = max(after, truncation if x in (b, alpha * b) else max(truncation, _LEAST_SPLIT))
-
-    def bracket(n: int) -> sp.Expr:
-        limit = sp.Rational(1, n)
-        return J(n, x) / (x * dJ(n, x)) - limit if isinstance(factor, JTail) else Y(n, x) / (x * dY(n, x)) + limit
-
-    return sp.Add(*(sp.cos(n * angle) * bracket(n) for n in range(after + 1, last + 1)), factor.func(last, x, angle))
+    first_terms = (factor.summand(sp.Integer(n)) for n in range(after + 1, last + 1))
+    return sp.Add(*first_terms, factor.func(last, x, angle))
 
 
 def _bessel_ratio(factor: sp.Expr) -> tuple[int, sp.Expr] | None:

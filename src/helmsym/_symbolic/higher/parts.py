@@ -13,7 +13,6 @@ resonator's own response is one part, K. The meaning of s_m is left to the kind 
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cache
 
 import sympy as sp
@@ -27,17 +26,15 @@ from helmsym._symbolic.higher import aperture, thick_wall
 from helmsym._symbolic.higher.aperture import LocalSeries
 from helmsym._symbolic.higher.block import signed_order
 from helmsym._symbolic.higher.local import ResponseTerms, is_multiple_of_b, local_series, split_response
-from helmsym._symbolic.higher.radial import part_series
+from helmsym._symbolic.higher.radial import even_polynomial, part_series
+from helmsym._symbolic.identities import AS_J_AND_Y, Identities
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator
 from helmsym.symbols import F, b, g, h, k_B, kappa, theta_0, theta_ap, theta_B, w
 
 Progress = Callable[[str], None]
 
-_SPELLED: dict[type, Callable[..., sp.Expr]] = {
-    sp.besselj: J,
-    sp.bessely: Y,
-    sp.hankel1: lambda n, x: J(n, x) + sp.I * Y(n, x),
-    sp.hankel2: lambda n, x: J(n, x) - sp.I * Y(n, x),
+_IN_J_AND_Y: Identities = {
+    **AS_J_AND_Y,
     sp.besseli: lambda n, x: sp.I**-n * J(n, sp.I * x),
     sp.besselk: lambda n, x: sp.pi / 2 * sp.I ** (n + 1) * (J(n, sp.I * x) + sp.I * Y(n, sp.I * x)),  # for x > 0
 }
@@ -115,8 +112,8 @@ class Parts:
             return b
         if node.func is sp.besselk and not node.args[1].is_positive:
             raise InputError(f"the system holds {brief(node)}; declare its symbols so that its argument is positive")
-        if node.func in _SPELLED:
-            return self.rewritten(_SPELLED[node.func](*node.args))
+        if node.func in _IN_J_AND_Y:
+            return self.rewritten(_IN_J_AND_Y[node.func](*node.args))
         if isinstance(node, Tail | ThinResonator | ThickResonator):
             return self._inner_response(node)
         if isinstance(node, Bessel) and (self.uniform or is_multiple_of_b(node.args[1])):
@@ -159,14 +156,12 @@ class Parts:
             symbol = named(family, n, number) if number else named(family, n)
             if sp.expand(x**2).has(sp.I):  # as in a lossy fluid
                 symbol = sp.Symbol(symbol.name)
-            self._series[number, n, family] = symbol, polynomial(part_series(family, n, count), self.rewritten(x))
+            self._series[number, n, family] = symbol, even_polynomial(part_series(family, n, count), self.rewritten(x))
             self.remainders[symbol] = 2 * count
         return self._series[number, n, family][0]
 
     def _expanded(self, node: sp.Expr) -> sp.Symbol:
         series = expand(node, self._order, relative=True)
-        if any(order % 1 for order in series.terms):
-            raise InputError(f"the system holds {brief(node)}, which has no series in whole powers of b")
         symbol = sp.Dummy()
         in_g = series.expr.xreplace({sp.log(b): g - sp.EulerGamma + sp.log(2)})
         self._series[-1, len(self._series), ""] = symbol, in_g
@@ -215,8 +210,3 @@ class Parts:
         else:
             series = aperture.thin_series(p, q, truncation, count)
         return series | ({(-1, 0): 2 - 2 * F} if q == 0 else {})
-
-
-def polynomial(coefficients: list[Fraction], x: sp.Expr) -> sp.Expr:
-    """The polynomial with these coefficients of 1, x², x⁴, …"""
-    return sp.Add(*(sp.Rational(c) * x ** (2 * j) for j, c in enumerate(coefficients)))

@@ -17,12 +17,12 @@ _RING, _Z, _G = sp.ring("z, g", sp.QQ)
 INDEX_FIELD, INDEX = sp.field("n", sp.QQ)
 
 
-def j_series(n: int, count: int) -> list[Fraction]:
+def _j_series(n: int, count: int) -> list[Fraction]:
     """The first `count` coefficients of j_n."""
     return [power * value for power, value in bessel_j(n, n + 2 * count - 2).items()]
 
 
-def y_series(n: int, count: int) -> list[Fraction]:
+def _y_series(n: int, count: int) -> list[Fraction]:
     """The first `count` coefficients of y_n."""
     last = 2 * count - 2 - n
     rest = bessel_y_rest(n, last)
@@ -33,11 +33,16 @@ def y_series(n: int, count: int) -> list[Fraction]:
 def part_series(family: str, n: int, count: int) -> list[Fraction]:
     """The same for any of the parts j, y, J and Y, where J_n(b) = bⁿ J_n and π Y_n(b) = b⁻ⁿ (Y_n + 2g b²ⁿ J_n)."""
     if family in "jy":
-        return (j_series if family == "j" else y_series)(n, count)
+        return (_j_series if family == "j" else _y_series)(n, count)
     first = n if family == "J" else -n
     last = first + 2 * count - 2
     coefficients = (bessel_j if family == "J" else bessel_y_rest)(n, last)
     return [coefficients.get(power, Fraction(0)) for power in range(first, last + 1, 2)]
+
+
+def even_polynomial(coefficients: list[Fraction], x: sp.Expr) -> sp.Expr:
+    """The polynomial with these coefficients of 1, x², x⁴, …"""
+    return sp.Add(*(sp.Rational(c) * x ** (2 * j) for j, c in enumerate(coefficients)))
 
 
 def _series(coefficients: list[Fraction]) -> sp.Poly:
@@ -54,7 +59,7 @@ def inside_ratio(n: int, count: int) -> dict[int, sp.Rational]:
     """J_n(x) / (x J_n′(x)) as {power of x²: coefficient}, below the power `count`. It starts at −1 for n = 0."""
     shift = int(n == 0)
     top = _series(list(bessel_j(n, n + 2 * count + 2).values()))
-    bottom = _series(j_series(n, count + 2)[shift:])
+    bottom = _series(_j_series(n, count + 2)[shift:])
     return {j - shift: value for (j, _), value in _quotient(top, bottom, count + 1).items() if j - shift < count}
 
 
@@ -66,7 +71,7 @@ def outside_ratio(n: int, count: int) -> dict[tuple[int, int], sp.Rational]:
     logarithmic = 2 * _G * _Z**n
     top = _series([rest.get(power, Fraction(0)) for power in range(-n, last + 1, 2)])
     top += logarithmic * _series(list(bessel_j(n, n + 2 * count).values()))
-    return _quotient(top, _series(y_series(n, count)) + logarithmic * _series(j_series(n, count)), count)
+    return _quotient(top, _series(_y_series(n, count)) + logarithmic * _series(_j_series(n, count)), count)
 
 
 @cache

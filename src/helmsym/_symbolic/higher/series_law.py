@@ -68,7 +68,7 @@ def series_law(
     progress("collecting harmonics")
     groups = held | expansion.groups
     relation, present = series_relation(expansion.harmonics, expansion.field, groups, progress)
-    relation = relation.xreplace(written_as) if written_as else relation
+    relation = relation.xreplace(written_as)
     relation = relation.xreplace({UNIT: sp.I}) if UNIT in present else relation
     needed = needed_symbols({*present, *held}, groups)
     definitions = {symbol: meaning for symbol, meaning in groups.items() if symbol in needed}

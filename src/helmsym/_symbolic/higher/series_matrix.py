@@ -26,7 +26,7 @@ from helmsym._symbolic.higher.graded import Graded
 from helmsym._symbolic.higher.normal_form import NormalForm
 from helmsym._symbolic.higher.parts import Progress, named_sum
 from helmsym._symbolic.higher.series_ring import Ratio, SeriesRing, Truncated
-from helmsym._symbolic.quotients import Field, Quotient, common_denominator
+from helmsym._symbolic.quotients import Field, Quotient
 from helmsym.symbols import k_B, kappa, theta_B
 
 PROPAGATOR = kappa**2 * (k_B**2 - 1)  # the inverse propagator of the mean field, which is the plane wave with G = 0
@@ -114,10 +114,8 @@ def cleared_rows(matrix: Entries, ring: SeriesRing) -> ClearedMatrix:
         entries = [entry.over(divisors) for entry in row]
 
         # The coefficients of these series are still quotients of polynomials.
-        terms = [{degree: term.cancelled() for degree, term in entry.terms.items()} for entry in entries]
-        common = common_denominator([ring.field(sp.S.One), *(term for entry in terms for term in entry.values())])
+        whole, common = ring.field.without_denominators(entry.terms for entry in entries)
         polynomials.append(common)
-        whole = [{degree: term.over(common).numerator() for degree, term in entry.items()} for entry in terms]
         rows.append([Truncated(each, entry.error) for each, entry in zip(whole, entries, strict=True)])
     return ClearedMatrix(rows, polynomials, series)
 

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import sympy as sp
-
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Formula, Step
 from helmsym._symbolic.higher import thick_wall
 from helmsym._symbolic.higher.constants import symmetry
 from helmsym._symbolic.higher.display import DETERMINANT, aligned, definition_lines, matrix_lines, series_lines
-from helmsym._symbolic.higher.radial import j_series, y_series
+from helmsym._symbolic.higher.radial import even_polynomial, part_series
 from helmsym._symbolic.lines import equation_lines, tex
 from helmsym.symbols import b
 
 
-def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> list[Step]:
+def _shared_steps(order: int, truncation: int, modes: int, thick: bool, lattice: Lattice) -> list[Step]:
     aperture = f"{modes} Chebyshev modes of flux through a finite aperture" if modes else "a point aperture"
     bessel = [
         line
         for n in range(2)
-        for name, series in (("j", j_series), ("y", y_series))
-        for line in equation_lines(
-            f"{name}_{n}", sp.Add(*(sp.Rational(c) * b ** (2 * j) for j, c in enumerate(series(n, order // 2 + 2))))
-        )
+        for family in "jy"
+        for line in equation_lines(f"{family}_{n}", even_polynomial(part_series(family, n, order // 2 + 2), b))
     ]
-    return [
+    steps = [
         Step(
             "The symmetric form",
             f"The unknowns are the jump of the field across the wall, in the multipoles |n| ≤ {truncation}, and "
@@ -52,14 +48,14 @@ def _shared_steps(order: int, truncation: int, modes: int, lattice: Lattice) -> 
             ),
         ),
     ]
+    return [*steps, thick_wall.STEP] if thick else steps
 
 
 def series_steps(
     formula: Formula, order: int, truncation: int, modes: int, thick: bool, lattice: Lattice
 ) -> tuple[Step, ...]:
     return (
-        *_shared_steps(order, truncation, modes, lattice),
-        *[thick_wall.STEP] * thick,
+        *_shared_steps(order, truncation, modes, thick, lattice),
         Step(
             "The law",
             f"Clear the pole at G = 0 and expand the determinant through $b^{{{order}}}$, holding f and F fixed. "
@@ -77,8 +73,7 @@ def uniform_steps(
     size = formula.relation.arg.rows
     poles = sum(symbol.name.startswith("G_") for symbol in formula.definitions)
     return (
-        *_shared_steps(order, truncation, modes, lattice),
-        *[thick_wall.STEP] * thick,
+        *_shared_steps(order, truncation, modes, thick, lattice),
         Step(
             "The law",
             f"Keep the pole at G = 0 and the {poles} nearest ones as they are, and expand the rest of each sum to "
