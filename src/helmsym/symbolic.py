@@ -13,6 +13,7 @@
 steps by hand, `Law.from_relation` turns the result into code, and `validate` checks it against the matrix.
 """
 
+from helmsym._symbolic.aperture_fields import far_field, match, wall_field
 from helmsym._symbolic.bloch_sum import lattice_sum
 from helmsym._symbolic.expansion import determinant, expand
 from helmsym._symbolic.factoring import factorise
@@ -21,7 +22,7 @@ from helmsym._symbolic.impedance import Impedance
 from helmsym._symbolic.inner import FarField
 from helmsym._symbolic.series import Series
 from helmsym._symbolic.solving import bloch_squared, cleared
-from helmsym._symbolic.system import far_field, match, symmetric_matrix, system_matrix, wall_field
+from helmsym._symbolic.system import symmetric_matrix, system_matrix
 from helmsym._symbolic.values import values
 
 __all__ = [

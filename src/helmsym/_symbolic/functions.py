@@ -134,6 +134,13 @@ def period_of(angle: sp.Expr) -> int:
     return int(turns.q)
 
 
+def least_angle(angle: sp.Expr) -> sp.Expr:
+    """The angle from 0 to π that has the same cosines. It must have a `period_of`."""
+    period_of(angle)
+    turns = angle / (2 * sp.pi) % 1
+    return 2 * sp.pi * min(turns, 1 - turns)
+
+
 def _as_turns(angle: float) -> tuple[int, int] | None:
     """p and q, if the angle is 2π p/q."""
     turns = angle / math.tau

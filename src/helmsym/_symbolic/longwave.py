@@ -4,12 +4,12 @@ from functools import cache
 
 import sympy as sp
 
+from helmsym._symbolic.aperture_fields import far_field, match
 from helmsym._symbolic.bloch_sum import lattice_sum
 from helmsym._symbolic.expansion import determinant, expand
 from helmsym._symbolic.matching import paper_matching, printed_matrix
 from helmsym._symbolic.notation import NECK, S, d, truncate
 from helmsym._symbolic.series import Series
-from helmsym._symbolic.system import far_field, match
 from helmsym.symbols import b, f, f_eps, h_eps
 
 H_SCALE = 4 * sp.I / (sp.pi * b**2)  # h_ε over f_ε, by definition

@@ -53,7 +53,7 @@ def first_asymptotic(x: Numbers) -> int:
     return 16 * int(2 + np.abs(x).max(initial=0) // 4)
 
 
-def brackets(singular: bool, x: Numbers, stop: int) -> Numbers:
+def ratio_remainders(singular: bool, x: Numbers, stop: int) -> Numbers:
     """[n, point]: u_n − 1/n, or v_n + 1/n if `singular`, for 1 ≤ n < stop. Row 0 is zero."""
     first = first_asymptotic(x)
     recurred = _recurred(singular, x.tobytes(), x.dtype)
@@ -66,7 +66,7 @@ def brackets(singular: bool, x: Numbers, stop: int) -> Numbers:
 
 @lru_cache(maxsize=8)
 def _recurred(singular: bool, points: bytes, number: Any) -> Numbers:
-    """The `brackets` below `first_asymptotic`. They are kept, as many entries of a matrix want them at the same x."""
+    """The `ratio_remainders` below `first_asymptotic`. They are cached, as many entries want them at the same x."""
     x = np.frombuffer(points, number)
     return (_by_upward_recurrence if singular else _by_downward_recurrence)(x, first_asymptotic(x))
 
@@ -105,10 +105,10 @@ def _by_upward_recurrence(x: Numbers, stop: int) -> Numbers:
 
 
 def tail(singular: bool, last: int, x: Numbers, turn: int, period: int) -> Numbers:
-    """The sum over n > last of cos(2π n turn/period) times the `brackets`."""
+    """The sum over n > last of cos(2π n turn/period) times the `ratio_remainders`."""
     stop = max(first_asymptotic(x), last + 1)
     cosines = np.cos(2 * np.pi * turn / period * np.arange(last + 1, stop))
-    near = cosines @ brackets(singular, x, stop)[last + 1 :]
+    near = cosines @ ratio_remainders(singular, x, stop)[last + 1 :]
     return np.asarray(near + _cosine_sums(stop, turn, period) @ asymptotic_terms(singular, x))
 
 

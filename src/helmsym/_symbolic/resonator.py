@@ -19,7 +19,7 @@ import sympy as sp
 from helmsym._errors import InputError
 from helmsym._symbolic.functions import J, dJ, dY, where_defined
 from helmsym._symbolic.numerical import NumericalFunction
-from helmsym._symbolic.ratios import LARGEST_ARGUMENT, brackets
+from helmsym._symbolic.ratios import LARGEST_ARGUMENT, ratio_remainders
 from helmsym._symbolic.thin_resonator import WIDEST_ANGLE, thin_value, thin_values
 from helmsym._types import Numbers
 
@@ -127,7 +127,7 @@ class ThickResonator(ResonatorEntry):
         if np.iscomplexobj(x):
             return np.full(len(x), np.nan)
         n = np.arange(1, last + 1)
-        kept = jv(p, n * angle) * jv(q, n * angle) @ (brackets(False, x, last + 1)[1:] + 1 / n[:, None])
+        kept = jv(p, n * angle) * jv(q, n * angle) @ (ratio_remainders(False, x, last + 1)[1:] + 1 / n[:, None])
         monopole = -jv(0, x) / (2 * x * jv(1, x)) if p == q == 0 else 0
         return np.asarray(_without_kept_multipoles(p, q, last, x, angle, aspect, int(modes)) - kept - monopole)
 
@@ -201,12 +201,12 @@ def _without_kept_multipoles(p: int, q: int, last: int, x: Numbers, angle: float
     """A thick wall's K⁰_pq, but for −J_p(nθ) J_q(nθ) J_n/(2b J_n′) at each |n| ≤ L."""
     from scipy.special import jv
 
-    from helmsym._symbolic.higher.thick_resonator import HELD_ORDERS, held_brackets
+    from helmsym._symbolic.higher.thick_resonator import CUT_ORDERS, cut_remainders
 
     if not p <= q < modes or (solve := _direct_solve(angle, aspect, modes, p % 2)) is None:
         return np.full(len(x), np.nan)
-    n = np.arange(1, max(HELD_ORDERS, last + 1))
-    outside = brackets(True, x, n[-1] + 1)
-    held = np.vstack([held_brackets(x), outside[HELD_ORDERS:]])
-    changes = held[1:] - np.where(n[:, None] > last, outside[1:], 1 / n[:, None])
+    n = np.arange(1, max(CUT_ORDERS, last + 1))
+    outside = ratio_remainders(True, x, n[-1] + 1)
+    cut = np.vstack([cut_remainders(x), outside[CUT_ORDERS:]])
+    changes = cut[1:] - np.where(n[:, None] > last, outside[1:], 1 / n[:, None])
     return np.asarray(_solved(solve, x.tobytes())[:, p // 2, q // 2] + jv(p, n * angle) * jv(q, n * angle) @ changes)

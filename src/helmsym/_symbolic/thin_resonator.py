@@ -19,8 +19,8 @@ from helmsym._symbolic.ratios import (
     POWERS,
     asymptotic_coefficient,
     asymptotic_terms,
-    brackets,
     first_asymptotic,
+    ratio_remainders,
 )
 from helmsym._types import Numbers
 
@@ -34,7 +34,7 @@ def thin_values(p: int, q: int, last: int, x: Numbers, angle: float) -> Numbers:
     stop = max(first_asymptotic(x), last + 1)
     weights, beyond = _weights(p, q, angle, stop)
     n = np.arange(last + 1, stop)
-    differences = 2 / n[:, None] + (brackets(False, x, stop) - brackets(True, x, stop))[n]
+    differences = 2 / n[:, None] + (ratio_remainders(False, x, stop) - ratio_remainders(True, x, stop))[n]
     near = weights[n] @ differences
     return np.asarray(near + 2 * beyond[0] + 2 * beyond[1:] @ asymptotic_terms(False, x)[POWERS % 2 == 1])
 

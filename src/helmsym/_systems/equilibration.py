@@ -23,7 +23,7 @@ class Equilibration:
         self._logs = np.array([_log_scales(np.where(np.isfinite(cost), cost, _NEGLIGIBLE)) for cost in costs])
 
     def log_determinants(self, k: Floats, matrices: Numbers) -> Numbers:
-        """The complex logarithm of each determinant."""
+        """log det M = log det(diag(r) M diag(c)) − Σ log r − Σ log c, complex, with log r and log c interpolated."""
         at = np.minimum(np.log(k), self._anchors[-1])
         left = np.clip(np.searchsorted(self._anchors, at) - 1, 0, len(self._anchors) - 2)
         share = ((at - self._anchors[left]) / np.diff(self._anchors)[left])[:, None, None]

@@ -60,16 +60,6 @@ class CheckedSystem:
         return found
 
 
-def complex_term(system: CheckedSystem) -> sp.Expr | None:
-    """The first term on the diagonal that is written with i, and is no phase of a direction; or a Hankel function."""
-    parts = system.parts(system.matrix.diagonal().flat())
-    for part, held in parts.items():
-        has_i = sp.I in part.args and held.isdisjoint((symbols.theta_B, symbols.theta_0))
-        if has_i or isinstance(part, sp.hankel1 | sp.hankel2):
-            return part
-    return None
-
-
 def read_system(
     system: object, definitions: Mapping[sp.Symbol, sp.Expr], parameters: Sequence[sp.Symbol], lattice: Lattice
 ) -> CheckedSystem:

@@ -15,7 +15,8 @@ from helmsym._symbolic.higher.constants import exact_basis
 from helmsym._systems.muller import polished
 from helmsym._systems.precise import Curve, MpNumber
 from helmsym._systems.reading import read_system
-from helmsym._systems.search import CellSearch, Roots, SystemStructure, no_roots
+from helmsym._systems.search import CellSearch, Roots, no_roots
+from helmsym._systems.structure import SystemStructure
 from helmsym._types import Floats
 from helmsym.reference._ewald import points_within, reciprocal_basis
 
@@ -98,7 +99,8 @@ class SystemSolver:
         rough = np.array([float(given.real * period), float(given.imag * period)])
         steps = np.rint((rough - fold(rough, lattice)) @ np.array(lattice.basis).T / (2 * np.pi))
         moved = given - ctx.fdot(map(int, steps), self._reciprocal(ctx, period))
-        moved *= abs(moved) > abs(given) * ctx.mpf(10) ** (10 - ctx.dps)  # a reciprocal vector, given exactly
+        if abs(moved) <= abs(given) * ctx.mpf(10) ** (10 - ctx.dps):  # a reciprocal vector, given exactly
+            return ctx.zero, ctx.zero
         return moved.real, moved.imag
 
     def refined(
@@ -110,7 +112,7 @@ class SystemSolver:
             return mpmath.mpf(0) if guess == 0 else None
         cluster = np.flatnonzero(np.abs(guesses / guess - 1) < _CLUSTER)
         before = None
-        for working in (digits + _SPARE_DIGITS, digits + 2 * _SPARE_DIGITS, *_doublings(digits)):
+        for working in _working_digits(digits):
             ctx = self._structure.determinant.precise(working).ctx
             roots = polished(ctx, self._cleared(shape, vector, guess, working), list(guesses[cluster]), digits)
             root = None if roots is None else roots[index - cluster[0]]
@@ -140,11 +142,12 @@ def _as_bands(found: Roots) -> Floats:
     return np.where(k < found.unresolved[:, None], k, np.nan)
 
 
-def _doublings(digits: int) -> tuple[int, int]:
-    """Working precisions for a root that rounding splits, such as a double root of one expression."""
-    return 3 * (digits + _SPARE_DIGITS), 4 * (digits + _SPARE_DIGITS)
+def _working_digits(digits: int) -> tuple[int, ...]:
+    """The precisions that are tried in turn. The last two are for a multiple root, which rounding splits."""
+    least = digits + _SPARE_DIGITS
+    return least, least + _SPARE_DIGITS, 3 * least, 4 * least
 
 
 def most_working_digits(digits: int) -> int:
     """What a cell and a Bloch vector must be known to, for roots of that many digits."""
-    return _doublings(digits)[-1] + 40
+    return _working_digits(digits)[-1] + 40

@@ -28,7 +28,7 @@ _FIT = 1e-11  # the error of a rational fit, over the relation's largest value o
 _ROUGH = 0.1  # of a row spacing: how far an estimate of a root may be off
 _MOST_STEPS = 40
 _SETTLED = 1e-9  # a relative step of the secant method, after which only rounding is left
-_NUDGE = 1e-6
+_DIFFERENCE_STEP = 1e-6
 _TIE = 1e-9
 
 
@@ -53,7 +53,7 @@ class WaveFinder:
 
     @np.errstate(all="ignore")
     def forward_waves(self, k: Floats, hints: Complexes | None = None) -> BlochWaves:
-        """A hint for each k is one more estimate of a root, and has no other say in the choice."""
+        """A hint for each k is one more estimate of a root, and is not preferred to the others."""
         estimates = self._estimates(k)
         if hints is not None:
             estimates = [np.append(row, hint) for row, hint in zip(estimates, hints, strict=True)]
@@ -118,7 +118,9 @@ class WaveFinder:
         From the logarithms of the cleared relation f, the next step is the last one over f_before/f_here − 1.
         """
         roots = estimates.copy()
-        step = _NUDGE * (abs(estimates) + k) * (1 + 0.3j)  # complex, so that the search can leave the real axis
+        step = (
+            _DIFFERENCE_STEP * (abs(estimates) + k) * (1 + 0.3j)
+        )  # complex, so that the search can leave the real axis
         log_before = self._log_cleared(k, roots - step)
         active = np.arange(len(k))
         for _ in range(_MOST_STEPS):
@@ -141,18 +143,23 @@ class WaveFinder:
         return roots, slopes
 
     def _checked(self, k: Floats, roots: Complexes) -> tuple[Complexes, Complexes]:
-        """The roots after a step of Newton's, which must be tiny, and their slopes by implicit differentiation."""
-        nudge = _NUDGE * (abs(roots) + k)
+        """The roots after Newton's step −f/f_K, which must be tiny, and their slopes k dK/dk = −k f_k/f_K.
+
+        The derivatives are forward differences. Each f is taken over its value at the displaced K, lest it overflow.
+        """
+        displacement = _DIFFERENCE_STEP * (abs(roots) + k)
         logs = self._log_cleared(
-            np.concatenate([k, k, k * (1 + _NUDGE)]), np.concatenate([roots + nudge, roots, roots])
+            np.concatenate([k, k, k * (1 + _DIFFERENCE_STEP)]), np.concatenate([roots + displacement, roots, roots])
         )
-        beside, here, later = logs.reshape(3, -1)
-        here, later = np.exp(here - beside), np.exp(later - beside)
+        beside, here, at_higher_k = logs.reshape(3, -1)
+        here, at_higher_k = np.exp(here - beside), np.exp(at_higher_k - beside)
         is_root = abs(here) < 0.01
         if self.is_periodic:  # a light line on which the relation has no pole has become a zero
             is_root &= abs(self._light_lines(k, roots)).min(axis=0) > _SETTLED * k**2
-        by_wavenumber = (1 - here) / nudge
-        return np.where(is_root, roots - here / by_wavenumber, math.nan), (here - later) / _NUDGE / by_wavenumber
+        by_wavenumber = (1 - here) / displacement
+        return np.where(is_root, roots - here / by_wavenumber, math.nan), (
+            here - at_higher_k
+        ) / _DIFFERENCE_STEP / by_wavenumber
 
     def rank(self, roots: Complexes) -> Floats:
         """It is lowest for the wave that is wanted. Of the images K − G of one wave, it prefers that in the zone."""

@@ -4,10 +4,12 @@ With the poles p of order m multiplied away, and the zeros z that are known so f
 
     E(k) = D(k) Π (k² − p²)^m / Π (k² − z²)
 
-has a smooth logarithm unless a zero is left. One that is left turns the phase of E by π, or dents log |E| if it is
-double, and it does so at samples far from it, however close it lies to a pole. So log E is sampled against log k. Where
-it is rough, Muller's method looks for a zero; if there is none, more samples are added. The search ends when log E is
-smooth up to the last zero that is wanted.
+has a smooth logarithm unless a zero is left. One that is left turns the phase of E by π, or if it is double, makes a
+dip in log |E|. That shows at samples far from it, however close it lies to a pole. So log E is sampled against log k.
+Where it is rough, which means a jump in its phase or in its slope, Muller's method looks for a zero; if there is none,
+more samples are added. The search ends when log E is smooth up to the last zero that is wanted.
+
+The functions are numbered, and the `owners` of samples are the numbers of their functions.
 """
 
 from collections.abc import Callable
@@ -80,13 +82,13 @@ class _Steps(NamedTuple):
     slopes: Floats  # of log |E|
     below_limit: Flags
     rough: Flags  # it must be searched, or halved
-    flips: Flags  # E changes its sign
-    dents: Flags  # log |E| is bent at this sample as it is beside a double zero
+    sign_changes: Flags  # E changes its sign
+    dips: Flags  # log |E| is bent at this sample as it is beside a double zero
     steep: Flags  # the phase turns smoothly, but very fast
     undefined: Flags
 
 
-def _judged(owners: Integers, k: Floats, logs: Numbers, limits: Floats) -> _Steps:
+def _classified_steps(owners: Integers, k: Floats, logs: Numbers, limits: Floats) -> _Steps:
     """The steps up to each function's limit matter, and one more, to judge the last by."""
     is_step = np.append(owners[1:] == owners[:-1], False)
     widths = np.where(is_step, np.log(np.roll(k, -1) / k), np.nan)
@@ -162,7 +164,7 @@ class _ZeroSearch:
         owners = self.owners
         k = self.k
         logs = self.logs - self._zero_factors(owners, k)
-        steps = _judged(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
+        steps = _classified_steps(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
 
         # A step is open while it can be halved. A function is finished when none of its open steps is rough.
         found = np.isfinite(self.zeros).sum(axis=1)
@@ -172,12 +174,12 @@ class _ZeroSearch:
         is_active = np.isin(owners, owners[steps.rough & is_open])
         self._finish(~is_active, steps, logs.real)
 
-        # Search the lowest changes of sign; for a function with none, the lowest sign of a double zero.
-        flips = steps.flips & is_open
-        flips &= _rank(owners, flips) <= self.count + self.failures[owners]
-        dents = steps.dents & is_open & ~np.isin(owners, owners[flips])
-        dents &= _rank(owners, dents) == 1
-        with_new_zero = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(flips), np.flatnonzero(dents))
+        # Search the lowest changes of sign; for a function with none, the lowest dip.
+        sign_changes = steps.sign_changes & is_open
+        sign_changes &= _rank(owners, sign_changes) <= self.count + self.failures[owners]
+        dips = steps.dips & is_open & ~np.isin(owners, owners[sign_changes])
+        dips &= _rank(owners, dips) == 1
+        with_new_zero = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(sign_changes), np.flatnonzero(dips))
 
         # A new zero may be all that made the steps rough. Without one, they are halved.
         halved = np.flatnonzero(steps.rough & is_open & ~np.isin(owners, with_new_zero))
@@ -214,12 +216,12 @@ class _ZeroSearch:
             moved = ~(np.abs(sizes - expected) < _ROUGH_KINK)
             np.minimum.at(self.unresolved, owners[moved], k[moved] * (1 - 2 * _CHECKED))
 
-    def _look_for_zeros(self, logs: Numbers, slopes: Floats, flips: Integers, dents: Integers) -> Integers:
-        """Search the steps `flips`, and both sides of the samples `dents`. Return the owners of the new zeros."""
+    def _look_for_zeros(self, logs: Numbers, slopes: Floats, sign_changes: Integers, dips: Integers) -> Integers:
+        """Search the steps `sign_changes`, and both sides of the samples `dips`. Return the owners of the new zeros."""
         firsts = np.searchsorted(self.owners, self.owners)
-        middles = np.concatenate([np.maximum(flips, firsts[flips] + 1), dents])
+        middles = np.concatenate([np.maximum(sign_changes, firsts[sign_changes] + 1), dips])
         triples = middles + np.array([[-1], [0], [1]])
-        ends = self.k[[np.concatenate([flips, dents - 1]), np.concatenate([flips + 1, dents + 1])]]
+        ends = self.k[[np.concatenate([sign_changes, dips - 1]), np.concatenate([sign_changes + 1, dips + 1])]]
         owners = self.owners[middles]
         # Without its power of k at the bottom of the range, E is nearly a polynomial in k².
         powers = np.nan_to_num(np.rint(slopes[firsts[middles]]))

@@ -16,7 +16,8 @@ from helmsym._validation.findings import ModelErrors, Place, rounded
 from helmsym._validation.maps import error_map
 from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.search import Samples, WorstErrorSearch
-from helmsym._validation.survey import BandSurvey, Truth
+from helmsym._validation.survey import BandSurvey
+from helmsym._validation.truths import Truth
 from helmsym._validation.verdicts import errors_agree
 
 FUNCTIONS = ("wavenumber", "second_wavenumber")  # by band

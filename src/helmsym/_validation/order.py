@@ -4,50 +4,38 @@ Against the converged system the error stops at the floor of the law's truncatio
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from itertools import product
 
 import sympy as sp
 
 from helmsym._codegen.running.loading import load_source
-from helmsym._errors import InputError
 from helmsym._geometry.region import Region
-from helmsym._laws.cells import Domain, Shape, domain_of
+from helmsym._laws.cells import Domain, domain_of
 from helmsym._laws.code import emit
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.own import with_held_parameters_freed
-from helmsym._symbolic.system import symmetric_matrix
-from helmsym._systems.precise import MpNumber
 from helmsym._validation.claim import OrderClaim, claim_of
 from helmsym._validation.continued import ContinuedLaw, ContinuedSystem
 from helmsym._validation.distinguished_limit import Unreachable, power_groups, scaled_groups
-from helmsym._validation.domain import Ranges, cell_of
+from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import Convergence, Limit, rounded
 from helmsym._validation.limit_paths import (
-    FIXED,
     LimitPath,
-    PathPoint,
     Start,
     paths_of,
     screened_starts,
     spread_starts,
     usual_start,
 )
-from helmsym._validation.order_estimator import OrderEstimator, limit_along
-from helmsym._validation.precise import PreciseLaw, Root, Vector
-from helmsym._validation.survey import solve
+from helmsym._validation.order_estimator import OrderEstimator
+from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.system import SystemTruth, system_truth
 from helmsym._validation.tabulated import Tabulated, root_with_tables, with_tables
+from helmsym._validation.truncated import WIDE_NECK, against_true_necks, nearest_indices, truncated_root
 from helmsym._validation.verdicts import ORDER_SLACK, OWN_TABLES
 from helmsym._validation.wave_order import NoValue, WaveComparison
-
-_TRUNCATIONS = range(1, 13)  # those that a user's relation is tried against
-_MODES = range(6)  # likewise, of the aperture
-_TABLE_FLOOR = 1e-5  # times b² (1 + neck_aspect): more than a thick wall's tables bring to k
-_NARROWING = 1e-8  # a true neck that is this narrow is a point aperture, which the reference solves to any digits
-_WIDE_NECK = {"half_angle": math.pi / 12, "neck_aspect": 0.5}
 
 
 def convergence(
@@ -80,7 +68,7 @@ def convergence(
         try:
             if law.lossy:
                 return _lossy_convergence(law, paths_of(law, scaled), claim, ranges, system, progress)
-            return _in_limit(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
+            return _lossless_convergence(law, paths_of(law, scaled), claim, domain, ranges, system, progress)
         except Unreachable:
             reason = f"no cells were found that keep {' and '.join(map(str, scaled))} fixed as k → 0"
             model = system.name if system else "the symmetric form"
@@ -103,7 +91,7 @@ def convergence(
     return replace(found, reason=f"{found.reason}; {tried}")
 
 
-def _in_limit(
+def _lossless_convergence(
     law: Law,
     paths: list[LimitPath],
     claim: OrderClaim,
@@ -112,9 +100,10 @@ def _in_limit(
     system: SystemTruth | None,
     progress: Callable[[str], None],
 ) -> Convergence:
+    """The order of the error in k along each of the `paths`, for a lossless law."""
     options = record_of(law).options
     usual = usual_start(domain, ranges)
-    starts = [replace(usual, shape=usual.shape | _WIDE_NECK) if options.tabulated else usual]
+    starts = [replace(usual, shape=usual.shape | WIDE_NECK) if options.tabulated else usual]
     starts += spread_starts(domain, ranges) if options.own else []
     digits = _digits(law, claim)
     estimator = OrderEstimator(cache(partial(PreciseLaw, law)), domain.lattice.shortest, claim.power)
@@ -127,15 +116,15 @@ def _in_limit(
             progress("the longest waves, across the parameters' ranges")
             starts += _most_suspect(screened, [estimator.rough_error(system, paths[0], start) for start in screened])
     else:
-        truncation, modes = _indices(law, estimator, usual)
+        truncation, modes = nearest_indices(law, estimator, usual)
         aperture = f"aperture modes P = {modes}" if modes else "a point aperture"
         model = f"the symmetric form at truncation L = {truncation}, with {aperture}"
         if options.own:
             model += " (for a law of another system, pass it as system=)"
-        truth = _in_our_system(law, truncation, modes)
+        truth = truncated_root(law, truncation, modes)
         if options.tabulated:
             progress("the law's tables as k → 0")
-            limits += _against_true_necks(law, estimator, usual, truncation)
+            limits += against_true_necks(law, estimator, usual, truncation)
     if truth:
         if options.tabulated:
             model += f", and {OWN_TABLES}"
@@ -145,12 +134,12 @@ def _in_limit(
                 progress(f"order as k → 0, {path.name}, from start {number} of {len(starts)}")
                 if system and not options.tabulated and estimator.has_no_long_wave(system, path, start):
                     name = f"{path.name}, on the relation itself"
-                    errors = estimator.of_relation(system)
+                    measure = estimator.of_relation(system)
                 else:
                     name = path.name
-                    errors = estimator.of_root(truth)
-                found.append(estimator.settled(name, path, start, errors, digits))
-            limits += _lowest(found)
+                    measure = estimator.of_root(truth)
+                found.append(estimator.settled(name, path, start, measure, digits))
+            limits += _worst_limits(found)
     return _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
 
 
@@ -162,7 +151,7 @@ def _lossy_convergence(
     system: SystemTruth | None,
     progress: Callable[[str], None],
 ) -> Convergence:
-    """`_in_limit` for a lossy law, whose error is that of its complex K at a real k.
+    """`_lossless_convergence` for a lossy law, whose error is that of its complex K at a real k.
 
     A start at which neither the law nor the system has a value hides no failure at another. On the first path it
     prevents a pass. The other paths lead far outside any domain, so there it is only left out.
@@ -171,7 +160,7 @@ def _lossy_convergence(
         reason = "a lossy relation has no system to be held to, unless one is passed as system="
         return _judged([], claim.power, "no system", reason, starts=0)
     model = system.name
-    # A system without tables is the case in which no constants are added to a shape, so one gauge serves both kinds.
+    # A system without tables is the case in which no constants are added to a shape, so one comparison serves both.
     truth = Tabulated(system.solver, extended=lambda shape, digits: shape)
     if record_of(law).options.tabulated:
         if (tabulated := with_tables(system.matrix, law)) is None:
@@ -202,7 +191,7 @@ def _lossy_convergence(
             except NoValue:
                 if path is paths[0]:
                     may_pass = False
-        limits += _lowest(found)
+        limits += _worst_limits(found)
     judged = _judged(list(map(_rounded, limits)), claim.power, model, claim.reason, len(starts))
     return judged if may_pass or judged.passed is False else without_value
 
@@ -223,16 +212,6 @@ def _most_suspect(starts: list[Start], errors: list[float | None]) -> list[Start
     return worst + unsolved[:1]
 
 
-def _in_our_system(law: Law, truncation: int, modes: int) -> Root | None:
-    """The reference solves the symmetric form, unless that must have the law's tables. None if it cannot have them."""
-    if not record_of(law).options.tabulated:
-        return _symmetric(law, truncation, modes)
-    if not modes:
-        return None
-    matrix = symmetric_matrix(truncation, lattice=law.lattice, aperture_modes=modes, thick=True)
-    return root_with_tables(matrix, law)
-
-
 def _judged(limits: list[Limit], expected: int, model: str, reason: str, starts: int) -> Convergence:
     """A law passes only by an order that was seen, or by equalling its system to all the digits that were tried."""
     observed = min((limit.order for limit in limits if limit.order is not None), default=None)
@@ -249,78 +228,16 @@ def _judged(limits: list[Limit], expected: int, model: str, reason: str, starts:
     return Convergence(passed, expected, observed, model, limits, reason, starts)
 
 
-def _lowest(found: list[Limit]) -> list[Limit]:
+def _worst_limits(found: list[Limit]) -> list[Limit]:
     """The worst of one path's limits, and one in which the system has no root, if there is any."""
 
-    def height(limit: Limit) -> float:
+    def order_seen(limit: Limit) -> float:
         return -math.inf if limit.lacks_root else math.inf if limit.order is None else limit.order
 
-    solved = sorted((limit for limit in found if not limit.unsolved), key=height)
+    solved = sorted((limit for limit in found if not limit.unsolved), key=order_seen)
     return solved[:1] + [limit for limit in found if limit.unsolved][:1]
 
 
 def _rounded(limit: Limit) -> Limit:
     errors = [error and rounded(error) for error in limit.errors]
     return replace(limit, wavenumbers=list(map(rounded, limit.wavenumbers)), errors=errors)
-
-
-def _against_true_necks(law: Law, estimator: OrderEstimator, start: Start, truncation: int) -> Iterator[Limit]:
-    """A law's tables against the reference's own neck. An error that is above theirs must fall at the law's order.
-
-    Only a wide neck tries the aperture modes. There the reference has few digits, and the tables' error does not fade.
-    """
-    for path in paths_of(law, []):
-        narrowed = list(map(_narrowed, path.points(start, estimator.spacing)))
-        errors = estimator.of_root(_symmetric(law, truncation, 0))
-        limit = limit_along(f"against a true, narrow neck, {path.name}", narrowed, errors, 18)
-        shape, _ = narrowed[-1]
-        size = (limit.wavenumbers[-1] * shape["radius"]) ** 2 * (1 + shape["neck_aspect"])
-        yield _above(limit, _TABLE_FLOOR * size)
-    if law.aperture_modes:
-        points = FIXED.points(replace(start, shape=start.shape | _WIDE_NECK), estimator.spacing)
-        errors = estimator.of_root(_symmetric(law, truncation, law.aperture_modes))
-        yield _above(limit_along(f"against a true, wide neck, {FIXED.name}", points, errors, 10), _TABLE_FLOOR)
-
-
-def _narrowed(point: PathPoint) -> PathPoint:
-    shape, vector = point
-    return shape | {"half_angle": _NARROWING * shape["half_angle"]}, vector
-
-
-def _above(limit: Limit, floor: float) -> Limit:
-    """An error that the tables may bring shows no order."""
-    last = limit.errors[-1]
-    return replace(limit, floor=rounded(floor), order=limit.order if last and last > floor else None, of_tables=True)
-
-
-def _symmetric(law: Law, truncation: int, modes: int) -> Root:
-    lattice = record_of(law).lattice
-
-    def root(shape: Shape, vector: Vector, digits: int) -> MpNumber | None:
-        try:
-            cell = cell_of(shape, lattice)
-        except InputError:  # a law's own limit has led to a cell that does not exist
-            raise Unreachable from None
-        return solve(cell, vector, 1, truncation, digits, "symmetric", modes)
-
-    return root
-
-
-def _indices(law: Law, estimator: OrderEstimator, start: Start) -> tuple[int, int]:
-    """The law's truncation and aperture modes. A user's relation does not state them, so they are the nearest."""
-    if not record_of(law).options.own:
-        return law.truncation, law.aperture_modes
-    point = FIXED.points(start, estimator.spacing)[-1]
-    point = _narrowed(point) if record_of(law).options.tabulated else point
-    k = estimator.root(*point, 20)
-    if k is None:
-        return 1, 0
-
-    def distance(indices: tuple[int, int]) -> MpNumber:
-        right = _symmetric(law, *indices)(*point, 20)
-        return math.inf if right is None else abs(k - right)
-
-    modes = _MODES[:1] if law.thick else _MODES
-    best = min(product([3], modes), key=distance)
-    best = min(product(_TRUNCATIONS, best[1:]), key=distance)
-    return min(product(best[:1], modes), key=distance)

@@ -1,22 +1,23 @@
-"""The true bands across a domain: of the geometry, which all laws share, or of a user's system."""
+"""The true bands across a domain: of the geometry, which all laws share, or of a user's system.
+
+A Bloch vector is given as a spot: its `reach`, from 0 at Γ to 1 at the zone's edge, and its place round that edge, in
+sides. `Domain.vectors` turns spots into vectors.
+"""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Any, Protocol
 
 import numpy as np
 
-from helmsym import reference
-from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
 from helmsym._geometry.region import Region
-from helmsym._laws.cells import Domain, Shape, domain_of
+from helmsym._laws.cells import domain_of
 from helmsym._laws.options import Options
 from helmsym._types import Floats
-from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with, cell_of, parameter_corners
+from helmsym._validation.domain import LEAST_REACH, SEED, Ranges, box_with, parameter_corners
+from helmsym._validation.truths import SolverTruth, Truth
 
 _SCATTERED_CELLS = 256
 _CLIMBERS = (4, 2)
@@ -28,58 +29,6 @@ _RINGS = {1.0: 8, 0.85: 4, 0.5: 4, 0.25: 2, LEAST_REACH: 2}
 _TURN_STEP = math.pi / 8  # between the orientations at a node of the grid
 # The orientations that are not alike by the lattice's symmetry. On any lattice, a half turn changes no band.
 _DISTINCT_TURN = {"square": math.pi / 4, "hexagonal": math.pi / 6}
-
-
-_MODELS = {"exact": "the true geometry", "multipole": "the converged point-aperture system"}
-
-solve = lru_cache(maxsize=1024)(reference.wavenumber)
-
-
-class Truth(Protocol):
-    """What a law is measured against."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def domain(self) -> Domain: ...
-
-    def bands(self, cells: Floats, spots: Floats) -> Floats:
-        """The bands (n, m, bands) of n cells at m spots each, in double precision. NaN where there is no such band."""
-
-    def precise(self, shape: Shape, vector: tuple[float, float], digits: int, band: int = 1) -> Any:
-        """One root in mpmath, or None."""
-
-
-@dataclass(frozen=True)
-class SolverTruth:
-    """A model of the fast solver, and the same of the reference."""
-
-    domain: Domain
-    model: str
-    tolerance: float
-
-    @property
-    def name(self) -> str:
-        return _MODELS[self.model]
-
-    def precise(self, shape: Shape, vector: tuple[float, float], digits: int, band: int = 1) -> Any:
-        return solve(cell_of(shape, self.domain.lattice), vector, band, None, digits, self.model)
-
-    def bands(self, cells: Floats, spots: Floats) -> Floats:
-        """Bands 1 and 2 of the true geometry, or band 1 of the "multipole" model."""
-        from helmsym._spectrum.api import bands
-
-        domain = self.domain
-        count = 2 if self.model == "exact" else 1
-        with warnings.catch_warnings():
-            if self.model == "multipole":  # it warns of its distance from the true geometry, which is not in question
-                warnings.simplefilter("ignore", AccuracyWarning)
-            solved = [
-                bands(domain.cell(row), vectors, count, self.model, tolerance=self.tolerance)
-                for row, vectors in zip(cells[:, :4].tolist(), domain.vectors(spots), strict=True)
-            ]
-        return np.array(solved)
 
 
 @dataclass(frozen=True)
