@@ -55,7 +55,7 @@ def test_what_needs_a_band_is_refused():
 
 
 def test_a_complex_denominator_adds_no_false_wave():
-    with pytest.raises(hs.InputError, match="false wave"):
+    with pytest.raises(hs.InputError, match="spurious roots"):
         hs.derive(0, system=sp.Matrix([1 / (k_B**2 - sp.I) - 1 - b**2]))
 
 

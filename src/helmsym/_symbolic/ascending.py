@@ -58,13 +58,15 @@ def of(function: sp.Expr, depth: int) -> Ascending:
 def of_bessel(singular: bool, slope: int, order: int, depth: int) -> Ascending:
     """J, Y, J′ or Y′, for at least `depth` powers from its first."""
     n = abs(order)
-    sign = (-1) ** abs(order) if order < 0 else 1
+    sign = (-1) ** n if order < 0 else 1
     first = -n if singular else n or 2 * slope  # the constant in J₀ does not survive differentiation
     last = first + depth - 1
-    terms = {(p, int(singular)): sp.Rational(c) * (2 / sp.pi if singular else 1) for p, c in bessel_j(n, last).items()}
     if singular:
+        terms = {(p, 1): 2 * sp.Rational(c) / sp.pi for p, c in bessel_j(n, last).items()}
         terms |= {(p, 0): sp.Rational(c) / sp.pi for p, c in bessel_y_rest(n, last).items()}
-    if slope:
+    else:
+        terms = {(p, 0): sp.Rational(c) for p, c in bessel_j(n, last).items()}
+    if slope:  # with g = γ + log(x/2), the derivative of xᵖ g is p xᵖ⁻¹ g + xᵖ⁻¹
         slopes = {(p - 1, logs): p * c for (p, logs), c in terms.items()}
         terms = slopes | {(p - 1, 0): slopes.get((p - 1, 0), 0) + c for (p, logs), c in terms.items() if logs}
     return Ascending({powers: sign * c for powers, c in terms.items() if c}, last + 1 - slope)
@@ -109,8 +111,10 @@ def of_thin_resonator(p: int, q: int, truncation: int, angle: sp.Expr, depth: in
     if p == q == 0:
         series[0, 0] = series.get((0, 0), 0) - 2 * sp.log(symbols.theta_ap / 2)
     multipoles = range(1, max(truncation + 1, count))
-    shares = {getattr(symbols, f"V_{mode}_{n}"): sp.besselj(mode, n * angle) for mode in (p, q) for n in multipoles}
-    meanings = shares | {symbols.theta_ap: angle}
+    projections = {
+        getattr(symbols, f"V_{mode}_{n}"): sp.besselj(mode, n * angle) for mode in (p, q) for n in multipoles
+    }
+    meanings = projections | {symbols.theta_ap: angle}
     return Ascending({(2 * j, logs): sp.S(c).xreplace(meanings) for (j, logs), c in series.items()}, 2 * count)
 
 

@@ -75,32 +75,35 @@ class BlochSum(NumericalFunction):
 
 
 def _ewald(m: int, arguments: tuple[Any, ...], reach: int, bits: int) -> Any:
-    """Sₘ for m ≥ 0, from π κᵐ Sₘ/iᵐ = 4 Σ wᵐ/(κ² − w w̄), where w = p + G and w̄ = p̄ + conj(G); None on a light line.
+    """Sₘ for m ≥ 0, by Ewald's split; None on a light line. With w = p + G, w̄ = p̄ + conj(G) and z = κ²/4,
 
-    Ewald's split at exp(−w w̄/4) makes both halves run over the same points.
+        π κᵐ Sₘ/iᵐ = 4 Σ_G wᵐ exp((κ² − w w̄)/4)/(κ² − w w̄) − δ_m0 Ei(z)
+                     − Σ_(R≠0) exp(i (p̄ R + p conj(R))/2) (−2iR)ᵐ Σ_j (zʲ/j!) Γ(m − j, |R|²) |R|^(2j − 2m).
+
+    In these units G = 2iR, so both sums run over the same points.
     """
     mp = context(bits)
     kappa, slowness, direction, *basis = map(mp.convert, arguments)
     p = kappa * slowness * mp.expj(direction)
     p_bar = kappa * slowness * mp.expj(-direction)
-    quarter = kappa**2 / 4
-    halves = lattice_points(tuple(basis), reach, bits)
-    points = [(x, side * mp.sqrt(x) * phase) for x, phase in halves for side in (1, -1)]
+    z = kappa**2 / 4
+    half_of_points = lattice_points(tuple(basis), reach, bits)
+    points = [(x, side * mp.sqrt(x) * phase) for x, phase in half_of_points for side in (1, -1)]
 
     waves = [(p, kappa**2 * (1 - slowness**2))]  # w, and κ² − w w̄
-    waves += [(p + 2j * at, kappa**2 - (p + 2j * at) * (p_bar - 2j * at.conjugate())) for _, at in points]
-    if not all(gap for _, gap in waves):
+    waves += [(p + 2j * R, kappa**2 - (p + 2j * R) * (p_bar - 2j * R.conjugate())) for _, R in points]
+    if not all(denominator for _, denominator in waves):
         return None
-    total = 4 * mp.fsum(w**m * mp.exp(gap / 4) / gap for w, gap in waves)
+    total = 4 * mp.fsum(w**m * mp.exp(denominator / 4) / denominator for w, denominator in waves)
 
     weights = [mp.one]  # (κ²/4)ʲ/j!
     while abs(weights[-1]) > mp.eps or len(weights) < abs(kappa) ** 2:
-        weights.append(weights[-1] * quarter / len(weights))
+        weights.append(weights[-1] * z / len(weights))
     radial = {
         x: mp.fsum(weight * upper_gamma(m - j, x, bits) * x ** (j - m) for j, weight in enumerate(weights))
-        for x in {x for x, _ in halves}
+        for x in {x for x, _ in half_of_points}
     }
-    total -= mp.fsum(mp.expj((p_bar * at + p * at.conjugate()) / 2) * (-2j * at) ** m * radial[x] for x, at in points)
+    total -= mp.fsum(mp.expj((p_bar * R + p * R.conjugate()) / 2) * (-2j * R) ** m * radial[x] for x, R in points)
     if m == 0:  # Ei(κ²/4), with the branch cut of Y₀
         total -= mp.euler + 2 * mp.log(kappa / 2) + mp.fsum(weight / j for j, weight in enumerate(weights) if j)
     return mp.j**m * total / (mp.pi * kappa**m)

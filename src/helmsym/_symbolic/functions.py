@@ -169,7 +169,10 @@ class Tail(NumericalFunction):
 
     @classmethod
     def _value(cls, mp: Any, *arguments: Any) -> Any:
-        """The partial sums at whole periods of the cosine have a series in 1/n, which is extrapolated to 0."""
+        """By Richardson's extrapolation. With the cosine's period q, the partial sum T_N to n = qN is a series in 1/N:
+
+        the sum ≈ Σ_(i=0..d) (−1)^(d − i) (N + i)ᵈ T_(N+i) / (i! (d − i)!),   where d is `degree` and N is `first`.
+        """
         last = int(arguments[0])
         x = arguments[1]
         angle = arguments[2]
@@ -232,7 +235,7 @@ class JTail(Tail):
 
     @staticmethod
     def terms(mp: Any, x: Any, count: int) -> list[Any]:
-        """x Jₙ₊₁/Jₙ recurs downwards from any start that is high enough."""
+        """r/(n (n − r)), where r = x Jₙ₊₁/Jₙ recurs downwards from any start that is high enough."""
         ratio = mp.zero
         terms = []
         for n in range(count + mp.prec // 4, 0, -1):
@@ -246,7 +249,7 @@ class YTail(Tail):
 
     @staticmethod
     def terms(mp: Any, x: Any, count: int) -> list[Any]:
-        """x Yₙ₋₁/Yₙ recurs upwards."""
+        """r/(n (r − n)), where r = x Yₙ₋₁/Yₙ recurs upwards."""
         ratio = x * _bessel(mp, True, 0, x) / _bessel(mp, True, 1, x)
         terms = [mp.zero]
         for n in range(1, count + 1):

@@ -28,9 +28,12 @@ def exact_determinant(matrix: sp.ImmutableMatrix) -> sp.Expr:
 
 
 def series_determinant(rows: Sequence[Sequence[Series]], depth: int) -> Series:
-    """The determinant as far as the entries fix it, and no further than `depth` orders from the lowest it can have."""
+    """The determinant as far as the entries fix it, and no further than `depth` orders from the lowest it can have.
+
+    Orders may be fractions. They are multiplied by their common denominator `steps`, which gives whole degrees.
+    """
     known = [order for row in rows for entry in row for order in (*entry.terms, entry.error) if order < math.inf]
-    steps = math.lcm(*(Fraction(order).denominator for order in known))  # of degree, in one order
+    steps = math.lcm(*(Fraction(order).denominator for order in known))
     balance = balanced([[(entry.order * steps, entry.error * steps) for entry in row] for row in rows])
     if balance is None:
         return Series({})

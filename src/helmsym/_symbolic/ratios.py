@@ -21,7 +21,10 @@ LARGEST_ARGUMENT = 1000
 
 @cache
 def asymptotic_coefficient(s: int) -> Any:
-    """a_s as a polynomial in x², from the terms in n^(1 − s) of the Riccati equation."""
+    """a_s as a polynomial in x², from the terms in n^(1 − s) of the Riccati equation:
+
+    2 a_s = −x a_(s−1)′ + Σ_(i=1..s−2) (x² a_i a_(s−1−i) − a_(i+1) a_(s−i)).
+    """
     if s <= 1:
         return fmpq_poly([s])
     square = fmpq_poly([0, 1])

@@ -42,7 +42,7 @@ def thin_values(p: int, q: int, last: int, x: Numbers, angle: float) -> Numbers:
 @lru_cache(maxsize=256)
 def _weights(p: int, q: int, angle: float, stop: int) -> tuple[Numbers, Numbers]:
     """J_p(nθ) J_q(nθ) for n < stop; and the sums over n ≥ stop of that over nˢ, for s = 1, 3, …."""
-    weights = _shares(p, angle, stop) * _shares(q, angle, stop)
+    weights = _projections(p, angle, stop) * _projections(q, angle, stop)
     n = np.arange(len(weights), dtype=float)
     beyond = [
         float(_whole_sum(context(64), p, q, s, angle)) - weights[1:stop] @ n[1:stop] ** -s
@@ -54,7 +54,7 @@ def _weights(p: int, q: int, angle: float, stop: int) -> tuple[Numbers, Numbers]
 
 
 @lru_cache(maxsize=32)
-def _shares(p: int, angle: float, stop: int) -> Numbers:
+def _projections(p: int, angle: float, stop: int) -> Numbers:
     from scipy.special import jv  # slow to import
 
     return np.asarray(jv(p, angle * np.arange(_TERMS_OVER_FIRST * stop)))

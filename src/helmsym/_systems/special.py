@@ -22,7 +22,7 @@ from helmsym._types import Numbers
 
 COMPLEX_SUM = "system has a lattice sum at a complex wavenumber, so it is lossy or evanescent; it has no real roots"
 
-# The shares of J and Y in each function, and whether it is their derivative.
+# The coefficients of J and Y in each function, and whether it is their derivative.
 CYLINDER_FUNCTIONS: dict[type, tuple[complex, complex, bool]] = {
     J: (1, 0, False),
     Y: (0, 1, False),
@@ -52,12 +52,12 @@ def cylinder_functions(heads: list[type], orders: list[int]) -> Callable[[Number
     """The function of x that gives [call, point], for calls of `CYLINDER_FUNCTIONS` at whole orders."""
     top = max(map(abs, orders)) + 1
     of_j, of_y, slopes = np.array([CYLINDER_FUNCTIONS[head] for head in heads], complex).T
-    tables = [(table, np.real_if_close(shares)) for table, shares in ((_bessel_j, of_j), (_bessel_y, of_y))]
+    tables = [(table, np.real_if_close(coefficients)) for table, coefficients in ((_bessel_j, of_j), (_bessel_y, of_y))]
     # Each is (Z_(n−1) − Z_(n+1))/2 or (Z_n + Z_n)/2, and Z_(−n) = (−1)ⁿ Z_n.
     is_slope = slopes.real.astype(int)
     pairs = np.array([orders - is_slope, orders + is_slope])
     weights = (-1.0) ** np.minimum(pairs, 0) * [np.ones(len(heads)), 1 - 2 * is_slope] / 2
-    terms = [(table, (weights * shares)[..., None]) for table, shares in tables if shares.any()]
+    terms = [(table, (weights * coefficients)[..., None]) for table, coefficients in tables if coefficients.any()]
 
     def values(x: Numbers) -> Numbers:
         return np.asarray(sum((factors * table(top, x)[np.abs(pairs)]).sum(axis=0) for table, factors in terms))

@@ -10,19 +10,20 @@ import sympy as sp
 
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError
-from helmsym._laws.cells import Domain
+from helmsym._laws.cells import Domain, Shape
 from helmsym._laws.law import Law, record_of
 from helmsym._symbolic.formula import needed_symbols
+from helmsym._systems.precise import MpNumber
 from helmsym._validation.domain import Ranges
 from helmsym._validation.findings import Case, Place, Run, summarise
-from helmsym._validation.precise import PreciseLaw
+from helmsym._validation.precise import PreciseLaw, Vector
 from helmsym._validation.samples import Ray, code_rays
 from helmsym._validation.verdicts import short
 from helmsym._validation.wave_cases import wave_cases
 from helmsym.symbols import nu
 
 DIGITS = 50
-_FALL = 1.005
+_FALL = 1.005  # a band that is this much higher before the zone's edge than at it has turned downwards
 _BESIDE_GAMMA = 1e-20  # of the way to the zone's edge; a relation in k_B and θ_B has no value at Γ itself
 _HIGHEST_SPEED = 32  # of the fluid's; above a cut-off, k/|Bloch vector| has no bound
 
@@ -79,47 +80,62 @@ def _at_gamma(law: Law, precise: PreciseLaw, module: Any, ray: Ray) -> Case:
 
 
 def _on_ray(law: Law, precise: PreciseLaw, module: Any, ray: Ray, near_gamma: float) -> Iterator[tuple[str, Case]]:
+    """Each function's cases on band 1: near Γ, inside the zone, near its edge and on it."""
     shape = ray.shape
-    record = record_of(law)
     vectors = [ray.at(fraction) for fraction in (near_gamma, ray.fraction, 0.999, 1)]
     roots = precise.band(shape, [*vectors[:2], ray.at(0.9), *vectors[2:]])
-    inner = roots.pop(2)
+    before_edge = roots.pop(2)
     # Where a determinant's band 1 has turned downwards, the code may give its root or NaN.
-    if law.relation.has(sp.Determinant) and inner and any(k and inner > _FALL * k for k in roots[2:]):
+    if law.relation.has(sp.Determinant) and before_edge and any(k and before_edge > _FALL * k for k in roots[2:]):
         vectors, roots = vectors[:2], roots[:2]
     roots = [precise.lowest(k, module.wavenumber, shape, vector) for vector, k in zip(vectors, roots, strict=True)]
+
     for vector, k in zip(vectors, roots, strict=True):
         place = {"kx": vector[0], "ky": vector[1], **shape}
         if k is None:
             yield from _undefined(law, place)
             continue
         yield "wavenumber", Case(place, [k], [k])
-        if precise.is_double(shape, vector, k):
-            continue
-        # A derivative can vanish, at the band's top for one, so each is measured against its natural size at least.
-        slope = precise.derivatives(shape, k, vector)
-        speed = min(k / math.hypot(*vector), _HIGHEST_SPEED)
-        yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
-        if not law.thick:
-            slope["neck_aspect"] = math.nan
-        elif not shape["neck_aspect"] and _holds_a_neck(law):
-            slope["neck_aspect"] = math.inf
-        sizes = {"radius": shape["radius"], "half_angle": shape["half_angle"] or 1, "orientation": 1, "neck_aspect": 1}
-        sizes |= {name: abs(shape[name]) or 1 for name in record.parameter_names}
-        yield "geometry_gradient", Case(place, [slope[name] for name in sizes], [k / size for size in sizes.values()])
+        if not precise.is_double(shape, vector, k):
+            yield from _derivatives(law, precise, shape, vector, k)
 
-    if roots[1] is not None:
-        # The shift's rounding moves k by a few units in its last place, far less than the tolerance.
-        kx, ky = (np.array(vectors[1]) + np.array([1, -2]) @ record.lattice.reciprocal / shape["period"]).tolist()
-        yield "wavenumber", Case({"kx": kx, "ky": ky, **shape}, [roots[1]], [roots[1]])
+    if (inside := roots[1]) is not None:
+        # The same wave, from outside the zone. The shift's rounding moves k by far less than the tolerance.
+        shift = np.array([1, -2]) @ record_of(law).lattice.reciprocal / shape["period"]
+        kx, ky = (np.array(vectors[1]) + shift).tolist()
+        yield "wavenumber", Case({"kx": kx, "ky": ky, **shape}, [inside], [inside])
     if law.explicit:
-        direction = math.atan2(ray.edge[1], ray.edge[0])
-        band = [float(k) for k in roots if k is not None and k > 1e-100]  # a smaller k² would underflow
-        for k in band + [factor * k for k in band[-1:] for factor in (1.05, 1.3)]:
-            # At a pole, the rounding of k alone changes the result by its derivative.
-            value, change = precise.bloch_squared(shape, k, direction)
-            if precise.ctx.isfinite(value):
-                yield "bloch_squared", Case({"k": k, "direction": direction, **shape}, [value], [abs(change)])
+        yield from (("bloch_squared", case) for case in _bloch_squared(precise, ray, roots))
+
+
+def _derivatives(
+    law: Law, precise: PreciseLaw, shape: Shape, vector: Vector, k: MpNumber
+) -> Iterator[tuple[str, Case]]:
+    """A derivative can vanish, at the band's top for one, so each is measured against its natural size at least."""
+    place = {"kx": vector[0], "ky": vector[1], **shape}
+    slope = precise.derivatives(shape, k, vector)
+    speed = min(k / math.hypot(*vector), _HIGHEST_SPEED)
+    yield "group_velocity", Case(place, [slope["kx"], slope["ky"]], [speed, speed])
+
+    if not law.thick:
+        slope["neck_aspect"] = math.nan
+    elif not shape["neck_aspect"] and _holds_a_neck(law):
+        slope["neck_aspect"] = math.inf
+    sizes = {"radius": shape["radius"], "half_angle": shape["half_angle"] or 1, "orientation": 1, "neck_aspect": 1}
+    sizes |= {name: abs(shape[name]) or 1 for name in record_of(law).parameter_names}
+    yield "geometry_gradient", Case(place, [slope[name] for name in sizes], [k / size for size in sizes.values()])
+
+
+def _bloch_squared(precise: PreciseLaw, ray: Ray, roots: list[MpNumber | None]) -> Iterator[Case]:
+    """At the `roots` on the band, and at two wavenumbers above the last."""
+    direction = math.atan2(ray.edge[1], ray.edge[0])
+    on_band = [float(k) for k in roots if k is not None and k > 1e-100]  # a smaller k² would underflow
+    above = [1.05 * on_band[-1], 1.3 * on_band[-1]] if on_band else []
+    for k in on_band + above:
+        # At a pole, the rounding of k alone changes the result by its derivative.
+        value, change = precise.bloch_squared(ray.shape, k, direction)
+        if precise.ctx.isfinite(value):
+            yield Case({"k": k, "direction": direction, **ray.shape}, [value], [abs(change)])
 
 
 def _second_band(precise: PreciseLaw, second: Callable[..., Any], ray: Ray) -> Iterator[Case]:
@@ -178,7 +194,10 @@ def _is_at_cutoff(case: Case) -> bool:
 
 
 def _error(case: Case, outputs: list[float]) -> float | None:
-    """The largest relative error among the outputs. None if a NaN, an infinite size or a zero is not matched."""
+    """The largest relative error among the outputs. None if a NaN, an infinite size or a zero is not matched.
+
+    Those three are given as floats, and every other right value as an mpmath number.
+    """
     worst = 0.0
     for index, (right, given) in enumerate(zip(case.outputs, outputs, strict=True)):
         if isinstance(right, float):

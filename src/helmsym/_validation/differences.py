@@ -51,8 +51,8 @@ class Differences:
         steps = self.fineness * np.where(STEP * h > self.least_neck_step, -STEP * h, self.least_neck_step)
         near, far = self._changes(NECK, steps)
         share = (steps / h)[:, None, None]
-        near_bend, far_bend = ((1 + x) * np.log1p(x) - x for x in (share, 2 * share))
-        return np.asarray((near * far_bend - far * near_bend) / (steps[:, None, None] * (far_bend - 2 * near_bend)))
+        near_term, far_term = ((1 + x) * np.log1p(x) - x for x in (share, 2 * share))
+        return np.asarray((near * far_term - far * near_term) / (steps[:, None, None] * (far_term - 2 * near_term)))
 
     def by_bloch_vector(self, lattice: Lattice) -> Floats:
         """dk/d(kx, ky), of shape (n, m, bands, 2). No vector may be 0, since the steps are relative to its length.

@@ -1,4 +1,4 @@
-"""A law's own limit: how the cell and the parameters must change for groups such as θ_ap/b² to stay fixed as b → 0.
+"""A distinguished limit: how the cell and the parameters change for groups such as θ_ap/b² to stay fixed as b → 0.
 
 Each group moves one parameter or one dimension of the aperture. Whatever else the relation holds stays as it is. Of the
 half-angle θ, the neck's aspect h and the wall's share of the radius, 1 − α = 2hθ, only two are free: the third follows.
@@ -68,25 +68,25 @@ class DistinguishedLimit:
     def shape(self, start: Shape, k_start: float, k: float) -> Shape:
         """The cell and parameters that give the groups, at the wavenumber `k`, what `start` gives them at `k_start`.
 
-        The unknowns are the logarithms of the factors by which the movers change. They are followed down in steps of k.
+        The unknowns are the logarithms of the factors by which the adjusted symbols change, by continuation in k.
         """
         wanted = self._group_values(start, k_start)
         varying = np.flatnonzero(wanted)  # a group that is zero, as b² h is in a thin wall, stays so
-        movers = [self._movers[place] for place in varying]
+        adjusted = [self._adjusted[place] for place in varying]
         settings = self._settings(start)
-        movers += self._phase_movers(start, k_start, varying[wanted[varying].imag != 0].tolist())
+        adjusted += self._adjusted_for_phase(start, k_start, varying[wanted[varying].imag != 0].tolist())
 
         def moved(logarithms: Floats) -> Shape:
-            factors = zip(movers, np.exp(logarithms).tolist(), strict=True)
-            return _with_settings(start, settings | {mover: settings[mover] * factor for mover, factor in factors})
+            factors = zip(adjusted, np.exp(logarithms).tolist(), strict=True)
+            return _with_settings(start, settings | {symbol: settings[symbol] * factor for symbol, factor in factors})
 
         def misses(logarithms: Floats, wavenumber: float) -> Floats:
             reached = self._group_values(moved(logarithms), wavenumber)
             missed = np.log(reached[varying] / wanted[varying])
             return np.concatenate([missed.real, missed.imag])
 
-        logarithms = np.zeros(len(movers))
-        if not movers:
+        logarithms = np.zeros(len(adjusted))
+        if not adjusted:
             return moved(logarithms)
         for wavenumber in np.geomspace(k_start, k, _STEPS + 1)[1:].tolist():
             try:
@@ -99,17 +99,17 @@ class DistinguishedLimit:
             logarithms = found.x
         return moved(logarithms)
 
-    def _phase_movers(self, start: Shape, k: float, places: list[int]) -> list[sp.Symbol]:
+    def _adjusted_for_phase(self, start: Shape, k: float, places: list[int]) -> list[sp.Symbol]:
         """A complex group such as (x + iy)/b needs a second parameter to move, since the first alone would turn it."""
         settings = self._settings(start)
         before = self._group_values(start, k)
         found: list[sp.Symbol] = []
         for place in places:
-            mover = self._movers[place]
-            after = self._group_values(_with_settings(start, settings | {mover: settings[mover] / 2}), k)
-            if settings[mover] and abs(np.angle(after[place] / before[place])) < _CLOSE:
+            symbol = self._adjusted[place]
+            after = self._group_values(_with_settings(start, settings | {symbol: settings[symbol] / 2}), k)
+            if settings[symbol] and abs(np.angle(after[place] / before[place])) < _CLOSE:
                 continue
-            inside = needed_symbols([self._groups[place]], self._formula.definitions) - {*self._movers, *found}
+            inside = needed_symbols([self._groups[place]], self._formula.definitions) - {*self._adjusted, *found}
             found += [symbol for symbol in self._formula.parameters if symbol in inside and settings[symbol]][:1]
         return found
 
@@ -132,7 +132,7 @@ class DistinguishedLimit:
         return needed_symbols(self._formula.relation.free_symbols, others)
 
     @cached_property
-    def _movers(self) -> list[sp.Symbol]:
+    def _adjusted(self) -> list[sp.Symbol]:
         """The symbol that each group moves, no two the same. This is an assignment problem.
 
         It moves as few as it can of those that the relation holds directly, and after that prefers the earliest.
@@ -150,7 +150,7 @@ class DistinguishedLimit:
     @cached_property
     def _free_dimensions(self) -> list[sp.Symbol]:
         """The two of θ, h and the wall that are set: those that move, and then one that stays as it did in deriving."""
-        moving = [symbol for symbol in self._movers if symbol in (theta_ap, h, _WALL)]
+        moving = [symbol for symbol in self._adjusted if symbol in (theta_ap, h, _WALL)]
         holds_aspect = bool(self._direct & {h, nu})
         if len(moving) > 2:
             raise Unreachable

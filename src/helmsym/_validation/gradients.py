@@ -21,12 +21,12 @@ from helmsym._validation.domain import SEED, Ranges, domain_text
 from helmsym._validation.findings import Place, rounded
 from helmsym._validation.gradient_comparison import Compared, Derivative, GradientComparison
 from helmsym._validation.gradient_findings import GradientErrors
+from helmsym._validation.search import PATCH
 from helmsym._validation.system import SystemTruth
 from helmsym.symbols import theta_0
 
 LEAST_GRADIENT_REACH = 0.01
 _ORIENTATION = 3  # its axis in the unit cube
-_PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
 _FIRST_STEP = 1 / 8  # of a climb, as a share of each axis
 _WHY_UNSOLVED = "the system has no such real root there, or none a step away"
 
@@ -45,9 +45,9 @@ class GradientEffort:
 
 
 # A cell costs about ten solves, and a solve of a user's system five times one of the true geometry.
-THOROUGH = GradientEffort((0, 0.3, 1), (0, 0.35, 0.6, 1), 48, 24, (LEAST_GRADIENT_REACH, 0.3, 0.6, 0.85, 1), 4, 5)
-QUICK = GradientEffort((0, 1), (0, 0.6, 1), 24, 8, (LEAST_GRADIENT_REACH, 0.4, 0.8, 1), 2, 0)
-OF_A_SYSTEM = GradientEffort((0, 1), (0, 1), 8, 3, (LEAST_GRADIENT_REACH, 0.6, 1), 2, 0)
+_THOROUGH = GradientEffort((0, 0.3, 1), (0, 0.35, 0.6, 1), 48, 24, (LEAST_GRADIENT_REACH, 0.3, 0.6, 0.85, 1), 4, 5)
+_QUICK = GradientEffort((0, 1), (0, 0.6, 1), 24, 8, (LEAST_GRADIENT_REACH, 0.4, 0.8, 1), 2, 0)
+_OF_A_SYSTEM = GradientEffort((0, 1), (0, 1), 8, 3, (LEAST_GRADIENT_REACH, 0.6, 1), 2, 0)
 
 
 class Peak(NamedTuple):
@@ -94,7 +94,9 @@ def gradient_errors(
 def _usual_effort(law: Law, system: SystemTruth | None) -> GradientEffort:
     """Only a uniform law with a finite aperture comes near enough to the true geometry to be worth a climb."""
     options = record_of(law).options
-    return OF_A_SYSTEM if system else THOROUGH if options.uniform and options.aperture_modes else QUICK
+    if system:
+        return _OF_A_SYSTEM
+    return _THOROUGH if options.uniform and options.aperture_modes else _QUICK
 
 
 def derivatives_of(law: Law, comparison: GradientComparison) -> list[Derivative]:
@@ -176,7 +178,7 @@ def _climbed(comparison: GradientComparison, derivative: Derivative, peak: Peak,
         if is_periodic:
             points[:, _ORIENTATION] %= 1
         points = np.unique(points.clip(0, 1), axis=0)
-        patch = peak.spot + step * _PATCH * (1, 2)
+        patch = peak.spot + step * PATCH * (1, 2)
         patch[:, 0] = patch[:, 0].clip(LEAST_GRADIENT_REACH, 1)
         spots = np.broadcast_to(patch, (len(points), *patch.shape))
         best = _highest(comparison.at(points, spots).compare(derivative), points, spots) or peak

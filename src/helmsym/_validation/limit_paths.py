@@ -3,7 +3,7 @@
 In a fixed cell the resonance fades as k², which would hide a fault in its terms. It stays of order 1 if the aperture
 closes, or the neck lengthens, as k falls. Only a law that was derived in such a limit can be held to it, so a path is
 followed if it keeps one of the law's groups fixed. A law with groups of its own, such as θ_ap/b², has those kept fixed
-along every path; `own_limit` says how.
+along every path; `distinguished_limit` says how.
 """
 
 import math
@@ -29,8 +29,8 @@ PathPoint = tuple[Shape, Vector]
 
 _INSIDE = 3  # points inside the parameters' ranges, at which the order is measured
 _SCREENED = 64  # more of them, of which only the worst is measured
-_SCALED_LENGTH = 0.004  # a scaling brings powers of log b, which hide less of the order in a longer wave
-_NO_SPECIAL_SHARE = 0.618  # of a range
+_SCALED_LENGTH = 0.004  # a law's own limit brings powers of log b, which hide less of the order in a longer wave
+_GENERIC_SHARE = 0.618  # of a range
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def paths_of(law: Law, scaled: list[sp.Symbol]) -> list[LimitPath]:
     others = [path for path, groups in _kept_groups(law).items() if set(groups) - set(scaled)]
     paths = [replace(FIXED, name=fixed, length=_SCALED_LENGTH, own_limit=own_limit)]
     paths += [replace(path, name=f"{path.name}, and {fixed}", own_limit=own_limit) for path in others]
-    return [FIXED] * (law.uniform and not law.lossy) + paths
+    return [FIXED, *paths] if law.uniform and not law.lossy else paths
 
 
 def held_groups(law: Law) -> set[sp.Symbol]:
@@ -118,7 +118,7 @@ def _keeps(path: LimitPath, group: sp.Symbol, formula: Formula) -> bool:
     """
     value = evaluator(Formula(group, formula.definitions, parameters=formula.parameters), 1, 15, real=False)
     shape = {"radius": 0.3, "half_angle": 0.0, "orientation": 0.4, "neck_aspect": 0.0, "period": 1.0}
-    shape |= {symbol.name: _NO_SPECIAL_SHARE for symbol in formula.parameters}
+    shape |= {symbol.name: _GENERIC_SHARE for symbol in formula.parameters}
     moves = []
     for n in (1, 2):
         k = path.length / n / 10  # long enough a wave for the group's higher terms to have faded
@@ -130,11 +130,11 @@ def _keeps(path: LimitPath, group: sp.Symbol, formula: Formula) -> bool:
 def usual_start(domain: Domain, ranges: Ranges) -> Start:
     """A cell from the middle of the domain, with its least wall, and the Bloch vector on none of its mirror lines."""
     if domain.region:
-        size, aperture, _, orientation = domain.box[0] + _NO_SPECIAL_SHARE * (domain.box[1] - domain.box[0])
+        size, aperture, _, orientation = domain.box[0] + _GENERIC_SHARE * (domain.box[1] - domain.box[0])
         shape = domain.shape([size, aperture, domain.walls[0], orientation])
     else:
         shape = domain.shape([0.3, math.pi / 12 if domain.has_aperture else 0, 0, 0.4])
-    return Start(shape | {name: low + _NO_SPECIAL_SHARE * (high - low) for name, (low, high) in ranges.items()}, 1.1)
+    return Start(shape | {name: low + _GENERIC_SHARE * (high - low) for name, (low, high) in ranges.items()}, 1.1)
 
 
 def spread_starts(domain: Domain, ranges: Ranges) -> list[Start]:
@@ -142,10 +142,12 @@ def spread_starts(domain: Domain, ranges: Ranges) -> list[Start]:
     draw = np.random.default_rng(SEED)
     low, high = np.reshape(list(ranges.values()), (-1, 2)).T
     if (low < high).any():
-        values = np.vstack([parameter_corners(ranges), low + (high - low) * _strata(_INSIDE, len(ranges), draw)])
+        values = np.vstack(
+            [parameter_corners(ranges), low + (high - low) * _latin_hypercube(_INSIDE, len(ranges), draw)]
+        )
     else:
         values = np.vstack([low, low])
-    shares = _strata(len(values), 5, draw)
+    shares = _latin_hypercube(len(values), 5, draw)
     cells = domain.box[0] + shares[:, :4] * (domain.box[1] - domain.box[0])
     return [
         Start(domain.shape(cell) | dict(zip(ranges, row, strict=True)), math.tau * turn)
@@ -157,11 +159,11 @@ def screened_starts(start: Start, ranges: Ranges) -> list[Start]:
     """Many more values of the parameters, in one cell. A quick solve picks the worst of them for measuring."""
     low, high = np.reshape(list(ranges.values()), (-1, 2)).T
     count = _SCREENED if (low < high).any() else 0
-    values = low + (high - low) * _strata(count, len(ranges), np.random.default_rng(SEED))
+    values = low + (high - low) * _latin_hypercube(count, len(ranges), np.random.default_rng(SEED))
     return [Start(start.shape | dict(zip(ranges, row, strict=True)), start.direction) for row in values.tolist()]
 
 
-def _strata(count: int, axes: int, draw: np.random.Generator) -> Floats:
-    """A Latin hypercube: along each axis, one point lies in each of `count` equal parts of 0 to 1."""
+def _latin_hypercube(count: int, axes: int, draw: np.random.Generator) -> Floats:
+    """Along each axis, one point lies in each of `count` equal parts of 0 to 1."""
     parts = draw.permuted(np.tile(np.arange(count), (axes, 1)), axis=1).T
     return np.asarray((parts + draw.random((count, axes))) / count)

@@ -23,9 +23,9 @@ def error_map(search: WorstErrorSearch, reach: float = 1.0) -> ErrorMap:
     surveyed = search.found[0]
     axes = [list(axis) for axis in (domain.sizes, domain.apertures, domain.walls)]
     within = _worst_within(surveyed, reach)
-    worst = (
-        within[: -search.survey.scattered].reshape(*map(len, axes[1:] + axes[:1]), -1).max(axis=-1).transpose(2, 0, 1)
-    )
+    sizes, apertures, walls = map(len, axes)
+    at_nodes = within[: -search.survey.scattered].reshape(apertures, walls, sizes, -1)  # the last axis is orientation
+    worst = at_nodes.max(axis=-1).transpose(2, 0, 1)  # [size, aperture, wall]
     for cell in surveyed.cells[np.isnan(within)]:
         nearest = (np.abs(np.subtract(axis, value)).argmin() for axis, value in zip(axes, cell, strict=False))
         worst[tuple(nearest)] = np.nan

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import sympy as sp
@@ -31,6 +31,16 @@ _NEAR_GAMMA = 1e-5  # a shorter Bloch vector, times the period, gets spare digit
 _CANCELLED_POWER = 4  # the spare digits allow for terms that cancel to this power of k
 _SLOWEST, _FASTEST = 2**-10, 2**5  # the range of k over |Bloch vector| in which band 1 is looked for
 _CUTOFFS = [2 ** (step / 32) for step in range(-16 * 32, 4 * 32 + 1)]  # the k × period at which a cut-off is looked for
+
+
+class _OnBand(NamedTuple):
+    """A root `k` at a Bloch vector of that `length`, with what the next step of a continuation needs."""
+
+    length: MpNumber
+    k: MpNumber
+    slope: MpNumber  # of the relation, in k
+    power: MpNumber  # d log k / d log length
+    step: MpNumber  # as a share of the whole ray
 
 
 def _jumps(formula: Formula) -> bool:
@@ -61,34 +71,51 @@ class PreciseLaw:
         """k at `vectors`, which lie in order along one ray from Γ. None where band 1 has turned back or ended.
 
         Band 1 is the branch through k = 0, or in a law that has none, the lowest root at Γ. It is followed from there
-        in steps short enough to stay on it.
+        by continuation in the length of the Bloch vector.
         """
         lengths = [self.ctx.hypot(*vector) for vector in vectors]
         ux, uy = (part / lengths[-1] for part in vectors[-1])
-        at = _START * lengths[-1]
-        scanned = [k / shape["period"] for k in _CUTOFFS] if self._starts_at_cutoff else self._long_waves(at)
-        k, slope = self._first_root(self.curve(shape, at * ux, at * uy), scanned)
-        power_at_gamma = 0 if self._starts_at_cutoff else 1  # of the Bloch vector's length, in k
-        power = power_at_gamma
-        step = 0.1
+
+        def curve_at(length: MpNumber) -> Curve:
+            return self.curve(shape, length * ux, length * uy)
+
+        start = _START * lengths[-1]
+        scanned = [k / shape["period"] for k in _CUTOFFS] if self._starts_at_cutoff else self._long_waves(start)
+        k, slope = self._first_root(curve_at(start), scanned)
+        power_at_gamma = 0 if self._starts_at_cutoff else 1
+        point = None if k is None else _OnBand(start, k, slope, power_at_gamma, step=0.1)
+
         roots: list[MpNumber | None] = []
         for vector, length in zip(vectors, lengths, strict=True):
-            while k is not None and at < length:
-                ahead = min(at + step * lengths[-1], length)
-                curve = self.curve(shape, ahead * ux, ahead * uy)
-                found, new_slope = self._root(curve, k * (ahead / at) ** power, slope, 1e-4)
-                if found is not None:
-                    power = self.ctx.log(found / k) / self.ctx.log(ahead / at) if ahead > 1.001 * at else power
-                    at = ahead
-                    k = found
-                    slope = new_slope
-                    step = 1.4 * step
-                else:
-                    step = (ahead - at) / lengths[-1] / 2
-                    k = k if step > _SHORTEST_STEP else None
-            guess = k and k * (length / at) ** power_at_gamma
-            roots.append(guess and self._root(self.curve(shape, *vector), guess, slope, self._small)[0])
+            point = point and self._continued(curve_at, point, length, lengths[-1])
+            if point is None:
+                roots.append(None)
+                continue
+            guess = point.k * (length / point.length) ** power_at_gamma  # they differ only before the start
+            roots.append(self._root(self.curve(shape, *vector), guess, point.slope, self._small)[0])
         return roots
+
+    def _continued(
+        self, curve_at: Callable[[MpNumber], Curve], point: _OnBand, goal: MpNumber, whole: MpNumber
+    ) -> _OnBand | None:
+        """The band at the length `goal`, on a ray of the length `whole`. None if it ends before.
+
+        Each step predicts k by a power law, and corrects it by the secant method. One that fails is halved.
+        """
+        while point.length < goal:
+            ahead = min(point.length + point.step * whole, goal)
+            predicted = point.k * (ahead / point.length) ** point.power
+            k, slope = self._root(curve_at(ahead), predicted, point.slope, 1e-4)
+            if k is None:
+                point = point._replace(step=(ahead - point.length) / whole / 2)
+                if point.step <= _SHORTEST_STEP:
+                    return None
+                continue
+            power = point.power
+            if ahead > 1.001 * point.length:
+                power = self.ctx.log(k / point.k) / self.ctx.log(ahead / point.length)
+            point = _OnBand(ahead, k, slope, power, 1.4 * point.step)
+        return point
 
     def lowest(self, followed: MpNumber | None, function: Callable[..., Any], shape: Shape, vector: Vector) -> Any:
         """Band 1, from the root that `band` has `followed` and the generated `function` for it.
@@ -110,8 +137,8 @@ class PreciseLaw:
     def refined(self, function: Callable[..., Any], shape: Shape, vector: Vector) -> MpNumber | None:
         """The root next to that of a generated `function`. Which band it is on is shown only by the search.
 
-        A law with two bands has a pole on each light line. Where more lines meet than its multipoles can scatter, as
-        four do at M for L = 1, a band passes through the meeting. It shows there only as a pole of too low an order.
+        A law with two bands has a pole on each light line. Where more lines cross than it has multipoles, as
+        four do at M for L = 1, a band passes through the crossing. It shows there only as a pole of too low an order.
         """
         guess = float(function(*vector, *shape.values()))
         if not guess > 0:
@@ -124,14 +151,14 @@ class PreciseLaw:
 
         if (root := self._nearest_root(cleared, guess)) or not lines:
             return root
-        # Three bands or more may pass through the meeting, as at Γ on the hexagonal lattice. No parabola finds those.
+        # Three bands or more may pass through the crossing, as at Γ on the hexagonal lattice. No parabola finds those.
         near, far = (abs(cleared(lines[0] * (1 + self.ctx.mpf(step)))) for step in (_APART, 10 * _APART))
         return lines[0] if near < far / 100 else None
 
     def is_double(self, shape: Shape, vector: Vector, k: MpNumber) -> bool:
         """Whether another root lies so near to the root `k` that neither has a derivative in double precision."""
-        _, slope, bend = self._parabola(self.curve(shape, *vector), k)
-        return bool(abs(slope) < _NEAR * abs(bend))
+        _, slope, curvature = self._parabola(self.curve(shape, *vector), k)
+        return bool(abs(slope) < _NEAR * abs(curvature))
 
     def derivatives(self, shape: Shape, k: MpNumber, vector: Vector) -> dict[str, MpNumber]:
         """dk/d(each argument but the period) at a root, by implicit differentiation.
@@ -157,7 +184,10 @@ class PreciseLaw:
         return found
 
     def bloch_squared(self, shape: Shape, k: float, direction: float) -> tuple[MpNumber, MpNumber]:
-        """|Bloch vector|² of a relation that is linear in it, and its derivative with respect to log k²."""
+        """|Bloch vector|² of a relation D that is linear in it, and its derivative with respect to log k².
+
+        From D₁ and D₂, its values at k_B = 1 and 2, the root is k_B² = 1 + 3 D₁/(D₁ − D₂).
+        """
         cosine, sine = self.ctx.cos_sin(direction)
 
         def solved(k: MpNumber) -> MpNumber:
@@ -192,8 +222,8 @@ class PreciseLaw:
         """Each step is to the root of a parabola, so the root may be double."""
         k = self.ctx.mpf(guess)
         for _ in range(60):
-            value, slope, bend = self._parabola(curve, k)
-            spread = self.ctx.sqrt(slope**2 - 4 * value * bend)
+            value, slope, curvature = self._parabola(curve, k)
+            spread = self.ctx.sqrt(slope**2 - 4 * value * curvature)
             divisor = max(slope + spread, slope - spread, key=abs)
             if not abs(divisor) > 0:
                 return k if value == 0 else None

@@ -21,9 +21,10 @@ Scale = Callable[[Floats], Floats]  # for each cell, what its errors are divided
 _FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 1000  # as shares of each coordinate's range
 _FREE_ROUNDS = 2  # in which no climb is abandoned
 _MOST_ROUNDS = 40
-_HOPE = 12  # a climber gives up if a relative gain of this many times its step would not make it the highest
+_STEEPEST = 12  # a climb is taken to gain, relatively, at most this many times its step
+_LEAST_GAIN = 1e-4  # relative; after a smaller one the step shrinks
 _TIE = 1e-6  # errors this near are equal, as those of mirror images are; rounding must not choose between them
-_PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2
+PATCH = np.array(list(product(range(-2, 3), repeat=2))) / 2  # 5 × 5 spots, within one step of the middle one
 
 
 @dataclass(frozen=True)
@@ -72,38 +73,40 @@ class WorstErrorSearch:
 
         A new cell costs as much as a hundred Bloch vectors, so each is tried on a whole patch of them.
         """
+        cells, spots, best = self._starts(scale)
+        steps = np.full(len(best), _FIRST_STEP)
+        for rounds_done in range(_MOST_ROUNDS):
+            active = np.flatnonzero((steps > finest) & _is_worth_a_step(best, steps, rounds_done))
+            if not active.size:
+                break
+
+            near = [self._neighbours(cells[index], steps[index]) for index in active]
+            owners = np.repeat(active, [len(rows) for rows in near])
+            patches = spots[owners, None] + steps[owners, None, None] * PATCH
+            patches[..., 0] = patches[..., 0].clip(LEAST_REACH, 1)
+            tried = self.measure(np.concatenate(near), patches)
+            heights = _heights(tried, scale)
+
+            for index in active:
+                own = np.where(owners[:, None] == index, heights, -1)
+                row, column = np.unravel_index(_first_highest(own), own.shape)
+                if own[row, column] <= best[index] * (1 + _LEAST_GAIN):
+                    steps[index] /= 4
+                if own[row, column] > best[index] * (1 + _TIE):
+                    best[index] = own[row, column]
+                    cells[index] = tried.cells[row]
+                    spots[index] = patches[row, column]
+
+    def _starts(self, scale: Scale) -> tuple[Floats, Floats, Floats]:
+        """The survey's highest nodes and highest scattered cells: each cell, its highest spot, and the height there."""
         surveyed = self.found[0]
         heights = _heights(surveyed, scale)
         order = _descending(heights.max(axis=1))
         on_grid = order < len(order) - self.survey.scattered
         from_nodes, from_scattered = self.survey.climbers
         starts = np.concatenate([order[on_grid][:from_nodes], order[~on_grid][:from_scattered]])
-        cells = surveyed.cells[starts]
         spots = surveyed.spots[starts, [_first_highest(heights[start]) for start in starts]]
-        best = heights[starts].max(axis=1)
-        steps = np.full(len(starts), _FIRST_STEP)
-
-        for done in range(_MOST_ROUNDS):
-            hopeful = (best * (1 + _HOPE * steps) >= best.max()) | (done < _FREE_ROUNDS)
-            # Two at the very same height have met, or are mirror images.
-            alone = ~np.tril(np.isclose(best[:, None], best, rtol=_TIE, atol=0), -1).any(axis=1)
-            if not (active := np.flatnonzero((steps > finest) & hopeful & alone)).size:
-                break
-            near = [self._neighbours(cells[index], steps[index]) for index in active]
-            owners = np.repeat(active, [len(rows) for rows in near])
-            patches = spots[owners, None] + steps[owners, None, None] * _PATCH
-            patches[..., 0] = patches[..., 0].clip(LEAST_REACH, 1)
-            tried = self.measure(np.concatenate(near), patches)
-            heights = _heights(tried, scale)
-            for index in active:
-                own = np.where(owners[:, None] == index, heights, -1)
-                row, column = np.unravel_index(_first_highest(own), own.shape)
-                if own[row, column] <= best[index] * (1 + 1e-4):
-                    steps[index] /= 4
-                if own[row, column] > best[index] * (1 + _TIE):
-                    best[index] = own[row, column]
-                    cells[index] = tried.cells[row]
-                    spots[index] = patches[row, column]
+        return surveyed.cells[starts], spots, heights[starts].max(axis=1)
 
     def worst(self) -> tuple[float, Place] | None:
         """The largest error of all the samples, and its place. None if the law has a root at none of them."""
@@ -136,6 +139,14 @@ class WorstErrorSearch:
             lengths[3] = math.pi / 2
         moves = step * np.diag(lengths)
         return np.unique(np.clip(np.vstack([cell, cell + moves, cell - moves]), least, most), axis=0)
+
+
+def _is_worth_a_step(best: Floats, steps: Floats, rounds_done: int) -> NDArray[np.bool_]:
+    """For each climb, whether it could still become the highest, and is no copy of an earlier one."""
+    can_overtake = (best * (1 + _STEEPEST * steps) >= best.max()) | (rounds_done < _FREE_ROUNDS)
+    # Two at the very same height have met, or are mirror images.
+    is_copy = np.tril(np.isclose(best[:, None], best, rtol=_TIE, atol=0), -1).any(axis=1)
+    return np.asarray(can_overtake & ~is_copy)
 
 
 def _first_highest(values: Floats) -> int:

@@ -22,7 +22,7 @@ from helmsym.symbols import alpha, h, nu, theta_0, theta_ap
 
 OWN_SYSTEM = "its own system"
 _NO_ROOT = "the system has no such real root in the range of k that its solver searches"
-_UNRESOLVED = "the system's determinant is undefined or too rough below that root for the roots to be counted"
+_UNRESOLVED = "the system's determinant is undefined below that root, or not smooth enough for the roots to be counted"
 _SUPPLIED = "the system that was supplied"
 _ASKED_WHY = 20  # of the samples without a root
 

@@ -228,10 +228,8 @@ class Trial:
         for band in range(1, 1 + band_count(record_of(law))):
             errors, made = searched_errors(law, module, survey, band, self.ranges, progress, mapped)
             if self.system:
-                bands.append(
-                    replace(errors, bound=self.bound, why_unsolved=self.system.why_unsolved(errors.unsolved, band))
-                )
-            elif self.region:
+                errors = replace(errors, why_unsolved=self.system.why_unsolved(errors.unsolved, band))
+            if self.system or self.region:
                 bands.append(replace(errors, bound=self.bound))
             else:
                 bands.append(held_to_bound(errors, law, band, self.bound))

@@ -28,7 +28,7 @@ LOWEST_K = 0.02  # times the rows' spacing
 WORST_CONDITION = 30
 LEAST_DECAY = 1e-4  # of |K|; the error of a smaller Im K is relative to this
 _WAVENUMBERS = 16  # in each cell
-_TRIALS = 3  # cells that a climber tries in a round
+_TRIALS = 3  # cells that are tried round each start, in each round
 _FIRST_STEP = 0.25  # as a share of each coordinate's range
 _SHRINKING = 0.5  # of the step, from one round to the next
 _PARTS = 3  # of the range of k, for the profile
@@ -150,12 +150,10 @@ class WaveSurvey:
             return [(sample.place, error) for sample, error in measure(samples)]
 
         ends = np.linspace(0, self.k_range[1], _PARTS + 1).tolist()
-        profile = {
-            f"k {low:.2g} to {high:.2g}": summarise(
-                errors_of([s for s in surveyed if low < s.place["k"] <= high])
-            ).median
-            for low, high in pairwise(ends)
-        }
+        profile = {}
+        for low, high in pairwise(ends):
+            part = [sample for sample in surveyed if low < sample.place["k"] <= high]
+            profile[f"k {low:.2g} to {high:.2g}"] = summarise(errors_of(part)).median
         overall = vars(replace(summarise(errors_of(found)), median=summarise(errors_of(surveyed)).median))
         return ModelErrors(
             **overall, model=self.truth.name, domain=self._domain_text(), searched=effort.rounds > 0, profile=profile

@@ -31,7 +31,7 @@ class WrittenRelation:
         area = exact_area(record.lattice).evalf(digits + 10)
         self._prepared = cache(lambda spare, real: evaluator(record.formula, area, digits, real=real, spare=spare))
         self._is_own = record.options.own is not None
-        self._is_typed = not record.options.own_system
+        self._is_bare = not record.options.own_system  # written by hand, so it may cancel anywhere
         self._parameters = record.formula.parameters
         self._digits = digits
 
@@ -42,7 +42,9 @@ class WrittenRelation:
             return relation
         smallest = min(abs(value) for value in (1, *shape) if value)
         lost = -_CANCELLED_POWER * float(mpmath.log10(smallest))
-        spare += _SPARE * (self._is_typed + math.floor(lost / _SPARE))
+        spare += _SPARE * math.floor(lost / _SPARE)
+        if self._is_bare:
+            spare += _SPARE
         return with_limits(lambda more, moved: self._real(spare + more, moved), shape, self._parameters)
 
     def _real(self, spare: int, shape: tuple[Any, ...]) -> CellRelation:

@@ -34,11 +34,15 @@ POINT_RESONANCE = (1 + alpha**-2) / 2 + b**2 * (sp.log(theta_ap) + nu - sp.log(a
 
 
 def thin_series(p: int, q: int, truncation: int, count: int) -> LocalSeries:
-    """A thin wall's K⁰_pq without its term in F, below the power `count` of b²."""
+    """A thin wall's K⁰_pq without its term in F, below the power `count` of b².
+
+    At the power j, `ApertureSum` has every n > j as if it were beyond L. The loop adds the terms L < n ≤ j, and takes
+    out those with j < n ≤ L.
+    """
     series: LocalSeries = defaultdict(lambda: sp.S.Zero)
     for j in range(count):
         for n in range(max(truncation, j) + 1):
-            weight = _share(p, n) * _share(q, n)
+            weight = _projection(p, n) * _projection(q, n)
             if n > truncation:
                 series[j, 0] += weight * inside_ratio(n, count)[j]
                 for (power, logs), value in outside_ratio(n, count).items():
@@ -56,10 +60,10 @@ def thick_series(p: int, q: int, truncation: int, count: int, mapped: bool) -> L
     for j in range(count):
         series[j, 0] += thick_wall.constant_symbol(p, q, j)
     for n in range(max(truncation, count - 1) + 1):
-        weight = _share(p, n) * _share(q, n)
+        weight = _projection(p, n) * _projection(q, n)
         for (power, logs), value in _outside_change(n, truncation, count).items():
             for j in range(power, count) if mapped else (power,):
-                series[j, logs] += weight * value * (thick_wall.share_in_w(power, j) if mapped else 1)
+                series[j, logs] += weight * value * (thick_wall.coefficient_in_w(power, j) if mapped else 1)
     return {powers: value for powers, value in series.items() if value != 0}
 
 
@@ -67,15 +71,14 @@ def _outside_change(n: int, truncation: int, count: int) -> LocalSeries:
     """What the multipoles ±n add to a thick resonator's constants, which hold −Y_n/(b Y_n′) below b²ⁿ."""
     if n > truncation:
         return {powers: -value for powers, value in outside_ratio(n, count).items() if powers[0] >= n}
-    held = outside_ratio(n, count) if n else {}
+    cut = outside_ratio(n, count) if n else {}
     return {
-        (j, 0): (held.get((j, 0), 0) if j < n else 0) - inside_ratio(n, count)[j] / (1 if n else 2)
-        for j in range(count)
+        (j, 0): (cut.get((j, 0), 0) if j < n else 0) - inside_ratio(n, count)[j] / (1 if n else 2) for j in range(count)
     }
 
 
-def _share(p: int, n: int) -> sp.Expr:
-    """V_pn = J_p(nθ), the share of the aperture's mode p in the multipole n ≥ 0."""
+def _projection(p: int, n: int) -> sp.Expr:
+    """V_pn = J_p(nθ), the projection of the aperture's mode p on the multipole n ≥ 0."""
     return sp.Symbol(f"V_{p}_{n}", real=True) if n else sp.Integer(p == 0)
 
 

@@ -118,7 +118,12 @@ def upper_gamma(s: int, x: Any, bits: int) -> Any:
 
 @cache
 def _ewald(harmonic: int, power: int, reach: float, basis: tuple[Any, ...], bits: int) -> Any:
-    """Riemann's splitting of the theta integral. Both halves run over the same points, and fall as exp(−r²)."""
+    """σ(μ, n) without the points within `reach`, by Riemann's splitting of the theta integral. With s = (μ + n)/2,
+
+        Γ(s) σ(μ, n) = Σ′ exp(iμφ) [Γ(s, r²)/rⁿ + Γ(s + 1 − n, r²)/r^(2 − n)] + δ_μ0/(s (s − 1)).
+
+    The terms fall as exp(−r²). For σ(0, 2) the last term is its finite part, −1 − γ.
+    """
     mp = context(bits)
     s, dual = (harmonic + power) // 2, (harmonic + 2 - power) // 2
     far = math.sqrt(0.7 * bits + 32 * (max(harmonic, abs(power)) // 8 + 1))

@@ -94,7 +94,7 @@ def law_latex(formula: Formula, brief: bool = False) -> str:
         else:
             lines.append(r"V_{p,0} &= \delta_{p0}, \quad V_{p,-n} = (-1)^p V_{p,n}")
             lines.append(r"K_{q,p} &= K_{p,q}, \quad K_{p,q} = 0 \text{ for odd } p + q")
-    elif len(by_order(formula.relation)) > 1 and sym.f_eps not in formula.definitions:
+    elif len(by_order(formula.relation)) > 1 and sym.f_eps not in formula.definitions:  # the paper's stay as printed
         lines = series_lines(formula.relation, brief)
     else:
         lines = equation_lines("0", formula.relation)

@@ -75,7 +75,7 @@ def masks_for(own: Iterable[sp.Symbol]) -> Definitions:
 
 
 def _with_own_names(law: Formula, masks: Definitions) -> Formula:
-    """Give the author's symbols their names back. Ours make way."""
+    """Give the author's symbols their names back, and rename those of ours that have the same."""
     names = {mask: symbol for symbol, mask in masks.items()} | making_way(law.definitions, masks)
     definitions = {names.get(symbol, symbol): meaning.xreplace(names) for symbol, meaning in law.definitions.items()}
     return Formula(law.relation.xreplace(names), definitions, held=tuple(names.get(x, x) for x in law.held))

@@ -32,8 +32,13 @@ def add_product(total: Graded, first: Graded, second: Graded, last: float) -> No
 
 
 def _allowances(matrix: list[list[Graded]], last: int, most_minors: float) -> list[dict[int, int]]:
-    """After each row, the highest degree that is needed of the minor on each set of columns (a bit mask)."""
+    """After each row, the highest degree that is needed of the minor on each set of columns (a bit mask).
+
+    That is `last`, less the lowest degree that the remaining rows can bring. A minor that starts higher is left out.
+    """
     lowest = [{1 << column: min(entry) for column, entry in enumerate(row) if entry} for row in matrix]
+
+    # Down the rows: the lowest degree that each minor can have.
     reached = [{0: 0}]
     for row in lowest:
         following: dict[int, int] = {}
@@ -44,12 +49,14 @@ def _allowances(matrix: list[list[Graded]], last: int, most_minors: float) -> li
             if len(following) > most_minors:
                 raise OverflowError(f"its {len(matrix)} rows are so full that they have over {most_minors:,} minors")
         reached.append(following)
+
+    # Back up them: the highest degree that any minor of one more row needs of it.
     allowed = [dict.fromkeys(reached.pop(), last)]
-    for row, states in zip(reversed(lowest), reversed(reached), strict=True):
-        later = allowed[-1]
+    for row, minors in zip(reversed(lowest), reversed(reached), strict=True):
+        larger = allowed[-1]
         current = {}
-        for used, degree in states.items():
-            room = max((later.get(used | bit, -1) - more for bit, more in row.items() if not used & bit), default=-1)
+        for used, degree in minors.items():
+            room = max((larger.get(used | bit, -1) - more for bit, more in row.items() if not used & bit), default=-1)
             if room >= degree:
                 current[used] = room
         allowed.append(current)

@@ -36,7 +36,10 @@ def _binomial(top: int, count: int) -> Fraction:
 
 
 def regular_terms(m: int, degree: int, rotations: int) -> Iterator[LatticeTerm]:
-    """The terms of s_m without its pole at G = 0, to total `degree`, on a lattice with that order of rotation."""
+    """The terms of s_m without its pole at G = 0, to total `degree`, on a lattice with that order of rotation.
+
+    Each G gives −4 Σ_j κ²ʲ w^(m−j−1) conj(w)^(−j−1), and the two binomial series bring pˢ and conj(p)ᵗ.
+    """
     for j in range(degree // 2 + 1):
         for s in range(degree - 2 * j + 1):
             for t in range(degree - 2 * j - s + 1):

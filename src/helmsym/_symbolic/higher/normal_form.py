@@ -41,6 +41,7 @@ class NormalForm:
 
 
 def normal_form(system: sp.ImmutableMatrix, block: Block | None, parts: Parts) -> NormalForm:
+    """The multipoles' rows and columns are scaled to their weights, and then each other pair to be conjugates."""
     if block is None:
         return NormalForm([], [], [], _in_parts(system.tolist(), 0, parts))
     orders = block.orders

@@ -80,7 +80,7 @@ class Parts:
         self.mapped: dict[sp.Symbol, sp.Expr] = {}
         self.remainders: dict[sp.Symbol, float] = {}
         self._series: dict[tuple[int, int, str], tuple[sp.Symbol, sp.Expr]] = {}
-        self._shares: set[tuple[int, int]] = set()
+        self._projections: set[tuple[int, int]] = set()
         self._tables: Definitions = {}
         self._arguments = [b]
         self._entries: dict[sp.Expr, sp.Expr] = {}
@@ -92,7 +92,7 @@ class Parts:
 
     @property
     def groups(self) -> Definitions:
-        return {named("V", p, n): sp.besselj(p, n * theta_ap) for n, p in sorted(self._shares)} | self._tables
+        return {named("V", p, n): sp.besselj(p, n * theta_ap) for n, p in sorted(self._projections)} | self._tables
 
     def response(self, entry: sp.Expr, *indices: int) -> sp.Expr:
         """An entry that holds no lattice sum. Its terms that have a series in b² become −K, with those indices."""
@@ -107,7 +107,7 @@ class Parts:
             return (sp.I**m * named_sum(m) / kappa ** abs(m) - (2 * g if m == 0 else 0)) / sp.pi
         if not node.has(b):
             without_slopes = node.xreplace({call: call.rewrite(sp.besselj) for call in node.atoms(dJ)})
-            return without_slopes.replace(lambda part: isinstance(part, sp.besselj | J), self._share)
+            return without_slopes.replace(lambda part: isinstance(part, sp.besselj | J), self._projection)
         if node == b:
             return b
         if node.func is sp.besselk and not node.args[1].is_positive:
@@ -122,13 +122,13 @@ class Parts:
             return node.func(*map(self.rewritten, node.args))
         return self._expanded(node)
 
-    def _share(self, call: sp.Expr) -> sp.Expr:
-        """V_pn = J_p(nθ) is the share of the aperture's mode p in the multipole n."""
+    def _projection(self, call: sp.Expr) -> sp.Expr:
+        """V_pn = J_p(nθ) is the projection of the aperture's mode p on the multipole n."""
         p = call.args[0]
         n = call.args[1] / theta_ap
         if not (p.is_Integer and n.is_Integer and p >= 0 and n > 0):
             return sp.besselj(*call.args)
-        self._shares.add((int(n), int(p)))
+        self._projections.add((int(n), int(p)))
         return named("V", p, n)
 
     def _bessel(self, call: Bessel) -> sp.Expr:
@@ -203,7 +203,7 @@ class Parts:
         if call.args[3 : 3 + len(own)] != own:
             raise InputError(f"the system holds {brief(call)}; a finite aperture is expanded only in the symbols {own}")
         p, q, truncation = map(int, call.args[:3])
-        self._shares |= {(n, mode) for n in range(1, max(truncation + 1, count)) for mode in (p, q)}
+        self._projections |= {(n, mode) for n in range(1, max(truncation + 1, count)) for mode in (p, q)}
         if thick:
             self._tables |= thick_wall.constants(int(call.args[6]), count, self.uniform, self._progress)
             series = aperture.thick_series(p, q, truncation, count, mapped=self.uniform)

@@ -76,9 +76,11 @@ def outside_ratio(n: int, count: int) -> dict[tuple[int, int], sp.Rational]:
 
 @cache
 def ratio_coefficient(j: int, sign: int) -> sp.polys.fields.FracElement:
-    """The coefficient of x²ʲ in `inside_ratio` (sign 1) or `outside_ratio` (−1) for every n > j, rational in n.
+    """The coefficient c_j of x²ʲ in `inside_ratio` (sign 1) or `outside_ratio` (−1) for every n > j, rational in n.
 
-    Both ratios solve the Riccati equation x u′ = 1 − (n² − x²) u², which gives each coefficient from those before.
+    Both ratios solve the Riccati equation x u′ = 1 − (n² − x²) u². So c₀ = ±1/n, and
+
+        2 (j ± n) c_j = Σ_(i=0..j−1) c_i c_(j−1−i) − n² Σ_(i=1..j−1) c_i c_(j−i).
     """
     n = sign * INDEX
     if j == 0:

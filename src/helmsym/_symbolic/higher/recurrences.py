@@ -10,8 +10,8 @@ import sympy as sp
 
 from helmsym._symbolic.functions import J, Y, dJ, dY
 
-# Each function, as its shares of J and of Y.
-_SHARES: dict[type, tuple[sp.Expr | int, sp.Expr | int]] = {
+# Each function, as its coefficients of J and of Y.
+_COEFFICIENTS: dict[type, tuple[sp.Expr | int, sp.Expr | int]] = {
     J: (1, 0),
     Y: (0, 1),
     sp.besselj: (1, 0),
@@ -30,7 +30,7 @@ def in_one_order(entry: sp.Expr) -> sp.Expr:
         return entry
     slopes = entry.atoms(dJ, dY)
     changes = {}
-    for call in entry.atoms(*_SHARES):
+    for call in entry.atoms(*_COEFFICIENTS):
         order, x = call.args
         orders = {abs(slope.args[0]) for slope in slopes if slope.args[1] == x}
         if len(orders) != 1 or not order.is_Integer:
@@ -38,7 +38,7 @@ def in_one_order(entry: sp.Expr) -> sp.Expr:
         (n,) = orders
         step = abs(order) - n
         if abs(step) == 1:
-            of_J, of_Y = _SHARES[call.func]
+            of_J, of_Y = _COEFFICIENTS[call.func]
             value = of_J * J(n, x) + of_Y * Y(n, x)
             slope = of_J * dJ(n, x) + of_Y * dY(n, x)
             sign = (-1) ** order if order < 0 else 1

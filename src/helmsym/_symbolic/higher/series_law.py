@@ -19,7 +19,7 @@ from helmsym._symbolic.higher.harmonics import UNIT, Harmonics, by_powers, first
 from helmsym._symbolic.higher.held import DEPARTURE, logarithm_held
 from helmsym._symbolic.higher.normal_form import normal_form
 from helmsym._symbolic.higher.parts import Parts, Progress
-from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant, without_false_bands
+from helmsym._symbolic.higher.series_matrix import bordered, cleared_rows, determinant, without_spurious_roots
 from helmsym._symbolic.higher.series_parts import series_parts
 from helmsym._symbolic.higher.series_relation import series_relation
 from helmsym._symbolic.higher.series_ring import SeriesRing
@@ -92,7 +92,7 @@ def _expanded(
         if series.error == math.inf:
             break
 
-        terms = without_false_bands(series.terms, cleared, ring.field)
+        terms = without_spurious_roots(series.terms, cleared, ring.field)
         harmonics = real_harmonics(terms, ring.field)
         if harmonics and first_order(harmonics) + order < series.error:
             return _Expansion(_from_first(harmonics, order), ring.field, groups)

@@ -3,7 +3,7 @@
 1. `bordered` takes the pole at G = 0 out of the lattice sums, into one more row and column.
 2. `cleared_rows` multiplies each column and row by its denominators.
 3. `determinant` divides each row and column by a power of κ, so that the first term of the determinant has degree 0.
-4. `without_false_bands` divides out any zeros that the second pass has added.
+4. `without_spurious_roots` divides out any zeros that the second pass has added.
 
 None of them moves a band.
 """
@@ -142,7 +142,7 @@ def determinant(
         ) from None
 
 
-def without_false_bands(terms: Graded, matrix: ClearedMatrix, field: Field) -> Graded:
+def without_spurious_roots(terms: Graded, matrix: ClearedMatrix, field: Field) -> Graded:
     """The determinant's `terms`, with the zeros in k_B that clearing has brought in divided out.
 
     A pole that several rows share is cleared from each, though the determinant may have it only once, or not at all.
@@ -155,8 +155,8 @@ def without_false_bands(terms: Graded, matrix: ClearedMatrix, field: Field) -> G
             elif all((term.real**2 + term.imaginary**2) % factor == 0 for term in terms.values()):
                 # The factor is the square of a complex denominator's modulus, and the conjugate has stayed behind.
                 raise InputError(
-                    "the system divides by a complex function of k_B, and clearing that would add a false wave. Write "
-                    "the system without that denominator"
+                    "the system divides by a complex function of k_B, and clearing that would add spurious roots. "
+                    "Write the system without that denominator"
                 )
 
     # A truncated series cannot be tested as a factor. So a zero that the two first terms share is refused.

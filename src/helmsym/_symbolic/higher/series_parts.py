@@ -70,7 +70,7 @@ def _lattice_sums(wanted: set[int], order: int, lattice: Lattice, with_poles: bo
     polynomials: Polynomials = {}
     for m in sorted({*wanted, *(-m for m in wanted)}):
         sign = -1 if m < 0 else 1
-        terms = [pole(m)] * with_poles
+        terms = [pole(m)] if with_poles else []
         for term in series[abs(m)]:
             constant = constants[sign * term.constant[0], term.constant[1]] if term.constant else sp.S.One
             wave = bloch_wave(term.bloch + term.conjugate, sign * (term.bloch - term.conjugate))

@@ -3,8 +3,8 @@
     K⁰_pq = Σ_j Z_pqj xʲ − δ_p0 δ_q0 (2F − 1)/b²,      2F − 1 = [1 + 2 α² b² (log θ + ν − ½ log α)] / A,
 
 for the resonator alone, where A is the area of cavity and neck over that of the disc. The paper has α² for A. The air
-in the neck softens the spring, and as it is squeezed less of it moves, so to first order the mass falls by the same
-factor.
+in the neck adds to the compliance. Since it is compressed too, less of it moves, and to first order the acoustic mass
+falls by the same factor.
 
 In a series law x is b². That series converges only up to the cavity's first closed resonance, at b = 1.84 or, with the
 longest necks, 1.75, and band 2 comes to b = 1.3. So a uniform law takes for x the variable w, which maps the plane of
@@ -68,7 +68,7 @@ def constant_symbol(p: int, q: int, j: int) -> sp.Symbol:
 
 
 @cache
-def share_in_w(power: int, j: int) -> sp.Rational:
+def coefficient_in_w(power: int, j: int) -> sp.Rational:
     """The coefficient of wʲ in (b²)^power, since b² = 12 w/(1 + w)²."""
     return (4 * _CUT) ** power * sp.binomial(-2 * power, j - power) if j >= power else sp.S.Zero
 
@@ -82,11 +82,11 @@ def constants(modes: int, count: int, mapped: bool, progress: Callable[[str], No
             columns.append([_tabulated(*shape_at(x, y), modes, count) for x in nodes(_GRID[0])])
         _solved[modes, count] = np.swapaxes(columns, 0, 1)
     values = _in_w(_solved[modes, count]) if mapped else _solved[modes, count]
-    return {
-        constant_symbol(p, q, j): (1 + 2 * h if q == 0 else 1)
-        * fitted(values[..., j, p, q], _PLACES + round(math.log10(_weight(p, q, j, mapped))))
-        for p, q, j in _indices(modes, count)
-    }
+    tables = {}
+    for p, q, j in _indices(modes, count):
+        places = _PLACES + round(math.log10(_weight(p, q, j, mapped)))
+        tables[constant_symbol(p, q, j)] = (1 + 2 * h if q == 0 else 1) * fitted(values[..., j, p, q], places)
+    return tables
 
 
 def with_edge_terms(formula: Formula) -> Formula:
@@ -139,8 +139,9 @@ def table_error(formula: Formula) -> float | None:
     for x, y in np.vstack([edges, np.random.default_rng(0).random((_CHECKS, 2))]):
         angle, aspect = shape_at(x, y)
         solved = _tabulated(angle, aspect, modes, count)
+        if mapped:
+            solved = _in_w(solved)
         errors = np.zeros((modes, modes))
-        solved = _in_w(solved) if mapped else solved
         for (p, q, j), value in tables.items():
             (table,) = value.atoms(WallTable)
             number = WallTable._in_numpy(angle, aspect, *table.args[2:])
@@ -162,7 +163,7 @@ def _weight(p: int, q: int, j: int, mapped: bool) -> float:
 def _in_w(series: Floats) -> Floats:
     powers = range(series.shape[-3])
     return np.asarray(
-        np.einsum("ij,...ipq->...jpq", [[float(share_in_w(i, j)) for j in powers] for i in powers], series)
+        np.einsum("ij,...ipq->...jpq", [[float(coefficient_in_w(i, j)) for j in powers] for i in powers], series)
     )
 
 

@@ -114,8 +114,8 @@ def _table(
     count = max(map(len, rows), default=0)
     u_minus_one = u - 1
     basis_in_y = [  # T_j(2y − 1), or its quadratic
-        value + u_minus_one * (from_fraction(slope) + u_minus_one * from_fraction(bend))
-        for value, slope, bend in zip(_chebyshev((root - 1) / (root + 1), count), *quadratics(count), strict=True)
+        value + u_minus_one * (from_fraction(slope) + u_minus_one * from_fraction(curvature))
+        for value, slope, curvature in zip(_chebyshev((root - 1) / (root + 1), count), *quadratics(count), strict=True)
     ]
     totals = (sum(coefficient * value for coefficient, value in zip(row, basis_in_y, strict=False)) for row in rows)
     series = sum(total * value for total, value in zip(totals, _chebyshev(2 * x - 1, len(rows)), strict=True))
@@ -132,13 +132,13 @@ def _chebyshev(x: Any, count: int) -> list[Any]:
 
 @cache
 def quadratics(count: int) -> tuple[tuple[Fraction, ...], tuple[Fraction, ...]]:
-    """Slopes and bends: below h₀, T_j(2y − 1) becomes its value at h₀ + slope_j (u − 1) + bend_j (u − 1)²."""
+    """The s_j and c_j with which T_j(2y − 1) becomes, below h₀, its value at h₀ + s_j (u − 1) + c_j (u − 1)²."""
     t = (_THIN_ROOT - 1) / (_THIN_ROOT + 1)
     values = _chebyshev(t, count)
     # dT_j/dt = j (T_(j−1) − t T_j)/(1 − t²), and dt/du = (1 − t²)/4 at u = 1.
     slopes = tuple(j * (values[j - 1] - t * values[j]) / 4 for j in range(count))
-    bends = tuple((-1) ** j - values[j] + slopes[j] for j in range(count))
-    return slopes, bends
+    curvatures = tuple((-1) ** j - values[j] + slopes[j] for j in range(count))
+    return slopes, curvatures
 
 
 def shape_at(x: float, y: float) -> tuple[float, float]:
