@@ -1,6 +1,6 @@
 """A law is held to its own order, in its own limits, over all of its parameters; and passes only by a measurement."""
 
-from pathlib import LimitPath
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -15,7 +15,7 @@ from helmsym._validation.system import system_truth
 from helmsym._validation.verdicts import verdicts
 from helmsym.symbols import F, alpha, b, f, f_eps, h, k_B, theta_0, theta_ap
 
-FORMATS = LimitPath(__file__).parents[1] / "data" / "formats"
+FORMATS = Path(__file__).parents[1] / "data" / "formats"
 d, t = sp.symbols("d t", positive=True)
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from pathlib import LimitPath
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ from helmsym._validation.system import remembered_system
 from helmsym._validation.validate import Trial
 from helmsym._validation.verdicts import is_confirmed
 
-DATA = LimitPath(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[1] / "data"
 
 
 def shipped(name):

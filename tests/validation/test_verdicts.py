@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import replace
-from pathlib import LimitPath
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ from helmsym._validation.maps import region_within
 from helmsym._validation.verdicts import percent, summary, verdicts
 from helmsym.symbols import b, f, f_eps, k_B, theta_ap
 
-FORMATS = LimitPath(__file__).parents[1] / "data" / "formats"
+FORMATS = Path(__file__).parents[1] / "data" / "formats"
 
 
 @pytest.fixture
