@@ -39,10 +39,10 @@ step(
     ("A =", strength),
 )
 
-# The source with its echo, as the last script found them, and the multipoles.
+# The source and its reflection by the wall, as script 02 found them, and the multipoles.
 singular = {n: (sp.I * strength * J(n, b) + dJ(n, b) * g[n]) * phase[n] for n in orders}
-echo = {n: sp.I * (1 / (sp.pi * b) - J(n, b) * dY(n, b)) / dJ(n, b) for n in orders}
-regular = {n: (strength * echo[n] - dY(n, b) * g[n]) * phase[n] for n in orders}
+reflected = {n: sp.I * (1 / (sp.pi * b) - J(n, b) * dY(n, b)) / dJ(n, b) for n in orders}
+regular = {n: (strength * reflected[n] - dY(n, b) * g[n]) * phase[n] for n in orders}
 step(
     "The whole exterior field is a sum of (cₙ Jₙ(r) + dₙ Yₙ(r)) exp(inθ).", ("c₁ =", regular[1]), ("d₁ =", singular[1])
 )

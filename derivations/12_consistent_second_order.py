@@ -45,7 +45,8 @@ for name in kept:
         ("dropped by the paper", factorise(kept[name] - printed[name])),
     )
 require(
-    printed["cos 4θ_B"] == 0 and kept["cos 4θ_B"] != 0, "Only the consistent law sees the lattice's four-fold axis."
+    printed["cos 4θ_B"] == 0 and kept["cos 4θ_B"] != 0,
+    "Only the consistent law has the lattice's four-fold anisotropy.",
 )
 
 cell = hs.Cell(radius=0.3, half_angle="pi/12")

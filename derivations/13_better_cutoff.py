@@ -1,4 +1,4 @@
-"""A closed form for the top of band 1 on the square lattice, which knows that the resonator has neighbours."""
+"""A closed form for the top of band 1 on the square lattice, with the field of the resonator's neighbours."""
 
 import itertools
 

@@ -1,4 +1,4 @@
-"""The finite aperture: from the flux through it to det K = 0. docs/finite-aperture.md follows the same steps."""
+"""The finite aperture: from the flux through it to det K = 0. docs/method/solver.md states the result."""
 
 import math
 from functools import cache

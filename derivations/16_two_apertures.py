@@ -12,8 +12,9 @@ far = symbolic.far_field(thick=False)
 near = [symbolic.wall_field(b) + sign * symbolic.wall_field(b, sp.pi) for sign in (1, -1)]
 breathing, through = (symbolic.match(far, outside=field, inside=field) for field in near)
 step(
-    "Each aperture sees its own source, and the other's from half a turn away. By symmetry the two flows are equal, as "
-    "the cavity breathes, or opposite, as fluid passes through it. Only the first has the cavity's stiffness.",
+    "The field at each aperture has its own source, and the other's half a turn away. By symmetry the two flows are "
+    "equal, as the cavity breathes, or opposite, as fluid passes through it. Only the first has the cavity's "
+    "stiffness.",
     ("breathing, h_ε ~", symbolic.expand(breathing, 0).expr),
     ("passing through, h_ε ~", symbolic.expand(through, 0).expr),
 )

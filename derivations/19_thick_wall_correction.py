@@ -42,7 +42,7 @@ step(
 
 
 def neck(parameter):
-    """h and C for this q, by the paper's eq:scmapqh."""
+    """h and C for this q, by the paper's (43b) and (47)."""
     m = parameter**2
     width = 2 * mpmath.ellipe(m) + (m - 1) * mpmath.ellipk(m)
     return float(((1 + m) * mpmath.ellipk(1 - m) - 2 * mpmath.ellipe(1 - m)) / (2 * width)), float(1 / width)

@@ -102,10 +102,11 @@ closed_form = {
     Delta: (b**2 * added_mass + lost_stiffness) / stiffness,
 }
 step(
-    "At the upper edge of the gap all the tubes ring in step, with K = 0, and radiate nothing. The mass M in the slit "
-    "rides on the springs of the fluid inside, of area A, and outside: b² = s/M. The layers add δM to the mass, and "
-    "take δs from the springs; r is the share of the flow that reaches the cavity. With b at the ideal fluid's edge, "
-    "and to first order, k becomes k (1 − Δ/2). So the relative shift is −Re Δ/2, and the quality factor is 1/Im Δ.",
+    "At the upper edge of the gap all the tubes resonate in phase, with K = 0, and radiate nothing. The slit has the "
+    "mass M, and the fluid inside, of area A, and outside has the stiffness s: b² = s/M. The layers add δM to the "
+    "mass, and take δs from the stiffness; r is the share of the flow that reaches the cavity. With b at the ideal "
+    "fluid's edge, and to first order, k becomes k (1 − Δ/2). So the relative shift is −Re Δ/2, and the quality factor "
+    "is 1/Im Δ.",
     *((f"{symbol} =", meaning) for symbol, meaning in closed_form.items()),
 )
 written_out = Delta
@@ -125,7 +126,7 @@ def exact_resonance(cell, ideal, window):
 
 step("Against the exact rows in air, whose K at real k is continued to its zero. The errors are relative.")
 print("\n  radius  half-angle  wall  period    shift       Q    error of shift      of Q")
-# Smaller tubes ring above the first Bragg gap, where the rows may give another wave than the resonance's.
+# Smaller tubes resonate above the first Bragg gap, where the rows may give another wave than the resonance's.
 slits = [(0.02, 0), (0.02, 0.3), (0.1, 0.05), (0.1, 0.6), (0.3, 0), (0.3, 0.3), (0.5, 0.2)]
 errors, doubts = [], []
 for radius, (half_angle, wall), period in itertools.product((0.25, 0.32, 0.4), slits, (0.02, 0.2)):

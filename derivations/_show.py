@@ -33,7 +33,7 @@ def against_the_paper(*labels):
     """Print the audit's findings on these claims, and stop with an error if one fails."""
     found = hs.audit(labels)
     for finding in found:
-        print(f"\n{finding.label}: {finding.verdict}")
+        print("\n" + f"{finding.place} {finding.claim}: {finding.verdict}".strip())
         for line in finding.evidence.splitlines():
             print(textwrap.fill(line, 110, initial_indent="  - ", subsequent_indent="    "))
     if any(finding.verdict == "fails" for finding in found):
