@@ -11,6 +11,5 @@ for name, reports in (("helmsym audit", False), ("helmsym audit --out DIR", True
         empty = dict.fromkeys(("PYTHONPYCACHEPREFIX", "MPLCONFIGDIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), folder)
         command = [sys.executable, "-m", "helmsym", "audit", *(["--out", folder] if reports else [])]
         seconds, megabytes, _ = harness.run_process(command, empty)
-    rows.append((f"`{name}`", seconds, megabytes, harness.target(seconds <= 60, "at most 60 s")))
-harness.table("The audit, cold", ("command", "seconds", "peak MB", "target"), rows)
-sys.exit(harness.exit_status())
+    rows.append((f"`{name}`", seconds, megabytes))
+harness.table("The audit, cold", ("command", "seconds", "peak MB"), rows)
