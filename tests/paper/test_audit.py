@@ -90,7 +90,7 @@ def test_the_command_prints_a_table(short_audit, capsys):
     assert main(["audit"]) == 0
     table = capsys.readouterr().out
     assert "Slips in the text" in table
-    assert "eq:disprelneucyl (34)" in table and "(abstract; §6.5, on Figure 10)" in " ".join(table.split())
+    assert "\n(34) " in table and "eq:" not in table and "(abstract; §6.5, on Figure 10)" in " ".join(table.split())
     assert table.endswith("prints: 1 (holds: 1).\nClaims that it makes in words: 1 (holds with a caveat: 1).\n")
 
 
@@ -171,6 +171,13 @@ def test_a_bad_folder_is_refused_before_the_work(monkeypatch, capsys, tmp_path):
     assert main(["audit", "--out", str(tmp_path / "file")]) == 2
     assert "--out is" in capsys.readouterr().err
     assert (tmp_path / "file").read_text() == "kept"
+
+
+def test_a_folder_in_the_place_of_a_report_is_refused_before_the_work(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(audit, "findings", None)
+    (tmp_path / "audit.html").mkdir()
+    assert main(["audit", "--out", str(tmp_path)]) == 2
+    assert "audit.html is in the way" in capsys.readouterr().err
 
 
 def test_the_shipped_finite_elements_are_rows_of_the_reference_table():

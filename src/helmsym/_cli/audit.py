@@ -13,18 +13,20 @@ def run(arguments: argparse.Namespace) -> int:
     from rich.console import Console
     from rich.progress import track
 
+    from helmsym._job.publish import check_room, output_folder
     from helmsym._paper.audit import FAILS, SECTIONS, findings
     from helmsym._report import audit as report
 
-    if arguments.out is not None:
-        report.prepare_folder(arguments.out)
+    folder = None if arguments.out is None else output_folder(arguments.out)
+    if folder:
+        check_room(folder, report.FILES)
     console = Console(stderr=True)
     total = sum(map(len, SECTIONS.values()))
     found = list(track(findings(), "Auditing", total, console=console, transient=True, disable=not console.is_terminal))
-    if arguments.out is not None:
-        report.write_reports(found, arguments.out)
+    if folder:
+        report.write_reports(found, folder)
     print(report.json_text(found) if arguments.json else report.terminal_text(found), end="")
-    if arguments.out is not None:
-        print(f"helmsym: wrote audit.html, audit.tex and audit.json to {arguments.out}", file=sys.stderr)
+    if folder:
+        print(f"helmsym: wrote audit.html, audit.tex and audit.json to {folder}", file=sys.stderr)
     # What is found of the paper's words is a result. Only an equation, or a result of ours, is a check that can fail.
     return int(any(finding.verdict == FAILS for finding in found))

@@ -62,17 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     wanted = _wanted(arguments) if arguments.law is None else _stored(arguments)
-    if not arguments.out.strip():
-        raise InputError("--out is empty; it must be the name of a folder")
 
+    from helmsym._job.publish import output_folder
     from helmsym._validation.arguments import DEFAULT_TARGETS, checked_bound, chosen_targets
 
+    folder = output_folder(arguments.out)
     targets = chosen_targets(arguments.target or DEFAULT_TARGETS, "--target")
     bound = checked_bound(arguments.bound, "--bound")
 
     from helmsym._job.run import certify_law, run_job
 
-    folder, stage = Path(arguments.out).expanduser(), _Progress().stage
+    stage = _Progress().stage
     if isinstance(wanted, list):
         outcome = run_job(wanted, targets, bound, folder, stage)
     else:

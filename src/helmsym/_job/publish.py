@@ -14,6 +14,13 @@ from helmsym._errors import InputError
 _SIGNATURE = b"helmsym"  # every file that the job writes has it
 
 
+def output_folder(text: str) -> Path:
+    """The folder that ``--out`` names."""
+    if not text.strip():
+        raise InputError("--out is empty; it must be the name of a folder")
+    return Path(text).expanduser()
+
+
 def check_room(folder: Path, names: Iterable[str]) -> None:
     """Refuse, before any work is done, a folder that the files `names` could not be written to."""
     for path in (folder / name for name in names):

@@ -42,7 +42,8 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
     """
     check_room(folder, [REPORT, *(path for options in wanted for path in paths_of(options, targets).values())])
     with background() as submit:
-        compiled, survey = submit(compile_solver), submit(partial(survey_for, wanted[-1], "exact"))
+        await_solver = submit(compile_solver)
+        await_survey = submit(partial(survey_for, wanted[-1], "exact"))
 
         from helmsym._job.printed import against_print, with_verdict
         from helmsym._laws.deriving import derive_law
@@ -57,15 +58,16 @@ def run_job(wanted: Sequence[Options], targets: list[str], bound: float | None, 
         runs = [trial.code(targets, stage(f"Validating the code of {trial.law.name}")) for trial in trials]
         orders = [trial.convergence(stage(f"Validating the order of {trial.law.name}")) for trial in trials]
         progress = stage("Searching for the worst errors with the fast solver, which is compiled once")
-        compiled()
+        await_solver()
         points = [trial.point_aperture_errors(progress) for trial in trials]
-        last = trials[-1].accuracy(progress, survey())
+        last = trials[-1].accuracy(progress, await_survey())
         accuracies = [*(search() for search in searches), last]
         overview = None
         if await_overview:
             stage("Checking Llewellyn Smith's sign, and deriving and measuring laws of higher order")
             overview = await_overview()
-    certificates = list(map(with_verdict, map(Trial.certificate, trials, runs, orders, accuracies, points), printed))
+    measured = map(Trial.certificate, trials, runs, orders, accuracies, points)
+    certificates = list(map(with_verdict, measured, printed))
     return _written(trials, certificates, targets, folder, stage, derived=True, overview=overview)
 
 

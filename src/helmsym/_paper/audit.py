@@ -10,7 +10,7 @@ import sympy as sp
 
 from helmsym._errors import InputError, brief
 from helmsym._paper import limits, ours, results, sign, thick, thin, words_laws, words_thick, words_thin
-from helmsym._paper.evidence import IN_WORDS, Assertion, Caveat, Check, Claim, Evidence, Grade, Shown, Table
+from helmsym._paper.evidence import IN_WORDS, Assertion, Caveat, Check, Claim, Evidence, EvidenceTable, Grade, Shown
 from helmsym._paper.manuscript import numbered
 from helmsym._paper.numeric import DIGITS
 from helmsym._paper.printed import PRINTED
@@ -84,7 +84,9 @@ def judge(section: str, claim: Claim, printed: Mapping[str, sp.Basic]) -> Findin
     verdict = _of_words(assertions) if assertions else _of_checks(details)
     untrue = [item for item in assertions if item.grade is Grade.FALSE]
     instead = " ".join(dict.fromkeys(item.instead or item.found for item in untrue))
-    lines = [line for item in details for line in _lines(item)] + [f"Instead: {instead}"] * bool(instead)
+    lines = [line for item in details for line in _lines(item)]
+    if instead:
+        lines.append(f"Instead: {instead}")
     slips = tuple(map(numbered, SLIPS.get(claim.label, ())))
     return Finding(
         claim.label, section, claim.title, verdict, "\n".join(lines), slips, claim.kind, claim.place, instead, details
@@ -117,7 +119,7 @@ def _lines(item: Evidence) -> list[str]:
             return [f"{GRADES[grade]}{f' (reading: {reading})' if reading else ''}: {says} Found: {found}"]
         case Shown(latex):
             return [f"Equation: {latex}"]
-        case Table(caption, header, rows):
+        case EvidenceTable(caption, header, rows):
             return [f"Table: {caption}", *(" | ".join(row) for row in (header, *rows))]
     return []
 

@@ -54,7 +54,7 @@ def _limit_degree(parts: Sequence[Any], power: int) -> None:
         )
 
 
-class Relation:
+class PolynomialRelation:
     """A polynomial in b and k_B², with no common power of either. `values` gives every other symbol a number."""
 
     def __init__(self, polynomial: Any, values: Mapping[sp.Basic, sp.Expr]) -> None:
@@ -74,7 +74,7 @@ class Relation:
         start = _linear_root(self.numbers)
         return mpmath.findroot(lambda x: sum(_monomials(self.numbers, x)) / self.numbers[0, 1], (start, 1.01 * start))
 
-    def vanishes_on(self, law: Relation) -> bool:
+    def vanishes_on(self, law: PolynomialRelation) -> bool:
         return _cancel(_monomials(self.numbers, law._finite_root))
 
 
@@ -116,7 +116,7 @@ def _next_term(terms: Terms, branch: Sequence[Any]) -> Any:
     return -_coefficient(terms, branch, len(branch)) / _slope(terms, branch[0])
 
 
-def parting(formula: Relation, law: Relation) -> tuple[int, sp.Expr]:
+def parting(formula: PolynomialRelation, law: PolynomialRelation) -> tuple[int, sp.Expr]:
     """The first power of b in the formula's k_B² less the law's, and its coefficient. The two must not be equal."""
     start, symbolic = _linear_root(law.numbers), _linear_root(law.terms)
     static = {s: number for (p, s), number in formula.numbers.items() if p == 0}
@@ -147,7 +147,7 @@ def parting(formula: Relation, law: Relation) -> tuple[int, sp.Expr]:
     return order, _coefficient(rest, branch, order) / _slope(law.terms, symbolic)
 
 
-def _nearest_root(formula: Relation, static: Mapping[int, Any], near: Any) -> sp.Expr:
+def _nearest_root(formula: PolynomialRelation, static: Mapping[int, Any], near: Any) -> sp.Expr:
     """The formula's k_B² at b = 0. Of two, the one nearer to the law's."""
     if max(static) not in (1, 2):
         raise InputError(

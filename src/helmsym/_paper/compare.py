@@ -13,7 +13,7 @@ from helmsym import symbols
 from helmsym._errors import InputError, brief
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.law import law as shipped_law
-from helmsym._paper.branch import DIGITS, Relation, fraction, parting
+from helmsym._paper.branch import DIGITS, PolynomialRelation, fraction, parting
 from helmsym._paper.long_difference import in_lines
 from helmsym._paper.numeric import written_out
 from helmsym._symbolic.factoring import factorise
@@ -198,8 +198,10 @@ class _Pair:
         values = {symbol: value.evalf(DIGITS) for symbol, value in (_POINT | {sp.pi: sp.pi}).items()}
         for symbol, meaning in constants.items():
             values[symbol] = meaning.xreplace(values).evalf(DIGITS)
-        self._formula, denominator = (Relation(part, values) for part in fraction(relation.xreplace(resonance)))
-        self._law = Relation(fraction(plain(law.relation).xreplace(resonance))[0], values)
+        self._formula, denominator = (
+            PolynomialRelation(part, values) for part in fraction(relation.xreplace(resonance))
+        )
+        self._law = PolynomialRelation(fraction(plain(law.relation).xreplace(resonance))[0], values)
         if self._formula.degree == 0 or denominator.vanishes_on(self._law):
             raise InputError(
                 "formula does not fix k_B; it must give a k_B other than 0, and be finite on the law's band"

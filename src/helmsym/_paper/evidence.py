@@ -79,14 +79,14 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class Table:
+class EvidenceTable:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlotCurve:
     label: str
     x: Sequence[float]
     y: Sequence[float]
@@ -101,11 +101,11 @@ class Plot:
     caption: str
     x: str
     y: str
-    curves: Sequence[Curve]
+    curves: Sequence[PlotCurve]
     scales: tuple[str, str] = ("linear", "linear")
 
 
-Evidence = Check | Caveat | Assertion | Shown | Table | Plot
+Evidence = Check | Caveat | Assertion | Shown | EvidenceTable | Plot
 Gather = Callable[..., Iterable[Evidence]]
 EQUATION, IN_WORDS, OURS = KINDS = ("equation", "words", "ours")
 

@@ -72,8 +72,8 @@ def place(label: str) -> str:
 
 
 def numbered(text: str) -> str:
-    """Put its number after each label of an equation."""
-    return re.sub(r"eq:[\w-]+", lambda found: f"{found[0]} ({NUMBERS[found[0]]})", text)
+    """Write each label of an equation as its number."""
+    return re.sub(r"eq:[\w-]+", lambda found: f"({NUMBERS[found[0]]})", text)
 
 
 # The names of the SymPy symbols and functions that a row defines, how it is shown, and its meaning.

@@ -32,11 +32,11 @@ from helmsym._paper.bands import (
 )
 from helmsym._paper.evidence import (
     Check,
-    Curve,
     Evidence,
+    EvidenceTable,
     Plot,
+    PlotCurve,
     Shown,
-    Table,
     identical,
     listed,
     percent,
@@ -122,7 +122,10 @@ def convergence() -> Iterator[Evidence]:
         "A dip is where the error changes sign.",
         "Truncation $L$",
         "Relative error of $k$",
-        [Curve("as printed", levels, printed, marks=True), Curve("symmetric form", levels, symmetric, marks=True)],
+        [
+            PlotCurve("as printed", levels, printed, marks=True),
+            PlotCurve("symmetric form", levels, symmetric, marks=True),
+        ],
         ("linear", "log"),
     )
 
@@ -145,9 +148,9 @@ def anisotropy() -> Iterator[Evidence]:
         r"Half-angle $\theta_\mathrm{ap}$",
         r"$k_B^2$ as $k \to 0$",
         [
-            Curve("along the axis", angles, along, marks=True),
-            Curve("across it", angles, across, marks=True),
-            Curve("both laws", angles, [static] * len(angles)),
+            PlotCurve("along the axis", angles, along, marks=True),
+            PlotCurve("across it", angles, across, marks=True),
+            PlotCurve("both laws", angles, [static] * len(angles)),
         ],
     )
 
@@ -187,10 +190,10 @@ def spurious_root() -> Iterator[Evidence]:
         "Wavenumber $k$ (rad/period)",
         [
             *(
-                Curve(name, steps, [ks[i] if i < len(ks) else math.nan for ks in every])
+                PlotCurve(name, steps, [ks[i] if i < len(ks) else math.nan for ks in every])
                 for i, name in enumerate(("lowest root", "middle root", "highest root"))
             ),
-            Curve("finite elements", [ky for ky, _ in known], [k for _, k in known], line=False, marks=True),
+            PlotCurve("finite elements", [ky for ky, _ in known], [k for _, k in known], line=False, marks=True),
         ],
     )
 
@@ -226,7 +229,7 @@ def thick_model() -> Iterator[Evidence]:
         f"({cell_name(worst)}) too high at X. At a fixed aperture the error grows with the neck's length.",
         all(rises(errors[cell] for cell in FIGURES[figure]) for figure in (8, 9)) and min(errors.values()) > 0,
     )
-    yield Table(
+    yield EvidenceTable(
         "Band 1 at X for the thick walls of the figures: k on the true geometry, and the errors against it.",
         ("cell", "true k", "system", "first-order law"),
         [
@@ -262,7 +265,7 @@ def neck_volume() -> Iterator[Evidence]:
         "Neck aspect $h$",
         "Error of $k$ (%)",
         [
-            Curve(name, [int(cell.neck_aspect) for cell in cells], [100 * value for value in values], marks=True)
+            PlotCurve(name, [int(cell.neck_aspect) for cell in cells], [100 * value for value in values], marks=True)
             for name, values in (("against the true geometry", errors), ("from the missing volume", shares))
         ],
     )

@@ -1,4 +1,4 @@
-"""What the paper prints, transcribed as data. Only the audit reads this; no derivation may.
+"""What the paper prints, transcribed as data. Only the checks of a derived result read this; no derivation may.
 
 Smith & Abrahams, "Two-dimensional Helmholtz resonator arrays. Part I", Proc. R. Soc. A (2022), submitted manuscript.
 `PRINTED` maps a LaTeX label, or a short name where there is none, to its parts: the LaTeX that leads up to each
@@ -56,7 +56,7 @@ def spelled(expression: sp.Expr) -> sp.Expr:
 
 
 def llewellyn_smith(signs: Sequence[int | sp.Symbol] = (1,) * 6) -> sp.Eq:
-    """``eq:correctedsls``, with each of its six signs, from left to right, times one of `signs`."""
+    """Equation (36), with each of its six signs, from left to right, times one of `signs`."""
     top = k_B**2 - signs[1] * (1 + signs[2] * f) / (1 - signs[3] * f)
     return sp.Eq(signs[0] * 2 * b**2 * log(2 / theta_ap), top / (k_B**2 - signs[4] * (1 + signs[5] * f)))
 

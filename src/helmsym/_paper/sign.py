@@ -12,11 +12,11 @@ from helmsym import reference
 from helmsym._geometry.cell import Cell
 from helmsym._paper.evidence import (
     Check,
-    Curve,
     Evidence,
+    EvidenceTable,
     Plot,
+    PlotCurve,
     Shown,
-    Table,
     percent,
     reduced,
     result,
@@ -165,7 +165,7 @@ def other_signs() -> Iterator[Evidence]:
     for index, test in enumerate(tests):
         rejected = [not form.tests[index] for form in verdict.flipped.values()]
         yield Check(f"{test} rejects {sum(rejected)} of the {len(rejected)} variants.", all(rejected))
-    yield Table(
+    yield EvidenceTable(
         "What each test says of each variant. The limits are k_B² → 1 + f as the aperture closes, k_B² → (1 + f)/(1 − "
         "f) as k → 0, and a real cut-off. The last column is the worst error in k at six Bloch vectors.",
         ("sign flipped", "derivation", "closed", "k → 0", "cut-off", "full system"),
@@ -180,7 +180,10 @@ def other_signs() -> Iterator[Evidence]:
         "Bloch wavenumber (rad/period)",
         "Wavenumber $k$ (rad/period)",
         [
-            *(Curve("corrected form" if name == "none" else f"${name} = -1$", path, k) for name, k in bands.items()),
-            Curve("full system", BLOCH, full_system(), line=False, marks=True),
+            *(
+                PlotCurve("corrected form" if name == "none" else f"${name} = -1$", path, k)
+                for name, k in bands.items()
+            ),
+            PlotCurve("full system", BLOCH, full_system(), line=False, marks=True),
         ],
     )

@@ -19,8 +19,8 @@ SLIPS: dict[str, tuple[str, ...]] = {
         "second.",
     ),
     "eq:rhsasythick": (
-        "eq:neumannthick sets the radial derivative to zero on the whole wall. On the neck's sides it is the normal "
-        "one.",
+        "Equation eq:neumannthick sets the radial derivative to zero on the whole wall. On the neck's sides it is the "
+        "normal one.",
     ),
     "eq:dispeqdipoleleading": (
         "The text after it says to solve eq:correctedsls for k, which comes later. It means eq:dispeqdipoleleading.",

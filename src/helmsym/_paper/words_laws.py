@@ -33,10 +33,10 @@ from helmsym._paper.evidence import (
     GOOD,
     WORDS,
     Assertion,
-    Curve,
     Evidence,
+    EvidenceTable,
     Plot,
-    Table,
+    PlotCurve,
     listed,
     percent,
     reduced,
@@ -124,7 +124,7 @@ def anisotropy() -> Iterator[Evidence]:
         "Wavenumber $k$ (rad/period)",
         "Difference of the slopes (%)",
         [
-            Curve(name, k.tolist(), (100 * gaps).tolist(), marks=True)
+            PlotCurve(name, k.tolist(), (100 * gaps).tolist(), marks=True)
             for name, gaps in (("true geometry", true_gaps), ("first-order law", law_gaps))
         ],
     )
@@ -141,7 +141,7 @@ def accuracy() -> Iterator[Evidence]:
             f"({cell_name(worst)}).",
             GOOD.grade(errors[worst]),
         )
-    yield Table(
+    yield EvidenceTable(
         "The worst error of band 1 against finite elements, over eight Bloch vectors that include X, Y and M.",
         ("cell", *LAWS),
         [(cell_name(cell), *(percent(law_error(name, cell)) for name in LAWS)) for cell in figure_cells()],
@@ -179,7 +179,7 @@ def consistency() -> Iterator[Evidence]:
         "The error of each law against the system at L = 1, along ΓX, for the main example.",
         "$b$",
         "Relative error of $k$",
-        [Curve(name, [k * MAIN_EXAMPLE.radius for k in exact], errors[name], marks=True) for name in LAWS],
+        [PlotCurve(name, [k * MAIN_EXAMPLE.radius for k in exact], errors[name], marks=True) for name in LAWS],
         ("log", "log"),
     )
 

@@ -26,10 +26,10 @@ from helmsym._paper.evidence import (
     EXCELLENT,
     GOOD,
     Assertion,
-    Curve,
     Evidence,
     Grade,
     Plot,
+    PlotCurve,
     listed,
     percent,
     statement,
@@ -131,7 +131,7 @@ def centre() -> Iterator[Evidence]:
         "Neck aspect $h$",
         "Wavenumber $k$ (rad/period)",
         [
-            Curve(name, range(len(cells)), k, marks=True)
+            PlotCurve(name, range(len(cells)), k, marks=True)
             for name, k in (("upper edge", upper), ("centre", [*map(gap_centre, cells)]), ("lower edge", lower))
         ],
     )

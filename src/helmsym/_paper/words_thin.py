@@ -40,9 +40,9 @@ from helmsym._paper.evidence import (
     FAIR,
     GOOD,
     Assertion,
-    Curve,
     Evidence,
     Plot,
+    PlotCurve,
     listed,
     percent,
     statement,
@@ -122,10 +122,10 @@ def improvement() -> Iterator[Evidence]:
         "Wavenumber $k$ (rad/period)",
         [
             *(
-                Curve(name, path, [law_band(name, MAIN_EXAMPLE, (max(-t, 0), max(t, 0))) for t in path])
+                PlotCurve(name, path, [law_band(name, MAIN_EXAMPLE, (max(-t, 0), max(t, 0))) for t in path])
                 for name in LAWS
             ),
-            Curve("finite elements", list(known), list(known.values()), line=False, marks=True),
+            PlotCurve("finite elements", list(known), list(known.values()), line=False, marks=True),
         ],
     )
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import shutil
-import tempfile
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -16,10 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup, escape
 
-from helmsym._errors import InputError
 from helmsym._files import write_whole
 from helmsym._paper.audit import GRADES, INTRODUCTIONS, NOT_SUPPORTED, UNTESTED, VERDICTS, Finding
-from helmsym._paper.evidence import EQUATION, KINDS, Assertion, Caveat, Check, Grade, Plot, Shown, Table
+from helmsym._paper.evidence import EQUATION, KINDS, Assertion, Caveat, Check, EvidenceTable, Grade, Plot, Shown
 from helmsym._paper.manuscript import CITATION, MANUSCRIPT, SYMBOLS
 from helmsym._paper.printed import PRINTED
 from helmsym._report.audit_latex import POWER_OF_TEN, SUBSCRIPT, power_of_ten, render_latex
@@ -28,6 +26,7 @@ from helmsym._symbolic.notation import tex
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FILES = ("audit.html", "audit.tex", "audit.json")  # and a PDF for each plot
 _COUNTED = ("Equations and values that the paper prints", "Claims that it makes in words", "Our own results")
 _STYLES = dict(zip(VERDICTS, ("good", "warn", "bad", "bad"), strict=True))
 _GRADE_STYLES = {Grade.TRUE: "good", Grade.ROUGHLY: "warn", Grade.FALSE: "bad"}
@@ -46,8 +45,8 @@ def _tally(findings: Sequence[Finding]) -> list[tuple[str, list[int]]]:
 
 
 def _where(finding: Finding) -> str:
-    """The label, with an equation's number beside it."""
-    return f"{finding.label} {finding.place.partition(',')[0]}" if finding.kind == EQUATION else finding.label
+    """The number of an equation, or the name of any other claim."""
+    return finding.place.partition(",")[0] if finding.kind == EQUATION else finding.label
 
 
 def terminal_text(findings: Sequence[Finding]) -> str:
@@ -117,7 +116,7 @@ def _readings(finding: Finding) -> list[tuple[str, list[tuple[Assertion, str, st
 def _entry(finding: Finding) -> dict[str, Any]:
     """What both reports show of one finding."""
     checks, caveats, tables = (
-        [item for item in finding._details if isinstance(item, kind)] for kind in (Check, Caveat, Table)
+        [item for item in finding._details if isinstance(item, kind)] for kind in (Check, Caveat, EvidenceTable)
     )
     plots = [item for item in finding._details if isinstance(item, Plot)]
     return {
@@ -132,17 +131,6 @@ def _entry(finding: Finding) -> dict[str, Any]:
         "tables": tables,
         "plots": [(f"audit-{finding.label}-{i}.pdf", _draw(plot), plot.caption) for i, plot in enumerate(plots, 1)],
     }
-
-
-def prepare_folder(folder: str) -> None:
-    """Make the folder and try writing in it, so that a bad one is refused before the work."""
-    if not folder:
-        raise InputError("--out is empty; it must name a folder")
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"--out is {folder!r}; it must be a folder that can be written: {error.strerror}") from error
 
 
 def write_reports(findings: Sequence[Finding], folder: str | Path) -> None:
@@ -169,6 +157,7 @@ def write_reports(findings: Sequence[Finding], folder: str | Path) -> None:
     files["audit.json"] = json_text(findings)
     files["audit.html"] = render_page("audit.html", text=_marked_up, caption_text=_caption, **values)
     files["audit.tex"] = render_latex(**values)
+    Path(folder).mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         write_whole(Path(folder) / name, content)
 

@@ -96,5 +96,6 @@ def _series(law: Law) -> Statement:
         ("The other groups are:", layout.groups),
         ("The lattice's constants are:", layout.constants),
     ):
-        parts += [Step("", text, shown(*equations))] * bool(equations)
+        if equations:
+            parts.append(Step("", text, shown(*equations)))
     return Statement(parts, appendix, [])
