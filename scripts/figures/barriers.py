@@ -30,13 +30,12 @@ def main() -> None:
     public = hs.Cell(radius="6.5mm", inner_radius="5mm", slit="2mm", period="22mm", orientation="180deg")
     with styled_figure((7.0, 3.7)) as figure:
         ax = figure.add_subplot()
-        hs.plot_transmission(public, wavenumbers(1000, 20000, 2001), 10, sound_speed=SPEED, ax=ax)
         level = np.full(len(PUBLIC_STOP_BANDS), 125)
         ax.hlines(level, *np.transpose(PUBLIC_STOP_BANDS), color=COLOURS[1], linewidth=3, label="COMSOL, read by eye")
+        hs.plot_transmission(public, wavenumbers(1000, 20000, 2001), 10, sound_speed=SPEED, ax=ax)
         ax.set_ylim(0, 150)
         for inset in list(ax.child_axes):
             inset.remove()
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0.1)
     save_figure(figure, folder / "public_case.png", dpi=130)
 
 
