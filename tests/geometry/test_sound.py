@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -105,7 +106,9 @@ def cells(diameter, period):
 
 @pytest.mark.parametrize(("diameter", "period"), [(50, 160), ("50mm", 160), ("1.5", "4m"), (5e-5, 1.6e-4)])
 def test_plain_lengths_that_can_hardly_be_metres(diameter, period):
-    for cell in cells(diameter, period):
+    with warnings.catch_warnings(action="ignore"):  # a cell has its own doubt about a period beside a unit
+        made = list(cells(diameter, period))
+    for cell in made:
         read_sound(1, None, None, None, cell=cell)
         with (
             pytest.warns(UserWarning, match="^lengths without a unit are in metres") as caught,

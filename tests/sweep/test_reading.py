@@ -34,7 +34,7 @@ def read(tmp_path):
             content.save(path)
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with open_table(path, sheet, encoding) as table:
+        with open_table(path, sheet, encoding, in_metres=False) as table:
             rows = list(table.rows())
             assert len(rows) == table.count
             return [column.name for column in table.columns], rows
@@ -166,7 +166,7 @@ def test_a_misspelt_column_is_refused(read, heading):
         read(f"radius,half_angle,{heading}\n0.3,0.2,1\n")
 
 
-@pytest.mark.parametrize("heading", ["pitch", "lattice constant", "theta_0", "h", "neck", "period_note"])
+@pytest.mark.parametrize("heading", ["pitch (Hz)", "row spacing", "theta_0", "h", "neck", "period_note"])
 def test_another_word_for_a_missing_column_earns_a_warning(read, heading):
     with pytest.warns(UserWarning, match="only passes through"):
         names, _ = read(f"radius,half_angle,{heading}\n0.3,0.2,1\n")
@@ -194,11 +194,6 @@ def test_a_column_that_might_matter_is_named_however_it_is_spelt(read, heading, 
 def test_labels_pass_in_silence(read):
     names, _ = read(",ID,Sample no.,colour,radius,half_angle\n0,17,3,red,0.3,0.2\n")
     assert names[:4] == ["column_1", "ID", "Sample no.", "colour"]
-
-
-def test_id_beside_od_is_not_taken_for_a_label(read):
-    with pytest.warns(UserWarning, match="'ID' only passes through; there is no column wall"):
-        read("OD,ID,slit\n0.6,0.5,0.1\n")
 
 
 def test_a_value_above_the_table_is_named(read):
@@ -320,7 +315,7 @@ def test_two_sheets_of_cells_need_a_choice(read):
 
 
 def test_a_unit_that_only_the_number_format_shows(read):
-    book = workbook({"Cells": [["radius", "half_angle", "orientation"], [30, 0.2, 3]]})
+    book = workbook({"Cells": [["radius", "half_angle", "orientation", "period"], [30, 0.2, 3, 1]]})
     book["Cells"]["A2"].number_format = '0.0\\ "cm"'
     book["Cells"]["C2"].number_format = '0"°"'
     assert cells(read(book)[1]) == [hs.Cell(0.3, 0.2, "3deg")]
@@ -344,7 +339,7 @@ def test_any_bytes_are_read_or_refused(tmp_path_factory, header, body):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            with open_table(path, None, None) as table:
+            with open_table(path, None, None, in_metres=False) as table:
                 assert all(len(row.values) == len(table.columns) for row in table.rows())
         except hs.InputError as error:
             assert "bytes.csv" in str(error)

@@ -47,7 +47,7 @@ def saved_again(path):
 
 
 def rows_of(path):
-    with open_table(path, None, None) as table:
+    with open_table(path, None, None, in_metres=False) as table:
         return list(table.rows())
 
 

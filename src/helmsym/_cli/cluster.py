@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_cell_options(parser, several="; or one file for each position, or for each name in the column cell")
     points = parser.add_argument_group("points")
     summary = "of the line source, such as -1m,0"
-    points.add_argument("--source", action="append", required=True, metavar="X,Y", help=summary)
+    points.add_argument("--source", required=True, metavar="X,Y", help=summary)
     summary = "one or more; with --plot there may be none"
     points.add_argument("--receiver", nargs="+", action="extend", default=[], metavar="X,Y", help=summary)
     sound_options.add_frequency_options(parser)
@@ -81,12 +81,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _read_source_and_receivers(arguments: argparse.Namespace) -> tuple[Position, list[Position]]:
-    source, *others = arguments.source
-    if others:
-        raise InputError(f"--source is given more than once, with {source} and {others[0]}; give one point")
     if not arguments.receiver and arguments.plot is None:
         raise InputError("there is nothing to give; add --receiver X,Y for a table, or --plot FILE for a map")
-    return _read_point("--source", source), [_read_point("--receiver", text) for text in arguments.receiver]
+    receivers = [_read_point("--receiver", text) for text in arguments.receiver]
+    return _read_point("--source", arguments.source), receivers
 
 
 def _read_point(flag: str, text: str) -> Position:

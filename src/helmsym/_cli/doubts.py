@@ -5,8 +5,10 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from helmsym._geometry.quantities import quantity
+from helmsym._geometry.doubts import LARGEST_ANGLES
+from helmsym._geometry.quantities import silently_read
 from helmsym._geometry.units import (
+    UnitWarning,
     has_length_unit,
     is_bare_number,
     is_doubtful_angle,
@@ -16,7 +18,7 @@ from helmsym._geometry.units import (
 
 LENGTHS = ("radius", "diameter", "slit", "half_aperture", "wall", "inner_radius", "inner_diameter", "period", "backing")
 # Beyond these, a bare angle is more likely to be in degrees.
-ANGLES = {"half_angle": math.pi / 2, "orientation": 2 * math.pi, "direction": 2 * math.pi, "incidence": math.pi / 2}
+ANGLES = LARGEST_ANGLES | {"direction": math.tau, "incidence": math.pi / 2}
 
 
 class Written(NamedTuple):
@@ -28,8 +30,8 @@ class Written(NamedTuple):
 
 
 def silence_library_doubts() -> None:
-    """The library doubts bare lengths too, but cannot name the option or the layer that has them."""
-    warnings.filterwarnings("ignore", "lengths without a unit are in metres")
+    """The library doubts bare numbers too, but cannot name the option or the layer that has them."""
+    warnings.simplefilter("ignore", UnitWarning)
 
 
 def warn_of_default_period(numbers: Sequence[Written], label: str, has_sound_speed: bool) -> None:
@@ -64,4 +66,4 @@ def _is_hardly_metres(length: Written) -> bool:
 
 
 def _size(number: Written) -> float:
-    return abs(quantity(number.name, number.text).value)
+    return abs(silently_read(number.name, number.text, "number").value)

@@ -23,6 +23,21 @@ _COMMANDS = {
 }
 
 
+class _Once(argparse.Action):
+    """The action of an option that takes one value. argparse's own would keep the last of several in silence."""
+
+    value: object = None
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, value: object, flag: str | None = None
+    ) -> None:
+        if self.value not in (None, value):
+            first, second = (str(each).strip() for each in (self.value, value))
+            parser.error(f"{flag} is given more than once, with {first} and {second}; give one")
+        self.value = value
+        setattr(namespace, self.dest, value)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="helmsym",
@@ -36,6 +51,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
             module = import_module(f"helmsym._cli.{name}")
+            command.register("action", None, _Once)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

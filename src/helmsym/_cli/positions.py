@@ -23,11 +23,10 @@ def read_positions(arguments: argparse.Namespace, cells: Sequence[Cell]) -> tupl
     """Each tube's cell and centre. The `cells` are those of the options, or of the files of ``--cell``."""
     path, files = arguments.file, arguments.cell or []
     name = source_name(path)
-    with open_table(path, arguments.sheet, arguments.encoding, POSITIONS) as table:
+    with open_table(path, arguments.sheet, arguments.encoding, in_metres=True, subject=POSITIONS) as table:
         _check_table(table, name, len(cells))
         if table.has("orientation") and arguments.orientation is not None:
             raise InputError(f"both --orientation and a column of {name} give the orientation; leave one out")
-        table.survey.warn_of_metres(with_speed=True)
         rows = list(table.rows())
     if len(set(files)) > 1 and not table.has("cell"):
         _warn_of_unused_names(table, rows, files)

@@ -27,11 +27,18 @@ _WALLS_LOSSLESS = "Only the fills absorb: the model has no viscous or thermal lo
 class Asked(NamedTuple):
     """The frequencies of a command line, in hertz."""
 
-    low: float
-    high: float
+    ranges: list[tuple[float, float]]  # one for each --frequency; a single frequency is both ends of its own
     points: int | None
     bands: OctaveBands | None
     hertz_per_k: float
+
+    @property
+    def low(self) -> float:
+        return min(low for low, _ in self.ranges)
+
+    @property
+    def high(self) -> float:
+        return max(high for _, high in self.ranges)
 
     @property
     def is_single(self) -> bool:
@@ -41,7 +48,9 @@ class Asked(NamedTuple):
         """The argument `frequency`."""
         import numpy as np
 
-        return self.bands or np.linspace(self.low, self.high, 1 if self.is_single else self.points or usual_points)
+        points = self.points or usual_points
+        parts = [np.linspace(low, high, 1 if low == high else points) for low, high in self.ranges]
+        return self.bands or np.concatenate(parts)
 
     def for_table(self) -> Floats | OctaveBands:
         return self.spaced(_TABLE_POINTS)
@@ -58,9 +67,9 @@ class Asked(NamedTuple):
 
 def add_frequency_options(parser: argparse.ArgumentParser, other_points: str = "") -> argparse._ArgumentGroup:
     sound = parser.add_argument_group("sound")
-    summary = "a range, such as 100Hz..2kHz, or one frequency"
-    sound.add_argument("--frequency", required=True, metavar="LOW..HIGH", help=summary)
-    summary = f"in the range, evenly spaced (default: {_TABLE_POINTS} in the table{other_points})"
+    summary = "a range, such as 100Hz..2kHz, or one frequency; repeat the option for more"
+    sound.add_argument("--frequency", action="append", required=True, metavar="LOW..HIGH", help=summary)
+    summary = f"in each range, evenly spaced (default: {_TABLE_POINTS} in the table{other_points})"
     sound.add_argument("--points", type=int, metavar="N", help=summary)
     summary = "give the mean power in each standard band that the range reaches into, in place of --points"
     sound.add_argument("--bands", type=str.lower, choices=list(_PER_OCTAVE), help=summary)
@@ -77,26 +86,32 @@ def read_air_or_ideal(arguments: argparse.Namespace) -> tuple[float, Fluid | Non
 
 
 def read_frequencies(arguments: argparse.Namespace, sound_speed: float, highest_k: float) -> Asked:
-    from helmsym._design.bounds import read_range
-    from helmsym._geometry.octaves import FREQUENCY_RANGE, octave_bands
+    from helmsym._geometry.octaves import FREQUENCY_RANGE, bands_covering
     from helmsym._geometry.units import hertz_per_wavenumber
 
-    low, high = read_range("--frequency", arguments.frequency, "frequency", above_zero=False)
     hertz_per_k = hertz_per_wavenumber(sound_speed)
     lowest = FREQUENCY_RANGE[0] if arguments.bands else 0
-    if low < lowest or high > hertz_per_k * highest_k:
-        raise InputError(
-            f"--frequency is {arguments.frequency}; with these sizes and this sound speed it must be from {lowest:g} "
-            f"to {hertz_per_k * highest_k:.6g} Hz"
-        )
+    ranges = [_read_range(text, lowest, hertz_per_k * highest_k) for text in arguments.frequency]
     if arguments.points is None:
-        bands = octave_bands(low, high, _PER_OCTAVE[arguments.bands]) if arguments.bands else None
-        return Asked(low, high, None, bands, hertz_per_k)
+        bands = bands_covering(ranges, _PER_OCTAVE[arguments.bands]) if arguments.bands else None
+        return Asked(ranges, None, bands, hertz_per_k)
     if arguments.bands:
         raise InputError("--points has no effect with --bands, which takes as many frequencies as the peaks need")
-    if low == high:
+    if all(low == high for low, high in ranges):
         raise InputError("--points needs a range for --frequency, such as 100Hz..2kHz")
-    return Asked(low, high, whole_number("--points", arguments.points, 2, _MOST_POINTS), None, hertz_per_k)
+    return Asked(ranges, whole_number("--points", arguments.points, 2, _MOST_POINTS), None, hertz_per_k)
+
+
+def _read_range(text: str, lowest: float, highest: float) -> tuple[float, float]:
+    from helmsym._design.bounds import read_range
+
+    low, high = read_range("--frequency", text, "frequency", above_zero=False)
+    if low < lowest or high > highest:
+        raise InputError(
+            f"--frequency is {text}; with these sizes and this sound speed it must be from {lowest:g} "
+            f"to {highest:.6g} Hz"
+        )
+    return low, high
 
 
 def note_of_losses(cells: Sequence[Cell], fluid: Fluid | None) -> str:

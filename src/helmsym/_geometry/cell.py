@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeAlias
 
 from helmsym._errors import InputError, brief
-from helmsym._geometry.dimensions import NAMES, Dimensions, read_dimensions
+from helmsym._geometry.dimensions import KINDS, NAMES, Dimensions, read_dimensions
+from helmsym._geometry.doubts import DEFAULT_PERIOD, LARGEST_ANGLES, warn_of_bare_angle, warn_of_bare_lengths
 from helmsym._geometry.lattice import Basis, Lattice, as_lattice
 from helmsym._geometry.layers import Fill, Given, Layer, Wall, absorbs, cell_arguments, is_dispersive, size_of, wall_of
 from helmsym._geometry.nesting import reachable, read_layers, warn_of_unreachable
@@ -35,6 +36,7 @@ class Cell:
 
     Each number is a float, or an exact value such as ``"pi/12"``, ``"15deg"``, a Fraction or a SymPy number.
     Lengths are in any one unit; one with a unit, such as ``"31.2cm"`` or a Pint quantity, is converted to metres.
+    The others are then in metres too, with a warning if one is out of scale, or if there is no period.
 
     Parameters
     ----------
@@ -51,9 +53,10 @@ class Cell:
     orientation
         The direction that the aperture faces, anticlockwise from the x axis.
     period
-        The unit of the lattice's basis.
+        The unit of the lattice's basis, from 1e-100 to 1e100.
     lattice
-        ``"square"``, ``"hexagonal"``, or two basis vectors in periods. The attribute holds the reduced basis.
+        ``"square"``, ``"hexagonal"``, or two basis vectors in periods. The attribute holds the reduced basis, whose
+        shorter vector must be from 1e-3 to 1e3 periods long.
 
     Examples
     --------
@@ -79,7 +82,7 @@ class Cell:
         half_angle: Number | None = None,
         orientation: Number = 0.0,
         neck_aspect: Number | None = None,
-        period: Number = 1.0,
+        period: Number = DEFAULT_PERIOD,
         lattice: LatticeLike = "square",
         *,
         diameter: Number | None = None,
@@ -88,7 +91,14 @@ class Cell:
         inner_radius: Number | None = None,
     ) -> None:
         given = radius, diameter, half_angle, slit, neck_aspect, wall, inner_radius
-        values = {name: value for name, value in zip(NAMES, given, strict=True) if value is not None}
+        self._build(dict(zip(NAMES, given, strict=True)), orientation, period, lattice)
+        numbers = self._dimensions.given
+        warn_of_bare_lengths([Given(*item) for item in numbers.items() if KINDS[item[0]] == "length"], period)
+        for name in LARGEST_ANGLES.keys() & numbers.keys():
+            warn_of_bare_angle(name, numbers[name])
+
+    def _build(self, given: Mapping[str, object], orientation: Number, period: Number, lattice: LatticeLike) -> None:
+        values = {name: given[name] for name in NAMES if given.get(name) is not None}
         tube = read_dimensions(values)
         facing, step = quantity("orientation", orientation, "angle"), positive("period", period, "length")
         reduced = as_lattice(lattice)
@@ -99,7 +109,7 @@ class Cell:
         state["_lattice"], state["_dimensions"] = reduced, tube
         _check_period(self.period, period)
         if self.radius >= (largest := self.period * reduced.shortest / 2):
-            name, largest = ("radius", largest) if diameter is None else ("diameter", 2 * largest)
+            name, largest = ("radius", largest) if "radius" in values else ("diameter", 2 * largest)
             raise InputError(
                 f"{name} is {brief(values[name])}, so the cylinders touch or overlap; with period "
                 f"{step.in_same_unit(self.period, 'length')} on this lattice it must be below "
@@ -110,7 +120,7 @@ class Cell:
     def from_layers(
         cls,
         layers: Iterable[Wall | Fill],
-        period: Number = 1.0,
+        period: Number = DEFAULT_PERIOD,
         lattice: LatticeLike = "square",
         orientation: Number = 0,
     ) -> Cell:
@@ -148,7 +158,7 @@ class Cell:
             arguments["orientation"] = orientation
         elif cell.orientation:
             arguments["orientation"] = cell.orientation + direction
-        tube = Cell(**arguments, period=period, lattice=lattice)
+        tube = undoubted_cell(**arguments, period=period, lattice=lattice)
         size = size_of(outermost)
         tube._dimensions.given[size.name] = size.quantity  # the exact value that was passed has lost its unit
         return tube
@@ -158,7 +168,7 @@ class Cell:
         cls,
         function: TMatrixFunction,
         radius: Number,
-        period: Number = 1.0,
+        period: Number = DEFAULT_PERIOD,
         lattice: LatticeLike = "square",
         orientation: Number = 0,
     ) -> Cell:
@@ -256,13 +266,16 @@ class _GeneralCell(Cell):
                 f"{where}{size.stated(step)}, so the cylinders touch or overlap; with {step} on this lattice "
                 f"it must be below {size.in_unit(largest * size.per_radius)}"
             )
+        facing = quantity("orientation", orientation, "angle")
         state = vars(self)  # the class is frozen
         state["radius"] = size.radius
-        state["orientation"] = quantity("orientation", orientation, "angle").value
+        state["orientation"] = facing.value
         state["period"] = step.quantity.value
         state["lattice"] = reduced.spec
         state["_lattice"] = reduced
         state["_lengths"] = (size, step)
+        warn_of_bare_lengths([size, step], period)
+        warn_of_bare_angle("orientation", facing)
 
     def _placing(self) -> str:
         return f"period={self.period!r}, lattice={self.lattice!r}, orientation={self.orientation!r}"
@@ -302,6 +315,15 @@ class _TMatrixCell(_GeneralCell):
 def _check_period(period: float, given: object) -> None:
     if not PERIOD_RANGE[0] <= period <= PERIOD_RANGE[1]:
         raise InputError(f"period is {brief(given)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
+
+
+def undoubted_cell(
+    orientation: Number = 0.0, period: Number = 1.0, lattice: LatticeLike = "square", **given: object
+) -> Cell:
+    """As `Cell`, with no warning about bare numbers: for a caller that has given its own."""
+    cell = Cell.__new__(Cell)
+    cell._build(given, orientation, period, lattice)
+    return cell
 
 
 def is_simple(cell: Cell) -> bool:

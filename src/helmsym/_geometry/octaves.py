@@ -1,6 +1,7 @@
 """The standard octave and third-octave bands of frequency, in the base-ten system of IEC 61260-1."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,11 +59,19 @@ def octave_bands(low: Number, high: Number | None = None, per_octave: int = 1) -
     if highest < lowest:
         raise InputError(f"low is {brief(low)} and high is {brief(high)}; give the lower frequency first")
 
+    return bands_covering([(lowest, highest)], per_octave)
+
+
+def bands_covering(ranges: Iterable[tuple[float, float]], per_octave: int) -> OctaveBands:
+    """Each band that any of these ranges of frequency reaches into, once and in order."""
     width = 3 // per_octave  # in tenths of a decade, as are the centres
-    # An end that lies on an edge, to rounding, does not reach into the next band.
-    first = math.floor(10 * math.log10(lowest) / width + 0.5 + 1e-9)
-    last = max(first, math.floor(10 * math.log10(highest) / width + 0.5 - 1e-9))
-    centres = width * np.arange(first, last + 1)
+    numbers: set[int] = set()
+    for low, high in ranges:
+        # An end that lies on an edge, to rounding, does not reach into the next band.
+        first = math.floor(10 * math.log10(low) / width + 0.5 + 1e-9)
+        last = max(first, math.floor(10 * math.log10(high) / width + 0.5 - 1e-9))
+        numbers.update(range(first, last + 1))
+    centres = width * np.array(sorted(numbers))
     nominal = [float(f"{_PREFERRED[centre % 10]}e{centre // 10}") for centre in centres]
     return OctaveBands(np.array(nominal), 10 ** ((centres - width / 2) / 10), 10 ** ((centres + width / 2) / 10))
 

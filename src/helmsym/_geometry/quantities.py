@@ -1,13 +1,13 @@
 """Numbers as people write them: ``0.26``, ``pi/12``, ``15deg``, ``31.2cm``, ``1.2kHz``, or a SymPy number.
 
-Text is read by the small grammar below and is never evaluated as code.
+Options, tables, cell files and arguments are all read here. `notation.py` says what the number may look like.
 """
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,19 +17,20 @@ from typing import Any
 
 import numpy as np
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, warn
+from helmsym._geometry import notation
+from helmsym._geometry.arithmetic import evaluated
 from helmsym._geometry.arrays import Kind as Kind
 from helmsym._geometry.arrays import plain, reals
 from helmsym._types import Floats
 
-_LONGEST_TEXT = 200
 _DEGREE = "pi/180"
-_DOUBLE_PI = Fraction(math.pi)
+_INCH, _FOOT = "0.0254", "0.3048"
 _UNITS: dict[Kind, dict[str, str]] = {
     "number": {},
     "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
     "length": {"m": "1", "dm": "0.1", "cm": "0.01", "mm": "0.001", "um": "1e-6", "μm": "1e-6", "nm": "1e-9"}
-    | {"km": "1000", "ft": "0.3048", **dict.fromkeys(("in", "inch", "inches", '"'), "0.0254")}
+    | {"km": "1000", "ft": _FOOT, **dict.fromkeys(("in", "in.", "inch", "inches", '"'), _INCH)}
     | {
         prefix + word: size
         for prefix, size in (("", "1"), ("centi", "0.01"), ("milli", "0.001"))
@@ -57,9 +58,7 @@ _EXAMPLES: dict[Kind, str] = {
     "viscosity": "1.8e-5 or 1.8e-5 Pa s",
     "resistivity": "20e3 or 20kPa s/m²",
 }
-_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3}(?![0-9]))?|pi|sqrt|\S")
 _DECIMAL = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{0,30}))? ?([a-z°]*)")
-_SPELLINGS = str.maketrans({"π": "pi", "Π": "pi", "√": "sqrt", "−": "-", "×": "*", "·": "*", "⁄": "/", "º": "°"})
 
 
 @dataclass
@@ -70,16 +69,17 @@ class Quantity:
     source: Any  # a float, a Fraction, text without a unit, or a SymPy number
     unit: str = ""  # the one that it was written with
     has_unit: bool = False  # true of a Pint quantity too, whose `unit` is not kept
+    doubt: str | None = None  # a warning that the text may have meant something else
 
     def in_same_unit(self, value: float, kind: Kind, digits: int = 6) -> str:
         """Another `value` of this kind, as text in the unit that this one was written with."""
-        above, below = _size(_UNITS[kind].get(self.unit, "1"))
+        above, below = _ratio(_UNITS[kind].get(self.unit, "1"))
         return f"{value / (above / below):.{digits}g}{self.unit}"
 
     def exact(self, digits: int) -> Fraction:
         """The number itself if it is rational, and otherwise good to `digits` digits."""
         if isinstance(self.source, str):
-            return _Reader(self.source, digits + 10, pi_to(digits + 10)).read()
+            return evaluated(self.source, digits + 10, pi_to(digits + 10))
         if isinstance(self.source, float | Fraction):
             return Fraction(self.source)
         return Fraction(str(self.source.evalf(digits + 10)))
@@ -87,24 +87,59 @@ class Quantity:
 
 def quantity(name: str, value: object, kind: Kind = "number") -> Quantity:
     """Read the finite real argument `name`. A length, frequency or speed with a unit is converted to SI."""
+    result = silently_read(name, value, kind)
+    if result.doubt:
+        warn(result.doubt)
+    return result
+
+
+def silently_read(name: str, value: object, kind: Kind) -> Quantity:
+    """As `quantity`, but it leaves the result's `doubt` to the caller."""
     if type(value) is float and math.isfinite(value):
         return Quantity(value, value)
     if type(value) is str and (match := _DECIMAL.fullmatch(value)) and (unit := match[3]) in _UNITS[kind]:
         # A table's usual value, in whole numbers: the same double as below, many times sooner.
-        (above, below), decimals = _size(size := _UNITS[kind][unit]), match[2] or ""
+        size, decimals = _UNITS[kind][unit], match[2] or ""
+        above, below = _ratio(size)
         number = int(match[1] + decimals) * above / (below * 10 ** len(decimals))
         return Quantity(number, f"({match[1]}.{decimals})*({size})", unit, has_unit=True)
+    if isinstance(value, datetime.date | datetime.time | np.datetime64):
+        raise InputError(f"{name} is {brief(str(value))}, {notation.IS_A_DATE}")
     bare = plain(name, value, kind)
     try:
-        source, unit = _without_unit(bare, kind) if isinstance(bare, str) else (_source(bare, kind), "")
-        # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
-        number = float(_Reader(source).read() if isinstance(source, str) else source)
+        if isinstance(bare, str):
+            return _from_text(name, bare, kind)
+        source = _source(bare, kind)
+        number = float(evaluated(source) if isinstance(source, str) else source)
+        if math.isfinite(number):
+            return Quantity(number, source, has_unit=bare is not value)
+    except notation.Lookalike as cause:
+        raise InputError(f"{name} is {brief(value)}, {cause}") from None
     except (ValueError, ArithmeticError, TypeError):
-        number = math.nan
-    if not math.isfinite(number):
-        hint = " (write the decimal mark as a point)" if isinstance(value, str) and "," in value else ""
-        raise InputError(f"{name} is {brief(value)}; it must be a finite real number, such as {_EXAMPLES[kind]}{hint}")
-    return Quantity(number, source, unit, has_unit=bool(unit) or bare is not value)
+        pass
+    hint = " (write the decimal mark as a point)" if isinstance(value, str) and "," in value else ""
+    raise InputError(f"{name} is {brief(value)}; it must be a finite real number, such as {_EXAMPLES[kind]}{hint}")
+
+
+def _from_text(name: str, text: str, kind: Kind) -> Quantity:
+    number, unit = _split_unit(notation.tidied(text), kind)
+    size = _UNITS[kind].get(unit, "1")
+    expression = notation.as_expression(number, kind, "diameter" in name, in_inches=size in (_INCH, _FOOT))
+    in_unit = evaluated(expression)  # it must stand alone, before brackets are put round it
+    source = f"({expression})*({size})" if unit else expression
+    # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
+    result = Quantity(float(evaluated(source)), source, unit, has_unit=bool(unit))
+    if notation.is_doubtful_sum(expression):
+        result.doubt = f"{name} is {brief(text)}, which is read as a sum: {float(in_unit):.12g}{unit}"
+        result.source = f"({in_unit})*({size})"  # so that it is not doubted again when it is passed on
+    return result
+
+
+def _split_unit(text: str, kind: Kind) -> tuple[str, str]:
+    for unit in sorted(_UNITS[kind], key=len, reverse=True):
+        if text.endswith(unit.lower()):
+            return text[: -len(unit)].strip(), unit
+    return text, ""
 
 
 def positive(name: str, value: object, kind: Kind = "number") -> Quantity:
@@ -132,8 +167,8 @@ def quantities(name: str, value: object, kind: Kind) -> Floats:
 
 
 @cache
-def _size(unit: str) -> tuple[int, int]:
-    return _Reader(unit).read().as_integer_ratio()
+def _ratio(size: str) -> tuple[int, int]:
+    return evaluated(size).as_integer_ratio()
 
 
 def _source(value: object, kind: Kind) -> Any:
@@ -142,11 +177,11 @@ def _source(value: object, kind: Kind) -> Any:
     if isinstance(value, float):
         return float(value)
     if isinstance(value, str):
-        return _without_unit(value, kind)[0]
+        return _from_text("value", value, kind).source
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Decimal):
-        return _without_unit(str(value), "number")[0]
+        return notation.tidied(str(value))
     if hasattr(value, "_mpf_") and math.isfinite(float(value)):  # type: ignore[arg-type]
         sign, mantissa, exponent, _ = value._mpf_
         return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
@@ -157,73 +192,6 @@ def _source(value: object, kind: Kind) -> Any:
     if getattr(value, "shape", None) == () and (item := value.item()) is not value:  # type: ignore[attr-defined]
         return _source(item, kind)
     raise TypeError
-
-
-def _without_unit(text: str, kind: Kind) -> tuple[str, str]:
-    """The text as an expression in SI units or radians, and the unit that it had."""
-    text = text.replace("m²", "m2").replace("m³", "m3")
-    # Normalising would turn 10² into 102 and 1½ into 11/2.
-    if len(text) > _LONGEST_TEXT or any(unicodedata.category(character) == "No" for character in text):
-        raise ValueError
-    text = unicodedata.normalize("NFKC", text.translate(_SPELLINGS)).strip()
-    if text.endswith(("mHz", "mhz", "Mm")):  # milli or mega: do not guess
-        raise ValueError
-    text = text.lower()
-    for unit in sorted(_UNITS[kind], key=len, reverse=True):
-        if text.endswith(unit.lower()):
-            number = text[: -len(unit)]
-            _Reader(number).read()  # it must stand alone, before brackets are put round it
-            return f"({number})*({_UNITS[kind][unit]})", unit
-    return text, ""
-
-
-class _Reader:
-    """sum = product {± product};  product = factor {(* | /) factor};  factor = ± factor | atom {pi | sqrt atom}."""
-
-    def __init__(self, text: str, digits: int = 25, pi: Fraction = _DOUBLE_PI) -> None:
-        self.tokens = ["", *reversed(_TOKEN.findall(text))]
-        self.digits = digits
-        self.pi = pi
-
-    def read(self) -> Fraction:
-        value = self._sum()
-        if self.tokens != [""]:
-            raise ValueError
-        return value
-
-    def _sum(self) -> Fraction:
-        value = self._product()
-        while self.tokens[-1] in ("+", "-"):
-            value += self._product()
-        return value
-
-    def _product(self) -> Fraction:
-        value = self._factor()
-        while self.tokens[-1] in ("*", "/"):
-            value = value * self._factor() if self.tokens.pop() == "*" else value / self._factor(divisor=True)
-        return value
-
-    def _factor(self, divisor: bool = False) -> Fraction:
-        if self.tokens[-1] in ("+", "-"):
-            return (-1 if self.tokens.pop() == "-" else 1) * self._factor(divisor)
-        value = self._atom()
-        while self.tokens[-1] in ("pi", "sqrt") and not divisor:  # 1/2pi has two readings, and is refused
-            value *= self._atom()
-        return value
-
-    def _atom(self) -> Fraction:
-        token = self.tokens.pop()
-        if token == "pi":
-            return self.pi
-        if token == "sqrt":
-            square, scale = self._atom(), 10**self.digits
-            return Fraction(math.isqrt(square.numerator * square.denominator * scale**2), square.denominator * scale)
-        if token == "(":
-            value = self._sum()
-            if self.tokens.pop() != ")":
-                raise ValueError
-            return value
-        return Fraction(token)
 
 
 def pi_to(digits: int) -> Fraction:

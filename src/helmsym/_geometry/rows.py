@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import quantity
+from helmsym._geometry.units import looks_like_degrees
 from helmsym._types import Number
 
 _SLACK = 1e-6  # radians: an angle that is copied from a table, with seven digits, still names its direction
@@ -24,16 +25,20 @@ class Rows:
 
 def rows_of(lattice: Lattice, direction: Number) -> Rows:
     """The rows at right angles to the argument `direction`, in periods."""
-    angle = quantity("direction", direction, "angle").value
+    given = quantity("direction", direction, "angle")
+    angle = given.value
     normal = cmath.rect(1.0, angle)
     turns = {cmath.phase(along / 1j / normal): (along, step) for along, step in _short_vectors(lattice)}
     nearest = min(turns, key=abs)
     if abs(nearest) > _SLACK:
+        cause = "which is not normal to a short vector of the lattice"
+        if looks_like_degrees(given, math.tau):
+            raise InputError(f"direction is {brief(direction)} radians, {cause}; for degrees, write {angle:g}deg")
         sides = (max(turn for turn in turns if turn < 0), min(turn for turn in turns if turn > 0))
-        below, above = (round(math.degrees(angle + turn), 6) + 0.0 for turn in sides)
+        below, above = (round(math.degrees(math.fmod(angle, math.tau) + turn), 6) + 0.0 for turn in sides)
         raise InputError(
-            f"direction is {brief(direction)}, or {math.degrees(angle):.9g}deg, which is not normal to a short vector "
-            f"of the lattice; the nearest directions that are, are {below:.12g}deg and {above:.12g}deg"
+            f"direction is {brief(direction)}, or {math.degrees(angle):.9g}deg, {cause}; the nearest directions that "
+            f"are, are {below:.12g}deg and {above:.12g}deg"
         )
     along, step = turns[nearest]
     pitch = abs(along)

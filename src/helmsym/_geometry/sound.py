@@ -15,7 +15,7 @@ from helmsym._geometry.fluids import Fluid, air, given_fluid
 from helmsym._geometry.layers import Given
 from helmsym._geometry.octaves import OctaveBands
 from helmsym._geometry.quantities import quantities
-from helmsym._geometry.units import hertz_per_wavenumber, too_long_for_metres, too_short_for_metres
+from helmsym._geometry.units import UnitWarning, hertz_per_wavenumber, too_long_for_metres, too_short_for_metres
 from helmsym._types import Floats
 
 
@@ -105,7 +105,8 @@ def warn_of_plain_lengths(lengths: Iterable[Given]) -> None:
     if named := ", ".join(dict.fromkeys(doubtful)):
         warn(
             f"lengths without a unit are in metres once there is a frequency or a sound speed ({named}); "
-            "give each its unit, as in '160mm' or '4m'"
+            "give each its unit, as in '160mm' or '4m'",
+            UnitWarning,
         )
 
 

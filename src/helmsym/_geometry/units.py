@@ -4,10 +4,14 @@ import math
 import re
 
 from helmsym._errors import InputError, brief
-from helmsym._geometry.quantities import Kind, positive, quantity
+from helmsym._geometry.quantities import Kind, Quantity, positive, silently_read
 
 DECIBELS = 10 / math.log(10)  # in a factor e of power
 _SPEEDS = (1e-6, 1e15)
+
+
+class UnitWarning(UserWarning):
+    """A number has no unit, and may not be in the one that it is read in. The commands word these themselves."""
 
 
 def read_speed(sound_speed: object) -> float:
@@ -37,7 +41,12 @@ def is_doubtful_angle(text: str, largest: float) -> bool:
     """Whether an angle is a bare number beyond `largest`, and so was more likely meant in degrees."""
     if not is_bare_number(text) or re.search("pi|π", text, re.IGNORECASE):
         return False
-    return abs(quantity("angle", text).value) > largest
+    return abs(silently_read("angle", text, "number").value) > largest
+
+
+def looks_like_degrees(angle: Quantity, largest: float) -> bool:
+    """Whether a bare angle is beyond `largest`, and too round to have been computed in radians."""
+    return not angle.has_unit and abs(angle.value) > largest and (2 * angle.value).is_integer()
 
 
 def range_ends(text: str) -> list[str]:
@@ -55,7 +64,7 @@ def has_length_unit(text: str) -> bool:
 
 def _reads_as(text: str, kind: Kind) -> bool:
     try:
-        quantity("text", text, kind)
+        silently_read("diameter", text, kind)  # which may have the sign Ø
     except InputError:
         return False
     return True

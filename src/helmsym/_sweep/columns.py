@@ -1,11 +1,10 @@
 """A table's header: which column gives each argument, and what each column is called in the output."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, warn
 from helmsym._sweep.headings import RENAMED, Column, recognised, split_heading
 from helmsym._sweep.subjects import KINDS, Subject
 
@@ -25,7 +24,7 @@ def read_header(subject: Subject, headings: Sequence[str], where: str) -> list[C
             copies += 1
             name = f"{stem}_{copies}"
         if heading and name != heading:
-            _warn(f"the name of column {brief(heading)} is taken; it passes through as {brief(name)}")
+            warn(f"the name of column {brief(heading)} is taken; it passes through as {brief(name)}")
         taken.add(name.casefold())
         columns.append(Column(name))
     return columns
@@ -37,16 +36,14 @@ def _choose(subject: Subject, headings: Sequence[str], where: str) -> dict[int, 
     others = {place: heading for place, heading in enumerate(headings) if place not in known}
     chosen = {}
     for what, ways in subject.ways.items():
+        candidates = {place: column for place, column in known.items() if column.argument in ways}
+        spelt = {place: column for place, column in candidates.items() if not column.inferred}
         for argument in ways:
-            places = [place for place, column in known.items() if column.argument == argument]
+            places = [place for place, column in (spelt or candidates).items() if column.argument == argument]
             best = [place for place in places if not known[place].unit] or places
             if len(best) > 1:
                 raise InputError(f"{where}: columns {best[0] + 1} and {best[1] + 1} both give {argument}; rename one")
-            for place in places:
-                if place in best:
-                    chosen[place] = known[place]
-                else:
-                    _warn(f"column {brief(headings[best[0]])} is used; {brief(headings[place])} only passes through")
+            chosen |= {place: known[place] for place in best}
         if any(column.argument in ways for column in chosen.values()):
             continue
         # Short words such as wall are like too many others to be sure of a slip; they earn a warning later.
@@ -60,7 +57,7 @@ def _choose(subject: Subject, headings: Sequence[str], where: str) -> dict[int, 
 
 def _refuse_slips(subject: Subject, argument: str, others: dict[int, str], where: str) -> None:
     for place, heading in others.items():
-        start, rest = split_heading(subject, heading)
+        start, rest = split_heading(subject.spelling_pattern, heading)
         words = re.findall(r"[^\W_]+", re.split(r"[(\[]", heading)[0].casefold())
         if start == argument and rest.startswith(("(", "[")):
             allowed = {"length": "a unit such as m, cm or mm", "angle": "rad or deg"}.get(KINDS.get(argument, ""))
@@ -75,7 +72,3 @@ def _refuse_slips(subject: Subject, argument: str, others: dict[int, str], where
                     f"{where}, column {place + 1} is {brief(heading)}, which looks like {argument} misspelt; correct "
                     f"it, or if it is something else, add a column {argument}"
                 )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)

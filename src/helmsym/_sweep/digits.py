@@ -5,7 +5,7 @@ import unicodedata
 
 from helmsym._errors import InputError, brief
 
-_DIGITS = re.compile(r"[0-9.,]*[0-9](?:[.,]+[0-9]+| [0-9]{3}(?![0-9]))*")
+_DIGITS = re.compile(r"[0-9.,]*[0-9](?:[.,]+[0-9]+| [0-9]{3}(?![0-9/]))*")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,500: one and a half, or fifteen hundred
 _DECIMAL = re.compile(r"[0-9]*([.,])[0-9]+")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([., ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from helmsym._errors import InputError
-from helmsym._geometry.quantities import Kind, quantity
+from helmsym._geometry.quantities import Kind, silently_read
 from helmsym._sweep.subjects import KINDS, OUTER, Subject
 
 # These are given their proper spelling in the output. Any other column keeps its heading.
@@ -21,45 +21,58 @@ class Column:
     name: str
     argument: str | None = None
     unit: str = ""
+    unit_column: str = ""  # the name of the column that has each row's unit
+    inferred: bool = False  # from a synonym, from its values or from elsewhere in the table
+    doubt: str = ""  # a warning about what was inferred
 
 
 def is_unit(text: str, kind: Kind) -> bool:
     """Whether `text` is a unit of this kind that `Cell` reads."""
     try:
-        return bool(text) and quantity("unit", "1" + text, kind).unit != "" and bool(re.fullmatch(r"[^\d\s()]+", text))
+        return bool(re.fullmatch(r"[^\d\s()]+", text)) and silently_read("unit", "1" + text, kind).has_unit
     except InputError:
         return False
 
 
-def split_heading(subject: Subject, heading: str) -> tuple[str | None, str]:
+def split_heading(pattern: re.Pattern[str], heading: str) -> tuple[str | None, str]:
     """The argument that a heading starts with, and the rest."""
-    match = subject.heading.fullmatch(unicodedata.normalize("NFKC", heading.replace("º", "°")))
+    match = pattern.fullmatch(unicodedata.normalize("NFKC", heading.replace("º", "°").replace("″", '"')))
     if match is None:
         return None, ""
-    return next(name for name in subject.spellings if match[name]), match["rest"].strip()
+    return next(name for name, text in match.groupdict().items() if text), match["rest"].strip()
 
 
 def recognised(subject: Subject, heading: str) -> Column | None:
-    """Read ``Half Angle``, ``Radius (cm)``, ``period_mm``, ``radius / m`` or ``orientation in degrees``."""
-    argument, rest = split_heading(subject, heading)
-    unit = re.sub(r"^in\s+", "", rest.strip("()[]_/,:* \n"))
-    unit = re.sub(r"^m(?:_s|ps|_per_s|[ ·.]?s\^?[-−]1)$", "m/s", unit)
+    """Read ``Half Angle``, ``Radius (cm)``, ``period_mm``, ``radius / m``, ``orientation in degrees`` or ``O.D.``."""
+    if spelt := _argument_and_unit(subject.spelling_pattern, heading):
+        argument, unit = spelt
+        if argument in RENAMED and not re.search(OUTER, heading, re.IGNORECASE):
+            return Column(f"{argument} ({unit})" if unit else argument, argument, unit)
+        return Column(heading, argument, unit)
+    if synonym := _argument_and_unit(subject.synonym_pattern, heading):
+        return Column(heading, *synonym, inferred=True)
+    return None
+
+
+def _argument_and_unit(pattern: re.Pattern[str], heading: str) -> tuple[str, str] | None:
+    argument, rest = split_heading(pattern, heading)
     if argument is None or (rest.casefold() == "_in" and argument not in ("x", "y")):  # radius_in may be an inner one
         return None
-    renamed = argument in RENAMED and not re.search(OUTER, heading, re.IGNORECASE)
+    unit = re.sub(r"^in\s+", "", rest.strip("()[]_/,:*. \r\n"))
+    unit = re.sub(r"^m(?:_s|ps|_per_s|[ ·.]?s\^?[-−]1)$", "m/s", unit)
     if unit in _NO_UNIT and not rest.endswith("1"):
-        return Column(argument if renamed else heading, argument)
-    if argument in KINDS and is_unit(unit, KINDS[argument]):
-        return Column(f"{argument} ({unit})" if renamed else heading, argument, unit)
-    return None
+        return argument, ""
+    return (argument, unit) if argument in KINDS and is_unit(unit, KINDS[argument]) else None
 
 
 def arguments_named(subject: Subject, headings: Iterable[object]) -> set[str]:
     """The arguments that the headings start with: what marks a row as the header."""
     found = set()
     for heading in map(str, headings):
-        argument, rest = split_heading(subject, heading)
-        if argument and (recognised(subject, heading) or re.fullmatch(r"[(\[][^,;\t]*[)\]]", rest)):
+        argument, rest = split_heading(subject.spelling_pattern, heading)
+        if column := recognised(subject, heading):
+            argument = column.argument
+        if argument and (column or re.fullmatch(r"[(\[][^,;\t]*[)\]]", rest)):
             found.add(argument)
     return found
 

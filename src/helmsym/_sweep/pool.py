@@ -1,6 +1,7 @@
 """Running chunks of work on an executor, in order and with few in flight, so that memory does not grow."""
 
 import gc
+import multiprocessing
 import os
 import signal
 import sys
@@ -26,6 +27,11 @@ def core_count() -> int:
     import loky
 
     return int(loky.cpu_count())
+
+
+def can_start_processes() -> bool:
+    """A daemon, such as a worker of ``multiprocessing.Pool``, may have no children."""
+    return not multiprocessing.current_process().daemon
 
 
 @contextmanager

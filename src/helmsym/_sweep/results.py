@@ -56,12 +56,13 @@ class Job:
 class Result(NamedTuple):
     row: Row
     answer: Answer
-    warning: str | None
+    warning: str | None  # about this row alone
 
 
 def as_fields(job: Job, result: Result) -> list[object]:
     """The output row, with the input's values as they were written."""
     row, (outcome, lower, upper, model, _, error, system_error), warning = result
+    warning = "; ".join(filter(None, [warning, *job.table.doubts])) if job.table.doubts else warning
     last = [system_error] if job.has_system else []
     if not job.in_hertz:
         return [*row.values, lower, upper, model, outcome, warning, error, *last]
@@ -129,6 +130,6 @@ def _answered(job: Job, skip: int) -> Generator[tuple[list[Row], list[Answer]]]:
         left -= len(rows)
         seconds_left = (time.perf_counter() - start) * left / len(rows)
         yield rows, answers
-        if warm and job.workers > 1 and seconds_left > _WORTH_A_POOL:
+        if warm and job.workers > 1 and pool.can_start_processes() and seconds_left > _WORTH_A_POOL:
             yield from pool.in_order(None, min(job.workers, math.ceil(left / len(rows))), solve, tasks)
         warm = warm or any(answer.error is None for answer in answers)

@@ -17,7 +17,7 @@ from helmsym._laws.law import Law, record_of
 from helmsym._progress import progress_meter, say
 from helmsym._spectrum.models import read_model
 from helmsym._sweep import pool, store, writing
-from helmsym._sweep.migration import carry_over
+from helmsym._sweep.migration import carry_over, inferred_readings
 from helmsym._sweep.results import Job, Result, as_fields, as_mapping, results
 from helmsym._sweep.solving import EARLIER_DEFAULT
 from helmsym._sweep.table import open_table
@@ -44,8 +44,7 @@ def open_job(
             f"executor is {brief(executor)}; it must be a concurrent.futures.Executor (Dask: client.get_executor())"
         )
     workers = pool.core_count() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
-    with pool.fewer_collections(), open_table(source, sheet, encoding) as table:
-        table.survey.warn_of_metres(speed is not None or bool(table.has("sound_speed")))
+    with pool.fewer_collections(), open_table(source, sheet, encoding, in_metres=speed is not None) as table:
         yield Job(table, checked, speed, executor, workers)
 
 
@@ -105,7 +104,7 @@ def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> in
     if thick_walls == "multipole":
         job = replace(job, model=EARLIER_DEFAULT)
 
-    notes = {"helmsym": __version__, "thick_walls": thick_walls}
+    notes = {"helmsym": __version__, "thick_walls": thick_walls, "inferred": inferred_readings(job.table)}
     with store.open_store(path, wanted, notes, resume, afresh, writing.ending(form)) as kept:
 
         def take(chunk: list[Result]) -> None:

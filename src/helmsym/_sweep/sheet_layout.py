@@ -11,6 +11,7 @@ from openpyxl.utils.cell import range_boundaries
 Box = tuple[int, int, int, int]  # first column, first row, last column, last row; from 1
 
 _TRUE = ("1", "true")
+_STRICT = "http://purl.oclc.org/ooxml/spreadsheetml"  # a namespace in which openpyxl finds no sheets
 
 
 @dataclass
@@ -33,10 +34,13 @@ class Package:
         related = self._related(main)
         self._styles = [part for kind, part in related.values() if kind == "styles"]
         self._sheets: dict[str, str] = {}
+        self.is_strict = False
         # Programs that cannot calculate ask for it to be done on opening, or say that it was not done on saving.
         self.uncalculated = False
-        for tag, values in self._elements(main, "sheet", "calcPr"):
-            if tag == "calcPr":
+        for tag, values in self._elements(main, "workbook", "sheet", "calcPr"):
+            if tag == "workbook":
+                self.is_strict = any(value.startswith(_STRICT) for value in values.values())
+            elif tag == "calcPr":
                 self.uncalculated = values.get("fullCalcOnLoad") in _TRUE or values.get("calcOnSave") in ("0", "false")
             elif key := next((value for name, value in values.items() if name.endswith(":id")), None):
                 self._sheets[values["name"]] = related[key][1]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 from helmsym._errors import InputError
-from helmsym._geometry.cell import Cell
+from helmsym._geometry.cell import Cell, undoubted_cell
 from helmsym._laws.domain import stated_domain_warnings
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import is_shipped
@@ -14,7 +14,7 @@ from helmsym._spectrum.models import model_name
 Model = str | Law | None
 Arguments = dict[str, Any]
 
-EARLIER_DEFAULT = "multipole if thick"  # the model with which a sweep that helmsym 0.1.0 began goes on
+EARLIER_DEFAULT = "multipole if thick"  # the model with which a sweep goes on if its record lacks thick_walls
 
 
 class Answer(NamedTuple):
@@ -44,7 +44,7 @@ def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
     cells, refused = [], {}
     for index, arguments in enumerate(rows):
         try:
-            cells.append(Cell(**arguments))
+            cells.append(undoubted_cell(**arguments))
         except InputError as error:
             refused[index] = Answer("error", error=str(error))
     answers = _from_law(model, cells) if isinstance(model, Law) else (_from_solver(model, cell) for cell in cells)

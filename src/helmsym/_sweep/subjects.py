@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from helmsym._geometry import dimensions
@@ -18,8 +18,10 @@ KINDS: dict[str, Kind] = {
 SYSTEM_ERROR = "error_against_system"  # only for a law that remembers its system
 OUTER = "(?:outer|outside|external|tube|pipe)"
 _INNER = "(?:inner|inside|internal|cavity|bore)"
+_DIAMETER = r"(?:diameter|diam|dia|[ø⌀∅])"
 _WITH_UNIT = r"(?= [^\W\d]|\W*\")"  # alone, these words may mean something else
-_PLACE = "(?:centre|center|position|pos|coordinate|coord)"
+_CENTRE = "cent(?:re|er)"
+_PLACE = f"(?:{_CENTRE}|position|pos|coordinate|coord)"
 _WORD_ENDS = r"(?![^\W_])"
 
 
@@ -32,6 +34,8 @@ class Subject:
     required: tuple[str, ...]  # among the keys of `ways`
     spellings: Mapping[str, str]  # a pattern for each column's heading. A space stands for any punctuation, or none
     user: str  # what needs the table
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # as `spellings`, for a table that has none of those
+    defaults: Mapping[str, str] = field(default_factory=dict)  # what every row has without a column, for a message
     results: tuple[str, ...] = ()  # the columns that the output adds to it
 
     @property
@@ -39,10 +43,18 @@ class Subject:
         return ", and ".join(" or ".join(self.ways[what]) for what in self.required)
 
     @cached_property
-    def heading(self) -> re.Pattern[str]:
-        """It has a group for each column, and the group `rest`."""
-        names = "|".join(f"(?P<{name}>{words})" for name, words in self.spellings.items()).replace(" ", r"[\W_]*")
-        return re.compile(rf"\W*(?:{names})(?P<rest>.*)", re.IGNORECASE | re.DOTALL)
+    def spelling_pattern(self) -> re.Pattern[str]:
+        return _heading_pattern(self.spellings)
+
+    @cached_property
+    def synonym_pattern(self) -> re.Pattern[str]:
+        return _heading_pattern(self.synonyms)
+
+
+def _heading_pattern(spellings: Mapping[str, str]) -> re.Pattern[str]:
+    """It has a group for each column, and the group `rest`."""
+    names = "|".join(f"(?P<{name}>{words})" for name, words in spellings.items()).replace(" ", r"[\W_]*")
+    return re.compile(rf"\W*?(?:{names or '(?!)'})(?P<rest>.*)", re.IGNORECASE | re.DOTALL)
 
 
 CELLS = Subject(
@@ -66,6 +78,14 @@ CELLS = Subject(
         **{name: name for name in ("orientation", "period", "lattice")},
     },
     user="a sweep",
+    synonyms={
+        "inner_diameter": rf"{_INNER} {_DIAMETER}|{_DIAMETER} {_INNER}|i d\.?{_WITH_UNIT}",
+        "diameter": f"{OUTER} {_DIAMETER}|{_DIAMETER} {OUTER}|{OUTER} o d|{_DIAMETER}|o d",
+        "slit": "(?:aperture|opening) width",
+        "wall": f"wall thk|{OUTER} wall thickness|{OUTER} wall|thickness|thk|w t",
+        "period": f"lattice (?:constant|period)|(?:lattice |{OUTER} )?(?:pitch|spacing)|{_CENTRE} to {_CENTRE}",
+    },
+    defaults={"orientation": "0", "wall": "0", "period": "1", "lattice": "square"},
     results=(
         "gap_lower",
         "gap_upper",
@@ -89,4 +109,5 @@ POSITIONS = Subject(
         "cell": f"cell file|cell{_WORD_ENDS}",
     },
     user="a cluster",
+    defaults={"orientation": "0"},
 )

@@ -6,24 +6,25 @@ A file is read twice: once to find any fault that stops the whole sweep, before 
 import hashlib
 import json
 import os
-import re
 import shutil
 import sys
 import tempfile
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, first_few, warn
 from helmsym._geometry.cell import Cell, require_simple
 from helmsym._sweep import delimited
+from helmsym._sweep.captions import Numbered, before_footnotes, captions, with_stated_units
 from helmsym._sweep.columns import read_header
-from helmsym._sweep.headings import RENAMED, Column, arguments_named, split_heading, with_units
+from helmsym._sweep.doubts import table_doubts
+from helmsym._sweep.headings import RENAMED, Column, arguments_named, with_units
+from helmsym._sweep.inferring import inferred_columns
 from helmsym._sweep.subjects import CELLS, Subject
 from helmsym._sweep.survey import Survey
 from helmsym._sweep.values import ABSENT, WHOLE_ROW, Fields, Row, RowReader
@@ -36,13 +37,16 @@ Records = Callable[[], Iterator[list[object]]]
 
 @dataclass(frozen=True)
 class Table:
-    """`digest` changes with the headings or any value, and not with how the file was saved."""
+    """`digest` changes with the headings or any value, and not with how the file was saved.
+
+    `doubts` are warnings that hold for every row.
+    """
 
     columns: list[Column]
     count: int
     digest: str
     rows: Callable[[], Iterator[Row]]
-    survey: Survey
+    doubts: list[str]
 
     def has(self, *arguments: str) -> list[Column]:
         """The columns that give any of these."""
@@ -72,13 +76,28 @@ def source_name(path: str | os.PathLike[str]) -> str:
 
 
 @contextmanager
-def open_table(source: object, sheet: str | None, encoding: str | None, subject: Subject = CELLS) -> Iterator[Table]:
-    """Read a path (``-`` is standard input), or an iterable of cells and mappings."""
+def open_table(
+    source: object, sheet: str | None, encoding: str | None, in_metres: bool, subject: Subject = CELLS
+) -> Iterator[Table]:
+    """Read a path (``-`` is standard input), or an iterable of cells and mappings, and warn of its doubts.
+
+    `in_metres` says that something outside the table, such as a sound speed, puts bare lengths in metres.
+    """
+    with _opened(source, sheet, encoding, in_metres, subject) as table:
+        for doubt in table.doubts:
+            warn(doubt)
+        yield table
+
+
+@contextmanager
+def _opened(
+    source: object, sheet: str | None, encoding: str | None, in_metres: bool, subject: Subject
+) -> Iterator[Table]:
     if not isinstance(source, str | os.PathLike):
         for name, value in (("sheet", sheet), ("encoding", encoding)):
             if value is not None:
-                _warn(f"{name} is {brief(value)}, but has no effect: the table is not a file")
-        yield _from_objects(source)
+                warn(f"{name} is {brief(value)}, but has no effect: the table is not a file")
+        yield _from_objects(source, in_metres)
         return
     name = source_name(source)
     # A copy can be read twice even if the source is a pipe, and cannot be edited while the sweep runs.
@@ -96,14 +115,14 @@ def open_table(source: object, sheet: str | None, encoding: str | None, subject:
         if start == b"\xd0\xcf\x11\xe0":
             raise InputError(f"{name} is an old or password-protected Excel file; save it as a plain .xlsx or as CSV")
         if start == b"PK\x03\x04":
-            yield _from_workbook(subject, copy, name, sheet)
+            yield _from_workbook(subject, copy, name, sheet, in_metres)
         elif sheet is not None:
             raise InputError(f"sheet is {brief(sheet)}, but {name} is not an Excel workbook")
         else:
-            yield _from_text(subject, copy, name, encoding)
+            yield _from_text(subject, copy, name, encoding, in_metres)
 
 
-def _from_text(subject: Subject, file: IO[bytes], name: str, encoding: str | None) -> Table:
+def _from_text(subject: Subject, file: IO[bytes], name: str, encoding: str | None, in_metres: bool) -> Table:
     encoding = delimited.find_encoding(file, name, encoding)
     readings, faults = {}, []
     for separator in delimited.SEPARATORS:
@@ -115,10 +134,11 @@ def _from_text(subject: Subject, file: IO[bytes], name: str, encoding: str | Non
         raise faults[0]
     separator = max(readings, key=lambda separator: readings[separator].rank)
     # Semicolons part the fields where the comma is the decimal mark, so there 1.500 is not plainly one and a half.
-    return _from_records(readings[separator], name, {".", ","} if separator == ";" else {"."}, ragged=False)
+    marks = {".", ","} if separator == ";" else {"."}
+    return _from_records(readings[separator], name, marks, in_metres, ragged=False)
 
 
-def _from_workbook(subject: Subject, file: IO[bytes], name: str, sheet: str | None) -> Table:
+def _from_workbook(subject: Subject, file: IO[bytes], name: str, sheet: str | None, in_metres: bool) -> Table:
     from helmsym._sweep.workbook import Workbook
 
     book = Workbook(file, name)
@@ -131,11 +151,12 @@ def _from_workbook(subject: Subject, file: IO[bytes], name: str, sheet: str | No
         raise InputError(f"{name} has tables of {subject.rows} on the sheets {brief(tables)}; choose one with --sheet")
     title = tables[0] if tables else max(headers, key=lambda title: headers[title].rank)
     if title in book.hidden and sheet is None:
-        _warn(f"the table is read from the sheet {brief(title)}, which is hidden")
+        warn(f"the table is read from the sheet {brief(title)}, which is hidden")
     header = headers[title]
     used = {place for place, heading in enumerate(header.headings) if arguments_named(subject, [heading])}
     header = replace(header, records=partial(book.records, title, header.number, used))
-    return _from_records(header, name, {"."}, ragged=True)
+    table = _from_records(header, name, {"."}, in_metres, ragged=True)
+    return replace(table, doubts=book.doubts + table.doubts)
 
 
 def _find_header(subject: Subject, records: Records) -> _Header:
@@ -149,7 +170,7 @@ def _find_header(subject: Subject, records: Records) -> _Header:
     return best
 
 
-def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: bool) -> Table:
+def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: bool, ragged: bool) -> Table:
     """Survey the rows below a header. If they are `ragged`, a value beyond the last heading is a column of its own."""
     subject = header.subject
     if not any(header.headings):
@@ -160,7 +181,7 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
             f"name the columns {subject.needed}, parted by commas, semicolons or tabs"
         )
 
-    def below(start: int) -> Iterator[tuple[int, list[object]]]:
+    def below(start: int) -> Iterator[Numbered]:
         for number, fields in islice(enumerate(header.records(), 1), start, None):
             while fields and fields[-1] == "":
                 fields.pop()
@@ -174,40 +195,44 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
     where = f"{name}, row {header.number}"
     delimited.check_decoded(list(headings), where)
     columns = read_header(subject, headings, where)
-
-    _warn_of_preamble(header)
-
-    count, survey = 0, Survey(subject, columns)
     digest = hashlib.sha256(json.dumps([column.name for column in columns]).encode())
-    numbered = below(start)
-    while block := list(islice(numbered, _BLOCK)):
-        records = [fields for _, fields in block]
-        text = "".join(map(_as_json, records))
-        if "\\udc" in text:
-            for number, fields in block:
-                delimited.check_decoded(fields, f"{name}, row {number}")
+
+    footnotes: list[Numbered] = []
+    numbered = before_footnotes(below(start), [at for at, column in enumerate(columns) if column.argument], footnotes)
+    first_block = list(islice(numbered, _BLOCK))
+    columns = inferred_columns(subject, columns, [fields for _, fields in first_block])
+    count, survey = 0, Survey(columns)
+    for block in chain([first_block], iter(lambda: list(islice(numbered, _BLOCK)), [])):
+        digest.update(_checked_text(block, name))
+        survey.add([fields for _, fields in block])
         count += len(block)
-        digest.update(text.encode())
-        survey.add(records)
+    digest.update(_checked_text(footnotes, name))
+    if footnotes:
+        notes = [f"row {caption.row}, {brief(caption.text)}" for caption in captions(footnotes)]
+        warn(f"the text below the table is left out: {first_few(notes, '; ')}")
+
     used = {place for place, heading in enumerate(headings) if heading}
     used |= {place for place in survey.filled if ragged or place < len(headings)}
     width = max(len(headings), max(used) + 1)
     columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
-    survey.warn_of_columns(columns)
+    around = captions([*islice(enumerate(header.records(), 1), header.number - 1), *footnotes])
+    columns = with_stated_units(columns, around, survey.bare, name)
+    doubts = table_doubts(subject, columns, survey, around, in_metres)
+
     places = sorted(used)
     kept = [columns[place] for place in places]
     reader = RowReader(subject, kept, survey.marks or usual_marks, survey.like_degrees())
     moved = {WHOLE_ROW: WHOLE_ROW} | {place: index for index, place in enumerate(places)}
 
     def rows() -> Iterator[Row]:
-        for number, fields in below(start):
+        for number, fields in islice(below(start), count):
             if type(fields) is list and len(fields) == width == len(places):
                 yield reader.read(number, fields)
                 continue
-            doubts = fields.doubts if isinstance(fields, Fields) else {}
+            of_fields = fields.doubts if isinstance(fields, Fields) else {}
             padded = fields + [""] * width
             row = reader.read(
-                number, [padded[at] for at in places], {moved[at]: doubts[at] for at in doubts if at in moved}
+                number, [padded[at] for at in places], {moved[at]: of_fields[at] for at in of_fields if at in moved}
             )
             if len(fields) > width:
                 problem = (
@@ -217,7 +242,16 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], ragged: boo
                 row = row._replace(problem=problem)
             yield row
 
-    return Table(kept, count, digest.hexdigest(), rows, survey)
+    return Table(kept, count, digest.hexdigest(), rows, doubts)
+
+
+def _checked_text(block: list[Numbered], name: str) -> bytes:
+    """The rows as they are hashed. Bytes that the file's encoding lacks are refused."""
+    text = "".join(_as_json(fields) for _, fields in block)
+    if "\\udc" in text:
+        for number, fields in block:
+            delimited.check_decoded(fields, f"{name}, row {number}")
+    return text.encode()
 
 
 def _as_json(fields: list[Any]) -> str:
@@ -228,17 +262,7 @@ def _as_json(fields: list[Any]) -> str:
         return json.dumps(fields)
 
 
-def _warn_of_preamble(header: _Header) -> None:
-    """People put what all rows share above the table, as in ``Wall thickness: 3.2 mm``."""
-    for number, fields in enumerate(islice(header.records(), header.number - 1), 1):
-        for place in range(len(fields)):
-            text = " ".join(filter(None, map(str, fields[place : place + 2])))
-            argument, rest = split_heading(header.subject, text)
-            if argument and re.match(r"[^0-9]{0,12}[0-9]", rest) and fields[place] != "":
-                _warn(f"row {number} says {brief(text)}, but only the table below it is read; give {argument} a column")
-
-
-def _from_objects(source: object) -> Table:
+def _from_objects(source: object, in_metres: bool) -> Table:
     allowed = "a Cell, or a mapping from column names to values (from a DataFrame: to_dict('records'))"
     if not isinstance(source, Iterable) or isinstance(source, Mapping):
         raise InputError(f"table is {brief(source)}; it must be a path, or an iterable of rows, each {allowed}")
@@ -252,11 +276,11 @@ def _from_objects(source: object) -> Table:
         else:
             raise InputError(f"row {number} of table is {brief(item)}; it must be {allowed}")
     headings = list(dict.fromkeys(name for mapping in mappings for name in mapping)) if mappings else list(RENAMED[:2])
-    columns = read_header(CELLS, headings, "table")
     records = [[mapping.get(name) for name in headings] for mapping in mappings]
-    survey = Survey(CELLS, columns)
+    columns = inferred_columns(CELLS, read_header(CELLS, headings, "table"), records[:_BLOCK])
+    survey = Survey(columns)
     survey.add(records)
-    survey.warn_of_columns(columns)
+    doubts = table_doubts(CELLS, columns, survey, (), in_metres)
     reader = RowReader(CELLS, columns, survey.marks or {"."}, survey.like_degrees())
 
     def rows() -> Iterator[Row]:
@@ -264,8 +288,4 @@ def _from_objects(source: object) -> Table:
             row = reader.read(number, [mapping.get(name, ABSENT) for name in headings])
             yield row._replace(values=[None if value is ABSENT else value for value in row.values])
 
-    return Table(columns, len(records), hashlib.sha256(repr((headings, records)).encode()).hexdigest(), rows, survey)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)
+    return Table(columns, len(records), hashlib.sha256(repr((headings, records)).encode()).hexdigest(), rows, doubts)

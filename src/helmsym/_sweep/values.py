@@ -3,25 +3,26 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from helmsym._errors import InputError, brief
-from helmsym._geometry.cell import Cell
-from helmsym._geometry.quantities import positive, quantity
+from helmsym._geometry.cell import undoubted_cell
+from helmsym._geometry.quantities import positive, quantity, silently_read
 from helmsym._geometry.units import hertz_per_wavenumber, is_bare_number
 from helmsym._sweep.digits import with_point
-from helmsym._sweep.headings import Column
+from helmsym._sweep.headings import Column, is_unit
 from helmsym._sweep.subjects import KINDS, Subject
 
-DEFAULTS = {"orientation": "0", "wall": "0", "period": "1", "lattice": "square"}
 ABSENT = object()  # the value of a key that a mapping lacks
 WHOLE_ROW = -1
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_NOT_NUMBERS = ("lattice", "cell")
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
-_HAS_UNIT = re.compile(r"(?:[^\W\d]|°|\")(?<!pi)(?<!π)$", re.I)
+_HAS_UNIT = re.compile(r"(?:[^\W\d¼-¾⅐-⅞]|[°\"″”]|''|in\.)(?<!pi)(?<!π)(?<!ø)$", re.I)
 _AGREED, _ROUNDED = 1e-5, 1e-2  # how far two columns that give one dimension may differ: in silence, and at all
 
 
@@ -59,6 +60,8 @@ class RowReader:
         groups = {what: [name for name in ways if name in self._places] for what, ways in subject.ways.items()}
         self._groups = {what: names for what, names in groups.items() if names}
         self._needs_cell = len(self._groups) < len(self._used) or "inner_diameter" in self._places
+        named = {column.name: place for place, column in enumerate(columns)}
+        self._unit_places = {at: named[column.unit_column] for at, column in enumerate(columns) if column.unit_column}
         self._labelled = columns[0].argument is None
         self._is_simple = re.compile(r"-?[0-9]{1,20}" + (r"(?:\.[0-9]{1,30})?" if marks == {"."} else "")).fullmatch
 
@@ -67,14 +70,14 @@ class RowReader:
         arguments: dict[str, Any] = {}
         notes, problems, hertz = [], [], None
         if self._labelled and isinstance(label := values[0], str) and label.lower().strip(":") in _SUMMARIES:
-            notes.append(f"a row labelled {brief(label)} is solved as a cell, like the others")
+            notes.append(f"a row labelled {brief(label)} is solved like the others")
         for place, argument, unit in self._used:
-            if type(value := values[place]) is str and self._is_simple(value):
+            if type(value := values[place]) is str and self._is_simple(value) and place not in self._unit_places:
                 arguments[argument] = value + unit if unit else float(value)
             elif not _is_empty(value):
                 arguments[argument] = value
                 try:
-                    arguments[argument] = self._value(place, argument, values)
+                    arguments[argument] = self._value(place, argument, values, notes)
                 except InputError as error:
                     problems.append(str(error))
         if len(arguments) < len(self._used):
@@ -101,7 +104,7 @@ class RowReader:
             problems.append(str(error))
         return Row(number, values, arguments, notes, "; ".join(problems) or None, hertz)
 
-    def _value(self, place: int, argument: str, values: list[object]) -> object:
+    def _value(self, place: int, argument: str, values: list[object], notes: list[str]) -> object:
         column, value = self._columns[place], values[place]
         if isinstance(value, str) and value.startswith("="):
             raise InputError(
@@ -110,7 +113,16 @@ class RowReader:
             )
         if isinstance(value, str) and holds_one_number(column, value):
             value = values[place] = with_point(argument, value, self._marks)
-        return as_number(_with_unit(column, value))
+        if place in self._unit_places and not _HAS_UNIT.search(str(value)):
+            column = replace(column, unit=_unit_of_row(column, values[self._unit_places[place]]))
+        value = as_number(_with_unit(column, value))
+        if isinstance(value, str) and argument not in _NOT_NUMBERS:
+            kind = KINDS.get(argument, "number")
+            number = silently_read(argument, value, kind)
+            if number.doubt:
+                notes.append(number.doubt)
+                return as_number(number.in_same_unit(number.value, kind, 15))
+        return value
 
     def _report_empty(
         self, values: list[object], arguments: dict[str, Any], notes: list[str], problems: list[str]
@@ -122,8 +134,8 @@ class RowReader:
                     problems.append(f"{(shown or names)[0]} is empty")
                 elif shown and what == "wall":
                     notes.append(f"{shown[0]} is empty, so the wall is taken as thin")
-                elif shown and what in DEFAULTS:
-                    notes.append(f"{what} is empty, so it is taken as {DEFAULTS[what]}")
+                elif shown and what in self._subject.defaults:
+                    notes.append(f"{what} is empty, so it is taken as {self._subject.defaults[what]}")
 
     def _reconcile(self, arguments: dict[str, Any]) -> list[str]:
         """Leave one way to give each dimension, and check the others against it."""
@@ -137,7 +149,9 @@ class RowReader:
             arguments["inner_radius"] = bore.in_same_unit(half, "length", 15) if bore.unit else half
         notes = []
         for name, written, used, first in spare:
-            cell, read = Cell(**arguments), quantity(name, written, kind := KINDS.get(name, "number"))
+            cell = undoubted_cell(**arguments)
+            kind = KINDS.get(name, "number")
+            read = quantity(name, written, kind)
             share = 0.5 if name == "inner_diameter" else 1
             right = getattr(cell, name.replace("inner_diameter", "inner_radius")) / share
             # An inner size is judged by the wall that it leaves.
@@ -161,7 +175,7 @@ def as_number(value: object) -> object:
 
 def holds_one_number(column: Column, text: str) -> bool:
     """In a pair of basis vectors, commas part the components. A cell is a file's name."""
-    return ":" in text if column.argument == "lattice" else column.argument not in (None, "cell")
+    return ":" in text if column.argument == "lattice" else column.argument not in (None, *_NOT_NUMBERS)
 
 
 def _is_empty(value: object) -> bool:
@@ -179,6 +193,13 @@ def _with_unit(column: Column, value: object) -> object:
         return value
     if re.search("pi|π", text, re.I) and not column.unit.lower().startswith("rad"):
         raise InputError(f"{column.argument} is {brief(value)} in a column of {column.unit}; give it its own unit")
-    if _PLAIN_NUMBER.fullmatch(text):
-        return f"{text}{column.unit}"
-    return f"({text}){column.unit}" if is_bare_number(text) else value  # so that a refusal quotes what is there
+    is_number = _PLAIN_NUMBER.fullmatch(text) or is_bare_number(text)
+    return f"{text}{column.unit}" if is_number else value  # so that a refusal quotes what is there
+
+
+def _unit_of_row(column: Column, unit: object) -> str:
+    kind = KINDS[column.argument or ""]
+    if not is_unit(str(unit), kind):
+        stated = "empty" if _is_empty(unit) else brief(unit)
+        raise InputError(f"{column.unit_column} is {stated}; it must be the unit of {column.argument}, which has none")
+    return str(unit)

@@ -10,6 +10,7 @@ from typing import IO, Any
 from zipfile import ZipFile
 
 import openpyxl
+from openpyxl.utils.escape import unescape
 
 from helmsym._errors import InputError, brief
 from helmsym._sweep.number_formats import as_shown, shows_text, text_as_shown
@@ -22,12 +23,15 @@ class Workbook:
 
     def __init__(self, file: IO[bytes], name: str) -> None:
         self._file, self._name = file, name
+        self.doubts: list[str] = []  # about the sheets that were read
+        with self._reading():
+            self._package = Package(ZipFile(file))
+        if self._package.is_strict:
+            raise InputError(f"{name} is a Strict Open XML workbook; save it as a plain Excel workbook or as CSV")
         self._formulas = self._load(data_only=False)
         self.sheets: list[str] = [sheet.title for sheet in self._formulas.worksheets]
         self.hidden = {sheet.title for sheet in self._formulas.worksheets if sheet.sheet_state != "visible"}
         self._layouts: dict[str, Layout] = {}
-        with self._reading():
-            self._package = Package(ZipFile(file))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -54,7 +58,7 @@ class Workbook:
                 formats = [*filter(shows_text, self._package.conditional_formats(layout))]
             if formats:
                 message = f"the sheet's conditional format {brief(formats[0])} is not read; put units in the headings"
-                warnings.warn(message, stacklevel=2)
+                self.doubts.append(message)
         return self._layouts[sheet]
 
     def records(self, sheet: str, header: int = 0, used: Collection[int] = ()) -> Iterator[list[object]]:
@@ -115,7 +119,7 @@ class Workbook:
             return value, unknown or doubt
         if isinstance(value, datetime.datetime):
             return value.isoformat(" ").removesuffix(" 00:00:00"), doubt
-        return text_as_shown(str(value).strip(), result.number_format), doubt
+        return text_as_shown(unescape(str(value)).strip(), result.number_format), doubt
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
