@@ -180,7 +180,8 @@ def test_a_design_checked_by_the_gaps_command(rows):
     ],
 )
 def test_doubtful_units_are_warned_of(command, options, warning):
-    assert warning in command(f"bands --half-angle 0.2 {options} --at X")[2]
+    aperture = "" if "--half-angle" in options else "--half-angle 0.2"
+    assert warning in command(f"bands {aperture} {options} --at X")[2]
 
 
 DESIGN = "design --sound-speed 343"

@@ -59,7 +59,7 @@ def test_a_file_gives_what_the_options_give(command, gaps, content):
         (TOP + TUBE.replace("12mm", "12cm"), "cell.toml: in layer 1, the width of slit 1 is 12cm, which does not fit"),
         (TOP + TUBE.replace('["12mm", 0]', "{width = 1, direction = 0}"), "slits must be a list of pairs"),
         (TOP + TUBE + ROD + "diameter = '105mm'", "cell.toml: in layer 2, diameter is 105mm, so it overlaps layer 1"),
-        (TOP + ROD + "radius = 2026-01-01", "in layer 1, radius is datetime.date"),
+        (TOP + ROD + "radius = 2026-01-01", "in layer 1, radius is '2026-01-01', which is a date"),
         (TOP + ROD + "radius = inf", "in layer 1, radius is inf"),
         ((TOP + TUBE).encode("utf-16"), "cell.toml is not UTF-8 text"),
         ("a = " + "[" * 5000, "nested too deeply"),

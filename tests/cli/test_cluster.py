@@ -146,7 +146,7 @@ def test_the_files_must_match_the_positions(command):
         ("x,y\n-45,0\n40,30\n", "", "column x has no unit; its plain numbers are read as metres"),
         ("x (mm),y\n-45,0.1\n", "", "x is in mm, but column y has no unit"),
         ("x,y,z\n0,0,0.5\n", "", "column 'z' only passes through, with no effect"),
-        ("x,y,angle\n0,0,30\n", "", "no column orientation, so no row has its own"),
+        ("x,y,angle\n0,0,30\n", "", "no column orientation, so every row has orientation 0"),
         ("x,y,orientation\n0,0,90\n", "", "row 2: orientation 90 is read as radians"),
         (TABLE, "--receiver 300,0", "--receiver 300,0 is read as 300 m, 0 m"),
         (TABLE, "--receiver 300mm,5", "is read as 0.3 m, 5 m"),

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--path", help="corners, such as GXMG, or 'GX|YG' with a break (default: a path that suits the cell's symmetry)"
     )
-    summary = f"on the path (default: {_TABLE_POINTS} in the table, {_PLOT_POINTS} in the diagram)"
+    summary = f"on the path (default: {_TABLE_POINTS} in the table; the diagram has at least {_PLOT_POINTS})"
     where.add_argument("--points", type=int, metavar="N", help=summary)
     summary = "tabulate these points and not the path: names, or pairs such as pi/2,0"
     where.add_argument("--at", nargs="+", action="extend", metavar="POINT", help=summary)
@@ -194,7 +194,7 @@ def _draw(
     figures = {}
     announce_figures(*files.values())
     if "plot" in files:
-        route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
+        route = hs.path(cell, arguments.path, max(arguments.points or 0, _PLOT_POINTS))
         figures["plot"] = hs.plot_bands(cell, route, arguments.count, models, arguments.truncation, sound_speed=speed)
     if "contours" in files:
         truncation = truncations(models, arguments.truncation)[0]

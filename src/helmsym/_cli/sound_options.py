@@ -44,16 +44,13 @@ class Asked(NamedTuple):
     def is_single(self) -> bool:
         return self.low == self.high and self.bands is None
 
-    def spaced(self, usual_points: int) -> Floats | OctaveBands:
+    def for_table(self) -> Floats | OctaveBands:
         """The argument `frequency`."""
         import numpy as np
 
-        points = self.points or usual_points
+        points = self.points or _TABLE_POINTS
         parts = [np.linspace(low, high, 1 if low == high else points) for low, high in self.ranges]
         return self.bands or np.concatenate(parts)
-
-    def for_table(self) -> Floats | OctaveBands:
-        return self.spaced(_TABLE_POINTS)
 
     def columns(self) -> dict[str, Floats]:
         """Those that begin the table."""

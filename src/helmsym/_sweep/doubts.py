@@ -90,7 +90,7 @@ def _of_other_columns(
             continue
         elif what := _named_among(absent, _words(name)):
             default = (
-                f"every cell has {what} {subject.defaults[what]}" if what in subject.defaults else "no row has its own"
+                f"every row has {what} {subject.defaults[what]}" if what in subject.defaults else "no row has its own"
             )
             yield f"column {brief(name)} only passes through; there is no column {what}, so {default}"
         elif place in survey.physical and not _is_label(name):
