@@ -24,9 +24,9 @@ from helmsym._solver.plans import make_plan
 RULE = passage.choose_sizes
 
 
-def finer(neck: Neck, radius: float, setting: Setting, window: Window, most_modes: int) -> passage.Sizes:
+def finer(neck: Neck, radius: float, setting: Setting, window: Window, most_modes: int) -> passage.NeckResolution:
     poles, row, moments, (along, across) = RULE(neck, radius, setting, window, most_modes)
-    return passage.Sizes(max(poles + 6, 30), row, moments + 16, (along + 6, across + 8))
+    return passage.NeckResolution(max(poles + 6, 30), row, moments + 16, (along + 6, across + 8))
 
 
 def random_cell(rng: np.random.Generator) -> hs.Cell:

@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 
 import helmsym as hs
-from helmsym._barrier.orders import Waves
+from helmsym._barrier.orders import IncidentWaves
 from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.solve import make_barrier
 from helmsym._barrier.stack import stack_slab
@@ -72,7 +72,7 @@ def test_a_complex_wavenumber_against_a_sum_over_cylinders(lattice, radius, dire
     row = plan.row
     assert row.interleaved == interleaved
     k, along = 2.5 + 0.6j, 0.8
-    stack, ports = stack_slab(plan, four, Waves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))
+    stack, ports = stack_slab(plan, four, IncidentWaves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))
     (port,) = np.flatnonzero(ports.incident)
     found = stack.forward[0, port, port] * np.exp(stack.level[0] - 4j * rows.spacing * ports.normal[0, port])
     centres = np.arange(4) * (rows.spacing + 1j * rows.shift)

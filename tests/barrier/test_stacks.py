@@ -10,7 +10,7 @@ from layered_cells import named_cell, random_cell
 from scipy import special
 
 import helmsym as hs
-from helmsym._barrier.orders import Waves
+from helmsym._barrier.orders import IncidentWaves
 from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.stack import stack_slab
 from helmsym._geometry.barriers import read_stack
@@ -112,7 +112,9 @@ def test_a_complex_wavenumber_against_a_sum_over_the_tubes_and_their_images(
     assert plan.row.interleaved == interleaved
 
     k, along, rows, unit = 2.5 + 0.6j, 0.8, barrier.rows, barrier.unit
-    slab, ports = stack_slab(plan, barrier.stack, Waves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1))
+    slab, ports = stack_slab(
+        plan, barrier.stack, IncidentWaves(np.array([along]), np.array([k**2 - along**2])), np.zeros(1)
+    )
     (port,) = np.flatnonzero(ports.incident)
     found = slab.left[0, port, port] * np.exp(-1j * rows.spacing * ports.normal[0, port])
 

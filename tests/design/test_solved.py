@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import helmsym as hs
-from helmsym._design.bounds import Bounds, Shell, read_range, read_span
+from helmsym._design.bounds import ApertureAndWall, Bounds, read_range, read_span
 from helmsym._design.ceiling import highest_edge
 from helmsym._geometry.lattice import as_lattice
 from helmsym._spectrum.api import band_edges
@@ -113,7 +113,7 @@ def test_a_cover_above_the_bragg_frequency_of_thin_walls_is_refused_unsolved(mon
 @pytest.mark.parametrize("lattice", ["square", "hexagonal", "rectangular:1.5"])
 @pytest.mark.parametrize(("half_angle", "wall"), [(0, 0), (2.5, 0), (0.3, 0.02), (0.1, 0.3)])
 def test_no_gap_ends_above_the_ceiling(lattice, half_angle, wall):
-    shell = Shell(read_span("half_angle", half_angle), read_span("wall", wall))
+    shell = ApertureAndWall(read_span("half_angle", half_angle), read_span("wall", wall))
     fixed = read_span("period", 2), read_span("radius", 0.85), shell, read_span("orientation", 0.4)
     bounds = Bounds(*fixed, as_lattice(lattice))
     (edges,) = band_edges(bounds.cell_at([]), tolerance=1e-3)
@@ -152,7 +152,7 @@ WALLS = {"neck_aspect": (0.5, 8), "wall": (0, 2), "inner_radius": (0.2, 0.3)}
 def test_every_point_of_the_cube_is_a_cell_within_the_bounds(names):
     size, *shell = spans = [read_span(name, (SIZES | APERTURES | WALLS)[name]) for name in names]
     period, orientation = read_span("period", (0.1, 2)), read_span("orientation", (-1, 1))
-    bounds = Bounds(period, size, Shell(*shell), orientation, as_lattice("hexagonal"))
+    bounds = Bounds(period, size, ApertureAndWall(*shell), orientation, as_lattice("hexagonal"))
     cells = [bounds.cell_at(position) for position in np.random.default_rng(0).uniform(-0.5, 1.5, (60, 5)).clip(0, 1)]
     for span in (*spans, period, orientation):
         values = [getattr(cell, span.name, cell.radius * cell.half_angle) for cell in cells]

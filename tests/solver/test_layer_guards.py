@@ -5,7 +5,7 @@ import pytest
 from layered_cells import named_cell
 
 import helmsym as hs
-from helmsym._spectrum.models import Numerical, choose_model
+from helmsym._spectrum.models import SolverModel, choose_model
 
 BARE = hs.Cell.from_t_matrix(lambda k, order: np.zeros((2 * order + 1, 2 * order + 1)), 0.2)
 CELLS = {"has 3 layers": named_cell("nested"), "is a fill": named_cell("bubble"), "is given by its T-matrix": BARE}
@@ -46,4 +46,4 @@ def test_bands_are_counted_only_without_losses(function):
 @pytest.mark.parametrize("model", [None, "exact"])
 def test_every_cell_has_the_exact_model(model):
     for cell in (*CELLS.values(), named_cell("foam-core")):
-        assert choose_model(cell, model, None, 1e-7) == Numerical(False, None, 1e-7)
+        assert choose_model(cell, model, None, 1e-7) == SolverModel(False, None, 1e-7)

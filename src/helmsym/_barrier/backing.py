@@ -4,11 +4,11 @@ import numpy as np
 
 from helmsym._barrier.layer import EmptyLayer, empty_layer
 from helmsym._barrier.orders import Orders
-from helmsym._barrier.row import OneWay, Row, RowMatrices, diagonal, directions, stagger_of
+from helmsym._barrier.row import OneWay, RowMatrices, TruncatedRow, diagonal, directions, stagger_of
 from helmsym._types import Numbers
 
 
-def before_wall(row: Row, matrices: RowMatrices, floor: Numbers, distance: float) -> RowMatrices:
+def before_wall(row: TruncatedRow, matrices: RowMatrices, floor: Numbers, distance: float) -> RowMatrices:
     """The `row_matrices` of a row whose centres are `distance` before the wall. Nothing passes it.
 
     The wall sends each order back with a factor ρ, which is measured at a *junction*. For an open order that is the
@@ -57,7 +57,7 @@ def _echo(orders: Orders, layer: EmptyLayer, gap: Numbers) -> Numbers:
     return echo
 
 
-def _crossings(row: Row, matrices: RowMatrices, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
+def _crossings(row: TruncatedRow, matrices: RowMatrices, layer: EmptyLayer) -> tuple[Numbers, Numbers]:
     """P[frequency, order, port] and Q[frequency, port, order]. An open order crosses the whole empty layer."""
     orders = matrices.orders
     if not row.interleaved:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from helmsym._barrier.orders import Waves, least_decay
+from helmsym._barrier.orders import IncidentWaves, least_decay
 from helmsym._barrier.slabs import Slab
 from helmsym._barrier.stack import RowPlan, stack_slab
 from helmsym._geometry.barriers import ONE_ROW
@@ -16,17 +16,19 @@ _ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at 
 _LOSSY_ROUNDING = 1e-12  # losses keep the factors apart, and a slow decay may be real
 
 
-def slowest_wavenumbers(plan: RowPlan, waves: Waves, lossless: bool) -> Numbers:
+def slowest_wavenumbers(plan: RowPlan, waves: IncidentWaves, lossless: bool) -> Numbers:
     """The wavenumber along x. With a little loss every forward wave decays, which tells it from a backward one."""
-    k, rows = np.sqrt(waves.k_squared), plan.row.rows
+    k = np.sqrt(waves.k_squared)
+    rows = plan.row.rows
     floor = np.minimum(k, least_decay(rows.pitch))
-    lossy = Waves(waves.along, waves.square + 2j * k * _LOSS)
+    lossy = IncidentWaves(waves.along, waves.square + 2j * k * _LOSS)
     factors, damped = (_bloch_factors(stack_slab(plan, ONE_ROW, each, floor)[0]) for each in (waves, lossy))
     every = np.arange(len(k))
     slowest = damped[every, np.where(abs(damped) < 1, abs(damped), 0.0).argmax(axis=1)]
     logarithm = np.log(factors[every, abs(factors - slowest[:, None]).argmin(axis=1)])
     rounding = _ROUNDING if lossless else _LOSSY_ROUNDING
-    decay, phase = np.where(-logarithm.real > rounding, -logarithm.real, 0.0), logarithm.imag
+    decay = np.where(-logarithm.real > rounding, -logarithm.real, 0.0)
+    phase = logarithm.imag
     # A decaying wave at the centre or the edge of the zone is there exactly, and the edge counts as +π.
     standing = (decay > 0) & (abs(np.sin(phase)) < rounding)
     phase = np.where(standing, math.pi * (abs(phase) > 1), phase)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from helmsym._types import Numbers
 
 
-class Waves(NamedTuple):
+class IncidentWaves(NamedTuple):
     """Incident waves, one for each frequency. κ² is kept apart from β so that it stays accurate at grazing."""
 
     along: Numbers  # β
@@ -35,7 +35,7 @@ def least_decay(pitch: float) -> float:
     return min(1.0, 1 / pitch)
 
 
-def diffraction_orders(waves: Waves, pitch: float, reach: int) -> Orders:
+def diffraction_orders(waves: IncidentWaves, pitch: float, reach: int) -> Orders:
     """The order that is nearest to the normal, and `reach` more on each side."""
     unit = 2 * math.pi / pitch
     along = waves.along[:, None]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._barrier.orders import Waves, least_decay
-from helmsym._barrier.row import Row
+from helmsym._barrier.orders import IncidentWaves, least_decay
+from helmsym._barrier.row import TruncatedRow
 from helmsym._barrier.stack import RowPlan, RowResonator, stack_slab
-from helmsym._barrier.sums import Split, splitting
+from helmsym._barrier.sums import EwaldSplit, splitting
 from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
@@ -58,9 +58,9 @@ def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows,
     radius = max(problem.resonator.radius for problem in problems)
     order, most_order, separation, interleaved = _estimate(problems, neighbours, rows, top, allowed)
 
-    def row(order: int, reach: int, stretch: float = 1.0) -> Row:
-        split = Split(rows.pitch, radius, top, stretch * splitting(radius, top), order)
-        return Row(rows, split, reach, interleaved)
+    def row(order: int, reach: int, stretch: float = 1.0) -> TruncatedRow:
+        split = EwaldSplit(rows.pitch, radius, top, stretch * splitting(radius, top), order)
+        return TruncatedRow(rows, split, reach, interleaved)
 
     # The last diffraction order must decay to what is allowed, across the separation.
     decay_rate = math.log(_FAINT / allowed) / separation
@@ -68,7 +68,7 @@ def make_plan(problems: tuple[Problem, ...], neighbours: Neighbours, rows: Rows,
     reach = min(max(int(along * rows.pitch / (2 * math.pi) + 0.5), 2), MOST_REACH)
     reach_per_digit = min(math.ceil(math.log(10) * rows.pitch / (2 * math.pi * separation)), MOST_REACH // 4)
     kinds, shape_errors = zip(*(_resolved(problem, row(order, reach)) for problem in problems), strict=True)
-    probe: Callable[[Row], Numbers] = partial(_probe, kinds, neighbours)
+    probe: Callable[[TruncatedRow], Numbers] = partial(_probe, kinds, neighbours)
 
     least_error = math.inf
     stalls = 0
@@ -139,7 +139,7 @@ def _beside_image(problem: Problem, rows: Rows, to_image: float) -> Problem:
     return replace(problem, basis=(min(to_image, rows.pitch) * normal, 1j * rows.pitch * normal))
 
 
-def _resolved(problem: Problem, row: Row) -> tuple[RowResonator, float]:
+def _resolved(problem: Problem, row: TruncatedRow) -> tuple[RowResonator, float]:
     """The resonator with its own shape resolved so finely that the probes settle, and the error that is left."""
     kind, change = RowResonator(problem, responder(problem), fineness=0), 0.0
     among_equals = Neighbours(((0, 0),), None, None)
@@ -151,13 +151,13 @@ def _resolved(problem: Problem, row: Row) -> tuple[RowResonator, float]:
     return kind, max(change, problem.resonator.shape_error)
 
 
-def _probe(kinds: Sequence[RowResonator], neighbours: Neighbours, row: Row) -> Numbers:
+def _probe(kinds: Sequence[RowResonator], neighbours: Neighbours, row: TruncatedRow) -> Numbers:
     """The amplitudes that pass and return from each pair of neighbours, among the orders that propagate."""
     stacks = [Stack(_in_turn(pair, 3 if row.interleaved else 2)) for pair in neighbours.pairs]
     if neighbours.last:
         stacks.append(Stack(_in_turn(neighbours.last, 2), neighbours.backing))
     k = row.split.top * _PROBES
-    waves = Waves(k * math.sin(_INCIDENCE), (k * math.cos(_INCIDENCE)) ** 2)
+    waves = IncidentWaves(k * math.sin(_INCIDENCE), (k * math.cos(_INCIDENCE)) ** 2)
     floor = np.minimum(k, least_decay(row.rows.pitch))
     amplitudes = []
     for stack in stacks:

@@ -16,19 +16,19 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from helmsym._barrier.layer import EmptyLayer, empty_layer
-from helmsym._barrier.orders import Orders, Waves, diffraction_orders
+from helmsym._barrier.orders import IncidentWaves, Orders, diffraction_orders
 from helmsym._barrier.slabs import Ports, Slab
-from helmsym._barrier.sums import Split, coupling
+from helmsym._barrier.sums import EwaldSplit, coupling
 from helmsym._geometry.rows import Rows
 from helmsym._types import Floats, Numbers
 
 
 @dataclass(frozen=True)
-class Row:
+class TruncatedRow:
     """A row's lattice and truncation, which all the rows of a barrier share. `split` has their largest radius."""
 
     rows: Rows
-    split: Split
+    split: EwaldSplit
     reach: int  # the ports hold the orders −reach … reach
     interleaved: bool  # or so nearly that it is treated as such
 
@@ -76,7 +76,7 @@ class RowMatrices(NamedTuple):
     expansion: OrderMultipoles
 
 
-def row_matrices(row: Row, waves: Waves, floor: Numbers) -> RowMatrices:
+def row_matrices(row: TruncatedRow, waves: IncidentWaves, floor: Numbers) -> RowMatrices:
     """With η no smaller than `floor`."""
     orders = diffraction_orders(waves, row.rows.pitch, row.reach)
     layer = empty_layer(orders, row.rows.spacing, floor[:, None], row.interleaved)
@@ -95,12 +95,12 @@ def row_matrices(row: Row, waves: Waves, floor: Numbers) -> RowMatrices:
     return RowMatrices(self_interaction, rightward, leftward, reflection, ports, orders, expansion)
 
 
-def stagger_of(row: Row, orders: Orders) -> Numbers:
+def stagger_of(row: TruncatedRow, orders: Orders) -> Numbers:
     """[frequency, order, 1]: each order's phase from one row to the next."""
     return np.asarray(np.exp(1j * orders.step * row.rows.shift)[:, :, None])
 
 
-def even_part(row: Row, matrices: RowMatrices) -> RowMatrices:
+def even_part(row: TruncatedRow, matrices: RowMatrices) -> RowMatrices:
     """The same for only the fields that are even in y."""
     basis = _even_basis([row.reach, row.split.order] if row.interleaved else [row.reach])
     return matrices._replace(
@@ -131,7 +131,7 @@ def row_slab(matrices: RowMatrices, response: Numbers, scales: Floats) -> Slab:
     )
 
 
-def expand_orders(row: Row, orders: Orders) -> OrderMultipoles:
+def expand_orders(row: TruncatedRow, orders: Orders) -> OrderMultipoles:
     """By D_(l+1) = (b/2) (∂x − β_p) D_l/(l + 1) for l ≥ 0 and u″ = −κ²u, with the radius b and the D_l of `sums`."""
     radius, truncation = row.split.radius, row.split.order
     along = orders.along * (-radius / 2)
@@ -148,7 +148,9 @@ def expand_orders(row: Row, orders: Orders) -> OrderMultipoles:
     return OrderMultipoles(np.moveaxis(of_value, 0, -1), np.moveaxis(of_slope, 0, -1), strength)
 
 
-def _self_interaction(row: Row, waves: Waves, orders: Orders, layer: EmptyLayer, expansion: OrderMultipoles) -> Numbers:
+def _self_interaction(
+    row: TruncatedRow, waves: IncidentWaves, orders: Orders, layer: EmptyLayer, expansion: OrderMultipoles
+) -> Numbers:
     """Σ[frequency, m, n]: the regular multipole m at one resonator, from the outgoing multipoles n of its row.
 
     The lattice sums leave out the open orders' terms in 1/γ_p. They come back with the layer's g_p = A/B for 1/γ_p:
@@ -192,7 +194,7 @@ def _regular_multipoles(derivatives: Numbers) -> Numbers:
 
 
 def _with_multipole_ports(
-    direction: OneWay, sign: int, row: Row, waves: Waves, orders: Orders, stagger: Numbers
+    direction: OneWay, sign: int, row: TruncatedRow, waves: IncidentWaves, orders: Orders, stagger: Numbers
 ) -> OneWay:
     """Add a port for each multipole, after those of the orders. `sign` is +1 to the right, and −1 to the left.
 

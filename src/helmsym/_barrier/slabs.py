@@ -60,7 +60,8 @@ def powers(slab: Slab, ports: Ports) -> tuple[Floats, Floats]:
     mismatch = (reference - normal) / (reference + normal)
     passing = 2 * np.sqrt(abs(reference) * normal.real) / abs(reference + normal)
 
-    identity, returned = np.eye(len(used)), mismatch.mT
+    identity = np.eye(len(used))
+    returned = mismatch.mT
     beyond = np.linalg.solve(identity - right * returned, forward)
     left = left + (backward * returned) @ beyond * np.exp(2 * slab.level)[:, None, None]
     entering = np.linalg.solve(identity - mismatch * left, passing * incident)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from helmsym._barrier.bloch import slowest_wavenumbers
-from helmsym._barrier.orders import Waves, least_decay
+from helmsym._barrier.orders import IncidentWaves, least_decay
 from helmsym._barrier.plans import make_plan, neighbours_in
 from helmsym._barrier.slabs import powers
 from helmsym._barrier.stack import RowPlan, stack_slab
@@ -104,22 +104,28 @@ def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     return np.asarray(found * (k / solved))
 
 
-def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, Waves]]:
+def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, IncidentWaves]]:
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
     tops = _window_tops(max(problem.resonator.optical_radius for problem in barrier.problems))
     windows = np.searchsorted(tops[:-1], k)
     for window in np.unique(windows[~np.isnan(k)]):
         plan, error = make_plan(barrier.problems, neighbours_in(barrier.stack), barrier.rows, tops[window])
         barrier.errors.add(error)
-        members, step = np.flatnonzero((windows == window) & ~np.isnan(k)), max(1, _ENTRIES // plan.row.size**2)
+        members = np.flatnonzero((windows == window) & ~np.isnan(k))
+        step = max(1, _ENTRIES // plan.row.size**2)
         for start in range(0, len(members), step):
             part = members[start : start + step]
-            yield plan, part, Waves(k[part] * math.sin(barrier.incidence), (k[part] * math.cos(barrier.incidence)) ** 2)
+            yield (
+                plan,
+                part,
+                IncidentWaves(k[part] * math.sin(barrier.incidence), (k[part] * math.cos(barrier.incidence)) ** 2),
+            )
 
 
 def _window_tops(optical_radius: float) -> list[float]:
     """WINDOWS, after any lower ones that the response has for a slow filling."""
-    lowest, tops = window_top(optical_radius, 0.0), list(WINDOWS)
+    lowest = window_top(optical_radius, 0.0)
+    tops = list(WINDOWS)
     while tops[0] ** 2 > lowest:
         tops.insert(0, tops[0] / math.sqrt(2))
     return tops

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from helmsym._barrier.backing import before_wall
-from helmsym._barrier.orders import Waves
-from helmsym._barrier.row import Row, RowMatrices, even_part, row_matrices, row_slab
+from helmsym._barrier.orders import IncidentWaves
+from helmsym._barrier.row import RowMatrices, TruncatedRow, even_part, row_matrices, row_slab
 from helmsym._barrier.slabs import Ports, Slab, join, repeat
 from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._resonators.problem import Problem
@@ -31,13 +31,16 @@ class RowResonator(NamedTuple):
 class RowPlan:
     """A barrier's resonators, and the truncation at which all its rows are solved."""
 
-    row: Row
+    row: TruncatedRow
     kinds: Sequence[RowResonator]
 
 
-def stack_slab(plan: RowPlan, stack: Stack, waves: Waves, floor: Numbers, even: bool = False) -> tuple[Slab, Ports]:
+def stack_slab(
+    plan: RowPlan, stack: Stack, waves: IncidentWaves, floor: Numbers, even: bool = False
+) -> tuple[Slab, Ports]:
     """The rows joined, with η no smaller than `floor`. With `even`, only the fields that are even in y."""
-    row, k = plan.row, np.sqrt(waves.k_squared)
+    row = plan.row
+    k = np.sqrt(waves.k_squared)
 
     def wanted_part(whole: RowMatrices) -> RowMatrices:
         return even_part(row, whole) if even else whole
@@ -50,7 +53,8 @@ def stack_slab(plan: RowPlan, stack: Stack, waves: Waves, floor: Numbers, even: 
         return _response(plan.kinds[kind], row, k)
 
     if stack.backing is None:
-        runs, end = stack.runs, []
+        runs = stack.runs
+        end = []
     else:
         last = stack.runs[-1]
         runs = (*stack.runs[:-1], EqualRows(last.kind, last.rows - 1))
@@ -60,7 +64,7 @@ def stack_slab(plan: RowPlan, stack: Stack, waves: Waves, floor: Numbers, even: 
     return reduce(join, chain(slabs, end)), ordinary.ports
 
 
-def _response(kind: RowResonator, row: Row, k: Numbers) -> tuple[Numbers, Numbers]:
+def _response(kind: RowResonator, row: TruncatedRow, k: Numbers) -> tuple[Numbers, Numbers]:
     """The `response` and the `scales` of `row_slab`.
 
     The response is turned to the rows' frame. Their outgoing waves are −iπ H_n, as in `sums`, so it gains a factor i/π.

@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from helmsym._barrier.orders import Orders, Waves, diffraction_orders
+from helmsym._barrier.orders import IncidentWaves, Orders, diffraction_orders
 from helmsym._types import Floats, Numbers
 
 _DIGITS = 36.0  # terms below e^(−_DIGITS) are dropped
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
-class Split(NamedTuple):
+class EwaldSplit(NamedTuple):
     """What the sums need for every k up to `top`."""
 
     pitch: float
@@ -43,7 +43,7 @@ def splitting(radius: float, top: float) -> float:
     return max(2.0, top**2 / (4 * max(3.5, top * radius)))
 
 
-def coupling(split: Split, waves: Waves, x: float, y: float) -> Numbers:
+def coupling(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     """[frequency, m, n]: the regular multipole m at (x, y) that comes from the row's outgoing multipoles n.
 
     At (0, 0) it leaves out the resonator's own field, and gives each open order as the standing wave
@@ -69,7 +69,7 @@ def _addition_theorem(order: int) -> tuple[Numbers, Floats, Numbers]:
     return n - m + 2 * order, factor, (abs(m) + abs(n) - abs(n - m)) // 2
 
 
-def _direct_sums(split: Split, waves: Waves, x: float, y: float) -> Numbers:
+def _direct_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     places, table = _direct_table(split, x, y)
     ratio = waves.k_squared[:, None] / (4 * split.square)
     terms = np.exp(1j * waves.along[:, None] * places)[:, :, None] * (ratio ** np.arange(table.shape[1]))[:, None]
@@ -78,7 +78,7 @@ def _direct_sums(split: Split, waves: Waves, x: float, y: float) -> Numbers:
 
 
 @lru_cache(maxsize=16)
-def _direct_table(split: Split, x: float, y: float) -> tuple[Floats, Numbers]:
+def _direct_table(split: EwaldSplit, x: float, y: float) -> tuple[Floats, Numbers]:
     """The points' y, and [point, j, l]: what multiplies (k²/4E²)ʲ in D_l of each point's screened field.
 
     That is −(−b w E²)ˡ E_(j+1−l)(|w|²E²)/(l! j!) for l ≥ 0, where w leads from the point to (x, y).
@@ -89,7 +89,8 @@ def _direct_table(split: Split, x: float, y: float) -> tuple[Floats, Numbers]:
     w = (x + 1j * (y - places))[:, None, None]
     ratio = split.top**2 / (4 * split.square)
     j, l = np.arange(12 + int(7 * math.sqrt(ratio) + 2 * ratio))[:, None], np.arange(2 * split.order + 1)
-    argument, rest = abs(w) ** 2 * split.square, np.maximum(l - j, 1)
+    argument = abs(w) ** 2 * split.square
+    rest = np.maximum(l - j, 1)
     scale = l * np.log(split.radius / abs(w)) - special.gammaln(l + 1) - special.gammaln(j + 1)
     size = np.where(
         j < l,
@@ -100,14 +101,16 @@ def _direct_table(split: Split, x: float, y: float) -> tuple[Floats, Numbers]:
     return places, np.concatenate([upper[:, :, :0:-1].conj(), upper], axis=2)
 
 
-def _reciprocal_sums(split: Split, waves: Waves, x: float, y: float) -> Numbers:
+def _reciprocal_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     """Each order's profile F obeys F″ − γ²F = a Gaussian, which gives its D_l = (b/2)ˡ/l! (∂x + q)ˡ F in turn."""
     reach = math.ceil(split.square * split.spread * split.pitch / math.pi)
     orders = diffraction_orders(waves, split.pitch, reach)
-    half, last = split.radius / 2, 2 * split.order
+    half = split.radius / 2
+    last = 2 * split.order
     value, slope = _profiles(orders, math.sqrt(split.square), x)
     q = np.stack([orders.along, -orders.along]) * half  # for l < 0, and for l > 0
-    drift, wave = q - 2 * x * split.square * half, waves.k_squared[:, None] * half**2
+    drift = q - 2 * x * split.square * half
+    wave = waves.k_squared[:, None] * half**2
     gaussian = np.exp(orders.square / (4 * split.square) - x * x * split.square)
     source, earlier = gaussian * (-2 * math.sqrt(split.square / math.pi) * half**2), 0.0
 
@@ -123,7 +126,8 @@ def _reciprocal_sums(split: Split, waves: Waves, x: float, y: float) -> Numbers:
 
 def _profiles(orders: Orders, split: float, x: float) -> tuple[Numbers, Numbers]:
     """F and F′ at x: the smooth part of e^(−γ|x|)/γ, less what `coupling` leaves out of an open order."""
-    a, distance = orders.normal / (2j * split), abs(x) * split
+    a = orders.normal / (2j * split)
+    distance = abs(x) * split
     sign = np.where(orders.open, -1.0, 1.0)
     first, second = special.erfcx(distance + a), sign * special.erfcx(sign * (a - distance))
     # As γ → 0 an open order's value is a divided difference: the mean of erfcx′ between the two arguments.

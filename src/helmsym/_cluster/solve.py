@@ -110,7 +110,8 @@ def _settled(
 
     field = ScatteredField(tubes, k, source, system.first_solution)
     solution = Solution(field, field.pressure(receivers), 0.0)
-    fineness, shape_change = 0, 0.0
+    fineness = 0
+    shape_change = 0.0
     for fineness in finenesses:
         solution, shape_change = refined(solution, lowest, fineness)
         if shape_change <= tolerance:

@@ -20,7 +20,8 @@ from helmsym._types import Complexes
 
 MOST_UNKNOWNS = 9000  # of the factorised block, which then takes 1.3 GB
 _SPARE_ORDERS = 2  # in that block, beyond k·radius
-_RESTART, _MOST_RESTARTS = 100, 4
+_RESTART = 100
+_MOST_RESTARTS = 4
 _ENTRIES = 2**18  # of the rows of that block that are made together
 
 
@@ -38,8 +39,11 @@ class MultipleScattering:
     """`responses` are at the order of the factorised block. `precision` is the relative error that GMRES may leave."""
 
     def __init__(self, tubes: Tubes, k: float, source: complex, responses: Responses, precision: float) -> None:
-        self._tubes, self._k, self._source = tubes, k, source
-        self._order, self._precision = responses.order, precision
+        self._tubes = tubes
+        self._k = k
+        self._source = source
+        self._order = responses.order
+        self._precision = precision
         self._translation = Translation(k, tubes.centres, tubes.radii, negligible=precision / 1000)
         # LAPACK takes the transpose without a copy.
         self._factors = linalg.lu_factor(self._matrix(responses).T, overwrite_a=True, check_finite=False)

@@ -40,7 +40,8 @@ class Translation:
         """C times the amplitudes of the outgoing multipoles. Each G_l acts on all the orders n = m + l at once."""
         size = outgoing.shape[1]
         order = size // 2
-        factors, scales = _graf_factors(self._half_size, order), self._scales(order)
+        factors = _graf_factors(self._half_size, order)
+        scales = self._scales(order)
         scaled = outgoing * scales
         regular = np.zeros_like(outgoing)
         for l in range(1 - size, size):
@@ -53,7 +54,8 @@ class Translation:
         """[i, m, (j, n)]: the rows of C for these tubes i."""
         steps = range(-2 * order, 2 * order + 1)
         waves = np.stack([_dense(self._matrix(l)[tubes]) for l in steps], axis=-1)  # [i, j, l]
-        size, scales = 2 * order + 1, self._scales(order)
+        size = 2 * order + 1
+        scales = self._scales(order)
         factors = _graf_factors(self._half_size, order)
         rows = np.empty((len(tubes), size, *scales.shape), complex)
         for m in range(size):

@@ -75,7 +75,8 @@ class ResponseBatch:
     """The responses at a few nearby wavenumbers. To find them for all at once takes hardly longer than for one."""
 
     def __init__(self, tubes: Tubes, k: Floats) -> None:
-        self._tubes, self._k = tubes, k
+        self._tubes = tubes
+        self._k = k
         self._doubts = [finenesses(kind.problem, k.max()) for kind in tubes.kinds]
         self._matrices = cache(self._find_matrices)
 

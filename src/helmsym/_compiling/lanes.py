@@ -113,7 +113,8 @@ def _product(builder: Any, x: _Parts, y: _Parts) -> _Parts:
 
 
 def _quotient(builder: Any, x: _Parts, y: _Parts) -> _Parts:
-    value, inverse = builder.fdiv(x[0], y[0]), builder.fdiv(_VECTOR([1.0] * LANES), y[0])
+    value = builder.fdiv(x[0], y[0])
+    inverse = builder.fdiv(_VECTOR([1.0] * LANES), y[0])
     slopes = _difference(builder, x[1:], [_times(builder, value, v) for v in y[1:]])
     return [value, *(_times(builder, slope, inverse) for slope in slopes)]
 
@@ -256,7 +257,8 @@ def grids(typing: Any, buffer: Any, layout: Any, like: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(buffer)(context, builder, values[0]).data
-        element, made = context.get_data_type(like), []
+        element = context.get_data_type(like)
+        made = []
         for place in cgutils.unpack_tuple(builder, values[1]):
             start, columns = cgutils.unpack_tuple(builder, place)
             made.append(cgutils.make_anonymous_struct(builder, [_offset(builder, data, element, start), columns]))

@@ -94,7 +94,7 @@ THIN = Span("neck_aspect", 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Shell:
+class ApertureAndWall:
     """The aperture and the wall, each in the way that it was given. The radius is still open."""
 
     aperture: Span
@@ -166,7 +166,7 @@ class Bounds:
 
     period: Span
     size: Span | None
-    shell: Shell
+    shell: ApertureAndWall
     orientation: Span
     lattice: Lattice
 
@@ -205,14 +205,18 @@ class Bounds:
             value = start + share * (end - start) if linear else start * (end / start) ** share
             return min(max(value, min(start, end)), max(start, end))
 
-        size, shell, (least, most) = self.size, self.shell, self._radii
+        size = self.size
+        shell = self.shell
+        least, most = self._radii
         room = RADII[1] * self.lattice.shortest
         period = pick("period", min(max(self.period.low, least / room), self.period.high), self.period.high)
         most = max(least, min(most, room * period))
         least = least if size else min(most, max(least, RADII[0] * self.lattice.shortest * period))
         radius = pick(size.name if size else "radius", least, most)
 
-        opening, wall, thinnest = shell.aperture, shell.wall, shell.thinnest(radius)
+        opening = shell.aperture
+        wall = shell.wall
+        thinnest = shell.thinnest(radius)
         widest = _farthest(lambda value: shell.fits(radius, value, thinnest), opening.low, opening.high)
         aperture = pick(opening.name, opening.low, widest)
         thickest = wall.low if wall.name == "inner_radius" else wall.high

@@ -1,4 +1,4 @@
-"""The paper's estimate of the cut-off of band 1, ``eq:maxeval1stbandthick``, solved for the radius."""
+"""The paper's estimate of the cut-off of band 1, its equation (55), solved for the radius."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from helmsym._design.bounds import Shell
+from helmsym._design.bounds import ApertureAndWall
 from helmsym._errors import InputError
 from helmsym._resonators.aperture import neck_logarithm
 
@@ -52,7 +52,7 @@ def radius_for_half_aperture(k: float, half_aperture: float, neck_aspect: float)
     return half_aperture * (inner + 2 * neck_aspect)
 
 
-def shape_at(shell: Shell, radius: float) -> tuple[float, float]:
+def shape_at(shell: ApertureAndWall, radius: float) -> tuple[float, float]:
     """The half-angle and the neck's aspect of a fixed shell."""
     angle = shell.half_angle(radius, shell.aperture.low)
     if shell.wall.name == "neck_aspect":
@@ -60,7 +60,7 @@ def shape_at(shell: Shell, radius: float) -> tuple[float, float]:
     return angle, shell.thickness(radius, angle, shell.wall.low) / (2 * angle)
 
 
-def radius_for(k: float, shell: Shell) -> float:
+def radius_for(k: float, shell: ApertureAndWall) -> float:
     """The smallest radius whose estimate is `k`."""
     if shell.wall.name == "neck_aspect" and shell.aperture.name != "slit":
         solve = radius_for_half_angle if shell.aperture.name == "half_angle" else radius_for_half_aperture

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from helmsym._design import estimate
-from helmsym._design.bounds import APERTURES, RADII, THIN, Range, Shell, Span, read_span
+from helmsym._design.bounds import APERTURES, RADII, THIN, ApertureAndWall, Range, Span, read_span
 from helmsym._design.result import COARSE, Design, confirmed, tried_edges
 from helmsym._errors import AccuracyWarning, InputError, brief, warn
 from helmsym._geometry.cell import Cell
@@ -85,7 +85,7 @@ def design_radius(
     given |= {"neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}
     if (aperture := _fixed("aperture", APERTURES, given)) is None:
         raise InputError("the aperture is missing; give it as slit or half_aperture, a length, or as half_angle")
-    shell = Shell(aperture, _fixed("wall", WAYS["wall"], given) or THIN)
+    shell = ApertureAndWall(aperture, _fixed("wall", WAYS["wall"], given) or THIN)
     if shell.wall.name == "neck_aspect" and shell.wall.low > 1000:
         raise InputError(f"neck_aspect is {brief(neck_aspect)}; it must be from 0 (a thin wall) to 1000")
     lengths = [(span.name, span.low) for span in (aperture, shell.wall) if KINDS[span.name] == "length" and span.low]
@@ -121,7 +121,7 @@ def _fixed(what: str, names: tuple[str, ...], given: Mapping[str, object]) -> Sp
     return read_span(name, given[name])
 
 
-def _estimated(k: float, shell: Shell, hertz: float) -> Design:
+def _estimated(k: float, shell: ApertureAndWall, hertz: float) -> Design:
     radius = estimate.radius_for(k, shell)
     angle, neck = estimate.shape_at(shell, radius)
     if angle > min(math.pi / 4, 1 / (2 * neck + 1)):

@@ -21,9 +21,9 @@ from helmsym._design.bounds import (
     APERTURES,
     RADII,
     THIN,
+    ApertureAndWall,
     Bounds,
     Range,
-    Shell,
     chosen_span,
     in_radii,
     read_range,
@@ -50,14 +50,14 @@ _MARGIN = 2 * COARSE  # the search covers this much more than asked, so that its
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _TriedCell:
     position: tuple[float, ...]
     cell: Cell
     lower: float  # in hertz
     upper: float
 
 
-Measure = Callable[[_Trial], float]
+Measure = Callable[[_TriedCell], float]
 
 
 def design_gap(
@@ -118,9 +118,10 @@ def design_gap(
     wanted = read_range("cover", cover, "frequency")
     given = {"radius": radius, "diameter": diameter, "half_aperture": half_aperture, "half_angle": half_angle}
     given |= {"slit": slit, "neck_aspect": neck_aspect, "wall": wall, "inner_radius": inner_radius}
-    size, grid = chosen_span("size", WAYS["size"], given), as_lattice(lattice)
+    size = chosen_span("size", WAYS["size"], given)
+    grid = as_lattice(lattice)
     aperture = chosen_span("aperture", APERTURES, given) or read_span("half_angle", _any_half_angle(model))
-    shell = Shell(aperture, chosen_span("wall", WAYS["wall"], given) or THIN)
+    shell = ApertureAndWall(aperture, chosen_span("wall", WAYS["wall"], given) or THIN)
     if period is None:
         if size is None:
             raise InputError("the period and the size are both missing; give period, or radius or diameter")
@@ -152,9 +153,12 @@ class _GapSearch:
     """The cells tried, each solved once. `ranked` has those that cover, widest first, then the nearest misses."""
 
     def __init__(self, bounds: Bounds, model: str | Law | None, hertz: float, wanted: Range) -> None:
-        self.bounds, self.model, self.hertz, self.wanted = bounds, model, hertz, wanted
+        self.bounds = bounds
+        self.model = model
+        self.hertz = hertz
+        self.wanted = wanted
         self.refusals: list[InputError] = []
-        self.trials: dict[tuple[float, ...], _Trial] = {}
+        self.trials: dict[tuple[float, ...], _TriedCell] = {}
         axes = len(bounds.free)
         inside = qmc.Halton(axes, scramble=False).random(_SAMPLES * axes).tolist() if axes else []
         self.samples = [self.trial(place) for place in [*itertools.product((0.0, 1.0), repeat=axes), *inside]]
@@ -167,7 +171,7 @@ class _GapSearch:
         ]
         self.ranked = self.best(lambda trial: (trial.upper - trial.lower) / high, covering, _STARTS)
 
-    def trial(self, place: object) -> _Trial:
+    def trial(self, place: object) -> _TriedCell:
         position = tuple(np.clip(np.asarray(place), 0, 1).tolist())
         if position not in self.trials:
             cell = self.bounds.cell_at(position)
@@ -181,13 +185,13 @@ class _GapSearch:
             except InputError as refusal:  # a law has no answer for some cells: they count as far from any gap
                 self.refusals.append(refusal)
                 lower, upper = 10 * self.wanted[1], self.wanted[0] / 10
-            self.trials[position] = _Trial(position, cell, lower, upper)
+            self.trials[position] = _TriedCell(position, cell, lower, upper)
         return self.trials[position]
 
-    def best(self, gain: Measure, conditions: list[Measure], starts: int = 1) -> list[_Trial]:
+    def best(self, gain: Measure, conditions: list[Measure], starts: int = 1) -> list[_TriedCell]:
         """Maximise `gain` with every condition at least 0. Return all trials, the best or least failing first."""
 
-        def rank(trial: _Trial) -> tuple[float, float]:
+        def rank(trial: _TriedCell) -> tuple[float, float]:
             return -min(0, *(condition(trial) for condition in conditions)), -gain(trial)
 
         constraint = NonlinearConstraint(lambda x: [condition(self.trial(x)) for condition in conditions], 0, np.inf)
@@ -210,7 +214,7 @@ class _GapSearch:
 
 
 def _reach(search: _GapSearch) -> str:
-    def opening(trial: _Trial) -> float:
+    def opening(trial: _TriedCell) -> float:
         return math.log(trial.upper / trial.lower)
 
     broadest = search.best(opening, [lambda _: 0.0])[0]
@@ -220,7 +224,8 @@ def _reach(search: _GapSearch) -> str:
     lowest = search.best(lambda trial: -math.log(trial.lower), [opening])[0]
     highest = search.best(lambda trial: math.log(trial.upper), [opening])[0]
     nearest = next((trial for trial in search.ranked if opening(trial) > 0), broadest)
-    bounds, cell = search.bounds, nearest.cell
+    bounds = search.bounds
+    cell = nearest.cell
     spans = (bounds.size or read_span("radius", 1.0), bounds.shell.aperture, bounds.shell.wall, bounds.period)
     half_aperture = cell.radius * cell.half_angle  # the one dimension that a cell lacks
     place = [f"{span.name} {span.show(getattr(cell, span.name, half_aperture))}" for span in spans if span != THIN]

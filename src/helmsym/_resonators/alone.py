@@ -18,14 +18,17 @@ _ENTRIES = 2**20  # of the matrices that are found together
 
 def lone_t_matrices(problem: Problem, k: Complexes, order: int, tolerance: float) -> tuple[Complexes, float]:
     """T[k, n, m] in the user's units and frame, and an estimate of the greatest error in an entry. NaN gives NaN."""
-    own, resonator = k * problem.unit, problem.resonator
+    own = k * problem.unit
+    resonator = problem.resonator
     matrices = np.zeros((len(k), 2 * order + 1, 2 * order + 1), complex)
     matrices[np.isnan(own)] = complex(math.nan, math.nan)
-    least, optical_radius = max(_STATIC, resonator.lowest_k), resonator.optical_radius
+    least = max(_STATIC, resonator.lowest_k)
+    optical_radius = resonator.optical_radius
     tops = np.array([window_top(optical_radius, size) if size > least else 0.0 for size in np.abs(own)])
     error = resonator.shape_error
     for top in np.unique(tops[tops > 0]).tolist():
-        members, truncation = np.flatnonzero(tops == top), _truncation(resonator, top, order)
+        members = np.flatnonzero(tops == top)
+        truncation = _truncation(resonator, top, order)
         step = max(1, _ENTRIES // (2 * truncation.order + 1) ** 2)
         for start in range(0, len(members), step):
             part = members[start : start + step]

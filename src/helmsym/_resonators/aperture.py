@@ -97,7 +97,7 @@ def static_matrix(half_angle: float, modes: int) -> Floats:
 
 
 def neck_logarithm(neck_aspect: float) -> float:
-    """log(C(q) √q), with q from eq:scmapqh. It is −log 2 for a thin wall."""
+    """log(C(q) √q), with q from the paper's (43b). It is −log 2 for a thin wall."""
     if neck_aspect == 0:
         return -math.log(2)
     if neck_aspect > 7:  # q² is below rounding, so the long neck's limit is exact

@@ -68,7 +68,8 @@ def scaled_j(t: float, first: Floats) -> None:
 def scaled_y(t: float, first: Floats, second: Floats) -> None:
     """Fill `second` with the scaled Y, given the scaled J in `first`. Neumann's series start the upward recurrence."""
     second[0], second[1] = 0.0, -first[0] - 2 * t * first[1]
-    term, m = 1.0, 1
+    term = 1.0
+    m = 1
     while 2 * m + 1 < len(first) and abs(term) > 1e-20:
         term *= -t / (2 * m * (2 * m - 1))
         second[0] -= 4 * term * first[2 * m] / m

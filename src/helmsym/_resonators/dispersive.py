@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from helmsym._resonators.layered import Layered
-from helmsym._resonators.layout import Layout
+from helmsym._resonators.layout import WallsAndSpaces
 from helmsym._resonators.resonator import Response, Truncation
 from helmsym._resonators.rings import Ring
 from helmsym._resonators.window import Window, window_top
@@ -25,14 +25,14 @@ class Fillings:
     is tested, takes the values of the next above it, or of the last. So a user's function need hold nowhere else.
     """
 
-    layout: Layout
+    layout: WallsAndSpaces
     k: Floats
 
-    def at(self, k: Floats | float) -> Layout:
+    def at(self, k: Floats | float) -> WallsAndSpaces:
         """With arrays over these wavenumbers, or with numbers for one."""
         return self._picked(self._places(k))
 
-    def slowest(self, low: float, high: float) -> Layout:
+    def slowest(self, low: float, high: float) -> WallsAndSpaces:
         """At the wavenumber of this range at which the optical radius is greatest."""
         first, last = self._places(np.array([low, high]))
         return self._picked(first + self._optical_radii[first : last + 1].argmax())
@@ -49,7 +49,7 @@ class Fillings:
     def _places(self, k: Floats | float) -> Integers:
         return np.asarray(np.searchsorted(self.k[:-1] * (1 + _ROUNDING), k))
 
-    def _picked(self, places: Integers) -> Layout:
+    def _picked(self, places: Integers) -> WallsAndSpaces:
         def pick(values: Any) -> Any:
             if not isinstance(values, np.ndarray):
                 return values
@@ -65,7 +65,7 @@ class Fillings:
 
 
 @lru_cache(maxsize=16)
-def steady_fillings(layout: Layout) -> Fillings:
+def steady_fillings(layout: WallsAndSpaces) -> Fillings:
     """For a layout with no arrays. Equal layouts get the same object, so what is prepared for one serves the next."""
     return Fillings(layout, np.ones(1))
 

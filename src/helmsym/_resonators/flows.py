@@ -16,7 +16,7 @@ import numpy as np
 from helmsym._compiling.jit import entry
 from helmsym._resonators.aperture import moment_matrix
 from helmsym._resonators.cholesky import ridged_factor, solve_lower, solve_upper
-from helmsym._resonators.neck import EVEN, Mouths, Neck, mouth_energy, mouth_pressures
+from helmsym._resonators.neck import EVEN, MouthPoints, Neck, mouth_energy, mouth_pressures
 from helmsym._resonators.rings import INNER, OUTER
 from helmsym._types import Complexes, Floats, Numbers
 
@@ -81,8 +81,10 @@ def trial_functions(
     size = sum(map(len, poles.distances)) + 2 * sum(map(len, poles.rows)) + 2 * _POWERS + 2
     start = 2
     table = np.empty((2, 2, from_outer.size, size))
-    x, rise = from_outer.real.ravel() + neck.length / 2, arcs.imag.ravel()
-    table[EVEN, :, :, 0], table[EVEN, :, :, 1] = (x, rise), (x * x / 2, x * rise)
+    x = from_outer.real.ravel() + neck.length / 2
+    rise = arcs.imag.ravel()
+    table[EVEN, :, :, 0] = (x, rise)
+    table[EVEN, :, :, 1] = (x * x / 2, x * rise)
     for distances, row, places, rate in zip(*poles, (from_outer, from_inner), (math.pi, -math.pi), strict=True):
         less = np.expm1(rate / 2 * places.ravel())
         _tabulate(distances, less + 1, less * (less + 2), rate * arcs.ravel(), start, table)
@@ -114,7 +116,8 @@ def _tabulate(poles: Floats, etas: Complexes, lesses: Complexes, arcs: Complexes
     """Each function is η² or η times a factor: 1/(1 + d − η²), or a power of η². `lesses` holds η² − 1."""
     for point in range(len(etas)):
         eta, less, arc = etas[point], lesses[point], arcs[point]
-        square, power = eta * eta, 1 + 0j
+        square = eta * eta
+        power = 1 + 0j
         for term in range(len(poles) + _POWERS):
             if term < len(poles):
                 gap = poles[term] - less.real
@@ -123,7 +126,9 @@ def _tabulate(poles: Floats, etas: Complexes, lesses: Complexes, arcs: Complexes
             else:
                 factor, growth = power, complex(term - len(poles))
                 power *= square
-            even, odd, column = square * factor, eta * factor, start + term
+            even = square * factor
+            odd = eta * factor
+            column = start + term
             table[0, 0, point, column], table[0, 1, point, column] = even.real, (even * (growth + 1) * arc).imag
             table[1, 0, point, column], table[1, 1, point, column] = odd.real, (odd * (growth + 0.5) * arc).imag
 
@@ -134,14 +139,14 @@ def potentials(neck: Neck, flows: list[Flows], places: Complexes) -> list[Floats
     return [pressure @ half.mixtures for (pressure, _), half in zip(trials, flows, strict=True)]
 
 
-def flux_moments(neck: Neck, mouths: Mouths, fluxes: list[Floats], moments: int) -> list[Floats]:
+def flux_moments(neck: Neck, mouths: MouthPoints, fluxes: list[Floats], moments: int) -> list[Floats]:
     """For each parity, fluxes [mouth, point, flow] in the basis of `aperture`: [mouth, p of that parity, flow]."""
     measures = np.array([moment_matrix(neck.half_angles[mouth], mouths.angles[mouth], moments) for mouth in range(2)])
     return [2 * measures[:, parity::2] @ flux for parity, flux in enumerate(fluxes)]
 
 
 def static_flows(
-    neck: Neck, mouths: Mouths, poles: TrialPoles, moments: int, densities: tuple[complex, complex]
+    neck: Neck, mouths: MouthPoints, poles: TrialPoles, moments: int, densities: tuple[complex, complex]
 ) -> list[Flows]:
     """For each parity, the flows that pressures of degree below `moments` on either mouth would drive at k = 0.
 

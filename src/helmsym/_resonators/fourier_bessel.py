@@ -49,7 +49,9 @@ def _sum_series(
 @kernel
 def angular_sum(series: Complexes, radial: Floats, orders: int, step: complex) -> complex:
     """Σ radial_n (cosine_n Re stepⁿ + sine_n Im stepⁿ)."""
-    real, imaginary, turn = 0.0, 0.0, 1 + 0j
+    real = 0.0
+    imaginary = 0.0
+    turn = 1 + 0j
     for n in range(orders):
         real += (series[0, n].real * turn.real + series[1, n].real * turn.imag) * radial[n]
         imaginary += (series[0, n].imag * turn.real + series[1, n].imag * turn.imag) * radial[n]

@@ -18,7 +18,7 @@ _STEP = 1e-6  # in k, relatively, for the derivative
 
 
 @dataclass(frozen=True, eq=False)  # a function may change between calls, so no two are equal, and nothing is cached
-class Given(Resonator):
+class GivenScatterer(Resonator):
     """`function(k, order)` takes k in the user's units, in which ours is `unit`. Its response needs only real k."""
 
     function: TMatrixFunction
@@ -84,7 +84,8 @@ def _without_noise(matrix: Complexes) -> Complexes:
 
 def _checked_matrix(function: TMatrixFunction, k: complex, order: int) -> Complexes:
     """The user's matrix at this k, or an error that says what is wrong with it."""
-    call, size = f"the T-matrix function, at k = {k:g} and order {order},", 2 * order + 1
+    call = f"the T-matrix function, at k = {k:g} and order {order},"
+    size = 2 * order + 1
     given = function(k, order)
     try:
         matrix = np.array(np.ma.filled(given, np.nan), complex)

@@ -52,7 +52,8 @@ class InnerField:
     """
 
     def __init__(self, interior: Interior, z: float, amplitudes: Complexes) -> None:
-        self.interior, self.z = interior, z
+        self.interior = interior
+        self.z = z
         self.net_flux = interior.coefficients[0, 0, 0] * amplitudes[0]  # it vanishes with z, and this has no rounding
         near = [int(neck.passage.near.sum()) for neck in interior.necks]
         near += [len(space.near_modes()) for space in interior.spaces]
@@ -136,7 +137,8 @@ class InnerField:
 
     def _high_orders(self, space: ClosedSpace, offsets: Complexes) -> Complexes:
         """The other orders, ring by ring, from the flux on each ring's circles."""
-        rings, orders = space.rings, range(space.resonant + 1, FLUX_ORDER + 1)
+        rings = space.rings
+        orders = range(space.resonant + 1, FLUX_ORDER + 1)
         is_wrap = isinstance(space.faces[OUTER], OpenFace)
         by_outer = self.outer_flux() if is_wrap else self._face_flux(space.faces[OUTER], INNER)
         by_inner = -self._face_flux(space.faces[INNER], OUTER) if INNER in space.faces else 0 * by_outer
@@ -156,7 +158,8 @@ class InnerField:
     def _in_neck(self, channel: Channel, resonances: Complexes, offsets: Complexes) -> Complexes:
         """The pressure less its mean over the neck: that of the static flows, and what the modes add at this z."""
         slit, passage, own = channel
-        neck, solved = slit.neck, passage.solved
+        neck = slit.neck
+        solved = passage.solved
         assert neck is not None and solved is not None
         static = passage.loads @ self.flows[own]
         amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.softness)

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from helmsym._resonators.faces import Face, OpenFace, SlittedFace, block_diagonal
-from helmsym._resonators.layout import Layout, Slit
+from helmsym._resonators.layout import Slit, WallsAndSpaces
 from helmsym._resonators.passage import Passage, make_passage
-from helmsym._resonators.poles import Poles, dynamic_factors, squeezes
+from helmsym._resonators.poles import PoleTerms, dynamic_factors, squeezes
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
 from helmsym._resonators.spaces import ClosedSpace, Space, optical_radius
@@ -55,7 +55,7 @@ class Interior:
     ranks are below `rank_limit`.
     """
 
-    def __init__(self, layout: Layout, radius: float, window: Window, most: Truncation) -> None:
+    def __init__(self, layout: WallsAndSpaces, radius: float, window: Window, most: Truncation) -> None:
         self.is_wrapped = bool(layout.spaces[0])
         partitions = _partitions(layout, window, most)
         self.channels = [channel for partition in partitions for channel in partition.channels]
@@ -98,7 +98,8 @@ class Interior:
 
     def matrices(self, z: Numbers) -> Numbers:
         """K[z, row, row]."""
-        flows, size = slice(0, self.flow_count), len(self.ranks)
+        flows = slice(0, self.flow_count)
+        size = len(self.ranks)
         matrices = np.zeros((len(z), size, size), np.result_type(z, self._dtype))
         matrices[:, flows, flows] = self._static
         for _, passage, own in self.necks:
@@ -122,21 +123,21 @@ class Interior:
         own[self._carriers] = self._mixing @ amplitudes[self._carriers]
         return own
 
-    def _gather_poles(self) -> Poles:
+    def _gather_poles(self) -> PoleTerms:
         net_fluxes = np.zeros((len(self.necks), self.flow_count))
         resonances = []
         for place, (_, passage, flows) in enumerate(self.necks):
             net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]  # mode 0 has unit flux
             loads = np.zeros((np.count_nonzero(passage.near), self.flow_count))
             loads[:, flows] = passage.loads[passage.near]
-            resonances.append(Poles.of_modes(passage.softness[passage.near], loads))
+            resonances.append(PoleTerms.of_modes(passage.softness[passage.near], loads))
         net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flow_count) for space in self.spaces)])
         resonances += [space.poles(self.flow_count) for space in self.spaces]
-        every = [Poles(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
-        return Poles(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
+        every = [PoleTerms(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
+        return PoleTerms(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
 
 
-def _partitions(layout: Layout, window: Window, most: Truncation) -> list[Partition]:
+def _partitions(layout: WallsAndSpaces, window: Window, most: Truncation) -> list[Partition]:
     """From the outside in."""
     partitions = [_open_circle(layout.spaces[0], window, most.order)] if layout.spaces[0] else []
     for wall in range(len(layout.walls)):
@@ -153,8 +154,9 @@ def _open_circle(wrap: tuple[Ring, ...], window: Window, most_order: int) -> Par
     return Partition((face, face), energy, orders, [])
 
 
-def _slitted_wall(layout: Layout, wall: int, window: Window, most_modes: int, start: int) -> Partition:
-    channels, stop = [], start
+def _slitted_wall(layout: WallsAndSpaces, wall: int, window: Window, most_modes: int, start: int) -> Partition:
+    channels = []
+    stop = start
     for slit in layout.walls[wall]:
         passage = make_passage(slit, layout.settings[slit], window, most_modes)
         channels.append(Channel(slit, passage, slice(stop, stop + len(passage.ranks))))

@@ -13,7 +13,7 @@ from helmsym._resonators.bessel import DJ, DY, J, Y, scaled_bessel
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._resonators.inner_field import InnerField, in_neck, in_ring
 from helmsym._resonators.interior import RESONANCE, Interior
-from helmsym._resonators.layout import Layout
+from helmsym._resonators.layout import WallsAndSpaces
 from helmsym._resonators.passage import is_fitted
 from helmsym._resonators.reduction import Reduced, reduced, schur_complement, window_ranks
 from helmsym._resonators.resonator import (
@@ -43,7 +43,7 @@ _ROUNDING = 2e-14  # of an angle
 class Layered(Resonator):
     """Its fillings may have losses."""
 
-    layout: Layout
+    layout: WallsAndSpaces
 
     def response(self, window: Window, truncation: Truncation) -> Response:
         interior = self._interior(window, truncation)
@@ -124,7 +124,8 @@ class LosslessLayered(Layered, Countable):
         For an order n ≤ L the band matrix has a multipole, and eliminating it adds an impedance of its own. Together
         they must make the outside's −Y/dY. An exterior multipole adds −Y/dY + JY/2, and a jump adds J/dJ − Y/dY.
         """
-        nodes, interior = window.nodes, self._interior(window, most)
+        nodes = window.nodes
+        interior = self._interior(window, most)
         largest = reduced(interior, nodes, interior.rank_limit(most), window.top)
         bessel = scaled_bessel(nodes * self.radius**2, most.order)
         exterior = interior.outside.resonant + 1

@@ -68,7 +68,7 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class WallsAndSpaces:
     """From the outside in: spaces[0], walls[0], spaces[1], …. The last space is a disc, or surrounds a rigid circle.
 
     The first space is the wrap, and has no rings if the outermost layer is a wall.
@@ -124,7 +124,9 @@ class Layout:
         return around + within
 
 
-def layout_of(layers: Sequence[Wall | Fill], unit: float, materials: Callable[[Fill], tuple[Any, Any]]) -> Layout:
+def layout_of(
+    layers: Sequence[Wall | Fill], unit: float, materials: Callable[[Fill], tuple[Any, Any]]
+) -> WallsAndSpaces:
     """A cell's layers in this unit of length, as far in as sound can reach. `materials` gives each ρ and B."""
     walls: list[tuple[Slit, ...]] = []
     spaces: list[list[Ring]] = [[]]
@@ -146,4 +148,4 @@ def layout_of(layers: Sequence[Wall | Fill], unit: float, materials: Callable[[F
             break
     if reached:
         spaces[-1].append(Ring(reached, 0.0))
-    return Layout(tuple(walls), tuple(map(tuple, spaces)))
+    return WallsAndSpaces(tuple(walls), tuple(map(tuple, spaces)))

@@ -27,7 +27,8 @@ class Neck:
     @cached_property
     def length(self) -> float:
         """From corner to corner."""
-        width, inner = math.sin(self.half_angle), 1 - self.wall
+        width = math.sin(self.half_angle)
+        inner = 1 - self.wall
         across = math.cos(self.half_angle) + math.sqrt(max((inner - width) * (inner + width), 0.0))
         return self.wall / width * (2 - self.wall) / across
 
@@ -69,7 +70,8 @@ def neck_frame(neck: Neck, s: Floats, sigma: Floats) -> tuple[Complexes, Complex
 
 def neck_coordinates(neck: Neck, places: Complexes) -> tuple[Floats, Floats]:
     """s and σ of points in the upper half of the neck, by bisection for the line of constant σ through each."""
-    sigma, mouth = np.full(len(places), 0.5), np.ones(len(places))
+    sigma = np.full(len(places), 0.5)
+    mouth = np.ones(len(places))
     for halving in range(2, 46):
         outer, along, _ = neck_frame(neck, mouth, sigma)
         offsets = (places - outer) / along
@@ -77,7 +79,7 @@ def neck_coordinates(neck: Neck, places: Complexes) -> tuple[Floats, Floats]:
     return 1 + offsets.real, sigma
 
 
-class Mouths(NamedTuple):
+class MouthPoints(NamedTuple):
     """Points on the mouths, [mouth, point], evenly spaced in τ, where tanh τ = tan(θ/2)/tan(half-angle/2).
 
     So they crowd towards the corner geometrically, and the trapezoidal rule converges whatever the singularity there.
@@ -90,20 +92,24 @@ class Mouths(NamedTuple):
     arcs: Complexes  # the piece of the mouth that each point stands for, anticlockwise
 
 
-def mouth_points(neck: Neck, step: float, nearest: float) -> Mouths:
+def mouth_points(neck: Neck, step: float, nearest: float) -> MouthPoints:
     """Points that come within about `nearest` of the corner."""
     count = 8 * math.ceil(-math.log(nearest) / (16 * step))  # few different counts, for the cache of kernels
-    tau, half, radii = (np.arange(count) + 0.5) * step, neck.half_angles[:, None], neck.radii[:, None]
-    slope, along, rest = np.tan(half / 2), np.tanh(tau), 2 / (1 + np.exp(2 * tau))
+    tau = (np.arange(count) + 0.5) * step
+    half = neck.half_angles[:, None]
+    radii = neck.radii[:, None]
+    slope = np.tan(half / 2)
+    along = np.tanh(tau)
+    rest = 2 / (1 + np.exp(2 * tau))
     angles, behind = 2 * np.arctan(slope * along), 2 * np.arctan(slope * rest / (1 + slope * slope * along))
     places = -2j * (radii * np.sin(behind / 2)) * np.exp(1j * (half - behind / 2))
     arcs = 2j * step * (radii * slope) * rest * (1 + along) / (1 + (slope * along) ** 2) * np.exp(1j * angles)
     arcs[:, -1] /= -math.expm1(-2 * step)  # the last point also stands for all that would follow it
     shift = np.array([[0.0], [neck.length]])
-    return Mouths(step, angles, places - shift, places + shift[::-1], arcs)
+    return MouthPoints(step, angles, places - shift, places + shift[::-1], arcs)
 
 
-def mouth_pressures(neck: Neck, mouths: Mouths, parity: int, flux: Floats) -> Floats:
+def mouth_pressures(neck: Neck, mouths: MouthPoints, parity: int, flux: Floats) -> Floats:
     """2π times the static pressures beside the mouths, at unit density, of fluxes [mouth, point, flow].
 
     Order 0 is left out. Times a flux and summed over the half of a mouth that has points, this gives π ∮ f u.
@@ -130,7 +136,8 @@ def _log_kernels(step: float, count: int) -> Floats:
     """Quadrature for −log|tanh τ − tanh τ′| on even and on odd fluxes, by integrating their sinc interpolants."""
     nodes, weights = gauss_rule(12)
     t = np.arange(2 * count)[:, None] + (nodes + 1) / 2
-    lags, index = step * np.arange(1, 2 * count + 1), np.arange(count)
+    lags = step * np.arange(1, 2 * count + 1)
+    index = np.arange(count)
     # ∫ sinc(t − m) log|t| dt = ∫₀ᵐ (1 − cos πt)/t dt − γ − log π.
     line = np.r_[0, np.cumsum((1 - np.cos(math.pi * t)) / t @ weights / 2) + np.log(np.sinh(lags) / lags)]
     line += math.log(step / math.pi) - np.euler_gamma

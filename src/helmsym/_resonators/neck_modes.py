@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from helmsym._resonators.cholesky import ridged_factor, solve_lower
 from helmsym._resonators.flows import Flows, potentials
-from helmsym._resonators.neck import EVEN, Mouths, Neck, neck_frame
+from helmsym._resonators.neck import EVEN, MouthPoints, Neck, neck_frame
 from helmsym._resonators.quadrature import gauss_rule
 from helmsym._types import Floats
 
@@ -29,7 +29,7 @@ class NeckModes(NamedTuple):
     means: Floats  # over the neck, of those functions and of the constant; each function is taken less its mean
 
 
-def neck_modes(neck: Neck, mouths: Mouths, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
+def neck_modes(neck: Neck, mouths: MouthPoints, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
     """For each parity, the solutions of mass·φ = softness·energy·φ.
 
     Polynomials alone converge slowly, at an obtuse corner and at the curved ends of a long neck. The flows' potentials
@@ -89,7 +89,9 @@ def _polynomials(degrees: tuple[int, int], parity: int, s: Floats, sigma: Floats
 def _metric(neck: Neck, degrees: tuple[int, int]) -> Floats:
     """At Gauss's points, the factors of φ_σ ψ_σ, φ_s ψ_σ, φ_σ ψ_s and φ_s ψ_s in the energy."""
     _, along, across = neck_frame(neck, _products(degrees[0], None)[0][:, None], _products(degrees[1], EVEN)[0])
-    product, long, wide = along.conj() * across, np.abs(along), np.abs(across)
+    product = along.conj() * across
+    long = np.abs(along)
+    wide = np.abs(across)
     skew = -product.real / product.imag
     return np.array([long * (long / product.imag), skew, skew, wide * (wide / product.imag)])
 
@@ -132,7 +134,8 @@ def _crowded_rule(degrees: tuple[int, int]) -> tuple[Floats, Floats, Floats, lis
 def _products(degree: int, parity: int | None) -> tuple[Floats, Floats]:
     """Gauss's points, and there the weighted products [kind, point, pair] of two polynomials: fg, f′g, fg′ and f′g′."""
     nodes, weights = _gauss(degree // 2 + 16, parity)
-    orders, angles = _orders(degree, parity), np.arccos(nodes)[:, None]
+    orders = _orders(degree, parity)
+    angles = np.arccos(nodes)[:, None]
     values, slopes = np.cos(angles * orders), orders * np.sin(angles * orders) / np.sin(angles)
     products = [first[:, :, None] * second[:, None] for second in (values, slopes) for first in (values, slopes)]
     return nodes, np.reshape(products, (4, len(nodes), -1)) * weights[:, None]

@@ -11,7 +11,7 @@ from helmsym._resonators.aperture import static_matrix
 from helmsym._resonators.faces import block_diagonal
 from helmsym._resonators.flows import Flows, TrialPoles, static_flows, trial_poles
 from helmsym._resonators.layout import Setting, Slit
-from helmsym._resonators.neck import EVEN, ODD, Mouths, Neck, mouth_points
+from helmsym._resonators.neck import EVEN, ODD, MouthPoints, Neck, mouth_points
 from helmsym._resonators.neck_modes import NeckModes, neck_modes
 from helmsym._resonators.poles import is_near
 from helmsym._resonators.rings import INNER
@@ -23,7 +23,7 @@ _MOST_FITTED_MOMENTS = 32  # that crowding may ask for
 _MOST_MOMENTS = 96  # that it is given
 
 
-class Sizes(NamedTuple):
+class NeckResolution(NamedTuple):
     """How finely a neck is resolved."""
 
     poles: int  # at each corner
@@ -92,7 +92,7 @@ def is_fitted(slit: Slit, setting: Setting, window: Window) -> bool:
     return bool(is_plain and across <= 2 and window.error > 2e-11)
 
 
-def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, most_modes: int) -> Sizes:
+def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, most_modes: int) -> NeckResolution:
     """Sizes for the window's error. The constants are fitted, and scripts/check_thick_sizes.py measures them."""
     bend = neck.half_angles[INNER]
     error = min(window.error, 1e-10) if bend > _WIDEST_FITTED else window.error  # coarse sizes would seem to agree
@@ -106,7 +106,9 @@ def choose_sizes(neck: Neck, radius: float, setting: Setting, window: Window, mo
     poles = max(int((digits - 3.8) / 0.27), 6)
     steps = window.fineness
     row = moments // 12 if setting.crowded_modes(window.error) > _MOST_FITTED_MOMENTS else 0
-    return Sizes(poles + 5 * steps, row, moments, (int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps))
+    return NeckResolution(
+        poles + 5 * steps, row, moments, (int(lengthwise) + 2 * steps, (int(crosswise) | 1) + 8 * steps)
+    )
 
 
 def _moment_count(for_waves: float, setting: Setting, window: Window, most_modes: int) -> int:
@@ -116,14 +118,14 @@ def _moment_count(for_waves: float, setting: Setting, window: Window, most_modes
 
 
 @lru_cache(maxsize=8)
-def solve_neck(neck: Neck, sizes: Sizes, densities: tuple[complex, complex]) -> SolvedNeck:
+def solve_neck(neck: Neck, sizes: NeckResolution, densities: tuple[complex, complex]) -> SolvedNeck:
     poles = trial_poles(neck, sizes.poles, sizes.row)
     mouths = mouths_for(neck, poles, sizes.moments)
     flows = static_flows(neck, mouths, poles, sizes.moments, densities)
     return SolvedNeck(flows, neck_modes(neck, mouths, flows, sizes.degrees))
 
 
-def mouths_for(neck: Neck, poles: TrialPoles, moments: int) -> Mouths:
+def mouths_for(neck: Neck, poles: TrialPoles, moments: int) -> MouthPoints:
     """Enough points to resolve the highest moment, and the poles, which a wide outer mouth comes close to."""
     bend = neck.half_angles[INNER]
     fastest = (moments + 28 + 20 * bend**2) / math.cos(bend / 2)  # radians per unit of τ, with a margin

@@ -36,7 +36,8 @@ class Solid(Countable):
         def tables(used: Truncation) -> WallTables:
             table = bessel_table(bessel, window.nodes, used.order)
             discs, disc_tables = exterior_discs(table, self.radius, min(used.order, resonant) + 1)
-            coupling, tail = np.empty((0, 2 * used.order + 1)), np.empty((0, 0, len(window.nodes)))
+            coupling = np.empty((0, 2 * used.order + 1))
+            tail = np.empty((0, 0, len(window.nodes)))
             return WallTables(used.order + 1, table, coupling, tail, np.array(discs), np.array(disc_tables))
 
         return tables
@@ -54,7 +55,7 @@ class Solid(Countable):
 
 @dataclass(frozen=True)
 class PointAperture(Countable):
-    """The paper's model of a thin or a thick wall. If `printed`, its sums are cut at L as in eq:dispeqsystemgn."""
+    """The paper's model of a thin or a thick wall. If `printed`, its sums are cut at L as in its (27)."""
 
     inner_radius: float
     half_angle: float
@@ -88,7 +89,9 @@ class PointAperture(Countable):
         return respond
 
     def tables(self, window: Window, most: Truncation) -> TableMaker:
-        a, b, nodes = self.inner_radius, self.radius, window.nodes
+        a = self.inner_radius
+        b = self.radius
+        nodes = window.nodes
         resonant = resonant_order(b, window.top)
         exact = max(exact_order(b, window), most.order + 4)
         outer = scaled_bessel(nodes * b**2, exact)

@@ -16,7 +16,7 @@ from helmsym._resonators.window import NEAR
 from helmsym._types import Numbers
 
 
-class Poles(NamedTuple):
+class PoleTerms(NamedTuple):
     """Terms c cᵀ/(k² − z) of K."""
 
     squares: Numbers  # [pole]: k²
@@ -55,7 +55,8 @@ def squeezes(compliances: Sequence[complex]) -> Numbers:
     order = np.argsort(-np.abs(sizes), kind="stable")
     matrix = np.zeros((len(sizes) - 1, len(sizes)), sizes.dtype)
     for place in range(1, len(sizes)):
-        own, larger = sizes[order[place]], sizes[order[:place]].sum()
+        own = sizes[order[place]]
+        larger = sizes[order[:place]].sum()
         scale = math.sqrt(math.pi) / np.sqrt(own + larger)
         matrix[-place, order[place]] = scale * np.sqrt(larger / own)
         matrix[-place, order[:place]] = -scale * np.sqrt(own / larger)

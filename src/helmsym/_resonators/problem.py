@@ -15,9 +15,9 @@ from helmsym._geometry.points import unit_basis
 from helmsym._geometry.sound import Sound, is_viscous
 from helmsym._geometry.units import hertz_per_wavenumber
 from helmsym._resonators.dispersive import LOWEST_K, Dispersive, Fillings, steady_fillings
-from helmsym._resonators.given import Given
+from helmsym._resonators.given import GivenScatterer
 from helmsym._resonators.layered import Layered, LosslessLayered
-from helmsym._resonators.layout import Layout, layout_of
+from helmsym._resonators.layout import WallsAndSpaces, layout_of
 from helmsym._resonators.point_wall import PointAperture, Solid
 from helmsym._resonators.resonator import Countable, Resonator
 from helmsym._resonators.rings import Ring
@@ -86,14 +86,14 @@ def _ideal_resonator(cell: Cell, point_aperture: bool, printed: bool) -> Resonat
     unit = unit_of(cell)
     radius = cell.radius / unit
     if (function := t_matrix_function(cell)) is not None:
-        return Given(radius, function, unit)
+        return GivenScatterer(radius, function, unit)
     if point_aperture:
         return PointAperture(radius, cell.inner_radius / unit, cell.half_angle, cell.neck_aspect, printed)
     layout = layout_of(cell.layers, unit, _steady_materials)
     if not any(layout.rings):
         return Solid(radius)
     if is_simple(cell) and layout.walls[0][0].neck is None:
-        return ThinWall(radius, Layout(layout.walls, ((), (Ring(radius, 0.0),))))
+        return ThinWall(radius, WallsAndSpaces(layout.walls, ((), (Ring(radius, 0.0),))))
     return (LosslessLayered if is_lossless(cell) else Layered)(radius, layout)
 
 
@@ -103,7 +103,8 @@ def _steady_materials(fill: Fill) -> tuple[Any, Any]:
 
 def _fillings(cell: Cell, sound: Sound) -> Fillings:
     """Each filling's values at the sound's wavenumbers. At k = 0 they play no part."""
-    unit, speed = unit_of(cell), sound.sound_speed
+    unit = unit_of(cell)
+    speed = sound.sound_speed
     if not is_dispersive_cell(cell):
         return steady_fillings(layout_of(cell.layers, unit, _steady_materials))
     is_solved = sound.k > 0

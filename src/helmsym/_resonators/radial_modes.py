@@ -119,7 +119,10 @@ def _antiderivatives(degree: int) -> Floats:
 
 def _integrals(elements: Sequence[Element]) -> tuple[Numbers, Numbers, Numbers]:
     """∫ R_t R′_t/ρ dt, ∫ R R′/ρ dt and ∫ r² R R′/B dt, between the functions of `_basis`."""
-    points, by_density, by_modulus, slopes = [], [], [], [np.zeros(1)]
+    points = []
+    by_density = []
+    by_modulus = []
+    slopes = [np.zeros(1)]
     for start, stop, degree, ring in elements:
         nodes, weights = gauss_rule(degree + 12)
         t = (start + stop + (stop - start) * nodes) / 2

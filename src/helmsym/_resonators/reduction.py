@@ -40,7 +40,8 @@ def reduced(interior: Interior, z: Numbers, rank_limit: int, top: float) -> Redu
 
     The squeezes that `window_ranks` hides at the first z are eliminated too.
     """
-    rows, harmonics = len(interior.ranks), 2 * max(space.exact for space in (interior.outside, *interior.spaces))
+    rows = len(interior.ranks)
+    harmonics = 2 * max(space.exact for space in (interior.outside, *interior.spaces))
     step = max(1, _ENTRIES // (rows * max(rows, harmonics)))
     ranks = interior.ranks
     parts: list[Reduced] = []

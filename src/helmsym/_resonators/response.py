@@ -53,7 +53,8 @@ def responder(problem: Problem) -> Responder:
 @lru_cache(maxsize=16)
 def response_in_frame(problem: Problem, top: float, truncation: Truncation, fineness: int) -> Response:
     """The response in the user's frame, of k in our units."""
-    resonator, order = problem.resonator, truncation.order
+    resonator = problem.resonator
+    order = truncation.order
     window = _window(problem, top)._replace(fineness=fineness)
     solved = max(order, resonant_order(resonator.radius, top))
     respond = resonator.response(window, truncation._replace(order=solved))

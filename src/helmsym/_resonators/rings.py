@@ -46,7 +46,7 @@ class Ring(NamedTuple):
         return math.pi * (self.outer - self.inner) * (self.outer + self.inner)
 
 
-class Waves(NamedTuple):
+class AnnulusWaves(NamedTuple):
     """Two solutions in an annulus, on its circles: [circle, REGULAR or SINGULAR, n, z].
 
     With J and Y scaled as in `bessel`, and radii a < b, they are
@@ -59,7 +59,7 @@ class Waves(NamedTuple):
     logarithm: Numbers  # [n, z]
 
 
-def annulus_waves(ring: Ring, z: Numbers, orders: range) -> Waves:
+def annulus_waves(ring: Ring, z: Numbers, orders: range) -> AnnulusWaves:
     squares = z * ring.index_squared
     outer = _bessel(squares * ring.outer**2, orders)
     inner = _bessel(squares * ring.inner**2, orders)
@@ -69,7 +69,7 @@ def annulus_waves(ring: Ring, z: Numbers, orders: range) -> Waves:
 
     pressure = np.array([[outer[J], decay * outer[Y] + share * outer[J]], [decay * inner[J], inner[Y]]])
     slope = np.array([[outer[DJ], decay * outer[DY] + share * outer[DJ]], [-decay * inner[DJ], -inner[DY]]])
-    return Waves(pressure, slope / ring.density, logarithm)
+    return AnnulusWaves(pressure, slope / ring.density, logarithm)
 
 
 def _bessel(squares: Numbers, orders: range) -> Numbers:
@@ -79,7 +79,7 @@ def _bessel(squares: Numbers, orders: range) -> Numbers:
     return table
 
 
-def _use_hankel_where_opaque(waves: Waves, ring: Ring, z: Numbers, orders: range) -> None:
+def _use_hankel_where_opaque(waves: AnnulusWaves, ring: Ring, z: Numbers, orders: range) -> None:
     """Where x has a large imaginary part, J and Y of low orders are all but one function. J and H stay distinct."""
     wavenumber = np.sqrt(z * ring.index_squared)
     x = np.array([wavenumber * ring.outer, wavenumber * ring.inner])  # [circle, z]
@@ -103,7 +103,7 @@ def _use_hankel_where_opaque(waves: Waves, ring: Ring, z: Numbers, orders: range
         waves.flux[:, wave, rows, columns] = outward * slope
 
 
-def wave_amplitudes(waves: Waves) -> Numbers:
+def wave_amplitudes(waves: AnnulusWaves) -> Numbers:
     """[wave, circle, n, z]: how much of each wave a unit flux out through each circle drives. It inverts `flux`."""
     (a, b), (c, d) = waves.flux
     return np.asarray(np.array([[d, -b], [-c, a]]) / (a * d - b * c))

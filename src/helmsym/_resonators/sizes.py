@@ -48,7 +48,8 @@ def convergence_rates(basis: Complexes, resonator: Resonator) -> tuple[float, fl
 
 def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: float, error: float) -> Truncation:
     """L and P at which the first term left out is about `error`."""
-    size, solid = resonator.radius * math.sqrt(top), not resonator.mouths
+    size = resonator.radius * math.sqrt(top)
+    solid = not resonator.mouths
     width = max((mouth.half_angle for mouth in resonator.mouths), default=0.0)
     order = resonant_order(resonator.radius, top)
     while order < MOST_ORDER:
@@ -60,7 +61,8 @@ def estimate_sizes(resonator: Resonator, rate: float, mode_rate: float, top: flo
     if resonator.fixed_modes is not None:
         return Truncation(order, resonator.fixed_modes)
     across = size * math.sin(width / 2)
-    modes, wave = 1, across  # `wave` is how hard a plane wave drives the first mode left out
+    modes = 1
+    wave = across  # `wave` is how hard a plane wave drives the first mode left out
     while modes < MOST_MODES:
         after = wave * across / (modes + 1)
         drives = (modes, max(mode_rate**modes, wave)), (modes + 1, max(mode_rate ** (modes + 1), after))

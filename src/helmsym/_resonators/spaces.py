@@ -17,7 +17,7 @@ import numpy as np
 
 from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.fourier import harmonic_sum
-from helmsym._resonators.poles import Poles, dynamic_factors, is_near
+from helmsym._resonators.poles import PoleTerms, dynamic_factors, is_near
 from helmsym._resonators.radial_modes import radial_modes
 from helmsym._resonators.rings import INNER, OUTER, Ring, impedance_of
 from helmsym._resonators.window import Window, exact_order, lagrange_basis, resonant_order
@@ -34,7 +34,9 @@ class Space:
 
     def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window, least_order: int) -> None:
         """`coefficients` has V of the flux out of the space through each face, up to `least_order` at least."""
-        self.rings, self.faces, self.top = rings, faces, window.top
+        self.rings = rings
+        self.faces = faces
+        self.top = window.top
         self.beside = {OUTER: rings[0], INNER: rings[-1]}
         radius = optical_radius(rings)
         demand = window.top * radius**2 / window.error  # the greatest x², over the error allowed
@@ -65,7 +67,8 @@ class Space:
             sums[circle, circle] = ring.density * x_squared * (tails[0] + x_squared * tails[1])
         for start in range(0, len(far), _ORDERS_AT_ONCE):
             orders = far[start : start + _ORDERS_AT_ONCE]
-            outward, impedances = self._outward_coefficients(orders), self._high_impedances(nodes, orders)
+            outward = self._outward_coefficients(orders)
+            impedances = self._high_impedances(nodes, orders)
             for a, b in combinations_with_replacement(self.faces, 2):
                 sums[a, b] = sums.get((a, b), 0) + harmonic_sum(outward[a], impedances[a, b], outward[b])
         return sums
@@ -127,14 +130,14 @@ class ClosedSpace(Space):
         """Of each mode that is near the window: its order n, its place among those, and 0 for cos nθ or 1 for sin."""
         return [(n, mode, sine) for n, mode in np.argwhere(self.near).tolist() for sine in range(2 if n else 1)]
 
-    def poles(self, flow_count: int) -> Poles:
+    def poles(self, flow_count: int) -> PoleTerms:
         """Those of `near_modes`, in that order."""
         n, mode, sine = np.array(self.near_modes(), int).reshape(-1, 3).T
         loads = np.zeros((len(n), flow_count), self.modes.rims.dtype)
         for circle, face in self.faces.items():
             rims = self.modes.rims[circle, n, mode] * np.where(n, 1.0, math.sqrt(0.5))
             loads[:, face.flows] = rims[:, None] * self.coefficients[circle][:, n, sine].T
-        return Poles.of_modes(self.softness[n, mode], loads)
+        return PoleTerms.of_modes(self.softness[n, mode], loads)
 
     def _low_impedances(self, z: Numbers) -> Numbers:
         """Z_n = Σ R R′/(1 − softness·z) over the modes that are not near the window, less ρ/n. Z₀ is halved."""

@@ -19,7 +19,8 @@ from helmsym._types import Floats
 # A sample holds z; N(z); log|det M|; the relative rounding error of det M, from the pivot that cancelled most; and
 # that from the next worst. Near a root one pivot must cancel, but a second one moves the root by that much.
 Z, BELOW, LOG_SIZE, NOISE, GROWTH = range(5)
-_PIVOT, _MASS = 2, 3  # rows of Work.rows; the mass of a pivot is the size of the terms that were summed to give it
+_PIVOT = 2
+_MASS = 3  # rows of Work.rows; the mass of a pivot is the size of the terms that were summed to give it
 
 
 @inlined
@@ -34,7 +35,8 @@ def take_samples(ewald: Ewald, wall: WallTables, slots: int, work: Work, samples
 @inlined
 def factorise(wall: WallTables, first: int, work: Work) -> None:
     """Overwrite `work.matrix`, whose aperture modes begin at row `first`, by L below its diagonal and D on it."""
-    coupled, size = first + len(wall.coupling), first + 2 * len(wall.tail)
+    coupled = first + len(wall.coupling)
+    size = first + 2 * len(wall.tail)
     _eliminate(work.matrix, work.rows, intp(0), first, coupled)  # a literal 0 would be compiled separately
     _join_parts(work.matrix, work.rows, first, coupled, size)
     _eliminate(work.matrix, work.rows, first, size, size)
@@ -54,16 +56,20 @@ def cancellations(rows: Packs, first: int, size: int) -> tuple[Pack, Pack]:
 @kernel
 def _read_pivots(rows: Packs, first: int, size: int, discs: Floats, derivatives: Packs, samples: Floats) -> None:
     # The pivots are multiplied in groups, which are too small to overflow, and each group is left in row 0.
-    negatives, groups = constant(rows[0], (first - size) / 2), (size + 7) // 8
+    negatives = constant(rows[0], (first - size) / 2)
+    groups = (size + 7) // 8
     for group in range(groups):
         product = constant(negatives, 1.0)
         for row in range(8 * group, min(8 * group + 8, size)):
             if row < first or row & 1 == 0:
-                negatives, product = negatives + negative(rows[_PIVOT, row]), product * rows[_PIVOT, row]
+                negatives = negatives + negative(rows[_PIVOT, row])
+                product = product * rows[_PIVOT, row]
         rows[0, group] = magnitude(product)
     worst, second = cancellations(rows, first, size)
     for index in range(LANES):
-        below, log_size, total = lane(negatives, index), 0.0, 1.0
+        below = lane(negatives, index)
+        log_size = 0.0
+        total = 1.0
         for group in range(groups):
             total *= lane(rows[0, group], index)
             if not 1e-100 < total < 1e100:
@@ -73,8 +79,10 @@ def _read_pivots(rows: Packs, first: int, size: int, discs: Floats, derivatives:
             zeros = zeros_below(int(discs[term, ORDER]), samples[Z, index] * discs[term, SQUARE], derivative)
             below += discs[term, COUNT] * zeros
             log_size += discs[term, POWER] * math.log(abs(derivative))
-        samples[BELOW, index], samples[LOG_SIZE, index] = below, log_size + math.log(total)
-        samples[NOISE, index], samples[GROWTH, index] = 4e-16 * lane(worst, index), 2e-16 * lane(second, index)
+        samples[BELOW, index] = below
+        samples[LOG_SIZE, index] = log_size + math.log(total)
+        samples[NOISE, index] = 4e-16 * lane(worst, index)
+        samples[GROWTH, index] = 2e-16 * lane(second, index)
 
 
 @kernel
@@ -97,9 +105,11 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
         left = right = constant(top, 1.0)
         inner = constant(top, 0.0)
         if j < stop:
-            inner, left = corner, 1.0 / top
+            inner = corner
+            left = 1.0 / top
             corner = inner * left
-            bottom, bottom_mass = bottom - corner * inner, bottom_mass + magnitude(corner * inner)
+            bottom = bottom - corner * inner
+            bottom_mass = bottom_mass + magnitude(corner * inner)
             right = 1.0 / bottom
         matrix[j, j], matrix[j + 1, j], matrix[j + 1, j + 1] = top, corner, bottom
         rows[_PIVOT, j], rows[_PIVOT, j + 1] = top, bottom

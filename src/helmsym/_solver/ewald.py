@@ -51,7 +51,8 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
     reciprocal = lattice_points(dual, far_reciprocal + abs(zone_corner(*dual.tolist())), False)
     direct = lattice_points(basis, far_direct, True)
     tables = _direct_tables(direct, radius, split, nodes, order, error)
-    size, reciprocal_order = 4 * math.pi * math.exp(top / (4 * split)), 0
+    size = 4 * math.pi * math.exp(top / (4 * split))
+    reciprocal_order = 0
     while size > error and reciprocal_order < order:  # the far terms fall as (ρη)^l / (l/2)!
         reciprocal_order += 2
         size *= 2 * radius**2 * split / reciprocal_order
@@ -85,8 +86,10 @@ def zone_corner(first: complex, second: complex) -> complex:
 def _direct_tables(
     direct: Complexes, radius: float, split: float, nodes: Floats, order: int, error: float
 ) -> tuple[Floats, Complexes, Integers, Floats]:
-    lengths, orders = np.abs(direct), np.arange(order + 1)
-    terms, origin = np.empty((len(direct), len(nodes), order + 1)), np.empty(len(nodes))
+    lengths = np.abs(direct)
+    orders = np.arange(order + 1)
+    terms = np.empty((len(direct), len(nodes), order + 1))
+    origin = np.empty(len(nodes))
     _tabulate(lengths, radius, split, nodes, np.empty(_SERIES_TERMS), terms, origin)
     # Each pair ±R gives e^(i bloch·R) + (−1)^l e^(−i bloch·R), which is 2 cos or 2i sin.
     phases = np.where(orders & 2, 2, -2)[:, None] * (direct / lengths) ** orders[:, None]
@@ -110,8 +113,12 @@ def _tabulate(
 @kernel
 def screened_terms(length: float, radius: float, split: float, z: float, integrals: Floats, out: Floats) -> None:
     """F_l = (ρη²R)^l/l! ∫₁^∞ u^(l−1) exp(−η²R²u + z/(4η²u)) du, for every l that `out` holds (two at least)."""
-    x, c, g = split * length**2, z / (4 * split), radius * split * length
-    term, zeroth, first = 1.0, 0.0, 0.0
+    x = split * length**2
+    c = z / (4 * split)
+    g = radius * split * length
+    term = 1.0
+    zeroth = 0.0
+    first = 0.0
     for j in range(len(integrals) - 1):
         zeroth += term * integrals[j + 1]
         first += term * integrals[j]
@@ -128,7 +135,8 @@ def screened_terms(length: float, radius: float, split: float, z: float, integra
 @kernel
 def exponential_integrals(x: float, values: Floats) -> None:
     """E₀(x), E₁(x), …. The recurrence is stable going away from n = x, so it starts there."""
-    decay, start = math.exp(-x), max(1, min(int(x), len(values) - 1))
+    decay = math.exp(-x)
+    start = max(1, min(int(x), len(values) - 1))
     if x < 2:
         values[1] = -EULER - math.log(x) - entire_ei(-x)
     else:
@@ -145,7 +153,9 @@ def exponential_integrals(x: float, values: Floats) -> None:
 @kernel
 def entire_ei(x: float) -> float:
     """Ei(x) − γ − log|x|."""
-    term, total, n = x, x, 1
+    term = x
+    total = x
+    n = 1
     while abs(term) > 1e-18:
         n += 1
         term *= x / n

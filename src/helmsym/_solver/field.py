@@ -20,7 +20,7 @@ from helmsym._resonators.point_wall import PointAperture
 from helmsym._resonators.resonator import Countable
 from helmsym._resonators.window import resonant_order
 from helmsym._solver.ewald import exponential_integrals, reaches, reciprocal_basis, screened_terms
-from helmsym._solver.modes import Roots, complete_roots, null_vectors, trapped_order
+from helmsym._solver.modes import LabelledBands, complete_roots, null_vectors, trapped_order
 from helmsym._solver.plans import Plan
 from helmsym._solver.slopes import hermitian_matrices, is_near
 from helmsym._solver.solve import Solver, own_blochs, unit_blochs
@@ -44,7 +44,8 @@ class Mode(NamedTuple):
 
 def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) -> Complexes:
     """The field of one band at `points`, x + iy in the user's units, with ∫|u|²/B over a cell equal to its area."""
-    resonator, basis = solver.problem.countable, np.array(solver.problem.basis)
+    resonator = solver.problem.countable
+    basis = np.array(solver.problem.basis)
     values = np.full(len(points), complex(math.nan, math.nan))
     blochs = own_blochs(solver, vector[None])[0]
     if (roots := _roots(solver, blochs, band)) is None:
@@ -55,15 +56,18 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     offsets = places - centres
     outside = np.abs(offsets) >= resonator.radius
     inside = resonator.holds_fluid(offsets) & ~outside
-    z, same = float(roots.squares[0, band - 1]), roots.labels[0] == roots.labels[0, band - 1]
+    z = float(roots.squares[0, band - 1])
+    same = roots.labels[0] == roots.labels[0, band - 1]
     trapped = trapped_order(resonator, roots.squares[0], roots.plan.ewald.top)
     if z == 0:
         values[inside | outside] = (1 - math.pi * resonator.radius**2 + resonator.contents.compliance) ** -0.5
     elif n := int(trapped[band - 1]):
         assert isinstance(resonator, PointAperture)
-        a, series = resonator.inner_radius, np.zeros((2, n + 1), complex)
+        a = resonator.inner_radius
+        series = np.zeros((2, n + 1), complex)
         series[1, n] = (math.pi / 2 * (a * a - n * n / z)) ** -0.5 / scaled_bessel(np.array([z * a * a]), n)[J, n, 0]
-        values[outside], values[inside] = 0.0, fourier_bessel(series, z, a, offsets[inside], False)
+        values[outside] = 0.0
+        values[inside] = fourier_bessel(series, z, a, offsets[inside], False)
     else:
         moving = same & (trapped == 0)
         z = float(roots.squares[0, moving][0])
@@ -76,7 +80,7 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     return values
 
 
-def _roots(solver: Solver, blochs: Complexes, band: int) -> Roots | None:
+def _roots(solver: Solver, blochs: Complexes, band: int) -> LabelledBands | None:
     """All bands of a degenerate set are found by the same computation, so that they divide its modes alike."""
     roots = next((found for found in complete_roots(solver, blochs, band) if len(found.rows)), None)
     if roots is not None and roots.labels[0, band] == roots.labels[0, band - 1]:
@@ -107,14 +111,17 @@ def _mode(
     plan: Plan, resonator: Countable, basis: Complexes, bloch: complex, z: float, vector: Complexes
 ) -> tuple[Mode, Callable[[Complexes], Complexes]]:
     """The mode with this null vector, and its pressure at points inside the resonator."""
-    wall, order, radius = plan.wall, plan.used.order, resonator.radius
+    wall = plan.wall
+    order = plan.used.order
+    radius = resonator.radius
     unknowns = np.append(vector[: 2 * order + 1], 0).reshape(-1, 2)[::-1].T * math.sqrt(2)
     unknowns[:, 0] /= math.sqrt(2)
     rows = -2 * math.pi * vector[len(vector) - len(wall.tail) :]
     flux, pressure_inside = resonator.mode_inside(plan.window, plan.most, plan.used, z, rows)
 
     # The strengths of the multipoles iⁿ (cos nθ, sin nθ) outside.
-    bessel, turns = scaled_bessel(np.array([z * radius**2]), FLUX_ORDER)[..., 0], 1j ** np.arange(order + 1)
+    bessel = scaled_bessel(np.array([z * radius**2]), FLUX_ORDER)[..., 0]
+    turns = 1j ** np.arange(order + 1)
     sheet = flux[:, : order + 1] / turns * bessel[J, : order + 1] / 2
     strengths = np.where(np.arange(order + 1) < wall.exterior, unknowns + sheet, unknowns * bessel[DJ, : order + 1])
     split = max(_LEAST_SPLIT, z / 14)
@@ -125,7 +132,8 @@ def _mode(
 
     rim = np.empty((2, 0), complex)
     if not wall.exterior:  # then the pressure just inside the outer circle is that outside, less the jump
-        low, count = resonant_order(radius, plan.window.top) + 1, 4 * order + 16
+        low = resonant_order(radius, plan.window.top) + 1
+        count = 4 * order + 16
         angles = np.arange(count) * (2 * math.pi / count)
         circle: Complexes = np.exp(1j * angles)
         values = _lattice_field(radius, basis, mode, circle * radius, False)
@@ -140,7 +148,9 @@ def _plane_waves(
     plan: Plan, basis: Complexes, bloch: complex, z: float, split: float, strengths: Complexes, lines: Complexes
 ) -> Complexes:
     """`Mode.waves`. The poles of the near light lines have their own unknowns, which stay finite on the line."""
-    ewald, (first, second), rate = plan.ewald, reciprocal_basis(basis), 1 / (4 * split)
+    ewald = plan.ewald
+    first, second = reciprocal_basis(basis)
+    rate = 1 / (4 * split)
     reach = max(reaches(ewald.radius, z, split, _DIGITS)[0], math.sqrt(ewald.reciprocal_reach))
     rows, columns = (int(reach * abs(side) / (2 * math.pi)) + 2 for side in basis)
     waves = bloch + np.arange(-rows, rows + 1)[:, None] * first + np.arange(-columns, columns + 1) * second
@@ -170,7 +180,8 @@ def _lattice_field(
         )
         values[part] *= np.einsum("np,np->p", mode.waves.T @ first, second)
 
-    reach, growth = reaches(radius, mode.z, mode.split, _DIGITS)[1], mode.z / (4 * mode.split)
+    reach = reaches(radius, mode.z, mode.split, _DIGITS)[1]
+    growth = mode.z / (4 * mode.split)
     centres = lattice_points(basis, reach + farthest, False)
     phases = np.exp(1j * (mode.bloch.conjugate() * centres).real)
     room = np.empty(8 + int(10 * math.sqrt(growth) + 3 * growth)), np.empty(mode.multipoles.shape[1] + 1)

@@ -37,7 +37,8 @@ def assemble(ewald: Ewald, wall: WallTables, slots: int, z: Pack, work: Work) ->
 
 @kernel
 def _interpolate_sums(nodes: Floats, weights: Floats, top: float, order: int, z: Pack, work: Work) -> None:
-    basis, unit = work.basis, 1 / top
+    basis = work.basis
+    unit = 1 / top
     below = above = constant(z, 1.0)
     for node in range(len(nodes)):
         basis[node] = below * weights[node]
@@ -82,9 +83,14 @@ def _lattice_block(order: int, t: Pack, work: Work) -> None:
     The rank-one term of a light line's row differs from that line's pole in σ_(n−m) by a polynomial in t, which the
     moments make up.
     """
-    matrix, values, toeplitz, central = work.matrix, work.values, work.toeplitz, 1.0
+    matrix = work.matrix
+    values = work.values
+    toeplitz = work.toeplitz
+    central = 1.0
     for m in range(order + 1):
-        row, binomial, shrink = 2 * (order - m), central, 1 / max(m * m, 1)
+        row = 2 * (order - m)
+        binomial = central
+        shrink = 1 / max(m * m, 1)
         central *= (4 * m + 2) / (m + 1)
         for n in range(m, order + 1):
             if m == 0:
@@ -94,18 +100,21 @@ def _lattice_block(order: int, t: Pack, work: Work) -> None:
                 imaginary = (t * toeplitz[n - m, 1] + work.moments[m - 1, 2 * n - 1]) * shrink
             toeplitz[n - m, 0], toeplitz[n - m, 1] = real, imaginary
             even, odd = values[n + m, 0] * binomial, values[n + m, 1] * binomial
-            column, scale = 2 * (order - n), work.scales[m] * work.scales[n]
+            column = 2 * (order - n)
+            scale = work.scales[m] * work.scales[n]
             matrix[row, column], matrix[row, column + 1] = (real + even) * scale, (odd + imaginary) * scale
             matrix[row + 1, column], matrix[row + 1, column + 1] = (odd - imaginary) * scale, (real - even) * scale
             inverse = 1 / (n + 1)  # on to C(n + 1 + m, m) and 1/((n + 1) m)
-            binomial, shrink = binomial * ((n + m + 1) * inverse), shrink * (n * inverse)
+            binomial = binomial * ((n + m + 1) * inverse)
+            shrink = shrink * (n * inverse)
 
 
 @kernel
 def _light_lines(order: int, slots: int, z: Pack, work: Work) -> None:
     """A lane with fewer near lines than the others gets rows of the identity."""
     for slot in range(slots):
-        row, used = 2 * order + 1 + slot, work.lines[slot, 1]
+        row = 2 * order + 1 + slot
+        used = work.lines[slot, 1]
         for n in range(order + 1):
             scale = work.scales[n] * _LINE_COUPLING
             work.matrix[row, 2 * (order - n)] = work.waves[slot, 2 * n] * scale
@@ -117,7 +126,8 @@ def _light_lines(order: int, slots: int, z: Pack, work: Work) -> None:
 
 @kernel
 def _aperture_rows(wall: WallTables, first: int, z: Pack, work: Work) -> None:
-    matrix, (rows, multipoles) = work.matrix, wall.coupling.shape
+    matrix = work.matrix
+    rows, multipoles = wall.coupling.shape
     for row in range(2 * len(wall.tail) + 2):  # the last two are padding for the factorisation
         filled = multipoles if row < rows else 0
         for column in range(filled):
@@ -142,7 +152,8 @@ def _wall_terms(coupling: Floats, exterior: int, order: int, first: int, work: W
     The sources are a congruence of the symmetric form, after which the zeros of J_n′(b) no longer have to cancel in K.
     """
     matrix = work.matrix
-    lowest, multipoles = 2 * max(order + 1 - exterior, 0), 2 * order + 1  # the exterior ones are the last columns
+    multipoles = 2 * order + 1
+    lowest = 2 * max(order + 1 - exterior, 0)  # the first exterior one; those are the last columns
     for row in range(len(coupling) if exterior else 0):
         target = first + row
         for own in range(lowest, multipoles):

@@ -22,7 +22,7 @@ _TOUCHING = 2e-9  # bands whose z agree to this are degenerate
 _BATCH_BYTES = 4e6
 
 
-class Roots(NamedTuple):
+class LabelledBands(NamedTuple):
     """Bands at some Bloch vectors, with enough bands above them to complete every degenerate set."""
 
     plan: Plan
@@ -31,26 +31,30 @@ class Roots(NamedTuple):
     labels: Integers  # equal for degenerate bands, and rising along each row
 
 
-def complete_roots(solver: Solver, blochs: Complexes, count: int) -> Iterator[Roots]:
+def complete_roots(solver: Solver, blochs: Complexes, count: int) -> Iterator[LabelledBands]:
     """The first `count` bands at each finite Bloch vector, and those that touch them."""
-    pending, extra = np.arange(len(blochs)), 1
+    pending = np.arange(len(blochs))
+    extra = 1
     while len(pending):
         unfinished = [pending[:0]]
         for plan, rows, found in windows(solver, blochs[pending], count + extra, _POLISH):
             squares = found[..., ROOT]
             labels = np.cumsum(np.diff(squares, prepend=-1.0) > _TOUCHING * squares, axis=1, dtype=np.int64)
             done = labels[:, -1] > labels[:, count - 1]
-            yield Roots(plan, pending[rows[done]], squares[done], labels[done])
+            yield LabelledBands(plan, pending[rows[done]], squares[done], labels[done])
             unfinished.append(pending[rows[~done]])
-        pending, extra = np.concatenate(unfinished), 3 * extra
+        pending = np.concatenate(unfinished)
+        extra = 3 * extra
 
 
 def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
     """dk/d(kx, ky), of shape (len(vectors), count, 2). Degenerate bands share their mean, and k = 0 gives NaN."""
     blochs = own_blochs(solver, vectors)[0]
-    result, hard = np.full((len(blochs), count), complex(math.nan, math.nan)), np.zeros(len(blochs), bool)
+    result = np.full((len(blochs), count), complex(math.nan, math.nan))
+    hard = np.zeros(len(blochs), bool)
     for plan, rows, found in windows(solver, blochs, count, min(solver.problem.tolerance / 10, 1e-10)):
-        z, moving = found[..., ROOT], found[..., ROOT] > 0
+        z = found[..., ROOT]
+        moving = found[..., ROOT] > 0
         slopes = simple_slopes(plan, blochs[rows], np.where(moving, z, plan.ewald.top))
         result[rows] = slopes * np.where(moving, z, math.nan) ** -0.5 / 2
         hard[rows] = (moving & (np.isnan(slopes) | (found[..., CLEARANCE] < _APART * z))).any(axis=1)
@@ -65,7 +69,8 @@ def _careful_velocities(solver: Solver, blochs: Complexes, count: int) -> Comple
     for plan, rows, squares, labels in complete_roots(solver, blochs, count):
         same = labels[:, :count, None] == labels[:, None]
         trapped = trapped_order(solver.problem.resonator, squares, plan.ewald.top) > 0
-        sharing, moving = same.sum(axis=2), (same & ~trapped[:, None]).sum(axis=2)
+        sharing = same.sum(axis=2)
+        moving = (same & ~trapped[:, None]).sum(axis=2)
         result[rows] = np.where(moving == 0, 0.0, result[rows])
         for size in np.unique(moving[moving > 0]):
             row, band = np.nonzero((moving == size) & (squares[:, :count] > 0))
@@ -103,7 +108,8 @@ def null_vectors(matrices: Complexes, squares: Floats, size: int) -> Complexes:
     matrix, slope = matrices[:, 0], matrices[:, 1]
     # The rows differ in size by many orders, near Γ and near a zero of J_n′. The imaginary shift is of the size of
     # rounding, and keeps an exact root from being exactly singular.
-    scale, index = np.abs(matrix).max(axis=2, keepdims=True) ** -0.5, np.arange(matrix.shape[1])
+    scale = np.abs(matrix).max(axis=2, keepdims=True) ** -0.5
+    index = np.arange(matrix.shape[1])
     sizes = np.abs(matrix[:, index, index]) + squares[:, None] * np.minimum(np.abs(slope[:, index, index]), 1)
     scaled = matrix * (scale * scale.swapaxes(1, 2))
     scaled[:, index, index] += 2e-16j * sizes * scale[..., 0] ** 2

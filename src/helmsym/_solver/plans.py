@@ -41,7 +41,8 @@ class Plan:
 
     def _guesses(self, blochs: Complexes) -> Guesses:
         """The probes' bands as functions of the Bloch vector's length alone. Band 1 is about 1/(α/length² + β)."""
-        lengths, known = np.abs(blochs) ** 2, np.abs(self.probes) ** 2
+        lengths = np.abs(blochs) ** 2
+        known = np.abs(self.probes) ** 2
         order = known.argsort()
         first = lengths / np.interp(lengths, known[order[1:]], known[order[1:]] / self.probed[order[1:], 0])
         others = (np.interp(lengths, known[order], band) for band in self.probed[order, 1:].T)
@@ -51,17 +52,23 @@ class Plan:
 @lru_cache(maxsize=8)
 def make_plan(problem: Problem, top: float, count: int) -> Plan:
     """Estimate L and P from the geometry, then raise them until a larger system agrees at four Bloch vectors."""
-    basis, resonator, tolerance = np.array(problem.basis), problem.countable, problem.tolerance
+    basis = np.array(problem.basis)
+    resonator = problem.countable
+    tolerance = problem.tolerance
     rate, mode_rate = convergence_rates(basis, resonator)
     rough_size = estimate_sizes(resonator, rate, mode_rate, top, _ROUGH)
     order, modes = estimate_sizes(resonator, rate, mode_rate, top, tolerance / _MARGIN)
-    probes, more = _probes(basis), max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
+    probes = _probes(basis)
+    more = max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
     if resonator.is_round:
         more = max(more, 6)  # at points of symmetry, a mode may hold only every sixth order
     if problem.truncation is not None:
-        order, more = problem.truncation, 0
+        order = problem.truncation
+        more = 0
 
-    error, allowed, guesses = math.inf, tolerance / _MARGIN, blind_guesses(probes, count, top)
+    error = math.inf
+    allowed = tolerance / _MARGIN
+    guesses = blind_guesses(probes, count, top)
     while True:
         used = Truncation(order, modes)
         larger = Truncation(order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
@@ -73,11 +80,13 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
             rough = make_wall(Truncation(rough_size.order, min(rough_size.modes, modes)))
         probe = partial(_probe, ewald, probes, tolerance / 40)
         roots = first = probe(rough, guesses)
-        spread, guesses = 0.0, Guesses(first, 1e-6)
+        spread = 0.0
+        guesses = Guesses(first, 1e-6)
         if rough is not wall:
             roots = probe(wall, Guesses(first, 4 * _ROUGH))
             spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
-        plan, near = Plan(ewald, window, larger, used, rough, wall, spread, 0.0, probes, roots), Guesses(roots, 1e-6)
+        plan = Plan(ewald, window, larger, used, rough, wall, spread, 0.0, probes, roots)
+        near = Guesses(roots, 1e-6)
         if problem.truncation is not None:
             return plan
 

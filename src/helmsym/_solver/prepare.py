@@ -68,11 +68,14 @@ def _reciprocal_terms(
     nodes: Floats, split: float, radius: float, slots: int, x: Pack, y: Pack, points: Floats, work: Work
 ) -> None:
     """The reciprocal sum's terms at l = 0: first the near light lines with their poles taken out, then the far ones."""
-    rate, growth = 1 / (4 * split), work.basis
+    rate = 1 / (4 * split)
+    growth = work.basis
     for node in range(len(nodes)):
         growth[node] = -4 * math.pi * math.exp(rate * nodes[node])
     for term in range(len(points)):
-        qx, qy, used = x + pack(points, 3 * term), y + pack(points, 3 * term + 1), pack(points, 3 * term + 2)
+        qx = x + pack(points, 3 * term)
+        qy = y + pack(points, 3 * term + 1)
+        used = pack(points, 3 * term + 2)
         square = (qx * qx + qy * qy) * used  # unused lanes get Q² = 0, which is not a node
         if term < slots:
             work.lines[term, 0], work.lines[term, 1] = square, used

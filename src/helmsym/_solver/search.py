@@ -112,7 +112,8 @@ def find_bands(
     """
     vectors = in_packs(blochs[:, None].view(float))
     found = np.zeros((len(vectors) * LANES, guesses.squares.shape[1], 3))
-    found[: len(blochs), :, ROOT], found[len(blochs) :, :, ROOT] = guesses.squares, guesses.squares[-1]
+    found[: len(blochs), :, ROOT] = guesses.squares
+    found[len(blochs) :, :, ROOT] = guesses.squares[-1]
     stages = np.array([(guesses.spread, spread / 2), (spread or guesses.spread, tolerance)])
     lanes = np.zeros(LANES, _PROGRESS)
     samples = np.empty((LANES, _MOST_SAMPLES, _SAMPLE_COLUMNS))

@@ -56,9 +56,11 @@ def simple_slopes(plan: Plan, blochs: Complexes, squares: Floats) -> Complexes:
 
 def hermitian_matrices(plan: Plan, blochs: Complexes, squares: Floats) -> Complexes:
     """M and its derivatives by z, kx and ky, of shape (len(blochs), 4, rows, rows), with one row an aperture mode."""
-    ewald, wall = plan.ewald, plan.wall
+    ewald = plan.ewald
+    wall = plan.wall
     lines = int(is_near(ewald, blochs[:, None] + ewald.reciprocal).sum(axis=1).max()) | 1
-    size, no_slopes = wall.coupling.shape[1] + lines + len(wall.tail), np.empty((0, 0), complex)
+    size = wall.coupling.shape[1] + lines + len(wall.tail)
+    no_slopes = np.empty((0, 0), complex)
 
     def at(rows: slice | NDArray[np.bool_], z: Floats) -> Complexes:
         found = np.zeros((len(z), 4, size, size), complex)
@@ -86,8 +88,10 @@ def _differentiate(
     ewald: Ewald, wall: WallTables, duals: Memory, plain: Memory, points: Floats, slopes: Complexes, matrices: Complexes
 ) -> None:
     """At points[pack, (kx, ky, z of each band), lane], fill whichever of `slopes` and `matrices` is not empty."""
-    work, factors = workspace(duals, as_z(0.0)), workspace(plain, pack(points, 0))
-    columns, order = points.shape[1], wall.bessel.shape[1] - 1
+    work = workspace(duals, as_z(0.0))
+    factors = workspace(plain, pack(points, 0))
+    columns = points.shape[1]
+    order = wall.bessel.shape[1] - 1
     for batch in range(len(points)):
         x, y = as_kx(pack(points, columns * batch)), as_ky(pack(points, columns * batch + 1))
         slots = prepare(ewald, order, x, y, duals.points, work)
@@ -175,7 +179,8 @@ def _solve(factors: Packs, first: int, size: int, vectors: Packs) -> None:
 def _store_slopes(form: Pack, z: Pack, growth: Pack, discs: Packs, terms: int, band: int, slopes: Complexes) -> None:
     """The iteration is drawn to a pole of M as it is to a root, so a slope beside a pole is not trusted."""
     for index in range(LANES):
-        scale, here = lane(by_z(form), index), lane(z, index)
+        scale = lane(by_z(form), index)
+        here = lane(z, index)
         trusted = abs(lane(form, index)) < _FARTHEST_ROOT * here * abs(scale) and lane(growth, index) < _MOST_GROWTH
         for term in range(terms):
             trusted &= abs(lane(discs[term], index)) > _NEAREST_POLE * here * abs(lane(by_z(discs[term]), index))

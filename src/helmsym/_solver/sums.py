@@ -26,7 +26,8 @@ def ewald_sums(
 def _sums(
     basis: Complexes, ks: Floats, blochs: Complexes, scaled: bool, integrals: Floats, terms: Floats, out: Complexes
 ) -> None:
-    nearest, orders = min(abs(basis[0]), abs(basis[1])), out.shape[1]
+    nearest = min(abs(basis[0]), abs(basis[1]))
+    orders = out.shape[1]
     for row in range(len(ks)):
         k, bloch, sums = ks[row], blochs[row], out[row]
         known = math.isfinite(k + bloch.real + bloch.imag)
@@ -78,7 +79,8 @@ def _add_direct(
     terms: Floats,
     sums: Complexes,
 ) -> None:
-    nearest, c = min(abs(basis[0]), abs(basis[1])), k * k / (4 * split)
+    nearest = min(abs(basis[0]), abs(basis[1]))
+    c = k * k / (4 * split)
     reach = nearest / 2 + math.sqrt(nearest**2 / 4 + (_DIGITS + c) / split)
     rows, columns = int(reach * abs(basis[1])), int(reach * abs(basis[0]))
     series = integrals[: 20 + int(6 * math.sqrt(c) + 2 * c)]
@@ -89,7 +91,8 @@ def _add_direct(
             if length < reach:
                 exponential_integrals(split * length * length, series)
                 screened_terms(length, nearest, split, k * k, series, terms)
-                wave, phase = cmath.rect(2 / math.pi, bloch.real * point.real + bloch.imag * point.imag), -1.0 + 0j
+                wave = cmath.rect(2 / math.pi, bloch.real * point.real + bloch.imag * point.imag)
+                phase = -1.0 + 0j
                 for l in range(len(sums)):
                     if l >= low:
                         sums[l] += phase * (terms[l] * (wave.imag if l & 1 else wave.real))

@@ -42,11 +42,14 @@ class Memory(NamedTuple):
 
 def allocate(ewald: Ewald, *walls: WallTables, duals: bool = False) -> Memory:
     """Room for any of `walls`."""
-    nodes, orders = len(ewald.nodes), max(wall.bessel.shape[1] for wall in walls)
-    rest, discs = max(len(wall.tail) for wall in walls), max(len(wall.discs) for wall in walls)
+    nodes = len(ewald.nodes)
+    orders = max(wall.bessel.shape[1] for wall in walls)
+    rest = max(len(wall.tail) for wall in walls)
+    discs = max(len(wall.discs) for wall in walls)
     # A light line is near only if |G| ≤ |Q| + |bloch| ≤ 2|Q|.
     slots = int(np.abs(ewald.reciprocal).searchsorted(2.001 * (NEAR * ewald.top) ** 0.5)) | 1
-    size, terms = 2 * orders + slots + 2 * rest + 1, max(len(ewald.reciprocal) + slots, len(ewald.direct))
+    size = 2 * orders + slots + 2 * rest + 1
+    terms = max(len(ewald.reciprocal) + slots, len(ewald.direct))
     shapes = Work(
         lines=(slots, 2),
         waves=(slots, 2 * orders),
@@ -64,7 +67,8 @@ def allocate(ewald: Ewald, *walls: WallTables, duals: bool = False) -> Memory:
         rows=(4, size),
         vectors=(4, size),
     )
-    layout, total = [], 0
+    layout = []
+    total = 0
     for rows, columns in shapes:
         layout.append((total, columns))
         total += rows * columns

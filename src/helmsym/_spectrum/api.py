@@ -20,7 +20,7 @@ from helmsym._spectrum.edges import Gap, find_edges, gap_from_zero
 from helmsym._spectrum.models import (
     MOST_BANDS,
     TOLERANCE,
-    Numerical,
+    SolverModel,
     choose_model,
     require_lossless,
 )
@@ -82,15 +82,17 @@ def bands(
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     require_lossless(cell)
-    count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
-    if not isinstance(chosen, Numerical):
+    count = whole_number("count", count, 1, MOST_BANDS)
+    vectors = bloch_vectors(bloch, lattice_of(cell), cell.period)
+    if not isinstance(chosen, SolverModel):
         from helmsym._spectrum.laws import domain_warnings, law_wavenumbers
 
         k = law_wavenumbers(chosen, cell, vectors, count)
         warn(domain_warnings(chosen, cell))
         return k
 
-    solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
+    solver = make_solver(cell, *chosen)
+    rows = vectors.reshape(-1, 2)
     k = np.empty((len(rows), count))
     in_chunks(lambda part: np.copyto(k[part], wavenumbers(solver, rows[part], count)), len(rows))
     warn(shortfalls(cell, solver))
@@ -123,8 +125,9 @@ def group_velocity(
     """
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     require_lossless(cell)
-    count, vectors = whole_number("count", count, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
-    if not isinstance(chosen, Numerical):
+    count = whole_number("count", count, 1, MOST_BANDS)
+    vectors = bloch_vectors(bloch, lattice_of(cell), cell.period)
+    if not isinstance(chosen, SolverModel):
         from helmsym._spectrum.laws import domain_warnings, law_velocity
 
         if count > 1:
@@ -133,7 +136,8 @@ def group_velocity(
         warn(domain_warnings(chosen, cell))
         return first[..., None, :]
 
-    solver, rows = make_solver(cell, *chosen), vectors.reshape(-1, 2)
+    solver = make_solver(cell, *chosen)
+    rows = vectors.reshape(-1, 2)
     velocity = np.empty((len(rows), count, 2))
     in_chunks(lambda part: np.copyto(velocity[part], velocities(solver, rows[part], count)), len(rows))
     warn(shortfalls(cell, solver))
@@ -208,7 +212,7 @@ def edges_with_errors(
 ) -> tuple[list[Gap], list[str]]:
     """`edges_and_warnings`, with each gap's `expected_error`. That of the point aperture is left out."""
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
-    if isinstance(chosen, Numerical):
+    if isinstance(chosen, SolverModel):
         found, messages = edges_and_warnings(
             cell, count, model, truncation, direction, tolerance=tolerance, closed=closed
         )
@@ -258,9 +262,9 @@ def edges_and_warnings(
     """`band_edges`, or `gaps` if not `closed`, with the warnings returned: catching them is not safe in threads."""
     chosen = choose_model(as_cell(cell), model, truncation, tolerance)
     require_lossless(cell)
-    count = whole_number("count", count, 2 if isinstance(chosen, Numerical) else 1, MOST_BANDS)
+    count = whole_number("count", count, 2 if isinstance(chosen, SolverModel) else 1, MOST_BANDS)
     rows = None if direction is None else rows_of(lattice_of(cell), direction)
-    if not isinstance(chosen, Numerical):
+    if not isinstance(chosen, SolverModel):
         from helmsym._spectrum.laws import domain_warnings, law_band_count, law_gaps, law_wavenumbers
 
         if rows is None or count > 2:

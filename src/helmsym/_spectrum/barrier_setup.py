@@ -64,7 +64,8 @@ class BarrierSetup:
 
     def _clearance(self, kind: int) -> float:
         """The space between a resonator and the largest that may stand beside it, or its own image in the wall."""
-        cell, backing = self._cells[kind], self.stack.backing
+        cell = self._cells[kind]
+        backing = self.stack.backing
         clearance = clearance_of(cell) - (self._largest_radius - cell.radius)
         if backing is None or kind != self.stack.runs[-1].kind:
             return clearance

@@ -18,7 +18,8 @@ def edges_along(bands: Bands, rows: Rows, period: float, count: int, tolerance: 
     Along them the bands are even and have the period 2π/spacing, so half of that is searched. One band alone gives
     one gap, whose upper edge is NaN.
     """
-    normal, end = np.array([math.cos(rows.direction), math.sin(rows.direction)]), math.pi / rows.spacing
+    normal = np.array([math.cos(rows.direction), math.sin(rows.direction)])
+    end = math.pi / rows.spacing
     normal[abs(normal) < 1e-15] = 0.0
     # Edge 2j is the top of band j + 1, and edge 2j + 1 is minus the bottom of band j + 2, so that each is a maximum.
     numbers = np.arange(max(2 * count - 2, 1))
@@ -46,7 +47,8 @@ def edges_along(bands: Bands, rows: Rows, period: float, count: int, tolerance: 
         better = found.max(axis=1) > values[going] + noise
         places[going[better]] = trials[better, found[better].argmax(axis=1)]
         values[going[better]] = found[better].max(axis=1)
-        going, step = going[np.ptp(found, axis=1) > 4 * noise], step / 4
+        going = going[np.ptp(found, axis=1) > 4 * noise]
+        step = step / 4
 
     def extreme(edge: int) -> tuple[float, tuple[float, float]]:
         own = np.flatnonzero(edges == edge)

@@ -88,9 +88,12 @@ class _Survey:
     """
 
     def __init__(self, bands: Bands, count: int, tolerance: float) -> None:
-        self.bands, self.tolerance = bands, tolerance
-        self.columns, self.signs = (np.arange(2 * count - 2) + 1) // 2, np.tile([1.0, -1.0], count - 1)
-        self.best, self.places = np.full(2 * count - 2, -np.inf), np.zeros((2 * count - 2, 2))
+        self.bands = bands
+        self.tolerance = tolerance
+        self.columns = (np.arange(2 * count - 2) + 1) // 2
+        self.signs = np.tile([1.0, -1.0], count - 1)
+        self.best = np.full(2 * count - 2, -np.inf)
+        self.places = np.zeros((2 * count - 2, 2))
 
     def __call__(self, points: Floats) -> Floats:
         k = self.bands(points.reshape(-1, 2))
@@ -98,11 +101,10 @@ class _Survey:
         tops = np.fmax.reduce(heights, axis=0)
         # Rounding must not move an edge off a point of symmetry, so the earliest point that is as good wins.
         enough = tops - np.abs(tops) * self.tolerance / 8
-        better, rows = self.best < enough, (heights >= enough).argmax(axis=0)
-        self.best[better], self.places[better] = (
-            heights[rows, range(len(rows))][better],
-            points.reshape(-1, 2)[rows[better]],
-        )
+        better = self.best < enough
+        rows = (heights >= enough).argmax(axis=0)
+        self.best[better] = heights[rows, range(len(rows))][better]
+        self.places[better] = points.reshape(-1, 2)[rows[better]]
         return k.reshape(*points.shape[:-1], -1)
 
     def heights(self, k: Floats) -> Floats:
@@ -116,7 +118,8 @@ class _Survey:
 
 def find_edges(bands: Bands, lattice: Lattice, period: float, count: int, tolerance: float, closed: bool) -> list[Gap]:
     """The gaps among the first `count` bands; with `closed`, also the pairs of bands that touch or overlap."""
-    survey, named = _Survey(bands, count, tolerance), np.array(list(named_points(lattice).values()))
+    survey = _Survey(bands, count, tolerance)
+    named = np.array(list(named_points(lattice).values()))
     survey(named)
     points, k, steps = _grid(survey, lattice, count)
 
@@ -195,7 +198,8 @@ def _climb(survey: _Survey, objective: Objective, starts: Floats, steps: Floats,
     who = np.arange(len(starts))
     if not len(who):
         return
-    centres, frames = starts.copy(), np.tile(steps, (len(who), 1, 1))
+    centres = starts.copy()
+    frames = np.tile(steps, (len(who), 1, 1))
     values = objective(survey(centres[:, None]), who)[:, 0]
     for _ in range(_MOST_STEPS):
         ring = centres[:, None] + _RING @ frames
@@ -220,5 +224,6 @@ def _climb(survey: _Survey, objective: Objective, starts: Floats, steps: Floats,
         # A ring point that beats the quadratic's top shows that the fit is poor, and that there is further to go.
         poor = gain > np.maximum(rises[:, -1], 0) + floor[who]
         sizes = np.where(poor[:, None], 0.8, np.clip(np.abs(moves), 0.12, np.where(gain > 0, 2.0, 0.4)[:, None]))
-        centres, values = np.where(gain[:, None] > 0, ring[best], centres), values + gain
+        centres = np.where(gain[:, None] > 0, ring[best], centres)
+        values = values + gain
         frames *= sizes[:, :, None]

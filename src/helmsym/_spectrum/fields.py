@@ -18,7 +18,7 @@ from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.field import mode_values
 from helmsym._solver.solve import make_solver, unit_blochs
 from helmsym._solver.sums import ewald_sums
-from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, Numerical, choose_model, require_lossless
+from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, SolverModel, choose_model, require_lossless
 from helmsym._spectrum.shortfalls import shortfalls, warn
 from helmsym._types import BlochLike, Complexes, Frequencies, LatticeLike, Number
 
@@ -68,9 +68,10 @@ def mode_field(
     """
     chosen = choose_model(as_cell(cell), model, None, tolerance)
     require_lossless(cell)
-    if not isinstance(chosen, Numerical):
+    if not isinstance(chosen, SolverModel):
         raise InputError(f"model is the law {chosen.name}, which has no field; it must be None, 'exact' or 'multipole'")
-    band, vector = whole_number("band", band, 1, MOST_BANDS), bloch_vectors(bloch, lattice_of(cell), cell.period)
+    band = whole_number("band", band, 1, MOST_BANDS)
+    vector = bloch_vectors(bloch, lattice_of(cell), cell.period)
     if vector.shape != (2,):
         raise InputError(f"bloch is {brief(bloch)}; here it must be one pair (kx, ky) or one point's name")
     farthest = FARTHEST_POINT * cell.period
@@ -133,7 +134,8 @@ def lattice_sums(
     length = step.value
     if not PERIOD_RANGE[0] <= length <= PERIOD_RANGE[1]:
         raise InputError(f"period is {brief(period)}; it must be from {PERIOD_RANGE[0]:g} to {PERIOD_RANGE[1]:g}")
-    order, unit = whole_number("order", order, 0, MOST_SUM_ORDER), length * math.sqrt(reduced.area)
+    order = whole_number("order", order, 0, MOST_SUM_ORDER)
+    unit = length * math.sqrt(reduced.area)
     vectors = bloch_vectors(bloch, reduced, length)
     blochs = unit_blochs(vectors.reshape(-1, 2), reduced, length).reshape(vectors.shape[:-1])
 

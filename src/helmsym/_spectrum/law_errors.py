@@ -21,7 +21,7 @@ from helmsym._laws.record import Record
 from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.laws import is_shut
-from helmsym._spectrum.models import TOLERANCE, Numerical, why_not_exact
+from helmsym._spectrum.models import TOLERANCE, SolverModel, why_not_exact
 from helmsym._types import Floats
 
 if TYPE_CHECKING:
@@ -99,13 +99,14 @@ def _true_bands(cell: Cell) -> Callable[[Floats, int], Floats]:
 
     if obstacle := why_not_exact(cell):
         raise InputError(obstacle)
-    solver = make_solver(cell, *Numerical(False, None, TOLERANCE))
+    solver = make_solver(cell, *SolverModel(False, None, TOLERANCE))
     return lambda vectors, count: wavenumbers(solver, vectors, count)
 
 
 def _measured(bands: Callable[[Floats, int], Floats], cell: Cell, gap: Gap, whole_zone: bool) -> float:
     """The worst difference of an edge from `bands`: at its own Bloch vector, or from their extreme over all tried."""
-    has_lower, has_upper = gap.band > 0, not math.isnan(gap.upper)
+    has_lower = gap.band > 0
+    has_upper = not math.isnan(gap.upper)
     named = np.array([*named_points(lattice_of(cell)).values()]) / cell.period
     places = [gap.lower_bloch] * has_lower + [gap.upper_bloch] * has_upper
     k = bands(np.vstack([*places, *[named] * whole_zone]), gap.band + has_upper)

@@ -17,7 +17,7 @@ from helmsym._resonators.response import multipole_order, responder
 from helmsym._resonators.sizes import MOST_ORDER, convergence_rates
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
-from helmsym._spectrum.models import TOLERANCE, Numerical, choose_model, require_lossless
+from helmsym._spectrum.models import TOLERANCE, SolverModel, choose_model, require_lossless
 from helmsym._types import Floats, Frequencies, Number
 
 _ACCURACY = 1e-7
@@ -174,7 +174,7 @@ class _Inverses(NamedTuple):
 def _converged(cell: Cell, k: Floats) -> _Inverses:
     """`_inverses`, with more multipoles until they settle, or change by no more than rounding."""
     chosen = choose_model(cell, None, None, TOLERANCE)
-    assert isinstance(chosen, Numerical)
+    assert isinstance(chosen, SolverModel)
     problem = make_problem(cell, *chosen)
     rate, _ = convergence_rates(np.array(problem.basis), problem.resonator)
     order = min(max(multipole_order(problem, float(k.max())), 3), _HIGHEST_START)

@@ -12,7 +12,8 @@ _ROUNDING = 1e-10  # an off-diagonal density this far below the diagonal ones is
 
 def medium_table(k: Floats | None, density: Floats, bulk_modulus: Floats, valid: NDArray[np.bool_]) -> str:
     """A row for each k. Its index is shown too, if k has several axes or is not known."""
-    shape, count = np.shape(bulk_modulus), np.size(bulk_modulus)
+    shape = np.shape(bulk_modulus)
+    count = np.size(bulk_modulus)
     indexed = len(shape) > 1 or (k is None and len(shape) == 1)
 
     def row(position: int) -> list[str]:

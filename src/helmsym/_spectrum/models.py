@@ -39,7 +39,7 @@ USEFUL_ERROR = 0.12
 NO_NECK = "the neck's parallel sides do not meet the cavity, so this cell has no true geometry"
 
 
-class Numerical(NamedTuple):
+class SolverModel(NamedTuple):
     """A model that the solver solves."""
 
     point_aperture: bool  # the paper's model, and not the true geometry
@@ -92,9 +92,10 @@ def checked_tolerance(tolerance: object) -> float:
     return float(tolerance)
 
 
-def choose_model(cell: Cell, model: object, truncation: object, tolerance: object) -> Numerical | Law:
+def choose_model(cell: Cell, model: object, truncation: object, tolerance: object) -> SolverModel | Law:
     """Check the arguments that choose a model against each other and against the cell."""
-    chosen, tolerance = read_model(model), checked_tolerance(tolerance)
+    chosen = read_model(model)
+    tolerance = checked_tolerance(tolerance)
     if truncation is not None and chosen != "multipole":
         raise InputError(
             f"truncation is {brief(truncation)}, but only model='multipole' takes one; the others choose their own"
@@ -107,18 +108,18 @@ def choose_model(cell: Cell, model: object, truncation: object, tolerance: objec
     if cell.radius < LEAST_RADIUS * cell.period:
         raise InputError(f"radius is {cell.radius:g}; the solver needs at least {LEAST_RADIUS:g} of the period")
     if not is_simple(cell):
-        return Numerical(False, None, tolerance)
+        return SolverModel(False, None, tolerance)
     order = None if truncation is None else whole_number("truncation", truncation, 1, MOST_TRUNCATION)
     obstacle = why_not_exact(cell)
     if chosen == "exact" and obstacle:
         raise InputError(f"model is 'exact', but {obstacle}; use 'multipole'")
-    return Numerical(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, tolerance)
+    return SolverModel(cell.half_angle > 0 and (chosen == "multipole" or obstacle is not None), order, tolerance)
 
 
-def scattering_model(cell: Cell, tolerance: object) -> Numerical:
+def scattering_model(cell: Cell, tolerance: object) -> SolverModel:
     """The true geometry, solved so finely that a response is within `tolerance` even beside a resonance."""
     model = choose_model(cell, "exact", None, tolerance)
-    assert isinstance(model, Numerical)
+    assert isinstance(model, SolverModel)
     return model._replace(tolerance=max(model.tolerance / _RESONANCE_MARGIN, TOLERANCE_RANGE[0]))
 
 
@@ -152,7 +153,7 @@ def why_not_exact(cell: Cell) -> str | None:
 def model_name(cell: Cell, model: object = None, truncation: object = None) -> str:
     """What a table or a legend calls the model that these arguments choose."""
     chosen = choose_model(cell, model, truncation, TOLERANCE)
-    if not isinstance(chosen, Numerical):
+    if not isinstance(chosen, SolverModel):
         return chosen.name
     if chosen.truncation is not None:
         return f"multipole, L = {chosen.truncation}"

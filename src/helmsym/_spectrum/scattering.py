@@ -61,7 +61,8 @@ def warn_of_boundary_layers(cell: Cell, sound: Sound) -> None:
 def is_checked_in_air(cell: Cell, sound: Sound) -> NDArray[np.bool_]:
     """At each k, whether none of those is due."""
     problem = scattering_problem(cell, sound, clearance_of(cell), TOLERANCE)
-    resonator, k = problem.resonator, sound.k * problem.unit
+    resonator = problem.resonator
+    k = sound.k * problem.unit
     if not isinstance(resonator, Viscothermal):
         return np.ones(k.shape, bool)
     is_thin = (max(_lowest_checked(resonator)) <= k) & (k <= _highest_checked(resonator))
@@ -103,7 +104,8 @@ def _refuse_slow_fillings(resonator: Dispersive, k: Floats, hertz: float) -> Non
 
 def _lowest_checked(resonator: Viscothermal) -> tuple[float, float]:
     """The least k for its slits, and for its other parts. The layers are thickest there, since |ε|² falls as 1/k."""
-    layers, narrowest = resonator.layers, resonator.narrowest
+    layers = resonator.layers
+    narrowest = resonator.narrowest
     least_for_slits = layers.viscous_length / (limits.CHECKED_IN_SLIT * narrowest.half_width) ** 2
     least_for_others = layers.diffusivity / (limits.CHECKED_IN_SPACE * narrowest.size) ** 2
     return least_for_slits, least_for_others

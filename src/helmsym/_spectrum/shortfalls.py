@@ -12,7 +12,9 @@ from helmsym._spectrum.models import MEASURED_HALF_ANGLE, NO_NECK, outside_measu
 
 def shortfalls(cell: Cell, solver: Solver) -> list[str]:
     """What a user should be told about the accuracy of all that `solver` has solved."""
-    messages, error, tolerance = [], max(solver.errors, default=0.0), solver.problem.tolerance
+    messages = []
+    error = max(solver.errors, default=0.0)
+    tolerance = solver.problem.tolerance
     if error == math.inf:
         messages.append("some bands could not be found, and are NaN")
     elif error > tolerance:

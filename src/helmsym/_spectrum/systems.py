@@ -82,7 +82,8 @@ def solve_system(
     >>> round(float(k), 6)
     1.536502
     """
-    cell, count = as_cell(cell), whole_number("count", count, 1, MOST_BANDS)
+    cell = as_cell(cell)
+    count = whole_number("count", count, 1, MOST_BANDS)
     require_simple(cell, "a system in the package's symbols")
     digits = None if digits is None else whole_number("digits", digits, 1, MOST_DIGITS)
     known = most_working_digits(digits or 0)
@@ -188,7 +189,8 @@ def _in_digits(
 
 def _doubts(found: Roots, k: Any, vectors: Floats, ceiling: float) -> list[str]:
     """One message for each kind of doubt, about the first Bloch vector that has it."""
-    last, is_root = found.roots[:, -1], np.isfinite(found.roots)
+    last = found.roots[:, -1]
+    is_root = np.isfinite(found.roots)
     lowest_wave = found.unscattered[:, 0]
     kinds = (
         (

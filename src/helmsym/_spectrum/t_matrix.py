@@ -11,7 +11,7 @@ from helmsym._geometry.cell import Cell, as_cell
 from helmsym._geometry.fluids import Fluid
 from helmsym._geometry.sound import Sound, read_sound
 from helmsym._resonators.alone import lone_t_matrices
-from helmsym._resonators.given import Given
+from helmsym._resonators.given import GivenScatterer
 from helmsym._spectrum.models import TOLERANCE, scattering_model
 from helmsym._spectrum.scattering import highest_response, read_scattering
 from helmsym._types import Complexes, Frequencies, Number
@@ -87,7 +87,7 @@ def t_matrix(
         )
 
     problem, tolerance = read_scattering(cell, sound, math.inf, tolerance)
-    if isinstance(problem.resonator, Given):
+    if isinstance(problem.resonator, GivenScatterer):
         matrices, error = problem.resonator.turned_matrices(wavenumbers.ravel(), order, problem.turn), 0.0
     else:
         matrices, error = lone_t_matrices(problem, wavenumbers.ravel(), order, tolerance)

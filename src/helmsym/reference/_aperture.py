@@ -4,20 +4,20 @@ import math
 from functools import partial
 
 from helmsym.reference._cylinder import bessel_j, large_order_term
-from helmsym.reference._ewald import Context, Number
+from helmsym.reference._ewald import Context, MpNumber
 
 
-def neck_constant(ctx: Context, h: Number) -> Number:
-    """log(C(q) √q), with q from the neck's aspect ratio by eq:scmapqh."""
+def neck_constant(ctx: Context, h: MpNumber) -> MpNumber:
+    """log(C(q) √q), with q from the neck's aspect ratio by the paper's (43b)."""
     if h < ctx.eps**2:
         return -ctx.ln2
     if 2 * math.pi * h > (ctx.dps + 5) * math.log(10):  # q² is below the precision: q = 4 exp(−2 − πh), C = 2/π
         return ctx.log(4 / ctx.pi) - 1 - ctx.pi * h / 2
 
-    def inverse_c(m: Number) -> Number:
+    def inverse_c(m: MpNumber) -> MpNumber:
         return 2 * ctx.ellipe(m) + (m - 1) * ctx.ellipk(m)
 
-    def mismatch(log_log_q: Number) -> Number:
+    def mismatch(log_log_q: MpNumber) -> MpNumber:
         m = ctx.exp(-2 * ctx.exp(log_log_q))
         return ctx.log(((1 + m) * ctx.ellipk(1 - m) - 2 * ctx.ellipe(1 - m)) / (2 * h * inverse_c(m)))
 
@@ -38,11 +38,20 @@ class Aperture:
     """
 
     def __init__(
-        self, ctx: Context, half_angle: Number, point_log: Number, modes: int, least: int, largest_b: float, digits: int
+        self,
+        ctx: Context,
+        half_angle: MpNumber,
+        point_log: MpNumber,
+        modes: int,
+        least: int,
+        largest_b: float,
+        digits: int,
     ) -> None:
-        self.ctx, self.size = ctx, max(modes, 1)
+        self.ctx = ctx
+        self.size = max(modes, 1)
         self.last = max(least, digits + int(4 * largest_b) + 2)
-        self.powers, size = 2, ctx.one
+        self.powers = 2
+        size = ctx.one
         while size > ctx.mpf(10) ** -digits * self.last ** (self.powers - 1):
             self.powers += 1
             size = ctx.polyval([abs(c) for c in large_order_term(self.powers)[::-1]], ctx.mpf(largest_b + 0.1) ** 2 / 4)
@@ -67,7 +76,7 @@ class Aperture:
                     tails = [sums[j] - ctx.fdot(products[1:], inverse[j]) if j in sums else 0 for j in exponents]
                     self.rows[p, q] = [ctx.convert(products[0])] + [ctx.convert(2 * x) for x in products[1:] + tails]
 
-    def block(self, terms: list[Number], series: list[Number]) -> list[list[Number]]:
+    def block(self, terms: list[MpNumber], series: list[MpNumber]) -> list[list[MpNumber]]:
         """The lower triangle of the sums, given ρ_0 … ρ_last and the coefficients of 1/n … 1/n^powers."""
         vector = terms + series
         return [
@@ -76,22 +85,25 @@ class Aperture:
         ]
 
 
-def _zeta_table(ctx: Context, angle: Number, highest: int) -> dict[int, Number]:
+def _zeta_table(ctx: Context, angle: MpNumber, highest: int) -> dict[int, MpNumber]:
     """ζ at the odd integers that `_schlomilch` needs, whose terms fall as (angle/π)^(2n). The pole is left out."""
     lowest = -int(ctx.dps * math.log(10) / ctx.log(ctx.pi / angle)) - 3
     return {s: ctx.zeta(s) if s != 1 else ctx.zero for s in range(lowest | 1, highest + 1, 2)}
 
 
 def _schlomilch(
-    ctx: Context, angle: Number, zeta: dict[int, Number], p: int, q: int, exponents: range
-) -> dict[int, Number]:
+    ctx: Context, angle: MpNumber, zeta: dict[int, MpNumber], p: int, q: int, exponents: range
+) -> dict[int, MpNumber]:
     """Σ_(n>0) J_p(n angle) J_q(n angle) / n^j for each odd j, with p + q even and angle below π.
 
     By the Mellin transform, it is the Taylor series of J_p J_q summed term by term with ζ, plus the residue at the
     pole of ζ. That pole is double, and gives a logarithm, if the Taylor series has a term of degree j − 1.
     """
-    factorial, mean, spread = math.factorial, (p + q) // 2, (p - q) // 2
-    taylor, term = {}, (angle / 2) ** (p + q) / (factorial(p) * factorial(q))
+    factorial = math.factorial
+    mean = (p + q) // 2
+    spread = (p - q) // 2
+    taylor = {}
+    term = (angle / 2) ** (p + q) / (factorial(p) * factorial(q))
     for i, degree in enumerate(range(p + q, exponents[-1] - min(zeta) + 1, 2), start=1):
         taylor[degree] = term
         term *= -((angle / 2) ** 2) * ((degree + 1) * (degree + 2)) / (i * (p + i) * (q + i) * (p + q + i))

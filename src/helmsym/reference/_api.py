@@ -9,11 +9,10 @@ from helmsym._errors import InputError, brief, whole_number
 from helmsym._geometry.cell import Cell, as_cell, exact_value, lattice_of, neck_meets_cavity, require_simple
 from helmsym._geometry.quantities import positive
 from helmsym._geometry.zone import exact_bloch
-from helmsym._types import BlochLike, LatticeLike
-from helmsym._types import Number as Given
-from helmsym.reference._ewald import Context, EwaldTable, Number, dot, reciprocal_basis
-from helmsym.reference._refine import Model, converged_root
-from helmsym.reference._system import Problem, plane, real
+from helmsym._types import BlochLike, LatticeLike, Number
+from helmsym.reference._ewald import Context, EwaldTable, MpNumber, dot, reciprocal_basis
+from helmsym.reference._refine import ModelChoice, converged_root
+from helmsym.reference._system import ExactProblem, plane, real
 
 USUAL_DIGITS = 30
 MOST_DIGITS = 200
@@ -41,7 +40,7 @@ def wavenumber(
     digits: int | None = None,
     model: str = "multipole",
     aperture_modes: int = 0,
-) -> Number:
+) -> MpNumber:
     """The wavenumber of one band, as an ``mpmath.mpf`` with a relative error below 10^(−digits).
 
     It is in radians per unit of length, as is the Bloch vector.
@@ -64,7 +63,7 @@ def wavenumber(
         whatever is to converge, until two results agree to this many digits. A request that would take L above 200, or
         above 80 aperture modes, is refused.
     model
-        ``"multipole"`` is the paper's system, eq:dispeqsystemgn, exactly as printed at that L. ``"symmetric"`` also
+        ``"multipole"`` is the paper's system, its equation (27), exactly as printed at that L. ``"symmetric"`` also
         keeps the tail of Σ g_q beyond L, as derived laws do; it has the same limit. ``"exact"`` is the true geometry:
         a thin wall of half-angle up to 3, or a thick wall with a parallel-sided neck, of half-angle up to 1.2. It is
         always converged, and takes no truncation.
@@ -97,8 +96,8 @@ def wavenumber(
 
 
 def lattice_sums(
-    k: Given, bloch: BlochLike, order: int, lattice: LatticeLike = "square", period: Given = 1.0, digits: int = 30
-) -> list[Number]:
+    k: Number, bloch: BlochLike, order: int, lattice: LatticeLike = "square", period: Number = 1.0, digits: int = 30
+) -> list[MpNumber]:
     """S_0 … S_order as ``mpmath.mpc``, where S_m = Σ_(R≠0) Y_m(k|R|) exp(i m arg R) exp(i bloch·R).
 
     The error of each is below 10^(−digits) times the largest of 1, |S_m| and |Y_m(k d)|, with d the distance between
@@ -128,7 +127,7 @@ def lattice_sums(
     return [mpmath.mp.make_mpc(ctx.fmul(value, 1, dps=digits + 2)._mpc_) for value in sums]
 
 
-def _model(cell: Cell, model: object, truncation: object, aperture_modes: object) -> Model:
+def _model(cell: Cell, model: object, truncation: object, aperture_modes: object) -> ModelChoice:
     if not isinstance(model, str) or model not in ("multipole", "symmetric", "exact"):
         raise InputError(f"model is {brief(model)}; it must be 'multipole', 'symmetric' or 'exact'")
     fixed = None if truncation is None else whole_number("truncation", truncation, 1, MOST_FIXED_TRUNCATION)
@@ -138,16 +137,16 @@ def _model(cell: Cell, model: object, truncation: object, aperture_modes: object
     if model == "exact" and fixed not in (None, 3):
         raise InputError(f"truncation is {fixed}, but the exact model is always converged; use model='symmetric'")
     if not cell.half_angle:
-        return Model(None if model == "exact" else fixed, 0, printed=False)
+        return ModelChoice(None if model == "exact" else fixed, 0, printed=False)
     if model == "exact" or modes:
         if cell.neck_aspect:
             _check_thick_wall(cell)
         if cell.half_angle > WIDEST_APERTURE:
             raise InputError(f"half_angle is {cell.half_angle:g}; a finite aperture's limit is {WIDEST_APERTURE}")
     if model == "exact":
-        return Model(None, None, printed=False)
+        return ModelChoice(None, None, printed=False)
     # The printed system converges only as 1/L³, so its limit is taken in the symmetric form.
-    return Model(fixed, modes, printed=model == "multipole" and fixed is not None)
+    return ModelChoice(fixed, modes, printed=model == "multipole" and fixed is not None)
 
 
 def _check_thick_wall(cell: Cell) -> None:
@@ -163,7 +162,7 @@ def _check_thick_wall(cell: Cell) -> None:
         raise InputError(f"neck_aspect is {cell.neck_aspect:g}; for a true thick wall its limit is {LONGEST_NECK:g}")
 
 
-def _digits(cell: Cell, model: Model, digits: int | None) -> int:
+def _digits(cell: Cell, model: ModelChoice, digits: int | None) -> int:
     most, wall = MOST_DIGITS, ""
     if model.modes != 0 and cell.neck_aspect:
         most, wall = THICK_DIGITS, "a true thick wall"
@@ -176,7 +175,7 @@ def _digits(cell: Cell, model: Model, digits: int | None) -> int:
     return asked
 
 
-def _problem(ctx: Context, cell: Cell, bloch: object, digits: int) -> tuple[Problem, Fraction]:
+def _problem(ctx: Context, cell: Cell, bloch: object, digits: int) -> tuple[ExactProblem, Fraction]:
     """The inputs at period 1, with the Bloch vector moved by a reciprocal vector to lie near Γ; and the period."""
     ctx.dps = spare = 2 * digits + 60
     radius, half_angle, orientation, neck_aspect, period = (
@@ -191,4 +190,4 @@ def _problem(ctx: Context, cell: Cell, bloch: object, digits: int) -> tuple[Prob
     if abs(folded) < abs(given) * ctx.mpf(10) ** (digits + 10 - spare):  # a reciprocal vector given exactly
         folded = ctx.mpc(0)
     x, y = (Fraction(*map(int, mpmath.libmp.to_rational(part._mpf_))) for part in (folded.real, folded.imag))
-    return Problem(radius / period, half_angle, orientation, neck_aspect, basis, (x, y)), period
+    return ExactProblem(radius / period, half_angle, orientation, neck_aspect, basis, (x, y)), period

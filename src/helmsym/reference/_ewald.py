@@ -18,20 +18,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 Context = Any  # an mpmath.MPContext of our own: the global one is never touched
-Number = Any  # its mpf or mpc
-Integers = NDArray[Any]  # Python integers of any length
+MpNumber = Any  # its mpf or mpc
+BigIntegers = NDArray[Any]  # Python integers of any length
 
 
-def dot(first: Number, second: Number) -> Number:
+def dot(first: MpNumber, second: MpNumber) -> MpNumber:
     return first.real * second.real + first.imag * second.imag
 
 
-def reciprocal_basis(ctx: Context, basis: tuple[Number, Number]) -> tuple[Number, Number]:
+def reciprocal_basis(ctx: Context, basis: tuple[MpNumber, MpNumber]) -> tuple[MpNumber, MpNumber]:
     turn = 2j * ctx.pi / dot(1j * basis[0], basis[1])
     return -turn * basis[1], turn * basis[0]
 
 
-def points_within(basis: tuple[Number, Number], centre: Number, reach: float) -> Iterator[tuple[int, int]]:
+def points_within(basis: tuple[MpNumber, MpNumber], centre: MpNumber, reach: float) -> Iterator[tuple[int, int]]:
     """The (m, n) with |centre + m basis[0] + n basis[1]| ≤ reach."""
     first, second, shift = complex(basis[0]), complex(basis[1]), complex(centre)
     scale = (reach + abs(shift)) / abs(dot(1j * first, second))
@@ -49,14 +49,22 @@ class EwaldTable:
     """
 
     def __init__(
-        self, ctx: Context, basis: tuple[Number, Number], bloch: Number, order: int, ceiling: Number, digits: int
+        self,
+        ctx: Context,
+        basis: tuple[MpNumber, MpNumber],
+        bloch: MpNumber,
+        order: int,
+        ceiling: MpNumber,
+        digits: int,
     ) -> None:
-        self.ctx, self.unit = ctx, min(map(abs, basis))
+        self.ctx = ctx
+        self.unit = min(map(abs, basis))
         basis, bloch, ceiling = (basis[0] / self.unit, basis[1] / self.unit), bloch * self.unit, ceiling * self.unit
         area = dot(1j * basis[0], basis[1])
         # The two halves cancel to within exp(z), so z is kept below 3.
         self.time = min(area / (4 * ctx.pi), 3 / ceiling**2)
-        time, log_z = float(self.time), float(ctx.log(ceiling**2 * self.time))
+        time = float(self.time)
+        log_z = float(ctx.log(ceiling**2 * self.time))
         decay = digits * math.log(10) + math.exp(log_z)
         self.terms = next(j for j in count(2) if j * log_z - math.lgamma(j + 1) < -decay)
 
@@ -76,10 +84,10 @@ class EwaldTable:
             [np.hstack(pair) for pair in zip(reciprocal, self._direct(sites, bloch, order), strict=False)]
         )
 
-    def _fixed(self, values: Iterable[Number]) -> Integers:
+    def _fixed(self, values: Iterable[MpNumber]) -> BigIntegers:
         return np.array([int(value.to_fixed(self.bits)) for value in values], dtype=object)
 
-    def _powers(self, weights: list[Number], vectors: list[Number]) -> Iterator[Integers]:
+    def _powers(self, weights: list[MpNumber], vectors: list[MpNumber]) -> Iterator[BigIntegers]:
         """weight × vector^m for m = 0, 1, …: a row of real parts, and a row of imaginary parts."""
         x, y = self._fixed(vector.real for vector in vectors), self._fixed(vector.imag for vector in vectors)
         real, imaginary = self._fixed(weights), 0 * x
@@ -87,12 +95,13 @@ class EwaldTable:
             yield np.array([real, imaginary])
             real, imaginary = (real * x - imaginary * y) >> self.bits, (real * y + imaginary * x) >> self.bits
 
-    def _direct(self, sites: list[Number], bloch: Number, order: int) -> Iterator[Integers]:
+    def _direct(self, sites: list[MpNumber], bloch: MpNumber, order: int) -> Iterator[BigIntegers]:
         """For each m, the coefficients of z^j/j!. `sites` holds one of each pair ±R."""
         ctx, bits = self.ctx, self.bits
         with ctx.workprec(bits):
             arguments = [dot(site, site) / (4 * self.time) for site in sites]
-            x, decay = self._fixed(arguments), self._fixed(ctx.exp(-argument) for argument in arguments)
+            x = self._fixed(arguments)
+            decay = self._fixed(ctx.exp(-argument) for argument in arguments)
             integrals = {1: self._fixed(map(ctx.e1, arguments))}
         for n in range(1, self.terms):
             integrals[n + 1] = (decay - (x * integrals[n] >> bits)) // n
@@ -104,9 +113,11 @@ class EwaldTable:
             yield (power * cosine >> bits) @ np.transpose([integrals[j + 1 - m] for j in range(self.terms)]) >> bits
             cosine, sine = sine, -cosine
 
-    def sums(self, k: Number) -> tuple[list[Number], list[Number]]:
+    def sums(self, k: MpNumber) -> tuple[list[MpNumber], list[MpNumber]]:
         """The real and the imaginary parts of σ_0 … σ_order. On a light line, raises ZeroDivisionError."""
-        ctx, bits, k = self.ctx, self.bits, k * self.unit
+        ctx = self.ctx
+        bits = self.bits
+        k = k * self.unit
         z = k * k * self.time
         growth, square = self._fixed([ctx.exp(z), k * k])
         series = self._fixed(accumulate(range(1, self.terms), lambda term, j: term * z / j, initial=ctx.one))

@@ -6,12 +6,12 @@ a product of integers costs a twentieth of a product of its floats.
 
 from operator import mul
 
-from helmsym.reference._ewald import Context, Number
+from helmsym.reference._ewald import Context, MpNumber
 
-Triangle = list[list[Number]]  # the lower triangle, row by row
+Triangle = list[list[MpNumber]]  # the lower triangle, row by row
 
 
-def inertia(ctx: Context, matrix: Triangle, border: list[list[Number]], corner: Triangle) -> tuple[int, Number]:
+def inertia(ctx: Context, matrix: Triangle, border: list[list[MpNumber]], corner: Triangle) -> tuple[int, MpNumber]:
     """The count and |det| of [[matrix, borderᴴ], [border, corner]]. Only `border` is complex, and it may be empty."""
     size = len(corner)
     parts = [[entry.real for entry in row] for row in border] + [[entry.imag for entry in row] for row in border]
@@ -26,7 +26,7 @@ def inertia(ctx: Context, matrix: Triangle, border: list[list[Number]], corner: 
     return negative, abs(ctx.fprod(pivots)) * ctx.sqrt(abs(ctx.fprod(doubled)))
 
 
-def eliminate(ctx: Context, matrix: Triangle, steps: int) -> tuple[list[Number], Triangle]:
+def eliminate(ctx: Context, matrix: Triangle, steps: int) -> tuple[list[MpNumber], Triangle]:
     """The first `steps` pivots of L D Lᵀ, and the Schur complement that they leave."""
     bits = ctx.prec + 20
     scales = [ctx.mag(row[-1]) // 2 if row[-1] else 0 for row in matrix]

@@ -39,11 +39,13 @@ def flux_modes(sigma: Floats, count: int) -> Floats:
     return np.asarray(legvander(sigma, count - 1) * np.sqrt(np.arange(count) / 2 + 0.25))
 
 
-class Mouth:
+class MouthModes:
     """The mouth whose half-angle has this `sine`, with `count` modes."""
 
     def __init__(self, sine: float, count: int) -> None:
-        self.sine, self.count, self.angle = sine, count, math.asin(sine)
+        self.sine = sine
+        self.count = count
+        self.angle = math.asin(sine)
         self.sums = self._sums()
 
     def harmonics(self, last: int) -> Floats:

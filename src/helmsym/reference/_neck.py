@@ -12,14 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 from scipy.linalg import cholesky, qr, solve_triangular
 from scipy.special import betainc, betaincinv
 
-from helmsym._types import Floats
+from helmsym._types import Complexes, Floats
 from helmsym.reference._mouth import FLATNESS, flux_modes, gauss, stretch, stretch_slope
-
-Complexes = NDArray[np.complex128]
 
 _POLYNOMIAL_FLATNESS = 3
 _CROWDING = 5.0  # how fast the poles close in on a corner
@@ -27,7 +24,7 @@ _DEPENDENT = 1e-7  # a combination of unit trial functions that is smaller than 
 _POWERS = 4  # of E, at each mouth
 
 
-class Sizes(NamedTuple):
+class RitzSizes(NamedTuple):
     """How finely a thick wall is resolved."""
 
     fluxes: int  # modes on each mouth; even
@@ -37,7 +34,7 @@ class Sizes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class NeckModes:
+class NeumannModes:
     """The modes of one parity in y, without the constant one.
 
     Mode i has the eigenvalue 1/`inverse[i]` and unit energy. The flux out of the neck is `through` + `stored` at the
@@ -50,7 +47,7 @@ class NeckModes:
     loads: Floats
 
 
-def neck_modes(width: float, thickness: float, parity: int, sizes: Sizes) -> NeckModes:
+def neck_modes(width: float, thickness: float, parity: int, sizes: RitzSizes) -> NeumannModes:
     """The modes for the half-width w."""
     grid = _Grid(width, thickness, sizes.nodes)
     smooth = _Polynomials(grid, parity, sizes.degree)
@@ -64,7 +61,7 @@ def neck_modes(width: float, thickness: float, parity: int, sizes: Sizes) -> Nec
     mixed = smooth.tested(weighted)
     mass = np.block([[smooth.mass, mixed], [mixed.T, np.tensordot(weighted, values[:, :-1], ((0, 1), (0, 1)))]])
     inverse, shapes = np.linalg.eigh(mass)
-    return NeckModes(grid.areas.sum(), inverse, shapes.T @ loads)
+    return NeumannModes(grid.areas.sum(), inverse, shapes.T @ loads)
 
 
 class _Grid:
@@ -74,7 +71,10 @@ class _Grid:
     """
 
     def __init__(self, width: float, thickness: float, nodes: int) -> None:
-        self.width, self.thickness, self.nodes, self.half = width, thickness, nodes, slice(nodes // 2, None)
+        self.width = width
+        self.thickness = thickness
+        self.nodes = nodes
+        self.half = slice(nodes // 2, None)
         sigma, weights = gauss(nodes)
         t, dt = stretch(sigma), weights * stretch_slope(sigma)
         self.y, self.dy = width * t[self.half], 2 * width * dt[self.half]
@@ -93,7 +93,8 @@ class _Grid:
     def from_corner(self, outer: bool) -> tuple[float, Complexes]:
         """x at one mouth's corner, and each point z less that corner, with a last row of τ for the outer mouth."""
         rest = self.tau[::-1]  # 1 − τ, with its own digits; likewise (w − y)/2w
-        corner, to_wall = float(self.spans(np.array(self.width))[outer]), 2 * self.width * rest[self.half]
+        corner = float(self.spans(np.array(self.width))[outer])
+        to_wall = 2 * self.width * rest[self.half]
         bulge = to_wall * (self.width + self.y) / ((self.outer if outer else self.inner) + corner)
         along = -np.append(rest, 0) if outer else np.append(self.tau, 1)
         return corner, (bulge - 1j * to_wall)[:, None] + np.outer(self.length, along)
@@ -111,10 +112,15 @@ class _Polynomials:
     """
 
     def __init__(self, grid: _Grid, parity: int, degree: int) -> None:
-        self.grid, self.even = grid, parity == 0
+        self.grid = grid
+        self.even = parity == 0
         u, du = (part[:-2][grid.half] for part in _line(grid.nodes, degree, (parity,)))
         v, dv = _line(grid.nodes, degree, (0, 1))
-        self.u, self.du, self.v, self.dv, self.ends = u, du / grid.width, v[:-2], 2 * dv[:-2], v[-2:]
+        self.u = u
+        self.du = du / grid.width
+        self.v = v[:-2]
+        self.dv = 2 * dv[:-2]
+        self.ends = v[-2:]
         u, du, v, dv = self.u, self.du, self.v, self.dv
 
         def form(weight: Floats, power: int, left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> Floats:
@@ -127,7 +133,8 @@ class _Polynomials:
         for power, weight in enumerate((grid.lean, grid.spread)):
             cross = form(weight, power, (du, v), (u, dv))
             energy -= cross + cross.T
-        mass, first = form(grid.length, 0, (u, v), (u, v)), int(self.even)  # the constant has no energy
+        mass = form(grid.length, 0, (u, v), (u, v))
+        first = int(self.even)  # the constant has no energy
         self.combine = np.zeros((len(mass), len(mass) - first))
         self.combine[first:] = solve_triangular(cholesky(energy[first:, first:]), np.eye(len(mass) - first))
         if self.even:
@@ -198,7 +205,8 @@ def _corner_functions(grid: _Grid, parity: int, poles: int) -> tuple[Floats, Flo
     They are functions of E = exp(±π(z − corner)/2w), which dies away along a long neck. The poles lie on the ray that
     bisects the angle outside each corner, and y → −y takes E to minus its conjugate.
     """
-    w, sign = grid.width, (-1) ** parity
+    w = grid.width
+    sign = (-1) ** parity
     distances = 1.5 * np.exp(-_CROWDING * (math.sqrt(poles) - np.sqrt(np.arange(1, poles + 1))))
     orders = np.arange(2 - parity, 2 * _POWERS + 1, 2)
     values, slopes = [], []

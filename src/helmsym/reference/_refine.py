@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import count
 
 from helmsym._errors import InputError
-from helmsym.reference._ewald import Context, Number, points_within, reciprocal_basis
+from helmsym.reference._ewald import Context, MpNumber, points_within, reciprocal_basis
 from helmsym.reference._search import locate
-from helmsym.reference._system import Discretisation, Problem, Sample, System, plane, real
+from helmsym.reference._system import CountSample, Discretisation, ExactProblem, TruncatedSystem, plane, real
 
 MOST_TRUNCATION = 200
 MOST_MODES = 80
@@ -16,7 +16,7 @@ _MOST_LEVEL = 9
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelChoice:
     """What to solve. None means converged; 0 modes is the point aperture."""
 
     truncation: int | None
@@ -24,7 +24,7 @@ class Model:
     printed: bool
 
 
-def converged_root(ctx: Context, problem: Problem, model: Model, band: int, digits: int) -> Number:
+def converged_root(ctx: Context, problem: ExactProblem, model: ModelChoice, band: int, digits: int) -> MpNumber:
     """A root that two stages agree on to `digits` digits, the second being finer in every way than the first."""
     guess = _empty_lattice(ctx, problem, band)
     b = float(guess * real(ctx, problem.radius))
@@ -63,7 +63,7 @@ def _check_sizes(truncation: float, modes: float, digits: int) -> None:
         )
 
 
-def _empty_lattice(ctx: Context, problem: Problem, band: int) -> Number:
+def _empty_lattice(ctx: Context, problem: ExactProblem, band: int) -> MpNumber:
     """The band of the lattice without cylinders, as a first guess."""
     first, second = dual = reciprocal_basis(ctx, (plane(ctx, problem.basis[0]), plane(ctx, problem.basis[1])))
     bloch = plane(ctx, problem.bloch)
@@ -71,7 +71,7 @@ def _empty_lattice(ctx: Context, problem: Problem, band: int) -> Number:
     return sorted(abs(bloch + m * first + n * second) for m, n in near)[band - 1]
 
 
-def _sizes(problem: Problem, model: Model, b: float, digits: int) -> tuple[int, int]:
+def _sizes(problem: ExactProblem, model: ModelChoice, b: float, digits: int) -> tuple[int, int]:
     """The truncation and modes to start from. Both errors fall geometrically, at rates set by the neighbours."""
     truncation, modes = model.truncation, model.modes
     shortest = min(math.hypot(*vector) for vector in problem.basis)
@@ -86,33 +86,33 @@ def _sizes(problem: Problem, model: Model, b: float, digits: int) -> tuple[int, 
     return truncation, modes
 
 
-def _first_level(problem: Problem, digits: int) -> int:
+def _first_level(problem: ExactProblem, digits: int) -> int:
     """How finely to resolve a thick wall at first. A wide neck has sharp corners, and converges later."""
     return max(1 + (digits > 5), digits - 6 + int(5 * max(0.0, float(problem.half_angle) - 0.6)))
 
 
 def _solve(
     ctx: Context,
-    problem: Problem,
+    problem: ExactProblem,
     sizes: Discretisation,
     band: int,
-    guess: Number,
+    guess: MpNumber,
     width: float,
     digits: int,
     guard: int,
     stage: int = 0,
-) -> Number:
+) -> MpNumber:
     """The root of one finite system. Each later `stage` has more guard digits."""
     # A root on a pole of the matrix, as at a degenerate light line, costs as many digits as it is found to.
     ctx.dps = (2 + stage // 2) * digits + guard + 4 * stage
     tolerance = ctx.mpf(10) ** -digits
-    systems: list[tuple[Number, System]] = []
+    systems: list[tuple[MpNumber, TruncatedSystem]] = []
 
-    def sample(k: Number) -> Sample:
+    def sample(k: MpNumber) -> CountSample:
         if not systems or k > systems[-1][0]:
             ceiling = k * (1.05 + 2 * width)
             accuracy = digits + 1 + (2 << stage)
-            systems.append((ceiling, System(ctx, problem, sizes, ceiling, accuracy)))
+            systems.append((ceiling, TruncatedSystem(ctx, problem, sizes, ceiling, accuracy)))
         try:
             return systems[-1][1].sample(k)
         except ZeroDivisionError:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 
-from helmsym.reference._ewald import Number
-from helmsym.reference._system import Sample
+from helmsym.reference._ewald import MpNumber
+from helmsym.reference._system import CountSample
 
 
-def locate(sample: Callable[[Number], Sample], band: int, guess: Number, width: Number, tolerance: Number) -> Number:
+def locate(
+    sample: Callable[[MpNumber], CountSample], band: int, guess: MpNumber, width: MpNumber, tolerance: MpNumber
+) -> MpNumber:
     """Where the count reaches `band`, to a relative `tolerance`. `width` is the likely relative error of `guess`."""
 
-    def secant(first: Sample, second: Sample, multiplicity: int) -> Number:
+    def secant(first: CountSample, second: CountSample, multiplicity: int) -> MpNumber:
         ratio = (first.size / second.size) ** (second.k**0 / multiplicity)
         ratio *= 1 if (first.count >= band) == (second.count >= band) else -1
         return second.k + (second.k - first.k) / (ratio - 1) if ratio != 1 else second.k

@@ -1,6 +1,6 @@
 """The full system at one truncation: how many bands lie below k, and a determinant that vanishes on them.
 
-Eliminating the g_n from eq:dispeqsystemgn leaves the Hermitian matrix
+Eliminating the g_n from the paper's system (27) leaves the Hermitian matrix
 
     T_nm = J_n′ Y_n′ δ_nm + J_n′ (−1)^(m+n) S_(m−n) exp(−i(m−n)θ₀) J_m′,        |n|, |m| ≤ L,
 
@@ -17,16 +17,16 @@ from fractions import Fraction
 
 from helmsym.reference._aperture import Aperture, neck_constant
 from helmsym.reference._cylinder import Circle
-from helmsym.reference._ewald import Context, EwaldTable, Number
+from helmsym.reference._ewald import Context, EwaldTable, MpNumber
 from helmsym.reference._inertia import Triangle, inertia
-from helmsym.reference._thick import Thick
-from helmsym.reference._walls import Shell, Solid, Wall
+from helmsym.reference._thick import ThickWall
+from helmsym.reference._walls import NecklessWall, SolidWall, WallModel
 
 Vector = tuple[Fraction, Fraction]
 
 
 @dataclass(frozen=True)
-class Problem:
+class ExactProblem:
     """A cell of period 1 and a Bloch vector, as exact numbers."""
 
     radius: Fraction
@@ -48,39 +48,44 @@ class Discretisation:
 
 
 @dataclass(frozen=True)
-class Sample:
+class CountSample:
     """`count` bands lie below k. `size` is the modulus of a function without poles, whose zeros are the bands."""
 
-    k: Number
+    k: MpNumber
     count: int
-    size: Number
+    size: MpNumber
 
 
-def real(ctx: Context, value: Fraction) -> Number:
+def real(ctx: Context, value: Fraction) -> MpNumber:
     return ctx.mpf(value.numerator) / value.denominator
 
 
-def plane(ctx: Context, vector: Vector) -> Number:
+def plane(ctx: Context, vector: Vector) -> MpNumber:
     return ctx.mpc(real(ctx, vector[0]), real(ctx, vector[1]))
 
 
-def wall_of(ctx: Context, problem: Problem, sizes: Discretisation, largest_b: float, digits: int) -> Wall:
+def wall_of(ctx: Context, problem: ExactProblem, sizes: Discretisation, largest_b: float, digits: int) -> WallModel:
     if not problem.half_angle:
-        return Solid(sizes.truncation)
-    angle, thickness = real(ctx, problem.half_angle), 2 * problem.neck_aspect * problem.half_angle
+        return SolidWall(sizes.truncation)
+    angle = real(ctx, problem.half_angle)
+    thickness = 2 * problem.neck_aspect * problem.half_angle
     if sizes.modes and thickness:
-        return Thick(ctx, angle, real(ctx, thickness), sizes.modes, sizes.level, sizes.truncation, largest_b)
+        return ThickWall(ctx, angle, real(ctx, thickness), sizes.modes, sizes.level, sizes.truncation, largest_b)
     inner = real(ctx, 1 - thickness)
     point_log = ctx.log(ctx.sqrt(inner) / angle) - neck_constant(ctx, real(ctx, problem.neck_aspect))
     aperture = Aperture(ctx, angle, point_log, sizes.modes, sizes.truncation, largest_b, digits)
-    return Shell(ctx, aperture, inner, sizes.truncation, sizes.printed)
+    return NecklessWall(ctx, aperture, inner, sizes.truncation, sizes.printed)
 
 
-class System:
+class TruncatedSystem:
     """The system for k up to `ceiling`, with its infinite sums good to `digits` digits."""
 
-    def __init__(self, ctx: Context, problem: Problem, sizes: Discretisation, ceiling: Number, digits: int) -> None:
-        self.ctx, self.truncation, self.radius = ctx, sizes.truncation, real(ctx, problem.radius)
+    def __init__(
+        self, ctx: Context, problem: ExactProblem, sizes: Discretisation, ceiling: MpNumber, digits: int
+    ) -> None:
+        self.ctx = ctx
+        self.truncation = sizes.truncation
+        self.radius = real(ctx, problem.radius)
         with ctx.extradps(len(str(int(problem.orientation)))):
             turn = ctx.expj(-real(ctx, problem.orientation))  # the aperture now faces along x
         first, second, bloch = (plane(ctx, vector) * turn for vector in (*problem.basis, problem.bloch))
@@ -94,25 +99,27 @@ class System:
             for q in range(p % 2, p + 1, 2)  # the terms at ±n cancel if p + q is odd
         }
 
-    def sample(self, k: Number) -> Sample:
+    def sample(self, k: MpNumber) -> CountSample:
         """Count as N_free + neg(T) − neg(K) − N_disc(b) + the wall's own count, which holds while b is below L + 1."""
-        ctx, kept = self.ctx, range(self.truncation + 1)
+        ctx = self.ctx
+        kept = range(self.truncation + 1)
         outer = Circle(ctx, k * self.radius, self.wall.last)
         alone = self.wall.response(outer)
         matrix = self._multipoles(k, [outer.y_slopes[n] / outer.j_slopes[n] for n in kept])
         negative, size = inertia(ctx, matrix, self._border(outer.j_slopes), self._corner(alone.matrix, outer))
         count = sum(light < k * k for light in self.poles) + negative - self.wall.modes - outer.disc_modes()
         size *= alone.factor * outer.slope_product(self.truncation) * ctx.fprod(light - k * k for light in self.poles)
-        return Sample(k, count + alone.count, abs(size) / outer.x**2)
+        return CountSample(k, count + alone.count, abs(size) / outer.x**2)
 
     def _harmonics(self) -> list[tuple[int, bool]]:
         """The basis iⁿ cos nθ, iⁿ sin nθ, in which T is real, as (n, whether it is a sine)."""
         return [(0, False)] + [(n, sine) for n in range(1, self.truncation + 1) for sine in (False, True)]
 
-    def _multipoles(self, k: Number, diagonal: list[Number]) -> list[list[Number]]:
+    def _multipoles(self, k: MpNumber, diagonal: list[MpNumber]) -> list[list[MpNumber]]:
         """The lower triangle of 2 T_nm / (J_n′ J_m′)."""
         cosine, sine = self.table.sums(k)
-        harmonics, matrix = self._harmonics(), []
+        harmonics = self._harmonics()
+        matrix = []
         for index, (n, row_sine) in enumerate(harmonics):
             row = []
             for m, column_sine in harmonics[: index + 1]:
@@ -133,7 +140,7 @@ class System:
             for p, row in enumerate(alone)
         ]
 
-    def _border(self, j_slopes: list[Number]) -> list[list[Number]]:
+    def _border(self, j_slopes: list[MpNumber]) -> list[list[MpNumber]]:
         """The rows of V, scaled as T is. Even modes couple to cosines, and odd modes to sines."""
         ctx = self.ctx
         weights = [(1, ctx.j, -1, -ctx.j)[n % 4] / j_slopes[n] for n in range(self.truncation + 1)]

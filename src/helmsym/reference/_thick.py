@@ -19,47 +19,59 @@ import numpy as np
 
 from helmsym._types import Floats
 from helmsym.reference._cylinder import Circle, bessel_j, large_order_series
-from helmsym.reference._ewald import Context, Number
+from helmsym.reference._ewald import Context, MpNumber
 from helmsym.reference._inertia import eliminate
-from helmsym.reference._mouth import POWERS, Mouth
-from helmsym.reference._neck import NeckModes, Sizes, neck_modes
-from helmsym.reference._walls import Response
+from helmsym.reference._mouth import POWERS, MouthModes
+from helmsym.reference._neck import NeumannModes, RitzSizes, neck_modes
+from helmsym.reference._walls import WallResponse
 
 _THINNEST = 1e-18  # in half-widths of the neck: a thinner wall differs from this one by less than rounding
 
 
 @lru_cache(maxsize=32)
-def _shape(width: float, thickness: float, level: int) -> tuple[Mouth, Mouth, list[NeckModes]]:
+def _shape(width: float, thickness: float, level: int) -> tuple[MouthModes, MouthModes, list[NeumannModes]]:
     """All that depends on the shape alone. Each level has about a tenth of the error of the one before, or less."""
-    sizes = Sizes(fluxes=max(20, 16 * level - 4), poles=4 + 4 * level, degree=4 + 4 * level, nodes=12 + 24 * level)
-    outer, inner = (Mouth(width / radius, sizes.fluxes) for radius in (1, 1 - thickness))
+    sizes = RitzSizes(fluxes=max(20, 16 * level - 4), poles=4 + 4 * level, degree=4 + 4 * level, nodes=12 + 24 * level)
+    outer, inner = (MouthModes(width / radius, sizes.fluxes) for radius in (1, 1 - thickness))
     return outer, inner, [neck_modes(width, thickness, parity, sizes) for parity in (0, 1)]
 
 
-class Thick:
+class ThickWall:
     """A wall of this `thickness`, with `modes` moments, for b up to `largest_b`."""
 
     def __init__(
-        self, ctx: Context, angle: Number, thickness: Number, modes: int, level: int, truncation: int, largest_b: float
+        self,
+        ctx: Context,
+        angle: MpNumber,
+        thickness: MpNumber,
+        modes: int,
+        level: int,
+        truncation: int,
+        largest_b: float,
     ) -> None:
-        self.ctx, self.inner, self.truncation = ctx, 1 - thickness, truncation
+        self.ctx = ctx
+        self.inner = 1 - thickness
+        self.truncation = truncation
         # Beyond `last`, the first term that the series in 1/n leaves out sums to less than 1e-11.
-        self.modes, self.last = modes, max(truncation, 30 + int(30 * largest_b))
+        self.modes = modes
+        self.last = max(truncation, 30 + int(30 * largest_b))
         self.coupling = [[1] + [0] * modes] + [bessel_j(ctx, n * angle, modes) for n in range(1, truncation + 1)]
         outer, inner, self.necks = _shape(math.sin(angle), float(max(thickness, _THINNEST * angle)), level)
         self.sides = [_Side(mouth, self.last) for mouth in (outer, inner)]
         # exp(−inθ) is the sum of ε_p (−i)^p J_p(n angle) T_p(θ/angle), where ε_p is 2 but for ε_0 = 1.
         self.moments = outer.moments(modes) * [[(2 if p else 1) * (-1) ** (p // 2)] for p in range(modes)]
 
-    def response(self, outer: Circle) -> Response:
-        ctx, b = self.ctx, outer.x
+    def response(self, outer: Circle) -> WallResponse:
+        ctx = self.ctx
+        b = outer.x
         cavity = Circle(ctx, b * self.inner, self.last)
         signs = (-1.0) ** np.arange(POWERS)
         series = [np.array(large_order_series(ctx, circle.x, POWERS), dtype=float) for circle in (outer, cavity)]
         outside = self.sides[0].matrix(-np.array(outer.y_ratios[1:], dtype=float), signs * series[0])
         inside = self.sides[1].matrix(np.array(cavity.j_ratios[1:], dtype=float), series[1])
         outside[0, 0] -= float(outer.y_ratios[0]) / 2
-        count, factor = cavity.disc_modes(), cavity.slope_product(self.truncation)
+        count = cavity.disc_modes()
+        factor = cavity.slope_product(self.truncation)
         matrix = [[ctx.zero] * (p + 1) for p in range(self.modes)]
         for parity, neck in enumerate(self.necks):
             own = slice(parity, None, 2)
@@ -71,14 +83,16 @@ class Thick:
             if parity == 0:
                 # The cavity and the neck each resist a net flux as 1/b², which may be out of a float's range.
                 # So the two net fluxes, and their sum that is moment 0, are counted in units of b.
-                net, unit = [0, len(near)], min(b, 1)
+                net = [0, len(near)]
+                unit = min(b, 1)
                 whole[net] *= float(unit)
                 whole[:, net] *= float(unit)
                 moments[1:, net] *= float(unit)
                 poles = float(unit**2 * cavity.j_ratios[0] / 2), -math.pi * float(unit / b) ** 2 / neck.area
                 whole[net, net] += poles
                 size[net] = size[net] * float(unit**2) + np.abs(poles)
-                count, factor = count + 1, factor * (b / unit) ** 2
+                count = count + 1
+                factor = factor * (b / unit) ** 2
             scale = size**-0.5
             eigenvalues, shapes = np.linalg.eigh(whole * np.outer(scale, scale))
             seen = (moments * scale) @ shapes
@@ -90,14 +104,15 @@ class Thick:
         for row in matrix:
             row[0] /= unit
         matrix[0][0] /= unit
-        return Response(matrix, count, factor)
+        return WallResponse(matrix, count, factor)
 
 
 class _Side:
     """½ Σ_(n≠0) V_nᴴ ρ_n V_n at one mouth, for any ρ_n that is a series in 1/n beyond the harmonic `last`."""
 
-    def __init__(self, mouth: Mouth, last: int) -> None:
-        self.sums, self.harmonics = mouth.sums, mouth.harmonics(last)
+    def __init__(self, mouth: MouthModes, last: int) -> None:
+        self.sums = mouth.sums
+        self.harmonics = mouth.harmonics(last)
         self.powers = np.arange(1.0, last + 1)[:, None] ** -np.arange(1, POWERS + 1)
 
     def matrix(self, terms: Floats, series: Floats) -> Floats:
@@ -106,7 +121,7 @@ class _Side:
         return np.asarray(np.tensordot(series, self.sums, 1) + self.harmonics.T @ rest)
 
 
-def _invert(ctx: Context, matrix: Floats) -> tuple[int, Number, list[list[Number]]]:
+def _invert(ctx: Context, matrix: Floats) -> tuple[int, MpNumber, list[list[MpNumber]]]:
     """The number of negative eigenvalues, the determinant and the inverse's lower triangle, with no more rounding."""
     size = len(matrix)
     rows = [[ctx.mpf(entry) for entry in row[: p + 1]] for p, row in enumerate(matrix.tolist())]

@@ -10,49 +10,58 @@ from typing import Protocol
 
 from helmsym.reference._aperture import Aperture
 from helmsym.reference._cylinder import Circle, large_order_series
-from helmsym.reference._ewald import Context, Number
+from helmsym.reference._ewald import Context, MpNumber
 from helmsym.reference._inertia import Triangle
 
 
 @dataclass(frozen=True)
-class Response:
+class WallResponse:
     """K⁰ at one k. The wall adds `count` to the count of bands, and `factor` clears its poles from the determinant."""
 
     matrix: Triangle
     count: int
-    factor: Number
+    factor: MpNumber
 
 
-class Wall(Protocol):
+class WallModel(Protocol):
     modes: int
     last: int  # the highest harmonic that `response` needs
-    coupling: list[list[Number]]  # V_np, without its factor (−i)^p
+    coupling: list[list[MpNumber]]  # V_np, without its factor (−i)^p
 
-    def response(self, outer: Circle) -> Response: ...
+    def response(self, outer: Circle) -> WallResponse: ...
 
 
-class Solid:
+class SolidWall:
     """No aperture."""
 
     def __init__(self, truncation: int) -> None:
-        self.modes, self.last = 0, truncation
-        self.coupling: list[list[Number]] = [[] for _ in range(truncation + 1)]
+        self.modes = 0
+        self.last = truncation
+        self.coupling: list[list[MpNumber]] = [[] for _ in range(truncation + 1)]
 
-    def response(self, outer: Circle) -> Response:
-        return Response([], 0, outer.x ** (self.last * (self.last + 1)))  # the powers of k that a cavity would clear
+    def response(self, outer: Circle) -> WallResponse:
+        return WallResponse(
+            [], 0, outer.x ** (self.last * (self.last + 1))
+        )  # the powers of k that a cavity would clear
 
 
-class Shell:
+class NecklessWall:
     """A point aperture in any wall, or a finite one in a thin wall: `aperture` says which. `inner` is a/b.
 
     The `printed` system cuts Σ g_q at the truncation, which puts −J_n/(b J_n′) in the place of C_n beyond it.
     """
 
-    def __init__(self, ctx: Context, aperture: Aperture, inner: Number, truncation: int, printed: bool) -> None:
-        self.ctx, self.aperture, self.inner, self.truncation, self.printed = ctx, aperture, inner, truncation, printed
-        self.modes, self.last, self.coupling = aperture.size, aperture.last, aperture.coupling
+    def __init__(self, ctx: Context, aperture: Aperture, inner: MpNumber, truncation: int, printed: bool) -> None:
+        self.ctx = ctx
+        self.aperture = aperture
+        self.inner = inner
+        self.truncation = truncation
+        self.printed = printed
+        self.modes = aperture.size
+        self.last = aperture.last
+        self.coupling = aperture.coupling
 
-    def response(self, outer: Circle) -> Response:
+    def response(self, outer: Circle) -> WallResponse:
         cavity = outer if self.inner == 1 else Circle(self.ctx, outer.x * self.inner, self.last)
         cut = self.truncation + 1 if self.printed else self.last + 1
         outside = outer.y_ratios[:cut] + [-ratio for ratio in outer.j_ratios[cut:]]
@@ -62,4 +71,6 @@ class Shell:
             (first + (second if self.printed or j % 2 else -second)) / 2
             for j, (first, second) in enumerate(zip(inner_series, outer_series, strict=True), start=1)
         ]
-        return Response(self.aperture.block(terms, series), cavity.disc_modes(), cavity.slope_product(self.truncation))
+        return WallResponse(
+            self.aperture.block(terms, series), cavity.disc_modes(), cavity.slope_product(self.truncation)
+        )

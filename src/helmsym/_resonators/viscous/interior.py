@@ -10,12 +10,12 @@ import numpy as np
 
 from helmsym._resonators.faces import OpenFace
 from helmsym._resonators.fourier import harmonic_sum
-from helmsym._resonators.layout import Layout
+from helmsym._resonators.layout import WallsAndSpaces
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
 from helmsym._resonators.scattering import t_matrices
 from helmsym._resonators.viscous.boundary_layers import BoundaryLayers
-from helmsym._resonators.viscous.octave import Face, MovedWall, Octave
+from helmsym._resonators.viscous.octave import MovedFace, MovedWall, Octave
 from helmsym._resonators.viscous.sizes import highest_order, neck_sizes, reach
 from helmsym._resonators.viscous.spaces import MovedSpace
 from helmsym._resonators.window import Window
@@ -25,7 +25,9 @@ from helmsym._types import Complexes, Numbers
 class MovedInterior:
     """The resonator for the octave of k that ends at the window's top."""
 
-    def __init__(self, layout: Layout, radius: float, layers: BoundaryLayers, window: Window, seen: Truncation) -> None:
+    def __init__(
+        self, layout: WallsAndSpaces, radius: float, layers: BoundaryLayers, window: Window, seen: Truncation
+    ) -> None:
         """The fillings in `layout` only set the sizes."""
         self.radius = radius
         self.layers = layers
@@ -48,7 +50,7 @@ class MovedInterior:
             self.highest = max(self.highest, on_outer, on_inner)
 
     def response(self, spaces: Sequence[Sequence[Ring]], k: Complexes) -> Complexes:
-        """The `Response`, with the fillings of these spaces, which are as in a `Layout`."""
+        """The `Response`, with the fillings of these spaces, which are as in a `WallsAndSpaces`."""
         matrices = np.zeros((len(k), self.size, self.size), complex)
         outer_faces = [wall.face(OUTER, k.real) for wall in self.walls]
         for place, wall in enumerate(self.walls):
@@ -63,7 +65,9 @@ class MovedInterior:
             return self._wrapped_response(matrices, outside, self.wrap_face, first_face, k)
         return self._bare_response(matrices, outside, first_face, k)
 
-    def _add_closed_space(self, matrices: Complexes, space: MovedSpace, around: Face, within: Face | None) -> None:
+    def _add_closed_space(
+        self, matrices: Complexes, space: MovedSpace, around: MovedFace, within: MovedFace | None
+    ) -> None:
         impedances = space.impedances(range(max(face.order_count for face in (around, within) if face)))
         matrices[:, around.rows, around.rows] += space.on_face(OUTER, around, impedances[OUTER, OUTER])
         if within:
@@ -71,7 +75,9 @@ class MovedInterior:
             shared = min(around.order_count, within.order_count)
             _join(matrices, around.rows, around.coefficients[:, :, :shared], impedances[OUTER, INNER, :shared], within)
 
-    def _bare_response(self, matrices: Complexes, outside: MovedSpace, face: Face | None, k: Complexes) -> Complexes:
+    def _bare_response(
+        self, matrices: Complexes, outside: MovedSpace, face: MovedFace | None, k: Complexes
+    ) -> Complexes:
         """The outermost circle is a wall's, and has moved."""
         coefficients = np.zeros((len(k), self.size, len(self.low), 2), complex)
         if face:
@@ -85,7 +91,7 @@ class MovedInterior:
         return np.asarray(moved * scales[:, :, None] * scales[:, None])
 
     def _wrapped_response(
-        self, matrices: Complexes, outside: MovedSpace, wrap_face: OpenFace, face: Face | None, k: Complexes
+        self, matrices: Complexes, outside: MovedSpace, wrap_face: OpenFace, face: MovedFace | None, k: Complexes
     ) -> Complexes:
         """The outermost circle is a filling's. Each order up to L has a flow of its own through it."""
         harmonics = wrap_face.coefficients(self.low)
@@ -98,13 +104,13 @@ class MovedInterior:
         coefficients[wrap_face.flows] = harmonics
         return t_matrices(self.radius, k, coefficients, matrices)
 
-    def _add_outside(self, matrices: Complexes, outside: MovedSpace, face: Face, low: Numbers) -> None:
+    def _add_outside(self, matrices: Complexes, outside: MovedSpace, face: MovedFace, low: Numbers) -> None:
         """The first wall's outer face has the impedances `low` up to L. Higher orders see any wrap, and beyond it."""
         high = outside.impedances(range(len(self.low), face.order_count))[INNER, INNER]
         matrices[:, face.rows, face.rows] += outside.on_face(INNER, face, np.concatenate([low, high]))
 
 
-def _join(matrices: Complexes, rows: slice, coefficients: Numbers, impedances: Numbers, within: Face) -> None:
+def _join(matrices: Complexes, rows: slice, coefficients: Numbers, impedances: Numbers, within: MovedFace) -> None:
     """Add K between a space's outer circle, whose flows have these rows and this V, and its inner face.
 
     A flux away from the centre leaves the space through one and enters it through the other, which gives the sign.

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from helmsym._resonators.layout import Layout
+from helmsym._resonators.layout import WallsAndSpaces
 from helmsym._resonators.rings import INNER
 from helmsym._resonators.viscous.shapes import half_side, half_width, ribs
 
@@ -24,11 +24,11 @@ class Narrowest(NamedTuple):
     part: str  # what that is
 
 
-def has_sharp_corners(layout: Layout) -> bool:
+def has_sharp_corners(layout: WallsAndSpaces) -> bool:
     return any(slit.wall and math.sin(slit.mouths[INNER].half_angle) > WIDEST_SQUARE for slit in layout.slits)
 
 
-def narrowest(layout: Layout, radius: float, clearance: float) -> Narrowest:
+def narrowest(layout: WallsAndSpaces, radius: float, clearance: float) -> Narrowest:
     """`clearance` is the space between neighbours."""
     wrap, *closed = layout.spaces
     sizes = [(math.inf, "")]

@@ -17,7 +17,7 @@ import numpy as np
 
 from helmsym._resonators.rings import INNER, OUTER
 from helmsym._resonators.viscous.profiles import Profiles, profiles
-from helmsym._resonators.viscous.shapes import MovedSlit, Shape, half_side, half_width
+from helmsym._resonators.viscous.shapes import MovedSlit, NeckShape, half_side, half_width
 from helmsym._types import Complexes, Floats, Numbers
 
 _NEAR = 3.2  # a resonance below this many times the highest k keeps a row of its own; others are smooth enough
@@ -65,7 +65,7 @@ def neck_matrices(moved: MovedSlit, sizes: NeckSizes) -> Complexes:
     return matrices
 
 
-def _factors(moved: MovedSlit, shape: Shape, along: Profiles, across: Profiles) -> tuple[Floats, Complexes]:
+def _factors(moved: MovedSlit, shape: NeckShape, along: Profiles, across: Profiles) -> tuple[Floats, Complexes]:
     """S between the functions f_i(ξ) g_j(η). Each term is an integral along, [i, i′], times one across, [k, j, j′]."""
     w, H, drift, taper = shape
     z = moved.k[:, None] ** 2
@@ -106,7 +106,7 @@ def _sum_of_products(lengthwise: Floats, crosswise: Complexes) -> Complexes:
     return products.transpose(2, 0, 3, 1, 4).reshape(-1, size, size)
 
 
-def _resonant_functions(shape: Shape, sizes: NeckSizes, highest: float) -> Numbers:
+def _resonant_functions(shape: NeckShape, sizes: NeckSizes, highest: float) -> Numbers:
     """[i, j]: which products are near a mode below _NEAR·highest, as judged from a rectangle that is as large."""
     half_length = np.abs(shape.half_length).max()
     half_arc = np.abs(shape.moved_width * np.sqrt(1 + shape.drift**2)).mean(axis=1).max()

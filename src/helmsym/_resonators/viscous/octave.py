@@ -35,7 +35,7 @@ class Octave(NamedTuple):
         return np.tensordot(basis, at_nodes, 1)
 
 
-class Face(NamedTuple):
+class MovedFace(NamedTuple):
     """One face of a wall at some wavenumbers."""
 
     rows: slice  # of K, for its flux modes
@@ -55,7 +55,8 @@ class MovedWall:
         self, sizes: dict[Slit, NeckSizes], octave: Octave, start: int, highest: Sequence[int], demand: float
     ) -> None:
         """Its rows begin at `start`. V is found up to each face's `highest` order. `demand` is as in `far_sums`."""
-        slits, modes = tuple(sizes), tuple(each.modes for each in sizes.values())
+        slits = tuple(sizes)
+        modes = tuple(each.modes for each in sizes.values())
         self._slits = slits
         self._octave = octave
         self._static = [_static_energy(slits, modes, octave, face) for face in (OUTER, INNER)]
@@ -84,11 +85,11 @@ class MovedWall:
             for row, room in zip(net_rows, rooms, strict=True):
                 matrices[:, row, row] += math.pi * (impedance / 2 + layers.cramped_impedance(k, width, room))
 
-    def face(self, face: int, k: Floats) -> Face:
+    def face(self, face: int, k: Floats) -> MovedFace:
         at_nodes, far = self._series[face]
         coefficients = self._octave.interpolated(at_nodes, k)
         static = self._octave.interpolated(self._static[face], k)
-        return Face(self._face_rows[face], coefficients, static, far)
+        return MovedFace(self._face_rows[face], coefficients, static, far)
 
 
 def _edge_strength(slit: Slit, wall: Sequence[Slit]) -> float:

@@ -17,7 +17,7 @@ from helmsym._types import Floats
 _KERNEL_POINTS = 240  # log[(ψ − ψ′)/(σ − σ′)] is singular where both are at one corner
 
 
-class Points(NamedTuple):
+class StretchedRule(NamedTuple):
     """Gauss's rule in σ."""
 
     places: Floats  # η
@@ -28,7 +28,7 @@ class Points(NamedTuple):
 class Profiles(NamedTuple):
     """Ritz functions for a pressure, with the parity of j. While j is small, each is nearly a multiple of a cosine."""
 
-    points: Points
+    points: StretchedRule
     values: Floats  # [point, j]
     slopes: Floats  # by η
     ends: Floats  # [η = 1 or η = −1, j]
@@ -39,10 +39,10 @@ def _stretch(sigma: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def points(count: int, modes: int) -> Points:
+def points(count: int, modes: int) -> StretchedRule:
     sigma, weights = gauss_rule(count)
     lengths = 15 / 8 * (1 - sigma**2) ** 2 * weights
-    return Points(_stretch(sigma), lengths, legendre.legvander(sigma, modes - 1).T * weights / 2)
+    return StretchedRule(_stretch(sigma), lengths, legendre.legvander(sigma, modes - 1).T * weights / 2)
 
 
 @lru_cache(maxsize=64)

@@ -46,7 +46,8 @@ class Viscothermal(Dispersive):
             for octave in np.unique(octaves).tolist():
                 interior = interior_for(octave)
                 entries = (interior.size + multipoles) * (interior.size + interior.highest)
-                members, step = np.flatnonzero(octaves == octave), max(1, _ENTRIES // entries)
+                members = np.flatnonzero(octaves == octave)
+                step = max(1, _ENTRIES // entries)
                 for part in np.split(members, range(step, len(members), step)):
                     matrices[part] = interior.response(self.fillings.at(k[part].real).spaces, k[part])
             return matrices

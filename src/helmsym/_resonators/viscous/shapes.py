@@ -21,7 +21,7 @@ _SHORTEST = 1e-7 * (1 + 1j)
 _TOWARDS_FLUID = {OUTER: 1, INNER: -1}  # from each face of a wall, along the radius
 
 
-class Shape(NamedTuple):
+class NeckShape(NamedTuple):
     """A neck, over [k, point η]."""
 
     moved_width: Complexes  # w′, with an axis of length 1 for the points
@@ -45,14 +45,14 @@ class MovedSlit(NamedTuple):
     rooms: Sequence[float]  # of its OUTER and its INNER face
     k: Floats
 
-    def shape(self, eta: Floats) -> Shape:
+    def shape(self, eta: Floats) -> NeckShape:
         """A thick wall's neck has parallel sides. A thin wall ends at right angles, so its sides are radial."""
         width = self.layers.moved_width(self.k, half_width(self.slit))[:, None]
         y = width * eta
         length = self._length()
         if self.slit.neck is None:  # so short a neck may be unrolled into a rectangle
             flat = np.zeros_like(y)
-            return Shape(width, flat + length / 2, flat, flat)
+            return NeckShape(width, flat + length / 2, flat, flat)
 
         outer_radius = self._radius(OUTER)
         inner_radius = outer_radius - length
@@ -61,7 +61,7 @@ class MovedSlit(NamedTuple):
         half_length = length * (outer_radius + inner_radius) / (2 * (outer_x + inner_x))
         drift = -y * (1 / outer_x + 1 / inner_x) / 2
         taper = y * half_length / (outer_x * inner_x)
-        return Shape(width, half_length, drift, taper)
+        return NeckShape(width, half_length, drift, taper)
 
     def arc(self, face: int, eta: Floats) -> Arc:
         """The mouth as the space on this face sees it. Where there is little room, it has hardly moved."""

@@ -2,7 +2,7 @@
 
 import math
 
-from helmsym._resonators.layout import Layout, Setting, Slit
+from helmsym._resonators.layout import Setting, Slit, WallsAndSpaces
 from helmsym._resonators.rings import INNER, OUTER
 from helmsym._resonators.spaces import face_gap, optical_radius
 from helmsym._resonators.viscous.neck import NeckSizes
@@ -38,7 +38,7 @@ def is_fitted(slit: Slit, setting: Setting, window: Window) -> bool:
     return setting.crowded_modes(window.error) <= _MOST_FITTED_MODES and phase_across <= 3 and not is_wide
 
 
-def highest_order(layout: Layout, wall: int, face: int, radius: float, window: Window, least: int) -> int:
+def highest_order(layout: WallsAndSpaces, wall: int, face: int, radius: float, window: Window, least: int) -> int:
     """The order up to which a face's impedances are found at each k. Few different ones occur, for the caches.
 
     Each face has its own, since V grows with the order at a complex angle, and no more should be summed than need be.
@@ -47,12 +47,12 @@ def highest_order(layout: Layout, wall: int, face: int, radius: float, window: W
     return 16 * math.ceil(max(exact_order(reach(layout, radius), window), coupled, least) / 16)
 
 
-def reach(layout: Layout, radius: float) -> float:
+def reach(layout: WallsAndSpaces, radius: float) -> float:
     """The greatest product of a radius and the refractive index there."""
     return max(radius, optical_radius(tuple(layout.rings))) if any(layout.rings) else radius
 
 
-def _gap(layout: Layout, wall: int, face: int) -> float:
+def _gap(layout: WallsAndSpaces, wall: int, face: int) -> float:
     space = wall if face == OUTER else wall + 1
     has_two_faces = 0 < space < len(layout.walls)
     return face_gap(layout.beside(wall)[face], layout.spaces[space], has_two_faces)

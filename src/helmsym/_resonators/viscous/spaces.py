@@ -14,7 +14,7 @@ import numpy as np
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._resonators.rings import INNER, OUTER, Ring, impedance_of
 from helmsym._resonators.viscous.boundary_layers import BoundaryLayers
-from helmsym._resonators.viscous.octave import Face
+from helmsym._resonators.viscous.octave import MovedFace
 from helmsym._types import Complexes, Numbers
 
 
@@ -27,12 +27,14 @@ class MovedSpace:
         self.rings = list(rings)
         self.admittances = np.zeros((2, len(k)), complex)  # Y[circle, k]
         if is_closed:
-            ring, room = rings[0], layers.room(rings[0])
+            ring = rings[0]
+            room = layers.room(rings[0])
             outer: Any = ring.outer - layers.move(k.real, room)
             self.rings[0] = ring._replace(outer=outer)
             self.admittances[OUTER] = layers.circle_admittance(k.real, ring.outer, -1, room) / ring.modulus
         if rings[-1].inner:
-            ring, room = rings[-1], layers.room(rings[-1])
+            ring = rings[-1]
+            room = layers.room(rings[-1])
             inner: Any = ring.inner + layers.move(k.real, room)
             self.rings[-1] = self.rings[-1]._replace(inner=inner)
             self.admittances[INNER] = layers.circle_admittance(k.real, ring.inner, +1, room) / ring.modulus
@@ -51,7 +53,7 @@ class MovedSpace:
             impedances[:, :, 0] /= 2
         return impedances
 
-    def on_face(self, circle: int, face: Face, impedances: Numbers) -> Complexes:
+    def on_face(self, circle: int, face: MovedFace, impedances: Numbers) -> Complexes:
         """K[k, mode, mode] = Σ_n V_n Z_n V_nᵀ within a face, from Z[n, k] up to the highest order of its V, at least.
 
         The static part ρ/n of Z_n is summed whole, and what is left of the higher orders is in `face.far`.
