@@ -11,7 +11,7 @@ from helmsym._geometry.barriers import ONE_ROW
 from helmsym._types import Numbers
 
 _LOSS = 1e-9  # the imaginary part given to k: far above rounding, and far below the width of a band
-_PIVOT = 1.3 + 0.9j  # any number that is unlikely to be a Bloch factor
+_SHIFT = 1.3 + 0.9j  # any number that is unlikely to be a Bloch factor
 _ROUNDING = 1e-7  # of a phase from row to row, where two Bloch factors meet at a band's edge
 _LOSSY_ROUNDING = 1e-12  # losses keep the factors apart, and a slow decay may be real
 
@@ -38,10 +38,14 @@ def slowest_wavenumbers(plan: RowPlan, waves: IncidentWaves, lossless: bool) -> 
 def _bloch_factors(slab: Slab) -> Numbers:
     """Every λ for which the waves on the right of a row can be λ times those on its left.
 
-    The pencil has many factors near 0 and ∞, so it is solved for 1/(λ − a pivot), which is bounded.
+    With a and b the waves on its left that go right and left, the pencil is
+
+        forward a = λ (a − right b),        b − left a = λ backward b.
+
+    It has many factors near 0 and ∞, so it is solved by shift and invert, for 1/(λ − shift), which is bounded.
     """
     one = np.broadcast_to(np.eye(slab.left.shape[1]), slab.left.shape)
     before = np.block([[slab.forward, 0 * one], [-slab.left, one]])
     after = np.block([[one, -slab.right], [0 * one, slab.backward]])
-    inverses = np.linalg.eigvals(np.linalg.solve(before - _PIVOT * after, after))
-    return np.asarray(_PIVOT + 1 / np.where(abs(inverses) < 1e-30, 1e-30, inverses))
+    inverses = np.linalg.eigvals(np.linalg.solve(before - _SHIFT * after, after))
+    return np.asarray(_SHIFT + 1 / np.where(abs(inverses) < 1e-30, 1e-30, inverses))

@@ -18,7 +18,7 @@ from helmsym._geometry.barriers import EqualRows, Stack
 from helmsym._geometry.rows import Rows
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.response import finenesses, multipole_order, responder
-from helmsym._resonators.sizes import MOST_ORDER, overflowing_order
+from helmsym._resonators.sizes import MOST_ORDER, overflowing_order, steps_needed
 from helmsym._types import Numbers
 
 MOST_REACH = 200
@@ -180,6 +180,5 @@ def _change(before: Numbers, after: Numbers) -> float:
 
 
 def _raised(size: int, larger: int, most: int, excess: float) -> int:
-    """A size whose step to `larger` changes the result by `excess` times what is allowed. Each step gains a digit."""
-    steps = min(math.ceil(math.log10(2 * excess)), 3) if 2 * excess > 1 else 0
-    return min(size + steps * (larger - size), most)
+    """A size whose step to `larger` changes the result by `excess` times what is allowed, raised."""
+    return min(size + steps_needed(excess) * (larger - size), most)

@@ -27,10 +27,15 @@ class Ports(NamedTuple):
 
 
 def join(first: Slab, second: Slab) -> Slab:
-    """Redheffer's star product: `first` on the left of `second`."""
-    echoes = np.eye(first.left.shape[1]) - first.right @ second.left
+    """Redheffer's star product: `first` on the left of `second`.
+
+    The waves w that go right between the two solve (1 − right₁ left₂) w = forward₁ w_left + right₁ backward₂ w_right.
+    """
+    multiple_reflections = np.eye(first.left.shape[1]) - first.right @ second.left
     entering = np.concatenate([first.forward, first.right @ second.backward], axis=2)
-    from_left, from_right = np.split(np.linalg.solve(echoes, entering), 2, axis=2)  # the waves between, going right
+    from_left, from_right = np.split(
+        np.linalg.solve(multiple_reflections, entering), 2, axis=2
+    )  # the waves between, going right
     forward = second.forward @ from_left
     backward = first.backward @ (second.backward + second.left @ from_right)
     left = first.left + first.backward @ (second.left @ from_left) * np.exp(2 * first.level)[:, None, None]
@@ -52,7 +57,11 @@ def repeat(slab: Slab, count: int) -> Slab:
 
 
 def powers(slab: Slab, ports: Ports) -> tuple[Floats, Floats]:
-    """The logarithm of the transmitted share of the incident power, and the reflected share."""
+    """The logarithm of the transmitted share of the incident power, and the reflected share.
+
+    Between a port and free space, a wave is reflected by ±(η − κ)/(η + κ), and its power amplitude passes by
+    2√(|η| Re κ)/|η + κ|. The slab is joined to that interface on its right, and then on its left.
+    """
     # Free space sends nothing back into a port that is matched to it, so most closed orders play no part.
     used = np.flatnonzero(((ports.normal.real > 0) | (ports.normal != ports.reference)).any(axis=0))
     normal, reference, incident = (part[:, used, None] for part in ports)

@@ -14,6 +14,7 @@ from helmsym._barrier.slabs import powers
 from helmsym._barrier.stack import RowPlan, stack_slab
 from helmsym._geometry.barriers import Stack
 from helmsym._geometry.rows import Rows
+from helmsym._resonators.batches import batches
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Countable
 from helmsym._resonators.window import window_top
@@ -75,7 +76,7 @@ def shares(barrier: Barrier, k: Floats, advance: Callable[[int], None]) -> tuple
     solved = np.maximum(own, max(_STATIC, barrier.lowest_k))
     even = _is_mirror_symmetric(barrier)
     logarithm, reflected = np.full((2, len(k)), math.nan)
-    for plan, part, waves in _batches(barrier, solved):
+    for plan, part, waves in _planned_waves(barrier, solved):
         # About the κ at which a row begins to reflect most of a wave.
         floor = np.minimum(solved[part] * plan.row.split.radius, 1.0) ** 2 * least_decay(barrier.rows.pitch)
         logarithm[part], reflected[part] = powers(*stack_slab(plan, barrier.stack, waves, floor, even))
@@ -99,12 +100,12 @@ def bloch_wavenumbers(barrier: Barrier, k: Floats) -> Numbers:
     (problem,) = barrier.problems
     solved = np.maximum(k * barrier.unit, max(_LINEAR, barrier.lowest_k))
     found = np.full(len(k), complex(math.nan, math.nan))
-    for plan, part, waves in _batches(barrier, solved):
+    for plan, part, waves in _planned_waves(barrier, solved):
         found[part] = slowest_wavenumbers(plan, waves, isinstance(problem.resonator, Countable))
     return np.asarray(found * (k / solved))
 
 
-def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, IncidentWaves]]:
+def _planned_waves(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, IncidentWaves]]:
     """The windows are fixed, so a frequency's result does not depend on the others. A NaN is never yielded."""
     tops = _window_tops(max(problem.resonator.optical_radius for problem in barrier.problems))
     windows = np.searchsorted(tops[:-1], k)
@@ -112,9 +113,8 @@ def _batches(barrier: Barrier, k: Floats) -> Iterator[tuple[RowPlan, Numbers, In
         plan, error = make_plan(barrier.problems, neighbours_in(barrier.stack), barrier.rows, tops[window])
         barrier.errors.add(error)
         members = np.flatnonzero((windows == window) & ~np.isnan(k))
-        step = max(1, _ENTRIES // plan.row.size**2)
-        for start in range(0, len(members), step):
-            part = members[start : start + step]
+        for batch in batches(len(members), _ENTRIES // plan.row.size**2):
+            part = members[batch]
             yield (
                 plan,
                 part,

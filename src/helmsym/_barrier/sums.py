@@ -70,6 +70,7 @@ def _addition_theorem(order: int) -> tuple[Numbers, Floats, Numbers]:
 
 
 def _direct_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
+    """The half that is over the row's points: Σ e^(iβ y_point) Σ_j (k²/4E²)ʲ table[point, j, l]."""
     places, table = _direct_table(split, x, y)
     ratio = waves.k_squared[:, None] / (4 * split.square)
     terms = np.exp(1j * waves.along[:, None] * places)[:, :, None] * (ratio ** np.arange(table.shape[1]))[:, None]
@@ -102,7 +103,14 @@ def _direct_table(split: EwaldSplit, x: float, y: float) -> tuple[Floats, Number
 
 
 def _reciprocal_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
-    """Each order's profile F obeys F″ − γ²F = a Gaussian, which gives its D_l = (b/2)ˡ/l! (∂x + q)ˡ F in turn."""
+    """The half of the sums that is over the diffraction orders.
+
+    Each order's profile F obeys F″ − γ²F = g, a Gaussian in x. With q = ±β_p b/2, its D_l = (q + (b/2) ∂x)ˡ F/l! obey
+
+        D_(l+2) = 2q D_(l+1)/(l + 2) + (b/2)² (g_l − k² D_l)/((l + 1)(l + 2)),
+
+    where the g_l are those derivatives of g, which follow from Hermite's recurrence.
+    """
     reach = math.ceil(split.square * split.spread * split.pitch / math.pi)
     orders = diffraction_orders(waves, split.pitch, reach)
     half = split.radius / 2

@@ -11,6 +11,7 @@ from scipy import special
 from helmsym._cluster.system import MultipleScattering, radiating_order
 from helmsym._cluster.tubes import ResponseBatch, Responses, Tubes
 from helmsym._cluster.waves import line_source, scattered_pressure
+from helmsym._resonators.batches import batches
 from helmsym._resonators.sizes import MOST_ORDER
 from helmsym._types import Complexes, Floats
 
@@ -72,12 +73,12 @@ def solutions(tubes: Tubes, k: Floats, question: Question) -> Iterator[Solution]
 
     A batch spans half an octave at most, since its responses are all prepared for its highest k.
     """
-    step = min(max(_BATCH_MATRICES // len(tubes.kinds), 1), _LONGEST_BATCH)
+    step = min(_BATCH_MATRICES // len(tubes.kinds), _LONGEST_BATCH)
     rate = _slowest_rate(tubes, question)
     half_octaves = np.floor(2 * np.log2(k))
     for nearby in np.split(k, np.flatnonzero(np.diff(half_octaves)) + 1):
-        for start in range(0, len(nearby), step):
-            wavenumbers = nearby[start : start + step]
+        for part in batches(len(nearby), step):
+            wavenumbers = nearby[part]
             batch = ResponseBatch(tubes, wavenumbers)
             for place, wavenumber in enumerate(wavenumbers.tolist()):
                 responses = partial(batch.responses, place)
@@ -94,7 +95,7 @@ def _settled(
 ) -> Solution:
     """First the tubes' own shapes are refined, at the lowest order, and then the order is raised.
 
-    `responses` takes an order and a fineness: how many steps finer than usual a doubtful slit is resolved.
+    `responses` takes an order and a fineness: how many steps finer than usual a slit is resolved.
     """
     source, receivers, tolerance, fixed_order = question
     lowest = min(radiating_order(k * tubes.optical_radii.max()), MOST_ORDER if fixed_order is None else fixed_order)

@@ -16,6 +16,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from helmsym._cluster.translation import Translation
 from helmsym._cluster.tubes import Responses, Tubes
 from helmsym._cluster.waves import incident_multipoles
+from helmsym._resonators.batches import batches
 from helmsym._types import Complexes
 
 MOST_UNKNOWNS = 9000  # of the factorised block, which then takes 1.3 GB
@@ -89,9 +90,9 @@ class MultipleScattering:
         tube_count = len(self._tubes.centres)
         size = 2 * responses.order + 1
         matrix = np.empty((tube_count, size, tube_count * size), complex)
-        step = max(1, _ENTRIES // matrix[0].size)
         for members, response in responses.matrices:
-            for part in np.split(members, range(step, len(members), step)):
+            for batch in batches(len(members), _ENTRIES // matrix[0].size):
+                part = members[batch]
                 turns = responses.turns[part]
                 turned = turns.conj()[:, :, None] * response * turns[:, None]
                 matrix[part] = -turned @ self._translation.rows(part, self._order)

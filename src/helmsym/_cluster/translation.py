@@ -77,10 +77,10 @@ class Translation:
         # The strongest entries have |m| + |n| = l, and their F and ratios sum to a binomial. The others are weaker by
         # about (k²b²/4l)^j/j!, which is small wherever G_l is negligible.
         strength = np.abs(plus) * (self._ratios[:, None] + self._ratios) ** l
-        is_felt = self._is_pair & (strength > self._negligible)
-        is_sparse = _SPARSE_COST * np.count_nonzero(is_felt) + _SPARSE_OVERHEAD < is_felt.size
+        is_kept = self._is_pair & (strength > self._negligible)
+        is_sparse = _SPARSE_COST * np.count_nonzero(is_kept) + _SPARSE_OVERHEAD < is_kept.size
         for step, waves in ((l, plus), (-l, minus)):
-            self._matrices[step] = sparse.csr_array(waves * is_felt) if is_sparse else waves * self._is_pair
+            self._matrices[step] = sparse.csr_array(waves * is_kept) if is_sparse else waves * self._is_pair
 
 
 def _dense(matrix: Any) -> Complexes:

@@ -77,13 +77,13 @@ class ResponseBatch:
     def __init__(self, tubes: Tubes, k: Floats) -> None:
         self._tubes = tubes
         self._k = k
-        self._doubts = [finenesses(kind.problem, k.max()) for kind in tubes.kinds]
+        self._finenesses = [finenesses(kind.problem, k.max()) for kind in tubes.kinds]
         self._matrices = cache(self._find_matrices)
 
     @property
     def finenesses(self) -> tuple[int, ...]:
-        """Those of a `Window` that should be tried after 0, since some kind's shape is in doubt."""
-        return max(self._doubts)
+        """Those of a `Window` that should be tried after 0, since some kind's shape needs refinement."""
+        return max(self._finenesses)
 
     def responses(self, place: int, order: int, fineness: int) -> Responses:
         """At the wavenumber in this place."""
@@ -93,7 +93,7 @@ class ResponseBatch:
 
     def _find_matrices(self, order: int, fineness: int) -> list[Complexes]:
         found = []
-        for (problem, respond, _), doubts in zip(self._tubes.kinds, self._doubts, strict=True):
+        for (problem, respond, _), finer in zip(self._tubes.kinds, self._finenesses, strict=True):
             lowest = problem.resonator.lowest_k / problem.unit
-            found.append(respond(np.maximum(self._k, lowest), order, fineness if doubts else 0))
+            found.append(respond(np.maximum(self._k, lowest), order, fineness if finer else 0))
         return found

@@ -6,6 +6,7 @@ from itertools import count, islice
 import numpy as np
 from scipy import special
 
+from helmsym._resonators.batches import batches
 from helmsym._types import Complexes, Floats
 
 _PAIRS = 2**14  # of points and tubes that are summed together: they stay in cache
@@ -54,9 +55,7 @@ def scattered_pressure(
     """The sum of all the tubes' outgoing multipoles, at points outside them."""
     order = outgoing.shape[1] // 2
     pressure = np.zeros(len(points), complex)
-    step = max(1, _PAIRS // len(centres))
-    for start in range(0, len(points), step):
-        part = slice(start, start + step)
+    for part in batches(len(points), _PAIRS // len(centres)):
         waves = outgoing_waves(k, radii, points[part, None] - centres)
         pressure[part] = next(waves)[0] @ outgoing[:, order]
         for n, (plus, minus) in enumerate(islice(waves, order), 1):

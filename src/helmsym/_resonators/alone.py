@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from helmsym._resonators.batches import batches
 from helmsym._resonators.bessel import bessel_scales, signed_scales
 from helmsym._resonators.problem import Problem
 from helmsym._resonators.resonator import Resonator, Truncation
@@ -29,9 +30,8 @@ def lone_t_matrices(problem: Problem, k: Complexes, order: int, tolerance: float
     for top in np.unique(tops[tops > 0]).tolist():
         members = np.flatnonzero(tops == top)
         truncation = _truncation(resonator, top, order)
-        step = max(1, _ENTRIES // (2 * truncation.order + 1) ** 2)
-        for start in range(0, len(members), step):
-            part = members[start : start + step]
+        for batch in batches(len(members), _ENTRIES // (2 * truncation.order + 1) ** 2):
+            part = members[batch]
             matrices[part], change = _settled(problem, top, truncation, own[part], order, tolerance)
             error = max(error, change)
     return matrices, error

@@ -105,6 +105,7 @@ def neck_logarithm(neck_aspect: float) -> float:
 
     from scipy.special import ellipe, ellipkm1  # slow to import, and thin walls do without
 
+    # Bisect in log q on h = [(1 + q²) K′ − 2E′] C/2, where 1/C = 2E − (1 − q²) K and the modulus is q.
     low, high = -30.0, 0.0
     for _ in range(60):
         log_q = (low + high) / 2

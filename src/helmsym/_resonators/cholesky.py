@@ -14,7 +14,7 @@ _MOST_RETRIES = 30
 
 
 def ridged_factor(energy: Floats, ridge: Floats) -> Floats:
-    """L, after adding `ridge` to the diagonal. The ridge is quadrupled until the factorisation succeeds."""
+    """L, regularised by adding `ridge` to the diagonal. The ridge is quadrupled until the factorisation succeeds."""
     for power in range(_MOST_RETRIES):
         with contextlib.suppress(np.linalg.LinAlgError):
             return np.asarray(np.linalg.cholesky(energy + np.diag(ridge * 4.0**power)), float)

@@ -44,7 +44,7 @@ class SlittedFace:
         )
 
     def coupled_order(self, demand: float, gap: float, error: float) -> int:
-        """The order past which a slit feels neither another slit nor another circle.
+        """The order past which a slit's coupling to other slits and other circles is below the error.
 
         What comes from other circles falls as e^(−n·gap). `demand` is the greatest x² over the error. Between two
         slits, the terms x² V V′/2n³ alternate in sign.

@@ -38,7 +38,7 @@ class TrialPoles(NamedTuple):
 class Flows(NamedTuple):
     """Flows of one parity. The first j of them span the responses to the first j outer moments.
 
-    They are orthonormal in π times the energy, with the penalty of `_springs` added.
+    They are orthonormal in π times the energy, with the square of `_flux_penalty` added.
     """
 
     poles: TrialPoles
@@ -165,15 +165,15 @@ def static_flows(
             # ∮ u ∂v/∂n is the energy only if v is harmonic, and x²/2 is not. With itself it gives 3/2 of the energy.
             half[1, 1] *= 2 / 3
             half[:, 1] = half[1]
-        trial_springs = _springs(neck, parity, loads)
+        trial_penalty = _flux_penalty(neck, parity, loads)
         trial_beside = mouth_pressures(neck, mouths, parity, trial_flux)
-        gram = half + half.T + mouth_energy(trial_flux, trial_beside, sizes) + np.outer(trial_springs, trial_springs)
+        gram = half + half.T + mouth_energy(trial_flux, trial_beside, sizes) + np.outer(trial_penalty, trial_penalty)
         mixtures = _driven(gram, loads.reshape(-1, len(gram)), keep_all=lossy_parts.any())
 
         flux = trial_flux @ mixtures
         beside = trial_beside @ mixtures
-        springs = trial_springs @ mixtures
-        energy = np.eye(len(springs)) - np.outer(springs, springs)
+        penalty = trial_penalty @ mixtures
+        energy = np.eye(len(penalty)) - np.outer(penalty, penalty)
         inside = (energy - mouth_energy(flux, beside, sizes)) / math.pi
         if lossy_parts.any():
             energy = energy + mouth_energy(flux, beside, lossy_parts)
@@ -182,14 +182,14 @@ def static_flows(
     return found
 
 
-def _springs(neck: Neck, parity: int, moments: Floats) -> Floats:
+def _flux_penalty(neck: Neck, parity: int, moments: Floats) -> Floats:
     """A penalty on the net flux out of the neck, whose square is added to the energy while the flows are chosen.
 
     Without it, a flow that ends in a very thin neck would cost almost nothing, and every flow would be of that kind.
     """
     stiffness = math.sqrt(neck.length + 1 / neck.length) * (parity == EVEN)
-    springs: Floats = stiffness * (moments[OUTER, 0] - moments[INNER, 0])
-    return springs
+    penalty: Floats = stiffness * (moments[OUTER, 0] - moments[INNER, 0])
+    return penalty
 
 
 def _driven(energy: Floats, loads: Floats, keep_all: bool) -> Floats:

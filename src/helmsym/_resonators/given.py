@@ -64,7 +64,7 @@ def _without_noise(matrix: Complexes) -> Complexes:
     """t, with 0 for any high orders that grow too fast, and a warning of those.
 
     For a scatterer inside its radius, t grows no faster than a rigid circle's πn. A rounding error in T, over s_n s_m,
-    grows far faster, and the neighbours would feel it as strongly as the scatterer.
+    grows far faster, and would couple to the neighbours as strongly as the scatterer does.
     """
     n = np.abs(np.arange(len(matrix)) - len(matrix) // 2)
     orders = np.maximum.outer(n, n)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helmsym._resonators.aperture import fourier_coefficients
+from helmsym._resonators.batches import batches
 from helmsym._resonators.bessel import DJ, scaled_bessel
 from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.flows import flux_moments, potentials, trial_functions
@@ -57,10 +58,10 @@ class InnerField:
         self.net_flux = interior.coefficients[0, 0, 0] * amplitudes[0]  # it vanishes with z, and this has no rounding
         near = [int(neck.passage.near.sum()) for neck in interior.necks]
         near += [len(space.near_modes()) for space in interior.spaces]
-        sizes = [interior.flow_count, len(interior.squeezes), *near]
-        self.flows, squeezes, *self.resonances = np.split(interior.unmixed(amplitudes), np.cumsum(sizes)[:-1])
-        # The mean pressure in each neck and space: that of their common compression, and that of the squeezes.
-        self.means = -self.net_flux / (z * interior.compliance) + squeezes @ interior.squeezes / math.pi
+        sizes = [interior.flow_count, len(interior.exchanges), *near]
+        self.flows, exchanges, *self.resonances = np.split(interior.unmixed(amplitudes), np.cumsum(sizes)[:-1])
+        # The mean pressure in each neck and space: that of their common compression, and that of the exchange modes.
+        self.means = -self.net_flux / (z * interior.compliance) + exchanges @ interior.exchanges / math.pi
         self.mouth_fluxes = [_mouth_fluxes(channel, self.flows[channel.flows]) for channel in interior.channels]
 
     def outer_flux(self) -> Complexes:
@@ -68,7 +69,7 @@ class InnerField:
         series = self._face_flux(self.interior.outside.faces[INNER], OUTER)
         series[0, 0] = self.net_flux / (2 * math.pi)
         if self.interior.is_wrapped and self.interior.channels:
-            series += self._leaking_flux(self.interior.spaces[0])
+            series += self._higher_wrap_flux(self.interior.spaces[0])
         return series
 
     def pressure(self, offsets: Complexes) -> Complexes:
@@ -92,7 +93,7 @@ class InnerField:
         own = [fluxes[side] for channel, fluxes in pairs if face.flows.start <= channel.flows.start < face.flows.stop]
         return np.asarray(np.sum(own, axis=0))
 
-    def _leaking_flux(self, wrap: ClosedSpace) -> Complexes:
+    def _higher_wrap_flux(self, wrap: ClosedSpace) -> Complexes:
         """The orders of the flux through a wrap's outer circle that have no flow of their own there."""
         open_face = wrap.faces[OUTER]
         assert isinstance(open_face, OpenFace)
@@ -120,16 +121,18 @@ class InnerField:
     def _low_orders(self, space: ClosedSpace, resonances: Complexes, offsets: Complexes) -> Complexes:
         """The orders that may resonate, as sums over the space's modes."""
         orders = space.resonant + 1
-        loads = np.zeros((2, *space.softness.shape), complex)  # [cosine or sine, n, mode]
+        loads = np.zeros((2, *space.inverse_squares.shape), complex)  # [cosine or sine, n, mode]
         for circle, face in space.faces.items():
             flux = flux_series(np.tensordot(self.flows[face.flows], space.coefficients[circle][:, :orders], 1))
             loads += flux[..., None] * space.modes.rims[circle]
-        amplitudes = loads / np.where(space.near, 1, 1 - self.z * space.softness)
+        amplitudes = loads / np.where(space.near, 1, 1 - self.z * space.inverse_squares)
         for (n, mode, sine), resonance in zip(space.near_modes(), resonances, strict=True):
-            amplitudes[sine, n, mode] = resonance / (math.pi * math.sqrt(space.softness[n, mode] * (1 if n else 2)))
+            amplitudes[sine, n, mode] = resonance / (
+                math.pi * math.sqrt(space.inverse_squares[n, mode] * (1 if n else 2))
+            )
 
         values = np.empty(len(offsets), complex)
-        for part in _chunks(len(offsets)):
+        for part in batches(len(offsets), _CHUNK):
             cosines, sines = space.modes.profiles(amplitudes, np.abs(offsets[part]) / space.rings[0].outer)
             angles = np.arange(orders)[:, None] * np.angle(offsets[part])
             values[part] = (cosines * np.cos(angles) + sines * np.sin(angles)).sum(axis=0)
@@ -162,9 +165,9 @@ class InnerField:
         solved = passage.solved
         assert neck is not None and solved is not None
         static = passage.loads @ self.flows[own]
-        amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.softness)
-        amplitudes[passage.near] = resonances / np.sqrt(passage.softness[passage.near])
-        added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].softness)])
+        amplitudes = static / np.where(passage.near, 1, 1 - self.z * passage.inverse_squares)
+        amplitudes[passage.near] = resonances / np.sqrt(passage.inverse_squares[passage.near])
+        added = np.split((amplitudes - static) / math.sqrt(math.pi), [len(solved.modes[EVEN].inverse_squares)])
         flows = np.split(self.flows[own], [len(solved.flows[EVEN].energy)])
         mixtures = []  # of `ritz_functions`, for each parity
         for parity, modes in enumerate(solved.modes):
@@ -175,7 +178,7 @@ class InnerField:
         along = offsets * cmath.rect(1 / slit.half_width, -slit.direction)
         outer_corner = 1 / math.tan(neck.half_angle) + 1j
         values = np.zeros(len(offsets), complex)
-        for part in _chunks(len(offsets)):
+        for part in batches(len(offsets), _CHUNK):
             from_corner = along[part].real + 1j * np.abs(along[part].imag) - outer_corner
             s, sigma = neck_coordinates(neck, from_corner)
             for parity, flow_potentials in enumerate(potentials(neck, solved.flows, from_corner)):
@@ -223,7 +226,3 @@ def _ring_pressure(
     singular = driven[SINGULAR, OUTER] * by_outer + driven[SINGULAR, INNER] * by_inner
     logarithmic = np.log(np.abs(offsets) / ring.inner) * summed(singular * waves.logarithm[:, 0], ring.outer, False)
     return np.asarray(summed(regular, ring.outer, False) + summed(singular, ring.inner, True) + logarithmic)
-
-
-def _chunks(size: int) -> list[slice]:
-    return [slice(start, start + _CHUNK) for start in range(0, size, _CHUNK)]

@@ -4,7 +4,7 @@ The unknowns are the amplitudes of the flows through every slit, and of the harm
 Each neck and each space answers them with a pressure, and their matrices add. The rows are, in order:
 
 - the flows, from the outermost wall in;
-- the squeezes, which are the poles at z = 0 (see `poles`);
+- the exchange modes, which are the poles at z = 0 (see `poles`);
 - the modes near the window, of each neck and then of each closed space.
 
 One pole is left to the caller: that of compressing all the fluid inside alike, which is −π V₀²/(z·compliance). Only
@@ -19,7 +19,7 @@ import numpy as np
 from helmsym._resonators.faces import Face, OpenFace, SlittedFace, block_diagonal
 from helmsym._resonators.layout import Slit, WallsAndSpaces
 from helmsym._resonators.passage import Passage, make_passage
-from helmsym._resonators.poles import PoleTerms, dynamic_factors, squeezes
+from helmsym._resonators.poles import PoleTerms, dynamic_factors, exchange_modes
 from helmsym._resonators.resonator import Truncation
 from helmsym._resonators.rings import INNER, OUTER, Ring
 from helmsym._resonators.spaces import ClosedSpace, Space, optical_radius
@@ -27,7 +27,7 @@ from helmsym._resonators.window import Window, resonant_order
 from helmsym._types import Integers, Numbers
 
 RESONANCE = -1  # the rank of a row that is never eliminated
-HIDDEN = 2**30  # and of one that always is
+ELIMINATED = 2**30  # and of one that always is
 
 
 class Channel(NamedTuple):
@@ -73,12 +73,12 @@ class Interior:
         self.necks = [channel for channel in self.channels if channel.passage.solved]
         compliances = [neck.slit.neck_area for neck in self.necks] + [space.compliance for space in self.spaces]
         self.compliance = sum(compliances)
-        self.squeezes = squeezes(compliances)
+        self.exchanges = exchange_modes(compliances)
         self._poles = self._gather_poles()
         self._dtype = np.result_type(self.compliance, *(ring.density for ring in layout.rings))  # complex with losses
 
         outermost = partitions[0].faces[OUTER].flows
-        self.ranks = np.full(self.flow_count + len(self._poles.squares), HIDDEN)
+        self.ranks = np.full(self.flow_count + len(self._poles.squares), ELIMINATED)
         self.ranks[outermost] = partitions[0].ranks
         self.ranks[self.flow_count :] = RESONANCE
         self.coefficients = np.zeros((len(self.ranks), most.order + 1, 2))
@@ -103,7 +103,7 @@ class Interior:
         matrices = np.zeros((len(z), size, size), np.result_type(z, self._dtype))
         matrices[:, flows, flows] = self._static
         for _, passage, own in self.necks:
-            factors = dynamic_factors(passage.softness, passage.near, z)
+            factors = dynamic_factors(passage.inverse_squares, passage.near, z)
             matrices[:, own, own] += (passage.loads.T * factors.T[:, None]) @ passage.loads
         for space in (self.outside, *self.spaces):
             space.add_to(matrices, z)
@@ -130,10 +130,10 @@ class Interior:
             net_fluxes[place, flows] = passage.moments[OUTER, 0] - passage.moments[INNER, 0]  # mode 0 has unit flux
             loads = np.zeros((np.count_nonzero(passage.near), self.flow_count))
             loads[:, flows] = passage.loads[passage.near]
-            resonances.append(PoleTerms.of_modes(passage.softness[passage.near], loads))
+            resonances.append(PoleTerms.of_modes(passage.inverse_squares[passage.near], loads))
         net_fluxes = np.vstack([net_fluxes, *(space.net_flux(self.flow_count) for space in self.spaces)])
         resonances += [space.poles(self.flow_count) for space in self.spaces]
-        every = [PoleTerms(np.zeros(len(self.squeezes)), self.squeezes @ net_fluxes), *resonances]
+        every = [PoleTerms(np.zeros(len(self.exchanges)), self.exchanges @ net_fluxes), *resonances]
         return PoleTerms(np.concatenate([part.squares for part in every]), np.vstack([part.columns for part in every]))
 
 

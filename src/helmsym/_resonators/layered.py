@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helmsym._errors import InputError
+from helmsym._resonators.batches import batches
 from helmsym._resonators.bessel import DJ, DY, J, Y, scaled_bessel
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._resonators.inner_field import InnerField, in_neck, in_ring
@@ -50,7 +51,7 @@ class Layered(Resonator):
         rank_limit = interior.rank_limit(truncation)
         at_nodes = reduced(interior, window.nodes, rank_limit, window.top)
         pole_weight = math.pi * interior.coefficients[0, 0, 0] ** 2 / interior.compliance
-        held = partial(_outside_impedances, interior.outside.resonant)
+        included = partial(_outside_impedances, interior.outside.resonant)
         # It takes tens of megabytes, and a cluster holds many responses. Only a complex k needs it again.
         interior_again = cache(partial(self._interior, window, truncation))
 
@@ -63,11 +64,10 @@ class Layered(Resonator):
                 matrices = np.tensordot(basis, at_nodes.matrices, 1)
                 coefficients = np.tensordot(basis, at_nodes.coefficients, 1)
             matrices[:, 0, 0] -= pole_weight / z
-            return t_matrices(self.radius, k, coefficients, matrices, held)
+            return t_matrices(self.radius, k, coefficients, matrices, included)
 
         def respond(k: Complexes) -> Complexes:
-            step = max(1, _ENTRIES // len(at_nodes.ranks) ** 2)
-            parts = [respond_at_once(k[start : start + step]) for start in range(0, len(k), step)]
+            parts = [respond_at_once(k[part]) for part in batches(len(k), _ENTRIES // len(at_nodes.ranks) ** 2)]
             return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
         return respond
@@ -105,13 +105,13 @@ class Layered(Resonator):
         aspects = [slit.neck_aspect for slit in self.layout.slits if slit.wall and not slit.neck]
         return sum(aspect / 2 * (3 - math.log(aspect)) for aspect in aspects)
 
-    def is_doubtful(self, window: Window) -> bool:
+    def needs_refinement(self, window: Window) -> bool:
         return not all(is_fitted(slit, setting, window) for slit, setting in self.layout.settings.items())
 
     def omission(self, mode: int, drive: float, across: float) -> float:
-        """The main flow through a neck also stirs the even modes a little, which the lattice would see."""
-        stirred = mode % 2 == 0 and any(slit.neck for slit in self.layout.walls[0])
-        return max(super().omission(mode, drive, across), stirred * drive * across**2 / mode**3)
+        """The main flow through a neck is also weakly coupled to the higher even modes, which act on the lattice."""
+        is_coupled = mode % 2 == 0 and any(slit.neck for slit in self.layout.walls[0])
+        return max(super().omission(mode, drive, across), is_coupled * drive * across**2 / mode**3)
 
 
 @dataclass(frozen=True)
@@ -159,10 +159,10 @@ class LosslessLayered(Layered, Countable):
         interior = self._interior(window, most)
         lowest, matrix = interior.matrices(np.array([window.nodes[0], z]))
         kept = window_ranks(interior, lowest, interior.rank_limit(most), window.top) < interior.rank_limit(used)
-        followers = schur_complement(matrix[None], kept)[1][0]
+        recovery = schur_complement(matrix[None], kept)[1][0]
         amplitudes = np.empty(len(kept), complex)
         amplitudes[kept] = rows
-        amplitudes[~kept] = followers @ rows
+        amplitudes[~kept] = recovery @ rows
         field = InnerField(interior, z, amplitudes)
         return ModeInside(field.outer_flux(), lambda offsets, _: field.pressure(offsets))
 

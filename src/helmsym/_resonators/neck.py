@@ -100,8 +100,9 @@ def mouth_points(neck: Neck, step: float, nearest: float) -> MouthPoints:
     radii = neck.radii[:, None]
     slope = np.tan(half / 2)
     along = np.tanh(tau)
-    rest = 2 / (1 + np.exp(2 * tau))
-    angles, behind = 2 * np.arctan(slope * along), 2 * np.arctan(slope * rest / (1 + slope * slope * along))
+    rest = 2 / (1 + np.exp(2 * tau))  # 1 − tanh τ, without cancellation
+    angles = 2 * np.arctan(slope * along)
+    behind = 2 * np.arctan(slope * rest / (1 + slope * slope * along))  # the half-angle less θ, likewise
     places = -2j * (radii * np.sin(behind / 2)) * np.exp(1j * (half - behind / 2))
     arcs = 2j * step * (radii * slope) * rest * (1 + along) / (1 + (slope * along) ** 2) * np.exp(1j * angles)
     arcs[:, -1] /= -math.expm1(-2 * step)  # the last point also stands for all that would follow it

@@ -22,7 +22,7 @@ class NeckModes(NamedTuple):
     They are made of polynomials of these `degrees` in s and σ, and of the flows' own potentials.
     """
 
-    softness: Floats  # 1/k² of each, with k in radians per half-width
+    inverse_squares: Floats  # 1/k² of each, with k in radians per half-width
     loads: Floats  # [mode, flow]: ∮ φ f over the mouths, with f the flux out of the neck
     degrees: tuple[int, int]
     shapes: Floats  # [function, mode]: the polynomials but for the constant, and then the flows
@@ -30,7 +30,7 @@ class NeckModes(NamedTuple):
 
 
 def neck_modes(neck: Neck, mouths: MouthPoints, flows: list[Flows], degrees: tuple[int, int]) -> list[NeckModes]:
-    """For each parity, the solutions of mass·φ = softness·energy·φ.
+    """For each parity, the solutions of mass·φ = μ·energy·φ, with μ = 1/k².
 
     Polynomials alone converge slowly, at an obtuse corner and at the curved ends of a long neck. The flows' potentials
     hold both of those, so what is left for the polynomials is nearly smooth.
@@ -62,9 +62,9 @@ def neck_modes(neck: Neck, mouths: MouthPoints, flows: list[Flows], degrees: tup
 
         ridge = np.concatenate([_RIDGE * np.diag(stiffness), _RIDGE + flows[parity].noise])  # flows have unit energy
         whiten = solve_lower(ridged_factor(energy, ridge), np.eye(len(energy)))
-        softness, vectors = np.linalg.eigh(whiten @ mass @ whiten.T)
+        inverse_squares, vectors = np.linalg.eigh(whiten @ mass @ whiten.T)
         shapes = whiten.T @ vectors
-        found.append(NeckModes(softness, shapes.T @ loads, degrees, shapes, means))
+        found.append(NeckModes(inverse_squares, shapes.T @ loads, degrees, shapes, means))
     return found
 
 

@@ -45,7 +45,7 @@ class Passage(NamedTuple):
     ranks: Integers  # of each flow: the first mode of `aperture` that it has on the outer mouth
     moments: Floats  # [mouth, p, flow]: its flux in the modes of `aperture`
     energy: Numbers  # [flow, flow]: the static K of the neck, and of a half-plane's worth of fluid on each side
-    softness: Floats  # of the neck's modes, as in `poles`
+    inverse_squares: Floats  # of the neck's modes, as in `poles`
     loads: Floats  # [mode, flow]: √π times those of `NeckModes`
     near: NDArray[np.bool_]  # which modes are near the window
     solved: SolvedNeck | None
@@ -65,9 +65,9 @@ def make_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) 
     moments[:, EVEN::2, : len(even.energy)] = even.moments
     moments[:, ODD::2, len(even.energy) :] = odd.moments
     energy = block_diagonal([even.energy, odd.energy])
-    softness = np.concatenate([modes.softness for modes in solved.modes]) * slit.half_width**2
+    inverse_squares = np.concatenate([modes.inverse_squares for modes in solved.modes]) * slit.half_width**2
     loads = math.sqrt(math.pi) * block_diagonal([modes.loads for modes in solved.modes])
-    return Passage(ranks, moments, energy, softness, loads, is_near(softness, window.top), solved)
+    return Passage(ranks, moments, energy, inverse_squares, loads, is_near(inverse_squares, window.top), solved)
 
 
 def _thin_passage(slit: Slit, setting: Setting, window: Window, most_modes: int) -> Passage:

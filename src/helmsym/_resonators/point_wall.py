@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from helmsym._resonators.aperture import neck_logarithm
 from helmsym._resonators.bessel import DJ, DY, J, Y, ratio_series, scaled_bessel
 from helmsym._resonators.fourier import FLUX_ORDER, flux_series
-from helmsym._resonators.fourier_bessel import disc_pressure
+from helmsym._resonators.fourier_bessel import disc_pressure, fourier_bessel
 from helmsym._resonators.resonator import Contents, Countable, ModeInside, Mouth, Response, TableMaker, Truncation
 from helmsym._resonators.scattering import t_matrices
 from helmsym._resonators.tables import DiscTerm, WallTables, bessel_table, both_signs, coupling_rows, exterior_discs
 from helmsym._resonators.window import Window, exact_order, resonant_order
-from helmsym._types import Complexes, Floats, Numbers
+from helmsym._types import Complexes, Floats, Integers, Numbers
 
 
 @dataclass(frozen=True)
@@ -135,6 +135,28 @@ class PointAperture(Countable):
 
     def holds_fluid(self, offsets: Complexes) -> NDArray[np.bool_]:
         return np.abs(offsets) < self.inner_radius
+
+    def is_uncoupled(self, squares: Floats, top: float, precision: float) -> NDArray[np.bool_]:
+        """The cavity's modes J_n(kr) sin nθ vanish at the aperture."""
+        return self._uncoupled_orders(squares, top, precision) > 0
+
+    def uncoupled_pressure(self, z: float, top: float, precision: float, offsets: Complexes) -> Complexes:
+        """Where J_n′(ka) = 0, the integral of (J_n(kr) sin nθ)² over the cavity is (π/2)(a² − n²/z) J_n(ka)²."""
+        a = self.inner_radius
+        n = int(self._uncoupled_orders(np.array([z]), top, precision)[0])
+        series = np.zeros((2, n + 1), complex)
+        series[1, n] = (math.pi / 2 * (a * a - n * n / z)) ** -0.5 / scaled_bessel(np.array([z * a * a]), n)[J, n, 0]
+        return fourier_bessel(series, z, a, offsets, False)
+
+    def _uncoupled_orders(self, squares: Floats, top: float, precision: float) -> Integers:
+        """The n ≥ 1 for which J_n′(ka) changes sign beside each z, or 0 if there is none."""
+        if not squares.size:
+            return np.zeros(squares.shape, np.int64)
+        order = resonant_order(self.radius, top)
+        sides = np.multiply.outer([1 - 10 * precision, 1 + 10 * precision], squares * self.inner_radius**2)
+        below, above = scaled_bessel(sides.ravel(), order)[DJ, 1:].reshape(order, 2, *squares.shape).swapaxes(0, 1)
+        crossed = below * above <= 0
+        return np.where(crossed.any(axis=0), crossed.argmax(axis=0) + 1, 0)
 
     @property
     def contents(self) -> Contents:

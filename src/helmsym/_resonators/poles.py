@@ -1,7 +1,7 @@
 """Keeping the poles of K out of its entries.
 
-A closed region with rigid ends has modes, and each adds load·loadᵀ/(1 − softness·z) to K, where softness is its 1/k².
-A mode near the window gets a row and a column of its own instead, with c = load/√softness beside K and z − k² on the
+A closed region with rigid ends has modes, and each adds load·loadᵀ/(1 − μz) to K, where μ is its 1/k².
+A mode near the window gets a row and a column of its own instead, with c = load/√μ beside K and z − k² on the
 diagonal. Eliminating that row would give the term back. All the entries are then smooth in z.
 """
 
@@ -23,33 +23,33 @@ class PoleTerms(NamedTuple):
     columns: Numbers  # [pole, flow]: c
 
     @classmethod
-    def of_modes(cls, softness: Numbers, loads: Numbers) -> Self:
-        return cls(1 / softness, loads / np.sqrt(softness)[:, None])
+    def of_modes(cls, inverse_squares: Numbers, loads: Numbers) -> Self:
+        return cls(1 / inverse_squares, loads / np.sqrt(inverse_squares)[:, None])
 
 
-def is_near(softness: Numbers, top: float) -> NDArray[np.bool_]:
+def is_near(inverse_squares: Numbers, top: float) -> NDArray[np.bool_]:
     """Which modes need a row of their own, in a window with this top."""
-    return np.asarray(np.abs(softness) * (NEAR * top) > 1)
+    return np.asarray(np.abs(inverse_squares) * (NEAR * top) > 1)
 
 
-def dynamic_factors(softness: Numbers, near: NDArray[np.bool_], z: Numbers) -> Numbers:
+def dynamic_factors(inverse_squares: Numbers, near: NDArray[np.bool_], z: Numbers) -> Numbers:
     """[…, z]: the factor of load·loadᵀ that each mode adds to K, beyond its static term.
 
     For a near mode it is −1, since that mode's own row holds the whole of its term.
     """
-    relative = np.where(near, 0, softness)[..., None] * z
+    relative = np.where(near, 0, inverse_squares)[..., None] * z
     return np.where(near[..., None], -1, relative / (1 - relative))
 
 
-def squeezes(compliances: Sequence[complex]) -> Numbers:
-    """S[squeeze, region], which splits the poles at z = 0 of regions with the compliances C = ∫ dA/B.
+def exchange_modes(compliances: Sequence[complex]) -> Numbers:
+    """S[exchange mode, region], which splits the poles at z = 0 of regions with the compliances C = ∫ dA/B.
 
     With g the net flux out of each region, those poles are −π Σ g²/(zC), and
 
         π Σ g²/C = π (Σ g)²/ΣC + Σ (S g)².
 
-    The first term compresses all the regions alike. Each *squeeze* compresses one at the expense of all the larger
-    ones. They are listed from the smallest region up; in that order a tiny neck spoils no other region's digits.
+    The first term compresses all the regions alike. Each *exchange mode* moves fluid between one region and all the
+    larger ones. They are listed from the smallest region up; in that order a tiny neck spoils no other's digits.
     """
     sizes = np.asarray(compliances)
     order = np.argsort(-np.abs(sizes), kind="stable")

@@ -27,7 +27,7 @@ from helmsym._resonators.viscous.resonator import with_boundary_layers
 # The solver for a real fluid takes many frequencies at once, and so is a hundred times as quick as `Dispersive`. It
 # therefore serves an ideal fluid too, at the tolerances that it can reach.
 _COARSE = 3.3e-7  # a `Problem`'s, for the user's 1e-5
-_INVISCID = Fluid(sound_speed=1.0, density=1.0, viscosity=0.0, prandtl=1.0, gamma=1.0)
+INVISCID = Fluid(sound_speed=1.0, density=1.0, viscosity=0.0, prandtl=1.0, gamma=1.0)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def _scatterer(cell: Cell, sound: Sound, clearance: float, tolerance: float) -> 
         return _ideal_resonator(cell, point_aperture=False, printed=False)
     fillings = _fillings(cell, sound)
     if tolerance >= _COARSE:
-        return with_boundary_layers(radius, fillings, _INVISCID, unit, math.inf)
+        return with_boundary_layers(radius, fillings, INVISCID, unit, math.inf)
     return Dispersive(radius, fillings.at(math.inf), fillings)
 
 

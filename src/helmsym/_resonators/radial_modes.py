@@ -36,7 +36,7 @@ class Element(NamedTuple):
 class RadialModes(NamedTuple):
     """Modes of unit energy, for an outer radius of 1. At order 0, a mode that is 0 stands in for the constant."""
 
-    softness: Numbers  # [n, mode]: 1/k²
+    inverse_squares: Numbers  # [n, mode]: 1/k²
     rims: Numbers  # [circle, n, mode]: R on the outer and on the inner circle
     static: Numbers  # [circle, circle, n]: Σ R R′ over the modes
     elements: list[Element]
@@ -74,10 +74,10 @@ def _unit_modes(rings: tuple[Ring, ...], highest: int) -> RadialModes:
     ends = np.repeat(_basis(elements, np.array([elements[-1].stop, elements[0].start]))[None], highest + 1, axis=0)
     ends = np.concatenate([ends[:1] @ without_mean, ends[1:]])
     static = ends @ np.linalg.solve(energies, ends.mT)
-    softness, shapes = _eigenmodes(energies, masses)
+    inverse_squares, shapes = _eigenmodes(energies, masses)
     rims = ends @ shapes
     shapes[0] = without_mean @ shapes[0]
-    return RadialModes(softness, rims.transpose(1, 0, 2), static.transpose(1, 2, 0), elements, shapes)
+    return RadialModes(inverse_squares, rims.transpose(1, 0, 2), static.transpose(1, 2, 0), elements, shapes)
 
 
 def _elements(ring: Ring, k: float, highest: int) -> list[Element]:
@@ -138,10 +138,10 @@ def _integrals(elements: Sequence[Element]) -> tuple[Numbers, Numbers, Numbers]:
 
 
 def _eigenmodes(energies: Numbers, masses: Numbers) -> tuple[Numbers, Numbers]:
-    """For each order, the solutions of mass·v = softness·energy·v, with vᵀ energy v = 1. Losses make them complex."""
+    """For each order, the solutions of mass·v = μ·energy·v, with vᵀ energy v = 1. Losses make them complex."""
     if np.iscomplexobj(energies) or np.iscomplexobj(masses):
-        softness, shapes = np.linalg.eig(np.linalg.solve(energies, masses))
-        return softness, shapes / np.sqrt((shapes * (energies @ shapes)).sum(axis=1, keepdims=True))
+        inverse_squares, shapes = np.linalg.eig(np.linalg.solve(energies, masses))
+        return inverse_squares, shapes / np.sqrt((shapes * (energies @ shapes)).sum(axis=1, keepdims=True))
     whiten = np.linalg.inv(np.linalg.cholesky(energies))
-    softness, vectors = np.linalg.eigh(whiten @ masses @ whiten.mT)
-    return softness, whiten.mT @ vectors
+    inverse_squares, vectors = np.linalg.eigh(whiten @ masses @ whiten.mT)
+    return inverse_squares, whiten.mT @ vectors

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from helmsym._resonators.tables import WallTables
 from helmsym._resonators.window import Window
-from helmsym._types import Complexes
+from helmsym._types import Complexes, Floats
 
 Response: TypeAlias = Callable[[Complexes], Complexes]
 """From wavenumbers to the scaled T-matrices t[k, n, m], for n and m from −L to L.
@@ -94,7 +94,7 @@ class Resonator(ABC):
 
     @property
     def lowest_k(self) -> float:
-        """Below this it has no response, and waves are as long as makes no difference."""
+        """Below this it has no response, and its long-wave limit is used."""
         return 0.0
 
     @property
@@ -102,7 +102,7 @@ class Resonator(ABC):
         """The relative error that comes from solving a simpler shape than the true one."""
         return 0.0
 
-    def is_doubtful(self, window: Window) -> bool:
+    def needs_refinement(self, window: Window) -> bool:
         """Whether the usual resolution of its own shape must be checked against a finer one."""
         return False
 
@@ -137,3 +137,14 @@ class Countable(Resonator):
     @property
     @abstractmethod
     def contents(self) -> Contents: ...
+
+    def is_uncoupled(self, squares: Floats, top: float, precision: float) -> NDArray[np.bool_]:
+        """Which roots z, of this relative precision, are modes inside it that have no flux through its outer circle.
+
+        They are counted as bands, but the band matrix has no null vector for them.
+        """
+        return np.zeros(squares.shape, bool)
+
+    def uncoupled_pressure(self, z: float, top: float, precision: float, offsets: Complexes) -> Complexes:
+        """Such a mode at points in its fluid, with ∫|u|²/B dA = 1."""
+        raise NotImplementedError

@@ -73,7 +73,7 @@ def response_in_frame(problem: Problem, top: float, truncation: Truncation, fine
 def finenesses(problem: Problem, k: float) -> tuple[int, ...]:
     """Those that should be tried after 0, for wavenumbers up to k, until the results settle."""
     window = _window(problem, window_top(problem.resonator.optical_radius, k * problem.unit))
-    return FINENESSES if problem.resonator.is_doubtful(window) else ()
+    return FINENESSES if problem.resonator.needs_refinement(window) else ()
 
 
 def _window(problem: Problem, top: float) -> Window:

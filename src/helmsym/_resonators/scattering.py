@@ -20,7 +20,7 @@ from helmsym._resonators.bessel import DJ, DY, J, Y, bessel_scales, scaled_besse
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._types import Complexes, Numbers
 
-Held: TypeAlias = Callable[[Numbers], Numbers]  # from the scaled Bessel functions to Z[n, k], as `harmonic_sum` takes
+Impedances: TypeAlias = Callable[[Numbers], Numbers]  # from the scaled Bessel functions to `harmonic_sum`'s Z[n, k]
 
 
 def t_matrices(
@@ -28,13 +28,13 @@ def t_matrices(
     k: Complexes,
     coefficients: Numbers,
     inside: Numbers,
-    held: Held | None = None,
+    included: Impedances | None = None,
     admittance: float | Complexes = 0.0,
 ) -> Complexes:
     """A `Response` at k, from V[k, row, n, cosine or sine] and K[k, row, row].
 
     V sets the order L. K is that of all the fluid, but for the outside's orders up to L. For those it has nothing,
-    or the impedances that `held` gives. If the circle yields, a pressure u drives the flux `admittance`·u into it;
+    or the impedances that `included` gives. If the circle yields, a pressure u drives the flux `admittance`·u into it;
     adding that to both slopes leaves the Wronskian as it is.
     """
     order = coefficients.shape[-2] - 1
@@ -48,8 +48,8 @@ def t_matrices(
 
     radiation = -hankel / slope
     radiation[0] /= 2
-    if held:
-        radiation -= held(bessel)
+    if included:
+        radiation -= included(bessel)
     whole = inside + harmonic_sum(coefficients, radiation, coefficients)
 
     n = np.arange(-order, order + 1)

@@ -15,6 +15,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from helmsym._resonators.batches import batches
 from helmsym._resonators.faces import Face, OpenFace
 from helmsym._resonators.fourier import harmonic_sum
 from helmsym._resonators.poles import PoleTerms, dynamic_factors, is_near
@@ -65,8 +66,8 @@ class Space:
             radius = ring.outer if circle == OUTER else ring.inner
             x_squared = nodes[:, None, None] * ring.index_squared * radius**2
             sums[circle, circle] = ring.density * x_squared * (tails[0] + x_squared * tails[1])
-        for start in range(0, len(far), _ORDERS_AT_ONCE):
-            orders = far[start : start + _ORDERS_AT_ONCE]
+        for batch in batches(len(far), _ORDERS_AT_ONCE):
+            orders = far[batch]
             outward = self._outward_coefficients(orders)
             impedances = self._high_impedances(nodes, orders)
             for a, b in combinations_with_replacement(self.faces, 2):
@@ -112,8 +113,8 @@ class ClosedSpace(Space):
     def __init__(self, rings: tuple[Ring, ...], faces: Mapping[int, Face], window: Window) -> None:
         super().__init__(rings, faces, window, least_order=0)
         self.modes = radial_modes(rings, self.resonant)
-        self.softness = self.modes.softness * rings[0].outer ** 2
-        self.near = is_near(self.softness, window.top)
+        self.inverse_squares = self.modes.inverse_squares * rings[0].outer ** 2
+        self.near = is_near(self.inverse_squares, window.top)
 
     @property
     def compliance(self) -> complex:
@@ -137,12 +138,12 @@ class ClosedSpace(Space):
         for circle, face in self.faces.items():
             rims = self.modes.rims[circle, n, mode] * np.where(n, 1.0, math.sqrt(0.5))
             loads[:, face.flows] = rims[:, None] * self.coefficients[circle][:, n, sine].T
-        return PoleTerms.of_modes(self.softness[n, mode], loads)
+        return PoleTerms.of_modes(self.inverse_squares[n, mode], loads)
 
     def _low_impedances(self, z: Numbers) -> Numbers:
-        """Z_n = Σ R R′/(1 − softness·z) over the modes that are not near the window, less ρ/n. Z₀ is halved."""
+        """Z_n = Σ R R′/(1 − μz) over the modes that are not near the window, less ρ/n. Z₀ is halved."""
         rims = self.modes.rims
-        factors = dynamic_factors(self.softness, self.near, z)
+        factors = dynamic_factors(self.inverse_squares, self.near, z)
         impedances = self.modes.static[..., None] + np.einsum("anm,bnm,nmz->abnz", rims, rims, factors)
         impedances[:, :, 0] /= 2
         impedances[:, :, 1:] = self._less_static(impedances[:, :, 1:], np.arange(1, self.resonant + 1))

@@ -20,7 +20,7 @@ from helmsym._types import Complexes
 class ThinWall(LosslessLayered):
     """The poles of its cavity and of the outside cancel in K⁰, so its band matrix needs no rows for resonances."""
 
-    def is_doubtful(self, window: Window) -> bool:
+    def needs_refinement(self, window: Window) -> bool:
         return False
 
     def tables(self, window: Window, most: Truncation) -> TableMaker:

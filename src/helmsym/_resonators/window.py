@@ -20,7 +20,7 @@ class Window(NamedTuple):
     nodes: Floats
     weights: Floats  # Lagrange's, for nodes in units of top
     error: float
-    fineness: int = 0  # how many steps finer than usual a resonator resolves the doubtful parts of its shape
+    fineness: int = 0  # how many steps finer than usual a resonator resolves its shape, if it `needs_refinement`
 
 
 def window_top(optical_radius: float, k: float) -> float:

@@ -19,8 +19,9 @@ from helmsym._types import Floats
 # A sample holds z; N(z); log|det M|; the relative rounding error of det M, from the pivot that cancelled most; and
 # that from the next worst. Near a root one pivot must cancel, but a second one moves the root by that much.
 Z, BELOW, LOG_SIZE, NOISE, GROWTH = range(5)
+# Rows of Work.rows.
 _PIVOT = 2
-_MASS = 3  # rows of Work.rows; the mass of a pivot is the size of the terms that were summed to give it
+_TERMS = 3  # the sum of the magnitudes of the terms that made each pivot; over the pivot, it is its condition number
 
 
 @inlined
@@ -44,17 +45,18 @@ def factorise(wall: WallTables, first: int, work: Work) -> None:
 
 @inlined
 def cancellations(rows: Packs, first: int, size: int) -> tuple[Pack, Pack]:
-    """The greatest ratio of a pivot's mass to the pivot, and the next greatest."""
+    """The greatest condition number of a pivot, and the next greatest."""
     worst = second = constant(rows[0], 0.0)
     for row in range(size):
         if row < first or row & 1 == 0:  # K's pivots come twice
-            ratio = rows[_MASS, row] / magnitude(rows[_PIVOT, row])
+            ratio = rows[_TERMS, row] / magnitude(rows[_PIVOT, row])
             worst, second = larger(ratio, worst), larger(smaller(ratio, worst), second)
     return worst, second
 
 
 @kernel
 def _read_pivots(rows: Packs, first: int, size: int, discs: Floats, derivatives: Packs, samples: Floats) -> None:
+    """Fill in the samples: N(z) from the pivots' signs, and log|det M| from their product, cleared of poles."""
     # The pivots are multiplied in groups, which are too small to overflow, and each group is left in row 0.
     negatives = constant(rows[0], (first - size) / 2)
     groups = (size + 7) // 8
@@ -89,19 +91,22 @@ def _read_pivots(rows: Packs, first: int, size: int, discs: Floats, derivatives:
 def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> None:
     """Factorise columns start … stop − 1, and leave their Schur complement in the rest.
 
-    Lanes cannot pivot. A small pivot is rare, and shows in the masses of those after it. Two columns and four rows
-    are done at a time, to keep the sums in registers.
+        D_j = M_jj − Σ_(k<j) L_jk² D_k,        L_ij = (M_ij − Σ_(k<j) L_ik L_jk D_k)/D_j.
+
+    Lanes cannot pivot. A small pivot is rare, and shows in the condition numbers of those after it. Two columns and
+    four rows are done at a time, to keep the sums in registers: [[top, ·], [corner, bottom]] is the block on the
+    diagonal, and a and b are the two columns below it.
     """
     for j in range(start, size, 2):
         end = min(j, stop)
         top, corner, bottom = matrix[j, j], matrix[j + 1, j], matrix[j + 1, j + 1]
-        top_mass, bottom_mass = (rows[_MASS, j], rows[_MASS, j]) if start else (magnitude(top), magnitude(bottom))
+        top_terms, bottom_terms = (rows[_TERMS, j], rows[_TERMS, j]) if start else (magnitude(top), magnitude(bottom))
         for k in range(start, end):
             upper, lower = matrix[j, k], matrix[j + 1, k]
             rows[0, k] = left = upper * rows[_PIVOT, k]
             rows[1, k] = right = lower * rows[_PIVOT, k]
             top, corner, bottom = top - upper * left, corner - lower * left, bottom - lower * right
-            top_mass, bottom_mass = top_mass + magnitude(upper * left), bottom_mass + magnitude(lower * right)
+            top_terms, bottom_terms = top_terms + magnitude(upper * left), bottom_terms + magnitude(lower * right)
         left = right = constant(top, 1.0)
         inner = constant(top, 0.0)
         if j < stop:
@@ -109,11 +114,11 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
             left = 1.0 / top
             corner = inner * left
             bottom = bottom - corner * inner
-            bottom_mass = bottom_mass + magnitude(corner * inner)
+            bottom_terms = bottom_terms + magnitude(corner * inner)
             right = 1.0 / bottom
         matrix[j, j], matrix[j + 1, j], matrix[j + 1, j + 1] = top, corner, bottom
         rows[_PIVOT, j], rows[_PIVOT, j + 1] = top, bottom
-        rows[_MASS, j], rows[_MASS, j + 1] = top_mass, bottom_mass
+        rows[_TERMS, j], rows[_TERMS, j + 1] = top_terms, bottom_terms
 
         for i in range(j + 2, size, 4):
             a0, a1, a2, a3 = matrix[i, j], matrix[i + 1, j], matrix[i + 2, j], matrix[i + 3, j]
@@ -135,7 +140,7 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
 def _join_parts(matrix: Packs, rows: Packs, first: int, coupled: int, size: int) -> None:
     """Form the Hermitian −K from the products of real and imaginary parts, each entry as a real 2 × 2 block."""
     for p in range(first, size, 2):
-        rows[_MASS, p] = rows[_MASS, p] + rows[_MASS, p + 1] if p < coupled else magnitude(matrix[p, p])
+        rows[_TERMS, p] = rows[_TERMS, p] + rows[_TERMS, p + 1] if p < coupled else magnitude(matrix[p, p])
         for q in range(first, p + 1, 2):
             imaginary = matrix[p + 1, q] - matrix[p, q + 1] if q < p else constant(matrix[p, q], 0.0)
             matrix[p, q] = matrix[p + 1, q + 1] = matrix[p, q] + matrix[p + 1, q + 1]

@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from helmsym._compiling.jit import entry, kernel
 from helmsym._geometry.points import lattice_points
@@ -61,6 +62,11 @@ def ewald_tables(basis: Complexes, radius: float, top: float, order: int, error:
     )
 
 
+def is_near_line(ewald: Ewald, waves: Complexes) -> NDArray[np.bool_]:
+    """Which of these Q have a row in M. The arithmetic is that of `prepare`, to the last bit."""
+    return waves.real * waves.real + waves.imag * waves.imag < NEAR * ewald.top
+
+
 def splitting(z: float) -> float:
     """η², large enough that e^(z/4η²) costs under two digits."""
     return max(2.0, z / 14)
@@ -86,6 +92,7 @@ def zone_corner(first: complex, second: complex) -> complex:
 def _direct_tables(
     direct: Complexes, radius: float, split: float, nodes: Floats, order: int, error: float
 ) -> tuple[Floats, Complexes, Integers, Floats]:
+    """The last four fields of `Ewald`."""
     lengths = np.abs(direct)
     orders = np.arange(order + 1)
     terms = np.empty((len(direct), len(nodes), order + 1))
@@ -134,7 +141,10 @@ def screened_terms(length: float, radius: float, split: float, z: float, integra
 
 @kernel
 def exponential_integrals(x: float, values: Floats) -> None:
-    """E₀(x), E₁(x), …. The recurrence is stable going away from n = x, so it starts there."""
+    """E₀(x), E₁(x), …, by n E_(n+1) = e^(−x) − x E_n.
+
+    That is stable going away from n = x, so it starts there, from a series or a continued fraction.
+    """
     decay = math.exp(-x)
     start = max(1, min(int(x), len(values) - 1))
     if x < 2:
@@ -152,7 +162,7 @@ def exponential_integrals(x: float, values: Floats) -> None:
 
 @kernel
 def entire_ei(x: float) -> float:
-    """Ei(x) − γ − log|x|."""
+    """Ei(x) − γ − log|x| = Σ_(n≥1) xⁿ/(n·n!)."""
     term = x
     total = x
     n = 1

@@ -13,16 +13,23 @@ import numpy as np
 
 from helmsym._compiling.jit import entry
 from helmsym._geometry.points import lattice_points
+from helmsym._resonators.batches import batches
 from helmsym._resonators.bessel import DJ, DY, J, scaled_bessel
 from helmsym._resonators.fourier import FLUX_ORDER, smooth_cut
 from helmsym._resonators.fourier_bessel import angular_sum, fourier_bessel
-from helmsym._resonators.point_wall import PointAperture
 from helmsym._resonators.resonator import Countable
 from helmsym._resonators.window import resonant_order
-from helmsym._solver.ewald import exponential_integrals, reaches, reciprocal_basis, screened_terms
-from helmsym._solver.modes import LabelledBands, complete_roots, null_vectors, trapped_order
+from helmsym._solver.ewald import (
+    exponential_integrals,
+    is_near_line,
+    reaches,
+    reciprocal_basis,
+    screened_terms,
+    splitting,
+)
+from helmsym._solver.modes import POLISH, LabelledBands, complete_roots, null_vectors
 from helmsym._solver.plans import Plan
-from helmsym._solver.slopes import hermitian_matrices, is_near
+from helmsym._solver.slopes import hermitian_matrices
 from helmsym._solver.solve import Solver, own_blochs, unit_blochs
 from helmsym._types import Complexes, Floats
 
@@ -57,21 +64,17 @@ def mode_values(solver: Solver, vector: Floats, band: int, points: Complexes) ->
     outside = np.abs(offsets) >= resonator.radius
     inside = resonator.holds_fluid(offsets) & ~outside
     z = float(roots.squares[0, band - 1])
-    same = roots.labels[0] == roots.labels[0, band - 1]
-    trapped = trapped_order(resonator, roots.squares[0], roots.plan.ewald.top)
+    top = roots.plan.ewald.top
+    uncoupled = resonator.is_uncoupled(roots.squares[0], top, POLISH)
     if z == 0:
         values[inside | outside] = (1 - math.pi * resonator.radius**2 + resonator.contents.compliance) ** -0.5
-    elif n := int(trapped[band - 1]):
-        assert isinstance(resonator, PointAperture)
-        a = resonator.inner_radius
-        series = np.zeros((2, n + 1), complex)
-        series[1, n] = (math.pi / 2 * (a * a - n * n / z)) ** -0.5 / scaled_bessel(np.array([z * a * a]), n)[J, n, 0]
+    elif uncoupled[band - 1]:
+        values[inside] = resonator.uncoupled_pressure(z, top, POLISH, offsets[inside])
         values[outside] = 0.0
-        values[inside] = fourier_bessel(series, z, a, offsets[inside], False)
     else:
-        moving = same & (trapped == 0)
-        z = float(roots.squares[0, moving][0])
-        null = _null_vector(roots.plan, complex(blochs[0]), z, moving.sum(), moving[: band - 1].sum())
+        degenerate = (roots.labels[0] == roots.labels[0, band - 1]) & ~uncoupled
+        z = float(roots.squares[0, degenerate][0])
+        null = _null_vector(roots.plan, complex(blochs[0]), z, degenerate.sum(), degenerate[: band - 1].sum())
         mode, pressure_inside = _mode(roots.plan, resonator, basis, complex(blochs[0]), z, null)
         values[inside] = pressure_inside(offsets[inside])
         values[outside] = _lattice_field(resonator.radius, basis, mode, offsets[outside])
@@ -89,6 +92,7 @@ def _roots(solver: Solver, blochs: Complexes, band: int) -> LabelledBands | None
 
 
 def _nearest_centres(basis: Complexes, places: Complexes) -> Complexes:
+    """The lattice point that is nearest to each place. It is within a step of that with the rounded coordinates."""
     first, second = basis
     start = np.rint((places.conj() * second).imag) * first + np.rint((first.conj() * places).imag) * second
     best: Complexes = start
@@ -114,6 +118,7 @@ def _mode(
     wall = plan.wall
     order = plan.used.order
     radius = resonator.radius
+    # As a series, [cosine or sine, n]. The matrix lists the orders downwards, and has no sine of order 0.
     unknowns = np.append(vector[: 2 * order + 1], 0).reshape(-1, 2)[::-1].T * math.sqrt(2)
     unknowns[:, 0] /= math.sqrt(2)
     rows = -2 * math.pi * vector[len(vector) - len(wall.tail) :]
@@ -122,32 +127,40 @@ def _mode(
     # The strengths of the multipoles iⁿ (cos nθ, sin nθ) outside.
     bessel = scaled_bessel(np.array([z * radius**2]), FLUX_ORDER)[..., 0]
     turns = 1j ** np.arange(order + 1)
-    sheet = flux[:, : order + 1] / turns * bessel[J, : order + 1] / 2
+    sheet = flux[:, : order + 1] / turns * bessel[J, : order + 1] / 2  # the sources of `matrix._wall_terms`
     strengths = np.where(np.arange(order + 1) < wall.exterior, unknowns + sheet, unknowns * bessel[DJ, : order + 1])
-    split = max(_LEAST_SPLIT, z / 14)
+    split = max(_LEAST_SPLIT, splitting(z))
     waves = _plane_waves(plan, basis, bloch, z, split, strengths, vector[2 * order + 1 :])
     outside = flux * smooth_cut() / bessel[DY]
     outside[:, : order + 1] = 0
     mode = Mode(z, bloch, split, waves, np.ascontiguousarray(-strengths / turns), outside)
 
+    # Where the unknowns are jumps, the pressure just inside the outer circle follows from that outside.
     rim = np.empty((2, 0), complex)
-    if not wall.exterior:  # then the pressure just inside the outer circle is that outside, less the jump
+    if not wall.exterior:
         low = resonant_order(radius, plan.window.top) + 1
-        count = 4 * order + 16
-        angles = np.arange(count) * (2 * math.pi / count)
-        circle: Complexes = np.exp(1j * angles)
-        values = _lattice_field(radius, basis, mode, circle * radius, False)
-        phases = np.outer(angles, np.arange(low))
-        rim = np.array([values @ np.cos(phases), values @ np.sin(phases)]) * (2 / count)
-        rim[:, 0] /= 2
-        rim += 2 * turns[:low] * unknowns[:, :low]
+        rim = _series_on_circle(radius, basis, mode, low, 4 * order + 16) + 2 * turns[:low] * unknowns[:, :low]
     return mode, lambda offsets: pressure_inside(offsets, rim)
+
+
+def _series_on_circle(radius: float, basis: Complexes, mode: Mode, orders: int, points: int) -> Complexes:
+    """The first orders of the pressure just outside the resonator, by the trapezoidal rule."""
+    angles = np.arange(points) * (2 * math.pi / points)
+    circle: Complexes = np.exp(1j * angles)
+    values = _lattice_field(radius, basis, mode, circle * radius, own_aperture=False)
+    phases = np.outer(angles, np.arange(orders))
+    series = np.array([values @ np.cos(phases), values @ np.sin(phases)]) * (2 / points)
+    series[:, 0] /= 2
+    return series
 
 
 def _plane_waves(
     plan: Plan, basis: Complexes, bloch: complex, z: float, split: float, strengths: Complexes, lines: Complexes
 ) -> Complexes:
-    """`Mode.waves`. The poles of the near light lines have their own unknowns, which stay finite on the line."""
+    """`Mode.waves`, which are −4π e^((z − Q²)/4η²)/(Q² − z) Σ_n (c_n Re + s_n Im) (ρQ/2)ⁿ/n! for the strengths c, s.
+
+    The poles of the near light lines have their own unknowns, which stay finite on the line.
+    """
     ewald = plan.ewald
     first, second = reciprocal_basis(basis)
     rate = 1 / (4 * split)
@@ -156,7 +169,8 @@ def _plane_waves(
     waves = bloch + np.arange(-rows, rows + 1)[:, None] * first + np.arange(-columns, columns + 1) * second
     factors = waves[..., None] * (ewald.radius / 2 / np.arange(1, strengths.shape[1]))
     powers = np.cumprod(np.dstack([np.ones(waves.shape), factors]), axis=-1)
-    products = ewald.reciprocal[is_near(ewald, bloch + ewald.reciprocal), None].conj() * basis
+    # Each near G·(basis vector) is 2π times one of its coordinates.
+    products = ewald.reciprocal[is_near_line(ewald, bloch + ewald.reciprocal), None].conj() * basis
     near = tuple((np.rint(products.real / (2 * math.pi)).astype(int) + np.array([rows, columns])).T)
     gap = np.abs(waves) ** 2 - z
     decay = np.exp(-rate * gap)
@@ -173,7 +187,7 @@ def _lattice_field(
     """The field outside the resonators, at points no nearer to another centre than to the origin."""
     farthest = float(np.abs(offsets).max(initial=0.0))
     values: Complexes = np.exp(1j * (mode.bloch.conjugate() * offsets).real)
-    for part in (slice(start, start + _CHUNK) for start in range(0, len(offsets), _CHUNK)):
+    for part in batches(len(offsets), _CHUNK):
         first, second = (
             _harmonics((step.conjugate() * offsets[part]).real, size)
             for step, size in zip(reciprocal_basis(basis), mode.waves.shape, strict=True)
@@ -216,6 +230,7 @@ def _add_screened(
     terms: Floats,
     values: Complexes,
 ) -> None:
+    """Add the direct half of Ewald's split to `values`: the multipoles' screened fields, from each centre in reach."""
     for index in range(len(offsets)):
         for centre in range(len(centres)):
             step = centres[centre] - offsets[index]

@@ -37,6 +37,7 @@ def assemble(ewald: Ewald, wall: WallTables, slots: int, z: Pack, work: Work) ->
 
 @kernel
 def _interpolate_sums(nodes: Floats, weights: Floats, top: float, order: int, z: Pack, work: Work) -> None:
+    """Fill `work.basis` with Lagrange's polynomials at z, and `work.values` with the σ_l there."""
     basis = work.basis
     unit = 1 / top
     below = above = constant(z, 1.0)
@@ -79,6 +80,10 @@ def _interpolate_bessel(table: Floats, exterior: int, z: Pack, work: Work) -> No
 @kernel
 def _lattice_block(order: int, t: Pack, work: Work) -> None:
     """The coupling of multipoles n ≥ m through σ_(n+m) and σ_(n−m), with t = (kρ/2)².
+
+    Those enter as the Hankel part C(n + m, m) σ_(n+m), and the Toeplitz part T_nm, which goes down each diagonal by
+
+        T_n0 = σ_n,        T_nm = (t T_(n−1,m−1) + moment_(m−1,n−1))/(nm).
 
     The rank-one term of a light line's row differs from that line's pole in σ_(n−m) by a polynomial in t, which the
     moments make up.
@@ -126,6 +131,7 @@ def _light_lines(order: int, slots: int, z: Pack, work: Work) -> None:
 
 @kernel
 def _aperture_rows(wall: WallTables, first: int, z: Pack, work: Work) -> None:
+    """The rows [V  −K⁰]. K⁰ is the tabulated tail, with Σ weight·J/dJ over the disc terms added to its first entry."""
     matrix = work.matrix
     rows, multipoles = wall.coupling.shape
     for row in range(2 * len(wall.tail) + 2):  # the last two are padding for the factorisation

@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helmsym._resonators.bessel import DJ, scaled_bessel
-from helmsym._resonators.point_wall import PointAperture
-from helmsym._resonators.resonator import Resonator
-from helmsym._resonators.window import resonant_order
+from helmsym._resonators.batches import batches
 from helmsym._solver.plans import Plan
 from helmsym._solver.search import CLEARANCE, ROOT
 from helmsym._solver.slopes import hermitian_matrices, simple_slopes
 from helmsym._solver.solve import Solver, own_blochs, windows
 from helmsym._types import Complexes, Floats, Integers
 
-_POLISH = 1e-13  # a null vector's error is its root's over the distance to the next band, so roots are polished
+POLISH = 1e-13  # a null vector's error is its root's over the distance to the next band, so roots are polished
 _APART = 1e-5  # a band this far from the others, relatively, needs no polish
 _TOUCHING = 2e-9  # bands whose z agree to this are degenerate
 _BATCH_BYTES = 4e6
@@ -37,7 +34,7 @@ def complete_roots(solver: Solver, blochs: Complexes, count: int) -> Iterator[La
     extra = 1
     while len(pending):
         unfinished = [pending[:0]]
-        for plan, rows, found in windows(solver, blochs[pending], count + extra, _POLISH):
+        for plan, rows, found in windows(solver, blochs[pending], count + extra, POLISH):
             squares = found[..., ROOT]
             labels = np.cumsum(np.diff(squares, prepend=-1.0) > _TOUCHING * squares, axis=1, dtype=np.int64)
             done = labels[:, -1] > labels[:, count - 1]
@@ -51,51 +48,40 @@ def velocities(solver: Solver, vectors: Floats, count: int) -> Floats:
     """dk/d(kx, ky), of shape (len(vectors), count, 2). Degenerate bands share their mean, and k = 0 gives NaN."""
     blochs = own_blochs(solver, vectors)[0]
     result = np.full((len(blochs), count), complex(math.nan, math.nan))
-    hard = np.zeros(len(blochs), bool)
+    needs_care = np.zeros(len(blochs), bool)
     for plan, rows, found in windows(solver, blochs, count, min(solver.problem.tolerance / 10, 1e-10)):
         z = found[..., ROOT]
-        moving = found[..., ROOT] > 0
-        slopes = simple_slopes(plan, blochs[rows], np.where(moving, z, plan.ewald.top))
-        result[rows] = slopes * np.where(moving, z, math.nan) ** -0.5 / 2
-        hard[rows] = (moving & (np.isnan(slopes) | (found[..., CLEARANCE] < _APART * z))).any(axis=1)
-    result[hard] = _careful_velocities(solver, blochs[hard], count)
+        is_positive = found[..., ROOT] > 0
+        slopes = simple_slopes(plan, blochs[rows], np.where(is_positive, z, plan.ewald.top))
+        result[rows] = slopes * np.where(is_positive, z, math.nan) ** -0.5 / 2
+        needs_care[rows] = (is_positive & (np.isnan(slopes) | (found[..., CLEARANCE] < _APART * z))).any(axis=1)
+    result[needs_care] = _careful_velocities(solver, blochs[needs_care], count)
     result /= solver.problem.turn
     return result.view(float).reshape(len(blochs), count, 2)
 
 
 def _careful_velocities(solver: Solver, blochs: Complexes, count: int) -> Complexes:
-    """With pivoting, and from whole sets of degenerate bands."""
+    """With pivoting, and from whole sets of degenerate bands. An uncoupled mode is flat, and adds 0 to their mean."""
     result = np.full((len(blochs), count), complex(math.nan, math.nan))
     for plan, rows, squares, labels in complete_roots(solver, blochs, count):
-        same = labels[:, :count, None] == labels[:, None]
-        trapped = trapped_order(solver.problem.resonator, squares, plan.ewald.top) > 0
-        sharing = same.sum(axis=2)
-        moving = (same & ~trapped[:, None]).sum(axis=2)
-        result[rows] = np.where(moving == 0, 0.0, result[rows])
-        for size in np.unique(moving[moving > 0]):
-            row, band = np.nonzero((moving == size) & (squares[:, :count] > 0))
+        same = labels[:, :count, None] == labels[:, None]  # [row, band, other band]
+        uncoupled = solver.problem.countable.is_uncoupled(squares, plan.ewald.top, POLISH)
+        multiplicity = same.sum(axis=2)
+        nullity = (same & ~uncoupled[:, None]).sum(axis=2)  # of the band matrix
+        result[rows] = np.where(nullity == 0, 0.0, result[rows])
+        for size in np.unique(nullity[nullity > 0]):
+            row, band = np.nonzero((nullity == size) & (squares[:, :count] > 0))
             z = squares[row, band]
             slopes = _summed_slopes(plan, blochs[rows[row]], z, size)
-            result[rows[row], band] = slopes / (2 * np.sqrt(z) * sharing[row, band])
+            result[rows[row], band] = slopes / (2 * np.sqrt(z) * multiplicity[row, band])
     return result
 
 
-def trapped_order(resonator: Resonator, squares: Floats, top: float) -> Integers:
-    """n where z is that of the cavity's mode J_n sin nθ, which a point aperture leaves untouched; 0 elsewhere."""
-    if not isinstance(resonator, PointAperture) or not squares.size:
-        return np.zeros(squares.shape, np.int64)
-    order = resonant_order(resonator.radius, top)
-    sides = np.multiply.outer([1 - 10 * _POLISH, 1 + 10 * _POLISH], squares * resonator.inner_radius**2)
-    below, above = scaled_bessel(sides.ravel(), order)[DJ, 1:].reshape(order, 2, *squares.shape).swapaxes(0, 1)
-    crossed = below * above <= 0
-    return np.where(crossed.any(axis=0), crossed.argmax(axis=0) + 1, 0)
-
-
 def _summed_slopes(plan: Plan, blochs: Complexes, squares: Floats, size: int) -> Complexes:
-    """dz/dkx + i dz/dky, summed over the `size` bands that meet at each root."""
+    """dz/dkx + i dz/dky, summed over the `size` bands that meet at each root: the trace of Xᴴ ∂M/∂bloch X."""
     slopes = np.empty(len(blochs), complex)
     step = 1 + int(_BATCH_BYTES / (64 * (plan.wall.coupling.shape[1] + 16) ** 2))
-    for part in (slice(start, start + step) for start in range(0, len(blochs), step)):
+    for part in batches(len(blochs), step):
         matrices = hermitian_matrices(plan, blochs[part], squares[part])
         vectors = null_vectors(matrices, squares[part], size)[:, None]
         forms = (vectors.conj() * (matrices[:, 2:] @ vectors)).real.sum(axis=(2, 3))

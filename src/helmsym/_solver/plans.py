@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from helmsym._resonators.problem import Problem
-from helmsym._resonators.resonator import Countable, Truncation
-from helmsym._resonators.sizes import MOST_MODES, MOST_ORDER, convergence_rates, estimate_sizes
+from helmsym._resonators.resonator import Countable, TableMaker, Truncation
+from helmsym._resonators.sizes import MOST_MODES, MOST_ORDER, convergence_rates, estimate_sizes, steps_needed
 from helmsym._resonators.tables import WallTables
 from helmsym._resonators.window import FINENESSES, Window
 from helmsym._solver.ewald import Ewald, ewald_tables, reciprocal_basis, zone_corner
@@ -18,6 +19,7 @@ from helmsym._types import Complexes, Floats
 _ROUGH = 1e-4  # the error aimed at by the cheap system that supplies first guesses
 _GUESS_SPREAD = 0.06
 _ROUNDING = 1e-10  # a change below this that has stopped falling is rounding, which a larger system will not mend
+_NEARBY = 1e-6  # the spread of guesses that are the roots of an almost equal system
 _MARGIN = 4  # how far inside the tolerance the probes must be, since other Bloch vectors may do worse
 
 
@@ -29,11 +31,11 @@ class Plan:
     window: Window
     most: Truncation  # that the tables were made for
     used: Truncation  # in `wall`
-    rough: WallTables
+    rough: WallTables  # a cheap system whose roots are first guesses, or `wall` itself
     wall: WallTables
-    spread: float
+    spread: float  # how far those guesses are from the roots, relatively; 0 if there is no cheap system
     error: float
-    probes: Complexes
+    probes: Complexes  # the Bloch vectors at which it was checked
     probed: Floats  # z[probe, band]
 
     def find(self, blochs: Complexes, tolerance: float) -> Floats:
@@ -54,59 +56,79 @@ def make_plan(problem: Problem, top: float, count: int) -> Plan:
     """Estimate L and P from the geometry, then raise them until a larger system agrees at four Bloch vectors."""
     basis = np.array(problem.basis)
     resonator = problem.countable
-    tolerance = problem.tolerance
+    allowed = problem.tolerance / _MARGIN
     rate, mode_rate = convergence_rates(basis, resonator)
     rough_size = estimate_sizes(resonator, rate, mode_rate, top, _ROUGH)
-    order, modes = estimate_sizes(resonator, rate, mode_rate, top, tolerance / _MARGIN)
-    probes = _probes(basis)
-    more = max(2, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
-    if resonator.is_round:
-        more = max(more, 6)  # at points of symmetry, a mode may hold only every sixth order
+    used = estimate_sizes(resonator, rate, mode_rate, top, allowed)
+    guesses = blind_guesses(_probes(basis), count, top)
     if problem.truncation is not None:
-        order = problem.truncation
-        more = 0
+        used = used._replace(order=problem.truncation)
+        return _unchecked_plan(problem, top, rough_size, used, used, guesses).plan
 
-    error = math.inf
-    allowed = tolerance / _MARGIN
-    guesses = blind_guesses(probes, count, top)
+    order_step = _order_step(resonator, rate)
+    # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
+    share = max(rate**order_step, 0.64 if any(mouth.half_angle > 2 for mouth in resonator.mouths) else 0.0)
+    error_per_change = 0.5 / (1 - min(share, 0.95))  # the error is in k, and the change in z
+    last_error = math.inf
     while True:
-        used = Truncation(order, modes)
-        larger = Truncation(order + more, modes + max(2, modes // 4) * (resonator.fixed_modes is None))
-        ewald = ewald_tables(basis, resonator.radius, top, 2 * larger.order, tolerance / 100)
-        window = Window(top, ewald.nodes, ewald.node_weights, tolerance / 20)
-        make_wall = resonator.tables(window, larger)
-        wall = rough = make_wall(used)
-        if rough_size.order < 0.75 * order:
-            rough = make_wall(Truncation(rough_size.order, min(rough_size.modes, modes)))
-        probe = partial(_probe, ewald, probes, tolerance / 40)
-        roots = first = probe(rough, guesses)
-        spread = 0.0
-        guesses = Guesses(first, 1e-6)
-        if rough is not wall:
-            roots = probe(wall, Guesses(first, 4 * _ROUGH))
-            spread = min(max(_worst_change(first, roots), 1e-5), 0.05)
-        plan = Plan(ewald, window, larger, used, rough, wall, spread, 0.0, probes, roots)
-        near = Guesses(roots, 1e-6)
-        if problem.truncation is not None:
-            return plan
+        mode_step = max(2, used.modes // 4) if resonator.fixed_modes is None else 0
+        larger = Truncation(used.order + order_step, used.modes + mode_step)
+        plan, make_wall, guesses = _unchecked_plan(problem, top, rough_size, used, larger, guesses)
+        probe = partial(_probe, plan.ewald, plan.probes, problem.tolerance, Guesses(plan.probed, _NEARBY))
+        both_raised = probe(make_wall(larger))
+        error = error_per_change * _worst_change(plan.probed, both_raised)
 
-        # The larger system keeps a share of the error. Where little wall is left, that falls only as 1/P².
-        better = probe(make_wall(larger), near)
-        share = max(rate**more, 0.64 if any(mouth.half_angle > 2 for mouth in resonator.mouths) else 0.0)
-        scale = 0.5 / (1 - min(share, 0.95))
-        error, last_error = scale * _worst_change(roots, better), error
         # The tables hold z to a share of the top, so a very low band has more rounding.
-        rounding = max(_ROUNDING, 1e-14 * top / np.min(roots, where=roots > 0, initial=top))
-        if error > allowed and not 0.8 * last_error < error < rounding:
-            between = probe(make_wall(Truncation(larger.order, modes)), near)
-            order = min(order + more * _steps(scale * _worst_change(roots, between), allowed), MOST_ORDER)
-            steps = _steps(scale * _worst_change(between, better), allowed)
+        rounding = max(_ROUNDING, 1e-14 * top / np.min(plan.probed, where=plan.probed > 0, initial=top))
+        is_rounding = 0.8 * last_error < error < rounding
+        if error > allowed and not is_rounding:
+            order_raised = probe(make_wall(Truncation(larger.order, used.modes)))
+            order_steps = steps_needed(error_per_change * _worst_change(plan.probed, order_raised) / allowed)
+            mode_steps = steps_needed(error_per_change * _worst_change(order_raised, both_raised) / allowed)
             if mode_rate < 0.3:  # then a step in P gains two digits or more
-                steps = (steps + 1) // 2
-            modes = min(modes + (larger.modes - modes) * steps, MOST_MODES)
-        if (order, modes) == used:
+                mode_steps = (mode_steps + 1) // 2
+            order = min(used.order + order_steps * order_step, MOST_ORDER)
+            used = Truncation(order, min(used.modes + mode_steps * mode_step, MOST_MODES))
+        if used == plan.used:
             plan = replace(plan, error=error)
-            return _refined(plan, resonator, tolerance) if resonator.is_doubtful(window) else plan
+            return _refined(plan, resonator, problem.tolerance) if resonator.needs_refinement(plan.window) else plan
+        last_error = error
+
+
+def _order_step(resonator: Countable, rate: float) -> int:
+    """The rise in L that gains about a digit."""
+    least = 6 if resonator.is_round else 2  # at points of symmetry, a mode may hold only every sixth order
+    return max(least, min(math.ceil(math.log(0.1) / math.log(rate)), MOST_ORDER // 4))
+
+
+class _Unchecked(NamedTuple):
+    plan: Plan  # with an error of 0
+    make_wall: TableMaker  # up to the plan's `most`
+    guesses: Guesses  # for the next attempt's cheap system
+
+
+def _unchecked_plan(
+    problem: Problem, top: float, rough_size: Truncation, used: Truncation, most: Truncation, guesses: Guesses
+) -> _Unchecked:
+    """Build the tables for one truncation, and solve it at the probes."""
+    basis = np.array(problem.basis)
+    probes = _probes(basis)
+    ewald = ewald_tables(basis, problem.countable.radius, top, 2 * most.order, problem.tolerance / 100)
+    window = Window(top, ewald.nodes, ewald.node_weights, problem.tolerance / 20)
+    make_wall = problem.countable.tables(window, most)
+    probe = partial(_probe, ewald, probes, problem.tolerance)
+    wall = make_wall(used)
+    if rough_size.order < 0.75 * used.order:
+        rough = make_wall(Truncation(rough_size.order, min(rough_size.modes, used.modes)))
+        rough_roots = probe(guesses, rough)
+        roots = probe(Guesses(rough_roots, 4 * _ROUGH), wall)
+        spread = min(max(_worst_change(rough_roots, roots), 1e-5), 0.05)
+    else:
+        rough = wall
+        rough_roots = roots = probe(guesses, wall)
+        spread = 0.0
+    plan = Plan(ewald, window, most, used, rough, wall, spread, 0.0, probes, roots)
+    return _Unchecked(plan, make_wall, Guesses(rough_roots, _NEARBY))
 
 
 def _refined(plan: Plan, resonator: Countable, tolerance: float) -> Plan:
@@ -114,7 +136,7 @@ def _refined(plan: Plan, resonator: Countable, tolerance: float) -> Plan:
     for fineness in FINENESSES:
         window = plan.window._replace(fineness=fineness)
         wall = resonator.tables(window, plan.most)(plan.used)
-        roots = _probe(plan.ewald, plan.probes, tolerance / 40, wall, Guesses(plan.probed, 1e-6))
+        roots = _probe(plan.ewald, plan.probes, tolerance, Guesses(plan.probed, _NEARBY), wall)
         change = _worst_change(plan.probed, roots)  # in z, which moves twice as far as k
         rough = wall if plan.rough is plan.wall else plan.rough
         plan = replace(plan, window=window, rough=rough, wall=wall, probed=roots)
@@ -123,13 +145,9 @@ def _refined(plan: Plan, resonator: Countable, tolerance: float) -> Plan:
     return replace(plan, error=max(plan.error, change))
 
 
-def _steps(error: float, allowed: float) -> int:
-    """How many steps to take in L or in P, if each gains a digit and this one may have half of the allowed error."""
-    return min(math.ceil(math.log10(2 * error / allowed)), 3) if 2 * error > allowed else 0
-
-
-def _probe(ewald: Ewald, probes: Complexes, tolerance: float, wall: WallTables, guesses: Guesses) -> Floats:
-    return find_bands(ewald, wall, wall, 0.0, tolerance, probes, guesses)[..., ROOT]
+def _probe(ewald: Ewald, probes: Complexes, tolerance: float, guesses: Guesses, wall: WallTables) -> Floats:
+    """z[probe, band], well within the tolerance."""
+    return find_bands(ewald, wall, wall, 0.0, tolerance / 40, probes, guesses)[..., ROOT]
 
 
 def _probes(basis: Complexes) -> Complexes:

@@ -42,6 +42,7 @@ def _gather(reciprocal: Complexes, x: Pack, y: Pack, least: float, most: float, 
 
 @kernel
 def _direct_sums(ewald: Ewald, order: int, x: Pack, y: Pack, waves: Packs, sums: Packs) -> None:
+    """Set `sums` to the half of each σ_l that is over R. `waves` is scratch space for each pair's phase."""
     terms = ewald.direct_terms
     for pair in range(len(ewald.direct)):
         angle = x * ewald.direct[pair].real + y * ewald.direct[pair].imag
@@ -104,6 +105,7 @@ def _expm1_over(u: Pack) -> Pack:
 
 @kernel
 def _reciprocal_sums(nodes: int, order: int, slots: int, terms: int, far_order: int, work: Work) -> None:
+    """Add Σ_Q (ρQ/2)^l/l! times each term of `_reciprocal_terms` to σ_l, and fill `work.waves` on the way."""
     powers, factors, sums = work.powers, work.factors, work.sums
     for l in range(2 * order + 1):
         needed = terms if l <= far_order else slots
@@ -126,6 +128,7 @@ def _reciprocal_sums(nodes: int, order: int, slots: int, terms: int, far_order: 
 
 @kernel
 def _moments(order: int, slots: int, area: float, waves: Packs, moments: Packs) -> None:
+    """Fill `Work.moments`."""
     for m in range(order):
         for n in range(m, order):
             real = imaginary = constant(waves[0], 0.0)

@@ -113,8 +113,10 @@ def find_bands(
     vectors = in_packs(blochs[:, None].view(float))
     found = np.zeros((len(vectors) * LANES, guesses.squares.shape[1], 3))
     found[: len(blochs), :, ROOT] = guesses.squares
-    found[len(blochs) :, :, ROOT] = guesses.squares[-1]
-    stages = np.array([(guesses.spread, spread / 2), (spread or guesses.spread, tolerance)])
+    found[len(blochs) :, :, ROOT] = guesses.squares[-1]  # as `in_packs` pads
+    rough_stage = (guesses.spread, spread / 2)
+    full_stage = (spread or guesses.spread, tolerance)
+    stages = np.array([rough_stage, full_stage])
     lanes = np.zeros(LANES, _PROGRESS)
     samples = np.empty((LANES, _MOST_SAMPLES, _SAMPLE_COLUMNS))
     latest = np.empty((_SAMPLE_COLUMNS, LANES))
@@ -136,7 +138,7 @@ def _search(
 ) -> None:
     """Replace the guesses in `found` by roots. The lanes take their samples together, each on its own band.
 
-    `stages` has a spread and a tolerance for each of the `walls`.
+    `stages` has a spread and a tolerance for each of the `walls`. If the first tolerance is 0, that stage is skipped.
     """
     work = workspace(memory, pack(vectors, 0))
     for batch in range(len(vectors)):

@@ -30,9 +30,8 @@ from helmsym._compiling.lanes import (
     value_of,
 )
 from helmsym._resonators.tables import WallTables
-from helmsym._resonators.window import NEAR
 from helmsym._solver.count import cancellations, factorise
-from helmsym._solver.ewald import Ewald
+from helmsym._solver.ewald import Ewald, is_near_line
 from helmsym._solver.matrix import assemble
 from helmsym._solver.plans import Plan
 from helmsym._solver.prepare import prepare
@@ -41,9 +40,10 @@ from helmsym._solver.workspace import Memory, allocate, workspace
 from helmsym._types import Complexes, Floats
 
 _OFF_ROOT = 1e-13  # keeps the last pivot from being exactly zero
-_MOST_GROWTH = 1e7
-_NEAREST_POLE = 1e-5
-_FARTHEST_ROOT = 1e-8
+# The limits within which a slope is trusted.
+_MOST_GROWTH = 1e7  # the condition number of the second worst pivot
+_NEAREST_POLE = 1e-5  # the relative distance in z to a pole of M
+_FARTHEST_ROOT = 1e-8  # and that to the root, by Newton's estimate
 
 
 def simple_slopes(plan: Plan, blochs: Complexes, squares: Floats) -> Complexes:
@@ -58,7 +58,7 @@ def hermitian_matrices(plan: Plan, blochs: Complexes, squares: Floats) -> Comple
     """M and its derivatives by z, kx and ky, of shape (len(blochs), 4, rows, rows), with one row an aperture mode."""
     ewald = plan.ewald
     wall = plan.wall
-    lines = int(is_near(ewald, blochs[:, None] + ewald.reciprocal).sum(axis=1).max()) | 1
+    lines = int(is_near_line(ewald, blochs[:, None] + ewald.reciprocal).sum(axis=1).max()) | 1
     size = wall.coupling.shape[1] + lines + len(wall.tail)
     no_slopes = np.empty((0, 0), complex)
 
@@ -72,11 +72,6 @@ def hermitian_matrices(plan: Plan, blochs: Complexes, squares: Floats) -> Comple
     if (on_pole := ~np.isfinite(np.einsum("nii->n", matrices[:, 1]))).any():  # some J_n′ was exactly zero
         matrices[on_pole] = at(on_pole, squares[on_pole] * (1 + 1e-14))
     return matrices
-
-
-def is_near(ewald: Ewald, waves: Complexes) -> NDArray[np.bool_]:
-    """Which of these Q have a row in M. The arithmetic is that of `prepare`, to the last bit."""
-    return waves.real * waves.real + waves.imag * waves.imag < NEAR * ewald.top
 
 
 def _memories(plan: Plan) -> tuple[Memory, Memory]:
@@ -120,10 +115,12 @@ def _copy_values(duals: Packs, size: int, packs: Packs) -> None:
 
 @kernel
 def _null_form(matrix: Packs, factors: Packs, first: int, size: int, vectors: Packs) -> Pack:
-    """xᴴ M x as a dual, for the x from two steps of inverse iteration with M⁻¹ ∂M/∂z."""
-    for row in range(size):
+    """Half of xᴴ M x as a dual, for the x from two steps of inverse iteration with M⁻¹ ∂M/∂z."""
+    for row in range(size):  # any start that has no symmetry
         vectors[0, row], vectors[1, row] = 1 + 0.37 * (row * row % 7), 0.61 * (row * row % 5) - 1.1
     _solve(factors, first, size, vectors)
+
+    # Multiply by ∂M/∂z, of which only the lower triangle is held. The product goes through rows 2 and 3.
     for row in range(size):
         u, v = vectors[0, row], vectors[1, row]
         slope = by_z(matrix[row, row])
@@ -150,25 +147,25 @@ def _null_form(matrix: Packs, factors: Packs, first: int, size: int, vectors: Pa
 @kernel
 def _solve(factors: Packs, first: int, size: int, vectors: Packs) -> None:
     """Apply M⁻¹ to the first two rows of `vectors`. K's own factors are those of one real matrix, in (a, b)."""
-    for row in range(size):
+    for row in range(size):  # L⁻¹, on the columns of the multipoles and the light lines
         u, v = vectors[0, row], vectors[1, row]
         for column in range(min(row, first)):
             u, v = u - factors[row, column] * vectors[0, column], v - factors[row, column] * vectors[1, column]
         vectors[0, row], vectors[1, row] = u, v
-    for row in range(first, size):
+    for row in range(first, size):  # gather (a, b) into row 0, and apply K's L⁻¹
         u = vectors[0, row] + vectors[1, row - 1] if row & 1 else vectors[0, row] - vectors[1, row + 1]
         for column in range(first, row):
             u -= factors[row, column] * vectors[0, column]
         vectors[0, row] = u
-    for row in range(size):
+    for row in range(size):  # D⁻¹
         vectors[0, row] /= factors[row, row]
         vectors[1, row] /= factors[row, row]
-    for row in range(size - 1, first, -1):
+    for row in range(size - 1, first, -1):  # K's L⁻ᵀ
         for column in range(first, row):
             vectors[0, column] -= factors[row, column] * vectors[0, row]
-    for row in range(first, size, 2):
+    for row in range(first, size, 2):  # row 1 has (b, −a)
         vectors[1, row], vectors[1, row + 1] = vectors[0, row + 1], 0.0 - vectors[0, row]
-    for row in range(size - 1, 0, -1):
+    for row in range(size - 1, 0, -1):  # the rest of L⁻ᵀ
         u, v = vectors[0, row], vectors[1, row]
         for column in range(min(row, first)):
             vectors[0, column] -= factors[row, column] * u
@@ -179,34 +176,40 @@ def _solve(factors: Packs, first: int, size: int, vectors: Packs) -> None:
 def _store_slopes(form: Pack, z: Pack, growth: Pack, discs: Packs, terms: int, band: int, slopes: Complexes) -> None:
     """The iteration is drawn to a pole of M as it is to a root, so a slope beside a pole is not trusted."""
     for index in range(LANES):
-        scale = lane(by_z(form), index)
+        form_by_z = lane(by_z(form), index)
         here = lane(z, index)
-        trusted = abs(lane(form, index)) < _FARTHEST_ROOT * here * abs(scale) and lane(growth, index) < _MOST_GROWTH
+        trusted = abs(lane(form, index)) < _FARTHEST_ROOT * here * abs(form_by_z) and lane(growth, index) < _MOST_GROWTH
         for term in range(terms):
             trusted &= abs(lane(discs[term], index)) > _NEAREST_POLE * here * abs(lane(by_z(discs[term]), index))
-        scale = -1 / scale if trusted else math.nan
+        scale = -1 / form_by_z if trusted else math.nan
         slopes[index, band] = complex(lane(by_kx(form), index) * scale, lane(by_ky(form), index) * scale)
 
 
 @kernel
 def _unpack(matrix: Packs, first: int, modes: int, index: int, out: Complexes) -> None:
-    """One lane's matrices. The aperture's rows go last; spare rows before them are those of the identity."""
+    """One lane's complex M and its derivatives, from R. The aperture's rows go last, after any spare ones.
+
+    An aperture mode has the rows p and p + 1 of R. Its entry with a multipole j is R_pj + i R_(p+1,j), and that with
+    another mode is (R_pq + R_(p+1,q+1)) + i (R_(p+1,q) − R_(p,q+1)).
+    """
     last = out.shape[1] - modes
     for row in range(first, last):
         out[0, row, row] = 1.0
     for row in range(first + modes):
-        source, target = row + max(row - first, 0), row if row < first else row - first + last
+        p = row + max(row - first, 0)
+        out_row = row if row < first else row - first + last
         for column in range(row + 1):
-            origin, place = column + max(column - first, 0), column if column < first else column - first + last
-            real, imaginary = matrix[source, origin], constant(matrix[0], 0.0)
+            q = column + max(column - first, 0)
+            out_column = column if column < first else column - first + last
+            real, imaginary = matrix[p, q], constant(matrix[0], 0.0)
             if row >= first and column < row:
-                imaginary = matrix[source + 1, origin]
+                imaginary = matrix[p + 1, q]
             if column >= first:
-                real += matrix[source + 1, origin + 1]
+                real += matrix[p + 1, q + 1]
             if first <= column < row:
-                imaginary -= matrix[source, origin + 1]
+                imaginary -= matrix[p, q + 1]
             reals = value_of(real), by_z(real), by_kx(real), by_ky(real)
             imaginaries = value_of(imaginary), by_z(imaginary), by_kx(imaginary), by_ky(imaginary)
             for part in range(4):
                 x, y = lane(reals[part], index), lane(imaginaries[part], index)
-                out[part, target, place], out[part, place, target] = complex(x, y), complex(x, -y)
+                out[part, out_row, out_column], out[part, out_column, out_row] = complex(x, y), complex(x, -y)

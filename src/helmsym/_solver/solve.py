@@ -11,6 +11,7 @@ import numpy as np
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import fold
+from helmsym._resonators.batches import batches
 from helmsym._resonators.problem import Problem, make_problem
 from helmsym._resonators.resonator import Countable
 from helmsym._solver.plans import Plan, make_plan
@@ -113,7 +114,7 @@ def in_chunks(task: Callable[[slice], None], size: int) -> None:
     """Run `task` over slices that cover `size` rows, on several threads if there are enough of them."""
     threads = min(_allowed_threads(), size // _LEAST_SHARE)
     step = min(_CHUNK, -(-size // threads)) if threads > 1 else _CHUNK
-    parts = [slice(start, start + step) for start in range(0, size, step)]
+    parts = batches(size, step)
     if threads <= 1:
         for part in parts:
             task(part)

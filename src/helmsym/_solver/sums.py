@@ -53,6 +53,7 @@ def _sums(
 
 @kernel
 def _add_reciprocal(basis: Complexes, k: float, bloch: complex, split: float, low: int, sums: Complexes) -> None:
+    """Add −4 Σ_Q (dQ/2)^l/l! · e^((k² − Q²)/4η²)/(Q² − k²) for each l from `low`; neighbours are d apart."""
     half = min(abs(basis[0]), abs(basis[1])) / 2
     reach = max(k, math.sqrt(2 * split * min(len(sums), 4 + 2 * k * half))) + 2 * math.sqrt(split * _DIGITS)
     rows, columns = int(reach * abs(basis[0]) / (2 * math.pi)) + 1, int(reach * abs(basis[1]) / (2 * math.pi)) + 1
@@ -79,6 +80,7 @@ def _add_direct(
     terms: Floats,
     sums: Complexes,
 ) -> None:
+    """Add −(1/π) Σ_(R≠0) e^(i bloch·R) (−iR/|R|)^l F_l(|R|) for each l from `low`, a pair ±R at a time."""
     nearest = min(abs(basis[0]), abs(basis[1]))
     c = k * k / (4 * split)
     reach = nearest / 2 + math.sqrt(nearest**2 / 4 + (_DIGITS + c) / split)

@@ -44,11 +44,11 @@ def allocate(ewald: Ewald, *walls: WallTables, duals: bool = False) -> Memory:
     """Room for any of `walls`."""
     nodes = len(ewald.nodes)
     orders = max(wall.bessel.shape[1] for wall in walls)
-    rest = max(len(wall.tail) for wall in walls)
+    tail_rows = max(len(wall.tail) for wall in walls)
     discs = max(len(wall.discs) for wall in walls)
     # A light line is near only if |G| ≤ |Q| + |bloch| ≤ 2|Q|.
     slots = int(np.abs(ewald.reciprocal).searchsorted(2.001 * (NEAR * ewald.top) ** 0.5)) | 1
-    size = 2 * orders + slots + 2 * rest + 1
+    size = 2 * orders + slots + 2 * tail_rows + 1
     terms = max(len(ewald.reciprocal) + slots, len(ewald.direct))
     shapes = Work(
         lines=(slots, 2),

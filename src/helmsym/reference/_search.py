@@ -12,7 +12,9 @@ def locate(
     """Where the count reaches `band`, to a relative `tolerance`. `width` is the likely relative error of `guess`."""
 
     def secant(first: CountSample, second: CountSample, multiplicity: int) -> MpNumber:
-        ratio = (first.size / second.size) ** (second.k**0 / multiplicity)
+        """The zero of the line through the two sizes' signed roots of this degree."""
+        one = second.k**0  # in the samples' own precision
+        ratio = (first.size / second.size) ** (one / multiplicity)
         ratio *= 1 if (first.count >= band) == (second.count >= band) else -1
         return second.k + (second.k - first.k) / (ratio - 1) if ratio != 1 else second.k
 

@@ -62,41 +62,41 @@ class ThickWall:
         self.moments = outer.moments(modes) * [[(2 if p else 1) * (-1) ** (p // 2)] for p in range(modes)]
 
     def response(self, outer: Circle) -> WallResponse:
+        """K⁰ = (M R⁻¹ Mᵀ)⁻¹. The count adds the cavity's and the neck's modes below b, and neg(K⁰) − neg(R)."""
         ctx = self.ctx
         b = outer.x
         cavity = Circle(ctx, b * self.inner, self.last)
-        signs = (-1.0) ** np.arange(POWERS)
-        series = [np.array(large_order_series(ctx, circle.x, POWERS), dtype=float) for circle in (outer, cavity)]
-        outside = self.sides[0].matrix(-np.array(outer.y_ratios[1:], dtype=float), signs * series[0])
-        inside = self.sides[1].matrix(np.array(cavity.j_ratios[1:], dtype=float), series[1])
-        outside[0, 0] -= float(outer.y_ratios[0]) / 2
+        outside, inside = self._beside_mouths(outer, cavity)
         count = cavity.disc_modes()
         factor = cavity.slope_product(self.truncation)
+        unit = min(b, 1)  # of the net fluxes
         matrix = [[ctx.zero] * (p + 1) for p in range(self.modes)]
         for parity, neck in enumerate(self.necks):
+            # R and M on the neck's `through` and `stored` fluxes. `size` is the scale of each diagonal entry of R.
             own = slice(parity, None, 2)
-            near, far, moments = outside[own, own], inside[own, own], np.tile(self.moments[own, own], 2)
+            on_outer, on_inner = outside[own, own], inside[own, own]
             detuning = 1 - float(b * b) * neck.inverse
-            whole = np.block([[near + far, near], [near, near]])
-            size = 1 + math.pi * (neck.loads**2).sum(axis=0)
+            whole = np.block([[on_outer + on_inner, on_outer], [on_outer, on_outer]])
             whole += math.pi * neck.loads.T @ (neck.loads / detuning[:, None])
+            size = 1 + math.pi * (neck.loads**2).sum(axis=0)
+            moments = np.tile(self.moments[own, own], 2)
             if parity == 0:
                 # The cavity and the neck each resist a net flux as 1/b², which may be out of a float's range.
                 # So the two net fluxes, and their sum that is moment 0, are counted in units of b.
-                net = [0, len(near)]
-                unit = min(b, 1)
+                net = [0, len(on_outer)]
                 whole[net] *= float(unit)
                 whole[:, net] *= float(unit)
                 moments[1:, net] *= float(unit)
                 poles = float(unit**2 * cavity.j_ratios[0] / 2), -math.pi * float(unit / b) ** 2 / neck.area
                 whole[net, net] += poles
                 size[net] = size[net] * float(unit**2) + np.abs(poles)
-                count = count + 1
-                factor = factor * (b / unit) ** 2
+                count += 1  # the neck's constant mode
+                factor *= (b / unit) ** 2
+
             scale = size**-0.5
             eigenvalues, shapes = np.linalg.eigh(whole * np.outer(scale, scale))
-            seen = (moments * scale) @ shapes
-            negative, determinant, inverse = _invert(ctx, seen @ (seen / eigenvalues).T)
+            projected = (moments * scale) @ shapes
+            negative, determinant, inverse = _invert(ctx, projected @ (projected / eigenvalues).T)
             count += negative + int((detuning < 0).sum() - (eigenvalues < 0).sum())
             factor *= determinant * ctx.exp(np.log(abs(np.hstack([eigenvalues, size, detuning]))).sum())
             for p, row in zip(range(parity, self.modes, 2), inverse, strict=True):
@@ -105,6 +105,14 @@ class ThickWall:
             row[0] /= unit
         matrix[0][0] /= unit
         return WallResponse(matrix, count, factor)
+
+    def _beside_mouths(self, outer: Circle, cavity: Circle) -> tuple[Floats, Floats]:
+        """The outside's and the cavity's blocks of R. The cavity's harmonic 0 is left to `response`."""
+        of_outer, of_cavity = (np.array(large_order_series(self.ctx, c.x, POWERS), float) for c in (outer, cavity))
+        signs = (-1.0) ** np.arange(POWERS)
+        outside = self.sides[0].matrix(-np.array(outer.y_ratios[1:], dtype=float), signs * of_outer)
+        outside[0, 0] -= float(outer.y_ratios[0]) / 2
+        return outside, self.sides[1].matrix(np.array(cavity.j_ratios[1:], dtype=float), of_cavity)
 
 
 class _Side:

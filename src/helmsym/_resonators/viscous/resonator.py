@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from helmsym._geometry.fluids import Fluid
+from helmsym._resonators.batches import batches
 from helmsym._resonators.dispersive import Dispersive, Fillings
 from helmsym._resonators.resonator import Response, Truncation
 from helmsym._resonators.viscous.boundary_layers import BoundaryLayers
@@ -47,14 +48,14 @@ class Viscothermal(Dispersive):
                 interior = interior_for(octave)
                 entries = (interior.size + multipoles) * (interior.size + interior.highest)
                 members = np.flatnonzero(octaves == octave)
-                step = max(1, _ENTRIES // entries)
-                for part in np.split(members, range(step, len(members), step)):
+                for batch in batches(len(members), _ENTRIES // entries):
+                    part = members[batch]
                     matrices[part] = interior.response(self.fillings.at(k[part].real).spaces, k[part])
             return matrices
 
         return respond
 
-    def is_doubtful(self, window: Window) -> bool:
+    def needs_refinement(self, window: Window) -> bool:
         return not all(is_fitted(slit, setting, window) for slit, setting in self.layout.settings.items())
 
 
