@@ -10,7 +10,7 @@ import numpy as np
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.fluids import Fluid, ideal_speed
-from helmsym._geometry.rows import rows_of
+from helmsym._geometry.rows import Rows, rows_of
 from helmsym._geometry.sound import warn_unless_metres
 from helmsym._geometry.zone import bloch_vectors
 from helmsym._solver.modes import velocities
@@ -24,7 +24,7 @@ from helmsym._spectrum.models import (
     choose_model,
     require_lossless,
 )
-from helmsym._spectrum.shortfalls import shortfalls, warn
+from helmsym._spectrum.shortfalls import shortfalls, warn_of_accuracy
 from helmsym._types import BlochLike, Floats, Number
 
 if TYPE_CHECKING:
@@ -88,14 +88,14 @@ def bands(
         from helmsym._spectrum.laws import domain_warnings, law_wavenumbers
 
         k = law_wavenumbers(chosen, cell, vectors, count)
-        warn(domain_warnings(chosen, cell))
+        warn_of_accuracy(domain_warnings(chosen, cell))
         return k
 
     solver = make_solver(cell, *chosen)
     rows = vectors.reshape(-1, 2)
     k = np.empty((len(rows), count))
     in_chunks(lambda part: np.copyto(k[part], wavenumbers(solver, rows[part], count)), len(rows))
-    warn(shortfalls(cell, solver))
+    warn_of_accuracy(shortfalls(cell, solver))
     return k.reshape(*vectors.shape[:-1], count)
 
 
@@ -133,14 +133,14 @@ def group_velocity(
         if count > 1:
             raise InputError(f"count is {count}, but a law gives this for band 1 only; use the default model for more")
         first = law_velocity(chosen, cell, vectors)
-        warn(domain_warnings(chosen, cell))
+        warn_of_accuracy(domain_warnings(chosen, cell))
         return first[..., None, :]
 
     solver = make_solver(cell, *chosen)
     rows = vectors.reshape(-1, 2)
     velocity = np.empty((len(rows), count, 2))
     in_chunks(lambda part: np.copyto(velocity[part], velocities(solver, rows[part], count)), len(rows))
-    warn(shortfalls(cell, solver))
+    warn_of_accuracy(shortfalls(cell, solver))
     return velocity.reshape(*vectors.shape[:-1], count, 2)
 
 
@@ -197,7 +197,7 @@ def gaps(
     if speed is not None:
         warn_unless_metres(as_cell(cell))
     found, messages = edges_with_errors(cell, count, model, truncation, direction, tolerance, closed=False)
-    warn(messages)
+    warn_of_accuracy(messages)
     return [replace(gap, sound_speed=speed) for gap in found]
 
 
@@ -245,7 +245,7 @@ def band_edges(
 ) -> list[Gap]:
     """As `gaps`, with an entry for every pair of neighbouring bands: where they overlap, its width is negative."""
     found, messages = edges_and_warnings(cell, count, model, truncation, direction, tolerance=tolerance)
-    warn(messages)
+    warn_of_accuracy(messages)
     return found
 
 
@@ -265,25 +265,32 @@ def edges_and_warnings(
     count = whole_number("count", count, 2 if isinstance(chosen, SolverModel) else 1, MOST_BANDS)
     rows = None if direction is None else rows_of(lattice_of(cell), direction)
     if not isinstance(chosen, SolverModel):
-        from helmsym._spectrum.laws import domain_warnings, law_band_count, law_gaps, law_wavenumbers
-
-        if rows is None or count > 2:
-            found = law_gaps(chosen, cell, count, closed)
-        else:
-            known = min(count, law_band_count(chosen))
-
-            def by_law(points: Floats) -> Floats:
-                return law_wavenumbers(chosen, cell, points / cell.period, known)
-
-            found = gap_from_zero(by_law, lambda two: edges_along(two, rows, cell.period, 2, TOLERANCE, closed))
-            found += edges_along(by_law, rows, cell.period, known, TOLERANCE, closed)
-        return found, domain_warnings(chosen, cell)
+        return _law_edges_and_warnings(chosen, cell, count, rows, closed)
 
     solver = make_solver(cell, *chosen)
 
     def solve(points: Floats) -> Floats:
         return wavenumbers(solver, points / cell.period, count)
 
-    if rows is not None:
-        return edges_along(solve, rows, cell.period, count, chosen.tolerance, closed), shortfalls(cell, solver)
-    return find_edges(solve, lattice_of(cell), cell.period, count, chosen.tolerance, closed), shortfalls(cell, solver)
+    if rows is None:
+        found = find_edges(solve, lattice_of(cell), cell.period, count, chosen.tolerance, closed)
+    else:
+        found = edges_along(solve, rows, cell.period, count, chosen.tolerance, closed)
+    return found, shortfalls(cell, solver)
+
+
+def _law_edges_and_warnings(
+    law: Law, cell: Cell, count: int, rows: Rows | None, closed: bool
+) -> tuple[list[Gap], list[str]]:
+    from helmsym._spectrum.laws import domain_warnings, law_band_count, law_gaps, law_wavenumbers
+
+    if rows is None or count > 2:  # `law_gaps` refuses the latter
+        return law_gaps(law, cell, count, closed), domain_warnings(law, cell)
+    known = min(count, law_band_count(law))
+
+    def solve(points: Floats) -> Floats:
+        return law_wavenumbers(law, cell, points / cell.period, known)
+
+    found = gap_from_zero(solve, lambda two: edges_along(two, rows, cell.period, 2, TOLERANCE, closed))
+    found += edges_along(solve, rows, cell.period, known, TOLERANCE, closed)
+    return found, domain_warnings(law, cell)

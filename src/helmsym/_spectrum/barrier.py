@@ -284,7 +284,7 @@ def _require_head_on(law: Law, incidence: Number) -> None:
 
 
 def _warn_of_gain(absorbed: Floats) -> None:
-    """Moved walls are not passive by construction."""
+    """The model of the boundary layers is not passive by construction."""
     if (absorbed < -_ROUNDING).any():
         warn(
             f"the absorbed share comes out as {np.nanmin(absorbed):.2g}, so the model of the boundary layers does not "

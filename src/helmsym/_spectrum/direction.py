@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from helmsym._geometry.rows import Rows
-from helmsym._spectrum.edges import Bands, Gap
+from helmsym._spectrum.edges import Bands, Gap, edge_heights, opening_factor
 from helmsym._types import Floats
 
 _ZOOM = np.linspace(-1, 1, 9)  # each step narrows the bracket four times
@@ -21,18 +21,14 @@ def edges_along(bands: Bands, rows: Rows, period: float, count: int, tolerance: 
     normal = np.array([math.cos(rows.direction), math.sin(rows.direction)])
     end = math.pi / rows.spacing
     normal[abs(normal) < 1e-15] = 0.0
-    # Edge 2j is the top of band j + 1, and edge 2j + 1 is minus the bottom of band j + 2, so that each is a maximum.
-    numbers = np.arange(max(2 * count - 2, 1))
-    columns, signs = (numbers + 1) // 2, (-1.0) ** numbers
 
     def heights(places: Floats) -> Floats:
-        k = bands(places.reshape(-1, 1) * normal)
-        return np.reshape(k[:, columns] * signs, (*places.shape, -1))
+        return edge_heights(bands(places.reshape(-1, 1) * normal)).reshape(*places.shape, -1)
 
     grid, step = np.linspace(0, end, 33 + 8 * math.ceil(math.sqrt(count * rows.pitch / rows.spacing)), retstep=True)
     sampled = heights(grid)
     around = np.pad(sampled, ((1, 1), (0, 0)), "reflect")
-    at, edges = np.nonzero((sampled >= around[:-2]) & (sampled >= around[2:]))
+    at, edges = np.nonzero((sampled >= around[:-2]) & (sampled >= around[2:]))  # the local maxima
     places, values = grid[at], sampled[at, edges]
 
     # Zooming needs no smoothness, so it also finds the corner at which two bands cross.
@@ -60,4 +56,4 @@ def edges_along(bands: Bands, rows: Rows, period: float, count: int, tolerance: 
 
     pairs = [(extreme(2 * j), extreme(2 * j + 1)) for j in range(max(count - 1, 1))]
     gaps = [Gap(lower, upper, j + 1, below, above) for j, ((lower, below), (upper, above)) in enumerate(pairs)]
-    return [gap for gap in gaps if closed or count == 1 or gap.upper > gap.lower * (1 + 4 * tolerance)]
+    return [gap for gap in gaps if closed or count == 1 or gap.upper > gap.lower * opening_factor(tolerance)]

@@ -19,7 +19,7 @@ from helmsym._solver.field import mode_values
 from helmsym._solver.solve import make_solver, unit_blochs
 from helmsym._solver.sums import ewald_sums
 from helmsym._spectrum.models import MOST_BANDS, TOLERANCE, SolverModel, choose_model, require_lossless
-from helmsym._spectrum.shortfalls import shortfalls, warn
+from helmsym._spectrum.shortfalls import shortfalls, warn_of_accuracy
 from helmsym._types import BlochLike, Complexes, Frequencies, LatticeLike, Number
 
 MOST_SUM_ORDER = 100
@@ -78,7 +78,7 @@ def mode_field(
     xs, ys = _broadcast(x=reals("x", x, "length", -farthest, farthest), y=reals("y", y, "length", -farthest, farthest))
     solver = make_solver(cell, *chosen)
     values = mode_values(solver, vector, band, (xs + 1j * ys).ravel())
-    warn(shortfalls(cell, solver))
+    warn_of_accuracy(shortfalls(cell, solver))
     return values.reshape(xs.shape)
 
 

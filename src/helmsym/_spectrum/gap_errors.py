@@ -1,9 +1,7 @@
 """Gaps as the commands report them: each with the relative error to expect of its edges."""
 
-import warnings
 from typing import NamedTuple
 
-from helmsym._errors import AccuracyWarning
 from helmsym._geometry.cell import Cell
 from helmsym._laws.error_map import rounded_up
 from helmsym._laws.law import Law
@@ -11,6 +9,7 @@ from helmsym._spectrum.api import edges_and_warnings, edges_with_errors
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.law_errors import uncertified_warnings
 from helmsym._spectrum.models import TOLERANCE, model_name, read_model, why_not_exact
+from helmsym._spectrum.shortfalls import warn_of_accuracy
 from helmsym._types import Number
 
 
@@ -40,8 +39,7 @@ def reported_gaps(
     elif name != "exact" and found and not why_not_exact(cell):
         true, doubts = edges_and_warnings(cell, count, "exact", None, direction)
         errors = errors if doubts else [_error(gap, true[gap.band - 1]) for gap in found]
-    for message in messages:
-        warnings.warn(message, AccuracyWarning, stacklevel=4)
+    warn_of_accuracy(messages)
     return Reported(name, found, errors)
 
 

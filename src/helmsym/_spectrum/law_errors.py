@@ -20,8 +20,8 @@ from helmsym._laws.law import Law, record_of
 from helmsym._laws.record import Record
 from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.edges import Gap
-from helmsym._spectrum.laws import is_shut
-from helmsym._spectrum.models import TOLERANCE, SolverModel, why_not_exact
+from helmsym._spectrum.laws import cell_arguments, is_shut
+from helmsym._spectrum.models import TOLERANCE, why_not_exact
 from helmsym._types import Floats
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def uncertified_warnings(law: Law, cell: Cell) -> list[str]:
 
 def system_bands(law: Law, cell: Cell) -> Callable[[Floats, int], Floats]:
     """The function of Bloch vectors and a count that gives the roots of the system that a law remembers."""
-    shape = cell.radius, cell.half_angle, cell.orientation, cell.neck_aspect, cell.period
+    shape = cell_arguments(cell)
     return lambda vectors, count: _solver(record_of(law)).bands(shape, vectors, count)
 
 
@@ -99,7 +99,7 @@ def _true_bands(cell: Cell) -> Callable[[Floats, int], Floats]:
 
     if obstacle := why_not_exact(cell):
         raise InputError(obstacle)
-    solver = make_solver(cell, *SolverModel(False, None, TOLERANCE))
+    solver = make_solver(cell, point_aperture=False, truncation=None, tolerance=TOLERANCE)
     return lambda vectors, count: wavenumbers(solver, vectors, count)
 
 
@@ -108,8 +108,8 @@ def _measured(bands: Callable[[Floats, int], Floats], cell: Cell, gap: Gap, whol
     has_lower = gap.band > 0
     has_upper = not math.isnan(gap.upper)
     named = np.array([*named_points(lattice_of(cell)).values()]) / cell.period
-    places = [gap.lower_bloch] * has_lower + [gap.upper_bloch] * has_upper
-    k = bands(np.vstack([*places, *[named] * whole_zone]), gap.band + has_upper)
+    places = [place for place, exists in ((gap.lower_bloch, has_lower), (gap.upper_bloch, has_upper)) if exists]
+    k = bands(np.vstack([*places, named] if whole_zone else places), gap.band + has_upper)
     ratios = []
     if has_lower:
         below = k[:, gap.band - 1]

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from helmsym._errors import AccuracyWarning, InputError, warn
+from helmsym._errors import InputError, warn
 from helmsym._geometry.cell import Cell, lattice_of
-from helmsym._geometry.fluids import Fluid
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.rows import Rows, rows_of
 from helmsym._geometry.sound import Sound, is_viscous
@@ -15,11 +14,12 @@ from helmsym._laws import viscothermal
 from helmsym._laws.domain import refusal
 from helmsym._laws.law import Law, record_of
 from helmsym._laws.shipped import is_shipped
+from helmsym._resonators.problem import INVISCID
 from helmsym._spectrum.laws import cell_arguments, domain_warnings, law_module
 from helmsym._spectrum.scattering import warn_of_boundary_layers
+from helmsym._spectrum.shortfalls import warn_of_accuracy
 from helmsym._types import Floats, Number, Numbers
 
-_IDEAL = Fluid(sound_speed=1, density=1, viscosity=0, prandtl=1, gamma=1)
 _STANDING = 1 / 32  # a law is not periodic in K, so its standing wave may miss the zone's edge by this share
 _ROUGH_DECAY = 3  # of Im K × period; no certificate goes past it, and even a uniform law can be far off there
 
@@ -29,7 +29,7 @@ def law_bloch_wavenumbers(law: Law, cell: Cell, sound: Sound, direction: Number)
     takes_fluid = is_viscothermal(law)
     if reason := refusal(law, cell, has_parameters=takes_fluid):
         raise InputError(reason)
-    parameters = viscothermal.parameters_for(sound.fluid or _IDEAL, cell.period) if takes_fluid else ()
+    parameters = viscothermal.parameters_for(sound.fluid or INVISCID, cell.period) if takes_fluid else ()
     rows = _rows(cell, direction)
     module = law_module(law, sound.k.size)
     if not hasattr(module, "bloch_wavenumber"):
@@ -42,8 +42,7 @@ def law_bloch_wavenumbers(law: Law, cell: Cell, sound: Sound, direction: Number)
     elif is_real_fluid:
         _warn_of_unused_fluid(law, sound)
     doubts = [_hidden_waves(law, lattice_of(cell), rows), _lost_waves(law, sound.k, found), _rough(law, cell, found)]
-    for message in filter(None, [*domain_warnings(law, cell), *doubts]):
-        warn(message, AccuracyWarning)
+    warn_of_accuracy(filter(None, [*domain_warnings(law, cell), *doubts]))
     has_loss = is_real_fluid if takes_fluid else law.lossy
     return _wrapped(found, math.pi / (rows.spacing * cell.period), is_lossless=not has_loss)
 

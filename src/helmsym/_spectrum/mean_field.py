@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from helmsym._geometry.points import lattice_points
 from helmsym._types import Complexes, Floats, Integers
 
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(3) / 3)
@@ -94,7 +95,7 @@ def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
     orders = np.arange(last + 1)
     squares = k[:, None] ** 2
     reach = 3.7 + math.sqrt(last / math.pi) / 2
-    points = _points(basis, reach + max(abs(basis)))
+    points = lattice_points(basis, reach + max(abs(basis)), half=False)[1:]  # without the origin
     turn = _DIRECTIONS[:, None, None]
 
     # The reciprocal half. The wave G = 0 brings only the part that the direct half should not have counted.
@@ -134,10 +135,3 @@ def _screened(points: Complexes, radius: float, orders: Integers, terms: Integer
         integrals = np.hstack([early, np.log(special.expn(terms + 1, x))])
     scales = orders * np.log(-1j * math.pi * radius * points[:, None]) - special.gammaln(orders + 1)
     return np.asarray(np.exp(scales[..., None] + integrals[:, orders[-1] + terms - orders[:, None]]) / (4 * math.pi))
-
-
-def _points(basis: Complexes, reach: float) -> Complexes:
-    """The lattice's points within `reach` of the origin, but for the origin."""
-    across, up = (int(reach * abs(vector)) + 1 for vector in basis[::-1])
-    points = np.arange(-across, across + 1)[:, None] * basis[0] + np.arange(-up, up + 1) * basis[1]
-    return np.asarray(points[(abs(points) > 0) & (abs(points) <= reach)])

@@ -21,7 +21,7 @@ from helmsym._spectrum.models import TOLERANCE, SolverModel, choose_model, requi
 from helmsym._types import Floats, Frequencies, Number
 
 _ACCURACY = 1e-7
-_FINENESS = 3  # for a slit whose usual resolution is in doubt
+_FINENESS = 3  # for a slit that needs refinement
 _MOST_DETUNING = 0.05
 _LOWEST = 1e-12  # k times the cell's size, below which the medium is taken as static
 _ENTRIES_AT_ONCE = 200_000
@@ -215,10 +215,10 @@ def _accuracy(error: float) -> str:
 def _inverses(cell: Cell, problem: Problem, k: Floats, order: int) -> _Inverses:
     unit = problem.unit
     basis = unit_basis(lattice_of(cell))
-    batches = min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
+    batch_count = min(k.size, 1 + k.size * 4 * order**2 // _ENTRIES_AT_ONCE)
     respond = responder(problem)
     parts = []
-    for own in np.array_split(np.maximum(k * unit, _LOWEST), batches):
+    for own in np.array_split(np.maximum(k * unit, _LOWEST), batch_count):
         sigma = self_energy(basis, cell.radius / unit, own, respond(own / unit, order, _FINENESS))
         parts.append((1 - sigma.constant / own**2, np.eye(2) + sigma.tensor, sigma.detuning * unit**2, sigma.rounding))
     return _Inverses._make(map(np.concatenate, zip(*parts, strict=True)))

@@ -1,9 +1,9 @@
 """What a user is told when a result may be less accurate than was asked."""
 
 import math
-import warnings
+from collections.abc import Iterable
 
-from helmsym._errors import AccuracyWarning
+from helmsym._errors import AccuracyWarning, warn
 from helmsym._geometry.cell import Cell, neck_meets_cavity
 from helmsym._resonators.point_wall import PointAperture
 from helmsym._solver.solve import Solver
@@ -43,7 +43,6 @@ def range_warnings(cell: Cell, point_aperture: bool) -> list[str]:
     return []
 
 
-def warn(messages: list[str]) -> None:
-    """Call this from the public function itself, so that each warning points at the user's line."""
+def warn_of_accuracy(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning)

@@ -18,7 +18,7 @@ from helmsym._geometry.zone import bloch_vectors, exact_bloch
 from helmsym._laws.cells import DIMENSIONS
 from helmsym._laws.tree import BASE_SYMBOLS
 from helmsym._spectrum.models import MOST_BANDS, NO_NECK
-from helmsym._spectrum.shortfalls import warn
+from helmsym._spectrum.shortfalls import warn_of_accuracy
 from helmsym._symbolic.resonator import ThickResonator, ThinResonator, refuse_thick_digits
 from helmsym._symbolic.thin_resonator import WIDEST_ANGLE
 from helmsym._systems.search import Roots
@@ -99,7 +99,7 @@ def solve_system(
     else:
         exact = _exact_vectors(bloch, cell, shape[4], known)
         found, k = _in_digits(solver, shape, exact, count, digits)
-    warn(_doubts(found, k, vectors.reshape(-1, 2), solver.ceiling(shape)))
+    warn_of_accuracy(_doubts(found, k, vectors.reshape(-1, 2), solver.ceiling(shape)))
     return k.reshape(*vectors.shape[:-1], count)
 
 
