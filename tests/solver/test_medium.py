@@ -95,6 +95,17 @@ def test_the_warning_for_touching_cylinders_covers_the_error_of_the_density(gap)
     assert abs(density / (math.pi * math.sqrt(radius / gap) - 2) - 1) < quoted_error(caught[0])
 
 
+@pytest.mark.slow
+def test_a_cell_whose_true_geometry_is_not_solved_says_so():
+    with pytest.warns(hs.AccuracyWarning, match="do not meet the cavity"):
+        hs.effective_medium(hs.Cell(0.3, 0.6, 0, 0.5), 1.0)
+    # A half-angle of 1.449 still has its neck solved, which shows what a wall of this thickness changes.
+    thin, thick = (hs.effective_medium(hs.Cell(0.3, 1.449, 0, h), 1.0).density[0, 0] for h in (0, 2e-3))
+    with pytest.warns(hs.AccuracyWarning, match="solved as a thin one") as caught:
+        hs.effective_medium(hs.Cell(0.3, 1.451, 0, 2e-3), 1.0)
+    assert 1e-4 < abs(thick / thin - 1) < quoted_error(caught[0])
+
+
 def test_shapes_nan_and_refusals():
     cell = hs.Cell(0.3, 0.2)
     medium = hs.effective_medium(cell, [[0.5, math.nan]])

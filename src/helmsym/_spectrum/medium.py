@@ -18,6 +18,7 @@ from helmsym._resonators.sizes import MOST_ORDER, convergence_rates
 from helmsym._spectrum.mean_field import self_energy
 from helmsym._spectrum.medium_table import medium_table
 from helmsym._spectrum.models import TOLERANCE, SolverModel, choose_model, require_lossless
+from helmsym._spectrum.shortfalls import range_warnings, warn_of_accuracy
 from helmsym._types import Floats, Frequencies, Number
 
 _ACCURACY = 1e-7
@@ -104,6 +105,7 @@ def effective_medium(
     -----
     AccuracyWarning
         With an estimate of the error, if the cylinders nearly touch, or if k is so near its limit that rounding shows.
+        As `bands` does, if the true geometry is not solved.
 
     Examples
     --------
@@ -126,7 +128,7 @@ def effective_medium(
     modulus = np.full(given.shape, np.nan)
     valid = np.zeros(given.shape, bool)
     if known.any():
-        found = _converged(cell, given[known])
+        found = _converged(cell, _problem(cell), given[known])
         _warn_of_rounding(found, given[known], limit)
         with np.errstate(divide="ignore"):
             modulus[known] = 1 / found.compressibility
@@ -171,11 +173,23 @@ class _Inverses(NamedTuple):
         return np.asarray(of_inverse / abs(np.linalg.eigvalsh(self.inverse_density)).min(axis=1))
 
 
-def _converged(cell: Cell, k: Floats) -> _Inverses:
-    """`_inverses`, with more multipoles until they settle, or change by no more than rounding."""
+def _problem(cell: Cell) -> Problem:
+    """That of the default model, with a warning where it is not the true geometry."""
     chosen = choose_model(cell, None, None, TOLERANCE)
     assert isinstance(chosen, SolverModel)
     problem = make_problem(cell, *chosen)
+    warn_of_accuracy(range_warnings(cell, chosen.point_aperture))
+    if (error := problem.resonator.shape_error) > _ACCURACY:
+        warn(
+            f"the effective medium {_accuracy(error)}, since a wall whose slit is nearly as wide as its cavity is "
+            "solved as a thin one",
+            AccuracyWarning,
+        )
+    return problem
+
+
+def _converged(cell: Cell, problem: Problem, k: Floats) -> _Inverses:
+    """`_inverses`, with more multipoles until they settle, or change by no more than rounding."""
     rate, _ = convergence_rates(np.array(problem.basis), problem.resonator)
     order = min(max(multipole_order(problem, float(k.max())), 3), _HIGHEST_START)
     found = _inverses(cell, problem, k, order)
