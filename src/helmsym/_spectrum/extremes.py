@@ -1,7 +1,7 @@
 """The top or the bottom of a law's band over the closed zone, for many cells at once.
 
 A law is even but not periodic, so half of the zone is searched: the triangles from Γ to a side, whose points are
-s·(corner + t·side) for s and t in [0, 1]. Every peak of a coarse grid on each is climbed.
+s·(corner + t·side) for s and t in [0, 1]. Every peak of a coarse grid on each is climbed, by a compass search.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,8 @@ Heights = Callable[[NDArray[np.intp], Floats, Floats], Floats]
 _RINGS_FOR_A_TOP = np.array([0.4, 0.7, 0.85, 0.92, 0.97, 1.0])
 _RINGS_FOR_A_BOTTOM = np.array([0.04, 0.2, 0.45, 0.7, 0.9, 1.0])
 _SPOKES = np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
-_FIRST_STEP, _FINEST_STEP = 1 / 32, 1e-6  # k is stationary at its top, so its error is about the last step squared
+_FIRST_STEP = 1 / 32
+_FINEST_STEP = 1e-6  # k is stationary at its top, so its error is about the last step squared
 _PROBE = 1e-5  # a step that shows whether a start is at the top already
 _COMPASS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=2) if any(step)]).T
 # Generated code does eight points of one cell at the cost of one, so a search along the boundary looks further.
@@ -37,10 +38,12 @@ def extremes(
     that point. An `explicit` law has one Bloch vector in each direction for each k, so its band only rises along a ray,
     and its top is on the boundary.
     """
-    ring, sign = corners(lattice), 1.0 if highest else -1.0
-    count = len(ring) // 2
-    (corner_x, corner_y), (side_x, side_y) = ring[:count].T, np.diff(ring, axis=0)[:count].T
-    columns = np.ascontiguousarray(shapes.T)[..., None]
+    sign = 1.0 if highest else -1.0
+    ring = corners(lattice)
+    count = len(ring) // 2  # of a cell's triangles. They are numbered cell · count + side
+    corner_x, corner_y = ring[:count].T
+    side_x, side_y = np.diff(ring, axis=0)[:count].T
+    columns = np.ascontiguousarray(shapes.T)[..., None]  # [dimension, cell, 1]
 
     def points(sides: NDArray[np.intp], s: Floats, t: Floats) -> tuple[Floats, Floats]:
         return s * (corner_x[sides] + t * side_x[sides]), s * (corner_y[sides] + t * side_y[sides])
@@ -53,26 +56,35 @@ def extremes(
         return heights_at(*points(triangles[:, None] % count, s, t), columns[:, triangles // count])
 
     on_boundary = explicit and highest
-    rings = np.ones(1) if on_boundary else _RINGS_FOR_A_TOP if highest else _RINGS_FOR_A_BOTTOM
-    spokes = np.insert(_SPOKES, [1, -1], [_PROBE, 1 - _PROBE]) if on_boundary else _SPOKES
+    rings, spokes = _grid_lines(highest, on_boundary)
     sides, s, t = (part.ravel() for part in np.meshgrid(np.arange(count), rings, spokes, indexing="ij"))
     grid = heights_at(*points(sides, s, t), columns)
     peaks = _peaks(grid.reshape(-1, count, rings.size, spokes.size))
     at_centre = np.full(len(shapes), -np.inf) if highest else heights_at(np.zeros(1), np.zeros(1), columns)[:, 0]
+    # Γ is the inward neighbour of the first ring.
     peaks[:, :, 0] &= grid.reshape(peaks.shape)[:, :, 0] > at_centre[:, None, None]
 
-    owners, nodes = np.nonzero(peaks.reshape(grid.shape))
-    k, sides, s, t = grid[owners, nodes], sides[nodes], s[nodes], t[nodes]
+    cell_of, nodes = np.nonzero(peaks.reshape(grid.shape))
+    k, sides, s, t = grid[cell_of, nodes], sides[nodes], s[nodes], t[nodes]
     # On the boundary, a corner that is a peak is higher than the probe beside it, and so is a top already.
     starts = np.flatnonzero((t > 0) & (t < 1)) if on_boundary else np.arange(k.size)
-    _climb(heights, owners * count + sides, starts, k, s, t, _ALONG if on_boundary else _COMPASS)
+    _climb(heights, cell_of * count + sides, starts, k, s, t, _ALONG if on_boundary else _COMPASS)
 
-    best, places = at_centre, np.zeros((len(shapes), 2))
-    np.maximum.at(best, owners, k)
-    winners = np.flatnonzero(k == best[owners])
-    winners = winners[np.unique(owners[winners], return_index=True)[1]]
-    places[owners[winners]] = np.column_stack(points(sides[winners], s[winners], t[winners]))
+    # Each cell's first start that is as high as any wins, unless Γ is higher.
+    best = at_centre
+    places = np.zeros((len(shapes), 2))
+    np.maximum.at(best, cell_of, k)
+    winners = np.flatnonzero(k == best[cell_of])
+    winners = winners[np.unique(cell_of[winners], return_index=True)[1]]
+    places[cell_of[winners]] = np.column_stack(points(sides[winners], s[winners], t[winners]))
     return np.where(np.isinf(best), np.nan, sign * best), places
+
+
+def _grid_lines(highest: bool, on_boundary: bool) -> tuple[Floats, Floats]:
+    """The grid's values of s and of t."""
+    if on_boundary:
+        return np.ones(1), np.insert(_SPOKES, [1, -1], [_PROBE, 1 - _PROBE])
+    return _RINGS_FOR_A_TOP if highest else _RINGS_FOR_A_BOTTOM, _SPOKES
 
 
 def _peaks(grids: Floats) -> NDArray[np.bool_]:
@@ -98,7 +110,7 @@ def _climb(
     """Move each start uphill in place, inside its triangle. It needs no derivative, so a kink does not trouble it."""
 
     def move(which: NDArray[np.intp], step: Floats) -> NDArray[np.bool_]:
-        """Return who should keep the length of its step."""
+        """Which of them gained by a whole step, and so should keep its length."""
         s_near = np.clip(s[which, None] + step[:, None] * compass[0], 0, 1)
         t_near = np.clip(t[which, None] + step[:, None] * compass[1], 0, 1)
         near = heights(triangles[which], s_near, t_near)
