@@ -191,6 +191,7 @@ def test_an_author_s_own_group_is_held_fixed():
     assert list(own.held) == [t] and F not in own.definitions
 
 
+@pytest.mark.filterwarnings("ignore:.*vanishes at chi = 0")  # a real sound speed may be 0
 @pytest.mark.parametrize("uniform", [False, True])
 def test_an_author_s_symbols_may_have_the_names_of_ours(uniform):
     names = {d: symbols.kappa, c: symbols.chi if not uniform else symbols.g}

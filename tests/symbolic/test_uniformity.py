@@ -8,7 +8,7 @@ import helmsym as hs
 from helmsym import symbolic
 from helmsym._symbolic.uniformity import nonuniformity
 from helmsym.symbolic import J, Y, dJ, dY, lattice_sum
-from helmsym.symbols import F, b, beta, f, g, k_B, kappa, rho, theta_ap, theta_B
+from helmsym.symbols import F, b, chi, f, g, k_B, kappa, rho, theta_ap, theta_B
 
 pytestmark = pytest.mark.filterwarnings("error::helmsym.AccuracyWarning")
 d, c = sp.symbols("d c", positive=True)
@@ -36,7 +36,7 @@ def test_the_factor_of_a_fluid_cylinders_first_term_is_named():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize("parameter", [rho, beta, kappa, g], ids=str)
+@pytest.mark.parametrize("parameter", [rho, chi, kappa, g], ids=str)
 def test_a_parameter_that_equals_one_of_our_symbols_is_named_too(parameter):
     first, second = (parameter - 1) * (k_B**2 - 2), b**2 * k_B**4
     with pytest.warns(hs.AccuracyWarning, match=f"at {parameter} = 1"):

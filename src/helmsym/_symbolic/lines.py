@@ -30,15 +30,8 @@ _GREEK = {
     for letter in "αβγδεζηθικλμνξπρστφχψω"
 }
 _FENCES = ((r"\bigl[", r"\bigr]"), (r"\bigl\{", r"\bigr\}"), (r"\bigl(", r"\bigr)"))
-_FIRST = (
-    sym.b,
-    sym.chi,
-    sym.rho,
-    sym.beta,
-    sym.k_B,
-    sym.F,
-    sym.f,
-)  # the order of factors, and of terms by their powers
+# The order of factors, and of terms by their powers.
+_FIRST = sym.b, sym.chi, sym.rho, sym.beta, sym.k_B, sym.F, sym.f
 
 
 class _Piece(NamedTuple):
@@ -104,23 +97,24 @@ def _sum(expression: sp.Expr, depth: int) -> list[_Piece]:
 
 def _product(number: sp.Rational, rest: sp.Expr, depth: int) -> list[_Piece]:
     """The short factors as one fraction, then any waves, and then each long bracket."""
-    over = [_plain(str(number.p))] * (number.p != 1)
-    under = [_plain(str(number.q))] * (number.q != 1)
+    above = [] if number.p == 1 else [_plain(str(number.p))]
+    below = [] if number.q == 1 else [_plain(str(number.q))]
     after: list[list[_Piece]] = []
     for factor in sorted(set(sp.Mul.make_args(rest)) - {sp.S.One}, key=_factor_order):
         base, exponent = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
         parts = _power(base, int(exponent), depth)
         if exponent < 0 and len(parts) == 1:
-            under += _power(base, -int(exponent), depth)
+            below += _power(base, -int(exponent), depth)
         elif len(parts) > 1 or isinstance(base, sp.cos | sp.sin):
             after.append(parts)
-        elif over and _joined([*over, *parts]).width > _WIDEST_NUMERATOR:
+        elif above and _joined([*above, *parts]).width > _WIDEST_NUMERATOR:
             after.insert(0, parts)
         else:
-            over += parts
-    front = _joined(over or [_plain("1")] * bool(under or not after))
-    if under:
-        top, bottom = _bare(front, len(over)), _bare(_joined(under), len(under))
+            above += parts
+    needs_one = not above and (below or not after)
+    front = _plain("1") if needs_one else _joined(above)
+    if below:
+        top, bottom = _bare(front, len(above)), _bare(_joined(below), len(below))
         front = _Piece(rf"\frac{{{top.text}}}{{{bottom.text}}}", max(top.width, bottom.width) + 0.5)
     pieces = [front]
     for first, *others in after:
@@ -191,6 +185,7 @@ def _joined(pieces: list[_Piece]) -> _Piece:
 
 
 def _term_order(term: sp.Expr) -> tuple[object, ...]:
+    """By the powers of b and k_B, then the harmonic, which a named amplitude A may stand for, and then the rest."""
     powers = {base: power for base, power in term.as_powers_dict().items() if power.is_Number} if term != 1 else {}
     waves = sorted(str(factor) for factor in powers if isinstance(factor, sp.cos | sp.sin))
     others = sorted(_natural(base.name) for base in powers if base.is_Symbol and base not in _FIRST)

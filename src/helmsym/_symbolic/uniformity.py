@@ -12,12 +12,12 @@ import sympy as sp
 from helmsym._geometry.lattice import as_lattice
 from helmsym._symbolic.higher.constants import LatticeSum
 from helmsym._symbolic.quotients import Field, Quotient, common_factor
-from helmsym.symbols import F, Lambda, Omega, R, alpha, b, chi, f, f_eps, h, h_eps, k_B, nu, theta_0, theta_ap, theta_B
+from helmsym.symbols import F, Lambda, Omega, R, alpha, b, f, f_eps, h, h_eps, k_B, nu, theta_0, theta_ap, theta_B
 
 _SMALLEST_REACH = 0.3  # in b; the laws of `derive` reach past 0.5
 _BASE = frozenset([b, k_B, theta_B, theta_0, theta_ap, f, R, h, alpha, nu])
-# What a derivation by hand leaves in a determinant. Any other symbol is a parameter, even if it equals one of ours.
-_NO_PARAMETERS = _BASE | {F, f_eps, Lambda, Omega, chi, h_eps}
+# A derivation by hand holds the resonance fixed. Any other symbol is a parameter, even if it equals one of ours.
+_NO_PARAMETERS = _BASE | {F, f_eps, Lambda, Omega, h_eps}
 _CURE = "Clear each row of the matrix of its denominators before expanding it, or derive a uniform law"
 
 

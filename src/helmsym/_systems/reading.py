@@ -64,19 +64,7 @@ def read_system(
     system: object, definitions: Mapping[sp.Symbol, sp.Expr], parameters: Sequence[sp.Symbol], lattice: Lattice
 ) -> CheckedSystem:
     """Check a `system` argument: a matrix or its determinant, or one expression or equation."""
-    if isinstance(system, sp.Equality):
-        system = system.lhs - system.rhs
-    if isinstance(system, sp.Determinant):
-        system = system.arg
-    if isinstance(system, sp.MatrixExpr):
-        system = system.as_explicit()
-    if isinstance(system, sp.Expr) and not system.is_Matrix:
-        system = sp.ImmutableMatrix([[system]])
-    if not isinstance(system, sp.MatrixBase):
-        raise InputError(f"system is {brief(system)}; it must be a square SymPy matrix, singular on the band")
-    matrix: Any = sp.ImmutableMatrix(system)
-    if not (matrix.is_square and 0 < matrix.rows <= MOST_ROWS):
-        raise InputError(f"system is {matrix.rows} by {matrix.cols}; it must be square, with 1 to {MOST_ROWS} rows")
+    matrix = _square_matrix(system)
     read = CheckedSystem(matrix, dict(definitions), tuple(parameters), lattice)
     parts = read.parts(matrix.flat())
     for part in parts:
@@ -96,3 +84,20 @@ def read_system(
         if not lattice.same_as(as_lattice([(ax, ay), (bx, by)])):
             raise InputError(f"system has the lattice sums of another lattice than {lattice.spec!r}")
     return read
+
+
+def _square_matrix(system: object) -> sp.ImmutableMatrix:
+    if isinstance(system, sp.Equality):
+        system = system.lhs - system.rhs
+    if isinstance(system, sp.Determinant):
+        system = system.arg
+    if isinstance(system, sp.MatrixExpr):
+        system = system.as_explicit()
+    if isinstance(system, sp.Expr) and not system.is_Matrix:
+        system = sp.ImmutableMatrix([[system]])
+    if not isinstance(system, sp.MatrixBase):
+        raise InputError(f"system is {brief(system)}; it must be a square SymPy matrix, singular on the band")
+    matrix: Any = sp.ImmutableMatrix(system)
+    if not (matrix.is_square and 0 < matrix.rows <= MOST_ROWS):
+        raise InputError(f"system is {matrix.rows} by {matrix.cols}; it must be square, with 1 to {MOST_ROWS} rows")
+    return matrix

@@ -46,8 +46,7 @@ class SystemStructure:
         # A plane wave adds a matrix of rank 1 to (S_(m−n)), and so a simple pole to the determinant. That holds up to
         # the size of that block, if the matrix can hold it all, and nothing else depends on the Bloch vector's length.
         self.multipoles = 1 + max((abs(int(call.args[0])) for call in sums), default=0)
-        plain = (argument for part in parts if not isinstance(part, BlochSum) for argument in part.args)
-        self.has_length = sym.k_B in {*plain, *system.matrix.flat(), *(system.definitions.get(part) for part in parts)}
+        self.has_length = _has_length_outside_sums(system)
         self.is_regular = len(families) == 1 and self.multipoles <= system.matrix.rows and not self.has_length
         self.is_regular &= not any(varying for _, varying in self.layers(0))
 
@@ -60,3 +59,11 @@ class SystemStructure:
             alone = [SystemDeterminant(replace(self.system, matrix=sp.ImmutableMatrix([node]))) for node in varying]
             layers.append((Scalars(self.system, [node for node in layer if node not in varying]), alone))
         return layers
+
+
+def _has_length_outside_sums(system: CheckedSystem) -> bool:
+    """Whether k_B is an entry, the meaning of a group, or an argument of anything but a lattice sum."""
+    parts = system.parts(system.matrix.flat())
+    arguments = (argument for part in parts if not isinstance(part, BlochSum) for argument in part.args)
+    meanings = (system.definitions.get(part) for part in parts)
+    return sym.k_B in {*system.matrix.flat(), *meanings, *arguments}

@@ -71,28 +71,39 @@ def _code(tolerance: float, targets: Mapping[str, Run]) -> Verdict:
 
 
 def _order(convergence: Convergence) -> Verdict:
-    observed = convergence.observed
+    return Verdict(convergence.passed, _order_text(convergence))
+
+
+def _order_text(convergence: Convergence) -> str:
+    """The first that applies: a failure, a gap in the measurement, an order, equality, or why nothing was seen."""
     limits = convergence.limits
     model = convergence.model
-    due = f"{convergence.expected} is due" + f" ({convergence.reason})" * bool(convergence.reason)
-    seen = "" if observed is None else f"{observed + 0.0:.2f} as k → 0, where {due}"
+    seen = _observed_text(convergence)
     if lost := [limit for limit in limits if limit.lacks_root]:
-        text = f"no root as k → 0 {_way(lost[0])}, against {model}"
-    elif convergence.passed is False:
-        text = f"{seen}, {_way(next(limit for limit in limits if limit.order == observed))}, against {model}"
-    elif unsolved := [limit for limit in limits if limit.unsolved]:
-        text = f"NOT MEASURED {_way(unsolved[0])}, where {model} has no root" + f"; elsewhere {seen}" * bool(seen)
-    elif seen:
+        return f"no root as k → 0 {_way(lost[0])}, against {model}"
+    if convergence.passed is False:
+        worst = next(limit for limit in limits if limit.order == convergence.observed)
+        return f"{seen}, {_way(worst)}, against {model}"
+    if unsolved := [limit for limit in limits if limit.unsolved]:
+        elsewhere = f"; elsewhere {seen}" if seen else ""
+        return f"NOT MEASURED {_way(unsolved[0])}, where {model} has no root{elsewhere}"
+    if seen:
         names = dict.fromkeys(limit.name for limit in limits)
-        text = seen + f", {'; '.join(names)}" * (FIXED_CELL not in names)
-        text += ", with the error of its tables set aside" * model.endswith(OWN_TABLES)
-    elif floors := [limit.floor for limit in limits if limit.exact and limit.floor]:
-        text = f"as k → 0 it equals {model}, to {max(floors):g}"
-    elif not limits:
-        text = f"NOT MEASURED: {convergence.reason}"
-    else:
-        text = f"NOT MEASURED, since the error of the law's tables hides it, against {model}"
-    return Verdict(convergence.passed, text)
+        ways = "" if FIXED_CELL in names else f", {'; '.join(names)}"
+        tables = ", with the error of its tables set aside" if model.endswith(OWN_TABLES) else ""
+        return seen + ways + tables
+    if floors := [limit.floor for limit in limits if limit.exact and limit.floor]:
+        return f"as k → 0 it equals {model}, to {max(floors):g}"
+    if not limits:
+        return f"NOT MEASURED: {convergence.reason}"
+    return f"NOT MEASURED, since the error of the law's tables hides it, against {model}"
+
+
+def _observed_text(convergence: Convergence) -> str:
+    if convergence.observed is None:
+        return ""
+    reason = f" ({convergence.reason})" if convergence.reason else ""
+    return f"{convergence.observed + 0.0:.2f} as k → 0, where {convergence.expected} is due{reason}"
 
 
 def _way(limit: Limit) -> str:

@@ -39,11 +39,7 @@ def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Re
     A ratio has poles, at the resonances of a closed cavity, past which its series fails. With `keep_poles` the ratios
     are among what is kept, unless their sum vanishes for a thin wall: then their poles nearly cancel, and are expanded.
     """
-    terms: Terms = defaultdict(lambda: sp.S.Zero)
-    for factor, coefficient in _linear_terms(expression):
-        for part, weight in _linear_terms(_split_tail(factor, truncation)):
-            terms[part] += coefficient * weight
-    terms = {factor: coefficient for factor, coefficient in terms.items() if coefficient != 0}
+    terms = _collected(expression, truncation)
 
     finite = {factor: terms.pop(factor) for factor in list(terms) if isinstance(factor, ThinResonator | ThickResonator)}
     ratios = [factor for factor in terms if _bessel_ratio(factor)]
@@ -55,6 +51,15 @@ def split_response(expression: sp.Expr, truncation: int, keep_poles: bool) -> Re
         return None
     expanded = {factor: terms.pop(factor) for factor in (*ratios, *tails, sp.S.One, b**-2) if factor in terms}
     return ResponseTerms(expanded, finite, sp.Add(*(coefficient * factor for factor, coefficient in terms.items())))
+
+
+def _collected(expression: sp.Expr, truncation: int) -> Terms:
+    """The terms of the expression, with the first ones of each tail written out."""
+    terms: Terms = defaultdict(lambda: sp.S.Zero)
+    for factor, coefficient in _linear_terms(expression):
+        for part, weight in _linear_terms(_split_tail(factor, truncation)):
+            terms[part] += coefficient * weight
+    return {factor: coefficient for factor, coefficient in terms.items() if coefficient != 0}
 
 
 def is_multiple_of_b(x: sp.Expr) -> bool:

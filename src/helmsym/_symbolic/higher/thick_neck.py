@@ -11,14 +11,7 @@ import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 from scipy.linalg import cho_factor, cho_solve
 
-from helmsym._symbolic.higher.thick_mouths import (
-    COARSE,
-    FLUX_MODES,
-    STRETCH,
-    flux_modes,
-    gauss_rule,
-    half_rule,
-)
+from helmsym._symbolic.higher.thick_mouths import COARSE, FLUX_MODES, STRETCH, flux_modes, gauss_rule, half_rule
 from helmsym._types import Floats
 
 _END_DEGREE, _MIDDLE_DEGREE = 13, 4  # of the elements along the neck
@@ -40,7 +33,13 @@ def neck_series(half_angle: float, wall: float, parity: int, count: int) -> tupl
 
 
 def neck_matrices(half_angle: float, wall: float, parity: int) -> tuple[Floats, Floats, Floats, float]:
-    """The neck's stiffness, mass and loads, without its uniform pressure; and its area."""
+    """The neck's stiffness, mass and loads, without its uniform pressure; and its area.
+
+    A point is x = x_inner(y) + ξ ℓ(y), where ℓ is the `length`. A trial function is φ = u(y) v(ξ), so with s = dx/dy
+    along a line of constant ξ,
+
+        ∫ |∇φ|² = ∫∫ [ℓ (u′ v)² − 2 s u′ v u v′ + (1 + s²) (u v′)²/ℓ] dy dξ,      ∫ φ² = ∫∫ ℓ (u v)² dy dξ.
+    """
     width = math.sin(half_angle)
     sigma, sigma_weights = half_rule(COARSE)
     y, dy = width * STRETCH(sigma), width * STRETCH.deriv()(sigma) * sigma_weights
@@ -48,11 +47,12 @@ def neck_matrices(half_angle: float, wall: float, parity: int) -> tuple[Floats, 
     xi, dxi, v, v_slope, mouths = _along(wall / width / _END_LENGTHS[parity])
     length = _thickness(y, wall)
     u_slope = u_slope / width
-    # The lines of constant ξ lean by dx/dy = lean + ξ·spread.
+    # s = lean + ξ·spread
     lean = -y / np.sqrt((1 - wall) ** 2 - y**2)
     spread = -lean * length / np.sqrt(1 - y**2)
 
     def term(first: Floats, weight: Floats, second: Floats, left: Floats, power: int, right: Floats) -> Floats:
+        """The matrix of ∫ first · weight · second dy times ∫ left · ξ^power · right dξ."""
         return np.asarray(np.kron((first.T * weight * dy) @ second, (left.T * xi**power * dxi) @ right), float)
 
     shear = term(u_slope, lean, u, v, 0, v_slope) + term(u_slope, spread, u, v, 1, v_slope)
@@ -87,8 +87,10 @@ def _across(parity: int) -> tuple[Floats, Floats]:
 
 
 def _along(length: float) -> tuple[Floats, ...]:
-    """Points ξ from the inner mouth (0) to the outer (1), their weights, and the functions there: values, slopes, and
-    values at the two mouths. The first function is 1. `length` is the neck's, over that of a long neck's end element.
+    """The rule and the functions along the neck, whose `length` is given over that of a long neck's end element.
+
+    It returns the points ξ from the inner mouth (0) to the outer (1), their weights, the functions' values and slopes
+    there, and their values at the two mouths. The first function is 1.
     """
     s, weights, end, end_slope, mouth, middle, middle_slope = _elements()
     end_length = 1 / (3 + length)
