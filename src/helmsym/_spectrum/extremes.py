@@ -57,7 +57,8 @@ def extremes(
 
     on_boundary = explicit and highest
     rings, spokes = _grid_lines(highest, on_boundary)
-    sides, s, t = (part.ravel() for part in np.meshgrid(np.arange(count), rings, spokes, indexing="ij"))
+    sides, on_ring, on_spoke = np.indices((count, rings.size, spokes.size), np.intp).reshape(3, -1)
+    s, t = rings[on_ring], spokes[on_spoke]
     grid = heights_at(*points(sides, s, t), columns)
     peaks = _peaks(grid.reshape(-1, count, rings.size, spokes.size))
     at_centre = np.full(len(shapes), -np.inf) if highest else heights_at(np.zeros(1), np.zeros(1), columns)[:, 0]
