@@ -10,7 +10,8 @@ import pytest
 import sympy as sp
 from codegen.oracles import mp
 
-from helmsym._codegen.lowering.expressions import lower, lower_array
+from helmsym._codegen.lowering.expressions import lower
+from helmsym._codegen.lowering.schedule import lower_by_tables
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.forward import derivatives
@@ -128,7 +129,7 @@ def long_sum():
 
 
 def as_tables(b, known):
-    return [lower_array(b, "sum", [long_sum()], known)[0]]
+    return [lower_by_tables(b, "sum", [long_sum()], known, {})[0]]
 
 
 def as_straight_line(b, known):

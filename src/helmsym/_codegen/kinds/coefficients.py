@@ -8,9 +8,10 @@ import sympy as sp
 
 from helmsym._codegen.kinds.model import Shape, Unrecognised
 from helmsym._codegen.kinds.terms import NAMING, Term, terms_of
-from helmsym._codegen.lowering.expressions import lower, lower_array
+from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within
 from helmsym._codegen.lowering.hoisting import Hoisted
+from helmsym._codegen.lowering.schedule import lower_by_tables
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Routine, Value
 
@@ -34,7 +35,7 @@ class Coefficients:
         """In the order of `terms`."""
         if self.routine is None:
             b.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
-            return lower_array(b, "terms", list(self.terms.values()), shape, self.definitions)
+            return lower_by_tables(b, "terms", list(self.terms.values()), shape, self.definitions)
         b.heading("The relation's coefficients.")
         given = lower(b, self.atoms, shape, self.definitions)
         found = b.call(self.routine, *map(b.let, map(_name, self.atoms), given))

@@ -1,7 +1,6 @@
 """SymPy expressions as straight lines of code, with the names that their definitions have."""
 
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 
 import sympy as sp
 
@@ -12,8 +11,7 @@ from helmsym._codegen.lowering.complex_functions import OF_COMPLEX, quotient
 from helmsym._codegen.lowering.determinant import determinant
 from helmsym._codegen.lowering.elementary import OF_REALS
 from helmsym._codegen.lowering.enclosed import Enclosed
-from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
-from helmsym._codegen.lowering.monomials import Monomials
+from helmsym._codegen.lowering.graph import Definitions, nodes
 from helmsym._codegen.lowering.switches import SWITCHES, piecewise
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import as_complex, named
@@ -33,8 +31,6 @@ FAMILIES: dict[type, Family] = {
     WallTable: wall_tables,
 }
 
-_LONGEST_STRAIGHT_LINE = 300  # operations; Numba compiles a few hundred a second
-_LARGEST_GROUP = 20  # in a long law, a definition with more operations is multiplied out with the rest
 _HIGHEST_EXACT_ROOT = 1000
 _LONGEST_ORDERED = 20  # terms; SymPy is slow to put more in the order in which it prints them
 
@@ -71,17 +67,6 @@ class Lowering:
                 values = family(self.b, calls, self.real)
                 self.b.heading("What else depends on the cell.")
                 self.done |= {call: real(values[place]) for place, call in enumerate(calls)}
-
-    def number(self, expr: sp.Expr) -> Fraction | None:
-        return constant(self.fixed.get(expr, expr)) if expr in self.fixed or expr.is_number else None
-
-    def opened(self, expr: sp.Expr) -> sp.Expr:
-        large = expr in self.definitions and not is_within(_LARGEST_GROUP, [expr], self.unfixed)
-        return self.definitions[expr] if large else expr
-
-    @property
-    def unfixed(self) -> Definitions:
-        return {symbol: expr for symbol, expr in self.definitions.items() if symbol not in self.fixed}
 
     def _lowered(self, expr: sp.Expr) -> Complex:
         b = self.b
@@ -202,18 +187,3 @@ def lower(b: Builder, exprs: Sequence[sp.Expr], known: Known, definitions: Defin
     lowering = Lowering(b, known, definitions)
     lowering.gather(exprs)
     return list(map(lowering.real, exprs))
-
-
-def lower_array(
-    b: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions | None = None
-) -> Array:
-    """As `lower`, into an array. Long expressions become tables of monomials and a loop, which compile at once."""
-    lowering = Lowering(b, known, definitions)
-    lowering.gather(exprs)
-    result = b.array(name, len(exprs))
-    if is_within(_LONGEST_STRAIGHT_LINE, exprs, lowering.unfixed):
-        for i, expr in enumerate(exprs):
-            result[i] = lowering.real(expr)
-    else:
-        Monomials(lowering.number, lowering.opened).evaluate(b, exprs, lowering.real, result)
-    return result

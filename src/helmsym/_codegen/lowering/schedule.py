@@ -14,13 +14,15 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, Polynomial, Staging, exact
+from helmsym._codegen.lowering.expressions import Known, lower
+from helmsym._codegen.lowering.graph import Definitions
+from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, CellStaging, Polynomial, Staging, exact
 from helmsym._codegen.lowering.sums import LONG, ONE, ZERO, Alike, Results, Sum, Sums, Term, in_blocks, no_weight
-from helmsym._codegen.neutral.builder import Builder
+from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import ComplexVariable, as_complex, complex_array
 from helmsym._codegen.neutral.program import Value
 
-_ABREAST = 4  # long sums that are accumulated side by side
+_BLOCK_HEIGHT = 4  # long sums that one loop accumulates together
 _NAMES = {CELL: "cell", POINT: "point", TRIAL: "trial"}
 _ROLES = {
     "places": "For each sum or block of entries, where it is stored.",
@@ -124,6 +126,46 @@ class Schedule:
         return values
 
 
+def lower_by_tables(b: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions) -> Array:
+    """As `lower`, into an array, for long real expressions of the cell. Loops over tables compile at once."""
+    staging = CellStaging(definitions)
+    schedule = Schedule(staging, [staging.expanded(expr)[0] for expr in exprs])
+    arrays = {CELL: schedule.begin(b, CELL, lower(b, schedule.leaves[CELL], known, definitions))}
+    schedule.complete(b, arrays)
+    values: Array = schedule.results(b, name, arrays)
+    return values
+
+
+class _BlockRows(NamedTuple):
+    """A sparse matrix of weights, in the block compressed row format.
+
+    A block has `height` rows, and only the columns in which one of them has a weight. Those of block i are `columns`
+    from ``starts[i]`` to ``starts[i + 1]``. Each is a pair of atoms, and has `height` consecutive `weights`. The sums
+    of the rows go to `places`.
+    """
+
+    height: int
+    starts: list[int]
+    columns: list[tuple[int, int]]
+    weights: list[Any]
+    places: list[int]
+
+
+def _block_rows(sums: Mapping[int, Sum], blocks: list[list[int]], source: int) -> _BlockRows:
+    """A block that is too low is filled with copies of its first row, which is then merely written again."""
+    height = max(map(len, blocks))
+    matrix = _BlockRows(height, starts=[0], columns=[], weights=[], places=[])
+    for block in blocks:
+        places = block + block[:1] * (height - len(block))
+        rows = [{(left, right): weight for weight, left, right in sums[place].terms} for place in places]
+        columns = dict.fromkeys(column for row in rows for column in row)
+        matrix.places.extend(places)
+        matrix.columns.extend(columns)
+        matrix.weights.extend(row.get(column, no_weight(source)) for column in columns for row in rows)
+        matrix.starts.append(len(matrix.columns))
+    return matrix
+
+
 class _Loops(NamedTuple):
     """Writes loops over tables, whose names begin with `name`. The factors are in the last stage of the `arrays`."""
 
@@ -137,7 +179,7 @@ class _Loops(NamedTuple):
         """Put each sum at its place. They are all of one kind."""
         length, _, source = next(iter(sums.values())).kind
         if length == LONG:
-            self._side_by_side(target, sums, source)
+            self._fill_long_sums(target, sums, source)
             return
         for i in self.b.range(len(sums)):
             self.b.heading("A short sum of weight * left * right; tables give the factors and the sum's place.")
@@ -157,46 +199,33 @@ class _Loops(NamedTuple):
                 products = (sign * math.prod(operands[number] for number in numbers) for sign, numbers in terms)
                 target[first + place] = sum(products)
 
-    def _side_by_side(self, target: Scalars, sums: Mapping[int, Sum], source: int) -> None:
+    def _fill_long_sums(self, target: Scalars, sums: Mapping[int, Sum], source: int) -> None:
         """y = W x, where y holds the sums, x their distinct products of two factors, and W the weights.
 
-        W is sparse, and is held in the block compressed row format: a block of _ABREAST rows has only the columns in
-        which one of them has a weight. The rows of a block share each x, and their additions do not wait on each other.
+        The rows of one block of W share each x, and their additions do not wait on each other.
         """
-        b, blocks = self.b, self._row_blocks(target, sums)
-        abreast = max(map(len, blocks))
-        starts = [0]  # each block's first column
-        places: list[int] = []  # of each block's rows
-        columns: list[tuple[int, int]] = []
-        weights: list[Any] = []  # column by column
-        for block in blocks:
-            block += block[:1] * (abreast - len(block))  # a row that comes twice is only written twice
-            rows = [{(left, right): weight for weight, left, right in sums[place].terms} for place in block]
-            own_columns = dict.fromkeys(column for row in rows for column in row)
-            places += block
-            columns += own_columns
-            weights += [row.get(column, no_weight(source)) for column in own_columns for row in rows]
-            starts.append(len(columns))
-
-        first_column = b.table(f"{self.name}_starts", starts, "int", "For each block of long sums, its first term.")
-        for i in b.range(len(starts) - 1):
+        b = self.b
+        matrix = _block_rows(sums, self._row_blocks(target, sums), source)
+        height = matrix.height
+        starts = b.table(f"{self.name}_starts", matrix.starts, "int", "For each block of long sums, its first term.")
+        for block in b.range(len(matrix.starts) - 1):
             b.heading("Long sums of weight * left * right, whose terms run from one start in the tables to the next.")
-            totals = [self.scalar.variable(b, "total") for _ in range(abreast)]
-            for j in b.range(first_column[i], first_column[i + 1]):
-                product = self._product(columns, j)
+            totals = [self.scalar.variable(b, "total") for _ in range(height)]
+            for column in b.range(starts[block], starts[block + 1]):
+                product = self._product(matrix.columns, column)
                 for row, total in enumerate(totals):
-                    total.add(self._weight(source, weights, abreast * j + row) * product)
+                    total.add(self._weight(source, matrix.weights, height * column + row) * product)
             for row, total in enumerate(totals):
-                target[self._looked_up("places", places, abreast * i + row)] = total.value
+                target[self._looked_up("places", matrix.places, height * block + row)] = total.value
 
     def _row_blocks(self, target: Scalars, sums: Mapping[int, Sum]) -> list[list[int]]:
-        """The places of the sums, in blocks of _ABREAST; or singly, if those blocks would hold too many zeros."""
-        is_own = target is self.arrays[max(self.arrays)]
-        reads = {place: {self.places[atom] for atom in each.factors if is_own} for place, each in sums.items()}
-        blocks = in_blocks(sums, reads, _ABREAST)
+        """The places of the sums, in blocks of `_BLOCK_HEIGHT`; or singly, if over half of the weights would be 0."""
+        reads_target = target is self.arrays[max(self.arrays)]  # then a sum must wait for those that it reads
+        reads = {place: {self.places[atom] for atom in each.factors if reads_target} for place, each in sums.items()}
+        blocks = in_blocks(sums, reads, _BLOCK_HEIGHT)
         columns = sum(len({product for place in block for product in sums[place].products}) for block in blocks)
         weights = sum(len(each.terms) for each in sums.values())
-        return blocks if 2 * weights >= _ABREAST * columns else [[place] for place in sums]
+        return blocks if 2 * weights >= _BLOCK_HEIGHT * columns else [[place] for place in sums]
 
     def _term(self, source: int, terms: Sequence[Term], i: Value) -> Scalar:
         """The i-th of the terms."""

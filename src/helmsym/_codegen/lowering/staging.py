@@ -143,7 +143,11 @@ class Staging:
             ((monomial, coefficient),) = re.items()
             if n > 0 or all(atom in self._plain.values() for atom, _ in monomial):
                 return {tuple((atom, n * power) for atom, power in monomial): coefficient**n}, {}
-        return self._times(self.expanded(base ** (n - 1)), (re, im)) if n > 0 else None
+        if n <= 0:
+            return None
+        for lower in range(2, n - 1):  # from below, so that a high power needs no deep recursion
+            self.expanded(base**lower)
+        return self._times(self.expanded(base ** (n - 1)), (re, im))
 
     def _pole(self, expr: sp.Expr) -> Polynomial | None:
         """The expression, if it is a number over k² less something of the point."""
@@ -158,6 +162,14 @@ class Staging:
         place, scale = self.node(_sum([rest], [-1 / re[square]]), POINT), mpq(weight.p, weight.q) / re[square]
         pole = self.poles.setdefault(place, Pole(scale, place))
         return {((self._atom(pole, Atom(TRIAL, pole)), 1),): scale / pole.weight}
+
+
+class CellStaging(Staging):
+    """For expressions of the cell alone. Nothing in them need cancel, so f is not written in terms of R."""
+
+    def __init__(self, definitions: Definitions) -> None:
+        super().__init__(definitions, area=sp.S.One)
+        self._scaled = {}
 
 
 class ComplexStaging(Staging):
