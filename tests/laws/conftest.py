@@ -18,7 +18,7 @@ def jax():
 def on_numpy(jax, monkeypatch):
     """Gives a law's functions for JAX, and its plain ones, on NumPy code. Numba would compile the same for minutes."""
     from helmsym._codegen.stages import partials_text
-    from helmsym._laws import jax_law
+    from helmsym._laws import code, jax_law
 
     def partials(record, function):
         return load_source(partials_text(specification(record), "numpy", function))
@@ -28,7 +28,7 @@ def on_numpy(jax, monkeypatch):
     def compiled(law):
         plain = load_source(law.emit("numpy"))
         with monkeypatch.context() as patch:
-            patch.setattr(jax_law, "functions_module", lambda record: plain)
+            patch.setattr(code, "functions_module", lambda record: plain)
             return jax_law.JaxLaw(record_of(law)), plain
 
     return compiled

@@ -14,6 +14,7 @@ from helmsym._codegen.printers.base import Printer
 from helmsym._codegen.printers.breaking import broken
 from helmsym._codegen.printers.layout import prose
 from helmsym._codegen.specification import Specification
+from helmsym._domain import WIDEST_POINT_APERTURE
 from helmsym._geometry.zone import FARTHEST_BLOCH
 
 _LONGEST_SHOWN = 700  # operations, in the relation or in one definition; or if that is a determinant,
@@ -21,13 +22,17 @@ _LARGEST_DETERMINANT = 250
 _MOST_SHOWN = 60  # lines of definitions
 _WIDTH = 116
 _FORMULAS = ("relation", "coefficients")  # the routines that can be read beside the relation
-_ARGUMENTS = """\
-kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone
-k            the wavenumber, in radians per unit of length
-direction    the angle of the Bloch vector from the x axis, in radians
-radius       the outer radius, in the same unit of length as the lattice's period
-half_angle   half the angle that the aperture subtends; it faces the angle orientation; both are in radians
-neck_aspect  the wall's thickness over the aperture's arc length; 0 is a thin wall"""
+_FIXED_ARGUMENTS = 7  # two of the point and five of the cell; the law's parameters follow
+_POINT_ARGUMENTS = {
+    "kx": "kx, ky       the Bloch vector, in radians per unit of length; it is folded into the first zone",
+    "k": "k            the wavenumber, in radians per unit of length",
+    "direction": "direction    the angle of the Bloch vector from the x axis, in radians",
+}
+_CELL_ARGUMENTS = [
+    "radius       the outer radius, in the same unit of length as the lattice's period",
+    "half_angle   half the angle that the aperture subtends; it faces the angle orientation; both are in radians",
+    "neck_aspect  the wall's thickness over the aperture's arc length; 0 is a thin wall",
+]
 _SYMBOLS = {
     "b": "b = k radius",
     "k_B": "k_B = |Bloch vector| / k",
@@ -84,9 +89,9 @@ def header(
         for line in _wrapped(f"{entry.name}({', '.join(arguments[entry.name])}): {entry.summary}", "    ")
     ]
     used = {name for entry in printer.entries for name in entry.point_arguments}
-    meanings = [line for line in _ARGUMENTS.splitlines() if line.split()[0].rstrip(",") in used or line[0] in "rhn"]
-    printed = next(iter(arguments.values()))[7:]
-    meanings += [line for pair in zip(printed, law.parameters, strict=True) for line in _wrapped(_parameter(*pair))]
+    meanings = [meaning for name, meaning in _POINT_ARGUMENTS.items() if name in used] + _CELL_ARGUMENTS
+    parameters = next(iter(arguments.values()))[_FIXED_ARGUMENTS:]
+    meanings += [line for pair in zip(parameters, law.parameters, strict=True) for line in _wrapped(_parameter(*pair))]
     use = [_USE[target].format(name=printer.module, function=printer.entries[0].name)]
     use += [_COMPLEX[target].format(function=entry.name) for entry in printer.entries if entry.is_complex]
     again = f"{law.command} --target {target}" if law.command else f"law.emit('{target}')"
@@ -152,7 +157,7 @@ def _parameter(name: str, symbol: sp.Symbol) -> str:
 def _domain(law: Specification, used: set[str]) -> str:
     """`used` holds the point's arguments of the file's functions."""
     domain = law.domain
-    widest = "< pi" if domain.widest_aperture > 3.14159 else f"<= {domain.widest_aperture!r}"
+    widest = "< pi" if domain.widest_aperture >= WIDEST_POINT_APERTURE else f"<= {domain.widest_aperture!r}"
     wall = "0 <= neck_aspect < 1 / (2 half_angle)" if domain.thick else "neck_aspect = 0"
     wall = f"0 <= neck_aspect; half_angle (1 + 2 neck_aspect) {widest}" if domain.tabulated else wall
     aperture = f"0 {'<=' if domain.solid else '<'} half_angle {widest}" if domain.widest_aperture else "half_angle = 0"

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-FUNCTIONS = (
+_PUBLIC_FUNCTIONS = (
     "wavenumber",
     "second_wavenumber",
     "group_velocity",
@@ -68,7 +68,7 @@ def spelled(text: str) -> str:
 def identifier(name: str) -> str:
     """A law's name as the name of a module or function."""
     word = spelled(name)[: _LONGEST + 10].rstrip("_")
-    taken = word.lower() in _RESERVED | _SHADOWED or re.sub(r"_(batch|cells)$", "", word.lower()) in FUNCTIONS
+    taken = word.lower() in _RESERVED | _SHADOWED or re.sub(r"_(batch|cells)$", "", word.lower()) in _PUBLIC_FUNCTIONS
     return word if word[:1].isalpha() and not taken and not _OUR_AFFIXES.search(word) else f"law_{word}_"
 
 

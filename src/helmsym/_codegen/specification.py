@@ -29,7 +29,7 @@ class Specification:
     """`relation` is zero on the band. It uses ``helmsym.symbols``, `parameters` and the keys of `definitions`.
 
     Each definition uses only those before it. `description`, and the `command` that makes the file again, are only
-    quoted in the header. `resonator` says that the law was derived from the package's own system.
+    quoted in the header. `of_our_system` says that the law was derived from the package's own system.
     """
 
     name: str
@@ -39,4 +39,4 @@ class Specification:
     domain: Domain
     description: str
     command: str
-    resonator: bool
+    of_our_system: bool

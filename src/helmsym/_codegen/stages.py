@@ -38,7 +38,7 @@ from helmsym._codegen.kinds.stabilising import stabilised
 from helmsym._codegen.lowering.continued import Continued, NotRational
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.counting import operation_count
-from helmsym._codegen.neutral.program import DIGITS, Entry, Routine
+from helmsym._codegen.neutral.program import DIGITS, DOUBLE_DIGITS, Entry, Routine
 from helmsym._codegen.printers.base import Printer
 from helmsym._codegen.printers.c import CPrinter
 from helmsym._codegen.printers.fortran import FortranPrinter
@@ -49,7 +49,6 @@ from helmsym._codegen.specification import Specification
 from helmsym._codegen.targets import as_target, chosen_functions
 from helmsym._errors import InputError
 
-_DOUBLE_DIGITS = 17
 PRINTERS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
     "numba": NumbaPrinter,
@@ -110,16 +109,16 @@ def partials_text(law: Specification, target: str, function: str) -> str:
     """
     model, continued, _ = recognise(law)
     if function == "bloch_wavenumber" and continued:
-        wave = _bloch_wavenumber(law, continued, _DOUBLE_DIGITS)
+        wave = _bloch_wavenumber(law, continued, DOUBLE_DIGITS)
         entries = partial_entries(wave.cell, WavePartials(wave).at)
     elif function == "bloch_squared" and model:
-        cell = Cell(law, model, _DOUBLE_DIGITS, whole_change=True)
+        cell = Cell(law, model, DOUBLE_DIGITS, whole_change=True)
         entries = partial_entries(cell, SquarePartials(cell).at)
     elif function == "group_velocity" and model:
-        cell = Cell(law, model, _DOUBLE_DIGITS)
+        cell = Cell(law, model, DOUBLE_DIGITS)
         entries = partial_entries(cell, VelocityPartials(Slopes(Bands(cell, shortcuts=True))).at)
     elif function == "second_wavenumber" and model:
-        entries = SecondSlopes(Bands(Cell(law, model, _DOUBLE_DIGITS), shortcuts=True)).entries
+        entries = SecondSlopes(Bands(Cell(law, model, DOUBLE_DIGITS), shortcuts=True)).entries
     else:
         raise KeyError(function)
     return PRINTERS[target](entries, law.name).source([f"The derivatives of {function}."])
@@ -155,7 +154,8 @@ def recognise(law: Specification) -> Recognised:
 @lru_cache(maxsize=8)
 def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> Assembled:
     """`shortcuts` suit double precision only."""
-    (model, continued, _), digits = recognise(law), _DOUBLE_DIGITS if shortcuts else DIGITS
+    model, continued, _ = recognise(law)
+    digits = DOUBLE_DIGITS if shortcuts else DIGITS
     entries: list[Entry] = []
     counted: dict[str, Routine] = {}
     methods = [] if model else ["The relation is complex, so it has no bands of real k."]

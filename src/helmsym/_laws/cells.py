@@ -170,7 +170,7 @@ def domain_of(options: Options, region: Region = ()) -> Domain:
 
 
 def _usual_domain(options: Options) -> Domain:
-    if options.widest_aperture == 0:
+    if not options.takes_aperture:
         return Domain(options.lattice, _RADII, (0.0,), (0.0,))
     radii, angles = (_SMALL_RADII, _NARROW_ANGLES) if options.true_wall and options.uniform else ((), ())
     return Domain(options.lattice, radii + _RADII, angles + _HALF_ANGLES, _WALLS if options.thick else _WALLS[:1])
@@ -195,7 +195,7 @@ def check_domain(options: Options, takes_solid: bool, region: Region = ()) -> No
 
 def unsuited(options: Options, takes_solid: bool, cell: Cell) -> str | None:
     """Why a law does not take the aperture or the wall of `cell`, or None if it does."""
-    if cell.half_angle > 0 and options.widest_aperture == 0:
+    if cell.half_angle > 0 and not options.takes_aperture:
         return (
             f"half_angle is {cell.half_angle:g}, but the system of the law {options.name} has no aperture; give a cell "
             "with none, such as Cell(radius, 0)"

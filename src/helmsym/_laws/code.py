@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache, update_wrapper
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from helmsym._codegen.certified import Certified, certified_from
 from helmsym._codegen.running.loading import load_source
@@ -14,7 +14,7 @@ from helmsym._codegen.targets import as_target, file_name
 from helmsym._errors import warn
 from helmsym._laws.cells import domain_of
 from helmsym._laws.record import Record
-from helmsym._laws.shipped import generated_folder, is_shipped
+from helmsym._laws.shipped import certificate_file, generated_folder, is_shipped
 
 if TYPE_CHECKING:
     from helmsym._codegen.specification import Specification
@@ -37,7 +37,7 @@ def specification(record: Record) -> Specification:
         ),
         description=options.description,
         command=record.command,
-        resonator=options.own is None,
+        of_our_system=options.own is None,
     )
 
 
@@ -77,11 +77,15 @@ def warn_if_uncounted(record: Record) -> None:
         )
 
 
+@lru_cache(maxsize=32)
 def band_count(record: Record) -> int:
-    """How many bands the law's code gives. For a user's law, that depends on what the generator makes of it."""
+    """How many bands the law's code gives."""
     if record.options.lossy:
         return 0
-    has_second = "second_wavenumber" in checked_functions(record) if record.options.own else record.options.uniform
+    if is_shipped(record):  # its file shows that without SymPy
+        has_second = "def second_wavenumber(" in stored_or_emitted(record, "numpy")
+    else:
+        has_second = "second_wavenumber" in checked_functions(record)
     return 2 if has_second else 1
 
 
@@ -98,7 +102,7 @@ def stored_or_emitted(record: Record, target: str) -> str:
 
 
 def _shipped_certificate(record: Record) -> Certified | None:
-    path = generated_folder() / "certificates" / f"{record.name}.json"
+    path = certificate_file(record.name)
     if not (is_shipped(record) and path.is_file()):
         return None
     content = json.loads(path.read_text(encoding="utf-8"))
@@ -124,49 +128,68 @@ def _fastest_target() -> str:
     return "numpy" if numba.config.DISABLE_JIT else "numba"
 
 
-class _Function:
+class LawFunction:
     """A generated function that can be pickled. Its module is not on the path, so it travels as its law and name."""
 
-    def __init__(self, record: Record, name: str, function: Callable[..., Any]) -> None:
-        update_wrapper(self, function)
-        self._record, self._name, self._function = record, name, function
-        if in_numba := function.__globals__.get(f"_{name}_in_numba"):
-            from numba.extending import overload
-
-            overload(self, jit_options=function.__globals__["_OPTIONS"])(in_numba)
-
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self._function(*arguments, **named)
+    def __init__(self, owner: LawFunctions, record: Record, name: str) -> None:
+        self._module = functions_module(record)
+        self._compiled = getattr(self._module, name)
+        update_wrapper(self, self._compiled)
+        self._owner = owner
+        self._record = record
+        self._name = name
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return getattr, (compile_law(self._record), self._name)
+        return getattr, (self._owner, self._name)
 
     def __repr__(self) -> str:
         return f"<{self._name} of the helmsym law {self._record.name}>"
 
 
-def missing_function(attributes: Iterable[str], name: str) -> AttributeError:
-    functions = [each for each in attributes if not each.startswith("_")]
-    cause = ": it is lossy, so it has no bands" if functions == ["bloch_wavenumber"] else ""
-    return AttributeError(f"this law has no function {name}{cause}. It has {', '.join(functions)}")
+class LawFunctions:
+    """The generated functions of a law, as attributes. A subclass says how each is wrapped."""
+
+    _wrapper: ClassVar[type[LawFunction]]
+    _title: ClassVar[str]  # with a place for the law's name
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        for name in functions_module(record).__all__:
+            setattr(self, name, self._wrapper(self, record, name))
+
+    def _names(self) -> list[str]:
+        return [name for name in vars(self) if not name.startswith("_")]
+
+    def __getattr__(self, name: str) -> Any:
+        cause = ": it is lossy, so it has no bands" if self._names() == ["bloch_wavenumber"] else ""
+        raise AttributeError(f"this law has no function {name}{cause}. It has {', '.join(self._names())}")
+
+    def __repr__(self) -> str:
+        return f"<{self._title.format(self._record.name)}: {', '.join(self._names())}>"
 
 
-class CompiledLaw:
+class _NumbaFunction(LawFunction):
+    """It can be called from the user's own compiled code too."""
+
+    def __init__(self, owner: LawFunctions, record: Record, name: str) -> None:
+        super().__init__(owner, record, name)
+        if in_numba := getattr(self._module, f"_{name}_in_numba", None):
+            from numba.extending import overload
+
+            overload(self, jit_options=self._module._OPTIONS)(in_numba)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._compiled(*arguments, **named)
+
+
+class CompiledLaw(LawFunctions):
     """The generated functions of a law, as attributes. Each is compiled on first use, and cached on disk.
 
     Where NUMBA_DISABLE_JIT forbids compiling, they are the NumPy ones.
     """
 
-    def __init__(self, record: Record) -> None:
-        module = functions_module(record)
-        self._record = record
-        vars(self).update({name: _Function(record, name, getattr(module, name)) for name in module.__all__})
-
-    def __getattr__(self, name: str) -> Any:
-        raise missing_function(vars(self), name)
-
-    def __repr__(self) -> str:
-        return f"<compiled helmsym law {self._record.name}: {', '.join(n for n in vars(self) if n != '_record')}>"
+    _wrapper = _NumbaFunction
+    _title = "compiled helmsym law {}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return compile_law, (self._record,)

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from helmsym import symbols
-from helmsym._laws.reversion import OVER_B, OVER_F, OVER_R, STEADY, Harmonics, Reversion
+from helmsym._laws.reversion import ISOTROPIC, OVER_B, OVER_F, OVER_R, Amplitudes, Reversion
 from helmsym.symbols import beta, f, rho
 
 _LONGEST_FACTORISED = 3000
@@ -40,20 +40,20 @@ class Collector:
             self._ratios.append((OVER_R, one, residue))
             self.definitions[beta] = 1 - f + f * self._expanded(residue) / self._expanded(stiffness)
 
-        top, bottom = law.numerator[STEADY] / common, law.denominator[STEADY] / common
+        top, bottom = law.numerator[ISOTROPIC] / common, law.denominator[ISOTROPIC] / common
         self._isotropic = (top, bottom) if len(statics) == 2 else None
         if self._isotropic:
             self._name_factors(top, bottom, common)
-            self._ratios += [(OVER_B, one, law.numerator[STEADY]), (rho, top, bottom)]
+            self._ratios += [(OVER_B, one, law.numerator[ISOTROPIC]), (rho, top, bottom)]
             self.definitions[rho] = self._product(top, bottom)
         elif len(law.numerator) == 1:
             self._name_factors(top, common)
-            self._ratios.append((OVER_B, one, law.numerator[STEADY]))
-            self.definitions[rho] = 1 / self._waves(law.denominator, law.numerator[STEADY])
+            self._ratios.append((OVER_B, one, law.numerator[ISOTROPIC]))
+            self.definitions[rho] = 1 / self._sum_of_harmonics(law.denominator, law.numerator[ISOTROPIC])
         else:  # B depends on the way that the aperture faces, so it cannot cancel
             self.shown[OVER_B] = 1 / symbols.Delta_1
-            self.definitions[symbols.Delta_1] = self._waves(law.numerator, one)
-            self.definitions[symbols.Delta_2] = self._waves(law.denominator, one)
+            self.definitions[symbols.Delta_1] = self._sum_of_harmonics(law.numerator, one)
+            self.definitions[symbols.Delta_2] = self._sum_of_harmonics(law.denominator, one)
             self.definitions[rho] = symbols.Delta_1 / symbols.Delta_2
 
     def _name_factors(self, *polynomials: Any) -> None:
@@ -63,8 +63,8 @@ class Collector:
                 self.definitions[name] = self._nested(factor)
                 self._names.append((factor, name))
 
-    def _waves(self, harmonics: Harmonics, bottom: Any) -> sp.Expr:
-        return sp.Add(*(self._product(value, bottom, wave.expression) for wave, value in harmonics.items()))
+    def _sum_of_harmonics(self, amplitudes: Amplitudes, bottom: Any) -> sp.Expr:
+        return sp.Add(*(self._product(value, bottom, harmonic.expression) for harmonic, value in amplitudes.items()))
 
     def amplitude(self, polynomial: Any) -> sp.Expr:
         """One term for each product of the groups that are not static, such as chi and the further lattice sums."""
@@ -79,13 +79,17 @@ class Collector:
         return [(self._monomial(outer), self._law.ring.from_dict(terms)) for outer, terms in groups.items()]
 
     def _cancelled(self, outer: sp.Expr, top: Any) -> sp.Expr:
+        """outer × top, with each variable that stands for a ratio put in, in lowest terms, and with ρⁿ taken out."""
         bottom = self._law.ring.constant(1)
         for symbol, over, under in self._ratios:
             top, bottom = _substituted(top, bottom, self._law.variable(symbol), over, under)
         top, bottom = min([(top, bottom), *self._in_beta(top, bottom)], key=lambda pair: len(pair[0]))
         power = 0
-        while self._isotropic and top != 0 and top % self._isotropic[0] == 0 and bottom % self._isotropic[1] == 0:
-            top, bottom, power = top / self._isotropic[0], bottom / self._isotropic[1], power + 1
+        if self._isotropic and top != 0:
+            rho_top, rho_bottom = self._isotropic
+            while top % rho_top == 0 and bottom % rho_bottom == 0:
+                top, bottom = top / rho_top, bottom / rho_bottom
+                power += 1
         return self._product(top, bottom, outer * rho**power)
 
     def _in_beta(self, top: Any, bottom: Any) -> Iterator[tuple[Any, Any]]:

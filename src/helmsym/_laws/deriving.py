@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ from helmsym._errors import InputError, brief
 from helmsym._geometry.lattice import as_lattice
 from helmsym._laws.law import Law, from_formula
 from helmsym._laws.options import SHIPPED, Options
+from helmsym._progress import say
 from helmsym._symbolic.higher.limits import checked_indices, checked_modes, checked_order
 from helmsym._types import DomainLike, LatticeLike
 
@@ -176,9 +176,8 @@ def derive_law(options: Options, progress: Progress | None = None) -> Law:
     with uncollected():
         system = symmetric_matrix(truncation, lattice=lattice.spec, aperture_modes=modes, thick=thick)
         formula = derived_formula(system, options.order, options.uniform, lattice, progress)
-    steps = (uniform_steps if options.uniform else series_steps)(
-        formula, options.order, truncation, modes, thick, lattice
-    )
+    steps_of = uniform_steps if options.uniform else series_steps
+    steps = steps_of(formula, options.order, truncation, modes, thick, lattice)
     return from_formula(options, replace(formula, steps=steps))
 
 
@@ -188,7 +187,7 @@ def _report_when_slow(name: str) -> Progress:
     def report(text: str) -> None:
         nonlocal last
         if time.monotonic() - last > _QUIET_SECONDS:
-            print(f"helmsym: deriving {name}: {text}", file=sys.stderr, flush=True)
+            say(f"deriving {name}: {text}")
             last = time.monotonic()
 
     return report

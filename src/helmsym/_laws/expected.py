@@ -8,12 +8,12 @@ from typing import NamedTuple
 from helmsym._geometry.cell import Cell, lattice_of
 from helmsym._laws.error_map import ErrorMap, estimate, rounded_up, thickest_wall
 from helmsym._laws.law import Law, record_of
-from helmsym._laws.shipped import generated_folder, is_shipped
+from helmsym._laws.shipped import certificate_file, is_shipped
 
 _LOW, _HIGH = 1 - 1e-6, 1 + 1e-6  # so that rounding does not put a cell on the boundary outside
 
 
-class _Certified(NamedTuple):
+class _ErrorBounds(NamedTuple):
     """For each band, its map of the whole zone and its worst error anywhere; and the error of the law's tables.
 
     That last is added whole. Errors as small as it ripple faster than a map's grid can follow.
@@ -60,11 +60,11 @@ def _outside(name: str, value: float, least: float, most: float) -> str:
 
 
 @lru_cache(maxsize=32)
-def _certified(law: Law) -> _Certified | None:
+def _certified(law: Law) -> _ErrorBounds | None:
     """Every shipped law is for the square lattice, where neighbours are a period apart."""
     if law.lossy or not is_shipped(record_of(law)):
         return None
-    content = json.loads((generated_folder() / "certificates" / f"{law.name}.json").read_bytes())
+    content = json.loads(certificate_file(law.name).read_bytes())
     maps = [ErrorMap(**table) for table in content["maps"] if table["reach"] == 1]
     worst = [content["geometry" if table.band == 1 else "second_band"]["worst"] for table in maps]
-    return _Certified(maps, worst, content["tables"] or 0.0)
+    return _ErrorBounds(maps, worst, content["tables"] or 0.0)

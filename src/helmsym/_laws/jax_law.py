@@ -6,13 +6,13 @@ This is the only module that imports JAX.
 import contextlib
 import inspect
 from collections.abc import Callable, Sequence
-from functools import lru_cache, update_wrapper
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from helmsym._errors import InputError, brief
-from helmsym._laws.code import functions_module, missing_function, partials_module
+from helmsym._laws.code import LawFunction, LawFunctions, partials_module
 from helmsym._laws.record import Record
 
 try:
@@ -49,33 +49,9 @@ _DIMENSIONS = {
 }
 
 
-class JaxLaw:
-    """The generated functions of a law, as attributes that work under `jax.jit`, `jax.vmap` and `jax.grad`."""
-
-    def __init__(self, record: Record) -> None:
-        self._record = record
-        vars(self).update({name: _Function(record, name) for name in functions_module(record).__all__})
-
-    def __getattr__(self, name: str) -> Any:
-        raise missing_function(vars(self), name)
-
-    def __repr__(self) -> str:
-        return f"<helmsym law {self._record.name} for JAX: {', '.join(n for n in vars(self) if n != '_record')}>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return jax_law, (self._record,)
-
-
-@lru_cache(maxsize=32)
-def jax_law(record: Record) -> JaxLaw:
-    return JaxLaw(record)
-
-
-class _Function:
-    def __init__(self, record: Record, name: str) -> None:
-        self._record, self._name, self._module = record, name, functions_module(record)
-        self._compiled = getattr(self._module, name)
-        update_wrapper(self, self._compiled)
+class _JaxFunction(LawFunction):
+    def __init__(self, owner: LawFunctions, record: Record, name: str) -> None:
+        super().__init__(owner, record, name)
         self._signature = inspect.signature(self._compiled)
         self._traced = jax.jit(self._value)
 
@@ -173,11 +149,23 @@ class _Function:
         results: Components = guarded(*arguments)
         return results
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return getattr, (jax_law(self._record), self._name)
-
     def __repr__(self) -> str:
         return f"<{self._name} of the helmsym law {self._record.name}, for JAX>"
+
+
+class JaxLaw(LawFunctions):
+    """The generated functions of a law, as attributes that work under `jax.jit`, `jax.vmap` and `jax.grad`."""
+
+    _wrapper = _JaxFunction
+    _title = "helmsym law {} for JAX"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return jax_law, (self._record,)
+
+
+@lru_cache(maxsize=32)
+def jax_law(record: Record) -> JaxLaw:
+    return JaxLaw(record)
 
 
 def _called(function: Compiled, *arguments: jax.Array) -> Components:

@@ -83,6 +83,11 @@ class Options:
         return WIDEST_FINITE_APERTURE if self.aperture_modes else WIDEST_POINT_APERTURE
 
     @property
+    def takes_aperture(self) -> bool:
+        """False for a law that was derived from a system with none."""
+        return self.widest_aperture > 0
+
+    @property
     def tabulated(self) -> bool:
         """Whether the law holds a thick wall's tables. Its `widest_aperture` then bounds half_angle + wall/radius."""
         return self.own.tabulated if self.own else self.true_wall

@@ -28,7 +28,7 @@ from helmsym._symbolic.higher.display import by_order
 from helmsym.symbols import b, beta, f, k_B, rho, theta_0, theta_B
 
 
-class Wave(NamedTuple):
+class Harmonic(NamedTuple):
     """cos or sin(`bloch` θ_B + `turn` θ₀)."""
 
     bloch: int
@@ -40,10 +40,10 @@ class Wave(NamedTuple):
         return (sp.sin if self.sine else sp.cos)(self.bloch * theta_B + self.turn * theta_0)
 
 
-STEADY = Wave(0, 0, False)
-Harmonics = dict[Wave, Any]  # the amplitude of each wave, a FLINT polynomial
+ISOTROPIC = Harmonic(0, 0, False)
+Amplitudes = dict[Harmonic, Any]  # the amplitude of each harmonic, a FLINT polynomial
 
-Term = tuple[int, int, Wave, sp.Expr]  # the order in b, the power of x, the wave and the coefficient
+_LawTerm = tuple[int, int, Harmonic, sp.Expr]  # the order in b, the power of x, the harmonic and the coefficient
 
 # 1/f, 1/B and 1/r, since a polynomial has no denominator. The `Collector` cancels them in the end.
 OVER_F, OVER_B, OVER_R = sp.Dummy("over_f"), sp.Dummy("over_B"), sp.Dummy("over_r")
@@ -61,29 +61,29 @@ class Reversion:
     """A law as x = ρ β + Σ bⁿ `corrections`[n][j] xʲ, with ρ = B/A = `numerator`/`denominator`. `orders` are those n.
 
     The polynomials are in `variables`: β, ρ, 1/f, 1/B, f, 1/r, the law's groups and parameters, and then `stand_ins`:
-    one for the amplitude of each wave of each order but the last, in case that is too long to multiply out.
+    one for the amplitude of each harmonic of each order but the last, in case that is too long to multiply out.
     """
 
     variables: tuple[sp.Expr, ...]
     ring: Any
     monopole: Monopole | None
-    numerator: Harmonics
-    denominator: Harmonics
+    numerator: Amplitudes
+    denominator: Amplitudes
     orders: range
-    corrections: dict[int, dict[int, Harmonics]]
-    stand_ins: dict[tuple[int, Wave], sp.Symbol]
+    corrections: dict[int, dict[int, Amplitudes]]
+    stand_ins: dict[tuple[int, Harmonic], sp.Symbol]
 
     def variable(self, symbol: sp.Expr) -> Any:
         return self.ring.gen(self.variables.index(symbol))
 
-    def term(self, order: int, earlier: dict[int, Harmonics]) -> Harmonics:
+    def term(self, order: int, earlier: dict[int, Amplitudes]) -> Amplitudes:
         """The coefficient of b^order in x, from those of the lower orders."""
 
         @cache
-        def power(exponent: int, degree: int) -> Harmonics:
+        def power(exponent: int, degree: int) -> Amplitudes:
             """The coefficient of b^degree in x^exponent."""
             if exponent == 0:
-                return {STEADY: self.ring.constant(1)} if degree == 0 else {}
+                return {ISOTROPIC: self.ring.constant(1)} if degree == 0 else {}
             return _total(_product(earlier[n], power(exponent - 1, degree - n)) for n in earlier if n <= degree)
 
         return _total(
@@ -102,7 +102,7 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
     terms = list(_terms(relation))
     step = 1 if any(n % 2 for n, *_ in terms) else 2
     orders = range(step, order + 2, step)
-    stand_ins = {key: sp.Dummy() for key in _possible_waves(terms, orders[:-1])}
+    stand_ins = {key: sp.Dummy() for key in _possible_harmonics(terms, orders[:-1])}
     radicals = _radicals(coefficient for *_, coefficient in terms)
     groups = sorted((base ** sp.Rational(1, n) for base, n in radicals.items() if (base, n) != (f, 1)), key=str)
     variables = (beta, rho, OVER_F, OVER_B, f, OVER_R, *groups, *stand_ins.values())
@@ -110,21 +110,21 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
     gens = dict(zip(variables, ring.gens(), strict=True))
     polynomial = _converter(ring, gens, radicals)
 
-    # law[n][j][wave] is the coefficient of bⁿ xʲ wave.
-    law: dict[int, dict[int, Harmonics]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
-    for n, exponent, wave, coefficient in terms:
-        law[n][exponent][wave] += polynomial(coefficient)
+    # law[n][j][harmonic] is the coefficient of bⁿ xʲ harmonic.
+    law: dict[int, dict[int, Amplitudes]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
+    for n, exponent, harmonic, coefficient in terms:
+        law[n][exponent][harmonic] += polynomial(coefficient)
     leading = law.pop(0)
     if sorted(leading) != [0, 1]:
         raise InputError("its first term is not linear in k_B²")
-    if not all(STEADY in waves for waves in leading.values()):
+    if not all(ISOTROPIC in amplitudes for amplitudes in leading.values()):
         raise InputError("a coefficient of its first term has no part that is free of the direction")
 
     monopole = _monopole(leading[0], leading[1], gens[f], variables.index(f))
     residue, stiffness = monopole or Monopole(ring.constant(1), ring.constant(1))
     stiffness_times_beta = (1 - gens[f]) * stiffness + gens[f] * residue if monopole else 1
-    numerator = {wave: -value / stiffness_times_beta for wave, value in leading[0].items()}
-    denominator = {wave: value / stiffness for wave, value in leading[1].items()}
+    numerator = {harmonic: -value / stiffness_times_beta for harmonic, value in leading[0].items()}
+    denominator = {harmonic: value / stiffness for harmonic, value in leading[1].items()}
     over_residue = 1 / residue.leading_coefficient() if residue.is_constant() else gens[OVER_R]
     over_stiffness = (gens[beta] - 1 + gens[f]) * gens[OVER_F] * over_residue  # 1/M, from the meaning of β
 
@@ -134,7 +134,9 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
         return -gens[rho] * gens[OVER_B] * (quotient + remainder * over_stiffness)
 
     corrections = {
-        n: {j: {wave: correction(value) for wave, value in waves.items()} for j, waves in powers.items()}
+        n: {
+            j: {harmonic: correction(value) for harmonic, value in harmonics.items()} for j, harmonics in powers.items()
+        }
         for n, powers in law.items()
     }
     return Reversion(variables, ring, monopole, numerator, denominator, orders, corrections, stand_ins)
@@ -164,7 +166,7 @@ def _converter(ring: Any, gens: dict[sp.Expr, Any], radicals: dict[sp.Expr, int]
     return polynomial
 
 
-def _monopole(constant: Harmonics, slope: Harmonics, fraction: Any, place: int) -> Monopole | None:
+def _monopole(constant: Amplitudes, slope: Amplitudes, fraction: Any, place: int) -> Monopole | None:
     """M β is the factor of the constant term that is linear in f, and whose value M at f = 0 divides the slope."""
     common = reduce(lambda p, q: p.gcd(q), constant.values())
     for factor, _ in common.factor()[1]:
@@ -199,19 +201,19 @@ def _radicals(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
     return radicals
 
 
-def _possible_waves(terms: list[Term], orders: range) -> list[tuple[int, Wave]]:
-    """Each of those orders of x, with each wave that it can hold."""
-    waves: dict[int, set[Wave]] = defaultdict(set)
-    for order, _, wave, _ in terms:
-        waves[order].add(wave)
+def _possible_harmonics(terms: list[_LawTerm], orders: range) -> list[tuple[int, Harmonic]]:
+    """Each of those orders of x, with each harmonic that it can hold."""
+    harmonics: dict[int, set[Harmonic]] = defaultdict(set)
+    for order, _, harmonic, _ in terms:
+        harmonics[order].add(harmonic)
     for order in orders:
         for first in range(orders.step, order, orders.step):
-            pairs = itertools.product(waves[first], waves[order - first])
-            waves[order] |= {wave for p, q in pairs for wave in _product({p: 1}, {q: 1})}
-    return [(order, wave) for order in orders for wave in sorted(waves[order])]
+            pairs = itertools.product(harmonics[first], harmonics[order - first])
+            harmonics[order] |= {harmonic for p, q in pairs for harmonic in _product({p: 1}, {q: 1})}
+    return [(order, harmonic) for order in orders for harmonic in sorted(harmonics[order])]
 
 
-def _terms(relation: sp.Expr) -> Iterator[Term]:
+def _terms(relation: sp.Expr) -> Iterator[_LawTerm]:
     for order, terms in by_order(relation).items():
         for term in sp.Add.make_args(terms / b**order):
             coefficient, rest = term.as_independent(k_B, theta_B, theta_0, as_Add=False)
@@ -220,33 +222,33 @@ def _terms(relation: sp.Expr) -> Iterator[Term]:
             bloch, turn = int(angle.coeff(theta_B)), int(angle.coeff(theta_0))
             if power % 2 or angle != bloch * theta_B + turn * theta_0 or (angle == 0 and angular != 1):
                 raise InputError("it is not a sum of even powers of k_B times whole harmonics of θ_B and θ₀")
-            wave, sign = _wave(bloch, turn, isinstance(angular, sp.sin))
-            yield order, int(power) // 2, wave, sign * coefficient
+            harmonic, sign = _canonical(bloch, turn, isinstance(angular, sp.sin))
+            yield order, int(power) // 2, harmonic, sign * coefficient
 
 
-def _wave(bloch: int, turn: int, sine: bool) -> tuple[Wave, int]:
-    """The wave in its one spelling, and the sign that this costs."""
+def _canonical(bloch: int, turn: int, sine: bool) -> tuple[Harmonic, int]:
+    """The same harmonic with its first nonzero multiple positive, and the factor 1, −1 or 0 that this takes out."""
     if (bloch, turn) < (0, 0):
-        return Wave(-bloch, -turn, sine), -1 if sine else 1
-    return Wave(bloch, turn, sine), 0 if sine and (bloch, turn) == (0, 0) else 1
+        return Harmonic(-bloch, -turn, sine), -1 if sine else 1
+    return Harmonic(bloch, turn, sine), 0 if sine and (bloch, turn) == (0, 0) else 1
 
 
-def _product(first: Harmonics, second: Harmonics) -> Harmonics:
+def _product(first: Amplitudes, second: Amplitudes) -> Amplitudes:
     """By the product-to-sum formulas for cosines and sines."""
-    result: Harmonics = defaultdict(int)
+    result: Amplitudes = defaultdict(int)
     for p, left in first.items():
         for q, right in second.items():
             half, sine = left * right / 2, p.sine != q.sine
-            total, sign = _wave(p.bloch + q.bloch, p.turn + q.turn, sine)
+            total, sign = _canonical(p.bloch + q.bloch, p.turn + q.turn, sine)
             result[total] += half * (-sign if p.sine and q.sine else sign)
-            difference, sign = _wave(p.bloch - q.bloch, p.turn - q.turn, sine)
+            difference, sign = _canonical(p.bloch - q.bloch, p.turn - q.turn, sine)
             result[difference] += half * (-sign if q.sine and not p.sine else sign)
-    return {wave: value for wave, value in result.items() if value != 0}
+    return {harmonic: value for harmonic, value in result.items() if value != 0}
 
 
-def _total(parts: Iterator[Harmonics]) -> Harmonics:
-    result: Harmonics = defaultdict(int)
+def _total(parts: Iterator[Amplitudes]) -> Amplitudes:
+    result: Amplitudes = defaultdict(int)
     for part in parts:
-        for wave, value in part.items():
-            result[wave] += value
+        for harmonic, value in part.items():
+            result[harmonic] += value
     return dict(result)

@@ -14,7 +14,7 @@ from helmsym._errors import InputError
 from helmsym._laws import series_latex
 from helmsym._laws.collecting import Collector
 from helmsym._laws.record import Record
-from helmsym._laws.reversion import STEADY, Reversion, reversion_of
+from helmsym._laws.reversion import ISOTROPIC, Reversion, reversion_of
 from helmsym._symbolic import derivatives
 from helmsym._symbolic.formula import complex_names, needed_symbols, renamed
 from helmsym._symbolic.higher.engine import making_way, masks_for
@@ -215,15 +215,15 @@ def _term_count(node: sp.Expr) -> int:
 
 def tidied(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     """Name the lattice's constant in chi, so that it has a value, and collect the polynomials in alpha."""
-    tidied = {}
+    groups = {}
     for symbol, value in definitions.items():
         if symbol == chi:
-            tidied[symbols.sigma_0_2] = sp.log(f) - value
+            groups[symbols.sigma_0_2] = sp.log(f) - value
             value = sp.log(f) - symbols.sigma_0_2
         elif value.free_symbols == {alpha}:
             value = sp.collect(sp.expand(value), alpha)
-        tidied[symbol] = value
-    return tidied
+        groups[symbol] = value
+    return groups
 
 
 def lattice_constants(definitions: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, float]:
@@ -282,17 +282,17 @@ def _final_names(
 def _terms(law: Reversion, collector: Collector) -> tuple[dict[int, sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """Each K_n as a sum of harmonics, and the meanings of their amplitudes."""
     terms = {0: rho * beta if law.monopole else rho}
-    found = {0: {STEADY: law.variable(rho) * (law.variable(beta) if law.monopole else 1)}}
+    found = {0: {ISOTROPIC: law.variable(rho) * (law.variable(beta) if law.monopole else 1)}}
     meanings: dict[sp.Symbol, sp.Expr] = {}
     for order in law.orders:
         polynomials = law.term(order, found)
-        amplitudes = {wave: collector.amplitude(value) for wave, value in sorted(polynomials.items())}
-        waves = [wave for wave, amplitude in amplitudes.items() if amplitude != 0]
-        names = {wave: getattr(symbols, f"A_{order}_{place}") for place, wave in enumerate(waves)}
-        meanings |= {name: amplitudes[wave] for wave, name in names.items()}
-        terms[order] = sp.Add(*(name * wave.expression for wave, name in names.items()))
-        found[order] = {wave: polynomials[wave] for wave in names}
+        amplitudes = {harmonic: collector.amplitude(value) for harmonic, value in sorted(polynomials.items())}
+        harmonics = [harmonic for harmonic, amplitude in amplitudes.items() if amplitude != 0]
+        names = {harmonic: getattr(symbols, f"A_{order}_{place}") for place, harmonic in enumerate(harmonics)}
+        meanings |= {name: amplitudes[harmonic] for harmonic, name in names.items()}
+        terms[order] = sp.Add(*(name * harmonic.expression for harmonic, name in names.items()))
+        found[order] = {harmonic: polynomials[harmonic] for harmonic in names}
         if order != law.orders[-1] and sum(map(len, found[order].values())) > _LONGEST_PUT_IN:
-            found[order] = {wave: law.variable(law.stand_ins[order, wave]) for wave in names}
-            collector.shown |= {law.stand_ins[order, wave]: name for wave, name in names.items()}
+            found[order] = {harmonic: law.variable(law.stand_ins[order, harmonic]) for harmonic in names}
+            collector.shown |= {law.stand_ins[order, harmonic]: name for harmonic, name in names.items()}
     return terms, meanings

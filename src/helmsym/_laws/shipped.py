@@ -18,6 +18,10 @@ def law_file(name: str) -> Path:
     return generated_folder() / "laws" / f"{name}.json"
 
 
+def certificate_file(name: str) -> Path:
+    return generated_folder() / "certificates" / f"{name}.json"
+
+
 def normalised(name: str) -> str:
     """A name as the shipped laws spell theirs: "First order" is "first-order"."""
     return name.strip().lower().replace("_", "-").replace(" ", "-")

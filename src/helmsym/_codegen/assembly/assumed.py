@@ -38,7 +38,7 @@ class Signs:
         if not self.signs:
             return b.true
         norm = b.sqrt(bloch.ux**2 + bloch.uy**2)
-        constants = {symbol: cell[symbol] for symbol in self.hoisted.constants}
+        constants = self.hoisted.constants_in(cell)
         variables = cell[R] * k, bloch.length * norm / k, bloch.ux / norm, bloch.uy / norm
         lowering, broken = self.hoisted.lowering(b, constants, *variables), b.false
         for expr, sign in zip(self.hoisted.exprs, self.signs.values(), strict=True):

@@ -28,7 +28,7 @@ _LARGEST_B_OF_TABLES = Fraction(17, 10)  # a thick wall's series ends at √3, a
 class BlochWavenumber:
     def __init__(self, cell: Cell[Cleared], is_lossy: bool) -> None:
         self.cell, self.model, self.is_lossy = cell, cell.model, is_lossy
-        self.is_uniform = self.model.continued.is_uniform
+        self.has_light_lines = self.model.continued.has_light_lines
         self.lattice = cell.law.domain.lattice
         self.largest_b = _LARGEST_B_OF_TABLES if cell.law.domain.tabulated else _LARGEST_B
         self.power = 2 if self.model.is_even else 1
@@ -38,7 +38,7 @@ class BlochWavenumber:
     @property
     def method(self) -> str:
         """How its root is chosen, for the header."""
-        if self.is_uniform:
+        if self.has_light_lines:
             text = "K is the root inside the zone that decays most slowly, up to k period = "
             text += f"{float(self._in_corners(_HIGHEST_K))} and b = {float(self.largest_b):g}."
         else:
@@ -92,7 +92,7 @@ class BlochWavenumber:
     def _is_allowed(self, b: Builder, state: State, k: Value) -> Value:
         size: Value = k * state[R]
         allowed = k >= 0 if self.model.floor is None else size >= least_b(b, self.model.floor)
-        if self.is_uniform:
+        if self.has_light_lines:
             allowed &= (k <= self._in_corners(_HIGHEST_K)) & (size <= self.largest_b)
         return allowed
 
@@ -108,7 +108,7 @@ class BlochWavenumber:
             power=self.power,
             nodes=nodes,
             is_exact=nodes == self.exact_nodes,
-            is_uniform=self.is_uniform,
+            has_light_lines=self.has_light_lines,
             is_lossy=self.is_lossy,
         )
         wavenumber = search.forward_wave()

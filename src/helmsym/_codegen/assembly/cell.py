@@ -11,6 +11,7 @@ from helmsym._codegen.assembly.assumed import Signs
 from helmsym._codegen.kernels.neck import neck_routine
 from helmsym._codegen.kernels.zone import Scale, area
 from helmsym._codegen.kinds.model import OfCell, Shape, State
+from helmsym._codegen.kinds.packing import Packing
 from helmsym._codegen.lowering.graph import holds
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.forward import derivatives
@@ -32,17 +33,23 @@ Kind = TypeVar("Kind", bound=OfCell)
 
 
 class Opened(NamedTuple):
+    """A cell's array as a routine's parameter, and what it holds."""
+
     array: Array
     scale: Scale
     state: State
 
 
-class Filler(NamedTuple):
-    """A routine that fills an array of that size from the values of those symbols."""
+class PackingRoutine(NamedTuple):
+    """A routine that takes the values of the `symbols`, and gives an array that is laid out by `packing`."""
 
     routine: Routine
     symbols: list[sp.Symbol]
-    size: int
+    packing: Packing
+
+    @property
+    def size(self) -> int:
+        return self.packing.size
 
 
 class Cell(Generic[Kind]):
@@ -59,18 +66,14 @@ class Cell(Generic[Kind]):
         self.whole_change = whole_change
         self.signs = Signs(law)
         self.neck = _neck_routine() if law.domain.thick and holds([nu], law.definitions)(law.relation) else None
-        self.places: dict[object, tuple[int, int | None]] = {}
         summary = "All that depends on the cell alone. Lengths are in periods."
-        self.constants, self._given, self.size = self._routine(f"{prefix}constants", summary, whole=True)
+        self.constants, self._given, self._packing = self._routine(f"{prefix}constants", summary, whole=True)
+        self.size = self._packing.size
 
     def open(self, b: Builder) -> Opened:
         """Begin a routine whose first parameter is the cell's array."""
         array = b.array_parameter("cell", self.size)
-        state: State = {
-            key: array[start] if size is None else replace(array, size=size, offset=start)
-            for key, (start, size) in self.places.items()
-        }
-        return Opened(array, Scale(array[0], array[1]), state)
+        return Opened(array, Scale(array[0], array[1]), self._packing.unpacked(array))
 
     def open_changes(self, b: Builder) -> tuple[dict[str, Array], Value]:
         """Take the other arrays of `set_up_gradient`: the change by each argument, and the neck's rate."""
@@ -122,7 +125,7 @@ class Cell(Generic[Kind]):
         valid = b.let("sized", valid) & ((half_angle >= 0) if domain.solid else (half_angle > 0))
         valid = valid & (half_angle <= domain.widest_aperture)
         valid = valid & (neck_aspect >= 0) & ((inner > 0) if domain.thick else (neck_aspect <= 0))
-        valid = b.let("shaped", valid) & (orientation - orientation <= 0)  # false for an infinity
+        valid = b.let("shaped", valid) & b.is_finite(orientation)
         for symbol, value in parameters.items():
             valid &= _allowed(b, symbol, value)
         period = b.let("checked_period", b.select(valid, period, b.nan))
@@ -139,7 +142,7 @@ class Cell(Generic[Kind]):
         changes += [{symbol: 1} for symbol in parameters]
         return shape, dict(zip(varied_names(self.law), changes, strict=True)), rate
 
-    def _routine(self, name: str, summary: str, whole: bool) -> Filler:
+    def _routine(self, name: str, summary: str, whole: bool) -> PackingRoutine:
         """For the model's geometry; and if `whole`, for the period and its preparation too."""
         b, thick = Builder(self.digits), self.law.domain.thick
         symbols = (_PERIOD, R, theta_ap, theta_0, *[alpha, nu, h] * thick, *self.law.parameters)
@@ -151,35 +154,31 @@ class Cell(Generic[Kind]):
             state |= self.model.preparation(b, shape, state)
             state |= {key: value for key, value in self.signs.constants(b, shape).items() if key not in state}
 
-        size = 2
-        for key, item in state.items():
-            self.places[key] = size, item.size if isinstance(item, Array) else None
-            size += item.size if isinstance(item, Array) else 1
-        cell = b.array("cell", size)
+        packing = Packing(state, first=len(Scale._fields))
+        cell = b.array("cell", packing.size)
         if whole:
-            cell[0], cell[1] = given[_PERIOD], 1 / given[_PERIOD]
+            cell[0] = given[_PERIOD]
+            cell[1] = 1 / given[_PERIOD]
         for key, item in state.items():
-            if isinstance(item, Array):
-                for i in b.range(item.size):
-                    cell[self.places[key][0] + i] = item[i]
-            else:
-                cell[self.places[key][0]] = b.let(str(getattr(key, "name", key)), item)
+            if not isinstance(item, Array):
+                b.let(str(getattr(key, "name", key)), item)
+        packing.pack(b, state, cell)
         routine = b.finish(name, summary, cell=cell)
         used = read_by(routine)
         given = {symbol: value for symbol, value in given.items() if value in used}
         short = len(routine.body) <= _LONGEST_INLINED and not any(isinstance(each, Loop) for each in routine.body)
-        return Filler(replace(routine, parameters=tuple(given.values()), inline=short), list(given), size)
+        return PackingRoutine(replace(routine, parameters=tuple(given.values()), inline=short), list(given), packing)
 
     @cached_property
-    def change(self) -> Filler:
+    def change(self) -> PackingRoutine:
         """The derivative of the model's geometry, which is the first part of the array; or of the whole array."""
-        geometry, symbols, size = self._routine("geometry", "", self.whole_change)
+        geometry, symbols, packing = self._routine("geometry", "", self.whole_change)
         b = Builder()
         values = [b.parameter(symbol.name) for symbol in symbols]
         direction = {place: b.parameter(f"d_{symbol.name}") for place, symbol in enumerate(symbols)}
         ((change,),) = derivatives(b, geometry, values, [direction])
         summary = "The derivative of the constants that the relation reads, along a change of shape."
-        return Filler(b.finish(f"{self.prefix}constants_slope", summary, d_cell=change), symbols, size)
+        return PackingRoutine(b.finish(f"{self.prefix}constants_slope", summary, d_cell=change), symbols, packing)
 
 
 def varied_names(law: Specification) -> list[str]:
@@ -202,7 +201,7 @@ def _allowed(b: Builder, symbol: sp.Symbol, value: Value) -> Value:
         (symbol.is_even, b.equal(value / 2, b.apply("round", value / 2))),
         (symbol.is_odd, b.equal((value + 1) / 2, b.apply("round", (value + 1) / 2))),
     ]
-    allowed = value - value <= 0
+    allowed = b.is_finite(value)
     for assumed, condition in conditions:
         allowed = allowed & condition if assumed else allowed
     return allowed

@@ -24,7 +24,7 @@ def direct_bloch_squared(cell: Cell[Model]) -> Routine | None:
     It must be a law of the package's own resonator. A user's relation may lose digits if it is evaluated as written.
     """
     law = cell.law
-    if not (law.resonator and cell.model.homogeneous and is_short(law.relation, law.definitions)):
+    if not (law.of_our_system and cell.model.homogeneous and is_short(law.relation, law.definitions)):
         return None
     if law.parameters or cell.signs.signs:
         return None

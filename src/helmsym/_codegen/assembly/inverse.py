@@ -43,7 +43,7 @@ def _routine(cell: Cell[Model], shortcut: Routine | None, quick: bool) -> Routin
         summary = "|Bloch vector|^2 without calling sin or cos, or NaN for a direction that is too large."
         return replace(b.finish("quick_bloch_squared", summary, square=square), inline=True)
     if cell.model.isotropic:
-        square = along(b.real(1), b.real(0), 1, direction - direction <= 0)
+        square = along(b.real(1), b.real(0), 1, b.is_finite(direction))
     else:
         found = b.call(shortcut, array, k, direction)[0] if shortcut else None
         square = unless_found(b, "square", found, lambda: along(b.cos(direction), b.sin(direction), 1, b.true))

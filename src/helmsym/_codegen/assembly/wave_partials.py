@@ -86,7 +86,7 @@ class WavePartials:
 
     def _is_beside_line(self, b: Builder, excitation: Excitation, root: Complex) -> Value:
         """Whether k² is close to (K u + G)², for a reciprocal vector G near enough to be crossed within the zone."""
-        if not self.wave.is_uniform:
+        if not self.wave.has_light_lines:
             return b.false
         vectors = np.array(list(product(range(-2, 3), repeat=2))) @ self.wave.lattice.reciprocal
         xs, ys = (b.table("line_vectors", [Fraction(f"{part:.9f}") for part in parts]) for parts in vectors.T)

@@ -20,10 +20,9 @@ _MOST_CORRECTIONS = 8
 _STRIDE = Fraction(1, 4)  # the longest step in log s or log |Bloch vector|, but for where they are far below 0
 _SCANNED = Fraction(1, 2**20)  # how closely the scan encloses a root
 _UNRESOLVED = Fraction(1, 2**40)  # a shorter step may pass the zero of a denominator, which is then no pole
-_TRUST_IN_ROOT, _TRUST_IN_SLOPE = (
-    Fraction(1, 64),
-    Fraction(1, 4),
-)  # how far the logarithms may be from their predictions
+# How far the logarithms may be from their predictions.
+_TRUST_IN_ROOT = Fraction(1, 64)
+_TRUST_IN_SLOPE = Fraction(1, 4)
 
 
 class Sample(NamedTuple):
@@ -62,18 +61,21 @@ def lowest_root(
     """The least s from `first` to `last` at which `relation`, a value and its denominators, changes sign at no pole."""
     b.heading("Scan upward for the lowest root, in steps that pass no pole.")
     s, step, root = b.variable("scanned", first), b.variable("step"), b.variable("lowest", b.nan)
-    walls, signs = _Sides(b, denominators + 1), _Sides(b, 1)
+    denominator_sides, own_side = _Sides(b, denominators + 1), _Sides(b, 1)
     for _ in b.range(_MOST_STEPS):
         ahead, is_first = b.let("ahead", s.value * (1 + step.value)), step.value <= 0
         value, *others = relation(ahead)
         others.append(value - value)  # NaN where the relation is not defined
-        blocked, crossed = b.let("blocked", walls.changed(others)), b.let("crossed", signs.changed([value]))
+        blocked, crossed = (
+            b.let("blocked", denominator_sides.changed(others)),
+            b.let("crossed", own_side.changed([value])),
+        )
         found = b.let("found", crossed & ~blocked & (step.value > 0) & (step.value < _SCANNED))
         root.set(b.select(found, ahead, b.nan))
         b.leave(found | (ahead > last))
         passed = b.let("passed", ~(blocked | crossed) | (step.value < _UNRESOLVED))
-        walls.keep(passed, others)
-        signs.keep(passed, [value])
+        denominator_sides.keep(passed, others)
+        own_side.keep(passed, [value])
         _keep(b, passed, (s, ahead))
         longer = b.smaller(b.select(is_first, 1, 3 * step.value / 2), b.select(ahead < Fraction(1, 256), 1, _STRIDE))
         step.set(b.select(passed, longer, step.value / 2))
@@ -83,35 +85,38 @@ def lowest_root(
 def follow(
     b: Builder, relation: Callable[[Value, Value], Sample], denominators: int, start: Value, guess: Value, end: Value
 ) -> Value:
-    """s at the length `end` of the Bloch vector, on the branch that is near `guess` at the length `start`; or NaN."""
+    """s at the length `end` of the Bloch vector, on the branch that is near `guess` at the length `start`; or NaN.
+
+    A step h in log length predicts log s + `s_rate` h and log |slope| + `slope_rate` h, with the last step's rates.
+    """
     b.heading("Follow that root outward, to the Bloch vector.")
-    at, s, steepness = b.variable("length", start), b.variable("s", guess), b.variable("steepness")
-    drift, steepening, attempt = b.variable("drift"), b.variable("steepening"), b.variable("attempt")
-    root, walls, signs = b.variable("root", b.nan), _Sides(b, denominators), _Sides(b, 1)
+    length, s, log_slope = b.variable("length", start), b.variable("s", guess), b.variable("steepness")
+    s_rate, slope_rate, attempt = b.variable("drift"), b.variable("steepening"), b.variable("attempt")
+    root, denominator_sides, own_side = b.variable("root", b.nan), _Sides(b, denominators), _Sides(b, 1)
     for _ in b.range(_MOST_STEPS):
         b.heading("Predict the root a step ahead, and correct it by Newton's method.")
-        first, rest = b.let("first", attempt.value <= 0), b.let("rest", b.log(end / at.value))
+        first, rest = b.let("first", attempt.value <= 0), b.let("rest", b.log(end / length.value))
         step = b.let("step", b.smaller(attempt.value, rest))
-        ahead = b.let("ahead", b.select(step < rest, at.value * b.exp(step), end))
-        t, converged, last = _corrected(b, relation, denominators, ahead, s.value * b.exp(drift.value * step))
+        ahead = b.let("ahead", b.select(step < rest, length.value * b.exp(step), end))
+        corrected, converged, last = _corrected(b, relation, denominators, ahead, s.value * b.exp(s_rate.value * step))
         b.heading("Accept the step if the root and the slope are near their predictions, and no sign has changed.")
-        moved, steep = b.let("moved", b.log(t / s.value)), b.let("steep", b.log(abs(last.slope)))
+        moved, new_log_slope = b.let("moved", b.log(corrected / s.value)), b.let("steep", b.log(abs(last.slope)))
         miss = b.let(
             "miss",
-            abs(moved - drift.value * step) / _TRUST_IN_ROOT
-            + abs(steep - steepness.value - steepening.value * step) / _TRUST_IN_SLOPE,
+            abs(moved - s_rate.value * step) / _TRUST_IN_ROOT
+            + abs(new_log_slope - log_slope.value - slope_rate.value * step) / _TRUST_IN_SLOPE,
         )
-        clear = b.let("clear", ~walls.changed(last.denominators) | (step < _UNRESOLVED))
-        accepted = b.let("accepted", converged & (first | ((miss <= 1) & clear & ~signs.changed([last.slope]))))
+        clear = b.let("clear", ~denominator_sides.changed(last.denominators) | (step < _UNRESOLVED))
+        accepted = b.let("accepted", converged & (first | ((miss <= 1) & clear & ~own_side.changed([last.slope]))))
         arrived = b.let("arrived", accepted & (step >= rest))
-        root.set(b.select(arrived, t, b.nan))
+        root.set(b.select(arrived, corrected, b.nan))
         b.leave(~(~arrived & (accepted | (step > 64 * b.epsilon))))
 
         b.heading("Lengthen the next step if this one was accepted, and otherwise halve it.")
-        walls.keep(accepted, last.denominators)
-        signs.keep(accepted, [last.slope])
-        _keep(b, accepted & (step > 0), (drift, moved / step), (steepening, (steep - steepness.value) / step))
-        _keep(b, accepted, (at, ahead), (s, t), (steepness, steep))
+        denominator_sides.keep(accepted, last.denominators)
+        own_side.keep(accepted, [last.slope])
+        _keep(b, accepted & (step > 0), (s_rate, moved / step), (slope_rate, (new_log_slope - log_slope.value) / step))
+        _keep(b, accepted, (length, ahead), (s, corrected), (log_slope, new_log_slope))
         longer = b.select(first, _STRIDE / 8, step * b.select(4 * miss < 1, 2, 1))
         attempt.set(b.select(accepted, b.smaller(longer, _STRIDE + b.larger(0, -b.log(ahead) / 2)), step / 2))
     return root.value
@@ -121,14 +126,14 @@ def _corrected(
     b: Builder, relation: Callable[[Value, Value], Sample], denominators: int, length: Value, guess: Value
 ) -> tuple[Value, Value, Sample]:
     """Newton's method: the root, whether it has half the digits at least, and the last sample."""
-    t, correction = b.variable("trial", guess), b.variable("correction")
+    corrected, correction = b.variable("trial", guess), b.variable("correction")
     kept = [b.variable(name) for name in ("value", "slope", *["denominator"] * denominators)]
     for _ in b.range(_MOST_CORRECTIONS):
-        sample = relation(length, t.value)
+        sample = relation(length, corrected.value)
         for variable, value in zip(kept, (sample.value, sample.slope, *sample.denominators), strict=True):
             variable.set(value)
         correction.set(sample.value / sample.slope)
-        t.add(-correction.value)
-        b.leave(~(abs(correction.value) > 16 * b.epsilon * t.value))
+        corrected.add(-correction.value)
+        b.leave(~(abs(correction.value) > 16 * b.epsilon * corrected.value))
     value, slope, *others = (variable.value for variable in kept)
-    return t.value, abs(correction.value) <= b.sqrt(b.epsilon) * t.value, Sample(value, slope, others)
+    return corrected.value, abs(correction.value) <= b.sqrt(b.epsilon) * corrected.value, Sample(value, slope, others)

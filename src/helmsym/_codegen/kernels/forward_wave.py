@@ -57,8 +57,8 @@ class WaveSearch:
         2 if the relation is even in K, and otherwise 1.
     nodes, is_exact
         The number of samples, and whether the relation is a polynomial of a lower degree than that.
-    is_uniform, is_lossy
-        What kind of law it is.
+    has_light_lines, is_lossy
+        Whether the law has poles on the light lines, as a uniform law does; and whether it is complex.
     """
 
     b: Builder
@@ -69,7 +69,7 @@ class WaveSearch:
     power: int
     nodes: int
     is_exact: bool
-    is_uniform: bool
+    has_light_lines: bool
     is_lossy: bool
 
     def forward_wave(self) -> Complex:
@@ -105,7 +105,7 @@ class WaveSearch:
 
         b.heading("No root in the zone that could cost less may have been lost, or beyond the polynomial's reach")
         cost = best_cost.value
-        farthest_rival = b.sqrt(self.edge**2 + cost**2) if self.is_uniform else cost
+        farthest_rival = b.sqrt(self.edge**2 + cost**2) if self.has_light_lines else cost
         is_certain = ~is_lost.value & ((farthest_rival / self.radius) ** self.power <= estimates.reach)
         return best.value * b.only_if(is_certain & self._is_in_zone(best.value), b.real(1))
 
@@ -157,7 +157,7 @@ class WaveSearch:
         wavenumber = self._wavenumber(x)
         doubt = self.b.smaller(self._wavenumber_error(estimates, x), 2 * _MOST_DOUBT)
         is_candidate = (x.norm <= estimates.reach**2) & (wavenumber.im > -doubt)
-        if self.is_uniform:
+        if self.has_light_lines:
             is_candidate &= self._is_in_zone(wavenumber, doubt)
         return self.b.only_if(is_candidate, self._cost(wavenumber) - doubt)
 
@@ -196,7 +196,7 @@ class WaveSearch:
         wavenumber = Complex(wavenumber.re, b.select(propagates, slight_decay, wavenumber.im))
 
         cost = self._cost(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
-        if self.is_uniform:
+        if self.has_light_lines:
             is_candidate &= self._is_in_zone(wavenumber)
             cost -= _TIE * abs(velocity.value)
         return wavenumber, b.only_if(is_candidate, cost)
@@ -213,7 +213,7 @@ class WaveSearch:
 
         A uniform law has each wave again at K − G. Adding the distance past the zone's edge prefers the one inside.
         """
-        if not self.is_uniform:
+        if not self.has_light_lines:
             return self.b.sqrt(wavenumber.norm)
         return wavenumber.im + self.b.larger(abs(wavenumber.re) - self.edge, 0)
 

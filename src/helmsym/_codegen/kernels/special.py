@@ -54,6 +54,7 @@ def _arguments(b: Builder, name: str, exprs: Sequence[sp.Expr], lower: Lower) ->
 def _bessel_j(b: Builder, order: Value, x: Value) -> Value:
     """Miller's backward recurrence, for n! (2/x)ⁿ J_n(x), which neither overflows nor divides by x.
 
+    With u_n for that, it is u_(n−1) = u_n − x² u_(n+1) / (4n (n + 1)), and each pass takes two steps.
     J_0 + 2 J_2 + 2 J_4 + … = 1 fixes the scale. The start is high enough that J_n is below rounding there.
     """
     square = b.let("square", x * x / 4)

@@ -8,7 +8,7 @@ from helmsym._codegen.neutral.program import DIGITS, Value
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.zone import BOUNDARY_SLACK, FARTHEST_BLOCH
 
-Pair = tuple[Fraction, Fraction]
+Vector = tuple[Fraction, Fraction]
 # A law is not periodic, so a vector on the boundary must stay there. Shrinking before rounding sees to that, and
 # sends (3π, y) to (π, y) whichever way a language rounds halves.
 _SHRINK = 1 - 2 * Fraction(str(BOUNDARY_SLACK))
@@ -33,7 +33,10 @@ def near_enough(b: Builder, scale: Scale, kx: Value, ky: Value) -> Value:
 
 
 def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tuple[Value, Value]:
-    """Subtract the nearest reciprocal vector, without a branch. All is in the user's units."""
+    """Subtract the nearest reciprocal vector, without a branch. All is in the user's units.
+
+    With the lattice's basis a_i and its dual g_i, that vector is first taken as Σ round(k · a_i / 2π) 2π g_i.
+    """
     (ax, ay), (bx, by) = basis = lattice.exact_basis(DIGITS)
     size = area(lattice)
     first, second = (by / size, -bx / size), (-ay / size, ax / size)
@@ -49,7 +52,7 @@ def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tu
     sign = 1 if overlap > 0 else -1
     faces = [first, second, (first[0] + sign * second[0], first[1] + sign * second[1])]
 
-    def reach(x: Value, y: Value, face: Pair) -> Value:
+    def reach(x: Value, y: Value, face: Vector) -> Value:
         square = face[0] ** 2 + face[1] ** 2
         return (x * (face[0] / square) + y * (face[1] / square)) * share
 
@@ -59,9 +62,8 @@ def fold(b: Builder, lattice: Lattice, scale: Scale, kx: Value, ky: Value) -> tu
         along = reach(x, y, face)
         gain = (abs(along) - Fraction(1, 2)) * (face[0] ** 2 + face[1] ** 2)
         side = b.select(along > 0, turn, -turn)
-        shift_x, shift_y = (
-            b.select(gain > best, side * g, old) for g, old in zip(face, (shift_x, shift_y), strict=True)
-        )
+        shift_x = b.select(gain > best, side * face[0], shift_x)
+        shift_y = b.select(gain > best, side * face[1], shift_y)
         best = b.larger(gain, best)
     return b.let("x", b.select(inside, kx, x - shift_x)), b.let("y", b.select(inside, ky, y - shift_y))
 

@@ -37,6 +37,7 @@ def follow(b: Builder, grid: Grid) -> Bracket:
     guess, reach = b.variable("guess", b.nan), b.variable("reach")
 
     def row(i: Value | int, h: Value, first: int, size: Callable[[Value], Value] = abs) -> Value:
+        """Σ size(p[i, j]) hʲ, over j ≥ `first`."""
         total = b.variable("row")
         for j in b.range(columns - 1, first - 1, -1):
             total.set(total.value * h + size(p[i * columns + j]))

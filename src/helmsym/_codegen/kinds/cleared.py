@@ -69,7 +69,7 @@ class Cleared(ABC):
     @cached_property
     def is_even(self) -> bool:
         """Whether it is the same at K and at −K, as it is for any reciprocal scatterer."""
-        if self.law.resonator:
+        if self.law.of_our_system:
             return True
         for cell in sample_cells(self.law):
             ahead, behind = self._tried(cell, np.array([1.3, -1.3]), 0.7)
@@ -80,7 +80,7 @@ class Cleared(ABC):
     @cached_property
     def floor(self) -> int | None:
         """As `noise_floor`."""
-        return None if self.law.resonator else noise_floor(self.law, self._tried)
+        return None if self.law.of_our_system else noise_floor(self.law, self._tried)
 
     def _tried(self, cell: Cell, length: Any, s: Any) -> Any:
         """Its values while the code is being made, at k = |length| √s and K = length (1 + i/3)."""
@@ -99,8 +99,8 @@ class Cleared(ABC):
         return probe(self.law, build)
 
     def _lowering(self, b: Builder, cell: State, excitation: Excitation, wavenumber: Complex) -> Lowering:
-        known: dict[Any, Value | Complex] = {symbol: cell[symbol] for symbol in self._hoisted.constants}
-        known |= {K: excitation.k, LENGTH: wavenumber, UX: excitation.ux, UY: excitation.uy}
+        known: dict[Any, Value | Complex] = {K: excitation.k, LENGTH: wavenumber, UX: excitation.ux, UY: excitation.uy}
+        known |= self._hoisted.constants_in(cell)
         k_B = named(b, "k_B", wavenumber * (1 / excitation.k))
         return self._hoisted.lowering(b, known, b.let("b", cell[R] * excitation.k), k_B, excitation.ux, excitation.uy)
 
@@ -162,7 +162,7 @@ class _Staged(Cleared):
         self._schedule.complete(b, arrays)
         b.heading("The entries of the matrix, which may be just one.")
         matrix = self._schedule.results(b, "matrix", arrays)
-        determinant = eliminated(b, matrix, self.continued.is_uniform) if matrix.size > 1 else matrix[0]
+        determinant = eliminated(b, matrix, self.continued.has_light_lines) if matrix.size > 1 else matrix[0]
         return self._times_divisors(lowering, determinant)
 
     def _begun(self, lowering: Lowering, stage: int) -> ComplexArray:
@@ -173,4 +173,4 @@ class _Staged(Cleared):
 
 def cleared(law: Specification, continued: Continued) -> Cleared:
     is_short = is_within(_LONGEST_WRITTEN, [continued.relation], continued.definitions)
-    return _Written(law, continued) if is_short and not continued.is_uniform else _Staged(law, continued)
+    return _Written(law, continued) if is_short and not continued.has_light_lines else _Staged(law, continued)

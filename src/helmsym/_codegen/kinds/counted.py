@@ -86,7 +86,10 @@ class Counted(Model):
         return unless_fallen(b, bloch, s, _FALLEN, trials_at)
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
-        """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s."""
+        """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s.
+
+        With f_ε = static − inertia b², equation (33) is `leading` s² − `linear` s + `constant` = 0.
+        """
         _, second = self.matrix.lowest_lines(b, point)
         square, fraction, static = bloch.length**2, cell[f], cell["static"]
         high = b.let("high", b.smaller(2 * second, (_LARGEST_B[band] / cell[R]) ** 2) / square)

@@ -1,6 +1,5 @@
 """What the entries of a matrix divide by, apart from the light lines. Each is a function of b and the cell."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, reduce
@@ -11,7 +10,7 @@ import sympy as sp
 from helmsym._codegen.kinds.model import Shape, State, Unrecognised
 from helmsym._codegen.lowering.elementary import denominator_of
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, nodes
+from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, nodes, summed_by_key
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
@@ -70,7 +69,7 @@ class Denominators:
         return lost
 
     def at(self, builder: Builder, cell: State, k: Value) -> Array:
-        constants = {symbol: cell[symbol] for symbol in self.hoisted.constants}
+        constants = self.hoisted.constants_in(cell)
         unused = [builder.nan] * 3  # the Bloch vector
         lowering = self.hoisted.lowering(builder, constants, builder.let("b", cell[R] * k), *unused)
         values = builder.array("denominators", len(self.exprs), cleared=False)
@@ -130,15 +129,10 @@ class _Collector:
         parts = [part for part in map(self._collect, expr.args) if part is not None]
         if len(parts) < len(expr.args):
             return None
-        return _gathered(term for part in parts for term in part.items()) if expr.is_Add else reduce(_product, parts)
+        if expr.is_Mul:
+            return reduce(_product, parts)
+        return summed_by_key(term for part in parts for term in part.items())
 
 
 def _product(left: Powers, right: Powers) -> Powers:
-    return _gathered((m + n, x * y) for m, x in left.items() for n, y in right.items())
-
-
-def _gathered(terms: Iterable[tuple[int, sp.Expr]]) -> Powers:
-    groups = defaultdict(list)
-    for power, coefficient in terms:
-        groups[power].append(coefficient)
-    return {power: total for power, group in groups.items() if (total := sp.Add(*group)) != 0}
+    return summed_by_key((m + n, x * y) for m, x in left.items() for n, y in right.items())

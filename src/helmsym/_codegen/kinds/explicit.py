@@ -7,12 +7,12 @@ from helmsym._codegen.kinds.terms import Term
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 
-Coefficients = Mapping[Term, Value]
+TermValues = Mapping[Term, Value]
 
 LAGUERRE_STEPS = {2: 1, 3: 3}  # by the degree in z; the method is exact for a quadratic
 
 
-def sides(b: Builder, terms: Coefficients, x: Value, y: Value, log_b: Value) -> tuple[list[Value], list[Value]]:
+def sides(b: Builder, terms: TermValues, x: Value, y: Value, log_b: Value) -> tuple[list[Value], list[Value]]:
     """The coefficients of A and of D, lowest power first."""
     forms = {0: x * x + y * y, 1: x * x - y * y, -1: 2 * x * y}
     top, bottom = ([b.real(0)] * (1 + max(term.i for term in terms if term.j == j)) for j in (0, 1))
@@ -28,7 +28,7 @@ def is_quadratic(term: Term) -> bool:
     return not term.logs and (term.i, term.j) in ((1, 0), (2, 0), (0, 1), (1, 1))
 
 
-def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Value) -> Value:
+def quadratic_root(b: Builder, terms: TermValues, size: Value, x: Value, y: Value) -> Value:
     """s = (k/size)² at the Bloch vector size · (x, y), from c₂ s² + (1 + c₁) s + c₀ = 0.
 
     At √t times that vector the discriminant is 1 − 2gt + c₁²t², with g = 2c₂c₀ − c₁. It has a zero in 0 < t < 1/g if
@@ -44,9 +44,10 @@ def quadratic_root(b: Builder, terms: Coefficients, size: Value, x: Value, y: Va
     return b.only_if((c0 < 0) & ((g < abs(c1)) | (g < 1)), s)
 
 
-def quick_root(b: Builder, terms: Coefficients, x: Value, y: Value) -> tuple[Value, Value]:
-    """Laguerre's method from 0, then a Newton step that shows whether it has converged.
+def quick_root(b: Builder, terms: TermValues, x: Value, y: Value) -> tuple[Value, Value]:
+    """z = k² by Laguerre's method from 0, then a Newton step that shows whether it has converged; and a verdict.
 
+    For p = A − D, of degree n, each step is −n p / (p′ + (n − 1) √(p′² − n p p″/(n − 1))).
     The root is band 1 if A/D rises all the way to it: if D and A'D − AD' are positive on [0, z].
     """
     b.heading(

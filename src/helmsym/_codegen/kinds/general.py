@@ -97,7 +97,7 @@ class General(Model):
         assert self._rounding is not None
         (error,) = b.call(self._rounding, *arguments)
         allowed = tolerance(b, _FEWEST_AT_FLOOR if self.floor else FEWEST_DIGITS)
-        return b.let("is_sharp", ~((error > allowed * size) & (error - error <= 0)))
+        return b.let("is_sharp", ~((error > allowed * size) & b.is_finite(error)))
 
     def _sampler(self, b: Builder, cell: State, bloch: Bloch) -> Callable[[Value, Value], Sample]:
         """The relation and its slope in the direction of `bloch`, as a function of the vector's length and s."""
@@ -142,7 +142,7 @@ def _parts_along_ray(law: Specification) -> list[sp.Expr]:
 
 def _may_cancel(law: Specification) -> bool:
     """Whether it is a user's short relation with a function of b or k_B, as (exp pb − exp qb)/(p − q) is."""
-    is_eligible = not law.resonator and is_short(law.relation, law.definitions)
+    is_eligible = not law.of_our_system and is_short(law.relation, law.definitions)
     return is_eligible and any(map(is_function, _parts_along_ray(law)))
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -19,7 +19,7 @@ from helmsym._codegen.kernels.search import Trial
 from helmsym._codegen.kinds.model import Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.real_form import real_form
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.graph import holds, nodes
+from helmsym._codegen.lowering.graph import reciprocals_in_k_B
 from helmsym._codegen.lowering.hoisting import Hoisted
 from helmsym._codegen.lowering.schedule import Schedule
 from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, NotReal, Pair, Staging, exact
@@ -27,7 +27,7 @@ from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Value
 from helmsym._codegen.specification import Specification
 from helmsym._symbolic.higher.constants import exact_area
-from helmsym.symbols import R, k_B
+from helmsym.symbols import R
 
 AT_REST = Fraction(1, 2**20)  # an s below every band
 _NEARER = Fraction(9, 10)
@@ -131,17 +131,17 @@ class Matrix:
         b.heading("The functions of k, and the poles on the light lines.")
         speed = b.sqrt(s)
         k, leaves = b.let("k", bloch.length * speed), schedule.leaves[TRIAL]
-        known: dict[Any, Value] = {symbol: cell[symbol] for symbol in self.hoisted.constants}
+        known = self.hoisted.constants_in(cell)
         lowering = self.hoisted.lowering(b, known | {K: k}, b.let("b", cell[R] * k), 1 / speed, *bloch[1:])
         own = schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
 
         weights = [exact(pole.weight) for pole in schedule.poles.values()]
         cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
+        table = b.table("pole_weights", weights, summary="For each light line, the weight of its pole.")
+        first_pole = schedule.place(next(iter(schedule.poles)))
         for i in b.range(len(weights)):
             gap = b.let("gap", k * k - self.line(b, point, i))
-            own[schedule.place(next(iter(schedule.poles))) + i] = (
-                b.table("pole_weights", weights, summary="For each light line, the weight of its pole.")[i] / gap
-            )
+            own[first_pole + i] = table[i] / gap
             cleared.set(cleared.value * gap)
             passed.add(b.select(gap > 0, 1, 0))
 
@@ -176,12 +176,10 @@ def _shared(b: Builder, factors: Sequence[Value], layout: Layout) -> Array:
 @lru_cache(maxsize=8)
 def has_light_lines(law: Specification) -> bool:
     """Whether a determinant in the relation has poles on two light lines or more."""
-    determinants = [node for node in nodes([law.relation], law.definitions) if isinstance(node, sp.Determinant)]
-    staging, of_bloch = Staging(law.definitions, exact_area(law.domain.lattice)), holds([k_B], law.definitions)
-    for node in nodes(determinants, law.definitions):
-        if node.is_Pow and node.exp == -1 and of_bloch(node):
-            with contextlib.suppress(NotReal):
-                staging.expanded(node)
+    staging = Staging(law.definitions, exact_area(law.domain.lattice))
+    for reciprocal in reciprocals_in_k_B(law.relation, law.definitions):
+        with contextlib.suppress(NotReal):
+            staging.expanded(reciprocal)
     return len(staging.poles) > 1
 
 

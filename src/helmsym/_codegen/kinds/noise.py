@@ -8,11 +8,11 @@ import numpy as np
 
 from helmsym._codegen.kinds.probing import Cell, sample_cells
 from helmsym._codegen.neutral.builder import Builder
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import DOUBLE_BITS, Value
+from helmsym._codegen.neutral.rounding import tolerance
 from helmsym._codegen.specification import Specification
 from helmsym.symbols import R
 
-_DOUBLE = 52  # bits
 _MOST_NOISE = 1e-8  # in a fourth difference of the relation, which has about eight times the noise of one value
 
 
@@ -21,7 +21,7 @@ def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -
 
     ``relation(cell, length, s)`` gives its values, for arrays of the Bloch vector's length and of s = 1/k_B².
     """
-    powers, s = np.arange(4, _DOUBLE + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
+    powers, s = np.arange(4, DOUBLE_BITS + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
     sizes = 2.0 ** -powers[:, None] * (1 + np.arange(1, 13) / 2**13)  # a relation may jump at a power of 2 itself
     for cell in sample_cells(law):
         value = relation(cell, sizes / (cell[R] * np.sqrt(s)), s)
@@ -36,4 +36,4 @@ def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -
 
 def least_b(b: Builder, floor: int) -> Value:
     """2^−floor in double precision, and as much lower in a higher one as its digits allow."""
-    return b.let("least_b", b.exp(b.log(b.epsilon) * Fraction(floor, _DOUBLE)))
+    return b.let("least_b", tolerance(b, Fraction(floor, DOUBLE_BITS)))

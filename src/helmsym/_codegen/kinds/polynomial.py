@@ -57,7 +57,7 @@ class _Polynomial(Model):
         )
 
     @abstractmethod
-    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+    def coefficients(self, b: Builder, cell: State) -> explicit.TermValues:
         """Those of P."""
 
     @abstractmethod
@@ -86,25 +86,29 @@ class _Polynomial(Model):
 
     def harmonics(self, b: Builder, bloch: Bloch) -> dict[int, Value]:
         """cos 2mθ_B for each m ≥ 0, and sin 2mθ_B under −m."""
-        waves, turn = {0: b.real(1)}, Complex(bloch.ux, bloch.uy) ** 2
-        wave = turn
+        values = {0: b.real(1)}
+        step = Complex(bloch.ux, bloch.uy) ** 2  # exp 2iθ_B
+        power = step
         for m in range(1, max(abs(term.m) for term in self.terms) + 1):
-            waves[m], waves[-m] = b.let(f"cos{2 * m}", wave.re), b.let(f"sin{2 * m}", wave.im)
-            wave = wave * turn
-        return waves
+            values[m] = b.let(f"cos{2 * m}", power.re)
+            values[-m] = b.let(f"sin{2 * m}", power.im)
+            power = power * step
+        return values
 
     def entries(self, b: Builder, cell: State, bloch: Bloch) -> dict[int, Value]:
         """The grids' entries that are not zero, by their `place`."""
+        monomial, formula = "s^i t^j", f"{self.columns} i + j"
+        if self.layers > 1:
+            monomial, formula = f"{monomial} (log b)^n", f"{self.rows * self.columns} n + {formula}"
         b.heading(
             "The relation along the ray from Gamma, where k^2 = s w and |Bloch vector|^2 = t w. The coefficient of "
-            f"s^i t^j{' (log b)^n' * (self.layers > 1)} has the place "
-            f"{f'{self.rows * self.columns} n + ' * (self.layers > 1)}{self.columns} i + j."
+            f"{monomial} has the place {formula}."
         )
-        waves, w = self.harmonics(b, bloch), b.let("w", bloch.length**2)
+        harmonics, w = self.harmonics(b, bloch), b.let("w", bloch.length**2)
         coefficients, entries = self.coefficients(b, cell), {}
         for place, group in groupby(sorted(self.terms, key=self.place), self.place):
             terms = list(group)
-            total = sum((coefficients[term] * waves[term.m] for term in terms), b.real(0))
+            total = sum((coefficients[term] * harmonics[term.m] for term in terms), b.real(0))
             entries[place] = total * w ** (terms[0].i + terms[0].j - 1)
         return entries
 
@@ -147,7 +151,7 @@ class _Short(_Polynomial):
             Term(1, 1, 0, 0): (at[1, 1] - at[1, 0] - (at[0, 1] - at[0, 0])) * cell[R] ** 2,
         }
 
-    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+    def coefficients(self, b: Builder, cell: State) -> explicit.TermValues:
         found = {term: b.real(1) if term == _UNIT else cell[term] for term in self.terms}
         if self.closed:  # the quadratic has names of its own for them
             return found
@@ -182,7 +186,7 @@ class _Long(_Polynomial):
             terms[i] *= scale
         return {"terms": terms, R: shape[R]} if self.layers > 1 else {"terms": terms}
 
-    def coefficients(self, b: Builder, cell: State) -> explicit.Coefficients:
+    def coefficients(self, b: Builder, cell: State) -> explicit.TermValues:
         named = {term: b.let(term.name, cell["terms"][place]) for place, term in enumerate(self.terms)}
         return named | {_UNIT: b.real(1)}
 
@@ -216,10 +220,11 @@ class _Long(_Polynomial):
         b.heading(
             "Add each coefficient, times its harmonic and its power of |Bloch vector|^2, to its place in the grid."
         )
-        waves = self.harmonics(b, bloch)
-        harmonics, highest = b.array("harmonics", len(waves)), max(waves)
-        for m, wave in waves.items():
-            harmonics[highest + m] = wave
+        by_order = self.harmonics(b, bloch)
+        harmonics = b.array("harmonics", len(by_order))
+        highest = max(by_order)
+        for m, value in by_order.items():
+            harmonics[highest + m] = value
         powers = b.array("powers", max(term.i + term.j for term in self.terms))
         powers[0] = 1
         for n in b.range(1, powers.size):

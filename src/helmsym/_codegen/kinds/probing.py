@@ -10,7 +10,7 @@ import sympy as sp
 from helmsym._codegen.kinds.model import Bloch, Shape
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.interpreter import interpret
-from helmsym._codegen.neutral.program import Value
+from helmsym._codegen.neutral.program import DOUBLE_DIGITS, Value
 from helmsym._codegen.specification import Specification
 from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
 
@@ -55,7 +55,7 @@ def _whole(symbol: sp.Symbol, size: float) -> float:
 
 def probe(law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]) -> Probe:
     """What `build` computes, as a function of a cell, the Bloch vector's length, s and a direction."""
-    b, symbols = Builder(17), list(sample_cells(law)[0])
+    b, symbols = Builder(DOUBLE_DIGITS), list(sample_cells(law)[0])
     shape = {symbol: b.parameter(symbol.name) for symbol in symbols}
     length, ux, uy, s = map(b.parameter, ("length", "ux", "uy", "s"))
     results = build(b, shape, Bloch(length, ux, uy), s)

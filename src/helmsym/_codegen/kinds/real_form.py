@@ -40,7 +40,7 @@ def real_form(matrix: Entries, one_source: bool) -> tuple[list[Polynomial], Layo
     So the inertia is that of M, and the determinant differs by a positive constant. The rows of B are the *border*.
     """
     _require_hermitian(matrix)
-    block_size = _mirrored_size(matrix)
+    block_size = _persymmetric_size(matrix)
     border = range(block_size, len(matrix))
     if one_source and block_size % 2 == 1:
         matrix = _with_one_source(matrix, block_size // 2, border)
@@ -64,7 +64,7 @@ def _require_hermitian(matrix: Entries) -> None:
             raise Unrecognised(f"the matrix is not Hermitian as it is written: the entry [{i}, {j}] {fault}")
 
 
-def _mirrored_size(matrix: Entries) -> int:
+def _persymmetric_size(matrix: Entries) -> int:
     """The size of the largest leading block of a Hermitian matrix that is conjugated by reversing its order."""
 
     def is_persymmetric(last: int) -> bool:
@@ -155,18 +155,25 @@ def _with_one_source(matrix: Entries, monopole: int, border: range) -> list[list
 
     Several apertures share the stiffness of one cavity, a term of rank one and of order 1/b². It would round away all
     that tells them apart. For the sum of their flows and the differences, it is in one entry.
+
+    So each later source's row gets w times the first's, and its column w̄ times, with w = −M(i, 0)/M(first, 0).
     """
     rows = [list(row) for row in matrix]
     sources = [i for i in border if any(rows[i][monopole])]
     for i in sources[1:]:
-        first, own = rows[sources[0]][monopole], rows[i][monopole]
-        if own == first:
-            weight: Pair = {(): mpq(-1)}, {}
-        elif list(first[0]) == [()] and not first[1]:
-            weight = times(own, ({(): -1 / first[0][()]}, {}))
-        else:
+        weight = _negated_ratio(rows[i][monopole], rows[sources[0]][monopole])
+        if weight is None:
             continue
         rows[i] = [combination([x, times(weight, y)]) for x, y in zip(rows[i], rows[sources[0]], strict=True)]
         for row in rows:
             row[i] = combination([row[i], times(conjugate(weight), row[sources[0]])])
     return rows
+
+
+def _negated_ratio(top: Pair, bottom: Pair) -> Pair | None:
+    """−top/bottom, if the two are equal or the bottom is a real number. A polynomial can hold no other quotient."""
+    if top == bottom:
+        return {(): mpq(-1)}, {}
+    real, imaginary = bottom
+    is_real_number = list(real) == [()] and not imaginary
+    return times(top, ({(): -1 / real[()]}, {})) if is_real_number else None

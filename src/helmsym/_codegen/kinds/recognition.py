@@ -26,12 +26,12 @@ from helmsym._errors import InputError
 
 def model_of(law: Specification) -> Model:
     """The kinds are tried from the one that can say most about its roots. A complex relation raises `Lossy`."""
-    if not law.resonator:
+    if not law.of_our_system:
         require_real_definitions(law)
     if not has_light_lines(law):
         return _with_one_band(law)
     try:
-        return Counted(law) if law.resonator else Surveyed(law)
+        return Counted(law) if law.of_our_system else Surveyed(law)
     except Unrecognised as cause:
         model = _with_one_band(law)
         model.uncounted = str(cause)
@@ -39,7 +39,7 @@ def model_of(law: Specification) -> Model:
 
 
 def _with_one_band(law: Specification) -> Model:
-    if law.resonator:
+    if law.of_our_system:
         return _through_zero(law)
     law = replace(law, relation=real_relation(law))
     if _has_branch_through_zero(law, model := _through_zero(law)):

@@ -13,28 +13,20 @@ Fragile    (cos p − cos q)/(p − q), in the cell's constants bounds its round
 
 from dataclasses import replace
 
-import sympy as sp
-
 from helmsym._codegen.lowering.fragile import Fragile
-from helmsym._codegen.lowering.graph import holds, nodes
+from helmsym._codegen.lowering.graph import reciprocals_in_k_B
 from helmsym._codegen.lowering.real_wholes import RealWholes
 from helmsym._codegen.lowering.removable import Removable
 from helmsym._codegen.specification import Specification
-from helmsym.symbols import k_B
 
 
 def stabilised(law: Specification) -> Specification:
     """A law of the package's own resonator is already written with care, and is left alone."""
-    if law.resonator:
+    if law.of_our_system:
         return law
-    relation, definitions, cell_only = law.relation, law.definitions, _may_be_counted(law)
+    relation, definitions = law.relation, law.definitions
+    # A determinant with poles in k_B may have its bands counted. For that, each of its poles in b must stay in sight.
+    cell_only = bool(reciprocals_in_k_B(relation, definitions))
     for rewriting in Removable, RealWholes, Fragile:
         relation, definitions = rewriting(relation, definitions, cell_only).result()
     return replace(law, relation=relation, definitions=definitions)
-
-
-def _may_be_counted(law: Specification) -> bool:
-    """Whether it is a determinant with poles in k_B. To count its bands, each of its poles in b must stay in sight."""
-    moves = holds([k_B], law.definitions)
-    determinants = [node for node in nodes([law.relation], law.definitions) if isinstance(node, sp.Determinant)]
-    return any(node.is_Pow and node.exp == -1 and moves(node) for node in nodes(determinants, law.definitions))

@@ -5,10 +5,8 @@ the poles of the entries, for the k up to which the count can be trusted, and fo
 from k = 0, so band 1 may pass through k = 0 or start at a cut-off above it.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +18,7 @@ from helmsym._codegen.kinds.countable import BESIDE_LINE, countable_matrix
 from helmsym._codegen.kinds.denominators import Denominators, with_denominators_collected
 from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Factored, trial_for, unless_fallen
 from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Cutoff, Model, Residual, Shape, State
+from helmsym._codegen.kinds.packing import Packing, copy
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 from helmsym._codegen.specification import Specification
@@ -51,7 +50,7 @@ class Surveyed(Model):
         self.matrix = countable_matrix(law, float(self.inside))
         self.denominators = Denominators(law, self.matrix.functions)
         self.reach = _first_dropped(lattice, len(self.matrix.schedule.poles))
-        self._places: dict[Any, tuple[int, int | None]] = {}
+        self._packing = Packing({})  # `geometry` makes the true one
 
     def geometry(self, b: Builder, shape: Shape) -> State:
         """It is held in one array, which the routine that factors the matrix can be given.
@@ -62,16 +61,9 @@ class Surveyed(Model):
         state = self.matrix.geometry(b, shape) | self.denominators.geometry(b, shape)
         degenerate = self.denominators.degenerate(b, shape)
         state["floor"] = b.epsilon if degenerate is b.false else b.select(degenerate, b.sqrt(b.epsilon), b.epsilon)
-        self._size = 0
-        for key, item in state.items():
-            self._places[key] = self._size, item.size if isinstance(item, Array) else None
-            self._size += item.size if isinstance(item, Array) else 1
-        constants = b.array("constants", self._size, cleared=False)
-        for key, item in state.items():
-            if isinstance(item, Array):
-                _copy(b, item, constants, self._places[key][0])
-            else:
-                constants[self._places[key][0]] = item
+        self._packing = Packing(state)
+        constants = b.array("constants", self._packing.size, cleared=False)
+        self._packing.pack(b, state, constants)
         return {"constants": constants}
 
     def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
@@ -148,26 +140,26 @@ class Surveyed(Model):
         return first.value, second.value, k.value
 
     def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
-        opened, bloch = self._opened(cell["constants"]), self._floored(b, cell, bloch)
+        unpacked, bloch = self._packing.unpacked(cell["constants"]), self._floored(b, cell, bloch)
 
         def determinant(s: Value) -> tuple[Value, Value]:
-            factored = self._factored(b, opened, bloch, s)
+            factored = self._factored(b, unpacked, bloch, s)
             return factored.determinant, factored.log_minors
 
         if not all(self.denominators.powers):  # a pole is left in it, which interpolation could span
             return lambda s: Trial(determinant(s)[0])
-        point = self.matrix.point(b, opened, bloch)
+        point = self.matrix.point(b, unpacked, bloch)
         lines = [self.matrix.line(b, point, i) / bloch.length**2 for i in range(len(self.matrix.schedule.poles))]
 
         def trial(s: Value) -> Trial:
             # For long waves a denominator's derivative can be 1/b² times its value, and interpolation would lose that.
-            heeds_pivots = opened[R] * bloch.length * b.sqrt(s) >= _LONG_WAVE
+            heeds_pivots = unpacked[R] * bloch.length * b.sqrt(s) >= _LONG_WAVE
             return Trial(differentiable(b, determinant, s, lines, heeds_pivots))
 
         return trial
 
     def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
-        constants = self._whole(b, cell)
+        constants = self._own_array(b, cell)
         bloch = self._floored(b, cell, bloch) if band == 1 else bloch  # on band 2, s has no limit at Γ
         trials = self._trials(b, constants, cell, bloch, band)
         b.heading("The root, from a first trial that the survey of the cell gives.")
@@ -193,7 +185,7 @@ class Surveyed(Model):
 
     def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         above = s * (1 + b.sqrt(b.epsilon))
-        return self._counted(b, self._whole(b, cell), cell, self._floored(b, cell, bloch), above)[1] < 2
+        return self._counted(b, self._own_array(b, cell), cell, self._floored(b, cell, bloch), above)[1] < 2
 
     def _bracket(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Bracket:
         """Band 1 leaves Γ at the static speed, and levels off below band 2, which rises until it meets a light line.
@@ -206,7 +198,7 @@ class Surveyed(Model):
         if band == 1:
             guess = cell["cutoff"] ** 2 / square + static / b.sqrt(1 + (static / second) ** 2)
         else:
-            point = self.matrix.point(b, self._opened(cell["constants"]), bloch)
+            point = self.matrix.point(b, self._packing.unpacked(cell["constants"]), bloch)
             line = self.matrix.lowest_lines(b, point)[1] / square
             guess = b.smaller(line * Fraction(33, 32), second + static / 2)
         low = AT_REST * self._floor(cell) ** 2 / square
@@ -238,7 +230,7 @@ class Surveyed(Model):
     @cached_property
     def _factored_at(self) -> Routine:
         b = Builder()
-        cell = self._opened(b.array_parameter("constants", self._size))
+        cell = self._packing.unpacked(b.array_parameter("constants", self._packing.size))
         factored = self._factored(b, cell, Bloch(*map(b.parameter, Bloch._fields)), b.parameter("s"))
         factored = factored._replace(log_minors=b.real(0))  # only the derivatives need it
         summary = "The determinant at s = (k / length)^2, cleared of its poles, and what counts the bands below s."
@@ -247,7 +239,7 @@ class Surveyed(Model):
     @cached_property
     def _denominators_at(self) -> Routine:
         b = Builder()
-        cell = self._opened(b.array_parameter("constants", self._size))
+        cell = self._packing.unpacked(b.array_parameter("constants", self._packing.size))
         summary = "What the entries divide by at k, apart from the light lines."
         return b.finish("denominators_at", summary, denominators=self.denominators.at(b, cell, b.parameter("k")))
 
@@ -266,25 +258,18 @@ class Surveyed(Model):
             factored = self.matrix.factored(b, cell, bloch, point, trial.value, factors)
             for variable, value in zip(results, factored, strict=True):
                 variable.set(value)
-            finite = factored.determinant - factored.determinant <= 0
-            b.leave(finite & (factored.vanished <= 0))
+            b.leave(b.is_finite(factored.determinant) & (factored.vanished <= 0))
             trial.set(trial.value * (1 + 4 * b.epsilon))
         return Factored(*(variable.value for variable in results))
 
-    def _opened(self, constants: Array) -> State:
-        return {
-            key: constants[start] if size is None else replace(constants, size=size, offset=constants.offset + start)
-            for key, (start, size) in self._places.items()
-        }
-
-    def _whole(self, b: Builder, cell: State) -> Array:
+    def _own_array(self, b: Builder, cell: State) -> Array:
         """The constants in an array of their own, since a routine cannot be given a part of one."""
-        constants = b.array("constants", self._size, cleared=False)
-        _copy(b, cell["constants"], constants, 0)
+        constants = b.array("constants", self._packing.size, cleared=False)
+        copy(b, cell["constants"], constants, 0)
         return constants
 
     def _floor(self, cell: State) -> Value:
-        floor: Value = cell["constants"][self._places["floor"][0]]
+        floor: Value = self._packing.item(cell["constants"], "floor")
         return floor
 
     def _floored(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
@@ -293,11 +278,6 @@ class Surveyed(Model):
 
 def _poles(survey: State) -> Poles:
     return Poles(*(survey[name] for name in Poles._fields))
-
-
-def _copy(b: Builder, source: Array, target: Array, start: int) -> None:
-    for i in b.range(source.size):
-        target[start + i] = source[i]
 
 
 def _first_dropped(lattice: Lattice, kept: int) -> Fraction:

@@ -1,6 +1,5 @@
 """Sorting a polynomial law by its powers of k and of the Bloch vector, without expanding its coefficients."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from functools import reduce
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from helmsym._codegen.kinds.model import Unrecognised
-from helmsym._codegen.lowering.graph import VARIABLES, holds
+from helmsym._codegen.lowering.graph import VARIABLES, holds, summed_by_key
 from helmsym.symbols import R, b, k_B, theta_B
 
 _LARGEST_POWER = 200
@@ -26,13 +25,13 @@ class Term(NamedTuple):
     @property
     def name(self) -> str:
         """For the coefficient in generated code, such as of_k2_bloch2_cos2."""
-        wave = f"_{'cos' if self.m > 0 else 'sin'}{2 * abs(self.m)}" if self.m else ""
+        harmonic = f"_{'cos' if self.m > 0 else 'sin'}{2 * abs(self.m)}" if self.m else ""
         logs = f"_log{self.logs}" if self.logs else ""
-        return "of" + f"_k{2 * self.i}" * (self.i > 0) + f"_bloch{2 * self.j}" * (self.j > 0) + wave + logs
+        return "of" + f"_k{2 * self.i}" * (self.i > 0) + f"_bloch{2 * self.j}" * (self.j > 0) + harmonic + logs
 
 
-Key = tuple[int, int, int, int]  # the powers of b and k_B, the signed harmonic, and the power of log b
-Sum = dict[Key, sp.Expr]
+_Powers = tuple[int, int, int, int]  # the powers of b and k_B, the signed harmonic, and the power of log b
+_Collected = dict[_Powers, sp.Expr]
 _ONE = (0, 0, 0, 0)
 
 
@@ -54,46 +53,39 @@ def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dic
 class _Sorter:
     def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.definitions = definitions
-        self.done: dict[sp.Expr, Sum] = {b: {(1, 0, 0, 0): sp.S.One}, k_B: {(0, 1, 0, 0): sp.S.One}}
+        self.done: dict[sp.Expr, _Collected] = {b: {(1, 0, 0, 0): sp.S.One}, k_B: {(0, 1, 0, 0): sp.S.One}}
         self.varying = holds(VARIABLES, definitions)
 
-    def sorted(self, expr: sp.Expr) -> Sum:
+    def sorted(self, expr: sp.Expr) -> _Collected:
         if not self.varying(expr):
             return {_ONE: expr}
         if expr not in self.done:
             self.done[expr] = self._sort(expr)
         return self.done[expr]
 
-    def _sort(self, expr: sp.Expr) -> Sum:
+    def _sort(self, expr: sp.Expr) -> _Collected:
         if expr in self.definitions:
             return self.sorted(self.definitions[expr])
         if expr.is_Add:
-            return _gathered([pair for term in expr.args for pair in self.sorted(term).items()])
+            return summed_by_key([pair for term in expr.args for pair in self.sorted(term).items()])
         if expr.is_Mul:
             return reduce(_times, map(self.sorted, expr.args))
         if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= _LARGEST_POWER:
             return reduce(_times, [self.sorted(expr.base)] * int(expr.exp))
         if expr.func is sp.log and not self.varying(expr.args[0] / b):
-            return _gathered([((0, 0, 0, 1), sp.S.One), (_ONE, sp.log(expr.args[0] / b))])
+            return summed_by_key([((0, 0, 0, 1), sp.S.One), (_ONE, sp.log(expr.args[0] / b))])
         if expr.func in (sp.cos, sp.sin):
             angle = sp.expand(expr.args[0])
             multiple, phase = angle.coeff(theta_B), angle.subs(theta_B, 0)
             if multiple.is_Integer and not self.varying(phase) and angle == multiple * theta_B + phase:
                 n, cos, sin = int(multiple), sp.cos(phase), sp.sin(phase)
                 with_cos, with_sin = (cos, -sin) if expr.func is sp.cos else (sin, cos)
-                return _gathered([((0, 0, abs(n), 0), with_cos), ((0, 0, -abs(n), 0), with_sin * sp.sign(n))])
+                return summed_by_key([((0, 0, abs(n), 0), with_cos), ((0, 0, -abs(n), 0), with_sin * sp.sign(n))])
         raise Unrecognised
 
 
-def _gathered(pairs: list[tuple[Key, sp.Expr]]) -> Sum:
-    groups = defaultdict(list)
-    for key, coefficient in pairs:
-        groups[key].append(coefficient)
-    return {key: total for key, group in groups.items() if (total := sp.Add(*group)) != 0}
-
-
-def _times(left: Sum, right: Sum) -> Sum:
-    return _gathered(
+def _times(left: _Collected, right: _Collected) -> _Collected:
+    return summed_by_key(
         [
             ((p + q, r + s, harmonic, l + o), sp.Mul(weight, x, y))
             for (p, r, m, l), x in left.items()

@@ -37,7 +37,7 @@ class Written:
         return {R: shape[R], **self.hoisted.constants_at(b, shape)}
 
     def arguments(self, cell: State, b_value: Operand, k_B: Operand, ux: Operand = 1, uy: Operand = 0) -> list[Operand]:
-        return [b_value, k_B, *[ux, uy] * self.directed, *(cell[symbol] for symbol in self.hoisted.constants)]
+        return [b_value, k_B, *[ux, uy] * self.directed, *self.hoisted.constants_in(cell).values()]
 
     def at(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> list[Value]:
         """The routine's results at s = 1/k_B²."""

@@ -1,4 +1,4 @@
-"""The code of enclosed parts: quotients of exponentials, series about a removable singularity, and real wholes.
+"""The code of enclosed parts: quotients of exponentials, removable singularities, and real values of complex steps.
 
 Each becomes a routine of its own, in whose derivative a zero tangent stays zero, even beside an infinite factor.
 """
@@ -23,7 +23,7 @@ from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.complexes import as_complex, chosen, named
 from helmsym._codegen.neutral.forward import Singular
 from helmsym._codegen.neutral.numbers import Complex, real
-from helmsym._codegen.neutral.program import Routine, Value
+from helmsym._codegen.neutral.program import DOUBLE_BITS, Routine, Value
 from helmsym._codegen.neutral.rounding import rounding_error
 
 # An argument inside each function's real domain, and one outside it. A power's are those of the logarithm.
@@ -31,7 +31,7 @@ DOMAINS = {sp.log: (0.7, -0.7), sp.acosh: (1.3, 0.3)} | dict.fromkeys((sp.asin, 
 
 _SUMMED = 24  # powers of the variable
 _SEEN_BEYOND = 8  # further coefficients, at least, show how fast the series converges
-_DOUBLE = 2**52  # 1/ε in double precision, for which a series' radius is chosen
+_INVERSE_EPSILON = 2**DOUBLE_BITS  # a series' radius is chosen for double precision
 _WIDEST_COEFFICIENT = 10**250
 _ROUNDINGS = 2**10  # an imaginary part of so many ε is rounding error
 
@@ -43,7 +43,7 @@ class Careful(Enclosed):
     remark: ClassVar[str] = "with no overflow on the way"
 
     @classmethod
-    def code(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
         return cls.direct(b, arguments)
 
     @classmethod
@@ -117,7 +117,9 @@ def radius_of(body: sp.Expr) -> float | None:
     sizes = {n: abs(c) for n, c in enumerate(series.coefficients) if c}
     if not all(1 < size * _WIDEST_COEFFICIENT < _WIDEST_COEFFICIENT**2 for size in sizes.values()):
         return None
-    if radii := [float(sizes[0] / (4 * _DOUBLE * size)) ** (1 / n) for n, size in sizes.items() if n >= _SUMMED]:
+    if radii := [
+        float(sizes[0] / (4 * _INVERSE_EPSILON * size)) ** (1 / n) for n, size in sizes.items() if n >= _SUMMED
+    ]:
         return float(f"{min(radii):.2g}")
     if not body.is_rational_function(X):
         return None
@@ -125,12 +127,15 @@ def radius_of(body: sp.Expr) -> float | None:
 
 
 def _by_series(b: Builder, body: sp.Expr, x: Complex, is_square: bool) -> Scaled:
-    """The series within its radius, and the formula outside. With more digits, the radius is smaller."""
+    """The series within its radius, and the formula outside. If `is_square`, x is the square of the body's variable.
+
+    The terms that are left out vary as radius^_SUMMED. So with more digits the radius shrinks as ε^(1/_SUMMED).
+    """
     series, radius, step = laurent(body), radius_of(body), 2 if is_square else 1
     assert series is not None
     assert radius is not None
     edge = Fraction(str(radius)) ** step
-    shrinking = b.exp(b.log(b.epsilon * _DOUBLE) * Fraction(step, _SUMMED))
+    shrinking = b.exp(b.log(b.epsilon * _INVERSE_EPSILON) * Fraction(step, _SUMMED))
     is_near = b.let("is_near", x.size < edge * shrinking)
     near, far = named(b, "near", chosen(b, is_near, x, 0)), named(b, "far", chosen(b, is_near, edge, x))
     total = as_complex(b, 0)

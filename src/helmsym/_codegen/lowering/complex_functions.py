@@ -28,6 +28,7 @@ def times_i(z: Complex) -> Complex:
 
 
 def quotient(top: Complex, bottom: Complex) -> Complex:
+    """top ū / (|u|² s), where bottom = s u and s is its `size`, so that no square overflows."""
     if bottom.is_real:
         return top / bottom
     if bottom.re.data == 0:

@@ -32,8 +32,8 @@ class Continued:
         A bound on the degree in k_B of the relation times its divisors. None for a uniform law, whose degree is high.
     """
 
-    def __init__(self, relation: sp.Expr, definitions: Definitions, is_uniform: bool) -> None:
-        self.is_uniform = is_uniform
+    def __init__(self, relation: sp.Expr, definitions: Definitions, has_light_lines: bool) -> None:
+        self.has_light_lines = has_light_lines
         self._given, self._has_k_B = definitions, holds([k_B], definitions)
         self._continued = cache(self._continuation)
         self.relation, self.definitions = relation, dict(definitions)
@@ -49,7 +49,7 @@ class Continued:
 
         self.divisors = [base**power for base, power in powers.items()]
         self.degree: int | None = None
-        if not is_uniform:
+        if not has_light_lines:
             numerator, denominator = self._lowest_terms() if powers else (self.relation, sp.S.One)
             self.divisors = [denominator] if powers else []
             self.degree = _degree(numerator, self.definitions)

@@ -36,7 +36,7 @@ class Enclosed(sp.Function):  # type: ignore[misc]
         return node
 
     @classmethod
-    def code(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
         raise NotImplementedError
 
     @property

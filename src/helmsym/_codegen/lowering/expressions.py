@@ -83,7 +83,7 @@ class Lowering:
         if expr.is_Pow:
             return self._power(self.complex(expr.base), expr.exp, not expr.exp.is_Integer and expr.base.is_positive)
         if isinstance(expr, Enclosed):
-            return expr.code(b, list(map(self.complex, expr.arguments)))
+            return expr.lowered(b, list(map(self.complex, expr.arguments)))
         if isinstance(expr, sp.Piecewise):
             return piecewise(b, expr, self.complex, self.real)
         if expr.func in SWITCHES:

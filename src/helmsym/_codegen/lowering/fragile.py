@@ -48,34 +48,42 @@ class Fragile(Rewriting):
     def rewritten(self, expr: sp.Expr) -> sp.Expr:
         if not (expr.is_Add or expr.is_Mul):
             return self._function(expr)
-        of_cell = [part for part in expr.args if self._is_constant(part)]
+        of_cell = [part for part in expr.args if self._is_short_constant(part)]
         if self._may_cancel(expr.func, of_cell):
-            return self._gathered(expr, of_cell, self.enclosed(Recovered, expr.func(*of_cell), self._is_analytic))
+            return self._replaced(
+                expr, of_cell, self.enclosed(Recovered, expr.func(*of_cell), self._is_analytic)
+            )
         growing = [part for part in expr.args if self._may_scale(part)] if expr.is_Mul else []
         if len(growing) > 1:
-            return self._gathered(expr, growing, self.enclosed(Careful, sp.Mul(*growing), self._is_inner))
+            return self._replaced(expr, growing, self.enclosed(Careful, sp.Mul(*growing), self._is_inner))
         return self.with_parts_visited(expr)
 
-    def _gathered(self, expr: sp.Expr, parts: list[sp.Expr], whole: sp.Expr) -> sp.Expr:
+    def _replaced(self, expr: sp.Expr, parts: list[sp.Expr], whole: sp.Expr) -> sp.Expr:
         return expr.func(whole, *(self.visit(part) for part in expr.args if part not in parts))
 
     def _function(self, expr: sp.Expr) -> sp.Expr:
+        """A function is enclosed if it magnifies rounding, has an infinite slope, or is finite at an infinite argument.
+
+        Those are such as 1/(cos p − cos q), √p, and log(1 + exp x) or exp(−1/p).
+        """
         if isinstance(expr, Enclosed) or self.is_complex_constant(expr) or not (expr.is_Pow or is_function(expr)):
             return self.with_parts_visited(expr)
         argument = expr.args[0]
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
             return self.with_parts_visited(expr)
-        if self._is_constant(expr) and is_analytic(expr) and self._magnifies(expr):
+        if self._is_short_constant(expr) and is_analytic(expr) and self._magnifies(expr):
             return self.enclosed(Recovered, expr, self._is_analytic)
         is_steep = expr.func in _STEEP or (expr.is_Pow and not expr.exp.is_Integer and not argument.is_positive)
-        shrinks = (expr.is_Pow or expr.func is sp.log) and self._may_scale(argument)
-        is_wave = theta_B in self.variables_of(expr)
-        tames = not is_wave and expr.func is not sp.Abs and any(map(self._is_inner, expr.args))
-        if shrinks or ((is_steep or tames) and self.may_enclose(expr, [expr] if is_function(expr) else [])):
+        may_undo_overflow = (expr.is_Pow or expr.func is sp.log) and self._may_scale(argument)
+        has_direction = theta_B in self.variables_of(expr)
+        has_unbounded_argument = any(map(self._is_inner, expr.args))
+        may_have_finite_limit = has_unbounded_argument and not has_direction and expr.func is not sp.Abs
+        causes = [expr] if is_function(expr) else []
+        if may_undo_overflow or ((is_steep or may_have_finite_limit) and self.may_enclose(expr, causes)):
             return self.enclosed(Careful, expr, self._is_inner)
         return self.with_parts_visited(expr)
 
-    def _is_constant(self, expr: sp.Expr) -> bool:
+    def _is_short_constant(self, expr: sp.Expr) -> bool:
         """Whether it belongs to the cell, and is small. A mere phase is left where a matrix's symmetry shows it.
 
         In a long law it must hold a parameter too. The functions of the geometry there are mostly those of our own

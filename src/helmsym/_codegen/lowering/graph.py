@@ -1,7 +1,9 @@
 """Questions about an expression that look through its named definitions."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
+from typing import TypeVar
 
 import sympy as sp
 
@@ -10,6 +12,7 @@ from helmsym.symbols import b, k_B, theta_B
 Definitions = Mapping[sp.Symbol, sp.Expr]
 VARIABLES = (b, k_B, theta_B)  # all other symbols belong to the cell
 _SHORT = 120  # operations
+_Key = TypeVar("_Key")
 
 
 def parts_of(expr: sp.Expr, definitions: Definitions) -> tuple[sp.Expr, ...]:
@@ -41,6 +44,21 @@ def contains(is_wanted: Callable[[sp.Expr], bool], definitions: Definitions) -> 
         return is_wanted(expr) or any(map(test, parts_of(expr, definitions)))
 
     return test
+
+
+def reciprocals_in_k_B(relation: sp.Expr, definitions: Definitions) -> list[sp.Expr]:
+    """Each 1/x inside a determinant of the relation, for an x that depends on k_B."""
+    has_k_B = holds([k_B], definitions)
+    determinants = [node for node in nodes([relation], definitions) if isinstance(node, sp.Determinant)]
+    return [node for node in nodes(determinants, definitions) if node.is_Pow and node.exp == -1 and has_k_B(node)]
+
+
+def summed_by_key(terms: Iterable[tuple[_Key, sp.Expr]]) -> dict[_Key, sp.Expr]:
+    """The sum of the coefficients that have each key, if that is not 0. Nothing is expanded."""
+    groups = defaultdict(list)
+    for key, coefficient in terms:
+        groups[key].append(coefficient)
+    return {key: total for key, group in groups.items() if (total := sp.Add(*group)) != 0}
 
 
 def is_within(limit: int, exprs: Iterable[sp.Expr], definitions: Definitions) -> bool:

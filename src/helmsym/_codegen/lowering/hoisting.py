@@ -1,7 +1,8 @@
 """Taking what depends on the cell alone out of expressions in b, k_B and θ_B, so that it is computed once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -39,10 +40,14 @@ class Hoisted:
         values = lower(builder, list(self.constants.values()), shape, self._given)
         return dict(zip(self.constants, values, strict=True))
 
+    def constants_in(self, cell: Mapping[Any, Value]) -> dict[sp.Symbol, Value]:
+        """The values of `constants`, picked from all that is kept for a cell."""
+        return {symbol: cell[symbol] for symbol in self.constants}
+
     def lowering(self, builder: Builder, constants: Known, *variables: Value | Complex) -> Lowering:
         """For `exprs`, given the values of b, k_B, cos θ_B and sin θ_B."""
         known = dict(zip((b, k_B, _COS, _SIN), variables, strict=True))
-        return _WithWaves(builder, {**constants, **known}, self.definitions)
+        return _WithHarmonics(builder, {**constants, **known}, self.definitions)
 
     def _is_variable_or_complex(self, expr: sp.Expr) -> bool:
         return expr in VARIABLES or expr is sp.I or complex_constant(expr, self._fixed) is not None
@@ -64,24 +69,27 @@ class Hoisted:
             self.definitions[expr] = self._visit(self._given[expr], expr.name)
             return expr
         if expr.is_Add or expr.is_Mul:
-            rest = [part for part in expr.args if self._stays(part)]
-            others = [part for part in expr.args if not self._stays(part)]
-            if expr.is_Mul and len(others) == 2 and others[0].is_Number and others[1].is_Add:
-                rest.append(others.pop(0))  # or SymPy would turn −(f + 1) into (−f − 1)
-            steady = expr.func(*others)
-            power = rest[0].as_coeff_exponent(b)[1] if expr.is_Mul and len(rest) == 1 else 0
-            own = self._visit(steady, owner, f"_{power}" if power or expr.is_Add else "")
-            return expr.func(own, *(self._visit(part, owner) for part in rest))
+            return self._sum_or_product(expr, owner)
         if isinstance(expr, sp.Determinant):
             return sp.Determinant(expr.arg.applyfunc(lambda entry: self._visit(entry, owner)))
-        if expr.func in FAMILIES and not holds(VARIABLES, self._given)(expr):
+        if expr.func in FAMILIES and not self._varies(expr):
             raise InputError(f"the law holds the unsupported function {expr!s:.80}; its argument must be real")
         if expr.func in FAMILIES:
             raise InputError(
                 f"the law holds the unsupported function {expr!s:.80}; {expr.func.__name__} may depend on the cell "
                 "only, so expand it with helmsym.symbolic first"
             )
-        return self._wave(expr, owner) or expr.func(*(self._visit(part, owner) for part in expr.args))
+        return self._harmonic(expr, owner) or expr.func(*(self._visit(part, owner) for part in expr.args))
+
+    def _sum_or_product(self, expr: sp.Expr, owner: str) -> sp.Expr:
+        """Its parts that belong to the cell become one constant, which is named for the power of b beside it."""
+        staying = [part for part in expr.args if self._stays(part)]
+        of_cell = [part for part in expr.args if not self._stays(part)]
+        if expr.is_Mul and len(of_cell) == 2 and of_cell[0].is_Number and of_cell[1].is_Add:
+            staying.append(of_cell.pop(0))  # or SymPy would turn −(f + 1) into (−f − 1)
+        power = staying[0].as_coeff_exponent(b)[1] if expr.is_Mul and len(staying) == 1 else 0
+        constant = self._visit(expr.func(*of_cell), owner, f"_{power}" if power or expr.is_Add else "")
+        return expr.func(constant, *(self._visit(part, owner) for part in staying))
 
     def _constant(self, expr: sp.Expr, name: str) -> sp.Expr:
         if expr.is_number:
@@ -96,7 +104,7 @@ class Hoisted:
             name = str(expr)
         return self._symbols.setdefault(expr, expr if expr.is_Symbol else sp.Dummy(name, real=True))
 
-    def _wave(self, expr: sp.Expr, owner: str) -> sp.Expr | None:
+    def _harmonic(self, expr: sp.Expr, owner: str) -> sp.Expr | None:
         """cos, sin or exp i of nθ_B + φ, split by the addition theorem, if φ is real and belongs to the cell."""
         if expr.func not in (sp.cos, sp.sin, sp.exp):
             return None
@@ -104,7 +112,7 @@ class Hoisted:
         multiple, phase = angle.coeff(theta_B), angle.subs(theta_B, 0)
         if not multiple.is_Integer or self._stays(phase) or angle != multiple * theta_B + phase:
             return None
-        cos, sin = (self._visit(wave(phase), owner) for wave in (sp.cos, sp.sin))
+        cos, sin = (self._visit(function(phase), owner) for function in (sp.cos, sp.sin))
         along, across = sp.cos(multiple * theta_B), sp.sin(multiple * theta_B)
         cos, sin = cos * along - sin * across, sin * along + cos * across
         return {sp.cos: cos, sp.sin: sin, sp.exp: cos + sp.I * sin}[expr.func]
@@ -114,13 +122,13 @@ def _is_square(expr: sp.Expr) -> bool:
     return bool(expr.is_Pow and expr.exp == 2)
 
 
-class _WithWaves(Lowering):
+class _WithHarmonics(Lowering):
     """The direction comes as a unit vector, whose powers give cos nθ_B and sin nθ_B."""
 
     def _lowered(self, expr: sp.Expr) -> Complex:
         if expr == theta_B:
             return self.complex(sp.atan2(_SIN, _COS))
         if expr.func in (sp.cos, sp.sin) and (multiple := expr.args[0] / theta_B).is_Integer:
-            wave = self.complex(_COS + sp.I * _SIN) ** int(multiple)
-            return real(self.b.let(str(expr), wave.re if expr.func is sp.cos else wave.im))
+            harmonic = self.complex(_COS + sp.I * _SIN) ** int(multiple)
+            return real(self.b.let(str(expr), harmonic.re if expr.func is sp.cos else harmonic.im))
         return super()._lowered(expr)

@@ -17,7 +17,7 @@ _LARGEST = 60  # operations
 _ROUNDING = 1e-12
 
 
-def _is_source(node: sp.Expr) -> bool:
+def _may_turn_complex(node: sp.Expr) -> bool:
     """Whether the outermost operation can make a complex number of a real one."""
     if is_root(node) or node.func is sp.log:
         return not (node.is_number or node.args[0].is_nonnegative)
@@ -30,29 +30,30 @@ class RealWholes(Rewriting):
         self._sources = cache(self._sources_of)
 
     def rewritten(self, expr: sp.Expr) -> sp.Expr:
-        is_chain = expr.is_Add or expr.is_Mul
+        is_sum_or_product = expr.is_Add or expr.is_Mul
         parts = [part for part in expr.args if self._sources(part)]
-        whole = expr.func(*parts) if is_chain else expr
-        if len(parts) > is_chain and self._sources(whole) and self._mends(whole, parts):
-            rest = [self.visit(part) for part in expr.args if part not in parts] if is_chain else []
+        whole = expr.func(*parts) if is_sum_or_product else expr
+        fewest_parts = 2 if is_sum_or_product else 1
+        if len(parts) >= fewest_parts and self._sources(whole) and self._is_real_despite_parts(whole, parts):
+            rest = [self.visit(part) for part in expr.args if part not in parts] if is_sum_or_product else []
             enclosed = self.enclosed(RealWhole, whole, self._is_inner)
-            return expr.func(enclosed, *rest) if is_chain else enclosed
+            return expr.func(enclosed, *rest) if is_sum_or_product else enclosed
         return self.with_parts_visited(expr)
 
     def _is_inner(self, expr: sp.Expr) -> bool:
         return bool(self._sources(expr)) or self.is_complex(expr)
 
     def _sources_of(self, expr: sp.Expr) -> tuple[sp.Expr, ...]:
-        """The innermost ones, of those that reach `expr` through functions of complex numbers."""
+        """The innermost parts that may turn complex, and reach `expr` through functions of complex numbers."""
         if expr in self.given:
             return self._sources(self.given[expr])
         if not (is_analytic(expr) or expr.func in (sp.Abs, sp.re, sp.im, sp.arg, sp.conjugate)):
             return ()
         parts = expr.arguments if isinstance(expr, Enclosed) else expr.args
         inner = tuple(dict.fromkeys(source for part in parts for source in self._sources(part)))
-        return inner or ((expr,) if _is_source(expr) and not self.is_complex(expr) else ())
+        return inner or ((expr,) if _may_turn_complex(expr) and not self.is_complex(expr) else ())
 
-    def _mends(self, whole: sp.Expr, parts: list[sp.Expr]) -> bool:
+    def _is_real_despite_parts(self, whole: sp.Expr, parts: list[sp.Expr]) -> bool:
         """Whether it is real where one of its `parts` is not, with one argument outside its domain, or with all."""
         sources = self._sources(whole)
         if not (is_within(_LARGEST, [whole], self.given) and self.may_enclose(whole, sources)):

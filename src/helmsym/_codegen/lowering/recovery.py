@@ -36,7 +36,7 @@ class Recovered(Careful):
     remark = "whose terms may cancel"
 
     @classmethod
-    def code(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
         direct, direct_error = with_error(b, cls, arguments)
         best = ComplexVariable(b, "best", direct)
         best_error = b.variable("best_error", direct_error)
@@ -45,7 +45,7 @@ class Recovered(Careful):
         def is_accurate() -> Value:
             return best_error.value <= _HARMLESS * b.epsilon * _size(b, best.value)
 
-        is_at_branch_point = b.isnan(direct_error) & _is_finite(direct.size)
+        is_at_branch_point = b.isnan(direct_error) & b.is_finite(direct.size)
         has_nan_argument = b.isnan(sum((argument.size for argument in arguments), b.real(0)))
         with b.when(~(is_accurate() | is_at_branch_point | has_nan_argument)):
             radius = b.variable("circle_radius", Fraction(1, 2))
@@ -62,13 +62,8 @@ class Recovered(Careful):
                 radius.set(radius.value / _SHRINKING)
 
         value, error = best.value, best_error.value
-        is_lost = b.let("is_lost", _is_finite(error) & (error > allowed * _size(b, value)))
+        is_lost = b.let("is_lost", b.is_finite(error) & (error > allowed * _size(b, value)))
         return (real(value.re) if direct.is_real else value) + b.select(is_lost, b.nan, 0)
-
-
-def _is_finite(x: Value) -> Value:
-    """x − x is NaN if x is infinite or NaN, and otherwise 0."""
-    return x - x <= 0
 
 
 def _size(b: Builder, value: Complex) -> Value:

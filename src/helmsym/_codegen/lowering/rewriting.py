@@ -117,19 +117,17 @@ class Rewriting(ABC):
         return self.node(kind, whole, list(map(self.visit, arguments)))
 
     def node(self, kind: type[Careful], body: sp.Expr, arguments: Sequence[sp.Expr]) -> sp.Expr:
-        """With a mark for each of the body's poles."""
-        whole = unfolded(body)
+        """The `body` at these arguments, with a marker for each denominator that can vanish as k or k_B changes."""
         is_continued = issubclass(kind, Continuation | EvenSeries) or body.has(Continuation, EvenSeries)
         poles = []
-        for part in nodes([whole], {}):
-            turns = is_continued and part.func in (sp.tanh, sp.sech)
-            divisor = sp.cosh(*part.args) if turns else denominator_of(part)
-            is_removed = divisor is not None and issubclass(kind, Series) and divisor.is_Symbol
-            if (
-                divisor is not None
-                and not is_removed
-                and self.variables_of(pole := substituted(divisor, arguments)) - {theta_B}
-            ):
-                has_branches = any(is_root(each) or each.func in DOMAINS for each in nodes([divisor], {}))
-                poles.append(Continuation.of(divisor, arguments) if is_continued and has_branches else pole)
+        for part in nodes([unfolded(body)], {}):
+            has_imaginary_poles = is_continued and part.func in (sp.tanh, sp.sech)
+            divisor = sp.cosh(*part.args) if has_imaginary_poles else denominator_of(part)
+            if divisor is None or (issubclass(kind, Series) and divisor.is_Symbol):  # a series has no pole at 0
+                continue
+            pole = substituted(divisor, arguments)
+            if self.variables_of(pole) <= {theta_B}:
+                continue
+            has_branches = any(is_root(each) or each.func in DOMAINS for each in nodes([divisor], {}))
+            poles.append(Continuation.of(divisor, arguments) if is_continued and has_branches else pole)
         return kind.of(body, arguments, list(dict.fromkeys(poles)))

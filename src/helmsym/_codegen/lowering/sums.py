@@ -125,12 +125,14 @@ class Sums:
         return self._staging.stage(*self._staging.grouped(polynomial, stage).values())
 
     def _split(self, polynomial: Polynomial, stage: int, source: int) -> Sum:
+        """Each monomial in the atoms of `stage` as two factors, and its coefficient as a weight from `source`."""
         terms = []
         for own, rest in self._staging.grouped(polynomial, stage).items():
             weight = rest[()] if source == NUMBER else self._needed(self._staging.node(rest, source))
             # The longest atom goes last, so that many terms share the product of the others.
             factors = sorted(own, key=lambda item: (self._length(item[0]), item))
-            if len(own) == 1 and polynomial == {own: 1} and abs(own[0][1]) > 1:
+            is_bare_power = len(own) == 1 and polynomial == {own: 1} and abs(own[0][1]) > 1
+            if is_bare_power:  # of two lower powers, or it would be its own factor
                 atom, power = own[0]
                 factors = [(atom, power // 2), (atom, power - power // 2)]
             terms.append(Term(weight, self._product(factors[:-1], stage), self._product(factors[-1:], stage)))

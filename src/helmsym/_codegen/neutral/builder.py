@@ -212,6 +212,10 @@ class Builder:
     def isnan(self, x: Operand) -> Value:
         return self.apply("isnan", self.real(x))
 
+    def is_finite(self, x: Value) -> Value:
+        """x − x is NaN if x is infinite or NaN, and otherwise 0."""
+        return x - x <= 0
+
     def select(self, condition: Value, yes: Operand, no: Operand) -> Value:
         """`yes` where the condition holds, otherwise `no`. Both are computed; the other may be NaN."""
         first, second = self.real(yes), self.real(no)

@@ -73,7 +73,11 @@ def chosen(b: Builder, condition: Value, yes: Complex | Operand, no: Complex | O
 
 
 def square_root(b: Builder, number: Complex) -> Complex:
-    """The principal root, which on the negative real axis is i times a positive number. It squares its argument."""
+    """The principal root, which on the negative real axis is i times a positive number.
+
+    Its larger part is √((|z| + |x|)/2), and its smaller |y| over twice that. This is for the searches, whose numbers
+    are scaled and are not differentiated, so it may form |z|². A law's own roots need `complex_functions.sqrt`.
+    """
     return Complex(*b.call(_square_root_routine(), *number))
 
 

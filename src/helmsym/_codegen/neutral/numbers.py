@@ -43,7 +43,7 @@ class Complex:
         return Complex(self.re, -self.im)
 
     def reciprocal(self) -> Complex:
-        """With one division, which suits a number that is to be divided by several times, or in a hot loop."""
+        """z̄/|z|², with one division. |z|² may overflow; a law's own quotients need `complex_functions.quotient`."""
         return real(1 / self.re) if self.is_real else self.conjugate() * (1 / self.norm)
 
     def __iter__(self) -> Iterator[Value]:
@@ -61,11 +61,12 @@ class Complex:
         return Complex(self.re - other.re, self.im - other.im)
 
     def __mul__(self, other: Complex | Operand) -> Complex:
-        (a, b), (c, d) = self, self._like(other)
-        if a is c and b is d:
-            return Complex(a * a - b * b, 2 * a * b)
-        conjugates = a is c and (b.args == (d,) or d.args == (b,)) and "neg" in (b.op, d.op)
-        return Complex(a * c - b * d, 0 * a if conjugates else a * d + b * c)
+        x, y = self
+        u, v = self._like(other)
+        if x is u and y is v:
+            return Complex(x * x - y * y, 2 * x * y)
+        are_conjugates = x is u and (y.args == (v,) or v.args == (y,)) and "neg" in (y.op, v.op)
+        return Complex(x * u - y * v, 0 * x if are_conjugates else x * v + y * u)
 
     def __truediv__(self, other: Complex | Operand) -> Complex:
         other = self._like(other)

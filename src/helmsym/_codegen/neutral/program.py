@@ -18,6 +18,8 @@ Kind = Literal["real", "int", "bool"]
 Number = int | float | Fraction
 
 DIGITS = 60  # an irrational constant is held as a fraction that is good to this many digits
+DOUBLE_DIGITS = 17
+DOUBLE_BITS = 52  # ε is 2⁻⁵² in double precision
 # "round" gives a nearest whole number. The other elementary functions are written in terms of these.
 FUNCTIONS = ("sqrt", "log", "exp", "sin", "cos", "atan", "sinh", "tanh", "asinh", "abs", "round", "square")
 NAMED = ("pi", "nan", "epsilon")  # constants that follow the target's precision

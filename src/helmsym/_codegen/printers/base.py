@@ -140,6 +140,11 @@ class Printer(ABC):
         """The heading of one part of the file."""
         return self.remark([f"---- {title} ".ljust(WIDTH - 12, "-")])
 
+    def under_headings(self, sections: Mapping[str, list[list[str]]]) -> list[str]:
+        """Each section's heading and its parts, with an empty line before each. One without parts is left out."""
+        blocks = [block for title, parts in sections.items() if parts for block in (self.section(title), *parts)]
+        return [line for block in blocks for line in ("", *block)]
+
     def code(self, lines: Sequence[str]) -> list[str]:
         """The lines, of which those that are too long are broken."""
         parts = []
@@ -238,8 +243,6 @@ class Printer(ABC):
 
     def statement(self, statement: Statement) -> list[str]:
         match statement:
-            case Value() if statement in self.inlined:
-                return []
             case Value():
                 text = self.expression(statement)[0]
                 return [self.define(self.name(statement), statement.kind, text, changes=False)]

@@ -8,7 +8,6 @@ from helmsym._codegen.printers.base import PUBLIC, ROUTINES, TABLES, runtime
 from helmsym._codegen.printers.c_lanes import CLanes, routines_in_lanes
 from helmsym._codegen.printers.c_routines import CRoutines
 from helmsym._codegen.printers.layout import filled, indented
-from helmsym._codegen.printers.sections import under_headings
 
 _FIRST_NAMES = ("wavenumber", "group_velocity", "geometry_gradient", "bloch_squared")
 _PINNED_LENGTH = "n = law_pinned_length(n);"
@@ -42,8 +41,8 @@ class CPrinter(CRoutines):
             TABLES: [self.table(name, table) for name, table in self.tables.items()],
             ROUTINES: [*map(self.routine, self.routines)],
         }
-        lines = under_headings(self, sections) + self.lanes.file([])
-        lines += under_headings(self, {PUBLIC: definitions})
+        lines = self.under_headings(sections) + self.lanes.file([])
+        lines += self.under_headings({PUBLIC: definitions})
         return [*self.remark(header), *self.code(lines)]
 
     def table(self, name: str, table: Storage) -> list[str]:
@@ -57,11 +56,11 @@ class CPrinter(CRoutines):
         if len(results) == 1:
             (result,) = results
             work += [f"double {result};", self.invoke(entry.kernel, *shared, *pinned, f"&{result}")]
-            body = [*_held(indented([*work, f"{result} = law_pinned({result});"])), f"    return {result};"]
+            body = [*_without_traps(indented([*work, f"{result} = law_pinned({result});"])), f"    return {result};"]
         else:
             parameters += [f"double *{name}" for name in results]
             work.append(self.invoke(entry.kernel, *shared, *pinned, *results))
-            body = _held(indented([*work, *(f"*{name} = law_pinned(*{name});" for name in results)]))
+            body = _without_traps(indented([*work, *(f"*{name} = law_pinned(*{name});" for name in results)]))
         kind = "double" if len(results) == 1 else "void"
         return [f"{kind} helmsym_{entry.name}({', '.join(parameters)})", "{", *body, "}"]
 
@@ -89,7 +88,7 @@ class CPrinter(CRoutines):
             ]
         once = self.set_up(entry, _pinned(cell), shared)
         grouped = self.lanes.batch_loop(entry) if routines_in_lanes(entry) and not entry.quick else []
-        body = _held([*indented([_PINNED_LENGTH, *once]), *_either(grouped, loops)])
+        body = _without_traps([*indented([_PINNED_LENGTH, *once]), *_either(grouped, loops)])
         return [f"void helmsym_{entry.name}_batch({', '.join(parameters)})", "{", *body, "}"]
 
     def cells(self, entry: Entry) -> list[str]:
@@ -105,7 +104,7 @@ class CPrinter(CRoutines):
         ]
         loop = ["for (size_t i = 0; i < n; i++) {", *indented(each), "}"]
         grouped = self.lanes.cells_loop(entry) if routines_in_lanes(entry) else []
-        body = _held([f"    {_PINNED_LENGTH}", *_either(grouped, loop)])
+        body = _without_traps([f"    {_PINNED_LENGTH}", *_either(grouped, loop)])
         return [f"void helmsym_{entry.name}_cells({', '.join(parameters)})", "{", *body, "}"]
 
 
@@ -125,14 +124,14 @@ def _renaming(names: list[str]) -> list[str]:
     third = [name for name in names if name.startswith("bloch_wavenumber")]
     second = [name for name in names if name not in first + third]
     renamed = f"helmsym_{first[0] if first else 'wavenumber'}"
-    for later in filter(None, (second, third)):  # the names that each release added
+    for later in filter(None, (second, third)):  # a build may know `first` alone, or `second` too
         lines.append(f"#if defined({renamed}) && !defined(helmsym_{later[0]})")
         lines += [f"#define helmsym_{name} HELMSYM_JOIN({renamed}, _{name})" for name in later]
         lines.append("#endif")
     return lines
 
 
-def _held(work: list[str]) -> list[str]:
+def _without_traps(work: list[str]) -> list[str]:
     """The body of a public function, whose `work` must raise no trap and leave no flag."""
     return ["    const law_environment law_caller = law_hold();", *work, "    law_restore(law_caller);"]
 

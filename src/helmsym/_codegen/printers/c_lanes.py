@@ -8,7 +8,6 @@ from helmsym._codegen.printers.c_routines import CRoutines
 from helmsym._codegen.printers.lanes import in_lanes, varying
 from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.masked import MaskedPrinter
-from helmsym._codegen.printers.sections import under_headings
 
 _BLOCK_POINTS = 512  # taken through both passes of `cells_loop` at a time; it must be a whole number of groups
 
@@ -40,7 +39,7 @@ class CLanes(MaskedPrinter, CRoutines):
             "Arithmetic on a group of points, one to a lane": [runtime("c_lanes")],
             "The law again, on a group of points": [*map(self.routine, copied), ["#endif  // HELMSYM_LANES"]],
         }
-        return under_headings(self, sections) if copied else []
+        return self.under_headings(sections) if copied else []
 
     def batch_loop(self, entry: Entry) -> list[str]:
         """The work on all points, once their one cell is set up."""
@@ -105,9 +104,6 @@ class CLanes(MaskedPrinter, CRoutines):
         found = self.widened(results)
         call = self.invoke(routine, *self.widened(arguments), *(f"&{name}" for name in found))
         return [f"law_real {', '.join(found)};", call]
-
-    def widened(self, names: list[str]) -> list[str]:
-        return [self.names((name, "group"), f"{name}_group") for name in names]
 
     def routine_name(self, routine: Routine) -> str:
         return super().routine_name(routine) + "_lanes"

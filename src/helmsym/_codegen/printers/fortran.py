@@ -7,7 +7,6 @@ from helmsym._codegen.printers.base import PUBLIC, ROUTINES, TABLES, runtime
 from helmsym._codegen.printers.fortran_lanes import FortranLanes, batch_in_lanes, cells_in_lanes
 from helmsym._codegen.printers.fortran_routines import FortranRoutines, returned_by, shaped, subroutine
 from helmsym._codegen.printers.layout import filled, indented
-from helmsym._codegen.printers.sections import under_headings
 
 # The same kind as dp. Public procedures spell it out, because f2py takes a kind that it does not know for single.
 _PUBLIC_REAL = "real(c_double)"
@@ -36,10 +35,10 @@ class FortranPrinter(FortranRoutines):
         }
         lines = [
             f"module {module}",
-            *indented(under_headings(self, specification)),
+            *indented(self.under_headings(specification)),
             "",
             "contains",
-            *indented(under_headings(self, procedures) + self.lanes.file([])),
+            *indented(self.under_headings(procedures) + self.lanes.file([])),
             f"end module {module}",
         ]
         return [*self.remark(header), "", *self.code(lines)]
@@ -91,7 +90,7 @@ class FortranPrinter(FortranRoutines):
         work = [self.invoke(entry.setup, *cell, *shared), *self.at_point(entry, "")]
         return [
             *self.note("The elemental procedure may not be recursive, so this one holds its work arrays."),
-            *subroutine(f"one_{entry.name}", point + cell + outputs, _held(declarations, work)),
+            *subroutine(f"one_{entry.name}", point + cell + outputs, _without_traps(declarations, work)),
         ]
 
     def batch(self, entry: Entry) -> list[str]:
@@ -125,7 +124,7 @@ class FortranPrinter(FortranRoutines):
             f"{_PUBLIC_REAL}, intent(in) :: {inputs}",
             f"{_result_type(entry)}, intent(out) :: {shaped(outputs, 'n')}",
         ]
-        body = _held(dummies + declarations, work)
+        body = _without_traps(dummies + declarations, work)
         return subroutine(f"helmsym_{entry.name}_{form}", ["n", *point, *cell, *outputs], body)
 
     def work_space(self, entry: Entry) -> str:
@@ -165,7 +164,7 @@ def _over_points(body: list[str]) -> list[str]:
     return ["do i = 1, n", *indented(body), "end do"]
 
 
-def _held(declarations: list[str], work: list[str]) -> list[str]:
+def _without_traps(declarations: list[str], work: list[str]) -> list[str]:
     """The body of a procedure whose `work` must raise no trap and leave no flag.
 
     These calls can have no routine of their own, since the standard undoes a change of the halting mode on return.

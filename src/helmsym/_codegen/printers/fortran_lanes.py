@@ -14,7 +14,6 @@ from helmsym._codegen.printers.fortran_routines import FortranRoutines, returned
 from helmsym._codegen.printers.lanes import in_lanes, varying
 from helmsym._codegen.printers.layout import indented
 from helmsym._codegen.printers.masked import MaskedPrinter
-from helmsym._codegen.printers.sections import under_headings
 
 _LANES = 8  # as in runtime/fortran_lanes.txt
 _ROLLED = "!GCC$ unroll 1"
@@ -60,7 +59,7 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
             "Arithmetic on a group of points, one to a lane": _helpers_for(routines),
             "The law again, on a group of points": routines,
         }
-        return under_headings(self, sections)
+        return self.under_headings(sections)
 
     def batch_loop(self, entry: Entry) -> tuple[list[str], list[str]]:
         """Declarations, and the work on all points once their one cell is set up."""
@@ -100,9 +99,6 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
             f"integer :: i, {last}",
         ]
         return declarations, [f"do i = 1, n, {_LANES}", *indented(loop_body), "end do"]
-
-    def widened(self, names: list[str]) -> list[str]:
-        return [self.names((name, "group"), f"{name}_group") for name in names]
 
     def routine_name(self, routine: Routine) -> str:
         return f"law_{super().routine_name(routine)}_lanes"  # no variable's name begins so
@@ -161,7 +157,7 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         return [_ROLLED, *[_INDEPENDENT] * stores, f"do {lane} = 1, {_LANES}", *indented(body), "end do"]
 
     def statement(self, statement: Statement) -> list[str]:
-        if isinstance(statement, Value) and statement not in self.vectors and statement not in self.inlined:
+        if isinstance(statement, Value) and statement not in self.vectors:
             text = self.expression(statement)[0]
             return [_Scalar(FortranRoutines.define(self, self.name(statement), statement.kind, text, changes=False))]
         if isinstance(statement, Store) and statement.index is not None:

@@ -5,6 +5,7 @@ import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from helmsym._codegen.names import spelled
 from helmsym._codegen.neutral.program import (
@@ -32,49 +33,80 @@ def inlined(routine: Routine) -> set[Value]:
     These are small expressions with one use in their own block and under their own heading, and plain reads, unless
     a store comes in between.
     """
-    results = [result for result in routine.results.values() if isinstance(result, Value)]
-    uses = Counter([*results, *(value for statement in walk(routine.body) for value in operands(statement))])
-    stores: Counter[Storage] = Counter()
-    candidates: dict[Value, tuple[int | None, int, dict[Storage, int]]] = {}  # block, size, stores seen by its reads
-    refused: set[Value] = set()
-    largest = _LARGEST_FORMULA if routine.formula else _LARGEST_EXPRESSION
+    return _Inlining(routine).values()
 
-    def absorb(values: Iterable[Value], block: int) -> tuple[int, dict[Storage, int]]:
-        size, reads = 0, dict[Storage, int]()
-        for value in values:
-            if value in candidates and value not in refused:
-                home, own, seen = candidates[value]
-                fresh = all(stores[storage] == count for storage, count in seen.items())
-                if fresh and home in (None, block) and (size + own < largest or value.op == "not"):
-                    size, reads = size + own, reads | seen
-                else:
-                    refused.add(value)
-        return size, reads
 
-    def visit(body: list[Statement]) -> int:
+class _Candidate(NamedTuple):
+    """A value that may be inlined in its own `section`, or in any if that is None.
+
+    Its text has `size` operations. For each storage that it reads, `stores_seen` counts the stores before that read.
+    """
+
+    section: int | None
+    size: int
+    stores_seen: dict[Storage, int]
+
+
+class _Inlining:
+    """One pass over a routine. A section is a block's statements under one heading, and is known by an `id`."""
+
+    def __init__(self, routine: Routine) -> None:
+        self._body = routine.body
+        self._results = [result for result in routine.results.values() if isinstance(result, Value)]
+        self._uses = Counter(self._results)
+        self._uses.update(value for statement in walk(routine.body) for value in operands(statement))
+        self._largest = _LARGEST_FORMULA if routine.formula else _LARGEST_EXPRESSION
+        self._stores: Counter[Storage] = Counter()  # so far
+        self._candidates: dict[Value, _Candidate] = {}
+        self._refused: set[Value] = set()
+
+    def values(self) -> set[Value]:
+        last_section = self._visit(self._body)
+        self._use(self._results, last_section)
+        return set(self._candidates) - self._refused
+
+    def _visit(self, body: list[Statement]) -> int:
         """Return the block's last section."""
         section = id(body)
         for statement in body:
             if isinstance(statement, Heading):
                 section = id(statement)
             if isinstance(statement, Loop):  # its stores also come before its next pass, and C tests bounds anew
-                stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Store))
-            size, reads = absorb(operands(statement), section)
+                self._stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Store))
+            size, stores_seen = self._use(operands(statement), section)
             if isinstance(statement, Value) and statement.label is None:
-                if isinstance(statement.data, Storage):
-                    reads[statement.data] = stores[statement.data]
-                if statement.op == "load" and all(arg.op in ("number", "given") for arg in statement.args):
-                    candidates[statement] = None, 0, reads
-                elif uses[statement] == 1:
-                    candidates[statement] = section, size + 1, reads
+                self._propose(statement, _Candidate(section, size + 1, stores_seen))
             elif isinstance(statement, Store):
-                stores[statement.storage] += 1
+                self._stores[statement.storage] += 1
             elif isinstance(statement, Loop | When):
-                visit(statement.body)
+                self._visit(statement.body)
         return section
 
-    absorb(results, visit(routine.body))
-    return set(candidates) - refused
+    def _propose(self, value: Value, candidate: _Candidate) -> None:
+        if isinstance(value.data, Storage):
+            candidate.stores_seen[value.data] = self._stores[value.data]
+        is_plain_read = value.op == "load" and all(arg.op in ("number", "given") for arg in value.args)
+        if is_plain_read:
+            self._candidates[value] = candidate._replace(section=None, size=0)
+        elif self._uses[value] == 1:
+            self._candidates[value] = candidate
+
+    def _use(self, values: Iterable[Value], section: int) -> tuple[int, dict[Storage, int]]:
+        """Refuse the candidates that cannot be written here. Return the size of the others, and their stores seen."""
+        size = 0
+        stores_seen: dict[Storage, int] = {}
+        for value in values:
+            if value not in self._candidates or value in self._refused:
+                continue
+            candidate = self._candidates[value]
+            is_current = all(self._stores[storage] == count for storage, count in candidate.stores_seen.items())
+            fits = size + candidate.size < self._largest or value.op == "not"
+            if is_current and fits and candidate.section in (None, section):
+                size += candidate.size
+                stores_seen |= candidate.stores_seen
+            else:
+                self._refused.add(value)
+        return size, stores_seen
 
 
 def named_results(routine: Routine) -> set[Value]:

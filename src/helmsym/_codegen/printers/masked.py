@@ -23,6 +23,10 @@ class MaskedPrinter(Printer):
         form = self.syntax[op]
         return (form if isinstance(form, str) else form[0]).format(*operands)
 
+    def widened(self, names: list[str]) -> list[str]:
+        """Names for the same variables on a group of points."""
+        return [self.names((name, "group"), f"{name}_group") for name in names]
+
     def statement(self, statement: Statement) -> list[str]:
         if isinstance(statement, Declare):
             self.depths[statement.storage] = len(self.masks)

@@ -50,9 +50,8 @@ class MatlabPrinter(MaskedPrinter):
             ROUTINES: list(map(self.routine, self.routines)),
             TABLES: [self.table(name, table) for name, table in self.tables.items()],
         }
-        parts = [part for title, parts in sections.items() if parts for part in (self.section(title), *parts)]
-        lines = [f"function law = {self.module}()", *self.remark(header), *handles, "end"]
-        return lines + [line for part in parts for line in ("", *self.code(part))]
+        opening = [f"function law = {self.module}()", *self.remark(header), *handles, "end"]
+        return opening + self.code(self.under_headings(sections))
 
     def section(self, title: str) -> list[str]:
         """In the form that MATLAB's editor knows."""
