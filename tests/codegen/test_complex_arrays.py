@@ -18,14 +18,16 @@ ARRAYS = ["numpy", pytest.param("numba", marks=pytest.mark.slow)]
 @cache
 def source(target):
     """√k (1 + i radius / direction)."""
-    b = Builder()
-    radius, cell = b.parameter("radius"), b.array("cell", 1)
-    b.parameter("complex")  # it must not hide the function of that name
+    code = Builder()
+    radius, cell = code.parameter("radius"), code.array("cell", 1)
+    code.parameter("complex")  # it must not hide the function of that name
     cell[0] = radius
-    setup = b.finish("set_up", "Keep the radius.", cell=cell)
-    b = Builder()
-    cell, k, direction = b.array_parameter("cell", 1), b.parameter("k"), b.parameter("direction")
-    kernel = b.finish("kernel", "Two parts.", real_part=b.sqrt(k), imaginary_part=b.sqrt(k) * cell[0] / direction)
+    setup = code.finish("set_up", "Keep the radius.", cell=cell)
+    code = Builder()
+    cell, k, direction = code.array_parameter("cell", 1), code.parameter("k"), code.parameter("direction")
+    kernel = code.finish(
+        "kernel", "Two parts.", real_part=code.sqrt(k), imaginary_part=code.sqrt(k) * cell[0] / direction
+    )
     entry = Entry("bloch_wavenumber", "A test.", setup, kernel, is_complex=True)
     return PRINTERS[target]([entry], "parts").source(["A test."])
 

@@ -31,9 +31,9 @@ AXES_AND_QUADRANTS = [1, 1j, -1, -1j, 0.8 + 0.6j, -0.6 + 0.8j, -0.8 - 0.6j, 0.6 
 
 def lowered(expr):
     """The value and the derivative, as a function of z."""
-    b = Builder()
-    value = Lowering(b, {z: Complex(b.parameter("x"), b.parameter("y"))}).complex(expr)
-    routine = with_change(b.finish("function", "", re=value.re, im=value.im), (0, 1))
+    code = Builder()
+    value = Lowering(code, {z: Complex(code.parameter("x"), code.parameter("y"))}).complex(expr)
+    routine = with_change(code.finish("function", "", re=value.re, im=value.im), (0, 1))
 
     def function(point):
         re, im, d_re, d_im = interpret(routine, *np.array([point.real, point.imag, 0.6, 0.8]))

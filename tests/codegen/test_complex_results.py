@@ -18,15 +18,15 @@ pytestmark = pytest.mark.slow
 
 def source(target, room=1, names=("bloch_wavenumber",)):
     """K = k radius + i direction / 3, by way of a work array."""
-    b = Builder()
-    given, cell = [b.parameter(name) for name in ("radius", "bloch", "real_part", "d", "e")], b.array("cell", 1)
+    code = Builder()
+    given, cell = [code.parameter(name) for name in ("radius", "bloch", "real_part", "d", "e")], code.array("cell", 1)
     cell[0] = given[0]
-    setup = b.finish("set_up", "Keep an argument.", cell=cell)
-    b = Builder()
-    cell, k, direction = b.array_parameter("cell", 1), b.parameter("k"), b.parameter("direction")
-    work = b.array("work", room)
+    setup = code.finish("set_up", "Keep an argument.", cell=cell)
+    code = Builder()
+    cell, k, direction = code.array_parameter("cell", 1), code.parameter("k"), code.parameter("direction")
+    work = code.array("work", room)
     work[room - 1] = k * cell[0]
-    kernel = b.finish("kernel", "A test.", real_part=work[room - 1], imaginary_part=direction / 3)
+    kernel = code.finish("kernel", "A test.", real_part=work[room - 1], imaginary_part=direction / 3)
     entries = [Entry(name, "A test.", setup, kernel, is_complex=name == "bloch_wavenumber") for name in names]
     return PRINTERS[target](entries, "lossy").source(["A test."])
 

@@ -15,7 +15,7 @@ import pytest
 from codegen.oracles import first_order_root, mp
 
 import helmsym as hs
-from helmsym._codegen.certified import Certified, Errors
+from helmsym._codegen.certified import Certified, QuotedErrors
 from helmsym._codegen.running.runners import run
 from helmsym._codegen.running.toolchain import MissingTool, RunError, execute, find_tool
 from helmsym._codegen.targets import TARGETS, file_name
@@ -88,7 +88,7 @@ def test_the_bytes_do_not_depend_on_the_process():
 
 def test_the_header_rounds_errors_up_and_keeps_text_as_text():
     certified = Certified(
-        (Errors(0.03101, 0.002, "it", 'to π """ */ \\\nimport os ??/', 9, 2),), None, 1e-12, {"c": "passed"}
+        (QuotedErrors(0.03101, 0.002, "it", 'to π """ */ \\\nimport os ??/', 9, 2),), None, 1e-12, {"c": "passed"}
     )
     text = emit(record_of(hs.law("leading")), "numpy", certified)
     assert "worst found 3.2e-02, median 2.0e-03; NO ROOT at 2 of 9" in text

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import helmsym as hs
-from helmsym._codegen.certified import Certified, Errors
+from helmsym._codegen.certified import Certified, QuotedErrors
 from helmsym._codegen.targets import TARGETS
 from helmsym._laws.code import emit
 from helmsym._laws.law import record_of
@@ -13,8 +13,8 @@ from helmsym._paper.manuscript import NUMBERS
 from helmsym.symbols import b, f, k_B
 
 WAVES = {
-    "bloch_wavenumber": Errors(0.00121, 3e-6, "the rows", "k up to 2", 50, 0),
-    "attenuation": Errors(0.0456, 7e-5, "the rows", "k up to 2", 40, 3),
+    "bloch_wavenumber": QuotedErrors(0.00121, 3e-6, "the rows", "k up to 2", 50, 0),
+    "attenuation": QuotedErrors(0.0456, 7e-5, "the rows", "k up to 2", 40, 3),
 }
 
 
@@ -36,7 +36,7 @@ def test_a_lossy_law_speaks_of_k_and_its_direction_only(language):
 
 
 def test_the_errors_of_the_complex_wavenumber_go_with_its_function():
-    law, bands = hs.law("leading"), (Errors(0.4, 0.02, "the truth", "the zone", 9, 0),)
+    law, bands = hs.law("leading"), (QuotedErrors(0.4, 0.02, "the truth", "the zone", 9, 0),)
     assert "The error of K was not measured." in header_of(law, "numpy", Certified(bands, None, 1e-12, {}))
     certified = Certified(bands, None, 1e-12, {}, **WAVES)
     both = header_of(law, "numpy", certified)
@@ -47,8 +47,8 @@ def test_the_errors_of_the_complex_wavenumber_go_with_its_function():
 
 def test_the_errors_of_the_gradients_go_with_their_functions():
     gradients = {
-        "radius": Errors(0.0201, 1e-4, "the truth", "", 9, 0),
-        "neck_aspect": Errors(5.4, 0.1, "the truth", "", 9, 2),
+        "radius": QuotedErrors(0.0201, 1e-4, "the truth", "", 9, 0),
+        "neck_aspect": QuotedErrors(5.4, 0.1, "the truth", "", 9, 2),
     }
     law, certified = hs.law("leading"), Certified((), None, 1e-12, {}, gradients=gradients)
     text = header_of(law, "c", certified)

@@ -24,14 +24,14 @@ BUILDS = ["-march=native" if platform.machine() == "x86_64" else "-O3", "-O1", "
 
 def entry_of(function, room=1):
     """`function` of the first argument, by way of a work array."""
-    b = Builder()
-    given, cell = [b.parameter(name) for name in "abcde"], b.array("cell", 1)
+    code = Builder()
+    given, cell = [code.parameter(name) for name in "abcde"], code.array("cell", 1)
     cell[0] = given[0]
-    setup = b.finish("set_up", "Keep an argument.", cell=cell)
-    b = Builder()
-    _, x, _, work = b.array_parameter("cell", 1), b.parameter("x"), b.parameter("y"), b.array("work", room)
-    work[room - 1] = b.apply(function, x)
-    return Entry(function, "A test.", setup, b.finish(f"{function}_at", "A test.", value=work[room - 1]))
+    setup = code.finish("set_up", "Keep an argument.", cell=cell)
+    code = Builder()
+    _, x, _, work = code.array_parameter("cell", 1), code.parameter("x"), code.parameter("y"), code.array("work", room)
+    work[room - 1] = code.apply(function, x)
+    return Entry(function, "A test.", setup, code.finish(f"{function}_at", "A test.", value=work[room - 1]))
 
 
 @pytest.fixture(scope="module", params=BUILDS[:2])
@@ -128,10 +128,10 @@ def test_thin_walls_straight_from_the_relation_and_other_cells_among_them(flag, 
     function(ctypes.c_size_t(len(rows)), *(column.ctypes for column in columns), found.ctypes)
 
     def printed(k, direction, radius, half_angle, orientation, _, period):
-        b, f = k * radius, mp.pi * radius**2 / period**2
-        f_eps = 1 - b**2 / 8 + b**2 * mp.log(half_angle / 2)
-        top = (f + 1) * (b**2 * f * (2 * f - 1) + f_eps * (f + 1) * (2 * f_eps * f - 2 * f_eps - 2 * f + 1))
-        bottom = b**2 * f * (mp.cos(2 * (orientation - direction)) + f) + f_eps * (2 * f_eps - 1) * (f**2 - 1)
+        code, f = k * radius, mp.pi * radius**2 / period**2
+        f_eps = 1 - code**2 / 8 + code**2 * mp.log(half_angle / 2)
+        top = (f + 1) * (code**2 * f * (2 * f - 1) + f_eps * (f + 1) * (2 * f_eps * f - 2 * f_eps - 2 * f + 1))
+        bottom = code**2 * f * (mp.cos(2 * (orientation - direction)) + f) + f_eps * (2 * f_eps - 1) * (f**2 - 1)
         return float(k**2 * top / bottom)
 
     thin = np.delete(np.arange(1099), bad)

@@ -21,45 +21,45 @@ def headings(routine):
     return [statement.text for statement in walk(routine.body) if isinstance(statement, Heading)]
 
 
-def steps(b, x):
+def steps(code, x):
     """3 (x² + 1)."""
-    b.heading("Unused first.")
-    b.sqrt(x)
-    b.heading(AWKWARD)
+    code.heading("Unused first.")
+    code.sqrt(x)
+    code.heading(AWKWARD)
     square = x * x + 1
-    b.heading("Sum.")
-    total = b.variable("total")
-    for _ in b.range(3):
-        b.heading("Inside.")
+    code.heading("Sum.")
+    total = code.variable("total")
+    for _ in code.range(3):
+        code.heading("Inside.")
         total.add(square)
-        with b.when(x > 0):
-            b.heading("Unused branch.")
-            b.log(x)
-    b.heading("Unused last.")
-    b.exp(x)
+        with code.when(x > 0):
+            code.heading("Unused branch.")
+            code.log(x)
+    code.heading("Unused last.")
+    code.exp(x)
     return total.value
 
 
 def test_a_heading_goes_with_its_statements_and_changes_no_value():
-    b = Builder()
-    routine = b.finish("f", "", value=steps(b, b.parameter("x")))
+    code = Builder()
+    routine = code.finish("f", "", value=steps(code, code.parameter("x")))
     assert headings(routine) == [AWKWARD, "Sum.", "Inside.", "Unused last."]  # the last is over the reading of total
     assert (interpret(routine, 2.0), operation_count(routine)) == ([15], 5)
-    b = Builder()
-    ((slope,),) = derivatives(b, routine, [b.parameter("x")], [{0: 1}])
-    derivative = b.finish("slope", "", slope=slope)
+    code = Builder()
+    ((slope,),) = derivatives(code, routine, [code.parameter("x")], [{0: 1}])
+    derivative = code.finish("slope", "", slope=slope)
     assert headings(derivative)[:3] == [AWKWARD, "Sum.", "Inside."]
     assert interpret(derivative, 2.0) == [12]
 
 
 def test_any_heading_or_summary_stays_a_comment(target):
-    b = Builder()
-    given, cell = [b.parameter(name) for name in "abcde"], b.array("cell", 1)
+    code = Builder()
+    given, cell = [code.parameter(name) for name in "abcde"], code.array("cell", 1)
     cell[0] = given[0]
-    setup = b.finish("set_up", "Keep an argument.", cell=cell)
-    b = Builder()
-    cell, kx, ky = b.array_parameter("cell", 1), b.parameter("kx"), b.parameter("ky")
-    kernel = b.finish("kernel", "A long summary. " * 20, k=steps(b, kx * ky + cell[0]))
+    setup = code.finish("set_up", "Keep an argument.", cell=cell)
+    code = Builder()
+    cell, kx, ky = code.array_parameter("cell", 1), code.parameter("kx"), code.parameter("ky")
+    kernel = code.finish("kernel", "A long summary. " * 20, k=steps(code, kx * ky + cell[0]))
     source = PRINTERS[target]([Entry("wavenumber", "A test.", setup, kernel)], "headed").source(["A test."])
     assert "Theta^2 <= 1" in source
     assert "Inside." in source

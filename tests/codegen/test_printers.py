@@ -43,22 +43,22 @@ HARD = [
 @cache
 def entry_for(count, build):
     """A function of the seven symbols that gives the `count` values which `build` makes."""
-    b = Builder()
-    given = [b.parameter(symbol.name) for symbol in SYMBOLS[2:]]
-    cell = b.array("cell", 5)
+    code = Builder()
+    given = [code.parameter(symbol.name) for symbol in SYMBOLS[2:]]
+    cell = code.array("cell", 5)
     for i, value in enumerate(given):
         cell[i] = value
-    setup = b.finish("set_up", "Keep five arguments.", cell=cell)
+    setup = code.finish("set_up", "Keep five arguments.", cell=cell)
 
     # Four results a call is all that the runner knows, so the first argument also chooses among them.
-    b = Builder()
-    cell, first, second = b.array_parameter("cell", 5), b.parameter("k"), b.parameter("K")
-    group = b.apply("round", first / 4)
-    values = build(b, dict(zip(SYMBOLS, [first - 4 * group, second, *(cell[i] for i in range(5))], strict=True)))
-    results = [b.real(0)] * 4
+    code = Builder()
+    cell, first, second = code.array_parameter("cell", 5), code.parameter("k"), code.parameter("K")
+    group = code.apply("round", first / 4)
+    values = build(code, dict(zip(SYMBOLS, [first - 4 * group, second, *(cell[i] for i in range(5))], strict=True)))
+    results = [code.real(0)] * 4
     for i in range(count):
-        results[i % 4] = b.select(b.equal(group, i // 4), values[i], results[i % 4])
-    kernel = b.finish("kernel", "Expressions.", **dict(zip("abcd", results, strict=True)))
+        results[i % 4] = code.select(code.equal(group, i // 4), values[i], results[i % 4])
+    kernel = code.finish("kernel", "Expressions.", **dict(zip("abcd", results, strict=True)))
     return Entry("geometry_gradient", "A test.", setup, kernel)
 
 
@@ -95,7 +95,7 @@ def random_expression(rng, depth):
 
 
 def test_hard_expressions(target):
-    found = evaluated(target, len(HARD), lambda b, known: lower(b, HARD, known, DEFINITIONS))
+    found = evaluated(target, len(HARD), lambda code, known: lower(code, HARD, known, DEFINITIONS))
     np.testing.assert_allclose(found, exact(HARD), rtol=1e-14)
     assert found[0, :2].tolist() == [10**21 / 7, 1 / 3]
 
@@ -110,12 +110,12 @@ def random_cases():
 def test_random_expressions_and_their_derivatives(target):
     exprs, expected = random_cases()
 
-    def build(b, known):
+    def build(code, known):
         inner = Builder()
         values = lower(inner, exprs, {symbol: inner.parameter(symbol.name) for symbol in SYMBOLS})
         routine = inner.finish("f", "", **{f"r{i}": value for i, value in enumerate(values)})
-        (slopes,) = derivatives(b, routine, list(known.values()), [{1: 1, 3: 2}])
-        return lower(b, exprs, known) + slopes
+        (slopes,) = derivatives(code, routine, list(known.values()), [{1: 1, 3: 2}])
+        return lower(code, exprs, known) + slopes
 
     np.testing.assert_allclose(evaluated(target, 24, build), expected, rtol=1e-12, atol=1e-14)
 
@@ -128,12 +128,12 @@ def long_sum():
     return sp.Add(*(sp.Rational(weight) * k**i * K**j for (i, j), weight in WEIGHTS.items()))
 
 
-def as_tables(b, known):
-    return [lower_by_tables(b, "sum", [long_sum()], known, {})[0]]
+def as_tables(code, known):
+    return [lower_by_tables(code, "sum", [long_sum()], known, {})[0]]
 
 
-def as_straight_line(b, known):
-    return lower(b, [long_sum()], known)
+def as_straight_line(code, known):
+    return lower(code, [long_sum()], known)
 
 
 @pytest.mark.slow
@@ -144,19 +144,19 @@ def test_a_sum_of_4000_terms(target):
         np.testing.assert_allclose(evaluated(target, 1, build)[:, 0], sums, rtol=1e-13)
 
 
-def determinant(b, x):
+def determinant(code, x):
     """Of the matrix 1/(i + j + x) + δ_ij, by elimination."""
-    n, product = 4, b.variable("product", 1)
-    matrix, starts = b.array("matrix", n * n), b.table("starts", range(0, n * n, n), "int")
-    for i in b.range(n):
-        for j in b.range(i + 1):
+    n, product = 4, code.variable("product", 1)
+    matrix, starts = code.array("matrix", n * n), code.table("starts", range(0, n * n, n), "int")
+    for i in code.range(n):
+        for j in code.range(i + 1):
             matrix[starts[i] + j] = 1 / (i + j + x)
         matrix[i * (n + 1)] += 1
-    for p in b.range(n):
+    for p in code.range(n):
         pivot = matrix[p * (n + 1)]
         product.set(product.value * pivot)
-        for i in b.range(n - 1, p, -1):
-            for j in b.range(p + 1, i + 1):
+        for i in code.range(n - 1, p, -1):
+            for j in code.range(p + 1, i + 1):
                 matrix[i * n + j] -= matrix[i * n + p] * matrix[j * n + p] / pivot
     return product.value
 
@@ -165,16 +165,16 @@ def test_loops_arrays_and_early_exits(target):
     inner = Builder()
     routine = inner.finish("f", "", value=determinant(inner, inner.parameter("x")))
 
-    def build(b, known):
-        x, y = b.variable("x", known[k]), b.variable("y", 1)
-        for _ in b.range(50):  # each point leaves after its own number of passes
-            b.leave(x.value > 5)
+    def build(code, known):
+        x, y = code.variable("x", known[k]), code.variable("y", 1)
+        for _ in code.range(50):  # each point leaves after its own number of passes
+            code.leave(x.value > 5)
             before = x.value
             x.set(2 * before)
-            with b.when(before < 1.2):
+            with code.when(before < 1.2):
                 y.add(before)
-        ((slope,),) = derivatives(b, routine, [known[k]], [{0: 1}])
-        return [determinant(b, known[k]), slope, x.value, y.value, b.sqrt(1 - known[k]), 1 / (y.value - 1)]
+        ((slope,),) = derivatives(code, routine, [known[k]], [{0: 1}])
+        return [determinant(code, known[k]), slope, x.value, y.value, code.sqrt(1 - known[k]), 1 / (y.value - 1)]
 
     def expected(x):
         return mp.det(mp.matrix([[1 / (i + j + x) + (i == j) for j in range(4)] for i in range(4)]))
@@ -187,20 +187,20 @@ def test_loops_arrays_and_early_exits(target):
 
 
 def test_operations_are_shared_and_counted_through_loops():
-    b = Builder()
-    x, total = b.parameter("x"), b.variable("total")
+    code = Builder()
+    x, total = code.parameter("x"), code.variable("total")
     square = (x + 1) * (1 + x) * 1 + 0
-    b.sqrt(x)  # unused
-    for i in b.range(4):
-        for _ in b.range(i):
+    code.sqrt(x)  # unused
+    for i in code.range(4):
+        for _ in code.range(i):
             total.add(square)
-    assert operation_count(b.finish("f", "", total=total.value)) == 2 + 6
+    assert operation_count(code.finish("f", "", total=total.value)) == 2 + 6
 
 
 def test_a_value_cannot_leave_its_block():
-    b = Builder()
-    x = b.parameter("x")
-    for i in b.range(3):
+    code = Builder()
+    x = code.parameter("x")
+    for i in code.range(3):
         inside = x * i
     with pytest.raises(TypeError, match="outside its block"):
         inside + 1

@@ -38,12 +38,12 @@ def blocks_of_four(x):
 
 def computed(schedule, shared):
     """The results of `schedule`, from the arrays of the cell and the point that `shared` fills."""
-    b, arrays = Builder(17), {}
-    known = {symbol: b.parameter(symbol.name) for symbol in VALUES}
+    code, arrays = Builder(17), {}
+    known = {symbol: code.parameter(symbol.name) for symbol in VALUES}
     for stage, owner in (CELL, shared), (POINT, shared), (TRIAL, schedule):
-        arrays[stage] = owner.begin(b, stage, lower(b, owner.leaves[stage], known))
-        owner.complete(b, arrays)
-    routine = b.finish("results", "", results=schedule.results(b, "results", arrays))
+        arrays[stage] = owner.begin(code, stage, lower(code, owner.leaves[stage], known))
+        owner.complete(code, arrays)
+    routine = code.finish("results", "", results=schedule.results(code, "results", arrays))
     return interpret(routine, *VALUES.values())[0]
 
 
@@ -65,7 +65,7 @@ def test_both_sets_of_results_have_their_values(seed, block_size):
 
 
 def test_tables_of_the_cell_take_a_high_power_a_number_and_zero():
-    b = Builder(17)
+    code = Builder(17)
     exprs = [(1 + R) ** 400 - 1 / (2 + R) ** 2, sp.Rational(2, 3), sp.S.Zero]
-    routine = b.finish("values", "", values=lower_by_tables(b, "values", exprs, {R: b.parameter("R")}, {}))
+    routine = code.finish("values", "", values=lower_by_tables(code, "values", exprs, {R: code.parameter("R")}, {}))
     np.testing.assert_allclose(interpret(routine, 0.25)[0], [1.25**400 - 1 / 2.25**2, 2 / 3, 0], rtol=1e-12)

@@ -44,13 +44,13 @@ def table():
 @pytest.fixture(scope="module")
 def kernel(table):
     """From (θ, h) to the table's value and its derivative by h, as generated code has them."""
-    b = Builder()
-    given = {symbol: b.parameter(symbol.name) for symbol in (sym.theta_ap, sym.h)}
-    routine = b.finish("table", "", value=wall_tables(b, [table], given.__getitem__)[0])
-    b = Builder()
-    arguments = b.parameter("theta"), b.parameter("h")
-    ((change,),) = derivatives(b, routine, arguments, [{1: 1}])
-    both = b.finish("both", "", value=b.call(routine, *arguments)[0], change=change)
+    code = Builder()
+    given = {symbol: code.parameter(symbol.name) for symbol in (sym.theta_ap, sym.h)}
+    routine = code.finish("table", "", value=wall_tables(code, [table], given.__getitem__)[0])
+    code = Builder()
+    arguments = code.parameter("theta"), code.parameter("h")
+    ((change,),) = derivatives(code, routine, arguments, [{1: 1}])
+    both = code.finish("both", "", value=code.call(routine, *arguments)[0], change=change)
     return lambda *shape: list(map(float, interpret(both, *shape)))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Errors:
+class QuotedErrors:
     """The relative errors of one quantity, against `model` over `domain`. `missing` samples had no root."""
 
     worst: float | None
@@ -27,13 +27,13 @@ class Certified:
     `gradients` has those of band 1's derivatives, by name.
     """
 
-    bands: tuple[Errors, ...]
+    bands: tuple[QuotedErrors, ...]
     tables: float | None
     tolerance: float
     runs: Mapping[str, str]
-    bloch_wavenumber: Errors | None = None
-    attenuation: Errors | None = None
-    gradients: Mapping[str, Errors] = field(default_factory=dict)
+    bloch_wavenumber: QuotedErrors | None = None
+    attenuation: QuotedErrors | None = None
+    gradients: Mapping[str, QuotedErrors] = field(default_factory=dict)
 
 
 def certified_from(record: Mapping[str, Any]) -> Certified:
@@ -50,8 +50,8 @@ def certified_from(record: Mapping[str, Any]) -> Certified:
     return Certified(bands, record.get("tables"), record["tolerance"], runs, *waves, gradients)
 
 
-def _errors(found: Mapping[str, Any] | None) -> Errors | None:
+def _errors(found: Mapping[str, Any] | None) -> QuotedErrors | None:
     if not (found and found["samples"]):
         return None
     figures = {name: found[name] for name in ("worst", "median", "model", "domain", "samples")}
-    return Errors(**figures, missing=len(found["missing"]))
+    return QuotedErrors(**figures, missing=len(found["missing"]))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from helmsym import __version__
 from helmsym._codegen.assembly.assumed import Signs
-from helmsym._codegen.certified import Certified, Errors
+from helmsym._codegen.certified import Certified, QuotedErrors
 from helmsym._codegen.lowering.graph import is_within, nodes
 from helmsym._codegen.neutral.program import DIGITS
 from helmsym._codegen.printers.base import Printer
@@ -202,7 +202,7 @@ def _errors(certified: Certified | None, target: str, functions: set[str]) -> li
     return [*bands, *gradients, *waves, *_wrapped(" ".join(sentences))]
 
 
-def _gradients(derivatives: Mapping[str, Errors]) -> list[str]:
+def _gradients(derivatives: Mapping[str, QuotedErrors]) -> list[str]:
     worst = [f"{name} {_up(errors.worst)}" for name, errors in derivatives.items() if errors.worst is not None]
     if not worst:
         return _wrapped("The errors of the gradients were not measured.")
@@ -214,14 +214,14 @@ def _gradients(derivatives: Mapping[str, Errors]) -> list[str]:
     )
 
 
-def _measured(quantities: Mapping[str, Errors | None]) -> list[str]:
+def _measured(quantities: Mapping[str, QuotedErrors | None]) -> list[str]:
     """The errors of quantities that were searched over one domain."""
     found = {name: errors for name, errors in quantities.items() if errors}
     domains = [f"Searched over: {errors.domain}." for errors in found.values()]
     return _wrapped(" ".join([*map(_error, found, found.values()), *domains[:1]]))
 
 
-def _error(quantity: str, errors: Errors) -> str:
+def _error(quantity: str, errors: QuotedErrors) -> str:
     missing = f"NO ROOT at {errors.missing} of {errors.samples} samples" if errors.missing else ""
     figures = (
         ""

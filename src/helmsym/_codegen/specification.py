@@ -8,7 +8,7 @@ from helmsym._geometry.lattice import Lattice
 
 
 @dataclass(frozen=True)
-class Domain:
+class CodeDomain:
     """The cells for which the code gives numbers. `thick` is false if `neck_aspect` must be 0.
 
     If the law is `tabulated`, `widest_aperture` bounds half_angle (1 + 2 neck_aspect), and not the half-angle alone.
@@ -36,7 +36,7 @@ class Specification:
     relation: sp.Expr
     definitions: dict[sp.Symbol, sp.Expr]
     parameters: tuple[sp.Symbol, ...]
-    domain: Domain
+    domain: CodeDomain
     description: str
     command: str
     of_our_system: bool

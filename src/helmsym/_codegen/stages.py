@@ -19,7 +19,7 @@ from typing import NamedTuple
 from helmsym._codegen.assembly.assumed import require_assumptions
 from helmsym._codegen.assembly.bands import Bands
 from helmsym._codegen.assembly.bloch_wavenumber import BlochWavenumber
-from helmsym._codegen.assembly.cell import Cell
+from helmsym._codegen.assembly.cell import CellSetUp
 from helmsym._codegen.assembly.direct import direct_bloch_squared
 from helmsym._codegen.assembly.inverse import bloch_squared
 from helmsym._codegen.assembly.partials import partial_entries
@@ -31,7 +31,7 @@ from helmsym._codegen.certified import Certified
 from helmsym._codegen.header import header
 from helmsym._codegen.kinds.cleared import cleared
 from helmsym._codegen.kinds.matrix import has_light_lines
-from helmsym._codegen.kinds.model import Model
+from helmsym._codegen.kinds.model import BandModel
 from helmsym._codegen.kinds.reality import Lossy
 from helmsym._codegen.kinds.recognition import model_of
 from helmsym._codegen.kinds.stabilising import stabilised
@@ -65,7 +65,7 @@ class Recognised(NamedTuple):
     It is `continued` to a complex Bloch wavenumber if it is rational in that.
     """
 
-    model: Model | None
+    model: BandModel | None
     continued: Continued | None
     loss: str = ""
 
@@ -112,13 +112,13 @@ def partials_text(law: Specification, target: str, function: str) -> str:
         wave = _bloch_wavenumber(law, continued, DOUBLE_DIGITS)
         entries = partial_entries(wave.cell, WavePartials(wave).at)
     elif function == "bloch_squared" and model:
-        cell = Cell(law, model, DOUBLE_DIGITS, whole_change=True)
+        cell = CellSetUp(law, model, DOUBLE_DIGITS, whole_change=True)
         entries = partial_entries(cell, SquarePartials(cell).at)
     elif function == "group_velocity" and model:
-        cell = Cell(law, model, DOUBLE_DIGITS)
+        cell = CellSetUp(law, model, DOUBLE_DIGITS)
         entries = partial_entries(cell, VelocityPartials(Slopes(Bands(cell, shortcuts=True))).at)
     elif function == "second_wavenumber" and model:
-        entries = SecondSlopes(Bands(Cell(law, model, DOUBLE_DIGITS), shortcuts=True)).entries
+        entries = SecondSlopes(Bands(CellSetUp(law, model, DOUBLE_DIGITS), shortcuts=True)).entries
     else:
         raise KeyError(function)
     return PRINTERS[target](entries, law.name).source([f"The derivatives of {function}."])
@@ -129,7 +129,8 @@ def recognise(law: Specification) -> Recognised:
     """Raises InputError, with the cause, if the law can have no code."""
     require_assumptions(law)
     law = stabilised(law)
-    model, loss = None, ""
+    model = None
+    loss = ""
     try:
         model = model_of(law)
     except Lossy as term:
@@ -160,7 +161,7 @@ def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> Ass
     counted: dict[str, Routine] = {}
     methods = [] if model else ["The relation is complex, so it has no bands of real k."]
     if model and (of_bands := [name for name in names if name != "bloch_wavenumber"]):
-        entries, counted = _of_bands(Cell(law, model, digits), of_bands, shortcuts)
+        entries, counted = _of_bands(CellSetUp(law, model, digits), of_bands, shortcuts)
         methods.append(model.method)
     if continued and "bloch_wavenumber" in names:
         wave = _bloch_wavenumber(law, continued, digits)
@@ -172,11 +173,11 @@ def assemble(law: Specification, names: tuple[str, ...], shortcuts: bool) -> Ass
 
 
 def _bloch_wavenumber(law: Specification, continued: Continued, digits: int) -> BlochWavenumber:
-    cell = Cell(law, cleared(law, continued), digits, prefix="complex_")
+    cell = CellSetUp(law, cleared(law, continued), digits, prefix="complex_")
     return BlochWavenumber(cell, is_lossy=recognise(law).model is None)
 
 
-def _of_bands(cell: Cell[Model], names: list[str], shortcuts: bool) -> tuple[list[Entry], dict[str, Routine]]:
+def _of_bands(cell: CellSetUp[BandModel], names: list[str], shortcuts: bool) -> tuple[list[Entry], dict[str, Routine]]:
     """The functions of a real Bloch vector, and the routines whose operations are to be counted."""
     bands = Bands(cell, shortcuts)
     slopes = Slopes(bands)

@@ -31,7 +31,8 @@ _RADII = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 _HALF_ANGLES = (math.pi / 48, 0.12, 0.2, SLIT_LIMITS_WALL, 0.4, math.pi / 6)
 _WALLS = (0.0, 0.1, 0.4, 0.7, 1.0)  # crowded towards the thin wall, where k varies as h log h
 # A law that is meant for every real tube is also certified for thin tubes and narrow slits.
-_SMALL_RADII, _NARROW_ANGLES = (0.02, 0.05), (math.pi / 1000, 0.012, 0.033)
+_SMALL_RADII = (0.02, 0.05)
+_NARROW_ANGLES = (math.pi / 1000, 0.012, 0.033)
 _NODES = 4  # across a range that was stated
 _ROUNDING = 1e-9  # relative; it keeps a cell that is on the boundary inside
 

@@ -23,16 +23,17 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=8)
 def specification(record: Record) -> Specification:
-    from helmsym._codegen.specification import Domain, Specification
+    from helmsym._codegen.specification import CodeDomain, Specification
 
-    formula, options = record.formula, record.options
+    formula = record.formula
+    options = record.options
     stated = domain_of(options).cells_text if options.region else ""
     return Specification(
         name=record.name,
         relation=formula.relation,
         definitions=formula.definitions,
         parameters=formula.parameters,
-        domain=Domain(
+        domain=CodeDomain(
             record.lattice, record.thick, record.widest_aperture, options.tabulated, record.takes_solid, stated
         ),
         description=options.description,
@@ -139,6 +140,9 @@ class LawFunction:
         self._record = record
         self._name = name
 
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._compiled(*arguments, **named)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self._owner, self._name)
 
@@ -177,9 +181,6 @@ class _NumbaFunction(LawFunction):
             from numba.extending import overload
 
             overload(self, jit_options=self._module._OPTIONS)(in_numba)
-
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self._compiled(*arguments, **named)
 
 
 class CompiledLaw(LawFunctions):

@@ -106,7 +106,8 @@ class Collector:
                 yield _substituted(top, bottom, power, fraction * residue - rest * excess, slope * excess)
 
     def _product(self, top: Any, bottom: Any, outer: sp.Expr = sp.S.One) -> sp.Expr:
-        (over, upper), (under, lower) = _factors(top), _factors(bottom)
+        over, upper = _factors(top)
+        under, lower = _factors(bottom)
         factors = [self._factor(p) ** n for p, n in upper] + [self._factor(p) ** -n for p, n in lower]
         return sp.Mul(_number(over / under), outer, *factors)
 
@@ -115,7 +116,8 @@ class Collector:
 
     def _nested(self, polynomial: Any) -> sp.Expr:
         """An irreducible polynomial: collected by β and ρ, or else by the static groups, with each part factorised."""
-        everything, one = set(range(len(self._law.variables))), self._law.ring.constant(1)
+        everything = set(range(len(self._law.variables)))
+        one = self._law.ring.constant(1)
         responses = {self._law.variables.index(symbol) for symbol in (beta, rho)}
         for kept in (everything - responses, {self._law.variables.index(f)}):
             if len(parts := self._split(polynomial, kept)) > 1:
@@ -138,13 +140,15 @@ def _substituted(top: Any, bottom: Any, variable: Any, over: Any, under: Any) ->
         while polynomial != 0:
             polynomial, rest = divmod(polynomial, variable)
             coefficients.append(rest)
-        total, scale = polynomial, under**0
+        total = polynomial
+        scale = under**0
         for place, coefficient in enumerate(reversed(coefficients)):
             scale = scale * under if place else scale
             total = total * over + coefficient * scale
         return total, scale
 
-    (top, top_scale), (bottom, bottom_scale) = by_horner(top), by_horner(bottom)
+    top, top_scale = by_horner(top)
+    bottom, bottom_scale = by_horner(bottom)
     top, bottom = top * bottom_scale, bottom * top_scale
     common = top.gcd(bottom)
     return top / common, bottom / common

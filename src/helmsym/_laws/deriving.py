@@ -124,7 +124,8 @@ def derive(
         aperture_modes=aperture_modes,
         thick=thick,
     )
-    order, uniform = checked_order(order), _checked_uniform(uniform)
+    order = checked_order(order)
+    uniform = _checked_uniform(uniform)
     name = f"own-{'uniform' if uniform else 'series'}-{order}" if name is None else name
     progress = progress or _report_when_slow(str(name))
     reduced = as_lattice(lattice)
@@ -171,7 +172,10 @@ def derive_law(options: Options, progress: Progress | None = None) -> Law:
     from helmsym._symbolic.higher.writing import uncollected
     from helmsym._symbolic.system import symmetric_matrix
 
-    truncation, modes, thick, lattice = options.truncation, options.aperture_modes, options.true_wall, options.lattice
+    truncation = options.truncation
+    modes = options.aperture_modes
+    thick = options.true_wall
+    lattice = options.lattice
     progress = progress or _report_when_slow(options.name)
     with uncollected():
         system = symmetric_matrix(truncation, lattice=lattice.spec, aperture_modes=modes, thick=thick)

@@ -51,7 +51,9 @@ def estimate(table: ErrorMap, radius: float, half_angle: float, wall: float) -> 
 
     The interpolation is linear in the error itself. Errors grow as high powers, so that errs on the safe side.
     """
-    total, angles, walls = NOISE, _weights(table.half_angles, half_angle), _weights(table.walls, wall)
+    total = NOISE
+    angles = _weights(table.half_angles, half_angle)
+    walls = _weights(table.walls, wall)
     for i, first in _weights(table.radii, radius):
         for j, second in angles:
             for k, third in walls:

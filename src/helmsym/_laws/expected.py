@@ -33,7 +33,8 @@ def expected_error(law: Law, cell: Cell, bands: int = 1) -> float:
     certified = _certified(law)
     if not certified or uncertified(law, cell):
         return math.nan
-    radius, share = cell.radius / cell.period, 2 * cell.neck_aspect * cell.half_angle / thickest_wall(cell.half_angle)
+    radius = cell.radius / cell.period
+    share = 2 * cell.neck_aspect * cell.half_angle / thickest_wall(cell.half_angle)
     pairs = zip(certified.maps[:bands], certified.worst, strict=False)
     errors = [min(estimate(table, radius, cell.half_angle, share) + certified.tables, worst) for table, worst in pairs]
     return math.nan if math.isnan(sum(errors)) else rounded_up(max(errors), 2)
@@ -45,7 +46,9 @@ def uncertified(law: Law, cell: Cell) -> str | None:
         return None
     if cell.lattice != "square" and not lattice_of(cell).same_as(record_of(law).lattice):
         return f"the lattice is {cell.lattice!r}, not square"
-    table, radius, angle = certified.maps[0], cell.radius / cell.period, cell.half_angle
+    table = certified.maps[0]
+    radius = cell.radius / cell.period
+    angle = cell.half_angle
     if not _LOW * table.radii[0] <= radius <= _HIGH * table.radii[-1]:
         return _outside("the radius over the period", radius, table.radii[0], table.radii[-1])
     if not _LOW * table.half_angles[0] <= angle <= _HIGH * table.half_angles[-1]:

@@ -129,7 +129,8 @@ class _JaxFunction(LawFunction):
         partials: dict[int, Components] = {}
         for function, places in (by_point, [_FIRST, _SECOND]), (by_cell, of_cell):
             if any(place in varied for place in (*places, _PERIOD)):
-                slopes, count = self._call_refusing_derivatives(function, arguments), len(values)
+                slopes = self._call_refusing_derivatives(function, arguments)
+                count = len(values)
                 partials |= {place: slopes[count * i : count * (i + 1)] for i, place in enumerate(places)}
         if _PERIOD in varied:
             partials[_PERIOD] = _by_period(_DIMENSIONS[self._name], arguments, values, partials)

@@ -29,7 +29,8 @@ _OF_WALL = {base.h, base.alpha, base.nu}
 def own_record(
     relation: object, name: object, definitions: object, parameters: object, lattice: Lattice, domain: object
 ) -> Record:
-    title, free = own_input.law_name(name), own_input.parameters(parameters)
+    title = own_input.law_name(name)
+    free = own_input.parameters(parameters)
     whole = own_input.expression("relation", relation)
     formula = Formula(whole, own_input.definitions(definitions, whole, free, lattice), (), free)
     own_input.check_formula("relation", formula, lattice, tree.IN_A_LAW)

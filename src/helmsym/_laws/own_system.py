@@ -39,10 +39,13 @@ def system_record(
     domain: object,
     progress: Progress,
 ) -> Record:
-    title, free, system = own_input.law_name(name), own_input.parameters(parameters), _matrix(given)
+    title = own_input.law_name(name)
+    free = own_input.parameters(parameters)
+    system = _matrix(given)
     groups = own_input.definitions(definitions, system, free, lattice)
     own_input.check_formula("system", Formula(sp.Determinant(system), groups, (), free), lattice, tree.IN_A_SYSTEM)
-    truncation, region = _truncation(system), read_region(domain)
+    truncation = _truncation(system)
+    region = read_region(domain)
     own_options(title, Formula(sp.S.Zero, groups, (), free, system), lattice, region)  # refuses a bad domain at once
 
     last = order if uniform else order + 1  # the odd orders of our own system vanish, but those of another need not

@@ -22,9 +22,14 @@ class Record:
     """
 
     def __init__(self, options: Options, explicit: bool, build: Callable[[], Formula]) -> None:
-        self.options, self.explicit, self._build = options, explicit, build
-        self.name, self.lattice, self.command = options.name, options.lattice, options.command
-        self.thick, self.widest_aperture = options.thick, options.widest_aperture
+        self.options = options
+        self.explicit = explicit
+        self._build = build
+        self.name = options.name
+        self.lattice = options.lattice
+        self.command = options.command
+        self.thick = options.thick
+        self.widest_aperture = options.widest_aperture
         self.parameter_names = options.parameters
 
     @cached_property

@@ -133,12 +133,10 @@ def reversion_of(relation: sp.Expr, order: int) -> Reversion:
         quotient, remainder = divmod(value, stiffness)
         return -gens[rho] * gens[OVER_B] * (quotient + remainder * over_stiffness)
 
-    corrections = {
-        n: {
-            j: {harmonic: correction(value) for harmonic, value in harmonics.items()} for j, harmonics in powers.items()
-        }
-        for n, powers in law.items()
-    }
+    def corrected(amplitudes: Amplitudes) -> Amplitudes:
+        return {harmonic: correction(value) for harmonic, value in amplitudes.items()}
+
+    corrections = {n: {j: corrected(amplitudes) for j, amplitudes in powers.items()} for n, powers in law.items()}
     return Reversion(variables, ring, monopole, numerator, denominator, orders, corrections, stand_ins)
 
 
@@ -186,7 +184,8 @@ def _as_power(node: sp.Expr) -> tuple[sp.Expr, sp.Rational]:
 def _radicals(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
     """What the coefficients are polynomials in: the n-th root of each symbol or function, as {base: n}."""
     radicals: dict[sp.Expr, int] = {f: 1}
-    seen, waiting = set(), list(coefficients)
+    seen = set()
+    waiting = list(coefficients)
     while waiting:
         if (node := waiting.pop()) in seen or node.is_Rational:
             continue
@@ -238,7 +237,8 @@ def _product(first: Amplitudes, second: Amplitudes) -> Amplitudes:
     result: Amplitudes = defaultdict(int)
     for p, left in first.items():
         for q, right in second.items():
-            half, sine = left * right / 2, p.sine != q.sine
+            half = left * right / 2
+            sine = p.sine != q.sine
             total, sign = _canonical(p.bloch + q.bloch, p.turn + q.turn, sine)
             result[total] += half * (-sign if p.sine and q.sine else sign)
             difference, sign = _canonical(p.bloch - q.bloch, p.turn - q.turn, sine)

@@ -187,7 +187,7 @@ def explicit_series(record: Record) -> ExplicitSeries:
     return replace(kept, terms=dict(kept.terms), definitions=dict(kept.definitions), constants=dict(kept.constants))
 
 
-def layout_of(series: ExplicitSeries) -> series_latex.Layout:
+def layout_of(series: ExplicitSeries) -> series_latex.SeriesLayout:
     return series_latex.layout(series.terms, series.definitions, series.constants, series._leading, series._record)
 
 
@@ -246,11 +246,13 @@ def _masks(record: Record) -> dict[sp.Symbol, sp.Symbol]:
 def _solved(record: Record) -> ExplicitSeries:
     if reason := refusal(record):
         raise InputError(reason)
-    law, formula = _reversion(record), record.formula
+    law = _reversion(record)
+    formula = record.formula
     collector = Collector(law)
     terms, amplitudes = _terms(law, collector)
 
-    of_series, of_law = collector.definitions | amplitudes, tidied(formula.definitions)
+    of_series = collector.definitions | amplitudes
+    of_law = tidied(formula.definitions)
     names = _final_names(record, law, list(of_series), list(of_law))
     if record.options.lossy:
         complex_groups = complex_names(of_law | renamed(of_series, names))

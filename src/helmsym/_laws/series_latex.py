@@ -35,7 +35,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SeriesLayout:
     """`responses` are K₀, its factors and what is `held` fixed. `groups` are the other named quantities.
 
     `letters` are the families of those that are the package's own. `held` and `parameters` are in LaTeX.
@@ -58,8 +58,9 @@ def layout(
     values: dict[sp.Symbol, float],
     leading: list[sp.Symbol],
     record: Record,
-) -> Layout:
-    options, formula = record.options, record.formula
+) -> SeriesLayout:
+    options = record.options
+    formula = record.formula
     held = list(formula.held) if options.own else [F]
 
     def equations(named: list[sp.Symbol]) -> list[Equation]:
@@ -69,7 +70,7 @@ def layout(
     responses = [*leading, *held]
     placed = {*responses, *values, *(symbol for named in amplitudes.values() for symbol in named)}
     powers = " + ".join((f"b^{{{n}}} " if n else "") + f"K_{{{n}}}" for n in terms)
-    return Layout(
+    return SeriesLayout(
         options,
         list(map(tex, held)),
         list(map(tex, formula.parameters)),
@@ -95,7 +96,7 @@ def constant_lines(symbol: sp.Symbol, definition: sp.Expr, value: float) -> Equa
     return [*rows[:-1], rf"{rows[-1]} \approx {number}"]
 
 
-def block(parts: Layout, brief: bool = False) -> str:
+def block(parts: SeriesLayout, brief: bool = False) -> str:
     """In brief, the amplitudes of a long order are left to `Series.definitions`."""
     equations = [parts.series, *parts.responses]
     for order in parts.orders:
@@ -104,7 +105,7 @@ def block(parts: Layout, brief: bool = False) -> str:
     return aligned([row for equation in (*equations, *parts.groups, *parts.constants) for row in equation])
 
 
-def document(parts: Layout) -> str:
+def document(parts: SeriesLayout) -> str:
     environment = jinja2.Environment(
         *("<%", "%>", "<<", ">>", "<#", "#>"),
         trim_blocks=True,

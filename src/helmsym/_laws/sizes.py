@@ -198,7 +198,7 @@ def _of_sum(parts: list[_Size]) -> _Size:
 def _of_product(parts: list[_Size]) -> _Size:
     digits, degrees, terms, factors = zip(*parts, strict=True)
     size = _checked(_Size(sum(digits), sum(degrees), min(math.prod(terms), _COUNTLESS)))
-    return size if any(factor is None for factor in factors) else _of_rational(math.prod(factors))
+    return size if any(factor is None for factor in factors) else _of_rational(math.prod(factors, start=Fraction(1)))
 
 
 def _checked(size: _Size) -> _Size:

@@ -157,7 +157,8 @@ def _own(content: dict[str, Any]) -> Own:
     # Version 2 marks a law with tables only by its widest aperture.
     tabulated = content["tabulated"] if content["version"] >= 3 else widest == WIDEST_TABULATED
     parameters = tuple(name for name, _ in content["parameters"])
-    region, lossy = read_region(content.get("domain")), content.get("lossy", False)
+    region = read_region(content.get("domain"))
+    lossy = content.get("lossy", False)
     return Own(content["name"], parameters, content["thick"], widest, tabulated, region, lossy)
 
 
@@ -170,7 +171,8 @@ def formula_of(content: dict[str, Any]) -> Formula:
     symbols = {name: getattr(base, name) for name in tree.BASE_SYMBOLS}
     for name, kind, *_ in _symbols(content):
         symbols[name] = sp.Symbol(name, **(kind if isinstance(kind, dict) else _KINDS[kind]))
-    system, held = None, []
+    system = None
+    held = []
     if _has_system(content):
         system = tree.from_tree(["Determinant", *(entry for row in content["system"] for entry in row)], symbols).arg
         held = [symbols[name] for name in content["held"]]

@@ -30,17 +30,18 @@ class Signs:
         }
         self.hoisted = Hoisted(list(self.signs), law.definitions)
 
-    def constants(self, b: Builder, shape: Shape) -> State:
-        return {R: shape[R], **self.hoisted.constants_at(b, shape)} if self.signs else {}
+    def constants(self, code: Builder, shape: Shape) -> State:
+        return {R: shape[R], **self.hoisted.constants_at(code, shape)} if self.signs else {}
 
-    def hold(self, b: Builder, cell: State, bloch: Bloch, k: Value) -> Value:
+    def hold(self, code: Builder, cell: State, bloch: Bloch, k: Value) -> Value:
         """At this k, in periods. (ux, uy) need not be a unit vector."""
         if not self.signs:
-            return b.true
-        norm = b.sqrt(bloch.ux**2 + bloch.uy**2)
+            return code.true
+        norm = code.sqrt(bloch.ux**2 + bloch.uy**2)
         constants = self.hoisted.constants_in(cell)
         variables = cell[R] * k, bloch.length * norm / k, bloch.ux / norm, bloch.uy / norm
-        lowering, broken = self.hoisted.lowering(b, constants, *variables), b.false
+        lowering = self.hoisted.lowering(code, constants, *variables)
+        broken = code.false
         for expr, sign in zip(self.hoisted.exprs, self.signs.values(), strict=True):
             broken |= sign * lowering.complex(expr).re < 0
         return ~broken

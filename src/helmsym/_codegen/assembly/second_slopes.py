@@ -1,7 +1,7 @@
 """The derivatives of k on band 2. Unlike band 1, it starts above k = 0, crosses light lines, and may touch band 3."""
 
 from helmsym._codegen.assembly.bands import OnBand
-from helmsym._codegen.assembly.cell import Opened
+from helmsym._codegen.assembly.cell import CellView
 from helmsym._codegen.assembly.partials import entries_of
 from helmsym._codegen.assembly.slopes import Slopes
 from helmsym._codegen.kernels.crossing import differentiable
@@ -17,22 +17,22 @@ class SecondSlopes(Slopes):
     def entries(self) -> list[Entry]:
         return entries_of(self.cell, self.velocity, self.gradient)
 
-    def relation(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
+    def relation(self, code: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         """The residual of one of our own laws serves band 1, which meets no light line and no vanishing pivot."""
         if not isinstance(self.cell.model, Counted):
-            return super().relation(b, cell, bloch, s)
+            return super().relation(code, cell, bloch, s)
         matrix = self.cell.model.matrix
-        point = matrix.point(b, cell, bloch)
+        point = matrix.point(code, cell, bloch)
 
         def determinant(s: Value) -> tuple[Value, Value]:
-            factored = matrix.factored(b, cell, bloch, point, s)
-            has_zero_pivot = b.isnan(factored.log_minors)
-            return factored.determinant, b.select(has_zero_pivot, -1 / b.epsilon, factored.log_minors)
+            factored = matrix.factored(code, cell, bloch, point, s)
+            has_zero_pivot = code.isnan(factored.log_minors)
+            return factored.determinant, code.select(has_zero_pivot, -1 / code.epsilon, factored.log_minors)
 
-        lines = [matrix.line(b, point, i) / bloch.length**2 for i in range(len(matrix.schedule.poles))]
-        return differentiable(b, determinant, s, lines, b.true)
+        lines = [matrix.line(code, point, i) / bloch.length**2 for i in range(len(matrix.schedule.poles))]
+        return differentiable(code, determinant, s, lines, code.true)
 
-    def on_band(self, b: Builder, cell: Opened, kx: Value, ky: Value, for_velocity: bool = False) -> OnBand:
+    def on_band(self, code: Builder, cell: CellView, kx: Value, ky: Value, for_velocity: bool = False) -> OnBand:
         """The point of band 2 at this Bloch vector, with s = (k/length)² for the folded vector's length.
 
         s is infinite at Γ, so a shorter vector is lengthened to √ε, in periods. The band is flat there, so k is the
@@ -42,20 +42,21 @@ class SecondSlopes(Slopes):
         Γ. It is linear in the Bloch vector there, so the caller scales it down by `share`. Rounding costs ε/length² of
         it and the scaling length², and at ε^¼ both are √ε.
         """
-        least_length = b.sqrt(b.sqrt(b.epsilon)) if for_velocity else b.sqrt(b.epsilon)
-        given, ux, uy = polar(b, *fold(b, self.cell.law.domain.lattice, cell.scale, kx, ky))
-        length = b.let("length", b.larger(least_length * cell.scale.inverse, given))
-        is_moved = b.let("is_moved", given < length)
-        moved = b.select(is_moved, length * ux, kx), b.select(is_moved, length * uy, ky)
-        (k,) = b.call(self.bands.second_wavenumber, cell.array, *moved)
+        least_length = code.sqrt(code.sqrt(code.epsilon)) if for_velocity else code.sqrt(code.epsilon)
+        given, ux, uy = polar(code, *fold(code, self.cell.law.domain.lattice, cell.scale, kx, ky))
+        length = code.let("length", code.larger(least_length * cell.scale.inverse, given))
+        is_moved = code.let("is_moved", given < length)
+        moved = code.select(is_moved, length * ux, kx), code.select(is_moved, length * uy, ky)
+        (k,) = code.call(self.bands.second_wavenumber, cell.array, *moved)
 
-        bloch, s = Bloch(b.let("size", length * cell.scale.period), ux, uy), b.let("s", (k / length) ** 2)
-        point = [*bloch, b.only_if(self._is_simple(b, cell.array, bloch, s), s)]
-        return OnBand(length=length, point=point, share=b.select(is_moved, given / length, 1))
+        bloch = Bloch(code.let("size", length * cell.scale.period), ux, uy)
+        s = code.let("s", (k / length) ** 2)
+        point = [*bloch, code.only_if(self._is_simple(code, cell.array, bloch, s), s)]
+        return OnBand(length=length, point=point, share=code.select(is_moved, given / length, 1))
 
-    def _is_simple(self, b: Builder, cell: Array, bloch: Bloch, s: Value) -> Value:
+    def _is_simple(self, code: Builder, cell: Array, bloch: Bloch, s: Value) -> Value:
         """Whether the relation passes through zero at s as a straight line does. Where two bands touch, it does not."""
-        step = b.sqrt(b.epsilon)
-        (below,), (above,) = (b.call(self.residual, cell, *bloch, s * (1 + side * step)) for side in (-1, 1))
+        step = code.sqrt(code.epsilon)
+        (below,), (above,) = (code.call(self.residual, cell, *bloch, s * (1 + side * step)) for side in (-1, 1))
         is_straight: Value = abs(above + below) < abs(above - below) / 4
         return is_straight

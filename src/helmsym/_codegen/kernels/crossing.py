@@ -22,7 +22,7 @@ _WEIGHTS = [Fraction(-((-1) ** abs(n)) * math.comb(2 * _SIDE, _SIDE + n), math.c
 
 
 def differentiable(
-    b: Builder,
+    code: Builder,
     determinant: Callable[[Value], tuple[Value, Value]],
     s: Value,
     lines: Sequence[Value],
@@ -33,25 +33,27 @@ def differentiable(
     It is interpolated if that has a dip at s and it `heeds_pivots`; or if s is nearer to one of the light `lines`
     than any node is.
     """
-    b.heading("Beside a light line or a zero of a pivot, interpolate the determinant from farther out.")
-    eighth_root = b.sqrt(b.sqrt(b.sqrt(b.epsilon)))
-    spacing = b.let("spacing", eighth_root * b.sqrt(b.sqrt(eighth_root)))  # ε^(5/32), which is 0.004 for doubles
-    from_s = [b.let("from_s", abs(line / s - 1) / spacing) for line in lines]
-    from_nodes = [abs(x - b.smaller(b.larger(b.apply("round", x), 1), _SIDE)) for x in from_s]
-    crossing = b.let("crossing", reduce(b.smaller, from_s) < reduce(b.smaller, from_nodes))
+    code.heading("Beside a light line or a zero of a pivot, interpolate the determinant from farther out.")
+    eighth_root = code.sqrt(code.sqrt(code.sqrt(code.epsilon)))
+    spacing = code.let("spacing", eighth_root * code.sqrt(code.sqrt(eighth_root)))  # ε^(5/32); 0.004 for doubles
+    from_s = [code.let("from_s", abs(line / s - 1) / spacing) for line in lines]
+    from_nodes = [abs(x - code.smaller(code.larger(code.apply("round", x), 1), _SIDE)) for x in from_s]
+    crossing = code.let("crossing", reduce(code.smaller, from_s) < reduce(code.smaller, from_nodes))
 
     # The first pass is at s itself. The second, at a node, shows whether the other nodes are needed.
-    at_s, minors_at_s, total = b.variable("at_s"), b.variable("minors_at_s"), b.variable("interpolated")
-    needs_no_nodes = b.variable("needs_no_nodes", b.false)
-    nodes = b.table("crossing_nodes", [0, *_NODES], summary="The nodes of the interpolation, in spacings from s.")
-    weights = b.table("crossing_weights", [0, *_WEIGHTS], summary="Lagrange's weights for those nodes, at s.")
-    for i in b.range(1 + len(_NODES)):
+    at_s = code.variable("at_s")
+    minors_at_s = code.variable("minors_at_s")
+    total = code.variable("interpolated")
+    needs_no_nodes = code.variable("needs_no_nodes", code.false)
+    nodes = code.table("crossing_nodes", [0, *_NODES], summary="The nodes of the interpolation, in spacings from s.")
+    weights = code.table("crossing_weights", [0, *_WEIGHTS], summary="Lagrange's weights for those nodes, at s.")
+    for i in code.range(1 + len(_NODES)):
         value, log_minors = determinant(s * (1 + spacing * nodes[i]))
-        at_s.set(b.select(i < 1, value, at_s.value))
-        minors_at_s.set(b.select(i < 1, log_minors, minors_at_s.value))
-        total.add(b.select(i < 1, 0, weights[i] * value))
+        at_s.set(code.select(i < 1, value, at_s.value))
+        minors_at_s.set(code.select(i < 1, log_minors, minors_at_s.value))
+        total.add(code.select(i < 1, 0, weights[i] * value))
         is_in_dip = heeds_pivots & (log_minors - minors_at_s.value > _DIP)
         is_first_node = (i > 0) & (i < 2)
         needs_no_nodes.set(is_first_node & ~crossing & ~is_in_dip)
-        b.leave(needs_no_nodes.value)
-    return b.select(needs_no_nodes.value, at_s.value, total.value)
+        code.leave(needs_no_nodes.value)
+    return code.select(needs_no_nodes.value, at_s.value, total.value)

@@ -61,7 +61,7 @@ class WaveSearch:
         Whether the law has poles on the light lines, as a uniform law does; and whether it is complex.
     """
 
-    b: Builder
+    code: Builder
     k: Value
     relation_at: Callable[[Value], Relation]
     edge: Value
@@ -74,50 +74,52 @@ class WaveSearch:
 
     def forward_wave(self) -> Complex:
         """K, or NaN. The interpolant's roots are refined in order of promise, until none is left that could win."""
-        b, relation = self.b, self.relation_at(self.k)
-        b.heading("A polynomial through samples of the relation, and its roots")
+        code = self.code
+        relation = self.relation_at(self.k)
+        code.heading("A polynomial through samples of the relation, and its roots")
         estimates = self._estimates(relation)
-        roots = polynomial_roots(b, estimates.coefficients)
-        b.heading("The lowest cost that each root could turn out to have")
-        lower_bounds = b.array("lower_bounds", roots.size, cleared=False)
-        for j in b.range(roots.size):
+        roots = polynomial_roots(code, estimates.coefficients)
+        code.heading("The lowest cost that each root could turn out to have")
+        lower_bounds = code.array("lower_bounds", roots.size, cleared=False)
+        for j in code.range(roots.size):
             lower_bounds[j] = self._lower_bound(estimates, roots[j])
 
-        b.heading("Refine each root that could be the wave, and keep the one of least cost")
-        infinity = 1 / b.epsilon
-        best, best_cost = ComplexVariable(b, "best", Complex(b.nan, b.nan)), b.variable("best_cost", infinity)
-        is_lost = b.variable("is_lost", b.false)
+        code.heading("Refine each root that could be the wave, and keep the one of least cost")
+        infinity = 1 / code.epsilon
+        best = ComplexVariable(code, "best", Complex(code.nan, code.nan))
+        best_cost = code.variable("best_cost", infinity)
+        is_lost = code.variable("is_lost", code.false)
         # The most by which a root has beaten its bound, as the next one may.
-        bound_violation = b.variable("bound_violation")
-        for _ in b.range(max(roots.size, 2)):  # only a loop of two passes or more can be left
-            estimate, lower_bound = _most_promising(b, roots, lower_bounds)
-            b.leave(~(lower_bound < best_cost.value + bound_violation.value + _LEAST_DOUBT))
+        bound_violation = code.variable("bound_violation")
+        for _ in code.range(max(roots.size, 2)):  # only a loop of two passes or more can be left
+            estimate, lower_bound = _most_promising(code, roots, lower_bounds)
+            code.leave(~(lower_bound < best_cost.value + bound_violation.value + _LEAST_DOUBT))
             zero = self._refined(relation, estimates, estimate)
-            is_lost.set(b.isnan(zero.place.re))
-            b.leave(is_lost.value)
-            b.heading("Which way this wave goes, and its cost")
-            _move_partner(b, roots, estimate, zero.place)
+            is_lost.set(code.isnan(zero.place.re))
+            code.leave(is_lost.value)
+            code.heading("Which way this wave goes, and its cost")
+            _move_partner(code, roots, estimate, zero.place)
             wave, cost = self._with_cost(zero, estimates.scale)
             # A cost of NaN changes none of these.
-            bound_violation.set(b.larger(lower_bound - cost, bound_violation.value))
-            best.set(chosen(b, cost < best_cost.value, wave, best.value))
-            best_cost.set(b.smaller(cost, best_cost.value))
+            bound_violation.set(code.larger(lower_bound - cost, bound_violation.value))
+            best.set(chosen(code, cost < best_cost.value, wave, best.value))
+            best_cost.set(code.smaller(cost, best_cost.value))
 
-        b.heading("No root in the zone that could cost less may have been lost, or beyond the polynomial's reach")
+        code.heading("No root in the zone that could cost less may have been lost, or beyond the polynomial's reach")
         cost = best_cost.value
-        farthest_rival = b.sqrt(self.edge**2 + cost**2) if self.has_light_lines else cost
+        farthest_rival = code.sqrt(self.edge**2 + cost**2) if self.has_light_lines else cost
         is_certain = ~is_lost.value & ((farthest_rival / self.radius) ** self.power <= estimates.reach)
-        return best.value * b.only_if(is_certain & self._is_in_zone(best.value), b.real(1))
+        return best.value * code.only_if(is_certain & self._is_in_zone(best.value), code.real(1))
 
     def _estimates(self, relation: Relation) -> _Estimates:
-        b = self.b
+        code = self.code
         angles = [sp.pi * sp.Rational(2 * n + 1, self.nodes * self.power) for n in range(self.nodes)]
-        cosines = b.table(
+        cosines = code.table(
             "node_cosines",
             [constant(sp.cos(angle, evaluate=False)) for angle in angles],
             summary="The cosines of the angles at which K is sampled.",
         )
-        sines = b.table(
+        sines = code.table(
             "node_sines",
             [constant(sp.sin(angle, evaluate=False)) for angle in angles],
             summary="The sines of the angles at which K is sampled.",
@@ -127,48 +129,49 @@ class WaveSearch:
             unit = Complex(cosines[n], sines[n])
             return unit**self.power, relation(unit * self.radius)
 
-        coefficients = interpolant(b, self.nodes, sampled)
-        scale = b.let("scale", 1 / sum(coefficients[j].size for j in range(min(self.nodes, 3))))
-        for j in b.range(self.nodes):
+        coefficients = interpolant(code, self.nodes, sampled)
+        scale = code.let("scale", 1 / sum(coefficients[j].size for j in range(min(self.nodes, 3))))
+        for j in code.range(self.nodes):
             coefficients[j] *= scale
         if self.is_exact:
-            return _Estimates(coefficients, scale, 1 / b.epsilon, b.real(0))
+            return _Estimates(coefficients, scale, 1 / code.epsilon, code.real(0))
 
         # The terms that are left out are taken to be no larger than the last two.
-        tail = b.let("tail", coefficients[self.nodes - 1].size + coefficients[self.nodes - 2].size + b.epsilon)
-        reach = b.let("reach", b.only_if(tail <= _LARGEST_TAIL, b.exp(b.log(_LARGEST_TAIL / tail) / self.nodes)))
+        tail = code.let("tail", coefficients[self.nodes - 1].size + coefficients[self.nodes - 2].size + code.epsilon)
+        is_resolved = tail <= _LARGEST_TAIL
+        reach = code.let("reach", code.only_if(is_resolved, code.exp(code.log(_LARGEST_TAIL / tail) / self.nodes)))
         return _Estimates(coefficients, scale, reach, tail)
 
     def _wavenumber_error(self, estimates: _Estimates, x: Complex) -> Value:
         """How far K may be from that of the polynomial's root x."""
-        b = self.b
+        code = self.code
         if self.is_exact:
-            return b.real(_LEAST_DOUBT)
-        _, slope, curvature = parabola_at(b, estimates.coefficients, self.nodes - 1, x)
-        error = b.let("error", estimates.tail * b.larger(1, x.norm) ** (self.nodes // 2))  # |x|^nodes
+            return code.real(_LEAST_DOUBT)
+        _, slope, curvature = parabola_at(code, estimates.coefficients, self.nodes - 1, x)
+        error = code.let("error", estimates.tail * code.larger(1, x.norm) ** (self.nodes // 2))  # |x|^nodes
         # That error moves a simple root by error/slope, and a double one by √(error/curvature).
-        x_error = b.let("x_error", b.smaller(error / slope.size, b.sqrt(error / curvature.size)))
+        x_error = code.let("x_error", code.smaller(error / slope.size, code.sqrt(error / curvature.size)))
         # The error of √x is about that of x over 2√|x|; or near 0, its square root.
-        root_error = x_error / b.sqrt(4 * x.size + x_error) if self.power == 2 else x_error
-        return b.let("doubt", _LEAST_DOUBT + self.radius * root_error)
+        root_error = x_error / code.sqrt(4 * x.size + x_error) if self.power == 2 else x_error
+        return code.let("doubt", _LEAST_DOUBT + self.radius * root_error)
 
     def _lower_bound(self, estimates: _Estimates, x: Complex) -> Value:
         """The lowest cost that the root near this x may turn out to have; or NaN, if it cannot be the wave."""
         wavenumber = self._wavenumber(x)
-        doubt = self.b.smaller(self._wavenumber_error(estimates, x), 2 * _MOST_DOUBT)
+        doubt = self.code.smaller(self._wavenumber_error(estimates, x), 2 * _MOST_DOUBT)
         is_candidate = (x.norm <= estimates.reach**2) & (wavenumber.im > -doubt)
         if self.has_light_lines:
             is_candidate &= self._is_in_zone(wavenumber, doubt)
-        return self.b.only_if(is_candidate, self._cost(wavenumber) - doubt)
+        return self.code.only_if(is_candidate, self._cost(wavenumber) - doubt)
 
     def _refined(self, relation: Relation, estimates: _Estimates, estimate: Complex) -> Zero:
         def scaled(x: Complex) -> Complex:
             return relation(self._wavenumber(x)) * estimates.scale
 
-        near = parabola_at(self.b, estimates.coefficients, self.nodes - 1, estimate)
+        near = parabola_at(self.code, estimates.coefficients, self.nodes - 1, estimate)
         # A doubtful estimate is made NaN, and so counts as lost.
-        estimate *= self.b.only_if(self._wavenumber_error(estimates, estimate) <= _MOST_DOUBT, self.b.real(1))
-        return refined(self.b, scaled, estimate, near, size_floor=(self.k / self.radius) ** self.power)
+        estimate *= self.code.only_if(self._wavenumber_error(estimates, estimate) <= _MOST_DOUBT, self.code.real(1))
+        return refined(self.code, scaled, estimate, near, size_floor=(self.k / self.radius) ** self.power)
 
     def _with_cost(self, zero: Zero, scale: Value) -> tuple[Complex, Value]:
         """The K of the forward wave at a zero, and its cost, which is NaN if it cannot be the wave.
@@ -176,30 +179,31 @@ class WaveSearch:
         Of two that mirror each other, as they do in a gap with no loss, the one with Re K > 0 costs less. Of two in a
         uniform law that do not decay, the faster does, since it would decay more slowly in a fluid with a little loss.
         """
-        b, x = self.b, zero.place
-        is_rounding = b.let("is_rounding", abs(x.im) <= _ROUNDING * b.epsilon * zero.sensitivity)
-        wavenumber = self._wavenumber(Complex(x.re, b.select(is_rounding, 0, x.im)))
+        code = self.code
+        x = zero.place
+        is_rounding = code.let("is_rounding", abs(x.im) <= _ROUNDING * code.epsilon * zero.sensitivity)
+        wavenumber = self._wavenumber(Complex(x.re, code.select(is_rounding, 0, x.im)))
 
         # So slight a decay may be rounding too, as it is beside a light line. Then the flow of power decides.
-        propagates = b.let("propagates", abs(wavenumber.im) <= b.sqrt(b.epsilon) * abs(wavenumber.re))
-        velocity = b.variable("dk_dK")
-        with b.when(propagates):
+        propagates = code.let("propagates", abs(wavenumber.im) <= code.sqrt(code.epsilon) * abs(wavenumber.re))
+        velocity = code.variable("dk_dK")
+        with code.when(propagates):
             velocity.set(self._velocity(wavenumber, zero, scale))
-        is_backward = b.let("is_backward", b.select(propagates, velocity.value < 0, wavenumber.im < 0))
+        is_backward = code.let("is_backward", code.select(propagates, velocity.value < 0, wavenumber.im < 0))
 
         if self.power == 2:  # then −K is a root too
-            wavenumber = chosen(b, is_backward, -wavenumber, wavenumber)
-            is_candidate = b.true
+            wavenumber = chosen(code, is_backward, -wavenumber, wavenumber)
+            is_candidate = code.true
         else:
             is_candidate = ~is_backward
-        slight_decay = b.larger(wavenumber.im, 0) if self.is_lossy else 0
-        wavenumber = Complex(wavenumber.re, b.select(propagates, slight_decay, wavenumber.im))
+        slight_decay = code.larger(wavenumber.im, 0) if self.is_lossy else 0
+        wavenumber = Complex(wavenumber.re, code.select(propagates, slight_decay, wavenumber.im))
 
-        cost = self._cost(wavenumber) + _TIE * b.select(wavenumber.re < 0, wavenumber.im, 0)
+        cost = self._cost(wavenumber) + _TIE * code.select(wavenumber.re < 0, wavenumber.im, 0)
         if self.has_light_lines:
             is_candidate &= self._is_in_zone(wavenumber)
             cost -= _TIE * abs(velocity.value)
-        return wavenumber, b.only_if(is_candidate, cost)
+        return wavenumber, code.only_if(is_candidate, cost)
 
     def _velocity(self, wavenumber: Complex, zero: Zero, scale: Value) -> Value:
         """dk/dK at a real root, from how far a small change in k moves it."""
@@ -214,8 +218,8 @@ class WaveSearch:
         A uniform law has each wave again at K − G. Adding the distance past the zone's edge prefers the one inside.
         """
         if not self.has_light_lines:
-            return self.b.sqrt(wavenumber.norm)
-        return wavenumber.im + self.b.larger(abs(wavenumber.re) - self.edge, 0)
+            return self.code.sqrt(wavenumber.norm)
+        return wavenumber.im + self.code.larger(abs(wavenumber.re) - self.edge, 0)
 
     def _is_in_zone(self, wavenumber: Complex, doubt: Value | int = 0) -> Value:
         """Off the lattice's mirror lines, a wave in a gap is past the zone's edge by a fraction of its decay rate."""
@@ -225,29 +229,31 @@ class WaveSearch:
         """K; and of ±K, the one that does not grow."""
         if self.power == 1:
             return x * self.radius
-        root = square_root(self.b, x)
-        return named(self.b, "K", root * self.b.select(root.im < 0, -self.radius, self.radius))
+        root = square_root(self.code, x)
+        return named(self.code, "K", root * self.code.select(root.im < 0, -self.radius, self.radius))
 
 
-def _most_promising(b: Builder, roots: ComplexArray, lower_bounds: Array) -> tuple[Complex, Value]:
+def _most_promising(code: Builder, roots: ComplexArray, lower_bounds: Array) -> tuple[Complex, Value]:
     """The root with the lowest bound on its cost, and that bound, which is then struck out; or NaN."""
-    root, lowest, place = ComplexVariable(b, "estimate"), b.variable("lower_bound", b.nan), b.variable("place", -1)
-    for j in b.range(roots.size):
-        is_lower = b.let("is_lower", ~(lower_bounds[j] >= lowest.value) & ~b.isnan(lower_bounds[j]))
-        root.set(chosen(b, is_lower, roots[j], root.value))
-        lowest.set(b.select(is_lower, lower_bounds[j], lowest.value))
-        place.set(b.select(is_lower, j, place.value))
-    for j in b.range(roots.size):
-        lower_bounds[j] = b.select(b.equal(place.value, j), b.nan, lower_bounds[j])
+    root = ComplexVariable(code, "estimate")
+    lowest = code.variable("lower_bound", code.nan)
+    place = code.variable("place", -1)
+    for j in code.range(roots.size):
+        is_lower = code.let("is_lower", ~(lower_bounds[j] >= lowest.value) & ~code.isnan(lower_bounds[j]))
+        root.set(chosen(code, is_lower, roots[j], root.value))
+        lowest.set(code.select(is_lower, lower_bounds[j], lowest.value))
+        place.set(code.select(is_lower, j, place.value))
+    for j in code.range(roots.size):
+        lower_bounds[j] = code.select(code.equal(place.value, j), code.nan, lower_bounds[j])
     return root.value, lowest.value
 
 
-def _move_partner(b: Builder, roots: ComplexArray, estimate: Complex, zero: Complex) -> None:
+def _move_partner(code: Builder, roots: ComplexArray, estimate: Complex, zero: Complex) -> None:
     """Of two roots that nearly meet, only the sum is estimated well. So when one is corrected, the other moves back.
 
     Otherwise both could be refined to the same zero. Every estimate within four corrections is taken for the other.
     """
-    correction = named(b, "correction", zero - estimate)
-    for j in b.range(roots.size):
+    correction = named(code, "correction", zero - estimate)
+    for j in code.range(roots.size):
         is_partner = (roots[j] - estimate).size < 4 * correction.size
-        roots[j] -= chosen(b, is_partner, correction, 0)
+        roots[j] -= chosen(code, is_partner, correction, 0)

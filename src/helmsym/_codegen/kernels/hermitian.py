@@ -19,7 +19,7 @@ from helmsym._codegen.neutral.program import Value
 BLOCK_SIZE = 4  # entries
 
 
-class Layout(NamedTuple):
+class BlockLayout(NamedTuple):
     """T has `pivots` block rows. Block row i is zero before the block column `firsts[i]`, and is held from there on.
 
     `firsts` must not decrease: `eliminate` takes the rows that reach a block column to follow each other without a gap.
@@ -66,7 +66,7 @@ class Eliminated(NamedTuple):
     log_minors: Value
 
 
-def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None = None) -> Eliminated:
+def eliminate(code: Builder, matrix: Array, layout: BlockLayout, clearing: Array | None = None) -> Eliminated:
     """Column by column, with W = L D:  W_ij = M_ij − Σ_k W_ik W_jk / D_k  over the earlier pivots k, and D_j = W_jj.
 
     K comes in the corner of `matrix`, where the rows of V meet their own columns, as the four real parts that `_corner`
@@ -78,27 +78,30 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     `clearing` has a factor for each block column, and the determinant is multiplied by them all. The caller cancels the
     determinant's poles with them. They are taken one at each block column, lest the product overflow on the way.
     """
-    size, pivots = len(layout.firsts), layout.pivots
-    starts = b.table("row_start", layout.starts, "int", "For each block row, where it would begin if held whole.")
-    firsts = b.table("first_column", layout.firsts, "int", "For each block row, its first block that is not zero.")
-    ends = b.table(
+    size = len(layout.firsts)
+    pivots = layout.pivots
+    starts = code.table("row_start", layout.starts, "int", "For each block row, where it would begin if held whole.")
+    firsts = code.table("first_column", layout.firsts, "int", "For each block row, its first block that is not zero.")
+    ends = code.table(
         "column_end",
         [sum(first <= column for first in layout.firsts) for column in range(size)],
         "int",
         "For each block column, how many block rows reach it.",
     )
-    before = b.table(
+    before = code.table(
         "pivots_before",
         [min(column, pivots) for column in range(size)],
         "int",
         "For each block column, how many block pivots come before it.",
     )
 
-    b.heading("Eliminate the real block T, two columns at a time.")
-    multipliers = b.array("multipliers", 4 * pivots, cleared=False)  # W_jk / D_k
-    inverses = b.array("inverse_pivots", 2 * size, cleared=False)
-    product, negatives = b.variable("determinant", 1), b.variable("negatives")
-    vanished, log_minors = b.variable("vanished"), b.variable("log_minors")
+    code.heading("Eliminate the real block T, two columns at a time.")
+    multipliers = code.array("multipliers", 4 * pivots, cleared=False)  # W_jk / D_k
+    inverses = code.array("inverse_pivots", 2 * size, cleared=False)
+    product = code.variable("determinant", 1)
+    negatives = code.variable("negatives")
+    vanished = code.variable("vanished")
+    log_minors = code.variable("log_minors")
 
     def reduced(row: Value, column: Value) -> list[Value]:
         """A block, less what the pivots of the earlier block columns take from it.
@@ -106,8 +109,8 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
         That on the diagonal comes first in its column, and leaves the multipliers for the others.
         """
         start = starts[row]
-        sums = [b.variable("entry", value) for value in _four(matrix, start + 4 * column)]
-        for k in b.range(firsts[row], before[column]):  # no row starts sooner than one above it
+        sums = [code.variable("entry", value) for value in _four(matrix, start + 4 * column)]
+        for k in code.range(firsts[row], before[column]):  # no row starts sooner than one above it
             left = _four(matrix, start + 4 * k)
             if row is column:  # decided as the code is generated: the diagonal's call passes one Value twice
                 right = [entry * inverses[2 * k + place % 2] for place, entry in enumerate(left)]
@@ -122,27 +125,27 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     def record_pivot(pivot: Value, place: Value) -> None:
         """A pivot is a factor of its own leading minor, of every later one, and of the determinant."""
         product.set(product.value * pivot)
-        negatives.add(b.select(pivot < 0, 1, 0))
-        times = b.real(layout.minors - place)
-        log_minors.add(b.select(times > 0, times * b.log(abs(pivot)), 0))
+        negatives.add(code.select(pivot < 0, 1, 0))
+        times = code.real(layout.minors - place)
+        log_minors.add(code.select(times > 0, times * code.log(abs(pivot)), 0))
 
-    for column in b.range(size):
+    for column in code.range(size):
         diagonal = starts[column] + 4 * column
         original_diagonal = _four(matrix, diagonal)[::3]
         entry_00, _, entry_10, entry_11 = reduced(column, column)
         for place, entry in (0, entry_00), (2, entry_10), (3, entry_11):
             matrix[diagonal + place] = entry
         in_t = column < pivots  # the columns of V have no pivots here
-        ratio = b.let("ratio", b.select(in_t, entry_10 / entry_00, 0))
+        ratio = code.let("ratio", code.select(in_t, entry_10 / entry_00, 0))
         for place, entry in enumerate((entry_00, entry_11 - ratio * entry_10)):
-            pivot = b.let("pivot", b.select(in_t, entry, 1))
+            pivot = code.let("pivot", code.select(in_t, entry, 1))
             inverses[2 * column + place] = 1 / pivot
             record_pivot(pivot, 2 * column + place)
-            vanished.add(b.select(in_t & (256 * abs(pivot) <= b.epsilon * abs(original_diagonal[place])), 1, 0))
+            vanished.add(code.select(in_t & (256 * abs(pivot) <= code.epsilon * abs(original_diagonal[place])), 1, 0))
         if clearing is not None:
             product.set(product.value * clearing[column])
 
-        for row in b.range(column + 1, ends[column]):
+        for row in code.range(column + 1, ends[column]):
             block = reduced(row, column)
             block[1] -= ratio * block[0]  # what the block's first column takes from its second
             block[3] -= ratio * block[2]
@@ -151,30 +154,30 @@ def eliminate(b: Builder, matrix: Array, layout: Layout, clearing: Array | None 
     count = len(layout.border)
     if not count:
         return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)
-    b.heading("Eliminate the complex Schur complement of T.")
-    real, imaginary = _corner(b, matrix, layout)
-    for k in b.range(count):
-        pivot = b.let("pivot", real[k * (count + 1)])
+    code.heading("Eliminate the complex Schur complement of T.")
+    real, imaginary = _corner(code, matrix, layout)
+    for k in code.range(count):
+        pivot = code.let("pivot", real[k * (count + 1)])
         record_pivot(pivot, 2 * pivots + k)
         inverse = 1 / pivot
-        for row in b.range(k + 1, count) if count > 1 else ():
+        for row in code.range(k + 1, count) if count > 1 else ():
             multiplier = Complex(real[row * count + k] * inverse, imaginary[row * count + k] * inverse)
-            for column in b.range(k + 1, row + 1):
+            for column in code.range(k + 1, row + 1):
                 taken = multiplier * Complex(real[column * count + k], -imaginary[column * count + k])
                 real[row * count + column] -= taken.re
                 imaginary[row * count + column] -= taken.im
     return Eliminated(product.value, negatives.value, vanished.value, log_minors.value)
 
 
-def _corner(b: Builder, matrix: Array, layout: Layout) -> tuple[Array, Array]:
+def _corner(code: Builder, matrix: Array, layout: BlockLayout) -> tuple[Array, Array]:
     """The complex matrix. For rows x + iy and u + iv of V, its entry is (x, u) + (y, v) + i((y, u) − (x, v))."""
     pairs = [(*left, *right) for left in layout.border for right in layout.border]
     places = [layout.place(*entry) for x, y, u, v in pairs for entry in ((x, u), (y, v), (y, u), (x, v))]
-    table = b.table(
+    table = code.table(
         "corner_places", places, "int", "For each entry of the complex corner, its four real parts' places."
     )
-    real, imaginary = (b.array(name, len(pairs), cleared=False) for name in ("real_part", "imaginary_part"))
-    for i in b.range(len(pairs)):
+    real, imaginary = (code.array(name, len(pairs), cleared=False) for name in ("real_part", "imaginary_part"))
+    for i in code.range(len(pairs)):
         parts = [matrix[table[4 * i + part]] for part in range(4)]
         real[i], imaginary[i] = parts[0] + parts[1], parts[2] - parts[3]
     return real, imaginary

@@ -18,11 +18,12 @@ _FARTHER = 16  # a third sample is this many windows away
 _RESOLUTION = _WINDOW / 64  # of a pole's place
 _HIGHEST_ORDER = 100  # no matrix has more rows
 _MOST_STEPS = 1000
-_FIRST_STEP, _LONGEST_STEP = Fraction(1, 2**12), Fraction(1, 8)  # relative
+_FIRST_STEP = Fraction(1, 2**12)  # relative
+_LONGEST_STEP = Fraction(1, 8)  # relative
 _LONG_WAVE = Fraction(1, 64)  # below this k, each step may multiply k by four
 
 
-class Sample(NamedTuple):
+class MatrixSample(NamedTuple):
     """The matrix at one k: its determinant times Π denominator^power, and the count of bands with the poles' jumps."""
 
     residual: Value
@@ -37,7 +38,7 @@ class Divisors(NamedTuple):
     inner: Sequence[bool]
 
 
-class Poles(NamedTuple):
+class EntryPoles(NamedTuple):
     """By rising k; an unused place is NaN. `orders` are those of the residual's poles, and negative for its zeros."""
 
     places: Array
@@ -46,106 +47,119 @@ class Poles(NamedTuple):
 
 
 def find_poles(
-    b: Builder,
+    code: Builder,
     divisors: Divisors,
-    sample: Callable[[Value], Sample],
+    sample: Callable[[Value], MatrixSample],
     low: Value,
     high: Operand,
-) -> tuple[Poles, Value]:
+) -> tuple[EntryPoles, Value]:
     """The poles above k = `low`, and the k below which all are known, which is at most `high`.
 
     The search ends at a zero of a denominator that is no plain pole. A band may be hidden there: the resonance is too
     narrow to resolve, or the determinant has a zero on top of the pole. Only at an `inner` one may nothing happen.
     """
-    b.heading("Find the poles of the entries, one after another.")
-    poles = Poles(*(b.array(f"pole_{name}", MOST_POLES) for name in Poles._fields))
-    for i in b.range(MOST_POLES):
-        poles.places[i] = b.nan
-    start, ceiling, jumped = b.variable("start", low), b.variable("ceiling", low), b.variable("jumped")
-    for i in b.range(MOST_POLES):
-        place, is_inner = _next_zero(b, divisors, start.value, high)
-        ceiling.set(b.smaller(high, place * (1 - _WINDOW)))
-        b.leave(~(place < high))
+    code.heading("Find the poles of the entries, one after another.")
+    poles = EntryPoles(*(code.array(f"pole_{name}", MOST_POLES) for name in EntryPoles._fields))
+    for i in code.range(MOST_POLES):
+        poles.places[i] = code.nan
+    start = code.variable("start", low)
+    ceiling = code.variable("ceiling", low)
+    jumped = code.variable("jumped")
+    for i in code.range(MOST_POLES):
+        place, is_inner = _next_zero(code, divisors, start.value, high)
+        ceiling.set(code.smaller(high, place * (1 - _WINDOW)))
+        code.leave(~(place < high))
 
-        b.heading("Measure the count's jump at this pole, and the pole's order.")
+        code.heading("Measure the count's jump at this pole, and the pole's order.")
         below, above, farther = (sample(place * (1 + side * _WINDOW)) for side in (-1, 1, _FARTHER))
-        jump = b.let("jump", above.bands - below.bands)
+        jump = code.let("jump", above.bands - below.bands)
         # The determinant's order is what is left in the residual, plus what the denominators' powers have cleared.
-        remaining = b.let("order_left", b.log(abs(above.residual / farther.residual)) / b.log(_FARTHER))
+        remaining = code.let("order_left", code.log(abs(above.residual / farther.residual)) / code.log(_FARTHER))
         near, far = (divisors.at(place * (1 + side * _WINDOW)) for side in (1, _FARTHER))
-        cleared = sum(power * b.log(abs(far[j] / near[j])) for j, power in enumerate(divisors.powers))
-        order = b.let("order", remaining + cleared / b.log(_FARTHER))
-        whole = b.apply("round", order)
-        pairs = b.let("pairs", (whole - abs(jump)) / 2)  # of eigenvalues that pass in opposite directions
-        lopsided = b.let("lopsided", abs(b.log(abs(above.residual / below.residual))))
+        cleared = sum(power * code.log(abs(far[j] / near[j])) for j, power in enumerate(divisors.powers))
+        order = code.let("order", remaining + cleared / code.log(_FARTHER))
+        whole = code.apply("round", order)
+        pairs = code.let("pairs", (whole - abs(jump)) / 2)  # of eigenvalues that pass in opposite directions
+        lopsided = code.let("lopsided", abs(code.log(abs(above.residual / below.residual))))
         # A pole is clean if its order is whole and its two sides are alike, and plain if the jump fits that order.
-        clean = b.let("clean", (8 * abs(order - whole) < 1) & (2 * lopsided < 1))
-        plain = b.let("plain", (pairs >= 0) & b.equal(pairs, b.apply("round", pairs)) & ((whole > 0) | is_inner))
-        b.leave(~(clean & plain & (below.bands - jumped.value < ENOUGH_BANDS)))
+        clean = code.let("clean", (8 * abs(order - whole) < 1) & (2 * lopsided < 1))
+        jump_fits = (pairs >= 0) & code.equal(pairs, code.apply("round", pairs))
+        plain = code.let("plain", jump_fits & ((whole > 0) | is_inner))
+        code.leave(~(clean & plain & (below.bands - jumped.value < ENOUGH_BANDS)))
 
         poles.places[i] = place
         poles.jumps[i] = jump
-        poles.orders[i] = b.apply("round", remaining)
+        poles.orders[i] = code.apply("round", remaining)
         jumped.add(jump)
         start.set(place * (1 + _WINDOW))
     return poles, ceiling.value
 
 
-def _next_zero(b: Builder, divisors: Divisors, start: Value, high: Operand) -> tuple[Value, Value]:
+def _next_zero(code: Builder, divisors: Divisors, start: Value, high: Operand) -> tuple[Value, Value]:
     """The first k past `start` at which a denominator changes sign or ends, and whether an inner one does.
 
     No step is longer than nine tenths of the way to a zero by the secant, so two zeros close together are not jumped.
     The result is past `high` if there is none, and NaN if the steps run out.
     """
     denominators, _, inner = divisors
-    b.heading("Walk up in k to the next zero of a denominator.")
-    here, step, zero = b.variable("here", start), b.variable("step", _FIRST_STEP), b.variable("zero", b.nan)
-    is_inner = b.variable("is_inner", b.false)
-    nested = b.table("inner_denominators", map(int, inner), summary="1 for a denominator that stands inside another.")
-    first, last = denominators(start), b.array("last_denominators", len(inner), cleared=False)
-    for j in b.range(len(inner)):
+    code.heading("Walk up in k to the next zero of a denominator.")
+    here = code.variable("here", start)
+    step = code.variable("step", _FIRST_STEP)
+    zero = code.variable("zero", code.nan)
+    is_inner = code.variable("is_inner", code.false)
+    nested = code.table(
+        "inner_denominators", map(int, inner), summary="1 for a denominator that stands inside another."
+    )
+    first = denominators(start)
+    last = code.array("last_denominators", len(inner), cleared=False)
+    for j in code.range(len(inner)):
         last[j] = first[j]
-    for _ in b.range(_MOST_STEPS):
-        ahead = b.let("ahead", here.value * (1 + step.value))
-        values, crossed, shrinkage = denominators(ahead), b.variable("crossed", b.false), b.variable("shrinkage")
-        is_inner.set(b.false)
-        for j in b.range(len(inner)):
-            ratio = b.let("ratio", last[j] / values[j])
-            changed = b.let("changed", ~((ratio > 0) & (abs(values[j]) > 0)))
+    for _ in code.range(_MOST_STEPS):
+        ahead = code.let("ahead", here.value * (1 + step.value))
+        values = denominators(ahead)
+        crossed = code.variable("crossed", code.false)
+        shrinkage = code.variable("shrinkage")
+        is_inner.set(code.false)
+        for j in code.range(len(inner)):
+            ratio = code.let("ratio", last[j] / values[j])
+            changed = code.let("changed", ~((ratio > 0) & (abs(values[j]) > 0)))
             crossed.set(crossed.value | changed)
             is_inner.set(is_inner.value | (changed & (nested[j] > 0)))
-            shrinkage.set(b.larger(ratio - 1, shrinkage.value))
-        ended = b.let("ended", b.select(crossed.value, step.value <= _RESOLUTION, ahead > high))
-        zero.set(b.select(ended, ahead, b.nan))
-        b.leave(ended)
+            shrinkage.set(code.larger(ratio - 1, shrinkage.value))
+        ended = code.let("ended", code.select(crossed.value, step.value <= _RESOLUTION, ahead > high))
+        zero.set(code.select(ended, ahead, code.nan))
+        code.leave(ended)
 
-        for j in b.range(len(inner)):
-            last[j] = b.select(crossed.value, last[j], values[j])
-        here.set(b.select(crossed.value, here.value, ahead))
-        growth = b.let("growth", 1 / b.larger(shrinkage.value * (1 + step.value) * Fraction(10, 9), Fraction(1, 4)))
-        longest = b.select(ahead < _LONG_WAVE, 3, _LONGEST_STEP)
-        longer = b.larger(b.smaller(growth * step.value, longest), _RESOLUTION)
-        step.set(b.select(crossed.value, step.value / 2, longer))
+        for j in code.range(len(inner)):
+            last[j] = code.select(crossed.value, last[j], values[j])
+        here.set(code.select(crossed.value, here.value, ahead))
+        step_over_distance = shrinkage.value * (1 + step.value) * Fraction(10, 9)
+        growth = code.let("growth", 1 / code.larger(step_over_distance, Fraction(1, 4)))
+        longest = code.select(ahead < _LONG_WAVE, 3, _LONGEST_STEP)
+        longer = code.larger(code.smaller(growth * step.value, longest), _RESOLUTION)
+        step.set(code.select(crossed.value, step.value / 2, longer))
     return zero.value, is_inner.value
 
 
-def without_poles(b: Builder, poles: Poles, k: Value, residual: Value, count: Value) -> tuple[Value, Value]:
+def without_poles(code: Builder, poles: EntryPoles, k: Value, residual: Value, count: Value) -> tuple[Value, Value]:
     """The residual's magnitude with no pole or zero at any of `poles`, and the count less their jumps below k."""
-    size, bands = b.variable("magnitude", abs(residual)), b.variable("bands", count)
-    for i in b.range(MOST_POLES):
+    size = code.variable("magnitude", abs(residual))
+    bands = code.variable("bands", count)
+    for i in code.range(MOST_POLES):
         place = poles.places[i]
-        b.leave(b.isnan(place))
-        bands.add(b.select(k > place, -poles.jumps[i], 0))
-        order, distance = poles.orders[i], b.let("distance", abs((k - place) / (k + place)))
-        for power in b.range(_HIGHEST_ORDER):
-            b.leave(~(b.real(power) < abs(order)))
-            size.set(b.select(order > 0, size.value * distance, size.value / distance))
+        code.leave(code.isnan(place))
+        bands.add(code.select(k > place, -poles.jumps[i], 0))
+        order = poles.orders[i]
+        distance = code.let("distance", abs((k - place) / (k + place)))
+        for power in code.range(_HIGHEST_ORDER):
+            code.leave(~(code.real(power) < abs(order)))
+            size.set(code.select(order > 0, size.value * distance, size.value / distance))
     return size.value, bands.value
 
 
-def is_clear_of(b: Builder, poles: Poles, k: Value) -> Value:
+def is_clear_of(code: Builder, poles: EntryPoles, k: Value) -> Value:
     """Whether k is outside the window of every pole. Inside one, the count is not known."""
-    inside = b.variable("inside", b.false)
-    for i in b.range(MOST_POLES):
+    inside = code.variable("inside", code.false)
+    for i in code.range(MOST_POLES):
         inside.set(inside.value | (abs(k - poles.places[i]) <= _WINDOW * k))
     return ~inside.value

@@ -15,7 +15,7 @@ _CONFIRMED = 2**8  # in units of ε: `confirmed` encloses the root this closely 
 _FARTHEST = Fraction(1, 2**16)  # the relative error that it can correct
 
 
-class Trial(NamedTuple):
+class TrialValue(NamedTuple):
     """The residual at a trial s. Near the root it is smooth in s, and has a simple zero there.
 
     `below` holds exactly when s is below the root; by default, where `value` is negative. `trusted` holds when no other
@@ -57,12 +57,14 @@ class _Proposal(NamedTuple):
     uses_parabola: Value
 
 
-def search(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial]) -> Value:
+def search(code: Builder, bracket: Bracket, residual: Callable[[Value], TrialValue]) -> Value:
     """The root in the bracket, or NaN if there is none."""
-    return last_parabola(b, bracket, residual, b.epsilon).root
+    return last_parabola(code, bracket, residual, code.epsilon).root
 
 
-def last_parabola(b: Builder, bracket: Bracket, residual: Callable[[Value], Trial], tolerance: Value) -> Parabola:
+def last_parabola(
+    code: Builder, bracket: Bracket, residual: Callable[[Value], TrialValue], tolerance: Value
+) -> Parabola:
     """As `search`, until the root has about that relative error. The bracket must lie in s > 0.
 
     With the trials s, s₁ and s₂, from the newest to the oldest, the parabola through them is
@@ -75,74 +77,78 @@ def last_parabola(b: Builder, bracket: Bracket, residual: Callable[[Value], Tria
     All three parts are NaN if there is no root. If the search ends because the bracket has closed to rounding error,
     and not by `_has_converged`, the root is the last trial, and the slope and the bend are NaN.
     """
-    root, trial = b.variable("root", b.nan), b.variable("s", bracket.guess)
-    root_slope, root_bend = b.variable("root_slope", b.nan), b.variable("root_bend", b.nan)
-    low, high = b.variable("low", bracket.low), b.variable("high", bracket.high)
-    seen_below, seen_above = b.variable("seen_below", b.false), b.variable("seen_above", b.false)
-    last, last_value, last_slope = (b.variable(name, b.nan) for name in ("last_s", "last_value", "last_slope"))
-    older, older_value = b.variable("older_s", b.nan), b.variable("older_value", b.nan)
-    last_move, older_move = (b.variable(name, high.value - low.value) for name in ("last_move", "older_move"))
-    nudge = b.variable("nudge", bracket.nudge)
-    for _ in b.range(_MOST_TRIALS):
+    root = code.variable("root", code.nan)
+    trial = code.variable("s", bracket.guess)
+    root_slope, root_bend = code.variable("root_slope", code.nan), code.variable("root_bend", code.nan)
+    low, high = code.variable("low", bracket.low), code.variable("high", bracket.high)
+    seen_below, seen_above = code.variable("seen_below", code.false), code.variable("seen_above", code.false)
+    last, last_value, last_slope = (code.variable(name, code.nan) for name in ("last_s", "last_value", "last_slope"))
+    older, older_value = code.variable("older_s", code.nan), code.variable("older_value", code.nan)
+    last_move, older_move = (code.variable(name, high.value - low.value) for name in ("last_move", "older_move"))
+    nudge = code.variable("nudge", bracket.nudge)
+    for _ in code.range(_MOST_TRIALS):
         s = trial.value
-        b.leave(~((low.value < s) & (s < high.value)))
+        code.leave(~((low.value < s) & (s < high.value)))
         value, below, trusted = residual(s)
-        b.heading("Narrow the bracket.")
-        below = b.let("below", value < 0 if below is None else below)
-        seen_above.set(seen_above.value | ~(below | b.isnan(value)))
-        value = b.let("value", value if trusted is None else b.select(trusted, value, b.nan))
-        low.set(b.select(below, s, low.value))
-        high.set(b.select(below, high.value, s))
+        code.heading("Narrow the bracket.")
+        below = code.let("below", value < 0 if below is None else below)
+        seen_above.set(seen_above.value | ~(below | code.isnan(value)))
+        value = code.let("value", value if trusted is None else code.select(trusted, value, code.nan))
+        low.set(code.select(below, s, low.value))
+        high.set(code.select(below, high.value, s))
         seen_below.set(seen_below.value | below)
 
-        b.heading("Step to the zero of the parabola through the last trials, and stop if the error is small.")
-        from_last, width = b.let("from_last", s - last.value), b.let("width", high.value - low.value)
-        slope = b.let("slope", (value - last_value.value) / from_last)
-        from_older = b.let("from_older", s - older.value)
+        code.heading("Step to the zero of the parabola through the last trials, and stop if the error is small.")
+        from_last = code.let("from_last", s - last.value)
+        width = code.let("width", high.value - low.value)
+        slope = code.let("slope", (value - last_value.value) / from_last)
+        from_older = code.let("from_older", s - older.value)
         if bracket.slope is not None:
-            slope = b.let("slope", b.select(b.isnan(last.value), bracket.slope, slope))
-        bend = b.let("bend", (1 - last_slope.value / slope) / from_older)
+            slope = code.let("slope", code.select(code.isnan(last.value), bracket.slope, slope))
+        bend = code.let("bend", (1 - last_slope.value / slope) / from_older)
         if bracket.bend is not None:
-            bend = b.let("bend", b.select(b.isnan(older.value), bracket.bend, bend))
-        linear = b.let("linear", -value / slope)
-        slope_ratio = b.let("slope_ratio", 1 + bend * from_last)  # the parabola's slope at s, over the chord's
-        curved = b.let("curved", 2 * linear / (slope_ratio + b.sqrt(slope_ratio * slope_ratio + 4 * bend * linear)))
+            bend = code.let("bend", code.select(code.isnan(older.value), bracket.bend, bend))
+        linear = code.let("linear", -value / slope)
+        slope_ratio = code.let("slope_ratio", 1 + bend * from_last)  # the parabola's slope at s, over the chord's
+        twice = 2 * linear
+        curved = code.let("curved", twice / (slope_ratio + code.sqrt(slope_ratio * slope_ratio + 4 * bend * linear)))
         # Between two trials that all but coincide, the bend is rounding error.
-        uses_parabola = b.let("uses_parabola", (4 * slope_ratio > 1) & (slope_ratio < 4) & ~b.isnan(curved))
-        step = b.let("step", b.select(uses_parabola, curved, linear))
-        target, slack = b.let("target", s + step), b.let("slack", b.sqrt(b.epsilon) * s)
+        uses_parabola = code.let("uses_parabola", (4 * slope_ratio > 1) & (slope_ratio < 4) & ~code.isnan(curved))
+        step = code.let("step", code.select(uses_parabola, curved, linear))
+        target = code.let("target", s + step)
+        slack = code.let("slack", code.sqrt(code.epsilon) * s)
         proposal = _Proposal(s, step, from_last, from_older, bend, uses_parabola)
-        settled = b.let("settled", _has_converged(b, proposal, below, value, older_value.value, tolerance))
-        closed = b.let("closed", (width <= 8 * b.epsilon * s) & seen_below.value & seen_above.value)
-        root.set(b.select(settled, target, b.select(closed, s, b.nan)))
-        steepening = b.let("steepening", slope_ratio + 2 * bend * step)  # the slope at the root, over the chord's
-        root_slope.set(b.select(settled, slope * steepening, b.nan))
-        root_bend.set(b.select(settled, bend / steepening, b.nan))
-        b.leave(settled | closed)
+        settled = code.let("settled", _has_converged(code, proposal, below, value, older_value.value, tolerance))
+        closed = code.let("closed", (width <= 8 * code.epsilon * s) & seen_below.value & seen_above.value)
+        root.set(code.select(settled, target, code.select(closed, s, code.nan)))
+        steepening = code.let("steepening", slope_ratio + 2 * bend * step)  # the slope at the root, over the chord's
+        root_slope.set(code.select(settled, slope * steepening, code.nan))
+        root_bend.set(code.select(settled, bend / steepening, code.nan))
+        code.leave(settled | closed)
 
-        b.heading("Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.")
+        code.heading("Take that step if it stays in the bracket and the steps shrink; otherwise a blind one.")
         # Rounding can put the root just beyond a trial that is an end of the bracket.
-        inside = b.let("inside", (low.value - slack < target) & (target < high.value + slack))
+        inside = code.let("inside", (low.value - slack < target) & (target < high.value + slack))
         inside &= abs(step) <= _STRIDE * nudge.value * s
-        shrinking = b.let("shrinking", inside & (2 * abs(step) <= older_move.value))
-        margin = 2 * b.epsilon * s
-        target = b.larger(low.value + margin, b.smaller(high.value - margin, target))
-        blind = b.let("blind", b.smaller(nudge.value * s, width / 2))
-        fallback = s + b.select(below, blind, -blind)
+        shrinking = code.let("shrinking", inside & (2 * abs(step) <= older_move.value))
+        margin = 2 * code.epsilon * s
+        target = code.larger(low.value + margin, code.smaller(high.value - margin, target))
+        blind = code.let("blind", code.smaller(nudge.value * s, width / 2))
+        fallback = s + code.select(below, blind, -blind)
         nudge.set(3 * nudge.value)
         older_move.set(last_move.value)
-        last_move.set(b.select(shrinking, abs(step), width))
+        last_move.set(code.select(shrinking, abs(step), width))
         older.set(last.value)
         older_value.set(last_value.value)
         last.set(s)
         last_slope.set(slope)
         last_value.set(value)
-        trial.set(b.select(shrinking, target, fallback))
+        trial.set(code.select(shrinking, target, fallback))
     return Parabola(root.value, root_slope.value, root_bend.value)
 
 
 def _has_converged(
-    b: Builder, proposal: _Proposal, below: Value, value: Value, older_value: Value, tolerance: Value
+    code: Builder, proposal: _Proposal, below: Value, value: Value, older_value: Value, tolerance: Value
 ) -> Value:
     """Whether s + h is the root, to about that relative tolerance. With d₁ = s − s₁ and d₂ = s − s₂, all must hold:
 
@@ -157,36 +163,37 @@ def _has_converged(
        steep, and leads back to the trial before.
     """
     s, step, from_last, from_older, bend, uses_parabola = proposal
-    is_toward_root = b.let("is_toward_root", b.select(below, step, -step) >= 0)
-    third_distance = b.select(uses_parabola, b.smaller(abs(from_older), s), s)
-    relative_error = b.let("relative_error", abs(step * from_last) * third_distance / s**3)
-    longest_next = b.let("longest_next", _SLOWEST * tolerance * s)
-    is_shrinking_fast = b.let("is_shrinking_fast", step * step <= longest_next * abs(from_last))
-    is_too_bent = b.let("is_too_bent", abs(step * (bend * from_last) * bend * from_older) > longest_next)
-    repeats_older = b.let("repeats_older", 8 * abs(value - older_value) < abs(value))
+    is_toward_root = code.let("is_toward_root", code.select(below, step, -step) >= 0)
+    third_distance = code.select(uses_parabola, code.smaller(abs(from_older), s), s)
+    relative_error = code.let("relative_error", abs(step * from_last) * third_distance / s**3)
+    longest_next = code.let("longest_next", _SLOWEST * tolerance * s)
+    is_shrinking_fast = code.let("is_shrinking_fast", step * step <= longest_next * abs(from_last))
+    is_too_bent = code.let("is_too_bent", abs(step * (bend * from_last) * bend * from_older) > longest_next)
+    repeats_older = code.let("repeats_older", 8 * abs(value - older_value) < abs(value))
     return is_toward_root & (relative_error <= _SPARE * tolerance) & is_shrinking_fast & ~is_too_bent & ~repeats_older
 
 
-def confirmed(b: Builder, estimate: Value, residual: Callable[[Value], Trial]) -> Value:
-    """`estimate`, if `Trial.below` changes just there; otherwise the place near it where it does, by bisection.
+def confirmed(code: Builder, estimate: Value, residual: Callable[[Value], TrialValue]) -> Value:
+    """`estimate`, if `TrialValue.below` changes just there; otherwise the place near it where it does, by bisection.
 
     At a double root, or two roots that all but coincide, `search` can stop with only half of the digits.
     """
-    b.heading("Confirm the root by the count on both sides of it.")
-    tolerance = b.let("tolerance", _CONFIRMED * b.epsilon * estimate)
-    low, high = b.variable("known_below", b.nan), b.variable("known_above", b.nan)
-    trial, reach = b.variable("check", estimate - tolerance), b.variable("reach", 2 * tolerance)
-    for _ in b.range(_MOST_TRIALS):
-        b.leave(~(reach.value < _FARTHEST * estimate))
+    code.heading("Confirm the root by the count on both sides of it.")
+    tolerance = code.let("tolerance", _CONFIRMED * code.epsilon * estimate)
+    low, high = code.variable("known_below", code.nan), code.variable("known_above", code.nan)
+    trial = code.variable("check", estimate - tolerance)
+    reach = code.variable("reach", 2 * tolerance)
+    for _ in code.range(_MOST_TRIALS):
+        code.leave(~(reach.value < _FARTHEST * estimate))
         s = trial.value
         below = residual(s).below
         assert below is not None
-        low.set(b.select(below, s, low.value))
-        high.set(b.select(below, high.value, s))
-        width = b.let("width", high.value - low.value)
-        b.leave(width <= 3 * tolerance)
-        outward = s + b.select(below, reach.value, -reach.value)
-        trial.set(b.select(b.isnan(width), outward, low.value + width / 2))
-        reach.set(b.select(b.isnan(width), 8 * reach.value, reach.value))
-    root = b.select((low.value <= estimate) & (estimate <= high.value), estimate, (low.value + high.value) / 2)
-    return b.only_if(high.value - low.value <= 3 * tolerance, root)
+        low.set(code.select(below, s, low.value))
+        high.set(code.select(below, high.value, s))
+        width = code.let("width", high.value - low.value)
+        code.leave(width <= 3 * tolerance)
+        outward = s + code.select(below, reach.value, -reach.value)
+        trial.set(code.select(code.isnan(width), outward, low.value + width / 2))
+        reach.set(code.select(code.isnan(width), 8 * reach.value, reach.value))
+    root = code.select((low.value <= estimate) & (estimate <= high.value), estimate, (low.value + high.value) / 2)
+    return code.only_if(high.value - low.value <= 3 * tolerance, root)

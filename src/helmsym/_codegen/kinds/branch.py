@@ -28,71 +28,78 @@ class Grid(NamedTuple):
     drifts: bool
 
 
-def follow(b: Builder, grid: Grid) -> Bracket:
+def follow_branch(code: Builder, grid: Grid) -> Bracket:
     """A bracket at t = 1 that holds the branch and no other root. Its guess is NaN if the branch ends before."""
     rows, columns = grid.rows, grid.columns
-    b.heading("Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.")
-    p, ends = b.array("taylor", rows * columns), b.array("ends", rows)
-    sigma, t, attempt = b.variable("sigma"), b.variable("t"), b.variable("attempt", 1)
-    guess, reach = b.variable("guess", b.nan), b.variable("reach")
+    code.heading("Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.")
+    p = code.array("taylor", rows * columns)
+    ends = code.array("ends", rows)
+    sigma = code.variable("sigma")
+    t = code.variable("t")
+    attempt = code.variable("attempt", 1)
+    guess = code.variable("guess", code.nan)
+    reach = code.variable("reach")
 
     def row(i: Value | int, h: Value, first: int, size: Callable[[Value], Value] = abs) -> Value:
         """Σ size(p[i, j]) hʲ, over j ≥ `first`."""
-        total = b.variable("row")
-        for j in b.range(columns - 1, first - 1, -1):
+        total = code.variable("row")
+        for j in code.range(columns - 1, first - 1, -1):
             total.set(total.value * h + size(p[i * columns + j]))
         return total.value * h**first
 
-    for _ in b.range(_MOST_STEPS):
-        b.heading("The relation's Taylor coefficients about (sigma, t).")
+    for _ in code.range(_MOST_STEPS):
+        code.heading("The relation's Taylor coefficients about (sigma, t).")
         grid.load(p, sigma.value)
-        _shift(b, p, sigma.value, rows, columns, (columns, 1))
-        _shift(b, p, t.value, columns, rows, (1, columns))
+        _shift(code, p, sigma.value, rows, columns, (columns, 1))
+        _shift(code, p, t.value, columns, rows, (1, columns))
 
-        b.heading(
+        code.heading(
             "Shorten the step until the linear term outweighs the rest on a circle of radius r (Rouche's theorem)."
         )
-        slope, rest = b.let("slope", p[columns] / 2), b.let("rest", 1 - t.value)
-        h = b.let("h", b.smaller(attempt.value, rest))
-        offset = b.let("offset", abs(p[0]) / slope)
-        travel = b.let("travel", row(0, h, 1) / slope)
-        radius, bound = b.let("r", offset + travel), b.variable("bound")
-        for i in b.range(rows - 1, 1, -1):
+        slope = code.let("slope", p[columns] / 2)
+        rest = code.let("rest", 1 - t.value)
+        h = code.let("h", code.smaller(attempt.value, rest))
+        offset = code.let("offset", abs(p[0]) / slope)
+        travel = code.let("travel", row(0, h, 1) / slope)
+        radius = code.let("r", offset + travel)
+        bound = code.variable("bound")
+        for i in code.range(rows - 1, 1, -1):
             bound.set((bound.value + i * row(i, h, 0)) * radius)
-        excess = b.let("excess", b.larger(1, (bound.value + row(1, h, 1)) / slope))
-        on_branch = b.let("on_branch", 8 * offset * (excess - 1) <= radius)  # if not, only correct σ this time
-        step = b.let("step", b.select(on_branch, h / excess, 0))
-        moving = b.let("moving", (excess <= 1) | (h > 64 * b.epsilon * t.value))
-        b.leave(~(moving & (slope > 0) & (excess >= 1)))
+        excess = code.let("excess", code.larger(1, (bound.value + row(1, h, 1)) / slope))
+        on_branch = code.let("on_branch", 8 * offset * (excess - 1) <= radius)  # if not, only correct σ this time
+        step = code.let("step", code.select(on_branch, h / excess, 0))
+        moving = code.let("moving", (excess <= 1) | (h > 64 * code.epsilon * t.value))
+        code.leave(~(moving & (slope > 0) & (excess >= 1)))
 
-        b.heading("Newton's method finds the one root in that circle, at the end of the step.")
-        for i in b.range(rows):
+        code.heading("Newton's method finds the one root in that circle, at the end of the step.")
+        for i in code.range(rows):
             ends[i] = row(i, step, 0, lambda x: x)
-        delta = b.variable("delta")
-        for _ in b.range(3):
-            value, derivative = b.variable("value"), b.variable("derivative")
-            for i in b.range(rows - 1, -1, -1):
+        delta = code.variable("delta")
+        for _ in code.range(3):
+            value = code.variable("value")
+            derivative = code.variable("derivative")
+            for i in code.range(rows - 1, -1, -1):
                 derivative.set(derivative.value * delta.value + value.value)
                 value.set(value.value * delta.value + ends[i])
             delta.add(-value.value / derivative.value)
         sigma.add(delta.value)
-        t.set(b.select(step < rest, t.value + step, 1))
-        attempt.set(b.select(on_branch, 2 * h, h / 2) / b.sqrt(excess))
+        t.set(code.select(step < rest, t.value + step, 1))
+        attempt.set(code.select(on_branch, 2 * h, h / 2) / code.sqrt(excess))
 
-        b.heading("At t = 1, no other root is within reach of the guess.")
-        slack = b.sqrt(b.epsilon) * sigma.value
-        arrived = b.let("arrived", (t.value >= 1) & (abs(delta.value) <= slack) if grid.drifts else t.value >= 1)
-        guess.set(b.select(arrived & (sigma.value > 0), sigma.value, b.nan))
-        reach.set(b.larger(offset + travel / excess - abs(delta.value), 8 * slack))
-        b.leave(~(~arrived & (sigma.value >= 0)))
-    return Bracket(b.larger(guess.value - reach.value, 0), guess.value, guess.value + reach.value)
+        code.heading("At t = 1, no other root is within reach of the guess.")
+        slack = code.sqrt(code.epsilon) * sigma.value
+        arrived = code.let("arrived", (t.value >= 1) & (abs(delta.value) <= slack) if grid.drifts else t.value >= 1)
+        guess.set(code.select(arrived & (sigma.value > 0), sigma.value, code.nan))
+        reach.set(code.larger(offset + travel / excess - abs(delta.value), 8 * slack))
+        code.leave(~(~arrived & (sigma.value >= 0)))
+    return Bracket(code.larger(guess.value - reach.value, 0), guess.value, guess.value + reach.value)
 
 
-def _shift(b: Builder, p: Array, to: Value, length: int, count: int, strides: tuple[int, int]) -> None:
+def _shift(code: Builder, p: Array, to: Value, length: int, count: int, strides: tuple[int, int]) -> None:
     """Move the origin of one variable, in `count` polynomials of `length` coefficients, by Horner's rule."""
     along, across = strides
-    for done in b.range(length - 1):
-        for i in b.range(length - 2, done - 1, -1):
-            for j in b.range(count):
+    for done in code.range(length - 1):
+        for i in code.range(length - 2, done - 1, -1):
+            for j in code.range(count):
                 here = i * along + j * across
                 p[here] += to * p[here + along]

@@ -31,7 +31,8 @@ def coarse_matrix(law: Specification) -> Coarse | None:
     """
     if not isinstance(law.relation, sp.Determinant):
         return None
-    matrix, definitions = law.relation.arg, law.definitions
+    matrix = law.relation.arg
+    definitions = law.definitions
     of_lattice = holds([k_B], definitions)
     multipoles = sum(map(of_lattice, matrix.diagonal()))
     truncation = multipoles // 2

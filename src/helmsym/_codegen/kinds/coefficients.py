@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from helmsym._codegen.kinds.model import Shape, Unrecognised
-from helmsym._codegen.kinds.terms import NAMING, Term, terms_of
+from helmsym._codegen.kinds.terms import NAMING, PolynomialTerm, terms_of
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within
 from helmsym._codegen.lowering.hoisting import Hoisted
@@ -21,48 +21,50 @@ _LONGEST_WRITTEN = 800  # operations; with their derivatives, gfortran takes abo
 class Coefficients:
     """Each is printed as a formula, under the name of its term. If they are too long for that, tables hold them."""
 
-    def __init__(self, relation: sp.Expr, definitions: Definitions, terms: dict[Term, sp.Expr]) -> None:
-        self.terms, self.definitions = terms, definitions
+    def __init__(self, relation: sp.Expr, definitions: Definitions, terms: dict[PolynomialTerm, sp.Expr]) -> None:
+        self.terms = terms
+        self.definitions = definitions
         self.routine: Routine | None = None
         if is_within(_LONGEST_WRITTEN, terms.values(), definitions):
             with suppress(Unrecognised):  # the names may hide that an odd term cancels
                 named = _with_named_constants(definitions)
-                self.terms, self.definitions = terms_of(relation, named), named
+                self.terms = terms_of(relation, named)
+                self.definitions = named
             self.atoms = sorted(dict.fromkeys(map(_base, _powers(*self.terms.values()))), key=_name)
             self.routine = self._formula()
 
-    def values(self, b: Builder, shape: Shape) -> Array:
+    def values(self, code: Builder, shape: Shape) -> Array:
         """In the order of `terms`."""
         if self.routine is None:
-            b.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
-            return lower_by_tables(b, "terms", list(self.terms.values()), shape, self.definitions)
-        b.heading("The relation's coefficients.")
-        given = lower(b, self.atoms, shape, self.definitions)
-        found = b.call(self.routine, *map(b.let, map(_name, self.atoms), given))
-        terms = b.array("terms", len(found))
+            code.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
+            return lower_by_tables(code, "terms", list(self.terms.values()), shape, self.definitions)
+        code.heading("The relation's coefficients.")
+        given = lower(code, self.atoms, shape, self.definitions)
+        found = code.call(self.routine, *map(code.let, map(_name, self.atoms), given))
+        terms = code.array("terms", len(found))
         for place, coefficient in enumerate(found):
             terms[place] = coefficient
         return terms
 
     def _formula(self) -> Routine:
-        b = Builder(sharing=False)
-        known: dict[sp.Expr, Value] = {atom: b.parameter(_name(atom)) for atom in self.atoms}
+        code = Builder(sharing=False)
+        known: dict[sp.Expr, Value] = {atom: code.parameter(_name(atom)) for atom in self.atoms}
 
         def raised(atom: sp.Expr, n: int) -> Value:
             if n < 3:
                 return known[atom] ** n
             if atom**n not in known:
                 product = raised(atom, n // 2) ** 2 if n % 2 == 0 else raised(atom, n - 1) * known[atom]
-                known[atom**n] = b.let(f"{_name(atom)}_to_{n}", product)
+                known[atom**n] = code.let(f"{_name(atom)}_to_{n}", product)
             return known[atom**n]
 
         for power in _powers(*self.terms.values()):
             if power not in known:
                 raised(power.base, abs(int(power.exp)))
-        values = lower(b, list(self.terms.values()), known)
-        results = {term.name: b.let(term.name, value) for term, value in zip(self.terms, values, strict=True)}
+        values = lower(code, list(self.terms.values()), known)
+        results = {term.name: code.let(term.name, value) for term, value in zip(self.terms, values, strict=True)}
         summary = f"The law's relation times k^2, term by term, at a period of 1. {NAMING}"
-        return replace(b.finish("coefficients", summary, **results), formula=True)
+        return replace(code.finish("coefficients", summary, **results), formula=True)
 
 
 def _with_named_constants(definitions: Definitions) -> Definitions:

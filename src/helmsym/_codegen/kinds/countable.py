@@ -10,7 +10,7 @@ import numpy as np
 from helmsym._codegen.kernels.continuation import FASTEST
 from helmsym._codegen.kinds.matrix import AT_REST, Factored, Matrix
 from helmsym._codegen.kinds.model import Bloch, Shape, Unrecognised
-from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
+from helmsym._codegen.kinds.probing import Probe, SampleCell, probe, sample_cells
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 from helmsym._codegen.specification import Specification
@@ -44,16 +44,16 @@ def countable_matrix(law: Specification, length: float) -> Matrix:
 def _probe(law: Specification, matrix: Matrix) -> Probe:
     """For the parts of `Factored`, and then k² on each light line."""
 
-    def build(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-        cell = matrix.geometry(b, shape)
-        point = matrix.point(b, cell, bloch)
-        lines = [matrix.line(b, point, i) for i in range(len(matrix.schedule.poles))]
-        return [*matrix.factored(b, cell, bloch, point, s), *lines]
+    def build(code: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+        cell = matrix.geometry(code, shape)
+        point = matrix.point(code, cell, bloch)
+        lines = [matrix.line(code, point, i) for i in range(len(matrix.schedule.poles))]
+        return [*matrix.factored(code, cell, bloch, point, s), *lines]
 
     return probe(law, build)
 
 
-def _first_fault(tried: Probe, cell: Cell, length: float) -> int | None:
+def _first_fault(tried: Probe, cell: SampleCell, length: float) -> int | None:
     """Its place in `_FAULTS`."""
     lines = np.array(tried(cell, length, 1 / 2)[len(Factored._fields) :]) / length**2
     values, negatives, *_ = tried(cell, length, np.outer(lines, np.array([1 - BESIDE_LINE, 1 + BESIDE_LINE], float)))

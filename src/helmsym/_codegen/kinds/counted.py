@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from helmsym._codegen.kernels.search import Bracket, Trial, last_parabola, search
+from helmsym._codegen.kernels.search import Bracket, TrialValue, last_parabola, search
 from helmsym._codegen.kinds.coarse import coarse_matrix
 from helmsym._codegen.kinds.matrix import AT_REST, COUNTING, Form, Matrix, trial_for, unless_fallen
-from helmsym._codegen.kinds.model import Bloch, Model, Residual, Shape, State, Unrecognised
+from helmsym._codegen.kinds.model import BandModel, Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.probing import Probe, probe, sample_cells
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Value
@@ -30,7 +30,7 @@ _LEADING_ERROR = Fraction(1, 16)  # a usual relative error of the leading law's 
 _COARSE_TOLERANCE = Fraction(1, 2**20)  # far below the coarse matrix's own error, for the sake of the slope
 
 
-class Counted(Model):
+class Counted(BandModel):
     method = COUNTING
     bands = 2
 
@@ -43,77 +43,81 @@ class Counted(Model):
         if self.falls:
             self.method += " Where band 1 has turned downward on its way from Gamma, the law has failed, and gives NaN."
 
-    def geometry(self, b: Builder, shape: Shape) -> State:
-        return self.matrix.geometry(b, shape)
+    def geometry(self, code: Builder, shape: Shape) -> State:
+        return self.matrix.geometry(code, shape)
 
-    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+    def preparation(self, code: Builder, shape: Shape, cell: State) -> State:
         """The paper's leading law, with f_ε = static − inertia b², gives the first trial. It cannot change the root."""
-        neck = b.log(2) + b.pi * shape[h] / 2  # nearly −ν
-        inertia = b.larger(Fraction(1, 8) + neck + b.log(b.sqrt(shape[alpha]) / shape[theta_ap]), Fraction(1, 4))
+        neck = code.log(2) + code.pi * shape[h] / 2  # nearly −ν
+        inertia = Fraction(1, 8) + neck + code.log(code.sqrt(shape[alpha]) / shape[theta_ap])
+        inertia = code.larger(inertia, Fraction(1, 4))
         return {f: shape[f], "static": (1 + shape[alpha] ** -2) / 2, "inertia": inertia}
 
-    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
-        bloch = _floored(b, bloch)
-        point = self.matrix.point(b, cell, bloch)
-        return lambda s: Trial(self.matrix.factored(b, cell, bloch, point, s).determinant)
+    def residual(self, code: Builder, cell: State, bloch: Bloch) -> Residual:
+        bloch = _floored(code, bloch)
+        point = self.matrix.point(code, cell, bloch)
+        return lambda s: TrialValue(self.matrix.factored(code, cell, bloch, point, s).determinant)
 
-    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+    def root(self, code: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         def trials(form: Form, bloch: Bloch, point: Array) -> Residual:
-            def trial(s: Value) -> Trial:
-                value, count = self._determinant(b, cell, bloch, point, s, form)
-                return trial_for(b, band, value, count - self.at_rest[form])
+            def trial(s: Value) -> TrialValue:
+                value, count = self._determinant(code, cell, bloch, point, s, form)
+                return trial_for(code, band, value, count - self.at_rest[form])
 
             return trial
 
         whole, coarse = self.matrix.whole, self.matrix.coarse
-        bloch = _floored(b, bloch)
-        point = self.matrix.point(b, cell, bloch)
-        b.heading("A bracket from the light lines, and a first trial from the leading law.")
-        bracket = self._bracket(b, cell, bloch, point, band)
+        bloch = _floored(code, bloch)
+        point = self.matrix.point(code, cell, bloch)
+        code.heading("A bracket from the light lines, and a first trial from the leading law.")
+        bracket = self._bracket(code, cell, bloch, point, band)
         if coarse:
-            b.heading("A better first trial: the root of a small matrix, which has the low multipoles only.")
-            near = last_parabola(b, bracket, trials(coarse, bloch, point), b.real(_COARSE_TOLERANCE))
-            guess = b.select((near.root > 0) & (near.root < bracket.high), near.root, bracket.guess)
+            code.heading("A better first trial: the root of a small matrix, which has the low multipoles only.")
+            near = last_parabola(code, bracket, trials(coarse, bloch, point), code.real(_COARSE_TOLERANCE))
+            guess = code.select((near.root > 0) & (near.root < bracket.high), near.root, bracket.guess)
             bracket = bracket._replace(guess=guess, slope=near.slope, bend=near.bend)
-        b.heading("The root of the law's matrix.")
-        s = search(b, bracket, trials(whole, bloch, point))
+        code.heading("The root of the law's matrix.")
+        s = search(code, bracket, trials(whole, bloch, point))
         if band > 1 or not self.falls:
             return s
 
         def trials_at(nearer: Bloch) -> Residual:
-            return trials(whole, nearer, self.matrix.point(b, cell, nearer))
+            return trials(whole, nearer, self.matrix.point(code, cell, nearer))
 
-        return unless_fallen(b, bloch, s, _FALLEN, trials_at)
+        return unless_fallen(code, bloch, s, _FALLEN, trials_at)
 
-    def _bracket(self, b: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
+    def _bracket(self, code: Builder, cell: State, bloch: Bloch, point: Array, band: int) -> Bracket:
         """Band n is near or below the n-th light line, and near the n-th root of the leading law, a quadratic in s.
 
         With f_ε = static − inertia b², equation (33) is `leading` s² − `linear` s + `constant` = 0.
         """
-        _, second = self.matrix.lowest_lines(b, point)
-        square, fraction, static = bloch.length**2, cell[f], cell["static"]
-        high = b.let("high", b.smaller(2 * second, (_LARGEST_B[band] / cell[R]) ** 2) / square)
+        _, second = self.matrix.lowest_lines(code, point)
+        square = bloch.length**2
+        fraction = cell[f]
+        static = cell["static"]
+        high = code.let("high", code.smaller(2 * second, (_LARGEST_B[band] / cell[R]) ** 2) / square)
 
         inertia = cell["inertia"] * cell[R] ** 2 * square
-        leading, constant = 2 * (1 - fraction**2) * inertia, (1 - fraction) * (2 * static - 1)
+        leading = 2 * (1 - fraction**2) * inertia
+        constant = (1 - fraction) * (2 * static - 1)
         linear = (1 + fraction) * (2 * static * (1 - fraction) + 2 * fraction - 1) + 2 * (1 - fraction) * inertia
-        both = linear + b.sqrt(abs(linear * linear - 4 * leading * constant))
-        roots = [2 * constant / both, b.smaller(both / (2 * leading), second * (1 - fraction) / square)]
+        both = linear + code.sqrt(abs(linear * linear - 4 * leading * constant))
+        roots = [2 * constant / both, code.smaller(both / (2 * leading), second * (1 - fraction) / square)]
         guess, other = roots if band == 1 else reversed(roots)
-        inside = b.smaller(high * (1 - 4 * b.epsilon), guess)
+        inside = code.smaller(high * (1 - 4 * code.epsilon), guess)
         return Bracket(0, inside, high, nudge=_LEADING_ERROR, bend=1 / (guess - other))
 
     def _determinant(
-        self, b: Builder, cell: State, bloch: Bloch, point: Array, s: Value, form: Form
+        self, code: Builder, cell: State, bloch: Bloch, point: Array, s: Value, form: Form
     ) -> tuple[Value, Value]:
         """The determinant, cleared of its poles; and the negative eigenvalues plus the light lines passed."""
-        factored = self.matrix.factored(b, cell, bloch, point, s, form=form)
+        factored = self.matrix.factored(code, cell, bloch, point, s, form=form)
         return factored.determinant, factored.negatives + factored.lines_passed
 
     def _probe(self, law: Specification, form: Form) -> Probe:
-        def count(b: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
-            cell = self.geometry(b, shape)
-            return list(self._determinant(b, cell, bloch, self.matrix.point(b, cell, bloch), s, form))
+        def count(code: Builder, shape: Shape, bloch: Bloch, s: Value) -> list[Value]:
+            cell = self.geometry(code, shape)
+            return list(self._determinant(code, cell, bloch, self.matrix.point(code, cell, bloch), s, form))
 
         return probe(law, count)
 
@@ -139,7 +143,8 @@ def _require_rising_count(law: Specification, counted: Probe) -> None:
 def _falls(law: Specification, counted: Probe, at_rest: int) -> bool:
     """Whether band 1 of a large resonator turns downward on the way to a corner of the zone."""
     lattice = law.domain.lattice
-    radius, (x, y) = 0.42 * lattice.shortest, corners(lattice)[:3].T[:, :, None, None, None]
+    radius = 0.42 * lattice.shortest
+    x, y = corners(lattice)[:3].T[:, :, None, None, None]
     orientation = np.arctan2(y, x) + np.array([0, np.pi / 2])[:, None, None]
     cell = sample_cells(law)[0] | {R: radius, f: np.pi * radius**2 / lattice.area, theta_ap: 0.55, theta_0: orientation}
     length = np.hypot(x, y) * np.array([0.7, 0.85, 1])[:, None]
@@ -148,6 +153,6 @@ def _falls(law: Specification, counted: Probe, at_rest: int) -> bool:
     return bool((np.diff(below.cumprod(axis=-1).sum(axis=-1)) < 0).any())
 
 
-def _floored(b: Builder, bloch: Bloch) -> Bloch:
+def _floored(code: Builder, bloch: Bloch) -> Bloch:
     """Below this floor a band is at its limit at Γ to the last digit, and above it nothing underflows."""
-    return bloch._replace(length=b.let("size", b.larger(b.epsilon, bloch.length)))
+    return bloch._replace(length=code.let("size", code.larger(code.epsilon, bloch.length)))

@@ -57,22 +57,22 @@ class Denominators:
             found[expr] = max(power, found.get(expr, 0))
         return found
 
-    def geometry(self, builder: Builder, shape: Shape) -> State:
-        return self.hoisted.constants_at(builder, shape)
+    def geometry(self, code: Builder, shape: Shape) -> State:
+        return self.hoisted.constants_at(code, shape)
 
-    def degenerate(self, builder: Builder, shape: Shape) -> Value:
+    def degenerate(self, code: Builder, shape: Shape) -> Value:
         """Whether one has lost its leading term at this cell, as a fluid cylinder's do at density 1."""
         leading = [powers[min(powers)] for powers in map(self._in_powers, self.exprs) if powers]
-        lost = builder.false
-        for value in lower(builder, [term for term in leading if not term.is_number], shape, self.definitions):
+        lost = code.false
+        for value in lower(code, [term for term in leading if not term.is_number], shape, self.definitions):
             lost |= abs(value) <= 0
         return lost
 
-    def at(self, builder: Builder, cell: State, k: Value) -> Array:
+    def at(self, code: Builder, cell: State, k: Value) -> Array:
         constants = self.hoisted.constants_in(cell)
-        unused = [builder.nan] * 3  # the Bloch vector
-        lowering = self.hoisted.lowering(builder, constants, builder.let("b", cell[R] * k), *unused)
-        values = builder.array("denominators", len(self.exprs), cleared=False)
+        unused = [code.nan] * 3  # the Bloch vector
+        lowering = self.hoisted.lowering(code, constants, code.let("b", cell[R] * k), *unused)
+        values = code.array("denominators", len(self.exprs), cleared=False)
         for place, expr in enumerate(self.hoisted.exprs):
             values[place] = lowering.complex(expr).re
         return values
@@ -83,7 +83,8 @@ def with_denominators_collected(law: Specification) -> Specification:
 
     Where its leading terms cancel, they then do so once for the cell. Otherwise its sign at small b would be noise.
     """
-    in_powers, changes = _Collector(law.definitions).in_powers, {}
+    in_powers = _Collector(law.definitions).in_powers
+    changes = {}
     names: dict[sp.Expr, sp.Symbol] = {}  # a name keeps a coefficient whole
 
     def term(n: int, coefficient: sp.Expr) -> sp.Expr:
@@ -102,7 +103,8 @@ def with_denominators_collected(law: Specification) -> Specification:
 
 class _Collector:
     def __init__(self, definitions: Definitions) -> None:
-        self._definitions, self._varies = definitions, holds(VARIABLES, definitions)
+        self._definitions = definitions
+        self._varies = holds(VARIABLES, definitions)
         self._collect = cache(self._collected)
 
     def in_powers(self, expr: sp.Expr) -> Powers | None:

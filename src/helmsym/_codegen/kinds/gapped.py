@@ -26,34 +26,34 @@ class Gapped(General):
         # without General's note on digits lost at small b, which this band avoids
         self.method = Gapped.method + PAST_A_JUMP * self.jumps
 
-    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+    def preparation(self, code: Builder, shape: Shape, cell: State) -> State:
         """The cut-off, or NaN. A root below `LOWEST_CUTOFF` is on a band that does reach k = 0, if not as a cone.
 
         If rounding spoils the relation below some b, the scan starts there, and sees no root that is lower.
         """
-        gamma = Bloch(b.real(_AT_GAMMA), b.real(1), b.real(0))
-        first = self._floored(b, cell, b.real(_LOWEST_SCANNED)) if self.floor else b.real(_LOWEST_SCANNED)
+        gamma = Bloch(code.real(_AT_GAMMA), code.real(1), code.real(0))
+        first = self._floored(code, cell, code.real(_LOWEST_SCANNED)) if self.floor else code.real(_LOWEST_SCANNED)
 
         def relation(k_squared: Value) -> list[Value]:
-            return self.written.at(b, cell, gamma, k_squared / _AT_GAMMA**2)
+            return self.written.at(code, cell, gamma, k_squared / _AT_GAMMA**2)
 
-        k = b.sqrt(lowest_root(b, relation, self.denominators, first**2, HIGHEST_CUTOFF**2))
-        return {"cutoff": b.only_if(k > LOWEST_CUTOFF, k)}
+        k = code.sqrt(lowest_root(code, relation, self.denominators, first**2, HIGHEST_CUTOFF**2))
+        return {"cutoff": code.only_if(k > LOWEST_CUTOFF, k)}
 
-    def cutoff(self, b: Builder, cell: State) -> Cutoff:
-        return Cutoff(cell["cutoff"], b.epsilon)
+    def cutoff(self, code: Builder, cell: State) -> Cutoff:
+        return Cutoff(cell["cutoff"], code.epsilon)
 
-    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+    def root(self, code: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         """The Bloch vector is never Γ itself, since a model with a `cutoff` is asked at a point beside it."""
-        start = b.let("start", b.smaller(START * cell["cutoff"], bloch.length))
+        start = code.let("start", code.smaller(START * cell["cutoff"], bloch.length))
         guess = (cell["cutoff"] / start) ** 2
-        return self._followed(b, cell, bloch, start, guess, (HIGHEST_CUTOFF / bloch.length) ** 2)
+        return self._followed(code, cell, bloch, start, guess, (HIGHEST_CUTOFF / bloch.length) ** 2)
 
-    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+    def bloch_squared(self, code: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
         """As k → 0 it is k² k_B² that has a limit, so that is what is held where b is too small."""
-        top, bottom = super().bloch_squared(b, cell, k, x, y)
-        return top * (self._floored(b, cell, k) / k) ** 2, bottom
+        top, bottom = super().bloch_squared(code, cell, k, x, y)
+        return top * (self._floored(code, cell, k) / k) ** 2, bottom
 
-    def _above_noise(self, b: Builder, cell: State, bloch: Bloch) -> Bloch:
+    def _above_noise(self, code: Builder, cell: State, bloch: Bloch) -> Bloch:
         """On this band k stays above the cut-off, however short the Bloch vector is."""
         return bloch

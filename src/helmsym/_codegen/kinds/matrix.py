@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.kernels.hermitian import BLOCK_SIZE, Layout, eliminate
-from helmsym._codegen.kernels.search import Trial
+from helmsym._codegen.kernels.hermitian import BLOCK_SIZE, BlockLayout, eliminate
+from helmsym._codegen.kernels.search import TrialValue
 from helmsym._codegen.kinds.model import Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.real_form import real_form
 from helmsym._codegen.lowering.expressions import lower
@@ -54,7 +54,7 @@ class Form:
     """How a matrix's entries are computed at a trial, and how they are held. Any further results are factors."""
 
     schedule: Schedule
-    layout: Layout
+    layout: BlockLayout
 
 
 class Matrix:
@@ -84,40 +84,42 @@ class Matrix:
         self.hoisted = Hoisted(functions, law.definitions)
         self.functions = dict(zip(functions, self.hoisted.exprs, strict=True))
 
-    def geometry(self, b: Builder, shape: Shape) -> State:
-        leaves, constants = self.schedule.leaves[CELL], self.hoisted.constants
-        values = lower(b, [*leaves, *constants.values()], shape, self.definitions)
-        own = self.schedule.begin(b, CELL, values[: len(leaves)])
-        b.heading("The coefficients of the matrix's entries.")
-        self.schedule.complete(b, {CELL: own})
+    def geometry(self, code: Builder, shape: Shape) -> State:
+        leaves = self.schedule.leaves[CELL]
+        constants = self.hoisted.constants
+        values = lower(code, [*leaves, *constants.values()], shape, self.definitions)
+        own = self.schedule.begin(code, CELL, values[: len(leaves)])
+        code.heading("The coefficients of the matrix's entries.")
+        self.schedule.complete(code, {CELL: own})
         return {R: shape[R], **dict(zip(constants, values[len(leaves) :], strict=True)), "at_cell": own}
 
-    def point(self, b: Builder, cell: State, bloch: Bloch) -> Array:
+    def point(self, code: Builder, cell: State, bloch: Bloch) -> Array:
         """All that the trials at one Bloch vector share."""
-        b.heading("What all trials at this Bloch vector share: the light lines, and the terms of the lattice sums.")
+        code.heading("What all trials at this Bloch vector share: the light lines, and the terms of the lattice sums.")
         known = dict(zip((LENGTH, UX, UY), bloch, strict=True))
-        point: Array = self.schedule.begin(b, POINT, lower(b, self.schedule.leaves[POINT], known))
-        self.schedule.complete(b, {CELL: cell["at_cell"], POINT: point})
+        point: Array = self.schedule.begin(code, POINT, lower(code, self.schedule.leaves[POINT], known))
+        self.schedule.complete(code, {CELL: cell["at_cell"], POINT: point})
         return point
 
-    def line(self, b: Builder, point: Array, number: Value | int) -> Value:
+    def line(self, code: Builder, point: Array, number: Value | int) -> Value:
         """k² on one of the light lines."""
         places = [self.schedule.place(pole.place) for pole in self.schedule.poles.values()]
-        table = b.table("light_lines", places, "int", summary="For each light line, the place of its k^2.")
+        table = code.table("light_lines", places, "int", summary="For each light line, the place of its k^2.")
         return point[table[number]]
 
-    def lowest_lines(self, b: Builder, point: Array) -> tuple[Value, Value]:
+    def lowest_lines(self, code: Builder, point: Array) -> tuple[Value, Value]:
         """k² on the first light line, and on the second."""
-        first, second = b.variable("first_line", 1 / b.epsilon), b.variable("second_line", 1 / b.epsilon)
-        for i in b.range(len(self.schedule.poles)):
-            line = self.line(b, point, i)
-            second.set(b.smaller(second.value, b.larger(first.value, line)))
-            first.set(b.smaller(first.value, line))
+        first = code.variable("first_line", 1 / code.epsilon)
+        second = code.variable("second_line", 1 / code.epsilon)
+        for i in code.range(len(self.schedule.poles)):
+            line = self.line(code, point, i)
+            second.set(code.smaller(second.value, code.larger(first.value, line)))
+            first.set(code.smaller(first.value, line))
         return first.value, second.value
 
     def factored(
         self,
-        b: Builder,
+        code: Builder,
         cell: State,
         bloch: Bloch,
         point: Array,
@@ -127,34 +129,37 @@ class Matrix:
     ) -> Factored:
         """The matrix at a trial s, with its determinant times all the `factors`. The `form` is `whole` by default."""
         form = form or self.whole
-        schedule, layout = form.schedule, form.layout
-        b.heading("The functions of k, and the poles on the light lines.")
-        speed = b.sqrt(s)
-        k, leaves = b.let("k", bloch.length * speed), schedule.leaves[TRIAL]
+        schedule = form.schedule
+        layout = form.layout
+        code.heading("The functions of k, and the poles on the light lines.")
+        speed = code.sqrt(s)
+        k = code.let("k", bloch.length * speed)
+        leaves = schedule.leaves[TRIAL]
         known = self.hoisted.constants_in(cell)
-        lowering = self.hoisted.lowering(b, known | {K: k}, b.let("b", cell[R] * k), 1 / speed, *bloch[1:])
-        own = schedule.begin(b, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
+        lowering = self.hoisted.lowering(code, known | {K: k}, code.let("b", cell[R] * k), 1 / speed, *bloch[1:])
+        own = schedule.begin(code, TRIAL, [lowering.complex(self.functions.get(leaf, leaf)).re for leaf in leaves])
 
         weights = [exact(pole.weight) for pole in schedule.poles.values()]
-        cleared, passed = b.variable("cleared", 1), b.variable("lines_passed")
-        table = b.table("pole_weights", weights, summary="For each light line, the weight of its pole.")
+        cleared = code.variable("cleared", 1)
+        passed = code.variable("lines_passed")
+        table = code.table("pole_weights", weights, summary="For each light line, the weight of its pole.")
         first_pole = schedule.place(next(iter(schedule.poles)))
-        for i in b.range(len(weights)):
-            gap = b.let("gap", k * k - self.line(b, point, i))
+        for i in code.range(len(weights)):
+            gap = code.let("gap", k * k - self.line(code, point, i))
             own[first_pole + i] = table[i] / gap
             cleared.set(cleared.value * gap)
-            passed.add(b.select(gap > 0, 1, 0))
+            passed.add(code.select(gap > 0, 1, 0))
 
-        b.heading("The parts of the entries: the series in b, the lattice sums, and their products.")
+        code.heading("The parts of the entries: the series in b, the lattice sums, and their products.")
         arrays = {CELL: cell["at_cell"], POINT: point, TRIAL: own}
-        schedule.complete(b, arrays)
-        b.heading("The entries, with cosines and sines for the multipoles.")
-        entries = schedule.results(b, "matrix", arrays)
+        schedule.complete(code, arrays)
+        code.heading("The entries, with cosines and sines for the multipoles.")
+        entries = schedule.results(code, "matrix", arrays)
 
-        clearing = _shared(b, factors, layout) if factors else None
-        determinant, negatives, vanished, log_minors = eliminate(b, entries, layout, clearing)
+        clearing = _shared(code, factors, layout) if factors else None
+        determinant, negatives, vanished, log_minors = eliminate(code, entries, layout, clearing)
         determinant *= math.prod(entries[place] for place in range(layout.size, entries.size))
-        log_minors += layout.minors * b.log(abs(cleared.value))
+        log_minors += layout.minors * code.log(abs(cleared.value))
         return Factored(determinant * cleared.value, negatives, passed.value, vanished, log_minors)
 
 
@@ -165,9 +170,9 @@ def _expanded(staging: Staging, matrix: sp.ImmutableMatrix) -> list[list[Pair]]:
         raise Unrecognised("an entry divides by something complex, or holds a function of it") from None
 
 
-def _shared(b: Builder, factors: Sequence[Value], layout: Layout) -> Array:
+def _shared(code: Builder, factors: Sequence[Value], layout: BlockLayout) -> Array:
     """The factors, shared out among the block rows."""
-    shares = b.array("clearing", len(layout.firsts), cleared=False)
+    shares = code.array("clearing", len(layout.firsts), cleared=False)
     for row in range(shares.size):
         shares[row] = math.prod(factors[row :: shares.size])
     return shares
@@ -183,18 +188,20 @@ def has_light_lines(law: Specification) -> bool:
     return len(staging.poles) > 1
 
 
-def trial_for(b: Builder, band: int, value: Value, bands_below: Operand) -> Trial:
+def trial_for(code: Builder, band: int, value: Value, bands_below: Operand) -> TrialValue:
     """Band n is where the count steps from n − 1 to n."""
-    bands = b.let("bands_below", bands_below)
-    return Trial(value, (bands < band) & ~b.isnan(value), (bands >= band - 1) & (bands <= band))
+    bands = code.let("bands_below", bands_below)
+    return TrialValue(value, (bands < band) & ~code.isnan(value), (bands >= band - 1) & (bands <= band))
 
 
-def unless_fallen(b: Builder, bloch: Bloch, s: Value, higher: Fraction, trials: Callable[[Bloch], Residual]) -> Value:
+def unless_fallen(
+    code: Builder, bloch: Bloch, s: Value, higher: Fraction, trials: Callable[[Bloch], Residual]
+) -> Value:
     """The root s of band 1, or NaN if k is over `higher` times as high at nine tenths of the Bloch vector.
 
     A law of low order does that, since its lattice sums of high order are far off there. Its root is then no guide.
     """
-    b.heading("Has band 1 fallen? Count the bands at a shorter Bloch vector.")
+    code.heading("Has band 1 fallen? Count the bands at a shorter Bloch vector.")
     fallen = trials(bloch._replace(length=bloch.length * _NEARER))(s * (higher / _NEARER) ** 2).below
     assert fallen is not None
-    return b.select(fallen, b.nan, s)
+    return code.select(fallen, code.nan, s)

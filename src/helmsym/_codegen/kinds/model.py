@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, Protocol
 
 import sympy as sp
 
-from helmsym._codegen.kernels.search import Trial
+from helmsym._codegen.kernels.search import TrialValue
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import Value
 
 Shape = Mapping[sp.Symbol, Value]  # a cell, as the values of ``helmsym.symbols`` and of the law's parameters
 # The Values and Arrays that all points of a cell share. A key is a name, or has one.
 State = dict[Any, Any]
-Residual = Callable[[Value], Trial]
+Residual = Callable[[Value], TrialValue]
 
 LOWEST_CUTOFF = Fraction(1, 2**16)  # a gap that starts at k = 0 must reach above this k to be recognised
 
@@ -44,12 +44,12 @@ class Cutoff(NamedTuple):
 class OfCell(Protocol):
     """What says which constants a cell has."""
 
-    def geometry(self, b: Builder, shape: Shape) -> State: ...
+    def geometry(self, code: Builder, shape: Shape) -> State: ...
 
-    def preparation(self, b: Builder, shape: Shape, cell: State) -> State: ...
+    def preparation(self, code: Builder, shape: Shape, cell: State) -> State: ...
 
 
-class Model(ABC):
+class BandModel(ABC):
     """Each method appends to the builder that it is given, and may be called several times."""
 
     method: str  # how a root is chosen, for the header
@@ -63,33 +63,33 @@ class Model(ABC):
     closed = False  # `root` has no loop or branch, and (ux, uy) need not be a unit vector there
 
     @abstractmethod
-    def geometry(self, b: Builder, shape: Shape) -> State:
+    def geometry(self, code: Builder, shape: Shape) -> State:
         """What `residual` needs of the cell. The gradient differentiates this."""
 
-    def preparation(self, b: Builder, shape: Shape, cell: State) -> State:
+    def preparation(self, code: Builder, shape: Shape, cell: State) -> State:
         """What the other methods need of the cell besides."""
         return {}
 
     @abstractmethod
-    def residual(self, b: Builder, cell: State, bloch: Bloch) -> Residual:
+    def residual(self, code: Builder, cell: State, bloch: Bloch) -> Residual:
         """Do the work that depends on the Bloch vector, and return the relation as a function of s."""
 
     @abstractmethod
-    def root(self, b: Builder, cell: State, bloch: Bloch, band: int) -> Value:
+    def root(self, code: Builder, cell: State, bloch: Bloch, band: int) -> Value:
         """s on that band, or NaN."""
 
-    def cutoff(self, b: Builder, cell: State) -> Cutoff | None:
+    def cutoff(self, code: Builder, cell: State) -> Cutoff | None:
         """None if band 1 passes through k = 0 in every cell."""
         return None
 
-    def is_simple(self, b: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
+    def is_simple(self, code: Builder, cell: State, bloch: Bloch, s: Value) -> Value:
         """Whether band 2 is clear of the root s of band 1. Where they touch, band 1 has no derivative."""
-        return b.true
+        return code.true
 
-    def quick_root(self, b: Builder, cell: State, kx: Value, ky: Value) -> tuple[Value, Value]:
+    def quick_root(self, code: Builder, cell: State, kx: Value, ky: Value) -> tuple[Value, Value]:
         """k² without a loop or branch, and a condition under which that is certainly band 1."""
         raise NotImplementedError
 
-    def bloch_squared(self, b: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
+    def bloch_squared(self, code: Builder, cell: State, k: Value, x: Value, y: Value) -> tuple[Value, Value]:
         """k_B² in the direction (x, y), as a numerator and a denominator."""
         raise NotImplementedError

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from helmsym._codegen.kinds.probing import Cell, sample_cells
+from helmsym._codegen.kinds.probing import SampleCell, sample_cells
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.program import DOUBLE_BITS, Value
 from helmsym._codegen.neutral.rounding import tolerance
@@ -16,12 +16,13 @@ from helmsym.symbols import R
 _MOST_NOISE = 1e-8  # in a fourth difference of the relation, which has about eight times the noise of one value
 
 
-def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -> int | None:
+def noise_floor(law: Specification, relation: Callable[[SampleCell, Any, Any], Any]) -> int | None:
     """The n for which rounding spoils the relation below b = 2⁻ⁿ; or None if it never does.
 
     ``relation(cell, length, s)`` gives its values, for arrays of the Bloch vector's length and of s = 1/k_B².
     """
-    powers, s = np.arange(4, DOUBLE_BITS + 1), np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
+    powers = np.arange(4, DOUBLE_BITS + 1)
+    s = np.array([0.13, 0.37, 0.71, 1.9])[:, None, None]
     sizes = 2.0 ** -powers[:, None] * (1 + np.arange(1, 13) / 2**13)  # a relation may jump at a power of 2 itself
     for cell in sample_cells(law):
         value = relation(cell, sizes / (cell[R] * np.sqrt(s)), s)
@@ -34,6 +35,6 @@ def noise_floor(law: Specification, relation: Callable[[Cell, Any, Any], Any]) -
     return None
 
 
-def least_b(b: Builder, floor: int) -> Value:
+def least_b(code: Builder, floor: int) -> Value:
     """2^−floor in double precision, and as much lower in a higher one as its digits allow."""
-    return b.let("least_b", tolerance(b, Fraction(floor, DOUBLE_BITS)))
+    return code.let("least_b", tolerance(code, Fraction(floor, DOUBLE_BITS)))

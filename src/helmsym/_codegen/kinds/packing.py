@@ -18,10 +18,10 @@ class Packing:
             self._starts[key] = self.size
             self.size += self._sizes.get(key, 1)
 
-    def pack(self, b: Builder, state: State, array: Array) -> None:
+    def pack(self, code: Builder, state: State, array: Array) -> None:
         for key, item in state.items():
             if isinstance(item, Array):
-                copy(b, item, array, self._starts[key])
+                copy(code, item, array, self._starts[key])
             else:
                 array[self._starts[key]] = item
 
@@ -35,6 +35,6 @@ class Packing:
         return {key: self.item(array, key) for key in self._starts}
 
 
-def copy(b: Builder, source: Array, target: Array, start: int) -> None:
-    for i in b.range(source.size):
+def copy(code: Builder, source: Array, target: Array, start: int) -> None:
+    for i in code.range(source.size):
         target[start + i] = source[i]

@@ -14,7 +14,7 @@ from helmsym._codegen.neutral.program import DOUBLE_DIGITS, Value
 from helmsym._codegen.specification import Specification
 from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap
 
-Cell = dict[sp.Symbol, Any]  # numbers or arrays
+SampleCell = dict[sp.Symbol, Any]  # numbers or arrays
 Probe = Callable[..., list[Any]]
 
 _DIRECTION = 0.3  # of the Bloch vector; no lattice has a mirror along it
@@ -22,9 +22,10 @@ _CELLS = 24
 _LAST_SIZES = 0.1, 2.35  # the smallest and the largest cylinder; a relation may be real only for such
 
 
-def sample_cells(law: Specification) -> list[Cell]:
+def sample_cells(law: Specification) -> list[SampleCell]:
     """Mild cells first, the same at every call. Later ones range further, in the parameters too."""
-    generator, cells = np.random.default_rng(0), []
+    generator = np.random.default_rng(0)
+    cells = []
     for number in range(_CELLS + len(_LAST_SIZES)):
         spread = 0.05 + 0.9 * (number % _CELLS) / _CELLS
         size, opening = 1 + spread * generator.uniform(-1, 1, 2)
@@ -55,13 +56,14 @@ def _whole(symbol: sp.Symbol, size: float) -> float:
 
 def probe(law: Specification, build: Callable[[Builder, Shape, Bloch, Value], Sequence[Value]]) -> Probe:
     """What `build` computes, as a function of a cell, the Bloch vector's length, s and a direction."""
-    b, symbols = Builder(DOUBLE_DIGITS), list(sample_cells(law)[0])
-    shape = {symbol: b.parameter(symbol.name) for symbol in symbols}
-    length, ux, uy, s = map(b.parameter, ("length", "ux", "uy", "s"))
-    results = build(b, shape, Bloch(length, ux, uy), s)
-    routine = b.finish("probe", "", **{f"result_{place}": value for place, value in enumerate(results)})
+    code = Builder(DOUBLE_DIGITS)
+    symbols = list(sample_cells(law)[0])
+    shape = {symbol: code.parameter(symbol.name) for symbol in symbols}
+    length, ux, uy, s = map(code.parameter, ("length", "ux", "uy", "s"))
+    results = build(code, shape, Bloch(length, ux, uy), s)
+    routine = code.finish("probe", "", **{f"result_{place}": value for place, value in enumerate(results)})
 
-    def tried(cell: Cell, length: Any, s: Any, direction: Any = _DIRECTION) -> list[Any]:
+    def tried(cell: SampleCell, length: Any, s: Any, direction: Any = _DIRECTION) -> list[Any]:
         arguments = *map(cell.__getitem__, symbols), length, np.cos(direction), np.sin(direction), s
         return [np.broadcast_to(result, np.broadcast(*arguments).shape) for result in interpret(routine, *arguments)]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from helmsym._codegen.kernels.hermitian import Layout
+from helmsym._codegen.kernels.hermitian import BlockLayout
 from helmsym._codegen.kinds.model import Unrecognised
 from helmsym._codegen.lowering.staging import Pair, Polynomial, combination, conjugate, times
 
@@ -29,7 +29,7 @@ class _BorderPart(NamedTuple):
     part: int
 
 
-def real_form(matrix: Entries, one_source: bool) -> tuple[list[Polynomial], Layout]:
+def real_form(matrix: Entries, one_source: bool) -> tuple[list[Polynomial], BlockLayout]:
     """The entries as `kernels.hermitian` holds them. For `one_source`, see `_with_one_source`.
 
     With the cosines and sines as the columns of U, and A the largest leading block that has the symmetry,
@@ -49,7 +49,7 @@ def real_form(matrix: Entries, one_source: bool) -> tuple[list[Polynomial], Layo
     planes, first_columns = _elimination_order(matrix, _cosines_and_sines(block_size), border)
     basis = [vector for plane in planes for vector in plane]
     real_rows = {each: len(basis) + place for place, each in enumerate(first_columns)}
-    layout = Layout(
+    layout = BlockLayout(
         pivots=len(planes),
         firsts=[0] * len(planes) + list(first_columns.values())[::2],  # a pair of rows begins with its first
         border=[(real_rows[_BorderPart(i, _REAL)], real_rows[_BorderPart(i, _IMAGINARY)]) for i in border],
@@ -126,7 +126,7 @@ def _elimination_order(
 
 
 def _packed_entries(
-    matrix: Entries, basis: list[Vector], real_rows: dict[_BorderPart, int], layout: Layout
+    matrix: Entries, basis: list[Vector], real_rows: dict[_BorderPart, int], layout: BlockLayout
 ) -> list[Polynomial]:
     """The lower triangle of the real matrix, in the layout's places. `real_rows` says where the border's parts are."""
     entries: list[Polynomial] = [{} for _ in range(layout.size)]

@@ -55,7 +55,8 @@ def require_real_definitions(law: Specification) -> None:
     The package's own groups, such as f_eps, are exempt: its laws are analytic in them, so a loss can be put there. But
     if the relation no longer holds the group, SymPy may have dropped it, as it does from im(f_eps).
     """
-    may_be_complex, used = _may_be_complex(law), set(nodes([law.relation], law.definitions))
+    may_be_complex = _may_be_complex(law)
+    used = set(nodes([law.relation], law.definitions))
     declared = [symbol for symbol in law.definitions if symbol.is_real and not (_is_ours(symbol) and symbol in used)]
     doubtful = list(filter(may_be_complex, declared))
     for point in _points(law) if doubtful else ():
@@ -108,7 +109,8 @@ class _Values:
 
     def __init__(self, definitions: Definitions, given: dict[sp.Symbol, float], seed: int, digits: int) -> None:
         self.mp = _context(digits)
-        self._definitions, self._seed = definitions, seed
+        self._definitions = definitions
+        self._seed = seed
         self._varies = holds(given, definitions)
         self._done: dict[sp.Expr, Any] = {symbol: self.mp.mpf(value) for symbol, value in given.items()}
 
@@ -207,7 +209,8 @@ class _Point:
 
 def _points(law: Specification) -> Iterator[_Point]:
     """The sample cells, with some radii spread over the whole domain, each with one wave."""
-    generator, lattice = random.Random(0), law.domain.lattice
+    generator = random.Random(0)
+    lattice = law.domain.lattice
     ties = {f: sp.pi * R**2 / exact_area(lattice), alpha: 1 - 2 * h * theta_ap}  # they must hold at both precisions
     for seed, cell in enumerate(sample_cells(law)):
         cell[R] = generator.uniform(0, lattice.shortest / 2) if seed % 2 else cell[R]

@@ -12,9 +12,9 @@ from helmsym._codegen.kinds.counted import Counted
 from helmsym._codegen.kinds.gapped import HIGHEST_CUTOFF, Gapped
 from helmsym._codegen.kinds.general import START, General
 from helmsym._codegen.kinds.matrix import has_light_lines
-from helmsym._codegen.kinds.model import LOWEST_CUTOFF, Bloch, Model, Shape, Unrecognised
+from helmsym._codegen.kinds.model import LOWEST_CUTOFF, BandModel, Bloch, Shape, Unrecognised
 from helmsym._codegen.kinds.polynomial import polynomial_model
-from helmsym._codegen.kinds.probing import Cell, Probe, probe, sample_cells
+from helmsym._codegen.kinds.probing import Probe, SampleCell, probe, sample_cells
 from helmsym._codegen.kinds.reality import real_relation, require_real_definitions, undefined_part
 from helmsym._codegen.kinds.surveyed import Surveyed
 from helmsym._codegen.lowering.graph import VARIABLES, holds, is_short, nodes
@@ -24,7 +24,7 @@ from helmsym._codegen.specification import Specification
 from helmsym._errors import InputError
 
 
-def model_of(law: Specification) -> Model:
+def model_of(law: Specification) -> BandModel:
     """The kinds are tried from the one that can say most about its roots. A complex relation raises `Lossy`."""
     if not law.of_our_system:
         require_real_definitions(law)
@@ -38,7 +38,7 @@ def model_of(law: Specification) -> Model:
         return model
 
 
-def _with_one_band(law: Specification) -> Model:
+def _with_one_band(law: Specification) -> BandModel:
     if law.of_our_system:
         return _through_zero(law)
     law = replace(law, relation=real_relation(law))
@@ -56,7 +56,7 @@ def _with_one_band(law: Specification) -> Model:
     )
 
 
-def _through_zero(law: Specification) -> Model:
+def _through_zero(law: Specification) -> BandModel:
     for form in _forms(law):
         with contextlib.suppress(Unrecognised):
             return polynomial_model(form, law.definitions)
@@ -65,7 +65,8 @@ def _through_zero(law: Specification) -> Model:
 
 def _forms(law: Specification) -> Iterator[sp.Expr]:
     """The relation, then its numerator: first with its definitions kept whole, and then with them opened."""
-    relation, varies = law.relation, holds(VARIABLES, law.definitions)
+    relation = law.relation
+    varies = holds(VARIABLES, law.definitions)
     yield relation
     if not is_short(relation, law.definitions):
         return
@@ -77,7 +78,7 @@ def _forms(law: Specification) -> Iterator[sp.Expr]:
     yield sp.fraction(sp.together(relation))[0]
 
 
-def _has_branch_through_zero(law: Specification, model: Model) -> bool:
+def _has_branch_through_zero(law: Specification, model: BandModel) -> bool:
     """Whether, at some cell, k/|Bloch vector| has a finite limit at Γ."""
     roots = _band_one(law, model)
     for cell in _tried_cells(law):
@@ -92,13 +93,13 @@ def _has_cutoff(law: Specification, model: Gapped) -> bool:
     return any(roots(cell, float(START), 0)[0] > 0 for cell in _tried_cells(law))
 
 
-def _tried_cells(law: Specification) -> list[Cell]:
+def _tried_cells(law: Specification) -> list[SampleCell]:
     return sample_cells(law)[:: 1 if law.parameters else 5]
 
 
-def _band_one(law: Specification, model: Model) -> Probe:
-    def root(b: Builder, shape: Shape, bloch: Bloch, _: Value) -> list[Value]:
-        cell = model.geometry(b, shape)
-        return [model.root(b, cell | model.preparation(b, shape, cell), bloch, 1)]
+def _band_one(law: Specification, model: BandModel) -> Probe:
+    def root(code: Builder, shape: Shape, bloch: Bloch, _: Value) -> list[Value]:
+        cell = model.geometry(code, shape)
+        return [model.root(code, cell | model.preparation(code, shape, cell), bloch, 1)]
 
     return probe(law, root)

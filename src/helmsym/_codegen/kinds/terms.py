@@ -14,7 +14,7 @@ _LARGEST_POWER = 200
 NAMING = "A name such as of_k4_bloch2_cos2 means the coefficient of k^4 |Bloch vector|^2 cos 2 theta_B."
 
 
-class Term(NamedTuple):
+class PolynomialTerm(NamedTuple):
     """(k²)^i (|Bloch vector|²)^j (log b)^logs, times cos 2mθ_B, or for negative m, sin 2|m|θ_B."""
 
     i: int
@@ -35,17 +35,17 @@ _Collected = dict[_Powers, sp.Expr]
 _ONE = (0, 0, 0, 0)
 
 
-def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[Term, sp.Expr]:
+def terms_of(relation: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[PolynomialTerm, sp.Expr]:
     """k² times the relation, term by term, for a period of 1. The coefficients depend on the geometry alone."""
     terms = {}
     for (of_b, of_k_b, harmonic, logs), coefficient in _Sorter(definitions).sorted(relation).items():
         i, j = (2 + of_b - of_k_b) // 2, of_k_b // 2
         even = of_b % 2 == of_k_b % 2 == harmonic % 2 == 0
         if even and min(i, j) >= 0 and i + j > (logs > 0) and abs(harmonic) <= of_k_b:
-            terms[Term(i, j, harmonic // 2, logs)] = coefficient * R**of_b
+            terms[PolynomialTerm(i, j, harmonic // 2, logs)] = coefficient * R**of_b
         elif sp.expand(coefficient) != 0:
             raise Unrecognised
-    if Term(1, 0, 0, 0) not in terms or Term(0, 1, 0, 0) not in terms:
+    if PolynomialTerm(1, 0, 0, 0) not in terms or PolynomialTerm(0, 1, 0, 0) not in terms:
         raise Unrecognised
     return dict(sorted(terms.items()))
 
@@ -78,7 +78,9 @@ class _Sorter:
             angle = sp.expand(expr.args[0])
             multiple, phase = angle.coeff(theta_B), angle.subs(theta_B, 0)
             if multiple.is_Integer and not self.varying(phase) and angle == multiple * theta_B + phase:
-                n, cos, sin = int(multiple), sp.cos(phase), sp.sin(phase)
+                n = int(multiple)
+                cos = sp.cos(phase)
+                sin = sp.sin(phase)
                 with_cos, with_sin = (cos, -sin) if expr.func is sp.cos else (sin, cos)
                 return summed_by_key([((0, 0, abs(n), 0), with_cos), ((0, 0, -abs(n), 0), with_sin * sp.sign(n))])
         raise Unrecognised
@@ -99,7 +101,8 @@ def _harmonics(m: int, n: int) -> list[tuple[int, sp.Expr]]:
     """The product of two cosines or sines as a sum of them."""
     if m == 0 or n == 0:
         return [(m + n, sp.S.One)]
-    half, total = sp.S.Half, abs(m) + abs(n)
+    half = sp.S.Half
+    total = abs(m) + abs(n)
     if m * n > 0:
         return [(abs(m - n), half), (total, half if m > 0 else -half)]
     return [(-total, half), (-abs(m + n), half * sp.sign(-m - n))]

@@ -43,18 +43,18 @@ class Careful(Enclosed):
     remark: ClassVar[str] = "with no overflow on the way"
 
     @classmethod
-    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
-        return cls.direct(b, arguments)
+    def lowered(cls, code: Builder, arguments: Sequence[Complex]) -> Complex:
+        return cls.direct(code, arguments)
 
     @classmethod
-    def direct(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+    def direct(cls, code: Builder, arguments: Sequence[Complex]) -> Complex:
         """A call of its routine."""
-        return _complex_of(b.call(*_call(cls, arguments, with_error=False)))
+        return _complex_of(code.call(*_call(cls, arguments, with_error=False)))
 
     @classmethod
-    def inside(cls, b: Builder, arguments: Sequence[Complex]) -> Scaled:
-        """Its steps, in the routine that `b` is making."""
-        return _CarefulLowering(b, arguments).scaled(cls.body)
+    def inside(cls, code: Builder, arguments: Sequence[Complex]) -> Scaled:
+        """Its steps, in the routine that `code` is making."""
+        return _CarefulLowering(code, arguments).scaled(cls.body)
 
 
 class Continuation(Careful):
@@ -64,42 +64,42 @@ class Continuation(Careful):
     remark = "in complex numbers"
 
     @classmethod
-    def inside(cls, b: Builder, arguments: Sequence[Complex]) -> Scaled:
-        return _ContinuedLowering(b, arguments).scaled(cls.body)
+    def inside(cls, code: Builder, arguments: Sequence[Complex]) -> Scaled:
+        return _ContinuedLowering(code, arguments).scaled(cls.body)
 
 
-class RealWhole(Continuation):
+class RealValued(Continuation):
     """A continuation that is real, as cos √p is. Where its arguments are real and it is not, it is NaN."""
 
     title = "real_part"
     remark = "which is real though a part of it may be complex"
 
     @classmethod
-    def inside(cls, b: Builder, arguments: Sequence[Complex]) -> Scaled:
-        value = super().inside(b, arguments)
-        return _if_real(b, value) if all(argument.is_real for argument in arguments) else value
+    def inside(cls, code: Builder, arguments: Sequence[Complex]) -> Scaled:
+        value = super().inside(code, arguments)
+        return _if_real(code, value) if all(argument.is_real for argument in arguments) else value
 
 
-class Series(Careful):
+class TaylorSeries(Careful):
     """A function of one variable that is regular at 0, though its formula is 0/0 there, or cancels."""
 
     title = "regular_part"
     remark = "from its Taylor series near 0"
 
     @classmethod
-    def inside(cls, b: Builder, arguments: Sequence[Complex]) -> Scaled:
+    def inside(cls, code: Builder, arguments: Sequence[Complex]) -> Scaled:
         (x,) = arguments
-        return _by_series(b, cls.body, x, is_square=False)
+        return _by_series(code, cls.body, x, is_square=False)
 
 
-class EvenSeries(Series):
+class EvenTaylorSeries(TaylorSeries):
     """The same of √x, for a function that is even, and so is real at a negative x too. Its body is in √x."""
 
     @classmethod
-    def inside(cls, b: Builder, arguments: Sequence[Complex]) -> Scaled:
+    def inside(cls, code: Builder, arguments: Sequence[Complex]) -> Scaled:
         (x,) = arguments
-        value = _by_series(b, _in_root(cls.body), x, is_square=True)
-        return _if_real(b, value) if x.is_real else value
+        value = _by_series(code, _in_root(cls.body), x, is_square=True)
+        return _if_real(code, value) if x.is_real else value
 
 
 def _in_root(body: sp.Expr) -> sp.Expr:
@@ -117,45 +117,47 @@ def radius_of(body: sp.Expr) -> float | None:
     sizes = {n: abs(c) for n, c in enumerate(series.coefficients) if c}
     if not all(1 < size * _WIDEST_COEFFICIENT < _WIDEST_COEFFICIENT**2 for size in sizes.values()):
         return None
-    if radii := [
-        float(sizes[0] / (4 * _INVERSE_EPSILON * size)) ** (1 / n) for n, size in sizes.items() if n >= _SUMMED
-    ]:
+    allowed = sizes[0] / (4 * _INVERSE_EPSILON)
+    if radii := [float(allowed / size) ** (1 / n) for n, size in sizes.items() if n >= _SUMMED]:
         return float(f"{min(radii):.2g}")
     if not body.is_rational_function(X):
         return None
     return float(f"{min((float(sizes[0] / size) ** (1 / n) for n, size in sizes.items() if n), default=1):.2g}")
 
 
-def _by_series(b: Builder, body: sp.Expr, x: Complex, is_square: bool) -> Scaled:
+def _by_series(code: Builder, body: sp.Expr, x: Complex, is_square: bool) -> Scaled:
     """The series within its radius, and the formula outside. If `is_square`, x is the square of the body's variable.
 
     The terms that are left out vary as radius^_SUMMED. So with more digits the radius shrinks as ε^(1/_SUMMED).
     """
-    series, radius, step = laurent(body), radius_of(body), 2 if is_square else 1
+    series = laurent(body)
+    radius = radius_of(body)
+    step = 2 if is_square else 1
     assert series is not None
     assert radius is not None
     edge = Fraction(str(radius)) ** step
-    shrinking = b.exp(b.log(b.epsilon * _INVERSE_EPSILON) * Fraction(step, _SUMMED))
-    is_near = b.let("is_near", x.size < edge * shrinking)
-    near, far = named(b, "near", chosen(b, is_near, x, 0)), named(b, "far", chosen(b, is_near, edge, x))
-    total = as_complex(b, 0)
+    shrinking = code.exp(code.log(code.epsilon * _INVERSE_EPSILON) * Fraction(step, _SUMMED))
+    is_near = code.let("is_near", x.size < edge * shrinking)
+    near = named(code, "near", chosen(code, is_near, x, 0))
+    far = named(code, "far", chosen(code, is_near, edge, x))
+    total = as_complex(code, 0)
     for coefficient in reversed(series.coefficients[:_SUMMED:step]):
         total = total * near + coefficient
-    formula = _CarefulLowering(b, [complex_functions.sqrt(b, far) if is_square else far]).scaled(body)
+    formula = _CarefulLowering(code, [complex_functions.sqrt(code, far) if is_square else far]).scaled(body)
     return Scaled(
-        chosen(b, is_near, named(b, "series", total), formula.mantissa), b.select(is_near, 0, formula.exponent)
+        chosen(code, is_near, named(code, "series", total), formula.mantissa), code.select(is_near, 0, formula.exponent)
     )
 
 
-def _if_real(b: Builder, value: Scaled) -> Scaled:
+def _if_real(code: Builder, value: Scaled) -> Scaled:
     re, im = value.mantissa
-    is_real = abs(im) <= _ROUNDINGS * b.epsilon * b.larger(abs(re), 1)
-    return Scaled(real(b.only_if(is_real, re)), value.exponent)
+    is_real = abs(im) <= _ROUNDINGS * code.epsilon * code.larger(abs(re), 1)
+    return Scaled(real(code.only_if(is_real, re)), value.exponent)
 
 
-def with_error(b: Builder, part: type[Careful], arguments: Sequence[Complex]) -> tuple[Complex, Value]:
+def with_error(code: Builder, part: type[Careful], arguments: Sequence[Complex]) -> tuple[Complex, Value]:
     """Its value, and a bound on the rounding error of that."""
-    *value, error = b.call(*_call(part, arguments, with_error=True))
+    *value, error = code.call(*_call(part, arguments, with_error=True))
     return _complex_of(value), error
 
 
@@ -172,21 +174,22 @@ def _call(part: type[Careful], arguments: Sequence[Complex], with_error: bool) -
 
 @lru_cache(maxsize=256)
 def _routine(part: type[Careful], are_real: tuple[bool, ...], with_error: bool) -> Routine:
-    b, arguments = Builder(), []
+    code = Builder()
+    arguments = []
     for place, is_real in enumerate(are_real):
         name = variable(place).name
         if is_real:
-            arguments.append(real(b.parameter(name)))
+            arguments.append(real(code.parameter(name)))
         else:
-            arguments.append(Complex(b.parameter(f"re_{name}"), b.parameter(f"im_{name}")))
-    value = scaled.plain(b, part.inside(b, arguments))
+            arguments.append(Complex(code.parameter(f"re_{name}"), code.parameter(f"im_{name}")))
+    value = scaled.plain(code, part.inside(code, arguments))
     results = {"value": value.re} if value.is_real else {"re_value": value.re, "im_value": value.im}
     if with_error:
         given = {each for argument in arguments for each in argument}
-        results["error"] = reduce(operator.add, [rounding_error(b, each, given) for each in results.values()])
+        results["error"] = reduce(operator.add, [rounding_error(code, each, given) for each in results.values()])
     formula = textwrap.shorten(str(unfolded(part.body)), 56, placeholder=" ...")
     summary = f"{formula}, {part.remark}."
-    return Singular(**vars(b.finish(part.title, summary, **results)))
+    return Singular(**vars(code.finish(part.title, summary, **results)))
 
 
 def grows(node: sp.Expr) -> bool:
@@ -197,31 +200,31 @@ def grows(node: sp.Expr) -> bool:
 
 
 class _CarefulLowering(Lowering):
-    def __init__(self, b: Builder, arguments: Sequence[Complex]) -> None:
-        super().__init__(b, {variable(place): argument for place, argument in enumerate(arguments)})
+    def __init__(self, code: Builder, arguments: Sequence[Complex]) -> None:
+        super().__init__(code, {variable(place): argument for place, argument in enumerate(arguments)})
 
     def _lowered(self, expr: sp.Expr) -> Complex:
         if isinstance(expr, Careful) or ((expr.is_Mul or expr.is_Pow) and self._is_scaled(expr)):
-            return scaled.plain(self.b, self.scaled(expr))
+            return scaled.plain(self.code, self.scaled(expr))
         if expr.func is sp.log and self._is_scaled(expr.args[0]):
             mantissa, exponent = self.scaled(expr.args[0])
             return self._function(sp.log, mantissa) + exponent
         return super()._lowered(expr)
 
     def scaled(self, expr: sp.Expr) -> Scaled:
-        b = self.b
+        code = self.code
         if isinstance(expr, Careful):
-            return expr.inside(b, list(map(self.complex, expr.arguments)))
+            return expr.inside(code, list(map(self.complex, expr.arguments)))
         if not self._is_scaled(expr):
-            return Scaled(self.complex(expr), b.real(0))
+            return Scaled(self.complex(expr), code.real(0))
         if expr.is_Add:
-            return reduce(lambda x, y: scaled.added(b, x, y), map(self.scaled, expr.args))
+            return reduce(lambda x, y: scaled.added(code, x, y), map(self.scaled, expr.args))
         if expr.is_Mul:
             return reduce(scaled.multiplied, map(self.scaled, expr.args))
         if expr.is_Pow:
             mantissa, exponent = self.scaled(expr.base)
             return Scaled(self._power(mantissa, expr.exp), exponent * self.real(expr.exp))
-        return EXPONENTIALS[expr.func](b, self.complex(expr.args[0]))
+        return EXPONENTIALS[expr.func](code, self.complex(expr.args[0]))
 
     def _is_scaled(self, expr: sp.Expr) -> bool:
         if expr.is_Add or expr.is_Mul:
@@ -236,10 +239,10 @@ class _CarefulLowering(Lowering):
 class _ContinuedLowering(_CarefulLowering):
     def _function(self, function: type, *arguments: Complex) -> Complex:
         if function in DOMAINS:
-            return complex_functions.OF_COMPLEX[function](self.b, *arguments)
+            return complex_functions.OF_COMPLEX[function](self.code, *arguments)
         return super()._function(function, *arguments)
 
     def _power(self, base: Complex, exponent: sp.Expr, is_positive: bool = False) -> Complex:
         if exponent.is_Rational and not is_positive:
-            return complex_functions.rational_power(self.b, base, Fraction(exponent.p, exponent.q))
+            return complex_functions.rational_power(self.code, base, Fraction(exponent.p, exponent.q))
         return super()._power(base, exponent, is_positive)

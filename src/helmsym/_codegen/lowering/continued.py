@@ -34,9 +34,11 @@ class Continued:
 
     def __init__(self, relation: sp.Expr, definitions: Definitions, has_light_lines: bool) -> None:
         self.has_light_lines = has_light_lines
-        self._given, self._has_k_B = definitions, holds([k_B], definitions)
+        self._given = definitions
+        self._has_k_B = holds([k_B], definitions)
         self._continued = cache(self._continuation)
-        self.relation, self.definitions = relation, dict(definitions)
+        self.relation = relation
+        self.definitions = dict(definitions)
         if any(isinstance(node, _NOT_ANALYTIC) and self._has_k_B(node) for node in nodes([relation], definitions)):
             self.relation = self._continued(relation, False)
 

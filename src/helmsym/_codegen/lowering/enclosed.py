@@ -16,12 +16,12 @@ def variable(place: int) -> sp.Symbol:
     return sp.Symbol(f"x_{place}")
 
 
-class Pole(sp.Function):  # type: ignore[misc]
+class PoleMarker(sp.Function):  # type: ignore[misc]
     """Marks something that an enclosed part divides by, for a search that must not pass a pole. It has no value."""
 
 
 class Enclosed(sp.Function):  # type: ignore[misc]
-    """`body`, at the first `count` arguments. Each further argument is a `Pole`.
+    """`body`, at the first `count` arguments. Each further argument is a `PoleMarker`.
 
     A subclass says how the body becomes code.
     """
@@ -32,11 +32,11 @@ class Enclosed(sp.Function):  # type: ignore[misc]
     @classmethod
     def of(cls, body: sp.Expr, arguments: Sequence[sp.Expr], poles: Sequence[sp.Expr] = ()) -> Enclosed:
         kind: type = cls
-        node: Enclosed = _with_body(kind, body, len(arguments))(*arguments, *map(Pole, poles))
+        node: Enclosed = _with_body(kind, body, len(arguments))(*arguments, *map(PoleMarker, poles))
         return node
 
     @classmethod
-    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
+    def lowered(cls, code: Builder, arguments: Sequence[Complex]) -> Complex:
         raise NotImplementedError
 
     @property

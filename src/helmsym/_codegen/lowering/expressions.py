@@ -38,10 +38,10 @@ _LONGEST_ORDERED = 20  # terms; SymPy is slow to put more in the order in which 
 class Lowering:
     """Appends expressions in the `known` symbols and those of `definitions` to one routine."""
 
-    def __init__(self, b: Builder, known: Known, definitions: Definitions | None = None) -> None:
-        self.b = b
-        self.done: dict[sp.Expr, Complex] = {symbol: as_complex(b, value) for symbol, value in known.items()}
-        self.done |= {sp.pi: real(b.pi), sp.I: Complex(b.real(0), b.real(1))}
+    def __init__(self, code: Builder, known: Known, definitions: Definitions | None = None) -> None:
+        self.code = code
+        self.done: dict[sp.Expr, Complex] = {symbol: as_complex(code, value) for symbol, value in known.items()}
+        self.done |= {sp.pi: real(code.pi), sp.I: Complex(code.real(0), code.real(1))}
         self.definitions = {symbol: expr for symbol, expr in (definitions or {}).items() if symbol not in known}
         self.fixed = real_numbers(self.definitions)
 
@@ -55,7 +55,7 @@ class Lowering:
         if expr in self.done:
             return self.done[expr]
         value = self._lowered(expr)
-        if self.b.sharing or expr.is_Symbol:
+        if self.code.sharing or expr.is_Symbol:
             self.done[expr] = value
         return value
 
@@ -64,18 +64,18 @@ class Lowering:
         found = [expr for expr in nodes(exprs, self.definitions) if expr.func in FAMILIES and expr.free_symbols]
         for function, family in FAMILIES.items():
             if calls := [call for call in found if call.func is function and call not in self.done]:
-                values = family(self.b, calls, self.real)
-                self.b.heading("What else depends on the cell.")
+                values = family(self.code, calls, self.real)
+                self.code.heading("What else depends on the cell.")
                 self.done |= {call: real(values[place]) for place, call in enumerate(calls)}
 
     def _lowered(self, expr: sp.Expr) -> Complex:
-        b = self.b
+        code = self.code
         if (number := complex_constant(expr, self.fixed)) is not None:
-            return Complex(*(b.real(constant(part)) for part in number.as_real_imag()))
+            return Complex(*(code.real(constant(part)) for part in number.as_real_imag()))
         if expr in self.fixed or (expr.is_number and not _is_spelled_out(expr)):
-            return real(b.value(constant(self.fixed.get(expr, expr))))
+            return real(code.value(constant(self.fixed.get(expr, expr))))
         if expr in self.definitions:
-            return named(b, expr.name, self.complex(self.definitions[expr]))
+            return named(code, expr.name, self.complex(self.definitions[expr]))
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul:
@@ -83,28 +83,28 @@ class Lowering:
         if expr.is_Pow:
             return self._power(self.complex(expr.base), expr.exp, not expr.exp.is_Integer and expr.base.is_positive)
         if isinstance(expr, Enclosed):
-            return expr.lowered(b, list(map(self.complex, expr.arguments)))
+            return expr.lowered(code, list(map(self.complex, expr.arguments)))
         if isinstance(expr, sp.Piecewise):
-            return piecewise(b, expr, self.complex, self.real)
+            return piecewise(code, expr, self.complex, self.real)
         if expr.func in SWITCHES:
-            return real(SWITCHES[expr.func](b, *map(self.real, expr.args)))
+            return real(SWITCHES[expr.func](code, *map(self.real, expr.args)))
         if isinstance(expr, sp.Determinant):
-            return determinant(b, [list(map(self.complex, row)) for row in expr.arg.tolist()])
+            return determinant(code, [list(map(self.complex, row)) for row in expr.arg.tolist()])
         if expr.func in FAMILIES:
-            return real(FAMILIES[expr.func](b, [expr], self.real)[0])
+            return real(FAMILIES[expr.func](code, [expr], self.real)[0])
         if expr.func not in OF_REALS and expr.func not in OF_COMPLEX:
             raise InputError(f"the law holds the unsupported function {expr.func.__name__}, in {expr!s:.80}")
         return self._function(expr.func, *map(self.complex, expr.args))
 
     def _function(self, function: type, *arguments: Complex) -> Complex:
         if function in OF_REALS and all(argument.is_real for argument in arguments):
-            return real(OF_REALS[function](self.b, *(argument.re for argument in arguments)))
+            return real(OF_REALS[function](self.code, *(argument.re for argument in arguments)))
         if function not in OF_COMPLEX:
             raise InputError(f"the law holds {function.__name__} of a complex number, which is unsupported")
-        return OF_COMPLEX[function](self.b, *arguments)
+        return OF_COMPLEX[function](self.code, *arguments)
 
     def _sum(self, expr: sp.Expr) -> Complex:
-        total = real(self.b.real(0))
+        total = real(self.code.real(0))
         for term in sorted(
             expr.as_ordered_terms() if len(expr.args) <= _LONGEST_ORDERED else expr.args, key=_is_negative
         ):
@@ -112,7 +112,7 @@ class Lowering:
         return total
 
     def _product(self, expr: sp.Expr) -> Complex:
-        top = bottom = real(self.b.real(1))
+        top = bottom = real(self.code.real(1))
         for factor in expr.args:
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
                 bottom *= self.complex(factor.base**-factor.exp)
@@ -122,16 +122,18 @@ class Lowering:
 
     def _power(self, base: Complex, exponent: sp.Expr, is_positive: bool = False) -> Complex:
         """`is_positive` says that the base is known to be."""
-        b = self.b
+        code = self.code
         if exponent.is_Integer or (exponent.is_Rational and not base.is_real):
-            return complex_functions.rational_power(b, base, constant(exponent))
+            return complex_functions.rational_power(code, base, constant(exponent))
         if exponent.is_Rational and exponent.q == 2:
-            value = b.sqrt(base.re) ** int(exponent.p)
-            return real(value if is_positive or exponent < 1 else b.select(abs(base.re) <= 0, 0, value))
+            value = code.sqrt(base.re) ** int(exponent.p)
+            return real(value if is_positive or exponent < 1 else code.select(abs(base.re) <= 0, 0, value))
         power = self.complex(exponent)
         if not (base.is_real and power.is_real):
-            return complex_functions.power(b, base, power)
-        return real(b.exp(power.re * b.log(base.re)) if is_positive else elementary.power(b, base.re, power.re))
+            return complex_functions.power(code, base, power)
+        if is_positive:
+            return real(code.exp(power.re * code.log(base.re)))
+        return real(elementary.power(code, base.re, power.re))
 
 
 def real_numbers(definitions: Definitions) -> dict[sp.Symbol, sp.Expr]:
@@ -182,8 +184,8 @@ def _is_spelled_out(number: sp.Expr) -> bool:
     return bool(plain and all(arg.is_Rational or arg is sp.pi for arg in number.args))
 
 
-def lower(b: Builder, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions | None = None) -> list[Value]:
+def lower(code: Builder, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions | None = None) -> list[Value]:
     """Straight-line code for real expressions."""
-    lowering = Lowering(b, known, definitions)
+    lowering = Lowering(code, known, definitions)
     lowering.gather(exprs)
     return list(map(lowering.real, exprs))

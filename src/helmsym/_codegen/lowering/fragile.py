@@ -12,7 +12,8 @@ from helmsym._codegen.lowering.recovery import Recovered
 from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_function
 from helmsym.symbols import R, alpha, f, h, nu, theta_0, theta_ap, theta_B
 
-_LARGEST, _LARGEST_RATIONAL = 60, 20  # operations
+_LARGEST = 60  # operations
+_LARGEST_RATIONAL = 20  # operations
 _GEOMETRY = {R, f, theta_ap, theta_0, h, alpha, nu}
 _STEEP = (sp.asin, sp.acos, sp.acosh, sp.asec, sp.acsc, sp.asech, sp.atan2)  # their slopes can be infinite
 
@@ -43,16 +44,15 @@ class Fragile(Rewriting):
         self._has_difference = contains(_is_difference, definitions)
         self._has_sum = contains(lambda node: node.is_Add and not node.is_number, definitions)
         self._has_divisor = contains(_is_divisor, definitions)
-        self._exponentials, self._reaches_infinity = cache(self._exponentials_of), cache(self._is_unbounded)
+        self._exponentials = cache(self._exponentials_of)
+        self._reaches_infinity = cache(self._is_unbounded)
 
     def rewritten(self, expr: sp.Expr) -> sp.Expr:
         if not (expr.is_Add or expr.is_Mul):
             return self._function(expr)
         of_cell = [part for part in expr.args if self._is_short_constant(part)]
         if self._may_cancel(expr.func, of_cell):
-            return self._replaced(
-                expr, of_cell, self.enclosed(Recovered, expr.func(*of_cell), self._is_analytic)
-            )
+            return self._replaced(expr, of_cell, self.enclosed(Recovered, expr.func(*of_cell), self._is_analytic))
         growing = [part for part in expr.args if self._may_scale(part)] if expr.is_Mul else []
         if len(growing) > 1:
             return self._replaced(expr, growing, self.enclosed(Careful, sp.Mul(*growing), self._is_inner))

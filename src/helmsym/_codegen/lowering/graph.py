@@ -23,7 +23,8 @@ def parts_of(expr: sp.Expr, definitions: Definitions) -> tuple[sp.Expr, ...]:
 
 def nodes(exprs: Iterable[sp.Expr], definitions: Definitions) -> Iterator[sp.Expr]:
     """Each distinct subexpression once, in an order that is the same in every process."""
-    seen, stack = set(), list(exprs)[::-1]
+    seen = set()
+    stack = list(exprs)[::-1]
     while stack:
         if (expr := stack.pop()) not in seen:
             seen.add(expr)

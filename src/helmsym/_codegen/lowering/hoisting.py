@@ -27,7 +27,8 @@ class Hoisted:
 
     def __init__(self, exprs: Sequence[sp.Expr], definitions: Definitions) -> None:
         self._given = definitions
-        self._fixed, self._varies = real_numbers(definitions), holds(VARIABLES, definitions)
+        self._fixed = real_numbers(definitions)
+        self._varies = holds(VARIABLES, definitions)
         self._stays = contains(self._is_variable_or_complex, definitions)
         self._symbols: dict[sp.Expr, sp.Symbol] = {}
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
@@ -35,19 +36,19 @@ class Hoisted:
         self.exprs = [self._visit(expr, "c") for expr in exprs]
         self.constants = {symbol: expr for expr, symbol in self._symbols.items()}
 
-    def constants_at(self, builder: Builder, shape: Known) -> dict[sp.Symbol, Value]:
+    def constants_at(self, code: Builder, shape: Known) -> dict[sp.Symbol, Value]:
         """The values of `constants` for one cell."""
-        values = lower(builder, list(self.constants.values()), shape, self._given)
+        values = lower(code, list(self.constants.values()), shape, self._given)
         return dict(zip(self.constants, values, strict=True))
 
     def constants_in(self, cell: Mapping[Any, Value]) -> dict[sp.Symbol, Value]:
         """The values of `constants`, picked from all that is kept for a cell."""
         return {symbol: cell[symbol] for symbol in self.constants}
 
-    def lowering(self, builder: Builder, constants: Known, *variables: Value | Complex) -> Lowering:
+    def lowering(self, code: Builder, constants: Known, *variables: Value | Complex) -> Lowering:
         """For `exprs`, given the values of b, k_B, cos θ_B and sin θ_B."""
         known = dict(zip((b, k_B, _COS, _SIN), variables, strict=True))
-        return _WithHarmonics(builder, {**constants, **known}, self.definitions)
+        return _WithHarmonics(code, {**constants, **known}, self.definitions)
 
     def _is_variable_or_complex(self, expr: sp.Expr) -> bool:
         return expr in VARIABLES or expr is sp.I or complex_constant(expr, self._fixed) is not None
@@ -130,5 +131,5 @@ class _WithHarmonics(Lowering):
             return self.complex(sp.atan2(_SIN, _COS))
         if expr.func in (sp.cos, sp.sin) and (multiple := expr.args[0] / theta_B).is_Integer:
             harmonic = self.complex(_COS + sp.I * _SIN) ** int(multiple)
-            return real(self.b.let(str(expr), harmonic.re if expr.func is sp.cos else harmonic.im))
+            return real(self.code.let(str(expr), harmonic.re if expr.func is sp.cos else harmonic.im))
         return super()._lowered(expr)

@@ -15,7 +15,8 @@ from helmsym._codegen.lowering.elementary import CIRCULAR_AND_HYPERBOLIC, INVERS
 from helmsym._codegen.lowering.enclosed import variable
 
 TERMS = 44  # are computed; cancellation leaves fewer
-_BITS, _DIGITS = 400, 125
+_BITS = 400
+_DIGITS = 125
 _ZERO = 1e-90
 _NICE = 10**29  # a denominator below this is printed whole in mpmath's code
 
@@ -104,7 +105,8 @@ def _total(terms: Iterable[Any]) -> Any:
 
 
 def _sum(terms: list[Laurent]) -> Laurent:
-    lowest, end = min(term.lowest for term in terms), min(term.lowest + len(term.coefficients) for term in terms)
+    lowest = min(term.lowest for term in terms)
+    end = min(term.lowest + len(term.coefficients) for term in terms)
     sums = [_total(c[n - first] for first, c in terms if n >= first) for n in range(lowest, end)]
     return _trimmed(lowest, sums)
 
@@ -149,9 +151,11 @@ def _bessel(order: sp.Expr, series: Laurent) -> Laurent:
     """J_n(u) = Σ (−1)ᵐ (u/2)^(2m + n) / (m! (m + n)!), for a u that vanishes at 0."""
     if series.lowest < 1 or not (order.is_Integer and order >= 0):
         raise _NoSeries
-    n, half = int(order), _product(series, _constant(0.5))
+    n = int(order)
+    half = _product(series, _constant(0.5))
     first = Laurent(half.lowest * n, _power(half.coefficients, n))
-    terms, square = [_product(first, _constant(gmpy2.mpfr(1) / gmpy2.fac(n)))], _product(half, half)
+    terms = [_product(first, _constant(gmpy2.mpfr(1) / gmpy2.fac(n)))]
+    square = _product(half, half)
     for m in range(1, TERMS // 2 + 1):
         terms.append(_product(_product(terms[-1], square), _constant(gmpy2.mpfr(-1) / (m * (m + n)))))
     return _sum(terms)

@@ -23,8 +23,10 @@ from helmsym._codegen.neutral.rounding import tolerance
 
 FEWEST_DIGITS = Fraction(4, 7)  # the share of the target's digits below which a result is NaN; nine of a double's
 _HARMLESS = 2**9  # roundings
-_POINTS, _MOMENTS = 24, 6
-_RADII, _SHRINKING = 10, 5
+_POINTS = 24
+_MOMENTS = 6
+_RADII = 10
+_SHRINKING = 5
 # For each of the two circles, the c of `_on_circle`. Any will do that keep the rates' ratios from simple fractions.
 _FIRST_SLOWING, _SECOND_SLOWING = Fraction("0.5772157"), Fraction("1.3862944")
 
@@ -36,71 +38,77 @@ class Recovered(Careful):
     remark = "whose terms may cancel"
 
     @classmethod
-    def lowered(cls, b: Builder, arguments: Sequence[Complex]) -> Complex:
-        direct, direct_error = with_error(b, cls, arguments)
-        best = ComplexVariable(b, "best", direct)
-        best_error = b.variable("best_error", direct_error)
-        allowed = b.let("allowed", tolerance(b, FEWEST_DIGITS))
+    def lowered(cls, code: Builder, arguments: Sequence[Complex]) -> Complex:
+        direct, direct_error = with_error(code, cls, arguments)
+        best = ComplexVariable(code, "best", direct)
+        best_error = code.variable("best_error", direct_error)
+        allowed = code.let("allowed", tolerance(code, FEWEST_DIGITS))
 
         def is_accurate() -> Value:
-            return best_error.value <= _HARMLESS * b.epsilon * _size(b, best.value)
+            return best_error.value <= _HARMLESS * code.epsilon * _size(code, best.value)
 
-        is_at_branch_point = b.isnan(direct_error) & b.is_finite(direct.size)
-        has_nan_argument = b.isnan(sum((argument.size for argument in arguments), b.real(0)))
-        with b.when(~(is_accurate() | is_at_branch_point | has_nan_argument)):
-            radius = b.variable("circle_radius", Fraction(1, 2))
-            for _ in b.range(_RADII):
-                sample, rounding = with_error(b, cls, _on_circle(b, arguments, radius.value, b.real(0), b.real(1)))
-                b.leave(is_accurate() | (rounding > allowed * _size(b, sample)))  # a smaller circle cancels more
-                mean, truncation = _mean(b, cls, arguments, radius.value)
-                error = b.let("error", truncation + rounding)
+        is_at_branch_point = code.isnan(direct_error) & code.is_finite(direct.size)
+        has_nan_argument = code.isnan(sum((argument.size for argument in arguments), code.real(0)))
+        with code.when(~(is_accurate() | is_at_branch_point | has_nan_argument)):
+            radius = code.variable("circle_radius", Fraction(1, 2))
+            for _ in code.range(_RADII):
+                on_circle = _on_circle(code, arguments, radius.value, code.real(0), code.real(1))
+                sample, rounding = with_error(code, cls, on_circle)
+                code.leave(is_accurate() | (rounding > allowed * _size(code, sample)))  # a smaller circle cancels more
+                mean, truncation = _mean(code, cls, arguments, radius.value)
+                error = code.let("error", truncation + rounding)
                 agrees = ~((mean - direct).size > 4 * (direct_error + error))  # also if the formula gave 0/0
-                is_allowed = error <= allowed * _size(b, mean)
-                is_better = b.let("is_better", agrees & is_allowed & ~(error >= best_error.value))
-                best.set(chosen(b, is_better, mean, best.value))
-                best_error.set(b.select(is_better, error, best_error.value))
+                is_allowed = error <= allowed * _size(code, mean)
+                is_better = code.let("is_better", agrees & is_allowed & ~(error >= best_error.value))
+                best.set(chosen(code, is_better, mean, best.value))
+                best_error.set(code.select(is_better, error, best_error.value))
                 radius.set(radius.value / _SHRINKING)
 
-        value, error = best.value, best_error.value
-        is_lost = b.let("is_lost", b.is_finite(error) & (error > allowed * _size(b, value)))
-        return (real(value.re) if direct.is_real else value) + b.select(is_lost, b.nan, 0)
+        value = best.value
+        error = best_error.value
+        is_lost = code.let("is_lost", code.is_finite(error) & (error > allowed * _size(code, value)))
+        return (real(value.re) if direct.is_real else value) + code.select(is_lost, code.nan, 0)
 
 
-def _size(b: Builder, value: Complex) -> Value:
-    return b.larger(value.size, 1)
+def _size(code: Builder, value: Complex) -> Value:
+    return code.larger(value.size, 1)
 
 
-def _on_circle(b: Builder, arguments: Sequence[Complex], radius: Value, circle: Value, point: Value) -> list[Complex]:
+def _on_circle(
+    code: Builder, arguments: Sequence[Complex], radius: Value, circle: Value, point: Value
+) -> list[Complex]:
     """The arguments at that point of `circle` 0 or 1. Argument n moves at the rate 1/(1 + c n), times its `_size`.
 
     No two rates are in a simple ratio, so the circle leaves such a line as p = q or p = 2q, on which the terms cancel.
     """
-    step = _turn(b, point) * radius
-    slowing = _FIRST_SLOWING + (_SECOND_SLOWING - _FIRST_SLOWING) * b.real(circle)
+    step = _turn(code, point) * radius
+    slowing = _FIRST_SLOWING + (_SECOND_SLOWING - _FIRST_SLOWING) * code.real(circle)
     rates = [1 / (1 + slowing * place) for place in range(len(arguments))]
-    return [x + step * (rate * _size(b, x)) for x, rate in zip(arguments, rates, strict=True)]
+    return [x + step * (rate * _size(code, x)) for x, rate in zip(arguments, rates, strict=True)]
 
 
-def _turn(b: Builder, point: Value) -> Complex:
-    angle = (2 * point + 1) * b.pi / _POINTS
-    return Complex(b.cos(angle), b.sin(angle))
+def _turn(code: Builder, point: Value) -> Complex:
+    angle = (2 * point + 1) * code.pi / _POINTS
+    return Complex(code.cos(angle), code.sin(angle))
 
 
-def _mean(b: Builder, part: type[Careful], arguments: Sequence[Complex], radius: Value) -> tuple[Complex, Value]:
+def _mean(code: Builder, part: type[Careful], arguments: Sequence[Complex], radius: Value) -> tuple[Complex, Value]:
     """The mean over two circles, and an estimate of its error.
 
     They lie in different directions. Their means differ where the limit depends on the direction, as that of p/q does.
     """
-    means, error = complex_array(b, "means", 2), b.variable("truncation")
-    for circle in b.range(2):
-        moments = complex_array(b, "moments", 1 + _MOMENTS)
-        for point in b.range(_POINTS):
-            value = part.direct(b, _on_circle(b, arguments, radius, circle, point))
-            term, turn = ComplexVariable(b, "term", value / _POINTS), _turn(b, point)
-            for n in b.range(moments.size):
+    means = complex_array(code, "means", 2)
+    error = code.variable("truncation")
+    for circle in code.range(2):
+        moments = complex_array(code, "moments", 1 + _MOMENTS)
+        for point in code.range(_POINTS):
+            value = part.direct(code, _on_circle(code, arguments, radius, circle, point))
+            term = ComplexVariable(code, "term", value / _POINTS)
+            turn = _turn(code, point)
+            for n in code.range(moments.size):
                 moments[n] += term.value
                 term.set(term.value * turn)
-        for n in b.range(1, moments.size):
+        for n in code.range(1, moments.size):
             error.add(moments[n].size)
         means[circle] = moments[0]
     return (means[0] + means[1]) / 2, error.value + (means[0] - means[1]).size

@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from helmsym._codegen.lowering.careful import Careful, EvenSeries, Series, radius_of
+from helmsym._codegen.lowering.careful import Careful, EvenTaylorSeries, TaylorSeries, radius_of
 from helmsym._codegen.lowering.enclosed import unfolded, variable
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.laurent import X, laurent
 from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_bessel, is_function, is_root
 from helmsym.symbols import b, theta_0, theta_B
 
-_LARGEST_PART, _LARGEST_OPENED = 40, 12  # operations
+_LARGEST_PART = 40  # operations
+_LARGEST_OPENED = 12  # operations
 _MOST_PARTS = 40  # of one sum or product
 _DEEPEST = 2
 _CANCELLED = 100  # how much smaller than that of its terms a sum's leading coefficient must be
@@ -51,7 +52,8 @@ class _Small(NamedTuple):
 class Removable(Rewriting):
     def __init__(self, relation: sp.Expr, definitions: Definitions, cell_only: bool) -> None:
         super().__init__(relation, definitions, cell_only)
-        self._opened, self._depth = cache(self._opened_once), 0
+        self._opened = cache(self._opened_once)
+        self._depth = 0
 
     def rewritten(self, expr: sp.Expr) -> sp.Expr:
         expr = self.with_parts_visited(expr)
@@ -68,7 +70,7 @@ class Removable(Rewriting):
         if expr in self.given and is_within(_LARGEST_OPENED, [expr], self.given):
             meaning = self.given[expr]
             return expr if meaning.is_number else self._opened(meaning)
-        if isinstance(expr, Series):
+        if isinstance(expr, TaylorSeries):
             return self._opened(unfolded(expr))
         return expr.func(*map(self._opened, expr.args)) if is_analytic(expr) else expr
 
@@ -115,14 +117,15 @@ class Removable(Rewriting):
             return None
         if body.has(sp.besselj) and not self._is_real_constant(small.u):
             return None
-        u, regular = self._closed(small.u), body / X**series.lowest
+        u = self._closed(small.u)
+        regular = body / X**series.lowest
         if regular.is_number:
             return regular * u**series.lowest
         if radius_of(regular) is None:
             return None
         if _may_be_imaginary(u) and not any(series.coefficients[1::2]):
-            return u**series.lowest * self.node(EvenSeries, regular.xreplace({X: sp.sqrt(X)}), [u**2])
-        return u**series.lowest * self.node(Series, regular, [u])
+            return u**series.lowest * self.node(EvenTaylorSeries, regular.xreplace({X: sp.sqrt(X)}), [u**2])
+        return u**series.lowest * self.node(TaylorSeries, regular, [u])
 
     def _sum(self, terms: Sequence[sp.Expr]) -> sp.Expr:
         opened = self._short_parts_opened(terms)
@@ -176,7 +179,7 @@ class Removable(Rewriting):
         for small in self._candidates([opened]) if is_within(_LARGEST_PART, [opened], {}) else ():
             found = _may_be_imaginary(small.u) and small.split(opened)
             whole = found and self._regular(small, found[1])
-            if found and whole and whole.has(EvenSeries):
+            if found and whole and whole.has(EvenTaylorSeries):
                 return self._closed(found[0]) * whole
         return expr
 

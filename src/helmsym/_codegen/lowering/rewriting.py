@@ -6,7 +6,7 @@ from functools import cache
 
 import sympy as sp
 
-from helmsym._codegen.lowering.careful import DOMAINS, Careful, Continuation, EvenSeries, Series
+from helmsym._codegen.lowering.careful import DOMAINS, Careful, Continuation, EvenTaylorSeries, TaylorSeries
 from helmsym._codegen.lowering.elementary import OF_REALS, denominator_of
 from helmsym._codegen.lowering.enclosed import Enclosed, substituted, unfolded, variable
 from helmsym._codegen.lowering.expressions import FAMILIES, complex_constant, real_numbers
@@ -50,15 +50,18 @@ class Rewriting(ABC):
     """One pass over a relation and its definitions. With `cell_only`, it encloses nothing that holds b, k_B or θ_B."""
 
     def __init__(self, relation: sp.Expr, definitions: Definitions, cell_only: bool) -> None:
-        self.given, self.cell_only = definitions, cell_only
-        self.varies, self.is_complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
+        self.given = definitions
+        self.cell_only = cell_only
+        self.varies = holds(VARIABLES, definitions)
+        self.is_complex = holds([sp.I], definitions)
         self.is_short = is_short(relation, definitions)
         self._holds = {symbol: holds([symbol], definitions) for symbol in VARIABLES}
         self._is_unusual = contains(
             lambda node: is_bessel(node) or (is_function(node) and not _is_usual(node)), definitions
         )
         self._fixed = real_numbers(definitions)
-        self._relation, self.visit = relation, cache(self._visited)
+        self._relation = relation
+        self.visit = cache(self._visited)
 
     def result(self) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
         return self.visit(self._relation), {symbol: self.visit(meaning) for symbol, meaning in self.given.items()}
@@ -94,7 +97,8 @@ class Rewriting(ABC):
 
     def may_enclose(self, expr: sp.Expr, causes: Sequence[sp.Expr]) -> bool:
         """Whether to enclose `expr` on account of the functions `causes` would hide no polynomial in b or in k_B."""
-        inside, whole = self.variables_of(*causes), self.variables_of(expr)
+        inside = self.variables_of(*causes)
+        whole = self.variables_of(expr)
         return not whole or (bool(inside) and not self.cell_only and (k_B in inside or k_B not in whole))
 
     def enclosed(self, kind: type[Careful], expr: sp.Expr, is_inner: Callable[[sp.Expr], bool]) -> sp.Expr:
@@ -118,12 +122,12 @@ class Rewriting(ABC):
 
     def node(self, kind: type[Careful], body: sp.Expr, arguments: Sequence[sp.Expr]) -> sp.Expr:
         """The `body` at these arguments, with a marker for each denominator that can vanish as k or k_B changes."""
-        is_continued = issubclass(kind, Continuation | EvenSeries) or body.has(Continuation, EvenSeries)
+        is_continued = issubclass(kind, Continuation | EvenTaylorSeries) or body.has(Continuation, EvenTaylorSeries)
         poles = []
         for part in nodes([unfolded(body)], {}):
             has_imaginary_poles = is_continued and part.func in (sp.tanh, sp.sech)
             divisor = sp.cosh(*part.args) if has_imaginary_poles else denominator_of(part)
-            if divisor is None or (issubclass(kind, Series) and divisor.is_Symbol):  # a series has no pole at 0
+            if divisor is None or (issubclass(kind, TaylorSeries) and divisor.is_Symbol):  # a series has no pole at 0
                 continue
             pole = substituted(divisor, arguments)
             if self.variables_of(pole) <= {theta_B}:

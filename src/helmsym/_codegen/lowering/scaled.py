@@ -18,45 +18,45 @@ class Scaled(NamedTuple):
     exponent: Value
 
 
-def plain(b: Builder, number: Scaled) -> Complex:
-    return number.mantissa if number.exponent.data == 0 else number.mantissa * b.exp(number.exponent)
+def plain(code: Builder, number: Scaled) -> Complex:
+    return number.mantissa if number.exponent.data == 0 else number.mantissa * code.exp(number.exponent)
 
 
 def multiplied(x: Scaled, y: Scaled) -> Scaled:
     return Scaled(x.mantissa * y.mantissa, x.exponent + y.exponent)
 
 
-def added(b: Builder, x: Scaled, y: Scaled) -> Scaled:
+def added(code: Builder, x: Scaled, y: Scaled) -> Scaled:
     """The sum takes the larger exponent."""
     if x.exponent is y.exponent:
         return Scaled(x.mantissa + y.mantissa, x.exponent)
     lead = x.exponent - y.exponent
-    lag = b.select(lead < 0, lead, -lead)  # not by `abs`, whose slope at 0 could be that of the other side
-    decay = b.select(lag < _UNDERFLOW, 0, b.exp(lag))
-    mantissa = x.mantissa * b.select(lead < 0, decay, 1) + y.mantissa * b.select(lead < 0, 1, decay)
-    return Scaled(mantissa, b.select(lead < 0, y.exponent, x.exponent))
+    lag = code.select(lead < 0, lead, -lead)  # not by `abs`, whose slope at 0 could be that of the other side
+    decay = code.select(lag < _UNDERFLOW, 0, code.exp(lag))
+    mantissa = x.mantissa * code.select(lead < 0, decay, 1) + y.mantissa * code.select(lead < 0, 1, decay)
+    return Scaled(mantissa, code.select(lead < 0, y.exponent, x.exponent))
 
 
-def _turn(b: Builder, angle: Value) -> Complex:
-    return real(b.real(1)) if angle.data == 0 else Complex(b.cos(angle), b.sin(angle))
+def _turn(code: Builder, angle: Value) -> Complex:
+    return real(code.real(1)) if angle.data == 0 else Complex(code.cos(angle), code.sin(angle))
 
 
-def _hyperbolic(b: Builder, z: Complex, of_cos: Value | int, of_sin: Value | int) -> Scaled:
+def _hyperbolic(code: Builder, z: Complex, of_cos: Value | int, of_sin: Value | int) -> Scaled:
     """cosh x (of_cos cos y + i of_sin sin y), for z = x + iy."""
-    cos, sin = _turn(b, z.im)
-    return Scaled(Complex(cos * of_cos, sin * of_sin) * ((1 + b.exp(-2 * abs(z.re))) / 2), abs(z.re))
+    cos, sin = _turn(code, z.im)
+    return Scaled(Complex(cos * of_cos, sin * of_sin) * ((1 + code.exp(-2 * abs(z.re))) / 2), abs(z.re))
 
 
-def _sinh(b: Builder, z: Complex) -> Scaled:
-    return _hyperbolic(b, z, b.apply("tanh", z.re), 1)
+def _sinh(code: Builder, z: Complex) -> Scaled:
+    return _hyperbolic(code, z, code.apply("tanh", z.re), 1)
 
 
-def _cosh(b: Builder, z: Complex) -> Scaled:
-    return _hyperbolic(b, z, 1, b.apply("tanh", z.re))
+def _cosh(code: Builder, z: Complex) -> Scaled:
+    return _hyperbolic(code, z, 1, code.apply("tanh", z.re))
 
 
-def _sin(b: Builder, z: Complex) -> Scaled:
-    mantissa, exponent = _sinh(b, times_i(z))
+def _sin(code: Builder, z: Complex) -> Scaled:
+    mantissa, exponent = _sinh(code, times_i(z))
     return Scaled(-times_i(mantissa), exponent)
 
 
@@ -65,11 +65,11 @@ def _inverted(number: Scaled) -> Scaled:
 
 
 EXPONENTIALS: dict[type, Callable[[Builder, Complex], Scaled]] = {
-    sp.exp: lambda b, z: Scaled(_turn(b, z.im), z.re),
+    sp.exp: lambda code, z: Scaled(_turn(code, z.im), z.re),
     sp.sinh: _sinh,
     sp.cosh: _cosh,
-    sp.csch: lambda b, z: _inverted(_sinh(b, z)),
-    sp.sech: lambda b, z: _inverted(_cosh(b, z)),
+    sp.csch: lambda code, z: _inverted(_sinh(code, z)),
+    sp.sech: lambda code, z: _inverted(_cosh(code, z)),
     sp.sin: _sin,
-    sp.cos: lambda b, z: _cosh(b, times_i(z)),
+    sp.cos: lambda code, z: _cosh(code, times_i(z)),
 }

@@ -17,7 +17,7 @@ import sympy as sp
 from helmsym._codegen.lowering.expressions import Known, lower
 from helmsym._codegen.lowering.graph import Definitions
 from helmsym._codegen.lowering.staging import CELL, NUMBER, POINT, TRIAL, CellStaging, Polynomial, Staging, exact
-from helmsym._codegen.lowering.sums import LONG, ONE, ZERO, Alike, Results, Sum, Sums, Term, in_blocks, no_weight
+from helmsym._codegen.lowering.sums import LONG, ONE, ZERO, Alike, Results, Sum, Summand, Sums, in_blocks, no_weight
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.complexes import ComplexVariable, as_complex, complex_array
 from helmsym._codegen.neutral.program import Value
@@ -63,7 +63,8 @@ class Schedule:
         block_size: int = 1,
         others: Sequence[Polynomial] = (),
     ) -> None:
-        self._scalar, self._sums = scalar, Sums(staging)
+        self._scalar = scalar
+        self._sums = Sums(staging)
         self._results = self._sums.add(results, block_size)
         self._others = self._sums.add(others, block_size) if others else Results(0, [], {})
         self.poles = self._sums.poles
@@ -96,29 +97,29 @@ class Schedule:
     def place(self, atom: int) -> int:
         return self._places[atom]
 
-    def begin(self, b: Builder, stage: int, leaves: Sequence[Scalar]) -> Scalars:
+    def begin(self, code: Builder, stage: int, leaves: Sequence[Scalar]) -> Scalars:
         """The stage's array, with the values of its leaves."""
-        own = self._scalar.array(b, f"at_{_NAMES[stage]}", self._sizes[stage], False)
-        for place, value in enumerate([b.real(1), b.real(0), *leaves]):
+        own = self._scalar.array(code, f"at_{_NAMES[stage]}", self._sizes[stage], False)
+        for place, value in enumerate([code.real(1), code.real(0), *leaves]):
             own[place] = value
         return own
 
-    def complete(self, b: Builder, arrays: Mapping[int, Scalars]) -> None:
+    def complete(self, code: Builder, arrays: Mapping[int, Scalars]) -> None:
         """Fill in the sums of the last of these stages."""
         stage = max(arrays)
-        loops = _Loops(b, _NAMES[stage], self._scalar, arrays, self._places)
+        loops = _Loops(code, _NAMES[stage], self._scalar, arrays, self._places)
         for atoms in self._loops[stage]:
             loops.fill(arrays[stage], {self.place(atom): self._sums.sums[atom] for atom in atoms})
 
-    def results(self, b: Builder, name: str, arrays: Mapping[int, Scalars]) -> Scalars:
+    def results(self, code: Builder, name: str, arrays: Mapping[int, Scalars]) -> Scalars:
         """They do not depend on each other, so those of each shape get a loop that does no more than they need."""
         size, blocks, sums = self._results
-        values = self._scalar.array(b, name, size, False)
+        values = self._scalar.array(code, name, size, False)
         shapes: dict[object, dict[int, Sum]] = defaultdict(dict)
         for place, each in sums.items():
             is_copy = each.factors == {ONE}
             shapes[each.kind, is_copy][place] = each
-        loops = _Loops(b, name, self._scalar, arrays, self._places)
+        loops = _Loops(code, name, self._scalar, arrays, self._places)
         for of_one_shape in shapes.values():
             loops.fill(values, of_one_shape)
         for alike in blocks:
@@ -126,13 +127,15 @@ class Schedule:
         return values
 
 
-def lower_by_tables(b: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions) -> Array:
+def lower_by_tables(
+    code: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions
+) -> Array:
     """As `lower`, into an array, for long real expressions of the cell. Loops over tables compile at once."""
     staging = CellStaging(definitions)
     schedule = Schedule(staging, [staging.expanded(expr)[0] for expr in exprs])
-    arrays = {CELL: schedule.begin(b, CELL, lower(b, schedule.leaves[CELL], known, definitions))}
-    schedule.complete(b, arrays)
-    values: Array = schedule.results(b, name, arrays)
+    arrays = {CELL: schedule.begin(code, CELL, lower(code, schedule.leaves[CELL], known, definitions))}
+    schedule.complete(code, arrays)
+    values: Array = schedule.results(code, name, arrays)
     return values
 
 
@@ -169,7 +172,7 @@ def _block_rows(sums: Mapping[int, Sum], blocks: list[list[int]], source: int) -
 class _Loops(NamedTuple):
     """Writes loops over tables, whose names begin with `name`. The factors are in the last stage of the `arrays`."""
 
-    b: Builder
+    code: Builder
     name: str
     scalar: ScalarType
     arrays: Mapping[int, Scalars]
@@ -181,15 +184,15 @@ class _Loops(NamedTuple):
         if length == LONG:
             self._fill_long_sums(target, sums, source)
             return
-        for i in self.b.range(len(sums)):
-            self.b.heading("A short sum of weight * left * right; tables give the factors and the sum's place.")
+        for i in self.code.range(len(sums)):
+            self.code.heading("A short sum of weight * left * right; tables give the factors and the sum's place.")
             first, *rest = (self._term(source, [each.terms[n] for each in sums.values()], i) for n in range(length))
             target[self._looked_up("places", sums, i)] = sum(rest, first)
 
     def fill_blocks(self, target: Scalars, blocks: Alike) -> None:
         by_operand = list(zip(*blocks.operands.values(), strict=True))
-        for i in self.b.range(len(blocks.operands)):
-            self.b.heading("A block of entries, from the operands that the tables locate.")
+        for i in self.code.range(len(blocks.operands)):
+            self.code.heading("A block of entries, from the operands that the tables locate.")
             operands = [
                 self.arrays[stage][self._looked_up("operands", map(self.places.__getitem__, atoms), i)]
                 for stage, atoms in zip(blocks.stages, by_operand, strict=True)
@@ -204,14 +207,16 @@ class _Loops(NamedTuple):
 
         The rows of one block of W share each x, and their additions do not wait on each other.
         """
-        b = self.b
+        code = self.code
         matrix = _block_rows(sums, self._row_blocks(target, sums), source)
         height = matrix.height
-        starts = b.table(f"{self.name}_starts", matrix.starts, "int", "For each block of long sums, its first term.")
-        for block in b.range(len(matrix.starts) - 1):
-            b.heading("Long sums of weight * left * right, whose terms run from one start in the tables to the next.")
-            totals = [self.scalar.variable(b, "total") for _ in range(height)]
-            for column in b.range(starts[block], starts[block + 1]):
+        starts = code.table(f"{self.name}_starts", matrix.starts, "int", "For each block of long sums, its first term.")
+        for block in code.range(len(matrix.starts) - 1):
+            code.heading(
+                "Long sums of weight * left * right, whose terms run from one start in the tables to the next."
+            )
+            totals = [self.scalar.variable(code, "total") for _ in range(height)]
+            for column in code.range(starts[block], starts[block + 1]):
                 product = self._product(matrix.columns, column)
                 for row, total in enumerate(totals):
                     total.add(self._weight(source, matrix.weights, height * column + row) * product)
@@ -227,19 +232,20 @@ class _Loops(NamedTuple):
         weights = sum(len(each.terms) for each in sums.values())
         return blocks if 2 * weights >= _BLOCK_HEIGHT * columns else [[place] for place in sums]
 
-    def _term(self, source: int, terms: Sequence[Term], i: Value) -> Scalar:
+    def _term(self, source: int, terms: Sequence[Summand], i: Value) -> Scalar:
         """The i-th of the terms."""
         weight = self._weight(source, [term.weight for term in terms], i)
         return weight * self._product([(term.left, term.right) for term in terms], i)
 
     def _weight(self, source: int, weights: Sequence[Any], i: Value) -> Scalar:
         if source == NUMBER:
-            numbers = self.b.table(f"{self.name}_weights", map(exact, weights), summary="For each term, its weight.")
-            return self.scalar.of(self.b, numbers[i])
+            numbers = self.code.table(f"{self.name}_weights", map(exact, weights), summary="For each term, its weight.")
+            return self.scalar.of(self.code, numbers[i])
         return self.arrays[source][self._looked_up("weights", map(self.places.__getitem__, weights), i)]
 
     def _product(self, pairs: Sequence[tuple[int, int]], i: Value) -> Scalar:
-        own, product = self.arrays[max(self.arrays)], self.scalar.of(self.b, 1)
+        own = self.arrays[max(self.arrays)]
+        product = self.scalar.of(self.code, 1)
         for role, atoms in zip(("left", "right"), zip(*pairs, strict=True), strict=True):
             if set(atoms) != {ONE}:
                 product *= own[self._looked_up(role, map(self.places.__getitem__, atoms), i)]
@@ -250,4 +256,4 @@ class _Loops(NamedTuple):
         listed = list(places)
         if listed == list(range(listed[0], listed[0] + len(listed))):
             return listed[0] + i
-        return self.b.table(f"{self.name}_{role}", listed, "int", _ROLES[role])[i]
+        return self.code.table(f"{self.name}_{role}", listed, "int", _ROLES[role])[i]

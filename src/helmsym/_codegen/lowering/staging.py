@@ -30,7 +30,7 @@ class NotReal(Exception):
     """A function of a complex number, which cannot be split into real atoms."""
 
 
-class Pole(NamedTuple):
+class LightLinePole(NamedTuple):
     """weight / (k² − place), where `place` is an atom of the point."""
 
     weight: Any
@@ -39,7 +39,7 @@ class Pole(NamedTuple):
 
 class Atom(NamedTuple):
     stage: int
-    meaning: Polynomial | Pole | sp.Expr
+    meaning: Polynomial | LightLinePole | sp.Expr
 
 
 class Staging:
@@ -49,9 +49,11 @@ class Staging:
 
     def __init__(self, definitions: Definitions, area: sp.Expr) -> None:
         self.atoms: list[Atom] = []
-        self.poles: dict[int, Pole] = {}  # by place
-        self._definitions, self._numbers = definitions, dict[Any, int]()
-        self._varies, self._complex = holds(VARIABLES, definitions), holds([sp.I], definitions)
+        self.poles: dict[int, LightLinePole] = {}  # by place
+        self._definitions = definitions
+        self._numbers = dict[Any, int]()
+        self._varies = holds(VARIABLES, definitions)
+        self._complex = holds([sp.I], definitions)
         self._scaled = {b: R * K, k_B: LENGTH / K, f: sp.pi * R**2 / area}
         self._plain = {symbol: self.leaf(symbol, stage) for symbol, stage in self.stages.items()}
         self.expanded = cache(self._expanded)
@@ -88,7 +90,8 @@ class Staging:
         """The same as a single term."""
         if len(polynomial) < 2:
             return polynomial
-        stage, opposite = self.stage(polynomial), negated(polynomial)
+        stage = self.stage(polynomial)
+        opposite = negated(polynomial)
         if (stage, frozenset(opposite.items())) in self._numbers:
             return {((self.node(opposite, stage), 1),): mpq(-1)}
         return _single(self.node(polynomial, stage))
@@ -138,7 +141,8 @@ class Staging:
             return self.expanded(sp.Mul(*(factor**exponent for factor in sp.Mul.make_args(self._scaled[base]))))
         if not exponent.is_Integer:
             return None
-        n, (re, im) = int(exponent), self.expanded(base)
+        n = int(exponent)
+        re, im = self.expanded(base)
         if len(re) == 1 and not im:
             ((monomial, coefficient),) = re.items()
             if n > 0 or all(atom in self._plain.values() for atom, _ in monomial):
@@ -159,8 +163,9 @@ class Staging:
         rest = {monomial: coefficient for monomial, coefficient in re.items() if monomial != square}
         if im or square not in re or self.stage(rest) != POINT:
             return None
-        place, scale = self.node(_sum([rest], [-1 / re[square]]), POINT), mpq(weight.p, weight.q) / re[square]
-        pole = self.poles.setdefault(place, Pole(scale, place))
+        place = self.node(_sum([rest], [-1 / re[square]]), POINT)
+        scale = mpq(weight.p, weight.q) / re[square]
+        pole = self.poles.setdefault(place, LightLinePole(scale, place))
         return {((self._atom(pole, Atom(TRIAL, pole)), 1),): scale / pole.weight}
 
 
@@ -224,7 +229,8 @@ def _product(left: Polynomial, right: Polynomial) -> Polynomial:
 
 def times(left: Pair, right: Pair) -> Pair:
     """The product, multiplied out."""
-    (p, q), (r, s) = left, right
+    p, q = left
+    r, s = right
     return _sum([_product(p, r), _product(q, s)], [1, -1]), _sum([_product(p, s), _product(q, r)], [1, 1])
 
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from helmsym._codegen.lowering.patterns import Factor, Pattern, pattern_of
-from helmsym._codegen.lowering.staging import CELL, NUMBER, TRIAL, Pole, Polynomial, Staging
+from helmsym._codegen.lowering.staging import CELL, NUMBER, TRIAL, LightLinePole, Polynomial, Staging
 
 ONE, ZERO = -1, -2  # as atoms of any stage
 LONG = 3  # terms; a shorter sum is written out, and needs no loop over its terms
 _FEWEST_BLOCKS = 3  # of one pattern, to be worth a loop of their own
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     weight: Any
     left: int
     right: int
@@ -27,7 +27,7 @@ class Sum(NamedTuple):
     """The weights are rationals if `source` is NUMBER, and otherwise atoms of that stage."""
 
     source: int
-    terms: list[Term]
+    terms: list[Summand]
 
     @property
     def kind(self) -> tuple[int, bool, int]:
@@ -66,7 +66,7 @@ class Sums:
     def __init__(self, staging: Staging) -> None:
         self._staging = staging
         self.leaves: dict[int, sp.Expr] = {}
-        self.poles: dict[int, Pole] = {}
+        self.poles: dict[int, LightLinePole] = {}
         self.sums: dict[int, Sum] = {}
 
     def stage(self, atom: int) -> int:
@@ -135,8 +135,8 @@ class Sums:
             if is_bare_power:  # of two lower powers, or it would be its own factor
                 atom, power = own[0]
                 factors = [(atom, power // 2), (atom, power - power // 2)]
-            terms.append(Term(weight, self._product(factors[:-1], stage), self._product(factors[-1:], stage)))
-        return Sum(source, terms or [Term(no_weight(source), ONE, ONE)])
+            terms.append(Summand(weight, self._product(factors[:-1], stage), self._product(factors[-1:], stage)))
+        return Sum(source, terms or [Summand(no_weight(source), ONE, ONE)])
 
     def _length(self, atom: int) -> int:
         meaning = self._staging.atoms[atom].meaning
@@ -150,8 +150,8 @@ class Sums:
     def _needed(self, atom: int) -> int:
         """Note that the atom is to be computed, after all that it depends on."""
         stage, meaning = self._staging.atoms[atom]
-        if isinstance(meaning, Pole):
-            self.poles[atom] = Pole(meaning.weight, self._needed(meaning.place))
+        if isinstance(meaning, LightLinePole):
+            self.poles[atom] = LightLinePole(meaning.weight, self._needed(meaning.place))
         elif not isinstance(meaning, dict):
             self.leaves[atom] = meaning
         elif atom not in self.sums:

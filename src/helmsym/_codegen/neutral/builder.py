@@ -2,12 +2,15 @@
 
 ::
 
-    b = Builder()
-    x, total = b.parameter("x"), b.variable("total", 0)
-    weights = b.table("weights", [1, Fraction(1, 3)])
-    for i in b.range(2):  # the body is traced once
+    code = Builder()
+    x = code.parameter("x")
+    total = code.variable("total", 0)
+    weights = code.table("weights", [1, Fraction(1, 3)])
+    for i in code.range(2):  # the body is traced once
         total.set(total.value * x + weights[i])
-    routine = b.finish("horner", "A polynomial.", total=total.value)
+    routine = code.finish("horner", "A polynomial.", total=total.value)
+
+A builder is always called ``code``, since b is k times the radius.
 """
 
 from __future__ import annotations
@@ -22,6 +25,7 @@ from typing import Any
 from helmsym._codegen.neutral.program import (
     DIGITS,
     NAMED,
+    Assign,
     Call,
     Declare,
     Heading,
@@ -33,7 +37,6 @@ from helmsym._codegen.neutral.program import (
     Routine,
     Statement,
     Storage,
-    Store,
     Value,
     When,
     pruned,
@@ -284,7 +287,7 @@ class Builder:
         return value
 
     def store(self, storage: Storage, index: Value | None, value: Operand) -> None:
-        self._append(Store(self._declared(storage), index, self.real(value)))
+        self._append(Assign(self._declared(storage), index, self.real(value)))
 
     def _declared(self, storage: Storage) -> Storage:
         if not (storage.writable and any(storage in block for block in self._visible)):
@@ -294,7 +297,10 @@ class Builder:
     def _simplified(self, op: str, args: list[Value]) -> Value | None:
         """Fold constants and drop neutral terms. A product with the constant 0 is 0, whatever the other factor."""
         numbers: list[Any] = [arg.data if arg.op == "number" else None for arg in args]
-        x, y, left, right = args[0], args[-1], numbers[0], numbers[-1]
+        x = args[0]
+        y = args[-1]
+        left = numbers[0]
+        right = numbers[-1]
         if op in _EXACT and None not in numbers and (op, right) != ("div", 0):
             return self._number(_EXACT[op](*numbers), x.kind)
         if (op, right) in (("add", 0), ("sub", 0), ("mul", 1), ("div", 1)) or (op, left) in (("mul", 0), ("div", 0)):

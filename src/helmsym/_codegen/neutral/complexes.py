@@ -10,25 +10,25 @@ from helmsym._codegen.neutral.numbers import Complex, real
 from helmsym._codegen.neutral.program import Operand, Routine, Value
 
 
-def as_complex(b: Builder, number: Complex | Operand) -> Complex:
-    return number if isinstance(number, Complex) else real(b.real(number))
+def as_complex(code: Builder, number: Complex | Operand) -> Complex:
+    return number if isinstance(number, Complex) else real(code.real(number))
 
 
 class ComplexVariable:
     """Two variables, which are named re_ and im_ and then `name`."""
 
-    def __init__(self, b: Builder, name: str, start: Complex | Operand = 0) -> None:
-        start = as_complex(b, start)
-        self._b = b
-        self._re = b.variable(f"re_{name}", start.re)
-        self._im = b.variable(f"im_{name}", start.im)
+    def __init__(self, code: Builder, name: str, start: Complex | Operand = 0) -> None:
+        start = as_complex(code, start)
+        self._code = code
+        self._re = code.variable(f"re_{name}", start.re)
+        self._im = code.variable(f"im_{name}", start.im)
 
     @property
     def value(self) -> Complex:
         return Complex(self._re.value, self._im.value)
 
     def set(self, number: Complex | Operand) -> None:
-        number = as_complex(self._b, number)
+        number = as_complex(self._code, number)
         self._re.set(number.re)
         self._im.set(number.im)
 
@@ -55,40 +55,40 @@ class ComplexArray:
         self.parts[2 * index + 1] = number.im
 
 
-def complex_array(b: Builder, name: str, size: int, cleared: bool = True) -> ComplexArray:
-    return ComplexArray(b.array(name, 2 * size, cleared))
+def complex_array(code: Builder, name: str, size: int, cleared: bool = True) -> ComplexArray:
+    return ComplexArray(code.array(name, 2 * size, cleared))
 
 
-def named(b: Builder, name: str, number: Complex) -> Complex:
+def named(code: Builder, name: str, number: Complex) -> Complex:
     """As `Builder.let`."""
     if number.is_real:
-        return real(b.let(name, number.re))
-    return Complex(b.let(f"re_{name}", number.re), b.let(f"im_{name}", number.im))
+        return real(code.let(name, number.re))
+    return Complex(code.let(f"re_{name}", number.re), code.let(f"im_{name}", number.im))
 
 
-def chosen(b: Builder, condition: Value, yes: Complex | Operand, no: Complex | Operand) -> Complex:
+def chosen(code: Builder, condition: Value, yes: Complex | Operand, no: Complex | Operand) -> Complex:
     """As `Builder.select`."""
-    yes, no = as_complex(b, yes), as_complex(b, no)
-    return Complex(b.select(condition, yes.re, no.re), b.select(condition, yes.im, no.im))
+    yes, no = as_complex(code, yes), as_complex(code, no)
+    return Complex(code.select(condition, yes.re, no.re), code.select(condition, yes.im, no.im))
 
 
-def square_root(b: Builder, number: Complex) -> Complex:
+def square_root(code: Builder, number: Complex) -> Complex:
     """The principal root, which on the negative real axis is i times a positive number.
 
     Its larger part is √((|z| + |x|)/2), and its smaller |y| over twice that. This is for the searches, whose numbers
     are scaled and are not differentiated, so it may form |z|². A law's own roots need `complex_functions.sqrt`.
     """
-    return Complex(*b.call(_square_root_routine(), *number))
+    return Complex(*code.call(_square_root_routine(), *number))
 
 
 @cache
 def _square_root_routine() -> Routine:
-    b = Builder()
-    number = Complex(b.parameter("re_z"), b.parameter("im_z"))
-    larger = b.let("larger_part", b.sqrt((b.sqrt(number.norm) + abs(number.re)) / 2))
-    smaller = b.let("smaller_part", abs(number.im) / b.select(larger <= 0, 1, 2 * larger))
+    code = Builder()
+    number = Complex(code.parameter("re_z"), code.parameter("im_z"))
+    larger = code.let("larger_part", code.sqrt((code.sqrt(number.norm) + abs(number.re)) / 2))
+    smaller = code.let("smaller_part", abs(number.im) / code.select(larger <= 0, 1, 2 * larger))
     is_left = number.re < 0
-    height = b.select(is_left, larger, smaller)
-    root = Complex(b.select(is_left, smaller, larger), b.select(number.im < 0, -height, height))
-    routine = b.finish("complex_sqrt", "The principal square root of z.", re_root=root.re, im_root=root.im)
+    height = code.select(is_left, larger, smaller)
+    root = Complex(code.select(is_left, smaller, larger), code.select(number.im < 0, -height, height))
+    routine = code.finish("complex_sqrt", "The principal square root of z.", re_root=root.re, im_root=root.im)
     return replace(routine, inline=True)

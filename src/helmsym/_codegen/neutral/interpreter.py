@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from helmsym._codegen.neutral.program import (
+    Assign,
     Call,
     Declare,
     Leave,
@@ -14,7 +15,6 @@ from helmsym._codegen.neutral.program import (
     Routine,
     Statement,
     Storage,
-    Store,
     Value,
     When,
     as_double,
@@ -57,9 +57,9 @@ class _Frame(dict[Any, Any]):
                     self[statement] = getattr(np, _SPELLINGS.get(op, op))(*[self[arg] for arg in args])
                 case Declare(storage, start):
                     self[storage] = [0.0] * (storage.size or 0) if start is None else self[start]
-                case Store(storage, None, value):
+                case Assign(storage, None, value):
                     self[storage] = _stored(mask, self[value], self[storage])
-                case Store(storage, index, value):
+                case Assign(storage, index, value):
                     self[storage][self[index]] = _stored(mask, self[value], self[storage][self[index]])
                 case Loop(index, start, stop, step, inner):
                     for turn in range(self[start], self[stop], step):

@@ -138,7 +138,7 @@ class Declare:
 
 
 @dataclass(eq=False)
-class Store:
+class Assign:
     storage: Storage
     index: Value | None
     value: Value
@@ -182,7 +182,7 @@ class Heading:
     text: str
 
 
-Statement = Value | Declare | Store | Loop | When | Leave | Call | Heading
+Statement = Value | Declare | Assign | Loop | When | Leave | Call | Heading
 
 
 @dataclass(eq=False)
@@ -247,7 +247,7 @@ def operands(statement: Statement) -> tuple[Value, ...]:
             return statement.args
         case Declare():
             return () if statement.start is None else (statement.start,)
-        case Store():
+        case Assign():
             return (statement.value,) if statement.index is None else (statement.index, statement.value)
         case Loop():
             return statement.start, statement.stop
@@ -296,7 +296,7 @@ def pruned(body: list[Statement], results: list[Value | Storage]) -> list[Statem
                     keep = statement in needed
                     if keep and isinstance(statement.data, Storage):
                         needed.add(statement.data)
-                case Declare() | Store():
+                case Declare() | Assign():
                     keep = statement.storage in needed
                 case Call():
                     keep = not needed.isdisjoint(statement.results)

@@ -10,6 +10,7 @@ from typing import ClassVar
 from helmsym._codegen.names import Names, identifier
 from helmsym._codegen.neutral.program import (
     FUNCTIONS,
+    Assign,
     Call,
     Declare,
     Entry,
@@ -20,7 +21,6 @@ from helmsym._codegen.neutral.program import (
     Routine,
     Statement,
     Storage,
-    Store,
     Value,
     When,
     as_double,
@@ -65,7 +65,8 @@ class Printer(ABC):
     comment: ClassVar[str]
 
     def __init__(self, entries: Sequence[Entry], law: str) -> None:
-        self.entries, self.module = entries, identifier(law)
+        self.entries = entries
+        self.module = identifier(law)
         parts = [part for entry in entries for part in (entry.setup, entry.kernel, entry.quick) if part]
         self.routines = routines_of(parts)
         self.globals = Names([self.module, *(entry.name for entry in entries)])
@@ -250,7 +251,7 @@ class Printer(ABC):
                 return self.declare_array(storage)
             case Declare(storage, Value() as start):
                 return [self.define(self.name(storage), storage.kind, self.held(start), changes=True)]
-            case Store(storage, index, value):
+            case Assign(storage, index, value):
                 target = self.name(storage) if index is None else self.element(storage, index)
                 return [self.store(storage, target, value)]
             case Loop():

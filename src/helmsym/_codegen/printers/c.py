@@ -52,7 +52,8 @@ class CPrinter(CRoutines):
     def public(self, entry: Entry) -> list[str]:
         point, cell, results, shared = self.signature(entry)
         parameters = [f"double {name}" for name in point + cell]
-        work, pinned = self.set_up(entry, _pinned(cell), shared), _pinned(point)
+        work = self.set_up(entry, _pinned(cell), shared)
+        pinned = _pinned(point)
         if len(results) == 1:
             (result,) = results
             work += [f"double {result};", self.invoke(entry.kernel, *shared, *pinned, f"&{result}")]

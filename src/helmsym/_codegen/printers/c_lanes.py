@@ -68,7 +68,8 @@ class CLanes(MaskedPrinter, CRoutines):
         ]
         if not entry.direct:
             return _over_groups("0", "n", work + self.write(results))
-        (result,), (found,) = results, self.widened(results)
+        (result,) = results
+        (found,) = self.widened(results)
         direct_pass = [
             *self.read(point + cell),
             *self.invoke_on(entry.direct, point + cell, results),

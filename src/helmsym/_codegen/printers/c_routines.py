@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Store, Value, walk
+from helmsym._codegen.neutral.program import Assign, Call, Entry, Kind, Loop, Routine, Statement, Storage, Value, walk
 from helmsym._codegen.printers.base import COMPARISON, LOGIC, PRODUCT, SYNTAX, Printer, Syntax
 
 
@@ -40,7 +40,9 @@ class CRoutines(Printer):
 
     def routine(self, routine: Routine) -> list[str]:
         self.begin(routine)
-        self.returned, self.body, real = list(routine.results.values()), routine.body, self.types["real"]
+        self.returned = list(routine.results.values())
+        self.body = routine.body
+        real = self.types["real"]
         parameters = [
             f"{real} {self.name(item)}" if isinstance(item, Value) else f"const {real} *{self.name(item)}"
             for item in routine.parameters
@@ -72,7 +74,8 @@ class CRoutines(Printer):
         return f"{self.name(storage)}[{self.text(index)}]"
 
     def declare_array(self, storage: Storage) -> list[str]:
-        name, size = self.name(storage), storage.size
+        name = self.name(storage)
+        size = storage.size
         if storage not in self.returned:
             return [f"{self.types['real']} {name}[{size}]{f' = {{{self.zeros[0]}}}' * storage.cleared};"]
         clearing = f"for (int i = 0; i < {size}; i++) {name}[i] = {self.zeros[1]};"
@@ -85,7 +88,8 @@ class CRoutines(Printer):
         return f"{target} = {text};"
 
     def loop(self, loop: Loop) -> list[str]:
-        i, (test, step) = self.name(loop.index), ("<", "++") if loop.step > 0 else (">", "--")
+        i = self.name(loop.index)
+        test, step = ("<", "++") if loop.step > 0 else (">", "--")
         opening = f"for (int {i} = {self.text(loop.start)}; {i} {test} {self.text(loop.stop)}; {i}{step}) {{"
         return [opening, *self.block(loop.body), "}"]
 
@@ -98,7 +102,7 @@ class CRoutines(Printer):
 
 def _only_filled(array: Storage, body: list[Statement]) -> bool:
     """Whether every element is set and none is read, so that it need not be cleared. GCC would clear it anyway."""
-    places = {s.index.data for s in body if isinstance(s, Store) and s.storage is array and s.index is not None}
+    places = {s.index.data for s in body if isinstance(s, Assign) and s.storage is array and s.index is not None}
     read = any(
         (isinstance(s, Value) and s.data is array) or (isinstance(s, Call) and array in s.arguments) for s in walk(body)
     )

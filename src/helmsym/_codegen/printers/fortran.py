@@ -68,7 +68,9 @@ class FortranPrinter(FortranRoutines):
 
     def of_arrays(self, entry: Entry) -> list[str]:
         point, cell, results, _ = self.signature(entry)
-        inputs, outputs, count = point + cell, returned_by(self.names, entry, results), f"size({point[0]})"
+        inputs = point + cell
+        outputs = returned_by(self.names, entry, results)
+        count = f"size({point[0]})"
         attribute = "intent(out)" if _is_subroutine(entry) else "allocatable"  # a long result must not be on the stack
         body = [
             f"{_PUBLIC_REAL}, intent(in) :: {shaped(inputs, ':')}",
@@ -98,7 +100,8 @@ class FortranPrinter(FortranRoutines):
         if batch_in_lanes(entry):
             declarations, work = self.lanes.batch_loop(entry)
         else:
-            declarations, work = [self.work_space(entry), "integer :: i"], _over_points(self.at_point(entry, "(i)"))
+            declarations = [self.work_space(entry), "integer :: i"]
+            work = _over_points(self.at_point(entry, "(i)"))
         inputs = f"{shaped(point, 'n')}, {', '.join(cell)}"
         work = [self.invoke(entry.setup, *cell, *shared), *work]
         lines = self.on_arrays(entry, "batch", inputs, declarations, work)
@@ -186,7 +189,9 @@ def _without_traps(declarations: list[str], work: list[str]) -> list[str]:
 def _procedure(prefix: str, name: str, inputs: list[str], outputs: list[str], body: list[str]) -> list[str]:
     """A function of its one output, or a subroutine of several."""
     if len(outputs) == 1:
-        kind, opening = "function", f"{name}({', '.join(inputs)}) result({outputs[0]})"
+        kind = "function"
+        opening = f"{name}({', '.join(inputs)}) result({outputs[0]})"
     else:
-        kind, opening = "subroutine", f"{name}({', '.join(inputs + outputs)})"
+        kind = "subroutine"
+        opening = f"{name}({', '.join(inputs + outputs)})"
     return [f"{prefix} {kind} {opening}", *indented(body), f"end {kind} {name}"]

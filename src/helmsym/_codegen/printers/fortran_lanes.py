@@ -8,7 +8,7 @@ the lanes, which is kept rolled. Conditions are masks of bits, since it makes br
 import re
 from typing import ClassVar
 
-from helmsym._codegen.neutral.program import Call, Entry, Kind, Loop, Routine, Statement, Storage, Store, Value
+from helmsym._codegen.neutral.program import Assign, Call, Entry, Kind, Loop, Routine, Statement, Storage, Value
 from helmsym._codegen.printers.base import Syntax, runtime
 from helmsym._codegen.printers.fortran_routines import FortranRoutines, returned_by, shaped
 from helmsym._codegen.printers.lanes import in_lanes, varying
@@ -81,7 +81,8 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         short.
         """
         point, _, results, shared = self.signature(entry)
-        outputs, last = returned_by(self.names, entry, results), self.names("last", "last")
+        outputs = returned_by(self.names, entry, results)
+        last = self.names("last", "last")
         input_groups = self.widened(inputs)
         output_values = [f"{name}(:{last} + 1)" for name in self.widened(results)]
         if entry.is_complex:
@@ -160,7 +161,7 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         if isinstance(statement, Value) and statement not in self.vectors:
             text = self.expression(statement)[0]
             return [_Scalar(FortranRoutines.define(self, self.name(statement), statement.kind, text, changes=False))]
-        if isinstance(statement, Store) and statement.index is not None:
+        if isinstance(statement, Assign) and statement.index is not None:
             text = self.text(statement.value)
             if f"{self.name(statement.storage)}(:" in text:  # lest the columns overlap, GCC would go lane by lane
                 name = self.names(statement, "column")
@@ -199,7 +200,8 @@ class FortranLanes(MaskedPrinter, FortranRoutines):
         follows_table = any(value.kind == "int" and loop.index in value.args for value in reads)
         if is_fixed or follows_table or any(line.strip() == _ROLLED for line in body):
             return [_ROLLED, opening, *body]
-        index, counter = self.name(loop.index), self.counter("counter")
+        index = self.name(loop.index)
+        counter = self.counter("counter")
         return [_ROLLED, opening.replace(index, counter, 1), f"    {index} = law_hidden({counter})", *body]
 
     def bound(self, text: str) -> str:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from helmsym._codegen.names import spelled
 from helmsym._codegen.neutral.program import (
+    Assign,
     Heading,
     Loop,
     Routine,
     Statement,
     Storage,
-    Store,
     Value,
     When,
     operands,
@@ -72,11 +72,11 @@ class _Inlining:
             if isinstance(statement, Heading):
                 section = id(statement)
             if isinstance(statement, Loop):  # its stores also come before its next pass, and C tests bounds anew
-                self._stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Store))
+                self._stores.update(inner.storage for inner in walk(statement.body) if isinstance(inner, Assign))
             size, stores_seen = self._use(operands(statement), section)
             if isinstance(statement, Value) and statement.label is None:
                 self._propose(statement, _Candidate(section, size + 1, stores_seen))
-            elif isinstance(statement, Store):
+            elif isinstance(statement, Assign):
                 self._stores[statement.storage] += 1
             elif isinstance(statement, Loop | When):
                 self._visit(statement.body)
@@ -112,7 +112,7 @@ class _Inlining:
 def named_results(routine: Routine) -> set[Value]:
     """A formula's values that only give a result its name. Where a result is assigned to, they need no other line."""
     statements = list(walk(routine.body))
-    if not routine.formula or any(isinstance(statement, Store) for statement in statements):
+    if not routine.formula or any(isinstance(statement, Assign) for statement in statements):
         return set()
     named = {end for key, end in routine.results.items() if isinstance(end, Value) and end.args and end.label == key}
     return named - {value for statement in statements for value in operands(statement)}

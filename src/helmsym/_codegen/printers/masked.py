@@ -40,7 +40,8 @@ class MaskedPrinter(Printer):
         return lines
 
     def when(self, when: When) -> list[str]:
-        mask, condition = self.names(when, "chosen"), self.text(when.condition, SUM if self.masks else LOGIC)
+        mask = self.names(when, "chosen")
+        condition = self.text(when.condition, SUM if self.masks else LOGIC)
         chosen = self.form("and", self.masks[-1], condition) if self.masks else condition
         opening = self.define(mask, "bool", chosen, changes=False)
         self.masks.append(mask)

@@ -10,6 +10,7 @@ from helmsym._codegen.neutral.program import (
     DIGITS,
     FUNCTIONS,
     NAMED,
+    Assign,
     Call,
     Declare,
     Entry,
@@ -17,7 +18,6 @@ from helmsym._codegen.neutral.program import (
     Routine,
     Statement,
     Storage,
-    Store,
     Value,
     When,
 )
@@ -68,7 +68,8 @@ class PythonPrinter(Printer):
 
     def arguments(self, entry: Entry) -> list[str]:
         """They can be given by keyword, so a name that only other languages refuse is kept."""
-        wishes, names = entry.point_arguments + entry.cell_arguments, super().arguments(entry)
+        wishes = entry.point_arguments + entry.cell_arguments
+        names = super().arguments(entry)
         for place, wish in enumerate(wishes):
             if is_python_name(wish) and wish not in (*names, "k", "kx", "ky", "direction"):
                 names[place] = wish
@@ -86,7 +87,8 @@ class PythonPrinter(Printer):
     def routine(self, routine: Routine) -> list[str]:
         self.begin(routine)
         opening = f"def {self.routine_name(routine)}({', '.join(map(self.name, routine.parameters))}):"
-        body, results = self.block(routine.body), ", ".join(map(self.held, routine.results.values()))
+        body = self.block(routine.body)
+        results = ", ".join(map(self.held, routine.results.values()))
         if body and body[-1].startswith(f"    {results} = "):
             results = body.pop().partition(" = ")[2]
         return [opening, *self.docstring(routine.summary), *body, f"    return {results}"]
@@ -156,9 +158,11 @@ class NumpyPrinter(ArrayPrinter):
 
     def statements(self, printed: list[Statement]) -> list[str]:
         """An array that is filled as soon as it is made becomes a list, and neighbouring variables share a line."""
-        lines, done = [], 0
+        lines = []
+        done = 0
         while done < len(printed):
-            first, count = printed[done], 1
+            first = printed[done]
+            count = 1
             elements = _elements(first.storage, printed[done + 1 :]) if isinstance(first, Declare) else []
             pair = list(filter(self.starts_plainly, printed[done : done + 2]))
             if isinstance(first, Declare) and elements and all(map(self.is_plain, elements)):
@@ -236,6 +240,6 @@ class MpmathPrinter(PythonPrinter):
 
 def _elements(array: Storage, following: list[Statement]) -> list[Value]:
     """What the next statements store in the array, if they fill it in order."""
-    stores = [each for each in following[: array.size or 0] if isinstance(each, Store) and each.storage is array]
+    stores = [each for each in following[: array.size or 0] if isinstance(each, Assign) and each.storage is array]
     in_order = [store.index.data for store in stores if store.index is not None] == list(range(array.size or 0))
     return [store.value for store in stores] if in_order else []

@@ -105,7 +105,8 @@ def c(shapes: Shapes) -> str:
         m = outputs(name, width)
         call = f"helmsym_{name}({_listed('a[{}]', range(width))}"
         plain = f"out[i][0] = {call})" if m == 1 else f"{call}, {_listed('&out[i][{}]', range(m))})"
-        cell, batch = _listed("a[{}]", range(2, width)), _listed("batch[{}] + start", range(m))
+        cell = _listed("a[{}]", range(2, width))
+        batch = _listed("batch[{}] + start", range(m))
         columns = f"{_listed('columns[{}]', range(width))}, {_listed('batch[{}]', range(m))}"
         calls = {"plain": plain, "cell": cell, "batch": batch, "columns": columns}
         blocks.append(_C_BLOCK.format(name=name, n=n, m=m, width=width, **calls))
@@ -139,9 +140,11 @@ def matlab(function: str, shapes: Shapes) -> str:
     blocks = []
     for name, (_, width) in shapes.items():
         if name in COMPLEX:
-            m, rows = 1, "[real(out{1}); imag(out{1})]"
+            m = 1
+            rows = "[real(out{1}); imag(out{1})]"
         else:
-            m, rows = outputs(name, width), "vertcat(out{:})"
+            m = outputs(name, width)
+            rows = "vertcat(out{:})"
         blocks.append(_MATLAB_BLOCK.format(name=name, width=width, m=m, rows=rows))
     return f"law = feval('{function}');\n" + "".join(blocks)
 

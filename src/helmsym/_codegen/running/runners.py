@@ -51,7 +51,8 @@ def _run_python(target: str, source: str, calls: Calls) -> dict[str, Floats]:
     module = load_source(source)
     results = {}
     for name, rows in calls.items():
-        function, shape = getattr(module, name), (len(rows), drivers.outputs(name, rows.shape[1]))
+        function = getattr(module, name)
+        shape = (len(rows), drivers.outputs(name, rows.shape[1]))
         kind = np.complex128 if name in drivers.COMPLEX else np.float64
         if target == "mpmath":
             with module.mp.workdps(_MPMATH_DIGITS):

@@ -81,7 +81,8 @@ def working_tool(target: str) -> tuple[str, ...]:
 @cache
 def _tried(target: str, tool: tuple[str, ...]) -> tuple[str, ...]:
     with tempfile.TemporaryDirectory(prefix="helmsym-") as name:
-        folder, main = Path(name), f"main.{_SUFFIXES[target]}"
+        folder = Path(name)
+        main = f"main.{_SUFFIXES[target]}"
         (folder / main).write_text(_PROBES[target], encoding="utf-8")
         place = next((i for i, word in enumerate(tool) if i and word.startswith("-")), len(tool))
         whole = (*tool[:place], *_flags(target, tool, folder), *tool[place:])

@@ -8,7 +8,7 @@ from functools import cache
 
 import sympy as sp
 
-from helmsym._codegen.lowering.careful import DOMAINS, RealWhole
+from helmsym._codegen.lowering.careful import DOMAINS, RealValued
 from helmsym._codegen.lowering.enclosed import Enclosed, unfolded
 from helmsym._codegen.lowering.graph import Definitions, is_within, nodes
 from helmsym._codegen.lowering.rewriting import Rewriting, is_analytic, is_root
@@ -24,7 +24,7 @@ def _may_turn_complex(node: sp.Expr) -> bool:
     return node.func in DOMAINS and not node.is_number
 
 
-class RealWholes(Rewriting):
+class RealParts(Rewriting):
     def __init__(self, relation: sp.Expr, definitions: Definitions, cell_only: bool) -> None:
         super().__init__(relation, definitions, cell_only)
         self._sources = cache(self._sources_of)
@@ -36,7 +36,7 @@ class RealWholes(Rewriting):
         fewest_parts = 2 if is_sum_or_product else 1
         if len(parts) >= fewest_parts and self._sources(whole) and self._is_real_despite_parts(whole, parts):
             rest = [self.visit(part) for part in expr.args if part not in parts] if is_sum_or_product else []
-            enclosed = self.enclosed(RealWhole, whole, self._is_inner)
+            enclosed = self.enclosed(RealValued, whole, self._is_inner)
             return expr.func(enclosed, *rest) if is_sum_or_product else enclosed
         return self.with_parts_visited(expr)
 
