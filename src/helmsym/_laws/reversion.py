@@ -28,7 +28,7 @@ from helmsym._symbolic.higher.display import by_order
 from helmsym.symbols import b, beta, f, k_B, rho, theta_0, theta_B
 
 
-class Harmonic(NamedTuple):
+class RealHarmonic(NamedTuple):
     """cos or sin(`bloch` θ_B + `turn` θ₀)."""
 
     bloch: int
@@ -40,10 +40,10 @@ class Harmonic(NamedTuple):
         return (sp.sin if self.sine else sp.cos)(self.bloch * theta_B + self.turn * theta_0)
 
 
-ISOTROPIC = Harmonic(0, 0, False)
-Amplitudes = dict[Harmonic, Any]  # the amplitude of each harmonic, a FLINT polynomial
+ISOTROPIC = RealHarmonic(0, 0, False)
+Amplitudes = dict[RealHarmonic, Any]  # the amplitude of each harmonic, a FLINT polynomial
 
-_LawTerm = tuple[int, int, Harmonic, sp.Expr]  # the order in b, the power of x, the harmonic and the coefficient
+_LawTerm = tuple[int, int, RealHarmonic, sp.Expr]  # the order in b, the power of x, the harmonic and the coefficient
 
 # 1/f, 1/B and 1/r, since a polynomial has no denominator. The `Collector` cancels them in the end.
 OVER_F, OVER_B, OVER_R = sp.Dummy("over_f"), sp.Dummy("over_B"), sp.Dummy("over_r")
@@ -71,7 +71,7 @@ class Reversion:
     denominator: Amplitudes
     orders: range
     corrections: dict[int, dict[int, Amplitudes]]
-    stand_ins: dict[tuple[int, Harmonic], sp.Symbol]
+    stand_ins: dict[tuple[int, RealHarmonic], sp.Symbol]
 
     def variable(self, symbol: sp.Expr) -> Any:
         return self.ring.gen(self.variables.index(symbol))
@@ -200,9 +200,9 @@ def _radicals(coefficients: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
     return radicals
 
 
-def _possible_harmonics(terms: list[_LawTerm], orders: range) -> list[tuple[int, Harmonic]]:
+def _possible_harmonics(terms: list[_LawTerm], orders: range) -> list[tuple[int, RealHarmonic]]:
     """Each of those orders of x, with each harmonic that it can hold."""
-    harmonics: dict[int, set[Harmonic]] = defaultdict(set)
+    harmonics: dict[int, set[RealHarmonic]] = defaultdict(set)
     for order, _, harmonic, _ in terms:
         harmonics[order].add(harmonic)
     for order in orders:
@@ -225,11 +225,11 @@ def _terms(relation: sp.Expr) -> Iterator[_LawTerm]:
             yield order, int(power) // 2, harmonic, sign * coefficient
 
 
-def _canonical(bloch: int, turn: int, sine: bool) -> tuple[Harmonic, int]:
+def _canonical(bloch: int, turn: int, sine: bool) -> tuple[RealHarmonic, int]:
     """The same harmonic with its first nonzero multiple positive, and the factor 1, −1 or 0 that this takes out."""
     if (bloch, turn) < (0, 0):
-        return Harmonic(-bloch, -turn, sine), -1 if sine else 1
-    return Harmonic(bloch, turn, sine), 0 if sine and (bloch, turn) == (0, 0) else 1
+        return RealHarmonic(-bloch, -turn, sine), -1 if sine else 1
+    return RealHarmonic(bloch, turn, sine), 0 if sine and (bloch, turn) == (0, 0) else 1
 
 
 def _product(first: Amplitudes, second: Amplitudes) -> Amplitudes:

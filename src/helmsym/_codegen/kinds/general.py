@@ -11,7 +11,7 @@ from helmsym._codegen.kernels.search import TrialValue
 from helmsym._codegen.kinds.model import BandModel, Bloch, Residual, Shape, State
 from helmsym._codegen.kinds.noise import least_b, noise_floor
 from helmsym._codegen.kinds.probing import probe
-from helmsym._codegen.kinds.written import WrittenRelation
+from helmsym._codegen.kinds.written import RelationRoutine
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_short, nodes, parts_of
 from helmsym._codegen.lowering.recovery import FEWEST_DIGITS
 from helmsym._codegen.lowering.rewriting import is_function
@@ -35,7 +35,7 @@ class General(BandModel):
     )
 
     def __init__(self, law: Specification) -> None:
-        self.written = WrittenRelation(law.relation, law.definitions, poles=True)
+        self.written = RelationRoutine(law.relation, law.definitions, poles=True)
         self.denominators = len(self.written.routine.results) - 1
         self.explicit = _powers_of_k_B(law.relation, law.definitions) == {0, 2}
         self.isotropic = not self.written.directed
@@ -152,7 +152,7 @@ def _may_cancel(law: Specification) -> bool:
     return is_eligible and any(map(is_function, _parts_along_ray(law)))
 
 
-def _rounding_routine(written: WrittenRelation) -> Routine:
+def _rounding_routine(written: RelationRoutine) -> Routine:
     """With the parameters of the relation's own routine."""
     code = Builder()
     given = [code.parameter(str(each.label)) for each in written.routine.parameters if isinstance(each, Value)]
@@ -164,7 +164,7 @@ def _rounding_routine(written: WrittenRelation) -> Routine:
     )
 
 
-def _noise_floor(law: Specification, written: WrittenRelation) -> int | None:
+def _noise_floor(law: Specification, written: RelationRoutine) -> int | None:
     values = probe(law, lambda code, shape, bloch, s: written.at(code, written.constants(code, shape), bloch, s)[:1])
     return noise_floor(law, lambda cell, length, s: values(cell, length, s)[0])
 

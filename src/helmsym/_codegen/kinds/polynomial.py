@@ -16,7 +16,7 @@ from helmsym._codegen.kinds.branch import Grid, follow_branch
 from helmsym._codegen.kinds.coefficients import Coefficients
 from helmsym._codegen.kinds.model import BandModel, Bloch, Residual, Shape, State, Unrecognised
 from helmsym._codegen.kinds.terms import NAMING, PolynomialTerm, terms_of
-from helmsym._codegen.kinds.written import WrittenRelation
+from helmsym._codegen.kinds.written import RelationRoutine
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import Definitions, holds, is_within
 from helmsym._codegen.neutral.builder import Array, Builder
@@ -34,7 +34,7 @@ def polynomial_model(relation: sp.Expr, definitions: Definitions) -> BandModel:
         raise Unrecognised
     terms = terms_of(relation, definitions)
     if is_within(_LONGEST_AS_WRITTEN, [relation], definitions) and not any(term.logs for term in terms):
-        return _Short(WrittenRelation(relation, definitions))
+        return _Short(RelationRoutine(relation, definitions))
     return _Long(Coefficients(relation, definitions, terms))
 
 
@@ -123,7 +123,7 @@ class _Polynomial(BandModel):
 class _Short(_Polynomial):
     """The relation is printed as it is written, and each coefficient has a name."""
 
-    def __init__(self, written: WrittenRelation) -> None:
+    def __init__(self, written: RelationRoutine) -> None:
         super().__init__(terms_of(written.relation, written.hoisted.definitions))
         self.written = written
 

@@ -13,7 +13,7 @@ from helmsym._codegen.neutral.program import Operand, Value
 from helmsym.symbols import R, theta_B
 
 
-class WrittenRelation:
+class RelationRoutine:
     """With `poles`, the routine also gives its denominators."""
 
     def __init__(self, relation: sp.Expr, definitions: Definitions, poles: bool = False) -> None:
