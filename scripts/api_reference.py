@@ -16,7 +16,7 @@ _OPENING = """\
 # API reference
 
 `scripts/api_reference.py` makes this page from the docstrings. In the examples, `hs` is helmsym and `np` is NumPy.
-[Conventions](conventions.md) has the units, and the forms in which a number or a Bloch vector may be given.
+[Cells](reference/cells.md#conventions) has the units, and the forms in which a number or a Bloch vector may be given.
 """
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _LISTS = ("Parameters", "Returns", "Attributes", "Raises", "Warns", "Yields")

@@ -1,4 +1,4 @@
-"""The errors of `Law.gap_edges` that docs/closed-forms.md gives."""
+"""The errors of `Law.gap_edges` that docs/reference/laws.md gives."""
 
 import itertools
 import math

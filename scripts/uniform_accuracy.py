@@ -1,6 +1,6 @@
 """The error of the law `uniform` on bands 1 and 2, against finite elements and against random exact solves.
 
-It prints the figures of docs/models.md, and exits with 1 if an error inside the stated domain is above 1e-4.
+It prints the figures of docs/reference/bands.md, and exits with 1 if an error inside the stated domain is above 1e-4.
 """
 
 import csv

@@ -1,4 +1,4 @@
-"""Draw the figure of docs/air.md."""
+"""Draw the figure of docs/tutorial/barrier.md."""
 
 import argparse
 from pathlib import Path

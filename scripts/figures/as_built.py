@@ -1,4 +1,4 @@
-"""Draw the figures of docs/graded-rows.md and docs/clusters.md."""
+"""Draw the figures of graded rows and clusters in docs/tutorial/barrier.md."""
 
 import argparse
 from pathlib import Path

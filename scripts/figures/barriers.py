@@ -1,4 +1,4 @@
-"""Draw the figures of docs/barriers.md."""
+"""Draw the manual's figures of rows and of decay."""
 
 import argparse
 import math

@@ -1,4 +1,4 @@
-"""Draw the images of docs/commands.md: ``python scripts/figures/commands.py [--out FOLDER]``."""
+"""Draw the images of docs/reference/commands.md: ``python scripts/figures/commands.py [--out FOLDER]``."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Draw the figure of docs/layers.md."""
+"""Draw the figure of docs/reference/cells.md."""
 
 import argparse
 from pathlib import Path

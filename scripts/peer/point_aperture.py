@@ -1,6 +1,6 @@
 """Measure the paper's point aperture against finite elements on the true geometry.
 
-Prints the tables of docs/solver.md, and exits with 1 if the bound that marks its range fails. Needs NGSolve.
+Prints the table of docs/method/solver.md, and exits with 1 if the bound that marks its range fails. Needs NGSolve.
 """
 
 import csv

@@ -6,5 +6,5 @@ below, which imports each name on first use: a command that needs neither SymPy 
 
 from lazy_loader import attach_stub as _attach_stub
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __getattr__, __dir__, __all__ = _attach_stub(__name__, __file__)

@@ -143,7 +143,11 @@ def values():
     return found
 
 
+def package():
+    return {"version": hs.__version__}
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part() for part in (python, flags, generated, keys, values)}
+    parts = {part.__name__: part() for part in (package, python, flags, generated, keys, values)}
     lines = {title: [f"{json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()] for title, part in parts.items()}
     print("{" + ",".join(f'\n"{title}": {{\n ' + ",\n ".join(rows) + "}" for title, rows in lines.items()) + "}")

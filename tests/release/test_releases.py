@@ -88,6 +88,10 @@ def test_what_is_left_out_means_what_it_did():
     assert hs.plot_transmission(cell, [1, 2]).axes[0].get_legend_handles_labels()[1][0].startswith("3 rows")
 
 
+def test_each_release_has_a_version_of_its_own(release):
+    assert hs.__version__ != release.get("package", {"version": "0.1.0"})["version"]  # the records of 0.1.0 lack it
+
+
 def test_every_flag_is_still_there(release):
     missing = {command: set(flags) - set(today("flags")[command]) for command, flags in release["flags"].items()}
     assert missing == {command: set() for command in missing}

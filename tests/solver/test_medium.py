@@ -119,7 +119,7 @@ def test_shapes_nan_and_refusals():
 
 @pytest.mark.slow
 def test_where_the_medium_is_valid_it_gives_the_bloch_vector():
-    """This measures the figures in docs/effective-medium.md."""
+    """This measures the figures in docs/reference/bands.md."""
     random, errors = np.random.default_rng(1), ([], [])
     for index in range(60):
         angle = random.uniform(0.03, 0.52)
