@@ -58,6 +58,12 @@ def test_a_number_that_only_looks_right_is_refused(command, line, cause):
     assert status == 2 and re.search(cause, err.strip())
 
 
+def test_an_infinite_loss_is_not_shown_as_missing(command, rows):
+    line = f"transmission {TUBE} --frequency 400 --incidence 90deg"
+    assert command(line)[1].split()[-1] == "inf"
+    assert rows(line)[0]["loss_db"] is None
+
+
 def test_a_command_gives_each_doubt_once(command):
     status, _, err = command("gaps --diameter 100+10mm --slit 12mm --orientation 45 --model leading")
     doubts = [line.removeprefix("helmsym: warning: ") for line in err.splitlines()]

@@ -36,9 +36,9 @@ def test_bands_keep_the_shape_and_let_nan_through():
     vectors = np.array([[[10.0, 5.0], [math.nan, 0.0]], [[0.0, 0.0], [10.0 + 20 * PI, 5.0]]])
     k = printed_first_order(cell, 10, 5)
     np.testing.assert_allclose(
-        laws.law_wavenumbers("first-order", cell, vectors), [[[k], [math.nan]], [[0], [k]]], rtol=1e-12
+        laws.law_wavenumbers(hs.law("first-order"), cell, vectors), [[[k], [math.nan]], [[0], [k]]], rtol=1e-12
     )
-    assert laws.law_wavenumbers("first-order", cell, vectors[0, 0]).shape == (1,)
+    assert laws.law_wavenumbers(hs.law("first-order"), cell, vectors[0, 0]).shape == (1,)
 
 
 def test_velocity_is_the_slope_of_the_printed_law():
@@ -47,7 +47,7 @@ def test_velocity_is_the_slope_of_the_printed_law():
         (printed_first_order(cell, 1 + dx, 2 + dy) - printed_first_order(cell, 1 - dx, 2 - dy)) / (2 * step)
         for dx, dy in ((step, 0), (0, step))
     ]
-    velocity = laws.law_velocity("first-order", cell, np.array([[1.0, 2.0], [0.0, 0.0]]))
+    velocity = laws.law_velocity(hs.law("first-order"), cell, np.array([[1.0, 2.0], [0.0, 0.0]]))
     np.testing.assert_allclose(velocity, [slopes, [math.nan] * 2], rtol=1e-7)
 
 
@@ -55,7 +55,7 @@ def test_tops_match_a_fine_search_of_the_printed_law():
     random = np.random.default_rng(5)
     shapes = random.uniform([0.1, 0.05, 0, 0.5], [0.4, 0.5, PI, 2], (8, 4))
     cells = [hs.Cell(radius * period, angle, turn, period=period) for radius, angle, turn, period in shapes]
-    edges = laws.law_edges("first-order", cells)
+    edges = laws.law_edges(hs.law("first-order"), cells)
     assert edges.reasons == [None] * len(cells)
     for cell, top, place in zip(cells, edges.lower, edges.lower_bloch, strict=True):
 
@@ -75,10 +75,10 @@ def test_tops_match_a_fine_search_of_the_printed_law():
 def test_a_uniform_law_is_nowhere_above_its_top(shape):
     """The first two ripple near M, which is a peak but not the highest."""
     cell, line = hs.Cell(*shape), np.linspace(-PI, PI, 81)
-    k = laws.law_wavenumbers("uniform-thin", cell, np.stack(np.meshgrid(line, line[40:]), axis=-1))
+    k = laws.law_wavenumbers(hs.law("uniform-thin"), cell, np.stack(np.meshgrid(line, line[40:]), axis=-1))
     top, bloch = top_of("uniform-thin", cell)
     assert k.max() <= top * (1 + 1e-12)
-    assert laws.law_wavenumbers("uniform-thin", cell, bloch) == pytest.approx(top, rel=1e-12)
+    assert laws.law_wavenumbers(hs.law("uniform-thin"), cell, bloch) == pytest.approx(top, rel=1e-12)
 
 
 def test_a_band_that_does_not_cover_the_zone_is_refused(monkeypatch):
@@ -90,7 +90,7 @@ def test_a_band_that_does_not_cover_the_zone_is_refused(monkeypatch):
     cell, vectors = hs.Cell(0.3, 0.2), np.array([[1.0, 0.0], [3.0, 3.0]])
     for function in (laws.law_wavenumbers, laws.law_velocity):
         with pytest.raises(hs.InputError, match=r"before it reaches the Bloch vector \(3, 3\)"):
-            function("leading", cell, vectors)
+            function(hs.law("leading"), cell, vectors)
     with pytest.raises(hs.InputError, match="before it reaches"):
         top_of("leading", cell)
 
@@ -104,11 +104,11 @@ def test_the_first_order_law_turns_back_for_a_wide_aperture_on_the_diagonal():
 
 def test_cells_outside_the_domain_get_reasons_and_spare_the_others():
     cells = [hs.Cell(0.3, 0), hs.Cell(0.3, 0.2), hs.Cell(0.3, 0.2, lattice="hexagonal")]
-    tops, *_, reasons = laws.law_edges("first-order", cells)
+    tops, *_, reasons = laws.law_edges(hs.law("first-order"), cells)
     assert np.isnan(tops).tolist() == [True, False, True]
     assert "solid cylinder" in reasons[0] and reasons[1] is None and "hexagonal" in reasons[2]
     with pytest.raises(hs.InputError, match="solid cylinder"):
-        laws.law_wavenumbers("first-order", cells[0], np.zeros(2))
+        laws.law_wavenumbers(hs.law("first-order"), cells[0], np.zeros(2))
 
 
 def test_a_shipped_law_needs_neither_sympy_nor_a_compiler():

@@ -204,7 +204,9 @@ def test_arrays_keep_their_shape_and_their_nan():
     vectors = np.array([[[1, 0], [np.nan, 0]], [[0, 0], [1 + 2 * np.pi, 0]]])
     right = np.array([[[0.5], [np.nan]], [[0], [0.5]]])
     assert_allclose(hs.solve_system(k_B - 2, RODS, vectors), right)
-    assert_allclose(hs.solve_system(k_B - 2, RODS, vectors, digits=12).astype(float), right)
+    precise = hs.solve_system(k_B - 2, RODS, vectors, digits=12)
+    with np.errstate(invalid="ignore"):  # NumPy before 2.3 warns when it casts mpmath's NaN
+        assert_allclose(precise.astype(float), right)
     assert hs.solve_system(k_B - 2, RODS, np.zeros((0, 2))).shape == (0, 1)
 
 

@@ -17,13 +17,15 @@ Row = Mapping[str, object]
 
 def print_table(rows: Sequence[Row], form: str | None, columns: Sequence[str] = (), upright: bool = False) -> None:
     """Print rows of text, numbers and None. NaN counts as None, which is null in JSON and empty in CSV.
+    JSON has no infinity, so that is null too.
 
     `columns` is needed only if there may be no rows. `upright` prints an aligned table with one column to a line.
     """
     columns = list(columns or rows[0])
     values = [[_plain(row.get(column)) for column in columns] for row in rows]
     if form == "json":
-        objects = (json.dumps(dict(zip(columns, row, strict=True)), allow_nan=False) for row in values)
+        finite = [[None if value in (math.inf, -math.inf) else value for value in row] for row in values]
+        objects = (json.dumps(dict(zip(columns, row, strict=True)), allow_nan=False) for row in finite)
         print("[" + ",\n ".join(objects) + "]")
     elif form == "csv":
         print(csv_lines([columns, *values]), end="")
@@ -48,7 +50,7 @@ def print_columns(columns: Mapping[str, Floats], form: str | None) -> None:
 
 def _plain(value: object) -> object:
     if isinstance(value, float):
-        return float(value) + 0.0 if math.isfinite(value) else None  # the sum turns −0 into 0
+        return None if math.isnan(value) else float(value) + 0.0  # the sum turns −0 into 0
     return value
 
 

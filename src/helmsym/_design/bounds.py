@@ -12,7 +12,7 @@ import numpy as np
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.arrays import plain
-from helmsym._geometry.cell import Cell
+from helmsym._geometry.cell import Cell, undoubted_cell
 from helmsym._geometry.dimensions import KINDS, WAYS, one_way
 from helmsym._geometry.lattice import Lattice
 from helmsym._geometry.quantities import Kind, positive, quantity
@@ -226,7 +226,7 @@ class Bounds:
         arguments |= {size.name: size.argument(radius / in_radii(size, 1))} if size else {"radius": radius}
         arguments["period"] = self.period.argument(period)
         facing = pick("orientation", self.orientation.low, self.orientation.high)
-        return Cell(**arguments, orientation=facing, lattice=self.lattice.spec)
+        return undoubted_cell(**arguments, orientation=facing, lattice=self.lattice.spec)
 
 
 def in_radii(size: Span, value: float) -> float:

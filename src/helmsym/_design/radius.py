@@ -15,7 +15,7 @@ from helmsym._design import estimate
 from helmsym._design.bounds import APERTURES, RADII, THIN, ApertureAndWall, Range, Span, read_span
 from helmsym._design.result import COARSE, Design, confirmed, tried_edges
 from helmsym._errors import AccuracyWarning, InputError, brief, warn
-from helmsym._geometry.cell import Cell
+from helmsym._geometry.cell import Cell, undoubted_cell
 from helmsym._geometry.dimensions import KINDS, WAYS, one_way
 from helmsym._geometry.fluids import Fluid, air, ideal_speed
 from helmsym._geometry.lattice import as_lattice
@@ -101,7 +101,7 @@ def design_radius(
 
     def cell_at(radius: float) -> Cell:
         arguments = shell.arguments(radius, aperture.low, shell.wall.low)
-        return Cell(radius, orientation=facing, period=period, lattice=grid.spec, **arguments)
+        return undoubted_cell(radius=radius, orientation=facing, period=period, lattice=grid.spec, **arguments)
 
     grid = as_lattice("square" if lattice is None else lattice)
     facing = 0.0 if orientation is None else quantity("orientation", orientation, "angle").value

@@ -3,7 +3,6 @@
 It only saves time: if it is killed, the calls that it had are made here.
 """
 
-import os
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -11,16 +10,14 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from helmsym._sweep.pool import _local_processes, _result
+from helmsym._sweep.pool import awaited, local_processes
 
 Submit = Callable[[Callable[[], Any]], Callable[[], Any]]  # takes a call that can be pickled, and gives its wait
 
 
 @contextmanager
 def background() -> Iterator[Submit]:
-    # loky would replace a worker that grows by 300 MB, as compiling the solver makes it, and its caches would be lost.
-    os.environ.setdefault("LOKY_MAX_MEMORY_LEAK_SIZE", "1e12")
-    with _local_processes(1) as pool:
+    with local_processes(1) as pool:
 
         def submit(call: Callable[[], Any]) -> Callable[[], Any]:
             try:
@@ -32,7 +29,7 @@ def background() -> Iterator[Submit]:
             @cache
             def wait() -> Any:
                 try:
-                    return _result(future)
+                    return awaited(future)
                 except BrokenExecutor:
                     return call()
 

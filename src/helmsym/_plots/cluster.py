@@ -62,7 +62,7 @@ def plot_cluster(
 
     Examples
     --------
-    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", orientation="180deg")
+    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm", orientation="180deg")
     >>> figure = hs.plot_cluster(tube, [(0, -0.16), (0, 0), (0, 0.16)], source=(-1, 0), frequency=400)
     >>> figure.axes[0].get_legend().get_title().get_text()
     '3 tubes at 400 Hz, in air at 20 °C'

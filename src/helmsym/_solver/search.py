@@ -195,9 +195,9 @@ def _store_samples(lanes: NDArray[Any], samples: Floats, band_count: int, latest
 def _advance(lane: Progress, samples: Floats, bands: Floats, spread: float, tolerance: float, top: float) -> float:
     """The z at which this lane wants its next sample, or _NO_SAMPLE if it has just finished a band.
 
-    Band j is the root of det M(z) = 0 at which the count N(z) steps from j to j + 1; see section 5 of the method in
-    docs/solver.md. The samples go first round the guess, then to bisect the bracket until it holds one band, and then
-    where interpolation puts the root. Until the band has a root, its ROOT is the guess.
+    Band j is the root of det M(z) = 0 at which the count N(z) steps from j to j + 1; see "Bands" in
+    docs/method/solver.md. The samples go first round the guess, then to bisect the bracket until it holds one band,
+    and then where interpolation puts the root. Until the band has a root, its ROOT is the guess.
     """
     result = bands[lane.band]
     bracket = enclose(samples, lane.band)

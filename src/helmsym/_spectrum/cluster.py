@@ -97,7 +97,7 @@ def insertion_loss(
     --------
     Three rows of seven tubes, in air, with two receivers behind them:
 
-    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", orientation="180deg")
+    >>> tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm", orientation="180deg")
     >>> positions = [(0.16 * row, 0.16 * place) for row in range(3) for place in range(-3, 4)]
     >>> result = hs.insertion_loss(tube, positions, (-1, 0), [(0.6, 0), (2, 0)], frequency=[300, 400])
     >>> result.loss_db.round(1)

@@ -1,6 +1,6 @@
 """A law as the model: its bands, the group velocity and the edges of the gap, from the law's generated code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,11 +13,12 @@ from helmsym._geometry.cell import Cell
 from helmsym._laws.code import band_count, stored_or_emitted
 from helmsym._laws.domain import refusal, stated_domain_warnings
 from helmsym._laws.law import Law, record_of
-from helmsym._laws.law import law as shipped_law
+from helmsym._laws.shipped import is_shipped
 from helmsym._spectrum.edges import Gap
 from helmsym._spectrum.extremes import extremes
 from helmsym._spectrum.models import MOST_BANDS, TOLERANCE
 from helmsym._spectrum.shortfalls import range_warnings
+from helmsym._spectrum.symmetric_extremes import MEASURED_LAW, symmetric_extremes
 from helmsym._types import Floats
 
 # For fewer Bloch vectors than these, the NumPy module is done before Numba has started.
@@ -51,12 +52,8 @@ class LawEdges(NamedTuple):
         return [below, above] if below.upper else [above]
 
 
-def as_law(law: Law | str) -> Law:
-    return law if isinstance(law, Law) else shipped_law(law)
-
-
-def law_band_count(law: Law | str) -> int:
-    return band_count(record_of(as_law(law)))
+def law_band_count(law: Law) -> int:
+    return band_count(record_of(law))
 
 
 def domain_warnings(law: Law, cell: Cell) -> list[str]:
@@ -68,9 +65,8 @@ def domain_warnings(law: Law, cell: Cell) -> list[str]:
     return range_warnings(cell, record.widest_aperture == WIDEST_POINT_APERTURE and not has_none)
 
 
-def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1) -> Floats:
+def law_wavenumbers(law: Law, cell: Cell, vectors: Floats, count: int = 1) -> Floats:
     """k on the first `count` bands, of shape (..., count), at Bloch vectors of shape (..., 2)."""
-    law = as_law(law)
     if whole_number("count", count, 1, MOST_BANDS) > law_band_count(law):
         gives = "bands 1 and 2" if law_band_count(law) > 1 else "band 1 only (a uniform law gives two)"
         raise InputError(f"count is {count}, but the law {law.name} gives {gives}; use {_unexpanded(law)} for more")
@@ -81,16 +77,15 @@ def law_wavenumbers(law: Law | str, cell: Cell, vectors: Floats, count: int = 1)
     return k
 
 
-def law_velocity(law: Law | str, cell: Cell, vectors: Floats) -> Floats:
+def law_velocity(law: Law, cell: Cell, vectors: Floats) -> Floats:
     """dk/d(kx, ky) on band 1, of shape (..., 2). It is NaN at Γ if the band is a cone there."""
-    law = as_law(law)
     velocity = np.stack(_call(law, "group_velocity", cell, vectors), axis=-1)
     if (undefined := np.isnan(velocity).any(axis=-1)).any():
         law_wavenumbers(law, cell, vectors[undefined])  # refuses those that are out of the band's reach
     return velocity
 
 
-def law_gaps(law: Law | str, cell: Cell, count: int, closed: bool) -> list[Gap]:
+def law_gaps(law: Law, cell: Cell, count: int, closed: bool) -> list[Gap]:
     """Any gap below band 1; and that above it, unless it does not open and `closed` is false.
 
     With a `count` of 1, or without band 2, the latter has only its lower edge, and cannot be known to be closed.
@@ -111,9 +106,11 @@ def begins_with_gap(law: Law, cell: Cell) -> bool:
     return record_of(law).options.own is not None and bool(_call(law, "wavenumber", cell, np.zeros(2)) > 0)
 
 
-def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges:
-    """The edges for many cells at once; none of band 2 if `count` is 1."""
-    law = as_law(law)
+def law_edges(law: Law, cells: Sequence[Cell], count: int = 2, quick: bool = False) -> LawEdges:
+    """The edges for many cells at once; none of band 2 if `count` is 1.
+
+    If `quick`, and the law is the one that `symmetric_extremes` was measured for, most cells need no search.
+    """
     reasons = [refusal(law, cell) for cell in cells]
     k, bloch = np.full((2, len(cells)), np.nan), np.full((2, len(cells), 2), np.nan)
     cutoff, cutoff_bloch = np.zeros(len(cells)), np.zeros((len(cells), 2))
@@ -122,7 +119,7 @@ def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges
         shapes = np.column_stack([radius / period, *angles])
         module = law_module(law, len(inside) * _VECTORS_FOR_A_TOP)
         for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
-            edges, places = extremes(getattr(module, function), record_of(law).lattice, shapes, band == 0, law.explicit)
+            edges, places = _band_extremes(law, getattr(module, function), shapes, band == 0, quick)
             k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
         gapped = np.flatnonzero(module.wavenumber(0.0, 0.0, *shapes.T, 1.0) > 0)
         if gapped.size:
@@ -135,6 +132,18 @@ def law_edges(law: Law | str, cells: Sequence[Cell], count: int = 2) -> LawEdges
         reasons[index] = reasons[index] or _out_of_reach(law, bloch[0, index], 1)
     bloch[np.isnan(k)] = np.nan
     return LawEdges(k[0], k[1], bloch[0], bloch[1], cutoff, cutoff_bloch, reasons)
+
+
+def _band_extremes(
+    law: Law, band: Callable[..., Floats], shapes: Floats, highest: bool, quick: bool
+) -> tuple[Floats, Floats]:
+    record = record_of(law)
+    if not (quick and law.name == MEASURED_LAW and is_shipped(record)):
+        return extremes(band, record.lattice, shapes, highest, law.explicit)
+    k, places = symmetric_extremes(band, shapes, highest)
+    if (in_doubt := np.isnan(k)).any():
+        k[in_doubt], places[in_doubt] = extremes(band, record.lattice, shapes[in_doubt], highest)
+    return k, places
 
 
 def law_module(law: Law, vectors: int) -> Any:

@@ -1,4 +1,4 @@
-"""A quick way to the edges of a uniform law on the square lattice, for sweeps.
+"""A quick way to the edges of the law `uniform`, for sweeps.
 
 A band is even and periodic, so it is stationary at Γ, X, Y and M, and in most cells its extreme is at one of them.
 Some 20 roots test that, where a search of the zone takes 250. A cell that fails the test is left to the search.
@@ -9,6 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from helmsym._types import Floats
+
+MEASURED_LAW = "uniform"  # a less accurate law ripples, and has peaks that this test would miss
 
 # A law is periodic only to within its error, so the two corners that stand for M differ a little.
 _SYMMETRIC = np.pi * np.array([(0, 0), (1, 0), (0, 1), (1, 1), (1, -1)])

@@ -192,6 +192,7 @@ def _doubts(found: Roots, k: Any, vectors: Floats, ceiling: float) -> list[str]:
     last = found.roots[:, -1]
     is_root = np.isfinite(found.roots)
     lowest_wave = found.unscattered[:, 0]
+    is_missing = k != k  # NumPy before 2.3 warns when it casts mpmath's NaN
     kinds = (
         (
             np.isinf(last) & np.isfinite(vectors).all(axis=1),
@@ -211,8 +212,8 @@ def _doubts(found: Roots, k: Any, vectors: Floats, ceiling: float) -> list[str]:
             "a band near it, which is no root and is left out; a higher truncation finds it",
         ),
         (
-            (is_root & np.isnan(k.astype(float))).any(axis=1),
-            np.min(found.roots, axis=1, where=np.isnan(k.astype(float)), initial=np.inf),
+            (is_root & is_missing).any(axis=1),
+            np.min(found.roots, axis=1, where=is_missing, initial=np.inf),
             "the root near k = {} could not be refined to these digits, and is NaN; it may not be real",
         ),
     )

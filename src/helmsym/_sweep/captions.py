@@ -64,7 +64,8 @@ def with_stated_units(
     result = list(columns)
     taken = {column.name.casefold() for column in columns}
     for kind in ("length", "angle"):
-        places = [at for at, column in enumerate(columns) if column.argument in bare and KINDS[column.argument] == kind]
+        lacking = [argument for argument in bare if KINDS[argument] == kind]
+        places = [place for place, column in enumerate(columns) if column.argument in lacking]
         if places and (unit := _stated_unit(around, kind, columns[places[0]], name)):
             for place in places:
                 heading = f"{columns[place].name} ({unit})"

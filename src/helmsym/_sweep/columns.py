@@ -34,7 +34,7 @@ def _choose(subject: Subject, headings: Sequence[str], where: str) -> dict[int, 
     """The place of each argument's column. No argument takes its default because of a slip in a heading."""
     known = {place: column for place, heading in enumerate(headings) if (column := recognised(subject, heading))}
     others = {place: heading for place, heading in enumerate(headings) if place not in known}
-    chosen = {}
+    chosen: dict[int, Column] = {}
     for what, ways in subject.ways.items():
         candidates = {place: column for place, column in known.items() if column.argument in ways}
         spelt = {place: column for place, column in candidates.items() if not column.inferred}

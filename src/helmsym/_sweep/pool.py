@@ -55,14 +55,14 @@ def in_order(
     pending: deque[tuple[Chunk, Future[Answer]]] = deque()
     try:
         # Our own pool must stop before its tasks are cancelled, or loky trips over them.
-        with _local_processes(workers) if executor is None else nullcontext(executor) as running:
+        with local_processes(workers) if executor is None else nullcontext(executor) as running:
             for chunk, task in work:
                 pending.append((chunk, running.submit(solve, task)))
                 if len(pending) >= _AHEAD * workers:
-                    yield pending[0][0], _result(pending[0][1])
+                    yield pending[0][0], awaited(pending[0][1])
                     pending.popleft()
             while pending:
-                yield pending[0][0], _result(pending[0][1])
+                yield pending[0][0], awaited(pending[0][1])
                 pending.popleft()
     except BrokenExecutor as error:
         raise ChildProcessError("a worker was killed, perhaps for lack of memory; try fewer workers") from error
@@ -71,21 +71,23 @@ def in_order(
             future.cancel()
 
 
-def _result(future: Future[Answer]) -> Answer:
+def awaited(future: Future[Answer]) -> Answer:
     while not future.done():
         wait([future], 0.25)  # on Windows, Ctrl-C does not end a wait that has no limit
     return future.result()
 
 
 @contextmanager
-def _local_processes(workers: int) -> Iterator[Executor]:
-    """A pool of one-thread processes that ends with the sweep, however that ends.
+def local_processes(workers: int) -> Iterator[Executor]:
+    """A pool of one-thread processes that ends with the block, however that ends.
 
     loky's workers do not import the user's script again, so a script needs no ``if __name__ == "__main__"``.
     """
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    # loky would replace a worker that grows by 300 MB, as compiling the solver makes it, and its caches would be lost.
+    environment = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
+    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=environment)
     try:
         with _interrupts_ignored():  # on POSIX the workers inherit this, which covers the time until they have started
             pool.submit(int)

@@ -35,7 +35,8 @@ def chunk_size(model: Model, rows: int) -> int:
         return 2
     if record_of(model).options.own_system:
         return 32
-    return min(max(rows // 32, 256), 2048) if model.explicit else 256
+    is_fast = model.explicit or is_shipped(record_of(model))
+    return min(max(rows // 8, 256), 2048) if is_fast else 256
 
 
 def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:
@@ -55,7 +56,8 @@ def _from_law(law: Law, cells: list[Cell]) -> Iterator[Answer]:
     from helmsym._spectrum.law_errors import edge_error, uncertified_warnings, unknown_error
     from helmsym._spectrum.laws import is_shut, law_edges
 
-    edges, name, record = law_edges(law, cells), law.name, record_of(law)
+    edges = law_edges(law, cells, quick=True)
+    name, record = law.name, record_of(law)
     # Measuring one of our own laws would take as long as a sweep with the default model.
     unmeasured = None if is_shipped(record) else unknown_error(law, "a sweep does not measure it, as gaps does").warning
     for index, (cell, reason) in enumerate(zip(cells, edges.reasons, strict=True)):
