@@ -11,7 +11,7 @@ import sympy as sp
 from codegen.oracles import mp
 
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.schedule import lower_by_tables
+from helmsym._codegen.lowering.schedule import CellTables
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.counting import operation_count
 from helmsym._codegen.neutral.forward import derivatives
@@ -129,7 +129,7 @@ def long_sum():
 
 
 def as_tables(code, known):
-    return [lower_by_tables(code, "sum", [long_sum()], known, {})[0]]
+    return [CellTables([long_sum()], {}).values(code, "sum", known)[0]]
 
 
 def as_straight_line(code, known):

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from helmsym._codegen.lowering.expressions import lower
-from helmsym._codegen.lowering.schedule import Schedule, lower_by_tables
+from helmsym._codegen.lowering.schedule import CellTables, Schedule
 from helmsym._codegen.lowering.staging import CELL, LENGTH, POINT, TRIAL, UX, UY, K, Staging
 from helmsym._codegen.neutral.builder import Builder
 from helmsym._codegen.neutral.interpreter import interpret
@@ -67,5 +67,5 @@ def test_both_sets_of_results_have_their_values(seed, block_size):
 def test_tables_of_the_cell_take_a_high_power_a_number_and_zero():
     code = Builder(17)
     exprs = [(1 + R) ** 400 - 1 / (2 + R) ** 2, sp.Rational(2, 3), sp.S.Zero]
-    routine = code.finish("values", "", values=lower_by_tables(code, "values", exprs, {R: code.parameter("R")}, {}))
+    routine = code.finish("values", "", values=CellTables(exprs, {}).values(code, "values", {R: code.parameter("R")}))
     np.testing.assert_allclose(interpret(routine, 0.25)[0], [1.25**400 - 1 / 2.25**2, 2 / 3, 0], rtol=1e-12)

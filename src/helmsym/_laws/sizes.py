@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from helmsym._laws.tree import CONSTANTS, ELEMENTARY, FURTHER, LARGEST_INDEX, is_number, name_in
@@ -21,7 +21,7 @@ _LOW_EXPONENT = 20
 _ARGUMENT_DIGITS = 10_000  # before the point; the sine of a number takes as many digits of π
 _HIGHEST_APERTURE_INDEX = 30  # a derivation has at most 8 modes, and order 20 in b
 _WIDEST_LATTICE_SUM = 300  # lattice points along a basis vector, within the sum's reach
-_COUNTLESS = 1e30  # counts stop here, so that they do not overflow
+_COUNTLESS = 10**30  # counts stop here, so that they do not overflow
 _MPMATH_CONSTANTS = {"pi": "pi", "EulerGamma": "euler", "Catalan": "catalan", "I": "j", "E": "e"}
 _MPMATH_NAMES = {"Pow": "power", "Abs": "fabs", "conjugate": "conj"}
 _IN_MPMATH = {"Pow", "gamma", "zeta", *ELEMENTARY, *FURTHER}
@@ -38,6 +38,9 @@ class _Size(NamedTuple):
     degree: float
     terms: float = 1
     rational: Fraction | None = None
+
+
+_VARIABLE = _Size(digits=0, degree=1)
 
 
 def check_sizes(definitions: Iterable[tuple[str, Any]], others: Iterable[Any]) -> None:
@@ -68,9 +71,9 @@ class _Sizes:
 
     def of(self, tree: Any) -> _Size:
         if (name := name_in(tree)) is not None:
-            return self._sizes.get(name, _Size(digits=0, degree=1))
+            return self._sizes.get(name, _VARIABLE)
         if isinstance(tree, str):
-            return _Size(digits=0, degree=0) if tree in CONSTANTS else _of_rational(Fraction(tree))
+            return _of_constant(tree)
         head, *arguments = tree
         if head == "WallTable":
             arguments = arguments[:2]  # the rest are its coefficients
@@ -86,9 +89,10 @@ class _Sizes:
     def _of_power(self, base: _Size, exponent: Any, of_exponent: _Size) -> _Size:
         """A name for the exponent keeps SymPy from multiplying out, unless the whole power is a constant."""
         if of_exponent.degree or (base.degree and _has_name(exponent)):
-            return _Size(digits=0, degree=1)
-        n = float(min(self._modulus(exponent), _COUNTLESS))
+            return _VARIABLE
         exact = of_exponent.rational
+        modulus = self._modulus(exponent) if exact is None else abs(exact)
+        n = float(modulus) if modulus < _COUNTLESS else _COUNTLESS
         is_whole = exact is not None and exact.denominator == 1
         if not base.degree:
             self._check_argument("a power", exponent)
@@ -180,6 +184,11 @@ def _context() -> Any:
     import mpmath
 
     return mpmath.MPContext()
+
+
+@lru_cache(maxsize=1024)
+def _of_constant(text: str) -> _Size:
+    return _Size(digits=0, degree=0) if text in CONSTANTS else _of_rational(Fraction(text))
 
 
 def _of_rational(number: Fraction) -> _Size:

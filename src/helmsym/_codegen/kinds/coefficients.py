@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 
@@ -11,7 +12,7 @@ from helmsym._codegen.kinds.terms import NAMING, PolynomialTerm, terms_of
 from helmsym._codegen.lowering.expressions import lower
 from helmsym._codegen.lowering.graph import VARIABLES, Definitions, holds, is_within
 from helmsym._codegen.lowering.hoisting import Hoisted
-from helmsym._codegen.lowering.schedule import lower_by_tables
+from helmsym._codegen.lowering.schedule import CellTables
 from helmsym._codegen.neutral.builder import Array, Builder
 from helmsym._codegen.neutral.program import Routine, Value
 
@@ -37,7 +38,7 @@ class Coefficients:
         """In the order of `terms`."""
         if self.routine is None:
             code.heading(f"The relation's coefficients, in the order {', '.join(term.name for term in self.terms)}.")
-            return lower_by_tables(code, "terms", list(self.terms.values()), shape, self.definitions)
+            return self._tables.values(code, "terms", shape)
         code.heading("The relation's coefficients.")
         given = lower(code, self.atoms, shape, self.definitions)
         found = code.call(self.routine, *map(code.let, map(_name, self.atoms), given))
@@ -45,6 +46,10 @@ class Coefficients:
         for place, coefficient in enumerate(found):
             terms[place] = coefficient
         return terms
+
+    @cached_property
+    def _tables(self) -> CellTables:
+        return CellTables(self.terms.values(), self.definitions)
 
     def _formula(self) -> Routine:
         code = Builder(sharing=False)

@@ -127,16 +127,20 @@ class Schedule:
         return values
 
 
-def lower_by_tables(
-    code: Builder, name: str, exprs: Sequence[sp.Expr], known: Known, definitions: Definitions
-) -> Array:
-    """As `lower`, into an array, for long real expressions of the cell. Loops over tables compile at once."""
-    staging = CellStaging(definitions)
-    schedule = Schedule(staging, [staging.expanded(expr)[0] for expr in exprs])
-    arrays = {CELL: schedule.begin(code, CELL, lower(code, schedule.leaves[CELL], known, definitions))}
-    schedule.complete(code, arrays)
-    values: Array = schedule.results(code, name, arrays)
-    return values
+class CellTables:
+    """Long real expressions of the cell alone, as loops over tables, which compile at once."""
+
+    def __init__(self, exprs: Iterable[sp.Expr], definitions: Definitions) -> None:
+        staging = CellStaging(definitions)
+        self._schedule = Schedule(staging, [staging.expanded(expr)[0] for expr in exprs])
+        self._definitions = definitions
+
+    def values(self, code: Builder, name: str, known: Known) -> Array:
+        leaves = lower(code, self._schedule.leaves[CELL], known, self._definitions)
+        arrays = {CELL: self._schedule.begin(code, CELL, leaves)}
+        self._schedule.complete(code, arrays)
+        values: Array = self._schedule.results(code, name, arrays)
+        return values
 
 
 class _BlockRows(NamedTuple):
