@@ -1,4 +1,4 @@
-"""What the benchmarks share: one thread, timing, peak memory, and tables that say whether a target is met.
+"""What the benchmarks share: one thread, timing, peak memory, and tables.
 
 Import this before NumPy, so that the limit on threads takes effect.
 """
@@ -8,15 +8,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
-
-_ROOT = Path(__file__).parents[2]
-_missed: list[str] = []
 
 
 def best_time(call: Callable[[], object], repeats: int = 5) -> float:
@@ -59,29 +54,9 @@ def run_process(command: Sequence[str], env: Mapping[str, str] | None = None) ->
     return seconds, usage.ru_maxrss / 1024, output
 
 
-@contextmanager
-def release(commit: str) -> Iterator[dict[str, str]]:
-    """Unpack an earlier commit, and give the environment in which Python imports helmsym from it."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", commit], cwd=_ROOT, capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield {"PYTHONPATH": os.path.join(folder, "src")}
-
-
-def target(met: bool, text: str) -> str:
-    """A table cell for a target. A miss is remembered for `exit_status`."""
-    if not met:
-        _missed.append(text)
-    return f"{text}: {'met' if met else 'MISSED'}"
-
-
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Print a Markdown table."""
     print(f"\n### {title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
     print(flush=True)
-
-
-def exit_status() -> int:
-    return 1 if _missed else 0

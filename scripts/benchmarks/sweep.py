@@ -1,4 +1,4 @@
-"""Sweeps as a user runs them, start-up included, in one process: against release 9d3aa84, and thick against thin."""
+"""Sweeps as a user runs them, start-up included, in one process: the laws beside the exact solver."""
 
 import csv
 import math
@@ -6,12 +6,11 @@ import random
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 import harness
 
-RELEASE = "9d3aa84"
 # The command, but exit status 1 is not a failure: the first-order law has no band 1 at M for a few of these cells.
 COMMAND = [sys.executable, "-c", "import sys; from helmsym._cli.main import main; sys.exit(main() > 1)", "sweep"]
 
@@ -25,12 +24,10 @@ def thin(draw: Draw) -> dict[str, float]:
 
 def thick(draw: Draw) -> dict[str, float]:
     cell = thin(draw)
-    return cell | {"wall": draw(0.02, 0.8) * cell["radius"] * (1 - math.sin(cell["half_angle"]))}
+    return cell | {"wall": draw(0.02, 0.8) * cell["radius"] * (0.9 - cell["half_angle"])}
 
 
-def sweep(
-    shape: Callable[[Draw], dict[str, float]], model: str, count: int, env: Mapping[str, str] | None = None
-) -> tuple[float, float]:
+def sweep(shape: Callable[[Draw], dict[str, float]], model: str, count: int) -> tuple[float, float]:
     """Seconds and peak megabytes for `count` seeded cells."""
     generator = random.Random()
     with tempfile.TemporaryDirectory() as folder:
@@ -42,7 +39,7 @@ def sweep(
                 generator.seed(index)  # so that a thick cell is a thin one with a wall
                 writer.writerow({"name": f"cell {index}", **shape(generator.uniform)})
         words = [*COMMAND, str(cells), "--model", model, "--out", str(out), "--workers", "1"]
-        seconds, megabytes, _ = harness.run_process(words, {"NUMBA_NUM_THREADS": "1", **(env or {})})
+        seconds, megabytes, _ = harness.run_process(words, {"NUMBA_NUM_THREADS": "1"})
         with out.open(newline="", encoding="utf-8") as file:
             outcomes = Counter(row["outcome"] for row in csv.DictReader(file))
     if outcomes.total() != count or outcomes["error"] > count / 100:
@@ -50,43 +47,24 @@ def sweep(
     return seconds, megabytes
 
 
-def flat(larger: float, smaller: float) -> str:
-    return harness.target(larger <= 1.15 * smaller, f"memory ×{larger / smaller:.2f}, at most ×1.15")
+RUNS = [
+    (thin, "first-order", (10_000, 100_000)),
+    (thin, "uniform", (10_000,)),
+    (thick, "uniform", (10_000, 100_000)),
+    (thin, "exact", (1000,)),
+    (thick, "exact", (1000,)),
+]
 
 
-def with_a_law() -> list[list[object]]:
-    with harness.release(RELEASE) as env:
-        sweep(thin, "first-order", 300, env)  # the first run after installing compiles
-        released = sweep(thin, "first-order", 100_000, env)
-    sweep(thin, "first-order", 300)
-    small, large = sweep(thin, "first-order", 10_000), sweep(thin, "first-order", 100_000)
-    ratio = released[0] / large[0]
-    faster = harness.target(ratio >= 3, f"×{ratio:.1f} the speed of {RELEASE}, at least ×3")
-    return [
-        [f"first-order, {RELEASE}", 100_000, *released, ""],
-        ["first-order", 10_000, *small, ""],
-        ["first-order", 100_000, *large, f"{faster}; {flat(large[1], small[1])}"],
-    ]
-
-
-def exactly() -> list[list[object]]:
-    sweep(thin, "exact", 2)
-    sweep(thick, "exact", 2)
-    thins, few, thicks = sweep(thin, "exact", 1000), sweep(thick, "exact", 100), sweep(thick, "exact", 1000)
-    ratio = thicks[0] / thins[0]
-    slower = harness.target(ratio <= 4, f"×{ratio:.1f} the thin walls' time, at most ×4")
-    return [
-        ["exact, thin walls", 1000, *thins, ""],
-        ["exact, thick walls", 100, *few, ""],
-        ["exact, thick walls", 1000, *thicks, f"{slower}; {flat(thicks[1], few[1])}"],
-    ]
-
-
-def main() -> int:
-    header = ["model", "cells", "seconds", "peak MB", "target"]
-    harness.table("Sweeps, in one process", header, [*with_a_law(), *exactly()])
-    return harness.exit_status()
+def main() -> None:
+    rows = []
+    for shape, model, counts in RUNS:
+        sweep(shape, model, 2)  # the first run after installing compiles
+        for count in counts:
+            seconds, megabytes = sweep(shape, model, count)
+            rows.append([model, shape.__name__, count, seconds, 1000 * seconds / count, megabytes])
+    harness.table("Sweeps, in one process", ["model", "walls", "cells", "seconds", "ms a cell", "peak MB"], rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

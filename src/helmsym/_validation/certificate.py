@@ -1,4 +1,4 @@
-"""Certificates and their files. The format is described in ``docs/validation.md``."""
+"""Certificates and their files. The format is described in ``docs/reference/certificates.md``."""
 
 import json
 import re

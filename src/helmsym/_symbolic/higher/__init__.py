@@ -1,1 +1,1 @@
-"""Laws of any order, truncation and number of aperture modes. ``docs/deriving.md`` sets out the method."""
+"""Laws of any order, truncation and number of aperture modes. ``docs/method/derivation.md`` sets out the method."""
