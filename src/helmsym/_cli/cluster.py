@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from helmsym._cli.figures import announce_figures, write_figure
 from helmsym._cli.fluid_options import add_fluid_options
 from helmsym._cli.repeats import each_warning_once
 from helmsym._cli.tables import print_columns
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, warn
 
 if TYPE_CHECKING:
     from helmsym._cli.positions import Position
@@ -97,7 +96,7 @@ def _read_point(flag: str, text: str) -> Position:
     x, y = (quantity(f"{axis} of {flag}", part, "length") for axis, part in zip("xy", parts, strict=True))
     bare = [abs(each.value) for each in (x, y) if each.value and not each.has_unit]
     if bare and (x.has_unit or y.has_unit or max(bare) >= _DOUBTFUL_COORDINATE):
-        warnings.warn(f"{flag} {text} is read as {x.value:g} m, {y.value:g} m; give each number its unit", stacklevel=1)
+        warn(f"{flag} {text} is read as {x.value:g} m, {y.value:g} m; give each number its unit")
     return x.value, y.value
 
 

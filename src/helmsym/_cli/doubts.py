@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from helmsym._errors import warn
 from helmsym._geometry.doubts import LARGEST_ANGLES
 from helmsym._geometry.quantities import silently_read
 from helmsym._geometry.units import (
@@ -37,7 +38,7 @@ def silence_library_doubts() -> None:
 def warn_of_default_period(numbers: Sequence[Written], label: str, has_sound_speed: bool) -> None:
     in_metres = has_sound_speed or any(has_length_unit(number.text) for number in numbers if number.name in LENGTHS)
     if in_metres and not any(number.name == "period" for number in numbers):
-        warnings.warn(f"no {label} is given, so it is 1 m", stacklevel=1)
+        warn(f"no {label} is given, so it is 1 m")
 
 
 def warn_of_bare_numbers(numbers: Sequence[Written], has_sound_speed: bool) -> None:
@@ -46,17 +47,16 @@ def warn_of_bare_numbers(numbers: Sequence[Written], has_sound_speed: bool) -> N
     bare = [number for number in lengths if is_bare_number(number.text) and _size(number)]
     if any(has_length_unit(number.text) for number in lengths):
         for _, label, text in bare:
-            warnings.warn(f"{label} {text} has no unit, so it is read as {text} m", stacklevel=1)
+            warn(f"{label} {text} has no unit, so it is read as {text} m")
     elif has_sound_speed and any(map(_is_hardly_metres, bare)):
         shown = ", ".join(f"{label} {text}" for _, label, text in bare)
-        warnings.warn(
+        warn(
             f"with --sound-speed, --fluid or a frequency, lengths without a unit are in metres ({shown}); "
-            "if not, add one, such as mm",
-            stacklevel=1,
+            "if not, add one, such as mm"
         )
     for name, label, text in numbers:
         if name in ANGLES and is_doubtful_angle(text, ANGLES[name]):
-            warnings.warn(f"{label} {text} is read in radians; for degrees, write {text}deg", stacklevel=1)
+            warn(f"{label} {text} is read in radians; for degrees, write {text}deg")
 
 
 def _is_hardly_metres(length: Written) -> bool:

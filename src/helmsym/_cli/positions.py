@@ -1,11 +1,10 @@
 """The table of a cluster's positions, which may also turn each tube and name its cell."""
 
 import argparse
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from helmsym._errors import InputError, brief, first_few
+from helmsym._errors import InputError, brief, first_few, warn
 from helmsym._geometry.cell import Cell, turned
 from helmsym._geometry.clusters import MOST_TUBES
 from helmsym._geometry.quantities import quantity
@@ -47,7 +46,7 @@ def read_positions(arguments: argparse.Namespace, cells: Sequence[Cell]) -> tupl
     if errors:
         raise InputError(f"{name}, {first_few(errors, '; ')}")
     if notes := [f"row {row.number}: {note}" for row in rows for note in row.notes]:
-        warnings.warn(f"{name}, {first_few(notes, '; ')}", stacklevel=1)
+        warn(f"{name}, {first_few(notes, '; ')}")
     return tubes, positions
 
 
@@ -74,10 +73,9 @@ def _warn_of_unused_names(table: Table, rows: Sequence[Row], files: Sequence[str
     for place, column in enumerate(table.columns):
         values = {str(row.values[place]) for row in rows}
         if not column.argument and not names.isdisjoint(values):
-            warnings.warn(
+            warn(
                 f"column {brief(column.name)} names files of --cell, but is not read, so the tubes take those files in "
-                "the order given; to choose by that column, call it cell",
-                stacklevel=1,
+                "the order given; to choose by that column, call it cell"
             )
 
 

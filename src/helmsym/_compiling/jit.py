@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import re
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from functools import cache, wraps
@@ -12,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
+from helmsym._codegen.running.notice import notice_of_compiling
 from helmsym._compiling.lanes import LANES
 from helmsym._jit_cache import keep_on_disk
 
@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 # Compiled code allocates nothing, so it needs no reference counts: they would double the time to compile it.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_NOTICE = "compiling the solver; this is done once and takes up to half a minute"
 _SWITCH = threading.RLock()
 _PACKAGES = ("_compiling", "_resonators", "_solver")
 _COMPILED = re.compile(rb"@(entry|kernel|inlined|_compiled)\b| = range\(\d|\nNEAR = ")
@@ -46,7 +47,7 @@ def entry(function: Callable[P, T]) -> Callable[P, T]:
     def call(*arguments: Any) -> Any:
         if compiled.overloads and not numba.config.DISABLE_JIT:
             return compiled(*arguments)
-        with _compiler_on(), numba.core.event.install_listener("numba:compile", _Announcer()):
+        with _compiler_on(), notice_of_compiling(_NOTICE):
             return compiled(*arguments)
 
     return cast("Callable[P, T]", call)
@@ -66,19 +67,6 @@ def _compiler_on() -> Iterator[None]:
             yield
         finally:
             numba.config.DISABLE_JIT = disabled
-
-
-class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
-    def on_start(self, event: object) -> None:
-        _announce()
-
-    def on_end(self, event: object) -> None:
-        pass
-
-
-@cache
-def _announce() -> None:
-    print("helmsym: compiling the solver; this is done once and takes up to half a minute", file=sys.stderr, flush=True)
 
 
 @cache

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helmsym._errors import InputError, brief, whole_number
+from helmsym._errors import InputError, brief, warn, whole_number
 from helmsym._geometry.arrays import plain
 from helmsym._geometry.cell import Cell, as_cell, lattice_of
 from helmsym._geometry.symmetry import has_mirror, is_round
@@ -145,7 +144,7 @@ def _stops(text: str) -> list[str]:
     if counts and min(counts) > 1:
         text = re.sub(r"[,;][,;\s]*", _BREAK, text.strip(",; "))
     elif counts and max(counts) > 1 and re.search("[,;]", text):
-        warnings.warn(f"the path {brief(text)} is joined at its commas; for a break, write {_BREAK}", stacklevel=4)
+        warn(f"the path {brief(text)} is joined at its commas; for a break, write {_BREAK}")
     return _STOP.findall(text)
 
 

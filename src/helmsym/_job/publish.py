@@ -3,13 +3,12 @@
 import os
 import shutil
 import uuid
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from helmsym._errors import InputError
+from helmsym._errors import InputError, warn
 
 _SIGNATURE = b"helmsym"  # every file that the job writes has it
 
@@ -67,4 +66,4 @@ def publish(folder: Path, files: Mapping[str, str]) -> None:
         raise
     shutil.rmtree(staging)
     for path, spare in kept:
-        warnings.warn(f"{path} was not written by helmsym, so it is kept as {spare.name}", stacklevel=1)
+        warn(f"{path} was not written by helmsym, so it is kept as {spare.name}")

@@ -15,7 +15,7 @@ from helmsym._laws.series import tidied
 from helmsym._symbolic.formula import Formula, complex_names, needed_symbols, renamed
 from helmsym._symbolic.higher.display import aligned
 from helmsym._symbolic.higher.engine import making_way
-from helmsym._symbolic.higher.held import resonance_factor
+from helmsym._symbolic.higher.held import resonance_group
 from helmsym._symbolic.higher.limits import checked_indices
 from helmsym._symbolic.higher.mean_field import MeanField, mean_field, vanishes
 from helmsym._symbolic.higher.series_matrix import TooLarge
@@ -153,7 +153,7 @@ def _refuse_nested_groups(system: sp.ImmutableMatrix, groups: Definitions) -> No
 
 def _authors_groups(formula: Formula, system: sp.ImmutableMatrix) -> Definitions:
     """Those of a law's definitions that its system holds, or that its author had held fixed."""
-    automatic = resonance_factor(system, {}).values()
+    automatic = resonance_group(system, {}).values()
     held = [group for group in formula.held if formula.definitions[group] not in automatic]
     varying = [group for group in held if b in needed_symbols([group], formula.definitions)]
     needed = needed_symbols([*varying, *system.free_symbols], formula.definitions)

@@ -88,6 +88,11 @@ class Options:
         return self.widest_aperture > 0
 
     @property
+    def has_point_aperture(self) -> bool:
+        """Whether its aperture is the paper's, and no finite one. A law's file records that only as its widest."""
+        return self.widest_aperture == WIDEST_POINT_APERTURE
+
+    @property
     def tabulated(self) -> bool:
         """Whether the law holds a thick wall's tables. Its `widest_aperture` then bounds half_angle + wall/radius."""
         return self.own.tabulated if self.own else self.true_wall

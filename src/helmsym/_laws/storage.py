@@ -1,4 +1,4 @@
-"""The content of a law file. The format is described in ``docs/deriving.md``."""
+"""The content of a law file. The format is described in ``docs/reference/laws.md``."""
 
 from __future__ import annotations
 

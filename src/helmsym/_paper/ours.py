@@ -49,7 +49,7 @@ from helmsym._symbolic import functions
 from helmsym._symbolic.formula import Formula
 from helmsym._symbolic.functions import J, dJ, dY
 from helmsym._symbolic.matching import orders, paper_matching, printed_matrix
-from helmsym._symbolic.notation import C_q, S, a, m, n, q, tex, total, truncate
+from helmsym._symbolic.notation import C_q, S, a, m, n, paper_tex, q, total, truncate
 from helmsym._symbolic.paper_laws import first_order_fraction, leading_fraction
 from helmsym.symbols import alpha, b, f, f_eps, h_eps, theta_0, theta_ap
 
@@ -73,11 +73,16 @@ def _symmetric_form(truncation: int, values: Mapping[sp.Symbol, Any], sums: list
 
 @result("symmetric-form", "The system has a symmetric form, K = 0")
 def same_model() -> Iterator[Evidence]:
-    yield Shown(rf"T_{{nm}} = D_{{nm}} + {tex(_COUPLING)}, \qquad D = \mathrm{{diag}}({tex(dJ(n, b) * dY(n, b))})")
-    yield Shown(rf"r_n = {tex(_R_N)} - \frac{{1 - \delta_{{n0}}}}{{|n|}}")
-    yield Shown(rf"K = \frac{{1}}{{\pi b^2}} \sum_{{n,m}} (T^{{-1}} - D^{{-1}})_{{nm}} + \sum_n r_n - {tex(_NECK_LOG)}")
     yield Shown(
-        r"\frac{i \pi h_\varepsilon}{2} \frac{\det M}{\det M_0} = K + \sum_{|n| > L} t_n, \qquad t_n = " + tex(_DELTA)
+        rf"T_{{nm}} = D_{{nm}} + {paper_tex(_COUPLING)}, \qquad D = \mathrm{{diag}}({paper_tex(dJ(n, b) * dY(n, b))})"
+    )
+    yield Shown(rf"r_n = {paper_tex(_R_N)} - \frac{{1 - \delta_{{n0}}}}{{|n|}}")
+    yield Shown(
+        rf"K = \frac{{1}}{{\pi b^2}} \sum_{{n,m}} (T^{{-1}} - D^{{-1}})_{{nm}} + \sum_n r_n - {paper_tex(_NECK_LOG)}"
+    )
+    yield Shown(
+        r"\frac{i \pi h_\varepsilon}{2} \frac{\det M}{\det M_0} = K + \sum_{|n| > L} t_n, \qquad t_n = "
+        + paper_tex(_DELTA)
     )
     values = scaled_geometry(Cell(0.3125, 0.125, 0.5, neck_aspect=1), _K)
     sums = reference.lattice_sums(_K, _BLOCH, 6)

@@ -21,7 +21,7 @@ from helmsym._paper.evidence import EQUATION, KINDS, Assertion, Caveat, Check, E
 from helmsym._paper.manuscript import CITATION, MANUSCRIPT, SYMBOLS
 from helmsym._paper.printed import PRINTED
 from helmsym._report.audit_latex import POWER_OF_TEN, SUBSCRIPT, power_of_ten, render_latex
-from helmsym._symbolic.notation import tex
+from helmsym._symbolic.notation import paper_tex
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -124,7 +124,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
         "style": _STYLES[finding.verdict],
         "where": _where(finding),
         "readings": _readings(finding),
-        "equations": [f"{left} {tex(right)}" for left, right in PRINTED.get(finding.label, {}).items()]
+        "equations": [f"{left} {paper_tex(right)}" for left, right in PRINTED.get(finding.label, {}).items()]
         + [item.latex for item in finding._details if isinstance(item, Shown)],
         "checks": checks,
         "caveats": caveats,

@@ -8,7 +8,7 @@ from helmsym._laws.law import Law, record_of
 from helmsym._laws.series import layout_of, refusal
 from helmsym._symbolic.formula import Step
 from helmsym._symbolic.higher.display import DETERMINANT, aligned
-from helmsym._symbolic.notation import equation, tex
+from helmsym._symbolic.notation import equation, paper_tex
 from helmsym.symbols import k_B
 
 _IN_THE_PAPER = {
@@ -65,7 +65,9 @@ def _papers(law: Law) -> tuple[str, ...]:
     ((factor, meaning),) = law.definitions.items()
     unknown = factor if law.name == "llewellyn-smith" else k_B**2
     rest, term = law.relation.as_independent(factor if unknown == factor else k_B, as_Add=True)
-    return rf"{tex(unknown)} = \frac{{{tex(-rest)}}}{{{tex(term / unknown)}}}", equation(factor, meaning)
+    return rf"{paper_tex(unknown)} = \frac{{{paper_tex(-rest)}}}{{{paper_tex(term / unknown)}}}", equation(
+        factor, meaning
+    )
 
 
 def _series(law: Law) -> Statement:

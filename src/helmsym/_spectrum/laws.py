@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from helmsym._codegen.running.loading import load_source
-from helmsym._domain import WIDEST_POINT_APERTURE
 from helmsym._errors import InputError, whole_number
 from helmsym._geometry.cell import Cell
 from helmsym._laws.code import band_count, stored_or_emitted
@@ -62,7 +61,7 @@ def domain_warnings(law: Law, cell: Cell) -> list[str]:
     if record.options.region:
         return stated_domain_warnings(law, cell)
     has_none = record.options.own is not None and record.takes_solid  # asked only of a user's law, as it needs SymPy
-    return range_warnings(cell, record.widest_aperture == WIDEST_POINT_APERTURE and not has_none)
+    return range_warnings(cell, record.options.has_point_aperture and not has_none)
 
 
 def law_wavenumbers(law: Law, cell: Cell, vectors: Floats, count: int = 1) -> Floats:

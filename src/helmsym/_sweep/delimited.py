@@ -4,12 +4,11 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import IO
 
-from helmsym._errors import InputError, brief
+from helmsym._errors import InputError, brief, warn
 
 SEPARATORS = ",;\t|"
 
@@ -50,7 +49,7 @@ def find_encoding(file: IO[bytes], name: str, given: str | None) -> str:
             western = western and not (_OTHER_SCRIPT.search(line) or _UTF8_LETTER.search(line))
     if valid or not western:
         return "utf-8"  # where it is not, `records` says in which row and column
-    warnings.warn(f"{name} is not UTF-8, and is read as Windows-1252; if that is wrong, give --encoding", stacklevel=2)
+    warn(f"{name} is not UTF-8, and is read as Windows-1252; if that is wrong, give --encoding")
     return "cp1252"
 
 

@@ -1,7 +1,6 @@
 """A sweep from start to finish: its arguments, where its rows go, and what it reports."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from helmsym import __version__
-from helmsym._errors import AccuracyWarning, InputError, brief, whole_number
+from helmsym._errors import AccuracyWarning, InputError, brief, warn, whole_number
 from helmsym._geometry.quantities import positive
 from helmsym._laws.law import Law, record_of
 from helmsym._progress import progress_meter, say
@@ -94,7 +93,7 @@ def to_stream(job: Job, stream: TextIO, form: str) -> int:
 def to_file(job: Job, path: Path, form: str, resume: bool, progress: bool) -> int:
     """Write rows so that the sweep can resume. Return how many have an error, those of earlier runs included."""
     model = f"{job.model.name} {record_of(job.model).key[:12]}" if isinstance(job.model, Law) else job.model
-    wanted = store.Record(job.table.digest, {"model": model, "sound_speed": job.sound_speed, "format": form})
+    wanted = store.SweepRecord(job.table.digest, {"model": model, "sound_speed": job.sound_speed, "format": form})
     earlier = store.earlier_results(path, wanted) if resume else None
     thick_walls, afresh = carry_over(job, earlier, form)
     if earlier and earlier.path == path and not afresh:
@@ -146,10 +145,10 @@ def _run(job: Job, done: int, take: Callable[[list[Result]], None], progress: bo
                     say(f"error: row {result.row.number}: {result.answer.error}")
                 if result.warning and (warned := warned + 1) <= _MOST_MESSAGES:
                     category = AccuracyWarning if result.answer.notes else UserWarning
-                    warnings.warn(f"row {result.row.number}: {result.warning}", category, stacklevel=4)
+                    warn(f"row {result.row.number}: {result.warning}", category)
             meter.advance(len(chunk))
     if warned > _MOST_MESSAGES:
-        warnings.warn(f"{warned} rows have a warning; see the column warning", stacklevel=4)
+        warn(f"{warned} rows have a warning; see the column warning")
     if progress:
         counts = ", ".join(f"{outcome}: {count}" for outcome, count in sorted(outcomes.items()))
         say(f"rows done: {outcomes.total()}" + (f" ({counts})" if counts else ""))

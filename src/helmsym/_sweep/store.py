@@ -22,7 +22,7 @@ VERSION = 1  # of the record, and of the columns of the results that it describe
 
 
 @dataclass(frozen=True)
-class Record:
+class SweepRecord:
     """`rows` rows, `failed` of them with an error, fill the first `size` bytes of the file, whose hash is `sha256`."""
 
     input: str
@@ -52,14 +52,14 @@ def refuse_overwriting(source: str | os.PathLike[str], out: Path) -> None:
             raise InputError(f"out is {brief(str(out))}, which would overwrite the input {source}; choose another name")
 
 
-def read_record(results: Path) -> Record:
+def read_record(results: Path) -> SweepRecord:
     """The record of a results file."""
     path = record_path(results)
     try:
         data = json.loads(path.read_bytes())
         newer = data["format"] == FORMAT and data["version"] > VERSION
         if not newer:
-            record = Record(**{part.name: data[part.name] for part in fields(Record)})
+            record = SweepRecord(**{part.name: data[part.name] for part in fields(SweepRecord)})
             if data != _as_json(record):
                 raise ValueError
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
@@ -74,16 +74,16 @@ def read_record(results: Path) -> Record:
     return record
 
 
-def _as_json(record: Record) -> dict[str, object]:
+def _as_json(record: SweepRecord) -> dict[str, object]:
     data = {"format": FORMAT, "version": VERSION} | asdict(record)
     return data | {"checksum": hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]}
 
 
-def _write_record(results: Path, record: Record) -> None:
+def _write_record(results: Path, record: SweepRecord) -> None:
     write_whole(record_path(results), json.dumps(_as_json(record), indent=1) + "\n")
 
 
-def _resumable(results: Path, file: IO[bytes], wanted: Record) -> tuple[Record, "hashlib._Hash"]:
+def _resumable(results: Path, file: IO[bytes], wanted: SweepRecord) -> tuple[SweepRecord, "hashlib._Hash"]:
     """The file's record, if it is of the same sweep and the rows in it are as they were written."""
     record = read_record(results)
     advice = "resume with the same input and options, or delete it to start again"
@@ -103,10 +103,10 @@ def _resumable(results: Path, file: IO[bytes], wanted: Record) -> tuple[Record, 
 
 class Earlier(NamedTuple):
     path: Path
-    record: Record
+    record: SweepRecord
 
 
-def earlier_results(out: Path, wanted: Record) -> Earlier | None:
+def earlier_results(out: Path, wanted: SweepRecord) -> Earlier | None:
     """What an earlier run of the same sweep left: its partial file, or else `out`."""
     for path in (partial_path(out), out):
         if path.exists():
@@ -118,7 +118,7 @@ def earlier_results(out: Path, wanted: Record) -> Earlier | None:
 class Store:
     """The partial file of a running sweep."""
 
-    def __init__(self, path: Path, file: IO[bytes], record: Record, digest: "hashlib._Hash") -> None:
+    def __init__(self, path: Path, file: IO[bytes], record: SweepRecord, digest: "hashlib._Hash") -> None:
         self._path, self._file, self._digest, self.record = path, file, digest, record
 
     def append(self, text: str, rows: int = 0, failed: int = 0) -> None:
@@ -137,7 +137,7 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: Path, wanted: Record, notes: Mapping[str, object], resume: bool, afresh: bool, ending: str
+    out: Path, wanted: SweepRecord, notes: Mapping[str, object], resume: bool, afresh: bool, ending: str
 ) -> Iterator[Store]:
     """Start or resume the partial file. Close it with `ending`, and if all went well, move it to `out`.
 

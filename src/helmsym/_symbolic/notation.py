@@ -90,7 +90,7 @@ def _is_tall(factor: sp.Expr) -> bool:
     return isinstance(factor, sp.Sum) or (factor.is_Add and any(sp.denom(term) != 1 for term in factor.args))
 
 
-def tex(expression: sp.Basic) -> str:
+def paper_tex(expression: sp.Basic) -> str:
     """LaTeX, with orders as subscripts. A Bessel function without an argument is taken at b."""
 
     def subscripted(call: sp.Expr, mark: str = "") -> sp.Symbol:
@@ -108,4 +108,4 @@ def tex(expression: sp.Basic) -> str:
 
 def equation(left: sp.Basic | str, right: sp.Basic | int, sign: str = "=") -> str:
     """LaTeX for an equation, whose left side may be LaTeX already."""
-    return f"{left if isinstance(left, str) else tex(left)} {sign} {tex(sp.S(right))}"
+    return f"{left if isinstance(left, str) else paper_tex(left)} {sign} {paper_tex(sp.S(right))}"

@@ -16,7 +16,7 @@ from helmsym._symbolic.longwave import (
     with_limits,
 )
 from helmsym._symbolic.matching import system_row
-from helmsym._symbolic.notation import THIN, S, equation, radius, tex
+from helmsym._symbolic.notation import THIN, S, equation, paper_tex, radius
 from helmsym._symbolic.quotients import simplified
 from helmsym._symbolic.solving import bloch_squared
 from helmsym.symbols import Omega, b, f_eps, h_eps, k_B, theta_ap
@@ -99,13 +99,13 @@ def _shared_steps() -> tuple[Step, ...]:
 
 
 def _solved(name: str, whole: sp.Expr, fraction: tuple[sp.Expr, sp.Expr]) -> Step:
-    quotient = rf"k_B^2 = \frac{{{tex(fraction[0])}}}{{{tex(fraction[1])}}}"
+    quotient = rf"k_B^2 = \frac{{{paper_tex(fraction[0])}}}{{{paper_tex(fraction[1])}}}"
     scale = factorise(factored(whole) / (k_B**2 * fraction[1] - fraction[0]))
     return Step(
         f"The determinant of {name}",
         "With the limits put in, the determinant is linear in the square of the Bloch wavenumber, but for the factor "
         "in front. N and D are the numerator and the denominator of its root.",
-        (rf"\det = {tex(scale)} \left(D k_B^2 - N\right)", quotient),
+        (rf"\det = {paper_tex(scale)} \left(D k_B^2 - N\right)", quotient),
     )
 
 
@@ -128,7 +128,7 @@ def _llewellyn_smith() -> Formula:
         "Drop the 1/8 that stands beside the large logarithm in the resonance factor, and solve the leading law for "
         "what is left: for any wall, then a thin one.",
         (
-            rf"\Omega = 2 (1 - {tex(f_eps)}) = \frac{{{tex(top)}}}{{{tex(bottom)}}}",
+            rf"\Omega = 2 (1 - {paper_tex(f_eps)}) = \frac{{{paper_tex(top)}}}{{{paper_tex(bottom)}}}",
             equation(Omega, meaning, r"\sim"),
             equation(Omega, sp.logcombine(factorise(meaning.subs(THIN) / (2 * b**2))) * 2 * b**2, r"\sim"),
         ),

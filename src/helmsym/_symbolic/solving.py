@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections import defaultdict
 from functools import reduce
 from operator import add, mul
@@ -11,7 +10,7 @@ from typing import Any, overload
 
 import sympy as sp
 
-from helmsym._errors import AccuracyWarning, InputError
+from helmsym._errors import AccuracyWarning, InputError, warn
 from helmsym._symbolic.arguments import as_expression
 from helmsym._symbolic.deciding.zeros import is_zero
 from helmsym._symbolic.expanding.leading import from_first
@@ -70,7 +69,7 @@ def cleared(series: Series) -> Series:
     series = _checked(series)
     field, terms = _coefficients(series, waves=True)
     if warning := nonuniformity_in(field, terms):
-        warnings.warn(warning, AccuracyWarning, stacklevel=2)
+        warn(warning, AccuracyWarning)
     scale = _constant_factor(field, terms) ** -1
     law = {order: b**order * field.expression(term * scale) for order, term in terms.items()}
     return Series(law, series.error - series.order)

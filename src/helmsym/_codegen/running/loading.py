@@ -7,8 +7,9 @@ import sys
 import threading
 from collections.abc import Callable
 from functools import cache
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from platformdirs import user_cache_path
@@ -35,7 +36,7 @@ def load_source(source: str) -> ModuleType:
             path = _cached_copy(name, code) if is_for_numba else None
             if path:
                 module.__file__ = str(path)
-            exec(compile(code, path or f"<{name}>", "exec"), vars(module))
+            exec(_bytecode(name, code, path), vars(module))
             vars(module)["_Refusal"] = InputError
             if is_for_numba:
                 vars(module)["_compiled"] = _with_notice(module._compiled)
@@ -45,6 +46,14 @@ def load_source(source: str) -> ModuleType:
                 vars(module)["_keep_on_disk"] = keep_on_disk
             sys.modules[name] = module
         return sys.modules[name]
+
+
+def _bytecode(name: str, code: str, path: Path | None) -> CodeType:
+    """Python keeps that of a file, which saves a long law a sixth of a second in each process."""
+    with contextlib.suppress(Exception):  # a damaged copy can raise anything
+        if path and (kept := SourceFileLoader(name, str(path)).get_code(name)):
+            return kept
+    return compile(code, path or f"<{name}>", "exec")
 
 
 def _with_notice(compiled: Callable[..., Any]) -> Callable[..., Any]:

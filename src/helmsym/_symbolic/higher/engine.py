@@ -23,7 +23,7 @@ import sympy as sp
 from helmsym import symbols
 from helmsym._geometry.lattice import Lattice
 from helmsym._symbolic.formula import Definitions, Formula
-from helmsym._symbolic.higher.held import resonance_factor, with_groups, written_out
+from helmsym._symbolic.higher.held import resonance_group, with_groups, written_out
 from helmsym._symbolic.higher.inlining import inlined_for_series, inlined_for_uniform
 from helmsym._symbolic.higher.parts import Progress
 from helmsym._symbolic.higher.series_law import series_law
@@ -57,7 +57,7 @@ def derived_formula(
     else:
         system = inlined_for_series(system, meanings)
         system = with_groups(system, {group: meanings[group] for group in held}, parameters)
-    resonance = resonance_factor(system, meanings)
+    resonance = resonance_group(system, meanings)
 
     masks = masks_for(symbol for symbol in (*meanings, *parameters) if hasattr(symbols, symbol.name))
     system = system.xreplace(masks)

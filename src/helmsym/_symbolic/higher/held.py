@@ -20,7 +20,7 @@ from helmsym.symbols import F, alpha, h, nu, theta_ap
 DEPARTURE = sp.Symbol("F - F_0", real=True)  # of F from its value F₀ at b = 0
 
 
-def resonance_factor(system: sp.ImmutableMatrix, own: Definitions) -> Definitions:
+def resonance_group(system: sp.ImmutableMatrix, own: Definitions) -> Definitions:
     """{F: its meaning for the system's kind of wall}, or nothing if the system has no aperture's logarithm.
 
     An author who has `own` groups of the aperture has made the choice, except for a finite one, whose series holds F.
