@@ -194,7 +194,9 @@ def _draw(
     figures = {}
     announce_figures(*files.values())
     if "plot" in files:
-        route = hs.path(cell, arguments.path, max(arguments.points or 0, _PLOT_POINTS))
+        route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
+        if len(route.bloch) < _PLOT_POINTS:
+            route = hs.path(cell, arguments.path, _PLOT_POINTS)
         figures["plot"] = hs.plot_bands(cell, route, arguments.count, models, arguments.truncation, sound_speed=speed)
     if "contours" in files:
         truncation = truncations(models, arguments.truncation)[0]
