@@ -48,6 +48,7 @@ def k_B_squared(law):
         (["Pow", "1/9", ["gamma", "20"]], [], "100,000 digits"),
         ("g1", [NINE_TO_NINE, ["Pow", "9", "g0"]], "in the definition of g1, .* 100,000 digits"),
         (["exp", ["Mul", NINE_TO_NINE, ["log", "9"]]], [], "100,000 digits"),
+        (["Pow", ["Add", "g0", "g0"], ["Mul", "90", "100"]], [["Mul", "9" * 399, "pi"]], "100,000 digits"),
         ("g40", squarings("3"), "100,000 digits"),
         ("g40", squarings("b"), "degree above 10,000"),
         (["Pow", ["Add", "1", "b"], "1000000"], [], "exponent is above 400"),

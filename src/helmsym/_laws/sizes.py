@@ -65,6 +65,7 @@ class _Sizes:
         self._value_of_name = cache(lambda name: self._value(self._meanings[name]))
 
     def define(self, name: str, meaning: Any) -> None:
+        """A name for a constant keeps its digits, as its value will be put in. Any other keeps only its degree."""
         size = self.of(meaning)
         self._sizes[name] = _Size(digits=0, degree=size.degree) if size.degree else size._replace(terms=1)
         self._meanings[name] = meaning
@@ -87,7 +88,10 @@ class _Sizes:
         return self._of_function(head, arguments, parts)
 
     def _of_power(self, base: _Size, exponent: Any, of_exponent: _Size) -> _Size:
-        """A name for the exponent keeps SymPy from multiplying out, unless the whole power is a constant."""
+        """A power is one more variable if its exponent varies, or if its base varies and its exponent holds a name.
+
+        SymPy multiplies out neither of those.
+        """
         if of_exponent.degree or (base.degree and _has_name(exponent)):
             return _VARIABLE
         exact = of_exponent.rational
@@ -134,6 +138,7 @@ class _Sizes:
         if head == "ApertureSum" and max(map(self._modulus, arguments[:3])) > _HIGHEST_APERTURE_INDEX:
             raise ValueError(f"an index of ApertureSum is above {_HIGHEST_APERTURE_INDEX}")
         if head == "LatticeSum" and len(constants) == len(arguments):
+            # A circle of radius r holds about r |a| / area rows of the lattice that lie along its vector a.
             reach, ax, ay, bx, by = map(self._value, arguments[3:])
             longest_squared = max(abs(ax) ** 2 + abs(ay) ** 2, abs(bx) ** 2 + abs(by) ** 2)
             area = abs(ax * by - ay * bx)
@@ -197,11 +202,13 @@ def _of_rational(number: Fraction) -> _Size:
 
 
 def _of_sum(parts: list[_Size]) -> _Size:
-    """A sum that is not rational may still have a small rational factor, as √2 + √2 has."""
+    """A sum of constants that is not rational may still have their rational factor, as 9√2 + 9√2 has."""
     rationals = [part.rational for part in parts if part.rational is not None]
     if len(rationals) == len(parts):
         return _of_rational(sum(rationals, Fraction(0)))
-    return _Size(digits=1, degree=max(part.degree for part in parts), terms=sum(part.terms for part in parts))
+    degree = max(part.degree for part in parts)
+    digits = 1 if degree else 1 + max(part.digits for part in parts)
+    return _Size(digits, degree, terms=sum(part.terms for part in parts))
 
 
 def _of_product(parts: list[_Size]) -> _Size:
