@@ -47,7 +47,7 @@ TOLERANCES = ("12 +0.5/-0.2", "12+0.5/-0mm", "12 +0.2/+0.1", "12 0/-0.2", "12±0
         (np.datetime64("2026-05-12"), "length", "a date"),
         ("2026-05-01", "number", "a date"),
         *((text, "length", "a tolerance") for text in TOLERANCES),
-        ("15° ±1", "angle", "a tolerance"),
+        *((text, "angle", "a tolerance") for text in ("15° ±1", "pi/12+-0.01", "15° (0/-1)")),
         *((text, "frequency", "a range") for text in ("2000-400", "400-2000Hz", "400–2000", "2kHz-400Hz", "1 to 2kHz")),
         *((text, "length", "a range") for text in ("10-20mm", "20mm-10mm")),
         ("1.1/2in", "length", "may mean 1 1/2"),
@@ -68,6 +68,7 @@ def test_what_is_not_one_number_is_refused_as_what_it_is(value, kind, cause):
         ("(110 - 2*3.2)/2 mm", "length", "51.8mm", 0.0518),
         ("1000+200", "frequency", "1200", 1200),
         ("90-45deg", "angle", "45deg", math.pi / 4),
+        ("pi/2-pi/4", "angle", "0.785398163397", math.pi / 4),
         ("1-2-3", "number", "-4", -4),
         ("1+2*3", "number", "7", 7),
     ],
@@ -78,9 +79,15 @@ def test_any_other_sum_keeps_its_value_with_a_warning_that_gives_it(text, kind, 
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize(("text", "expected"), [("pi/2-1", math.pi / 2 - 1), ("1e-3", 0.001), ("2*-3", -6), ("+2", 2)])
-def test_a_formula_and_a_sign_are_not_doubted(text, expected):
+@pytest.mark.parametrize(("text", "expected"), [("10/-2", -5), ("1e-3", 0.001), ("2*-3", -6), ("+2", 2)])
+def test_a_sign_is_not_doubted(text, expected):
     assert quantity("x", text, "angle").value == expected
+
+
+def test_a_sum_stays_exact():
+    with pytest.warns(UserWarning, match="read as a sum"):
+        number = quantity("x", "pi-3", "angle")
+    assert int(number.exact(40) * 10**30) == 141592653589793238462643383279
 
 
 def test_a_sum_in_a_layer_is_doubted_once():

@@ -61,6 +61,17 @@ def assert_is_the_tube(rows):
             f"{title}\n{BARE}{TUBE}"
             for title in ("All dimensions in mm", "Tubes (dimensions in millimetres)", "Units:,mm", ",Dimensions [mm]")
         ),
+        *(
+            f"{title}\n{BARE}{TUBE}"
+            for title in ("In mm", "Tube dimensions: mm", "ALL DIMENSIONS IN MM EXCEPT AS NOTED")
+        ),
+        *(
+            f"{title}\n{BARE}4 42/127,16/127,60/127,6 38/127\n"
+            for title in ("Units: in unless noted", "All dimensions inches", "Dimensions in in.")
+        ),
+        f"All lengths in microns\n{BARE}110000,3200,12000,160000\n",
+        f"Height in m\n{HEADER}{TUBE}",
+        HEADER.replace("\n", ",unit\n") + "110,3.2,12,160,MM\n",
         BARE + TUBE + "\nNote: all dimensions are in mm.\n",
         "All dimensions in inches\n" + HEADER + TUBE,
         "diameter,wall,slit,period,unit\n110,3.2,12,160,mm\n11,0.32,1.2,16,cm\n110mm,3.2mm,12mm,16cm,\n",
@@ -78,6 +89,8 @@ def test_each_is_the_tube(sweep, table):
     [
         "diameter (mm),ID,slit (mm),period (mm)\n110,103.6,12,160\n",
         "OD;ID;slit;period\n110 mm;103,6;12 mm;160 mm\n",
+        "diameter,diameter unit,ID,slit (mm),period (mm)\n110,mm,103.6,12,160\n",
+        "diameter,ID,slit,period,unit\n11,10.36,1.2,16,cm\n",
         "All dimensions in mm\nradius,bore,slit,period\n55,103.6,12,160\n",
     ],
 )
@@ -107,6 +120,8 @@ def test_id_as_a_label_is_doubted_only_if_it_could_be_a_bore(sweep, labels, doub
         ("diameter (mm),slit (mm),period (mm),Wandstärke\n110,12,160,3.2\n", "'Wandstärke' only passes through"),
         ("diameter (mm),slit (mm),period\n110,12,160\n", "column period has no unit"),
         (BARE + TUBE, "read as metres"),
+        *((f'"{title}"\n{BARE}{TUBE}', "read as metres") for title in ("Height in m", "By Smith, M.")),
+        ("radius (mm),ID,slit (mm),period (mm)\n55,40,12,160\n", "'ID' only passes through"),
         ("Wall thickness: 3 mm\ndiameter (mm),slit (mm),period (mm)\n110,12,160\n", "give wall a column"),
         ("diameter (mm),slit (mm),period (mm)\n110,12,160\nAll tubes have 3 mm walls\n", "give wall a column"),
         (HEADER.replace("\n", ",pitch (mm)\n") + "110,3.2,12,160,200\n", "'pitch (mm)' only passes through"),
@@ -154,7 +169,13 @@ def test_a_footnote_is_left_out_with_a_note(tmp_path):
         assert hs.sweep(path, "leading", out=tmp_path / "gaps.csv") == 0
 
 
-@pytest.mark.parametrize("title", ["Diameters in mm", "Dimensions in mm (inches)", "Tubes (cm)"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("Diameters in mm", "Dimensions in mm (inches)", "Tubes (cm)", "Wall in mm for all tubes"),
+        *("Slit dimensions in mm", "All dimensions in mm except the period", "All walls in mm", "Alle Maße in mm"),
+    ],
+)
 def test_a_unit_that_may_not_be_that_of_all_columns_is_refused(sweep, title):
     with pytest.raises(hs.InputError, match=r"row 1 says .* put its unit in each heading"):
         sweep(f"{title}\n{BARE}{TUBE}")
@@ -219,6 +240,17 @@ def test_rows_that_a_release_misread_are_solved_again(tmp_path, table, change):
     with pytest.warns(UserWarning, match=f"{change}.*, so they are solved again"):
         hs.sweep(path, "leading", out=out, resume=True)
     assert "inferred" in json.loads(store.record_path(out).read_text())["options"]
+
+
+def test_rows_are_solved_again_when_the_title_has_another_unit(tmp_path):
+    path, out = tmp_path / "tubes.csv", tmp_path / "gaps.csv"
+    path.write_text("All dimensions in cm\n" + BARE + TUBE)
+    hs.sweep(path, "leading", out=out, sound_speed=343)
+    path.write_text("All dimensions in mm\n" + BARE + TUBE)
+    with pytest.warns(UserWarning, match="solved again"):
+        hs.sweep(path, "leading", out=out, sound_speed=343, resume=True)
+    (row,) = csv.DictReader(out.read_text().splitlines())
+    assert float(row["gap_lower_hz"]) == pytest.approx(LOWER_HZ)
 
 
 def test_a_sweep_in_a_daemon_stays_in_that_process(monkeypatch):

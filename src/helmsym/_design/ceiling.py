@@ -9,7 +9,7 @@ If the fluid fills a share f of the cell, the quotient is greatest when all of i
 
     k² ≤ |p|² (πf + sin πf)/(πf − sin πf).
 
-With thin walls f is 1, and this is the Bragg frequency.
+With thin walls f is 1, and this is the Bragg frequency. The bound is on the true bands, and not on a law's.
 """
 
 import math

@@ -7,7 +7,7 @@ valid arithmetic too, with a value that nobody meant, so they are refused first.
 import re
 import unicodedata
 
-from helmsym._geometry.arithmetic import NUMERAL, is_sum
+from helmsym._geometry.arithmetic import NUMERAL
 from helmsym._geometry.arrays import Kind
 
 IS_A_DATE = "which is a date or a time; a spreadsheet may have made it of a number such as 12.5, so type that again"
@@ -34,11 +34,16 @@ _DATE = re.compile(
         ]
     )
 )
-_UNIT = '(?:[a-z°"]* *)'
+_SIZE = rf'{NUMERAL} *[a-z°"]* *'  # with or without its unit
 _TOLERANCE = re.compile(
-    rf".*(?:±|\+ */? *-).*"
-    rf"|-?{NUMERAL} *{_UNIT}\(?(?:[-+] *{NUMERAL} *{_UNIT}/ *(?:[-+] *{NUMERAL}|0(?:\.0*)?)|0 */ *[-+]{NUMERAL})\)?"
-    rf"|-?{NUMERAL}{_UNIT} [-+]{NUMERAL}{_UNIT} [-+]{NUMERAL}"
+    "|".join(
+        [
+            r".*(?:±|\+ */? *-).*",  # 12±0.1, 12 +/-0.1
+            rf"-?{_SIZE}\(?[-+] *{_SIZE}/ *(?:[-+] *{NUMERAL}|0(?:\.0*)?)\)?",  # 12 +0.5/-0.2, 12 (+0.5/0)
+            rf"-?{_SIZE}[ (]0 */ *[-+]{NUMERAL}\)?",  # 12 0/-0.2
+            rf"-?{_SIZE} [-+]{_SIZE} [-+]{NUMERAL}",  # 12 +0.5 -0.2
+        ]
+    )
 )
 _RANGE = re.compile(rf"(?P<first>{NUMERAL}) *(?P<unit>k?hz|[cm]?m|in)? *(?P<dash>[-–—~]|to) *(?P<second>{NUMERAL})")
 _MIXED = re.compile(r"(?P<sign>-?)(?P<whole>[0-9]+)(?P<joint> *- *| +|\.)(?P<above>[0-9]+)/(?P<below>[0-9]+)")
@@ -69,7 +74,7 @@ def as_expression(text: str, kind: Kind, is_diameter: bool, in_inches: bool) -> 
         text = text.strip("ø ")
     if _DATE.fullmatch(text):
         raise Lookalike(IS_A_DATE)
-    if _TOLERANCE.fullmatch(text) and not _is_formula(text):
+    if _TOLERANCE.fullmatch(text):
         raise Lookalike("which has a tolerance; give the one value to use")
     if (ends := _RANGE.fullmatch(text)) and _is_range(ends, kind):
         raise Lookalike("which looks like a range; give one value, or where a range is taken, write LOW..HIGH")
@@ -77,15 +82,6 @@ def as_expression(text: str, kind: Kind, is_diameter: bool, in_inches: bool) -> 
     if mixed and 0 < int(mixed["above"]) < int(mixed["below"]):
         return _mixed_number(mixed, in_inches)
     return text
-
-
-def is_doubtful_sum(expression: str) -> bool:
-    return is_sum(expression) and not _is_formula(expression)
-
-
-def _is_formula(text: str) -> bool:
-    """With π or a root in it, text is meant as arithmetic."""
-    return "pi" in text or "sqrt" in text
 
 
 def _is_range(ends: re.Match[str], kind: Kind) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 
 from helmsym._errors import InputError, brief, warn
 from helmsym._geometry import notation
-from helmsym._geometry.arithmetic import evaluated
+from helmsym._geometry.arithmetic import evaluated, is_sum
 from helmsym._geometry.arrays import Kind as Kind
 from helmsym._geometry.arrays import plain, reals
 from helmsym._types import Floats
@@ -30,10 +30,13 @@ _UNITS: dict[Kind, dict[str, str]] = {
     "number": {},
     "angle": {"rad": "1", "radian": "1", "radians": "1", **dict.fromkeys(("deg", "degree", "degrees", "°"), _DEGREE)},
     "length": {"m": "1", "dm": "0.1", "cm": "0.01", "mm": "0.001", "um": "1e-6", "μm": "1e-6", "nm": "1e-9"}
-    | {"km": "1000", "ft": _FOOT, **dict.fromkeys(("in", "in.", "inch", "inches", '"'), _INCH)}
+    | {"km": "1000", "micron": "1e-6", "microns": "1e-6"}
+    | dict.fromkeys(("in", "in.", "inch", "inches", '"'), _INCH)
+    | dict.fromkeys(("ft", "foot", "feet"), _FOOT)
+    | dict.fromkeys(("yd", "yard", "yards"), "0.9144")
     | {
         prefix + word: size
-        for prefix, size in (("", "1"), ("centi", "0.01"), ("milli", "0.001"))
+        for prefix, size in (("", "1"), ("centi", "0.01"), ("milli", "0.001"), ("micro", "1e-6"))
         for word in ("metre", "metres", "meter", "meters")
     },
     "wavenumber": {},
@@ -59,6 +62,10 @@ _EXAMPLES: dict[Kind, str] = {
     "resistivity": "20e3 or 20kPa s/m²",
 }
 _DECIMAL = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{0,30}))? ?([a-z°]*)")
+
+
+class _KnownSum(str):
+    """A sum that has had its warning, and gets no second one when it is passed on."""
 
 
 @dataclass
@@ -129,9 +136,9 @@ def _from_text(name: str, text: str, kind: Kind) -> Quantity:
     source = f"({expression})*({size})" if unit else expression
     # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
     result = Quantity(float(evaluated(source)), source, unit, has_unit=bool(unit))
-    if notation.is_doubtful_sum(expression):
+    if is_sum(expression) and not isinstance(text, _KnownSum):
         result.doubt = f"{name} is {brief(text)}, which is read as a sum: {float(in_unit):.12g}{unit}"
-        result.source = f"({in_unit})*({size})"  # so that it is not doubted again when it is passed on
+        result.source = _KnownSum(source)
     return result
 
 

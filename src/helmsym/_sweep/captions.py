@@ -7,19 +7,23 @@ from typing import NamedTuple
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.quantities import Kind, silently_read
-from helmsym._sweep.headings import Column, is_unit
-from helmsym._sweep.subjects import KINDS
+from helmsym._sweep.headings import Column, is_unit, recognised
+from helmsym._sweep.subjects import KINDS, Subject
 
 Numbered = tuple[int, list[object]]  # a row's number in the file, and its fields
 
 _PROSE = re.compile(r"[*#†‡]|.*:|.*[^\W\d_]{2}\S* +\S*[^\W\d_]", re.DOTALL)  # a marker, a colon, or two words
-_STARTS_AS_NUMBER = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[0-9.,/ ]+ ?[^\W\d_]*\W*$|pi\b|π|sqrt)", re.IGNORECASE)
+_NUMBER_LIKE = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[0-9.,/ ]+ ?[^\W\d_]*\W*$|pi\b|π|sqrt)", re.IGNORECASE)
 # A word that no number comes before, as the mm of "in mm" and not of "3 mm".
-_MENTION = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w/^'’])")
-_ANNOUNCES_UNIT = re.compile(r"(?:\bin|\bunits?|\bare|[(\[:=,])\s*$", re.IGNORECASE)
-_ABOUT_ALL = re.compile(
-    r"\b(?:all|dimensions?|dims|lengths|sizes|measurements|units?|angles|coordinates|positions)\b", re.I
-)
+_LONE_WORD = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w/^'’])")
+# "in" and "m" are units only after these, and "in" only at the end of its clause.
+_ANNOUNCES_UNIT = re.compile(r"(?:^|\b(?:in|units?|are)|[(\[:=,])\s*$", re.IGNORECASE)
+_ENDS_CLAUSE = re.compile(r"\s*(?:$|[)\].,;]|unless\b|except\b)", re.IGNORECASE)
+# What comes before a unit that holds for all columns: "All dimensions are in", "Units:", or only "In" or "(".
+_LINK = r"(?:\W|\b(?:are|is|given|shown|stated|expressed|measured|in)\b)*$"
+_ALL = "all|dimensions?|dims|lengths|sizes|measurements|values|units?|angles|coordinates|positions"
+_OF_ALL = re.compile(rf"(?:^|(?:(?P<qualifier>\w+) +)?\b(?:{_ALL})\b){_LINK}", re.IGNORECASE)
+_EXCEPTION = re.compile(r"\b(?:except\w*|but|apart|other than)\b(?! (?:as|where|when) )", re.IGNORECASE)
 
 
 class Caption(NamedTuple):
@@ -51,14 +55,14 @@ def _is_text(fields: list[object], used: Sequence[int]) -> bool:
     """Whether a row starts as prose, and has no number where one would be read."""
     for place in used:
         value = fields[place] if place < len(fields) else ""
-        if not isinstance(value, str) or _STARTS_AS_NUMBER.match(value):
+        if not isinstance(value, str) or _NUMBER_LIKE.match(value):
             return False
     first = next(field for field in fields if field != "")
     return bool(_PROSE.match(str(first)))
 
 
 def with_stated_units(
-    columns: Sequence[Column], around: Sequence[Caption], bare: Collection[str], name: str
+    subject: Subject, columns: Sequence[Column], around: Sequence[Caption], bare: Collection[str], name: str
 ) -> list[Column]:
     """Give the unit of ``All dimensions in mm`` to the `bare` arguments, whose numbers have none."""
     result = list(columns)
@@ -66,7 +70,10 @@ def with_stated_units(
     for kind in ("length", "angle"):
         lacking = [argument for argument in bare if KINDS[argument] == kind]
         places = [place for place, column in enumerate(columns) if column.argument in lacking]
-        if places and (unit := _stated_unit(around, kind, columns[places[0]], name)):
+        if not places:
+            continue
+        mentions = [mention for caption in around for mention in _mentions(subject, caption, kind)]
+        if unit := _stated_unit(mentions, columns[places[0]], name):
             for place in places:
                 heading = f"{columns[place].name} ({unit})"
                 shown = columns[place].name if heading.casefold() in taken else heading
@@ -74,26 +81,48 @@ def with_stated_units(
     return result
 
 
-def _stated_unit(around: Sequence[Caption], kind: Kind, column: Column, name: str) -> str:
-    """The one unit of this kind that the captions give to all columns. Any other mention of one is refused."""
-    stated: dict[float, str] = {}
-    for caption in around:
-        for field in caption.fields:
-            for unit in _mentioned_units(field, kind):
-                stated.setdefault(silently_read("unit", f"1{unit}", kind).value, unit)
-                is_general = _ABOUT_ALL.search(caption.text) or caption.text.strip("()[] ") in (unit, f"in {unit}")
-                if len(stated) > 1 or not (is_general or stated.keys() == {1.0}):
-                    raise InputError(
-                        f"{name}, row {caption.row} says {brief(caption.text)}, and column {brief(column.name)} has "
-                        f"no unit; put its unit in each heading, as in {brief(f'{column.name} ({unit})')}"
-                    )
-    return next(iter(stated.values()), "")
+class _Mention(NamedTuple):
+    """A unit that a caption names."""
+
+    caption: Caption
+    unit: str
+    size: float  # in metres or radians
+    is_for_all: bool  # true of "All dimensions in mm", and not of "Wall in mm"
 
 
-def _mentioned_units(text: str, kind: Kind) -> Iterator[str]:
-    for mention in _MENTION.finditer(text):
-        word, before, after = mention[1], text[: mention.start()], text[mention.end() :]
-        is_preposition = word.casefold() == "in" and after.lstrip()[:1] not in ("", ")", "]", ".", ",", ";")
-        is_announced = _ANNOUNCES_UNIT.search(before) or word == text or word.casefold() in ("mm", "cm")
-        if is_announced and not is_preposition and is_unit(word, kind):
-            yield word
+def _stated_unit(mentions: Sequence[_Mention], column: Column, name: str) -> str:
+    """The one unit that the captions give to all columns, if any. One that may hold for only some is refused."""
+    for mention in mentions:
+        is_harmless = mention.size == 1  # a bare number is in metres or radians anyway
+        if mention.size != mentions[0].size or not (mention.is_for_all or is_harmless):
+            raise InputError(
+                f"{name}, row {mention.caption.row} says {brief(mention.caption.text)}, and column "
+                f"{brief(column.name)} has no unit; put its unit in each heading, as in "
+                f"{brief(f'{column.name} ({mention.unit})')}"
+            )
+    return next((mention.unit for mention in mentions if mention.is_for_all), "")
+
+
+def _mentions(subject: Subject, caption: Caption, kind: Kind) -> Iterator[_Mention]:
+    for place, field in enumerate(caption.fields):
+        for match in _LONE_WORD.finditer(field):
+            word, before, after = match[1], field[: match.start()], field[match.end() :]
+            if is_unit(word, kind) and not _is_plain_word(word, before, after):
+                size = silently_read("unit", f"1{word}", kind).value
+                lead = " ".join([*caption.fields[:place], before])
+                yield _Mention(caption, word, size, _is_for_all(subject, lead, caption))
+
+
+def _is_plain_word(word: str, before: str, after: str) -> bool:
+    """Whether it is the preposition "in", or the "m" of "model M"."""
+    if word.casefold() == "in" and not _ENDS_CLAUSE.match(after):
+        return True
+    return word.casefold() in ("in", "m") and not _ANNOUNCES_UNIT.search(before)
+
+
+def _is_for_all(subject: Subject, lead: str, caption: Caption) -> bool:
+    """Whether `lead`, the caption's text before a unit, gives that unit to every column."""
+    statement = _OF_ALL.search(lead)
+    if statement is None or _EXCEPTION.search(caption.text):
+        return False
+    return recognised(subject, statement["qualifier"] or "") is None  # not "Wall dimensions in mm"

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
@@ -39,7 +39,7 @@ Records = Callable[[], Iterator[list[object]]]
 class Table:
     """`digest` changes with the headings or any value, and not with how the file was saved.
 
-    `doubts` are warnings that hold for every row.
+    A title is not in it, since a sweep records the units that one gives. `doubts` are warnings that hold for every row.
     """
 
     columns: list[Column]
@@ -181,31 +181,24 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
             f"name the columns {subject.needed}, parted by commas, semicolons or tabs"
         )
 
-    def below(start: int) -> Iterator[Numbered]:
-        for number, fields in islice(enumerate(header.records(), 1), start, None):
-            while fields and fields[-1] == "":
-                fields.pop()
-            if fields:
-                yield number, fields
-
-    start, headings = header.number, header.headings
-    for number, fields in islice(below(start), 1):
-        if joined := with_units(subject, headings, fields):
-            start, headings = number, joined
     where = f"{name}, row {header.number}"
+    last_heading_row, headings = _whole_heading(header)
     delimited.check_decoded(list(headings), where)
     columns = read_header(subject, headings, where)
     digest = hashlib.sha256(json.dumps([column.name for column in columns]).encode())
+    body = partial(_filled_rows, header.records, last_heading_row)
 
     footnotes: list[Numbered] = []
-    numbered = before_footnotes(below(start), [at for at, column in enumerate(columns) if column.argument], footnotes)
-    first_block = list(islice(numbered, _BLOCK))
-    columns = inferred_columns(subject, columns, [fields for _, fields in first_block])
-    count, survey = 0, Survey(columns)
-    for block in chain([first_block], iter(lambda: list(islice(numbered, _BLOCK)), [])):
+    numbered = before_footnotes(body(), [at for at, column in enumerate(columns) if column.argument], footnotes)
+    block = list(islice(numbered, _BLOCK))
+    columns = inferred_columns(subject, columns, [fields for _, fields in block])
+    survey = Survey(columns)
+    count = 0
+    while block:
         digest.update(_checked_text(block, name))
         survey.add([fields for _, fields in block])
         count += len(block)
+        block = list(islice(numbered, _BLOCK))
     digest.update(_checked_text(footnotes, name))
     if footnotes:
         notes = [f"row {caption.row}, {brief(caption.text)}" for caption in captions(footnotes)]
@@ -215,34 +208,56 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
     used |= {place for place in survey.filled if ragged or place < len(headings)}
     width = max(len(headings), max(used) + 1)
     columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
-    around = captions([*islice(enumerate(header.records(), 1), header.number - 1), *footnotes])
-    columns = with_stated_units(columns, around, survey.bare, name)
+    titles = islice(enumerate(header.records(), 1), header.number - 1)
+    around = captions([*titles, *footnotes])
+    columns = with_stated_units(subject, columns, around, survey.bare, name)
     doubts = table_doubts(subject, columns, survey, around, in_metres)
 
     places = sorted(used)
     kept = [columns[place] for place in places]
     reader = RowReader(subject, kept, survey.marks or usual_marks, survey.like_degrees())
-    moved = {WHOLE_ROW: WHOLE_ROW} | {place: index for index, place in enumerate(places)}
 
     def rows() -> Iterator[Row]:
-        for number, fields in islice(below(start), count):
-            if type(fields) is list and len(fields) == width == len(places):
-                yield reader.read(number, fields)
-                continue
-            of_fields = fields.doubts if isinstance(fields, Fields) else {}
-            padded = fields + [""] * width
-            row = reader.read(
-                number, [padded[at] for at in places], {moved[at]: of_fields[at] for at in of_fields if at in moved}
-            )
-            if len(fields) > width:
-                problem = (
-                    f"the row has {len(fields)} fields and the header {width}, so {fields[width:]} is left over; "
-                    "a value that holds the separator must be in quotes"
-                )
-                row = row._replace(problem=problem)
-            yield row
+        for number, fields in islice(body(), count):
+            yield _read_row(reader, number, fields, places, width)
 
     return Table(kept, count, digest.hexdigest(), rows, doubts)
+
+
+def _filled_rows(records: Records, after: int) -> Iterator[Numbered]:
+    """The rows below row number `after` that hold anything, each up to its last value."""
+    for number, fields in islice(enumerate(records(), 1), after, None):
+        while fields and fields[-1] == "":
+            fields.pop()
+        if fields:
+            yield number, fields
+
+
+def _whole_heading(header: _Header) -> tuple[int, list[str]]:
+    """The number of the header's last row, and its headings. A row of units below it is part of it."""
+    number, fields = next(_filled_rows(header.records, header.number), (0, []))
+    if joined := with_units(header.subject, header.headings, fields):
+        return number, joined
+    return header.number, header.headings
+
+
+def _read_row(reader: RowReader, number: int, fields: list[object], places: list[int], width: int) -> Row:
+    """Read the fields at `places`, in a table of `width` columns. The other columns are empty."""
+    doubts = fields.doubts if isinstance(fields, Fields) else {}
+    if not doubts and len(fields) == width == len(places):
+        return reader.read(number, fields)
+    padded = fields + [""] * width
+    kept_doubts = {index: doubts[place] for index, place in enumerate(places) if place in doubts}
+    if WHOLE_ROW in doubts:
+        kept_doubts[WHOLE_ROW] = doubts[WHOLE_ROW]
+    row = reader.read(number, [padded[place] for place in places], kept_doubts)
+    if len(fields) <= width:
+        return row
+    problem = (
+        f"the row has {len(fields)} fields and the header {width}, so {fields[width:]} is left over; "
+        "a value that holds the separator must be in quotes"
+    )
+    return row._replace(problem=problem)
 
 
 def _checked_text(block: list[Numbered], name: str) -> bytes:

@@ -74,7 +74,7 @@ class RowReader:
         for place, argument, unit in self._used:
             if type(value := values[place]) is str and self._is_simple(value) and place not in self._unit_places:
                 arguments[argument] = value + unit if unit else float(value)
-            elif not _is_empty(value):
+            elif not is_empty(value):
                 arguments[argument] = value
                 try:
                     arguments[argument] = self._value(place, argument, values, notes)
@@ -178,7 +178,7 @@ def holds_one_number(column: Column, text: str) -> bool:
     return ":" in text if column.argument == "lattice" else column.argument not in (None, *_NOT_NUMBERS)
 
 
-def _is_empty(value: object) -> bool:
+def is_empty(value: object) -> bool:
     """Data frames and masked arrays each have their own ways to say that a value is missing."""
     if isinstance(value, str):
         return not value.strip()
@@ -200,6 +200,6 @@ def _with_unit(column: Column, value: object) -> object:
 def _unit_of_row(column: Column, unit: object) -> str:
     kind = KINDS[column.argument or ""]
     if not is_unit(str(unit), kind):
-        stated = "empty" if _is_empty(unit) else brief(unit)
+        stated = "empty" if is_empty(unit) else brief(unit)
         raise InputError(f"{column.unit_column} is {stated}; it must be the unit of {column.argument}, which has none")
     return str(unit)
