@@ -37,7 +37,7 @@ def test_scaling_and_turning_the_whole_barrier():
         (lambda: hs.transmission(CELL, 1, direction="20deg"), "are 0deg and 45deg"),
         (lambda: hs.bloch_wavenumber(hs.Cell(0.3, 0, lattice="hexagonal"), 1, "-45deg"), "are -60deg and -30deg"),
         (lambda: hs.gaps(hs.Cell(0.3, 0, lattice="rectangular:2"), direction=1), "are 26.565051deg and 90deg"),
-        (lambda: hs.transmission(CELL, 1, direction=90), "5156.62"),
+        (lambda: hs.transmission(CELL, 1, direction=90), "for degrees, write 90deg"),
         (lambda: hs.transmission(CELL, 1, incidence=30), "30deg"),
         (lambda: hs.transmission(CELL, 1, rows=0), "rows is 0"),
         (lambda: hs.transmission(CELL, 1, rows=2.5), "whole number"),

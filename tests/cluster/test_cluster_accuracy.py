@@ -175,7 +175,8 @@ def test_tiny_tubes_beside_a_huge_one():
 
 
 def test_the_mean_over_a_band_is_that_of_dense_samples():
-    tube, band = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm"), hs.octave_bands(400, per_octave=3)
+    tube = hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm")
+    band = hs.octave_bands(400, per_octave=3)
     cluster = [(0, -0.16), (0, 0), (0, 0.16)], (-1, 0), [(0.3, 0), (1, 0.5)]
     nodes, weights = np.polynomial.legendre.leggauss(80)
     dense = hs.insertion_loss(tube, *cluster, frequency=band.lower + (band.upper - band.lower) * (nodes + 1) / 2)

@@ -9,7 +9,7 @@ import pytest
 import helmsym as hs
 
 pytestmark = pytest.mark.filterwarnings("error")
-ROD, TUBE = hs.Cell(0.3, 0), hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm")
+ROD, TUBE = hs.Cell(0.3, 0), hs.Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="1m")
 TWO = [(0, 0), (1, 0)]
 
 

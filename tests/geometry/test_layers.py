@@ -79,12 +79,12 @@ def test_one_wall_with_one_slit_is_the_plain_cell():
     assert cell == Cell(diameter="110mm", wall="3.2mm", slit="12mm", period="160mm", orientation="180deg")
     assert is_simple(cell)
     assert exact_value(cell, "wall", 40) == Fraction(32, 10_000)
-    assert Cell.from_layers([ring((0.01, 1))], orientation=0.5).orientation == 1.5
+    assert Cell.from_layers([ring((0.01, 1))], "1m", orientation=0.5).orientation == 1.5
     assert Cell.from_layers([Wall(radius=0.3, wall=0, slits=[(0.1, 0)])]) == Cell(0.3, slit=0.1)
     assert Cell.from_layers([Wall(radius=0.3)]) == Cell.from_layers([Wall(radius=0.3, wall=0.1)]) == Cell(0.3, 0)
 
 
-@pytest.mark.parametrize("cell", [Cell(0.3, 0.2, 1, 0.5), Cell(0.3, 2.5), Cell(0.3, 1e-30, neck_aspect=1)])
+@pytest.mark.parametrize("cell", [Cell(0.3, 0.2, 1, 0.5), Cell(0.3, 2.4), Cell(0.3, 1e-30, neck_aspect=1)])
 def test_a_plain_cell_has_one_layer(cell):
     (wall,) = cell.layers
     assert (wall.radius, wall.inner_radius, wall.wall) == (cell.radius, cell.inner_radius, cell.wall)
@@ -207,7 +207,7 @@ def test_impossible_fills(change, message):
         ([ring(diameter="160mm")], "in layer 1, diameter is 160mm, so the cylinders touch.*below 160mm"),
         ([Fill(radius=0.07 - n / 500, inner_radius=0.069 - n / 500) for n in range(17)], "more than 16 layers"),
         ([ring(*[("1mm", n / 5) for n in range(25)], diameter=size) for size in ("9cm", "5cm")], "50 slits in all"),
-        ([*Cell(0.05, 2).layers, Wall(radius=0.01)], "layer 1 has a slit of half-angle 2"),
+        ([*Cell(0.05, "2rad").layers, Wall(radius=0.01)], "layer 1 has a slit of half-angle 2"),
     ],
 )
 def test_impossible_nests(layers, message):
@@ -222,9 +222,9 @@ def test_impossible_nests(layers, message):
         (named_cell("nested"), "Γ X M Y Γ"),
         (named_cell("two-slits"), "Γ X M Γ Y M2 Γ"),
         (dataclasses.replace(named_cell("nested"), orientation=0.3), "Γ X M Γ Y M2 Γ"),
-        (Cell.from_layers([ring(("8mm", "60deg"), ("8mm", "120deg"))]), "Γ X M Y Γ"),
-        (Cell.from_layers([ring(("8mm", "60deg"), ("7mm", "120deg"))]), "Γ X M Γ Y M2 Γ"),
-        (Cell.from_layers([ring(), ring(("8mm", "90deg"), diameter="5cm")]), "Γ X M Γ Y M2 Γ"),
+        (Cell.from_layers([ring(("8mm", "60deg"), ("8mm", "120deg"))], "1m"), "Γ X M Y Γ"),
+        (Cell.from_layers([ring(("8mm", "60deg"), ("7mm", "120deg"))], "1m"), "Γ X M Γ Y M2 Γ"),
+        (Cell.from_layers([ring(), ring(("8mm", "90deg"), diameter="5cm")], "1m"), "Γ X M Γ Y M2 Γ"),
         (Cell.from_t_matrix(transparent, 0.2), "Γ X M Γ Y M2 Γ"),
     ],
 )

@@ -31,7 +31,7 @@ def test_every_way_to_give_a_tube_gives_every_dimension(names):
 
 
 def test_text_stays_exact():
-    cell = Cell(diameter="120mm", slit="60mm", wall="10mm")
+    cell = Cell(diameter="120mm", slit="60mm", wall="10mm", period="1m")
     assert exact_value(cell, "inner_radius", 50) == Fraction(1, 20)
     with mpmath.workdps(70):
         for name, right in (("half_angle", mpmath.pi / 6), ("neck_aspect", 1 / (2 * mpmath.pi))):
@@ -42,7 +42,7 @@ def test_text_stays_exact():
 def test_a_tube_without_a_slit_is_a_solid_cylinder_and_one_without_a_wall_is_thin():
     assert Cell(diameter=0.6, slit=0, wall=0.1) == Cell(0.3, 0)
     assert Cell(0.3, 0.2, wall=0) == Cell(0.3, 0.2, inner_radius=0.3) == Cell(0.3, 0.2)
-    assert Cell(diameter="110mm", slit="1cm", inner_radius="5.5cm").neck_aspect == 0
+    assert Cell(diameter="110mm", slit="1cm", inner_radius="5.5cm", period="1m").neck_aspect == 0
 
 
 @pytest.mark.parametrize(
@@ -76,5 +76,5 @@ def test_refusals_use_the_terms_and_units_that_were_given(change, message):
 def test_in_the_papers_terms_a_neck_need_not_meet_the_cavity():
     assert neck_meets_cavity(Cell(0.3, 0.5, neck_aspect=0.5))  # sin 0.5 = 0.479, and the inner radius is 0.5
     assert not neck_meets_cavity(Cell(0.3, 0.5, neck_aspect=0.53))
-    assert not neck_meets_cavity(Cell(0.3, 3, neck_aspect=0.01))
-    assert neck_meets_cavity(Cell(0.3, 3))
+    assert not neck_meets_cavity(Cell(0.3, "3rad", neck_aspect=0.01))
+    assert neck_meets_cavity(Cell(0.3, "3rad"))

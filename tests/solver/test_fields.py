@@ -42,7 +42,7 @@ def test_the_field_solves_the_boundary_value_problem(cell, model, band):
         np.testing.assert_allclose(slope, 0, atol=1e-3)
 
 
-@pytest.mark.parametrize("half_angle", [0.3, 2.5])
+@pytest.mark.parametrize("half_angle", [0.3, 2.4])
 def test_the_field_is_continuous_through_the_aperture_and_jumps_across_the_wall(half_angle):
     cell, angles = hs.Cell(0.3, half_angle, 0.4), 0.4 + np.array([0, 0.6 * half_angle, -0.5 * half_angle, math.pi])
     radii = 0.3 + np.array([[1e-10], [-1e-10]])

@@ -226,9 +226,9 @@ MANY = [{"radius": 0.1 + index / 4000, "half_angle": 0.2, "orientation": index /
 
 def test_processes_give_the_same_rows_in_order(monkeypatch):
     pools = []
-    start = pool._local_processes
+    start = pool.local_processes
     monkeypatch.setattr(results, "_WORTH_A_POOL", 0)
-    monkeypatch.setattr(pool, "_local_processes", lambda workers: pools.append(workers) or start(workers))
+    monkeypatch.setattr(pool, "local_processes", lambda workers: pools.append(workers) or start(workers))
     assert hs.sweep(MANY, "first-order", workers=2) == hs.sweep(MANY, "first-order", workers=1)
     assert pools == [2]
 
