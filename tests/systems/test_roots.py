@@ -225,6 +225,18 @@ def test_a_wave_that_is_not_scattered_is_no_root_but_is_a_band_for_validation():
     assert_allclose(solver.bands(shape, np.array([[np.pi, np.pi], [np.pi, np.pi - 1e-7]]), 1), line, rtol=1e-7)
 
 
+def test_a_wave_that_is_not_scattered_is_no_band_above_the_end_of_the_search(monkeypatch):
+    """Roots between the ceiling and that wave are not looked for, so its band's number is unknown."""
+
+    def bands():
+        solver = SystemSolver(cylinders(1, soft), {}, (), as_lattice("square"))
+        return solver.bands((0.02, 0, 0, 0, 1), np.array([[np.pi, np.pi]]), 6)[0]
+
+    whole = bands()  # the fourth is a root at 5.51, and the next two are waves at 9.93
+    monkeypatch.setattr("helmsym._systems.search.CEILING", 9.0)
+    assert_allclose(bands(), [*whole[:4], np.nan, np.nan])
+
+
 @pytest.mark.parametrize(
     "matrix",
     [

@@ -14,11 +14,11 @@ from helmsym._systems.program import Program
 from helmsym._systems.refusals import lossy, refuse_losses, refuse_singular, refuse_varying_phase
 from helmsym._systems.structure import SystemStructure
 from helmsym._systems.zeros import Flags, KnownPoles, Zeros, measured_orders
-from helmsym._types import Floats
+from helmsym._types import Floats, Integers
 
 # Wavenumbers here are times √(cell's area).
 CEILING = 45.0
-FLOOR = 1e-5  # times the length of the Bloch vector too, if that is below 1
+FLOOR = 1e-5  # the search reaches down to this k at least; see `CellSearch._floors`
 _NEAR_GAMMA = 1e-8  # a root at this Bloch vector that lies below the floor is on a branch through k = 0
 _SHORTEST = 1e-40  # a shorter Bloch vector is lengthened to this, and the roots of such branches are scaled back
 _SAMPLES = 0.2317 * np.arange(1, 60) ** 1.42  # their steps all differ, so that no oscillation can hide between them
@@ -86,6 +86,8 @@ class CellSearch:
             top *= 1.7
         if np.isinf(found.roots[:, -1]).all() and not ((found.roots > 0) & np.isfinite(found.roots)).any():
             refuse_varying_phase(self._functions, self._structure.system, self.ceiling)
+        # Roots above the ceiling are unknown, so a light line there cannot be given its number among the bands.
+        found.unscattered[found.unscattered > self.ceiling] = np.inf
         for places in found[:2]:
             places *= np.where(places < math.sqrt(_SHORTEST), scales, 1)
         return found
@@ -107,28 +109,33 @@ class CellSearch:
     def _searched(self, vectors: Floats, tops: Floats, count: int) -> Roots:
         """At each Bloch vector, the roots above its floor and below its top.
 
-        First every place where the determinant can have a pole is found, and then its zeros with those poles cleared.
+        First every k where the determinant can have a pole is found, and then its zeros with those poles cleared.
+
+        The `unscattered` light lines are known without a search, and are not cut at the tops. One above the top sorts
+        after all `count` roots, if that many are found. If not, `lowest` raises the top, or at the ceiling drops it.
         """
         top = float(tops.max())
-        floors = FLOOR * np.where(vectors.any(axis=1), np.minimum(np.hypot(*vectors.T), self._unit), self._unit)
+        floors = self._floors(vectors)
         lines = self._light_lines(vectors, _POLES_BEYOND * top)
         candidates = self._denominators_zeros(vectors, lines, floors, _POLES_BEYOND * top)
 
-        # `places` may be poles. The order of each is measured at the row of `probed` that `probes` names.
-        probed = np.vstack([vectors, self._generic])
-        places, _ = merged(np.hstack([np.tile(candidates.of_cell, (len(vectors), 1)), candidates.of_vectors]))
+        # `suspects`[vector, n] are the k that may be poles, of orders that are still to be measured. Each is measured
+        # at the Bloch vector `all_vectors[measured_at[vector, n]]`: its own, or the generic one in the last row.
+        all_vectors = np.vstack([vectors, self._generic])
+        generic_row = len(vectors)
+        suspects, _ = merged(np.hstack([np.tile(candidates.of_cell, (len(vectors), 1)), candidates.of_vectors]))
         if self._structure.is_regular:  # the light lines' orders are known, and the rest are alike at any vector
             known, unscattered = self._regular_poles(lines)
-            probes = np.full(places.shape, len(vectors))
+            measured_at = np.full(suspects.shape, generic_row)
         else:
             known = _no_poles(len(vectors))
             unscattered = np.zeros((len(vectors), 0))
-            places, _ = merged(np.hstack([places, lines]))
-            probes = np.broadcast_to(np.arange(len(vectors))[:, None], places.shape)
+            suspects, _ = merged(np.hstack([suspects, lines]))
+            measured_at = _own_rows(suspects)
         known = known.joined(np.tile(candidates.resonances, (len(vectors), 1)), 1, are_bounds=True)
 
         grid = _first_samples(floors, tops, self._unit)
-        zeros, orders = zeros_among(self._functions(probed), grid, tops, count, known, places, probes)
+        zeros, orders = zeros_among(self._functions(all_vectors), grid, tops, count, known, suspects, measured_at)
         if np.isfinite(damped := zeros.damped.min()):
             raise lossy(self._structure.system, f"its determinant has a complex zero near k·period = {damped:.6g}")
         refuse_losses(
@@ -136,10 +143,21 @@ class CellSearch:
         )
 
         # Where a denominator cancels, the matrix is finite, and it may be singular: a "pole" of negative order.
-        is_root = (orders < 0) & (places < tops[:, None]) & ~_is_among(places, lines)
-        is_root[is_root] = self._is_finite(probed[probes[is_root]], places[is_root])
-        roots = _lowest(count, zeros.roots, _repeated(places, np.where(is_root, -orders, 0)))
+        is_root = (orders < 0) & (suspects < tops[:, None]) & ~_is_among(suspects, lines)
+        is_root[is_root] = self._is_finite(all_vectors[measured_at[is_root]], suspects[is_root])
+        roots = _lowest(count, zeros.roots, _repeated(suspects, np.where(is_root, -orders, 0)))
         return Roots(roots, _lowest(count, unscattered), np.minimum(candidates.unresolved, zeros.unresolved))
+
+    def _floors(self, vectors: Floats) -> Floats:
+        """The k down to which each search must reach. The samples are in log k, so they cannot begin at 0.
+
+        Near Γ a branch through k = 0 has k = speed · |Bloch vector|. So the floor falls with the vector's length, and
+        stays below any such branch whose speed, relative to that of sound, is above `FLOOR`. At Γ itself those branches
+        have no positive root, and the floor is that of a long vector.
+        """
+        lengths = np.minimum(np.hypot(*vectors.T), self._unit)
+        is_gamma = ~vectors.any(axis=1)
+        return np.asarray(FLOOR * np.where(is_gamma, self._unit, lengths))
 
     def _evaluated(self, program: Program, vectors: Floats) -> Any:
         """At k = 1."""
@@ -177,11 +195,11 @@ class CellSearch:
         unresolved = np.full(len(vectors), np.inf)
 
         def all_zeros(functions: LogFunctions, floors: Floats, candidates: Floats) -> Zeros:
-            places, _ = merged(candidates)
-            probes = np.broadcast_to(np.arange(len(floors))[:, None], places.shape)
+            suspects, _ = merged(candidates)
             tops = np.full(len(floors), top)
             grid = _first_samples(floors, tops, self._unit)
-            zeros, _ = zeros_among(functions, grid, tops, _MOST_POLES, _no_poles(len(floors)), places, probes)
+            known = _no_poles(len(floors))
+            zeros, _ = zeros_among(functions, grid, tops, _MOST_POLES, known, suspects, _own_rows(suspects))
             return zeros._replace(unresolved=np.minimum(zeros.unresolved, zeros.roots[:, -1]))
 
         for scalars, determinants in layers:
@@ -211,6 +229,11 @@ class CellSearch:
 
 def _no_poles(functions: int) -> KnownPoles:
     return KnownPoles(np.zeros((functions, 0)), np.zeros((functions, 0)), np.zeros((functions, 0), bool))
+
+
+def _own_rows(table: Floats) -> Integers:
+    """For each entry, the number of its row."""
+    return np.broadcast_to(np.arange(len(table))[:, None], table.shape)
 
 
 def _lowest(count: int, *columns: Floats) -> Floats:
