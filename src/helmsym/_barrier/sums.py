@@ -6,6 +6,7 @@ the D_l of the row's field
 
     G = −iπ Σ_j e^(iβ j pitch) H₀(k |r − j pitch ŷ|) = −(2π/pitch) Σ_p e^(i β_p y − γ_p |x|)/γ_p,    γ_p = −iκ_p.
 
+The order p has the wavenumbers β_p = β + 2πp/pitch along the row, and κ_p = √(k² − β_p²) normal to it.
 The open orders' terms 1/γ_p are taken out here, and `row` puts them back in a form that stays finite.
 """
 
@@ -29,13 +30,13 @@ class EwaldSplit(NamedTuple):
     pitch: float
     radius: float
     top: float
-    square: float  # E², for the splitting parameter E
+    e_squared: float  # E², for the splitting parameter E
     order: int  # L
 
     @property
     def spread(self) -> float:
         """The distance past which the direct terms are negligible."""
-        return self.radius + math.sqrt(self.radius**2 + (_DIGITS + self.top**2 / (4 * self.square)) / self.square)
+        return self.radius + math.sqrt(self.radius**2 + (_DIGITS + self.top**2 / (4 * self.e_squared)) / self.e_squared)
 
 
 def splitting(radius: float, top: float) -> float:
@@ -46,13 +47,18 @@ def splitting(radius: float, top: float) -> float:
 def coupling(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     """[frequency, m, n]: the regular multipole m at (x, y) that comes from the row's outgoing multipoles n.
 
-    At (0, 0) it leaves out the resonator's own field, and gives each open order as the standing wave
-    −sinh(γ|x|)/γ in place of e^(−γ|x|)/γ. Elsewhere it leaves the open orders out altogether.
+    (x, y) is either the centre (0, 0) of one of the row's resonators, or off the row, with x ≠ 0. No other point of the
+    line x = 0 is allowed, so x alone tells the two cases apart, here and in the functions below.
+
+    At the centre it leaves out the resonator's own field, and gives each open order as the standing wave
+    −sinh(γ|x|)/γ in place of e^(−γ|x|)/γ. Off the row it leaves the open orders out altogether.
     """
     k_squared = waves.k_squared
-    sums = _reciprocal_sums(split, waves, x, y) + _direct_sums(split, waves, x, y)
-    if x == 0:
-        sums[:, 2 * split.order] += 1j * math.pi - special.expi(k_squared / (4 * split.square))
+    sums = _reciprocal_sums(split, waves, x, y) + _direct_sums(split, waves, x, y)  # [frequency, l + 2L]
+    is_at_centre = x == 0
+    if is_at_centre:
+        # The reciprocal half still holds the smooth part of the resonator's own field. That is isotropic: only D₀.
+        sums[:, 2 * split.order] += 1j * math.pi - special.expi(k_squared / (4 * split.e_squared))
     index, factor, power = _addition_theorem(split.order)
     powers = (k_squared[:, None] * (-(split.radius**2) / 4)) ** np.arange(split.order + 1)
     matrix: Numbers = sums[:, index] * (factor * powers[:, power])
@@ -72,7 +78,7 @@ def _addition_theorem(order: int) -> tuple[Numbers, Floats, Numbers]:
 def _direct_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     """The half that is over the row's points: Σ e^(iβ y_point) Σ_j (k²/4E²)ʲ table[point, j, l]."""
     places, table = _direct_table(split, x, y)
-    ratio = waves.k_squared[:, None] / (4 * split.square)
+    ratio = waves.k_squared[:, None] / (4 * split.e_squared)
     terms = np.exp(1j * waves.along[:, None] * places)[:, :, None] * (ratio ** np.arange(table.shape[1]))[:, None]
     sums: Numbers = terms.reshape(len(terms), -1) @ table.reshape(-1, table.shape[2])
     return sums
@@ -86,11 +92,12 @@ def _direct_table(split: EwaldSplit, x: float, y: float) -> tuple[Floats, Number
     """
     reach = math.ceil(split.spread / split.pitch)
     places = split.pitch * np.arange(-reach, reach + 1.0)
-    places = places[(places != 0) | (x != 0)]
+    if x == 0:  # at the centre, the resonator's own field is left out
+        places = places[places != 0]
     w = (x + 1j * (y - places))[:, None, None]
-    ratio = split.top**2 / (4 * split.square)
+    ratio = split.top**2 / (4 * split.e_squared)
     j, l = np.arange(12 + int(7 * math.sqrt(ratio) + 2 * ratio))[:, None], np.arange(2 * split.order + 1)
-    argument = abs(w) ** 2 * split.square
+    argument = abs(w) ** 2 * split.e_squared
     rest = np.maximum(l - j, 1)
     scale = l * np.log(split.radius / abs(w)) - special.gammaln(l + 1) - special.gammaln(j + 1)
     size = np.where(
@@ -105,44 +112,65 @@ def _direct_table(split: EwaldSplit, x: float, y: float) -> tuple[Floats, Number
 def _reciprocal_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float) -> Numbers:
     """The half of the sums that is over the diffraction orders.
 
-    Each order's profile F obeys F″ − γ²F = g, a Gaussian in x. With q = ±β_p b/2, its D_l = (q + (b/2) ∂x)ˡ F/l! obey
+    An order's whole profile e^(−γ|x|)/γ has the source −2δ(x). Its smooth part F has that source spread to a Gaussian:
 
-        D_(l+2) = 2q D_(l+1)/(l + 2) + (b/2)² (g_l − k² D_l)/((l + 1)(l + 2)),
+        F″ − γ²F = g,      g(x) = −(2E/√π) exp(κ²/4E² − E²x²).
 
-    where the g_l are those derivatives of g, which follow from Hermite's recurrence.
+    On this order, D_l acts as (q + (b/2) ∂x)ˡ/l!, with q = ∓β_p b/2 for the upper and the lower sign in ∂x ± i∂y.
+    Let F_l and g_l be what it makes of F and g. The equation for F, and Hermite's recurrence for g, give
+
+        F_(l+2) = 2q F_(l+1)/(l + 2) + (b/2)² (g_l − k² F_l)/((l + 1)(l + 2)),
+        g_(l+1) = ((q − E²bx) g_l − 2 (b/2)² E² g_(l−1))/(l + 1).
     """
-    reach = math.ceil(split.square * split.spread * split.pitch / math.pi)
+    e_squared = split.e_squared
+    reach = math.ceil(e_squared * split.spread * split.pitch / math.pi)
     orders = diffraction_orders(waves, split.pitch, reach)
-    half = split.radius / 2
+    kappa_squared = orders.square
+    half_b = split.radius / 2
     last = 2 * split.order
-    value, slope = _profiles(orders, math.sqrt(split.square), x)
-    q = np.stack([orders.along, -orders.along]) * half  # for l < 0, and for l > 0
-    drift = q - 2 * x * split.square * half
-    wave = waves.k_squared[:, None] * half**2
-    gaussian = np.exp(orders.square / (4 * split.square) - x * x * split.square)
-    source, earlier = gaussian * (-2 * math.sqrt(split.square / math.pi) * half**2), 0.0
+    value, slope = _profiles(orders, math.sqrt(e_squared), x)
+    q = np.stack([orders.along, -orders.along]) * half_b  # for l < 0, and for l > 0
+    drift = q - 2 * x * e_squared * half_b
+    half_kb_squared = waves.k_squared[:, None] * half_b**2
+    gaussian = np.exp(kappa_squared / (4 * e_squared) - x * x * e_squared)
+    source = gaussian * (-2 * math.sqrt(e_squared / math.pi) * half_b**2)  # (b/2)² g_l, from l = 0
+    previous_source: Numbers | float = 0.0
 
-    terms = np.empty((last + 1, *q.shape), np.result_type(value, q))
-    terms[0], terms[1] = value, q * value + half * slope
+    terms = np.empty((last + 1, *q.shape), np.result_type(value, q))  # F_l[l, sign, frequency, order]
+    terms[0] = value
+    terms[1] = q * value + half_b * slope
     for l in range(last - 1):
-        terms[l + 2] = q * terms[l + 1] * (2 / (l + 2)) + (source - wave * terms[l]) * (1 / ((l + 1) * (l + 2)))
-        source, earlier = (drift * source - 2 * half**2 * split.square * earlier) * (1 / (l + 1)), source
+        forcing = source - half_kb_squared * terms[l]
+        terms[l + 2] = q * terms[l + 1] * (2 / (l + 2)) + forcing * (1 / ((l + 1) * (l + 2)))
+        next_source = (drift * source - 2 * half_b**2 * e_squared * previous_source) * (1 / (l + 1))
+        previous_source, source = source, next_source
     weighted = terms * np.exp(1j * orders.along * y) if y else terms
     sums = weighted @ np.full(2 * reach + 1, -2 * math.pi / split.pitch)
     return np.concatenate([sums[:0:-1, 0], sums[:, 1]]).T
 
 
-def _profiles(orders: Orders, split: float, x: float) -> tuple[Numbers, Numbers]:
-    """F and F′ at x: the smooth part of e^(−γ|x|)/γ, less what `coupling` leaves out of an open order."""
-    a = orders.normal / (2j * split)
-    distance = abs(x) * split
+def _profiles(orders: Orders, e: float, x: float) -> tuple[Numbers, Numbers]:
+    """F and F′ at x: the smooth part of e^(−γ|x|)/γ, less what `coupling` leaves out of an open order.
+
+    With the splitting parameter E = `e`, a = γ/2E and d = E|x|, a closed order has
+
+        F = exp(−a² − d²) (erfcx(a + d) + erfcx(a − d))/(4Ea).
+
+    Taking e^(−γ|x|)/γ from an open order turns the second term into −erfcx(d − a). At x = 0, F′ is the mean of the two
+    sides, which is 0. So what is taken there is cosh(γx)/γ.
+    """
+    a = orders.normal / (2j * e)
+    distance = abs(x) * e
     sign = np.where(orders.open, -1.0, 1.0)
-    first, second = special.erfcx(distance + a), sign * special.erfcx(sign * (a - distance))
+    first = special.erfcx(distance + a)
+    second = sign * special.erfcx(sign * (a - distance))
     # As γ → 0 an open order's value is a divided difference: the mean of erfcx′ between the two arguments.
     small = orders.open & (abs(a) < 0.2)
     quotient = (first + second) / np.where(small, 1.0, a)
     points = distance + a[small][:, None] * _NODES
     quotient[small] = (2 * points * special.erfcx(points) - 2 / math.sqrt(math.pi)) @ _WEIGHTS
     gaussian = np.exp(-a * a - distance**2)
-    value, slope = gaussian * quotient / (4 * split), gaussian * (first - second) * (np.sign(x) / 2)
-    return (value, slope) if np.iscomplexobj(orders.square) else (value.real, slope.real)
+    value = gaussian * quotient / (4 * e)
+    slope = gaussian * (first - second) * (np.sign(x) / 2)
+    kappa_squared = orders.square  # if it is real, so is F, but for rounding
+    return (value, slope) if np.iscomplexobj(kappa_squared) else (value.real, slope.real)

@@ -35,7 +35,11 @@ def take_samples(ewald: Ewald, wall: WallTables, slots: int, work: Work, samples
 
 @inlined
 def factorise(wall: WallTables, first: int, work: Work) -> None:
-    """Overwrite `work.matrix`, whose aperture modes begin at row `first`, by L below its diagonal and D on it."""
+    """Overwrite `work.matrix`, whose aperture modes begin at row `first`, by L below its diagonal and D on it.
+
+    `first` is even, as `_eliminate` needs: there are 2L + 1 multipoles, and the number of slots for light lines is
+    made odd. The rows after it come in pairs, a real and an imaginary part.
+    """
     coupled = first + len(wall.coupling)
     size = first + 2 * len(wall.tail)
     _eliminate(work.matrix, work.rows, intp(0), first, coupled)  # a literal 0 would be compiled separately
@@ -93,29 +97,38 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
 
         D_j = M_jj − Σ_(k<j) L_jk² D_k,        L_ij = (M_ij − Σ_(k<j) L_ik L_jk D_k)/D_j.
 
-    Lanes cannot pivot. A small pivot is rare, and shows in the condition numbers of those after it. Two columns and
-    four rows are done at a time, to keep the sums in registers: [[top, ·], [corner, bottom]] is the block on the
-    diagonal, and a and b are the two columns below it.
+    Lanes cannot pivot. A small pivot is rare, and shows in the condition numbers of those after it.
+
+    Two columns and four rows are done at a time, to keep the sums in registers: [[top, ·], [corner, bottom]] is the
+    block on the diagonal, and a and b are the two columns below it. No loop handles a remainder. So `start`, `stop` and
+    `size` must be even, and the last four rows may reach two past `size`. Those two must exist and be zero in these
+    columns, which they remain; `assemble` adds them as padding.
     """
     for j in range(start, size, 2):
         end = min(j, stop)
         top, corner, bottom = matrix[j, j], matrix[j + 1, j], matrix[j + 1, j + 1]
+        # K, which has start > 0, inherits the terms of the first elimination: `_join_parts` sums them for each pair.
         top_terms, bottom_terms = (rows[_TERMS, j], rows[_TERMS, j]) if start else (magnitude(top), magnitude(bottom))
         for k in range(start, end):
-            upper, lower = matrix[j, k], matrix[j + 1, k]
-            rows[0, k] = left = upper * rows[_PIVOT, k]
-            rows[1, k] = right = lower * rows[_PIVOT, k]
-            top, corner, bottom = top - upper * left, corner - lower * left, bottom - lower * right
-            top_terms, bottom_terms = top_terms + magnitude(upper * left), bottom_terms + magnitude(lower * right)
-        left = right = constant(top, 1.0)
-        inner = constant(top, 0.0)
+            upper, lower = matrix[j, k], matrix[j + 1, k]  # L_jk and L_(j+1)k
+            rows[0, k] = upper_d = upper * rows[_PIVOT, k]  # times D_k, and kept for the rows below
+            rows[1, k] = lower_d = lower * rows[_PIVOT, k]
+            top = top - upper * upper_d
+            corner = corner - lower * upper_d
+            bottom = bottom - lower * lower_d
+            top_terms = top_terms + magnitude(upper * upper_d)
+            bottom_terms = bottom_terms + magnitude(lower * lower_d)
+
+        # From `stop` on, a column is the Schur complement: it is not divided by a pivot, nor taken from its partner.
+        inverse_top = inverse_bottom = constant(top, 1.0)
+        corner_d = constant(top, 0.0)
         if j < stop:
-            inner = corner
-            left = 1.0 / top
-            corner = inner * left
-            bottom = bottom - corner * inner
-            bottom_terms = bottom_terms + magnitude(corner * inner)
-            right = 1.0 / bottom
+            corner_d = corner  # L_(j+1)j D_j
+            inverse_top = 1.0 / top
+            corner = corner_d * inverse_top
+            bottom = bottom - corner * corner_d
+            bottom_terms = bottom_terms + magnitude(corner * corner_d)
+            inverse_bottom = 1.0 / bottom
         matrix[j, j], matrix[j + 1, j], matrix[j + 1, j + 1] = top, corner, bottom
         rows[_PIVOT, j], rows[_PIVOT, j + 1] = top, bottom
         rows[_TERMS, j], rows[_TERMS, j + 1] = top_terms, bottom_terms
@@ -125,15 +138,16 @@ def _eliminate(matrix: Packs, rows: Packs, start: int, stop: int, size: int) -> 
             b0, b1 = matrix[i, j + 1], matrix[i + 1, j + 1]
             b2, b3 = matrix[i + 2, j + 1], matrix[i + 3, j + 1]
             for k in range(start, end):
-                u, v = rows[0, k], rows[1, k]
+                u, v = rows[0, k], rows[1, k]  # L_jk D_k and L_(j+1)k D_k
                 l0, l1, l2, l3 = matrix[i, k], matrix[i + 1, k], matrix[i + 2, k], matrix[i + 3, k]
                 a0, a1, a2, a3 = a0 - l0 * u, a1 - l1 * u, a2 - l2 * u, a3 - l3 * u
                 b0, b1, b2, b3 = b0 - l0 * v, b1 - l1 * v, b2 - l2 * v, b3 - l3 * v
-            a0, a1, a2, a3 = a0 * left, a1 * left, a2 * left, a3 * left
+            a0, a1, a2, a3 = a0 * inverse_top, a1 * inverse_top, a2 * inverse_top, a3 * inverse_top
             matrix[i, j], matrix[i + 1, j], matrix[i + 2, j], matrix[i + 3, j] = a0, a1, a2, a3
-            matrix[i, j + 1], matrix[i + 1, j + 1] = (b0 - a0 * inner) * right, (b1 - a1 * inner) * right
-            matrix[i + 2, j + 1] = (b2 - a2 * inner) * right
-            matrix[i + 3, j + 1] = (b3 - a3 * inner) * right
+            matrix[i, j + 1] = (b0 - a0 * corner_d) * inverse_bottom
+            matrix[i + 1, j + 1] = (b1 - a1 * corner_d) * inverse_bottom
+            matrix[i + 2, j + 1] = (b2 - a2 * corner_d) * inverse_bottom
+            matrix[i + 3, j + 1] = (b3 - a3 * corner_d) * inverse_bottom
 
 
 @kernel

@@ -20,7 +20,8 @@ from helmsym._geometry.points import lattice_points
 from helmsym._types import Complexes, Floats, Integers
 
 _DIRECTIONS = np.exp(1j * np.pi * np.arange(3) / 3)
-_SPLIT = 1 / (4 * math.pi)  # Ewald's parameter: both halves then fall as exp(−πr²)
+_SPLIT = 1 / (4 * math.pi)  # Ewald's parameter η: both halves then fall as exp(−πr²)
+_REACH = 3.7  # the r at which exp(−πr²) is 2e-19, well below rounding
 _POWERS = 32  # of k² in the direct half
 _ROUNDING = 1e-15  # relative, of an entry of Λ
 
@@ -90,39 +91,64 @@ def _coupling(basis: Complexes, radius: float, k: Floats, order: int) -> Complex
 def _sums(basis: Complexes, radius: float, k: Floats, last: int) -> Complexes:
     """Σ over G ≠ 0 of (radius·w/2)^l / l! / (k² − |w|²), where w = p + G, less the resonator's own field.
 
-    The last axis is l, from −last to last; a negative l means the conjugate of w.
+    The axes are [power of p, direction, k, l], with l from −last to last; a negative l means the conjugate of w.
+
+    Both halves of Ewald's split run over the same points R. Whatever its shape, a plane lattice of area 1 has the
+    reciprocal vectors G = 2πi R: itself, turned by a right angle and scaled.
     """
     orders = np.arange(last + 1)
-    squares = k[:, None] ** 2
-    reach = 3.7 + math.sqrt(last / math.pi) / 2
+    # The factor rˡ moves the largest terms of a high order outwards. A cell's longer side is added as a margin.
+    reach = _REACH + math.sqrt(last / math.pi) / 2
     points = lattice_points(basis, reach + max(abs(basis)), half=False)[1:]  # without the origin
-    turn = _DIRECTIONS[:, None, None]
-
-    # The reciprocal half. The wave G = 0 brings only the part that the direct half should not have counted.
-    vectors = 2j * math.pi * points
-    excess = squares - abs(vectors) ** 2
-    slope = 2 * (vectors * turn.conj()).real  # of |w|², along each direction
-    weight = np.exp(_SPLIT * excess) / excess
-    rate = _SPLIT - 1 / excess  # its logarithmic derivative
-    weights = [weight + 0 * slope, -weight * rate * slope, weight * ((rate**2 + excess**-2) * slope**2 / 2 - rate)]
-    powers = np.cumprod(np.c_[np.ones(vectors.size), radius * vectors[:, None] / (2 * orders[1:])], axis=1)
-    sums = np.array([part @ powers for part in weights])
-    sums[0, ..., 0] += _SPLIT * special.exprel(_SPLIT * k**2)
-    sums[2, ..., 0] -= _SPLIT**2 * special.hyp1f1(2, 3, _SPLIT * k**2) / 2
-    shift = radius * turn / 2
-    sums[2, ..., 1:] += shift * sums[1, ..., :-1]
-    sums[2, ..., 2:] += shift**2 / 2 * sums[0, ..., :-2]
-    sums[1, ..., 1:] += shift * sums[0, ..., :-1]
-
-    # The direct half.
-    terms = np.arange(_POWERS)
-    series = (_SPLIT * squares) ** terms / special.factorial(terms)
-    phases = (1j * (points * turn[..., 0].conj()).real) ** np.arange(3)[:, None, None] / [[[1]], [[1]], [[2]]]
-    direct = np.einsum("adr,rlj->adjl", phases, _screened(points, radius, orders, terms), optimize=True)
-    sums -= series @ direct
+    sums = _reciprocal_half(2j * math.pi * points, radius, k, orders)
+    sums -= _direct_half(points, radius, k, orders)
     whole: Complexes = np.concatenate([sums[..., :0:-1].conj(), sums], axis=-1)
+    # The smooth part of the resonator's own field is taken out. It is isotropic, and does not depend on p.
     whole[0, ..., last] += 0.25j - special.expi(_SPLIT * k**2) / (4 * math.pi)
     return whole
+
+
+def _reciprocal_half(vectors: Complexes, radius: float, k: Floats, orders: Integers) -> Complexes:
+    """Σ over G of W (radius·w/2)^l / l!, with the weight W = exp(ηe)/e and e = k² − |w|². Axes as in `_sums`, l ≥ 0.
+
+    Along a direction d, w = G + pd. Each of the two factors is expanded in p, and the series are multiplied:
+
+        W(p) = W − p s W′ + p² (s² W″/2 − W′),      where s = 2 G·d, and a prime is d/de;
+        P_l(p) = P_l + p h P_(l−1) + p² h² P_(l−2)/2,      where P_l = (radius·G/2)^l / l!, and h = radius·d/2.
+    """
+    directions = _DIRECTIONS[:, None, None]
+    excess = k[:, None] ** 2 - abs(vectors) ** 2  # e
+    slope = 2 * (vectors * directions.conj()).real  # s
+    weight = np.exp(_SPLIT * excess) / excess
+    rate = _SPLIT - 1 / excess  # W′/W
+    weight_series = [
+        weight + 0 * slope,  # the same in each direction
+        -weight * rate * slope,
+        weight * ((rate**2 + excess**-2) * slope**2 / 2 - rate),
+    ]
+    powers = np.cumprod(np.c_[np.ones(vectors.size), radius * vectors[:, None] / (2 * orders[1:])], axis=1)  # P_l
+    unshifted = np.array([part @ powers for part in weight_series])  # Σ W(p) P_l
+
+    # The mean field G = 0 does not belong in the sum, so its weight is (exp(ηe) − 1)/e. Its only P_l is P₀ = 1.
+    unshifted[0, ..., 0] += _SPLIT * special.exprel(_SPLIT * k**2)
+    unshifted[2, ..., 0] -= _SPLIT**2 * special.hyp1f1(2, 3, _SPLIT * k**2) / 2
+
+    shift = radius * directions / 2  # h
+    sums = unshifted.copy()
+    sums[1, ..., 1:] += shift * unshifted[0, ..., :-1]
+    sums[2, ..., 1:] += shift * unshifted[1, ..., :-1]
+    sums[2, ..., 2:] += shift**2 / 2 * unshifted[0, ..., :-2]
+    return np.asarray(sums)
+
+
+def _direct_half(points: Complexes, radius: float, k: Floats, orders: Integers) -> Complexes:
+    """Σ over R of exp(ip·R) Σ_j (ηk²)ʲ/j! · `_screened`[R, l, j]. Axes as in `_sums`, l ≥ 0."""
+    terms = np.arange(_POWERS)
+    series = (_SPLIT * k[:, None] ** 2) ** terms / special.factorial(terms)
+    projections = (points * _DIRECTIONS[:, None].conj()).real  # R·d
+    phases = (1j * projections) ** np.arange(3)[:, None, None] / [[[1]], [[1]], [[2]]]  # the series of exp(ip·R)
+    by_term = np.einsum("adr,rlj->adjl", phases, _screened(points, radius, orders, terms), optimize=True)
+    return np.asarray(series @ by_term)
 
 
 def _screened(points: Complexes, radius: float, orders: Integers, terms: Integers) -> Complexes:

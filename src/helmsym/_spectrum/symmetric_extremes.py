@@ -11,6 +11,7 @@ import numpy as np
 from helmsym._types import Floats
 
 MEASURED_LAW = "uniform"  # a less accurate law ripples, and has peaks that this test would miss
+_PERIOD = 1.0  # the unit of length here: radii, Bloch vectors and k are all scaled by it
 
 # A law is periodic only to within its error, so the two corners that stand for M differ a little.
 _SYMMETRIC = np.pi * np.array([(0, 0), (1, 0), (0, 1), (1, 1), (1, -1)])
@@ -23,12 +24,18 @@ _CIRCLES = np.concatenate([radius * np.column_stack([np.cos(_ANGLES), np.sin(_AN
 
 
 def symmetric_extremes(band: Callable[..., Floats], shapes: Floats, highest: bool) -> tuple[Floats, Floats]:
-    """The extreme k and its place, as `extremes` gives them. k is NaN where it may not be at a point of symmetry."""
-    sign = 1.0 if highest else -1.0
-    columns = np.ascontiguousarray(shapes.T)[..., None]
+    """The extreme k[cell] of a band and its Bloch vector [cell, 2], in a square lattice, as `extremes` gives them.
+
+    `band` is a generated function of (kx, ky, radius, half_angle, orientation, neck_aspect, period). `shapes` has a row
+    (radius, half_angle, orientation, neck_aspect) for each cell. k is NaN where the extreme may not be at a point of
+    symmetry. The test samples the band, so it can miss a narrow peak elsewhere.
+    """
+    sign = 1.0 if highest else -1.0  # so that the extreme is always a top
+    radius, half_angle, orientation, neck_aspect = np.ascontiguousarray(shapes.T)[..., None]
 
     def heights(bloch: Floats) -> Floats:
-        return sign * band(bloch[..., 0], bloch[..., 1], *columns, 1.0)
+        """±k[cell, point]."""
+        return sign * band(bloch[..., 0], bloch[..., 1], radius, half_angle, orientation, neck_aspect, _PERIOD)
 
     candidates = heights(_SYMMETRIC)
     top = candidates.max(axis=1)
@@ -37,16 +44,21 @@ def symmetric_extremes(band: Callable[..., Floats], shapes: Floats, highest: boo
     around = place[:, None] + np.concatenate([_CIRCLES, _BESIDE])
     between = np.broadcast_to(_BETWEEN, (len(shapes), *_BETWEEN.shape))
     rises = heights(np.concatenate([around, between], axis=1)) - top[:, None]
-    on_circles = rises[:, : len(_CIRCLES)].reshape(len(shapes), -1, len(_ANGLES))
+    on_circles = rises[:, : len(_CIRCLES)].reshape(len(shapes), -1, len(_ANGLES))  # [cell, circle, angle]
 
     is_extreme = (rises <= 0).all(axis=1) & (_largest_rise(on_circles) < 0).all(axis=1)
     return np.where(is_extreme, sign * top, np.nan), place
 
 
 def _largest_rise(rises: Floats) -> Floats:
-    """The maximum of a + b cos 2θ + c sin 2θ, which has the values on the last axis at θ = 0, π/4, π/2 and 3π/4.
+    """An estimate of the band's largest rise on a circle, from the rises at θ = 0, π/4, π/2, 3π/4 on the last axis.
 
-    It is positive at a saddle, even if the band climbs only between those directions.
+    Near a stationary point the rise is a quadratic form in the displacement, which on a circle is
+
+        rise(θ) = a + b cos 2θ + c sin 2θ,      with the maximum a + √(b² + c²).
+
+    a, b and c are the least-squares fit to the four rises, which is their discrete Fourier series without cos 4θ. So a
+    saddle can show even if the band climbs only between the four directions.
     """
     a = rises.mean(axis=-1)
     b = (rises[..., 0] - rises[..., 2]) / 2

@@ -120,7 +120,7 @@ class _ZeroSearch:
         functions = len(poles.places)
         self.owners = np.zeros(0, np.int64)
         self.k = np.zeros(0)
-        self.logs = np.zeros(0, complex)
+        self.logs = np.zeros(0, complex)  # log E without the zeros' factors, which change from round to round
         self.zeros = np.zeros((functions, 0))  # padded with infinity
         self.unresolved, self.damped = np.full((2, functions), np.inf)
         self.failures = np.zeros(functions, int)  # rounds in which no zero was found
@@ -155,39 +155,66 @@ class _ZeroSearch:
 
     @np.errstate(all="ignore")
     def advance(self, grid_size: int) -> bool:
-        """Find a zero, or add samples, for each function that needs it. False when none does.
+        """One round of the search, for all functions at once. False when all are finished.
 
-        `grid_size` is the number of samples that each function started with.
+        The known zeros are divided out, and each step from a sample to the next is judged. A function then takes one
+        of three ways:
+
+        - It has no rough step that can be refined. It is finished, and its samples are dropped.
+        - Muller's method finds new zeros. Its samples stay as they are, since those zeros may be all that made the
+          steps rough. The next round divides them out.
+        - No zero is found. Each rough step is halved in log k.
+
+        No front moves up in k. Instead the range shrinks from above: it ends at the function's top, or at the
+        `count`-th lowest root once that many are known. `grid_size` is the number of samples to begin with.
         """
         if not len(self.k):
             return False
         owners = self.owners
         k = self.k
-        logs = self.logs - self._zero_factors(owners, k)
-        steps = _classified_steps(owners, k, logs, np.minimum(self.lowest_roots()[:, -1], self.tops))
+        log_e = self.logs - self._zero_factors(owners, k)
+        limits = np.minimum(self.lowest_roots()[:, -1], self.tops)
+        steps = _classified_steps(owners, k, log_e, limits)
 
-        # A step is open while it can be halved. A function is finished when none of its open steps is rough.
-        found = np.isfinite(self.zeros).sum(axis=1)
-        allowed = grid_size + _MOST_SAMPLES * (1 + np.minimum(found, self.count) / 10)
-        has_room = (np.bincount(owners, minlength=len(found)) < allowed) & (found < _SPARE_ZEROS * self.count)
-        is_open = (steps.widths > _NARROWEST) & has_room[owners] & (k < self._lowest(steps.undefined)[owners])
-        is_active = np.isin(owners, owners[steps.rough & is_open])
-        self._finish(~is_active, steps, logs.real)
+        can_refine = self._can_refine(steps, grid_size)
+        needs_work = steps.rough & can_refine
+        is_active = np.isin(owners, owners[needs_work])  # by sample: its function goes on
+        self._finish(~is_active, steps, log_e.real)
 
-        # Search the lowest changes of sign; for a function with none, the lowest dip.
-        sign_changes = steps.sign_changes & is_open
-        sign_changes &= _rank(owners, sign_changes) <= self.count + self.failures[owners]
-        dips = steps.dips & is_open & ~np.isin(owners, owners[sign_changes])
-        dips &= _rank(owners, dips) == 1
-        with_new_zero = self._look_for_zeros(logs, steps.slopes, np.flatnonzero(sign_changes), np.flatnonzero(dips))
+        sign_changes, dips = self._likely_zeros(steps, can_refine)
+        with_new_zero = self._look_for_zeros(log_e, steps.slopes, sign_changes, dips)
 
-        # A new zero may be all that made the steps rough. Without one, they are halved.
-        halved = np.flatnonzero(steps.rough & is_open & ~np.isin(owners, with_new_zero))
-        self.failures[owners[halved]] += 1
+        halved = np.flatnonzero(needs_work & ~np.isin(owners, with_new_zero))
+        self.failures[np.unique(owners[halved])] += 1
         self.owners, self.k, self.logs = owners[is_active], k[is_active], self.logs[is_active]
         if len(halved):
             self.add_samples(owners[halved], np.sqrt(k[halved] * k[halved + 1]))
         return bool(is_active.any())
+
+    def _can_refine(self, steps: _Steps, grid_size: int) -> Flags:
+        """Whether each step may still be searched or halved. These limits end the search of a function that is noise.
+
+        The step must not be too narrow, and must lie below any where E is undefined. Its function must not have used up
+        its allowance of samples or of zeros.
+        """
+        zero_counts = np.isfinite(self.zeros).sum(axis=1)
+        sample_counts = np.bincount(self.owners, minlength=len(zero_counts))
+        allowed_samples = grid_size + _MOST_SAMPLES * (1 + np.minimum(zero_counts, self.count) / 10)
+        has_room = (sample_counts < allowed_samples) & (zero_counts < _SPARE_ZEROS * self.count)
+        is_defined = self.k < self._lowest(steps.undefined)[self.owners]
+        return np.asarray((steps.widths > _NARROWEST) & has_room[self.owners] & is_defined)
+
+    def _likely_zeros(self, steps: _Steps, can_refine: Flags) -> tuple[Integers, Integers]:
+        """Where to search: each function's lowest changes of sign; for a function with none, its lowest dip.
+
+        It takes `count` changes of sign, and one more for each round that failed, since the lowest may hold no zero.
+        """
+        owners = self.owners
+        sign_changes = steps.sign_changes & can_refine
+        sign_changes &= _rank(owners, sign_changes) <= self.count + self.failures[owners]
+        dips = steps.dips & can_refine & ~np.isin(owners, owners[sign_changes])
+        dips &= _rank(owners, dips) == 1
+        return np.flatnonzero(sign_changes), np.flatnonzero(dips)
 
     def _lowest(self, flags: Flags) -> Floats:
         """Each function's lowest flagged sample, or infinity."""

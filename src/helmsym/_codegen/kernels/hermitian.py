@@ -17,6 +17,10 @@ from helmsym._codegen.neutral.numbers import Complex
 from helmsym._codegen.neutral.program import Value
 
 BLOCK_SIZE = 4  # entries
+# A pivot has vanished if it is this many times *smaller* than ε times its entry of the matrix: all but exactly 0.
+# The caller's remedy is to move the trial by a few ε, which may leave a pivot of the order of ε times the entry. That
+# must pass, so the threshold lies well below it. The number is a margin, and is not derived.
+_BELOW_ROUNDING = 256
 
 
 class BlockLayout(NamedTuple):
@@ -56,8 +60,8 @@ class BlockLayout(NamedTuple):
 class Eliminated(NamedTuple):
     """A determinant, the number of negative eigenvalues, and what shows a poor pivot.
 
-    A pivot has `vanished` if it has cancelled to below rounding error; later entries then grow unduly. `log_minors` is
-    Σ log |leading minor|, without the whole determinant. It dips where a pivot is near zero.
+    A pivot has `vanished` if it has cancelled to far below rounding error; later entries then grow unduly. Those of T
+    are counted. `log_minors` is Σ log |leading minor|, without the whole determinant. It dips where a pivot is near 0.
     """
 
     determinant: Value
@@ -141,7 +145,8 @@ def eliminate(code: Builder, matrix: Array, layout: BlockLayout, clearing: Array
             pivot = code.let("pivot", code.select(in_t, entry, 1))
             inverses[2 * column + place] = 1 / pivot
             record_pivot(pivot, 2 * column + place)
-            vanished.add(code.select(in_t & (256 * abs(pivot) <= code.epsilon * abs(original_diagonal[place])), 1, 0))
+            has_vanished = _BELOW_ROUNDING * abs(pivot) <= code.epsilon * abs(original_diagonal[place])
+            vanished.add(code.select(in_t & has_vanished, 1, 0))
         if clearing is not None:
             product.set(product.value * clearing[column])
 

@@ -74,8 +74,16 @@ def last_parabola(
     where `slope` is that of the chord from s₁ to s. The step h goes to its nearer zero; failing that, to the chord's.
     A blind step, taken when neither will do, goes towards the root by `nudge` times s, or by half the bracket if less.
 
-    All three parts are NaN if there is no root. If the search ends because the bracket has closed to rounding error,
+    NaN stands for "not known", and every comparison with it is false. The earlier trials start as NaN, so the first
+    step is blind and the second follows the chord, unless the bracket brings a slope and a bend. A value that is NaN or
+    not trusted gives a blind step too, and so does the trial after it. Such a trial still narrows the bracket, by
+    `below`. A NaN value that is not `below` lowers the top of the bracket, but is no evidence of a root under it.
+
+    All three parts are NaN if no root is found. If the search ends because the bracket has closed to rounding error,
     and not by `_has_converged`, the root is the last trial, and the slope and the bend are NaN.
+
+    The slope and the bend are always those of the parabola, even if the last step rejected it and followed the chord.
+    Then the root does not depend on them, and they may be poor, or NaN. They serve only to start another search.
     """
     root = code.variable("root", code.nan)
     trial = code.variable("s", bracket.guess)
@@ -117,10 +125,12 @@ def last_parabola(
         step = code.let("step", code.select(uses_parabola, curved, linear))
         target = code.let("target", s + step)
         slack = code.let("slack", code.sqrt(code.epsilon) * s)
+        # A rejected bend is passed on too. It can only delay the end, and a large one shows that the chord is poor.
         proposal = _Proposal(s, step, from_last, from_older, bend, uses_parabola)
         settled = code.let("settled", _has_converged(code, proposal, below, value, older_value.value, tolerance))
         closed = code.let("closed", (width <= 8 * code.epsilon * s) & seen_below.value & seen_above.value)
         root.set(code.select(settled, target, code.select(closed, s, code.nan)))
+        # The parabola about its root s + h has f′ = slope (slope_ratio + 2 bend h), and f″/2 = slope bend.
         steepening = code.let("steepening", slope_ratio + 2 * bend * step)  # the slope at the root, over the chord's
         root_slope.set(code.select(settled, slope * steepening, code.nan))
         root_bend.set(code.select(settled, bend / steepening, code.nan))
@@ -161,6 +171,8 @@ def _has_converged(
        and then the bend shows how little the chord is worth.
     5. |f(s) − f(s₂)| ≥ |f(s)|/8, if f(s₂) is known. From beside close roots, the chord to a far trial is much too
        steep, and leads back to the trial before.
+
+    Tests 1 to 3 fail on NaN, so a first trial never ends the search. Tests 4 and 5 are negated so that they pass on it.
     """
     s, step, from_last, from_older, bend, uses_parabola = proposal
     is_toward_root = code.let("is_toward_root", code.select(below, step, -step) >= 0)

@@ -70,7 +70,7 @@ def by_powers(polynomial: Any, places: Sequence[int]) -> Iterator[tuple[tuple[in
 
 
 class _Term(NamedTuple):
-    """coefficient · κ^order k_B^power exp(i Σ wave[j] angle_j), times i if it `is_imaginary`."""
+    """coefficient · κ^order k_B^power exp(i Σ wave[j] φ_j), times i if it `is_imaginary`."""
 
     order: int
     power: int
@@ -80,13 +80,21 @@ class _Term(NamedTuple):
 
 
 def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmonics]:
-    """By exp(±ix) = cos x ± i sin x, where x has a positive multiple of θ_B, or failing that of θ₀."""
-    places = sorted(field.angles, key=lambda i: (not field.angles[i].has(theta_B), not field.angles[i].has(theta_0)))
+    """By exp(±ix) = cos x ± i sin x, where x has a positive multiple of θ_B, or failing that of θ₀.
+
+    A direction enters the polynomials as a variable exp(iφ_j), and a harmonic as a product of powers of those.
+    `field.angles` maps the index of each such variable to its real angle φ_j. That is the direction θ_B of the Bloch
+    vector, the orientation θ₀ of the resonator, a fraction of either, or any other real angle in an exponential.
+    """
+    angles = field.angles
+    # θ_B comes first and θ₀ next, since the first angle that is present decides the sign of x.
+    indices = sorted(angles, key=lambda index: (not angles[index].has(theta_B), not angles[index].has(theta_0)))
+    phis = [angles[index] for index in indices]
     terms = [
         _Term(order, power, wave, is_imaginary, coefficient)
         for order, term in series.items()
         for is_imaginary, polynomial in enumerate((term.real, term.imaginary))
-        for (power, *wave), coefficient in by_powers(polynomial, [field.generators.index(k_B), *places])
+        for (power, *wave), coefficient in by_powers(polynomial, [field.generators.index(k_B), *indices])
         if not _vanishes(coefficient, field)
     ]
     # Clearing the rows has multiplied all terms by one wave, and by one power of k_B. Both are divided out here.
@@ -98,7 +106,7 @@ def _real_and_imaginary(series: Graded, field: Field) -> tuple[Harmonics, Harmon
     for order, power, wave, is_imaginary, coefficient in terms:
         multiples = [times - centre for times, centre in zip(wave, middle, strict=True)]
         sign = next((int(sp.sign(multiple)) for multiple in multiples if multiple), 0)  # the ± above
-        angle = sign * sp.Add(*(n * field.angles[place] for n, place in zip(multiples, places, strict=True)))
+        angle = sign * sp.Add(*(n * phi for n, phi in zip(multiples, phis, strict=True)))  # x
         cosine = Harmonic(order, power - least_power, angle, sine=False)
         parts[is_imaginary][cosine] += coefficient
         sign_of_sine = -sign if is_imaginary else sign  # i · i = −1
