@@ -21,7 +21,7 @@ def slowest_wavenumbers(plan: RowPlan, waves: IncidentWaves, lossless: bool) -> 
     k = np.sqrt(waves.k_squared)
     rows = plan.row.rows
     floor = np.minimum(k, least_decay(rows.pitch))
-    lossy = IncidentWaves(waves.along, waves.square + 2j * k * _LOSS)
+    lossy = IncidentWaves(waves.along, waves.kappa_squared + 2j * k * _LOSS)
     factors, damped = (_bloch_factors(stack_slab(plan, ONE_ROW, each, floor)[0]) for each in (waves, lossy))
     every = np.arange(len(k))
     slowest = damped[every, np.where(abs(damped) < 1, abs(damped), 0.0).argmax(axis=1)]

@@ -39,7 +39,7 @@ def empty_layer(orders: Orders, spacing: float | Floats, floor: Numbers, interle
     B = -half_crossing
     reflection = np.zeros_like(half_crossing)
     A[floored], B[floored], reflection[floored] = _mismatched_layer(
-        kappa[floored], orders.square[floored], eta[floored], np.broadcast_to(spacing, kappa.shape)[floored]
+        kappa[floored], orders.kappa_squared[floored], eta[floored], np.broadcast_to(spacing, kappa.shape)[floored]
     )
 
     transmission = -1j * eta * A * B

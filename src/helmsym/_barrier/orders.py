@@ -13,11 +13,11 @@ class IncidentWaves(NamedTuple):
     """Incident waves, one for each frequency. κ² is kept apart from β so that it stays accurate at grazing."""
 
     along: Numbers  # β
-    square: Numbers  # κ² = k² − β²
+    kappa_squared: Numbers  # κ² = k² − β²
 
     @property
     def k_squared(self) -> Numbers:
-        return np.asarray(self.along**2 + self.square)
+        return np.asarray(self.along**2 + self.kappa_squared)
 
 
 class Orders(NamedTuple):
@@ -25,7 +25,7 @@ class Orders(NamedTuple):
 
     step: Numbers  # β_p − β, which is 0 for the incident order
     along: Numbers  # β_p
-    square: Numbers  # κ_p²
+    kappa_squared: Numbers  # κ_p²
     normal: Numbers  # κ_p, of the wave that travels or decays towards +x
     open: NDArray[np.bool_]
 
@@ -40,7 +40,7 @@ def diffraction_orders(waves: IncidentWaves, pitch: float, reach: int) -> Orders
     unit = 2 * math.pi / pitch
     along = waves.along[:, None]
     step = unit * (np.arange(-reach, reach + 1) - np.rint(along.real / unit))
-    square = waves.square[:, None] - step * (2 * along + step)
-    root = np.sqrt(square + 0j)
-    normal = np.where((square.real < 0) & (root.imag < 0), -root, root)
-    return Orders(step, along + step, square, normal, square.real > -(least_decay(pitch) ** 2))
+    kappa_squared = waves.kappa_squared[:, None] - step * (2 * along + step)
+    root = np.sqrt(kappa_squared + 0j)
+    normal = np.where((kappa_squared.real < 0) & (root.imag < 0), -root, root)
+    return Orders(step, along + step, kappa_squared, normal, kappa_squared.real > -(least_decay(pitch) ** 2))

@@ -135,7 +135,7 @@ def expand_orders(row: TruncatedRow, orders: Orders) -> OrderMultipoles:
     """By D_(l+1) = (b/2) (∂x − β_p) D_l/(l + 1) for l ≥ 0 and u″ = −κ²u, with the radius b and the D_l of `sums`."""
     radius, truncation = row.split.radius, row.split.order
     along = orders.along * (-radius / 2)
-    square = orders.square * (-radius / 2)
+    square = orders.kappa_squared * (-radius / 2)
     of_value = np.ones((2 * truncation + 1, *along.shape), np.result_type(along, square))
     of_slope = np.zeros_like(of_value)
     for l in range(1, truncation + 1):

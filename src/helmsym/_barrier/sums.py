@@ -125,7 +125,7 @@ def _reciprocal_sums(split: EwaldSplit, waves: IncidentWaves, x: float, y: float
     e_squared = split.e_squared
     reach = math.ceil(e_squared * split.spread * split.pitch / math.pi)
     orders = diffraction_orders(waves, split.pitch, reach)
-    kappa_squared = orders.square
+    kappa_squared = orders.kappa_squared
     half_b = split.radius / 2
     last = 2 * split.order
     value, slope = _profiles(orders, math.sqrt(e_squared), x)
@@ -172,5 +172,5 @@ def _profiles(orders: Orders, e: float, x: float) -> tuple[Numbers, Numbers]:
     gaussian = np.exp(-a * a - distance**2)
     value = gaussian * quotient / (4 * e)
     slope = gaussian * (first - second) * (np.sign(x) / 2)
-    kappa_squared = orders.square  # if it is real, so is F, but for rounding
+    kappa_squared = orders.kappa_squared  # if it is real, so is F, but for rounding
     return (value, slope) if np.iscomplexobj(kappa_squared) else (value.real, slope.real)

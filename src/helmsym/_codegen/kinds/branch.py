@@ -49,7 +49,7 @@ def follow_branch(code: Builder, grid: Grid) -> Bracket:
     number over `_MOST_STEPS`.
     """
     rows, columns = grid.rows, grid.columns
-    code.heading("Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.")
+    code.heading("Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.")
     p = code.array("taylor", rows * columns)
     ends = code.array("ends", rows)  # the coefficients of δ^i at the end of the step
     sigma = code.variable("sigma")
