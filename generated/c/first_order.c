@@ -502,7 +502,7 @@ static void law_band_one(const double *cell, double length, double ux, double uy
     const double grid_5 = of_k4_bloch2 * t1;
     const double grid_6 = of_k6 * t1;
 
-    // Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+    // Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
     double taylor[8] = {0.0};
     double ends[4] = {0.0};
     double sigma = 0.0;
@@ -1691,7 +1691,7 @@ static void law_band_one_lanes(const law_real *cell, law_real length, law_real u
     const law_real grid_5 = of_k4_bloch2 * t1;
     const law_real grid_6 = of_k6 * t1;
 
-    // Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+    // Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
     law_real taylor[8] = {{0.0}};
     law_real ends[4] = {{0.0}};
     law_real sigma = law_spread(0.0);

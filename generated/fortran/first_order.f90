@@ -907,7 +907,7 @@ contains
         grid_5 = of_k4_bloch2 * t1
         grid_6 = of_k6 * t1
 
-        ! Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+        ! Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
         taylor = 0.0_dp
         ends = 0.0_dp
         sigma = 0.0_dp
@@ -2153,7 +2153,7 @@ contains
         grid_5 = of_k4_bloch2 * t1
         grid_6 = of_k6 * t1
 
-        ! Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+        ! Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
         taylor = 0.0_dp
         ends = 0.0_dp
         !GCC$ unroll 1

@@ -377,7 +377,7 @@ function s = band_one(cell, length, ux, uy)
     grid_5 = of_k4_bloch2 .* t1;
     grid_6 = of_k6 .* t1;
 
-    % Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+    % Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
     taylor = num2cell(zeros(1, 8));
     ends = num2cell(zeros(1, 4));
     sigma = 0.0;

@@ -293,7 +293,7 @@ def _band_one(cell, length, ux, uy):
     grid_5 = of_k4_bloch2 * t1
     grid_6 = of_k6 * t1
 
-    # Follow the root sigma from t = 0 to 1, in steps that cannot jump to another root.
+    # Follow the root sigma from t = 0 to 1, in steps that are each tested for another root nearby.
     taylor = [_mp.zero] * 8
     ends = [_mp.zero] * 4
     sigma = mpf(0)
