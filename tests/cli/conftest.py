@@ -1,6 +1,7 @@
 """Running a command in this process."""
 
 import json
+import re
 import shlex
 
 import pytest
@@ -10,7 +11,10 @@ from helmsym._cli.main import main
 
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
-    """Run a command line in an empty folder; return its exit status, standard output and standard error."""
+    """Run a command line in an empty folder; return its exit status, standard output and standard error.
+
+    The notice of compiling is left out, since it depends on which test ran first.
+    """
     monkeypatch.chdir(tmp_path)
 
     def run(line):
@@ -18,7 +22,8 @@ def command(capsys, tmp_path, monkeypatch):
             status = main(shlex.split(line))
         except SystemExit as stop:
             status = stop.code
-        return status, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        return status, out, re.sub(r"helmsym: compiling .*\n", "", err)
 
     return run
 

@@ -144,7 +144,7 @@ def test_the_files_must_match_the_positions(command):
     ("table", "options", "warning"),
     [
         ("x,y\n-45,0\n40,30\n", "", "column x has no unit; its plain numbers are read as metres"),
-        ("x (mm),y\n-45,0.1\n", "", "x is in mm, but column y has no unit"),
+        ("x (mm),y\n-45,0.1\n", "", "x has the unit mm, but column y has no unit"),
         ("x,y,z\n0,0,0.5\n", "", "column 'z' only passes through, with no effect"),
         ("x,y,angle\n0,0,30\n", "", "no column orientation, so every row has orientation 0"),
         ("x,y,orientation\n0,0,90\n", "", "row 2: orientation 90 is read as radians"),

@@ -32,7 +32,7 @@ def test_the_same_value_twice_is_no_conflict(rows):
 
 
 def test_every_frequency_is_solved(rows):
-    found = rows(f"transmission {TUBE} --frequency 100 --frequency 200 --frequency 300..400 --points 2")
+    found = rows(f"transmission {TUBE} --frequency 100 --frequency 200 300..400 --points 2")
     assert [row["frequency_hz"] for row in found] == [100, 200, 300, 400]
     assert found[1] == pytest.approx(rows(f"transmission {TUBE} --frequency 200")[0])
 

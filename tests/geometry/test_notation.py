@@ -15,7 +15,7 @@ TUBE = {"diameter": "110mm", "wall": "3.2mm", "slit": "12mm"}
 
 
 @pytest.mark.parametrize(
-    "text", ["4-1/2in", '4 1/2"', "4½ in", "4-½″", "4 - 1/2 in.", "4 1⁄2”", "Ø114.3mm", "⌀ 114.3 mm", "9/2in", "3/8ft"]
+    "text", ["4-1/2in", '4 1/2"', "4½ in", "4-½″", "4 - 1/2 in.", "4 1⁄2”", "Ø114.3mm", "⌀ 114.3 mm", "3/8ft"]
 )
 def test_four_and_a_half_inches(text):
     assert hs.Cell(diameter=text, slit="12mm", period="160mm").diameter == 0.1143
@@ -82,6 +82,42 @@ def test_any_other_sum_keeps_its_value_with_a_warning_that_gives_it(text, kind, 
 @pytest.mark.parametrize(("text", "expected"), [("10/-2", -5), ("1e-3", 0.001), ("2*-3", -6), ("+2", 2)])
 def test_a_sign_is_not_doubted(text, expected):
     assert quantity("x", text, "angle").value == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "reading"),
+    [
+        ("12/14mm", "length", "quotient: 0.857142857143mm"),
+        ("Ø110/3.2mm", "length", "quotient: 34.375mm"),
+        ("110×3.2mm", "length", "product: 352mm"),
+        (".237/.337in", "length", "quotient: 0.703264094955in"),
+        ('11/2"', "length", 'quotient: 5.5"'),
+        ("5/6in", "length", "quotient: 0.833333333333in"),
+        ("100/120", "frequency", "quotient: 0.833333333333"),
+        ("10/20deg", "angle", "quotient: 0.5deg"),
+    ],
+)
+def test_two_sizes_that_read_as_arithmetic_earn_a_warning(text, kind, reading):
+    with pytest.warns(UserWarning, match=f"read as a {reading}$"):
+        quantity("diameter", text, kind)
+
+
+@pytest.mark.parametrize(("text", "expected"), [("1/3", 1 / 3), ("Ø15/16in", 0.0238125), ("sqrt(4)*3mm", 0.006)])
+def test_a_usual_fraction_or_a_formula_does_not(text, expected):
+    assert quantity("diameter", text, "length").value == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "hint"),
+    [
+        ("68°F", "temperature", "the unit '°F' is not known"),
+        ("237 mil", "length", "the unit 'mil' is not known"),
+        ("1,000 Hz", "frequency", "no comma between thousands"),
+    ],
+)
+def test_a_refusal_gives_its_likely_cause(text, kind, hint):
+    with pytest.raises(hs.InputError, match=hint):
+        quantity("x", text, kind)
 
 
 def test_a_sum_stays_exact():

@@ -94,7 +94,7 @@ def test_positive_refuses_zero_and_less(value):
         positive("period", value)
 
 
-@pytest.mark.filterwarnings("ignore:.*read as a sum")
+@pytest.mark.filterwarnings("ignore:.*which is read as a")
 @settings(max_examples=200, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.sampled_from([*"019.e+-*/() ,π√°", "pi", "sqrt", "deg", "e308", "٣"]), max_size=9).map("".join))
 def test_any_text_gives_a_finite_number_or_a_message(text):

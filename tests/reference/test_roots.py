@@ -103,6 +103,7 @@ def test_a_mode_inside_that_does_not_reach_the_aperture_is_a_band():
     assert sum(gap(k, inside) < 1e-15 for k in bands) == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*read as a sum")
 def test_folding_scaling_and_gamma():
     k = wavenumber(CELL, (1, 2), digits=20)
     assert gap(wavenumber(CELL, ("1+4*pi", "2-2*pi"), digits=20), k) < 1e-20

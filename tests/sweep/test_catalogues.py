@@ -4,11 +4,15 @@ import csv
 import datetime
 import json
 import multiprocessing
+import re
 import warnings
 import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 import helmsym as hs
 from helmsym._sweep import results, store
@@ -66,7 +70,7 @@ def assert_is_the_tube(rows):
             for title in ("In mm", "Tube dimensions: mm", "ALL DIMENSIONS IN MM EXCEPT AS NOTED")
         ),
         *(
-            f"{title}\n{BARE}4 42/127,16/127,60/127,6 38/127\n"
+            f"{title}\n{BARE}4 42/127,0.125984251969,0.472440944882,6 38/127\n"
             for title in ("Units: in unless noted", "All dimensions inches", "Dimensions in in.")
         ),
         f"All lengths in microns\n{BARE}110000,3200,12000,160000\n",
@@ -126,6 +130,13 @@ def test_id_as_a_label_is_doubted_only_if_it_could_be_a_bore(sweep, labels, doub
         ("diameter (mm),slit (mm),period (mm)\n110,12,160\nAll tubes have 3 mm walls\n", "give wall a column"),
         (HEADER.replace("\n", ",pitch (mm)\n") + "110,3.2,12,160,200\n", "'pitch (mm)' only passes through"),
         (HEADER.replace("\n", ",unit\n") + "110,3.2,12,160,in\n", "'unit' only passes through"),
+        (HEADER + "110,3.2,12/14,160\n", "read as a quotient: 0.857142857143mm"),
+        *((f"{title}\n{HEADER}{TUBE}", "only the headings are read") for title in ("Inside,Wall", ",,,Clear")),
+        *((f"{title}\n{HEADER}{TUBE}", "give lattice a column") for title in ("Lattice: hexagonal", "Staggered rows")),
+        *(
+            (HEADER.replace("\n", f",{heading}\n") + TUBE.replace("\n", f",{value}\n"), "only passes through")
+            for heading, value in (("Layout", "staggered"), ("Lining", "rockwool"), ("Pipe", "110 x 3.2"))
+        ),
         (HEADER + "100+10,3.2,12,160\n", "read as a sum: 110mm"),
     ],
 )
@@ -157,6 +168,74 @@ def test_a_bad_row_has_its_cause_and_spares_the_others(sweep, bad, cause):
     first, second = sweep(f"{HEADER}{bad}\n{TUBE}")
     assert cause in first["error"] and first["gap_lower"] is None
     assert_is_the_tube([second])
+
+
+@pytest.mark.parametrize(
+    "second", [HEADER.replace("mm", "in"), "in,in,in,in\n", "All dimensions in inches\n", "wall,diameter,slit,period\n"]
+)
+def test_a_second_header_is_refused(sweep, second):
+    with pytest.raises(hs.InputError, match=r"row 4 says .* may change the columns or units"):
+        sweep(f"{HEADER}{TUBE}\n{second}4.5,0.25,0.5,6.5\n")
+
+
+def test_the_same_header_again_spares_the_rows_below_it(sweep):
+    first, header, second = sweep((HEADER + TUBE) * 2)
+    assert header["outcome"] == "error"
+    assert_is_the_tube([first, second])
+
+
+@pytest.mark.parametrize("values", ["1.1e+02,3.2e+00,1.2e+01,1.6e+02", "4-42/127in,32e-1,12e0,6-38/127in"])
+def test_a_last_row_with_a_long_name_is_no_footnote(sweep, values):
+    rows = sweep(f"name,{HEADER}a,{TUBE}Second tube,{values}\n")
+    assert len(rows) == 2
+    assert_is_the_tube(rows)
+
+
+@pytest.mark.parametrize("font", [InlineFont(vertAlign="superscript"), InlineFont(strike=True)])
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_footnote_s_mark_or_a_correction_in_a_cell_is_doubted(sweep, tmp_path, font, is_shared):
+    marked, bold = (CellRichText("1", TextBlock(each, last)) for each, last in ((font, "3"), (InlineFont(b=True), "2")))
+    workbook(HEADER.strip().split(","), [110, 3.2, marked, 160], [110, 3.2, bold, 160]).save(
+        path := tmp_path / "a.xlsx"
+    )
+    if is_shared:
+        share_strings(path)
+    with pytest.warns(UserWarning, match="row 2"):
+        first, second = hs.sweep(path, "leading", sound_speed=343)
+    assert "struck-out characters, and all are read, as '13'" in first["warning"]
+    assert_is_the_tube([second])
+
+
+def share_strings(path):
+    """Move a workbook's text to one table, as Excel keeps it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    strings = []
+
+    def moved(inline):
+        strings.append(f"<si>{inline[1]}</si>")
+        return f't="s"><v>{len(strings) - 1}</v>'
+
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = re.sub(r't="inlineStr"><is>(.*?)</is>', moved, parts[sheet])
+    assert len(strings) == 6
+    schemas = "http://schemas.openxmlformats.org"
+    parts["xl/sharedStrings.xml"] = f'<sst xmlns="{schemas}/spreadsheetml/2006/main">{"".join(strings)}</sst>'
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    listed = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{kind}"/></Types>'
+    parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace("</Types>", listed)
+    relation = f'Id="s" Type="{schemas}/officeDocument/2006/relationships/sharedStrings" Target="sharedStrings.xml"'
+    related = "xl/_rels/workbook.xml.rels"
+    parts[related] = parts[related].replace("</Relationships>", f"<Relationship {relation}/></Relationships>")
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+
+
+def test_a_struck_out_number_is_doubted(sweep):
+    book = workbook(HEADER.strip().split(","), [110, 3.2, 12, 160])
+    book.active["C2"].font = Font(strike=True)
+    assert sweep(book)[0]["warning"] == "slit is struck out, but is read"
 
 
 def test_an_unfinished_last_row_is_no_footnote(sweep):

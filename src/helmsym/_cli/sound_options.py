@@ -64,8 +64,8 @@ class Asked(NamedTuple):
 
 def add_frequency_options(parser: argparse.ArgumentParser, other_points: str = "") -> argparse._ArgumentGroup:
     sound = parser.add_argument_group("sound")
-    summary = "a range, such as 100Hz..2kHz, or one frequency; repeat the option for more"
-    sound.add_argument("--frequency", action="append", required=True, metavar="LOW..HIGH", help=summary)
+    summary = "ranges, such as 100Hz..2kHz, or single frequencies, parted by spaces"
+    sound.add_argument("--frequency", nargs="+", action="extend", required=True, metavar="LOW..HIGH", help=summary)
     summary = f"in each range, evenly spaced (default: {_TABLE_POINTS} in the table{other_points})"
     sound.add_argument("--points", type=int, metavar="N", help=summary)
     summary = "give the mean power in each standard band that the range reaches into, in place of --points"

@@ -1,16 +1,17 @@
 """What a written number may look like, apart from its unit.
 
 It is a decimal, a mixed number such as ``4 1/2``, or arithmetic such as ``pi/12``. A date, a tolerance and a range are
-valid arithmetic too, with a value that nobody meant, so they are refused first. Any other sum earns a warning.
+valid arithmetic too, with a value that nobody meant, so they are refused first. Any other sum earns a warning, and so
+does ``12/14mm``, which more likely gives two sizes than their quotient.
 """
 
 import re
 import unicodedata
 
-from helmsym._geometry.arithmetic import NUMERAL
+from helmsym._geometry.arithmetic import NUMERAL, is_sum
 from helmsym._geometry.arrays import Kind
 
-IS_A_DATE = "which is a date or a time; a spreadsheet may have made it of a number such as 12.5, so type that again"
+IS_A_DATE = "which is a date or a time; a spreadsheet may have made it of 12.5 or 1/4, say, so type the number again"
 
 _LONGEST_TEXT = 200
 _SPELLINGS = str.maketrans(
@@ -47,6 +48,7 @@ _TOLERANCE = re.compile(
 )
 _RANGE = re.compile(rf"(?P<first>{NUMERAL}) *(?P<unit>k?hz|[cm]?m|in)? *(?P<dash>[-–—~]|to) *(?P<second>{NUMERAL})")
 _MIXED = re.compile(r"(?P<sign>-?)(?P<whole>[0-9]+)(?P<joint> *- *| +|\.)(?P<above>[0-9]+)/(?P<below>[0-9]+)")
+_INCH_FRACTION = re.compile(r"-?(?P<above>[0-9]+)/(?P<below>2|4|8|16|32|64|128)")
 
 
 class Lookalike(ValueError):
@@ -66,12 +68,14 @@ def tidied(text: str) -> str:
     return text.lower()
 
 
-def as_expression(text: str, kind: Kind, is_diameter: bool, in_inches: bool) -> str:
+def without_diameter_sign(text: str, is_diameter: bool) -> str:
+    if not is_diameter and (text.startswith("ø") or text.endswith("ø")):
+        raise Lookalike("but Ø marks a diameter")
+    return text.strip("ø ")
+
+
+def as_expression(text: str, kind: Kind, in_inches: bool) -> str:
     """The arithmetic that a `tidied` number stands for."""
-    if text.startswith("ø") or text.endswith("ø"):
-        if not is_diameter:
-            raise Lookalike("but Ø marks a diameter")
-        text = text.strip("ø ")
     if _DATE.fullmatch(text):
         raise Lookalike(IS_A_DATE)
     if _TOLERANCE.fullmatch(text):
@@ -79,9 +83,30 @@ def as_expression(text: str, kind: Kind, is_diameter: bool, in_inches: bool) -> 
     if (ends := _RANGE.fullmatch(text)) and _is_range(ends, kind):
         raise Lookalike("which looks like a range; give one value, or where a range is taken, write LOW..HIGH")
     mixed = _MIXED.fullmatch(text)
-    if mixed and 0 < int(mixed["above"]) < int(mixed["below"]):
+    if mixed and _is_proper(mixed):
         return _mixed_number(mixed, in_inches)
     return text
+
+
+def doubtful_operation(text: str, is_measured: bool, in_inches: bool) -> str | None:
+    """The name of the arithmetic in a `tidied` number, if it may not have been meant as arithmetic.
+
+    A number `is_measured` if it has a unit or is a frequency. Without one, as a radius of 1/3, a quotient is usual.
+    """
+    mixed = _MIXED.fullmatch(text)
+    if mixed and _is_proper(mixed) and (in_inches or not mixed["joint"].strip()):
+        return None
+    if is_sum(text):
+        return "sum"
+    if not is_measured or "pi" in text or "sqrt" in text:
+        return None
+    if in_inches and (fraction := _INCH_FRACTION.fullmatch(text)) and _is_proper(fraction):
+        return None
+    return "product" if "*" in text else "quotient" if "/" in text else None
+
+
+def _is_proper(fraction: re.Match[str]) -> bool:
+    return 0 < int(fraction["above"]) < int(fraction["below"])
 
 
 def _is_range(ends: re.Match[str], kind: Kind) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 
 from helmsym._errors import InputError, brief, warn
 from helmsym._geometry import notation
-from helmsym._geometry.arithmetic import evaluated, is_sum
+from helmsym._geometry.arithmetic import NUMERAL, evaluated
 from helmsym._geometry.arrays import Kind as Kind
 from helmsym._geometry.arrays import plain, reals
 from helmsym._types import Floats
@@ -62,10 +62,11 @@ _EXAMPLES: dict[Kind, str] = {
     "resistivity": "20e3 or 20kPa s/m²",
 }
 _DECIMAL = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{0,30}))? ?([a-z°]*)")
+_NUMBER_AND_WORD = re.compile(rf"-?{NUMERAL} ?(?P<word>°?[^\W\d_]{{1,10}}|')")
 
 
-class _KnownSum(str):
-    """A sum that has had its warning, and gets no second one when it is passed on."""
+class _Doubted(str):
+    """Arithmetic that has had its warning, and gets no second one when it is passed on."""
 
 
 @dataclass
@@ -124,21 +125,35 @@ def silently_read(name: str, value: object, kind: Kind) -> Quantity:
         raise InputError(f"{name} is {brief(value)}, {cause}") from None
     except (ValueError, ArithmeticError, TypeError):
         pass
-    hint = " (write the decimal mark as a point)" if isinstance(value, str) and "," in value else ""
+    hint = _hint(value, kind) if isinstance(value, str) else ""
     raise InputError(f"{name} is {brief(value)}; it must be a finite real number, such as {_EXAMPLES[kind]}{hint}")
+
+
+def _hint(text: str, kind: Kind) -> str:
+    """The likely cause, for text that is not a number."""
+    if "," in text:
+        return " (write one value, with a point as its decimal mark and no comma between thousands)"
+    written = _NUMBER_AND_WORD.fullmatch(text.strip())
+    known = [unit.lower() for unit in _UNITS[kind]]
+    if written and known and written["word"].lower() not in known:
+        return f" (the unit {brief(written['word'])} is not known)"
+    return ""
 
 
 def _from_text(name: str, text: str, kind: Kind) -> Quantity:
     number, unit = _split_unit(notation.tidied(text), kind)
     size = _UNITS[kind].get(unit, "1")
-    expression = notation.as_expression(number, kind, "diameter" in name, in_inches=size in (_INCH, _FOOT))
+    in_inches = size in (_INCH, _FOOT)
+    number = notation.without_diameter_sign(number, is_diameter="diameter" in name)
+    expression = notation.as_expression(number, kind, in_inches)
     in_unit = evaluated(expression)  # it must stand alone, before brackets are put round it
     source = f"({expression})*({size})" if unit else expression
     # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
     result = Quantity(float(evaluated(source)), source, unit, has_unit=bool(unit))
-    if is_sum(expression) and not isinstance(text, _KnownSum):
-        result.doubt = f"{name} is {brief(text)}, which is read as a sum: {float(in_unit):.12g}{unit}"
-        result.source = _KnownSum(source)
+    operation = notation.doubtful_operation(number, bool(unit) or kind == "frequency", in_inches)
+    if operation and not isinstance(text, _Doubted):
+        result.doubt = f"{name} is {brief(text)}, which is read as a {operation}: {float(in_unit):.12g}{unit}"
+        result.source = _Doubted(source)
     return result
 
 

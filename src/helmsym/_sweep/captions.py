@@ -1,4 +1,4 @@
-"""The text above and below a table: titles and footnotes. They may state the unit of its columns."""
+"""The text round a table: titles, footnotes and second headings. They may state the unit of its columns."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from helmsym._errors import InputError, brief
 from helmsym._geometry.quantities import Kind, silently_read
-from helmsym._sweep.headings import Column, is_unit, recognised
+from helmsym._sweep.headings import Column, arguments_named, is_unit, recognised
 from helmsym._sweep.subjects import KINDS, Subject
 
 Numbered = tuple[int, list[object]]  # a row's number in the file, and its fields
 
 _PROSE = re.compile(r"[*#†‡]|.*:|.*[^\W\d_]{2}\S* +\S*[^\W\d_]", re.DOTALL)  # a marker, a colon, or two words
-_NUMBER_LIKE = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[0-9.,/ ]+ ?[^\W\d_]*\W*$|pi\b|π|sqrt)", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[.,]?[0-9¼-¾⅐-⅞]|(?P<formula>pi\b|π|sqrt))", re.IGNORECASE)
 # A word that no number comes before, as the mm of "in mm" and not of "3 mm".
 _LONE_WORD = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w/^'’])")
 # "in" and "m" are units only after these, and "in" only at the end of its clause.
@@ -53,12 +53,45 @@ def before_footnotes(rows: Iterable[Numbered], used: Sequence[int], footnotes: l
 
 def _is_text(fields: list[object], used: Sequence[int]) -> bool:
     """Whether a row starts as prose, and has no number where one would be read."""
-    for place in used:
-        value = fields[place] if place < len(fields) else ""
-        if not isinstance(value, str) or _NUMBER_LIKE.match(value):
-            return False
+    if _has_number(fields, used):
+        return False
     first = next(field for field in fields if field != "")
     return bool(_PROSE.match(str(first)))
+
+
+def _has_number(fields: list[object], used: Sequence[int]) -> bool:
+    """Or what is meant as one, such as ``12 +0.5/-0.2``. The footnote ``1) As built`` is not."""
+    for place in used:
+        value = fields[place] if place < len(fields) else ""
+        if not isinstance(value, str):
+            return True
+        if (start := _STARTS_AS_NUMBER.match(value)) and (start["formula"] or not _PROSE.match(value)):
+            return True
+    return False
+
+
+def under_one_header(
+    subject: Subject, rows: Iterable[Numbered], used: Sequence[int], top: Sequence[Caption], name: str
+) -> Iterator[Numbered]:
+    """The rows, unless one gives other columns or units to numbers below it. `top` may be repeated, as on each page."""
+    repeats = [caption.fields for caption in top]
+    second_header = None
+    for row in rows:
+        if not _has_number(row[1], used):
+            (caption,) = captions([row])
+            if caption.fields not in repeats and _names_columns_or_units(subject, caption):
+                second_header = second_header or caption
+        elif second_header:
+            raise InputError(
+                f"{name}, row {second_header.row} says {brief(second_header.text)}, which may change the columns or "
+                "units of the rows below it; put those in a table of their own, or delete that row"
+            )
+        yield row
+
+
+def _names_columns_or_units(subject: Subject, caption: Caption) -> bool:
+    units = [*_mentions(subject, caption, "length"), *_mentions(subject, caption, "angle")]
+    return bool(units) or len(arguments_named(subject, caption.fields)) > 1
 
 
 def with_stated_units(

@@ -15,10 +15,12 @@ _OTHER_WORDS = {
     "orientation": {"orient", "theta", "theta0", "θ0", "angle", "rotation", "direction", "facing"},
     "wall": {"walls", "neck", "aspect", "h", "thickness", "thick", "inner", "inside", "gauge", "schedule"},
     "period": {"pitch", "spacing", "constant", "d"},
-    "lattice": {"grid", "arrangement", "packing"},
+    "lattice": {"grid", "arrangement", "packing", "pattern"},
     "sound_speed": {"speed", "velocity", "medium", "fluid", "gas", "temperature"},
 }
 _TOO_COMMON = {"d", "h", "constant", "inside", "schedule", "medium", "direction"}  # to be a sign, in a sentence
+_OTHER_LATTICES = {"hexagonal", "hex", "triangular", "staggered", "rectangular", "oblique"}
+_QUALIFIERS = {"inside", "inner", "internal", "nominal", "clear"}  # each changes what a diameter or a spacing is
 _LABELS = re.compile(
     r"name|id|no|nr|num|number|index|unnamed|row|case|run|sample|item|part|batch|serial|code|label|ref|note|comment|"
     r"remark|description|date|time|year|made|cost|price|count|qty|quantity|periods|latitude|longitude|"
@@ -35,6 +37,7 @@ def table_doubts(
     absent = [what for what in _OTHER_WORDS if what in subject.ways and arguments.isdisjoint(subject.ways[what])]
     return [
         *_of_captions(subject, around, absent),
+        *(_of_qualifiers(around) if "size" in subject.ways else ()),
         *(column.doubt for column in columns if column.doubt),
         *_of_lengths(subject, columns, survey, in_metres or "sound_speed" in arguments),
         *_of_other_columns(subject, columns, survey, absent),
@@ -50,8 +53,20 @@ def _of_captions(subject: Subject, around: Sequence[Caption], absent: Sequence[s
             if not re.match(r"[^0-9]{0,12}[0-9]", rest):
                 has_number = re.search("[0-9]", text)
                 argument = _named_among(absent, _words(fields[place]) - _TOO_COMMON) if has_number else None
+            if "lattice" in absent and _words(fields[place]) & _OTHER_LATTICES:
+                argument = "lattice"
             if argument:
                 yield f"row {row} says {brief(text)}, but only the table is read; give {argument} a column"
+
+
+def _of_qualifiers(around: Sequence[Caption]) -> Iterator[str]:
+    """Such as ``Inside`` in the row above ``Diameter``."""
+    for caption in around:
+        if _QUALIFIERS.intersection(re.findall(r"\w+", caption.text.casefold())):
+            yield (
+                f"row {caption.row} says {brief(caption.text)}, but only the headings are read: a plain diameter is "
+                "the true outer one, and a spacing is from centre to centre"
+            )
 
 
 def _of_lengths(subject: Subject, columns: Sequence[Column], survey: Survey, in_metres: bool) -> Iterator[str]:
@@ -66,7 +81,7 @@ def _of_lengths(subject: Subject, columns: Sequence[Column], survey: Survey, in_
             continue
         doubt = f"column {name} has no unit; its plain numbers are read as metres"
         if other:
-            yield f"{other.argument} is in {other.unit}, but {doubt}"
+            yield f"{other.argument} has the unit {other.unit}, but {doubt}"
         elif too_long_for_metres(name, largest):
             yield doubt
     if "period" in subject.ways and "period" not in lengths:

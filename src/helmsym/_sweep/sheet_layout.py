@@ -1,8 +1,9 @@
-"""What openpyxl's streaming reader leaves out of a workbook, and a person sees: merged cells, and what is hidden."""
+"""What openpyxl's streaming reader leaves out of a workbook, and a person sees: merged, hidden and marked-up cells."""
 
 import posixpath
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
@@ -11,18 +12,20 @@ from openpyxl.utils.cell import range_boundaries
 Box = tuple[int, int, int, int]  # first column, first row, last column, last row; from 1
 
 _TRUE = ("1", "true")
+_MARKUP = ("vertAlign", "strike")  # raised, lowered or struck-out characters
 _STRICT = "http://purl.oclc.org/ooxml/spreadsheetml"  # a namespace in which openpyxl finds no sheets
 
 
 @dataclass
 class Layout:
-    """Of one sheet. `arrays` are the ranges that one formula fills."""
+    """Of one sheet. `arrays` are the ranges that one formula fills. `marked_up` has "121" for a cell's 12¹."""
 
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merged: list[Box] = field(default_factory=list)
     arrays: list[Box] = field(default_factory=list)
     conditional_styles: set[int] = field(default_factory=set)
+    marked_up: set[str] = field(default_factory=set)
 
 
 class Package:
@@ -33,6 +36,7 @@ class Package:
         main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
         related = self._related(main)
         self._styles = [part for kind, part in related.values() if kind == "styles"]
+        self._strings = [part for kind, part in related.values() if kind == "sharedStrings"]
         self._sheets: dict[str, str] = {}
         self.is_strict = False
         # Programs that cannot calculate ask for it to be done on opening, or say that it was not done on saving.
@@ -46,8 +50,11 @@ class Package:
                 self._sheets[values["name"]] = related[key][1]
 
     def layout(self, sheet: str) -> Layout:
-        layout, row = Layout(), 0
-        for tag, values in self._elements(self._sheets[sheet], "row", "col", "mergeCell", "f", "cfRule"):
+        layout = Layout()
+        row = 0
+        has_markup = False
+        for tag, values in self._elements(self._sheets[sheet], "row", "col", "mergeCell", "f", "cfRule", *_MARKUP):
+            has_markup |= tag in _MARKUP
             if tag == "row":
                 row = int(float(values.get("r", row + 1)))
                 if values.get("hidden") in _TRUE:
@@ -60,7 +67,21 @@ class Package:
                 layout.arrays.append(range_boundaries(values["ref"]))
             elif tag == "cfRule" and "dxfId" in values:
                 layout.conditional_styles.add(int(values["dxfId"]))
+        for part in self._strings + ([self._sheets[sheet]] if has_markup else []):
+            layout.marked_up.update(self._marked_up_texts(part))
         return layout
+
+    def _marked_up_texts(self, part: str) -> Iterator[str]:
+        """Of the shared strings (`si`) or the inline ones (`is`), whose runs (`r`) each have their own font."""
+        with self._archive.open(part) as stream:
+            for _, element in ElementTree.iterparse(stream):
+                tag = element.tag.rpartition("}")[2]
+                if tag in ("si", "is"):
+                    marks = [mark for name in _MARKUP for mark in element.iterfind(f"{{*}}r/{{*}}rPr/{{*}}{name}")]
+                    if any(mark.get("val") not in ("baseline", "0", "false") for mark in marks):
+                        yield "".join(run.text or "" for run in element.iterfind("{*}r/{*}t"))
+                if tag in ("si", "row"):
+                    element.clear()
 
     def conditional_formats(self, layout: Layout) -> Iterator[str]:
         """The number formats that the sheet's rules may put in place of a cell's own."""

@@ -19,7 +19,8 @@ _WITH_UNIT = re.compile(r"[0-9)] ?[^\W\d]+$|\"$", re.MULTILINE)
 _BARE_FRACTION = re.compile(r"^[Øø⌀]?[0-9., +/⁄¼-¾⅐-⅞-]*[/⁄¼-¾⅐-⅞][0-9 ]*$|^[Øø⌀] ?[0-9.,]+$", re.MULTILINE)
 _PHYSICAL_VALUE = re.compile(
     r"^(?:['±~≈+−-]? ?[0-9.,/]*(?:[0-9]|pi|π)[0-9.,/ e+-]*(?:[^\W\d]{1,7}(?:/s)?|°[CF]?|\")?"
-    r"|=.*|square|hexagonal|triangular|rectangular.*|air|water|thin|thick)$",
+    r"|[Øø⌀]?[0-9.,]+ ?[x×] ?[0-9.,]+.{0,4}"  # a tube's size, as 110 x 3.2
+    r"|=.*|square|hexagonal|triangular|staggered|rectangular.*|air|water|thin|thick|.*(?:foam|wool))$",
     re.MULTILINE | re.IGNORECASE,
 )
 

@@ -20,7 +20,7 @@ from typing import IO, Any
 from helmsym._errors import InputError, brief, first_few, warn
 from helmsym._geometry.cell import Cell, require_simple
 from helmsym._sweep import delimited
-from helmsym._sweep.captions import Numbered, before_footnotes, captions, with_stated_units
+from helmsym._sweep.captions import Numbered, before_footnotes, captions, under_one_header, with_stated_units
 from helmsym._sweep.columns import read_header
 from helmsym._sweep.doubts import table_doubts
 from helmsym._sweep.headings import RENAMED, Column, arguments_named, with_units
@@ -188,8 +188,10 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
     digest = hashlib.sha256(json.dumps([column.name for column in columns]).encode())
     body = partial(_filled_rows, header.records, last_heading_row)
 
+    top = captions(islice(enumerate(header.records(), 1), last_heading_row))
+    read_places = [place for place, column in enumerate(columns) if column.argument]
     footnotes: list[Numbered] = []
-    numbered = before_footnotes(body(), [at for at, column in enumerate(columns) if column.argument], footnotes)
+    numbered = before_footnotes(under_one_header(subject, body(), read_places, top, name), read_places, footnotes)
     block = list(islice(numbered, _BLOCK))
     columns = inferred_columns(subject, columns, [fields for _, fields in block])
     survey = Survey(columns)
@@ -208,8 +210,8 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
     used |= {place for place in survey.filled if ragged or place < len(headings)}
     width = max(len(headings), max(used) + 1)
     columns += [Column(f"column_{place + 1}") for place in range(len(headings), width)]
-    titles = islice(enumerate(header.records(), 1), header.number - 1)
-    around = captions([*titles, *footnotes])
+    titles = [caption for caption in top if caption.row < header.number]
+    around = titles + captions(footnotes)
     columns = with_stated_units(subject, columns, around, survey.bare, name)
     doubts = table_doubts(subject, columns, survey, around, in_metres)
 

@@ -21,7 +21,7 @@ WHOLE_ROW = -1
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _NOT_NUMBERS = ("lattice", "cell")
-_SUMMARIES = ("total", "totals", "sum", "average", "mean")
+_NOT_TUBES = ("total", "totals", "sum", "average", "mean", "source", "fan", "speaker", "receiver", "mic", "microphone")
 _HAS_UNIT = re.compile(r"(?:[^\W\d¼-¾⅐-⅞]|[°\"″”]|''|in\.)(?<!pi)(?<!π)(?<!ø)$", re.I)
 _AGREED, _ROUNDED = 1e-5, 1e-2  # how far two columns that give one dimension may differ: in silence, and at all
 
@@ -69,7 +69,7 @@ class RowReader:
         """Read one value for each column. The list becomes the row's."""
         arguments: dict[str, Any] = {}
         notes, problems, hertz = [], [], None
-        if self._labelled and isinstance(label := values[0], str) and label.lower().strip(":") in _SUMMARIES:
+        if self._labelled and isinstance(label := values[0], str) and label.lower().strip(":") in _NOT_TUBES:
             notes.append(f"a row labelled {brief(label)} is solved like the others")
         for place, argument, unit in self._used:
             if type(value := values[place]) is str and self._is_simple(value) and place not in self._unit_places:

@@ -80,7 +80,7 @@ class Workbook:
                 formula = formula if number <= bottom else _formula(cell) if cell.data_type == "f" else ""
                 value, doubt = self._value(formula, result)
                 fields.append(value)
-                doubts[place] = doubt or ("is in a hidden column" if place + 1 in layout.hidden_columns else None)
+                doubts[place] = doubt or _doubt_of_looks(result, place, layout)
             fields += [""] * (max(used, default=-1) + 1 - len(fields))
             for left, _, _, bottom in merged.get(number, ()):
                 spanning[left - 1] = bottom, fields[left - 1], doubts.get(left - 1)
@@ -120,6 +120,17 @@ class Workbook:
         if isinstance(value, datetime.datetime):
             return value.isoformat(" ").removesuffix(" 00:00:00"), doubt
         return text_as_shown(unescape(str(value)).strip(), result.number_format), doubt
+
+
+def _doubt_of_looks(cell: Any, place: int, layout: Layout) -> str | None:
+    """How what a person sees in a cell differs from its value."""
+    if place + 1 in layout.hidden_columns:
+        return "is in a hidden column"
+    if cell.value in layout.marked_up:
+        return f"has raised, lowered or struck-out characters, and all are read, as {brief(cell.value)}"
+    if cell.value is not None and cell.font.strike:
+        return "is struck out, but is read"
+    return None
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
