@@ -14,6 +14,7 @@ from helmsym._codegen.running.loading import load_source
 from helmsym._validation.accuracy import searched_errors
 from helmsym._validation.code_errors import check_code, expected_values
 from helmsym._validation.order import convergence
+from helmsym._validation.precise import PreciseLaw
 from helmsym._validation.survey import system_survey
 from helmsym._validation.system import system_truth
 from helmsym._validation.validate import Trial, silent
@@ -156,3 +157,12 @@ def test_a_relation_of_ours_under_another_name_finds_its_own_truncation():
 def test_refusals(toy_law, arguments, message):
     with pytest.raises(hs.InputError, match=message):
         hs.validate(toy_law, "numpy", **{"parameters": {n: 1}, "system": TOY} | arguments)
+
+
+def test_a_pole_of_the_relation_beside_a_parameter_s_value_does_not_spoil_the_right_derivative():
+    """Here k = kx/n. The denominator is 1e-25 at n = 2, as where a cylinder is as compressible as the fluid."""
+    law = hs.Law.from_relation((k_B**2 - n**2) / (n - 2 + b**2), "pole", parameters=[n])
+    precise = PreciseLaw(law, 50)
+    shape = {"radius": 0.3, "half_angle": 0.2, "orientation": 0.0, "neck_aspect": 0.0, "period": 1.0, "n": 2.0}
+    slopes = precise.derivatives(shape, precise.ctx.mpf(2e-12) / 2, (2e-12, 0.0))
+    assert float(slopes["n"] / 2e-12) == pytest.approx(-1 / 4, rel=1e-12)

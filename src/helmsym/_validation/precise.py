@@ -161,24 +161,31 @@ class PreciseLaw:
         return bool(abs(slope) < _NEAR * abs(curvature))
 
     def derivatives(self, shape: Shape, k: MpNumber, vector: Vector) -> dict[str, MpNumber]:
-        """dk/d(each argument but the period) at a root, by implicit differentiation.
+        """dk/d(each argument but the period) at a root, from how far a small step in that argument moves the root.
+
+        The root moves by one Newton step, whose slope is taken at the new arguments. So a factor of the relation drops
+        out, even if it has a pole nearer than the step.
 
         At a thin wall, that by neck_aspect is from above. It is infinite if the quotient of differences keeps growing.
         """
-        start = {"k": k, "kx": vector[0], "ky": vector[1], **shape}
+        start = {"kx": vector[0], "ky": vector[1], **shape}
         sizes = {name: abs(value) or 1 for name, value in start.items()} | {"kx": k, "ky": k, "orientation": 1}
         del sizes["period"]
 
-        def value(point: dict[str, MpNumber]) -> MpNumber:
-            return self.curve({name: point[name] for name in shape}, point["kx"], point["ky"])(point["k"])
+        def newton_step(point: dict[str, MpNumber]) -> MpNumber:
+            curve = self.curve({name: point[name] for name in shape}, point["kx"], point["ky"])
+            value = curve(k)
+            slope = (curve(k + self._small * k) - value) / (self._small * k)
+            return -value / slope
 
-        here = value(start)
-        steps = {name: self._small * size for name, size in sizes.items()}
-        slopes = {name: (value(start | {name: start[name] + step}) - here) / step for name, step in steps.items()}
-        found = {name: -slope / slopes["k"] for name, slope in slopes.items()}
+        here = newton_step(start)
+
+        def quotient(name: str, step: MpNumber) -> MpNumber:
+            return (newton_step(start | {name: start[name] + step}) - here) / step
+
+        found = {name: quotient(name, self._small * size) for name, size in sizes.items()}
         if not shape["neck_aspect"]:
-            step = self.ctx.sqrt(self._small)
-            rough = (here - value(start | {"neck_aspect": step})) / step / slopes["k"]
+            rough = quotient("neck_aspect", self.ctx.sqrt(self._small))
             if abs(found["neck_aspect"]) > 1.01 * abs(rough):
                 found["neck_aspect"] = math.inf
         return found
