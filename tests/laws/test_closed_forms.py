@@ -247,3 +247,9 @@ def test_the_formulas_compile_within_a_page_s_margins(tmp_path):
     (tmp_path / "forms.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}", encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "forms"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and r"Overfull \hbox" not in done.stdout, done.stdout[-2000:]
+
+
+def test_printing_a_closed_form_shows_its_formulas():
+    law = hs.derive(order=0)
+    assert str(law.gap_edges()).startswith("lower = 1/(sqrt(M)*alpha)\nupper = ")
+    assert str(law.effective_medium()).startswith("density = [[(f + 1)/(1 - f), 0], ")

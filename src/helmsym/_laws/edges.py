@@ -67,6 +67,9 @@ class ExplicitEdges:
         upper = fraction_lines(r"b_\mathrm{upper}^2", self.upper**2)
         return aligned([*lower, *upper, *group_lines(self.definitions)])
 
+    def __str__(self) -> str:
+        return f"lower = {self.lower}\nupper = {self.upper}"
+
     def __repr__(self) -> str:
         return f"<helmsym gap edges of {self._name}>"
 
@@ -136,8 +139,8 @@ def _squared_edges(compressibility: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     )
     if set(bottom) == {0}:
         raise InputError(
-            "at leading order its bulk modulus has no resonance. If a parameter is small, as a bubble's density is, "
-            "derive the law with that parameter over b² in definitions"
+            "at leading order its bulk modulus has no resonance. Derive the law with the resonance held fixed in "
+            "definitions: a small parameter over b², as for a bubble's density, or a large one times b², as for a mass"
         )
     if set(top) <= {0} or min(top) > 0:
         raise InputError("at leading order its bulk modulus does not pass through infinity, so no gap closes")

@@ -66,6 +66,9 @@ class ExplicitMedium:
         compressibility = fraction_lines("1/B", 1 / self.bulk_modulus)
         return aligned([*compressibility, *self._density_lines, *group_lines(self.definitions)])
 
+    def __str__(self) -> str:
+        return f"density = {self.density.tolist()}\nbulk_modulus = {self.bulk_modulus}"
+
     def __repr__(self) -> str:
         return f"<helmsym effective medium of {self._name}>"
 

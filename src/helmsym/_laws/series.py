@@ -199,7 +199,10 @@ def refusal(record: Record) -> str | None:
     if options.order > HIGHEST_ORDER:
         return f"the law {record.name} has order {options.order}; an explicit series goes to order {HIGHEST_ORDER}"
     if (count := _term_count(record.formula.relation)) > MOST_TERMS:
-        return f"the law {record.name} has {count:,} terms; an explicit series is made from at most {MOST_TERMS:,}"
+        return (
+            f"the law {record.name} has {count:,} terms; an explicit series is made from at most {MOST_TERMS:,}, so "
+            "lower the order or the truncation, or give some parameters their values before deriving"
+        )
     try:
         _reversion(record)
     except InputError as cause:

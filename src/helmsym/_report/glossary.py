@@ -22,9 +22,13 @@ _SYMBOLS = (
     (
         r"f_\\varepsilon",
         r"f_\varepsilon",
-        "the resonance factor: 1 for long waves in a thin wall, ½ at the cut-off",
+        "the paper’s resonance factor: 1 for long waves in a thin wall, ½ at the cut-off",
     ),
-    (r"(?<![\\A-Za-z])F", "F", "the resonance factor: 1 for long waves in a thin wall, ½ at the resonance"),
+    (
+        r"(?<![\\A-Za-z])F",
+        "F",
+        "the higher laws’ resonance factor: 1 for long waves in a thin wall, ½ at the resonance",
+    ),
     (
         r"\\Omega",
         r"\Omega",

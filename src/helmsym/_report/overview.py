@@ -83,7 +83,7 @@ def _of_order(overview: Overview, certificates: Sequence[Certificate]) -> str:
     (first_order,) = (each for each in certificates if each.law["name"] == "first-order")
     opening = "" if overview.order.passed else "FAILED. "
     return (
-        f"{opening}With every term in b², the error against the unexpanded system falls as k to the power "
+        f"{opening}With every term in b² of the dipole system, the error against that system falls as k to the power "
         f"{_observed(overview.order)} for long waves. For the paper's first-order law the power is "
         f"{_observed(first_order.convergence)}."
     )
@@ -96,8 +96,8 @@ def _observed(order: Convergence) -> str:
 def _of_errors(sampled: Sequence[SampledLaw]) -> str:
     first, last = sampled[0], sampled[-1]
     return (
-        f"The worst of {first.errors.size} sampled errors against finite elements goes from {_worst(first)} for "
-        f'the law "{first.name}" to {_worst(last)} for the shipped law "{last.name}".'
+        f"In the cells of the paper's figures, the worst of {first.errors.size} errors against finite elements goes "
+        f'from {_worst(first)} for the law "{first.name}" to {_worst(last)} for the shipped law "{last.name}".'
     )
 
 
