@@ -62,6 +62,17 @@ def test_a_saddle_is_no_top_though_it_climbs_only_between_the_directions_tried(u
     assert symmetric_extremes(band, np.zeros((1, 4)), True)[0] == pytest.approx([expected], nan_ok=True)
 
 
+@pytest.mark.parametrize("inward", [(0.002, 0), (0, 0.02), (0.004, 0.003), (0.001, 0.05)])
+def test_a_top_that_lies_just_beside_a_corner_is_found(inward):
+    def band(kx, ky, *_geometry):
+        u, v = (PI - np.abs((k + PI) % (2 * PI) - PI) - shift for k, shift in zip((kx, ky), inward, strict=True))
+        return 7 - 1e-4 * (u**2 + u * v / 2 + v**2) + 0 * _geometry[0]
+
+    k, bloch = symmetric_extremes(band, np.zeros((1, 4)), True)
+    assert k == pytest.approx([7], abs=1e-12)
+    assert PI - np.abs(bloch[0]) == pytest.approx(inward, abs=1e-5)
+
+
 @pytest.mark.slow
 def test_a_sweep_with_uniform_has_the_edges_of_the_whole_search():
     shapes = np.random.default_rng(8).uniform([0.02, 0.004, 0, 0], [0.4, PI / 6, PI, 0.29], (3000, 4))

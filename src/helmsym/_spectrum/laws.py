@@ -120,8 +120,8 @@ def law_edges(law: Law, cells: Sequence[Cell], count: int = 2, quick: bool = Fal
         for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
             edges, places = _band_extremes(law, getattr(module, function), shapes, band == 0, quick)
             k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
-        gapped = np.flatnonzero(module.wavenumber(0.0, 0.0, *shapes.T, 1.0) > 0)
-        if gapped.size:
+        is_own = record_of(law).options.own is not None  # no other law begins with a gap
+        if is_own and (gapped := np.flatnonzero(module.wavenumber(0.0, 0.0, *shapes.T, 1.0) > 0)).size:
             edges, places = extremes(module.wavenumber, record_of(law).lattice, shapes[gapped], highest=False)
             rows = np.array(inside)[gapped]
             cutoff[rows], cutoff_bloch[rows] = edges / period[gapped], places / period[gapped, None]

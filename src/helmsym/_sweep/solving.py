@@ -36,7 +36,7 @@ def chunk_size(model: Model, rows: int) -> int:
     if record_of(model).options.own_system:
         return 32
     is_fast = model.explicit or is_shipped(record_of(model))
-    return min(max(rows // 8, 256), 2048) if is_fast else 256
+    return min(max(rows // 4, 256), 2048) if is_fast else 256
 
 
 def solve(task: tuple[Model, list[Arguments]]) -> list[Answer]:

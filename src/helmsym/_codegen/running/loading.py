@@ -2,12 +2,14 @@
 
 import contextlib
 import hashlib
+import py_compile
 import re
 import sys
 import threading
 from collections.abc import Callable
 from functools import cache
 from importlib.machinery import SourceFileLoader
+from importlib.util import cache_from_source
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -49,8 +51,10 @@ def load_source(source: str) -> ModuleType:
 
 
 def _bytecode(name: str, code: str, path: Path | None) -> CodeType:
-    """Python keeps that of a file, which saves a long law a sixth of a second in each process."""
+    """It is kept with Numba's cache, even where Python keeps none: a long law takes a sixth of a second to compile."""
     with contextlib.suppress(Exception):  # a damaged copy can raise anything
+        if path and not Path(cache_from_source(str(path))).exists():
+            py_compile.compile(str(path), doraise=True)
         if path and (kept := SourceFileLoader(name, str(path)).get_code(name)):
             return kept
     return compile(code, path or f"<{name}>", "exec")
