@@ -67,7 +67,12 @@ def assert_is_the_tube(rows):
         ),
         *(
             f"{title}\n{BARE}{TUBE}"
-            for title in ("In mm", "Tube dimensions: mm", "ALL DIMENSIONS IN MM EXCEPT AS NOTED")
+            for title in (
+                "In mm",
+                "Not to scale. All dimensions in mm",
+                "Tube dimensions: mm",
+                "ALL DIMENSIONS IN MM EXCEPT AS NOTED",
+            )
         ),
         *(
             f"{title}\n{BARE}4 42/127,0.125984251969,0.472440944882,6 38/127\n"
@@ -171,7 +176,14 @@ def test_a_bad_row_has_its_cause_and_spares_the_others(sweep, bad, cause):
 
 
 @pytest.mark.parametrize(
-    "second", [HEADER.replace("mm", "in"), "in,in,in,in\n", "All dimensions in inches\n", "wall,diameter,slit,period\n"]
+    "second",
+    [
+        HEADER.replace("mm", "in"),
+        "in,in,in,in\n",
+        "2) inches\n",
+        "All dimensions in inches\n",
+        "wall,diameter,slit,period\n",
+    ],
 )
 def test_a_second_header_is_refused(sweep, second):
     with pytest.raises(hs.InputError, match=r"row 4 says .* may change the columns or units"):
@@ -253,6 +265,8 @@ def test_a_footnote_is_left_out_with_a_note(tmp_path):
     [
         *("Diameters in mm", "Dimensions in mm (inches)", "Tubes (cm)", "Wall in mm for all tubes"),
         *("Slit dimensions in mm", "All dimensions in mm except the period", "All walls in mm", "Alle Maße in mm"),
+        *("All dimensions in mm excluding period", "Flange dimensions in inches", "Wall: all dimensions in mm"),
+        *("Not all dimensions in mm", "All dimensions in mm x 10", "All dimensions in mm/10"),
     ],
 )
 def test_a_unit_that_may_not_be_that_of_all_columns_is_refused(sweep, title):

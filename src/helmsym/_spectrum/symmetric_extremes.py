@@ -2,6 +2,7 @@
 
 A band is even and periodic, so it is stationary at Γ, X, Y and M, and in most cells its extreme is at one of them.
 Some 20 roots test that, where a search of the zone takes 250. A cell that fails the test is left to the search.
+The distances below were chosen by trial, and ``scripts/check_symmetric_extremes.py`` measures what they miss.
 """
 
 from collections.abc import Callable

@@ -12,18 +12,22 @@ from helmsym._sweep.subjects import KINDS, Subject
 
 Numbered = tuple[int, list[object]]  # a row's number in the file, and its fields
 
-_PROSE = re.compile(r"[*#†‡]|.*:|.*[^\W\d_]{2}\S* +\S*[^\W\d_]", re.DOTALL)  # a marker, a colon, or two words
+# A footnote's mark, such as * or 2); a colon; or a word of two letters or more with another word after it.
+_PROSE = re.compile(r"[*#†‡]|[0-9]+[).] +[^\W\d_]|.*:|.*[^\W\d_]{2}\S* +\S*[^\W\d_]", re.DOTALL)
 _STARTS_AS_NUMBER = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[.,]?[0-9¼-¾⅐-⅞]|(?P<formula>pi\b|π|sqrt))", re.IGNORECASE)
-# A word that no number comes before, as the mm of "in mm" and not of "3 mm".
-_LONE_WORD = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w/^'’])")
+# A word that no number comes before, as the mm of "in mm", and not that of "3 mm" or the m of "m/s".
+_LONE_WORD = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w^'’]|/\D)")
 # "in" and "m" are units only after these, and "in" only at the end of its clause.
 _ANNOUNCES_UNIT = re.compile(r"(?:^|\b(?:in|units?|are)|[(\[:=,])\s*$", re.IGNORECASE)
 _ENDS_CLAUSE = re.compile(r"\s*(?:$|[)\].,;]|unless\b|except\b)", re.IGNORECASE)
 # What comes before a unit that holds for all columns: "All dimensions are in", "Units:", or only "In" or "(".
 _LINK = r"(?:\W|\b(?:are|is|given|shown|stated|expressed|measured|in)\b)*$"
 _ALL = "all|dimensions?|dims|lengths|sizes|measurements|values|units?|angles|coordinates|positions"
-_OF_ALL = re.compile(rf"(?:^|(?:(?P<qualifier>\w+) +)?\b(?:{_ALL})\b){_LINK}", re.IGNORECASE)
-_EXCEPTION = re.compile(r"\b(?:except\w*|but|apart|other than)\b(?! (?:as|where|when) )", re.IGNORECASE)
+_OF_THE_WHOLE = "all|the|other|linear|tube|pipe|cell|resonator"  # as opposed to the flange of "Flange dimensions"
+_OF_ALL = re.compile(rf"(?:^|(?:^|[^\w ]) *(?:(?:{_OF_THE_WHOLE}) +)*(?:{_ALL})\b){_LINK}", re.IGNORECASE)
+# "Except as noted" is no exception, since a heading's own unit comes first.
+_EXCEPTION = re.compile(r"\b(?:not|except\w*|exclud\w*|but|apart|other than)\b(?! (?:as|where|when|to scale))", re.I)
+_SCALE = re.compile(r" *[x×*/] *[0-9]")  # as in "mm/10"
 
 
 class Caption(NamedTuple):
@@ -73,7 +77,10 @@ def _has_number(fields: list[object], used: Sequence[int]) -> bool:
 def under_one_header(
     subject: Subject, rows: Iterable[Numbered], used: Sequence[int], top: Sequence[Caption], name: str
 ) -> Iterator[Numbered]:
-    """The rows, unless one gives other columns or units to numbers below it. `top` may be repeated, as on each page."""
+    """The `rows`, none of them empty. One that names columns or units is refused, if it has numbers below it.
+
+    The titles and the header, which are `top`, may be repeated, as on each page of a list.
+    """
     repeats = [caption.fields for caption in top]
     second_header = None
     for row in rows:
@@ -142,8 +149,8 @@ def _mentions(subject: Subject, caption: Caption, kind: Kind) -> Iterator[_Menti
             word, before, after = match[1], field[: match.start()], field[match.end() :]
             if is_unit(word, kind) and not _is_plain_word(word, before, after):
                 size = silently_read("unit", f"1{word}", kind).value
-                lead = " ".join([*caption.fields[:place], before])
-                yield _Mention(caption, word, size, _is_for_all(subject, lead, caption))
+                lead = ", ".join([*caption.fields[:place], before])
+                yield _Mention(caption, word, size, _is_for_all(subject, lead, caption) and not _SCALE.match(after))
 
 
 def _is_plain_word(word: str, before: str, after: str) -> bool:
@@ -155,7 +162,5 @@ def _is_plain_word(word: str, before: str, after: str) -> bool:
 
 def _is_for_all(subject: Subject, lead: str, caption: Caption) -> bool:
     """Whether `lead`, the caption's text before a unit, gives that unit to every column."""
-    statement = _OF_ALL.search(lead)
-    if statement is None or _EXCEPTION.search(caption.text):
-        return False
-    return recognised(subject, statement["qualifier"] or "") is None  # not "Wall dimensions in mm"
+    names_a_column = any(recognised(subject, word) for word in re.findall(r"\w{2,}", caption.text))
+    return bool(_OF_ALL.search(lead)) and not names_a_column and not _EXCEPTION.search(caption.text)

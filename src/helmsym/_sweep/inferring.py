@@ -44,7 +44,8 @@ def _with_bore(subject: Subject, columns: list[Column], rows: Rows) -> list[Colu
 
 
 def _bore_or_label(name: str, size: Column, tubes: Sequence[tuple[Quantity, Quantity]]) -> Column:
-    """It is a bore if its values have a unit, or if each is from half of its tube's diameter to all of it.
+    """It is a bore if its values have a unit; or if each is from half of its tube's diameter to all of it, the
+    diameters share a unit, and the values do not count up.
 
     Otherwise it passes through, with a doubt unless it is plainly a label. `size` is the radius or the diameter.
     """
@@ -62,7 +63,7 @@ def _bore_or_label(name: str, size: Column, tubes: Sequence[tuple[Quantity, Quan
 
     # Beside a diameter, a bore that is too large may be in another unit. Beside a radius, few would list a bore.
     is_too_large = size.argument == "radius" and min(shares) > 1
-    is_label = counts_up or bores == [1] or is_too_large
+    is_label = counts_up or bores == [1] or is_too_large  # a table of one row may number it too
     if is_label and not all_fit and not any(inner.has_unit for inner, _ in tubes):
         return Column(name)
     doubt = f"column {brief(name)} only passes through, so every wall is thin; for a bore, call it inner_diameter"

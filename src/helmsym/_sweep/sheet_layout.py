@@ -13,6 +13,7 @@ Box = tuple[int, int, int, int]  # first column, first row, last column, last ro
 
 _TRUE = ("1", "true")
 _MARKUP = ("vertAlign", "strike")  # raised, lowered or struck-out characters
+_SWITCHED_OFF = ("baseline", "0", "false")
 _STRICT = "http://purl.oclc.org/ooxml/spreadsheetml"  # a namespace in which openpyxl finds no sheets
 
 
@@ -78,8 +79,9 @@ class Package:
                 tag = element.tag.rpartition("}")[2]
                 if tag in ("si", "is"):
                     marks = [mark for name in _MARKUP for mark in element.iterfind(f"{{*}}r/{{*}}rPr/{{*}}{name}")]
-                    if any(mark.get("val") not in ("baseline", "0", "false") for mark in marks):
-                        yield "".join(run.text or "" for run in element.iterfind("{*}r/{*}t"))
+                    if any(mark.get("val") not in _SWITCHED_OFF for mark in marks):
+                        pieces = [*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t")]
+                        yield "".join(piece.text or "" for piece in pieces)
                 if tag in ("si", "row"):
                     element.clear()
 

@@ -190,7 +190,7 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
 
     top = captions(islice(enumerate(header.records(), 1), last_heading_row))
     read_places = [place for place, column in enumerate(columns) if column.argument]
-    footnotes: list[Numbered] = []
+    footnotes: list[Numbered] = []  # complete once `numbered` has been read to its end
     numbered = before_footnotes(under_one_header(subject, body(), read_places, top, name), read_places, footnotes)
     block = list(islice(numbered, _BLOCK))
     columns = inferred_columns(subject, columns, [fields for _, fields in block])

@@ -164,9 +164,10 @@ class PreciseLaw:
         """dk/d(each argument but the period) at a root, from how far a small step in that argument moves the root.
 
         The root moves by one Newton step, whose slope is taken at the new arguments. So a factor of the relation drops
-        out, even if it has a pole nearer than the step.
+        out, even if it has a pole in that argument nearer than the step. Subtracting the step at the start removes
+        the root's own error.
 
-        At a thin wall, that by neck_aspect is from above. It is infinite if the quotient of differences keeps growing.
+        At a thin wall, that by neck_aspect is from above. If it grows as the step shrinks, it is inf, with no sign.
         """
         start = {"kx": vector[0], "ky": vector[1], **shape}
         sizes = {name: abs(value) or 1 for name, value in start.items()} | {"kx": k, "ky": k, "orientation": 1}
