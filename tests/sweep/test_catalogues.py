@@ -10,8 +10,6 @@ import zipfile
 
 import openpyxl
 import pytest
-from openpyxl.cell.rich_text import CellRichText, TextBlock
-from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import helmsym as hs
@@ -22,6 +20,7 @@ LOWER_HZ = hs.gaps(
 )[0].lower_hz
 HEADER, TUBE = "diameter (mm),wall (mm),slit (mm),period (mm)\n", "110,3.2,12,160\n"
 BARE = "diameter,wall,slit,period\n"
+SHEET = "xl/worksheets/sheet1.xml"
 
 
 @pytest.fixture
@@ -203,33 +202,37 @@ def test_a_last_row_with_a_long_name_is_no_footnote(sweep, values):
     assert_is_the_tube(rows)
 
 
-@pytest.mark.parametrize("font", [InlineFont(vertAlign="superscript"), InlineFont(strike=True)])
+@pytest.mark.parametrize("font", ['<vertAlign val="superscript"/>', "<strike/>"])
 @pytest.mark.parametrize("is_shared", [False, True])
-def test_a_footnote_s_mark_or_a_correction_in_a_cell_is_doubted(sweep, tmp_path, font, is_shared):
-    marked, bold = (CellRichText("1", TextBlock(each, last)) for each, last in ((font, "3"), (InlineFont(b=True), "2")))
-    workbook(HEADER.strip().split(","), [110, 3.2, marked, 160], [110, 3.2, bold, 160]).save(
-        path := tmp_path / "a.xlsx"
-    )
+def test_a_footnote_s_mark_or_a_correction_in_a_cell_is_doubted(tmp_path, font, is_shared):
+    path = tmp_path / "tubes.xlsx"
+    workbook(HEADER.strip().split(","), [110, 3.2, "marked", 160], [110, 3.2, "bold", 160]).save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for word, style, digit in (("marked", font, 3), ("bold", "<b/>", 2)):
+        runs = f"<r><t>1</t></r><r><rPr>{style}</rPr><t>{digit}</t></r>"
+        parts[SHEET] = parts[SHEET].replace(f"<t>{word}</t>", runs)
     if is_shared:
-        share_strings(path)
+        share_strings(parts)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+
     with pytest.warns(UserWarning, match="row 2"):
         first, second = hs.sweep(path, "leading", sound_speed=343)
     assert "struck-out characters, and all are read, as '13'" in first["warning"]
     assert_is_the_tube([second])
 
 
-def share_strings(path):
+def share_strings(parts):
     """Move a workbook's text to one table, as Excel keeps it."""
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name).decode() for name in archive.namelist()}
     strings = []
 
     def moved(inline):
         strings.append(f"<si>{inline[1]}</si>")
         return f't="s"><v>{len(strings) - 1}</v>'
 
-    sheet = "xl/worksheets/sheet1.xml"
-    parts[sheet] = re.sub(r't="inlineStr"><is>(.*?)</is>', moved, parts[sheet])
+    parts[SHEET] = re.sub(r't="inlineStr"><is>(.*?)</is>', moved, parts[SHEET])
     assert len(strings) == 6
     schemas = "http://schemas.openxmlformats.org"
     parts["xl/sharedStrings.xml"] = f'<sst xmlns="{schemas}/spreadsheetml/2006/main">{"".join(strings)}</sst>'
@@ -239,9 +242,6 @@ def share_strings(path):
     relation = f'Id="s" Type="{schemas}/officeDocument/2006/relationships/sharedStrings" Target="sharedStrings.xml"'
     related = "xl/_rels/workbook.xml.rels"
     parts[related] = parts[related].replace("</Relationships>", f"<Relationship {relation}/></Relationships>")
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
 
 
 def test_a_struck_out_number_is_doubted(sweep):
