@@ -1,4 +1,4 @@
-"""The text round a table: titles, footnotes and second headings. They may state the unit of its columns."""
+"""What a table's titles and footnotes say about the units of its columns."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -12,9 +12,6 @@ from helmsym._sweep.subjects import KINDS, Subject
 
 Numbered = tuple[int, list[object]]  # a row's number in the file, and its fields
 
-# A footnote's mark, such as * or 2); a colon; or a word of two letters or more with another word after it.
-_PROSE = re.compile(r"[*#†‡]|[0-9]+[).] +[^\W\d_]|.*:|.*[^\W\d_]{2}\S* +\S*[^\W\d_]", re.DOTALL)
-_STARTS_AS_NUMBER = re.compile(r"['±~≈+−Øø⌀(-]* ?(?:[.,]?[0-9¼-¾⅐-⅞]|(?P<formula>pi\b|π|sqrt))", re.IGNORECASE)
 # A word that no number comes before, as the mm of "in mm", and not that of "3 mm" or the m of "m/s".
 _LONE_WORD = re.compile(r"(?<![0-9.\w])(?<![0-9] )([^\W\d_]+|°)(?![\w^'’]|/\D)")
 # "in" and "m" are units only after these, and "in" only at the end of its clause.
@@ -44,59 +41,7 @@ def captions(rows: Iterable[Numbered]) -> list[Caption]:
     return [caption for caption in filled if caption.fields]
 
 
-def before_footnotes(rows: Iterable[Numbered], used: Sequence[int], footnotes: list[Numbered]) -> Iterator[Numbered]:
-    """The rows, but for any text that ends the table, which is left in `footnotes`. `used` are the columns read."""
-    for row in rows:
-        if _is_text(row[1], used):
-            footnotes.append(row)
-        else:
-            yield from footnotes  # with a row below them, they are bad rows
-            footnotes.clear()
-            yield row
-
-
-def _is_text(fields: list[object], used: Sequence[int]) -> bool:
-    """Whether a row starts as prose, and has no number where one would be read."""
-    if _has_number(fields, used):
-        return False
-    first = next(field for field in fields if field != "")
-    return bool(_PROSE.match(str(first)))
-
-
-def _has_number(fields: list[object], used: Sequence[int]) -> bool:
-    """Or what is meant as one, such as ``12 +0.5/-0.2``. The footnote ``1) As built`` is not."""
-    for place in used:
-        value = fields[place] if place < len(fields) else ""
-        if not isinstance(value, str):
-            return True
-        if (start := _STARTS_AS_NUMBER.match(value)) and (start["formula"] or not _PROSE.match(value)):
-            return True
-    return False
-
-
-def under_one_header(
-    subject: Subject, rows: Iterable[Numbered], used: Sequence[int], top: Sequence[Caption], name: str
-) -> Iterator[Numbered]:
-    """The `rows`, none of them empty. One that names columns or units is refused, if it has numbers below it.
-
-    The titles and the header, which are `top`, may be repeated, as on each page of a list.
-    """
-    repeats = [caption.fields for caption in top]
-    second_header = None
-    for row in rows:
-        if not _has_number(row[1], used):
-            (caption,) = captions([row])
-            if caption.fields not in repeats and _names_columns_or_units(subject, caption):
-                second_header = second_header or caption
-        elif second_header:
-            raise InputError(
-                f"{name}, row {second_header.row} says {brief(second_header.text)}, which may change the columns or "
-                "units of the rows below it; put those in a table of their own, or delete that row"
-            )
-        yield row
-
-
-def _names_columns_or_units(subject: Subject, caption: Caption) -> bool:
+def names_columns_or_units(subject: Subject, caption: Caption) -> bool:
     units = [*_mentions(subject, caption, "length"), *_mentions(subject, caption, "angle")]
     return bool(units) or len(arguments_named(subject, caption.fields)) > 1
 

@@ -20,7 +20,8 @@ from typing import IO, Any
 from helmsym._errors import InputError, brief, first_few, warn
 from helmsym._geometry.cell import Cell, require_simple
 from helmsym._sweep import delimited
-from helmsym._sweep.captions import Numbered, before_footnotes, captions, under_one_header, with_stated_units
+from helmsym._sweep.body import data_rows
+from helmsym._sweep.captions import Numbered, captions, with_stated_units
 from helmsym._sweep.columns import read_header
 from helmsym._sweep.doubts import table_doubts
 from helmsym._sweep.headings import RENAMED, Column, arguments_named, with_units
@@ -191,7 +192,7 @@ def _from_records(header: _Header, name: str, usual_marks: set[str], in_metres: 
     top = captions(islice(enumerate(header.records(), 1), last_heading_row))
     read_places = [place for place, column in enumerate(columns) if column.argument]
     footnotes: list[Numbered] = []  # complete once `numbered` has been read to its end
-    numbered = before_footnotes(under_one_header(subject, body(), read_places, top, name), read_places, footnotes)
+    numbered = data_rows(subject, body(), read_places, top, footnotes, name)
     block = list(islice(numbered, _BLOCK))
     columns = inferred_columns(subject, columns, [fields for _, fields in block])
     survey = Survey(columns)
