@@ -120,6 +120,14 @@ def test_a_refusal_gives_its_likely_cause(text, kind, hint):
         quantity("x", text, kind)
 
 
+@pytest.mark.parametrize(
+    ("text", "kind", "expected"), [("9/2in", "length", 0.1143), ("pi/2-1", "angle", math.pi / 2 - 1)]
+)
+def test_doubted_arithmetic_keeps_its_value(text, kind, expected):
+    with pytest.warns(UserWarning, match="which is read as a"):
+        assert quantity("x", text, kind).value == expected
+
+
 def test_a_sum_stays_exact():
     with pytest.warns(UserWarning, match="read as a sum"):
         number = quantity("x", "pi-3", "angle")

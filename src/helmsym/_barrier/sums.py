@@ -172,5 +172,5 @@ def _profiles(orders: Orders, e: float, x: float) -> tuple[Numbers, Numbers]:
     gaussian = np.exp(-a * a - distance**2)
     value = gaussian * quotient / (4 * e)
     slope = gaussian * (first - second) * (np.sign(x) / 2)
-    kappa_squared = orders.kappa_squared  # if it is real, so is F, but for rounding
-    return (value, slope) if np.iscomplexobj(kappa_squared) else (value.real, slope.real)
+    # If κ² is real, so is F, but for rounding.
+    return (value, slope) if np.iscomplexobj(orders.kappa_squared) else (value.real, slope.real)

@@ -194,6 +194,7 @@ def _draw(
     figures = {}
     announce_figures(*files.values())
     if "plot" in files:
+        # The path is first made as it was asked for, so that a bad --points is refused, and not raised in silence.
         route = hs.path(cell, arguments.path, _PLOT_POINTS if arguments.points is None else arguments.points)
         if len(route.bloch) < _PLOT_POINTS:
             route = hs.path(cell, arguments.path, _PLOT_POINTS)

@@ -88,13 +88,12 @@ def as_expression(text: str, kind: Kind, in_inches: bool) -> str:
     return text
 
 
-def doubtful_operation(text: str, is_measured: bool, in_inches: bool) -> str | None:
-    """The name of the arithmetic in a `tidied` number, if it may not have been meant as arithmetic.
+def doubtful_operation(text: str, expression: str, is_measured: bool, in_inches: bool) -> str | None:
+    """The name of the arithmetic in `text`, which stands for `expression`, if it may not have been meant as arithmetic.
 
     A number `is_measured` if it has a unit or is a frequency. Without one, as a radius of 1/3, a quotient is usual.
     """
-    mixed = _MIXED.fullmatch(text)
-    if mixed and _is_proper(mixed) and (in_inches or not mixed["joint"].strip()):
+    if expression != text:  # only a mixed number is rewritten
         return None
     if is_sum(text):
         return "sum"
@@ -102,7 +101,9 @@ def doubtful_operation(text: str, is_measured: bool, in_inches: bool) -> str | N
         return None
     if in_inches and (fraction := _INCH_FRACTION.fullmatch(text)) and _is_proper(fraction):
         return None
-    return "product" if "*" in text else "quotient" if "/" in text else None
+    if "*" in text:
+        return "product"
+    return "quotient" if "/" in text else None
 
 
 def _is_proper(fraction: re.Match[str]) -> bool:

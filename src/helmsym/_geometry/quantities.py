@@ -150,7 +150,8 @@ def _from_text(name: str, text: str, kind: Kind) -> Quantity:
     source = f"({expression})*({size})" if unit else expression
     # Text is rounded with the double nearest π, so that "pi/12" and math.pi / 12 are the same float.
     result = Quantity(float(evaluated(source)), source, unit, has_unit=bool(unit))
-    operation = notation.doubtful_operation(number, bool(unit) or kind == "frequency", in_inches)
+    is_measured = bool(unit) or kind == "frequency"
+    operation = notation.doubtful_operation(number, expression, is_measured, in_inches)
     if operation and not isinstance(text, _Doubted):
         result.doubt = f"{name} is {brief(text)}, which is read as a {operation}: {float(in_unit):.12g}{unit}"
         result.source = _Doubted(source)

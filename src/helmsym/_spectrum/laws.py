@@ -102,7 +102,12 @@ def is_shut(gap: Gap) -> bool:
 
 
 def begins_with_gap(law: Law, cell: Cell) -> bool:
-    return record_of(law).options.own is not None and bool(_call(law, "wavenumber", cell, np.zeros(2)) > 0)
+    return _may_begin_with_gap(law) and bool(_call(law, "wavenumber", cell, np.zeros(2)) > 0)
+
+
+def _may_begin_with_gap(law: Law) -> bool:
+    """Band 1 of our own laws always passes through k = 0."""
+    return record_of(law).options.own is not None
 
 
 def law_edges(law: Law, cells: Sequence[Cell], count: int = 2, quick: bool = False) -> LawEdges:
@@ -120,8 +125,9 @@ def law_edges(law: Law, cells: Sequence[Cell], count: int = 2, quick: bool = Fal
         for band, function in enumerate(_FUNCTIONS[: min(count, law_band_count(law))]):
             edges, places = _band_extremes(law, getattr(module, function), shapes, band == 0, quick)
             k[band, inside], bloch[band, inside] = edges / period, places / period[:, None]
-        is_own = record_of(law).options.own is not None  # no other law begins with a gap
-        if is_own and (gapped := np.flatnonzero(module.wavenumber(0.0, 0.0, *shapes.T, 1.0) > 0)).size:
+        at_gamma = module.wavenumber(0.0, 0.0, *shapes.T, 1.0) if _may_begin_with_gap(law) else 0.0
+        gapped = np.flatnonzero(at_gamma > 0)
+        if gapped.size:
             edges, places = extremes(module.wavenumber, record_of(law).lattice, shapes[gapped], highest=False)
             rows = np.array(inside)[gapped]
             cutoff[rows], cutoff_bloch[rows] = edges / period[gapped], places / period[gapped, None]

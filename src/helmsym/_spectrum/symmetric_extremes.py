@@ -53,7 +53,7 @@ def symmetric_extremes(band: Callable[..., Floats], shapes: Floats, highest: boo
     between = np.broadcast_to(_BETWEEN, (len(shapes), *_BETWEEN.shape))
     samples = heights(shapes, np.concatenate([around, between], axis=1))
     excess = (samples.max(axis=1) - top) / np.abs(top)
-    is_corner = place.all(axis=1)
+    is_corner = (place != 0).all(axis=1)
     is_moved = is_corner & (excess > 0) & (excess < _SLIGHT)
     top[is_moved], place[is_moved] = _top_beside_corners(heights, shapes[is_moved])
 
@@ -72,7 +72,8 @@ def _top_beside_corners(heights: Heights, shapes: Floats) -> tuple[Floats, Float
     stencils = _CORNERS[:, None] + inward * _STENCIL
     values = heights(shapes, stencils.reshape(-1, 2)).reshape(len(shapes), len(_CORNERS), len(_STENCIL))
     steps = np.nan_to_num(_stationary_points(values)).clip(0, _FARTHEST / _STEP)  # [cell, corner, point, axis]
-    trials = np.concatenate((_CORNERS[:, None] + inward * steps).swapaxes(0, 1), axis=1)  # [cell, point, axis]
+    by_corner = _CORNERS[:, None] + inward * steps
+    trials = np.concatenate([by_corner[:, 0], by_corner[:, 1]], axis=1)  # [cell, point, axis]
     found = heights(shapes, trials)
     return found.max(axis=1), trials[np.arange(len(shapes)), found.argmax(axis=1)]
 
